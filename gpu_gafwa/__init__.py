@@ -1,0 +1,65 @@
+"""Multi-depot vehicle routing with soft time windows, on a GPU or a CPU.
+
+The names in `__all__` are the public interface. The modules behind them are not.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gpu_gafwa.errors import BackendError, InputError
+    from gpu_gafwa.io.instances import read
+    from gpu_gafwa.io.plans import read_plan, write_plan
+    from gpu_gafwa.model.instance import Instance
+    from gpu_gafwa.model.places import Depot, Site
+    from gpu_gafwa.model.plan import Route
+    from gpu_gafwa.model.result import Result
+    from gpu_gafwa.model.rules import Rules
+    from gpu_gafwa.model.scorer import score
+    from gpu_gafwa.search.evaluator import Evaluator
+    from gpu_gafwa.search.solver import solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BackendError",
+    "Depot",
+    "Evaluator",
+    "InputError",
+    "Instance",
+    "Result",
+    "Route",
+    "Rules",
+    "Site",
+    "read",
+    "read_plan",
+    "score",
+    "solve",
+    "write_plan",
+]
+
+_MODULES = {
+    "errors": ("BackendError", "InputError"),
+    "io.instances": ("read",),
+    "io.plans": ("read_plan", "write_plan"),
+    "model.instance": ("Instance",),
+    "model.places": ("Depot", "Site"),
+    "model.rules": ("Rules",),
+    "model.plan": ("Route",),
+    "model.result": ("Result",),
+    "model.scorer": ("score",),
+    "search.evaluator": ("Evaluator",),
+    "search.solver": ("solve",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    # NumPy and numba take most of a second to import, which `gafwa --help` should not pay.
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

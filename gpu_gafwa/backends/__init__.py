@@ -1,0 +1,1 @@
+"""The search in integers, on a CPU or a GPU, behind the protocol in `protocol.py`."""

@@ -1,0 +1,1 @@
+"""The CuPy backend. Its kernels are in the `kernels` folder."""

@@ -1,0 +1,38 @@
+"""The errors that a user can mend. Each message is one sentence that names the cause."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A file, an option or a value is wrong.
+
+    An option is named in backticks, as Python spells it. The command line shows it as a flag.
+    """
+
+
+class BackendError(RuntimeError):
+    """The backend that was asked for cannot run on this machine."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a file, line or row in front of any input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a sentence about an unknown word: the closest known one, if any is close."""
+    close = get_close_matches(word, list(known), n=1)
+    return f"; did you mean {close[0]}?" if close else "."
+
+
+def some(names: Iterable[object], most: int = 8) -> str:
+    """A list short enough for a sentence."""
+    words = [str(name) for name in names]
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest

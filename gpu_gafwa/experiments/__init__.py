@@ -1,0 +1,1 @@
+"""Many runs at once: batches, their summaries, and throughput."""

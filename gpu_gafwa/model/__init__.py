@@ -1,0 +1,1 @@
+"""The problem, its plans and the plain scorer. Nothing here knows how plans are found."""

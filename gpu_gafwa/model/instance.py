@@ -1,0 +1,202 @@
+"""A routing problem, in the user's own numbers."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpu_gafwa.errors import InputError, suggestion
+from gpu_gafwa.model.places import Depot, Place, Site
+from gpu_gafwa.model.rules import Fleet, Rules
+from gpu_gafwa.model.travel import Floats, checked_matrix, straight_line
+from gpu_gafwa.options import refuse_unknown
+
+MAX_SITES = 20_000
+MAX_DEPOTS = 500
+
+
+def check_size(sites: int, depots: int) -> None:
+    """Refuse sizes outside the stated limits. Readers call this before they allocate."""
+    for count, noun, most in ((sites, "site", MAX_SITES), (depots, "depot", MAX_DEPOTS)):
+        if count < 1:
+            raise InputError(f"An instance needs at least one {noun}.")
+        if count > most:
+            raise InputError(f"There are {count:,} {noun}s, and the limit is {most:,}.")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """Depots, sites and rules.
+
+    Travel is by straight line unless `distances` or `times` is given. Both matrices list the
+    depots and then the sites, from row to column, with infinity for no road. If `geographic`,
+    x is longitude, y is latitude and straight lines are great circles in kilometres.
+    """
+
+    depots: Sequence[Depot]
+    sites: Sequence[Site]
+    rules: Rules = field(default_factory=Rules)
+    distances: Floats | None = None
+    times: Floats | None = None
+    name: str = "instance"
+    geographic: bool = False
+    clock_times: bool = False
+    source: Mapping[str, Any] = field(default_factory=dict)
+    """The arguments of `read` that gave this instance, so that a plan can name them."""
+
+    def __post_init__(self) -> None:
+        check_size(len(self.sites), len(self.depots))
+        for group, kind in (("depots", Depot), ("sites", Site)):
+            object.__setattr__(self, group, _distinct(getattr(self, group), kind))
+        object.__setattr__(self, "sites", tuple(map(self._placed, self.sites)))
+        ids = [place.id for place in self.places]
+        for name in ("distances", "times"):
+            if (matrix := getattr(self, name)) is not None:
+                object.__setattr__(self, name, checked_matrix(matrix, name, ids))
+        for place in self.places:
+            self._check_position(place)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        depots: ArrayLike | int,
+        sites: ArrayLike | int,
+        *,
+        distances: Any = None,
+        times: Any = None,
+        **values: Any,
+    ) -> Self:
+        """Build an instance from (count, 2) positions, or from counts and a matrix.
+
+        Each keyword is a field of `Depot`, `Site` or `Rules`, and a field of a place takes one
+        value for all or one value each. Depots are named D1, D2, ... and sites 1, 2, ...
+        """
+        known = [entry.name for kind in (Depot, Site, Rules) for entry in fields(kind)]
+        known = [name for name in known if name not in ("id", "x", "y")]
+        for name in values.keys() - known:
+            raise InputError(f"There is no field {name!r}{suggestion(name, known)}")
+        places = _places(Depot, "D", depots, values), _places(Site, "", sites, values)
+        return cls(*places, Rules.among(values), distances, times)
+
+    def changed(self, **changes: Any) -> Self:
+        """A copy with other rules, or with other limits and prices at every depot."""
+        refuse_unknown(changes, Rules, Fleet)
+        changes = {name: value for name, value in changes.items() if value is not None}
+        if not changes:
+            return self
+        fleet = Fleet.among(changes).given()
+        return replace(
+            self,
+            depots=[replace(depot, **fleet) for depot in self.depots],
+            rules=Rules.among(self.rules.given() | changes),
+            source={**self.source, **changes} if self.source else {},
+        )
+
+    @property
+    def places(self) -> tuple[Place, ...]:
+        """Depots and then sites: the order of the matrices, and of `legs`."""
+        return (*self.depots, *self.sites)
+
+    @cached_property
+    def depot_index(self) -> dict[str, int]:
+        return {depot.id: index for index, depot in enumerate(self.depots)}
+
+    @cached_property
+    def site_index(self) -> dict[str, int]:
+        return {site.id: index for index, site in enumerate(self.sites)}
+
+    @cached_property
+    def positions(self) -> Floats:
+        """A row of x and a row of y, with NaN where a place has no position."""
+        places = self.places
+        return np.array([[place.x for place in places], [place.y for place in places]], float)
+
+    def legs(self, origins: Any, destinations: Any) -> tuple[Floats, Floats]:
+        """Distances and travel times between indices of `places`, which broadcast.
+
+        A leg that either matrix lacks has an infinite distance and time.
+        """
+        if self.distances is None:
+            ends = self.positions[:, origins], self.positions[:, destinations]
+            distance = straight_line(*ends, self.rules.rounding, self.geographic)
+        else:
+            distance = self.distances[origins, destinations]
+        if self.times is None:
+            return distance, distance / self.rules.speed
+        time = self.times[origins, destinations]
+        missing = np.isinf(distance) | np.isinf(time)
+        return np.where(missing, np.inf, distance), np.where(missing, np.inf, time)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of everything that can change a plan or its cost."""
+        digest = hashlib.sha256()
+        for part in (*self.places, self.rules):
+            # Defaults are left out, so that a field added later keeps old fingerprints valid.
+            values = [(f.name, getattr(part, f.name), f.default) for f in fields(part)]
+            digest.update(repr([entry[:2] for entry in values if entry[1] != entry[2]]).encode())
+        digest.update(bytes([self.geographic]))
+        for matrix in (self.distances, self.times):
+            digest.update(b"-" if matrix is None else np.ascontiguousarray(matrix, "<f8").data)
+        return digest.hexdigest()[:32]
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name}: {len(self.sites)} sites, {len(self.depots)} depots>"
+
+    def _placed(self, site: Site) -> Site:
+        if site.id in self.depot_index and site.at_depot != site.id:
+            raise InputError(f"The id {site.id} names both a depot and a site.")
+        if site.at_depot is None:
+            return site
+        if site.at_depot not in self.depot_index:
+            raise InputError(f"Site {site.id} is at depot {site.at_depot}, which does not exist.")
+        depot = self.depots[self.depot_index[site.at_depot]]
+        return replace(site, x=depot.x, y=depot.y)
+
+    def _check_position(self, place: Place) -> None:
+        label = f"{type(place).__name__} {place.id}"
+        if place.x is None or place.y is None:
+            if self.distances is None:
+                raise InputError(f"{label} has no position, and there is no distance matrix.")
+        elif self.geographic and (abs(place.y) > 90 or abs(place.x) > 360):
+            raise InputError(
+                f"{label} is not on the globe, at latitude {place.y:g} and longitude {place.x:g}."
+            )
+
+
+def _distinct(places: Sequence[Place], kind: type[Place]) -> tuple[Place, ...]:
+    for place in places:
+        if not isinstance(place, kind):
+            raise InputError(f"Expected a {kind.__name__}, not {place!r}.")
+    [(commonest, count)] = Counter(place.id for place in places).most_common(1)
+    if count > 1:
+        raise InputError(f"{count} {kind.__name__.lower()}s have the id {commonest}.")
+    return tuple(places)
+
+
+def _places(kind: type[Place], prefix: str, where: Any, values: Mapping[str, Any]) -> list[Any]:
+    noun = kind.__name__.lower()
+    columns = {f.name: values[f.name] for f in fields(kind) if f.name in values}
+    if isinstance(where, int | np.integer):
+        count = int(where)
+    else:
+        points = np.asarray(where, dtype=object)
+        if points.ndim != 2 or points.shape[1] != 2:
+            raise InputError(f"The {noun}s must be a list of (x, y) pairs, or a count.")
+        count = len(points)
+        columns |= {"x": points[:, 0], "y": points[:, 1]}
+    check_size(*((count, 1) if kind is Site else (1, count)))
+    for name, column in columns.items():
+        cells = np.asarray(column, dtype=object)
+        if cells.shape not in ((), (count,)):
+            raise InputError(f"{name} has {cells.size} values for {count} {noun}s.")
+        columns[name] = np.broadcast_to(cells, count)
+    return [
+        kind(f"{prefix}{row + 1}", **{name: column[row] for name, column in columns.items()})
+        for row in range(count)
+    ]

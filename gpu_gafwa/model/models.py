@@ -1,0 +1,31 @@
+"""The two named models: the classic benchmarks' and the paper's."""
+
+from dataclasses import replace
+
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.places import NO_LIMIT, Depot
+from gpu_gafwa.model.rules import Rules
+
+CLASSIC_RULES = Rules(windows="hard", routes="closed")
+CLASSIC_PRICES = {"fixed_cost": 0.0, "distance_cost": 1.0}
+
+
+def classic_model(instance: Instance) -> Instance:
+    """Hard windows, closed routes, and a cost that is the distance."""
+    return instance.changed(windows="hard", routes="closed", **CLASSIC_PRICES)
+
+
+def paper_model(instance: Instance) -> Instance:
+    """Soft windows, semi-open routes, the paper's prices, and two spaces for each vehicle."""
+    depots = [
+        replace(
+            depot,
+            parking=2 * depot.vehicles,
+            closes=NO_LIMIT,
+            fixed_cost=Depot.fixed_cost,
+            distance_cost=Depot.distance_cost,
+        )
+        for depot in instance.depots
+    ]
+    rules = Rules(speed=instance.rules.speed, rounding=instance.rules.rounding)
+    return replace(instance, depots=depots, rules=rules)

@@ -1,0 +1,77 @@
+"""What a search returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plan import Cost, Plan, Route, ScheduledRoute, Violation
+
+
+class Progress(NamedTuple):
+    """The best plan at one point of a search, by the search's own costing with its penalties."""
+
+    generation: int
+    seconds: float
+    cost: float
+    feasible: bool
+
+
+class Timings(NamedTuple):
+    """Seconds spent. A time limit counts set-up and search, and leaves compilation out."""
+
+    setup: float
+    search: float
+    compilation: float
+
+
+@dataclass(frozen=True)
+class Run:
+    """How a plan was found: enough to find it again."""
+
+    settings: Mapping[str, Any]
+    backend: str
+    device: str
+    generations: int
+    """Generations finished, or -1 if the run ended while the first population was being made."""
+    stopped_by: str
+    timings: Timings
+    history: tuple[Progress, ...]
+    """An entry for each generation that improved on the best plan."""
+    cooling: tuple[tuple[int, int], ...] = ()
+    """Pairs of a generation and the stage of cooling that it began."""
+    warm_start: tuple[Route, ...] = ()
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """The best plan that a run found, as the plain scorer judges it."""
+
+    instance: Instance
+    plan: Plan
+    run: Run
+
+    @property
+    def cost(self) -> Cost:
+        return self.plan.cost
+
+    @property
+    def feasible(self) -> bool:
+        return self.plan.feasible
+
+    @property
+    def routes(self) -> tuple[ScheduledRoute, ...]:
+        return self.plan.routes
+
+    @property
+    def violations(self) -> tuple[Violation, ...]:
+        return self.plan.violations
+
+    @property
+    def history(self) -> tuple[Progress, ...]:
+        return self.run.history
+
+    def __repr__(self) -> str:
+        verdict = "feasible" if self.feasible else "infeasible"
+        figures = f"cost {self.cost.total:.2f}, {len(self.routes)} routes, {verdict}"
+        return f"<Result for {self.instance.name}: {figures}>"

@@ -1,0 +1,64 @@
+"""The rules that hold across an instance, and the options that change them."""
+
+from dataclasses import dataclass
+
+from gpu_gafwa.options import Options, option
+
+WINDOW_MODES = ("soft", "wait", "mixed", "hard")
+ROUTE_KINDS = ("semi-open", "closed")
+ROUNDINGS = ("none", "round", "trunc", "dimacs", "thousandths")
+LARGEST = 10**15
+"""No amount may pass this, so that sums and products of amounts stay finite."""
+
+
+@dataclass(frozen=True)
+class Rules(Options):
+    """How windows, route ends and travel are treated. The defaults are the paper's."""
+
+    windows: str = option("soft", str, "How time windows bind.", choices=WINDOW_MODES)
+    routes: str = option(
+        "semi-open", str, "End at any depot, or where the route began.", choices=ROUTE_KINDS
+    )
+    early_price: float = option(0.5, float, "Price of a unit of time early.", most=LARGEST)
+    late_price: float = option(2.0, float, "Price of a unit of time late.", most=LARGEST)
+    early_tolerance: float = option(
+        10.0, float, "How early a site accepts goods (mixed windows).", endless=True
+    )
+    late_tolerance: float = option(
+        30.0, float, "How late a site accepts goods (mixed windows).", endless=True
+    )
+    speed: float = option(1.0, float, "Distance per unit of time.", least=1e-9, most=LARGEST)
+    rounding: str = option("none", str, "How straight lines are rounded.", choices=ROUNDINGS)
+
+    @property
+    def closed(self) -> bool:
+        return self.routes == "closed"
+
+    @property
+    def window_prices(self) -> tuple[float, float]:
+        """Early and late. Under hard windows waiting is free, and lateness is not for sale."""
+        return (0.0, 0.0) if self.windows == "hard" else (self.early_price, self.late_price)
+
+    @property
+    def tolerances(self) -> tuple[float, float]:
+        """How long before and after its preferred window a site accepts goods."""
+        endless = float("inf")
+        return {
+            "soft": (endless, endless),
+            "wait": (0.0, endless),
+            "mixed": (self.early_tolerance, self.late_tolerance),
+            "hard": (0.0, 0.0),
+        }[self.windows]
+
+
+@dataclass(frozen=True)
+class Fleet(Options):
+    """Values that replace those of every depot."""
+
+    vehicles: int | None = option(None, int, "Vehicles at each depot.", most=LARGEST)
+    parking: int | None = option(None, int, "Parking spaces at each depot.", most=LARGEST)
+    capacity: float | None = option(None, float, "Load that a vehicle holds.", endless=True)
+    max_duration: float | None = option(None, float, "Longest time on a route.", endless=True)
+    max_distance: float | None = option(None, float, "Longest length of a route.", endless=True)
+    fixed_cost: float | None = option(None, float, "Price of using a vehicle.", most=LARGEST)
+    distance_cost: float | None = option(None, float, "Price of a unit of distance.", most=LARGEST)

@@ -1,0 +1,1 @@
+"""The generation loop, with its settings, stopping rules and checkpoints."""
