@@ -12,12 +12,9 @@ from numpy.typing import ArrayLike
 
 from gpu_gafwa.errors import InputError, suggestion
 from gpu_gafwa.model.places import Depot, Place, Site
-from gpu_gafwa.model.rules import Fleet, Rules
+from gpu_gafwa.model.rules import MAX_DEPOTS, MAX_SITES, Fleet, Rules
 from gpu_gafwa.model.travel import Floats, checked_matrix, straight_line
 from gpu_gafwa.options import refuse_unknown
-
-MAX_SITES = 20_000
-MAX_DEPOTS = 500
 
 
 def check_size(sites: int, depots: int) -> None:
@@ -46,6 +43,8 @@ class Instance:
     name: str = "instance"
     geographic: bool = False
     clock_times: bool = False
+    vehicle_depots: Sequence[str] = ()
+    """The depot of each vehicle, if the input numbers them. Only `.sol` files need it."""
     source: Mapping[str, Any] = field(default_factory=dict)
     """The arguments of `read` that gave this instance, so that a plan can name them."""
 
@@ -115,6 +114,10 @@ class Instance:
         """A row of x and a row of y, with NaN where a place has no position."""
         places = self.places
         return np.array([[place.x for place in places], [place.y for place in places]], float)
+
+    @property
+    def has_positions(self) -> bool:
+        return not np.isnan(self.positions).any()
 
     def legs(self, origins: Any, destinations: Any) -> tuple[Floats, Floats]:
         """Distances and travel times between indices of `places`, which broadcast.

@@ -41,6 +41,8 @@ class Run:
     cooling: tuple[tuple[int, int], ...] = ()
     """Pairs of a generation and the stage of cooling that it began."""
     warm_start: tuple[Route, ...] = ()
+    obstacles: tuple[str, ...] = ()
+    """Proofs, found before the search, that no feasible plan exists."""
 
 
 @dataclass(frozen=True, repr=False)

@@ -6,7 +6,9 @@ from gpu_gafwa.options import Options, option
 
 WINDOW_MODES = ("soft", "wait", "mixed", "hard")
 ROUTE_KINDS = ("semi-open", "closed")
-ROUNDINGS = ("none", "round", "trunc", "dimacs", "thousandths")
+ROUNDINGS = ("none", "round", "trunc", "ceil", "dimacs", "thousandths")
+MAX_SITES = 20_000
+MAX_DEPOTS = 500
 LARGEST = 10**15
 """No amount may pass this, so that sums and products of amounts stay finite."""
 

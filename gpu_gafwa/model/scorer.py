@@ -171,7 +171,9 @@ def _depot_violations(instance: Instance, routes: list[ScheduledRoute]) -> Itera
 def _visit_violations(instance: Instance, routes: list[ScheduledRoute]) -> Iterator[Violation]:
     visits = Counter(id for route in routes for id in route.sites)
     if missed := [site.id for site in instance.sites if not visits[site.id]]:
-        yield Violation("missed", f"No route visits {counted(len(missed), 'site')}: {some(missed)}.")
+        yield Violation(
+            "missed", f"No route visits {counted(len(missed), 'site')}: {some(missed)}."
+        )
     for id, count in visits.items():
         if count > 1:
             yield Violation("repeated", f"Site {id} is visited {count} times.")

@@ -19,6 +19,7 @@ _ROUND: dict[str, Callable[[Any], Floats]] = {
     "none": lambda length: length,
     "round": lambda length: np.floor(length + 0.5),
     "trunc": np.floor,
+    "ceil": np.ceil,
     "dimacs": lambda length: np.floor(length * 10) / 10,
     "thousandths": lambda length: np.floor(length * 1000 + 0.5) / 1000,
 }

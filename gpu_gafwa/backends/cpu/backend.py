@@ -1,0 +1,61 @@
+"""The numba backend."""
+
+from functools import cached_property
+
+import numpy as np
+
+from gpu_gafwa import machine
+from gpu_gafwa.backends.cpu.scoring import Decoder, GreedyScorer
+from gpu_gafwa.backends.cpu.workers import Workers
+from gpu_gafwa.backends.guided_layout import Guidance
+from gpu_gafwa.backends.layout import Array, Problem
+from gpu_gafwa.backends.protocol import Population, Stage
+from gpu_gafwa.halting import Halt
+
+
+class CpuBackend:
+    name = "cpu"
+
+    def __init__(self, problem: Problem, threads: int, halt: Halt) -> None:
+        self.device, self.lanes = machine.processor(), threads
+        self._problem, self._workers = problem, Workers(threads, halt)
+
+    @cached_property
+    def _scorer(self) -> GreedyScorer:
+        return GreedyScorer(self._problem, self._workers, checks=True)
+
+    @cached_property
+    def _decoder(self) -> Decoder:
+        return Decoder(self._problem, self._workers)
+
+    def evaluate(self, genes: Array) -> Array:
+        if not isinstance(genes, np.ndarray):
+            import cupy
+
+            return cupy.asarray(self.evaluate(genes.get()))
+        # Each other type of array would be compiled for anew.
+        usual = genes.dtype in (np.int16, np.int32, np.int64)
+        genes = np.require(genes, genes.dtype if usual else np.int64, "CAW")
+        scores = np.empty(len(genes), np.int64)
+        self._scorer.prepare(genes)
+        self._scorer(genes, scores)
+        return scores
+
+    def decode(self, genes: Array, marked: bool) -> tuple[Array, Array]:
+        scores, ends = np.empty(len(genes), np.int64), np.empty(genes.shape[::2], np.uint16)
+        self._decoder(genes, marked, scores, ends)
+        return scores, ends
+
+    def breeding(self, size: int, breeding: Array, seed: int, first: Array | None) -> Population:
+        from gpu_gafwa.backends.cpu.breeding import CpuBreeding
+
+        _ = self._decoder  # Compiled now, so that the end of a run is prompt.
+        return CpuBreeding(self._problem, self._workers, size, breeding, seed, first)
+
+    def guided(self, size: int, guidance: Guidance, seed: int) -> Population:
+        from gpu_gafwa.backends.cpu.fireworks import CpuFireworks
+
+        return CpuFireworks(self._problem, self._workers, self._decoder, size, guidance, seed)
+
+    def time_stages(self, stage: Stage) -> None:
+        self._workers.stage = stage

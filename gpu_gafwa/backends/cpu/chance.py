@@ -1,0 +1,34 @@
+"""Counter-based random numbers: each depends on a key and a counter, never on who drew before.
+
+The twin of `kernels/chance.cuh`. The mixing constants are those of SplitMix64.
+"""
+
+import numpy as np
+
+from gpu_gafwa.backends.cpu.compiler import inline
+
+
+@inline
+def draw(key: int, counter: int) -> int:
+    """63 random bits, which can serve as the key of a further stream."""
+    bits = np.uint64(key) + np.uint64(counter + 1) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return int(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(1)))
+
+
+@inline
+def below(key: int, counter: int, count: int) -> int:
+    return ((draw(key, counter) >> 31) * count) >> 32
+
+
+@inline
+def happens(key: int, counter: int, odds: int) -> bool:
+    """True `odds` times in 2**32."""
+    return draw(key, counter) >> 31 < odds
+
+
+@inline
+def stream(seed: int, generation: int, purpose: int) -> int:
+    """The key from which each chromosome draws its own."""
+    return draw(draw(seed, generation), purpose)

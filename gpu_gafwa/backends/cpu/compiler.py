@@ -1,0 +1,137 @@
+"""How functions are compiled and cached.
+
+Compiled code is serial, releases the GIL and allocates nothing. Our own threads run it, because
+numba's parallel layers do not survive a fork or a second Python thread.
+"""
+
+import hashlib
+import logging
+import threading
+import time
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import caching, event
+
+from gpu_gafwa.halting import Halt, Halted
+
+log = logging.getLogger(__name__)
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+wide = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint64)
+"""An unsigned index spares numba's test for a negative one."""
+
+
+def inline(function: Function) -> Function:
+    """A small function that only compiled code calls."""
+    return _internal(function, forceinline=True)
+
+
+def compiled(function: Function) -> Function:
+    """A larger function that only compiled code calls."""
+    return _internal(function)
+
+
+def _internal(function: Function, **options: bool) -> Function:
+    dispatcher = numba.njit(no_cpython_wrapper=True, **OPTIONS, **options)(function)
+    template = dispatcher.get_call_template
+    # numba would compile the function anew for each constant and each width of integer.
+    dispatcher.get_call_template = lambda types, named: template(tuple(map(_widened, types)), named)
+    return cast(Function, dispatcher)
+
+
+def _widened(kind: Any) -> Any:
+    return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
+
+
+def entry(function: Function) -> Function:
+    """A function that Python calls. It is cached with everything that it calls."""
+    dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
+    try:
+        dispatcher._cache = _Cache(function)
+    except RuntimeError:
+        log.debug("No cache folder is writable, so %s is compiled anew.", function.__name__)
+    return cast(Function, dispatcher)
+
+
+class _Cache(caching.FunctionCache):
+    """Stale when any compiled source changes. numba itself looks only at the caller's file."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file._source_stamp = _digest_of_sources()
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            # The base class first imports all of numba's typing rules, which loading never uses.
+            return self._load_overload(signature, context)
+        except Exception:  # A damaged cache file can fail in any way; compiling mends it.
+            self._guarded(self.flush)
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        self._guarded(super().save_overload, signature, result)
+
+    @staticmethod
+    def _guarded(write: Callable[..., None], *arguments: Any) -> None:
+        try:
+            write(*arguments)
+        except OSError as error:
+            log.debug("Compiled code could not be cached: %s", error)
+
+
+@cache
+def _digest_of_sources() -> str:
+    folder = Path(__file__).parent
+    sources = [*sorted(folder.rglob("*.py")), *sorted(folder.parent.glob("*layout.py"))]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+
+
+def prepare(halt: Halt, function: Any, *arguments: Any) -> None:
+    """Compile or load an entry for these arguments, while Ctrl-C still works."""
+    signature = tuple(map(numba.typeof, arguments))
+    if signature in function.overloads:
+        return
+    failures: list[BaseException] = []
+
+    def build() -> None:
+        try:
+            function.compile(signature)
+        except BaseException as error:
+            failures.append(error)
+
+    start, notice = time.perf_counter(), _Notice()
+    builder = threading.Thread(target=build, name="gafwa-compiler", daemon=True)
+    with event.install_listener("numba:compile", notice):
+        builder.start()
+        while builder.is_alive() and not halt.interrupted:
+            builder.join(0.05)
+    if notice.compiling:
+        halt.compilation += time.perf_counter() - start
+    if halt.interrupted:
+        raise Halted("interrupt")
+    if failures:
+        raise failures[0]
+
+
+class _Notice(event.Listener):
+    compiling = False
+
+    def on_start(self, _: Any) -> None:
+        self.compiling = True
+        _say_compiling()
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+@cache
+def _say_compiling() -> None:
+    log.info("Compiling for this processor. Later runs start at once.")

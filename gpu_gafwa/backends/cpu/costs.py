@@ -1,0 +1,80 @@
+"""The schedule and the price of one route. The twin of `kernels/costs.cuh`."""
+
+from typing import NamedTuple
+
+from gpu_gafwa.backends.cpu.compiler import inline, wide
+from gpu_gafwa.backends.layout import (
+    BROKEN,
+    DISTANCE,
+    DURATION,
+    LATENESS,
+    LOAD,
+    NEVER,
+    Array,
+    Problem,
+)
+
+
+class Clock(NamedTuple):
+    """A route's schedule so far, in a form that one more stop can extend.
+
+    `busy` is its driving and service. Leaving the depot at `ready` avoids all waiting, and leaving
+    after `latest` makes some stop later than it likes, or later than it already is.
+    """
+
+    busy: int
+    ready: int
+    latest: int
+
+
+@inline
+def set_out(depot: Array, site: Array, travel: int) -> Clock:
+    return Clock(wide(0), max(depot.opens, site.earliest - travel), wide(NEVER))
+
+
+@inline
+def visit(clock: Clock, site: Array, travel: int) -> Clock:
+    driven = clock.busy + travel
+    latest = min(clock.latest, max(site.latest - driven, clock.ready))
+    return Clock(driven + site.service, max(clock.ready, site.opens - driven), latest)
+
+
+@inline
+def departure(clock: Clock) -> int:
+    return min(clock.ready, clock.latest)
+
+
+@inline
+def charge(penalty: Array, excess: int) -> int:
+    return penalty.rate * min(excess + penalty.step, penalty.cap) if excess > 0 else 0
+
+
+@inline
+def surplus(penalties: Array, load: int, time: int) -> int:
+    """A route past the fleet limit is charged by its size, so it can be shed stop by stop."""
+    return charge(penalties[LOAD], load + 1) + charge(penalties[DURATION], time + 1) // 8
+
+
+@inline
+def window_cost(rules: Array, site: Array, arrival: int) -> int:
+    early, late = max(site.earliest - arrival, 0), max(arrival - site.latest, 0)
+    return rules.early_price * early + rules.late_price * late
+
+
+@inline
+def ending(problem: Problem, trip: Array, end: int) -> tuple[int, int]:
+    """The cost of a trip's vehicle and distance, and its penalties, if it ends at this depot."""
+    depot, penalties = problem.depots[trip.depot], problem.penalties
+    leg = problem.legs[trip.last, len(problem.sites) + end]
+    distance, arrival = trip.distance + leg.distance, trip.leave + leg.time
+    penalty = (
+        charge(penalties[LATENESS], arrival - problem.depots[end].closes)
+        + charge(penalties[DURATION], arrival - trip.departure - depot.max_duration)
+        + charge(penalties[DISTANCE], distance - depot.max_distance)
+    )
+    return depot.fixed_cost + depot.distance_cost * distance, penalty
+
+
+@inline
+def scored(cost: int, penalty: int) -> int:
+    return cost + penalty + (BROKEN if penalty else 0)

@@ -1,0 +1,1 @@
+"""Guided explosions on the CPU. Each module has a twin of its name in `kernels/guided`."""

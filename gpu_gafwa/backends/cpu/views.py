@@ -1,0 +1,128 @@
+"""Passing a bundle of arrays by reference, as the kernels do.
+
+numba passes every field of every array in a named tuple to every call, which slows both compiling
+and running. `view(bundle)` is one pointer. Its arrays offer `len` and plain indices, never negative.
+"""
+
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_global
+from numba.extending import (
+    infer_getattr,
+    intrinsic,
+    lower_builtin,
+    lower_getattr_generic,
+    models,
+    register_model,
+)
+
+
+class _Reference(types.Type):
+    def __init__(self, target: Any) -> None:
+        self.target = target
+        super().__init__(f"{type(self).__name__}({target})")
+
+
+class _Bundle(_Reference):
+    pass
+
+
+class _Array(_Reference):
+    pass
+
+
+@register_model(_Bundle)
+@register_model(_Array)
+class _Pointer(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
+
+
+@intrinsic
+def view(_: Any, bundle: Any) -> Any:
+    """A reference that is good until the calling function returns."""
+    return _Bundle(bundle)(bundle), lambda _c, builder, _s, values: cgutils.alloca_once_value(
+        builder, values[0]
+    )
+
+
+@infer_getattr
+class _Members(AttributeTemplate):
+    key = _Bundle
+
+    def generic_resolve(self, bundle: Any, name: str) -> Any:
+        member = bundle.target.types[bundle.target.fields.index(name)]
+        return _Array(member) if isinstance(member, types.Array) else _Bundle(member)
+
+
+@lower_getattr_generic(_Bundle)
+def _member(_: Any, builder: Any, bundle: Any, value: Any, name: str) -> Any:
+    return cgutils.gep_inbounds(builder, value, 0, bundle.target.fields.index(name))
+
+
+def _index_type(array: Any) -> Any:
+    return types.intp if array.target.ndim == 1 else types.UniTuple(types.intp, array.target.ndim)
+
+
+@infer_global(operator.getitem)
+class _Read(AbstractTemplate):
+    def generic(self, args: Any, _: Any) -> Any:
+        array = args[0]
+        return array.target.dtype(array, _index_type(array)) if isinstance(array, _Array) else None
+
+
+@infer_global(operator.setitem)
+class _Write(AbstractTemplate):
+    def generic(self, args: Any, _: Any) -> Any:
+        array = args[0]
+        if isinstance(array, _Array):
+            return types.none(array, _index_type(array), array.target.dtype)
+        return None
+
+
+@infer_global(len)
+class _Length(AbstractTemplate):
+    def generic(self, args: Any, _: Any) -> Any:
+        return types.intp(*args) if isinstance(args[0], _Array) else None
+
+
+def _field(context: Any, builder: Any, array: Any, value: Any, name: str, *axis: int) -> Any:
+    position = context.data_model_manager[array.target].get_field_position(name)
+    return builder.load(cgutils.gep_inbounds(builder, value, 0, position, *axis))
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    array, offset = signature.args[0], None
+    indices = [values[1]] if array.target.ndim == 1 else cgutils.unpack_tuple(builder, values[1])
+    for axis, index in enumerate(indices):
+        length = _field(context, builder, array, values[0], "shape", axis)
+        if context.enable_boundscheck:
+            cgutils.do_boundscheck(context, builder, index, length, axis)
+        offset = index if offset is None else builder.add(builder.mul(offset, length), index)
+    return builder.gep(_field(context, builder, array, values[0], "data"), [offset], inbounds=True)
+
+
+@lower_builtin(operator.getitem, _Array, types.Any)
+def _read(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    address = _address(context, builder, signature, values)
+    return context.unpack_value(builder, signature.return_type, address)
+
+
+@lower_builtin(operator.setitem, _Array, types.Any, types.Any)
+def _write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    address, item = _address(context, builder, signature, values), signature.args[2]
+    if isinstance(item, types.Record):
+        # numba would copy a record byte by byte.
+        cgutils.raw_memcpy(builder, address, values[2], ir.IntType(64)(1), item.size, align=8)
+    else:
+        context.pack_value(builder, item, values[2], address)
+    return context.get_dummy_value()
+
+
+@lower_builtin(len, _Array)
+def _length(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return _field(context, builder, signature.args[0], values[0], "shape", 0)

@@ -1,0 +1,68 @@
+"""The threads that share a generation's work."""
+
+import itertools
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from gpu_gafwa.backends.layout import Array
+from gpu_gafwa.backends.protocol import Stage, untimed
+from gpu_gafwa.halting import Halt
+
+_FEWEST_GENES = 2**16
+"""Less work than this is done sooner than another thread wakes."""
+
+_MOST_GENES = 2**20
+
+
+def padded_zeros(length: int, kind: DTypeLike) -> Array:
+    """An array that shares no cache line, so that a thread's writes do not slow another."""
+    size = length * np.dtype(kind).itemsize
+    memory = np.zeros(size + 256, np.uint8)
+    start = -memory.ctypes.data % 128
+    return memory[start : start + size].view(kind)
+
+
+class Workers:
+    """The calling thread and its helpers. Each takes the next job until none is left."""
+
+    def __init__(self, threads: int, halt: Halt) -> None:
+        self.threads = threads
+        self.halt = halt
+        self.stage: Stage = untimed
+        self._helpers = ThreadPoolExecutor(max(1, threads - 1), "gafwa")
+
+    def each(self, job: Callable[[int, int], None], count: int, halts: bool = True) -> None:
+        """Call `job(worker, index)` for every index below `count`."""
+        indices = itertools.count()
+
+        def work(worker: int) -> None:
+            while (index := next(indices)) < count:
+                if halts:
+                    self.halt.check()
+                job(worker, index)
+
+        helpers = [self._helpers.submit(work, w) for w in range(1, min(self.threads, count))]
+        try:
+            work(0)
+        finally:
+            # Nothing may still write to the arrays when the caller goes on.
+            failures = [helper.exception() for helper in helpers if not helper.cancel()]
+        for failure in filter(None, failures):
+            raise failure
+
+    def rows(
+        self, job: Callable[[int, int, int], None], count: int, sites: int, halts: bool = True
+    ) -> None:
+        """Call `job(worker, first, stop)` on slices that cover `count` chromosomes."""
+        genes = min(max(count * sites // (8 * self.threads), _FEWEST_GENES), _MOST_GENES)
+        size = max(1, genes // sites)
+        if count <= size:
+            return job(0, 0, count)
+        return self.each(
+            lambda worker, index: job(worker, index * size, min(count, (index + 1) * size)),
+            -(-count // size),
+            halts,
+        )

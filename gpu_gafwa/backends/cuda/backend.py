@@ -1,0 +1,131 @@
+"""The CuPy backend."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import cupy
+import numpy as np
+
+from gpu_gafwa.backends.cuda.breeding import CudaBreeding, bytes_for_each
+from gpu_gafwa.backends.cuda.device import Device
+from gpu_gafwa.backends.cuda.fireworks import BLOCKS_IN_PROCESSOR, CudaFireworks
+from gpu_gafwa.backends.cuda.kernels import free_memory, operator, upload
+from gpu_gafwa.backends.cuda.scoring import Scorer
+from gpu_gafwa.backends.fireworks import bytes_in_firework, bytes_in_sky
+from gpu_gafwa.backends.guided_layout import Guidance
+from gpu_gafwa.backends.layout import GENE, MALFORMED, Array, Problem
+from gpu_gafwa.backends.memory import check_fits
+from gpu_gafwa.backends.protocol import Population, Stage, Step, untimed
+from gpu_gafwa.errors import BackendError
+from gpu_gafwa.halting import Halt
+
+
+class CudaBackend:
+    name = "cuda"
+
+    def __init__(self, problem: Problem, device: Device, threads: int, halt: Halt) -> None:
+        self.device, self.lanes = device.name, BLOCKS_IN_PROCESSOR * device.processors
+        self._problem, self._device, self._threads, self._halt = problem, device, threads, halt
+        self._stage = untimed
+        with device.context:
+            if problem.legs.nbytes > free_memory():
+                needed = f"{problem.legs.nbytes / 1e9:.3g} GB"
+                raise BackendError(f"The instance needs {needed}, which {device.name} lacks.")
+            with halt.compiling():
+                self._score = Scorer(problem, device)
+
+    def evaluate(self, genes: Array) -> Array:
+        with self._device.context:
+            if isinstance(genes, np.ndarray):
+                self._check_fits(len(genes), 2 * self._score.sites * (genes.itemsize + 4))
+                return self.evaluate(
+                    upload(genes.astype(genes.dtype.newbyteorder("="), copy=False))
+                ).get()
+            if genes.device.id != self._device.context.id:
+                raise BackendError(
+                    f"The population is on GPU {genes.device.id}; pass that as `gpu`."
+                )
+            scores = cupy.empty(len(genes), np.int64)
+            if len(genes) and (checked := self._well_formed(genes)) is not None:
+                self._score(checked, scores)
+            else:
+                scores.fill(MALFORMED)
+            return scores
+
+    def _well_formed(self, genes: Array) -> Array:
+        """The genes as the kernel takes them, or None if some are no chromosome."""
+        sites, depots = self._score.sites, self._score.depots
+        if (
+            int(genes.min()) < 0
+            or int(genes[:, 0].max()) >= sites
+            or int(genes[:, 1].max()) >= depots
+        ):
+            return None
+        genes = cupy.ascontiguousarray(genes, GENE)
+        columns = cupy.full((len(genes), sites), -1, GENE)
+        operator("find_columns")(genes, sites, columns, size=columns.size)
+        return None if int(columns.min()) < 0 else genes
+
+    def decode(self, genes: Array, marked: bool) -> tuple[Array, Array]:
+        with self._device.context:
+            scores, ends = cupy.empty(len(genes), np.int64), cupy.empty(genes.shape[::2], np.uint16)
+            self._score(upload(genes), scores, marked, ends)
+            return scores.get(), ends.get()
+
+    def breeding(self, size: int, breeding: Array, seed: int, first: Array | None) -> Population:
+        from gpu_gafwa.backends.cpu.shuffle import random_population
+        from gpu_gafwa.backends.cpu.workers import Workers
+
+        sites, depots = self._score.sites, self._score.depots
+        with self._device.context:
+            self._check_fits(size, bytes_for_each(sites, size, breeding))
+            genes = random_population(Workers(self._threads, self._halt), size, sites, depots, seed)
+            if first is not None:
+                genes[0] = first
+            population = CudaBreeding(self._score, genes, breeding, seed, self._stage)
+            if self._halt.limit < np.inf:
+                # CuPy compiles each operation when it is first used, and a limit leaves that out.
+                with self._halt.compiling():
+                    population.advance(Step(0))
+                    population.advance(Step(1))
+                population.restore({"genes": genes, "scores": np.zeros(size, np.int64)})
+        return _OnDevice(population, self._device)
+
+    def guided(self, size: int, guidance: Guidance, seed: int) -> Population:
+        problem, device = self._problem, self._device
+        with device.context:
+            each = bytes_in_sky(problem) + bytes_in_firework(problem, guidance)
+            legs_in = guidance.guide.legs_in
+            self._check_fits(size, each, 0 if legs_in is problem.legs else legs_in.nbytes)
+            arguments = size, guidance, seed, self._halt, self._stage
+            return _OnDevice(CudaFireworks(problem, self._score, device, *arguments), device)
+
+    def _check_fits(self, size: int, bytes_each: float, taken: int = 0) -> None:
+        check_fits(size, bytes_each, free_memory() - taken, self.device)
+
+    def time_stages(self, stage: Stage) -> None:
+        self._stage = stage
+
+
+@dataclass(frozen=True)
+class _OnDevice:
+    """Makes a population's GPU the current one for each call, and leaves the caller's as it was."""
+
+    population: Population
+    device: Device
+
+    def advance(self, step: Step) -> int:
+        with self.device.context:
+            return self.population.advance(step)
+
+    def leader(self) -> Array:
+        with self.device.context:
+            return self.population.leader()
+
+    def state(self) -> dict[str, Array]:
+        with self.device.context:
+            return self.population.state()
+
+    def restore(self, state: Mapping[str, Array]) -> None:
+        with self.device.context:
+            self.population.restore(state)

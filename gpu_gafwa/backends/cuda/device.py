@@ -1,0 +1,118 @@
+"""Finding a usable GPU, or saying what is missing and how to mend it."""
+
+import ctypes
+import re
+import sys
+from dataclasses import dataclass
+from importlib.util import find_spec
+from typing import Any
+
+from gpu_gafwa.errors import BackendError
+
+_NO_DEVICE, _OLD_DRIVER = 100, 35
+
+
+@dataclass(frozen=True)
+class Device:
+    """`context` makes it the current device, inside a `with`."""
+
+    name: str
+    capability: str
+    processors: int
+    memory: int
+    context: Any
+
+
+def driver_version() -> int:
+    """The newest CUDA that the driver supports, as 12040 for 12.4, or 0 with no driver.
+
+    Asking the driver is far quicker than importing CuPy to learn that there is none.
+    """
+    try:
+        driver = ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
+    except OSError:
+        return 0
+    version = ctypes.c_int(0)
+    driver.cuDriverGetVersion(ctypes.byref(version))
+    return version.value
+
+
+def cupy_packages() -> list[str]:
+    from importlib.metadata import distributions
+
+    names = {(package.name or "").lower().replace("_", "-") for package in distributions()}
+    return sorted(name for name in names if re.fullmatch(r"cupy(-cuda\w+|-rocm.*)?", name))
+
+
+def install_hint(driver: int) -> str:
+    return f'pip install "cupy-cuda{12 if 0 < driver < 13000 else 13}x[ctk]"'
+
+
+def device_count() -> int:
+    """At least 1. Otherwise a BackendError says why there is none."""
+    driver, installed = driver_version(), "cupy" in sys.modules or find_spec("cupy") is not None
+    if not driver:
+        also = "" if installed else f", and then CuPy: {install_hint(driver)}"
+        raise BackendError(
+            f"There is no NVIDIA driver; a GPU needs one, version 525 or later{also}."
+        )
+    if driver < 12000:
+        raise BackendError(f"The driver stops at CUDA {shown(driver)}; update it to 525 or later.")
+    if not installed:
+        raise BackendError(f"CuPy is not installed; run {install_hint(driver)}.")
+    _check_packages(driver)
+    try:
+        import cupy
+
+        count = cupy.cuda.runtime.getDeviceCount()
+    except Exception as error:  # A broken CuPy fails with whatever its loader raises.
+        status = getattr(error, "status", None)
+        if status != _NO_DEVICE:
+            mend = "update the driver" if status == _OLD_DRIVER else f"run {install_hint(driver)}"
+            raise BackendError(f"CuPy does not start ({gist(error)}); {mend}.") from None
+        count = 0
+    if not count:
+        raise BackendError("The driver shows no GPU; check nvidia-smi and CUDA_VISIBLE_DEVICES.")
+    return int(count)
+
+
+def _check_packages(driver: int) -> None:
+    packages = cupy_packages()
+    mend = f"run pip uninstall {' '.join(packages)}, and then {install_hint(driver)}"
+    if len(packages) > 1:
+        raise BackendError(f"Two CuPy packages overwrite each other; {mend}.")
+    built_for = re.fullmatch(r"cupy-cuda(\d\d)\w+", "".join(packages))
+    if built_for and not 12 <= int(built_for[1]) <= driver // 1000:
+        raise BackendError(
+            f"{packages[0]} does not suit a driver for CUDA {shown(driver)}; {mend}."
+        )
+
+
+def open_device(index: int) -> Device:
+    count = device_count()
+    if index >= count:
+        raise BackendError(f"There is no `gpu` {index}; the GPUs are numbered 0 to {count - 1}.")
+    import cupy
+
+    facts = cupy.cuda.runtime.getDeviceProperties(index)
+    name, capability = facts["name"].decode(), f"{facts['major']}.{facts['minor']}"
+    if (facts["major"], facts["minor"]) < (7, 0):
+        raise BackendError(f"{name} has compute capability {capability}, and 7.0 is the least.")
+    figures = facts["multiProcessorCount"], facts["totalGlobalMem"]
+    return Device(name, capability, *figures, cupy.cuda.Device(index))
+
+
+def compile_error(error: Exception) -> BackendError:
+    if re.search(r"cannot open source file|headers|libnvrtc|nvrtc.*dll", str(error), re.IGNORECASE):
+        mend = f"run {install_hint(driver_version())}"
+        return BackendError(f"CUDA's headers or compiler are missing ({gist(error)}); {mend}.")
+    return BackendError(f"A kernel does not compile ({gist(error)}); see gafwa doctor.")
+
+
+def shown(version: int) -> str:
+    return f"{version // 1000}.{version % 1000 // 10}"
+
+
+def gist(error: Exception) -> str:
+    lines = [line.strip() for line in str(error).splitlines() if re.search(r"\w", line)]
+    return next((line for line in lines if "error" in line.lower()), "".join(lines[:1]))[:200]

@@ -1,0 +1,60 @@
+"""The exact text that CuPy is given to compile."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from gpu_gafwa.bundled import bundled
+
+OPTIONS = ("--std=c++17",)
+KERNELS = {
+    "evaluate.cu": "evaluate",
+    "burn_hard.cu": "burn",
+    "burn_soft.cu": "burn",
+    "burn_waiting.cu": "burn",
+}
+
+
+@cache
+def source(name: str) -> str:
+    """A file with its headers written in, because CuPy's cache overlooks changes to headers."""
+    seen: set[Path] = set()
+
+    def inlined(path: Path) -> str:
+        if path in seen:
+            return ""
+        seen.add(path)
+        text = path.read_text("utf-8").replace("#pragma once\n", "")
+        return re.sub(r'#include "(.+)"\n', lambda m: inlined((path.parent / m[1]).resolve()), text)
+
+    return inlined((bundled("kernels") / name).resolve())
+
+
+class Operator(NamedTuple):
+    """The arguments of a `cupy.ElementwiseKernel` whose body is one function of a header."""
+
+    in_params: str
+    out_params: str
+    operation: str
+    name: str
+    preamble: str
+
+
+@cache
+def operators() -> dict[str, Operator]:
+    """Every function of the operator headers that takes an element and returns nothing."""
+    text = source("explode.cuh")
+    found = re.findall(r"__device__ inline void (\w+)\(i64 \w+,([^)]*)\)", text)
+    return {name: _operator(name, parameters, text) for name, parameters in found}
+
+
+def _operator(name: str, parameters: str, preamble: str) -> Operator:
+    inputs, outputs, arguments = [], [], ["i"]
+    for const, kind, array, word in re.findall(r"(const )?(i64|Gene)(\*?) (\w+)", parameters):
+        # The prefix keeps clear of the names that CuPy reserves, such as `size`.
+        declaration = f"{'raw ' * bool(array)}{'int64' if kind == 'i64' else 'int16'} the_{word}"
+        (outputs if array and not const else inputs).append(declaration)
+        arguments.append(f"&the_{word}[0]" if array else f"the_{word}")
+    call = f"gafwa::{name}({', '.join(arguments)})"
+    return Operator(", ".join(inputs), ", ".join(outputs), call, f"gafwa_{name}", preamble)

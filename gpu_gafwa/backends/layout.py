@@ -1,0 +1,85 @@
+"""An instance in integers, as both backends read it. `kernels/layout.cuh` holds the same structs.
+
+Places are numbered sites first, so that a gene is its own row of `legs`.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Array = Any
+"""A NumPy or CuPy array. Inside compiled code, also one record of a structured array."""
+
+GENE = np.int16
+LAST = 1 << 14
+"""Set in row 1 of a marked chromosome, on the last site of each route."""
+
+NONE = 0xFFFF
+"""No site, depot or route."""
+
+NEVER = 1 << 30
+"""A limit that cannot be reached: no route's load or clock passes half of it."""
+
+BROKEN = 1 << 62
+"""Set in the score of an infeasible plan, which therefore ranks behind every feasible one."""
+
+UNUSED = 2**63 - 1
+"""The score of an empty slot."""
+
+MALFORMED = -1
+"""The score of something that is no chromosome."""
+
+LOAD, LATENESS, DURATION, DISTANCE = range(4)
+"""The limits that a route can pass, each with its own penalty."""
+
+
+def struct(**groups: str) -> np.dtype:
+    """A C struct, given as the names of the fields of each type, in order."""
+    fields = [(name, kind) for kind, names in groups.items() for name in names.split()]
+    return np.dtype(fields, align=True)
+
+
+# A site accepts goods from `opens` to `refuses`, and prefers them from `earliest` to `latest`.
+# `host` is the depot that must not serve it. `nearest_parking` skips depots that have no spaces.
+SITE = struct(
+    int32="demand service earliest latest opens refuses",
+    uint16="host nearest nearest_parking",
+)
+DEPOT = struct(
+    int64="fixed_cost distance_cost",
+    int32="vehicles parking capacity max_duration max_distance opens closes",
+)
+# A missing road is longer than every depot's `max_distance`.
+LEG = struct(int32="distance time")
+# An excess costs `rate * min(excess + step, cap)`. The cap keeps every sum below BROKEN.
+PENALTY = struct(int64="rate step cap")
+# `breach` is the charge for a broken rule that has no size. No single charge passes `ceiling`.
+RULES = struct(int64="early_price late_price breach ceiling", int32="closed waits")
+# A decoded route, up to the moment that it leaves its last site.
+TRIP = struct(int64="distance", int32="departure leave", uint16="depot last end size")
+# A depot while ends are assigned: the cheapest way to send it one more route.
+CAR_PARK = struct(int64="detour", int32="parked via")
+
+
+class Problem(NamedTuple):
+    """The arrays that compiled code reads."""
+
+    sites: Array
+    depots: Array
+    legs: Array
+    penalties: Array
+    rules: Array
+
+
+# The paper's generation. Odds are out of 2**32, and a `tournament` of 0 means roulette.
+BREEDING = struct(
+    int64="crossover mutation tournament offspring fireworks spark_sum fewest most radius_sum "
+    "radius slots kept places"
+)
+
+START, PARENTS, CROSSING, MUTATION, SPARKS, MATES = range(6)
+"""What a stream of random numbers is for."""
+
+EXCHANGE, SWAP, INSERT, TRANSFER, REVERSE, NEW_DEPOTS, MOVES = range(7)
+"""The paper's moves, and their count. EXCHANGE swaps in row 0 alone, so that two sites change
+depots. TRANSFER inserts a gene and gives it a new depot. The others move both rows together."""

@@ -1,0 +1,59 @@
+"""What the search asks of a backend."""
+
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from typing import NamedTuple, Protocol
+
+from gpu_gafwa.backends.guided_layout import Guidance
+from gpu_gafwa.backends.layout import Array
+
+Stage = Callable[[str], AbstractContextManager[object]]
+"""Wraps each named stage of a generation. A benchmark puts its stopwatch here."""
+
+untimed: Stage = nullcontext
+
+
+class Step(NamedTuple):
+    """One generation's orders. The rest is for guided explosions, whose course changes."""
+
+    generation: int
+    heat: int = 0
+    replaced: int = 0
+
+
+class Population(Protocol):
+    """Chromosomes that live on a backend. Generation 0 makes the first ones ready."""
+
+    def advance(self, step: Step) -> int:
+        """Run one generation and return its best score. If it is halted, nothing has changed."""
+
+    def leader(self) -> Array:
+        """A host copy of the chromosome that earned that score."""
+
+    def state(self) -> dict[str, Array]:
+        """Host copies of everything that the next generation depends on."""
+
+    def restore(self, state: Mapping[str, Array]) -> None: ...
+
+
+class Backend(Protocol):
+    """One packed instance on one device."""
+
+    name: str
+    device: str
+    lanes: int
+    """How many fireworks can burn at once."""
+
+    def evaluate(self, genes: Array) -> Array:
+        """Score a user's population by the greedy split, with -1 for a malformed chromosome."""
+
+    def decode(self, genes: Array, marked: bool) -> tuple[Array, Array]:
+        """Host arrays of the scores, and of the depot at which each last site's route ends."""
+
+    def breeding(self, size: int, breeding: Array, seed: int, first: Array | None) -> Population:
+        """A random population for the paper's algorithms, which may be given its `first` member."""
+
+    def guided(self, size: int, guidance: Guidance, seed: int) -> Population:
+        """A population of fireworks for guided explosions."""
+
+    def time_stages(self, stage: Stage) -> None: ...

@@ -1,0 +1,16 @@
+"""The one ranking that both backends use."""
+
+from gpu_gafwa.backends.layout import Array
+
+
+def ranked(scores: Array, rows: Array) -> Array:
+    """Rows from the best score to the worst. `rows` counts from 0, at least as far as is needed.
+
+    The row replaces a score's lowest bits, so that a plain sort does it and no two keys tie.
+    """
+    mask = (1 << (len(scores) - 1).bit_length()) - 1
+    keys = scores & ~mask
+    keys |= rows[: len(scores)]
+    keys.sort()
+    keys &= mask
+    return keys

@@ -1,0 +1,80 @@
+"""Ending work early, for a time limit or for Ctrl-C."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class Halted(Exception):
+    """Raised between two short pieces of work. The unfinished generation is thrown away."""
+
+
+class Halt:
+    """A run's stopwatch, which stands still during compilation."""
+
+    def __init__(self) -> None:
+        self.limit = math.inf
+        self.interrupted = False
+        self.compilation = 0.0
+        self._start = time.perf_counter()
+        self._grace = 0.0
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._start - self.compilation
+
+    def add(self, seconds: float) -> None:
+        """Count time that an earlier part of the run took."""
+        self._start -= seconds
+
+    def spare_a_moment(self) -> None:
+        """If loading has used up the limit, a small instance should still get a real plan."""
+        self._grace = self.seconds + 0.1
+
+    def check(self) -> None:
+        if self.interrupted:
+            raise Halted("interrupt")
+        if self.seconds >= max(self.limit, self._grace):
+            raise Halted("time limit")
+
+    @contextmanager
+    def compiling(self) -> Iterator[None]:
+        start, before = time.perf_counter(), self.compilation
+        limit, self.limit = self.limit, math.inf
+        try:
+            yield
+        finally:
+            self.limit, self.compilation = limit, before + time.perf_counter() - start
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Turn the first Ctrl-C into a request to halt. A second one is an exception as usual."""
+        ours = threading.current_thread() is threading.main_thread()
+        if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+class Pace:
+    """How many steps to take in one call, so that it returns in a few hundredths of a second."""
+
+    def __init__(self, steps: int, seconds: float = 0.03) -> None:
+        self.steps = steps
+        self._seconds = seconds
+
+    def note(self, steps: int, seconds: float) -> None:
+        fitting = steps * self._seconds / max(seconds, 1e-6)
+        self.steps = max(1, int(min(fitting, 4 * self.steps)))

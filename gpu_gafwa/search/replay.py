@@ -1,0 +1,26 @@
+"""Running a recorded search again, generation for generation."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from gpu_gafwa.halting import Halt
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.result import Result, Run
+from gpu_gafwa.search.settings import PLACEMENT, Stopping
+from gpu_gafwa.search.solver import Watch, result_of, search
+
+
+def replay(
+    instance: Instance,
+    run: Run,
+    placement: Mapping[str, Any],
+    halt: Halt,
+    watch: Watch | None = None,
+) -> Result:
+    """The same plan on any backend, however long it takes there."""
+    if run.generations < 0:
+        return result_of(instance, [run.warm_start], run)
+    dropped = {*PLACEMENT, *Stopping.specs()}
+    options = {name: value for name, value in run.settings.items() if name not in dropped}
+    options |= {**placement, "generations": run.generations}
+    return search(instance, options, halt, run.warm_start, watch, run.cooling)

@@ -1,0 +1,151 @@
+"""Everything that steers a search, grouped by what it steers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.options import Options, option, refuse_unknown
+
+ALGORITHMS = ("guided", "hybrid", "ga", "fwa")
+MAX_POPULATION = 2**22
+PLACEMENT = ("backend", "threads", "gpu")
+"""The options that say where a search runs. They never change its plan."""
+
+
+@dataclass(frozen=True)
+class Search(Options):
+    """What runs, and where."""
+
+    algorithm: str = option("guided", str, "The search to run.", choices=ALGORITHMS)
+    backend: str = option("auto", str, "Where it runs.", choices=("auto", "cuda", "cpu"))
+    threads: int | None = option(None, int, "CPU threads [default: all].", least=1, most=1024)
+    gpu: int = option(0, int, "Which GPU to use, counted from 0.")
+    seed: int = option(1, int, "The same seed gives the same plan.", most=2**63 - 1)
+    population: int | None = option(
+        None,
+        int,
+        "Chromosomes [default: 100; for guided, what suits the backend].",
+        least=2,
+        most=MAX_POPULATION,
+    )
+
+
+@dataclass(frozen=True)
+class Stopping(Options):
+    """When to stop. The first rule that is met ends the run."""
+
+    generations: int | None = option(None, int, "Stop after this many generations.", most=10**12)
+    time_limit: float | None = option(None, float, "Stop after this many seconds.", positive=True)
+    stagnation: int | None = option(
+        None, int, "Stop after this many generations with no better plan.", least=1, most=10**12
+    )
+    target: float | None = option(None, float, "Stop at a feasible plan that costs no more.")
+
+    @property
+    def open_ended(self) -> bool:
+        """Whether the run needs a budget. A target may never be reached."""
+        return self.generations is None and self.time_limit is None and self.stagnation is None
+
+
+@dataclass(frozen=True)
+class Genetics(Options):
+    """Selection, crossover and mutation, in ga and hybrid. The defaults are the paper's."""
+
+    gap: float = option(0.9, float, "Share that offspring replace.", positive=True, most=1)
+    crossover: float = option(0.8, float, "Probability that a pair is crossed.", most=1)
+    mutation: float = option(0.1, float, "Probability that an offspring mutates.", most=1)
+    selection: str = option(
+        "roulette", str, "How parents are drawn.", choices=("roulette", "tournament")
+    )
+    tournament_size: int = option(2, int, "Entrants in a tournament.", least=1, most=1000)
+
+
+@dataclass(frozen=True)
+class Explosions(Options):
+    """Blind explosions, in fwa and hybrid, for each hundred chromosomes. Defaults are the paper's."""
+
+    sparks: int = option(30, int, "Sparks that two fireworks share.", least=1, most=10_000)
+    min_sparks: int = option(10, int, "Fewest sparks of a firework.", least=1, most=10_000)
+    max_sparks: int = option(24, int, "Most sparks of a firework.", least=1, most=10_000)
+    radius: int = option(20, int, "Most moves in a spark.", least=1, most=1000)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.min_sparks > self.max_sparks:
+            raise InputError(
+                f"`min_sparks` ({self.min_sparks}) must not be more than "
+                f"`max_sparks` ({self.max_sparks})."
+            )
+
+
+@dataclass(frozen=True)
+class Chains(Options):
+    """Guided explosions."""
+
+    chain: int | None = option(
+        None,
+        int,
+        "Sparks that a firework makes in a generation [default: what suits the backend].",
+        least=1,
+        most=10**7,
+    )
+    removed: int = option(10, int, "Mean number of sites that a spark moves.", least=1, most=100)
+    blink: float = option(0.01, float, "Share of positions that a spark overlooks.", most=0.5)
+    cooling: int | None = option(
+        None,
+        int,
+        "Generations from hot to cold, after which it starts again [default: the whole run].",
+        least=1,
+        most=10**12,
+    )
+
+
+@dataclass(frozen=True)
+class Saving(Options):
+    """Checkpoints."""
+
+    checkpoint: str | None = option(
+        None, str, "Save the search here, and resume it if it is there."
+    )
+    checkpoint_every: float = option(60.0, float, "Seconds between checkpoints.")
+
+
+SEARCH_OPTIONS = (Search, Stopping, Genetics, Explosions, Chains)
+
+
+@dataclass(frozen=True)
+class Settings:
+    search: Search
+    stopping: Stopping
+    genetics: Genetics
+    explosions: Explosions
+    chains: Chains
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Self:
+        refuse_unknown(values, *SEARCH_OPTIONS)
+        groups: list[Any] = [group.among(values) for group in SEARCH_OPTIONS]
+        return cls(*groups)
+
+    @property
+    def size(self) -> int:
+        assert self.search.population, "The algorithm has not filled in its default."
+        return self.search.population
+
+    def changed(self, **values: Any) -> Self:
+        return self.of(self.relevant() | values)
+
+    def with_defaults(self, **values: Any) -> Self:
+        return self.of(values | self.relevant())
+
+    def relevant(self) -> dict[str, Any]:
+        """The values that the chosen algorithm reads."""
+        unread = {
+            "guided": ("genetics", "explosions"),
+            "hybrid": ("chains",),
+            "ga": ("explosions", "chains"),
+            "fwa": ("genetics", "chains"),
+        }[self.search.algorithm]
+        groups = [getattr(self, group.name) for group in fields(self) if group.name not in unread]
+        return {name: value for group in groups for name, value in group.given().items()}

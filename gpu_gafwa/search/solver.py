@@ -1,0 +1,147 @@
+"""`solve`: an instance and settings in, one result out."""
+
+import logging
+import math
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from gpu_gafwa.errors import InputError, located, some
+from gpu_gafwa.halting import Halt, Halted
+from gpu_gafwa.io.instances import read
+from gpu_gafwa.io.plans import read_plan
+from gpu_gafwa.io.reading import INSTANCE_OPTIONS
+from gpu_gafwa.model.diagnosis import obstacles
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plan import Route
+from gpu_gafwa.model.result import Progress, Result, Run, Timings
+from gpu_gafwa.model.scorer import score
+from gpu_gafwa.options import names_of, refuse_unknown
+from gpu_gafwa.search.checkpoint import Saver
+from gpu_gafwa.search.engine import start_engine
+from gpu_gafwa.search.journey import Journey
+from gpu_gafwa.search.loop import evolve
+from gpu_gafwa.search.settings import SEARCH_OPTIONS, Saving, Settings
+from gpu_gafwa.search.stopgap import stopgap
+from gpu_gafwa.search.stopping import rules_for
+
+log = logging.getLogger(__name__)
+
+WarmStart = str | os.PathLike[str] | Result | Iterable[Route] | None
+Watch = Callable[[Progress, Settings], object]
+
+_HOPELESS_GENERATIONS = 20
+"""Enough to show how near a plan can come, once it is proved that none is feasible."""
+
+
+def solve(
+    instance: Instance | str | os.PathLike[str],
+    *,
+    warm_start: WarmStart = None,
+    progress: Callable[[Progress], object] | None = None,
+    **options: Any,
+) -> Result:
+    """Search for a plan. The options are those of `gafwa solve`, as keywords.
+
+    `warm_start` is a plan file, a result or routes. `progress` is called after each generation.
+    Ctrl-C ends the search, which returns its best plan with `run.stopped_by == "interrupt"`.
+    """
+    halt = Halt()
+    refuse_unknown(options, *INSTANCE_OPTIONS, *SEARCH_OPTIONS, Saving)
+    changes = {name: options.pop(name) for name in names_of(*INSTANCE_OPTIONS) if name in options}
+    if isinstance(instance, Instance):
+        instance = instance.changed(**changes)
+    elif isinstance(instance, str | os.PathLike):
+        instance = read(instance, **changes)
+    else:
+        raise InputError(f"Expected an Instance, a name or a path, not {instance!r}.")
+    watch = (lambda now, _: progress(now)) if progress else None
+    with halt.catching_interrupts():
+        return search(instance, options, halt, starting_routes(instance, warm_start), watch)
+
+
+def starting_routes(instance: Instance, given: WarmStart) -> tuple[Route, ...]:
+    if isinstance(given, str | os.PathLike):
+        routes, where = read_plan(given, instance), os.fspath(given)
+    else:
+        routes, where = (
+            list(given.routes if isinstance(given, Result) else given or ()),
+            "`warm_start`",
+        )
+    with located(where):
+        if not all(isinstance(route, Route) for route in routes):
+            raise InputError("Expected a plan file, a Result or a list of Route.")
+        return tuple(Route(r.start_depot, r.sites, r.end_depot) for r in score(instance, routes))
+
+
+def search(
+    instance: Instance,
+    options: Mapping[str, Any],
+    halt: Halt,
+    warm_start: tuple[Route, ...] = (),
+    watch: Watch | None = None,
+    recorded: Sequence[tuple[int, int]] | None = None,
+) -> Result:
+    """One run, on a stopwatch that is already going. A replay passes the `recorded` cooling."""
+    saving = Saving.among(options)
+    options = {k: v for k, v in options.items() if v is not None and k not in Saving.specs()}
+    settings, journey, known = Settings.of(options), Journey(), [warm_start]
+    if unread := options.keys() - settings.relevant().keys():
+        names = some(f"`{name}`" for name in sorted(unread))
+        log.warning("The algorithm %s does not use %s.", settings.search.algorithm, names)
+    saver = Saver(instance, saving, halt)
+    if resumed := saver.load():
+        settings, journey = resumed.settings(options), resumed.journey()
+        warm_start, known = resumed.run.warm_start, [resumed.routes]
+    halt.limit = settings.stopping.time_limit or math.inf
+    proofs = tuple(obstacles(instance))
+    for proof in proofs:
+        log.warning("No feasible plan exists. %s", proof)
+    if proofs and settings.stopping.generations is None:
+        settings = settings.changed(generations=_HOPELESS_GENERATIONS)
+    try:
+        engine = start_engine(instance, settings, halt, warm_start, recorded)
+    except Halted as halted:
+        timings = Timings(halt.seconds, 0.0, halt.compilation)
+        run = Run(settings.relevant(), "none", "none", -1, str(halted), timings, ())
+        return result_of(instance, known, replace(run, warm_start=warm_start, obstacles=proofs))
+    if resumed:
+        resumed.restore(engine.population)
+    setup = halt.seconds - (resumed.run.timings.search if resumed else 0.0)
+
+    def record(reason: str) -> Run:
+        return Run(
+            engine.settings.relevant(),
+            engine.backend.name,
+            engine.backend.device,
+            journey.generation,
+            reason,
+            Timings(setup, halt.seconds - setup, halt.compilation),
+            tuple(journey.history),
+            tuple(journey.cooling),
+            warm_start,
+            proofs,
+        )
+
+    def observe() -> None:
+        if watch:
+            now = journey.history[-1]._replace(generation=journey.generation, seconds=halt.seconds)
+            watch(now, engine.settings)
+        if saver.is_due():
+            saver.save(engine, journey, record("checkpoint"))
+
+    reason = evolve(engine, journey, rules_for(engine), halt, observe)
+    if journey.history:
+        known.append(engine.routes(journey.chromosome))
+        saver.save(engine, journey, record(reason))
+    return result_of(instance, known, record(reason))
+
+
+def result_of(instance: Instance, known: Iterable[Sequence[Route]], run: Run) -> Result:
+    """The best of the plans that visit every site once. A feasible one beats any that is not."""
+    plans = [score(instance, routes) for routes in known if routes]
+    whole = [p for p in plans if not any(v.rule in ("missed", "repeated") for v in p.violations)]
+    if feasible := [plan for plan in whole if plan.feasible]:
+        return Result(instance, min(reversed(feasible), key=lambda plan: plan.cost.total), run)
+    return Result(instance, whole[-1] if whole else score(instance, stopgap(instance)), run)

@@ -1,0 +1,30 @@
+"""Numbering sites so that neighbours lie close together in memory."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gpu_gafwa.backends.layout import Array
+from gpu_gafwa.model.instance import Instance
+
+_FITS_THE_CACHE = 256
+
+
+def in_tiles(instance: Instance) -> Instance:
+    """The same instance with its sites in the order of a k-d tree, if that is cheap and helps."""
+    if (
+        len(instance.sites) <= _FITS_THE_CACHE
+        or instance.distances is not None
+        or instance.times is not None
+    ):
+        return instance
+    x, y = instance.positions[:, len(instance.depots) :]
+    order = _halved(np.arange(len(x)), x, y)
+    return replace(instance, sites=[instance.sites[index] for index in order])
+
+
+def _halved(sites: Array, along: Array, across: Array) -> list[int]:
+    if len(sites) <= 8:
+        return sites.tolist()
+    halves = np.array_split(sites[along[sites].argsort(kind="stable")], 2)
+    return [site for half in halves for site in _halved(half, across, along)]

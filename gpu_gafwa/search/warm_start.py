@@ -1,0 +1,36 @@
+"""A user's plan as the marked chromosome that a search starts from."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_gafwa.backends.layout import GENE, LAST, Array
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plan import Route
+
+
+class Start(NamedTuple):
+    """The first `placed` columns hold the plan's routes, and the rest the sites that it misses."""
+
+    chromosome: Array
+    ends: Array
+    placed: int
+
+
+def start_from(instance: Instance, routes: Sequence[Route]) -> Start:
+    """A site that the routes visit twice keeps its first visit."""
+    count, depots = len(instance.sites), instance.depot_index
+    homes: dict[int, int] = {}
+    ends = np.zeros(count, np.uint16)
+    for route in routes:
+        sites = dict.fromkeys(instance.site_index[id] for id in route.sites)
+        if fresh := [site for site in sites if site not in homes]:
+            homes |= dict.fromkeys(fresh, depots[route.start_depot])
+            homes[fresh[-1]] |= LAST
+            ends[fresh[-1]] = depots[
+                route.start_depot if instance.rules.closed else route.end_depot
+            ]
+    placed = len(homes)
+    homes |= {site: 0 for site in range(count) if site not in homes}
+    return Start(np.array([list(homes), list(homes.values())], GENE), ends, placed)

@@ -1,0 +1,195 @@
+// Runs a block's threads as fibres that switch at barriers and warp operations.
+//
+// A warp runs as far as it can before the next one starts, and a lane as far as it can before the
+// next lane, so a missing barrier changes the answer in one order or another. The kernels are built
+// with g++'s address and overflow checks, which call the hooks at the end of this file.
+#include "emulator.h"
+
+#include <setjmp.h>
+#include <ucontext.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <map>
+#include <numeric>
+#include <random>
+#include <vector>
+
+constexpr size_t SHARED_BYTES = 48 * 1024, STACK_BYTES = 128 * 1024;
+constexpr int MOST_THREADS = 1024, LANES = 32;
+alignas(16) char shared_memory[SHARED_BYTES];
+
+namespace {
+
+enum State { READY, AT_WARP, AT_BLOCK, DONE };
+enum Order { FORWARD, REVERSE, SHUFFLED };
+
+struct Fibre {
+  jmp_buf place;
+  bool started;
+  State state;
+  int line, source;
+  unsigned long long value, result;
+};
+
+Fibre fibres[MOST_THREADS];
+alignas(16) char stacks[MOST_THREADS][STACK_BYTES];
+jmp_buf scheduler;
+unsigned shapes[4];
+size_t shared_bytes;
+void (*kernel)(void**);
+void** arguments;
+std::string fault;
+std::mt19937 chance;
+
+struct Region {
+  uintptr_t begin, end;
+  bool holds(uintptr_t address, size_t size) const {
+    return address >= begin && address + size <= end;
+  }
+};
+std::map<uintptr_t, uintptr_t> allocations;
+Region recent[256];
+bool running;
+
+Fibre& current() { return fibres[shapes[emulator::THREAD]]; }
+
+void pause(State state, int line) {
+  current().state = state, current().line = line;
+  if (!_setjmp(current().place)) _longjmp(scheduler, 1);
+}
+
+[[noreturn]] void fail(const std::string& why) {
+  fault = why + " in thread " + std::to_string(shapes[emulator::THREAD]);
+  _longjmp(scheduler, 1);
+}
+
+void live() {
+  for (;;) kernel(arguments), pause(DONE, 0);
+}
+
+void resume(int thread) {
+  shapes[emulator::THREAD] = thread;
+  if (_setjmp(scheduler)) return;
+  if (std::exchange(current().started, true)) _longjmp(current().place, 1);
+  static ucontext_t context;
+  getcontext(&context);
+  context.uc_stack = {stacks[thread], 0, STACK_BYTES};
+  makecontext(&context, live, 0);
+  setcontext(&context);
+}
+
+std::vector<int> in_order(int count, Order order) {
+  std::vector<int> turns(count);
+  std::iota(turns.begin(), turns.end(), 0);
+  if (order == REVERSE) std::reverse(turns.begin(), turns.end());
+  if (order == SHUFFLED) std::shuffle(turns.begin(), turns.end(), chance);
+  return turns;
+}
+
+// Whether all these threads have stopped at the same place.
+bool together(const Fibre* first, int count) {
+  for (const Fibre* other = first; other < first + count; ++other)
+    if (other->state != first->state || other->line != first->line) {
+      fault = "divergent barrier, at lines " + std::to_string(first->line) + " and " +
+              std::to_string(other->line);
+      return false;
+    }
+  return true;
+}
+
+bool run_warp(int warp, int threads, Order order) {
+  Fibre* lanes = fibres + warp * LANES;
+  int count = std::min(LANES, threads - warp * LANES);
+  for (auto turns = in_order(count, order);;) {
+    if (order == SHUFFLED) std::swap(turns[0], turns[chance() % count]);
+    for (int lane : turns)
+      if (resume(warp * LANES + lane), !fault.empty()) return false;
+    if (!together(lanes, count)) return false;
+    if (lanes->state != AT_WARP) return true;
+    unsigned long long votes = 0;
+    for (int lane = 0; lane < count; ++lane) votes |= (lanes[lane].value & 1) << lane;
+    for (Fibre* lane = lanes; lane < lanes + count; ++lane)
+      lane->result = lane->source == emulator::VOTES ? votes : lanes[lane->source].value;
+  }
+}
+
+bool run_block(int threads, Order order) {
+  for (size_t byte = 0; byte < shared_bytes; ++byte) shared_memory[byte] = char(chance());
+  do {
+    for (int warp : in_order((threads + LANES - 1) / LANES, order))
+      if (!run_warp(warp, threads, order)) return false;
+    if (!together(fibres, threads)) return false;
+    bool any = std::any_of(fibres, fibres + threads, [](Fibre& f) { return f.value; });
+    for (int thread = 0; thread < threads; ++thread) fibres[thread].result = any;
+  } while (fibres->state != DONE);
+  return true;
+}
+
+void check(uintptr_t address, size_t size) {
+  uintptr_t stack = uintptr_t(stacks[shapes[emulator::THREAD]]), shared = uintptr_t(shared_memory);
+  Region& cached = recent[address >> 8 & 255];
+  if (Region{stack, stack + STACK_BYTES}.holds(address, size) || cached.holds(address, size)) return;
+  if (!running || Region{shared, shared + shared_bytes}.holds(address, size)) return;
+  auto found = allocations.upper_bound(address);
+  if (found != allocations.begin()) --found, cached = {found->first, found->second};
+  if (!cached.holds(address, size)) fail("out-of-bounds access");
+}
+
+}  // namespace
+
+emulator::Index emulator::shape(Shape which) { return {shapes[which]}; }
+
+int emulator::block_barrier(int vote, int line) {
+  current().value = vote;
+  pause(AT_BLOCK, line);
+  return int(current().result);
+}
+
+unsigned long long emulator::exchange(unsigned mask, unsigned long long value, int from, int line) {
+  if (mask != ~0u || shapes[THREADS] % LANES) fail("wrong mask");
+  current().value = value, current().source = from;
+  pause(AT_WARP, line);
+  return current().result;
+}
+
+extern "C" {
+
+void allocate(uintptr_t address, size_t size) { allocations[address] = address + size; }
+void release(uintptr_t address) { allocations.erase(address); }
+
+// Returns what went wrong, which is empty if nothing did.
+const char* launch(void (*entry)(void**), void** values, int blocks, int threads, size_t shared,
+                   int order) {
+  if (threads < 1 || threads > MOST_THREADS || shared > SHARED_BYTES) return "impossible launch";
+  kernel = entry, arguments = values, shared_bytes = shared, running = true;
+  shapes[emulator::THREADS] = threads, shapes[emulator::BLOCKS] = blocks;
+  fault.clear();
+  std::fill(std::begin(recent), std::end(recent), Region{});
+  for (int block : in_order(blocks, Order(order))) {
+    shapes[emulator::BLOCK] = block;
+    if (run_block(threads, Order(order))) continue;
+    for (Fibre& fibre : fibres) fibre.started = false;
+    break;
+  }
+  running = false;
+  return fault.c_str();
+}
+
+#define ACCESS(size)                                                              \
+  void __asan_load##size##_noabort(uintptr_t address) { check(address, size); }   \
+  void __asan_store##size##_noabort(uintptr_t address) { check(address, size); }
+ACCESS(1) ACCESS(2) ACCESS(4) ACCESS(8) ACCESS(16)
+void __asan_loadN_noabort(uintptr_t address, size_t size) { check(address, size); }
+void __asan_storeN_noabort(uintptr_t address, size_t size) { check(address, size); }
+void __asan_handle_no_return() {}
+void __asan_before_dynamic_init(const char*) {}
+void __asan_after_dynamic_init() {}
+
+#define UNDEFINED(kind, why) \
+  void __ubsan_handle_##kind() { fail(why); }
+UNDEFINED(add_overflow, "signed overflow") UNDEFINED(sub_overflow, "signed overflow")
+UNDEFINED(mul_overflow, "signed overflow") UNDEFINED(negate_overflow, "signed overflow")
+UNDEFINED(divrem_overflow, "division by zero") UNDEFINED(shift_out_of_bounds, "bad shift")
+UNDEFINED(type_mismatch_v1, "misaligned access")
+}

@@ -1,0 +1,282 @@
+"""A strict stand-in for `cupy`, on NumPy and the emulator.
+
+It offers only what the backend uses, with CuPy's own names. It refuses host arrays, wrong kernel
+arguments and whatever CuPy would do differently in silence, and it keeps a ledger of the work.
+"""
+
+import contextlib
+import operator
+import re
+import weakref
+from collections import Counter, defaultdict
+from types import SimpleNamespace
+
+import numpy as np
+
+from tests.cuda.host_build import SHUFFLED, host_kernel, runtime
+
+__version__ = "stand-in"
+
+
+class _Machine:
+    """What a test may set, and read back. `ledger` counts by stage."""
+
+    def __init__(self):
+        self.order, self.free, self.gpus, self.current = SHUFFLED, 2**33, 1, 0
+        self.edit = lambda code: code
+        self.ledger, self._stage = defaultdict(Counter), "other"
+
+    @contextlib.contextmanager
+    def stage(self, name):
+        before, self._stage = self._stage, name
+        yield
+        self._stage = before
+
+    def note(self, **counts):
+        self.ledger[self._stage].update(counts)
+
+
+_machine = _Machine()
+
+
+class ndarray:
+    __module__ = "cupy"
+    __array_ufunc__ = None
+
+    def __init__(self, values):
+        self._values = values
+        self.shape, self.dtype, self.ndim = values.shape, values.dtype, values.ndim
+        self.size, self.nbytes, self.itemsize = values.size, values.nbytes, values.itemsize
+        self.data = SimpleNamespace(ptr=values.ctypes.data)
+        self.device = SimpleNamespace(id=_machine.current)
+
+    def __len__(self):
+        return len(self._values)
+
+    def __array__(self, *_, **__):
+        raise TypeError("Implicit conversion to a NumPy array is not allowed.")
+
+    def get(self):
+        _machine.note(syncs=1, to_host=self.nbytes)
+        return self._values.copy()
+
+    def set(self, values):
+        assert (values.shape, values.dtype) == (self.shape, self.dtype)
+        _machine.note(to_device=self.nbytes)
+        self._values[...] = values
+
+    def __int__(self):
+        return int(self.get().item())
+
+    def __bool__(self):
+        return bool(self.get().item())
+
+    def __getitem__(self, index):
+        if isinstance(index, ndarray):
+            taken = _fresh(self._values[self._checked(index)])
+            _machine.note(launches=1, bytes=index.nbytes + 2 * taken.nbytes)
+            return taken
+        parts = index if isinstance(index, tuple) else (index,)
+        assert all(isinstance(part, int | slice | None) for part in parts), index
+        return ndarray(self._values[(*parts, ...)])
+
+    def __setitem__(self, index, value):
+        if isinstance(index, ndarray):
+            index = self._checked(index)
+            assert len(set(index.tolist())) == len(index), "Which duplicate wins is undefined."
+        self._values[index] = _operand(value)
+        _machine.note(launches=1, bytes=self._values[index].nbytes + getattr(value, "nbytes", 0))
+
+    def _checked(self, index):
+        rows = index._values
+        assert rows.dtype.kind == "i", "A mask would make the host wait."
+        assert ((rows >= 0) & (rows < len(self))).all(), "CuPy would wrap this index round."
+        return rows
+
+    def fill(self, value):
+        self[:] = value
+
+    def copy(self):
+        return _computed(np.copy, self)
+
+    def sort(self):
+        # A radix sort of 64-bit keys reads and writes them once for each of their eight bytes.
+        _machine.note(launches=1, bytes=16 * self.nbytes)
+        self._values.sort()
+
+
+def _fresh(values):
+    """Device memory, with a margin so that an overrun lands in no other allocation."""
+    values = np.asarray(values)
+    assert not values.dtype.names and values.dtype.isnative, "CuPy has no such arrays."
+    if values.nbytes > _machine.free:
+        raise MemoryError("Out of memory on the stand-in.")
+    memory = np.empty(values.nbytes + 256, np.uint8)
+    inner = memory[128 : 128 + values.nbytes].view(values.dtype).reshape(values.shape)
+    inner[...] = values
+    runtime().allocate(inner.ctypes.data, inner.nbytes)
+    weakref.finalize(memory, runtime().release, inner.ctypes.data)
+    return ndarray(inner)
+
+
+def _operand(value):
+    if isinstance(value, ndarray):
+        return value._values
+    if not isinstance(value, int | float | np.generic):
+        raise TypeError(f"Unsupported type {type(value)}")
+    return value
+
+
+def _computed(function, *operands, **options):
+    result = _fresh(function(*map(_operand, operands), **options))
+    _machine.note(launches=1, bytes=sum(getattr(x, "nbytes", 0) for x in (*operands, result)))
+    return result
+
+
+def _in_place(function):
+    def method(self, other):
+        function(self._values, _operand(other))
+        _machine.note(launches=1, bytes=2 * self.nbytes + getattr(other, "nbytes", 0))
+        return self
+
+    return method
+
+
+def _method(function):
+    return lambda *operands, **options: _computed(function, *operands, **options)
+
+
+for _name in ("and", "mul", "lt", "le", "gt", "ge", "eq", "ne"):
+    setattr(ndarray, f"__{_name}__", _method(getattr(operator, f"__{_name}__")))
+for _name in ("min", "max", "sum", "argmin"):
+    setattr(ndarray, _name, _method(getattr(np, _name)))
+ndarray.__iand__, ndarray.__ior__ = _in_place(operator.iand), _in_place(operator.ior)
+cumsum = _method(np.cumsum)
+
+
+def asarray(values):
+    if isinstance(values, ndarray):
+        return values
+    _machine.note(to_device=values.nbytes)
+    return _fresh(values)
+
+
+def ascontiguousarray(array, dtype):
+    ready = array._values.flags.c_contiguous and array.dtype == dtype
+    return array if ready else _computed(lambda values: values.astype(dtype), array)
+
+
+def empty(shape, dtype):
+    array = _fresh(np.empty(shape, dtype))
+    array._values.reshape(-1).view(np.uint8)[:] = 0xA5
+    return array
+
+
+def full(shape, value, dtype):
+    return _computed(lambda: np.full(shape, value, dtype))
+
+
+def zeros(shape, dtype):
+    return full(shape, 0, dtype)
+
+
+def arange(count, dtype):
+    return _computed(lambda: np.arange(count, dtype=dtype))
+
+
+def _argument(value, parameter):
+    """The bytes that CuPy would pass, if they are what the kernel takes."""
+    kind, size = parameter[0], int(parameter[1:])
+    if isinstance(value, ndarray):
+        assert value._values.flags.c_contiguous, "A kernel ignores strides."
+        passed, fits = np.array([value.data.ptr], np.uint64), (kind, size) == ("p", value.itemsize)
+    else:
+        passed = np.array(value, ndmin=1)
+        shape = {"V": "s", "i": "i"}.get(passed.dtype.kind)
+        typed = isinstance(value, np.generic) or (shape == "s" and passed.size == 1)
+        fits = typed and (kind, size) == (shape, passed.itemsize)
+    if not fits:
+        raise TypeError(f"{type(value).__name__} of {getattr(value, 'dtype', '')} for {parameter}")
+    return passed
+
+
+def _launch(kernel, blocks, threads, arguments, shared):
+    values = [_argument(*pair) for pair in zip(arguments, kernel.parameters, strict=True)]
+    assert blocks > 0, "An empty grid would still run one block."
+    kernel.launch(blocks, threads, values, shared, _machine.order)
+    arrays = [array.nbytes for array in arguments if isinstance(array, ndarray)]
+    _machine.note(launches=1, bytes=sum(arrays))
+
+
+class RawModule:
+    def __init__(self, *, code, options):
+        assert "-O3" not in options
+        self._code = _machine.edit(code)
+
+    def get_function(self, name):
+        kernel = host_kernel(self._code, name)
+        return lambda grid, block, args, shared_mem=0: _launch(
+            kernel, *grid, *block, args, shared_mem
+        )
+
+
+class ElementwiseKernel:
+    """Only raw arrays and 64-bit scalars, as the backend's operators have."""
+
+    def __init__(self, in_params, out_params, operation, name, preamble):
+        declared = []
+        for params, const in ((in_params, "const "), (out_params, "")):
+            for raw, kind, word in re.findall(r"(raw )?(int16|int64) (\w+)", params):
+                kind = {"int16": "short", "int64": "long long"}[kind]
+                declared.append(f"{const}{kind}* {word}" if raw else f"const {kind} {word}")
+        self._name = name
+        self._code = (
+            f"{preamble}\nvoid {name}({', '.join(declared)}, long long count) {{\n"
+            "for (long long i = blockIdx.x; i < count; i += gridDim.x)"
+            f"{{ {operation}; }} }}"
+        )
+
+    def __call__(self, *arguments, size):
+        kernel = host_kernel(_machine.edit(self._code), self._name)
+        arguments = [np.int64(x) if type(x) is int else x for x in (*arguments, size)]
+        _launch(kernel, min(size, 61), 1, arguments, 0)
+
+
+class _Device:
+    def __init__(self, id):
+        self.id, self._before = id, []
+
+    def __enter__(self):
+        self._before.append(_machine.current)
+        _machine.current = self.id
+
+    def __exit__(self, *_):
+        _machine.current = self._before.pop()
+
+
+class _Event:
+    """Counts launches, and so can never pass for a measurement."""
+
+    def record(self):
+        self._launches = sum(stage["launches"] for stage in _machine.ledger.values())
+
+    def synchronize(self):
+        _machine.note(syncs=1)
+
+
+_FACTS = {"name": b"Stand-in", "major": 8, "minor": 6, "multiProcessorCount": 1}
+cuda = SimpleNamespace(
+    Device=_Device,
+    Event=_Event,
+    get_elapsed_time=lambda start, end: float(end._launches - start._launches),
+    get_current_stream=lambda: SimpleNamespace(synchronize=lambda: _machine.note(syncs=1)),
+    runtime=SimpleNamespace(
+        getDeviceCount=lambda: _machine.gpus,
+        getDeviceProperties=lambda _: _FACTS | {"totalGlobalMem": _machine.free},
+        memGetInfo=lambda: (_machine.free, _machine.free),
+    ),
+)
+
+
+def get_default_memory_pool():
+    return SimpleNamespace(free_bytes=lambda: 0)
