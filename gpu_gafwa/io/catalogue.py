@@ -4,6 +4,7 @@ import hashlib
 import logging
 import os
 import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import Any
 
 from gpu_gafwa.bundled import bundled
 from gpu_gafwa.errors import InputError, located
-from gpu_gafwa.io.text import read_bytes
+from gpu_gafwa.io.files import read_bytes
 
 log = logging.getLogger(__name__)
 
@@ -49,6 +50,18 @@ def entries() -> tuple[Entry, ...]:
 
 def find(name: str) -> Entry | None:
     return next((entry for entry in entries() if entry.name.lower() == name.lower()), None)
+
+
+def best_known(source: Mapping[str, Any]) -> float | None:
+    """The best known cost of what `read` was given, if that is a benchmark under its own rules."""
+    origin = source.get("source", "")
+    entry = find(origin)
+    if not entry and Path(origin).is_file():
+        digest = hashlib.sha256(read_bytes(Path(origin))).hexdigest()
+        entry = next((e for e in entries() if e.sha256 == digest and not e.limits), None)
+    if entry is None or source.keys() - {"source", "model"}:
+        return None
+    return entry.best_known if source.get("model", entry.model) == entry.model else None
 
 
 def local_file(entry: Entry) -> Path | None:

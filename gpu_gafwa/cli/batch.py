@@ -1,0 +1,142 @@
+"""`gafwa batch` and `gafwa paper`."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from gpu_gafwa.cli import flags
+from gpu_gafwa.cli.console import BAD_INPUT, FEASIBLE, INFEASIBLE, progress, say, show, table
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.io.reading import INSTANCE_OPTIONS
+from gpu_gafwa.options import Options, option
+from gpu_gafwa.search.settings import PLACEMENT, SEARCH_OPTIONS, Search, Stopping
+
+if TYPE_CHECKING:
+    from gpu_gafwa.experiments.batch import Tally
+    from gpu_gafwa.experiments.grid import Values
+    from gpu_gafwa.experiments.report import Summary
+
+
+@dataclass(frozen=True)
+class Batching(Options):
+    out: str | None = option(None, str, "The folder for plans, tables and plots.")
+    seeds: int | None = option(None, int, "How many seeds, counting up.", least=1, most=10**7)
+    jobs: int | None = option(
+        None, int, "Runs at once [default: one for each GPU, or else core].", least=1, most=1024
+    )
+    scheduler: str | None = option(None, str, "A Dask scheduler's address, to run on its workers.")
+
+
+@click.command()
+@click.argument("instances", nargs=-1)
+@flags.flags(Batching)
+@flags.config
+@flags.warm_start
+@flags.quiet
+@flags.flags(*SEARCH_OPTIONS, *INSTANCE_OPTIONS, several=True)
+def batch(
+    instances: tuple[str, ...],
+    config: Path | None,
+    warm_start: str | None,
+    quiet: bool,
+    **given: Any,
+) -> int:
+    """Solve every combination of INSTANCES (files, folders, names), option values and seeds.
+
+    Give several values between commas: --algorithm ga,hybrid --population 50,100. The same command
+    again does only the runs that are missing. The exit status is 2 if a file was bad, and else 1
+    if a run failed or ended infeasible.
+    """
+    from gpu_gafwa.io.batch_file import BatchFile, read_batch_file
+
+    groups = (*SEARCH_OPTIONS, *INSTANCE_OPTIONS)
+    file = read_batch_file(config, Batching, groups) if config else BatchFile()
+    own = Batching.among(file.own | flags.of_groups(given, Batching))
+    lists = {
+        k: [x for xs in v for x in xs] for k, v in flags.of_groups(given, *groups).items() if v
+    }
+    lists |= {"warm_start": [warm_start]} if warm_start else {}
+    cases = [{**case, **lists} for case in file.cases]
+    status, summaries = _run(instances or file.instances, file.values | lists, cases, own, quiet)
+    if summaries:
+        show(_summary_table(summaries))
+    return status
+
+
+@click.command()
+@click.argument("instances", nargs=-1)
+@flags.flags(Batching)
+@flags.quiet
+@flags.flags(Search, Stopping, only=(*PLACEMENT, "generations"))
+def paper(instances: tuple[str, ...], quiet: bool, generations: int | None, **given: Any) -> int:
+    """Run the paper's experiment, and print its tables beside the published ones.
+
+    By default that is A1 to B5, ten seeds and 5000 generations, kept in the folder paper-runs.
+    """
+    from gpu_gafwa.experiments import paper as experiment
+    from gpu_gafwa.search.paper import GENERATIONS
+
+    own = Batching.among({"out": "paper-runs", "seeds": 10} | flags.of_groups(given, Batching))
+    values = {name: [value] for name, value in flags.of_groups(given, Search).items()}
+    cases = experiment.cases(GENERATIONS if generations is None else generations)
+    status, summaries = _run(instances or experiment.instances(), values, cases, own, quiet)
+    for title, headings, rows in experiment.tables(summaries):
+        show(title, table(headings, rows), "")
+    show(*experiment.findings(summaries))
+    return status
+
+
+def _run(
+    names: Sequence[str], values: "Values", cases: Sequence["Values"], own: Batching, quiet: bool
+) -> tuple[int, list["Summary"]]:
+    from gpu_gafwa.experiments.batch import Tally, run_batch
+    from gpu_gafwa.experiments.cluster import dask_cluster
+    from gpu_gafwa.experiments.folder import Folder
+    from gpu_gafwa.experiments.grid import grid_of
+    from gpu_gafwa.experiments.processes import local_processes
+    from gpu_gafwa.experiments.report import write_report
+
+    if not names or not own.out:
+        raise InputError("A batch needs at least one instance, and a folder for `out`.")
+    grid = grid_of(names, values, cases, own.seeds or 1)
+    folder, tally = Folder(Path(own.out)), Tally(len(grid))
+    runner = dask_cluster(own.scheduler) if own.scheduler else local_processes(grid, own.jobs)
+    try:
+        with progress(quiet) as report:
+            run_batch(
+                grid,
+                folder,
+                runner,
+                tally,
+                lambda: report(tally.done / len(grid), lambda: _line(tally)),
+            )
+    except KeyboardInterrupt:
+        say(f"Stopped with {tally.kept + tally.solved:,} runs stored; the same command goes on.")
+        raise
+    summaries = write_report(grid, folder)
+    say(
+        f"{tally.solved:,} runs done, {tally.kept:,} kept from before, "
+        f"{tally.failed + tally.refused:,} failed. The results are in {own.out}."
+    )
+    wanting = tally.failed or any(len(summary.costs) < summary.runs for summary in summaries)
+    return BAD_INPUT if tally.refused else INFEASIBLE if wanting else FEASIBLE, summaries
+
+
+def _line(tally: "Tally") -> str:
+    left = tally.seconds_left
+    wait = "" if left is None else f", about {datetime.timedelta(seconds=round(left))} left"
+    return f"{tally.done:,} of {tally.total:,} runs{wait}"
+
+
+def _summary_table(summaries: Sequence["Summary"]) -> str:
+    def row(summary: "Summary", figures: Mapping[str, Any]) -> list[str]:
+        names = ("best", "mean", "std", "best_gap_percent", "mean_gap_percent", "seconds_to_best")
+        numbers = ("-" if figures[name] is None else f"{figures[name]:z.2f}" for name in names)
+        return [summary.instance, summary.variant, "{feasible}/{runs}".format(**figures), *numbers]
+
+    headings = "Instance,Variant,Feasible,Best,Mean,Std,Best gap %,Mean gap %,To best, s"
+    return table(headings.split(",", 8), [row(s, s.figures()) for s in summaries], left=2)

@@ -1,0 +1,81 @@
+"""`gafwa check` and `gafwa plot`: what can be done with a stored plan."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gpu_gafwa.cli import flags
+from gpu_gafwa.cli.console import FEASIBLE, INFEASIBLE, say
+from gpu_gafwa.io.reading import INSTANCE_OPTIONS
+from gpu_gafwa.options import names_of
+from gpu_gafwa.search.settings import SEARCH_OPTIONS, Saving
+
+_pair = click.argument("files", nargs=-1, required=True, metavar="[INSTANCE] PLAN")
+
+
+def _instance_options(config: Path | None, given: dict[str, Any]) -> dict[str, Any]:
+    """The config file of a solve serves here too, and its search options are passed over."""
+    others = dict.fromkeys([*names_of(*SEARCH_OPTIONS, Saving), "warm_start"])
+    return flags.of_groups(
+        flags.merged(config, others | given, *INSTANCE_OPTIONS), *INSTANCE_OPTIONS
+    )
+
+
+@click.command()
+@_pair
+@flags.outputs
+@flags.config
+@flags.flags(*INSTANCE_OPTIONS)
+def check(
+    files: tuple[str, ...], outputs: tuple[Path, ...], config: Path | None, **given: Any
+) -> int:
+    """Score PLAN (.json or .sol), and name every rule that it breaks.
+
+    A plan from solve is checked under the options that it was made with, unless flags change them.
+    The exit status is 0 if it is feasible and 1 if not.
+    """
+    from gpu_gafwa.cli.outputs import Outputs
+    from gpu_gafwa.cli.summary import show_summary
+    from gpu_gafwa.io.pairs import read_pair
+
+    instance, plan, stored = read_pair(files, _instance_options(config, given))
+    written = Outputs(instance, outputs)
+    written.check([config, files[-1]])
+    written.write(plan, stored.run if stored.fingerprint == instance.fingerprint else None)
+    show_summary(instance, plan)
+    return FEASIBLE if plan.feasible else INFEASIBLE
+
+
+@click.command()
+@_pair
+@click.option(
+    "-o",
+    "--output",
+    "pictures",
+    type=flags.PATH,
+    multiple=True,
+    metavar="FILE",
+    help="A .png, .svg or .pdf file [default: the plan's name with .png].",
+)
+@click.option(
+    "--kind",
+    type=click.Choice(["all", "map", "timeline", "convergence"]),
+    default="all",
+    show_default=True,
+    help="What to draw.",
+)
+@flags.config
+@flags.flags(*INSTANCE_OPTIONS)
+def plot(
+    files: tuple[str, ...], pictures: tuple[Path, ...], kind: str, config: Path | None, **given: Any
+) -> None:
+    """Draw PLAN: its routes, its arrivals against the windows, and its convergence."""
+    from gpu_gafwa.cli.outputs import Outputs
+    from gpu_gafwa.io.pairs import read_pair
+
+    instance, plan, stored = read_pair(files, _instance_options(config, given))
+    written = Outputs(instance, pictures=pictures or [Path(files[-1]).with_suffix(".png")])
+    written.check([files[-1]])
+    written.write(plan, stored.run, kind)
+    say(f"Drew {', '.join(map(str, written.pictures))}.")

@@ -1,0 +1,95 @@
+"""Flags made from the groups of options, and their merging with a config file."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gpu_gafwa.errors import InputError, located
+from gpu_gafwa.options import Options, Spec, names_of
+
+Decorator = Callable[[Any], Any]
+PATH = click.Path(path_type=Path, readable=False)
+
+config = click.option(
+    "--config", type=PATH, metavar="FILE.toml", help="Options, which flags override."
+)
+quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
+outputs = click.option(
+    "-o",
+    "--output",
+    "outputs",
+    type=PATH,
+    multiple=True,
+    metavar="FILE",
+    help="Write the plan as .json, .csv, .sol or .geojson. May be given several times.",
+)
+warm_start = click.option(
+    "--warm-start", metavar="PLAN", help="Start from this plan, feasible or not."
+)
+
+
+class _Values(click.ParamType):
+    """One option's value, or with `several`, its values between commas."""
+
+    name = "value"
+
+    def __init__(self, spec: Spec, several: bool) -> None:
+        self._kind, self._several = (
+            spec.kind,
+            several and (spec.kind is not str or bool(spec.choices)),
+        )
+        self._listed = several
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        words = value.split(",") if self._several else [value]
+        try:
+            values = [self._kind(word.strip() if self._several else word) for word in words]
+        except ValueError:
+            noun = "a whole number" if self._kind is int else "a number"
+            raise InputError(f"`{param.name}` must be {noun}, not {value!r}.") from None
+        return values if self._listed else values[0]
+
+
+def flags(*groups: type[Options], only: Collection[str] = (), several: bool = False) -> Decorator:
+    """A flag for each option. One that is not given is None, or with `several`, empty."""
+
+    def decorate(command: Any) -> Any:
+        for entry in reversed([entry for group in groups for entry in fields(group)]):
+            spec = entry.metadata["spec"]
+            if not only or entry.name in only:
+                default = "" if entry.default is None else f" [default: {entry.default}]"
+                command = click.option(
+                    "--" + entry.name.replace("_", "-"),
+                    type=_Values(spec, several),
+                    multiple=several,
+                    metavar="|".join(spec.choices)
+                    or {int: "N", float: "X", str: "TEXT"}[spec.kind],
+                    help=spec.help + default,
+                )(command)
+        return command
+
+    return decorate
+
+
+def merged(path: Path | None, given: Mapping[str, Any], *groups: type[Options]) -> dict[str, Any]:
+    """The config file's options under the flags that were given, all checked."""
+    options: dict[str, Any] = {}
+    if path:
+        from gpu_gafwa.io.config import read_config
+
+        options = read_config(path, given.keys())
+        with located(path):
+            for group in groups:
+                for name in options.keys() & group.specs().keys():
+                    group.specs()[name].checked(name, options[name])
+    options |= {name: value for name, value in given.items() if value is not None}
+    for group in groups:
+        group.among(options)
+    return options
+
+
+def of_groups(options: Mapping[str, Any], *groups: type[Options]) -> dict[str, Any]:
+    return {name: options[name] for name in names_of(*groups) if options.get(name) is not None}

@@ -1,0 +1,125 @@
+"""`gafwa bench` and `gafwa doctor`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gpu_gafwa.cli import flags
+from gpu_gafwa.cli.console import progress, say, show, table
+from gpu_gafwa.io.reading import INSTANCE_OPTIONS
+from gpu_gafwa.options import Options, option
+from gpu_gafwa.search.settings import MAX_POPULATION, Search
+
+_SIZES = (100, 1000, 10_000, 100_000, 1_000_000)
+
+
+@dataclass(frozen=True)
+class _Sweep(Options):
+    population: int | None = option(
+        None, int, "Sizes, between commas [default: 100 to 1000000].", least=2, most=MAX_POPULATION
+    )
+
+
+@dataclass(frozen=True)
+class _Budget(Options):
+    time_limit: float = option(45.0, float, "Leave out sizes that take longer.", positive=True)
+
+
+@click.command()
+@click.argument("instance", default="demo")
+@click.option(
+    "-o", "--output", type=flags.PATH, default="bench.json", show_default=True, help="The report."
+)
+@click.option(
+    "--plot", "picture", type=flags.PATH, help="The plot [default: the report's name with .png]."
+)
+@flags.quiet
+@flags.flags(_Sweep, several=True)
+@flags.flags(_Budget, Search, only=("time_limit", "threads"))
+@flags.flags(*INSTANCE_OPTIONS)
+def bench(
+    instance: str,
+    output: Path,
+    picture: Path | None,
+    quiet: bool,
+    population: tuple[list[int], ...],
+    **given: Any,
+) -> None:
+    """Measure throughput on one thread, all threads and each GPU, on INSTANCE or demo."""
+    from gpu_gafwa.experiments.throughput import measure
+    from gpu_gafwa.io import documents
+    from gpu_gafwa.io.files import check_no_overwrite, check_writable, write_text
+    from gpu_gafwa.io.instances import read
+    from gpu_gafwa.plotting.formats import check_picture_path
+
+    sizes = [_Sweep(size).population or 0 for sizes in population for size in sizes] or _SIZES
+    seconds, threads = _Budget.among(given).time_limit, Search.among(given).threads
+    check_writable(output)
+    check_picture_path(picture := picture or output.with_suffix(".png"))
+    check_no_overwrite([output, picture], [instance])
+    problem = read(instance, **flags.of_groups(given, *INSTANCE_OPTIONS))
+    with progress(quiet) as report:
+        results = measure(problem, sizes, seconds, threads, lambda text: report(None, lambda: text))
+    _show_throughput(results)
+    write_text(output, documents.as_text(results))
+    from gpu_gafwa.plotting.throughput import draw_throughput
+
+    draw_throughput(picture, results)
+    say(f"Wrote {output} and {picture}.")
+
+
+def _show_throughput(results: Mapping[str, Any]) -> None:
+    from gpu_gafwa.experiments.throughput import WORKS
+
+    show(f"{results['instance']['name']}, {results['instance']['sites']:,} sites")
+    show(*(f"{label}: {hardware}" for label, hardware in results["hardware"].items()))
+    if results["no_gpu"]:
+        show(f"No GPU was measured. {results['no_gpu']}")
+    for work, unit in WORKS.items():
+        rows = [row for row in results["measurements"] if row["work"] == work]
+        stages = list(rows[0]["stages"]) if rows else []
+        headings = ["Device", "Population", f"{unit.capitalize()}/s", "Spread", "Speed-up"]
+        cells = [
+            [
+                row["device"],
+                f"{row['population']:,}",
+                f"{row['per_second']:,.{0 if row['per_second'] >= 100 else 2}f}",
+                f"{row['spread']:.0%}",
+                f"{row['speed_up']:.2f}" if row["speed_up"] else "-",
+                *(f"{1000 * row['stages'][stage]:.3f}" for stage in stages),
+            ]
+            for row in rows
+        ]
+        show("", table([*headings, *(f"{stage} ms" for stage in stages)], cells))
+    show("", "Rates are medians. Spread is the interquartile range. Speed-up is over one thread.")
+    for gpu, sizes in results["gpu_overtakes_at"].items():
+        for work, size in sizes.items():
+            when = (
+                f"from a population of {size:,}" if size else "at no size that both were timed at"
+            )
+            show(f"{gpu} overtakes all CPU threads in {WORKS[work]} a second {when}.")
+    if results["skipped"]:
+        show(
+            "Left out (raise `time_limit` for more):", *(f"  {what}" for what in results["skipped"])
+        )
+
+
+@click.command()
+def doctor() -> int:
+    """Show versions and hardware, and test each GPU against the CPU.
+
+    The exit status is 1 if a check fails. Having no GPU is no failure.
+    """
+    from gpu_gafwa.experiments.doctor import examine
+
+    failures = 0
+    for subject, text, passed in examine():
+        if passed is None:
+            show(f"{subject + ':':<11}{text}")
+        else:
+            show(f"  {'pass' if passed else 'FAIL'}  {subject}" + f": {text}" * bool(text))
+            failures += not passed
+    return 1 if failures else 0

@@ -1,0 +1,56 @@
+"""The files that a command was asked to write."""
+
+import tempfile
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from gpu_gafwa.cli.console import say
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.io.files import check_no_overwrite
+from gpu_gafwa.io.plans import check_plan_path, save_plan
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.result import Run
+from gpu_gafwa.plotting.formats import check_picture_path
+
+
+@dataclass(frozen=True)
+class Outputs:
+    instance: Instance
+    plans: Sequence[Path] = ()
+    pictures: Sequence[Path] = ()
+
+    def check(self, inputs: Iterable[str | Path | None] = ()) -> None:
+        """Refuse now what would fail after the search, or would overwrite an input."""
+        sources = [self.instance.source.get(name) for name in ("source", "distances", "times")]
+        check_no_overwrite([*self.plans, *self.pictures], filter(None, [*sources, *inputs]))
+        for path in self.plans:
+            check_plan_path(path, self.instance)
+        for path in self.pictures:
+            check_picture_path(path)
+
+    def write(self, plan: Plan, run: Run | None, kind: str = "all") -> None:
+        """Write all that can be written. If a plan cannot, it is kept somewhere else."""
+        failures = []
+        for path in self.plans:
+            try:
+                save_plan(path, self.instance, plan, run)
+            except InputError as error:
+                failures.append(error)
+        if failures and run:
+            self._rescue(plan, run)
+        for path in self.pictures:
+            from gpu_gafwa.plotting.plan import draw_plan
+
+            draw_plan(path, self.instance, plan, run, kind)
+        if failures:
+            raise failures[0]
+
+    def _rescue(self, plan: Plan, run: Run) -> None:
+        try:
+            path = Path(tempfile.mkdtemp(prefix="gafwa-"), "plan.json")
+            save_plan(path, self.instance, plan, run)
+            say(f"The plan is kept in {path}.")
+        except (InputError, OSError):
+            say("The plan could not be kept in the temporary folder either.")

@@ -1,0 +1,139 @@
+"""`gafwa solve` and `gafwa replay`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from gpu_gafwa.cli import flags
+from gpu_gafwa.cli.console import FEASIBLE, INFEASIBLE, INTERRUPTED, progress, say
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.halting import Halt
+from gpu_gafwa.io.reading import INSTANCE_OPTIONS
+from gpu_gafwa.search.settings import PLACEMENT, SEARCH_OPTIONS, Saving, Search, Settings
+
+if TYPE_CHECKING:
+    from gpu_gafwa.cli.outputs import Outputs
+    from gpu_gafwa.model.result import Progress, Result
+    from gpu_gafwa.search.solver import Watch
+
+_GROUPS = (*SEARCH_OPTIONS, Saving, *INSTANCE_OPTIONS)
+_plot = click.option(
+    "--plot",
+    "pictures",
+    type=flags.PATH,
+    multiple=True,
+    metavar="FILE",
+    help="Draw the map, the timeline and the convergence as .png, .svg or .pdf.",
+)
+
+
+@click.command()
+@click.argument("instance")
+@flags.outputs
+@_plot
+@flags.config
+@flags.warm_start
+@flags.quiet
+@flags.flags(*_GROUPS)
+@click.pass_obj
+def solve(
+    halt: Halt,
+    instance: str,
+    outputs: tuple[Path, ...],
+    pictures: tuple[Path, ...],
+    config: Path | None,
+    quiet: bool,
+    **given: Any,
+) -> int:
+    """Find a plan for INSTANCE: a file, or a name such as demo, A4 or pr01.
+
+    The exit status is 0 for a feasible plan, 1 for none, 2 for bad input and 130 after Ctrl-C.
+    """
+    options = flags.merged(config, given, *_GROUPS)
+    from gpu_gafwa.cli.outputs import Outputs
+    from gpu_gafwa.io.instances import read
+    from gpu_gafwa.search.solver import search, starting_routes
+
+    problem = read(instance, **flags.of_groups(options, *INSTANCE_OPTIONS))
+    files = Outputs(problem, outputs, pictures)
+    files.check([config, options.get("checkpoint")])
+    start = starting_routes(problem, options.get("warm_start"))
+    settings = flags.of_groups(options, *SEARCH_OPTIONS, Saving)
+    result = _watched(
+        lambda watch: search(problem, settings, halt, start, watch), files, halt, quiet
+    )
+    return _status(result, halt)
+
+
+@click.command()
+@click.argument("files", nargs=-1, required=True, metavar="[INSTANCE] PLAN")
+@flags.outputs
+@_plot
+@flags.quiet
+@flags.flags(Search, only=PLACEMENT)
+@click.pass_obj
+def replay(
+    halt: Halt,
+    files: tuple[str, ...],
+    outputs: tuple[Path, ...],
+    pictures: tuple[Path, ...],
+    quiet: bool,
+    **placement: Any,
+) -> int:
+    """Run the search that made PLAN again, exactly, on any backend.
+
+    The exit status is 1 if the plan comes out differently, and otherwise as for solve.
+    """
+    from gpu_gafwa.cli.outputs import Outputs
+    from gpu_gafwa.io.pairs import read_pair
+    from gpu_gafwa.search.replay import replay as run_again
+
+    instance, plan, stored = read_pair(files, {})
+    if (run := stored.run) is None:
+        raise InputError(f"{files[-1]} does not record a run; only JSON plans from solve do.")
+    if stored.fingerprint != instance.fingerprint:
+        raise InputError(f"{files[-1]} was made for another instance, or before this one changed.")
+    written = Outputs(instance, outputs, pictures)
+    written.check()
+    result = _watched(
+        lambda watch: run_again(instance, run, placement, halt, watch), written, halt, quiet
+    )
+    if not halt.interrupted:
+        if result.plan != plan:
+            say(f"The replay differs from the recorded plan, which costs {plan.cost.total:.2f}.")
+            return INFEASIBLE
+        say("The replay gave the identical plan.")
+    return _status(result, halt)
+
+
+def _watched(
+    search: Callable[["Watch"], "Result"], files: "Outputs", halt: Halt, quiet: bool
+) -> "Result":
+    """Run a search with progress shown. Its plan is written first, and then summarised."""
+    from gpu_gafwa.cli.summary import show_summary
+
+    with halt.catching_interrupts():
+        with progress(quiet) as report:
+            result = search(lambda now, settings: report(_share(now, settings), lambda: _line(now)))
+        try:
+            files.write(result.plan, result.run)
+        finally:
+            show_summary(result.instance, result.plan, result.run)
+    return result
+
+
+def _share(now: "Progress", settings: Settings) -> float | None:
+    stops = settings.stopping
+    pairs = (now.generation, stops.generations), (now.seconds, stops.time_limit)
+    return max((done / limit for done, limit in pairs if limit), default=None)
+
+
+def _line(now: "Progress") -> str:
+    best = f"best {now.cost:.2f}" if now.feasible else "no feasible plan yet"
+    return f"generation {now.generation:,}, {now.seconds:.1f} s, {best}"
+
+
+def _status(result: "Result", halt: Halt) -> int:
+    return INTERRUPTED if halt.interrupted else FEASIBLE if result.feasible else INFEASIBLE

@@ -1,0 +1,97 @@
+"""A plan as people read it."""
+
+from gpu_gafwa.cli.console import show, table
+from gpu_gafwa.model.display import amount, counted, moment
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.result import Run
+
+_MOST_ROUTES, _MOST_VIOLATIONS, _MOST_STOPS = 60, 30, 24
+
+
+def show_summary(instance: Instance, plan: Plan, run: Run | None = None) -> None:
+    sizes = f"{counted(len(instance.sites), 'site')}, {counted(len(instance.depots), 'depot')}"
+    show(f"{instance.name}: {sizes}", f"Rules: {_rules(instance)}")
+    if run:
+        show(f"Search: {_search(run)}", f"Time: {_time(run)}")
+    show("", _routes(instance, plan), "")
+    parts = ", ".join(f"{name} {value:.2f}" for name, value in vars(plan.cost).items())
+    verdict = "feasible" if plan.feasible else "INFEASIBLE"
+    show(f"Cost {plan.cost.total:.2f} ({parts}), {counted(len(plan.routes), 'route')}, {verdict}")
+    for violation in plan.violations[:_MOST_VIOLATIONS]:
+        show(f"  {violation.message}")
+    if rest := plan.violations[_MOST_VIOLATIONS:]:
+        rules = ", ".join(dict.fromkeys(violation.rule for violation in rest))
+        show(f"  And {len(rest):,} more ({rules}).")
+    if run and run.obstacles:
+        show("No feasible plan exists:", *(f"  {proof}" for proof in run.obstacles))
+    elif run and (remedies := dict.fromkeys(v.remedy for v in plan.violations if v.remedy)):
+        show(f"To get a feasible plan, search for longer, or {', or '.join(remedies)}.")
+
+
+def _rules(instance: Instance) -> str:
+    rules, depots = instance.rules, instance.depots
+    words = [f"{rules.windows} windows", f"{rules.routes} routes"]
+    if rules.windows == "mixed":
+        words[0] += f" (from {rules.early_tolerance:g} early to {rules.late_tolerance:g} late)"
+    if instance.distances is not None:
+        words.append("distances from a matrix")
+    elif rules.rounding != "none":
+        words.append(f"{rules.rounding} rounding")
+    if instance.times is not None:
+        words.append("times from a matrix")
+    elif rules.speed != 1 or instance.geographic:
+        words.append(f"speed {rules.speed:g}" + " km a minute" * instance.geographic)
+
+    def price(name: str) -> str:
+        values = sorted({getattr(depot, name) for depot in depots})
+        return " to ".join(dict.fromkeys(f"{value:g}" for value in (values[0], values[-1])))
+
+    prices = f"{price('fixed_cost')} a vehicle, {price('distance_cost')} a unit of distance"
+    if rules.windows != "hard":
+        prices += f", {rules.early_price:g} early, {rules.late_price:g} late"
+    return f"{', '.join(words)}; prices {prices}"
+
+
+def _search(run: Run) -> str:
+    settings = run.settings
+    if run.generations < 0:
+        return f"ended by the {run.stopped_by} before it began, so this plan is a stopgap"
+    return (
+        f"{settings['algorithm']} on {run.backend}, seed {settings['seed']}, population "
+        f"{settings['population']:,}, {counted(run.generations, 'generation')}, "
+        f"stopped by {run.stopped_by}"
+    )
+
+
+def _time(run: Run) -> str:
+    setup, search, compilation = run.timings
+    apart = f", and {compilation:.1f} s compiling" if compilation else ""
+    return f"{setup:.2f} s set-up, {search:.2f} s search{apart}"
+
+
+def _routes(instance: Instance, plan: Plan) -> str:
+    def when(time: float) -> str:
+        return moment(round(time), clock=True) if instance.clock_times else f"{time:.1f}"
+
+    shown = plan.routes[:_MOST_ROUTES]
+    rows = [
+        (
+            number,
+            route.start_depot,
+            route.end_depot,
+            when(route.departure),
+            when(route.end),
+            amount(route.load),
+            f"{route.distance:.2f}",
+            f"{route.cost.total:.2f}",
+        )
+        for number, route in enumerate(shown, 1)
+    ]
+    headings = ("Route", "From", "To", "Leaves", "Ends", "Load", "Distance", "Cost")
+    stops = [" ".join(r.sites[:_MOST_STOPS]) + " ..." * (len(r.sites) > _MOST_STOPS) for r in shown]
+    lines = table(headings, rows, left=3).split("\n")
+    lines = [f"{line}  {sites}" for line, sites in zip(lines, ["Stops", *stops], strict=True)]
+    if rest := len(plan.routes) - len(shown):
+        lines.append(f"... and {rest:,} more; -o writes them all.")
+    return "\n".join(lines)

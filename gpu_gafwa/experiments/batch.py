@@ -1,0 +1,65 @@
+"""Doing the runs of a batch that its folder lacks."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.experiments.folder import Folder
+from gpu_gafwa.experiments.grid import Grid, Job
+from gpu_gafwa.experiments.runner import OpenRunner
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Tally:
+    """Runs so far: `kept` from before, newly `solved`, `failed`, or `refused` for a bad file."""
+
+    total: int
+    kept: int = 0
+    solved: int = 0
+    failed: int = 0
+    refused: int = 0
+    started: float = field(default_factory=time.monotonic)
+
+    @property
+    def done(self) -> int:
+        return self.kept + self.solved + self.failed + self.refused
+
+    @property
+    def seconds_left(self) -> float | None:
+        each = (time.monotonic() - self.started) / self.solved if self.solved else None
+        return each and each * (self.total - self.done)
+
+
+def run_batch(
+    grid: Grid, folder: Folder, runner: OpenRunner, tally: Tally, watch: Callable[[], None]
+) -> None:
+    with runner as workers:
+        for job, outcome in workers.run(_missing(grid, folder, tally)):
+            if outcome.failure:
+                log.error("%s failed. %s", job.name, outcome.failure)
+                tally.failed += 1
+            else:
+                folder.store(job, outcome.plan)
+                tally.solved += 1
+            watch()
+
+
+def _missing(grid: Grid, folder: Folder, tally: Tally) -> Iterator[Job]:
+    for source in grid.sources:
+        reported = set()
+        for group in grid.groups(source):
+            if isinstance(group, InputError):
+                tally.refused += len(grid.seeds)
+                if str(group) not in reported:
+                    reported.add(str(group))
+                    log.error("Skipping %s. %s", source.label, group)
+                continue
+            for job in group:
+                if folder.finished(job):
+                    tally.kept += 1
+                else:
+                    yield job

@@ -1,0 +1,178 @@
+"""The runs of a batch: every combination of instances, option values and seeds."""
+
+import hashlib
+import itertools
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.io.instances import read
+from gpu_gafwa.io.reading import INSTANCE_OPTIONS
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plan import Route
+from gpu_gafwa.options import names_of
+from gpu_gafwa.search.settings import SEARCH_OPTIONS, Search, Settings
+from gpu_gafwa.search.solver import starting_routes
+
+Values = Mapping[str, Sequence[Any]]
+
+_NO_INSTANCES = {".sol", ".toml", ".md", ".png", ".svg", ".pdf", ".geojson", ".npz", ".py", ".log"}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A name or path, and a label for it that no other source of the batch has."""
+
+    origin: str
+    label: str
+
+
+@dataclass(frozen=True)
+class Variant:
+    """Options for reading and for searching, with those that the algorithm ignores left out."""
+
+    reading: dict[str, Any]
+    search: dict[str, Any]
+    warm_start: str | None
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return self.reading | self.search | {"warm_start": self.warm_start}
+
+
+@dataclass(frozen=True)
+class Job:
+    label: str
+    instance: Instance
+    variant: Variant
+    seed: int
+    warm_start: tuple[Route, ...]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return self.variant.search | {"seed": self.seed}
+
+    @property
+    def name(self) -> str:
+        """Ends in a digest of all that can change the plan, so that no other run has this name."""
+        options = self.options
+        if "time_limit" not in options:
+            options.pop("threads", None)
+        defaults = Settings.of({"algorithm": options["algorithm"]}).relevant()
+        chosen = {name: value for name, value in options.items() if value != defaults.get(name)}
+        routes = [(route.start_depot, route.sites, route.end_depot) for route in self.warm_start]
+        facts = json.dumps(
+            [self.instance.fingerprint, options["algorithm"], chosen, routes], sort_keys=True
+        )
+        digest = hashlib.sha256(facts.encode()).hexdigest()[:12]
+        return f"{file_safe(self.label)}-{options['algorithm']}-seed{self.seed}-{digest}"
+
+
+def file_safe(label: str) -> str:
+    """A label that had to be changed gets a digest, and so stays distinct."""
+    safe = re.sub(r"[^\w.-]+", "_", label).lstrip(".")[-40:]
+    return (
+        safe
+        if safe == label
+        else f"{safe}_{hashlib.sha256(label.encode(errors='replace')).hexdigest()[:6]}"
+    )
+
+
+def _sources(names: Sequence[str]) -> list[Source]:
+    """A folder stands for the files in it."""
+    origins: dict[str, str] = {}
+    for name in names:
+        for origin in _files_in(Path(name)) if Path(name).is_dir() else [name]:
+            origins.setdefault(
+                str(Path(origin).resolve()) if Path(origin).exists() else origin, origin
+            )
+    labels = [Path(origin).stem for origin in origins]
+    # Clashing labels take in the extension, and then one folder after another.
+    for depth in range(1, 1 + max(len(Path(origin).parts) for origin in origins)):
+        uses = Counter(label.casefold() for label in labels)
+        labels = [
+            Path(*Path(origin).parts[-depth:]).as_posix() if uses[label.casefold()] > 1 else label
+            for origin, label in zip(origins, labels, strict=True)
+        ]
+    return [Source(*pair) for pair in zip(origins.values(), labels, strict=True)]
+
+
+def _files_in(folder: Path) -> list[str]:
+    try:
+        paths = sorted(path for path in folder.iterdir() if path.is_file())
+    except OSError as error:
+        raise InputError(f"The folder {folder} cannot be read ({error.strerror}).") from None
+    files = [
+        str(p) for p in paths if p.name[0] not in ".~" and p.suffix.lower() not in _NO_INSTANCES
+    ]
+    if not files:
+        raise InputError(f"The folder {folder} holds no instance files.")
+    return files
+
+
+def _variants(values: Values, cases: Sequence[Values]) -> list[Variant]:
+    """Every combination of the values, once for each case with that case's values on top."""
+    variants: dict[str, Variant] = {}
+    for case in cases or [{}]:
+        lists = {**values, **case}
+        for combination in itertools.product(*lists.values()):
+            variant = _variant(dict(zip(lists, combination, strict=True)))
+            variants.setdefault(json.dumps(variant.values, sort_keys=True), variant)
+    return list(variants.values())
+
+
+def _variant(options: dict[str, Any]) -> Variant:
+    reading = {}
+    for group in INSTANCE_OPTIONS:
+        reading |= {
+            name: value for name, value in group.among(options).given().items() if name in options
+        }
+    search = {name: options[name] for name in names_of(*SEARCH_OPTIONS) if name in options}
+    return Variant(reading, Settings.of(search).relevant(), options.get("warm_start"))
+
+
+def varying(variants: Sequence[Variant]) -> list[str]:
+    """The options that tell variants of one algorithm apart."""
+    names = dict.fromkeys(name for variant in variants for name in variant.values)
+    seen = {(n, v.search["algorithm"], v.values.get(n)) for n in names for v in variants}
+    counts = Counter((name, algorithm) for name, algorithm, _ in seen)
+    differing = {name for (name, _), count in counts.items() if count > 1}
+    return [name for name in names if name in differing]
+
+
+@dataclass(frozen=True)
+class Grid:
+    sources: Sequence[Source]
+    variants: Sequence[Variant]
+    seeds: Sequence[int]
+
+    def __len__(self) -> int:
+        return len(self.sources) * len(self.variants) * len(self.seeds)
+
+    def groups(self, source: Source) -> Iterator[Iterator[Job] | InputError]:
+        """For each variant, its jobs or why it has none. One instance is in memory at a time."""
+        for reading, variants in itertools.groupby(self.variants, lambda variant: variant.reading):
+            instance = None
+            for variant in variants:
+                try:
+                    instance = instance or read(source.origin, **reading)
+                    start = starting_routes(instance, variant.warm_start)
+                except InputError as error:
+                    yield error
+                else:
+                    yield (Job(source.label, instance, variant, seed, start) for seed in self.seeds)
+
+
+def grid_of(names: Sequence[str], values: Values, cases: Sequence[Values], seeds: int) -> Grid:
+    """Each `seed` that is given begins a row of so many seeds."""
+    firsts = [seed for lists in (values, *cases) for seed in lists.get("seed", ())] or [Search.seed]
+    for seed in (min(firsts), max(firsts) + seeds - 1):
+        Search(seed=seed)
+    values, *cases = ({k: v for k, v in lists.items() if k != "seed"} for lists in (values, *cases))
+    every = sorted({seed for first in firsts for seed in range(first, first + seeds)})
+    return Grid(_sources(names), _variants(values, cases), every)

@@ -1,0 +1,117 @@
+"""Running a batch on this machine. Each worker is a process, so that a crash costs one run."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import wait
+from typing import Any
+
+from gpu_gafwa import machine
+from gpu_gafwa.backends.cuda.device import device_count
+from gpu_gafwa.errors import BackendError
+from gpu_gafwa.experiments.grid import Grid, Job
+from gpu_gafwa.experiments.runner import Outcome, Runner, run_job
+
+
+def placements(grid: Grid, jobs: int | None) -> list[dict[str, Any]]:
+    """For each worker its threads, and its GPU if there are any. No core is handed out twice."""
+    searches, gpus = [variant.search for variant in grid.variants], 0
+    if backends := {search["backend"] for search in searches} - {"cpu"}:
+        try:
+            gpus = device_count()
+        except BackendError:
+            if "cuda" in backends:
+                raise
+    threads = max(search.get("threads", 1) for search in searches)
+    count = min(jobs or gpus or max(1, machine.cores() // threads), len(grid))
+    chosen = any(search["gpu"] for search in searches)
+    share = {"threads": max(1, machine.cores() // count)}
+    return [share | ({"gpu": k % gpus} if gpus and not chosen else {}) for k in range(count)]
+
+
+class _Worker:
+    def __init__(self, placement: dict[str, Any]) -> None:
+        context = multiprocessing.get_context("spawn")  # CUDA does not survive a fork.
+        self.placement = placement
+        self.pipe, far_end = context.Pipe()
+        self._process = context.Process(target=_serve, args=(far_end, placement), daemon=True)
+        with _interrupts_ignored():
+            self._process.start()
+        far_end.close()
+
+    def outcome(self) -> Outcome | None:
+        """None if the process has died."""
+        with suppress(EOFError, OSError):
+            return self.pipe.recv()
+        return None
+
+    def end(self) -> int | None:
+        self._process.kill()
+        self._process.join()
+        self.pipe.close()
+        return self._process.exitcode
+
+
+@contextmanager
+def _interrupts_ignored() -> Iterator[None]:
+    """A child inherits this, and so leaves Ctrl-C to the batch from its first instant."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+def _serve(pipe: Any, placement: dict[str, Any]) -> None:
+    def die_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=die_with_parent, daemon=True).start()
+    with suppress(EOFError, OSError):
+        while True:
+            pipe.send(run_job(pipe.recv(), placement))
+
+
+class _Processes:
+    def __init__(self, free: list[dict[str, Any]]) -> None:
+        self._free = free
+        self.busy: dict[Any, tuple[_Worker, Job]] = {}
+        self.idle: list[_Worker] = []
+
+    def run(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
+        for job in jobs:
+            finished = [] if self.idle or self._free else [self._next_finished()]
+            # The worker gets its next job first, and need not wait while a plan is stored.
+            worker = self.idle.pop() if self.idle else _Worker(self._free.pop(0))
+            self.busy[worker.pipe] = worker, job
+            with suppress(OSError):
+                worker.pipe.send(job)
+            yield from finished
+        while self.busy:
+            yield self._next_finished()
+
+    def _next_finished(self) -> tuple[Job, Outcome]:
+        worker, job = self.busy.pop(wait(list(self.busy))[0])
+        if outcome := worker.outcome():
+            self.idle.append(worker)
+            return job, outcome
+        self._free.append(worker.placement)
+        return job, Outcome(failure=f"The worker's process died with status {worker.end()}.")
+
+
+@contextmanager
+def local_processes(grid: Grid, jobs: int | None) -> Iterator[Runner]:
+    pool = _Processes(placements(grid, jobs))
+    try:
+        yield pool
+    finally:
+        for worker in [*pool.idle, *(worker for worker, _ in pool.busy.values())]:
+            worker.end()

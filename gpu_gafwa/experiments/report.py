@@ -1,0 +1,141 @@
+"""A batch's tables and plots, made from the plan files that its folder holds."""
+
+import logging
+import statistics
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.experiments.folder import Finished, Folder
+from gpu_gafwa.experiments.grid import Grid, Job, file_safe, varying
+from gpu_gafwa.io import catalogue
+from gpu_gafwa.io.files import replacing, write_text
+from gpu_gafwa.io.schedule import csv_text
+from gpu_gafwa.model.result import Run
+
+_MOST_SEEDS_DRAWN, _MOST_VARIANTS_DRAWN, _MOST_PLOTS = 10, 24, 50
+_RUN_COLUMNS = "seed cost feasible seconds routes generations seconds_to_best generation_of_best"
+_FIGURES = "runs feasible best mean std best_gap_percent mean_gap_percent seconds_to_best"
+
+
+@dataclass
+class Summary:
+    """The runs of one variant on one instance. Costs and times are those of the feasible ones."""
+
+    instance: str
+    algorithm: str
+    options: dict[str, Any]
+    best_known: float | None
+    runs: int = 0
+    costs: list[float] = field(default_factory=list)
+    seconds: list[float] = field(default_factory=list)
+    generations: list[int] = field(default_factory=list)
+
+    def add(self, finished: Finished) -> None:
+        self.runs += 1
+        if finished.feasible:
+            generation, seconds = _when_best(finished.run)
+            self.costs.append(finished.cost)
+            self.seconds.append(seconds)
+            self.generations.append(generation)
+
+    @property
+    def variant(self) -> str:
+        given = (f"{name}={value}" for name, value in self.options.items() if value is not None)
+        return " ".join([self.algorithm, *given])
+
+    def figures(self) -> dict[str, Any]:
+        """None where there is no feasible run, or no best known cost."""
+        figures = dict.fromkeys([*_FIGURES.split(), "generation_of_best"], None) | {
+            "runs": self.runs,
+            "feasible": len(self.costs),
+        }
+        if not self.costs:
+            return figures
+        best, mean = min(self.costs), statistics.fmean(self.costs)
+        known = self.best_known
+        return figures | {
+            "best": best,
+            "mean": mean,
+            "std": statistics.stdev(self.costs) if len(self.costs) > 1 else 0.0,
+            "best_gap_percent": known and 100 * (best / known - 1),
+            "mean_gap_percent": known and 100 * (mean / known - 1),
+            "seconds_to_best": statistics.fmean(self.seconds),
+            "generation_of_best": statistics.fmean(self.generations),
+        }
+
+
+def _when_best(run: Run) -> tuple[int, float]:
+    if not run.history:
+        return 0, 0.0
+    return run.history[-1].generation, max(0.0, run.history[-1].seconds - run.timings.setup)
+
+
+def write_report(grid: Grid, folder: Folder, plots: bool = True) -> list[Summary]:
+    """Write runs.csv, summary.csv and, for the first instances, a convergence plot each."""
+    options, summaries = varying(grid.variants), []
+    with replacing(folder.path / "runs.csv") as file, _without_warnings():
+        file.write(
+            csv_text(
+                [["instance", "algorithm", *_RUN_COLUMNS.split(), *options, "backend", "plan"]]
+            ).encode()
+        )
+        for number, source in enumerate(grid.sources):
+            curves: dict[str, list[Run]] = {}
+            for group in grid.groups(source):
+                summary = None
+                for job, finished in _finished(group, folder):
+                    summary = summary or _summary(job, options)
+                    summary.add(finished)
+                    file.write(csv_text([_row(job, finished, summary)]).encode(errors="replace"))
+                    if summary.runs <= _MOST_SEEDS_DRAWN:
+                        curves.setdefault(summary.variant, []).append(finished.run)
+                summaries += [summary] if summary else []
+                curves = dict(list(curves.items())[:_MOST_VARIANTS_DRAWN])
+            if plots and curves and number < _MOST_PLOTS:
+                from gpu_gafwa.plotting.convergence import draw_comparison
+
+                picture = folder.path / f"convergence-{file_safe(source.label)}.png"
+                draw_comparison(picture, source.label, curves)
+    headings = ["instance", "algorithm", *options, *_FIGURES.split(), "generation_of_best"]
+    rows = [
+        [s.instance, s.algorithm, *s.options.values(), *s.figures().values()] for s in summaries
+    ]
+    write_text(folder.path / "summary.csv", csv_text([headings, *rows]))
+    return summaries
+
+
+def _finished(group: Iterator[Job] | InputError, folder: Folder) -> Iterator[tuple[Job, Finished]]:
+    for job in () if isinstance(group, InputError) else group:
+        if finished := folder.finished(job):
+            yield job, finished
+
+
+def _summary(job: Job, options: Sequence[str]) -> Summary:
+    values = {name: job.variant.values.get(name) for name in options}
+    return Summary(
+        job.label, job.options["algorithm"], values, catalogue.best_known(job.instance.source)
+    )
+
+
+def _row(job: Job, finished: Finished, summary: Summary) -> list[Any]:
+    run, (generation, seconds) = finished.run, _when_best(finished.run)
+    return [
+        *(job.label, summary.algorithm, job.seed, finished.cost, str(finished.feasible).lower()),
+        *(run.timings.setup + run.timings.search, finished.routes, run.generations),
+        *(seconds, generation, *summary.options.values(), run.backend, f"plans/{job.name}.json"),
+    ]
+
+
+@contextmanager
+def _without_warnings() -> Iterator[None]:
+    """The instances are read a second time here, and have had their say."""
+    log = logging.getLogger("gpu_gafwa.io")
+    level = log.level
+    log.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        log.setLevel(level)

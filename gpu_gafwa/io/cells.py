@@ -1,0 +1,113 @@
+"""Numbers and clock times as people and spreadsheets write them."""
+
+import datetime
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+from gpu_gafwa.errors import InputError
+
+Cell = Any
+"""Text, or whatever a workbook or JSON holds."""
+
+_CLOCK = re.compile(
+    r"(?P<hours>\d{1,6})(?:[:h](?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?)?"
+    r"\s*(?:(?P<half>[ap])\.?m\.?)?",
+    re.IGNORECASE | re.ASCII,
+)
+_MARKS = {"point": (".", ","), "comma": (",", ".")}
+_NUMBERS = {
+    name: re.compile(
+        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eE][-+]?\d+)?",
+        re.ASCII,
+    )
+    for name, (mark, group) in _MARKS.items()
+}
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as an id or a name. A workbook holds the id 7 as the number 7.0."""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    text = "" if cell is None else str(cell)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    text = text.strip()
+    # Spreadsheet exports write ="007" to keep the zeros.
+    return text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text
+
+
+def _plain(cell: Cell) -> str:
+    text = text_of(cell)
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFKC", text).replace("\u2212", "-").replace("\u2019", "'")
+
+
+def number(cell: Cell, decimal: str | None) -> float:
+    """`decimal` is the table's decimal mark, or None if the table does not show it."""
+    if isinstance(cell, float) and not math.isnan(cell):
+        return cell
+    text = _plain(cell)
+    readings = {name: _reading(text, name) for name in ([decimal] if decimal else _MARKS)}
+    values = {value for value in readings.values() if value is not None}
+    if len(values) > 1:
+        raise InputError(
+            f"{text} could be {min(values):g} or {max(values):g}; give `decimal` as point or comma."
+        )
+    if values:
+        return values.pop()
+    if text.lower() in ("inf", "infinity", "\u221e"):
+        return math.inf
+    if any(_reading(text, name) is not None for name in _MARKS):
+        raise InputError(f"{text} does not go with the table's decimal {decimal}.")
+    raise InputError(f"{text[:40]!r} is not a number.")
+
+
+def _reading(text: str, decimal: str) -> float | None:
+    mark, group = _MARKS[decimal]
+    if not _NUMBERS[decimal].fullmatch(text):
+        return None
+    return float(re.sub(f"[{group} ']", "", text).replace(mark, "."))
+
+
+def decimal_mark(cells: Iterable[Cell], usual: str | None) -> str | None:
+    """The mark that the numbers show. If none does, the `usual` one, unless the other occurs."""
+    shown, doubtful = dict.fromkeys(_MARKS, 0), set()
+    for text in (_plain(cell) for cell in cells if isinstance(cell, str)):
+        if marks := [name for name, (mark, _) in _MARKS.items() if mark in text]:
+            fitting = [name for name in _MARKS if _NUMBERS[name].fullmatch(text)]
+            if len(fitting) == 1:
+                shown[fitting[0]] += 1
+            elif fitting:
+                doubtful.update(marks)
+    if any(shown.values()):
+        return max(shown, key=lambda name: shown[name])
+    return usual if doubtful <= {usual} else None
+
+
+def clock_minutes(cell: Cell) -> float | None:
+    """Minutes after midnight, or None if the cell is no clock time."""
+    if isinstance(cell, datetime.date):
+        if not isinstance(cell, datetime.datetime) or cell.year > 1900:
+            raise InputError(f"{cell} is a date; give a clock time, with 32:00 for 8:00 next day.")
+        # A workbook shows a time past 24:00 as a day in its first year.
+        cell -= datetime.datetime(1899, 12, 31)
+    if isinstance(cell, datetime.time):
+        cell = datetime.datetime.combine(datetime.date.min, cell) - datetime.datetime.min
+    if isinstance(cell, datetime.timedelta):
+        return round(cell.total_seconds(), 2) / 60
+    match = _CLOCK.fullmatch(_plain(cell)) if isinstance(cell, str) else None
+    if not match or not (match["minutes"] or match["half"]):
+        return None
+    hours = int(match["hours"])
+    if match["half"]:
+        if hours > 12:
+            return None
+        hours = hours % 12 + 12 * (match["half"].lower() == "p")
+    seconds = float((match["seconds"] or "0").replace(",", "."))
+    return hours * 60 + int(match["minutes"] or 0) + seconds / 60

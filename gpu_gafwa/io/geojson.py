@@ -1,0 +1,36 @@
+"""GeoJSON: a line for each route, and a point for each depot and stop."""
+
+from typing import Any
+
+from gpu_gafwa.io import documents
+from gpu_gafwa.model.display import moment
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plan import Plan
+
+
+def as_text(instance: Instance, plan: Plan) -> str:
+    points = {place.id: [_longitude(place.x or 0.0), place.y] for place in instance.places}
+
+    def feature(shape: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
+        for name in properties.keys() & {"departure", "end", "arrival", "start"}:
+            if instance.clock_times:
+                properties[name] = moment(properties[name], clock=True)
+        geometry = {"type": shape, "coordinates": coordinates}
+        return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+    features = [feature("Point", points[d.id], kind="depot", id=d.id) for d in instance.depots]
+    for vehicle, route in enumerate(plan.routes, 1):
+        line = [points[id] for id in (route.start_depot, *route.sites, route.end_depot)]
+        names = ("start_depot", "end_depot", "departure", "end", "distance", "load")
+        figures = {name: getattr(route, name) for name in names} | {"cost": route.cost.total}
+        features.append(feature("LineString", line, kind="route", vehicle=vehicle, **figures))
+        features += [
+            feature("Point", points[stop.id], kind="site", vehicle=vehicle, **vars(stop))
+            for stop in route.stops
+        ]
+    return documents.as_text({"type": "FeatureCollection", "features": features})
+
+
+def _longitude(degrees: float) -> float:
+    """Input may count from 0 to 360, and GeoJSON may not."""
+    return degrees if abs(degrees) <= 180 else (degrees + 180) % 360 - 180

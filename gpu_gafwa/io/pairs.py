@@ -1,0 +1,63 @@
+"""A plan file together with its instance, under the rules that the plan was made for."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from gpu_gafwa.errors import InputError, located
+from gpu_gafwa.io import catalogue
+from gpu_gafwa.io.instances import read
+from gpu_gafwa.io.plan_json import StoredPlan
+from gpu_gafwa.io.plans import is_json_plan, load_plan
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.scorer import score
+
+log = logging.getLogger(__name__)
+
+
+def read_pair(
+    names: Sequence[str], options: Mapping[str, Any]
+) -> tuple[Instance, Plan, StoredPlan]:
+    """`names` are an instance and a plan, or only a plan that says where its instance is."""
+    if len(names) > 2:
+        raise InputError(f"Expected an instance and a plan, not {len(names)} arguments.")
+    path = Path(names[-1])
+    stored = load_plan(path) if len(names) == 1 or is_json_plan(path) else None
+    recorded = _found_again(stored.source if stored else {}, path.parent)
+    origin = recorded.pop("source", None)
+    source = names[0] if len(names) == 2 else origin
+    if source is None:
+        raise InputError(f"{path} does not name its instance; give that before the plan.")
+    known = stored and recorded and _is_its_instance(source, origin, recorded, stored)
+    instance = read(source, **{**(recorded if known else {}), **options})
+    stored = stored or load_plan(path, instance)
+    if stored.fingerprint not in (None, instance.fingerprint) and not options:
+        log.warning("%s was made for other data or rules than these.", path)
+    with located(path):
+        return instance, score(instance, stored.routes), stored
+
+
+def _is_its_instance(
+    source: str, origin: str | None, recorded: Mapping[str, Any], stored: StoredPlan
+) -> bool:
+    """Whether this is the plan's own file, even if it was since edited, or a copy of it."""
+    entry = catalogue.find(source)
+    if origin in (source, str(Path(source).resolve()), entry and entry.name):
+        return True
+    with suppress(InputError):
+        return read(source, **recorded).fingerprint == stored.fingerprint
+    return False
+
+
+def _found_again(recorded: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """A file that has moved is looked for beside the plan."""
+    found = dict(recorded)
+    for key in found.keys() & {"source", "distances", "times"}:
+        found[key] = name = str(found[key])
+        beside = folder / PureWindowsPath(name).name
+        if not catalogue.find(name) and not Path(name).exists() and beside.exists():
+            found[key] = str(beside)
+    return found

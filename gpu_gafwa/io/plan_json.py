@@ -1,0 +1,130 @@
+"""The JSON plan: routes and their schedule, and everything needed to run the search again."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Any
+
+from gpu_gafwa import __version__
+from gpu_gafwa.errors import InputError, located
+from gpu_gafwa.io import documents
+from gpu_gafwa.io.documents import expect
+from gpu_gafwa.model.display import moment
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plan import Cost, Plan, Route, ScheduledRoute
+from gpu_gafwa.model.result import Progress, Run, Timings
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class StoredPlan:
+    """Only the routes are sure to be there: another program may have written the file."""
+
+    routes: list[Route]
+    source: dict[str, Any]
+    fingerprint: str | None = None
+    run: Run | None = None
+
+
+def as_text(instance: Instance, plan: Plan, run: Run | None) -> str:
+    document = {
+        "format": FORMAT,
+        "feasible": plan.feasible,
+        "cost": _cost(plan.cost),
+        "routes": [route_entry(instance, route) for route in plan.routes],
+        "violations": [{"rule": v.rule, "message": v.message} for v in plan.violations],
+        "instance": {
+            "name": instance.name,
+            "fingerprint": instance.fingerprint,
+            "read": documents.without_infinity(instance.source),
+        },
+        "rules": documents.without_infinity(instance.rules.given()),
+        "version": __version__,
+    }
+    return documents.as_text(document | (run_entries(run) if run else {}))
+
+
+def _cost(cost: Cost) -> dict[str, float]:
+    return {"total": cost.total, **vars(cost)}
+
+
+def route_entry(instance: Instance, route: ScheduledRoute) -> dict[str, Any]:
+    def with_clocks(entry: dict[str, Any], *moments: str) -> dict[str, Any]:
+        shown = moments if instance.clock_times else ()
+        return entry | {f"{name}_clock": moment(entry[name], clock=True) for name in shown}
+
+    names = ("start_depot", "end_depot", "departure", "end", "distance", "load")
+    return with_clocks({name: getattr(route, name) for name in names}, "departure", "end") | {
+        "cost": _cost(route.cost),
+        "stops": [with_clocks(vars(stop), "arrival", "start") for stop in route.stops],
+    }
+
+
+def run_entries(run: Run) -> dict[str, Any]:
+    return vars(run) | {
+        "seed": run.settings["seed"],
+        "timings": run.timings._asdict(),
+        "warm_start": bare_routes(run.warm_start),
+    }
+
+
+def bare_routes(routes: Iterable[Route]) -> list[dict[str, Any]]:
+    return [
+        {"start_depot": r.start_depot, "end_depot": r.end_depot, "stops": r.sites} for r in routes
+    ]
+
+
+def parse(text: str) -> StoredPlan:
+    document = documents.parse(text)
+    documents.check_format(document, FORMAT)
+    if "routes" not in document:
+        raise InputError('There are no "routes", so this is no plan.')
+    made_for = document.get("instance")
+    made_for = made_for if isinstance(made_for, dict) else {}
+    return StoredPlan(
+        parse_routes(expect(document["routes"], list, '"routes"')),
+        documents.with_infinity(expect(made_for.get("read", {}), dict, '"read"')),
+        made_for.get("fingerprint"),
+        parse_run(document) if "stopped_by" in document else None,
+    )
+
+
+def parse_routes(entries: Iterable[Any]) -> list[Route]:
+    routes = []
+    for number, entry in enumerate(entries, 1):
+        with located(f"route {number}"):
+            stops = expect(expect(entry, dict, "It").get("stops"), list, '"stops"')
+            sites = [
+                _id(stop.get("id") if isinstance(stop, dict) else stop, "A stop") for stop in stops
+            ]
+            start = _id(entry.get("start_depot"), "The start_depot")
+            routes.append(Route(start, sites, _id(entry.get("end_depot", start), "The end_depot")))
+    return routes
+
+
+def _id(value: Any, name: str) -> str:
+    if type(value) not in (str, int):
+        raise InputError(f"{name} has no id.")
+    return str(value)
+
+
+def parse_run(document: dict[str, Any]) -> Run:
+    try:
+        values = {f.name: document[f.name] for f in fields(Run) if f.name in document}
+        return Run(
+            **values
+            | {
+                "settings": dict(values["settings"]),
+                "generations": int(values["generations"]),
+                "timings": Timings(**values["timings"]),
+                "history": tuple(
+                    Progress(int(generation), float(seconds), float(cost), bool(feasible))
+                    for generation, seconds, cost, feasible in values["history"]
+                ),
+                "cooling": tuple((int(start), int(stage)) for start, stage in values["cooling"]),
+                "warm_start": tuple(parse_routes(values["warm_start"])),
+                "obstacles": tuple(values["obstacles"]),
+            }
+        )
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"The record of the run is damaged ({error}).") from None

@@ -1,0 +1,65 @@
+"""Reading and writing plans. A file's content says how to read it, its extension how to write."""
+
+import os
+from pathlib import Path
+
+from gpu_gafwa.errors import InputError, located
+from gpu_gafwa.io import geojson, plan_json, schedule, solution
+from gpu_gafwa.io.files import check_writable, write_text
+from gpu_gafwa.io.plan_json import StoredPlan
+from gpu_gafwa.io.text import read_text
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plan import Plan, Route
+from gpu_gafwa.model.result import Result, Run
+
+_WRITERS = {".csv": schedule.as_text, ".sol": solution.as_text, ".geojson": geojson.as_text}
+
+
+def read_plan(path: str | os.PathLike[str], instance: Instance | None = None) -> list[Route]:
+    """The routes of a JSON plan, or of a `.sol` file, which needs its instance."""
+    return load_plan(Path(path), instance).routes
+
+
+def is_json_plan(path: Path) -> bool:
+    with located(path):
+        return read_text(path).lstrip().startswith("{")
+
+
+def load_plan(path: Path, instance: Instance | None = None) -> StoredPlan:
+    with located(path):
+        text = read_text(path)
+        if text.lstrip().startswith("{"):
+            return plan_json.parse(text)
+        if instance is None:
+            raise InputError("This is no JSON plan, so the instance must be given as well.")
+        return StoredPlan(solution.parse(text, instance), {})
+
+
+def write_plan(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write a result as .json, .csv, .sol or .geojson, by the path's extension."""
+    save_plan(Path(path), result.instance, result.plan, result.run)
+
+
+def save_plan(path: Path, instance: Instance, plan: Plan, run: Run | None) -> None:
+    kind = _kind(path, instance)
+    text = (
+        plan_json.as_text(instance, plan, run)
+        if kind == ".json"
+        else _WRITERS[kind](instance, plan)
+    )
+    # Without a byte-order mark, Excel takes UTF-8 for the local code page.
+    write_text(path, text, "utf-8-sig" if kind == ".csv" and not text.isascii() else "utf-8")
+
+
+def check_plan_path(path: Path, instance: Instance) -> None:
+    check_writable(path)
+    _kind(path, instance)
+
+
+def _kind(path: Path, instance: Instance) -> str:
+    kind = path.suffix.lower() or ".json"
+    if kind != ".json" and kind not in _WRITERS:
+        raise InputError(f"{path}: A plan's extension must be .json, .csv, .sol or .geojson.")
+    if kind == ".geojson" and not (instance.geographic and instance.has_positions):
+        raise InputError(f"{path}: GeoJSON needs an instance with lat and lon for every place.")
+    return kind

@@ -1,0 +1,152 @@
+"""VRPLIB instances, with PyVRP's dialect for several depots."""
+
+import logging
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gpu_gafwa.errors import InputError, located, some
+from gpu_gafwa.io.columns import lacking_feature
+from gpu_gafwa.io.vrplib_text import PER_VEHICLE, Parts, edge_weights, parts_of
+from gpu_gafwa.model.instance import Instance, check_size
+from gpu_gafwa.model.models import CLASSIC_PRICES, CLASSIC_RULES
+from gpu_gafwa.model.places import NO_LIMIT, Depot, FieldError, Site
+
+log = logging.getLogger(__name__)
+
+_ROUNDINGS = {"EXACT_2D": "none", "FLOOR_2D": "trunc", "CEIL_2D": "ceil", "EXPLICIT": "none"}
+_SECTIONS = {
+    "node_coord": ("x", "y"),
+    "demand": ("demand",),
+    "service_time": ("service",),
+    "time_window": ("earliest", "latest", "opens", "closes"),
+}
+_KNOWN = {*_SECTIONS, *PER_VEHICLE, "name", "comment", "type", "dimension", "vehicles", "depot"}
+_KNOWN |= {"edge_weight", "edge_weight_type", "edge_weight_format", "node_coord_type"}
+_KNOWN |= {"display_data", "display_data_type"}
+_LACKING_TYPES = {"OVRP": "open routes", "SDVRP": "split deliveries", "PDPTW": "pickups"}
+
+
+def parse(text: str) -> Instance:
+    parts = parts_of(text)
+    _account_for_the_rest(parts)
+    values, size = parts.values, parts.values["dimension"]
+    homes = _depot_nodes(parts)
+    others = [node for node in range(size) if node not in homes]
+    check_size(len(others), len(homes))
+    rounding, distances = _rounding(parts), None
+    if str(values["edge_weight_type"]).upper() == "EXPLICIT":
+        distances = edge_weights(parts)[np.ix_(homes + others, homes + others)]
+    elif "node_coord" not in parts.rows:
+        raise InputError("The NODE_COORD_SECTION is missing.")
+    if "capacity" in values and "demand" not in parts.rows:
+        raise InputError("The file is cut off, or lacks its DEMAND_SECTION.")
+    if "TW" in str(values.get("type")).upper() and "time_window" not in parts.rows:
+        raise InputError("The file is cut off, or lacks its TIME_WINDOW_SECTION.")
+    vehicles = _vehicle_homes(parts, homes)
+    return Instance(
+        [_place(Depot, parts, node, _fleet(parts, node, vehicles)) for node in homes],
+        [_place(Site, parts, node, {}) for node in others],
+        replace(CLASSIC_RULES, rounding=rounding),
+        distances,
+        vehicle_depots=[str(node + 1) for node in vehicles or ()],
+    )
+
+
+def _account_for_the_rest(parts: Parts) -> None:
+    kind = str(parts.values.get("type")).upper()
+    if kind in _LACKING_TYPES:
+        raise InputError(f"The TYPE {kind} asks for {_LACKING_TYPES[kind]}, which gpu-gafwa lacks.")
+    rest = [name for name in parts.headings if name not in _KNOWN]
+    for name in rest:
+        if name in parts.rows or lacking_feature(name):
+            line, feature = parts.headings[name], lacking_feature(name) or "something"
+            raise InputError(f"{line}: {name.upper()} asks for {feature} that gpu-gafwa lacks.")
+    if rest:
+        log.warning("Ignoring %s.", some(name.upper() for name in rest))
+    for name in (_SECTIONS.keys() - {"service_time"}) & (parts.values.keys() - parts.rows.keys()):
+        raise InputError(f"{parts.headings[name]}: {name.upper()} must be a section.")
+
+
+def _rounding(parts: Parts) -> str:
+    """The custom of the benchmarks that look like this file."""
+    kind = str(parts.values.get("edge_weight_type", "")).upper()
+    if kind in _ROUNDINGS:
+        return _ROUNDINGS[kind]
+    if kind != "EUC_2D":
+        known = ", ".join(["EUC_2D", *_ROUNDINGS])
+        raise InputError(
+            f"The EDGE_WEIGHT_TYPE is {kind or 'missing'}, and must be one of {known}."
+        )
+    if np.any(parts.values.get("node_coord", 0) % 1):
+        return "none"
+    return "dimacs" if "time_window" in parts.rows else "round"
+
+
+def _depot_nodes(parts: Parts) -> list[int]:
+    if "depot" not in parts.rows:
+        raise InputError("The file is cut off, or lacks its DEPOT_SECTION.")
+    nodes: dict[int, None] = {}
+    for row in parts.rows["depot"]:
+        for number in (number for number in row.numbers() if number != -1):
+            if number % 1 or not 1 <= number <= parts.values["dimension"] or number - 1 in nodes:
+                raise InputError(f"{row}: The depot {number:g} is no node, or is there twice.")
+            nodes[int(number) - 1] = None
+    return list(nodes)
+
+
+def _vehicle_homes(parts: Parts, homes: list[int]) -> list[int] | None:
+    """Each vehicle's depot, or None if there is no limit to them."""
+    count = parts.values.get("vehicles")
+    if count is None:
+        return None
+    if not isinstance(count, int) or not 0 <= count <= 10**6:
+        raise InputError("VEHICLES must be a whole number from 0 to a million.")
+    if "vehicles_depot" not in parts.rows:
+        if len(homes) > 1:
+            log.warning("With no VEHICLES_DEPOT_SECTION, all vehicles are at the first depot.")
+        return [homes[0]] * count
+    for row, number in zip(
+        parts.rows["vehicles_depot"], parts.values["vehicles_depot"], strict=True
+    ):
+        if number - 1 not in homes:
+            raise InputError(f"{row}: Node {number:g} is no depot.")
+    return [int(number) - 1 for number in parts.values["vehicles_depot"]]
+
+
+def _fleet(parts: Parts, node: int, vehicles: list[int] | None) -> dict[str, Any]:
+    own = [vehicle for vehicle, home in enumerate(vehicles or ()) if home == node]
+    fleet = CLASSIC_PRICES | {"vehicles": NO_LIMIT if vehicles is None else len(own)}
+    for name, field in PER_VEHICLE.items():
+        if name in parts.values and field != "depot":
+            given = parts.values[name]
+            kinds = set(given[own or [0]].tolist()) if name in parts.rows else {given}
+            if len(kinds) > 1:
+                raise InputError(
+                    f"{parts.headings[name]}: The vehicles of depot {node + 1} differ, and "
+                    "gpu-gafwa lacks mixed vehicles in one depot."
+                )
+            # CVRPLIB's DISTANCE limits driving and service together.
+            timed = name == "distance" and "service_time" in parts.values
+            fleet["max_duration" if timed else field] = kinds.pop()
+    return fleet
+
+
+def _place(kind: Any, parts: Parts, node: int, fleet: dict[str, Any]) -> Any:
+    values: dict[str, Any] = {}
+    for name, fields in (_SECTIONS | {"display_data": ("x", "y")}).items():
+        if name in parts.rows:
+            row = np.atleast_1d(parts.values[name][node]).tolist()
+            own = fields[2:] if kind is Depot and name == "time_window" else fields
+            values = dict(zip(own, row, strict=False)) | values
+    if kind is Site:
+        values.setdefault("service", parts.values.get("service_time", 0))
+    elif values.pop("demand", 0) or values.pop("service", 0):
+        raise InputError(f"Depot {node + 1} has a demand or a service time, as only sites do.")
+    try:
+        return kind(str(node + 1), **values, **fleet)
+    except FieldError as error:
+        lines = [parts.rows[s][node] for s in parts.rows if error.field in _SECTIONS.get(s, ())]
+        with located(lines[0] if lines else "specifications"):
+            raise

@@ -1,0 +1,62 @@
+"""Arrivals against windows. Each vehicle has a band, and each of its stops a line in the band."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
+
+from gpu_gafwa.model.display import moment
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.plotting.canvas import EARLY, FAINT, INK, LATE, colour, short
+
+_MOST_NAMED = 30
+
+
+def draw_timeline(axes: Axes, instance: Instance, plan: Plan, inches: float) -> None:
+    """`inches` is the height that the axes will have, which sets how thick lines can be."""
+    rows = sum(len(route.stops) + 2 for route in plan.routes) or 1
+    pitch = min(7.0, 72 * inches / rows)
+    first = min((route.departure for route in plan.routes), default=0.0)
+    last = max((route.end for route in plan.routes), default=0.0)
+    margin = 0.03 * (last - first) or 1.0
+    top, middles = 0, []
+    for index, route in enumerate(plan.routes):
+        lines = top + np.arange(len(route.stops) + 2)
+        sites = [instance.sites[instance.site_index[id]] for id in route.sites]
+        windows = [[site.earliest for site in sites], [min(s.latest, last + margin) for s in sites]]
+        axes.hlines(lines[1:-1], *windows, color=FAINT, linewidth=max(0.75 * pitch, 0.3))
+        arrivals = [stop.arrival for stop in route.stops]
+        path = [route.departure, *arrivals, route.end]
+        axes.plot(path, lines, color=colour(index), linewidth=min(1.2, 0.6 + pitch / 6))
+        tints = [LATE if stop.late else EARLY if stop.early else INK for stop in route.stops]
+        sizes = [(max(0.7 * pitch, 1.0) + 0.8 * (tint != INK)) ** 2 for tint in tints]
+        axes.scatter(arrivals, lines[1:-1], sizes, tints, linewidth=0, zorder=3)
+        middles.append(lines.mean())
+        top = lines[-1] + 1
+    axes.set(xlim=(first - margin, last + margin), ylim=(rows, -1), title="Arrivals")
+    _label(axes, instance, plan, middles, last - first)
+
+
+def _label(axes: Axes, instance: Instance, plan: Plan, middles: list[float], span: float) -> None:
+    names = [
+        f"{number}: {short(route.start_depot, 10)} \u2192 {short(route.end_depot, 10)}"
+        for number, route in enumerate(plan.routes, 1)
+    ]
+    step = -(-len(names) // _MOST_NAMED) or 1
+    axes.set_yticks(middles[::step], names[::step], fontsize=7)
+    axes.tick_params(axis="y", length=0)
+    axes.set(xlabel="time", ylabel="vehicle")
+    axes.grid(axis="x")
+    if instance.clock_times:
+        axes.xaxis.set_major_locator(MultipleLocator(60 * max(1, round(span / 420))))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: moment(time, clock=True)))
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(7))
+    kinds = {"on time": INK, "early": EARLY, "late": LATE}
+    keys = [Line2D([], [], color=FAINT, linewidth=5, label="window")] + [
+        Line2D([], [], color=tint, marker="o", markersize=4, linestyle="", label=name)
+        for name, tint in kinds.items()
+    ]
+    spacing = {"columnspacing": 0.8, "handletextpad": 0.5, "handlelength": 1.2}
+    axes.legend(handles=keys, ncols=4, loc="lower right", bbox_to_anchor=(1, 0.99), **spacing)
