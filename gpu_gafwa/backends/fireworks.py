@@ -36,7 +36,8 @@ class Fireworks(ABC):
         self._sky = Sky(
             genes=for_each(guidance.start),
             ends=for_each(guidance.start_ends),
-            rates=for_each(guidance.penalties["rate"]),
+            # The first plans are built at the highest penalties, so that most are feasible.
+            rates=for_each(guidance.guide.rates[1]),
             brood=xp.zeros((2 * size, 2, sites), GENE),
             brood_rates=xp.zeros((size, 4), np.int64),
             fitness=xp.zeros(size, np.int64),
@@ -44,6 +45,7 @@ class Fireworks(ABC):
         self._scores = xp.zeros(2 * size, np.int64)
         self._brood_ends = xp.zeros((2 * size, sites), np.uint16)
         self._rows = xp.arange(size, dtype=np.int64)
+        self._first_rates = xp.asarray(guidance.penalties["rate"].copy())
         self._record = BROKEN
 
     @abstractmethod
@@ -61,9 +63,12 @@ class Fireworks(ABC):
         building = step.generation == 0
         steps = -(-self._sites // BATCH) if building else self._sparks
         placed = self._placed if building else self._sites
-        self._explode(Orders(self._seed, step.generation, steps, placed, step.heat, self._record))
+        course = step.heat, step.grafts
+        self._explode(Orders(self._seed, step.generation, steps, placed, *course, self._record))
         self._evaluate()
         self._select(step.replaced)
+        if building:
+            self._sky.rates[:] = self._first_rates
         best = int(self._scores.min())
         self._record = min(self._record, best)
         return best

@@ -14,7 +14,7 @@ from gpu_gafwa.backends.layout import Array, Problem, struct
 
 
 def _node(wide: str, narrow: str) -> np.dtype:
-    """A place on a route, with totals up to it, and the `gap` and `time` of the leg `to` the next."""
+    """A place on a route, with totals up to it, and the `gap` and `time` `to` the next place."""
     return struct(
         uint16="next prev route place to position",
         int32=f"gap time load leave busy {narrow}",
@@ -44,7 +44,7 @@ CHAIN = struct(int64="cost broken record fitness", int32="used high pending touc
 # Odds are out of 2**32. See `search/guided.py` for what each value does.
 TUNING = struct(
     int64="sparks slots near reach removed longest blink grace split_odds stem_odds wide_odds "
-    "tails_odds depot_odds close_odds open_odds grafts graft_routes rise fall period"
+    "tails_odds depot_odds close_odds open_odds graft_routes rise fall period"
 )
 
 BATCH = 16
@@ -105,6 +105,7 @@ class Orders(NamedTuple):
     steps: int
     placed: int
     heat: int
+    grafts: int
     record: int
 
 

@@ -116,10 +116,16 @@ def _sites(instance: Instance, units: Units, legs: Array, depots: Array) -> Arra
     return sites
 
 
+def legs_home(problem: Problem) -> Array:
+    """Each site's leg to its nearest depot."""
+    count = len(problem.sites)
+    return problem.legs[np.arange(count), count + problem.sites["nearest"].astype(int)]
+
+
 def _set_penalties(problem: Problem, longest_route: int) -> None:
     """Price each excess against a trip to one site and back, so that units do not matter."""
     sites, depots, rules = problem.sites, problem.depots, problem.rules[0]
-    home = problem.legs[np.arange(len(sites)), len(sites) + sites["nearest"].astype(int)]
+    home = legs_home(problem)
     distance = max(1.0, np.where(home["distance"] > longest_route, 0, home["distance"]).mean())
     time = max(1.0, home["time"].mean() + sites["service"].mean())
     trip = (

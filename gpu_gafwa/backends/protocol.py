@@ -19,6 +19,7 @@ class Step(NamedTuple):
     generation: int
     heat: int = 0
     replaced: int = 0
+    grafts: int = 0
 
 
 class Population(Protocol):

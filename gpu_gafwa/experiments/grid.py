@@ -127,7 +127,7 @@ def _variants(values: Values, cases: Sequence[Values]) -> list[Variant]:
 
 
 def _variant(options: dict[str, Any]) -> Variant:
-    reading = {}
+    reading: dict[str, Any] = {}
     for group in INSTANCE_OPTIONS:
         reading |= {
             name: value for name, value in group.among(options).given().items() if name in options

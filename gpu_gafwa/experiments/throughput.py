@@ -69,11 +69,12 @@ def measure(
     deadline = time.monotonic() + seconds
     # Guided comes first, and leaves the time that it does not need to the largest populations.
     for algorithm, share in (("guided", 0.3), ("hybrid", 1.0)):
-        ends, took = time.monotonic() + share * (deadline - time.monotonic()), {}
+        ends = time.monotonic() + share * (deadline - time.monotonic())
+        took: dict[str, float] = {}
         for size in sorted(set(sizes)):
             for contender in reversed(field):
                 what, start = f"{algorithm} with {size:,} on {contender.label}", time.monotonic()
-                if start + size * took.get(contender.label, 0) > ends:
+                if contender.label in took and start + size * took[contender.label] > ends:
                     skipped.append(f"{what}: no time")
                     continue
                 say(f"Timing {what}")

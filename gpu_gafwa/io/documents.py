@@ -40,7 +40,7 @@ def check_format(document: Mapping[str, Any], newest: int) -> None:
 
 def expect(value: Any, kind: type, name: str) -> Any:
     if not isinstance(value, kind):
-        noun = {dict: "an object", list: "a list", str: "text"}[kind]
+        noun = "an object" if kind is dict else "a list"
         raise InputError(f"{name} must be {noun}, not {json.dumps(value, default=str)[:40]}.")
     return value
 

@@ -116,5 +116,7 @@ def as_text(instance: Instance) -> str:
     }
     for name in _MATRICES:
         if (matrix := getattr(instance, name)) is not None:
-            document[name] = np.where(np.isinf(matrix), None, matrix).tolist()  # type: ignore[call-overload]
+            document[name] = [
+                [None if v == math.inf else v for v in row] for row in matrix.tolist()
+            ]
     return documents.as_text(document)

@@ -20,8 +20,8 @@ def parse(grid: Grid, decimal: str | None, places: Sequence[Place], clocks: bool
     ids = _Ids(labels)
     header, first, headings = _header(grid, ids)
     sample = islice((cells[first:] for row, cells in grid.rows() if row > header), 100)
-    cells = (cell for row in sample for cell in row[:1000])
-    decimal = decimal or decimal_mark(cells, grid.usual_decimal)
+    numbers = (cell for row in sample for cell in row[:1000])
+    decimal = decimal or decimal_mark(numbers, grid.usual_decimal)
     columns = {id: column for column, id in enumerate(headings)}
     order = np.array([columns[label] for label in labels])
     rows: dict[str, Floats] = {}

@@ -1,7 +1,7 @@
 """The JSON plan: routes and their schedule, and everything needed to run the search again."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 from gpu_gafwa import __version__
@@ -110,21 +110,20 @@ def _id(value: Any, name: str) -> str:
 
 def parse_run(document: dict[str, Any]) -> Run:
     try:
-        values = {f.name: document[f.name] for f in fields(Run) if f.name in document}
         return Run(
-            **values
-            | {
-                "settings": dict(values["settings"]),
-                "generations": int(values["generations"]),
-                "timings": Timings(**values["timings"]),
-                "history": tuple(
-                    Progress(int(generation), float(seconds), float(cost), bool(feasible))
-                    for generation, seconds, cost, feasible in values["history"]
-                ),
-                "cooling": tuple((int(start), int(stage)) for start, stage in values["cooling"]),
-                "warm_start": tuple(parse_routes(values["warm_start"])),
-                "obstacles": tuple(values["obstacles"]),
-            }
+            dict(document["settings"]),
+            str(document["backend"]),
+            str(document["device"]),
+            int(document["generations"]),
+            str(document["stopped_by"]),
+            Timings(*(float(document["timings"][name]) for name in Timings._fields)),
+            tuple(
+                Progress(int(generation), float(seconds), float(cost), bool(feasible))
+                for generation, seconds, cost, feasible in document["history"]
+            ),
+            tuple((int(generation), int(stage)) for generation, stage in document["cooling"]),
+            tuple(parse_routes(document["warm_start"])),
+            tuple(map(str, document["obstacles"])),
         )
     except (KeyError, TypeError, ValueError, OverflowError) as error:
         raise InputError(f"The record of the run is damaged ({error}).") from None

@@ -43,7 +43,7 @@ class _Dialect(NamedTuple):
 
 
 def sort_headings(headings: Sequence[str], used: Iterable[str]) -> dict[str, str]:
-    """Each field's heading. Of the other `used` headings, some are refused and the rest mentioned."""
+    """Each field's heading. Any other heading that is `used` is refused or mentioned."""
     known: dict[str, str] = {}
     for heading in headings:
         field = columns.field_of(heading)
@@ -76,7 +76,8 @@ def instance_of(records: Sequence[Record], decimal: str | None, matrices: Matric
     for record, kind in zip(records, kinds, strict=True):
         values = _values(record, dialect)
         places += _depot(record, values) if kind is Depot else [_site(record, values)]
-    depots, sites = ([p for p in places if isinstance(p, kind)] for kind in (Depot, Site))
+    depots = [place for place in places if isinstance(place, Depot)]
+    sites = [place for place in places if isinstance(place, Site)]
     check_size(len(sites), len(depots))
     parts = matrices([*depots, *sites])
     for record in records:

@@ -28,7 +28,7 @@ def parse(text: str) -> Instance:
     vehicles, capacity = fleet.numbers(2)
     ids = [f"{row.numbers(7)[0]:g}" for row in rows]
     # vrplib's Solomon parser turns every fraction into -1, so the rows go in as a section.
-    section = "\n".join(["CUSTOMER_SECTION", *(row.text for row in rows)])
+    section = "\n".join(["CUSTOMER_SECTION", *(" ".join(map(str, row.numbers())) for row in rows)])
     table = parse_vrplib(section, compute_edge_weights=False)["customer"].tolist()
     x, y, demand, opens, closes, service = table[0]
     with located(f"{fleet} or {rows[0]}"):

@@ -105,7 +105,7 @@ def _unservable_sites(instance: Instance, journeys: _Journeys) -> Iterator[str]:
         needs, limits = (np.broadcast_to(values, able.shape) for values in test[:2])
         passed = able & (needs <= limits + 1e-9 * np.abs(limits))
         clock, named = test.moments and instance.clock_times, []
-        for site in np.flatnonzero(able.any(axis=0) & ~passed.any(axis=0)):
+        for site in np.flatnonzero(able.any(axis=0) & ~passed.any(axis=0)).tolist():
             depots = np.flatnonzero(able[:, site])
             closest = depots[(needs[depots, site] - limits[depots, site]).argmin()]
             figures = (moment(values[closest, site], clock) for values in (needs, limits))

@@ -139,7 +139,8 @@ class Instance:
     def fingerprint(self) -> str:
         """A digest of everything that can change a plan or its cost."""
         digest = hashlib.sha256()
-        for part in (*self.places, self.rules):
+        parts: list[Place | Rules] = [*self.places, self.rules]
+        for part in parts:
             # Defaults are left out, so that a field added later keeps old fingerprints valid.
             values = [(f.name, getattr(part, f.name), f.default) for f in fields(part)]
             digest.update(repr([entry[:2] for entry in values if entry[1] != entry[2]]).encode())

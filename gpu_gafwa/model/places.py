@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, fields
 from numbers import Real
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.rules import LARGEST
@@ -45,12 +45,12 @@ class Place:
             raise self._wrong(end, f"ends the window before {start} starts it ({times})")
 
     def _amount(self, name: str) -> float | None:
-        value = getattr(self, name)
+        value: Any = getattr(self, name)
         if value is None and name in ("x", "y"):
             return None
         if name in self._limits and (value is None or value == NO_LIMIT):
             return NO_LIMIT
-        if isinstance(value, bool) or not isinstance(value, Real) or value != value:
+        if isinstance(value, bool) or not issubclass(type(value), Real) or value != value:
             raise self._wrong(name, f"must be a number, not {value!r}")
         if value < 0 and name not in ("x", "y"):
             raise self._wrong(name, f"must not be negative, but is {value}")

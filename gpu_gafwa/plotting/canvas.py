@@ -51,7 +51,7 @@ def canvas(path: Path, width: float, height: float) -> Iterator[Figure]:
     """A figure of so many inches, which is written when the block ends."""
     installed = {font.name for font in font_manager.fontManager.ttflist}
     fonts = ["DejaVu Sans", *(name for name in _CHINESE_FONTS if name in installed)]
-    style = _STYLE | {"font.family": fonts}
+    style: Any = _STYLE | {"font.family": fonts}
     with matplotlib.rc_context(style), warnings.catch_warnings(record=True) as caught:
         figure = Figure(figsize=(width, height), layout="constrained")
         yield figure

@@ -25,7 +25,9 @@ def draw_timeline(axes: Axes, instance: Instance, plan: Plan, inches: float) -> 
         lines = top + np.arange(len(route.stops) + 2)
         sites = [instance.sites[instance.site_index[id]] for id in route.sites]
         windows = [[site.earliest for site in sites], [min(s.latest, last + margin) for s in sites]]
-        axes.hlines(lines[1:-1], *windows, color=FAINT, linewidth=max(0.75 * pitch, 0.3))
+        axes.hlines(
+            lines[1:-1], windows[0], windows[1], color=FAINT, linewidth=max(0.75 * pitch, 0.3)
+        )
         arrivals = [stop.arrival for stop in route.stops]
         path = [route.departure, *arrivals, route.end]
         axes.plot(path, lines, color=colour(index), linewidth=min(1.2, 0.6 + pitch / 6))

@@ -37,11 +37,12 @@ def as_recorded(cooling: Sequence[tuple[int, int]]) -> Schedule:
 
 @dataclass(frozen=True)
 class Cooling:
-    """`heats` and `replaced` are by stage. `replaced` is a running total of fireworks."""
+    """The sequences are by stage. `replaced` is a running total of fireworks."""
 
     schedule: Schedule
     heats: Sequence[int]
     replaced: Sequence[int]
+    grafts: Sequence[int]
     size: int
 
     def __call__(self, journey: Journey) -> Step:
@@ -55,4 +56,4 @@ class Cooling:
         if stage != before:
             journey.cooling.append((generation, stage))
         replaced = min(max(self.replaced[stage] - self.replaced[before], 0), self.size // 2)
-        return Step(generation, self.heats[stage], replaced)
+        return Step(generation, self.heats[stage], replaced, self.grafts[stage])

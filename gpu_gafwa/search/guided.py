@@ -4,6 +4,7 @@ Money is measured in `unit`, the price of a usual step from a site to a good nex
 tunes a temperature or a penalty, and a change of units changes nothing.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from gpu_gafwa.backends.guided_layout import (
 )
 from gpu_gafwa.backends.layout import Array, Problem
 from gpu_gafwa.backends.neighbours import Neighbours, find_neighbours
-from gpu_gafwa.backends.packing import Packed, penalties
+from gpu_gafwa.backends.packing import Packed, legs_home, penalties
 from gpu_gafwa.backends.protocol import Backend
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.search.cooling import STAGES, Cooling, Schedule
@@ -47,18 +48,19 @@ class _Measures(NamedTuple):
 
 def with_defaults(settings: Settings, sites: int, backend: Backend) -> Settings:
     """A few deep chains on a CPU, and as many as can burn at once on a GPU."""
-    stops, depth = settings.stopping, 50_000 * max(sites / 150, 0.25) ** 1.5
-    usual = 4
+    stops, usual = settings.stopping, 4
     if backend.name == "cuda":
         usual = max(backend.lanes, 1024)
     elif stops.time_limit and stops.generations is None:
-        each = round(min(_SPARKS_A_SECOND * stops.time_limit / depth, 32))
-        usual = max(2, backend.lanes * max(each, 1))
-    settings = settings.with_defaults(population=usual, chain=max(200, sites))
+        # More time is best shared between more fireworks and deeper chains.
+        sparks = _SPARKS_A_SECOND * backend.lanes * stops.time_limit
+        wanted = min(math.sqrt(sparks / 8000) * (200 / sites) ** 1.25, sparks / 20_000, 64)
+        usual = max(2, backend.lanes * max(round(wanted / backend.lanes), 1))
+    settings = settings.with_defaults(population=usual, chain=max(250, sites))
     if stops.open_ended:
-        sparks = min(max(depth, 500 * sites), 500_000) * min(1, usual / settings.size)
+        depth = min(1000 * sites, 500_000) * min(1, usual / settings.size)
         settings = settings.changed(
-            generations=max(16, round(sparks / (settings.chains.chain or 1)))
+            generations=max(16, round(depth / (settings.chains.chain or 1)))
         )
     cycle = settings.stopping.generations or (None if stops.time_limit else stops.stagnation)
     return settings.with_defaults(cooling=cycle)
@@ -73,14 +75,16 @@ def guidance(
     neighbours = find_neighbours(
         problem, near, min(REACH, near - 1), *_misfit_weights(packed), halt
     )
-    unit, amounts = _measures(packed, neighbours)
+    unit, amounts = _measures(problem, neighbours)
     ceiling = int(problem.rules["ceiling"][0])
     bounds = np.clip(np.outer([0.02, 1e6], unit / amounts), 1, ceiling >> 8).astype(np.int64)
     tuning = _tuning(problem, settings, neighbours, unit)
     guide = Guide(tuning, *neighbours[:4], _orders(problem), bounds)
     node = {"hard": HARD_NODE, "soft": SOFT_NODE}.get(windows, WAITING_NODE)
     # The step makes even a slight excess cost something, or chains would rest just over the limits.
-    first = penalties(2 * unit / amounts, 0.3 * amounts, ceiling)
+    first = penalties(
+        (2 * unit + problem.depots["fixed_cost"].mean() / 4) / amounts, 0.3 * amounts, ceiling
+    )
     return Guidance(guide, node, first, *start), unit
 
 
@@ -101,23 +105,15 @@ def _distance_in_a_tick(problem: Problem) -> float:
     return float(legs["distance"].sum() / legs["time"].sum()) if legs.size else 1.0
 
 
-def _measures(packed: Packed, neighbours: Neighbours) -> _Measures:
-    problem = packed.problem
+def _measures(problem: Problem, neighbours: Neighbours) -> _Measures:
     sites, depots, rules = problem.sites, problem.depots, problem.rules[0]
-    # Where sites share addresses the usual step is no length at all, so depots give a floor.
-    home = problem.legs["distance"][
-        np.arange(len(sites)), len(sites) + sites["nearest"].astype(int)
-    ]
-    step = max(neighbours.step, float(np.median(home)) / 50, 1.0)
+    # Where sites share addresses the usual step has no length, so the way home gives a floor.
+    step = max(neighbours.step, float(np.median(legs_home(problem)["distance"])) / 50, 1.0)
     time = max(step / (_distance_in_a_tick(problem) or 1.0) + sites["service"].mean(), 1.0)
+    # Where distance is nearly free, windows or vehicles set the scale.
+    windows = min(filter(None, (rules["early_price"], rules["late_price"])), default=0) * time
     unit = max(
-        step * depots["distance_cost"].mean(),
-        0.02
-        * time
-        * min(
-            rules["early_price"] or rules["late_price"], rules["late_price"] or rules["early_price"]
-        ),
-        0.01 * depots["fixed_cost"].mean(),
+        step * depots["distance_cost"].mean(), windows / 50, depots["fixed_cost"].mean() / 100
     )
     amounts = np.array([max(sites["demand"].mean(), 1.0), time, time, step])
     return _Measures(min(unit or float(rules["breach"]), 2.0**50), amounts)
@@ -125,21 +121,19 @@ def _measures(packed: Packed, neighbours: Neighbours) -> _Measures:
 
 def _tuning(problem: Problem, settings: Settings, neighbours: Neighbours, unit: float) -> Array:
     sites, chains = len(problem.sites), settings.chains
-    chain = chains.chain or 1
     values = {
-        "sparks": chain,
+        "sparks": chains.chain,
         "slots": max(1, min(sites, *(problem.depots[n].sum() for n in ("vehicles", "parking")))),
         "near": neighbours.near.shape[1],
         "reach": neighbours.leads.shape[1],
         "removed": chains.removed,
-        "longest": 10,
-        # Placing a site can lower a cost, so a spark may be this much over for each one still out.
-        "grace": 0.2 * unit,
-        "grafts": (chain + 10) // 20,
+        "longest": chains.removed + 1,
+        # A site can fill a wait that is paid for, so a spark may be this dear for each one out.
+        "grace": 0.2 * unit if problem.rules["waits"][0] and problem.rules["early_price"][0] else 0,
         "graft_routes": 8,
         # Each limit is then kept about a third of the time.
-        "rise": 50,
-        "fall": 100,
+        "rise": 20,
+        "fall": 40,
         "period": 64,
     }
     # The wider looks take longer as instances grow, and so are rarer.
@@ -157,9 +151,7 @@ def _tuning(problem: Problem, settings: Settings, neighbours: Neighbours, unit: 
 def _orders(problem: Problem) -> Array:
     """Ranks, the highest placed first: heavy (twice), far, near, narrow, early and late."""
     sites = problem.sites
-    home = problem.legs["distance"][
-        np.arange(len(sites)), len(sites) + sites["nearest"].astype(int)
-    ]
+    home = legs_home(problem)["distance"]
     demand, earliest, latest = sites["demand"], sites["earliest"], sites["latest"]
     keys = np.array([demand, demand, home, -home, earliest - latest, -earliest, latest])
     return keys.argsort(kind="stable").argsort(kind="stable").astype(np.uint16)
@@ -173,5 +165,9 @@ def cooling(settings: Settings, unit: float, schedule: Schedule, warm: bool) -> 
     ]
     # Rounding the shares keeps the last bit of a machine's `pow` out of the search.
     heats = [int(unit * round(share, 6)) for share in shares]
-    turnover = size * (1 + size.bit_length())
-    return Cooling(schedule, heats, [turnover * stage // STAGES for stage in range(STAGES)], size)
+    replaced = [size * size.bit_length() * stage // STAGES for stage in range(STAGES)]
+    # Grafts draw the fireworks together, which does harm while they still explore.
+    grafts = [
+        ((settings.chains.chain or 0) + 20) // 25 * (s >= 0.75 * STAGES) for s in range(STAGES)
+    ]
+    return Cooling(schedule, heats, replaced, grafts, size)

@@ -63,7 +63,7 @@ class Genetics(Options):
 
 @dataclass(frozen=True)
 class Explosions(Options):
-    """Blind explosions, in fwa and hybrid, for each hundred chromosomes. Defaults are the paper's."""
+    """Blind explosions, in fwa and hybrid, per hundred chromosomes. Defaults are the paper's."""
 
     sparks: int = option(30, int, "Sparks that two fireworks share.", least=1, most=10_000)
     min_sparks: int = option(10, int, "Fewest sparks of a firework.", least=1, most=10_000)
@@ -90,7 +90,7 @@ class Chains(Options):
         least=1,
         most=10**7,
     )
-    removed: int = option(10, int, "Mean number of sites that a spark moves.", least=1, most=100)
+    removed: int = option(6, int, "Mean number of sites that a spark moves.", least=1, most=100)
     blink: float = option(0.01, float, "Share of positions that a spark overlooks.", most=0.5)
     cooling: int | None = option(
         None,

@@ -133,7 +133,7 @@ def search(
 
     reason = evolve(engine, journey, rules_for(engine), halt, observe)
     if journey.history:
-        known.append(engine.routes(journey.chromosome))
+        known.append(tuple(engine.routes(journey.chromosome)))
         saver.save(engine, journey, record(reason))
     return result_of(instance, known, record(reason))
 

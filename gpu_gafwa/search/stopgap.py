@@ -7,7 +7,7 @@ from gpu_gafwa.model.plan import Route
 
 
 def stopgap(instance: Instance) -> list[Route]:
-    """Each depot serves its nearest sites in the order of their windows, a vehicle's load at a time."""
+    """Each depot serves its nearest sites in the order of their windows, one load at a time."""
     count = len(instance.depots)
     distances, _ = instance.legs(
         np.arange(count)[:, None], np.arange(count, len(instance.places))[None, :]
@@ -17,7 +17,7 @@ def stopgap(instance: Instance) -> list[Route]:
     for home, depot in enumerate(instance.depots):
         trips: list[list[str]] = []
         load = 0.0
-        own = (instance.sites[index] for index in np.flatnonzero(nearest == home))
+        own = (instance.sites[index] for index in np.flatnonzero(nearest == home).tolist())
         for site in sorted(own, key=lambda site: site.latest):
             if not trips or load + site.demand > depot.capacity:
                 trips.append([])

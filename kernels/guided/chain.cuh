@@ -18,11 +18,11 @@ __device__ inline i64 leeway(i64 heat, i64 bits) {
 }
 
 __device__ inline void disturb(const Problem& problem, const Guide& guide, const Firework& firework,
-                               const Sky& sky, int step, i64 key) {
+                               const Sky& sky, bool grafting, i64 key) {
   const Tuning& tuning = guide.tuning;
   int centre = below(key, 1, problem.site_count);
   i64 move = draw(key, 2) >> 31, move_key = draw(key, 3);
-  if (step < tuning.grafts) return graft(problem, guide, firework, sky, centre, move_key);
+  if (grafting) return graft(problem, guide, firework, sky, centre, move_key);
   if (move < tuning.tails_odds) {
     exchange_tails(problem, guide, firework, centre, move_key);
   } else if (move < tuning.depot_odds) {
@@ -36,9 +36,9 @@ __device__ inline void disturb(const Problem& problem, const Guide& guide, const
 }
 
 __device__ inline void spark(const Problem& problem, const Guide& guide, const Firework& firework,
-                             const Sky& sky, i64 heat, int step, i64 key) {
-  i64 limit = firework.chain->cost + leeway(heat, draw(key, 0));
-  serially([&] { disturb(problem, guide, firework, sky, step, key); });
+                             const Sky& sky, const Orders& orders, int step, i64 key) {
+  i64 limit = firework.chain->cost + leeway(orders.heat, draw(key, 0));
+  serially([&] { disturb(problem, guide, firework, sky, step < orders.grafts, key); });
   bool short_enough = firework.chain->pending <= MOST_PENDING;
   if (short_enough && recreate(problem, guide, firework, limit, draw(key, 5))) {
     keep(problem, firework);
@@ -115,7 +115,7 @@ extern "C" __global__ void __launch_bounds__(LANES, 16)
         place_one(problem, guide, firework, STEMS, BROKEN, 0);
     } else {
       i64 key = draw(stream(orders.seed, orders.generation, SPARKS), row);
-      spark(problem, guide, firework, sky, orders.heat, step, draw(key, step));
+      spark(problem, guide, firework, sky, orders, step, draw(key, step));
       take_stock(problem, guide, firework, sky, orders, step);
     }
   }

@@ -28,7 +28,7 @@ struct Chain {
 
 struct Tuning {
   i64 sparks, slots, near, reach, removed, longest, blink, grace, split_odds, stem_odds, wide_odds,
-      tails_odds, depot_odds, close_odds, open_odds, grafts, graft_routes, rise, fall, period;
+      tails_odds, depot_odds, close_odds, open_odds, graft_routes, rise, fall, period;
 };
 
 struct Guide {
@@ -60,7 +60,7 @@ struct Sky {
 };
 
 struct Orders {
-  i64 seed, generation, steps, placed, heat, record;
+  i64 seed, generation, steps, placed, heat, grafts, record;
 };
 
 // The travel times to and from an inserted site, and when its route's end depot closes.

@@ -264,7 +264,7 @@ class _Event:
         _machine.note(syncs=1)
 
 
-_FACTS = {"name": b"Stand-in", "major": 8, "minor": 6, "multiProcessorCount": 1}
+_FACTS = {"name": b"Stand-in", "major": 8, "minor": 6, "multiProcessorCount": 2}
 cuda = SimpleNamespace(
     Device=_Device,
     Event=_Event,

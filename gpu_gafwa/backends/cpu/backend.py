@@ -35,7 +35,7 @@ class CpuBackend:
             return cupy.asarray(self.evaluate(genes.get()))
         # Each other type of array would be compiled for anew.
         usual = genes.dtype in (np.int16, np.int32, np.int64)
-        genes = np.require(genes, genes.dtype if usual else np.int64, "CAW")
+        genes = np.require(genes, genes.dtype if usual else np.int64, ["C", "A", "W"])
         scores = np.empty(len(genes), np.int64)
         self._scorer.prepare(genes)
         self._scorer(genes, scores)

@@ -40,9 +40,11 @@ class CpuBreeding:
         self._flock = Flock(
             breeding,
             random_population(workers, size, self._sites, self._depots, seed),
-            *(np.zeros(size, np.int64) for _ in ("scores", "order", "wheel")),
-            np.empty((brood, 2, self._sites), GENE),
-            np.zeros(brood, np.int64),
+            scores=np.zeros(size, np.int64),
+            order=np.zeros(size, np.int64),
+            wheel=np.zeros(size, np.int64),
+            brood=np.empty((brood, 2, self._sites), GENE),
+            brood_scores=np.zeros(brood, np.int64),
         )
         if first is not None:
             self._flock.genes[0] = first

@@ -38,7 +38,7 @@ class CpuFireworks(Fireworks):
             firework.penalties[:] = guidance.penalties
         self._pace = Pace(8)
         self._decode = decode
-        arguments = problem, self._guide, self._fireworks[0], self._sky, Orders(0, 0, 0, 0, 0, 0)
+        arguments = problem, self._guide, self._fireworks[0], self._sky, Orders(*7 * [0])
         prepare(workers.halt, burn, *arguments, 0, 0, 0)
 
     def _explode(self, orders: Orders) -> None:

@@ -1,4 +1,4 @@
-"""The greedy split under soft windows, in one sweep along the chromosome with no branch in it.
+"""The greedy split under soft windows, in one sweep along the chromosome.
 
 Each depot's open route is four lanes: the distance, duration and load that it has left, and its
 clock, negated. One subtraction adds a site and one comparison tests every limit. The scores equal
@@ -13,7 +13,7 @@ from gpu_gafwa.backends.cpu.compiler import compiled, entry, inline, unsigned, w
 from gpu_gafwa.backends.cpu.costs import charge, scored, surplus
 from gpu_gafwa.backends.cpu.evaluate import Scratch, finish
 from gpu_gafwa.backends.cpu.validate import in_range
-from gpu_gafwa.backends.cpu.vectors import any_negative, blend, lane, load, load_pair, minus, store
+from gpu_gafwa.backends.cpu.vectors import any_less, lane, load, load_pair, minus, store
 from gpu_gafwa.backends.layout import LOAD, MALFORMED, NONE, Array, Problem
 
 _DISTANCE, _DURATION, _LOAD, _CLOCK = range(4)
@@ -97,29 +97,32 @@ def _cut(problem: Problem, tables: Tables, work: Sweep, genes: Array, row: int) 
     """Sweep the chromosome. Each depot starts with a full route, which its first site cuts."""
     sites, places = len(problem.sites), len(problem.legs)
     for depot in range(len(problem.depots)):
+        store(work.open_routes, depot, load(tables.opens, 0))
         work.open_routes[depot, _LOAD], work.last_sites[depot] = -1, sites
-        store(work.open_routes, depot, any_negative(load(work.open_routes, depot)))
     for site in range(sites):
         work.clocks[site] = _UNSEEN
     count = 0
     for column in range(sites):
-        site, depot = wide(genes[row, 0, column]), wide(genes[row, 1, column])
-        last, before = work.last_sites[unsigned(depot)], load(work.open_routes, depot)
-        use = load(tables.uses, site)
-        after = minus(minus(before, use), load_pair(problem.legs, last * places + site))
-        cut = any_negative(minus(after, load(tables.needs, depot * sites + site)))
-        # The route is always noted as cut, and the note is kept only if it was.
-        store(work.cut_routes, count, before)
-        work.cut_at[unsigned(count), 0], work.cut_at[unsigned(count), 1] = depot, last
-        count -= lane(cut, 0)
-        after = blend(cut, load(tables.opens, depot * sites + site), after)
-        store(work.open_routes, depot, after)
-        work.last_sites[unsigned(depot)] = site
-        work.clocks[unsigned(site)] = lane(after, _CLOCK)
+        site, depot = wide(np.uint16(genes[row, 0, column])), wide(np.uint16(genes[row, 1, column]))
+        leg = load_pair(problem.legs, work.last_sites[depot] * places + site)
+        route = minus(minus(load(work.open_routes, depot), load(tables.uses, site)), leg)
+        if any_less(route, load(tables.needs, depot * sites + site)):
+            count = _close(problem, work, depot, count)
+            route = load(tables.opens, depot * sites + site)
+        store(work.open_routes, depot, route)
+        work.last_sites[depot], work.clocks[site] = site, lane(route, _CLOCK)
     for depot in range(len(problem.depots)):
-        store(work.cut_routes, count + depot, load(work.open_routes, depot))
-        work.cut_at[count + depot, 0], work.cut_at[count + depot, 1] = depot, work.last_sites[depot]
-    return count + len(problem.depots)
+        count = _close(problem, work, depot, count)
+    return count
+
+
+@inline
+def _close(problem: Problem, work: Sweep, depot: int, count: int) -> int:
+    """Note a depot's open route as cut. The note is kept unless the route has no site."""
+    last = work.last_sites[unsigned(depot)]
+    store(work.cut_routes, count, load(work.open_routes, depot))
+    work.cut_at[unsigned(count), 0], work.cut_at[unsigned(count), 1] = depot, last
+    return count + (last < len(problem.sites))
 
 
 @inline
@@ -131,8 +134,8 @@ def _window_costs(problem: Problem, tables: Tables, work: Sweep) -> int:
     for site in range(len(problem.sites)):
         clock = work.clocks[site]
         highest = max(highest, clock)
-        early += np.uint32(max(np.int32(tables.windows[0, site] + clock), zero))
-        late += np.uint32(max(np.int32(-clock - tables.windows[1, site]), zero))
+        early += wide(np.uint32(max(np.int32(tables.windows[0, site] + clock), zero)))
+        late += wide(np.uint32(max(np.int32(-clock - tables.windows[1, site]), zero)))
     return -1 if highest == _UNSEEN else rules.early_price * early + rules.late_price * late
 
 
@@ -144,13 +147,12 @@ def _route_costs(
     sites, car_parks = len(problem.sites), scratch.car_parks
     for home in range(len(problem.depots)):
         work.sent[home], car_parks[home].parked = 0, 0
-    cost = penalty = trouble = 0
+    cost, penalty, trouble = 0, 0, False
     for index in range(count):
         home, last = wide(work.cut_at[index, 0]), wide(work.cut_at[index, 1])
-        if last == sites:
-            continue
         depot, route = problem.depots[unsigned(home)], load(work.cut_routes, index)
-        left = minus(route, load(tables.needs, home * sites + last))
+        needs = load(tables.needs, home * sites + last)
+        left = minus(route, needs)
         cost += depot.fixed_cost + depot.distance_cost * (
             depot.max_distance - lane(left, _DISTANCE)
         )
@@ -160,9 +162,7 @@ def _route_costs(
             penalty += surplus(problem.penalties, depot.capacity - lane(route, _LOAD), time)
         end = problem.sites[unsigned(last)].nearest
         car_parks[end].parked += 1
-        trouble |= lane(any_negative(left), 0) | (
-            car_parks[end].parked > problem.depots[end].parking
-        )
+        trouble |= any_less(route, needs) | (car_parks[end].parked > problem.depots[end].parking)
     if trouble:
         cost, overruns = _troubled_routes(problem, work, scratch, count)
         penalty += overruns
@@ -180,12 +180,11 @@ def _troubled_routes(
         trips += work.sent[home]
     for index in range(count):
         home, last, route = work.cut_at[index, 0], work.cut_at[index, 1], work.cut_routes[index]
-        if last < len(problem.sites):
-            depot, trip = problem.depots[home], scratch.trips[work.last_sites[home]]
-            work.last_sites[home] += 1
-            trip.depot, trip.last, trip.leave = home, last, -route[_CLOCK]
-            trip.distance = depot.max_distance - route[_DISTANCE]
-            trip.departure = trip.leave - (depot.max_duration - route[_DURATION])
-            penalty += charge(problem.penalties[LOAD], -route[_LOAD])
+        depot, trip = problem.depots[home], scratch.trips[work.last_sites[home]]
+        work.last_sites[home] += 1
+        trip.depot, trip.last, trip.leave = home, last, -route[_CLOCK]
+        trip.distance = depot.max_distance - route[_DISTANCE]
+        trip.departure = trip.leave - (depot.max_duration - route[_DURATION])
+        penalty += charge(problem.penalties[LOAD], -route[_LOAD])
     cost, overruns = finish(problem, scratch.trips, trips, scratch.car_parks, False)
     return cost, penalty + overruns

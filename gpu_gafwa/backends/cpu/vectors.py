@@ -76,22 +76,9 @@ def lane(_: Any, lanes: Any, index: Any) -> Any:
 
 
 @intrinsic
-def any_negative(_: Any, lanes: Any) -> Any:
-    """-1 in every lane if any lane is negative, and 0 in every lane if none is."""
+def any_less(_: Any, left: Any, right: Any) -> Any:
+    def emit(builder: Any, one: Any, other: Any) -> Any:
+        bits = builder.bitcast(builder.icmp_signed("<", one, other), ir.IntType(4))
+        return builder.icmp_unsigned("!=", bits, ir.IntType(4)(0))
 
-    def emit(builder: Any, value: Any) -> Any:
-        for order in ([2, 3, 0, 1], [1, 0, 3, 2]):
-            value = builder.or_(value, builder.shuffle_vector(value, value, _LANES(order)))
-        return builder.ashr(value, _LANES([31] * 4))
-
-    return _operation(_lanes, emit, lanes)
-
-
-@intrinsic
-def blend(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
-    """`chosen` where the mask is negative and `other` elsewhere, with no branch."""
-
-    def emit(builder: Any, signs: Any, one: Any, two: Any) -> Any:
-        return builder.select(builder.icmp_signed("<", signs, _LANES([0] * 4)), one, two)
-
-    return _operation(_lanes, emit, mask, chosen, other)
+    return _operation(types.boolean, emit, left, right)

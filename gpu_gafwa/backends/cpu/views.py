@@ -1,7 +1,7 @@
 """Passing a bundle of arrays by reference, as the kernels do.
 
 numba passes every field of every array in a named tuple to every call, which slows both compiling
-and running. `view(bundle)` is one pointer. Its arrays offer `len` and plain indices, never negative.
+and running. `view(bundle)` is one pointer. Its arrays offer `len`, and indices from 0 up.
 """
 
 import operator

@@ -24,7 +24,7 @@ BLOCKS_IN_PROCESSOR = 16
 _FILES = {HARD_NODE: "burn_hard.cu", SOFT_NODE: "burn_soft.cu", WAITING_NODE: "burn_waiting.cu"}
 
 _LAUNCH_WORK = 512 * 32 * 10
-"""A launch's budget, as sparks times stops in a route times sites removed, for one wave of blocks."""
+"""A launch's budget for one wave of blocks: sparks, times a route's stops, times sites removed."""
 
 _QUEUED_LAUNCHES = 4
 """Launches cannot be recalled, so Ctrl-C waits for as many as are queued."""

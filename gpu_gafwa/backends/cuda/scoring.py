@@ -15,11 +15,12 @@ class Scorer:
         self.arrays = Problem(*map(upload, problem))
         self.problem = by_value(*self.arrays[:4], problem.rules, self.sites, self.depots)
         self._geometry = geometry(self.sites, self.depots)
-        self._spill_blocks = 0 if self._geometry.shared else 2 * device.processors
-        self._spill = cupy.empty(self._spill_blocks * self._geometry.scratch_bytes + 1, np.uint8)
         self._all_live = upload(np.array([UNUSED]))
         self._no_ends = cupy.empty(1, np.uint16)
-        self._kernel = load_kernel("evaluate.cu")
+        self._kernel = load_kernel("evaluate.cu" if self._geometry.shared else "evaluate_large.cu")
+        if not self._geometry.shared:
+            self._blocks = device.processors
+            self._scratch = cupy.empty(self._blocks * self._geometry.scratch_bytes, np.uint8)
 
     def __call__(
         self,
@@ -30,20 +31,18 @@ class Scorer:
         live: Array = None,
     ) -> None:
         """`live` is a count on the device: the rows from there on are empty slots."""
-        count, (threads, scratch) = len(genes), self._geometry
+        count, (threads, scratch_bytes) = len(genes), self._geometry
         arguments = (
             self.problem,
             genes,
-            np.int32(count),
             self._all_live if live is None else live,
-            np.int32(marked),
             scores,
             self._no_ends if ends is None else ends,
+            np.int32(marked),
             np.int32(ends is not None),
-            self._spill,
-            np.int64(scratch if self._spill_blocks else 0),
         )
-        if count:
-            blocks = min(count, self._spill_blocks or count)
-            shared = 0 if self._spill_blocks else scratch
-            self._kernel((blocks,), (threads,), arguments, shared_mem=shared)
+        if self._geometry.shared:
+            self._kernel((count,), (threads,), arguments, shared_mem=scratch_bytes)
+        else:
+            more = np.int32(count), self._scratch, np.int64(scratch_bytes)
+            self._kernel((min(count, self._blocks),), (threads,), (*arguments, *more))

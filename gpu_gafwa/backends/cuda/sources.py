@@ -10,6 +10,7 @@ from gpu_gafwa.bundled import bundled
 OPTIONS = ("--std=c++17",)
 KERNELS = {
     "evaluate.cu": "evaluate",
+    "evaluate_large.cu": "evaluate",
     "burn_hard.cu": "burn",
     "burn_soft.cu": "burn",
     "burn_waiting.cu": "burn",
@@ -50,7 +51,9 @@ def operators() -> dict[str, Operator]:
 
 
 def _operator(name: str, parameters: str, preamble: str) -> Operator:
-    inputs, outputs, arguments = [], [], ["i"]
+    inputs: list[str] = []
+    outputs: list[str] = []
+    arguments = ["i"]
     for const, kind, array, word in re.findall(r"(const )?(i64|Gene)(\*?) (\w+)", parameters):
         # The prefix keeps clear of the names that CuPy reserves, such as `size`.
         declaration = f"{'raw ' * bool(array)}{'int64' if kind == 'i64' else 'int16'} the_{word}"

@@ -1,4 +1,4 @@
-"""A firework's life in one generation: it is lit, burns through a chain of sparks, and is stored."""
+"""A firework's generation: it is lit, burns through a chain of sparks, and is stored."""
 
 from gpu_gafwa.backends.cpu.chance import below, draw, stream
 from gpu_gafwa.backends.cpu.compiler import compiled, entry, inline
@@ -34,7 +34,7 @@ def burn(
             for _ in range(min(BATCH, firework_.chain[0].pending)):
                 place_one(problem_, guide_, firework_, STEMS, BROKEN, 0)
         else:
-            _spark(problem_, guide_, firework_, sky_, orders.heat, step, draw(key, step))
+            _spark(problem_, guide_, firework_, sky_, orders, step, draw(key, step))
             _take_stock(problem_, guide_, firework_, sky_, orders, row, step)
     if stop == orders.steps:
         _store(problem_, firework_, sky_, row)
@@ -42,11 +42,17 @@ def burn(
 
 @inline
 def _spark(
-    problem: Problem, guide: Guide, firework: Firework, sky: Sky, heat: int, step: int, key: int
+    problem: Problem,
+    guide: Guide,
+    firework: Firework,
+    sky: Sky,
+    orders: Orders,
+    step: int,
+    key: int,
 ) -> None:
     """The dearest acceptable cost is drawn first, so that a hopeless spark is given up early."""
-    limit = firework.chain[0].cost + _leeway(heat, draw(key, 0))
-    _disturb(problem, guide, firework, sky, step, key)
+    limit = firework.chain[0].cost + _leeway(orders.heat, draw(key, 0))
+    _disturb(problem, guide, firework, sky, step < orders.grafts, key)
     short_enough = firework.chain[0].pending <= MOST_PENDING
     if short_enough and recreate(problem, guide, firework, limit, draw(key, 5)):
         keep(problem, firework)
@@ -56,11 +62,11 @@ def _spark(
 
 @inline
 def _disturb(
-    problem: Problem, guide: Guide, firework: Firework, sky: Sky, step: int, key: int
+    problem: Problem, guide: Guide, firework: Firework, sky: Sky, grafting: bool, key: int
 ) -> None:
     tuning = guide.tuning[0]
     centre, move, move_key = below(key, 1, len(problem.sites)), draw(key, 2) >> 31, draw(key, 3)
-    if step < tuning.grafts:
+    if grafting:
         graft(problem, guide, firework, sky, centre, move_key)
         return
     if move < tuning.tails_odds:

@@ -17,7 +17,7 @@ def set_rate(problem: Problem, firework: Firework, limit: int, rate: int) -> Non
 
 @compiled
 def light(problem: Problem, firework: Firework, sky: Sky, orders: Orders, row: int) -> None:
-    """Link up the chromosome's routes. Sites that are not placed, or have no vehicle, are pending."""
+    """Link up the chromosome's routes. Sites with no route, or no vehicle, are left pending."""
     sites, chain, size = len(problem.sites), firework.chain[0], len(sky.genes)
     key = draw(stream(orders.seed, orders.generation, MATES), row)
     chain.cost = chain.broken = chain.fitness = 0

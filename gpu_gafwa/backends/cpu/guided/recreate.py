@@ -84,7 +84,7 @@ def _position(
 def _cheapest_position(
     problem: Problem, guide: Guide, firework: Firework, site: int, scope: int, best: int, key: int
 ) -> int:
-    """The node after which the site costs least, if that is under `best`. A key of 0 never blinks."""
+    """The node after which the site costs least, if that is under `best`. Key 0 never blinks."""
     tuning, depots, high = guide.tuning[0], len(problem.depots), firework.chain[0].high
     count = 2 * tuning.reach + (2 * high - depots if scope == STEMS else depots)
     found = NONE

@@ -1,4 +1,4 @@
-"""Removing strings of neighbouring sites from nearby routes (Christiaens and Vanden Berghe, 2020)."""
+"""Removing strings of sites from nearby routes (Christiaens and Vanden Berghe, 2020)."""
 
 from gpu_gafwa.backends.cpu.chance import below, draw, happens
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide

@@ -46,7 +46,7 @@ def extend(firework: Firework, problem: Problem, node: Array, following: Array) 
 def _drive(
     firework: Firework, problem: Problem, node: Array, stop: int, arrival: int
 ) -> tuple[int, int]:
-    """Go on from a node that `arrival` follows, up to `stop`. Returns earliness, and the leaving."""
+    """The earliness from the node after this one up to position `stop`, and when that is left."""
     early = leave = 0
     while node.position != stop and node.next != NONE:
         node, site = firework.nodes[node.next], problem.sites[node.next]

@@ -1,0 +1,64 @@
+"""What can be counted about the CUDA backend with no GPU. None of it is a speed."""
+
+import sys
+from pathlib import Path
+
+import click
+from report import markdown, publish
+
+import gpu_gafwa
+from gpu_gafwa.backends.cuda.geometry import geometry
+from gpu_gafwa.backends.cuda.sources import KERNELS
+from gpu_gafwa.backends.protocol import Step
+from gpu_gafwa.halting import Halt
+from gpu_gafwa.search.engine import start_engine
+from gpu_gafwa.search.settings import Settings
+
+sys.path.insert(0, str(Path(__file__).parent.parent))
+from tests.cuda import nvrtc
+from tests.cuda.swap import standing_in
+
+
+def resources() -> str:
+    rows = []
+    for architecture in nvrtc.ARCHITECTURES:
+        usage = [nvrtc.kernel_usage(file, architecture) for file in KERNELS]
+        usage.append(nvrtc.operator_usage(architecture))
+        occupancy = [
+            f"{usage[0].occupancy(architecture, *geometry(*size)):.0%}"
+            if 80 <= architecture <= 90
+            else ""
+            for size in ((144, 4), (960, 12))
+        ]
+        registers = usage[0].registers, max(used.registers for used in usage[2:-1])
+        rows.append([f"sm_{architecture}", *registers, sum(u.spills for u in usage), *occupancy])
+    headings = ["", "Registers, `evaluate`", "Registers, `burn`", "Spilled bytes"]
+    return markdown([*headings, "Occupancy, 144 sites", "Occupancy, 960 sites"], rows)
+
+
+def traffic() -> str:
+    size, instance = 1000, gpu_gafwa.read("A4")
+    with standing_in() as machine:
+        settings = Settings.of({"algorithm": "hybrid", "backend": "cuda", "population": size})
+        engine = start_engine(instance, settings, Halt(), stage=machine.stage)
+        engine.population.advance(Step(0))
+        machine.ledger.clear()
+        engine.population.advance(Step(1))
+    tensor = size * 4 * len(instance.sites)
+    rows = [
+        [stage, work["launches"], f"{work['bytes']:,}", f"{work['bytes'] / tensor:.2f}"]
+        for stage, work in machine.ledger.items()
+        if work["launches"]
+    ]
+    return markdown(["Stage", "Launches", "Bytes", "In population tensors"], rows)
+
+
+@click.command(help=__doc__)
+@click.option("--write", is_flag=True, help="Put the tables into the docs.")
+def main(write: bool) -> None:
+    publish("resources", resources(), write)
+    publish("traffic", traffic(), write)
+
+
+if __name__ == "__main__":
+    main()

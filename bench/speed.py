@@ -1,0 +1,132 @@
+"""The CPU backend's speed, as ratios from one run. Run nothing else meanwhile."""
+
+import multiprocessing
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from itertools import count
+from statistics import median
+from typing import Any
+
+import baselines
+import click
+from report import markdown, publish
+
+import gpu_gafwa
+from gpu_gafwa import Instance
+from gpu_gafwa.backends.protocol import Step
+from gpu_gafwa.experiments.stopwatch import Stopwatch
+from gpu_gafwa.halting import Halt
+from gpu_gafwa.model.generator import generate
+from gpu_gafwa.model.recipe import Recipe
+from gpu_gafwa.search.engine import Engine, start_engine
+from gpu_gafwa.search.settings import Settings
+
+SIZE = 16384
+
+
+def timed(call: Callable[[], Any]) -> float:
+    start = time.perf_counter()
+    call()
+    return time.perf_counter() - start
+
+
+def in_turns(calls: Mapping[str, Callable[[], Any]], rounds: int) -> dict[str, float]:
+    """Median seconds. The calls take turns, so that a noisy spell falls on all alike."""
+    laps = [{name: timed(call) for name, call in calls.items()} for _ in range(rounds + 1)][1:]
+    return {name: median(lap[name] for lap in laps) for name in calls}
+
+
+def hybrid(instance: Instance, size: int, watch: Stopwatch) -> Engine:
+    options = {"algorithm": "hybrid", "population": size, "backend": "cpu", "threads": 1}
+    engine = start_engine(instance, Settings.of(options), Halt(), stage=watch.stage)
+    engine.population.advance(Step(0))
+    watch.read()
+    return engine
+
+
+def evaluation() -> str:
+    instance = gpu_gafwa.read("A4")
+    genes = hybrid(instance, SIZE, Stopwatch()).population.state()["genes"]
+    contenders = {
+        "The straightforward loop": baselines.straightforward(instance),
+        "Reading the genes, one look-up each": baselines.floor(instance),
+        "`Evaluator`, one thread": gpu_gafwa.Evaluator(instance, "cpu", 1),
+        "`Evaluator`, two threads": gpu_gafwa.Evaluator(instance, "cpu", 2),
+        "`Evaluator`, one thread, hard windows": gpu_gafwa.Evaluator(
+            instance.changed(windows="hard"), "cpu", 1
+        ),
+    }
+    seconds = in_turns({name: partial(call, genes) for name, call in contenders.items()}, 40)
+    plain = seconds["The straightforward loop"]
+    rows = [[name, f"{SIZE / took:,.0f}", f"{plain / took:.2f}"] for name, took in seconds.items()]
+    return markdown(["A4, 16,384 chromosomes", "A second", "Against the loop"], rows)
+
+
+def _generation(name: str | int, size: int) -> list[object]:
+    instance = gpu_gafwa.read(name) if isinstance(name, str) else generate(Recipe(sites=name))
+    watch, generations, laps = Stopwatch(), count(1), []
+    engine, genes = hybrid(instance, size, watch), size * len(instance.sites)
+    for _ in range(max(3, min(30, 60_000_000 // genes))):
+        with watch.stage("whole"):
+            engine.population.advance(Step(next(generations)))
+        laps.append(watch.read())
+    whole, ratio = (
+        median(lap["whole"] for lap in laps),
+        median(lap["whole"] / lap["evaluate"] for lap in laps),
+    )
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    memory = (f"{megabytes:,.0f}" for megabytes in (peak, 3 * 4 * genes / 2**20 + 300))
+    return [len(instance.sites), f"{size:,}", f"{1e9 * whole / genes:.1f}", f"{ratio:.2f}", *memory]
+
+
+def generations() -> str:
+    cases = [("A4", size) for size in (10_000, SIZE, 100_000, 1_000_000)]
+    cases += [(sites, 10_000) for sites in (360, 720, 1440)]
+    with ProcessPoolExecutor(
+        1, multiprocessing.get_context("spawn"), max_tasks_per_child=1
+    ) as pool:
+        rows = list(pool.map(_generation, *zip(*cases, strict=True)))
+    headings = ["Sites", "Population", "ns a gene", "Generation / evaluation", "Peak MB"]
+    return markdown([*headings, "3 x tensor + 300 MB"], rows)
+
+
+def command(line: str, **variables: str) -> Callable[[], Any]:
+    words = [sys.executable, "-m", "gpu_gafwa", *line.split()]
+    return partial(
+        subprocess.run, words, env=os.environ | variables, capture_output=True, check=True
+    )
+
+
+def waiting() -> str:
+    start = "solve demo --generations 1"
+    seconds = in_turns({f"`gafwa {line}`": command(line) for line in ("--help", start)}, 7)
+    with tempfile.TemporaryDirectory() as empty:
+        seconds["The same, compiling for the first time"] = timed(
+            command(start, NUMBA_CACHE_DIR=empty)
+        )
+    solve = partial(gpu_gafwa.solve, gpu_gafwa.read("A4"), backend="cpu")
+    seconds |= in_turns({"`hybrid` on A4, 5000 generations": partial(solve, algorithm="hybrid")}, 5)
+    seconds |= in_turns({"`solve` on A4 with `time_limit=2`": partial(solve, time_limit=2)}, 2)
+    return markdown(["", "Seconds"], [[name, f"{took:.2f}"] for name, took in seconds.items()])
+
+
+TABLES = {"evaluation": evaluation, "generations": generations, "waiting": waiting}
+
+
+@click.command(help=__doc__)
+@click.argument("tables", nargs=-1, type=click.Choice(list(TABLES)))
+@click.option("--write", is_flag=True, help="Put the tables into the docs.")
+def main(tables: tuple[str, ...], write: bool) -> None:
+    for table in tables or TABLES:
+        publish(table, TABLES[table](), write)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,139 @@
+"""A plain Python decoder, both CPU evaluators and the CUDA kernel must agree."""
+
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+from gpu_gafwa import Depot, Evaluator, Instance, Route, Site, score
+from gpu_gafwa.backends.choice import open_backend
+from gpu_gafwa.backends.layout import BROKEN, LAST
+from gpu_gafwa.backends.packing import pack
+from gpu_gafwa.halting import Halt
+from tests.cases import MODES, random_genes, random_instance, roomy
+from tests.plain_decoder import decode
+
+cases = given(
+    seed=st.integers(0, 10**6),
+    sites=st.sampled_from([1, 2, 3, 5, 9, 17, 31, 32, 33, 63, 64, 65, 127, 128, 129]),
+    depots=st.sampled_from([1, 2, 3, 5, 34]),
+    style=st.sampled_from(["plane", "metres", "gaps"]),
+    routes=st.sampled_from(["semi-open", "semi-open", "closed"]),
+    ample=st.booleans(),
+)
+
+
+def backends(instance, *names):
+    packed = pack(instance)
+    return packed, *(open_backend(packed.problem, name, 1, 0, Halt()) for name in names)
+
+
+@pytest.mark.parametrize("windows", MODES)
+@settings(max_examples=40)
+@cases
+@example(seed=1, sites=1, depots=1, style="plane", routes="closed", ample=True)
+@example(seed=4, sites=129, depots=5, style="metres", routes="semi-open", ample=False)
+@example(seed=5, sites=33, depots=3, style="gaps", routes="semi-open", ample=True)
+def test_three_decoders_agree(gpu, windows, seed, sites, depots, style, routes, ample):
+    instance = random_instance(seed, sites, depots, windows, style, routes)
+    instance = roomy(instance) if ample else instance
+    # The last chromosome leaves all depots but one unused.
+    genes = np.concatenate([random_genes(instance, 2, seed), random_genes(instance, 1, seed, 1)])
+    packed, cpu, cuda = backends(instance, "cpu", "cuda")
+    scores, ends = cpu.decode(genes, marked=False)
+    np.testing.assert_array_equal(cpu.evaluate(genes), scores)
+    np.testing.assert_equal(cuda.decode(genes, marked=False), (scores, ends))
+    for chromosome, total, own_ends in zip(genes, scores, ends, strict=True):
+        plain = decode(instance, chromosome)
+        assert packed.routes(chromosome, own_ends) == plain
+        plan = score(instance, plain)
+        assert plan.feasible == (total < BROKEN)
+        if plan.feasible:
+            assert packed.cost(total) == pytest.approx(plan.cost.total, rel=1e-4)
+        else:
+            assert packed.cost(total) > plan.cost.total
+
+
+@pytest.mark.parametrize("windows", ["soft", "mixed"])
+@pytest.mark.parametrize("sites", [100, 511, 513, 1500])
+def test_long_routes_and_instances_too_large_for_shared_memory(gpu, windows, sites):
+    points = np.random.default_rng(sites).uniform(0, 100, (sites + 2, 2))
+    limits = {"capacity": [64, 45], "earliest": points[2:, 0], "late_tolerance": 1e6}
+    instance = Instance.from_arrays(points[:2], points[2:], demand=1, windows=windows, **limits)
+    _, cpu, cuda = backends(instance, "cpu", "cuda")
+    genes = random_genes(instance, 5)
+    np.testing.assert_equal(cuda.decode(genes, marked=False), cpu.decode(genes, marked=False))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_marked_routes_are_kept_and_get_the_best_ends(gpu, seed):
+    instance = random_instance(seed, 8, 3, MODES[seed % 2], "metres")
+    instance = instance.changed(vehicles=8, parking=2, capacity=1e3, max_distance=1e9)
+    genes = random_genes(instance, 1, seed)
+    genes[0, 1] = np.array([0, 0, 0, 1, 1, 2, 2, 2]) | LAST * np.array([0, 1, 1, 1, 1, 0, 1, 1])
+    packed, cpu, cuda = backends(instance, "cpu", "cuda")
+    scores, ends = cpu.decode(genes, marked=True)
+    np.testing.assert_equal(cuda.decode(genes, marked=True), (scores, ends))
+    routes = packed.routes(genes[0], ends[0])
+    assert [len(route.sites) for route in routes] == [2, 1, 1, 1, 2, 1]
+    plans = [
+        score(
+            instance, [Route(r.start_depot, r.sites, e) for r, e in zip(routes, order, strict=True)]
+        )
+        for order in set(itertools.permutations(["D0", "D1", "D2"] * 2))
+    ]
+    best = min((not plan.feasible, plan.cost.total) for plan in plans)
+    ours = score(instance, routes)
+    assert ours.feasible == (not best[0])
+    assert best[0] or ours.cost.total == pytest.approx(best[1], rel=1e-6)
+
+
+@pytest.mark.parametrize(("capacity", "routes"), [(0.3, 1), (0.3 - 1e-9, 2)])
+def test_an_exactly_full_vehicle_is_one_route(capacity, routes):
+    sites = [Site("a", 1, 0, 0.1), Site("b", 2, 0, 0.2)]
+    evaluator = Evaluator(Instance([Depot("D", 0, 0, capacity=capacity)], sites), "cpu")
+    assert len(evaluator.routes([[0, 1], [0, 0]])) == routes
+
+
+@pytest.mark.parametrize("windows", MODES)
+@pytest.mark.parametrize("seed", range(8))
+def test_rounding_never_calls_an_infeasible_route_feasible(windows, seed):
+    chance = np.random.default_rng(seed)
+    times = np.sort(chance.uniform(0, 900, 4))
+    amounts = {"demand": chance.random(4), "service": chance.random(4), "earliest": times}
+    instance = Instance.from_arrays(
+        [(0, 0)],
+        chance.uniform(0, 9, (4, 2)),
+        latest=times + 40,
+        vehicles=1,
+        windows=windows,
+        **amounts,
+    )
+    [route] = score(instance, [Route("D1", "1234", "D1")])
+    needs = {"capacity": route.load, "max_distance": route.distance}
+    genes = [[[0, 1, 2, 3], [0, 0, 0, 0]]]
+    for limit, need in (needs | {"max_duration": route.end - route.departure}).items():
+        tight, loose = (instance.changed(**{limit: need * f}) for f in (1 - 1e-10, 1 + 1e-5))
+        assert not Evaluator(tight, "cpu").feasible(genes)[0]
+        assert Evaluator(loose, "cpu").feasible(genes)[0]
+
+
+def test_windows_met_to_the_second_far_from_time_zero():
+    epoch = 1_800_000_000
+    sites = [Site("a", 3, 4, 0, 7, epoch, epoch), Site("b", 3, 9, 0, 0, epoch + 12, epoch + 12)]
+    instance = Instance([Depot("D", 0, 0, vehicles=1)], sites).changed(windows="hard")
+    assert Evaluator(instance, "cpu").feasible([[[0, 1], [0, 0]]])[0]
+
+
+@pytest.mark.parametrize(
+    "prices", [{"late_price": 1e6}, {"fixed_cost": 1e9}, {"distance_cost": 1e-6}]
+)
+def test_lopsided_prices_keep_costs_accurate(prices):
+    instance = roomy(random_instance(1, 20, 2)).changed(
+        max_duration=1e4, max_distance=1e4, **prices
+    )
+    evaluator, genes = Evaluator(instance, "cpu"), random_genes(instance, 1)
+    truth = score(instance, evaluator.routes(genes[0])).cost.total
+    assert evaluator(genes)[0] == pytest.approx(truth, rel=1e-3)

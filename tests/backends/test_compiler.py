@@ -1,0 +1,43 @@
+import os
+import shutil
+import subprocess
+import sys
+
+from tests.cases import ROOT
+
+SCRIPT = """
+import logging
+logging.basicConfig(level=logging.INFO)
+from gpu_gafwa.backends.cpu.shuffle import random_population
+from gpu_gafwa.backends.cpu.workers import Workers
+from gpu_gafwa.halting import Halt
+print(random_population(Workers(1, Halt()), 1, 9, 2, 1).tolist())
+"""
+
+
+def shuffle(folder, **variables):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")} | variables
+    done = subprocess.run(
+        [sys.executable, "-c", SCRIPT], cwd=folder, env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout, "Compiling" in done.stderr
+
+
+def test_the_cache_is_used_until_a_callee_changes_or_it_is_damaged(tmp_path):
+    shutil.copytree(ROOT / "gpu_gafwa", tmp_path / "gpu_gafwa", ignore=lambda *_: ["__pycache__"])
+    genes, said_so = shuffle(tmp_path)
+    assert said_so
+    assert shuffle(tmp_path) == (genes, False)
+    for index in (tmp_path / "cache").rglob("*.nbi"):
+        index.write_bytes(b"damaged")
+    assert shuffle(tmp_path) == (genes, True)
+    callee = tmp_path / "gpu_gafwa" / "backends" / "cpu" / "chance.py"
+    callee.write_text(callee.read_text().replace("counter + 1", "counter + 2"))
+    assert shuffle(tmp_path)[0] != genes
+
+
+def test_it_runs_with_no_writable_cache(tmp_path):
+    (tmp_path / "cache").touch()
+    only_that_folder = {"NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator"}
+    assert shuffle(tmp_path, **only_that_folder)[1]

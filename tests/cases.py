@@ -1,0 +1,88 @@
+"""Instances that many tests share."""
+
+from pathlib import Path
+
+import numpy as np
+
+from gpu_gafwa import Depot, Instance, Route, Rules, Site
+
+ROOT = Path(__file__).parent.parent
+SAMPLES = ROOT / "tests" / "samples"
+MODES = ("soft", "wait", "mixed", "hard")
+WORKED_ROUTES = [Route("W", ["1", "2", "3"], "E"), Route("E", ["4"], "W")]
+
+
+def worked_example(**changes):
+    """The example of docs/model.md."""
+    sites = [
+        Site("1", 0, 30, 4, 10, 60, 80),
+        Site("2", 40, 30, 4, 10, 130, 150),
+        Site("3", 80, 30, 4, 10, 100, 140),
+        Site("4", 80, -60, 4, 5, 0, 50),
+    ]
+    return Instance([Depot("W", 0, 0), Depot("E", 80, 0)], sites).changed(**changes)
+
+
+def random_instance(seed, sites, depots, windows="soft", style="plane", routes="semi-open"):
+    """Depots differ in every limit and price, and each limit binds now and then.
+
+    The styles are a plane, a matrix in metres and seconds, and one with 1e9 for missing roads.
+    Matrices hold whole numbers, so that the search's integers are exact for them.
+    """
+    chance = np.random.default_rng(seed)
+    metres, seconds = (1000, 60) if style == "metres" else (1, 1)
+
+    def whole(low, high):
+        return int(chance.integers(low, high + 1))
+
+    def limit(low, high, unit=1):
+        return whole(low, high) * unit if chance.random() < 0.6 else None
+
+    fleet = 1 + sites // (4 * depots)
+    homes = [
+        Depot(
+            f"D{k}",
+            *chance.uniform(0, 100, 2),
+            vehicles=whole(1, 2 * fleet),
+            parking=whole(0 if k else 1, 2 * fleet),
+            capacity=limit(30, 90),
+            max_duration=limit(250, 600, seconds),
+            max_distance=limit(250, 500, metres),
+            opens=whole(0, 40) * seconds,
+            closes=limit(600, 900, seconds),
+            fixed_cost=whole(0, 1000),
+            distance_cost=whole(1, 10) / metres,
+        )
+        for k in range(depots)
+    ]
+    stops = []
+    for k in range(sites):
+        earliest, host = whole(0, 400), "D0" if k == 0 and depots > 1 and seed % 3 == 0 else None
+        times = np.array([whole(0, 12), earliest, earliest + whole(60, 300)]) * seconds
+        stops.append(Site(f"s{k}", *chance.uniform(0, 100, 2), whole(0, 15), *times, host))
+    rules = Rules(windows, routes, 0.5 / seconds, 2 / seconds, 10 * seconds, 30 * seconds)
+    if style == "plane":
+        return Instance(homes, stops, rules)
+    shape = (sites + depots,) * 2
+    distances = chance.integers(3 * metres, 70 * metres, shape).astype(float)
+    if style == "gaps":
+        distances[chance.random(shape) < 0.1] = 1e9
+    return Instance(
+        homes, stops, rules, distances, chance.integers(3 * seconds, 60 * seconds, shape)
+    )
+
+
+def roomy(instance):
+    """The instance with vehicles and spaces enough for any chromosome."""
+    return instance.changed(vehicles=len(instance.sites), parking=len(instance.sites))
+
+
+def random_genes(instance, count, seed=0, depots=None):
+    chance, shape = np.random.default_rng(seed), (count, len(instance.sites))
+    homes = chance.integers(depots or len(instance.depots), size=shape)
+    return np.stack([chance.random(shape).argsort(axis=1), homes], axis=1).astype(np.int16)
+
+
+def trail(result):
+    """All of a result that must not depend on where it was computed."""
+    return result.plan, [(point.generation, point.cost) for point in result.history]

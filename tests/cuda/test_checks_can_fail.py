@@ -1,0 +1,96 @@
+"""Check 4: faults that are put in on purpose are caught."""
+
+import numpy as np
+import pytest
+
+from gpu_gafwa import Evaluator, solve
+from tests.cases import random_genes, random_instance, trail
+from tests.cuda.host_build import ORDERS, KernelFault
+
+INSTANCE = random_instance(1, 100, 3)
+GENES = random_genes(INSTANCE, 2)
+
+
+def spoil(stand_in, old, new):
+    def edit(code):
+        return code.replace(old, new)
+
+    stand_in.edit = edit
+
+
+def caught(stand_in, run):
+    """Whether some order of threads gives a fault, or another answer than the CPU."""
+    for stand_in.order in ORDERS:
+        try:
+            if run("cuda") != run("cpu"):
+                return True
+        except KernelFault:
+            return True
+    return False
+
+
+def evaluate(backend):
+    return Evaluator(INSTANCE, backend)(GENES).tolist()
+
+
+def test_the_unspoilt_kernel_is_not_caught(stand_in):
+    assert not caught(stand_in, evaluate)
+
+
+@pytest.mark.parametrize("barrier", ["partitioned", "looked up", "split", "added up"])
+def test_a_missing_barrier(stand_in, barrier):
+    spoil(stand_in, f"__syncthreads();  // {barrier}", "")
+    assert caught(stand_in, evaluate)
+
+
+def test_a_missing_barrier_in_a_guided_warp(stand_in):
+    spoil(stand_in, "__syncwarp();  // done serially", "")
+    options = {"population": 2, "chain": 5, "generations": 1}
+    assert caught(stand_in, lambda backend: trail(solve(INSTANCE, backend=backend, **options)))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "fault"),
+    [
+        ("scores[row] = scratch", "scores[row + 1] = scratch", "out-of-bounds"),
+        (
+            "firsts(sites + problem.site_count)",
+            "firsts(sites + problem.site_count + 9)",
+            "out-of-bounds",
+        ),
+        ("__syncthreads();  // split", "if (threadIdx.x < 32) __syncthreads();", "divergent"),
+        ("ALL_LANES = 0xFFFFFFFF", "ALL_LANES = 0xFFFF", "wrong mask"),
+        ("rules.late_price * late", "int(rules.late_price) * late", "signed overflow"),
+    ],
+)
+def test_a_fault_is_named(stand_in, old, new, fault):
+    spoil(stand_in, old, new)
+    with pytest.raises(KernelFault, match=fault):
+        evaluate("cuda")
+
+
+def test_shared_memory_does_not_start_at_zero(stand_in):
+    spoil(stand_in, "if (threadIdx.x == 0) *scratch.bill = {0, 0};", "")
+    assert caught(stand_in, evaluate)
+
+
+@pytest.mark.parametrize("wrong", [2, np.int64(2), np.float32(2)])
+def test_a_wrong_scalar_type(stand_in, wrong):
+    scorer = Evaluator(INSTANCE, "cuda")._backend._score
+    kernel = scorer._kernel
+    scorer._kernel = lambda grid, block, args, **rest: kernel(
+        grid, block, (*args[:-1], wrong), **rest
+    )
+    import cupy
+
+    with pytest.raises(TypeError, match="for i4"):
+        scorer(cupy.asarray(GENES), cupy.empty(2, np.int64))
+
+
+def test_a_host_array_among_device_arrays(stand_in):
+    import cupy
+
+    with pytest.raises(TypeError, match="Unsupported type"):
+        cupy.arange(3, np.int64) & np.arange(3)
+    with pytest.raises(TypeError, match="for p2"):
+        Evaluator(INSTANCE, "cuda")._backend._score(GENES, cupy.empty(2, np.int64))

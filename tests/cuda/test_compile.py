@@ -1,0 +1,56 @@
+"""Check 1: what ships compiles for every architecture."""
+
+import shutil
+import subprocess
+
+import pytest
+
+from gpu_gafwa.backends.cuda.geometry import geometry
+from gpu_gafwa.backends.cuda.sources import KERNELS, source
+from tests.cases import ROOT
+from tests.cuda import nvrtc
+
+
+@pytest.fixture
+def cupy():
+    return pytest.importorskip("cupy", reason="NVRTC comes with the extra cuda-checks.")
+
+
+@pytest.mark.parametrize("architecture", nvrtc.ARCHITECTURES)
+def test_everything_compiles_without_spills(cupy, architecture):
+    assert nvrtc.operator_usage(architecture).spills == 0
+    usage = {file: nvrtc.kernel_usage(file, architecture) for file in KERNELS}
+    assert {file: used.spills for file, used in usage.items()} == dict.fromkeys(KERNELS, 0)
+    for sites, depots in ((144, 4), (960, 12)) if 80 <= architecture <= 90 else ():
+        assert usage["evaluate.cu"].occupancy(architecture, *geometry(sites, depots)) >= 0.5
+
+
+def test_a_header_that_nvrtc_lacks_is_caught(cupy):
+    with pytest.raises(AssertionError, match=r"stdint\.h"):
+        nvrtc.compiled("#include <stdint.h>\n" + source("evaluate.cu"), 80)
+
+
+@pytest.mark.parametrize("file", sorted(path.name for path in (ROOT / "kernels").glob("*.cu")))
+def test_each_file_compiles_alone_with_nvcc(file, tmp_path):
+    if not shutil.which("nvcc"):
+        pytest.skip("There is no nvcc.")
+    command = ["nvcc", "-I", "kernels", "-ptx", f"kernels/{file}", "-o", tmp_path / "out.ptx"]
+    subprocess.run(command, cwd=ROOT, check=True)
+    assert f".entry {KERNELS[file]}" in (tmp_path / "out.ptx").read_text()
+
+
+def test_the_stand_in_offers_only_what_cupy_has(cupy):
+    from tests.cuda import stand_in
+
+    def public(thing):
+        return {name for name in vars(thing) if not name.startswith("_")}
+
+    own = {
+        name
+        for name in public(stand_in)
+        if getattr(getattr(stand_in, name), "__module__", "") in (stand_in.__name__, "cupy")
+    }
+    assert {"ndarray", "RawModule", "cumsum"} <= own <= set(dir(cupy))
+    assert public(stand_in.ndarray) <= set(dir(cupy.ndarray))
+    assert public(stand_in.cuda) <= set(dir(cupy.cuda))
+    assert public(stand_in.cuda.runtime) <= set(dir(cupy.cuda.runtime))

@@ -1,0 +1,90 @@
+"""What a user is told when the GPU cannot be used."""
+
+import json
+import sys
+from pathlib import Path
+
+import pytest
+
+from gpu_gafwa import BackendError
+from gpu_gafwa.backends.cuda import device
+from gpu_gafwa.experiments import doctor
+from gpu_gafwa.model.recipe import Recipe
+
+
+@pytest.mark.parametrize(
+    ("driver", "packages", "words"),
+    [
+        (0, [], "no NVIDIA driver"),
+        (11080, ["cupy-cuda12x"], "stops at CUDA 11.8; update"),
+        (
+            12040,
+            ["cupy-cuda13x"],
+            'pip uninstall cupy-cuda13x, and then pip install "cupy-cuda12x[ctk]"',
+        ),
+        (13000, ["cupy-cuda12x", "cupy-cuda13x"], "Two CuPy packages"),
+    ],
+)
+def test_the_usual_faults_come_with_their_mends(
+    stand_in, monkeypatch, gafwa, driver, packages, words
+):
+    monkeypatch.setattr(device, "driver_version", lambda: driver)
+    monkeypatch.setattr(device, "cupy_packages", lambda: packages)
+    refused = gafwa("solve demo --backend cuda")
+    assert (refused.status, words in refused.err) == (2, True)
+    fallen_back = gafwa("solve demo --generations 1")
+    assert "Using the CPU" in fallen_back.err
+    assert words in fallen_back.err
+    examined = gafwa("doctor")
+    assert (examined.status, words in examined.out) == (1 if driver else 0, True)
+
+
+def test_no_cupy(monkeypatch):
+    monkeypatch.delitem(sys.modules, "cupy", raising=False)
+    monkeypatch.setattr(device, "find_spec", lambda _: None)
+    monkeypatch.setattr(device, "driver_version", lambda: 13000)
+    with pytest.raises(BackendError, match=r'not installed; run pip install "cupy-cuda13x\[ctk\]"'):
+        device.device_count()
+
+
+def test_no_such_gpu(stand_in, gafwa):
+    assert "no --gpu 3" in gafwa("solve demo --backend cuda --gpu 3").err
+    stand_in.gpus = 0
+    assert "CUDA_VISIBLE_DEVICES" in gafwa("solve demo --backend cuda").err
+
+
+def test_missing_headers(stand_in, gafwa):
+    def fail(_):
+        raise RuntimeError('catastrophic error: cannot open source file "cuda_fp16.h"')
+
+    stand_in.edit = fail
+    examined = gafwa("doctor")
+    assert examined.status == 1
+    assert "FAIL  compile evaluate.cu: CUDA's headers or compiler are missing" in examined.out
+
+
+def test_doctor_passes_a_good_gpu_and_fails_a_bad_one(stand_in, gafwa, monkeypatch):
+    monkeypatch.setattr(doctor, "Recipe", lambda **_: Recipe(sites=8, depots=2))
+    good = gafwa("doctor")
+    assert (good.status, good.out.count("  pass  ")) == (0, 5 + 16)
+    stand_in.edit = lambda code: code.replace(
+        "depot.fixed_cost + depot", "1 + depot.fixed_cost + depot"
+    )
+    monkeypatch.setattr(doctor, "WINDOW_MODES", ["soft"])
+    monkeypatch.setattr(doctor, "KERNELS", ["evaluate.cu"])
+    monkeypatch.setattr(doctor, "ALGORITHMS", ["hybrid"])
+    assert "FAIL  hybrid, soft windows" in gafwa("doctor").out
+
+
+def test_bench_times_a_gpu_by_its_events(stand_in, gafwa):
+    gafwa("generate --sites 6 --depots 2 -o tiny.csv")
+    ran = gafwa("bench tiny.csv --population 2,4 --threads 1 --time-limit 1e-9 -q")
+    assert ran.status == 0
+    report = json.loads(Path("bench.json").read_text())
+    assert report["hardware"]["GPU 0"] == "Stand-in"
+    assert set(report["gpu_overtakes_at"]["GPU 0"]) == {"evaluation", "generation", "guided"}
+    # The stand-in's events count launches as milliseconds, and evaluation is one launch.
+    timed = [
+        r for r in report["measurements"] if (r["device"], r["work"]) == ("GPU 0", "evaluation")
+    ]
+    assert timed[0]["seconds"] == 0.001

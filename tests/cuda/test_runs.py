@@ -1,0 +1,147 @@
+"""Checks 2 and 3: the kernels and the host code, as shipped, give the CPU's answers."""
+
+import logging
+
+import pytest
+
+from gpu_gafwa import Evaluator, InputError, Route, solve
+from gpu_gafwa.backends.cpu import workers
+from gpu_gafwa.backends.cuda.geometry import geometry
+from gpu_gafwa.backends.protocol import Step
+from gpu_gafwa.halting import Halt
+from gpu_gafwa.search.engine import start_engine
+from gpu_gafwa.search.settings import Settings
+from tests.cases import MODES, random_genes, random_instance, trail
+from tests.cuda.host_build import ORDERS
+
+PLACES = ({"backend": "cuda"}, {"backend": "cpu", "threads": 1}, {"backend": "cpu", "threads": 2})
+
+
+@pytest.fixture(autouse=True)
+def _small_slices(monkeypatch):
+    """So that two threads really share a small population."""
+    monkeypatch.setattr(workers, "_FEWEST_GENES", 64)
+
+
+def assert_same_everywhere(instance, **options):
+    first, *others = (solve(instance, **options, **place) for place in PLACES)
+    assert first.run.backend == "cuda"
+    assert [trail(other) for other in others] == [trail(first)] * 2
+    return first
+
+
+@pytest.mark.parametrize("windows", MODES)
+@pytest.mark.parametrize("algorithm", ["ga", "fwa", "hybrid"])
+def test_the_papers_algorithms(gpu, algorithm, windows):
+    instance = random_instance(3, 20, 3, windows)
+    result = assert_same_everywhere(instance, algorithm=algorithm, population=25, generations=6)
+    assert len(result.history) > 1
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"population": 2},
+        {"population": 3, "gap": 1, "mutation": 1},
+        {"population": 260, "selection": "tournament", "tournament_size": 3},
+        {"population": 9, "sparks": 1, "min_sparks": 1, "max_sparks": 1, "radius": 200},
+    ],
+)
+@pytest.mark.parametrize("sites", [1, 12])
+def test_hybrid_at_the_edges(gpu, sites, options):
+    assert_same_everywhere(
+        random_instance(1, sites, 2), algorithm="hybrid", generations=3, **options
+    )
+
+
+@pytest.mark.parametrize("windows", MODES)
+@pytest.mark.parametrize(
+    ("sites", "depots", "style", "routes"),
+    [
+        (1, 1, "plane", "closed"),
+        (2, 3, "gaps", "semi-open"),
+        (24, 3, "plane", "semi-open"),
+        (33, 2, "metres", "closed"),
+        (70, 34, "gaps", "semi-open"),
+    ],
+)
+def test_guided(gpu, windows, sites, depots, style, routes):
+    instance = random_instance(sites, sites, depots, windows, style, routes)
+    assert_same_everywhere(instance, population=3, chain=50, generations=4)
+
+
+def test_guided_from_a_broken_warm_start_and_over_many_launches(gpu, monkeypatch):
+    monkeypatch.setattr("gpu_gafwa.backends.cuda.fireworks._LAUNCH_WORK", 1000)
+    start = [Route("D0", [f"s{k}", "s0"], "D1") for k in range(1, 15)]
+    assert_same_everywhere(
+        random_instance(2, 20, 2), warm_start=start, population=2, chain=30, generations=2
+    )
+
+
+@pytest.mark.parametrize("order", ORDERS)
+@pytest.mark.parametrize("options", [{"algorithm": "hybrid"}, {"chain": 40}])
+def test_any_order_of_threads_and_blocks(stand_in, order, options):
+    stand_in.order = order
+    assert_same_everywhere(
+        random_instance(6, 70, 5, "mixed"), population=4, generations=2, **options
+    )
+
+
+@pytest.mark.parametrize("algorithm", ["hybrid", "guided"])
+def test_a_generation_waits_only_for_its_result_and_launches_no_more_when_larger(
+    stand_in, algorithm
+):
+    def ledger(size):
+        options = {"algorithm": algorithm, "backend": "cuda", "population": size, "chain": 3}
+        engine = start_engine(
+            random_instance(1, 8, 2), Settings.of(options), Halt(), stage=stand_in.stage
+        )
+        engine.population.advance(Step(0))
+        stand_in.ledger.clear()
+        engine.population.advance(Step(1, replaced=1))
+        assert stand_in.ledger["evaluate"]["launches"] == 1
+        return {
+            key: sum(stage[key] for stage in stand_in.ledger.values())
+            for key in ("launches", "syncs", "to_host", "to_device")
+        }
+
+    small = ledger(10)
+    assert (small["syncs"], small["to_host"], small["to_device"]) == (1, 8, 0)
+    assert ledger(400) == small
+
+
+@pytest.mark.parametrize("algorithm", ["hybrid", "guided"])
+def test_a_population_too_large_is_refused_with_a_size_that_fits(stand_in, algorithm):
+    stand_in.free, instance = 200_000, random_instance(1, 20, 2)
+    options = {"algorithm": algorithm, "backend": "cuda", "generations": 0}
+    with pytest.raises(InputError, match=r"1,000,000 needs .* Stand-in .* would fit") as refusal:
+        solve(instance, population=10**6, **options)
+    fitting = int(str(refusal.value).split()[-3].replace(",", ""))
+    assert solve(instance, population=fitting, **options).run.settings["population"] == fitting
+
+
+def test_auto_takes_a_gpu_that_agrees_and_says_why_it_drops_one_that_does_not(stand_in, caplog):
+    instance = random_instance(1, 20, 2)
+    assert Evaluator(instance).backend == "cuda"
+    stand_in.edit = lambda code: code.replace(
+        "depot.fixed_cost + depot", "1 + depot.fixed_cost + depot"
+    )
+    with caplog.at_level(logging.INFO):
+        assert Evaluator(instance).backend == "cpu"
+    assert "Stand-in disagrees with the CPU" in caplog.text
+
+
+@pytest.mark.parametrize("backend", ["cuda", "cpu"])
+def test_device_arrays_go_in_and_come_out(gpu, backend):
+    import cupy
+
+    instance = random_instance(1, 20, 2)
+    genes, evaluator = random_genes(instance, 6).astype("int64"), Evaluator(instance, backend)
+    costs = evaluator(cupy.asarray(genes)[::2])
+    assert isinstance(costs, cupy.ndarray)
+    assert costs.get().tolist() == evaluator(genes)[::2].tolist()
+
+
+def test_shared_memory_is_used_up_to_about_1360_sites():
+    assert geometry(1360, 4).shared
+    assert not geometry(1370, 4).shared

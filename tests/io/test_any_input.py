@@ -1,0 +1,66 @@
+"""Whatever a file holds, a reader gives an instance or raises our input error."""
+
+import contextlib
+import re
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from gpu_gafwa import InputError, Instance, read, read_plan, score
+from tests.benchmark_texts import CORDEAU, SOLOMON, VRPLIB
+from tests.cases import ROOT, SAMPLES
+
+EXAMPLES = ROOT / "examples"
+WORDS = [
+    *b'0 -1 1.5 1e999 nan 99999999999999999999 x null true [] {} " , ; : 25:61 EOF depot'.split(),
+    *(b"", b"\n", b"\xff", b"\0", b'"a"', b"[[1]]", b"DEPOT_SECTION", b"\xd9\xa3", b"9" * 5000),
+]
+edits = st.lists(
+    st.tuples(st.integers(0, 10**6), st.sampled_from(WORDS) | st.binary(max_size=3)),
+    min_size=1,
+    max_size=3,
+)
+
+
+def spoilt(content, changes, keep):
+    """Some words or delimiters replaced, and perhaps the end cut off."""
+    pieces = re.split(rb'("[^"\n]*"|[\s,:])', content)
+    pieces = [piece for piece in pieces if piece]
+    for place, word in changes:
+        pieces[place % len(pieces)] = word
+    return b"".join(pieces[: len(pieces) * keep // 100])
+
+
+READERS = {
+    "cordeau": (CORDEAU.encode(), read),
+    "solomon": (SOLOMON.encode(), read),
+    "vrplib": (VRPLIB.encode(), read),
+    **{
+        kind: ((EXAMPLES / f"bakery.{kind}").read_bytes(), read) for kind in ("csv", "json", "xlsx")
+    },
+    "matrix": (
+        (EXAMPLES / "bakery-times.csv").read_bytes(),
+        lambda path: read(EXAMPLES / "bakery.csv", times=path),
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", READERS)
+@settings(max_examples=300)
+@given(changes=edits, keep=st.just(100) | st.integers(0, 100))
+def test_instances(tmp_path, kind, changes, keep):
+    content, reader = READERS[kind]
+    (tmp_path / "file").write_bytes(spoilt(content, changes, keep))
+    with contextlib.suppress(InputError):
+        assert isinstance(reader(tmp_path / "file"), Instance)
+
+
+@pytest.mark.parametrize("file", ["plan-1.json", "plan-1.sol"])
+@settings(max_examples=300)
+@given(changes=edits, keep=st.just(100) | st.integers(0, 100))
+def test_plans(tmp_path, file, changes, keep):
+    instance = read(SAMPLES / "instance-1.json")
+    (tmp_path / "file").write_bytes(spoilt((SAMPLES / file).read_bytes(), changes, keep))
+    with contextlib.suppress(InputError):
+        assert score(instance, read_plan(tmp_path / "file", instance)).cost.total >= 0

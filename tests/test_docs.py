@@ -1,0 +1,46 @@
+"""The docs' quick examples run. A slow one, or one that needs more, is fenced as `console`."""
+
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+from gpu_gafwa.io.reading import INSTANCE_OPTIONS
+from gpu_gafwa.options import names_of
+from gpu_gafwa.search.settings import SEARCH_OPTIONS, Saving
+from tests.cases import ROOT
+
+PAGES = {
+    path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+}
+EXAMPLES = {
+    path.name: blocks
+    for path, text in PAGES.items()
+    if (blocks := re.findall(r"^```(sh|python)\n(.*?)^```", text, re.DOTALL | re.MULTILINE))
+}
+
+
+@pytest.mark.parametrize("page", EXAMPLES)
+def test_examples(gafwa, page):
+    shutil.copytree(ROOT / "examples", "examples")
+    names = {}
+    for language, block in EXAMPLES[page]:
+        if language == "python":
+            exec(block, names)
+            continue
+        for line in block.replace("\\\n", " ").splitlines():
+            ran = gafwa(line.partition(" #")[0].removeprefix("gafwa "))
+            assert ran.status == 0, (line, ran.err)
+
+
+def test_links_lead_somewhere():
+    for path, text in PAGES.items():
+        for link in re.findall(r"\]\((?!https:|#)([^)#]+)", text):
+            assert Path(path.parent, link).exists(), (path.name, link)
+
+
+def test_every_option_is_documented():
+    reference = PAGES[ROOT / "docs" / "commands.md"]
+    names = names_of(*SEARCH_OPTIONS, Saving, *INSTANCE_OPTIONS)
+    assert [name for name in names if f"`--{name.replace('_', '-')}`" not in reference] == []

@@ -1,0 +1,51 @@
+"""What a release stored must open in every later one. Never remake these samples: add new ones."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from gpu_gafwa import read, read_plan, score, solve
+from tests.cases import SAMPLES
+
+COST = pytest.approx(PLAN_COST, abs=0.005)
+
+
+@pytest.fixture
+def samples(gafwa):
+    shutil.copytree(SAMPLES, ".", dirs_exist_ok=True)
+
+
+def test_instances_1():
+    assert (
+        read(SAMPLES / "table-1.csv").fingerprint == read(SAMPLES / "instance-1.json").fingerprint
+    )
+
+
+@pytest.mark.parametrize("file", ["plan-1.json", "plan-1.sol"])
+def test_plans_1(file):
+    instance = read(SAMPLES / "instance-1.json")
+    assert score(instance, read_plan(SAMPLES / file, instance)).cost.total == COST
+
+
+def test_plan_1_replays(gafwa, samples):
+    assert "identical plan" in gafwa("replay plan-1.json").err
+
+
+def test_config_1(gafwa, samples):
+    gafwa("solve instance-1.json --config config-1.toml -o new.json")
+    assert json.loads(Path("new.json").read_text())["cost"]["total"] == COST
+
+
+@pytest.mark.parametrize(("algorithm", "cost"), [("guided", GUIDED_COST), ("hybrid", HYBRID_COST)])
+def test_checkpoints_1(samples, algorithm, cost):
+    seen = []
+    result = solve(
+        "instance-1.json", checkpoint=f"{algorithm}-1.npz", generations=9, progress=seen.append
+    )
+    assert (seen[0].generation, result.cost.total) == (4, pytest.approx(cost, abs=0.005))
+
+
+def test_batch_folder_1(gafwa, samples):
+    assert "0 runs done, 2 kept" in gafwa("batch --config batch-1.toml").err
