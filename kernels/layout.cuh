@@ -9,11 +9,11 @@ using u64 = unsigned long long;
 using u16 = unsigned short;
 using Gene = short;
 
-constexpr int LAST = 1 << 14;
-constexpr int NONE = 0xFFFF;
-constexpr int NEVER = 1 << 30;
-constexpr i64 BROKEN = 1LL << 62;
-constexpr i64 UNUSED = BROKEN - 1 + BROKEN;
+[[maybe_unused]] constexpr int LAST = 1 << 14;
+[[maybe_unused]] constexpr int NONE = 0xFFFF;
+[[maybe_unused]] constexpr int NEVER = 1 << 30;
+[[maybe_unused]] constexpr i64 BROKEN = 1LL << 62;
+[[maybe_unused]] constexpr i64 UNUSED = BROKEN - 1 + BROKEN;
 
 enum Limit { LOAD, LATENESS, DURATION, DISTANCE };
 enum Purpose { START, PARENTS, CROSSING, MUTATION, SPARKS, MATES };

@@ -75,7 +75,7 @@ def _legs(instance: Instance, units: Units, no_road: int, halt: Halt) -> Array:
 def _depots(instance: Instance, units: Units, longest_route: int) -> Array:
     given = instance.depots
     depots = np.zeros(len(given), layout.DEPOT)
-    depots["fixed_cost"] = np.rint(column(given, "fixed_cost") / units.money)
+    depots["fixed_cost"] = units.amount(column(given, "fixed_cost"))
     depots["distance_cost"] = units.price(column(given, "distance_cost"), units.distance)
     for count in ("vehicles", "parking"):
         depots[count] = np.minimum(column(given, count), len(instance.sites))
@@ -140,7 +140,7 @@ def _set_penalties(problem: Problem, longest_route: int) -> None:
 
 def penalties(rates: Array, steps: Array, ceiling: int) -> Array:
     table = np.zeros(len(rates), layout.PENALTY)
-    table["rate"] = np.clip(np.rint(rates), 1, ceiling >> 8)
     table["step"] = np.rint(steps)
+    table["rate"] = np.clip(np.rint(rates), 1, ceiling // (table["step"] + 1))
     table["cap"] = ceiling // table["rate"]
     return table

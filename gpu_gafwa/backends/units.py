@@ -31,6 +31,11 @@ class Units:
     longest_route: float
     """No route that keeps to the roads covers more distance than this."""
 
+    def amount(self, money: Floats) -> Floats:
+        """Only 32 bits are kept, for the last bits of a float would change with the units."""
+        fraction, exponent = np.frexp(money / self.money)
+        return np.rint(np.ldexp(np.rint(fraction * 2**32), exponent - 32))
+
     def price(self, per_unit: Floats | float, scale: Scale) -> Floats:
         ticks = np.rint(np.multiply(per_unit, scale.tick / self.money))
         return np.maximum(ticks, np.greater(per_unit, 0))

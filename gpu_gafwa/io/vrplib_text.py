@@ -51,7 +51,11 @@ def parts_of(text: str) -> Parts:
     headings, specifications, rows = _grouped(text)
     size = _count(headings, specifications, "dimension", MAX_SITES + MAX_DEPOTS)
     # Free text could hold the words that vrplib takes for the end of the file.
-    tidy = [f"{k}: {' '.join(v.split())}" for k, v in specifications.items() if not re.search("EOF|_SECTION", v)]
+    tidy = [
+        f"{k}: {' '.join(v.split())}"
+        for k, v in specifications.items()
+        if not re.search("EOF|_SECTION", v)
+    ]
     for name in [name for name in rows if name in _WIDTHS or name in PER_VEHICLE]:
         count = size if name in _WIDTHS else _count(headings, specifications, "vehicles", 10**6)
         rows[name] = _numbered(headings[name], rows[name], count, _WIDTHS.get(name, 1))

@@ -26,13 +26,13 @@ from gpu_gafwa.search.cooling import STAGES, Cooling, Schedule
 from gpu_gafwa.search.settings import Settings
 from gpu_gafwa.search.warm_start import Start
 
-HOT, WARM, COOL, COLD = 1.0, 0.3, 0.08, 0.02
+HOT, WARM, COOL, COLD = 0.9, 0.3, 0.08, 0.02
 """Heats, in units: at the start, at a warm start, near the end, and in the last stages."""
 
 NEAR, REACH = 96, 14
 """Neighbours that a ruin may spread to, and neighbours beside which a site is priced."""
 
-MOVES = {"tails_odds": 0.05, "depot_odds": 0.05, "close_odds": 0.005, "open_odds": 0.01}
+MOVES = {"tails_odds": 0.1, "depot_odds": 0.04, "close_odds": 0.005, "open_odds": 0.01}
 """The share of sparks that first make each change to whole routes."""
 
 _SPARKS_A_SECOND = 100_000
@@ -56,7 +56,7 @@ def with_defaults(settings: Settings, sites: int, backend: Backend) -> Settings:
         sparks = _SPARKS_A_SECOND * backend.lanes * stops.time_limit
         wanted = min(math.sqrt(sparks / 8000) * (200 / sites) ** 1.25, sparks / 20_000, 64)
         usual = max(2, backend.lanes * max(round(wanted / backend.lanes), 1))
-    settings = settings.with_defaults(population=usual, chain=max(250, sites))
+    settings = settings.with_defaults(population=usual, chain=max(300, sites))
     if stops.open_ended:
         depth = min(1000 * sites, 500_000) * min(1, usual / settings.size)
         settings = settings.changed(
@@ -76,15 +76,20 @@ def guidance(
         problem, near, min(REACH, near - 1), *_misfit_weights(packed), halt
     )
     unit, amounts = _measures(problem, neighbours)
-    ceiling = int(problem.rules["ceiling"][0])
-    bounds = np.clip(np.outer([0.02, 1e6], unit / amounts), 1, ceiling >> 8).astype(np.int64)
+    rules, fixed_cost = problem.rules[0], problem.depots["fixed_cost"].mean()
+    # The step makes even a slight excess cost something, or chains would rest just over the limits.
+    least, first, most = (
+        penalties(price / amounts, 0.2 * amounts, rules["ceiling"])
+        for price in (
+            0.02 * unit,
+            2 * unit + fixed_cost / 4,
+            100 * max(unit, float(rules["breach"])),
+        )
+    )
+    bounds = np.array([least["rate"], most["rate"]])
     tuning = _tuning(problem, settings, neighbours, unit)
     guide = Guide(tuning, *neighbours[:4], _orders(problem), bounds)
     node = {"hard": HARD_NODE, "soft": SOFT_NODE}.get(windows, WAITING_NODE)
-    # The step makes even a slight excess cost something, or chains would rest just over the limits.
-    first = penalties(
-        (2 * unit + problem.depots["fixed_cost"].mean() / 4) / amounts, 0.3 * amounts, ceiling
-    )
     return Guidance(guide, node, first, *start), unit
 
 
@@ -131,9 +136,9 @@ def _tuning(problem: Problem, settings: Settings, neighbours: Neighbours, unit: 
         # A site can fill a wait that is paid for, so a spark may be this dear for each one out.
         "grace": 0.2 * unit if problem.rules["waits"][0] and problem.rules["early_price"][0] else 0,
         "graft_routes": 8,
-        # Each limit is then kept about a third of the time.
-        "rise": 20,
-        "fall": 40,
+        # Each limit is then kept about half of the time.
+        "rise": 25,
+        "fall": 30,
         "period": 64,
     }
     # The wider looks take longer as instances grow, and so are rarer.

@@ -70,7 +70,7 @@ def test_mutation_swaps_two_genes():
         (range(100, 200), {(0, 1): 24, (99, 20): 10}),
         ([7] * 100, {(0, 10): 15, (99, 10): 15}),
         # Four fireworks share 60 sparks as 30:24:6:0, and a radius of 40 as 0:4:16:20.
-        ([0, 2, *[5] * 196, 8, 10], {(0, 1): 24, (1, 3): 24, (198, 15): 10, (199, 20): 10}),
+        ([0, 2, *[5] * 196, 8, 10], {(0, 1): 24, (1, 4): 24, (198, 16): 10, (199, 20): 10}),
     ],
 )
 def test_sparks_and_radii_follow_equations_17_to_19(costs, expected):

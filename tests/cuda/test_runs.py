@@ -34,7 +34,7 @@ def assert_same_everywhere(instance, **options):
 @pytest.mark.parametrize("algorithm", ["ga", "fwa", "hybrid"])
 def test_the_papers_algorithms(gpu, algorithm, windows):
     instance = random_instance(3, 20, 3, windows)
-    result = assert_same_everywhere(instance, algorithm=algorithm, population=25, generations=6)
+    result = assert_same_everywhere(instance, algorithm=algorithm, population=25, generations=12)
     assert len(result.history) > 1
 
 

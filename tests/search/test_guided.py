@@ -2,11 +2,17 @@
 
 import itertools
 
+import numba
 import numpy as np
 import pytest
 
 from gpu_gafwa import Depot, Instance, Route, Site, score, solve
-from gpu_gafwa.backends.layout import BROKEN
+from gpu_gafwa.backends.cpu.chance import draw
+from gpu_gafwa.backends.cpu.guided.recreate import _price, insert
+from gpu_gafwa.backends.cpu.guided.routes import undo
+from gpu_gafwa.backends.cpu.guided.ruin import ruin
+from gpu_gafwa.backends.cpu.views import view
+from gpu_gafwa.backends.layout import BROKEN, NONE
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.search.engine import start_engine
@@ -38,7 +44,7 @@ def test_it_finds_the_optimum_of_a_tiny_instance(windows, seed, style):
 def test_a_chains_running_cost_is_what_evaluation_gives(windows, style):
     options = {"backend": "cpu", "threads": 1, "population": 2, "generations": 9}
     instance = roomy(
-        random_instance(7, 30, 3, windows, style, "closed" if style == "gaps" else "semi-open")
+        random_instance(7, 30, 3, windows, style, "semi-open" if style == "plane" else "closed")
     )
     engine, compared = start_engine(instance, Settings.of(options), Halt()), 0
     for generation in range(40):
@@ -51,6 +57,48 @@ def test_a_chains_running_cost_is_what_evaluation_gives(windows, style):
             compared += 1
             assert chain["cost"] == total
     assert compared >= 3
+
+
+@numba.njit
+def quote_and_insert(problem, guide, firework, key, quotes):
+    """Ruin, then put each site back at a random place. Notes each price and the true change."""
+    problem_, guide_, firework_, count = view(problem), view(guide), view(firework), 0
+    chain = firework.chain[0]
+    ruin(problem_, guide_, firework_, key % len(problem.sites), key)
+    while chain.pending and count < len(quotes):
+        chain.pending -= 1
+        site, after = firework.pending[chain.pending], draw(key, count) % len(problem.sites)
+        while firework.nodes[after].route == NONE:
+            after = (after + 1) % len(problem.sites)
+        if count % 3 == 0:
+            after = np.int64(firework.nodes[after].prev)
+        quotes[count, 0], before = (
+            _price(problem_, guide_, firework_, site, after, BROKEN),
+            chain.cost,
+        )
+        insert(problem_, firework_, site, after)
+        quotes[count, 1] = chain.cost - before
+        count += 1
+    undo(problem_, firework_)
+    return count
+
+
+@pytest.mark.parametrize("windows", MODES)
+def test_an_insertion_costs_what_it_was_priced_at(windows):
+    # Under hard windows the duration of a late route is only an estimate, so it has no limit here.
+    limits = {"max_duration": float("inf")} if windows == "hard" else {}
+    instance = roomy(random_instance(7, 30, 3, windows, "metres", "closed")).changed(**limits)
+    options = {"backend": "cpu", "threads": 1, "population": 2, "generations": 1, "removed": 8}
+    engine, quotes = start_engine(instance, Settings.of(options), Halt()), np.zeros((9, 2), int)
+    fireworks, priced = engine.population, 0
+    for generation in (0, 1):
+        fireworks.advance(Step(generation))
+    arrays = engine.packed.problem, fireworks._guide, fireworks._fireworks[0]
+    for key in range(1, 80):
+        count = quote_and_insert(*arrays, key, quotes)
+        np.testing.assert_array_equal(*quotes[:count].T)
+        priced += count
+    assert priced > 300
 
 
 def test_grafts_alone_combine_the_best_routes_of_two_plans():

@@ -27,7 +27,7 @@ def extend(firework: Firework, problem: Problem, node: Array, following: Array) 
 
 @inline
 def close(firework: Firework, problem: Problem, route: Array, changed: int) -> None:
-    """Sum the route up, and renew the summaries from node `changed` back to the head."""
+    """Sum the route up, and renew the summaries of the nodes before `changed`."""
     last, closes = firework.nodes[route.last], problem.depots[route.end].closes
     arrival, busy = last.leave + last.time, last.busy + last.time
     departure = max(min(last.latest, closes - busy), problem.depots[route.depot].opens)

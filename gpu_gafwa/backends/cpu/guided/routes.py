@@ -99,7 +99,7 @@ def reprice(problem: Problem, firework: Firework, route: Array) -> None:
 def refresh(problem: Problem, firework: Firework, start: int, changed: int) -> None:
     """Renew a route's totals from node `start` on, after its links were changed.
 
-    `changed` is the last site whose leg is new, or NONE if that is not known.
+    `changed` is the one site that was inserted, or NONE after any other change.
     """
     node, sites = firework.nodes[start], len(problem.sites)
     index, last = node.route, start
@@ -129,7 +129,8 @@ def refresh(problem: Problem, firework: Firework, start: int, changed: int) -> N
         end = choose_end(problem, firework, route, last, node.leave, node.busy)
         leg = problem.legs[last, sites + end]
         node.to, node.gap, node.time = sites + end, leg.distance, leg.time
-        renewed = last if changed == NONE or end != route.end else changed
+        whole = changed == NONE or changed == last or end != route.end
+        renewed = last if whole else wide(firework.nodes[changed].next)
         route.end, route.load, route.distance = end, node.load, node.distance + leg.distance
         timing.close(firework, problem, route, renewed)
         reprice(problem, firework, route)
