@@ -40,13 +40,18 @@ class GreedyScorer:
         self._tables = tables_for(problem) if can_sweep(problem) else None
         self._scratch = [scratch_for(problem) for _ in range(workers.threads)]
         self._sweeps = [sweep_for(problem) for _ in range(workers.threads)]
+        self._prepared: set[np.dtype] = set()
 
     def prepare(self, genes: Array) -> None:
+        """Once for each type of gene: naming the arguments' types takes numba milliseconds."""
+        if genes.dtype in self._prepared:
+            return
         halt, problem, scratch = self._workers.halt, self._problem, self._scratch[0]
         if self._tables:
             prepare(halt, sweep, problem, self._tables, self._sweeps[0], scratch, genes, _NO_SCORES)
         else:
             prepare(halt, evaluate, problem, scratch, genes, False, _NO_SCORES, _NO_ENDS)
+        self._prepared.add(genes.dtype)
 
     def __call__(self, genes: Array, scores: Array) -> None:
         def job(worker: int, first: int, stop: int) -> None:

@@ -1,23 +1,35 @@
-"""The greedy split under soft windows, in one sweep along the chromosome.
+"""The greedy split under soft windows, in one sweep along the chromosome for each depot.
 
-Each depot's open route is four lanes: the distance, duration and load that it has left, and its
-clock, negated. One subtraction adds a site and one comparison tests every limit. The scores equal
-those of `evaluate.py`.
+The open route is four lanes of a register: the distance, duration and load that it has left, and
+its clock, negated. One subtraction adds a site and one comparison tests every limit. The scores
+equal those of `evaluate.py`.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gpu_gafwa.backends.cpu.compiler import compiled, entry, inline, unsigned, wide
 from gpu_gafwa.backends.cpu.costs import charge, scored, surplus
 from gpu_gafwa.backends.cpu.evaluate import Scratch, finish
 from gpu_gafwa.backends.cpu.validate import in_range
-from gpu_gafwa.backends.cpu.vectors import any_less, lane, load, load_pair, minus, store
+from gpu_gafwa.backends.cpu.vectors import (
+    BLOCK,
+    any_less,
+    lane,
+    load,
+    load_pair,
+    matches,
+    minus,
+    store,
+)
+from gpu_gafwa.backends.cpu.workers import padded_zeros
 from gpu_gafwa.backends.layout import LOAD, MALFORMED, NONE, Array, Problem
 
 _DISTANCE, _DURATION, _LOAD, _CLOCK = range(4)
 _UNSEEN = 1
+_FULL = np.array([0, 0, -1, 0], np.int32)
 
 
 class Tables(NamedTuple):
@@ -31,14 +43,12 @@ class Tables(NamedTuple):
 
 
 class Sweep(NamedTuple):
-    """One thread's working memory: each depot's open route, and the routes that were cut."""
+    """One thread's working memory. `homes` is row 1, filled up to whole blocks with no depot."""
 
-    open_routes: Array
-    last_sites: Array
+    homes: Array
     cut_routes: Array
     cut_at: Array
     clocks: Array
-    sent: Array
 
 
 def can_sweep(problem: Problem) -> bool:
@@ -73,10 +83,11 @@ def tables_for(problem: Problem) -> Tables:
 
 
 def sweep_for(problem: Problem) -> Sweep:
-    sites, depots = len(problem.sites), len(problem.depots)
-    # Padding keeps two threads' small arrays out of one cache line.
-    shapes = [(depots + 8, 4), depots + 32, (sites + depots, 4), (sites + depots, 2), sites + 32]
-    return Sweep(*(np.zeros(shape, np.int32) for shape in [*shapes, depots + 32]))
+    sites = len(problem.sites)
+    homes = padded_zeros(-(-sites // BLOCK) * BLOCK, np.uint16)
+    homes[:] = NONE
+    cut_routes, cut_at = (padded_zeros((sites + 1) * n, np.int32).reshape(-1, n) for n in (4, 2))
+    return Sweep(homes, cut_routes, cut_at, padded_zeros(sites, np.int32))
 
 
 @entry
@@ -94,33 +105,34 @@ def sweep(
 
 @inline
 def _cut(problem: Problem, tables: Tables, work: Sweep, genes: Array, row: int) -> int:
-    """Sweep the chromosome. Each depot starts with a full route, which its first site cuts."""
-    sites, places = len(problem.sites), len(problem.legs)
-    for depot in range(len(problem.depots)):
-        store(work.open_routes, depot, load(tables.opens, 0))
-        work.open_routes[depot, _LOAD], work.last_sites[depot] = -1, sites
-    for site in range(sites):
-        work.clocks[site] = _UNSEEN
-    count = 0
+    """Cut the chromosome into routes, by depot and in order, and return their count."""
+    sites, places, count = len(problem.sites), len(problem.legs), 0
     for column in range(sites):
-        site, depot = wide(np.uint16(genes[row, 0, column])), wide(np.uint16(genes[row, 1, column]))
-        leg = load_pair(problem.legs, work.last_sites[depot] * places + site)
-        route = minus(minus(load(work.open_routes, depot), load(tables.uses, site)), leg)
-        if any_less(route, load(tables.needs, depot * sites + site)):
-            count = _close(problem, work, depot, count)
-            route = load(tables.opens, depot * sites + site)
-        store(work.open_routes, depot, route)
-        work.last_sites[depot], work.clocks[site] = site, lane(route, _CLOCK)
+        work.homes[column], work.clocks[column] = genes[row, 1, column], _UNSEEN
     for depot in range(len(problem.depots)):
-        count = _close(problem, work, depot, count)
+        # A depot starts with a full route, which its first site cuts.
+        route, last = load(_FULL, 0), sites
+        for block in range(len(work.homes) // BLOCK):
+            columns = matches(work.homes, block, depot)
+            while columns:
+                site = wide(
+                    np.uint16(genes[row, 0, unsigned(BLOCK * block + trailing_zeros(columns))])
+                )
+                columns &= columns - 1
+                leg = load_pair(problem.legs, last * places + site)
+                longer = minus(minus(route, load(tables.uses, site)), leg)
+                if any_less(longer, load(tables.needs, depot * sites + site)):
+                    count = _close(problem, work, route, depot, last, count)
+                    longer = load(tables.opens, depot * sites + site)
+                route, last, work.clocks[site] = longer, site, lane(longer, _CLOCK)
+        count = _close(problem, work, route, depot, last, count)
     return count
 
 
 @inline
-def _close(problem: Problem, work: Sweep, depot: int, count: int) -> int:
-    """Note a depot's open route as cut. The note is kept unless the route has no site."""
-    last = work.last_sites[unsigned(depot)]
-    store(work.cut_routes, count, load(work.open_routes, depot))
+def _close(problem: Problem, work: Sweep, route: Array, depot: int, last: int, count: int) -> int:
+    """Note a route as cut. The note is kept unless the route has no site."""
+    store(work.cut_routes, count, route)
     work.cut_at[unsigned(count), 0], work.cut_at[unsigned(count), 1] = depot, last
     return count + (last < len(problem.sites))
 
@@ -146,8 +158,8 @@ def _route_costs(
     """The score of the routes, on the hope that each can end at its nearest depot."""
     sites, car_parks = len(problem.sites), scratch.car_parks
     for home in range(len(problem.depots)):
-        work.sent[home], car_parks[home].parked = 0, 0
-    cost, penalty, trouble = 0, 0, False
+        car_parks[home].parked = 0
+    cost, penalty, sent, previous, trouble = 0, 0, 0, -1, False
     for index in range(count):
         home, last = wide(work.cut_at[index, 0]), wide(work.cut_at[index, 1])
         depot, route = problem.depots[unsigned(home)], load(work.cut_routes, index)
@@ -156,8 +168,8 @@ def _route_costs(
         cost += depot.fixed_cost + depot.distance_cost * (
             depot.max_distance - lane(left, _DISTANCE)
         )
-        work.sent[unsigned(home)] += 1
-        if work.sent[unsigned(home)] > depot.vehicles:
+        sent, previous = sent * (home == previous) + 1, home
+        if sent > depot.vehicles:
             time = depot.max_duration - lane(route, _DURATION)
             penalty += surplus(problem.penalties, depot.capacity - lane(route, _LOAD), time)
         end = problem.sites[unsigned(last)].nearest
@@ -173,18 +185,14 @@ def _route_costs(
 def _troubled_routes(
     problem: Problem, work: Sweep, scratch: Scratch, count: int
 ) -> tuple[int, int]:
-    """Hand the routes to the general evaluator, by depot and in order."""
-    trips = penalty = 0
-    for home in range(len(problem.depots)):
-        work.last_sites[home] = trips
-        trips += work.sent[home]
+    """Hand the routes to the general evaluator."""
+    penalty = 0
     for index in range(count):
         home, last, route = work.cut_at[index, 0], work.cut_at[index, 1], work.cut_routes[index]
-        depot, trip = problem.depots[home], scratch.trips[work.last_sites[home]]
-        work.last_sites[home] += 1
+        depot, trip = problem.depots[home], scratch.trips[index]
         trip.depot, trip.last, trip.leave = home, last, -route[_CLOCK]
         trip.distance = depot.max_distance - route[_DISTANCE]
         trip.departure = trip.leave - (depot.max_duration - route[_DURATION])
         penalty += charge(problem.penalties[LOAD], -route[_LOAD])
-    cost, overruns = finish(problem, scratch.trips, trips, scratch.car_parks, False)
+    cost, overruns = finish(problem, scratch.trips, count, scratch.car_parks, False)
     return cost, penalty + overruns

@@ -1,4 +1,4 @@
-"""Four 32-bit lanes in one register. LLVM maps them to SSE, AVX or NEON, whichever is there."""
+"""Several integers in one register. LLVM maps them to SSE, AVX or NEON, whichever is there."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,6 +6,9 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
+
+BLOCK = 64
+"""Items that `matches` compares at once."""
 
 _INT = ir.IntType(32)
 _LANES = ir.VectorType(_INT, 4)
@@ -59,6 +62,20 @@ def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(array, index, lanes), build
+
+
+@intrinsic
+def matches(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """A bit for each item in the `index`th block of a 16-bit array: whether it has this value."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        block = ir.VectorType(ir.IntType(16), BLOCK)
+        items = builder.load(_address(context, builder, signature, values, block), align=2)
+        one = builder.insert_element(items, builder.trunc(values[2], block.element), _INT(0))
+        every = builder.shuffle_vector(one, one, ir.VectorType(_INT, BLOCK)(None))
+        return builder.bitcast(builder.icmp_unsigned("==", items, every), ir.IntType(BLOCK))
+
+    return types.int64(array, index, value), build
 
 
 def _operation(result: Any, emit: Callable[..., Any], *operands: Any) -> Any:

@@ -57,7 +57,7 @@ class Workers:
         self, job: Callable[[int, int, int], None], count: int, sites: int, halts: bool = True
     ) -> None:
         """Call `job(worker, first, stop)` on slices that cover `count` chromosomes."""
-        genes = min(max(count * sites // (8 * self.threads), _FEWEST_GENES), _MOST_GENES)
+        genes = min(max(count * sites // (16 * self.threads), _FEWEST_GENES), _MOST_GENES)
         size = max(1, genes // sites)
         if count <= size:
             return job(0, 0, count)
