@@ -26,7 +26,7 @@ from gpu_gafwa.search.cooling import STAGES, Cooling, Schedule
 from gpu_gafwa.search.settings import Settings
 from gpu_gafwa.search.warm_start import Start
 
-HOT, WARM, COOL, COLD = 0.9, 0.3, 0.08, 0.02
+HOT, WARM, COOL, COLD = 1.1, 0.3, 0.08, 0.02
 """Heats, in units: at the start, at a warm start, near the end, and in the last stages."""
 
 NEAR, REACH = 96, 14

@@ -90,7 +90,7 @@ class Chains(Options):
         least=1,
         most=10**7,
     )
-    removed: int = option(5, int, "Mean number of sites that a spark moves.", least=1, most=100)
+    removed: int = option(8, int, "Mean number of sites that a spark moves.", least=1, most=100)
     blink: float = option(0.01, float, "Share of positions that a spark overlooks.", most=0.5)
     cooling: int | None = option(
         None,
