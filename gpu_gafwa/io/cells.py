@@ -38,7 +38,7 @@ def text_of(cell: Cell) -> str:
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     text = text.strip()
     # Spreadsheet exports write ="007" to keep the zeros.
-    return text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text
+    return text[2:-1] if text.startswith("=") and re.fullmatch(r'="[^"]*"', text) else text
 
 
 def _plain(cell: Cell) -> str:
@@ -88,6 +88,13 @@ def decimal_mark(cells: Iterable[Cell], usual: str | None) -> str | None:
     if any(shown.values()):
         return max(shown, key=lambda name: shown[name])
     return usual if doubtful <= {usual} else None
+
+
+def mark_of_degrees(cells: Iterable[Cell]) -> str | None:
+    """A latitude or longitude has no thousands, so any mark in it is the decimal one."""
+    text = "".join(_plain(cell) for cell in cells if isinstance(cell, str))
+    marks = [name for name, (mark, _) in _MARKS.items() if mark in text]
+    return marks[0] if len(marks) == 1 else None
 
 
 def clock_minutes(cell: Cell) -> float | None:

@@ -54,6 +54,7 @@ _UNIT = re.compile(
 )
 DEPOT_WORDS = {"depot", "depots", "d", "warehouse", "hub", "dc", "base", "配送中心", "仓库", "车场"}
 SITE_WORDS = {"site", "sites", "s", "c", "customer", "client", "stop", "delivery", "需求地", "客户"}
+TOTAL_WORDS = {"total", "totals", "subtotal", "grandtotal", "sum", "summe", "合计", "总计", "小计"}
 
 
 def squeezed(heading: str) -> str:

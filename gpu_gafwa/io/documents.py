@@ -2,11 +2,17 @@
 
 import json
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 from gpu_gafwa.errors import InputError
+
+
+def looks_like(text: str) -> bool:
+    """Comments are no JSON, but parsing then names their line."""
+    return bool(re.match(r"\s*+(?:(?://|#|```).*\n\s*+)*+\{", text))
 
 
 def parse(text: str) -> dict[str, Any]:
@@ -32,7 +38,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def check_format(document: Mapping[str, Any], newest: int) -> None:
     version = document.get("format", newest)
-    if type(version) is not int or version < 1:
+    if type(version) not in (int, float) or version % 1 or version < 1:
         raise InputError(f"The format must be a version number such as {newest}, not {version!r}.")
     if version > newest:
         raise InputError(f"This is format {version}, which needs a newer gpu-gafwa.")

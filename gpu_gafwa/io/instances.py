@@ -11,6 +11,7 @@ from gpu_gafwa.errors import InputError, located, some, suggestion
 from gpu_gafwa.io import (
     catalogue,
     cordeau,
+    documents,
     instance_json,
     matrix,
     solomon,
@@ -19,10 +20,11 @@ from gpu_gafwa.io import (
     vrplib_text,
 )
 from gpu_gafwa.io.files import read_bytes
-from gpu_gafwa.io.grid import Grid, is_workbook, text_grid, workbook_grids
+from gpu_gafwa.io.grid import Grid, text_grid
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS, Reading
 from gpu_gafwa.io.records import Matrices
 from gpu_gafwa.io.text import decode
+from gpu_gafwa.io.workbook import is_workbook, workbook_grids
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.models import classic_model, paper_model
 from gpu_gafwa.model.places import Place
@@ -90,7 +92,7 @@ def _parse(data: bytes, reading: Reading) -> tuple[Instance, bool]:
         matrices = _matrices(reading, {key: sheets[name] for key, name in own.items()})
         return table.parse(chosen, reading.decimal, matrices), False
     text, matrices = decode(data, reading.encoding), _matrices(reading, {})
-    if text.lstrip().startswith("{"):
+    if documents.looks_like(text):
         return instance_json.parse(text, matrices), False
     for looks_like, parse in _BENCHMARK_FORMATS:
         if looks_like(text):

@@ -1,7 +1,10 @@
 """A table of distances or travel times, labelled by id, from row to column. Blank is no road."""
 
+import logging
+import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -12,12 +15,15 @@ from gpu_gafwa.io.grid import Grid
 from gpu_gafwa.model.places import Place
 from gpu_gafwa.model.travel import Floats
 
+log = logging.getLogger(__name__)
+
 
 def parse(grid: Grid, decimal: str | None, places: Sequence[Place], clocks: bool) -> Floats:
     """The matrix in the order of the places. With `clocks`, 0:45 is 45 minutes."""
     # A depot's own need is at the depot, and shares its row and column.
     labels = [getattr(place, "at_depot", None) or place.id for place in places]
     ids = _Ids(labels)
+    grid = _without_remarks(grid, ids)
     header, first, headings = _header(grid, ids)
     sample = islice((cells[first:] for row, cells in grid.rows() if row > header), 100)
     numbers = (cell for row in sample for cell in row[:1000])
@@ -57,8 +63,19 @@ class _Ids:
         return label if label in self.known else alike[0] if len(alike) == 1 else None
 
 
-def _header(grid: Grid, ids: _Ids) -> tuple[int, int, list[str]]:
-    """The header's row, the index of its first id, and its ids."""
+def _without_remarks(grid: Grid, ids: _Ids) -> Grid:
+    """Drop the columns at the right that have no id and no number. Others may be a wrong id's."""
+    header, titles = _header_row(grid, ids)
+    width = 1 + max(index for index, title in enumerate(titles) if ids.find(title))
+    names = [name for name in map(text_of, titles[width:]) if name]
+    below = (cell for row, cells in grid.rows() if row > header for cell in cells[width:])
+    if not names or any(re.fullmatch(r"[\d.,:]+", text_of(cell)) for cell in below):
+        return grid
+    log.warning("Ignoring the matrix's column%s %s.", "s" * (len(names) > 1), some(names))
+    return replace(grid, rows=lambda: ((row, cells[:width]) for row, cells in grid.rows()))
+
+
+def _header_row(grid: Grid, ids: _Ids) -> tuple[int, list[Cell]]:
     found = [
         (len({ids.find(cell) for cell in cells[1:]} - {None}), row, cells)
         for row, cells in islice(grid.rows(), 20)
@@ -68,7 +85,12 @@ def _header(grid: Grid, ids: _Ids) -> tuple[int, int, list[str]]:
         raise InputError(
             "The first row must hold the instance's ids, and so must the first column."
         )
-    _, row, cells = next(entry for entry in found if 2 * entry[0] > most)
+    return next((row, cells) for count, row, cells in found if 2 * count > most)
+
+
+def _header(grid: Grid, ids: _Ids) -> tuple[int, int, list[str]]:
+    """The header's row, the index of its first id, and its ids."""
+    row, cells = _header_row(grid, ids)
     filled = [index for index, cell in enumerate(cells) if index and text_of(cell)]
     first = filled[0] if ids.find(cells[filled[0]]) or text_of(cells[0]) else filled[0] + 1
     headings: dict[str, None] = {}

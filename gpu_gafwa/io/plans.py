@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from gpu_gafwa.errors import InputError, located
-from gpu_gafwa.io import geojson, plan_json, schedule, solution
+from gpu_gafwa.io import documents, geojson, plan_json, schedule, solution
 from gpu_gafwa.io.files import check_writable, write_text
 from gpu_gafwa.io.plan_json import StoredPlan
 from gpu_gafwa.io.text import read_text
@@ -22,13 +22,13 @@ def read_plan(path: str | os.PathLike[str], instance: Instance | None = None) ->
 
 def is_json_plan(path: Path) -> bool:
     with located(path):
-        return read_text(path).lstrip().startswith("{")
+        return documents.looks_like(read_text(path))
 
 
 def load_plan(path: Path, instance: Instance | None = None) -> StoredPlan:
     with located(path):
         text = read_text(path)
-        if text.lstrip().startswith("{"):
+        if documents.looks_like(text):
             return plan_json.parse(text)
         if instance is None:
             raise InputError("This is no JSON plan, so the instance must be given as well.")

@@ -103,6 +103,10 @@ def _kind(record: Record) -> type:
             )
         if word:
             raise InputError(f"{record.at('type')}: {word!r} is neither depot nor site.")
+    if columns.squeezed(text_of(record.cells.get("id"))) in columns.TOTAL_WORDS:
+        raise InputError(
+            f"{record.where}: This looks like a row of totals; delete it, or give it a type."
+        )
     if "is_depot" in record.headings:
         word = text_of(record.cells.get("is_depot")).lower()
         if word not in ("1", "true", "yes", "y", "x", "0", "false", "no", "n", ""):
@@ -195,4 +199,5 @@ def _place(kind: Any, record: Record, values: dict[str, Any]) -> Any:
         twins = next((pair for pair in pairs if error.field in pair), (error.field,))
         given = [field for field in twins if field in record.cells or field in record.headings]
         field = max(given, key=lambda field: field in record.cells, default=error.field)
-        raise InputError(f"{record.at(field)}: The {error}") from None
+        fault = str(error).replace(error.field, field, 1)
+        raise InputError(f"{record.at(field)}: The {fault}") from None

@@ -6,7 +6,7 @@ from itertools import islice
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io import columns
-from gpu_gafwa.io.cells import Cell, decimal_mark, text_of
+from gpu_gafwa.io.cells import Cell, decimal_mark, mark_of_degrees, text_of
 from gpu_gafwa.io.grid import Grid
 from gpu_gafwa.io.instance_json import place_fields
 from gpu_gafwa.io.records import WORDS, Matrices, Record, instance_of, sort_headings
@@ -51,7 +51,9 @@ def parse(grid: Grid, decimal: str | None, matrices: Matrices) -> Instance:
     indices = {field: headings.index(heading) for field, heading in known.items()}
     records = [Record(f"row {number}", _filled(cells, indices), known) for number, cells in rows]
     numbers = (cell for r in records for field, cell in r.cells.items() if field not in WORDS)
-    return instance_of(records, decimal or decimal_mark(numbers, grid.usual_decimal), matrices)
+    degrees = (record.cells.get(field) for record in records for field in ("lat", "lon"))
+    decimal = decimal or mark_of_degrees(degrees) or decimal_mark(numbers, grid.usual_decimal)
+    return instance_of(records, decimal, matrices)
 
 
 def _is_remark(cells: list[Cell]) -> bool:

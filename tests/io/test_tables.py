@@ -195,3 +195,38 @@ def test_the_examples_hold_one_instance():
     options = {"windows": "wait", "fixed_cost": 60, "distance_cost": 0.8, **matrices}
     tables = [read(examples / f"bakery.{kind}", **options) for kind in ("csv", "tsv", "xlsx")]
     assert {table.fingerprint for table in tables} == {read(examples / "bakery.json").fingerprint}
+
+
+@pytest.mark.parametrize("fault", ["#N/A", "#DIV/0!", "=2+2"])
+def test_a_workbooks_faulty_cell_is_not_taken_for_an_empty_one(tmp_path, fault):
+    book = openpyxl.Workbook()
+    for row in (["id", "type", "x", "y", "demand"], ["W", "depot", 0, 0], [1, "site", 3, 4, fault]):
+        book.active.append(row)
+    book.save(tmp_path / "day.xlsx")
+    with pytest.raises(InputError, match=f"row 3, column demand: '{re.escape(fault)}' is not"):
+        read(tmp_path / "day.xlsx")
+
+
+def test_a_row_of_totals_is_no_place_unless_it_has_a_type(load):
+    with pytest.raises(InputError, match="row 5: This looks like a row of totals"):
+        load(CLEAN + "Total,,-39.5,60.25,5.5,20,,,2,4,12.5,300\n")
+    assert load(CLEAN.replace("Müller", "Total")).sites[1].id == "Total"
+
+
+@pytest.mark.parametrize(("delimiter", "mark"), [(";", "."), ("\t", ",")])
+def test_degrees_have_no_thousands(load, delimiter, mark):
+    text = "id|type|lat|lon\nW|depot|48.215|16.385\n1|site|48.198|16.362\n"
+    site = load(text.replace("|", delimiter).replace(".", mark)).sites[0]
+    assert (site.y, site.x) == (48.198, 16.362)
+
+
+def test_a_matrix_may_have_a_column_of_remarks(load, tmp_path, caplog):
+    roads = tmp_path / "roads.csv"
+    roads.write_text(",W,007,Müller,Remarks\nW,0,1,2,toll\n007,3,0,4,\nMüller,5,6,0,\n", "utf-8")
+    assert load(CLEAN, distances=str(roads)).distances.tolist() == [[0, 1, 2], [3, 0, 4], [5, 6, 0]]
+    assert "column Remarks" in caplog.text
+
+
+def test_a_comment_before_json_is_named(load):
+    with pytest.raises(InputError, match="line 1, column 1"):
+        load('// Monday\n{"format": 1, "depots": []}')
