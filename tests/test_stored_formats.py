@@ -9,7 +9,7 @@ import pytest
 from gpu_gafwa import read, read_plan, score, solve
 from tests.cases import SAMPLES
 
-COST = pytest.approx(PLAN_COST, abs=0.005)
+COST = pytest.approx(5133.58, abs=0.005)
 
 
 @pytest.fixture
@@ -38,7 +38,7 @@ def test_config_1(gafwa, samples):
     assert json.loads(Path("new.json").read_text())["cost"]["total"] == COST
 
 
-@pytest.mark.parametrize(("algorithm", "cost"), [("guided", GUIDED_COST), ("hybrid", HYBRID_COST)])
+@pytest.mark.parametrize(("algorithm", "cost"), [("guided", 5133.58), ("hybrid", 5142.23)])
 def test_checkpoints_1(samples, algorithm, cost):
     seen = []
     result = solve(

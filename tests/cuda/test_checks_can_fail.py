@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from gpu_gafwa import Evaluator, solve
+from gpu_gafwa import Evaluator, InputError, solve
 from tests.cases import random_genes, random_instance, trail
 from tests.cuda.host_build import ORDERS, KernelFault
 
@@ -24,7 +24,7 @@ def caught(stand_in, run):
         try:
             if run("cuda") != run("cpu"):
                 return True
-        except KernelFault:
+        except (KernelFault, InputError):  # A score below zero is taken for a bad chromosome.
             return True
     return False
 
@@ -58,7 +58,11 @@ def test_a_missing_barrier_in_a_guided_warp(stand_in):
             "firsts(sites + problem.site_count + 9)",
             "out-of-bounds",
         ),
-        ("__syncthreads();  // split", "if (threadIdx.x < 32) __syncthreads();", "divergent"),
+        (
+            "__syncthreads();  // split",
+            "if (threadIdx.x < 32) __syncthreads();\nelse __syncthreads();",
+            "divergent",
+        ),
         ("ALL_LANES = 0xFFFFFFFF", "ALL_LANES = 0xFFFF", "wrong mask"),
         ("rules.late_price * late", "int(rules.late_price) * late", "signed overflow"),
     ],

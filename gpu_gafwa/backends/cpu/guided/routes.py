@@ -129,7 +129,7 @@ def refresh(problem: Problem, firework: Firework, start: int, changed: int) -> N
         end = choose_end(problem, firework, route, last, node.leave, node.busy)
         leg = problem.legs[last, sites + end]
         node.to, node.gap, node.time = sites + end, leg.distance, leg.time
-        whole = changed == NONE or changed == last or end != route.end
+        whole = changed == NONE or firework.nodes[changed].next == NONE or end != route.end
         renewed = last if whole else wide(firework.nodes[changed].next)
         route.end, route.load, route.distance = end, node.load, node.distance + leg.distance
         timing.close(firework, problem, route, renewed)
