@@ -33,10 +33,13 @@ def together(*commands: list[str]) -> tuple[float, float]:
 
 
 def row(runs: int) -> list[object]:
-    bare, _ = together(*(["-c", LOOP, first, str(runs), str(GENERATIONS)] for first in "12"))
+    """The loops run before and after the batch, so that a drift in the machine's speed cancels."""
+    loops = [["-c", LOOP, first, str(runs), str(GENERATIONS)] for first in "12"]
+    before, _ = together(*loops)
     with tempfile.TemporaryDirectory() as folder:
         line = f"batch demo --backend cpu --jobs 2 --generations {GENERATIONS} --seeds {runs}"
         batch, peak = together(["-m", "gpu_gafwa", *line.split(), "--out", folder])
+    bare = (before + together(*loops)[0]) / 2
     return [runs, f"{bare:.1f}", f"{batch:.1f}", f"{1 - bare / batch:.1%}", f"{peak:.0f}"]
 
 

@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -57,13 +58,13 @@ class Job:
     def options(self) -> dict[str, Any]:
         return self.variant.search | {"seed": self.seed}
 
-    @property
+    @cached_property
     def name(self) -> str:
         """Ends in a digest of all that can change the plan, so that no other run has this name."""
         options = self.options
         if "time_limit" not in options:
             options.pop("threads", None)
-        defaults = Settings.of({"algorithm": options["algorithm"]}).relevant()
+        defaults = _defaults(options["algorithm"])
         chosen = {name: value for name, value in options.items() if value != defaults.get(name)}
         routes = [(route.start_depot, route.sites, route.end_depot) for route in self.warm_start]
         facts = json.dumps(
@@ -71,6 +72,11 @@ class Job:
         )
         digest = hashlib.sha256(facts.encode()).hexdigest()[:12]
         return f"{file_safe(self.label)}-{options['algorithm']}-seed{self.seed}-{digest}"
+
+
+@cache
+def _defaults(algorithm: str) -> dict[str, Any]:
+    return Settings.of({"algorithm": algorithm}).relevant()
 
 
 def file_safe(label: str) -> str:

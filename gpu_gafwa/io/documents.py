@@ -9,6 +9,9 @@ from typing import Any
 
 from gpu_gafwa.errors import InputError
 
+_NESTED = (dict, list, tuple)
+_on_one_line = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+
 
 def looks_like(text: str) -> bool:
     """Comments are no JSON, but parsing then names their line."""
@@ -63,13 +66,13 @@ def with_infinity(values: Mapping[str, Any]) -> dict[str, Any]:
 def as_text(value: Any, indent: str = "") -> str:
     """JSON with a line for each record: easy to read and to compare."""
     members = value.values() if isinstance(value, dict) else value
-    if not isinstance(value, dict | list | tuple) or not any(
-        member and isinstance(member, dict | list | tuple) for member in members
-    ):
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    if not isinstance(value, _NESTED) or not any(m and isinstance(m, _NESTED) for m in members):
+        return _on_one_line(value)
     inner = indent + "  "
     if isinstance(value, dict):
-        lines = [f"{inner}{as_text(key)}: {as_text(item, inner)}" for key, item in value.items()]
+        lines = [
+            f"{inner}{_on_one_line(key)}: {as_text(item, inner)}" for key, item in value.items()
+        ]
     else:
         lines = [inner + as_text(item, inner) for item in value]
     opening, closing = "{}" if isinstance(value, dict) else "[]"
