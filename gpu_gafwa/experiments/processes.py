@@ -75,6 +75,8 @@ def _serve(pipe: Any, placement: dict[str, Any]) -> None:
             os._exit(1)
 
     threading.Thread(target=die_with_parent, daemon=True).start()
+    if hasattr(os, "nice"):
+        os.nice(5)  # The workers fill the cores, and the batch must get one to hand out jobs.
     with suppress(EOFError, OSError):
         while True:
             pipe.send(run_job(pipe.recv(), placement))
