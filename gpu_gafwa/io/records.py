@@ -103,7 +103,8 @@ def _kind(record: Record) -> type:
             )
         if word:
             raise InputError(f"{record.at('type')}: {word!r} is neither depot nor site.")
-    if columns.squeezed(text_of(record.cells.get("id"))) in columns.TOTAL_WORDS:
+    label = columns.squeezed(text_of(record.cells.get("id")))
+    if label in columns.TOTAL_WORDS and "is_depot" not in record.cells:
         raise InputError(
             f"{record.where}: This looks like a row of totals; delete it, or give it a type."
         )

@@ -211,6 +211,7 @@ def test_a_row_of_totals_is_no_place_unless_it_has_a_type(load):
     with pytest.raises(InputError, match="row 5: This looks like a row of totals"):
         load(CLEAN + "Total,,-39.5,60.25,5.5,20,,,2,4,12.5,300\n")
     assert load(CLEAN.replace("Müller", "Total")).sites[1].id == "Total"
+    assert load("id,is_depot,x,y\nW,yes,0,0\nTotal,no,3,4\n").sites[0].id == "Total"
 
 
 @pytest.mark.parametrize(("delimiter", "mark"), [(";", "."), ("\t", ",")])
