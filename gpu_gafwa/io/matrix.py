@@ -23,8 +23,9 @@ def parse(grid: Grid, decimal: str | None, places: Sequence[Place], clocks: bool
     # A depot's own need is at the depot, and shares its row and column.
     labels = [getattr(place, "at_depot", None) or place.id for place in places]
     ids = _Ids(labels)
-    grid = _without_remarks(grid, ids)
-    header, first, headings = _header(grid, ids)
+    header, titles = _header_row(grid, ids)
+    grid, titles = _without_remarks(grid, header, titles, ids)
+    first, headings = _headings(header, titles, ids)
     sample = islice((cells[first:] for row, cells in grid.rows() if row > header), 100)
     numbers = (cell for row in sample for cell in row[:1000])
     decimal = decimal or decimal_mark(numbers, grid.usual_decimal)
@@ -63,16 +64,20 @@ class _Ids:
         return label if label in self.known else alike[0] if len(alike) == 1 else None
 
 
-def _without_remarks(grid: Grid, ids: _Ids) -> Grid:
+def _without_remarks(
+    grid: Grid, header: int, titles: list[Cell], ids: _Ids
+) -> tuple[Grid, list[Cell]]:
     """Drop the columns at the right that have no id and no number. Others may be a wrong id's."""
-    header, titles = _header_row(grid, ids)
     width = 1 + max(index for index, title in enumerate(titles) if ids.find(title))
     names = [name for name in map(text_of, titles[width:]) if name]
+    if not names:
+        return grid, titles
     below = (cell for row, cells in grid.rows() if row > header for cell in cells[width:])
-    if not names or any(re.fullmatch(r"[\d.,:]+", text_of(cell)) for cell in below):
-        return grid
+    if any(re.fullmatch(r"[\d.,:]+", text_of(cell)) for cell in below):
+        return grid, titles
     log.warning("Ignoring the matrix's column%s %s.", "s" * (len(names) > 1), some(names))
-    return replace(grid, rows=lambda: ((row, cells[:width]) for row, cells in grid.rows()))
+    narrow = replace(grid, rows=lambda: ((row, cells[:width]) for row, cells in grid.rows()))
+    return narrow, titles[:width]
 
 
 def _header_row(grid: Grid, ids: _Ids) -> tuple[int, list[Cell]]:
@@ -88,9 +93,8 @@ def _header_row(grid: Grid, ids: _Ids) -> tuple[int, list[Cell]]:
     return next((row, cells) for count, row, cells in found if 2 * count > most)
 
 
-def _header(grid: Grid, ids: _Ids) -> tuple[int, int, list[str]]:
-    """The header's row, the index of its first id, and its ids."""
-    row, cells = _header_row(grid, ids)
+def _headings(row: int, cells: list[Cell], ids: _Ids) -> tuple[int, list[str]]:
+    """The index of the header's first id, and its ids."""
     filled = [index for index, cell in enumerate(cells) if index and text_of(cell)]
     first = filled[0] if ids.find(cells[filled[0]]) or text_of(cells[0]) else filled[0] + 1
     headings: dict[str, None] = {}
@@ -104,7 +108,7 @@ def _header(grid: Grid, ids: _Ids) -> tuple[int, int, list[str]]:
     if missing := [id for id in ids.known if id not in headings]:
         count = f"{len(headings)} columns for {len(ids.known)} ids"
         raise InputError(f"row {row}: There are {count}: {_lack(missing)}")
-    return row, first, list(headings)
+    return first, list(headings)
 
 
 def _lack(ids: list[str]) -> str:

@@ -93,7 +93,7 @@ __device__ inline void refresh(const Problem& problem, const Firework& firework,
     int end = choose_end(problem, firework, route, last, node->leave, node->busy);
     Leg leg = problem.leg_home(last, end);
     node->to = sites + end, node->gap = leg.distance, node->time = leg.time;
-    bool whole = changed == NONE || changed == last || end != route.end;
+    bool whole = changed == NONE || firework.nodes[changed].next == NONE || end != route.end;
     int renewed = whole ? last : firework.nodes[changed].next;
     route.end = end, route.load = node->load, route.distance = node->distance + leg.distance;
     close(firework, problem, route, renewed);

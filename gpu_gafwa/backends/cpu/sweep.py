@@ -115,9 +115,8 @@ def _cut(problem: Problem, tables: Tables, work: Sweep, genes: Array, row: int) 
         for block in range(len(work.homes) // BLOCK):
             columns = matches(work.homes, block, depot)
             while columns:
-                site = wide(
-                    np.uint16(genes[row, 0, unsigned(BLOCK * block + trailing_zeros(columns))])
-                )
+                column = BLOCK * block + trailing_zeros(columns)
+                site = wide(np.uint16(genes[row, 0, unsigned(column)]))
                 columns &= columns - 1
                 leg = load_pair(problem.legs, last * places + site)
                 longer = minus(minus(route, load(tables.uses, site)), leg)
