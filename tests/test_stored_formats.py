@@ -49,3 +49,27 @@ def test_checkpoints_1(samples, algorithm, cost):
 
 def test_batch_folder_1(gafwa, samples):
     assert "0 runs done, 2 kept" in gafwa("batch --config batch-1.toml").err
+
+
+@pytest.fixture
+def runs_1(samples, monkeypatch):
+    """Runs too short to find the optimum, so that any other course would end elsewhere."""
+    monkeypatch.chdir("runs-1")
+
+
+@pytest.mark.parametrize(
+    "run", ["soft", "wait", "mixed", "hard", "roads", "warm", "timed", "hybrid"]
+)
+def test_runs_1_replay(gafwa, runs_1, run):
+    assert "identical plan" in gafwa(f"replay {run}.plan.json").err
+
+
+def test_a_broken_off_run_1_ends_as_it_would_have(runs_1):
+    assert solve("plane.json", checkpoint="soft.npz").cost.total == pytest.approx(4333.4925157)
+
+
+def test_a_batch_1_goes_on_as_it_began(gafwa, runs_1):
+    options = "--population 3 --chain 40 --generations 8 --backend cpu --seeds 3"
+    assert "1 runs done, 2 kept" in gafwa(f"batch plane.json {options} --out batch").err
+    [plan] = Path("batch/plans").glob("*seed1*")
+    assert json.loads(plan.read_text())["cost"]["total"] == pytest.approx(4333.4925157)
