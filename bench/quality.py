@@ -21,7 +21,7 @@ from report import markdown, publish
 import gpu_gafwa
 from gpu_gafwa import Instance, Result, Route
 from gpu_gafwa.experiments import paper
-from gpu_gafwa.io import catalogue
+from gpu_gafwa.io.benchmarks import catalogue
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
 

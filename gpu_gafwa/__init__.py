@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from gpu_gafwa.errors import BackendError, InputError
     from gpu_gafwa.io.instances import read
-    from gpu_gafwa.io.plans import read_plan, write_plan
+    from gpu_gafwa.io.plans.formats import read_plan, write_plan
     from gpu_gafwa.model.instance import Instance
     from gpu_gafwa.model.places import Depot, Site
     from gpu_gafwa.model.plan import Route
@@ -41,7 +41,7 @@ __all__ = [
 _MODULES = {
     "errors": ("BackendError", "InputError"),
     "io.instances": ("read",),
-    "io.plans": ("read_plan", "write_plan"),
+    "io.plans.formats": ("read_plan", "write_plan"),
     "model.instance": ("Instance",),
     "model.places": ("Depot", "Site"),
     "model.rules": ("Rules",),

@@ -14,7 +14,7 @@ from gpu_gafwa.model.recipe import Recipe
 @click.command()
 def instances() -> None:
     """List the instances that can be given by name."""
-    from gpu_gafwa.io import catalogue
+    from gpu_gafwa.io.benchmarks import catalogue
 
     def whereabouts(entry: catalogue.Entry) -> str:
         try:
@@ -48,8 +48,8 @@ def instances() -> None:
 def generate(output: Path | None, **given: Any) -> None:
     """Make a seeded instance of any size."""
     from gpu_gafwa.io import instance_json
-    from gpu_gafwa.io import table as instance_table
     from gpu_gafwa.io.files import write_text
+    from gpu_gafwa.io.tables import table as instance_table
     from gpu_gafwa.model.generator import generate as make
 
     kind = output.suffix.lower() if output else ".csv"

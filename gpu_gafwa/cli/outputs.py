@@ -8,7 +8,7 @@ from pathlib import Path
 from gpu_gafwa.cli.console import say
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.files import check_no_overwrite
-from gpu_gafwa.io.plans import check_plan_path, save_plan
+from gpu_gafwa.io.plans.formats import check_plan_path, save_plan
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.result import Run

@@ -87,7 +87,7 @@ def replay(
     The exit status is 1 if the plan comes out differently, and otherwise as for solve.
     """
     from gpu_gafwa.cli.outputs import Outputs
-    from gpu_gafwa.io.pairs import read_pair
+    from gpu_gafwa.io.plans.pairs import read_pair
     from gpu_gafwa.search.replay import replay as run_again
 
     instance, plan, stored = read_pair(files, {})

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.experiments.grid import Job
-from gpu_gafwa.io import documents, plan_json
+from gpu_gafwa.io import documents
 from gpu_gafwa.io.files import check_writable, write_text
+from gpu_gafwa.io.plans import plan_json
 from gpu_gafwa.io.text import read_text
 from gpu_gafwa.model.result import Run
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from gpu_gafwa.bundled import bundled
 from gpu_gafwa.experiments.grid import Values
 from gpu_gafwa.experiments.report import Summary
-from gpu_gafwa.io import catalogue
+from gpu_gafwa.io.benchmarks import catalogue
 
 ALGORITHMS = ("ga", "fwa", "hybrid", "guided")
 _TITLES = {

@@ -10,9 +10,9 @@ from typing import Any
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.experiments.folder import Finished, Folder
 from gpu_gafwa.experiments.grid import Grid, Job, file_safe, varying
-from gpu_gafwa.io import catalogue
+from gpu_gafwa.io.benchmarks import catalogue
 from gpu_gafwa.io.files import replacing, write_text
-from gpu_gafwa.io.schedule import csv_text
+from gpu_gafwa.io.plans.schedule import csv_text
 from gpu_gafwa.model.result import Run
 
 _MOST_SEEDS_DRAWN, _MOST_VARIANTS_DRAWN, _MOST_PLOTS = 10, 24, 50

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 from gpu_gafwa.errors import BackendError, InputError
 from gpu_gafwa.experiments.grid import Job
 from gpu_gafwa.halting import Halt
-from gpu_gafwa.io import plan_json
+from gpu_gafwa.io.plans import plan_json
 from gpu_gafwa.search.solver import search
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from gpu_gafwa.errors import InputError, located, suggestion
-from gpu_gafwa.io import catalogue
+from gpu_gafwa.io.benchmarks import catalogue
 from gpu_gafwa.io.config import normalised, read_config
 from gpu_gafwa.options import Options, Spec
 

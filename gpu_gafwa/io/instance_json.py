@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from gpu_gafwa.errors import InputError, located, some
-from gpu_gafwa.io import columns, documents
-from gpu_gafwa.io.cells import text_of
+from gpu_gafwa.io import documents
 from gpu_gafwa.io.documents import expect
-from gpu_gafwa.io.records import Matrices, Record, instance_of, sort_headings
+from gpu_gafwa.io.tables import columns
+from gpu_gafwa.io.tables.cells import text_of
+from gpu_gafwa.io.tables.records import Matrices, Record, instance_of, sort_headings
 from gpu_gafwa.model.display import moment
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.places import Place

@@ -8,23 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from gpu_gafwa.errors import InputError, located, some, suggestion
-from gpu_gafwa.io import (
-    catalogue,
-    cordeau,
-    documents,
-    instance_json,
-    matrix,
-    solomon,
-    table,
-    vrplib_instance,
-    vrplib_text,
-)
+from gpu_gafwa.io import documents, instance_json
+from gpu_gafwa.io.benchmarks import catalogue, cordeau, solomon, vrplib_instance, vrplib_text
 from gpu_gafwa.io.files import read_bytes
-from gpu_gafwa.io.grid import Grid, text_grid
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS, Reading
-from gpu_gafwa.io.records import Matrices
+from gpu_gafwa.io.tables import matrix, table
+from gpu_gafwa.io.tables.grid import Grid, text_grid
+from gpu_gafwa.io.tables.records import Matrices
+from gpu_gafwa.io.tables.workbook import is_workbook, workbook_grids
 from gpu_gafwa.io.text import decode
-from gpu_gafwa.io.workbook import is_workbook, workbook_grids
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.models import classic_model, paper_model
 from gpu_gafwa.model.places import Place

@@ -14,8 +14,9 @@ from gpu_gafwa.backends.layout import LAST, Array
 from gpu_gafwa.backends.protocol import Population
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.halting import Halt
-from gpu_gafwa.io import documents, plan_json
+from gpu_gafwa.io import documents
 from gpu_gafwa.io.files import check_writable, replacing
+from gpu_gafwa.io.plans import plan_json
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
 from gpu_gafwa.model.result import Run

@@ -10,7 +10,7 @@ from typing import Any
 from gpu_gafwa.errors import InputError, located, some
 from gpu_gafwa.halting import Halt, Halted
 from gpu_gafwa.io.instances import read
-from gpu_gafwa.io.plans import read_plan
+from gpu_gafwa.io.plans.formats import read_plan
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.model.diagnosis import obstacles
 from gpu_gafwa.model.instance import Instance

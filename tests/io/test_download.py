@@ -7,7 +7,7 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 
 from gpu_gafwa import InputError, read
-from gpu_gafwa.io import catalogue
+from gpu_gafwa.io.benchmarks import catalogue
 from tests.benchmark_texts import CORDEAU
 
 

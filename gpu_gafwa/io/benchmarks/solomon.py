@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from gpu_gafwa.errors import InputError, located
-from gpu_gafwa.io.lines import lines_of
+from gpu_gafwa.io.benchmarks.lines import lines_of
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.models import CLASSIC_PRICES, CLASSIC_RULES
 from gpu_gafwa.model.places import Depot, Site

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from gpu_gafwa.errors import InputError, located
-from gpu_gafwa.io.lines import Line, lines_of
+from gpu_gafwa.io.benchmarks.lines import Line, lines_of
 from gpu_gafwa.model.rules import MAX_DEPOTS, MAX_SITES
 from gpu_gafwa.model.travel import Floats
 

@@ -10,8 +10,8 @@ from itertools import islice
 import numpy as np
 
 from gpu_gafwa.errors import InputError, located, some
-from gpu_gafwa.io.cells import Cell, clock_minutes, decimal_mark, number, text_of
-from gpu_gafwa.io.grid import Grid
+from gpu_gafwa.io.tables.cells import Cell, clock_minutes, decimal_mark, number, text_of
+from gpu_gafwa.io.tables.grid import Grid
 from gpu_gafwa.model.places import Place
 from gpu_gafwa.model.travel import Floats
 

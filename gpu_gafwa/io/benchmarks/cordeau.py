@@ -1,7 +1,7 @@
 """Cordeau's format: type 2 is MDVRP and type 6 is MDVRPTW."""
 
 from gpu_gafwa.errors import InputError, located
-from gpu_gafwa.io.lines import Line, lines_of
+from gpu_gafwa.io.benchmarks.lines import Line, lines_of
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.models import CLASSIC_PRICES, CLASSIC_RULES
 from gpu_gafwa.model.places import NO_LIMIT, Depot, Site

@@ -5,11 +5,11 @@ import io
 from itertools import islice
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.io import columns
-from gpu_gafwa.io.cells import Cell, decimal_mark, mark_of_degrees, text_of
-from gpu_gafwa.io.grid import Grid
 from gpu_gafwa.io.instance_json import place_fields
-from gpu_gafwa.io.records import WORDS, Matrices, Record, instance_of, sort_headings
+from gpu_gafwa.io.tables import columns
+from gpu_gafwa.io.tables.cells import Cell, decimal_mark, mark_of_degrees, text_of
+from gpu_gafwa.io.tables.grid import Grid
+from gpu_gafwa.io.tables.records import WORDS, Matrices, Record, instance_of, sort_headings
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.rules import MAX_DEPOTS, MAX_SITES
 

@@ -7,8 +7,8 @@ import re
 from collections.abc import Sequence
 
 from gpu_gafwa.errors import InputError, located
+from gpu_gafwa.io.benchmarks.lines import Line, lines_of
 from gpu_gafwa.io.documents import check_format
-from gpu_gafwa.io.lines import Line, lines_of
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan, Route
 

@@ -7,10 +7,10 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from gpu_gafwa.errors import InputError, located
-from gpu_gafwa.io import catalogue
+from gpu_gafwa.io.benchmarks import catalogue
 from gpu_gafwa.io.instances import read
-from gpu_gafwa.io.plan_json import StoredPlan
-from gpu_gafwa.io.plans import is_json_plan, load_plan
+from gpu_gafwa.io.plans.formats import is_json_plan, load_plan
+from gpu_gafwa.io.plans.plan_json import StoredPlan
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.scorer import score

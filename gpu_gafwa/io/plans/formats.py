@@ -4,9 +4,10 @@ import os
 from pathlib import Path
 
 from gpu_gafwa.errors import InputError, located
-from gpu_gafwa.io import documents, geojson, plan_json, schedule, solution
+from gpu_gafwa.io import documents
 from gpu_gafwa.io.files import check_writable, write_text
-from gpu_gafwa.io.plan_json import StoredPlan
+from gpu_gafwa.io.plans import geojson, plan_json, schedule, solution
+from gpu_gafwa.io.plans.plan_json import StoredPlan
 from gpu_gafwa.io.text import read_text
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan, Route

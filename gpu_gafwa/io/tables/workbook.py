@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.io.cells import text_of
-from gpu_gafwa.io.grid import Grid, Rows
+from gpu_gafwa.io.tables.cells import text_of
+from gpu_gafwa.io.tables.grid import Grid, Rows
 
 _MOST_CELLS = 50_000_000
 _ERROR = re.compile(rb'(<c [^>]*?)t="e"')

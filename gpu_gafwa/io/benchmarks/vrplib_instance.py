@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from gpu_gafwa.errors import InputError, located, some
-from gpu_gafwa.io.columns import lacking_feature
-from gpu_gafwa.io.vrplib_text import PER_VEHICLE, Parts, edge_weights, parts_of
+from gpu_gafwa.io.benchmarks.vrplib_text import PER_VEHICLE, Parts, edge_weights, parts_of
+from gpu_gafwa.io.tables.columns import lacking_feature
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.models import CLASSIC_PRICES, CLASSIC_RULES
 from gpu_gafwa.model.places import NO_LIMIT, Depot, FieldError, Site

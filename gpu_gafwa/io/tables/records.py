@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
 from gpu_gafwa.errors import InputError, located, some
-from gpu_gafwa.io import columns
-from gpu_gafwa.io.cells import Cell, clock_minutes, number, text_of
+from gpu_gafwa.io.tables import columns
+from gpu_gafwa.io.tables.cells import Cell, clock_minutes, number, text_of
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.places import Depot, FieldError, Place, Site
 

@@ -1,0 +1,1 @@
+"""The formats of published benchmarks, and the catalogue of named instances."""

@@ -1,0 +1,1 @@
+"""Plans, in each format that they are read or written in."""
