@@ -5,7 +5,7 @@ import logging
 import numpy as np
 
 from gpu_gafwa import machine
-from gpu_gafwa.backends.layout import GENE, Problem
+from gpu_gafwa.backends.packing.layout import GENE, Problem
 from gpu_gafwa.backends.protocol import Backend
 from gpu_gafwa.errors import BackendError
 from gpu_gafwa.halting import Halt, Halted

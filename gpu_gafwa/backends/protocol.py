@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple, Protocol
 
-from gpu_gafwa.backends.guided_layout import Guidance
-from gpu_gafwa.backends.layout import Array
+from gpu_gafwa.backends.packing.guided_layout import Guidance
+from gpu_gafwa.backends.packing.layout import Array
 
 Stage = Callable[[str], AbstractContextManager[object]]
 """Wraps each named stage of a generation. A benchmark puts its stopwatch here."""

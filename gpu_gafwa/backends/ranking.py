@@ -1,6 +1,6 @@
 """The one ranking that both backends use."""
 
-from gpu_gafwa.backends.layout import Array
+from gpu_gafwa.backends.packing.layout import Array
 
 
 def ranked(scores: Array, rows: Array) -> Array:

@@ -17,7 +17,7 @@ from gpu_gafwa.experiments.stopwatch import EventStopwatch, Stopwatch
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.search.engine import start_engine
-from gpu_gafwa.search.journey import Journey
+from gpu_gafwa.search.logbook import Logbook
 from gpu_gafwa.search.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -142,7 +142,7 @@ def _measured(
     warm_up = "gpu" in placement
     if algorithm == "guided":
         engine.population.advance(Step(0))
-        heat = engine.course(Journey(generation=0)).heat  # Generation 1 of 2 is half cooled.
+        heat = engine.course(Logbook(generation=0)).heat  # Generation 1 of 2 is half cooled.
         taken = samples(lambda: Step(next(generations), heat), warm_up)
         yield row("guided", size * _CHAIN, "whole", taken)
     else:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from gpu_gafwa.backends.layout import LAST, Array
+from gpu_gafwa.backends.packing.layout import LAST, Array
 from gpu_gafwa.backends.protocol import Population
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.halting import Halt
@@ -21,7 +21,7 @@ from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
 from gpu_gafwa.model.result import Run
 from gpu_gafwa.search.engine import Engine
-from gpu_gafwa.search.journey import Journey
+from gpu_gafwa.search.logbook import Logbook
 from gpu_gafwa.search.settings import PLACEMENT, Saving, Settings, Stopping
 
 log = logging.getLogger(__name__)
@@ -39,9 +39,9 @@ class Checkpoint:
     chromosome: Array
     state: Mapping[str, Array]
 
-    def journey(self) -> Journey:
+    def logbook(self) -> Logbook:
         run = self.run
-        return Journey(run.generations, self.score, self.chromosome, [*run.history], [*run.cooling])
+        return Logbook(run.generations, self.score, self.chromosome, [*run.history], [*run.cooling])
 
     def settings(self, options: Mapping[str, Any]) -> Settings:
         """Where a search runs and when it stops may change. What it is may not."""
@@ -89,18 +89,18 @@ class Saver:
     def is_due(self) -> bool:
         return bool(self._path) and time.monotonic() - self._saved >= self._every
 
-    def save(self, engine: Engine, journey: Journey, run: Run) -> None:
+    def save(self, engine: Engine, logbook: Logbook, run: Run) -> None:
         if not self._path:
             return
         header = {
             "format": FORMAT,
             "instance": self._instance.name,
             "fingerprint": self._instance.fingerprint,
-            "score": journey.score,
-            "routes": plan_json.bare_routes(engine.routes(journey.chromosome)),
+            "score": logbook.score,
+            "routes": plan_json.bare_routes(engine.routes(logbook.chromosome)),
             "run": plan_json.run_entries(run),
         }
-        arrays: dict[str, Any] = {"best": journey.chromosome, **engine.population.state()}
+        arrays: dict[str, Any] = {"best": logbook.chromosome, **engine.population.state()}
         arrays["header"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
         try:
             with replacing(self._path) as file:

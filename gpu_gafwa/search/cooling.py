@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.halting import Halt
-from gpu_gafwa.search.journey import Journey
+from gpu_gafwa.search.logbook import Logbook
 
 STAGES = 128
 
@@ -45,15 +45,15 @@ class Cooling:
     grafts: Sequence[int]
     size: int
 
-    def __call__(self, journey: Journey) -> Step:
-        generation = journey.generation + 1
+    def __call__(self, logbook: Logbook) -> Step:
+        generation = logbook.generation + 1
         if generation == 0:
             return Step(0)
-        if journey.cooling and journey.cooling[-1][0] == generation:
-            journey.cooling.pop()  # That generation was begun, but halted.
-        before = journey.cooling[-1][1] if journey.cooling else 0
+        if logbook.cooling and logbook.cooling[-1][0] == generation:
+            logbook.cooling.pop()  # That generation was begun, but halted.
+        before = logbook.cooling[-1][1] if logbook.cooling else 0
         stage = self.schedule(generation)
         if stage != before:
-            journey.cooling.append((generation, stage))
+            logbook.cooling.append((generation, stage))
         replaced = min(max(self.replaced[stage] - self.replaced[before], 0), self.size // 2)
         return Step(generation, self.heats[stage], replaced, self.grafts[stage])

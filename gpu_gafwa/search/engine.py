@@ -4,15 +4,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from gpu_gafwa.backends.choice import open_backend
-from gpu_gafwa.backends.layout import LAST, Array
-from gpu_gafwa.backends.packing import Packed, pack
+from gpu_gafwa.backends.packing.layout import LAST, Array
+from gpu_gafwa.backends.packing.problem import Packed, pack
 from gpu_gafwa.backends.protocol import Backend, Population, Stage, Step, untimed
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
 from gpu_gafwa.search import guided, paper
 from gpu_gafwa.search.cooling import as_recorded, by_budget
-from gpu_gafwa.search.journey import Journey
+from gpu_gafwa.search.logbook import Logbook
 from gpu_gafwa.search.settings import Settings
 from gpu_gafwa.search.tiles import in_tiles
 from gpu_gafwa.search.warm_start import start_from
@@ -26,7 +26,7 @@ class Engine:
     backend: Backend
     settings: Settings
     population: Population
-    course: Callable[[Journey], Step]
+    course: Callable[[Logbook], Step]
 
     def routes(self, chromosome: Array) -> list[Route]:
         marked = self.settings.search.algorithm == "guided"
@@ -56,7 +56,7 @@ def start_engine(
         schedule = (
             by_budget(settings.chains.cooling, halt) if recorded is None else as_recorded(recorded)
         )
-        course: Callable[[Journey], Step] = guided.cooling(
+        course: Callable[[Logbook], Step] = guided.cooling(
             settings, unit, schedule, bool(warm_start)
         )
     else:
@@ -67,5 +67,5 @@ def start_engine(
     return Engine(packed, backend, settings, population, course)
 
 
-def _straight_on(journey: Journey) -> Step:
-    return Step(journey.generation + 1)
+def _straight_on(logbook: Logbook) -> Step:
+    return Step(logbook.generation + 1)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from gpu_gafwa.backends.choice import open_backend
-from gpu_gafwa.backends.layout import BROKEN, GENE, Array
-from gpu_gafwa.backends.packing import pack
+from gpu_gafwa.backends.packing.layout import BROKEN, GENE, Array
+from gpu_gafwa.backends.packing.problem import pack
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance

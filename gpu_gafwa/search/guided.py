@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.guided_layout import (
+from gpu_gafwa.backends.packing.guided_layout import (
     HARD_NODE,
     SOFT_NODE,
     TUNING,
@@ -17,9 +17,9 @@ from gpu_gafwa.backends.guided_layout import (
     Guidance,
     Guide,
 )
-from gpu_gafwa.backends.layout import Array, Problem
-from gpu_gafwa.backends.neighbours import Neighbours, find_neighbours
-from gpu_gafwa.backends.packing import Packed, legs_home, penalties
+from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.packing.neighbours import Neighbours, find_neighbours
+from gpu_gafwa.backends.packing.problem import Packed, legs_home, penalties
 from gpu_gafwa.backends.protocol import Backend
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.search.cooling import STAGES, Cooling, Schedule

@@ -2,30 +2,30 @@
 
 from collections.abc import Callable, Sequence
 
-from gpu_gafwa.backends.layout import BROKEN
+from gpu_gafwa.backends.packing.layout import BROKEN
 from gpu_gafwa.halting import Halt, Halted
 from gpu_gafwa.model.result import Progress
 from gpu_gafwa.search.engine import Engine
-from gpu_gafwa.search.journey import Journey
+from gpu_gafwa.search.logbook import Logbook
 from gpu_gafwa.search.stopping import Rule
 
 
 def evolve(
-    engine: Engine, journey: Journey, rules: Sequence[Rule], halt: Halt, observe: Callable[[], None]
+    engine: Engine, logbook: Logbook, rules: Sequence[Rule], halt: Halt, observe: Callable[[], None]
 ) -> str:
     """Run generations until a rule or the halt ends them, and say which it was."""
     while True:
-        for rule in rules if journey.history else ():
-            if reason := rule(journey):
+        for rule in rules if logbook.history else ():
+            if reason := rule(logbook):
                 return reason
         try:
             halt.check()
-            score = engine.population.advance(engine.course(journey))
+            score = engine.population.advance(engine.course(logbook))
         except Halted as halted:
             return str(halted)
-        journey.generation += 1
-        if score < journey.score:
-            journey.score, journey.chromosome = score, engine.population.leader()
+        logbook.generation += 1
+        if score < logbook.score:
+            logbook.score, logbook.chromosome = score, engine.population.leader()
             cost = float(engine.packed.cost(score))
-            journey.history.append(Progress(journey.generation, halt.seconds, cost, score < BROKEN))
+            logbook.history.append(Progress(logbook.generation, halt.seconds, cost, score < BROKEN))
         observe()

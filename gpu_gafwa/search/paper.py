@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpu_gafwa.backends.layout import BREEDING, Array
+from gpu_gafwa.backends.packing.layout import BREEDING, Array
 from gpu_gafwa.search.settings import Settings
 
 POPULATION = 100

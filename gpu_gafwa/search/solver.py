@@ -20,7 +20,7 @@ from gpu_gafwa.model.scorer import score
 from gpu_gafwa.options import names_of, refuse_unknown
 from gpu_gafwa.search.checkpoint import Saver
 from gpu_gafwa.search.engine import start_engine
-from gpu_gafwa.search.journey import Journey
+from gpu_gafwa.search.logbook import Logbook
 from gpu_gafwa.search.loop import evolve
 from gpu_gafwa.search.settings import SEARCH_OPTIONS, Saving, Settings
 from gpu_gafwa.search.stopgap import stopgap
@@ -86,13 +86,13 @@ def search(
     """One run, on a stopwatch that is already going. A replay passes the `recorded` cooling."""
     saving = Saving.among(options)
     options = {k: v for k, v in options.items() if v is not None and k not in Saving.specs()}
-    settings, journey, known = Settings.of(options), Journey(), [warm_start]
+    settings, logbook, known = Settings.of(options), Logbook(), [warm_start]
     if unread := options.keys() - settings.relevant().keys():
         names = some(f"`{name}`" for name in sorted(unread))
         log.warning("The algorithm %s does not use %s.", settings.search.algorithm, names)
     saver = Saver(instance, saving, halt)
     if resumed := saver.load():
-        settings, journey = resumed.settings(options), resumed.journey()
+        settings, logbook = resumed.settings(options), resumed.logbook()
         warm_start, known = resumed.run.warm_start, [resumed.routes]
     halt.limit = settings.stopping.time_limit or math.inf
     proofs = tuple(obstacles(instance))
@@ -115,26 +115,26 @@ def search(
             engine.settings.relevant(),
             engine.backend.name,
             engine.backend.device,
-            journey.generation,
+            logbook.generation,
             reason,
             Timings(setup, halt.seconds - setup, halt.compilation),
-            tuple(journey.history),
-            tuple(journey.cooling),
+            tuple(logbook.history),
+            tuple(logbook.cooling),
             warm_start,
             proofs,
         )
 
     def observe() -> None:
         if watch:
-            now = journey.history[-1]._replace(generation=journey.generation, seconds=halt.seconds)
+            now = logbook.history[-1]._replace(generation=logbook.generation, seconds=halt.seconds)
             watch(now, engine.settings)
         if saver.is_due():
-            saver.save(engine, journey, record("checkpoint"))
+            saver.save(engine, logbook, record("checkpoint"))
 
-    reason = evolve(engine, journey, rules_for(engine), halt, observe)
-    if journey.history:
-        known.append(tuple(engine.routes(journey.chromosome)))
-        saver.save(engine, journey, record(reason))
+    reason = evolve(engine, logbook, rules_for(engine), halt, observe)
+    if logbook.history:
+        known.append(tuple(engine.routes(logbook.chromosome)))
+        saver.save(engine, logbook, record(reason))
     return result_of(instance, known, record(reason))
 
 

@@ -1,12 +1,12 @@
-"""Stopping rules. Each looks at the journey so far, and gives its name if the run should end."""
+"""Stopping rules. Each looks at the logbook so far, and gives its name if the run should end."""
 
 from collections.abc import Callable
 
 from gpu_gafwa.model.scorer import score
 from gpu_gafwa.search.engine import Engine
-from gpu_gafwa.search.journey import Journey
+from gpu_gafwa.search.logbook import Logbook
 
-Rule = Callable[[Journey], str | None]
+Rule = Callable[[Logbook], str | None]
 
 
 def rules_for(engine: Engine) -> list[Rule]:
@@ -22,24 +22,24 @@ def rules_for(engine: Engine) -> list[Rule]:
 
 
 def _generations(count: int) -> Rule:
-    return lambda journey: "generations" if journey.generation >= count else None
+    return lambda logbook: "generations" if logbook.generation >= count else None
 
 
 def _stagnation(count: int) -> Rule:
-    def rule(journey: Journey) -> str | None:
-        idle = journey.generation - journey.history[-1].generation
+    def rule(logbook: Logbook) -> str | None:
+        idle = logbook.generation - logbook.history[-1].generation
         return "stagnation" if idle >= count else None
 
     return rule
 
 
 def _target(cost: float, engine: Engine) -> Rule:
-    def rule(journey: Journey) -> str | None:
-        best = journey.history[-1]
-        if best.generation < journey.generation or not best.feasible or best.cost > cost * 1.01:
+    def rule(logbook: Logbook) -> str | None:
+        best = logbook.history[-1]
+        if best.generation < logbook.generation or not best.feasible or best.cost > cost * 1.01:
             return None
         # The scorer decides, to the two decimals in which costs are quoted.
-        plan = score(engine.packed.instance, engine.routes(journey.chromosome))
+        plan = score(engine.packed.instance, engine.routes(logbook.chromosome))
         return "target" if plan.cost.total <= cost + min(0.005, cost * 1e-5) else None
 
     return rule

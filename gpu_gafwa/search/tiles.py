@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpu_gafwa.backends.layout import Array
+from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.model.instance import Instance
 
 _FITS_THE_CACHE = 256

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.layout import GENE, LAST, Array
+from gpu_gafwa.backends.packing.layout import GENE, LAST, Array
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
 

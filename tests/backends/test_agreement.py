@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from gpu_gafwa import Depot, Evaluator, Instance, Route, Site, score
 from gpu_gafwa.backends.choice import open_backend
-from gpu_gafwa.backends.layout import BROKEN, LAST
-from gpu_gafwa.backends.packing import pack
+from gpu_gafwa.backends.packing.layout import BROKEN, LAST
+from gpu_gafwa.backends.packing.problem import pack
 from gpu_gafwa.halting import Halt
 from tests.cases import MODES, random_genes, random_instance, roomy
 from tests.plain_decoder import decode

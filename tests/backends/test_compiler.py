@@ -8,7 +8,7 @@ from tests.cases import ROOT
 SCRIPT = """
 import logging
 logging.basicConfig(level=logging.INFO)
-from gpu_gafwa.backends.cpu.shuffle import random_population
+from gpu_gafwa.backends.cpu.paper.shuffle import random_population
 from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.halting import Halt
 print(random_population(Workers(1, Halt()), 1, 9, 2, 1).tolist())

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from gpu_gafwa.backends.cpu.breed import Flock, breed, build_wheel
-from gpu_gafwa.backends.cpu.explode import allot, explode
+from gpu_gafwa.backends.cpu.paper.breed import Flock, breed, build_wheel
+from gpu_gafwa.backends.cpu.paper.explode import allot, explode
 from gpu_gafwa.backends.ranking import ranked
 from gpu_gafwa.search.paper import breeding
 from gpu_gafwa.search.settings import Settings

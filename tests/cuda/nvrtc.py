@@ -54,7 +54,7 @@ def operator_usage(architecture):
         kind = (1, cupy.ndarray) if parameter.raw else (3, _scalar.CScalar)
         return _kernel._ArgInfo(*kind, np.dtype(parameter.dtype), 3 * parameter.raw, True, True)
 
-    code = "#include <cupy/carray.cuh>\n#include <cupy/complex.cuh>\n" + source("explode.cuh")
+    code = "#include <cupy/carray.cuh>\n#include <cupy/complex.cuh>\n" + source("paper/explode.cuh")
     for operator in operators().values():
         parameters = cupy.ElementwiseKernel(*operator[:4], preamble=operator.preamble).params
         described = tuple(map(argument, parameters)), _kernel._TypeMap(()), parameters

@@ -22,15 +22,17 @@ def test_everything_compiles_without_spills(cupy, architecture):
     usage = {file: nvrtc.kernel_usage(file, architecture) for file in KERNELS}
     assert {file: used.spills for file, used in usage.items()} == dict.fromkeys(KERNELS, 0)
     for sites, depots in ((144, 4), (960, 12)) if 80 <= architecture <= 90 else ():
-        assert usage["evaluate.cu"].occupancy(architecture, *geometry(sites, depots)) >= 0.5
+        assert (
+            usage["evaluate/evaluate.cu"].occupancy(architecture, *geometry(sites, depots)) >= 0.5
+        )
 
 
 def test_a_header_that_nvrtc_lacks_is_caught(cupy):
     with pytest.raises(AssertionError, match=r"stdint\.h"):
-        nvrtc.compiled("#include <stdint.h>\n" + source("evaluate.cu"), 80)
+        nvrtc.compiled("#include <stdint.h>\n" + source("evaluate/evaluate.cu"), 80)
 
 
-@pytest.mark.parametrize("file", sorted(path.name for path in (ROOT / "kernels").glob("*.cu")))
+@pytest.mark.parametrize("file", KERNELS)
 def test_each_file_compiles_alone_with_nvcc(file, tmp_path):
     if not shutil.which("nvcc"):
         pytest.skip("There is no nvcc.")

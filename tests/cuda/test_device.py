@@ -71,7 +71,7 @@ def test_doctor_passes_a_good_gpu_and_fails_a_bad_one(stand_in, gafwa, monkeypat
         "depot.fixed_cost + depot", "1 + depot.fixed_cost + depot"
     )
     monkeypatch.setattr(doctor, "WINDOW_MODES", ["soft"])
-    monkeypatch.setattr(doctor, "KERNELS", ["evaluate.cu"])
+    monkeypatch.setattr(doctor, "KERNELS", ["evaluate/evaluate.cu"])
     monkeypatch.setattr(doctor, "ALGORITHMS", ["hybrid"])
     assert "FAIL  hybrid, soft windows" in gafwa("doctor").out
 

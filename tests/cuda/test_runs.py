@@ -71,7 +71,7 @@ def test_guided(gpu, windows, sites, depots, style, routes):
 
 
 def test_guided_from_a_broken_warm_start_and_over_many_launches(gpu, monkeypatch):
-    monkeypatch.setattr("gpu_gafwa.backends.cuda.fireworks._LAUNCH_WORK", 1000)
+    monkeypatch.setattr("gpu_gafwa.backends.cuda.guided._LAUNCH_WORK", 1000)
     start = [Route("D0", [f"s{k}", "s0"], "D1") for k in range(1, 15)]
     assert_same_everywhere(
         random_instance(2, 20, 2), warm_start=start, population=2, chain=30, generations=2

@@ -12,7 +12,7 @@ from gpu_gafwa.backends.cpu.guided.recreate import _price, insert
 from gpu_gafwa.backends.cpu.guided.routes import undo
 from gpu_gafwa.backends.cpu.guided.ruin import ruin
 from gpu_gafwa.backends.cpu.views import view
-from gpu_gafwa.backends.layout import BROKEN, NONE
+from gpu_gafwa.backends.packing.layout import BROKEN, NONE
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.search.engine import start_engine

@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from gpu_gafwa import machine
-from gpu_gafwa.backends.cpu.scoring import Decoder, GreedyScorer
+from gpu_gafwa.backends.cpu.evaluate.scoring import Decoder, GreedyScorer
 from gpu_gafwa.backends.cpu.workers import Workers
-from gpu_gafwa.backends.guided_layout import Guidance
-from gpu_gafwa.backends.layout import Array, Problem
+from gpu_gafwa.backends.packing.guided_layout import Guidance
+from gpu_gafwa.backends.packing.layout import Array, Problem
 from gpu_gafwa.backends.protocol import Population, Stage
 from gpu_gafwa.halting import Halt
 
@@ -47,13 +47,13 @@ class CpuBackend:
         return scores, ends
 
     def breeding(self, size: int, breeding: Array, seed: int, first: Array | None) -> Population:
-        from gpu_gafwa.backends.cpu.breeding import CpuBreeding
+        from gpu_gafwa.backends.cpu.paper.population import CpuPaperPopulation
 
         _ = self._decoder  # Compiled now, so that the end of a run is prompt.
-        return CpuBreeding(self._problem, self._workers, size, breeding, seed, first)
+        return CpuPaperPopulation(self._problem, self._workers, size, breeding, seed, first)
 
     def guided(self, size: int, guidance: Guidance, seed: int) -> Population:
-        from gpu_gafwa.backends.cpu.fireworks import CpuFireworks
+        from gpu_gafwa.backends.cpu.guided.population import CpuFireworks
 
         return CpuFireworks(self._problem, self._workers, self._decoder, size, guidance, seed)
 

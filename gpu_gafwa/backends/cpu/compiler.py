@@ -90,7 +90,7 @@ class _Cache(caching.FunctionCache):
 @cache
 def _digest_of_sources() -> str:
     folder = Path(__file__).parent
-    sources = [*sorted(folder.rglob("*.py")), *sorted(folder.parent.glob("*layout.py"))]
+    sources = [*sorted(folder.rglob("*.py")), *sorted(folder.parent.glob("packing/*.py"))]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 

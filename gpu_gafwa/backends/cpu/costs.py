@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gpu_gafwa.backends.cpu.compiler import inline, wide
-from gpu_gafwa.backends.layout import (
+from gpu_gafwa.backends.packing.layout import (
     BROKEN,
     DISTANCE,
     DURATION,

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gpu_gafwa.backends.layout import Array
+from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.backends.protocol import Stage, untimed
 from gpu_gafwa.halting import Halt
 

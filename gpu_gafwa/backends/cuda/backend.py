@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import cupy
 import numpy as np
 
-from gpu_gafwa.backends.cuda.breeding import CudaBreeding, bytes_for_each
 from gpu_gafwa.backends.cuda.device import Device
-from gpu_gafwa.backends.cuda.fireworks import BLOCKS_IN_PROCESSOR, CudaFireworks
+from gpu_gafwa.backends.cuda.evaluate import Scorer
+from gpu_gafwa.backends.cuda.guided import BLOCKS_IN_PROCESSOR, CudaFireworks
 from gpu_gafwa.backends.cuda.kernels import free_memory, operator, upload
-from gpu_gafwa.backends.cuda.scoring import Scorer
-from gpu_gafwa.backends.fireworks import bytes_in_firework, bytes_in_sky
-from gpu_gafwa.backends.guided_layout import Guidance
-from gpu_gafwa.backends.layout import GENE, MALFORMED, Array, Problem
+from gpu_gafwa.backends.cuda.paper import CudaPaperPopulation, bytes_for_each
+from gpu_gafwa.backends.guided_population import bytes_in_firework, bytes_in_sky
 from gpu_gafwa.backends.memory import check_fits
+from gpu_gafwa.backends.packing.guided_layout import Guidance
+from gpu_gafwa.backends.packing.layout import GENE, MALFORMED, Array, Problem
 from gpu_gafwa.backends.protocol import Population, Stage, Step, untimed
 from gpu_gafwa.errors import BackendError
 from gpu_gafwa.halting import Halt
@@ -73,7 +73,7 @@ class CudaBackend:
             return scores.get(), ends.get()
 
     def breeding(self, size: int, breeding: Array, seed: int, first: Array | None) -> Population:
-        from gpu_gafwa.backends.cpu.shuffle import random_population
+        from gpu_gafwa.backends.cpu.paper.shuffle import random_population
         from gpu_gafwa.backends.cpu.workers import Workers
 
         sites, depots = self._score.sites, self._score.depots
@@ -82,7 +82,7 @@ class CudaBackend:
             genes = random_population(Workers(self._threads, self._halt), size, sites, depots, seed)
             if first is not None:
                 genes[0] = first
-            population = CudaBreeding(self._score, genes, breeding, seed, self._stage)
+            population = CudaPaperPopulation(self._score, genes, breeding, seed, self._stage)
             if self._halt.limit < np.inf:
                 # CuPy compiles each operation when it is first used, and a limit leaves that out.
                 with self._halt.compiling():

@@ -9,7 +9,7 @@ import numpy as np
 
 from gpu_gafwa.backends.cuda.device import compile_error
 from gpu_gafwa.backends.cuda.sources import KERNELS, OPTIONS, operators, source
-from gpu_gafwa.backends.layout import Array
+from gpu_gafwa.backends.packing.layout import Array
 
 
 def load_kernel(file: str) -> Any:

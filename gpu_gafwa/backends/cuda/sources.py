@@ -9,11 +9,11 @@ from gpu_gafwa.bundled import bundled
 
 OPTIONS = ("--std=c++17",)
 KERNELS = {
-    "evaluate.cu": "evaluate",
-    "evaluate_large.cu": "evaluate",
-    "burn_hard.cu": "burn",
-    "burn_soft.cu": "burn",
-    "burn_waiting.cu": "burn",
+    "evaluate/evaluate.cu": "evaluate",
+    "evaluate/evaluate_large.cu": "evaluate",
+    "guided/burn_hard.cu": "burn",
+    "guided/burn_soft.cu": "burn",
+    "guided/burn_waiting.cu": "burn",
 }
 
 
@@ -45,7 +45,7 @@ class Operator(NamedTuple):
 @cache
 def operators() -> dict[str, Operator]:
     """Every function of the operator headers that takes an element and returns nothing."""
-    text = source("explode.cuh")
+    text = source("paper/explode.cuh")
     found = re.findall(r"__device__ inline void (\w+)\(i64 \w+,([^)]*)\)", text)
     return {name: _operator(name, parameters, text) for name, parameters in found}
 

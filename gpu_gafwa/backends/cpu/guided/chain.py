@@ -9,8 +9,15 @@ from gpu_gafwa.backends.cpu.guided.recreate import STEMS, place_one, recreate
 from gpu_gafwa.backends.cpu.guided.routes import dissolve, keep, reprice, tally, undo
 from gpu_gafwa.backends.cpu.guided.ruin import ruin
 from gpu_gafwa.backends.cpu.views import view
-from gpu_gafwa.backends.guided_layout import BATCH, MOST_PENDING, Firework, Guide, Orders, Sky
-from gpu_gafwa.backends.layout import BROKEN, SPARKS, Problem
+from gpu_gafwa.backends.packing.guided_layout import (
+    BATCH,
+    MOST_PENDING,
+    Firework,
+    Guide,
+    Orders,
+    Sky,
+)
+from gpu_gafwa.backends.packing.layout import BROKEN, SPARKS, Problem
 
 
 @entry

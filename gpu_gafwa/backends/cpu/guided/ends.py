@@ -2,8 +2,8 @@
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
 from gpu_gafwa.backends.cpu.costs import charge
-from gpu_gafwa.backends.guided_layout import Firework
-from gpu_gafwa.backends.layout import DURATION, LATENESS, UNUSED, Array, Problem
+from gpu_gafwa.backends.packing.guided_layout import Firework
+from gpu_gafwa.backends.packing.layout import DURATION, LATENESS, UNUSED, Array, Problem
 
 
 @inline

@@ -11,8 +11,8 @@ from gpu_gafwa.backends.cpu.guided.routes import (
     take_out,
     touch,
 )
-from gpu_gafwa.backends.guided_layout import GRAFTED, Firework, Guide, Sky
-from gpu_gafwa.backends.layout import LAST, NONE, Problem
+from gpu_gafwa.backends.packing.guided_layout import GRAFTED, Firework, Guide, Sky
+from gpu_gafwa.backends.packing.layout import LAST, NONE, Problem
 
 
 @compiled

@@ -8,8 +8,8 @@ arrival at the next node that adds no warp, and `done` the soonest that the rout
 
 from gpu_gafwa.backends.cpu.compiler import inline
 from gpu_gafwa.backends.cpu.guided.ends import time_penalty
-from gpu_gafwa.backends.guided_layout import Firework
-from gpu_gafwa.backends.layout import NEVER, NONE, Array, Problem
+from gpu_gafwa.backends.packing.guided_layout import Firework
+from gpu_gafwa.backends.packing.layout import NEVER, NONE, Array, Problem
 
 
 @inline

@@ -4,8 +4,8 @@ from gpu_gafwa.backends.cpu.chance import below, draw
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
 from gpu_gafwa.backends.cpu.guided.recreate import insert
 from gpu_gafwa.backends.cpu.guided.routes import can_open, clear_head, join, refresh, touch
-from gpu_gafwa.backends.guided_layout import Firework, Guide
-from gpu_gafwa.backends.layout import NONE, Problem
+from gpu_gafwa.backends.packing.guided_layout import Firework, Guide
+from gpu_gafwa.backends.packing.layout import NONE, Problem
 
 
 @compiled

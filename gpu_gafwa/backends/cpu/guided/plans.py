@@ -5,8 +5,8 @@ from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
 from gpu_gafwa.backends.cpu.guided import timing
 from gpu_gafwa.backends.cpu.guided.graft import add_route
 from gpu_gafwa.backends.cpu.guided.routes import can_open, keep, refresh, tally
-from gpu_gafwa.backends.guided_layout import Firework, Orders, Sky
-from gpu_gafwa.backends.layout import LAST, MATES, NONE, Problem
+from gpu_gafwa.backends.packing.guided_layout import Firework, Orders, Sky
+from gpu_gafwa.backends.packing.layout import LAST, MATES, NONE, Problem
 
 
 @inline

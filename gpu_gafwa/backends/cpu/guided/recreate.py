@@ -8,8 +8,8 @@ from gpu_gafwa.backends.cpu.costs import charge
 from gpu_gafwa.backends.cpu.guided import timing
 from gpu_gafwa.backends.cpu.guided.ends import choose_end
 from gpu_gafwa.backends.cpu.guided.routes import can_open, join, open_route, refresh, touch
-from gpu_gafwa.backends.guided_layout import Firework, Guide
-from gpu_gafwa.backends.layout import DISTANCE, LOAD, NONE, Problem
+from gpu_gafwa.backends.packing.guided_layout import Firework, Guide
+from gpu_gafwa.backends.packing.layout import DISTANCE, LOAD, NONE, Problem
 
 NEIGHBOURS, STEMS, EVERYWHERE = range(3)
 """How far to look: beside a site's neighbours, also next to the depots, or at every position."""

@@ -4,8 +4,16 @@ from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
 from gpu_gafwa.backends.cpu.costs import charge
 from gpu_gafwa.backends.cpu.guided import timing
 from gpu_gafwa.backends.cpu.guided.ends import choose_end, time_penalty
-from gpu_gafwa.backends.guided_layout import TOUCHED, Firework
-from gpu_gafwa.backends.layout import DISTANCE, DURATION, LATENESS, LOAD, NONE, Array, Problem
+from gpu_gafwa.backends.packing.guided_layout import TOUCHED, Firework
+from gpu_gafwa.backends.packing.layout import (
+    DISTANCE,
+    DURATION,
+    LATENESS,
+    LOAD,
+    NONE,
+    Array,
+    Problem,
+)
 
 
 @inline

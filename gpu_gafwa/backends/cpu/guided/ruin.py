@@ -3,8 +3,8 @@
 from gpu_gafwa.backends.cpu.chance import below, draw, happens
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
 from gpu_gafwa.backends.cpu.guided.routes import refresh, take_out, touch
-from gpu_gafwa.backends.guided_layout import RUINED, Firework, Guide
-from gpu_gafwa.backends.layout import NONE, Problem
+from gpu_gafwa.backends.packing.guided_layout import RUINED, Firework, Guide
+from gpu_gafwa.backends.packing.layout import NONE, Problem
 
 
 @compiled

@@ -7,8 +7,8 @@ The cost of those arrivals is convex in the shift, so its `slope` bounds what is
 from gpu_gafwa.backends.cpu.compiler import inline
 from gpu_gafwa.backends.cpu.costs import window_cost
 from gpu_gafwa.backends.cpu.guided.ends import time_penalty
-from gpu_gafwa.backends.guided_layout import Firework
-from gpu_gafwa.backends.layout import NONE, Array, Problem
+from gpu_gafwa.backends.packing.guided_layout import Firework
+from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
 
 
 @inline

@@ -7,8 +7,8 @@ insertion, and most positions are given up before the walk that finds the earlin
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
 from gpu_gafwa.backends.cpu.costs import Clock, charge, departure, visit
 from gpu_gafwa.backends.cpu.guided.ends import time_penalty
-from gpu_gafwa.backends.guided_layout import Firework
-from gpu_gafwa.backends.layout import LATENESS, NEVER, NONE, Array, Problem
+from gpu_gafwa.backends.packing.guided_layout import Firework
+from gpu_gafwa.backends.packing.layout import LATENESS, NEVER, NONE, Array, Problem
 
 
 @inline

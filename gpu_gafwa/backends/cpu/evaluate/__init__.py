@@ -1,0 +1,1 @@
+"""Decoding and costing chromosomes. The twin of `kernels/evaluate`."""

@@ -1,0 +1,179 @@
+"""Decoding and costing chromosomes, in every mode. The twin of `kernels/evaluate/evaluate.cuh`."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_gafwa.backends.cpu.compiler import compiled, entry, inline, wide
+from gpu_gafwa.backends.cpu.costs import (
+    Clock,
+    charge,
+    departure,
+    ending,
+    scored,
+    set_out,
+    surplus,
+    visit,
+    window_cost,
+)
+from gpu_gafwa.backends.cpu.evaluate.parking import park_in_turn, park_optimally
+from gpu_gafwa.backends.cpu.views import view
+from gpu_gafwa.backends.cpu.workers import padded_zeros
+from gpu_gafwa.backends.packing import layout
+from gpu_gafwa.backends.packing.layout import LAST, LATENESS, LOAD, NONE, Array, Problem
+
+
+class Scratch(NamedTuple):
+    """One thread's working memory. `stops` lists the sites depot by depot."""
+
+    stops: Array
+    starts: Array
+    trips: Array
+    car_parks: Array
+
+
+# Without waiting a stop is reached `driven` after departure, and never before `soonest`.
+STOP = layout.struct(int32="driven soonest", uint16="site marked")
+
+
+def scratch_for(problem: Problem) -> Scratch:
+    sites, depots = len(problem.sites), len(problem.depots)
+    return Scratch(
+        padded_zeros(sites, STOP),
+        padded_zeros(depots + 1, np.uint32),
+        padded_zeros(sites, layout.TRIP),
+        padded_zeros(depots, layout.CAR_PARK),
+    )
+
+
+@entry
+def evaluate(
+    problem: Problem, scratch: Scratch, genes: Array, marked: bool, scores: Array, ends: Array
+) -> None:
+    """Score each chromosome. If `ends` has rows, note there where each last site's route ends."""
+    problem_, scratch_ = view(problem), view(scratch)
+    for row in range(len(genes)):
+        _partition(genes, row, scratch_)
+        count, penalty = _split(problem_, scratch_, marked)
+        cost, refusals = _window_costs(problem_, scratch_, count)
+        travel, overruns = finish(problem_, scratch_.trips, count, scratch_.car_parks, marked)
+        scores[row] = scored(cost + travel, penalty + refusals + overruns)
+        if len(ends):
+            for site in range(len(problem.sites)):
+                ends[row, site] = NONE
+            for index in range(count):
+                ends[row, scratch.trips[index].last] = scratch.trips[index].end
+
+
+@compiled
+def _partition(genes: Array, row: int, scratch: Scratch) -> None:
+    starts = scratch.starts
+    for depot in range(len(starts)):
+        starts[depot] = 0
+    for column in range(genes.shape[2]):
+        starts[genes[row, 1, column] & (LAST - 1)] += 1
+    for depot in range(1, len(starts)):
+        starts[depot] += starts[depot - 1]
+    for column in range(genes.shape[2] - 1, -1, -1):
+        depot = genes[row, 1, column] & (LAST - 1)
+        starts[depot] -= 1
+        stop = scratch.stops[starts[depot]]
+        stop.site, stop.marked = genes[row, 0, column], genes[row, 1, column] & LAST
+
+
+@compiled
+def _split(problem: Problem, scratch: Scratch, marked: bool) -> tuple[int, int]:
+    """Cut each depot's stops into trips. Returns their count, and the penalty for their loads."""
+    count = penalty = 0
+    for home in range(len(problem.depots)):
+        depot, sent = problem.depots[home], 0
+        first, stop = wide(scratch.starts[home]), wide(scratch.starts[home + 1])
+        while first < stop:
+            trip = scratch.trips[count]
+            trip.depot = home
+            load = _drive(problem, scratch.stops, first, stop, marked, trip)
+            penalty += charge(problem.penalties[LOAD], load - depot.capacity)
+            if sent >= depot.vehicles:
+                penalty += surplus(problem.penalties, load, trip.leave - trip.departure)
+            first, sent, count = first + trip.size, sent + 1, count + 1
+    return count, penalty
+
+
+@inline
+def _drive(problem: Problem, stops: Array, first: int, stop: int, marked: bool, trip: Array) -> int:
+    """Fill in the trip that begins at `first`, and return its load."""
+    depot, last = problem.depots[trip.depot], len(problem.sites) + trip.depot
+    opening = stops[first].site
+    clock = set_out(depot, problem.sites[opening], problem.legs[last, opening].time)
+    load = distance = size = 0
+    for index in range(first, stop):
+        at = stops[index]
+        site, leg = problem.sites[at.site], problem.legs[last, at.site]
+        at.driven = clock.busy + leg.time
+        at.soonest = at.driven + clock.ready
+        refused, later = at.soonest > site.refuses, visit(clock, site, leg.time)
+        reach, weight = distance + leg.distance, load + site.demand
+        if size and not marked and (refused or _overruns(problem, trip, at, later, reach, weight)):
+            break
+        clock, distance, load, last, size = later, reach, weight, wide(at.site), size + 1
+        if at.marked if marked else refused:
+            break
+    trip.distance, trip.last, trip.size = distance, last, size
+    trip.departure, trip.leave = departure(clock), clock.busy + clock.ready
+    return load
+
+
+@inline
+def _overruns(
+    problem: Problem, trip: Array, at: Array, clock: Clock, distance: int, load: int
+) -> bool:
+    """Whether the trip would pass a limit if it went from this stop to the nearest depot."""
+    depot = problem.depots[trip.depot]
+    end = trip.depot if problem.rules[0].closed else problem.sites[at.site].nearest
+    leg = problem.legs[at.site, len(problem.sites) + end]
+    arrival = clock.busy + clock.ready + leg.time
+    return (
+        (load > depot.capacity)
+        | (distance + leg.distance > depot.max_distance)
+        | (arrival - departure(clock) > depot.max_duration)
+        | (arrival > problem.depots[end].closes)
+    )
+
+
+@compiled
+def _window_costs(problem: Problem, scratch: Scratch, count: int) -> tuple[int, int]:
+    rules, cost, penalty, first = problem.rules[0], 0, 0, 0
+    for index in range(count):
+        trip = scratch.trips[index]
+        for position in range(first, first + trip.size):
+            at = scratch.stops[position]
+            site, arrival = problem.sites[at.site], max(at.soonest, at.driven + trip.departure)
+            cost += window_cost(rules, site, arrival)
+            penalty += charge(problem.penalties[LATENESS], arrival - site.refuses)
+            penalty += rules.breach if site.host == trip.depot else 0
+        first += trip.size
+    return cost, penalty
+
+
+@compiled
+def finish(
+    problem: Problem, trips: Array, count: int, car_parks: Array, marked: bool
+) -> tuple[int, int]:
+    """Give each trip its end. Returns the cost of vehicles and distance, and the penalties."""
+    for end in range(len(car_parks)):
+        car_parks[end].parked = 0
+    if problem.rules[0].closed:
+        for index in range(count):
+            trips[index].end = trips[index].depot
+    elif marked:
+        park_optimally(problem, trips, count, car_parks)
+    else:
+        park_in_turn(problem, trips, count, car_parks)
+    cost = penalty = 0
+    for index in range(count):
+        travel, overrun = ending(problem, trips[index], trips[index].end)
+        cost, penalty = cost + travel, penalty + overrun
+    for end in range(len(car_parks)):
+        homeless = max(car_parks[end].parked - problem.depots[end].parking, 0)
+        penalty += homeless * problem.rules[0].breach
+    return cost, penalty

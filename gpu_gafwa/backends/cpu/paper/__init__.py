@@ -1,0 +1,1 @@
+"""The paper's generation. The twin of `kernels/paper`."""

@@ -1,0 +1,50 @@
+"""The instance on the device, and the one launch that scores a population."""
+
+import cupy
+import numpy as np
+
+from gpu_gafwa.backends.cuda.device import Device
+from gpu_gafwa.backends.cuda.geometry import geometry
+from gpu_gafwa.backends.cuda.kernels import by_value, load_kernel, upload
+from gpu_gafwa.backends.packing.layout import UNUSED, Array, Problem
+
+
+class Scorer:
+    def __init__(self, problem: Problem, device: Device) -> None:
+        self.sites, self.depots = len(problem.sites), len(problem.depots)
+        self.arrays = Problem(*map(upload, problem))
+        self.problem = by_value(*self.arrays[:4], problem.rules, self.sites, self.depots)
+        self._geometry = geometry(self.sites, self.depots)
+        self._all_live = upload(np.array([UNUSED]))
+        self._no_ends = cupy.empty(1, np.uint16)
+        self._kernel = load_kernel(
+            "evaluate/evaluate.cu" if self._geometry.shared else "evaluate/evaluate_large.cu"
+        )
+        if not self._geometry.shared:
+            self._blocks = device.processors
+            self._scratch = cupy.empty(self._blocks * self._geometry.scratch_bytes, np.uint8)
+
+    def __call__(
+        self,
+        genes: Array,
+        scores: Array,
+        marked: bool = False,
+        ends: Array = None,
+        live: Array = None,
+    ) -> None:
+        """`live` is a count on the device: the rows from there on are empty slots."""
+        count, (threads, scratch_bytes) = len(genes), self._geometry
+        arguments = (
+            self.problem,
+            genes,
+            self._all_live if live is None else live,
+            scores,
+            self._no_ends if ends is None else ends,
+            np.int32(marked),
+            np.int32(ends is not None),
+        )
+        if self._geometry.shared:
+            self._kernel((count,), (threads,), arguments, shared_mem=scratch_bytes)
+        else:
+            more = np.int32(count), self._scratch, np.int64(scratch_bytes)
+            self._kernel((min(count, self._blocks),), (threads,), (*arguments, *more))

@@ -1,0 +1,1 @@
+"""An instance as integers: scales, units, neighbours and the layout of each record."""

@@ -1,0 +1,68 @@
+"""Each site's nearest others, and the best ones to come before and after it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.packing.units import row_blocks
+from gpu_gafwa.halting import Halt
+
+
+class Neighbours(NamedTuple):
+    """`near` begins with the site itself. `step` is the distance to a usual good follower."""
+
+    near: Array
+    leads: Array
+    follows: Array
+    legs_in: Array
+    step: float
+
+
+def find_neighbours(
+    problem: Problem, near: int, reach: int, late_weight: float, wait_weight: float, halt: Halt
+) -> Neighbours:
+    """The weights turn a tick of certain lateness, or of certain waiting, into distance."""
+    count, legs = len(problem.sites), problem.legs
+    legs_in = _transposed(legs, halt)
+    nearest = np.empty((count, near), np.uint16)
+    leads, follows = np.empty((2, count, reach), np.uint16)
+    steps = np.empty(count)
+    sites = np.arange(count)
+
+    def misfit(first: Array, second: Array, leg: Array) -> Array:
+        one, two = problem.sites[first], problem.sites[second]
+        travel = one["service"] + leg["time"].astype(np.int64)
+        late = np.maximum(one["earliest"] + travel - two["latest"], 0)
+        wait = np.maximum(two["earliest"] - travel - one["latest"], 0)
+        weighed = np.minimum(late * late_weight + wait * wait_weight, 2.0**40)
+        return leg["distance"] + weighed.astype(np.int64) + (first == second) * 2**42
+
+    for rows in row_blocks(count, halt):
+        own = sites[rows, None]
+        keys = np.minimum(legs["distance"][rows, :count], legs_in["distance"][rows, :count])
+        keys = keys.astype(np.int64) << 15 | sites
+        keys[own - rows.start, own] = own - 2**15
+        nearest[rows] = others = np.sort(np.partition(keys, near - 1)[:, :near]) & 2**15 - 1
+        before = np.sort(misfit(others, own, legs_in[own, others]) << 15 | others)
+        after = np.sort(misfit(own, others, legs[own, others]) << 15 | others)
+        leads[rows], follows[rows] = before[:, :reach] & 2**15 - 1, after[:, :reach] & 2**15 - 1
+        steps[rows] = after[:, min(3, max(near - 2, 0))] >> 15
+    roads = steps[steps <= problem.depots["max_distance"].max()]
+    return Neighbours(nearest, leads, follows, legs_in, float(roads.mean()) if roads.size else 0.0)
+
+
+def _transposed(legs: Array, halt: Halt) -> Array:
+    """The same array if travel is symmetric."""
+    pairs, blocks = legs.view(np.int64), range(0, len(legs), 256)
+
+    def mirrored(first: int) -> Array:
+        halt.check()
+        return pairs[:, first : first + 256].T
+
+    if all(np.array_equal(pairs[first : first + 256], mirrored(first)) for first in blocks):
+        return legs
+    transposed = np.empty_like(pairs)
+    for first in blocks:
+        transposed[first : first + 256] = mirrored(first)
+    return transposed.view(legs.dtype)

@@ -1,0 +1,146 @@
+"""Turning an instance into integers.
+
+Needs round up and limits round down, so a plan that is feasible in integers is truly feasible.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpu_gafwa.backends.packing import layout
+from gpu_gafwa.backends.packing.layout import BROKEN, LAST, NEVER, NONE, Array, Problem
+from gpu_gafwa.backends.packing.units import Units, choose_units, column, row_blocks
+from gpu_gafwa.halting import Halt
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plan import Route
+
+
+@dataclass(frozen=True)
+class Packed:
+    """An instance with its integer form, and the way back."""
+
+    instance: Instance
+    units: Units
+    problem: Problem
+
+    def cost(self, scores: Array) -> Array:
+        """Scores in the user's money, with their penalties."""
+        return (scores & (BROKEN - 1)) * self.units.money
+
+    def routes(self, chromosome: Array, ends: Array) -> list[Route]:
+        """The routes of a chromosome, given the end depot that decoding gave each last site."""
+        sites, depots = self.instance.sites, self.instance.depots
+        genes = zip(chromosome[0].tolist(), (chromosome[1] & (LAST - 1)).tolist(), strict=True)
+        routes, stops = [], []
+        for site, depot in sorted(genes, key=lambda gene: gene[1]):
+            stops.append(sites[site].id)
+            if ends[site] != NONE:
+                routes.append(Route(depots[depot].id, stops, depots[ends[site]].id))
+                stops = []
+        return routes
+
+
+def pack(instance: Instance, halt: Halt | None = None) -> Packed:
+    halt = halt or Halt()
+    units = choose_units(instance, halt)
+    longest_route = int(units.distance.up(units.longest_route)) + len(instance.places)
+    legs = _legs(instance, units, 2 * longest_route, halt)
+    depots = _depots(instance, units, longest_route)
+    sites = _sites(instance, units, legs, depots)
+    rules = np.zeros(1, layout.RULES)
+    early_price, late_price = instance.rules.window_prices
+    rules["early_price"] = units.price(early_price, units.time)
+    rules["late_price"] = units.price(late_price, units.time)
+    rules["closed"] = instance.rules.closed
+    rules["waits"] = instance.rules.windows != "soft"
+    rules["ceiling"] = BROKEN // 16 // len(sites)
+    problem = Problem(sites, depots, legs, np.zeros(4, layout.PENALTY), rules)
+    _set_penalties(problem, longest_route)
+    return Packed(instance, units, problem)
+
+
+def _legs(instance: Instance, units: Units, no_road: int, halt: Halt) -> Array:
+    count = len(instance.places)
+    places = np.roll(np.arange(count), -len(instance.depots))
+    limited = column(instance.depots, "max_distance").min() < units.longest_route
+    rounded = units.distance.up if limited else units.distance.nearest
+    legs = np.empty((count, count), layout.LEG)
+    for rows in row_blocks(count, halt):
+        distances, times = instance.legs(places[rows, None], places[None, :])
+        legs["distance"][rows] = np.minimum(rounded(distances), no_road)
+        legs["time"][rows] = units.time.up(times) & (NEVER - 1)  # A missing road takes no time.
+    return legs
+
+
+def _depots(instance: Instance, units: Units, longest_route: int) -> Array:
+    given = instance.depots
+    depots = np.zeros(len(given), layout.DEPOT)
+    depots["fixed_cost"] = units.amount(column(given, "fixed_cost"))
+    depots["distance_cost"] = units.price(column(given, "distance_cost"), units.distance)
+    for count in ("vehicles", "parking"):
+        depots[count] = np.minimum(column(given, count), len(instance.sites))
+    if instance.rules.closed:
+        # A vehicle that comes back needs a space at home, so one limit says it all.
+        depots["vehicles"] = np.minimum(depots["vehicles"], depots["parking"])
+        depots["parking"] = len(instance.sites)
+    depots["capacity"] = units.load.down(column(given, "capacity"))
+    limits = units.distance.down(column(given, "max_distance"))
+    depots["max_distance"] = np.minimum(limits, longest_route)
+    depots["opens"] = units.clock.up(column(given, "opens"))
+    depots["closes"] = units.clock.down(column(given, "closes"))
+    # A wait lies between two window edges, and rounding may have moved each by a tick.
+    edges = column(instance.sites, "earliest", "latest")
+    exact = np.array_equal(units.clock.up(edges), units.clock.down(edges))
+    margin = 0 if exact or instance.rules.windows == "soft" else 2
+    depots["max_duration"] = units.time.down(column(given, "max_duration")) - margin
+    return depots
+
+
+def _sites(instance: Instance, units: Units, legs: Array, depots: Array) -> Array:
+    given, clock = instance.sites, units.clock
+    sites = np.zeros(len(given), layout.SITE)
+    early_tolerance, late_tolerance = instance.rules.tolerances
+    earliest, latest = column(given, "earliest"), column(given, "latest")
+    sites["demand"] = units.load.up(column(given, "demand"))
+    sites["latest"] = clock.down(latest)
+    sites["refuses"] = clock.down(latest + late_tolerance)
+    # A window narrower than a tick opens a tick early, and its service makes up for that.
+    narrow = clock.up(earliest) > sites["latest"]
+    sites["earliest"] = clock.up(earliest) - narrow
+    sites["opens"] = np.minimum(clock.up(earliest - early_tolerance), sites["earliest"])
+    sites["service"] = units.time.up(column(given, "service")) + narrow
+    sites["host"] = [instance.depot_index.get(site.at_depot or "", NONE) for site in given]
+    to_depots = legs["distance"][: len(given), len(given) :]
+    sites["nearest"] = to_depots.argmin(axis=1)
+    sites["nearest_parking"] = (to_depots + NEVER * (depots["parking"] == 0)).argmin(axis=1)
+    return sites
+
+
+def legs_home(problem: Problem) -> Array:
+    """Each site's leg to its nearest depot."""
+    count = len(problem.sites)
+    return problem.legs[np.arange(count), count + problem.sites["nearest"].astype(int)]
+
+
+def _set_penalties(problem: Problem, longest_route: int) -> None:
+    """Price each excess against a trip to one site and back, so that units do not matter."""
+    sites, depots, rules = problem.sites, problem.depots, problem.rules[0]
+    home = legs_home(problem)
+    distance = max(1.0, np.where(home["distance"] > longest_route, 0, home["distance"]).mean())
+    time = max(1.0, home["time"].mean() + sites["service"].mean())
+    trip = (
+        depots["fixed_cost"].mean()
+        + 2 * distance * depots["distance_cost"].mean()
+        + time * max(rules["early_price"], rules["late_price"])
+    ) or float(NEVER)
+    amounts = np.array([max(1.0, sites["demand"].mean()), time, time, distance])
+    problem.penalties[:] = penalties(2 * trip / amounts, amounts / 4, rules["ceiling"])
+    rules["breach"] = min(2 * trip, rules["ceiling"])
+
+
+def penalties(rates: Array, steps: Array, ceiling: int) -> Array:
+    table = np.zeros(len(rates), layout.PENALTY)
+    table["step"] = np.rint(steps)
+    table["rate"] = np.clip(np.rint(rates), 1, ceiling // (table["step"] + 1))
+    table["cap"] = ceiling // table["rate"]
+    return table

@@ -1,0 +1,131 @@
+"""The scales of one instance, chosen so that no plan's integers overflow."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpu_gafwa.backends.packing.layout import NEVER
+from gpu_gafwa.backends.packing.scales import Scale, fine_scale, whole_scale
+from gpu_gafwa.halting import Halt
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.places import Place
+from gpu_gafwa.model.travel import Floats
+
+_MOST_TICKS = NEVER // 2 - 2**16  # Leaves room for rounding every leg and service up.
+_FEWEST_TICKS = 2**22
+_MOST_MONEY = 2**56
+_LEAST_PRICE = 256
+"""Ticks grow coarser until their price is this many ticks of money, so that prices stay exact."""
+
+
+@dataclass(frozen=True)
+class Units:
+    """`clock` counts moments and `time` lengths of time. `money` is the value of a tick of cost."""
+
+    load: Scale
+    time: Scale
+    clock: Scale
+    distance: Scale
+    money: float
+    longest_route: float
+    """No route that keeps to the roads covers more distance than this."""
+
+    def amount(self, money: Floats) -> Floats:
+        """Only 32 bits are kept, for the last bits of a float would change with the units."""
+        fraction, exponent = np.frexp(money / self.money)
+        return np.rint(np.ldexp(np.rint(fraction * 2**32), exponent - 32))
+
+    def price(self, per_unit: Floats | float, scale: Scale) -> Floats:
+        ticks = np.rint(np.multiply(per_unit, scale.tick / self.money))
+        return np.maximum(ticks, np.greater(per_unit, 0))
+
+
+def column(places: Sequence[Place], *names: str) -> Floats:
+    return np.array([getattr(place, name) for name in names for place in places], float)
+
+
+def row_blocks(count: int, halt: Halt) -> Iterator[slice]:
+    """Rows of a square matrix, in blocks that fit the cache and are soon done."""
+    rows = max(1, 2**16 // count)
+    for first in range(0, count, rows):
+        halt.check()
+        yield slice(first, min(first + rows, count))
+
+
+def choose_units(instance: Instance, halt: Halt) -> Units:
+    sites, depots, rules = instance.sites, instance.depots, instance.rules
+    distances, times = _longest_legs(instance, halt)
+    opens, earliest = column(depots, "opens"), column(sites, "earliest")
+    # Clocks start at the first moment that matters, which may be far from zero.
+    origin = min(
+        max(opens.min(), earliest.min() - times.max()),
+        column(sites, "latest").min(),
+        column(depots, "closes").min(),
+    )
+    horizon = max(opens.max(), earliest.max()) - origin
+    time_span = horizon + times.sum() + column(sites, "service").sum()
+    distance_span = float(distances.sum())
+
+    distance_costs = column(depots, "distance_cost")
+    dearest_stop = (
+        column(depots, "fixed_cost").max()
+        + 4 * distance_span * distance_costs.max()
+        + time_span * sum(rules.window_prices)
+    )
+    money = (len(sites) * dearest_stop or 1.0) / _MOST_MONEY
+
+    some_distances, some_times = _some_legs(instance)
+    time_ticks = _ticks(time_span, np.array(rules.window_prices) / money, _MOST_TICKS)
+    time = fine_scale(_times(instance, origin + time_span), some_times, time_span, time_ticks)
+    limits = column(depots, "max_distance")
+    distance_ticks = _ticks(distance_span, distance_costs / money, _MOST_TICKS // 2)
+    distance = fine_scale(
+        limits[limits < distance_span], some_distances, distance_span, distance_ticks
+    )
+    demand = column(sites, "demand")
+    load = whole_scale(demand, demand.sum(), _MOST_TICKS)
+    return Units(load, time, time.starting_at(origin), distance, money, distance_span)
+
+
+def _ticks(span: float, prices: Floats, most: int) -> float:
+    cheapest = prices[prices > 0].min(initial=np.inf)
+    return float(np.clip((span or 1.0) * cheapest / _LEAST_PRICE, _FEWEST_TICKS, most))
+
+
+def _times(instance: Instance, reach: float) -> Floats:
+    """The times whose exact values can decide whether a route is feasible."""
+    values = np.concatenate(
+        [
+            column(instance.sites, "service", "earliest", "latest"),
+            column(instance.depots, "opens", "closes", "max_duration"),
+            instance.rules.tolerances,
+        ]
+    )
+    return values[values <= reach]
+
+
+def _longest_legs(instance: Instance, halt: Halt) -> tuple[Floats, Floats]:
+    """For each site, and for one depot, a bound on the distance and time of a leg from it."""
+    places = np.arange(len(instance.places))
+    longest = np.empty((2, len(places)))
+    if instance.distances is None and instance.times is None:
+        # Going by way of the first place is never shorter, but for rounding.
+        spokes = instance.legs(places[:1], places)[0] + (instance.rules.rounding != "none")
+        longest[0] = spokes + spokes.max()
+        longest[1] = longest[0] / instance.rules.speed
+    else:
+        for rows in row_blocks(len(places), halt):
+            legs = np.array(instance.legs(places[rows, None], places[None, :]))
+            longest[:, rows] = legs.max(axis=2, where=np.isfinite(legs), initial=0)
+    depots = len(instance.depots)
+    longest[:, depots - 1] = longest[:, :depots].max(axis=1)
+    return longest[0, depots - 1 :], longest[1, depots - 1 :]
+
+
+def _some_legs(instance: Instance) -> tuple[Floats, Floats]:
+    """Enough legs to show whether they are round numbers."""
+    count = len(instance.places)
+    some = np.linspace(0, count - 1, min(count, 10)).astype(int)
+    distances, times = instance.legs(some[:, None], some[None, :])
+    return distances.ravel(), times.ravel()

@@ -1,0 +1,81 @@
+// Choosing the depot at which each route ends. The twin of cpu/evaluate/parking.py.
+//
+// A trip lies at the position of its first stop. Only `preferred_end` runs in parallel: the rest
+// is for one thread, and is needed only when some depot has too few spaces.
+#pragma once
+#include "../costs.cuh"
+
+namespace gafwa {
+
+__device__ inline i64 end_price(const Problem& problem, const Trip& trip, int end) {
+  Bill bill = ending(problem, trip, end);
+  return bill.cost + bill.penalty + (bill.penalty ? problem.rules.ceiling * 4 : 0);
+}
+
+__device__ inline int preferred_end(const Problem& problem, const Trip& trip, bool marked) {
+  if (problem.rules.closed) return trip.depot;
+  int best = problem.sites[trip.last].nearest_parking;
+  i64 cheapest = UNUSED;
+  for (int end = 0; marked && end < problem.depot_count; ++end) {
+    i64 price = end_price(problem, trip, end);
+    if (price < cheapest) cheapest = price, best = end;
+  }
+  return best;
+}
+
+__device__ inline void park_in_turn(const Problem& problem, Trip* trips, CarPark* car_parks) {
+  for (int end = 0; end < problem.depot_count; ++end) car_parks[end].parked = 0;
+  for (int first = 0; first < problem.site_count; first += trips[first].size) {
+    Trip& trip = trips[first];
+    i64 shortest = UNUSED;
+    for (int end = 0; end < problem.depot_count; ++end) {
+      int distance = problem.leg_home(trip.last, end).distance;
+      if (distance < shortest && car_parks[end].parked < problem.depots[end].parking)
+        shortest = distance, trip.end = end;
+    }
+    ++car_parks[trip.end].parked;
+  }
+}
+
+__device__ inline int cheapest_space(const Problem& problem, const Trip* trips,
+                                     CarPark* car_parks) {
+  bool changed = false;
+  for (int end = 0; end < problem.depot_count; ++end) {
+    bool overfull = car_parks[end].parked > problem.depots[end].parking;
+    car_parks[end].detour = overfull ? 0 : BROKEN, car_parks[end].via = -1;
+    changed |= overfull;
+  }
+  while (changed) {
+    changed = false;
+    for (int first = 0; first < problem.site_count; first += trips[first].size) {
+      const Trip& trip = trips[first];
+      if (car_parks[trip.end].detour == BROKEN) continue;
+      i64 freed = car_parks[trip.end].detour - end_price(problem, trip, trip.end);
+      for (int end = 0; end < problem.depot_count; ++end) {
+        i64 detour = freed + end_price(problem, trip, end);
+        if (detour < car_parks[end].detour)
+          car_parks[end].detour = detour, car_parks[end].via = first, changed = true;
+      }
+    }
+  }
+  int space = -1;
+  i64 cheapest = BROKEN;
+  for (int end = 0; end < problem.depot_count; ++end)
+    if (car_parks[end].parked < problem.depots[end].parking && car_parks[end].detour < cheapest)
+      space = end, cheapest = car_parks[end].detour;
+  return space;
+}
+
+__device__ inline void park_optimally(const Problem& problem, Trip* trips, CarPark* car_parks) {
+  for (int end; (end = cheapest_space(problem, trips, car_parks)) >= 0;) {
+    ++car_parks[end].parked;
+    while (car_parks[end].via >= 0) {
+      Trip& trip = trips[car_parks[end].via];
+      int vacated = trip.end;
+      trip.end = end, end = vacated;
+    }
+    --car_parks[end].parked;
+  }
+}
+
+}  // namespace gafwa
