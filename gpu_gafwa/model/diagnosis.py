@@ -9,8 +9,8 @@ import numpy as np
 from gpu_gafwa.errors import some
 from gpu_gafwa.model.display import amount, counted, moment
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.limits.excess import exceeds
 from gpu_gafwa.model.places import Depot
-from gpu_gafwa.model.scorer import exceeds
 from gpu_gafwa.model.travel import Floats
 
 

@@ -119,6 +119,12 @@ class Instance:
     def has_positions(self) -> bool:
         return not np.isnan(self.positions).any()
 
+    def depot(self, id: str) -> Depot:
+        return self.depots[self.depot_index[id]]
+
+    def site(self, id: str) -> Site:
+        return self.sites[self.site_index[id]]
+
     def legs(self, origins: Any, destinations: Any) -> tuple[Floats, Floats]:
         """Distances and travel times between indices of `places`, which broadcast.
 

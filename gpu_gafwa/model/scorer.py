@@ -6,15 +6,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 from gpu_gafwa.errors import InputError, some
-from gpu_gafwa.model.display import amount, counted, moment
+from gpu_gafwa.model.display import counted
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.limits import LIMITS
+from gpu_gafwa.model.limits.excess import exceeds
 from gpu_gafwa.model.places import Site
 from gpu_gafwa.model.plan import Cost, Plan, Route, ScheduledRoute, Stop, Violation
-
-
-def exceeds(value: float, limit: float) -> bool:
-    """Whether a limit is passed by more than float64 noise: 0.1 + 0.2 fits in 0.3."""
-    return value > limit + 1e-11 * abs(limit)
 
 
 def score(instance: Instance, routes: Iterable[Route]) -> Plan:
@@ -30,7 +27,8 @@ def score(instance: Instance, routes: Iterable[Route]) -> Plan:
             distances, times = _legs(instance, route, label)
             violations += _missing_roads(route, distances, label)
             scheduled.append(_schedule(instance, route, _drivable(distances), _drivable(times)))
-            violations += _route_violations(instance, scheduled[-1], label)
+            for limit in LIMITS:
+                violations += limit.violations(instance, scheduled[-1], label)
     violations += _depot_violations(instance, scheduled)
     violations += _visit_violations(instance, scheduled)
     parts = ("fixed", "travel", "early", "late")
@@ -62,8 +60,8 @@ def _drivable(legs: list[float]) -> list[float]:
 def _schedule(
     instance: Instance, route: Route, distances: list[float], times: list[float]
 ) -> ScheduledRoute:
-    depot = instance.depots[instance.depot_index[route.start_depot]]
-    sites = [instance.sites[instance.site_index[id]] for id in route.sites]
+    depot = instance.depot(route.start_depot)
+    sites = [instance.site(id) for id in route.sites]
     early_tolerance, _ = instance.rules.tolerances
     departure = max(depot.opens, sites[0].earliest - times[0])
     departure += _delay(sites, _drive(sites, times, departure, early_tolerance))
@@ -120,39 +118,6 @@ def _missing_roads(route: Route, distances: list[float], label: str) -> Iterator
         if math.isinf(distance):
             message = f"{label} goes from {origin} to {destination}, where there is no road."
             yield Violation("road", message, "add the missing roads")
-
-
-def _route_violations(instance: Instance, route: ScheduledRoute, label: str) -> Iterator[Violation]:
-    depot = instance.depots[instance.depot_index[route.start_depot]]
-    end = instance.depots[instance.depot_index[route.end_depot]]
-    clock = instance.clock_times
-    for rule, verb, value, limit in (
-        ("capacity", "carries", route.load, depot.capacity),
-        ("max_duration", "lasts", route.end - route.departure, depot.max_duration),
-        ("max_distance", "covers", route.distance, depot.max_distance),
-    ):
-        # A duration is a difference of clock readings, and carries their noise.
-        origin = route.departure if rule == "max_duration" else 0.0
-        if exceeds(origin + value, origin + limit):
-            excess = f"{amount(value - limit)} over its {rule.replace('_', ' ')} of {amount(limit)}"
-            yield Violation(rule, f"{label} {verb} {amount(value)}, {excess}.", f"raise `{rule}`")
-    for stop in route.stops:
-        site = instance.sites[instance.site_index[stop.id]]
-        refuses = site.latest + instance.rules.tolerances[1]
-        if exceeds(stop.arrival, refuses):
-            when = f"at {moment(stop.arrival, clock)}, {amount(stop.arrival - refuses)} after"
-            message = f"{label} reaches site {site.id} {when} it stops accepting goods."
-            yield Violation("window", message, "widen the time windows or soften `windows`")
-        if site.at_depot == depot.id:
-            message = f"{label} serves depot {depot.id} from itself, which another depot must do."
-            yield Violation("own_depot", message, "give another depot `vehicles`")
-    if exceeds(route.end, end.closes):
-        when = f"at {moment(route.end, clock)}, {amount(route.end - end.closes)} after it closes"
-        message = f"{label} ends at depot {end.id} {when}."
-        yield Violation("closing", message, "keep the depots open longer")
-    if instance.rules.closed and end is not depot:
-        message = f"{label} starts at depot {depot.id} but ends at {end.id}, and routes are closed."
-        yield Violation("closed_route", message, "set `routes` to semi-open")
 
 
 def _depot_violations(instance: Instance, routes: list[ScheduledRoute]) -> Iterator[Violation]:

@@ -1,0 +1,13 @@
+"""A route may be only so long."""
+
+from collections.abc import Iterator
+
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.limits.excess import exceeds, over
+from gpu_gafwa.model.plan import ScheduledRoute, Violation
+
+
+def violations(instance: Instance, route: ScheduledRoute, label: str) -> Iterator[Violation]:
+    limit = instance.depot(route.start_depot).max_distance
+    if exceeds(route.distance, limit):
+        yield over("max_distance", f"{label} covers", route.distance, limit)

@@ -1,0 +1,14 @@
+"""A route may last only so long."""
+
+from collections.abc import Iterator
+
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.limits.excess import exceeds, over
+from gpu_gafwa.model.plan import ScheduledRoute, Violation
+
+
+def violations(instance: Instance, route: ScheduledRoute, label: str) -> Iterator[Violation]:
+    limit = instance.depot(route.start_depot).max_duration
+    # A duration is a difference of clock readings, and carries their noise.
+    if exceeds(route.end, route.departure + limit):
+        yield over("max_duration", f"{label} lasts", route.end - route.departure, limit)
