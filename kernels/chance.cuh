@@ -1,6 +1,6 @@
 // Counter-based random numbers. The twin of cpu/chance.py.
 #pragma once
-#include "layout.cuh"
+#include "problem.cuh"
 
 namespace gafwa {
 
@@ -12,15 +12,22 @@ __device__ inline i64 draw(i64 key, i64 counter) {
   return i64((bits ^ (bits >> 31)) >> 1);
 }
 
-__device__ inline int below(i64 key, i64 counter, i64 count) {
-  return int(((draw(key, counter) >> 31) * count) >> 32);
+__device__ inline unsigned bits(i64 key, i64 counter) { return draw(key, counter) >> 31; }
+
+// 32 random bits as a number below `count`.
+__device__ inline int scaled(unsigned bits, int count) {
+  return int(u64(bits) * unsigned(count) >> 32);
+}
+
+__device__ inline int below(i64 key, i64 counter, int count) {
+  return scaled(bits(key, counter), count);
 }
 
 __device__ inline bool happens(i64 key, i64 counter, i64 odds) {
-  return draw(key, counter) >> 31 < odds;
+  return bits(key, counter) < odds;
 }
 
-__device__ inline i64 stream(i64 seed, i64 generation, Purpose purpose) {
+__device__ inline i64 stream(i64 seed, i64 generation, int purpose) {
   return draw(draw(seed, generation), purpose);
 }
 

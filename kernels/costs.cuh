@@ -1,6 +1,6 @@
 // The schedule and the price of one route. The twin of cpu/costs.py.
 #pragma once
-#include "layout.cuh"
+#include "charges.cuh"
 
 namespace gafwa {
 
@@ -8,8 +8,8 @@ struct Clock {
   int busy, ready, latest;
 };
 
-__device__ inline Clock set_out(const Depot& depot, const Site& site, int travel) {
-  return {0, larger(depot.opens, site.earliest - travel), NEVER};
+__device__ inline Clock set_out(const Vehicle& vehicle, const Site& site, int travel) {
+  return {0, larger(vehicle.opens, site.earliest - travel), NEVER};
 }
 
 __device__ inline Clock visit(Clock clock, const Site& site, int travel) {
@@ -20,12 +20,12 @@ __device__ inline Clock visit(Clock clock, const Site& site, int travel) {
 
 __device__ inline int departure(Clock clock) { return smaller(clock.ready, clock.latest); }
 
-__device__ inline i64 charge(const Penalty& penalty, i64 excess) {
-  return excess > 0 ? penalty.rate * smaller(excess + penalty.step, penalty.cap) : 0;
+__device__ inline i64 surplus(const Penalty* penalties, int load, int time) {
+  return charge(penalties[CAPACITY], load + 1) + charge(penalties[DURATION], time + 1) / 8;
 }
 
-__device__ inline i64 surplus(const Penalty* penalties, int load, int time) {
-  return charge(penalties[LOAD], load + 1) + charge(penalties[DURATION], time + 1) / 8;
+__device__ inline int closing(const Problem& problem, int depot) {
+  return JourneyLimits::has(LATENESS) ? problem.depots[depot].closes : NEVER;
 }
 
 __device__ inline i64 window_cost(const Rules& rules, const Site& site, int arrival) {
@@ -41,14 +41,13 @@ struct Bill {
 };
 
 __device__ inline Bill ending(const Problem& problem, const Trip& trip, int end) {
-  const Depot& depot = problem.depots[trip.depot];
-  Leg leg = problem.leg_home(trip.last, end);
+  const Vehicle& vehicle = problem.vehicles[trip.vehicle];
+  Leg leg = leg_home(problem, trip.last, end);
   i64 distance = trip.distance + leg.distance;
   int arrival = trip.leave + leg.time;
-  i64 penalty = charge(problem.penalties[LATENESS], arrival - problem.depots[end].closes) +
-                charge(problem.penalties[DURATION], arrival - trip.departure - depot.max_duration) +
-                charge(problem.penalties[DISTANCE], distance - depot.max_distance);
-  return {depot.fixed_cost + depot.distance_cost * distance, penalty};
+  Journey journey = {distance, arrival - trip.departure, arrival - closing(problem, end)};
+  return {vehicle.fixed_cost + vehicle.distance_cost * distance,
+          journey_charge(problem.penalties, vehicle, journey)};
 }
 
 }  // namespace gafwa

@@ -1,6 +1,6 @@
 // What the 32 lanes of a warp do together. Every lane must make each of these calls.
 #pragma once
-#include "layout.cuh"
+#include "integers.cuh"
 
 namespace gafwa {
 
@@ -46,20 +46,57 @@ __device__ T running_min(T value) {
   return scan(value, [](T a, T b) { return smaller(a, b); });
 }
 
+// The value of the lane above, or `last` in the last lane.
 template <class T>
-__device__ T warp_sum(T value) {
-  return from_lane(running_sum(value), LANES - 1);
+__device__ T from_above(T value, T last) {
+  T higher = __shfl_down_sync(ALL_LANES, value, 1);
+  return lane() == LANES - 1 ? last : higher;
+}
+
+// All lanes' values combined, in every lane.
+template <class T, class Combine>
+__device__ T reduce(T value, Combine combine) {
+  for (int step = LANES / 2; step; step /= 2)
+    value = combine(value, __shfl_xor_sync(ALL_LANES, value, step));
+  return value;
 }
 
 template <class T>
-__device__ T warp_min(T value) {
-  return from_lane(running_min(value), LANES - 1);
+__device__ T warp_sum(T value) {
+  return reduce(value, [](T a, T b) { return a + b; });
 }
+
+template <class T>
+__device__ T warp_max(T value) {
+  return reduce(value, [](T a, T b) { return larger(a, b); });
+}
+
+// A bit for each lane in which the test holds.
+__device__ inline unsigned votes(bool test) { return __ballot_sync(ALL_LANES, test); }
 
 // The lowest lane in which the test holds, or LANES.
 __device__ inline int first_lane(bool test) {
-  unsigned votes = __ballot_sync(ALL_LANES, test);
-  return votes ? __ffs(votes) - 1 : LANES;
+  unsigned lanes = votes(test);
+  return lanes ? __ffs(lanes) - 1 : LANES;
 }
+
+// How many of those lanes are below this one.
+__device__ inline int count_below(unsigned lanes) { return __popc(lanes & ((1u << lane()) - 1)); }
+
+// Lane 0 does the work. No lane is still reading before it, and every lane sees it afterwards.
+template <class Work>
+__device__ void serially(Work work) {
+  __syncwarp();
+  if (lane() == 0) work();
+  __syncwarp();  // done serially
+}
+
+// These loops are short, and unrolling them would only cost registers.
+#define FOR_EACH_LANE(index, count) \
+  _Pragma("unroll 1") for (int index = lane(); index < (count); index += LANES)
+#define FOR_EACH_THREAD(index, count) \
+  _Pragma("unroll 1") for (int index = threadIdx.x; index < (count); index += blockDim.x)
+#define FOR_EACH_WARP(index, count) \
+  for (int index = threadIdx.x / LANES; index < (count); index += blockDim.x / LANES)
 
 }  // namespace gafwa

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple, Protocol
 
-from gpu_gafwa.backends.packing.guided_layout import Guidance
+from gpu_gafwa.backends.packing.guided_layout import Setup
 from gpu_gafwa.backends.packing.layout import Array
 
 Stage = Callable[[str], AbstractContextManager[object]]
@@ -14,12 +14,26 @@ untimed: Stage = nullcontext
 
 
 class Step(NamedTuple):
-    """One generation's orders. The rest is for guided explosions, whose course changes."""
+    """One generation's orders. The rest is for guided explosions, whose course changes.
+
+    The first `size` fireworks each fire `rounds` crews, and then the worst are `replaced`. Only
+    the best go on if the next generation is smaller. See `Generation` for the others.
+    """
 
     generation: int
+    size: int = 0
+    crew: int = 1
+    rounds: int = 0
     heat: int = 0
-    replaced: int = 0
     grafts: int = 0
+    clock: int = 0
+    period: int = 1
+    leniency: int = 0
+    replaced: int = 0
+
+    @property
+    def sparks(self) -> int:
+        return self.size * self.crew * self.rounds
 
 
 class Population(Protocol):
@@ -43,7 +57,7 @@ class Backend(Protocol):
     name: str
     device: str
     lanes: int
-    """How many fireworks can burn at once."""
+    """How many sparks can be in flight at once."""
 
     def evaluate(self, genes: Array) -> Array:
         """Score a user's population by the greedy split, with -1 for a malformed chromosome."""
@@ -54,7 +68,7 @@ class Backend(Protocol):
     def breeding(self, size: int, breeding: Array, seed: int, first: Array | None) -> Population:
         """A random population for the paper's algorithms, which may be given its `first` member."""
 
-    def guided(self, size: int, guidance: Guidance, seed: int) -> Population:
+    def guided(self, setup: Setup) -> Population:
         """A population of fireworks for guided explosions."""
 
     def time_stages(self, stage: Stage) -> None: ...

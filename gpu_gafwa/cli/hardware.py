@@ -19,7 +19,11 @@ _SIZES = (100, 1000, 10_000, 100_000, 1_000_000)
 @dataclass(frozen=True)
 class _Sweep(Options):
     population: int | None = option(
-        None, int, "Sizes, between commas [default: 100 to 1000000].", least=2, most=MAX_POPULATION
+        None,
+        int,
+        "Sizes, and guided's lanes [default: 100,1000,...,1000000].",
+        least=2,
+        most=MAX_POPULATION,
     )
 
 
@@ -48,8 +52,11 @@ def bench(
     population: tuple[list[int], ...],
     **given: Any,
 ) -> None:
-    """Measure throughput on one thread, all threads and each GPU, on INSTANCE or demo."""
-    from gpu_gafwa.experiments.throughput import measure
+    """Time one thread, all threads and each GPU, on INSTANCE or demo.
+
+    It reports their rates, and how long each takes to reach the same cost.
+    """
+    from gpu_gafwa.experiments.benchmark import measure
     from gpu_gafwa.io import documents
     from gpu_gafwa.io.files import check_no_overwrite, check_writable, write_text
     from gpu_gafwa.io.instances import read
@@ -64,6 +71,7 @@ def bench(
     with progress(quiet) as report:
         results = measure(problem, sizes, seconds, threads, lambda text: report(None, lambda: text))
     _show_throughput(results)
+    _show_race(results["time_to_cost"])
     write_text(output, documents.as_text(results))
     from gpu_gafwa.plotting.throughput import draw_throughput
 
@@ -81,7 +89,8 @@ def _show_throughput(results: Mapping[str, Any]) -> None:
     for work, unit in WORKS.items():
         rows = [row for row in results["measurements"] if row["work"] == work]
         stages = list(rows[0]["stages"]) if rows else []
-        headings = ["Device", "Population", f"{unit.capitalize()}/s", "Spread", "Speed-up"]
+        width = "Lanes" if work == "guided" else "Population"
+        headings = ["Device", width, f"{unit.capitalize()}/s", "Spread", "Speed-up"]
         cells = [
             [
                 row["device"],
@@ -105,6 +114,18 @@ def _show_throughput(results: Mapping[str, Any]) -> None:
         show(
             "Left out (raise `time_limit` for more):", *(f"  {what}" for what in results["skipped"])
         )
+
+
+def _show_race(race: Mapping[str, Any] | None) -> None:
+    if race is None:
+        show("", "No feasible plan came in time to set a cost to reach; raise `time_limit`.")
+        return
+    rows = [
+        [device, "not reached" if seconds is None else f"{seconds:.3f}"]
+        for device, seconds in race["seconds"].items()
+    ]
+    show("", table(["Device", f"Seconds to reach a cost of {race['cost']:.2f}"], rows))
+    show("", "Each device solves with its own defaults. Times are medians of three seeds.")
 
 
 @click.command()

@@ -7,10 +7,12 @@ from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.search.solver import search
 
+_CREWS = {"population": 2, "crew": 5, "chain": 8}
+
 
 def agree(instance: Instance, algorithm: str, *placements: Mapping[str, Any]) -> bool:
     """Whether each placement finds the same plan, by way of the same costs."""
-    sizes = {"population": 4, "chain": 20} if algorithm == "guided" else {"population": 40}
+    sizes = _CREWS if algorithm == "guided" else {"population": 40}
     options = {"algorithm": algorithm, "generations": 3, **sizes}
     results = [search(instance, {**options, **placement}, Halt()) for placement in placements]
     trails = [(r.plan, [(p.generation, p.cost) for p in r.history]) for r in results]

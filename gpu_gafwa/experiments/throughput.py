@@ -1,18 +1,14 @@
 """Chromosomes, generations and guided sparks per second, on each device and at each size."""
 
-import logging
 import statistics
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
-from gpu_gafwa import __version__, machine
-from gpu_gafwa.backends.cuda.device import device_count, open_device
 from gpu_gafwa.backends.protocol import Step
-from gpu_gafwa.errors import BackendError, InputError
-from gpu_gafwa.experiments.agreement import agree
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.experiments.contenders import Contender, all_threads
 from gpu_gafwa.experiments.stopwatch import EventStopwatch, Stopwatch
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
@@ -20,50 +16,19 @@ from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.logbook import Logbook
 from gpu_gafwa.search.settings import Settings
 
-log = logging.getLogger(__name__)
-
-FORMAT = 1
 WORKS = {"evaluation": "chromosomes", "generation": "generations", "guided": "sparks"}
-_CHAIN = 50
+_SPARKS, _MOST_ROUNDS = 50_000, 50
 _FEWEST_SAMPLES, _MOST_SAMPLES = 3, 200
 
 
-@dataclass(frozen=True)
-class Contender:
-    label: str
-    hardware: str
-    placement: dict[str, Any]
-
-
-def contenders(threads: int | None) -> tuple[list[Contender], str | None]:
-    """One thread, all threads and each GPU, and why there is no GPU if there is none."""
-    found = [
-        Contender(f"CPU x{number}", machine.processor(), {"backend": "cpu", "threads": number})
-        for number in sorted({1, threads or machine.cores()})
-    ]
-    try:
-        gpus = [open_device(index).name for index in range(device_count())]
-    except BackendError as error:
-        return found, str(error)
-    found += [
-        Contender(f"GPU {k}", name, {"backend": "cuda", "gpu": k}) for k, name in enumerate(gpus)
-    ]
-    return found, None
-
-
-def measure(
+def sweep(
     instance: Instance,
     sizes: Sequence[int],
+    field: list[Contender],
     seconds: float,
-    threads: int | None,
     say: Callable[[str], None],
 ) -> dict[str, Any]:
-    """The whole report, as JSON holds it. Sizes that would overrun `seconds` are left out."""
-    field, no_gpu = contenders(threads)
-    say("Checking that the backends agree")
-    for algorithm in ("hybrid", "guided"):
-        if not agree(instance, algorithm, *(contender.placement for contender in field)):
-            raise BackendError(f"The backends disagree on {algorithm}; see gafwa doctor.")
+    """The rates, as JSON holds them. Sizes that would overrun `seconds` are left out."""
     rows: list[dict[str, Any]] = []
     skipped: list[str] = []
     deadline = time.monotonic() + seconds
@@ -72,9 +37,10 @@ def measure(
         ends = time.monotonic() + share * (deadline - time.monotonic())
         took: dict[str, float] = {}
         for size in sorted(set(sizes)):
+            work = size * (_rounds(size) if algorithm == "guided" else 1)
             for contender in reversed(field):
                 what, start = f"{algorithm} with {size:,} on {contender.label}", time.monotonic()
-                if contender.label in took and start + size * took[contender.label] > ends:
+                if contender.label in took and start + work * took[contender.label] > ends:
                     skipped.append(f"{what}: no time")
                     continue
                 say(f"Timing {what}")
@@ -85,14 +51,9 @@ def measure(
                     continue
                 rows += found
                 # The least that a larger population will take, set-up included.
-                took[contender.label] = 4.5 * sum(row["seconds"] for row in found) / size
+                took[contender.label] = 4.5 * sum(row["seconds"] for row in found) / work
     _add_speed_ups(rows, field)
     return {
-        "format": FORMAT,
-        "version": __version__,
-        "instance": {"name": instance.name, "sites": len(instance.sites)},
-        "hardware": {contender.label: contender.hardware for contender in field},
-        "no_gpu": no_gpu,
         "measurements": sorted(
             rows, key=lambda r: (list(WORKS).index(r["work"]), r["population"], r["device"])
         ),
@@ -101,12 +62,19 @@ def measure(
     }
 
 
+def _rounds(lanes: int) -> int:
+    return min(max(_SPARKS // lanes, 1), _MOST_ROUNDS)
+
+
 def _measured(
     instance: Instance, algorithm: str, size: int, contender: Contender, seconds: float
 ) -> Iterator[dict[str, Any]]:
     placement = contender.placement
-    watch = EventStopwatch(placement["gpu"]) if "gpu" in placement else Stopwatch()
-    options = {"algorithm": algorithm, "population": size, "chain": _CHAIN, "generations": 2}
+    watch = EventStopwatch(placement["gpu"]) if contender.is_gpu else Stopwatch()
+    width = (
+        {"lanes": size, "chain": _rounds(size)} if algorithm == "guided" else {"population": size}
+    )
+    options = {"algorithm": algorithm, "generations": 2, **width}
     engine = start_engine(instance, Settings.of(options | placement), Halt(), stage=watch.stage)
     generations = count(1)
 
@@ -139,12 +107,12 @@ def _measured(
         }
 
     # A GPU's first call compiles and allocates. A CPU's is one sample, which the median survives.
-    warm_up = "gpu" in placement
+    warm_up = contender.is_gpu
     if algorithm == "guided":
         engine.population.advance(Step(0))
-        heat = engine.course(Logbook(generation=0)).heat  # Generation 1 of 2 is half cooled.
-        taken = samples(lambda: Step(next(generations), heat), warm_up)
-        yield row("guided", size * _CHAIN, "whole", taken)
+        midway = engine.course(Logbook(generation=0))._replace(replaced=0)
+        taken = samples(lambda: midway._replace(generation=next(generations)), warm_up)
+        yield row("guided", midway.sparks, "whole", taken) | {"crew": midway.crew}
     else:
         yield row("evaluation", size, "evaluate", samples(lambda: Step(0), warm_up))
         yield row("generation", 1, "whole", samples(lambda: Step(next(generations)), warm_up))
@@ -162,9 +130,9 @@ def _add_speed_ups(rows: Sequence[dict[str, Any]], field: Sequence[Contender]) -
         row["speed_up"] = one_thread and row["per_second"] / one_thread
 
 
-def _crossovers(rows: Sequence[dict[str, Any]], field: Sequence[Contender]) -> dict[str, Any]:
+def _crossovers(rows: Sequence[dict[str, Any]], field: list[Contender]) -> dict[str, Any]:
     """For each GPU and work, the smallest measured population from which it stays ahead."""
-    cpu = [contender.label for contender in field if "gpu" not in contender.placement][-1]
+    cpu = all_threads(field).label
 
     def crossover(gpu: str, work: str) -> int | None:
         ours, theirs = _rates(rows, gpu, work), _rates(rows, cpu, work)
@@ -172,5 +140,5 @@ def _crossovers(rows: Sequence[dict[str, Any]], field: Sequence[Contender]) -> d
         behind = max((size for size in both if ours[size] <= theirs[size]), default=0)
         return next((size for size in both if size > behind), None)
 
-    gpus = [contender.label for contender in field if "gpu" in contender.placement]
+    gpus = [contender.label for contender in field if contender.is_gpu]
     return {gpu: {work: crossover(gpu, work) for work in WORKS} for gpu in gpus}

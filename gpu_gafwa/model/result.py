@@ -43,6 +43,9 @@ class Run:
     warm_start: tuple[Route, ...] = ()
     obstacles: tuple[str, ...] = ()
     """Proofs, found before the search, that no feasible plan exists."""
+    rounds: int | None = None
+    sparks: int | None = None
+    """The rounds that a guided search made, and the sparks that it fired in them."""
 
 
 @dataclass(frozen=True, repr=False)

@@ -27,7 +27,8 @@ def draw_throughput(path: Path, report: Mapping[str, Any]) -> None:
                 style: dict[str, Any] = {"color": colour(index), "marker": "o", "markersize": 4}
                 label = f"{device}: {hardware}" if work == "evaluation" else None
                 axes.errorbar(sizes, rates, errors, label=label, **style)
-            axes.set(title=title, xlabel="population", xscale="log", yscale="log")
+            width = "lanes" if work == "guided" else "population"
+            axes.set(title=title, xlabel=width, xscale="log", yscale="log")
             low, high = axes.get_ylim()
             axes.set_ylim(low / 1.5, high * 1.5)
             axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))

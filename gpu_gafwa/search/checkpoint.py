@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from gpu_gafwa.backends.packing.layout import LAST, Array
+from gpu_gafwa.backends.packing.limits import LIMITS
 from gpu_gafwa.backends.protocol import Population
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.halting import Halt
@@ -22,11 +23,11 @@ from gpu_gafwa.model.plan import Route
 from gpu_gafwa.model.result import Run
 from gpu_gafwa.search.engine import Engine
 from gpu_gafwa.search.logbook import Logbook
-from gpu_gafwa.search.settings import PLACEMENT, Saving, Settings, Stopping
+from gpu_gafwa.search.settings import PLACEMENT, Saving, Settings, Stopping, as_they_were
 
 log = logging.getLogger(__name__)
 
-FORMAT = 1
+FORMAT = 2
 _DAMAGED = "This is no checkpoint, or a damaged one; name another file, or delete it."
 
 
@@ -40,15 +41,18 @@ class Checkpoint:
     state: Mapping[str, Array]
 
     def logbook(self) -> Logbook:
-        run = self.run
-        return Logbook(run.generations, self.score, self.chromosome, [*run.history], [*run.cooling])
+        run, settings = self.run, self.run.settings
+        rounds = run.generations * settings.get("chain", 0)
+        sparks = rounds * settings["population"] if run.sparks is None else run.sparks
+        best = self.score, self.chromosome
+        return Logbook(run.generations, rounds, sparks, *best, [*run.history], [*run.cooling])
 
     def settings(self, options: Mapping[str, Any]) -> Settings:
         """Where a search runs and when it stops may change. What it is may not."""
         given = Settings.of(options).relevant()
         stops = options.keys() & Stopping.specs().keys()
         free = {*PLACEMENT, *(Stopping.specs() if stops else ())}
-        kept = {name: value for name, value in self.run.settings.items() if name not in free}
+        kept = {k: v for k, v in as_they_were(self.run.settings).items() if k not in free}
         with located(self.path):
             for name in options.keys() & kept.keys() & given.keys():
                 if given[name] != kept[name]:
@@ -62,9 +66,12 @@ class Checkpoint:
         def layout(state: Mapping[str, Array]) -> dict[str, Any]:
             return {name: (array.shape, array.dtype) for name, array in state.items()}
 
-        if layout(self.state) != layout(population.state()):
-            raise InputError(f"{self.path}: {_DAMAGED}")
-        population.restore(self.state)
+        try:
+            if layout(self.state) != layout(population.state()):
+                raise ValueError("not this population")
+            population.restore(self.state)
+        except ValueError:
+            raise InputError(f"{self.path}: {_DAMAGED}") from None
 
 
 class Saver:
@@ -86,11 +93,14 @@ class Saver:
         self._halt.add(checkpoint.run.timings.search)
         return checkpoint
 
-    def is_due(self) -> bool:
-        return bool(self._path) and time.monotonic() - self._saved >= self._every
+    def is_due(self, settings: Settings, logbook: Logbook) -> bool:
+        budget = settings.stopping.rounds
+        last_whole = budget is not None and 0 < budget - logbook.rounds < settings.chain
+        return bool(self._path) and (last_whole or time.monotonic() - self._saved >= self._every)
 
     def save(self, engine: Engine, logbook: Logbook, run: Run) -> None:
-        if not self._path:
+        """A generation that `rounds` cut short is left out: a longer run would make all of it."""
+        if not self._path or (logbook.rounds and logbook.rounds % engine.settings.chain):
             return
         header = {
             "format": FORMAT,
@@ -122,12 +132,19 @@ def _load(path: Path, instance: Instance) -> Checkpoint:
                 f"({header['instance']}); name another file, or delete it to start anew."
             )
         _check_genes(instance, state)
+        if "rates" in state:
+            state["rates"] = _for_every_limit(state["rates"])
         run, routes = plan_json.parse_run(header["run"]), plan_json.parse_routes(header["routes"])
         return Checkpoint(path, run, tuple(routes), int(header["score"]), state.pop("best"), state)
     except (InputError, MemoryError):
         raise
     except Exception:  # Zip, NumPy and JSON each fail in several ways of their own.
         raise InputError(_DAMAGED) from None
+
+
+def _for_every_limit(rates: Array) -> Array:
+    """Of the limits added since, only `own_depot` can be in use, and its rate is fixed."""
+    return np.pad(rates, ((0, 0), (0, len(LIMITS) - rates.shape[1])), constant_values=1)
 
 
 def _check_genes(instance: Instance, state: Mapping[str, Array]) -> None:

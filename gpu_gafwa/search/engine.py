@@ -10,11 +10,13 @@ from gpu_gafwa.backends.protocol import Backend, Population, Stage, Step, untime
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
-from gpu_gafwa.search import guided, paper
-from gpu_gafwa.search.cooling import as_recorded, by_budget
+from gpu_gafwa.search import paper
+from gpu_gafwa.search.guided import budget
+from gpu_gafwa.search.guided.cooling import Course, as_recorded, by_budget
+from gpu_gafwa.search.guided.setup import setup_for
+from gpu_gafwa.search.guided.tiles import in_tiles
 from gpu_gafwa.search.logbook import Logbook
 from gpu_gafwa.search.settings import Settings
-from gpu_gafwa.search.tiles import in_tiles
 from gpu_gafwa.search.warm_start import start_from
 
 
@@ -42,23 +44,24 @@ def start_engine(
     recorded: Sequence[tuple[int, int]] | None = None,
     stage: Stage = untimed,
 ) -> Engine:
-    search = settings.search
+    search, sites = settings.search, len(instance.sites)
+    guided = search.algorithm == "guided"
+    small = budget.is_small(settings, sites) if guided else paper.is_small(settings, sites)
     halt.spare_a_moment()
-    packed = pack(in_tiles(instance) if search.algorithm == "guided" else instance, halt)
-    backend = open_backend(packed.problem, search.backend, search.threads, search.gpu, halt)
+    packed = pack(in_tiles(instance) if guided else instance, halt)
+    backend = open_backend(packed.problem, search.backend, search.threads, search.gpu, halt, small)
     backend.time_stages(stage)
     halt.spare_a_moment()
     start = start_from(packed.instance, warm_start)
-    if search.algorithm == "guided":
-        settings = guided.with_defaults(settings, len(instance.sites), backend)
-        guidance, unit = guided.guidance(packed, settings, start, halt)
-        population = backend.guided(settings.size, guidance, search.seed)
+    if guided:
+        gpu_lanes = backend.lanes if backend.name == "cuda" else None
+        settings = budget.with_defaults(settings, sites, backend.lanes, gpu_lanes)
+        setup, unit = setup_for(packed, settings, start, halt)
+        population = backend.guided(setup)
         schedule = (
             by_budget(settings.chains.cooling, halt) if recorded is None else as_recorded(recorded)
         )
-        course: Callable[[Logbook], Step] = guided.cooling(
-            settings, unit, schedule, bool(warm_start)
-        )
+        course: Callable[[Logbook], Step] = Course(settings, unit, schedule, bool(warm_start))
     else:
         settings, course = paper.with_defaults(settings), _straight_on
         first = start.chromosome & (LAST - 1) if warm_start else None

@@ -11,6 +11,8 @@ class Logbook:
     """How far a search has come. `generation` is the last one that was finished."""
 
     generation: int = -1
+    rounds: int = 0
+    sparks: int = 0
     score: int = UNUSED
     chromosome: Array = None
     history: list[Progress] = field(default_factory=list)

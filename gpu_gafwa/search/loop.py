@@ -20,10 +20,12 @@ def evolve(
                 return reason
         try:
             halt.check()
-            score = engine.population.advance(engine.course(logbook))
+            score = engine.population.advance(step := engine.course(logbook))
         except Halted as halted:
             return str(halted)
         logbook.generation += 1
+        logbook.rounds += step.rounds
+        logbook.sparks += step.sparks
         if score < logbook.score:
             logbook.score, logbook.chromosome = score, engine.population.leader()
             cost = float(engine.packed.cost(score))

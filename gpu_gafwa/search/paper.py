@@ -7,11 +7,21 @@ from gpu_gafwa.search.settings import Settings
 
 POPULATION = 100
 GENERATIONS = 5000
+_FEW_GENES, _FEW_GENES_IN_ALL = 30_000, 50_000_000
 
 
 def with_defaults(settings: Settings) -> Settings:
+    settings = settings.changed()  # Rounds are no budget here.
     generations = GENERATIONS if settings.stopping.open_ended else None
     return settings.with_defaults(population=POPULATION, generations=generations)
+
+
+def is_small(settings: Settings, sites: int) -> bool:
+    """Whether a CPU breeds a generation while a GPU launches it, or ends before a GPU starts."""
+    settings = with_defaults(settings)
+    genes, generations = settings.size * sites, settings.stopping.generations
+    soon_over = generations is not None and genes * generations <= _FEW_GENES_IN_ALL
+    return genes <= _FEW_GENES or soon_over or settings.stopping.brief
 
 
 def breeding(settings: Settings) -> Array:

@@ -6,7 +6,7 @@ from typing import Any
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.result import Result, Run
-from gpu_gafwa.search.settings import PLACEMENT, Stopping
+from gpu_gafwa.search.settings import PLACEMENT, Stopping, as_they_were
 from gpu_gafwa.search.solver import Watch, result_of, search
 
 
@@ -21,6 +21,6 @@ def replay(
     if run.generations < 0:
         return result_of(instance, [run.warm_start], run)
     dropped = {*PLACEMENT, *Stopping.specs()}
-    options = {name: value for name, value in run.settings.items() if name not in dropped}
-    options |= {**placement, "generations": run.generations}
+    options = {k: v for k, v in as_they_were(run.settings).items() if k not in dropped}
+    options |= {**placement, "generations": run.generations, "rounds": run.rounds or None}
     return search(instance, options, halt, run.warm_start, watch, run.cooling)

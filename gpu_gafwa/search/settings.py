@@ -9,6 +9,10 @@ from gpu_gafwa.options import Options, option, refuse_unknown
 
 ALGORITHMS = ("guided", "hybrid", "ga", "fwa")
 MAX_POPULATION = 2**22
+MAX_CREW = 2**14
+EDITION = 2
+"""The newest tuning of guided explosions. A stored run that names none had the first."""
+
 PLACEMENT = ("backend", "threads", "gpu")
 """The options that say where a search runs. They never change its plan."""
 
@@ -26,7 +30,7 @@ class Search(Options):
         None,
         int,
         "Chromosomes [default: 100; for guided, what suits the backend].",
-        least=2,
+        least=1,
         most=MAX_POPULATION,
     )
 
@@ -36,6 +40,9 @@ class Stopping(Options):
     """When to stop. The first rule that is met ends the run."""
 
     generations: int | None = option(None, int, "Stop after this many generations.", most=10**12)
+    rounds: int | None = option(
+        None, int, "Stop after this many rounds of sparks, in guided.", least=1, most=10**15
+    )
     time_limit: float | None = option(None, float, "Stop after this many seconds.", positive=True)
     stagnation: int | None = option(
         None, int, "Stop after this many generations with no better plan.", least=1, most=10**12
@@ -45,7 +52,12 @@ class Stopping(Options):
     @property
     def open_ended(self) -> bool:
         """Whether the run needs a budget. A target may never be reached."""
-        return self.generations is None and self.time_limit is None and self.stagnation is None
+        return not self.given().keys() - {"target"}
+
+    @property
+    def brief(self) -> bool:
+        """Whether starting a GPU would take much of the time."""
+        return self.time_limit is not None and self.time_limit <= 1
 
 
 @dataclass(frozen=True)
@@ -83,10 +95,24 @@ class Explosions(Options):
 class Chains(Options):
     """Guided explosions."""
 
+    lanes: int | None = option(
+        None,
+        int,
+        "Sparks in flight, shared out between fireworks and crews [default: a GPU's fill].",
+        least=1,
+        most=MAX_POPULATION,
+    )
+    crew: int | None = option(
+        None,
+        int,
+        "Sparks that a firework fires in a round [default: 1, or what suits the lanes].",
+        least=1,
+        most=MAX_CREW,
+    )
     chain: int | None = option(
         None,
         int,
-        "Sparks that a firework makes in a generation [default: what suits the backend].",
+        "Rounds in a generation [default: what suits the instance and the crew].",
         least=1,
         most=10**7,
     )
@@ -98,6 +124,9 @@ class Chains(Options):
         "Generations from hot to cold, after which it starts again [default: the whole run].",
         least=1,
         most=10**12,
+    )
+    edition: int | None = option(
+        None, int, "The tuning to search with [default: the newest].", least=1, most=EDITION
     )
 
 
@@ -114,6 +143,13 @@ class Saving(Options):
 SEARCH_OPTIONS = (Search, Stopping, Genetics, Explosions, Chains)
 
 
+def as_they_were(stored: Mapping[str, Any]) -> dict[str, Any]:
+    """A stored run's settings, and for those that it lacks, the values that its release used."""
+    if stored.get("algorithm") != "guided" or "edition" in stored:
+        return dict(stored)
+    return {"edition": 1, "crew": 1, "lanes": stored.get("population"), **stored}
+
+
 @dataclass(frozen=True)
 class Settings:
     search: Search
@@ -121,6 +157,11 @@ class Settings:
     genetics: Genetics
     explosions: Explosions
     chains: Chains
+
+    def __post_init__(self) -> None:
+        crewed = self.search.algorithm == "guided" and (self.chains.crew or self.chains.lanes)
+        if self.search.population == 1 and not crewed:
+            raise InputError("`population` must be at least 2, or in guided be given a `crew`.")
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
@@ -132,6 +173,19 @@ class Settings:
     def size(self) -> int:
         assert self.search.population, "The algorithm has not filled in its default."
         return self.search.population
+
+    @property
+    def crew(self) -> int:
+        return self.chains.crew or 1
+
+    @property
+    def chain(self) -> int:
+        assert self.chains.chain, "The algorithm has not filled in its default."
+        return self.chains.chain
+
+    @property
+    def edition(self) -> int:
+        return self.chains.edition or EDITION
 
     def changed(self, **values: Any) -> Self:
         return self.of(self.relevant() | values)
@@ -148,4 +202,7 @@ class Settings:
             "fwa": ("genetics", "chains"),
         }[self.search.algorithm]
         groups = [getattr(self, group.name) for group in fields(self) if group.name not in unread]
-        return {name: value for group in groups for name, value in group.given().items()}
+        values = {name: value for group in groups for name, value in group.given().items()}
+        if "chains" in unread:
+            values.pop("rounds", None)
+        return values

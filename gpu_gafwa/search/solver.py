@@ -122,13 +122,14 @@ def search(
             tuple(logbook.cooling),
             warm_start,
             proofs,
+            *((logbook.rounds, logbook.sparks) if settings.search.algorithm == "guided" else ()),
         )
 
     def observe() -> None:
         if watch:
             now = logbook.history[-1]._replace(generation=logbook.generation, seconds=halt.seconds)
             watch(now, engine.settings)
-        if saver.is_due():
+        if saver.is_due(engine.settings, logbook):
             saver.save(engine, logbook, record("checkpoint"))
 
     reason = evolve(engine, logbook, rules_for(engine), halt, observe)

@@ -16,6 +16,8 @@ def rules_for(engine: Engine) -> list[Rule]:
         rules.append(_target(stopping.target, engine))
     if stopping.generations is not None:
         rules.append(_generations(stopping.generations))
+    if stopping.rounds is not None:
+        rules.append(_rounds(stopping.rounds))
     if stopping.stagnation is not None:
         rules.append(_stagnation(stopping.stagnation))
     return rules
@@ -23,6 +25,10 @@ def rules_for(engine: Engine) -> list[Rule]:
 
 def _generations(count: int) -> Rule:
     return lambda logbook: "generations" if logbook.generation >= count else None
+
+
+def _rounds(count: int) -> Rule:
+    return lambda logbook: "rounds" if logbook.rounds >= count else None
 
 
 def _stagnation(count: int) -> Rule:

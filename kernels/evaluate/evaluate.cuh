@@ -1,8 +1,8 @@
 // Decoding and costing chromosomes. The twin of cpu/evaluate/decode.py.
 //
-// One block scores one chromosome. A warp takes a depot: it gathers that depot's sites, and cuts
-// them into trips 32 stops at a time with scans. A thread takes a stop for its leg and its window
-// cost, and a trip for its end. The block works in the Scratch below.
+// One block scores one chromosome. A warp takes a type of vehicle: it gathers that type's sites,
+// and cuts them into trips 32 stops at a time with scans. A thread takes a stop for its leg and its
+// window cost, and a trip for its end. The block works in the Scratch below.
 #pragma once
 #include "parking.cuh"
 #include "../warp.cuh"
@@ -35,44 +35,37 @@ struct Scratch {
         trips((Trip*)(car_parks + problem.depot_count)),
         stops((Stop*)(trips + problem.site_count)),
         counts((int*)(stops + problem.site_count)),
-        sites((u16*)(counts + problem.depot_count)),
+        sites((u16*)(counts + problem.vehicle_count)),
         firsts(sites + problem.site_count) {}
 
   __device__ int site(int position) const { return sites[position] & (MARKED - 1); }
 
-  // Where a depot's stops begin. A whole warp must ask.
-  __device__ int start(int home) const {
+  // Where a type's stops begin. A whole warp must ask.
+  __device__ int start(int kind) const {
     int before = 0;
 #pragma unroll 1
-    for (int depot = lane(); depot < home; depot += LANES) before += counts[depot];
+    for (int other = lane(); other < kind; other += LANES) before += counts[other];
     return warp_sum(before);
   }
 };
 
-// These loops are short, and unrolling them would only cost registers.
-#define FOR_EACH_THREAD(index, count) \
-  _Pragma("unroll 1") for (int index = threadIdx.x; index < (count); index += blockDim.x)
-#define FOR_EACH_WARP(index, count) \
-  for (int index = threadIdx.x / LANES; index < (count); index += blockDim.x / LANES)
-
 __device__ inline void partition(const Problem& problem, const Gene* genes, Scratch scratch) {
   int sites = problem.site_count;
   if (threadIdx.x == 0) *scratch.bill = {0, 0};
-  FOR_EACH_THREAD(home, problem.depot_count) {
-    scratch.counts[home] = scratch.car_parks[home].parked = 0;
-  }
+  FOR_EACH_THREAD(kind, problem.vehicle_count) scratch.counts[kind] = 0;
+  FOR_EACH_THREAD(end, problem.depot_count) scratch.car_parks[end].parked = 0;
   __syncthreads();
   FOR_EACH_THREAD(column, sites) atomicAdd(&scratch.counts[genes[sites + column] & (LAST - 1)], 1);
   __syncthreads();
-  FOR_EACH_WARP(home, problem.depot_count) {
-    int next = scratch.start(home), stop = next + scratch.counts[home];
+  FOR_EACH_WARP(kind, problem.vehicle_count) {
+    int next = scratch.start(kind), stop = next + scratch.counts[kind];
     for (int column = lane(); next < stop; column += LANES) {
-      int depot = column < sites ? genes[sites + column] : LAST - 1;
-      bool ours = (depot & (LAST - 1)) == home;
-      unsigned votes = __ballot_sync(ALL_LANES, ours);
-      int position = next + __popc(votes & ((1u << lane()) - 1));
-      if (ours) scratch.sites[position] = genes[column] | (depot & LAST ? MARKED : 0);
-      next += __popc(votes);
+      int gene = column < sites ? genes[sites + column] : LAST - 1;
+      bool ours = (gene & (LAST - 1)) == kind;
+      unsigned lanes = votes(ours);
+      int position = next + count_below(lanes);
+      if (ours) scratch.sites[position] = genes[column] | (gene & LAST ? MARKED : 0);
+      next += __popc(lanes);
     }
   }
   __syncthreads();  // partitioned
@@ -81,7 +74,7 @@ __device__ inline void partition(const Problem& problem, const Gene* genes, Scra
 __device__ inline void look_up_legs(const Problem& problem, Scratch scratch) {
   FOR_EACH_THREAD(position, problem.site_count) {
     int before = scratch.site(larger(position - 1, 0));
-    scratch.stops[position].leg = problem.leg(before, scratch.site(position));
+    scratch.stops[position].leg = leg_between(problem, before, scratch.site(position));
   }
   __syncthreads();  // looked up
 }
@@ -89,25 +82,26 @@ __device__ inline void look_up_legs(const Problem& problem, Scratch scratch) {
 // A trip's totals up to one of its stops.
 struct Progress {
   Clock clock;
-  int load;
+  int cargo[CARGO];
   i64 distance;
 };
 
-__device__ inline bool overruns(const Problem& problem, int home, int last, Progress at) {
-  const Depot& depot = problem.depots[home];
-  int end = problem.rules.closed ? home : problem.sites[last].nearest;
-  Leg leg = problem.leg_home(last, end);
+__device__ inline bool overruns(const Problem& problem, const Vehicle& vehicle, int last,
+                                const Progress& at) {
+  int end = problem.rules.closed ? vehicle.depot : problem.sites[last].nearest;
+  Leg leg = leg_home(problem, last, end);
   int arrival = at.clock.busy + at.clock.ready + leg.time;
-  return at.load > depot.capacity || at.distance + leg.distance > depot.max_distance ||
-         arrival - departure(at.clock) > depot.max_duration || arrival > problem.depots[end].closes;
+  Journey journey = {at.distance + leg.distance, arrival - departure(at.clock),
+                     arrival - problem.depots[end].closes};
+  return overflows(vehicle, at.cargo) || journey_broken(vehicle, journey);
 }
 
 // Finds where the trip that begins at `first` ends, and moves `first` on to there.
-__device__ inline Progress drive(const Problem& problem, Scratch scratch, int home, int& first,
-                                 int stop, bool marked) {
+__device__ inline Progress drive(const Problem& problem, Scratch scratch, const Vehicle& vehicle,
+                                 int& first, int stop, bool marked) {
   int opening = first;
-  Leg out = problem.leg(problem.site_count + home, scratch.site(first));
-  Progress so_far = {set_out(problem.depots[home], problem.sites[scratch.site(first)], out.time)};
+  Leg out = leg_between(problem, problem.site_count + vehicle.depot, scratch.site(first));
+  Progress so_far = {set_out(vehicle, problem.sites[scratch.site(first)], out.time)};
   for (bool open = true; open;) {
     int position = first + lane(), last = scratch.site(smaller(position, stop - 1));
     bool live = position < stop;
@@ -116,7 +110,7 @@ __device__ inline Progress drive(const Problem& problem, Scratch scratch, int ho
     int service = live ? site.service : 0;
 
     Progress at = so_far;
-    at.load += running_sum(live ? site.demand : 0);
+    stow(vehicle, at.cargo, site, live, [](int used) { return running_sum(used); });
     at.distance += running_sum(i64(leg.distance));
     at.clock.busy += running_sum(leg.time + service);
     int driven = at.clock.busy - service, ready = so_far.clock.ready;
@@ -127,7 +121,8 @@ __device__ inline Progress drive(const Problem& problem, Scratch scratch, int ho
     }
 
     bool refused = driven + ready > site.refuses;
-    bool too_much = !marked && position > opening && (refused || overruns(problem, home, last, at));
+    bool too_much =
+        !marked && position > opening && (refused || overruns(problem, vehicle, last, at));
     int shut_out = first_lane(!live || too_much);
     int closing = first_lane(live && (marked ? scratch.sites[position] & MARKED : refused));
     int taken = smaller(shut_out, closing + 1);
@@ -137,28 +132,30 @@ __device__ inline Progress drive(const Problem& problem, Scratch scratch, int ho
     }
     if (taken) {
       auto final = [=](auto value) { return from_lane(value, taken - 1); };
-      Clock clock = {final(at.clock.busy), final(at.clock.ready), final(at.clock.latest)};
-      so_far = {clock, final(at.load), final(at.distance)};
+      so_far.clock = {final(at.clock.busy), final(at.clock.ready), final(at.clock.latest)};
+      so_far.distance = final(at.distance);
+      for (int column = 0; column < CARGO; ++column) so_far.cargo[column] = final(at.cargo[column]);
     }
     first += taken, open = shut_out == LANES && closing == LANES;
   }
   return so_far;
 }
 
-// Cuts each depot's stops into trips, and charges for their loads.
+// Cuts each type's stops into trips, and charges for their cargo.
 __device__ inline void split(const Problem& problem, Scratch scratch, bool marked) {
-  FOR_EACH_WARP(home, problem.depot_count) {
-    const Depot& depot = problem.depots[home];
-    int next = scratch.start(home), stop = next + scratch.counts[home];
+  FOR_EACH_WARP(kind, problem.vehicle_count) {
+    const Vehicle& vehicle = problem.vehicles[kind];
+    int next = scratch.start(kind), stop = next + scratch.counts[kind];
     for (int sent = 0; next < stop; ++sent) {
       int first = next;
-      Progress end = drive(problem, scratch, home, next, stop, marked);
+      Progress end = drive(problem, scratch, vehicle, next, stop, marked);
       if (lane()) continue;
       int start = departure(end.clock), leave = end.clock.busy + end.clock.ready;
       u16 last = scratch.site(next - 1), size = next - first;
-      scratch.trips[first] = {end.distance, start, leave, u16(home), last, 0, size};
-      i64 penalty = charge(problem.penalties[LOAD], end.load - depot.capacity);
-      if (sent >= depot.vehicles) penalty += surplus(problem.penalties, end.load, leave - start);
+      scratch.trips[first] = {end.distance, start, leave, u16(kind), last, 0, size};
+      i64 penalty = cargo_charge(problem.penalties, vehicle, end.cargo);
+      if (sent >= vehicle.count)
+        penalty += surplus(problem.penalties, end.cargo[CAPACITY], leave - start);
       if (penalty) atomicAdd((u64*)&scratch.bill->penalty, u64(penalty));
     }
   }
@@ -174,7 +171,6 @@ __device__ inline Bill window_costs(const Problem& problem, Scratch scratch) {
     int arrival = larger(time.soonest, time.driven + trip.departure);
     bill.cost += window_cost(problem.rules, site, arrival);
     bill.penalty += charge(problem.penalties[LATENESS], arrival - site.refuses);
-    if (site.host == trip.depot) bill.penalty += problem.rules.breach;
   }
   return bill;
 }

@@ -13,7 +13,7 @@ __device__ inline i64 end_price(const Problem& problem, const Trip& trip, int en
 }
 
 __device__ inline int preferred_end(const Problem& problem, const Trip& trip, bool marked) {
-  if (problem.rules.closed) return trip.depot;
+  if (problem.rules.closed) return problem.vehicles[trip.vehicle].depot;
   int best = problem.sites[trip.last].nearest_parking;
   i64 cheapest = UNUSED;
   for (int end = 0; marked && end < problem.depot_count; ++end) {
@@ -29,7 +29,7 @@ __device__ inline void park_in_turn(const Problem& problem, Trip* trips, CarPark
     Trip& trip = trips[first];
     i64 shortest = UNUSED;
     for (int end = 0; end < problem.depot_count; ++end) {
-      int distance = problem.leg_home(trip.last, end).distance;
+      int distance = leg_home(problem, trip.last, end).distance;
       if (distance < shortest && car_parks[end].parked < problem.depots[end].parking)
         shortest = distance, trip.end = end;
     }

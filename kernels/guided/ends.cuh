@@ -1,45 +1,51 @@
-// Where a route ends while a chain runs, and what its time limits cost.
+// Where a route ends while sparks are fired. One lane can do this alone.
 #pragma once
-#include "layout.cuh"
+#include "hard.cuh"
+#include "soft.cuh"
+#include "timeless.cuh"
+#include "waiting.cuh"
 
 namespace gafwa {
 
-__device__ inline i64 time_penalty(const Firework& firework, const Depot& depot, i64 lateness,
-                                   i64 duration) {
-  return charge(firework.penalties[LATENESS], lateness) +
-         charge(firework.penalties[DURATION], duration - depot.max_duration);
+// A route as it leaves its last site.
+struct Homeward {
+  int last, nearest_parking;
+  Leaving left;
+  i64 distance;
+};
+
+// What choosing an end depends on besides the route.
+struct Parking {
+  const Penalty* penalties;
+  const int* spaces;
+  bool far_sighted;
+};
+
+__device__ inline Journey journey_to(const Problem& problem, Parking parking, Homeward homeward,
+                                     int end) {
+  Leg leg = leg_home(problem, homeward.last, end);
+  return {parking.far_sighted ? homeward.distance + leg.distance : 0, homeward.left.busy + leg.time,
+          homeward.left.leave + leg.time - closing(problem, end)};
 }
 
-__device__ inline bool has_space(const Problem& problem, const Firework& firework,
-                                 const Route& route, int end) {
-  bool own = route.size > 0 && route.end == end;
-  return own || firework.fleets[end].parked < problem.depots[end].parking;
-}
-
-__device__ inline int cheapest_end(const Problem& problem, const Firework& firework,
-                                   const Route& route, int last, int leave, int busy) {
-  const Depot& depot = problem.depots[route.depot];
-  int best = route.depot;
+// The best depot with a space. The route has one at `own`.
+__device__ inline int choose_end(const Problem& problem, Parking parking, const Vehicle& vehicle,
+                                 int own, Homeward homeward) {
+  if (problem.rules.closed) return vehicle.depot;
+  auto has_space = [&](int end) { return (end == own) | (parking.spaces[end] > 0); };
+  int best = homeward.nearest_parking;
+  bool sound = !journey_broken(vehicle, journey_to(problem, parking, homeward, best));
+  if (sound & has_space(best)) return best;
+  best = vehicle.depot;
   i64 cheapest = UNUSED;
 #pragma unroll 1
   for (int end = 0; end < problem.depot_count; ++end) {
-    Leg leg = problem.leg_home(last, end);
-    int lateness = leave + leg.time - problem.depots[end].closes;
-    i64 price = (depot.distance_cost + 1) * leg.distance +
-                time_penalty(firework, depot, lateness, busy + leg.time);
-    if (price < cheapest && has_space(problem, firework, route, end)) best = end, cheapest = price;
+    i64 price = (vehicle.distance_cost + 1) * leg_home(problem, homeward.last, end).distance;
+    Journey journey = journey_to(problem, parking, homeward, end);
+    price += journey_charge(parking.penalties, vehicle, journey);
+    if (price < cheapest && has_space(end)) best = end, cheapest = price;
   }
   return best;
-}
-
-__device__ inline int choose_end(const Problem& problem, const Firework& firework,
-                                 const Route& route, int last, int leave, int busy) {
-  if (problem.rules.closed) return route.depot;
-  int end = problem.sites[last].nearest_parking, time = problem.leg_home(last, end).time;
-  bool on_time = leave + time <= problem.depots[end].closes;
-  bool brief = busy + time <= problem.depots[route.depot].max_duration;
-  if (on_time && brief && has_space(problem, firework, route, end)) return end;
-  return cheapest_end(problem, firework, route, last, leave, busy);
 }
 
 }  // namespace gafwa

@@ -1,79 +1,87 @@
-// Recombination: a firework takes over whole routes of its mate. For one lane.
+// Recombination: a firework takes over whole routes of its mate.
 #pragma once
-#include "routes.cuh"
+#include "chromosome.cuh"
+#include "draft.cuh"
 
 namespace gafwa {
 
-struct Chromosome {
-  const Gene *sites, *depots;
-
-  __device__ Chromosome(const Problem& problem, const Sky& sky, int row)
-      : sites(sky.genes + i64(row) * 2 * problem.site_count), depots(sites + problem.site_count) {}
-  __device__ int depot(int column) const { return depots[column] & (LAST - 1); }
-  __device__ bool ends_at(int column) const { return depots[column] & LAST; }
-};
-
-__device__ inline int add_route(const Problem& problem, const Firework& firework, Chromosome genes,
-                                int first, int last) {
-  int head = open_route(problem, firework, genes.depot(last)), node = head;
-  for (int column = first; column <= last; ++column)
-    join(firework, node, genes.sites[column]), node = genes.sites[column];
-  firework.nodes[node].next = NONE;
-  return head;
-}
-
-__device__ inline void give_way(const Problem& problem, const Firework& firework, Chromosome mate,
-                                int first, int last) {
-  for (int column = first; column <= last; ++column) {
-    int site = mate.sites[column];
-    if (firework.nodes[site].route == NONE) continue;
-    touch(firework, firework.nodes[site].route);
-    take_out(firework, site);
+// Packs the sites of so many that are `kept` to the front, in order, and returns their count.
+template <class SiteAt, class Kept, class Put>
+__device__ int pack(int count, SiteAt site_at, Kept kept, Put put) {
+  int packed = 0;
+  for (int first = 0; first < count; first += LANES) {
+    int site = first + lane() < count ? site_at(first + lane()) : NONE;
+    bool stays = site != NONE && kept(site);
+    unsigned lanes = votes(stays);
+    __syncwarp();
+    if (stays) put(packed + count_below(lanes), site);
+    packed += __popc(lanes);
   }
-  for (int entry = 0; entry < firework.chain->touched; ++entry) {
-    int index = firework.touched[entry];
-    if (firework.routes[index].marks & GRAFTED) continue;
-    refresh(problem, firework, problem.site_count + index, NONE);
-    if (2 * firework.routes[index].size <= firework.kept_routes[index].size)
-      dissolve(problem, firework, index);
+  __syncwarp();
+  return packed;
+}
+
+// Renews a route without its pending sites. One that has lost half of its sites goes.
+__device__ inline void close_ranks(Draft& draft, int name) {
+  Route route = draft.route(name);
+  const Stop* old = draft.stops_of(route);
+  if (route.size) make_room(draft, route);
+  Stop* stops = draft.stops_of(route);
+  int size = pack(
+      route.size, [=](int index) { return old[index + 1].place; },
+      [&](int site) { return draft.locate(site).route != NONE; },
+      [=](int index, int site) { stops[index + 1].place = site; });
+  rewrite(draft, name, route, route.vehicle, size, [=](int at) { return stops[at].place; });
+  if (size && 2 * size <= draft.plan.routes[route.slot].size) dissolve(draft, name);
+}
+
+__device__ inline void give_way(Draft& draft, const Gene* sites, int count) {
+  for (int column = 0; column < count; ++column) {
+    int site = sites[column], name = draft.locate(site).route;
+    if (name == NONE) continue;
+    if (name < DRAFTED && draft.in_slot(name) == name) {
+      int copy = touch(draft, name);
+      if (lane() == 0) draft.route(copy) = draft.plan.routes[name];
+    }
+    take_out(draft, 1, [=](int) { return Leaver{site}; });
+    __syncwarp();
   }
+  for (int name = DRAFTED; name < DRAFTED + draft.touched; ++name)
+    if (!(draft.route(name).marks & GRAFTED)) close_ranks(draft, name);
 }
 
-__device__ inline void free_vehicle(const Problem& problem, const Firework& firework, int depot) {
-  int smallest = NONE, size = NONE;
-  for (int index = problem.depot_count; index < firework.chain->high; ++index) {
-    const Route& route = firework.routes[index];
-    if (route.size && route.size < size && route.depot == depot && !(route.marks & GRAFTED))
-      smallest = index, size = route.size;
+__device__ inline void free_vehicle(Draft& draft, int vehicle) {
+  constexpr int MOST = 0x7FFF;
+  int best = 0;  // The smallest route in the lowest slot has the highest key.
+  for (int slot = draft.problem.vehicle_count + lane(); slot < draft.high; slot += LANES) {
+    const Route& route = draft.route(draft.in_slot(slot));
+    if (route.size && route.vehicle == vehicle && !(route.marks & GRAFTED))
+      best = larger(best, (MOST - route.size) << 15 | (MOST - slot));
   }
-  if (smallest != NONE) dissolve(problem, firework, smallest);
+  best = warp_max(best);
+  if (best) dissolve(draft, draft.in_slot(MOST - (best & MOST)));
 }
 
-__device__ inline void drop_placed(const Firework& firework) {
-  int count = 0;
-  for (int entry = 0; entry < firework.chain->pending; ++entry)
-    if (firework.nodes[firework.pending[entry]].route == NONE)
-      firework.pending[count++] = firework.pending[entry];
-  firework.chain->pending = count;
-}
-
-__device__ inline void graft(const Problem& problem, const Guide& guide, const Firework& firework,
-                             const Sky& sky, int site, i64 key) {
-  Chromosome mate(problem, sky, firework.chain->mate);
-  for (int turn = 0; turn <= below(key, 0, guide.tuning.graft_routes); ++turn) {
-    int first = firework.mate_columns[site], last = first;
+__device__ inline void graft(Draft& draft, Chromosome mate, int site, i64 key) {
+  u16* pending = draft.far.pending;
+  for (int turn = 0; turn <= below(key, 0, draft.guide.tuning.graft_routes); ++turn) {
+    int first = draft.plan.mate_columns[site], last = first;
     while (first && !mate.ends_at(first - 1)) --first;
     while (!mate.ends_at(last)) ++last;
-    int depot = mate.depot(last);
-    give_way(problem, firework, mate, first, last);
-    if (!can_open(problem, guide, firework, depot)) free_vehicle(problem, firework, depot);
-    if (!can_open(problem, guide, firework, depot)) return;
-    int head = add_route(problem, firework, mate, first, last);
-    refresh(problem, firework, head, NONE);
-    firework.routes[head - problem.site_count].marks |= GRAFTED;
-    drop_placed(firework);
-    if (firework.chain->pending == 0) return;
-    site = firework.pending[below(key, turn + 1, firework.chain->pending)];
+    int vehicle = mate.vehicle(last), size = last - first + 1;
+    give_way(draft, mate.sites + first, size);
+    if (!can_open(draft, vehicle)) free_vehicle(draft, vehicle);
+    if (!can_open(draft, vehicle)) return;
+    int name = open_route(draft);
+    Route route = draft.route(name);
+    route.marks |= GRAFTED;
+    rewrite(draft, name, route, vehicle, size, [=](int at) { return mate.sites[first + at - 1]; });
+    draft.pending = pack(
+        draft.pending, [=](int index) { return pending[index]; },
+        [&](int out) { return draft.locate(out).route == NONE; },
+        [=](int index, int out) { pending[index] = out; });
+    if (!draft.pending) return;
+    site = pending[below(key, turn + 1, draft.pending)];
   }
 }
 

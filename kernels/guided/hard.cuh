@@ -1,63 +1,103 @@
-// Hard windows. Summaries of what lies before and after each node price an insertion at once.
+// Hard windows. Summaries of what lies before and after each stop price an insertion at once.
+//
+// Less the time driven, a stop only clamps the clock to its window. Clamps compose into clamps, so
+// a scan up the lanes gives each `leave`, and a scan down them each `due`.
 #pragma once
-#include "node.cuh"
+#include "visit.cuh"
 
-namespace gafwa {
-struct Node {
-  NODE_LINKS, latest, due, busy_after, done;
-  i64 distance, warp, warp_after;
+namespace gafwa::hard {
+
+[[maybe_unused]] constexpr bool LOOKS_BACK = true, SHIFTS = false;
+
+struct Clamp {
+  int low, high;
+
+  __device__ int operator()(int clock) const { return larger(low, smaller(high, clock)); }
+  __device__ Clamp after(Clamp first) const { return {(*this)(first.low), (*this)(first.high)}; }
 };
-}  // namespace gafwa
 
-#include "ends.cuh"
-
-namespace gafwa {
-
-__device__ inline void begin(Node& head) { head.warp = 0, head.latest = NEVER; }
-
-__device__ inline int leaving(const Node& node, const Site& site, int into) {
-  return larger(smaller(node.leave + into, site.refuses), site.opens) + site.service;
+__device__ inline Clamp window_of(const Visit& visit) {
+  if (!visit.at_site) return {-NEVER, NEVER};
+  return {visit.site.opens - visit.driven, visit.site.refuses - visit.driven};
 }
 
-__device__ inline void extend(const Problem& problem, const Node& node, Node& following) {
-  const Site& site = problem.sites[following.place];
-  following.warp = node.warp + larger(node.leave + node.time - site.refuses, 0);
-  following.leave = leaving(node, site, node.time);
-  following.latest = smaller(node.latest, site.refuses - node.busy - node.time);
+// A lane with none so far below or above it gets its own clamp back, and that changes nothing.
+template <class Shuffle>
+__device__ Clamp composed(Clamp clamp, Shuffle shuffle) {
+  for (int step = 1; step < LANES; step *= 2)
+    clamp = clamp.after({shuffle(clamp.low, step), shuffle(clamp.high, step)});
+  return clamp;
 }
 
-__device__ inline void close(const Firework& firework, const Problem& problem, Route& route,
-                             int changed) {
-  Node& last = firework.nodes[route.last];
-  int closes = problem.depots[route.end].closes;
-  int arrival = last.leave + last.time, busy = last.busy + last.time;
-  int start = larger(smaller(last.latest, closes - busy), problem.depots[route.depot].opens);
-  route.windows = 0, route.lateness = last.warp + larger(arrival - closes, 0);
-  route.duration = larger(busy, smaller(arrival, closes) - start);
-  last.due = closes, last.warp_after = 0, last.busy_after = 0, last.done = 0;
-  for (const Node* node = firework.nodes + changed; node->prev != NONE;) {
-    const Site& site = problem.sites[node->place];
-    Node& before = firework.nodes[node->prev];
-    int step = site.service + node->time;
-    before.warp_after = node->warp_after + larger(site.opens + step - node->due, 0);
-    before.due = larger(site.opens, smaller(site.refuses, node->due - step));
-    before.busy_after = step + node->busy_after;
-    before.done = larger(node->done, smaller(site.opens + step, node->due) + node->busy_after);
-    node = &before;
+// What one run of 32 stops hands on to the next. Clocks are less the time driven.
+struct Schedule {
+  int clock, latest = NEVER, busy = 0;
+  i64 warp = 0;
+  int due = 0, done = -NEVER;
+
+  __device__ Schedule(const Vehicle& vehicle) : clock(vehicle.opens) {}
+
+  __device__ void advance(const Problem&, Stop& stop, const Visit& visit, int last_lane) {
+    Clamp window = window_of(visit);
+    auto up = [](int value, int step) { return __shfl_up_sync(ALL_LANES, value, step); };
+    int now = composed(window, up)(clock);
+    stop.latest = running_min(smaller(latest, window.high));
+    stop.busy = visit.driven + visit.site.service, stop.leave = now + stop.busy;
+    int over = larger(from_below(now, clock) - window.high, 0);
+    stop.warp = warp;
+    if (votes(over)) stop.warp += running_sum(i64(over)), warp = from_lane(stop.warp, last_lane);
+    clock = from_lane(now, last_lane), latest = from_lane(stop.latest, last_lane);
+    busy = from_lane(stop.busy, last_lane);
   }
+
+  __device__ Leaving leaving() const { return {clock + busy, busy}; }
+
+  __device__ void finish(const Problem& problem, const Vehicle& vehicle, Route& route, int home) {
+    int closes = closing(problem, route.end);
+    busy += home, due = closes - busy;
+    int arrival = clock + busy, departure = larger(smaller(latest, due), vehicle.opens);
+    route.lateness = warp + larger(arrival - closes, 0);
+    route.duration = larger(busy, smaller(arrival, closes) - departure);
+  }
+
+  __device__ void look_back(const Problem&, Route&, const Stop*, Stop& stop, Visit visit) {
+    visit.driven = stop.busy - visit.site.service;
+    Clamp window = window_of(visit);
+    auto down = [](int value, int step) { return __shfl_down_sync(ALL_LANES, value, step); };
+    int own_due = composed(window, down)(due), next_due = from_above(own_due, due);
+    int ending = larger(done, smaller(window.low, next_due));
+    for (int step = 1; step < LANES; step *= 2) ending = larger(ending, down(ending, step));
+    stop.busy_after = busy - stop.busy - stop.time, stop.due = next_due + stop.busy + stop.time;
+    stop.done = larger(from_above(ending, done) + busy, 0);
+    if (visit.position >= LANES) due = from_lane(own_due, 0), done = from_lane(ending, 0);
+  }
+};
+
+__device__ inline void begin(Stop& head, const Vehicle& vehicle) {
+  head.leave = vehicle.opens, head.latest = NEVER;
 }
 
-__device__ inline i64 time_cost(const Firework& firework, const Problem& problem, const Node& node,
-                                const Site& site, Detour detour, i64) {
-  const Depot& depot = problem.depots[firework.routes[node.route].depot];
-  int due = node.next == NONE ? detour.closes : node.due;
-  int arrival = leaving(node, site, detour.into) + detour.onward;
-  int warp = larger(node.leave + detour.into - site.refuses, 0) + larger(arrival - due, 0);
-  int driven = node.busy + detour.into, busy = driven + site.service + detour.onward;
-  int start = larger(smaller(smaller(node.latest, site.refuses - driven), due - busy), depot.opens);
-  int done = larger(smaller(arrival, due) + node.busy_after, node.done);
-  int duration = larger(busy + node.busy_after, done - start);
-  return time_penalty(firework, depot, node.warp + warp + node.warp_after, duration);
+__device__ inline Leaving leaving(const Problem&, const Route&, const Stop& stop, const Site& site,
+                                  int into) {
+  int start = larger(smaller(stop.leave + into, site.refuses), site.opens);
+  return {start + site.service, stop.busy + into + site.service};
 }
 
-}  // namespace gafwa
+__device__ inline i64 shifted(const Problem&, const Stop*, int, int) { return 0; }
+
+__device__ inline Quote time_cost(const Problem& problem, const Penalty* penalties,
+                                  const Vehicle& vehicle, const Route& route, const Stop*,
+                                  const Stop& stop, const Site& site, Detour detour, i64) {
+  int due = detour.later ? stop.due : detour.closes;
+  Leaving left = leaving(problem, route, stop, site, detour.into);
+  int arrival = left.leave + detour.onward, busy = left.busy + detour.onward;
+  i64 warp = larger(route.lateness - larger(stop.leave + stop.time - stop.due, 0), 0);
+  warp += larger(stop.leave + detour.into - site.refuses, 0) + larger(arrival - due, 0);
+  int latest = smaller(stop.latest, site.refuses - stop.busy - detour.into);
+  int departure = larger(smaller(latest, due - busy), vehicle.opens);
+  int done = larger(smaller(arrival, due) + stop.busy_after, stop.done);
+  int duration = larger(busy + stop.busy_after, done - departure);
+  return {journey_charge(penalties, vehicle, {detour.distance, duration, warp})};
+}
+
+}  // namespace gafwa::hard

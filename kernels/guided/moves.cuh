@@ -1,60 +1,79 @@
-// Changes to whole routes that strings of sites cannot make. For one lane.
+// Changes to whole routes that strings of sites cannot make. A ruin nearby follows each.
 #pragma once
-#include "recreate.cuh"
+#include "draft.cuh"
 
 namespace gafwa {
 
-__device__ inline void exchange_tails(const Problem& problem, const Guide& guide,
-                                      const Firework& firework, int site, i64 key) {
-  int reach = guide.tuning.reach, own = firework.nodes[site].route;
-  for (int rank = below(key, 0, (reach + 1) / 2); rank < reach; ++rank) {
-    int follower = guide.follows[site * reach + rank], other = firework.nodes[follower].route;
-    if (other == own) continue;
-    join(firework, firework.nodes[follower].prev, firework.nodes[site].next);
-    join(firework, site, follower);
-    touch(firework, own), refresh(problem, firework, problem.site_count + own, NONE);
-    touch(firework, other), refresh(problem, firework, problem.site_count + other, NONE);
-    return;
+// A route of the plan keeps its `front` sites, and goes on with `tail` more from the stop `at`.
+struct Splice {
+  int slot = NONE, vehicle = 0, front = 0, at = 0, tail = 0;
+};
+
+// A move's changes, which are made in this order.
+struct Splices {
+  Splice first, second;
+};
+
+__device__ inline void splice(Draft& draft, Splices splices) {
+  for (Splice now = splices.first; now.slot != NONE; now = splices.second, splices.second = {}) {
+    Route route = draft.plan.routes[now.slot];
+    const Stop *own = draft.plan.stops + route.first, *others = draft.plan.stops + now.at;
+    rewrite(draft, now.slot, route, now.vehicle, now.front + now.tail, [=](int at) {
+      return (at <= now.front ? own + at : others + (at - now.front - 1))->place;
+    });
   }
 }
 
-__device__ inline void rehome(const Problem& problem, const Firework& firework, int index,
-                              int depot) {
-  int head = problem.site_count + index, first = firework.nodes[head].next;
-  touch(firework, index);
-  clear_head(problem, firework, index, depot);
-  join(firework, head, first);
-  refresh(problem, firework, head, NONE);
+__device__ inline Splices exchange_tails(const Draft& draft, int site, i64 key) {
+  int reach = draft.guide.tuning.reach, width = 2 * reach + draft.guide.tuning.homes;
+  const u16* follows = draft.guide.beside + site * width + reach;
+  Spot spot = draft.plan.where[site];
+  for (int first = below(key, 0, (reach + 1) >> 1); first < reach; first += LANES) {
+    Spot next = first + lane() < reach ? draft.plan.where[follows[first + lane()]] : spot;
+    int source = first_lane(next.route != spot.route);
+    if (source == LANES) continue;
+    next = {from_lane(next.at, source), from_lane(next.route, source)};
+    const Route &own = draft.plan.routes[spot.route], &other = draft.plan.routes[next.route];
+    int front = spot.at - own.first, others_front = next.at - other.first - 1;
+    return {{spot.route, own.vehicle, front, next.at, other.size - others_front},
+            {next.route, other.vehicle, others_front, spot.at + 1, own.size - front}};
+  }
+  return {};
 }
 
-__device__ inline int depot_near(const Problem& problem, int site, i64 key) {
-  int one = below(key, 0, problem.depot_count), two = below(key, 1, problem.depot_count);
-  auto way = [&](int depot) { return problem.leg(problem.site_count + depot, site).distance; };
-  return way(two) < way(one) ? two : one;
+__device__ inline int vehicle_near(const Problem& problem, int site, i64 key) {
+  int one = below(key, 0, problem.vehicle_count), two = below(key, 1, problem.vehicle_count);
+  auto away = [&](int kind) {
+    return leg_between(problem, problem.site_count + problem.vehicles[kind].depot, site).distance;
+  };
+  return away(two) < away(one) ? two : one;
 }
 
-__device__ inline int exchange_depots(const Problem& problem, const Firework& firework, int site,
-                                      i64 key) {
-  int own = firework.nodes[site].route, home = firework.routes[own].depot;
-  int depot = depot_near(problem, site, key), sent = firework.fleets[depot].sent;
-  if (depot == home) return site;
-  bool free = sent < problem.depots[depot].vehicles;
-  int turn = below(key, 2, sent);
-  for (int other = problem.depot_count; !free && other < firework.chain->high; ++other)
-    if (firework.routes[other].size && firework.routes[other].depot == depot && turn-- == 0)
-      rehome(problem, firework, other, home), free = true;
-  if (free) rehome(problem, firework, own, depot);
-  int first = firework.nodes[problem.site_count + own].next;
-  return draw(key, 3) & 1 ? firework.routes[own].last : first;
+// Also moves the site to one at an end of its route.
+__device__ inline Splices exchange_vehicles(const Draft& draft, int& site, i64 key) {
+  const Route& own = draft.plan.routes[draft.plan.where[site].route];
+  int vehicle = vehicle_near(draft.problem, site, key);
+  if (vehicle == own.vehicle) return {};
+  site = draft.plan.stops[own.first + (draw(key, 3) & 1 ? own.size : 1)].place;
+  Splice handed_over = {own.slot, vehicle, own.size};
+  if (draft.free[vehicle] > 0) return {handed_over};
+  int sent = draft.problem.vehicles[vehicle].count - draft.free[vehicle];
+  int other = find_slot(draft, below(key, 2, sent), [=](const Route& route) {
+    return route.size && route.vehicle == vehicle;
+  });
+  if (other == NONE) return {};
+  return {{other, own.vehicle, draft.plan.routes[other].size}, handed_over};
 }
 
-__device__ inline void found_route(const Problem& problem, const Guide& guide,
-                                   const Firework& firework, i64 key) {
-  int turn = below(key, 2, firework.chain->pending), site = firework.pending[turn];
-  int depot = draw(key, 3) & 1 ? problem.sites[site].nearest : depot_near(problem, site, key);
-  if (!can_open(problem, guide, firework, depot)) return;
-  firework.pending[turn] = firework.pending[--firework.chain->pending];
-  insert(problem, firework, site, problem.site_count + depot);
+__device__ inline void found_route(Draft& draft, i64 key) {
+  u16* pending = draft.far.pending;
+  int turn = below(key, 2, draft.pending), site = pending[turn];
+  int vehicle = draw(key, 3) & 1 ? draft.problem.sites[site].nearest_vehicle
+                                 : vehicle_near(draft.problem, site, key);
+  if (!can_open(draft, vehicle)) return;
+  --draft.pending;
+  serially([&] { pending[turn] = pending[draft.pending]; });
+  insert(draft, site, vehicle, 1);
 }
 
 }  // namespace gafwa

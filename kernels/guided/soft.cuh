@@ -1,60 +1,76 @@
 // Soft windows. Nothing waits, so an insertion shifts every later arrival by the same time.
+//
+// Each lane bounds its own insertion by the slope. The whole warp then makes the best one exact.
 #pragma once
-#include "node.cuh"
+#include "visit.cuh"
 
-namespace gafwa {
-struct Node {
-  NODE_LINKS, early, late;
-  i64 distance, windows, slope;
-};
-}  // namespace gafwa
+namespace gafwa::soft {
 
-#include "ends.cuh"
+[[maybe_unused]] constexpr bool LOOKS_BACK = false, SHIFTS = true;
 
-namespace gafwa {
+// What one run of 32 stops hands on to the next.
+struct Schedule {
+  int departure, busy = 0;
+  i64 windows = 0, slope = 0;
 
-__device__ inline void begin(Node& head) { head.windows = 0, head.slope = 0; }
+  __device__ Schedule(const Vehicle& vehicle) : departure(vehicle.opens) {}
 
-__device__ inline int leaving(const Node& node, const Site& site, int into) {
-  return larger(node.leave + into, node.position == 0 ? site.earliest : 0) + site.service;
-}
-
-__device__ inline void extend(const Problem& problem, const Node& node, Node& following) {
-  const Site& site = problem.sites[following.place];
-  following.leave = leaving(node, site, node.time);
-  int arrival = following.leave - site.service;
-  following.early = site.earliest - arrival, following.late = arrival - site.latest;
-  following.windows = node.windows + window_cost(problem.rules, site, arrival);
-  i64 gain = arrival < site.earliest ? problem.rules.early_price : 0;
-  following.slope = node.slope + (arrival > site.latest ? problem.rules.late_price : 0) - gain;
-}
-
-__device__ inline void close(const Firework& firework, const Problem& problem, Route& route, int) {
-  const Node& last = firework.nodes[route.last];
-  route.windows = last.windows, route.duration = last.busy + last.time;
-  route.lateness = larger(last.leave + last.time - problem.depots[route.end].closes, 0);
-}
-
-__device__ inline i64 time_cost(const Firework& firework, const Problem& problem, const Node& node,
-                                const Site& site, Detour detour, i64 room) {
-  const Route& route = firework.routes[node.route];
-  const Depot& depot = problem.depots[route.depot];
-  int leave = leaving(node, site, detour.into);
-  i64 cost = node.windows + window_cost(problem.rules, site, leave - site.service);
-  int duration = route.duration + detour.into + site.service + detour.onward - node.time;
-  if (node.next == NONE)
-    return cost + time_penalty(firework, depot, leave + detour.onward - detour.closes, duration);
-  const Node& last = firework.nodes[route.last];
-  int was_reached = problem.sites[node.next].earliest - firework.nodes[node.next].early;
-  int shift = leave + detour.onward - was_reached;
-  cost += time_penalty(firework, depot, last.leave + last.time + shift - detour.closes, duration);
-  for (const Node* at = &node;;) {
-    i64 bound = cost + last.windows - at->windows + (last.slope - at->slope) * shift;
-    if (at->next == NONE || bound >= room) return bound;
-    at = firework.nodes + at->next;
-    cost += problem.rules.early_price * larger(at->early - shift, 0);
-    cost += problem.rules.late_price * larger(at->late + shift, 0);
+  __device__ void advance(const Problem& problem, Stop& stop, const Visit& visit, int last_lane) {
+    const Rules& rules = problem.rules;
+    int opens = departure, in_time = from_lane(visit.site.earliest - visit.driven, 1);
+    if (visit.position < LANES) departure = larger(departure, in_time);
+    int arrival = departure + visit.driven, leave = arrival + visit.site.service;
+    stop.leave = visit.position ? leave : opens, stop.next = leave + stop.time;
+    stop.early = visit.site.earliest - arrival, stop.late = arrival - visit.site.latest;
+    stop.windows = windows + running_sum(window_cost(rules, visit.site, arrival));
+    unsigned early = votes(stop.early > 0), late = votes(stop.late > 0);
+    auto slope_of = [&](unsigned lanes) {
+      return rules.late_price * __popc(late & lanes) - rules.early_price * __popc(early & lanes);
+    };
+    stop.slope = slope + slope_of(ALL_LANES >> (LANES - 1 - lane())), slope += slope_of(ALL_LANES);
+    windows = from_lane(stop.windows, last_lane), busy = from_lane(leave - departure, last_lane);
   }
+
+  __device__ Leaving leaving() const { return {departure + busy, busy}; }
+
+  __device__ void finish(const Problem& problem, const Vehicle&, Route& route, int home) {
+    route.windows = windows, route.duration = busy + home;
+    route.lateness = larger(departure + route.duration - closing(problem, route.end), 0);
+  }
+
+  __device__ void look_back(const Problem&, Route&, const Stop*, Stop&, const Visit&) {}
+};
+
+__device__ inline void begin(Stop& head, const Vehicle& vehicle) { head.leave = vehicle.opens; }
+
+__device__ inline Leaving leaving(const Problem& problem, const Route& route, const Stop& stop,
+                                  const Site& site, int into) {
+  int start = larger(stop.leave + into, stop.place >= problem.site_count ? site.earliest : 0);
+  return {start + site.service, route.duration - stop.time + into + site.service};
 }
 
-}  // namespace gafwa
+// What the slope leaves out when so many stops are shifted: those that cross a window's edge.
+__device__ inline i64 shifted(const Problem& problem, const Stop* stops, int count, int shift) {
+  i64 cost = 0;
+  FOR_EACH_LANE(index, count) {
+    int early = stops[index].early, late = stops[index].late;
+    cost += problem.rules.early_price * larger(early > 0 ? shift - early : early - shift, 0);
+    cost += problem.rules.late_price * larger(late > 0 ? -late - shift : late + shift, 0);
+  }
+  return votes(cost) ? warp_sum(cost) : 0;
+}
+
+__device__ inline Quote time_cost(const Problem& problem, const Penalty* penalties,
+                                  const Vehicle& vehicle, const Route& route, const Stop* at,
+                                  const Stop& stop, const Site& site, Detour detour, i64) {
+  const Stop& last = at[detour.later];
+  Leaving left = leaving(problem, route, stop, site, detour.into);
+  int arrival = left.leave + detour.onward, shift = detour.later ? arrival - stop.next : 0;
+  if (detour.later) arrival = last.leave + last.time + shift;
+  Journey journey = {detour.distance, left.busy + detour.onward, arrival - detour.closes};
+  i64 cost = route.windows + window_cost(problem.rules, site, left.leave - site.service);
+  cost += (last.slope - stop.slope) * shift;
+  return {cost + journey_charge(penalties, vehicle, journey), shift};
+}
+
+}  // namespace gafwa::soft

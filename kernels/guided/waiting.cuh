@@ -1,98 +1,115 @@
-// Wait and mixed windows. One stop can move the departure, so an insertion is priced by walking.
+// Wait and mixed windows. One stop can move the departure, so each lane walks its own insertion.
 #pragma once
-#include "node.cuh"
+#include "visit.cuh"
 
-namespace gafwa {
-struct Node {
-  NODE_LINKS, ready, latest;
-  i64 distance, late_cost, refusal;
-};
-}  // namespace gafwa
+namespace gafwa::waiting {
 
-#include "ends.cuh"
+[[maybe_unused]] constexpr bool LOOKS_BACK = true, SHIFTS = false;
 
-namespace gafwa {
+// What one run of 32 stops hands on to the next.
+struct Schedule {
+  Clock clock;
+  i64 late_cost = 0, refusal = 0;
 
-__device__ inline void begin(Node& head) {
-  head.late_cost = 0, head.refusal = 0, head.ready = head.leave, head.latest = NEVER;
-}
+  __device__ Schedule(const Vehicle& vehicle) : clock{0, vehicle.opens, NEVER} {}
 
-__device__ inline Clock clock_at(const Node& node, const Site& site, int into) {
-  return {node.busy, larger(node.ready, node.position ? 0 : site.earliest - into), node.latest};
-}
-
-__device__ inline int leaving(const Node& node, const Site& site, int into) {
-  Clock clock = visit(clock_at(node, site, into), site, into);
-  return clock.busy + clock.ready;
-}
-
-__device__ inline void extend(const Problem& problem, const Node& node, Node& following) {
-  const Site& site = problem.sites[following.place];
-  Clock clock = clock_at(node, site, node.time);
-  int arrival = clock.busy + clock.ready + node.time;
-  i64 late_cost = problem.rules.late_price * larger(arrival - site.latest, 0);
-  following.late_cost = node.late_cost + late_cost;
-  following.refusal = node.refusal + larger(arrival - site.refuses, 0);
-  clock = visit(clock, site, node.time);
-  following.ready = clock.ready, following.latest = clock.latest;
-  following.leave = clock.busy + clock.ready;
-}
-
-struct Stretch {
-  i64 early;
-  int leave;
-};
-
-__device__ inline Stretch drive(const Firework& firework, const Problem& problem, const Node* node,
-                                int stop, int arrival) {
-  Stretch stretch = {0, 0};
-  while (node->position != stop && node->next != NONE) {
-    const Site& site = problem.sites[node->next];
-    node = firework.nodes + node->next;
-    stretch.early += larger(site.earliest - arrival, 0);
-    stretch.leave = larger(arrival, site.opens) + site.service;
-    arrival = stretch.leave + node->time;
+  __device__ void advance(const Problem& problem, Stop& stop, const Visit& visit, int last_lane) {
+    const Site& site = visit.site;
+    int in_time = visit.position == 1 ? site.earliest - visit.driven : 0;
+    stop.ready = running_max(larger(larger(clock.ready, in_time), site.opens - visit.driven));
+    int ready = larger(from_below(stop.ready, clock.ready), in_time);
+    int latest = visit.at_site ? larger(site.latest - visit.driven, ready) : NEVER;
+    stop.latest = running_min(smaller(clock.latest, latest));
+    stop.busy = visit.driven + site.service, stop.leave = stop.busy + stop.ready;
+    int arrival = visit.driven + ready, late = larger(arrival - site.latest, 0);
+    stop.late_cost = late_cost, stop.refusal = refusal;
+    if (votes(late)) {
+      stop.late_cost += problem.rules.late_price * running_sum(i64(late));
+      stop.refusal += running_sum(i64(larger(arrival - site.refuses, 0)));
+      late_cost = from_lane(stop.late_cost, last_lane);
+      refusal = from_lane(stop.refusal, last_lane);
+    }
+    auto final = [=](int value) { return from_lane(value, last_lane); };
+    clock = {final(stop.busy), final(stop.ready), final(stop.latest)};
   }
-  return stretch;
+
+  __device__ Leaving leaving() const { return {clock.busy + clock.ready, clock.busy}; }
+
+  __device__ void finish(const Problem& problem, const Vehicle&, Route& route, int home) {
+    int arrival = leaving().leave + home;
+    route.windows = late_cost, route.duration = arrival - departure(clock);
+    route.lateness = refusal + larger(arrival - closing(problem, route.end), 0);
+  }
+
+  // Earliness is known only once the departure is.
+  __device__ void look_back(const Problem& problem, Route& route, const Stop* stops, Stop& stop,
+                            const Visit& visit) {
+    int first = visit.position - lane();
+    int ready = from_below(stop.ready, first && !lane() ? stops[first - 1].ready : 0);
+    int arrival = stop.busy - visit.site.service + larger(ready, departure(clock));
+    int early = visit.site.earliest - arrival;
+    route.windows += problem.rules.early_price * warp_sum(i64(larger(early, 0)));
+  }
+};
+
+__device__ inline void begin(Stop& head, const Vehicle& vehicle) {
+  head.leave = head.ready = vehicle.opens, head.latest = NEVER;
 }
 
-__device__ inline void close(const Firework& firework, const Problem& problem, Route& route, int) {
-  const Node& last = firework.nodes[route.last];
-  const Node* head = firework.nodes + problem.site_count + last.route;
-  int start = smaller(last.ready, last.latest), arrival = last.leave + last.time;
-  i64 early = drive(firework, problem, head, NONE, start + head->time).early;
-  route.windows = last.late_cost + problem.rules.early_price * early;
-  route.lateness = last.refusal + larger(arrival - problem.depots[route.end].closes, 0);
-  route.duration = arrival - start;
+__device__ inline Clock clock_at(const Problem& problem, const Stop& stop, const Site& site,
+                                 int into) {
+  int in_time = stop.place >= problem.site_count ? site.earliest - into : 0;
+  return {stop.busy, larger(stop.ready, in_time), stop.latest};
 }
 
-__device__ inline i64 time_cost(const Firework& firework, const Problem& problem, const Node& node,
-                                const Site& site, Detour detour, i64 room) {
-  Clock clock = clock_at(node, site, detour.into);
-  i64 cost = node.late_cost, refusal = node.refusal;
-  const Site* stop = &site;
+__device__ inline Leaving leaving(const Problem& problem, const Route&, const Stop& stop,
+                                  const Site& site, int into) {
+  Clock clock = visit(clock_at(problem, stop, site, into), site, into);
+  return {clock.busy + clock.ready, clock.busy};
+}
+
+// The earliness at so many stops. The clock moves on from the first arrival to the last leaving.
+__device__ inline i64 drive(const Problem& problem, const Stop* stops, int count, int arrival,
+                            int& leave) {
+  i64 early = 0;
+#pragma unroll 1
+  for (const Stop* stop = stops; stop < stops + count; ++stop) {
+    const Site& site = problem.sites[stop->place];
+    early += larger(site.earliest - arrival, 0);
+    leave = larger(arrival, site.opens) + site.service, arrival = leave + stop->time;
+  }
+  return early;
+}
+
+__device__ inline i64 shifted(const Problem&, const Stop*, int, int) { return 0; }
+
+__device__ inline Quote time_cost(const Problem& problem, const Penalty* penalties,
+                                  const Vehicle& vehicle, const Route& route, const Stop* at,
+                                  const Stop& stop, const Site& site, Detour detour, i64 room) {
+  Clock clock = clock_at(problem, stop, site, detour.into);
+  i64 cost = stop.late_cost, refusal = stop.refusal;
   int travel = detour.into, onward = detour.onward;
-  for (int next = node.next;;) {
+  Site visited = site;
+#pragma unroll 1
+  for (int step = 1;; ++step) {
     int arrival = clock.busy + clock.ready + travel;
-    cost += problem.rules.late_price * larger(arrival - stop->latest, 0);
-    refusal += larger(arrival - stop->refuses, 0);
-    if (cost + charge(firework.penalties[LATENESS], refusal) >= room) return room;
-    clock = visit(clock, *stop, travel);
-    if (next == NONE) break;
-    stop = problem.sites + next, travel = onward;
-    onward = firework.nodes[next].time, next = firework.nodes[next].next;
+    cost += problem.rules.late_price * larger(arrival - visited.latest, 0);
+    refusal += larger(arrival - visited.refuses, 0);
+    if (cost + charge(penalties[LATENESS], refusal) >= room) return {room};
+    clock = visit(clock, visited, travel);
+    if (step > detour.later) break;
+    visited = problem.sites[at[step].place], travel = onward, onward = at[step].time;
   }
-  int end = clock.busy + clock.ready + onward, start = departure(clock);
-  const Depot& depot = problem.depots[firework.routes[node.route].depot];
-  cost += time_penalty(firework, depot, refusal + larger(end - detour.closes, 0), end - start);
-  if (cost >= room) return room;
-  const Node* head = firework.nodes + problem.site_count + node.route;
-  Stretch before = drive(firework, problem, head, node.position, start + head->time);
-  int arrival = larger(before.leave, start) + detour.into;
-  onward = larger(arrival, site.opens) + site.service + detour.onward;
-  i64 early = before.early + larger(site.earliest - arrival, 0);
-  early += drive(firework, problem, &node, NONE, onward).early;
-  return cost + problem.rules.early_price * early;
+  int arrival = clock.busy + clock.ready + onward, start = departure(clock), leave = start;
+  refusal += larger(arrival - detour.closes, 0);
+  cost += journey_charge(penalties, vehicle, {detour.distance, arrival - start, refusal});
+  if (cost >= room) return {room};
+  int before = route.size - detour.later;
+  i64 early = drive(problem, at - before + 1, before, start + at[-before].time, leave);
+  arrival = leave + detour.into, early += larger(site.earliest - arrival, 0);
+  arrival = larger(arrival, site.opens) + site.service + detour.onward;
+  early += drive(problem, at + 1, detour.later, arrival, leave);
+  return {cost + problem.rules.early_price * early};
 }
 
-}  // namespace gafwa
+}  // namespace gafwa::waiting

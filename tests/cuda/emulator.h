@@ -76,8 +76,23 @@ UNCHECKED void call(void (*kernel)(T...), void** values) {
 #define __shfl_sync(mask, value, lane) emulator::shuffle(mask, value, (lane) & 31, __LINE__)
 #define __shfl_up_sync(mask, value, step) \
   emulator::shuffle(mask, value, threadIdx.x % 32 - (threadIdx.x % 32 >= step ? step : 0), __LINE__)
+#define __shfl_down_sync(mask, value, step) \
+  emulator::shuffle(mask, value, threadIdx.x % 32 + (threadIdx.x % 32 + step < 32 ? step : 0), __LINE__)
+#define __shfl_xor_sync(mask, value, bits) \
+  emulator::shuffle(mask, value, (threadIdx.x % 32) ^ (bits), __LINE__)
+#define __float_as_int(value) __builtin_bit_cast(int, value)
 #define __popc __builtin_popcount
 #define __ffs __builtin_ffs
+
+template <class T>
+void atomicMin(T* place, T value) {
+  if (value < *place) *place = value;
+}
+
+template <class T>
+void atomicMax(T* place, T value) {
+  if (value > *place) *place = value;
+}
 
 template <class T>
 T atomicAdd(T* place, T amount) {

@@ -39,8 +39,9 @@ def compiled(code, architecture, options=OPTIONS):
     return Usage(registers, sum(map(int, re.findall(r"(\d+) bytes spill", log))))
 
 
-def kernel_usage(file, architecture):
-    return compiled(source(file), architecture)
+def kernel_usage(file, architecture, timing="hard"):
+    """With every limit compiled in."""
+    return compiled(f"#define TIMING {timing}\n{source(file)}", architecture)
 
 
 def operator_usage(architecture):

@@ -43,10 +43,14 @@ def test_a_missing_barrier(stand_in, barrier):
     assert caught(stand_in, evaluate)
 
 
-def test_a_missing_barrier_in_a_guided_warp(stand_in):
-    spoil(stand_in, "__syncwarp();  // done serially", "")
-    options = {"population": 2, "chain": 5, "generations": 1}
-    assert caught(stand_in, lambda backend: trail(solve(INSTANCE, backend=backend, **options)))
+@pytest.mark.parametrize(
+    "barrier",
+    ["__syncwarp();  // done serially", "__syncwarp();  // keyed", "__syncthreads();  // adopted"],
+)
+def test_a_missing_barrier_in_a_round(stand_in, barrier):
+    spoil(stand_in, barrier, "")
+    instance, options = random_instance(1, 40, 3), {"population": 1, "crew": 40, "rounds": 3}
+    assert caught(stand_in, lambda backend: trail(solve(instance, backend=backend, **options)))
 
 
 @pytest.mark.parametrize(

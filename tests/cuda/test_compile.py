@@ -6,7 +6,8 @@ import subprocess
 import pytest
 
 from gpu_gafwa.backends.cuda.geometry import geometry
-from gpu_gafwa.backends.cuda.sources import KERNELS, source
+from gpu_gafwa.backends.cuda.records import headers
+from gpu_gafwa.backends.cuda.sources import GUIDED_KERNELS, KERNELS, source
 from tests.cases import ROOT
 from tests.cuda import nvrtc
 
@@ -22,9 +23,19 @@ def test_everything_compiles_without_spills(cupy, architecture):
     usage = {file: nvrtc.kernel_usage(file, architecture) for file in KERNELS}
     assert {file: used.spills for file, used in usage.items()} == dict.fromkeys(KERNELS, 0)
     for sites, depots in ((144, 4), (960, 12)) if 80 <= architecture <= 90 else ():
-        assert (
-            usage["evaluate/evaluate.cu"].occupancy(architecture, *geometry(sites, depots)) >= 0.5
-        )
+        shape = geometry(sites, depots, depots)
+        assert usage["evaluate/evaluate.cu"].occupancy(architecture, *shape) >= 0.5
+
+
+@pytest.mark.parametrize("architecture", [75, 86, 120])
+@pytest.mark.parametrize("timing", ["soft", "waiting", "timeless"])
+def test_each_window_mode_compiles_without_spills(cupy, timing, architecture):
+    assert not any(nvrtc.kernel_usage(f, architecture, timing).spills for f in GUIDED_KERNELS)
+
+
+def test_the_generated_headers_are_those_of_the_records():
+    for file, text in headers().items():
+        assert (ROOT / "kernels" / file).read_text() == text, f"Run python -m {headers.__module__}"
 
 
 def test_a_header_that_nvrtc_lacks_is_caught(cupy):

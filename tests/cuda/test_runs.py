@@ -2,9 +2,10 @@
 
 import logging
 
+import numpy as np
 import pytest
 
-from gpu_gafwa import Evaluator, InputError, Route, solve
+from gpu_gafwa import Evaluator, InputError, Instance, Route, read, solve
 from gpu_gafwa.backends.cpu import workers
 from gpu_gafwa.backends.cuda.geometry import geometry
 from gpu_gafwa.backends.protocol import Step
@@ -14,7 +15,8 @@ from gpu_gafwa.search.settings import Settings
 from tests.cases import MODES, random_genes, random_instance, trail
 from tests.cuda.host_build import ORDERS
 
-PLACES = ({"backend": "cuda"}, {"backend": "cpu", "threads": 1}, {"backend": "cpu", "threads": 2})
+CUDA = {"backend": "cuda"}
+PLACES = (CUDA, {"backend": "cpu", "threads": 1}, {"backend": "cpu", "threads": 2})
 
 
 @pytest.fixture(autouse=True)
@@ -67,11 +69,35 @@ def test_hybrid_at_the_edges(gpu, sites, options):
 )
 def test_guided(gpu, windows, sites, depots, style, routes):
     instance = random_instance(sites, sites, depots, windows, style, routes)
-    assert_same_everywhere(instance, population=3, chain=50, generations=4)
+    assert_same_everywhere(instance, population=2, crew=4, chain=10, generations=4)
+
+
+@pytest.mark.parametrize("windows", ["soft", "mixed", "hard", None])
+def test_routes_longer_than_a_warp_and_than_shared_memory(gpu, windows):
+    chance = np.random.default_rng(1)
+    points, earliest = chance.uniform(0, 100, (152, 2)), chance.uniform(0, 900, 150)
+    timed = {"windows": windows, "earliest": earliest, "latest": earliest + 700} if windows else {}
+    instance = Instance.from_arrays(points[:2], points[2:], demand=1, capacity=70, **timed)
+    result = assert_same_everywhere(instance, population=2, crew=3, chain=6, generations=4)
+    assert max(len(route.sites) for route in result.routes) > 32
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"population": 3, "chain": 40, "generations": 4},
+        {"population": 3, "chain": 40, "generations": 4, "edition": 1},
+        {"population": 1, "crew": 300, "rounds": 2},
+        {"lanes": 12, "rounds": 25},
+        {"population": 2, "crew": 2, "rounds": 10, "removed": 60},
+    ],
+)
+def test_guided_at_the_edges(gpu, options):
+    assert_same_everywhere(random_instance(4, 50, 3, "hard"), **options)
 
 
 def test_guided_from_a_broken_warm_start_and_over_many_launches(gpu, monkeypatch):
-    monkeypatch.setattr("gpu_gafwa.backends.cuda.guided._LAUNCH_WORK", 1000)
+    monkeypatch.setattr("gpu_gafwa.backends.cuda.guided._QUEUED_WORK", 1000)
     start = [Route("D0", [f"s{k}", "s0"], "D1") for k in range(1, 15)]
     assert_same_everywhere(
         random_instance(2, 20, 2), warm_start=start, population=2, chain=30, generations=2
@@ -79,7 +105,7 @@ def test_guided_from_a_broken_warm_start_and_over_many_launches(gpu, monkeypatch
 
 
 @pytest.mark.parametrize("order", ORDERS)
-@pytest.mark.parametrize("options", [{"algorithm": "hybrid"}, {"chain": 40}])
+@pytest.mark.parametrize("options", [{"algorithm": "hybrid"}, {"crew": 5, "chain": 6}])
 def test_any_order_of_threads_and_blocks(stand_in, order, options):
     stand_in.order = order
     assert_same_everywhere(
@@ -98,7 +124,7 @@ def test_a_generation_waits_only_for_its_result_and_launches_no_more_when_larger
         )
         engine.population.advance(Step(0))
         stand_in.ledger.clear()
-        engine.population.advance(Step(1, replaced=1))
+        engine.population.advance(Step(1, size, rounds=3, replaced=1))
         assert stand_in.ledger["evaluate"]["launches"] == 1
         return {
             key: sum(stage[key] for stage in stand_in.ledger.values())
@@ -124,11 +150,32 @@ def test_auto_takes_a_gpu_that_agrees_and_says_why_it_drops_one_that_does_not(st
     instance = random_instance(1, 20, 2)
     assert Evaluator(instance).backend == "cuda"
     stand_in.edit = lambda code: code.replace(
-        "depot.fixed_cost + depot", "1 + depot.fixed_cost + depot"
+        "vehicle.fixed_cost + vehicle", "1 + vehicle.fixed_cost + vehicle"
     )
     with caplog.at_level(logging.INFO):
         assert Evaluator(instance).backend == "cpu"
     assert "Stand-in disagrees with the CPU" in caplog.text
+
+
+@pytest.mark.parametrize("algorithm", ["hybrid", "guided"])
+def test_auto_leaves_small_work_to_the_cpu_and_says_so(stand_in, caplog, algorithm):
+    with caplog.at_level(logging.INFO):
+        assert solve("demo", algorithm=algorithm).run.backend == "cpu"
+    assert "too little work for a GPU" in caplog.text
+    large = {"algorithm": algorithm, "population": 600, "generations": 10**6}
+    assert start_engine(read("demo"), Settings.of(large), Halt()).backend.name == "cuda"
+
+
+def test_a_gpus_defaults_fill_its_lanes_for_rounds_that_follow_the_instance(stand_in):
+    def defaults(sites):
+        engine = start_engine(random_instance(1, sites, 2), Settings.of(CUDA), Halt())
+        assert engine.settings.chains.lanes > 0.9 * engine.backend.lanes
+        assert engine.settings.size * engine.settings.crew <= engine.backend.lanes
+        return engine.settings
+
+    small, large = defaults(10), defaults(60)
+    assert small.stopping.rounds < large.stopping.rounds
+    assert small.crew <= large.crew > 1
 
 
 @pytest.mark.parametrize("backend", ["cuda", "cpu"])
@@ -143,5 +190,5 @@ def test_device_arrays_go_in_and_come_out(gpu, backend):
 
 
 def test_shared_memory_is_used_up_to_about_1360_sites():
-    assert geometry(1360, 4).shared
-    assert not geometry(1370, 4).shared
+    assert geometry(1360, 4, 4).shared
+    assert not geometry(1370, 4, 4).shared

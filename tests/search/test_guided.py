@@ -1,15 +1,13 @@
-"""Guided explosions against brute force and full re-evaluation."""
-
-import itertools
+"""Guided explosions against full re-evaluation, and on instances that can be worked out."""
 
 import numba
 import numpy as np
 import pytest
 
-from gpu_gafwa import Depot, Instance, Route, Site, score, solve
+from gpu_gafwa import Depot, Instance, Route, Site, read, solve
 from gpu_gafwa.backends.cpu.chance import draw
-from gpu_gafwa.backends.cpu.guided.recreate import _price, insert
-from gpu_gafwa.backends.cpu.guided.routes import undo
+from gpu_gafwa.backends.cpu.guided.draft import insert, undo
+from gpu_gafwa.backends.cpu.guided.pricing import price
 from gpu_gafwa.backends.cpu.guided.ruin import ruin
 from gpu_gafwa.backends.cpu.views import view
 from gpu_gafwa.backends.packing.layout import BROKEN, NONE
@@ -20,85 +18,73 @@ from gpu_gafwa.search.settings import Settings
 from tests.cases import MODES, random_instance, roomy
 
 
-def every_plan(instance):
-    """Every plan of one or two routes."""
-    ids, depots = list(instance.site_index), list(instance.depot_index)
-    for order in itertools.permutations(ids):
-        for cut in range(len(ids)):
-            for a, b, c, d in itertools.product(depots, repeat=4):
-                yield [Route(a, order[:cut], b), Route(c, order[cut:], d)]
-
-
-@pytest.mark.parametrize("windows", MODES)
-@pytest.mark.parametrize(("seed", "style"), [(1, "plane"), (3, "metres"), (8, "gaps")])
-def test_it_finds_the_optimum_of_a_tiny_instance(windows, seed, style):
-    instance = random_instance(seed, 4, 2, windows, style).changed(vehicles=1, parking=1)
-    plans = (score(instance, routes) for routes in every_plan(instance))
-    best = min(plan.cost.total for plan in plans if plan.feasible)
-    result = solve(instance, generations=10)
-    assert (result.feasible, result.cost.total) == (True, pytest.approx(best, rel=1e-4))
-
-
 @pytest.mark.parametrize("windows", MODES)
 @pytest.mark.parametrize("style", ["plane", "metres", "gaps"])
-def test_a_chains_running_cost_is_what_evaluation_gives(windows, style):
-    options = {"backend": "cpu", "threads": 1, "population": 2, "generations": 9}
+@pytest.mark.parametrize("crew", [1, 20])
+def test_a_fireworks_running_cost_is_what_evaluation_gives(windows, style, crew):
+    options = {"backend": "cpu", "threads": 1, "population": 2, "crew": crew, "generations": 9}
     instance = roomy(
         random_instance(7, 30, 3, windows, style, "semi-open" if style == "plane" else "closed")
     )
     engine, compared = start_engine(instance, Settings.of(options), Halt()), 0
     for generation in range(40):
-        engine.population.advance(Step(generation, heat=2**36, grafts=10))
+        engine.population.advance(Step(generation, 2, crew, 300 // crew, 2**36, 10, period=16))
         # The one thread's working memory still holds the last firework.
-        chain = engine.population._fireworks[0].chain[0]
+        standing = engine.population._fireworks[0].standing[0]
         [total], _ = engine.backend.decode(engine.population.state()["genes"][1:], marked=True)
-        assert (chain["broken"] == 0) == (total < BROKEN)
+        assert (standing["broken"] == 0) == (total < BROKEN)
         if total < BROKEN:
             compared += 1
-            assert chain["cost"] == total
+            assert standing["cost"] == total
     assert compared >= 3
 
 
 @numba.njit
 def quote_and_insert(problem, guide, firework, key, quotes):
-    """Ruin, then put each site back at a random place. Notes each price and the true change."""
+    """Ruin, then put each site back at a random place. Notes each price, the true change, whether
+    the site came last, and whether its route then ended elsewhere."""
     problem_, guide_, firework_, count = view(problem), view(guide), view(firework), 0
-    chain = firework.chain[0]
+    draft, standing, offer = firework.draft[0], firework.standing[0], firework.offers[0]
+    draft.top = standing.top
     ruin(problem_, guide_, firework_, key % len(problem.sites), key)
-    while chain.pending and count < len(quotes):
-        chain.pending -= 1
-        site, after = firework.pending[chain.pending], draw(key, count) % len(problem.sites)
-        while firework.nodes[after].route == NONE:
-            after = (after + 1) % len(problem.sites)
-        if count % 3 == 0:
-            after = np.int64(firework.nodes[after].prev)
-        quotes[count, 0], before = (
-            _price(problem_, guide_, firework_, site, after, BROKEN),
-            chain.cost,
-        )
-        insert(problem_, firework_, site, after)
-        quotes[count, 1] = chain.cost - before
+    while draft.pending and count < len(quotes):
+        draft.pending -= 1
+        site, slot = firework.pending[draft.pending], draw(key, count) % standing.high
+        while firework.routes[slot].end == NONE:
+            slot = (slot + 1) % standing.high
+        route = firework.routes[slot]
+        position, end, cost = draw(key, site) % (route.size + 1), route.end, standing.cost
+        offer.at, offer.route = route.first + position, slot
+        quote = price(problem_, guide_, firework_, site, offer, BROKEN)
+        insert(problem_, guide_, firework_, site, slot, position + 1)
+        quotes[count, 0], quotes[count, 1] = quote, standing.cost - cost
+        quotes[count, 2], quotes[count, 3] = position + 1 == route.size, route.end != end
         count += 1
     undo(problem_, firework_)
     return count
 
 
 @pytest.mark.parametrize("windows", MODES)
-def test_an_insertion_costs_what_it_was_priced_at(windows):
+@pytest.mark.parametrize("routes", ["closed", "semi-open"])
+def test_an_insertion_costs_what_it_was_priced_at(windows, routes):
     # Under hard windows the duration of a late route is only an estimate, so it has no limit here.
     limits = {"max_duration": float("inf")} if windows == "hard" else {}
-    instance = roomy(random_instance(7, 30, 3, windows, "metres", "closed")).changed(**limits)
-    options = {"backend": "cpu", "threads": 1, "population": 2, "generations": 1, "removed": 8}
-    engine, quotes = start_engine(instance, Settings.of(options), Halt()), np.zeros((9, 2), int)
-    fireworks, priced = engine.population, 0
+    instance = roomy(random_instance(7, 30, 3, windows, "metres", routes)).changed(**limits)
+    options = {"backend": "cpu", "threads": 1, "population": 2, "generations": 1}
+    engine, found = start_engine(instance, Settings.of(options), Halt()), []
+    fireworks = engine.population
     for generation in (0, 1):
-        fireworks.advance(Step(generation))
-    arrays = engine.packed.problem, fireworks._guide, fireworks._fireworks[0]
-    for key in range(1, 80):
-        count = quote_and_insert(*arrays, key, quotes)
-        np.testing.assert_array_equal(*quotes[:count].T)
-        priced += count
-    assert priced > 300
+        fireworks.advance(Step(generation, size=2, rounds=300, period=64))
+    arrays = engine.packed.problem, fireworks._setup.guide, fireworks._fireworks[0]
+    for key in range(1, 150):
+        quotes = np.zeros((9, 4), int)
+        found.append(quotes[: quote_and_insert(*arrays, key, quotes)])
+    quoted, charged, last, moved = np.concatenate(found).T
+    # A site in the middle is priced with the end as it is, though the route may then find another.
+    exact = (last | ~moved & 1).astype(bool)
+    np.testing.assert_array_equal(quoted[exact], charged[exact])
+    assert exact.sum() > 300
+    assert (last & moved).sum() > 20 if routes == "semi-open" else not moved.any()
 
 
 def test_grafts_alone_combine_the_best_routes_of_two_plans():
@@ -113,7 +99,7 @@ def test_grafts_alone_combine_the_best_routes_of_two_plans():
     state = engine.population.state()
     state["genes"][1, 0] = [1, 0, 2, 3, 4, 5]
     engine.population.restore(state)
-    engine.population.advance(Step(1, grafts=20))
+    engine.population.advance(Step(1, size=2, rounds=20, grafts=20))
     np.testing.assert_array_equal(engine.population.state()["genes"][:, 0], [range(6)] * 2)
 
 
@@ -130,3 +116,36 @@ def test_scarce_parking_goes_to_the_route_that_needs_it_most():
     depots = [Depot("N", 0, 10, 2, 1, capacity=1), Depot("S", 0, 0, 0, 1)]
     result = solve(Instance(depots, [Site("a", 0, 6, 1), Site("b", 0, 12, 1)]), generations=2)
     assert {route.sites: route.end_depot for route in result.routes} == {("a",): "S", ("b",): "N"}
+
+
+def test_an_end_is_chosen_within_the_longest_distance():
+    # N is nearer, but closes too soon. Of the others, F is quick to reach and S is a short way.
+    depots = [Depot("S", max_distance=25), Depot("N", vehicles=0, parking=1, closes=5)]
+    depots.append(Depot("F", vehicles=0, parking=1))
+    distances, times = np.full((2, 4, 4), 10.0)
+    distances[3, :3], times[3, :3] = (12, 1, 16), (90, 1, 1)
+    instance = Instance(depots, [Site("a")], distances=distances, times=times)
+    [route] = solve(instance, generations=1).routes
+    assert (route.end_depot, route.distance) == ("S", 22)
+
+
+@pytest.mark.parametrize(
+    ("name", "best", "budget", "most"),
+    [
+        ("pr04", 2814.34, {"population": 2, "rounds": 60_000}, 1.0),
+        ("pr04", 2814.34, {"lanes": 128, "rounds": 1500}, 1.0),
+    ],
+)
+def test_the_gap_on_a_fixed_budget(data, name, best, budget, most):
+    costs = [solve(name, seed=seed, backend="cpu", **budget).cost.total for seed in (1, 2, 3)]
+    assert 100 * (np.mean(costs) / best - 1) < most
+
+
+@pytest.mark.parametrize("crew", [1, 8])
+def test_a_search_goes_on_from_its_warm_start(crew):
+    # The history is the search's own, so it cannot come from merely keeping the plan given.
+    instance, options = read("demo"), {"population": 2, "crew": crew, "rounds": 20, "seed": 5}
+    good = solve(instance, generations=30)
+    warm, cold = (solve(instance, warm_start=start, **options) for start in (good, None))
+    assert warm.history[0].cost == pytest.approx(good.cost.total, rel=1e-5)
+    assert cold.history[-1].cost > 1.02 * good.cost.total

@@ -7,7 +7,7 @@ import numpy as np
 from gpu_gafwa import machine
 from gpu_gafwa.backends.cpu.evaluate.scoring import Decoder, GreedyScorer
 from gpu_gafwa.backends.cpu.workers import Workers
-from gpu_gafwa.backends.packing.guided_layout import Guidance
+from gpu_gafwa.backends.packing.guided_layout import Setup
 from gpu_gafwa.backends.packing.layout import Array, Problem
 from gpu_gafwa.backends.protocol import Population, Stage
 from gpu_gafwa.halting import Halt
@@ -52,10 +52,10 @@ class CpuBackend:
         _ = self._decoder  # Compiled now, so that the end of a run is prompt.
         return CpuPaperPopulation(self._problem, self._workers, size, breeding, seed, first)
 
-    def guided(self, size: int, guidance: Guidance, seed: int) -> Population:
-        from gpu_gafwa.backends.cpu.guided.population import CpuFireworks
+    def guided(self, setup: Setup) -> Population:
+        from gpu_gafwa.backends.cpu.guided.population import CpuGuidedPopulation
 
-        return CpuFireworks(self._problem, self._workers, self._decoder, size, guidance, seed)
+        return CpuGuidedPopulation(self._problem, self._workers, self._decoder, setup)
 
     def time_stages(self, stage: Stage) -> None:
         self._workers.stage = stage

@@ -13,34 +13,85 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding as llvm
 import numba
 import numpy as np
-from numba.core import caching, event
+from numba.core import caching, codegen, compiler, event
+from numba.extending import intrinsic
 
 from gpu_gafwa.halting import Halt, Halted
 
 log = logging.getLogger(__name__)
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+class _Part(codegen.JITCodeLibrary):
+    """Code that is only ever linked into an entry, and so is optimised and assembled only there."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _PartCompiler(compiler.Compiler):
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        context = self.state.targetctx
+        self.state.library = _Part(context.codegen(), function.__qualname__)
+        # There is no machine code to call, and numba needs only a builtin to know the part by.
+        self.state.targetctx = context.subtarget(get_executable=lambda *_: object().__sizeof__)
+        return super().compile_extra(function)
+
+
+class _EntryCompiler(compiler.Compiler):
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        """LLVM would turn choices in loops into branches, and ours are close to coin tosses."""
+        _allow_branches(False)
+        try:
+            return super().compile_extra(function)
+        finally:
+            _allow_branches(True)
+
+
+def _allow_branches(allowed: bool) -> None:
+    if llvm.get_process_triple().startswith("x86"):
+        llvm.set_option("", f"-x86-cmov-converter={int(allowed)}")
+
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_PART = {"no_cpython_wrapper": True, "pipeline_class": _PartCompiler, **_OPTIONS}
+INLINE = {"forceinline": True, **_PART}
 
 wide = cast(Callable[[Any], int], np.int64)
 unsigned = cast(Callable[[Any], int], np.uint64)
 """An unsigned index spares numba's test for a negative one."""
 
 
+@intrinsic
+def either(_: Any, test: Any, this: Any, other: Any) -> Any:
+    """`this if test else other` for integers, with both worked out and no branch."""
+
+    def build(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        choice = builder.select(*values)
+        choice.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return choice
+
+    return numba.int64(numba.boolean, numba.int64, numba.int64), build
+
+
 def inline(function: Function) -> Function:
     """A small function that only compiled code calls."""
-    return _internal(function, forceinline=True)
+    return _internal(function, INLINE)
 
 
 def compiled(function: Function) -> Function:
     """A larger function that only compiled code calls."""
-    return _internal(function)
+    return _internal(function, _PART)
 
 
-def _internal(function: Function, **options: bool) -> Function:
-    dispatcher = numba.njit(no_cpython_wrapper=True, **OPTIONS, **options)(function)
+def _internal(function: Function, options: dict[str, Any]) -> Function:
+    dispatcher = numba.njit(**options)(function)
     template = dispatcher.get_call_template
     # numba would compile the function anew for each constant and each width of integer.
     dispatcher.get_call_template = lambda types, named: template(tuple(map(_widened, types)), named)
@@ -53,7 +104,7 @@ def _widened(kind: Any) -> Any:
 
 def entry(function: Function) -> Function:
     """A function that Python calls. It is cached with everything that it calls."""
-    dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, pipeline_class=_EntryCompiler, **_OPTIONS)(function)
     try:
         dispatcher._cache = _Cache(function)
     except RuntimeError:

@@ -2,17 +2,10 @@
 
 from typing import NamedTuple
 
+from gpu_gafwa.backends.cpu.charges import Journey, charge, journey_charge
 from gpu_gafwa.backends.cpu.compiler import inline, wide
-from gpu_gafwa.backends.packing.layout import (
-    BROKEN,
-    DISTANCE,
-    DURATION,
-    LATENESS,
-    LOAD,
-    NEVER,
-    Array,
-    Problem,
-)
+from gpu_gafwa.backends.packing.layout import BROKEN, NEVER, Array, Problem
+from gpu_gafwa.backends.packing.limits import CAPACITY, DURATION
 
 
 class Clock(NamedTuple):
@@ -28,8 +21,8 @@ class Clock(NamedTuple):
 
 
 @inline
-def set_out(depot: Array, site: Array, travel: int) -> Clock:
-    return Clock(wide(0), max(depot.opens, site.earliest - travel), wide(NEVER))
+def set_out(vehicle: Array, site: Array, travel: int) -> Clock:
+    return Clock(wide(0), max(vehicle.opens, site.earliest - travel), wide(NEVER))
 
 
 @inline
@@ -45,14 +38,9 @@ def departure(clock: Clock) -> int:
 
 
 @inline
-def charge(penalty: Array, excess: int) -> int:
-    return penalty.rate * min(excess + penalty.step, penalty.cap) if excess > 0 else 0
-
-
-@inline
 def surplus(penalties: Array, load: int, time: int) -> int:
     """A route past the fleet limit is charged by its size, so it can be shed stop by stop."""
-    return charge(penalties[LOAD], load + 1) + charge(penalties[DURATION], time + 1) // 8
+    return charge(penalties[CAPACITY], load + 1) + charge(penalties[DURATION], time + 1) // 8
 
 
 @inline
@@ -64,15 +52,11 @@ def window_cost(rules: Array, site: Array, arrival: int) -> int:
 @inline
 def ending(problem: Problem, trip: Array, end: int) -> tuple[int, int]:
     """The cost of a trip's vehicle and distance, and its penalties, if it ends at this depot."""
-    depot, penalties = problem.depots[trip.depot], problem.penalties
-    leg = problem.legs[trip.last, len(problem.sites) + end]
+    vehicle, leg = problem.vehicles[trip.vehicle], problem.legs[trip.last, len(problem.sites) + end]
     distance, arrival = trip.distance + leg.distance, trip.leave + leg.time
-    penalty = (
-        charge(penalties[LATENESS], arrival - problem.depots[end].closes)
-        + charge(penalties[DURATION], arrival - trip.departure - depot.max_duration)
-        + charge(penalties[DISTANCE], distance - depot.max_distance)
-    )
-    return depot.fixed_cost + depot.distance_cost * distance, penalty
+    journey = Journey(distance, arrival - trip.departure, arrival - problem.depots[end].closes)
+    penalty = journey_charge(problem, problem.penalties, vehicle, journey)
+    return vehicle.fixed_cost + vehicle.distance_cost * distance, penalty
 
 
 @inline

@@ -42,12 +42,23 @@ class _Pointer(models.PrimitiveModel):
         super().__init__(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
 
 
+def member_type(bundle: Any, name: str) -> Any:
+    """The type of one array of a bundle, or of a view of it."""
+    target = getattr(bundle, "target", bundle)
+    return target.types[target.fields.index(name)]
+
+
 @intrinsic
 def view(_: Any, bundle: Any) -> Any:
     """A reference that is good until the calling function returns."""
-    return _Bundle(bundle)(bundle), lambda _c, builder, _s, values: cgutils.alloca_once_value(
-        builder, values[0]
-    )
+
+    def build(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        pointer = cgutils.alloca_once_value(builder, values[0])
+        # Reads through a view are marked as never changing, so none may move up before this.
+        barrier = ir.FunctionType(pointer.type, [pointer.type])
+        return builder.asm(barrier, "", "=r,0,~{memory}", [pointer], side_effect=True)
+
+    return _Bundle(bundle)(bundle), build
 
 
 @infer_getattr
@@ -55,7 +66,7 @@ class _Members(AttributeTemplate):
     key = _Bundle
 
     def generic_resolve(self, bundle: Any, name: str) -> Any:
-        member = bundle.target.types[bundle.target.fields.index(name)]
+        member = member_type(bundle, name)
         return _Array(member) if isinstance(member, types.Array) else _Bundle(member)
 
 
@@ -92,7 +103,9 @@ class _Length(AbstractTemplate):
 
 def _field(context: Any, builder: Any, array: Any, value: Any, name: str, *axis: int) -> Any:
     position = context.data_model_manager[array.target].get_field_position(name)
-    return builder.load(cgutils.gep_inbounds(builder, value, 0, position, *axis))
+    field = builder.load(cgutils.gep_inbounds(builder, value, 0, position, *axis))
+    field.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return field
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:

@@ -8,12 +8,11 @@ import numpy as np
 
 from gpu_gafwa.backends.cuda.device import Device
 from gpu_gafwa.backends.cuda.evaluate import Scorer
-from gpu_gafwa.backends.cuda.guided import BLOCKS_IN_PROCESSOR, CudaFireworks
+from gpu_gafwa.backends.cuda.guided import CudaGuidedPopulation, lanes_of
 from gpu_gafwa.backends.cuda.kernels import free_memory, operator, upload
 from gpu_gafwa.backends.cuda.paper import CudaPaperPopulation, bytes_for_each
-from gpu_gafwa.backends.guided_population import bytes_in_firework, bytes_in_sky
 from gpu_gafwa.backends.memory import check_fits
-from gpu_gafwa.backends.packing.guided_layout import Guidance
+from gpu_gafwa.backends.packing.guided_layout import Setup
 from gpu_gafwa.backends.packing.layout import GENE, MALFORMED, Array, Problem
 from gpu_gafwa.backends.protocol import Population, Stage, Step, untimed
 from gpu_gafwa.errors import BackendError
@@ -24,7 +23,7 @@ class CudaBackend:
     name = "cuda"
 
     def __init__(self, problem: Problem, device: Device, threads: int, halt: Halt) -> None:
-        self.device, self.lanes = device.name, BLOCKS_IN_PROCESSOR * device.processors
+        self.device, self.lanes = device.name, lanes_of(device)
         self._problem, self._device, self._threads, self._halt = problem, device, threads, halt
         self._stage = untimed
         with device.context:
@@ -54,11 +53,11 @@ class CudaBackend:
 
     def _well_formed(self, genes: Array) -> Array:
         """The genes as the kernel takes them, or None if some are no chromosome."""
-        sites, depots = self._score.sites, self._score.depots
+        sites, vehicles = self._score.sites, self._score.vehicles
         if (
             int(genes.min()) < 0
             or int(genes[:, 0].max()) >= sites
-            or int(genes[:, 1].max()) >= depots
+            or int(genes[:, 1].max()) >= vehicles
         ):
             return None
         genes = cupy.ascontiguousarray(genes, GENE)
@@ -76,10 +75,12 @@ class CudaBackend:
         from gpu_gafwa.backends.cpu.paper.shuffle import random_population
         from gpu_gafwa.backends.cpu.workers import Workers
 
-        sites, depots = self._score.sites, self._score.depots
+        sites, vehicles = self._score.sites, self._score.vehicles
         with self._device.context:
             self._check_fits(size, bytes_for_each(sites, size, breeding))
-            genes = random_population(Workers(self._threads, self._halt), size, sites, depots, seed)
+            genes = random_population(
+                Workers(self._threads, self._halt), size, sites, vehicles, seed
+            )
             if first is not None:
                 genes[0] = first
             population = CudaPaperPopulation(self._score, genes, breeding, seed, self._stage)
@@ -91,17 +92,13 @@ class CudaBackend:
                 population.restore({"genes": genes, "scores": np.zeros(size, np.int64)})
         return _OnDevice(population, self._device)
 
-    def guided(self, size: int, guidance: Guidance, seed: int) -> Population:
-        problem, device = self._problem, self._device
-        with device.context:
-            each = bytes_in_sky(problem) + bytes_in_firework(problem, guidance)
-            legs_in = guidance.guide.legs_in
-            self._check_fits(size, each, 0 if legs_in is problem.legs else legs_in.nbytes)
-            arguments = size, guidance, seed, self._halt, self._stage
-            return _OnDevice(CudaFireworks(problem, self._score, device, *arguments), device)
+    def guided(self, setup: Setup) -> Population:
+        with self._device.context:
+            arguments = self._problem, self._score, self._device, setup, self._halt, self._stage
+            return _OnDevice(CudaGuidedPopulation(*arguments), self._device)
 
-    def _check_fits(self, size: int, bytes_each: float, taken: int = 0) -> None:
-        check_fits(size, bytes_each, free_memory() - taken, self.device)
+    def _check_fits(self, size: int, bytes_each: float) -> None:
+        check_fits(size, bytes_each, free_memory(), self.device)
 
     def time_stages(self, stage: Stage) -> None:
         self._stage = stage

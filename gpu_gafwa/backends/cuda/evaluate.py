@@ -5,21 +5,20 @@ import numpy as np
 
 from gpu_gafwa.backends.cuda.device import Device
 from gpu_gafwa.backends.cuda.geometry import geometry
-from gpu_gafwa.backends.cuda.kernels import by_value, load_kernel, upload
+from gpu_gafwa.backends.cuda.kernels import Bundle, load_kernel, upload
+from gpu_gafwa.backends.cuda.sources import macros_for
 from gpu_gafwa.backends.packing.layout import UNUSED, Array, Problem
 
 
 class Scorer:
     def __init__(self, problem: Problem, device: Device) -> None:
-        self.sites, self.depots = len(problem.sites), len(problem.depots)
-        self.arrays = Problem(*map(upload, problem))
-        self.problem = by_value(*self.arrays[:4], problem.rules, self.sites, self.depots)
-        self._geometry = geometry(self.sites, self.depots)
+        self.sites, self.vehicles = len(problem.sites), len(problem.vehicles)
+        self.problem = Bundle(problem)
+        self._geometry = geometry(self.sites, len(problem.depots), self.vehicles)
         self._all_live = upload(np.array([UNUSED]))
         self._no_ends = cupy.empty(1, np.uint16)
-        self._kernel = load_kernel(
-            "evaluate/evaluate.cu" if self._geometry.shared else "evaluate/evaluate_large.cu"
-        )
+        file = "evaluate.cu" if self._geometry.shared else "evaluate_large.cu"
+        self._kernel = load_kernel(f"evaluate/{file}", macros_for(problem))
         if not self._geometry.shared:
             self._blocks = device.processors
             self._scratch = cupy.empty(self._blocks * self._geometry.scratch_bytes, np.uint8)
@@ -35,7 +34,7 @@ class Scorer:
         """`live` is a count on the device: the rows from there on are empty slots."""
         count, (threads, scratch_bytes) = len(genes), self._geometry
         arguments = (
-            self.problem,
+            self.problem.value,
             genes,
             self._all_live if live is None else live,
             scores,

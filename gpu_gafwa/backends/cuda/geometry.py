@@ -18,9 +18,11 @@ class Geometry(NamedTuple):
         return self.scratch_bytes <= SHARED_BYTES
 
 
-def geometry(sites: int, depots: int) -> Geometry:
+def geometry(sites: int, depots: int, vehicles: int) -> Geometry:
     """Blocks are as small as they can be while those that fit still half fill a processor."""
-    scratch = -(-(16 + 20 * depots + 36 * sites) // 16) * 16  # Scratch in evaluate.cuh
+    scratch = (
+        -(-(16 + 16 * depots + 4 * vehicles + 36 * sites) // 16) * 16
+    )  # Scratch in evaluate.cuh
     blocks = _SHARED_IN_PROCESSOR // (scratch + 1024)
     sizes = (64, 128, 256) if sites <= 64 else (128, 256)
     return Geometry(next((t for t in sizes if t * blocks >= _WANTED_THREADS), 512), scratch)

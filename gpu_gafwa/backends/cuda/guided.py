@@ -1,103 +1,110 @@
-"""Guided explosions on the GPU: a block for each firework, in launches that are each short."""
+"""Guided explosions on the GPU. A round is two launches, and the host does not wait for it."""
+
+from typing import Any
 
 import cupy
 import numpy as np
 
+from gpu_gafwa.backends.cuda import bundles
 from gpu_gafwa.backends.cuda.device import Device
 from gpu_gafwa.backends.cuda.evaluate import Scorer
-from gpu_gafwa.backends.cuda.kernels import by_value, load_kernel, upload
-from gpu_gafwa.backends.guided_population import Fireworks
-from gpu_gafwa.backends.packing.guided_layout import (
-    HARD_NODE,
-    SOFT_NODE,
-    WAITING_NODE,
-    Guidance,
-    Orders,
-    firework_shapes,
-)
+from gpu_gafwa.backends.cuda.kernels import Bundle, free_memory, load_kernel
+from gpu_gafwa.backends.cuda.sources import GUIDED_KERNELS, macros_for
+from gpu_gafwa.backends.guided_population import GuidedPopulation, bytes_in_chromosomes
+from gpu_gafwa.backends.memory import check_fits
+from gpu_gafwa.backends.packing.guided_layout import Generation, Setup
 from gpu_gafwa.backends.packing.layout import Array, Problem
 from gpu_gafwa.backends.protocol import Stage
 from gpu_gafwa.halting import Halt
 
-THREADS = 32
-BLOCKS_IN_PROCESSOR = 16
-_FILES = {
-    HARD_NODE: "guided/burn_hard.cu",
-    SOFT_NODE: "guided/burn_soft.cu",
-    WAITING_NODE: "guided/burn_waiting.cu",
-}
+WARP = 32
 
-_LAUNCH_WORK = 512 * 32 * 10
-"""A launch's budget for one wave of blocks: sparks, times a route's stops, times sites removed."""
-
-_QUEUED_LAUNCHES = 4
-"""Launches cannot be recalled, so Ctrl-C waits for as many as are queued."""
+_QUEUED_WORK = 1024 * 32 * 10
+"""Launches cannot be recalled, so the host waits, and hears Ctrl-C, after so many rounds of one
+wave of blocks, times a route's stops, times the sites removed."""
 
 
-def sparks_in_launch(problem: Problem, guidance: Guidance, size: int, processors: int) -> int:
-    """Fewer where routes are long, or where the fireworks cannot all burn at once."""
-    demand, capacity = problem.sites["demand"], int(problem.depots["capacity"].max())
+def lanes_of(device: Device) -> int:
+    return bundles.SPARKS_IN_PROCESSOR * device.processors
+
+
+def _rounds_between_waits(problem: Problem, setup: Setup, waves: int) -> int:
+    demand, capacity = problem.sites["demand"], int(problem.vehicles["capacity"].max())
     stops = len(demand) * min(1.0, capacity / max(1, int(demand.sum())))
-    waves = -(-size // (BLOCKS_IN_PROCESSOR * processors))
-    removed = max(10, int(guidance.guide.tuning["removed"][0]))
-    return max(1, int(_LAUNCH_WORK / (waves * max(32, stops) * removed)))
+    removed = max(10, int(setup.guide.tuning["removed"][0]))
+    return max(1, int(_QUEUED_WORK / (waves * max(32, stops) * removed)))
 
 
-class CudaFireworks(Fireworks):
+def _blocks_that_fit(problem: Problem, setup: Setup, device: Device) -> int:
+    """Refuses a search that is too wide. A block can fire several sparks, so fewer will do."""
+    rows = bundles.rows_for(problem, setup)
+    firework, proposal, far = (sum(row.nbytes for row in bundle) for bundle in rows)
+    legs_in = setup.guide.legs_in
+    free = free_memory() - (0 if legs_in is problem.legs else legs_in.nbytes)
+    most = max(1, min(lanes_of(device), int(free / 4 / far)))
+    each = bytes_in_chromosomes(problem) + firework + proposal * setup.lanes / setup.size
+    check_fits(setup.size, each, free - most * far, device.name)
+    return min(most, setup.lanes)
+
+
+class CudaGuidedPopulation(GuidedPopulation):
     def __init__(
         self,
         problem: Problem,
         score: Scorer,
         device: Device,
-        size: int,
-        guidance: Guidance,
-        seed: int,
+        setup: Setup,
         halt: Halt,
         stage: Stage,
     ) -> None:
-        super().__init__(cupy, size, guidance, seed)
+        self._blocks = _blocks_that_fit(problem, setup, device)
+        super().__init__(cupy, problem, setup)
         self._score, self._halt, self._stage = score, halt, stage
-        self._slice = sparks_in_launch(problem, guidance, size, device.processors)
-        guide, shapes = guidance.guide, firework_shapes(problem, guidance)
-        symmetric = guide.legs_in is problem.legs
-        self._guide = [
-            score.arrays.legs if symmetric and array is guide.legs_in else upload(array)
-            for array in (*guide[1:], guidance.penalties)
-        ]
-        self._memory = [
-            cupy.zeros(size * length * np.dtype(kind).itemsize, np.uint8) for length, kind in shapes
-        ]
-        self._arguments = (
-            score.problem,
-            by_value(guide.tuning, *self._guide, len(guide.orders)),
-            by_value(*self._memory),
-            by_value(*self._sky, size),
-        )
+        self._queued = _rounds_between_waits(problem, setup, -(-setup.lanes // self._blocks))
+        guide = setup.guide
+        if guide.legs_in is problem.legs:
+            guide = guide._replace(legs_in=score.problem.arrays["legs"])
+        firework, proposals, far = bundles.rows_for(problem, setup)
+        self._guide, self._all = Bundle(guide), Bundle(self._chromosomes)
+        self._fireworks = Bundle(firework, setup.size)
+        self._proposals = Bundle(proposals, setup.lanes)
+        self._far = Bundle(far, self._blocks)
+        self._shared = bundles.DRAFT_BYTES + firework.free.nbytes
         with halt.compiling():
-            self._kernel = load_kernel(_FILES[guidance.node])
+            macros = macros_for(problem, setup.timing)
+            self._load, self._fire, self._settle = (load_kernel(f, macros) for f in GUIDED_KERNELS)
             self._rehearse()
 
     def _rehearse(self) -> None:
         """CuPy compiles each array operation when it is first used."""
         start = self.state()
-        self._select(1)
+        self._select(self._setup.size, 1)
         self._scores.min()
         self.leader()
         self.restore(start)
 
-    def _explode(self, orders: Orders) -> None:
-        arguments = *self._arguments, by_value(*np.array(orders, np.int64)[:, None])
+    def _explode(self, generation: Generation) -> None:
+        plans: tuple[Any, ...] = self._score.problem.value, self._guide.value, self._fireworks.value
+        orders = self._all.value, Bundle(generation).value
+        crews = *plans, self._proposals.value, *orders
+        fireworks = (generation.size,)
+        sparks = (min(generation.size * generation.crew, self._blocks),)
+        # About one spark in sixteen is adopted, and each of those can use a warp.
+        settling = min(WARP * -(-generation.crew // 16), bundles.MOST_SETTLING)
         with self._stage("explode"):
-            for launch, first in enumerate(range(0, orders.steps, self._slice)):
-                if launch and launch % _QUEUED_LAUNCHES == 0:
+            self._load(fireworks, (WARP,), (*plans, *orders))
+            for round in map(np.int32, range(generation.rounds)):
+                if round and round % self._queued == 0:
                     cupy.cuda.get_current_stream().synchronize()
                     self._halt.check()
-                steps = np.int32(first), np.int32(min(first + self._slice, orders.steps))
-                self._kernel((self._size,), (THREADS,), (*arguments, *steps))
+                self._fire(
+                    sparks, (WARP,), (*crews, self._far.value, round), shared_mem=self._shared
+                )
+                self._settle(fireworks, (settling,), (*crews, round))
 
-    def _evaluate(self) -> None:
+    def _evaluate(self, brood: Array, scores: Array, ends: Array) -> None:
         with self._stage("evaluate"):
-            self._score(self._sky.brood, self._scores, marked=True, ends=self._brood_ends)
+            self._score(brood, scores, marked=True, ends=ends)
 
     def _to_host(self, array: Array) -> Array:
         return array.get()

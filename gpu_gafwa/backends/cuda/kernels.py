@@ -7,15 +7,19 @@ from typing import Any
 import cupy
 import numpy as np
 
+from gpu_gafwa.backends.cuda.bundles import Row
 from gpu_gafwa.backends.cuda.device import compile_error
+from gpu_gafwa.backends.cuda.records import members
 from gpu_gafwa.backends.cuda.sources import KERNELS, OPTIONS, operators, source
 from gpu_gafwa.backends.packing.layout import Array
 
 
-def load_kernel(file: str) -> Any:
+def load_kernel(file: str, macros: str = "") -> Any:
     """The file's kernel, compiled for the current device."""
     try:
-        return cupy.RawModule(code=source(file), options=OPTIONS).get_function(KERNELS[file])
+        return cupy.RawModule(code=macros + source(file), options=OPTIONS).get_function(
+            KERNELS[file]
+        )
     except Exception as error:  # NVRTC, its loader and the driver each have errors of their own.
         raise compile_error(error) from None
 
@@ -33,20 +37,31 @@ def upload(array: Array) -> Array:
     return cupy.asarray(array.view(np.uint8) if array.dtype.names else array)
 
 
-def by_value(*members: Any) -> Array:
-    """A C struct for a kernel, of device arrays as pointers, host records and 32-bit counts.
+class Bundle:
+    """A named tuple on the device. `value` is its C struct, which points into `arrays`.
 
-    It holds no reference to the device arrays, which the caller must keep alive.
+    A member that is a `Row` becomes so many `rows` of zeros.
     """
-    values = [_scalar(member) for member in members]
-    fields = [(f"member{index}", value.dtype) for index, value in enumerate(values)]
-    return np.array([tuple(values)], np.dtype(fields, align=True))
 
-
-def _scalar(member: Any) -> Any:
-    if isinstance(member, cupy.ndarray):
-        return np.uint64(member.data.ptr)
-    return np.int32(member) if isinstance(member, int) else member[0]
+    def __init__(self, bundle: Any, rows: int = 0) -> None:
+        self.arrays: dict[str, Array] = {}
+        values: list[Any] = []
+        for name, kind in members(bundle.__class__).items():
+            member = getattr(bundle, name)
+            if not kind.endswith("*"):
+                values.append(np.int64(member) if kind == "i64" else member[0])
+                continue
+            if isinstance(member, Row):
+                array, length = cupy.zeros(rows * member.nbytes, np.uint8), member.length
+            else:
+                array, length = (
+                    member if isinstance(member, cupy.ndarray) else upload(member),
+                    len(member),
+                )
+            self.arrays[name] = array
+            values += [np.uint64(array.data.ptr), np.int32(length)]
+        fields = [(f"member{index}", value.dtype) for index, value in enumerate(values)]
+        self.value = np.array([tuple(values)], np.dtype(fields, align=True))
 
 
 def free_memory() -> float:

@@ -85,7 +85,7 @@ class CudaPaperPopulation:
         sources, live = _integers(slots), _integers(1)
         operator("find_sources")(self._plan, cupy.cumsum(sparks), sources, live, size=slots)
         fireworks, brood = (self._genes, sources, rows, radii), self._brood[-slots:]
-        sizes, moment = (self._sites, self._score.depots), (self._seed, generation)
+        sizes, moment = (self._sites, self._score.vehicles), (self._seed, generation)
         operator("explode")(*fireworks, *sizes, *moment, brood, size=slots * self._sites)
         return live
 

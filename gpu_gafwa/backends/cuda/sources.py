@@ -5,16 +5,26 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from gpu_gafwa.backends.cuda.records import limit_macros
+from gpu_gafwa.backends.packing.layout import Problem
 from gpu_gafwa.bundled import bundled
 
 OPTIONS = ("--std=c++17",)
+GUIDED_KERNELS = {
+    "guided/plans.cu": "load_plan",
+    "guided/spark.cu": "fire",
+    "guided/rounds.cu": "settle",
+}
 KERNELS = {
     "evaluate/evaluate.cu": "evaluate",
     "evaluate/evaluate_large.cu": "evaluate",
-    "guided/burn_hard.cu": "burn",
-    "guided/burn_soft.cu": "burn",
-    "guided/burn_waiting.cu": "burn",
+    **GUIDED_KERNELS,
 }
+
+
+def macros_for(problem: Problem, timing: str = "") -> str:
+    """What goes before a source, so that only the problem's limits and window mode are compiled."""
+    return limit_macros(problem.limits.dtype.names) + f"#define TIMING {timing}\n" * bool(timing)
 
 
 @cache

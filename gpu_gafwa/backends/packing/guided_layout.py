@@ -1,140 +1,174 @@
-"""The records of guided explosions. `kernels/guided/layout.cuh` holds the same structs.
+"""The records of guided explosions. The C structs are generated from these.
 
-A firework keeps its plan as linked lists. Nodes 0 to sites - 1 are the sites, and node
-`sites + r` is the head of route r. The first routes, one for each depot, always stay empty: a site
-that is priced after their head is a new route.
+A route is a run of stops: its head at the depot, and then its sites. Routes are kept in slots. The
+first slots, one for each type of vehicle, always stay empty: a site that is priced after their
+head is a new route.
 """
 
-from typing import Any, NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.packing import layout
 from gpu_gafwa.backends.packing.layout import Array, Problem, struct
 
+# A stop has the `gap` and the `time` `to` the next place. With windows it also has when it is left
+# and how long the vehicle has been `busy` by then. The module of each mode explains the rest.
+_LEG = "place to gap time"
+STOPS = {
+    "timeless": struct(int32=_LEG),
+    "hard": struct(int32=f"{_LEG} leave busy latest due busy_after done", int64="warp"),
+    "soft": struct(int32=f"{_LEG} leave next early late", int64="windows slope"),
+    "waiting": struct(int32=f"{_LEG} leave busy ready latest", int64="late_cost refusal"),
+}
 
-def _node(wide: str, narrow: str) -> np.dtype:
-    """A place on a route, with totals up to it, and the `gap` and `time` `to` the next place."""
+SPOT = struct(int32="at route")
+"""Where a site is: its stop and its route. While it is pending the route is NONE, and `at` is
+its origin: 0, or the position that it left, above 16 bits that name the route."""
+
+
+def route_record(cargo: int) -> np.dtype:
+    """`burden` is the charge for its cargo, `relief` the part that an insertion might lower, and
+    `broken` has a bit for each limit. `end` is NONE if the route is not in use. A spark that has
+    its own copy of the stops has `room` for so many."""
     return struct(
-        uint16="next prev route place to position",
-        int32=f"gap time load leave busy {narrow}",
-        int64=f"distance {wide}",
+        multiple=16,
+        cargo=cargo,
+        int64="cost distance burden relief windows lateness",
+        uint16="slot vehicle end marks",
+        int32="first size duration room broken",
     )
 
 
-HARD_NODE = _node("warp warp_after", "latest due busy_after done")
-SOFT_NODE = _node("windows slope", "early late")
-WAITING_NODE = _node("late_cost refusal", "ready latest")
-
-# `relief` is the part of the cost that an insertion might lower. `broken` has a 16-bit counter for
-# each limit, so that the counters of all routes add up in one sum.
-ROUTE = struct(
-    int64="cost relief broken distance windows lateness",
-    int32="load duration",
-    uint16="depot end last size misplaced marks",
-)
 TOUCHED, RUINED, GRAFTED = 1, 2, 4
 """What the spark in progress has done to a route."""
 
-FLEET = struct(int32="sent parked")
+# A firework's totals. `fitness` is its mean cost over a generation, and `broken` counts routes.
+# Slots from `high` on have never been used. Stops are handed out from `base` on, and up to `top`.
+# Its sparks draw their random numbers from the stream `key`.
+STANDING = struct(
+    int64="cost record fitness key", int32="broken used high base top unplaced mate found"
+)
 
-# `fitness` is the mean cost over a generation. Routes from `high` on have never been used.
-CHAIN = struct(int64="cost broken record fitness", int32="used high pending touched mate found")
+# What a spark asks to change, if it was accepted. The lowest `rank` has the first claim.
+PROPOSAL = struct(int64="rank", int32="changes verdict")
+# A route as it would be, with its sites from `first` on in the proposal's row of sites. It may
+# claim one of the free vehicles, and one of the free spaces, or else NONE.
+CHANGE = struct(uint16="slot vehicle end takes_vehicle takes_space", int32="first size")
 
-# Odds are out of 2**32. See `search/guided.py` for what each value does.
+# A limit's penalty: how low and high its rate may go, what no charge passes, and the bits of
+# `broken` that raise it.
+TARIFF = struct(int64="least most step ceiling alarm")
+
+# Odds are out of 2**32. See `search/guided/editions.py` for what each value does.
 TUNING = struct(
-    int64="sparks slots near reach removed longest blink grace split_odds stem_odds wide_odds "
-    "tails_odds depot_odds close_odds open_odds graft_routes rise fall period"
+    int64="grace blink wild_blink split_odds stem_odds wide_odds wild_odds tails_odds depot_odds "
+    "close_odds open_odds",
+    int32="near positions reach homes stretch rivals removed longest graft_routes rise fall "
+    "spare_vehicle far_sighted",
 )
 
 BATCH = 16
-"""Sites placed in one step while the first plan is built."""
+"""Sites placed in one round while the first plan is built."""
 
 MOST_PENDING = 128
 """A spark that would have to place more sites than this is given up, so that each one is short."""
+
+MOST_RIVALS = 6
+"""The most ruined routes at whose ends a site can be priced."""
+
+MEMBER_BITS = 16
+"""The low bits of a rank hold the spark's place in its crew, so that no two ranks tie."""
+
+NEIGHBOURS, STEMS, EVERYWHERE = range(3)
+"""How far to look: beside a site's neighbours, also next to the depots, or at every position."""
 
 
 class Guide(NamedTuple):
     """What every firework reads.
 
-    For each site, `near` lists the closest others, `leads` the best ones to come before it and
-    `follows` the best to come after. `legs_in` is `legs` transposed. Each row of `orders` ranks
-    the sites in one order of putting them back. `rates` bounds the penalties from below and above.
+    For each site, `near` lists the closest others. `beside` lists the `reach` best to come before
+    it, as many to come after it, and the `homes` best types of vehicle for a new route. `legs_in`
+    is `legs` transposed. Each row of `orders` ranks the sites in one order of putting them back.
     """
 
-    tuning: Array
-    near: Array
-    leads: Array
-    follows: Array
-    legs_in: Array
-    orders: Array
-    rates: Array
+    near: Annotated[Array, "const u16*"]
+    beside: Annotated[Array, "const u16*"]
+    legs_in: Annotated[Array, "const Leg*"]
+    orders: Annotated[Array, "const u16*"]
+    tariffs: Annotated[Array, "const Tariff*"]
+    tuning: Annotated[Array, "Tuning"]
 
 
-class Firework(NamedTuple):
-    """One firework's working memory. `kept_nodes` and `kept_routes` are the last accepted plan."""
+class Chromosomes(NamedTuple):
+    """The population. The brood has where each firework ended, and then the best that it met."""
 
-    nodes: Array
-    kept_nodes: Array
-    routes: Array
-    kept_routes: Array
-    fleets: Array
-    penalties: Array
-    chain: Array
-    pending: Array
-    touched: Array
-    mate_columns: Array
+    genes: Annotated[Array, "const Gene*"]
+    ends: Annotated[Array, "const u16*"]
+    rates: Annotated[Array, "const i64*"]
+    brood: Annotated[Array, "Gene*"]
+    brood_rates: Annotated[Array, "i64*"]
+    fitness: Annotated[Array, "i64*"]
 
 
-class Sky(NamedTuple):
-    """The population. The brood holds where each chain ended, and then the best that it passed."""
+class Generation(NamedTuple):
+    """What holds for one generation, in which each of `size` fireworks fires `rounds` crews.
 
-    genes: Array
-    ends: Array
-    rates: Array
-    brood: Array
-    brood_rates: Array
-    fitness: Array
-
-
-class Orders(NamedTuple):
-    """What holds for one generation. Only plans that cost less than `record` are worth storing."""
+    Its first `grafts` sparks are grafts. Penalties adapt when the count of rounds, which starts
+    at `clock`, is a multiple of `period`, and let `leniency` routes in 1024 pass each limit. Only
+    plans under `record` are worth storing.
+    """
 
     seed: int
-    generation: int
-    steps: int
+    number: int
+    size: int
+    crew: int
+    rounds: int
     placed: int
     heat: int
     grafts: int
+    clock: int
+    period: int
+    leniency: int
     record: int
 
 
-class Guidance(NamedTuple):
-    """How to run guided explosions on one instance.
+class Setup(NamedTuple):
+    """How to run guided explosions on one instance. `timing` is a key of STOPS.
 
-    Every firework starts from the first `placed` columns of `start`, a marked chromosome, and
-    places the other sites in an order of its own.
+    `size` and `crew` are the most that any generation has. If the population `narrows`, it is
+    kept in order of fitness. Every firework starts from the first `placed` columns of `start`, a
+    marked chromosome, and places the other sites in an order of its own. After that its penalties
+    have these `rates`.
     """
 
+    seed: int
+    size: int
+    crew: int
+    lanes: int
+    narrows: bool
     guide: Guide
-    node: np.dtype
-    penalties: Array
+    timing: str
+    rates: Array
     start: Array
     start_ends: Array
     placed: int
 
 
-def firework_shapes(problem: Problem, guidance: Guidance) -> list[tuple[int, Any]]:
-    """The length and type of each array of a `Firework`."""
-    sites, depots = len(problem.sites), len(problem.depots)
-    routes = depots + int(guidance.guide.tuning["slots"][0])
-    return [
-        *2 * [(sites + routes, guidance.node)],
-        *2 * [(routes, ROUTE)],
-        (depots, FLEET),
-        (4, layout.PENALTY),
-        (1, CHAIN),
-        (sites, np.uint16),
-        (routes, np.uint16),
-        (sites, np.uint16),
-    ]
+class Sizes(NamedTuple):
+    """How many slots a plan has, and the most stops that a plan and a spark's draft can take."""
+
+    slots: int
+    plan: int
+    draft: int
+
+
+def sizes_for(problem: Problem) -> Sizes:
+    sites = len(problem.sites)
+    routes = int(
+        max(1, min(sites, problem.vehicles["count"].sum(), problem.depots["parking"].sum()))
+    )
+    slots = len(problem.vehicles) + routes
+    # A copy of a route has an eighth and three stops to spare. Grafts can copy every site twice,
+    # and a route that outgrows its room costs under 18 stops for each site that it gained.
+    plan = sites + sites // 8 + 4 * slots
+    return Sizes(slots, plan, 2 * plan + 32 + 18 * min(sites, MOST_PENDING))

@@ -1,9 +1,9 @@
-"""An instance in integers, as both backends read it. `kernels/layout.cuh` holds the same structs.
+"""An instance in integers, as both backends read it. The C structs are generated from these.
 
 Places are numbered sites first, so that a gene is its own row of `legs`.
 """
 
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -29,46 +29,59 @@ UNUSED = 2**63 - 1
 MALFORMED = -1
 """The score of something that is no chromosome."""
 
-LOAD, LATENESS, DURATION, DISTANCE = range(4)
-"""The limits that a route can pass, each with its own penalty."""
 
+def struct(multiple: int = 1, cargo: int = 0, **groups: str) -> np.dtype:
+    """A C struct, given as the names of the fields of each type, in order.
 
-def struct(**groups: str) -> np.dtype:
-    """A C struct, given as the names of the fields of each type, in order."""
-    fields = [(name, kind) for kind, names in groups.items() for name in names.split()]
-    return np.dtype(fields, align=True)
+    It ends with so many counts of `cargo`, and is padded to a `multiple` of bytes.
+    """
+    fields: list[Any] = [(name, kind) for kind, names in groups.items() for name in names.split()]
+    plain = np.dtype(fields + [("cargo", np.int32, (cargo,))] * bool(cargo), align=True)
+    names, size = list(plain.names or ()), -(-plain.itemsize // multiple) * multiple
+    formats = [plain[name] for name in names]
+    return np.dtype({"names": names, "formats": formats, "itemsize": size}, align=True)
 
 
 # A site accepts goods from `opens` to `refuses`, and prefers them from `earliest` to `latest`.
-# `host` is the depot that must not serve it. `nearest_parking` skips depots that have no spaces.
+# `host` is the depot that must not serve it. `nearest` is a depot, `nearest_parking` one that has
+# spaces, and `nearest_vehicle` a type of vehicle that starts close by.
 SITE = struct(
-    int32="demand service earliest latest opens refuses",
-    uint16="host nearest nearest_parking",
+    int32="service earliest latest demand opens refuses",
+    uint16="host nearest nearest_parking nearest_vehicle",
 )
-DEPOT = struct(
+# A type of vehicle: `count` alike ones, which start at one depot. Row 1 of a chromosome holds it.
+VEHICLE = struct(
     int64="fixed_cost distance_cost",
-    int32="vehicles parking capacity max_duration max_distance opens closes",
+    int32="depot count opens capacity max_duration max_distance",
 )
-# A missing road is longer than every depot's `max_distance`.
+DEPOT = struct(int32="parking closes")
+# A missing road is longer than any route may be.
 LEG = struct(int32="distance time")
 # An excess costs `rate * min(excess + step, cap)`. The cap keeps every sum below BROKEN.
 PENALTY = struct(int64="rate step cap")
 # `breach` is the charge for a broken rule that has no size. No single charge passes `ceiling`.
-RULES = struct(int64="early_price late_price breach ceiling", int32="closed waits")
+# No route that keeps to the roads is longer than `longest_route`.
+RULES = struct(int64="early_price late_price breach ceiling", int32="closed waits longest_route")
 # A decoded route, up to the moment that it leaves its last site.
-TRIP = struct(int64="distance", int32="departure leave", uint16="depot last end size")
+TRIP = struct(int64="distance", int32="departure leave", uint16="vehicle last end size")
 # A depot while ends are assigned: the cheapest way to send it one more route.
 CAR_PARK = struct(int64="detour", int32="parked via")
 
 
 class Problem(NamedTuple):
-    """The arrays that compiled code reads."""
+    """The arrays that compiled code reads, each with its type in the kernels.
 
-    sites: Array
-    depots: Array
-    legs: Array
-    penalties: Array
-    rules: Array
+    `penalties` has a row for every limit. `limits` has a field for each that is in use, so that
+    its type tells numba what to compile.
+    """
+
+    sites: Annotated[Array, "const Site*"]
+    vehicles: Annotated[Array, "const Vehicle*"]
+    depots: Annotated[Array, "const Depot*"]
+    legs: Annotated[Array, "const Leg*"]
+    penalties: Annotated[Array, "const Penalty*"]
+    rules: Annotated[Array, "Rules"]
+    limits: Array
 
 
 # The paper's generation. Odds are out of 2**32, and a `tournament` of 0 means roulette.

@@ -48,8 +48,18 @@ def find_neighbours(
         after = np.sort(misfit(own, others, legs[own, others]) << 15 | others)
         leads[rows], follows[rows] = before[:, :reach] & 2**15 - 1, after[:, :reach] & 2**15 - 1
         steps[rows] = after[:, min(3, max(near - 2, 0))] >> 15
-    roads = steps[steps <= problem.depots["max_distance"].max()]
+    roads = steps[steps <= problem.vehicles["max_distance"].max()]
     return Neighbours(nearest, leads, follows, legs_in, float(roads.mean()) if roads.size else 0.0)
+
+
+def nearest_vehicles(problem: Problem, most: int | None) -> Array:
+    """For each site so many types of vehicle, of those that have any. None is all, in order."""
+    count, vehicles = len(problem.sites), problem.vehicles
+    if most is None:
+        return np.tile(np.arange(len(vehicles), dtype=np.uint16), (count, 1))
+    distances = problem.legs["distance"][count + vehicles["depot"], :count].T.astype(np.int64)
+    keys = distances + (vehicles["count"] == 0) * 2**32
+    return keys.argsort(axis=1, kind="stable")[:, :most].astype(np.uint16)
 
 
 def _transposed(legs: Array, halt: Halt) -> Array:

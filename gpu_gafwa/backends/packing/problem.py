@@ -9,6 +9,7 @@ import numpy as np
 
 from gpu_gafwa.backends.packing import layout
 from gpu_gafwa.backends.packing.layout import BROKEN, LAST, NEVER, NONE, Array, Problem
+from gpu_gafwa.backends.packing.limits import Usual, binding, penalties
 from gpu_gafwa.backends.packing.units import Units, choose_units, column, row_blocks
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
@@ -30,12 +31,13 @@ class Packed:
     def routes(self, chromosome: Array, ends: Array) -> list[Route]:
         """The routes of a chromosome, given the end depot that decoding gave each last site."""
         sites, depots = self.instance.sites, self.instance.depots
+        homes = self.problem.vehicles["depot"].tolist()
         genes = zip(chromosome[0].tolist(), (chromosome[1] & (LAST - 1)).tolist(), strict=True)
         routes, stops = [], []
-        for site, depot in sorted(genes, key=lambda gene: gene[1]):
+        for site, vehicle in sorted(genes, key=lambda gene: gene[1]):
             stops.append(sites[site].id)
             if ends[site] != NONE:
-                routes.append(Route(depots[depot].id, stops, depots[ends[site]].id))
+                routes.append(Route(depots[homes[vehicle]].id, stops, depots[ends[site]].id))
                 stops = []
         return routes
 
@@ -45,18 +47,18 @@ def pack(instance: Instance, halt: Halt | None = None) -> Packed:
     units = choose_units(instance, halt)
     longest_route = int(units.distance.up(units.longest_route)) + len(instance.places)
     legs = _legs(instance, units, 2 * longest_route, halt)
-    depots = _depots(instance, units, longest_route)
-    sites = _sites(instance, units, legs, depots)
+    vehicles, depots = _vehicles(instance, units, longest_route), _depots(instance, units)
+    sites = _sites(instance, units, legs, vehicles, depots)
     rules = np.zeros(1, layout.RULES)
     early_price, late_price = instance.rules.window_prices
     rules["early_price"] = units.price(early_price, units.time)
     rules["late_price"] = units.price(late_price, units.time)
     rules["closed"] = instance.rules.closed
     rules["waits"] = instance.rules.windows != "soft"
+    rules["longest_route"] = longest_route
     rules["ceiling"] = BROKEN // 16 // len(sites)
-    problem = Problem(sites, depots, legs, np.zeros(4, layout.PENALTY), rules)
-    _set_penalties(problem, longest_route)
-    return Packed(instance, units, problem)
+    problem = Problem(sites, vehicles, depots, legs, None, rules, None)
+    return Packed(instance, units, _with_limits(problem))
 
 
 def _legs(instance: Instance, units: Units, no_road: int, halt: Halt) -> Array:
@@ -72,31 +74,38 @@ def _legs(instance: Instance, units: Units, no_road: int, halt: Halt) -> Array:
     return legs
 
 
-def _depots(instance: Instance, units: Units, longest_route: int) -> Array:
+def _vehicles(instance: Instance, units: Units, longest_route: int) -> Array:
+    """Each depot has one type of vehicle."""
     given = instance.depots
-    depots = np.zeros(len(given), layout.DEPOT)
-    depots["fixed_cost"] = units.amount(column(given, "fixed_cost"))
-    depots["distance_cost"] = units.price(column(given, "distance_cost"), units.distance)
-    for count in ("vehicles", "parking"):
-        depots[count] = np.minimum(column(given, count), len(instance.sites))
-    if instance.rules.closed:
-        # A vehicle that comes back needs a space at home, so one limit says it all.
-        depots["vehicles"] = np.minimum(depots["vehicles"], depots["parking"])
-        depots["parking"] = len(instance.sites)
-    depots["capacity"] = units.load.down(column(given, "capacity"))
+    vehicles = np.zeros(len(given), layout.VEHICLE)
+    vehicles["depot"] = np.arange(len(given))
+    vehicles["fixed_cost"] = units.amount(column(given, "fixed_cost"))
+    vehicles["distance_cost"] = units.price(column(given, "distance_cost"), units.distance)
+    # A vehicle that comes back needs a space at home, so one limit says it all.
+    spaces = column(given, "parking") if instance.rules.closed else np.inf
+    vehicles["count"] = np.minimum(column(given, "vehicles"), spaces).clip(max=len(instance.sites))
+    vehicles["opens"] = units.clock.up(column(given, "opens"))
+    vehicles["capacity"] = units.load.down(column(given, "capacity"))
     limits = units.distance.down(column(given, "max_distance"))
-    depots["max_distance"] = np.minimum(limits, longest_route)
-    depots["opens"] = units.clock.up(column(given, "opens"))
-    depots["closes"] = units.clock.down(column(given, "closes"))
+    vehicles["max_distance"] = np.minimum(limits, longest_route)
     # A wait lies between two window edges, and rounding may have moved each by a tick.
     edges = column(instance.sites, "earliest", "latest")
     exact = np.array_equal(units.clock.up(edges), units.clock.down(edges))
     margin = 0 if exact or instance.rules.windows == "soft" else 2
-    depots["max_duration"] = units.time.down(column(given, "max_duration")) - margin
+    vehicles["max_duration"] = units.time.down(column(given, "max_duration")) - margin
+    return vehicles
+
+
+def _depots(instance: Instance, units: Units) -> Array:
+    given = instance.depots
+    depots = np.zeros(len(given), layout.DEPOT)
+    spaces = np.inf if instance.rules.closed else column(given, "parking")
+    depots["parking"] = np.minimum(spaces, len(instance.sites))
+    depots["closes"] = units.clock.down(column(given, "closes"))
     return depots
 
 
-def _sites(instance: Instance, units: Units, legs: Array, depots: Array) -> Array:
+def _sites(instance: Instance, units: Units, legs: Array, vehicles: Array, depots: Array) -> Array:
     given, clock = instance.sites, units.clock
     sites = np.zeros(len(given), layout.SITE)
     early_tolerance, late_tolerance = instance.rules.tolerances
@@ -113,6 +122,7 @@ def _sites(instance: Instance, units: Units, legs: Array, depots: Array) -> Arra
     to_depots = legs["distance"][: len(given), len(given) :]
     sites["nearest"] = to_depots.argmin(axis=1)
     sites["nearest_parking"] = (to_depots + NEVER * (depots["parking"] == 0)).argmin(axis=1)
+    sites["nearest_vehicle"] = to_depots[:, vehicles["depot"]].argmin(axis=1)
     return sites
 
 
@@ -122,25 +132,21 @@ def legs_home(problem: Problem) -> Array:
     return problem.legs[np.arange(count), count + problem.sites["nearest"].astype(int)]
 
 
-def _set_penalties(problem: Problem, longest_route: int) -> None:
+def _with_limits(problem: Problem) -> Problem:
     """Price each excess against a trip to one site and back, so that units do not matter."""
-    sites, depots, rules = problem.sites, problem.depots, problem.rules[0]
+    sites, vehicles, rules = problem.sites, problem.vehicles, problem.rules[0]
     home = legs_home(problem)
-    distance = max(1.0, np.where(home["distance"] > longest_route, 0, home["distance"]).mean())
+    roads = np.where(home["distance"] > rules["longest_route"], 0, home["distance"])
+    distance = max(1.0, roads.mean())
     time = max(1.0, home["time"].mean() + sites["service"].mean())
     trip = (
-        depots["fixed_cost"].mean()
-        + 2 * distance * depots["distance_cost"].mean()
+        vehicles["fixed_cost"].mean()
+        + 2 * distance * vehicles["distance_cost"].mean()
         + time * max(rules["early_price"], rules["late_price"])
     ) or float(NEVER)
-    amounts = np.array([max(1.0, sites["demand"].mean()), time, time, distance])
-    problem.penalties[:] = penalties(2 * trip / amounts, amounts / 4, rules["ceiling"])
     rules["breach"] = min(2 * trip, rules["ceiling"])
-
-
-def penalties(rates: Array, steps: Array, ceiling: int) -> Array:
-    table = np.zeros(len(rates), layout.PENALTY)
-    table["step"] = np.rint(steps)
-    table["rate"] = np.clip(np.rint(rates), 1, ceiling // (table["step"] + 1))
-    table["cap"] = ceiling // table["rate"]
-    return table
+    usual = Usual(max(1.0, sites["demand"].mean()), time, distance)
+    return problem._replace(
+        penalties=penalties(problem, usual, 2 * trip, 0.25, rules["breach"]),
+        limits=np.zeros(1, layout.struct(int8=" ".join(binding(problem)))),
+    )

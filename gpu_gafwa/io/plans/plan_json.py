@@ -124,6 +124,7 @@ def parse_run(document: dict[str, Any]) -> Run:
             tuple((int(generation), int(stage)) for generation, stage in document["cooling"]),
             tuple(parse_routes(document["warm_start"])),
             tuple(map(str, document["obstacles"])),
+            *(None if document.get(k) is None else int(document[k]) for k in ("rounds", "sparks")),
         )
     except (KeyError, TypeError, ValueError, OverflowError) as error:
         raise InputError(f"The record of the run is damaged ({error}).") from None

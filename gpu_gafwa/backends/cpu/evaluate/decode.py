@@ -4,10 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_gafwa.backends.cpu.charges import (
+    Journey,
+    cargo_charge,
+    charge,
+    empty,
+    journey_broken,
+    overflows,
+    stow,
+)
 from gpu_gafwa.backends.cpu.compiler import compiled, entry, inline, wide
 from gpu_gafwa.backends.cpu.costs import (
     Clock,
-    charge,
     departure,
     ending,
     scored,
@@ -20,16 +28,18 @@ from gpu_gafwa.backends.cpu.evaluate.parking import park_in_turn, park_optimally
 from gpu_gafwa.backends.cpu.views import view
 from gpu_gafwa.backends.cpu.workers import padded_zeros
 from gpu_gafwa.backends.packing import layout
-from gpu_gafwa.backends.packing.layout import LAST, LATENESS, LOAD, NONE, Array, Problem
+from gpu_gafwa.backends.packing.layout import LAST, NONE, Array, Problem
+from gpu_gafwa.backends.packing.limits import CAPACITY, CARGO, LATENESS, in_use
 
 
 class Scratch(NamedTuple):
-    """One thread's working memory. `stops` lists the sites depot by depot."""
+    """One thread's working memory. `stops` lists the sites by their type of vehicle."""
 
     stops: Array
     starts: Array
     trips: Array
     car_parks: Array
+    hold: Array
 
 
 # Without waiting a stop is reached `driven` after departure, and never before `soonest`.
@@ -40,9 +50,10 @@ def scratch_for(problem: Problem) -> Scratch:
     sites, depots = len(problem.sites), len(problem.depots)
     return Scratch(
         padded_zeros(sites, STOP),
-        padded_zeros(depots + 1, np.uint32),
+        padded_zeros(len(problem.vehicles) + 1, np.uint32),
         padded_zeros(sites, layout.TRIP),
         padded_zeros(depots, layout.CAR_PARK),
+        padded_zeros(1, layout.struct(cargo=len(in_use(problem, CARGO)))),
     )
 
 
@@ -68,76 +79,73 @@ def evaluate(
 @compiled
 def _partition(genes: Array, row: int, scratch: Scratch) -> None:
     starts = scratch.starts
-    for depot in range(len(starts)):
-        starts[depot] = 0
+    for vehicle in range(len(starts)):
+        starts[vehicle] = 0
     for column in range(genes.shape[2]):
         starts[genes[row, 1, column] & (LAST - 1)] += 1
-    for depot in range(1, len(starts)):
-        starts[depot] += starts[depot - 1]
+    for vehicle in range(1, len(starts)):
+        starts[vehicle] += starts[vehicle - 1]
     for column in range(genes.shape[2] - 1, -1, -1):
-        depot = genes[row, 1, column] & (LAST - 1)
-        starts[depot] -= 1
-        stop = scratch.stops[starts[depot]]
+        vehicle = genes[row, 1, column] & (LAST - 1)
+        starts[vehicle] -= 1
+        stop = scratch.stops[starts[vehicle]]
         stop.site, stop.marked = genes[row, 0, column], genes[row, 1, column] & LAST
 
 
 @compiled
 def _split(problem: Problem, scratch: Scratch, marked: bool) -> tuple[int, int]:
-    """Cut each depot's stops into trips. Returns their count, and the penalty for their loads."""
-    count = penalty = 0
-    for home in range(len(problem.depots)):
-        depot, sent = problem.depots[home], 0
-        first, stop = wide(scratch.starts[home]), wide(scratch.starts[home + 1])
+    """Cut each type's stops into trips. Returns their count, and the penalty for their cargo."""
+    count, penalty, hold = 0, 0, scratch.hold[0]
+    for kind in range(len(problem.vehicles)):
+        vehicle, sent = problem.vehicles[kind], 0
+        first, stop = wide(scratch.starts[kind]), wide(scratch.starts[kind + 1])
         while first < stop:
             trip = scratch.trips[count]
-            trip.depot = home
-            load = _drive(problem, scratch.stops, first, stop, marked, trip)
-            penalty += charge(problem.penalties[LOAD], load - depot.capacity)
-            if sent >= depot.vehicles:
-                penalty += surplus(problem.penalties, load, trip.leave - trip.departure)
+            trip.vehicle = kind
+            _drive(problem, scratch, first, stop, marked, trip)
+            penalty += cargo_charge(problem, problem.penalties, vehicle, hold)
+            if sent >= vehicle.count:
+                time = trip.leave - trip.departure
+                penalty += surplus(problem.penalties, hold.cargo[CAPACITY], time)
             first, sent, count = first + trip.size, sent + 1, count + 1
     return count, penalty
 
 
 @inline
-def _drive(problem: Problem, stops: Array, first: int, stop: int, marked: bool, trip: Array) -> int:
-    """Fill in the trip that begins at `first`, and return its load."""
-    depot, last = problem.depots[trip.depot], len(problem.sites) + trip.depot
-    opening = stops[first].site
-    clock = set_out(depot, problem.sites[opening], problem.legs[last, opening].time)
-    load = distance = size = 0
+def _drive(
+    problem: Problem, scratch: Scratch, first: int, stop: int, marked: bool, trip: Array
+) -> None:
+    """Fill in the trip that begins at `first`, and its hold."""
+    vehicle, hold = problem.vehicles[trip.vehicle], scratch.hold[0]
+    last, opening = len(problem.sites) + vehicle.depot, scratch.stops[first].site
+    clock = set_out(vehicle, problem.sites[opening], problem.legs[last, opening].time)
+    distance = size = 0
+    empty(hold)
     for index in range(first, stop):
-        at = stops[index]
+        at = scratch.stops[index]
         site, leg = problem.sites[at.site], problem.legs[last, at.site]
         at.driven = clock.busy + leg.time
         at.soonest = at.driven + clock.ready
         refused, later = at.soonest > site.refuses, visit(clock, site, leg.time)
-        reach, weight = distance + leg.distance, load + site.demand
-        if size and not marked and (refused or _overruns(problem, trip, at, later, reach, weight)):
+        reach, full = distance + leg.distance, overflows(problem, vehicle, hold, site)
+        if size and not marked and (refused | full | _overruns(problem, vehicle, at, later, reach)):
             break
-        clock, distance, load, last, size = later, reach, weight, wide(at.site), size + 1
+        clock, distance, last, size = later, reach, wide(at.site), size + 1
+        stow(problem, vehicle, hold, site, 1)
         if at.marked if marked else refused:
             break
     trip.distance, trip.last, trip.size = distance, last, size
     trip.departure, trip.leave = departure(clock), clock.busy + clock.ready
-    return load
 
 
 @inline
-def _overruns(
-    problem: Problem, trip: Array, at: Array, clock: Clock, distance: int, load: int
-) -> bool:
-    """Whether the trip would pass a limit if it went from this stop to the nearest depot."""
-    depot = problem.depots[trip.depot]
-    end = trip.depot if problem.rules[0].closed else problem.sites[at.site].nearest
+def _overruns(problem: Problem, vehicle: Array, at: Array, clock: Clock, distance: int) -> int:
+    """The limits that a trip would pass if it went from this stop to the nearest depot."""
+    end = vehicle.depot if problem.rules[0].closed else problem.sites[at.site].nearest
     leg = problem.legs[at.site, len(problem.sites) + end]
     arrival = clock.busy + clock.ready + leg.time
-    return (
-        (load > depot.capacity)
-        | (distance + leg.distance > depot.max_distance)
-        | (arrival - departure(clock) > depot.max_duration)
-        | (arrival > problem.depots[end].closes)
-    )
+    duration, lateness = arrival - departure(clock), arrival - problem.depots[end].closes
+    return journey_broken(problem, vehicle, Journey(distance + leg.distance, duration, lateness))
 
 
 @compiled
@@ -150,7 +158,6 @@ def _window_costs(problem: Problem, scratch: Scratch, count: int) -> tuple[int, 
             site, arrival = problem.sites[at.site], max(at.soonest, at.driven + trip.departure)
             cost += window_cost(rules, site, arrival)
             penalty += charge(problem.penalties[LATENESS], arrival - site.refuses)
-            penalty += rules.breach if site.host == trip.depot else 0
         first += trip.size
     return cost, penalty
 
@@ -164,7 +171,7 @@ def finish(
         car_parks[end].parked = 0
     if problem.rules[0].closed:
         for index in range(count):
-            trips[index].end = trips[index].depot
+            trips[index].end = problem.vehicles[trips[index].vehicle].depot
     elif marked:
         park_optimally(problem, trips, count, car_parks)
     else:

@@ -65,7 +65,7 @@ class GreedyScorer:
             sweep(problem, self._tables, self._sweeps[worker], scratch, genes, scores)
         elif not self._checks:
             evaluate(problem, scratch, genes, False, scores, _NO_ENDS)
-        elif well_formed(genes, len(problem.depots), np.empty(len(problem.sites), bool)):
+        elif well_formed(genes, len(problem.vehicles), np.empty(len(problem.sites), bool)):
             evaluate(problem, scratch, np.require(genes, GENE, "W"), False, scores, _NO_ENDS)
         else:
             scores[:] = MALFORMED

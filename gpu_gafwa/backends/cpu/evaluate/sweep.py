@@ -1,4 +1,4 @@
-"""The greedy split under soft windows, in one sweep along the chromosome for each depot.
+"""The greedy split under soft windows, in one sweep along the chromosome for each type of vehicle.
 
 The open route is four lanes of a register: the distance, duration and load that it has left, and
 its clock, negated. One subtraction adds a site and one comparison tests every limit. The scores
@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+from gpu_gafwa.backends.cpu.charges import charge
 from gpu_gafwa.backends.cpu.compiler import compiled, entry, inline, unsigned, wide
-from gpu_gafwa.backends.cpu.costs import charge, scored, surplus
+from gpu_gafwa.backends.cpu.costs import scored, surplus
 from gpu_gafwa.backends.cpu.evaluate.decode import Scratch, finish
 from gpu_gafwa.backends.cpu.evaluate.validate import in_range
 from gpu_gafwa.backends.cpu.evaluate.vectors import (
@@ -25,15 +26,17 @@ from gpu_gafwa.backends.cpu.evaluate.vectors import (
     store,
 )
 from gpu_gafwa.backends.cpu.workers import padded_zeros
-from gpu_gafwa.backends.packing.layout import LOAD, MALFORMED, NONE, Array, Problem
+from gpu_gafwa.backends.packing.layout import MALFORMED, NONE, Array, Problem
+from gpu_gafwa.backends.packing.limits import CAPACITY, LIMITS
 
 _DISTANCE, _DURATION, _LOAD, _CLOCK = range(4)
+_SWEPT = ("capacity", "lateness", "duration", "distance")
 _UNSEEN = 1
 _FULL = np.array([0, 0, -1, 0], np.int32)
 
 
 class Tables(NamedTuple):
-    """Lanes by site: what serving it `uses`. By depot and site: the route that `opens` with it,
+    """Lanes by site: what serving it `uses`. By vehicle and site: the route that `opens` with it,
     and what a route `needs` to have left if it is to end there."""
 
     uses: Array
@@ -43,7 +46,7 @@ class Tables(NamedTuple):
 
 
 class Sweep(NamedTuple):
-    """One thread's working memory. `homes` is row 1, filled up to whole blocks with no depot."""
+    """One thread's working memory. `homes` is row 1, filled up to whole blocks with no vehicle."""
 
     homes: Array
     cut_routes: Array
@@ -52,28 +55,32 @@ class Sweep(NamedTuple):
 
 
 def can_sweep(problem: Problem) -> bool:
-    sites = problem.sites
+    sites, others = problem.sites, [limit for limit in LIMITS if limit.name not in _SWEPT]
     return (
         not problem.rules["waits"][0]
-        and len(sites) * len(problem.depots) <= 2**18
-        and bool(np.all((sites["host"] == NONE) & (sites["nearest"] == sites["nearest_parking"])))
+        and len(sites) * len(problem.vehicles) <= 2**18
+        and not any(limit.binds(problem) for limit in others)
+        and bool(np.all(sites["nearest"] == sites["nearest_parking"]))
     )
 
 
 def tables_for(problem: Problem) -> Tables:
-    sites, depots, count = problem.sites, problem.depots[:, None], len(problem.sites)
-    service, home = sites["service"], np.arange(len(depots))[:, None]
+    sites, vehicles, count = problem.sites, problem.vehicles[:, None], len(problem.sites)
+    service, home = sites["service"], vehicles["depot"]
     ends = np.where(problem.rules["closed"], home, sites["nearest"])
-    out, back = problem.legs[count:, :count], problem.legs[np.arange(count), count + ends]
-    arrival = np.maximum(depots["opens"] + out["time"], sites["earliest"])
+    out, back = (
+        problem.legs[count + home[:, 0], :count],
+        problem.legs[np.arange(count), count + ends],
+    )
+    arrival = np.maximum(vehicles["opens"] + out["time"], sites["earliest"])
 
     def lanes(*values: Array) -> Array:
         return np.stack(np.broadcast_arrays(*values), axis=-1).astype(np.int32, order="C")
 
     opens = lanes(
-        depots["max_distance"] - out["distance"],
-        depots["max_duration"] - out["time"] - service,
-        depots["capacity"] - sites["demand"],
+        vehicles["max_distance"] - out["distance"],
+        vehicles["max_duration"] - out["time"] - service,
+        vehicles["capacity"] - sites["demand"],
         -arrival - service,
     )
     slack = back["time"] - problem.depots["closes"][ends]
@@ -96,7 +103,7 @@ def sweep(
 ) -> None:
     for row in range(len(genes)):
         scores[row] = MALFORMED
-        if in_range(genes, row, len(problem.depots)):
+        if in_range(genes, row, len(problem.vehicles)):
             count = _cut(problem, tables, work, genes, row)
             windows = _window_costs(problem, tables, work)
             if windows >= 0:
@@ -105,34 +112,34 @@ def sweep(
 
 @inline
 def _cut(problem: Problem, tables: Tables, work: Sweep, genes: Array, row: int) -> int:
-    """Cut the chromosome into routes, by depot and in order, and return their count."""
+    """Cut the chromosome into routes, by vehicle and in order, and return their count."""
     sites, places, count = len(problem.sites), len(problem.legs), 0
     for column in range(sites):
         work.homes[column], work.clocks[column] = genes[row, 1, column], _UNSEEN
-    for depot in range(len(problem.depots)):
-        # A depot starts with a full route, which its first site cuts.
+    for vehicle in range(len(problem.vehicles)):
+        # A type starts with a full route, which its first site cuts.
         route, last = load(_FULL, 0), sites
         for block in range(len(work.homes) // BLOCK):
-            columns = matches(work.homes, block, depot)
+            columns = matches(work.homes, block, vehicle)
             while columns:
                 column = BLOCK * block + trailing_zeros(columns)
                 site = wide(np.uint16(genes[row, 0, unsigned(column)]))
                 columns &= columns - 1
                 leg = load_pair(problem.legs, last * places + site)
                 longer = minus(minus(route, load(tables.uses, site)), leg)
-                if any_less(longer, load(tables.needs, depot * sites + site)):
-                    count = _close(problem, work, route, depot, last, count)
-                    longer = load(tables.opens, depot * sites + site)
+                if any_less(longer, load(tables.needs, vehicle * sites + site)):
+                    count = _close(problem, work, route, vehicle, last, count)
+                    longer = load(tables.opens, vehicle * sites + site)
                 route, last, work.clocks[site] = longer, site, lane(longer, _CLOCK)
-        count = _close(problem, work, route, depot, last, count)
+        count = _close(problem, work, route, vehicle, last, count)
     return count
 
 
 @inline
-def _close(problem: Problem, work: Sweep, route: Array, depot: int, last: int, count: int) -> int:
+def _close(problem: Problem, work: Sweep, route: Array, vehicle: int, last: int, count: int) -> int:
     """Note a route as cut. The note is kept unless the route has no site."""
     store(work.cut_routes, count, route)
-    work.cut_at[unsigned(count), 0], work.cut_at[unsigned(count), 1] = depot, last
+    work.cut_at[unsigned(count), 0], work.cut_at[unsigned(count), 1] = vehicle, last
     return count + (last < len(problem.sites))
 
 
@@ -161,16 +168,16 @@ def _route_costs(
     cost, penalty, sent, previous, trouble = 0, 0, 0, -1, False
     for index in range(count):
         home, last = wide(work.cut_at[index, 0]), wide(work.cut_at[index, 1])
-        depot, route = problem.depots[unsigned(home)], load(work.cut_routes, index)
+        vehicle, route = problem.vehicles[unsigned(home)], load(work.cut_routes, index)
         needs = load(tables.needs, home * sites + last)
         left = minus(route, needs)
-        cost += depot.fixed_cost + depot.distance_cost * (
-            depot.max_distance - lane(left, _DISTANCE)
+        cost += vehicle.fixed_cost + vehicle.distance_cost * (
+            vehicle.max_distance - lane(left, _DISTANCE)
         )
         sent, previous = sent * (home == previous) + 1, home
-        if sent > depot.vehicles:
-            time = depot.max_duration - lane(route, _DURATION)
-            penalty += surplus(problem.penalties, depot.capacity - lane(route, _LOAD), time)
+        if sent > vehicle.count:
+            time = vehicle.max_duration - lane(route, _DURATION)
+            penalty += surplus(problem.penalties, vehicle.capacity - lane(route, _LOAD), time)
         end = problem.sites[unsigned(last)].nearest
         car_parks[end].parked += 1
         trouble |= any_less(route, needs) | (car_parks[end].parked > problem.depots[end].parking)
@@ -188,10 +195,10 @@ def _troubled_routes(
     penalty = 0
     for index in range(count):
         home, last, route = work.cut_at[index, 0], work.cut_at[index, 1], work.cut_routes[index]
-        depot, trip = problem.depots[home], scratch.trips[index]
-        trip.depot, trip.last, trip.leave = home, last, -route[_CLOCK]
-        trip.distance = depot.max_distance - route[_DISTANCE]
-        trip.departure = trip.leave - (depot.max_duration - route[_DURATION])
-        penalty += charge(problem.penalties[LOAD], -route[_LOAD])
+        vehicle, trip = problem.vehicles[home], scratch.trips[index]
+        trip.vehicle, trip.last, trip.leave = home, last, -route[_CLOCK]
+        trip.distance = vehicle.max_distance - route[_DISTANCE]
+        trip.departure = trip.leave - (vehicle.max_duration - route[_DURATION])
+        penalty += charge(problem.penalties[CAPACITY], -route[_LOAD])
     cost, overruns = finish(problem, scratch.trips, count, scratch.car_parks, False)
     return cost, penalty + overruns

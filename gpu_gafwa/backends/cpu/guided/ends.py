@@ -1,50 +1,63 @@
-"""Where a route ends while a chain runs, and what its time limits cost."""
+"""Where a route ends while sparks are fired."""
 
+from typing import NamedTuple
+
+from gpu_gafwa.backends.cpu.charges import Journey, journey_broken, journey_charge
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
-from gpu_gafwa.backends.cpu.costs import charge
-from gpu_gafwa.backends.packing.guided_layout import Firework
-from gpu_gafwa.backends.packing.layout import DURATION, LATENESS, UNUSED, Array, Problem
+from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.packing.guided_layout import Guide
+from gpu_gafwa.backends.packing.layout import UNUSED, Array, Problem
 
 
-@inline
-def time_penalty(firework: Firework, depot: Array, lateness: int, duration: int) -> int:
-    late = charge(firework.penalties[LATENESS], lateness)
-    return late + charge(firework.penalties[DURATION], duration - depot.max_duration)
+class Homeward(NamedTuple):
+    """A route as it leaves its last site: that site, the clock, and its busy time and distance."""
+
+    last: int
+    leave: int
+    busy: int
+    distance: int
 
 
 @inline
 def choose_end(
-    problem: Problem, firework: Firework, route: Array, last: int, leave: int, busy: int
+    problem: Problem, guide: Guide, firework: Firework, route: Array, homeward: Homeward
 ) -> int:
-    """The best depot with a space, for a route that leaves its last site at `leave`."""
+    """The best depot with a space."""
+    vehicle = problem.vehicles[route.vehicle]
     if problem.rules[0].closed:
-        return wide(route.depot)
-    end = problem.sites[last].nearest_parking
-    time = problem.legs[last, len(problem.sites) + end].time
-    on_time = leave + time <= problem.depots[end].closes
-    brief = busy + time <= problem.depots[route.depot].max_duration
-    if on_time and brief and _has_space(problem, firework, route, end):
-        return wide(end)
-    return _cheapest_end(problem, firework, route, last, leave, busy)
+        return wide(vehicle.depot)
+    end = wide(problem.sites[homeward.last].nearest_parking)
+    sound = not journey_broken(problem, vehicle, _journey(problem, guide, homeward, end))
+    if sound and _has_space(problem, firework, route, end):
+        return end
+    return _cheapest_end(problem, guide, firework, route, homeward)
+
+
+@inline
+def _journey(problem: Problem, guide: Guide, homeward: Homeward, end: int) -> Journey:
+    leg = problem.legs[homeward.last, len(problem.sites) + end]
+    distance = homeward.distance + leg.distance if guide.tuning[0].far_sighted else 0
+    lateness = homeward.leave + leg.time - problem.depots[end].closes
+    return Journey(distance, homeward.busy + leg.time, lateness)
 
 
 @inline
 def _has_space(problem: Problem, firework: Firework, route: Array, end: int) -> bool:
-    own = route.size > 0 and route.end == end
-    return own or firework.fleets[end].parked < problem.depots[end].parking
+    return route.end == end or firework.free[len(problem.vehicles) + end] > 0
 
 
 @compiled
 def _cheapest_end(
-    problem: Problem, firework: Firework, route: Array, last: int, leave: int, busy: int
+    problem: Problem, guide: Guide, firework: Firework, route: Array, homeward: Homeward
 ) -> int:
-    depot, best, cheapest = problem.depots[route.depot], wide(route.depot), UNUSED
+    vehicle = problem.vehicles[route.vehicle]
+    best, cheapest = wide(vehicle.depot), UNUSED
     for end in range(len(problem.depots)):
-        leg = problem.legs[last, len(problem.sites) + end]
-        lateness = leave + leg.time - problem.depots[end].closes
+        leg = problem.legs[homeward.last, len(problem.sites) + end]
+        journey = _journey(problem, guide, homeward, end)
         # The extra tick tells ends apart where distance is free.
-        price = (depot.distance_cost + 1) * leg.distance
-        price += time_penalty(firework, depot, lateness, busy + leg.time)
+        price = (vehicle.distance_cost + 1) * leg.distance
+        price += journey_charge(problem, firework.penalties, vehicle, journey)
         if price < cheapest and _has_space(problem, firework, route, end):
             best, cheapest = end, price
     return best

@@ -1,66 +1,96 @@
-"""Hard windows. Summaries of what lies before and after each node price an insertion at once.
+"""Hard windows. Summaries of what lies before and after each stop price an insertion at once.
 
 A vehicle that comes too late is set back to the window's end, and the `warp` is penalised
-(Nagata, Braysy and Dullaert, 2010; Vidal et al., 2013). Before a node: `leave` is the soonest
-that it is left, and `latest` the last departure that is on time. After it: `due` is the last
-arrival at the next node that adds no warp, and `done` the soonest that the route can end.
+(Nagata, Braysy and Dullaert, 2010; Vidal et al., 2013). Up to a stop: `leave` is the soonest that
+it is left, and `latest` the last departure that is on time. After it: `due` is the last arrival at
+the next stop that adds no warp, and `done` the soonest that the route can end.
 """
 
-from gpu_gafwa.backends.cpu.compiler import inline
-from gpu_gafwa.backends.cpu.guided.ends import time_penalty
-from gpu_gafwa.backends.packing.guided_layout import Firework
-from gpu_gafwa.backends.packing.layout import NEVER, NONE, Array, Problem
+from gpu_gafwa.backends.cpu.charges import Journey, charge, journey_charge
+from gpu_gafwa.backends.cpu.compiler import either, inline, wide
+from gpu_gafwa.backends.cpu.guided.detour import Detour
+from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
+from gpu_gafwa.backends.packing.limits import LATENESS
 
 
 @inline
-def begin(firework: Firework, head: Array) -> None:
-    head.warp, head.latest = 0, NEVER
+def begin(firework: Firework, head: Array, vehicle: Array) -> None:
+    head.leave, head.latest = vehicle.opens, NEVER
 
 
 @inline
-def extend(firework: Firework, problem: Problem, node: Array, following: Array) -> None:
-    site, arrival = problem.sites[following.place], node.leave + node.time
-    following.warp = node.warp + max(arrival - site.refuses, 0)
-    following.leave = max(min(arrival, site.refuses), site.opens) + site.service
-    following.latest = min(node.latest, site.refuses - node.busy - node.time)
+def leaving(
+    firework: Firework, problem: Problem, route: Array, stop: Array, site: Array, into: int
+) -> tuple[int, int]:
+    start = max(min(stop.leave + into, site.refuses), site.opens)
+    return start + site.service, stop.busy + into + site.service
+
+
+@inline
+def advance(firework: Firework, problem: Problem, route: Array, first: int) -> tuple[int, int]:
+    stop = firework.stops[route.first + first - 1]
+    leave, busy, latest, warp = wide(stop.leave), wide(stop.busy), wide(stop.latest), stop.warp
+    for at in range(route.first + first, route.first + route.size + 1):
+        arrival, driven = leave + stop.time, busy + stop.time
+        stop = firework.stops[at]
+        site = problem.sites[stop.place]
+        warp += max(arrival - site.refuses, 0)
+        leave = max(min(arrival, site.refuses), site.opens) + site.service
+        latest, busy = min(latest, site.refuses - driven), driven + site.service
+        stop.leave, stop.busy, stop.latest, stop.warp = leave, busy, latest, warp
+    return leave, busy
 
 
 @inline
 def close(firework: Firework, problem: Problem, route: Array, changed: int) -> None:
-    """Sum the route up, and renew the summaries of the nodes before `changed`."""
-    last, closes = firework.nodes[route.last], problem.depots[route.end].closes
+    last, closes = firework.stops[route.first + route.size], problem.depots[route.end].closes
     arrival, busy = last.leave + last.time, last.busy + last.time
-    departure = max(min(last.latest, closes - busy), problem.depots[route.depot].opens)
-    route.windows, route.lateness = 0, last.warp + max(arrival - closes, 0)
+    departure = max(min(last.latest, closes - busy), problem.vehicles[route.vehicle].opens)
+    route.lateness = last.warp + max(arrival - closes, 0)
     route.duration = max(busy, min(arrival, closes) - departure)
-    last.due, last.warp_after, last.busy_after, last.done = closes, 0, 0, 0
-    node = firework.nodes[changed]
-    while node.prev != NONE:
-        site, before = problem.sites[node.place], firework.nodes[node.prev]
-        step = site.service + node.time
-        before.warp_after = node.warp_after + max(site.opens + step - node.due, 0)
-        before.due = max(site.opens, min(site.refuses, node.due - step))
-        before.busy_after = step + node.busy_after
-        before.done = max(node.done, min(site.opens + step, node.due) + node.busy_after)
-        node = before
+    last.due, last.busy_after, last.done = closes, 0, 0
+    stop = firework.stops[route.first + changed]
+    due, busy_after, done = wide(stop.due), wide(stop.busy_after), wide(stop.done)
+    for at in range(route.first + changed - 1, route.first - 1, -1):
+        site = problem.sites[stop.place]
+        step = site.service + stop.time
+        done = max(done, min(site.opens + step, due) + busy_after)
+        due, busy_after = max(site.opens, min(site.refuses, due - step)), busy_after + step
+        stop = firework.stops[at]
+        stop.due, stop.busy_after, stop.done = due, busy_after, done
 
 
 @inline
-def leaving(firework: Firework, node: Array, site: Array, into: int) -> int:
-    return max(min(node.leave + into, site.refuses), site.opens) + site.service
+def least_cost(
+    firework: Firework, problem: Problem, route: Array, site: Array, at: int, into: int, onward: int
+) -> int:
+    stop = firework.stops[at]
+    leave, _ = leaving(firework, problem, route, stop, site, into)
+    due = either(stop.to >= len(problem.sites), NEVER, stop.due)
+    return charge(
+        firework.penalties[LATENESS], _warp(route, stop, site, into, leave + onward - due)
+    )
+
+
+@inline
+def _warp(route: Array, stop: Array, site: Array, into: int, overdue: int) -> int:
+    """A route's warp is that up to a stop, that after the next, and that on the way between."""
+    around = max(route.lateness - max(stop.leave + stop.time - stop.due, 0), 0)
+    return around + max(stop.leave + into - site.refuses, 0) + max(overdue, 0)
 
 
 @inline
 def time_cost(
-    firework: Firework, problem: Problem, node: Array, site: Array, detour: Array, room: int
+    firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, room: int
 ) -> int:
-    depot = problem.depots[firework.routes[node.route].depot]
-    due = detour.closes if node.next == NONE else node.due
-    arrival = leaving(firework, node, site, detour.into) + detour.onward
-    warp = max(node.leave + detour.into - site.refuses, 0) + max(arrival - due, 0)
-    driven = node.busy + detour.into
-    busy = driven + site.service + detour.onward
-    departure = max(min(min(node.latest, site.refuses - driven), due - busy), depot.opens)
-    done = max(min(arrival, due) + node.busy_after, node.done)
-    duration = max(busy + node.busy_after, done - departure)
-    return time_penalty(firework, depot, node.warp + warp + node.warp_after, duration)
+    stop, vehicle = firework.stops[detour.at], problem.vehicles[route.vehicle]
+    due = detour.closes if stop.to >= len(problem.sites) else wide(stop.due)
+    leave, busy = leaving(firework, problem, route, stop, site, detour.into)
+    arrival, busy = leave + detour.onward, busy + detour.onward
+    warp = _warp(route, stop, site, detour.into, arrival - due)
+    latest = min(stop.latest, site.refuses - stop.busy - detour.into)
+    departure = max(min(latest, due - busy), vehicle.opens)
+    done = max(min(arrival, due) + stop.busy_after, stop.done)
+    journey = Journey(detour.distance, max(busy + stop.busy_after, done - departure), warp)
+    return journey_charge(problem, firework.penalties, vehicle, journey)

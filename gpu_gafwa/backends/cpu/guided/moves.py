@@ -2,79 +2,98 @@
 
 from gpu_gafwa.backends.cpu.chance import below, draw
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
-from gpu_gafwa.backends.cpu.guided.recreate import insert
-from gpu_gafwa.backends.cpu.guided.routes import can_open, clear_head, join, refresh, touch
-from gpu_gafwa.backends.packing.guided_layout import Firework, Guide
-from gpu_gafwa.backends.packing.layout import NONE, Problem
+from gpu_gafwa.backends.cpu.guided.draft import can_open, insert, position_of, route_of, touch
+from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.routes import renew
+from gpu_gafwa.backends.cpu.guided.stops import append, begin_anew
+from gpu_gafwa.backends.packing.guided_layout import Guide
+from gpu_gafwa.backends.packing.layout import Array, Problem
+
+
+@compiled
+def _splice(
+    problem: Problem, firework: Firework, route: Array, vehicle: int, front: int, at: int, tail: int
+) -> None:
+    """The route keeps its `front` sites, and goes on with `tail` more from the stop `at`."""
+    first = route.first + 1
+    touch(firework, route)
+    begin_anew(firework, route, vehicle, front + tail)
+    for index in range(front + tail):
+        source = first + index if index < front else at + index - front
+        append(problem, firework, route, firework.stops[source].place)
 
 
 @compiled
 def exchange_tails(problem: Problem, guide: Guide, firework: Firework, site: int, key: int) -> None:
     """Go on from the site to a follower on another route, whose front takes the site's old tail."""
-    reach, sites = guide.tuning[0].reach, len(problem.sites)
-    own = firework.nodes[site].route
+    reach, own = guide.tuning[0].reach, route_of(firework, site)
     for rank in range(below(key, 0, (reach + 1) >> 1), reach):
-        follower = guide.follows[site, rank]
-        other = firework.nodes[follower].route
-        if other != own:
-            join(firework, firework.nodes[follower].prev, firework.nodes[site].next)
-            join(firework, site, follower)
-            for index in (own, other):
-                touch(firework, index)
-                refresh(problem, firework, sites + index, NONE)
+        follower = guide.beside[site, reach + rank]
+        other = route_of(firework, follower)
+        if other.slot != own.slot:
+            front, others_front = position_of(firework, site), position_of(firework, follower) - 1
+            at, tail = firework.where[site].at + 1, own.size - front
+            others_at, others_tail = firework.where[follower].at, other.size - others_front
+            _splice(problem, firework, own, own.vehicle, front, others_at, others_tail)
+            _splice(problem, firework, other, other.vehicle, others_front, at, tail)
+            renew(problem, guide, firework, own)
+            renew(problem, guide, firework, other)
             return
 
 
 @compiled
-def exchange_depots(problem: Problem, firework: Firework, site: int, key: int) -> int:
-    """Give the site's route another depot, by exchange if need be. Returns a site next to it."""
-    own, sites = wide(firework.nodes[site].route), len(problem.sites)
-    home, depot = wide(firework.routes[own].depot), _depot_near(problem, site, key)
-    if depot == home:
+def exchange_vehicles(
+    problem: Problem, guide: Guide, firework: Firework, site: int, key: int
+) -> int:
+    """Give the site's route another vehicle, by exchange if need be. Returns a site at its end."""
+    own, vehicle = route_of(firework, site), _vehicle_near(problem, site, key)
+    if vehicle == own.vehicle:
         return site
-    if firework.fleets[depot].sent >= problem.depots[depot].vehicles:
-        turn = below(key, 2, firework.fleets[depot].sent)
-        for other in range(len(problem.depots), firework.chain[0].high):
-            if firework.routes[other].size and firework.routes[other].depot == depot:
-                if turn == 0:
-                    _rehome(problem, firework, other, home)
-                    _rehome(problem, firework, own, depot)
-                    break
-                turn -= 1
-    else:
-        _rehome(problem, firework, own, depot)
-    return wide(firework.routes[own].last if draw(key, 3) & 1 else firework.nodes[sites + own].next)
-
-
-@compiled
-def _rehome(problem: Problem, firework: Firework, index: int, depot: int) -> None:
-    head = len(problem.sites) + index
-    first = firework.nodes[head].next
-    touch(firework, index)
-    clear_head(problem, firework, index, depot)
-    join(firework, head, first)
-    refresh(problem, firework, head, NONE)
+    sent = problem.vehicles[vehicle].count - firework.free[vehicle]
+    if firework.free[vehicle] > 0:
+        _hand_over(problem, guide, firework, own, vehicle)
+    elif sent:
+        other = _route_with(problem, firework, vehicle, below(key, 2, sent))
+        _hand_over(problem, guide, firework, firework.routes[other], own.vehicle)
+        _hand_over(problem, guide, firework, own, vehicle)
+    return wide(firework.stops[own.first + (own.size if draw(key, 3) & 1 else 1)].place)
 
 
 @inline
-def _depot_near(problem: Problem, site: int, key: int) -> int:
-    """The nearer of two random depots."""
-    sites, depots = len(problem.sites), len(problem.depots)
-    one, two = below(key, 0, depots), below(key, 1, depots)
-    nearer = problem.legs[sites + two, site].distance < problem.legs[sites + one, site].distance
-    return two if nearer else one
+def _route_with(problem: Problem, firework: Firework, vehicle: int, turn: int) -> int:
+    slot = len(problem.vehicles) - 1
+    while turn >= 0:
+        slot += 1
+        turn -= firework.routes[slot].size > 0 and firework.routes[slot].vehicle == vehicle
+    return slot
 
 
 @compiled
-def found_route(problem: Problem, firework: Firework, key: int) -> None:
+def _hand_over(
+    problem: Problem, guide: Guide, firework: Firework, route: Array, vehicle: int
+) -> None:
+    _splice(problem, firework, route, vehicle, route.size, 0, 0)
+    renew(problem, guide, firework, route)
+
+
+@inline
+def _vehicle_near(problem: Problem, site: int, key: int) -> int:
+    """Of two random types of vehicle, the one that starts nearer."""
+    sites, vehicles = len(problem.sites), problem.vehicles
+    one, two = below(key, 0, len(vehicles)), below(key, 1, len(vehicles))
+    to_beat = problem.legs[sites + vehicles[one].depot, site].distance
+    return two if problem.legs[sites + vehicles[two].depot, site].distance < to_beat else one
+
+
+@compiled
+def found_route(problem: Problem, guide: Guide, firework: Firework, key: int) -> None:
     """Start a new route with a pending site. No single site would ever pay for a vehicle."""
-    chain = firework.chain[0]
-    turn = below(key, 2, chain.pending)
+    draft = firework.draft[0]
+    turn = below(key, 2, draft.pending)
     site = firework.pending[turn]
-    depot = (
-        wide(problem.sites[site].nearest) if draw(key, 3) & 1 else _depot_near(problem, site, key)
-    )
-    if can_open(problem, firework, depot):
-        chain.pending -= 1
-        firework.pending[turn] = firework.pending[chain.pending]
-        insert(problem, firework, site, len(problem.sites) + depot)
+    nearest = wide(problem.sites[site].nearest_vehicle)
+    vehicle = nearest if draw(key, 3) & 1 else _vehicle_near(problem, site, key)
+    if can_open(problem, guide, firework, vehicle):
+        draft.pending -= 1
+        firework.pending[turn] = firework.pending[draft.pending]
+        insert(problem, guide, firework, site, vehicle, 1)

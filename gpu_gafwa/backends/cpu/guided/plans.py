@@ -1,90 +1,94 @@
-"""From a marked chromosome to a firework's linked routes, and back."""
+"""From a marked chromosome to a firework's routes, and back."""
 
 from gpu_gafwa.backends.cpu.chance import below, draw, stream
-from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
+from gpu_gafwa.backends.cpu.compiler import compiled, inline
 from gpu_gafwa.backends.cpu.guided import timing
-from gpu_gafwa.backends.cpu.guided.graft import add_route
-from gpu_gafwa.backends.cpu.guided.routes import can_open, keep, refresh, tally
-from gpu_gafwa.backends.packing.guided_layout import Firework, Orders, Sky
-from gpu_gafwa.backends.packing.layout import LAST, MATES, NONE, Problem
-
-
-@inline
-def set_rate(problem: Problem, firework: Firework, limit: int, rate: int) -> None:
-    firework.penalties[limit].rate = rate
-    firework.penalties[limit].cap = problem.rules[0].ceiling // rate
+from gpu_gafwa.backends.cpu.guided.draft import can_open
+from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.penalties import set_rate
+from gpu_gafwa.backends.cpu.guided.routes import renew, tally
+from gpu_gafwa.backends.cpu.guided.stops import append, begin_anew
+from gpu_gafwa.backends.packing.guided_layout import Chromosomes, Generation, Guide
+from gpu_gafwa.backends.packing.layout import LAST, MATES, NONE, SPARKS, Array, Problem
 
 
 @compiled
-def light(problem: Problem, firework: Firework, sky: Sky, orders: Orders, row: int) -> None:
-    """Link up the chromosome's routes. Sites with no route, or no vehicle, are left pending."""
-    sites, chain, size = len(problem.sites), firework.chain[0], len(sky.genes)
-    key = draw(stream(orders.seed, orders.generation, MATES), row)
-    chain.cost = chain.broken = chain.fitness = 0
-    chain.used = chain.pending = chain.touched = chain.found = 0
-    chain.record, chain.high = orders.record, len(problem.depots)
-    chain.mate = (row + 1 + below(key, sites, size - 1)) % size
-    for limit in range(4):
-        set_rate(problem, firework, limit, sky.rates[row, limit])
+def load_plan(
+    problem: Problem,
+    guide: Guide,
+    firework: Firework,
+    chromosomes: Chromosomes,
+    generation: Generation,
+    row: int,
+) -> None:
+    """Sites with no route, or in a first plan with no vehicle, are left unplaced."""
+    sites, standing = len(problem.sites), firework.standing[0]
+    key = draw(stream(generation.seed, generation.number, MATES), row)
+    standing.cost = standing.fitness = 0
+    standing.broken = standing.used = standing.unplaced = standing.found = 0
+    standing.high = standing.base = standing.top = len(problem.vehicles)
+    standing.record = generation.record
+    standing.key = draw(stream(generation.seed, generation.number, SPARKS), row)
+    standing.mate = (row + 1 + below(key, sites, generation.size - 1)) % generation.size
+    for limit in range(len(guide.tariffs)):
+        set_rate(guide, firework, limit, chromosomes.rates[row, limit])
     for column in range(sites):
-        firework.nodes[column].place, firework.nodes[column].route = column, NONE
-        firework.mate_columns[sky.genes[chain.mate, 0, column]] = column
+        firework.where[column].at, firework.where[column].route = 0, NONE
+        firework.mate_columns[chromosomes.genes[standing.mate, 0, column]] = column
     _empty_routes(problem, firework)
     first = 0
-    for last in range(orders.placed):
-        if sky.genes[row, 1, last] & LAST:
-            _claim(problem, firework, sky, row, first, last)
+    for last in range(generation.placed):
+        if chromosomes.genes[row, 1, last] & LAST:
+            vehicle = chromosomes.genes[row, 1, last] & (LAST - 1)
+            has_slot = standing.high < len(firework.routes)
+            if has_slot if generation.number else can_open(problem, guide, firework, vehicle):
+                _add_route(problem, firework, chromosomes, row, first, last)
             first = last + 1
-    for index in range(len(problem.depots), chain.high):
-        refresh(problem, firework, sites + index, NONE)
-    keep(problem, firework)
+    for slot in range(len(problem.vehicles), standing.high):
+        renew(problem, guide, firework, firework.routes[slot])
     for site in range(sites):
-        if firework.nodes[site].route == NONE:
-            place = below(key, site, chain.pending + 1)
-            firework.pending[chain.pending] = firework.pending[place]
-            firework.pending[place] = site
-            chain.pending += 1
+        if firework.where[site].route == NONE:
+            place = below(key, site, standing.unplaced + 1)
+            firework.unplaced[standing.unplaced] = firework.unplaced[place]
+            firework.unplaced[place] = site
+            standing.unplaced += 1
 
 
 @inline
 def _empty_routes(problem: Problem, firework: Firework) -> None:
-    for index in range(len(firework.routes)):
-        firework.routes[index].size = firework.routes[index].marks = 0
-        firework.routes[index].misplaced = 0
-        firework.kept_routes[index] = firework.routes[index]
-    for home in range(len(problem.depots)):
-        place, depot, route = len(problem.sites) + home, problem.depots[home], firework.routes[home]
-        head = firework.nodes[place]
-        head.next, head.prev, head.route, head.place, head.leave = (
-            NONE,
-            NONE,
-            home,
-            place,
-            depot.opens,
-        )
-        timing.begin(firework, head)
-        route.depot, route.end, route.relief = home, home, -depot.fixed_cost
-        firework.fleets[home].sent = firework.fleets[home].parked = 0
+    for slot in range(len(firework.routes)):
+        route = firework.routes[slot]
+        route.slot, route.end, route.size = slot, NONE, 0
+    for kind in range(len(problem.vehicles)):
+        vehicle, route, head = problem.vehicles[kind], firework.routes[kind], firework.stops[kind]
+        head.place = head.to = len(problem.sites) + vehicle.depot
+        timing.begin(firework, head, vehicle)
+        route.vehicle, route.first, route.relief = kind, kind, -vehicle.fixed_cost
+        firework.free[kind] = vehicle.count
+    for depot in range(len(problem.depots)):
+        firework.free[len(problem.vehicles) + depot] = problem.depots[depot].parking
 
 
 @inline
-def _claim(problem: Problem, firework: Firework, sky: Sky, row: int, first: int, last: int) -> None:
-    """Take a route's vehicle and space before any route is priced, so that none takes another's."""
-    depot, end = sky.genes[row, 1, last] & (LAST - 1), sky.ends[row, sky.genes[row, 0, last]]
-    if can_open(problem, firework, depot):
-        head = add_route(problem, firework, sky, row, first, last)
-        route = firework.routes[head - len(problem.sites)]
-        route.depot, route.end, route.size = depot, end, last - first + 1
-        route.cost = route.broken = 0
-        tally(firework, route, 1)
+def _add_route(
+    problem: Problem, firework: Firework, chromosomes: Chromosomes, row: int, first: int, last: int
+) -> None:
+    """Take a route's vehicle and space before any is priced, so that none takes another's."""
+    genes, route = chromosomes.genes, firework.routes[firework.standing[0].high]
+    firework.standing[0].high += 1
+    begin_anew(firework, route, genes[row, 1, last] & (LAST - 1), last - first + 1)
+    for column in range(first, last + 1):
+        append(problem, firework, route, genes[row, 0, column])
+    route.end, route.cost, route.broken = chromosomes.ends[row, genes[row, 0, last]], 0, 0
+    tally(problem, firework, route, 1)
 
 
 @compiled
-def write_genes(problem: Problem, firework: Firework, sky: Sky, row: int) -> None:
+def write_genes(problem: Problem, firework: Firework, brood: Array, row: int) -> None:
     column = 0
-    for index in range(len(problem.depots), firework.chain[0].high):
-        route, site = firework.routes[index], wide(firework.nodes[len(problem.sites) + index].next)
+    for slot in range(len(problem.vehicles), firework.standing[0].high):
+        route = firework.routes[slot]
         for position in range(1, route.size + 1):
-            sky.brood[row, 0, column] = site
-            sky.brood[row, 1, column] = route.depot | (LAST if position == route.size else 0)
-            site, column = wide(firework.nodes[site].next), column + 1
+            brood[row, 0, column] = firework.stops[route.first + position].place
+            brood[row, 1, column] = route.vehicle | (LAST if position == route.size else 0)
+            column += 1

@@ -2,62 +2,94 @@
 
 The cost of those arrivals is convex in the shift, so its `slope` bounds what is not yet walked.
 `early` and `late` are signed: how far the arrival is before the window, and after it.
+`next` is the arrival at the next site.
 """
 
-from gpu_gafwa.backends.cpu.compiler import inline
+from gpu_gafwa.backends.cpu.charges import Journey, journey_charge
+from gpu_gafwa.backends.cpu.compiler import either, inline, wide
 from gpu_gafwa.backends.cpu.costs import window_cost
-from gpu_gafwa.backends.cpu.guided.ends import time_penalty
-from gpu_gafwa.backends.packing.guided_layout import Firework
-from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
+from gpu_gafwa.backends.cpu.guided.detour import Detour
+from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.packing.layout import Array, Problem
 
 
 @inline
-def begin(firework: Firework, head: Array) -> None:
-    head.windows, head.slope = 0, 0
+def begin(firework: Firework, head: Array, vehicle: Array) -> None:
+    head.leave = vehicle.opens
 
 
 @inline
-def leaving(firework: Firework, node: Array, site: Array, into: int) -> int:
+def leaving(
+    firework: Firework, problem: Problem, route: Array, stop: Array, site: Array, into: int
+) -> tuple[int, int]:
     """A vehicle leaves its depot just in time for the first site."""
-    return max(node.leave + into, site.earliest if node.position == 0 else 0) + site.service
+    start = max(stop.leave + into, either(stop.place >= len(problem.sites), site.earliest, 0))
+    return start + site.service, route.duration - stop.time + into + site.service
 
 
 @inline
-def extend(firework: Firework, problem: Problem, node: Array, following: Array) -> None:
-    site, rules = problem.sites[following.place], problem.rules[0]
-    following.leave = leaving(firework, node, site, node.time)
-    arrival = following.leave - site.service
-    following.early, following.late = site.earliest - arrival, arrival - site.latest
-    following.windows = node.windows + window_cost(rules, site, arrival)
-    gain = rules.early_price if arrival < site.earliest else 0
-    following.slope = node.slope + (rules.late_price if arrival > site.latest else 0) - gain
+def advance(firework: Firework, problem: Problem, route: Array, first: int) -> tuple[int, int]:
+    stop, rules = firework.stops[route.first + first - 1], problem.rules[0]
+    leave, windows, slope = wide(stop.leave), stop.windows, stop.slope
+    if first == 1:
+        leave = max(leave, problem.sites[stop.to].earliest - stop.time)
+    for at in range(route.first + first, route.first + route.size + 1):
+        arrival = stop.next = leave + stop.time
+        stop = firework.stops[at]
+        site = problem.sites[stop.place]
+        early, late = site.earliest - arrival, arrival - site.latest
+        windows += window_cost(rules, site, arrival)
+        slope += rules.late_price * (late > 0) - rules.early_price * (early > 0)
+        leave = arrival + site.service
+        stop.leave, stop.early, stop.late = leave, early, late
+        stop.windows, stop.slope = windows, slope
+    return leave, leave - _departure(firework, route)
+
+
+@inline
+def _departure(firework: Firework, route: Array) -> int:
+    return firework.stops[route.first].next - firework.stops[route.first].time
 
 
 @inline
 def close(firework: Firework, problem: Problem, route: Array, changed: int) -> None:
-    last = firework.nodes[route.last]
-    route.windows, route.duration = last.windows, last.busy + last.time
-    route.lateness = max(last.leave + last.time - problem.depots[route.end].closes, 0)
+    last = firework.stops[route.first + route.size]
+    arrival = last.leave + last.time
+    route.windows, route.duration = last.windows, arrival - _departure(firework, route)
+    route.lateness = max(arrival - problem.depots[route.end].closes, 0)
+
+
+@inline
+def least_cost(
+    firework: Firework, problem: Problem, route: Array, site: Array, at: int, into: int, onward: int
+) -> int:
+    stop, last = firework.stops[at], firework.stops[route.first + route.size]
+    leave, _ = leaving(firework, problem, route, stop, site, into)
+    own = window_cost(problem.rules[0], site, leave - site.service)
+    later = last.windows - stop.windows + (last.slope - stop.slope) * (leave + onward - stop.next)
+    return stop.windows + own + max(later, 0)
 
 
 @inline
 def time_cost(
-    firework: Firework, problem: Problem, node: Array, site: Array, detour: Array, room: int
+    firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, room: int
 ) -> int:
-    """Exact if it is below `room`."""
-    route, rules = firework.routes[node.route], problem.rules[0]
-    depot, leave = problem.depots[route.depot], leaving(firework, node, site, detour.into)
-    cost = node.windows + window_cost(rules, site, leave - site.service)
-    duration = route.duration + detour.into + site.service + detour.onward - node.time
-    if node.next == NONE:
-        return cost + time_penalty(firework, depot, leave + detour.onward - detour.closes, duration)
-    last, following = firework.nodes[route.last], firework.nodes[node.next]
-    shift = leave + detour.onward - (problem.sites[node.next].earliest - following.early)
-    cost += time_penalty(firework, depot, last.leave + last.time + shift - detour.closes, duration)
+    rules, at, final = problem.rules[0], detour.at, route.first + route.size
+    stop, last = firework.stops[at], firework.stops[final]
+    leave, _ = leaving(firework, problem, route, stop, site, detour.into)
+    duration = route.duration + detour.into + site.service + detour.onward - stop.time
+    arrival, shift = leave + detour.onward, 0
+    if at < final:
+        shift = arrival - stop.next
+        arrival = last.leave + last.time + shift
+    journey = Journey(detour.distance, duration, arrival - detour.closes)
+    cost = stop.windows + window_cost(rules, site, leave - site.service)
+    cost += journey_charge(problem, firework.penalties, problem.vehicles[route.vehicle], journey)
     while True:
-        bound = cost + last.windows - node.windows + (last.slope - node.slope) * shift
-        if node.next == NONE or bound >= room:
+        bound = cost + last.windows - stop.windows + (last.slope - stop.slope) * shift
+        if at == final or bound >= room:
             return bound
-        node = firework.nodes[node.next]
-        cost += rules.early_price * max(node.early - shift, 0)
-        cost += rules.late_price * max(node.late + shift, 0)
+        at += 1
+        stop = firework.stops[at]
+        cost += rules.early_price * max(stop.early - shift, 0)
+        cost += rules.late_price * max(stop.late + shift, 0)

@@ -4,97 +4,119 @@ Leaving later never makes a stop late. So lateness is found first, going forward
 insertion, and most positions are given up before the walk that finds the earliness.
 """
 
-from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
-from gpu_gafwa.backends.cpu.costs import Clock, charge, departure, visit
-from gpu_gafwa.backends.cpu.guided.ends import time_penalty
-from gpu_gafwa.backends.packing.guided_layout import Firework
-from gpu_gafwa.backends.packing.layout import LATENESS, NEVER, NONE, Array, Problem
+from gpu_gafwa.backends.cpu.charges import Journey, charge, journey_charge
+from gpu_gafwa.backends.cpu.compiler import compiled, either, inline, wide
+from gpu_gafwa.backends.cpu.costs import Clock, departure, visit
+from gpu_gafwa.backends.cpu.guided.detour import Detour
+from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
+from gpu_gafwa.backends.packing.limits import LATENESS
 
 
 @inline
-def begin(firework: Firework, head: Array) -> None:
-    head.late_cost, head.refusal, head.ready, head.latest = 0, 0, head.leave, NEVER
+def begin(firework: Firework, head: Array, vehicle: Array) -> None:
+    head.leave, head.ready, head.latest = vehicle.opens, vehicle.opens, NEVER
 
 
 @inline
-def _clock(node: Array, site: Array, into: int) -> Clock:
-    """The schedule as it stands when the vehicle sets off from the node to the site."""
-    ready = max(node.ready, site.earliest - into if node.position == 0 else 0)
-    return Clock(wide(node.busy), ready, wide(node.latest))
+def _clock(problem: Problem, stop: Array, site: Array, into: int) -> Clock:
+    """The schedule as it stands when the vehicle sets off from the stop to the site."""
+    ready = max(stop.ready, either(stop.place >= len(problem.sites), site.earliest - into, 0))
+    return Clock(wide(stop.busy), ready, wide(stop.latest))
 
 
 @inline
-def leaving(firework: Firework, node: Array, site: Array, into: int) -> int:
-    clock = visit(_clock(node, site, into), site, into)
-    return clock.busy + clock.ready
+def leaving(
+    firework: Firework, problem: Problem, route: Array, stop: Array, site: Array, into: int
+) -> tuple[int, int]:
+    clock = visit(_clock(problem, stop, site, into), site, into)
+    return clock.busy + clock.ready, clock.busy
 
 
 @inline
-def extend(firework: Firework, problem: Problem, node: Array, following: Array) -> None:
-    site = problem.sites[following.place]
-    clock = _clock(node, site, node.time)
-    arrival = clock.busy + clock.ready + node.time
-    late_cost = problem.rules[0].late_price * max(arrival - site.latest, 0)
-    following.late_cost = node.late_cost + late_cost
-    following.refusal = node.refusal + max(arrival - site.refuses, 0)
-    clock = visit(clock, site, node.time)
-    following.ready, following.latest = clock.ready, clock.latest
-    following.leave = clock.busy + clock.ready
+def advance(firework: Firework, problem: Problem, route: Array, first: int) -> tuple[int, int]:
+    stop = firework.stops[route.first + first - 1]
+    for at in range(route.first + first, route.first + route.size + 1):
+        following, site = firework.stops[at], problem.sites[stop.to]
+        clock = _clock(problem, stop, site, stop.time)
+        arrival = clock.busy + clock.ready + stop.time
+        late_cost = problem.rules[0].late_price * max(arrival - site.latest, 0)
+        following.late_cost = stop.late_cost + late_cost
+        following.refusal = stop.refusal + max(arrival - site.refuses, 0)
+        clock = visit(clock, site, stop.time)
+        following.busy, following.ready, following.latest = clock
+        following.leave = clock.busy + clock.ready
+        stop = following
+    return wide(stop.leave), wide(stop.busy)
 
 
 @compiled
 def _drive(
-    firework: Firework, problem: Problem, node: Array, stop: int, arrival: int
+    firework: Firework, problem: Problem, first: int, last: int, arrival: int
 ) -> tuple[int, int]:
-    """The earliness from the node after this one up to position `stop`, and when that is left."""
+    """The earliness from the stop `first` to `last`, and when that is left."""
     early = leave = 0
-    while node.position != stop and node.next != NONE:
-        node, site = firework.nodes[node.next], problem.sites[node.next]
+    for at in range(first, last + 1):
+        stop = firework.stops[at]
+        site = problem.sites[stop.place]
         early += max(site.earliest - arrival, 0)
         leave = max(arrival, site.opens) + site.service
-        arrival = leave + node.time
+        arrival = leave + stop.time
     return early, leave
 
 
 @inline
 def close(firework: Firework, problem: Problem, route: Array, changed: int) -> None:
-    last = firework.nodes[route.last]
-    head, start = firework.nodes[len(problem.sites) + last.route], min(last.ready, last.latest)
-    early, _ = _drive(firework, problem, head, NONE, start + head.time)
+    head, last = firework.stops[route.first], firework.stops[route.first + route.size]
+    start, arrival = min(last.ready, last.latest), last.leave + last.time
+    early, _ = _drive(
+        firework, problem, route.first + 1, route.first + route.size, start + head.time
+    )
     route.windows = last.late_cost + problem.rules[0].early_price * early
-    arrival = last.leave + last.time
     route.lateness = last.refusal + max(arrival - problem.depots[route.end].closes, 0)
     route.duration = arrival - start
 
 
 @inline
-def time_cost(
-    firework: Firework, problem: Problem, node: Array, site: Array, detour: Array, room: int
+def least_cost(
+    firework: Firework, problem: Problem, route: Array, site: Array, at: int, into: int, onward: int
 ) -> int:
-    """Exact if it is below `room`."""
-    rules, clock = problem.rules[0], _clock(node, site, detour.into)
-    cost, refusal = node.late_cost, node.refusal
-    at, stop, travel, onward = node, site, detour.into, detour.onward
-    while True:
+    stop, rules = firework.stops[at], problem.rules[0]
+    leave, _ = leaving(firework, problem, route, stop, site, into)
+    interior = stop.to < len(problem.sites)
+    following = problem.sites[either(interior, stop.to, 0)]
+    arrival, next_arrival = stop.leave + into, (leave + onward) * interior
+    late = max(arrival - site.latest, 0) + max(next_arrival - following.latest, 0)
+    refusal = max(arrival - site.refuses, 0) + max(next_arrival - following.refuses, 0)
+    cost = stop.late_cost + rules.late_price * late
+    return cost + charge(firework.penalties[LATENESS], stop.refusal + refusal)
+
+
+@inline
+def time_cost(
+    firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, room: int
+) -> int:
+    rules, stop, final = problem.rules[0], firework.stops[detour.at], route.first + route.size
+    clock, cost, refusal = _clock(problem, stop, site, detour.into), stop.late_cost, stop.refusal
+    visited, travel, onward = site, detour.into, detour.onward
+    for at in range(detour.at + 1, final + 2):
         arrival = clock.busy + clock.ready + travel
-        cost += rules.late_price * max(arrival - stop.latest, 0)
-        refusal += max(arrival - stop.refuses, 0)
+        cost += rules.late_price * max(arrival - visited.latest, 0)
+        refusal += max(arrival - visited.refuses, 0)
         if cost + charge(firework.penalties[LATENESS], refusal) >= room:
             return room
-        clock = visit(clock, stop, travel)
-        if at.next == NONE:
-            break
-        at, stop, travel = firework.nodes[at.next], problem.sites[at.next], onward
-        onward = at.time
+        clock = visit(clock, visited, travel)
+        if at <= final:
+            stop = firework.stops[at]
+            visited, travel, onward = problem.sites[stop.place], onward, wide(stop.time)
     arrival, start = clock.busy + clock.ready + onward, departure(clock)
-    depot = problem.depots[firework.routes[node.route].depot]
-    refusal += max(arrival - detour.closes, 0)
-    cost += time_penalty(firework, depot, refusal, arrival - start)
+    journey = Journey(detour.distance, arrival - start, refusal + max(arrival - detour.closes, 0))
+    cost += journey_charge(problem, firework.penalties, problem.vehicles[route.vehicle], journey)
     if cost >= room:
         return room
-    head = firework.nodes[len(problem.sites) + node.route]
-    before, leave = _drive(firework, problem, head, node.position, start + head.time)
+    arrival = start + firework.stops[route.first].time
+    before, leave = _drive(firework, problem, route.first + 1, detour.at, arrival)
     arrival = max(leave, start) + detour.into
     onward = max(arrival, site.opens) + site.service + detour.onward
-    after, _ = _drive(firework, problem, node, NONE, onward)
+    after, _ = _drive(firework, problem, detour.at + 1, final, onward)
     return cost + rules.early_price * (before + max(site.earliest - arrival, 0) + after)

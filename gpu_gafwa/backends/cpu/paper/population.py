@@ -29,7 +29,7 @@ class CpuPaperPopulation:
         first: Array | None,
     ) -> None:
         self._workers, self._seed = workers, seed
-        self._sites, self._depots = len(problem.sites), len(problem.depots)
+        self._sites, self._depots = len(problem.sites), len(problem.vehicles)
         self._offspring, self._slots, self._kept, self._places = (
             int(breeding[count][0]) for count in ("offspring", "slots", "kept", "places")
         )

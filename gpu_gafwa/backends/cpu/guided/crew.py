@@ -1,0 +1,70 @@
+"""Settling a round: the crew's proposals claim their routes, and those that get all are adopted.
+
+Costs add up over routes, so each adopted spark changes the cost by just what it computed. A spark
+that takes a vehicle or a space claims that count too, so that no two take the last one.
+"""
+
+from gpu_gafwa.backends.cpu.compiler import compiled, inline
+from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.routes import refresh
+from gpu_gafwa.backends.cpu.guided.stops import append, begin_anew, relocate
+from gpu_gafwa.backends.packing.guided_layout import Guide
+from gpu_gafwa.backends.packing.layout import NONE, Problem
+
+
+@compiled
+def settle(problem: Problem, guide: Guide, firework: Firework, crew: int) -> None:
+    waiting = 0
+    for member in range(crew):
+        firework.queue[waiting] = member
+        waiting += firework.proposals[member].changes > 0
+    if not waiting:
+        return
+    firework.draft[0].turn += 1
+    while waiting:
+        first = 0
+        for index in range(waiting):
+            rank = firework.proposals[firework.queue[index]].rank
+            first = index if rank < firework.proposals[firework.queue[first]].rank else first
+        member, waiting = firework.queue[first], waiting - 1
+        firework.queue[first] = firework.queue[waiting]
+        if _claim(firework, member, False):
+            _claim(firework, member, True)
+            _adopt(problem, guide, firework, member)
+    _tidy(problem, firework)
+
+
+@compiled
+def _claim(firework: Firework, member: int, taking: bool) -> bool:
+    """Whether all that a proposal needs is unclaimed in this turn. `taking` also claims it."""
+    slots, turn, unclaimed = len(firework.routes), firework.draft[0].turn, True
+    for index in range(firework.proposals[member].changes):
+        change = firework.changes[member, index]
+        for claim in (change.slot + 0, slots + change.takes_vehicle, slots + change.takes_space):
+            if claim != slots + NONE:
+                unclaimed &= firework.claimed[claim] != turn
+                if taking:
+                    firework.claimed[claim] = turn
+    return unclaimed
+
+
+@inline
+def _adopt(problem: Problem, guide: Guide, firework: Firework, member: int) -> None:
+    for index in range(firework.proposals[member].changes):
+        change = firework.changes[member, index]
+        route = firework.routes[change.slot]
+        begin_anew(firework, route, change.vehicle, change.size)
+        for column in range(change.first, change.first + change.size):
+            append(problem, firework, route, firework.sites[member, column])
+        refresh(problem, guide, firework, route, 1, route.size, change.end)
+
+
+@inline
+def _tidy(problem: Problem, firework: Firework) -> None:
+    """Changed routes take new stops. Before those run out, the plan moves to the other half."""
+    standing, vehicles, half = firework.standing[0], len(problem.vehicles), len(firework.stops) // 2
+    if standing.top - standing.base > half // 2 - vehicles:
+        standing.top = standing.base = half if standing.base < half else vehicles
+        for slot in range(vehicles, standing.high):
+            if firework.routes[slot].size:
+                relocate(firework, firework.routes[slot])

@@ -1,0 +1,79 @@
+"""One thread's working memory: a firework's plan, a spark's draft, and the crew's proposals."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_gafwa.backends.cpu.workers import padded_zeros
+from gpu_gafwa.backends.packing.guided_layout import (
+    CHANGE,
+    PROPOSAL,
+    SPOT,
+    STANDING,
+    STOPS,
+    Setup,
+    route_record,
+    sizes_for,
+)
+from gpu_gafwa.backends.packing.layout import PENALTY, Array, Problem, struct
+from gpu_gafwa.backends.packing.limits import CARGO, LIMITS, in_use
+
+# The sites pending and routes touched, the plan's `top` before the spark, and a count of rounds.
+DRAFT = struct(int64="pending touched top turn")
+# A place for a site: after the stop `at`. Its price is at least `bound`.
+OFFER = struct(int64="bound", int32="at route")
+
+
+class Firework(NamedTuple):
+    """A spark changes `routes`, `where` and `free` in place, and `kept` has the old routes.
+    It never writes to the plan's stops, but copies a route's stops when it first changes them.
+
+    `free` counts the vehicles of each type, and then the spaces at each depot, that are not in
+    use. `claimed` is by slot and then by those counts. Each spark of the crew has a proposal, and
+    a row of `changes` and of `sites`.
+    """
+
+    stops: Array
+    routes: Array
+    where: Array
+    free: Array
+    penalties: Array
+    standing: Array
+    unplaced: Array
+    mate_columns: Array
+    draft: Array
+    kept: Array
+    pending: Array
+    offers: Array
+    offered: Array
+    proposals: Array
+    changes: Array
+    sites: Array
+    queue: Array
+    claimed: Array
+
+
+def firework_for(problem: Problem, setup: Setup) -> Firework:
+    crew = setup.crew
+    sites, counts = len(problem.sites), len(problem.vehicles) + len(problem.depots)
+    sizes, route = sizes_for(problem), route_record(len(in_use(problem, CARGO)))
+    return Firework(
+        stops=padded_zeros(4 * sizes.draft, STOPS[setup.timing]),
+        routes=padded_zeros(sizes.slots, route),
+        where=padded_zeros(sites, SPOT),
+        free=padded_zeros(counts, np.int32),
+        penalties=padded_zeros(len(LIMITS), PENALTY),
+        standing=padded_zeros(1, STANDING),
+        unplaced=padded_zeros(sites, np.uint16),
+        mate_columns=padded_zeros(sites, np.uint16),
+        draft=padded_zeros(1, DRAFT),
+        kept=padded_zeros(sizes.slots, route),
+        pending=padded_zeros(sites, np.uint16),
+        offers=padded_zeros(2 * (sites + sizes.slots), OFFER),
+        offered=padded_zeros(4 * sizes.draft, np.int64),
+        proposals=padded_zeros(crew, PROPOSAL),
+        changes=padded_zeros(crew * sizes.slots, CHANGE).reshape(crew, -1),
+        sites=padded_zeros(crew * sites, np.uint16).reshape(crew, -1),
+        queue=padded_zeros(crew + 1, np.int32),
+        claimed=padded_zeros(sizes.slots + counts, np.int64),
+    )

@@ -1,0 +1,36 @@
+"""Each firework's own price for passing each limit."""
+
+from gpu_gafwa.backends.cpu.compiler import compiled, inline
+from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.routes import reprice
+from gpu_gafwa.backends.packing.guided_layout import Guide
+from gpu_gafwa.backends.packing.layout import Problem
+
+
+@inline
+def set_rate(guide: Guide, firework: Firework, limit: int, rate: int) -> None:
+    penalty, tariff = firework.penalties[limit], guide.tariffs[limit]
+    penalty.rate, penalty.step, penalty.cap = rate, tariff.step, tariff.ceiling // rate
+
+
+@compiled
+def adapt_penalties(problem: Problem, guide: Guide, firework: Firework, leniency: int) -> None:
+    """Raise the price of each limit that too many routes pass just now, and lower the others."""
+    tuning, standing = guide.tuning[0], firework.standing[0]
+    slots = range(len(problem.vehicles), standing.high if standing.broken else 0)
+    for limit in range(len(guide.tariffs)):
+        rate, tariff, passing = firework.penalties[limit].rate, guide.tariffs[limit], 0
+        for slot in slots:
+            route = firework.routes[slot]
+            passing += (route.size > 0) & (route.broken & tariff.alarm != 0)
+        if passing > standing.used * leniency >> 10:
+            rate = min(rate + rate // tuning.rise + 1, tariff.most)
+        else:
+            rate = max(rate - rate // tuning.fall - 1, tariff.least)
+        set_rate(guide, firework, limit, rate)
+    for slot in slots:
+        route = firework.routes[slot]
+        if route.size and route.broken:
+            standing.cost -= route.cost
+            reprice(problem, firework, route)
+            standing.cost += route.cost

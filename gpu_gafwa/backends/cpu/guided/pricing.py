@@ -1,0 +1,109 @@
+"""Finding the position at which a site costs least."""
+
+from gpu_gafwa.backends.cpu.chance import happens
+from gpu_gafwa.backends.cpu.charges import charge_with
+from gpu_gafwa.backends.cpu.compiler import compiled, either, inline, wide
+from gpu_gafwa.backends.cpu.guided import timing
+from gpu_gafwa.backends.cpu.guided.detour import Detour
+from gpu_gafwa.backends.cpu.guided.ends import Homeward, choose_end
+from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.positions import gather
+from gpu_gafwa.backends.packing.guided_layout import Guide
+from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Array, Problem
+
+
+@inline
+def price(
+    problem: Problem, guide: Guide, firework: Firework, site: int, offer: Array, best: int
+) -> int:
+    """What the site adds to the cost if it takes the offer. Exact if that is below `best`."""
+    stop, route, sites = firework.stops[offer.at], firework.routes[offer.route], len(problem.sites)
+    vehicle, goods = problem.vehicles[route.vehicle], problem.sites[site]
+    into, end, to = guide.legs_in[site, stop.place], wide(route.end), wide(stop.to)
+    distance = route.distance - stop.gap + into.distance
+    if to >= sites:
+        leave, busy = timing.leaving(firework, problem, route, stop, goods, into.time)
+        end = choose_end(problem, guide, firework, route, Homeward(site, leave, busy, distance))
+        to = sites + end
+    onward = problem.legs[site, to]
+    distance += onward.distance
+    total = vehicle.distance_cost * (distance - route.distance) - route.relief
+    total += charge_with(problem, firework.penalties, vehicle, route, goods) - route.burden
+    if total >= best:
+        return best
+    closes = wide(problem.depots[end].closes)
+    detour = Detour(wide(offer.at), wide(into.time), wide(onward.time), distance, closes)
+    return total + timing.time_cost(firework, problem, route, goods, detour, best - total)
+
+
+@inline
+def _bound_detours(
+    problem: Problem, guide: Guide, firework: Firework, site: int, count: int
+) -> None:
+    """Bound each offer by its distance, in a pass with no branch, so that its look-ups overlap."""
+    sites = len(problem.sites)
+    # An open route may then end elsewhere, but no end is nearer than the nearest depot.
+    ends_from = either(problem.rules[0].closed != 0, NEVER, sites)
+    nearest = sites + problem.sites[site].nearest
+    for index in range(count):
+        offer = firework.offers[index]
+        stop, route = firework.stops[offer.at], firework.routes[offer.route]
+        onward = problem.legs[site, either(stop.to >= ends_from, nearest, stop.to)]
+        further = guide.legs_in[site, stop.place].distance + onward.distance - stop.gap
+        offer.bound = problem.vehicles[route.vehicle].distance_cost * further - route.relief
+
+
+@inline
+def _tighten(problem: Problem, guide: Guide, firework: Firework, site: int, offer: Array) -> None:
+    """Add the cargo, and a first look at the time, to an offer's bound."""
+    stop, route, goods = firework.stops[offer.at], firework.routes[offer.route], problem.sites[site]
+    into, onward = guide.legs_in[site, stop.place].time, problem.legs[site, stop.to].time
+    cargo = charge_with(problem, firework.penalties, problem.vehicles[route.vehicle], route, goods)
+    time = timing.least_cost(firework, problem, route, goods, offer.at, into, onward)
+    offer.bound += cargo - route.burden + time
+
+
+@inline
+def _overlooked(problem: Problem, firework: Firework, offer: Array, key: int, blink: int) -> bool:
+    place, sites = wide(firework.stops[offer.at].place), len(problem.sites)
+    return happens(key, place if place < sites else sites + offer.route, blink)
+
+
+@compiled
+def cheapest_offer(
+    problem: Problem,
+    guide: Guide,
+    firework: Firework,
+    site: int,
+    scope: int,
+    best: int,
+    key: int,
+    blink: int,
+) -> int:
+    """The first of the offers at which the site costs least, if that is under `best`, or -1.
+
+    The one with the lowest bound is priced, and so on until no other can win.
+    """
+    count = gather(problem, guide, firework, site, scope)
+    _bound_detours(problem, guide, firework, site, count)
+    found, promising, least = -1, -1, best
+    for index in range(count):
+        offer = firework.offers[index]
+        if offer.bound < least:
+            _tighten(problem, guide, firework, site, offer)
+            promising, least = (
+                either(offer.bound < least, index, promising),
+                min(offer.bound, least),
+            )
+    while promising >= 0:
+        offer, to_beat = firework.offers[promising], best + (promising < found)
+        total = price(problem, guide, firework, site, offer, to_beat)
+        if total < to_beat and not _overlooked(problem, firework, offer, key, blink):
+            found, best = promising, total
+            if total == least:
+                break
+        offer.bound, promising, least = UNUSED, -1, best + 1
+        for index in range(count):
+            bound = firework.offers[index].bound
+            promising, least = either(bound < least, index, promising), min(bound, least)
+    return found

@@ -1,0 +1,73 @@
+"""A firework's generation: its plan is loaded, a crew is fired in each round, and it is stored."""
+
+from gpu_gafwa.backends.cpu.compiler import entry, inline
+from gpu_gafwa.backends.cpu.guided.crew import settle
+from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.penalties import adapt_penalties
+from gpu_gafwa.backends.cpu.guided.plans import load_plan, write_genes
+from gpu_gafwa.backends.cpu.guided.spark import fire
+from gpu_gafwa.backends.cpu.views import view
+from gpu_gafwa.backends.packing.guided_layout import BATCH, Chromosomes, Generation, Guide
+from gpu_gafwa.backends.packing.layout import Problem
+
+
+@entry
+def fire_sparks(
+    problem: Problem,
+    guide: Guide,
+    firework: Firework,
+    chromosomes: Chromosomes,
+    generation: Generation,
+    row: int,
+    first: int,
+    stop: int,
+) -> None:
+    """Fire sparks `first` to `stop` of the firework in that row, counted over all its rounds."""
+    problem_, guide_ = view(problem), view(guide)
+    firework_, all_ = view(firework), view(chromosomes)
+    if first == 0:
+        load_plan(problem_, guide_, firework_, all_, generation, row)
+    round, member = first // generation.crew, first % generation.crew
+    for _ in range(first, stop):
+        fire(problem_, guide_, firework_, all_.genes, generation, round, member)
+        member += 1
+        if member == generation.crew:
+            settle(problem_, guide_, firework_, generation.crew)
+            _take_stock(problem_, guide_, firework_, all_, generation, row, round)
+            round, member = round + 1, 0
+    if round == generation.rounds:
+        _store(problem_, firework_, all_, generation, row)
+
+
+@inline
+def _take_stock(
+    problem: Problem,
+    guide: Guide,
+    firework: Firework,
+    chromosomes: Chromosomes,
+    generation: Generation,
+    row: int,
+    round: int,
+) -> None:
+    standing = firework.standing[0]
+    if generation.number == 0:
+        standing.unplaced = max(standing.unplaced - BATCH, 0)
+        return
+    standing.fitness += standing.cost // generation.rounds
+    if standing.broken == 0 and standing.cost < standing.record:
+        standing.record, standing.found = standing.cost, 1
+        write_genes(problem, firework, chromosomes.brood, generation.size + row)
+    if (generation.clock + round) % generation.period == 0:
+        adapt_penalties(problem, guide, firework, generation.leniency)
+
+
+@inline
+def _store(
+    problem: Problem, firework: Firework, chromosomes: Chromosomes, generation: Generation, row: int
+) -> None:
+    write_genes(problem, firework, chromosomes.brood, row)
+    if not firework.standing[0].found:
+        write_genes(problem, firework, chromosomes.brood, generation.size + row)
+    chromosomes.fitness[row] = firework.standing[0].fitness
+    for limit in range(len(firework.penalties)):
+        chromosomes.brood_rates[row, limit] = firework.penalties[limit].rate

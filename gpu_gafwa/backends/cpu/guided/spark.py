@@ -1,0 +1,121 @@
+"""One spark: it ruins and recreates a part of the plan, and proposes that if it is good enough."""
+
+from gpu_gafwa.backends.cpu.chance import below, draw
+from gpu_gafwa.backends.cpu.compiler import compiled, inline
+from gpu_gafwa.backends.cpu.guided.draft import dissolve, route_of, undo
+from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.graft import graft
+from gpu_gafwa.backends.cpu.guided.moves import exchange_tails, exchange_vehicles, found_route
+from gpu_gafwa.backends.cpu.guided.recreate import place_all, recreate
+from gpu_gafwa.backends.cpu.guided.ruin import ruin
+from gpu_gafwa.backends.packing.guided_layout import (
+    BATCH,
+    MEMBER_BITS,
+    MOST_PENDING,
+    STEMS,
+    Generation,
+    Guide,
+)
+from gpu_gafwa.backends.packing.layout import BROKEN, NONE, Array, Problem
+
+
+@inline
+def fire(
+    problem: Problem,
+    guide: Guide,
+    firework: Firework,
+    genes: Array,
+    generation: Generation,
+    round: int,
+    member: int,
+) -> None:
+    """Fill in the proposal of one member of the crew, and leave the plan as it was."""
+    standing, number = firework.standing[0], round * generation.crew + member
+    cost, key, firework.draft[0].top = standing.cost, draw(standing.key, number), standing.top
+    if generation.number == 0:
+        accepted = _build(problem, guide, firework)
+    else:
+        # The dearest acceptable cost is drawn first, so that a hopeless spark is given up early.
+        limit = cost + _leeway(generation.heat, draw(key, 0))
+        # Each member aims at sites of its own, so that fewer of them claim the same routes.
+        sites = len(problem.sites)
+        centre = (member * sites + below(key, 1, sites)) // generation.crew
+        if number < generation.grafts:
+            graft(problem, guide, firework, genes, centre, draw(key, 3))
+        else:
+            _disturb(problem, guide, firework, centre, key)
+        short_enough = firework.draft[0].pending <= MOST_PENDING
+        accepted = short_enough and recreate(problem, guide, firework, limit, draw(key, 5))
+    proposal = firework.proposals[member]
+    proposal.changes = _propose(problem, firework, member) if accepted else 0
+    proposal.rank = (standing.cost - cost) >> MEMBER_BITS << MEMBER_BITS | member
+    undo(problem, firework)
+
+
+@inline
+def _build(problem: Problem, guide: Guide, firework: Firework) -> bool:
+    """Place some of the sites that the first plan still lacks."""
+    unplaced = firework.standing[0].unplaced
+    count = firework.draft[0].pending = min(BATCH, unplaced)
+    for index in range(count):
+        firework.pending[index] = firework.unplaced[unplaced - count + index]
+    return place_all(problem, guide, firework, STEMS, BROKEN, 0, 0)
+
+
+@inline
+def _leeway(heat: int, bits: int) -> int:
+    """How much dearer a spark may be. Each further `heat` is allowed half as often."""
+    sixteenths = 1 + (bits & 15)
+    bits >>= 4
+    while bits & 1 and sixteenths < 256:
+        sixteenths, bits = sixteenths + 16, bits >> 1
+    return 1 + (heat * sixteenths >> 4)
+
+
+@inline
+def _disturb(problem: Problem, guide: Guide, firework: Firework, centre: int, key: int) -> None:
+    tuning, move, move_key = guide.tuning[0], draw(key, 2) >> 31, draw(key, 3)
+    if move < tuning.tails_odds:
+        exchange_tails(problem, guide, firework, centre, move_key)
+    elif move < tuning.depot_odds:
+        centre = exchange_vehicles(problem, guide, firework, centre, move_key)
+    elif move < tuning.close_odds:
+        dissolve(problem, guide, firework, route_of(firework, centre))
+    ruin(problem, guide, firework, centre, draw(key, 4))
+    if tuning.close_odds <= move < tuning.open_odds:
+        found_route(problem, guide, firework, move_key)
+
+
+@compiled
+def _propose(problem: Problem, firework: Firework, member: int) -> int:
+    """Write down the routes that now differ from the plan's, and return their count."""
+    count = column = 0
+    for index in range(firework.draft[0].touched):
+        kept = firework.kept[index]
+        route, change = firework.routes[kept.slot], firework.changes[member, count]
+        if _alike(firework, route, kept):
+            continue
+        change.slot, change.vehicle, change.end = route.slot, route.vehicle, route.end
+        change.first, change.size = column, route.size
+        same_vehicle = route.size == 0 or (kept.size > 0 and route.vehicle == kept.vehicle)
+        same_space = route.size == 0 or route.end == kept.end
+        change.takes_vehicle = NONE if same_vehicle else route.vehicle
+        change.takes_space = NONE if same_space else len(problem.vehicles) + route.end
+        for position in range(route.size):
+            site = firework.stops[route.first + 1 + position].place
+            firework.sites[member, column + position] = site
+        count, column = count + 1, column + route.size
+    return count
+
+
+@inline
+def _alike(firework: Firework, route: Array, kept: Array) -> bool:
+    if route.size != kept.size or route.end != kept.end:
+        return False
+    for position in range(1, route.size + 1):
+        if (
+            firework.stops[route.first + position].place
+            != firework.stops[kept.first + position].place
+        ):
+            return False
+    return route.size == 0 or route.vehicle == kept.vehicle

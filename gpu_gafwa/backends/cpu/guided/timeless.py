@@ -1,0 +1,44 @@
+"""No window and no limit on time binds, so no route is ever walked for its schedule."""
+
+from gpu_gafwa.backends.cpu.charges import Journey, journey_charge
+from gpu_gafwa.backends.cpu.compiler import inline, wide
+from gpu_gafwa.backends.cpu.guided.detour import Detour
+from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.packing.layout import Array, Problem
+
+
+@inline
+def begin(firework: Firework, head: Array, vehicle: Array) -> None:
+    pass
+
+
+@inline
+def leaving(
+    firework: Firework, problem: Problem, route: Array, stop: Array, site: Array, into: int
+) -> tuple[int, int]:
+    return wide(0), wide(0)
+
+
+@inline
+def advance(firework: Firework, problem: Problem, route: Array, first: int) -> tuple[int, int]:
+    return wide(0), wide(0)
+
+
+@inline
+def close(firework: Firework, problem: Problem, route: Array, changed: int) -> None:
+    pass
+
+
+@inline
+def least_cost(
+    firework: Firework, problem: Problem, route: Array, site: Array, at: int, into: int, onward: int
+) -> int:
+    return wide(0)
+
+
+@inline
+def time_cost(
+    firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, room: int
+) -> int:
+    journey = Journey(detour.distance, wide(0), wide(0))
+    return journey_charge(problem, firework.penalties, problem.vehicles[route.vehicle], journey)

@@ -1,0 +1,16 @@
+"""A vehicle holds only so much."""
+
+from gpu_gafwa.backends.cpu.compiler import inline
+from gpu_gafwa.backends.packing.layout import Array
+
+CUTS = True
+
+
+@inline
+def uses(site: Array, vehicle: Array) -> int:
+    return site.demand
+
+
+@inline
+def allows(vehicle: Array) -> int:
+    return vehicle.capacity

@@ -1,0 +1,9 @@
+"""A route may be only so long, and keeps to the roads."""
+
+from gpu_gafwa.backends.cpu.compiler import inline
+from gpu_gafwa.backends.packing.layout import Array
+
+
+@inline
+def excess(vehicle: Array, journey: Array) -> int:
+    return journey.distance - vehicle.max_distance

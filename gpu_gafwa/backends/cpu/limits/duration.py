@@ -1,0 +1,9 @@
+"""A route may last only so long."""
+
+from gpu_gafwa.backends.cpu.compiler import inline
+from gpu_gafwa.backends.packing.layout import Array
+
+
+@inline
+def excess(vehicle: Array, journey: Array) -> int:
+    return journey.duration - vehicle.max_duration

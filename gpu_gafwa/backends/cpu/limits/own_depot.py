@@ -1,0 +1,16 @@
+"""A depot that needs goods is served from another."""
+
+from gpu_gafwa.backends.cpu.compiler import inline
+from gpu_gafwa.backends.packing.layout import Array
+
+CUTS = False
+
+
+@inline
+def uses(site: Array, vehicle: Array) -> int:
+    return int(site.host == vehicle.depot)
+
+
+@inline
+def allows(vehicle: Array) -> int:
+    return 0

@@ -1,0 +1,129 @@
+"""The kernels' constants and structs, written from the records that both backends read.
+
+`python -m gpu_gafwa.backends.cuda.records` renews the headers, and a test sees that they are new.
+"""
+
+import re
+from collections.abc import Iterable
+from functools import cache
+from types import ModuleType
+from typing import Any, get_args, get_type_hints
+
+import numpy as np
+
+from gpu_gafwa.backends.cuda import bundles
+from gpu_gafwa.backends.packing import guided_layout, layout, limits
+from gpu_gafwa.bundled import bundled
+
+_TYPES = {"int64": "i64", "int32": "int", "uint16": "u16"}
+_NOTICE = "// Written by cuda/records.py from {}, which explain them.\n#pragma once\n"
+_LOADED_WHOLE = ("Site", "Leg", "Stop", "Spot", "Route")
+"""These are aligned to their size, up to 16 bytes, so that few wide loads fetch them."""
+
+
+@cache
+def members(bundle: type) -> dict[str, str]:
+    """The C type of each member of a bundle that the kernels are given."""
+    hints = get_type_hints(bundle, include_extras=True)
+    kinds = {name: ("i64",) if hint is int else get_args(hint)[1:] for name, hint in hints.items()}
+    return {name: kind[0] for name, kind in kinds.items() if kind}
+
+
+def limit_macros(names: Iterable[str]) -> str:
+    """What compiles those limits in, and no others."""
+    used = [limit for limit in limits.LIMITS if limit.name in set(names)]
+    cargo, journey = (
+        [_titled(limit.name) for limit in used if limit.kind == kind]
+        for kind in (limits.CARGO, limits.JOURNEY)
+    )
+    lists = f"#define CARGO_LIMITS {', '.join(cargo)}\n#define JOURNEY_LIMITS {', '.join(journey)}"
+    return f"#define CARGO {len(cargo)}\n{lists}\n"
+
+
+def headers() -> dict[str, str]:
+    """The text of each generated file of `kernels`."""
+    return {"records.cuh": _shared_header(), "guided/records.cuh": _guided_header()}
+
+
+def _shared_header() -> str:
+    numbers = {name.upper(): number for name, number in limits.NUMBERS.items()}
+    parts = [
+        _constants(_integers_of(layout) | numbers | {"LIMITS": len(numbers)}),
+        *_structs_of(layout),
+        _bundle(layout.Problem),
+    ]
+    defaults = f"#ifndef CARGO\n{limit_macros(list(limits.NUMBERS))}#endif"
+    return _header("packing/layout.py and limits.py", "integers.cuh", defaults, parts)
+
+
+def _guided_header() -> str:
+    stops = guided_layout.STOPS.items()
+    parts = [
+        _constants(_integers_of(guided_layout) | _integers_of(bundles)),
+        *(f"namespace {mode} {{\n{_struct('Stop', stop)}\n}}" for mode, stop in stops),
+        "namespace timing = TIMING;\nusing timing::Stop;",
+        *_structs_of(guided_layout),
+        _struct("Route", guided_layout.route_record(1)),
+        *map(_bundle, (guided_layout.Guide, guided_layout.Chromosomes, guided_layout.Generation)),
+        *(_bundle(rows, True) for rows in (bundles.Firework, bundles.Proposals, bundles.Far)),
+    ]
+    defaults = "#ifndef TIMING\n#define TIMING hard\n#endif"
+    return _header("guided_layout.py and bundles.py", "../records.cuh", defaults, parts)
+
+
+def _header(origin: str, included: str, defaults: str, parts: list[str]) -> str:
+    top = f'{_NOTICE.format(origin)}#include "{included}"'
+    return "\n\n".join([top, defaults, "namespace gafwa {", *parts, "}  // namespace gafwa\n"])
+
+
+def _titled(name: str) -> str:
+    return name.title().replace("_", "")
+
+
+def _public(module: ModuleType, kind: type) -> dict[str, Any]:
+    named = vars(module).items()
+    return {name: v for name, v in named if re.match("[A-Z]", name) and isinstance(v, kind)}
+
+
+def _integers_of(module: ModuleType) -> dict[str, int]:
+    return _public(module, int)
+
+
+def _structs_of(module: ModuleType) -> list[str]:
+    return [_struct(_titled(name), record) for name, record in _public(module, np.dtype).items()]
+
+
+def _constants(values: dict[str, int]) -> str:
+    return "\n".join(
+        f"[[maybe_unused]] constexpr {'int' if value < 2**31 else 'i64'} {name} = {value};"
+        for name, value in values.items()
+    )
+
+
+def _struct(name: str, record: np.dtype) -> str:
+    fields = [
+        f"  {_TYPES[record[field].base.name]} {field}{'[CARGO]' * record[field].ndim};\n"
+        for field in record.names or ()
+    ]
+    aligned = f"alignas({min(record.itemsize, 16)}) " * (name in _LOADED_WHOLE)
+    return f"struct {aligned}{name} {{\n{''.join(fields)}}};"
+
+
+def _bundle(bundle: type, in_rows: bool = False) -> str:
+    """Each pointer is followed by the array's length, or by that of one of its rows."""
+    lines, picked = [], []
+    for name, kind in members(bundle).items():
+        lines.append(f"  {kind} {name};")
+        if kind.endswith("*"):
+            count = re.sub("ies$", "y", name).removesuffix("s") + "_count"
+            lines.append(f"  int {count};")
+            picked.append(f"      {name} + index * {count}, {count},")
+    if in_rows:
+        opening = f"\n  __device__ {bundle.__name__} row(i64 index) const {{\n    return {{"
+        lines += [opening, *picked, "    };\n  }"]
+    return "\n".join([f"struct {bundle.__name__} {{", *lines, "};"])
+
+
+if __name__ == "__main__":
+    for file, text in headers().items():
+        (bundled("kernels") / file).write_text(text, "utf-8")

@@ -1,0 +1,50 @@
+"""The time that each device takes to reach the same cost, with its own default settings.
+
+Annealing finds its best plans at the end, so a long run that is stopped at the cost would look
+slow. Each device gets ever longer time limits instead, until one is enough.
+"""
+
+import math
+import statistics
+import time
+from collections.abc import Callable
+from typing import Any
+
+from gpu_gafwa.experiments.contenders import Contender, all_threads
+from gpu_gafwa.halting import Halt
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.search.solver import search
+
+_SEEDS = (2, 3, 4)
+_NEAR_ENOUGH = 1.002
+"""The last of a cost comes by luck, and would make the times a lottery."""
+
+
+def race(
+    instance: Instance, field: list[Contender], seconds: float, say: Callable[[str], None]
+) -> dict[str, Any] | None:
+    """Takes about so many seconds at most. None if no feasible plan sets the cost."""
+    each, pacer = seconds / len(field) / len(_SEEDS), all_threads(field)
+    say(f"Finding a cost to reach on {pacer.label}")
+    paced = search(instance, pacer.placement | {"time_limit": each / 8}, Halt())
+    if not paced.feasible or paced.run.generations < 0:
+        return None
+    cost, medians = paced.cost.total * _NEAR_ENOUGH, {}
+    for contender in field:
+        say(f"Racing to {cost:.2f} on {contender.label}")
+        options = contender.placement | {"target": cost}
+        times = [_time_to_target(instance, options | {"seed": seed}, each) for seed in _SEEDS]
+        median = statistics.median(times)
+        medians[contender.label] = median if median < math.inf else None
+    return {"cost": cost, "seconds": medians}
+
+
+def _time_to_target(instance: Instance, options: dict[str, Any], seconds: float) -> float:
+    """The set-up and search of the first run that gets there."""
+    limit, deadline = seconds / 128, time.monotonic() + seconds
+    while deadline - time.monotonic() > limit:
+        run = search(instance, options | {"time_limit": limit}, Halt()).run
+        if run.stopped_by == "target":
+            return run.timings.setup + run.timings.search
+        limit, deadline = 2 * limit, deadline + run.timings.compilation
+    return math.inf

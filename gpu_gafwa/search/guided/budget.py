@@ -1,0 +1,97 @@
+"""Sharing the lanes out between fireworks and crews, and how long to run if no one says."""
+
+import math
+
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.search.guided.editions import EDITIONS
+from gpu_gafwa.search.settings import EDITION, MAX_CREW, Settings
+
+SPARKS_A_SECOND = 100_000
+"""Roughly what a slow CPU thread makes. It only guides the choice of defaults."""
+
+_CPU_FIREWORKS, _FEWEST_GENERATIONS, _FEW_SPARKS = 4, 16, 410_000
+
+
+def with_defaults(settings: Settings, sites: int, threads: int, gpu_lanes: int | None) -> Settings:
+    """A few deep chains on a CPU, and on a GPU crews that fill its lanes."""
+    settings = settings.with_defaults(edition=EDITION)
+    lanes, usual = settings.chains.lanes, _usual_fireworks(settings, sites, threads)
+    if gpu_lanes and not EDITIONS[settings.edition].crews:
+        usual = max(gpu_lanes, 1024)
+    elif gpu_lanes and not settings.search.population:
+        lanes = lanes or max(gpu_lanes, settings.chains.crew or 1)
+    size, crew = _shared_out(settings, lanes, sites, usual)
+    settings = settings.with_defaults(population=size, crew=crew, lanes=size * crew)
+    if settings.stopping.open_ended and crew > 1:
+        rounds = _gpu_rounds(sites) if gpu_lanes else _cpu_rounds(settings, sites)
+        settings = settings.changed(rounds=rounds)
+    settings = settings.with_defaults(chain=_usual_chain(settings, sites))
+    if settings.stopping.open_ended:
+        depth = _usual_depth(settings, sites) * min(1, usual / size)
+        generations = max(_FEWEST_GENERATIONS, round(depth / settings.chain))
+        settings = settings.changed(generations=generations)
+    return settings.with_defaults(cooling=_cycle(settings))
+
+
+def is_small(settings: Settings, sites: int) -> bool:
+    """Whether a CPU fires all the sparks in about the time that a GPU takes to start."""
+    on_cpu = with_defaults(settings, sites, 1, None)
+    stops = on_cpu.stopping
+    generations = math.inf if stops.generations is None else stops.generations
+    rounds = min(generations * on_cpu.chain, stops.rounds or math.inf)
+    return stops.brief or rounds * on_cpu.size * on_cpu.crew <= _FEW_SPARKS
+
+
+def _usual_fireworks(settings: Settings, sites: int, threads: int) -> int:
+    stops = settings.stopping
+    if not stops.time_limit or stops.generations is not None or stops.rounds is not None:
+        return _CPU_FIREWORKS
+    # More time is best shared between more fireworks and deeper chains.
+    sparks = SPARKS_A_SECOND * threads * stops.time_limit
+    wanted = min(math.sqrt(sparks / 8000) * (200 / sites) ** 1.25, sparks / 20_000, 64)
+    return max(2, threads * max(round(wanted / threads), 1))
+
+
+def _shared_out(settings: Settings, lanes: int | None, sites: int, usual: int) -> tuple[int, int]:
+    """The fireworks and the crew, which together take no more than the lanes."""
+    size, crew = settings.search.population, settings.chains.crew
+    if not lanes:
+        return size or usual, crew or 1
+    if (size or 1) * (crew or 1) > lanes:
+        given = {"population": size, "crew": crew}
+        needs = " times ".join(f"`{name}` {value:,}" for name, value in given.items() if value)
+        raise InputError(f"{needs} is more than `lanes` {lanes:,}; raise that, or leave one out.")
+    size = size or (lanes // crew if crew else _fireworks_in(lanes, sites))
+    return size, crew or min(lanes // size, MAX_CREW)
+
+
+def _fireworks_in(lanes: int, sites: int) -> int:
+    """A plan of more sites has more routes, on which more sparks can work at once."""
+    return min(lanes, max(2, 2 ** round(math.log2(math.sqrt(lanes) * 90 / sites))))
+
+
+def _usual_depth(settings: Settings, sites: int) -> int:
+    return min(max(1000 * sites, EDITIONS[settings.edition].least_depth), 500_000)
+
+
+def _gpu_rounds(sites: int) -> int:
+    """A GPU's time goes with the rounds."""
+    return min(max(20 * sites, 500), 20_000)
+
+
+def _cpu_rounds(settings: Settings, sites: int) -> int:
+    """A CPU's time goes with the sparks, so crews fire as many as it would without them."""
+    sparks = _CPU_FIREWORKS * _usual_depth(settings, sites)
+    return max(sparks // (settings.size * settings.crew), 200)
+
+
+def _usual_chain(settings: Settings, sites: int) -> int:
+    """Long enough to repay loading and scoring the plans, and short enough to cool by stages."""
+    chain, rounds = max(max(300, sites) // settings.crew, 40), settings.stopping.rounds
+    return min(chain, max(rounds // _FEWEST_GENERATIONS, 20)) if rounds else chain
+
+
+def _cycle(settings: Settings) -> int | None:
+    stops = settings.stopping
+    budgets = [stops.generations, stops.rounds and -(-stops.rounds // settings.chain)]
+    return min(filter(None, budgets), default=None if stops.time_limit else stops.stagnation)

@@ -1,0 +1,98 @@
+"""The numbers that guided explosions are tuned to.
+
+A run records its edition, and so replays after the tuning has moved on. Never change an edition
+that was released: add one. Money is in `unit`, the price of a usual step from a site to a good
+next one, so no user tunes a heat or a penalty, and a change of units changes nothing.
+"""
+
+from typing import NamedTuple
+
+
+class Edition(NamedTuple):
+    hot: float = 1.1
+    warm: float = 0.3
+    cool: float = 0.08
+    cold: float = 0.02
+    """Heats: at the start, at a warm start, near the end, and in the last stages."""
+
+    near: int = 96
+    reach: int = 14
+    homes: int | None = None
+    """Sites that a ruin may spread to, sites after and before which a site is priced, and types
+    of vehicle for which it is priced as a new route. None is all of them."""
+
+    positions: int = 1024
+    stretch: int = 0
+    rivals: int = 0
+
+    longest: float = 1.0
+    split: float = 0.8
+    """The longest string, over the sites removed, and the share of strings that spare a middle."""
+
+    tails: float = 0.1
+    vehicles: float = 0.04
+    closing: float = 0.005
+    opening: float = 0.01
+    """The share of sparks that first make each change to whole routes."""
+
+    stems: float = 50
+    wild: float = 0
+    """Over the number of sites, the share of sparks that also look next to every depot. Over its
+    fourth power, the share that overlook half of all positions and are accepted at any cost: the
+    few feasible plans of a tiny instance may lie far apart."""
+
+    least_depth: int = 0
+    """The fewest sparks that a firework fires by default."""
+
+    grace: float = 0
+    waiting_grace: float = 0.2
+    """How much too dear a spark may be for each site that is out, as a site can lower the cost."""
+
+    step: float = 0.2
+    rise: int = 25
+    fall: int = 30
+    period: int = 64
+    """Any excess counts as `step` of a usual one more, or plans would rest just over the limits.
+    After a `period` of sparks a penalty rises or falls by one part in so many."""
+
+    selection: float = 1.0
+    graft_routes: int = 8
+    grafting: float = 0.75
+    graft_period: int = 25
+    """How often fireworks are replaced, the most routes in a graft, the share of the run before
+    grafts begin, and then the sparks for each graft. Early grafts draw the fireworks together."""
+
+    crews: bool = False
+    """Whether a GPU's lanes are shared out into crews when no one asks for it."""
+
+    spare_vehicle: bool = True
+    """Whether a plan's first route may take a vehicle that does not exist, though others do."""
+
+    far_sighted: bool = False
+    """Whether a route's end is chosen with its distance in mind."""
+
+    narrowing: float = 1
+    crowd: float = 0.5
+    leniency: float = 0
+    strict: float = 0.8
+
+
+EDITIONS = {
+    1: Edition(),
+    2: Edition(
+        hot=1.4,
+        positions=32,
+        homes=2,
+        stretch=12,
+        rivals=3,
+        stems=20,
+        longest=0.7,
+        selection=0.6,
+        period=32,
+        wild=200,
+        least_depth=20_000,
+        crews=True,
+        spare_vehicle=False,
+        far_sighted=True,
+    ),
+}

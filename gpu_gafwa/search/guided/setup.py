@@ -1,0 +1,147 @@
+"""What a backend needs to run guided explosions on one instance."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_gafwa.backends.packing.guided_layout import MOST_RIVALS, TARIFF, TUNING, Guide, Setup
+from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
+from gpu_gafwa.backends.packing.limits import LIMITS, NUMBERS, Usual, penalties
+from gpu_gafwa.backends.packing.neighbours import Neighbours, find_neighbours, nearest_vehicles
+from gpu_gafwa.backends.packing.problem import Packed, legs_home
+from gpu_gafwa.halting import Halt
+from gpu_gafwa.search.guided.cooling import widths
+from gpu_gafwa.search.guided.editions import EDITIONS, Edition
+from gpu_gafwa.search.settings import Settings
+from gpu_gafwa.search.warm_start import Start
+
+_TINY = 20
+
+
+class _Measures(NamedTuple):
+    """`unit` is the price of a usual step from a site to a good next one, in ticks of money."""
+
+    unit: float
+    usual: Usual
+
+
+def setup_for(packed: Packed, settings: Settings, start: Start, halt: Halt) -> tuple[Setup, float]:
+    """The set-up, and the unit of money."""
+    problem, edition = packed.problem, EDITIONS[settings.edition]
+    near = min(edition.near, len(problem.sites))
+    reach, weights = min(edition.reach, near - 1), _misfit_weights(packed)
+    neighbours = find_neighbours(problem, near, reach, *weights, halt)
+    homes, measures = nearest_vehicles(problem, edition.homes), _measures(problem, neighbours)
+    tariffs, rates = _tariffs(problem, edition, measures)
+    guide = Guide(
+        near=neighbours.near,
+        beside=np.hstack([neighbours.leads, neighbours.follows, homes]),
+        legs_in=neighbours.legs_in,
+        orders=_orders(problem),
+        tariffs=tariffs,
+        tuning=_tuning(
+            problem, settings, measures.unit, near=near, reach=reach, homes=homes.shape[1]
+        ),
+    )
+    sizes, crews = zip(*widths(settings), strict=True)
+    width = max(sizes), max(crews), settings.size * settings.crew, min(sizes) < max(sizes)
+    return Setup(settings.search.seed, *width, guide, _timing(packed), rates, *start), measures.unit
+
+
+def _timing(packed: Packed) -> str:
+    sites, rules = packed.problem.sites, packed.problem.rules[0]
+    limited = {"lateness", "duration"} & set(packed.problem.limits.dtype.names)
+    if (
+        limited
+        or sites["earliest"].any()
+        or (rules["late_price"] and sites["latest"].min() < NEVER)
+    ):
+        return {"hard": "hard", "soft": "soft"}.get(packed.instance.rules.windows, "waiting")
+    return "timeless"
+
+
+def _misfit_weights(packed: Packed) -> tuple[float, float]:
+    """How much distance a tick of certain lateness, and of certain waiting, is as bad as."""
+    pace, rules = _distance_in_a_tick(packed.problem), packed.problem.rules[0]
+    if packed.instance.rules.windows == "hard":
+        return 0.1 * pace, 0.05 * pace
+    price = packed.problem.vehicles["distance_cost"].mean() or 1.0
+    late, early = (min(0.1 * rules[name] / price, pace) for name in ("late_price", "early_price"))
+    return late, early
+
+
+def _distance_in_a_tick(problem: Problem) -> float:
+    legs = problem.legs[len(problem.sites) :].ravel()
+    legs = legs[legs["time"] > 0]
+    return float(legs["distance"].sum() / legs["time"].sum()) if legs.size else 1.0
+
+
+def _measures(problem: Problem, neighbours: Neighbours) -> _Measures:
+    sites, vehicles, rules = problem.sites, problem.vehicles, problem.rules[0]
+    # Where sites share addresses the usual step has no length, so the way home gives a floor.
+    step = max(neighbours.step, float(np.median(legs_home(problem)["distance"])) / 50, 1.0)
+    time = max(step / (_distance_in_a_tick(problem) or 1.0) + sites["service"].mean(), 1.0)
+    # Where distance is nearly free, windows or vehicles set the scale.
+    windows = min(filter(None, (rules["early_price"], rules["late_price"])), default=0) * time
+    unit = max(
+        step * vehicles["distance_cost"].mean(), windows / 50, vehicles["fixed_cost"].mean() / 100
+    )
+    usual = Usual(max(sites["demand"].mean(), 1.0), time, step)
+    return _Measures(min(unit or float(rules["breach"]), 2.0**50), usual)
+
+
+def _tariffs(problem: Problem, edition: Edition, measures: _Measures) -> tuple[Array, Array]:
+    """The tariffs, and the rates to start from."""
+    (unit, usual), rules = measures, problem.rules[0]
+    least, first, most = (
+        penalties(problem, usual, price, edition.step, rules["ceiling"])
+        for price in (
+            0.02 * unit,
+            2 * unit + problem.vehicles["fixed_cost"].mean() / 4,
+            100 * max(unit, float(rules["breach"])),
+        )
+    )
+    tariffs = np.zeros(len(LIMITS), TARIFF)
+    tariffs["least"], tariffs["most"], tariffs["step"] = least["rate"], most["rate"], first["step"]
+    tariffs["ceiling"] = [1 if limit.measure else len(problem.sites) for limit in LIMITS]
+    tariffs["ceiling"] *= rules["ceiling"]
+    tariffs["alarm"] = 1 << np.arange(len(LIMITS))
+    if not edition.far_sighted:
+        tariffs["alarm"][NUMBERS["distance"]] |= 1 << NUMBERS["own_depot"]
+    return tariffs, first["rate"]
+
+
+def _tuning(problem: Problem, settings: Settings, unit: float, **lengths: int) -> Array:
+    sites, chains, edition = len(problem.sites), settings.chains, EDITIONS[settings.edition]
+    paid_waits = problem.rules["waits"][0] and problem.rules["early_price"][0]
+    values = edition._asdict() | lengths
+    values |= {
+        "removed": chains.removed,
+        "rivals": min(edition.rivals, MOST_RIVALS),
+        "longest": edition.longest * chains.removed + 1,
+        "grace": (edition.waiting_grace if paid_waits else edition.grace) * unit,
+        "spare_vehicle": edition.spare_vehicle or not problem.vehicles["count"].any(),
+    }
+    moves = np.cumsum([edition.tails, edition.vehicles, edition.closing, edition.opening])
+    # The wider looks take longer as instances grow, and so are rarer.
+    wild = min(0.15, edition.wild / sites**4) if sites <= _TINY else 0
+    odds = {
+        "blink": chains.blink,
+        "wild_blink": 0.5,
+        "split_odds": edition.split,
+        "stem_odds": min(0.15 * edition.stems / 50, edition.stems / sites),
+        "wide_odds": wild + min(0.05, 1 / sites),
+        "wild_odds": wild,
+        **dict(zip(("tails_odds", "depot_odds", "close_odds", "open_odds"), moves, strict=True)),
+    }
+    values |= {name: share * 2**32 for name, share in odds.items()}
+    return np.array([tuple(round(values[name]) for name in TUNING.names or ())], TUNING)
+
+
+def _orders(problem: Problem) -> Array:
+    """Ranks, the highest placed first: heavy (twice), far, near, narrow, early and late."""
+    sites = problem.sites
+    home = legs_home(problem)["distance"]
+    demand, earliest, latest = sites["demand"], sites["earliest"], sites["latest"]
+    keys = np.array([demand, demand, home, -home, earliest - latest, -earliest, latest])
+    return keys.argsort(kind="stable").argsort(kind="stable").astype(np.uint16)

@@ -1,0 +1,82 @@
+// What passing the limits costs. The twin of cpu/charges.py.
+//
+// Each sum is written for one limit, and compiled for those that the problem uses.
+#pragma once
+#include "limits/capacity.cuh"
+#include "limits/distance.cuh"
+#include "limits/duration.cuh"
+#include "limits/lateness.cuh"
+#include "limits/own_depot.cuh"
+
+namespace gafwa {
+
+template <class... Limits>
+struct Each {
+  __device__ static constexpr bool has(int number) { return ((Limits::NUMBER == number) || ...); }
+
+  // The term is given a limit, and its column of `cargo`.
+  template <class Term>
+  __device__ static i64 sum(Term term) {
+    [[maybe_unused]] int column = 0;
+    i64 total = 0;
+    ((total += term(Limits(), column++)), ...);
+    return total;
+  }
+};
+using CargoLimits = Each<CARGO_LIMITS>;
+using JourneyLimits = Each<JOURNEY_LIMITS>;
+
+__device__ inline i64 charge(const Penalty& penalty, i64 excess) {
+  return excess > 0 ? penalty.rate * smaller(excess + penalty.step, penalty.cap) : 0;
+}
+
+// Each lane brings a site, or none. `add` combines the lanes' amounts.
+template <class Add>
+__device__ void stow(const Vehicle& vehicle, int* cargo, const Site& site, bool present, Add add) {
+  CargoLimits::sum([&](auto limit, int column) {
+    return cargo[column] += add(present ? limit.uses(site, vehicle) : 0);
+  });
+}
+
+// Whether the greedy split must not let a route carry this.
+__device__ inline bool overflows(const Vehicle& vehicle, const int* cargo) {
+  return CargoLimits::sum([&](auto limit, int column) {
+    return limit.CUTS && cargo[column] > limit.allows(vehicle);
+  });
+}
+
+__device__ inline i64 cargo_charge(const Penalty* penalties, const Vehicle& vehicle,
+                                   const int* cargo) {
+  return CargoLimits::sum([&](auto limit, int column) {
+    return charge(penalties[limit.NUMBER], cargo[column] - limit.allows(vehicle));
+  });
+}
+
+__device__ inline i64 charge_with(const Penalty* penalties, const Vehicle& vehicle,
+                                  const int* cargo, const Site& site) {
+  return CargoLimits::sum([&](auto limit, int column) {
+    int amount = cargo[column] + limit.uses(site, vehicle);
+    return charge(penalties[limit.NUMBER], amount - limit.allows(vehicle));
+  });
+}
+
+__device__ inline int cargo_broken(const Vehicle& vehicle, const int* cargo) {
+  return CargoLimits::sum([&](auto limit, int column) {
+    return (cargo[column] > limit.allows(vehicle)) << limit.NUMBER;
+  });
+}
+
+__device__ inline i64 journey_charge(const Penalty* penalties, const Vehicle& vehicle,
+                                     Journey journey) {
+  return JourneyLimits::sum([&](auto limit, int) {
+    return charge(penalties[limit.NUMBER], limit.excess(vehicle, journey));
+  });
+}
+
+__device__ inline int journey_broken(const Vehicle& vehicle, Journey journey) {
+  return JourneyLimits::sum([&](auto limit, int) {
+    return (limit.excess(vehicle, journey) > 0) << limit.NUMBER;
+  });
+}
+
+}  // namespace gafwa

@@ -1,0 +1,134 @@
+// Settling a round: the crew's proposals claim their routes, and those that get all are adopted.
+#pragma once
+#include "routes.cuh"
+
+namespace gafwa {
+
+enum Verdict { WAITING, ADOPTED, DROPPED };
+constexpr i64 TAKEN = -UNUSED;
+
+// The proposals of one firework's crew.
+struct Crew {
+  const Proposals& all;
+  int first, size;
+
+  __device__ Proposals operator[](int member) const { return all.row(first + member); }
+};
+
+template <class Work>
+__device__ void for_each_claim(const Firework& plan, Proposals own, Work work) {
+  for (int index = 0; index < own.proposal->changes; ++index) {
+    Change change = own.changes[index];
+    work(plan.claims[change.slot]);
+    if (change.takes_vehicle != NONE) work(plan.claims[plan.route_count + change.takes_vehicle]);
+    if (change.takes_space != NONE) work(plan.claims[plan.route_count + change.takes_space]);
+  }
+}
+
+// The outcome is that of claiming one by one in order of rank. In each pass a proposal wins if it
+// ranks first at all of its claims, and those that needed any of them drop out. A thread takes one.
+__device__ inline void decide(const Firework& plan, Crew crew) {
+  auto each_waiting = [&](auto work) {
+    bool any = false;
+    FOR_EACH_THREAD(member, crew.size) {
+      Proposal& proposal = *crew[member].proposal;
+      if (proposal.changes && proposal.verdict == WAITING) any |= work(crew[member], proposal);
+    }
+    return __syncthreads_or(any);  // claimed
+  };
+  auto bid = [&](Proposals own, Proposal& proposal) {
+    for_each_claim(plan, own, [&](i64& claim) { atomicMin(&claim, proposal.rank); });
+    return true;
+  };
+  while (each_waiting(bid)) {
+    // No two proposals hold one claim, and TAKEN is no rank, so these writes mislead no reader.
+    each_waiting([&](Proposals own, Proposal& proposal) {
+      bool won = true;
+      for_each_claim(plan, own, [&](i64& claim) { won &= claim == proposal.rank; });
+      for_each_claim(plan, own, [&](i64& claim) {
+        if (claim == proposal.rank) claim = won ? TAKEN : UNUSED;
+      });
+      if (won) proposal.verdict = ADOPTED;
+      return won;
+    });
+    each_waiting([&](Proposals own, Proposal& proposal) {
+      for_each_claim(plan, own, [&](i64& claim) {
+        if (claim == TAKEN) proposal.verdict = DROPPED;
+      });
+      return false;
+    });
+  }
+}
+
+// Other warps change other routes meanwhile.
+__device__ inline void tally(const Problem& problem, const Firework& plan, Route route, int sign) {
+  if (route.end == NONE) return;
+  atomicAdd((u64*)&plan.standing->cost, u64(sign * route.cost));
+  atomicAdd(&plan.standing->broken, sign * (route.broken != 0));
+  atomicAdd(&plan.standing->used, sign);
+  atomicAdd(&plan.free[route.vehicle], -sign);
+  atomicAdd(&plan.free[problem.vehicle_count + route.end], -sign);
+}
+
+__device__ inline int allocate(const Firework& plan, int size) {
+  return from_lane(lane() ? 0 : atomicAdd(&plan.standing->top, size + 1), 0);
+}
+
+__device__ inline void adopt(const Problem& problem, const Firework& plan, Change change,
+                             const u16* sites) {
+  Route route = {}, old = plan.routes[change.slot];
+  route.slot = change.slot, route.vehicle = change.vehicle, route.size = change.size;
+  route.end = NONE;
+  if (route.size) {
+    route.first = allocate(plan, route.size);
+    survey(
+        problem, plan.penalties, route, plan.stops + route.first,
+        [=](int at) { return sites[change.first + at - 1]; },
+        [&](int site, int at) { plan.where[site] = {route.first + at, change.slot}; },
+        [=](const Vehicle&, Homeward) { return change.end; });
+  }
+  __syncwarp();
+  if (lane()) return;
+  plan.routes[change.slot] = route;
+  tally(problem, plan, old, -1), tally(problem, plan, route, 1);
+  atomicMax(&plan.standing->high, change.slot + 1);
+}
+
+// A warp takes an adopted proposal.
+__device__ inline void adopt_all(const Problem& problem, const Firework& plan, Crew crew) {
+  int warps = blockDim.x / LANES;
+  for (int first = threadIdx.x / LANES; first < crew.size; first += blockDim.x) {
+    int member = first + lane() * warps;
+    unsigned lanes = votes(member < crew.size && crew[member].proposal->verdict == ADOPTED);
+    for (; lanes; lanes &= lanes - 1) {
+      Proposals own = crew[first + (__ffs(lanes) - 1) * warps];
+      if (lane() == 0) for_each_claim(plan, own, [](i64& claim) { claim = UNUSED; });
+      for (int index = 0; index < own.proposal->changes; ++index)
+        adopt(problem, plan, own.changes[index], own.sites);
+    }
+  }
+  __syncthreads();  // adopted
+}
+
+// Changed routes take new stops. Before those run out, the plan moves to the other half.
+__device__ inline void tidy(const Problem& problem, const Firework& plan) {
+  Standing& standing = *plan.standing;
+  int half = plan.stop_count / 2, vehicles = problem.vehicle_count;
+  int spare = half - problem.site_count - plan.route_count;
+  if (!__syncthreads_or(standing.top - standing.base > spare)) return;
+  if (threadIdx.x == 0) standing.top = standing.base = standing.base < half ? half : vehicles;
+  __syncthreads();
+  FOR_EACH_WARP(index, standing.high - vehicles) {
+    Route& route = plan.routes[vehicles + index];
+    if (!route.size) continue;
+    int first = allocate(plan, route.size);
+    FOR_EACH_LANE(at, route.size + 1) {
+      Stop stop = plan.stops[first + at] = plan.stops[route.first + at];
+      if (at) plan.where[stop.place].at = first + at;
+    }
+    serially([&] { route.first = first; });
+  }
+  __syncthreads();  // tidied
+}
+
+}  // namespace gafwa

@@ -1,0 +1,211 @@
+// A spark's own copies of the routes that it changes. It only reads the firework's plan.
+//
+// The first routes and stops are in shared memory, and any more in the block's `far` memory. The
+// counts in a Draft are the same in every lane.
+#pragma once
+#include "dice.cuh"
+#include "routes.cuh"
+
+namespace gafwa {
+
+// A route is known by its slot in the plan, or by DRAFTED plus its index in the draft.
+constexpr int DRAFTED = 1 << 16;
+constexpr int NEAR_ROUTES = 6;
+constexpr int NEAR_STOPS = (DRAFT_BYTES - 4 * MOST_PENDING - NEAR_ROUTES * sizeof(Route) -
+                            LIMITS * sizeof(Penalty)) / sizeof(Stop);
+
+// The counts of free vehicles and spaces follow this, from DRAFT_BYTES on.
+struct Near {
+  Stop stops[NEAR_STOPS];
+  Route routes[NEAR_ROUTES];
+  Penalty penalties[LIMITS];
+  u16 queue[MOST_PENDING], keys[MOST_PENDING];
+};
+static_assert(sizeof(Near) <= DRAFT_BYTES);
+
+// `far.where` is by site and then by slot, and is zero for all that the draft leaves as it was.
+struct Draft {
+  const Problem& problem;
+  const Guide& guide;
+  Firework plan;
+  Far far;
+  Near& near;
+  int* free;
+  i64 cost;
+  int used, high, top, touched, pending;
+
+  __device__ Route& route(int name) const {
+    Route* drafted = name < DRAFTED + NEAR_ROUTES ? near.routes : far.routes;
+    return (name < DRAFTED ? plan.routes : drafted)[unsigned(name) % DRAFTED];
+  }
+
+  __device__ Stop* stop(bool drafted, int at) const {
+    Stop* own = at < NEAR_STOPS ? near.stops : far.stops;
+    return (drafted ? own : plan.stops) + unsigned(at);
+  }
+
+  __device__ Stop* stops_of(const Route& route) const { return stop(route.room, route.first); }
+
+  __device__ Spot locate(int site) const {
+    Spot own = far.where[site], planned = plan.where[site];
+    return own.route ? own : planned;
+  }
+
+  __device__ int in_slot(int slot) const {
+    int own = far.where[problem.site_count + slot].route;
+    return own ? own : slot;
+  }
+
+  __device__ Parking parking() const {
+    return {near.penalties, free + problem.vehicle_count, bool(guide.tuning.far_sighted)};
+  }
+};
+
+__device__ inline bool can_open(const Problem& problem, const Guide& guide, int slots, int used,
+                                int free) {
+  bool spare = (used == 0) & (guide.tuning.spare_vehicle != 0);
+  return spare | ((free > 0) & (used < slots - problem.vehicle_count));
+}
+
+__device__ inline bool can_open(const Draft& draft, int vehicle) {
+  int slots = draft.plan.route_count;
+  return can_open(draft.problem, draft.guide, slots, draft.used, draft.free[vehicle]);
+}
+
+// The first slot whose route passes the test, after `skipped` others that do, or NONE.
+template <class Test>
+__device__ int find_slot(const Draft& draft, int skipped, Test test) {
+  for (int first = draft.problem.vehicle_count; first < draft.high; first += LANES) {
+    int slot = first + lane();
+    bool passes = slot < draft.high && test(draft.route(draft.in_slot(slot)));
+    unsigned lanes = votes(passes);
+    if (skipped < __popc(lanes)) return first + first_lane(passes && count_below(lanes) == skipped);
+    skipped -= __popc(lanes);
+  }
+  return NONE;
+}
+
+// An empty route, for a new one to take.
+__device__ inline int open_route(Draft& draft) {
+  int slot = find_slot(draft, 0, [](const Route& route) { return route.end == NONE; });
+  return slot == NONE ? draft.high++ : draft.in_slot(slot);
+}
+
+// The name of the draft's copy of a route, which the caller then writes.
+__device__ inline int touch(Draft& draft, int name) {
+  if (name >= DRAFTED) return name;
+  __syncwarp();
+  if (lane() == 0) draft.far.where[draft.problem.site_count + name].route = DRAFTED + draft.touched;
+  return DRAFTED + draft.touched++;
+}
+
+__device__ inline void make_room(Draft& draft, Route& route) {
+  if (route.size < route.room) return;
+  route.room = route.size + (route.size >> 3) + 4;
+  if (draft.top < NEAR_STOPS && draft.top + route.room > NEAR_STOPS) {
+    if (route.size < NEAR_STOPS - draft.top) route.room = NEAR_STOPS - draft.top;
+    if (route.size >= NEAR_STOPS - draft.top) draft.top = NEAR_STOPS;
+  }
+  route.first = draft.top, draft.top += route.room;
+}
+
+// What a route adds to the totals.
+struct Share {
+  i64 cost;
+  int vehicle, end;
+};
+
+__device__ inline Share share_of(const Route& route) {
+  return {route.end == NONE ? 0 : route.cost, route.vehicle, route.end};
+}
+
+// Writes a route into the draft, in place of one that had the `old` share.
+__device__ inline void record(Draft& draft, int name, const Route& route, Share old) {
+  Share now = share_of(route);
+  draft.cost += now.cost - old.cost, draft.used += (now.end != NONE) - (old.end != NONE);
+  serially([&] {
+    draft.route(name) = route;
+    if (now.end == old.end && now.vehicle == old.vehicle) return;
+    int* spaces = draft.free + draft.problem.vehicle_count;
+    if (old.end != NONE) ++draft.free[old.vehicle], ++spaces[old.end];
+    if (now.end != NONE) --draft.free[now.vehicle], --spaces[now.end];
+  });
+}
+
+// The route of that name, of which `route` is a copy, gets this vehicle and so many sites.
+template <class SiteAt>
+__device__ void rewrite(Draft& draft, int name, Route route, int vehicle, int size,
+                        SiteAt site_at) {
+  Share old = share_of(route);
+  name = touch(draft, name);
+  route.vehicle = vehicle, route.size = size, route.end = NONE;
+  if (size) {
+    make_room(draft, route);
+    auto note = [&](int site, int at) { draft.far.where[site] = {route.first + at, name}; };
+    auto end_for = [&](const Vehicle& driven, Homeward homeward) {
+      return choose_end(draft.problem, draft.parking(), driven, old.end, homeward);
+    };
+    survey(draft.problem, draft.near.penalties, route, draft.stop(true, route.first), site_at, note,
+           end_for);
+  }
+  record(draft, name, route, old);
+}
+
+// The origin of a site that leaves a position of a drafted route.
+__device__ inline int origin_in(int name, int position) {
+  return position << 16 | (name - DRAFTED);
+}
+
+struct Leaver {
+  int site, origin = 0;
+};
+
+// Leaves so many sites pending. `leaver_at` is given an index from 0 on.
+template <class LeaverAt>
+__device__ void take_out(Draft& draft, int count, LeaverAt leaver_at) {
+  __syncwarp();
+  FOR_EACH_LANE(index, count) {
+    Leaver leaver = leaver_at(index);
+    draft.far.pending[draft.pending + index] = leaver.site;
+    draft.far.where[leaver.site] = {leaver.origin, NONE};
+  }
+  draft.pending += count;
+}
+
+// Puts a site at a position, counted from 1.
+__device__ inline void insert(Draft& draft, int site, int name, int position) {
+  int vehicle = name;
+  if (name < draft.problem.vehicle_count) name = open_route(draft);
+  Route route = draft.route(name);
+  const Stop* stops = draft.stops_of(route);
+  rewrite(draft, name, route, route.size ? route.vehicle : vehicle, route.size + 1,
+          [=](int at) { return at == position ? site : stops[at - (at > position)].place; });
+}
+
+// Leaves every site of a route pending.
+__device__ inline void dissolve(Draft& draft, int name) {
+  Route route = draft.route(name);
+  Share old = share_of(route);
+  const Stop* stops = draft.stops_of(route);
+  name = touch(draft, name);
+  take_out(draft, route.size,
+           [=](int index) { return Leaver{stops[index + 1].place, origin_in(name, 1)}; });
+  route.size = 0, route.end = NONE;
+  record(draft, name, route, old);
+}
+
+// Clears `far.where` for the next spark.
+__device__ inline void undo(const Draft& draft) {
+  __syncwarp();
+  FOR_EACH_LANE(index, draft.pending) draft.far.where[draft.far.pending[index]].route = 0;
+  for (int name = DRAFTED; name < DRAFTED + draft.touched; ++name) {
+    const Route& route = draft.route(name);
+    const Stop* stops = draft.stops_of(route);
+    FOR_EACH_LANE(at, route.size + 1) {
+      draft.far.where[at ? stops[at].place : draft.problem.site_count + route.slot].route = 0;
+    }
+  }
+  __syncwarp();  // undone
+}
+
+}  // namespace gafwa

@@ -1,0 +1,289 @@
+// Written by cuda/records.py from guided_layout.py and bundles.py, which explain them.
+#pragma once
+#include "../records.cuh"
+
+#ifndef TIMING
+#define TIMING hard
+#endif
+
+namespace gafwa {
+
+[[maybe_unused]] constexpr int TOUCHED = 1;
+[[maybe_unused]] constexpr int RUINED = 2;
+[[maybe_unused]] constexpr int GRAFTED = 4;
+[[maybe_unused]] constexpr int BATCH = 16;
+[[maybe_unused]] constexpr int MOST_PENDING = 128;
+[[maybe_unused]] constexpr int MOST_RIVALS = 6;
+[[maybe_unused]] constexpr int MEMBER_BITS = 16;
+[[maybe_unused]] constexpr int NEIGHBOURS = 0;
+[[maybe_unused]] constexpr int STEMS = 1;
+[[maybe_unused]] constexpr int EVERYWHERE = 2;
+[[maybe_unused]] constexpr int SPARKS_IN_PROCESSOR = 16;
+[[maybe_unused]] constexpr int DRAFT_BYTES = 3840;
+[[maybe_unused]] constexpr int MOST_SETTLING = 256;
+
+namespace timeless {
+struct alignas(16) Stop {
+  int place;
+  int to;
+  int gap;
+  int time;
+};
+}
+
+namespace hard {
+struct alignas(16) Stop {
+  int place;
+  int to;
+  int gap;
+  int time;
+  int leave;
+  int busy;
+  int latest;
+  int due;
+  int busy_after;
+  int done;
+  i64 warp;
+};
+}
+
+namespace soft {
+struct alignas(16) Stop {
+  int place;
+  int to;
+  int gap;
+  int time;
+  int leave;
+  int next;
+  int early;
+  int late;
+  i64 windows;
+  i64 slope;
+};
+}
+
+namespace waiting {
+struct alignas(16) Stop {
+  int place;
+  int to;
+  int gap;
+  int time;
+  int leave;
+  int busy;
+  int ready;
+  int latest;
+  i64 late_cost;
+  i64 refusal;
+};
+}
+
+namespace timing = TIMING;
+using timing::Stop;
+
+struct alignas(8) Spot {
+  int at;
+  int route;
+};
+
+struct Standing {
+  i64 cost;
+  i64 record;
+  i64 fitness;
+  i64 key;
+  int broken;
+  int used;
+  int high;
+  int base;
+  int top;
+  int unplaced;
+  int mate;
+  int found;
+};
+
+struct Proposal {
+  i64 rank;
+  int changes;
+  int verdict;
+};
+
+struct Change {
+  u16 slot;
+  u16 vehicle;
+  u16 end;
+  u16 takes_vehicle;
+  u16 takes_space;
+  int first;
+  int size;
+};
+
+struct Tariff {
+  i64 least;
+  i64 most;
+  i64 step;
+  i64 ceiling;
+  i64 alarm;
+};
+
+struct Tuning {
+  i64 grace;
+  i64 blink;
+  i64 wild_blink;
+  i64 split_odds;
+  i64 stem_odds;
+  i64 wide_odds;
+  i64 wild_odds;
+  i64 tails_odds;
+  i64 depot_odds;
+  i64 close_odds;
+  i64 open_odds;
+  int near;
+  int positions;
+  int reach;
+  int homes;
+  int stretch;
+  int rivals;
+  int removed;
+  int longest;
+  int graft_routes;
+  int rise;
+  int fall;
+  int spare_vehicle;
+  int far_sighted;
+};
+
+struct alignas(16) Route {
+  i64 cost;
+  i64 distance;
+  i64 burden;
+  i64 relief;
+  i64 windows;
+  i64 lateness;
+  u16 slot;
+  u16 vehicle;
+  u16 end;
+  u16 marks;
+  int first;
+  int size;
+  int duration;
+  int room;
+  int broken;
+  int cargo[CARGO];
+};
+
+struct Guide {
+  const u16* near;
+  int near_count;
+  const u16* beside;
+  int beside_count;
+  const Leg* legs_in;
+  int legs_in_count;
+  const u16* orders;
+  int order_count;
+  const Tariff* tariffs;
+  int tariff_count;
+  Tuning tuning;
+};
+
+struct Chromosomes {
+  const Gene* genes;
+  int gene_count;
+  const u16* ends;
+  int end_count;
+  const i64* rates;
+  int rate_count;
+  Gene* brood;
+  int brood_count;
+  i64* brood_rates;
+  int brood_rate_count;
+  i64* fitness;
+  int fitnes_count;
+};
+
+struct Generation {
+  i64 seed;
+  i64 number;
+  i64 size;
+  i64 crew;
+  i64 rounds;
+  i64 placed;
+  i64 heat;
+  i64 grafts;
+  i64 clock;
+  i64 period;
+  i64 leniency;
+  i64 record;
+};
+
+struct Firework {
+  Stop* stops;
+  int stop_count;
+  Route* routes;
+  int route_count;
+  Spot* where;
+  int where_count;
+  int* free;
+  int free_count;
+  Penalty* penalties;
+  int penalty_count;
+  Standing* standing;
+  int standing_count;
+  u16* unplaced;
+  int unplaced_count;
+  u16* mate_columns;
+  int mate_column_count;
+  i64* claims;
+  int claim_count;
+
+  __device__ Firework row(i64 index) const {
+    return {
+      stops + index * stop_count, stop_count,
+      routes + index * route_count, route_count,
+      where + index * where_count, where_count,
+      free + index * free_count, free_count,
+      penalties + index * penalty_count, penalty_count,
+      standing + index * standing_count, standing_count,
+      unplaced + index * unplaced_count, unplaced_count,
+      mate_columns + index * mate_column_count, mate_column_count,
+      claims + index * claim_count, claim_count,
+    };
+  }
+};
+
+struct Proposals {
+  Proposal* proposal;
+  int proposal_count;
+  Change* changes;
+  int change_count;
+  u16* sites;
+  int site_count;
+
+  __device__ Proposals row(i64 index) const {
+    return {
+      proposal + index * proposal_count, proposal_count,
+      changes + index * change_count, change_count,
+      sites + index * site_count, site_count,
+    };
+  }
+};
+
+struct Far {
+  Stop* stops;
+  int stop_count;
+  Route* routes;
+  int route_count;
+  Spot* where;
+  int where_count;
+  u16* pending;
+  int pending_count;
+
+  __device__ Far row(i64 index) const {
+    return {
+      stops + index * stop_count, stop_count,
+      routes + index * route_count, route_count,
+      where + index * where_count, where_count,
+      pending + index * pending_count, pending_count,
+    };
+  }
+};
+
+}  // namespace gafwa

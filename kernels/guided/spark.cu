@@ -1,0 +1,117 @@
+// One spark: it ruins and recreates a part of a plan, and proposes that if it is good enough. Each
+// file here is the twin of the module of its name in cpu/guided, which gives the reasons.
+//
+// One block, of one warp, fires a spark, and then another if the round has more sparks than blocks.
+// A lane takes a stop of a route, or a position to price. Shared memory holds the draft.
+#include "graft.cuh"
+#include "moves.cuh"
+#include "recreate.cuh"
+#include "ruin.cuh"
+
+extern __shared__ __align__(16) char shared_memory[];
+
+namespace gafwa {
+
+__device__ inline i64 leeway(i64 heat, i64 bits) {
+  int ones = __ffs(~int(bits >> 4 & 0xFFFF)) - 1, first = 1 + (bits & 15);
+  return 1 + (heat * (first + 16 * smaller(ones, first == 16 ? 15 : 16)) >> 4);
+}
+
+__device__ inline void disturb(Draft& draft, int centre, Dice dice) {
+  const Tuning& tuning = draft.guide.tuning;
+  i64 move = dice.bits(2), move_key = dice.draw(3);
+  if (move < tuning.depot_odds) {
+    splice(draft, move < tuning.tails_odds ? exchange_tails(draft, centre, move_key)
+                                           : exchange_vehicles(draft, centre, move_key));
+  } else if (move < tuning.close_odds) {
+    dissolve(draft, draft.plan.where[centre].route);
+  }
+  ruin(draft, centre, dice.draw(4));
+  if (tuning.close_odds <= move && move < tuning.open_odds) found_route(draft, move_key);
+}
+
+// Queues some of the sites that the first plan still lacks.
+__device__ inline void build(Draft& draft) {
+  int unplaced = draft.plan.standing->unplaced, count = smaller(BATCH, unplaced);
+  take_out(draft, count, [&](int index) {
+    return Leaver{draft.near.queue[index] = draft.plan.unplaced[unplaced - count + index]};
+  });
+  __syncwarp();
+}
+
+// Writes down the routes that now differ from the plan's, and returns their count.
+__device__ inline int propose(const Draft& draft, const Proposals& own) {
+  int count = 0, column = 0;
+  for (int name = DRAFTED; name < DRAFTED + draft.touched; ++name) {
+    const Route route = draft.route(name), &kept = draft.plan.routes[route.slot];
+    const Stop *stops = draft.stops_of(route) + 1, *old = draft.plan.stops + kept.first + 1;
+    bool same_vehicle = !route.size || (kept.size && route.vehicle == kept.vehicle);
+    bool alike = route.size == kept.size && route.end == kept.end && same_vehicle;
+    FOR_EACH_LANE(index, route.size) {
+      int site = own.sites[column + index] = stops[index].place;
+      alike = alike && site == old[index].place;
+    }
+    __syncwarp();
+    if (!votes(!alike)) continue;
+    u16 vehicle = same_vehicle ? NONE : route.vehicle;
+    bool same_space = !route.size || route.end == kept.end;
+    u16 space = same_space ? NONE : draft.problem.vehicle_count + route.end;
+    Change change = {route.slot, route.vehicle, route.end, vehicle, space, column, route.size};
+    if (lane() == 0) own.changes[count] = change;
+    ++count, column += route.size;
+  }
+  return count;
+}
+
+__device__ inline bool accepted(Draft& draft, const Chromosomes& chromosomes,
+                                const Generation& generation, int round, int member) {
+  i64 key = draft.plan.standing->key;
+  Terms terms = {{STEMS, 0}, BROKEN};
+  if (generation.number == 0) {
+    build(draft);
+  } else {
+    int sites = draft.problem.site_count;
+    i64 number = i64(round) * int(generation.crew) + member;
+    Dice dice(draw(key, number));
+    i64 limit = draft.cost + leeway(generation.heat, dice.draw(0));
+    int centre = (member * sites + dice.below(1, sites)) / int(generation.crew);
+    if (number < generation.grafts) {
+      graft(draft, {draft.problem, chromosomes, draft.plan.standing->mate}, centre, dice.draw(3));
+    } else {
+      disturb(draft, centre, dice);
+    }
+    if (draft.pending > MOST_PENDING) return false;
+    key = dice.draw(5), dice = Dice(key);
+    terms = terms_for(draft.guide.tuning, limit, dice);
+    sort_pending(draft, dice.draw(0));
+  }
+  return place_all(draft, terms, key);
+}
+
+extern "C" __global__ void __launch_bounds__(LANES, SPARKS_IN_PROCESSOR)
+    fire(const __grid_constant__ Problem problem, const __grid_constant__ Guide guide,
+         const __grid_constant__ Firework fireworks, const __grid_constant__ Proposals proposals,
+         const __grid_constant__ Chromosomes chromosomes,
+         const __grid_constant__ Generation generation, const __grid_constant__ Far far,
+         int round) {
+  int crew = generation.crew;
+  for (int spark = blockIdx.x; spark < int(generation.size) * crew; spark += gridDim.x) {
+    int row = spark / crew, member = spark - row * crew;
+    Firework plan = fireworks.row(row);
+    const Standing& standing = *plan.standing;
+    Draft draft = {problem,       guide,         plan,
+                   far.row(blockIdx.x), *(Near*)shared_memory, (int*)(shared_memory + DRAFT_BYTES),
+                   standing.cost, standing.used, standing.high};
+    FOR_EACH_LANE(count, plan.free_count) draft.free[count] = plan.free[count];
+    FOR_EACH_LANE(limit, LIMITS) draft.near.penalties[limit] = plan.penalties[limit];
+    __syncwarp();
+    Proposals own = proposals.row(spark);
+    bool good = accepted(draft, chromosomes, generation, round, member);
+    Proposal proposal = {0, good ? propose(draft, own) : 0};
+    if (good) proposal.rank = ((draft.cost - standing.cost) & -(1LL << MEMBER_BITS)) | member;
+    if (lane() == 0) *own.proposal = proposal;
+    undo(draft);
+  }
+}
+
+}  // namespace gafwa

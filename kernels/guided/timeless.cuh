@@ -1,0 +1,31 @@
+// No window and no limit on time binds, so no route has a schedule.
+#pragma once
+#include "visit.cuh"
+
+namespace gafwa::timeless {
+
+[[maybe_unused]] constexpr bool LOOKS_BACK = false, SHIFTS = false;
+
+struct Schedule {
+  __device__ Schedule(const Vehicle&) {}
+  __device__ void advance(const Problem&, Stop&, const Visit&, int) {}
+  __device__ Leaving leaving() const { return {0, 0}; }
+  __device__ void finish(const Problem&, const Vehicle&, Route&, int) {}
+  __device__ void look_back(const Problem&, Route&, const Stop*, Stop&, const Visit&) {}
+};
+
+__device__ inline void begin(Stop&, const Vehicle&) {}
+
+__device__ inline Leaving leaving(const Problem&, const Route&, const Stop&, const Site&, int) {
+  return {0, 0};
+}
+
+__device__ inline i64 shifted(const Problem&, const Stop*, int, int) { return 0; }
+
+__device__ inline Quote time_cost(const Problem&, const Penalty* penalties, const Vehicle& vehicle,
+                                  const Route&, const Stop*, const Stop&, const Site&,
+                                  Detour detour, i64) {
+  return {journey_charge(penalties, vehicle, {detour.distance, 0, 0})};
+}
+
+}  // namespace gafwa::timeless

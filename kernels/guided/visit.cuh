@@ -1,0 +1,38 @@
+// What each window mode is given: a stop while its route is surveyed, and an insertion to price.
+#pragma once
+#include "../costs.cuh"
+#include "../warp.cuh"
+#include "records.cuh"
+
+namespace gafwa {
+
+// A lane's stop. The vehicle gets there after `driven` of driving and service. The head of a route,
+// and the lanes past its end, visit ANYWHERE.
+struct Visit {
+  Site site;
+  int position, driven;
+  bool at_site;
+};
+
+#define ANYWHERE (Site{0, 0, NEVER, 0, 0, NEVER})
+
+// When a stop is left, and how long the vehicle has been busy by then.
+struct Leaving {
+  int leave, busy;
+};
+
+// The travel times `into` the site and `onward`. The route would then cover `distance`, and end at
+// a depot that `closes`. The site is followed by so many `later` ones.
+struct Detour {
+  int into, onward;
+  i64 distance;
+  int closes, later;
+};
+
+// A price, or its least if the stops from there on are yet to be moved by a `shift`.
+struct Quote {
+  i64 cost;
+  int shift;
+};
+
+}  // namespace gafwa

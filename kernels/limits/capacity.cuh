@@ -1,0 +1,15 @@
+// A vehicle holds only so much.
+#pragma once
+#include "../problem.cuh"
+
+namespace gafwa {
+
+struct Capacity {
+  static constexpr int NUMBER = CAPACITY;
+  static constexpr bool CUTS = true;
+
+  __device__ static int uses(const Site& site, const Vehicle&) { return site.demand; }
+  __device__ static int allows(const Vehicle& vehicle) { return vehicle.capacity; }
+};
+
+}  // namespace gafwa

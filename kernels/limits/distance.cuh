@@ -1,0 +1,15 @@
+// A route may be only so long, and keeps to the roads.
+#pragma once
+#include "../problem.cuh"
+
+namespace gafwa {
+
+struct Distance {
+  static constexpr int NUMBER = DISTANCE;
+
+  __device__ static i64 excess(const Vehicle& vehicle, Journey journey) {
+    return journey.distance - vehicle.max_distance;
+  }
+};
+
+}  // namespace gafwa

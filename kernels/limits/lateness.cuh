@@ -1,0 +1,13 @@
+// No arrival is after a site stops accepting goods, or after the end depot closes.
+#pragma once
+#include "../problem.cuh"
+
+namespace gafwa {
+
+struct Lateness {
+  static constexpr int NUMBER = LATENESS;
+
+  __device__ static i64 excess(const Vehicle&, Journey journey) { return journey.lateness; }
+};
+
+}  // namespace gafwa

@@ -1,0 +1,24 @@
+// Reading an instance and a score.
+#pragma once
+#include "records.cuh"
+
+namespace gafwa {
+
+// A whole route's figures that depend on the order of its sites and on its end.
+struct Journey {
+  i64 distance;
+  int duration;
+  i64 lateness;
+};
+
+__device__ inline Leg leg_between(const Problem& problem, int from, int to) {
+  return problem.legs[from * problem.leg_count + to];
+}
+
+__device__ inline Leg leg_home(const Problem& problem, int from, int depot) {
+  return leg_between(problem, from, problem.site_count + depot);
+}
+
+__device__ inline i64 cost_of(i64 score) { return score & (BROKEN - 1); }
+
+}  // namespace gafwa

@@ -1,0 +1,135 @@
+// Written by cuda/records.py from packing/layout.py and limits.py, which explain them.
+#pragma once
+#include "integers.cuh"
+
+#ifndef CARGO
+#define CARGO 2
+#define CARGO_LIMITS Capacity, OwnDepot
+#define JOURNEY_LIMITS Lateness, Duration, Distance
+#endif
+
+namespace gafwa {
+
+[[maybe_unused]] constexpr int LAST = 16384;
+[[maybe_unused]] constexpr int NONE = 65535;
+[[maybe_unused]] constexpr int NEVER = 1073741824;
+[[maybe_unused]] constexpr i64 BROKEN = 4611686018427387904;
+[[maybe_unused]] constexpr i64 UNUSED = 9223372036854775807;
+[[maybe_unused]] constexpr int MALFORMED = -1;
+[[maybe_unused]] constexpr int START = 0;
+[[maybe_unused]] constexpr int PARENTS = 1;
+[[maybe_unused]] constexpr int CROSSING = 2;
+[[maybe_unused]] constexpr int MUTATION = 3;
+[[maybe_unused]] constexpr int SPARKS = 4;
+[[maybe_unused]] constexpr int MATES = 5;
+[[maybe_unused]] constexpr int EXCHANGE = 0;
+[[maybe_unused]] constexpr int SWAP = 1;
+[[maybe_unused]] constexpr int INSERT = 2;
+[[maybe_unused]] constexpr int TRANSFER = 3;
+[[maybe_unused]] constexpr int REVERSE = 4;
+[[maybe_unused]] constexpr int NEW_DEPOTS = 5;
+[[maybe_unused]] constexpr int MOVES = 6;
+[[maybe_unused]] constexpr int CAPACITY = 0;
+[[maybe_unused]] constexpr int LATENESS = 1;
+[[maybe_unused]] constexpr int DURATION = 2;
+[[maybe_unused]] constexpr int DISTANCE = 3;
+[[maybe_unused]] constexpr int OWN_DEPOT = 4;
+[[maybe_unused]] constexpr int LIMITS = 5;
+
+struct alignas(16) Site {
+  int service;
+  int earliest;
+  int latest;
+  int demand;
+  int opens;
+  int refuses;
+  u16 host;
+  u16 nearest;
+  u16 nearest_parking;
+  u16 nearest_vehicle;
+};
+
+struct Vehicle {
+  i64 fixed_cost;
+  i64 distance_cost;
+  int depot;
+  int count;
+  int opens;
+  int capacity;
+  int max_duration;
+  int max_distance;
+};
+
+struct Depot {
+  int parking;
+  int closes;
+};
+
+struct alignas(8) Leg {
+  int distance;
+  int time;
+};
+
+struct Penalty {
+  i64 rate;
+  i64 step;
+  i64 cap;
+};
+
+struct Rules {
+  i64 early_price;
+  i64 late_price;
+  i64 breach;
+  i64 ceiling;
+  int closed;
+  int waits;
+  int longest_route;
+};
+
+struct Trip {
+  i64 distance;
+  int departure;
+  int leave;
+  u16 vehicle;
+  u16 last;
+  u16 end;
+  u16 size;
+};
+
+struct CarPark {
+  i64 detour;
+  int parked;
+  int via;
+};
+
+struct Breeding {
+  i64 crossover;
+  i64 mutation;
+  i64 tournament;
+  i64 offspring;
+  i64 fireworks;
+  i64 spark_sum;
+  i64 fewest;
+  i64 most;
+  i64 radius_sum;
+  i64 radius;
+  i64 slots;
+  i64 kept;
+  i64 places;
+};
+
+struct Problem {
+  const Site* sites;
+  int site_count;
+  const Vehicle* vehicles;
+  int vehicle_count;
+  const Depot* depots;
+  int depot_count;
+  const Leg* legs;
+  int leg_count;
+  const Penalty* penalties;
+  int penalty_count;
+  Rules rules;
+};
+
+}  // namespace gafwa
