@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.experiments.folder import Folder
@@ -62,4 +62,4 @@ def _missing(grid: Grid, folder: Folder, tally: Tally) -> Iterator[Job]:
                 if folder.finished(job):
                     tally.kept += 1
                 else:
-                    yield job
+                    yield replace(job, edition=folder.edition)

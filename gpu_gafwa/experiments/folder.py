@@ -11,8 +11,9 @@ from gpu_gafwa.io.files import check_writable, write_text
 from gpu_gafwa.io.plans import plan_json
 from gpu_gafwa.io.text import read_text
 from gpu_gafwa.model.result import Run
+from gpu_gafwa.search.settings import EDITION, Chains
 
-FORMAT = 1
+FORMAT = 2
 
 
 @dataclass(frozen=True)
@@ -24,12 +25,16 @@ class Finished:
 
 
 class Folder:
+    """All its runs have one `edition`, so that they can be compared however long a batch takes."""
+
     def __init__(self, path: Path) -> None:
-        self.path = path
+        self.path, self.edition = path, EDITION
         marker = path / "batch.json"
         if marker.exists():
             with located(marker):
-                documents.check_format(documents.parse(read_text(marker)), FORMAT)
+                facts = documents.parse(read_text(marker))
+                documents.check_format(facts, FORMAT)
+                self.edition = Chains(edition=facts.get("edition")).edition or 1
         try:
             (path / "plans").mkdir(parents=True, exist_ok=True)
             for draft in [*path.glob(".*.draft"), *path.glob("plans/.*.draft")]:
@@ -38,7 +43,7 @@ class Folder:
             raise InputError(f"The folder {path} cannot be used ({error.strerror}).") from None
         check_writable(path / "plans" / "plan.json")
         if not marker.exists():
-            write_text(marker, f'{{"format": {FORMAT}}}\n')
+            write_text(marker, f'{{"format": {FORMAT}, "edition": {EDITION}}}\n')
 
     def plan_of(self, job: Job) -> Path:
         return self.path / "plans" / f"{job.name}.json"

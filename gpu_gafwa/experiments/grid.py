@@ -17,7 +17,7 @@ from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
 from gpu_gafwa.options import names_of
-from gpu_gafwa.search.settings import SEARCH_OPTIONS, Search, Settings
+from gpu_gafwa.search.settings import EDITION, SEARCH_OPTIONS, Search, Settings
 from gpu_gafwa.search.solver import starting_routes
 
 Values = Mapping[str, Sequence[Any]]
@@ -53,6 +53,8 @@ class Job:
     variant: Variant
     seed: int
     warm_start: tuple[Route, ...]
+    edition: int = EDITION
+    """That of its folder, for a variant that names none."""
 
     @property
     def options(self) -> dict[str, Any]:

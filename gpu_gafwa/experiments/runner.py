@@ -31,6 +31,8 @@ def run_job(job: Job, placement: dict[str, Any]) -> Outcome:
     """`placement` holds the worker's threads and GPU. Threads that the job names come first."""
     logging.getLogger("gpu_gafwa").setLevel(logging.ERROR)
     options = job.options | placement | {k: v for k, v in job.options.items() if k == "threads"}
+    if options["algorithm"] == "guided":
+        options.setdefault("edition", job.edition)
     try:
         result = search(job.instance, options, Halt(), job.warm_start)
         return Outcome(plan_json.as_text(result.instance, result.plan, result.run))
