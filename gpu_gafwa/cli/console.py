@@ -64,6 +64,15 @@ def logging_to_stderr() -> Iterator[None]:
         log.setLevel(level)
 
 
+def hush(context: click.Context, _: object, quiet: bool) -> bool:
+    """Under -q nothing is said about the choice of backend, unless a GPU is there and fails."""
+    if quiet:
+        log = logging.getLogger("gpu_gafwa.backends.choice")
+        log.setLevel(logging.WARNING)
+        context.call_on_close(lambda: log.setLevel(logging.NOTSET))
+    return quiet
+
+
 @contextmanager
 def progress(quiet: bool = False) -> Iterator[Report]:
     """A bar on a terminal, and elsewhere plain lines that grow further apart."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from gpu_gafwa.cli.console import hush
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.options import Options, Spec, names_of
 
@@ -16,7 +17,9 @@ PATH = click.Path(path_type=Path, readable=False)
 config = click.option(
     "--config", type=PATH, metavar="FILE.toml", help="Options, which flags override."
 )
-quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress.")
+quiet = click.option(
+    "-q", "--quiet", is_flag=True, callback=hush, help="Show no progress, and no advice on GPUs."
+)
 outputs = click.option(
     "-o",
     "--output",

@@ -126,8 +126,10 @@ def _watched(
 
 def _share(now: "Progress", settings: Settings) -> float | None:
     stops = settings.stopping
-    pairs = (now.generation, stops.generations), (now.seconds, stops.time_limit)
-    return max((done / limit for done, limit in pairs if limit), default=None)
+    rounds = now.generation * (settings.chains.chain or 0)
+    done = now.generation, rounds, now.seconds
+    limits = stops.generations, stops.rounds, stops.time_limit
+    return max((d / limit for d, limit in zip(done, limits, strict=True) if limit), default=None)
 
 
 def _line(now: "Progress") -> str:

@@ -57,11 +57,15 @@ def _search(run: Run) -> str:
     settings = run.settings
     if run.generations < 0:
         return f"ended by the {run.stopped_by} before it began, so this plan is a stopgap"
-    return (
-        f"{settings['algorithm']} on {run.backend}, seed {settings['seed']}, population "
-        f"{settings['population']:,}, {counted(run.generations, 'generation')}, "
-        f"stopped by {run.stopped_by}"
-    )
+    words = [
+        f"{settings['algorithm']} on {run.backend}",
+        f"seed {settings['seed']}",
+        f"population {settings['population']:,}",
+    ]
+    if settings.get("crew", 1) > 1:
+        words += [f"crew {settings['crew']:,}", counted(run.rounds or 0, "round")]
+    words += [counted(run.generations, "generation"), f"stopped by {run.stopped_by}"]
+    return ", ".join(words)
 
 
 def _time(run: Run) -> str:
