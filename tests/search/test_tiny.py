@@ -1,0 +1,87 @@
+"""Tiny and odd instances, with default settings, against trying every plan."""
+
+import math
+
+import numpy as np
+import pytest
+
+from gpu_gafwa import Depot, Instance, Rules, Site, read, solve
+from tests.cases import MODES, ROOT
+from tests.every_plan import optimum
+
+
+def odd_instance(seed, most_sites=5):
+    """Any rule may bind. Fleets and car parks may be empty, roads missing, and prices lopsided."""
+    chance = np.random.default_rng(seed)
+    sites, depots = int(chance.integers(1, most_sites + 1)), int(chance.integers(1, 4))
+
+    def maybe(odds, low, high, otherwise=None):
+        return int(chance.integers(low, high + 1)) if chance.random() < odds else otherwise
+
+    homes = [
+        Depot(
+            f"D{k}",
+            *chance.uniform(0, 60, 2),
+            vehicles=maybe(0.6, 0, 2, sites),
+            parking=maybe(0.5, 0, 2, sites),
+            capacity=maybe(0.6, 10, 30),
+            max_duration=maybe(0.3, 90, 300),
+            max_distance=maybe(0.4, 60, 200),
+            opens=maybe(0.3, 0, 60, 0),
+            closes=maybe(0.3, 150, 400),
+            fixed_cost=chance.choice([0, 30, 1000, 1000, 1e6]),
+            distance_cost=chance.choice([0, 1, 10, 10]),
+        )
+        for k in range(depots)
+    ]
+    stops = []
+    for k in range(sites):
+        earliest = maybe(0.6, 0, 150, 0)
+        times = maybe(0.5, 0, 15, 0), earliest, maybe(0.6, earliest + 10, earliest + 150)
+        host = f"D{depots - 1}" if k == 0 and depots > 1 and chance.random() < 0.15 else None
+        stops.append(Site(f"s{k}", *chance.uniform(0, 60, 2), maybe(0.8, 1, 12, 0), *times, host))
+    routes = "closed" if chance.random() < 0.3 else "semi-open"
+    rules = Rules(MODES[seed % 4], routes, *chance.choice([0, 0.5, 2, 50], 2), 10, 30)
+    if chance.random() < 0.4:
+        return Instance(homes, stops, rules)
+    distances, times = chance.integers(1, 60, (2, sites + depots, sites + depots)).astype(float)
+    distances[chance.random(distances.shape) < chance.choice([0, 0.2, 0.45])] = math.inf
+    np.fill_diagonal(distances, 0)
+    return Instance(homes, stops, rules, distances, times)
+
+
+def test_no_plan_is_missed_and_nearly_all_are_optimal():
+    solvable, dearer = 0, []
+    for seed in range(400):
+        instance = odd_instance(seed)
+        best, result = optimum(instance), solve(instance, seed=seed, backend="cpu")
+        assert result.feasible == (best < math.inf), f"seed {seed}"
+        solvable += result.feasible
+        if result.feasible and result.cost.total != pytest.approx(best, rel=1e-6, abs=0.005):
+            dearer.append(seed)
+    assert 200 < solvable < 380
+    assert len(dearer) <= solvable // 100, dearer
+
+
+@pytest.mark.parametrize(
+    ("file", "cost"),
+    [
+        ("crash.csv", 4817.80),
+        ("no-vehicles.csv", 1100.00),
+        ("no-parking.json", 1000240.83),
+        ("four.json", 2810117.07),
+        ("six.json", 3167.82),
+    ],
+)
+def test_every_seed_finds_the_optimum(file, cost):
+    instance = read(ROOT / "tests" / "odd" / file)
+    results = [solve(instance, seed=seed, backend="cpu") for seed in range(1, 21)]
+    assert {(r.feasible, round(r.cost.total, 2)) for r in results} == {(True, cost)}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_gpu_agrees_on_them(gpu, seed):
+    options = {"population": 2, "crew": 3, "rounds": 12}
+    instance = odd_instance(seed)
+    plans = [solve(instance, backend=name, **options).plan for name in ("cuda", "cpu")]
+    assert plans[0] == plans[1]
