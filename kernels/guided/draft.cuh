@@ -36,7 +36,8 @@ struct Draft {
 
   __device__ Route& route(int name) const {
     Route* drafted = name < DRAFTED + NEAR_ROUTES ? near.routes : far.routes;
-    return (name < DRAFTED ? plan.routes : drafted)[unsigned(name) % DRAFTED];
+    Route* routes = name < DRAFTED ? plan.routes : drafted;
+    return routes[name & (DRAFTED - 1)];
   }
 
   __device__ Stop* stop(bool drafted, int at) const {
