@@ -44,7 +44,7 @@ class GuidedPopulation(ABC):
             brood_rates=xp.zeros((size, len(setup.rates)), np.int64),
             fitness=xp.zeros(size, np.int64),
         )
-        self._scores = self._latest_scores = xp.zeros(2 * size, np.int64)
+        self._scores = xp.zeros(2 * size, np.int64)
         self._brood_ends = xp.zeros((2 * size, sites), np.uint16)
         self._rows = xp.arange(size, dtype=np.int64)
         self._first_rates = xp.asarray(np.ascontiguousarray(setup.rates))
@@ -62,45 +62,41 @@ class GuidedPopulation(ABC):
     def _to_host(self, array: Array) -> Array: ...
 
     def advance(self, step: Step) -> int:
-        generation = self._generation(step)
-        brood, chromosomes = slice(2 * generation.size), self._chromosomes
-        self._explode(generation)
-        self._latest_scores = self._scores[brood]
-        self._evaluate(chromosomes.brood[brood], self._latest_scores, self._brood_ends[brood])
-        self._select(generation.size, step.replaced)
+        self._explode(self._generation(step))
+        self._evaluate(self._chromosomes.brood, self._scores, self._brood_ends)
+        self._select(step.replaced)
         if step.generation == 0:
-            chromosomes.rates[:] = self._first_rates
-        best = int(self._latest_scores.min())
+            self._chromosomes.rates[:] = self._first_rates
+        best = int(self._scores.min())
         self._record = min(self._record, best)
         return best
 
     def _generation(self, step: Step) -> Generation:
-        setup, sites = self._setup, self._setup.start.shape[1]
-        if step.generation == 0:
-            step = Step(0, setup.size, rounds=-(-sites // BATCH))
+        setup, sites, first = self._setup, self._setup.start.shape[1], step.generation == 0
+        if first:
+            step = Step(0, rounds=-(-sites // BATCH))
         return Generation(
             seed=setup.seed,
             number=step.generation,
-            placed=sites if step.generation else setup.placed,
+            size=setup.size,
+            crew=1 if first else setup.crew,
+            placed=setup.placed if first else sites,
             record=self._record,
             **{name: getattr(step, name) for name in Generation._fields if name in Step._fields},
         )
 
-    def _select(self, size: int, replaced: int) -> None:
+    def _select(self, replaced: int) -> None:
         """Each firework goes on from where it ended, but the worst take after the best."""
-        chromosomes, sources = self._chromosomes, self._rows[:size]
-        if replaced or self._setup.narrows:
-            order, sources = ranked(chromosomes.fitness[:size], self._rows), sources.copy()
-            if replaced:
-                sources[order[size - replaced :]] = order[:replaced]
-            if self._setup.narrows:
-                sources = sources[order]
-        chromosomes.genes[:size] = chromosomes.brood[sources]
-        chromosomes.ends[:size] = self._brood_ends[sources]
-        chromosomes.rates[:size] = chromosomes.brood_rates[sources]
+        chromosomes, sources = self._chromosomes, self._rows
+        if replaced:
+            order, sources = ranked(chromosomes.fitness, self._rows), sources.copy()
+            sources[order[len(order) - replaced :]] = order[:replaced]
+        chromosomes.genes[:] = chromosomes.brood[sources]
+        chromosomes.ends[:] = self._brood_ends[sources]
+        chromosomes.rates[:] = chromosomes.brood_rates[sources]
 
     def leader(self) -> Array:
-        return self._to_host(self._chromosomes.brood[int(self._latest_scores.argmin())])
+        return self._to_host(self._chromosomes.brood[int(self._scores.argmin())])
 
     def state(self) -> dict[str, Array]:
         kept = {name: self._to_host(getattr(self._chromosomes, name)) for name in _STATE}

@@ -16,24 +16,17 @@ untimed: Stage = nullcontext
 class Step(NamedTuple):
     """One generation's orders. The rest is for guided explosions, whose course changes.
 
-    The first `size` fireworks each fire `rounds` crews, and then the worst are `replaced`. Only
-    the best go on if the next generation is smaller. See `Generation` for the others.
+    Each firework fires so many `rounds`, and then the worst are `replaced`. See `Generation` for
+    the others.
     """
 
     generation: int
-    size: int = 0
-    crew: int = 1
     rounds: int = 0
     heat: int = 0
     grafts: int = 0
     clock: int = 0
     period: int = 1
-    leniency: int = 0
     replaced: int = 0
-
-    @property
-    def sparks(self) -> int:
-        return self.size * self.crew * self.rounds
 
 
 class Population(Protocol):

@@ -71,9 +71,8 @@ def _measured(
 ) -> Iterator[dict[str, Any]]:
     placement = contender.placement
     watch = EventStopwatch(placement["gpu"]) if contender.is_gpu else Stopwatch()
-    width = (
-        {"lanes": size, "chain": _rounds(size)} if algorithm == "guided" else {"population": size}
-    )
+    lanes = {"lanes": size, "chain": _rounds(size)}
+    width = lanes if algorithm == "guided" else {"population": size}
     options = {"algorithm": algorithm, "generations": 2, **width}
     engine = start_engine(instance, Settings.of(options | placement), Halt(), stage=watch.stage)
     generations = count(1)
@@ -112,7 +111,8 @@ def _measured(
         engine.population.advance(Step(0))
         midway = engine.course(Logbook(generation=0))._replace(replaced=0)
         taken = samples(lambda: midway._replace(generation=next(generations)), warm_up)
-        yield row("guided", midway.sparks, "whole", taken) | {"crew": midway.crew}
+        fireworks, crew = engine.settings.size, engine.settings.crew
+        yield row("guided", fireworks * crew * midway.rounds, "whole", taken) | {"crew": crew}
     else:
         yield row("evaluation", size, "evaluate", samples(lambda: Step(0), warm_up))
         yield row("generation", 1, "whole", samples(lambda: Step(next(generations)), warm_up))

@@ -41,11 +41,9 @@ class Checkpoint:
     state: Mapping[str, Array]
 
     def logbook(self) -> Logbook:
-        run, settings = self.run, self.run.settings
-        rounds = run.generations * settings.get("chain", 0)
-        sparks = rounds * settings["population"] if run.sparks is None else run.sparks
-        best = self.score, self.chromosome
-        return Logbook(run.generations, rounds, sparks, *best, [*run.history], [*run.cooling])
+        run, best = self.run, (self.score, self.chromosome)
+        rounds = run.generations * run.settings.get("chain", 0)
+        return Logbook(run.generations, rounds, *best, [*run.history], [*run.cooling])
 
     def settings(self, options: Mapping[str, Any]) -> Settings:
         """Where a search runs and when it stops may change. What it is may not."""

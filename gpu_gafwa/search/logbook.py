@@ -12,7 +12,6 @@ class Logbook:
 
     generation: int = -1
     rounds: int = 0
-    sparks: int = 0
     score: int = UNUSED
     chromosome: Array = None
     history: list[Progress] = field(default_factory=list)

@@ -25,7 +25,6 @@ def evolve(
             return str(halted)
         logbook.generation += 1
         logbook.rounds += step.rounds
-        logbook.sparks += step.sparks
         if score < logbook.score:
             logbook.score, logbook.chromosome = score, engine.population.leader()
             cost = float(engine.packed.cost(score))

@@ -111,6 +111,7 @@ def search(
     setup = halt.seconds - (resumed.run.timings.search if resumed else 0.0)
 
     def record(reason: str) -> Run:
+        fired = logbook.rounds, logbook.rounds * engine.settings.size * engine.settings.crew
         return Run(
             engine.settings.relevant(),
             engine.backend.name,
@@ -122,7 +123,7 @@ def search(
             tuple(logbook.cooling),
             warm_start,
             proofs,
-            *((logbook.rounds, logbook.sparks) if settings.search.algorithm == "guided" else ()),
+            *(fired if settings.search.algorithm == "guided" else ()),
         )
 
     def observe() -> None:

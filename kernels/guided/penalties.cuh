@@ -1,4 +1,4 @@
-// Each firework's own price for passing each limit. A lane takes a limit, and then a route.
+// Each firework's own price for passing each limit. A lane takes a route, or a limit.
 #pragma once
 #include "routes.cuh"
 
@@ -9,16 +9,16 @@ __device__ inline void set_rate(const Guide& guide, const Firework& plan, int li
 }
 
 __device__ inline void adapt_penalties(const Problem& problem, const Guide& guide,
-                                       const Firework& plan, int leniency) {
+                                       const Firework& plan) {
   Standing& standing = *plan.standing;
-  int high = standing.broken ? standing.high : 0;
+  int high = standing.broken ? standing.high : 0, broken = 0;
+  for (int slot = problem.vehicle_count + lane(); slot < high; slot += LANES)
+    if (plan.routes[slot].size) broken |= plan.routes[slot].broken;
+  broken = reduce(broken, [](int a, int b) { return a | b; });
   FOR_EACH_LANE(limit, LIMITS) {
     const Tariff& tariff = guide.tariffs[limit];
     i64 rate = plan.penalties[limit].rate;
-    int passing = 0;
-    for (int slot = problem.vehicle_count; slot < high; ++slot)
-      passing += (plan.routes[slot].size > 0) & ((plan.routes[slot].broken & tariff.alarm) != 0);
-    if (passing > standing.used * leniency >> 10) {
+    if (broken & tariff.alarm) {
       rate = smaller(rate + rate / guide.tuning.rise + 1, tariff.most);
     } else {
       rate = larger(rate - rate / guide.tuning.fall - 1, tariff.least);

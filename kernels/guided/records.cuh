@@ -210,7 +210,6 @@ struct Generation {
   i64 grafts;
   i64 clock;
   i64 period;
-  i64 leniency;
   i64 record;
 };
 

@@ -36,7 +36,7 @@ __device__ inline void take_stock(const Problem& problem, const Guide& guide, co
     if (record) standing.record = standing.cost, standing.found = 1;
   });
   if ((generation.clock + round) % generation.period == 0)
-    adapt_penalties(problem, guide, plan, generation.leniency);
+    adapt_penalties(problem, guide, plan);
 }
 
 __device__ inline void store(const Problem& problem, const Firework& plan,

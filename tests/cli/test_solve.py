@@ -158,6 +158,12 @@ def test_bench_without_a_gpu(gafwa, monkeypatch):
     assert Path("bench.png").exists()
 
 
+def test_q_silences_the_advice_to_install_a_gpu(gafwa, monkeypatch):
+    monkeypatch.setattr("gpu_gafwa.backends.cuda.device.driver_version", lambda: 0)
+    assert gafwa("solve demo --generations 1 -q").err == ""
+    assert "no NVIDIA driver" in gafwa("solve demo --generations 1").err
+
+
 def test_ctrl_c_on_a_terminal_writes_the_best_plan(tmp_path):
     ours, theirs = pty.openpty()
     with started("solve demo --time-limit 9999 -o a.json", cwd=tmp_path, stderr=theirs) as process:

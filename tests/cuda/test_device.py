@@ -60,7 +60,9 @@ def test_missing_headers(stand_in, gafwa):
     stand_in.edit = fail
     examined = gafwa("doctor")
     assert examined.status == 1
-    assert "FAIL  compile evaluate.cu: CUDA's headers or compiler are missing" in examined.out
+    assert (
+        "FAIL  compile evaluate/evaluate.cu: CUDA's headers or compiler are missing" in examined.out
+    )
 
 
 def test_doctor_passes_a_good_gpu_and_fails_a_bad_one(stand_in, gafwa, monkeypatch):
@@ -68,7 +70,7 @@ def test_doctor_passes_a_good_gpu_and_fails_a_bad_one(stand_in, gafwa, monkeypat
     good = gafwa("doctor")
     assert (good.status, good.out.count("  pass  ")) == (0, 5 + 16)
     stand_in.edit = lambda code: code.replace(
-        "depot.fixed_cost + depot", "1 + depot.fixed_cost + depot"
+        "vehicle.fixed_cost + vehicle", "1 + vehicle.fixed_cost + vehicle"
     )
     monkeypatch.setattr(doctor, "WINDOW_MODES", ["soft"])
     monkeypatch.setattr(doctor, "KERNELS", ["evaluate/evaluate.cu"])

@@ -124,7 +124,7 @@ def test_a_generation_waits_only_for_its_result_and_launches_no_more_when_larger
         )
         engine.population.advance(Step(0))
         stand_in.ledger.clear()
-        engine.population.advance(Step(1, size, rounds=3, replaced=1))
+        engine.population.advance(Step(1, rounds=3, replaced=1))
         assert stand_in.ledger["evaluate"]["launches"] == 1
         return {
             key: sum(stage[key] for stage in stand_in.ledger.values())

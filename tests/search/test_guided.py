@@ -28,7 +28,7 @@ def test_a_fireworks_running_cost_is_what_evaluation_gives(windows, style, crew)
     )
     engine, compared = start_engine(instance, Settings.of(options), Halt()), 0
     for generation in range(40):
-        engine.population.advance(Step(generation, 2, crew, 300 // crew, 2**36, 10, period=16))
+        engine.population.advance(Step(generation, 300 // crew, 2**36, 10, period=16))
         # The one thread's working memory still holds the last firework.
         standing = engine.population._fireworks[0].standing[0]
         [total], _ = engine.backend.decode(engine.population.state()["genes"][1:], marked=True)
@@ -74,7 +74,7 @@ def test_an_insertion_costs_what_it_was_priced_at(windows, routes):
     engine, found = start_engine(instance, Settings.of(options), Halt()), []
     fireworks = engine.population
     for generation in (0, 1):
-        fireworks.advance(Step(generation, size=2, rounds=300, period=64))
+        fireworks.advance(Step(generation, rounds=300, period=64))
     arrays = engine.packed.problem, fireworks._setup.guide, fireworks._fireworks[0]
     for key in range(1, 150):
         quotes = np.zeros((9, 4), int)
@@ -99,7 +99,7 @@ def test_grafts_alone_combine_the_best_routes_of_two_plans():
     state = engine.population.state()
     state["genes"][1, 0] = [1, 0, 2, 3, 4, 5]
     engine.population.restore(state)
-    engine.population.advance(Step(1, size=2, rounds=20, grafts=20))
+    engine.population.advance(Step(1, rounds=20, grafts=20))
     np.testing.assert_array_equal(engine.population.state()["genes"][:, 0], [range(6)] * 2)
 
 

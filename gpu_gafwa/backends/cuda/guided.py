@@ -42,7 +42,7 @@ def _blocks_that_fit(problem: Problem, setup: Setup, device: Device) -> int:
     legs_in = setup.guide.legs_in
     free = free_memory() - (0 if legs_in is problem.legs else legs_in.nbytes)
     most = max(1, min(lanes_of(device), int(free / 4 / far)))
-    each = bytes_in_chromosomes(problem) + firework + proposal * setup.lanes / setup.size
+    each = bytes_in_chromosomes(problem) + firework + proposal * setup.crew
     check_fits(setup.size, each, free - most * far, device.name)
     return min(most, setup.lanes)
 
@@ -78,7 +78,7 @@ class CudaGuidedPopulation(GuidedPopulation):
     def _rehearse(self) -> None:
         """CuPy compiles each array operation when it is first used."""
         start = self.state()
-        self._select(self._setup.size, 1)
+        self._select(1)
         self._scores.min()
         self.leader()
         self.restore(start)

@@ -114,8 +114,7 @@ class Generation(NamedTuple):
     """What holds for one generation, in which each of `size` fireworks fires `rounds` crews.
 
     Its first `grafts` sparks are grafts. Penalties adapt when the count of rounds, which starts
-    at `clock`, is a multiple of `period`, and let `leniency` routes in 1024 pass each limit. Only
-    plans under `record` are worth storing.
+    at `clock`, is a multiple of `period`. Only plans under `record` are worth storing.
     """
 
     seed: int
@@ -128,30 +127,29 @@ class Generation(NamedTuple):
     grafts: int
     clock: int
     period: int
-    leniency: int
     record: int
 
 
 class Setup(NamedTuple):
     """How to run guided explosions on one instance. `timing` is a key of STOPS.
 
-    `size` and `crew` are the most that any generation has. If the population `narrows`, it is
-    kept in order of fitness. Every firework starts from the first `placed` columns of `start`, a
-    marked chromosome, and places the other sites in an order of its own. After that its penalties
-    have these `rates`.
+    Every firework starts from the first `placed` columns of `start`, a marked chromosome, and
+    places the other sites in an order of its own. After that its penalties have these `rates`.
     """
 
     seed: int
     size: int
     crew: int
-    lanes: int
-    narrows: bool
     guide: Guide
     timing: str
     rates: Array
     start: Array
     start_ends: Array
     placed: int
+
+    @property
+    def lanes(self) -> int:
+        return self.size * self.crew
 
 
 class Sizes(NamedTuple):

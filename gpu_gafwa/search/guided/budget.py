@@ -48,7 +48,8 @@ def _usual_fireworks(settings: Settings, sites: int, threads: int) -> int:
         return _CPU_FIREWORKS
     # More time is best shared between more fireworks and deeper chains.
     sparks = SPARKS_A_SECOND * threads * stops.time_limit
-    wanted = min(math.sqrt(sparks / 8000) * (200 / sites) ** 1.25, sparks / 20_000, 64)
+    wanted = math.sqrt(sparks / 8000) * (200 / sites) ** EDITIONS[settings.edition].thinning
+    wanted = min(wanted, sparks / 20_000, 64)
     return max(2, threads * max(round(wanted / threads), 1))
 
 
@@ -67,7 +68,8 @@ def _shared_out(settings: Settings, lanes: int | None, sites: int, usual: int) -
 
 def _fireworks_in(lanes: int, sites: int) -> int:
     """A plan of more sites has more routes, on which more sparks can work at once."""
-    return min(lanes, max(2, 2 ** round(math.log2(math.sqrt(lanes) * 90 / sites))))
+    wanted = math.sqrt(lanes) * (150 / sites) ** 0.75
+    return min(lanes, max(2, 2 ** round(math.log2(wanted))))
 
 
 def _usual_depth(settings: Settings, sites: int) -> int:

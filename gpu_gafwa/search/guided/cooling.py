@@ -4,6 +4,7 @@ The clock decides only at which generation each stage begins. A run records that
 replayed on any machine.
 """
 
+import math
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 
@@ -36,27 +37,15 @@ def as_recorded(cooling: Sequence[tuple[int, int]]) -> Schedule:
     return lambda generation: stages[bisect_right(stages, (generation, STAGES)) - 1][1]
 
 
-def widths(settings: Settings) -> list[tuple[int, int]]:
-    """The fireworks and their crew in each stage."""
-    size, crew, edition = settings.size, settings.crew, EDITIONS[settings.edition]
-    narrowing = edition.narrowing if crew > 1 else 1
-    sizes = [
-        max(min(2, size), round(size * narrowing ** (-s / STAGES) / 2) * 2)
-        if narrowing > 1
-        else size
-        for s in range(STAGES)
-    ]
-    return [(fireworks, size * crew // fireworks) for fireworks in sizes]
-
-
 class Course:
     """Gives each generation's orders, by the stage that the schedule has come to."""
 
     def __init__(self, settings: Settings, unit: float, schedule: Schedule, warm: bool) -> None:
         self._settings, self._schedule = settings, schedule
         self._edition = edition = EDITIONS[settings.edition]
-        self._widths = widths(settings)
-        hot, cold_from = edition.warm if warm else edition.hot, STAGES - STAGES // 25
+        # The cheapest of a crew's sparks have the first claim, which cools it.
+        hot = edition.warm if warm else edition.hot * settings.crew**edition.crew_heat
+        cold_from = STAGES - STAGES // 25
         shares = [hot * (edition.cool / hot) ** (s / cold_from) for s in range(cold_from)]
         shares += [edition.cold] * (STAGES - cold_from)
         # Rounding the shares keeps the last bit of a machine's `pow` out of the search.
@@ -67,7 +56,8 @@ class Course:
         if generation == 0:
             return Step(0)
         before, stage = self._stages(logbook, generation)
-        (size, crew), budget = self._widths[stage], self._settings.stopping.rounds
+        size, crew = self._settings.size, self._settings.crew
+        budget = self._settings.stopping.rounds
         rounds = min(chain, budget - logbook.rounds) if budget else chain
         grafts = (rounds * crew + 20) // edition.graft_period
         # Over the run, selection replaces each firework several times.
@@ -75,14 +65,11 @@ class Course:
         replaced = turnover * stage // STAGES - turnover * before // STAGES
         return Step(
             generation,
-            size,
-            crew,
             rounds,
             heat=self._heats[stage],
             grafts=grafts if stage >= edition.grafting * STAGES else 0,
             clock=generation * chain,
-            period=max(1, round(edition.period / crew**edition.crowd)),
-            leniency=round(1024 * edition.leniency * max(1 - stage / (edition.strict * STAGES), 0)),
+            period=max(1, round(edition.period / math.sqrt(crew))),
             replaced=min(max(replaced, 0), size // 2),
         )
 

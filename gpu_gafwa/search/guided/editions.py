@@ -13,7 +13,9 @@ class Edition(NamedTuple):
     warm: float = 0.3
     cool: float = 0.08
     cold: float = 0.02
-    """Heats: at the start, at a warm start, near the end, and in the last stages."""
+    crew_heat: float = 0
+    """Heats: at the start, at a warm start, near the end, and in the last stages. The first grows
+    with a power of the crew."""
 
     near: int = 96
     reach: int = 14
@@ -21,9 +23,13 @@ class Edition(NamedTuple):
     """Sites that a ruin may spread to, sites after and before which a site is priced, and types
     of vehicle for which it is priced as a new route. None is all of them."""
 
-    positions: int = 1024
     stretch: int = 0
     rivals: int = 0
+    positions: int = 1024
+    many_sites: int = 300
+    """A site is also priced in a stretch of the route that it left, and at both ends of so many
+    ruined routes. Neighbours give way to keep within so many positions, or with many sites twice
+    as many: a warp prices 32 at once."""
 
     longest: float = 1.0
     split: float = 0.8
@@ -40,9 +46,6 @@ class Edition(NamedTuple):
     """Over the number of sites, the share of sparks that also look next to every depot. Over its
     fourth power, the share that overlook half of all positions and are accepted at any cost: the
     few feasible plans of a tiny instance may lie far apart."""
-
-    least_depth: int = 0
-    """The fewest sparks that a firework fires by default."""
 
     grace: float = 0
     waiting_grace: float = 0.2
@@ -62,6 +65,11 @@ class Edition(NamedTuple):
     """How often fireworks are replaced, the most routes in a graft, the share of the run before
     grafts begin, and then the sparks for each graft. Early grafts draw the fireworks together."""
 
+    least_depth: int = 0
+    thinning: float = 1.25
+    """Defaults: the fewest sparks that a firework fires, and the power of the sites by which the
+    fireworks in a time limit become fewer."""
+
     crews: bool = False
     """Whether a GPU's lanes are shared out into crews when no one asks for it."""
 
@@ -71,26 +79,28 @@ class Edition(NamedTuple):
     far_sighted: bool = False
     """Whether a route's end is chosen with its distance in mind."""
 
-    narrowing: float = 1
-    crowd: float = 0.5
-    leniency: float = 0
-    strict: float = 0.8
-
 
 EDITIONS = {
     1: Edition(),
     2: Edition(
         hot=1.4,
-        positions=32,
+        crew_heat=0.06,
+        reach=24,
         homes=2,
         stretch=12,
         rivals=3,
-        stems=20,
+        positions=32,
         longest=0.7,
-        selection=0.6,
-        period=32,
+        tails=0.18,
+        vehicles=0.06,
+        stems=20,
         wild=200,
+        period=32,
+        selection=0.6,
+        grafting=0.8,
+        graft_period=15,
         least_depth=20_000,
+        thinning=0.7,
         crews=True,
         spare_vehicle=False,
         far_sighted=True,

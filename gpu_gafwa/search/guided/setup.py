@@ -10,7 +10,6 @@ from gpu_gafwa.backends.packing.limits import LIMITS, NUMBERS, Usual, penalties
 from gpu_gafwa.backends.packing.neighbours import Neighbours, find_neighbours, nearest_vehicles
 from gpu_gafwa.backends.packing.problem import Packed, legs_home
 from gpu_gafwa.halting import Halt
-from gpu_gafwa.search.guided.cooling import widths
 from gpu_gafwa.search.guided.editions import EDITIONS, Edition
 from gpu_gafwa.search.settings import Settings
 from gpu_gafwa.search.warm_start import Start
@@ -33,18 +32,16 @@ def setup_for(packed: Packed, settings: Settings, start: Start, halt: Halt) -> t
     neighbours = find_neighbours(problem, near, reach, *weights, halt)
     homes, measures = nearest_vehicles(problem, edition.homes), _measures(problem, neighbours)
     tariffs, rates = _tariffs(problem, edition, measures)
+    lengths = {"near": near, "reach": reach, "homes": homes.shape[1]}
     guide = Guide(
         near=neighbours.near,
         beside=np.hstack([neighbours.leads, neighbours.follows, homes]),
         legs_in=neighbours.legs_in,
         orders=_orders(problem),
         tariffs=tariffs,
-        tuning=_tuning(
-            problem, settings, measures.unit, near=near, reach=reach, homes=homes.shape[1]
-        ),
+        tuning=_tuning(problem, settings, measures.unit, lengths),
     )
-    sizes, crews = zip(*widths(settings), strict=True)
-    width = max(sizes), max(crews), settings.size * settings.crew, min(sizes) < max(sizes)
+    width = settings.size, settings.crew
     return Setup(settings.search.seed, *width, guide, _timing(packed), rates, *start), measures.unit
 
 
@@ -111,12 +108,13 @@ def _tariffs(problem: Problem, edition: Edition, measures: _Measures) -> tuple[A
     return tariffs, first["rate"]
 
 
-def _tuning(problem: Problem, settings: Settings, unit: float, **lengths: int) -> Array:
+def _tuning(problem: Problem, settings: Settings, unit: float, lengths: dict[str, int]) -> Array:
     sites, chains, edition = len(problem.sites), settings.chains, EDITIONS[settings.edition]
     paid_waits = problem.rules["waits"][0] and problem.rules["early_price"][0]
     values = edition._asdict() | lengths
     values |= {
         "removed": chains.removed,
+        "positions": edition.positions * (2 if sites > edition.many_sites else 1),
         "rivals": min(edition.rivals, MOST_RIVALS),
         "longest": edition.longest * chains.removed + 1,
         "grace": (edition.waiting_grace if paid_waits else edition.grace) * unit,

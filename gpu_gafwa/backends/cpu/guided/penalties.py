@@ -14,16 +14,16 @@ def set_rate(guide: Guide, firework: Firework, limit: int, rate: int) -> None:
 
 
 @compiled
-def adapt_penalties(problem: Problem, guide: Guide, firework: Firework, leniency: int) -> None:
-    """Raise the price of each limit that too many routes pass just now, and lower the others."""
+def adapt_penalties(problem: Problem, guide: Guide, firework: Firework) -> None:
+    """Raise the price of each limit that a route passes just now, and lower the others."""
     tuning, standing = guide.tuning[0], firework.standing[0]
     slots = range(len(problem.vehicles), standing.high if standing.broken else 0)
+    broken = 0
+    for slot in slots:
+        broken |= firework.routes[slot].broken * (firework.routes[slot].size > 0)
     for limit in range(len(guide.tariffs)):
-        rate, tariff, passing = firework.penalties[limit].rate, guide.tariffs[limit], 0
-        for slot in slots:
-            route = firework.routes[slot]
-            passing += (route.size > 0) & (route.broken & tariff.alarm != 0)
-        if passing > standing.used * leniency >> 10:
+        rate, tariff = firework.penalties[limit].rate, guide.tariffs[limit]
+        if broken & tariff.alarm:
             rate = min(rate + rate // tuning.rise + 1, tariff.most)
         else:
             rate = max(rate - rate // tuning.fall - 1, tariff.least)

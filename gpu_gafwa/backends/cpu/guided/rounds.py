@@ -58,7 +58,7 @@ def _take_stock(
         standing.record, standing.found = standing.cost, 1
         write_genes(problem, firework, chromosomes.brood, generation.size + row)
     if (generation.clock + round) % generation.period == 0:
-        adapt_penalties(problem, guide, firework, generation.leniency)
+        adapt_penalties(problem, guide, firework)
 
 
 @inline
