@@ -28,11 +28,11 @@ def resources() -> str:
             f"{usage[0].occupancy(architecture, *geometry(*size)):.0%}"
             if 80 <= architecture <= 90
             else ""
-            for size in ((144, 4), (960, 12))
+            for size in ((144, 4, 4), (960, 12, 12))
         ]
         registers = usage[0].registers, max(used.registers for used in usage[2:-1])
         rows.append([f"sm_{architecture}", *registers, sum(u.spills for u in usage), *occupancy])
-    headings = ["", "Registers, `evaluate`", "Registers, `burn`", "Spilled bytes"]
+    headings = ["", "Registers, `evaluate`", "Registers, `fire`", "Spilled bytes"]
     return markdown([*headings, "Occupancy, 144 sites", "Occupancy, 960 sites"], rows)
 
 

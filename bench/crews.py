@@ -1,0 +1,67 @@
+"""What a GPU's width buys. The runs are made on the CPU backend, which gives a GPU's plans."""
+
+from collections.abc import Sequence
+
+import click
+from gaps import Case, gap, mean, named, ours, vidal
+from report import markdown, publish
+
+ROUNDS = 5000
+LANES = (16, 128, 1024, 4096)
+
+
+def _gaps(case: Case, seeds: range, lanes: int) -> list[float]:
+    instance, best = case
+    results = (ours(instance, seed, lanes=lanes, rounds=ROUNDS) for seed in seeds)
+    return [gap(instance, result.routes, best) for result in results]
+
+
+def _row(rows: list[Sequence[object]], *cells: object) -> None:
+    rows.append(cells)
+    print(*cells, flush=True)
+
+
+def on_large_instances(seeds: range) -> str:
+    rows, every = [], []
+    for case in vidal():
+        every += (gaps := _gaps(case, seeds, 1024))
+        _row(rows, case[0].name, len(case[0].sites), mean(gaps))
+    _row(rows, "**Mean**", "", f"**{mean(every)}**")
+    return markdown(["Instance", "Sites", "Gap %"], rows)
+
+
+def by_lanes(seeds: range) -> str:
+    rows = []
+    for case in [*named(["A5", "pr10"]), vidal()[-1]]:
+        _row(rows, case[0].name, *(mean(_gaps(case, seeds, lanes)) for lanes in LANES))
+    return markdown(["Gap %", *(f"{lanes} lanes" for lanes in LANES)], rows)
+
+
+def wide_against_deep(seeds: range) -> str:
+    rows, every = [], []
+    for instance, best in named(["A4", "A5", "B4"]):
+        for seed in seeds:
+            deep = ours(instance, seed, time_limit=10)
+            wide = ours(instance, seed, lanes=1024, rounds=max(1, deep.run.rounds // 20))
+            every.append([gap(instance, result.routes, best) for result in (deep, wide)])
+            rounds = (f"{result.run.rounds:,}" for result in (deep, wide))
+            _row(rows, instance.name, seed, *rounds, *(mean([each]) for each in every[-1]))
+    _row(rows, "**Mean**", "", "", "", *(f"**{mean(gaps)}**" for gaps in zip(*every, strict=True)))
+    headings = ["Instance", "Seed", "CPU default, rounds", "1024 lanes, rounds"]
+    return markdown([*headings, "CPU default, gap %", "1024 lanes, gap %"], rows)
+
+
+TABLES = {"crews": on_large_instances, "lanes": by_lanes, "wide": wide_against_deep}
+
+
+@click.command(help=__doc__)
+@click.argument("tables", nargs=-1, type=click.Choice(list(TABLES)))
+@click.option("--seeds", default=3, show_default=True)
+@click.option("--write", is_flag=True, help="Put the tables into the docs.")
+def main(tables: tuple[str, ...], seeds: int, write: bool) -> None:
+    for table in tables or TABLES:
+        publish(table, TABLES[table](range(1, seeds + 1)), write)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,45 @@
+"""Instances with their best known costs, and how far a plan is above that."""
+
+import csv
+import math
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+import gpu_gafwa
+from gpu_gafwa import Instance, Result, Route
+from gpu_gafwa.io.benchmarks import catalogue
+
+Case = tuple[Instance, float]
+
+
+def ours(instance: Instance, seed: int, **options: Any) -> Result:
+    return gpu_gafwa.solve(instance, seed=seed, backend="cpu", threads=2, **options)
+
+
+def gap(instance: Instance, routes: Sequence[Route], best: float) -> float:
+    """Per cent over the best known cost by our scorer, or infinity for an infeasible plan."""
+    plan = gpu_gafwa.score(instance, routes)
+    return 100 * (plan.cost.total / best - 1) if plan.feasible else math.inf
+
+
+def mean(gaps: Sequence[float]) -> str:
+    feasible = [gap for gap in gaps if gap < math.inf]
+    failed = len(gaps) - len(feasible)
+    return (f"{fmean(feasible):z.2f}" if feasible else "-") + f" ({failed} infeasible)" * bool(
+        failed
+    )
+
+
+def named(names: Sequence[str]) -> list[Case]:
+    instances = [gpu_gafwa.read(name) for name in names]
+    return [(instance, catalogue.best_known(instance.source)) for instance in instances]
+
+
+def vidal() -> list[Case]:
+    data = Path(os.environ["GAFWA_DATA"]).resolve()
+    with (data / "best-known.csv").open() as file:
+        best = {row["instance"]: float(row["distance"]) for row in csv.DictReader(file)}
+    return [(gpu_gafwa.read(path), best[path.stem]) for path in sorted(data.glob("vidal/*.txt"))]
