@@ -6,6 +6,7 @@
 #define CARGO 2
 #define CARGO_LIMITS Capacity, OwnDepot
 #define JOURNEY_LIMITS Lateness, Duration, Distance
+#define SPARKS_IN_PROCESSOR 12
 #endif
 
 namespace gafwa {

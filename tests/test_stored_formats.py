@@ -73,3 +73,25 @@ def test_a_batch_1_goes_on_as_it_began(gafwa, runs_1):
     assert "1 runs done, 2 kept" in gafwa(f"batch plane.json {options} --out batch").err
     [plan] = Path("batch/plans").glob("*seed1*")
     assert json.loads(plan.read_text())["cost"]["total"] == pytest.approx(4333.4925157)
+
+
+@pytest.fixture
+def runs_2(samples, monkeypatch):
+    """The second edition, with crews. Checkpoints and batch folders are in format 2."""
+    monkeypatch.chdir("runs-2")
+
+
+@pytest.mark.parametrize("run", ["soft", "mixed", "hard"])
+def test_runs_2_replay(gafwa, runs_2, run):
+    assert "identical plan" in gafwa(f"replay {run}.plan.json").err
+
+
+def test_a_broken_off_run_2_ends_as_it_would_have(runs_2):
+    assert solve("plane.json", checkpoint="soft.npz").cost.total == pytest.approx(4457.1104295)
+
+
+def test_a_batch_2_goes_on_as_it_began(gafwa, runs_2):
+    options = "--population 2 --crew 3 --rounds 50 --backend cpu --seeds 2"
+    assert "1 runs done, 1 kept" in gafwa(f"batch plane.json {options} --out batch").err
+    [plan] = Path("batch/plans").glob("*seed1*")
+    assert json.loads(plan.read_text())["cost"]["total"] == pytest.approx(4553.6937948)

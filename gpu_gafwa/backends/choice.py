@@ -27,18 +27,20 @@ def open_backend(
     cpu = CpuBackend(problem, threads or machine.cores(), halt)
     if name == "cpu":
         return cpu
-    has_driver = bool(device.driver_version())
-    if small and has_driver:
-        log.info("Using the CPU, as this is too little work for a GPU; `backend` cuda insists.")
-        return cpu
     try:
+        if small:
+            device.check_installation()
+            log.info("Using the CPU, as this is too little work for a GPU; `backend` cuda insists.")
+            return cpu
         cuda = _cuda(problem, threads, gpu, halt)
         check_agreement(problem, cuda, cpu)
     except Halted:
         raise
     except Exception as error:  # CuPy, NVRTC and the driver each have errors of their own.
         why = error if isinstance(error, BackendError) else repr(error)
-        log.log(logging.WARNING if has_driver else logging.INFO, "Using the CPU. %s", why)
+        log.log(
+            logging.WARNING if device.driver_version() else logging.INFO, "Using the CPU. %s", why
+        )
         return cpu
     return cuda
 

@@ -11,9 +11,8 @@ from gpu_gafwa.backends.packing.guided_layout import (
     Chromosomes,
     Generation,
     Setup,
-    sizes_for,
 )
-from gpu_gafwa.backends.packing.layout import BROKEN, GENE, LAST, Array, Problem
+from gpu_gafwa.backends.packing.layout import BROKEN, GENE, Array, Problem
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.backends.ranking import ranked
 
@@ -28,7 +27,6 @@ def bytes_in_chromosomes(problem: Problem) -> int:
 class GuidedPopulation(ABC):
     def __init__(self, xp: Any, problem: Problem, setup: Setup) -> None:
         self._xp, self._setup, size, sites = xp, setup, setup.size, len(problem.sites)
-        self._most_routes = sizes_for(problem).slots - len(problem.vehicles)
 
         def for_each(values: Array) -> Array:
             rows = xp.empty((size, *values.shape), values.dtype)
@@ -103,8 +101,6 @@ class GuidedPopulation(ABC):
         return kept | {"record": np.array([self._record])}
 
     def restore(self, state: Mapping[str, Array]) -> None:
-        if (state["genes"][:, 1] >= LAST).sum(axis=1).max() > self._most_routes:
-            raise ValueError("A plan has more routes than there are slots.")
         tariffs = self._setup.guide.tariffs
         state = {**state, "rates": np.clip(state["rates"], tariffs["least"], tariffs["most"])}
         for name in _STATE:

@@ -64,12 +64,9 @@ class Checkpoint:
         def layout(state: Mapping[str, Array]) -> dict[str, Any]:
             return {name: (array.shape, array.dtype) for name, array in state.items()}
 
-        try:
-            if layout(self.state) != layout(population.state()):
-                raise ValueError("not this population")
-            population.restore(self.state)
-        except ValueError:
-            raise InputError(f"{self.path}: {_DAMAGED}") from None
+        if layout(self.state) != layout(population.state()):
+            raise InputError(f"{self.path}: {_DAMAGED}")
+        population.restore(self.state)
 
 
 class Saver:
@@ -157,3 +154,7 @@ def _check_genes(instance: Instance, state: Mapping[str, Array]) -> None:
         ends = np.take_along_axis(state["ends"], state["genes"][:, 0].astype(int), axis=1)
         if not last[:, -1].all() or ends[last].max() >= depots or state["rates"].min() < 1:
             raise ValueError("not a firework")
+        fleet = sum(depot.vehicles for depot in instance.depots)
+        spaces = sum(depot.parking for depot in instance.depots)
+        if last.sum(axis=1).max() > max(1, min(fleet, spaces)):
+            raise ValueError("more routes than a firework has room for")

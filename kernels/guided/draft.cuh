@@ -11,7 +11,30 @@ namespace gafwa {
 // A route is known by its slot in the plan, or by DRAFTED plus its index in the draft.
 constexpr int DRAFTED = 1 << 16;
 constexpr int NEAR_ROUTES = 6;
-constexpr int NEAR_STOPS = (DRAFT_BYTES - 4 * MOST_PENDING - NEAR_ROUTES * sizeof(Route) -
+constexpr int AHEAD = 16;
+
+// How a spark places its sites. It overlooks each position at the odds of `blink`. The cost must
+// stay under `limit`, but for the `grace` for each site that is still out.
+struct Terms {
+  int scope;
+  unsigned blink;
+  i64 limit, key;
+};
+
+// The pending sites in order. Their `keys` give way to what the next few of them will need.
+struct Queue {
+  Terms terms;
+  u16 sites[MOST_PENDING];
+  union {
+    u16 keys[MOST_PENDING];
+    struct {
+      i64 blinks;
+      int origin;
+    } ahead[AHEAD];
+  };
+};
+
+constexpr int NEAR_STOPS = (DRAFT_BYTES - sizeof(Queue) - NEAR_ROUTES * sizeof(Route) -
                             LIMITS * sizeof(Penalty)) / sizeof(Stop);
 
 // The counts of free vehicles and spaces follow this, from DRAFT_BYTES on.
@@ -19,7 +42,7 @@ struct Near {
   Stop stops[NEAR_STOPS];
   Route routes[NEAR_ROUTES];
   Penalty penalties[LIMITS];
-  u16 queue[MOST_PENDING], keys[MOST_PENDING];
+  Queue queue;
 };
 static_assert(sizeof(Near) <= DRAFT_BYTES);
 

@@ -4,12 +4,6 @@
 
 namespace gafwa {
 
-// How a spark looks for positions. It overlooks each at the odds of `blink`.
-struct Gaze {
-  int scope;
-  unsigned blink;
-};
-
 // The site would take this `position` in its route, before so many `later` stops.
 struct Offer {
   Quote quote;
@@ -18,7 +12,7 @@ struct Offer {
 
 // The quote is the least that the site adds to the cost after that stop, if it is below `best`.
 __device__ inline Offer price(const Draft& draft, int site, const Site& goods, Spot spot, i64 best,
-                              i64 key, unsigned blink) {
+                              i64 key) {
   const Problem& problem = draft.problem;
   const Stop* at = draft.stop(spot.route >= DRAFTED, spot.at);
   const Stop stop = *at;
@@ -29,7 +23,8 @@ __device__ inline Offer price(const Draft& draft, int site, const Site& goods, S
   Leg onward = leg_between(problem, site, stop.to);
   int end = offer.later ? route.end : vehicle.depot, closes = closing(problem, end);
   bool head = offer.position == 1;
-  if (bits(key, head ? problem.site_count + route.slot : stop.place) < blink) return offer;
+  if (bits(key, head ? problem.site_count + route.slot : stop.place) < draft.near.queue.terms.blink)
+    return offer;
   i64 further = into.distance - stop.gap;
   i64 total = charge_with(draft.near.penalties, vehicle, route.cargo, goods);
   total += vehicle.distance_cost * further - route.burden - route.relief;
@@ -62,16 +57,16 @@ struct Choice {
 };
 
 // The first of the positions at which the site costs least, if that is under `best`.
-__device__ inline Choice cheapest_offer(const Draft& draft, Leaver leaver, Gaze gaze, i64 best,
-                                        i64 key) {
+__device__ inline Choice cheapest_offer(const Draft& draft, Leaver leaver, i64 best,
+                                        const i64& key) {
   const Site goods = draft.problem.sites[leaver.site];
   Choice choice = {NONE, 0};
-  const Positions positions(draft, leaver, gaze.scope);
+  const Positions positions(draft, leaver, draft.near.queue.terms.scope);
   for (int first = 0; first < positions.count; first += LANES) {
     Spot spot = {0, NONE};
     Offer offer = {{UNUSED}};
     if (first + lane() < positions.count) spot = positions.after(draft, first + lane());
-    if (spot.route != NONE) offer = price(draft, leaver.site, goods, spot, best, key, gaze.blink);
+    if (spot.route != NONE) offer = price(draft, leaver.site, goods, spot, best, key);
     for (int winner = 0;;) {
       bool hopeful = offer.quote.cost < best + (lane() < winner);
       if (!votes(hopeful)) break;

@@ -18,7 +18,6 @@ namespace gafwa {
 [[maybe_unused]] constexpr int NEIGHBOURS = 0;
 [[maybe_unused]] constexpr int STEMS = 1;
 [[maybe_unused]] constexpr int EVERYWHERE = 2;
-[[maybe_unused]] constexpr int SPARKS_IN_PROCESSOR = 16;
 [[maybe_unused]] constexpr int DRAFT_BYTES = 3840;
 [[maybe_unused]] constexpr int MOST_SETTLING = 256;
 

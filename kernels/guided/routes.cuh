@@ -28,7 +28,7 @@ __device__ inline i64 total_distance(int gap) {
 template <class SiteAt, class Note, class EndFor>
 __device__ void survey(const Problem& problem, const Penalty* penalties, Route& route, Stop* stops,
                        SiteAt site_at, Note note, EndFor end_for) {
-  const Vehicle vehicle = problem.vehicles[route.vehicle];
+  const Vehicle& vehicle = problem.vehicles[route.vehicle];
   timing::Schedule schedule(vehicle);
   Stop stop;
   Visit visit;

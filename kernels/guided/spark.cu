@@ -34,7 +34,7 @@ __device__ inline void disturb(Draft& draft, int centre, Dice dice) {
 __device__ inline void build(Draft& draft) {
   int unplaced = draft.plan.standing->unplaced, count = smaller(BATCH, unplaced);
   take_out(draft, count, [&](int index) {
-    return Leaver{draft.near.queue[index] = draft.plan.unplaced[unplaced - count + index]};
+    return Leaver{draft.near.queue.sites[index] = draft.plan.unplaced[unplaced - count + index]};
   });
   __syncwarp();
 }
@@ -65,14 +65,13 @@ __device__ inline int propose(const Draft& draft, const Proposals& own) {
 
 __device__ inline bool accepted(Draft& draft, const Chromosomes& chromosomes,
                                 const Generation& generation, int round, int member) {
-  i64 key = draft.plan.standing->key;
-  Terms terms = {{STEMS, 0}, BROKEN};
+  Terms terms = {STEMS, 0, BROKEN};
   if (generation.number == 0) {
     build(draft);
   } else {
     int sites = draft.problem.site_count;
     i64 number = i64(round) * int(generation.crew) + member;
-    Dice dice(draw(key, number));
+    Dice dice(draw(draft.plan.standing->key, number));
     i64 limit = draft.cost + leeway(generation.heat, dice.draw(0));
     int centre = (member * sites + dice.below(1, sites)) / int(generation.crew);
     if (number < generation.grafts) {
@@ -81,11 +80,13 @@ __device__ inline bool accepted(Draft& draft, const Chromosomes& chromosomes,
       disturb(draft, centre, dice);
     }
     if (draft.pending > MOST_PENDING) return false;
-    key = dice.draw(5), dice = Dice(key);
-    terms = terms_for(draft.guide.tuning, limit, dice);
+    i64 key = dice.draw(5);
+    dice = Dice(key);
+    terms = terms_for(draft.guide.tuning, limit, key, dice);
     sort_pending(draft, dice.draw(0));
   }
-  return place_all(draft, terms, key);
+  serially([&] { draft.near.queue.terms = terms; });
+  return place_all(draft);
 }
 
 extern "C" __global__ void __launch_bounds__(LANES, SPARKS_IN_PROCESSOR)

@@ -1,5 +1,6 @@
 // The paper's explosions, as the bodies of CuPy's elementwise operations. The twin of
-// cpu/paper/explode.py. The first argument is the element: a firework, a spark, or one column of a spark.
+// cpu/paper/explode.py. The first argument is the element: a firework, a spark, or one column of a
+// spark.
 #pragma once
 #include "breed.cuh"
 

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_gafwa.backends.cuda.records import limit_macros
 from gpu_gafwa.backends.cuda.sources import OPTIONS, operators, source
 
 ARCHITECTURES = (75, 80, 86, 89, 90, 100, 120)
+USUAL_LIMITS = ("capacity", "lateness", "duration")
 # Threads, blocks and bytes of shared memory in a multiprocessor. Each has 65,536 registers.
 _LIMITS = {80: (2048, 32, 164), 86: (1536, 16, 100), 89: (1536, 24, 100), 90: (2048, 32, 228)}
 
@@ -39,9 +41,8 @@ def compiled(code, architecture, options=OPTIONS):
     return Usage(registers, sum(map(int, re.findall(r"(\d+) bytes spill", log))))
 
 
-def kernel_usage(file, architecture, timing="hard"):
-    """With every limit compiled in."""
-    return compiled(f"#define TIMING {timing}\n{source(file)}", architecture)
+def kernel_usage(file, architecture, timing="hard", limits=USUAL_LIMITS):
+    return compiled(f"{limit_macros(limits)}#define TIMING {timing}\n{source(file)}", architecture)
 
 
 def operator_usage(architecture):

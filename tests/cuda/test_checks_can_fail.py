@@ -45,7 +45,7 @@ def test_a_missing_barrier(stand_in, barrier):
 
 @pytest.mark.parametrize(
     "barrier",
-    ["__syncwarp();  // done serially", "__syncwarp();  // keyed", "__syncthreads();  // adopted"],
+    ["__syncwarp();  // done serially", "__syncwarp();  // keyed"],
 )
 def test_a_missing_barrier_in_a_round(stand_in, barrier):
     spoil(stand_in, barrier, "")

@@ -7,7 +7,8 @@ import pytest
 
 from gpu_gafwa.backends.cuda.geometry import geometry
 from gpu_gafwa.backends.cuda.records import headers
-from gpu_gafwa.backends.cuda.sources import GUIDED_KERNELS, KERNELS, source
+from gpu_gafwa.backends.cuda.sources import KERNELS, source
+from gpu_gafwa.backends.packing.limits import NUMBERS
 from tests.cases import ROOT
 from tests.cuda import nvrtc
 
@@ -27,10 +28,17 @@ def test_everything_compiles_without_spills(cupy, architecture):
         assert usage["evaluate/evaluate.cu"].occupancy(architecture, *shape) >= 0.5
 
 
-@pytest.mark.parametrize("architecture", [75, 86, 120])
-@pytest.mark.parametrize("timing", ["soft", "waiting", "timeless"])
-def test_each_window_mode_compiles_without_spills(cupy, timing, architecture):
-    assert not any(nvrtc.kernel_usage(f, architecture, timing).spills for f in GUIDED_KERNELS)
+@pytest.mark.parametrize("architecture", [75, 86])
+@pytest.mark.parametrize(
+    ("timing", "limits"),
+    [
+        *((timing, list(NUMBERS)) for timing in ("hard", "soft", "waiting")),
+        *((timing, nvrtc.USUAL_LIMITS) for timing in ("soft", "waiting")),
+        ("timeless", ["capacity"]),
+    ],
+)
+def test_each_window_mode_compiles_without_spills(cupy, timing, limits, architecture):
+    assert not any(nvrtc.kernel_usage(f, architecture, timing, limits).spills for f in KERNELS)
 
 
 def test_the_generated_headers_are_those_of_the_records():

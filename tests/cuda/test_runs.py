@@ -175,7 +175,7 @@ def test_a_gpus_defaults_fill_its_lanes_for_rounds_that_follow_the_instance(stan
 
     small, large = defaults(10), defaults(60)
     assert small.stopping.rounds < large.stopping.rounds
-    assert small.crew <= large.crew > 1
+    assert small.crew < large.crew
 
 
 @pytest.mark.parametrize("backend", ["cuda", "cpu"])

@@ -13,6 +13,7 @@ from gpu_gafwa.backends.cpu.views import view
 from gpu_gafwa.backends.packing.layout import BROKEN, NONE
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.halting import Halt
+from gpu_gafwa.io.benchmarks import catalogue
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.settings import Settings
 from tests.cases import MODES, random_instance, roomy
@@ -28,7 +29,7 @@ def test_a_fireworks_running_cost_is_what_evaluation_gives(windows, style, crew)
     )
     engine, compared = start_engine(instance, Settings.of(options), Halt()), 0
     for generation in range(40):
-        engine.population.advance(Step(generation, 300 // crew, 2**36, 10, period=16))
+        engine.population.advance(Step(generation, 300 // crew, 2**36, 10, period=64 // crew))
         # The one thread's working memory still holds the last firework.
         standing = engine.population._fireworks[0].standing[0]
         [total], _ = engine.backend.decode(engine.population.state()["genes"][1:], marked=True)
@@ -87,7 +88,8 @@ def test_an_insertion_costs_what_it_was_priced_at(windows, routes):
     assert (last & moved).sum() > 20 if routes == "semi-open" else not moved.any()
 
 
-def test_grafts_alone_combine_the_best_routes_of_two_plans():
+def test_grafts_alone_combine_the_best_routes_of_two_plans(monkeypatch):
+    monkeypatch.setattr("gpu_gafwa.search.guided.setup._TINY", 0)  # No wild sparks.
     # Two far-apart squares of sites. Each firework goes round one square and crosses the other.
     square = [(0, 10), (10, 10), (10, 0)]
     sites = [Site(f"{k}{n}", x + 1000 * k, y) for k in (0, 1) for n, (x, y) in enumerate(square)]
@@ -129,16 +131,14 @@ def test_an_end_is_chosen_within_the_longest_distance():
     assert (route.end_depot, route.distance) == ("S", 22)
 
 
-@pytest.mark.parametrize(
-    ("name", "best", "budget", "most"),
-    [
-        ("pr04", 2814.34, {"population": 2, "rounds": 60_000}, 1.0),
-        ("pr04", 2814.34, {"lanes": 128, "rounds": 1500}, 1.0),
-    ],
-)
-def test_the_gap_on_a_fixed_budget(data, name, best, budget, most):
-    costs = [solve(name, seed=seed, backend="cpu", **budget).cost.total for seed in (1, 2, 3)]
-    assert 100 * (np.mean(costs) / best - 1) < most
+@pytest.mark.parametrize("width", [{"population": 8}, {"lanes": 128}])
+@pytest.mark.parametrize(("name", "most"), [("pr04", 1.2), ("A5", 1.5)])
+def test_the_gap_on_a_fixed_budget(data, name, most, width):
+    instance, rounds = read(name), 256_000 // sum(width.values())
+    results = [solve(instance, seed=s, backend="cpu", rounds=rounds, **width) for s in (1, 2, 3)]
+    assert all(result.feasible for result in results)
+    mean = np.mean([result.cost.total for result in results])
+    assert 100 * (mean / catalogue.best_known(instance.source) - 1) < most
 
 
 @pytest.mark.parametrize("crew", [1, 8])

@@ -23,7 +23,7 @@ class CudaBackend:
     name = "cuda"
 
     def __init__(self, problem: Problem, device: Device, threads: int, halt: Halt) -> None:
-        self.device, self.lanes = device.name, lanes_of(device)
+        self.device, self.lanes = device.name, lanes_of(problem, device)
         self._problem, self._device, self._threads, self._halt = problem, device, threads, halt
         self._stage = untimed
         with device.context:

@@ -3,6 +3,7 @@
 Each array has a row for every firework, spark or block, and a bundle's `row` picks one out.
 """
 
+from collections.abc import Iterable
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -12,14 +13,16 @@ from gpu_gafwa.backends.packing.guided_layout import Setup, sizes_for
 from gpu_gafwa.backends.packing.layout import PENALTY, Array, Problem
 from gpu_gafwa.backends.packing.limits import CARGO, LIMITS, in_use
 
-SPARKS_IN_PROCESSOR = 16
-"""Blocks that a multiprocessor holds: the most on sm_75, and all that 128 registers allow."""
-
 DRAFT_BYTES = 3840
 """Shared memory for a draft, so that sixteen fit into 64 KB with the counts of 32 depots."""
 
 MOST_SETTLING = 256
 """Threads in the block that settles a large crew."""
+
+
+def sparks_in_processor(limits: Iterable[str]) -> int:
+    """Sixteen is the most on sm_75, and leaves each 128 registers. Further limits need more."""
+    return 16 if set(limits) <= {"capacity", "lateness", "duration"} else 12
 
 
 class Row(NamedTuple):

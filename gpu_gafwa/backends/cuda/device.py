@@ -48,8 +48,8 @@ def install_hint(driver: int) -> str:
     return f'pip install "cupy-cuda{12 if 0 < driver < 13000 else 13}x[ctk]"'
 
 
-def device_count() -> int:
-    """At least 1. Otherwise a BackendError says why there is none."""
+def check_installation() -> None:
+    """All that can be found wrong without the wait for CuPy to start."""
     driver, installed = driver_version(), "cupy" in sys.modules or find_spec("cupy") is not None
     if not driver:
         also = "" if installed else f", and then CuPy: {install_hint(driver)}"
@@ -61,6 +61,12 @@ def device_count() -> int:
     if not installed:
         raise BackendError(f"CuPy is not installed; run {install_hint(driver)}.")
     _check_packages(driver)
+
+
+def device_count() -> int:
+    """At least 1. Otherwise a BackendError says why there is none."""
+    check_installation()
+    driver = driver_version()
     try:
         import cupy
 

@@ -24,8 +24,8 @@ _QUEUED_WORK = 1024 * 32 * 10
 wave of blocks, times a route's stops, times the sites removed."""
 
 
-def lanes_of(device: Device) -> int:
-    return bundles.SPARKS_IN_PROCESSOR * device.processors
+def lanes_of(problem: Problem, device: Device) -> int:
+    return bundles.sparks_in_processor(problem.limits.dtype.names) * device.processors
 
 
 def _rounds_between_waits(problem: Problem, setup: Setup, waves: int) -> int:
@@ -41,7 +41,7 @@ def _blocks_that_fit(problem: Problem, setup: Setup, device: Device) -> int:
     firework, proposal, far = (sum(row.nbytes for row in bundle) for bundle in rows)
     legs_in = setup.guide.legs_in
     free = free_memory() - (0 if legs_in is problem.legs else legs_in.nbytes)
-    most = max(1, min(lanes_of(device), int(free / 4 / far)))
+    most = max(1, min(lanes_of(problem, device), int(free / 4 / far)))
     each = bytes_in_chromosomes(problem) + firework + proposal * setup.crew
     check_fits(setup.size, each, free - most * far, device.name)
     return min(most, setup.lanes)

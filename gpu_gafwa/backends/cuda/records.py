@@ -37,7 +37,8 @@ def limit_macros(names: Iterable[str]) -> str:
         for kind in (limits.CARGO, limits.JOURNEY)
     )
     lists = f"#define CARGO_LIMITS {', '.join(cargo)}\n#define JOURNEY_LIMITS {', '.join(journey)}"
-    return f"#define CARGO {len(cargo)}\n{lists}\n"
+    resident = bundles.sparks_in_processor(limit.name for limit in used)
+    return f"#define CARGO {len(cargo)}\n{lists}\n#define SPARKS_IN_PROCESSOR {resident}\n"
 
 
 def headers() -> dict[str, str]:

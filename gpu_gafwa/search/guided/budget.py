@@ -22,7 +22,7 @@ def with_defaults(settings: Settings, sites: int, threads: int, gpu_lanes: int |
         lanes = lanes or max(gpu_lanes, settings.chains.crew or 1)
     size, crew = _shared_out(settings, lanes, sites, usual)
     settings = settings.with_defaults(population=size, crew=crew, lanes=size * crew)
-    if settings.stopping.open_ended and crew > 1:
+    if settings.stopping.open_ended and (crew > 1 or (gpu_lanes and lanes)):
         rounds = _gpu_rounds(sites) if gpu_lanes else _cpu_rounds(settings, sites)
         settings = settings.changed(rounds=rounds)
     settings = settings.with_defaults(chain=_usual_chain(settings, sites))
@@ -48,7 +48,8 @@ def _usual_fireworks(settings: Settings, sites: int, threads: int) -> int:
         return _CPU_FIREWORKS
     # More time is best shared between more fireworks and deeper chains.
     sparks = SPARKS_A_SECOND * threads * stops.time_limit
-    wanted = math.sqrt(sparks / 8000) * (200 / sites) ** EDITIONS[settings.edition].thinning
+    edition = EDITIONS[settings.edition]
+    wanted = edition.breadth * math.sqrt(sparks / 8000) * (200 / sites) ** edition.thinning
     wanted = min(wanted, sparks / 20_000, 64)
     return max(2, threads * max(round(wanted / threads), 1))
 

@@ -66,9 +66,10 @@ class Edition(NamedTuple):
     grafts begin, and then the sparks for each graft. Early grafts draw the fireworks together."""
 
     least_depth: int = 0
+    breadth: float = 1
     thinning: float = 1.25
-    """Defaults: the fewest sparks that a firework fires, and the power of the sites by which the
-    fireworks in a time limit become fewer."""
+    """Defaults: the fewest sparks that a firework fires, a factor on the fireworks in a time
+    limit, and the power of the sites by which those become fewer."""
 
     crews: bool = False
     """Whether a GPU's lanes are shared out into crews when no one asks for it."""
@@ -83,8 +84,8 @@ class Edition(NamedTuple):
 EDITIONS = {
     1: Edition(),
     2: Edition(
-        hot=1.4,
-        crew_heat=0.06,
+        hot=1.3,
+        crew_heat=0.08,
         reach=24,
         homes=2,
         stretch=12,
@@ -97,9 +98,11 @@ EDITIONS = {
         wild=200,
         period=32,
         selection=0.6,
+        graft_routes=6,
         grafting=0.8,
         graft_period=15,
         least_depth=20_000,
+        breadth=1.8,
         thinning=0.7,
         crews=True,
         spare_vehicle=False,
