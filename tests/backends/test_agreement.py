@@ -1,6 +1,8 @@
 """A plain Python decoder, both CPU evaluators and the CUDA kernel must agree."""
 
 import itertools
+import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -137,3 +139,20 @@ def test_lopsided_prices_keep_costs_accurate(prices):
     evaluator, genes = Evaluator(instance, "cpu"), random_genes(instance, 1)
     truth = score(instance, evaluator.routes(genes[0])).cost.total
     assert evaluator(genes)[0] == pytest.approx(truth, rel=1e-3)
+
+
+@pytest.mark.parametrize("windows", MODES)
+@pytest.mark.parametrize("parking", [0, 1, 3, 50])
+@pytest.mark.parametrize("style", ["plane", "metres", "gaps"])
+@pytest.mark.parametrize("routes", ["semi-open", "closed"])
+def test_chromosomes_abreast_score_as_they_do_alone(windows, parking, style, routes):
+    for seed, (sites, depots) in enumerate([(7, 1), (16, 2), (70, 5), (90, 70)]):
+        given = random_instance(seed, sites, depots, windows, style, routes)
+        served = [replace(site, at_depot=None) for site in given.sites]
+        depots = [replace(given.depots[0], parking=parking), *given.depots[1:]]
+        given = replace(given, sites=served, depots=depots)
+        endless = [replace(depot, closes=math.inf, max_distance=math.inf) for depot in depots]
+        for instance in (given, replace(given, depots=endless)):
+            _, cpu = backends(instance, "cpu")
+            genes = np.concatenate([random_genes(instance, 18), random_genes(instance, 3, 2, 1)])
+            np.testing.assert_array_equal(cpu.evaluate(genes), cpu.decode(genes, marked=False)[0])

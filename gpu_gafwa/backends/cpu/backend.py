@@ -8,7 +8,7 @@ from gpu_gafwa import machine
 from gpu_gafwa.backends.cpu.evaluate.scoring import Decoder, GreedyScorer
 from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.packing.guided_layout import Setup
-from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
 from gpu_gafwa.backends.protocol import Population, Stage
 from gpu_gafwa.halting import Halt
 
@@ -22,7 +22,7 @@ class CpuBackend:
 
     @cached_property
     def _scorer(self) -> GreedyScorer:
-        return GreedyScorer(self._problem, self._workers, checks=True)
+        return GreedyScorer(self._problem, self._workers)
 
     @cached_property
     def _decoder(self) -> Decoder:
@@ -33,9 +33,9 @@ class CpuBackend:
             import cupy
 
             return cupy.asarray(self.evaluate(genes.get()))
-        # Each other type of array would be compiled for anew.
-        usual = genes.dtype in (np.int16, np.int32, np.int64)
-        genes = np.require(genes, genes.dtype if usual else np.int64, ["C", "A", "W"])
+        # Read as unsigned, a negative byte could pass for a site.
+        kind = GENE if genes.dtype == np.int8 else genes.dtype
+        genes = np.require(genes, np.dtype(kind).newbyteorder("="), ["C", "A", "W"])
         scores = np.empty(len(genes), np.int64)
         self._scorer.prepare(genes)
         self._scorer(genes, scores)

@@ -145,11 +145,18 @@ def _digest_of_sources() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
-def prepare(halt: Halt, function: Any, *arguments: Any) -> None:
-    """Compile or load an entry for these arguments, while Ctrl-C still works."""
+def prepare(halt: Halt, function: Any, *arguments: Any) -> Callable[..., Any]:
+    """Compile or load an entry for these arguments, while Ctrl-C still works.
+
+    Returns it for just these types, unchecked: naming a bundle's type is slow and holds the GIL.
+    """
     signature = tuple(map(numba.typeof, arguments))
-    if signature in function.overloads:
-        return
+    if signature not in function.overloads:
+        _compile(halt, function, signature)
+    return function.overloads[signature].entry_point
+
+
+def _compile(halt: Halt, function: Any, signature: tuple[Any, ...]) -> None:
     failures: list[BaseException] = []
 
     def build() -> None:

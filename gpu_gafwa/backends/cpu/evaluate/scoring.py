@@ -1,13 +1,19 @@
 """Spreading evaluation over the threads, by the quickest evaluator that fits the instance."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from gpu_gafwa.backends.cpu.compiler import prepare
+from gpu_gafwa.backends.cpu.evaluate.abreast import split_abreast
+from gpu_gafwa.backends.cpu.evaluate.convoy import convoy_for, is_plain, stops_for, suits
 from gpu_gafwa.backends.cpu.evaluate.decode import evaluate, scratch_for
-from gpu_gafwa.backends.cpu.evaluate.sweep import can_sweep, sweep, sweep_for, tables_for
-from gpu_gafwa.backends.cpu.evaluate.validate import well_formed
+from gpu_gafwa.backends.cpu.evaluate.validate import narrow_all
 from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.packing.layout import GENE, MALFORMED, Array, Problem
+
+_Slice = Callable[[int, Array, Array], None]
+"""Lets one worker score some chromosomes."""
 
 _NO_ENDS = np.zeros((0, 0), np.uint16)
 _NO_SCORES = np.zeros(0, np.int64)
@@ -20,52 +26,61 @@ class Decoder:
         self._problem, self._workers = problem, workers
         self._scratch = [scratch_for(problem) for _ in range(workers.threads)]
         genes = np.zeros((0, 2, 0), GENE)
-        prepare(
-            workers.halt, evaluate, problem, self._scratch[0], genes, True, _NO_SCORES, _NO_ENDS
-        )
+        arguments = problem, self._scratch[0], genes, True, _NO_SCORES, _NO_ENDS
+        self._evaluate = prepare(workers.halt, evaluate, *arguments)
 
     def __call__(self, genes: Array, marked: bool, scores: Array, ends: Array) -> None:
         def job(worker: int, first: int, stop: int) -> None:
-            rows, scratch = slice(first, stop), self._scratch[worker]
-            evaluate(self._problem, scratch, genes[rows], marked, scores[rows], ends[rows])
+            self.slice(worker, genes[first:stop], marked, scores[first:stop], ends[first:stop])
 
+        genes = np.ascontiguousarray(genes, GENE)
         self._workers.rows(job, len(genes), genes.shape[2])
+
+    def slice(self, worker: int, genes: Array, marked: bool, scores: Array, ends: Array) -> None:
+        self._evaluate(self._problem, self._scratch[worker], genes, marked, scores, ends)
 
 
 class GreedyScorer:
-    """Scores by the greedy split. With `checks`, any contiguous integer array is safe to pass."""
+    """Scores by the greedy split. Any contiguous array of native integers is safe to pass."""
 
-    def __init__(self, problem: Problem, workers: Workers, checks: bool = False) -> None:
-        self._problem, self._workers, self._checks = problem, workers, checks
-        self._tables = tables_for(problem) if can_sweep(problem) else None
-        self._scratch = [scratch_for(problem) for _ in range(workers.threads)]
-        self._sweeps = [sweep_for(problem) for _ in range(workers.threads)]
-        self._prepared: set[np.dtype] = set()
+    def __init__(self, problem: Problem, workers: Workers) -> None:
+        self._problem, self._workers = problem, workers
+        self._by_width: dict[int, _Slice] = {}
 
-    def prepare(self, genes: Array) -> None:
-        """Once for each type of gene: naming the arguments' types takes numba milliseconds."""
-        if genes.dtype in self._prepared:
-            return
-        halt, problem, scratch = self._workers.halt, self._problem, self._scratch[0]
-        if self._tables:
-            prepare(halt, sweep, problem, self._tables, self._sweeps[0], scratch, genes, _NO_SCORES)
-        else:
-            prepare(halt, evaluate, problem, scratch, genes, False, _NO_SCORES, _NO_ENDS)
-        self._prepared.add(genes.dtype)
+    def prepare(self, genes: Array) -> _Slice:
+        if genes.itemsize not in self._by_width:
+            build = _abreast if suits(self._problem) else _one_by_one
+            none = _unsigned(genes[:0])
+            self._by_width[genes.itemsize] = build(self._problem, self._workers, none)
+        return self._by_width[genes.itemsize]
 
     def __call__(self, genes: Array, scores: Array) -> None:
         def job(worker: int, first: int, stop: int) -> None:
-            self._score(worker, genes[first:stop], scores[first:stop])
+            score(worker, genes[first:stop], scores[first:stop])
 
+        score, genes = self.prepare(genes), _unsigned(genes)
         self._workers.rows(job, len(genes), genes.shape[2])
 
-    def _score(self, worker: int, genes: Array, scores: Array) -> None:
-        problem, scratch = self._problem, self._scratch[worker]
-        if self._tables:
-            sweep(problem, self._tables, self._sweeps[worker], scratch, genes, scores)
-        elif not self._checks:
-            evaluate(problem, scratch, genes, False, scores, _NO_ENDS)
-        elif well_formed(genes, len(problem.vehicles), np.empty(len(problem.sites), bool)):
-            evaluate(problem, scratch, np.require(genes, GENE, "W"), False, scores, _NO_ENDS)
+
+def _abreast(problem: Problem, workers: Workers, none: Array) -> _Slice:
+    stops, plain = stops_for(problem), is_plain(problem)
+    convoys = [convoy_for(problem, stops) for _ in range(workers.threads)]
+    split = prepare(workers.halt, split_abreast, problem, convoys[0], none, plain, _NO_SCORES)
+    return lambda worker, genes, scores: split(problem, convoys[worker], genes, plain, scores)
+
+
+def _one_by_one(problem: Problem, workers: Workers, none: Array) -> _Slice:
+    def score(worker: int, genes: Array, scores: Array) -> None:
+        copies, seen = np.empty(genes.shape, GENE), np.zeros(genes.shape[::2], np.uint32)
+        if narrow(genes, len(problem.vehicles), _unsigned(copies), seen):
+            decode.slice(worker, copies, False, scores, _NO_ENDS)
         else:
             scores[:] = MALFORMED
+
+    decode, no_copies = Decoder(problem, workers), none.astype(np.uint16)
+    narrow = prepare(workers.halt, narrow_all, none, 0, no_copies, np.empty((0, 0), np.uint32))
+    return score
+
+
+def _unsigned(genes: Array) -> Array:
+    return genes.view(f"u{genes.itemsize}")

@@ -1,29 +1,46 @@
-"""Checking chromosomes that come from a user, before any gene is used as an index."""
+"""Checking chromosomes that come from a user, before any gene is used as an index.
+
+They come as unsigned integers of any width, so a negative gene is one that is too large.
+"""
+
+import numpy as np
 
 from gpu_gafwa.backends.cpu.compiler import entry, inline
 from gpu_gafwa.backends.packing.layout import Array
 
 
 @inline
-def in_range(genes: Array, row: int, depots: int) -> bool:
-    lowest = highest_site = genes[row, 0, 0]
-    highest_depot = genes[row, 1, 0]
-    for column in range(genes.shape[2]):
-        site, depot = genes[row, 0, column], genes[row, 1, column]
-        lowest = min(lowest, min(site, depot))
-        highest_site, highest_depot = max(highest_site, site), max(highest_depot, depot)
-    return lowest >= 0 and highest_site < genes.shape[2] and highest_depot < depots
+def narrow(chromosome: Array, types: int, copy: Array) -> bool:
+    """Copy a chromosome to 16 bits, and say whether its genes are in range."""
+    sites = chromosome.shape[1]
+    return _narrow_row(chromosome[0], sites, copy[0]) & _narrow_row(chromosome[1], types, copy[1])
+
+
+@inline
+def are_permutations(genes: Array, seen: Array) -> bool:
+    """`seen` has a row of zeros for each chromosome, and is left so."""
+    for row in range(len(genes)):
+        sites, marks = genes[row, 0], seen[row]
+        for column in range(len(marks)):
+            marks[sites[column]] = 1
+    every = np.uint32(1)
+    for index in range(seen.size):
+        every, seen.flat[index] = np.uint32(every & seen.flat[index]), 0
+    return every == 1
+
+
+@inline
+def _narrow_row(genes: Array, limit: int, copy: Array) -> bool:
+    every_bit, highest = genes[0], np.uint16(0)
+    for column in range(len(genes)):
+        copy[column], every_bit = genes[column], genes.dtype.type(every_bit | genes[column])
+        highest = max(highest, np.uint16(genes[column]))
+    return (every_bit <= 0xFFFF) & (highest < limit)
 
 
 @entry
-def well_formed(genes: Array, depots: int, seen: Array) -> bool:
+def narrow_all(genes: Array, types: int, copies: Array, seen: Array) -> bool:
+    sound = True
     for row in range(len(genes)):
-        if not in_range(genes, row, depots):
-            return False
-        for site in range(len(seen)):
-            seen[site] = False
-        for column in range(len(seen)):
-            if seen[genes[row, 0, column]]:
-                return False
-            seen[genes[row, 0, column]] = True
-    return True
+        sound &= narrow(genes[row], types, copies[row])
+    return sound and are_permutations(copies, seen)

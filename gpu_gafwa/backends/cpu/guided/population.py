@@ -27,7 +27,7 @@ class CpuGuidedPopulation(GuidedPopulation):
         self._pace = Pace(8)
         arguments = problem, setup.guide, self._fireworks[0], self._chromosomes
         generation = Generation._make([0] * len(Generation._fields))
-        prepare(workers.halt, fire_sparks, *arguments, generation, 0, 0, 0)
+        self._fire = prepare(workers.halt, fire_sparks, *arguments, generation, 0, 0, 0)
 
     def _explode(self, generation: Generation) -> None:
         sparks, guide = generation.rounds * generation.crew, self._setup.guide
@@ -38,7 +38,7 @@ class CpuGuidedPopulation(GuidedPopulation):
             while first < sparks:
                 self._workers.halt.check()
                 start, stop = time.perf_counter(), min(first + self._pace.steps, sparks)
-                fire_sparks(*arguments, row, first, stop)
+                self._fire(*arguments, row, first, stop)
                 self._pace.note(stop - first, time.perf_counter() - start)
                 first = stop
 

@@ -1,0 +1,153 @@
+"""The tables and the working memory with which eight chromosomes are split abreast."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_gafwa.backends.cpu.evaluate.lanes import WIDTH, Lanes
+from gpu_gafwa.backends.cpu.evaluate.sieve import MESHES
+from gpu_gafwa.backends.cpu.workers import padded_zeros
+from gpu_gafwa.backends.packing.layout import NONE, TRIP, Array, Problem, struct
+from gpu_gafwa.backends.packing.limits import LIMITS, NUMBERS
+
+_KNOWN_LIMITS = ("capacity", "lateness", "duration", "distance")
+_MOST_TYPES = 64
+"""Each type takes a pass over the chromosomes, so with more they are quicker one by one."""
+
+
+class Stop(NamedTuple):
+    """A site as one type of vehicle sees it: the leg `out` to it, and the leg `home` from it to
+    the nearest `end`, which `closes`. The last four fields are fetched only where they matter."""
+
+    service: Lanes
+    demand: Lanes
+    earliest: Lanes
+    latest: Lanes
+    out_distance: Lanes
+    out_time: Lanes
+    home_time: Lanes
+    home_distance: Lanes
+    opens: Lanes
+    refuses: Lanes
+    closes: Lanes
+    end: Lanes
+
+
+STOP = struct(int32=" ".join(Stop._fields))
+
+ROUTES, COST, PENALTY = range(3)
+"""The rows of `totals`."""
+
+
+class Convoy(NamedTuple):
+    """One thread's memory. From `lengths` on, an array has a lane for each chromosome.
+
+    `queues` lists each lane's sites of one type, and `quads` is the same memory as records, whose
+    first for each lane are at `heads`. `closed` has a bit for each route's last stop, and `surplus`
+    for those of routes past the fleet. Their `words` are the same memory, eight steps at a time.
+
+    From `site_at` on there is a row for each step: the site, its offsets into `stops` and into the
+    legs, whether the route was `cut` before it, and the route's figures if it ended there. The
+    arrival is so `early` and so `late`, and would be `on_time` after leaving the depot then.
+    """
+
+    stops: Array
+    meshes: Array
+    genes: Array
+    seen: Array
+    queues: Array
+    quads: Array
+    heads: Array
+    trip: Array
+    closed: Array
+    surplus: Array
+    closed_words: Array
+    surplus_words: Array
+    lengths: Array
+    spaces: Array
+    totals: Array
+    site_at: Array
+    stop_at: Array
+    leg_at: Array
+    cut: Array
+    distance: Array
+    load: Array
+    departure: Array
+    duration: Array
+    early: Array
+    late: Array
+    on_time: Array
+
+
+def suits(problem: Problem) -> bool:
+    others = [limit for limit in LIMITS if limit.name not in _KNOWN_LIMITS]
+    few = len(problem.vehicles) <= _MOST_TYPES
+    return few and not any(limit.binds(problem) for limit in others)
+
+
+def is_plain(problem: Problem) -> bool:
+    """Whether nothing waits or closes, and no route can be too long."""
+    bound = any(LIMITS[NUMBERS[name]].binds(problem) for name in ("lateness", "distance"))
+    return not (problem.rules["waits"][0] or bound)
+
+
+def stops_for(problem: Problem) -> Array:
+    """A row for each type. `end` is inverted where a route may be fined or moved."""
+    sites, vehicles, count = problem.sites, problem.vehicles[:, None], len(problem.sites)
+    closed = problem.rules["closed"][0]
+    ends = np.where(closed, vehicles["depot"], sites["nearest"])
+    out = problem.legs[count + vehicles["depot"][:, 0], :count]
+    home = problem.legs[np.arange(count), count + ends]
+    stops = padded_zeros(out.size, STOP).reshape(out.shape)
+    for name in set(Stop._fields) & set(sites.dtype.names):
+        stops[name] = sites[name]
+    for name in ("distance", "time"):
+        stops[f"out_{name}"], stops[f"home_{name}"] = out[name], home[name]
+    stops["closes"] = problem.depots["closes"][ends]
+    # A route that passes a limit has one site, as any further one would have been cut off.
+    arrival = np.maximum(vehicles["opens"] + out["time"], sites["earliest"])
+    onward = sites["service"] + home["time"]
+    doubtful = (
+        (sites["demand"] > vehicles["capacity"])
+        | (arrival > np.minimum(sites["refuses"], stops["closes"] - onward))
+        | (out["time"] + onward > vehicles["max_duration"])
+        | (out["distance"] + home["distance"] > vehicles["max_distance"])
+        | (problem.depots["parking"][ends] == 0)
+    )
+    stops["end"] = np.where(doubtful, ~ends, ends)
+    return stops
+
+
+def convoy_for(problem: Problem, stops: Array) -> Convoy:
+    sites = len(problem.sites)
+
+    def rows(count: int, kind: type = np.int32) -> Array:
+        return padded_zeros(count * WIDTH, kind)
+
+    by_step = Convoy._fields[Convoy._fields.index("site_at") :]
+    steps = {name: rows(sites + 9) for name in by_step}
+    filled = -(-sites // WIDTH) * WIDTH
+    genes, queues = (
+        rows(2 * filled, np.uint16).reshape(WIDTH, 2, -1),
+        rows(filled + WIDTH, np.uint16),
+    )
+    genes[:, 1] = NONE
+    closed, surplus = (rows(sites // 8 + 2, np.uint8) for _ in range(2))
+    return Convoy(
+        stops=stops.ravel(),
+        genes=genes,
+        seen=rows(sites, np.uint32).reshape(WIDTH, -1),
+        queues=queues.reshape(WIDTH, -1),
+        meshes=MESHES,
+        quads=queues.view(struct(int32="a b c d")),
+        heads=np.arange(WIDTH, dtype=np.int32) * ((filled + WIDTH) // 4),
+        lengths=rows(1),
+        **steps,
+        closed=closed,
+        surplus=surplus,
+        closed_words=closed.view(np.int64),
+        surplus_words=surplus.view(np.int64),
+        spaces=rows(len(problem.depots)),
+        totals=rows(PENALTY + 1, np.int64),
+        trip=padded_zeros(1, TRIP),
+    )
