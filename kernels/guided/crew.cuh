@@ -25,6 +25,11 @@ __device__ void for_each_claim(const Firework& plan, Proposals own, Work work) {
   }
 }
 
+// Whether that rank held the claim. If so, the heir now does.
+__device__ inline bool hand_over(i64& claim, i64 rank, i64 heir) {
+  return atomicCAS((u64*)&claim, u64(rank), u64(heir)) == u64(rank);
+}
+
 // The outcome is that of claiming one by one in order of rank. In each pass a proposal wins if it
 // ranks first at all of its claims, and those that needed any of them drop out. A thread takes one.
 __device__ inline void decide(const Firework& plan, Crew crew) {
@@ -41,13 +46,12 @@ __device__ inline void decide(const Firework& plan, Crew crew) {
     return true;
   };
   while (each_waiting(bid)) {
-    // No two proposals hold one claim, and TAKEN is no rank, so these writes mislead no reader.
+    // No two proposals hold one claim, and TAKEN is no rank, so these changes mislead no reader.
     each_waiting([&](Proposals own, Proposal& proposal) {
       bool won = true;
-      for_each_claim(plan, own, [&](i64& claim) { won &= claim == proposal.rank; });
-      for_each_claim(plan, own, [&](i64& claim) {
-        if (claim == proposal.rank) claim = won ? TAKEN : UNUSED;
-      });
+      i64 rank = proposal.rank;
+      for_each_claim(plan, own, [&](i64& claim) { won &= hand_over(claim, rank, rank); });
+      for_each_claim(plan, own, [&](i64& claim) { hand_over(claim, rank, won ? TAKEN : UNUSED); });
       if (won) proposal.verdict = ADOPTED;
       return won;
     });

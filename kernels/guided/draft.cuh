@@ -117,8 +117,8 @@ __device__ inline int open_route(Draft& draft) {
 
 // The name of the draft's copy of a route, which the caller then writes.
 __device__ inline int touch(Draft& draft, int name) {
+  __syncwarp();  // priced
   if (name >= DRAFTED) return name;
-  __syncwarp();
   if (lane() == 0) draft.far.where[draft.problem.site_count + name].route = DRAFTED + draft.touched;
   return DRAFTED + draft.touched++;
 }
@@ -222,6 +222,7 @@ __device__ inline void dissolve(Draft& draft, int name) {
 __device__ inline void undo(const Draft& draft) {
   __syncwarp();
   FOR_EACH_LANE(index, draft.pending) draft.far.where[draft.far.pending[index]].route = 0;
+  __syncwarp();
   for (int name = DRAFTED; name < DRAFTED + draft.touched; ++name) {
     const Route& route = draft.route(name);
     const Stop* stops = draft.stops_of(route);

@@ -2,9 +2,10 @@
 //
 // A warp runs as far as it can before the next one starts, and a lane as far as it can before the
 // next lane, so a missing barrier changes the answer in one order or another. The kernels are built
-// with g++'s address and overflow checks, which call the hooks at the end of this file.
+// with g++'s thread and overflow checks, which call the hooks at the end of this file.
 #include "emulator.h"
 
+#include <dlfcn.h>
 #include <setjmp.h>
 #include <ucontext.h>
 
@@ -14,6 +15,8 @@
 #include <numeric>
 #include <random>
 #include <vector>
+
+#include "races.h"
 
 constexpr size_t SHARED_BYTES = 48 * 1024, STACK_BYTES = 128 * 1024;
 constexpr int MOST_THREADS = 1024, LANES = 32;
@@ -98,6 +101,12 @@ bool together(const Fibre* first, int count) {
   return true;
 }
 
+unsigned matches(const Fibre* lanes, unsigned long long value) {
+  unsigned alike = 0;
+  for (int lane = 0; lane < LANES; ++lane) alike |= unsigned(lanes[lane].value == value) << lane;
+  return alike;
+}
+
 bool run_warp(int warp, int threads, Order order) {
   Fibre* lanes = fibres + warp * LANES;
   int count = std::min(LANES, threads - warp * LANES);
@@ -107,16 +116,23 @@ bool run_warp(int warp, int threads, Order order) {
       if (resume(warp * LANES + lane), !fault.empty()) return false;
     if (!together(lanes, count)) return false;
     if (lanes->state != AT_WARP) return true;
+    if (lanes->source == emulator::MEETING) {
+      races::warp_meets(warp);
+      continue;
+    }
     unsigned long long votes = 0;
     for (int lane = 0; lane < count; ++lane) votes |= (lanes[lane].value & 1) << lane;
-    for (Fibre* lane = lanes; lane < lanes + count; ++lane)
-      lane->result = lane->source == emulator::VOTES ? votes : lanes[lane->source].value;
+    for (Fibre* lane = lanes; lane < lanes + count; ++lane) {
+      lane->result = lane->source >= 0 ? lanes[lane->source].value : votes;
+      if (lane->source == emulator::MATCHES) lane->result = matches(lanes, lane->value);
+    }
   }
 }
 
 bool run_block(int threads, Order order) {
   for (size_t byte = 0; byte < shared_bytes; ++byte) shared_memory[byte] = char(chance());
   do {
+    races::block_meets();
     for (int warp : in_order((threads + LANES - 1) / LANES, order))
       if (!run_warp(warp, threads, order)) return false;
     if (!together(fibres, threads)) return false;
@@ -126,15 +142,36 @@ bool run_block(int threads, Order order) {
   return true;
 }
 
-void check(uintptr_t address, size_t size) {
-  uintptr_t stack = uintptr_t(stacks[shapes[emulator::THREAD]]), shared = uintptr_t(shared_memory);
+bool allocated(uintptr_t address, size_t size) {
+  uintptr_t shared = uintptr_t(shared_memory);
   Region& cached = recent[address >> 8 & 255];
-  if (Region{stack, stack + STACK_BYTES}.holds(address, size) || cached.holds(address, size)) return;
-  if (!running || Region{shared, shared + shared_bytes}.holds(address, size)) return;
+  if (cached.holds(address, size) || Region{shared, shared + shared_bytes}.holds(address, size))
+    return true;
   auto found = allocations.upper_bound(address);
   if (found != allocations.begin()) --found, cached = {found->first, found->second};
-  if (!cached.holds(address, size)) fail("out-of-bounds access");
+  return cached.holds(address, size);
 }
+
+// Where a call lies in the kernel's library, as addr2line takes it.
+std::string offset(uint32_t code) {
+  Dl_info library;
+  dladdr((void*)kernel, &library);
+  return "@" + std::to_string(code - uint32_t(uintptr_t(library.dli_fbase)) - 1);
+}
+
+void check(uintptr_t address, size_t size, races::Kind kind, uint32_t code) {
+  int thread = shapes[emulator::THREAD];
+  uintptr_t stack = uintptr_t(stacks[thread]);
+  if (!running || Region{stack, stack + STACK_BYTES}.holds(address, size)) return;
+  if (!allocated(address, size)) fail("out-of-bounds access at " + offset(code));
+  if (shapes[emulator::THREADS] == 1) return;
+  if (const races::Access* rival = races::rival(address, size, kind, thread, code))
+    fail("race between " + offset(rival->code) + " in thread " + std::to_string(rival->thread) +
+         " and " + offset(code));
+}
+
+#define CHECK(address, size, kind) \
+  check(address, size, races::kind, uint32_t(uintptr_t(__builtin_return_address(0))))
 
 }  // namespace
 
@@ -145,6 +182,8 @@ int emulator::block_barrier(int vote, int line) {
   pause(AT_BLOCK, line);
   return int(current().result);
 }
+
+void emulator::atomic_access(void* place, size_t size) { CHECK(uintptr_t(place), size, ATOMIC); }
 
 unsigned long long emulator::exchange(unsigned mask, unsigned long long value, int from, int line) {
   if (mask != ~0u || shapes[THREADS] % LANES) fail("wrong mask");
@@ -176,15 +215,13 @@ const char* launch(void (*entry)(void**), void** values, int blocks, int threads
   return fault.c_str();
 }
 
-#define ACCESS(size)                                                              \
-  void __asan_load##size##_noabort(uintptr_t address) { check(address, size); }   \
-  void __asan_store##size##_noabort(uintptr_t address) { check(address, size); }
+#define ACCESS(size)                                                      \
+  void __tsan_read##size(uintptr_t address) { CHECK(address, size, READ); } \
+  void __tsan_write##size(uintptr_t address) { CHECK(address, size, WRITE); }
 ACCESS(1) ACCESS(2) ACCESS(4) ACCESS(8) ACCESS(16)
-void __asan_loadN_noabort(uintptr_t address, size_t size) { check(address, size); }
-void __asan_storeN_noabort(uintptr_t address, size_t size) { check(address, size); }
-void __asan_handle_no_return() {}
-void __asan_before_dynamic_init(const char*) {}
-void __asan_after_dynamic_init() {}
+void __tsan_read_range(uintptr_t address, size_t size) { CHECK(address, size, READ); }
+void __tsan_write_range(uintptr_t address, size_t size) { CHECK(address, size, WRITE); }
+void __tsan_init() {}
 
 #define UNDEFINED(kind, why) \
   void __ubsan_handle_##kind() { fail(why); }

@@ -14,7 +14,7 @@
 #define __noinline__
 #define __launch_bounds__(...)
 #define __align__(bytes) __attribute__((aligned(bytes)))
-#define UNCHECKED __attribute__((no_sanitize("kernel-address")))
+#define UNCHECKED __attribute__((no_sanitize("thread")))
 
 namespace emulator {
 
@@ -25,9 +25,10 @@ enum Shape { THREAD, BLOCK, THREADS, BLOCKS };
 Index shape(Shape which);
 
 int block_barrier(int vote, int line);
-// Waits for the whole warp, and returns what the source lane brought, or every lane's vote.
+// Waits for the whole warp, and returns what the source lane brought, or a bit for each lane.
 unsigned long long exchange(unsigned mask, unsigned long long value, int source, int line);
-constexpr int VOTES = -1;
+constexpr int VOTES = -1, MEETING = -2, MATCHES = -3;
+void atomic_access(void* place, size_t size);
 
 template <class T>
 UNCHECKED T shuffle(unsigned mask, T value, int source, int line) {
@@ -70,9 +71,11 @@ UNCHECKED void call(void (*kernel)(T...), void** values) {
 
 #define __syncthreads() emulator::block_barrier(0, __LINE__)
 #define __syncthreads_or(vote) emulator::block_barrier(vote, __LINE__)
-#define __syncwarp() emulator::exchange(~0u, 0, 0, __LINE__)
+#define __syncwarp() emulator::exchange(~0u, 0, emulator::MEETING, __LINE__)
 #define __ballot_sync(mask, vote) \
   unsigned(emulator::exchange(mask, bool(vote), emulator::VOTES, __LINE__))
+#define __match_any_sync(mask, value) \
+  unsigned(emulator::exchange(mask, value, emulator::MATCHES, __LINE__))
 #define __shfl_sync(mask, value, lane) emulator::shuffle(mask, value, (lane) & 31, __LINE__)
 #define __shfl_up_sync(mask, value, step) \
   emulator::shuffle(mask, value, threadIdx.x % 32 - (threadIdx.x % 32 >= step ? step : 0), __LINE__)
@@ -85,18 +88,29 @@ UNCHECKED void call(void (*kernel)(T...), void** values) {
 #define __ffs __builtin_ffs
 
 template <class T>
-void atomicMin(T* place, T value) {
+UNCHECKED void atomicMin(T* place, T value) {
+  emulator::atomic_access(place, sizeof(T));
   if (value < *place) *place = value;
 }
 
 template <class T>
-void atomicMax(T* place, T value) {
+UNCHECKED void atomicMax(T* place, T value) {
+  emulator::atomic_access(place, sizeof(T));
   if (value > *place) *place = value;
 }
 
 template <class T>
-T atomicAdd(T* place, T amount) {
+UNCHECKED T atomicAdd(T* place, T amount) {
+  emulator::atomic_access(place, sizeof(T));
   T old = *place;
   *place += amount;
+  return old;
+}
+
+template <class T>
+UNCHECKED T atomicCAS(T* place, T expected, T value) {
+  emulator::atomic_access(place, sizeof(T));
+  T old = *place;
+  if (old == expected) *place = value;
   return old;
 }

@@ -3,6 +3,7 @@
 import ctypes
 import hashlib
 import os
+import re
 import subprocess
 import tempfile
 from functools import cache
@@ -12,8 +13,9 @@ HERE = Path(__file__).parent
 BUILT = Path(tempfile.gettempdir()) / f"gafwa-emulator-{os.getuid()}"
 FORWARD, REVERSE, SHUFFLED = ORDERS = range(3)
 CHECKS = (
-    "-fsanitize=kernel-address,signed-integer-overflow,shift,integer-divide-by-zero,alignment",
-    "--param=asan-instrumentation-with-call-threshold=0",
+    "-fsanitize=thread,signed-integer-overflow,shift,integer-divide-by-zero,alignment",
+    "--param=tsan-instrument-func-entry-exit=0",
+    "-g1",
     "-fno-strict-aliasing",
 )
 
@@ -23,7 +25,9 @@ class KernelFault(AssertionError):
 
 
 def _built(code, *flags):
-    support = b"".join((HERE / name).read_bytes() for name in ("emulator.h", "emulator.cpp"))
+    support = b"".join(
+        (HERE / name).read_bytes() for name in ("emulator.h", "emulator.cpp", "races.h")
+    )
     target = BUILT / f"{hashlib.sha256(repr((code, flags, support)).encode()).hexdigest()[:24]}.so"
     if not target.exists():
         BUILT.mkdir(exist_ok=True)
@@ -53,8 +57,9 @@ class HostKernel:
 
     def __init__(self, code, name):
         runtime()
-        whole = f'#include "emulator.h"\n{code}\nusing namespace gafwa;\nEXPORT({name})\n'
-        self._library = ctypes.CDLL(_built(whole, *CHECKS))
+        self._whole = f'#include "emulator.h"\n{code}\nusing namespace gafwa;\nEXPORT({name})\n'
+        self._path = _built(self._whole, *CHECKS)
+        self._library = ctypes.CDLL(self._path)
         self._library.signature.restype = ctypes.c_char_p
         self.parameters = self._library.signature().decode().split()
 
@@ -63,7 +68,14 @@ class HostKernel:
         pointers = (ctypes.c_void_p * len(values))(*(value.ctypes.data for value in values))
         entry = ctypes.cast(self._library.entry, ctypes.c_void_p)
         if fault := runtime().launch(entry, pointers, blocks, threads, shared, order):
-            raise KernelFault(fault.decode())
+            raise KernelFault(re.sub(r"@(\d+)", self._source_at, fault.decode()))
+
+    def _source_at(self, offset):
+        """The line at an offset in the library, and those that it was inlined into."""
+        command = ["addr2line", "-i", "-e", self._path, hex(int(offset[1]))]
+        found = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+        numbers, lines = re.findall(r"<stdin>:(\d+)", found), self._whole.splitlines()
+        return "".join(f"\n    {lines[int(number) - 1].strip()}" for number in numbers) + "\n"
 
 
 host_kernel = cache(HostKernel)
