@@ -16,6 +16,10 @@ class BackendError(RuntimeError):
     """The backend that was asked for cannot run on this machine."""
 
 
+class DeviceFault(BackendError):
+    """A GPU failed while it was at work."""
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Put a file, line or row in front of any input error raised inside."""

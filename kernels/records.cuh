@@ -23,6 +23,9 @@ namespace gafwa {
 [[maybe_unused]] constexpr int MUTATION = 3;
 [[maybe_unused]] constexpr int SPARKS = 4;
 [[maybe_unused]] constexpr int MATES = 5;
+[[maybe_unused]] constexpr int RANDOM = 0;
+[[maybe_unused]] constexpr int NEAREST = 1;
+[[maybe_unused]] constexpr int SWEEP = 2;
 [[maybe_unused]] constexpr int EXCHANGE = 0;
 [[maybe_unused]] constexpr int SWAP = 1;
 [[maybe_unused]] constexpr int INSERT = 2;

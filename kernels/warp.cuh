@@ -74,6 +74,9 @@ __device__ T warp_max(T value) {
 // A bit for each lane in which the test holds.
 __device__ inline unsigned votes(bool test) { return __ballot_sync(ALL_LANES, test); }
 
+// A bit for each lane that has the same value as this one.
+__device__ inline unsigned alike(int value) { return __match_any_sync(ALL_LANES, value); }
+
 // The lowest lane in which the test holds, or LANES.
 __device__ inline int first_lane(bool test) {
   unsigned lanes = votes(test);

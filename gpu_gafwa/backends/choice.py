@@ -1,12 +1,15 @@
 """Choosing a backend. `auto` trusts a GPU only after it has agreed with the CPU."""
 
 import logging
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from gpu_gafwa import machine
 from gpu_gafwa.backends.cuda import device
-from gpu_gafwa.backends.packing.layout import GENE, Problem
+from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
 from gpu_gafwa.backends.protocol import Backend
 from gpu_gafwa.errors import BackendError
 from gpu_gafwa.halting import Halt, Halted
@@ -15,25 +18,37 @@ log = logging.getLogger(__name__)
 
 _TRIAL_CHROMOSOMES = 8
 
+Trial = Callable[[Backend], Iterable[Array]]
+
+
+class Work(NamedTuple):
+    """What `auto` asks about a search. Small work is done on the CPU before a GPU would be ready,
+    and a `trial` runs each of the search's kernels briefly."""
+
+    is_small: Callable[[], bool] = lambda: False
+    trial: Trial = lambda _: ()
+
 
 def open_backend(
-    problem: Problem, name: str, threads: int | None, gpu: int, halt: Halt, small: bool = False
+    problem: Problem, name: str, threads: int | None, gpu: int, halt: Halt, work: Work | None = None
 ) -> Backend:
-    """`small` work is done on the CPU before a GPU would be ready."""
     if name == "cuda":
-        return _cuda(problem, threads, gpu, halt)
+        return _cuda(problem, gpu, halt)
     from gpu_gafwa.backends.cpu.backend import CpuBackend
 
-    cpu = CpuBackend(problem, threads or machine.cores(), halt)
+    cpu, work = CpuBackend(problem, threads or machine.cores(), halt), work or Work()
     if name == "cpu":
         return cpu
+    small = work.is_small()
     try:
         if small:
             device.check_installation()
             log.info("Using the CPU, as this is too little work for a GPU; `backend` cuda insists.")
             return cpu
-        cuda = _cuda(problem, threads, gpu, halt)
-        check_agreement(problem, cuda, cpu)
+        cuda = _cuda(problem, gpu, halt)
+        with halt.compiling():
+            _check(partial(_decoding, problem), "what chromosomes cost", cuda, cpu)
+            _check(work.trial, "the first steps of the search", cuda, cpu)
     except Halted:
         raise
     except Exception as error:  # CuPy, NVRTC and the driver each have errors of their own.
@@ -45,20 +60,22 @@ def open_backend(
     return cuda
 
 
-def _cuda(problem: Problem, threads: int | None, gpu: int, halt: Halt) -> Backend:
+def _cuda(problem: Problem, gpu: int, halt: Halt) -> Backend:
     opened = device.open_device(gpu)
     from gpu_gafwa.backends.cuda.backend import CudaBackend
 
-    return CudaBackend(problem, opened, threads or machine.cores(), halt)
+    return CudaBackend(problem, opened, halt)
 
 
-def check_agreement(problem: Problem, tried: Backend, trusted: Backend) -> None:
-    chance, shape = np.random.default_rng(0), (_TRIAL_CHROMOSOMES, len(problem.sites))
-    rows = chance.random(shape).argsort(axis=1), chance.integers(len(problem.vehicles), size=shape)
-    genes = np.stack(rows, axis=1).astype(GENE)
-    answers = tried.decode(genes, marked=False), trusted.decode(genes, marked=False)
-    if not all(map(np.array_equal, *answers)):
+def _check(trial: Trial, subject: str, tried: Backend, trusted: Backend) -> None:
+    if not all(map(np.array_equal, trial(tried), trial(trusted))):
         raise BackendError(
-            f"{tried.device} disagrees with the CPU about what chromosomes cost; "
+            f"{tried.device} disagrees with the CPU about {subject}; "
             "please report this with the output of gafwa doctor."
         )
+
+
+def _decoding(problem: Problem, backend: Backend) -> Iterable[Array]:
+    chance, shape = np.random.default_rng(0), (_TRIAL_CHROMOSOMES, len(problem.sites))
+    rows = chance.random(shape).argsort(axis=1), chance.integers(len(problem.vehicles), size=shape)
+    return backend.decode(np.stack(rows, axis=1).astype(GENE), marked=False)

@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 from gpu_gafwa.backends.packing.guided_layout import Setup
 from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.seeding import Seeding
 
 Stage = Callable[[str], AbstractContextManager[object]]
 """Wraps each named stage of a generation. A benchmark puts its stopwatch here."""
@@ -27,6 +28,20 @@ class Step(NamedTuple):
     clock: int = 0
     period: int = 1
     replaced: int = 0
+
+
+class Breeding(NamedTuple):
+    """How to run one of the paper's algorithms. `counts` is a BREEDING record, and `first` a
+    chromosome that takes the first row of the first population."""
+
+    size: int
+    counts: Array
+    seed: int
+    seeding: Seeding
+    first: Array | None
+
+    def number_of(self, name: str) -> int:
+        return int(self.counts[name][0])
 
 
 class Population(Protocol):
@@ -58,8 +73,8 @@ class Backend(Protocol):
     def decode(self, genes: Array, marked: bool) -> tuple[Array, Array]:
         """Host arrays of the scores, and of the depot at which each last site's route ends."""
 
-    def breeding(self, size: int, breeding: Array, seed: int, first: Array | None) -> Population:
-        """A random population for the paper's algorithms, which may be given its `first` member."""
+    def breeding(self, breeding: Breeding) -> Population:
+        """A population for the paper's algorithms."""
 
     def guided(self, setup: Setup) -> Population:
         """A population of fireworks for guided explosions."""

@@ -3,12 +3,16 @@
 from gpu_gafwa.backends.packing.layout import Array
 
 
+def row_mask(count: int) -> int:
+    return (1 << (count - 1).bit_length()) - 1
+
+
 def ranked(scores: Array, rows: Array) -> Array:
     """Rows from the best score to the worst. `rows` counts from 0, at least as far as is needed.
 
     The row replaces a score's lowest bits, so that a plain sort does it and no two keys tie.
     """
-    mask = (1 << (len(scores) - 1).bit_length()) - 1
+    mask = row_mask(len(scores))
     keys = scores & ~mask
     keys |= rows[: len(scores)]
     keys.sort()

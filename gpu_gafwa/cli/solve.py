@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gpu_gafwa.cli import flags
-from gpu_gafwa.cli.console import FEASIBLE, INFEASIBLE, INTERRUPTED, progress, say
+from gpu_gafwa.cli.console import BAD_INPUT, FEASIBLE, INFEASIBLE, INTERRUPTED, progress, say
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
@@ -49,7 +49,8 @@ def solve(
 ) -> int:
     """Find a plan for INSTANCE: a file, or a name such as demo, A4 or pr01.
 
-    The exit status is 0 for a feasible plan, 1 for none, 2 for bad input and 130 after Ctrl-C.
+    The exit status is 0 for a feasible plan, 1 for none, 2 for bad input or a GPU's fault, and
+    130 after Ctrl-C.
     """
     options = flags.merged(config, given, *_GROUPS)
     from gpu_gafwa.cli.outputs import Outputs
@@ -100,7 +101,7 @@ def replay(
     result = _watched(
         lambda watch: run_again(instance, run, placement, halt, watch), written, halt, quiet
     )
-    if not halt.interrupted:
+    if not halt.interrupted and not _faulted(result):
         if result.plan != plan:
             say(f"The replay differs from the recorded plan, which costs {plan.cost.total:.2f}.")
             return INFEASIBLE
@@ -137,5 +138,13 @@ def _line(now: "Progress") -> str:
     return f"generation {now.generation:,}, {now.seconds:.1f} s, {best}"
 
 
+def _faulted(result: "Result") -> bool:
+    from gpu_gafwa.model.result import GPU_FAULT
+
+    return result.run.stopped_by == GPU_FAULT
+
+
 def _status(result: "Result", halt: Halt) -> int:
+    if _faulted(result):
+        return BAD_INPUT
     return INTERRUPTED if halt.interrupted else FEASIBLE if result.feasible else INFEASIBLE

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from gpu_gafwa import __version__, machine
 from gpu_gafwa.backends.cuda import device
+from gpu_gafwa.backends.cuda.context import on_gpu
 from gpu_gafwa.backends.cuda.sources import KERNELS
 from gpu_gafwa.errors import BackendError
 from gpu_gafwa.experiments.agreement import agree
@@ -75,7 +76,7 @@ def _examine_gpu(index: int) -> Iterator[Finding]:
 def _compiles(gpu: device.Device, file: str) -> bool:
     from gpu_gafwa.backends.cuda.kernels import load_kernel
 
-    with gpu.context:
+    with on_gpu(gpu.index):
         return load_kernel(file) is not None
 
 

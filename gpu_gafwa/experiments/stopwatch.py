@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from gpu_gafwa.backends.cuda.context import on_gpu
+
 
 class Stopwatch:
     def __init__(self) -> None:
@@ -37,15 +39,15 @@ class EventStopwatch(Stopwatch):
         import cupy
 
         super().__init__()
-        self._cuda, self._device = cupy.cuda, cupy.cuda.Device(gpu)
+        self._cuda, self._gpu = cupy.cuda, gpu
 
     def _now(self) -> Any:
-        with self._device:
+        with on_gpu(self._gpu):
             event = self._cuda.Event()
             event.record()
         return event
 
     def _between(self, start: Any, end: Any) -> float:
-        with self._device:
+        with on_gpu(self._gpu):
             end.synchronize()
             return self._cuda.get_elapsed_time(start, end) / 1000

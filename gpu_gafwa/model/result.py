@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Cost, Plan, Route, ScheduledRoute, Violation
 
+GPU_FAULT = "GPU fault"
+"""What stopped a run whose GPU failed."""
+
 
 class Progress(NamedTuple):
     """The best plan at one point of a search, by the search's own costing with its penalties."""

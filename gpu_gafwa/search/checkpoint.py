@@ -2,6 +2,7 @@
 
 import json
 import logging
+import math
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -75,7 +76,8 @@ class Saver:
     def __init__(self, instance: Instance, saving: Saving, halt: Halt) -> None:
         self._instance, self._every, self._halt = instance, saving.checkpoint_every, halt
         self._path = None if saving.checkpoint is None else Path(saving.checkpoint)
-        self._saved = time.monotonic()
+        # The first generation is saved at once, so that a crash always leaves a file to resume.
+        self._saved = -math.inf
         if self._path:
             check_writable(self._path)
 
@@ -86,6 +88,7 @@ class Saver:
             checkpoint = _load(self._path, self._instance)
         log.info("Resuming %s after generation %s.", self._path, checkpoint.run.generations)
         self._halt.add(checkpoint.run.timings.search)
+        self._saved = time.monotonic()
         return checkpoint
 
     def is_due(self, settings: Settings, logbook: Logbook) -> bool:

@@ -1,23 +1,19 @@
 """Setting a search up: the packed instance, the backend and the first population."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from gpu_gafwa.backends.choice import open_backend
-from gpu_gafwa.backends.packing.layout import LAST, Array
-from gpu_gafwa.backends.packing.problem import Packed, pack
+from gpu_gafwa.backends.choice import Work, open_backend
+from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.problem import Packed
 from gpu_gafwa.backends.protocol import Backend, Population, Stage, Step, untimed
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
-from gpu_gafwa.search import paper
-from gpu_gafwa.search.guided import budget
-from gpu_gafwa.search.guided.cooling import Course, as_recorded, by_budget
-from gpu_gafwa.search.guided.setup import setup_for
-from gpu_gafwa.search.guided.tiles import in_tiles
+from gpu_gafwa.search.guided.search import GuidedSearch
 from gpu_gafwa.search.logbook import Logbook
+from gpu_gafwa.search.paper import PaperSearch
 from gpu_gafwa.search.settings import Settings
-from gpu_gafwa.search.warm_start import start_from
 
 
 @dataclass(frozen=True)
@@ -35,6 +31,10 @@ class Engine:
         _, ends = self.backend.decode(chromosome[None], marked)
         return self.packed.routes(chromosome, ends[0])
 
+    def on_cpu(self) -> "Engine":
+        """One that can still decode routes after its GPU has failed."""
+        return replace(self, backend=open_backend(self.packed.problem, "cpu", 1, 0, Halt()))
+
 
 def start_engine(
     instance: Instance,
@@ -44,31 +44,18 @@ def start_engine(
     recorded: Sequence[tuple[int, int]] | None = None,
     stage: Stage = untimed,
 ) -> Engine:
-    search, sites = settings.search, len(instance.sites)
-    guided = search.algorithm == "guided"
-    small = budget.is_small(settings, sites) if guided else paper.is_small(settings, sites)
     halt.spare_a_moment()
-    packed = pack(in_tiles(instance) if guided else instance, halt)
-    backend = open_backend(packed.problem, search.backend, search.threads, search.gpu, halt, small)
+    search: GuidedSearch | PaperSearch
+    if settings.search.algorithm == "guided":
+        search = GuidedSearch(instance, settings, halt, warm_start, recorded)
+    else:
+        search = PaperSearch(instance, settings, halt, warm_start)
+    place, work = settings.search, Work(search.is_small, search.trial)
+    backend = open_backend(
+        search.packed.problem, place.backend, place.threads, place.gpu, halt, work
+    )
     backend.time_stages(stage)
     halt.spare_a_moment()
-    start = start_from(packed.instance, warm_start)
-    if guided:
-        gpu_lanes = backend.lanes if backend.name == "cuda" else None
-        settings = budget.with_defaults(settings, sites, backend.lanes, gpu_lanes)
-        setup, unit = setup_for(packed, settings, start, halt)
-        population = backend.guided(setup)
-        schedule = (
-            by_budget(settings.chains.cooling, halt) if recorded is None else as_recorded(recorded)
-        )
-        course: Callable[[Logbook], Step] = Course(settings, unit, schedule, bool(warm_start))
-    else:
-        settings, course = paper.with_defaults(settings), _straight_on
-        first = start.chromosome & (LAST - 1) if warm_start else None
-        population = backend.breeding(settings.size, paper.breeding(settings), search.seed, first)
+    begun = search.begin(backend)
     halt.spare_a_moment()
-    return Engine(packed, backend, settings, population, course)
-
-
-def _straight_on(logbook: Logbook) -> Step:
-    return Step(logbook.generation + 1)
+    return Engine(search.packed, backend, *begun)

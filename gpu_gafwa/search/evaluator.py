@@ -1,11 +1,13 @@
 """Costs of chromosomes, for people who bring their own search."""
 
 import threading
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
 
 from gpu_gafwa.backends.choice import open_backend
+from gpu_gafwa.backends.cuda.context import on_gpu
 from gpu_gafwa.backends.packing.layout import BROKEN, GENE, Array
 from gpu_gafwa.backends.packing.problem import pack
 from gpu_gafwa.errors import InputError
@@ -39,15 +41,18 @@ class Evaluator:
 
     def __call__(self, population: Any) -> Array:
         """Each chromosome's cost, with a penalty by size for each rule that it breaks."""
-        return self._packed.cost(self._scores(population))
+        with _beside(population):
+            return self._packed.cost(self._scores(population))
 
     def feasible(self, population: Any) -> Array:
         """Whether each chromosome keeps every rule."""
-        return self._scores(population) < BROKEN
+        with _beside(population):
+            return self._scores(population) < BROKEN
 
     def routes(self, chromosome: Any) -> list[Route]:
         """The routes of one `(2, sites)` chromosome, ready for `score`."""
-        genes = _to_host(self._shaped(_as_array(chromosome)[None]))
+        with _beside(chromosome):
+            genes = _to_host(self._shaped(_as_array(chromosome)[None]))
         self._scores(genes)
         with self._turn:
             _, ends = self._backend.decode(np.ascontiguousarray(genes, GENE), marked=False)
@@ -91,8 +96,17 @@ class Evaluator:
         return "The population changed while it was being evaluated."
 
 
+def _is_on_gpu(values: Any) -> bool:
+    return type(values).__module__.partition(".")[0] == "cupy"
+
+
+def _beside(values: Any) -> AbstractContextManager[None]:
+    """CuPy works on the current GPU, whichever holds the arrays."""
+    return on_gpu(values.device.id) if _is_on_gpu(values) else nullcontext()
+
+
 def _as_array(values: Any) -> Array:
-    if type(values).__module__.partition(".")[0] == "cupy":
+    if _is_on_gpu(values):
         return values
     try:
         return np.asarray(values)

@@ -1,9 +1,13 @@
 """What the loop remembers from one generation to the next."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from gpu_gafwa.backends.packing.layout import UNUSED, Array
+from gpu_gafwa.backends.protocol import Population, Step
 from gpu_gafwa.model.result import Progress
+from gpu_gafwa.search.settings import Settings
 
 
 @dataclass
@@ -16,3 +20,11 @@ class Logbook:
     chromosome: Array = None
     history: list[Progress] = field(default_factory=list)
     cooling: list[tuple[int, int]] = field(default_factory=list)
+
+
+class Begun(NamedTuple):
+    """`settings` has every default filled in. `course` gives the next generation's orders."""
+
+    settings: Settings
+    population: Population
+    course: Callable[[Logbook], Step]

@@ -23,10 +23,12 @@ def evolve(
             score = engine.population.advance(step := engine.course(logbook))
         except Halted as halted:
             return str(halted)
+        # Read back first, so that a GPU's fault leaves the logbook whole.
+        leader = engine.population.leader() if score < logbook.score else None
         logbook.generation += 1
         logbook.rounds += step.rounds
-        if score < logbook.score:
-            logbook.score, logbook.chromosome = score, engine.population.leader()
+        if leader is not None:
+            logbook.score, logbook.chromosome = score, leader
             cost = float(engine.packed.cost(score))
             logbook.history.append(Progress(logbook.generation, halt.seconds, cost, score < BROKEN))
         observe()

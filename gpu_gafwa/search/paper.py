@@ -1,30 +1,78 @@
-"""The paper's three algorithms, as the sizes of one generation's parts."""
+"""The paper's three algorithms, from settings to a population on a backend."""
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import BREEDING, Array
-from gpu_gafwa.search.settings import Settings
+from gpu_gafwa.backends.packing.layout import BREEDING, LAST, Array, Problem
+from gpu_gafwa.backends.packing.limits import DURATION
+from gpu_gafwa.backends.packing.problem import pack
+from gpu_gafwa.backends.packing.seeding import seeding_for
+from gpu_gafwa.backends.protocol import Backend, Breeding, Population, Step
+from gpu_gafwa.halting import Halt
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plan import Route
+from gpu_gafwa.search.logbook import Begun
+from gpu_gafwa.search.settings import FIRST_POPULATION, Settings
+from gpu_gafwa.search.warm_start import start_from
 
 POPULATION = 100
 GENERATIONS = 5000
 _FEW_GENES, _FEW_GENES_IN_ALL = 30_000, 50_000_000
 
 
+class PaperSearch:
+    def __init__(
+        self, instance: Instance, settings: Settings, halt: Halt, warm_start: Sequence[Route]
+    ) -> None:
+        self.packed, self._settings = pack(instance, halt), with_defaults(settings)
+        first = start_from(instance, warm_start).chromosome & (LAST - 1) if warm_start else None
+        manner = self._settings.beginning.first_population or FIRST_POPULATION
+        if manner != "random":
+            _put_loads_first(self.packed.problem)
+        self._origin = settings.search.seed, seeding_for(self.packed, manner), first
+
+    def is_small(self) -> bool:
+        """Whether a CPU breeds a generation while a GPU launches it, or ends before one starts."""
+        stops, genes = (
+            self._settings.stopping,
+            self._settings.size * len(self.packed.instance.sites),
+        )
+        soon_over = stops.generations is not None and genes * stops.generations <= _FEW_GENES_IN_ALL
+        return genes <= _FEW_GENES or soon_over or stops.brief
+
+    def trial(self, backend: Backend) -> Iterator[Array]:
+        population = self._population(backend, self._settings.changed(population=16))
+        for generation in range(3):
+            yield population.advance(Step(generation))
+        yield from population.state().values()
+
+    def begin(self, backend: Backend) -> Begun:
+        population = self._population(backend, self._settings)
+        return Begun(self._settings, population, lambda logbook: Step(logbook.generation + 1))
+
+    def _population(self, backend: Backend, settings: Settings) -> Population:
+        return backend.breeding(Breeding(settings.size, breeding(settings), *self._origin))
+
+
+def _put_loads_first(problem: Problem) -> None:
+    """A surplus route is charged by its load and its time. In a full fleet of good routes, the time
+    would keep a heavy site near the depot from changing places with a lighter one further off."""
+    room = problem.vehicles["count"].astype(float) @ problem.vehicles["capacity"]
+    if problem.sites["demand"].sum() > 0.95 * room:
+        problem.penalties["rate"][DURATION] = -(-problem.penalties["rate"][DURATION] // 64)
+
+
 def with_defaults(settings: Settings) -> Settings:
     settings = settings.changed()  # Rounds are no budget here.
     generations = GENERATIONS if settings.stopping.open_ended else None
-    return settings.with_defaults(population=POPULATION, generations=generations)
-
-
-def is_small(settings: Settings, sites: int) -> bool:
-    """Whether a CPU breeds a generation while a GPU launches it, or ends before a GPU starts."""
-    settings = with_defaults(settings)
-    genes, generations = settings.size * sites, settings.stopping.generations
-    soon_over = generations is not None and genes * generations <= _FEW_GENES_IN_ALL
-    return genes <= _FEW_GENES or soon_over or settings.stopping.brief
+    return settings.with_defaults(
+        population=POPULATION, generations=generations, first_population=FIRST_POPULATION
+    )
 
 
 def breeding(settings: Settings) -> Array:
+    """The sizes of a generation's parts."""
     size = settings.size
     algorithm, genetics, blasts = settings.search.algorithm, settings.genetics, settings.explosions
     pairs = max(1, round(size / POPULATION))

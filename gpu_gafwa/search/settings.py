@@ -11,7 +11,14 @@ ALGORITHMS = ("guided", "hybrid", "ga", "fwa")
 MAX_POPULATION = 2**22
 MAX_CREW = 2**14
 EDITION = 2
-"""The newest tuning of guided explosions. A stored run that names none had the first."""
+"""The newest tuning of guided explosions."""
+
+FIRST_POPULATION = "sweep"
+
+FIRST_DEFAULTS = {"edition": 1, "first_population": "random"}
+"""What a stored run or a batch's folder means if it does not name these."""
+
+DEFAULTS = {"edition": EDITION, "first_population": FIRST_POPULATION}
 
 PLACEMENT = ("backend", "threads", "gpu")
 """The options that say where a search runs. They never change its plan."""
@@ -58,6 +65,19 @@ class Stopping(Options):
     def brief(self) -> bool:
         """Whether starting a GPU would take much of the time."""
         return self.time_limit is not None and self.time_limit <= 1
+
+
+@dataclass(frozen=True)
+class Beginning(Options):
+    """The first population of ga, fwa and hybrid."""
+
+    first_population: str | None = option(
+        None,
+        str,
+        "Sites at random depots, at their nearest, or also in order around it "
+        f"[default: {FIRST_POPULATION}].",
+        choices=("random", "nearest", "sweep"),
+    )
 
 
 @dataclass(frozen=True)
@@ -140,20 +160,22 @@ class Saving(Options):
     checkpoint_every: float = option(60.0, float, "Seconds between checkpoints.")
 
 
-SEARCH_OPTIONS = (Search, Stopping, Genetics, Explosions, Chains)
+SEARCH_OPTIONS = (Search, Stopping, Beginning, Genetics, Explosions, Chains)
 
 
 def as_they_were(stored: Mapping[str, Any]) -> dict[str, Any]:
     """A stored run's settings, and for those that it lacks, the values that its release used."""
-    if stored.get("algorithm") != "guided" or "edition" in stored:
-        return dict(stored)
-    return {"edition": 1, "crew": 1, "lanes": stored.get("population"), **stored}
+    if stored.get("algorithm") != "guided":
+        return {"first_population": FIRST_DEFAULTS["first_population"], **stored}
+    uncrewed = {"crew": 1, "lanes": stored.get("population")}
+    return {"edition": FIRST_DEFAULTS["edition"], **uncrewed, **stored}
 
 
 @dataclass(frozen=True)
 class Settings:
     search: Search
     stopping: Stopping
+    beginning: Beginning
     genetics: Genetics
     explosions: Explosions
     chains: Chains
@@ -196,7 +218,7 @@ class Settings:
     def relevant(self) -> dict[str, Any]:
         """The values that the chosen algorithm reads."""
         unread = {
-            "guided": ("genetics", "explosions"),
+            "guided": ("beginning", "genetics", "explosions"),
             "hybrid": ("chains",),
             "ga": ("explosions", "chains"),
             "fwa": ("genetics", "chains"),

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from gpu_gafwa.errors import InputError, located, some
+from gpu_gafwa.errors import DeviceFault, InputError, located, some
 from gpu_gafwa.halting import Halt, Halted
 from gpu_gafwa.io.instances import read
 from gpu_gafwa.io.plans.formats import read_plan
@@ -15,7 +15,7 @@ from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.model.diagnosis import obstacles
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
-from gpu_gafwa.model.result import Progress, Result, Run, Timings
+from gpu_gafwa.model.result import GPU_FAULT, Progress, Result, Run, Timings
 from gpu_gafwa.model.scorer import score
 from gpu_gafwa.options import names_of, refuse_unknown
 from gpu_gafwa.search.checkpoint import Saver
@@ -46,6 +46,7 @@ def solve(
 
     `warm_start` is a plan file, a result or routes. `progress` is called after each generation.
     Ctrl-C ends the search, which returns its best plan with `run.stopped_by == "interrupt"`.
+    So does a GPU's fault, with "GPU fault".
     """
     halt = Halt()
     refuse_unknown(options, *INSTANCE_OPTIONS, *SEARCH_OPTIONS, Saving)
@@ -133,10 +134,17 @@ def search(
         if saver.is_due(engine.settings, logbook):
             saver.save(engine, logbook, record("checkpoint"))
 
-    reason = evolve(engine, logbook, rules_for(engine), halt, observe)
-    if logbook.history:
-        known.append(tuple(engine.routes(logbook.chromosome)))
-        saver.save(engine, logbook, record(reason))
+    try:
+        reason = evolve(engine, logbook, rules_for(engine), halt, observe)
+        if logbook.history:
+            known.append(tuple(engine.routes(logbook.chromosome)))
+            saver.save(engine, logbook, record(reason))
+    except DeviceFault as fault:
+        if not logbook.history:
+            raise
+        log.error("%s The plan is the best of generation %s.", fault, logbook.generation)
+        reason = GPU_FAULT
+        known.append(tuple(engine.on_cpu().routes(logbook.chromosome)))
     return result_of(instance, known, record(reason))
 
 

@@ -5,11 +5,11 @@ extern __shared__ __align__(16) char shared_memory[];
 
 namespace gafwa {
 
-extern "C" __global__ void __launch_bounds__(512, 2)
+extern "C" __global__ void __launch_bounds__(256, 2)
     evaluate(const __grid_constant__ Problem problem, const Gene* genes, const i64* live,
-             i64* scores, u16* ends, int marked, int with_ends) {
+             i64* scores, u16* ends, int marked, int with_ends, int first) {
   Batch batch = {genes, live, scores, ends, marked, with_ends};
-  evaluate_row(problem, batch, blockIdx.x, Scratch(problem, shared_memory));
+  evaluate_row(problem, batch, first + blockIdx.x, Scratch(problem, shared_memory));
 }
 
 }  // namespace gafwa

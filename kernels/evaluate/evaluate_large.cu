@@ -4,12 +4,12 @@
 
 namespace gafwa {
 
-extern "C" __global__ void __launch_bounds__(512, 1)
+extern "C" __global__ void __launch_bounds__(256, 1)
     evaluate(const __grid_constant__ Problem problem, const Gene* genes, const i64* live,
-             i64* scores, u16* ends, int marked, int with_ends, int count, char* memory,
-             i64 bytes) {
+             i64* scores, u16* ends, int marked, int with_ends, int first, int stop,
+             char* memory, i64 bytes) {
   Batch batch = {genes, live, scores, ends, marked, with_ends};
-  for (int row = blockIdx.x; row < count; row += gridDim.x)
+  for (int row = first + blockIdx.x; row < stop; row += gridDim.x)
     evaluate_row(problem, batch, row, Scratch(problem, memory + blockIdx.x * bytes));
 }
 

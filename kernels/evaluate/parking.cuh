@@ -1,9 +1,9 @@
 // Choosing the depot at which each route ends. The twin of cpu/evaluate/parking.py.
 //
-// A trip lies at the position of its first stop. Only `preferred_end` runs in parallel: the rest
-// is for one thread, and is needed only when some depot has too few spaces.
+// Only `preferred_end` runs in parallel. The rest is for one thread, and is needed only when some
+// depot has too few spaces.
 #pragma once
-#include "../costs.cuh"
+#include "scratch.cuh"
 
 namespace gafwa {
 
@@ -23,22 +23,27 @@ __device__ inline int preferred_end(const Problem& problem, const Trip& trip, bo
   return best;
 }
 
-__device__ inline void park_in_turn(const Problem& problem, Trip* trips, CarPark* car_parks) {
+__device__ inline void park_in_turn(const Problem& problem, Scratch scratch) {
+  CarPark* car_parks = scratch.car_parks;
+  auto has_space = [&](int end) { return car_parks[end].parked < problem.depots[end].parking; };
   for (int end = 0; end < problem.depot_count; ++end) car_parks[end].parked = 0;
-  for (int first = 0; first < problem.site_count; first += trips[first].size) {
-    Trip& trip = trips[first];
-    i64 shortest = UNUSED;
-    for (int end = 0; end < problem.depot_count; ++end) {
-      int distance = leg_home(problem, trip.last, end).distance;
-      if (distance < shortest && car_parks[end].parked < problem.depots[end].parking)
-        shortest = distance, trip.end = end;
+  bool any_left = true;
+  scratch.each_trip(problem, [&](int index) {
+    Trip& trip = scratch.trips[index];
+    if (any_left && !has_space(trip.end)) {
+      int shortest = NEVER;
+      for (int end = 0; end < problem.depot_count; ++end) {
+        int distance = leg_home(problem, trip.last, end).distance;
+        if (distance < shortest && has_space(end)) shortest = distance, trip.end = end;
+      }
+      any_left = shortest < NEVER;
     }
     ++car_parks[trip.end].parked;
-  }
+  });
 }
 
-__device__ inline int cheapest_space(const Problem& problem, const Trip* trips,
-                                     CarPark* car_parks) {
+__device__ inline int cheapest_space(const Problem& problem, Scratch scratch) {
+  CarPark* car_parks = scratch.car_parks;
   bool changed = false;
   for (int end = 0; end < problem.depot_count; ++end) {
     bool overfull = car_parks[end].parked > problem.depots[end].parking;
@@ -47,16 +52,16 @@ __device__ inline int cheapest_space(const Problem& problem, const Trip* trips,
   }
   while (changed) {
     changed = false;
-    for (int first = 0; first < problem.site_count; first += trips[first].size) {
-      const Trip& trip = trips[first];
-      if (car_parks[trip.end].detour == BROKEN) continue;
+    scratch.each_trip(problem, [&](int index) {
+      const Trip& trip = scratch.trips[index];
+      if (car_parks[trip.end].detour == BROKEN) return;
       i64 freed = car_parks[trip.end].detour - end_price(problem, trip, trip.end);
       for (int end = 0; end < problem.depot_count; ++end) {
         i64 detour = freed + end_price(problem, trip, end);
         if (detour < car_parks[end].detour)
-          car_parks[end].detour = detour, car_parks[end].via = first, changed = true;
+          car_parks[end].detour = detour, car_parks[end].via = index, changed = true;
       }
-    }
+    });
   }
   int space = -1;
   i64 cheapest = BROKEN;
@@ -66,11 +71,12 @@ __device__ inline int cheapest_space(const Problem& problem, const Trip* trips,
   return space;
 }
 
-__device__ inline void park_optimally(const Problem& problem, Trip* trips, CarPark* car_parks) {
-  for (int end; (end = cheapest_space(problem, trips, car_parks)) >= 0;) {
+__device__ inline void park_optimally(const Problem& problem, Scratch scratch) {
+  CarPark* car_parks = scratch.car_parks;
+  for (int end; (end = cheapest_space(problem, scratch)) >= 0;) {
     ++car_parks[end].parked;
     while (car_parks[end].via >= 0) {
-      Trip& trip = trips[car_parks[end].via];
+      Trip& trip = scratch.trips[car_parks[end].via];
       int vacated = trip.end;
       trip.end = end, end = vacated;
     }

@@ -19,18 +19,21 @@ __device__ inline void weigh(i64 row, const i64* costs, const i64* least, i64* w
   weights[row] = i64(double(1LL << 38) / double((costs[row] >> shift) + 1)) + 1;
 }
 
-__device__ inline void choose_parents(i64 row, const i64* wheel, const i64* order, i64 size,
-                                      i64 entrants, i64 seed, i64 generation, i64* parents) {
+__device__ inline void choose_parents(i64 row, const i64* wheel, const i64* order, i64 mask,
+                                      i64 size, i64 entrants, i64 seed, i64 generation,
+                                      i64* parents) {
   i64 key = draw(stream(seed, generation, PARENTS), row), best = size;
   for (int entrant = 0; entrant < entrants; ++entrant)
     best = smaller(best, below(key, entrant, size));
-  parents[row] = entrants ? order[best] : passed(wheel, size, draw(key, 0) % wheel[size - 1]);
+  parents[row] = entrants ? order[best] & mask : passed(wheel, size, draw(key, 0) % wheel[size - 1]);
 }
 
-// The inverse of row 0: in which column each site stands.
-__device__ inline void find_columns(i64 element, const Gene* genes, i64 sites, Gene* columns) {
+// The inverse of row 0: in which column each site stands. A gene out of range leaves no mark.
+__device__ inline void find_columns(i64 element, const Gene* genes, i64 sites, i64 types,
+                                    Gene* columns) {
   i64 row = element / sites, column = element % sites;
-  columns[row * sites + genes[row * 2 * sites + column]] = Gene(column);
+  u16 site = genes[row * 2 * sites + column], kind = genes[(row * 2 + 1) * sites + column];
+  if (site < sites && kind < types) columns[row * sites + site] = Gene(column);
 }
 
 // Works backwards from one column of an offspring to the parent's gene that lands there.
@@ -59,16 +62,6 @@ __device__ inline void breed(i64 element, const i64* plan, const Gene* genes, co
   }
   brood[row * 2 * sites + column] = site;
   brood[row * 2 * sites + sites + column] = depot;
-}
-
-// The best survivor takes the worst chromosome's row, and so on. Genes move in pairs.
-__device__ inline void survive(i64 element, const Gene* brood, const i64* brood_scores,
-                               const i64* survivors, const i64* order, i64 size, i64 sites,
-                               Gene* genes, i64* scores) {
-  i64 place = element / sites, pair = element % sites;
-  i64 row = order[size - 1 - place], survivor = survivors[place];
-  ((int*)genes)[row * sites + pair] = ((const int*)brood)[survivor * sites + pair];
-  if (pair == 0) scores[row] = brood_scores[survivor];
 }
 
 }  // namespace gafwa

@@ -6,38 +6,37 @@
 
 namespace gafwa {
 
-__device__ inline void choose_fireworks(i64 index, const i64* scores, const i64* order, i64 size,
-                                        i64* rows, i64* costs) {
-  rows[index] = order[index & 1 ? size - 1 - index / 2 : index / 2];
-  costs[index] = cost_of(scores[rows[index]]);
+// `extremes` has a row of costs and a row of them negated, so that one reduction finds their span.
+__device__ inline void choose_fireworks(i64 index, const i64* scores, const i64* order, i64 mask,
+                                        i64 size, i64 count, i64* rows, i64* extremes, i64* best) {
+  i64 row = order[index & 1 ? size - 1 - index / 2 : index / 2] & mask, cost = cost_of(scores[row]);
+  rows[index] = row, extremes[index] = cost, extremes[count + index] = -cost;
+  if (index == 0) *best = scores[row];
 }
 
-__device__ inline i64 unit_of(i64 best, i64 worst) { return ((worst - best) >> 20) + 1; }
+struct Span {
+  i64 best, negated_worst;
 
-__device__ inline void measure(i64 index, const i64* costs, const i64* best, const i64* worst,
-                               i64* excesses) {
-  excesses[index] = (costs[index] - *best) / unit_of(*best, *worst);
+  __device__ i64 range() const { return -negated_worst - best; }
+  __device__ i64 unit() const { return (range() >> 20) + 1; }
+};
+
+__device__ inline void measure(i64 index, const i64* costs, const i64* least, i64* excesses) {
+  const Span& span = *(const Span*)least;
+  excesses[index] = (costs[index] - span.best) / span.unit();
 }
 
-__device__ inline void allot(i64 index, const i64* plan, const i64* excesses, const i64* best,
-                             const i64* worst, const i64* total, i64* counts, i64* radii) {
+__device__ inline void allot(i64 index, const i64* plan, const i64* excesses, const i64* least,
+                             const i64* total, i64* counts, i64* radii) {
   const Breeding& breeding = *(const Breeding*)plan;
-  i64 spread = (*worst - *best) / unit_of(*best, *worst), even = spread == 0;
+  const Span& span = *(const Span*)least;
+  i64 spread = span.range() / span.unit(), even = spread == 0;
   i64 below_worst = breeding.fireworks * (spread + even) - *total;
   i64 above = *total + breeding.fireworks * even;
   i64 sparks = breeding.spark_sum * (spread - excesses[index] + even) / below_worst;
   i64 radius = breeding.radius_sum * (excesses[index] + even) / above;
   counts[index] = smaller(larger(sparks, breeding.fewest), breeding.most);
   radii[index] = smaller(larger(radius, 1), breeding.radius);
-}
-
-// `totals` are the running counts of sparks. An empty slot gets the firework -1.
-__device__ inline void find_sources(i64 slot, const i64* plan, const i64* totals, i64* sources,
-                                    i64* live) {
-  const Breeding& breeding = *(const Breeding*)plan;
-  i64 sparks = totals[breeding.fireworks - 1];
-  sources[slot] = slot < sparks ? passed(totals, breeding.fireworks, slot) : -1;
-  if (slot == 0) *live = breeding.offspring + sparks;
 }
 
 // The column from which a move brought the gene that it left in this one.
@@ -50,12 +49,16 @@ __device__ inline int came_from(int column, int kind, int one, int two) {
   return column == one ? two : column;
 }
 
-// Follows one column of a spark back through its moves, to the firework's genes.
-__device__ inline void explode(i64 element, const Gene* genes, const i64* sources, const i64* rows,
-                               const i64* radii, i64 sites, i64 depots, i64 seed, i64 generation,
-                               Gene* sparks) {
-  i64 slot = element / sites, firework = sources[slot];
-  if (firework < 0) return;
+// Follows one column of a spark back through its moves, to the firework's genes. `totals` are the
+// running counts of sparks, and the slots after them stay empty.
+__device__ inline void explode(i64 element, const i64* plan, const Gene* genes, const i64* rows,
+                               const i64* totals, const i64* radii, i64 sites, i64 depots, i64 seed,
+                               i64 generation, Gene* sparks, i64* live) {
+  const Breeding& breeding = *(const Breeding*)plan;
+  i64 slot = element / sites, count = totals[breeding.fireworks - 1];
+  if (element == 0) *live = breeding.offspring + count;
+  if (slot >= count) return;
+  i64 firework = passed(totals, breeding.fireworks, slot);
   i64 spark_key = draw(stream(seed, generation, SPARKS), slot);
   int column = element % sites, site_column = column, depot_column = column, depot = -1;
   for (int move = below(spark_key, 0, radii[firework]); move >= 0; --move) {

@@ -1,10 +1,12 @@
 """A strict stand-in for `cupy`, on NumPy and the emulator.
 
 It offers only what the backend uses, with CuPy's own names. It refuses host arrays, wrong kernel
-arguments and whatever CuPy would do differently in silence, and it keeps a ledger of the work.
+arguments, arrays of another GPU and whatever CuPy would do differently or slowly in silence. It
+keeps a ledger of the work, and after a fault it fails every call.
 """
 
 import contextlib
+import math
 import operator
 import re
 import weakref
@@ -18,11 +20,25 @@ from tests.cuda.host_build import SHUFFLED, host_kernel, runtime
 __version__ = "stand-in"
 
 
+class _CudaError(RuntimeError):
+    pass
+
+
+class _CompileError(Exception):
+    pass
+
+
 class _Machine:
-    """What a test may set, and read back. `ledger` counts by stage."""
+    """What a test may set, and read back.
+
+    `ledger` counts by stage, and `contexts` has the GPUs that were ever made current. The launch
+    after so many `healthy_launches` makes an illegal access.
+    """
 
     def __init__(self):
         self.order, self.free, self.gpus, self.current = SHUFFLED, 2**33, 1, 0
+        self.contexts, self.capability = set(), (8, 6)
+        self.healthy_launches, self.faulted = math.inf, False
         self.edit = lambda code: code
         self.ledger, self._stage = defaultdict(Counter), "other"
 
@@ -34,6 +50,17 @@ class _Machine:
 
     def note(self, **counts):
         self.ledger[self._stage].update(counts)
+        self.healthy_launches -= counts.get("launches", 0)
+        # A launch returns at once, so its fault is heard of when the host next waits.
+        self.faulted |= self.healthy_launches < 0 and "syncs" in counts
+        self.use(self.current)
+
+    def use(self, gpu):
+        if self.faulted:
+            raise _CudaError("cudaErrorIllegalAddress: an illegal memory access was encountered")
+        assert 0 <= gpu < self.gpus
+        self.current = gpu
+        self.contexts.add(gpu)
 
 
 _machine = _Machine()
@@ -43,22 +70,27 @@ class ndarray:
     __module__ = "cupy"
     __array_ufunc__ = None
 
-    def __init__(self, values):
-        self._values = values
+    def __init__(self, values, device=None):
+        self._memory = values
         self.shape, self.dtype, self.ndim = values.shape, values.dtype, values.ndim
         self.size, self.nbytes, self.itemsize = values.size, values.nbytes, values.itemsize
         self.data = SimpleNamespace(ptr=values.ctypes.data)
-        self.device = SimpleNamespace(id=_machine.current)
+        self.device = device or _Device()
+
+    @property
+    def _values(self):
+        assert self.device.id == _machine.current, "CuPy would work on the current GPU."
+        return self._memory
 
     def __len__(self):
-        return len(self._values)
+        return self.shape[0]
 
     def __array__(self, *_, **__):
         raise TypeError("Implicit conversion to a NumPy array is not allowed.")
 
     def get(self):
         _machine.note(syncs=1, to_host=self.nbytes)
-        return self._values.copy()
+        return self._memory.copy()
 
     def set(self, values):
         assert (values.shape, values.dtype) == (self.shape, self.dtype)
@@ -78,7 +110,7 @@ class ndarray:
             return taken
         parts = index if isinstance(index, tuple) else (index,)
         assert all(isinstance(part, int | slice | None) for part in parts), index
-        return ndarray(self._values[(*parts, ...)])
+        return ndarray(self._memory[(*parts, ...)], self.device)
 
     def __setitem__(self, index, value):
         if isinstance(index, ndarray):
@@ -108,6 +140,7 @@ class ndarray:
 def _fresh(values):
     """Device memory, with a margin so that an overrun lands in no other allocation."""
     values = np.asarray(values)
+    _machine.note()
     assert not values.dtype.names and values.dtype.isnative, "CuPy has no such arrays."
     if values.nbytes > _machine.free:
         raise MemoryError("Out of memory on the stand-in.")
@@ -146,10 +179,19 @@ def _method(function):
     return lambda *operands, **options: _computed(function, *operands, **options)
 
 
+def _reduction(function):
+    def method(self, **options):
+        whole = "axis" not in options
+        assert self._values.flags.c_contiguous or not whole, "CuPy would use a single block."
+        return _computed(function, self, **options)
+
+    return method
+
+
 for _name in ("and", "mul", "lt", "le", "gt", "ge", "eq", "ne"):
     setattr(ndarray, f"__{_name}__", _method(getattr(operator, f"__{_name}__")))
 for _name in ("min", "max", "sum", "argmin"):
-    setattr(ndarray, _name, _method(getattr(np, _name)))
+    setattr(ndarray, _name, _reduction(getattr(np, _name)))
 ndarray.__iand__, ndarray.__ior__ = _in_place(operator.iand), _in_place(operator.ior)
 cumsum = _method(np.cumsum)
 
@@ -161,7 +203,8 @@ def asarray(values):
     return _fresh(values)
 
 
-def ascontiguousarray(array, dtype):
+def ascontiguousarray(array, dtype=None):
+    dtype = dtype or array.dtype
     ready = array._values.flags.c_contiguous and array.dtype == dtype
     return array if ready else _computed(lambda values: values.astype(dtype), array)
 
@@ -243,15 +286,18 @@ class ElementwiseKernel:
 
 
 class _Device:
-    def __init__(self, id):
-        self.id, self._before = id, []
+    def __init__(self, id=None):
+        self.id, self._before = _machine.current if id is None else id, []
+
+    def use(self):
+        _machine.use(self.id)
 
     def __enter__(self):
         self._before.append(_machine.current)
-        _machine.current = self.id
+        self.use()
 
     def __exit__(self, *_):
-        _machine.current = self._before.pop()
+        _machine.use(self._before.pop())
 
 
 class _Event:
@@ -264,15 +310,25 @@ class _Event:
         _machine.note(syncs=1)
 
 
-_FACTS = {"name": b"Stand-in", "major": 8, "minor": 6, "multiProcessorCount": 2}
+def _facts(_):
+    major, minor = _machine.capability
+    sizes = {"multiProcessorCount": 2, "totalGlobalMem": _machine.free}
+    return {"name": b"Stand-in", "major": major, "minor": minor, **sizes}
+
+
 cuda = SimpleNamespace(
     Device=_Device,
     Event=_Event,
     get_elapsed_time=lambda start, end: float(end._launches - start._launches),
     get_current_stream=lambda: SimpleNamespace(synchronize=lambda: _machine.note(syncs=1)),
+    compiler=SimpleNamespace(CompileException=_CompileError),
+    driver=SimpleNamespace(
+        CUDADriverError=_CudaError, ctxGetCurrent=lambda: int(_machine.current in _machine.contexts)
+    ),
     runtime=SimpleNamespace(
+        CUDARuntimeError=_CudaError,
         getDeviceCount=lambda: _machine.gpus,
-        getDeviceProperties=lambda _: _FACTS | {"totalGlobalMem": _machine.free},
+        getDeviceProperties=_facts,
         memGetInfo=lambda: (_machine.free, _machine.free),
     ),
 )

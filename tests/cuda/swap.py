@@ -4,7 +4,7 @@ import sys
 from contextlib import contextmanager
 from unittest import mock
 
-from gpu_gafwa.backends.cuda import device
+from gpu_gafwa.backends.cuda import context, device
 from tests.cuda import stand_in
 
 
@@ -22,10 +22,14 @@ def standing_in():
     _forget_modules_that_import_cupy()
     try:
         with mock.patch.multiple(
-            device, driver_version=lambda: 13000, cupy_packages=lambda: ["cupy-cuda13x"]
+            device,
+            driver_version=lambda: 13000,
+            cupy_packages=lambda: ["cupy-cuda13x"],
+            capabilities=lambda: [stand_in._machine.capability] * stand_in._machine.gpus,
         ):
             yield stand_in._machine
     finally:
+        context.faults.clear()
         _forget_modules_that_import_cupy()
         del sys.modules["cupy"]
         if real:

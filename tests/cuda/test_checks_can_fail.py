@@ -7,7 +7,7 @@ from gpu_gafwa import Evaluator, InputError, solve
 from tests.cases import random_genes, random_instance, trail
 from tests.cuda.host_build import ORDERS, KernelFault
 
-INSTANCE = random_instance(1, 100, 3)
+INSTANCE = random_instance(1, 400, 3)
 GENES = random_genes(INSTANCE, 2)
 
 
@@ -37,18 +37,23 @@ def test_the_unspoilt_kernel_is_not_caught(stand_in):
     assert not caught(stand_in, evaluate)
 
 
-@pytest.mark.parametrize("barrier", ["partitioned", "looked up", "split", "added up"])
+@pytest.mark.parametrize("barrier", ["counted", "partitioned", "added up"])
 def test_a_missing_barrier(stand_in, barrier):
     spoil(stand_in, f"__syncthreads();  // {barrier}", "")
     assert caught(stand_in, evaluate)
 
 
-@pytest.mark.parametrize(
-    "barrier",
-    ["__syncwarp();  // done serially", "__syncwarp();  // keyed"],
-)
-def test_a_missing_barrier_in_a_round(stand_in, barrier):
-    spoil(stand_in, barrier, "")
+@pytest.mark.parametrize("barrier", ["room made", "looked up", "placed", "handed round"])
+def test_a_vote_in_place_of_a_warps_barrier(stand_in, barrier):
+    """The lanes still wait for each other, so only the race can show it."""
+    spoil(stand_in, f"__syncwarp();  // {barrier}", "votes(true);")
+    with pytest.raises(KernelFault, match="race between"):
+        evaluate("cuda")
+
+
+@pytest.mark.parametrize("barrier", ["done serially", "keyed", "priced"])
+def test_a_vote_in_place_of_a_barrier_in_a_round(stand_in, barrier):
+    spoil(stand_in, f"__syncwarp();  // {barrier}", "votes(true);")
     instance, options = random_instance(1, 40, 3), {"population": 1, "crew": 40, "rounds": 3}
     assert caught(stand_in, lambda backend: trail(solve(instance, backend=backend, **options)))
 
@@ -57,18 +62,18 @@ def test_a_missing_barrier_in_a_round(stand_in, barrier):
     ("old", "new", "fault"),
     [
         ("scores[row] = scratch", "scores[row + 1] = scratch", "out-of-bounds"),
-        (
-            "firsts(sites + problem.site_count)",
-            "firsts(sites + problem.site_count + 9)",
-            "out-of-bounds",
-        ),
+        ("sites((u16*)(trip_ends +", "sites((u16*)(trip_ends + 9000 +", "out-of-bounds"),
         (
             "__syncthreads();  // split",
             "if (threadIdx.x < 32) __syncthreads();\nelse __syncthreads();",
             "divergent",
         ),
         ("ALL_LANES = 0xFFFFFFFF", "ALL_LANES = 0xFFFF", "wrong mask"),
-        ("rules.late_price * late", "int(rules.late_price) * late", "signed overflow"),
+        (
+            "problem.rules.late_price * late",
+            "int(problem.rules.late_price) * int(late)",
+            "signed overflow",
+        ),
     ],
 )
 def test_a_fault_is_named(stand_in, old, new, fault):

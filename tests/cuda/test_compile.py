@@ -5,7 +5,6 @@ import subprocess
 
 import pytest
 
-from gpu_gafwa.backends.cuda.geometry import geometry
 from gpu_gafwa.backends.cuda.records import headers
 from gpu_gafwa.backends.cuda.sources import KERNELS, source
 from gpu_gafwa.backends.packing.limits import NUMBERS
@@ -23,9 +22,14 @@ def test_everything_compiles_without_spills(cupy, architecture):
     assert nvrtc.operator_usage(architecture).spills == 0
     usage = {file: nvrtc.kernel_usage(file, architecture) for file in KERNELS}
     assert {file: used.spills for file, used in usage.items()} == dict.fromkeys(KERNELS, 0)
-    for sites, depots in ((144, 4), (960, 12)) if 80 <= architecture <= 90 else ():
-        shape = geometry(sites, depots, depots)
-        assert usage["evaluate/evaluate.cu"].occupancy(architecture, *shape) >= 0.5
+
+
+@pytest.mark.parametrize("architecture", [70, 80, 120])
+def test_everything_compiles_with_cuda_12_too(cupy, architecture):
+    """It is all that a V100 can use."""
+    assert nvrtc.operator_usage(architecture, nvrtc.compiled_by_12).registers
+    for file in KERNELS:
+        assert nvrtc.kernel_usage(file, architecture, compiler=nvrtc.compiled_by_12).registers
 
 
 @pytest.mark.parametrize("architecture", [75, 86])
@@ -74,4 +78,5 @@ def test_the_stand_in_offers_only_what_cupy_has(cupy):
     assert {"ndarray", "RawModule", "cumsum"} <= own <= set(dir(cupy))
     assert public(stand_in.ndarray) <= set(dir(cupy.ndarray))
     assert public(stand_in.cuda) <= set(dir(cupy.cuda))
-    assert public(stand_in.cuda.runtime) <= set(dir(cupy.cuda.runtime))
+    for part in ("compiler", "driver", "runtime", "Device"):
+        assert public(getattr(stand_in.cuda, part)) <= set(dir(getattr(cupy.cuda, part)))

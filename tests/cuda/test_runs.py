@@ -7,9 +7,11 @@ import pytest
 
 from gpu_gafwa import Evaluator, InputError, Instance, Route, read, solve
 from gpu_gafwa.backends.cpu import workers
-from gpu_gafwa.backends.cuda.geometry import geometry
+from gpu_gafwa.backends.cuda import geometry
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.halting import Halt
+from gpu_gafwa.model.generator import generate
+from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.settings import Settings
 from tests.cases import MODES, random_genes, random_instance, trail
@@ -134,6 +136,7 @@ def test_a_generation_waits_only_for_its_result_and_launches_no_more_when_larger
     small = ledger(10)
     assert (small["syncs"], small["to_host"], small["to_device"]) == (1, 8, 0)
     assert ledger(400) == small
+    assert algorithm == "guided" or small["launches"] <= 20
 
 
 @pytest.mark.parametrize("algorithm", ["hybrid", "guided"])
@@ -189,6 +192,19 @@ def test_device_arrays_go_in_and_come_out(gpu, backend):
     assert costs.get().tolist() == evaluator(genes)[::2].tolist()
 
 
-def test_shared_memory_is_used_up_to_about_1360_sites():
-    assert geometry(1360, 4, 4).shared
-    assert not geometry(1370, 4, 4).shared
+@pytest.mark.parametrize(("sites", "shared"), [(1500, True), (1700, False)])
+def test_large_instances_are_evaluated_in_slices_in_either_memory(
+    stand_in, monkeypatch, sites, shared
+):
+    monkeypatch.setattr(geometry, "_GENES_IN_LAUNCH", 3 * sites // 2)
+    instance = generate(Recipe(sites=sites, depots=4))
+    genes, evaluator = random_genes(instance, 7), Evaluator(instance, "cuda")
+    assert evaluator(genes).tolist() == Evaluator(instance, "cpu")(genes).tolist()
+    assert evaluator._backend._score.slices(7) == [(0, 3), (3, 6), (6, 7)]
+    assert evaluator._backend._score._geometry.shared == shared
+
+
+@pytest.mark.parametrize("manner", ["random", "nearest", "sweep"])
+def test_each_first_population(gpu, manner):
+    options = {"algorithm": "hybrid", "population": 9, "generations": 2}
+    assert_same_everywhere(random_instance(3, 40, 4), first_population=manner, **options)

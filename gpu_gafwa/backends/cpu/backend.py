@@ -9,7 +9,7 @@ from gpu_gafwa.backends.cpu.evaluate.scoring import Decoder, GreedyScorer
 from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.packing.guided_layout import Setup
 from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
-from gpu_gafwa.backends.protocol import Population, Stage
+from gpu_gafwa.backends.protocol import Breeding, Population, Stage
 from gpu_gafwa.halting import Halt
 
 
@@ -37,7 +37,6 @@ class CpuBackend:
         kind = GENE if genes.dtype == np.int8 else genes.dtype
         genes = np.require(genes, np.dtype(kind).newbyteorder("="), ["C", "A", "W"])
         scores = np.empty(len(genes), np.int64)
-        self._scorer.prepare(genes)
         self._scorer(genes, scores)
         return scores
 
@@ -46,11 +45,11 @@ class CpuBackend:
         self._decoder(genes, marked, scores, ends)
         return scores, ends
 
-    def breeding(self, size: int, breeding: Array, seed: int, first: Array | None) -> Population:
+    def breeding(self, breeding: Breeding) -> Population:
         from gpu_gafwa.backends.cpu.paper.population import CpuPaperPopulation
 
         _ = self._decoder  # Compiled now, so that the end of a run is prompt.
-        return CpuPaperPopulation(self._problem, self._workers, size, breeding, seed, first)
+        return CpuPaperPopulation(self._problem, self._workers, breeding)
 
     def guided(self, setup: Setup) -> Population:
         from gpu_gafwa.backends.cpu.guided.population import CpuGuidedPopulation

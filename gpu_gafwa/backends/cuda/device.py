@@ -4,23 +4,25 @@ import ctypes
 import re
 import sys
 from dataclasses import dataclass
+from functools import partial
 from importlib.util import find_spec
-from typing import Any
 
 from gpu_gafwa.errors import BackendError
 
 _NO_DEVICE, _OLD_DRIVER = 100, 35
+_MAJOR, _MINOR = 75, 76
+"""The driver's numbers for the parts of a compute capability."""
+
+_OLDEST, _OLDEST_FOR_CUDA_13 = (7, 0), (7, 5)
 
 
 @dataclass(frozen=True)
 class Device:
-    """`context` makes it the current device, inside a `with`."""
-
+    index: int
     name: str
     capability: str
     processors: int
     memory: int
-    context: Any
 
 
 def driver_version() -> int:
@@ -28,13 +30,31 @@ def driver_version() -> int:
 
     Asking the driver is far quicker than importing CuPy to learn that there is none.
     """
+    return _asked("cuDriverGetVersion")
+
+
+def capabilities() -> list[tuple[int, int]]:
+    """Each GPU's compute capability, which is known before CuPy is installed."""
+    if (driver := _driver()) is None or driver.cuInit(0):
+        return []
+    gpus = (_asked("cuDeviceGet", index) for index in range(_asked("cuDeviceGetCount")))
+    part = partial(_asked, "cuDeviceGetAttribute")
+    return [(part(_MAJOR, gpu), part(_MINOR, gpu)) for gpu in gpus]
+
+
+def _driver() -> ctypes.CDLL | None:
     try:
-        driver = ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
+        return ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
     except OSError:
-        return 0
-    version = ctypes.c_int(0)
-    driver.cuDriverGetVersion(ctypes.byref(version))
-    return version.value
+        return None
+
+
+def _asked(function: str, *arguments: int) -> int:
+    """The driver's answer, or 0 if it gives none."""
+    answer, driver = ctypes.c_int(0), _driver()
+    if driver is not None:
+        getattr(driver, function)(ctypes.byref(answer), *arguments)
+    return answer.value
 
 
 def cupy_packages() -> list[str]:
@@ -45,7 +65,8 @@ def cupy_packages() -> list[str]:
 
 
 def install_hint(driver: int) -> str:
-    return f'pip install "cupy-cuda{12 if 0 < driver < 13000 else 13}x[ctk]"'
+    old = 0 < driver < 13000 or any(_OLDEST <= gpu < _OLDEST_FOR_CUDA_13 for gpu in capabilities())
+    return f'pip install "cupy-cuda{12 if old else 13}x[ctk]"'
 
 
 def check_installation() -> None:
@@ -82,15 +103,20 @@ def device_count() -> int:
     return int(count)
 
 
+def _reinstall() -> str:
+    return (
+        f"run pip uninstall {' '.join(cupy_packages())}, and then {install_hint(driver_version())}"
+    )
+
+
 def _check_packages(driver: int) -> None:
     packages = cupy_packages()
-    mend = f"run pip uninstall {' '.join(packages)}, and then {install_hint(driver)}"
     if len(packages) > 1:
-        raise BackendError(f"Two CuPy packages overwrite each other; {mend}.")
+        raise BackendError(f"Two CuPy packages overwrite each other; {_reinstall()}.")
     built_for = re.fullmatch(r"cupy-cuda(\d\d)\w+", "".join(packages))
     if built_for and not 12 <= int(built_for[1]) <= driver // 1000:
         raise BackendError(
-            f"{packages[0]} does not suit a driver for CUDA {shown(driver)}; {mend}."
+            f"{packages[0]} does not suit a driver for CUDA {shown(driver)}; {_reinstall()}."
         )
 
 
@@ -102,10 +128,14 @@ def open_device(index: int) -> Device:
 
     facts = cupy.cuda.runtime.getDeviceProperties(index)
     name, capability = facts["name"].decode(), f"{facts['major']}.{facts['minor']}"
-    if (facts["major"], facts["minor"]) < (7, 0):
+    if (facts["major"], facts["minor"]) < _OLDEST:
         raise BackendError(f"{name} has compute capability {capability}, and 7.0 is the least.")
+    if (facts["major"], facts["minor"]) < _OLDEST_FOR_CUDA_13 and "cupy-cuda13x" in cupy_packages():
+        raise BackendError(
+            f"CUDA 13 cannot compile for {name} (capability {capability}); {_reinstall()}."
+        )
     figures = facts["multiProcessorCount"], facts["totalGlobalMem"]
-    return Device(name, capability, *figures, cupy.cuda.Device(index))
+    return Device(index, name, capability, *figures)
 
 
 def compile_error(error: Exception) -> BackendError:

@@ -1,4 +1,4 @@
-"""The instance on the device, and the one launch that scores a population."""
+"""The instance on the device, and the launch that scores a population."""
 
 import cupy
 import numpy as np
@@ -14,7 +14,7 @@ class Scorer:
     def __init__(self, problem: Problem, device: Device) -> None:
         self.sites, self.vehicles = len(problem.sites), len(problem.vehicles)
         self.problem = Bundle(problem)
-        self._geometry = geometry(self.sites, len(problem.depots), self.vehicles)
+        self._geometry = geometry(problem, device.processors)
         self._all_live = upload(np.array([UNUSED]))
         self._no_ends = cupy.empty(1, np.uint16)
         file = "evaluate.cu" if self._geometry.shared else "evaluate_large.cu"
@@ -32,7 +32,7 @@ class Scorer:
         live: Array = None,
     ) -> None:
         """`live` is a count on the device: the rows from there on are empty slots."""
-        count, (threads, scratch_bytes) = len(genes), self._geometry
+        threads, scratch_bytes, _ = self._geometry
         arguments = (
             self.problem.value,
             genes,
@@ -42,8 +42,15 @@ class Scorer:
             np.int32(marked),
             np.int32(ends is not None),
         )
-        if self._geometry.shared:
-            self._kernel((count,), (threads,), arguments, shared_mem=scratch_bytes)
-        else:
-            more = np.int32(count), self._scratch, np.int64(scratch_bytes)
-            self._kernel((min(count, self._blocks),), (threads,), (*arguments, *more))
+        for first, stop in self.slices(len(genes)):
+            sliced = (*arguments, np.int32(first))
+            if self._geometry.shared:
+                self._kernel((stop - first,), (threads,), sliced, shared_mem=scratch_bytes)
+            else:
+                more = np.int32(stop), self._scratch, np.int64(scratch_bytes)
+                self._kernel((min(stop - first, self._blocks),), (threads,), (*sliced, *more))
+
+    def slices(self, count: int) -> list[tuple[int, int]]:
+        """One, but for so many genes that a launch could outlast a display driver's watchdog."""
+        rows = self._geometry.rows
+        return [(first, min(first + rows, count)) for first in range(0, count, rows)]

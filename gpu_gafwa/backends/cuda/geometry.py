@@ -2,27 +2,46 @@
 
 from typing import NamedTuple
 
+from gpu_gafwa.backends.packing.layout import CAR_PARK, TRIP, Problem
+from gpu_gafwa.backends.packing.limits import CARGO, in_use
+
 SHARED_BYTES = 48 * 1024
 """What every GPU grants a block without being asked."""
 
-_SHARED_IN_PROCESSOR = 100 * 1024
-_WANTED_THREADS = 1024
+_SHARED_IN_PROCESSOR = 64 * 1024
+_WANTED_THREADS = 256
+
+_GENES_IN_LAUNCH = 2**23
+"""For each multiprocessor. That is under half a second at 70 cycles a gene, and a display driver's
+watchdog ends a launch after two."""
 
 
 class Geometry(NamedTuple):
+    """A launch takes at most `rows` chromosomes."""
+
     threads: int
     scratch_bytes: int
+    rows: int
 
     @property
     def shared(self) -> bool:
         return self.scratch_bytes <= SHARED_BYTES
 
 
-def geometry(sites: int, depots: int, vehicles: int) -> Geometry:
-    """Blocks are as small as they can be while those that fit still half fill a processor."""
-    scratch = (
-        -(-(16 + 16 * depots + 4 * vehicles + 36 * sites) // 16) * 16
-    )  # Scratch in evaluate.cuh
-    blocks = _SHARED_IN_PROCESSOR // (scratch + 1024)
-    sizes = (64, 128, 256) if sites <= 64 else (128, 256)
-    return Geometry(next((t for t in sizes if t * blocks >= _WANTED_THREADS), 512), scratch)
+def geometry(problem: Problem, processors: int) -> Geometry:
+    """One warp does the least work. Where few blocks fit, more warps look up more stops at once."""
+    sites, scratch = len(problem.sites), _scratch_bytes(problem)
+    blocks = max(_SHARED_IN_PROCESSOR // scratch, 1)
+    useful = (threads for threads in (32, 64, 128, 256) if threads <= 32 * len(problem.vehicles))
+    threads = max(t for t in useful if t == 32 or t * blocks <= _WANTED_THREADS)
+    # Where spaces are short, one thread tries each depot for a trip.
+    work = sites * (1 + len(problem.depots) // 8)
+    return Geometry(threads, scratch, max(1, processors * _GENES_IN_LAUNCH // work))
+
+
+def _scratch_bytes(problem: Problem) -> int:
+    """See Scratch in `kernels/evaluate/scratch.cuh`."""
+    paid_waits = bool(problem.rules["waits"][0] and problem.rules["early_price"][0])
+    for_site = TRIP.itemsize + 4 * len(in_use(problem, CARGO)) + 2 + 12 * paid_waits
+    fixed = 18 + CAR_PARK.itemsize * len(problem.depots) + 8 * len(problem.vehicles)
+    return -(-(fixed + for_site * len(problem.sites)) // 16) * 16

@@ -20,13 +20,15 @@ def load_kernel(file: str, macros: str = "") -> Any:
         return cupy.RawModule(code=macros + source(file), options=OPTIONS).get_function(
             KERNELS[file]
         )
-    except Exception as error:  # NVRTC, its loader and the driver each have errors of their own.
+    except (cupy.cuda.runtime.CUDARuntimeError, cupy.cuda.driver.CUDADriverError):
+        raise
+    except Exception as error:  # NVRTC and its loader each have errors of their own.
         raise compile_error(error) from None
 
 
 @cache
 def operator(name: str) -> Callable[..., Any]:
-    """A function of `breed.cuh` or `explode.cuh` as an elementwise operation. Pass it `size`."""
+    """A function of `kernels/paper` as an elementwise operation. Pass it `size`."""
     found = operators()[name]
     return cupy.ElementwiseKernel(*found[:4], preamble=found.preamble)
 

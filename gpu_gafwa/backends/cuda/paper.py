@@ -1,7 +1,7 @@
 """The paper's generation as CuPy operations. The twin of `cpu/paper/population.py`.
 
 The host knows how many slots the sparks may need, but never how many they took: asking would
-make it wait for the device.
+make it wait for the device. For the keys that rank, see `kernels/paper/survive.cuh`.
 """
 
 from collections.abc import Mapping
@@ -11,94 +11,122 @@ import numpy as np
 
 from gpu_gafwa.backends.cuda.evaluate import Scorer
 from gpu_gafwa.backends.cuda.kernels import operator, upload
-from gpu_gafwa.backends.packing.layout import BROKEN, GENE, UNUSED, Array
-from gpu_gafwa.backends.protocol import Stage, Step
-from gpu_gafwa.backends.ranking import ranked
+from gpu_gafwa.backends.packing.layout import GENE, Array
+from gpu_gafwa.backends.protocol import Breeding, Stage, Step
+from gpu_gafwa.backends.ranking import row_mask
 
 
-def bytes_for_each(sites: int, size: int, breeding: Array) -> float:
+def bytes_for_each(sites: int, breeding: Breeding) -> float:
     """A chromosome, its inverse and its share of the brood, with their scores and sort keys."""
-    brood = int(breeding["offspring"][0] + breeding["slots"][0]) / size
+    brood = (breeding.number_of("offspring") + breeding.number_of("slots")) / breeding.size
     return (4 * sites + 64) * (1 + brood) + 2 * sites
 
 
 class CudaPaperPopulation:
-    def __init__(
-        self, score: Scorer, genes: Array, breeding: Array, seed: int, stage: Stage
-    ) -> None:
-        self._score, self._seed, self._stage = score, seed, stage
-        self._size, self._sites = len(genes), score.sites
-        self._counts = {name: int(breeding[name][0]) for name in breeding.dtype.names}
-        self._plan = upload(breeding.view(np.int64))
-        brood = self._counts["offspring"] + self._counts["slots"]
-        self._genes, self._scores = upload(genes), _integers(self._size)
-        self._brood, self._brood_scores = (
-            cupy.empty((brood, 2, self._sites), GENE),
-            _integers(brood),
+    def __init__(self, score: Scorer, breeding: Breeding, stage: Stage) -> None:
+        self._score, self._breeding, self._stage = score, breeding, stage
+        self._size, self._sites, self._count = breeding.size, score.sites, breeding.number_of
+        self._plan, self._mask = upload(breeding.counts.view(np.int64)), row_mask(self._size)
+        brood = self._count("offspring") + self._count("slots")
+        self._genes, self._brood = (
+            cupy.empty((n, 2, self._sites), GENE) for n in (self._size, brood)
         )
         self._columns = cupy.empty((self._size, self._sites), GENE)
-        self._rows = cupy.arange(max(self._size, brood), dtype=np.int64)
-        self._order = self._rows[: self._size]
+        self._scores, self._costs, self._order = (_integers(self._size) for _ in range(3))
+        self._brood_scores, self._best = _integers(brood), _integers(1)
+        # Without explosions there is still the best, whose score the host reads.
+        self._fireworks = _integers(max(self._count("fireworks"), 1))
+        self._extremes = cupy.empty((2, len(self._fireworks)), np.int64)
+        self.seed()
+
+    def seed(self) -> None:
+        manner, *tables = self._breeding.seeding
+        recipe = (
+            manner,
+            *map(upload, tables),
+            self._sites,
+            self._score.vehicles,
+            self._breeding.seed,
+        )
+        for first, stop in self._score.slices(self._size):
+            operator("seed")(first, *recipe, self._genes, size=stop - first)
+        if self._breeding.first is not None:
+            self._genes[0].set(np.ascontiguousarray(self._breeding.first))
+        self._find_columns()
+
+    def _find_columns(self) -> None:
+        shape = self._sites, self._score.vehicles
+        operator("find_columns")(self._genes, *shape, self._columns, size=self._columns.size)
 
     def advance(self, step: Step) -> int:
         if step.generation == 0:
             with self._stage("evaluate"):
                 self._score(self._genes, self._scores)
         else:
+            moment = self._breeding.seed, step.generation
             with self._stage("breed"):
-                if self._counts["offspring"]:
-                    self._breed(step.generation)
+                if self._count("offspring"):
+                    self._breed(moment)
             with self._stage("explode"):
-                live = self._explode(step.generation) if self._counts["slots"] else None
+                live = self._explode(moment) if self._count("slots") else None
             with self._stage("evaluate"):
                 self._score(self._brood, self._brood_scores, live=live)
             with self._stage("survive"):
                 self._survive()
         with self._stage("rank"):
-            self._order = ranked(self._scores, self._rows)
-            best = self._scores[self._order[:1]]
-        return int(best.get()[0])
+            self._rank()
+        return int(self._best.get()[0])
 
-    def _breed(self, generation: int) -> None:
-        size, sites, offspring = self._size, self._sites, self._counts["offspring"]
-        entrants, moment = self._counts["tournament"], (self._seed, generation)
-        wheel, parents = self._scores, _integers(offspring + offspring % 2)
+    def _breed(self, moment: tuple[int, int]) -> None:
+        size, sites, offspring = self._size, self._sites, self._count("offspring")
+        entrants, wheel = self._count("tournament"), self._costs
+        parents = _integers(offspring + offspring % 2)
         if not entrants:
-            costs, weights = self._scores & (BROKEN - 1), _integers(size)
-            operator("weigh")(costs, costs.min(keepdims=True), weights, size=size)
+            weights = _integers(size)
+            operator("weigh")(self._costs, self._costs.min(keepdims=True), weights, size=size)
             wheel = cupy.cumsum(weights)
-        ballot = wheel, self._order, size, entrants
+        ballot = wheel, self._order, self._mask, size, entrants
         operator("choose_parents")(*ballot, *moment, parents, size=len(parents))
-        operator("find_columns")(self._genes, sites, self._columns, size=size * sites)
         stock = self._plan, self._genes, self._columns, parents
         operator("breed")(*stock, sites, *moment, self._brood, size=offspring * sites)
 
-    def _explode(self, generation: int) -> Array:
+    def _explode(self, moment: tuple[int, int]) -> Array:
         """Returns, on the device, how many rows of the brood are in use."""
-        count, slots = self._counts["fireworks"], self._counts["slots"]
-        rows, costs, excesses, sparks, radii = (_integers(count) for _ in range(5))
-        operator("choose_fireworks")(self._scores, self._order, self._size, rows, costs, size=count)
-        span = costs.min(keepdims=True), costs.max(keepdims=True)
-        operator("measure")(costs, *span, excesses, size=count)
+        count, slots, live = len(self._fireworks), self._count("slots"), _integers(1)
+        excesses, sparks, radii = (_integers(count) for _ in range(3))
+        span = self._extremes.min(axis=1)
+        operator("measure")(self._extremes, span, excesses, size=count)
         total = excesses.sum(keepdims=True)
-        operator("allot")(self._plan, excesses, *span, total, sparks, radii, size=count)
-        sources, live = _integers(slots), _integers(1)
-        operator("find_sources")(self._plan, cupy.cumsum(sparks), sources, live, size=slots)
-        fireworks, brood = (self._genes, sources, rows, radii), self._brood[-slots:]
-        sizes, moment = (self._sites, self._score.vehicles), (self._seed, generation)
-        operator("explode")(*fireworks, *sizes, *moment, brood, size=slots * self._sites)
+        operator("allot")(self._plan, excesses, span, total, sparks, radii, size=count)
+        fireworks = self._plan, self._genes, self._fireworks, cupy.cumsum(sparks), radii
+        sizes, brood = (self._sites, self._score.vehicles), self._brood[-slots:]
+        operator("explode")(*fireworks, *sizes, *moment, brood, live, size=slots * self._sites)
         return live
 
     def _survive(self) -> None:
-        if self._counts["slots"] > self._counts["kept"]:
-            sparks = self._brood_scores[self._counts["offspring"] :]
-            sparks[ranked(sparks, self._rows)[self._counts["kept"] :]] = UNUSED
-        brood = self._brood, self._brood_scores, ranked(self._brood_scores, self._rows)
-        flock = self._order, self._size, self._sites, self._genes, self._scores
-        operator("survive")(*brood, *flock, size=self._counts["places"] * self._sites)
+        slots, scores = self._count("slots"), self._brood_scores
+        sparks, survivors = _integers(max(slots, 1)), _integers(len(scores))
+        if slots:
+            _sort_keys(scores[-slots:], sparks, _integers(slots))
+        masks = row_mask(slots), row_mask(len(scores))
+        operator("admit")(self._plan, scores, sparks, *masks, survivors, size=len(scores))
+        survivors.sort()
+        brood = self._brood, scores, survivors, masks[1]
+        places = self._order, self._mask, self._size, self._sites
+        flock, genes = (
+            (self._genes, self._columns, self._scores),
+            self._count("places") * self._sites,
+        )
+        operator("survive")(*brood, *places, *flock, size=genes)
+
+    def _rank(self) -> None:
+        _sort_keys(self._scores, self._order, self._costs)
+        count, chosen = len(self._fireworks), (self._fireworks, self._extremes, self._best)
+        ranking = self._scores, self._order, self._mask, self._size
+        operator("choose_fireworks")(*ranking, count, *chosen, size=count)
 
     def leader(self) -> Array:
-        return self._genes[int(self._order[0])].get()
+        return self._genes[int(self._fireworks[0])].get()
 
     def state(self) -> dict[str, Array]:
         return {"genes": self._genes.get(), "scores": self._scores.get()}
@@ -106,7 +134,13 @@ class CudaPaperPopulation:
     def restore(self, state: Mapping[str, Array]) -> None:
         self._genes.set(np.ascontiguousarray(state["genes"]))
         self._scores.set(np.ascontiguousarray(state["scores"]))
-        self._order = ranked(self._scores, self._rows)
+        self._find_columns()
+        self._rank()
+
+
+def _sort_keys(scores: Array, keys: Array, costs: Array) -> None:
+    operator("make_keys")(scores, row_mask(len(scores)), keys, costs, size=len(scores))
+    keys.sort()
 
 
 def _integers(count: int) -> Array:

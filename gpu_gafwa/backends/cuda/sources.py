@@ -10,6 +10,9 @@ from gpu_gafwa.backends.packing.layout import Problem
 from gpu_gafwa.bundled import bundled
 
 OPTIONS = ("--std=c++17",)
+OPERATORS = "paper/survive.cuh"
+"""The header that includes every elementwise operator."""
+
 GUIDED_KERNELS = {
     "guided/plans.cu": "load_plan",
     "guided/spark.cu": "fire",
@@ -55,8 +58,8 @@ class Operator(NamedTuple):
 @cache
 def operators() -> dict[str, Operator]:
     """Every function of the operator headers that takes an element and returns nothing."""
-    text = source("paper/explode.cuh")
-    found = re.findall(r"__device__ inline void (\w+)\(i64 \w+,([^)]*)\)", text)
+    text = source(OPERATORS)
+    found = re.findall(r"__device__ inline void (\w+)\(i64 (?:element|index|row),([^)]*)\)", text)
     return {name: _operator(name, parameters, text) for name, parameters in found}
 
 

@@ -93,6 +93,9 @@ BREEDING = struct(
 START, PARENTS, CROSSING, MUTATION, SPARKS, MATES = range(6)
 """What a stream of random numbers is for."""
 
+RANDOM, NEAREST, SWEEP = range(3)
+"""The manners in which the paper's first population is made."""
+
 EXCHANGE, SWAP, INSERT, TRANSFER, REVERSE, NEW_DEPOTS, MOVES = range(7)
 """The paper's moves, and their count. EXCHANGE swaps in row 0 alone, so that two sites change
 depots. TRANSFER inserts a gene and gives it a new depot. The others move both rows together."""

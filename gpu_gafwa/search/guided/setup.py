@@ -25,7 +25,7 @@ class _Measures(NamedTuple):
 
 
 def setup_for(packed: Packed, settings: Settings, start: Start, halt: Halt) -> tuple[Setup, float]:
-    """The set-up, and the unit of money."""
+    """The set-up for one lane, and the unit of money."""
     problem, edition = packed.problem, EDITIONS[settings.edition]
     near = min(edition.near, len(problem.sites))
     reach, weights = min(edition.reach, near - 1), _misfit_weights(packed)
@@ -41,8 +41,7 @@ def setup_for(packed: Packed, settings: Settings, start: Start, halt: Halt) -> t
         tariffs=tariffs,
         tuning=_tuning(problem, settings, measures.unit, lengths),
     )
-    width = settings.size, settings.crew
-    return Setup(settings.search.seed, *width, guide, _timing(packed), rates, *start), measures.unit
+    return Setup(settings.search.seed, 1, 1, guide, _timing(packed), rates, *start), measures.unit
 
 
 def _timing(packed: Packed) -> str:

@@ -9,50 +9,49 @@ from gpu_gafwa.backends.cpu.compiler import prepare
 from gpu_gafwa.backends.cpu.evaluate.scoring import GreedyScorer
 from gpu_gafwa.backends.cpu.paper.breed import Flock, breed, build_wheel
 from gpu_gafwa.backends.cpu.paper.explode import allot, explode
-from gpu_gafwa.backends.cpu.paper.shuffle import random_population
+from gpu_gafwa.backends.cpu.paper.seed import seed
 from gpu_gafwa.backends.cpu.paper.survive import survive
 from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.memory import check_fits
 from gpu_gafwa.backends.packing.layout import GENE, UNUSED, Array, Problem
-from gpu_gafwa.backends.protocol import Step
+from gpu_gafwa.backends.protocol import Breeding, Step
 from gpu_gafwa.backends.ranking import ranked
 
 
 class CpuPaperPopulation:
-    def __init__(
-        self,
-        problem: Problem,
-        workers: Workers,
-        size: int,
-        breeding: Array,
-        seed: int,
-        first: Array | None,
-    ) -> None:
-        self._workers, self._seed = workers, seed
+    def __init__(self, problem: Problem, workers: Workers, breeding: Breeding) -> None:
+        self._workers, self._seed, size = workers, breeding.seed, breeding.size
         self._sites, self._depots = len(problem.sites), len(problem.vehicles)
-        self._offspring, self._slots, self._kept, self._places = (
-            int(breeding[count][0]) for count in ("offspring", "slots", "kept", "places")
+        self._offspring, self._slots, self._kept, self._places = map(
+            breeding.number_of, ("offspring", "slots", "kept", "places")
         )
         brood = self._offspring + self._slots
         check_fits(
             size, (4 * self._sites + 40) * (1 + brood / size), machine.memory(), "this machine"
         )
         self._flock = Flock(
-            breeding,
-            random_population(workers, size, self._sites, self._depots, seed),
+            breeding.counts,
+            genes=np.empty((size, 2, self._sites), GENE),
             scores=np.zeros(size, np.int64),
             order=np.zeros(size, np.int64),
             wheel=np.zeros(size, np.int64),
             brood=np.empty((brood, 2, self._sites), GENE),
             brood_scores=np.zeros(brood, np.int64),
         )
-        if first is not None:
-            self._flock.genes[0] = first
+        self._fill(breeding)
         self._rows = np.arange(max(size, brood))
         self._sources = np.zeros((self._slots, 2), np.int32)
         self._columns = [np.zeros(self._sites, np.uint16) for _ in range(workers.threads)]
         self._score = GreedyScorer(problem, workers)
         self._compile()
+
+    def _fill(self, breeding: Breeding) -> None:
+        genes = self._flock.genes
+        arguments = breeding.seeding, breeding.seed, genes
+        fill = prepare(self._workers.halt, seed, *arguments, 0, 0)
+        self._workers.rows(lambda _, *rows: fill(*arguments, *rows), len(genes), self._sites)
+        if breeding.first is not None:
+            genes[0] = breeding.first
 
     def _compile(self) -> None:
         halt, flock = self._workers.halt, self._flock

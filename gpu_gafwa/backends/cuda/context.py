@@ -1,0 +1,38 @@
+"""Working on one GPU, and hearing of its faults."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from gpu_gafwa.backends.cuda.device import compile_error, gist
+from gpu_gafwa.errors import BackendError, DeviceFault
+
+faults: list[str] = []
+"""What has gone wrong in this process. After most faults CUDA refuses it every further call."""
+
+
+@contextmanager
+def on_gpu(index: int) -> Iterator[None]:
+    """Make a GPU the current one, and turn CUDA's errors into a `DeviceFault`.
+
+    CuPy's own `with` goes back to GPU 0 even if nothing used that, and so opens a context there.
+    This goes back only to a GPU that the thread was using.
+    """
+    import cupy
+
+    try:
+        before = cupy.cuda.Device() if cupy.cuda.driver.ctxGetCurrent() else None
+        cupy.cuda.Device(index).use()
+        try:
+            yield
+        finally:
+            if before is not None:
+                before.use()
+    except cupy.cuda.compiler.CompileException as error:
+        raise compile_error(error) from None
+    except BackendError:
+        raise
+    except RuntimeError as error:  # The errors of CUDA's runtime, its driver and Thrust.
+        faults.append(f"GPU {index} failed ({gist(error)})")
+        raise DeviceFault(
+            f"{faults[0]}, and may refuse this process until it is started again."
+        ) from None

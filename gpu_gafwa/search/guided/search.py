@@ -1,0 +1,59 @@
+"""Guided explosions, from settings to a population on a backend."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from gpu_gafwa.backends.packing.guided_layout import Setup
+from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.problem import pack
+from gpu_gafwa.backends.protocol import Backend, Step
+from gpu_gafwa.halting import Halt
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plan import Route
+from gpu_gafwa.search.guided import budget
+from gpu_gafwa.search.guided.cooling import Course, as_recorded, by_budget
+from gpu_gafwa.search.guided.setup import setup_for
+from gpu_gafwa.search.guided.tiles import in_tiles
+from gpu_gafwa.search.logbook import Begun
+from gpu_gafwa.search.settings import Settings
+from gpu_gafwa.search.warm_start import start_from
+
+
+class GuidedSearch:
+    def __init__(
+        self,
+        instance: Instance,
+        settings: Settings,
+        halt: Halt,
+        warm_start: Sequence[Route],
+        recorded: Sequence[tuple[int, int]] | None,
+    ) -> None:
+        self.packed, self._sites = pack(in_tiles(instance), halt), len(instance.sites)
+        self._settings, self._halt = settings, halt
+        self._warm_start, self._recorded = warm_start, recorded
+
+    def is_small(self) -> bool:
+        return budget.is_small(self._settings, self._sites)
+
+    def trial(self, backend: Backend) -> Iterator[Array]:
+        setup, unit = self._setup
+        population = backend.guided(setup._replace(size=2, crew=4))
+        for step in (Step(0), Step(1, rounds=4, heat=int(unit), grafts=4, replaced=1)):
+            yield population.advance(step)
+        yield from population.state().values()
+
+    def begin(self, backend: Backend) -> Begun:
+        gpu_lanes = backend.lanes if backend.name == "cuda" else None
+        settings = budget.with_defaults(self._settings, self._sites, backend.lanes, gpu_lanes)
+        setup, unit = self._setup
+        population = backend.guided(setup._replace(size=settings.size, crew=settings.crew))
+        if self._recorded is None:
+            schedule = by_budget(settings.chains.cooling, self._halt)
+        else:
+            schedule = as_recorded(self._recorded)
+        return Begun(settings, population, Course(settings, unit, schedule, bool(self._warm_start)))
+
+    @cached_property
+    def _setup(self) -> tuple[Setup, float]:
+        start = start_from(self.packed.instance, self._warm_start)
+        return setup_for(self.packed, self._settings, start, self._halt)

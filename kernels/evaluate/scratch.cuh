@@ -1,0 +1,82 @@
+// A block's working memory for one chromosome, and how its lanes share out the types of vehicle.
+#pragma once
+#include "../costs.cuh"
+#include "../warp.cuh"
+
+namespace gafwa {
+
+constexpr int MARKED = 1 << 15;
+
+// A stop is reached so `early` at the soonest, and `on_time` after leaving the depot then.
+struct Wait {
+  int early, on_time, trip;
+};
+
+struct Hold {
+  int cargo[CARGO];
+};
+
+// `sites` is row 0, sorted by type. A type's sites and its trips both lie from its `start` on, and
+// end at its `site_ends` and `trip_ends`. There are `waits` only where they are paid for.
+// cuda/geometry.py has the size of this.
+struct Scratch {
+  Bill* bill;
+  CarPark* car_parks;
+  Trip* trips;
+  Hold* holds;
+  int *site_ends, *trip_ends;
+  u16* sites;
+  Wait* waits;
+
+  __device__ Scratch(const Problem& problem, char* memory)
+      : bill((Bill*)memory),
+        car_parks((CarPark*)(bill + 1)),
+        trips((Trip*)(car_parks + problem.depot_count)),
+        holds((Hold*)(trips + problem.site_count)),
+        site_ends((int*)(holds + problem.site_count)),
+        trip_ends(site_ends + problem.vehicle_count),
+        sites((u16*)(trip_ends + problem.vehicle_count)),
+        waits((Wait*)(sites + (problem.site_count + 1 & ~1))) {}
+
+  __device__ int site(int position) const { return sites[position] & (MARKED - 1); }
+  __device__ int start(int kind) const { return kind ? site_ends[kind - 1] : 0; }
+
+  // One thread visits every trip, by type and in order.
+  template <class Visit>
+  __device__ void each_trip(const Problem& problem, Visit visit) const {
+    for (int kind = 0; kind < problem.vehicle_count; ++kind)
+      for (int index = start(kind); index < trip_ends[kind]; ++index) visit(index);
+  }
+};
+
+// Neighbouring lanes that take one type of vehicle at a time. A warp's last lanes may be in none.
+struct Team {
+  int width, in_warp, number, member;
+
+  __device__ explicit Team(const Problem& problem) {
+    // Counting votes is far cheaper than dividing.
+    in_warp = __popc(votes(lane() * (blockDim.x / LANES) < problem.vehicle_count));
+    width = __popc(votes((lane() + 1) * in_warp <= LANES));
+    number = unsigned(lane()) / width, member = lane() - number * width;
+  }
+
+  // The whole warp makes each call, and a team that has no type is not `at_work`.
+  template <class Work>
+  __device__ void each_kind(const Problem& problem, Work work) const {
+    int first = threadIdx.x / LANES * in_warp, kinds = problem.vehicle_count;
+    for (; first < kinds; first += blockDim.x / LANES * in_warp)
+      work(smaller(first + number, kinds - 1), number < in_warp && first + number < kinds);
+  }
+
+  // A lane is given a trip, and how many its type has sent before.
+  template <class Work>
+  __device__ void each_trip(const Problem& problem, Scratch scratch, Work work) const {
+    each_kind(problem, [&](int kind, bool at_work) {
+      int start = scratch.start(kind), stop = at_work ? scratch.trip_ends[kind] : 0;
+#pragma unroll 1
+      for (int index = start + member; index < stop; index += width) work(index, index - start);
+    });
+  }
+};
+
+}  // namespace gafwa

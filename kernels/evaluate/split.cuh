@@ -1,0 +1,149 @@
+// Cutting one type's sites into trips, and pricing their windows.
+//
+// Each member of a team looks up one stop. The open trip is then handed round the team, and each
+// member in turn adds its stop or opens the next trip with it. So the look-ups overlap, and the
+// types are split side by side, at a cost that does not depend on how many trips there are.
+#pragma once
+#include "scratch.cuh"
+
+namespace gafwa {
+
+// Only missing roads can make a route too long for 32 bits.
+template <bool WIDE>
+struct Integer {
+  using Type = int;
+};
+template <>
+struct Integer<true> {
+  using Type = i64;
+};
+using Length = Integer<JourneyLimits::has(DISTANCE)>::Type;
+
+// A trip up to one of its stops. `tally` is twice its index, and one more if no stop may follow.
+// Where nothing waits, `clock.latest` is `clock.ready`.
+template <bool WAITS>
+struct Progress {
+  Clock clock;
+  Hold hold;
+  Length distance;
+  int tally;
+
+  __device__ int trip() const { return tally >> 1; }
+  __device__ int leave() const { return clock.busy + clock.ready; }
+
+  __device__ Progress in_lane(int source) const {
+    Progress other;
+    other.clock.busy = from_lane(clock.busy, source);
+    other.clock.ready = from_lane(clock.ready, source);
+    other.clock.latest = WAITS ? from_lane(clock.latest, source) : other.clock.ready;
+    for (int column = 0; column < CARGO; ++column)
+      other.hold.cargo[column] = from_lane(hold.cargo[column], source);
+    other.distance = from_lane(distance, source), other.tally = from_lane(tally, source);
+    return other;
+  }
+
+  __device__ Progress with(const Vehicle& vehicle, const Site& site, Leg leg) const {
+    Progress later = {visit(clock, site, leg.time), hold, distance + leg.distance, tally};
+    if (!WAITS) later.clock.ready = later.clock.latest = clock.ready;
+    stow(vehicle, later.hold.cargo, site, true, [](int used) { return used; });
+    return later;
+  }
+};
+
+// A site, with the legs to it from the site before and from the depot, and to the nearest end.
+struct Stop {
+  Site site;
+  Leg in, out, home;
+  int closes, marked;
+};
+
+__device__ inline Stop look_up(const Problem& problem, Scratch scratch, const Vehicle& vehicle,
+                               int position) {
+  int place = scratch.site(position), before = scratch.site(larger(position - 1, 0));
+  Site site = problem.sites[place];
+  int end = problem.rules.closed ? vehicle.depot : site.nearest;
+  return {site,
+          leg_between(problem, before, place),
+          leg_between(problem, problem.site_count + vehicle.depot, place),
+          leg_home(problem, place, end),
+          closing(problem, end),
+          scratch.sites[position] >= MARKED};
+}
+
+template <bool WAITS>
+__device__ bool overruns(const Vehicle& vehicle, const Stop& stop, const Progress<WAITS>& at) {
+  int arrival = at.leave() + stop.home.time;
+  Journey journey = {at.distance + stop.home.distance, arrival - departure(at.clock),
+                     arrival - stop.closes};
+  return overflows(vehicle, at.hold.cargo) | (journey_broken(vehicle, journey) != 0);
+}
+
+// Each member's `at` becomes the trip up to its stop. Returns the soonest arrival there.
+template <bool WAITS>
+__device__ int hand_round(const Team& team, const Vehicle& vehicle, const Stop& stop, bool live,
+                          bool marked, Progress<WAITS>& at) {
+  Progress<WAITS> parked = {set_out(vehicle, stop.site, stop.out.time)};
+  Progress<WAITS> anew = parked.with(vehicle, stop.site, stop.out);
+  int arrival = parked.leave() + stop.out.time, seal = stop.marked;
+  int seal_anew = marked ? seal : WAITS && arrival > stop.site.refuses;
+  int source = lane() + (team.member ? -1 : team.width - 1), wait = live ? team.member : -1;
+#pragma unroll 1
+  for (int turn = 0; turn < team.width; ++turn) {
+    Progress<WAITS> before = at.in_lane(source);
+    if (turn != wait) continue;
+    at = before.with(vehicle, stop.site, stop.in);
+    bool refused = WAITS && before.leave() + stop.in.time > stop.site.refuses;
+    bool cut = (before.tally & 1) | (!marked & (refused | overruns(vehicle, stop, at)));
+    anew.tally = (before.tally | 1) + 1 + seal_anew, at.tally += seal;
+    if (WAITS && !cut) arrival = before.leave() + stop.in.time;
+    if (cut) at = anew;
+  }
+  return WAITS ? arrival : at.leave() - stop.site.service;
+}
+
+// Leaving later makes no stop late, so only earliness can depend on the stops to come.
+__device__ inline bool waits_are_paid(const Problem& problem) {
+  return problem.rules.waits && problem.rules.early_price;
+}
+
+template <bool WAITS>
+__device__ Bill split(const Problem& problem, Scratch scratch, const Team& team, bool marked) {
+  i64 early = 0, late = 0, refusals = 0;
+  team.each_kind(problem, [&](int kind, bool at_work) {
+    Vehicle vehicle = problem.vehicles[kind];
+    int start = scratch.start(kind), end = at_work ? scratch.site_ends[kind] : start;
+    if (at_work && start == end && team.member == 0) scratch.trip_ends[kind] = start;
+    Progress<WAITS> at = {{}, {}, 0, 2 * start - 1};
+    for (int position = start + team.member; votes(position < end); position += team.width) {
+      bool live = position < end, final = position + 1 == end;
+      Stop stop = look_up(problem, scratch, vehicle, live ? position : 0);
+      int arrival = hand_round(team, vehicle, stop, live, marked, at);
+      bool furthest = from_above(at.trip(), 0) != at.trip() || team.member + 1 == team.width;
+      __syncwarp();  // handed round
+      if (!live) continue;
+      if (furthest || final) {
+        scratch.trips[at.trip()] = {at.distance, departure(at.clock), at.leave(), u16(kind),
+                                    u16(scratch.site(position))};
+        scratch.holds[at.trip()] = at.hold;
+      }
+      if (final) scratch.trip_ends[kind] = at.trip() + 1;
+      const Site& site = stop.site;
+      late += larger(arrival - site.latest, 0);
+      if (!WAITS) early += larger(site.earliest - arrival, 0);
+      if (WAITS && arrival > site.refuses)
+        refusals += charge(problem.penalties[LATENESS], arrival - site.refuses);
+      if (WAITS && waits_are_paid(problem)) {
+        int driven = at.clock.busy - site.service;
+        scratch.waits[position] = {site.earliest - arrival, site.earliest - driven, at.trip()};
+      }
+    }
+  });
+  __syncthreads();  // split
+  FOR_EACH_THREAD(position, WAITS && waits_are_paid(problem) ? problem.site_count : 0) {
+    Wait wait = scratch.waits[position];
+    early += larger(smaller(wait.early, wait.on_time - scratch.trips[wait.trip].departure), 0);
+  }
+  return {problem.rules.early_price * early + problem.rules.late_price * late, refusals};
+}
+
+}  // namespace gafwa

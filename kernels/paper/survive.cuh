@@ -1,0 +1,37 @@
+// Ranking and survival, as the bodies of elementwise operations. The twin of cpu/paper/survive.py
+// and ranking.py. A key is a score whose lowest bits, those in `mask`, are replaced by its row.
+#pragma once
+#include "explode.cuh"
+#include "seed.cuh"
+
+namespace gafwa {
+
+__device__ inline i64 key_of(i64 score, i64 row, i64 mask) { return (score & ~mask) | row; }
+
+__device__ inline void make_keys(i64 row, const i64* scores, i64 mask, i64* keys, i64* costs) {
+  keys[row] = key_of(scores[row], row, mask);
+  costs[row] = cost_of(scores[row]);
+}
+
+// Only the sparks that are `kept`, by their sorted keys, compete with the offspring.
+__device__ inline void admit(i64 row, const i64* plan, const i64* scores, const i64* spark_keys,
+                             i64 spark_mask, i64 mask, i64* keys) {
+  const Breeding& breeding = *(const Breeding*)plan;
+  i64 slot = row - breeding.offspring, score = scores[row];
+  if (slot >= 0 && key_of(score, slot, spark_mask) > spark_keys[breeding.kept - 1]) score = UNUSED;
+  keys[row] = key_of(score, row, mask);
+}
+
+// The best survivor takes the worst chromosome's row, and so on.
+__device__ inline void survive(i64 element, const Gene* brood, const i64* brood_scores,
+                               const i64* survivors, i64 brood_mask, const i64* order, i64 mask,
+                               i64 size, i64 sites, Gene* genes, Gene* columns, i64* scores) {
+  i64 place = element / sites, column = element % sites;
+  i64 row = order[size - 1 - place] & mask, survivor = survivors[place] & brood_mask;
+  Gene site = genes[row * 2 * sites + column] = brood[survivor * 2 * sites + column];
+  genes[(row * 2 + 1) * sites + column] = brood[(survivor * 2 + 1) * sites + column];
+  columns[row * sites + site] = Gene(column);
+  if (column == 0) scores[row] = brood_scores[survivor];
+}
+
+}  // namespace gafwa
