@@ -51,6 +51,13 @@ def test_batch_folder_1(gafwa, samples):
     assert "0 runs done, 2 kept" in gafwa("batch --config batch-1.toml").err
 
 
+def test_hybrid_in_a_batch_folder_1_stays_random(gafwa, samples):
+    assert "2 kept" in gafwa("batch --config batch-1.toml --first-population random").err
+    assert "--first-population random" in gafwa("batch --config batch-1.toml --seeds 2").err
+    [plan] = Path("batch-1/plans").glob("*hybrid-seed2*")
+    assert json.loads(plan.read_text())["settings"]["first_population"] == "random"
+
+
 @pytest.fixture
 def runs_1(samples, monkeypatch):
     """Runs too short to find the optimum, so that any other course would end elsewhere."""
@@ -81,7 +88,7 @@ def runs_2(samples, monkeypatch):
     monkeypatch.chdir("runs-2")
 
 
-@pytest.mark.parametrize("run", ["soft", "mixed", "hard"])
+@pytest.mark.parametrize("run", ["soft", "mixed", "hard", "sweep", "nearest"])
 def test_runs_2_replay(gafwa, runs_2, run):
     assert "identical plan" in gafwa(f"replay {run}.plan.json").err
 

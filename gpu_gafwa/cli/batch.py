@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,14 @@ from gpu_gafwa.cli.console import BAD_INPUT, FEASIBLE, INFEASIBLE, progress, say
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.options import Options, option
-from gpu_gafwa.search.settings import PLACEMENT, SEARCH_OPTIONS, Search, Stopping
+from gpu_gafwa.search.settings import (
+    DEFAULTS,
+    PLACEMENT,
+    SEARCH_OPTIONS,
+    Beginning,
+    Search,
+    Stopping,
+)
 
 if TYPE_CHECKING:
     from gpu_gafwa.experiments.batch import Tally
@@ -71,7 +78,7 @@ def batch(
 @click.argument("instances", nargs=-1)
 @flags.flags(Batching)
 @flags.quiet
-@flags.flags(Search, Stopping, only=(*PLACEMENT, "generations"))
+@flags.flags(Search, Stopping, Beginning, only=(*PLACEMENT, "generations", "first_population"))
 def paper(instances: tuple[str, ...], quiet: bool, generations: int | None, **given: Any) -> int:
     """Run the paper's experiment, and print its tables beside the published ones.
 
@@ -81,7 +88,7 @@ def paper(instances: tuple[str, ...], quiet: bool, generations: int | None, **gi
     from gpu_gafwa.search.paper import GENERATIONS
 
     own = Batching.among({"out": "paper-runs", "seeds": 10} | flags.of_groups(given, Batching))
-    values = {name: [value] for name, value in flags.of_groups(given, Search).items()}
+    values = {name: [value] for name, value in flags.of_groups(given, Search, Beginning).items()}
     cases = experiment.cases(GENERATIONS if generations is None else generations)
     status, summaries = _run(instances or experiment.instances(), values, cases, own, quiet)
     for title, headings, rows in experiment.tables(summaries):
@@ -104,6 +111,9 @@ def _run(
         raise InputError("A batch needs at least one instance, and a folder for `out`.")
     grid = grid_of(names, values, cases, own.seeds or 1)
     folder, tally = Folder(Path(own.out)), Tally(len(grid))
+    grid = replace(grid, defaults=folder.defaults)
+    if older := [f"`{name}` {value}" for name, value in folder.defaults.items() - DEFAULTS.items()]:
+        say(f"{own.out} goes on as it began, with {' and '.join(sorted(older))} as its default.")
     runner = dask_cluster(own.scheduler) if own.scheduler else local_processes(grid, own.jobs)
     try:
         with progress(quiet) as report:

@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.experiments.folder import Folder
@@ -37,8 +37,14 @@ class Tally:
 def run_batch(
     grid: Grid, folder: Folder, runner: OpenRunner, tally: Tally, watch: Callable[[], None]
 ) -> None:
+    said: set[str] = set()
     with runner as workers:
         for job, outcome in workers.run(_missing(grid, folder, tally)):
+            for remark in set(outcome.remarks) - said:
+                said.add(remark)
+                log.warning("%s: %s", job.name, remark)
+            if outcome.fault:
+                log.warning("%s in %s, so its worker is replaced.", outcome.fault, job.name)
             if outcome.failure:
                 log.error("%s failed. %s", job.name, outcome.failure)
                 tally.failed += 1
@@ -62,4 +68,4 @@ def _missing(grid: Grid, folder: Folder, tally: Tally) -> Iterator[Job]:
                 if folder.finished(job):
                     tally.kept += 1
                 else:
-                    yield replace(job, edition=folder.edition)
+                    yield job

@@ -1,5 +1,6 @@
 """A batch's folder. A run is finished exactly when its plan file is there and whole."""
 
+import json
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +12,7 @@ from gpu_gafwa.io.files import check_writable, write_text
 from gpu_gafwa.io.plans import plan_json
 from gpu_gafwa.io.text import read_text
 from gpu_gafwa.model.result import Run
-from gpu_gafwa.search.settings import EDITION, Chains
+from gpu_gafwa.search.settings import DEFAULTS, FIRST_DEFAULTS, Settings
 
 FORMAT = 2
 
@@ -25,16 +26,17 @@ class Finished:
 
 
 class Folder:
-    """All its runs have one `edition`, so that they can be compared however long a batch takes."""
+    """It keeps the `defaults` that it began with, so that all its runs can be compared."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.edition = path, EDITION
+        self.path, self.defaults = path, DEFAULTS
         marker = path / "batch.json"
         if marker.exists():
             with located(marker):
                 facts = documents.parse(read_text(marker))
                 documents.check_format(facts, FORMAT)
-                self.edition = Chains(edition=facts.get("edition")).edition or 1
+                self.defaults = {k: facts.get(k) or first for k, first in FIRST_DEFAULTS.items()}
+                Settings.of(self.defaults)
         try:
             (path / "plans").mkdir(parents=True, exist_ok=True)
             for draft in [*path.glob(".*.draft"), *path.glob("plans/.*.draft")]:
@@ -43,7 +45,7 @@ class Folder:
             raise InputError(f"The folder {path} cannot be used ({error.strerror}).") from None
         check_writable(path / "plans" / "plan.json")
         if not marker.exists():
-            write_text(marker, f'{{"format": {FORMAT}, "edition": {EDITION}}}\n')
+            write_text(marker, json.dumps({"format": FORMAT, **DEFAULTS}) + "\n")
 
     def plan_of(self, job: Job) -> Path:
         return self.path / "plans" / f"{job.name}.json"

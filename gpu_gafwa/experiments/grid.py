@@ -6,7 +6,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
 from gpu_gafwa.options import names_of
-from gpu_gafwa.search.settings import EDITION, SEARCH_OPTIONS, Search, Settings
+from gpu_gafwa.search.settings import DEFAULTS, SEARCH_OPTIONS, Search, Settings
 from gpu_gafwa.search.solver import starting_routes
 
 Values = Mapping[str, Sequence[Any]]
@@ -53,8 +53,8 @@ class Job:
     variant: Variant
     seed: int
     warm_start: tuple[Route, ...]
-    edition: int = EDITION
-    """That of its folder, for a variant that names none."""
+    defaults: dict[str, Any]
+    """Those of its folder, for a variant that names none."""
 
     @property
     def options(self) -> dict[str, Any]:
@@ -66,7 +66,7 @@ class Job:
         options = self.options
         if "time_limit" not in options:
             options.pop("threads", None)
-        defaults = _defaults(options["algorithm"])
+        defaults = _defaults(options["algorithm"]) | self.defaults
         chosen = {name: value for name, value in options.items() if value != defaults.get(name)}
         routes = [(route.start_depot, route.sites, route.end_depot) for route in self.warm_start]
         facts = json.dumps(
@@ -158,6 +158,7 @@ class Grid:
     sources: Sequence[Source]
     variants: Sequence[Variant]
     seeds: Sequence[int]
+    defaults: dict[str, Any] = field(default_factory=DEFAULTS.copy)
 
     def __len__(self) -> int:
         return len(self.sources) * len(self.variants) * len(self.seeds)
@@ -173,7 +174,8 @@ class Grid:
                 except InputError as error:
                     yield error
                 else:
-                    yield (Job(source.label, instance, variant, seed, start) for seed in self.seeds)
+                    alike = source.label, instance, variant
+                    yield (Job(*alike, seed, start, self.defaults) for seed in self.seeds)
 
 
 def grid_of(names: Sequence[str], values: Values, cases: Sequence[Values], seeds: int) -> Grid:

@@ -1,5 +1,7 @@
 """The paper's experiment, and its results beside the published ones."""
 
+import itertools
+import math
 import statistics
 import tomllib
 from collections.abc import Mapping, Sequence
@@ -84,8 +86,34 @@ def findings(summaries: Sequence[Summary]) -> list[str]:
     return [
         *lines,
         f"The paper's ranking (hybrid, fwa, ga) holds on {held} of {len(complete)} instances.",
+        *(_paired(summaries, *pair) for pair in itertools.combinations(ALGORITHMS[2::-1], 2)),
         "The paper draws Figure 7 without printing its values, so none stand beside ours.",
     ]
+
+
+def _paired(summaries: Sequence[Summary], better: str, worse: str) -> str:
+    """Wilcoxon's signed-rank test, on feasible runs that share an instance and a seed."""
+    from scipy.stats import wilcoxon
+
+    ours, theirs = (
+        {
+            (summary.instance, seed): cost
+            for summary in summaries
+            for seed, cost in zip(summary.seeds, summary.costs, strict=True)
+            if summary.algorithm == algorithm
+        }
+        for algorithm in (better, worse)
+    )
+    changes = [math.log(ours[run] / theirs[run]) for run in ours if theirs.get(run) and ours[run]]
+    if not any(changes):
+        return f"No pair of feasible runs tells {better} from {worse}."
+    mean, chance = math.expm1(statistics.fmean(changes)), wilcoxon(changes).pvalue
+    verdict = "as in the paper" if statistics.median(changes) < 0 else "unlike the paper"
+    return (
+        f"Seed for seed, {better} costs {mean:+.1%} against {worse}, and less in "
+        f"{sum(change < 0 for change in changes)} of {len(changes)} pairs (p = {chance:.2g}): "
+        f"{verdict if chance < 0.05 else 'no clear difference'}."
+    )
 
 
 def _ratios(ours: Mapping[str, float], theirs: Mapping[str, Any]) -> list[float]:

@@ -102,11 +102,13 @@ class _Processes:
 
     def _next_finished(self) -> tuple[Job, Outcome]:
         worker, job = self.busy.pop(wait(list(self.busy))[0])
-        if outcome := worker.outcome():
+        outcome = worker.outcome()
+        if outcome and not outcome.fault:
             self.idle.append(worker)
             return job, outcome
         self._free.append(worker.placement)
-        return job, Outcome(failure=f"The worker's process died with status {worker.end()}.")
+        status = worker.end()
+        return job, outcome or Outcome(failure=f"The worker's process died with status {status}.")
 
 
 @contextmanager

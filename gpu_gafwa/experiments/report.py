@@ -32,10 +32,12 @@ class Summary:
     costs: list[float] = field(default_factory=list)
     seconds: list[float] = field(default_factory=list)
     generations: list[int] = field(default_factory=list)
+    seeds: list[int] = field(default_factory=list)
 
-    def add(self, finished: Finished) -> None:
+    def add(self, seed: int, finished: Finished) -> None:
         self.runs += 1
         if finished.feasible:
+            self.seeds.append(seed)
             generation, seconds = _when_best(finished.run)
             self.costs.append(finished.cost)
             self.seconds.append(seconds)
@@ -88,7 +90,7 @@ def write_report(grid: Grid, folder: Folder, plots: bool = True) -> list[Summary
                 summary = None
                 for job, finished in _finished(group, folder):
                     summary = summary or _summary(job, options)
-                    summary.add(finished)
+                    summary.add(job.seed, finished)
                     file.write(csv_text([_row(job, finished, summary)]).encode(errors="replace"))
                     if summary.runs <= _MOST_SEEDS_DRAWN:
                         curves.setdefault(summary.variant, []).append(finished.run)

@@ -1,22 +1,31 @@
 """One run of a batch, as a worker does it."""
 
 import logging
+import threading
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any, NamedTuple, Protocol
 
+from gpu_gafwa.backends import choice
+from gpu_gafwa.backends.cuda.context import faults
 from gpu_gafwa.errors import BackendError, InputError
 from gpu_gafwa.experiments.grid import Job
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.io.plans import plan_json
+from gpu_gafwa.model.result import GPU_FAULT
 from gpu_gafwa.search.solver import search
 
 
 class Outcome(NamedTuple):
-    """The plan file's text, or why there is none. Workers need no access to the batch's folder."""
+    """The plan file's text, or why there is none. Workers need no access to the batch's folder.
+
+    A worker whose GPU has had a `fault` must be replaced.
+    """
 
     plan: str = ""
     failure: str = ""
+    remarks: tuple[str, ...] = ()
+    fault: str = ""
 
 
 class Runner(Protocol):
@@ -29,14 +38,37 @@ OpenRunner = AbstractContextManager[Runner]
 
 def run_job(job: Job, placement: dict[str, Any]) -> Outcome:
     """`placement` holds the worker's threads and GPU. Threads that the job names come first."""
-    logging.getLogger("gpu_gafwa").setLevel(logging.ERROR)
     options = job.options | placement | {k: v for k, v in job.options.items() if k == "threads"}
-    if options["algorithm"] == "guided":
-        options.setdefault("edition", job.edition)
+    with _remarks() as remarks:
+        outcome = _solved(job, job.defaults | options)
+    return outcome._replace(remarks=tuple(remarks), fault="".join(faults[:1]))
+
+
+def _solved(job: Job, options: dict[str, Any]) -> Outcome:
     try:
         result = search(job.instance, options, Halt(), job.warm_start)
+        if result.run.stopped_by == GPU_FAULT:
+            return Outcome(failure=f"It was cut short after generation {result.run.generations}.")
         return Outcome(plan_json.as_text(result.instance, result.plan, result.run))
     except (InputError, BackendError) as error:
         return Outcome(failure=str(error))
     except Exception as error:  # One run's crash must not end the batch.
         return Outcome(failure=f"The run crashed ({error!r}).")
+
+
+@contextmanager
+def _remarks() -> Iterator[list[str]]:
+    """Silences this thread's run, and collects why it could not use a GPU."""
+    remarks, thread = [], threading.get_ident()
+
+    class Listener(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            if (record.name, record.thread) == (choice.log.name, thread):
+                remarks.append(record.getMessage())
+
+    log, listener = logging.getLogger("gpu_gafwa"), Listener(logging.WARNING)
+    log.addHandler(listener)
+    try:
+        yield remarks
+    finally:
+        log.removeHandler(listener)

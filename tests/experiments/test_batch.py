@@ -3,8 +3,6 @@ import json
 import os
 import signal
 import socket
-import subprocess
-from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -13,7 +11,7 @@ from gpu_gafwa import machine, solve
 from gpu_gafwa.experiments import processes
 from gpu_gafwa.experiments.grid import grid_of
 from tests.cases import ROOT
-from tests.processes import started, wait_until
+from tests.processes import dask_cluster, started, wait_until
 
 BATCH = "batch demo --seeds 12 --generations 8 --backend cpu --jobs 2 --out"
 
@@ -135,6 +133,7 @@ def test_the_table_3_example_varies_one_parameter_at_a_time(gafwa, data):
 def test_the_papers_experiment_stands_beside_the_published_figures(gafwa, data):
     ran = gafwa("paper A1 --seeds 2 --generations 200")
     assert ["hybrid,", "paper", "14936"] in [line.split() for line in ran.out.splitlines()]
+    assert "Seed for seed, hybrid costs" in ran.out
     guided = rows("paper-runs/summary.csv")[3]
     assert float(guided["best_gap_percent"]) == pytest.approx(
         100 * (float(guided["best"]) / 14448.88 - 1), abs=1e-4
@@ -142,23 +141,10 @@ def test_the_papers_experiment_stands_beside_the_published_figures(gafwa, data):
 
 
 def test_dask_gives_the_local_plans_though_a_worker_is_killed(gafwa, unbroken, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    local = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
-    with ExitStack() as stack:
-        stack.enter_context(
-            started(f"scheduler {local} --port 0 --scheduler-file s.json", "dask", **quiet)
-        )
-        wait_until(lambda: Path("s.json").exists() and Path("s.json").read_text().endswith("}"))
-        address = json.loads(Path("s.json").read_text())["address"]
-        workers = {}
-        for name in "ab":
-            Path(name).mkdir()
-            line = f"worker {address} {local} --name {name} --nthreads 1 --no-nanny"
-            workers[name] = stack.enter_context(started(line, "dask", cwd=name, **quiet))
-        client = stack.enter_context(distributed.Client(address))
-        client.wait_for_workers(2, timeout=120)
-        batch = stack.enter_context(started(f"{BATCH} o --scheduler {address}"))
+    with (
+        dask_cluster("ab") as (address, client, workers),
+        started(f"{BATCH} o --scheduler {address}") as batch,
+    ):
         wait_until(lambda: all(client.processing().values()) or batch.poll() is not None)
         workers["a"].kill()
         assert len(plans("o")) < 12
