@@ -1,4 +1,4 @@
-"""Two yardsticks for the evaluator: a straightforward loop, and merely reading the genes."""
+"""The yardstick for the evaluator: the loop that a practised numba user would write."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,76 +8,61 @@ import numpy as np
 
 from gpu_gafwa import Instance
 
-Baseline = Callable[[Any], Any]
+_TICKS = 1000
 
 
-def straightforward(instance: Instance) -> Baseline:
-    """The greedy split under soft windows as anyone would first write it, in float64.
+def yardstick(instance: Instance) -> Callable[[Any], Any]:
+    """The greedy split in one pass, for soft windows, alike depots and the paper's prices.
 
-    It leaves out validation, parking, closing times and max distance, which flatters it.
+    It leaves out validation, parking and the size of the fleet, which flatters it.
     """
-    depots, sites, rules = instance.depots, instance.sites, instance.rules
-    matrix = _matrix(instance)
-    site_table = np.array([(s.demand, s.service, s.earliest, s.latest) for s in sites])
-    depot_table = np.array(
-        [(d.capacity, d.max_duration, d.vehicles, d.fixed_cost, d.distance_cost) for d in depots]
-    )
-    back = matrix[: len(sites), len(sites) :].min(axis=1)
-    prices = rules.early_price, rules.late_price
-    return lambda genes: _straightforward(genes, matrix, back, site_table, depot_table, *prices)
-
-
-def floor(instance: Instance) -> Baseline:
-    """Read every gene, with one matrix look-up each."""
-    matrix = _matrix(instance).astype(np.int32)
-    return lambda genes: _floor(genes, matrix)
-
-
-def _matrix(instance: Instance) -> Any:
+    sites, depot = instance.sites, instance.depots[0]
     places = np.roll(np.arange(len(instance.places)), -len(instance.depots))
-    return instance.legs(places[:, None], places[None, :])[0]
+    legs = instance.legs(places[:, None], places[None, :])[0]
+    home = np.append(legs[: len(sites), len(sites) :].min(axis=1), [0] * len(instance.depots))
+    columns = np.array([(s.service, s.demand, s.earliest, s.latest) for s in sites]).T
+    tables = [np.rint(_TICKS * table).astype(np.int32, "C") for table in (legs, *columns, home)]
+    limits = round(_TICKS * depot.capacity), round(_TICKS * depot.max_duration)
+    return lambda genes: _one_pass(genes, *tables, *limits)
 
 
 @numba.njit
-def _straightforward(
-    genes: Any, matrix: Any, back: Any, sites: Any, depots: Any, early: float, late: float
+def _one_pass(
+    population: Any,
+    legs: Any,
+    service: Any,
+    demand: Any,
+    early: Any,
+    late: Any,
+    home: Any,
+    capacity: int,
+    duration: int,
 ) -> Any:
-    costs, count = np.zeros(len(genes)), len(sites)
-    for row in range(len(genes)):
-        for home in range(len(depots)):
-            capacity, max_duration, vehicles, fixed, per_distance = depots[home]
-            last, routes, load, clock, departure, cost = -1, 0, 0.0, 0.0, 0.0, 0.0
-            for column in range(count):
-                if genes[row, 1, column] != home:
-                    continue
-                site = genes[row, 0, column]
-                demand, service = sites[site, 0], sites[site, 1]
-                if last >= 0:
-                    end = clock + matrix[last, site] + service + back[site]
-                    if load + demand > capacity or end - departure > max_duration:
-                        cost += per_distance * back[last]
-                        last = -1
-                if last < 0:
-                    last, routes, load, cost = count + home, routes + 1, 0.0, cost + fixed
-                    clock = departure = max(0.0, sites[site, 2] - matrix[last, site])
-                clock += matrix[last, site]
-                cost += per_distance * matrix[last, site]
-                cost += early * max(0.0, sites[site, 2] - clock)
-                cost += late * max(0.0, clock - sites[site, 3])
-                cost += 100.0 * demand if routes > vehicles else 0.0
-                last, load, clock = site, load + demand, clock + service
-            costs[row] += cost + (per_distance * back[last] if last >= 0 else 0.0)
+    """Costs are in half units."""
+    n = population.shape[2]
+    costs = np.empty(len(population), np.int64)
+    last = np.empty(len(legs) - n, np.uint32)
+    clock, left, load = np.zeros((3, len(last)), np.int64)
+    for c in range(len(population)):
+        for k in range(len(last)):
+            last[k], load[k] = n + k, capacity + 1
+        cost = 0
+        for i in range(n):
+            site, k = population[c, 0, i], population[c, 1, i]
+            leg = legs[last[k], site]
+            arrival = clock[k] + leg
+            if (
+                load[k] + demand[site] > capacity
+                or arrival + service[site] + home[site] - left[k] > duration
+            ):
+                cost += 20 * home[last[k]] + 2000 * _TICKS
+                leg = legs[n + k, site]
+                arrival = max(leg, early[site])
+                left[k], load[k] = arrival - leg, 0
+            cost += 20 * leg + max(0, early[site] - arrival) + 4 * max(0, arrival - late[site])
+            clock[k], last[k] = arrival + service[site], site
+            load[k] += demand[site]
+        for k in range(len(last)):
+            cost += 20 * home[last[k]]
+        costs[c] = cost
     return costs
-
-
-@numba.njit
-def _floor(genes: Any, matrix: Any) -> Any:
-    totals = np.zeros(len(genes), np.int64)
-    for row in range(len(genes)):
-        last, total = 0, 0
-        for column in range(genes.shape[2]):
-            site = genes[row, 0, column]
-            total += matrix[last, site] + genes[row, 1, column]
-            last = site
-        totals[row] = total
-    return totals

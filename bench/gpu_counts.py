@@ -7,7 +7,6 @@ import click
 from report import markdown, publish
 
 import gpu_gafwa
-from gpu_gafwa.backends.cuda.geometry import geometry
 from gpu_gafwa.backends.cuda.sources import KERNELS
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.halting import Halt
@@ -24,16 +23,9 @@ def resources() -> str:
     for architecture in nvrtc.ARCHITECTURES:
         usage = [nvrtc.kernel_usage(file, architecture) for file in KERNELS]
         usage.append(nvrtc.operator_usage(architecture))
-        occupancy = [
-            f"{usage[0].occupancy(architecture, *geometry(*size)):.0%}"
-            if 80 <= architecture <= 90
-            else ""
-            for size in ((144, 4, 4), (960, 12, 12))
-        ]
         registers = usage[0].registers, max(used.registers for used in usage[2:-1])
-        rows.append([f"sm_{architecture}", *registers, sum(u.spills for u in usage), *occupancy])
-    headings = ["", "Registers, `evaluate`", "Registers, `fire`", "Spilled bytes"]
-    return markdown([*headings, "Occupancy, 144 sites", "Occupancy, 960 sites"], rows)
+        rows.append([f"sm_{architecture}", *registers, sum(u.spills for u in usage)])
+    return markdown(["", "Registers, `evaluate`", "Registers, `fire`", "Spilled bytes"], rows)
 
 
 def traffic() -> str:

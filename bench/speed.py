@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from itertools import count
 from statistics import median
@@ -16,10 +17,11 @@ from typing import Any
 
 import baselines
 import click
+import numpy as np
 from report import markdown, publish
 
 import gpu_gafwa
-from gpu_gafwa import Instance
+from gpu_gafwa import Evaluator, Instance
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.experiments.stopwatch import Stopwatch
 from gpu_gafwa.halting import Halt
@@ -51,22 +53,41 @@ def hybrid(instance: Instance, size: int, watch: Stopwatch) -> Engine:
     return engine
 
 
+def random_genes(instance: Instance, size: int) -> Any:
+    chance, shape = np.random.default_rng(1), (size, len(instance.sites))
+    rows = chance.random(shape).argsort(axis=1), chance.integers(len(instance.depots), size=shape)
+    return np.stack(rows, axis=1).astype(np.int16)
+
+
 def evaluation() -> str:
+    instance, rows = gpu_gafwa.read("A4"), []
+    ours, theirs = Evaluator(instance, "cpu", 1), baselines.yardstick(instance)
+    for kind in ("uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64"):
+        genes = random_genes(instance, SIZE).astype(kind)
+        own, plain = in_turns(
+            {"ours": partial(ours, genes), "theirs": partial(theirs, genes)}, 40
+        ).values()
+        rows.append([kind, f"{SIZE / plain:,.0f}", f"{SIZE / own:,.0f}", f"{plain / own:.2f}"])
+    return markdown(["Genes", "The yardstick, a second", "`Evaluator`, a second", "Ratio"], rows)
+
+
+def modes() -> str:
     instance = gpu_gafwa.read("A4")
-    genes = hybrid(instance, SIZE, Stopwatch()).population.state()["genes"]
-    contenders = {
-        "The straightforward loop": baselines.straightforward(instance),
-        "Reading the genes, one look-up each": baselines.floor(instance),
-        "`Evaluator`, one thread": gpu_gafwa.Evaluator(instance, "cpu", 1),
-        "`Evaluator`, two threads": gpu_gafwa.Evaluator(instance, "cpu", 2),
-        "`Evaluator`, one thread, hard windows": gpu_gafwa.Evaluator(
-            instance.changed(windows="hard"), "cpu", 1
-        ),
+    places = np.arange(len(instance.places))
+    distances, times = instance.legs(places[:, None], places[None, :])
+    variants = {
+        "Soft windows": instance,
+        **{f"`{mode}` windows": instance.changed(windows=mode) for mode in ("hard", "wait")},
+        "`mixed` windows": instance.changed(windows="mixed", early_tolerance=10, late_tolerance=30),
+        "Closed routes": instance.changed(routes="closed"),
+        "Matrices": replace(instance, distances=distances, times=1.1 * times),
     }
-    seconds = in_turns({name: partial(call, genes) for name, call in contenders.items()}, 40)
-    plain = seconds["The straightforward loop"]
-    rows = [[name, f"{SIZE / took:,.0f}", f"{plain / took:.2f}"] for name, took in seconds.items()]
-    return markdown(["A4, 16,384 chromosomes", "A second", "Against the loop"], rows)
+    contenders = {name: Evaluator(variant, "cpu", 1) for name, variant in variants.items()}
+    contenders["Soft windows, two threads"] = Evaluator(instance, "cpu", 2)
+    genes = random_genes(instance, 4 * SIZE)
+    seconds = in_turns({name: partial(call, genes) for name, call in contenders.items()}, 30)
+    rows = [[name, f"{seconds['Soft windows'] / took:.2f}"] for name, took in seconds.items()]
+    return markdown(["", "Rate against soft windows on one thread"], rows)
 
 
 def _generation(name: str | int, size: int) -> list[object]:
@@ -117,7 +138,7 @@ def waiting() -> str:
     return markdown(["", "Seconds"], [[name, f"{took:.2f}"] for name, took in seconds.items()])
 
 
-TABLES = {"evaluation": evaluation, "generations": generations, "waiting": waiting}
+TABLES = {"evaluation": evaluation, "modes": modes, "generations": generations, "waiting": waiting}
 
 
 @click.command(help=__doc__)
