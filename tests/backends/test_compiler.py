@@ -8,10 +8,14 @@ from tests.cases import ROOT
 SCRIPT = """
 import logging
 logging.basicConfig(level=logging.INFO)
-from gpu_gafwa.backends.cpu.paper.shuffle import random_population
-from gpu_gafwa.backends.cpu.workers import Workers
+import numpy as np
+from gpu_gafwa.backends.cpu.compiler import prepare
+from gpu_gafwa.backends.cpu.paper.seed import RANDOM, Seeding, seed
 from gpu_gafwa.halting import Halt
-print(random_population(Workers(1, Halt()), 1, 9, 2, 1).tolist())
+genes = np.zeros((1, 2, 9), np.int16)
+arguments = Seeding(RANDOM, *np.zeros((3, 2), np.int16)), 1, genes, 0, 1
+prepare(Halt(), seed, *arguments)(*arguments)
+print(genes.tolist())
 """
 
 

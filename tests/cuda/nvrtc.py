@@ -51,11 +51,12 @@ def compiled_by_12(code, architecture, options=OPTIONS):
 
 
 def _as_cupy_adds(options, architecture):
-    return [*options, "-ftz=true", f"-arch=sm_{architecture}", "--ptxas-options=-v"]
+    added = "-ftz=true", "--device-as-default-execution-space", f"-arch=sm_{architecture}"
+    return [*options, *added, "--ptxas-options=-v"]
 
 
 def _usage(log):
-    assert "warning" not in log, log
+    assert not re.search("warning(?!: Architectures prior)", log), log
     registers = max(map(int, re.findall(r"Used (\d+) registers", log)))
     return Usage(registers, sum(map(int, re.findall(r"(\d+) bytes spill", log))))
 

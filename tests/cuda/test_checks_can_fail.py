@@ -7,7 +7,7 @@ from gpu_gafwa import Evaluator, InputError, solve
 from tests.cases import random_genes, random_instance, trail
 from tests.cuda.host_build import ORDERS, KernelFault
 
-INSTANCE = random_instance(1, 400, 3)
+INSTANCE = random_instance(1, 520, 3)
 GENES = random_genes(INSTANCE, 2)
 
 

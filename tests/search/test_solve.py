@@ -38,7 +38,13 @@ def test_hybrid_ends_feasible_on_the_papers_instances(name):
 
 
 def test_a_million_chromosomes():
-    result = solve(random_instance(1, 6, 2), algorithm="hybrid", population=10**6, generations=1)
+    result = solve(
+        random_instance(1, 6, 2),
+        algorithm="hybrid",
+        population=10**6,
+        generations=1,
+        first_population="random",
+    )
     assert result.run.generations == 1
     assert len(result.history) == 1, "A million random chromosomes hold the best of so few."
 
