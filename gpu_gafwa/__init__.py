@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from gpu_gafwa.search.evaluator import Evaluator
     from gpu_gafwa.search.solver import solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "BackendError",

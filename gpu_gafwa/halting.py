@@ -51,21 +51,26 @@ class Halt:
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
-        """Turn the first Ctrl-C into a request to halt. A second one is an exception as usual."""
+        """Turn each signal that would raise KeyboardInterrupt into a request to halt.
+
+        A second Ctrl-C is an exception as usual. Other signals often come twice unasked.
+        """
+        usual = signal.default_int_handler
         ours = threading.current_thread() is threading.main_thread()
-        if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-            yield
-            return
+        caught = [number for number in signal.Signals if ours and signal.getsignal(number) is usual]
 
-        def interrupt(*_: object) -> None:
+        def interrupt(number: int, _: object) -> None:
             self.interrupted = True
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            if number == signal.SIGINT:
+                signal.signal(number, usual)
 
-        signal.signal(signal.SIGINT, interrupt)
+        for number in caught:
+            signal.signal(number, interrupt)
         try:
             yield
         finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            for number in caught:
+                signal.signal(number, usual)
 
 
 class Pace:

@@ -21,8 +21,15 @@ class Spec:
     positive: bool = False
     endless: bool = False
     choices: tuple[str, ...] = ()
+    many: str = ""
+    """If the option is a list of texts, what one of them looks like."""
 
     def checked(self, name: str, value: Any) -> Any:
+        if self.many:
+            if isinstance(value, Mapping):
+                value = [f"{key}={text}" for key, text in value.items()]
+            texts = value if isinstance(value, list | tuple) else [value]
+            return tuple(self._text(name, str(t) if type(t) is int else t) for t in texts)
         if self.kind is str:
             return self._text(name, value)
         wanted, noun = (Integral, "a whole number") if self.kind is int else (Real, "a number")

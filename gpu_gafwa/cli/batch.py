@@ -1,7 +1,8 @@
 """`gafwa batch` and `gafwa paper`."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -102,7 +103,7 @@ def _run(
 ) -> tuple[int, list["Summary"]]:
     from gpu_gafwa.experiments.batch import Tally, run_batch
     from gpu_gafwa.experiments.cluster import dask_cluster
-    from gpu_gafwa.experiments.folder import Folder
+    from gpu_gafwa.experiments.folder import claimed
     from gpu_gafwa.experiments.grid import grid_of
     from gpu_gafwa.experiments.processes import local_processes
     from gpu_gafwa.experiments.report import write_report
@@ -110,13 +111,17 @@ def _run(
     if not names or not own.out:
         raise InputError("A batch needs at least one instance, and a folder for `out`.")
     grid = grid_of(names, values, cases, own.seeds or 1)
-    folder, tally = Folder(Path(own.out)), Tally(len(grid))
-    grid = replace(grid, defaults=folder.defaults)
-    if older := [f"`{name}` {value}" for name, value in folder.defaults.items() - DEFAULTS.items()]:
-        say(f"{own.out} goes on as it began, with {' and '.join(sorted(older))} as its default.")
+    tally = Tally(len(grid))
     runner = dask_cluster(own.scheduler) if own.scheduler else local_processes(grid, own.jobs)
-    try:
-        with progress(quiet) as report:
+    with claimed(Path(own.out), grid.inputs) as folder:
+        grid = replace(grid, defaults=folder.defaults)
+        if older := [
+            f"`{name}` {value}" for name, value in folder.defaults.items() - DEFAULTS.items()
+        ]:
+            say(
+                f"{own.out} goes on as it began, with {' and '.join(sorted(older))} as its default."
+            )
+        with _stopped_with(tally), progress(quiet) as report:
             run_batch(
                 grid,
                 folder,
@@ -124,16 +129,22 @@ def _run(
                 tally,
                 lambda: report(tally.done / len(grid), lambda: _line(tally)),
             )
-    except KeyboardInterrupt:
-        say(f"Stopped with {tally.kept + tally.solved:,} runs stored; the same command goes on.")
-        raise
-    summaries = write_report(grid, folder)
+        summaries = write_report(grid, folder)
     say(
         f"{tally.solved:,} runs done, {tally.kept:,} kept from before, "
         f"{tally.failed + tally.refused:,} failed. The results are in {own.out}."
     )
     wanting = tally.failed or any(len(summary.costs) < summary.runs for summary in summaries)
     return BAD_INPUT if tally.refused else INFEASIBLE if wanting else FEASIBLE, summaries
+
+
+@contextmanager
+def _stopped_with(tally: "Tally") -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        say(f"Stopped with {tally.kept + tally.solved:,} runs stored; the same command goes on.")
+        raise
 
 
 def _line(tally: "Tally") -> str:

@@ -14,7 +14,7 @@ from gpu_gafwa.search.settings import SEARCH_OPTIONS, Saving
 _pair = click.argument("files", nargs=-1, required=True, metavar="[INSTANCE] PLAN")
 
 
-def _instance_options(config: Path | None, given: dict[str, Any]) -> dict[str, Any]:
+def instance_options(config: Path | None, given: dict[str, Any]) -> dict[str, Any]:
     """The config file of a solve serves here too, and its search options are passed over."""
     others = dict.fromkeys([*names_of(*SEARCH_OPTIONS, Saving), "warm_start"])
     return flags.of_groups(
@@ -39,7 +39,7 @@ def check(
     from gpu_gafwa.cli.summary import show_summary
     from gpu_gafwa.io.plans.pairs import read_pair
 
-    instance, plan, stored = read_pair(files, _instance_options(config, given))
+    instance, plan, stored = read_pair(files, instance_options(config, given))
     written = Outputs(instance, outputs)
     written.check([config, files[-1]])
     written.write(plan, stored.run if stored.fingerprint == instance.fingerprint else None)
@@ -74,8 +74,8 @@ def plot(
     from gpu_gafwa.cli.outputs import Outputs
     from gpu_gafwa.io.plans.pairs import read_pair
 
-    instance, plan, stored = read_pair(files, _instance_options(config, given))
+    instance, plan, stored = read_pair(files, instance_options(config, given))
     written = Outputs(instance, pictures=pictures or [Path(files[-1]).with_suffix(".png")])
-    written.check([files[-1]])
+    written.check([config, files[-1]])
     written.write(plan, stored.run, kind)
     say(f"Drew {', '.join(map(str, written.pictures))}.")

@@ -32,6 +32,11 @@ outputs = click.option(
 warm_start = click.option(
     "--warm-start", metavar="PLAN", help="Start from this plan, feasible or not."
 )
+further_tables = click.argument("further", nargs=-1, metavar="[TABLES]...")
+
+
+def with_tables(given: Mapping[str, Any], further: tuple[str, ...]) -> dict[str, Any]:
+    return {**given, "tables": (*further, *(given["tables"] or ())) or None}
 
 
 class _Values(click.ParamType):
@@ -64,17 +69,23 @@ def flags(*groups: type[Options], only: Collection[str] = (), several: bool = Fa
             spec = entry.metadata["spec"]
             if not only or entry.name in only:
                 default = "" if entry.default is None else f" [default: {entry.default}]"
-                command = click.option(
-                    "--" + entry.name.replace("_", "-"),
-                    type=_Values(spec, several),
-                    multiple=several,
-                    metavar="|".join(spec.choices)
-                    or {int: "N", float: "X", str: "TEXT"}[spec.kind],
-                    help=spec.help + default,
-                )(command)
+                name = "--" + entry.name.replace("_", "-")
+                command = click.option(name, help=spec.help + default, **_form(spec, several))(
+                    command
+                )
         return command
 
     return decorate
+
+
+def _form(spec: Spec, several: bool) -> dict[str, Any]:
+    def as_one_value(_: Any, __: Any, texts: tuple[str, ...]) -> Any:
+        return (([texts],) if texts else ()) if several else texts or None
+
+    if spec.many:
+        return {"multiple": True, "metavar": spec.many, "callback": as_one_value}
+    metavar = "|".join(spec.choices) or {int: "N", float: "X", str: "TEXT"}[spec.kind]
+    return {"type": _Values(spec, several), "multiple": several, "metavar": metavar}
 
 
 def merged(path: Path | None, given: Mapping[str, Any], *groups: type[Options]) -> dict[str, Any]:

@@ -59,14 +59,14 @@ def bench(
     from gpu_gafwa.experiments.benchmark import measure
     from gpu_gafwa.io import documents
     from gpu_gafwa.io.files import check_no_overwrite, check_writable, write_text
-    from gpu_gafwa.io.instances import read
+    from gpu_gafwa.io.instances import files_of, read
     from gpu_gafwa.plotting.formats import check_picture_path
 
     sizes = [_Sweep(size).population or 0 for sizes in population for size in sizes] or _SIZES
     seconds, threads = _Budget.among(given).time_limit, Search.among(given).threads
     check_writable(output)
     check_picture_path(picture := picture or output.with_suffix(".png"))
-    check_no_overwrite([output, picture], [instance])
+    check_no_overwrite([output, picture], files_of({"source": instance, **given}))
     problem = read(instance, **flags.of_groups(given, *INSTANCE_OPTIONS))
     with progress(quiet) as report:
         results = measure(problem, sizes, seconds, threads, lambda text: report(None, lambda: text))

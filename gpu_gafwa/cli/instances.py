@@ -49,7 +49,7 @@ def generate(output: Path | None, **given: Any) -> None:
     """Make a seeded instance of any size."""
     from gpu_gafwa.io import instance_json
     from gpu_gafwa.io.files import write_text
-    from gpu_gafwa.io.tables import table as instance_table
+    from gpu_gafwa.io.tables import writing
     from gpu_gafwa.model.generator import generate as make
 
     kind = output.suffix.lower() if output else ".csv"
@@ -59,7 +59,7 @@ def generate(output: Path | None, **given: Any) -> None:
     if kind == ".json":
         text = instance_json.as_text(instance)
     else:
-        text = instance_table.as_text(instance, "," if kind == ".csv" else "\t")
+        text = writing.as_text(instance, "," if kind == ".csv" else "\t")
     if output:
         write_text(output, text)
         say(f"Wrote {len(instance.sites):,} sites to {output}.")

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import sys
 import threading
 from collections.abc import Sequence
@@ -9,7 +10,7 @@ from collections.abc import Sequence
 import click
 
 from gpu_gafwa import __version__
-from gpu_gafwa.cli import batch, check, hardware, instances, solve
+from gpu_gafwa.cli import batch, check, hardware, inspect, instances, solve
 from gpu_gafwa.cli.console import BAD_INPUT, INTERRUPTED, logging_to_stderr, say
 from gpu_gafwa.errors import BackendError, InputError
 from gpu_gafwa.halting import Halt, Halted
@@ -20,6 +21,7 @@ from gpu_gafwa.halting import Halt, Halted
     commands=[
         solve.solve,
         solve.replay,
+        inspect.inspect,
         check.check,
         check.plot,
         batch.batch,
@@ -62,6 +64,9 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # Loading numba makes many objects and no garbage; looking for some takes a tenth of the start.
     gc.set_threshold(200_000)
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), signal.default_int_handler)
     status = run()
     if any(thread.name == "gafwa-compiler" for thread in threading.enumerate()):
         os._exit(status)  # LLVM cannot be stopped, and must not see the interpreter shut down.

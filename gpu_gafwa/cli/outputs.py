@@ -1,5 +1,6 @@
 """The files that a command was asked to write."""
 
+import itertools
 import tempfile
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -7,7 +8,8 @@ from pathlib import Path
 
 from gpu_gafwa.cli.console import say
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.io.files import check_no_overwrite
+from gpu_gafwa.io.files import check_no_overwrite, identity, read_bytes, replacing
+from gpu_gafwa.io.instances import files_of
 from gpu_gafwa.io.plans.formats import check_plan_path, save_plan
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
@@ -23,12 +25,20 @@ class Outputs:
 
     def check(self, inputs: Iterable[str | Path | None] = ()) -> None:
         """Refuse now what would fail after the search, or would overwrite an input."""
-        sources = [self.instance.source.get(name) for name in ("source", "distances", "times")]
+        sources = files_of(self.instance.source)
         check_no_overwrite([*self.plans, *self.pictures], filter(None, [*sources, *inputs]))
         for path in self.plans:
             check_plan_path(path, self.instance)
         for path in self.pictures:
             check_picture_path(path)
+
+    def spare(self, warm_start: str | None) -> None:
+        """A plan may be improved in place, but then it is first copied."""
+        if warm_start and identity(old := Path(warm_start)) in map(identity, self.plans):
+            copies = (old.with_name(f"{old.stem}.{n}{old.suffix}") for n in itertools.count(1))
+            with replacing(copy := next(path for path in copies if not path.exists())) as file:
+                file.write(read_bytes(old))
+            say(f"{old} will be replaced, and is kept as {copy}.")
 
     def write(self, plan: Plan, run: Run | None, kind: str = "all") -> None:
         """Write all that can be written. If a plan cannot, it is kept somewhere else."""

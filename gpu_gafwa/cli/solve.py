@@ -31,6 +31,7 @@ _plot = click.option(
 
 @click.command()
 @click.argument("instance")
+@flags.further_tables
 @flags.outputs
 @_plot
 @flags.config
@@ -41,6 +42,7 @@ _plot = click.option(
 def solve(
     halt: Halt,
     instance: str,
+    further: tuple[str, ...],
     outputs: tuple[Path, ...],
     pictures: tuple[Path, ...],
     config: Path | None,
@@ -49,10 +51,12 @@ def solve(
 ) -> int:
     """Find a plan for INSTANCE: a file, or a name such as demo, A4 or pr01.
 
+    Depots and vehicles may come in further TABLES.
+
     The exit status is 0 for a feasible plan, 1 for none, 2 for bad input or a GPU's fault, and
-    130 after Ctrl-C.
+    130 after Ctrl-C or SIGTERM.
     """
-    options = flags.merged(config, given, *_GROUPS)
+    options = flags.merged(config, flags.with_tables(given, further), *_GROUPS)
     from gpu_gafwa.cli.outputs import Outputs
     from gpu_gafwa.io.instances import read
     from gpu_gafwa.search.solver import search, starting_routes
@@ -61,6 +65,7 @@ def solve(
     files = Outputs(problem, outputs, pictures)
     files.check([config, options.get("checkpoint")])
     start = starting_routes(problem, options.get("warm_start"))
+    files.spare(options.get("warm_start"))
     settings = flags.of_groups(options, *SEARCH_OPTIONS, Saving)
     result = _watched(
         lambda watch: search(problem, settings, halt, start, watch), files, halt, quiet
@@ -97,7 +102,7 @@ def replay(
     if stored.fingerprint != instance.fingerprint:
         raise InputError(f"{files[-1]} was made for another instance, or before this one changed.")
     written = Outputs(instance, outputs, pictures)
-    written.check()
+    written.check([files[-1]])
     result = _watched(
         lambda watch: run_again(instance, run, placement, halt, watch), written, halt, quiet
     )

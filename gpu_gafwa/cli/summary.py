@@ -1,7 +1,7 @@
 """A plan as people read it."""
 
 from gpu_gafwa.cli.console import show, table
-from gpu_gafwa.model.display import amount, counted, moment
+from gpu_gafwa.model.display import amount, counted
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.result import Run
@@ -10,8 +10,7 @@ _MOST_ROUTES, _MOST_VIOLATIONS, _MOST_STOPS = 60, 30, 24
 
 
 def show_summary(instance: Instance, plan: Plan, run: Run | None = None) -> None:
-    sizes = f"{counted(len(instance.sites), 'site')}, {counted(len(instance.depots), 'depot')}"
-    show(f"{instance.name}: {sizes}", f"Rules: {_rules(instance)}")
+    show_heading(instance)
     if run:
         show(f"Search: {_search(run)}", f"Time: {_time(run)}")
     show("", _routes(instance, plan), "")
@@ -29,6 +28,11 @@ def show_summary(instance: Instance, plan: Plan, run: Run | None = None) -> None
         show(f"To get a feasible plan, search for longer, or {', or '.join(remedies)}.")
 
 
+def show_heading(instance: Instance) -> None:
+    sizes = f"{counted(len(instance.sites), 'site')}, {counted(len(instance.depots), 'depot')}"
+    show(f"{instance.name}: {sizes}", f"Rules: {_rules(instance)}")
+
+
 def _rules(instance: Instance) -> str:
     rules, depots = instance.rules, instance.depots
     words = [f"{rules.windows} windows", f"{rules.routes} routes"]
@@ -37,7 +41,11 @@ def _rules(instance: Instance) -> str:
     if instance.distances is not None:
         words.append("distances from a matrix")
     elif rules.rounding != "none":
-        words.append(f"{rules.rounding} rounding")
+        chosen = "rounding" in instance.source
+        words.append(
+            f"{rules.rounding} rounding"
+            + " of legs (`rounding` none keeps them exact)" * (not chosen)
+        )
     if instance.times is not None:
         words.append("times from a matrix")
     elif rules.speed != 1 or instance.geographic:
@@ -76,7 +84,7 @@ def _time(run: Run) -> str:
 
 def _routes(instance: Instance, plan: Plan) -> str:
     def when(time: float) -> str:
-        return moment(round(time), clock=True) if instance.clock_times else f"{time:.1f}"
+        return instance.moment(round(time)) if instance.clock_times else f"{time:.1f}"
 
     shown = plan.routes[:_MOST_ROUTES]
     rows = [

@@ -1,106 +1,142 @@
 """Running a batch on a Dask cluster. Instances go out and plans come back with the tasks."""
 
 import logging
+import math
 import pickle
-import sys
+import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from gpu_gafwa import __version__
-from gpu_gafwa.backends.cuda.context import faults
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.experiments.grid import Job
-from gpu_gafwa.experiments.runner import Outcome, Runner, run_job
+from gpu_gafwa.experiments.parcels import errands
+from gpu_gafwa.experiments.runner import Outcome, Runner
 
 log = logging.getLogger(__name__)
 
-_PATIENCE = 4
-"""Seconds to wait for the scheduler."""
+_PATIENCE, _DESERTED = 4, 20
+"""Seconds to wait for the scheduler, and for a worker once the last one has gone."""
+
+_VERSION, _RUN, _LEAVE = errands()
+_AGAIN = "the same command does what is missing"
 
 
-def _run_remotely(parcel: bytes, version: str) -> tuple[Outcome | None, str]:
-    """The outcome, and the worker's address. One that is waiting to be replaced tries nothing."""
-    from distributed import get_worker
+class _Roster:
+    """The workers that have this version of the package."""
 
-    address = get_worker().address
-    if version != __version__:
-        failure = f"A worker has gpu-gafwa {__version__}, and this is {version}."
-        return Outcome(failure=failure), address
-    # Dask runs a task on each of a worker's threads. A dask-cuda worker has one, and sees every
-    # GPU of its machine, in an order that puts its own first.
-    placement = {"threads": 1} | ({"gpu": 0} if "dask_cuda" in sys.modules else {})
-    return None if faults else run_job(pickle.loads(parcel), placement), address
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        self.threads: dict[str, int] = {}
+        self._fit: dict[str, bool] = {}
+        self._alone_since: float | None = None
+        self._reminded = -math.inf
 
+    def call(self) -> None:
+        present = self._client.sync(self._client.scheduler.ncores, callback_timeout=3 * _PATIENCE)
+        if new := [address for address in present if address not in self._fit]:
+            for address, answer in self._client.run(
+                _VERSION, workers=new, on_error="return"
+            ).items():
+                self._judge(address, answer)
+        before, self.threads = self.threads, {a: n for a, n in present.items() if self._fit.get(a)}
+        for address in before.keys() - self.threads.keys():
+            log.warning("The worker %s has gone.", address)
+        if self.threads:
+            self._alone_since, self._reminded = None, -math.inf
+        else:
+            self._wait(unfit=bool(present))
 
-async def _leave(dask_worker: Any) -> None:
-    """The worker's nanny then starts another process."""
-    await dask_worker.close(nanny=False)
+    def _judge(self, address: str, answer: object) -> None:
+        if isinstance(answer, OSError):  # It is just leaving.
+            return
+        self._fit[address] = answer == __version__
+        if not self._fit[address]:
+            has = (
+                f"has gpu-gafwa {answer}"
+                if isinstance(answer, str)
+                else f"lacks gpu-gafwa ({answer})"
+            )
+            log.warning(
+                "The worker %s %s, and gets no runs; install %s there.", address, has, __version__
+            )
+
+    def _wait(self, unfit: bool) -> None:
+        """A cluster that has never had a worker may still be in its queue."""
+        now = time.monotonic()
+        self._alone_since = self._alone_since or now
+        if self._fit and now - self._alone_since > _DESERTED:
+            lacking = "No worker can do the runs" if unfit else "No worker is left"
+            raise InputError(f"{lacking}; start one, and {_AGAIN}.")
+        if now - self._reminded > 60:
+            self._reminded = now
+            log.warning("The scheduler has no workers to use; waiting for one.")
 
 
 class _Cluster:
-    def __init__(self, client: Any, address: str) -> None:
-        self._client, self._address = client, address
-        self._flying: dict[Any, Job] = {}
-        self._slots = 1
-        self._count_slots()
-
-    def _count_slots(self) -> None:
-        slots = sum(self._client.nthreads().values())
-        if self._slots and not slots:
-            log.warning("The scheduler has no workers; waiting for one.")
-        self._slots = slots
+    def __init__(self, client: Any) -> None:
+        self._client, self._roster = client, _Roster(client)
+        self._flying: dict[Any, tuple[Job, set[str]]] = {}
+        self._queue: list[Job] = []
 
     def run(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
-        for job in jobs:
-            while len(self._flying) >= 2 * max(self._slots, 1):
-                yield from self._finished()
-            self._submit(job)
-        while self._flying:
+        jobs = iter(jobs)
+        while self._top_up(jobs) or self._flying:
+            self._roster.call()
+            self._recall_stranded()
+            while len(self._flying) < 2 * sum(self._roster.threads.values()) and self._top_up(jobs):
+                self._submit(self._queue.pop())
             yield from self._finished()
 
+    def _top_up(self, jobs: Iterator[Job]) -> bool:
+        if not self._queue and (job := next(jobs, None)):
+            self._queue.append(job)
+        return bool(self._queue)
+
     def _submit(self, job: Job) -> None:
-        self._check_connection()
+        workers = set(self._roster.threads)
         # As bytes, because Dask would search every site of the instance for futures.
-        task = self._client.submit(_run_remotely, pickle.dumps(job), __version__, pure=False)
-        self._flying[task] = job
+        task = self._client.submit(_RUN, pickle.dumps(job), pure=False, workers=workers)
+        self._flying[task] = job, workers
+
+    def _recall_stranded(self) -> None:
+        for task, (job, workers) in list(self._flying.items()):
+            if not workers & self._roster.threads.keys():
+                del self._flying[task]
+                task.cancel()
+                self._queue.append(job)
 
     def _finished(self) -> Iterator[tuple[Job, Outcome]]:
         from distributed import wait
 
-        try:
+        if not self._flying:
+            time.sleep(0.5)
+        with suppress(Exception):  # A timeout, or tasks cancelled because the scheduler has gone.
             wait(list(self._flying), timeout=2, return_when="FIRST_COMPLETED")
-        except Exception as error:  # A timeout, or tasks cancelled because the scheduler has gone.
-            log.debug("No task finished: %r", error)
         faulty = set()
         for task in [task for task in self._flying if task.done()]:
             try:
-                outcome, worker = task.result(_PATIENCE)
+                fields, worker = task.result(_PATIENCE)
             except TimeoutError:  # The result went with its worker, and is being made again.
                 continue
             except Exception as error:  # Whatever the worker raised, or Dask's KilledWorker.
-                self._check_connection()
-                outcome, worker = (
+                if self._client.status != "running":
+                    raise
+                fields, worker = (
                     Outcome(failure=f"The cluster could not run it ({error!r:.300})."),
                     "",
                 )
-            job = self._flying.pop(task)
-            if not outcome or outcome.fault:
+            job, _ = self._flying.pop(task)
+            if fields is None or Outcome(*fields).fault:
                 faulty.add(worker)
-            if outcome:
-                yield job, outcome
+            if fields is None:
+                self._queue.append(job)
             else:
-                self._submit(job)
-        self._check_connection()
-        if leaving := faulty & self._client.nthreads().keys():
-            self._client.run(_leave, workers=list(leaving), wait=False, on_error="ignore")
-        self._count_slots()
-
-    def _check_connection(self) -> None:
-        if self._client.status != "running":
-            raise InputError(
-                f"The scheduler at {self._address} has gone; the same command does what is missing."
-            )
+                yield job, Outcome(*fields)
+        if leaving := faulty & self._roster.threads.keys():
+            with suppress(OSError):
+                self._client.run(_LEAVE, workers=list(leaving), wait=False, on_error="ignore")
 
 
 @contextmanager
@@ -109,13 +145,20 @@ def dask_cluster(address: str) -> Iterator[Runner]:
         from distributed import Client
     except ImportError:
         raise InputError('`scheduler` needs Dask; run pip install "dask[distributed]".') from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "tornado", "asyncio"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_PATIENCE, set_as_default=False)
     except (OSError, ValueError, TypeError, AssertionError) as error:
         raise InputError(f"No Dask scheduler answers at {address} ({error}).") from None
-    with client:
-        try:
-            yield _Cluster(client, address)
-        except OSError as error:
-            raise InputError(f"The scheduler at {address} has gone ({error}).") from None
+    try:
+        yield _Cluster(client)
+    except InputError:
+        raise
+    except Exception as error:  # A lost connection shows in several ways.
+        if client.status == "running" and not isinstance(error, OSError):
+            raise
+        raise InputError(f"The scheduler at {address} has gone; {_AGAIN}.") from None
+    finally:
+        with suppress(Exception):
+            client.close(_PATIENCE)

@@ -1,17 +1,22 @@
 """A batch's folder. A run is finished exactly when its plan file is there and whole."""
 
 import json
-from contextlib import suppress
+import math
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.experiments.grid import Job
+from gpu_gafwa.experiments.ownership import MARKER, has_a_batchs_name, is_a_batchs
 from gpu_gafwa.io import documents
-from gpu_gafwa.io.files import check_writable, write_text
+from gpu_gafwa.io.files import check_no_overwrite, check_writable, write_text
 from gpu_gafwa.io.plans import plan_json
 from gpu_gafwa.io.text import read_text
 from gpu_gafwa.model.result import Run
+from gpu_gafwa.model.scorer import score
 from gpu_gafwa.search.settings import DEFAULTS, FIRST_DEFAULTS, Settings
 
 FORMAT = 2
@@ -30,22 +35,13 @@ class Folder:
 
     def __init__(self, path: Path) -> None:
         self.path, self.defaults = path, DEFAULTS
-        marker = path / "batch.json"
+        marker = path / MARKER
         if marker.exists():
             with located(marker):
                 facts = documents.parse(read_text(marker))
                 documents.check_format(facts, FORMAT)
                 self.defaults = {k: facts.get(k) or first for k, first in FIRST_DEFAULTS.items()}
                 Settings.of(self.defaults)
-        try:
-            (path / "plans").mkdir(parents=True, exist_ok=True)
-            for draft in [*path.glob(".*.draft"), *path.glob("plans/.*.draft")]:
-                draft.unlink(missing_ok=True)
-        except OSError as error:
-            raise InputError(f"The folder {path} cannot be used ({error.strerror}).") from None
-        check_writable(path / "plans" / "plan.json")
-        if not marker.exists():
-            write_text(marker, json.dumps({"format": FORMAT, **DEFAULTS}) + "\n")
 
     def plan_of(self, job: Job) -> Path:
         return self.path / "plans" / f"{job.name}.json"
@@ -54,9 +50,56 @@ class Folder:
         write_text(self.plan_of(job), plan)
 
     def finished(self, job: Job) -> Finished | None:
+        """A plan that does not say what the scorer says of it is not finished."""
         with suppress(InputError, KeyError, TypeError):
-            plan = documents.parse(read_text(self.plan_of(job)))
-            if plan["instance"]["fingerprint"] == job.instance.fingerprint:
-                figures = float(plan["cost"]["total"]), bool(plan["feasible"]), len(plan["routes"])
-                return Finished(*figures, plan_json.parse_run(plan))
+            stored = documents.parse(read_text(self.plan_of(job)))
+            if stored["instance"]["fingerprint"] == job.instance.fingerprint:
+                plan = score(job.instance, plan_json.parse_routes(stored["routes"]))
+                run, same = plan_json.parse_run(stored), stored["feasible"] is plan.feasible
+                if (
+                    same
+                    and run.settings["seed"] == job.seed
+                    and math.isclose(stored["cost"]["total"], plan.cost.total)
+                ):
+                    return Finished(plan.cost.total, plan.feasible, len(plan.routes), run)
         return None
+
+
+@contextmanager
+def claimed(path: Path, inputs: Iterable[str | Path]) -> Iterator[Folder]:
+    """The folder, for this batch alone. One with a stranger's file in the way is left untouched."""
+    from filelock import FileLock, Timeout
+
+    try:
+        _check_strangers(path, inputs)
+        folder = Folder(path)
+        (path / "plans").mkdir(parents=True, exist_ok=True)
+        lock = FileLock(path / ".batch.lock").acquire(blocking=False)
+    except Timeout:
+        raise InputError(
+            f"Another batch is at work in {path}; wait for it, or give another `out`."
+        ) from None
+    except OSError as error:
+        raise InputError(f"The folder {path} cannot be used ({error.strerror}).") from None
+    with lock:
+        check_writable(path / "plans" / "plan.json")
+        if (path / MARKER).exists():
+            _delete_drafts(path)
+        else:
+            write_text(path / MARKER, json.dumps({"format": FORMAT, **DEFAULTS}) + "\n")
+        yield folder
+
+
+def _check_strangers(path: Path, inputs: Iterable[str | Path]) -> None:
+    in_the_way = sorted(filter(has_a_batchs_name, path.glob("*")))
+    check_no_overwrite(in_the_way, inputs)
+    for file in (file for file in in_the_way if not is_a_batchs(file)):
+        raise InputError(f"{file} is not a batch's, and would be overwritten; give another `out`.")
+
+
+def _delete_drafts(path: Path) -> None:
+    """A batch that was killed may have left some."""
+    for draft in [*path.glob(".*.draft"), *path.glob("plans/.*.draft")]:
+        if re.fullmatch(r"\.[0-9a-f]{12}\.draft", draft.name):
+            with suppress(OSError):
+                draft.unlink()

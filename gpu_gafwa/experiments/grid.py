@@ -11,8 +11,10 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from gpu_gafwa.errors import InputError
-from gpu_gafwa.io.instances import read
+from gpu_gafwa.errors import InputError, some
+from gpu_gafwa.experiments.ownership import is_a_batchs
+from gpu_gafwa.io.files import identity
+from gpu_gafwa.io.instances import files_of, read
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
@@ -91,14 +93,19 @@ def file_safe(label: str) -> str:
     )
 
 
-def _sources(names: Sequence[str]) -> list[Source]:
-    """A folder stands for the files in it."""
+def _sources(names: Sequence[str], others: Sequence[str]) -> list[Source]:
+    """A folder stands for the files in it, but for those that serve as `others`."""
     origins: dict[str, str] = {}
+    taken = {identity(Path(name)) for name in others}
     for name in names:
-        for origin in _files_in(Path(name)) if Path(name).is_dir() else [name]:
-            origins.setdefault(
-                str(Path(origin).resolve()) if Path(origin).exists() else origin, origin
-            )
+        inside = _files_in(Path(name)) if Path(name).is_dir() else None
+        for origin in (
+            [name] if inside is None else [f for f in inside if identity(Path(f)) not in taken]
+        ):
+            if not is_a_batchs(path := Path(origin)):
+                origins.setdefault(str(path.resolve()) if path.exists() else origin, origin)
+    if not origins:
+        raise InputError(f"There is no instance in {some(names)}, only a batch's own files.")
     labels = [Path(origin).stem for origin in origins]
     # Clashing labels take in the extension, and then one folder after another.
     for depth in range(1, 1 + max(len(Path(origin).parts) for origin in origins)):
@@ -159,9 +166,17 @@ class Grid:
     variants: Sequence[Variant]
     seeds: Sequence[int]
     defaults: dict[str, Any] = field(default_factory=DEFAULTS.copy)
+    _first_read: dict[tuple[str, int], object] = field(default_factory=dict)
+
+    @property
+    def inputs(self) -> list[str]:
+        return [source.origin for source in self.sources] + _further_files(self.variants)
 
     def __len__(self) -> int:
         return len(self.sources) * len(self.variants) * len(self.seeds)
+
+    def was_read(self, source: Source, variant: Variant) -> bool:
+        return (source.origin, id(variant)) in self._first_read
 
     def groups(self, source: Source) -> Iterator[Iterator[Job] | InputError]:
         """For each variant, its jobs or why it has none. One instance is in memory at a time."""
@@ -171,6 +186,9 @@ class Grid:
                 try:
                     instance = instance or read(source.origin, **reading)
                     start = starting_routes(instance, variant.warm_start)
+                    seen = hash((instance.fingerprint, start))
+                    if self._first_read.setdefault((source.origin, id(variant)), seen) != seen:
+                        raise InputError(f"{source.origin} has changed since the batch read it.")
                 except InputError as error:
                     yield error
                 else:
@@ -185,4 +203,10 @@ def grid_of(names: Sequence[str], values: Values, cases: Sequence[Values], seeds
         Search(seed=seed)
     values, *cases = ({k: v for k, v in lists.items() if k != "seed"} for lists in (values, *cases))
     every = sorted({seed for first in firsts for seed in range(first, first + seeds)})
-    return Grid(_sources(names), _variants(values, cases), every)
+    variants = _variants(values, cases)
+    return Grid(_sources(names, _further_files(variants)), variants, every)
+
+
+def _further_files(variants: Sequence[Variant]) -> list[str]:
+    starts = [variant.warm_start for variant in variants if variant.warm_start]
+    return starts + [file for variant in variants for file in files_of(variant.reading)]

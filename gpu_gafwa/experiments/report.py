@@ -76,8 +76,11 @@ def _when_best(run: Run) -> tuple[int, float]:
 
 
 def write_report(grid: Grid, folder: Folder, plots: bool = True) -> list[Summary]:
-    """Write runs.csv, summary.csv and, for the first instances, a convergence plot each."""
-    options, summaries = varying(grid.variants), []
+    """Write runs.csv, summary.csv and, for the first instances, a convergence plot each.
+
+    If a file has changed since its runs were made, they are left out and an InputError follows.
+    """
+    options, summaries, changes = varying(grid.variants), [], []
     with replacing(folder.path / "runs.csv") as file, _without_warnings():
         file.write(
             csv_text(
@@ -86,8 +89,10 @@ def write_report(grid: Grid, folder: Folder, plots: bool = True) -> list[Summary
         )
         for number, source in enumerate(grid.sources):
             curves: dict[str, list[Run]] = {}
-            for group in grid.groups(source):
+            for variant, group in zip(grid.variants, grid.groups(source), strict=True):
                 summary = None
+                if isinstance(group, InputError) and grid.was_read(source, variant):
+                    changes.append(group)
                 for job, finished in _finished(group, folder):
                     summary = summary or _summary(job, options)
                     summary.add(job.seed, finished)
@@ -106,6 +111,8 @@ def write_report(grid: Grid, folder: Folder, plots: bool = True) -> list[Summary
         [s.instance, s.algorithm, *s.options.values(), *s.figures().values()] for s in summaries
     ]
     write_text(folder.path / "summary.csv", csv_text([headings, *rows]))
+    if changes:
+        raise InputError(f"{changes[0]} The tables lack its runs; give the same command again.")
     return summaries
 
 

@@ -47,7 +47,6 @@ def _lists(options: Mapping[str, Any], specs: Mapping[str, Spec]) -> dict[str, l
             raise InputError(f"There is no option {name!r}{suggestion(name, specs)}")
         if given == []:
             raise InputError(f"`{name}` needs at least one value.")
-        lists[name] = [
-            specs[name].checked(name, v) for v in (given if isinstance(given, list) else [given])
-        ]
+        choices = given if isinstance(given, list) and not specs[name].many else [given]
+        lists[name] = [specs[name].checked(name, value) for value in choices]
     return lists

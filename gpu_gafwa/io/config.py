@@ -7,10 +7,11 @@ from typing import Any
 
 from gpu_gafwa.errors import InputError, located, suggestion
 from gpu_gafwa.io.documents import check_format
+from gpu_gafwa.io.reading import FILES
 from gpu_gafwa.io.text import read_text
 
 FORMAT = 1
-_PATHS = ("distances", "times", "warm_start", "checkpoint", "out")
+_PATHS = (*FILES, "warm_start", "checkpoint", "out")
 
 
 def read_config(path: Path, known: Collection[str]) -> dict[str, Any]:

@@ -35,10 +35,19 @@ def check_writable(path: Path) -> None:
 
 
 def check_no_overwrite(outputs: Iterable[Path], inputs: Iterable[str | Path]) -> None:
-    taken = {Path(path).resolve() for path in inputs}
+    taken = {identity(Path(path)) for path in inputs}
     for path in outputs:
-        if path.resolve() in taken:
+        if identity(path) in taken and not _is_stream(path):
             raise InputError(f"{path} is an input of this command, and would be overwritten.")
+
+
+def identity(path: Path) -> object:
+    """The same for every name of a file, whatever links or letter case lead to it."""
+    try:
+        facts = path.stat()
+        return (facts.st_dev, facts.st_ino) if facts.st_ino else path.resolve()
+    except (OSError, ValueError):
+        return os.path.realpath(path)
 
 
 @contextmanager

@@ -2,48 +2,80 @@
 
 import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gpu_gafwa.errors import InputError, located, some, suggestion
+from gpu_gafwa.errors import InputError, located, suggestion
 from gpu_gafwa.io import documents, instance_json
+from gpu_gafwa.io.account import Account
 from gpu_gafwa.io.benchmarks import catalogue, cordeau, solomon, vrplib_instance, vrplib_text
 from gpu_gafwa.io.files import read_bytes
-from gpu_gafwa.io.reading import INSTANCE_OPTIONS, Reading
-from gpu_gafwa.io.tables import matrix, table
+from gpu_gafwa.io.matrices.files import load_matrices, matrix_sheets
+from gpu_gafwa.io.reading import FILES, INSTANCE_OPTIONS, Reading
+from gpu_gafwa.io.sense import check_sense
 from gpu_gafwa.io.tables.grid import Grid, text_grid
-from gpu_gafwa.io.tables.records import Matrices
+from gpu_gafwa.io.tables.measures import reconcile
+from gpu_gafwa.io.tables.sheets import give_roles, named_tables
+from gpu_gafwa.io.tables.stages import instance_of
+from gpu_gafwa.io.tables.table import DEPOT, Table
 from gpu_gafwa.io.tables.workbook import is_workbook, workbook_grids
 from gpu_gafwa.io.text import decode
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.models import classic_model, paper_model
-from gpu_gafwa.model.places import Place
+from gpu_gafwa.model.rules import Fleet, Rules
 from gpu_gafwa.options import refuse_unknown
 
 log = logging.getLogger(__name__)
 
-_MATRICES = ("distances", "times")
+Source = str | os.PathLike[str]
+
 _BENCHMARK_FORMATS = (
-    (cordeau.looks_like, cordeau.parse),
-    (solomon.looks_like, solomon.parse),
+    (cordeau.looks_like, lambda text, _: cordeau.parse(text)),
+    (solomon.looks_like, lambda text, _: solomon.parse(text)),
     (vrplib_text.looks_like, vrplib_instance.parse),
 )
+_FOR_TABLES = ("depots", "tables", "column", "depot_id", "day_starts", "date_order")
 
 
-def read(source: str | os.PathLike[str], **options: Any) -> Instance:
+def read(source: Source, **options: Any) -> Instance:
     """Read a named instance or a file. The options are those of `gafwa solve`, as keywords."""
+    account = account_for(options)
+    try:
+        return examine(source, account)
+    finally:
+        tell(account)
+
+
+def tell(account: Account) -> None:
+    for remark in account.remarks:
+        log.log(remark.level, "%s", remark.text)
+
+
+def files_of(source: Mapping[str, Any]) -> list[str]:
+    """Every file that these arguments of `read` name."""
+    named = [source[name] for name in ("source", *FILES) if source.get(name)]
+    return [
+        os.fspath(path)
+        for paths in named
+        for path in (paths if isinstance(paths, list | tuple) else [paths])
+    ]
+
+
+def account_for(options: Mapping[str, Any], lenient: bool = False) -> Account:
     refuse_unknown(options, *INSTANCE_OPTIONS)
-    reading, rules, fleet = (group.among(options) for group in INSTANCE_OPTIONS)
-    assert isinstance(reading, Reading)
-    changes = {
-        name: value for name, value in rules.given().items() if options.get(name) is not None
-    }
-    changes |= fleet.given()
-    path, entry = locate(source)
+    given = Rules.among(options).given() | Fleet.among(options).given()
+    given = {name: value for name, value in given.items() if options.get(name) is not None}
+    return Account(Reading.among(options), given, lenient)
+
+
+def examine(source: Source, account: Account) -> Instance:
+    """Read in silence. The account is told all that there is to say."""
+    (path, entry), reading = locate(source), account.reading
     with located(path):
-        instance, benchmark = _parse(read_bytes(path), reading)
+        instance, benchmark = _parse(path, account)
     if entry and entry.limits:
         instance = paper_model(instance).changed(**entry.limits)
     elif benchmark and reading.model == "paper":
@@ -52,14 +84,21 @@ def read(source: str | os.PathLike[str], **options: Any) -> Instance:
         instance = instance.changed(windows="soft", routes="semi-open")
     if reading.model == "classic" and (not benchmark or (entry and entry.limits)):
         instance = classic_model(instance)
-    paths = {key: str(Path(options[key]).resolve()) for key in _MATRICES if options.get(key)}
+    paths = {name: _resolved(value) for name, value in reading.given().items() if name in FILES}
     origin = entry.name if entry else str(path.resolve())
     name = entry.name if entry else instance.name if instance.name != Instance.name else ""
-    return replace(
-        instance.changed(**changes),
+    instance = replace(
+        instance.changed(**account.given),
         name=name or path.stem,
-        source={"source": origin, **reading.given(), **paths, **changes},
+        source={"source": origin, **reading.given(), **paths, **account.given},
     )
+    if not benchmark:
+        check_sense(instance, account)
+    return instance
+
+
+def _resolved(paths: str | tuple[str, ...]) -> Any:
+    return str(Path(paths).resolve()) if isinstance(paths, str) else tuple(map(_resolved, paths))
 
 
 def locate(source: str | os.PathLike[str]) -> tuple[Path, catalogue.Entry | None]:
@@ -73,61 +112,55 @@ def locate(source: str | os.PathLike[str]) -> tuple[Path, catalogue.Entry | None
     return Path(name), None
 
 
-def _parse(data: bytes, reading: Reading) -> tuple[Instance, bool]:
+def _parse(path: Path, account: Account) -> tuple[Instance, bool]:
     """The instance, and whether it is in one of the benchmarks' formats."""
-    if is_workbook(data):
-        sheets = workbook_grids(data)
-        own = {key: name for name in sheets if (key := name.strip().lower()) in _MATRICES}
-        chosen = _instance_sheet(
-            {n: g for n, g in sheets.items() if n not in own.values()}, reading
-        )
-        matrices = _matrices(reading, {key: sheets[name] for key, name in own.items()})
-        return table.parse(chosen, reading.decimal, matrices), False
-    text, matrices = decode(data, reading.encoding), _matrices(reading, {})
+    if is_workbook(data := read_bytes(path)):
+        return _from_tables(workbook_grids(data), path, account), False
+    text = decode(data, account.reading.encoding)
     if documents.looks_like(text):
-        return instance_json.parse(text, matrices), False
+        _refuse_options(("depots", "tables"), account)
+        return instance_json.parse(text, partial(load_matrices, {}, account), account), False
     for looks_like, parse in _BENCHMARK_FORMATS:
         if looks_like(text):
-            instance = parse(text)
-            return replace(instance, **matrices(instance.places)), True
-    return table.parse(text_grid(text), reading.decimal, matrices), False
+            _refuse_options(_FOR_TABLES, account)
+            instance = parse(text, account)
+            matrices = load_matrices({}, account, [[place.id for place in instance.places]])
+            reconcile([], matrices, account)
+            travel: dict[str, Any] = {name: matrix.values for name, matrix in matrices.items()}
+            return replace(instance, **travel), True
+    return _from_tables({"": text_grid(text)}, path, account), False
 
 
-def _instance_sheet(sheets: dict[str, Grid], reading: Reading) -> Grid:
-    if reading.sheet is not None:
-        if reading.sheet not in sheets:
-            raise InputError(f"There is no `sheet` {reading.sheet!r}, only {some(sheets)}.")
-        return sheets[reading.sheet]
-    tables = [name for name, grid in sheets.items() if table.header_row(grid)]
-    if len(tables) > 1:
-        raise InputError(f"The sheets {some(tables)} each hold a table; choose one with `sheet`.")
-    if not tables:
-        raise InputError("No sheet has a table's headings, such as id, type, x, y and demand.")
-    if rest := [name for name, grid in sheets.items() if name != tables[0] and any(grid.rows())]:
-        log.warning("Reading the sheet %s, and ignoring %s.", tables[0], some(rest))
-    return sheets[tables[0]]
+def _refuse_options(names: tuple[str, ...], account: Account) -> None:
+    for name in (name for name in names if name in account.reading.given()):
+        raise InputError(f"`{name}` is for tables, and this file is none.")
 
 
-def _matrices(reading: Reading, sheets: dict[str, Grid]) -> Matrices:
-    """Matrices come from the files that options name, or else from sheets of their names."""
-
-    def load(places: Sequence[Place]) -> dict[str, Any]:
-        found = {}
-        for name in _MATRICES:
-            if (path := getattr(reading, name)) or name in sheets:
-                with located(path or f"sheet {name}"):
-                    grid = _matrix_grid(Path(path), name, reading) if path else sheets[name]
-                    found[name] = matrix.parse(grid, reading.decimal, places, name == "times")
-        return found
-
-    return load
+def _from_tables(grids: dict[str, Grid], path: Path, account: Account) -> Instance:
+    reading = account.reading
+    tables = named_tables(_without_matrices(grids), path, reading.sheet, account)
+    for name in reading.tables or ():
+        tables += _further_tables(Path(name), account)
+    if reading.depots:
+        tables += (further := _further_tables(Path(reading.depots), account))
+        if len(further) == 1:
+            further[0].role = DEPOT
+    give_roles(tables)
+    return instance_of(tables, partial(load_matrices, grids, account), account)
 
 
-def _matrix_grid(path: Path, name: str, reading: Reading) -> Grid:
-    data = read_bytes(path)
-    if not is_workbook(data):
-        return text_grid(decode(data, reading.encoding))
-    sheets = {title.strip().lower(): grid for title, grid in workbook_grids(data).items()}
-    if name not in sheets and len(sheets) != 1:
-        raise InputError(f"Of the sheets {some(sheets)}, none is called {name}.")
-    return sheets.get(name) or next(iter(sheets.values()))
+def _without_matrices(grids: dict[str, Grid]) -> dict[str, Grid]:
+    matrices = matrix_sheets(grids).values() if len(grids) > 1 else ()
+    return {title: grid for title, grid in grids.items() if title not in matrices}
+
+
+def _further_tables(path: Path, account: Account) -> list[Table]:
+    with located(path):
+        if is_workbook(data := read_bytes(path)):
+            grids = workbook_grids(data)
+        else:
+            grids = {"": text_grid(decode(data, account.reading.encoding))}
+        tables = named_tables(grids, path, None, account)
+    for table in tables:
+        table.place = ", ".join(filter(None, (str(path), table.place)))
+    return tables

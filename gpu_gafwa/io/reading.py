@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass
 
+from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.rules import Fleet, Rules
 from gpu_gafwa.options import Options, option
+
+FILES = ("distances", "times", "depots", "tables")
+"""The options that name further files."""
 
 
 @dataclass(frozen=True)
@@ -16,11 +20,54 @@ class Reading(Options):
         "Rules and prices to start from: classic for benchmark files, paper for tables.",
         choices=("classic", "paper"),
     )
-    distances: str | None = option(None, str, "Table of distances, labelled by id.")
-    times: str | None = option(None, str, "Table of travel times, labelled by id.")
+    distances: str | None = option(None, str, "File of distances between the places.")
+    times: str | None = option(None, str, "File of travel times between the places.")
+    depots: str | None = option(None, str, "Table of the depots, if they are kept apart.")
+    tables: tuple[str, ...] | None = option(
+        None, str, "A further table of sites, depots or vehicles.", many="FILE"
+    )
+    column: tuple[str, ...] | None = option(
+        None, str, "Read the column NAME as a field, such as demand.", many="NAME=FIELD"
+    )
+    ignore_column: tuple[str, ...] | None = option(
+        None, str, "Let this column have no say in the plan.", many="NAME"
+    )
+    unit: tuple[str, ...] | None = option(
+        None, str, "The unit of a column, or of windows, distances or times.", many="NAME=UNIT"
+    )
+    depot_id: tuple[str, ...] | None = option(
+        None, str, "The row with this id is a depot, and the rest are sites.", many="ID"
+    )
+    day_starts: str | None = option(
+        None, str, "A clock time; windows that end before it are on the next day."
+    )
+    date_order: str | None = option(
+        None, str, "Whether 03/04 has the day or the month first.", choices=("dmy", "mdy")
+    )
+    no_road: float | None = option(
+        None,
+        float,
+        "Entries of a matrix from this size on mean no road.",
+        endless=True,
+        positive=True,
+    )
     encoding: str | None = option(None, str, "Text encoding, such as cp1252 or gb18030.")
     decimal: str | None = option(None, str, "Decimal mark in tables.", choices=("point", "comma"))
-    sheet: str | None = option(None, str, "Name of the workbook's sheet that holds the instance.")
+    sheet: str | None = option(None, str, "Name of the workbook's sheet that holds the sites.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("column", "unit"):
+            self.pairs(name)
+
+    def pairs(self, name: str) -> dict[str, str]:
+        """The values of `column` or `unit`, by the names that they are for."""
+        parts = [text.rpartition("=") for text in getattr(self, name) or ()]
+        for key, sign, value in parts:
+            if not (key.strip() and value.strip()):
+                form = self.specs()[name].many
+                raise InputError(f"`{name}` must be like {form}, not {key + sign + value!r}.")
+        return {key.strip(): value.strip() for key, _, value in parts}
 
 
 INSTANCE_OPTIONS = (Reading, Rules, Fleet)

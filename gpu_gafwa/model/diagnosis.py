@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_gafwa.errors import some
-from gpu_gafwa.model.display import amount, counted, moment
+from gpu_gafwa.model.display import amount, counted
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.limits.excess import exceeds
 from gpu_gafwa.model.places import Depot
@@ -104,15 +104,22 @@ def _unservable_sites(instance: Instance, journeys: _Journeys) -> Iterator[str]:
     for test in _tests(instance, journeys):
         needs, limits = (np.broadcast_to(values, able.shape) for values in test[:2])
         passed = able & (needs <= limits + 1e-9 * np.abs(limits))
-        clock, named = test.moments and instance.clock_times, []
+        shown, named = instance.moment if test.moments else amount, []
         for site in np.flatnonzero(able.any(axis=0) & ~passed.any(axis=0)).tolist():
             depots = np.flatnonzero(able[:, site])
             closest = depots[(needs[depots, site] - limits[depots, site]).argmin()]
-            figures = (moment(values[closest, site], clock) for values in (needs, limits))
+            figures = (shown(values[closest, site]) for values in (needs, limits))
             named.append(instance.sites[site].id + test.figures.format(*figures))
         if named:
             yield f"{test.fault} site{'s' * (len(named) > 1)} {some(named)}; {test.remedy}."
         able = passed
+
+
+def _second_depot(instance: Instance) -> str:
+    if len(instance.depots) == 1:
+        return "add a depot, or empty the demand in the depot's row"
+    parked = not instance.rules.closed or all(depot.parking for depot in instance.depots)
+    return "raise `vehicles`" + " and `parking`" * (not parked)
 
 
 def _tests(instance: Instance, journeys: _Journeys) -> list[_Test]:
@@ -135,7 +142,13 @@ def _tests(instance: Instance, journeys: _Journeys) -> list[_Test]:
     demand, refuses = of_sites("demand"), of_sites("latest") + late
     against = " ({} against {})"
     return [
-        _Test(own, zero, "No other depot has a vehicle for", "", "raise `vehicles`"),
+        _Test(
+            own,
+            zero,
+            "A depot's own demand needs a second depot, and none can serve",
+            "",
+            _second_depot(instance),
+        ),
         _Test(
             demand,
             of_depots("capacity"),

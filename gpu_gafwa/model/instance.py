@@ -1,6 +1,7 @@
 """A routing problem, in the user's own numbers."""
 
 import hashlib
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpu_gafwa.errors import InputError, suggestion
+from gpu_gafwa.model.display import Clock, amount
 from gpu_gafwa.model.places import Depot, Place, Site
 from gpu_gafwa.model.rules import MAX_DEPOTS, MAX_SITES, Fleet, Rules
 from gpu_gafwa.model.travel import Floats, checked_matrix, straight_line
@@ -47,6 +49,10 @@ class Instance:
     """The depot of each vehicle, if the input numbers them. Only `.sol` files need it."""
     source: Mapping[str, Any] = field(default_factory=dict)
     """The arguments of `read` that gave this instance, so that a plan can name them."""
+    clock: Clock = field(default_factory=Clock)
+    """How to write `clock_times`."""
+    details: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """The input's other columns, such as names and addresses, by heading and then by id."""
 
     def __post_init__(self) -> None:
         check_size(len(self.sites), len(self.depots))
@@ -124,6 +130,10 @@ class Instance:
 
     def site(self, id: str) -> Site:
         return self.sites[self.site_index[id]]
+
+    def moment(self, time: float) -> str:
+        """A time as the input wrote its times."""
+        return self.clock.shown(time) if self.clock_times and math.isfinite(time) else amount(time)
 
     def legs(self, origins: Any, destinations: Any) -> tuple[Floats, Floats]:
         """Distances and travel times between indices of `places`, which broadcast.

@@ -6,7 +6,7 @@ from gpu_gafwa.options import Options, option
 
 WINDOW_MODES = ("soft", "wait", "mixed", "hard")
 ROUTE_KINDS = ("semi-open", "closed")
-ROUNDINGS = ("none", "round", "trunc", "ceil", "dimacs", "thousandths")
+ROUNDINGS = ("none", "round", "trunc", "ceil", "dimacs", "thousandths", "att")
 MAX_SITES = 20_000
 MAX_DEPOTS = 500
 LARGEST = 10**15

@@ -22,6 +22,7 @@ _ROUND: dict[str, Callable[[Any], Floats]] = {
     "ceil": np.ceil,
     "dimacs": lambda length: np.floor(length * 10) / 10,
     "thousandths": lambda length: np.floor(length * 1000 + 0.5) / 1000,
+    "att": lambda length: np.ceil(length / np.sqrt(10) * (1 - 1e-14)),
 }
 
 

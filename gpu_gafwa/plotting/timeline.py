@@ -5,7 +5,6 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
-from gpu_gafwa.model.display import moment
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.plotting.canvas import EARLY, FAINT, INK, LATE, colour, short
@@ -52,7 +51,8 @@ def _label(axes: Axes, instance: Instance, plan: Plan, middles: list[float], spa
     axes.grid(axis="x")
     if instance.clock_times:
         axes.xaxis.set_major_locator(MultipleLocator(60 * max(1, round(span / 420))))
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: moment(time, clock=True)))
+        clock = instance.clock._replace(day=None, wraps=instance.clock.wraps or span < 1440)
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: clock.shown(time)))
     else:
         axes.xaxis.set_major_locator(MaxNLocator(7))
     kinds = {"on time": INK, "early": EARLY, "late": LATE}

@@ -93,6 +93,8 @@ def search(
         log.warning("The algorithm %s does not use %s.", settings.search.algorithm, names)
     saver = Saver(instance, saving, halt)
     if resumed := saver.load():
+        if warm_start and warm_start != resumed.run.warm_start:
+            log.warning("`warm_start` is not used, as the search resumes from its `checkpoint`.")
         settings, logbook = resumed.settings(options), resumed.logbook()
         warm_start, known = resumed.run.warm_start, [resumed.routes]
     halt.limit = settings.stopping.time_limit or math.inf

@@ -12,7 +12,9 @@ from tests.benchmark_texts import CORDEAU, SOLOMON, VRPLIB
 from tests.cases import ROOT, SAMPLES
 
 EXAMPLES = ROOT / "examples"
+FILES = ROOT / "tests" / "io" / "files"
 WORDS = [
+    *b"inf 1e308 n/a 2kg 1h 9999-12-31 0001-01-01 31/02/26 0830 8-9 99999 vehicle 0:00".split(),
     *b'0 -1 1.5 1e999 nan 99999999999999999999 x null true [] {} " , ; : 25:61 EOF depot'.split(),
     *(b"", b"\n", b"\xff", b"\0", b'"a"', b"[[1]]", b"DEPOT_SECTION", b"\xd9\xa3", b"9" * 5000),
 ]
@@ -39,6 +41,34 @@ READERS = {
     **{
         kind: ((EXAMPLES / f"bakery.{kind}").read_bytes(), read) for kind in ("csv", "json", "xlsx")
     },
+    **{
+        file: ((FILES / file).read_bytes(), read)
+        for file in (
+            "07-after-midnight/dates.csv",
+            "07-after-midnight/across.csv",
+            "14-lkh-scale/scaled.vrp",
+            "15-no-depot-row/customers.csv",
+            "17-order-number-id/repeats.csv",
+            "18-tsplib-tsp/geo.tsp",
+            *(f"19-ordinary-cells-refused/{n}.csv" for n in ("units", "window", "position")),
+        )
+    },
+    **{
+        file: (
+            (FILES / file).read_bytes(),
+            lambda path: read(FILES / "20-matrix-forms/sites.csv", distances=path),
+        )
+        for file in (
+            "10-triangle-matrix/upper.csv",
+            "20-matrix-forms/long.csv",
+            "20-matrix-forms/unlabelled.csv",
+            "21-foreign-json/table.json",
+        )
+    },
+    "fleet": (
+        b"id,depot,capacity,count\nVan,Yard,12,2\nOther van,Yard,12,1\n",
+        lambda path: read(FILES / "01-sites-become-depots/clean.csv", tables=path),
+    ),
     "matrix": (
         (EXAMPLES / "bakery-times.csv").read_bytes(),
         lambda path: read(EXAMPLES / "bakery.csv", times=path),

@@ -114,9 +114,11 @@ def test_a_workbook_with_time_cells_and_a_matrix_sheet(tmp_path, caplog):
         read(tmp_path / "week.xlsx")
 
 
-def test_an_ignored_column_is_mentioned(load, caplog):
-    load(VARIANTS["extra columns"])
-    assert "Ignoring the column note." in caplog.text
+def test_an_unknown_column_of_numbers_is_mentioned(load, caplog):
+    instance = load(CLEAN.replace("service", "wobble"))
+    assert "only copied to the schedule: wobble." in caplog.text
+    assert instance.details == {"wobble": {"007": "10", "Müller": "10"}}
+    assert load(CLEAN.replace("service", "wobble"), column={"wobble": "service"}).places == PLACES
 
 
 def test_a_depot_row_with_a_demand_is_also_a_site(load):

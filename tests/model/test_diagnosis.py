@@ -45,7 +45,7 @@ def test_a_way_through_another_site_counts():
 
 def test_a_lone_depot_cannot_serve_itself():
     instance = Instance([Depot("D", 0, 0)], [Site("D", demand=1, at_depot="D")])
-    assert "No other depot has a vehicle for site D" in obstacles(instance)[0]
+    assert "none can serve site D; add a depot" in obstacles(instance)[0]
 
 
 @pytest.mark.parametrize("layout", ["uniform", "clustered"])

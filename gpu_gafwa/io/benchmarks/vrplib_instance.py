@@ -1,21 +1,21 @@
 """VRPLIB instances, with PyVRP's dialect for several depots."""
 
-import logging
+import re
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from gpu_gafwa.errors import InputError, located, some
+from gpu_gafwa.io.account import Account
+from gpu_gafwa.io.benchmarks.metrics import METRICS
 from gpu_gafwa.io.benchmarks.vrplib_text import PER_VEHICLE, Parts, edge_weights, parts_of
-from gpu_gafwa.io.tables.columns import lacking_feature
+from gpu_gafwa.io.tables.lacking import lacking_feature
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.models import CLASSIC_PRICES, CLASSIC_RULES
 from gpu_gafwa.model.places import NO_LIMIT, Depot, FieldError, Site
 
-log = logging.getLogger(__name__)
-
-_ROUNDINGS = {"EXACT_2D": "none", "FLOOR_2D": "trunc", "CEIL_2D": "ceil", "EXPLICIT": "none"}
+_ROUNDINGS = {"EXACT_2D": "none", "FLOOR_2D": "trunc", "CEIL_2D": "ceil", "ATT": "att"}
 _SECTIONS = {
     "node_coord": ("x", "y"),
     "demand": ("demand",),
@@ -24,27 +24,34 @@ _SECTIONS = {
 }
 _KNOWN = {*_SECTIONS, *PER_VEHICLE, "name", "comment", "type", "dimension", "vehicles", "depot"}
 _KNOWN |= {"edge_weight", "edge_weight_type", "edge_weight_format", "node_coord_type"}
-_KNOWN |= {"display_data", "display_data_type"}
+_KNOWN |= {"display_data", "display_data_type", "scale"}
+_TOURS = ("TSP", "ATSP", "TSPTW")
+_SCALED = ("node_coord", "time_window", "service_time", "distance")
 _LACKING_TYPES = {"OVRP": "open routes", "SDVRP": "split deliveries", "PDPTW": "pickups"}
+_LACKING_TYPES |= {"SOP": "an order of visits", "TRP": "a price for waiting", "PDTSP": "pickups"}
 
 
-def parse(text: str) -> Instance:
+def parse(text: str, account: Account) -> Instance:
     parts = parts_of(text)
-    _account_for_the_rest(parts)
+    _account_for_the_rest(parts, account)
+    _scale(parts, account)
     values, size = parts.values, parts.values["dimension"]
-    homes = _depot_nodes(parts)
+    whole = _type(parts) in _TOURS or re.search(r"^\s*EOF\s*$", text[-200:], re.MULTILINE)
+    homes = [0] if whole and "depot" not in parts.rows else _depot_nodes(parts)
     others = [node for node in range(size) if node not in homes]
     check_size(len(others), len(homes))
     rounding, distances = _rounding(parts), None
-    if str(values["edge_weight_type"]).upper() == "EXPLICIT":
+    if (metric := str(values["edge_weight_type"]).upper()) == "EXPLICIT":
         distances = edge_weights(parts)[np.ix_(homes + others, homes + others)]
     elif "node_coord" not in parts.rows:
         raise InputError("The NODE_COORD_SECTION is missing.")
+    elif metric in METRICS:
+        distances = METRICS[metric](values["node_coord"][homes + others].astype(float))
     if "capacity" in values and "demand" not in parts.rows:
         raise InputError("The file is cut off, or lacks its DEMAND_SECTION.")
     if "TW" in str(values.get("type")).upper() and "time_window" not in parts.rows:
         raise InputError("The file is cut off, or lacks its TIME_WINDOW_SECTION.")
-    vehicles = _vehicle_homes(parts, homes)
+    vehicles = _vehicle_homes(parts, homes, account)
     return Instance(
         [_place(Depot, parts, node, _fleet(parts, node, vehicles)) for node in homes],
         [_place(Site, parts, node, {}) for node in others],
@@ -54,17 +61,34 @@ def parse(text: str) -> Instance:
     )
 
 
-def _account_for_the_rest(parts: Parts) -> None:
-    kind = str(parts.values.get("type")).upper()
-    if kind in _LACKING_TYPES:
+def _type(parts: Parts) -> str:
+    return str(parts.values.get("type")).upper().partition(" ")[0]
+
+
+def _scale(parts: Parts, account: Account) -> None:
+    """LKH multiplies lengths and times by SCALE before it rounds them."""
+    if (scale := parts.values.get("scale", 1)) == 1:
+        return
+    if not isinstance(scale, int | float) or not 0 < scale <= 10**9:
+        raise InputError(f"{parts.headings['scale']}: SCALE must be a number above 0.")
+    if "edge_weight" in parts.rows:
+        account.doubt("Ignoring SCALE, as the edge weights are given.")
+        return
+    for name in (name for name in _SCALED if not isinstance(parts.values.get(name, ""), str)):
+        parts.values[name] = np.round(parts.values[name] * float(scale), 6)
+    account.mention(f"Lengths and times are multiplied by the SCALE of {scale:g}.", converts=True)
+
+
+def _account_for_the_rest(parts: Parts, account: Account) -> None:
+    if (kind := _type(parts)) in _LACKING_TYPES:
         raise InputError(f"The TYPE {kind} asks for {_LACKING_TYPES[kind]}, which gpu-gafwa lacks.")
     rest = [name for name in parts.headings if name not in _KNOWN]
     for name in rest:
         if name in parts.rows or lacking_feature(name):
             line, feature = parts.headings[name], lacking_feature(name) or "something"
-            raise InputError(f"{line}: {name.upper()} asks for {feature} that gpu-gafwa lacks.")
+            account.refuse(f"{line}: {name.upper()} asks for {feature} that gpu-gafwa lacks.")
     if rest:
-        log.warning("Ignoring %s.", some(name.upper() for name in rest))
+        account.doubt(f"Ignoring {some(name.upper() for name in rest)}.")
     for name in (_SECTIONS.keys() - {"service_time"}) & (parts.values.keys() - parts.rows.keys()):
         raise InputError(f"{parts.headings[name]}: {name.upper()} must be a section.")
 
@@ -74,11 +98,15 @@ def _rounding(parts: Parts) -> str:
     kind = str(parts.values.get("edge_weight_type", "")).upper()
     if kind in _ROUNDINGS:
         return _ROUNDINGS[kind]
+    if kind == "EXPLICIT" or kind in METRICS:
+        return "none"
     if kind != "EUC_2D":
-        known = ", ".join(["EUC_2D", *_ROUNDINGS])
+        known = ", ".join(["EUC_2D", "EXPLICIT", *_ROUNDINGS, *METRICS])
         raise InputError(
             f"The EDGE_WEIGHT_TYPE is {kind or 'missing'}, and must be one of {known}."
         )
+    if _type(parts) in _TOURS[:2] or parts.values.get("scale", 1) != 1:
+        return "round"
     if np.any(parts.values.get("node_coord", 0) % 1):
         return "none"
     return "dimacs" if "time_window" in parts.rows else "round"
@@ -96,16 +124,16 @@ def _depot_nodes(parts: Parts) -> list[int]:
     return list(nodes)
 
 
-def _vehicle_homes(parts: Parts, homes: list[int]) -> list[int] | None:
+def _vehicle_homes(parts: Parts, homes: list[int], account: Account) -> list[int] | None:
     """Each vehicle's depot, or None if there is no limit to them."""
-    count = parts.values.get("vehicles")
+    count = parts.values.get("vehicles", 1 if _type(parts) in _TOURS else None)
     if count is None:
         return None
     if not isinstance(count, int) or not 0 <= count <= 10**6:
         raise InputError("VEHICLES must be a whole number from 0 to a million.")
     if "vehicles_depot" not in parts.rows:
         if len(homes) > 1:
-            log.warning("With no VEHICLES_DEPOT_SECTION, all vehicles are at the first depot.")
+            account.doubt("With no VEHICLES_DEPOT_SECTION, all vehicles are at the first depot.")
         return [homes[0]] * count
     for row, number in zip(
         parts.rows["vehicles_depot"], parts.values["vehicles_depot"], strict=True

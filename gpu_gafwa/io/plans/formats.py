@@ -5,7 +5,8 @@ from pathlib import Path
 
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io import documents
-from gpu_gafwa.io.files import check_writable, write_text
+from gpu_gafwa.io.files import check_no_overwrite, check_writable, write_text
+from gpu_gafwa.io.instances import files_of
 from gpu_gafwa.io.plans import geojson, plan_json, schedule, solution
 from gpu_gafwa.io.plans.plan_json import StoredPlan
 from gpu_gafwa.io.text import read_text
@@ -42,6 +43,7 @@ def write_plan(result: Result, path: str | os.PathLike[str]) -> None:
 
 
 def save_plan(path: Path, instance: Instance, plan: Plan, run: Run | None) -> None:
+    check_no_overwrite([path], files_of(instance.source))
     kind = _kind(path, instance)
     text = (
         plan_json.as_text(instance, plan, run)

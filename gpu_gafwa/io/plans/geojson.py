@@ -3,7 +3,6 @@
 from typing import Any
 
 from gpu_gafwa.io import documents
-from gpu_gafwa.model.display import moment
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
 
@@ -14,7 +13,7 @@ def as_text(instance: Instance, plan: Plan) -> str:
     def feature(shape: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
         for name in properties.keys() & {"departure", "end", "arrival", "start"}:
             if instance.clock_times:
-                properties[name] = moment(properties[name], clock=True)
+                properties[name] = instance.clock.standard.shown(properties[name])
         geometry = {"type": shape, "coordinates": coordinates}
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 

@@ -8,14 +8,18 @@ from typing import Any
 
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io.benchmarks import catalogue
-from gpu_gafwa.io.instances import read
+from gpu_gafwa.io.instances import account_for, examine, tell
 from gpu_gafwa.io.plans.formats import is_json_plan, load_plan
 from gpu_gafwa.io.plans.plan_json import StoredPlan
+from gpu_gafwa.io.reading import FILES
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.scorer import score
 
 log = logging.getLogger(__name__)
+
+_PLAIN_READER = "0.1.0"
+"""The version that took every number in a file as it stood."""
 
 
 def read_pair(
@@ -31,11 +35,19 @@ def read_pair(
     source = names[0] if len(names) == 2 else origin
     if source is None:
         raise InputError(f"{path} does not name its instance; give that before the plan.")
-    known = stored and recorded and _is_its_instance(source, origin, recorded, stored)
-    instance = read(source, **{**(recorded if known else {}), **options})
+    known = stored and origin and _is_its_instance(source, origin, recorded, stored)
+    # A plan opens even if its file has since come to be refused.
+    account = account_for({**(recorded if known else {}), **options}, lenient=bool(known))
+    try:
+        instance = examine(source, account)
+    finally:
+        tell(account)
     stored = stored or load_plan(path, instance)
     if stored.fingerprint not in (None, instance.fingerprint) and not options:
         log.warning("%s was made for other data or rules than these.", path)
+        for remark in account.remarks if stored.version == _PLAIN_READER else ():
+            if remark.converts:
+                log.warning("This is read differently since it was made. %s", remark.text)
     with located(path):
         return instance, score(instance, stored.routes), stored
 
@@ -48,16 +60,20 @@ def _is_its_instance(
     if origin in (source, str(Path(source).resolve()), entry and entry.name):
         return True
     with suppress(InputError):
-        return read(source, **recorded).fingerprint == stored.fingerprint
+        return (
+            examine(source, account_for(recorded, lenient=True)).fingerprint == stored.fingerprint
+        )
     return False
 
 
 def _found_again(recorded: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     """A file that has moved is looked for beside the plan."""
-    found = dict(recorded)
-    for key in found.keys() & {"source", "distances", "times"}:
-        found[key] = name = str(found[key])
-        beside = folder / PureWindowsPath(name).name
-        if not catalogue.find(name) and not Path(name).exists() and beside.exists():
-            found[key] = str(beside)
-    return found
+
+    def found(name: Any) -> Any:
+        if isinstance(name, list):
+            return list(map(found, name))
+        beside = folder / PureWindowsPath(str(name)).name
+        moved = not catalogue.find(str(name)) and not Path(str(name)).exists() and beside.exists()
+        return str(beside if moved else name)
+
+    return {k: found(value) if k in ("source", *FILES) else value for k, value in recorded.items()}

@@ -8,7 +8,6 @@ from gpu_gafwa import __version__
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io import documents
 from gpu_gafwa.io.documents import expect
-from gpu_gafwa.model.display import moment
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Cost, Plan, Route, ScheduledRoute
 from gpu_gafwa.model.result import Progress, Run, Timings
@@ -24,6 +23,7 @@ class StoredPlan:
     source: dict[str, Any]
     fingerprint: str | None = None
     run: Run | None = None
+    version: str | None = None
 
 
 def as_text(instance: Instance, plan: Plan, run: Run | None) -> str:
@@ -51,7 +51,9 @@ def _cost(cost: Cost) -> dict[str, float]:
 def route_entry(instance: Instance, route: ScheduledRoute) -> dict[str, Any]:
     def with_clocks(entry: dict[str, Any], *moments: str) -> dict[str, Any]:
         shown = moments if instance.clock_times else ()
-        return entry | {f"{name}_clock": moment(entry[name], clock=True) for name in shown}
+        return entry | {
+            f"{name}_clock": instance.clock.standard.shown(entry[name]) for name in shown
+        }
 
     names = ("start_depot", "end_depot", "departure", "end", "distance", "load")
     return with_clocks({name: getattr(route, name) for name in names}, "departure", "end") | {
@@ -86,6 +88,7 @@ def parse(text: str) -> StoredPlan:
         documents.with_infinity(expect(made_for.get("read", {}), dict, '"read"')),
         made_for.get("fingerprint"),
         parse_run(document) if "stopped_by" in document else None,
+        document.get("version"),
     )
 
 

@@ -2,9 +2,9 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
 
-from gpu_gafwa.model.display import moment
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
 
@@ -13,18 +13,25 @@ _HEADINGS = "vehicle stop id arrival start early late load start_depot departure
 
 def as_text(instance: Instance, plan: Plan) -> str:
     def when(time: float) -> str | float:
-        return moment(time, clock=True) if instance.clock_times else time
+        return instance.moment(time) if instance.clock_times else time
 
+    headings = _HEADINGS.split()
+    details = {
+        f"{heading} (input)" if heading in headings else heading: texts
+        for heading, texts in instance.details.items()
+        if texts.keys() & instance.site_index.keys()
+    }
     rows = [
         (
             *(vehicle, number, stop.id, when(stop.arrival), when(stop.start)),
             *(stop.early, stop.late, stop.load),
             *(route.start_depot, when(route.departure), route.end_depot, when(route.end)),
+            *(texts.get(stop.id, "") for texts in details.values()),
         )
         for vehicle, route in enumerate(plan.routes, 1)
         for number, stop in enumerate(route.stops, 1)
     ]
-    return csv_text([_HEADINGS.split(), *rows])
+    return csv_text([[*headings, *details], *rows])
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
@@ -38,4 +45,4 @@ def _cell(value: object) -> object:
         return f"{round(value, 6):.15g}"
     # A leading apostrophe keeps a spreadsheet from running a name as a formula.
     formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{value}" if formula else value
+    return f"'{value}" if formula and not re.fullmatch(r"-[\d.]+", str(value)) else value

@@ -1,6 +1,5 @@
-"""Numbers and clock times as people and spreadsheets write them."""
+"""Text and numbers as people and spreadsheets write them."""
 
-import datetime
 import math
 import re
 import unicodedata
@@ -12,11 +11,6 @@ from gpu_gafwa.errors import InputError
 Cell = Any
 """Text, or whatever a workbook or JSON holds."""
 
-_CLOCK = re.compile(
-    r"(?P<hours>\d{1,6})(?:[:h](?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))?)?"
-    r"\s*(?:(?P<half>[ap])\.?m\.?)?",
-    re.IGNORECASE | re.ASCII,
-)
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
 _NUMBERS = {
     name: re.compile(
@@ -41,7 +35,13 @@ def text_of(cell: Cell) -> str:
     return text[2:-1] if text.startswith("=") and re.fullmatch(r'="[^"]*"', text) else text
 
 
-def _plain(cell: Cell) -> str:
+def tidied(cell: Cell) -> Cell:
+    """None if it is empty."""
+    return text_of(cell) or None if isinstance(cell, str) else cell
+
+
+def plain(cell: Cell) -> str:
+    """With digits, signs and spaces in their usual forms."""
     text = text_of(cell)
     if text.isascii():
         return text
@@ -52,7 +52,9 @@ def number(cell: Cell, decimal: str | None) -> float:
     """`decimal` is the table's decimal mark, or None if the table does not show it."""
     if isinstance(cell, float) and not math.isnan(cell):
         return cell
-    text = _plain(cell)
+    text = plain(cell)
+    if text.isascii() and text.isdigit():
+        return float(text)
     readings = {name: _reading(text, name) for name in ([decimal] if decimal else _MARKS)}
     values = {value for value in readings.values() if value is not None}
     if len(values) > 1:
@@ -78,7 +80,7 @@ def _reading(text: str, decimal: str) -> float | None:
 def decimal_mark(cells: Iterable[Cell], usual: str | None) -> str | None:
     """The mark that the numbers show. If none does, the `usual` one, unless the other occurs."""
     shown, doubtful = dict.fromkeys(_MARKS, 0), set()
-    for text in (_plain(cell) for cell in cells if isinstance(cell, str)):
+    for text in (plain(cell) for cell in cells if isinstance(cell, str)):
         if marks := [name for name, (mark, _) in _MARKS.items() if mark in text]:
             fitting = [name for name in _MARKS if _NUMBERS[name].fullmatch(text)]
             if len(fitting) == 1:
@@ -92,29 +94,6 @@ def decimal_mark(cells: Iterable[Cell], usual: str | None) -> str | None:
 
 def mark_of_degrees(cells: Iterable[Cell]) -> str | None:
     """A latitude or longitude has no thousands, so any mark in it is the decimal one."""
-    text = "".join(_plain(cell) for cell in cells if isinstance(cell, str))
+    text = "".join(plain(cell) for cell in cells if isinstance(cell, str))
     marks = [name for name, (mark, _) in _MARKS.items() if mark in text]
     return marks[0] if len(marks) == 1 else None
-
-
-def clock_minutes(cell: Cell) -> float | None:
-    """Minutes after midnight, or None if the cell is no clock time."""
-    if isinstance(cell, datetime.date):
-        if not isinstance(cell, datetime.datetime) or cell.year > 1900:
-            raise InputError(f"{cell} is a date; give a clock time, with 32:00 for 8:00 next day.")
-        # A workbook shows a time past 24:00 as a day in its first year.
-        cell -= datetime.datetime(1899, 12, 31)
-    if isinstance(cell, datetime.time):
-        cell = datetime.datetime.combine(datetime.date.min, cell) - datetime.datetime.min
-    if isinstance(cell, datetime.timedelta):
-        return round(cell.total_seconds(), 2) / 60
-    match = _CLOCK.fullmatch(_plain(cell)) if isinstance(cell, str) else None
-    if not match or not (match["minutes"] or match["half"]):
-        return None
-    hours = int(match["hours"])
-    if match["half"]:
-        if hours > 12:
-            return None
-        hours = hours % 12 + 12 * (match["half"].lower() == "p")
-    seconds = float((match["seconds"] or "0").replace(",", "."))
-    return hours * 60 + int(match["minutes"] or 0) + seconds / 60

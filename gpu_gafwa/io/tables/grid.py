@@ -22,7 +22,10 @@ class Grid:
     ends_abruptly: bool = False
 
 
-def text_grid(text: str) -> Grid:
+def text_grid(text: str, spaces: bool = False) -> Grid:
+    """With `spaces`, those part the cells if nothing else does."""
+    if spaces and not re.search("[\t;|,]", text):
+        text = re.sub(r"(?<=\S) +(?=\S)", "\t", text)
     declared = re.match(r'"?sep=(.)"?.*\n', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() - 1 :]

@@ -5,13 +5,15 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.tables.cells import text_of
 from gpu_gafwa.io.tables.grid import Grid, Rows
 
-_MOST_CELLS = 50_000_000
+_MOST_BYTES, _SMALL_SHEET = 2**31, 10**6
+_FILLED = re.compile(rb'<(?:\w+:)?c (?:[^>]*? )?r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 _ERROR = re.compile(rb'(<c [^>]*?)t="e"')
 _UNCALCULATED = re.compile(rb'<c ((?:[rs]="\w+" ?)+)><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>')
 
@@ -21,7 +23,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def workbook_grids(data: bytes) -> dict[str, Grid]:
-    """Each sheet by name. A sheet is not parsed until its rows are asked for."""
+    """Each sheet by name. A sheet is parsed once, when its rows are first asked for."""
     from python_calamine import CalamineWorkbook
 
     with _damage_reported():
@@ -30,7 +32,8 @@ def workbook_grids(data: bytes) -> dict[str, Grid]:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
     def grid(name: str) -> Grid:
-        return Grid(lambda: _sheet_rows(workbook, name))
+        rows = cache(lambda: list(_sheet_rows(workbook, name)))
+        return Grid(lambda: iter(rows()))
 
     return {name: grid(name) for name in workbook.sheet_names}
 
@@ -48,26 +51,37 @@ def _with_faults_shown(data: bytes) -> bytes:
     """
     copy = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(copy, "w") as shown:
+        if sum(entry.file_size for entry in archive.infolist()) > _MOST_BYTES:
+            raise InputError(
+                f"The workbook unpacks to over {_MOST_BYTES >> 30} GB; save it as CSV."
+            )
         for name in dict.fromkeys(archive.namelist()):
-            with archive.open(name) as file:
-                part = file.read(4096)
-                _check_extent(part)
-                part += file.read()
+            part = archive.read(name)
             if "worksheets/" in name:
+                _check_extent(part)
                 part = _ERROR.sub(rb'\1t="str"', part)
                 part = _UNCALCULATED.sub(rb'<c \1 t="str"><v>=\2</v></c>', part)
             shown.writestr(name, part)
     return copy.getvalue()
 
 
-def _check_extent(head: bytes) -> None:
+def _check_extent(sheet: bytes) -> None:
     """A sheet is loaded as a full rectangle, so one stray cell can claim all memory."""
-    if corner := re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', head):
-        columns = sum((c - 64) * 26**k for k, c in enumerate(reversed(corner[1])))
-        if columns * int(corner[2]) > _MOST_CELLS:
+
+    def extent(cell: re.Match[bytes]) -> tuple[int, int]:
+        return int(cell[2]), sum((sign - 64) * 26**k for k, sign in enumerate(reversed(cell[1])))
+
+    count, lowest, widest = 0, None, None
+    for count, lowest in enumerate(_FILLED.finditer(sheet), 1):  # noqa: B007
+        if not widest or (len(lowest[1]), lowest[1]) > (len(widest[1]), widest[1]):
+            widest = lowest
+    if lowest and widest:
+        rows, columns = extent(lowest)[0], extent(widest)[1]
+        if rows * (columns + 8) > max(_SMALL_SHEET, 50 * count):
+            stray = lowest if rows > 5 * columns else widest
             raise InputError(
-                f"A sheet reaches to cell {(corner[1] + corner[2]).decode()}, and the "
-                f"limit is {_MOST_CELLS:,} cells; delete stray cells, or save it as CSV."
+                f"A sheet reaches to cell {(stray[1] + stray[2]).decode()}, far from its other "
+                "cells; delete stray cells, or save the table as CSV."
             )
 
 

@@ -2,21 +2,21 @@
 
 from collections.abc import Iterator
 
-from gpu_gafwa.model.display import amount, moment
+from gpu_gafwa.model.display import amount
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.limits.excess import exceeds
 from gpu_gafwa.model.plan import ScheduledRoute, Violation
 
 
 def violations(instance: Instance, route: ScheduledRoute, label: str) -> Iterator[Violation]:
-    clock, end = instance.clock_times, instance.depot(route.end_depot)
+    end = instance.depot(route.end_depot)
     for stop in route.stops:
         refuses = instance.site(stop.id).latest + instance.rules.tolerances[1]
         if exceeds(stop.arrival, refuses):
-            when = f"at {moment(stop.arrival, clock)}, {amount(stop.arrival - refuses)} after"
+            when = f"at {instance.moment(stop.arrival)}, {amount(stop.arrival - refuses)} after"
             message = f"{label} reaches site {stop.id} {when} it stops accepting goods."
             yield Violation("window", message, "widen the time windows or soften `windows`")
     if exceeds(route.end, end.closes):
-        when = f"at {moment(route.end, clock)}, {amount(route.end - end.closes)} after it closes"
+        when = f"at {instance.moment(route.end)}, {amount(route.end - end.closes)} after it closes"
         message = f"{label} ends at depot {end.id} {when}."
         yield Violation("closing", message, "keep the depots open longer")

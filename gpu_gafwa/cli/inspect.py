@@ -1,0 +1,125 @@
+"""`gafwa inspect`: what a file is understood to say."""
+
+import logging
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from gpu_gafwa.cli import flags
+from gpu_gafwa.cli.check import instance_options
+from gpu_gafwa.cli.console import BAD_INPUT, FEASIBLE, INFEASIBLE, show, table
+from gpu_gafwa.io.reading import INSTANCE_OPTIONS
+from gpu_gafwa.model.display import amount
+
+if TYPE_CHECKING:
+    from gpu_gafwa.io.account import Account
+    from gpu_gafwa.io.tables.table import Column
+    from gpu_gafwa.model.instance import Instance
+
+_MOST_DEPOTS = 40
+_KINDS = {logging.ERROR: "Refused", logging.WARNING: "Doubts", logging.INFO: "Readings"}
+
+
+@click.command()
+@click.argument("instance")
+@flags.further_tables
+@flags.config
+@flags.flags(*INSTANCE_OPTIONS)
+def inspect(instance: str, further: tuple[str, ...], config: Path | None, **given: Any) -> int:
+    """Show how INSTANCE and any further TABLES are read, with every doubt. It does not search.
+
+    The exit status is 2 if solve would refuse them, and 1 if no feasible plan can exist.
+    """
+    from gpu_gafwa.cli.summary import show_heading
+    from gpu_gafwa.io.instances import account_for, examine
+    from gpu_gafwa.model.diagnosis import obstacles
+
+    account = account_for(instance_options(config, flags.with_tables(given, further)), lenient=True)
+    try:
+        show_heading(problem := examine(instance, account))
+    except ValueError:
+        _show_columns(account)
+        _show_remarks(account)
+        raise
+    _show_columns(account)
+    _show_depots(problem)
+    _show_totals(problem, account)
+    _show_remarks(account)
+    if proofs := obstacles(problem):
+        show("", "No feasible plan exists:", *(f"  {proof}" for proof in proofs))
+    refused = any(remark.level == logging.ERROR for remark in account.remarks)
+    return BAD_INPUT if refused else INFEASIBLE if proofs else FEASIBLE
+
+
+def _show_columns(account: "Account") -> None:
+    for found in account.tables:
+        show("", *[f"{found.place or found.title}:"] * (len(account.tables) > 1))
+        rows = [_column_row(column) for column in found.columns if column.filled()]
+        show(table(("Column", "Read as", "Unit", "First cell", "Its value"), rows, left=4))
+
+
+def _column_row(column: "Column") -> list[str]:
+    from gpu_gafwa.io.tables.cells import text_of
+    from gpu_gafwa.io.tables.measures import units_in
+
+    units = ", ".join(unit.name for unit in units_in([column]))
+    row = next((row for row, value in enumerate(column.values) if value), None)
+    cell = column.filled()[0] if row is None else column.cells[row]
+    return [
+        column.heading,
+        {"": "text, carried along", "name": "text, carried along", "home": "depot"}.get(
+            column.field, column.field
+        ),
+        "degrees" if column.field in ("lat", "lon") else units or "not given" * bool(column.values),
+        text_of(cell)[:30],
+        "" if row is None else f"{column.values[row]:.10g}",
+    ]
+
+
+def _limit(value: float) -> str:
+    return "no limit" if value == math.inf else amount(value)
+
+
+def _show_depots(instance: "Instance") -> None:
+    limits = ("vehicles", "parking", "capacity", "max_duration", "max_distance")
+    rows = [
+        (
+            depot.id,
+            *(_limit(getattr(depot, name)) for name in limits),
+            instance.moment(depot.opens),
+            "never" if depot.closes == math.inf else instance.moment(depot.closes),
+        )
+        for depot in instance.depots[:_MOST_DEPOTS]
+    ]
+    headings = (
+        name.replace("_", " ").capitalize() for name in ("depot", *limits, "opens", "closes")
+    )
+    show("", table([*headings], rows))
+    if rest := len(instance.depots) - len(rows):
+        show(f"... and {rest:,} more.")
+
+
+def _show_totals(instance: "Instance", account: "Account") -> None:
+    load, length, time = (f" {unit.name}" if unit else "" for unit in account.measures)
+    sites, fleet = instance.sites, [d for d in instance.depots if d.vehicles and d.capacity]
+    demand, room = sum(s.demand for s in sites), sum(d.vehicles * d.capacity for d in fleet)
+    held = "has no limit" if room == math.inf else f"holds {amount(room)}{load}"
+    share = f", so it is {demand / room:.0%} full" if 0 < room < math.inf else ""
+    show("", f"Total demand: {amount(demand)}{load}. The fleet {held}{share}.")
+    show(f"Total service: {amount(sum(site.service for site in sites))}{time}.")
+    if ends := [site.latest for site in sites if site.latest < math.inf]:
+        first = instance.moment(min(site.earliest for site in sites if site.latest < math.inf))
+        show(
+            f"Windows: {len(ends):,} of {len(sites):,} sites, from "
+            f"{first} to {instance.moment(max(ends))}."
+        )
+    if length:
+        show(f"Distances are in{length}.")
+
+
+def _show_remarks(account: "Account") -> None:
+    for level, title in _KINDS.items():
+        if texts := [r.text for r in account.remarks if max(r.level, logging.INFO) == level]:
+            show("", f"{title}:", *(f"  {text}" for text in texts))

@@ -1,0 +1,62 @@
+"""What a reader understood, assumed and doubted."""
+
+import logging
+import shlex
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.io.reading import Reading
+from gpu_gafwa.io.tables.units import Measures
+
+if TYPE_CHECKING:
+    from gpu_gafwa.io.tables.table import Table
+
+
+class Remark(NamedTuple):
+    """`level` is one of `logging`'s. A remark `converts` if numbers are not taken as they stand."""
+
+    level: int
+    text: str
+    converts: bool = False
+
+
+@dataclass
+class Account:
+    """`given` has the rules and limits that replace the file's. A `lenient` reader notes what it
+    would refuse, and goes on with the plainest reading."""
+
+    reading: Reading
+    given: dict[str, Any] = field(default_factory=dict)
+    lenient: bool = False
+    remarks: list[Remark] = field(default_factory=list)
+    tables: list["Table"] = field(default_factory=list)
+    measures: Measures = field(default_factory=Measures)
+
+    def convert(self, text: str) -> None:
+        """The file left no doubt, so this is shown only on request."""
+        self._add(Remark(logging.DEBUG, text, converts=True))
+
+    def mention(self, text: str, converts: bool = False) -> None:
+        self._add(Remark(logging.INFO, text, converts))
+
+    def assume(self, text: str) -> None:
+        """The likelier of two readings was taken."""
+        self._add(Remark(logging.WARNING, text, converts=True))
+
+    def doubt(self, text: str) -> None:
+        self._add(Remark(logging.WARNING, text))
+
+    def refuse(self, text: str) -> None:
+        if not self.lenient:
+            raise InputError(text)
+        self._add(Remark(logging.ERROR, text))
+
+    def _add(self, remark: Remark) -> None:
+        if remark not in self.remarks:
+            self.remarks.append(remark)
+
+
+def flag(name: str, *values: object) -> str:
+    """An option with each of these values, ready to be pasted into a shell."""
+    return " ".join(f"`{name}` {shlex.quote(str(value))}" for value in values)

@@ -1,0 +1,1 @@
+"""Distances and travel times, in each form that they come in."""

@@ -1,0 +1,81 @@
+"""Finding an instance's matrices, in the files that options name or in its own workbook."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from gpu_gafwa.errors import InputError, located, some
+from gpu_gafwa.io import documents
+from gpu_gafwa.io.account import Account
+from gpu_gafwa.io.files import read_bytes
+from gpu_gafwa.io.matrices import arrays, pairs, square
+from gpu_gafwa.io.matrices.matrix import Labels, Matrix, close_roads
+from gpu_gafwa.io.tables.grid import Grid, text_grid
+from gpu_gafwa.io.tables.headings import unit_of
+from gpu_gafwa.io.tables.naming import told_unit
+from gpu_gafwa.io.tables.units import unit_named
+from gpu_gafwa.io.tables.words import words_of
+from gpu_gafwa.io.tables.workbook import is_workbook, workbook_grids
+from gpu_gafwa.io.text import decode
+
+NAMES = ("distances", "times")
+
+
+def matrix_sheets(grids: Mapping[str, Grid]) -> dict[str, str]:
+    """The titles of the sheets that are called after a matrix, such as "Travel times (s)"."""
+    found: dict[str, str] = {}
+    for title in sorted(grids, key=len):
+        own = [
+            w for w in words_of(title) if w not in ("travel", "driving", "matrix", "table", "in")
+        ]
+        names = [word for word in own if not unit_named(word)]
+        if len(names) == 1 and (name := pairs.meaning_of(names[0])) in NAMES:
+            found.setdefault(name, title)
+    return found
+
+
+def load_matrices(grids: Mapping[str, Grid], account: Account, labels: Labels) -> dict[str, Matrix]:
+    """A file that has both gives the second too, unless that is named apart."""
+    found: dict[str, Matrix] = {}
+    sheets = matrix_sheets(grids)
+    for name in NAMES:
+        if path := getattr(account.reading, name):
+            with located(path):
+                held = _from_file(Path(path), name, labels, account)
+        elif name in sheets:
+            with located(f"sheet {sheets[name]}"):
+                held = _from_grid(grids[sheets[name]], sheets[name], name, labels, account)
+        else:
+            continue
+        found = held | found | {name: held[name]}
+    for name, matrix in found.items():
+        if not getattr(account.reading, name) and name not in sheets:
+            account.mention(f"The {name} are taken from the same file.")
+        if unit := told_unit(account, name):
+            matrix.unit, matrix.literal = unit, False
+        close_roads(matrix.values, name, account)
+    return found
+
+
+def _from_file(path: Path, name: str, labels: Labels, account: Account) -> dict[str, Matrix]:
+    if is_workbook(data := read_bytes(path)):
+        grids = workbook_grids(data)
+        title = matrix_sheets(grids).get(name) or (next(iter(grids)) if len(grids) == 1 else None)
+        if title is None:
+            raise InputError(f"Of the sheets {some(grids)}, none is called {name}.")
+        return _from_grid(grids[title], title, name, labels, account)
+    text = decode(data, account.reading.encoding)
+    if documents.looks_like(text) or (
+        text.lstrip().startswith("[") and text.rstrip().endswith("]")
+    ):
+        return arrays.parse(text, name, labels, account)
+    return _from_grid(text_grid(text, spaces=True), "", name, labels, account)
+
+
+def _from_grid(
+    grid: Grid, title: str, name: str, labels: Labels, account: Account
+) -> dict[str, Matrix]:
+    found = pairs.parse(grid, name, labels, account) or {
+        name: square.parse(grid, name, labels, account)
+    }
+    found[name].unit = found[name].unit or unit_of(title, name)
+    return found

@@ -1,0 +1,103 @@
+"""A matrix as a list, with a row for each leg."""
+
+from itertools import islice
+
+import numpy as np
+
+from gpu_gafwa.errors import InputError, some
+from gpu_gafwa.io.account import Account
+from gpu_gafwa.io.matrices.legs import Legs
+from gpu_gafwa.io.matrices.matrix import Labels, Matrix, Names
+from gpu_gafwa.io.tables.cells import Cell, text_of
+from gpu_gafwa.io.tables.grid import Grid
+from gpu_gafwa.io.tables.headings import unit_of
+from gpu_gafwa.io.tables.words import words_of
+from gpu_gafwa.model.display import counted
+
+_WORDS = {
+    "from": "from origin source start src von de desde origen origine origem van i inputid 起点",
+    "to": "to destination dest target end dst nach ziel vers a hasta destino naar j targetid 终点",
+    "distances": "distance distances dist length km miles metres meters entfernung distanz strecke "
+    "distancia distanza afstand 距离",
+    "times": "time times duration durations minutes min seconds sec hours traveltime zeit fahrzeit "
+    "dauer temps duree tiempo duracion tempo tijd 时间",
+}
+
+
+def meaning_of(heading: str) -> str:
+    """What a column, or a whole sheet, holds."""
+    own = set(words_of(heading[:200]))
+    return next((name for name in reversed(_WORDS) if own & set(_WORDS[name].split())), "")
+
+
+def parse(grid: Grid, name: str, labels: Labels, account: Account) -> dict[str, Matrix]:
+    """Nothing, if this is no such list. It may have both distances and times."""
+    heads = (
+        (n, cells, [meaning_of(text_of(c)) for c in cells])
+        for n, cells in islice(grid.rows(), 10)
+        if len(cells) < 30
+    )
+    if not (head := next((head for head in heads if {"from", "to"} <= set(head[2])), None)):
+        return {}
+    header, titles, meanings = head
+    ends = meanings.index("from"), meanings.index("to")
+    columns: dict[str, int] = {
+        k: meanings.index(k) for k in ("distances", "times") if k in meanings
+    }
+    if not columns and len(titles) == 3:
+        columns = {name: 3 - sum(ends)}
+    if name not in columns:
+        if not columns:
+            return {}
+        raise InputError(f"row {header}: This list of legs has no column of {name}.")
+    rows = [
+        (n, cells + [""] * (len(titles) - len(cells))) for n, cells in grid.rows() if n > header
+    ]
+    names = Names.fitting(labels, list({text_of(cells[end]) for _, cells in rows for end in ends}))
+    strange = {
+        text_of(cells[end]) for _, cells in rows for end in ends if not names.find(cells[end])
+    }
+    rows, origins, destinations = _known(rows, ends, names)
+    matrices = {}
+    for key, column in columns.items():
+        title, cells = text_of(titles[column]), [row[column] for _, row in rows]
+        legs = Legs(key, unit_of(f"in {title}", key), cells[:5000], grid.usual_decimal, account)
+        given = legs.read(cells, [number for number, _ in rows], [title] * len(rows))
+        values = np.full((len(names.known),) * 2, np.nan)
+        values[origins, destinations] = given
+        for k in np.flatnonzero(values[origins, destinations] != given)[:1]:
+            raise InputError(f"row {rows[k][0]}: This leg is listed again with another {title}.")
+        _fill_gaps(values, key, sorted(strange), account)
+        matrices[key] = Matrix(
+            key, names.spread(values, list(names.known)), legs.unit, literal=False
+        )
+    return matrices
+
+
+def _known(
+    rows: list[tuple[int, list[Cell]]], ends: tuple[int, int], names: Names
+) -> tuple[list[tuple[int, list[Cell]]], list[int], list[int]]:
+    """The legs between the instance's places, and their ends. A list may hold further ones."""
+    numbers = {name: number for number, name in enumerate(names.known)}
+    cells = {row[end] for _, row in rows for end in ends}
+    index = {cell: numbers[found] for cell in cells if (found := names.find(cell))}
+    listed = set(index.values())
+    if missing := [name for name, number in numbers.items() if number not in listed]:
+        raise InputError(f"No leg leads to or from {some(missing)}.")
+    rows = [row for row in rows if row[1][ends[0]] in index and row[1][ends[1]] in index]
+    origins, destinations = ([index[row[end]] for _, row in rows] for end in ends)
+    return rows, origins, destinations
+
+
+def _fill_gaps(values: np.ndarray, name: str, strange: list[str], account: Account) -> None:
+    np.fill_diagonal(values, np.nan)
+    listed = ~np.isnan(values)
+    if not (listed & listed.T).any():
+        values[listed.T] = values.T[listed.T]
+        account.mention(f"Each pair is listed once in the {name}, so its leg holds both ways.")
+    if gaps := int(np.isnan(values).sum()) - len(values):
+        lack = f"The {name} lack {counted(gaps, 'leg')}"
+        if strange:
+            raise InputError(f"{lack}, and the label {strange[0]!r} is no id of the instance.")
+        account.doubt(f"{lack}; what is not listed is read as no road.")
+    values[np.isnan(values)] = np.inf

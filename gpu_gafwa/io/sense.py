@@ -1,0 +1,184 @@
+"""Doubts about an instance that was read without a fault, but does not look like real work."""
+
+import math
+import statistics
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpu_gafwa.errors import some
+from gpu_gafwa.io.account import Account, flag
+from gpu_gafwa.io.matrices.matrix import typical_leg
+from gpu_gafwa.io.tables.measures import units_in
+from gpu_gafwa.io.tables.table import Column, columns_of
+from gpu_gafwa.io.tables.units import KM, MINUTES, converted
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.travel import straight_line
+
+_FASTEST = 4
+"""Kilometres a minute."""
+
+
+def check_sense(instance: Instance, account: Account) -> None:
+    for check in (_degrees_on_a_plane, _strays, _speed, _travel, _stays, _loads):
+        for doubt in check(instance, account):
+            account.doubt(doubt)
+
+
+def _without_unit(account: Account, field: str) -> Column | None:
+    columns = (column for _, column in columns_of(account.tables, field))
+    return next((c for c in columns if any(c.values) and not units_in([c])), None)
+
+
+def _degrees_on_a_plane(instance: Instance, account: Account) -> Iterator[str]:
+    x, y = _without_unit(account, "x"), _without_unit(account, "y")
+    if not (x and y) or instance.distances is not None:
+        return
+    points = instance.positions
+    centre, extent = np.median(points, axis=1), np.ptp(points, axis=1).max()
+    fine = (np.round(points, 2) != points).mean() > 0.5
+    if (
+        fine
+        and 4 * extent < abs(centre).max()
+        and extent < 15
+        and abs(points).max() <= 180
+        and abs(centre).min() <= 90
+    ):
+        lon, lat = (x, y) if abs(centre[1]) <= 90 else (y, x)
+        yield (
+            f"Columns {x.heading} and {y.heading} are read as a plane, but {points[0, 0]:.9g}, "
+            f"{points[1, 0]:.9g} looks like degrees; if they are lon and lat, give "
+            f"{flag('column', f'{lon.heading}=lon', f'{lat.heading}=lat')}."
+        )
+
+
+def _strays(instance: Instance, account: Account) -> Iterator[str]:
+    points, globe = instance.positions, instance.geographic
+    if instance.distances is not None or points.shape[1] < 3:
+        return
+    centre = np.sort(points)[:, [points.shape[1] // 2]]
+
+    def away(positions: np.ndarray) -> np.ndarray:
+        return straight_line(positions, centre, "none", globe)
+
+    distances = away(points)
+    usual = np.sort(distances)[(3 * len(distances) - 3) // 4]
+    slips = {
+        "the two swapped": points[::-1],
+        "a wrong sign": points * [[-1], [1]],
+        "a lost minus": points * [[1], [-1]],
+    }
+    mended = {slip: away(other) < 3 * usual for slip, other in slips.items()}
+    explained = np.any([*mended.values(), ~points.any(axis=0)], axis=0)
+    far = np.maximum(20 * usual, np.where(explained, 100, 1500)) if globe else 200 * usual
+    strays = np.flatnonzero(distances > far)
+    if usual and len(strays):
+        worst, places = strays[distances[strays].argmax()], instance.places
+        hint = next(
+            (f", as with {slip}" for slip, near in mended.items() if near[worst] and globe), ""
+        )
+        yield (
+            f"Check the position of {some(places[k].id for k in strays)}: {places[worst].id} lies "
+            f"{distances[worst]:,.0f}{' km' * globe} from the rest{hint}."
+        )
+
+
+def _timed(instance: Instance) -> float:
+    """The longest span of time that the instance sets, or 0 if time does not matter."""
+    ends = [site.latest for site in instance.sites]
+    ends += [end for depot in instance.depots for end in (depot.closes, depot.max_duration)]
+    return max((end for end in ends if end < math.inf), default=0.0)
+
+
+def _speed(instance: Instance, account: Account) -> Iterator[str]:
+    """With no unit, times under 100 are taken to be hours."""
+    measures, speed = account.measures, instance.rules.speed
+    minutes = measures.time is MINUTES or (measures.time is None and not 0 < _timed(instance) < 100)
+    length = measures.length or (KM if instance.geographic else None)
+    if (
+        instance.times is None
+        and minutes
+        and length
+        and length.size >= 1
+        and converted(speed, length, KM) > _FASTEST
+    ):
+        hourly = "km/h" if length is KM else "mph"
+        yield (
+            f"`speed` is in {length.name} a minute, so {speed:g} is {60 * speed:,g} {hourly}; "
+            f"for {speed:g} {hourly}, give {flag('speed', f'{speed / 60:.6g}')}."
+        )
+
+
+def _travel(instance: Instance, account: Account) -> Iterator[str]:
+    """Whether the legs fit into the day at all."""
+    places = np.arange(0, len(instance.places), 1 + len(instance.places) // 100)
+    distance, time = map(typical_leg, instance.legs(places[:, None], places[None, :]))
+    told, day = account.reading.pairs("unit"), _timed(instance)
+    if instance.times is None:
+        if day and time > 10 * day and distance > 1000 and "speed" not in account.given:
+            name = "x" if instance.distances is None else "distances"
+            yield (
+                f"A usual leg is {distance:,.0f} long, and at a "
+                "speed of 1 takes far longer than the "
+                "windows allow; give `speed`"
+                + f", or if it is in metres, {flag('unit', f'{name}=m')}" * (name not in told)
+                + "."
+            )
+    elif "times" not in told and account.reading.times:
+        if day and time > max(day, 300):
+            yield (
+                f"A usual leg takes {time:g}, longer than the whole day; "
+                f"if the times are in seconds, give {flag('unit', 'times=s')}."
+            )
+        elif account.measures.time is MINUTES and 0 < time < 3 and 15 < distance / time < 130:
+            yield (
+                f"A usual leg of {distance:g} takes {time:g} minutes; "
+                f"if the times are in hours, give {flag('unit', 'times=h')}."
+            )
+
+
+def _stays(instance: Instance, account: Account) -> Iterator[str]:
+    if account.measures.time is not MINUTES:
+        return
+    if column := _without_unit(account, "service"):
+        stay = statistics.median(value for value in column.values if value)
+        widths = [site.latest - site.earliest for site in instance.sites if site.latest < math.inf]
+        if stay >= 600 or (stay >= 180 and widths and stay > 2 * statistics.median(widths)):
+            yield _unit_hint(column, f"{stay:g} minutes is a long stop", "seconds")
+        elif stay < 1:
+            yield _unit_hint(column, f"{stay:g} minutes is a short stop", "hours")
+    if (column := _without_unit(account, "max_duration")) and "max_duration" not in account.given:
+        shift = max(value for value in column.values if value)
+        if shift <= 16 or (
+            7200 <= shift <= 86400 and shift % 900 == 0 and _timed(instance) <= shift
+        ):
+            yield _unit_hint(
+                column, f"{shift:g} minutes is an odd shift", "hours" if shift <= 16 else "seconds"
+            )
+
+
+def _loads(instance: Instance, account: Account) -> Iterator[str]:
+    """Where only one of demand and capacity has a unit, the other may be in another."""
+    unit, total = account.measures.load, sum(site.demand for site in instance.sites)
+    capacity = max(depot.capacity for depot in instance.depots)
+    column = _without_unit(account, "capacity") or _without_unit(account, "demand")
+    other = {"kg": "tonnes", "tonnes": "kg", "litres": "m3", "m3": "litres", "grams": "kg"}
+    if (
+        unit
+        and column
+        and unit.name in other
+        and 0 < capacity < math.inf
+        and "capacity" not in account.given
+    ):
+        usual = total / len(instance.sites)
+        if usual > 5 * capacity or capacity > 100 * total:
+            odd = (
+                f"it is read as {unit.name}, which sets a usual demand of "
+                f"{usual:.4g} against a capacity of {capacity:g}"
+            )
+            yield _unit_hint(column, odd, other[unit.name])
+
+
+def _unit_hint(column: Column, oddity: str, unit: str) -> str:
+    remedy = flag("unit", f"{column.heading}={unit}")
+    return f"Column {column.heading} has no unit, and {oddity}; if it is in {unit}, give {remedy}."

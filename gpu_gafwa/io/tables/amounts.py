@@ -1,0 +1,86 @@
+"""Reading each cell of a numeric column as a number and its unit."""
+
+from collections.abc import Callable
+from functools import cache
+
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.io.account import Account
+from gpu_gafwa.io.tables import words
+from gpu_gafwa.io.tables.cells import Cell, decimal_mark, mark_of_degrees
+from gpu_gafwa.io.tables.headings import KINDS
+from gpu_gafwa.io.tables.positions import degrees
+from gpu_gafwa.io.tables.table import SITE, Column, Table
+from gpu_gafwa.io.tables.times import duration, moment_of
+from gpu_gafwa.io.tables.units import TIME, Amount, amount, split_unit, without_money
+
+_BLANKS = words.NOTHING | words.ENDLESS
+
+
+def read_amounts(table: Table, account: Account) -> None:
+    """Clock times and dates are left for `windows.py`, which needs to see them all."""
+    columns = [column for column in table.columns if column.field not in ("", *words.TEXTS)]
+    decimal = account.reading.decimal or _decimal(columns, table.usual_decimal)
+    for column in columns:
+        read, column.amounts = cache(_reader(column, decimal)), []
+        try:
+            column.amounts.extend(None if is_blank(cell) else read(cell) for cell in column.cells)
+        except InputError as error:
+            raise InputError(f"{table.at(len(column.amounts), column)}: {error}") from None
+        column.values = [found and found.value for found in column.amounts]
+    _check_demands(table, account)
+
+
+def is_blank(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, str) and cell.lower() in _BLANKS)
+
+
+def _decimal(columns: list[Column], usual: str | None) -> str | None:
+    def figures(*, windows: bool) -> list[Cell]:
+        own = (column for column in columns if (column.field in words.WINDOWS) == windows)
+        cells = (cell for column in own for cell in column.cells if isinstance(cell, str))
+        return [
+            split_unit(without_money(cell))[0]
+            if not cell[-1].isdigit() or not cell[0].isdigit()
+            else cell
+            for cell in cells
+            if "." in cell or "," in cell
+        ]
+
+    in_degrees = (cell for c in columns if c.field in ("lat", "lon") for cell in c.cells[:200])
+    # A time such as 8.30 has a point whatever the decimal mark is, so windows have the last say.
+    others = figures(windows=False)
+    shown = mark_of_degrees(in_degrees) or decimal_mark(others, None)
+    return shown or decimal_mark(others + figures(windows=True), usual)
+
+
+def _reader(column: Column, decimal: str | None) -> Callable[[Cell], Amount | None]:
+    kinds = KINDS.get(column.field, ())
+
+    def read(cell: Cell) -> Amount | None:
+        if column.field in ("lat", "lon"):
+            return Amount(degrees(cell, decimal))
+        if column.field in words.WINDOWS:
+            if moment_of(cell):
+                return None
+            dotted = isinstance(cell, str) and cell[-3:-2] == "." and "," not in cell
+            found = duration(cell, "point" if dotted else decimal)
+        elif kinds == (TIME,):
+            found = duration(cell, decimal)
+        else:
+            found = amount(without_money(cell) if "cost" in column.field else cell, decimal, *kinds)
+        return found if found.unit else Amount(found.value, column.unit)
+
+    return read
+
+
+def _check_demands(table: Table, account: Account) -> None:
+    column = table.column("demand")
+    for row in table.rows_of(SITE) if column else ():
+        if (
+            column
+            and (cell := column.cells[row])
+            and is_blank(cell)
+            and any(map(str.isalpha, cell))
+        ):
+            return account.doubt(f"{table.at(row, column)}: {cell} is read as no demand.")
+    return None

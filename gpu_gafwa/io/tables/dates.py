@@ -1,0 +1,62 @@
+"""Dates in a table, which all have their parts in one order."""
+
+import datetime
+import re
+from collections.abc import Collection
+from contextlib import suppress
+
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.io.account import Account, flag
+
+Written = datetime.date | str
+
+_WITH_MONTH_NAMES = ("%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %Y", "%b %d %Y")
+_ISO = "%Y-%m-%d"
+
+
+def read_dates(
+    places: dict[Written, str], account: Account
+) -> tuple[dict[Written, datetime.date], str]:
+    """Each date, given where it first stands, and the pattern to write dates back in."""
+    orders = [account.reading.date_order] if account.reading.date_order else ["dmy", "mdy"]
+    readings = {order: {written: _date(written, order) for written in places} for order in orders}
+    whole = {
+        order: {written: date[0] for written, date in dates.items() if date}
+        for order, dates in readings.items()
+        if all(dates.values())
+    }
+    if not whole:
+        wrong = next(written for written, date in readings[orders[0]].items() if not date)
+        raise InputError(f"{places[wrong]}: {wrong} is no date in the order of the others.")
+    order, *others = sorted(whole, key=lambda order: _span(whole[order].values()))
+    # Only the days between dates matter, so where those agree either order will do.
+    for other in (
+        other for other in others if _span(whole[other].values()) != _span(whole[order].values())
+    ):
+        written = next(w for w in places if whole[order][w] != whole[other][w])
+        account.assume(
+            f"{places[written]}: {written} is read as "
+            f"{whole[order][written]:%d %B}, which keeps the "
+            f"dates closest; if it is {whole[other][written]:%d %B}, "
+            f"give {flag('date_order', other)}."
+        )
+    return whole[order], next(date[1] for date in readings[order].values() if date)
+
+
+def _span(dates: Collection[datetime.date]) -> int:
+    return (max(dates) - min(dates)).days
+
+
+def _date(written: Written, order: str) -> tuple[datetime.date, str] | None:
+    if isinstance(written, datetime.date):
+        return written, _ISO
+    patterns: tuple[str, ...] = _WITH_MONTH_NAMES
+    if parts := re.fullmatch(r"(\d+)(\D)\d+(\D)(\d+)(日?)", written):
+        day_first = order == "dmy" or parts[2] == "."
+        year = "Y" if len(parts[4]) > 2 else "y"
+        a, b, c = list("Ymd" if len(parts[1]) > 2 else ("dm" if day_first else "md") + year)
+        patterns = (f"%{a}{parts[2]}%{b}{parts[3]}%{c}{parts[5]}",)
+    for pattern in patterns:
+        with suppress(ValueError):
+            return datetime.datetime.strptime(written, pattern).date(), pattern
+    return None

@@ -1,0 +1,120 @@
+"""Finding the tables in a grid: their headings, among titles and remarks, and their rows."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice, pairwise, zip_longest
+
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.io.account import Account, flag
+from gpu_gafwa.io.tables import words
+from gpu_gafwa.io.tables.cells import Cell, text_of, tidied
+from gpu_gafwa.io.tables.grid import Grid
+from gpu_gafwa.io.tables.headings import field_of
+from gpu_gafwa.io.tables.table import Column, Table
+from gpu_gafwa.io.tables.units import unit_named
+from gpu_gafwa.model.rules import MAX_DEPOTS, MAX_SITES
+
+_TITLE_ROWS = 50
+_FIGURE = re.compile(r"[-+]?\d[\d.,:]*")
+
+Row = tuple[int, list[Cell]]
+
+
+def tables_in(grid: Grid, title: str, account: Account) -> list[Table]:
+    """None, if no row has headings. One table may follow another."""
+    named = {words.squeezed(name): field for name, field in account.reading.pairs("column").items()}
+
+    def known(cells: Sequence[Cell]) -> int:
+        texts = [cell[:200] for cell in cells[:500] if isinstance(cell, str)]
+        return len({named.get(words.squeezed(t)) or field_of(t).field for t in texts} - {""})
+
+    counts = [known(cells) for _, cells in islice(grid.rows(), _TITLE_ROWS)]
+    if max(counts, default=0) < 2:
+        return []
+    most = MAX_SITES + MAX_DEPOTS + 2 * _TITLE_ROWS
+    rows = [(number, list(map(tidied, cells))) for number, cells in islice(grid.rows(), most)]
+    if len(rows) == most:
+        raise InputError(f"There are over {MAX_SITES:,} sites, which is the limit.")
+    best = counts.index(max(counts))
+    starts = [
+        index
+        for index, (_, cells) in enumerate(rows)
+        if index == best or (_heads_figures(rows, index) and known(cells) >= 3)
+    ]
+    # Headings that are repeated, as on each page of a report, begin no new table.
+    starts = starts[:1] + [b for a, b in pairwise(starts) if rows[a][1] != rows[b][1]]
+    _check_titles(rows[: starts[0]], account)
+    return list(_cut(rows, starts, title, grid))
+
+
+def _is_figure(cell: Cell) -> bool:
+    return cell is not None and (not isinstance(cell, str) or bool(_FIGURE.fullmatch(cell)))
+
+
+def _heads_figures(rows: list[Row], index: int) -> bool:
+    """Whether this row has no figures, and the next one has."""
+    below = rows[index + 1][1] if index + 1 < len(rows) else []
+    return not any(map(_is_figure, rows[index][1])) and any(map(_is_figure, below))
+
+
+def _check_titles(rows: list[Row], account: Account) -> None:
+    for number, cells in rows:
+        texts = [part.strip() for cell in cells for part in re.split("[:=]", text_of(cell))]
+        for name, value in pairwise(filter(None, texts)):
+            field = field_of(name[:200]).field
+            if field in words.FLEET and field not in account.given and _is_figure(value):
+                account.doubt(
+                    f"row {number}: {name} stands above the table, and is not read; "
+                    f"to use it, give {flag(field, value)}."
+                )
+
+
+def _cut(rows: list[Row], starts: list[int], title: str, grid: Grid) -> Iterator[Table]:
+    def caption(start: int) -> str:
+        above = [text_of(cell) for cell in rows[start - 1][1] if cell is not None] if start else []
+        return above[0] if len(above) == 1 and len(starts) > 1 else ""
+
+    for start, stop in pairwise([*starts, len(rows)]):
+        titles, last = rows[start][1], stop == len(rows)
+        below = rows[start + 1 : stop - (not last and bool(caption(stop)))]
+        body = [row for row in below if row[1] != titles and not _is_remark(row[1])]
+        if body and _has_only_units(body[0][1]):
+            pairs = zip_longest(titles, body.pop(0)[1][: len(titles)])
+            titles = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
+        _check_widths(body, len(titles), grid.ends_abruptly and last)
+        by_column = list(zip_longest(titles, *(cells[: len(titles)] for _, cells in body)))
+        columns = [
+            Column(text_of(heading) or f"number {number}", cells)
+            for number, (heading, *cells) in enumerate(by_column, 1)
+        ]
+        numbers = [number for number, _ in body]
+        yield Table(caption(start) or title, numbers, columns, grid.usual_decimal)
+
+
+def _has_only_units(cells: list[Cell]) -> bool:
+    texts = [text_of(cell).strip("()[]") for cell in cells if cell is not None]
+    named = [text for text in texts if unit_named(text)]
+    return (
+        bool(named)
+        and not any(map(_is_figure, cells))
+        and not any(map(words.role_named, texts))
+        and 2 * len(named) >= len(texts)
+    )
+
+
+def _is_remark(cells: list[Cell]) -> bool:
+    return text_of(cells[0]).startswith("#") and not any(map(text_of, cells[1:]))
+
+
+def _check_widths(rows: list[Row], width: int, ends_abruptly: bool) -> None:
+    widths = [len(cells) for _, cells in rows]
+    ragged = min(widths, default=0) <= width
+    for number, cells in rows:
+        # Empty cells past the headings are harmless only if all rows have them.
+        if len(cells) > width and (ragged or any(map(text_of, cells[width:]))):
+            raise InputError(
+                f"Row {number} has {len(cells)} cells under {width} headings; "
+                "put quotes round a cell that holds the delimiter."
+            )
+    if len(rows) > 1 and widths[-1] < min(width, *widths[:-1]) and (ends_abruptly or len(rows) > 2):
+        raise InputError(f"The file is cut off in row {rows[-1][0]}, after column {widths[-1]}.")

@@ -1,0 +1,75 @@
+"""Whether a table's plain numbers are times of day, such as 830 or 8.30."""
+
+import math
+import re
+import statistics
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from gpu_gafwa.io.tables.times import DOTTED, HHMM, SERIAL, UNIX
+from gpu_gafwa.io.tables.units import DAYS, HOURS, Unit
+
+_SUSPECT, _CONVINCING = math.log(20), math.log(1000)
+
+
+class Guess(NamedTuple):
+    """`name` is how `unit` is told the form, and `example` a value that shows it."""
+
+    form: Unit
+    name: str
+    example: float
+    convincing: bool
+
+
+def guess_form(
+    values: Iterable[float], texts: Iterable[str], short_for_minutes: bool
+) -> Guess | None:
+    """`short_for_minutes` says that something else in the table does not fit windows so short."""
+    found = sorted({value for value in values if 0 < value < math.inf})
+    if not found:
+        return None
+    if found[-1] <= 2:
+        return _fractions_of_a_day(found)
+    if 40_000 < found[0] <= found[-1] < min(found[0] + 60, 70_000):
+        return (guess := _fractions_of_a_day(found)) and guess._replace(form=SERIAL, name="serial")
+    if 1e9 < found[0] <= found[-1] < min(found[0] + 1e7, 4e9):
+        return Guess(UNIX, "unix", found[0], False)
+    if found[-1] <= 30:
+        hours = (
+            Guess(HOURS, "h", found[0], False) if short_for_minutes and found[-1] <= 24 else None
+        )
+        return _dotted(found) or hours
+    if found[-1] > 3600 or any(value % 1 or value % 100 >= 60 for value in found):
+        return None
+    padded = [text for text in texts if re.fullmatch(r"0\d{3}", text) and int(text)]
+    odds = sum(math.log(_usualness(v % 100) / _usualness(v % 60)) + (v > 1440) for v in found)
+    # Round hundreds are also what made-up numbers look like.
+    made_up = all(value % 50 == 0 for value in found)
+    if not padded and (
+        odds < _SUSPECT or (made_up and found[0] < 500) or statistics.median(found) < 400
+    ):
+        return None
+    example = float(padded[0]) if padded else next((v for v in found if v >= 100), found[0])
+    return Guess(HHMM, "hhmm", example, bool(padded) or (odds > _CONVINCING and not made_up))
+
+
+def _usualness(minute: float) -> float:
+    """How often a window's end is so many minutes past the hour."""
+    usual = {0: 0.4, 30: 0.25, 15: 0.1, 45: 0.1}
+    return usual.get(int(minute), 0.0006 if minute % 5 else 0.015)
+
+
+def _dotted(values: list[float]) -> Guess | None:
+    minutes = {value: round(100 * value % 100, 6) for value in values}
+    telling = [value for value, past in minutes.items() if past in (15, 30, 45)]
+    if not telling or any(past % 5 or past >= 60 for past in minutes.values()):
+        return None
+    return Guess(DOTTED, "h.mm", telling[0], statistics.median(values) >= 5)
+
+
+def _fractions_of_a_day(values: list[float]) -> Guess | None:
+    """A spreadsheet's times, saved without their format."""
+    telling = [value for value in values if round(value, 4) != value]
+    if not telling or any(abs(288 * value - round(288 * value)) > 0.005 for value in values):
+        return None
+    return Guess(DAYS, "days", telling[0], True)

@@ -1,0 +1,75 @@
+"""A heading's field and unit."""
+
+import re
+import unicodedata
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from gpu_gafwa.io.tables import words
+from gpu_gafwa.io.tables.units import LENGTH, LOADS, MASS, TIME, VOLUME, Unit, unit_named
+
+KINDS = {
+    **dict.fromkeys((*words.WINDOWS, "window", "service", "max_duration", "times"), (TIME,)),
+    **dict.fromkeys(
+        ("x", "y", "position", "max_distance", "distance_cost", "distances"), (LENGTH,)
+    ),
+    **dict.fromkeys(("demand", "capacity"), LOADS),
+}
+"""What each field may be measured in."""
+
+_BRACKETS = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
+_MOST = {"max", "maximum", "maximal", "maxi", "maximo", "maxima", "capacity", "cap", "limit"}
+_MEASURES = {
+    Unit("weight", MASS, Fraction(0)): "weight mass gewicht poids peso waga вес 重量 载重",
+    Unit("volume", VOLUME, Fraction(0)): "volume volumen cube 体积",
+}
+
+
+class Heading(NamedTuple):
+    field: str = ""
+    sure: bool = False
+
+
+@lru_cache(4096)
+def field_of(heading: str) -> Heading:
+    names = heading, _parts(heading)[0]
+    for lookup in (words.sure_field, words.likely_field, _load_field):
+        for field in filter(None, map(lookup, names)):
+            return Heading(field, lookup is words.sure_field)
+    return Heading()
+
+
+def unit_of(heading: str, field: str) -> Unit | None:
+    """From brackets or a word, as in "load (t)", "service_sec" and "max pallets"."""
+    if field not in KINDS:
+        return None
+    all_words = words.words_of(heading)
+    # Alone or in front, these are words such as "to" and "min" that are no units there.
+    named = all_words if KINDS[field] == LOADS else all_words[1:]
+    for text in (_parts(heading)[1], *reversed(named), *re.findall("km$", "".join(all_words))):
+        if unit := unit_named(text, *KINDS[field]):
+            return unit
+    implied = (unit for unit, names in _MEASURES.items() if set(all_words) & set(names.split()))
+    return next((unit for unit in implied if unit.kind in KINDS[field]), None)
+
+
+def _parts(heading: str) -> tuple[str, str]:
+    """The name, and what may be a unit."""
+    heading = unicodedata.normalize("NFKC", heading)
+    if match := _BRACKETS.fullmatch(heading):
+        return match[1], match[2]
+    *name, last = words.words_of(heading) or [""]
+    if not name or not (unit_named(last) or last in ("deg", "hhmm", "eur", "usd")):
+        return heading, ""
+    return " ".join(name[:-1] if name[-1] in ("in", "en") else name), last
+
+
+def _load_field(heading: str) -> str:
+    """A kind of load such as "pallets" is a demand, and "max pallets" a capacity."""
+    all_words = words.words_of(heading)
+    rest = " ".join(word for word in all_words if word not in _MOST)
+    named = "demand" in (words.sure_field(rest), words.likely_field(rest))
+    if not named and not (len(rest) > 1 and rest != "to" and unit_named(rest, *LOADS)):
+        return ""
+    return "capacity" if _MOST & set(all_words) else "demand"

@@ -1,0 +1,91 @@
+"""An id for every row: the table's own where they are distinct, and otherwise made from them."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.io.account import Account
+from gpu_gafwa.io.tables import words
+from gpu_gafwa.io.tables.cells import text_of
+from gpu_gafwa.io.tables.headings import field_of
+from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Column, Table
+
+
+def find_ids(tables: Sequence[Table], account: Account) -> None:
+    counts: Counter[str] = Counter()
+    for table in tables:
+        labels = [column for column in table.columns if column.field in words.LABELS]
+        labels.sort(key=lambda c: (not field_of(c.heading).sure, words.LABELS.index(c.field)))
+        labels = [column for column in labels if column.filled()]
+        if labels:
+            _from_labels(table, labels, account)
+        for role in () if labels else table.roles:
+            counts[role] += 1
+            table.ids.append(f"{'D' * (role == DEPOT)}{counts[role]}")
+    _keep_apart(tables, account)
+
+
+def _from_labels(table: Table, labels: list[Column], account: Account) -> None:
+    """The first column that tells the rows apart gives the ids, and the rest are carried along."""
+
+    def ids(first: Column) -> list[str]:
+        cells = zip(first.cells, *(column.cells for column in labels), strict=True)
+        return [next((text_of(cell) for cell in row if cell is not None), "") for row in cells]
+
+    chosen = next((column for column in labels if not _repeats(table, ids(column))), labels[0])
+    table.ids = ids(chosen)
+    for column in labels:
+        column.field = "id" if column is chosen else "name"
+    for row, id in enumerate(table.ids):
+        if not id and table.roles[row] != VEHICLE:
+            raise InputError(f"{table.at(row, chosen)}: The id is missing.")
+    repeats, seen = _repeats(table, table.ids), Counter[str]()
+    if chosen is not labels[0] and labels[0].field != chosen.field:
+        _check_repeats(table, labels[0], _repeats(table, ids(labels[0])), depots_only=True)
+    _check_repeats(table, chosen, repeats, depots_only=False)
+    for row in repeats:
+        seen[table.ids[row]] += 1
+        table.ids[row] += f" ({seen[table.ids[row]] + 1})"
+    if repeats:
+        row, first = next(iter(repeats.items()))
+        account.doubt(
+            f"{table.at(row, chosen)}: The id {table.ids[first]} is also in {table.at(first)}, "
+            f"so this is read as a further order, {table.ids[row]}."
+        )
+
+
+def _repeats(table: Table, ids: list[str]) -> dict[int, int]:
+    """Each row whose id an earlier one has, and that row."""
+    firsts: dict[str, int] = {}
+    own_needs = table.cells("at_depot")
+    places = (
+        r for r, id in enumerate(ids) if table.roles[r] != VEHICLE and text_of(own_needs[r]) != id
+    )
+    return {row: first for row in places if (first := firsts.setdefault(ids[row], row)) != row}
+
+
+def _check_repeats(
+    table: Table, column: Column, repeats: dict[int, int], depots_only: bool
+) -> None:
+    """Only orders for one site may share an id."""
+    axes = [table.cells(field) for field in ("x", "y", "lat", "lon")] if repeats else []
+    for row, first in repeats.items():
+        roles = {table.roles[row], table.roles[first]}
+        together = all(cells[row] == cells[first] for cells in axes)
+        if roles == {DEPOT} or not (depots_only or (roles == {SITE} and together)):
+            mixed = "; gpu-gafwa lacks mixed vehicles in one depot" * (roles == {DEPOT})
+            id = text_of(column.cells[row])
+            raise InputError(
+                f"{table.at(row, column)}: The id {id} is also in {table.at(first)}{mixed}."
+            )
+
+
+def _keep_apart(tables: Sequence[Table], account: Account) -> None:
+    """Tables of depots and of sites often each count from 1."""
+    taken = {id for table in tables if table.role not in (DEPOT, VEHICLE) for id in table.ids}
+    for table in (table for table in tables if table.role == DEPOT and table.noun == "row"):
+        if taken & set(table.ids):
+            table.ids = [f"Depot {id}" for id in table.ids]
+            account.mention(
+                f"Sites have the same ids as depots, so the first depot is {table.ids[0]}."
+            )

@@ -1,0 +1,81 @@
+"""The rules that a name can ask for, and that the model lacks."""
+
+import re
+
+from gpu_gafwa.io.tables.words import squeezed, words_of
+
+_ANYWHERE = {
+    "pickups": r"pick(ed)?up|backhaul|^collect|^returns?$|abholung|recogida|ramassage",
+    "prizes and optional sites": r"prize|reward|profit|^optional$|mutuallyexclusive",
+    "release times": r"release",
+    "mixed vehicles in one depot": r"(vehicle|truck)(type|class)|fahrzeug(typ|art)",
+    "skills and site-vehicle restrictions": r"skill|allowed(vehicle|client|depot)|tail(lift|gate)",
+    "several windows at a site": r"^(earliest|latest|twstart|twend|window[a-z]*)[2-9]$",
+    "several kinds of load": r"^(demand|capacity)[2-9]$",
+    "reloading": r"reload",
+    "a given end of routes": r"(end|final|ziel)(depot|location|lager)|openroute",
+    "driver breaks": r"^(break(?!fast|able)|lunch)|pause$",
+    "prices for route duration": r"durationcost|costperhour|overtime|hourly|stundensatz",
+}
+_AS_WORDS = {
+    "driver breaks": "break breaks pause rest descanso pausa pauze 休息",
+    "a limit of its own": "max maximum maximal maxi maximo maxima "
+    "massimo maks minimum limit limite "
+    "hochstens макс 最大 最多 上限 salesmen threshold",
+    "skills and site-vehicle restrictions": "vehicle truck van lorry driver fahrzeug lkw fahrer "
+    "vehicule camion chauffeur vehiculo conductor veiculo veicolo voertuig pojazd chilled frozen "
+    "refrigerated refrigeration reefer cooling temperature kuhlung hazmat hazardous adr liftgate "
+    "crane forklift requires required requirement requirements "
+    "needs must only forbidden restriction "
+    "restrictions equipment incompatible 车型",
+    "an order of visits": "sequence precedence predecessor successor before after reihenfolge",
+    "repeated visits": "frequency visits",
+    "several trips": "trips",
+    "vehicles' own speeds": "speed geschwindigkeit vitesse velocidad",
+    "a given end of routes": "return",
+}
+_IF_THEY_DIFFER = {
+    "priorities": "priority prio urgent urgency vip express "
+    "prioritat priorite prioridad prioridade "
+    "priorita prioriteit priorytet приоритет 优先级",
+    "several days": "day days date weekday tag wochentag liefertag "
+    "datum lieferdatum jour dia fecha "
+    "giorno data dag dzien день дата 日期",
+    "given routes": "route tour tournee ruta",
+}
+_REMARKS = (
+    "name address street road city town village county state country region zip postcode postal "
+    "phone tel telephone mobile fax email mail contact note notes comment comments remark remarks "
+    "description instructions info memo url link created updated modified ordered invoice credit "
+    "value price plate registration colour color status id no number ref reference "
+    "adresse strasse ort plz stadt telefon bemerkung notiz hinweis rue ville remarque commentaire "
+    "direccion calle ciudad telefono notas observaciones "
+    "endereco indirizzo adres адрес 地址 电话 备注"
+)
+_NAMING = {"id", "no", "number", "ref", "reference", "name"}
+
+
+def lacking_feature(name: str) -> str | None:
+    """What a column, a key or a section asks for, whatever it holds."""
+    word = squeezed(name)
+    found = (feature for feature, pattern in _ANYWHERE.items() if re.search(pattern, word))
+    return next(found, None) or _among(_AS_WORDS, name)
+
+
+def lacking_if_varied(name: str) -> str | None:
+    """What a column asks for if its sites do not all have one value."""
+    return None if squeezed(name) == "orderdate" else _among(_IF_THEY_DIFFER, name)
+
+
+def is_remark(name: str) -> bool:
+    """Whether a column is plainly there for people."""
+    return bool(set(words_of(name)) & set(_REMARKS.split()))
+
+
+def _among(features: dict[str, str], name: str) -> str | None:
+    own = set(words_of(name))
+    # "Driver notes" ask for nothing, but a "driver id" does.
+    if own & (set(_REMARKS.split()) - _NAMING):
+        return None
+    own |= set(re.findall("^(max(?=[a-z]{4})|最大|最多)", squeezed(name)))
+    return next((feature for feature, text in features.items() if own & set(text.split())), None)

@@ -1,0 +1,168 @@
+"""Bringing all that is compared into one unit: loads, lengths and times.
+
+Where a file names only one unit of a kind, its numbers stay as they are.
+"""
+
+import math
+import statistics
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from gpu_gafwa.io.account import Account, flag
+from gpu_gafwa.io.matrices.matrix import Matrix
+from gpu_gafwa.io.tables import words
+from gpu_gafwa.io.tables.table import Column, Table, columns_of
+from gpu_gafwa.io.tables.units import KM, METRES, MINUTES, SECONDS, TIME, Measures, Unit, converted
+
+_TWO_DAYS, _LONG_STOP, _LONG_LEG = 2880, 120, 2000
+"""Past these, minutes are more likely seconds, and kilometres metres."""
+
+
+def reconcile(tables: Sequence[Table], matrices: dict[str, Matrix], account: Account) -> Measures:
+    """Fill in each column's values, and convert the matrices."""
+    return Measures(
+        _loads(tables, account),
+        _lengths(tables, matrices.get("distances"), account),
+        _times(tables, matrices.get("times"), account),
+    )
+
+
+def _columns(tables: Sequence[Table], *fields: str) -> list[Column]:
+    return [column for _, column in columns_of(tables, *fields)]
+
+
+def units_in(columns: Iterable[Column]) -> list[Unit]:
+    """The commonest first."""
+    units = [a.unit for column in columns for a in column.amounts if a and a.unit and a.value]
+    by_name = {unit.name: unit for unit in units}
+    return [by_name[name] for name, _ in Counter(unit.name for unit in units).most_common()]
+
+
+def _bare(columns: Iterable[Column]) -> list[float]:
+    return [
+        a.value for c in columns for a in c.amounts if a and not a.unit and 0 < a.value < math.inf
+    ]
+
+
+def _convert(
+    columns: list[Column], target: Unit, account: Account, bare: Unit | None = None
+) -> None:
+    for column in columns:
+        ends = (
+            (lambda u: (target, u)) if column.field == "distance_cost" else (lambda u: (u, target))
+        )
+        column.values = [a and converted(a.value, *ends(a.unit or bare)) for a in column.amounts]
+        if column.values != [a and a.value for a in column.amounts]:
+            account.convert(f"Column {column.heading} is converted to {target.name}.")
+            if target.kind != TIME:  # 1.1 t are 1100 kg, with no stray last digit.
+                column.values = [value and float(f"{value:.14g}") for value in column.values]
+
+
+def _loads(tables: Sequence[Table], account: Account) -> Unit | None:
+    demands, capacities = _columns(tables, "demand"), _columns(tables, "capacity")
+    stated = [(unit, column) for column in demands + capacities for unit in units_in([column])]
+    for unit, column in stated:
+        first, source = stated[0]
+        if unit.kind != first.kind:
+            account.refuse(
+                f"Column {source.heading} is in {first.name} and column {column.heading} in "
+                f"{unit.name}, which cannot be compared; give both in one kind of unit."
+            )
+            return None
+    target = next((unit for unit, _ in stated if unit.size), None)
+    if target:
+        _convert(demands + capacities, target, account)
+    return target
+
+
+def _lengths(tables: Sequence[Table], matrix: Matrix | None, account: Account) -> Unit | None:
+    axes, others = _columns(tables, "x", "y"), _columns(tables, "max_distance", "distance_cost")
+    stated = units_in(others)
+    if matrix:
+        travel = matrix.unit or _metres_in_disguise(matrix, stated, others, account)
+    else:
+        travel = KM if _columns(tables, "lat") else next(iter(units_in(axes)), None)
+    target = travel or next(iter(stated), None)
+    if travel and travel.size < 1 and (set(stated) - {travel} or (matrix and not matrix.literal)):
+        target = KM
+    if target:
+        _convert(others if matrix else others + axes, target, account, bare=None)
+    if matrix and travel and target:
+        matrix.convert(travel, target, account)
+    return target if travel else None
+
+
+def _metres_in_disguise(
+    matrix: Matrix, stated: list[Unit], others: list[Column], account: Account
+) -> Unit | None:
+    limits = [v for c in others if c.field == "max_distance" for v in c.values if v]
+    if not stated or stated[0].size < 1 or matrix.typical < max([_LONG_LEG, *limits]):
+        return None
+    column = next(column for column in others if units_in([column]))
+    account.assume(
+        f"Column {column.heading} is in {stated[0].name}, and a usual leg of the distances is "
+        f"{matrix.typical:g}, so those are read as metres; if they are not, give "
+        f"{flag('unit', f'distances={stated[0].name}')}."
+    )
+    return METRES
+
+
+def _times(tables: Sequence[Table], matrix: Matrix | None, account: Account) -> Unit | None:
+    stays, spans = _columns(tables, "service"), _columns(tables, *words.WINDOWS, "max_duration")
+    stated = units_in(stays + spans)
+    sizes = {unit.size for unit in (*stated, matrix.unit if matrix else None) if unit}
+    if not sizes:
+        return None
+    bare, target = MINUTES, MINUTES
+    if sizes == {SECONDS.size}:
+        bare = _beside_seconds(stays, spans, bool(stated), account)
+        # With nothing to set the pace, a vehicle on the globe makes a kilometre a minute.
+        unpaced = _columns(tables, "lat") and not (matrix or "speed" in account.given)
+        target = MINUTES if unpaced else bare
+    _convert(stays + spans, target, account, bare)
+    if matrix:
+        matrix.convert(
+            matrix.unit or _seconds_in_disguise(matrix, spans, target, account), target, account
+        )
+    return target
+
+
+def _beside_seconds(
+    stays: list[Column], spans: list[Column], in_table: bool, account: Account
+) -> Unit:
+    """The unit of plain numbers, where seconds are the only unit that is named."""
+    long, short = _bare(spans), _bare(stays)
+    if not long and not short:
+        return SECONDS if in_table else MINUTES
+    if max(long) > _TWO_DAYS if long else statistics.median(short) >= _LONG_STOP:
+        return SECONDS
+    headings = dict.fromkeys(column.heading for column in spans + stays if _bare([column]))
+    (account.assume if in_table else account.mention)(
+        f"Some times are in seconds, but {(long or short)[0]:g} "
+        f"in column {next(iter(headings))} is "
+        f"read as minutes; if it is seconds, give {flag('unit', *(f'{h}=s' for h in headings))}."
+    )
+    return MINUTES
+
+
+def _seconds_in_disguise(
+    matrix: Matrix, spans: list[Column], target: Unit, account: Account
+) -> Unit:
+    ends = [v for c in spans for v in c.values if v and v < math.inf]
+    limited = any(
+        column.field in ("latest", "closes", "max_duration") and any(column.values)
+        for column in spans
+    )
+    if (
+        target is not MINUTES
+        or not limited
+        or not ends
+        or matrix.typical < max(300, max(ends) / 2, max(ends) - min(ends))
+    ):
+        return target
+    account.assume(
+        f"A usual leg of the times is {matrix.typical:g}, "
+        "too long for minutes in this table's day, "
+        f"so they are read as seconds; if they are minutes, give {flag('unit', 'times=min')}."
+    )
+    return SECONDS

@@ -1,0 +1,107 @@
+"""Windows that lie across midnight, or after it."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.io.account import Account, flag
+from gpu_gafwa.io.tables.table import SITE, Column, Table
+from gpu_gafwa.io.tables.times import moment_of
+from gpu_gafwa.io.tables.units import CLOCK, Amount
+from gpu_gafwa.model.display import DAY, Clock
+
+_NOON, _LONGEST_NIGHT, _LONGEST_LULL = 12 * 60, 16 * 60, 4 * 60
+
+
+class _Window(NamedTuple):
+    """`start` and `end` are None where there is no clock time."""
+
+    table: Table
+    row: int
+    columns: tuple[Column | None, ...]
+    start: float | None
+    end: float | None
+
+    @property
+    def is_reversed(self) -> bool:
+        return self.start is not None and self.end is not None and self.end < self.start
+
+    @property
+    def last(self) -> float:
+        return (self.start if self.end is None else self.end) or 0.0
+
+    def postpone(self, *sides: int) -> None:
+        for column in filter(None, (self.columns[side] for side in sides)):
+            if amount := column.amounts[self.row]:
+                column.amounts[self.row] = Amount(amount.value + DAY, amount.unit)
+
+
+def cross_midnight(tables: Sequence[Table], dated: bool, account: Account) -> bool:
+    """Move to the next day what belongs there, and say whether anything did."""
+    windows, told = list(_windows(tables)), _told_start(account)
+    across = [w for w in windows if w.is_reversed and (told is not None or _is_a_night(w))]
+    # Whoever writes a date or 25:00 has said which day is meant.
+    explicit = dated or any(max(w.start or 0, w.end or 0) > DAY for w in windows)
+    start = told if told is not None else 0.0 if explicit else _start_of_shift(windows)
+    after = [
+        w for w in windows if not w.is_reversed and w.last < start and (told or _is_soon(w, start))
+    ]
+    for window in across:
+        window.postpone(1)
+    for window in after:
+        window.postpone(0, 1)
+    if across:
+        account.convert(f"{across[0].table.at(across[0].row)}: The window ends on the next day.")
+    if after and told is None:
+        account.mention(
+            f"{after[0].table.at(after[0].row)}: "
+            f"{Clock().shown(after[0].last)} and other times before "
+            f"{Clock().shown(start)} are read as the next day's; if they are not, give "
+            f"{flag('day_starts', '0:00')}.",
+            converts=True,
+        )
+    return bool(across or after)
+
+
+def _windows(tables: Sequence[Table]) -> Iterator[_Window]:
+    for table in tables:
+        for fields in (("earliest", "latest"), ("opens", "closes")):
+            columns = tuple(map(table.column, fields))
+            for row in range(len(table.numbers)) if any(columns) else ():
+                amounts = [column and column.amounts[row] for column in columns]
+                start, end = (a.value if a and a.unit is CLOCK else None for a in amounts)
+                if start is not None or end is not None:
+                    yield _Window(table, row, columns, start, end)
+
+
+def _told_start(account: Account) -> float | None:
+    if (text := account.reading.day_starts) is None:
+        return None
+    moment = moment_of(text)
+    if not moment or moment.date or not 0 <= (moment.minutes or 0) < DAY:
+        raise InputError(f"`day_starts` must be a clock time such as 18:00, not {text!r}.")
+    return moment.minutes
+
+
+def _is_a_night(window: _Window) -> bool:
+    """Any other window that ends before it starts is more likely a slip."""
+    start, end = (window.start or 0) % DAY, (window.end or 0) % DAY
+    return end == 0 or (start >= _NOON >= end and end + DAY - start <= _LONGEST_NIGHT)
+
+
+def _is_soon(window: _Window, start: float) -> bool:
+    """A window that was only just missed is not meant for tomorrow."""
+    return (window.last if window.start is None else window.start) + DAY - start <= _LONGEST_NIGHT
+
+
+def _start_of_shift(windows: list[_Window]) -> float:
+    """When the depots open, if that is after noon, or else when a night's windows begin."""
+    opening = [w.start for w in windows if w.table.roles[w.row] != SITE and w.start is not None]
+    if opening and min(opening) > 0:
+        return min(opening) if min(opening) >= _NOON else 0.0
+    times = sorted({time for w in windows for time in (w.start, w.end) if time is not None})
+    dawn, dusk = max(pairwise(times), key=lambda pair: pair[1] - pair[0], default=(0.0, 0.0))
+    spanned = any((w.start or 0) <= dawn < w.last for w in windows if w.end is not None)
+    night = dusk - dawn >= _NOON - 120 and times[0] + DAY - times[-1] <= _LONGEST_LULL
+    return dusk if night and not spanned else 0.0

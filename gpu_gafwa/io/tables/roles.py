@@ -1,0 +1,214 @@
+"""Which rows are sites, which are depots and which are vehicles."""
+
+import re
+from collections.abc import Sequence
+from itertools import groupby
+
+from gpu_gafwa.errors import InputError, some
+from gpu_gafwa.io.account import Account, flag
+from gpu_gafwa.io.tables import words
+from gpu_gafwa.io.tables.cells import Cell, text_of
+from gpu_gafwa.io.tables.lacking import lacking_feature
+from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Column, Table, columns_of
+
+_ZERO = re.compile(r"0*[.,]?0*(\s*[^\W\d]+3?)?")
+
+
+def is_something(cell: Cell) -> bool:
+    """Whether a cell says more than nothing, no or zero."""
+    text = text_of(cell).lower()
+    zero = text[:1] in "0.," and _ZERO.fullmatch(text)
+    return not (zero or text in words.NOTHING or text in words.NO)
+
+
+def role_of(table: Table) -> str:
+    """What all the rows are, for a table that is one of several. Empty if it is unclear."""
+    if _says_roles(table):
+        return ""
+    titled, placed = words.role_in(table.title), table.column("x", "lat", "position")
+    fleet = table.column("vehicles", "capacity")
+    if table.column("demand") and titled != DEPOT:
+        return "" if fleet else SITE
+    if titled:
+        return DEPOT if titled == VEHICLE and placed else titled
+    if fleet:
+        return VEHICLE if table.column("is_depot") and not placed else DEPOT
+    return ""
+
+
+def _says_roles(table: Table) -> bool:
+    named = {words.role_named(text_of(cell)) for cell in table.cells("type")}
+    marks = {text_of(cell).lower() for cell in table.cells("is_depot")}
+    return DEPOT in named or (
+        not table.column("type") and bool(marks & words.YES and marks & {"", *words.NO})
+    )
+
+
+def find_roles(tables: Sequence[Table], account: Account) -> None:
+    apart = any(table.role == DEPOT for table in tables)
+    for table in tables:
+        _separate_homes(table)
+        if table.role in (DEPOT, VEHICLE):
+            table.roles = [table.role] * len(table.numbers)
+        elif account.reading.depot_id:
+            table.roles = _as_told(table, account.reading.depot_id)
+        elif table.column("type", "is_depot") or not (apart or table.noun == SITE):
+            table.roles = _as_written(table, apart, account)
+        else:
+            table.roles = [SITE] * len(table.numbers)
+        _refuse_totals(table)
+    labels = (
+        {text_of(cell) for _, column in columns_of(tables, *words.LABELS) for cell in column.cells}
+        if account.reading.depot_id
+        else set()
+    )
+    for unknown in sorted(set(account.reading.depot_id or ()) - labels):
+        raise InputError(f"`depot_id` names {unknown}, which is no row's id.")
+
+
+def _separate_homes(table: Table) -> None:
+    """A column called depot either marks the depots, or says which one a row belongs to."""
+    if column := table.column("is_depot"):
+        marks = {text_of(cell).lower() for cell in column.filled()} - words.NOTHING
+        typed = [words.role_named(text_of(cell)) for cell in table.cells("type")]
+        marked_sites = any(
+            r and r != DEPOT and is_something(c) for r, c in zip(typed, column.cells, strict=True)
+        )
+        if table.role or marked_sites or marks - words.YES - words.NO:
+            column.field = "name" if table.role == DEPOT else "home"
+    if table.role in (DEPOT, VEHICLE) and (column := table.column("type")):
+        column.field, column.ignored = "", True
+
+
+def _label(table: Table, row: int) -> str:
+    labels = (text_of(table.cells(field)[row]) for field in words.LABELS if table.column(field))
+    return next(filter(None, labels), "")
+
+
+def _as_told(table: Table, ids: Sequence[str]) -> list[str]:
+    if column := table.column("type"):
+        column.field, column.ignored = "", True
+    labels = [column.cells for _, column in columns_of([table], *words.LABELS)]
+    return [
+        DEPOT if any(text_of(cells[row]) in ids for cells in labels) else SITE
+        for row in range(len(table.numbers))
+    ]
+
+
+def _as_written(table: Table, apart: bool, account: Account) -> list[str]:
+    typed = [_typed(table, row, cell) for row, cell in enumerate(table.cells("type"))]
+    if table.column("is_depot"):
+        marks = (text_of(cell).lower() in words.YES for cell in table.cells("is_depot"))
+        return [role or (DEPOT if mark else SITE) for role, mark in zip(typed, marks, strict=True)]
+    if all(typed):
+        return typed
+    depots = _with_fleets(table, [row for row, role in enumerate(typed) if not role], account)
+    if not depots and DEPOT not in typed and not apart:
+        depots = _unmarked_depots(table, account)
+    return [role or (DEPOT if row in depots else SITE) for row, role in enumerate(typed)]
+
+
+def _typed(table: Table, row: int, cell: Cell) -> str:
+    word = text_of(cell)
+    if not words.squeezed(word) or (role := words.role_named(word)):
+        return role if words.squeezed(word) else ""
+    place = table.at(row, table.column("type"))
+    if feature := lacking_feature(word):
+        raise InputError(f"{place}: This asks for {feature}, which gpu-gafwa lacks.")
+    depots = [
+        _label(table, r)
+        for r, c in enumerate(table.cells("type"))
+        if words.role_named(text_of(c)) == DEPOT
+    ]
+    remedy = (
+        f"; if it is a site, give {flag('depot_id', *depots)}" if depots and all(depots) else ""
+    )
+    raise InputError(f"{place}: {word.lower()!r} is neither depot nor site{remedy}.")
+
+
+def _with_fleets(table: Table, rows: list[int], account: Account) -> set[int]:
+    """Of these rows, those that their vehicles or capacity show to be depots."""
+    telling = [column for _, column in columns_of([table], "vehicles", "capacity")]
+    fleet = [column for _, column in columns_of([table], *words.FLEET)]
+    needy = {row for row, cell in enumerate(table.cells("demand")) if is_something(cell)}
+    filled = [
+        row
+        for row in rows
+        if any(text_of(c.cells[row]).lower() not in ("", *words.NOTHING) for c in telling)
+    ]
+    depots = [row for row in filled if any(is_something(column.cells[row]) for column in fleet)]
+    if len(filled) < len(rows) and needy:
+        # Where sites leave these cells empty, a 0 beside no demand is a depot with no vehicles.
+        depots = sorted({*depots, *(set(filled) - needy)})
+    if len(depots) == len(table.numbers) and needy and _alike(fleet):
+        depots = [row for row in rows if row not in needy]
+    if len(depots) < len(filled):
+        account.convert(f"Not every row with a cell under {telling[0].heading} is a depot.")
+    if depots:
+        _check_depots(table, depots, needy, telling, account)
+    return set(depots)
+
+
+def _alike(columns: list[Column]) -> bool:
+    return all(len(set(map(text_of, column.cells))) == 1 for column in columns)
+
+
+def _check_depots(
+    table: Table, depots: list[int], needy: set[int], telling: list[Column], account: Account
+) -> None:
+    doubtful = [row for row in depots if row in needy or not needy]
+    scattered = sum(1 for _ in groupby(enumerate(depots), lambda pair: pair[1] - pair[0])) > 1
+    many = 2 * len(doubtful) > len(table.numbers)
+    if not doubtful or (not needy and not scattered and len(depots) < len(table.numbers)):
+        return
+    first = next((row for row in depots if row not in needy), depots[0])
+    column = next((c for c in telling if c.cells[doubtful[-1]] is not None), telling[0])
+    others = some(_label(table, row) or table.at(row) for row in depots if row != first)
+    if others:
+        (account.refuse if many or scattered else account.doubt)(
+            f"Column {column.heading} makes depots of {others}, which look like sites; "
+            "add a column "
+            f"called type, or if they are sites, give {flag('depot_id', _label(table, first))}."
+        )
+
+
+def _unmarked_depots(table: Table, account: Account) -> set[int]:
+    """Those that are called so, or else the one row that needs nothing, or else the first."""
+    rows = range(len(table.numbers))
+    idle = [row for row, cell in enumerate(table.cells("demand")) if not is_something(cell)]
+    names = [column.cells for _, column in columns_of([table], *words.LABELS)]
+    called = [
+        row for row in idle if any(words.role_in(text_of(cells[row])) == DEPOT for cells in names)
+    ]
+    depots = called or idle[:1]
+    if not depots or (not called and idle[0] and len(idle) > 1):
+        raise InputError(
+            "An instance needs at least one depot, and no row is marked as one; add a row whose "
+            "type is depot, give `depots` a file of them, or name a row with `depot_id`."
+        )
+    clear = called or (idle[0] == 0 and 1 not in idle and len(idle) < len(rows)) or len(idle) == 1
+    (account.mention if clear else account.doubt)(
+        "No row is marked as a depot, so "
+        f"{some(_label(table, row) or table.at(row) for row in depots)} "
+        "is taken for one; `depot_id` names others."
+    )
+    return set(depots)
+
+
+def _refuse_totals(table: Table) -> None:
+    labels, types, marks = (
+        table.column(*words.LABELS) or table.columns[0],
+        table.cells("type"),
+        table.cells("is_depot"),
+    )
+    for row, cell in enumerate(labels.cells):
+        untyped = types[row] is None and marks[row] is None
+        if (
+            untyped
+            and isinstance(cell, str)
+            and len(cell) < 14
+            and words.squeezed(cell) in words.TOTALS
+        ):
+            raise InputError(
+                f"{table.at(row)}: This looks like a row of totals; delete it, or give it a type."
+            )

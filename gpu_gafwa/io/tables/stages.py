@@ -1,0 +1,120 @@
+"""From tables whose columns are named to an instance, a stage at a time."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.io.account import Account
+from gpu_gafwa.io.matrices.matrix import Labels, Matrix
+from gpu_gafwa.io.tables.amounts import read_amounts
+from gpu_gafwa.io.tables.cells import text_of
+from gpu_gafwa.io.tables.ids import find_ids
+from gpu_gafwa.io.tables.leftovers import account_for_leftovers, details_of
+from gpu_gafwa.io.tables.measures import reconcile
+from gpu_gafwa.io.tables.naming import check_names
+from gpu_gafwa.io.tables.places import Entry, depot_of, entries_of, share_fleet, site_of
+from gpu_gafwa.io.tables.positions import split_positions
+from gpu_gafwa.io.tables.roles import find_roles
+from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Table, columns_of
+from gpu_gafwa.io.tables.vehicles import station_vehicles
+from gpu_gafwa.io.tables.windows import read_windows, split_windows
+from gpu_gafwa.model.display import Clock
+from gpu_gafwa.model.instance import Instance, check_size
+from gpu_gafwa.model.places import Depot, Site
+from gpu_gafwa.model.travel import Floats
+
+Matrices = Callable[[Labels], dict[str, Matrix]]
+"""Gives the `distances` and `times` that there are, for places that have these labels."""
+
+
+def instance_of(
+    tables: Sequence[Table],
+    load_matrices: Matrices,
+    account: Account,
+    own_matrices: Callable[[int], dict[str, Floats]] = lambda _: {},
+) -> Instance:
+    """`own_matrices` are in the instance's order and units, and are asked for by their size."""
+    account.tables = list(tables)
+    check_names(tables, account)
+    for table in tables:
+        split_windows(table)
+        split_positions(table)
+    _check_one_frame(tables)
+    find_roles(tables, account)
+    roles = [role for table in tables for role in table.roles]
+    check_size(max(1, roles.count(SITE)), roles.count(DEPOT))
+    find_ids(tables, account)
+    account_for_leftovers(tables, account)
+    for table in tables:
+        read_amounts(table, account)
+    clock, labels = read_windows(tables, account), _labels(tables)
+    matrices = load_matrices(labels)
+    account.measures = reconcile(tables, matrices, account)
+    entries = list(entries_of(tables))
+    station_vehicles(entries)
+    share_fleet(entries, account)
+    depots, sites = _places(entries)
+    spots = {id: index for index, id in enumerate(labels[0])}
+    order = [
+        spots.get(getattr(place, "at_depot", None) or place.id, 0) for place in (*depots, *sites)
+    ]
+    travel = own_matrices(len(order)) | {
+        k: m.values[np.ix_(order, order)] for k, m in matrices.items()
+    }
+    if "distances" not in travel:
+        _check_positions(entries)
+    return Instance(
+        depots,
+        sites,
+        distances=travel.get("distances"),
+        times=travel.get("times"),
+        geographic=any(column.filled() for _, column in columns_of(tables, "lat")),
+        clock_times=clock is not None,
+        clock=clock or Clock(),
+        details=details_of(tables),
+    )
+
+
+def _check_one_frame(tables: Sequence[Table]) -> None:
+    plane, globe = ([t for t, c in columns_of(tables, axis) if c.filled()] for axis in ("x", "lat"))
+    if plane and globe:
+        raise InputError(
+            f"{plane[0].title} has x and y, and {globe[0].title} lat and lon; use one pair."
+        )
+
+
+def _labels(tables: Sequence[Table]) -> Labels:
+    """The ids of the rows that are somewhere of their own, and other names for the same rows."""
+    labels: Labels = [[] for _ in range(4)]
+    for table in tables:
+        names = [column.cells for _, column in columns_of([table], "id", "name")]
+        hosts = table.cells("at_depot")
+        rows = [
+            row for row, role in enumerate(table.roles) if role != VEHICLE and hosts[row] is None
+        ]
+        for index, found in enumerate(labels):
+            cells = names[min(index, len(names)) - 1] if index and names else table.ids
+            found += [text_of(cells[row]) or table.ids[row] for row in rows]
+    return labels
+
+
+def _places(entries: list[Entry]) -> tuple[list[Depot], list[Site]]:
+    depots, sites = [], []
+    for entry in entries:
+        if entry.role == SITE:
+            sites.append(site_of(entry))
+        elif entry.role == DEPOT:
+            depot, own_need = depot_of(entry)
+            depots.append(depot)
+            sites += [own_need] if own_need else []
+    return depots, sites
+
+
+def _check_positions(entries: list[Entry]) -> None:
+    for entry in entries:
+        if entry.role != VEHICLE and not entry.values.keys() & {"x", "at_depot"}:
+            raise InputError(
+                f"{entry.at()}: There is no position, and no matrix of `distances`; "
+                "`column` NAME=FIELD reads a column as x, y, lat or lon."
+            )

@@ -1,0 +1,178 @@
+"""All the windows of an instance, on one line of time."""
+
+import math
+import statistics
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.io.account import Account, flag
+from gpu_gafwa.io.tables import words
+from gpu_gafwa.io.tables.cells import plain
+from gpu_gafwa.io.tables.dates import Written, read_dates
+from gpu_gafwa.io.tables.forms import guess_form
+from gpu_gafwa.io.tables.nights import cross_midnight
+from gpu_gafwa.io.tables.table import Column, Table, columns_of
+from gpu_gafwa.io.tables.times import FORMS, Moment, in_form, moment_of, window_of
+from gpu_gafwa.io.tables.units import CLOCK, HOURS, Amount, Unit
+from gpu_gafwa.model.display import DAY, Clock
+
+
+class _End(NamedTuple):
+    """One end of a window."""
+
+    table: Table
+    column: Column
+    row: int
+
+    def __str__(self) -> str:
+        return self.table.at(self.row, self.column)
+
+    @property
+    def amount(self) -> Amount:
+        return self.column.amounts[self.row] or Amount(0.0)
+
+    @property
+    def closes(self) -> bool:
+        return self.column.field in ("latest", "closes")
+
+
+def split_windows(table: Table) -> None:
+    """A column of whole windows becomes one of each end."""
+    if not (column := table.column("window")):
+        return
+    ends = []
+    for row, cell in enumerate(column.cells):
+        blank = cell is None or plain(cell).lower() in words.NOTHING | words.ENDLESS
+        try:
+            ends.append((None, None) if blank else window_of(plain(cell)))
+        except InputError as error:
+            raise InputError(f"{table.at(row, column)}: {error}") from None
+    # People write 8-12 for hours, and never for minutes.
+    texts = [text for pair in ends for text in pair if text]
+    hourly = all(text.isdecimal() and len(text) < 3 and int(text) <= 24 for text in texts)
+    index = table.columns.index(column)
+    table.columns[index : index + 1] = [
+        Column(
+            column.heading,
+            [_on_the_hour(pair[side], hourly and not column.unit) for pair in ends],
+            field,
+            column.unit,
+        )
+        for side, field in enumerate(("earliest", "latest"))
+    ]
+
+
+def _on_the_hour(text: str | None, hourly: bool) -> str | None:
+    return f"{text}:00" if text and hourly else text
+
+
+def read_windows(tables: Sequence[Table], account: Account) -> Clock | None:
+    """Turn clock times and dates into minutes, and say how they were written, if there are any."""
+    moments: dict[_End, Moment] = {}
+    numbers: list[_End] = []
+    for table, column in columns_of(tables, *words.WINDOWS):
+        for row, cell in enumerate(column.cells):
+            if moment := moment_of(cell):
+                moments[_End(table, column, row)] = moment
+            elif column.amounts[row]:
+                numbers.append(_End(table, column, row))
+    moments |= _in_forms(numbers, bool(moments), tables, account)
+    if not moments:
+        return None
+    _refuse_hours([end for end in numbers if end not in moments])
+    [(style, _)] = Counter(moment.style for moment in moments.values()).most_common(1)
+    dated = any(moment.date for moment in moments.values())
+    clock = _count_days(moments, style, account) if dated else Clock(style)
+    for end, moment in moments.items():
+        end.column.amounts[end.row] = Amount(moment.minutes or 0.0, CLOCK)
+    return clock._replace(wraps=cross_midnight(tables, dated, account))
+
+
+def _in_forms(
+    numbers: list[_End], among_clocks: bool, tables: Sequence[Table], account: Account
+) -> dict[_End, Moment]:
+    """The plain numbers that are times of day."""
+    bare = [end for end in numbers if end.amount.unit is None]
+    guessed = _guessed(bare, not among_clocks and _too_short(tables, account), account)
+    moments = {}
+    for end in numbers:
+        form = end.amount.unit or guessed
+        if form and form in FORMS.values() and end.amount.value < math.inf:
+            try:
+                moments[end] = in_form(end.amount.value, form)
+            except InputError as error:
+                raise InputError(f"{end}: {error}") from None
+    return moments
+
+
+def _guessed(bare: list[_End], too_short: bool, account: Account) -> Unit | None:
+    texts = (plain(end.column.cells[end.row]) for end in bare)
+    if not (guess := guess_form((end.amount.value for end in bare), texts, too_short)):
+        return None
+    end = next(end for end in bare if end.amount.value == guess.example)
+    minutes = (
+        60 * guess.example if guess.form is HOURS else in_form(guess.example, guess.form).minutes
+    )
+    written, as_clock = plain(end.column.cells[end.row]), Clock().shown(minutes or 0)
+    if guess.convincing:
+        account.assume(
+            f"{end}: The windows are read as clock times, so {written} is {as_clock}; "
+            f"if they are minutes, give {flag('unit', 'windows=min')}."
+        )
+        return guess.form
+    account.doubt(
+        f"{end}: {written} is read as minutes, but the windows look like clock times; "
+        f"if it is {as_clock}, give {flag('unit', f'windows={guess.name}')}."
+    )
+    return None
+
+
+def _too_short(tables: Sequence[Table], account: Account) -> bool:
+    """Whether a day of 24 minutes would be odd, for real roads or for stops that take minutes."""
+    stays = [
+        a.value
+        for _, column in columns_of(tables, "service")
+        for a in column.amounts
+        if a and a.value
+    ]
+    on_roads = any(columns_of(tables, "lat")) and not (
+        "speed" in account.given or account.reading.times
+    )
+    return on_roads or (bool(stays) and statistics.median(stays) >= 5)
+
+
+def _refuse_hours(numbers: list[_End]) -> None:
+    for end in (end for end in numbers if not end.amount.unit and 0 < end.amount.value <= 24):
+        raise InputError(
+            f"{end}: Among clock times, {end.amount.value:g} could be hours or minutes; "
+            f"write it as h:mm, or give {flag('unit', 'windows=h')}."
+        )
+
+
+def _count_days(moments: dict[_End, Moment], style: str, account: Account) -> Clock:
+    """Count each moment from the midnight before the first, in the first one's time zone."""
+    places: dict[Written, str] = {}
+    for end, moment in moments.items():
+        if moment.date and moment.date not in places:
+            places[moment.date] = str(end)
+    dates, pattern = read_dates(places, account)
+    first = min(dates.values())
+    zone = next((m.zone for m in moments.values() if m.zone is not None), 0)
+    counted = {
+        end: DAY * (dates[m.date] - first).days
+        + (DAY * end.closes if m.minutes is None else m.minutes)
+        + (0 if m.zone is None else zone - m.zone)
+        for end, m in moments.items()
+        if m.date
+    }
+    start, stop = min(counted.values()), max(counted.values())
+    for end, moment in moments.items():
+        minutes = counted.get(end, moment.minutes or 0.0)
+        if end not in counted and len(set(dates.values())) > 1:
+            if stop - start > DAY:
+                raise InputError(f"{end}: The other times span several days, so this needs a date.")
+            minutes += DAY * (minutes < start if end.closes else minutes + DAY <= stop)
+        moments[end] = moment._replace(minutes=minutes)
+    return Clock(style, first, pattern)

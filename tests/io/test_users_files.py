@@ -1,0 +1,162 @@
+"""Files that users bring. Every cost was found by trying all plans."""
+
+import csv
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from gpu_gafwa import read
+
+FILES = Path(__file__).parent / "files"
+
+
+@pytest.fixture
+def run(gafwa):
+    def in_case(case, line, *more, command="solve --backend cpu --generations 20 -q"):
+        [folder] = FILES.glob(f"{case:02}-*")
+        shutil.copytree(folder, ".", dirs_exist_ok=True)
+        return gafwa(f"{command} {line}", *more)
+
+    return in_case
+
+
+def cost(ran):
+    assert ran.status == 0, ran.err
+    return float(re.search(r"Cost (\S+)", ran.out.splitlines()[-1])[1])
+
+
+def remedy(message):
+    """The flags that a message ends with."""
+    return shlex.split(re.findall(r"give (--.*?)\.$", message, re.MULTILINE)[-1])
+
+
+@pytest.mark.parametrize(
+    ("case", "line", "right"),
+    [
+        (1, "some-rows.csv", 3220.63),
+        (1, "every-row.csv", 3220.63),
+        (2, "sites.csv --distances nines.csv", 3951),
+        (3, "kilos.csv", 3220.63),
+        (3, "tonnes.csv", 3220.63),
+        (3, "seconds.csv", 3327.66),
+        (3, "range.csv --distances metres.csv", 4921),
+        (4, "sites.csv --distances km.csv --times durations.csv", 3697.5),
+        *((5, f"{name}.csv", 3327.66) for name in ("zeros", "bare", "dots", "aitch")),
+        *((7, name, 3389.07) for name in ("next-day.csv", "across.csv", "dates.csv", "dates.xlsx")),
+        (10, "sites.csv --distances upper.csv", 3587),
+        (10, "sites.csv --distances lower.csv", 3587),
+        (12, "whole.vrp", 121),
+        (12, "whole.vrp --rounding none", 122.06),
+        (14, "scaled.vrp", 12206),
+        (15, "customers.csv --capacity 12", 3327.66),
+        (16, "two-sheets.xlsx", 3220.63),
+        (16, "three-sheets.xlsx", 3220.63),
+        (16, "customers.csv depots.csv", 3220.63),
+        (16, "depots.csv customers.csv", 3220.63),
+        (16, "customers.csv --depots depots.csv", 3220.63),
+        *((17, f"{name}.csv", 3220.63) for name in ("repeats", "order-only", "no-id")),
+        (18, "euc.tsp", 105),
+        (18, "geo.tsp", 1065),
+        (18, "att.tsp", 3093),
+        (18, "explicit.tsp", 136),
+        *((19, f"{n}.csv --speed 0.5", 2793.81) for n in ("units", "window", "position", "na")),
+        (20, "sites.csv --distances unlabelled.csv", 3587),
+        (20, "sites.csv --distances long.csv", 3587),
+        (21, "sites.csv --distances table.json", 3587),
+        (23, "two-sheets.xlsx", 3220.63),
+    ],
+)
+def test_the_right_cost_and_a_plan_that_opens_again(run, gafwa, case, line, right):
+    assert cost(run(case, f"{line} -o plan.json")) == right
+    assert cost(checked := gafwa("check plan.json")) == right
+    assert "other data" not in checked.err
+
+
+@pytest.mark.parametrize(
+    ("case", "line", "status", "named", "mended"),
+    [
+        (1, "no-demand.csv", 2, "Column vehicles", 2055.74),
+        (6, "assigned.csv --routes closed", 2, "Column assigned depot", 3076.11),
+        (6, "depot.csv --routes closed", 2, "Column depot", 3076.11),
+        (8, "sites.csv", 0, "lon and lat", 2696.56),
+        (11, "sites.csv --speed 30", 0, "km/h", 2774.76),
+        (13, "pallets.csv", 2, "max pallets", 2055.74),
+        (13, "max-stops.csv", 2, "max stops", 2055.74),
+        (13, "cubic.csv", 2, "max m3", 2055.74),
+        (13, "priority.csv", 2, "priority", 2055.74),
+        (13, "vehicle.csv", 2, "required vehicle", 2055.74),
+        (13, "meal.csv", 2, "meal break (min)", 2055.74),
+        (13, "day.csv", 2, "delivery day", 2055.74),
+    ],
+)
+def test_a_doubt_is_named_and_its_remedy_works(run, case, line, status, named, mended):
+    ran = run(case, line)
+    assert (ran.status, named in ran.err) == (status, True)
+    inspected = run(case, line, command="inspect")
+    assert (inspected.status, named in inspected.out) == (status, True)
+    again = run(case, line, *remedy(ran.err))
+    assert (cost(again), "give --" in again.err) == (mended, False)
+
+
+@pytest.mark.parametrize(
+    ("case", "line", "status", "named"),
+    [
+        (9, "swapped.csv", 0, r"Corvale lies 5,\d+ km from the rest, as with the two swapped"),
+        (9, "zero.csv", 0, "Dunmere lies"),
+        (12, "whole.vrp", 0, "--rounding none"),
+        (21, "table.json", 2, "OSRM"),
+        (21, "problem.json", 2, "VROOM"),
+        (23, "own-need.csv", 1, "own demand needs a second depot.* Yard; add a depot"),
+        (28, "far.xlsx", 2, "Z1048576"),
+    ],
+)
+def test_the_true_cause_is_named(run, case, line, status, named):
+    ran = run(case, line)
+    assert (ran.status, bool(re.search(named, ran.err + ran.out))) == (status, True), ran.err
+
+
+def test_clean_tables_make_no_noise(caplog):
+    caplog.set_level("INFO")
+    tables = [path for path in FILES.glob("*/clean*.csv") if "demand" in path.read_text()]
+    assert len([read(path) for path in tables]) > 10
+    assert not caplog.text
+
+
+def schedule():
+    return {row["id"]: row for row in csv.DictReader(Path("schedule.csv").read_text().splitlines())}
+
+
+def test_names_and_addresses_reach_the_schedule(run):
+    assert "name" not in run(22, "sites.csv -o schedule.csv").err
+    assert [schedule()["C3"][key] for key in ("name", "address")] == [
+        "Corvale Stores",
+        "8 Corvale Lane",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("case", "file", "form"),
+    [
+        (5, "zeros.csv", r"(09|10)\d\d"),
+        (5, "dots.csv", r"(9|10)\.\d\d"),
+        (5, "aitch.csv", r"(9|10)h\d\d"),
+        (7, "next-day.csv", r"0[12]:\d\d(:\d\d)?"),
+        (7, "clean.csv", r"2[56]:\d\d(:\d\d)?"),
+        (7, "dates.csv", r"2026-03-05 0[12]:\d\d(:\d\d)?"),
+    ],
+)
+def test_times_are_written_back_in_their_form(run, case, file, form):
+    run(case, f"{file} --windows wait -o schedule.csv")
+    assert re.fullmatch(form, schedule()["Fennock"]["start"])
+
+
+def test_inspect_shows_columns_units_and_totals(run):
+    lines = [
+        " ".join(line.split()) for line in run(3, "kilos.csv", command="inspect").out.splitlines()
+    ]
+    assert "capacity (kg) capacity kg 1200 1.2" in lines
+    assert "Yard no limit no limit 1.2 no limit no limit 0 never" in lines
+    assert "Total demand: 2.1 tonnes. The fleet has no limit." in lines
