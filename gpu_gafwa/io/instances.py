@@ -1,8 +1,10 @@
 """Reading an instance by name or by path. The format is told from the content."""
 
+import gc
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -74,7 +76,7 @@ def account_for(options: Mapping[str, Any], lenient: bool = False) -> Account:
 def examine(source: Source, account: Account) -> Instance:
     """Read in silence. The account is told all that there is to say."""
     (path, entry), reading = locate(source), account.reading
-    with located(path):
+    with located(path), _without_collection():
         instance, benchmark = _parse(path, account)
     if entry and entry.limits:
         instance = paper_model(instance).changed(**entry.limits)
@@ -95,6 +97,18 @@ def examine(source: Source, account: Account) -> Instance:
     if not benchmark:
         check_sense(instance, account)
     return instance
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Reading makes many objects and no garbage, and looking for some would double its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _resolved(paths: str | tuple[str, ...]) -> Any:

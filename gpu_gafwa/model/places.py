@@ -1,7 +1,7 @@
 """Sites and depots."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any, ClassVar
 
@@ -9,6 +9,7 @@ from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.rules import LARGEST
 
 NO_LIMIT = math.inf
+_COUNTS = ("vehicles", "parking")
 
 
 class FieldError(InputError):
@@ -34,9 +35,10 @@ class Place:
         object.__setattr__(self, "id", str(self.id))
         if not self.id.strip():
             raise FieldError(f"A {type(self).__name__.lower()} has an empty id.", "id")
-        for entry in fields(self):
-            if entry.name not in ("id", "at_depot"):
-                object.__setattr__(self, entry.name, self._amount(entry.name))
+        for name, value in vars(self).items():
+            usual = type(value) is float and 0 <= value <= LARGEST and name not in _COUNTS
+            if not usual and name not in ("id", "at_depot"):
+                object.__setattr__(self, name, self._amount(name))
         if (self.x is None) != (self.y is None):
             raise self._wrong("x" if self.x is None else "y", "is missing")
         start, end = self._window
@@ -58,7 +60,7 @@ class Place:
             return NO_LIMIT
         if not -LARGEST <= value <= LARGEST:
             raise self._wrong(name, f"must be smaller than {LARGEST:.0e}")
-        if name in ("vehicles", "parking"):
+        if name in _COUNTS:
             if value % 1:
                 raise self._wrong(name, f"must be a whole number, not {value}")
             return int(float(value))

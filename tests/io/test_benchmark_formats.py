@@ -115,7 +115,7 @@ def test_explicit_matrices(load, layout, weights):
         (VRPLIB, "EOF", "PRIZE_SECTION\n1 0", "prizes"),
         (VRPLIB, "EOF", "BACKHAUL_SECTION\n1 0", "pickups"),
         (VRPLIB, "CAPACITY : 10", "CAPACITY_SECTION\n1 5\n2 5\n3 6", "mixed vehicles in one depot"),
-        (VRPLIB, "EUC_2D", "XRAY1", "EDGE_WEIGHT_TYPE is GEO"),
+        (VRPLIB, "EUC_2D", "XRAY1", "EDGE_WEIGHT_TYPE is XRAY1"),
         (
             '{"depots": [{"id": 1, "x": 0, "y": 0}], "sites": [{"id": 2, "x": 1, "y": 1}]}',
             "1}]}",

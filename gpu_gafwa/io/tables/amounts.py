@@ -1,7 +1,7 @@
 """Reading each cell of a numeric column as a number and its unit."""
 
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterator
+from functools import lru_cache
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.account import Account
@@ -21,9 +21,9 @@ def read_amounts(table: Table, account: Account) -> None:
     columns = [column for column in table.columns if column.field not in ("", *words.TEXTS)]
     decimal = account.reading.decimal or _decimal(columns, table.usual_decimal)
     for column in columns:
-        read, column.amounts = cache(_reader(column, decimal)), []
+        read, column.amounts = lru_cache(None, typed=True)(_reader(column, decimal)), []
         try:
-            column.amounts.extend(None if is_blank(cell) else read(cell) for cell in column.cells)
+            column.amounts.extend(map(read, column.cells))
         except InputError as error:
             raise InputError(f"{table.at(len(column.amounts), column)}: {error}") from None
         column.values = [found and found.value for found in column.amounts]
@@ -35,28 +35,23 @@ def is_blank(cell: Cell) -> bool:
 
 
 def _decimal(columns: list[Column], usual: str | None) -> str | None:
-    def figures(*, windows: bool) -> list[Cell]:
+    def figures(*, windows: bool) -> Iterator[Cell]:
         own = (column for column in columns if (column.field in words.WINDOWS) == windows)
         cells = (cell for column in own for cell in column.cells if isinstance(cell, str))
-        return [
-            split_unit(without_money(cell))[0]
-            if not cell[-1].isdigit() or not cell[0].isdigit()
-            else cell
-            for cell in cells
-            if "." in cell or "," in cell
-        ]
+        return (split_unit(without_money(cell))[0] for cell in cells if "." in cell or "," in cell)
 
     in_degrees = (cell for c in columns if c.field in ("lat", "lon") for cell in c.cells[:200])
     # A time such as 8.30 has a point whatever the decimal mark is, so windows have the last say.
-    others = figures(windows=False)
-    shown = mark_of_degrees(in_degrees) or decimal_mark(others, None)
-    return shown or decimal_mark(others + figures(windows=True), usual)
+    shown = mark_of_degrees(in_degrees) or decimal_mark(figures(windows=False), None)
+    return shown or decimal_mark([*figures(windows=False), *figures(windows=True)], usual)
 
 
 def _reader(column: Column, decimal: str | None) -> Callable[[Cell], Amount | None]:
     kinds = KINDS.get(column.field, ())
 
     def read(cell: Cell) -> Amount | None:
+        if is_blank(cell):
+            return None
         if column.field in ("lat", "lon"):
             return Amount(degrees(cell, decimal))
         if column.field in words.WINDOWS:

@@ -20,11 +20,15 @@ _NUMBERS = {
     )
     for name, (mark, group) in _MARKS.items()
 }
+_SIMPLE = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+_ENOUGH = 200
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
 
 
 def text_of(cell: Cell) -> str:
     """A cell as an id or a name. A workbook holds the id 7 as the number 7.0."""
+    if type(cell) is str and cell.isascii() and "=" not in cell:
+        return cell.strip()
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     text = "" if cell is None else str(cell)
@@ -35,9 +39,9 @@ def text_of(cell: Cell) -> str:
     return text[2:-1] if text.startswith("=") and re.fullmatch(r'="[^"]*"', text) else text
 
 
-def tidied(cell: Cell) -> Cell:
-    """None if it is empty."""
-    return text_of(cell) or None if isinstance(cell, str) else cell
+def tidied(cells: Iterable[Cell]) -> list[Cell]:
+    """With None for each that is empty."""
+    return [(cell and text_of(cell)) or None if type(cell) is str else cell for cell in cells]
 
 
 def plain(cell: Cell) -> str:
@@ -53,7 +57,7 @@ def number(cell: Cell, decimal: str | None) -> float:
     if isinstance(cell, float) and not math.isnan(cell):
         return cell
     text = plain(cell)
-    if text.isascii() and text.isdigit():
+    if _SIMPLE.fullmatch(text) and (decimal == "point" or "." not in text):
         return float(text)
     readings = {name: _reading(text, name) for name in ([decimal] if decimal else _MARKS)}
     values = {value for value in readings.values() if value is not None}
@@ -81,6 +85,8 @@ def decimal_mark(cells: Iterable[Cell], usual: str | None) -> str | None:
     """The mark that the numbers show. If none does, the `usual` one, unless the other occurs."""
     shown, doubtful = dict.fromkeys(_MARKS, 0), set()
     for text in (plain(cell) for cell in cells if isinstance(cell, str)):
+        if max(shown.values()) > _ENOUGH:
+            break
         if marks := [name for name, (mark, _) in _MARKS.items() if mark in text]:
             fitting = [name for name in _MARKS if _NUMBERS[name].fullmatch(text)]
             if len(fitting) == 1:

@@ -32,7 +32,7 @@ def tables_in(grid: Grid, title: str, account: Account) -> list[Table]:
     if max(counts, default=0) < 2:
         return []
     most = MAX_SITES + MAX_DEPOTS + 2 * _TITLE_ROWS
-    rows = [(number, list(map(tidied, cells))) for number, cells in islice(grid.rows(), most)]
+    rows = [(number, tidied(cells)) for number, cells in islice(grid.rows(), most)]
     if len(rows) == most:
         raise InputError(f"There are over {MAX_SITES:,} sites, which is the limit.")
     best = counts.index(max(counts))
@@ -54,7 +54,7 @@ def _is_figure(cell: Cell) -> bool:
 def _heads_figures(rows: list[Row], index: int) -> bool:
     """Whether this row has no figures, and the next one has."""
     below = rows[index + 1][1] if index + 1 < len(rows) else []
-    return not any(map(_is_figure, rows[index][1])) and any(map(_is_figure, below))
+    return not any(map(_is_figure, reversed(rows[index][1]))) and any(map(_is_figure, below))
 
 
 def _check_titles(rows: list[Row], account: Account) -> None:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.account import Account
@@ -28,12 +29,15 @@ def find_ids(tables: Sequence[Table], account: Account) -> None:
 def _from_labels(table: Table, labels: list[Column], account: Account) -> None:
     """The first column that tells the rows apart gives the ids, and the rest are carried along."""
 
+    @cache
     def ids(first: Column) -> list[str]:
+        if None not in first.cells:
+            return list(map(text_of, first.cells))
         cells = zip(first.cells, *(column.cells for column in labels), strict=True)
         return [next((text_of(cell) for cell in row if cell is not None), "") for row in cells]
 
     chosen = next((column for column in labels if not _repeats(table, ids(column))), labels[0])
-    table.ids = ids(chosen)
+    table.ids = list(ids(chosen))
     for column in labels:
         column.field = "id" if column is chosen else "name"
     for row, id in enumerate(table.ids):
@@ -59,7 +63,9 @@ def _repeats(table: Table, ids: list[str]) -> dict[int, int]:
     firsts: dict[str, int] = {}
     own_needs = table.cells("at_depot")
     places = (
-        r for r, id in enumerate(ids) if table.roles[r] != VEHICLE and text_of(own_needs[r]) != id
+        r
+        for r, id in enumerate(ids)
+        if table.roles[r] != VEHICLE and (own_needs[r] is None or text_of(own_needs[r]) != id)
     )
     return {row: first for row in places if (first := firsts.setdefault(ids[row], row)) != row}
 

@@ -12,7 +12,7 @@ from gpu_gafwa.io.account import Account, flag
 from gpu_gafwa.io.matrices.matrix import Matrix
 from gpu_gafwa.io.tables import words
 from gpu_gafwa.io.tables.table import Column, Table, columns_of
-from gpu_gafwa.io.tables.units import KM, METRES, MINUTES, SECONDS, TIME, Measures, Unit, converted
+from gpu_gafwa.io.tables.units import KM, METRES, MINUTES, SECONDS, TIME, Measures, Unit, ratio
 
 _TWO_DAYS, _LONG_STOP, _LONG_LEG = 2880, 120, 2000
 """Past these, minutes are more likely seconds, and kilometres metres."""
@@ -48,10 +48,16 @@ def _convert(
     columns: list[Column], target: Unit, account: Account, bare: Unit | None = None
 ) -> None:
     for column in columns:
-        ends = (
-            (lambda u: (target, u)) if column.field == "distance_cost" else (lambda u: (u, target))
+        # A price is for each unit, and so goes the other way.
+        way = -1 if column.field == "distance_cost" else 1
+        ratios = {unit.name: ratio(unit, target)[::way] for unit in units_in([column])}
+        usual = ratio(bare, target)[::way]
+        factors = (
+            ratios.get(a.unit.name, usual) if a and a.unit else usual for a in column.amounts
         )
-        column.values = [a and converted(a.value, *ends(a.unit or bare)) for a in column.amounts]
+        column.values = [
+            a and a.value * f[0] / f[1] for a, f in zip(column.amounts, factors, strict=True)
+        ]
         if column.values != [a and a.value for a in column.amounts]:
             account.convert(f"Column {column.heading} is converted to {target.name}.")
             if target.kind != TIME:  # 1.1 t are 1100 kg, with no stray last digit.

@@ -86,7 +86,8 @@ def _check_one_frame(tables: Sequence[Table]) -> None:
 
 def _labels(tables: Sequence[Table]) -> Labels:
     """The ids of the rows that are somewhere of their own, and other names for the same rows."""
-    labels: Labels = [[] for _ in range(4)]
+    most = max(len(list(columns_of([table], "id", "name"))) for table in tables)
+    labels: Labels = [[] for _ in range(1 + min(most, 3))]
     for table in tables:
         names = [column.cells for _, column in columns_of([table], "id", "name")]
         hosts = table.cells("at_depot")

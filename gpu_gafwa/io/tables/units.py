@@ -69,6 +69,7 @@ CLOCK = Unit("clock times", TIME)
 LOADS = tuple({kind: None for kind, _ in _WORDS if kind not in (TIME, LENGTH)})
 
 _MONEY = re.compile(r"[€$£¥₹]|\b(eur|euros?|usd|gbp|chf|cny|rmb|pln|zł|kr)\b|元|,-$", re.IGNORECASE)
+_SIMPLE = re.compile(r"[-\d.,]*")
 _WITH_UNIT = re.compile(r"(.*?[\d.,])\s*(?:/|per )?\s*([^\W\d_][^\d]*3?)")
 
 
@@ -82,7 +83,9 @@ def unit_named(text: str, *kinds: str) -> Unit | None:
 
 def split_unit(cell: Cell, *kinds: str) -> tuple[Cell, Unit | None]:
     """A cell's number, still as it was written, and the unit after it."""
-    match = isinstance(cell, str) and _WITH_UNIT.fullmatch(plain(cell))
+    match = (
+        isinstance(cell, str) and not _SIMPLE.fullmatch(cell) and _WITH_UNIT.fullmatch(plain(cell))
+    )
     unit = match and unit_named(match[2], *kinds)
     return (match[1], unit) if match and unit else (cell, None)
 
@@ -100,7 +103,11 @@ def converted(value: Any, unit: Unit | None, target: Unit | None) -> Any:
     """A number or an array."""
     if unit is target or unit is None or target is None:
         return value
-    if unit.size == target.size or not (unit.size and target.size):
-        return value
-    ratio = unit.size / target.size
-    return value * ratio.numerator / ratio.denominator
+    times, over = ratio(unit, target)
+    return value * times / over
+
+
+def ratio(unit: Unit | None, target: Unit | None) -> tuple[int, int]:
+    """What to multiply and to divide by."""
+    known = unit and target and unit.size and target.size
+    return (unit.size / target.size).as_integer_ratio() if unit and target and known else (1, 1)

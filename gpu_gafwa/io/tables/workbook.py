@@ -71,6 +71,14 @@ def _check_extent(sheet: bytes) -> None:
     def extent(cell: re.Match[bytes]) -> tuple[int, int]:
         return int(cell[2]), sum((sign - 64) * 26**k for k, sign in enumerate(reversed(cell[1])))
 
+    # Most sheets are plainly dense, and are spared the closer look.
+    last_row = re.search(rb'r="(\d+)"', sheet[max(0, sheet.rfind(b"<row ")) :][:200])
+    if (
+        last_row
+        and int(last_row[1]) * 4 < sheet.count(b"</c>")
+        and not re.search(rb' r="[A-Z]{2}', sheet)
+    ):
+        return
     count, lowest, widest = 0, None, None
     for count, lowest in enumerate(_FILLED.finditer(sheet), 1):  # noqa: B007
         if not widest or (len(lowest[1]), lowest[1]) > (len(widest[1]), widest[1]):
