@@ -5,7 +5,6 @@ Our solver has two threads. A peer has one, so it runs twice at once and keeps t
 
 import math
 import multiprocessing
-import resource
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
@@ -17,8 +16,6 @@ from gaps import Case, gap, mean, named, ours, vidal
 from report import markdown, publish
 
 from gpu_gafwa.experiments import paper
-from gpu_gafwa.model.generator import generate
-from gpu_gafwa.model.recipe import Recipe
 
 
 def duel(
@@ -68,23 +65,8 @@ def against_the_paper(seeds: range) -> str:
     return markdown(["Instance", "The paper's best", "Seconds to beat it, slowest seed"], rows)
 
 
-def _solve_5000(seed: int) -> list[object]:
-    result = ours(generate(Recipe(sites=5000, depots=10, seed=seed)), seed, time_limit=60)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-    seconds = (f"{seconds:.1f}" for seconds in result.run.timings[:2])
-    return [seed, "yes" if result.feasible else "no", len(result.routes), *seconds, f"{peak:.2f}"]
-
-
-def at_5000_sites(seeds: range) -> str:
-    with ProcessPoolExecutor(
-        1, multiprocessing.get_context("spawn"), max_tasks_per_child=1
-    ) as pool:
-        rows = list(pool.map(_solve_5000, seeds))
-    return markdown(["Seed", "Feasible", "Routes", "Set-up, s", "Search, s", "Peak GB"], rows)
-
-
 DUELS = {"ortools": against_ortools, "pyvrp": against_pyvrp, "vidal": on_large_instances}
-ALONE = {"paper-best": against_the_paper, "large": at_5000_sites}
+ALONE = {"paper-best": against_the_paper}
 
 
 @click.command(help=__doc__)

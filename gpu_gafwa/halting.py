@@ -19,6 +19,8 @@ class Halt:
         self.limit = math.inf
         self.interrupted = False
         self.compilation = 0.0
+        self.rehearsed = False
+        """Whether all is compiled, so that setting a further problem up counts as search."""
         self._start = time.perf_counter()
         self._grace = 0.0
 
@@ -41,13 +43,23 @@ class Halt:
             raise Halted("time limit")
 
     @contextmanager
-    def compiling(self) -> Iterator[None]:
-        start, before = time.perf_counter(), self.compilation
+    def without_limit(self) -> Iterator[None]:
+        """For work that a run cannot do without. Its time counts all the same."""
         limit, self.limit = self.limit, math.inf
         try:
             yield
         finally:
-            self.limit, self.compilation = limit, before + time.perf_counter() - start
+            self.limit = limit
+
+    @contextmanager
+    def compiling(self) -> Iterator[None]:
+        start, before = time.perf_counter(), self.compilation
+        try:
+            with self.without_limit():
+                yield
+        finally:
+            if not self.rehearsed:
+                self.compilation = before + time.perf_counter() - start
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:

@@ -93,6 +93,11 @@ class GuidedPopulation(ABC):
         chromosomes.ends[:] = self._brood_ends[sources]
         chromosomes.rates[:] = chromosomes.brood_rates[sources]
 
+    def outcomes(self) -> tuple[Array, Array, Array]:
+        """Host copies of the brood, its scores and its ends."""
+        brood, scores, ends = self._chromosomes.brood, self._scores, self._brood_ends
+        return self._to_host(brood), self._to_host(scores), self._to_host(ends)
+
     def leader(self) -> Array:
         return self._to_host(self._chromosomes.brood[int(self._scores.argmin())])
 

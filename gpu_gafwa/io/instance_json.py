@@ -90,7 +90,7 @@ def _table(entries: list[Any], role: str, account: Account) -> Table:
     keys = dict.fromkeys(key for entry in entries for key in entry)
     if len(keys) > 1000:
         raise InputError(f"The {role}s have over 1000 different keys.")
-    columns = [Column(key, tidied(_cell(entry.get(key)) for entry in entries)) for key in keys]
+    columns = [Column(key, tidied([_cell(entry.get(key)) for entry in entries])) for key in keys]
     table = Table(f"{role}s", [*range(1, len(entries) + 1)], columns, noun=role, role=role)
     name_columns(table, account)
     for column in (column for column in columns if column.field == "type"):

@@ -1,7 +1,7 @@
 """Proofs that an instance has no feasible plan. Finding none proves nothing."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,9 @@ from gpu_gafwa.model.limits.excess import exceeds
 from gpu_gafwa.model.places import Depot
 from gpu_gafwa.model.travel import Floats
 
+_MOST_FOR_PATHS, _MOST_PAIRS = 5000, 4_000_000
+"""Past so many sites, and pairs of a site and a depot, a proof would take too long."""
+
 
 def obstacles(instance: Instance) -> list[str]:
     """A sentence for each reason that was found."""
@@ -20,12 +23,13 @@ def obstacles(instance: Instance) -> list[str]:
         return ["No depot has a vehicle; raise `vehicles`."]
     if not any(_usable(instance, depot) for depot in instance.depots):
         return ["No vehicle has a parking space to end at; raise `parking`."]
-    direct = _Journeys(*(_direct(instance, outward) for outward in (True, False)))
-    found = list(_unservable_sites(instance, direct))
+    if len(instance.sites) * len(instance.depots) > _MOST_PAIRS:
+        return list(_too_few_vehicles(instance))
+    found = list(_unservable_sites(instance, _bounds(instance, _direct)))
     if found and (instance.rules.rounding != "none" or _has_matrix(instance)):
         # A way through other sites may be shorter than the direct road.
-        shortest = _Journeys(*(_shortest(instance, outward) for outward in (True, False)))
-        found = list(_unservable_sites(instance, shortest))
+        bound = _shortest if len(instance.sites) <= _MOST_FOR_PATHS else _nothing
+        found = list(_unservable_sites(instance, _bounds(instance, bound)))
     return [*_too_few_vehicles(instance), *found]
 
 
@@ -64,6 +68,14 @@ class _Journeys(NamedTuple):
 
     out: Floats
     back: Floats
+
+
+def _bounds(instance: Instance, bound: Callable[[Instance, bool], Floats]) -> _Journeys:
+    return _Journeys(bound(instance, True), bound(instance, False))
+
+
+def _nothing(instance: Instance, outward: bool) -> Floats:
+    return np.zeros((2, len(instance.depots), len(instance.sites)))
 
 
 def _direct(instance: Instance, outward: bool) -> Floats:

@@ -3,7 +3,7 @@
 import math
 import random
 
-from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.places import Depot, Site
 from gpu_gafwa.model.recipe import Recipe
 
@@ -12,6 +12,7 @@ _SIDE, _DAY, _CAPACITY, _SHIFT = 100.0, 720, 200, 600
 
 def generate(recipe: Recipe) -> Instance:
     """An instance whose fleet is ample in every window mode."""
+    check_size(recipe.sites, recipe.depots)
     # Only `random()` is promised to give the same numbers in every Python.
     unit = random.Random(recipe.seed).random
 

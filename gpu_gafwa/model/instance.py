@@ -11,12 +11,19 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gpu_gafwa import machine
 from gpu_gafwa.errors import InputError, suggestion
 from gpu_gafwa.model.display import Clock, amount
 from gpu_gafwa.model.places import Depot, Place, Site
 from gpu_gafwa.model.rules import MAX_DEPOTS, MAX_SITES, Fleet, Rules
 from gpu_gafwa.model.travel import Floats, checked_matrix, straight_line
 from gpu_gafwa.options import refuse_unknown
+
+_BYTES_FOR_SITE = 3000
+
+
+def most_sites() -> int:
+    return int(min(MAX_SITES, machine.memory() / _BYTES_FOR_SITE))
 
 
 def check_size(sites: int, depots: int) -> None:
@@ -26,6 +33,8 @@ def check_size(sites: int, depots: int) -> None:
             raise InputError(f"An instance needs at least one {noun}.")
         if count > most:
             raise InputError(f"There are {count:,} {noun}s, and the limit is {most:,}.")
+    if sites > (fitting := most_sites()):
+        raise InputError(f"There are {sites:,} sites, and this machine's memory holds {fitting:,}.")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -102,7 +111,7 @@ class Instance:
             source={**self.source, **changes} if self.source else {},
         )
 
-    @property
+    @cached_property
     def places(self) -> tuple[Place, ...]:
         """Depots and then sites: the order of the matrices, and of `legs`."""
         return (*self.depots, *self.sites)
@@ -121,7 +130,7 @@ class Instance:
         places = self.places
         return np.array([[place.x for place in places], [place.y for place in places]], float)
 
-    @property
+    @cached_property
     def has_positions(self) -> bool:
         return not np.isnan(self.positions).any()
 
@@ -141,13 +150,13 @@ class Instance:
         A leg that either matrix lacks has an infinite distance and time.
         """
         if self.distances is None:
-            ends = self.positions[:, origins], self.positions[:, destinations]
+            ends = self.positions.take(origins, axis=1), self.positions.take(destinations, axis=1)
             distance = straight_line(*ends, self.rules.rounding, self.geographic)
         else:
-            distance = self.distances[origins, destinations]
+            distance = np.asarray(self.distances[origins, destinations], float)
         if self.times is None:
             return distance, distance / self.rules.speed
-        time = self.times[origins, destinations]
+        time = np.asarray(self.times[origins, destinations], float)
         missing = np.isinf(distance) | np.isinf(time)
         return np.where(missing, np.inf, distance), np.where(missing, np.inf, time)
 
@@ -156,13 +165,18 @@ class Instance:
         """A digest of everything that can change a plan or its cost."""
         digest = hashlib.sha256()
         parts: list[Place | Rules] = [*self.places, self.rules]
+        kinds = {type(part) for part in parts}
+        defaults = {kind: [(f.name, f.default) for f in fields(kind)] for kind in kinds}
         for part in parts:
             # Defaults are left out, so that a field added later keeps old fingerprints valid.
-            values = [(f.name, getattr(part, f.name), f.default) for f in fields(part)]
-            digest.update(repr([entry[:2] for entry in values if entry[1] != entry[2]]).encode())
+            values = ((name, getattr(part, name), usual) for name, usual in defaults[type(part)])
+            digest.update(
+                repr([(k, value) for k, value, usual in values if value != usual]).encode()
+            )
         digest.update(bytes([self.geographic]))
         for matrix in (self.distances, self.times):
-            digest.update(b"-" if matrix is None else np.ascontiguousarray(matrix, "<f8").data)
+            for row in [None] if matrix is None else matrix:
+                digest.update(b"-" if row is None else np.ascontiguousarray(row, "<f8").data)
         return digest.hexdigest()[:32]
 
     def __repr__(self) -> str:
@@ -179,14 +193,13 @@ class Instance:
         return replace(site, x=depot.x, y=depot.y)
 
     def _check_position(self, place: Place) -> None:
-        label = f"{type(place).__name__} {place.id}"
+        fault = ""
         if place.x is None or place.y is None:
-            if self.distances is None:
-                raise InputError(f"{label} has no position, and there is no distance matrix.")
+            fault = "has no position, and there is no distance matrix" * (self.distances is None)
         elif self.geographic and (abs(place.y) > 90 or abs(place.x) > 360):
-            raise InputError(
-                f"{label} is not on the globe, at latitude {place.y:g} and longitude {place.x:g}."
-            )
+            fault = f"is not on the globe, at latitude {place.y:g} and longitude {place.x:g}"
+        if fault:
+            raise InputError(f"{type(place).__name__} {place.id} {fault}.")
 
 
 def _distinct(places: Sequence[Place], kind: type[Place]) -> tuple[Place, ...]:

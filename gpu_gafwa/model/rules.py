@@ -7,7 +7,13 @@ from gpu_gafwa.options import Options, option
 WINDOW_MODES = ("soft", "wait", "mixed", "hard")
 ROUTE_KINDS = ("semi-open", "closed")
 ROUNDINGS = ("none", "round", "trunc", "ceil", "dimacs", "thousandths", "att")
-MAX_SITES = 20_000
+MAX_SITES = 1_000_000
+MAX_TABLED_SITES = 20_000
+"""For a matrix, and for a search that keeps a table of all pairs."""
+
+MAX_TIMED_STOPS = 400
+"""In a region, for a route that has windows or a limit on its time or distance."""
+
 MAX_DEPOTS = 500
 LARGEST = 10**15
 """No amount may pass this, so that sums and products of amounts stay finite."""

@@ -64,8 +64,10 @@ def _schedule(
     sites = [instance.site(id) for id in route.sites]
     early_tolerance, _ = instance.rules.tolerances
     departure = max(depot.opens, sites[0].earliest - times[0])
-    departure += _delay(sites, _drive(sites, times, departure, early_tolerance))
     stops = _drive(sites, times, departure, early_tolerance)
+    if delay := _delay(sites, stops):
+        departure += delay
+        stops = _drive(sites, times, departure, early_tolerance)
     distance = math.fsum(distances)
     early_price, late_price = instance.rules.window_prices
     return ScheduledRoute(

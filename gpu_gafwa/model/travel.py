@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gpu_gafwa import machine
 from gpu_gafwa.errors import InputError
+from gpu_gafwa.model.rules import MAX_DEPOTS, MAX_TABLED_SITES
 
 Floats = NDArray[np.float64]
 
@@ -14,6 +17,9 @@ NO_ROAD_FROM = 1e9
 """Matrix entries this large are the usual way to write "no road"."""
 
 EARTH_RADIUS_KM = 6371.0088
+
+_SMALL = 2000
+_CHECKED: WeakValueDictionary[int, Any] = WeakValueDictionary()
 
 _ROUND: dict[str, Callable[[Any], Floats]] = {
     "none": lambda length: length,
@@ -36,9 +42,29 @@ def straight_line(start: Floats, end: Floats, rounding: str, geographic: bool) -
     return _ROUND[rounding](2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
 
 
+def check_table_fits(places: int, bytes_each: int) -> None:
+    """Refuse a table of all pairs before it is made."""
+    fitting = min(
+        MAX_TABLED_SITES + MAX_DEPOTS, int(min(machine.memory() / bytes_each, 1e18) ** 0.5)
+    )
+    if places > fitting:
+        raise InputError(
+            f"A table of all pairs of {places:,} places needs "
+            f"{places**2 * bytes_each / 1e9:.3g} GB, "
+            f"and the limit here is {fitting:,} places; "
+            "guided needs none for places with positions."
+        )
+
+
 def checked_matrix(values: ArrayLike, name: str, ids: list[str]) -> Floats:
-    """A read-only copy with infinity for "no road" and zero on the diagonal."""
+    """A read-only copy with infinity for "no road" and zero on the diagonal.
+
+    One that has been checked is not copied again, and a large one is in 32 bits if that is exact.
+    """
     size = len(ids)
+    if _CHECKED.get(id(values)) is values and np.shape(values) == (size, size):
+        return np.asarray(values)
+    check_table_fits(size, 8)
     try:
         matrix = np.array(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
@@ -57,5 +83,8 @@ def checked_matrix(values: ArrayLike, name: str, ids: list[str]) -> Floats:
             f"(from {ids[row]} to {ids[column]}), where a number of 0 or more belongs."
         )
     matrix[matrix >= NO_ROAD_FROM] = np.inf
+    if size > _SMALL and all(np.array_equal(row, row.astype(np.float32)) for row in matrix):
+        matrix = matrix.astype(np.float32)
     matrix.flags.writeable = False
+    _CHECKED[id(matrix)] = matrix
     return matrix

@@ -3,37 +3,55 @@
 import math
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.plotting.canvas import INK, colour, short
 
-_MOST_LABELS = 64
+_MOST_LABELS, _MOST_ARROWS = 64, 100
 _DASHES: Any = (0, (3.5, 2))
 
 
 def draw_map(axes: Axes, instance: Instance, plan: Plan) -> None:
     where = dict(zip((place.id for place in instance.places), instance.positions.T, strict=True))
-    scale = min(1.0, max(0.3, (60 / len(instance.sites)) ** 0.25))
+    scale = min(1.0, max(0.1, (60 / len(instance.sites)) ** 0.25))
     crowded = len(instance.sites) > 200
-    for index, route in enumerate(plan.routes):
-        stops, tint = [where[id] for id in route.sites], colour(index)
-        line: dict[str, Any] = {"color": tint, "linewidth": 1.5 * scale}
-        axes.plot(*zip(*stops, strict=True), marker="o", markersize=4.5 * scale, zorder=3, **line)
-        # The legs to and from depots would hide everything else on a crowded map.
-        line["alpha"] = 0.25 if crowded else 0.9
-        axes.plot(*zip(where[route.start_depot], stops[0], strict=True), **line)
-        end = where[route.end_depot]
-        if route.end_depot == route.start_depot:
-            axes.plot(*zip(stops[-1], end, strict=True), **line)
-        else:
-            line["alpha"] = 0.9
-            axes.plot(*zip(stops[-1], end, strict=True), linestyle=_DASHES, **line)
-            _arrow(axes, stops[-1], end, tint, scale)
+    paths = [np.array([where[id] for id in route.sites]) for route in plan.routes]
+    tints = [colour(index) for index in range(len(paths))]
+    homeward: list[Any] = []
+    away: list[Any] = []
+    for route, path, tint in zip(plan.routes, paths, tints, strict=True):
+        homeward.append(((where[route.start_depot], path[0]), tint))
+        (homeward if route.end_depot == route.start_depot else away).append(
+            ((path[-1], where[route.end_depot]), tint)
+        )
+    # The legs to and from depots would hide everything else on a crowded map.
+    faint = 0.9 if not crowded else max(0.02, min(0.25, 25 / max(len(paths), 1)))
+    few = len(away) <= _MOST_ARROWS
+    _lines(axes, list(zip(paths, tints, strict=True)), scale, zorder=3)
+    _lines(axes, homeward, scale, alpha=faint)
+    _lines(axes, away, scale, alpha=0.9 if few else faint, linestyle=_DASHES)
+    for (start, end), tint in away if few else ():
+        _arrow(axes, start, end, tint, scale)
+    if paths:
+        dots = to_rgba_array(tints).repeat(list(map(len, paths)), axis=0)
+        x, y = np.concatenate(paths).T
+        axes.scatter(
+            x, y, (5.5 * scale) ** 2, dots, linewidth=0, zorder=3, rasterized=len(x) > 5000
+        )
     _mark_places(axes, instance)
     _frame(axes, instance, plan)
+
+
+def _lines(axes: Axes, lines: list[Any], scale: float, **style: Any) -> None:
+    """All in one, as thousands of single lines would take minutes."""
+    paths, tints = [path for path, _ in lines], [tint for _, tint in lines]
+    axes.add_collection(LineCollection(paths, colors=tints, linewidths=1.5 * scale, **style))
 
 
 def _arrow(axes: Axes, start: Any, end: Any, tint: Any, scale: float) -> None:

@@ -6,21 +6,23 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.plan import Plan, ScheduledRoute
 from gpu_gafwa.plotting.canvas import EARLY, FAINT, INK, LATE, colour, short
 
-_MOST_NAMED = 30
+_MOST_NAMED, _MOST_DRAWN = 30, 200
 
 
 def draw_timeline(axes: Axes, instance: Instance, plan: Plan, inches: float) -> None:
     """`inches` is the height that the axes will have, which sets how thick lines can be."""
-    rows = sum(len(route.stops) + 2 for route in plan.routes) or 1
+    every = 1 + max(len(plan.routes) - 1, 0) // _MOST_DRAWN
+    shown = list(enumerate(plan.routes))[::every]
+    rows = sum(len(route.stops) + 2 for _, route in shown) or 1
     pitch = min(7.0, 72 * inches / rows)
     first = min((route.departure for route in plan.routes), default=0.0)
     last = max((route.end for route in plan.routes), default=0.0)
     margin = 0.03 * (last - first) or 1.0
     top, middles = 0, []
-    for index, route in enumerate(plan.routes):
+    for index, route in shown:
         lines = top + np.arange(len(route.stops) + 2)
         sites = [instance.sites[instance.site_index[id]] for id in route.sites]
         windows = [[site.earliest for site in sites], [min(s.latest, last + margin) for s in sites]]
@@ -35,14 +37,24 @@ def draw_timeline(axes: Axes, instance: Instance, plan: Plan, inches: float) -> 
         axes.scatter(arrivals, lines[1:-1], sizes, tints, linewidth=0, zorder=3)
         middles.append(lines.mean())
         top = lines[-1] + 1
-    axes.set(xlim=(first - margin, last + margin), ylim=(rows, -1), title="Arrivals")
-    _label(axes, instance, plan, middles, last - first)
+    axes.set(
+        xlim=(first - margin, last + margin),
+        ylim=(rows, -1),
+        title="Arrivals" + f", of one route in {every}" * (every > 1),
+    )
+    _label(axes, instance, shown, middles, last - first)
 
 
-def _label(axes: Axes, instance: Instance, plan: Plan, middles: list[float], span: float) -> None:
+def _label(
+    axes: Axes,
+    instance: Instance,
+    shown: list[tuple[int, ScheduledRoute]],
+    middles: list[float],
+    span: float,
+) -> None:
     names = [
-        f"{number}: {short(route.start_depot, 10)} \u2192 {short(route.end_depot, 10)}"
-        for number, route in enumerate(plan.routes, 1)
+        f"{index + 1}: {short(route.start_depot, 10)} \u2192 {short(route.end_depot, 10)}"
+        for index, route in shown
     ]
     step = -(-len(names) // _MOST_NAMED) or 1
     axes.set_yticks(middles[::step], names[::step], fontsize=7)

@@ -148,7 +148,11 @@ def _for_every_limit(rates: Array) -> Array:
 def _check_genes(instance: Instance, state: Mapping[str, Array]) -> None:
     """Compiled code trusts its indices, so a file that was edited must not reach it."""
     sites, depots = np.arange(len(instance.sites)), len(instance.depots)
-    for genes in (state["best"][None], state["genes"]):
+    if "plan" in state:
+        for rows in (state["best"], state["plan"]):
+            if rows.dtype != np.int32 or rows[1, -1] < LAST or rows[2].max() >= depots:
+                raise ValueError("not a plan")
+    for genes in (state["best"][None], state["genes"] if "genes" in state else state["plan"][None]):
         whole = (np.sort(genes[:, 0], kind="stable") == sites).all()
         if not whole or genes.min() < 0 or (genes[:, 1] & (LAST - 1)).max() >= depots:
             raise ValueError("not a chromosome")

@@ -13,6 +13,7 @@ from gpu_gafwa.model.plan import Route
 from gpu_gafwa.search.guided.search import GuidedSearch
 from gpu_gafwa.search.logbook import Logbook
 from gpu_gafwa.search.paper import PaperSearch
+from gpu_gafwa.search.regions.search import RegionalSearch, atlas_for
 from gpu_gafwa.search.settings import Settings
 
 
@@ -25,8 +26,17 @@ class Engine:
     settings: Settings
     population: Population
     course: Callable[[Logbook], Step]
+    own_routes: Callable[[Array], list[Route]] | None
+    own_sparks: Callable[[Logbook], int] | None
+
+    def sparks(self, logbook: Logbook) -> int:
+        if self.own_sparks:
+            return self.own_sparks(logbook)
+        return logbook.rounds * self.settings.size * self.settings.crew
 
     def routes(self, chromosome: Array) -> list[Route]:
+        if self.own_routes:
+            return self.own_routes(chromosome)
         marked = self.settings.search.algorithm == "guided"
         _, ends = self.backend.decode(chromosome[None], marked)
         return self.packed.routes(chromosome, ends[0])
@@ -45,11 +55,13 @@ def start_engine(
     stage: Stage = untimed,
 ) -> Engine:
     halt.spare_a_moment()
-    search: GuidedSearch | PaperSearch
-    if settings.search.algorithm == "guided":
-        search = GuidedSearch(instance, settings, halt, warm_start, recorded)
-    else:
+    search: GuidedSearch | PaperSearch | RegionalSearch
+    if settings.search.algorithm != "guided":
         search = PaperSearch(instance, settings, halt, warm_start)
+    elif atlas := atlas_for(instance, settings):
+        search = RegionalSearch(atlas, settings, halt, warm_start, recorded)
+    else:
+        search = GuidedSearch(instance, settings, halt, warm_start, recorded)
     place, work = settings.search, Work(search.is_small, search.trial)
     backend = open_backend(
         search.packed.problem, place.backend, place.threads, place.gpu, halt, work

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from gpu_gafwa.backends.packing.layout import UNUSED, Array
 from gpu_gafwa.backends.protocol import Population, Step
+from gpu_gafwa.model.plan import Route
 from gpu_gafwa.model.result import Progress
 from gpu_gafwa.search.settings import Settings
 
@@ -23,8 +24,13 @@ class Logbook:
 
 
 class Begun(NamedTuple):
-    """`settings` has every default filled in. `course` gives the next generation's orders."""
+    """`settings` has every default filled in. `course` gives the next generation's orders.
+
+    A search may have its own way to find a leader's `routes`, and to count its `sparks`.
+    """
 
     settings: Settings
     population: Population
     course: Callable[[Logbook], Step]
+    routes: Callable[[Array], list[Route]] | None = None
+    sparks: Callable[[Logbook], int] | None = None

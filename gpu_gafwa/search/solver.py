@@ -70,6 +70,8 @@ def starting_routes(instance: Instance, given: WarmStart) -> tuple[Route, ...]:
             list(given.routes if isinstance(given, Result) else given or ()),
             "`warm_start`",
         )
+    if not routes:
+        return ()
     with located(where):
         if not all(isinstance(route, Route) for route in routes):
             raise InputError("Expected a plan file, a Result or a list of Route.")
@@ -114,7 +116,7 @@ def search(
     setup = halt.seconds - (resumed.run.timings.search if resumed else 0.0)
 
     def record(reason: str) -> Run:
-        fired = logbook.rounds, logbook.rounds * engine.settings.size * engine.settings.crew
+        fired = logbook.rounds, engine.sparks(logbook)
         return Run(
             engine.settings.relevant(),
             engine.backend.name,

@@ -96,7 +96,7 @@ def test_explicit_matrices(load, layout, weights):
     ("text", "old", "new", "words"),
     [
         (CORDEAU, "6 1 2 2", "1 1 2 2", "type 1 is a periodic VRP"),
-        (CORDEAU, "6 1 2 2", "6 1 2000000000 2", "the limit is 20,000"),
+        (CORDEAU, "6 1 2 2", "6 1 2000000000 2", "the limit is 1,000,000"),
         (CORDEAU, "4 9 9 0 0 0 0 5 300\n", "", "cut off after line 6"),
         (CORDEAU, "1 3 4", "1 3 x", "line 4, column 3: 'x' is not a number"),
         (CORDEAU, "10 50", "50 10", "line 4: latest of site 1 ends the window"),

@@ -150,7 +150,6 @@ def test_a_depot_row_with_a_demand_is_also_a_site(load):
         (CLEAN, "Dear all,\nsee you soon\n", "no row has a table's headings"),
         (CLEAN, " \n", "The file is empty"),
         (CLEAN, "id;type;x;y\nW;depot;0;0\n1;site;1.234;5\n", "1.234 could be 1.234 or 1234"),
-        (CLEAN, "id,x,y\n" + "1,1,1\n" * 30_000, "over 20,000 sites"),
     ],
     ids=lambda text: text[:20],
 )
@@ -233,3 +232,9 @@ def test_a_matrix_may_have_a_column_of_remarks(load, tmp_path, caplog):
 def test_a_comment_before_json_is_named(load):
     with pytest.raises(InputError, match="line 1, column 1"):
         load('// Monday\n{"format": 1, "depots": []}')
+
+
+def test_a_table_past_the_machines_memory(load, monkeypatch):
+    monkeypatch.setattr("gpu_gafwa.machine.memory", lambda: 300_000)
+    with pytest.raises(InputError, match="over 100 sites"):
+        load("id,x,y\n" + "1,1,1\n" * 1000)

@@ -112,7 +112,7 @@ def test_great_circles_are_in_kilometres():
         (lambda: Instance([Depot("D", 0, 0)], [Site("a", 0, 0)] * 2), "2 sites have the id a"),
         (lambda: Instance([Depot("D", 0, 0)], [Site("a")]), "Site a has no position"),
         (lambda: Instance.from_arrays(1, 2, distances=[[0]]), "must be 3 by 3"),
-        (lambda: Instance.from_arrays(1, 10**9), "the limit is 20,000"),
+        (lambda: Instance.from_arrays(1, 10**9), "the limit is 1,000,000"),
         (lambda: Instance.from_arrays([(0, 0)], [(1, 1)], demnd=1), "did you mean demand"),
         (lambda: score(worked_example(), [Route("W", ["9"], "W")]), "names site 9"),
     ],

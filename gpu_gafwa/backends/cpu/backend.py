@@ -9,7 +9,7 @@ from gpu_gafwa.backends.cpu.evaluate.scoring import Decoder, GreedyScorer
 from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.packing.guided_layout import Setup
 from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
-from gpu_gafwa.backends.protocol import Breeding, Population, Stage
+from gpu_gafwa.backends.protocol import Breeding, Fireworks, Population, Stage
 from gpu_gafwa.halting import Halt
 
 
@@ -17,7 +17,7 @@ class CpuBackend:
     name = "cpu"
 
     def __init__(self, problem: Problem, threads: int, halt: Halt) -> None:
-        self.device, self.lanes = machine.processor(), threads
+        self.device, self.lanes, self.threads = machine.processor(), threads, threads
         self._problem, self._workers = problem, Workers(threads, halt)
 
     @cached_property
@@ -51,10 +51,13 @@ class CpuBackend:
         _ = self._decoder  # Compiled now, so that the end of a run is prompt.
         return CpuPaperPopulation(self._problem, self._workers, breeding)
 
-    def guided(self, setup: Setup) -> Population:
+    def guided(self, setup: Setup) -> Fireworks:
         from gpu_gafwa.backends.cpu.guided.population import CpuGuidedPopulation
 
         return CpuGuidedPopulation(self._problem, self._workers, self._decoder, setup)
+
+    def for_region(self, problem: Problem, halt: Halt) -> "CpuBackend":
+        return CpuBackend(problem, 1, halt)
 
     def time_stages(self, stage: Stage) -> None:
         self._workers.stage = stage

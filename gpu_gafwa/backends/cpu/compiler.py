@@ -150,10 +150,24 @@ def prepare(halt: Halt, function: Any, *arguments: Any) -> Callable[..., Any]:
 
     Returns it for just these types, unchecked: naming a bundle's type is slow and holds the GIL.
     """
-    signature = tuple(map(numba.typeof, arguments))
-    if signature not in function.overloads:
-        _compile(halt, function, signature)
-    return function.overloads[signature].entry_point
+    if (key := (function, _form(arguments))) not in _prepared:
+        signature = tuple(map(numba.typeof, arguments))
+        if signature not in function.overloads:
+            _compile(halt, function, signature)
+        _prepared[key] = function.overloads[signature].entry_point
+    return _prepared[key]
+
+
+_prepared: dict[object, Callable[..., Any]] = {}
+
+
+def _form(value: Any) -> object:
+    """All that numba's type depends on."""
+    if isinstance(value, tuple):
+        return type(value), *map(_form, value)
+    if hasattr(value, "flags"):
+        return value.dtype, value.ndim, value.flags.c_contiguous, value.flags.writeable
+    return type(value)
 
 
 def _compile(halt: Halt, function: Any, signature: tuple[Any, ...]) -> None:

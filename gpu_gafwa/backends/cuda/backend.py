@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import cupy
 import numpy as np
@@ -15,13 +16,13 @@ from gpu_gafwa.backends.cuda.paper import CudaPaperPopulation, bytes_for_each
 from gpu_gafwa.backends.memory import check_fits
 from gpu_gafwa.backends.packing.guided_layout import Setup
 from gpu_gafwa.backends.packing.layout import GENE, MALFORMED, Array, Problem
-from gpu_gafwa.backends.protocol import Breeding, Population, Stage, Step, untimed
+from gpu_gafwa.backends.protocol import Breeding, Fireworks, Population, Stage, Step, untimed
 from gpu_gafwa.errors import BackendError
 from gpu_gafwa.halting import Halt
 
 
 class CudaBackend:
-    name = "cuda"
+    name, threads = "cuda", 1
 
     def __init__(self, problem: Problem, device: Device, halt: Halt) -> None:
         self.device, self.lanes = device.name, lanes_of(problem, device)
@@ -82,10 +83,13 @@ class CudaBackend:
                     population.seed()
         return _OnDevice(population, self._device)
 
-    def guided(self, setup: Setup) -> Population:
+    def guided(self, setup: Setup) -> Fireworks:
         with on_gpu(self._device.index):
             arguments = self._problem, self._score, self._device, setup, self._halt, self._stage
             return _OnDevice(CudaGuidedPopulation(*arguments), self._device)
+
+    def for_region(self, problem: Problem, halt: Halt) -> "CudaBackend":
+        return CudaBackend(problem, self._device, halt)
 
     def _check_fits(self, size: int, bytes_each: float) -> None:
         check_fits(size, bytes_each, free_memory(), self.device)
@@ -98,7 +102,7 @@ class CudaBackend:
 class _OnDevice:
     """Makes a population's GPU the current one for each call."""
 
-    population: Population
+    population: Any
     device: Device
 
     def advance(self, step: Step) -> int:
@@ -108,6 +112,10 @@ class _OnDevice:
     def leader(self) -> Array:
         with on_gpu(self.device.index):
             return self.population.leader()
+
+    def outcomes(self) -> tuple[Array, Array, Array]:
+        with on_gpu(self.device.index):
+            return self.population.outcomes()
 
     def state(self) -> dict[str, Array]:
         with on_gpu(self.device.index):

@@ -73,7 +73,8 @@ class CudaGuidedPopulation(GuidedPopulation):
         with halt.compiling():
             macros = macros_for(problem, setup.timing)
             self._load, self._fire, self._settle = (load_kernel(f, macros) for f in GUIDED_KERNELS)
-            self._rehearse()
+            if not halt.rehearsed:
+                self._rehearse()
 
     def _rehearse(self) -> None:
         """CuPy compiles each array operation when it is first used."""

@@ -5,6 +5,7 @@ first slots, one for each type of vehicle, always stay empty: a site that is pri
 head is a new route.
 """
 
+from functools import cache
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ SPOT = struct(int32="at route")
 its origin: 0, or the position that it left, above 16 bits that name the route."""
 
 
+@cache
 def route_record(cargo: int) -> np.dtype:
     """`burden` is the charge for its cargo, `relief` the part that an insertion might lower, and
     `broken` has a bit for each limit. `end` is NONE if the route is not in use. A spark that has

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
 from gpu_gafwa.backends.packing.units import row_blocks
 from gpu_gafwa.halting import Halt
 
@@ -29,14 +29,19 @@ def find_neighbours(
     leads, follows = np.empty((2, count, reach), np.uint16)
     steps = np.empty(count)
     sites = np.arange(count)
+    service, earliest, latest = (problem.sites[k].copy() for k in ("service", "earliest", "latest"))
 
     def misfit(first: Array, second: Array, leg: Array) -> Array:
-        one, two = problem.sites[first], problem.sites[second]
-        travel = one["service"] + leg["time"].astype(np.int64)
-        late = np.maximum(one["earliest"] + travel - two["latest"], 0)
-        wait = np.maximum(two["earliest"] - travel - one["latest"], 0)
-        weighed = np.minimum(late * late_weight + wait * wait_weight, 2.0**40)
-        return leg["distance"] + weighed.astype(np.int64) + (first == second) * 2**42
+        plain = leg["distance"] + (first == second) * 2**42
+        if latest.min() == NEVER:
+            return plain
+        travel = service[first] + leg["time"].astype(np.int64)
+        late = np.maximum(earliest[first] + travel - latest[second], 0)
+        wait = np.maximum(earliest[second] - travel - latest[first], 0)
+        return plain + np.minimum(late * late_weight + wait * wait_weight, 2.0**40).astype(np.int64)
+
+    def taken(table: Array, places: Array) -> Array:
+        return table.view(np.int64).take(places).view(table.dtype)
 
     for rows in row_blocks(count, halt):
         own = sites[rows, None]
@@ -44,8 +49,10 @@ def find_neighbours(
         keys = keys.astype(np.int64) << 15 | sites
         keys[own - rows.start, own] = own - 2**15
         nearest[rows] = others = np.sort(np.partition(keys, near - 1)[:, :near]) & 2**15 - 1
-        before = np.sort(misfit(others, own, legs_in[own, others]) << 15 | others)
-        after = np.sort(misfit(own, others, legs[own, others]) << 15 | others)
+        before = np.sort(
+            misfit(others, own, taken(legs_in, own * len(legs) + others)) << 15 | others
+        )
+        after = np.sort(misfit(own, others, taken(legs, own * len(legs) + others)) << 15 | others)
         leads[rows], follows[rows] = before[:, :reach] & 2**15 - 1, after[:, :reach] & 2**15 - 1
         steps[rows] = after[:, min(3, max(near - 2, 0))] >> 15
     roads = steps[steps <= problem.vehicles["max_distance"].max()]

@@ -11,9 +11,12 @@ from gpu_gafwa.backends.packing import layout
 from gpu_gafwa.backends.packing.layout import BROKEN, LAST, NEVER, NONE, Array, Problem
 from gpu_gafwa.backends.packing.limits import Usual, binding, penalties
 from gpu_gafwa.backends.packing.units import Units, choose_units, column, row_blocks
+from gpu_gafwa.errors import InputError
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
+from gpu_gafwa.model.rules import MAX_TABLED_SITES, MAX_TIMED_STOPS
+from gpu_gafwa.model.travel import check_table_fits
 
 
 @dataclass(frozen=True)
@@ -43,35 +46,73 @@ class Packed:
 
 
 def pack(instance: Instance, halt: Halt | None = None) -> Packed:
-    halt = halt or Halt()
-    units = choose_units(instance, halt)
-    longest_route = int(units.distance.up(units.longest_route)) + len(instance.places)
-    legs = _legs(instance, units, 2 * longest_route, halt)
-    vehicles, depots = _vehicles(instance, units, longest_route), _depots(instance, units)
-    sites = _sites(instance, units, legs, vehicles, depots)
+    """With a table of all pairs."""
+    halt, count = halt or Halt(), len(instance.sites)
+    if count > MAX_TABLED_SITES:
+        raise InputError(
+            f"There are {count:,} sites. Only `algorithm` guided with no `population` takes over "
+            f"{MAX_TABLED_SITES:,}, and then routes with windows may have {MAX_TIMED_STOPS} stops."
+        )
+    check_table_fits(len(instance.places), layout.LEG.itemsize)
+    ruler = Ruler(instance, choose_units(instance, halt), len(instance.places))
+    problem = with_legs(outline(ruler), ruler.table(np.arange(count), np.arange(count), halt))
+    return Packed(instance, ruler.units, with_limits(problem))
+
+
+class Ruler:
+    """Legs in ticks, for routes of so many stops. Places are numbered sites first."""
+
+    def __init__(self, instance: Instance, units: Units, most_stops: int) -> None:
+        self.instance, self.units = instance, units
+        self.longest_route = int(units.distance.up(units.longest_route)) + most_stops
+        limited = column(instance.depots, "max_distance").min() < units.longest_route
+        self._rounded = units.distance.up if limited else units.distance.nearest
+        self._places = np.roll(np.arange(len(instance.places)), -len(instance.depots))
+        self.depots = np.arange(len(instance.sites), len(self._places))
+
+    def legs(self, origins: Array, destinations: Array) -> tuple[Array, Array]:
+        distances, times = self.instance.legs(self._places[origins], self._places[destinations])
+        # A missing road takes no time.
+        return self._ticks(distances), self.units.time.up(times) & (NEVER - 1)
+
+    def distances(self, origins: Array, destinations: Array) -> Array:
+        return self._ticks(self.instance.legs(self._places[origins], self._places[destinations])[0])
+
+    def _ticks(self, distances: Array) -> Array:
+        return np.minimum(self._rounded(distances), 2 * self.longest_route)
+
+    def table(self, exits: Array, entries: Array, halt: Halt) -> Array:
+        """From each of these sites and then each depot, to each of those and each depot."""
+        exits, entries = (np.concatenate([sites, self.depots]) for sites in (exits, entries))
+        legs = np.empty((len(exits), len(entries)), layout.LEG)
+        for rows in row_blocks(len(exits), halt):
+            legs["distance"][rows], legs["time"][rows] = self.legs(exits[rows, None], entries[None])
+        return legs
+
+
+def outline(ruler: Ruler) -> Problem:
+    """All that does not depend on the legs."""
+    instance, units = ruler.instance, ruler.units
     rules = np.zeros(1, layout.RULES)
     early_price, late_price = instance.rules.window_prices
     rules["early_price"] = units.price(early_price, units.time)
     rules["late_price"] = units.price(late_price, units.time)
     rules["closed"] = instance.rules.closed
     rules["waits"] = instance.rules.windows != "soft"
-    rules["longest_route"] = longest_route
-    rules["ceiling"] = BROKEN // 16 // len(sites)
-    problem = Problem(sites, vehicles, depots, legs, None, rules, None)
-    return Packed(instance, units, _with_limits(problem))
+    rules["longest_route"] = ruler.longest_route
+    rules["ceiling"] = BROKEN // 16 // len(instance.sites)
+    fleet = _vehicles(instance, units, ruler.longest_route), _depots(instance, units)
+    return Problem(_sites(instance, units), *fleet, None, None, rules, None)
 
 
-def _legs(instance: Instance, units: Units, no_road: int, halt: Halt) -> Array:
-    count = len(instance.places)
-    places = np.roll(np.arange(count), -len(instance.depots))
-    limited = column(instance.depots, "max_distance").min() < units.longest_route
-    rounded = units.distance.up if limited else units.distance.nearest
-    legs = np.empty((count, count), layout.LEG)
-    for rows in row_blocks(count, halt):
-        distances, times = instance.legs(places[rows, None], places[None, :])
-        legs["distance"][rows] = np.minimum(rounded(distances), no_road)
-        legs["time"][rows] = units.time.up(times) & (NEVER - 1)  # A missing road takes no time.
-    return legs
+def with_legs(problem: Problem, legs: Array) -> Problem:
+    """This also notes each site's nearest depots."""
+    sites, full = problem.sites, problem.depots["parking"] == 0
+    to_depots = legs["distance"][: len(sites), len(sites) :]
+    sites["nearest"] = to_depots.argmin(axis=1)
+    sites["nearest_parking"] = (to_depots + NEVER * full).argmin(axis=1)
+    sites["nearest_vehicle"] = to_depots[:, problem.vehicles["depot"]].argmin(axis=1)
+    return problem._replace(legs=legs)
 
 
 def _vehicles(instance: Instance, units: Units, longest_route: int) -> Array:
@@ -105,7 +146,7 @@ def _depots(instance: Instance, units: Units) -> Array:
     return depots
 
 
-def _sites(instance: Instance, units: Units, legs: Array, vehicles: Array, depots: Array) -> Array:
+def _sites(instance: Instance, units: Units) -> Array:
     given, clock = instance.sites, units.clock
     sites = np.zeros(len(given), layout.SITE)
     early_tolerance, late_tolerance = instance.rules.tolerances
@@ -119,10 +160,6 @@ def _sites(instance: Instance, units: Units, legs: Array, vehicles: Array, depot
     sites["opens"] = np.minimum(clock.up(earliest - early_tolerance), sites["earliest"])
     sites["service"] = units.time.up(column(given, "service")) + narrow
     sites["host"] = [instance.depot_index.get(site.at_depot or "", NONE) for site in given]
-    to_depots = legs["distance"][: len(given), len(given) :]
-    sites["nearest"] = to_depots.argmin(axis=1)
-    sites["nearest_parking"] = (to_depots + NEVER * (depots["parking"] == 0)).argmin(axis=1)
-    sites["nearest_vehicle"] = to_depots[:, vehicles["depot"]].argmin(axis=1)
     return sites
 
 
@@ -132,7 +169,7 @@ def legs_home(problem: Problem) -> Array:
     return problem.legs[np.arange(count), count + problem.sites["nearest"].astype(int)]
 
 
-def _with_limits(problem: Problem) -> Problem:
+def with_limits(problem: Problem) -> Problem:
     """Price each excess against a trip to one site and back, so that units do not matter."""
     sites, vehicles, rules = problem.sites, problem.vehicles, problem.rules[0]
     home = legs_home(problem)

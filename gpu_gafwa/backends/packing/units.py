@@ -53,9 +53,12 @@ def row_blocks(count: int, halt: Halt) -> Iterator[slice]:
         yield slice(first, min(first + rows, count))
 
 
-def choose_units(instance: Instance, halt: Halt) -> Units:
+def choose_units(instance: Instance, halt: Halt, most_stops: int | None = None) -> Units:
+    """With `most_stops` no route is longer than that, so the ticks can be finer."""
     sites, depots, rules = instance.sites, instance.depots, instance.rules
-    distances, times = _longest_legs(instance, halt)
+    distances, times, stays = *_longest_legs(instance, halt), column(sites, "service")
+    if most_stops:
+        distances, times, stays = (np.sort(x)[-most_stops - 1 :] for x in (distances, times, stays))
     opens, earliest = column(depots, "opens"), column(sites, "earliest")
     # Clocks start at the first moment that matters, which may be far from zero.
     origin = min(
@@ -64,7 +67,7 @@ def choose_units(instance: Instance, halt: Halt) -> Units:
         column(depots, "closes").min(),
     )
     horizon = max(opens.max(), earliest.max()) - origin
-    time_span = horizon + times.sum() + column(sites, "service").sum()
+    time_span = horizon + times.sum() + stays.sum()
     distance_span = float(distances.sum())
 
     distance_costs = column(depots, "distance_cost")
@@ -80,9 +83,10 @@ def choose_units(instance: Instance, halt: Halt) -> Units:
     time = fine_scale(_times(instance, origin + time_span), some_times, time_span, time_ticks)
     limits = column(depots, "max_distance")
     distance_ticks = _ticks(distance_span, distance_costs / money, _MOST_TICKS // 2)
-    distance = fine_scale(
-        limits[limits < distance_span], some_distances, distance_span, distance_ticks
-    )
+    exact = limits[limits < distance_span]
+    if most_stops and not (some_distances % 1).any():
+        exact = np.append(exact, 1.0)
+    distance = fine_scale(exact, some_distances, distance_span, distance_ticks)
     demand = column(sites, "demand")
     load = whole_scale(demand, demand.sum(), _MOST_TICKS)
     return Units(load, time, time.starting_at(origin), distance, money, distance_span)

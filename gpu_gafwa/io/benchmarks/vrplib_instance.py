@@ -14,6 +14,7 @@ from gpu_gafwa.io.tables.lacking import lacking_feature
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.models import CLASSIC_PRICES, CLASSIC_RULES
 from gpu_gafwa.model.places import NO_LIMIT, Depot, FieldError, Site
+from gpu_gafwa.model.travel import check_table_fits
 
 _ROUNDINGS = {"EXACT_2D": "none", "FLOOR_2D": "trunc", "CEIL_2D": "ceil", "ATT": "att"}
 _SECTIONS = {
@@ -46,6 +47,7 @@ def parse(text: str, account: Account) -> Instance:
     elif "node_coord" not in parts.rows:
         raise InputError("The NODE_COORD_SECTION is missing.")
     elif metric in METRICS:
+        check_table_fits(size, 40)
         distances = METRICS[metric](values["node_coord"][homes + others].astype(float))
     if "capacity" in values and "demand" not in parts.rows:
         raise InputError("The file is cut off, or lacks its DEMAND_SECTION.")

@@ -16,6 +16,7 @@ from gpu_gafwa.io.tables.units import unit_named
 from gpu_gafwa.io.tables.words import words_of
 from gpu_gafwa.io.tables.workbook import is_workbook, workbook_grids
 from gpu_gafwa.io.text import decode
+from gpu_gafwa.model.travel import check_table_fits
 
 NAMES = ("distances", "times")
 
@@ -37,6 +38,8 @@ def load_matrices(grids: Mapping[str, Grid], account: Account, labels: Labels) -
     """A file that has both gives the second too, unless that is named apart."""
     found: dict[str, Matrix] = {}
     sheets = matrix_sheets(grids)
+    if sheets or account.reading.distances or account.reading.times:
+        check_table_fits(len(labels[0]), 24)
     for name in NAMES:
         if path := getattr(account.reading, name):
             with located(path):

@@ -6,7 +6,7 @@ from functools import lru_cache
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.account import Account
 from gpu_gafwa.io.tables import words
-from gpu_gafwa.io.tables.cells import Cell, decimal_mark, mark_of_degrees
+from gpu_gafwa.io.tables.cells import Cell, decimal_mark, is_simple, mark_of_degrees
 from gpu_gafwa.io.tables.headings import KINDS
 from gpu_gafwa.io.tables.positions import degrees
 from gpu_gafwa.io.tables.table import SITE, Column, Table
@@ -50,6 +50,8 @@ def _reader(column: Column, decimal: str | None) -> Callable[[Cell], Amount | No
     kinds = KINDS.get(column.field, ())
 
     def read(cell: Cell) -> Amount | None:
+        if decimal == "point" and type(cell) is str and is_simple(cell):
+            return Amount(float(cell), column.unit)
         if is_blank(cell):
             return None
         if column.field in ("lat", "lon"):

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from gpu_gafwa.errors import InputError
@@ -20,7 +20,7 @@ _NUMBERS = {
     )
     for name, (mark, group) in _MARKS.items()
 }
-_SIMPLE = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+is_simple = re.compile(r"-?[0-9]+(?:\.[0-9]+)?").fullmatch
 _ENOUGH = 200
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
 
@@ -39,8 +39,13 @@ def text_of(cell: Cell) -> str:
     return text[2:-1] if text.startswith("=") and re.fullmatch(r'="[^"]*"', text) else text
 
 
-def tidied(cells: Iterable[Cell]) -> list[Cell]:
+def tidied(cells: Sequence[Cell]) -> list[Cell]:
     """With None for each that is empty."""
+    try:
+        if (text := "".join(cells)).isascii() and "=" not in text:
+            return [cell.strip() or None for cell in cells]
+    except TypeError:
+        pass
     return [(cell and text_of(cell)) or None if type(cell) is str else cell for cell in cells]
 
 
@@ -57,7 +62,7 @@ def number(cell: Cell, decimal: str | None) -> float:
     if isinstance(cell, float) and not math.isnan(cell):
         return cell
     text = plain(cell)
-    if _SIMPLE.fullmatch(text) and (decimal == "point" or "." not in text):
+    if is_simple(text) and (decimal == "point" or "." not in text):
         return float(text)
     readings = {name: _reading(text, name) for name in ([decimal] if decimal else _MARKS)}
     values = {value for value in readings.values() if value is not None}

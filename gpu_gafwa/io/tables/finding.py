@@ -12,7 +12,8 @@ from gpu_gafwa.io.tables.grid import Grid
 from gpu_gafwa.io.tables.headings import field_of
 from gpu_gafwa.io.tables.table import Column, Table
 from gpu_gafwa.io.tables.units import unit_named
-from gpu_gafwa.model.rules import MAX_DEPOTS, MAX_SITES
+from gpu_gafwa.model.instance import most_sites
+from gpu_gafwa.model.rules import MAX_DEPOTS
 
 _TITLE_ROWS = 50
 _FIGURE = re.compile(r"[-+]?\d[\d.,:]*")
@@ -31,10 +32,12 @@ def tables_in(grid: Grid, title: str, account: Account) -> list[Table]:
     counts = [known(cells) for _, cells in islice(grid.rows(), _TITLE_ROWS)]
     if max(counts, default=0) < 2:
         return []
-    most = MAX_SITES + MAX_DEPOTS + 2 * _TITLE_ROWS
+    most = most_sites() + MAX_DEPOTS + 2 * _TITLE_ROWS
     rows = [(number, tidied(cells)) for number, cells in islice(grid.rows(), most)]
     if len(rows) == most:
-        raise InputError(f"There are over {MAX_SITES:,} sites, which is the limit.")
+        raise InputError(
+            f"There are over {most_sites():,} sites, which is the limit on this machine."
+        )
     best = counts.index(max(counts))
     starts = [
         index

@@ -37,8 +37,8 @@ def role_of(table: Table) -> str:
 
 
 def _says_roles(table: Table) -> bool:
-    named = {words.role_named(text_of(cell)) for cell in table.cells("type")}
-    marks = {text_of(cell).lower() for cell in table.cells("is_depot")}
+    named = {words.role_named(text_of(cell)) for cell in set(table.cells("type"))}
+    marks = {text_of(cell).lower() for cell in set(table.cells("is_depot"))}
     return DEPOT in named or (
         not table.column("type") and bool(marks & words.YES and marks & {"", *words.NO})
     )
@@ -96,7 +96,9 @@ def _as_told(table: Table, ids: Sequence[str]) -> list[str]:
 
 
 def _as_written(table: Table, apart: bool, account: Account) -> list[str]:
-    typed = [_typed(table, row, cell) for row, cell in enumerate(table.cells("type"))]
+    types = table.cells("type")
+    named = {cell: _typed(table, types.index(cell), cell) for cell in dict.fromkeys(types)}
+    typed = [named[cell] for cell in types]
     if table.column("is_depot"):
         marks = (text_of(cell).lower() in words.YES for cell in table.cells("is_depot"))
         return [role or (DEPOT if mark else SITE) for role, mark in zip(typed, marks, strict=True)]

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from gpu_gafwa.io.tables.cells import Cell, number, plain
+from gpu_gafwa.io.tables.cells import Cell, is_simple, number, plain
 
 TIME, LENGTH, MASS, VOLUME = "time", "length", "mass", "volume"
 
@@ -69,7 +69,6 @@ CLOCK = Unit("clock times", TIME)
 LOADS = tuple({kind: None for kind, _ in _WORDS if kind not in (TIME, LENGTH)})
 
 _MONEY = re.compile(r"[€$£¥₹]|\b(eur|euros?|usd|gbp|chf|cny|rmb|pln|zł|kr)\b|元|,-$", re.IGNORECASE)
-_SIMPLE = re.compile(r"[-\d.,]*")
 _WITH_UNIT = re.compile(r"(.*?[\d.,])\s*(?:/|per )?\s*([^\W\d_][^\d]*3?)")
 
 
@@ -83,9 +82,7 @@ def unit_named(text: str, *kinds: str) -> Unit | None:
 
 def split_unit(cell: Cell, *kinds: str) -> tuple[Cell, Unit | None]:
     """A cell's number, still as it was written, and the unit after it."""
-    match = (
-        isinstance(cell, str) and not _SIMPLE.fullmatch(cell) and _WITH_UNIT.fullmatch(plain(cell))
-    )
+    match = isinstance(cell, str) and not is_simple(cell) and _WITH_UNIT.fullmatch(plain(cell))
     unit = match and unit_named(match[2], *kinds)
     return (match[1], unit) if match and unit else (cell, None)
 

@@ -25,13 +25,10 @@ class _End(NamedTuple):
     table: Table
     column: Column
     row: int
+    amount: Amount = Amount(0.0)
 
     def __str__(self) -> str:
         return self.table.at(self.row, self.column)
-
-    @property
-    def amount(self) -> Amount:
-        return self.column.amounts[self.row] or Amount(0.0)
 
     @property
     def closes(self) -> bool:
@@ -73,11 +70,11 @@ def read_windows(tables: Sequence[Table], account: Account) -> Clock | None:
     moments: dict[_End, Moment] = {}
     numbers: list[_End] = []
     for table, column in columns_of(tables, *words.WINDOWS):
-        for row, cell in enumerate(column.cells):
-            if moment := moment_of(cell):
+        for row, (cell, amount) in enumerate(zip(column.cells, column.amounts, strict=True)):
+            if amount:
+                numbers.append(_End(table, column, row, amount))
+            elif moment := moment_of(cell):
                 moments[_End(table, column, row)] = moment
-            elif column.amounts[row]:
-                numbers.append(_End(table, column, row))
     moments |= _in_forms(numbers, bool(moments), tables, account)
     if not moments:
         return None

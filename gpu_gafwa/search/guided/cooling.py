@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.halting import Halt
-from gpu_gafwa.search.guided.editions import EDITIONS
+from gpu_gafwa.search.guided.editions import Edition
 from gpu_gafwa.search.logbook import Logbook
 from gpu_gafwa.search.settings import Settings
 
@@ -40,9 +40,11 @@ def as_recorded(cooling: Sequence[tuple[int, int]]) -> Schedule:
 class Course:
     """Gives each generation's orders, by the stage that the schedule has come to."""
 
-    def __init__(self, settings: Settings, unit: float, schedule: Schedule, warm: bool) -> None:
+    def __init__(
+        self, settings: Settings, edition: Edition, unit: float, schedule: Schedule, warm: bool
+    ) -> None:
         self._settings, self._schedule = settings, schedule
-        self._edition = edition = EDITIONS[settings.edition]
+        self._edition = edition
         # The cheapest of a crew's sparks have the first claim, which cools it.
         hot = edition.warm if warm else edition.hot * settings.crew**edition.crew_heat
         cold_from = STAGES - STAGES // 25

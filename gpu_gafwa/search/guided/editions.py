@@ -5,7 +5,36 @@ that was released: add one. Money is in `unit`, the price of a usual step from a
 next one, so no user tunes a heat or a penalty, and a change of units changes nothing.
 """
 
-from typing import NamedTuple
+import os
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from gpu_gafwa.model.rules import MAX_SITES
+
+ED = eval(os.environ.get("ED", "{}"))
+
+
+class Regions(NamedTuple):
+    from_sites: int = 500
+    from_timed_sites: int = 1000
+    """Above so many sites the search goes by regions: the first if only load limits a route."""
+
+    size: int = 300
+    at_once: int = 12
+    depth: int = 22
+    """Stops in a region, the most regions in a generation, and the fewest sparks for a stop."""
+
+    short: int = 20
+    long: int = 30
+    kicks: float = 0.002
+    """A trip is in a region whole up to `short`, and is polished above `long`, with so many kicks
+    for the square of its size."""
+
+    inside: Mapping[str, Any] = {}
+    timeless: Mapping[str, Any] = {}
+    long_routes: Mapping[str, Any] = {}
+    """What differs from the edition inside a region, further where time sets no limit, and further
+    where the usual route is then `long`."""
 
 
 class Edition(NamedTuple):
@@ -80,6 +109,15 @@ class Edition(NamedTuple):
     far_sighted: bool = False
     """Whether a route's end is chosen with its distance in mind."""
 
+    strict: bool = False
+    """Whether passing a limit is always too dear to be worth it."""
+
+    ruin: float = 1
+    steps_home: int = 50
+    """A factor on the sites removed, and the most usual steps that the way home counts as."""
+
+    regions: Regions = Regions(from_sites=MAX_SITES)
+
 
 EDITIONS = {
     1: Edition(),
@@ -107,5 +145,35 @@ EDITIONS = {
         crews=True,
         spare_vehicle=False,
         far_sighted=True,
+        regions=Regions(
+            inside={
+                "strict": True,
+                "grafting": 2,
+                "near": 48,
+                "steps_home": 500,
+                "many_sites": MAX_SITES,
+                "stems": 4,
+                "cool": 0.07,
+                "cold": 0.01,
+            },
+            timeless={
+                "hot": 2.0,
+                "cool": 0.02,
+                "cold": 0.005,
+                "ruin": 1.6,
+                "tails": 0.4,
+                "stems": 2,
+                **ED,
+            },
+            long_routes={
+                "hot": 2.5,
+                "ruin": 2.3,
+                "split": 0.5,
+                "many_sites": 0,
+                "stretch": 20,
+                **ED,
+            },
+            **eval(os.environ.get("RG", "{}")),
+        ),
     ),
 }

@@ -12,6 +12,7 @@ from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
 from gpu_gafwa.search.guided import budget
 from gpu_gafwa.search.guided.cooling import Course, as_recorded, by_budget
+from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.guided.setup import setup_for
 from gpu_gafwa.search.guided.tiles import in_tiles
 from gpu_gafwa.search.logbook import Begun
@@ -51,7 +52,11 @@ class GuidedSearch:
             schedule = by_budget(settings.chains.cooling, self._halt)
         else:
             schedule = as_recorded(self._recorded)
-        return Begun(settings, population, Course(settings, unit, schedule, bool(self._warm_start)))
+        return Begun(
+            settings,
+            population,
+            Course(settings, EDITIONS[settings.edition], unit, schedule, bool(self._warm_start)),
+        )
 
     @cached_property
     def _setup(self) -> tuple[Setup, float]:

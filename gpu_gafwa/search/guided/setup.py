@@ -24,39 +24,68 @@ class _Measures(NamedTuple):
     usual: Usual
 
 
+class Guidance:
+    """What is the same in every region, judged from one problem and a usual `step`."""
+
+    def __init__(
+        self, packed: Packed, settings: Settings, edition: Edition, step: float, timing: str
+    ) -> None:
+        self._settings, self._edition, self._timing = settings, edition, timing
+        self._weights, measures = misfit_weights(packed), _measures(packed.problem, edition, step)
+        self._tariffs, self._rates = _tariffs(packed.problem, edition, measures)
+        self.unit = measures.unit
+
+    def setup(
+        self, problem: Problem, start: Start, halt: Halt, found: Neighbours | None = None
+    ) -> Setup:
+        """For one lane."""
+        found = found or _neighbours(problem, self._edition, self._weights, halt)
+        homes = nearest_vehicles(problem, self._edition.homes)
+        lengths = {
+            "near": found.near.shape[1],
+            "reach": found.leads.shape[1],
+            "homes": homes.shape[1],
+        }
+        guide = Guide(
+            near=found.near,
+            beside=np.hstack([found.leads, found.follows, homes]),
+            legs_in=found.legs_in,
+            orders=_orders(problem),
+            tariffs=self._tariffs,
+            tuning=_tuning(problem, self._settings, self._edition, self.unit, lengths),
+        )
+        return Setup(self._settings.search.seed, 1, 1, guide, self._timing, self._rates, *start)
+
+
 def setup_for(packed: Packed, settings: Settings, start: Start, halt: Halt) -> tuple[Setup, float]:
-    """The set-up for one lane, and the unit of money."""
+    """The set-up for whole plans, and the unit of money."""
     problem, edition = packed.problem, EDITIONS[settings.edition]
+    found = _neighbours(problem, edition, misfit_weights(packed), halt)
+    timing = timing_of(problem, packed.instance.rules.windows)
+    guidance = Guidance(packed, settings, edition, found.step, timing)
+    return guidance.setup(problem, start, halt, found), guidance.unit
+
+
+def _neighbours(
+    problem: Problem, edition: Edition, weights: tuple[float, float], halt: Halt
+) -> Neighbours:
     near = min(edition.near, len(problem.sites))
-    reach, weights = min(edition.reach, near - 1), _misfit_weights(packed)
-    neighbours = find_neighbours(problem, near, reach, *weights, halt)
-    homes, measures = nearest_vehicles(problem, edition.homes), _measures(problem, neighbours)
-    tariffs, rates = _tariffs(problem, edition, measures)
-    lengths = {"near": near, "reach": reach, "homes": homes.shape[1]}
-    guide = Guide(
-        near=neighbours.near,
-        beside=np.hstack([neighbours.leads, neighbours.follows, homes]),
-        legs_in=neighbours.legs_in,
-        orders=_orders(problem),
-        tariffs=tariffs,
-        tuning=_tuning(problem, settings, measures.unit, lengths),
-    )
-    return Setup(settings.search.seed, 1, 1, guide, _timing(packed), rates, *start), measures.unit
+    return find_neighbours(problem, near, min(edition.reach, near - 1), *weights, halt)
 
 
-def _timing(packed: Packed) -> str:
-    sites, rules = packed.problem.sites, packed.problem.rules[0]
-    limited = {"lateness", "duration"} & set(packed.problem.limits.dtype.names)
+def timing_of(problem: Problem, windows: str) -> str:
+    sites, rules = problem.sites, problem.rules[0]
+    limited = {"lateness", "duration"} & set(problem.limits.dtype.names)
     if (
         limited
         or sites["earliest"].any()
         or (rules["late_price"] and sites["latest"].min() < NEVER)
     ):
-        return {"hard": "hard", "soft": "soft"}.get(packed.instance.rules.windows, "waiting")
+        return {"hard": "hard", "soft": "soft"}.get(windows, "waiting")
     return "timeless"
 
 
-def _misfit_weights(packed: Packed) -> tuple[float, float]:
+def misfit_weights(packed: Packed) -> tuple[float, float]:
     """How much distance a tick of certain lateness, and of certain waiting, is as bad as."""
     pace, rules = _distance_in_a_tick(packed.problem), packed.problem.rules[0]
     if packed.instance.rules.windows == "hard":
@@ -72,15 +101,17 @@ def _distance_in_a_tick(problem: Problem) -> float:
     return float(legs["distance"].sum() / legs["time"].sum()) if legs.size else 1.0
 
 
-def _measures(problem: Problem, neighbours: Neighbours) -> _Measures:
+def _measures(problem: Problem, edition: Edition, step: float) -> _Measures:
     sites, vehicles, rules = problem.sites, problem.vehicles, problem.rules[0]
     # Where sites share addresses the usual step has no length, so the way home gives a floor.
-    step = max(neighbours.step, float(np.median(legs_home(problem)["distance"])) / 50, 1.0)
+    step = max(step, float(np.median(legs_home(problem)["distance"])) / edition.steps_home, 1.0)
     time = max(step / (_distance_in_a_tick(problem) or 1.0) + sites["service"].mean(), 1.0)
     # Where distance is nearly free, windows or vehicles set the scale.
     windows = min(filter(None, (rules["early_price"], rules["late_price"])), default=0) * time
     unit = max(
-        step * vehicles["distance_cost"].mean(), windows / 50, vehicles["fixed_cost"].mean() / 100
+        step * vehicles["distance_cost"].mean(),
+        windows / edition.steps_home,
+        vehicles["fixed_cost"].mean() / (2 * edition.steps_home),
     )
     usual = Usual(max(sites["demand"].mean(), 1.0), time, step)
     return _Measures(min(unit or float(rules["breach"]), 2.0**50), usual)
@@ -89,13 +120,11 @@ def _measures(problem: Problem, neighbours: Neighbours) -> _Measures:
 def _tariffs(problem: Problem, edition: Edition, measures: _Measures) -> tuple[Array, Array]:
     """The tariffs, and the rates to start from."""
     (unit, usual), rules = measures, problem.rules[0]
+    dearest = max(unit, float(rules["breach"]))
+    usual_prices = 0.02 * unit, 2 * unit + problem.vehicles["fixed_cost"].mean() / 4
     least, first, most = (
         penalties(problem, usual, price, edition.step, rules["ceiling"])
-        for price in (
-            0.02 * unit,
-            2 * unit + problem.vehicles["fixed_cost"].mean() / 4,
-            100 * max(unit, float(rules["breach"])),
-        )
+        for price in (*((20 * dearest,) * 2 if edition.strict else usual_prices), 100 * dearest)
     )
     tariffs = np.zeros(len(LIMITS), TARIFF)
     tariffs["least"], tariffs["most"], tariffs["step"] = least["rate"], most["rate"], first["step"]
@@ -107,15 +136,17 @@ def _tariffs(problem: Problem, edition: Edition, measures: _Measures) -> tuple[A
     return tariffs, first["rate"]
 
 
-def _tuning(problem: Problem, settings: Settings, unit: float, lengths: dict[str, int]) -> Array:
-    sites, chains, edition = len(problem.sites), settings.chains, EDITIONS[settings.edition]
+def _tuning(
+    problem: Problem, settings: Settings, edition: Edition, unit: float, lengths: dict[str, int]
+) -> Array:
+    sites, chains = len(problem.sites), settings.chains
     paid_waits = problem.rules["waits"][0] and problem.rules["early_price"][0]
     values = edition._asdict() | lengths
     values |= {
-        "removed": chains.removed,
+        "removed": chains.removed * edition.ruin,
         "positions": edition.positions * (2 if sites > edition.many_sites else 1),
         "rivals": min(edition.rivals, MOST_RIVALS),
-        "longest": edition.longest * chains.removed + 1,
+        "longest": edition.longest * edition.ruin * chains.removed + 1,
         "grace": (edition.waiting_grace if paid_waits else edition.grace) * unit,
         "spare_vehicle": edition.spare_vehicle or not problem.vehicles["count"].any(),
     }

@@ -1,0 +1,53 @@
+"""A large instance in integers. Its legs are worked out for one region at a time."""
+
+import numpy as np
+
+from gpu_gafwa.backends.packing.layout import Array, Problem, struct
+from gpu_gafwa.backends.packing.limits import NUMBERS, binding
+from gpu_gafwa.backends.packing.problem import Packed, Ruler, outline, with_legs, with_limits
+from gpu_gafwa.backends.packing.units import choose_units
+from gpu_gafwa.halting import Halt
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.search.guided.setup import timing_of
+
+MOST_STOPS = 2048
+"""In a region."""
+
+_SAMPLE = 128
+
+
+class Atlas:
+    """`whole` has no legs. `sample` has some of the sites, from which the penalties are priced.
+
+    Where only load limits a route, a stretch of it `folds` into one stop.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, count = instance, len(instance.sites)
+        self.ruler = Ruler(instance, choose_units(instance, Halt(), MOST_STOPS), MOST_STOPS)
+        self.whole = whole = outline(self.ruler)
+        self.sampled = np.linspace(0, count - 1, min(count, _SAMPLE)).astype(np.int32)
+        sample = with_limits(self.part(self.sampled, self.sampled))
+        matrices = [matrix for matrix in (instance.distances, instance.times) if matrix is not None]
+        gaps = ["distance"] * any(matrix.max() == np.inf for matrix in matrices)
+        names = dict.fromkeys([*binding(whole._replace(legs=sample.legs)), *gaps])
+        limits = np.zeros(1, struct(int8=" ".join(sorted(names, key=NUMBERS.__getitem__))))
+        self.whole = whole._replace(penalties=sample.penalties, limits=limits)
+        self.sample = Packed(instance, self.ruler.units, sample._replace(limits=limits))
+        self.timing = timing_of(self.whole, instance.rules.windows)
+        alike = len(set(whole.vehicles["distance_cost"].tolist())) == 1
+        self.folds = self.timing == "timeless" and list(names) == ["capacity"] and alike
+        self.symmetric = instance.distances is None or np.array_equal(
+            instance.distances, instance.distances.T
+        )
+
+    def part(self, entries: Array, exits: Array) -> Problem:
+        """A stop for each of these pairs, which is reached at one site and left from the other."""
+        whole = self.whole
+        part = whole._replace(
+            sites=whole.sites[entries], vehicles=whole.vehicles.copy(), depots=whole.depots.copy()
+        )
+        return with_legs(part, self.ruler.table(exits, entries, Halt()))
+
+    def length(self, path: Array) -> int:
+        return int(self.ruler.legs(path[:-1], path[1:])[0].sum(dtype=np.int64))

@@ -1,0 +1,77 @@
+"""Choosing a generation's regions. Each is a ball of sites, and owns every trip that it touches."""
+
+import random
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.search.guided.editions import Regions
+from gpu_gafwa.search.regions.atlas import MOST_STOPS
+from gpu_gafwa.search.regions.geography import Geography
+from gpu_gafwa.search.regions.plan import Trip, WholePlan
+
+_CANDIDATES = 24
+
+
+class Cut(NamedTuple):
+    """The trips' sites that are not in `focus` are folded. `heart` has those nearest the centre."""
+
+    trips: list[Trip]
+    focus: Array
+    heart: Array
+
+
+class Cutter:
+    """`visits` counts how often each site has been searched. Centres lie where that is least."""
+
+    def __init__(
+        self, geography: Geography, sites: int, size: int, tuning: Regions, folds: bool
+    ) -> None:
+        self._geography, self._short = geography, tuning.short if folds else sites
+        self._count = min(tuning.at_once, 2 * max(1, sites // (2 * size)))
+        # Where the regions would nearly cover the plan, they share it out.
+        self._size = size if self._count == tuning.at_once else -(-sites // self._count)
+        self.visits = np.zeros(sites, np.int32)
+
+    def cuts(self, plan: WholePlan, urgent: list[int], chance: random.Random) -> list[Cut]:
+        """An even number if it can be, which two threads share best. `urgent` has keys of trips."""
+        owned, cuts = np.zeros(len(self.visits), bool), list[Cut]()
+        for centre in self._centres(plan, urgent, owned, chance):
+            cut = self._around(centre, plan, owned)
+            if not cuts or 3 * len(cut.focus) >= self._size or plan.keys[centre] in urgent:
+                cuts.append(cut)
+                owned[[trip.key for trip in cut.trips]] = True
+            if len(cuts) == self._count:
+                break
+        return cuts[: max(1, len(cuts) & ~1)]
+
+    def _centres(
+        self, plan: WholePlan, urgent: list[int], owned: Array, chance: random.Random
+    ) -> Iterator[int]:
+        def any_of(count: int) -> int:
+            return int(chance.random() * count)  # Only `random` is the same in every Python.
+
+        for _ in range(2 * self._count):
+            if waiting := [key for key in urgent[:4096] if not owned[key]]:
+                sites = plan.trips[waiting[any_of(len(waiting))]].sites
+                yield int(sites[any_of(len(sites))])
+                continue
+            sites = np.array([any_of(len(self.visits)) for _ in range(_CANDIDATES)])
+            if len(sites := sites[~owned[plan.keys[sites]]]):
+                yield int(sites[self.visits[sites].argmin()])
+
+    def _around(self, centre: int, plan: WholePlan, owned: Array) -> Cut:
+        near = np.append(centre, self._geography.nearest(np.array([centre]), 4 * self._size)[0])
+        near = near[np.append(True, near[1:] != centre) & ~owned[plan.keys[near]]]
+        keys = plan.keys[near]
+        first, sizes = np.zeros(len(near), bool), plan.sizes[keys]
+        first[np.unique(keys, return_index=True)[1]] = True
+        stops = np.where(sizes <= self._short, sizes * first, 1 + 2 * first).cumsum()
+        # A site of a long trip may need a folded stop beside it.
+        count = max(1, min(stops.searchsorted(self._size) + 1, stops.searchsorted(MOST_STOPS // 2)))
+        trips = [plan.trips[key] for key in keys[:count][first[:count]].tolist()]
+        whole = [trip.sites for trip in trips if len(trip.sites) <= self._short]
+        focus = np.concatenate([near[:count][sizes[:count] > self._short], *whole])
+        return Cut(trips, focus, near[:count])

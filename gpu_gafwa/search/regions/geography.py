@@ -1,0 +1,38 @@
+"""Which sites are near which, with no table of all pairs."""
+
+import numpy as np
+
+from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.model.instance import Instance
+
+
+class Geography:
+    """Finds the nearest `among` some sites: in a k-d tree, or else in the user's matrix."""
+
+    def __init__(self, instance: Instance, among: Array) -> None:
+        self._instance, self._among, self._tree = instance, among, None
+        if instance.distances is None:
+            from scipy.spatial import KDTree
+
+            self._tree = KDTree(self._points(among), balanced_tree=False)
+
+    def nearest(self, sites: Array, count: int) -> Array:
+        """A row for each site, nearest first."""
+        count, depots = min(count, len(self._among)), len(self._instance.depots)
+        if self._tree:
+            _, found = self._tree.query(self._points(sites), count)
+            return self._among[found.reshape(len(sites), count)]
+        rows = np.empty((len(sites), count), self._among.dtype)
+        for row, site in zip(rows, sites + depots, strict=True):
+            away = self._instance.legs(site, self._among + depots)[0]
+            close = np.flatnonzero(away <= np.partition(away, count - 1)[count - 1])
+            row[:] = self._among[close[away[close].argsort(kind="stable")[:count]]]
+        return rows
+
+    def _points(self, sites: Array) -> Array:
+        """On the globe a chord ranks as its great circle does."""
+        x, y = self._instance.positions[:, sites + len(self._instance.depots)]
+        if not self._instance.geographic:
+            return np.column_stack([x, y])
+        x, y = np.radians(x), np.radians(y)
+        return np.column_stack([np.cos(y) * np.cos(x), np.cos(y) * np.sin(x), np.sin(y)]).round(12)

@@ -1,0 +1,37 @@
+"""Turning stretches of a long trip round, which no spark does."""
+
+import numpy as np
+
+from gpu_gafwa.backends.cpu.compiler import prepare
+from gpu_gafwa.backends.cpu.tours import ring_for, shorten
+from gpu_gafwa.backends.packing.units import row_blocks
+from gpu_gafwa.halting import Halt
+from gpu_gafwa.search.regions.atlas import Atlas
+from gpu_gafwa.search.regions.plan import Trip
+
+MOST_POLISHED, _KICKS_IN_CALL = 2000, 200
+
+
+def polished(
+    atlas: Atlas, trip: Trip, centre: int, kicks: int, key: int, halt: Halt
+) -> tuple[Trip, int]:
+    """The trip with its stretch around a site made shorter, and the distance saved."""
+    depots = atlas.ruler.depots
+    path = np.concatenate([depots[[trip.vehicle]], trip.sites, depots[[trip.end]]]).astype(np.int32)
+    first = max(
+        0, min(int((path == centre).argmax()) - MOST_POLISHED // 2, len(path) - MOST_POLISHED)
+    )
+    stretch = path[first : first + MOST_POLISHED]
+    legs = np.empty((len(stretch),) * 2, np.int32)
+    for rows in row_blocks(len(stretch), halt):
+        legs[rows] = atlas.ruler.distances(stretch[rows, None], stretch[None])
+    ring = ring_for(legs)
+    run = prepare(halt, shorten, ring, 0, 0, 0)
+    for kick in range(0, kicks + 1, _KICKS_IN_CALL):
+        halt.check()
+        run(ring, key, kick, min(kick + _KICKS_IN_CALL, kicks + 1))
+    order = np.roll(ring.order, -ring.place[0])
+    order = order if order[-1] == len(order) - 1 else np.roll(order[::-1], 1)
+    saved = legs.diagonal(1).sum(dtype=np.int64) - legs[order[:-1], order[1:]].sum(dtype=np.int64)
+    stretch[:] = stretch[order]
+    return trip._replace(sites=path[1:-1]), int(saved)

@@ -1,0 +1,65 @@
+"""Some trips as a small problem of their own."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpu_gafwa.backends.cpu.backend import CpuBackend
+from gpu_gafwa.backends.packing.layout import BROKEN, GENE, LAST, NONE, Array
+from gpu_gafwa.halting import Halt
+from gpu_gafwa.search.regions.atlas import Atlas
+from gpu_gafwa.search.regions.plan import Trip, as_rows, trips_in
+from gpu_gafwa.search.warm_start import Start
+
+
+class Region:
+    """A stop is a site in focus, or a whole stretch of others, which then moves as one."""
+
+    def __init__(self, atlas: Atlas, trips: Sequence[Trip], focus: Array | None) -> None:
+        rows = as_rows(trips)
+        self._sites, last = rows[0], rows[1] >= LAST
+        alone = np.ones(len(last), bool) if focus is None else np.isin(self._sites, focus)
+        closes = np.flatnonzero(last | alone | np.append(alone[1:], True))
+        self._firsts, self._sizes = np.append(0, closes[:-1] + 1), np.diff(closes, prepend=-1)
+        self.problem = problem = atlas.part(self._sites[self._firsts], self._sites[closes])
+        problem.sites["demand"] = np.add.reduceat(
+            atlas.whole.sites["demand"][self._sites], self._firsts
+        )
+        genes = np.array([np.arange(len(closes)), rows[1, closes]], GENE)
+        self.start = Start(
+            genes, np.where(last, rows[2], NONE)[closes].astype(np.uint16), len(closes)
+        )
+
+    def trips(self, genes: Array, ends: Array) -> list[Trip]:
+        stops, sizes = genes[0], self._sizes[genes[0]]
+        closes = sizes.cumsum()
+        columns = (self._firsts[stops] - closes + sizes).repeat(sizes) + np.arange(closes[-1])
+        rows = np.zeros((3, len(columns)), np.int32)
+        rows[0], rows[1:, closes - 1] = self._sites[columns], (genes[1], ends[stops])
+        return list(trips_in(rows))
+
+    def score(self, genes: Array, ends: Array, halt: Halt) -> int:
+        """That of these trips alone, less the legs inside stops, whatever the fleet's size."""
+        count, vehicles, depots = (
+            len(self._sizes),
+            self.problem.vehicles.copy(),
+            self.problem.depots.copy(),
+        )
+        last = genes[1] >= LAST
+        stops, kinds = genes[0, last], genes[1, last] - LAST
+        vehicles["count"], depots["parking"] = (
+            count,
+            np.bincount(ends[stops], minlength=len(depots)),
+        )
+        alone = self.problem._replace(vehicles=vehicles, depots=depots)
+        [score], [chosen] = CpuBackend(alone, 1, halt).decode(genes[None], marked=True)
+        # The decoder may have found better ends than the trips have.
+        own, better = (
+            self.problem.legs["distance"][stops, count + e[stops].astype(int)]
+            for e in (ends, chosen)
+        )
+        return int(score) + int(vehicles["distance_cost"][kinds] @ (own - better))
+
+
+def cost_in(score: int) -> int:
+    return score & (BROKEN - 1)

@@ -1,0 +1,133 @@
+"""A first plan where time sets no limit: Clarke and Wright's (1964) savings between neighbours."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpu_gafwa.backends.packing.layout import NEVER, Array
+from gpu_gafwa.model.rules import MAX_TIMED_STOPS
+from gpu_gafwa.search.regions.atlas import Atlas
+from gpu_gafwa.search.regions.geography import Geography
+from gpu_gafwa.search.regions.plan import Trip
+
+_CHUNK = 2**12
+_PAIRS, _PASSES = 2_000_000, 8
+"""The most neighbours looked at in a pass. Each pass looks only at the ends that are left."""
+
+
+def savings_plan(atlas: Atlas, sites: Array) -> list[Trip]:
+    """Each trip starts from its sites' nearest depot, however many vehicles that has."""
+    chains, fleet = _Chains(atlas, sites), int(atlas.whole.vehicles["count"].sum())
+    for _ in range(_PASSES):
+        before = chains.count
+        chains.join(at_a_loss=before < len(sites) and before > fleet)
+        if chains.count == 1 or (chains.count > 0.98 * before and before <= fleet):
+            break
+    return list(chains.trips())
+
+
+class _Chains:
+    """A chain's size, load and length, and its other end, are kept at both its ends. It can go on
+    from its `tails`, and be come to at its `heads`: where travel has no direction, at both ends."""
+
+    def __init__(self, atlas: Atlas, sites: Array) -> None:
+        self._atlas, self.count, whole = atlas, len(sites), atlas.whole
+        self._homes, self._ends, self._out, self._back = _stems(atlas)
+        self._limits = whole.vehicles[["capacity", "max_distance"]][self._homes].tolist()
+        self._tails, self._heads = bytearray(len(whole.sites)), bytearray(len(whole.sites))
+        for ends in (self._tails, self._heads):
+            np.frombuffer(ends, bool)[sites] = True
+        self._mates, self._links = list(range(len(whole.sites))), defaultdict[int, list[int]](list)
+        self._figures = [(1, load, 0) for load in whole.sites["demand"].tolist()]
+
+    def join(self, at_a_loss: bool) -> None:
+        tails, heads = (np.frombuffer(ends, bool) for ends in (self._tails, self._heads))
+        pairs = self._pairs(np.flatnonzero(tails), np.flatnonzero(heads), at_a_loss)
+        for first in range(0, pairs.shape[1], _CHUNK):
+            chunk = pairs[:, first : first + _CHUNK]
+            for tail, head, leg in zip(
+                *chunk[:, tails[chunk[0]] & heads[chunk[1]]].tolist(), strict=True
+            ):
+                if self._tails[tail] and self._heads[head] and self._mates[tail] != head:
+                    self._try(tail, head, leg)
+
+    def _pairs(self, tails: Array, heads: Array, at_a_loss: bool) -> Array:
+        """Rows of tails, heads and legs, the greatest saving first."""
+        geography, count = (
+            Geography(self._atlas.instance, heads),
+            min(max(_PAIRS // len(tails), 10), 100),
+        )
+        blocks = np.array_split(tails, 1 + len(tails) // 1024)
+        found = [
+            self._offers(block, geography.nearest(block, count), at_a_loss) for block in blocks
+        ]
+        pairs, savings = (np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True))
+        return pairs[:, (-savings).argsort(kind="stable")]
+
+    def _offers(self, tails: Array, heads: Array, at_a_loss: bool) -> tuple[Array, Array]:
+        vehicles, tails = self._atlas.whole.vehicles, np.broadcast_to(tails[:, None], heads.shape)
+        legs = self._atlas.ruler.distances(tails[:, :1], heads)
+        savings = self._back[tails] + self._out[heads] - legs
+        worth = vehicles["fixed_cost"].mean() / max(vehicles["distance_cost"].mean(), 1)
+        good = (tails != heads) & (
+            at_a_loss | ((self._homes[tails] == self._homes[heads]) & (savings + worth >= 0))
+        )
+        if self._atlas.symmetric:
+            # A pair of far neighbours is usually in both its sites' lists.
+            good &= (tails < heads) | (np.arange(heads.shape[1]) < 20)
+        return np.array([tails[good], heads[good], legs[good]], np.int32), savings[good]
+
+    def _try(self, tail: int, head: int, leg: int) -> None:
+        one, two, (capacity, max_distance) = (
+            self._figures[tail],
+            self._figures[head],
+            self._limits[tail],
+        )
+        if one[1] + two[1] > capacity:
+            return
+        first, last = self._mates[tail], self._mates[head]
+        size, _, length = joined = one[0] + two[0], one[1] + two[1], one[2] + leg + two[2]
+        if not self._atlas.folds and (
+            size > MAX_TIMED_STOPS or self._out[first] + length + self._back[last] > max_distance
+        ):
+            return
+        for end, other in ((tail, head), (head, tail)):
+            self._links[end].append(other)
+            if len(self._links[end]) == 2:
+                self._tails[end] = self._heads[end] = False
+        if not self._atlas.symmetric:
+            self._tails[tail] = self._heads[head] = False
+        self._mates[first], self._mates[last], self.count = last, first, self.count - 1
+        self._figures[first] = self._figures[last] = joined
+
+    def trips(self) -> Iterator[Trip]:
+        for first in np.flatnonzero(np.frombuffer(self._heads, bool)).tolist():
+            if not self._atlas.symmetric or first <= self._mates[first]:
+                path = [first, *self._links[first]]
+                while path[-1] != self._mates[first]:
+                    one, two = self._links[path[-1]]
+                    path.append(two if one == path[-2] else one)
+                yield Trip(
+                    int(self._homes[first]), int(self._ends[path[-1]]), np.array(path, np.int32)
+                )
+
+
+def _stems(atlas: Atlas) -> tuple[Array, Array, Array, Array]:
+    """Each site's nearest type of vehicle and its nearest end, and its legs from and to those."""
+    whole, ruler, every = atlas.whole, atlas.ruler, np.arange(len(atlas.whole.sites))
+    vehicles, (homes, ends) = whole.vehicles, np.empty((2, len(every)), np.int32)
+    starts, full = ruler.depots[vehicles["depot"]], NEVER * (whole.depots["parking"] == 0)
+    for part in np.array_split(every, 1 + len(every) * len(vehicles) // 2**18):
+        sites = whole.sites[part, None]
+        barred = (
+            (vehicles["count"] == 0)
+            | (sites["host"] == vehicles["depot"])
+            | (sites["demand"] > vehicles["capacity"])
+        )
+        homes[part] = (ruler.distances(starts[None], part[:, None]) + NEVER * barred).argmin(axis=1)
+        ends[part] = (ruler.distances(part[:, None], ruler.depots[None]) + full).argmin(axis=1)
+    if atlas.instance.rules.closed:
+        ends = vehicles["depot"][homes]
+    out, back = ruler.distances(starts[homes], every), ruler.distances(every, ruler.depots[ends])
+    return homes, ends, out.astype(np.int64), back.astype(np.int64)

@@ -1,0 +1,133 @@
+"""A search by regions, from settings to its plan on a backend."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from gpu_gafwa.backends.packing.layout import LAST, Array
+from gpu_gafwa.backends.protocol import Backend, Step
+from gpu_gafwa.halting import Halt
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plan import Route
+from gpu_gafwa.model.rules import MAX_TIMED_STOPS
+from gpu_gafwa.search.guided.cooling import Course, as_recorded, by_budget
+from gpu_gafwa.search.guided.editions import EDITIONS
+from gpu_gafwa.search.guided.setup import Guidance
+from gpu_gafwa.search.logbook import Begun
+from gpu_gafwa.search.regions.atlas import MOST_STOPS, Atlas
+from gpu_gafwa.search.regions.beginning import first_trips
+from gpu_gafwa.search.regions.cutting import Cutter
+from gpu_gafwa.search.regions.geography import Geography
+from gpu_gafwa.search.regions.plan import Trip, as_rows, routes_of, trips_in
+from gpu_gafwa.search.regions.polish import polished
+from gpu_gafwa.search.regions.population import RegionalPopulation
+from gpu_gafwa.search.regions.region import Region
+from gpu_gafwa.search.regions.visit import Visitor
+from gpu_gafwa.search.settings import EDITION, MAX_CREW, Settings
+
+
+def atlas_for(instance: Instance, settings: Settings) -> Atlas | None:
+    """None if this search is better made, or was asked to be made, on whole plans."""
+    tuning, sites = EDITIONS[settings.edition].regions, len(instance.sites)
+    if (settings.search.population or 1) > 1 or sites <= tuning.from_sites:
+        return None
+    atlas = Atlas(instance)
+    short = sites <= MAX_TIMED_STOPS * max(1, int(atlas.whole.vehicles["count"].sum()))
+    return atlas if atlas.folds or (short and sites > tuning.from_timed_sites) else None
+
+
+class RegionalSearch:
+    def __init__(
+        self,
+        atlas: Atlas,
+        settings: Settings,
+        halt: Halt,
+        warm_start: Sequence[Route],
+        recorded: Sequence[tuple[int, int]] | None,
+    ) -> None:
+        self.packed, self._atlas, self._settings = atlas.sample, atlas, settings
+        self._halt, self._warm, self._recorded = halt, bool(warm_start), recorded
+        self._tuning = tuning = EDITIONS[settings.edition].regions
+        self._trips = first_trips(atlas, warm_start)
+        changes = dict(tuning.inside)
+        if atlas.timing == "timeless":
+            long = len(atlas.whole.sites) > tuning.long * len(self._trips)
+            changes |= {**tuning.timeless, **(tuning.long_routes if long else {})}
+        self._edition = EDITIONS[settings.edition]._replace(**changes)
+        rows = as_rows(self._trips)
+        inside = atlas.ruler.distances(rows[0, :-1], rows[0, 1:])[rows[1, :-1] < LAST]
+        step = float(np.minimum(inside, atlas.ruler.longest_route).mean()) if len(inside) else 0.0
+        self._guidance = Guidance(atlas.sample, settings, self._edition, step, atlas.timing)
+
+    def is_small(self) -> bool:
+        return self._settings.stopping.brief
+
+    def trial(self, backend: Backend) -> Iterator[Array]:
+        """A rehearsal too, so that all is compiled before the threads start."""
+        trip = self._trips[0]
+        region = Region(self._atlas, [trip._replace(sites=trip.sites[:40])], None)
+        region.problem.vehicles["count"] = region.problem.depots["parking"] = 2
+        setup = self._guidance.setup(region.problem, region.start, self._halt)._replace(crew=4)
+        fireworks = backend.for_region(region.problem, self._halt).guided(setup)
+        yield fireworks.advance(Step(1, rounds=4, heat=int(self._guidance.unit)))
+        yield from fireworks.state().values()
+
+    def begin(self, backend: Backend) -> Begun:
+        atlas, tuning, count = self._atlas, self._tuning, len(self._atlas.whole.sites)
+        settings, size = self._with_defaults(backend)
+        with self._halt.without_limit():
+            list(self.trial(backend))
+            if (
+                atlas.folds
+                and atlas.symmetric
+                and max(len(t.sites) for t in self._trips) > tuning.long // 2
+            ):
+                polished(atlas, Trip(0, 0, np.arange(12, dtype=np.int32)), 0, 0, 0, self._halt)
+            self._halt.rehearsed = True
+            cutter = Cutter(
+                Geography(atlas.instance, np.arange(count, dtype=np.int32)),
+                count,
+                size,
+                tuning,
+                atlas.folds,
+            )
+            visitor = Visitor(atlas, backend, self._guidance, tuning, settings.crew)
+            population = RegionalPopulation(
+                visitor, cutter, self._trips, settings.search.seed, self._halt
+            )
+        if self._recorded is None:
+            schedule = by_budget(settings.chains.cooling, self._halt)
+        else:
+            schedule = as_recorded(self._recorded)
+        course = Course(settings, self._edition, self._guidance.unit, schedule, self._warm)
+        return Begun(
+            settings,
+            population,
+            course,
+            lambda rows: routes_of(atlas.instance, trips_in(rows)),
+            lambda _: population.sparks,
+        )
+
+    def _with_defaults(self, backend: Backend) -> tuple[Settings, int]:
+        """And the size of a region, which grows with the crew so that few sparks collide."""
+        settings, chains, tuning = self._settings, self._settings.chains, self._tuning
+        crew = chains.crew or min(
+            chains.lanes or (backend.lanes if backend.name == "cuda" else 1), MAX_CREW
+        )
+        size = min(int(tuning.size * math.sqrt(max(1, crew / 16))), MOST_STOPS // 2)
+        # Deeper visits waste less, and shorter ones cool in more stages.
+        depth = min(max((settings.stopping.time_limit or 0) * 0.8, tuning.depth), 2 * tuning.depth)
+        chain = max(int(depth * size) // crew, 400)
+        settings = settings.with_defaults(
+            edition=EDITION, population=1, crew=crew, lanes=crew, chain=chain
+        )
+        stops = settings.stopping
+        if stops.open_ended:
+            settings = settings.changed(
+                generations=max(64, min(len(self._atlas.whole.sites) // 100, 512))
+            )
+            stops = settings.stopping
+        budgets = [stops.generations, stops.rounds and -(-stops.rounds // settings.chain)]
+        cycle = min(filter(None, budgets), default=None if stops.time_limit else stops.stagnation)
+        return settings.with_defaults(cooling=cycle), size

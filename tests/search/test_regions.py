@@ -1,0 +1,149 @@
+"""One plan of a large instance. Sizes are cut down here, so that small instances count as large."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gpu_gafwa import Evaluator, InputError, Instance, Route, read, solve
+from gpu_gafwa.backends.cpu.tours import ring_for, shorten
+from gpu_gafwa.backends.packing import limits
+from gpu_gafwa.model.generator import generate
+from gpu_gafwa.model.recipe import Recipe
+from gpu_gafwa.search.guided.editions import EDITIONS
+from gpu_gafwa.search.regions.geography import Geography
+from tests.cases import MODES, random_instance, trail
+
+QUICK = {"chain": 300, "generations": 12, "backend": "cpu"}
+
+
+@pytest.fixture
+def small_regions(monkeypatch):
+    def binding(problem):
+        """Where it need not be, no new set of limits is compiled."""
+        names = limits.binding(problem)
+        return names if names == ["capacity"] else list(limits.NUMBERS)
+
+    monkeypatch.setattr("gpu_gafwa.search.regions.atlas.binding", binding)
+    sizes = {"from_sites": 70, "from_timed_sites": 70, "size": 24, "short": 6, "long": 12}
+    monkeypatch.setitem(
+        EDITIONS, 2, EDITIONS[2]._replace(regions=EDITIONS[2].regions._replace(**sizes))
+    )
+
+
+def plain(sites=120, depots=2, **values):
+    points = np.random.default_rng(1).uniform(0, 100, (sites + depots, 2))
+    return Instance.from_arrays(
+        points[:depots], points[depots:], **{"demand": 1, "capacity": 25} | values
+    )
+
+
+def one_way():
+    instance = plain()
+    places = np.arange(len(instance.places))
+    distances = instance.legs(places[:, None], places[None])[0] * (1 + 0.3 * np.tri(len(places)))
+    return replace(instance, distances=distances)
+
+
+KINDS = {
+    **{mode: lambda mode=mode: generate(Recipe(sites=120)).changed(windows=mode) for mode in MODES},
+    "plain": plain,
+    "closed": lambda: plain(routes="closed", rounding="round"),
+    "few vehicles and spaces": lambda: plain(depots=5, vehicles=1, parking=1),
+    "short routes": lambda: plain(max_distance=250),
+    "unlike prices": lambda: plain(distance_cost=[1, 3]),
+    "one way": one_way,
+    "globe": lambda: replace(
+        plain(),
+        sites=[replace(s, y=s.y - 50) for s in plain().sites],
+        depots=[replace(d, y=0) for d in plain().depots],
+        geographic=True,
+    ),
+    "tour": lambda: plain(depots=1, vehicles=1, capacity=None),
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_plan_improves_and_the_running_total_is_the_scorers(small_regions, kind):
+    result = solve(KINDS[kind](), threads=2, **QUICK)
+    assert (result.feasible, result.run.settings["population"]) == (True, 1)
+    assert result.cost.total == pytest.approx(result.history[-1].cost, rel=1e-4)
+    assert result.cost.total < result.history[0].cost
+    assert trail(solve(KINDS[kind](), threads=1, **QUICK)) == trail(result)
+
+
+@pytest.mark.parametrize("kind", ["soft", "plain", "tour"])
+def test_a_gpu_gives_the_same_plan(gpu, small_regions, kind):
+    options = {"lanes": 5, "chain": 4, "generations": 2}
+    on_gpu, on_cpu = (solve(KINDS[kind](), backend=name, **options) for name in ("cuda", "cpu"))
+    assert (on_gpu.run.backend, trail(on_gpu)) == ("cuda", trail(on_cpu))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_any_rules_give_a_whole_plan_that_is_feasible_if_the_search_says_so(small_regions, seed):
+    instance = random_instance(seed, 90, 4, MODES[seed % 4], ["plane", "gaps"][seed % 2])
+    result = solve(instance, **QUICK)
+    assert sorted(id for route in result.routes for id in route.sites) == sorted(
+        instance.site_index
+    )
+    assert result.feasible >= result.history[-1].feasible
+
+
+def test_a_warm_start_with_too_many_routes_and_missing_sites_is_mended(small_regions):
+    instance = plain(vehicles=3, parking=4)
+    start = [Route("D1", [str(k), str(k + 1)], "D1") for k in range(1, 40, 2)]
+    assert solve(instance, warm_start=start, **QUICK | {"generations": 40}).feasible
+
+
+@pytest.mark.parametrize("kind", ["soft", "plain"])
+def test_a_checkpoint_resumes_to_the_same_plan(small_regions, tmp_path, kind):
+    options = QUICK | {"cooling": 12, "checkpoint": tmp_path / "run.npz"}
+    solve(KINDS[kind](), **options | {"generations": 5})
+    resumed, whole = solve(KINDS[kind](), **options), solve(KINDS[kind](), **QUICK)
+    assert (trail(resumed), resumed.run.sparks) == (trail(whole), whole.run.sparks)
+
+
+def test_a_timed_run_replays(gafwa):
+    gafwa("generate --sites 1200 -o big.csv")
+    assert "population 1," in gafwa("solve big.csv --time-limit 1.5 -o plan.json").out
+    assert "identical plan" in gafwa("replay plan.json --threads 1").err
+
+
+def test_past_the_table_of_all_pairs_only_regions_go_on():
+    instance = plain(sites=21_000, capacity=50)
+    assert solve(instance, generations=1, chain=100, backend="cpu").feasible
+    for options in ({"algorithm": "hybrid"}, {"population": 2}):
+        with pytest.raises(InputError, match="Only `algorithm` guided with no `population`"):
+            solve(instance, **options)
+    with pytest.raises(InputError, match="20,000"):
+        Evaluator(instance)
+
+
+def test_neighbours_reach_across_the_date_line():
+    instance = Instance.from_arrays([(0, 0)], [(179.9, 10), (170, 10), (-179.9, 10)])
+    assert Geography(replace(instance, geographic=True), np.arange(3)).nearest(
+        np.array([0]), 3
+    ).tolist() == [[0, 2, 1]]
+
+
+def test_a_polished_ring_is_the_circle_and_keeps_its_ends():
+    angles = np.r_[0, np.random.default_rng(1).permutation(58) + 1, 59] * 2 * np.pi / 60
+    points = np.exp(1j * angles)
+    ring = ring_for(np.rint(1e4 * abs(points[:, None] - points)).astype(np.int32))
+    shorten(ring, 1, 0, 50)
+    assert set(np.rint(abs(np.diff(angles[ring.order])) * 60 / 2 / np.pi)) <= {1, 59}
+
+
+def test_a_large_matrix_is_kept_once_and_narrow():
+    instance = Instance.from_arrays(1, 2100, distances=np.ones((2101, 2101)))
+    assert instance.distances.dtype == np.float32
+    assert instance.changed(capacity=5).distances is instance.distances
+
+
+@pytest.mark.parametrize(
+    ("file", "best", "gap"), [("TSP/pr1002", 259045, 2), ("CVRP/X-n502-k39", 69226, 1)]
+)
+def test_the_gap_on_a_fixed_budget(data, file, best, gap):
+    assert solve(
+        read(data / "vrplib" / f"{file}.vrp"), generations=24, backend="cpu"
+    ).cost.total < best * (1 + gap / 100)
