@@ -102,3 +102,8 @@ def test_a_batch_2_goes_on_as_it_began(gafwa, runs_2):
     assert "1 runs done, 1 kept" in gafwa(f"batch plane.json {options} --out batch").err
     [plan] = Path("batch/plans").glob("*seed1*")
     assert json.loads(plan.read_text())["cost"]["total"] == pytest.approx(4553.6937948)
+
+
+def test_a_broken_off_search_by_regions_2_ends_as_it_would_have(runs_2):
+    result = solve("regions.csv", checkpoint="regions.npz", generations=6)
+    assert result.cost.total == pytest.approx(37562.05432)

@@ -5,13 +5,10 @@ that was released: add one. Money is in `unit`, the price of a usual step from a
 next one, so no user tunes a heat or a penalty, and a change of units changes nothing.
 """
 
-import os
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from gpu_gafwa.model.rules import MAX_SITES
-
-ED = eval(os.environ.get("ED", "{}"))
 
 
 class Regions(NamedTuple):
@@ -163,7 +160,6 @@ EDITIONS = {
                 "ruin": 1.6,
                 "tails": 0.4,
                 "stems": 2,
-                **ED,
             },
             long_routes={
                 "hot": 2.5,
@@ -171,9 +167,7 @@ EDITIONS = {
                 "split": 0.5,
                 "many_sites": 0,
                 "stretch": 20,
-                **ED,
             },
-            **eval(os.environ.get("RG", "{}")),
         ),
     ),
 }
