@@ -159,7 +159,7 @@ def _from_tables(grids: dict[str, Grid], path: Path, account: Account) -> Instan
         tables += (further := _further_tables(Path(reading.depots), account))
         if len(further) == 1:
             further[0].role = DEPOT
-    give_roles(tables)
+    give_roles(tables, account)
     return instance_of(tables, partial(load_matrices, grids, account), account)
 
 

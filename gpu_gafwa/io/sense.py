@@ -94,7 +94,9 @@ def _speed(instance: Instance, account: Account) -> Iterator[str]:
     """With no unit, times under 100 are taken to be hours."""
     measures, speed = account.measures, instance.rules.speed
     minutes = measures.time is MINUTES or (measures.time is None and not 0 < _timed(instance) < 100)
-    length = measures.length or (KM if instance.geographic else None)
+    length = measures.length or (
+        KM if instance.geographic or _in_an_instant(instance, account) else None
+    )
     if (
         instance.times is None
         and minutes
@@ -109,10 +111,26 @@ def _speed(instance: Instance, account: Account) -> Iterator[str]:
         )
 
 
-def _travel(instance: Instance, account: Account) -> Iterator[str]:
-    """Whether the legs fit into the day at all."""
+def _in_an_instant(instance: Instance, account: Account) -> bool:
+    """Whether legs that could be kilometres take so little of a real day that the speed is odd."""
+    distance, time = _usual_leg(instance)
+    return (
+        account.measures.time is MINUTES
+        and instance.rules.speed >= 15
+        and distance < 200
+        and time < 3
+    )
+
+
+def _usual_leg(instance: Instance) -> tuple[float, float]:
     places = np.arange(0, len(instance.places), 1 + len(instance.places) // 100)
     distance, time = map(typical_leg, instance.legs(places[:, None], places[None, :]))
+    return distance, time
+
+
+def _travel(instance: Instance, account: Account) -> Iterator[str]:
+    """Whether the legs fit into the day at all."""
+    distance, time = _usual_leg(instance)
     told, day = account.reading.pairs("unit"), _timed(instance)
     if instance.times is None:
         if day and time > 10 * day and distance > 1000 and "speed" not in account.given:

@@ -91,7 +91,7 @@ def test_no_feasible_plan_is_status_1_with_the_plan_and_the_limit_to_raise(gafwa
         ("solve bakery.csv --time-limit 999 -o bakery.csv", "is an input of this command"),
         ("solve demo --warm-start bakery.csv", "neither a JSON plan nor a solution"),
         ("check demo none.json", "none.json: The file cannot be read"),
-        ("generate --sites 20001", "--sites must be at most 20,000"),
+        ("generate --sites 1000001", "--sites must be at most 1,000,000"),
         ("batch demo", "a folder for --out"),
         ("batch demo --out o --population 5,1", "--population must be at least 2"),
     ],

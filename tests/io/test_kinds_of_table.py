@@ -411,3 +411,13 @@ def test_a_misspelt_leg_is_not_taken_for_a_missing_road(load, tmp_path):
     (tmp_path / "roads").write_text("from,to,km\nW,s1,1\nW,s2,2\ns1.,s2,3\n")
     with pytest.raises(InputError, match=r"'s1\.' is no id"):
         load("demand", "", "1", "1", distances=tmp_path / "roads")
+
+
+def test_a_speed_by_the_hour_on_a_plane(load, caplog):
+    load("from|to", "|", "8:00|9:00", "9:00|10:00", speed=45)
+    assert remedy(caplog.text) == {"speed": "0.75"}
+
+
+def test_a_chosen_sheet_with_its_own_depot_takes_no_others(tmp_path):
+    day = [["id", "type", "x", "y"], ["W", "depot", 0, 0], ["a", "site", 1, 1]]
+    assert len(read(workbook(tmp_path / "a.xlsx", Day=day, Depots=DEPOTS), sheet="Day").depots) == 1

@@ -84,7 +84,7 @@ def choose_units(instance: Instance, halt: Halt, most_stops: int | None = None) 
     limits = column(depots, "max_distance")
     distance_ticks = _ticks(distance_span, distance_costs / money, _MOST_TICKS // 2)
     exact = limits[limits < distance_span]
-    if most_stops and not (some_distances % 1).any():
+    if most_stops and np.array_equal(some_distances, np.rint(some_distances)):
         exact = np.append(exact, 1.0)
     distance = fine_scale(exact, some_distances, distance_span, distance_ticks)
     demand = column(sites, "demand")

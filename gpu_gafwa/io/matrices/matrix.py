@@ -49,7 +49,8 @@ def close_roads(values: Floats, name: str, account: Account) -> None:
         top = values.max(initial=0, where=values < np.inf)
         rest = values.max(initial=0, where=values < top)
         token = re.fullmatch(r"9{3,}(\.9+)?|10{4,}|32767|65535", f"{top:.15g}")
-        if not rest or top < rest * (5 if token else 1000):
+        height = 1000 if not token else 1.5 if token[0].startswith("9999") else 4
+        if not rest or top < rest * height:
             return
         values[values == top] = np.inf
         account.mention(

@@ -39,8 +39,7 @@ _IF_THEY_DIFFER = {
     "prioritat priorite prioridad prioridade "
     "priorita prioriteit priorytet приоритет 优先级",
     "several days": "day days date weekday tag wochentag liefertag "
-    "datum lieferdatum jour dia fecha "
-    "giorno data dag dzien день дата 日期",
+    "datum lieferdatum jour dia fecha giorno data dag dzien день дата 日期",
     "given routes": "route tour tournee ruta",
 }
 _REMARKS = (

@@ -23,7 +23,7 @@ def is_something(cell: Cell) -> bool:
 
 def role_of(table: Table) -> str:
     """What all the rows are, for a table that is one of several. Empty if it is unclear."""
-    if _says_roles(table):
+    if says_roles(table):
         return ""
     titled, placed = words.role_in(table.title), table.column("x", "lat", "position")
     fleet = table.column("vehicles", "capacity")
@@ -36,7 +36,7 @@ def role_of(table: Table) -> str:
     return ""
 
 
-def _says_roles(table: Table) -> bool:
+def says_roles(table: Table) -> bool:
     named = {words.role_named(text_of(cell)) for cell in set(table.cells("type"))}
     marks = {text_of(cell).lower() for cell in set(table.cells("is_depot"))}
     return DEPOT in named or (
@@ -57,13 +57,10 @@ def find_roles(tables: Sequence[Table], account: Account) -> None:
         else:
             table.roles = [SITE] * len(table.numbers)
         _refuse_totals(table)
-    labels = (
-        {text_of(cell) for _, column in columns_of(tables, *words.LABELS) for cell in column.cells}
-        if account.reading.depot_id
-        else set()
-    )
-    for unknown in sorted(set(account.reading.depot_id or ()) - labels):
-        raise InputError(f"`depot_id` names {unknown}, which is no row's id.")
+    if told := account.reading.depot_id:
+        labels = {text_of(cell) for _, c in columns_of(tables, *words.LABELS) for cell in c.cells}
+        for unknown in sorted(set(told) - labels):
+            raise InputError(f"`depot_id` names {unknown}, which is no row's id.")
 
 
 def _separate_homes(table: Table) -> None:
@@ -169,8 +166,8 @@ def _check_depots(
     if others:
         (account.refuse if many or scattered else account.doubt)(
             f"Column {column.heading} makes depots of {others}, which look like sites; "
-            "add a column "
-            f"called type, or if they are sites, give {flag('depot_id', _label(table, first))}."
+            "add a column called type, or if they are sites, "
+            f"give {flag('depot_id', _label(table, first))}."
         )
 
 

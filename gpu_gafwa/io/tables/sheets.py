@@ -9,7 +9,7 @@ from gpu_gafwa.io.tables import words
 from gpu_gafwa.io.tables.finding import tables_in
 from gpu_gafwa.io.tables.grid import Grid
 from gpu_gafwa.io.tables.naming import name_columns
-from gpu_gafwa.io.tables.roles import role_of
+from gpu_gafwa.io.tables.roles import role_of, says_roles
 from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Table
 
 
@@ -31,28 +31,36 @@ def named_tables(
     main = [name for name, tables in found.items() if any(role_of(t) in ("", SITE) for t in tables)]
     if len(main) > 1 and not _bare_depots([table for name in main for table in found[name]]):
         _ask_for_a_sheet({name: found[name] for name in main}, account)
-    chosen = [table for tables in found.values() for table in tables if table.numbers]
-    if sheet in found and any(_has_fleet(table) for table in found[sheet or ""]):
-        return found[sheet or ""]
-    if not chosen and not any(found.values()):
+    if not any(found.values()):
         raise InputError(
             "This is no Cordeau, Solomon, VRPLIB or JSON instance, and no row has a table's "
             "headings, such as id, type, x, y and demand; `column` NAME=FIELD reads others."
         )
+    if sheet in found:
+        found = _beside(sheet or "", found)
     if rest := [name for name, tables in found.items() if not tables and any(grids[name].rows())]:
         used = [name for name, tables in found.items() if tables]
         account.doubt(
             f"Reading the sheet{'s' * (len(used) > 1)} {some(used)}, and ignoring {some(rest)}."
         )
-    return chosen or next(filter(None, found.values()))
+    every = [table for tables in found.values() for table in tables]
+    return [table for table in every if table.numbers] or every
 
 
-def _has_fleet(table: Table) -> bool:
-    return role_of(table) == "" and bool(table.column("vehicles", "capacity"))
+def _beside(sheet: str, found: dict[str, list[Table]]) -> dict[str, list[Table]]:
+    """The chosen sheet, and those that have what it lacks."""
+    has_fleet = any(table.column("vehicles", "capacity") for table in found[sheet])
+    has_depots = has_fleet or any(map(says_roles, found[sheet]))
+    had = {DEPOT: has_depots, VEHICLE: has_fleet}
+    return {
+        name: tables
+        for name, tables in found.items()
+        if name == sheet or not had[words.role_in(name)]
+    }
 
 
 def _ask_for_a_sheet(sheets: dict[str, list[Table]], account: Account) -> None:
-    placed = [name for name, tables in sheets.items() if tables[0].column("x", "lat", "position")]
+    placed = [name for name, tables in sheets.items() if _is_placed(tables[0])]
     needy = [name for name in placed if sheets[name][0].column("demand")]
     if not needy and placed and any(tables[0].column("demand") for tables in sheets.values()):
         raise InputError(
@@ -76,22 +84,29 @@ def _bare_depots(tables: list[Table]) -> list[Table]:
     return rest if 2 * len(rest[0].numbers) <= len(orders[0].numbers) else []
 
 
-def give_roles(tables: list[Table]) -> None:
+def give_roles(tables: list[Table], account: Account) -> None:
     """A table on its own holds everything, whatever it is called."""
-    if len(tables) > 1:
-        bare = _bare_depots([t for t in tables if not t.role and role_of(t) in ("", SITE)])
-        has_depots = any(DEPOT in (table.role, role_of(table)) for table in tables)
-        for table in tables:
-            table.role = table.role or (
-                DEPOT if table in bare and not has_depots else role_of(table)
-            )
-        placed = any(table.column("x", "lat", "position") for table in tables)
-        for table in (
-            t for t in tables if t.role == DEPOT and placed and not t.column("x", "lat", "position")
+    for table in tables if len(tables) > 1 else ():
+        table.role = table.role or role_of(table)
+        titled = words.role_in(table.title) == DEPOT
+        if (
+            table.role == DEPOT
+            and not (titled or _is_placed(table))
+            and any(map(_is_placed, tables))
         ):
-            table.role = DEPOT if words.role_in(table.title) == DEPOT else VEHICLE
+            table.role = VEHICLE
+    if all(table.role != DEPOT for table in tables):
+        for table in _bare_depots([table for table in tables if table.role != VEHICLE]):
+            table.role = DEPOT
+            account.mention(
+                f"The rows of {table.title} need nothing, and are taken for the depots."
+            )
     for table in (table for table in tables if table.role == VEHICLE):
         _name_fleet_columns(table)
+
+
+def _is_placed(table: Table) -> bool:
+    return bool(table.column("x", "lat", "position"))
 
 
 def _name_fleet_columns(table: Table) -> None:

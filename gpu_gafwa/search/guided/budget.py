@@ -30,7 +30,7 @@ def with_defaults(settings: Settings, sites: int, threads: int, gpu_lanes: int |
         depth = _usual_depth(settings, sites) * min(1, usual / size)
         generations = max(_FEWEST_GENERATIONS, round(depth / settings.chain))
         settings = settings.changed(generations=generations)
-    return settings.with_defaults(cooling=_cycle(settings))
+    return settings.with_defaults(cooling=cycle(settings))
 
 
 def is_small(settings: Settings, sites: int) -> bool:
@@ -94,7 +94,8 @@ def _usual_chain(settings: Settings, sites: int) -> int:
     return min(chain, max(rounds // _FEWEST_GENERATIONS, 20)) if rounds else chain
 
 
-def _cycle(settings: Settings) -> int | None:
+def cycle(settings: Settings) -> int | None:
+    """The generations to cool over, or None if the clock decides."""
     stops = settings.stopping
     budgets = [stops.generations, stops.rounds and -(-stops.rounds // settings.chain)]
     return min(filter(None, budgets), default=None if stops.time_limit else stops.stagnation)

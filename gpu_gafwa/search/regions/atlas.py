@@ -19,7 +19,8 @@ _SAMPLE = 128
 class Atlas:
     """`whole` has no legs. `sample` has some of the sites, from which the penalties are priced.
 
-    Where only load limits a route, a stretch of it `folds` into one stop.
+    Where only load limits a route, a stretch of it `folds` into one stop. If legs are then
+    `symmetric`, a stretch also `turns` round at no cost.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -40,6 +41,7 @@ class Atlas:
         self.symmetric = instance.distances is None or np.array_equal(
             instance.distances, instance.distances.T
         )
+        self.turns = self.folds and self.symmetric
 
     def part(self, entries: Array, exits: Array) -> Problem:
         """A stop for each of these pairs, which is reached at one site and left from the other."""

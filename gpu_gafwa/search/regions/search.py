@@ -11,6 +11,7 @@ from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
 from gpu_gafwa.model.rules import MAX_TIMED_STOPS
+from gpu_gafwa.search.guided.budget import cycle
 from gpu_gafwa.search.guided.cooling import Course, as_recorded, by_budget
 from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.guided.setup import Guidance
@@ -78,11 +79,7 @@ class RegionalSearch:
         settings, size = self._with_defaults(backend)
         with self._halt.without_limit():
             list(self.trial(backend))
-            if (
-                atlas.folds
-                and atlas.symmetric
-                and max(len(t.sites) for t in self._trips) > tuning.long // 2
-            ):
+            if atlas.turns and max(len(trip.sites) for trip in self._trips) > tuning.long // 2:
                 polished(atlas, Trip(0, 0, np.arange(12, dtype=np.int32)), 0, 0, 0, self._halt)
             self._halt.rehearsed = True
             cutter = Cutter(
@@ -122,12 +119,8 @@ class RegionalSearch:
         settings = settings.with_defaults(
             edition=EDITION, population=1, crew=crew, lanes=crew, chain=chain
         )
-        stops = settings.stopping
-        if stops.open_ended:
+        if settings.stopping.open_ended:
             settings = settings.changed(
                 generations=max(64, min(len(self._atlas.whole.sites) // 100, 512))
             )
-            stops = settings.stopping
-        budgets = [stops.generations, stops.rounds and -(-stops.rounds // settings.chain)]
-        cycle = min(filter(None, budgets), default=None if stops.time_limit else stops.stagnation)
-        return settings.with_defaults(cooling=cycle), size
+        return settings.with_defaults(cooling=cycle(settings)), size

@@ -12,7 +12,7 @@ from gpu_gafwa.search.guided.setup import Guidance
 from gpu_gafwa.search.regions.atlas import Atlas
 from gpu_gafwa.search.regions.cutting import Cut
 from gpu_gafwa.search.regions.plan import Trip
-from gpu_gafwa.search.regions.polish import polished
+from gpu_gafwa.search.regions.polish import MOST_POLISHED, polished
 from gpu_gafwa.search.regions.region import Region, cost_in
 
 
@@ -42,13 +42,12 @@ class Visitor(NamedTuple):
         trips = [self._either_way(trip, errand.seed) for trip in errand.cut.trips]
         region = Region(atlas, trips, errand.cut.focus if atlas.folds else None)
         problem, start = region.problem, region.start
-        problem.vehicles["count"], problem.depots["parking"] = np.split(errand.counts, [types])
+        vehicles, spaces = np.split(errand.counts, [types])
+        problem.vehicles["count"], problem.depots["parking"] = vehicles, spaces
         setup = self.guidance.setup(problem, start, halt)
         setup = setup._replace(seed=errand.seed, crew=self.crew)
         sent = np.bincount([trip.vehicle for trip in trips], minlength=types)
-        too_many = (sent > problem.vehicles["count"]).any() or len(trips) > errand.counts[
-            types:
-        ].sum()
+        too_many = (sent > vehicles).any() or len(trips) > spaces.sum()
         before = region.score(start.chromosome, start.ends, halt)
         fireworks = self.backend.for_region(problem, halt).guided(setup)
         genes, ends = self._search(fireworks, step, rebuild=too_many)
@@ -58,15 +57,11 @@ class Visitor(NamedTuple):
         outcome = Outcome(
             region.trips(genes, ends), cost_in(after) - cost_in(before), after < BROKEN
         )
-        return (
-            self._polish(outcome, errand, step, halt)
-            if atlas.folds and atlas.symmetric
-            else outcome
-        )
+        return self._polish(outcome, errand, halt) if atlas.turns else outcome
 
     def _either_way(self, trip: Trip, seed: int) -> Trip:
         """Tails can then be exchanged in both directions."""
-        same = self.atlas.folds and self.atlas.symmetric and trip.vehicle == trip.end
+        same = self.atlas.turns and trip.vehicle == trip.end
         return trip._replace(sites=trip.sites[::-1]) if same and seed >> trip.key % 47 & 1 else trip
 
     def _search(self, fireworks: Fireworks, step: Step, rebuild: bool) -> tuple[Array, Array]:
@@ -78,12 +73,12 @@ class Visitor(NamedTuple):
         row = 0 if scores[0] < BROKEN else int(scores.argmin())
         return brood[row], ends[row]
 
-    def _polish(self, outcome: Outcome, errand: Errand, step: Step, halt: Halt) -> Outcome:
+    def _polish(self, outcome: Outcome, errand: Errand, halt: Halt) -> Outcome:
         trips, change, centre = list(outcome.trips), outcome.change, int(errand.cut.heart[0])
         price, tuning = int(self.atlas.whole.vehicles["distance_cost"][0]), self.tuning
         for index, trip in enumerate(trips):
             if len(trip.sites) > tuning.long and centre in trip.sites:
-                kicks = int(min(len(trip.sites), 2000) ** 2 * tuning.kicks)
+                kicks = int(min(len(trip.sites), MOST_POLISHED) ** 2 * tuning.kicks)
                 trips[index], saved = polished(self.atlas, trip, centre, kicks, errand.seed, halt)
                 change -= saved * price
         return outcome._replace(trips=trips, change=change)
