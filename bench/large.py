@@ -45,9 +45,14 @@ class Solved(NamedTuple):
 def gafwa(*words: object) -> tuple[float, float]:
     """The command's seconds and megabytes."""
     start, line = time.perf_counter(), [sys.executable, "-m", "gpu_gafwa", *map(str, words)]
+    peak = 0
+    # The peak that `wait4` gives would be this process's own, if that is higher.
     with subprocess.Popen(line, stdout=subprocess.DEVNULL) as process:
-        usage = os.wait4(process.pid, 0)[2]
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+        while process.poll() is None:
+            status = Path(f"/proc/{process.pid}/status").read_text()
+            peak = max([peak, *map(int, re.findall(r"VmHWM:\s*(\d+)", status))])
+            time.sleep(0.05)
+    return time.perf_counter() - start, peak / 1024
 
 
 def solved(path: Path, seconds: float, seed: int, threads: int = 2) -> Solved:

@@ -47,7 +47,7 @@ class Visitor(NamedTuple):
         setup = self.guidance.setup(problem, start, halt)
         setup = setup._replace(seed=errand.seed, crew=self.crew)
         sent = np.bincount([trip.vehicle for trip in trips], minlength=types)
-        too_many = (sent > vehicles).any() or len(trips) > spaces.sum()
+        too_many = bool((sent > vehicles).any() or len(trips) > spaces.sum())
         before = region.score(start.chromosome, start.ends, halt)
         fireworks = self.backend.for_region(problem, halt).guided(setup)
         genes, ends = self._search(fireworks, step, rebuild=too_many)
