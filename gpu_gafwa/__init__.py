@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from gpu_gafwa.model.result import Result
     from gpu_gafwa.model.rules import Rules
     from gpu_gafwa.model.scorer import score
+    from gpu_gafwa.model.vehicles import VehicleType
     from gpu_gafwa.search.evaluator import Evaluator
     from gpu_gafwa.search.solver import solve
 
@@ -31,6 +32,7 @@ __all__ = [
     "Route",
     "Rules",
     "Site",
+    "VehicleType",
     "read",
     "read_plan",
     "score",
@@ -48,6 +50,7 @@ _MODULES = {
     "model.plan": ("Route",),
     "model.result": ("Result",),
     "model.scorer": ("score",),
+    "model.vehicles": ("VehicleType",),
     "search.evaluator": ("Evaluator",),
     "search.solver": ("solve",),
 }

@@ -5,10 +5,19 @@
 #include "limits/capacity.cuh"
 #include "limits/distance.cuh"
 #include "limits/duration.cuh"
+#include "limits/end.cuh"
 #include "limits/lateness.cuh"
+#include "limits/load.cuh"
 #include "limits/own_depot.cuh"
+#include "limits/skills.cuh"
 
 namespace gafwa {
+
+// A limit with its row of the penalties, which is also its bit of `broken`.
+template <class Limit, int ROW>
+struct Row : Limit {
+  static constexpr int NUMBER = ROW;
+};
 
 template <class... Limits>
 struct Each {
@@ -77,6 +86,15 @@ __device__ inline int journey_broken(const Vehicle& vehicle, Journey journey) {
   return JourneyLimits::sum([&](auto limit, int) {
     return (limit.excess(vehicle, journey) > 0) << limit.NUMBER;
   });
+}
+
+__device__ inline i64 wages(const Vehicle& vehicle, int duration) {
+  return WITH_WAGES ? vehicle.duration_cost * duration : 0;
+}
+
+__device__ inline i64 journey_cost(const Penalty* penalties, const Vehicle& vehicle,
+                                   Journey journey) {
+  return journey_charge(penalties, vehicle, journey) + wages(vehicle, journey.duration);
 }
 
 }  // namespace gafwa

@@ -24,8 +24,9 @@ __device__ inline i64 surplus(const Penalty* penalties, int load, int time) {
   return charge(penalties[CAPACITY], load + 1) + charge(penalties[DURATION], time + 1) / 8;
 }
 
-__device__ inline int closing(const Problem& problem, int depot) {
-  return JourneyLimits::has(LATENESS) ? problem.depots[depot].closes : NEVER;
+__device__ inline int closing(const Problem& problem, const Vehicle& vehicle, int end) {
+  int closes = JourneyLimits::has(LATENESS) ? problem.depots[end].closes : NEVER;
+  return WITH_SHIFTS ? smaller(closes, vehicle.closes) : closes;
 }
 
 __device__ inline i64 window_cost(const Rules& rules, const Site& site, int arrival) {
@@ -45,8 +46,9 @@ __device__ inline Bill ending(const Problem& problem, const Trip& trip, int end)
   Leg leg = leg_home(problem, trip.last, end);
   i64 distance = trip.distance + leg.distance;
   int arrival = trip.leave + leg.time;
-  Journey journey = {distance, arrival - trip.departure, arrival - closing(problem, end)};
-  return {vehicle.fixed_cost + vehicle.distance_cost * distance,
+  int duration = arrival - trip.departure;
+  Journey journey = {distance, duration, arrival - closing(problem, vehicle, end), end};
+  return {vehicle.fixed_cost + vehicle.distance_cost * distance + wages(vehicle, duration),
           journey_charge(problem.penalties, vehicle, journey)};
 }
 

@@ -9,6 +9,7 @@ struct Journey {
   i64 distance;
   int duration;
   i64 lateness;
+  int end;
 };
 
 __device__ inline Leg leg_between(const Problem& problem, int from, int to) {
@@ -17,6 +18,10 @@ __device__ inline Leg leg_between(const Problem& problem, int from, int to) {
 
 __device__ inline Leg leg_home(const Problem& problem, int from, int depot) {
   return leg_between(problem, from, problem.site_count + depot);
+}
+
+__device__ inline int given_end(const Vehicle& vehicle) {
+  return WITH_END ? vehicle.end : vehicle.depot;
 }
 
 __device__ inline i64 cost_of(i64 score) { return score & (BROKEN - 1); }

@@ -3,9 +3,16 @@
 #include "integers.cuh"
 
 #ifndef CARGO
+#define LIMITS 5
 #define CARGO 2
-#define CARGO_LIMITS Capacity, OwnDepot
-#define JOURNEY_LIMITS Lateness, Duration, Distance
+#define CARGO_LIMITS Row<Capacity, 0>, Row<OwnDepot, 4>
+#define JOURNEY_LIMITS Row<Lateness, 1>, Row<Duration, 2>, Row<Distance, 3>
+#define LOADS 0
+#define SKILLS 0
+#define WITH_END 0
+#define WITH_SHIFTS 0
+#define WITH_WAGES 0
+#define WITH_PRIZES 0
 #define SPARKS_IN_PROCESSOR 12
 #endif
 
@@ -16,6 +23,7 @@ namespace gafwa {
 [[maybe_unused]] constexpr int NEVER = 1073741824;
 [[maybe_unused]] constexpr i64 BROKEN = 4611686018427387904;
 [[maybe_unused]] constexpr i64 UNUSED = 9223372036854775807;
+[[maybe_unused]] constexpr i64 REQUIRED = 9223372036854775807;
 [[maybe_unused]] constexpr int MALFORMED = -1;
 [[maybe_unused]] constexpr int START = 0;
 [[maybe_unused]] constexpr int PARENTS = 1;
@@ -38,7 +46,6 @@ namespace gafwa {
 [[maybe_unused]] constexpr int DURATION = 2;
 [[maybe_unused]] constexpr int DISTANCE = 3;
 [[maybe_unused]] constexpr int OWN_DEPOT = 4;
-[[maybe_unused]] constexpr int LIMITS = 5;
 
 struct alignas(16) Site {
   int service;
@@ -51,17 +58,36 @@ struct alignas(16) Site {
   u16 nearest;
   u16 nearest_parking;
   u16 nearest_vehicle;
+#if WITH_PRIZES
+  i64 prize;
+#endif
+#if LOADS
+  int loads[LOADS];
+#endif
+#if SKILLS
+  int skills[SKILLS];
+#endif
 };
 
 struct Vehicle {
   i64 fixed_cost;
   i64 distance_cost;
+  i64 duration_cost;
   int depot;
   int count;
   int opens;
   int capacity;
   int max_duration;
   int max_distance;
+  int closes;
+  u16 end;
+  u16 bound;
+#if LOADS
+  int loads[LOADS];
+#endif
+#if SKILLS
+  int skills[SKILLS];
+#endif
 };
 
 struct Depot {
@@ -88,6 +114,7 @@ struct Rules {
   int closed;
   int waits;
   int longest_route;
+  int idle;
 };
 
 struct Trip {

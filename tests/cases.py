@@ -1,10 +1,11 @@
 """Instances that many tests share."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from gpu_gafwa import Depot, Instance, Route, Rules, Site
+from gpu_gafwa import Depot, Instance, Route, Rules, Site, VehicleType
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"
@@ -72,6 +73,72 @@ def random_instance(seed, sites, depots, windows="soft", style="plane", routes="
     )
 
 
+def with_fleet(instance, seed, prizes=True, ends=True, roomy=False):
+    """The instance with types of vehicle, and now and then each of the further rules."""
+    chance, depots = np.random.default_rng([seed, 1]), [depot.id for depot in instance.depots]
+    hour = max(60, *(site.earliest for site in instance.sites)) / 6
+    on = {
+        rule
+        for rule in (
+            "loads",
+            "skills",
+            "ties",
+            "stops",
+            "shifts",
+            "wages",
+            "ends",
+            "prizes",
+            "open",
+        )
+        if chance.random() < 0.5
+    }
+
+    def maybe(rule, odds, value, otherwise=None):
+        return value if rule in on and chance.random() < odds else otherwise
+
+    def whole(low, high):
+        return int(chance.integers(low, high + 1))
+
+    def skills(odds):
+        return [skill for skill in ("cold", "crane") if maybe("skills", odds, True)]
+
+    count = len(instance.sites)
+    types = [
+        VehicleType(
+            f"T{k}",
+            depots[k % len(depots)],
+            count if roomy else whole(k == 0, 2 + count // 6),
+            maybe("loads", 1, {"kg": whole(15, 60), "pallets": whole(3, 12)}, whole(15, 60)),
+            max_stops=maybe("stops", 0.6, whole(1, 2 + count // 4)),
+            opens=maybe("shifts", 0.5, whole(0, 2) * hour, 0),
+            closes=maybe("shifts", 0.5, whole(8, 14) * hour),
+            fixed_cost=whole(0, 600),
+            duration_cost=maybe("wages", 0.7, whole(1, 4) * 60 / hour, 0),
+            skills=skills(0.7),
+            end_depot=maybe("ends", 0.4 * ends, depots[whole(0, len(depots) - 1)]),
+        )
+        for k in range(len(depots) + whole(0, 2))
+    ]
+    sites = [
+        replace(
+            site,
+            demand=maybe("loads", 1, {"kg": site.demand, "pallets": whole(0, 3)}, site.demand),
+            skills=skills(0.15),
+            depot=maybe("ties", 0.15, depots[whole(0, len(depots) - 1)]),
+            prize=maybe("prizes", 0.7 * prizes, chance.choice([0, 50, 300, 900, 1e5])),
+        )
+        for site in instance.sites
+    ]
+    spaces = {"parking": None} if roomy or not ends else {}
+    return replace(
+        instance,
+        depots=[replace(depot, vehicles=None, **spaces) for depot in instance.depots],
+        sites=sites,
+        vehicle_types=types,
+        rules=replace(instance.rules, routes=maybe("open", 0.5, "open", instance.rules.routes)),
+    )
+
+
 def roomy(instance):
     """The instance with vehicles and spaces enough for any chromosome."""
     return instance.changed(vehicles=len(instance.sites), parking=len(instance.sites))
@@ -79,7 +146,7 @@ def roomy(instance):
 
 def random_genes(instance, count, seed=0, depots=None):
     chance, shape = np.random.default_rng(seed), (count, len(instance.sites))
-    homes = chance.integers(depots or len(instance.depots), size=shape)
+    homes = chance.integers(depots or len(instance.fleet), size=shape)
     return np.stack([chance.random(shape).argsort(axis=1), homes], axis=1).astype(np.int16)
 
 

@@ -5,20 +5,26 @@ import math
 from collections import defaultdict
 from functools import cache
 
-from gpu_gafwa import Route, score
+from gpu_gafwa import score
 
 
 def _best_routes(instance):
-    """For each set of sites, the cost of its best order between each two depots."""
-    ids, depots = list(instance.site_index), list(instance.depot_index)
-    best = defaultdict(dict)
+    """For each set of sites, the cost of its best order for each type of vehicle and each end."""
+    ids, best = list(instance.site_index), defaultdict(dict)
+    ways = [
+        (kind, end)
+        for kind, vehicle in enumerate(instance.fleet)
+        for end in range(len(instance.depots) + 1)
+        if vehicle.vehicles and (end == len(instance.depots)) == instance.ends_open(vehicle)
+        if vehicle.end_depot is None or end == instance.depot_index[vehicle.end_depot]
+    ]
     for size in range(1, len(ids) + 1):
-        for sites in itertools.permutations(ids, size):
-            for ends in itertools.product(range(len(depots)), repeat=2):
-                plan = score(instance, [Route(depots[ends[0]], sites, depots[ends[1]])])
+        for sites in itertools.permutations(range(len(ids)), size):
+            for way in ways:
+                plan = score(instance, [instance.route(way[0], sites, way[1])])
                 if all(violation.rule == "missed" for violation in plan.violations):
                     known = best[frozenset(sites)]
-                    known[ends] = min(known.get(ends, math.inf), plan.cost.total)
+                    known[way] = min(known.get(way, math.inf), plan.routes[0].cost.total)
     return best
 
 
@@ -33,14 +39,17 @@ def optimum(instance):
     def cheapest(left, vehicles, spaces):
         if not left:
             return 0
-        costs = (
-            cost + cheapest(left - sites, less_one(vehicles, start), less_one(spaces, end))
+        costs = [
+            cost + cheapest(left - sites, less_one(vehicles, kind), less_one(spaces, end))
             for sites, between in routes.items()
             if min(left) in sites and sites <= left
-            for (start, end), cost in between.items()
-            if vehicles[start] and spaces[end]
-        )
+            for (kind, end), cost in between.items()
+            if vehicles[kind] and spaces[end]
+        ]
+        if (prize := instance.sites[min(left)].prize) is not None:
+            costs.append(prize + cheapest(left - {min(left)}, vehicles, spaces))
         return min(costs, default=math.inf)
 
-    vehicles, spaces = zip(*((d.vehicles, d.parking) for d in instance.depots), strict=True)
-    return cheapest(frozenset(instance.site_index), vehicles, spaces)
+    vehicles = tuple(vehicle.vehicles for vehicle in instance.fleet)
+    spaces = (*(depot.parking for depot in instance.depots), math.inf)
+    return cheapest(frozenset(range(len(instance.sites))), vehicles, spaces)

@@ -1,40 +1,50 @@
 """The greedy split in plain Python, word for word from the model, on the plain scorer."""
 
-from gpu_gafwa import Route, score
+from gpu_gafwa import score
 
-_RULES_3_AND_4 = {"capacity", "max_duration", "max_distance", "window", "closing", "road"}
+_RULES_3_AND_4 = {
+    "capacity",
+    "max_duration",
+    "max_distance",
+    "window",
+    "closing",
+    "road",
+    "max_stops",
+    "shift",
+}
 
 
 def decode(instance, chromosome):
-    depots = instance.depots
+    depots = range(len(instance.depots))
+    spaces = [*(depot.parking for depot in instance.depots), len(instance.sites)]
 
-    def by_distance(site):
-        here = len(depots) + instance.site_index[site]
-        distances = instance.legs([here] * len(depots), list(range(len(depots))))[0]
-        return [depots[k] for k in sorted(range(len(depots)), key=lambda k: distances[k])]
+    def ends(kind, site):
+        """Nearest first."""
+        vehicle = instance.fleet[kind]
+        if vehicle.end_depot or instance.ends_open(vehicle):
+            return [instance.depot_index.get(vehicle.end_depot, len(depots))]
+        distances = instance.legs([len(depots) + site] * len(depots), list(depots))[0]
+        return sorted(depots, key=lambda depot: distances[depot])
 
-    def fits(home, stops):
-        end = home if instance.rules.closed else by_distance(stops[-1])[0]
-        broken = score(instance, [Route(home.id, stops, end.id)]).violations
+    def fits(kind, stops):
+        broken = score(instance, [instance.route(kind, stops, ends(kind, stops[-1])[0])]).violations
         return not _RULES_3_AND_4 & {violation.rule for violation in broken}
 
     trips = []
-    for index, home in enumerate(depots):
+    for kind in range(len(instance.fleet)):
         stops = []
-        for site in (instance.sites[s].id for s, d in zip(*chromosome, strict=True) if d == index):
-            if stops and not fits(home, [*stops, site]):
-                trips.append((home, stops))
+        for site in (int(site) for site, own in zip(*chromosome, strict=True) if own == kind):
+            if stops and not fits(kind, [*stops, site]):
+                trips.append((kind, stops))
                 stops = []
             stops.append(site)
         if stops:
-            trips.append((home, stops))
+            trips.append((kind, stops))
 
-    routes, spaces = [], {depot.id: depot.parking for depot in depots}
-    for home, stops in trips:
-        near = [depot for depot in by_distance(stops[-1]) if depot.parking]
-        end = (
-            home if instance.rules.closed else next((d for d in near if spaces[d.id] > 0), near[0])
-        )
-        spaces[end.id] -= 1
-        routes.append(Route(home.id, stops, end.id))
+    routes, left = [], list(spaces)
+    for kind, stops in trips:
+        near = [end for end in ends(kind, stops[-1]) if spaces[end]] or ends(kind, stops[-1])
+        end = next((end for end in near if left[end] > 0), near[0])
+        left[end] -= 1
+        routes.append(instance.route(kind, stops, end))
     return routes

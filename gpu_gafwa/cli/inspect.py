@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from gpu_gafwa.model.instance import Instance
 
 _MOST_DEPOTS = 40
+_LIMITS, _HOURS = ("capacity", "max_duration", "max_distance"), ("opens", "closes")
 _KINDS = {logging.ERROR: "Refused", logging.WARNING: "Doubts", logging.INFO: "Readings"}
 
 
@@ -34,7 +36,7 @@ def inspect(instance: str, further: tuple[str, ...], config: Path | None, **give
     """
     from gpu_gafwa.cli.summary import show_heading
     from gpu_gafwa.io.instances import account_for, examine
-    from gpu_gafwa.model.diagnosis import obstacles
+    from gpu_gafwa.model.diagnosis import lost_prizes, obstacles
 
     account = account_for(instance_options(config, flags.with_tables(given, further)), lenient=True)
     try:
@@ -47,6 +49,8 @@ def inspect(instance: str, further: tuple[str, ...], config: Path | None, **give
     _show_depots(problem)
     _show_totals(problem, account)
     _show_remarks(account)
+    if lost := lost_prizes(problem):
+        show("", "Some sites will be left out:", *(f"  {reason}" for reason in lost))
     if proofs := obstacles(problem):
         show("", "No feasible plan exists:", *(f"  {proof}" for proof in proofs))
     refused = any(remark.level == logging.ERROR for remark in account.remarks)
@@ -70,7 +74,7 @@ def _column_row(column: "Column") -> list[str]:
     return [
         column.heading,
         {"": "text, carried along", "name": "text, carried along", "home": "depot"}.get(
-            column.field, column.field
+            column.field, column.field + f" of {column.load}" * bool(column.load)
         ),
         "degrees" if column.field in ("lat", "lon") else units or "not given" * bool(column.values),
         text_of(cell)[:30],
@@ -83,31 +87,53 @@ def _limit(value: float) -> str:
 
 
 def _show_depots(instance: "Instance") -> None:
-    limits = ("vehicles", "parking", "capacity", "max_duration", "max_distance")
-    rows = [
-        (
-            depot.id,
-            *(_limit(getattr(depot, name)) for name in limits),
-            instance.moment(depot.opens),
-            "never" if depot.closes == math.inf else instance.moment(depot.closes),
+    if not instance.vehicle_types:
+        return _show_records(
+            instance, "depot", instance.depots, ("vehicles", "parking", *_LIMITS, *_HOURS)
         )
-        for depot in instance.depots[:_MOST_DEPOTS]
+    _show_records(instance, "depot", instance.depots, ("parking", *_HOURS))
+    further = ("max_stops", "skills", "end_depot")
+    fields = ("depot", "vehicles", *_LIMITS, *_HOURS, *further)
+    return _show_records(instance, "vehicle_type", instance.fleet, fields)
+
+
+def _show_records(
+    instance: "Instance", noun: str, records: Sequence[Any], fields: Sequence[str]
+) -> None:
+    def shown(field: str, value: Any) -> str:
+        if field in _HOURS:
+            return "never" if value == math.inf else instance.moment(value)
+        if isinstance(value, dict):
+            return ", ".join(f"{kind} {_limit(each)}" for kind, each in value.items())
+        return (
+            ", ".join(value)
+            if isinstance(value, tuple)
+            else _limit(value)
+            if isinstance(value, int | float)
+            else value or ""
+        )
+
+    rows = [
+        (r.id, *(shown(field, getattr(r, field)) for field in fields))
+        for r in records[:_MOST_DEPOTS]
     ]
-    headings = (
-        name.replace("_", " ").capitalize() for name in ("depot", *limits, "opens", "closes")
-    )
-    show("", table([*headings], rows))
-    if rest := len(instance.depots) - len(rows):
+    show("", table([name.replace("_", " ").capitalize() for name in (noun, *fields)], rows))
+    if rest := len(records) - len(rows):
         show(f"... and {rest:,} more.")
 
 
 def _show_totals(instance: "Instance", account: "Account") -> None:
     load, length, time = (f" {unit.name}" if unit else "" for unit in account.measures)
-    sites, fleet = instance.sites, [d for d in instance.depots if d.vehicles and d.capacity]
-    demand, room = sum(s.demand for s in sites), sum(d.vehicles * d.capacity for d in fleet)
-    held = "has no limit" if room == math.inf else f"holds {amount(room)}{load}"
-    share = f", so it is {demand / room:.0%} full" if 0 < room < math.inf else ""
-    show("", f"Total demand: {amount(demand)}{load}. The fleet {held}{share}.")
+    sites, cargo = instance.sites, instance.cargo
+    show("")
+    for kind, demands, capacities in zip(*cargo, strict=True):
+        fleet = zip((vehicle.vehicles for vehicle in instance.fleet), capacities, strict=True)
+        demand, room = demands.sum(), sum(count * each for count, each in fleet if count and each)
+        held = "has no limit" if room == math.inf else f"holds {amount(room)}{load}"
+        share = f", so it is {demand / room:.0%} full" if 0 < room < math.inf else ""
+        show(f"Total {kind}: {amount(demand)}{load}. The fleet {held}{share}.")
+    if optional := sum(site.prize is not None for site in sites):
+        show(f"Optional: {optional:,} of {len(sites):,} sites.")
     show(f"Total service: {amount(sum(site.service for site in sites))}{time}.")
     if ends := [site.latest for site in sites if site.latest < math.inf]:
         first = instance.moment(min(site.earliest for site in sites if site.latest < math.inf))

@@ -1,8 +1,10 @@
 """A plan as people read it."""
 
 from gpu_gafwa.cli.console import show, table
+from gpu_gafwa.errors import some
 from gpu_gafwa.model.display import amount, counted
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.loads import amounts_in
 from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.result import Run
 
@@ -14,9 +16,11 @@ def show_summary(instance: Instance, plan: Plan, run: Run | None = None) -> None
     if run:
         show(f"Search: {_search(run)}", f"Time: {_time(run)}")
     show("", _routes(instance, plan), "")
-    parts = ", ".join(f"{name} {value:.2f}" for name, value in vars(plan.cost).items())
+    parts = ", ".join(f"{name} {value:.2f}" for name, value in plan.cost.parts().items())
     verdict = "feasible" if plan.feasible else "INFEASIBLE"
     show(f"Cost {plan.cost.total:.2f} ({parts}), {counted(len(plan.routes), 'route')}, {verdict}")
+    if plan.left_out:
+        show(f"Left out, {counted(len(plan.left_out), 'site')}: {some(plan.left_out, _MOST_STOPS)}")
     for violation in plan.violations[:_MOST_VIOLATIONS]:
         show(f"  {violation.message}")
     if rest := plan.violations[_MOST_VIOLATIONS:]:
@@ -26,15 +30,20 @@ def show_summary(instance: Instance, plan: Plan, run: Run | None = None) -> None
         show("No feasible plan exists:", *(f"  {proof}" for proof in run.obstacles))
     elif run and (remedies := dict.fromkeys(v.remedy for v in plan.violations if v.remedy)):
         show(f"To get a feasible plan, search for longer, or {', or '.join(remedies)}.")
+    if run and not plan.feasible and any(site.prize is None for site in instance.sites):
+        show(
+            "For the best plan of what can be served, give `prize` the price of leaving a site out."
+        )
 
 
 def show_heading(instance: Instance) -> None:
     sizes = f"{counted(len(instance.sites), 'site')}, {counted(len(instance.depots), 'depot')}"
+    sizes += f", {counted(len(instance.fleet), 'vehicle type')}" * bool(instance.vehicle_types)
     show(f"{instance.name}: {sizes}", f"Rules: {_rules(instance)}")
 
 
 def _rules(instance: Instance) -> str:
-    rules, depots = instance.rules, instance.depots
+    rules = instance.rules
     words = [f"{rules.windows} windows", f"{rules.routes} routes"]
     if rules.windows == "mixed":
         words[0] += f" (from {rules.early_tolerance:g} early to {rules.late_tolerance:g} late)"
@@ -52,10 +61,12 @@ def _rules(instance: Instance) -> str:
         words.append(f"speed {rules.speed:g}" + " km a minute" * instance.geographic)
 
     def price(name: str) -> str:
-        values = sorted({getattr(depot, name) for depot in depots})
+        values = sorted({getattr(vehicle, name) for vehicle in instance.fleet})
         return " to ".join(dict.fromkeys(f"{value:g}" for value in (values[0], values[-1])))
 
     prices = f"{price('fixed_cost')} a vehicle, {price('distance_cost')} a unit of distance"
+    if price("duration_cost") != "0":
+        prices += f", {price('duration_cost')} a unit of time"
     if rules.windows != "hard":
         prices += f", {rules.early_price:g} early, {rules.late_price:g} late"
     return f"{', '.join(words)}; prices {prices}"
@@ -90,19 +101,25 @@ def _routes(instance: Instance, plan: Plan) -> str:
     rows = [
         (
             number,
+            *filter(None, [route.vehicle_type]),
             route.start_depot,
-            route.end_depot,
+            route.end_depot or "-",
             when(route.departure),
             when(route.end),
-            amount(route.load),
+            *map(amount, amounts_in(route.load)),
             f"{route.distance:.2f}",
             f"{route.cost.total:.2f}",
         )
         for number, route in enumerate(shown, 1)
     ]
-    headings = ("Route", "From", "To", "Leaves", "Ends", "Load", "Distance", "Cost")
+    names, kinds = (
+        ("Route", *["Vehicle"] * bool(instance.vehicle_types), "From", "To"),
+        instance.cargo.kinds,
+    )
+    loads = map(str.capitalize, kinds) if len(kinds) > 1 else ["Load"]
+    headings = (*names, "Leaves", "Ends", *loads, "Distance", "Cost")
     stops = [" ".join(r.sites[:_MOST_STOPS]) + " ..." * (len(r.sites) > _MOST_STOPS) for r in shown]
-    lines = table(headings, rows, left=3).split("\n")
+    lines = table(headings, rows, left=len(names)).split("\n")
     lines = [f"{line}  {sites}" for line, sites in zip(lines, ["Stops", *stops], strict=True)]
     if rest := len(plan.routes) - len(shown):
         lines.append(f"... and {rest:,} more; -o writes them all.")

@@ -70,7 +70,10 @@ class Job:
             options.pop("threads", None)
         defaults = _defaults(options["algorithm"]) | self.defaults
         chosen = {name: value for name, value in options.items() if value != defaults.get(name)}
-        routes = [(route.start_depot, route.sites, route.end_depot) for route in self.warm_start]
+        routes = [
+            (r.start_depot, r.sites, r.end_depot, *filter(None, [r.vehicle_type]))
+            for r in self.warm_start
+        ]
         facts = json.dumps(
             [self.instance.fingerprint, options["algorithm"], chosen, routes], sort_keys=True
         )

@@ -10,19 +10,23 @@ from gpu_gafwa.io.account import Account
 from gpu_gafwa.io.documents import expect
 from gpu_gafwa.io.matrices.arrays import is_osrm, rows_of
 from gpu_gafwa.io.matrices.matrix import close_roads
+from gpu_gafwa.io.tables import words
 from gpu_gafwa.io.tables.cells import text_of, tidied
-from gpu_gafwa.io.tables.lacking import lacking_feature
+from gpu_gafwa.io.tables.lacking import asks_for, lacking_feature
 from gpu_gafwa.io.tables.naming import name_columns
 from gpu_gafwa.io.tables.stages import Matrices, instance_of
-from gpu_gafwa.io.tables.table import DEPOT, SITE, Column, Table
+from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Column, Table
 from gpu_gafwa.model.instance import Instance, check_size
-from gpu_gafwa.model.places import Place
+from gpu_gafwa.model.records import Record
 from gpu_gafwa.model.rules import Rules
 from gpu_gafwa.options import refuse_unknown
 
-FORMAT = 1
+FORMAT = 2
+"""An instance that format 1 can hold is written in that."""
+
 _MATRICES = ("distances", "times")
-_KEYS = ("format", "name", "rules", "depots", "sites", *_MATRICES)
+_KEYS = ("format", "name", "rules", "depots", "sites", "vehicle_types", *_MATRICES)
+_LISTED = 'list the types of vehicle under "vehicle_types".'
 _FOREIGN = {
     "VROOM": ({"vehicles", "jobs"}, {"vehicles", "shipments"}),
     "cuOpt": ({"fleet_data"}, {"task_data"}),
@@ -45,6 +49,8 @@ def parse(text: str, matrices: Matrices, account: Account) -> Instance:
         refuse_unknown(rules, Rules)
         checked = Rules.among(rules)
     tables = [_table(depots, DEPOT, account), _table(sites, SITE, account)]
+    if types := expect(document.get("vehicle_types") or [], list, '"vehicle_types"'):
+        tables.append(_table(types, VEHICLE, account))
     own = {key: document[key] for key in _MATRICES if document.get(key) is not None}
     instance = instance_of(tables, matrices, account, lambda size: _matrices(own, size, account))
     return replace(instance, rules=checked, name=text_of(document.get("name")))
@@ -76,9 +82,10 @@ def _refuse_other_formats(document: dict[str, Any]) -> None:
 
 def _account_for(keys: list[str], account: Account) -> None:
     for key in keys:
-        feature = "mixed vehicles in one depot" if key == "vehicles" else lacking_feature(key)
-        if feature:
-            account.refuse(f'"{key}" asks for {feature}, which gpu-gafwa lacks.')
+        if words.role_in(key) == VEHICLE:
+            account.refuse(f'"{key}" is not read; {_LISTED}')
+        elif feature := lacking_feature(key):
+            account.refuse(f'"{key}" {asks_for(feature)}.')
     if keys:
         account.doubt(f"Ignoring the keys {some(keys)}.")
 
@@ -86,23 +93,45 @@ def _account_for(keys: list[str], account: Account) -> None:
 def _table(entries: list[Any], role: str, account: Account) -> Table:
     for number, entry in enumerate(entries, 1):
         if isinstance(expect(entry, dict, f"{role} {number}").get("vehicles"), list):
-            raise InputError(f"{role} {number}: gpu-gafwa lacks mixed vehicles in one depot.")
+            raise InputError(f"{role} {number}: Its vehicles must be a count; {_LISTED}")
+    entries = list(map(_flat, entries))
     keys = dict.fromkeys(key for entry in entries for key in entry)
     if len(keys) > 1000:
         raise InputError(f"The {role}s have over 1000 different keys.")
-    columns = [Column(key, tidied([_cell(entry.get(key)) for entry in entries])) for key in keys]
+    columns = [
+        Column(
+            key if isinstance(key, str) else key[0],
+            tidied([_cell(entry.get(key)) for entry in entries]),
+        )
+        for key in keys
+    ]
     table = Table(f"{role}s", [*range(1, len(entries) + 1)], columns, noun=role, role=role)
     name_columns(table, account)
-    for column in (column for column in columns if column.field == "type"):
-        column.field, column.ignored = "", True
+    for key, column in zip(keys, columns, strict=True):
+        column.load = "" if isinstance(key, str) else key[1]
+        if column.field == "type":
+            column.field, column.ignored = "", True
     return table
+
+
+def _flat(entry: dict[str, Any]) -> dict[Any, Any]:
+    """Each kind of load gets a key of its own, and skills become one text."""
+    flat: dict[Any, Any] = {}
+    for key, value in entry.items():
+        if key in ("demand", "capacity") and isinstance(value, dict):
+            flat |= {(key, kind): amount for kind, amount in value.items()}
+        elif key == "skills" and isinstance(value, list):
+            flat[key] = ";".join(map(str, value))
+        else:
+            flat[key] = value
+    return flat
 
 
 def _cell(value: Any) -> Any:
     return str(value) if isinstance(value, list | dict | bool) else value
 
 
-def place_fields(instance: Instance, place: Place) -> dict[str, Any]:
+def place_fields(instance: Instance, place: Record) -> dict[str, Any]:
     """The fields that differ from their defaults, as a file holds them."""
     values = {}
     for entry in fields(place):
@@ -110,6 +139,8 @@ def place_fields(instance: Instance, place: Place) -> dict[str, Any]:
         if value != entry.default:
             if instance.clock_times and name in ("earliest", "latest", "opens", "closes"):
                 value = instance.clock.standard.shown(value)
+            if isinstance(value, dict):
+                value = {kind: amount for kind, amount in value.items() if amount < math.inf}
             name = {"x": "lon", "y": "lat"}.get(name, name) if instance.geographic else name
             values[name] = int(value) if isinstance(value, float) and value.is_integer() else value
     return values
@@ -117,12 +148,16 @@ def place_fields(instance: Instance, place: Place) -> dict[str, Any]:
 
 def as_text(instance: Instance) -> str:
     document = {
-        "format": FORMAT,
+        "format": FORMAT if instance.is_extended else 1,
         "name": instance.name,
         "rules": documents.without_infinity(instance.rules.given()),
         "depots": [place_fields(instance, depot) for depot in instance.depots],
         "sites": [place_fields(instance, site) for site in instance.sites],
     }
+    if instance.vehicle_types:
+        document["vehicle_types"] = [
+            place_fields(instance, kind) for kind in instance.vehicle_types
+        ]
     for name in _MATRICES:
         if (matrix := getattr(instance, name)) is not None:
             document[name] = [

@@ -86,7 +86,8 @@ def _strays(instance: Instance, account: Account) -> Iterator[str]:
 def _timed(instance: Instance) -> float:
     """The longest span of time that the instance sets, or 0 if time does not matter."""
     ends = [site.latest for site in instance.sites]
-    ends += [end for depot in instance.depots for end in (depot.closes, depot.max_duration)]
+    ends += [depot.closes for depot in instance.depots]
+    ends += [end for vehicle in instance.fleet for end in (vehicle.closes, vehicle.max_duration)]
     return max((end for end in ends if end < math.inf), default=0.0)
 
 
@@ -177,8 +178,8 @@ def _stays(instance: Instance, account: Account) -> Iterator[str]:
 
 def _loads(instance: Instance, account: Account) -> Iterator[str]:
     """Where only one of demand and capacity has a unit, the other may be in another."""
-    unit, total = account.measures.load, sum(site.demand for site in instance.sites)
-    capacity = max(depot.capacity for depot in instance.depots)
+    unit, total = account.measures.load, instance.cargo.demands[0].sum()
+    capacity = instance.cargo.capacities[0].max()
     column = _without_unit(account, "capacity") or _without_unit(account, "demand")
     other = {"kg": "tonnes", "tonnes": "kg", "litres": "m3", "m3": "litres", "grams": "kg"}
     if (

@@ -25,6 +25,7 @@ def generate(recipe: Recipe) -> Instance:
     homes = [point(15) for _ in range(recipe.depots)]
     towns = [(point(12), between(4, 12)) for _ in range(max(2, round(math.sqrt(recipe.sites) / 2)))]
     sites = []
+    demand = 0
     for number in range(1, recipe.sites + 1):
         x, y = point(0)
         if recipe.layout == "clustered":
@@ -34,8 +35,9 @@ def generate(recipe: Recipe) -> Instance:
         # No window ends before a vehicle from the farthest corner could be there.
         earliest = round(between(max(0, 130 - width), _DAY - width))
         need = int(between(1, 26)), int(between(3, 16)), earliest, earliest + width
+        demand += need[0]
         sites.append(Site(str(number), round(x, 2), round(y, 2), *need))
-    routes = max(1.3 * sum(site.demand for site in sites) / _CAPACITY, recipe.sites / 9)
+    routes = max(1.3 * demand / _CAPACITY, recipe.sites / 9)
     vehicles = math.ceil((routes + 3 + 120 / (recipe.window + 10)) / recipe.depots)
     depots = [
         Depot(f"D{number}", round(x, 2), round(y, 2), vehicles, 2 * vehicles, _CAPACITY, _SHIFT)

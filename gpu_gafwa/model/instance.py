@@ -12,11 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpu_gafwa import machine
-from gpu_gafwa.errors import InputError, suggestion
+from gpu_gafwa.errors import InputError, some, suggestion
 from gpu_gafwa.model.display import Clock, amount
+from gpu_gafwa.model.loads import Cargo, cargo_of
 from gpu_gafwa.model.places import Depot, Place, Site
-from gpu_gafwa.model.rules import MAX_DEPOTS, MAX_SITES, Fleet, Rules
+from gpu_gafwa.model.plan import Route
+from gpu_gafwa.model.records import NO_LIMIT, Record
+from gpu_gafwa.model.rules import MAX_DEPOTS, MAX_SITES, MAX_TYPES, Fleet, Rules
 from gpu_gafwa.model.travel import Floats, checked_matrix, straight_line
+from gpu_gafwa.model.vehicles import Vehicle, VehicleType, fleet_of
 from gpu_gafwa.options import refuse_unknown
 
 _BYTES_FOR_SITE = 3000
@@ -39,7 +43,7 @@ def check_size(sites: int, depots: int) -> None:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """Depots, sites and rules.
+    """Depots, sites, types of vehicle and rules.
 
     Travel is by straight line unless `distances` or `times` is given. Both matrices list the
     depots and then the sites, from row to column, with infinity for no road. If `geographic`,
@@ -55,17 +59,18 @@ class Instance:
     geographic: bool = False
     clock_times: bool = False
     vehicle_depots: Sequence[str] = ()
-    """The depot of each vehicle, if the input numbers them. Only `.sol` files need it."""
+    """The depot, or the type, of each vehicle if the input numbers them, for `.sol` files."""
     source: Mapping[str, Any] = field(default_factory=dict)
     """The arguments of `read` that gave this instance, so that a plan can name them."""
     clock: Clock = field(default_factory=Clock)
     """How to write `clock_times`."""
     details: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """The input's other columns, such as names and addresses, by heading and then by id."""
+    vehicle_types: Sequence[VehicleType] = ()
 
     def __post_init__(self) -> None:
         check_size(len(self.sites), len(self.depots))
-        for group, kind in (("depots", Depot), ("sites", Site)):
+        for group, kind in (("depots", Depot), ("sites", Site), ("vehicle_types", VehicleType)):
             object.__setattr__(self, group, _distinct(getattr(self, group), kind))
         object.__setattr__(self, "sites", tuple(map(self._placed, self.sites)))
         ids = [place.id for place in self.places]
@@ -74,6 +79,11 @@ class Instance:
                 object.__setattr__(self, name, checked_matrix(matrix, name, ids))
         for place in self.places:
             self._check_position(place)
+        if len(_distinct(self.fleet, Vehicle)) > MAX_TYPES:
+            raise InputError(
+                f"There are {len(self.fleet):,} vehicle types, and the limit is {MAX_TYPES:,}."
+            )
+        _ = self.cargo  # Kinds of load that do not match are refused now.
 
     @classmethod
     def from_arrays(
@@ -83,6 +93,7 @@ class Instance:
         *,
         distances: Any = None,
         times: Any = None,
+        vehicle_types: Sequence[VehicleType] = (),
         **values: Any,
     ) -> Self:
         """Build an instance from (count, 2) positions, or from counts and a matrix.
@@ -95,18 +106,29 @@ class Instance:
         for name in values.keys() - known:
             raise InputError(f"There is no field {name!r}{suggestion(name, known)}")
         places = _places(Depot, "D", depots, values), _places(Site, "", sites, values)
-        return cls(*places, Rules.among(values), distances, times)
+        return cls(*places, Rules.among(values), distances, times, vehicle_types=vehicle_types)
 
     def changed(self, **changes: Any) -> Self:
-        """A copy with other rules, or with other limits and prices at every depot."""
+        """A copy with other rules, or with other limits and prices for every vehicle."""
         refuse_unknown(changes, Rules, Fleet)
         changes = {name: value for name, value in changes.items() if value is not None}
         if not changes:
             return self
-        fleet = Fleet.among(changes).given()
+        limits = Fleet.among(changes).given()
+        prize = limits.pop("prize", None)
+        spaces = {"parking": limits.pop("parking")} if "parking" in limits else {}
+        own = {vehicle.depot for vehicle in self.fleet[len(self.vehicle_types) :]}
+        others = {"vehicles": NO_LIMIT} if "vehicles" in limits else {}
         return replace(
             self,
-            depots=[replace(depot, **fleet) for depot in self.depots],
+            depots=[
+                replace(d, **spaces, **(limits if d.id in own else others)) for d in self.depots
+            ],
+            sites=[
+                s if prize is None or s.prize is not None else replace(s, prize=prize)
+                for s in self.sites
+            ],
+            vehicle_types=[replace(kind, **limits) for kind in self.vehicle_types],
             rules=Rules.among(self.rules.given() | changes),
             source={**self.source, **changes} if self.source else {},
         )
@@ -115,6 +137,60 @@ class Instance:
     def places(self) -> tuple[Place, ...]:
         """Depots and then sites: the order of the matrices, and of `legs`."""
         return (*self.depots, *self.sites)
+
+    @cached_property
+    def fleet(self) -> tuple[Vehicle, ...]:
+        """Every type of vehicle, with nothing left out: the order of a chromosome's row 1."""
+        return fleet_of(self.depots, self.vehicle_types, self.rules)
+
+    @cached_property
+    def cargo(self) -> Cargo:
+        return cargo_of(self.sites, self.fleet)
+
+    @cached_property
+    def has_prizes(self) -> bool:
+        return any(site.prize is not None for site in self.sites)
+
+    @cached_property
+    def is_extended(self) -> bool:
+        """Whether it has a rule beyond the paper's model, which files of format 1 cannot hold."""
+        asks = any(s.skills or s.depot or not isinstance(s.demand, float) for s in self.sites)
+        return asks or self.has_prizes or bool(self.vehicle_types) or self.rules.routes == "open"
+
+    @cached_property
+    def type_index(self) -> dict[str, int]:
+        return {vehicle.id: index for index, vehicle in enumerate(self.fleet)}
+
+    def type_of(self, route: Route) -> int:
+        """Its index in the `fleet`. A route need not name the only type that its depot has."""
+        name = route.vehicle_type or (None if self.vehicle_types else route.start_depot)
+        if name is None:
+            there = [vehicle.id for vehicle in self.fleet if vehicle.depot == route.start_depot]
+            if len(there) != 1:
+                has = some(there) or "none"
+                raise InputError(
+                    f"It names no vehicle type, and depot {route.start_depot} has {has}."
+                )
+            [name] = there
+        if name not in self.type_index:
+            raise InputError(f"It names vehicle type {name}, which {self.name} lacks.")
+        return self.type_index[name]
+
+    def vehicle(self, route: Route) -> Vehicle:
+        return self.fleet[self.type_of(route)]
+
+    def ends_open(self, vehicle: Vehicle) -> bool:
+        return vehicle.end_depot is None and self.rules.routes == "open"
+
+    def route(self, kind: int, sites: Sequence[int], end: int) -> Route:
+        """From indices. An `end` past the depots is none."""
+        vehicle = self.fleet[kind]
+        return Route(
+            vehicle.depot,
+            [self.sites[site].id for site in sites],
+            self.depots[end].id if end < len(self.depots) else None,
+            vehicle_type=vehicle.id if self.vehicle_types else None,
+        )
 
     @cached_property
     def depot_index(self) -> dict[str, int]:
@@ -164,7 +240,7 @@ class Instance:
     def fingerprint(self) -> str:
         """A digest of everything that can change a plan or its cost."""
         digest = hashlib.sha256()
-        parts: list[Place | Rules] = [*self.places, self.rules]
+        parts: list[Record | Rules] = [*self.places, self.rules, *self.vehicle_types]
         kinds = {type(part) for part in parts}
         defaults = {kind: [(f.name, f.default) for f in fields(kind)] for kind in kinds}
         for part in parts:
@@ -185,6 +261,8 @@ class Instance:
     def _placed(self, site: Site) -> Site:
         if site.id in self.depot_index and site.at_depot != site.id:
             raise InputError(f"The id {site.id} names both a depot and a site.")
+        if site.depot is not None and site.depot not in self.depot_index:
+            raise InputError(f"Site {site.id} is tied to depot {site.depot}, which does not exist.")
         if site.at_depot is None:
             return site
         if site.at_depot not in self.depot_index:
@@ -202,14 +280,14 @@ class Instance:
             raise InputError(f"{type(place).__name__} {place.id} {fault}.")
 
 
-def _distinct(places: Sequence[Place], kind: type[Place]) -> tuple[Place, ...]:
-    for place in places:
-        if not isinstance(place, kind):
-            raise InputError(f"Expected a {kind.__name__}, not {place!r}.")
-    [(commonest, count)] = Counter(place.id for place in places).most_common(1)
-    if count > 1:
-        raise InputError(f"{count} {kind.__name__.lower()}s have the id {commonest}.")
-    return tuple(places)
+def _distinct(records: Sequence[Record], kind: type[Record]) -> tuple[Record, ...]:
+    for record in (records := tuple(records)):
+        if not isinstance(record, kind):
+            raise InputError(f"Expected a {kind.__name__}, not {record!r}.")
+    for commonest, count in Counter(record.id for record in records).most_common(1):
+        if count > 1:
+            raise InputError(f"{count} {kind._noun}s have the id {commonest}.")
+    return records
 
 
 def _places(kind: type[Place], prefix: str, where: Any, values: Mapping[str, Any]) -> list[Any]:
@@ -224,11 +302,17 @@ def _places(kind: type[Place], prefix: str, where: Any, values: Mapping[str, Any
         count = len(points)
         columns |= {"x": points[:, 0], "y": points[:, 1]}
     check_size(*((count, 1) if kind is Site else (1, count)))
-    for name, column in columns.items():
+
+    def for_each(name: str, column: Any) -> Any:
+        if isinstance(column, Mapping):
+            kinds = {key: for_each(f"{name} of {key}", column[key]) for key in column}
+            return [{key: cells[row] for key, cells in kinds.items()} for row in range(count)]
         cells = np.asarray(column, dtype=object)
-        if cells.shape not in ((), (count,)):
+        if cells.shape not in ((), (count,)) and not (name == "skills" and len(cells) == count):
             raise InputError(f"{name} has {cells.size} values for {count} {noun}s.")
-        columns[name] = np.broadcast_to(cells, count)
+        return cells if cells.ndim else np.broadcast_to(cells, count)
+
+    columns = {name: for_each(name, column) for name, column in columns.items()}
     return [
         kind(f"{prefix}{row + 1}", **{name: column[row] for name, column in columns.items()})
         for row in range(count)

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.places import NO_LIMIT, Depot
+from gpu_gafwa.model.places import Depot
+from gpu_gafwa.model.records import NO_LIMIT
 from gpu_gafwa.model.rules import Rules
 
 CLASSIC_RULES = Rules(windows="hard", routes="closed")
@@ -20,7 +21,7 @@ def paper_model(instance: Instance) -> Instance:
     depots = [
         replace(
             depot,
-            parking=2 * depot.vehicles,
+            parking=2 * sum(kind.vehicles for kind in instance.fleet if kind.depot == depot.id),
             closes=NO_LIMIT,
             fixed_cost=Depot.fixed_cost,
             distance_cost=Depot.distance_cost,
@@ -28,4 +29,5 @@ def paper_model(instance: Instance) -> Instance:
         for depot in instance.depots
     ]
     rules = Rules(speed=instance.rules.speed, rounding=instance.rules.rounding)
-    return replace(instance, depots=depots, rules=rules)
+    types = [replace(kind, fixed_cost=None, distance_cost=None) for kind in instance.vehicle_types]
+    return replace(instance, depots=depots, rules=rules, vehicle_types=types)

@@ -76,6 +76,10 @@ class Result:
         return self.plan.violations
 
     @property
+    def left_out(self) -> tuple[str, ...]:
+        return self.plan.left_out
+
+    @property
     def history(self) -> tuple[Progress, ...]:
         return self.run.history
 

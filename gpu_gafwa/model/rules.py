@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from gpu_gafwa.options import Options, option
 
 WINDOW_MODES = ("soft", "wait", "mixed", "hard")
-ROUTE_KINDS = ("semi-open", "closed")
+ROUTE_KINDS = ("semi-open", "closed", "open")
 ROUNDINGS = ("none", "round", "trunc", "ceil", "dimacs", "thousandths", "att")
 MAX_SITES = 1_000_000
 MAX_TABLED_SITES = 20_000
@@ -15,6 +15,8 @@ MAX_TIMED_STOPS = 400
 """In a region, for a route that has windows or a limit on its time or distance."""
 
 MAX_DEPOTS = 500
+MAX_TYPES = 2000
+MAX_LOADS = 16
 LARGEST = 10**15
 """No amount may pass this, so that sums and products of amounts stay finite."""
 
@@ -25,7 +27,10 @@ class Rules(Options):
 
     windows: str = option("soft", str, "How time windows bind.", choices=WINDOW_MODES)
     routes: str = option(
-        "semi-open", str, "End at any depot, or where the route began.", choices=ROUTE_KINDS
+        "semi-open",
+        str,
+        "End at any depot, at the first, or at the last site.",
+        choices=ROUTE_KINDS,
     )
     early_price: float = option(0.5, float, "Price of a unit of time early.", most=LARGEST)
     late_price: float = option(2.0, float, "Price of a unit of time late.", most=LARGEST)
@@ -61,12 +66,17 @@ class Rules(Options):
 
 @dataclass(frozen=True)
 class Fleet(Options):
-    """Values that replace those of every depot."""
+    """Values that replace those of every depot and type of vehicle, and a prize for the sites."""
 
-    vehicles: int | None = option(None, int, "Vehicles at each depot.", most=LARGEST)
+    vehicles: int | None = option(
+        None, int, "Vehicles at each depot, or of each type.", most=LARGEST
+    )
     parking: int | None = option(None, int, "Parking spaces at each depot.", most=LARGEST)
     capacity: float | None = option(None, float, "Load that a vehicle holds.", endless=True)
     max_duration: float | None = option(None, float, "Longest time on a route.", endless=True)
     max_distance: float | None = option(None, float, "Longest length of a route.", endless=True)
     fixed_cost: float | None = option(None, float, "Price of using a vehicle.", most=LARGEST)
     distance_cost: float | None = option(None, float, "Price of a unit of distance.", most=LARGEST)
+    prize: float | None = option(
+        None, float, "Price of leaving out a site that has no prize.", most=LARGEST
+    )

@@ -3,15 +3,16 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
-from gpu_gafwa.errors import InputError, some
+from gpu_gafwa.errors import InputError, located, some
 from gpu_gafwa.model.display import counted
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.limits import LIMITS
 from gpu_gafwa.model.limits.excess import exceeds
 from gpu_gafwa.model.places import Site
 from gpu_gafwa.model.plan import Cost, Plan, Route, ScheduledRoute, Stop, Violation
+from gpu_gafwa.model.records import Load
 
 
 def score(instance: Instance, routes: Iterable[Route]) -> Plan:
@@ -24,30 +25,44 @@ def score(instance: Instance, routes: Iterable[Route]) -> Plan:
     for route in routes:
         if route.sites:
             label = f"Route {len(scheduled) + 1}"
-            distances, times = _legs(instance, route, label)
+            route = _completed(instance, route, label)
+            distances, times = _legs(instance, route)
             violations += _missing_roads(route, distances, label)
             scheduled.append(_schedule(instance, route, _drivable(distances), _drivable(times)))
             for limit in LIMITS:
                 violations += limit.violations(instance, scheduled[-1], label)
-    violations += _depot_violations(instance, scheduled)
-    violations += _visit_violations(instance, scheduled)
-    parts = ("fixed", "travel", "early", "late")
-    cost = Cost(*(math.fsum(getattr(route.cost, part) for route in scheduled) for part in parts))
-    return Plan(tuple(scheduled), cost, tuple(violations))
+    visits = Counter(id for route in scheduled for id in route.sites)
+    missed = [site for site in instance.sites if site.id not in visits]
+    violations += _fleet_violations(instance, scheduled)
+    violations += _visit_violations([site.id for site in missed if site.prize is None], visits)
+    prizes = {site.id: site.prize for site in missed if site.prize is not None}
+    parts = ("fixed", "travel", "early", "late", "duration")
+    sums = {part: math.fsum(getattr(route.cost, part) for route in scheduled) for part in parts}
+    cost = Cost(**sums, prizes=math.fsum(prizes.values()))
+    return Plan(tuple(scheduled), cost, tuple(violations), tuple(prizes))
 
 
-def _legs(instance: Instance, route: Route, label: str) -> tuple[list[float], list[float]]:
+def _completed(instance: Instance, route: Route, label: str) -> Route:
+    """With its type named if the instance lists types, and with no end if it is open."""
     for noun, ids, known in (
-        ("depot", (route.start_depot, route.end_depot), instance.depot_index),
+        ("depot", (route.start_depot, route.end_depot or route.start_depot), instance.depot_index),
         ("site", route.sites, instance.site_index),
     ):
         for unknown in (id for id in ids if id not in known):
             raise InputError(f"{label} names {noun} {unknown}, which {instance.name} lacks.")
+    with located(label):
+        vehicle = instance.vehicle(route)
+    end = None if instance.ends_open(vehicle) else route.end_depot
+    name = vehicle.id if instance.vehicle_types else None
+    return Route(route.start_depot, route.sites, end, vehicle_type=name)
+
+
+def _legs(instance: Instance, route: Route) -> tuple[list[float], list[float]]:
     path = [
         instance.depot_index[route.start_depot],
         *(len(instance.depots) + instance.site_index[id] for id in route.sites),
-        instance.depot_index[route.end_depot],
     ]
+    path.append(path[-1] if route.end_depot is None else instance.depot_index[route.end_depot])
     distances, times = instance.legs(path[:-1], path[1:])
     return distances.tolist(), times.tolist()
 
@@ -60,42 +75,51 @@ def _drivable(legs: list[float]) -> list[float]:
 def _schedule(
     instance: Instance, route: Route, distances: list[float], times: list[float]
 ) -> ScheduledRoute:
-    depot = instance.depot(route.start_depot)
+    vehicle, cargo = instance.vehicle(route), instance.cargo
     sites = [instance.site(id) for id in route.sites]
+    demands = cargo.demands[:, [instance.site_index[id] for id in route.sites]].tolist()
+    aboard = list(map(cargo.load, zip(*map(_still_aboard, demands), strict=True)))
     early_tolerance, _ = instance.rules.tolerances
-    departure = max(depot.opens, sites[0].earliest - times[0])
-    stops = _drive(sites, times, departure, early_tolerance)
+    departure = max(vehicle.opens, sites[0].earliest - times[0])
+    stops = _drive(sites, aboard, times, departure, early_tolerance)
     if delay := _delay(sites, stops):
         departure += delay
-        stops = _drive(sites, times, departure, early_tolerance)
-    distance = math.fsum(distances)
+        stops = _drive(sites, aboard, times, departure, early_tolerance)
+    distance, end = math.fsum(distances), stops[-1].start + sites[-1].service + times[-1]
     early_price, late_price = instance.rules.window_prices
     return ScheduledRoute(
         route.start_depot,
         route.sites,
         route.end_depot,
+        vehicle_type=route.vehicle_type,
         departure=departure,
-        end=stops[-1].start + sites[-1].service + times[-1],
+        end=end,
         distance=distance,
-        load=math.fsum(site.demand for site in sites),
+        load=cargo.load(list(map(math.fsum, demands))),
         stops=tuple(stops),
         cost=Cost(
-            fixed=depot.fixed_cost,
-            travel=depot.distance_cost * distance,
+            fixed=vehicle.fixed_cost,
+            travel=vehicle.distance_cost * distance,
             early=early_price * math.fsum(stop.early for stop in stops),
             late=late_price * math.fsum(stop.late for stop in stops),
+            duration=vehicle.duration_cost * (end - departure),
         ),
     )
 
 
+def _still_aboard(demands: list[float]) -> list[float]:
+    return list(accumulate(reversed(demands[1:]), initial=0.0))[::-1]
+
+
 def _drive(
-    sites: Sequence[Site], times: list[float], clock: float, early_tolerance: float
+    sites: Sequence[Site],
+    aboard: list[Load],
+    times: list[float],
+    clock: float,
+    early_tolerance: float,
 ) -> list[Stop]:
-    aboard = [0.0]
-    for site in reversed(sites[1:]):
-        aboard.append(aboard[-1] + site.demand)
     stops = []
-    for site, travel, load in zip(sites, times, reversed(aboard), strict=False):
+    for site, travel, load in zip(sites, times, aboard, strict=False):
         arrival = clock + travel
         start = max(arrival, site.earliest - early_tolerance)
         early = site.earliest - arrival if exceeds(site.earliest, arrival) else 0.0
@@ -122,22 +146,28 @@ def _missing_roads(route: Route, distances: list[float], label: str) -> Iterator
             yield Violation("road", message, "add the missing roads")
 
 
-def _depot_violations(instance: Instance, routes: list[ScheduledRoute]) -> Iterator[Violation]:
-    sent = Counter(route.start_depot for route in routes)
+def _fleet_violations(instance: Instance, routes: list[ScheduledRoute]) -> Iterator[Violation]:
+    sent = Counter(map(instance.type_of, routes))
+    owner = "Vehicle type" if instance.vehicle_types else "Depot"
+    for kind, vehicle in enumerate(instance.fleet):
+        if sent[kind] > vehicle.vehicles:
+            fault = (
+                f"sends out {counted(sent[kind], 'route')} but has "
+                f"{counted(vehicle.vehicles, 'vehicle')}"
+            )
+            yield Violation("vehicles", f"{owner} {vehicle.id} {fault}.", "raise `vehicles`")
     parked = Counter(route.end_depot for route in routes)
     for depot in instance.depots:
-        for rule, verb, count, limit, noun in (
-            ("vehicles", "sends out", sent[depot.id], depot.vehicles, "vehicle"),
-            ("parking", "takes in", parked[depot.id], depot.parking, "parking space"),
-        ):
-            if count > limit:
-                fault = f"{verb} {counted(count, 'route')} but has {counted(limit, noun)}"
-                yield Violation(rule, f"Depot {depot.id} {fault}.", f"raise `{rule}`")
+        if parked[depot.id] > depot.parking:
+            fault = (
+                f"takes in {counted(parked[depot.id], 'route')} but has "
+                f"{counted(depot.parking, 'parking space')}"
+            )
+            yield Violation("parking", f"Depot {depot.id} {fault}.", "raise `parking`")
 
 
-def _visit_violations(instance: Instance, routes: list[ScheduledRoute]) -> Iterator[Violation]:
-    visits = Counter(id for route in routes for id in route.sites)
-    if missed := [site.id for site in instance.sites if not visits[site.id]]:
+def _visit_violations(missed: list[str], visits: Counter[str]) -> Iterator[Violation]:
+    if missed:
         yield Violation(
             "missed", f"No route visits {counted(len(missed), 'site')}: {some(missed)}."
         )

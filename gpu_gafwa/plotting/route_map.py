@@ -14,6 +14,7 @@ from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.plotting.canvas import INK, colour, short
 
 _MOST_LABELS, _MOST_ARROWS = 64, 100
+_GREY = "#888888"
 _DASHES: Any = (0, (3.5, 2))
 
 
@@ -27,9 +28,9 @@ def draw_map(axes: Axes, instance: Instance, plan: Plan) -> None:
     away: list[Any] = []
     for route, path, tint in zip(plan.routes, paths, tints, strict=True):
         homeward.append(((where[route.start_depot], path[0]), tint))
-        (homeward if route.end_depot == route.start_depot else away).append(
-            ((path[-1], where[route.end_depot]), tint)
-        )
+        if route.end_depot:
+            legs = homeward if route.end_depot == route.start_depot else away
+            legs.append(((path[-1], where[route.end_depot]), tint))
     # The legs to and from depots would hide everything else on a crowded map.
     faint = 0.9 if not crowded else max(0.02, min(0.25, 25 / max(len(paths), 1)))
     few = len(away) <= _MOST_ARROWS
@@ -43,6 +44,11 @@ def draw_map(axes: Axes, instance: Instance, plan: Plan) -> None:
         x, y = np.concatenate(paths).T
         axes.scatter(
             x, y, (5.5 * scale) ** 2, dots, linewidth=0, zorder=3, rasterized=len(x) > 5000
+        )
+    if plan.left_out:
+        x, y = np.array([where[id] for id in plan.left_out]).T
+        axes.scatter(
+            x, y, (5.5 * scale) ** 2, _GREY, marker="x", linewidth=scale, rasterized=len(x) > 5000
         )
     _mark_places(axes, instance)
     _frame(axes, instance, plan)
@@ -77,7 +83,7 @@ def _frame(axes: Axes, instance: Instance, plan: Plan) -> None:
     axes.set_aspect(1 / max(shrink, 0.05), adjustable="datalim")
     names = ("longitude", "latitude") if instance.geographic else ("x", "y")
     axes.set(xlabel=names[0], ylabel=names[1], title="Routes")
-    away = sum(route.end_depot != route.start_depot for route in plan.routes)
+    away = sum(route.end_depot not in (None, route.start_depot) for route in plan.routes)
     keys = [
         Line2D([], [], color=INK, marker="s", linestyle="", label="depot"),
         Line2D([], [], color=INK, marker="o", markersize=4, linewidth=1, label="route"),
@@ -90,6 +96,12 @@ def _frame(axes: Axes, instance: Instance, plan: Plan) -> None:
             label=f"ends at another depot ({away})",
         ),
     ]
+    left_out = Line2D(
+        [], [], color=_GREY, marker="x", linestyle="", label=f"left out ({len(plan.left_out)})"
+    )
     axes.legend(
-        handles=keys[: 3 if away else 2], ncols=3, loc="lower right", bbox_to_anchor=(1, 0.99)
+        handles=keys[: 3 if away else 2] + [left_out] * bool(plan.left_out),
+        ncols=4,
+        loc="lower right",
+        bbox_to_anchor=(1, 0.99),
     )

@@ -53,7 +53,8 @@ def _label(
     span: float,
 ) -> None:
     names = [
-        f"{index + 1}: {short(route.start_depot, 10)} \u2192 {short(route.end_depot, 10)}"
+        f"{index + 1}: {short(route.vehicle_type or route.start_depot, 10)}"
+        + (f" \u2192 {short(route.end_depot, 10)}" if route.end_depot else "")
         for index, route in shown
     ]
     step = -(-len(names) // _MOST_NAMED) or 1

@@ -24,6 +24,7 @@ from gpu_gafwa.model.plan import Route
 from gpu_gafwa.model.result import Run
 from gpu_gafwa.search.engine import Engine
 from gpu_gafwa.search.logbook import Logbook
+from gpu_gafwa.search.pool import Pool
 from gpu_gafwa.search.settings import PLACEMENT, Saving, Settings, Stopping, as_they_were
 
 log = logging.getLogger(__name__)
@@ -129,7 +130,7 @@ def _load(path: Path, instance: Instance) -> Checkpoint:
                 "This checkpoint belongs to another instance, or to other rules "
                 f"({header['instance']}); name another file, or delete it to start anew."
             )
-        _check_genes(instance, state)
+        _check_genes(Pool(instance).instance, state)
         if "rates" in state:
             state["rates"] = _for_every_limit(state["rates"])
         run, routes = plan_json.parse_run(header["run"]), plan_json.parse_routes(header["routes"])
@@ -141,27 +142,38 @@ def _load(path: Path, instance: Instance) -> Checkpoint:
 
 
 def _for_every_limit(rates: Array) -> Array:
-    """Of the limits added since, only `own_depot` can be in use, and its rate is fixed."""
-    return np.pad(rates, ((0, 0), (0, len(LIMITS) - rates.shape[1])), constant_values=1)
+    """Of the limits that format 1 lacks, only `own_depot` can be in use, and its rate is fixed."""
+    return np.pad(rates, ((0, 0), (0, max(len(LIMITS) - rates.shape[1], 0))), constant_values=1)
 
 
 def _check_genes(instance: Instance, state: Mapping[str, Array]) -> None:
     """Compiled code trusts its indices, so a file that was edited must not reach it."""
-    sites, depots = np.arange(len(instance.sites)), len(instance.depots)
+    sites, idle = np.arange(len(instance.sites)), len(instance.fleet)
+    depots = len(instance.depots) + (instance.rules.routes == "open")
     if "plan" in state:
         for rows in (state["best"], state["plan"]):
-            if rows.dtype != np.int32 or rows[1, -1] < LAST or rows[2].max() >= depots:
+            ends = rows[2, rows[1] != idle | LAST]
+            if rows.dtype != np.int32 or rows[1, -1] < LAST or (ends >= depots).any():
                 raise ValueError("not a plan")
     for genes in (state["best"][None], state["genes"] if "genes" in state else state["plan"][None]):
         whole = (np.sort(genes[:, 0], kind="stable") == sites).all()
-        if not whole or genes.min() < 0 or (genes[:, 1] & (LAST - 1)).max() >= depots:
+        if (
+            not whole
+            or genes.min() < 0
+            or (genes[:, 1] & (LAST - 1)).max() >= idle + instance.has_prizes
+        ):
             raise ValueError("not a chromosome")
     if "ends" in state:
-        last = state["genes"][:, 1] >= LAST
+        marked = state["genes"][:, 1] >= LAST
+        last = marked & (state["genes"][:, 1] != idle | LAST)
         ends = np.take_along_axis(state["ends"], state["genes"][:, 0].astype(int), axis=1)
-        if not last[:, -1].all() or ends[last].max() >= depots or state["rates"].min() < 1:
+        if not marked[:, -1].all() or (ends[last] >= depots).any() or state["rates"].min() < 1:
             raise ValueError("not a firework")
-        fleet = sum(depot.vehicles for depot in instance.depots)
-        spaces = sum(depot.parking for depot in instance.depots)
+        fleet = sum(vehicle.vehicles for vehicle in instance.fleet)
+        spaces = (
+            sum(depot.parking for depot in instance.depots)
+            if depots == len(instance.depots)
+            else fleet
+        )
         if last.sum(axis=1).max() > max(1, min(fleet, spaces)):
             raise ValueError("more routes than a firework has room for")

@@ -9,19 +9,20 @@ import numpy as np
 from gpu_gafwa.backends.choice import open_backend
 from gpu_gafwa.backends.cuda.context import on_gpu
 from gpu_gafwa.backends.packing.layout import BROKEN, GENE, Array
-from gpu_gafwa.backends.packing.problem import pack
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
+from gpu_gafwa.search.greedy import pack_for_split
 from gpu_gafwa.search.settings import Search
 
 
 class Evaluator:
     """Decodes zero-based `(count, 2, sites)` integer arrays by the greedy split, and costs them.
 
-    Row 0 is a permutation of the sites, and row 1 the depot of the site in the same column. A
-    NumPy array gives NumPy results, and a CuPy array CuPy results.
+    Row 0 is a permutation of the sites, and row 1 the depot of the site in the same column, or
+    if the instance lists types of vehicle, its index in `instance.fleet`. A NumPy array
+    gives NumPy results, and a CuPy array CuPy results.
     """
 
     def __init__(
@@ -30,7 +31,7 @@ class Evaluator:
         if not isinstance(instance, Instance):
             raise InputError(f"Expected an Instance, as `read` returns, not {instance!r}.")
         search = Search(backend=backend, threads=threads, gpu=gpu)
-        self._packed = pack(instance)
+        self._packed = pack_for_split(instance)
         self._backend = open_backend(self._packed.problem, search.backend, threads, gpu, Halt())
         self._turn = threading.Lock()
 
@@ -78,7 +79,8 @@ class Evaluator:
 
     def _fault(self, genes: Array, first: int) -> str:
         instance = self._packed.instance
-        limits = {"site": len(instance.sites), "depot": len(instance.depots)}
+        kind = "vehicle type" if instance.vehicle_types else "depot"
+        limits = {"site": len(instance.sites), kind: len(instance.fleet)}
         for index in range(first, len(genes)):
             rows = _to_host(genes[index]).tolist()
             for row, (noun, limit) in zip(rows, limits.items(), strict=True):

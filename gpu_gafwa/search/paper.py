@@ -6,12 +6,12 @@ import numpy as np
 
 from gpu_gafwa.backends.packing.layout import BREEDING, LAST, Array, Problem
 from gpu_gafwa.backends.packing.limits import DURATION
-from gpu_gafwa.backends.packing.problem import pack
 from gpu_gafwa.backends.packing.seeding import seeding_for
 from gpu_gafwa.backends.protocol import Backend, Breeding, Population, Step
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
+from gpu_gafwa.search.greedy import pack_for_split
 from gpu_gafwa.search.logbook import Begun
 from gpu_gafwa.search.settings import FIRST_POPULATION, Settings
 from gpu_gafwa.search.warm_start import start_from
@@ -25,7 +25,7 @@ class PaperSearch:
     def __init__(
         self, instance: Instance, settings: Settings, halt: Halt, warm_start: Sequence[Route]
     ) -> None:
-        self.packed, self._settings = pack(instance, halt), with_defaults(settings)
+        self.packed, self._settings = pack_for_split(instance, halt), with_defaults(settings)
         first = start_from(instance, warm_start).chromosome & (LAST - 1) if warm_start else None
         manner = self._settings.beginning.first_population or FIRST_POPULATION
         if manner != "random":

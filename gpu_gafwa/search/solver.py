@@ -12,7 +12,7 @@ from gpu_gafwa.halting import Halt, Halted
 from gpu_gafwa.io.instances import read
 from gpu_gafwa.io.plans.formats import read_plan
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
-from gpu_gafwa.model.diagnosis import obstacles
+from gpu_gafwa.model.diagnosis import lost_prizes, obstacles
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
 from gpu_gafwa.model.result import GPU_FAULT, Progress, Result, Run, Timings
@@ -75,7 +75,7 @@ def starting_routes(instance: Instance, given: WarmStart) -> tuple[Route, ...]:
     with located(where):
         if not all(isinstance(route, Route) for route in routes):
             raise InputError("Expected a plan file, a Result or a list of Route.")
-        return tuple(Route(r.start_depot, r.sites, r.end_depot) for r in score(instance, routes))
+        return tuple(route.bare() for route in score(instance, routes))
 
 
 def search(
@@ -89,7 +89,7 @@ def search(
     """One run, on a stopwatch that is already going. A replay passes the `recorded` cooling."""
     saving = Saving.among(options)
     options = {k: v for k, v in options.items() if v is not None and k not in Saving.specs()}
-    settings, logbook, known = Settings.of(options), Logbook(), [warm_start]
+    settings, logbook, known = Settings.of(options), Logbook(), [warm_start] * bool(warm_start)
     if unread := options.keys() - settings.relevant().keys():
         names = some(f"`{name}`" for name in sorted(unread))
         log.warning("The algorithm %s does not use %s.", settings.search.algorithm, names)
@@ -103,6 +103,8 @@ def search(
     proofs = tuple(obstacles(instance))
     for proof in proofs:
         log.warning("No feasible plan exists. %s", proof)
+    for reason in lost_prizes(instance):
+        log.warning("Some sites will be left out. %s", reason)
     if proofs and settings.stopping.generations is None:
         settings = settings.changed(generations=_HOPELESS_GENERATIONS)
     try:
@@ -153,8 +155,9 @@ def search(
 
 
 def result_of(instance: Instance, known: Iterable[Sequence[Route]], run: Run) -> Result:
-    """The best of the plans that visit every site once. A feasible one beats any that is not."""
-    plans = [score(instance, routes) for routes in known if routes]
+    """The best of the plans that visit each required site once. A feasible one beats any that is
+    not."""
+    plans = [score(instance, routes) for routes in known]
     whole = [p for p in plans if not any(v.rule in ("missed", "repeated") for v in p.violations)]
     if feasible := [plan for plan in whole if plan.feasible]:
         return Result(instance, min(reversed(feasible), key=lambda plan: plan.cost.total), run)

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.model.access import conditions
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
 
@@ -39,6 +40,28 @@ def _parts(instance: Instance, sites: Array, most: int) -> Iterator[Array]:
         yield from _parts(instance, half, most)
 
 
+class _Fleet:
+    """Arrays with a column for each type. The last kind of load is the count of stops."""
+
+    def __init__(self, instance: Instance) -> None:
+        fleet, index = instance.fleet, instance.depot_index
+        self.left, self.opens, stops = np.array(
+            [(v.vehicles, v.opens, v.max_stops) for v in fleet]
+        ).T
+        self.capacities = np.concatenate([instance.cargo.capacities, [stops]])
+        self.homes = np.array([index[vehicle.depot] for vehicle in fleet])
+        self.ends = np.array([index.get(vehicle.end_depot or "", -1) for vehicle in fleet])
+        by_size = (-self.capacities[0]).argsort(kind="stable")
+        self.order = by_size if instance.vehicle_types else np.arange(len(fleet))
+        self._hosts = np.array([index.get(site.at_depot or "", -1) for site in instance.sites])
+        self._asked, self._met = conditions(instance)
+
+    def barred(self, sites: Array, kinds: Array) -> Array:
+        """Rows of sites and columns of types."""
+        lacking = self._asked[:, sites].T @ ~self._met[:, kinds]
+        return lacking | (self._hosts[sites, None] == self.homes[kinds])
+
+
 class _Convoy:
     """Arrays have a row for each part, and a column for each of its sites or for its vehicle."""
 
@@ -47,19 +70,17 @@ class _Convoy:
         sites = np.array([np.resize(part, width) for part in parts])
         self._places = sites + len(depots)
         self._waiting = np.arange(width) < np.array([[len(part)] for part in parts])
-        needs = np.array([(s.demand, s.service, s.earliest, s.latest) for s in instance.sites]).T
-        self._demand, self._service, self._earliest, self._latest = needs[:, sites]
-        self._hosts = np.array(
-            [instance.depot_index.get(s.at_depot or "", -1) for s in instance.sites]
-        )[sites]
-        fleet = [(d.vehicles, d.parking, d.opens, d.closes, d.capacity) for d in depots]
-        self._vehicles, self._spaces, self._opens, self._closes, self._capacity = np.array(
-            fleet, float
-        ).T
+        needs = np.array([(s.service, s.earliest, s.latest) for s in instance.sites]).T
+        self._service, self._earliest, self._latest = needs[:, sites]
+        self._optional = np.array([site.prize is not None for site in instance.sites])[sites]
+        self._fleet, self._sites = _Fleet(instance), sites
+        self._demands = np.concatenate([instance.cargo.demands[:, sites], [np.ones(sites.shape)]])
+        self._spaces, self._closes = np.array([(d.parking, d.closes) for d in depots], float).T
         # For each site: when it must be begun, and how far the vehicle may have come by then.
         self._last_start, self._furthest = np.full((2, *sites.shape), -np.inf)
         self._here, self._ends = self._places[:, :1].copy(), np.zeros(sites.shape, int)
-        self._leaves, self._room, self._driven, self._price = np.zeros((4, len(parts), 1))
+        self._leaves, self._driven, self._price = np.zeros((3, len(parts), 1))
+        self._room = np.zeros((len(self._demands), len(parts), 1))
         self._trips: list[list[int]] = [[] for _ in parts]
         self._routes: list[Route] = []
         self._find_ends(np.ones(sites.shape, bool))
@@ -72,7 +93,9 @@ class _Convoy:
         )
         arrival = self._leaves + time
         start, lateness = np.maximum(arrival, self._earliest - early), arrival - self._latest
-        fits = self._waiting & (self._demand <= self._room) & (start <= self._last_start)
+        fits = (
+            self._waiting & (self._demands <= self._room).all(axis=0) & (start <= self._last_start)
+        )
         fits &= (lateness <= late) & (self._driven + distance < self._furthest)
         # Even where waiting is free, it uses up the shift.
         idle_price = early_price or 0.2 * self._price * rules.speed
@@ -89,52 +112,64 @@ class _Convoy:
         self._waiting[part, column] = False
         self._here[part, 0] = place = self._places[part, column]
         self._leaves[part, 0] = start + self._service[part, column]
-        self._room[part, 0] -= self._demand[part, column]
+        self._room[:, part, 0] -= self._demands[:, part, column]
         self._driven[part, 0] += distance
         self._trips[part].append(place)
 
     def _open(self, part: int) -> None:
-        """The site whose window opens first gets the nearest vehicle that can serve it."""
-        instance, depots = self._instance, np.arange(len(self._instance.depots))
-        first = part, int(np.where(self._waiting[part], self._earliest[part], np.inf).argmin())
-        distance, time = np.minimum(instance.legs(depots, self._places[first][None]), _FAR)
-        too_late = self._opens + time > self._latest[first] + instance.rules.tolerances[1]
-        unfit = (self._hosts[first] == depots) | (self._demand[first] > self._capacity) | too_late
-        spent = (self._vehicles < 1) | (instance.rules.closed & (self._spaces < 1))
-        home = int((distance + 10 * _FAR * unfit + 100 * _FAR * spent).argmin())
-        depot, ends = (
-            instance.depots[home],
-            np.array([home]) if instance.rules.closed else self._ends[part],
+        """The site whose window opens first gets the nearest vehicle that can serve it, and of
+        those the largest. Required sites come first, and an optional one that has no vehicle stays
+        out."""
+        instance, fleet, waiting = self._instance, self._fleet, self._waiting[part]
+        turns = self._earliest[part] + 10 * _FAR * self._optional[part]
+        first = part, int(np.where(waiting, turns, np.inf).argmin())
+        distance, time = np.minimum(instance.legs(fleet.homes, self._places[first][None]), _FAR)
+        too_late = fleet.opens + time > self._latest[first] + instance.rules.tolerances[1]
+        unfit = too_late | fleet.barred(self._sites[first][None], np.arange(len(time)))[0]
+        unfit |= (self._demands[:, part, first[1], None] > fleet.capacities).any(axis=0)
+        spent = (fleet.left < 1) | ((fleet.ends >= 0) & (self._spaces[fleet.ends] < 1))
+        costs = distance + 10 * _FAR * unfit + 100 * _FAR * spent
+        kind = int(fleet.order[costs[fleet.order].argmin()])
+        departure = max(fleet.opens[kind], self._earliest[first] - time[kind])
+        self._limit(part, kind, departure)
+        lone_trip = (
+            departure + time[kind] <= self._last_start[first]
+            and distance[kind] < self._furthest[first]
         )
-        self._vehicles[home] -= 1
-        self._spaces[home] -= instance.rules.closed
-        departure = max(depot.opens, self._earliest[first] - time[home])
-        back_distance, back_time = np.minimum(instance.legs(self._places[part], ends), _FAR)
-        last_end = np.minimum(departure + depot.max_duration, self._closes[ends])
-        self._last_start[part] = np.where(
-            self._hosts[part] == home, -np.inf, last_end - back_time - self._service[part]
-        )
-        self._furthest[part] = min(depot.max_distance, _FAR) - back_distance
-        self._room[part], self._driven[part], self._price[part] = (
-            depot.capacity,
-            0,
-            depot.distance_cost or 1e-9,
-        )
-        self._trips[part] = [home]
-        self._serve(*first, distance[home], departure + time[home])
+        if self._optional[first] and (unfit[kind] or spent[kind] or not lone_trip):
+            self._waiting[first], self._last_start[part] = False, -np.inf
+            return
+        fleet.left[kind] -= 1
+        self._spaces[fleet.ends[kind]] -= fleet.ends[kind] >= 0
+        self._room[:, part, 0], self._driven[part] = fleet.capacities[:, kind], 0
+        self._price[part], self._trips[part] = instance.fleet[kind].distance_cost or 1e-9, [kind]
+        self._serve(*first, distance[kind], departure + time[kind])
+
+    def _limit(self, part: int, kind: int, departure: float) -> None:
+        """Work out how late and how far this vehicle may be at each site."""
+        vehicle, places = self._instance.fleet[kind], self._places[part]
+        ends = self._fleet.ends[[kind]] if vehicle.end_depot else self._ends[part]
+        back, closes = np.minimum(self._instance.legs(places, ends), _FAR), self._closes[ends]
+        if self._instance.ends_open(vehicle):
+            back, closes = 0 * back, np.inf
+        last_end = np.minimum(min(departure + vehicle.max_duration, vehicle.closes), closes)
+        barred = self._fleet.barred(self._sites[part], np.array([kind]))[:, 0]
+        self._last_start[part] = np.where(barred, -np.inf, last_end - back[1] - self._service[part])
+        self._furthest[part] = min(vehicle.max_distance, _FAR) - back[0]
 
     def _close(self, part: int) -> None:
-        if not (trip := self._trips[part]):
+        if not self._trips[part]:
             return
-        end, places = trip[0], self._instance.places
-        if not self._instance.rules.closed:
-            end = self._nearest_space(np.array(trip[-1:]))[0]
+        (kind, *places), depots, self._trips[part] = self._trips[part], len(self._spaces), []
+        end = self._fleet.ends[kind]
+        if self._instance.ends_open(self._instance.fleet[kind]):
+            end = depots
+        elif end < 0:
+            end = self._nearest_space(np.array(places[-1:]))[0]
             self._spaces[end] -= 1
             if self._spaces[end] == 0:
                 self._find_ends(self._waiting & (self._ends == end))
-        self._routes.append(
-            Route(places[trip[0]].id, [places[k].id for k in trip[1:]], places[end].id)
-        )
+        self._routes.append(self._instance.route(kind, [place - depots for place in places], end))
 
     def _find_ends(self, chosen: Array) -> None:
         blocks = np.array_split(self._places[chosen], 1 + chosen.sum() * len(self._spaces) // 2**18)

@@ -20,17 +20,21 @@ class Start(NamedTuple):
 
 def start_from(instance: Instance, routes: Sequence[Route]) -> Start:
     """A site that the routes visit twice keeps its first visit."""
-    count, depots = len(instance.sites), instance.depot_index
-    homes: dict[int, int] = {}
+    count, homes = len(instance.sites), dict[int, int]()
     ends = np.zeros(count, np.uint16)
     for route in routes:
         sites = dict.fromkeys(instance.site_index[id] for id in route.sites)
         if fresh := [site for site in sites if site not in homes]:
-            homes |= dict.fromkeys(fresh, depots[route.start_depot])
+            homes |= dict.fromkeys(fresh, instance.type_of(route))
             homes[fresh[-1]] |= LAST
-            ends[fresh[-1]] = depots[
-                route.start_depot if instance.rules.closed else route.end_depot
-            ]
+            ends[fresh[-1]] = end_of(instance, route)
     placed = len(homes)
     homes |= {site: 0 for site in range(count) if site not in homes}
     return Start(np.array([list(homes), list(homes.values())], GENE), ends, placed)
+
+
+def end_of(instance: Instance, route: Route) -> int:
+    """The vehicle's own end, if it has one."""
+    if instance.ends_open(vehicle := instance.vehicle(route)):
+        return len(instance.depots)
+    return instance.depot_index[vehicle.end_depot or route.end_depot or vehicle.depot]

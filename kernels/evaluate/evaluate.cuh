@@ -17,7 +17,8 @@ __device__ inline void choose_ends(const Problem& problem, Scratch scratch, cons
     overfull |= atomicAdd(&scratch.car_parks[end].parked, 1) >= problem.depots[end].parking;
   });
   if (__syncthreads_or(overfull)) {
-    if (threadIdx.x == 0) marked ? park_optimally(problem, scratch) : park_in_turn(problem, scratch);
+    if (threadIdx.x == 0)
+      marked ? park_optimally(problem, scratch) : park_in_turn(problem, scratch);
     __syncthreads();  // parked
   }
 }
@@ -39,6 +40,12 @@ __device__ inline Bill trip_costs(const Problem& problem, Scratch scratch, const
   FOR_EACH_THREAD(end, problem.depot_count) {
     int homeless = larger(scratch.car_parks[end].parked - problem.depots[end].parking, 0);
     bill.penalty += homeless * problem.rules.breach;
+  }
+  int served = scratch.served(problem);
+  FOR_EACH_THREAD(index, problem.site_count - served) {
+    int site = scratch.site(served + index);
+    bool missed = prize_of(problem, site) == REQUIRED;
+    bill += {forfeit(problem, site), missed ? problem.rules.ceiling : 0};
   }
   return bill;
 }

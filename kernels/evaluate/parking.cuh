@@ -13,7 +13,7 @@ __device__ inline i64 end_price(const Problem& problem, const Trip& trip, int en
 }
 
 __device__ inline int preferred_end(const Problem& problem, const Trip& trip, bool marked) {
-  if (problem.rules.closed) return problem.vehicles[trip.vehicle].depot;
+  if (problem.rules.closed) return given_end(problem.vehicles[trip.vehicle]);
   int best = problem.sites[trip.last].nearest_parking;
   i64 cheapest = UNUSED;
   for (int end = 0; marked && end < problem.depot_count; ++end) {

@@ -1,6 +1,7 @@
 // A block's working memory for one chromosome, and how its lanes share out the types of vehicle.
 #pragma once
 #include "../costs.cuh"
+#include "../prizes.cuh"
 #include "../warp.cuh"
 
 namespace gafwa {
@@ -40,6 +41,12 @@ struct Scratch {
 
   __device__ int site(int position) const { return sites[position] & (MARKED - 1); }
   __device__ int start(int kind) const { return kind ? site_ends[kind - 1] : 0; }
+
+  // The sites from there on are left out.
+  __device__ int served(const Problem& problem) const {
+    int last = problem.vehicle_count - 1;
+    return is_idle(problem, last) ? start(last) : problem.site_count;
+  }
 
   // One thread visits every trip, by type and in order.
   template <class Visit>

@@ -54,19 +54,20 @@ struct Progress {
 struct Stop {
   Site site;
   Leg in, out, home;
-  int closes, marked;
+  int end, closes, marked;
 };
 
 __device__ inline Stop look_up(const Problem& problem, Scratch scratch, const Vehicle& vehicle,
                                int position) {
   int place = scratch.site(position), before = scratch.site(larger(position - 1, 0));
   Site site = problem.sites[place];
-  int end = problem.rules.closed ? vehicle.depot : site.nearest;
+  int end = problem.rules.closed ? given_end(vehicle) : site.nearest;
   return {site,
           leg_between(problem, before, place),
           leg_between(problem, problem.site_count + vehicle.depot, place),
           leg_home(problem, place, end),
-          closing(problem, end),
+          end,
+          closing(problem, vehicle, end),
           scratch.sites[position] >= MARKED};
 }
 
@@ -74,7 +75,7 @@ template <bool WAITS>
 __device__ bool overruns(const Vehicle& vehicle, const Stop& stop, const Progress<WAITS>& at) {
   int arrival = at.leave() + stop.home.time;
   Journey journey = {at.distance + stop.home.distance, arrival - departure(at.clock),
-                     arrival - stop.closes};
+                     arrival - stop.closes, stop.end};
   return overflows(vehicle, at.hold.cargo) | (journey_broken(vehicle, journey) != 0);
 }
 
@@ -111,7 +112,8 @@ __device__ Bill split(const Problem& problem, Scratch scratch, const Team& team,
   i64 early = 0, late = 0, refusals = 0;
   team.each_kind(problem, [&](int kind, bool at_work) {
     Vehicle vehicle = problem.vehicles[kind];
-    int start = scratch.start(kind), end = at_work ? scratch.site_ends[kind] : start;
+    int start = scratch.start(kind);
+    int end = at_work && !is_idle(problem, kind) ? scratch.site_ends[kind] : start;
     if (at_work && start == end && team.member == 0) scratch.trip_ends[kind] = start;
     Progress<WAITS> at = {{}, {}, 0, 2 * start - 1};
     for (int position = start + team.member; votes(position < end); position += team.width) {
@@ -139,7 +141,7 @@ __device__ Bill split(const Problem& problem, Scratch scratch, const Team& team,
     }
   });
   __syncthreads();  // split
-  FOR_EACH_THREAD(position, WAITS && waits_are_paid(problem) ? problem.site_count : 0) {
+  FOR_EACH_THREAD(position, WAITS && waits_are_paid(problem) ? scratch.served(problem) : 0) {
     Wait wait = scratch.waits[position];
     early += larger(smaller(wait.early, wait.on_time - scratch.trips[wait.trip].departure), 0);
   }

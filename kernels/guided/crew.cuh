@@ -1,5 +1,6 @@
 // Settling a round: the crew's proposals claim their routes, and those that get all are adopted.
 #pragma once
+#include "../prizes.cuh"
 #include "routes.cuh"
 
 namespace gafwa {
@@ -22,6 +23,11 @@ __device__ void for_each_claim(const Firework& plan, Proposals own, Work work) {
     work(plan.claims[change.slot]);
     if (change.takes_vehicle != NONE) work(plan.claims[plan.route_count + change.takes_vehicle]);
     if (change.takes_space != NONE) work(plan.claims[plan.route_count + change.takes_space]);
+    for (int column = change.first; WITH_PRIZES && column < change.first + change.size; ++column) {
+      // A site that was left out is on no route that could be claimed.
+      int site = own.sites[column], first = plan.route_count + plan.free_count;
+      if (plan.where[site].route == NONE) work(plan.claims[first + site]);
+    }
   }
 }
 
@@ -98,6 +104,23 @@ __device__ inline void adopt(const Problem& problem, const Firework& plan, Chang
   atomicMax(&plan.standing->high, change.slot + 1);
 }
 
+// Leaves the changed routes' sites out, and takes off the prizes of those that will be on them.
+__device__ inline void release(const Problem& problem, const Firework& plan, Proposals own) {
+  __syncwarp();
+  i64 prizes = 0;
+  for (int index = 0; index < own.proposal->changes; ++index) {
+    Change change = own.changes[index];
+    const Route& old = plan.routes[change.slot];
+    FOR_EACH_LANE(at, old.size) {
+      int site = plan.stops[old.first + 1 + at].place;
+      plan.where[site] = {0, NONE}, prizes += forfeit(problem, site);
+    }
+    FOR_EACH_LANE(at, change.size) prizes -= forfeit(problem, own.sites[change.first + at]);
+  }
+  if (prizes) atomicAdd((u64*)&plan.standing->cost, u64(prizes));
+  __syncwarp();
+}
+
 // A warp takes an adopted proposal.
 __device__ inline void adopt_all(const Problem& problem, const Firework& plan, Crew crew) {
   int warps = blockDim.x / LANES;
@@ -107,6 +130,7 @@ __device__ inline void adopt_all(const Problem& problem, const Firework& plan, C
     for (; lanes; lanes &= lanes - 1) {
       Proposals own = crew[first + (__ffs(lanes) - 1) * warps];
       if (lane() == 0) for_each_claim(plan, own, [](i64& claim) { claim = UNUSED; });
+      if (WITH_PRIZES) release(problem, plan, own);
       for (int index = 0; index < own.proposal->changes; ++index)
         adopt(problem, plan, own.changes[index], own.sites);
     }

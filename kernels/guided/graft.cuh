@@ -1,7 +1,7 @@
 // Recombination: a firework takes over whole routes of its mate.
 #pragma once
 #include "chromosome.cuh"
-#include "draft.cuh"
+#include "optional.cuh"
 
 namespace gafwa {
 
@@ -38,6 +38,7 @@ __device__ inline void close_ranks(Draft& draft, int name) {
 __device__ inline void give_way(Draft& draft, const Gene* sites, int count) {
   for (int column = 0; column < count; ++column) {
     int site = sites[column], name = draft.locate(site).route;
+    if (is_left_out(draft.locate(site))) wake(draft, lane() ? NONE : site);
     if (name == NONE) continue;
     if (name < DRAFTED && draft.in_slot(name) == name) {
       int copy = touch(draft, name);
@@ -69,6 +70,7 @@ __device__ inline void graft(Draft& draft, Chromosome mate, int site, i64 key) {
     while (first && !mate.ends_at(first - 1)) --first;
     while (!mate.ends_at(last)) ++last;
     int vehicle = mate.vehicle(last), size = last - first + 1;
+    if (is_idle(draft.problem, vehicle)) return;
     give_way(draft, mate.sites + first, size);
     if (!can_open(draft, vehicle)) free_vehicle(draft, vehicle);
     if (!can_open(draft, vehicle)) return;

@@ -53,7 +53,7 @@ struct Schedule {
   __device__ Leaving leaving() const { return {clock + busy, busy}; }
 
   __device__ void finish(const Problem& problem, const Vehicle& vehicle, Route& route, int home) {
-    int closes = closing(problem, route.end);
+    int closes = closing(problem, vehicle, route.end);
     busy += home, due = closes - busy;
     int arrival = clock + busy, departure = larger(smaller(latest, due), vehicle.opens);
     route.lateness = warp + larger(arrival - closes, 0);
@@ -97,7 +97,7 @@ __device__ inline Quote time_cost(const Problem& problem, const Penalty* penalti
   int departure = larger(smaller(latest, due - busy), vehicle.opens);
   int done = larger(smaller(arrival, due) + stop.busy_after, stop.done);
   int duration = larger(busy + stop.busy_after, done - departure);
-  return {journey_charge(penalties, vehicle, {detour.distance, duration, warp})};
+  return {journey_cost(penalties, vehicle, {detour.distance, duration, warp, detour.end})};
 }
 
 }  // namespace gafwa::hard

@@ -1,6 +1,6 @@
 // Changes to whole routes that strings of sites cannot make. A ruin nearby follows each.
 #pragma once
-#include "draft.cuh"
+#include "optional.cuh"
 
 namespace gafwa {
 
@@ -30,7 +30,7 @@ __device__ inline Splices exchange_tails(const Draft& draft, int site, i64 key) 
   Spot spot = draft.plan.where[site];
   for (int first = below(key, 0, (reach + 1) >> 1); first < reach; first += LANES) {
     Spot next = first + lane() < reach ? draft.plan.where[follows[first + lane()]] : spot;
-    int source = first_lane(next.route != spot.route);
+    int source = first_lane(next.route != spot.route && !is_left_out(next));
     if (source == LANES) continue;
     next = {from_lane(next.at, source), from_lane(next.route, source)};
     const Route &own = draft.plan.routes[spot.route], &other = draft.plan.routes[next.route];

@@ -2,6 +2,7 @@
 //
 // One block, of one warp, loads one firework, a route at a time, because each route's end depends
 // on those before it. A lane takes a stop. Shared memory holds nothing.
+#include "../prizes.cuh"
 #include "chromosome.cuh"
 #include "draft.cuh"
 #include "penalties.cuh"
@@ -14,7 +15,7 @@ __device__ inline void empty_routes(const Problem& problem, const Firework& plan
     route.slot = slot, route.end = NONE;
     if (slot < problem.vehicle_count) {
       const Vehicle& vehicle = problem.vehicles[slot];
-      Stop head = {problem.site_count + vehicle.depot, problem.site_count + vehicle.depot};
+      Stop head = {problem.site_count + vehicle.depot, problem.site_count + given_end(vehicle)};
       timing::begin(head, vehicle);
       route.vehicle = route.first = slot, route.relief = -vehicle.fixed_cost;
       plan.stops[slot] = head, plan.free[slot] = vehicle.count;
@@ -38,7 +39,7 @@ __device__ inline void add_routes(const Problem& problem, const Guide& guide, co
       int last = base + __ffs(lanes) - 1, vehicle = genes.vehicle(last), slot = standing.high;
       int end = ends[genes.sites[last]];
       bool allowed = can_open(problem, guide, plan.route_count, standing.used, plan.free[vehicle]);
-      if (generation.number || allowed) {
+      if ((generation.number || allowed) && !is_idle(problem, vehicle)) {
         serially([&] {
           Route& route = plan.routes[slot];
           route.vehicle = vehicle, route.end = end;
@@ -70,9 +71,9 @@ __device__ inline void renew(const Problem& problem, const Guide& guide, const F
 }
 
 __device__ inline void shuffle_unplaced(const Problem& problem, const Firework& plan,
-                                        Standing& standing, i64 key) {
+                                        Standing& standing, i64 key, bool warm) {
   for (int site = 0; site < problem.site_count; ++site) {
-    if (plan.where[site].route != NONE) continue;
+    if (plan.where[site].route != NONE || (warm && prize_of(problem, site) != REQUIRED)) continue;
     int place = below(key, site, standing.unplaced + 1);
     plan.unplaced[standing.unplaced++] = plan.unplaced[place];
     plan.unplaced[place] = site;
@@ -102,8 +103,13 @@ extern "C" __global__ void __launch_bounds__(LANES, SPARKS_IN_PROCESSOR)
   add_routes(problem, guide, plan, standing, genes, ends, generation);
   for (int slot = problem.vehicle_count; slot < standing.high; ++slot)
     renew(problem, guide, plan, standing, genes, slot);
+  i64 prizes = 0;
+  FOR_EACH_LANE(site, WITH_PRIZES ? sites : 0) {
+    if (plan.where[site].route == NONE) prizes += forfeit(problem, site);
+  }
+  if (WITH_PRIZES) standing.cost += warp_sum(prizes);
   if (lane()) return;
-  if (generation.number == 0) shuffle_unplaced(problem, plan, standing, key);
+  if (generation.number == 0) shuffle_unplaced(problem, plan, standing, key, generation.placed);
   *plan.standing = standing;
 }
 

@@ -21,7 +21,7 @@ __device__ inline Offer price(const Draft& draft, int site, const Site& goods, S
   Offer offer = {{UNUSED}, spot.at - route.first + 1, route.first + route.size - spot.at};
   Leg into = draft.guide.legs_in[site * problem.leg_count + stop.place];
   Leg onward = leg_between(problem, site, stop.to);
-  int end = offer.later ? route.end : vehicle.depot, closes = closing(problem, end);
+  int end = offer.later ? route.end : given_end(vehicle), closes = closing(problem, vehicle, end);
   bool head = offer.position == 1;
   if (bits(key, head ? problem.site_count + route.slot : stop.place) < draft.near.queue.terms.blink)
     return offer;
@@ -32,12 +32,12 @@ __device__ inline Offer price(const Draft& draft, int site, const Site& goods, S
     Leaving left = timing::leaving(problem, route, stop, goods, into.time);
     Homeward homeward = {site, goods.nearest_parking, left, route.distance + further};
     end = choose_end(problem, draft.parking(), vehicle, route.end, homeward);
-    onward = leg_home(problem, site, end), closes = closing(problem, end);
+    onward = leg_home(problem, site, end), closes = closing(problem, vehicle, end);
   }
   total += vehicle.distance_cost * onward.distance;
   if (total >= best) return offer;
   i64 distance = route.distance + further + onward.distance;
-  Detour detour = {into.time, onward.time, distance, closes, offer.later};
+  Detour detour = {into.time, onward.time, distance, end, closes, offer.later};
   offer.quote = timing::time_cost(problem, draft.near.penalties, vehicle, route, at, stop, goods,
                                   detour, best - total);
   offer.quote.cost += total;

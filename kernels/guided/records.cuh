@@ -135,6 +135,7 @@ struct Tuning {
   i64 depot_odds;
   i64 close_odds;
   i64 open_odds;
+  i64 boldness;
   int near;
   int positions;
   int reach;
@@ -148,6 +149,7 @@ struct Tuning {
   int fall;
   int spare_vehicle;
   int far_sighted;
+  int woken;
 };
 
 struct alignas(16) Route {

@@ -1,5 +1,6 @@
 // Putting each pending site back at its cheapest position.
 #pragma once
+#include "optional.cuh"
 #include "pricing.cuh"
 
 namespace gafwa {
@@ -51,8 +52,12 @@ __device__ inline bool place_all(Draft& draft) {
     if (out == draft.pending - 1 || out % AHEAD == AHEAD - 1) look_ahead(draft, out);
     const auto& ahead = queue.ahead[out % AHEAD];
     i64 room = queue.terms.limit - draft.cost + out * draft.guide.tuning.grace;
-    Choice choice = cheapest_offer(draft, {queue.sites[out], ahead.origin}, room, ahead.blinks);
-    if (choice.route == NONE) return false;
+    i64 bid = bid_for(draft, queue.sites[out], room, out);
+    Choice choice = cheapest_offer(draft, {queue.sites[out], ahead.origin}, bid, ahead.blinks);
+    if (choice.route == NONE) {
+      if (leave_out(draft, queue.sites[out], room)) continue;
+      return false;
+    }
     insert(draft, queue.sites[out], choice.route, choice.position);
   }
   return draft.cost < queue.terms.limit;

@@ -7,7 +7,7 @@
 
 namespace gafwa {
 
-// A lane takes a route.
+// A lane takes a route, and then a site that may be left out.
 __device__ inline void write_genes(const Problem& problem, const Firework& plan, Gene* brood,
                                    i64 row) {
   int sites = problem.site_count, high = plan.standing->high, written = 0;
@@ -21,6 +21,13 @@ __device__ inline void write_genes(const Problem& problem, const Firework& plan,
       genes[sites + stop - size + at] = vehicle | (at + 1 == size ? LAST : 0);
     }
     written = from_lane(stop, LANES - 1);
+  }
+  for (int base = 0; WITH_PRIZES && base < sites; base += LANES) {
+    bool out = base + lane() < sites && plan.where[base + lane()].route == NONE;
+    unsigned lanes = votes(out);
+    int column = written + count_below(lanes);
+    if (out) genes[column] = base + lane(), genes[sites + column] = problem.rules.idle | LAST;
+    written += __popc(lanes);
   }
 }
 

@@ -5,9 +5,9 @@
 namespace gafwa {
 
 __device__ inline void reprice(const Penalty* penalties, const Vehicle& vehicle, Route& route) {
-  Journey journey = {route.distance, route.duration, route.lateness};
+  Journey journey = {route.distance, route.duration, route.lateness, route.end};
   route.broken = cargo_broken(vehicle, route.cargo) | journey_broken(vehicle, journey);
-  route.relief = route.windows, route.burden = 0;
+  route.relief = route.windows + wages(vehicle, route.duration), route.burden = 0;
   if (route.broken) {
     route.relief += journey_charge(penalties, vehicle, journey);
     route.burden = cargo_charge(penalties, vehicle, route.cargo);

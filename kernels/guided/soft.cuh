@@ -33,9 +33,9 @@ struct Schedule {
 
   __device__ Leaving leaving() const { return {departure + busy, busy}; }
 
-  __device__ void finish(const Problem& problem, const Vehicle&, Route& route, int home) {
+  __device__ void finish(const Problem& problem, const Vehicle& vehicle, Route& route, int home) {
     route.windows = windows, route.duration = busy + home;
-    route.lateness = larger(departure + route.duration - closing(problem, route.end), 0);
+    route.lateness = larger(departure + route.duration - closing(problem, vehicle, route.end), 0);
   }
 
   __device__ void look_back(const Problem&, Route&, const Stop*, Stop&, const Visit&) {}
@@ -67,10 +67,11 @@ __device__ inline Quote time_cost(const Problem& problem, const Penalty* penalti
   Leaving left = leaving(problem, route, stop, site, detour.into);
   int arrival = left.leave + detour.onward, shift = detour.later ? arrival - stop.next : 0;
   if (detour.later) arrival = last.leave + last.time + shift;
-  Journey journey = {detour.distance, left.busy + detour.onward, arrival - detour.closes};
+  Journey journey = {detour.distance, left.busy + detour.onward, arrival - detour.closes,
+                     detour.end};
   i64 cost = route.windows + window_cost(problem.rules, site, left.leave - site.service);
   cost += (last.slope - stop.slope) * shift;
-  return {cost + journey_charge(penalties, vehicle, journey), shift};
+  return {cost + journey_cost(penalties, vehicle, journey), shift};
 }
 
 }  // namespace gafwa::soft

@@ -20,13 +20,17 @@ __device__ inline i64 leeway(i64 heat, i64 bits) {
 __device__ inline void disturb(Draft& draft, int centre, Dice dice) {
   const Tuning& tuning = draft.guide.tuning;
   i64 move = dice.bits(2), move_key = dice.draw(3);
-  if (move < tuning.depot_odds) {
+  if (WITH_PRIZES && is_left_out(draft.plan.where[centre])) {
+    if (move < tuning.close_odds)
+      move = move < tuning.close_odds - tuning.tails_odds ? tuning.close_odds : tuning.open_odds;
+  } else if (move < tuning.depot_odds) {
     splice(draft, move < tuning.tails_odds ? exchange_tails(draft, centre, move_key)
                                            : exchange_vehicles(draft, centre, move_key));
   } else if (move < tuning.close_odds) {
     dissolve(draft, draft.plan.where[centre].route);
   }
   ruin(draft, centre, dice.draw(4));
+  if (WITH_PRIZES) wake_near(draft, centre, dice.draw(4));
   if (tuning.close_odds <= move && move < tuning.open_odds) found_route(draft, move_key);
 }
 

@@ -22,11 +22,11 @@ struct Leaving {
 };
 
 // The travel times `into` the site and `onward`. The route would then cover `distance`, and end at
-// a depot that `closes`. The site is followed by so many `later` ones.
+// the depot `end`, where it is due when that `closes`. So many `later` sites follow it.
 struct Detour {
   int into, onward;
   i64 distance;
-  int closes, later;
+  int end, closes, later;
 };
 
 // A price, or its least if the stops from there on are yet to be moved by a `shift`.

@@ -35,10 +35,10 @@ struct Schedule {
 
   __device__ Leaving leaving() const { return {clock.busy + clock.ready, clock.busy}; }
 
-  __device__ void finish(const Problem& problem, const Vehicle&, Route& route, int home) {
+  __device__ void finish(const Problem& problem, const Vehicle& vehicle, Route& route, int home) {
     int arrival = leaving().leave + home;
     route.windows = late_cost, route.duration = arrival - departure(clock);
-    route.lateness = refusal + larger(arrival - closing(problem, route.end), 0);
+    route.lateness = refusal + larger(arrival - closing(problem, vehicle, route.end), 0);
   }
 
   // Earliness is known only once the departure is.
@@ -102,7 +102,7 @@ __device__ inline Quote time_cost(const Problem& problem, const Penalty* penalti
   }
   int arrival = clock.busy + clock.ready + onward, start = departure(clock), leave = start;
   refusal += larger(arrival - detour.closes, 0);
-  cost += journey_charge(penalties, vehicle, {detour.distance, arrival - start, refusal});
+  cost += journey_cost(penalties, vehicle, {detour.distance, arrival - start, refusal, detour.end});
   if (cost >= room) return {room};
   int before = route.size - detour.later;
   i64 early = drive(problem, at - before + 1, before, start + at[-before].time, leave);

@@ -5,7 +5,6 @@
 namespace gafwa {
 
 struct Capacity {
-  static constexpr int NUMBER = CAPACITY;
   static constexpr bool CUTS = true;
 
   __device__ static int uses(const Site& site, const Vehicle&) { return site.demand; }

@@ -5,8 +5,6 @@
 namespace gafwa {
 
 struct Distance {
-  static constexpr int NUMBER = DISTANCE;
-
   __device__ static i64 excess(const Vehicle& vehicle, Journey journey) {
     return journey.distance - vehicle.max_distance;
   }

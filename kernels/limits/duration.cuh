@@ -5,8 +5,6 @@
 namespace gafwa {
 
 struct Duration {
-  static constexpr int NUMBER = DURATION;
-
   __device__ static int excess(const Vehicle& vehicle, Journey journey) {
     return journey.duration - vehicle.max_duration;
   }

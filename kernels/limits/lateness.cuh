@@ -5,8 +5,6 @@
 namespace gafwa {
 
 struct Lateness {
-  static constexpr int NUMBER = LATENESS;
-
   __device__ static i64 excess(const Vehicle&, Journey journey) { return journey.lateness; }
 };
 

@@ -5,7 +5,6 @@
 namespace gafwa {
 
 struct OwnDepot {
-  static constexpr int NUMBER = OWN_DEPOT;
   static constexpr bool CUTS = false;
 
   __device__ static int uses(const Site& site, const Vehicle& vehicle) {

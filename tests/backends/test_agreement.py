@@ -14,7 +14,7 @@ from gpu_gafwa.backends.choice import open_backend
 from gpu_gafwa.backends.packing.layout import BROKEN, LAST
 from gpu_gafwa.backends.packing.problem import pack
 from gpu_gafwa.halting import Halt
-from tests.cases import MODES, random_genes, random_instance, roomy
+from tests.cases import MODES, random_genes, random_instance, roomy, with_fleet
 from tests.plain_decoder import decode
 
 cases = given(
@@ -40,7 +40,20 @@ def backends(instance, *names):
 @example(seed=5, sites=33, depots=3, style="gaps", routes="semi-open", ample=True)
 def test_three_decoders_agree(gpu, windows, seed, sites, depots, style, routes, ample):
     instance = random_instance(seed, sites, depots, windows, style, routes)
-    instance = roomy(instance) if ample else instance
+    assert_decoders_agree(roomy(instance) if ample else instance, seed)
+
+
+@pytest.mark.parametrize("seed", range(48))
+def test_three_decoders_agree_on_mixed_fleets(gpu, seed):
+    routes = "closed" if seed % 3 else "semi-open"
+    instance = random_instance(
+        seed, 3 + seed // 2, 1 + seed // 16, MODES[seed % 4], "metres", routes
+    )
+    ends = routes == "closed"
+    assert_decoders_agree(with_fleet(instance, seed, prizes=False, ends=ends, roomy=ends), seed)
+
+
+def assert_decoders_agree(instance, seed):
     # The last chromosome leaves all depots but one unused.
     genes = np.concatenate([random_genes(instance, 2, seed), random_genes(instance, 1, seed, 1)])
     packed, cpu, cuda = backends(instance, "cpu", "cuda")

@@ -7,9 +7,11 @@ import pytest
 
 from gpu_gafwa.backends.cuda.records import headers
 from gpu_gafwa.backends.cuda.sources import KERNELS, source
-from gpu_gafwa.backends.packing.limits import NUMBERS
+from gpu_gafwa.backends.packing.limits import FEATURES, NUMBERS
 from tests.cases import ROOT
 from tests.cuda import nvrtc
+
+EVERY_RULE = [*NUMBERS, "load0", "load1", "load2", "skills", "end", *FEATURES]
 
 
 @pytest.fixture
@@ -42,6 +44,12 @@ def test_everything_compiles_with_cuda_12_too(cupy, architecture):
     ],
 )
 def test_each_window_mode_compiles_without_spills(cupy, timing, limits, architecture):
+    assert not any(nvrtc.kernel_usage(f, architecture, timing, limits).spills for f in KERNELS)
+
+
+@pytest.mark.parametrize(("timing", "architecture"), [("hard", 75), ("soft", 86), ("waiting", 90)])
+def test_every_rule_compiles_without_spills(cupy, timing, architecture):
+    limits = [name for name in EVERY_RULE if name != "trips" or timing == "trips"]
     assert not any(nvrtc.kernel_usage(f, architecture, timing, limits).spills for f in KERNELS)
 
 

@@ -14,7 +14,7 @@ from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.settings import Settings
-from tests.cases import MODES, random_genes, random_instance, trail
+from tests.cases import MODES, random_genes, random_instance, trail, with_fleet
 from tests.cuda.host_build import ORDERS
 
 CUDA = {"backend": "cuda"}
@@ -72,6 +72,25 @@ def test_hybrid_at_the_edges(gpu, sites, options):
 def test_guided(gpu, windows, sites, depots, style, routes):
     instance = random_instance(sites, sites, depots, windows, style, routes)
     assert_same_everywhere(instance, population=2, crew=4, chain=10, generations=4)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_guided_with_every_rule_of_fleets(gpu, seed):
+    instance = random_instance(seed, 20 + 2 * seed, 3, MODES[seed % 4], "metres")
+    assert_same_everywhere(with_fleet(instance, seed), population=2, crew=5, chain=8, generations=5)
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_optional_sites_in_any_order_of_threads(stand_in, order):
+    stand_in.order = order
+    instance = with_fleet(random_instance(6, 40, 2, "mixed"), 6).changed(prize=400)
+    result = assert_same_everywhere(instance, population=2, crew=40, chain=3, generations=5)
+    assert result.left_out and result.routes
+
+
+def test_the_papers_hybrid_with_a_mixed_fleet(gpu):
+    instance = with_fleet(random_instance(3, 20, 3), 3, prizes=False, ends=False)
+    assert_same_everywhere(instance, algorithm="hybrid", population=25, generations=8)
 
 
 @pytest.mark.parametrize("windows", ["soft", "mixed", "hard", None])

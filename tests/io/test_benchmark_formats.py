@@ -112,9 +112,9 @@ def test_explicit_matrices(load, layout, weights):
         (VRPLIB, "3 6", "3 -6", "line 15: demand of site 3 must not be negative"),
         (VRPLIB, "3 6", "3 nan", "line 15, column 2"),
         (VRPLIB, "4 2\n", "3 2\n", "line 16: The number 3 is also in line 15"),
-        (VRPLIB, "EOF", "PRIZE_SECTION\n1 0", "prizes"),
+        (VRPLIB, "EOF", "PRIZE_SECTION\n1 0", "cut off"),
         (VRPLIB, "EOF", "BACKHAUL_SECTION\n1 0", "pickups"),
-        (VRPLIB, "CAPACITY : 10", "CAPACITY_SECTION\n1 5\n2 5\n3 6", "mixed vehicles in one depot"),
+        (VRPLIB, "EOF", "VEHICLES_ALLOWED_CLIENTS_SECTION\n1 2\n2\n3 9", "client 9 is no node"),
         (VRPLIB, "EUC_2D", "XRAY1", "EDGE_WEIGHT_TYPE is XRAY1"),
         (
             '{"depots": [{"id": 1, "x": 0, "y": 0}], "sites": [{"id": 2, "x": 1, "y": 1}]}',
@@ -128,7 +128,7 @@ def test_explicit_matrices(load, layout, weights):
             "[NaN, 0]",
             "row 2, column 1",
         ),
-        ('{"format": 1}', "1", "2", "needs a newer gpu-gafwa"),
+        ('{"format": 1}', "1", "3", "needs a newer gpu-gafwa"),
     ],
     ids=lambda text: text[:16],
 )

@@ -197,7 +197,8 @@ def test_the_other_reading_is_one_flag_away(load, caplog, headings, rows, window
 @pytest.mark.parametrize(
     ("heading", "cells"),
     [
-        ("Lager", ("", "", "W", "E")),
+        ("nearest depot", ("", "", "W", "E")),
+        ("Lager", ("", "", "W", "Z")),
         ("ships from", ("", "", "W", "E")),
         ("Priorité", ("", "", "1", "2")),
         ("Liefertag", ("", "", "Mo", "Di")),
@@ -206,10 +207,10 @@ def test_the_other_reading_is_one_flag_away(load, caplog, headings, rows, window
         ("Fahrzeug", ("", "", "LKW 1", "")),
         ("needs tail lift", ("", "", "yes", "no")),
         ("Chilled", ("", "", "x", "")),
-        ("maxStops", ("5", "5", "", "")),
+        ("maxHeight", ("5", "5", "", "")),
         ("Höchstzahl Kunden", ("5", "5", "", "")),
         ("Pause (min)", ("30", "30", "", "")),
-        ("end depot", ("E", "W", "", "")),
+        ("end depot", ("E", "Z", "", "")),
         ("Mittagsruhe", ("", "", "12:00-13:00", "")),
         ("visit after", ("", "", "", "a")),
     ],
@@ -317,9 +318,8 @@ VANS = [
 
 def test_sheets_of_orders_depots_and_vehicles(tmp_path):
     instance = read(workbook(tmp_path / "a.xlsx", Aufträge=ORDERS, Lager=DEPOTS, Fahrzeuge=VANS))
-    north, south = instance.depots
-    assert (north.id, north.vehicles, north.capacity, north.opens) == ("Depot 1", 3, 1200, 360)
-    assert south.vehicles == 0
+    [van] = instance.fleet
+    assert (van.depot, van.vehicles, van.capacity, van.opens) == ("Depot 1", 3, 1200, 360)
 
 
 def test_a_day_is_chosen_and_its_depots_come_with_it(tmp_path):
@@ -329,10 +329,10 @@ def test_a_day_is_chosen_and_its_depots_come_with_it(tmp_path):
     assert len(read(path, **remedy(str(refusal.value))).places) == 4
 
 
-def test_unlike_vehicles_are_refused(tmp_path):
+def test_unlike_vehicles_are_types(tmp_path):
     vans = [*VANS, ["B-2", "Nord", 3.5, 1, datetime.time(6)]]
-    with pytest.raises(InputError, match=r"row 3, column Nutzlast .* mixed vehicles"):
-        read(workbook(tmp_path / "a.xlsx", Orders=ORDERS, Depots=DEPOTS, Fleet=vans))
+    instance = read(workbook(tmp_path / "a.xlsx", Orders=ORDERS, Depots=DEPOTS, Fleet=vans))
+    assert [vehicle.capacity for vehicle in instance.fleet] == [1200, 3500]
 
 
 WHOLE = [[0, 10, 20], [10, 0, 15], [20, 15, 0]]
@@ -382,14 +382,14 @@ def test_an_unlabelled_matrix_follows_the_rows_wherever_the_depot_is(load, tmp_p
 
 def test_a_plan_for_a_file_that_was_misread_opens_with_a_remark(gafwa):
     Path("day.csv").write_text(
-        "id,type,x,y,demand (t),capacity (kg),max stops\nW,depot,0,0,,900,1\na,site,3,4,0.5,,\n"
+        "id,type,x,y,demand (t),capacity (kg),max height\nW,depot,0,0,,900,1\na,site,3,4,0.5,,\n"
     )
     Path("old.json").write_text(
         '{"version": "0.1.0", "instance": {"fingerprint": "0", "read": {"source": "day.csv"}},'
         '"routes": [{"start_depot": "W", "stops": ["a"]}]}'
     )
     ran = gafwa("check old.json")
-    assert (ran.status, "max stops" in ran.err) == (0, True)
+    assert (ran.status, "max height" in ran.err) == (0, True)
     assert (
         "read differently since it was made. Column capacity (kg) is converted to tonnes" in ran.err
     )

@@ -131,7 +131,7 @@ def test_a_depot_row_with_a_demand_is_also_a_site(load):
     ("old", "new", "words"),
     [
         ("Müller", "007", "row 4, column id: The id 007 is also in row 3"),
-        ("007,site", "W,depot", "lacks mixed vehicles in one depot"),
+        ("007,site", "W,depot", "rows of their own"),
         (",4,10,", ",-4,10,", "row 3, column demand: The demand of site 007 must not be negative"),
         (",4,10,", ",four,10,", "row 3, column demand: 'four' is not a number"),
         ("0.5,30", "NaN,30", "row 3, column x: 'NaN' is not a number"),
@@ -144,7 +144,7 @@ def test_a_depot_row_with_a_demand_is_also_a_site(load):
         ("Müller", '"Müller', "Row 4 is cut off, or has a stray quote"),
         ("007,site", "007,shop", "row 3, column type: 'shop' is neither depot nor site"),
         ("service", "pickup", "Column pickup asks for pickups"),
-        ("service", "Prize", "Column Prize asks for prizes"),
+        ("service", "Profit", "Column Profit asks for optional sites"),
         ("service", "volume", "Columns demand and volume both give the demand"),
         ("W,depot,0,0,,,,,2,4,12.5,300\n", "", "at least one depot"),
         (CLEAN, "Dear all,\nsee you soon\n", "no row has a table's headings"),

@@ -16,17 +16,26 @@ from gpu_gafwa.halting import Halt
 from gpu_gafwa.io.benchmarks import catalogue
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.settings import Settings
-from tests.cases import MODES, random_instance, roomy
+from tests.cases import MODES, random_instance, roomy, with_fleet
 
 
 @pytest.mark.parametrize("windows", MODES)
 @pytest.mark.parametrize("style", ["plane", "metres", "gaps"])
 @pytest.mark.parametrize("crew", [1, 20])
 def test_a_fireworks_running_cost_is_what_evaluation_gives(windows, style, crew):
+    routes = "semi-open" if style == "plane" else "closed"
+    assert compared_costs(roomy(random_instance(7, 30, 3, windows, style, routes)), crew) >= 3
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_so_it_is_with_every_rule_of_fleets(seed):
+    instance = random_instance(seed, 30, 3, MODES[seed % 4], "metres", "closed")
+    instance = with_fleet(instance, seed, roomy=True).changed(prize=2000)
+    assert compared_costs(instance, crew=1 + 19 * (seed > 7)) >= 3
+
+
+def compared_costs(instance, crew):
     options = {"backend": "cpu", "threads": 1, "population": 2, "crew": crew, "generations": 9}
-    instance = roomy(
-        random_instance(7, 30, 3, windows, style, "semi-open" if style == "plane" else "closed")
-    )
     engine, compared = start_engine(instance, Settings.of(options), Halt()), 0
     for generation in range(40):
         engine.population.advance(Step(generation, 300 // crew, 2**36, 10, period=64 // crew))
@@ -37,7 +46,7 @@ def test_a_fireworks_running_cost_is_what_evaluation_gives(windows, style, crew)
         if total < BROKEN:
             compared += 1
             assert standing["cost"] == total
-    assert compared >= 3
+    return compared
 
 
 @numba.njit
@@ -46,7 +55,7 @@ def quote_and_insert(problem, guide, firework, key, quotes):
     the site came last, and whether its route then ended elsewhere."""
     problem_, guide_, firework_, count = view(problem), view(guide), view(firework), 0
     draft, standing, offer = firework.draft[0], firework.standing[0], firework.offers[0]
-    draft.top = standing.top
+    draft.top, draft.cost = standing.top, standing.cost
     ruin(problem_, guide_, firework_, key % len(problem.sites), key)
     while draft.pending and count < len(quotes):
         draft.pending -= 1

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gpu_gafwa import Depot, Instance, Rules, Site, read, solve
-from tests.cases import MODES, ROOT
+from tests.cases import MODES, ROOT, with_fleet
 from tests.every_plan import optimum
 
 
@@ -50,12 +50,18 @@ def odd_instance(seed, most_sites=5):
     return Instance(homes, stops, rules, distances, times)
 
 
-def test_no_plan_is_missed_and_nearly_all_are_optimal():
+def odd_fleet(seed):
+    return with_fleet(odd_instance(seed, 4), seed)
+
+
+@pytest.mark.parametrize("make", [odd_instance, odd_fleet])
+def test_no_plan_is_missed_and_nearly_all_are_optimal(make):
     solvable, dearer = 0, []
     for seed in range(400):
-        instance = odd_instance(seed)
+        instance = make(seed)
         best, result = optimum(instance), solve(instance, seed=seed, backend="cpu")
         assert result.feasible == (best < math.inf), f"seed {seed}"
+        assert not (result.run.obstacles and best < math.inf), f"seed {seed}"
         solvable += result.feasible
         if result.feasible and result.cost.total != pytest.approx(best, rel=1e-6, abs=0.005):
             dearer.append(seed)
@@ -79,9 +85,10 @@ def test_every_seed_finds_the_optimum(file, cost):
     assert {(r.feasible, round(r.cost.total, 2)) for r in results} == {(True, cost)}
 
 
+@pytest.mark.parametrize("make", [odd_instance, odd_fleet])
 @pytest.mark.parametrize("seed", range(12))
-def test_the_gpu_agrees_on_them(gpu, seed):
+def test_the_gpu_agrees_on_them(gpu, seed, make):
     options = {"population": 2, "crew": 3, "rounds": 12}
-    instance = odd_instance(seed)
+    instance = make(seed)
     plans = [solve(instance, backend=name, **options).plan for name in ("cuda", "cpu")]
     assert plans[0] == plans[1]

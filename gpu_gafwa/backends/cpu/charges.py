@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 from numba.extending import overload
 
 from gpu_gafwa.backends.cpu.compiler import INLINE, either, inline, wide
-from gpu_gafwa.backends.cpu.views import member_type
-from gpu_gafwa.backends.packing.layout import Array
-from gpu_gafwa.backends.packing.limits import CARGO, JOURNEY, LIMITS
+from gpu_gafwa.backends.cpu.features import names_in, only_with
+from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.packing.limits import CARGO, JOURNEY, Limit, numbered
 
 Sum = Callable[..., int]
 
@@ -25,6 +25,7 @@ class Journey(NamedTuple):
     distance: int
     duration: int
     lateness: int
+    end: int
 
 
 class _Limit(NamedTuple):
@@ -33,6 +34,7 @@ class _Limit(NamedTuple):
     rule: ModuleType
     number: int
     column: int
+    which: int
 
 
 def _summed_over(kind: str) -> Callable[[Sum], Sum]:
@@ -44,27 +46,24 @@ def _summed_over(kind: str) -> Callable[[Sum], Sum]:
 
         @overload(total, jit_options=INLINE, strict=False)
         def choose(problem: Any, *arguments: Any) -> Any:
-            used = member_type(problem, "limits").dtype.fields
-            numbers = [
-                n for n, limit in enumerate(LIMITS) if limit.name in used and limit.kind == kind
-            ]
-            return _terms(term, numbers)
+            return _terms(term, list(numbered(names_in(problem), kind).items()))
 
         return total
 
     return decorate
 
 
-def _terms(term: Sum, numbers: list[int]) -> Sum:
-    if not numbers:
+def _terms(term: Sum, limits: list[tuple[int, Limit]]) -> Sum:
+    if not limits:
         return lambda problem, *arguments: 0
-    number, column = numbers[-1], len(numbers) - 1
-    rule = import_module(f"gpu_gafwa.backends.cpu.limits.{LIMITS[number].name}")
+    (number, last), column = limits[-1], len(limits) - 1
+    rule = import_module(f"gpu_gafwa.backends.cpu.limits.{last.file}")
+    which = last.which
     if not column:
-        return lambda problem, *arguments: term(_Limit(rule, number, column), *arguments)
-    others = inline(_terms(term, numbers[:-1]))
+        return lambda problem, *arguments: term(_Limit(rule, number, column, which), *arguments)
+    others = inline(_terms(term, limits[:-1]))
     return lambda problem, *arguments: (
-        others(problem, *arguments) + term(_Limit(rule, number, column), *arguments)
+        others(problem, *arguments) + term(_Limit(rule, number, column, which), *arguments)
     )
 
 
@@ -82,32 +81,34 @@ def empty(hold: Array) -> None:
 @_summed_over(CARGO)
 def stow(limit: _Limit, vehicle: Array, hold: Array, site: Array, sign: int) -> int:
     """Put a site's cargo into the hold, or take it out."""
-    hold.cargo[limit.column] += sign * limit.rule.uses(site, vehicle)
+    hold.cargo[limit.column] += sign * limit.rule.uses(site, vehicle, limit.which)
     return 0
 
 
 @_summed_over(CARGO)
 def overflows(limit: _Limit, vehicle: Array, hold: Array, site: Array) -> int:
     """Whether the greedy split must start a new route with the site."""
-    cargo = hold.cargo[limit.column] + limit.rule.uses(site, vehicle)
-    return wide(limit.rule.CUTS and cargo > limit.rule.allows(vehicle))
+    cargo = hold.cargo[limit.column] + limit.rule.uses(site, vehicle, limit.which)
+    return wide(limit.rule.CUTS and cargo > limit.rule.allows(vehicle, limit.which))
 
 
 @_summed_over(CARGO)
 def cargo_charge(limit: _Limit, penalties: Array, vehicle: Array, hold: Array) -> int:
-    return charge(penalties[limit.number], hold.cargo[limit.column] - limit.rule.allows(vehicle))
+    return charge(
+        penalties[limit.number], hold.cargo[limit.column] - limit.rule.allows(vehicle, limit.which)
+    )
 
 
 @_summed_over(CARGO)
 def charge_with(limit: _Limit, penalties: Array, vehicle: Array, hold: Array, site: Array) -> int:
     """What the cargo would be charged with the site's added."""
-    cargo = hold.cargo[limit.column] + limit.rule.uses(site, vehicle)
-    return charge(penalties[limit.number], cargo - limit.rule.allows(vehicle))
+    cargo = hold.cargo[limit.column] + limit.rule.uses(site, vehicle, limit.which)
+    return charge(penalties[limit.number], cargo - limit.rule.allows(vehicle, limit.which))
 
 
 @_summed_over(CARGO)
 def cargo_broken(limit: _Limit, vehicle: Array, hold: Array) -> int:
-    return wide(hold.cargo[limit.column] > limit.rule.allows(vehicle)) << limit.number
+    return wide(hold.cargo[limit.column] > limit.rule.allows(vehicle, limit.which)) << limit.number
 
 
 @_summed_over(JOURNEY)
@@ -118,3 +119,14 @@ def journey_charge(limit: _Limit, penalties: Array, vehicle: Array, journey: Jou
 @_summed_over(JOURNEY)
 def journey_broken(limit: _Limit, vehicle: Array, journey: Journey) -> int:
     return wide(limit.rule.excess(vehicle, journey) > 0) << limit.number
+
+
+@only_with("wages", otherwise=lambda problem, vehicle, duration: 0)
+def wages(problem: Problem, vehicle: Array, duration: int) -> int:
+    return vehicle.duration_cost * duration
+
+
+@inline
+def journey_cost(problem: Problem, penalties: Array, vehicle: Array, journey: Journey) -> int:
+    fines = journey_charge(problem, penalties, vehicle, journey)
+    return fines + wages(problem, vehicle, journey.duration)

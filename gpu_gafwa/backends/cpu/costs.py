@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from gpu_gafwa.backends.cpu.charges import Journey, charge, journey_charge
+from gpu_gafwa.backends.cpu.charges import Journey, charge, journey_charge, wages
 from gpu_gafwa.backends.cpu.compiler import inline, wide
+from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.packing.layout import BROKEN, NEVER, Array, Problem
 from gpu_gafwa.backends.packing.limits import CAPACITY, DURATION
 
@@ -43,6 +44,12 @@ def surplus(penalties: Array, load: int, time: int) -> int:
     return charge(penalties[CAPACITY], load + 1) + charge(penalties[DURATION], time + 1) // 8
 
 
+@only_with("shifts", otherwise=lambda problem, vehicle, end: wide(problem.depots[end].closes))
+def closing(problem: Problem, vehicle: Array, end: int) -> int:
+    """When the vehicle must be at this end."""
+    return wide(min(problem.depots[end].closes, vehicle.closes))
+
+
 @inline
 def window_cost(rules: Array, site: Array, arrival: int) -> int:
     early, late = max(site.earliest - arrival, 0), max(arrival - site.latest, 0)
@@ -51,12 +58,16 @@ def window_cost(rules: Array, site: Array, arrival: int) -> int:
 
 @inline
 def ending(problem: Problem, trip: Array, end: int) -> tuple[int, int]:
-    """The cost of a trip's vehicle and distance, and its penalties, if it ends at this depot."""
+    """The cost of a trip's vehicle, distance and time, and its penalties, if it ends at this
+    depot."""
     vehicle, leg = problem.vehicles[trip.vehicle], problem.legs[trip.last, len(problem.sites) + end]
     distance, arrival = trip.distance + leg.distance, trip.leave + leg.time
-    journey = Journey(distance, arrival - trip.departure, arrival - problem.depots[end].closes)
+    journey = Journey(
+        distance, arrival - trip.departure, arrival - closing(problem, vehicle, end), wide(end)
+    )
     penalty = journey_charge(problem, problem.penalties, vehicle, journey)
-    return vehicle.fixed_cost + vehicle.distance_cost * distance, penalty
+    travel = vehicle.distance_cost * distance + wages(problem, vehicle, journey.duration)
+    return vehicle.fixed_cost + travel, penalty
 
 
 @inline

@@ -9,9 +9,9 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from gpu_gafwa.backends.packing import guided_layout as records
-from gpu_gafwa.backends.packing.guided_layout import Setup, sizes_for
+from gpu_gafwa.backends.packing.guided_layout import Setup, claims_in, sizes_for
 from gpu_gafwa.backends.packing.layout import PENALTY, Array, Problem
-from gpu_gafwa.backends.packing.limits import CARGO, LIMITS, in_use
+from gpu_gafwa.backends.packing.limits import cargo_columns
 
 DRAFT_BYTES = 3840
 """Shared memory for a draft, so that sixteen fit into 64 KB with the counts of 32 depots."""
@@ -22,7 +22,8 @@ MOST_SETTLING = 256
 
 def sparks_in_processor(limits: Iterable[str]) -> int:
     """Sixteen is the most on sm_75, and leaves each 128 registers. Further limits need more."""
-    return 16 if set(limits) <= {"capacity", "lateness", "duration"} else 12
+    used = set(limits)
+    return 16 if used <= {"capacity", "lateness", "duration"} else 12 if len(used) <= 5 else 8
 
 
 class Row(NamedTuple):
@@ -71,18 +72,18 @@ def rows_for(problem: Problem, setup: Setup) -> tuple[Firework, Proposals, Far]:
     """The bundles, with a `Row` in place of each array."""
     sites, counts = len(problem.sites), len(problem.vehicles) + len(problem.depots)
     sizes, stop = sizes_for(problem), records.STOPS[setup.timing]
-    routes = Row(sizes.slots, records.route_record(len(in_use(problem, CARGO))))
+    routes = Row(sizes.slots, records.route_record(cargo_columns(problem)))
     site_list = Row(sites, np.dtype(np.uint16))
     firework = Firework(
         stops=Row(6 * sizes.plan, stop),
         routes=routes,
         where=Row(sites, records.SPOT),
         free=Row(counts, np.dtype(np.int32)),
-        penalties=Row(len(LIMITS), PENALTY),
+        penalties=Row(len(problem.penalties), PENALTY),
         standing=Row(1, records.STANDING),
         unplaced=site_list,
         mate_columns=site_list,
-        claims=Row(sizes.slots + counts, np.dtype(np.int64)),
+        claims=Row(claims_in(problem), np.dtype(np.int64)),
     )
     proposals = Proposals(Row(1, records.PROPOSAL), Row(sizes.slots, records.CHANGE), site_list)
     stops = Row(sizes.draft + DRAFT_BYTES // stop.itemsize, stop)

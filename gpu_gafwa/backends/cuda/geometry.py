@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gpu_gafwa.backends.packing.layout import CAR_PARK, TRIP, Problem
-from gpu_gafwa.backends.packing.limits import CARGO, in_use
+from gpu_gafwa.backends.packing.limits import cargo_columns
 
 SHARED_BYTES = 48 * 1024
 """What every GPU grants a block without being asked."""
@@ -42,6 +42,6 @@ def geometry(problem: Problem, processors: int) -> Geometry:
 def _scratch_bytes(problem: Problem) -> int:
     """See Scratch in `kernels/evaluate/scratch.cuh`."""
     paid_waits = bool(problem.rules["waits"][0] and problem.rules["early_price"][0])
-    for_site = TRIP.itemsize + 4 * len(in_use(problem, CARGO)) + 2 + 12 * paid_waits
+    for_site = TRIP.itemsize + 4 * cargo_columns(problem) + 2 + 12 * paid_waits
     fixed = 18 + CAR_PARK.itemsize * len(problem.depots) + 8 * len(problem.vehicles)
     return -(-(fixed + for_site * len(problem.sites)) // 16) * 16

@@ -17,6 +17,7 @@ from gpu_gafwa.bundled import bundled
 
 _TYPES = {"int64": "i64", "int32": "int", "uint16": "u16"}
 _NOTICE = "// Written by cuda/records.py from {}, which explain them.\n#pragma once\n"
+_IF_USED = {"loads": "LOADS", "skills": "SKILLS", "prize": "WITH_PRIZES"}
 _LOADED_WHOLE = ("Site", "Leg", "Stop", "Spot", "Route")
 """These are aligned to their size, up to 16 bytes, so that few wide loads fetch them."""
 
@@ -29,16 +30,28 @@ def members(bundle: type) -> dict[str, str]:
     return {name: kind[0] for name, kind in kinds.items() if kind}
 
 
-def limit_macros(names: Iterable[str]) -> str:
-    """What compiles those limits in, and no others."""
-    used = [limit for limit in limits.LIMITS if limit.name in set(names)]
-    cargo, journey = (
-        [_titled(limit.name) for limit in used if limit.kind == kind]
-        for kind in (limits.CARGO, limits.JOURNEY)
-    )
-    lists = f"#define CARGO_LIMITS {', '.join(cargo)}\n#define JOURNEY_LIMITS {', '.join(journey)}"
-    resident = bundles.sparks_in_processor(limit.name for limit in used)
-    return f"#define CARGO {len(cargo)}\n{lists}\n#define SPARKS_IN_PROCESSOR {resident}\n"
+def limit_macros(names: Iterable[str], skill_words: int = 1) -> str:
+    """What compiles those limits and features in, and no others."""
+    used = list(names)
+    cargo, journey = (limits.numbered(used, kind) for kind in (limits.CARGO, limits.JOURNEY))
+    macros = {
+        "LIMITS": len(limits.rows(used)),
+        "CARGO": len(cargo),
+        "CARGO_LIMITS": _listed(cargo),
+        "JOURNEY_LIMITS": _listed(journey),
+        "LOADS": sum(limit.file == "load" for limit in cargo.values()),
+        "SKILLS": skill_words * ("skills" in used),
+        **{f"WITH_{name.upper()}": int(name in used) for name in ("end", *limits.FEATURES)},
+        "SPARKS_IN_PROCESSOR": bundles.sparks_in_processor(used),
+    }
+    return "".join(f"#define {name} {value}\n" for name, value in macros.items())
+
+
+def _listed(numbered: dict[int, limits.Limit]) -> str:
+    def rule(limit: limits.Limit) -> str:
+        return _titled(limit.file) + f"<{limit.which}>" * (limit.name != limit.file)
+
+    return ", ".join(f"Row<{rule(limit)}, {number}>" for number, limit in numbered.items())
 
 
 def headers() -> dict[str, str]:
@@ -49,7 +62,9 @@ def headers() -> dict[str, str]:
 def _shared_header() -> str:
     numbers = {name.upper(): number for name, number in limits.NUMBERS.items()}
     parts = [
-        _constants(_integers_of(layout) | numbers | {"LIMITS": len(numbers)}),
+        _constants(_integers_of(layout) | numbers),
+        _struct("Site", layout.site_record(1, 1, True)),
+        _struct("Vehicle", layout.vehicle_record(1, 1)),
         *_structs_of(layout),
         _bundle(layout.Problem),
     ]
@@ -102,12 +117,14 @@ def _constants(values: dict[str, int]) -> str:
 
 
 def _struct(name: str, record: np.dtype) -> str:
-    fields = [
-        f"  {_TYPES[record[field].base.name]} {field}{'[CARGO]' * record[field].ndim};\n"
-        for field in record.names or ()
-    ]
+    fields = [_field(field, record[field]) for field in record.names or ()]
     aligned = f"alignas({min(record.itemsize, 16)}) " * (name in _LOADED_WHOLE)
     return f"struct {aligned}{name} {{\n{''.join(fields)}}};"
+
+
+def _field(name: str, kind: np.dtype) -> str:
+    line = f"  {_TYPES[kind.base.name]} {name}{f'[{name.upper()}]' * kind.ndim};\n"
+    return f"#if {_IF_USED[name]}\n{line}#endif\n" if name in _IF_USED else line
 
 
 def _bundle(bundle: type, in_rows: bool = False) -> str:

@@ -27,7 +27,10 @@ KERNELS = {
 
 def macros_for(problem: Problem, timing: str = "") -> str:
     """What goes before a source, so that only the problem's limits and window mode are compiled."""
-    return limit_macros(problem.limits.dtype.names) + f"#define TIMING {timing}\n" * bool(timing)
+    words = problem.sites["skills"].shape[1] if "skills" in problem.sites.dtype.names else 0
+    return limit_macros(problem.limits.dtype.names, words) + f"#define TIMING {timing}\n" * bool(
+        timing
+    )
 
 
 @cache

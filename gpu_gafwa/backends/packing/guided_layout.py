@@ -24,7 +24,8 @@ STOPS = {
 
 SPOT = struct(int32="at route")
 """Where a site is: its stop and its route. While it is pending the route is NONE, and `at` is
-its origin: 0, or the position that it left, above 16 bits that name the route."""
+its origin: 0, or the position that it left, above 16 bits that name the route. A site
+that is left out has no route and no origin."""
 
 
 @cache
@@ -34,7 +35,7 @@ def route_record(cargo: int) -> np.dtype:
     its own copy of the stops has `room` for so many."""
     return struct(
         multiple=16,
-        cargo=cargo,
+        arrays={"cargo": cargo},
         int64="cost distance burden relief windows lateness",
         uint16="slot vehicle end marks",
         int32="first size duration room broken",
@@ -64,9 +65,9 @@ TARIFF = struct(int64="least most step ceiling alarm")
 # Odds are out of 2**32. See `search/guided/editions.py` for what each value does.
 TUNING = struct(
     int64="grace blink wild_blink split_odds stem_odds wide_odds wild_odds tails_odds depot_odds "
-    "close_odds open_odds",
+    "close_odds open_odds boldness",
     int32="near positions reach homes stretch rivals removed longest graft_routes rise fall "
-    "spare_vehicle far_sighted",
+    "spare_vehicle far_sighted woken",
 )
 
 BATCH = 16
@@ -172,3 +173,10 @@ def sizes_for(problem: Problem) -> Sizes:
     # and a route that outgrows its room costs under 18 stops for each site that it gained.
     plan = sites + sites // 8 + 4 * slots
     return Sizes(slots, plan, 2 * plan + 32 + 18 * min(sites, MOST_PENDING))
+
+
+def claims_in(problem: Problem) -> int:
+    """Sparks claim slots, the free vehicles of a type, the spaces at a depot, and left-out
+    sites."""
+    sites = len(problem.sites) * ("prizes" in problem.limits.dtype.names)
+    return sizes_for(problem).slots + len(problem.vehicles) + len(problem.depots) + sites

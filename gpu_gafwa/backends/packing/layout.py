@@ -3,6 +3,8 @@
 Places are numbered sites first, so that a gene is its own row of `legs`.
 """
 
+from collections.abc import Mapping
+from functools import cache
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
@@ -26,34 +28,59 @@ BROKEN = 1 << 62
 UNUSED = 2**63 - 1
 """The score of an empty slot."""
 
+REQUIRED = UNUSED
+"""The prize of a site that must be served."""
+
 MALFORMED = -1
 """The score of something that is no chromosome."""
 
 
-def struct(multiple: int = 1, cargo: int = 0, **groups: str) -> np.dtype:
+def struct(multiple: int = 1, arrays: Mapping[str, int] = {}, **groups: str) -> np.dtype:
     """A C struct, given as the names of the fields of each type, in order.
 
-    It ends with so many counts of `cargo`, and is padded to a `multiple` of bytes.
+    It ends with `arrays` of counts, less the empty ones, and is padded to a `multiple` of bytes.
     """
     fields: list[Any] = [(name, kind) for kind, names in groups.items() for name in names.split()]
-    plain = np.dtype(fields + [("cargo", np.int32, (cargo,))] * bool(cargo), align=True)
+    fields += [(name, np.int32, (length,)) for name, length in arrays.items() if length]
+    plain = np.dtype(fields, align=True)
     names, size = list(plain.names or ()), -(-plain.itemsize // multiple) * multiple
     formats = [plain[name] for name in names]
     return np.dtype({"names": names, "formats": formats, "itemsize": size}, align=True)
 
 
-# A site accepts goods from `opens` to `refuses`, and prefers them from `earliest` to `latest`.
-# `host` is the depot that must not serve it. `nearest` is a depot, `nearest_parking` one that has
-# spaces, and `nearest_vehicle` a type of vehicle that starts close by.
-SITE = struct(
-    int32="service earliest latest demand opens refuses",
-    uint16="host nearest nearest_parking nearest_vehicle",
-)
-# A type of vehicle: `count` alike ones, which start at one depot. Row 1 of a chromosome holds it.
-VEHICLE = struct(
-    int64="fixed_cost distance_cost",
-    int32="depot count opens capacity max_duration max_distance",
-)
+@cache
+def site_record(loads: int = 0, skills: int = 0, prizes: bool = False) -> np.dtype:
+    """A site accepts goods from `opens` to `refuses`, and prefers them from `earliest` to `latest`.
+
+    `host` is the depot that must not serve it. `nearest` is a depot, `nearest_parking` one that has
+    spaces, and `nearest_vehicle` a type of vehicle that starts close by. It has so many `loads`
+    besides its demand, and words with a bit for each of its `skills`. Its `prize` may be REQUIRED.
+    """
+    return struct(
+        multiple=16,
+        arrays={"loads": loads, "skills": skills},
+        int32="service earliest latest demand opens refuses",
+        uint16="host nearest nearest_parking nearest_vehicle",
+        int64="prize" * prizes,
+    )
+
+
+@cache
+def vehicle_record(loads: int = 0, skills: int = 0) -> np.dtype:
+    """A type of vehicle: `count` alike ones, which start at one depot. Row 1 of a chromosome holds
+    it.
+
+    If it is `bound` it must go to its `end`, which is otherwise its own depot.
+    """
+    return struct(
+        arrays={"loads": loads, "skills": skills},
+        int64="fixed_cost distance_cost duration_cost",
+        int32="depot count opens capacity max_duration max_distance closes",
+        uint16="end bound",
+    )
+
+
+# Open routes end at one more depot, which is no way from anywhere.
 DEPOT = struct(int32="parking closes")
 # A missing road is longer than any route may be.
 LEG = struct(int32="distance time")
@@ -61,7 +88,12 @@ LEG = struct(int32="distance time")
 PENALTY = struct(int64="rate step cap")
 # `breach` is the charge for a broken rule that has no size. No single charge passes `ceiling`.
 # No route that keeps to the roads is longer than `longest_route`.
-RULES = struct(int64="early_price late_price breach ceiling", int32="closed waits longest_route")
+# Routes are `closed` if each is bound to an end that has a space for it. Where sites are optional,
+# the last type is `idle`: it has no vehicles, and a chromosome gives it the sites that it leaves
+# out.
+RULES = struct(
+    int64="early_price late_price breach ceiling", int32="closed waits longest_route idle"
+)
 # A decoded route, up to the moment that it leaves its last site.
 TRIP = struct(int64="distance", int32="departure leave", uint16="vehicle last end size")
 # A depot while ends are assigned: the cheapest way to send it one more route.
@@ -71,8 +103,8 @@ CAR_PARK = struct(int64="detour", int32="parked via")
 class Problem(NamedTuple):
     """The arrays that compiled code reads, each with its type in the kernels.
 
-    `penalties` has a row for every limit. `limits` has a field for each that is in use, so that
-    its type tells numba what to compile.
+    `limits` has a field for each limit and feature that is in use, so that its type tells numba
+    what to compile. `penalties` has a row for each of `limits.rows`.
     """
 
     sites: Annotated[Array, "const Site*"]

@@ -3,14 +3,17 @@
 A limit has a line here, and a file of its name in `cpu/limits` and in `kernels/limits` that says
 how it is measured. A `cargo` limit adds up what each site uses of a vehicle. A `journey` limit
 looks at the route's distance, duration and lateness, and so has a say in where the route ends.
+
+The FEATURES are the other rules that are compiled only for the instances that have them.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import NEVER, NONE, PENALTY, Array, Problem
+from gpu_gafwa.backends.packing.layout import NEVER, NONE, PENALTY, Array, Problem, struct
+from gpu_gafwa.model.rules import MAX_LOADS
 
 CARGO, JOURNEY = "cargo", "journey"
 
@@ -25,18 +28,35 @@ class Usual(NamedTuple):
     time: float
     distance: float
 
+    def of(self, limit: "Limit", problem: Problem) -> float:
+        if limit.file == "load":
+            return max(1.0, problem.sites["loads"][:, limit.which].mean())
+        return getattr(self, limit.measure, 1.0)
+
 
 class Limit(NamedTuple):
-    """`measure` is the field of `Usual` that prices an excess, or empty if none is for sale."""
+    """`measure` is the field of `Usual` that prices an excess, or empty if none is for sale.
+
+    Limits that share a file end in a number, which says `which` of them each is.
+    """
 
     name: str
     kind: str
     measure: str
-    binds: Callable[[Problem], bool]
+    binds: Callable[[Problem], bool] = lambda _: True
+
+    @property
+    def file(self) -> str:
+        return self.name.rstrip("0123456789")
+
+    @property
+    def which(self) -> int:
+        return int(self.name.removeprefix(self.file) or 0)
 
 
 def _refusals(problem: Problem) -> bool:
-    return min(problem.sites["refuses"].min(), problem.depots["closes"].min()) < NEVER
+    ends = problem.sites["refuses"], problem.depots["closes"], problem.vehicles["closes"]
+    return min(moments.min() for moments in ends) < NEVER
 
 
 def _short_roads(problem: Problem) -> bool:
@@ -45,10 +65,10 @@ def _short_roads(problem: Problem) -> bool:
     return limited or problem.legs["distance"].max() > longest
 
 
-# Checkpoints hold a penalty for each, in this order, so a new limit goes last.
+# Checkpoints hold a penalty for each, in this order, whether it binds or not.
 LIMITS = (
     # A route past the fleet's size is charged by its load, so the load is always needed.
-    Limit("capacity", CARGO, "load", lambda _: True),
+    Limit("capacity", CARGO, "load"),
     Limit("lateness", JOURNEY, "time", _refusals),
     Limit("duration", JOURNEY, "time", lambda p: p.vehicles["max_duration"].min() <= NEVER // 2),
     Limit("distance", JOURNEY, "distance", _short_roads),
@@ -57,23 +77,51 @@ LIMITS = (
 NUMBERS = {limit.name: number for number, limit in enumerate(LIMITS)}
 CAPACITY, LATENESS, DURATION = (NUMBERS[name] for name in ("capacity", "lateness", "duration"))
 
+# These have a penalty only where they are used, which `packing/fleet.py` decides.
+FURTHER = (
+    *(Limit(f"load{which}", CARGO, "load") for which in range(MAX_LOADS)),
+    Limit("skills", CARGO, ""),
+    Limit("end", JOURNEY, ""),
+)
+FEATURES = ("shifts", "wages", "prizes")
+
+
+def switches(names: Iterable[str]) -> Array:
+    """A problem's `limits`."""
+    known, used = [*(limit.name for limit in LIMITS + FURTHER), *FEATURES], set(names)
+    return np.zeros(1, struct(int8=" ".join(name for name in known if name in used)))
+
 
 def binding(problem: Problem) -> list[str]:
     few = len(problem.sites) <= FEW_SITES
-    return [limit.name for limit in LIMITS if few or limit.binds(problem)]
+    further = [name for name in problem.limits.dtype.names if name not in NUMBERS]
+    return [limit.name for limit in LIMITS if few or limit.binds(problem)] + further
 
 
-def in_use(problem: Problem, kind: str) -> list[str]:
-    return [name for name in problem.limits.dtype.names if LIMITS[NUMBERS[name]].kind == kind]
+def rows(names: Iterable[str]) -> list[Limit]:
+    """The limits that have a row of the penalties and a bit of `broken`, where these are in use."""
+    used = set(names)
+    return [*LIMITS, *(limit for limit in FURTHER if limit.name in used)]
+
+
+def numbered(names: Iterable[str], kind: str) -> dict[int, Limit]:
+    """Those of them that are of one kind, by their rows."""
+    used = set(names)
+    return {n: row for n, row in enumerate(rows(used)) if row.name in used and row.kind == kind}
+
+
+def cargo_columns(problem: Problem) -> int:
+    return len(numbered(problem.limits.dtype.names, CARGO))
 
 
 def penalties(problem: Problem, usual: Usual, price: float, step: float, forbidden: int) -> Array:
     """A usual excess costs `price`, and any excess counts as `step` of a usual one more. What is
     never for sale costs `forbidden` each time."""
-    table, ceiling = np.zeros(len(LIMITS), PENALTY), problem.rules["ceiling"][0]
-    amounts = np.array([getattr(usual, limit.measure, 1.0) for limit in LIMITS])
+    limits, ceiling = rows(problem.limits.dtype.names), problem.rules["ceiling"][0]
+    table = np.zeros(len(limits), PENALTY)
+    amounts = np.array([usual.of(limit, problem) for limit in limits])
     table["step"] = np.rint(step * amounts)
     table["rate"] = np.clip(np.rint(price / amounts), 1, ceiling // (table["step"] + 1))
     table["cap"] = ceiling // table["rate"]
-    table[[not limit.measure for limit in LIMITS]] = forbidden, 0, len(problem.sites)
+    table[[not limit.measure for limit in limits]] = forbidden, 0, len(problem.sites)
     return table

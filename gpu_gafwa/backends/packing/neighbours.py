@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_gafwa.backends.packing.fleet import unfit
 from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
 from gpu_gafwa.backends.packing.units import row_blocks
 from gpu_gafwa.halting import Halt
@@ -65,7 +66,7 @@ def nearest_vehicles(problem: Problem, most: int | None) -> Array:
     if most is None:
         return np.tile(np.arange(len(vehicles), dtype=np.uint16), (count, 1))
     distances = problem.legs["distance"][count + vehicles["depot"], :count].T.astype(np.int64)
-    keys = distances + (vehicles["count"] == 0) * 2**32
+    keys = distances + ((vehicles["count"] == 0) | unfit(problem, problem.sites)) * 2**32
     return keys.argsort(axis=1, kind="stable")[:, :most].astype(np.uint16)
 
 

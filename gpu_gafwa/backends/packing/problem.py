@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpu_gafwa.backends.packing import layout
+from gpu_gafwa.backends.packing.fleet import prizes_of, records_of, unfit
 from gpu_gafwa.backends.packing.layout import BROKEN, LAST, NEVER, NONE, Array, Problem
-from gpu_gafwa.backends.packing.limits import Usual, binding, penalties
+from gpu_gafwa.backends.packing.limits import Usual, binding, penalties, switches
 from gpu_gafwa.backends.packing.units import Units, choose_units, column, row_blocks
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.halting import Halt
@@ -33,14 +34,12 @@ class Packed:
 
     def routes(self, chromosome: Array, ends: Array) -> list[Route]:
         """The routes of a chromosome, given the end depot that decoding gave each last site."""
-        sites, depots = self.instance.sites, self.instance.depots
-        homes = self.problem.vehicles["depot"].tolist()
         genes = zip(chromosome[0].tolist(), (chromosome[1] & (LAST - 1)).tolist(), strict=True)
         routes, stops = [], []
         for site, vehicle in sorted(genes, key=lambda gene: gene[1]):
-            stops.append(sites[site].id)
+            stops.append(site)
             if ends[site] != NONE:
-                routes.append(Route(depots[homes[vehicle]].id, stops, depots[ends[site]].id))
+                routes.append(self.instance.route(vehicle, stops, ends[site]))
                 stops = []
         return routes
 
@@ -65,18 +64,27 @@ class Ruler:
     def __init__(self, instance: Instance, units: Units, most_stops: int) -> None:
         self.instance, self.units = instance, units
         self.longest_route = int(units.distance.up(units.longest_route)) + most_stops
-        limited = column(instance.depots, "max_distance").min() < units.longest_route
+        limited = column(instance.fleet, "max_distance").min() < units.longest_route
         self._rounded = units.distance.up if limited else units.distance.nearest
         self._places = np.roll(np.arange(len(instance.places)), -len(instance.depots))
+        self._nowhere = len(self._places) if instance.rules.routes == "open" else None
+        self._places = np.append(self._places, [0] * bool(self._nowhere)).astype(int)
         self.depots = np.arange(len(instance.sites), len(self._places))
 
     def legs(self, origins: Array, destinations: Array) -> tuple[Array, Array]:
-        distances, times = self.instance.legs(self._places[origins], self._places[destinations])
+        distances, times = self._measured(origins, destinations)
         # A missing road takes no time.
         return self._ticks(distances), self.units.time.up(times) & (NEVER - 1)
 
     def distances(self, origins: Array, destinations: Array) -> Array:
-        return self._ticks(self.instance.legs(self._places[origins], self._places[destinations])[0])
+        return self._ticks(self._measured(origins, destinations)[0])
+
+    def _measured(self, origins: Array, destinations: Array) -> tuple[Array, Array]:
+        distances, times = self.instance.legs(self._places[origins], self._places[destinations])
+        if not self._nowhere:
+            return distances, times
+        real = (origins != self._nowhere) & (destinations != self._nowhere)
+        return np.where(real, distances, 0.0), np.where(real, times, 0.0)
 
     def _ticks(self, distances: Array) -> Array:
         return np.minimum(self._rounded(distances), 2 * self.longest_route)
@@ -93,16 +101,16 @@ class Ruler:
 def outline(ruler: Ruler) -> Problem:
     """All that does not depend on the legs."""
     instance, units = ruler.instance, ruler.units
-    rules = np.zeros(1, layout.RULES)
+    rules, records = np.zeros(1, layout.RULES), records_of(instance, units, ruler.longest_route)
     early_price, late_price = instance.rules.window_prices
     rules["early_price"] = units.price(early_price, units.time)
     rules["late_price"] = units.price(late_price, units.time)
-    rules["closed"] = instance.rules.closed
+    rules["closed"] = records.closed
+    rules["idle"] = len(instance.fleet) if instance.has_prizes else NONE
     rules["waits"] = instance.rules.windows != "soft"
     rules["longest_route"] = ruler.longest_route
-    rules["ceiling"] = BROKEN // 16 // len(instance.sites)
-    fleet = _vehicles(instance, units, ruler.longest_route), _depots(instance, units)
-    return Problem(_sites(instance, units), *fleet, None, None, rules, None)
+    rules["ceiling"] = BROKEN // (32 if records.further else 16) // len(instance.sites)
+    return Problem(*records[:3], None, None, rules, switches(records.further))
 
 
 def with_legs(problem: Problem, legs: Array) -> Problem:
@@ -111,62 +119,15 @@ def with_legs(problem: Problem, legs: Array) -> Problem:
     to_depots = legs["distance"][: len(sites), len(sites) :]
     sites["nearest"] = to_depots.argmin(axis=1)
     sites["nearest_parking"] = (to_depots + NEVER * full).argmin(axis=1)
-    sites["nearest_vehicle"] = to_depots[:, problem.vehicles["depot"]].argmin(axis=1)
+    to_homes = to_depots[:, problem.vehicles["depot"]]
+    sites["nearest_vehicle"] = (to_homes + NEVER * unfit(problem, sites)).argmin(axis=1)
     return problem._replace(legs=legs)
 
 
-def _vehicles(instance: Instance, units: Units, longest_route: int) -> Array:
-    """Each depot has one type of vehicle."""
-    given = instance.depots
-    vehicles = np.zeros(len(given), layout.VEHICLE)
-    vehicles["depot"] = np.arange(len(given))
-    vehicles["fixed_cost"] = units.amount(column(given, "fixed_cost"))
-    vehicles["distance_cost"] = units.price(column(given, "distance_cost"), units.distance)
-    # A vehicle that comes back needs a space at home, so one limit says it all.
-    spaces = column(given, "parking") if instance.rules.closed else np.inf
-    vehicles["count"] = np.minimum(column(given, "vehicles"), spaces).clip(max=len(instance.sites))
-    vehicles["opens"] = units.clock.up(column(given, "opens"))
-    vehicles["capacity"] = units.load.down(column(given, "capacity"))
-    limits = units.distance.down(column(given, "max_distance"))
-    vehicles["max_distance"] = np.minimum(limits, longest_route)
-    # A wait lies between two window edges, and rounding may have moved each by a tick.
-    edges = column(instance.sites, "earliest", "latest")
-    exact = np.array_equal(units.clock.up(edges), units.clock.down(edges))
-    margin = 0 if exact or instance.rules.windows == "soft" else 2
-    vehicles["max_duration"] = units.time.down(column(given, "max_duration")) - margin
-    return vehicles
-
-
-def _depots(instance: Instance, units: Units) -> Array:
-    given = instance.depots
-    depots = np.zeros(len(given), layout.DEPOT)
-    spaces = np.inf if instance.rules.closed else column(given, "parking")
-    depots["parking"] = np.minimum(spaces, len(instance.sites))
-    depots["closes"] = units.clock.down(column(given, "closes"))
-    return depots
-
-
-def _sites(instance: Instance, units: Units) -> Array:
-    given, clock = instance.sites, units.clock
-    sites = np.zeros(len(given), layout.SITE)
-    early_tolerance, late_tolerance = instance.rules.tolerances
-    earliest, latest = column(given, "earliest"), column(given, "latest")
-    sites["demand"] = units.load.up(column(given, "demand"))
-    sites["latest"] = clock.down(latest)
-    sites["refuses"] = clock.down(latest + late_tolerance)
-    # A window narrower than a tick opens a tick early, and its service makes up for that.
-    narrow = clock.up(earliest) > sites["latest"]
-    sites["earliest"] = clock.up(earliest) - narrow
-    sites["opens"] = np.minimum(clock.up(earliest - early_tolerance), sites["earliest"])
-    sites["service"] = units.time.up(column(given, "service")) + narrow
-    sites["host"] = [instance.depot_index.get(site.at_depot or "", NONE) for site in given]
-    return sites
-
-
 def legs_home(problem: Problem) -> Array:
-    """Each site's leg to its nearest depot."""
-    count = len(problem.sites)
-    return problem.legs[np.arange(count), count + problem.sites["nearest"].astype(int)]
+    """Each site's leg to its nearest vehicle's depot."""
+    count, homes = len(problem.sites), problem.vehicles["depot"][problem.sites["nearest_vehicle"]]
+    return problem.legs[np.arange(count), count + homes]
 
 
 def with_limits(problem: Problem) -> Problem:
@@ -179,11 +140,12 @@ def with_limits(problem: Problem) -> Problem:
     trip = (
         vehicles["fixed_cost"].mean()
         + 2 * distance * vehicles["distance_cost"].mean()
-        + time * max(rules["early_price"], rules["late_price"])
+        + time * max(rules["early_price"], rules["late_price"], vehicles["duration_cost"].mean())
+        + prizes_of(problem).max(initial=0)
     ) or float(NEVER)
     rules["breach"] = min(2 * trip, rules["ceiling"])
     usual = Usual(max(1.0, sites["demand"].mean()), time, distance)
     return problem._replace(
         penalties=penalties(problem, usual, 2 * trip, 0.25, rules["breach"]),
-        limits=np.zeros(1, layout.struct(int8=" ".join(binding(problem)))),
+        limits=switches(binding(problem)),
     )

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_gafwa.backends.packing import layout
+from gpu_gafwa.backends.packing.fleet import unfit
 from gpu_gafwa.backends.packing.layout import GENE, NEVER, SWEEP, Array, Problem
 from gpu_gafwa.backends.packing.problem import Packed
 
@@ -37,7 +38,7 @@ def _homes(problem: Problem) -> Array:
     sites, vehicles = problem.sites[:, None], problem.vehicles
     out = problem.legs["distance"][len(sites) + vehicles["depot"], : len(sites)].T
     barred = (vehicles["count"] == 0) | (sites["host"] == vehicles["depot"])
-    away = out + NEVER * barred.astype(np.int64)
+    away = out + NEVER * (barred | unfit(problem, problem.sites)).astype(np.int64)
     room = vehicles["count"].astype(float) * vehicles["capacity"]
     return _relieved(away, problem.sites["demand"], room)
 

@@ -9,7 +9,7 @@ from gpu_gafwa.backends.packing.layout import NEVER
 from gpu_gafwa.backends.packing.scales import Scale, fine_scale, whole_scale
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.places import Place
+from gpu_gafwa.model.records import Record
 from gpu_gafwa.model.travel import Floats
 
 _MOST_TICKS = NEVER // 2 - 2**16  # Leaves room for rounding every leg and service up.
@@ -23,7 +23,7 @@ _LEAST_PRICE = 256
 class Units:
     """`clock` counts moments and `time` lengths of time. `money` is the value of a tick of cost."""
 
-    load: Scale
+    loads: tuple[Scale, ...]
     time: Scale
     clock: Scale
     distance: Scale
@@ -41,7 +41,7 @@ class Units:
         return np.maximum(ticks, np.greater(per_unit, 0))
 
 
-def column(places: Sequence[Place], *names: str) -> Floats:
+def column(places: Sequence[Record], *names: str) -> Floats:
     return np.array([getattr(place, name) for name in names for place in places], float)
 
 
@@ -55,41 +55,41 @@ def row_blocks(count: int, halt: Halt) -> Iterator[slice]:
 
 def choose_units(instance: Instance, halt: Halt, most_stops: int | None = None) -> Units:
     """With `most_stops` no route is longer than that, so the ticks can be finer."""
-    sites, depots, rules = instance.sites, instance.depots, instance.rules
+    sites, fleet, rules = instance.sites, instance.fleet, instance.rules
     distances, times, stays = *_longest_legs(instance, halt), column(sites, "service")
     if most_stops:
         distances, times, stays = (np.sort(x)[-most_stops - 1 :] for x in (distances, times, stays))
-    opens, earliest = column(depots, "opens"), column(sites, "earliest")
+    opens, earliest = column(fleet, "opens"), column(sites, "earliest")
     # Clocks start at the first moment that matters, which may be far from zero.
     origin = min(
         max(opens.min(), earliest.min() - times.max()),
         column(sites, "latest").min(),
-        column(depots, "closes").min(),
+        column([*instance.depots, *fleet], "closes").min(),
     )
     horizon = max(opens.max(), earliest.max()) - origin
     time_span = horizon + times.sum() + stays.sum()
     distance_span = float(distances.sum())
 
-    distance_costs = column(depots, "distance_cost")
+    distance_costs, wages = column(fleet, "distance_cost"), column(fleet, "duration_cost")
     dearest_stop = (
-        column(depots, "fixed_cost").max()
+        column(fleet, "fixed_cost").max()
         + 4 * distance_span * distance_costs.max()
-        + time_span * sum(rules.window_prices)
+        + time_span * (sum(rules.window_prices) + wages.max())
+        + max(site.prize or 0.0 for site in sites)
     )
     money = (len(sites) * dearest_stop or 1.0) / _MOST_MONEY
 
     some_distances, some_times = _some_legs(instance)
-    time_ticks = _ticks(time_span, np.array(rules.window_prices) / money, _MOST_TICKS)
+    time_ticks = _ticks(time_span, np.append(rules.window_prices, wages) / money, _MOST_TICKS)
     time = fine_scale(_times(instance, origin + time_span), some_times, time_span, time_ticks)
-    limits = column(depots, "max_distance")
+    limits = column(fleet, "max_distance")
     distance_ticks = _ticks(distance_span, distance_costs / money, _MOST_TICKS // 2)
     exact = limits[limits < distance_span]
     if most_stops and np.array_equal(some_distances, np.rint(some_distances)):
         exact = np.append(exact, 1.0)
     distance = fine_scale(exact, some_distances, distance_span, distance_ticks)
-    demand = column(sites, "demand")
-    load = whole_scale(demand, demand.sum(), _MOST_TICKS)
-    return Units(load, time, time.starting_at(origin), distance, money, distance_span)
+    loads = tuple(whole_scale(row, row.sum(), _MOST_TICKS) for row in instance.cargo.demands)
+    return Units(loads, time, time.starting_at(origin), distance, money, distance_span)
 
 
 def _ticks(span: float, prices: Floats, most: int) -> float:
@@ -102,7 +102,8 @@ def _times(instance: Instance, reach: float) -> Floats:
     values = np.concatenate(
         [
             column(instance.sites, "service", "earliest", "latest"),
-            column(instance.depots, "opens", "closes", "max_duration"),
+            column(instance.fleet, "opens", "closes", "max_duration"),
+            column(instance.depots, "closes"),
             instance.rules.tolerances,
         ]
     )

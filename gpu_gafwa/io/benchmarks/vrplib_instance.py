@@ -9,11 +9,13 @@ import numpy as np
 from gpu_gafwa.errors import InputError, located, some
 from gpu_gafwa.io.account import Account
 from gpu_gafwa.io.benchmarks.metrics import METRICS
-from gpu_gafwa.io.benchmarks.vrplib_text import PER_VEHICLE, Parts, edge_weights, parts_of
+from gpu_gafwa.io.benchmarks.vrplib_fleet import vehicles_of
+from gpu_gafwa.io.benchmarks.vrplib_text import ALLOWED, PER_VEHICLE, Parts, edge_weights, parts_of
 from gpu_gafwa.io.tables.lacking import lacking_feature
 from gpu_gafwa.model.instance import Instance, check_size
-from gpu_gafwa.model.models import CLASSIC_PRICES, CLASSIC_RULES
-from gpu_gafwa.model.places import NO_LIMIT, Depot, FieldError, Site
+from gpu_gafwa.model.models import CLASSIC_RULES
+from gpu_gafwa.model.places import Depot, Site
+from gpu_gafwa.model.records import FieldError
 from gpu_gafwa.model.travel import check_table_fits
 
 _ROUNDINGS = {"EXACT_2D": "none", "FLOOR_2D": "trunc", "CEIL_2D": "ceil", "ATT": "att"}
@@ -21,14 +23,16 @@ _SECTIONS = {
     "node_coord": ("x", "y"),
     "demand": ("demand",),
     "service_time": ("service",),
+    "prize": ("prize",),
     "time_window": ("earliest", "latest", "opens", "closes"),
 }
 _KNOWN = {*_SECTIONS, *PER_VEHICLE, "name", "comment", "type", "dimension", "vehicles", "depot"}
 _KNOWN |= {"edge_weight", "edge_weight_type", "edge_weight_format", "node_coord_type"}
-_KNOWN |= {"display_data", "display_data_type", "scale"}
+_KNOWN |= {"display_data", "display_data_type", "scale", ALLOWED}
 _TOURS = ("TSP", "ATSP", "TSPTW")
-_SCALED = ("node_coord", "time_window", "service_time", "distance")
-_LACKING_TYPES = {"OVRP": "open routes", "SDVRP": "split deliveries", "PDPTW": "pickups"}
+_OPEN, _EXACT = ("OVRP", "OVRPTW"), ("HFVRP", "SDVRPTW")
+_SCALED = ("prize", "node_coord", "time_window", "service_time", "distance")
+_LACKING_TYPES = {"SDVRP": "split deliveries", "PDPTW": "pickups"}
 _LACKING_TYPES |= {"SOP": "an order of visits", "TRP": "a price for waiting", "PDTSP": "pickups"}
 
 
@@ -53,13 +57,17 @@ def parse(text: str, account: Account) -> Instance:
         raise InputError("The file is cut off, or lacks its DEMAND_SECTION.")
     if "TW" in str(values.get("type")).upper() and "time_window" not in parts.rows:
         raise InputError("The file is cut off, or lacks its TIME_WINDOW_SECTION.")
-    vehicles = _vehicle_homes(parts, homes, account)
+    count = values.get("vehicles", 1 if _type(parts) in _TOURS else None)
+    vehicles = vehicles_of(parts, homes, count, account)
     return Instance(
-        [_place(Depot, parts, node, _fleet(parts, node, vehicles)) for node in homes],
-        [_place(Site, parts, node, {}) for node in others],
-        replace(CLASSIC_RULES, rounding=rounding),
+        [_place(Depot, parts, node, vehicles.fields[node]) for node in homes],
+        [_place(Site, parts, node, vehicles.fields.get(node, {})) for node in others],
+        replace(
+            CLASSIC_RULES, rounding=rounding, routes="open" if _type(parts) in _OPEN else "closed"
+        ),
         distances,
-        vehicle_depots=[str(node + 1) for node in vehicles or ()],
+        vehicle_depots=vehicles.owners,
+        vehicle_types=vehicles.types,
     )
 
 
@@ -88,7 +96,7 @@ def _account_for_the_rest(parts: Parts, account: Account) -> None:
     for name in rest:
         if name in parts.rows or lacking_feature(name):
             line, feature = parts.headings[name], lacking_feature(name) or "something"
-            account.refuse(f"{line}: {name.upper()} asks for {feature} that gpu-gafwa lacks.")
+            account.refuse(f"{line}: {name.upper()} asks for {feature} that is not read.")
     if rest:
         account.doubt(f"Ignoring {some(name.upper() for name in rest)}.")
     for name in (_SECTIONS.keys() - {"service_time"}) & (parts.values.keys() - parts.rows.keys()):
@@ -109,7 +117,7 @@ def _rounding(parts: Parts) -> str:
         )
     if _type(parts) in _TOURS[:2] or parts.values.get("scale", 1) != 1:
         return "round"
-    if np.any(parts.values.get("node_coord", 0) % 1):
+    if _type(parts) in _EXACT or np.any(parts.values.get("node_coord", 0) % 1):
         return "none"
     return "dimacs" if "time_window" in parts.rows else "round"
 
@@ -126,43 +134,6 @@ def _depot_nodes(parts: Parts) -> list[int]:
     return list(nodes)
 
 
-def _vehicle_homes(parts: Parts, homes: list[int], account: Account) -> list[int] | None:
-    """Each vehicle's depot, or None if there is no limit to them."""
-    count = parts.values.get("vehicles", 1 if _type(parts) in _TOURS else None)
-    if count is None:
-        return None
-    if not isinstance(count, int) or not 0 <= count <= 10**6:
-        raise InputError("VEHICLES must be a whole number from 0 to a million.")
-    if "vehicles_depot" not in parts.rows:
-        if len(homes) > 1:
-            account.doubt("With no VEHICLES_DEPOT_SECTION, all vehicles are at the first depot.")
-        return [homes[0]] * count
-    for row, number in zip(
-        parts.rows["vehicles_depot"], parts.values["vehicles_depot"], strict=True
-    ):
-        if number - 1 not in homes:
-            raise InputError(f"{row}: Node {number:g} is no depot.")
-    return [int(number) - 1 for number in parts.values["vehicles_depot"]]
-
-
-def _fleet(parts: Parts, node: int, vehicles: list[int] | None) -> dict[str, Any]:
-    own = [vehicle for vehicle, home in enumerate(vehicles or ()) if home == node]
-    fleet = CLASSIC_PRICES | {"vehicles": NO_LIMIT if vehicles is None else len(own)}
-    for name, field in PER_VEHICLE.items():
-        if name in parts.values and field != "depot":
-            given = parts.values[name]
-            kinds = set(given[own or [0]].tolist()) if name in parts.rows else {given}
-            if len(kinds) > 1:
-                raise InputError(
-                    f"{parts.headings[name]}: The vehicles of depot {node + 1} differ, and "
-                    "gpu-gafwa lacks mixed vehicles in one depot."
-                )
-            # CVRPLIB's DISTANCE limits driving and service together.
-            timed = name == "distance" and "service_time" in parts.values
-            fleet["max_duration" if timed else field] = kinds.pop()
-    return fleet
-
-
 def _place(kind: Any, parts: Parts, node: int, fleet: dict[str, Any]) -> Any:
     values: dict[str, Any] = {}
     for name, fields in (_SECTIONS | {"display_data": ("x", "y")}).items():
@@ -170,10 +141,14 @@ def _place(kind: Any, parts: Parts, node: int, fleet: dict[str, Any]) -> Any:
             row = np.atleast_1d(parts.values[name][node]).tolist()
             own = fields[2:] if kind is Depot and name == "time_window" else fields
             values = dict(zip(own, row, strict=False)) | values
+    if not values.get("prize"):
+        values.pop("prize", None)  # Here 0 means that the site is required.
     if kind is Site:
         values.setdefault("service", parts.values.get("service_time", 0))
-    elif values.pop("demand", 0) or values.pop("service", 0):
-        raise InputError(f"Depot {node + 1} has a demand or a service time, as only sites do.")
+    elif values.pop("demand", 0) or values.pop("service", 0) or "prize" in values:
+        raise InputError(
+            f"Depot {node + 1} has a demand, a service time or a prize, as only sites do."
+        )
     try:
         return kind(str(node + 1), **values, **fleet)
     except FieldError as error:

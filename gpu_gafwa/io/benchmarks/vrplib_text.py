@@ -18,6 +18,7 @@ from gpu_gafwa.model.travel import Floats
 _SECTION = re.compile(r"(\w+)_SECTION\s*:?", re.IGNORECASE)
 _SPECIFICATION = re.compile(r"([A-Z_]\w*)\s*:\s*(.*)", re.IGNORECASE)
 _WIDTHS = {"node_coord": 2, "display_data": 2, "time_window": 2, "demand": 1, "service_time": 1}
+_WIDTHS |= {"prize": 1}
 
 PER_VEHICLE = {
     "vehicles_depot": "depot",
@@ -25,10 +26,13 @@ PER_VEHICLE = {
     "distance": "max_distance",
     "vehicles_max_distance": "max_distance",
     "vehicles_max_duration": "max_duration",
+    "vehicles_unit_duration_cost": "duration_cost",
     "vehicles_fixed_cost": "fixed_cost",
     "vehicles_unit_distance_cost": "distance_cost",
 }
 """What may be given once for all vehicles or in a section, and the field that it sets."""
+
+ALLOWED = "vehicles_allowed_clients"
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,9 @@ def parts_of(text: str) -> Parts:
         count = size if name in _WIDTHS else _count(headings, specifications, "vehicles", 10**6)
         rows[name] = _numbered(headings[name], rows[name], count, _WIDTHS.get(name, 1))
         tidy += [f"{name.upper()}_SECTION", *(" ".join(map(str, r.numbers())) for r in rows[name])]
+    if ALLOWED in rows:
+        count = _count(headings, specifications, "vehicles", 10**6)
+        rows[ALLOWED] = _numbered(headings[ALLOWED], rows[ALLOWED], count, None)
     return Parts(parse_vrplib("\n".join(tidy), compute_edge_weights=False), headings, rows)
 
 
@@ -100,11 +107,11 @@ def _count(headings: dict[str, Line], specifications: dict[str, str], name: str,
     return int(specifications[name])
 
 
-def _numbered(heading: Line, rows: list[Line], count: int, width: int) -> list[Line]:
+def _numbered(heading: Line, rows: list[Line], count: int, width: int | None) -> list[Line]:
     """A section's rows by their own numbers, which must run from 1, or else from 0."""
     numbered: dict[float, Line] = {}
     for row in rows:
-        number = row.numbers(width + 1)[0]
+        number = (row.numbers() if width is None else row.numbers(width + 1))[0]
         if numbered.setdefault(number, row) is not row:
             raise InputError(f"{row}: The number {number:g} is also in {numbered[number]}.")
     if len(rows) != count:

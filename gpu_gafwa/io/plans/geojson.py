@@ -3,6 +3,7 @@
 from typing import Any
 
 from gpu_gafwa.io import documents
+from gpu_gafwa.io.plans.plan_json import heading_of
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
 
@@ -19,14 +20,15 @@ def as_text(instance: Instance, plan: Plan) -> str:
 
     features = [feature("Point", points[d.id], kind="depot", id=d.id) for d in instance.depots]
     for vehicle, route in enumerate(plan.routes, 1):
-        line = [points[id] for id in (route.start_depot, *route.sites, route.end_depot)]
-        names = ("start_depot", "end_depot", "departure", "end", "distance", "load")
-        figures = {name: getattr(route, name) for name in names} | {"cost": route.cost.total}
+        line = [points[id] for id in (route.start_depot, *route.sites, route.end_depot) if id]
+        figures = {name: getattr(route, name) for name in ("departure", "end", "distance", "load")}
+        figures = heading_of(route) | figures | {"cost": route.cost.total}
         features.append(feature("LineString", line, kind="route", vehicle=vehicle, **figures))
         features += [
             feature("Point", points[stop.id], kind="site", vehicle=vehicle, **vars(stop))
             for stop in route.stops
         ]
+    features += [feature("Point", points[id], kind="left out", id=id) for id in plan.left_out]
     return documents.as_text({"type": "FeatureCollection", "features": features})
 
 

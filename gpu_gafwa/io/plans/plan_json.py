@@ -12,7 +12,8 @@ from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Cost, Plan, Route, ScheduledRoute
 from gpu_gafwa.model.result import Progress, Run, Timings
 
-FORMAT = 1
+FORMAT = 2
+"""A plan that format 1 can hold is written in that."""
 
 
 @dataclass(frozen=True)
@@ -28,10 +29,11 @@ class StoredPlan:
 
 def as_text(instance: Instance, plan: Plan, run: Run | None) -> str:
     document = {
-        "format": FORMAT,
+        "format": FORMAT if instance.is_extended else 1,
         "feasible": plan.feasible,
         "cost": _cost(plan.cost),
         "routes": [route_entry(instance, route) for route in plan.routes],
+        **({"left_out": plan.left_out} if instance.is_extended else {}),
         "violations": [{"rule": v.rule, "message": v.message} for v in plan.violations],
         "instance": {
             "name": instance.name,
@@ -45,7 +47,7 @@ def as_text(instance: Instance, plan: Plan, run: Run | None) -> str:
 
 
 def _cost(cost: Cost) -> dict[str, float]:
-    return {"total": cost.total, **vars(cost)}
+    return {"total": cost.total, **cost.parts()}
 
 
 def route_entry(instance: Instance, route: ScheduledRoute) -> dict[str, Any]:
@@ -55,8 +57,8 @@ def route_entry(instance: Instance, route: ScheduledRoute) -> dict[str, Any]:
             f"{name}_clock": instance.clock.standard.shown(entry[name]) for name in shown
         }
 
-    names = ("start_depot", "end_depot", "departure", "end", "distance", "load")
-    return with_clocks({name: getattr(route, name) for name in names}, "departure", "end") | {
+    figures = {name: getattr(route, name) for name in ("departure", "end", "distance", "load")}
+    return with_clocks(heading_of(route) | figures, "departure", "end") | {
         "cost": _cost(route.cost),
         "stops": [with_clocks(vars(stop), "arrival", "start") for stop in route.stops],
     }
@@ -71,9 +73,12 @@ def run_entries(run: Run) -> dict[str, Any]:
 
 
 def bare_routes(routes: Iterable[Route]) -> list[dict[str, Any]]:
-    return [
-        {"start_depot": r.start_depot, "end_depot": r.end_depot, "stops": r.sites} for r in routes
-    ]
+    return [heading_of(route) | {"stops": route.sites} for route in routes]
+
+
+def heading_of(route: Route) -> dict[str, Any]:
+    named = {"vehicle_type": route.vehicle_type} if route.vehicle_type else {}
+    return named | {"start_depot": route.start_depot, "end_depot": route.end_depot}
 
 
 def parse(text: str) -> StoredPlan:
@@ -101,7 +106,11 @@ def parse_routes(entries: Iterable[Any]) -> list[Route]:
                 _id(stop.get("id") if isinstance(stop, dict) else stop, "A stop") for stop in stops
             ]
             start = _id(entry.get("start_depot"), "The start_depot")
-            routes.append(Route(start, sites, _id(entry.get("end_depot", start), "The end_depot")))
+            end, kind = (
+                None if (id := entry.get(key, usual)) is None else _id(id, f"The {key}")
+                for key, usual in (("end_depot", start), ("vehicle_type", None))
+            )
+            routes.append(Route(start, sites, end, vehicle_type=kind))
     return routes
 
 

@@ -4,34 +4,61 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.loads import amounts_in
 from gpu_gafwa.model.plan import Plan
 
-_HEADINGS = "vehicle stop id arrival start early late load start_depot departure end_depot end"
+Row = dict[str, Any]
+MOMENTS = ("arrival", "start", "departure", "end")
 
 
-def as_text(instance: Instance, plan: Plan) -> str:
-    def when(time: float) -> str | float:
-        return instance.moment(time) if instance.clock_times else time
-
-    headings = _HEADINGS.split()
+def rows_of(instance: Instance, plan: Plan) -> tuple[list[str], list[Row]]:
+    """The headings, and a row for each stop and then for each site that is left out."""
+    kinds = instance.cargo.kinds
+    loads = [f"load {kind}" for kind in kinds] if len(kinds) > 1 else ["load"]
+    headings = ["vehicle", *["vehicle_type"] * bool(instance.vehicle_types), "stop", "id"]
+    headings += [
+        "arrival",
+        "start",
+        "early",
+        "late",
+        *loads,
+        "start_depot",
+        "departure",
+        "end_depot",
+        "end",
+    ]
+    rows: list[Row] = [
+        vars(route)
+        | vars(stop)
+        | {"vehicle": vehicle, "stop": number}
+        | dict(zip(loads, amounts_in(stop.load), strict=True))
+        for vehicle, route in enumerate(plan.routes, 1)
+        for number, stop in enumerate(route.stops, 1)
+    ]
+    if instance.has_prizes:
+        headings.append("left_out")
+        rows = [row | {"left_out": False} for row in rows]
+        rows += [{"id": id, "left_out": True} for id in plan.left_out]
     details = {
         f"{heading} (input)" if heading in headings else heading: texts
         for heading, texts in instance.details.items()
         if texts.keys() & instance.site_index.keys()
     }
-    rows = [
-        (
-            *(vehicle, number, stop.id, when(stop.arrival), when(stop.start)),
-            *(stop.early, stop.late, stop.load),
-            *(route.start_depot, when(route.departure), route.end_depot, when(route.end)),
-            *(texts.get(stop.id, "") for texts in details.values()),
-        )
-        for vehicle, route in enumerate(plan.routes, 1)
-        for number, stop in enumerate(route.stops, 1)
+    return [*headings, *details], [
+        {name: row.get(name) for name in headings}
+        | {k: texts.get(row["id"], "") for k, texts in details.items()}
+        for row in rows
     ]
-    return csv_text([[*headings, *details], *rows])
+
+
+def as_text(instance: Instance, plan: Plan) -> str:
+    headings, rows = rows_of(instance, plan)
+    for row in rows if instance.clock_times else ():
+        row |= {name: instance.moment(row[name]) for name in MOMENTS if row[name] is not None}
+    return csv_text([headings, *(list(row.values()) for row in rows)])
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:

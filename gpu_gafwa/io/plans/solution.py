@@ -1,6 +1,7 @@
 """VRPLIB's `.sol`. Places are numbered from 0, depots first, and route k is vehicle k.
 
 That cannot say where a semi-open route ends, so two more lines list each route's depots.
+Format 2 adds one for their types, where the fleet is too large to list.
 """
 
 import re
@@ -12,7 +13,7 @@ from gpu_gafwa.io.documents import check_format
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan, Route
 
-FORMAT = 1
+FORMAT = 2
 _ROUTE = re.compile(r"route\s*#?\s*([0-9]{1,9})\s*:(.*)", re.IGNORECASE)
 _MOST_LISTED = 10_000
 
@@ -28,11 +29,29 @@ def parse(text: str, instance: Instance) -> list[Route]:
     notes = parse_solution("\n".join(line.text.lower() for line in lines if line not in listed))
     check_format(notes, FORMAT)
     stops = [stop for stop in (_stops(line, instance) for line in listed) if stop[1]]
-    starts = _depots(notes, "start depots", instance, len(stops)) or [
-        _home(instance, vehicle) for vehicle, _ in stops
-    ]
-    ends = _depots(notes, "end depots", instance, len(stops)) or starts
-    return [Route(a, sites, b) for a, (_, sites), b in zip(starts, stops, ends, strict=True)]
+    types = _numbers(notes, "vehicle types", len(instance.fleet), len(stops))
+    starts, ends = (
+        _numbers(notes, f"{key} depots", len(instance.depots), len(stops))
+        for key in ("start", "end")
+    )
+    if not types and (instance.vehicle_types or not starts):
+        owners = _owners(instance)
+        types = [_type_of(instance, owners, vehicle) for vehicle, _ in stops]
+    routes = []
+    for index, (_, sites) in enumerate(stops):
+        vehicle = instance.fleet[(types or starts)[index]]
+        start = instance.depots[starts[index]].id if starts else vehicle.depot
+        end = (
+            None
+            if instance.ends_open(vehicle)
+            else instance.depots[ends[index]].id
+            if ends
+            else vehicle.end_depot or start
+        )
+        routes.append(
+            Route(start, sites, end, vehicle_type=vehicle.id if instance.vehicle_types else None)
+        )
+    return routes
 
 
 def _stops(line: Line, instance: Instance) -> tuple[int, list[str]]:
@@ -47,52 +66,57 @@ def _stops(line: Line, instance: Instance) -> tuple[int, list[str]]:
     return int(match[1]), [instance.sites[int(number) - depots].id for number in numbers]
 
 
-def _depots(notes: dict[str, object], key: str, instance: Instance, count: int) -> list[str]:
+def _numbers(notes: dict[str, object], key: str, below: int, count: int) -> list[int]:
     if key not in notes:
         return []
-    ids = {str(index): depot.id for index, depot in enumerate(instance.depots)}
     words = str(notes[key]).split()
     with located(key.capitalize()):
-        if len(words) != count or not ids.keys() >= set(words):
-            raise InputError(f"There must be {count} numbers, each from 0 to {len(ids) - 1}.")
-    return [ids[word] for word in words]
+        if len(words) != count or not set(map(str, range(below))) >= set(words):
+            raise InputError(f"There must be {count} numbers, each from 0 to {below - 1}.")
+    return list(map(int, words))
 
 
-def _vehicle_depots(instance: Instance) -> Sequence[str]:
-    """Each vehicle's depot, if the fleet is small enough to list."""
-    if sum(depot.vehicles for depot in instance.depots) > _MOST_LISTED:
+def _owners(instance: Instance) -> Sequence[str]:
+    """Each vehicle's type, if the fleet is small enough to list."""
+    if sum(kind.vehicles for kind in instance.fleet) > _MOST_LISTED:
         return ()
-    in_turn = [depot.id for depot in instance.depots for _ in range(int(depot.vehicles))]
+    in_turn = [kind.id for kind in instance.fleet for _ in range(int(kind.vehicles))]
     return (
         instance.vehicle_depots if sorted(instance.vehicle_depots) == sorted(in_turn) else in_turn
     )
 
 
-def _home(instance: Instance, vehicle: int) -> str:
-    if len(instance.depots) == 1:
-        return instance.depots[0].id
-    homes = _vehicle_depots(instance)
-    if not 1 <= vehicle <= len(homes):
-        raise InputError(f"Route #{vehicle} is no vehicle of the fleet, so its depot is not known.")
-    return homes[vehicle - 1]
+def _type_of(instance: Instance, owners: Sequence[str], vehicle: int) -> int:
+    if len(instance.fleet) == 1:
+        return 0
+    if not 1 <= vehicle <= len(owners):
+        unknown = "type" if instance.vehicle_types else "depot"
+        raise InputError(
+            f"Route #{vehicle} is no vehicle of the fleet, so its {unknown} is not known."
+        )
+    return instance.type_index[owners[vehicle - 1]]
 
 
 def as_text(instance: Instance, plan: Plan) -> str:
-    several, waiting = len(instance.depots) > 1, list(plan.routes)
+    owners, waiting = _owners(instance) if len(instance.fleet) > 1 else (), list(plan.routes)
     vehicles: list[Route | None] = []
-    for home in _vehicle_depots(instance) if several else ():
-        index = next((k for k, route in enumerate(waiting) if route.start_depot == home), None)
+    for owner in owners:
+        index = next((k for k, r in enumerate(waiting) if instance.vehicle(r).id == owner), None)
         vehicles.append(None if index is None else waiting.pop(index))
     vehicles += waiting
     lines = []
-    for number, route in enumerate(vehicles, 1):
+    for number, route in enumerate(vehicles or [None], 1):
         ids = route.sites if route else ()
         stops = [len(instance.depots) + instance.site_index[id] for id in ids]
         lines.append(" ".join(map(str, [f"Route #{number}:", *stops])))
     lines.append(f"Cost: {round(plan.cost.total, 6):.15g}")
-    if several:
-        for key in ("start", "end"):
-            ids = [getattr(route, f"{key}_depot") for route in vehicles if route]
-            numbers = " ".join(str(instance.depot_index[id]) for id in ids)
-            lines.append(f"{key.capitalize()} depots: {numbers}")
-    return "\n".join([*lines, f"Format: {FORMAT}", ""])
+    routes, index_of, notes = [route for route in vehicles if route], instance.depot_index, {}
+    if len(instance.depots) > 1:
+        notes["Start depots"] = [index_of[route.start_depot] for route in routes]
+        notes["End depots"] = [index_of[route.end_depot or route.start_depot] for route in routes]
+    if waiting and instance.vehicle_types:
+        notes["Vehicle types"] = list(map(instance.type_of, routes))
+    lines += [
+        " ".join(map(str, [f"{key}:", *numbers])) for key, numbers in notes.items() if numbers
+    ]
+    return "\n".join([*lines, f"Format: {FORMAT if 'Vehicle types' in notes else 1}", ""])

@@ -28,6 +28,7 @@ def read_amounts(table: Table, account: Account) -> None:
             raise InputError(f"{table.at(len(column.amounts), column)}: {error}") from None
         column.values = [found and found.value for found in column.amounts]
     _check_demands(table, account)
+    _check_prizes(table, account)
 
 
 def is_blank(cell: Cell) -> bool:
@@ -47,7 +48,7 @@ def _decimal(columns: list[Column], usual: str | None) -> str | None:
 
 
 def _reader(column: Column, decimal: str | None) -> Callable[[Cell], Amount | None]:
-    kinds = KINDS.get(column.field, ())
+    kinds, is_money = KINDS.get(column.field, ()), column.field.endswith(("cost", "prize"))
 
     def read(cell: Cell) -> Amount | None:
         if decimal == "point" and type(cell) is str and is_simple(cell):
@@ -61,10 +62,10 @@ def _reader(column: Column, decimal: str | None) -> Callable[[Cell], Amount | No
                 return None
             dotted = isinstance(cell, str) and cell[-3:-2] == "." and "," not in cell
             found = duration(cell, "point" if dotted else decimal)
-        elif kinds == (TIME,):
+        elif kinds == (TIME,) and not is_money:
             found = duration(cell, decimal)
         else:
-            found = amount(without_money(cell) if "cost" in column.field else cell, decimal, *kinds)
+            found = amount(without_money(cell) if is_money else cell, decimal, *kinds)
         return found if found.unit else Amount(found.value, column.unit)
 
     return read
@@ -80,4 +81,15 @@ def _check_demands(table: Table, account: Account) -> None:
             and any(map(str.isalpha, cell))
         ):
             return account.doubt(f"{table.at(row, column)}: {cell} is read as no demand.")
+    return None
+
+
+def _check_prizes(table: Table, account: Account) -> None:
+    column = table.column("prize")
+    for row in table.rows_of(SITE) if column and table.noun == "row" else ():
+        if column and column.values[row] == 0:
+            return account.doubt(
+                f"{table.at(row, column)}: With a prize of 0 the site is left out for nothing; "
+                "if it must be served, empty the cell."
+            )
     return None

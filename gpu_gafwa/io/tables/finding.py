@@ -13,7 +13,7 @@ from gpu_gafwa.io.tables.headings import field_of
 from gpu_gafwa.io.tables.table import Column, Table
 from gpu_gafwa.io.tables.units import unit_named
 from gpu_gafwa.model.instance import most_sites
-from gpu_gafwa.model.rules import MAX_DEPOTS
+from gpu_gafwa.model.rules import MAX_DEPOTS, Fleet
 
 _TITLE_ROWS = 50
 _FIGURE = re.compile(r"[-+]?\d[\d.,:]*")
@@ -65,7 +65,7 @@ def _check_titles(rows: list[Row], account: Account) -> None:
         texts = [part.strip() for cell in cells for part in re.split("[:=]", text_of(cell))]
         for name, value in pairwise(filter(None, texts)):
             field = field_of(name[:200]).field
-            if field in words.FLEET and field not in account.given and _is_figure(value):
+            if field in Fleet.specs().keys() - account.given.keys() and _is_figure(value):
                 account.doubt(
                     f"row {number}: {name} stands above the table, and is not read; "
                     f"to use it, give {flag(field, value)}."

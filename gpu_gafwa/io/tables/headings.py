@@ -7,10 +7,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from gpu_gafwa.io.tables import words
-from gpu_gafwa.io.tables.units import LENGTH, LOADS, MASS, TIME, VOLUME, Unit, unit_named
+from gpu_gafwa.io.tables.units import HOURS, LENGTH, LOADS, MASS, TIME, VOLUME, Unit, unit_named
 
 KINDS = {
-    **dict.fromkeys((*words.WINDOWS, "window", "service", "max_duration", "times"), (TIME,)),
+    **dict.fromkeys(
+        (*words.WINDOWS, "window", "service", "max_duration", "duration_cost", "times"), (TIME,)
+    ),
     **dict.fromkeys(
         ("x", "y", "position", "max_distance", "distance_cost", "distances"), (LENGTH,)
     ),
@@ -19,7 +21,7 @@ KINDS = {
 """What each field may be measured in."""
 
 _BRACKETS = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
-_MOST = {"max", "maximum", "maximal", "maxi", "maximo", "maxima", "capacity", "cap", "limit"}
+MOST = {"max", "maximum", "maximal", "maxi", "maximo", "maxima", "capacity", "cap", "limit"}
 _MEASURES = {
     Unit("weight", MASS, Fraction(0)): "weight mass gewicht poids peso waga вес 重量 载重",
     Unit("volume", VOLUME, Fraction(0)): "volume volumen cube 体积",
@@ -45,6 +47,8 @@ def unit_of(heading: str, field: str) -> Unit | None:
     if field not in KINDS:
         return None
     all_words = words.words_of(heading)
+    if field == "duration_cost" and re.search("hour|stunde|hora", heading, re.IGNORECASE):
+        return HOURS
     # Alone or in front, these are words such as "to" and "min" that are no units there.
     named = all_words if KINDS[field] == LOADS else all_words[1:]
     for text in (_parts(heading)[1], *reversed(named), *re.findall("km$", "".join(all_words))):
@@ -52,6 +56,11 @@ def unit_of(heading: str, field: str) -> Unit | None:
             return unit
     implied = (unit for unit, names in _MEASURES.items() if set(all_words) & set(names.split()))
     return next((unit for unit in implied if unit.kind in KINDS[field]), None)
+
+
+def bare_name(heading: str) -> str:
+    """Without its unit."""
+    return _parts(heading)[0]
 
 
 def _parts(heading: str) -> tuple[str, str]:
@@ -68,8 +77,12 @@ def _parts(heading: str) -> tuple[str, str]:
 def _load_field(heading: str) -> str:
     """A kind of load such as "pallets" is a demand, and "max pallets" a capacity."""
     all_words = words.words_of(heading)
-    rest = " ".join(word for word in all_words if word not in _MOST)
+    if named_after := re.match(r"(demand|capacity)(\d|[ _:.]\w)", heading.lower()):
+        return named_after[1]
+    if MOST & set(all_words) and unit_named(_parts(heading)[1], *LOADS):
+        return "capacity"
+    rest = " ".join(word for word in all_words if word not in MOST)
     named = "demand" in (words.sure_field(rest), words.likely_field(rest))
     if not named and not (len(rest) > 1 and rest != "to" and unit_named(rest, *LOADS)):
         return ""
-    return "capacity" if _MOST & set(all_words) else "demand"
+    return "capacity" if MOST & set(all_words) else "demand"

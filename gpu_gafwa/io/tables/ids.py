@@ -79,7 +79,9 @@ def _check_repeats(
         roles = {table.roles[row], table.roles[first]}
         together = all(cells[row] == cells[first] for cells in axes)
         if roles == {DEPOT} or not (depots_only or (roles == {SITE} and together)):
-            mixed = "; gpu-gafwa lacks mixed vehicles in one depot" * (roles == {DEPOT})
+            mixed = "; give its vehicles rows of their own, whose type is vehicle" * (
+                roles == {DEPOT}
+            )
             id = text_of(column.cells[row])
             raise InputError(
                 f"{table.at(row, column)}: The id {id} is also in {table.at(first)}{mixed}."

@@ -1,28 +1,43 @@
-"""The rules that a name can ask for, and that the model lacks."""
+"""The rules that a name can ask for, and that the model lacks or wants in another form."""
 
 import re
 
 from gpu_gafwa.io.tables.words import squeezed, words_of
 
+SKILLS, PRIZES, LOADS, ENDS, WAGES = (
+    "certain vehicles",
+    "optional sites",
+    "a further load",
+    "a given end of routes",
+    "a price for time",
+)
+_FORMS = {
+    SKILLS: "a column called skills on sites and on vehicles",
+    PRIZES: "a column called prize",
+    LOADS: "a pair of columns such as pallets and max pallets",
+    ENDS: "a column called end depot, or `routes`",
+    WAGES: "a column called duration cost, with one rate",
+}
 _ANYWHERE = {
     "pickups": r"pick(ed)?up|backhaul|^collect|^returns?$|abholung|recogida|ramassage",
-    "prizes and optional sites": r"prize|reward|profit|^optional$|mutuallyexclusive",
+    PRIZES: r"prize|reward|profit|^optional$",
+    "groups of which one site is served": r"mutuallyexclusive",
     "release times": r"release",
-    "mixed vehicles in one depot": r"(vehicle|truck)(type|class)|fahrzeug(typ|art)",
-    "skills and site-vehicle restrictions": r"skill|allowed(vehicle|client|depot)|tail(lift|gate)",
+    SKILLS: r"(vehicle|truck)(type|class)|fahrzeug(typ|art)|skill"
+    r"|allowed(vehicle|client|depot)|tail(lift|gate)",
     "several windows at a site": r"^(earliest|latest|twstart|twend|window[a-z]*)[2-9]$",
-    "several kinds of load": r"^(demand|capacity)[2-9]$",
+    LOADS: r"^(demand|capacity)[2-9]$",
     "reloading": r"reload",
-    "a given end of routes": r"(end|final|ziel)(depot|location|lager)|openroute",
+    ENDS: r"(end|final|ziel)(depot|location|lager)|openroute",
     "driver breaks": r"^(break(?!fast|able)|lunch)|pause$",
-    "prices for route duration": r"durationcost|costperhour|overtime|hourly|stundensatz",
+    WAGES: r"durationcost|costperhour|overtime|hourly|stundensatz",
 }
 _AS_WORDS = {
     "driver breaks": "break breaks pause rest descanso pausa pauze 休息",
     "a limit of its own": "max maximum maximal maxi maximo maxima "
     "massimo maks minimum limit limite "
     "hochstens макс 最大 最多 上限 salesmen threshold",
-    "skills and site-vehicle restrictions": "vehicle truck van lorry driver fahrzeug lkw fahrer "
+    SKILLS: "vehicle truck van lorry driver fahrzeug lkw fahrer "
     "vehicule camion chauffeur vehiculo conductor veiculo veicolo voertuig pojazd chilled frozen "
     "refrigerated refrigeration reefer cooling temperature kuhlung hazmat hazardous adr liftgate "
     "crane forklift requires required requirement requirements "
@@ -32,7 +47,7 @@ _AS_WORDS = {
     "repeated visits": "frequency visits",
     "several trips": "trips",
     "vehicles' own speeds": "speed geschwindigkeit vitesse velocidad",
-    "a given end of routes": "return",
+    ENDS: "return",
 }
 _IF_THEY_DIFFER = {
     "priorities": "priority prio urgent urgency vip express "
@@ -59,6 +74,13 @@ def lacking_feature(name: str) -> str | None:
     word = squeezed(name)
     found = (feature for feature, pattern in _ANYWHERE.items() if re.search(pattern, word))
     return next(found, None) or _among(_AS_WORDS, name)
+
+
+def asks_for(feature: str) -> str:
+    """The rest of a sentence about it."""
+    if feature in _FORMS:
+        return f"asks for {feature}, which gpu-gafwa reads from {_FORMS[feature]}"
+    return f"asks for {feature}, which gpu-gafwa lacks"
 
 
 def lacking_if_varied(name: str) -> str | None:

@@ -9,7 +9,13 @@ from gpu_gafwa.io.account import Account, flag
 from gpu_gafwa.io.tables import words
 from gpu_gafwa.io.tables.cells import Cell, text_of
 from gpu_gafwa.io.tables.headings import field_of
-from gpu_gafwa.io.tables.lacking import is_remark, lacking_feature, lacking_if_varied
+from gpu_gafwa.io.tables.lacking import (
+    LOADS,
+    asks_for,
+    is_remark,
+    lacking_feature,
+    lacking_if_varied,
+)
 from gpu_gafwa.io.tables.roles import is_something
 from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Column, Table, columns_of
 from gpu_gafwa.io.tables.times import moment_of, window_of
@@ -30,12 +36,12 @@ def account_for_leftovers(tables: Sequence[Table], account: Account) -> None:
     }
     several = sum(table.roles.count(DEPOT) for table in tables) > 1
     rules, unknown = {}, []
-    for table, column in columns_of(tables, "", "home"):
+    for table, column in columns_of(tables, ""):
         if column.ignored or not any(map(is_something, column.cells)):
             continue
         if rule := _rule(table, column, depots if several else set()):
             rules[column.heading] = rule
-        elif not column.field and not is_remark(column.heading):
+        elif not is_remark(column.heading):
             unknown.append(column)
     if rules:
         asked = "; ".join(f"column {heading} {rule}" for heading, rule in rules.items())
@@ -52,32 +58,26 @@ def _rule(table: Table, column: Column, depots: set[str]) -> str | None:
     for role, cell in zip(table.roles, column.cells, strict=True):
         by_role[role] += [cell] * is_something(cell)
     at_sites, heading = set(map(text_of, by_role[SITE])), column.heading
-    tied = column.field == "home" or at_sites <= depots or words.role_in(heading) == DEPOT
+    tied = at_sites <= depots or words.role_in(heading) == DEPOT
     if depots and at_sites and tied and not (is_remark(heading) and not at_sites <= depots):
-        return _lacks("sites that are tied to a depot")
-    if column.field or (
-        table.role == VEHICLE and words.role_in(heading) == VEHICLE and not _are_figures(column)
-    ):
+        return "may tie sites to depots, as a column called depot does"
+    if not at_sites and words.role_in(heading) == VEHICLE and not _are_figures(column):
         return None
     varied = len({text_of(column.cells[row]) for row in table.rows_of(SITE)}) > 1
     field = field_of(heading).field
     if field == "capacity":
-        return _lacks("several kinds of load")
+        return asks_for(LOADS)
     if feature := lacking_feature(heading) or (varied and lacking_if_varied(heading)):
-        return _lacks(feature)
+        return asks_for(feature)
     if is_remark(heading) or words.squeezed(heading).startswith("order"):
         return None
     if varied and all(_WEEKDAYS.fullmatch(text.lower()) for text in at_sites):
-        return _lacks("several days")
+        return asks_for("several days")
     if all(map(_is_time, column.filled()[:50])):
         return "holds times of day, but is not known as a window"
     if not at_sites and _are_figures(column):
         return "looks like a limit or a price that is not known"
     return None
-
-
-def _lacks(feature: str) -> str:
-    return f"asks for {feature}, which gpu-gafwa lacks"
 
 
 def _is_time(cell: Cell) -> bool:
@@ -105,7 +105,7 @@ def _mention(columns: list[Column], account: Account) -> None:
 def details_of(tables: Sequence[Table]) -> dict[str, dict[str, str]]:
     """Each carried column's texts, by id."""
     details: dict[str, dict[str, str]] = {}
-    for table, column in columns_of(tables, "", "name", "home"):
+    for table, column in columns_of(tables, "", "name", "home", "skills"):
         cells = zip(table.ids, column.cells, table.roles, strict=True)
         if texts := {
             id: text_of(cell) for id, cell, role in cells if cell is not None and role != VEHICLE

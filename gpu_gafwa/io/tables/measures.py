@@ -20,11 +20,18 @@ _TWO_DAYS, _LONG_STOP, _LONG_LEG = 2880, 120, 2000
 
 def reconcile(tables: Sequence[Table], matrices: dict[str, Matrix], account: Account) -> Measures:
     """Fill in each column's values, and convert the matrices."""
-    return Measures(
-        _loads(tables, account),
-        _lengths(tables, matrices.get("distances"), account),
-        _times(tables, matrices.get("times"), account),
-    )
+    loads = _columns(tables, "demand", "capacity")
+    kinds = dict.fromkeys(column.load for column in loads)
+    units = [_loads([c for c in loads if c.load == kind], account) for kind in kinds]
+    length = _lengths(tables, matrices.get("distances"), account)
+    time = _times(tables, matrices.get("times"), account)
+    if units_in(wages := _columns(tables, "duration_cost")):
+        _convert(wages, time or MINUTES, account)
+        if time is None:
+            account.mention(
+                f"For the prices in column {wages[0].heading}, times are taken to be minutes."
+            )
+    return Measures(units[0] if len(units) == 1 else None, length, time)
 
 
 def _columns(tables: Sequence[Table], *fields: str) -> list[Column]:
@@ -49,7 +56,7 @@ def _convert(
 ) -> None:
     for column in columns:
         # A price is for each unit, and so goes the other way.
-        way = -1 if column.field == "distance_cost" else 1
+        way = -1 if column.field.endswith("_cost") else 1
         ratios = {unit.name: ratio(unit, target)[::way] for unit in units_in([column])}
         usual = ratio(bare, target)[::way]
         factors = (
@@ -64,8 +71,8 @@ def _convert(
                 column.values = [value and float(f"{value:.14g}") for value in column.values]
 
 
-def _loads(tables: Sequence[Table], account: Account) -> Unit | None:
-    demands, capacities = _columns(tables, "demand"), _columns(tables, "capacity")
+def _loads(columns: list[Column], account: Account) -> Unit | None:
+    demands, capacities = ([c for c in columns if c.field == f] for f in ("demand", "capacity"))
     stated = [(unit, column) for column in demands + capacities for unit in units_in([column])]
     for unit, column in stated:
         first, source = stated[0]

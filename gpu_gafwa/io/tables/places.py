@@ -5,12 +5,14 @@ from dataclasses import dataclass, fields
 from functools import cache
 from typing import Any
 
-from gpu_gafwa.errors import InputError
-from gpu_gafwa.io.account import Account
+from gpu_gafwa.errors import InputError, some
+from gpu_gafwa.io.account import Account, flag
 from gpu_gafwa.io.tables import words
 from gpu_gafwa.io.tables.cells import text_of
-from gpu_gafwa.io.tables.table import DEPOT, SITE, Table
-from gpu_gafwa.model.places import Depot, FieldError, Site
+from gpu_gafwa.io.tables.roles import is_something
+from gpu_gafwa.io.tables.table import DEPOT, SITE, Column, Table, columns_of
+from gpu_gafwa.model.places import Depot, Site
+from gpu_gafwa.model.records import FieldError, Loads
 
 _AXES = {"lon": "x", "lat": "y"}
 HOURS = {"earliest": "opens", "latest": "closes"}
@@ -42,13 +44,55 @@ class Entry:
 
 def entries_of(tables: Sequence[Table]) -> Iterator[Entry]:
     for table in tables:
-        columns = [(_AXES.get(c.field, c.field), c.values) for c in table.columns if c.values]
+        columns = [
+            (_AXES.get(c.field, c.field), c.values)
+            for c in table.columns
+            if c.values and not c.load
+        ]
+        further = [c for c in table.columns if c.field == "skills" or (c.field and c.load)]
         hosts = table.cells("at_depot")
         for row, host in enumerate(hosts):
             values: dict[str, Any] = {
                 k: cells[row] for k, cells in columns if cells[row] is not None
             }
+            for column in further:
+                _add(values, column, row, exact=table.noun != "row")
             yield Entry(table, row, values | ({} if host is None else {"at_depot": text_of(host)}))
+
+
+def _add(values: dict[str, Any], column: Column, row: int, exact: bool) -> None:
+    """Several columns make up a row's skills, or its loads. People do not mind the case of a
+    skill."""
+    if column.field == "skills":
+        if is_something(cell := column.cells[row]) and text_of(cell).lower() not in words.ENDLESS:
+            skills = text_of(cell) if exact else text_of(cell).casefold()
+            values["skills"] = (*values.get("skills", ()), skills)
+    elif (amount := column.values[row]) is not None and (
+        amount or exact or column.field == "capacity"
+    ):
+        values.setdefault(column.field, Loads())[column.load] = amount
+
+
+def name_depots(entries: Sequence[Entry], ids: dict[str, str], account: Account) -> None:
+    """Give each row the ids of the depots that it names. With one depot a site's says nothing."""
+    several = len(set(ids.values())) > 1
+    for table in dict.fromkeys(entry.table for entry in entries):
+        for _, column in columns_of([table], "home", "end_depot"):
+            field = "depot" if column.field == "home" else column.field
+            for entry in (entry for entry in entries if entry.table is table):
+                name = text_of(column.cells[entry.row])
+                idle = field == "depot" and (
+                    entry.role == DEPOT or (entry.role == SITE and not several)
+                )
+                if id := ids.get(name) or ids.get(name.casefold()):
+                    entry.values |= {} if idle and table.noun != SITE else {field: id}
+                elif not idle and name.lower() not in ("", *words.NOTHING, *words.ENDLESS):
+                    account.refuse(
+                        f"{table.at(entry.row, column)}: There is no depot {name}, only "
+                        f"{some(dict.fromkeys(ids.values()))}; to plan without the column, give "
+                        f"{flag('ignore_column', column.heading)}."
+                    )
+                    break
 
 
 def share_fleet(entries: Sequence[Entry], account: Account) -> None:
@@ -75,20 +119,20 @@ def site_of(entry: Entry) -> Site:
     for window, hours in HOURS.items():
         if hours in values and window not in values:
             values[window] = values.pop(hours)
-    return _place(Site, entry, values)
+    return record_of(Site, entry, values)
 
 
 def depot_of(entry: Entry) -> tuple[Depot, Site | None]:
     """A depot with a demand is also a site, and its window is then the site's."""
     values = dict(entry.values)
     if values.get("demand"):
-        needs = ("demand", "service", "earliest", "latest")
+        needs = ("demand", "service", "earliest", "latest", "prize")
         own = {field: values.pop(field) for field in needs if field in values}
-        return _place(Depot, entry, values), _place(Site, entry, own | {"at_depot": entry.id})
+        return record_of(Depot, entry, values), record_of(Site, entry, own | {"at_depot": entry.id})
     for window, hours in HOURS.items():
         if window in values and hours not in values:
             values[hours] = values.pop(window)
-    return _place(Depot, entry, values), None
+    return record_of(Depot, entry, values), None
 
 
 @cache
@@ -96,11 +140,10 @@ def _fields_of(kind: Any) -> frozenset[str]:
     return frozenset(field.name for field in fields(kind))
 
 
-def _place(kind: Any, entry: Entry, values: dict[str, Any]) -> Any:
+def record_of(kind: Any, entry: Entry, values: dict[str, Any]) -> Any:
     for field in sorted(values.keys() - _fields_of(kind)):
         if values.pop(field):
-            noun = kind.__name__.lower()
-            raise InputError(f"{entry.at(field)}: A {noun} cannot have this; leave it empty.")
+            raise InputError(f"{entry.at(field)}: A {kind._noun} cannot have this; leave it empty.")
     try:
         return kind(entry.id, **values)
     except FieldError as error:

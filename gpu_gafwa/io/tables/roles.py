@@ -8,7 +8,7 @@ from gpu_gafwa.errors import InputError, some
 from gpu_gafwa.io.account import Account, flag
 from gpu_gafwa.io.tables import words
 from gpu_gafwa.io.tables.cells import Cell, text_of
-from gpu_gafwa.io.tables.lacking import lacking_feature
+from gpu_gafwa.io.tables.lacking import asks_for, lacking_feature
 from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Column, Table, columns_of
 
 _ZERO = re.compile(r"0*[.,]?0*(\s*[^\W\d]+3?)?")
@@ -27,7 +27,7 @@ def role_of(table: Table) -> str:
         return ""
     titled, placed = words.role_in(table.title), table.column("x", "lat", "position")
     fleet = table.column("vehicles", "capacity")
-    if table.column("demand") and titled != DEPOT:
+    if table.column("demand") and titled != DEPOT and (placed or titled != VEHICLE):
         return "" if fleet else SITE
     if titled:
         return DEPOT if titled == VEHICLE and placed else titled
@@ -113,7 +113,7 @@ def _typed(table: Table, row: int, cell: Cell) -> str:
         return role if words.squeezed(word) else ""
     place = table.at(row, table.column("type"))
     if feature := lacking_feature(word):
-        raise InputError(f"{place}: This asks for {feature}, which gpu-gafwa lacks.")
+        raise InputError(f"{place}: This {asks_for(feature)}.")
     depots = [
         _label(table, r)
         for r, c in enumerate(table.cells("type"))

@@ -116,6 +116,10 @@ def _name_fleet_columns(table: Table) -> None:
         counts = word in ("count", "quantity", "qty", "number", "available", "anzahl", "nombre")
         homes = words.role_in(column.heading) == DEPOT or word in ("home", "start", "startlocation")
         field = "vehicles" if counts else "capacity" if column.field == "demand" else ""
-        field = "home" if homes and "end" not in word and column.field != "earliest" else field
-        if field and not column.ignored and not table.column(field):
+        field = (
+            "home"
+            if homes and "end" not in word and column.field not in ("earliest", "end_depot")
+            else field
+        )
+        if field and not column.ignored and (field == "capacity" or not table.column(field)):
             column.field = field

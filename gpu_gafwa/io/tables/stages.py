@@ -7,17 +7,26 @@ import numpy as np
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.account import Account
 from gpu_gafwa.io.matrices.matrix import Labels, Matrix
+from gpu_gafwa.io.tables.access import depot_ids, read_access
 from gpu_gafwa.io.tables.amounts import read_amounts
 from gpu_gafwa.io.tables.cells import text_of
 from gpu_gafwa.io.tables.ids import find_ids
 from gpu_gafwa.io.tables.leftovers import account_for_leftovers, details_of
+from gpu_gafwa.io.tables.loads import match_loads
 from gpu_gafwa.io.tables.measures import reconcile
-from gpu_gafwa.io.tables.naming import check_names
-from gpu_gafwa.io.tables.places import Entry, depot_of, entries_of, share_fleet, site_of
+from gpu_gafwa.io.tables.naming import check_names, tell_guesses
+from gpu_gafwa.io.tables.places import (
+    Entry,
+    depot_of,
+    entries_of,
+    name_depots,
+    share_fleet,
+    site_of,
+)
 from gpu_gafwa.io.tables.positions import split_positions
 from gpu_gafwa.io.tables.roles import find_roles
 from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Table, columns_of
-from gpu_gafwa.io.tables.vehicles import station_vehicles
+from gpu_gafwa.io.tables.vehicles import types_of
 from gpu_gafwa.io.tables.windows import read_windows, split_windows
 from gpu_gafwa.model.display import Clock
 from gpu_gafwa.model.instance import Instance, check_size
@@ -37,6 +46,8 @@ def instance_of(
     """`own_matrices` are in the instance's order and units, and are asked for by their size."""
     account.tables = list(tables)
     check_names(tables, account)
+    match_loads(tables, account)
+    tell_guesses(tables, account)
     for table in tables:
         split_windows(table)
         split_positions(table)
@@ -45,6 +56,7 @@ def instance_of(
     roles = [role for table in tables for role in table.roles]
     check_size(max(1, roles.count(SITE)), roles.count(DEPOT))
     find_ids(tables, account)
+    read_access(tables, account)
     account_for_leftovers(tables, account)
     for table in tables:
         read_amounts(table, account)
@@ -52,8 +64,9 @@ def instance_of(
     matrices = load_matrices(labels)
     account.measures = reconcile(tables, matrices, account)
     entries = list(entries_of(tables))
-    station_vehicles(entries)
+    name_depots(entries, depot_ids(tables), account)
     share_fleet(entries, account)
+    types = types_of(entries, account)
     depots, sites = _places(entries)
     spots = {id: index for index, id in enumerate(labels[0])}
     order = [
@@ -73,6 +86,7 @@ def instance_of(
         clock_times=clock is not None,
         clock=clock or Clock(),
         details=details_of(tables),
+        vehicle_types=types,
     )
 
 

@@ -8,12 +8,14 @@ from gpu_gafwa.io.tables.cells import Cell
 from gpu_gafwa.io.tables.units import Amount, Unit
 
 SITE, DEPOT, VEHICLE = "site", "depot", "vehicle"
+TOLD, SURE, LIKELY = range(3)
 
 
 @dataclass(eq=False)
 class Column:
     """`cells` has None where one is empty. With no `field` the column is carried along as text.
 
+    `rank` says how sure that field is, and `load` which kind it is of, if there are several.
     `amounts` are the cells as they were written, and `values` the same in the instance's units.
     """
 
@@ -22,6 +24,8 @@ class Column:
     field: str = ""
     unit: Unit | None = None
     ignored: bool = False
+    rank: int = SURE
+    load: str = ""
     amounts: list[Amount | None] = made(default_factory=list)
     values: list[float | None] = made(default_factory=list)
 

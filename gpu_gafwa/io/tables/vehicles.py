@@ -1,60 +1,97 @@
-"""Rows of vehicles, which become their depots' fleets."""
+"""Types of vehicle, from rows of vehicles and from depots' rows that say more than a depot can."""
 
+from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 from gpu_gafwa.errors import InputError, some
+from gpu_gafwa.io.account import Account
+from gpu_gafwa.io.tables import words
 from gpu_gafwa.io.tables.cells import text_of
-from gpu_gafwa.io.tables.places import HOURS, Entry
+from gpu_gafwa.io.tables.places import HOURS, Entry, record_of
 from gpu_gafwa.io.tables.table import DEPOT, VEHICLE
+from gpu_gafwa.model.records import NO_LIMIT, Loads
+from gpu_gafwa.model.vehicles import VehicleType
+
+_OF_TYPES = ("max_stops", "duration_cost", "skills", "end_depot")
 
 
-def station_vehicles(entries: Sequence[Entry]) -> None:
-    vehicles, depots = (
-        [entry for entry in entries if entry.role == role] for role in (VEHICLE, DEPOT)
-    )
-    fleets: dict[Entry, list[Entry]] = {depot: [] for depot in depots}
-    names = {name: depot for depot in depots for name in _names(depot)}
-    for vehicle in vehicles if depots else ():
-        home = vehicle.text("home")
-        if home.casefold() not in names and (home or len(depots) > 1):
-            fault = (
-                f"There is no depot {home}" if home else "The vehicle needs a column called depot"
+def types_of(entries: Sequence[Entry], account: Account) -> list[VehicleType]:
+    """This takes from the depots' rows what only a type can have."""
+    rows = [entry for entry in entries if entry.role == VEHICLE]
+    depots = {entry.id: entry for entry in entries if entry.role == DEPOT}
+    extras = {id: _extras(depot) for id, depot in depots.items()}
+    homes, types = [_home(row, depots) for row in rows], []
+    for row, home, id in zip(rows, homes, _names(rows), strict=True):
+        row.table.ids[row.row] = id
+        values = {HOURS.get(field, field): value for field, value in row.values.items()}
+        types.append(record_of(VehicleType, row, extras[home] | _count(row, account) | values))
+    for id, depot in depots.items():
+        if id in homes:
+            _check_totals(
+                depot, [t for t, home in zip(types, homes, strict=True) if home == id], account
             )
-            raise InputError(
-                f"{vehicle.at('home')}: {fault}, with one of {some(d.id for d in depots)}."
+        elif rows and depot.table.noun == "row" and "vehicles" not in depot.values:
+            depot.values.pop("capacity", None)  # It has no vehicles, and so no type of its own.
+        elif any(extras.values()) and (not rows or "vehicles" in depot.values):
+            own = {"depot": id, "vehicles": depot.values.get("vehicles")}
+            types.append(record_of(VehicleType, depot, own | extras[id]))
+    return types
+
+
+def _extras(depot: Entry) -> dict[str, Any]:
+    fields = (*_OF_TYPES, *["capacity"] * isinstance(depot.values.get("capacity"), Loads))
+    return {field: depot.values.pop(field) for field in fields if field in depot.values}
+
+
+def _home(row: Entry, depots: dict[str, Entry]) -> str:
+    if "depot" not in row.values and len(depots) > 1:
+        raise InputError(
+            f"{row.at('home')}: The vehicle needs a column called depot, with one of "
+            f"{some(depots)}."
+        )
+    return str(row.values.get("depot", next(iter(depots))))
+
+
+def _count(row: Entry, account: Account) -> dict[str, int]:
+    """A list with no counts has a row for each vehicle."""
+    counts = row.table.column("vehicles")
+    if row.table.noun != "row" or (
+        counts and any(counts.cells[k] is not None for k in row.table.rows_of(VEHICLE))
+    ):
+        return {}
+    account.convert("Each row of vehicles is one vehicle, as no column counts them.")
+    return {"vehicles": 1}
+
+
+def _names(rows: Sequence[Entry]) -> list[str]:
+    """A row with no id goes by what kind of vehicle it says it is."""
+    seen, names = Counter[str](), []
+    for number, row in enumerate(rows, 1):
+        kinds = (
+            text_of(column.cells[row.row])
+            for column in row.table.columns
+            if not column.field
+            and (
+                words.role_in(column.heading) == VEHICLE
+                or words.sure_field(column.heading) == "type"
             )
-        fleets[names.get(home.casefold(), depots[0])].append(vehicle)
-    for depot, fleet in fleets.items() if vehicles else ():
-        _station(depot, fleet)
+        )
+        labelled = row.table.column("id") and row.id
+        name = labelled or next(filter(None, kinds), f"vehicle {number}")
+        seen[name] += 1
+        names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return names
 
 
-def _names(depot: Entry) -> list[str]:
-    labels = (c.cells[depot.row] for c in depot.table.columns if c.field in ("id", "name"))
-    return [name.casefold() for name in (depot.id, *map(text_of, labels)) if name]
-
-
-def _station(depot: Entry, fleet: list[Entry]) -> None:
-    kinds = [
-        {HOURS.get(k, k): v for k, v in vehicle.values.items() if k != "vehicles"}
-        for vehicle in fleet
-    ]
-    for vehicle, kind in zip(fleet, kinds, strict=True):
-        for field in sorted(
-            k for k in kind.keys() | kinds[0].keys() if kind.get(k) != kinds[0].get(k)
-        ):
-            raise InputError(
-                f"{vehicle.at(field)}: This differs from {fleet[0].table.at(fleet[0].row)}, and "
-                "gpu-gafwa lacks mixed vehicles in one depot."
-            )
-    count = sum(vehicle.values.get("vehicles", 1) for vehicle in fleet)
-    depot.values = {
-        k if depot.values.get("demand") else HOURS.get(k, k): v for k, v in depot.values.items()
-    }
-    for field, value in {"vehicles": count, **(kinds[0] if kinds else {})}.items():
-        own = depot.values.setdefault(field, value)
-        if field in HOURS.values():
-            depot.values[field] = (max if field == "opens" else min)(own, value)
-        elif fleet and own != value:
-            raise InputError(
-                f"{depot.at(field)}: This is {own:g}, and its vehicles' rows say {value:g}."
-            )
+def _check_totals(depot: Entry, types: list[VehicleType], account: Account) -> None:
+    own, count = depot.values.get("vehicles"), sum(kind.vehicles for kind in types)
+    if own and own != count:
+        raise InputError(
+            f"{depot.at('vehicles')}: This is {own:g}, and its vehicles' rows say {count:g}."
+        )
+    capacity = depot.values.get("capacity")
+    if capacity and all(kind.capacity not in (capacity, NO_LIMIT) for kind in types):
+        account.doubt(
+            f"{depot.at('capacity')}: This is not used, as the depot's vehicles have their own."
+        )

@@ -13,9 +13,11 @@ FLEET = (
     "max_distance",
     "fixed_cost",
     "distance_cost",
+    "max_stops",
+    "duration_cost",
 )
 LABELS = ("id", "name", "order")
-TEXTS = (*LABELS, "type", "is_depot", "at_depot", "home")
+TEXTS = (*LABELS, "type", "is_depot", "at_depot", "home", "end_depot", "skills")
 
 _SURE = {
     "id": "id no nr number code node nodeid siteid stopid locationid customerid custno customerno "
@@ -47,6 +49,11 @@ _SURE = {
     "fixed_cost": "fixedcost vehiclecost costpervehicle 固定成本",
     "distance_cost": "distancecost costperdistance costperkm perdistance unitdistancecost 运输成本",
     "at_depot": "atdepot",
+    "max_stops": "maxstops",
+    "duration_cost": "durationcost",
+    "end_depot": "enddepot",
+    "skills": "skills skill",
+    "prize": "prize prizes",
 }
 _LIKELY = {
     "id": "kundennummer kundennr kdnr nummer numero codigo "
@@ -98,6 +105,15 @@ _LIKELY = {
     "distancemax autonomie distanciamaxima",
     "fixed_cost": "fixkosten coutfixe costefijo costofijo custofixo costofisso",
     "distance_cost": "costpermile kostenprokm coutparkm costeporkm custoporkm priceperkm",
+    "max_stops": "maximumstops maxdrops maxvisits maxdeliveries maxorders maxjobs maxcustomers "
+    "maxtasks stoplimit maxstopps maxarrets maxparadas",
+    "duration_cost": "costperhour costperminute costpermin costperh hourlycost hourlyrate timecost "
+    "wage stundensatz kostenprostunde couthoraire costeporhora",
+    "end_depot": "finaldepot returndepot endlocation zieldepot",
+    "skills": "requiredskills requiredskill skillsrequired skillsneeded needs requires "
+    "requirements "
+    "equipment capabilities features ausstattung anforderungen competences habilidades 技能",
+    "prize": "reward droppenalty skippenalty unservedpenalty penaltyifskipped pramie",
 }
 _FILLERS = (
     "delivery deliver customer client order site stop vehicle truck "

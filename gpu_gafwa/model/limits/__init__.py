@@ -1,5 +1,14 @@
 """The rules that one route can break, a module for each. Its `violations` names them."""
 
-from gpu_gafwa.model.limits import capacity, closed, distance, duration, lateness, own_depot
+from gpu_gafwa.model.limits import (
+    capacity,
+    distance,
+    duration,
+    ends,
+    lateness,
+    own_depot,
+    skills,
+    stops,
+)
 
-LIMITS = (capacity, duration, distance, own_depot, lateness, closed)
+LIMITS = (capacity, stops, duration, distance, skills, own_depot, lateness, ends)

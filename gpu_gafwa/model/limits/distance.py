@@ -8,6 +8,6 @@ from gpu_gafwa.model.plan import ScheduledRoute, Violation
 
 
 def violations(instance: Instance, route: ScheduledRoute, label: str) -> Iterator[Violation]:
-    limit = instance.depot(route.start_depot).max_distance
+    limit = instance.vehicle(route).max_distance
     if exceeds(route.distance, limit):
         yield over("max_distance", f"{label} covers", route.distance, limit)

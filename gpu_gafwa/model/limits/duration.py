@@ -8,7 +8,7 @@ from gpu_gafwa.model.plan import ScheduledRoute, Violation
 
 
 def violations(instance: Instance, route: ScheduledRoute, label: str) -> Iterator[Violation]:
-    limit = instance.depot(route.start_depot).max_duration
+    limit = instance.vehicle(route).max_duration
     # A duration is a difference of clock readings, and carries their noise.
     if exceeds(route.end, route.departure + limit):
         yield over("max_duration", f"{label} lasts", route.end - route.departure, limit)

@@ -9,6 +9,6 @@ def exceeds(value: float, limit: float) -> bool:
     return value > limit + 1e-11 * abs(limit)
 
 
-def over(rule: str, subject: str, value: float, limit: float) -> Violation:
+def over(rule: str, subject: str, value: float, limit: float, of: str = "") -> Violation:
     excess = f"{amount(value - limit)} over its {rule.replace('_', ' ')} of {amount(limit)}"
-    return Violation(rule, f"{subject} {amount(value)}, {excess}.", f"raise `{rule}`")
+    return Violation(rule, f"{subject} {amount(value)}{of}, {excess}.", f"raise `{rule}`")

@@ -1,4 +1,4 @@
-"""No arrival is after a site stops accepting goods, or after the end depot closes."""
+"""No arrival is after a site stops accepting goods, the shift ends or the end depot closes."""
 
 from collections.abc import Iterator
 
@@ -9,14 +9,16 @@ from gpu_gafwa.model.plan import ScheduledRoute, Violation
 
 
 def violations(instance: Instance, route: ScheduledRoute, label: str) -> Iterator[Violation]:
-    end = instance.depot(route.end_depot)
     for stop in route.stops:
         refuses = instance.site(stop.id).latest + instance.rules.tolerances[1]
         if exceeds(stop.arrival, refuses):
             when = f"at {instance.moment(stop.arrival)}, {amount(stop.arrival - refuses)} after"
             message = f"{label} reaches site {stop.id} {when} it stops accepting goods."
             yield Violation("window", message, "widen the time windows or soften `windows`")
-    if exceeds(route.end, end.closes):
+    if exceeds(route.end, shift := instance.vehicle(route).closes):
+        when = f"at {instance.moment(route.end)}, {amount(route.end - shift)} after its shift"
+        yield Violation("shift", f"{label} ends {when}.", "lengthen the shifts")
+    if route.end_depot and exceeds(route.end, (end := instance.depot(route.end_depot)).closes):
         when = f"at {instance.moment(route.end)}, {amount(route.end - end.closes)} after it closes"
         message = f"{label} ends at depot {end.id} {when}."
         yield Violation("closing", message, "keep the depots open longer")

@@ -113,6 +113,15 @@ class Edition(NamedTuple):
     steps_home: int = 50
     """A factor on the sites removed, and the most usual steps that the way home counts as."""
 
+    woken: int = 12
+    boldness: float = 0.5
+    """The most left-out sites that a spark tries to serve, and the most that one may cost over its
+    prize for each site that is still to be placed."""
+
+    mixed: Mapping[str, Any] = {}
+    optional: Mapping[str, Any] = {}
+    """What differs where a depot has several types of vehicle, and where sites have prizes."""
+
     regions: Regions = Regions(from_sites=MAX_SITES)
 
 
@@ -142,6 +151,7 @@ EDITIONS = {
         crews=True,
         spare_vehicle=False,
         far_sighted=True,
+        mixed={"homes": 5},
         regions=Regions(
             inside={
                 "strict": True,

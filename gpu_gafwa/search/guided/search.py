@@ -12,8 +12,7 @@ from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
 from gpu_gafwa.search.guided import budget
 from gpu_gafwa.search.guided.cooling import Course, as_recorded, by_budget
-from gpu_gafwa.search.guided.editions import EDITIONS
-from gpu_gafwa.search.guided.setup import setup_for
+from gpu_gafwa.search.guided.setup import edition_for, setup_for
 from gpu_gafwa.search.guided.tiles import in_tiles
 from gpu_gafwa.search.logbook import Begun
 from gpu_gafwa.search.settings import Settings
@@ -55,7 +54,13 @@ class GuidedSearch:
         return Begun(
             settings,
             population,
-            Course(settings, EDITIONS[settings.edition], unit, schedule, bool(self._warm_start)),
+            Course(
+                settings,
+                edition_for(self.packed.problem, settings),
+                unit,
+                schedule,
+                bool(self._warm_start),
+            ),
         )
 
     @cached_property

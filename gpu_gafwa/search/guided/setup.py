@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_gafwa.backends.packing.fleet import is_mixed, prizes_of
 from gpu_gafwa.backends.packing.guided_layout import MOST_RIVALS, TARIFF, TUNING, Guide, Setup
 from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
-from gpu_gafwa.backends.packing.limits import LIMITS, NUMBERS, Usual, penalties
+from gpu_gafwa.backends.packing.limits import NUMBERS, Usual, penalties, rows
 from gpu_gafwa.backends.packing.neighbours import Neighbours, find_neighbours, nearest_vehicles
 from gpu_gafwa.backends.packing.problem import Packed, legs_home
 from gpu_gafwa.halting import Halt
@@ -57,9 +58,15 @@ class Guidance:
         return Setup(self._settings.search.seed, 1, 1, guide, self._timing, self._rates, *start)
 
 
+def edition_for(problem: Problem, settings: Settings) -> Edition:
+    edition = EDITIONS[settings.edition]
+    mixed = edition.mixed if is_mixed(problem) else {}
+    return edition._replace(**{**mixed, **(edition.optional if len(prizes_of(problem)) else {})})
+
+
 def setup_for(packed: Packed, settings: Settings, start: Start, halt: Halt) -> tuple[Setup, float]:
     """The set-up for whole plans, and the unit of money."""
-    problem, edition = packed.problem, EDITIONS[settings.edition]
+    problem, edition = packed.problem, edition_for(packed.problem, settings)
     found = _neighbours(problem, edition, misfit_weights(packed), halt)
     timing = timing_of(problem, packed.instance.rules.windows)
     guidance = Guidance(packed, settings, edition, found.step, timing)
@@ -75,7 +82,7 @@ def _neighbours(
 
 def timing_of(problem: Problem, windows: str) -> str:
     sites, rules = problem.sites, problem.rules[0]
-    limited = {"lateness", "duration"} & set(problem.limits.dtype.names)
+    limited = {"lateness", "duration", "wages"} & set(problem.limits.dtype.names)
     if (
         limited
         or sites["earliest"].any()
@@ -105,11 +112,12 @@ def _measures(problem: Problem, edition: Edition, step: float) -> _Measures:
     sites, vehicles, rules = problem.sites, problem.vehicles, problem.rules[0]
     # Where sites share addresses the usual step has no length, so the way home gives a floor.
     step = max(step, float(np.median(legs_home(problem)["distance"])) / edition.steps_home, 1.0)
-    time = max(step / (_distance_in_a_tick(problem) or 1.0) + sites["service"].mean(), 1.0)
+    travel = step / (_distance_in_a_tick(problem) or 1.0)
+    time = max(travel + sites["service"].mean(), 1.0)
     # Where distance is nearly free, windows or vehicles set the scale.
     windows = min(filter(None, (rules["early_price"], rules["late_price"])), default=0) * time
     unit = max(
-        step * vehicles["distance_cost"].mean(),
+        step * vehicles["distance_cost"].mean() + travel * vehicles["duration_cost"].mean(),
         windows / edition.steps_home,
         vehicles["fixed_cost"].mean() / (2 * edition.steps_home),
     )
@@ -126,11 +134,12 @@ def _tariffs(problem: Problem, edition: Edition, measures: _Measures) -> tuple[A
         penalties(problem, usual, price, edition.step, rules["ceiling"])
         for price in (*((20 * dearest,) * 2 if edition.strict else usual_prices), 100 * dearest)
     )
-    tariffs = np.zeros(len(LIMITS), TARIFF)
+    limits = rows(problem.limits.dtype.names)
+    tariffs = np.zeros(len(limits), TARIFF)
     tariffs["least"], tariffs["most"], tariffs["step"] = least["rate"], most["rate"], first["step"]
-    tariffs["ceiling"] = [1 if limit.measure else len(problem.sites) for limit in LIMITS]
+    tariffs["ceiling"] = [1 if limit.measure else len(problem.sites) for limit in limits]
     tariffs["ceiling"] *= rules["ceiling"]
-    tariffs["alarm"] = 1 << np.arange(len(LIMITS))
+    tariffs["alarm"] = 1 << np.arange(len(limits))
     if not edition.far_sighted:
         tariffs["alarm"][NUMBERS["distance"]] |= 1 << NUMBERS["own_depot"]
     return tariffs, first["rate"]
@@ -141,6 +150,7 @@ def _tuning(
 ) -> Array:
     sites, chains = len(problem.sites), settings.chains
     paid_waits = problem.rules["waits"][0] and problem.rules["early_price"][0]
+    needed = len(prizes_of(problem)) < sites
     values = edition._asdict() | lengths
     values |= {
         "removed": chains.removed * edition.ruin,
@@ -148,7 +158,8 @@ def _tuning(
         "rivals": min(edition.rivals, MOST_RIVALS),
         "longest": edition.longest * edition.ruin * chains.removed + 1,
         "grace": (edition.waiting_grace if paid_waits else edition.grace) * unit,
-        "spare_vehicle": edition.spare_vehicle or not problem.vehicles["count"].any(),
+        "spare_vehicle": needed and (edition.spare_vehicle or not problem.vehicles["count"].any()),
+        "boldness": edition.boldness * unit,
     }
     moves = np.cumsum([edition.tails, edition.vehicles, edition.closing, edition.opening])
     # The wider looks take longer as instances grow, and so are rarer.

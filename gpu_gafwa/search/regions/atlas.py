@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import Array, Problem, struct
-from gpu_gafwa.backends.packing.limits import NUMBERS, binding
+from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.packing.limits import binding, switches
 from gpu_gafwa.backends.packing.problem import Packed, Ruler, outline, with_legs, with_limits
 from gpu_gafwa.backends.packing.units import choose_units
 from gpu_gafwa.halting import Halt
@@ -32,12 +32,12 @@ class Atlas:
         matrices = [matrix for matrix in (instance.distances, instance.times) if matrix is not None]
         gaps = ["distance"] * any(matrix.max() == np.inf for matrix in matrices)
         names = dict.fromkeys([*binding(whole._replace(legs=sample.legs)), *gaps])
-        limits = np.zeros(1, struct(int8=" ".join(sorted(names, key=NUMBERS.__getitem__))))
+        limits = switches(names)
         self.whole = whole._replace(penalties=sample.penalties, limits=limits)
         self.sample = Packed(instance, self.ruler.units, sample._replace(limits=limits))
         self.timing = timing_of(self.whole, instance.rules.windows)
         alike = len(set(whole.vehicles["distance_cost"].tolist())) == 1
-        self.folds = self.timing == "timeless" and list(names) == ["capacity"] and alike
+        self.folds = self.timing == "timeless" and set(names) <= {"capacity", "end"} and alike
         self.symmetric = instance.distances is None or np.array_equal(
             instance.distances, instance.distances.T
         )

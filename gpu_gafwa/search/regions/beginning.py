@@ -4,23 +4,37 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.fleet import is_mixed, unfit
+from gpu_gafwa.backends.packing.layout import NONE, Array
+from gpu_gafwa.backends.packing.limits import NUMBERS
 from gpu_gafwa.model.plan import Route
 from gpu_gafwa.search.regions.atlas import MOST_STOPS, Atlas
 from gpu_gafwa.search.regions.plan import Trip
 from gpu_gafwa.search.regions.savings import savings_plan
 from gpu_gafwa.search.stopgap import stopgap
+from gpu_gafwa.search.warm_start import end_of
 
 
 def first_trips(atlas: Atlas, warm_start: Sequence[Route] = ()) -> list[Trip]:
-    """The user's routes, and new ones for the sites that those miss."""
+    """The user's routes, and new ones for the sites that those miss and do not leave out."""
     missed = np.ones(len(atlas.whole.sites), bool)
     trips = list(_given(atlas, warm_start, missed))
-    if missed.any() and atlas.timing == "timeless":
-        trips += savings_plan(atlas, np.flatnonzero(missed))
-    elif missed.any():
-        trips += _given(atlas, stopgap(atlas.instance, np.flatnonzero(missed)), missed)
-    whole, closed = atlas.whole, atlas.instance.rules.closed
+    wanted = np.flatnonzero(
+        missed & [not warm_start or s.prize is None for s in atlas.instance.sites]
+    )
+    plain = set(atlas.whole.limits.dtype.names) <= {*NUMBERS, "end"} and not is_mixed(atlas.whole)
+    if len(wanted) and atlas.timing == "timeless" and plain:
+        trips += savings_plan(atlas, wanted)
+        missed[wanted] = False
+    elif len(wanted):
+        trips += _given(atlas, stopgap(atlas.instance, wanted), missed)
+    idle = int(atlas.whole.rules["idle"][0])
+    left_out = [Trip(idle, NONE, site) for site in np.flatnonzero(missed).astype(np.int32)[:, None]]
+    return (_within_fleet(atlas, trips) if trips else []) + left_out
+
+
+def _within_fleet(atlas: Atlas, trips: list[Trip]) -> list[Trip]:
+    whole, bound = atlas.whole, atlas.whole.vehicles["bound"].astype(bool)
     starts = atlas.ruler.depots[whole.vehicles["depot"]]
     firsts, lasts = (np.array([[trip.sites[side]] for trip in trips]) for side in (0, -1))
     out, back = (
@@ -30,15 +44,19 @@ def first_trips(atlas: Atlas, warm_start: Sequence[Route] = ()) -> list[Trip]:
     loads = np.array([[whole.sites["demand"][trip.sites].sum()] for trip in trips])
     away = (
         out.astype(np.int64)
-        + closed * back[:, whole.vehicles["depot"]]
+        + bound * back[:, whole.vehicles["end"]]
         + 2**32 * (loads > whole.vehicles["capacity"])
+        + 2**33 * np.array([unfit(whole, whole.sites[trip.sites]).any(axis=0) for trip in trips])
     )
     vehicles = _within(whole.vehicles["count"], [trip.vehicle for trip in trips], away)
-    ends = (
-        whole.vehicles["depot"][vehicles].tolist()
-        if closed
-        else _within(whole.depots["parking"], [trip.end for trip in trips], back)
-    )
+    ends = np.where(
+        bound[vehicles], whole.vehicles["end"][vehicles], [trip.end for trip in trips]
+    ).tolist()
+    if not whole.rules["closed"][0]:
+        elsewhere = np.arange(len(whole.depots)) != np.array(ends)[:, None]
+        ends = _within(
+            whole.depots["parking"], ends, back + 2**32 * (elsewhere & bound[vehicles, None])
+        )
     return list(map(Trip, vehicles, ends, (trip.sites for trip in trips)))
 
 
@@ -47,11 +65,11 @@ def _given(atlas: Atlas, routes: Sequence[Route], missed: Array) -> Iterator[Tri
     instance = atlas.instance
     for route in routes:
         sites = np.array([instance.site_index[id] for id in dict.fromkeys(route.sites)], np.int32)
-        sites, depots = sites[missed[sites]], instance.depot_index
+        sites = sites[missed[sites]]
         missed[sites] = False
         pieces = 1 if atlas.folds else 1 + 2 * len(sites) // MOST_STOPS
         for piece in np.array_split(sites, pieces) if len(sites) else ():
-            yield Trip(depots[route.start_depot], depots[route.end_depot], piece)
+            yield Trip(instance.type_of(route), end_of(instance, route), piece)
 
 
 def _within(counts: Array, chosen: list[int], away: Array) -> list[int]:

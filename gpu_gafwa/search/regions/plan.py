@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import LAST, Array
+from gpu_gafwa.backends.packing.layout import LAST, NONE, Array
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
 
 
 class Trip(NamedTuple):
-    """A route by numbers. It is known by its first site."""
+    """A route by numbers. It is known by its first site. A site that is left out is a trip with no
+    end."""
 
     vehicle: int
     end: int
@@ -20,6 +21,10 @@ class Trip(NamedTuple):
     @property
     def key(self) -> int:
         return int(self.sites[0])
+
+    def uses(self, types: int) -> tuple[int, ...]:
+        """What it takes of the counts of vehicles, which those of spaces follow."""
+        return () if self.end == NONE else (self.vehicle, types + self.end)
 
 
 class WholePlan:
@@ -42,8 +47,8 @@ class WholePlan:
             self._count(trip, 1)
 
     def _count(self, trip: Trip, sign: int) -> None:
-        self.taken[trip.vehicle] += sign
-        self.taken[self._types + trip.end] += sign
+        for use in trip.uses(self._types):
+            self.taken[use] += sign
 
     def in_order(self) -> list[Trip]:
         return [self.trips[key] for key in sorted(self.trips)]
@@ -65,12 +70,5 @@ def trips_in(rows: Array) -> Iterator[Trip]:
 
 
 def routes_of(instance: Instance, trips: Iterable[Trip]) -> list[Route]:
-    depots, sites = instance.depots, instance.sites
-    return [
-        Route(
-            depots[trip.vehicle].id,
-            [sites[site].id for site in trip.sites.tolist()],
-            depots[trip.end].id,
-        )
-        for trip in sorted(trips, key=lambda trip: trip.vehicle)
-    ]
+    driven = sorted((trip for trip in trips if trip.end != NONE), key=lambda trip: trip.vehicle)
+    return [instance.route(trip.vehicle, trip.sites.tolist(), trip.end) for trip in driven]

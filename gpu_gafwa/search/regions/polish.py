@@ -16,8 +16,8 @@ def polished(
     atlas: Atlas, trip: Trip, centre: int, kicks: int, key: int, halt: Halt
 ) -> tuple[Trip, int]:
     """The trip with its stretch around a site made shorter, and the distance saved."""
-    depots = atlas.ruler.depots
-    path = np.concatenate([depots[[trip.vehicle]], trip.sites, depots[[trip.end]]]).astype(np.int32)
+    depots, home = atlas.ruler.depots, atlas.whole.vehicles["depot"][trip.vehicle]
+    path = np.concatenate([depots[[home]], trip.sites, depots[[trip.end]]]).astype(np.int32)
     first = max(
         0, min(int((path == centre).argmax()) - MOST_POLISHED // 2, len(path) - MOST_POLISHED)
     )

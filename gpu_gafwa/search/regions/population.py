@@ -68,14 +68,14 @@ class RegionalPopulation:
         over, types = (self._plan.taken > self._counts).tolist(), self._shape[1]
         trips = self._plan.trips.values() if any(over) else ()
         return sorted(
-            self._doubted.union(t.key for t in trips if over[t.vehicle] or over[types + t.end])
+            self._doubted.union(t.key for t in trips if any(over[use] for use in t.uses(types)))
         )
 
     def _errands(self, cuts: list[Cut], chance: random.Random) -> list[Errand]:
         """Spare vehicles and spaces are shared out. A region pays back one that is lacking."""
         free, types, errands = self._counts - self._plan.taken, self._shape[1], []
         for left, cut in zip(range(len(cuts), 0, -1), cuts, strict=True):
-            uses = [use for trip in cut.trips for use in (trip.vehicle, types + trip.end)]
+            uses = np.array([use for trip in cut.trips for use in trip.uses(types)], int)
             own = np.bincount(uses, minlength=len(free))
             share = np.where(
                 free < 0, -np.minimum(own, 1), np.minimum(-(-free // left), _MOST_SPARE)

@@ -45,7 +45,7 @@ class Region:
             self.problem.vehicles.copy(),
             self.problem.depots.copy(),
         )
-        last = genes[1] >= LAST
+        last = (genes[1] >= LAST) & (ends[genes[0]] != NONE)
         stops, kinds = genes[0, last], genes[1, last] - LAST
         vehicles["count"], depots["parking"] = (
             count,
@@ -55,10 +55,11 @@ class Region:
         [score], [chosen] = CpuBackend(alone, 1, halt).decode(genes[None], marked=True)
         # The decoder may have found better ends than the trips have.
         own, better = (
-            self.problem.legs["distance"][stops, count + e[stops].astype(int)]
-            for e in (ends, chosen)
+            self.problem.legs[stops, count + e[stops].astype(int)] for e in (ends, chosen)
         )
-        return int(score) + int(vehicles["distance_cost"][kinds] @ (own - better))
+        further, longer = (own[name] - better[name] for name in ("distance", "time"))
+        driven = vehicles[kinds]
+        return int(score + driven["distance_cost"] @ further + driven["duration_cost"] @ longer)
 
 
 def cost_in(score: int) -> int:

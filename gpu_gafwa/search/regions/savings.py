@@ -127,7 +127,6 @@ def _stems(atlas: Atlas) -> tuple[Array, Array, Array, Array]:
         )
         homes[part] = (ruler.distances(starts[None], part[:, None]) + NEVER * barred).argmin(axis=1)
         ends[part] = (ruler.distances(part[:, None], ruler.depots[None]) + full).argmin(axis=1)
-    if atlas.instance.rules.closed:
-        ends = vehicles["depot"][homes]
+    ends = np.where(vehicles["bound"][homes], vehicles["end"][homes], ends)
     out, back = ruler.distances(starts[homes], every), ruler.distances(every, ruler.depots[ends])
     return homes, ends, out.astype(np.int64), back.astype(np.int64)

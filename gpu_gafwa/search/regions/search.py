@@ -14,7 +14,7 @@ from gpu_gafwa.model.rules import MAX_TIMED_STOPS
 from gpu_gafwa.search.guided.budget import cycle
 from gpu_gafwa.search.guided.cooling import Course, as_recorded, by_budget
 from gpu_gafwa.search.guided.editions import EDITIONS
-from gpu_gafwa.search.guided.setup import Guidance
+from gpu_gafwa.search.guided.setup import Guidance, edition_for
 from gpu_gafwa.search.logbook import Begun
 from gpu_gafwa.search.regions.atlas import MOST_STOPS, Atlas
 from gpu_gafwa.search.regions.beginning import first_trips
@@ -55,7 +55,7 @@ class RegionalSearch:
         if atlas.timing == "timeless":
             long = len(atlas.whole.sites) > tuning.long * len(self._trips)
             changes |= {**tuning.timeless, **(tuning.long_routes if long else {})}
-        self._edition = EDITIONS[settings.edition]._replace(**changes)
+        self._edition = edition_for(atlas.whole, settings)._replace(**changes)
         rows = as_rows(self._trips)
         inside = atlas.ruler.distances(rows[0, :-1], rows[0, 1:])[rows[1, :-1] < LAST]
         step = float(np.minimum(inside, atlas.ruler.longest_route).mean()) if len(inside) else 0.0
@@ -66,8 +66,8 @@ class RegionalSearch:
 
     def trial(self, backend: Backend) -> Iterator[Array]:
         """A rehearsal too, so that all is compiled before the threads start."""
-        trip = self._trips[0]
-        region = Region(self._atlas, [trip._replace(sites=trip.sites[:40])], None)
+        trip = Trip(0, int(self._atlas.whole.vehicles["end"][0]), self._trips[0].sites[:40])
+        region = Region(self._atlas, [trip], None)
         region.problem.vehicles["count"] = region.problem.depots["parking"] = 2
         setup = self._guidance.setup(region.problem, region.start, self._halt)._replace(crew=4)
         fireworks = backend.for_region(region.problem, self._halt).guided(setup)

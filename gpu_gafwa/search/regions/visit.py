@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import BROKEN, Array
+from gpu_gafwa.backends.packing.layout import BROKEN, NONE, Array
 from gpu_gafwa.backends.protocol import Backend, Fireworks, Step
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.search.guided.editions import Regions
@@ -46,8 +46,10 @@ class Visitor(NamedTuple):
         problem.vehicles["count"], problem.depots["parking"] = vehicles, spaces
         setup = self.guidance.setup(problem, start, halt)
         setup = setup._replace(seed=errand.seed, crew=self.crew)
-        sent = np.bincount([trip.vehicle for trip in trips], minlength=types)
-        too_many = bool((sent > vehicles).any() or len(trips) > spaces.sum())
+        sent = np.bincount(
+            np.array([t.vehicle for t in trips if t.end != NONE], int), minlength=types
+        )
+        too_many = bool((sent > vehicles).any() or sent.sum() > spaces.sum())
         before = region.score(start.chromosome, start.ends, halt)
         fireworks = self.backend.for_region(problem, halt).guided(setup)
         genes, ends = self._search(fireworks, step, rebuild=too_many)
@@ -61,7 +63,7 @@ class Visitor(NamedTuple):
 
     def _either_way(self, trip: Trip, seed: int) -> Trip:
         """Tails can then be exchanged in both directions."""
-        same = self.atlas.turns and trip.vehicle == trip.end
+        same = self.atlas.turns and self.atlas.whole.vehicles["depot"][trip.vehicle] == trip.end
         return trip._replace(sites=trip.sites[::-1]) if same and seed >> trip.key % 47 & 1 else trip
 
     def _search(self, fireworks: Fireworks, step: Step, rebuild: bool) -> tuple[Array, Array]:

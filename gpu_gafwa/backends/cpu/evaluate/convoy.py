@@ -81,7 +81,7 @@ class Convoy(NamedTuple):
 
 def suits(problem: Problem) -> bool:
     others = [limit for limit in LIMITS if limit.name not in _KNOWN_LIMITS]
-    few = len(problem.vehicles) <= _MOST_TYPES
+    few = len(problem.vehicles) <= _MOST_TYPES and set(problem.limits.dtype.names) <= set(NUMBERS)
     return few and not any(limit.binds(problem) for limit in others)
 
 

@@ -16,6 +16,7 @@ from gpu_gafwa.backends.cpu.charges import (
 from gpu_gafwa.backends.cpu.compiler import compiled, entry, inline, wide
 from gpu_gafwa.backends.cpu.costs import (
     Clock,
+    closing,
     departure,
     ending,
     scored,
@@ -25,11 +26,13 @@ from gpu_gafwa.backends.cpu.costs import (
     window_cost,
 )
 from gpu_gafwa.backends.cpu.evaluate.parking import park_in_turn, park_optimally
+from gpu_gafwa.backends.cpu.features import only_with
+from gpu_gafwa.backends.cpu.prizes import forfeit, is_idle, prize_of
 from gpu_gafwa.backends.cpu.views import view
 from gpu_gafwa.backends.cpu.workers import padded_zeros
 from gpu_gafwa.backends.packing import layout
-from gpu_gafwa.backends.packing.layout import LAST, NONE, Array, Problem
-from gpu_gafwa.backends.packing.limits import CAPACITY, CARGO, LATENESS, in_use
+from gpu_gafwa.backends.packing.layout import LAST, NONE, REQUIRED, Array, Problem
+from gpu_gafwa.backends.packing.limits import CAPACITY, LATENESS, cargo_columns
 
 
 class Scratch(NamedTuple):
@@ -53,7 +56,7 @@ def scratch_for(problem: Problem) -> Scratch:
         padded_zeros(len(problem.vehicles) + 1, np.uint32),
         padded_zeros(sites, layout.TRIP),
         padded_zeros(depots, layout.CAR_PARK),
-        padded_zeros(1, layout.struct(cargo=len(in_use(problem, CARGO)))),
+        padded_zeros(1, layout.struct(arrays={"cargo": cargo_columns(problem)})),
     )
 
 
@@ -68,7 +71,8 @@ def evaluate(
         count, penalty = _split(problem_, scratch_, marked)
         cost, refusals = _window_costs(problem_, scratch_, count)
         travel, overruns = finish(problem_, scratch_.trips, count, scratch_.car_parks, marked)
-        scores[row] = scored(cost + travel, penalty + refusals + overruns)
+        prizes, missed = _left_out(problem_, scratch_)
+        scores[row] = scored(cost + travel + prizes, penalty + refusals + overruns + missed)
         if len(ends):
             for site in range(len(problem.sites)):
                 ends[row, site] = NONE
@@ -99,7 +103,7 @@ def _split(problem: Problem, scratch: Scratch, marked: bool) -> tuple[int, int]:
     for kind in range(len(problem.vehicles)):
         vehicle, sent = problem.vehicles[kind], 0
         first, stop = wide(scratch.starts[kind]), wide(scratch.starts[kind + 1])
-        while first < stop:
+        while first < stop and not is_idle(problem, kind):
             trip = scratch.trips[count]
             trip.vehicle = kind
             _drive(problem, scratch, first, stop, marked, trip)
@@ -141,11 +145,13 @@ def _drive(
 @inline
 def _overruns(problem: Problem, vehicle: Array, at: Array, clock: Clock, distance: int) -> int:
     """The limits that a trip would pass if it went from this stop to the nearest depot."""
-    end = vehicle.depot if problem.rules[0].closed else problem.sites[at.site].nearest
+    end = vehicle.end if problem.rules[0].closed else problem.sites[at.site].nearest
     leg = problem.legs[at.site, len(problem.sites) + end]
     arrival = clock.busy + clock.ready + leg.time
-    duration, lateness = arrival - departure(clock), arrival - problem.depots[end].closes
-    return journey_broken(problem, vehicle, Journey(distance + leg.distance, duration, lateness))
+    duration, lateness = arrival - departure(clock), arrival - closing(problem, vehicle, end)
+    return journey_broken(
+        problem, vehicle, Journey(distance + leg.distance, duration, lateness, wide(end))
+    )
 
 
 @compiled
@@ -162,6 +168,16 @@ def _window_costs(problem: Problem, scratch: Scratch, count: int) -> tuple[int, 
     return cost, penalty
 
 
+@only_with("prizes", otherwise=lambda problem, scratch: (0, 0))
+def _left_out(problem: Problem, scratch: Scratch) -> tuple[int, int]:
+    rules, cost, penalty = problem.rules[0], 0, 0
+    for index in range(scratch.starts[min(rules.idle, len(problem.vehicles))], len(problem.sites)):
+        site = scratch.stops[index].site
+        cost += forfeit(problem, site)
+        penalty += rules.ceiling * (prize_of(problem, site) == REQUIRED)
+    return cost, penalty
+
+
 @compiled
 def finish(
     problem: Problem, trips: Array, count: int, car_parks: Array, marked: bool
@@ -171,7 +187,7 @@ def finish(
         car_parks[end].parked = 0
     if problem.rules[0].closed:
         for index in range(count):
-            trips[index].end = problem.vehicles[trips[index].vehicle].depot
+            trips[index].end = problem.vehicles[trips[index].vehicle].end
     elif marked:
         park_optimally(problem, trips, count, car_parks)
     else:

@@ -5,11 +5,14 @@ that takes a vehicle or a space claims that count too, so that no two take the l
 """
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
+from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.optional import release
 from gpu_gafwa.backends.cpu.guided.routes import refresh
 from gpu_gafwa.backends.cpu.guided.stops import append, begin_anew, relocate
+from gpu_gafwa.backends.cpu.prizes import forfeit
 from gpu_gafwa.backends.packing.guided_layout import Guide
-from gpu_gafwa.backends.packing.layout import NONE, Problem
+from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
 
 
 @compiled
@@ -28,14 +31,14 @@ def settle(problem: Problem, guide: Guide, firework: Firework, crew: int) -> Non
             first = index if rank < firework.proposals[firework.queue[first]].rank else first
         member, waiting = firework.queue[first], waiting - 1
         firework.queue[first] = firework.queue[waiting]
-        if _claim(firework, member, False):
-            _claim(firework, member, True)
+        if _claim(problem, firework, member, False):
+            _claim(problem, firework, member, True)
             _adopt(problem, guide, firework, member)
     _tidy(problem, firework)
 
 
 @compiled
-def _claim(firework: Firework, member: int, taking: bool) -> bool:
+def _claim(problem: Problem, firework: Firework, member: int, taking: bool) -> bool:
     """Whether all that a proposal needs is unclaimed in this turn. `taking` also claims it."""
     slots, turn, unclaimed = len(firework.routes), firework.draft[0].turn, True
     for index in range(firework.proposals[member].changes):
@@ -45,17 +48,39 @@ def _claim(firework: Firework, member: int, taking: bool) -> bool:
                 unclaimed &= firework.claimed[claim] != turn
                 if taking:
                     firework.claimed[claim] = turn
+        unclaimed &= _claim_sites(problem, firework, member, change, taking)
+    return unclaimed
+
+
+@only_with("prizes", otherwise=lambda problem, firework, member, change, taking: True)
+def _claim_sites(
+    problem: Problem, firework: Firework, member: int, change: Array, taking: bool
+) -> bool:
+    """A site that was left out is on no route that could be claimed."""
+    first, turn, unclaimed = (
+        len(firework.claimed) - len(problem.sites),
+        firework.draft[0].turn,
+        True,
+    )
+    for column in range(change.first, change.first + change.size):
+        claim = first + firework.sites[member, column]
+        unclaimed &= firework.claimed[claim] != turn
+        if taking:
+            firework.claimed[claim] = turn
     return unclaimed
 
 
 @inline
 def _adopt(problem: Problem, guide: Guide, firework: Firework, member: int) -> None:
     for index in range(firework.proposals[member].changes):
+        release(problem, firework, firework.routes[firework.changes[member, index].slot])
+    for index in range(firework.proposals[member].changes):
         change = firework.changes[member, index]
         route = firework.routes[change.slot]
         begin_anew(firework, route, change.vehicle, change.size)
         for column in range(change.first, change.first + change.size):
             append(problem, firework, route, firework.sites[member, column])
+            firework.standing[0].cost -= forfeit(problem, firework.sites[member, column])
         refresh(problem, guide, firework, route, 1, route.size, change.end)
 
 

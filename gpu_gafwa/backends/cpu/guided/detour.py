@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 class Detour(NamedTuple):
     """The site comes after the stop `at`, with travel times `into` it and `onward`. The route would
-    then cover `distance`, and end at a depot that `closes`."""
+    then cover `distance`, and end at the depot `end`, where it is due when that `closes`."""
 
     at: int
     into: int
     onward: int
     distance: int
+    end: int
     closes: int

@@ -2,6 +2,7 @@
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.optional import release
 from gpu_gafwa.backends.cpu.guided.routes import refresh, renew, tally
 from gpu_gafwa.backends.cpu.guided.stops import begin_anew, put, relocate, take_out
 from gpu_gafwa.backends.packing.guided_layout import TOUCHED, Guide
@@ -72,6 +73,8 @@ def dissolve(problem: Problem, guide: Guide, firework: Firework, route: Array) -
 def undo(problem: Problem, firework: Firework) -> None:
     draft = firework.draft[0]
     for index in range(draft.touched):
+        release(problem, firework, firework.routes[firework.kept[index].slot])
+    for index in range(draft.touched):
         kept = firework.kept[index]
         tally(problem, firework, firework.routes[kept.slot], -1)
         tally(problem, firework, kept, 1)
@@ -81,4 +84,4 @@ def undo(problem: Problem, firework: Firework) -> None:
             spot = firework.where[firework.stops[at].place]
             spot.at, spot.route = at, slot
     draft.touched = draft.pending = 0
-    firework.standing[0].top = draft.top
+    firework.standing[0].top, firework.standing[0].cost = draft.top, draft.cost

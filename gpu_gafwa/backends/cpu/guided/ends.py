@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from gpu_gafwa.backends.cpu.charges import Journey, journey_broken, journey_charge
+from gpu_gafwa.backends.cpu.charges import Journey, journey_broken, journey_cost
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
+from gpu_gafwa.backends.cpu.costs import closing
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.packing.guided_layout import Guide
 from gpu_gafwa.backends.packing.layout import UNUSED, Array, Problem
@@ -25,20 +26,22 @@ def choose_end(
     """The best depot with a space."""
     vehicle = problem.vehicles[route.vehicle]
     if problem.rules[0].closed:
-        return wide(vehicle.depot)
+        return wide(vehicle.end)
     end = wide(problem.sites[homeward.last].nearest_parking)
-    sound = not journey_broken(problem, vehicle, _journey(problem, guide, homeward, end))
+    sound = not journey_broken(problem, vehicle, _journey(problem, guide, vehicle, homeward, end))
     if sound and _has_space(problem, firework, route, end):
         return end
     return _cheapest_end(problem, guide, firework, route, homeward)
 
 
 @inline
-def _journey(problem: Problem, guide: Guide, homeward: Homeward, end: int) -> Journey:
+def _journey(
+    problem: Problem, guide: Guide, vehicle: Array, homeward: Homeward, end: int
+) -> Journey:
     leg = problem.legs[homeward.last, len(problem.sites) + end]
     distance = homeward.distance + leg.distance if guide.tuning[0].far_sighted else 0
-    lateness = homeward.leave + leg.time - problem.depots[end].closes
-    return Journey(distance, homeward.busy + leg.time, lateness)
+    lateness = homeward.leave + leg.time - closing(problem, vehicle, end)
+    return Journey(distance, homeward.busy + leg.time, lateness, end)
 
 
 @inline
@@ -54,10 +57,10 @@ def _cheapest_end(
     best, cheapest = wide(vehicle.depot), UNUSED
     for end in range(len(problem.depots)):
         leg = problem.legs[homeward.last, len(problem.sites) + end]
-        journey = _journey(problem, guide, homeward, end)
+        journey = _journey(problem, guide, vehicle, homeward, end)
         # The extra tick tells ends apart where distance is free.
         price = (vehicle.distance_cost + 1) * leg.distance
-        price += journey_charge(problem, firework.penalties, vehicle, journey)
+        price += journey_cost(problem, firework.penalties, vehicle, journey)
         if price < cheapest and _has_space(problem, firework, route, end):
             best, cheapest = end, price
     return best

@@ -12,14 +12,16 @@ from gpu_gafwa.backends.packing.guided_layout import (
     STANDING,
     STOPS,
     Setup,
+    claims_in,
     route_record,
     sizes_for,
 )
 from gpu_gafwa.backends.packing.layout import PENALTY, Array, Problem, struct
-from gpu_gafwa.backends.packing.limits import CARGO, LIMITS, in_use
+from gpu_gafwa.backends.packing.limits import cargo_columns
 
-# The sites pending and routes touched, the plan's `top` before the spark, and a count of rounds.
-DRAFT = struct(int64="pending touched top turn")
+# The sites pending and routes touched, the plan's `top` and `cost` before the spark, and a count of
+# rounds.
+DRAFT = struct(int64="pending touched top cost turn")
 # A place for a site: after the stop `at`. Its price is at least `bound`.
 OFFER = struct(int64="bound", int32="at route")
 
@@ -29,7 +31,7 @@ class Firework(NamedTuple):
     It never writes to the plan's stops, but copies a route's stops when it first changes them.
 
     `free` counts the vehicles of each type, and then the spaces at each depot, that are not in
-    use. `claimed` is by slot and then by those counts. Each spark of the crew has a proposal, and
+    use. `claimed` is as `claims_in` says. Each spark of the crew has a proposal, and
     a row of `changes` and of `sites`.
     """
 
@@ -56,13 +58,13 @@ class Firework(NamedTuple):
 def firework_for(problem: Problem, setup: Setup) -> Firework:
     crew = setup.crew
     sites, counts = len(problem.sites), len(problem.vehicles) + len(problem.depots)
-    sizes, route = sizes_for(problem), route_record(len(in_use(problem, CARGO)))
+    sizes, route = sizes_for(problem), route_record(cargo_columns(problem))
     return Firework(
         stops=padded_zeros(4 * sizes.draft, STOPS[setup.timing]),
         routes=padded_zeros(sizes.slots, route),
         where=padded_zeros(sites, SPOT),
         free=padded_zeros(counts, np.int32),
-        penalties=padded_zeros(len(LIMITS), PENALTY),
+        penalties=padded_zeros(len(problem.penalties), PENALTY),
         standing=padded_zeros(1, STANDING),
         unplaced=padded_zeros(sites, np.uint16),
         mate_columns=padded_zeros(sites, np.uint16),
@@ -75,5 +77,5 @@ def firework_for(problem: Problem, setup: Setup) -> Firework:
         changes=padded_zeros(crew * sizes.slots, CHANGE).reshape(crew, -1),
         sites=padded_zeros(crew * sites, np.uint16).reshape(crew, -1),
         queue=padded_zeros(crew + 1, np.int32),
-        claimed=padded_zeros(sizes.slots + counts, np.int64),
+        claimed=padded_zeros(claims_in(problem), np.int64),
     )

@@ -11,8 +11,10 @@ from gpu_gafwa.backends.cpu.guided.draft import (
     touch,
 )
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.optional import is_left_out, wake
 from gpu_gafwa.backends.cpu.guided.routes import renew
 from gpu_gafwa.backends.cpu.guided.stops import append, take_out
+from gpu_gafwa.backends.cpu.prizes import is_idle
 from gpu_gafwa.backends.packing.guided_layout import GRAFTED, Guide
 from gpu_gafwa.backends.packing.layout import LAST, NONE, Array, Problem
 
@@ -30,6 +32,8 @@ def graft(
         while not genes[mate, 1, last] & LAST:
             last += 1
         vehicle = genes[mate, 1, last] & (LAST - 1)
+        if is_idle(problem, vehicle):
+            return
         _give_way(problem, guide, firework, genes, first, last)
         if not can_open(problem, guide, firework, vehicle):
             _free_vehicle(problem, guide, firework, vehicle)
@@ -53,7 +57,9 @@ def _give_way(
     """Take the mate's sites out of their routes. A route that loses half of its sites goes."""
     for column in range(first, last + 1):
         site = genes[firework.standing[0].mate, 0, column]
-        if firework.where[site].route != NONE:
+        if is_left_out(problem, firework, site):
+            wake(problem, firework, site)
+        elif firework.where[site].route != NONE:
             route = route_of(firework, site)
             touch(firework, route)
             take_out(problem, firework, route, position_of(firework, site), 1)

@@ -6,8 +6,9 @@ it is left, and `latest` the last departure that is on time. After it: `due` is 
 the next stop that adds no warp, and `done` the soonest that the route can end.
 """
 
-from gpu_gafwa.backends.cpu.charges import Journey, charge, journey_charge
+from gpu_gafwa.backends.cpu.charges import Journey, charge, journey_cost
 from gpu_gafwa.backends.cpu.compiler import either, inline, wide
+from gpu_gafwa.backends.cpu.costs import closing
 from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
@@ -44,7 +45,10 @@ def advance(firework: Firework, problem: Problem, route: Array, first: int) -> t
 
 @inline
 def close(firework: Firework, problem: Problem, route: Array, changed: int) -> None:
-    last, closes = firework.stops[route.first + route.size], problem.depots[route.end].closes
+    last, closes = (
+        firework.stops[route.first + route.size],
+        closing(problem, problem.vehicles[route.vehicle], route.end),
+    )
     arrival, busy = last.leave + last.time, last.busy + last.time
     departure = max(min(last.latest, closes - busy), problem.vehicles[route.vehicle].opens)
     route.lateness = last.warp + max(arrival - closes, 0)
@@ -59,6 +63,12 @@ def close(firework: Firework, problem: Problem, route: Array, changed: int) -> N
         due, busy_after = max(site.opens, min(site.refuses, due - step)), busy_after + step
         stop = firework.stops[at]
         stop.due, stop.busy_after, stop.done = due, busy_after, done
+
+
+@inline
+def busy_time(firework: Firework, route: Array) -> int:
+    last = firework.stops[route.first + route.size]
+    return last.busy + last.time
 
 
 @inline
@@ -92,5 +102,7 @@ def time_cost(
     latest = min(stop.latest, site.refuses - stop.busy - detour.into)
     departure = max(min(latest, due - busy), vehicle.opens)
     done = max(min(arrival, due) + stop.busy_after, stop.done)
-    journey = Journey(detour.distance, max(busy + stop.busy_after, done - departure), warp)
-    return journey_charge(problem, firework.penalties, vehicle, journey)
+    journey = Journey(
+        detour.distance, max(busy + stop.busy_after, done - departure), warp, detour.end
+    )
+    return journey_cost(problem, firework.penalties, vehicle, journey)

@@ -4,6 +4,7 @@ from gpu_gafwa.backends.cpu.chance import below, draw
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
 from gpu_gafwa.backends.cpu.guided.draft import can_open, insert, position_of, route_of, touch
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.optional import is_left_out
 from gpu_gafwa.backends.cpu.guided.routes import renew
 from gpu_gafwa.backends.cpu.guided.stops import append, begin_anew
 from gpu_gafwa.backends.packing.guided_layout import Guide
@@ -29,8 +30,10 @@ def exchange_tails(problem: Problem, guide: Guide, firework: Firework, site: int
     reach, own = guide.tuning[0].reach, route_of(firework, site)
     for rank in range(below(key, 0, (reach + 1) >> 1), reach):
         follower = guide.beside[site, reach + rank]
-        other = route_of(firework, follower)
-        if other.slot != own.slot:
+        if firework.where[follower].route != own.slot and not is_left_out(
+            problem, firework, follower
+        ):
+            other = route_of(firework, follower)
             front, others_front = position_of(firework, site), position_of(firework, follower) - 1
             at, tail = firework.where[site].at + 1, own.size - front
             others_at, others_tail = firework.where[follower].at, other.size - others_front

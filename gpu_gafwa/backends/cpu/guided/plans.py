@@ -5,11 +5,13 @@ from gpu_gafwa.backends.cpu.compiler import compiled, inline
 from gpu_gafwa.backends.cpu.guided import timing
 from gpu_gafwa.backends.cpu.guided.draft import can_open
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.optional import write_left_out
 from gpu_gafwa.backends.cpu.guided.penalties import set_rate
 from gpu_gafwa.backends.cpu.guided.routes import renew, tally
 from gpu_gafwa.backends.cpu.guided.stops import append, begin_anew
+from gpu_gafwa.backends.cpu.prizes import forfeit, is_idle, prize_of
 from gpu_gafwa.backends.packing.guided_layout import Chromosomes, Generation, Guide
-from gpu_gafwa.backends.packing.layout import LAST, MATES, NONE, SPARKS, Array, Problem
+from gpu_gafwa.backends.packing.layout import LAST, MATES, NONE, REQUIRED, SPARKS, Array, Problem
 
 
 @compiled
@@ -21,7 +23,10 @@ def load_plan(
     generation: Generation,
     row: int,
 ) -> None:
-    """Sites with no route, or in a first plan with no vehicle, are left unplaced."""
+    """Sites with no route, or in a first plan with no vehicle, are left unplaced.
+
+    If there is a plan to start from, the optional ones among them stay out.
+    """
     sites, standing = len(problem.sites), firework.standing[0]
     key = draw(stream(generation.seed, generation.number, MATES), row)
     standing.cost = standing.fitness = 0
@@ -41,13 +46,16 @@ def load_plan(
         if chromosomes.genes[row, 1, last] & LAST:
             vehicle = chromosomes.genes[row, 1, last] & (LAST - 1)
             has_slot = standing.high < len(firework.routes)
-            if has_slot if generation.number else can_open(problem, guide, firework, vehicle):
+            allowed = has_slot if generation.number else can_open(problem, guide, firework, vehicle)
+            if allowed and not is_idle(problem, vehicle):
                 _add_route(problem, firework, chromosomes, row, first, last)
             first = last + 1
     for slot in range(len(problem.vehicles), standing.high):
         renew(problem, guide, firework, firework.routes[slot])
     for site in range(sites):
-        if firework.where[site].route == NONE:
+        missed = firework.where[site].route == NONE
+        standing.cost += forfeit(problem, site) * missed
+        if missed and (generation.placed == 0 or prize_of(problem, site) == REQUIRED):
             place = below(key, site, standing.unplaced + 1)
             firework.unplaced[standing.unplaced] = firework.unplaced[place]
             firework.unplaced[place] = site
@@ -61,7 +69,7 @@ def _empty_routes(problem: Problem, firework: Firework) -> None:
         route.slot, route.end, route.size = slot, NONE, 0
     for kind in range(len(problem.vehicles)):
         vehicle, route, head = problem.vehicles[kind], firework.routes[kind], firework.stops[kind]
-        head.place = head.to = len(problem.sites) + vehicle.depot
+        head.place, head.to = len(problem.sites) + vehicle.depot, len(problem.sites) + vehicle.end
         timing.begin(firework, head, vehicle)
         route.vehicle, route.first, route.relief = kind, kind, -vehicle.fixed_cost
         firework.free[kind] = vehicle.count
@@ -92,3 +100,4 @@ def write_genes(problem: Problem, firework: Firework, brood: Array, row: int) ->
             brood[row, 0, column] = firework.stops[route.first + position].place
             brood[row, 1, column] = route.vehicle | (LAST if position == route.size else 0)
             column += 1
+    write_left_out(problem, firework, brood, row, column)

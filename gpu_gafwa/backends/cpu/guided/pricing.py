@@ -1,8 +1,10 @@
 """Finding the position at which a site costs least."""
 
 from gpu_gafwa.backends.cpu.chance import happens
-from gpu_gafwa.backends.cpu.charges import charge_with
+from gpu_gafwa.backends.cpu.charges import charge_with, wages
 from gpu_gafwa.backends.cpu.compiler import compiled, either, inline, wide
+from gpu_gafwa.backends.cpu.costs import closing
+from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided import timing
 from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.ends import Homeward, choose_end
@@ -31,8 +33,8 @@ def price(
     total += charge_with(problem, firework.penalties, vehicle, route, goods) - route.burden
     if total >= best:
         return best
-    closes = wide(problem.depots[end].closes)
-    detour = Detour(wide(offer.at), wide(into.time), wide(onward.time), distance, closes)
+    closes = closing(problem, vehicle, end)
+    detour = Detour(wide(offer.at), wide(into.time), wide(onward.time), distance, end, closes)
     return total + timing.time_cost(firework, problem, route, goods, detour, best - total)
 
 
@@ -42,7 +44,7 @@ def _bound_detours(
 ) -> None:
     """Bound each offer by its distance, in a pass with no branch, so that its look-ups overlap."""
     sites = len(problem.sites)
-    # An open route may then end elsewhere, but no end is nearer than the nearest depot.
+    # A semi-open route may then end elsewhere, but no end is nearer than the nearest depot.
     ends_from = either(problem.rules[0].closed != 0, NEVER, sites)
     nearest = sites + problem.sites[site].nearest
     for index in range(count):
@@ -60,7 +62,27 @@ def _tighten(problem: Problem, guide: Guide, firework: Firework, site: int, offe
     into, onward = guide.legs_in[site, stop.place].time, problem.legs[site, stop.to].time
     cargo = charge_with(problem, firework.penalties, problem.vehicles[route.vehicle], route, goods)
     time = timing.least_cost(firework, problem, route, goods, offer.at, into, onward)
-    offer.bound += cargo - route.burden + time
+    offer.bound += (
+        cargo
+        - route.burden
+        + time
+        + _least_wages(problem, firework, offer, into + goods.service, onward)
+    )
+
+
+@only_with("wages", otherwise=lambda problem, firework, offer, served, onward: 0)
+def _least_wages(
+    problem: Problem, firework: Firework, offer: Array, served: int, onward: int
+) -> int:
+    """Those with no waiting, and with no way home if the site comes last."""
+    stop, route = firework.stops[offer.at], firework.routes[offer.route]
+    busy = (
+        timing.busy_time(firework, route)
+        - stop.time
+        + served
+        + onward * (stop.to < len(problem.sites))
+    )
+    return wages(problem, problem.vehicles[route.vehicle], busy)
 
 
 @inline

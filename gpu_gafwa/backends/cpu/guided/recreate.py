@@ -4,6 +4,7 @@ from gpu_gafwa.backends.cpu.chance import below, draw, happens
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
 from gpu_gafwa.backends.cpu.guided.draft import insert
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.optional import bid_for, boldness, leave_out
 from gpu_gafwa.backends.cpu.guided.pricing import cheapest_offer
 from gpu_gafwa.backends.packing.guided_layout import EVERYWHERE, NEIGHBOURS, STEMS, Guide
 from gpu_gafwa.backends.packing.layout import BROKEN, Problem
@@ -34,13 +35,16 @@ def place_all(
     On the way it may pass the limit by the `grace` for each site that is still out.
     """
     draft, standing, grace = firework.draft[0], firework.standing[0], guide.tuning[0].grace
+    bold = boldness(problem, guide, limit, key)
     while draft.pending:
         draft.pending -= 1
         site, room = firework.pending[draft.pending], limit - standing.cost + draft.pending * grace
-        blinks = draw(key, site + 3)
-        found = cheapest_offer(problem, guide, firework, site, scope, room, blinks, blink)
+        blinks, bid = draw(key, site + 3), bid_for(problem, site, room, bold, draft.pending)
+        found = cheapest_offer(problem, guide, firework, site, scope, bid, blinks, blink)
         if found < 0:
-            return False
+            if not leave_out(problem, firework, site, room):
+                return False
+            continue
         offer = firework.offers[found]
         position = offer.at - firework.routes[offer.route].first + 1
         insert(problem, guide, firework, site, offer.route, position)

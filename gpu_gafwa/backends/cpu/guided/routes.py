@@ -5,7 +5,7 @@ from gpu_gafwa.backends.cpu.charges import (
     cargo_broken,
     cargo_charge,
     journey_broken,
-    journey_charge,
+    journey_cost,
 )
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
 from gpu_gafwa.backends.cpu.guided import timing
@@ -31,8 +31,8 @@ def tally(problem: Problem, firework: Firework, route: Array, sign: int) -> None
 @inline
 def reprice(problem: Problem, firework: Firework, route: Array) -> None:
     vehicle, penalties = problem.vehicles[route.vehicle], firework.penalties
-    journey = Journey(route.distance, wide(route.duration), route.lateness)
-    route.relief = route.windows + journey_charge(problem, penalties, vehicle, journey)
+    journey = Journey(route.distance, wide(route.duration), route.lateness, wide(route.end))
+    route.relief = route.windows + journey_cost(problem, penalties, vehicle, journey)
     travel = vehicle.fixed_cost + vehicle.distance_cost * route.distance
     route.burden = cargo_charge(problem, penalties, vehicle, route)
     route.cost = travel + route.burden + route.relief

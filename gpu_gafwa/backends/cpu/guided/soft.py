@@ -5,9 +5,9 @@ The cost of those arrivals is convex in the shift, so its `slope` bounds what is
 `next` is the arrival at the next site.
 """
 
-from gpu_gafwa.backends.cpu.charges import Journey, journey_charge
+from gpu_gafwa.backends.cpu.charges import Journey, journey_cost
 from gpu_gafwa.backends.cpu.compiler import either, inline, wide
-from gpu_gafwa.backends.cpu.costs import window_cost
+from gpu_gafwa.backends.cpu.costs import closing, window_cost
 from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.packing.layout import Array, Problem
@@ -56,7 +56,12 @@ def close(firework: Firework, problem: Problem, route: Array, changed: int) -> N
     last = firework.stops[route.first + route.size]
     arrival = last.leave + last.time
     route.windows, route.duration = last.windows, arrival - _departure(firework, route)
-    route.lateness = max(arrival - problem.depots[route.end].closes, 0)
+    route.lateness = max(arrival - closing(problem, problem.vehicles[route.vehicle], route.end), 0)
+
+
+@inline
+def busy_time(firework: Firework, route: Array) -> int:
+    return wide(route.duration)
 
 
 @inline
@@ -82,9 +87,9 @@ def time_cost(
     if at < final:
         shift = arrival - stop.next
         arrival = last.leave + last.time + shift
-    journey = Journey(detour.distance, duration, arrival - detour.closes)
+    journey = Journey(detour.distance, duration, arrival - detour.closes, detour.end)
     cost = stop.windows + window_cost(rules, site, leave - site.service)
-    cost += journey_charge(problem, firework.penalties, problem.vehicles[route.vehicle], journey)
+    cost += journey_cost(problem, firework.penalties, problem.vehicles[route.vehicle], journey)
     while True:
         bound = cost + last.windows - stop.windows + (last.slope - stop.slope) * shift
         if at == final or bound >= room:

@@ -6,6 +6,7 @@ from gpu_gafwa.backends.cpu.guided.draft import dissolve, route_of, undo
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.graft import graft
 from gpu_gafwa.backends.cpu.guided.moves import exchange_tails, exchange_vehicles, found_route
+from gpu_gafwa.backends.cpu.guided.optional import is_left_out, wake_near
 from gpu_gafwa.backends.cpu.guided.recreate import place_all, recreate
 from gpu_gafwa.backends.cpu.guided.ruin import ruin
 from gpu_gafwa.backends.packing.guided_layout import (
@@ -32,6 +33,7 @@ def fire(
     """Fill in the proposal of one member of the crew, and leave the plan as it was."""
     standing, number = firework.standing[0], round * generation.crew + member
     cost, key, firework.draft[0].top = standing.cost, draw(standing.key, number), standing.top
+    firework.draft[0].cost = cost
     if generation.number == 0:
         accepted = _build(problem, guide, firework)
     else:
@@ -75,13 +77,18 @@ def _leeway(heat: int, bits: int) -> int:
 @inline
 def _disturb(problem: Problem, guide: Guide, firework: Firework, centre: int, key: int) -> None:
     tuning, move, move_key = guide.tuning[0], draw(key, 2) >> 31, draw(key, 3)
-    if move < tuning.tails_odds:
+    if is_left_out(problem, firework, centre):
+        # It has no route to change, and so more often starts one.
+        move = tuning.close_odds if move < tuning.close_odds - tuning.tails_odds else move
+        move = tuning.open_odds if move < tuning.close_odds else move
+    elif move < tuning.tails_odds:
         exchange_tails(problem, guide, firework, centre, move_key)
     elif move < tuning.depot_odds:
         centre = exchange_vehicles(problem, guide, firework, centre, move_key)
     elif move < tuning.close_odds:
         dissolve(problem, guide, firework, route_of(firework, centre))
     ruin(problem, guide, firework, centre, draw(key, 4))
+    wake_near(problem, guide, firework, centre, draw(key, 4))
     if tuning.close_odds <= move < tuning.open_odds:
         found_route(problem, guide, firework, move_key)
 

@@ -1,6 +1,6 @@
 """No window and no limit on time binds, so no route is ever walked for its schedule."""
 
-from gpu_gafwa.backends.cpu.charges import Journey, journey_charge
+from gpu_gafwa.backends.cpu.charges import Journey, journey_cost
 from gpu_gafwa.backends.cpu.compiler import inline, wide
 from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.firework import Firework
@@ -30,6 +30,11 @@ def close(firework: Firework, problem: Problem, route: Array, changed: int) -> N
 
 
 @inline
+def busy_time(firework: Firework, route: Array) -> int:
+    return wide(route.duration)
+
+
+@inline
 def least_cost(
     firework: Firework, problem: Problem, route: Array, site: Array, at: int, into: int, onward: int
 ) -> int:
@@ -40,5 +45,5 @@ def least_cost(
 def time_cost(
     firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, room: int
 ) -> int:
-    journey = Journey(detour.distance, wide(0), wide(0))
-    return journey_charge(problem, firework.penalties, problem.vehicles[route.vehicle], journey)
+    journey = Journey(detour.distance, wide(0), wide(0), detour.end)
+    return journey_cost(problem, firework.penalties, problem.vehicles[route.vehicle], journey)

@@ -1,4 +1,4 @@
-"""The six things that depend on the window mode. Only the mode in use is compiled."""
+"""The things that depend on the window mode. Only the mode in use is compiled."""
 
 from collections.abc import Callable
 from importlib import import_module
@@ -39,8 +39,12 @@ close = _by_windows("close")
 leaving = _by_windows("leaving")
 """What `advance` would give if a site came last, after this stop."""
 
+busy_time = _by_windows("busy_time")
+"""A route's driving and service."""
+
 least_cost = _by_windows("least_cost")
 """A quick bound on `time_cost`, for a site after a stop, that holds wherever the route ends."""
 
 time_cost = _by_windows("time_cost")
-"""What windows and journey limits would cost the route with a detour. Exact if below `room`."""
+"""What windows, wages and journey limits would cost the route with a detour. Exact if below
+`room`."""

@@ -4,9 +4,9 @@ Leaving later never makes a stop late. So lateness is found first, going forward
 insertion, and most positions are given up before the walk that finds the earliness.
 """
 
-from gpu_gafwa.backends.cpu.charges import Journey, charge, journey_charge
+from gpu_gafwa.backends.cpu.charges import Journey, charge, journey_cost
 from gpu_gafwa.backends.cpu.compiler import compiled, either, inline, wide
-from gpu_gafwa.backends.cpu.costs import Clock, departure, visit
+from gpu_gafwa.backends.cpu.costs import Clock, closing, departure, visit
 from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
@@ -73,8 +73,16 @@ def close(firework: Firework, problem: Problem, route: Array, changed: int) -> N
         firework, problem, route.first + 1, route.first + route.size, start + head.time
     )
     route.windows = last.late_cost + problem.rules[0].early_price * early
-    route.lateness = last.refusal + max(arrival - problem.depots[route.end].closes, 0)
+    route.lateness = last.refusal + max(
+        arrival - closing(problem, problem.vehicles[route.vehicle], route.end), 0
+    )
     route.duration = arrival - start
+
+
+@inline
+def busy_time(firework: Firework, route: Array) -> int:
+    last = firework.stops[route.first + route.size]
+    return last.busy + last.time
 
 
 @inline
@@ -110,8 +118,10 @@ def time_cost(
             stop = firework.stops[at]
             visited, travel, onward = problem.sites[stop.place], onward, wide(stop.time)
     arrival, start = clock.busy + clock.ready + onward, departure(clock)
-    journey = Journey(detour.distance, arrival - start, refusal + max(arrival - detour.closes, 0))
-    cost += journey_charge(problem, firework.penalties, problem.vehicles[route.vehicle], journey)
+    journey = Journey(
+        detour.distance, arrival - start, refusal + max(arrival - detour.closes, 0), detour.end
+    )
+    cost += journey_cost(problem, firework.penalties, problem.vehicles[route.vehicle], journey)
     if cost >= room:
         return room
     arrival = start + firework.stops[route.first].time

@@ -7,10 +7,10 @@ CUTS = True
 
 
 @inline
-def uses(site: Array, vehicle: Array) -> int:
+def uses(site: Array, vehicle: Array, which: int) -> int:
     return site.demand
 
 
 @inline
-def allows(vehicle: Array) -> int:
+def allows(vehicle: Array, which: int) -> int:
     return vehicle.capacity

@@ -7,10 +7,10 @@ CUTS = False
 
 
 @inline
-def uses(site: Array, vehicle: Array) -> int:
+def uses(site: Array, vehicle: Array, which: int) -> int:
     return int(site.host == vehicle.depot)
 
 
 @inline
-def allows(vehicle: Array) -> int:
+def allows(vehicle: Array, which: int) -> int:
     return 0

@@ -1,0 +1,32 @@
+"""Compiling a function only for the problems that have its rule."""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+from numba.extending import overload
+
+from gpu_gafwa.backends.cpu.compiler import INLINE, Function
+from gpu_gafwa.backends.cpu.views import member_type
+
+
+def names_in(problem: Any) -> list[str]:
+    """The limits and features that numba's type of a problem says are in use."""
+    return list(member_type(problem, "limits").dtype.fields)
+
+
+def only_with(
+    feature: str, otherwise: Callable[..., Any] = lambda *_: None
+) -> Callable[[Function], Function]:
+    """For a function whose first argument is the problem."""
+
+    def decorate(function: Function) -> Function:
+        def chosen(*arguments: Any) -> Any:
+            raise TypeError(f"{function.__name__} runs only in compiled code.")
+
+        @overload(chosen, jit_options=INLINE, strict=False)
+        def choose(*arguments: Any) -> Any:
+            return function if feature in names_in(arguments[0]) else otherwise
+
+        return cast(Function, chosen)
+
+    return decorate

@@ -1,0 +1,21 @@
+"""What leaving a site out costs. The twin of `kernels/prizes.cuh`."""
+
+from gpu_gafwa.backends.cpu.compiler import either, inline
+from gpu_gafwa.backends.cpu.features import only_with
+from gpu_gafwa.backends.packing.layout import REQUIRED, Problem
+
+
+@only_with("prizes", otherwise=lambda problem, kind: False)
+def is_idle(problem: Problem, kind: int) -> bool:
+    """Whether this type stands for being left out."""
+    return kind == problem.rules[0].idle
+
+
+@only_with("prizes", otherwise=lambda problem, site: REQUIRED)
+def prize_of(problem: Problem, site: int) -> int:
+    return problem.sites[site].prize
+
+
+@inline
+def forfeit(problem: Problem, site: int) -> int:
+    return either(prize_of(problem, site) == REQUIRED, 0, prize_of(problem, site))

@@ -1,0 +1,169 @@
+"""Sites, types of vehicle and depots as records, which are only as wide as the instance needs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_gafwa.backends.packing import layout
+from gpu_gafwa.backends.packing.layout import NEVER, NONE, REQUIRED, Array, Problem
+from gpu_gafwa.backends.packing.limits import FEATURES, FEW_SITES
+from gpu_gafwa.backends.packing.units import Units, column
+from gpu_gafwa.model.access import conditions
+from gpu_gafwa.model.instance import Instance
+
+_SHARED_LOADS = 3
+"""Small instances with any further rule share one build, which has so many further loads."""
+
+
+class Records(NamedTuple):
+    """`further` names the limits and features that they need besides the paper's."""
+
+    sites: Array
+    vehicles: Array
+    depots: Array
+    closed: bool
+    further: list[str]
+
+
+def records_of(instance: Instance, units: Units, longest_route: int) -> Records:
+    needs, holds = _loads(instance, units)
+    asked, met = map(_as_words, conditions(instance))
+    ends = _Ends(instance)
+    used = {
+        "skills": bool(len(asked)),
+        "end": ends.unusual,
+        "shifts": column(instance.fleet, "closes").min() < np.inf,
+        "wages": column(instance.fleet, "duration_cost").any(),
+        "prizes": instance.has_prizes,
+    }
+    loads, words = len(needs) - 1, len(asked)
+    if len(instance.sites) <= FEW_SITES and (loads or any(used.values())):
+        loads, words = max(loads, _SHARED_LOADS), max(words, 1)
+        used = dict.fromkeys(("skills", "end", *FEATURES), True)
+    sites = _sites(instance, units, layout.site_record(loads, words, used["prizes"]))
+    vehicles = _vehicles(instance, units, layout.vehicle_record(loads, words), longest_route)
+    vehicles["end"], vehicles["bound"], vehicles["count"] = ends.given, ends.bound, ends.counts
+    sites["demand"], vehicles["capacity"] = needs[0], holds[0]
+    for records, amounts, bits in ((sites, needs, asked), (vehicles, holds, met)):
+        for name, rows in (("loads", amounts[1:]), ("skills", bits)):
+            if len(rows):
+                records[name][:, : len(rows)] = rows.T
+    if instance.has_prizes:
+        vehicles = np.append(vehicles, vehicles[:1])
+        vehicles["count"][-1] = 0
+    further = [*(f"load{which}" for which in range(loads)), *(name for name in used if used[name])]
+    return Records(sites, vehicles, ends.depots(units), ends.settled, further)
+
+
+def _loads(instance: Instance, units: Units) -> tuple[Array, Array]:
+    """A row for each kind that is limited. A limit on stops is one on a load of 1 for each site."""
+    cargo, stops = instance.cargo, column(instance.fleet, "max_stops")
+    kinds = np.flatnonzero(np.isfinite(cargo.capacities).any(axis=1)).tolist() or [0]
+    needs = [units.loads[kind].up(cargo.demands[kind]) for kind in kinds]
+    holds = [units.loads[kind].down(cargo.capacities[kind]) for kind in kinds]
+    if stops.min() < len(instance.sites):
+        needs.append(np.ones(len(instance.sites), np.int32))
+        holds.append(stops.clip(max=NEVER).astype(np.int32))
+    return np.array(needs), np.array(holds)
+
+
+def _as_words(rows: Array) -> Array:
+    """Each 32 rows of bits as one."""
+    words = np.zeros((-(-len(rows) // 32), rows.shape[1]), np.uint32)
+    for number, row in enumerate(rows):
+        words[number // 32] |= row.astype(np.uint32) << number % 32
+    return words.view(np.int32)
+
+
+class _Ends:
+    """Where each type is `bound` to end. Ends are `settled` if no route has to look for a space."""
+
+    def __init__(self, instance: Instance) -> None:
+        fleet, index, most = instance.fleet, instance.depot_index, len(instance.sites)
+        nowhere = [np.inf] * (instance.rules.routes == "open")
+        self._closes = np.append(column(instance.depots, "closes"), nowhere)
+        self._spaces = np.append(column(instance.depots, "parking"), nowhere).clip(max=most)
+        homes = np.array([index[vehicle.depot] for vehicle in fleet])
+        self.bound = np.array([bool(v.end_depot or nowhere) for v in fleet])
+        self.given = np.array(
+            [len(index) if instance.ends_open(v) else index[v.end_depot or v.depot] for v in fleet]
+        )
+        spaces = np.where(self.bound, self._spaces[self.given], most)
+        self.counts = np.minimum(column(fleet, "vehicles"), spaces)
+        arriving = np.bincount(self.given, self.counts, len(self._spaces)).clip(max=most)
+        self.settled = bool(self.bound.all() and (arriving <= self._spaces).all())
+        self.unusual = (self.given != homes).any() or (self.bound.any() and not self.settled)
+        self._most = most
+
+    def depots(self, units: Units) -> Array:
+        depots = np.zeros(len(self._spaces), layout.DEPOT)
+        depots["parking"] = self._most if self.settled else self._spaces
+        depots["closes"] = units.clock.down(self._closes)
+        return depots
+
+
+def _vehicles(instance: Instance, units: Units, record: np.dtype, longest_route: int) -> Array:
+    given = instance.fleet
+    vehicles = np.zeros(len(given), record)
+    vehicles["depot"] = [instance.depot_index[vehicle.depot] for vehicle in given]
+    vehicles["fixed_cost"] = units.amount(column(given, "fixed_cost"))
+    vehicles["distance_cost"] = units.price(column(given, "distance_cost"), units.distance)
+    vehicles["duration_cost"] = units.price(column(given, "duration_cost"), units.time)
+    vehicles["opens"] = units.clock.up(column(given, "opens"))
+    vehicles["closes"] = units.clock.down(column(given, "closes"))
+    limits = units.distance.down(column(given, "max_distance"))
+    vehicles["max_distance"] = np.minimum(limits, longest_route)
+    # A wait lies between two window edges, and rounding may have moved each by a tick.
+    edges = column(instance.sites, "earliest", "latest")
+    exact = np.array_equal(units.clock.up(edges), units.clock.down(edges))
+    margin = 0 if exact or instance.rules.windows == "soft" else 2
+    vehicles["max_duration"] = units.time.down(column(given, "max_duration")) - margin
+    return vehicles
+
+
+def _sites(instance: Instance, units: Units, record: np.dtype) -> Array:
+    given, clock = instance.sites, units.clock
+    sites = np.zeros(len(given), record)
+    early_tolerance, late_tolerance = instance.rules.tolerances
+    earliest, latest = column(given, "earliest"), column(given, "latest")
+    sites["latest"] = clock.down(latest)
+    sites["refuses"] = clock.down(latest + late_tolerance)
+    # A window narrower than a tick opens a tick early, and its service makes up for that.
+    narrow = clock.up(earliest) > sites["latest"]
+    sites["earliest"] = clock.up(earliest) - narrow
+    sites["opens"] = np.minimum(clock.up(earliest - early_tolerance), sites["earliest"])
+    sites["service"] = units.time.up(column(given, "service")) + narrow
+    sites["host"] = [instance.depot_index.get(site.at_depot or "", NONE) for site in given]
+    if "prize" in (record.names or ()):
+        prizes = column(given, "prize")
+        sites["prize"] = units.amount(np.nan_to_num(prizes))
+        sites["prize"][np.isnan(prizes)] = REQUIRED
+    return sites
+
+
+def is_mixed(problem: Problem) -> bool:
+    """Whether some depot has several types."""
+    homes = np.delete(problem.vehicles["depot"], slice(problem.rules["idle"][0], None))
+    return len(set(homes.tolist())) < len(homes)
+
+
+def unfit(problem: Problem, sites: Array) -> Array:
+    """For each of these records and each type, whether the site could not even ride alone.
+
+    In a fleet of the paper's kind that is left to the search.
+    """
+    vehicles, fields = problem.vehicles, sites.dtype.names
+    barred = np.zeros((len(sites), len(vehicles)), bool)
+    if is_mixed(problem):
+        barred |= sites["demand"][:, None] > vehicles["capacity"]
+    if "loads" in fields:
+        barred |= (sites["loads"][:, None] > vehicles["loads"]).any(axis=2)
+    if "skills" in fields:
+        barred |= (sites["skills"][:, None] & ~vehicles["skills"]).any(axis=2)
+    return barred
+
+
+def prizes_of(problem: Problem) -> Array:
+    """Those of the optional sites."""
+    prizes = problem.sites["prize"] if problem.rules["idle"][0] != NONE else np.zeros(0, np.int64)
+    return prizes[prizes != REQUIRED]

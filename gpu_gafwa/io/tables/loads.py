@@ -1,0 +1,110 @@
+"""Pairing the columns of what sites need with those of what vehicles hold."""
+
+import re
+from collections.abc import Sequence
+
+from gpu_gafwa.errors import some
+from gpu_gafwa.io.account import Account, flag
+from gpu_gafwa.io.tables import words
+from gpu_gafwa.io.tables.headings import MOST, bare_name, unit_of
+from gpu_gafwa.io.tables.naming import keep_one
+from gpu_gafwa.io.tables.table import LIKELY, Column, Table, columns_of
+from gpu_gafwa.io.tables.units import LOADS, MASS, split_unit
+from gpu_gafwa.model.loads import PLAIN
+
+_GENERAL = {*MOST, "demand", "load", "quantity", "qty", "payload", "vehicle", "per", "of", "total"}
+_FIGURE = re.compile(r"[\d.,]+( ?\w+)?$|-$")
+_NO_LOADS = re.compile("height|width|length|temp|speed|time|wait|hohe|breite|lange|delay|age$")
+"""A vehicle may limit these, but they do not add up."""
+
+
+def match_loads(tables: Sequence[Table], account: Account) -> None:
+    """Where vehicles limit several kinds, each column gets its `load`. Other demands are text."""
+    if any(column.load for _, column in columns_of(tables, "demand", "capacity")):
+        return
+    _find_pairs(tables)
+    demands, capacities = ([c for _, c in columns_of(tables, f)] for f in ("demand", "capacity"))
+    shared = set(map(_core, demands)) & set(map(_core, capacities))
+    names = {column: _name(column, shared) for column in demands + capacities}
+    limited = list(dict.fromkeys(names[column] for column in capacities if column.filled()))
+    if len(limited) > 1:
+        _pair_the_rest(demands, capacities, names, account)
+        limited = [names[column] for column in capacities if column.field]
+    if len(set(limited)) > 1 or set(limited) & set(map(names.get, demands)) - {PLAIN}:
+        _drop([c for c in demands if names[c] not in limited], account)
+    for column in names if len(set(limited)) > 1 else ():
+        column.load = names[column]
+    for table in tables:
+        own = [column for column in table.columns if column in names and column.field]
+        for key in dict.fromkeys((column.field, column.load) for column in own):
+            keep_one([column for column in own if (column.field, column.load) == key], account)
+
+
+def _core(column: Column) -> str:
+    """What the heading names besides being a demand or a limit: "max roll cages" gives "roll
+    cages"."""
+    spaced = re.sub(
+        r"(?i)^(demand|capacity|max(?:imum)?+)(?=\w)", r"\1 ", bare_name(column.heading)
+    )
+    core = [word for word in words.words_of(spaced) if word not in _GENERAL]
+    return " ".join(core) if not core or not core[0].isdecimal() else " ".join([PLAIN, *core])
+
+
+def _find_pairs(tables: Sequence[Table]) -> None:
+    """Columns of an unknown kind of load are known by having a name in common."""
+    figures = [
+        column
+        for _, column in columns_of(tables, "", "capacity")
+        if not column.ignored and _core(column) and not _NO_LOADS.search(_core(column))
+        if column.filled() and all(_FIGURE.match(str(cell)) for cell in column.filled()[:50])
+    ]
+    limits = [c for c in figures if c.field or re.search("(?i)max|capacity|limit", c.heading)]
+    for limit in limits:
+        for need in (c for c in figures if c not in limits and _core(c) == _core(limit)):
+            for column, field in ((limit, "capacity"), (need, "demand")):
+                if not column.field:
+                    column.field, column.rank, column.unit = (
+                        field,
+                        LIKELY,
+                        unit_of(column.heading, field),
+                    )
+
+
+def _name(column: Column, shared: set[str]) -> str:
+    in_cells = (split_unit(cell, *LOADS)[1] for cell in column.filled()[:50])
+    unit, core = column.unit or next(filter(None, in_cells), None), _core(column)
+    if core and core in shared and not (unit and words.sure_field(core) == "demand"):
+        return core
+    return PLAIN if not unit else "weight" if unit.kind == MASS else unit.kind
+
+
+def _pair_the_rest(
+    demands: list[Column], capacities: list[Column], names: dict[Column, str], account: Account
+) -> None:
+    """A column that names no kind goes with the one that is left over, if there is just one."""
+    needs = [c for c in demands if c.filled() and names[c] not in map(names.get, capacities)]
+    limits = [c for c in capacities if c.filled() and names[c] not in map(names.get, demands)]
+    kinds = {names[column] for column in needs + limits}
+    if needs and limits and len(kinds) == 2 and PLAIN in kinds:
+        names |= dict.fromkeys(needs + limits, (kinds - {PLAIN}).pop())
+        return
+    headings = [column.heading for column in limits]
+    if needs and limits:
+        account.refuse(
+            f"It is not clear which of the sites' loads {some(headings)} limits; name them alike, "
+            f"as in pallets and max pallets, or give {flag('ignore_column', *headings)}."
+        )
+    elif limits:
+        account.doubt(f"No site has a load of the kind that column {some(headings)} limits.")
+    for column in limits:
+        column.field, column.ignored = "", True
+
+
+def _drop(unlimited: list[Column], account: Account) -> None:
+    for column in unlimited:
+        column.field, column.ignored = "", True
+        if column.filled():
+            account.doubt(
+                f"No vehicle limits the load in column {column.heading}, "
+                "so it is only copied to the schedule."
+            )

@@ -1,0 +1,83 @@
+"""Kinds of load: matching what the sites need with what the vehicles hold."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_gafwa.errors import InputError, some
+from gpu_gafwa.model.places import Site
+from gpu_gafwa.model.records import NO_LIMIT, Load, Loads
+from gpu_gafwa.model.rules import MAX_LOADS
+from gpu_gafwa.model.travel import Floats
+from gpu_gafwa.model.vehicles import Vehicle
+
+PLAIN = "demand"
+"""The kind of a plain number, among several."""
+
+
+class Cargo(NamedTuple):
+    """`demands` and `capacities` have a row for each kind, and a column for each site or type."""
+
+    kinds: tuple[str, ...]
+    demands: Floats
+    capacities: Floats
+
+    def load(self, amounts: Sequence[float]) -> Load:
+        """As a plan gives it: a plain number, unless there are several kinds."""
+        return Loads(zip(self.kinds, amounts, strict=True)) if len(amounts) > 1 else amounts[0]
+
+    def of(self, kind: int) -> str:
+        """Words to put after an amount."""
+        return f" of {self.kinds[kind]}" * (len(self.kinds) > 1)
+
+    def unlimited(self) -> list[str]:
+        free = np.isinf(self.capacities).all(axis=1) & self.demands.any(axis=1)
+        return [self.kinds[kind] for kind in np.flatnonzero(free)]
+
+
+def cargo_of(sites: Sequence[Site], fleet: Sequence[Vehicle]) -> Cargo:
+    demands, capacities = [site.demand for site in sites], [kind.capacity for kind in fleet]
+    needed, held = _kinds(demands, 0), _kinds(capacities, NO_LIMIT)
+    kinds = needed or [PLAIN]
+    if len(kinds) > MAX_LOADS:
+        raise InputError(f"There are {len(kinds)} kinds of load, and the limit is {MAX_LOADS}.")
+    # Where there is one kind, it needs a name on one side only.
+    if kinds == [PLAIN] and len(held) == 1:
+        kinds = held
+    plain = kinds[0] if len(kinds) == 1 else PLAIN
+    held = [plain if kind == PLAIN else kind for kind in held]
+    stray, free = [k for k in held if k not in kinds], [k for k in kinds if k not in held]
+    if needed and stray and (free or PLAIN in stray):
+        limited = some("a plain capacity" if kind == PLAIN else kind for kind in stray)
+        raise InputError(
+            f"The sites need {some(kinds)}, and the vehicles have {limited}, which is none of "
+            "those; give each kind of load the same name on both."
+        )
+    return Cargo(
+        tuple(kinds), _table(demands, kinds, plain, 0), _table(capacities, kinds, plain, NO_LIMIT)
+    )
+
+
+def _kinds(loads: Iterable[Load], empty: float) -> list[str]:
+    kinds: dict[str, object] = {}
+    for load in loads:
+        if not isinstance(load, float):
+            kinds.update(load)
+        elif load != empty:
+            kinds[PLAIN] = load
+    return list(kinds)
+
+
+def _table(loads: Sequence[Load], kinds: list[str], plain: str, empty: float) -> Floats:
+    def row(kind: str) -> list[float]:
+        return [
+            (load if kind == plain else empty) if isinstance(load, float) else load.get(kind, empty)
+            for load in loads
+        ]
+
+    return np.array(list(map(row, kinds)), float)
+
+
+def amounts_in(load: Load) -> list[float]:
+    return list(load.values()) if isinstance(load, Mapping) else [load]

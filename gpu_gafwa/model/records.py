@@ -1,0 +1,105 @@
+"""What sites, depots and types of vehicle share: an id, and fields that check themselves."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, ClassVar
+
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.model.rules import LARGEST
+
+NO_LIMIT = math.inf
+_COUNTS = ("vehicles", "parking", "max_stops")
+_NAMES = ("at_depot", "depot", "end_depot")
+
+Load = float | Mapping[str, float]
+"""A number, or one for each kind of load, by name."""
+
+
+class FieldError(InputError):
+    """A wrong value in a record. A reader uses `field` to name the column."""
+
+    def __init__(self, message: str, field: str = "") -> None:
+        super().__init__(message)
+        self.field = field
+
+
+class Loads(dict[str, float]):
+    """A record is frozen, and so can be hashed."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+
+@dataclass(frozen=True)
+class Record:
+    """None means no limit in the fields that are `_limits`, and stays None in the `_optional`."""
+
+    id: str
+
+    _noun: ClassVar[str]
+    _limits: ClassVar[tuple[str, ...]] = ()
+    _optional: ClassVar[tuple[str, ...]] = ()
+    _load: ClassVar[str] = ""
+    _window: ClassVar[tuple[str, str]]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "id", str(self.id))
+        if not self.id.strip():
+            raise FieldError(f"A {self._noun} has an empty id.", "id")
+        for name, value in vars(self).items():
+            if type(value) is float and 0 <= value <= LARGEST and name not in _UNUSUAL:
+                continue
+            if name != "id" and not (value is None and name in self._optional):
+                object.__setattr__(self, name, self._checked(name, value))
+        start, end = self._window
+        if getattr(self, end) < getattr(self, start):
+            times = f"{getattr(self, end):g} against {getattr(self, start):g}"
+            raise self._wrong(end, f"ends the window before {start} starts it ({times})")
+
+    def _checked(self, name: str, value: Any) -> Any:
+        if name == "skills":
+            return self._skills(value) if type(value) is not tuple or value else ()
+        if name in _NAMES:
+            return str(value)
+        if name == self._load and isinstance(value, Mapping):
+            return Loads({str(kind): self._amount(name, each) for kind, each in value.items()})
+        return self._amount(name, value)
+
+    def _skills(self, value: Any) -> tuple[str, ...]:
+        listed = isinstance(value, Iterable) and not isinstance(value, str)
+        names = list(value) if listed else [] if value is None else [value]
+        if not all(isinstance(name, str) or type(name) is int for name in names):
+            raise self._wrong("skills", f"must be names, not {value!r}")
+        parts = re.split("[,;|]", ",".join(map(str, names)))
+        return tuple(sorted({part.strip() for part in parts} - {""}))
+
+    def _amount(self, name: str, value: Any) -> float:
+        if name in self._limits and (
+            value is None or (isinstance(value, Real) and value == NO_LIMIT)
+        ):
+            return NO_LIMIT
+        if isinstance(value, bool) or not issubclass(type(value), Real) or value != value:
+            by_name = ", or one for each kind of load by name" * (name == self._load)
+            listed = isinstance(value, list | tuple)
+            raise self._wrong(name, f"must be a number{by_name * listed}, not {value!r}")
+        number: Any = value
+        if number < 0 and name not in ("x", "y"):
+            raise self._wrong(name, f"must not be negative, but is {number}")
+        if name in self._limits and number > LARGEST:
+            return NO_LIMIT
+        if not -LARGEST <= number <= LARGEST:
+            raise self._wrong(name, f"must be smaller than {LARGEST:.0e}")
+        if name in _COUNTS:
+            if number % 1:
+                raise self._wrong(name, f"must be a whole number, not {number}")
+            return int(float(number))
+        return float(number)
+
+    def _wrong(self, name: str, fault: str) -> FieldError:
+        return FieldError(f"{name} of {self._noun} {self.id} {fault}.", name)
+
+
+_UNUSUAL = frozenset((*_COUNTS, *_NAMES, "skills"))

@@ -1,0 +1,101 @@
+"""Types of vehicle, and the fleet that they make up with the depots' own."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+
+from gpu_gafwa.errors import InputError, some
+from gpu_gafwa.model.places import Depot
+from gpu_gafwa.model.records import NO_LIMIT, Load, Record
+from gpu_gafwa.model.rules import Rules
+
+
+@dataclass(frozen=True)
+class VehicleType(Record):
+    """So many alike `vehicles` that start at one depot, and work from `opens` to `closes`.
+
+    A limit or a price that is left out is the depot's. `duration_cost` is paid from departure to
+    end, waiting included. With no `end_depot` a route ends as the rules say.
+    """
+
+    depot: str | None = None
+    vehicles: float = NO_LIMIT
+    capacity: Load = NO_LIMIT
+    max_duration: float = NO_LIMIT
+    max_distance: float = NO_LIMIT
+    max_stops: float = NO_LIMIT
+    opens: float = 0.0
+    closes: float = NO_LIMIT
+    fixed_cost: float | None = None
+    distance_cost: float | None = None
+    duration_cost: float = 0.0
+    skills: Sequence[str] = ()
+    end_depot: str | None = None
+
+    _noun = "vehicle type"
+    _load = "capacity"
+    _optional = ("depot", "fixed_cost", "distance_cost", "end_depot")
+    _limits = ("vehicles", "capacity", "max_duration", "max_distance", "max_stops", "closes")
+    _window = ("opens", "closes")
+
+
+@dataclass(frozen=True)
+class Vehicle(VehicleType):
+    """A type with nothing left out. It has an `end_depot` unless it ends anywhere, or nowhere."""
+
+    depot: str = ""
+    fixed_cost: float = 0.0
+    distance_cost: float = 0.0
+
+    def __post_init__(self) -> None:
+        """Its parts have been checked. A shift outside its depot's hours is left to diagnosis."""
+
+
+_FROM_DEPOT = ("capacity", "max_duration", "max_distance", "fixed_cost", "distance_cost")
+
+
+def fleet_of(
+    depots: Sequence[Depot], types: Sequence[VehicleType], rules: Rules
+) -> tuple[Vehicle, ...]:
+    """The listed types, and then one for each other depot that has vehicles of its own.
+
+    Beside listed types, a depot has those only if it says how many, or what they hold.
+    """
+    by_id = {depot.id: depot for depot in depots}
+    listed = [_completed(kind, _home(kind, by_id), rules) for kind in types]
+    sent: dict[str, float] = {}
+    for vehicle in listed:
+        sent[vehicle.depot] = sent.get(vehicle.depot, 0) + vehicle.vehicles
+    for id, count in sent.items():
+        if by_id[id].vehicles not in (0, count, NO_LIMIT):
+            raise InputError(
+                f"Depot {id} has {by_id[id].vehicles:g} vehicles, and its vehicle types have "
+                f"{count:g}; leave the depot's number out, or list those as a type too."
+            )
+    own = [
+        _completed(VehicleType(depot.id, vehicles=depot.vehicles), depot, rules)
+        for depot in depots
+        if not types or (depot.id not in sent and min(depot.vehicles, depot.capacity) < NO_LIMIT)
+    ]
+    return (*listed, *own)
+
+
+def _home(kind: VehicleType, depots: dict[str, Depot]) -> Depot:
+    for verb, id in (("starts", kind.depot), ("ends", kind.end_depot)):
+        if id is not None and id not in depots:
+            raise InputError(f"Vehicle type {kind.id} {verb} at depot {id}, which does not exist.")
+    if kind.depot is None and len(depots) > 1:
+        raise InputError(f"Vehicle type {kind.id} needs a depot, one of {some(depots)}.")
+    return depots[kind.depot or next(iter(depots))]
+
+
+def _completed(kind: VehicleType, depot: Depot, rules: Rules) -> Vehicle:
+    values = {entry.name: getattr(kind, entry.name) for entry in fields(kind)}
+    values |= {k: getattr(depot, k) for k in _FROM_DEPOT if values[k] in (None, NO_LIMIT)}
+    values |= {"depot": depot.id, "opens": max(kind.opens, depot.opens)}
+    vehicle = Vehicle(**values)
+    if kind.end_depot is None and rules.closed:
+        return replace(vehicle, end_depot=depot.id)
+    if kind.end_depot is None and rules.routes == "open":
+        # No depot's closing ends such a route, so its own depot's hours bound the shift.
+        return replace(vehicle, closes=min(kind.closes, depot.closes))
+    return vehicle

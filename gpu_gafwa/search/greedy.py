@@ -1,0 +1,23 @@
+"""Packing an instance for the greedy split, which serves every site and takes the nearest end."""
+
+from gpu_gafwa.backends.packing.problem import Packed, pack
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.halting import Halt
+from gpu_gafwa.model.instance import Instance
+
+
+def pack_for_split(instance: Instance, halt: Halt | None = None) -> Packed:
+    if instance.has_prizes:
+        raise _refusal("leave out sites that have a prize")
+    packed = pack(instance, halt)
+    if packed.problem.vehicles["bound"].any() and not packed.problem.rules["closed"][0]:
+        if packed.problem.vehicles["bound"].all():
+            raise _refusal("share too little parking between types that must end at one depot")
+        raise _refusal("give some vehicles an end_depot while others end anywhere")
+    return packed
+
+
+def _refusal(task: str) -> InputError:
+    return InputError(
+        f"The paper's algorithms and Evaluator cannot {task}; `algorithm` guided can."
+    )

@@ -1,0 +1,46 @@
+"""Types of vehicle that differ only in name, as in a list of number plates, are searched as one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plan import Route
+from gpu_gafwa.model.records import NO_LIMIT
+from gpu_gafwa.model.vehicles import VehicleType
+
+
+class Pool:
+    """In `instance` the first of the alike types has all their vehicles."""
+
+    def __init__(self, given: Instance) -> None:
+        self.given = given
+        alike: dict[VehicleType, list[VehicleType]] = {}
+        for kind in given.vehicle_types:
+            alike.setdefault(replace(kind, id="alike", vehicles=NO_LIMIT), []).append(kind)
+        self._members = {kinds[0].id: kinds for kinds in alike.values()}
+        self._firsts = {kind.id: kinds[0].id for kinds in alike.values() for kind in kinds}
+        types = [
+            replace(kinds[0], vehicles=sum(kind.vehicles for kind in kinds))
+            for kinds in alike.values()
+        ]
+        self.instance = (
+            given if len(types) == len(self._firsts) else replace(given, vehicle_types=types)
+        )
+
+    def pooled(self, routes: Sequence[Route]) -> list[Route]:
+        return [
+            replace(r, vehicle_type=self._firsts.get(r.vehicle_type or "", r.vehicle_type))
+            for r in routes
+        ]
+
+    def named(self, routes: Sequence[Route]) -> list[Route]:
+        """Each route takes the first type that has a vehicle left."""
+        left = {kind.id: kind.vehicles for kinds in self._members.values() for kind in kinds}
+        named = []
+        for route in routes:
+            if members := self._members.get(route.vehicle_type or ""):
+                id = next((kind.id for kind in members if left[kind.id] > 0), members[0].id)
+                left[id] -= 1
+                route = replace(route, vehicle_type=id)
+            named.append(route)
+        return named

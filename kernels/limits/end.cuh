@@ -1,0 +1,13 @@
+// A vehicle that is bound to an end goes there.
+#pragma once
+#include "../problem.cuh"
+
+namespace gafwa {
+
+struct End {
+  __device__ static i64 excess(const Vehicle& vehicle, Journey journey) {
+    return vehicle.bound && journey.end != vehicle.end;
+  }
+};
+
+}  // namespace gafwa
