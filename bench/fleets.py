@@ -1,0 +1,74 @@
+"""VRPLIB's families with further rules, beside PyVRP. Run nothing else meanwhile.
+
+Our solver has two threads. PyVRP has one, so it runs twice at once and keeps the better plan.
+"""
+
+import math
+import multiprocessing
+import os
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import click
+import numpy as np
+from gaps import gap, mean, ours
+from report import markdown, publish
+
+import gpu_gafwa
+
+TABLES = {"fleets": {"HFVRP": "exact", "SDVRPTW": "exact", "PCVRPTW": "dimacs"}}
+"""Each family, with the rounding that PyVRP's reader is to use."""
+
+SECONDS = 20
+
+
+def pyvrp_gap(path: Path, rounding: str, seed: int) -> float:
+    """PyVRP reads the file itself, and its plan is judged against the best known in its own
+    integers."""
+    import pyvrp
+
+    data = pyvrp.read(path, rounding)
+    # With the 2**44 that it gives a forbidden leg, it may never return.
+    data = data.replace(
+        distance_matrices=[np.minimum(legs, 10**9) for legs in data.distance_matrices()],
+        duration_matrices=[np.minimum(legs, 10**9) for legs in data.duration_matrices()],
+    )
+    result = pyvrp.solve(data, pyvrp.stop.MaxRuntime(SECONDS), seed, collect_stats=False)
+    best = pyvrp.read_solution(path.with_suffix(".sol"), data)
+    known = pyvrp.CostEvaluator([0] * data.num_load_dimensions, 0, 0).penalised_cost(best)
+    return 100 * (result.cost() / known - 1) if result.is_feasible() else math.inf
+
+
+def duel(families: dict[str, str], seeds: range) -> str:
+    rows = []
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        for family, rounding in families.items():
+            every = []
+            for path in sorted(Path(os.environ["GAFWA_DATA"], "vrplib", family).glob("*.vrp")):
+                instance, turns = gpu_gafwa.read(path), []
+                known = gpu_gafwa.read_plan(path.with_suffix(".sol"), instance)
+                best = gpu_gafwa.score(instance, known).cost.total
+                for seed in seeds:
+                    mine = gap(instance, ours(instance, seed, time_limit=SECONDS).routes, best)
+                    runs = [pool.submit(pyvrp_gap, path, rounding, 2 * seed + k) for k in (0, 1)]
+                    turns.append((mine, min(run.result() for run in runs)))
+                rows.append([path.stem, len(instance.sites), *map(mean, zip(*turns, strict=True))])
+                every += turns
+                print(*rows[-1], flush=True)
+            rows.append(
+                [f"**{family}**", "", *(f"**{mean(g)}**" for g in zip(*every, strict=True))]
+            )
+    return markdown(["Instance", "Sites", "gpu-gafwa, gap %", "PyVRP, gap %"], rows)
+
+
+@click.command(help=__doc__)
+@click.argument("tables", nargs=-1, type=click.Choice(list(TABLES)))
+@click.option("--seeds", "count", default=3, show_default=True)
+@click.option("--write", is_flag=True, help="Put the tables into the docs.")
+def main(tables: tuple[str, ...], count: int, write: bool) -> None:
+    for table in tables or TABLES:
+        publish(table, duel(TABLES[table], range(1, count + 1)), write)
+
+
+if __name__ == "__main__":
+    main()
