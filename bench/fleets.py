@@ -8,6 +8,7 @@ import multiprocessing
 import os
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from statistics import fmean
 
 import click
 import numpy as np
@@ -15,8 +16,12 @@ from gaps import gap, mean, ours
 from report import markdown, publish
 
 import gpu_gafwa
+from gpu_gafwa.experiments import paper
 
-TABLES = {"fleets": {"HFVRP": "exact", "SDVRPTW": "exact", "PCVRPTW": "dimacs"}}
+FAMILIES = {
+    "fleets": {"HFVRP": "exact", "SDVRPTW": "exact", "PCVRPTW": "dimacs"},
+    "trips": {"VRPB": "round", "MTVRPTWR": "dimacs"},
+}
 """Each family, with the rounding that PyVRP's reader is to use."""
 
 SECONDS = 20
@@ -61,13 +66,43 @@ def duel(families: dict[str, str], seeds: range) -> str:
     return markdown(["Instance", "Sites", "gpu-gafwa, gap %", "PyVRP, gap %"], rows)
 
 
+def savings(seeds: range) -> str:
+    """The paper's ten, as they are and with two reloads of 30 minutes."""
+    rows = []
+    for name in paper.instances():
+        instance = gpu_gafwa.read(name)
+        without, reloading = (
+            [ours(problem, seed, time_limit=SECONDS / 2) for seed in seeds]
+            for problem in (instance, instance.changed(reloads=2, reload_time=30))
+        )
+        costs = [
+            fmean(r.cost.total if r.feasible else math.inf for r in runs)
+            for runs in (without, reloading)
+        ]
+        reloads = fmean(sum(len(route.reloads) for route in run.routes) for run in reloading)
+        rows.append(
+            [
+                name,
+                *(f"{cost:.0f}" for cost in costs),
+                f"{100 * (1 - costs[1] / costs[0]):z.2f}",
+                f"{reloads:.1f}",
+            ]
+        )
+        print(*rows[-1], flush=True)
+    return markdown(["Instance", "Without", "With reloads", "Saving %", "Reloads"], rows)
+
+
+TABLES = [*FAMILIES, "reloads"]
+
+
 @click.command(help=__doc__)
 @click.argument("tables", nargs=-1, type=click.Choice(list(TABLES)))
 @click.option("--seeds", "count", default=3, show_default=True)
 @click.option("--write", is_flag=True, help="Put the tables into the docs.")
 def main(tables: tuple[str, ...], count: int, write: bool) -> None:
     for table in tables or TABLES:
-        publish(table, duel(TABLES[table], range(1, count + 1)), write)
+        seeds = range(1, count + 1)
+        publish(table, duel(FAMILIES[table], seeds) if table in FAMILIES else savings(seeds), write)
 
 
 if __name__ == "__main__":

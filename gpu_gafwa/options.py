@@ -32,6 +32,10 @@ class Spec:
             return tuple(self._text(name, str(t) if type(t) is int else t) for t in texts)
         if self.kind is str:
             return self._text(name, value)
+        if self.kind is bool:
+            if value not in (True, False):
+                raise InputError(f"`{name}` must be true or false, not {value!r}.")
+            return bool(value)
         wanted, noun = (Integral, "a whole number") if self.kind is int else (Real, "a number")
         if isinstance(value, bool) or not isinstance(value, wanted):
             raise InputError(f"`{name}` must be {noun}, not {value!r}.")

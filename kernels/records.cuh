@@ -5,6 +5,8 @@
 #ifndef CARGO
 #define LIMITS 5
 #define CARGO 2
+#define KINDS 0
+#define SUMMARY 1
 #define CARGO_LIMITS Row<Capacity, 0>, Row<OwnDepot, 4>
 #define JOURNEY_LIMITS Row<Lateness, 1>, Row<Duration, 2>, Row<Distance, 3>
 #define LOADS 0
@@ -13,6 +15,7 @@
 #define WITH_SHIFTS 0
 #define WITH_WAGES 0
 #define WITH_PRIZES 0
+#define WITH_TRIPS 0
 #define SPARKS_IN_PROCESSOR 12
 #endif
 
@@ -54,6 +57,12 @@ struct alignas(16) Site {
   int demand;
   int opens;
   int refuses;
+#if KINDS
+  int release;
+#endif
+#if KINDS
+  int reload;
+#endif
   u16 host;
   u16 nearest;
   u16 nearest_parking;
@@ -66,6 +75,12 @@ struct alignas(16) Site {
 #endif
 #if SKILLS
   int skills[SKILLS];
+#endif
+#if KINDS
+  int delivers[KINDS];
+#endif
+#if KINDS
+  int collects[KINDS];
 #endif
 };
 
@@ -87,6 +102,9 @@ struct Vehicle {
 #endif
 #if SKILLS
   int skills[SKILLS];
+#endif
+#if KINDS
+  int holds[KINDS];
 #endif
 };
 

@@ -139,6 +139,34 @@ def with_fleet(instance, seed, prizes=True, ends=True, roomy=False):
     )
 
 
+def with_trips(instance, seed, only=None):
+    """The instance with one or more of pickups, releases, reloads and backhauls."""
+    chance, rules = (
+        np.random.default_rng([seed, 2]),
+        ("pickups", "releases", "reloads", "backhauls"),
+    )
+    on = only or {rule for rule in rules if chance.random() < 0.5} | {rules[seed // 4 % 3]}
+    hour = max(60, *(site.earliest for site in instance.sites)) / 6
+
+    def changed(site):
+        if "releases" in on and chance.random() < 0.5:
+            site = replace(site, release=int(chance.uniform(0, site.earliest + hour / 2)))
+        if "pickups" in on and chance.random() < 0.4:
+            amount = int(chance.integers(1, 13))
+            pickup = {"kg": amount, "pallets": 1} if isinstance(site.demand, dict) else amount
+            site = replace(site, pickup=pickup, demand=site.demand if chance.random() < 0.4 else 0)
+        return site
+
+    def reloading(kind):
+        time = int(chance.choice([0, 0, hour / 4]))
+        return replace(kind, reloads=int(chance.integers(0, 3)), reload_time=time)
+
+    owners = "vehicle_types" if instance.vehicle_types else "depots"
+    fleet = {owners: list(map(reloading, getattr(instance, owners)))} if "reloads" in on else {}
+    instance = replace(instance, sites=list(map(changed, instance.sites)), **fleet)
+    return instance.changed(backhauls="backhauls" in on)
+
+
 def roomy(instance):
     """The instance with vehicles and spaces enough for any chromosome."""
     return instance.changed(vehicles=len(instance.sites), parking=len(instance.sites))

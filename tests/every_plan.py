@@ -3,9 +3,19 @@
 import itertools
 import math
 from collections import defaultdict
+from dataclasses import replace
 from functools import cache
 
 from gpu_gafwa import score
+
+
+def _with_reloads(instance, sites, kind, end):
+    route, vehicle = instance.route(kind, sites, end), instance.fleet[kind]
+    depots = [vehicle.depot] if instance.rules.closed else list(instance.depot_index)
+    for count in range(int(vehicle.reloads) + 1):
+        for gaps in itertools.combinations_with_replacement(range(len(sites) + 1), count):
+            for at in itertools.product(depots, repeat=count):
+                yield replace(route, reloads=list(zip(gaps, at, strict=True)))
 
 
 def _best_routes(instance):
@@ -20,8 +30,8 @@ def _best_routes(instance):
     ]
     for size in range(1, len(ids) + 1):
         for sites in itertools.permutations(range(len(ids)), size):
-            for way in ways:
-                plan = score(instance, [instance.route(way[0], sites, way[1])])
+            for way, route in ((w, r) for w in ways for r in _with_reloads(instance, sites, *w)):
+                plan = score(instance, [route])
                 if all(violation.rule == "missed" for violation in plan.violations):
                     known = best[frozenset(sites)]
                     known[way] = min(known.get(way, math.inf), plan.routes[0].cost.total)

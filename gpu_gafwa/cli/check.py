@@ -60,7 +60,7 @@ def check(
 )
 @click.option(
     "--kind",
-    type=click.Choice(["all", "map", "timeline", "convergence"]),
+    type=click.Choice(["all", "map", "timeline", "loads", "convergence"]),
     default="all",
     show_default=True,
     help="What to draw.",

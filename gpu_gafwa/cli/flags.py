@@ -82,6 +82,11 @@ def _form(spec: Spec, several: bool) -> dict[str, Any]:
     def as_one_value(_: Any, __: Any, texts: tuple[str, ...]) -> Any:
         return (([texts],) if texts else ()) if several else texts or None
 
+    def as_switch(_: Any, __: Any, given: bool) -> Any:
+        return ([True],) * given if several else given or None
+
+    if spec.kind is bool:
+        return {"is_flag": True, "callback": as_switch}
     if spec.many:
         return {"multiple": True, "metavar": spec.many, "callback": as_one_value}
     metavar = "|".join(spec.choices) or {int: "N", float: "X", str: "TEXT"}[spec.kind]

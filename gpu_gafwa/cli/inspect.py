@@ -92,7 +92,7 @@ def _show_depots(instance: "Instance") -> None:
             instance, "depot", instance.depots, ("vehicles", "parking", *_LIMITS, *_HOURS)
         )
     _show_records(instance, "depot", instance.depots, ("parking", *_HOURS))
-    further = ("max_stops", "skills", "end_depot")
+    further = ("max_stops", "skills", "end_depot", "reloads")
     fields = ("depot", "vehicles", *_LIMITS, *_HOURS, *further)
     return _show_records(instance, "vehicle_type", instance.fleet, fields)
 
@@ -126,12 +126,13 @@ def _show_totals(instance: "Instance", account: "Account") -> None:
     load, length, time = (f" {unit.name}" if unit else "" for unit in account.measures)
     sites, cargo = instance.sites, instance.cargo
     show("")
-    for kind, demands, capacities in zip(*cargo, strict=True):
+    for kind, demands, capacities, pickups in zip(*cargo, strict=True):
         fleet = zip((vehicle.vehicles for vehicle in instance.fleet), capacities, strict=True)
         demand, room = demands.sum(), sum(count * each for count, each in fleet if count and each)
         held = "has no limit" if room == math.inf else f"holds {amount(room)}{load}"
         share = f", so it is {demand / room:.0%} full" if 0 < room < math.inf else ""
-        show(f"Total {kind}: {amount(demand)}{load}. The fleet {held}{share}.")
+        collected = f", and {amount(pickups.sum())}{load} to pick up" * bool(pickups.any())
+        show(f"Total {kind}: {amount(demand)}{load}{collected}. The fleet {held}{share}.")
     if optional := sum(site.prize is not None for site in sites):
         show(f"Optional: {optional:,} of {len(sites):,} sites.")
     show(f"Total service: {amount(sum(site.service for site in sites))}{time}.")

@@ -1,5 +1,7 @@
 """A plan as people read it."""
 
+import math
+
 from gpu_gafwa.cli.console import show, table
 from gpu_gafwa.errors import some
 from gpu_gafwa.model.display import amount, counted
@@ -47,6 +49,9 @@ def _rules(instance: Instance) -> str:
     words = [f"{rules.windows} windows", f"{rules.routes} routes"]
     if rules.windows == "mixed":
         words[0] += f" (from {rules.early_tolerance:g} early to {rules.late_tolerance:g} late)"
+    words += ["backhauls"] * bool(rules.backhauls)
+    if reloads := max(vehicle.reloads for vehicle in instance.fleet):
+        words.append("reloads" if reloads == math.inf else f"up to {counted(reloads, 'reload')}")
     if instance.distances is not None:
         words.append("distances from a matrix")
     elif rules.rounding != "none":
@@ -118,7 +123,10 @@ def _routes(instance: Instance, plan: Plan) -> str:
     )
     loads = map(str.capitalize, kinds) if len(kinds) > 1 else ["Load"]
     headings = (*names, "Leaves", "Ends", *loads, "Distance", "Cost")
-    stops = [" ".join(r.sites[:_MOST_STOPS]) + " ..." * (len(r.sites) > _MOST_STOPS) for r in shown]
+    calls = [
+        [f"[{stop.id}]" if stop.reload else stop.id for stop in route.stops] for route in shown
+    ]
+    stops = [" ".join(ids[:_MOST_STOPS]) + " ..." * (len(ids) > _MOST_STOPS) for ids in calls]
     lines = table(headings, rows, left=len(names)).split("\n")
     lines = [f"{line}  {sites}" for line, sites in zip(lines, ["Stops", *stops], strict=True)]
     if rest := len(plan.routes) - len(shown):

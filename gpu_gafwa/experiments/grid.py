@@ -71,7 +71,7 @@ class Job:
         defaults = _defaults(options["algorithm"]) | self.defaults
         chosen = {name: value for name, value in options.items() if value != defaults.get(name)}
         routes = [
-            (r.start_depot, r.sites, r.end_depot, *filter(None, [r.vehicle_type]))
+            (r.start_depot, r.sites, r.end_depot, *filter(None, [r.vehicle_type, r.reloads]))
             for r in self.warm_start
         ]
         facts = json.dumps(

@@ -118,7 +118,7 @@ def _flat(entry: dict[str, Any]) -> dict[Any, Any]:
     """Each kind of load gets a key of its own, and skills become one text."""
     flat: dict[Any, Any] = {}
     for key, value in entry.items():
-        if key in ("demand", "capacity") and isinstance(value, dict):
+        if key in words.LOADS and isinstance(value, dict):
             flat |= {(key, kind): amount for kind, amount in value.items()}
         elif key == "skills" and isinstance(value, list):
             flat[key] = ";".join(map(str, value))
@@ -137,8 +137,16 @@ def place_fields(instance: Instance, place: Record) -> dict[str, Any]:
     for entry in fields(place):
         name, value = entry.name, getattr(place, entry.name)
         if value != entry.default:
-            if instance.clock_times and name in ("earliest", "latest", "opens", "closes"):
+            if instance.clock_times and name in (
+                "earliest",
+                "latest",
+                "opens",
+                "closes",
+                "release",
+            ):
                 value = instance.clock.standard.shown(value)
+            if name == "reloads" and value == math.inf:
+                value = "unlimited"
             if isinstance(value, dict):
                 value = {kind: amount for kind, amount in value.items() if amount < math.inf}
             name = {"x": "lon", "y": "lat"}.get(name, name) if instance.geographic else name

@@ -1,11 +1,21 @@
 """Which types of vehicle may serve which sites."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.places import Station
+from gpu_gafwa.model.vehicles import Vehicle
 
 Mask = NDArray[np.bool_]
+
+_MEETS: dict[str, Callable[[Vehicle, object], bool]] = {
+    "skill": lambda vehicle, skill: skill in vehicle.skills,
+    "depot": lambda vehicle, depot: vehicle.depot == depot,
+    "reload": lambda vehicle, time: vehicle.reloads > 0 and vehicle.reload_time == time,
+}
 
 
 def conditions(instance: Instance) -> tuple[Mask, Mask]:
@@ -14,17 +24,17 @@ def conditions(instance: Instance) -> tuple[Mask, Mask]:
 
     What the same types meet shares a row, and what all meet has none.
     """
-    asking: dict[tuple[str, bool], list[int]] = {}
+    asking: dict[tuple[str, object], list[int]] = {}
     for index, site in enumerate(instance.sites):
         for skill in site.skills:
-            asking.setdefault((skill, False), []).append(index)
+            asking.setdefault(("skill", skill), []).append(index)
         if site.depot is not None:
-            asking.setdefault((site.depot, True), []).append(index)
+            asking.setdefault(("depot", site.depot), []).append(index)
+        if isinstance(site, Station):
+            asking.setdefault(("reload", site.service), []).append(index)
     rows: dict[tuple[bool, ...], list[int]] = {}
-    for (name, is_depot), sites in asking.items():
-        met = tuple(
-            name == kind.depot if is_depot else name in kind.skills for kind in instance.fleet
-        )
+    for (condition, value), sites in asking.items():
+        met = tuple(_MEETS[condition](vehicle, value) for vehicle in instance.fleet)
         if not all(met):
             rows.setdefault(met, []).extend(sites)
     asked = np.zeros((len(rows), len(instance.sites)), bool)

@@ -66,13 +66,16 @@ def _usable(instance: Instance) -> Floats:
 
 def _too_few_vehicles(instance: Instance, needed: Mask) -> Iterator[str]:
     cargo, counts = instance.cargo, np.array([vehicle.vehicles for vehicle in instance.fleet])
-    for kind, (demands, capacities) in enumerate(zip(cargo.demands, cargo.capacities, strict=True)):
-        demand, of = math.fsum(demands[needed].tolist()), cargo.of(kind)
+    for kind, capacities in enumerate(_in_all_trips(instance)):
+        demand = max(
+            math.fsum(row[kind, needed].tolist()) for row in (cargo.demands, cargo.pickups)
+        )
+        of = cargo.of(kind)
         if exceeds(demand, fleet := _held(counts, capacities)):
             yield (
                 f"The sites need {amount(demand)}{of} in all, and the whole fleet holds "
                 f"{amount(fleet)}; "
-                f"raise `vehicles` or `capacity`, or {OPTIONAL}."
+                f"raise `vehicles`, `capacity` or `reloads`, or {OPTIONAL}."
             )
             continue
         spaces, order = _spaces(instance), (-capacities).argsort(kind="stable")
@@ -97,7 +100,7 @@ def _too_few_able(instance: Instance, kind: int, needed: Mask) -> Iterator[str]:
     cargo = instance.cargo
     for asked, met in zip(*conditions(instance), strict=True):
         demand = math.fsum(cargo.demands[kind, asked & needed].tolist())
-        held = _held(_usable(instance) * met, cargo.capacities[kind])
+        held = _held(_usable(instance) * met, _in_all_trips(instance)[kind])
         if held and exceeds(demand, held):
             types = some(instance.fleet[index].id for index in np.flatnonzero(met))
             yield (
@@ -105,6 +108,12 @@ def _too_few_able(instance: Instance, kind: int, needed: Mask) -> Iterator[str]:
                 f"{amount(demand)}{cargo.of(kind)}, "
                 f"and those hold {amount(held)}; raise `vehicles`, or {OPTIONAL}."
             )
+
+
+def _in_all_trips(instance: Instance) -> Floats:
+    """The capacities, times the trips that a route can make."""
+    reloads = _of_types(instance, "reloads")[:, 0]
+    return instance.cargo.capacities * (1 + reloads.clip(max=len(instance.sites)))
 
 
 def _held(counts: Floats, capacities: Floats) -> float:
@@ -211,6 +220,8 @@ def _cargo_tests(instance: Instance) -> Iterator[_Test]:
     for kind, (demands, capacities) in enumerate(zip(cargo.demands, cargo.capacities, strict=True)):
         fault = f"No vehicle{fit} holds the {cargo.kinds[kind]} of"
         yield _Test(demands, capacities[:, None], fault, _AGAINST, "raise `capacity`")
+        fault = f"No vehicle{fit} holds the pickup{cargo.of(kind)} at"
+        yield _Test(cargo.pickups[kind], capacities[:, None], fault, _AGAINST, "raise `capacity`")
     stops = _of_types(instance, "max_stops")
     yield _Test(_ZERO + 1, stops, "No vehicle may stop at", "", "raise max_stops")
 
@@ -240,6 +251,9 @@ def _journey_tests(instance: Instance, journeys: _Journeys) -> list[_Test]:
     back, closes = _ways_back(instance, journeys.back)
     early, late = instance.rules.tolerances
     arrival, stay = _of_types(instance, "opens") + out[1], of_sites("service") + back[1]
+    # With reloads, its trip may start from a nearer depot.
+    last_leg = np.where(_of_types(instance, "reloads") > 0, journeys.out[1].min(axis=0), out[1])
+    arrival = np.maximum(arrival, of_sites("release") + last_leg)
     end = np.maximum(arrival, of_sites("earliest") - early) + stay
     no_road, refuses = np.isinf(out[0] + back[0]).astype(float), of_sites("latest") + late
     shifts = np.isfinite(_of_types(instance, "closes")).any()

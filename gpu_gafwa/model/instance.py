@@ -154,7 +154,15 @@ class Instance:
     @cached_property
     def is_extended(self) -> bool:
         """Whether it has a rule beyond the paper's model, which files of format 1 cannot hold."""
-        asks = any(s.skills or s.depot or not isinstance(s.demand, float) for s in self.sites)
+        asks = any(
+            s.skills or s.depot or s.pickup or s.release or not isinstance(s.demand, float)
+            for s in self.sites
+        )
+        asks = (
+            asks
+            or bool(self.rules.backhauls)
+            or any(d.reloads or d.reload_time for d in self.depots)
+        )
         return asks or self.has_prizes or bool(self.vehicle_types) or self.rules.routes == "open"
 
     @cached_property

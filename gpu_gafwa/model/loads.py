@@ -17,11 +17,12 @@ PLAIN = "demand"
 
 
 class Cargo(NamedTuple):
-    """`demands` and `capacities` have a row for each kind, and a column for each site or type."""
+    """The arrays have a row for each kind, and a column for each site or type."""
 
     kinds: tuple[str, ...]
     demands: Floats
     capacities: Floats
+    pickups: Floats
 
     def load(self, amounts: Sequence[float]) -> Load:
         """As a plan gives it: a plain number, unless there are several kinds."""
@@ -31,14 +32,11 @@ class Cargo(NamedTuple):
         """Words to put after an amount."""
         return f" of {self.kinds[kind]}" * (len(self.kinds) > 1)
 
-    def unlimited(self) -> list[str]:
-        free = np.isinf(self.capacities).all(axis=1) & self.demands.any(axis=1)
-        return [self.kinds[kind] for kind in np.flatnonzero(free)]
-
 
 def cargo_of(sites: Sequence[Site], fleet: Sequence[Vehicle]) -> Cargo:
     demands, capacities = [site.demand for site in sites], [kind.capacity for kind in fleet]
-    needed, held = _kinds(demands, 0), _kinds(capacities, NO_LIMIT)
+    pickups = [site.pickup for site in sites]
+    needed, held = _kinds(demands + pickups, 0), _kinds(capacities, NO_LIMIT)
     kinds = needed or [PLAIN]
     if len(kinds) > MAX_LOADS:
         raise InputError(f"There are {len(kinds)} kinds of load, and the limit is {MAX_LOADS}.")
@@ -55,7 +53,10 @@ def cargo_of(sites: Sequence[Site], fleet: Sequence[Vehicle]) -> Cargo:
             "those; give each kind of load the same name on both."
         )
     return Cargo(
-        tuple(kinds), _table(demands, kinds, plain, 0), _table(capacities, kinds, plain, NO_LIMIT)
+        tuple(kinds),
+        _table(demands, kinds, plain, 0),
+        _table(capacities, kinds, plain, NO_LIMIT),
+        _table(pickups, kinds, plain, 0),
     )
 
 

@@ -25,7 +25,8 @@ class Site(Place):
 
     `at_depot` names the depot whose own need this is. Another depot must then serve it.
     Its vehicle must have all its `skills`, and start at its `depot` if it names one. With a
-    `prize` it may be left out, which costs that much.
+    `prize` it may be left out, which costs that much. Its `pickup` rides on to the next depot,
+    and its trip leaves no earlier than its `release`.
     """
 
     demand: Load = 0.0
@@ -36,12 +37,21 @@ class Site(Place):
     skills: Sequence[str] = ()
     depot: str | None = None
     prize: float | None = None
+    pickup: Load = 0.0
+    release: float = 0.0
 
     _noun = "site"
-    _load = "demand"
+    _loads = ("demand", "pickup")
     _optional = ("x", "y", "at_depot", "depot", "prize")
     _limits = ("latest",)
     _window = ("earliest", "latest")
+
+
+@dataclass(frozen=True)
+class Station(Site):
+    """One reload at a depot, as the search sees it: a site that can be left out for nothing."""
+
+    source: str = ""
 
 
 @dataclass(frozen=True)
@@ -57,8 +67,18 @@ class Depot(Place):
     closes: float = NO_LIMIT
     fixed_cost: float = 1000.0
     distance_cost: float = 10.0
+    reloads: float = 0
+    reload_time: float = 0.0
 
     _noun = "depot"
     _optional = ("x", "y")
-    _limits = ("vehicles", "parking", "capacity", "max_duration", "max_distance", "closes")
+    _limits = (
+        "vehicles",
+        "parking",
+        "capacity",
+        "max_duration",
+        "max_distance",
+        "closes",
+        "reloads",
+    )
     _window = ("opens", "closes")

@@ -11,8 +11,8 @@ from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.rules import LARGEST
 
 NO_LIMIT = math.inf
-_COUNTS = ("vehicles", "parking", "max_stops")
-_NAMES = ("at_depot", "depot", "end_depot")
+_COUNTS = ("vehicles", "parking", "max_stops", "reloads")
+_NAMES = ("at_depot", "depot", "end_depot", "source")
 
 Load = float | Mapping[str, float]
 """A number, or one for each kind of load, by name."""
@@ -42,7 +42,7 @@ class Record:
     _noun: ClassVar[str]
     _limits: ClassVar[tuple[str, ...]] = ()
     _optional: ClassVar[tuple[str, ...]] = ()
-    _load: ClassVar[str] = ""
+    _loads: ClassVar[tuple[str, ...]] = ()
     _window: ClassVar[tuple[str, str]]
 
     def __post_init__(self) -> None:
@@ -64,7 +64,7 @@ class Record:
             return self._skills(value) if type(value) is not tuple or value else ()
         if name in _NAMES:
             return str(value)
-        if name == self._load and isinstance(value, Mapping):
+        if name in self._loads and isinstance(value, Mapping):
             return Loads({str(kind): self._amount(name, each) for kind, each in value.items()})
         return self._amount(name, value)
 
@@ -77,12 +77,13 @@ class Record:
         return tuple(sorted({part.strip() for part in parts} - {""}))
 
     def _amount(self, name: str, value: Any) -> float:
+        value = 0 if value is None and name == "reloads" else value
         if name in self._limits and (
             value is None or (isinstance(value, Real) and value == NO_LIMIT)
         ):
             return NO_LIMIT
         if isinstance(value, bool) or not issubclass(type(value), Real) or value != value:
-            by_name = ", or one for each kind of load by name" * (name == self._load)
+            by_name = ", or one for each kind of load by name" * (name in self._loads)
             listed = isinstance(value, list | tuple)
             raise self._wrong(name, f"must be a number{by_name * listed}, not {value!r}")
         number: Any = value

@@ -42,6 +42,13 @@ class Rules(Options):
     )
     speed: float = option(1.0, float, "Distance per unit of time.", least=1e-9, most=LARGEST)
     rounding: str = option("none", str, "How straight lines are rounded.", choices=ROUNDINGS)
+    backhauls: bool | None = option(
+        None, bool, "A trip makes all its deliveries, one at least, before any pickup."
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "backhauls", self.backhauls or None)
 
     @property
     def closed(self) -> bool:
@@ -77,6 +84,8 @@ class Fleet(Options):
     max_distance: float | None = option(None, float, "Longest length of a route.", endless=True)
     fixed_cost: float | None = option(None, float, "Price of using a vehicle.", most=LARGEST)
     distance_cost: float | None = option(None, float, "Price of a unit of distance.", most=LARGEST)
+    reloads: float | None = option(None, float, "Most reloads in a route.", endless=True)
+    reload_time: float | None = option(None, float, "Time that a reload takes.", most=LARGEST)
     prize: float | None = option(
         None, float, "Price of leaving out a site that has no prize.", most=LARGEST
     )

@@ -14,7 +14,8 @@ class VehicleType(Record):
     """So many alike `vehicles` that start at one depot, and work from `opens` to `closes`.
 
     A limit or a price that is left out is the depot's. `duration_cost` is paid from departure to
-    end, waiting included. With no `end_depot` a route ends as the rules say.
+    end, waiting included. With no `end_depot` a route ends as the rules say. A route may have
+    so many `reloads`, which each take the `reload_time`.
     """
 
     depot: str | None = None
@@ -30,11 +31,21 @@ class VehicleType(Record):
     duration_cost: float = 0.0
     skills: Sequence[str] = ()
     end_depot: str | None = None
+    reloads: float = 0
+    reload_time: float = 0.0
 
     _noun = "vehicle type"
-    _load = "capacity"
+    _loads = ("capacity",)
     _optional = ("depot", "fixed_cost", "distance_cost", "end_depot")
-    _limits = ("vehicles", "capacity", "max_duration", "max_distance", "max_stops", "closes")
+    _limits = (
+        "vehicles",
+        "capacity",
+        "max_duration",
+        "max_distance",
+        "max_stops",
+        "closes",
+        "reloads",
+    )
     _window = ("opens", "closes")
 
 
@@ -92,6 +103,7 @@ def _completed(kind: VehicleType, depot: Depot, rules: Rules) -> Vehicle:
     values = {entry.name: getattr(kind, entry.name) for entry in fields(kind)}
     values |= {k: getattr(depot, k) for k in _FROM_DEPOT if values[k] in (None, NO_LIMIT)}
     values |= {"depot": depot.id, "opens": max(kind.opens, depot.opens)}
+    values |= {k: values[k] or getattr(depot, k) for k in ("reloads", "reload_time")}
     vehicle = Vehicle(**values)
     if kind.end_depot is None and rules.closed:
         return replace(vehicle, end_depot=depot.id)

@@ -1,4 +1,4 @@
-"""A plan's picture: its map, timeline and convergence, alone or together."""
+"""A plan's picture: its map, timeline, loads and convergence, alone or together."""
 
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.result import Run
 from gpu_gafwa.plotting.canvas import canvas, colour, short
 from gpu_gafwa.plotting.convergence import draw_run
+from gpu_gafwa.plotting.loads import draw_loads
 from gpu_gafwa.plotting.route_map import draw_map
 from gpu_gafwa.plotting.timeline import draw_timeline
 
@@ -17,11 +18,15 @@ _CURVE_INCHES = 2.0
 
 
 def draw_plan(path: Path, instance: Instance, plan: Plan, run: Run | None, kind: str) -> None:
-    panels = _panels(instance, run, kind)
-    side = min(13.0, 6.0 + len(instance.sites) / 200) if kind != "convergence" else 4.0
+    panels = _panels(instance, plan, run, kind)
+    side = (
+        min(13.0, 6.0 + len(instance.sites) / 200) + (len(panels) > 3) * _CURVE_INCHES
+        if kind not in ("convergence", "loads")
+        else 4.0
+    )
     right = [panel for panel in panels if panel != "map"]
     mosaic: Any = [["map"] * ("map" in panels) + [panel] for panel in right] or [["map"]]
-    heights = [side - _CURVE_INCHES, _CURVE_INCHES] if len(mosaic) == 2 else [side]
+    heights = [side - _CURVE_INCHES * (len(mosaic) - 1)] + [_CURVE_INCHES] * (len(mosaic) - 1)
     widths = [1.15, 1] if len(mosaic[0]) == 2 else [1]
     with canvas(path, 1.9 * side if len(widths) == 2 else max(side, 6.0), side) as figure:
         axes = figure.subplot_mosaic(mosaic, height_ratios=heights, width_ratios=widths)
@@ -29,6 +34,8 @@ def draw_plan(path: Path, instance: Instance, plan: Plan, run: Run | None, kind:
             draw_map(axes["map"], instance, plan)
         if "timeline" in axes:
             draw_timeline(axes["timeline"], instance, plan, heights[0] - 1.0)
+        if "loads" in axes:
+            draw_loads(axes["loads"], instance, plan)
         if run and "convergence" in axes:
             draw_run(axes["convergence"], run, colour(0))
             axes["convergence"].set_title("Convergence")
@@ -38,14 +45,17 @@ def draw_plan(path: Path, instance: Instance, plan: Plan, run: Run | None, kind:
         figure.suptitle(title, weight="bold")
 
 
-def _panels(instance: Instance, run: Run | None, kind: str) -> list[str]:
+def _panels(instance: Instance, plan: Plan, run: Run | None, kind: str) -> list[str]:
     lacking = {
         "map": "" if instance.has_positions else "The instance has no positions",
         "timeline": "",
+        "loads": "",
         "convergence": "" if run and run.history else "The plan records no search",
     }
     if kind == "all":
-        return [panel for panel, lack in lacking.items() if not lack]
+        # Loads that only fall are plain from the rest.
+        rises = instance.cargo.pickups.any() or any(route.reloads for route in plan.routes)
+        return [p for p, lack in lacking.items() if not lack and (p != "loads" or rises)]
     if lacking[kind]:
         raise InputError(f"{lacking[kind]}, so there is no {kind} to draw.")
     return [kind]

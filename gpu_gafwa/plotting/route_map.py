@@ -22,7 +22,7 @@ def draw_map(axes: Axes, instance: Instance, plan: Plan) -> None:
     where = dict(zip((place.id for place in instance.places), instance.positions.T, strict=True))
     scale = min(1.0, max(0.1, (60 / len(instance.sites)) ** 0.25))
     crowded = len(instance.sites) > 200
-    paths = [np.array([where[id] for id in route.sites]) for route in plan.routes]
+    paths = [np.array([where[stop.id] for stop in route.stops]) for route in plan.routes]
     tints = [colour(index) for index in range(len(paths))]
     homeward: list[Any] = []
     away: list[Any] = []

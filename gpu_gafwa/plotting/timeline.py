@@ -6,7 +6,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan, ScheduledRoute
+from gpu_gafwa.model.plan import Plan, ReloadStop, ScheduledRoute, Stop
 from gpu_gafwa.plotting.canvas import EARLY, FAINT, INK, LATE, colour, short
 
 _MOST_NAMED, _MOST_DRAWN = 30, 200
@@ -24,8 +24,9 @@ def draw_timeline(axes: Axes, instance: Instance, plan: Plan, inches: float) -> 
     top, middles = 0, []
     for index, route in shown:
         lines = top + np.arange(len(route.stops) + 2)
-        sites = [instance.sites[instance.site_index[id]] for id in route.sites]
-        windows = [[site.earliest for site in sites], [min(s.latest, last + margin) for s in sites]]
+        windows = np.array([_window(instance, stop) for stop in route.stops]).T.clip(
+            max=last + margin
+        )
         axes.hlines(
             lines[1:-1], windows[0], windows[1], color=FAINT, linewidth=max(0.75 * pitch, 0.3)
         )
@@ -35,6 +36,9 @@ def draw_timeline(axes: Axes, instance: Instance, plan: Plan, inches: float) -> 
         tints = [LATE if stop.late else EARLY if stop.early else INK for stop in route.stops]
         sizes = [(max(0.7 * pitch, 1.0) + 0.8 * (tint != INK)) ** 2 for tint in tints]
         axes.scatter(arrivals, lines[1:-1], sizes, tints, linewidth=0, zorder=3)
+        for stop, line in zip(route.stops, lines[1:-1], strict=True):
+            if stop.reload:
+                axes.plot(stop.arrival, line, "s", color=INK, markersize=max(pitch, 2.5), zorder=4)
         middles.append(lines.mean())
         top = lines[-1] + 1
     axes.set(
@@ -43,6 +47,13 @@ def draw_timeline(axes: Axes, instance: Instance, plan: Plan, inches: float) -> 
         title="Arrivals" + f", of one route in {every}" * (every > 1),
     )
     _label(axes, instance, shown, middles, last - first)
+
+
+def _window(instance: Instance, stop: Stop) -> tuple[float, float]:
+    """For a reload, the vehicle's stay."""
+    if isinstance(stop, ReloadStop):
+        return stop.arrival, stop.leaves
+    return instance.site(stop.id).earliest, instance.site(stop.id).latest
 
 
 def _label(
@@ -60,7 +71,23 @@ def _label(
     step = -(-len(names) // _MOST_NAMED) or 1
     axes.set_yticks(middles[::step], names[::step], fontsize=7)
     axes.tick_params(axis="y", length=0)
-    axes.set(xlabel="time", ylabel="vehicle")
+    axes.set(ylabel="vehicle")
+    label_times(axes, instance, span)
+    kinds = {"on time": INK, "early": EARLY, "late": LATE}
+    keys = [Line2D([], [], color=FAINT, linewidth=5, label="window")] + [
+        Line2D([], [], color=tint, marker="o", markersize=4, linestyle="", label=name)
+        for name, tint in kinds.items()
+    ]
+    if any(route.reloads for _, route in shown):
+        keys.append(
+            Line2D([], [], color=INK, marker="s", markersize=4, linestyle="", label="reload")
+        )
+    spacing = {"columnspacing": 0.8, "handletextpad": 0.5, "handlelength": 1.2}
+    axes.legend(handles=keys, ncols=5, loc="lower right", bbox_to_anchor=(1, 0.99), **spacing)
+
+
+def label_times(axes: Axes, instance: Instance, span: float) -> None:
+    axes.set_xlabel("time")
     axes.grid(axis="x")
     if instance.clock_times:
         axes.xaxis.set_major_locator(MultipleLocator(60 * max(1, round(span / 420))))
@@ -68,10 +95,3 @@ def _label(
         axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: clock.shown(time)))
     else:
         axes.xaxis.set_major_locator(MaxNLocator(7))
-    kinds = {"on time": INK, "early": EARLY, "late": LATE}
-    keys = [Line2D([], [], color=FAINT, linewidth=5, label="window")] + [
-        Line2D([], [], color=tint, marker="o", markersize=4, linestyle="", label=name)
-        for name, tint in kinds.items()
-    ]
-    spacing = {"columnspacing": 0.8, "handletextpad": 0.5, "handlelength": 1.2}
-    axes.legend(handles=keys, ncols=4, loc="lower right", bbox_to_anchor=(1, 0.99), **spacing)

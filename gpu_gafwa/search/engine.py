@@ -13,7 +13,7 @@ from gpu_gafwa.model.plan import Route
 from gpu_gafwa.search.guided.search import GuidedSearch
 from gpu_gafwa.search.logbook import Logbook
 from gpu_gafwa.search.paper import PaperSearch
-from gpu_gafwa.search.pool import Pool
+from gpu_gafwa.search.proxy import Proxy
 from gpu_gafwa.search.regions.search import RegionalSearch, atlas_for
 from gpu_gafwa.search.settings import Settings
 
@@ -29,7 +29,7 @@ class Engine:
     course: Callable[[Logbook], Step]
     own_routes: Callable[[Array], list[Route]] | None
     own_sparks: Callable[[Logbook], int] | None
-    pool: Pool
+    proxy: Proxy
 
     def sparks(self, logbook: Logbook) -> int:
         if self.own_sparks:
@@ -38,10 +38,10 @@ class Engine:
 
     def routes(self, chromosome: Array) -> list[Route]:
         if self.own_routes:
-            return self.pool.named(self.own_routes(chromosome))
+            return self.proxy.outward(self.own_routes(chromosome))
         marked = self.settings.search.algorithm == "guided"
         _, ends = self.backend.decode(chromosome[None], marked)
-        return self.pool.named(self.packed.routes(chromosome, ends[0]))
+        return self.proxy.outward(self.packed.routes(chromosome, ends[0]))
 
     def on_cpu(self) -> "Engine":
         """One that can still decode routes after its GPU has failed."""
@@ -57,8 +57,8 @@ def start_engine(
     stage: Stage = untimed,
 ) -> Engine:
     halt.spare_a_moment()
-    pool = Pool(instance)
-    instance, warm_start = pool.instance, pool.pooled(warm_start)
+    proxy = Proxy(instance)
+    instance, warm_start = proxy.instance, proxy.inward(warm_start)
     search: GuidedSearch | PaperSearch | RegionalSearch
     if settings.search.algorithm != "guided":
         search = PaperSearch(instance, settings, halt, warm_start)
@@ -74,4 +74,4 @@ def start_engine(
     halt.spare_a_moment()
     begun = search.begin(backend)
     halt.spare_a_moment()
-    return Engine(search.packed, backend, *begun, pool)
+    return Engine(search.packed, backend, *begun, proxy)

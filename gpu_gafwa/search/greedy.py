@@ -7,6 +7,12 @@ from gpu_gafwa.model.instance import Instance
 
 
 def pack_for_split(instance: Instance, halt: Halt | None = None) -> Packed:
+    if any(vehicle.reloads for vehicle in instance.fleet):
+        raise _refusal("plan `reloads`")
+    if any(site.release for site in instance.sites):
+        raise _refusal("wait for a site's release")
+    if instance.rules.backhauls:
+        raise _refusal("keep the rule `backhauls`")
     if instance.has_prizes:
         raise _refusal("leave out sites that have a prize")
     packed = pack(instance, halt)

@@ -13,7 +13,6 @@ class Pool:
     """In `instance` the first of the alike types has all their vehicles."""
 
     def __init__(self, given: Instance) -> None:
-        self.given = given
         alike: dict[VehicleType, list[VehicleType]] = {}
         for kind in given.vehicle_types:
             alike.setdefault(replace(kind, id="alike", vehicles=NO_LIMIT), []).append(kind)

@@ -11,7 +11,8 @@ import numpy as np
 from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.model.access import conditions
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Route
+from gpu_gafwa.model.plan import Call, Route
+from gpu_gafwa.search.holds import Holds
 
 _PAIRS, _FAR = 20_000_000, 1e15
 """About so many legs are looked at."""
@@ -21,7 +22,7 @@ def stopgap(instance: Instance, sites: Array | None = None) -> list[Route]:
     sites = np.arange(len(instance.sites)) if sites is None else sites
     parts = list(_parts(instance, sites, min(max(_PAIRS // len(sites), 200), 1250)))
     convoy = _Convoy(instance, parts)
-    for _ in range(max(map(len, parts))):
+    while convoy.waits():
         convoy.step()
     return convoy.finish()
 
@@ -74,16 +75,21 @@ class _Convoy:
         self._service, self._earliest, self._latest = needs[:, sites]
         self._optional = np.array([site.prize is not None for site in instance.sites])[sites]
         self._fleet, self._sites = _Fleet(instance), sites
-        self._demands = np.concatenate([instance.cargo.demands[:, sites], [np.ones(sites.shape)]])
+        self._holds = Holds(instance, sites)
+        self._releases = np.array([site.release for site in instance.sites])[sites]
         self._spaces, self._closes = np.array([(d.parking, d.closes) for d in depots], float).T
         # For each site: when it must be begun, and how far the vehicle may have come by then.
         self._last_start, self._furthest = np.full((2, *sites.shape), -np.inf)
         self._here, self._ends = self._places[:, :1].copy(), np.zeros(sites.shape, int)
         self._leaves, self._driven, self._price = np.zeros((3, len(parts), 1))
-        self._room = np.zeros((len(self._demands), len(parts), 1))
+        self._left_at = np.zeros((len(parts), 1))
+        self._fresh = np.zeros((len(parts), 1), bool)
         self._trips: list[list[int]] = [[] for _ in parts]
         self._routes: list[Route] = []
         self._find_ends(np.ones(sites.shape, bool))
+
+    def waits(self) -> bool:
+        return bool(self._waiting.any())
 
     def step(self) -> None:
         rules = self._instance.rules
@@ -91,12 +97,14 @@ class _Convoy:
         distance, time = (
             np.minimum(leg, _FAR) for leg in self._instance.legs(self._here, self._places)
         )
-        arrival = self._leaves + time
-        start, lateness = np.maximum(arrival, self._earliest - early), arrival - self._latest
-        fits = (
-            self._waiting & (self._demands <= self._room).all(axis=0) & (start <= self._last_start)
+        # A trip that has just been loaded can still wait for a release.
+        arrival = (
+            np.where(self._fresh, np.maximum(self._leaves, self._releases), self._leaves) + time
         )
+        start, lateness = np.maximum(arrival, self._earliest - early), arrival - self._latest
+        fits = self._waiting & self._holds.fits() & (start <= self._last_start)
         fits &= (lateness <= late) & (self._driven + distance < self._furthest)
+        fits &= self._fresh | (self._releases <= self._left_at)
         # Even where waiting is free, it uses up the shift.
         idle_price = early_price or 0.2 * self._price * rules.speed
         costs = self._price * distance + late_price * np.maximum(lateness, 0)
@@ -104,7 +112,7 @@ class _Convoy:
         for part, column in enumerate(np.where(fits, costs, np.inf).argmin(axis=1).tolist()):
             if fits[part, column]:
                 self._serve(part, column, distance[part, column], start[part, column])
-            elif self._waiting[part].any():
+            elif self._waiting[part].any() and not self._reload(part):
                 self._close(part)
                 self._open(part)
 
@@ -112,36 +120,65 @@ class _Convoy:
         self._waiting[part, column] = False
         self._here[part, 0] = place = self._places[part, column]
         self._leaves[part, 0] = start + self._service[part, column]
-        self._room[:, part, 0] -= self._demands[:, part, column]
+        self._holds.take(part, column)
+        if self._fresh[part, 0]:
+            self._left_at[part] = np.maximum(self._left_at[part], self._releases[part, column])
+        self._fresh[part] = False
         self._driven[part, 0] += distance
         self._trips[part].append(place)
+
+    def _reload(self, part: int) -> bool:
+        """Go back to the vehicle's own depot, if it may. `_close` drops a reload that led to
+        nothing."""
+        if not (trip := self._trips[part]) or self._fresh[part, 0]:
+            return False
+        vehicle, home = self._instance.fleet[trip[0]], self._fleet.homes[trip[:1]]
+        distance, time = self._instance.legs(self._here[part], home)
+        arrival = self._leaves[part] + time
+        if trip[1:].count(home[0]) >= vehicle.reloads or not arrival[0] < min(
+            self._closes[home[0]], _FAR
+        ):
+            return False
+        self._here[part], self._fresh[part] = home, True
+        self._leaves[part] = self._left_at[part] = arrival + vehicle.reload_time
+        self._driven[part] += distance
+        self._holds.empty(part)
+        trip.append(home[0])
+        return True
 
     def _open(self, part: int) -> None:
         """The site whose window opens first gets the nearest vehicle that can serve it, and of
         those the largest. Required sites come first, and an optional one that has no vehicle stays
         out."""
         instance, fleet, waiting = self._instance, self._fleet, self._waiting[part]
-        turns = self._earliest[part] + 10 * _FAR * self._optional[part]
+        turns = self._earliest[part] + 10 * _FAR * (
+            self._optional[part] | self._holds.no_first[part]
+        )
         first = part, int(np.where(waiting, turns, np.inf).argmin())
         distance, time = np.minimum(instance.legs(fleet.homes, self._places[first][None]), _FAR)
         too_late = fleet.opens + time > self._latest[first] + instance.rules.tolerances[1]
         unfit = too_late | fleet.barred(self._sites[first][None], np.arange(len(time)))[0]
-        unfit |= (self._demands[:, part, first[1], None] > fleet.capacities).any(axis=0)
+        unfit |= (self._holds.needs(*first)[:, None] > fleet.capacities).any(axis=0)
         spent = (fleet.left < 1) | ((fleet.ends >= 0) & (self._spaces[fleet.ends] < 1))
         costs = distance + 10 * _FAR * unfit + 100 * _FAR * spent
         kind = int(fleet.order[costs[fleet.order].argmin()])
-        departure = max(fleet.opens[kind], self._earliest[first] - time[kind])
+        departure = max(
+            fleet.opens[kind], self._earliest[first] - time[kind], self._releases[first]
+        )
         self._limit(part, kind, departure)
         lone_trip = (
             departure + time[kind] <= self._last_start[first]
             and distance[kind] < self._furthest[first]
         )
-        if self._optional[first] and (unfit[kind] or spent[kind] or not lone_trip):
+        if self._optional[first] and (
+            unfit[kind] or spent[kind] or not lone_trip or self._holds.no_first[first]
+        ):
             self._waiting[first], self._last_start[part] = False, -np.inf
             return
         fleet.left[kind] -= 1
         self._spaces[fleet.ends[kind]] -= fleet.ends[kind] >= 0
-        self._room[:, part, 0], self._driven[part] = fleet.capacities[:, kind], 0
+        self._driven[part], self._left_at[part] = 0, departure
+        self._holds.renew(part, fleet.capacities[:, kind])
         self._price[part], self._trips[part] = instance.fleet[kind].distance_cost or 1e-9, [kind]
         self._serve(*first, distance[kind], departure + time[kind])
 
@@ -161,7 +198,8 @@ class _Convoy:
         if not self._trips[part]:
             return
         (kind, *places), depots, self._trips[part] = self._trips[part], len(self._spaces), []
-        end = self._fleet.ends[kind]
+        places = places[:-1] if self._fresh[part, 0] else places
+        end, self._fresh[part] = self._fleet.ends[kind], False
         if self._instance.ends_open(self._instance.fleet[kind]):
             end = depots
         elif end < 0:
@@ -169,7 +207,8 @@ class _Convoy:
             self._spaces[end] -= 1
             if self._spaces[end] == 0:
                 self._find_ends(self._waiting & (self._ends == end))
-        self._routes.append(self._instance.route(kind, [place - depots for place in places], end))
+        calls = (Call(self._instance.places[place].id, reload=place < depots) for place in places)
+        self._routes.append(self._instance.route(kind, [], end).calling(calls))
 
     def _find_ends(self, chosen: Array) -> None:
         blocks = np.array_split(self._places[chosen], 1 + chosen.sum() * len(self._spaces) // 2**18)

@@ -1,7 +1,7 @@
 // A block's working memory for one chromosome, and how its lanes share out the types of vehicle.
 #pragma once
-#include "../costs.cuh"
 #include "../prizes.cuh"
+#include "../trips.cuh"
 #include "../warp.cuh"
 
 namespace gafwa {

@@ -46,6 +46,7 @@ struct Progress {
     Progress later = {visit(clock, site, leg.time), hold, distance + leg.distance, tally};
     if (!WAITS) later.clock.ready = later.clock.latest = clock.ready;
     stow(vehicle, later.hold.cargo, site, true, [](int used) { return used; });
+    carry(vehicle, later.hold.cargo, site);
     return later;
   }
 };
@@ -55,7 +56,22 @@ struct Stop {
   Site site;
   Leg in, out, home;
   int end, closes, marked;
+  int release = UNDER_WAY;
 };
+
+// That of the trip that begins at this position of a marked chromosome, if one does.
+__device__ inline int release_at(const Problem& problem, Scratch scratch, int position) {
+  auto ends_trip = [&](int at) {
+    return scratch.sites[at] >= MARKED || is_station(problem.sites[scratch.site(at)]);
+  };
+  if (position && !ends_trip(position - 1)) return UNDER_WAY;
+  int release = 0;
+  for (int at = position; at < problem.site_count; ++at) {
+    release = larger(release, release_of(problem.sites[scratch.site(at)]));
+    if (ends_trip(at)) break;
+  }
+  return release;
+}
 
 __device__ inline Stop look_up(const Problem& problem, Scratch scratch, const Vehicle& vehicle,
                                int position) {
@@ -84,6 +100,7 @@ template <bool WAITS>
 __device__ int hand_round(const Team& team, const Vehicle& vehicle, const Stop& stop, bool live,
                           bool marked, Progress<WAITS>& at) {
   Progress<WAITS> parked = {set_out(vehicle, stop.site, stop.out.time)};
+  parked.clock = held(parked.clock, stop.release, stop.site, stop.out.time);
   Progress<WAITS> anew = parked.with(vehicle, stop.site, stop.out);
   int arrival = parked.leave() + stop.out.time, seal = stop.marked;
   int seal_anew = marked ? seal : WAITS && arrival > stop.site.refuses;
@@ -92,6 +109,7 @@ __device__ int hand_round(const Team& team, const Vehicle& vehicle, const Stop& 
   for (int turn = 0; turn < team.width; ++turn) {
     Progress<WAITS> before = at.in_lane(source);
     if (turn != wait) continue;
+    before.clock = held(before.clock, stop.release, stop.site, stop.in.time);
     at = before.with(vehicle, stop.site, stop.in);
     bool refused = WAITS && before.leave() + stop.in.time > stop.site.refuses;
     bool cut = (before.tally & 1) | (!marked & (refused | overruns(vehicle, stop, at)));
@@ -119,6 +137,7 @@ __device__ Bill split(const Problem& problem, Scratch scratch, const Team& team,
     for (int position = start + team.member; votes(position < end); position += team.width) {
       bool live = position < end, final = position + 1 == end;
       Stop stop = look_up(problem, scratch, vehicle, live ? position : 0);
+      if (WITH_TRIPS && marked && live) stop.release = release_at(problem, scratch, position);
       int arrival = hand_round(team, vehicle, stop, live, marked, at);
       bool furthest = from_above(at.trip(), 0) != at.trip() || team.member + 1 == team.width;
       __syncwarp();  // handed round

@@ -3,6 +3,7 @@
 #include "hard.cuh"
 #include "soft.cuh"
 #include "timeless.cuh"
+#include "trips.cuh"
 #include "waiting.cuh"
 
 namespace gafwa {

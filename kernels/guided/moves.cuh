@@ -67,6 +67,7 @@ __device__ inline Splices exchange_vehicles(const Draft& draft, int& site, i64 k
 
 __device__ inline void found_route(Draft& draft, i64 key) {
   u16* pending = draft.far.pending;
+  if (WITH_PRIZES && !draft.pending) return;
   int turn = below(key, 2, draft.pending), site = pending[turn];
   int vehicle = draw(key, 3) & 1 ? draft.problem.sites[site].nearest_vehicle
                                  : vehicle_near(draft.problem, site, key);

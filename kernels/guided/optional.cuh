@@ -29,7 +29,8 @@ __device__ inline void wake_near(Draft& draft, int centre, i64 key) {
   for (int first = 0; wanted > 0 && first < tuning.near; first += LANES) {
     int rank = first + lane();
     int site = rank < tuning.near ? draft.guide.near[centre * tuning.near + rank] : NONE;
-    bool asleep = site != NONE && is_left_out(draft.plan.where[site]);
+    bool asleep = site != NONE && is_left_out(draft.plan.where[site]) &&
+                  !is_station(draft.problem.sites[site]);
     unsigned lanes = votes(asleep);
     wake(draft, asleep && count_below(lanes) < wanted ? site : NONE);
     wanted -= __popc(lanes);
@@ -41,6 +42,7 @@ __device__ inline i64 bid_for(const Draft& draft, int site, i64 room, int pendin
   const Terms& terms = draft.near.queue.terms;
   i64 prize = prize_of(draft.problem, site);
   if (prize == REQUIRED) return room;
+  if (is_station(draft.problem.sites[site])) return smaller(room, 0);
   if (terms.limit == BROKEN) return smaller(room, prize + draft.problem.rules.breach);
   i64 bold = larger(int(below(terms.key, NONE, 32)) - 15, 0) * draft.guide.tuning.boldness >> 4;
   return smaller(room, prize + bold * pending);

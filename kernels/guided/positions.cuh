@@ -63,4 +63,35 @@ struct Positions {
   }
 };
 
+#if WITH_TRIPS
+// A site is also priced beside every reload. A reload is priced only in the changed routes.
+struct AllPositions {
+  Positions usual;
+  bool reload;
+  int count = 0;
+
+  __device__ AllPositions(const Draft& draft, Leaver leaver, int scope)
+      : usual(draft, leaver, scope), reload(is_station(draft.problem.sites[leaver.site])) {
+    if (!reload) count = usual.count + 2 * draft.guide.station_count;
+    for (int rival = 0; reload && rival < smaller(draft.touched, RELOADING_RIVALS); ++rival)
+      count += positions_in(draft.near.routes[rival]);
+  }
+
+  __device__ Spot after(const Draft& draft, int index) const {
+    for (int rival = 0; reload; ++rival) {
+      const Route& route = draft.near.routes[rival];
+      if (index < positions_in(route)) return {route.first + index, DRAFTED + rival};
+      index -= positions_in(route);
+    }
+    if (index < usual.count) return usual.after(draft, index);
+    Spot spot = draft.locate(draft.guide.stations[(index - usual.count) >> 1]);
+    return {spot.at - ((index - usual.count) & 1), spot.route};
+  }
+
+  __device__ static int positions_in(const Route& route) { return route.size + (route.size > 0); }
+};
+#else
+using AllPositions = Positions;
+#endif
+
 }  // namespace gafwa

@@ -28,6 +28,9 @@ __device__ inline Offer price(const Draft& draft, int site, const Site& goods, S
   i64 further = into.distance - stop.gap;
   i64 total = charge_with(draft.near.penalties, vehicle, route.cargo, goods);
   total += vehicle.distance_cost * further - route.burden - route.relief;
+#if WITH_TRIPS
+  total += trips::load_cost(draft.near.penalties, vehicle, route, stop, goods);
+#endif
   if (!offer.later && !problem.rules.closed && total < best) {
     Leaving left = timing::leaving(problem, route, stop, goods, into.time);
     Homeward homeward = {site, goods.nearest_parking, left, route.distance + further};
@@ -61,7 +64,7 @@ __device__ inline Choice cheapest_offer(const Draft& draft, Leaver leaver, i64 b
                                         const i64& key) {
   const Site goods = draft.problem.sites[leaver.site];
   Choice choice = {NONE, 0};
-  const Positions positions(draft, leaver, draft.near.queue.terms.scope);
+  const AllPositions positions(draft, leaver, draft.near.queue.terms.scope);
   for (int first = 0; first < positions.count; first += LANES) {
     Spot spot = {0, NONE};
     Offer offer = {{UNUSED}};

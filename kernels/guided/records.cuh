@@ -8,12 +8,19 @@
 
 namespace gafwa {
 
+[[maybe_unused]] constexpr int RELEASE = 0;
+[[maybe_unused]] constexpr int DELIVERED = 1;
+[[maybe_unused]] constexpr int COLLECTED = 2;
+[[maybe_unused]] constexpr int PEAK = 3;
 [[maybe_unused]] constexpr int TOUCHED = 1;
 [[maybe_unused]] constexpr int RUINED = 2;
 [[maybe_unused]] constexpr int GRAFTED = 4;
+[[maybe_unused]] constexpr int FIRST_TRIP = 8;
+[[maybe_unused]] constexpr int MARKED_TRIPS = 13;
 [[maybe_unused]] constexpr int BATCH = 16;
 [[maybe_unused]] constexpr int MOST_PENDING = 128;
 [[maybe_unused]] constexpr int MOST_RIVALS = 6;
+[[maybe_unused]] constexpr int RELOADING_RIVALS = 4;
 [[maybe_unused]] constexpr int MEMBER_BITS = 16;
 [[maybe_unused]] constexpr int NEIGHBOURS = 0;
 [[maybe_unused]] constexpr int STEMS = 1;
@@ -73,6 +80,27 @@ struct alignas(16) Stop {
   int latest;
   i64 late_cost;
   i64 refusal;
+};
+}
+
+namespace trips {
+struct alignas(16) Stop {
+  int place;
+  int to;
+  int gap;
+  int time;
+  int leave;
+  int busy;
+  int ready;
+  int latest;
+  int start;
+  int finish;
+  int trip;
+  int overload;
+  i64 late_cost;
+  i64 refusal;
+  int before[SUMMARY];
+  int after[SUMMARY];
 };
 }
 
@@ -136,6 +164,10 @@ struct Tuning {
   i64 close_odds;
   i64 open_odds;
   i64 boldness;
+  i64 span_odds;
+  i64 swap_odds;
+  i64 trip_odds;
+  i64 reload_odds;
   int near;
   int positions;
   int reach;
@@ -180,6 +212,8 @@ struct Guide {
   int legs_in_count;
   const u16* orders;
   int order_count;
+  const u16* stations;
+  int station_count;
   const Tariff* tariffs;
   int tariff_count;
   Tuning tuning;

@@ -8,7 +8,8 @@ namespace gafwa {
 // Queues the pending sites shuffled, or in one of the guide's orders. A lane finds a site's place.
 __device__ inline void sort_pending(const Draft& draft, i64 key) {
   const Guide& guide = draft.guide;
-  int order = below(key, 0, guide.order_count * 3 / 2), count = draft.pending;
+  int choices = WITH_TRIPS ? guide.order_count : guide.order_count * 3 / 2;
+  int order = below(key, 0, choices), count = draft.pending;
   bool shuffled = order >= guide.order_count;
   u16* keys = draft.near.queue.keys;
   FOR_EACH_LANE(index, count) {

@@ -31,6 +31,7 @@ __device__ void survey(const Problem& problem, const Penalty* penalties, Route& 
   const Vehicle& vehicle = problem.vehicles[route.vehicle];
   timing::Schedule schedule(vehicle);
   Stop stop;
+  if (WITH_TRIPS) stop = {};
   Visit visit;
   route.distance = route.windows = route.lateness = route.duration = 0;
   for (int& amount : route.cargo) amount = 0;
@@ -54,6 +55,11 @@ __device__ void survey(const Problem& problem, const Penalty* penalties, Route& 
     stops[position] = stop;
     place = from_lane(stop.to, LANES - 1), driven = from_lane(onward, LANES - 1);
   }
+#if WITH_TRIPS
+  if (visit.position <= route.size) stops[visit.position] = stop;
+  schedule.complete(problem, vehicle, route, stops);
+  if (visit.position <= route.size) stop = stops[visit.position];
+#endif
   int last = from_lane(stop.place, route.size - first);
   int nearest = from_lane(int(visit.site.nearest_parking), route.size - first);
   route.end = end_for(vehicle, Homeward{last, nearest, schedule.leaving(), route.distance});

@@ -4,8 +4,8 @@
 // One block, of one warp, fires a spark, and then another if the round has more sparks than blocks.
 // A lane takes a stop of a route, or a position to price. Shared memory holds the draft.
 #include "graft.cuh"
-#include "moves.cuh"
 #include "recreate.cuh"
+#include "reloads.cuh"
 #include "ruin.cuh"
 
 extern __shared__ __align__(16) char shared_memory[];
@@ -20,7 +20,10 @@ __device__ inline i64 leeway(i64 heat, i64 bits) {
 __device__ inline void disturb(Draft& draft, int centre, Dice dice) {
   const Tuning& tuning = draft.guide.tuning;
   i64 move = dice.bits(2), move_key = dice.draw(3);
-  if (WITH_PRIZES && is_left_out(draft.plan.where[centre])) {
+  i64 trips_key = WITH_TRIPS ? dice.draw(6) : 0;
+  if (Splices trips = exchange_trips(draft, centre, trips_key); trips.first.slot != NONE) {
+    splice(draft, trips), move = tuning.open_odds;
+  } else if (WITH_PRIZES && is_left_out(draft.plan.where[centre])) {
     if (move < tuning.close_odds)
       move = move < tuning.close_odds - tuning.tails_odds ? tuning.close_odds : tuning.open_odds;
   } else if (move < tuning.depot_odds) {
@@ -31,6 +34,7 @@ __device__ inline void disturb(Draft& draft, int centre, Dice dice) {
   }
   ruin(draft, centre, dice.draw(4));
   if (WITH_PRIZES) wake_near(draft, centre, dice.draw(4));
+  add_reload(draft, centre, trips_key);
   if (tuning.close_odds <= move && move < tuning.open_odds) found_route(draft, move_key);
 }
 

@@ -1,6 +1,6 @@
 // What each window mode is given: a stop while its route is surveyed, and an insertion to price.
 #pragma once
-#include "../costs.cuh"
+#include "../trips.cuh"
 #include "../warp.cuh"
 #include "records.cuh"
 

@@ -14,7 +14,7 @@ from gpu_gafwa.backends.choice import open_backend
 from gpu_gafwa.backends.packing.layout import BROKEN, LAST
 from gpu_gafwa.backends.packing.problem import pack
 from gpu_gafwa.halting import Halt
-from tests.cases import MODES, random_genes, random_instance, roomy, with_fleet
+from tests.cases import MODES, random_genes, random_instance, roomy, with_fleet, with_trips
 from tests.plain_decoder import decode
 
 cases = given(
@@ -51,6 +51,12 @@ def test_three_decoders_agree_on_mixed_fleets(gpu, seed):
     )
     ends = routes == "closed"
     assert_decoders_agree(with_fleet(instance, seed, prizes=False, ends=ends, roomy=ends), seed)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_three_decoders_agree_on_pickups(gpu, seed):
+    instance = roomy(random_instance(seed, 5 + 2 * seed, 2, MODES[seed % 4], "metres"))
+    assert_decoders_agree(with_trips(instance.changed(capacity=30), seed, {"pickups"}), seed)
 
 
 def assert_decoders_agree(instance, seed):

@@ -47,7 +47,9 @@ def test_each_window_mode_compiles_without_spills(cupy, timing, limits, architec
     assert not any(nvrtc.kernel_usage(f, architecture, timing, limits).spills for f in KERNELS)
 
 
-@pytest.mark.parametrize(("timing", "architecture"), [("hard", 75), ("soft", 86), ("waiting", 90)])
+@pytest.mark.parametrize(
+    ("timing", "architecture"), [("hard", 75), ("soft", 86), ("waiting", 90), ("trips", 80)]
+)
 def test_every_rule_compiles_without_spills(cupy, timing, architecture):
     limits = [name for name in EVERY_RULE if name != "trips" or timing == "trips"]
     assert not any(nvrtc.kernel_usage(f, architecture, timing, limits).spills for f in KERNELS)

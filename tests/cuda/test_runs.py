@@ -14,7 +14,7 @@ from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.settings import Settings
-from tests.cases import MODES, random_genes, random_instance, trail, with_fleet
+from tests.cases import MODES, random_genes, random_instance, trail, with_fleet, with_trips
 from tests.cuda.host_build import ORDERS
 
 CUDA = {"backend": "cuda"}
@@ -78,6 +78,31 @@ def test_guided(gpu, windows, sites, depots, style, routes):
 def test_guided_with_every_rule_of_fleets(gpu, seed):
     instance = random_instance(seed, 20 + 2 * seed, 3, MODES[seed % 4], "metres")
     assert_same_everywhere(with_fleet(instance, seed), population=2, crew=5, chain=8, generations=5)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_guided_with_trips(gpu, seed):
+    instance = random_instance(seed, 14 + 2 * seed, 2, MODES[seed % 4], "metres")
+    instance = with_trips(with_fleet(instance, seed) if seed % 3 else instance, seed)
+    assert_same_everywhere(instance, population=2, crew=5, chain=10, generations=5)
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_long_routes_of_many_trips_in_any_order_of_threads(stand_in, order):
+    stand_in.order = order
+    points = np.random.default_rng(1).uniform(0, 100, (41, 2))
+    instance = Instance.from_arrays(
+        points[:1],
+        points[1:],
+        demand=1,
+        pickup=points[1:, 0] // 50,
+        release=points[1:, 1],
+        capacity=9,
+        vehicles=1,
+        reloads=9,
+    )
+    result = assert_same_everywhere(instance, population=2, crew=6, chain=8, generations=5)
+    assert len(result.routes[0].reloads) > 2
 
 
 @pytest.mark.parametrize("order", ORDERS)

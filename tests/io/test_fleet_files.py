@@ -10,7 +10,7 @@ import pytest
 
 from gpu_gafwa import InputError, read, read_plan, score, solve, write_plan
 from gpu_gafwa.io import instance_json
-from tests.cases import ROOT, random_instance, with_fleet
+from tests.cases import ROOT, random_instance, with_fleet, with_trips
 
 GROCER = [ROOT / "examples" / "grocer" / f"{name}.csv" for name in ("orders", "depots", "vehicles")]
 
@@ -168,6 +168,7 @@ def test_a_fleet_that_is_too_small_suggests_a_prize_which_works(gafwa):
 @pytest.mark.parametrize("seed", range(12))
 def test_instances_and_plans_come_back_from_their_files(tmp_path, seed):
     instance = with_fleet(random_instance(seed, 12, 1 + seed % 3), seed)
+    instance = with_trips(instance, seed).changed(reloads=math.inf) if seed > 7 else instance
     instance = instance.changed(vehicles=10**5) if seed % 2 else instance
     (tmp_path / "i.json").write_text(instance_json.as_text(instance))
     assert read(tmp_path / "i.json").fingerprint == instance.fingerprint
@@ -177,7 +178,10 @@ def test_instances_and_plans_come_back_from_their_files(tmp_path, seed):
         assert set(score(instance, read_plan(tmp_path / name, instance))) == set(result.routes)
 
 
-@pytest.mark.parametrize(("family", "count"), [("HFVRP", 5), ("SDVRPTW", 4), ("PCVRPTW", 3)])
+@pytest.mark.parametrize(
+    ("family", "count"),
+    [("HFVRP", 5), ("SDVRPTW", 4), ("PCVRPTW", 3), ("VRPB", 3), ("MTVRPTWR", 4)],
+)
 def test_published_plans_score_their_published_costs(data, family, count):
     files = sorted((data / "vrplib" / family).glob("*.vrp"))
     assert len(files) == count
@@ -185,6 +189,46 @@ def test_published_plans_score_their_published_costs(data, family, count):
         instance, solution = read(file), file.with_suffix(".sol")
         plan = score(instance, read_plan(solution, instance))
         [cost] = re.findall(r"Cost:? (\S+)", solution.read_text())
-        factor = 10 if family == "PCVRPTW" else 0.01 if "." in cost else 1000
+        factor = {"PCVRPTW": 10, "MTVRPTWR": 10, "VRPB": 1}.get(
+            family, 0.01 if "." in cost else 1000
+        )
         assert plan.feasible, (file.name, plan.violations)
         assert plan.cost.total * factor == pytest.approx(float(cost), rel=1e-5), file.name
+
+
+@pytest.mark.parametrize(
+    ("needs", "limits", "held", "pickups"),
+    [
+        ("demand,pallets,pickup", "capacity,colour", "30,red", [[5, 0]]),
+        ("weight (kg),note,returns (t)", "payload (kg),colour", "30,red", [[5000, 0]]),
+        ("weight,pallets,pickup pallets", "max weight,max pallets", "30,9", [[0, 0], [5, 0]]),
+        ("weight,volume,Pick-up weight", "max weight,max volume", "30,9", [[5, 0], [0, 0]]),
+    ],
+)
+def test_pickups_are_matched_too(tables, needs, limits, held, pickups):
+    instance = tables(orders(needs, "10,1,5", "20,2,"), f"id,{limits}|van,{held}")
+    assert instance.cargo.pickups.tolist() == pickups
+
+
+@pytest.mark.parametrize("heading", ["pickup", "pickup time", "pickup lat"])
+def test_a_pickup_of_no_known_kind_is_refused(tables, heading):
+    with pytest.raises(InputError, match=heading):
+        tables(
+            orders(f"weight,pallets,{heading}", "1,1,5", "2,2,6"),
+            "id,max weight,max pallets|van,9,9",
+        )
+
+
+def test_a_schedule_shows_each_reload_and_the_load(gafwa):
+    Path("day.csv").write_text(
+        "id,type,x,y,demand,pickup,release,vehicles,capacity,reloads,reload time (h),opens\n"
+        "D,depot,0,0,,,,1,5,unlimited,0.5,8:00\na,site,10,0,4,2,,,,,,\nb,site,0,10,5,,10:00,,,,,\n"
+    )
+    ran = gafwa("solve day.csv --max-duration 500 -o p.csv -o p.json -o p.sol --plot p.png")
+    rows = list(csv.DictReader(Path("p.csv").read_text().splitlines()))
+    assert (ran.status, "[D]" in ran.out) == (0, True)
+    assert [row["reload"] for row in rows] == ["False", "True", "False"]
+    assert {row["id"]: row["load"] for row in rows[::2]} == {"a": "2", "b": "0"}
+    assert "identical plan" in gafwa("replay p.json").err
+    assert gafwa("check day.csv p.sol").status == 0
+    assert "--reloads" in gafwa("solve day.csv --reloads 0").out

@@ -9,7 +9,7 @@ import pytest
 from gpu_gafwa import Depot, Evaluator, InputError, Instance, Site, VehicleType, score, solve
 from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.stopgap import stopgap
-from tests.cases import MODES, random_instance, trail, with_fleet
+from tests.cases import MODES, random_instance, trail, with_fleet, with_trips
 
 CPU = {"backend": "cpu"}
 
@@ -54,6 +54,7 @@ def test_alike_vehicles_keep_their_own_names():
 @pytest.mark.parametrize("seed", range(4))
 def test_a_checkpoint_resumes(tmp_path, seed):
     instance = with_fleet(random_instance(seed, 30, 2), seed).changed(prize=300)
+    instance = with_trips(instance, seed, {"reloads", "pickups"}) if seed % 2 else instance
     options = {"cooling": 8, "population": 2, "chain": 50, **CPU}
     solve(instance, generations=3, checkpoint=tmp_path / "c.npz", **options)
     resumed = solve(instance, generations=8, checkpoint=tmp_path / "c.npz", **options)
@@ -63,16 +64,19 @@ def test_a_checkpoint_resumes(tmp_path, seed):
 @pytest.mark.parametrize("seed", range(24))
 def test_a_stopgap_with_prizes_is_nearly_always_whole_and_keeps_the_loads(seed):
     instance = with_fleet(random_instance(seed, 60, 3, MODES[seed % 4]), seed).changed(prize=1e4)
+    instance = with_trips(instance, seed) if seed > 11 else instance
     plan = score(instance, stopgap(instance))
     assert {violation.rule for violation in plan.violations} <= {"parking", "closing", "shift"}
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(12))
 def test_regions_keep_every_rule(monkeypatch, tmp_path, seed):
     tuning = EDITIONS[2].regions._replace(from_sites=20, from_timed_sites=20, size=32, depth=60)
     monkeypatch.setitem(EDITIONS, 2, EDITIONS[2]._replace(regions=tuning))
     instance = with_fleet(random_instance(seed, 64, 3, MODES[seed % 4]), seed, prizes=False)
     instance = instance.changed(prize=900)
+    if seed > 5:
+        instance = with_trips(replace(instance, sites=instance.sites[:40]), seed)
     options = {"cooling": 30, **CPU}
     solve(instance, generations=9, checkpoint=tmp_path / "c.npz", **options)
     result = solve(instance, generations=30, checkpoint=tmp_path / "c.npz", threads=1, **options)

@@ -16,7 +16,7 @@ from gpu_gafwa.halting import Halt
 from gpu_gafwa.io.benchmarks import catalogue
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.settings import Settings
-from tests.cases import MODES, random_instance, roomy, with_fleet
+from tests.cases import MODES, random_instance, roomy, with_fleet, with_trips
 
 
 @pytest.mark.parametrize("windows", MODES)
@@ -31,6 +31,13 @@ def test_a_fireworks_running_cost_is_what_evaluation_gives(windows, style, crew)
 def test_so_it_is_with_every_rule_of_fleets(seed):
     instance = random_instance(seed, 30, 3, MODES[seed % 4], "metres", "closed")
     instance = with_fleet(instance, seed, roomy=True).changed(prize=2000)
+    assert compared_costs(instance, crew=1 + 19 * (seed > 7)) >= 3
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_so_it_is_with_trips(seed):
+    instance = random_instance(seed, 24, 2, MODES[seed % 4], "metres", "closed")
+    instance = with_trips(with_fleet(instance, seed, roomy=True), seed).changed(prize=2000)
     assert compared_costs(instance, crew=1 + 19 * (seed > 7)) >= 3
 
 
@@ -75,11 +82,15 @@ def quote_and_insert(problem, guide, firework, key, quotes):
 
 
 @pytest.mark.parametrize("windows", MODES)
-@pytest.mark.parametrize("routes", ["closed", "semi-open"])
-def test_an_insertion_costs_what_it_was_priced_at(windows, routes):
+@pytest.mark.parametrize(("routes", "trips"), [("closed", 0), ("semi-open", 0), ("closed", 1)])
+def test_an_insertion_costs_what_it_was_priced_at(windows, routes, trips):
     # Under hard windows the duration of a late route is only an estimate, so it has no limit here.
     limits = {"max_duration": float("inf")} if windows == "hard" else {}
     instance = roomy(random_instance(7, 30, 3, windows, "metres", routes)).changed(**limits)
+    if trips:
+        instance = with_trips(instance, 1, {"pickups", "releases"}).changed(
+            reloads=3, capacity=25, fixed_cost=5000
+        )
     options = {"backend": "cpu", "threads": 1, "population": 2, "generations": 1}
     engine, found = start_engine(instance, Settings.of(options), Halt()), []
     fireworks = engine.population

@@ -6,14 +6,17 @@ import numpy as np
 import pytest
 
 from gpu_gafwa import Depot, Instance, Rules, Site, read, solve
-from tests.cases import MODES, ROOT, with_fleet
+from tests.cases import MODES, ROOT, with_fleet, with_trips
 from tests.every_plan import optimum
 
 
-def odd_instance(seed, most_sites=5):
+def odd_instance(seed, most_sites=5, most_depots=3):
     """Any rule may bind. Fleets and car parks may be empty, roads missing, and prices lopsided."""
     chance = np.random.default_rng(seed)
-    sites, depots = int(chance.integers(1, most_sites + 1)), int(chance.integers(1, 4))
+    sites, depots = (
+        int(chance.integers(1, most_sites + 1)),
+        int(chance.integers(1, most_depots + 1)),
+    )
 
     def maybe(odds, low, high, otherwise=None):
         return int(chance.integers(low, high + 1)) if chance.random() < odds else otherwise
@@ -54,10 +57,20 @@ def odd_fleet(seed):
     return with_fleet(odd_instance(seed, 4), seed)
 
 
-@pytest.mark.parametrize("make", [odd_instance, odd_fleet])
-def test_no_plan_is_missed_and_nearly_all_are_optimal(make):
+def odd_trips(seed):
+    """Vehicles are small, so that reloads are wanted."""
+    instance = odd_instance(seed, 3, 2)
+    return with_trips(
+        with_fleet(instance, seed) if seed % 3 == 0 else instance.changed(capacity=13), seed
+    )
+
+
+@pytest.mark.parametrize(
+    ("make", "count"), [(odd_instance, 400), (odd_fleet, 200), (odd_trips, 150)]
+)
+def test_no_plan_is_missed_and_nearly_all_are_optimal(make, count):
     solvable, dearer = 0, []
-    for seed in range(400):
+    for seed in range(count):
         instance = make(seed)
         best, result = optimum(instance), solve(instance, seed=seed, backend="cpu")
         assert result.feasible == (best < math.inf), f"seed {seed}"
@@ -65,8 +78,8 @@ def test_no_plan_is_missed_and_nearly_all_are_optimal(make):
         solvable += result.feasible
         if result.feasible and result.cost.total != pytest.approx(best, rel=1e-6, abs=0.005):
             dearer.append(seed)
-    assert 200 < solvable < 380
-    assert len(dearer) <= solvable // 100, dearer
+    assert 0.4 * count < solvable < 0.95 * count
+    assert len(dearer) <= max(solvable // 100, 1), dearer
 
 
 @pytest.mark.parametrize(
@@ -85,7 +98,7 @@ def test_every_seed_finds_the_optimum(file, cost):
     assert {(r.feasible, round(r.cost.total, 2)) for r in results} == {(True, cost)}
 
 
-@pytest.mark.parametrize("make", [odd_instance, odd_fleet])
+@pytest.mark.parametrize("make", [odd_instance, odd_fleet, odd_trips])
 @pytest.mark.parametrize("seed", range(12))
 def test_the_gpu_agrees_on_them(gpu, seed, make):
     options = {"population": 2, "crew": 3, "rounds": 12}

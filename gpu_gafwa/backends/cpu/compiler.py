@@ -8,6 +8,7 @@ import hashlib
 import logging
 import threading
 import time
+import warnings
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -172,6 +173,12 @@ def _form(value: Any) -> object:
 
 def _compile(halt: Halt, function: Any, signature: tuple[Any, ...]) -> None:
     failures: list[BaseException] = []
+
+    # numba remarks that a wider site or vehicle could pass for a narrower one, but never uses it
+    # so.
+    warnings.filterwarnings(
+        "ignore", r"(?s).*Record\((service|fixed_cost)\[.* considered a subtype"
+    )
 
     def build() -> None:
         try:

@@ -11,7 +11,7 @@ import numpy as np
 from gpu_gafwa.backends.packing import guided_layout as records
 from gpu_gafwa.backends.packing.guided_layout import Setup, claims_in, sizes_for
 from gpu_gafwa.backends.packing.layout import PENALTY, Array, Problem
-from gpu_gafwa.backends.packing.limits import cargo_columns
+from gpu_gafwa.backends.packing.limits import cargo_columns, length_of
 
 DRAFT_BYTES = 3840
 """Shared memory for a draft, so that sixteen fit into 64 KB with the counts of 32 depots."""
@@ -71,7 +71,10 @@ class Far(NamedTuple):
 def rows_for(problem: Problem, setup: Setup) -> tuple[Firework, Proposals, Far]:
     """The bundles, with a `Row` in place of each array."""
     sites, counts = len(problem.sites), len(problem.vehicles) + len(problem.depots)
-    sizes, stop = sizes_for(problem), records.STOPS[setup.timing]
+    sizes, stop = (
+        sizes_for(problem),
+        records.stop_record(setup.timing, length_of(problem, "delivers")),
+    )
     routes = Row(sizes.slots, records.route_record(cargo_columns(problem)))
     site_list = Row(sites, np.dtype(np.uint16))
     firework = Firework(

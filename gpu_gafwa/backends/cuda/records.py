@@ -18,6 +18,8 @@ from gpu_gafwa.bundled import bundled
 _TYPES = {"int64": "i64", "int32": "int", "uint16": "u16"}
 _NOTICE = "// Written by cuda/records.py from {}, which explain them.\n#pragma once\n"
 _IF_USED = {"loads": "LOADS", "skills": "SKILLS", "prize": "WITH_PRIZES"}
+_IF_USED |= dict.fromkeys(("release", "reload", "delivers", "collects", "holds"), "KINDS")
+_LENGTHS = _IF_USED | {"cargo": "CARGO", "before": "SUMMARY", "after": "SUMMARY"}
 _LOADED_WHOLE = ("Site", "Leg", "Stop", "Spot", "Route")
 """These are aligned to their size, up to 16 bytes, so that few wide loads fetch them."""
 
@@ -30,13 +32,16 @@ def members(bundle: type) -> dict[str, str]:
     return {name: kind[0] for name, kind in kinds.items() if kind}
 
 
-def limit_macros(names: Iterable[str], skill_words: int = 1) -> str:
+def limit_macros(names: Iterable[str], skill_words: int = 1, kinds: int = 1) -> str:
     """What compiles those limits and features in, and no others."""
     used = list(names)
+    kinds *= "trips" in used
     cargo, journey = (limits.numbered(used, kind) for kind in (limits.CARGO, limits.JOURNEY))
     macros = {
         "LIMITS": len(limits.rows(used)),
-        "CARGO": len(cargo),
+        "CARGO": len(cargo) + 2 * kinds,
+        "KINDS": kinds,
+        "SUMMARY": 1 + 3 * kinds,
         "CARGO_LIMITS": _listed(cargo),
         "JOURNEY_LIMITS": _listed(journey),
         "LOADS": sum(limit.file == "load" for limit in cargo.values()),
@@ -63,8 +68,8 @@ def _shared_header() -> str:
     numbers = {name.upper(): number for name, number in limits.NUMBERS.items()}
     parts = [
         _constants(_integers_of(layout) | numbers),
-        _struct("Site", layout.site_record(1, 1, True)),
-        _struct("Vehicle", layout.vehicle_record(1, 1)),
+        _struct("Site", layout.site_record(1, 1, True, 1)),
+        _struct("Vehicle", layout.vehicle_record(1, 1, 1)),
         *_structs_of(layout),
         _bundle(layout.Problem),
     ]
@@ -73,7 +78,7 @@ def _shared_header() -> str:
 
 
 def _guided_header() -> str:
-    stops = guided_layout.STOPS.items()
+    stops = [(mode, guided_layout.stop_record(mode, 1)) for mode in (*guided_layout.STOPS, "trips")]
     parts = [
         _constants(_integers_of(guided_layout) | _integers_of(bundles)),
         *(f"namespace {mode} {{\n{_struct('Stop', stop)}\n}}" for mode, stop in stops),
@@ -123,7 +128,7 @@ def _struct(name: str, record: np.dtype) -> str:
 
 
 def _field(name: str, kind: np.dtype) -> str:
-    line = f"  {_TYPES[kind.base.name]} {name}{f'[{name.upper()}]' * kind.ndim};\n"
+    line = f"  {_TYPES[kind.base.name]} {name}{f'[{_LENGTHS.get(name)}]' * kind.ndim};\n"
     return f"#if {_IF_USED[name]}\n{line}#endif\n" if name in _IF_USED else line
 
 

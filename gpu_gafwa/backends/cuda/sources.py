@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from gpu_gafwa.backends.cuda.records import limit_macros
 from gpu_gafwa.backends.packing.layout import Problem
+from gpu_gafwa.backends.packing.limits import length_of
 from gpu_gafwa.bundled import bundled
 
 OPTIONS = ("--std=c++17",)
@@ -27,8 +28,8 @@ KERNELS = {
 
 def macros_for(problem: Problem, timing: str = "") -> str:
     """What goes before a source, so that only the problem's limits and window mode are compiled."""
-    words = problem.sites["skills"].shape[1] if "skills" in problem.sites.dtype.names else 0
-    return limit_macros(problem.limits.dtype.names, words) + f"#define TIMING {timing}\n" * bool(
+    lengths = length_of(problem, "skills"), length_of(problem, "delivers")
+    return limit_macros(problem.limits.dtype.names, *lengths) + f"#define TIMING {timing}\n" * bool(
         timing
     )
 

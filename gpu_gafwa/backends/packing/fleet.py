@@ -5,14 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_gafwa.backends.packing import layout
-from gpu_gafwa.backends.packing.layout import NEVER, NONE, REQUIRED, Array, Problem
+from gpu_gafwa.backends.packing.layout import NONE, REQUIRED, Array, Problem
 from gpu_gafwa.backends.packing.limits import FEATURES, FEW_SITES
+from gpu_gafwa.backends.packing.loads import loads_of
 from gpu_gafwa.backends.packing.units import Units, column
 from gpu_gafwa.model.access import conditions
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.places import Station
 
-_SHARED_LOADS = 3
-"""Small instances with any further rule share one build, which has so many further loads."""
+_SHARED_LOADS, _SHARED_KINDS = 3, 2
+"""Small instances with any further rule share one build, and those with trips another."""
 
 
 class Records(NamedTuple):
@@ -26,7 +28,7 @@ class Records(NamedTuple):
 
 
 def records_of(instance: Instance, units: Units, longest_route: int) -> Records:
-    needs, holds = _loads(instance, units)
+    needs, limits, delivers, collects, holds = loads_of(instance)
     asked, met = map(_as_words, conditions(instance))
     ends = _Ends(instance)
     used = {
@@ -35,19 +37,20 @@ def records_of(instance: Instance, units: Units, longest_route: int) -> Records:
         "shifts": column(instance.fleet, "closes").min() < np.inf,
         "wages": column(instance.fleet, "duration_cost").any(),
         "prizes": instance.has_prizes,
+        "trips": bool(len(holds)),
     }
-    loads, words = len(needs) - 1, len(asked)
-    if len(instance.sites) <= FEW_SITES and (loads or any(used.values())):
+    loads, words, kinds = len(needs) - 1, len(asked), len(holds)
+    few = sum(not isinstance(site, Station) for site in instance.sites) <= FEW_SITES
+    if few and (loads or any(used.values())):
         loads, words = max(loads, _SHARED_LOADS), max(words, 1)
-        used = dict.fromkeys(("skills", "end", *FEATURES), True)
-    sites = _sites(instance, units, layout.site_record(loads, words, used["prizes"]))
-    vehicles = _vehicles(instance, units, layout.vehicle_record(loads, words), longest_route)
+        kinds = kinds and max(kinds, _SHARED_KINDS)
+        used = dict.fromkeys(("skills", "end", *FEATURES), True) | {"trips": bool(kinds)}
+    sites = _sites(instance, units, layout.site_record(loads, words, used["prizes"], kinds))
+    vehicles = _vehicles(instance, units, layout.vehicle_record(loads, words, kinds), longest_route)
     vehicles["end"], vehicles["bound"], vehicles["count"] = ends.given, ends.bound, ends.counts
-    sites["demand"], vehicles["capacity"] = needs[0], holds[0]
-    for records, amounts, bits in ((sites, needs, asked), (vehicles, holds, met)):
-        for name, rows in (("loads", amounts[1:]), ("skills", bits)):
-            if len(rows):
-                records[name][:, : len(rows)] = rows.T
+    sites["demand"], vehicles["capacity"] = needs[0], limits[0]
+    _fill(sites, loads=needs[1:], skills=asked, delivers=delivers, collects=collects)
+    _fill(vehicles, loads=limits[1:], skills=met, holds=holds)
     if instance.has_prizes:
         vehicles = np.append(vehicles, vehicles[:1])
         vehicles["count"][-1] = 0
@@ -55,16 +58,10 @@ def records_of(instance: Instance, units: Units, longest_route: int) -> Records:
     return Records(sites, vehicles, ends.depots(units), ends.settled, further)
 
 
-def _loads(instance: Instance, units: Units) -> tuple[Array, Array]:
-    """A row for each kind that is limited. A limit on stops is one on a load of 1 for each site."""
-    cargo, stops = instance.cargo, column(instance.fleet, "max_stops")
-    kinds = np.flatnonzero(np.isfinite(cargo.capacities).any(axis=1)).tolist() or [0]
-    needs = [units.loads[kind].up(cargo.demands[kind]) for kind in kinds]
-    holds = [units.loads[kind].down(cargo.capacities[kind]) for kind in kinds]
-    if stops.min() < len(instance.sites):
-        needs.append(np.ones(len(instance.sites), np.int32))
-        holds.append(stops.clip(max=NEVER).astype(np.int32))
-    return np.array(needs), np.array(holds)
+def _fill(records: Array, **arrays: Array) -> None:
+    for name, rows in arrays.items():
+        if len(rows):
+            records[name][:, : len(rows)] = rows.T
 
 
 def _as_words(rows: Array) -> Array:
@@ -114,9 +111,13 @@ def _vehicles(instance: Instance, units: Units, record: np.dtype, longest_route:
     limits = units.distance.down(column(given, "max_distance"))
     vehicles["max_distance"] = np.minimum(limits, longest_route)
     # A wait lies between two window edges, and rounding may have moved each by a tick.
-    edges = column(instance.sites, "earliest", "latest")
+    edges = column(instance.sites, "earliest", "latest", "release")
     exact = np.array_equal(units.clock.up(edges), units.clock.down(edges))
-    margin = 0 if exact or instance.rules.windows == "soft" else 2
+    margin = (
+        0
+        if exact or (instance.rules.windows == "soft" and "holds" not in (record.names or ()))
+        else 2
+    )
     vehicles["max_duration"] = units.time.down(column(given, "max_duration")) - margin
     return vehicles
 
@@ -134,6 +135,14 @@ def _sites(instance: Instance, units: Units, record: np.dtype) -> Array:
     sites["opens"] = np.minimum(clock.up(earliest - early_tolerance), sites["earliest"])
     sites["service"] = units.time.up(column(given, "service")) + narrow
     sites["host"] = [instance.depot_index.get(site.at_depot or "", NONE) for site in given]
+    if "reload" in (record.names or ()):
+        sites["release"] = clock.up(column(given, "release"))
+        index = instance.depot_index
+        sites["reload"] = [1 + index[s.source] if isinstance(s, Station) else 0 for s in given]
+        # A station's window is its depot's hours: it is waited for at no price, and never missed.
+        at = sites["reload"] > 0
+        sites["opens"][at], sites["refuses"][at] = sites["earliest"][at], sites["latest"][at]
+        sites["earliest"][at] = 0
     if "prize" in (record.names or ()):
         prizes = column(given, "prize")
         sites["prize"] = units.amount(np.nan_to_num(prizes))
@@ -158,6 +167,9 @@ def unfit(problem: Problem, sites: Array) -> Array:
         barred |= sites["demand"][:, None] > vehicles["capacity"]
     if "loads" in fields:
         barred |= (sites["loads"][:, None] > vehicles["loads"]).any(axis=2)
+    if "delivers" in fields:
+        most = np.maximum(sites["delivers"], sites["collects"])
+        barred |= (most[:, None] > vehicles["holds"]).any(axis=2)
     if "skills" in fields:
         barred |= (sites["skills"][:, None] & ~vehicles["skills"]).any(axis=2)
     return barred

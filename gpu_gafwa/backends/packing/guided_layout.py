@@ -22,6 +22,24 @@ STOPS = {
     "waiting": struct(int32=f"{_LEG} leave busy ready latest", int64="late_cost refusal"),
 }
 
+
+@cache
+def stop_record(timing: str, kinds: int) -> np.dtype:
+    """With trips a stop sums up the sites of its trip `before` and `after` it, for so many
+    kinds."""
+    if timing != "trips":
+        return STOPS[timing]
+    return struct(
+        multiple=16,
+        arrays=dict.fromkeys(("before", "after"), 1 + 3 * kinds),
+        int32=f"{_LEG} leave busy ready latest start finish trip overload",
+        int64="late_cost refusal",
+    )
+
+
+RELEASE, DELIVERED, COLLECTED, PEAK = range(4)
+"""A summary has the last release, and then for each kind the sums and the most that is aboard."""
+
 SPOT = struct(int32="at route")
 """Where a site is: its stop and its route. While it is pending the route is NONE, and `at` is
 its origin: 0, or the position that it left, above 16 bits that name the route. A site
@@ -43,7 +61,9 @@ def route_record(cargo: int) -> np.dtype:
 
 
 TOUCHED, RUINED, GRAFTED = 1, 2, 4
-"""What the spark in progress has done to a route."""
+"""What the spark in progress has done to a route. With trips, higher bits mark those ruined."""
+
+FIRST_TRIP, MARKED_TRIPS = 8, 13
 
 # A firework's totals. `fitness` is its mean cost over a generation, and `broken` counts routes.
 # Slots from `high` on have never been used. Stops are handed out from `base` on, and up to `top`.
@@ -65,7 +85,7 @@ TARIFF = struct(int64="least most step ceiling alarm")
 # Odds are out of 2**32. See `search/guided/editions.py` for what each value does.
 TUNING = struct(
     int64="grace blink wild_blink split_odds stem_odds wide_odds wild_odds tails_odds depot_odds "
-    "close_odds open_odds boldness",
+    "close_odds open_odds boldness span_odds swap_odds trip_odds reload_odds",
     int32="near positions reach homes stretch rivals removed longest graft_routes rise fall "
     "spare_vehicle far_sighted woken",
 )
@@ -78,6 +98,9 @@ MOST_PENDING = 128
 
 MOST_RIVALS = 6
 """The most ruined routes at whose ends a site can be priced."""
+
+RELOADING_RIVALS = 4
+"""The changed routes in which a reload is priced at every position."""
 
 MEMBER_BITS = 16
 """The low bits of a rank hold the spark's place in its crew, so that no two ranks tie."""
@@ -92,12 +115,14 @@ class Guide(NamedTuple):
     For each site, `near` lists the closest others. `beside` lists the `reach` best to come before
     it, as many to come after it, and the `homes` best types of vehicle for a new route. `legs_in`
     is `legs` transposed. Each row of `orders` ranks the sites in one order of putting them back.
+    `stations` lists the sites that stand for reloads.
     """
 
     near: Annotated[Array, "const u16*"]
     beside: Annotated[Array, "const u16*"]
     legs_in: Annotated[Array, "const Leg*"]
     orders: Annotated[Array, "const u16*"]
+    stations: Annotated[Array, "const u16*"]
     tariffs: Annotated[Array, "const Tariff*"]
     tuning: Annotated[Array, "Tuning"]
 
@@ -134,7 +159,7 @@ class Generation(NamedTuple):
 
 
 class Setup(NamedTuple):
-    """How to run guided explosions on one instance. `timing` is a key of STOPS.
+    """How to run guided explosions on one instance. `timing` is trips, or a key of STOPS.
 
     Every firework starts from the first `placed` columns of `start`, a marked chromosome, and
     places the other sites in an order of its own. After that its penalties have these `rates`.

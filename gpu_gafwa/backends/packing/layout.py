@@ -49,31 +49,36 @@ def struct(multiple: int = 1, arrays: Mapping[str, int] = {}, **groups: str) -> 
 
 
 @cache
-def site_record(loads: int = 0, skills: int = 0, prizes: bool = False) -> np.dtype:
+def site_record(loads: int = 0, skills: int = 0, prizes: bool = False, kinds: int = 0) -> np.dtype:
     """A site accepts goods from `opens` to `refuses`, and prefers them from `earliest` to `latest`.
 
     `host` is the depot that must not serve it. `nearest` is a depot, `nearest_parking` one that has
     spaces, and `nearest_vehicle` a type of vehicle that starts close by. It has so many `loads`
     besides its demand, and words with a bit for each of its `skills`. Its `prize` may be REQUIRED.
+
+    With trips it `delivers` and `collects` so many kinds of load, and has no demand. A station
+    stands for a reload, and has its depot plus one in `reload`.
     """
     return struct(
         multiple=16,
-        arrays={"loads": loads, "skills": skills},
-        int32="service earliest latest demand opens refuses",
+        arrays={"loads": loads, "skills": skills, "delivers": kinds, "collects": kinds},
+        int32="service earliest latest demand opens refuses" + " release reload" * bool(kinds),
         uint16="host nearest nearest_parking nearest_vehicle",
         int64="prize" * prizes,
     )
 
 
 @cache
-def vehicle_record(loads: int = 0, skills: int = 0) -> np.dtype:
+def vehicle_record(loads: int = 0, skills: int = 0, kinds: int = 0) -> np.dtype:
     """A type of vehicle: `count` alike ones, which start at one depot. Row 1 of a chromosome holds
     it.
 
-    If it is `bound` it must go to its `end`, which is otherwise its own depot.
+    If it is `bound` it must go to its `end`, which is otherwise its own depot. With trips it
+    `holds` so much of each kind, and has no capacity: its first column of cargo is its trips'
+    overload.
     """
     return struct(
-        arrays={"loads": loads, "skills": skills},
+        arrays={"loads": loads, "skills": skills, "holds": kinds},
         int64="fixed_cost distance_cost duration_cost",
         int32="depot count opens capacity max_duration max_distance closes",
         uint16="end bound",

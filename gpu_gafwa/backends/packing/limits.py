@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_gafwa.backends.packing.layout import NEVER, NONE, PENALTY, Array, Problem, struct
+from gpu_gafwa.backends.packing.loads import stations_in
 from gpu_gafwa.model.rules import MAX_LOADS
 
 CARGO, JOURNEY = "cargo", "journey"
@@ -83,7 +84,7 @@ FURTHER = (
     Limit("skills", CARGO, ""),
     Limit("end", JOURNEY, ""),
 )
-FEATURES = ("shifts", "wages", "prizes")
+FEATURES = ("shifts", "wages", "prizes", "trips")
 
 
 def switches(names: Iterable[str]) -> Array:
@@ -93,7 +94,7 @@ def switches(names: Iterable[str]) -> Array:
 
 
 def binding(problem: Problem) -> list[str]:
-    few = len(problem.sites) <= FEW_SITES
+    few = (~stations_in(problem)).sum() <= FEW_SITES
     further = [name for name in problem.limits.dtype.names if name not in NUMBERS]
     return [limit.name for limit in LIMITS if few or limit.binds(problem)] + further
 
@@ -111,7 +112,13 @@ def numbered(names: Iterable[str], kind: str) -> dict[int, Limit]:
 
 
 def cargo_columns(problem: Problem) -> int:
-    return len(numbered(problem.limits.dtype.names, CARGO))
+    """With trips, the last ones have what the open trip has collected, and its peak load."""
+    return len(numbered(problem.limits.dtype.names, CARGO)) + 2 * length_of(problem, "delivers")
+
+
+def length_of(problem: Problem, field: str) -> int:
+    """That of an array in the sites' record, which may lack it."""
+    return problem.sites[field].shape[1] if field in problem.sites.dtype.names else 0
 
 
 def penalties(problem: Problem, usual: Usual, price: float, step: float, forbidden: int) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 
 from gpu_gafwa.backends.packing.fleet import unfit
 from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
+from gpu_gafwa.backends.packing.loads import stations_in
 from gpu_gafwa.backends.packing.units import row_blocks
 from gpu_gafwa.halting import Halt
 
@@ -29,7 +30,8 @@ def find_neighbours(
     nearest = np.empty((count, near), np.uint16)
     leads, follows = np.empty((2, count, reach), np.uint16)
     steps = np.empty(count)
-    sites = np.arange(count)
+    # Stations crowd round their depots, and come last.
+    sites, stations = np.arange(count), stations_in(problem).astype(np.int64) << 48
     service, earliest, latest = (problem.sites[k].copy() for k in ("service", "earliest", "latest"))
 
     def misfit(first: Array, second: Array, leg: Array) -> Array:
@@ -47,7 +49,7 @@ def find_neighbours(
     for rows in row_blocks(count, halt):
         own = sites[rows, None]
         keys = np.minimum(legs["distance"][rows, :count], legs_in["distance"][rows, :count])
-        keys = keys.astype(np.int64) << 15 | sites
+        keys = keys.astype(np.int64) << 15 | sites | stations
         keys[own - rows.start, own] = own - 2**15
         nearest[rows] = others = np.sort(np.partition(keys, near - 1)[:, :near]) & 2**15 - 1
         before = np.sort(

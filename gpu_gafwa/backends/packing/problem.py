@@ -11,10 +11,12 @@ from gpu_gafwa.backends.packing import layout
 from gpu_gafwa.backends.packing.fleet import prizes_of, records_of, unfit
 from gpu_gafwa.backends.packing.layout import BROKEN, LAST, NEVER, NONE, Array, Problem
 from gpu_gafwa.backends.packing.limits import Usual, binding, penalties, switches
+from gpu_gafwa.backends.packing.loads import bulk
 from gpu_gafwa.backends.packing.units import Units, choose_units, column, row_blocks
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.places import Station
 from gpu_gafwa.model.plan import Route
 from gpu_gafwa.model.rules import MAX_TABLED_SITES, MAX_TIMED_STOPS
 from gpu_gafwa.model.travel import check_table_fits
@@ -69,6 +71,7 @@ class Ruler:
         self._places = np.roll(np.arange(len(instance.places)), -len(instance.depots))
         self._nowhere = len(self._places) if instance.rules.routes == "open" else None
         self._places = np.append(self._places, [0] * bool(self._nowhere)).astype(int)
+        self._roles = _roles(instance)[self._places] if instance.rules.backhauls else None
         self.depots = np.arange(len(instance.sites), len(self._places))
 
     def legs(self, origins: Array, destinations: Array) -> tuple[Array, Array]:
@@ -81,6 +84,11 @@ class Ruler:
 
     def _measured(self, origins: Array, destinations: Array) -> tuple[Array, Array]:
         distances, times = self.instance.legs(self._places[origins], self._places[destinations])
+        if self._roles is not None:
+            barred = _BARRED[self._roles[origins], self._roles[destinations]] & (
+                origins != destinations
+            )
+            distances = np.where(barred, np.inf, distances)
         if not self._nowhere:
             return distances, times
         real = (origins != self._nowhere) & (destinations != self._nowhere)
@@ -98,6 +106,18 @@ class Ruler:
         return legs
 
 
+# Under backhauls, some legs are missing roads. A place is a depot, or it delivers, collects or
+# both.
+_BARRED = np.array([[0, 0, 1, 0], [0, 0, 0, 0], [0, 1, 0, 1], [0, 1, 0, 1]], bool)
+
+
+def _roles(instance: Instance) -> Array:
+    collects = instance.cargo.pickups.any(axis=0)
+    roles: Array = (instance.cargo.demands.any(axis=0) | ~collects) + 2 * collects
+    roles[[isinstance(site, Station) for site in instance.sites]] = 0
+    return np.append(np.zeros(len(instance.depots), int), roles)
+
+
 def outline(ruler: Ruler) -> Problem:
     """All that does not depend on the legs."""
     instance, units = ruler.instance, ruler.units
@@ -107,7 +127,7 @@ def outline(ruler: Ruler) -> Problem:
     rules["late_price"] = units.price(late_price, units.time)
     rules["closed"] = records.closed
     rules["idle"] = len(instance.fleet) if instance.has_prizes else NONE
-    rules["waits"] = instance.rules.windows != "soft"
+    rules["waits"] = instance.rules.windows != "soft" or "trips" in records.further
     rules["longest_route"] = ruler.longest_route
     rules["ceiling"] = BROKEN // (32 if records.further else 16) // len(instance.sites)
     return Problem(*records[:3], None, None, rules, switches(records.further))
@@ -144,7 +164,7 @@ def with_limits(problem: Problem) -> Problem:
         + prizes_of(problem).max(initial=0)
     ) or float(NEVER)
     rules["breach"] = min(2 * trip, rules["ceiling"])
-    usual = Usual(max(1.0, sites["demand"].mean()), time, distance)
+    usual = Usual(max(1.0, bulk(problem).mean()), time, distance)
     return problem._replace(
         penalties=penalties(problem, usual, 2 * trip, 0.25, rules["breach"]),
         limits=switches(binding(problem)),

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpu_gafwa.backends.packing.layout import NEVER
-from gpu_gafwa.backends.packing.scales import Scale, fine_scale, whole_scale
+from gpu_gafwa.backends.packing.scales import Scale, fine_scale
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.records import Record
 from gpu_gafwa.model.travel import Floats
 
-_MOST_TICKS = NEVER // 2 - 2**16  # Leaves room for rounding every leg and service up.
+MOST_TICKS = NEVER // 2 - 2**16  # Leaves room for rounding every leg and service up.
 _FEWEST_TICKS = 2**22
 _MOST_MONEY = 2**56
 _LEAST_PRICE = 256
@@ -23,7 +23,6 @@ _LEAST_PRICE = 256
 class Units:
     """`clock` counts moments and `time` lengths of time. `money` is the value of a tick of cost."""
 
-    loads: tuple[Scale, ...]
     time: Scale
     clock: Scale
     distance: Scale
@@ -66,7 +65,7 @@ def choose_units(instance: Instance, halt: Halt, most_stops: int | None = None) 
         column(sites, "latest").min(),
         column([*instance.depots, *fleet], "closes").min(),
     )
-    horizon = max(opens.max(), earliest.max()) - origin
+    horizon = max(opens.max(), column(sites, "earliest", "release").max()) - origin
     time_span = horizon + times.sum() + stays.sum()
     distance_span = float(distances.sum())
 
@@ -80,16 +79,15 @@ def choose_units(instance: Instance, halt: Halt, most_stops: int | None = None) 
     money = (len(sites) * dearest_stop or 1.0) / _MOST_MONEY
 
     some_distances, some_times = _some_legs(instance)
-    time_ticks = _ticks(time_span, np.append(rules.window_prices, wages) / money, _MOST_TICKS)
+    time_ticks = _ticks(time_span, np.append(rules.window_prices, wages) / money, MOST_TICKS)
     time = fine_scale(_times(instance, origin + time_span), some_times, time_span, time_ticks)
     limits = column(fleet, "max_distance")
-    distance_ticks = _ticks(distance_span, distance_costs / money, _MOST_TICKS // 2)
+    distance_ticks = _ticks(distance_span, distance_costs / money, MOST_TICKS // 2)
     exact = limits[limits < distance_span]
     if most_stops and np.array_equal(some_distances, np.rint(some_distances)):
         exact = np.append(exact, 1.0)
     distance = fine_scale(exact, some_distances, distance_span, distance_ticks)
-    loads = tuple(whole_scale(row, row.sum(), _MOST_TICKS) for row in instance.cargo.demands)
-    return Units(loads, time, time.starting_at(origin), distance, money, distance_span)
+    return Units(time, time.starting_at(origin), distance, money, distance_span)
 
 
 def _ticks(span: float, prices: Floats, most: int) -> float:
@@ -101,7 +99,7 @@ def _times(instance: Instance, reach: float) -> Floats:
     """The times whose exact values can decide whether a route is feasible."""
     values = np.concatenate(
         [
-            column(instance.sites, "service", "earliest", "latest"),
+            column(instance.sites, "service", "earliest", "latest", "release"),
             column(instance.fleet, "opens", "closes", "max_duration"),
             column(instance.depots, "closes"),
             instance.rules.tolerances,

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io.account import Account
-from gpu_gafwa.io.benchmarks.vrplib_text import ALLOWED, PER_VEHICLE, Parts
+from gpu_gafwa.io.benchmarks.vrplib_text import ALLOWED, PER_VEHICLE, RELOAD_DEPOTS, Parts
 from gpu_gafwa.model.models import CLASSIC_PRICES
 from gpu_gafwa.model.records import NO_LIMIT
 from gpu_gafwa.model.vehicles import VehicleType
@@ -30,7 +30,10 @@ def vehicles_of(parts: Parts, homes: list[int], count: Any, account: Account) ->
     """`count` is None if there is no limit. Types are listed only where depots cannot say it
     all."""
     starts = homes if count is None else _starts(parts, homes, count, account)
-    kinds = [_Kind(home, _limits(parts, k), _allowed(parts, k)) for k, home in enumerate(starts)]
+    kinds = [
+        _Kind(home, _limits(parts, k) + _reloads(parts, k, home), _allowed(parts, k))
+        for k, home in enumerate(starts)
+    ]
     counts: dict[_Kind, float] = (
         dict.fromkeys(kinds, NO_LIMIT) if count is None else dict(Counter(kinds))
     )
@@ -82,6 +85,17 @@ def _limits(parts: Parts, vehicle: int) -> tuple[tuple[str, Any], ...]:
                 given[vehicle].item() if name in parts.rows else given
             )
     return tuple(limits.items())
+
+
+def _reloads(parts: Parts, vehicle: int, home: int) -> tuple[tuple[str, Any], ...]:
+    row = parts.rows[RELOAD_DEPOTS][vehicle] if RELOAD_DEPOTS in parts.rows else None
+    if not row or not (depots := set(row.numbers()[1:])):
+        return (("reloads", 0),)
+    if depots != {home + 1}:
+        raise InputError(
+            f"{row}: On a closed route a vehicle reloads only at its own depot, node {home + 1}."
+        )
+    return () if "vehicles_max_reloads" in parts.values else (("reloads", NO_LIMIT),)
 
 
 def _allowed(parts: Parts, vehicle: int) -> frozenset[int] | None:

@@ -10,7 +10,14 @@ from gpu_gafwa.errors import InputError, located, some
 from gpu_gafwa.io.account import Account
 from gpu_gafwa.io.benchmarks.metrics import METRICS
 from gpu_gafwa.io.benchmarks.vrplib_fleet import vehicles_of
-from gpu_gafwa.io.benchmarks.vrplib_text import ALLOWED, PER_VEHICLE, Parts, edge_weights, parts_of
+from gpu_gafwa.io.benchmarks.vrplib_text import (
+    ALLOWED,
+    PER_VEHICLE,
+    RELOAD_DEPOTS,
+    Parts,
+    edge_weights,
+    parts_of,
+)
 from gpu_gafwa.io.tables.lacking import lacking_feature
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.models import CLASSIC_RULES
@@ -24,14 +31,16 @@ _SECTIONS = {
     "demand": ("demand",),
     "service_time": ("service",),
     "prize": ("prize",),
+    "backhaul": ("pickup",),
+    "release_time": ("release",),
     "time_window": ("earliest", "latest", "opens", "closes"),
 }
 _KNOWN = {*_SECTIONS, *PER_VEHICLE, "name", "comment", "type", "dimension", "vehicles", "depot"}
 _KNOWN |= {"edge_weight", "edge_weight_type", "edge_weight_format", "node_coord_type"}
-_KNOWN |= {"display_data", "display_data_type", "scale", ALLOWED}
+_KNOWN |= {"display_data", "display_data_type", "scale", ALLOWED, RELOAD_DEPOTS}
 _TOURS = ("TSP", "ATSP", "TSPTW")
 _OPEN, _EXACT = ("OVRP", "OVRPTW"), ("HFVRP", "SDVRPTW")
-_SCALED = ("prize", "node_coord", "time_window", "service_time", "distance")
+_SCALED = ("prize", "release_time", "node_coord", "time_window", "service_time", "distance")
 _LACKING_TYPES = {"SDVRP": "split deliveries", "PDPTW": "pickups"}
 _LACKING_TYPES |= {"SOP": "an order of visits", "TRP": "a price for waiting", "PDTSP": "pickups"}
 
@@ -63,7 +72,10 @@ def parse(text: str, account: Account) -> Instance:
         [_place(Depot, parts, node, vehicles.fields[node]) for node in homes],
         [_place(Site, parts, node, vehicles.fields.get(node, {})) for node in others],
         replace(
-            CLASSIC_RULES, rounding=rounding, routes="open" if _type(parts) in _OPEN else "closed"
+            CLASSIC_RULES,
+            rounding=rounding,
+            backhauls=_type(parts) == "VRPB",
+            routes="open" if _type(parts) in _OPEN else "closed",
         ),
         distances,
         vehicle_depots=vehicles.owners,
@@ -143,11 +155,16 @@ def _place(kind: Any, parts: Parts, node: int, fleet: dict[str, Any]) -> Any:
             values = dict(zip(own, row, strict=False)) | values
     if not values.get("prize"):
         values.pop("prize", None)  # Here 0 means that the site is required.
+    values = {k: v for k, v in values.items() if v or k not in ("pickup", "release")}
     if kind is Site:
         values.setdefault("service", parts.values.get("service_time", 0))
-    elif values.pop("demand", 0) or values.pop("service", 0) or "prize" in values:
+    elif (
+        values.pop("demand", 0)
+        or values.pop("service", 0)
+        or values.keys() & {"prize", "pickup", "release"}
+    ):
         raise InputError(
-            f"Depot {node + 1} has a demand, a service time or a prize, as only sites do."
+            f"Depot {node + 1} has a demand, a service time or another value that only sites have."
         )
     try:
         return kind(str(node + 1), **values, **fleet)

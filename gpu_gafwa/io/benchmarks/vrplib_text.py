@@ -18,7 +18,7 @@ from gpu_gafwa.model.travel import Floats
 _SECTION = re.compile(r"(\w+)_SECTION\s*:?", re.IGNORECASE)
 _SPECIFICATION = re.compile(r"([A-Z_]\w*)\s*:\s*(.*)", re.IGNORECASE)
 _WIDTHS = {"node_coord": 2, "display_data": 2, "time_window": 2, "demand": 1, "service_time": 1}
-_WIDTHS |= {"prize": 1}
+_WIDTHS |= {"prize": 1, "backhaul": 1, "release_time": 1}
 
 PER_VEHICLE = {
     "vehicles_depot": "depot",
@@ -27,12 +27,13 @@ PER_VEHICLE = {
     "vehicles_max_distance": "max_distance",
     "vehicles_max_duration": "max_duration",
     "vehicles_unit_duration_cost": "duration_cost",
+    "vehicles_max_reloads": "reloads",
     "vehicles_fixed_cost": "fixed_cost",
     "vehicles_unit_distance_cost": "distance_cost",
 }
 """What may be given once for all vehicles or in a section, and the field that it sets."""
 
-ALLOWED = "vehicles_allowed_clients"
+ALLOWED, RELOAD_DEPOTS = "vehicles_allowed_clients", "vehicles_reload_depot"
 
 
 @dataclass(frozen=True)
@@ -64,9 +65,9 @@ def parts_of(text: str) -> Parts:
         count = size if name in _WIDTHS else _count(headings, specifications, "vehicles", 10**6)
         rows[name] = _numbered(headings[name], rows[name], count, _WIDTHS.get(name, 1))
         tidy += [f"{name.upper()}_SECTION", *(" ".join(map(str, r.numbers())) for r in rows[name])]
-    if ALLOWED in rows:
+    for name in rows.keys() & {ALLOWED, RELOAD_DEPOTS}:
         count = _count(headings, specifications, "vehicles", 10**6)
-        rows[ALLOWED] = _numbered(headings[ALLOWED], rows[ALLOWED], count, None)
+        rows[name] = _numbered(headings[name], rows[name], count, None)
     return Parts(parse_vrplib("\n".join(tidy), compute_edge_weights=False), headings, rows)
 
 

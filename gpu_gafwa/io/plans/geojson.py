@@ -12,7 +12,7 @@ def as_text(instance: Instance, plan: Plan) -> str:
     points = {place.id: [_longitude(place.x or 0.0), place.y] for place in instance.places}
 
     def feature(shape: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
-        for name in properties.keys() & {"departure", "end", "arrival", "start"}:
+        for name in properties.keys() & {"departure", "end", "arrival", "start", "leaves"}:
             if instance.clock_times:
                 properties[name] = instance.clock.standard.shown(properties[name])
         geometry = {"type": shape, "coordinates": coordinates}
@@ -20,12 +20,22 @@ def as_text(instance: Instance, plan: Plan) -> str:
 
     features = [feature("Point", points[d.id], kind="depot", id=d.id) for d in instance.depots]
     for vehicle, route in enumerate(plan.routes, 1):
-        line = [points[id] for id in (route.start_depot, *route.sites, route.end_depot) if id]
+        line = [
+            points[id]
+            for id in (route.start_depot, *(stop.id for stop in route.stops), route.end_depot)
+            if id
+        ]
         figures = {name: getattr(route, name) for name in ("departure", "end", "distance", "load")}
         figures = heading_of(route) | figures | {"cost": route.cost.total}
         features.append(feature("LineString", line, kind="route", vehicle=vehicle, **figures))
         features += [
-            feature("Point", points[stop.id], kind="site", vehicle=vehicle, **vars(stop))
+            feature(
+                "Point",
+                points[stop.id],
+                kind="reload" if stop.reload else "site",
+                vehicle=vehicle,
+                **vars(stop),
+            )
             for stop in route.stops
         ]
     features += [feature("Point", points[id], kind="left out", id=id) for id in plan.left_out]

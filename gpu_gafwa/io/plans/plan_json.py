@@ -9,7 +9,7 @@ from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io import documents
 from gpu_gafwa.io.documents import expect
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Cost, Plan, Route, ScheduledRoute
+from gpu_gafwa.model.plan import Call, Cost, Plan, Route, ScheduledRoute
 from gpu_gafwa.model.result import Progress, Run, Timings
 
 FORMAT = 2
@@ -60,7 +60,12 @@ def route_entry(instance: Instance, route: ScheduledRoute) -> dict[str, Any]:
     figures = {name: getattr(route, name) for name in ("departure", "end", "distance", "load")}
     return with_clocks(heading_of(route) | figures, "departure", "end") | {
         "cost": _cost(route.cost),
-        "stops": [with_clocks(vars(stop), "arrival", "start") for stop in route.stops],
+        "stops": [
+            with_clocks(vars(s) | {"reload": True}, "arrival", "start", "leaves")
+            if s.reload
+            else with_clocks(vars(s), "arrival", "start")
+            for s in route.stops
+        ],
     }
 
 
@@ -73,7 +78,11 @@ def run_entries(run: Run) -> dict[str, Any]:
 
 
 def bare_routes(routes: Iterable[Route]) -> list[dict[str, Any]]:
-    return [heading_of(route) | {"stops": route.sites} for route in routes]
+    return [
+        heading_of(route)
+        | {"stops": [call._asdict() if call.reload else call.id for call in route.calls()]}
+        for route in routes
+    ]
 
 
 def heading_of(route: Route) -> dict[str, Any]:
@@ -102,16 +111,18 @@ def parse_routes(entries: Iterable[Any]) -> list[Route]:
     for number, entry in enumerate(entries, 1):
         with located(f"route {number}"):
             stops = expect(expect(entry, dict, "It").get("stops"), list, '"stops"')
-            sites = [
-                _id(stop.get("id") if isinstance(stop, dict) else stop, "A stop") for stop in stops
-            ]
             start = _id(entry.get("start_depot"), "The start_depot")
             end, kind = (
                 None if (id := entry.get(key, usual)) is None else _id(id, f"The {key}")
                 for key, usual in (("end_depot", start), ("vehicle_type", None))
             )
-            routes.append(Route(start, sites, end, vehicle_type=kind))
+            routes.append(Route(start, [], end, vehicle_type=kind).calling(map(_call, stops)))
     return routes
+
+
+def _call(stop: Any) -> Call:
+    entry = stop if isinstance(stop, dict) else {"id": stop}
+    return Call(_id(entry.get("id"), "A stop"), entry.get("reload") is True)
 
 
 def _id(value: Any, name: str) -> str:

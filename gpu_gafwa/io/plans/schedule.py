@@ -11,7 +11,7 @@ from gpu_gafwa.model.loads import amounts_in
 from gpu_gafwa.model.plan import Plan
 
 Row = dict[str, Any]
-MOMENTS = ("arrival", "start", "departure", "end")
+MOMENTS = ("arrival", "start", "departure", "end", "leaves")
 
 
 def rows_of(instance: Instance, plan: Plan) -> tuple[list[str], list[Row]]:
@@ -38,6 +38,9 @@ def rows_of(instance: Instance, plan: Plan) -> tuple[list[str], list[Row]]:
         for vehicle, route in enumerate(plan.routes, 1)
         for number, stop in enumerate(route.stops, 1)
     ]
+    if any(route.reloads for route in plan.routes):
+        headings += ["reload", "leaves"]
+        rows = [row | {"reload": "leaves" in row} for row in rows]
     if instance.has_prizes:
         headings.append("left_out")
         rows = [row | {"left_out": False} for row in rows]
@@ -57,7 +60,7 @@ def rows_of(instance: Instance, plan: Plan) -> tuple[list[str], list[Row]]:
 def as_text(instance: Instance, plan: Plan) -> str:
     headings, rows = rows_of(instance, plan)
     for row in rows if instance.clock_times else ():
-        row |= {name: instance.moment(row[name]) for name in MOMENTS if row[name] is not None}
+        row |= {name: instance.moment(row[name]) for name in MOMENTS if row.get(name) is not None}
     return csv_text([headings, *(list(row.values()) for row in rows)])
 
 

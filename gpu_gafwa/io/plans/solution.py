@@ -1,4 +1,5 @@
 """VRPLIB's `.sol`. Places are numbered from 0, depots first, and route k is vehicle k.
+A depot's number inside a route is a reload.
 
 That cannot say where a semi-open route ends, so two more lines list each route's depots.
 Format 2 adds one for their types, where the fleet is too large to list.
@@ -11,7 +12,7 @@ from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io.benchmarks.lines import Line, lines_of
 from gpu_gafwa.io.documents import check_format
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan, Route
+from gpu_gafwa.model.plan import Call, Plan, Route
 
 FORMAT = 2
 _ROUTE = re.compile(r"route\s*#?\s*([0-9]{1,9})\s*:(.*)", re.IGNORECASE)
@@ -38,7 +39,7 @@ def parse(text: str, instance: Instance) -> list[Route]:
         owners = _owners(instance)
         types = [_type_of(instance, owners, vehicle) for vehicle, _ in stops]
     routes = []
-    for index, (_, sites) in enumerate(stops):
+    for index, (_, calls) in enumerate(stops):
         vehicle = instance.fleet[(types or starts)[index]]
         start = instance.depots[starts[index]].id if starts else vehicle.depot
         end = (
@@ -49,21 +50,24 @@ def parse(text: str, instance: Instance) -> list[Route]:
             else vehicle.end_depot or start
         )
         routes.append(
-            Route(start, sites, end, vehicle_type=vehicle.id if instance.vehicle_types else None)
+            Route(
+                start, [], end, vehicle_type=vehicle.id if instance.vehicle_types else None
+            ).calling(calls)
         )
     return routes
 
 
-def _stops(line: Line, instance: Instance) -> tuple[int, list[str]]:
+def _stops(line: Line, instance: Instance) -> tuple[int, list[Call]]:
     match, depots = _ROUTE.fullmatch(line.text), len(instance.depots)
     if not match:
         raise InputError(f"{line}: A route must begin like 'Route #1:'.")
     numbers = Line(line.number, match[2]).numbers()
     last = depots + len(instance.sites) - 1
+    first = 0 if any(vehicle.reloads for vehicle in instance.fleet) else depots
     for number in numbers:
-        if number % 1 or not depots <= number <= last:
+        if number % 1 or not first <= number <= last:
             raise InputError(f"{line}: {number:g} is no site; they run from {depots} to {last}.")
-    return int(match[1]), [instance.sites[int(number) - depots].id for number in numbers]
+    return int(match[1]), [Call(instance.places[int(n)].id, reload=n < depots) for n in numbers]
 
 
 def _numbers(notes: dict[str, object], key: str, below: int, count: int) -> list[int]:
@@ -106,8 +110,10 @@ def as_text(instance: Instance, plan: Plan) -> str:
     vehicles += waiting
     lines = []
     for number, route in enumerate(vehicles or [None], 1):
-        ids = route.sites if route else ()
-        stops = [len(instance.depots) + instance.site_index[id] for id in ids]
+        stops = [
+            instance.depot_index[id] if reload else len(instance.depots) + instance.site_index[id]
+            for id, reload in (route.calls() if route else ())
+        ]
         lines.append(" ".join(map(str, [f"Route #{number}:", *stops])))
     lines.append(f"Cost: {round(plan.cost.total, 6):.15g}")
     routes, index_of, notes = [route for route in vehicles if route], instance.depot_index, {}
@@ -119,4 +125,11 @@ def as_text(instance: Instance, plan: Plan) -> str:
     lines += [
         " ".join(map(str, [f"{key}:", *numbers])) for key, numbers in notes.items() if numbers
     ]
-    return "\n".join([*lines, f"Format: {FORMAT if 'Vehicle types' in notes else 1}", ""])
+    return "\n".join(
+        [
+            *lines,
+            "Format: "
+            f"{FORMAT if 'Vehicle types' in notes or any(r.reloads for r in routes) else 1}",
+            "",
+        ]
+    )

@@ -1,5 +1,6 @@
 """Reading each cell of a numeric column as a number and its unit."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 
@@ -54,7 +55,8 @@ def _reader(column: Column, decimal: str | None) -> Callable[[Cell], Amount | No
         if decimal == "point" and type(cell) is str and is_simple(cell):
             return Amount(float(cell), column.unit)
         if is_blank(cell):
-            return None
+            endless = column.field == "reloads" and str(cell).lower() in words.ENDLESS
+            return Amount(math.inf) if endless else None
         if column.field in ("lat", "lon"):
             return Amount(degrees(cell, decimal))
         if column.field in words.WINDOWS:

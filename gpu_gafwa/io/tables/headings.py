@@ -11,12 +11,21 @@ from gpu_gafwa.io.tables.units import HOURS, LENGTH, LOADS, MASS, TIME, VOLUME, 
 
 KINDS = {
     **dict.fromkeys(
-        (*words.WINDOWS, "window", "service", "max_duration", "duration_cost", "times"), (TIME,)
+        (
+            *words.WINDOWS,
+            "window",
+            "service",
+            "max_duration",
+            "duration_cost",
+            "reload_time",
+            "times",
+        ),
+        (TIME,),
     ),
     **dict.fromkeys(
         ("x", "y", "position", "max_distance", "distance_cost", "distances"), (LENGTH,)
     ),
-    **dict.fromkeys(("demand", "capacity"), LOADS),
+    **dict.fromkeys(words.LOADS, LOADS),
 }
 """What each field may be measured in."""
 
@@ -36,7 +45,7 @@ class Heading(NamedTuple):
 @lru_cache(4096)
 def field_of(heading: str) -> Heading:
     names = heading, _parts(heading)[0]
-    for lookup in (words.sure_field, words.likely_field, _load_field):
+    for lookup in (words.sure_field, words.likely_field, _load_field, _pickup_field):
         for field in filter(None, map(lookup, names)):
             return Heading(field, lookup is words.sure_field)
     return Heading()
@@ -86,3 +95,9 @@ def _load_field(heading: str) -> str:
     if not named and not (len(rest) > 1 and rest != "to" and unit_named(rest, *LOADS)):
         return ""
     return "capacity" if MOST & set(all_words) else "demand"
+
+
+def _pickup_field(heading: str) -> str:
+    """Such as "returns" or "pickup weight", but not "pickup time"."""
+    rest, count = words.PICKUPS.subn(" ", heading)
+    return "pickup" if count and (not words.squeezed(rest) or _load_field(rest) == "demand") else ""

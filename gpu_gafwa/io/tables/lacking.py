@@ -11,7 +11,11 @@ SKILLS, PRIZES, LOADS, ENDS, WAGES = (
     "a given end of routes",
     "a price for time",
 )
+PICKUPS, RELEASES, TRIPS = "pickups", "release times", "several trips"
 _FORMS = {
+    PICKUPS: "a column called pickup, of goods that ride to a depot",
+    RELEASES: "a column called release",
+    TRIPS: "columns called reloads and reload time",
     SKILLS: "a column called skills on sites and on vehicles",
     PRIZES: "a column called prize",
     LOADS: "a pair of columns such as pallets and max pallets",
@@ -19,15 +23,15 @@ _FORMS = {
     WAGES: "a column called duration cost, with one rate",
 }
 _ANYWHERE = {
-    "pickups": r"pick(ed)?up|backhaul|^collect|^returns?$|abholung|recogida|ramassage",
+    PICKUPS: r"pick(ed)?up|backhaul|^collect|^returns?$|abholung|recogida|ramassage",
     PRIZES: r"prize|reward|profit|^optional$",
     "groups of which one site is served": r"mutuallyexclusive",
-    "release times": r"release",
+    RELEASES: r"release",
     SKILLS: r"(vehicle|truck)(type|class)|fahrzeug(typ|art)|skill"
     r"|allowed(vehicle|client|depot)|tail(lift|gate)",
     "several windows at a site": r"^(earliest|latest|twstart|twend|window[a-z]*)[2-9]$",
     LOADS: r"^(demand|capacity)[2-9]$",
-    "reloading": r"reload",
+    TRIPS: r"reload",
     ENDS: r"(end|final|ziel)(depot|location|lager)|openroute",
     "driver breaks": r"^(break(?!fast|able)|lunch)|pause$",
     WAGES: r"durationcost|costperhour|overtime|hourly|stundensatz",
@@ -45,7 +49,7 @@ _AS_WORDS = {
     "restrictions equipment incompatible 车型",
     "an order of visits": "sequence precedence predecessor successor before after reihenfolge",
     "repeated visits": "frequency visits",
-    "several trips": "trips",
+    TRIPS: "trips",
     "vehicles' own speeds": "speed geschwindigkeit vitesse velocidad",
     ENDS: "return",
 }

@@ -20,10 +20,11 @@ _NO_LOADS = re.compile("height|width|length|temp|speed|time|wait|hohe|breite|lan
 
 def match_loads(tables: Sequence[Table], account: Account) -> None:
     """Where vehicles limit several kinds, each column gets its `load`. Other demands are text."""
-    if any(column.load for _, column in columns_of(tables, "demand", "capacity")):
+    if any(column.load for _, column in columns_of(tables, *words.LOADS)):
         return
     _find_pairs(tables)
     demands, capacities = ([c for _, c in columns_of(tables, f)] for f in ("demand", "capacity"))
+    demands += [column for _, column in columns_of(tables, "pickup")]
     shared = set(map(_core, demands)) & set(map(_core, capacities))
     names = {column: _name(column, shared) for column in demands + capacities}
     limited = list(dict.fromkeys(names[column] for column in capacities if column.filled()))
@@ -31,7 +32,14 @@ def match_loads(tables: Sequence[Table], account: Account) -> None:
         _pair_the_rest(demands, capacities, names, account)
         limited = [names[column] for column in capacities if column.field]
     if len(set(limited)) > 1 or set(limited) & set(map(names.get, demands)) - {PLAIN}:
-        _drop([c for c in demands if names[c] not in limited], account)
+        _drop(
+            [
+                c
+                for c in demands
+                if names[c] not in limited and not _is_of_any(c, names, limited, account)
+            ],
+            account,
+        )
     for column in names if len(set(limited)) > 1 else ():
         column.load = names[column]
     for table in tables:
@@ -44,7 +52,9 @@ def _core(column: Column) -> str:
     """What the heading names besides being a demand or a limit: "max roll cages" gives "roll
     cages"."""
     spaced = re.sub(
-        r"(?i)^(demand|capacity|max(?:imum)?+)(?=\w)", r"\1 ", bare_name(column.heading)
+        r"(?i)^(demand|capacity|max(?:imum)?+)(?=\w)",
+        r"\1 ",
+        words.PICKUPS.sub(" ", bare_name(column.heading)).strip(),
     )
     core = [word for word in words.words_of(spaced) if word not in _GENERAL]
     return " ".join(core) if not core or not core[0].isdecimal() else " ".join([PLAIN, *core])
@@ -98,6 +108,21 @@ def _pair_the_rest(
         account.doubt(f"No site has a load of the kind that column {some(headings)} limits.")
     for column in limits:
         column.field, column.ignored = "", True
+
+
+def _is_of_any(
+    column: Column, names: dict[Column, str], limited: list[str], account: Account
+) -> bool:
+    """A plain pickup is of the only kind that there is."""
+    if column.field != "pickup" or names[column] != PLAIN:
+        return False
+    if len(set(limited)) > 1:
+        account.refuse(
+            f"Column {column.heading} does not say which kind of load is picked up; "
+            f"call it {column.heading} {limited[0]}, or give "
+            f"{flag('ignore_column', column.heading)}."
+        )
+    return len(set(limited)) == 1
 
 
 def _drop(unlimited: list[Column], account: Account) -> None:

@@ -20,7 +20,7 @@ _TWO_DAYS, _LONG_STOP, _LONG_LEG = 2880, 120, 2000
 
 def reconcile(tables: Sequence[Table], matrices: dict[str, Matrix], account: Account) -> Measures:
     """Fill in each column's values, and convert the matrices."""
-    loads = _columns(tables, "demand", "capacity")
+    loads = _columns(tables, *words.LOADS)
     kinds = dict.fromkeys(column.load for column in loads)
     units = [_loads([c for c in loads if c.load == kind], account) for kind in kinds]
     length = _lengths(tables, matrices.get("distances"), account)
@@ -72,8 +72,8 @@ def _convert(
 
 
 def _loads(columns: list[Column], account: Account) -> Unit | None:
-    demands, capacities = ([c for c in columns if c.field == f] for f in ("demand", "capacity"))
-    stated = [(unit, column) for column in demands + capacities for unit in units_in([column])]
+    columns = sorted(columns, key=lambda column: words.LOADS.index(column.field))
+    stated = [(unit, column) for column in columns for unit in units_in([column])]
     for unit, column in stated:
         first, source = stated[0]
         if unit.kind != first.kind:
@@ -84,7 +84,7 @@ def _loads(columns: list[Column], account: Account) -> Unit | None:
             return None
     target = next((unit for unit, _ in stated if unit.size), None)
     if target:
-        _convert(demands + capacities, target, account)
+        _convert(columns, target, account)
     return target
 
 
@@ -121,7 +121,10 @@ def _metres_in_disguise(
 
 
 def _times(tables: Sequence[Table], matrix: Matrix | None, account: Account) -> Unit | None:
-    stays, spans = _columns(tables, "service"), _columns(tables, *words.WINDOWS, "max_duration")
+    stays, spans = (
+        _columns(tables, "service", "reload_time"),
+        _columns(tables, *words.WINDOWS, "max_duration"),
+    )
     stated = units_in(stays + spans)
     sizes = {unit.size for unit in (*stated, matrix.unit if matrix else None) if unit}
     if not sizes:

@@ -31,7 +31,7 @@ def name_columns(table: Table, account: Account) -> None:
         column.unit = told_unit(account, column.field, column.heading) or stated
     # Loads are left until all the tables are known, and skills add up.
     for field in dict.fromkeys(column.field for column in table.columns):
-        if field not in ("", *words.LABELS, "demand", "capacity", "skills"):
+        if field not in ("", *words.LABELS, *words.LOADS, "skills"):
             keep_one([column for column in table.columns if column.field == field], account)
     _keep_one_form(table, account)
 

@@ -66,7 +66,7 @@ def cross_midnight(tables: Sequence[Table], dated: bool, account: Account) -> bo
 
 def _windows(tables: Sequence[Table]) -> Iterator[_Window]:
     for table in tables:
-        for fields in (("earliest", "latest"), ("opens", "closes")):
+        for fields in (("earliest", "latest"), ("opens", "closes"), ("release", "no end")):
             columns = tuple(map(table.column, fields))
             for row in range(len(table.numbers)) if any(columns) else ():
                 amounts = [column and column.amounts[row] for column in columns]

@@ -126,7 +126,7 @@ def depot_of(entry: Entry) -> tuple[Depot, Site | None]:
     """A depot with a demand is also a site, and its window is then the site's."""
     values = dict(entry.values)
     if values.get("demand"):
-        needs = ("demand", "service", "earliest", "latest", "prize")
+        needs = ("demand", "service", "earliest", "latest", "prize", "release")
         own = {field: values.pop(field) for field in needs if field in values}
         return record_of(Depot, entry, values), record_of(Site, entry, own | {"at_depot": entry.id})
     for window, hours in HOURS.items():

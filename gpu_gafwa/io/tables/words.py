@@ -4,7 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
-WINDOWS = ("earliest", "latest", "opens", "closes")
+WINDOWS = ("earliest", "latest", "opens", "closes", "release")
+LOADS = ("demand", "capacity", "pickup")
 FLEET = (
     "vehicles",
     "capacity",
@@ -15,6 +16,12 @@ FLEET = (
     "distance_cost",
     "max_stops",
     "duration_cost",
+    "reloads",
+    "reload_time",
+)
+PICKUPS = re.compile(
+    r"pick(ed)?[ _-]?ups?|backhaul|\bcollect(ions?)?\b|\breturns\b|abholung|recogida|ramassage",
+    re.IGNORECASE,
 )
 LABELS = ("id", "name", "order")
 TEXTS = (*LABELS, "type", "is_depot", "at_depot", "home", "end_depot", "skills")
@@ -54,6 +61,10 @@ _SURE = {
     "end_depot": "enddepot",
     "skills": "skills skill",
     "prize": "prize prizes",
+    "pickup": "pickup pickups",
+    "release": "release releasetime",
+    "reloads": "reloads maxreloads",
+    "reload_time": "reloadtime",
 }
 _LIKELY = {
     "id": "kundennummer kundennr kdnr nummer numero codigo "
@@ -113,6 +124,9 @@ _LIKELY = {
     "skills": "requiredskills requiredskill skillsrequired skillsneeded needs requires "
     "requirements "
     "equipment capabilities features ausstattung anforderungen competences habilidades 技能",
+    "release": "released releasedat releasedate goodsready goodsreadyat freigabe",
+    "reloads": "reloadsallowed nachladungen",
+    "reload_time": "reloadingtime reloadduration turnaround turnaroundtime nachladezeit",
     "prize": "reward droppenalty skippenalty unservedpenalty penaltyifskipped pramie",
 }
 _FILLERS = (

@@ -1,6 +1,7 @@
-"""A vehicle holds only so much."""
+"""A vehicle holds only so much, when it sets out and after every stop."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.limits.excess import exceeds, over
@@ -10,6 +11,8 @@ from gpu_gafwa.model.plan import ScheduledRoute, Violation
 
 def violations(instance: Instance, route: ScheduledRoute, label: str) -> Iterator[Violation]:
     limits = instance.cargo.capacities[:, instance.type_of(route)].tolist()
-    for kind, (load, limit) in enumerate(zip(amounts_in(route.load), limits, strict=True)):
+    aboard = zip(*map(amounts_in, (route.load, *(stop.load for stop in route.stops))), strict=True)
+    for kind, (load, limit) in enumerate(zip(map(max, aboard), limits, strict=True)):
         if exceeds(load, limit):
-            yield over("capacity", f"{label} carries", load, limit, instance.cargo.of(kind))
+            found = over("capacity", f"{label} carries", load, limit, instance.cargo.of(kind))
+            yield replace(found, remedy=f"{found.remedy} or `reloads`")

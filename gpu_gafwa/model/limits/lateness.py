@@ -9,7 +9,7 @@ from gpu_gafwa.model.plan import ScheduledRoute, Violation
 
 
 def violations(instance: Instance, route: ScheduledRoute, label: str) -> Iterator[Violation]:
-    for stop in route.stops:
+    for stop in (stop for stop in route.stops if not stop.reload):
         refuses = instance.site(stop.id).latest + instance.rules.tolerances[1]
         if exceeds(stop.arrival, refuses):
             when = f"at {instance.moment(stop.arrival)}, {amount(stop.arrival - refuses)} after"

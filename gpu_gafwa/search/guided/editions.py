@@ -118,9 +118,18 @@ class Edition(NamedTuple):
     """The most left-out sites that a spark tries to serve, and the most that one may cost over its
     prize for each site that is still to be placed."""
 
+    spanning: float = 0.1
+    trip_swaps: float = 0.1
+    new_trips: float = 0.1
+    new_reloads: float = 0.1
+    """With reloads: the share of strings that may take one in, and of sparks that exchange trips,
+    that open a trip for one site, and that price one more reload."""
+
+    trips: Mapping[str, Any] = {}
     mixed: Mapping[str, Any] = {}
     optional: Mapping[str, Any] = {}
-    """What differs where a depot has several types of vehicle, and where sites have prizes."""
+    """What differs with reloads, where a depot has several types of vehicle, and where sites have
+    prizes."""
 
     regions: Regions = Regions(from_sites=MAX_SITES)
 

@@ -8,6 +8,7 @@ from gpu_gafwa.backends.packing.fleet import is_mixed, prizes_of
 from gpu_gafwa.backends.packing.guided_layout import MOST_RIVALS, TARIFF, TUNING, Guide, Setup
 from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
 from gpu_gafwa.backends.packing.limits import NUMBERS, Usual, penalties, rows
+from gpu_gafwa.backends.packing.loads import bulk, stations_in
 from gpu_gafwa.backends.packing.neighbours import Neighbours, find_neighbours, nearest_vehicles
 from gpu_gafwa.backends.packing.problem import Packed, legs_home
 from gpu_gafwa.halting import Halt
@@ -52,6 +53,7 @@ class Guidance:
             beside=np.hstack([found.leads, found.follows, homes]),
             legs_in=found.legs_in,
             orders=_orders(problem),
+            stations=_shuffled(np.flatnonzero(stations_in(problem)), 0).astype(np.uint16),
             tariffs=self._tariffs,
             tuning=_tuning(problem, self._settings, self._edition, self.unit, lengths),
         )
@@ -60,8 +62,12 @@ class Guidance:
 
 def edition_for(problem: Problem, settings: Settings) -> Edition:
     edition = EDITIONS[settings.edition]
-    mixed = edition.mixed if is_mixed(problem) else {}
-    return edition._replace(**{**mixed, **(edition.optional if len(prizes_of(problem)) else {})})
+    optional = len(prizes_of(problem)) > stations_in(problem).sum()
+    changes = {
+        **(edition.mixed if is_mixed(problem) else {}),
+        **(edition.optional if optional else {}),
+    }
+    return edition._replace(**changes | dict(edition.trips if stations_in(problem).any() else {}))
 
 
 def setup_for(packed: Packed, settings: Settings, start: Start, halt: Halt) -> tuple[Setup, float]:
@@ -82,6 +88,8 @@ def _neighbours(
 
 def timing_of(problem: Problem, windows: str) -> str:
     sites, rules = problem.sites, problem.rules[0]
+    if "trips" in problem.limits.dtype.names:
+        return "trips"
     limited = {"lateness", "duration", "wages"} & set(problem.limits.dtype.names)
     if (
         limited
@@ -121,7 +129,7 @@ def _measures(problem: Problem, edition: Edition, step: float) -> _Measures:
         windows / edition.steps_home,
         vehicles["fixed_cost"].mean() / (2 * edition.steps_home),
     )
-    usual = Usual(max(sites["demand"].mean(), 1.0), time, step)
+    usual = Usual(max(bulk(problem).mean(), 1.0), time, step)
     return _Measures(min(unit or float(rules["breach"]), 2.0**50), usual)
 
 
@@ -162,6 +170,8 @@ def _tuning(
         "boldness": edition.boldness * unit,
     }
     moves = np.cumsum([edition.tails, edition.vehicles, edition.closing, edition.opening])
+    reloading = np.cumsum([edition.trip_swaps, edition.new_trips, edition.new_reloads])
+    reloading *= stations_in(problem).any()
     # The wider looks take longer as instances grow, and so are rarer.
     wild = min(0.15, edition.wild / sites**4) if sites <= _TINY else 0
     odds = {
@@ -171,6 +181,8 @@ def _tuning(
         "stem_odds": min(0.15 * edition.stems / 50, edition.stems / sites),
         "wide_odds": wild + min(0.05, 1 / sites),
         "wild_odds": wild,
+        "span_odds": edition.spanning,
+        **dict(zip(("swap_odds", "trip_odds", "reload_odds"), reloading, strict=True)),
         **dict(zip(("tails_odds", "depot_odds", "close_odds", "open_odds"), moves, strict=True)),
     }
     values |= {name: share * 2**32 for name, share in odds.items()}
@@ -181,6 +193,16 @@ def _orders(problem: Problem) -> Array:
     """Ranks, the highest placed first: heavy (twice), far, near, narrow, early and late."""
     sites = problem.sites
     home = legs_home(problem)["distance"]
-    demand, earliest, latest = sites["demand"], sites["earliest"], sites["latest"]
+    demand, earliest, latest = bulk(problem), sites["earliest"], sites["latest"]
     keys = np.array([demand, demand, home, -home, earliest - latest, -earliest, latest])
+    if "trips" in problem.limits.dtype.names:
+        # Reloads are placed first, but in one of the random orders last.
+        keys = np.vstack([keys, *(_shuffled(np.arange(len(sites)), k) for k in range(1, 9))])
+        keys[:, stations_in(problem)] = 2**31
+        keys[-1, stations_in(problem)] = -1
     return keys.argsort(kind="stable").argsort(kind="stable").astype(np.uint16)
+
+
+def _shuffled(values: Array, seed: int) -> Array:
+    """The same with every version of NumPy."""
+    return values[np.random.RandomState(seed).permutation(len(values))]

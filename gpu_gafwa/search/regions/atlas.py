@@ -30,18 +30,28 @@ class Atlas:
         self.sampled = np.linspace(0, count - 1, min(count, _SAMPLE)).astype(np.int32)
         sample = with_limits(self.part(self.sampled, self.sampled))
         matrices = [matrix for matrix in (instance.distances, instance.times) if matrix is not None]
-        gaps = ["distance"] * any(matrix.max() == np.inf for matrix in matrices)
-        names = dict.fromkeys([*binding(whole._replace(legs=sample.legs)), *gaps])
+        self.gaps = bool(instance.rules.backhauls) or any(m.max() == np.inf for m in matrices)
+        names = dict.fromkeys(
+            [*binding(whole._replace(legs=sample.legs)), *["distance"] * self.gaps]
+        )
         limits = switches(names)
         self.whole = whole._replace(penalties=sample.penalties, limits=limits)
         self.sample = Packed(instance, self.ruler.units, sample._replace(limits=limits))
         self.timing = timing_of(self.whole, instance.rules.windows)
         alike = len(set(whole.vehicles["distance_cost"].tolist())) == 1
-        self.folds = self.timing == "timeless" and set(names) <= {"capacity", "end"} and alike
-        self.symmetric = instance.distances is None or np.array_equal(
+        endless = whole.vehicles["max_distance"].min() >= self.ruler.longest_route
+        sums = {name.rstrip("0123456789") for name in names} <= {
+            "capacity",
+            "load",
+            "end",
+            "distance",
+        }
+        self.folds = self.timing == "timeless" and sums and endless and alike
+        mirrored = instance.distances is None or np.array_equal(
             instance.distances, instance.distances.T
         )
-        self.turns = self.folds and self.symmetric
+        self.symmetric = mirrored and not instance.rules.backhauls
+        self.turns = self.folds and self.symmetric and not self.gaps
 
     def part(self, entries: Array, exits: Array) -> Problem:
         """A stop for each of these pairs, which is reached at one site and left from the other."""
@@ -52,4 +62,6 @@ class Atlas:
         return with_legs(part, self.ruler.table(exits, entries, Halt()))
 
     def length(self, path: Array) -> int:
-        return int(self.ruler.legs(path[:-1], path[1:])[0].sum(dtype=np.int64))
+        """That of the legs that can be folded."""
+        legs = self.ruler.distances(path[:-1], path[1:])
+        return int(legs.sum(dtype=np.int64, where=legs <= self.ruler.longest_route))

@@ -6,11 +6,12 @@ import numpy as np
 
 from gpu_gafwa.backends.packing.fleet import is_mixed, unfit
 from gpu_gafwa.backends.packing.layout import NONE, Array
-from gpu_gafwa.backends.packing.limits import NUMBERS
+from gpu_gafwa.backends.packing.loads import stations_in
 from gpu_gafwa.model.plan import Route
 from gpu_gafwa.search.regions.atlas import MOST_STOPS, Atlas
 from gpu_gafwa.search.regions.plan import Trip
 from gpu_gafwa.search.regions.savings import savings_plan
+from gpu_gafwa.search.stations import as_visits
 from gpu_gafwa.search.stopgap import stopgap
 from gpu_gafwa.search.warm_start import end_of
 
@@ -20,14 +21,19 @@ def first_trips(atlas: Atlas, warm_start: Sequence[Route] = ()) -> list[Trip]:
     missed = np.ones(len(atlas.whole.sites), bool)
     trips = list(_given(atlas, warm_start, missed))
     wanted = np.flatnonzero(
-        missed & [not warm_start or s.prize is None for s in atlas.instance.sites]
+        missed
+        & ~stations_in(atlas.whole)
+        & [not warm_start or s.prize is None for s in atlas.instance.sites]
     )
-    plain = set(atlas.whole.limits.dtype.names) <= {*NUMBERS, "end"} and not is_mixed(atlas.whole)
+    plain = not {"skills", "prizes"} & set(atlas.whole.limits.dtype.names) and not is_mixed(
+        atlas.whole
+    )
     if len(wanted) and atlas.timing == "timeless" and plain:
         trips += savings_plan(atlas, wanted)
         missed[wanted] = False
     elif len(wanted):
-        trips += _given(atlas, stopgap(atlas.instance, wanted), missed)
+        routes = as_visits(atlas.instance, stopgap(atlas.instance, wanted), warm_start)
+        trips += _given(atlas, routes, missed)
     idle = int(atlas.whole.rules["idle"][0])
     left_out = [Trip(idle, NONE, site) for site in np.flatnonzero(missed).astype(np.int32)[:, None]]
     return (_within_fleet(atlas, trips) if trips else []) + left_out

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.loads import stations_in
 from gpu_gafwa.search.guided.editions import Regions
-from gpu_gafwa.search.regions.atlas import MOST_STOPS
+from gpu_gafwa.search.regions.atlas import MOST_STOPS, Atlas
 from gpu_gafwa.search.regions.geography import Geography
 from gpu_gafwa.search.regions.plan import Trip, WholePlan
 
-_CANDIDATES = 24
+_CANDIDATES, _SPARE_STATIONS = 24, 4
 
 
 class Cut(NamedTuple):
@@ -27,9 +28,10 @@ class Cutter:
     """`visits` counts how often each site has been searched. Centres lie where that is least."""
 
     def __init__(
-        self, geography: Geography, sites: int, size: int, tuning: Regions, folds: bool
+        self, geography: Geography, sites: int, size: int, tuning: Regions, atlas: Atlas
     ) -> None:
-        self._geography, self._short = geography, tuning.short if folds else sites
+        self._geography, self._short = geography, tuning.short if atlas.folds else sites
+        self._whole, self._stations = atlas.whole, np.flatnonzero(stations_in(atlas.whole))
         self._count = min(tuning.at_once, 2 * max(1, sites // (2 * size)))
         # Where the regions would nearly cover the plan, they share it out.
         self._size = size if self._count == tuning.at_once else -(-sites // self._count)
@@ -74,4 +76,16 @@ class Cutter:
         trips = [plan.trips[key] for key in keys[:count][first[:count]].tolist()]
         whole = [trip.sites for trip in trips if len(trip.sites) <= self._short]
         focus = np.concatenate([near[:count][sizes[:count] > self._short], *whole])
-        return Cut(trips, focus, near[:count])
+        return Cut([*trips, *self._spare_stations(trips, plan, owned)], focus, near[:count])
+
+    def _spare_stations(self, trips: list[Trip], plan: WholePlan, owned: Array) -> Iterator[Trip]:
+        """A few free ones at each depot where the trips start or end."""
+        free = self._stations[plan.left_out[self._stations] & ~owned[self._stations]]
+        free = free[~np.isin(free, [trip.key for trip in trips])] if len(free) else free
+        homes = self._whole.vehicles["depot"]
+        for depot in (
+            sorted({d for t in trips for d in (homes[t.vehicle], t.end)}) if len(free) else ()
+        ):
+            there = free[self._whole.sites["reload"][free] == depot + 1]
+            for station in there[:: 1 + len(there) // _SPARE_STATIONS].tolist():
+                yield plan.trips[station]

@@ -34,6 +34,7 @@ class WholePlan:
     def __init__(self, sites: int, types: int, depots: int, trips: Iterable[Trip]) -> None:
         self.trips: dict[int, Trip] = {}
         self.keys, self.sizes = np.zeros((2, sites), np.int32)
+        self.left_out = np.zeros(sites, bool)
         self.taken, self._types = np.zeros(types + depots, np.int64), types
         self.replace([], trips)
 
@@ -44,6 +45,7 @@ class WholePlan:
         for trip in new:
             self.trips[trip.key] = trip
             self.keys[trip.sites], self.sizes[trip.key] = trip.key, len(trip.sites)
+            self.left_out[trip.sites] = trip.end == NONE
             self._count(trip, 1)
 
     def _count(self, trip: Trip, sign: int) -> None:

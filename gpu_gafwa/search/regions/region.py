@@ -19,12 +19,18 @@ class Region:
         rows = as_rows(trips)
         self._sites, last = rows[0], rows[1] >= LAST
         alone = np.ones(len(last), bool) if focus is None else np.isin(self._sites, focus)
-        closes = np.flatnonzero(last | alone | np.append(alone[1:], True))
+        apart = alone[1:]
+        if atlas.gaps:  # A missing road is never hidden in a stop.
+            apart = apart | (
+                atlas.ruler.distances(self._sites[:-1], self._sites[1:]) > atlas.ruler.longest_route
+            )
+        closes = np.flatnonzero(last | alone | np.append(apart, True))
         self._firsts, self._sizes = np.append(0, closes[:-1] + 1), np.diff(closes, prepend=-1)
         self.problem = problem = atlas.part(self._sites[self._firsts], self._sites[closes])
-        problem.sites["demand"] = np.add.reduceat(
-            atlas.whole.sites["demand"][self._sites], self._firsts
-        )
+        for load in {"demand", "loads"} & set(problem.sites.dtype.names):
+            problem.sites[load] = np.add.reduceat(
+                atlas.whole.sites[load][self._sites], self._firsts
+            )
         genes = np.array([np.arange(len(closes)), rows[1, closes]], GENE)
         self.start = Start(
             genes, np.where(last, rows[2], NONE)[closes].astype(np.uint16), len(closes)

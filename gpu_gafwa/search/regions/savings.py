@@ -24,6 +24,8 @@ def savings_plan(atlas: Atlas, sites: Array) -> list[Trip]:
         chains.join(at_a_loss=before < len(sites) and before > fleet)
         if chains.count == 1 or (chains.count > 0.98 * before and before <= fleet):
             break
+    if atlas.gaps:
+        chains.rescue()
     return list(chains.trips())
 
 
@@ -34,6 +36,10 @@ class _Chains:
     def __init__(self, atlas: Atlas, sites: Array) -> None:
         self._atlas, self.count, whole = atlas, len(sites), atlas.whole
         self._homes, self._ends, self._out, self._back = _stems(atlas)
+        # A site that no road leads to from its depot is first chained as if one did.
+        self._true_out = self._out
+        self._out = np.where(self._out > atlas.ruler.longest_route, self._back, self._out)
+        self._loads = whole.sites["loads"].copy() if "loads" in whole.sites.dtype.names else None
         self._limits = whole.vehicles[["capacity", "max_distance"]][self._homes].tolist()
         self._tails, self._heads = bytearray(len(whole.sites)), bytearray(len(whole.sites))
         for ends in (self._tails, self._heads):
@@ -43,7 +49,11 @@ class _Chains:
 
     def join(self, at_a_loss: bool) -> None:
         tails, heads = (np.frombuffer(ends, bool) for ends in (self._tails, self._heads))
-        pairs = self._pairs(np.flatnonzero(tails), np.flatnonzero(heads), at_a_loss)
+        self._join(np.flatnonzero(tails), np.flatnonzero(heads), at_a_loss)
+
+    def _join(self, some_tails: Array, some_heads: Array, at_a_loss: bool) -> None:
+        tails, heads = (np.frombuffer(ends, bool) for ends in (self._tails, self._heads))
+        pairs = self._pairs(some_tails, some_heads, at_a_loss)
         for first in range(0, pairs.shape[1], _CHUNK):
             chunk = pairs[:, first : first + _CHUNK]
             for tail, head, leg in zip(
@@ -51,6 +61,14 @@ class _Chains:
             ):
                 if self._tails[tail] and self._heads[head] and self._mates[tail] != head:
                     self._try(tail, head, leg)
+
+    def rescue(self) -> None:
+        """Put each chain that cannot be begun behind one that can."""
+        self._out, longest = self._true_out, self._atlas.ruler.longest_route
+        heads, tails = np.frombuffer(self._heads, bool), np.frombuffer(self._tails, bool)
+        pairs = heads & (self._out > longest), tails & (self._out[self._mates] <= longest)
+        if pairs[0].any() and pairs[1].any():
+            self._join(np.flatnonzero(pairs[1]), np.flatnonzero(pairs[0]), at_a_loss=True)
 
     def _pairs(self, tails: Array, heads: Array, at_a_loss: bool) -> Array:
         """Rows of tails, heads and legs, the greatest saving first."""
@@ -73,6 +91,7 @@ class _Chains:
         good = (tails != heads) & (
             at_a_loss | ((self._homes[tails] == self._homes[heads]) & (savings + worth >= 0))
         )
+        good &= legs <= self._atlas.ruler.longest_route
         if self._atlas.symmetric:
             # A pair of far neighbours is usually in both its sites' lists.
             good &= (tails < heads) | (np.arange(heads.shape[1]) < 20)
@@ -92,6 +111,11 @@ class _Chains:
             size > MAX_TIMED_STOPS or self._out[first] + length + self._back[last] > max_distance
         ):
             return
+        if self._loads is not None:
+            loads = self._loads[tail] + self._loads[head]
+            if (loads > self._atlas.whole.vehicles["loads"][self._homes[tail]]).any():
+                return
+            self._loads[[first, last]] = loads
         for end, other in ((tail, head), (head, tail)):
             self._links[end].append(other)
             if len(self._links[end]) == 2:

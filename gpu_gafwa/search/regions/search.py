@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gpu_gafwa.backends.packing.layout import LAST, Array
+from gpu_gafwa.backends.packing.loads import stations_in
 from gpu_gafwa.backends.protocol import Backend, Step
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
@@ -83,11 +84,13 @@ class RegionalSearch:
                 polished(atlas, Trip(0, 0, np.arange(12, dtype=np.int32)), 0, 0, 0, self._halt)
             self._halt.rehearsed = True
             cutter = Cutter(
-                Geography(atlas.instance, np.arange(count, dtype=np.int32)),
+                Geography(
+                    atlas.instance, np.flatnonzero(~stations_in(atlas.whole)).astype(np.int32)
+                ),
                 count,
                 size,
                 tuning,
-                atlas.folds,
+                atlas,
             )
             visitor = Visitor(atlas, backend, self._guidance, tuning, settings.crew)
             population = RegionalPopulation(

@@ -28,6 +28,7 @@ from gpu_gafwa.backends.cpu.costs import (
 from gpu_gafwa.backends.cpu.evaluate.parking import park_in_turn, park_optimally
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.prizes import forfeit, is_idle, prize_of
+from gpu_gafwa.backends.cpu.trips import carry, held, is_station, overfills
 from gpu_gafwa.backends.cpu.views import view
 from gpu_gafwa.backends.cpu.workers import padded_zeros
 from gpu_gafwa.backends.packing import layout
@@ -128,18 +129,36 @@ def _drive(
     for index in range(first, stop):
         at = scratch.stops[index]
         site, leg = problem.sites[at.site], problem.legs[last, at.site]
+        clock = _dispatched(problem, scratch, index, size, clock, leg.time) if marked else clock
         at.driven = clock.busy + leg.time
         at.soonest = at.driven + clock.ready
         refused, later = at.soonest > site.refuses, visit(clock, site, leg.time)
         reach, full = distance + leg.distance, overflows(problem, vehicle, hold, site)
+        full |= overfills(problem, vehicle, hold, site)
         if size and not marked and (refused | full | _overruns(problem, vehicle, at, later, reach)):
             break
         clock, distance, last, size = later, reach, wide(at.site), size + 1
         stow(problem, vehicle, hold, site, 1)
+        carry(problem, vehicle, hold, site)
         if at.marked if marked else refused:
             break
     trip.distance, trip.last, trip.size = distance, last, size
     trip.departure, trip.leave = departure(clock), clock.busy + clock.ready
+
+
+@only_with("trips", otherwise=lambda problem, scratch, index, size, clock, travel: clock)
+def _dispatched(
+    problem: Problem, scratch: Scratch, index: int, size: int, clock: Clock, travel: int
+) -> Clock:
+    if size and not is_station(problem, scratch.stops[index - 1].site):
+        return clock
+    release = 0
+    for ahead in range(index, len(problem.sites)):
+        stop = scratch.stops[ahead]
+        release = max(release, problem.sites[stop.site].release)
+        if stop.marked or is_station(problem, stop.site):
+            break
+    return held(clock, release, problem.sites[scratch.stops[index].site], travel)
 
 
 @inline

@@ -10,14 +10,14 @@ from gpu_gafwa.backends.packing.guided_layout import (
     PROPOSAL,
     SPOT,
     STANDING,
-    STOPS,
     Setup,
     claims_in,
     route_record,
     sizes_for,
+    stop_record,
 )
 from gpu_gafwa.backends.packing.layout import PENALTY, Array, Problem, struct
-from gpu_gafwa.backends.packing.limits import cargo_columns
+from gpu_gafwa.backends.packing.limits import cargo_columns, length_of
 
 # The sites pending and routes touched, the plan's `top` and `cost` before the spark, and a count of
 # rounds.
@@ -60,7 +60,9 @@ def firework_for(problem: Problem, setup: Setup) -> Firework:
     sites, counts = len(problem.sites), len(problem.vehicles) + len(problem.depots)
     sizes, route = sizes_for(problem), route_record(cargo_columns(problem))
     return Firework(
-        stops=padded_zeros(4 * sizes.draft, STOPS[setup.timing]),
+        stops=padded_zeros(
+            4 * sizes.draft, stop_record(setup.timing, length_of(problem, "delivers"))
+        ),
         routes=padded_zeros(sizes.slots, route),
         where=padded_zeros(sites, SPOT),
         free=padded_zeros(counts, np.int32),
@@ -71,7 +73,7 @@ def firework_for(problem: Problem, setup: Setup) -> Firework:
         draft=padded_zeros(1, DRAFT),
         kept=padded_zeros(sizes.slots, route),
         pending=padded_zeros(sites, np.uint16),
-        offers=padded_zeros(2 * (sites + sizes.slots), OFFER),
+        offers=padded_zeros(2 * (sites + sizes.slots + len(setup.guide.stations)), OFFER),
         offered=padded_zeros(4 * sizes.draft, np.int64),
         proposals=padded_zeros(crew, PROPOSAL),
         changes=padded_zeros(crew * sizes.slots, CHANGE).reshape(crew, -1),

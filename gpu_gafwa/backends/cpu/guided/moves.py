@@ -12,7 +12,7 @@ from gpu_gafwa.backends.packing.layout import Array, Problem
 
 
 @compiled
-def _splice(
+def splice(
     problem: Problem, firework: Firework, route: Array, vehicle: int, front: int, at: int, tail: int
 ) -> None:
     """The route keeps its `front` sites, and goes on with `tail` more from the stop `at`."""
@@ -37,8 +37,8 @@ def exchange_tails(problem: Problem, guide: Guide, firework: Firework, site: int
             front, others_front = position_of(firework, site), position_of(firework, follower) - 1
             at, tail = firework.where[site].at + 1, own.size - front
             others_at, others_tail = firework.where[follower].at, other.size - others_front
-            _splice(problem, firework, own, own.vehicle, front, others_at, others_tail)
-            _splice(problem, firework, other, other.vehicle, others_front, at, tail)
+            splice(problem, firework, own, own.vehicle, front, others_at, others_tail)
+            splice(problem, firework, other, other.vehicle, others_front, at, tail)
             renew(problem, guide, firework, own)
             renew(problem, guide, firework, other)
             return
@@ -75,7 +75,7 @@ def _route_with(problem: Problem, firework: Firework, vehicle: int, turn: int) -
 def _hand_over(
     problem: Problem, guide: Guide, firework: Firework, route: Array, vehicle: int
 ) -> None:
-    _splice(problem, firework, route, vehicle, route.size, 0, 0)
+    splice(problem, firework, route, vehicle, route.size, 0, 0)
     renew(problem, guide, firework, route)
 
 
@@ -92,6 +92,8 @@ def _vehicle_near(problem: Problem, site: int, key: int) -> int:
 def found_route(problem: Problem, guide: Guide, firework: Firework, key: int) -> None:
     """Start a new route with a pending site. No single site would ever pay for a vehicle."""
     draft = firework.draft[0]
+    if draft.pending == 0:
+        return
     turn = below(key, 2, draft.pending)
     site = firework.pending[turn]
     nearest = wide(problem.sites[site].nearest_vehicle)

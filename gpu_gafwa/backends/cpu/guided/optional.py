@@ -5,6 +5,7 @@ from gpu_gafwa.backends.cpu.chance import below
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.prizes import forfeit, prize_of
+from gpu_gafwa.backends.cpu.trips import is_station
 from gpu_gafwa.backends.packing.guided_layout import Guide
 from gpu_gafwa.backends.packing.layout import BROKEN, LAST, NONE, REQUIRED, Array, Problem
 
@@ -26,8 +27,9 @@ def wake_near(problem: Problem, guide: Guide, firework: Firework, centre: int, k
     tuning = guide.tuning[0]
     wanted = 1 + below(key, NONE, tuning.woken)
     for rank in range(tuning.near):
-        if wanted and is_left_out(problem, firework, guide.near[centre, rank]):
-            wake(problem, firework, guide.near[centre, rank])
+        site = guide.near[centre, rank]
+        if wanted and is_left_out(problem, firework, site) and not is_station(problem, site):
+            wake(problem, firework, site)
             wanted -= 1
 
 
@@ -48,6 +50,8 @@ def bid_for(problem: Problem, site: int, room: int, bold: int, pending: int) -> 
     """What the site must cost less than, to be served."""
     if prize_of(problem, site) == REQUIRED:
         return room
+    if is_station(problem, site):
+        return min(room, 0)
     return min(
         room, prize_of(problem, site) + (problem.rules[0].breach if bold < 0 else bold * pending)
     )

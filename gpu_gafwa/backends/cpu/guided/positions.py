@@ -1,9 +1,17 @@
 """Listing the positions at which a pending site is priced. A position comes after a stop."""
 
 from gpu_gafwa.backends.cpu.compiler import either, inline, wide
+from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.draft import can_open
 from gpu_gafwa.backends.cpu.guided.firework import Firework
-from gpu_gafwa.backends.packing.guided_layout import EVERYWHERE, NEIGHBOURS, STEMS, Guide
+from gpu_gafwa.backends.cpu.trips import is_station
+from gpu_gafwa.backends.packing.guided_layout import (
+    EVERYWHERE,
+    NEIGHBOURS,
+    RELOADING_RIVALS,
+    STEMS,
+    Guide,
+)
 from gpu_gafwa.backends.packing.layout import NONE, Problem
 
 
@@ -24,6 +32,22 @@ def gather(problem: Problem, guide: Guide, firework: Firework, site: int, scope:
         for slot in range(vehicles, firework.standing[0].high):
             route = firework.routes[slot]
             count = _offer(firework, count, route.first + tail * route.size, slot, route.size > 0)
+    return _for_trips(problem, guide, firework, site, count)
+
+
+@only_with("trips", otherwise=lambda problem, guide, firework, site, count: count)
+def _for_trips(problem: Problem, guide: Guide, firework: Firework, site: int, count: int) -> int:
+    """A site is also priced beside every reload. A reload is priced only in the changed routes."""
+    if not is_station(problem, site):
+        for index in range(2 * len(guide.stations)):
+            spot = firework.where[guide.stations[index >> 1]]
+            count = _offer(firework, count, spot.at - (index & 1), spot.route, spot.route != NONE)
+        return count
+    count = 0
+    for index in range(min(firework.draft[0].touched, RELOADING_RIVALS)):
+        route = firework.routes[firework.kept[index].slot]
+        for position in range(route.size + (route.size > 0)):
+            count = _offer(firework, count, route.first + position, route.slot, True)
     return count
 
 

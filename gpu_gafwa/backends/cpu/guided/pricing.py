@@ -10,6 +10,8 @@ from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.ends import Homeward, choose_end
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.positions import gather
+from gpu_gafwa.backends.cpu.guided.trips import load_cost
+from gpu_gafwa.backends.cpu.trips import is_station
 from gpu_gafwa.backends.packing.guided_layout import Guide
 from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Array, Problem
 
@@ -31,6 +33,7 @@ def price(
     distance += onward.distance
     total = vehicle.distance_cost * (distance - route.distance) - route.relief
     total += charge_with(problem, firework.penalties, vehicle, route, goods) - route.burden
+    total += load_cost(problem, firework, route, stop, goods)
     if total >= best:
         return best
     closes = closing(problem, vehicle, end)
@@ -53,6 +56,7 @@ def _bound_detours(
         onward = problem.legs[site, either(stop.to >= ends_from, nearest, stop.to)]
         further = guide.legs_in[site, stop.place].distance + onward.distance - stop.gap
         offer.bound = problem.vehicles[route.vehicle].distance_cost * further - route.relief
+        offer.bound -= route.burden * is_station(problem, site)
 
 
 @inline
@@ -61,6 +65,9 @@ def _tighten(problem: Problem, guide: Guide, firework: Firework, site: int, offe
     stop, route, goods = firework.stops[offer.at], firework.routes[offer.route], problem.sites[site]
     into, onward = guide.legs_in[site, stop.place].time, problem.legs[site, stop.to].time
     cargo = charge_with(problem, firework.penalties, problem.vehicles[route.vehicle], route, goods)
+    cargo += load_cost(problem, firework, route, stop, goods) + route.burden * is_station(
+        problem, site
+    )
     time = timing.least_cost(firework, problem, route, goods, offer.at, into, onward)
     offer.bound += (
         cargo

@@ -2,6 +2,7 @@
 
 from gpu_gafwa.backends.cpu.chance import below, draw, happens
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
+from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.draft import insert
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.optional import bid_for, boldness, leave_out
@@ -10,10 +11,16 @@ from gpu_gafwa.backends.packing.guided_layout import EVERYWHERE, NEIGHBOURS, STE
 from gpu_gafwa.backends.packing.layout import BROKEN, Problem
 
 
+@only_with("trips", otherwise=lambda problem, orders: orders * 3 // 2)
+def _choices(problem: Problem, orders: int) -> int:
+    """A shuffle would not put the reloads first, so with trips some of the orders are random."""
+    return orders
+
+
 @inline
-def _sort_pending(guide: Guide, firework: Firework, key: int) -> None:
+def _sort_pending(problem: Problem, guide: Guide, firework: Firework, key: int) -> None:
     """Shuffle the pending sites, or put them in one of the guide's orders."""
-    pending, order = firework.pending, below(key, 0, len(guide.orders) * 3 // 2)
+    pending, order = firework.pending, below(key, 0, _choices(problem, len(guide.orders)))
     for count in range(1, firework.draft[0].pending):
         site, place = pending[count], count
         if order >= len(guide.orders):
@@ -54,7 +61,7 @@ def place_all(
 @inline
 def recreate(problem: Problem, guide: Guide, firework: Firework, limit: int, key: int) -> bool:
     tuning = guide.tuning[0]
-    _sort_pending(guide, firework, draw(key, 0))
+    _sort_pending(problem, guide, firework, draw(key, 0))
     scope = STEMS if happens(key, 1, tuning.stem_odds) else NEIGHBOURS
     scope = EVERYWHERE if happens(key, 2, tuning.wide_odds) else scope
     blink = tuning.blink

@@ -1,12 +1,13 @@
 """Removing strings of sites from nearby routes (Christiaens and Vanden Berghe, 2020)."""
 
 from gpu_gafwa.backends.cpu.chance import below, draw, happens
-from gpu_gafwa.backends.cpu.compiler import compiled, inline
+from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
+from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.draft import position_of, route_of, touch
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.routes import refresh
 from gpu_gafwa.backends.cpu.guided.stops import take_out
-from gpu_gafwa.backends.packing.guided_layout import RUINED, Guide
+from gpu_gafwa.backends.packing.guided_layout import FIRST_TRIP, MARKED_TRIPS, RUINED, Guide
 from gpu_gafwa.backends.packing.layout import NONE, Problem
 
 
@@ -18,11 +19,36 @@ def ruin(problem: Problem, guide: Guide, firework: Firework, centre: int, key: i
     strings = 1 + (below(key, 0, max(64 * tuning.removed // (1 + longest) - 16, 1)) >> 4)
     for rank in range(tuning.near):
         site = guide.near[centre, rank]
-        if firework.where[site].route != NONE and not route_of(firework, site).marks & RUINED:
+        if firework.where[site].route != NONE and not route_of(firework, site).marks & _mark(
+            problem, firework, site
+        ):
             _remove_string(problem, guide, firework, site, longest, draw(key, rank + 1))
             strings -= 1
             if strings == 0:
                 break
+
+
+@only_with("trips", otherwise=lambda problem, firework, site: RUINED)
+def _mark(problem: Problem, firework: Firework, site: int) -> int:
+    """Each route loses one string, or with trips each trip."""
+    return FIRST_TRIP << firework.stops[firework.where[site].at].trip % MARKED_TRIPS
+
+
+@only_with(
+    "trips",
+    otherwise=lambda problem, guide, firework, site, key: (
+        wide(0),
+        wide(route_of(firework, site).size),
+    ),
+)
+def _stretch(
+    problem: Problem, guide: Guide, firework: Firework, site: int, key: int
+) -> tuple[int, int]:
+    """The position after which a string may lie, and among how many sites. Few take in a reload."""
+    stop = firework.stops[firework.where[site].at]
+    if problem.sites[site].reload or happens(key, 5, guide.tuning[0].span_odds):
+        return wide(0), wide(route_of(firework, site).size)
+    return wide(stop.start), wide(stop.finish - stop.start)
 
 
 @inline
@@ -30,15 +56,16 @@ def _remove_string(
     problem: Problem, guide: Guide, firework: Firework, site: int, longest: int, key: int
 ) -> None:
     """Remove a string that covers the site. Sometimes a stretch in its middle is spared."""
-    route, position = route_of(firework, site), position_of(firework, site)
-    length, spared = 1 + below(key, 0, min(route.size, longest)), 0
-    if 1 < length < route.size and happens(key, 1, guide.tuning[0].split_odds):
-        spared = 1 + below(key, 2, route.size - length)
+    route, (offset, size) = route_of(firework, site), _stretch(problem, guide, firework, site, key)
+    position = position_of(firework, site) - offset
+    length, spared = 1 + below(key, 0, min(size, longest)), 0
+    if 1 < length < size and happens(key, 1, guide.tuning[0].split_odds):
+        spared = 1 + below(key, 2, size - length)
     span, front = length + spared, 1 + below(key, 3, length - 1) if spared else length
-    lowest, highest = max(1, position - span + 1), min(position, route.size - span + 1)
-    start = lowest + below(key, 4, highest - lowest + 1)
+    lowest, highest = max(1, position - span + 1), min(position, size - span + 1)
+    start = offset + lowest + below(key, 4, highest - lowest + 1)
     touch(firework, route)
-    route.marks |= RUINED
+    route.marks |= _mark(problem, firework, site)
     take_out(problem, firework, route, start, front)
     if spared:
         take_out(problem, firework, route, start + spared, length - front)

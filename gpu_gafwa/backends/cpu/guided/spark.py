@@ -8,6 +8,7 @@ from gpu_gafwa.backends.cpu.guided.graft import graft
 from gpu_gafwa.backends.cpu.guided.moves import exchange_tails, exchange_vehicles, found_route
 from gpu_gafwa.backends.cpu.guided.optional import is_left_out, wake_near
 from gpu_gafwa.backends.cpu.guided.recreate import place_all, recreate
+from gpu_gafwa.backends.cpu.guided.reloads import add_reload, exchange_trips
 from gpu_gafwa.backends.cpu.guided.ruin import ruin
 from gpu_gafwa.backends.packing.guided_layout import (
     BATCH,
@@ -77,7 +78,9 @@ def _leeway(heat: int, bits: int) -> int:
 @inline
 def _disturb(problem: Problem, guide: Guide, firework: Firework, centre: int, key: int) -> None:
     tuning, move, move_key = guide.tuning[0], draw(key, 2) >> 31, draw(key, 3)
-    if is_left_out(problem, firework, centre):
+    if exchange_trips(problem, guide, firework, centre, draw(key, 6)):
+        move = tuning.open_odds
+    elif is_left_out(problem, firework, centre):
         # It has no route to change, and so more often starts one.
         move = tuning.close_odds if move < tuning.close_odds - tuning.tails_odds else move
         move = tuning.open_odds if move < tuning.close_odds else move
@@ -89,6 +92,7 @@ def _disturb(problem: Problem, guide: Guide, firework: Firework, centre: int, ke
         dissolve(problem, guide, firework, route_of(firework, centre))
     ruin(problem, guide, firework, centre, draw(key, 4))
     wake_near(problem, guide, firework, centre, draw(key, 4))
+    add_reload(problem, guide, firework, centre, draw(key, 6))
     if tuning.close_odds <= move < tuning.open_odds:
         found_route(problem, guide, firework, move_key)
 

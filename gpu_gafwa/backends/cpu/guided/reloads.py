@@ -1,0 +1,94 @@
+"""Opening trips, and moving them between routes. A reload closes when its station is not put
+back."""
+
+from gpu_gafwa.backends.cpu.chance import below, draw, happens
+from gpu_gafwa.backends.cpu.compiler import compiled, either, inline, wide
+from gpu_gafwa.backends.cpu.features import only_with
+from gpu_gafwa.backends.cpu.guided.draft import insert, route_of
+from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.moves import splice
+from gpu_gafwa.backends.cpu.guided.optional import is_left_out, wake
+from gpu_gafwa.backends.cpu.guided.routes import renew
+from gpu_gafwa.backends.packing.guided_layout import Guide
+from gpu_gafwa.backends.packing.layout import NONE, UNUSED, Problem
+
+
+@only_with("trips", otherwise=lambda problem, guide, firework, site, key: False)
+def exchange_trips(problem: Problem, guide: Guide, firework: Firework, site: int, key: int) -> bool:
+    """Now and then, the site's route and any other exchange all that follows a trip's start or
+    end."""
+    mate = below(key, 1, len(problem.sites))
+    slots = firework.where[site].route, firework.where[mate].route
+    if not happens(key, 0, guide.tuning[0].swap_odds) or slots[0] == slots[1] or max(slots) == NONE:
+        return False
+    own, other, sides = route_of(firework, site), route_of(firework, mate), below(key, 2, 8)
+    front, others_front = (
+        _border(firework, site, sides < 4),
+        _border(firework, mate, 0 < sides <= 4),
+    )
+    at, tail = own.first + front + 1, own.size - front
+    splice(
+        problem,
+        firework,
+        own,
+        own.vehicle,
+        front,
+        other.first + others_front + 1,
+        other.size - others_front,
+    )
+    splice(problem, firework, other, other.vehicle, others_front, at, tail)
+    renew(problem, guide, firework, own)
+    renew(problem, guide, firework, other)
+    return True
+
+
+@inline
+def _border(firework: Firework, site: int, at_start: bool) -> int:
+    stop = firework.stops[firework.where[site].at]
+    return either(at_start, stop.start, stop.finish)
+
+
+@only_with("trips")
+def add_reload(problem: Problem, guide: Guide, firework: Firework, centre: int, key: int) -> None:
+    """Now and then a free station opens a trip for a pending site, or else is left pending
+    itself."""
+    tuning, draft, move = guide.tuning[0], firework.draft[0], draw(key, 0) >> 31
+    if move >= tuning.reload_odds:
+        return
+    mate = below(key, 3, len(problem.sites))
+    opens = (
+        tuning.swap_odds <= move < tuning.trip_odds
+        and draft.pending > 0
+        and firework.where[mate].route != NONE
+    )
+    station = _free_station(
+        problem, guide, firework, mate if opens and draw(key, 4) & 1 else centre, key
+    )
+    if station == NONE:
+        return
+    if not opens:
+        wake(problem, firework, station)
+        return
+    turn, at_start = below(key, 5, draft.pending), below(key, 6, 2) == 0
+    site, slot, position = (
+        firework.pending[turn],
+        firework.where[mate].route,
+        _border(firework, mate, at_start) + 1,
+    )
+    draft.pending -= 1
+    firework.pending[turn] = firework.pending[draft.pending]
+    insert(problem, guide, firework, station, slot, position)
+    insert(problem, guide, firework, site, slot, position + (not at_start))
+
+
+@compiled
+def _free_station(problem: Problem, guide: Guide, firework: Firework, site: int, key: int) -> int:
+    """The nearest of a few, or NONE."""
+    count, best, shortest = len(guide.stations), NONE, UNUSED
+    first = below(key, 7, count)
+    for index in range(min(1 + below(key, 8, 32), count)):
+        station = wide(guide.stations[(first + index) % count])
+        distance = guide.legs_in[station, site].distance
+        if distance < shortest and is_left_out(problem, firework, station):
+            best, shortest = station, distance
+    return best

@@ -1,0 +1,233 @@
+"""Routes of several trips, with pickups and releases, under any window mode.
+
+A stop belongs to the trip that begins at the position `start`, which is the head or a station, and
+whose last site is at `finish`. Summaries of that trip `before` and `after` the stop price an
+insertion's load at once. Its times are priced by walking, as in `waiting.py`.
+"""
+
+from typing import NamedTuple
+
+from gpu_gafwa.backends.cpu.charges import Journey, charge, journey_cost
+from gpu_gafwa.backends.cpu.compiler import compiled, either, inline, wide
+from gpu_gafwa.backends.cpu.costs import Clock, closing, departure, visit
+from gpu_gafwa.backends.cpu.features import only_with
+from gpu_gafwa.backends.cpu.guided import waiting
+from gpu_gafwa.backends.cpu.guided.detour import Detour
+from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.trips import UNDER_WAY, held
+from gpu_gafwa.backends.packing.guided_layout import COLLECTED, DELIVERED, PEAK, RELEASE
+from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Array, Problem
+from gpu_gafwa.backends.packing.limits import CAPACITY, LATENESS
+
+begin, busy_time = waiting.begin, waiting.busy_time
+
+
+class Tally(NamedTuple):
+    clock: Clock
+    late_cost: int
+    refusal: int
+    early: int
+
+
+@inline
+def _tally_at(stop: Array) -> Tally:
+    clock = Clock(wide(stop.busy), wide(stop.ready), wide(stop.latest))
+    return Tally(clock, stop.late_cost, stop.refusal, wide(0))
+
+
+@inline
+def _step(problem: Problem, tally: Tally, release: int, site: Array, travel: int) -> Tally:
+    clock = held(tally.clock, release, site, travel)
+    arrival = clock.busy + clock.ready + travel
+    return Tally(
+        visit(clock, site, travel),
+        tally.late_cost + problem.rules[0].late_price * max(arrival - site.latest, 0),
+        tally.refusal + max(arrival - site.refuses, 0),
+        tally.early + max(site.earliest - arrival, 0),
+    )
+
+
+@inline
+def _release_at(stop: Array, position: int) -> int:
+    return either(stop.start == position, stop.after[RELEASE], UNDER_WAY)
+
+
+@inline
+def _sum_up_forwards(firework: Firework, problem: Problem, route: Array) -> None:
+    for position in range(1, route.size + 1):
+        last, stop = (
+            firework.stops[route.first + position - 1],
+            firework.stops[route.first + position],
+        )
+        site = problem.sites[stop.place]
+        stays = site.reload == 0
+        stop.start, stop.trip = either(stays, last.start, position), last.trip + (not stays)
+        stop.before[RELEASE] = stays * max(last.before[RELEASE], site.release)
+        for kind in range(len(site.delivers)):
+            at, collected = 3 * kind, last.before[3 * kind + COLLECTED] + site.collects[kind]
+            stop.before[at + PEAK] = stays * max(
+                last.before[at + PEAK] + site.delivers[kind], collected
+            )
+            stop.before[at + COLLECTED] = stays * collected
+
+
+@inline
+def _sum_up_backwards(firework: Firework, problem: Problem, route: Array) -> int:
+    """Returns the overload of all trips."""
+    vehicle, overload = problem.vehicles[route.vehicle], 0
+    for position in range(route.size, -1, -1):
+        stop = firework.stops[route.first + position]
+        following = firework.stops[route.first + min(position + 1, route.size)]
+        site = problem.sites[following.place]
+        stays = (position < route.size) & (site.reload == 0)
+        stop.finish = either(stays, following.finish, position)
+        stop.after[RELEASE] = stays * max(following.after[RELEASE], site.release)
+        for kind in range(len(site.delivers)):
+            at, delivered = 3 * kind, following.after[3 * kind + DELIVERED] + site.delivers[kind]
+            peak = stays * max(following.after[at + PEAK] + site.collects[kind], delivered)
+            stop.after[at + PEAK], stop.after[at + DELIVERED] = peak, stays * delivered
+            overload += (stop.start == position) * max(peak - vehicle.holds[kind], 0)
+    return overload
+
+
+@inline
+def advance(firework: Firework, problem: Problem, route: Array, first: int) -> tuple[int, int]:
+    _sum_up_forwards(firework, problem, route)
+    route.cargo[CAPACITY] = _sum_up_backwards(firework, problem, route)
+    start = wide(firework.stops[route.first + first - 1].start)
+    stop = firework.stops[route.first + start]
+    tally = _tally_at(stop)
+    for position in range(start, route.size):
+        tally = _step(
+            problem, tally, _release_at(stop, position), problem.sites[stop.to], stop.time
+        )
+        stop = firework.stops[route.first + position + 1]
+        stop.busy, stop.ready, stop.latest = tally.clock
+        stop.leave, stop.late_cost, stop.refusal = (
+            stop.busy + stop.ready,
+            tally.late_cost,
+            tally.refusal,
+        )
+    return wide(stop.leave), wide(stop.busy)
+
+
+@compiled
+def _walk(
+    firework: Firework,
+    problem: Problem,
+    route: Array,
+    first: int,
+    tally: Tally,
+    site: Array,
+    detour: Detour,
+    room: int,
+) -> Tally:
+    """From a position to the last site, with a detour if that is `at` a stop, or until it is too
+    late."""
+    host = firework.stops[max(detour.at, route.first)]
+    for position in range(first, route.size + 1):
+        stop = firework.stops[route.first + position]
+        release, travel = _release_at(stop, position), wide(stop.time)
+        if detour.at >= 0 and position == host.start:
+            release = either(site.reload != 0, host.before[RELEASE], max(release, site.release))
+        if route.first + position == detour.at:
+            tally = _step(problem, tally, release, site, detour.into)
+            release, travel = (
+                either(site.reload != 0, stop.after[RELEASE], UNDER_WAY),
+                detour.onward,
+            )
+        if position < route.size:
+            tally = _step(problem, tally, release, problem.sites[stop.to], travel)
+        if tally.late_cost + charge(firework.penalties[LATENESS], tally.refusal) >= room:
+            break
+    return tally
+
+
+@inline
+def _early_cost(
+    firework: Firework, problem: Problem, route: Array, start: int, site: Array, detour: Detour
+) -> int:
+    """Earliness is known only once the departure is."""
+    price = problem.rules[0].early_price
+    if price == 0:
+        return 0
+    tally = Tally(Clock(wide(0), start, wide(NEVER)), wide(0), wide(0), wide(0))
+    return price * _walk(firework, problem, route, 0, tally, site, detour, UNUSED).early
+
+
+@inline
+def close(firework: Firework, problem: Problem, route: Array, changed: int) -> None:
+    last, none = firework.stops[route.first + route.size], wide(-1)
+    start, arrival = wide(min(last.ready, last.latest)), last.leave + last.time
+    direct = Detour(none, none, none, none, none, none)
+    route.windows = last.late_cost + _early_cost(
+        firework, problem, route, start, problem.sites[0], direct
+    )
+    closes = closing(problem, problem.vehicles[route.vehicle], route.end)
+    route.lateness, route.duration = last.refusal + max(arrival - closes, 0), arrival - start
+
+
+@inline
+def leaving(
+    firework: Firework, problem: Problem, route: Array, stop: Array, site: Array, into: int
+) -> tuple[int, int]:
+    """This takes no heed of what a release does to the earlier stops."""
+    clock = _step(problem, _tally_at(stop), wide(site.release), site, into).clock
+    return clock.busy + clock.ready, clock.busy
+
+
+@inline
+def least_cost(
+    firework: Firework, problem: Problem, route: Array, site: Array, at: int, into: int, onward: int
+) -> int:
+    stop, rules = firework.stops[at], problem.rules[0]
+    since = stop.busy - firework.stops[route.first + stop.start].busy
+    arrival, interior = max(stop.leave, site.release + since) + into, stop.to < len(problem.sites)
+    following = problem.sites[either(interior, stop.to, 0)]
+    next_arrival = (max(arrival, site.opens) + site.service + onward) * interior
+    late = max(arrival - site.latest, 0) + max(next_arrival - following.latest, 0)
+    refusal = max(arrival - site.refuses, 0) + max(next_arrival - following.refuses, 0)
+    cost = stop.late_cost + rules.late_price * late
+    # A reload can free earlier sites from a later release.
+    return (site.reload == 0) * (
+        cost + charge(firework.penalties[LATENESS], stop.refusal + refusal)
+    )
+
+
+@inline
+def time_cost(
+    firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, room: int
+) -> int:
+    stop = firework.stops[detour.at]
+    moved = (site.reload != 0) | (site.release > max(stop.before[RELEASE], stop.after[RELEASE]))
+    first = either(moved, stop.start, detour.at - route.first)
+    tally = _tally_at(firework.stops[route.first + first])
+    tally = _walk(firework, problem, route, first, tally, site, detour, room)
+    if tally.late_cost + charge(firework.penalties[LATENESS], tally.refusal) >= room:
+        return room
+    final = route.first + route.size
+    home = either(detour.at == final, detour.onward, firework.stops[final].time)
+    arrival, start = tally.clock.busy + tally.clock.ready + home, departure(tally.clock)
+    lateness = tally.refusal + max(arrival - detour.closes, 0)
+    journey = Journey(detour.distance, arrival - start, lateness, detour.end)
+    cost = tally.late_cost + journey_cost(
+        problem, firework.penalties, problem.vehicles[route.vehicle], journey
+    )
+    return (
+        room if cost >= room else cost + _early_cost(firework, problem, route, start, site, detour)
+    )
+
+
+@only_with("trips", otherwise=lambda problem, firework, route, stop, site: 0)
+def load_cost(problem: Problem, firework: Firework, route: Array, stop: Array, site: Array) -> int:
+    """What a site after the stop adds to the charge for overloads. A station can lower that."""
+    vehicle, overload = problem.vehicles[route.vehicle], wide(route.cargo[CAPACITY])
+    for kind in range(len(site.delivers)):
+        at, most = 3 * kind, vehicle.holds[kind]
+        front = stop.before[at + PEAK] + stop.after[at + DELIVERED]
+        back = stop.before[at + COLLECTED] + stop.after[at + PEAK]
+        whole = max(front + site.delivers[kind], back + site.collects[kind], most)
+        split = max(stop.before[at + PEAK], most) + max(stop.after[at + PEAK], most) - most
+        overload += either(site.reload != 0, split, whole) - max(front, back, most)
+    penalty = firework.penalties[CAPACITY]
+    return charge(penalty, overload) - charge(penalty, route.cargo[CAPACITY])

@@ -1,0 +1,76 @@
+"""An instance's loads in integers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
+from gpu_gafwa.backends.packing.scales import whole_scale
+from gpu_gafwa.backends.packing.units import MOST_TICKS, column
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.places import Station
+
+_FEW_KINDS = 4
+
+
+class Loads(NamedTuple):
+    """`needs` and `limits` have a row for each amount that adds up over a route. The others have a
+    row for each kind if the order of the sites matters too, and are otherwise empty."""
+
+    needs: Array
+    limits: Array
+    delivers: Array
+    collects: Array
+    holds: Array
+
+
+def loads_of(instance: Instance) -> Loads:
+    """A limit on stops or on reloads is one on a load of 1 for each."""
+    cargo, sites, fleet = instance.cargo, instance.sites, instance.fleet
+    kinds = np.flatnonzero(np.isfinite(cargo.capacities).any(axis=1)).tolist() or [0]
+    stations = np.array([isinstance(site, Station) for site in sites])
+    collected = cargo.pickups[kinds].any()
+    # Under backhauls, deliveries and pickups are never aboard together.
+    apart = instance.rules.backhauls and len(kinds) <= _FEW_KINDS
+    if stations.any() or column(sites, "release").any() or (collected and not apart):
+        goods = map(np.array, zip(*(_alike(instance, k, len(kinds)) for k in kinds), strict=True))
+        sums = [(np.zeros(len(sites)), np.zeros(len(fleet)))]
+    else:
+        goods = map(np.empty, [(0, len(sites))] * 2 + [(0, len(fleet))])
+        tables = [cargo.demands, *[cargo.pickups] * int(collected)]
+        sums = [_counted(table[k], cargo.capacities[k]) for table in tables for k in kinds]
+    for counted, name in ((~stations, "max_stops"), (stations, "reloads")):
+        if (most := column(fleet, name)).min() < counted.sum():
+            sums.append((counted, most.clip(max=NEVER)))
+    needs, limits = (np.array(rows, np.int32) for rows in zip(*sums, strict=True))
+    return Loads(needs, limits, *goods)
+
+
+def _counted(amounts: Array, capacities: Array) -> tuple[Array, Array]:
+    scale = whole_scale(amounts, amounts.sum(), MOST_TICKS)
+    return scale.up(amounts), scale.down(capacities)
+
+
+def _alike(instance: Instance, kind: int, kinds: int) -> tuple[Array, Array, Array]:
+    """Every kind has about the same total, so that overloads of different kinds can be added."""
+    cargo, most = instance.cargo, MOST_TICKS // kinds
+    amounts = np.array([cargo.demands[kind], cargo.pickups[kind]])
+    scale = whole_scale(amounts.ravel(), amounts.sum(), most)
+    ticks = scale.up(amounts)
+    factor = max(1, most // max(1, int(ticks.sum(dtype=np.int64))))
+    holds = np.minimum(scale.down(cargo.capacities[kind]).astype(np.int64) * factor, NEVER)
+    return ticks[0] * factor, ticks[1] * factor, holds
+
+
+def bulk(problem: Problem) -> Array:
+    """How much of a vehicle each site takes."""
+    sites = problem.sites
+    if "delivers" in sites.dtype.names:
+        return (sites["delivers"] + sites["collects"]).max(axis=1)
+    return sites["demand"]
+
+
+def stations_in(problem: Problem) -> Array:
+    """For each site, whether it stands for a reload."""
+    sites = problem.sites
+    return sites["reload"] > 0 if "reload" in sites.dtype.names else np.zeros(len(sites), bool)

@@ -1,0 +1,27 @@
+"""Under this rule a trip begins with a delivery, and makes none after a pickup.
+
+A site that has no pickup counts as a delivery, even of nothing.
+"""
+
+from collections.abc import Iterator
+
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.loads import amounts_in
+from gpu_gafwa.model.plan import ScheduledRoute, Violation
+
+
+def violations(instance: Instance, route: ScheduledRoute, label: str) -> Iterator[Violation]:
+    first, collected = True, False
+    for stop in route.stops if instance.rules.backhauls else ():
+        if stop.reload:
+            first, collected = True, False
+            continue
+        site = instance.site(stop.id)
+        collects = any(amounts_in(site.pickup))
+        delivers = any(amounts_in(site.demand)) or not collects
+        if (delivers and collected) or (first and not delivers):
+            fault = "delivers after a pickup" if delivers else "begins a trip with a pickup"
+            yield Violation(
+                "backhauls", f"{label} {fault}, at site {site.id}.", "do without `backhauls`"
+            )
+        first, collected = False, collects

@@ -1,0 +1,48 @@
+"""What each of the stopgap's vehicles has aboard."""
+
+import numpy as np
+
+from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.model.instance import Instance
+
+
+class Holds:
+    """Arrays have a layer for each kind of load, a row for each part, and a column for each of its
+    sites or for its vehicle. The last kind is the count of stops, which no reload empties.
+
+    `_room` is what is free where the trip is fullest, and `_room_behind` at its last stop.
+    """
+
+    def __init__(self, instance: Instance, sites: Array) -> None:
+        cargo, ones = instance.cargo, np.ones((1, *sites.shape))
+        self._demands = np.concatenate([cargo.demands[:, sites], ones])
+        self._pickups = np.concatenate([cargo.pickups[:, sites], ones])
+        self._capacity, self._room, self._room_behind = np.zeros(
+            (3, len(self._demands), len(sites), 1)
+        )
+        self._collects: Array = self._pickups[:-1].any(axis=0) & bool(instance.rules.backhauls)
+        self.no_first: Array = self._collects & ~self._demands[:-1].any(axis=0)
+        self._begun, self._collecting = np.zeros((2, len(sites), 1), bool)
+
+    def needs(self, part: int, column: int) -> Array:
+        return np.maximum(self._demands[:, part, column], self._pickups[:, part, column])
+
+    def fits(self) -> Array:
+        room = (self._demands <= self._room) & (self._pickups <= self._room_behind)
+        return room.all(axis=0) & np.where(self.no_first, self._begun, ~self._collecting)
+
+    def take(self, part: int, column: int) -> None:
+        self._room_behind[:, part, 0] -= self._pickups[:, part, column]
+        self._room[:, part, 0] -= self._demands[:, part, column]
+        np.minimum(self._room[:, part], self._room_behind[:, part], out=self._room[:, part])
+        self._begun[part], self._collecting[part] = True, self._collects[part, column]
+
+    def renew(self, part: int, capacity: Array) -> None:
+        self._capacity[:, part, 0] = self._room[:, part, 0] = self._room_behind[:, part, 0] = (
+            capacity
+        )
+        self.empty(part)
+
+    def empty(self, part: int) -> None:
+        self._room[:-1, part] = self._room_behind[:-1, part] = self._capacity[:-1, part]
+        self._begun[part] = self._collecting[part] = False

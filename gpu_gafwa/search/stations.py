@@ -1,0 +1,106 @@
+"""Reloads as the search sees them: optional sites at the depots, which a route visits like any
+other."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.places import Depot, Station
+from gpu_gafwa.model.plan import Call, Route
+from gpu_gafwa.model.scorer import scheduled
+
+_FEWEST, _SPARE = 4, 2.0
+"""A depot has at least so many stations, and so many times the trips that its share of sites
+needs."""
+
+
+def with_stations(instance: Instance) -> Instance:
+    stations = [station for depot in instance.depots for station in _stations(instance, depot)]
+    if not stations:
+        return instance
+    places = [*range(len(instance.places)), *(instance.depot_index[s.source] for s in stations)]
+    distances, times = (
+        None if matrix is None else matrix[np.ix_(places, places)]
+        for matrix in (instance.distances, instance.times)
+    )
+    return replace(instance, sites=[*instance.sites, *stations], distances=distances, times=times)
+
+
+def _stations(instance: Instance, depot: Depot) -> Iterator[Station]:
+    closed, reloads = instance.rules.closed, defaultdict[float, float](float)
+    for vehicle in instance.fleet:
+        if vehicle.vehicles and vehicle.reloads and (vehicle.depot == depot.id or not closed):
+            reloads[vehicle.reload_time] += vehicle.vehicles * vehicle.reloads
+    for time, most in reloads.items():
+        for number in range(
+            int(min(most, len(instance.sites), _FEWEST + _SPARE * _trips(instance, depot)))
+        ):
+            yield Station(
+                f"\0{depot.id}/{time}/{number}",
+                depot.x,
+                depot.y,
+                service=time,
+                earliest=depot.opens,
+                latest=depot.closes,
+                depot=depot.id if closed else None,
+                prize=0.0,
+                source=depot.id,
+            )
+
+
+def _trips(instance: Instance, depot: Depot) -> int:
+    """About how many the smallest vehicles would make for the sites that are nearest to the
+    depot."""
+    cargo, depots = instance.cargo, np.arange(len(instance.depots))
+    sample = np.arange(0, len(instance.sites), 1 + len(instance.sites) // 500)
+    nearest = instance.legs(depots[:, None], len(depots) + sample[None])[0].argmin(axis=0)
+    share = max((nearest == instance.depot_index[depot.id]).mean(), 1 / len(depots))
+    smallest = cargo.capacities.min(axis=1, where=cargo.capacities > 0, initial=np.inf)
+    loads = (np.maximum(cargo.demands, cargo.pickups).sum(axis=1) / smallest).max()
+    return math.ceil(share * min(max(loads, len(instance.sites) / 20), len(instance.sites)))
+
+
+def as_visits(
+    instance: Instance, routes: Iterable[Route], others: Sequence[Route] = ()
+) -> list[Route]:
+    """Each reload takes a station that the `others` do not. One that finds none is dropped."""
+    taken, free = {id for route in others for id in route.sites}, defaultdict(list)
+    for site in reversed(instance.sites):
+        if isinstance(site, Station) and site.id not in taken:
+            free[site.source, site.service].append(site.id)
+
+    def visits(route: Route) -> Iterator[Call]:
+        for call in route.calls():
+            if not call.reload:
+                yield call
+            elif stations := free[call.id, instance.vehicle(route).reload_time]:
+                yield Call(stations.pop())
+
+    return [route.calling(visits(route)) if route.reloads else route for route in routes]
+
+
+def as_reloads(instance: Instance, routes: Iterable[Route]) -> list[Route]:
+    def call(id: str) -> Call:
+        site = instance.site(id)
+        return Call(site.source, reload=True) if isinstance(site, Station) else Call(id)
+
+    return [route for route in (r.calling(map(call, r.sites)) for r in routes) if route.sites]
+
+
+def without_idle_reloads(instance: Instance, route: Route) -> Route:
+    """The search keeps a reload that costs nothing, as a trip that it may yet fill."""
+
+    def worth(route: Route) -> tuple[int, float]:
+        timed, broken = scheduled(instance, route, "")
+        return len(broken), timed.cost.total
+
+    for index in reversed(range(len(route.reloads))):
+        shorter = replace(route, reloads=[*route.reloads[:index], *route.reloads[index + 1 :]])
+        (breaks, cost), (broke, was) = worth(shorter), worth(route)
+        if (breaks < broke or not broke) and breaks <= broke and cost <= was * (1 + 1e-12):
+            route = shorter
+    return route

@@ -1,0 +1,194 @@
+// Routes of several trips, with pickups and releases, under any window mode.
+//
+// One lane sums a route up and walks it. Each lane prices its own insertion: its load at once from
+// the stop's summaries, and its times by walking.
+#pragma once
+#include "visit.cuh"
+
+#if WITH_TRIPS
+namespace gafwa::trips {
+
+[[maybe_unused]] constexpr bool LOOKS_BACK = false, SHIFTS = false;
+
+struct Tally {
+  Clock clock;
+  i64 late_cost, refusal, early;
+};
+
+__device__ inline Tally tally_at(const Stop& stop) {
+  return {{stop.busy, stop.ready, stop.latest}, stop.late_cost, stop.refusal, 0};
+}
+
+__device__ inline Tally step(const Problem& problem, Tally tally, int release, const Site& site,
+                             int travel) {
+  Clock clock = held(tally.clock, release, site, travel);
+  int arrival = clock.busy + clock.ready + travel;
+  return {visit(clock, site, travel),
+          tally.late_cost + problem.rules.late_price * larger(arrival - site.latest, 0),
+          tally.refusal + larger(arrival - site.refuses, 0),
+          tally.early + larger(site.earliest - arrival, 0)};
+}
+
+__device__ inline int release_at(const Stop& stop, int position) {
+  return stop.start == position ? stop.after[RELEASE] : UNDER_WAY;
+}
+
+__device__ inline void begin(Stop& head, const Vehicle& vehicle) {
+  head.leave = head.ready = vehicle.opens, head.latest = NEVER;
+}
+
+__device__ inline void sum_up_forwards(const Problem& problem, Stop* stops, int size) {
+  for (int position = 1; position <= size; ++position) {
+    Stop &last = stops[position - 1], &stop = stops[position];
+    const Site& site = problem.sites[stop.place];
+    bool stays = !site.reload;
+    stop.start = stays ? last.start : position, stop.trip = last.trip + !stays;
+    stop.before[RELEASE] = stays * larger(last.before[RELEASE], site.release);
+    for (int kind = 0; kind < KINDS; ++kind) {
+      int at = 3 * kind, collected = last.before[at + COLLECTED] + site.collects[kind];
+      int peak = larger(last.before[at + PEAK] + site.delivers[kind], collected);
+      stop.before[at + PEAK] = stays * peak, stop.before[at + COLLECTED] = stays * collected;
+    }
+  }
+}
+
+// The head gets the overload of all trips.
+__device__ inline void sum_up_backwards(const Problem& problem, const Vehicle& vehicle, Stop* stops,
+                                        int size) {
+  for (int position = size; position >= 0; --position) {
+    Stop &stop = stops[position], &next = stops[smaller(position + 1, size)];
+    const Site& site = problem.sites[next.place];
+    bool stays = position < size && !site.reload;
+    stop.finish = stays ? next.finish : position;
+    stop.after[RELEASE] = stays * larger(next.after[RELEASE], site.release);
+    for (int kind = 0; kind < KINDS; ++kind) {
+      int at = 3 * kind, delivered = next.after[at + DELIVERED] + site.delivers[kind];
+      int peak = stays * larger(next.after[at + PEAK] + site.collects[kind], delivered);
+      stop.after[at + PEAK] = peak, stop.after[at + DELIVERED] = stays * delivered;
+      if (stop.start == position) stops->overload += larger(peak - vehicle.holds[kind], 0);
+    }
+  }
+}
+
+// A site after the stop at that position, if that is not negative.
+struct Guest {
+  const Site& site;
+  int position, into, onward;
+};
+
+// From a position to the last site, or until `too_late` says so.
+template <class TooLate>
+__device__ Tally walk(const Problem& problem, const Stop* stops, int size, int first, Tally tally,
+                      Guest guest, TooLate too_late) {
+  const Stop& host = stops[larger(guest.position, 0)];
+#pragma unroll 1
+  for (int position = first; position <= size && !too_late(tally); ++position) {
+    const Stop& stop = stops[position];
+    int release = release_at(stop, position), travel = stop.time;
+    if (guest.position >= 0 && position == host.start)
+      release = guest.site.reload ? host.before[RELEASE] : larger(release, guest.site.release);
+    if (position == guest.position) {
+      tally = step(problem, tally, release, guest.site, guest.into);
+      release = guest.site.reload ? stop.after[RELEASE] : UNDER_WAY, travel = guest.onward;
+    }
+    if (position < size) tally = step(problem, tally, release, problem.sites[stop.to], travel);
+  }
+  return tally;
+}
+
+__device__ inline i64 early_cost(const Problem& problem, const Stop* stops, int size, int start,
+                                 Guest guest) {
+  if (!problem.rules.early_price) return 0;
+  auto never = [](const Tally&) { return false; };
+  Tally tally = walk(problem, stops, size, 0, {{0, start, NEVER}}, guest, never);
+  return problem.rules.early_price * tally.early;
+}
+
+struct Schedule {
+  Tally last;
+  i64 early;
+
+  __device__ Schedule(const Vehicle&) {}
+  __device__ void advance(const Problem&, Stop&, const Visit&, int) {}
+
+  // Once all the stops have their places and legs.
+  __device__ void complete(const Problem& problem, const Vehicle& vehicle, Route& route,
+                           Stop* stops) {
+    serially([&] {
+      *stops = {stops->place, stops->to, stops->gap, stops->time};
+      begin(*stops, vehicle);
+      sum_up_forwards(problem, stops, route.size);
+      sum_up_backwards(problem, vehicle, stops, route.size);
+      Tally tally = tally_at(*stops);
+      for (int position = 0; position < route.size; ++position) {
+        Stop &from = stops[position], &stop = stops[position + 1];
+        tally = step(problem, tally, release_at(from, position), problem.sites[from.to], from.time);
+        stop.busy = tally.clock.busy, stop.ready = tally.clock.ready;
+        stop.latest = tally.clock.latest, stop.leave = stop.busy + stop.ready;
+        stop.late_cost = tally.late_cost, stop.refusal = tally.refusal;
+      }
+    });
+    last = tally_at(stops[route.size]), route.cargo[CAPACITY] = stops->overload;
+    early = early_cost(problem, stops, route.size, departure(last.clock), {*problem.sites, -1});
+    __syncwarp();  // completed
+  }
+
+  __device__ Leaving leaving() const {
+    return {last.clock.busy + last.clock.ready, last.clock.busy};
+  }
+
+  __device__ void finish(const Problem& problem, const Vehicle& vehicle, Route& route, int home) {
+    int arrival = leaving().leave + home;
+    route.windows = last.late_cost + early, route.duration = arrival - departure(last.clock);
+    route.lateness = last.refusal + larger(arrival - closing(problem, vehicle, route.end), 0);
+  }
+
+  __device__ void look_back(const Problem&, Route&, const Stop*, Stop&, const Visit&) {}
+};
+
+__device__ inline Leaving leaving(const Problem& problem, const Route&, const Stop& stop,
+                                  const Site& site, int into) {
+  Clock clock = step(problem, tally_at(stop), site.release, site, into).clock;
+  return {clock.busy + clock.ready, clock.busy};
+}
+
+__device__ inline i64 shifted(const Problem&, const Stop*, int, int) { return 0; }
+
+__device__ inline Quote time_cost(const Problem& problem, const Penalty* penalties,
+                                  const Vehicle& vehicle, const Route& route, const Stop* at,
+                                  const Stop& stop, const Site& site, Detour detour, i64 room) {
+  Guest guest = {site, route.size - detour.later, detour.into, detour.onward};
+  const Stop* stops = at - guest.position;
+  bool moved = site.reload || site.release > larger(stop.before[RELEASE], stop.after[RELEASE]);
+  int first = moved ? stop.start : guest.position;
+  auto too_late = [&](const Tally& tally) {
+    return tally.late_cost + charge(penalties[LATENESS], tally.refusal) >= room;
+  };
+  Tally tally = walk(problem, stops, route.size, first, tally_at(stops[first]), guest, too_late);
+  if (too_late(tally)) return {room};
+  int home = detour.later ? stops[route.size].time : detour.onward;
+  int arrival = tally.clock.busy + tally.clock.ready + home, start = departure(tally.clock);
+  i64 lateness = tally.refusal + larger(arrival - detour.closes, 0);
+  Journey journey = {detour.distance, arrival - start, lateness, detour.end};
+  i64 cost = tally.late_cost + journey_cost(penalties, vehicle, journey);
+  return {cost >= room ? room : cost + early_cost(problem, stops, route.size, start, guest)};
+}
+
+// What a site after the stop adds to the charge for overloads. A station can lower that.
+__device__ inline i64 load_cost(const Penalty* penalties, const Vehicle& vehicle,
+                                const Route& route, const Stop& stop, const Site& site) {
+  int overload = route.cargo[CAPACITY];
+  for (int kind = 0; kind < KINDS; ++kind) {
+    int at = 3 * kind, most = vehicle.holds[kind];
+    int front = stop.before[at + PEAK] + stop.after[at + DELIVERED];
+    int back = stop.before[at + COLLECTED] + stop.after[at + PEAK];
+    auto excess = [=](int load) { return larger(load - most, 0); };
+    int whole = excess(larger(front + site.delivers[kind], back + site.collects[kind]));
+    int split = excess(stop.before[at + PEAK]) + excess(stop.after[at + PEAK]);
+    overload += (site.reload ? split : whole) - excess(larger(front, back));
+  }
+  return charge(penalties[CAPACITY], overload) - charge(penalties[CAPACITY], route.cargo[CAPACITY]);
+}
+
+}  // namespace gafwa::trips
+#endif

@@ -1,0 +1,34 @@
+// When a trip leaves its depot, and what it has aboard. The twin of cpu/trips.py.
+#pragma once
+#include "costs.cuh"
+
+namespace gafwa {
+
+[[maybe_unused]] constexpr int UNDER_WAY = -1;
+
+__device__ inline Clock held(Clock clock, int release, const Site& site, int travel) {
+  if (!WITH_TRIPS || release == UNDER_WAY) return clock;
+  int ready = larger(clock.ready, larger(release, site.earliest - travel) - clock.busy);
+  return {clock.busy, ready, clock.latest};
+}
+
+#if WITH_TRIPS
+__device__ inline bool is_station(const Site& site) { return site.reload; }
+__device__ inline int release_of(const Site& site) { return site.release; }
+
+// Takes the open trip on to the site.
+__device__ inline void carry(const Vehicle& vehicle, int* cargo, const Site& site) {
+  for (int kind = 0; kind < KINDS; ++kind) {
+    int &collected = cargo[CARGO - 2 * kind - 2], &old = cargo[CARGO - 2 * kind - 1];
+    int peak = larger(old + site.delivers[kind], collected + site.collects[kind]);
+    cargo[CAPACITY] += larger(peak, vehicle.holds[kind]) - larger(old, vehicle.holds[kind]);
+    collected = site.reload ? 0 : collected + site.collects[kind], old = site.reload ? 0 : peak;
+  }
+}
+#else
+__device__ inline bool is_station(const Site&) { return false; }
+__device__ inline int release_of(const Site&) { return 0; }
+__device__ inline void carry(const Vehicle&, int*, const Site&) {}
+#endif
+
+}  // namespace gafwa
