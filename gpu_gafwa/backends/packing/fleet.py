@@ -7,7 +7,7 @@ import numpy as np
 from gpu_gafwa.backends.packing import layout
 from gpu_gafwa.backends.packing.layout import NONE, REQUIRED, Array, Problem
 from gpu_gafwa.backends.packing.limits import FEATURES, FEW_SITES
-from gpu_gafwa.backends.packing.loads import loads_of
+from gpu_gafwa.backends.packing.loads import loads_of, stations_in
 from gpu_gafwa.backends.packing.units import Units, column
 from gpu_gafwa.model.access import conditions
 from gpu_gafwa.model.instance import Instance
@@ -154,6 +154,12 @@ def is_mixed(problem: Problem) -> bool:
     """Whether some depot has several types."""
     homes = np.delete(problem.vehicles["depot"], slice(problem.rules["idle"][0], None))
     return len(set(homes.tolist())) < len(homes)
+
+
+def has_skills(problem: Problem) -> bool:
+    """Whether some real site asks for one."""
+    sites = problem.sites
+    return "skills" in sites.dtype.names and bool(sites["skills"][~stations_in(problem)].any())
 
 
 def unfit(problem: Problem, sites: Array) -> Array:

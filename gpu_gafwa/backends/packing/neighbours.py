@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.fleet import unfit
+from gpu_gafwa.backends.packing.fleet import has_skills, unfit
 from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
 from gpu_gafwa.backends.packing.loads import stations_in
 from gpu_gafwa.backends.packing.units import row_blocks
@@ -32,6 +32,7 @@ def find_neighbours(
     steps = np.empty(count)
     # Stations crowd round their depots, and come last.
     sites, stations = np.arange(count), stations_in(problem).astype(np.int64) << 48
+    able = None if not has_skills(problem) else 1.0 * ~unfit(problem, problem.sites)
     service, earliest, latest = (problem.sites[k].copy() for k in ("service", "earliest", "latest"))
 
     def misfit(first: Array, second: Array, leg: Array) -> Array:
@@ -49,17 +50,31 @@ def find_neighbours(
     for rows in row_blocks(count, halt):
         own = sites[rows, None]
         keys = np.minimum(legs["distance"][rows, :count], legs_in["distance"][rows, :count])
-        keys = keys.astype(np.int64) << 15 | sites | stations
+        apart = _apart(able, rows)
+        keys = (keys * apart).astype(np.int64) << 15 | sites | stations
         keys[own - rows.start, own] = own - 2**15
         nearest[rows] = others = np.sort(np.partition(keys, near - 1)[:, :near]) & 2**15 - 1
-        before = np.sort(
-            misfit(others, own, taken(legs_in, own * len(legs) + others)) << 15 | others
-        )
-        after = np.sort(misfit(own, others, taken(legs, own * len(legs) + others)) << 15 | others)
-        leads[rows], follows[rows] = before[:, :reach] & 2**15 - 1, after[:, :reach] & 2**15 - 1
-        steps[rows] = after[:, min(3, max(near - 2, 0))] >> 15
+        before = misfit(others, own, taken(legs_in, own * len(legs) + others))
+        after = misfit(own, others, taken(legs, own * len(legs) + others))
+        steps[rows] = np.sort(after)[:, min(3, max(near - 2, 0))]
+        if able is not None:
+            weights = np.take_along_axis(apart, others, axis=1)
+            before, after = (
+                np.minimum(m * weights, 2**44).astype(np.int64) for m in (before, after)
+            )
+        for best, misfits in ((leads, before), (follows, after)):
+            best[rows] = np.sort(misfits << 15 | others)[:, :reach] & 2**15 - 1
     roads = steps[steps <= problem.vehicles["max_distance"].max()]
     return Neighbours(nearest, leads, follows, legs_in, float(roads.mean()) if roads.size else 0.0)
+
+
+def _apart(able: Array | None, rows: slice) -> Array:
+    """Another site counts as further off the less likely its vehicle is to be able to serve this
+    one."""
+    if able is None:
+        return 1
+    shared = able[rows] @ able.T
+    return np.minimum((able.sum(axis=1) + 0.01) / (shared + 0.01), 30)
 
 
 def nearest_vehicles(problem: Problem, most: int | None) -> Array:

@@ -127,6 +127,7 @@ class Edition(NamedTuple):
 
     trips: Mapping[str, Any] = {}
     mixed: Mapping[str, Any] = {}
+    skilled: Mapping[str, Any] = {}
     optional: Mapping[str, Any] = {}
     """What differs with reloads, where a depot has several types of vehicle, and where sites have
     prizes."""

@@ -1,10 +1,10 @@
 """What a backend needs to run guided explosions on one instance."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.fleet import is_mixed, prizes_of
+from gpu_gafwa.backends.packing.fleet import has_skills, is_mixed, prizes_of
 from gpu_gafwa.backends.packing.guided_layout import MOST_RIVALS, TARIFF, TUNING, Guide, Setup
 from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
 from gpu_gafwa.backends.packing.limits import NUMBERS, Usual, penalties, rows
@@ -62,12 +62,15 @@ class Guidance:
 
 def edition_for(problem: Problem, settings: Settings) -> Edition:
     edition = EDITIONS[settings.edition]
-    optional = len(prizes_of(problem)) > stations_in(problem).sum()
-    changes = {
-        **(edition.mixed if is_mixed(problem) else {}),
-        **(edition.optional if optional else {}),
-    }
-    return edition._replace(**changes | dict(edition.trips if stations_in(problem).any() else {}))
+    stations, changes = stations_in(problem).sum(), dict[str, Any]()
+    for own, applies in (
+        (edition.mixed, is_mixed(problem)),
+        (edition.skilled, has_skills(problem)),
+        (edition.optional, len(prizes_of(problem)) > stations),
+        (edition.trips, stations > 0),
+    ):
+        changes |= dict(own) if applies else {}
+    return edition._replace(**changes)
 
 
 def setup_for(packed: Packed, settings: Settings, start: Start, halt: Halt) -> tuple[Setup, float]:
