@@ -10,13 +10,14 @@ if TYPE_CHECKING:
     from gpu_gafwa.errors import BackendError, InputError
     from gpu_gafwa.io.instances import read
     from gpu_gafwa.io.plans.formats import read_plan, write_plan
+    from gpu_gafwa.io.plans.scoring import score
     from gpu_gafwa.model.instance import Instance
     from gpu_gafwa.model.places import Depot, Site
     from gpu_gafwa.model.plan import Route
     from gpu_gafwa.model.result import Result
     from gpu_gafwa.model.rules import Rules
-    from gpu_gafwa.model.scorer import score
     from gpu_gafwa.model.vehicles import VehicleType
+    from gpu_gafwa.plotting.plan import plot
     from gpu_gafwa.search.evaluator import Evaluator
     from gpu_gafwa.search.solver import solve
 
@@ -33,6 +34,7 @@ __all__ = [
     "Rules",
     "Site",
     "VehicleType",
+    "plot",
     "read",
     "read_plan",
     "score",
@@ -49,7 +51,8 @@ _MODULES = {
     "model.rules": ("Rules",),
     "model.plan": ("Route",),
     "model.result": ("Result",),
-    "model.scorer": ("score",),
+    "io.plans.scoring": ("score",),
+    "plotting.plan": ("plot",),
     "model.vehicles": ("VehicleType",),
     "search.evaluator": ("Evaluator",),
     "search.solver": ("solve",),

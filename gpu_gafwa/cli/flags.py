@@ -27,7 +27,7 @@ outputs = click.option(
     type=PATH,
     multiple=True,
     metavar="FILE",
-    help="Write the plan as .json, .csv, .sol or .geojson. May be given several times.",
+    help="Write the plan as .json, .csv, .xlsx, .html, .sol or .geojson. May be repeated.",
 )
 warm_start = click.option(
     "--warm-start", metavar="PLAN", help="Start from this plan, feasible or not."

@@ -31,6 +31,8 @@ class Account:
     lenient: bool = False
     remarks: list[Remark] = field(default_factory=list)
     tables: list["Table"] = field(default_factory=list)
+    objects: dict[str, Any] = field(default_factory=dict)
+    """The inputs that are no paths, by the names that stand for them in `reading`."""
     measures: Measures = field(default_factory=Measures)
 
     def convert(self, text: str) -> None:

@@ -8,31 +8,28 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from gpu_gafwa.errors import InputError, located, suggestion
 from gpu_gafwa.io import documents, instance_json
 from gpu_gafwa.io.account import Account
 from gpu_gafwa.io.benchmarks import catalogue, cordeau, solomon, vrplib_instance, vrplib_text
-from gpu_gafwa.io.files import read_bytes
+from gpu_gafwa.io.inputs import Input, is_path, name_of, opened
 from gpu_gafwa.io.matrices.files import load_matrices, matrix_sheets
 from gpu_gafwa.io.reading import FILES, INSTANCE_OPTIONS, Reading
 from gpu_gafwa.io.sense import check_sense
-from gpu_gafwa.io.tables.grid import Grid, text_grid
+from gpu_gafwa.io.tables.grid import Grid
 from gpu_gafwa.io.tables.measures import reconcile
 from gpu_gafwa.io.tables.sheets import give_roles, named_tables
 from gpu_gafwa.io.tables.stages import instance_of
 from gpu_gafwa.io.tables.table import DEPOT, Table
-from gpu_gafwa.io.tables.workbook import is_workbook, workbook_grids
-from gpu_gafwa.io.text import decode
+from gpu_gafwa.keywords import Readable, ReadOptions, with_keywords
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.models import classic_model, paper_model
 from gpu_gafwa.model.rules import Fleet, Rules
 from gpu_gafwa.options import refuse_unknown
 
 log = logging.getLogger(__name__)
-
-Source = str | os.PathLike[str]
 
 _BENCHMARK_FORMATS = (
     (cordeau.looks_like, lambda text, _: cordeau.parse(text)),
@@ -42,13 +39,39 @@ _BENCHMARK_FORMATS = (
 _FOR_TABLES = ("depots", "tables", "column", "depot_id", "day_starts", "date_order")
 
 
-def read(source: Source, **options: Any) -> Instance:
-    """Read a named instance or a file. The options are those of `gafwa solve`, as keywords."""
+@with_keywords(*INSTANCE_OPTIONS)
+def read(source: Readable, **options: Unpack[ReadOptions]) -> Instance:
+    """Read a named instance, a path, an open file or a data frame.
+
+    The options are those of `gafwa solve` that describe the instance. `depots` and `tables` may be
+    frames or open files too, and `distances` and `times` also arrays, in the order of the rows.
+    """
     account = account_for(options)
     try:
         return examine(source, account)
     finally:
         tell(account)
+
+
+def instance_from(given: Instance | Readable, options: Mapping[str, Any]) -> Instance:
+    """Read it, or apply to an instance those options that do not need its file."""
+    if not isinstance(given, Instance):
+        return read(given, **options)
+    account = account_for(options)
+    for name in account.reading.given().keys() - {"model", "distances", "times", "no_road", "unit"}:
+        raise InputError(
+            f"`{name}` says how a file is read, so give it to `read`, not with an Instance."
+        )
+    if model := account.reading.model:
+        given = (
+            classic_model(given)
+            if model == "classic"
+            else given.changed(windows="soft", routes="semi-open")
+        )
+    if account.reading.distances or account.reading.times:
+        given = replace(_with_matrices(given, account), source={})
+    tell(account)
+    return given.changed(**account.given)
 
 
 def tell(account: Account) -> None:
@@ -70,14 +93,35 @@ def account_for(options: Mapping[str, Any], lenient: bool = False) -> Account:
     refuse_unknown(options, *INSTANCE_OPTIONS)
     given = Rules.among(options).given() | Fleet.among(options).given()
     given = {name: value for name, value in given.items() if options.get(name) is not None}
-    return Account(Reading.among(options), given, lenient)
+    objects: dict[str, Any] = {}
+
+    def named(thing: Any, name: str) -> Any:
+        if thing is None or is_path(thing):
+            return thing
+        objects[name] = thing
+        return name
+
+    files = {name: named(options.get(name), f"the {name}") for name in FILES if name != "tables"}
+    if (tables := options.get("tables")) is not None:
+        tables = tables if isinstance(tables, list | tuple) else [tables]
+        files["tables"] = [
+            named(table, f"table {number}") for number, table in enumerate(tables, 2)
+        ]
+    return Account(Reading.among({**options, **files}), given, lenient, objects=objects)
 
 
-def examine(source: Source, account: Account) -> Instance:
+def examine(source: Readable, account: Account) -> Instance:
     """Read in silence. The account is told all that there is to say."""
-    (path, entry), reading = locate(source), account.reading
+    reading, named = account.reading, isinstance(source, str | os.PathLike)
+    path, entry = (
+        locate(source)
+        if isinstance(source, str | os.PathLike)
+        else (name_of(source, "table"), None)
+    )
     with located(path), _without_collection():
-        instance, benchmark = _parse(path, account)
+        instance, benchmark = _parse(
+            opened(path if named else source, reading.encoding), path, account
+        )
     if entry and entry.limits:
         instance = paper_model(instance).changed(**entry.limits)
     elif benchmark and reading.model == "paper":
@@ -92,7 +136,9 @@ def examine(source: Source, account: Account) -> Instance:
     instance = replace(
         instance.changed(**account.given),
         name=name or path.stem,
-        source={"source": origin, **reading.given(), **paths, **account.given},
+        source={"source": origin, **reading.given(), **paths, **account.given}
+        if named and not account.objects
+        else {},
     )
     if not benchmark:
         check_sense(instance, account)
@@ -126,23 +172,25 @@ def locate(source: str | os.PathLike[str]) -> tuple[Path, catalogue.Entry | None
     return Path(name), None
 
 
-def _parse(path: Path, account: Account) -> tuple[Instance, bool]:
+def _parse(given: Input, path: Path, account: Account) -> tuple[Instance, bool]:
     """The instance, and whether it is in one of the benchmarks' formats."""
-    if is_workbook(data := read_bytes(path)):
-        return _from_tables(workbook_grids(data), path, account), False
-    text = decode(data, account.reading.encoding)
+    if (text := given.text) is None:
+        return _from_tables(given.sheets, path, account), False
     if documents.looks_like(text):
         _refuse_options(("depots", "tables"), account)
         return instance_json.parse(text, partial(load_matrices, {}, account), account), False
     for looks_like, parse in _BENCHMARK_FORMATS:
         if looks_like(text):
             _refuse_options(_FOR_TABLES, account)
-            instance = parse(text, account)
-            matrices = load_matrices({}, account, [[place.id for place in instance.places]])
-            reconcile([], matrices, account)
-            travel: dict[str, Any] = {name: matrix.values for name, matrix in matrices.items()}
-            return replace(instance, **travel), True
-    return _from_tables({"": text_grid(text)}, path, account), False
+            return _with_matrices(parse(text, account), account), True
+    return _from_tables(given.grids(), path, account), False
+
+
+def _with_matrices(instance: Instance, account: Account) -> Instance:
+    matrices = load_matrices({}, account, [[place.id for place in instance.places]])
+    reconcile([], matrices, account)
+    travel: dict[str, Any] = {name: matrix.values for name, matrix in matrices.items()}
+    return replace(instance, **travel)
 
 
 def _refuse_options(names: tuple[str, ...], account: Account) -> None:
@@ -170,11 +218,8 @@ def _without_matrices(grids: dict[str, Grid]) -> dict[str, Grid]:
 
 def _further_tables(path: Path, account: Account) -> list[Table]:
     with located(path):
-        if is_workbook(data := read_bytes(path)):
-            grids = workbook_grids(data)
-        else:
-            grids = {"": text_grid(decode(data, account.reading.encoding))}
-        tables = named_tables(grids, path, None, account)
+        given = opened(account.objects.get(str(path), path), account.reading.encoding)
+        tables = named_tables(given.grids(), path, None, account)
     for table in tables:
         table.place = ", ".join(filter(None, (str(path), table.place)))
     return tables

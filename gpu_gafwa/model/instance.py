@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Self
@@ -13,7 +13,9 @@ from numpy.typing import ArrayLike
 
 from gpu_gafwa import machine
 from gpu_gafwa.errors import InputError, some, suggestion
+from gpu_gafwa.model.arrays import count_of, places_of
 from gpu_gafwa.model.display import Clock, amount
+from gpu_gafwa.model.frames import Square, is_frame
 from gpu_gafwa.model.loads import Cargo, cargo_of
 from gpu_gafwa.model.places import Depot, Place, Site
 from gpu_gafwa.model.plan import Route
@@ -46,7 +48,8 @@ class Instance:
     """Depots, sites, types of vehicle and rules.
 
     Travel is by straight line unless `distances` or `times` is given. Both matrices list the
-    depots and then the sites, from row to column, with infinity for no road. If `geographic`,
+    depots and then the sites, from row to column, with infinity for no road, unless they are
+    data frames, whose labels decide. If `geographic`,
     x is longitude, y is latitude and straight lines are great circles in kilometres.
     """
 
@@ -69,9 +72,10 @@ class Instance:
     vehicle_types: Sequence[VehicleType] = ()
 
     def __post_init__(self) -> None:
-        check_size(len(self.sites), len(self.depots))
+        object.__setattr__(self, "rules", _rules(self.rules))
         for group, kind in (("depots", Depot), ("sites", Site), ("vehicle_types", VehicleType)):
             object.__setattr__(self, group, _distinct(getattr(self, group), kind))
+        check_size(len(self.sites), len(self.depots))
         object.__setattr__(self, "sites", tuple(map(self._placed, self.sites)))
         ids = [place.id for place in self.places]
         for name in ("distances", "times"):
@@ -94,19 +98,41 @@ class Instance:
         distances: Any = None,
         times: Any = None,
         vehicle_types: Sequence[VehicleType] = (),
+        depot_ids: ArrayLike | None = None,
+        site_ids: ArrayLike | None = None,
+        geographic: bool = False,
         **values: Any,
     ) -> Self:
         """Build an instance from (count, 2) positions, or from counts and a matrix.
 
-        Each keyword is a field of `Depot`, `Site` or `Rules`, and a field of a place takes one
-        value for all or one value each. Depots are named D1, D2, ... and sites 1, 2, ...
+        If `geographic`, a position is (longitude, latitude) in degrees. Each further keyword is a
+        field of `Depot`, `Site` or `Rules`. A place's field takes one value for all or one each,
+        where None, NaN and a mask mean "none", and a timedelta counts in minutes. With no ids,
+        depots are named D1, D2, ... and sites 1, 2, ...
         """
         known = [entry.name for kind in (Depot, Site, Rules) for entry in fields(kind)]
         known = [name for name in known if name not in ("id", "x", "y")]
         for name in values.keys() - known:
-            raise InputError(f"There is no field {name!r}{suggestion(name, known)}")
-        places = _places(Depot, "D", depots, values), _places(Site, "", sites, values)
-        return cls(*places, Rules.among(values), distances, times, vehicle_types=vehicle_types)
+            hint = suggestion(name, [*known, "depot_ids", "site_ids", "geographic"])
+            raise InputError(f"There is no field {name!r}{hint}")
+        counts = count_of(sites, "site"), count_of(depots, "depot")
+        check_size(*counts)
+        numbers = [f"D{k + 1}" for k in range(counts[1])], [str(k + 1) for k in range(counts[0])]
+        homes = places_of(Depot, depots, numbers[0] if depot_ids is None else depot_ids, values)
+        stops = places_of(Site, sites, numbers[1] if site_ids is None else site_ids, values)
+
+        def matrix(given: Any) -> Any:
+            """Labels cannot name places that were given no names."""
+            unnamed = is_frame(given) and depot_ids is None and site_ids is None
+            if unnamed and not (square := Square.of(given)).covers([*numbers[0], *numbers[1]]):
+                return square.in_order(square.columns, "matrices")
+            return given
+
+        matrices = matrix(distances), matrix(times)
+        rules = Rules.among(values)
+        return cls(
+            homes, stops, rules, *matrices, geographic=geographic, vehicle_types=vehicle_types
+        )
 
     def changed(self, **changes: Any) -> Self:
         """A copy with other rules, or with other limits and prices for every vehicle."""
@@ -288,7 +314,21 @@ class Instance:
             raise InputError(f"{type(place).__name__} {place.id} {fault}.")
 
 
+def _rules(given: Any) -> Rules:
+    if isinstance(given, Mapping):
+        refuse_unknown(given, Rules)
+        return Rules.among(given)
+    if not isinstance(given, Rules):
+        raise InputError(f"The rules must be Rules, or a dict of their fields, not {given!r}.")
+    return given
+
+
 def _distinct(records: Sequence[Record], kind: type[Record]) -> tuple[Record, ...]:
+    if not isinstance(records, Iterable) or isinstance(records, str) or is_frame(records):
+        other = "; `gpu_gafwa.read` takes tables" * (is_frame(records) or isinstance(records, str))
+        raise InputError(
+            f"Expected a list of {kind.__name__}, not a {type(records).__name__}{other}."
+        )
     for record in (records := tuple(records)):
         if not isinstance(record, kind):
             raise InputError(f"Expected a {kind.__name__}, not {record!r}.")
@@ -296,32 +336,3 @@ def _distinct(records: Sequence[Record], kind: type[Record]) -> tuple[Record, ..
         if count > 1:
             raise InputError(f"{count} {kind._noun}s have the id {commonest}.")
     return records
-
-
-def _places(kind: type[Place], prefix: str, where: Any, values: Mapping[str, Any]) -> list[Any]:
-    noun = kind.__name__.lower()
-    columns = {f.name: values[f.name] for f in fields(kind) if f.name in values}
-    if isinstance(where, int | np.integer):
-        count = int(where)
-    else:
-        points = np.asarray(where, dtype=object)
-        if points.ndim != 2 or points.shape[1] != 2:
-            raise InputError(f"The {noun}s must be a list of (x, y) pairs, or a count.")
-        count = len(points)
-        columns |= {"x": points[:, 0], "y": points[:, 1]}
-    check_size(*((count, 1) if kind is Site else (1, count)))
-
-    def for_each(name: str, column: Any) -> Any:
-        if isinstance(column, Mapping):
-            kinds = {key: for_each(f"{name} of {key}", column[key]) for key in column}
-            return [{key: cells[row] for key, cells in kinds.items()} for row in range(count)]
-        cells = np.asarray(column, dtype=object)
-        if cells.shape not in ((), (count,)) and not (name == "skills" and len(cells) == count):
-            raise InputError(f"{name} has {cells.size} values for {count} {noun}s.")
-        return cells if cells.ndim else np.broadcast_to(cells, count)
-
-    columns = {name: for_each(name, column) for name, column in columns.items()}
-    return [
-        kind(f"{prefix}{row + 1}", **{name: column[row] for name, column in columns.items()})
-        for row in range(count)
-    ]

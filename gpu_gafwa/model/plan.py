@@ -3,10 +3,13 @@
 import operator
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.records import Load
+
+if TYPE_CHECKING:
+    from gpu_gafwa.model.instance import Instance
 
 
 class Reload(NamedTuple):
@@ -35,6 +38,8 @@ class Route:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "start_depot", str(self.start_depot))
+        if not isinstance(self.sites, Iterable):
+            raise InputError(f"A route's sites must be a list of ids, not {self.sites!r}.")
         object.__setattr__(self, "sites", tuple(map(str, self.sites)))
         for name in ("end_depot", "vehicle_type"):
             if (id := getattr(self, name)) is not None:
@@ -148,6 +153,7 @@ class Plan:
     violations: tuple[Violation, ...]
     left_out: tuple[str, ...] = ()
     """The optional sites that no route visits."""
+    instance: "Instance | None" = field(default=None, compare=False, repr=False)
 
     @property
     def feasible(self) -> bool:
@@ -155,3 +161,14 @@ class Plan:
 
     def __iter__(self) -> Iterator[ScheduledRoute]:
         return iter(self.routes)
+
+    def to_frame(self, library: str | None = None) -> Any:
+        """The schedule, a row for each stop, as a data frame of pandas or else of polars."""
+        from gpu_gafwa.io.plans.notebook import frame_of
+
+        return frame_of(self, library)
+
+    def _repr_html_(self) -> str:
+        from gpu_gafwa.io.plans.notebook import small_table
+
+        return small_table(self)

@@ -1,5 +1,6 @@
 """What sites, depots and types of vehicle share: an id, and fields that check themselves."""
 
+import datetime
 import math
 import re
 from collections.abc import Iterable, Mapping
@@ -7,11 +8,24 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any, ClassVar
 
+import numpy as np
+
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.rules import LARGEST
 
 NO_LIMIT = math.inf
 _COUNTS = ("vehicles", "parking", "max_stops", "reloads")
+_TIMES = (
+    "service",
+    "earliest",
+    "latest",
+    "release",
+    "opens",
+    "closes",
+    "max_duration",
+    "reload_time",
+)
+MINUTE = np.timedelta64(60, "s")
 _NAMES = ("at_depot", "depot", "end_depot", "source")
 
 Load = float | Mapping[str, float]
@@ -78,6 +92,15 @@ class Record:
 
     def _amount(self, name: str, value: Any) -> float:
         value = 0 if value is None and name == "reloads" else value
+        if isinstance(value, datetime.timedelta | np.timedelta64) and name in _TIMES:
+            value = float(value / (MINUTE if isinstance(value, np.timedelta64) else MINUTE.item()))
+        elif isinstance(value, datetime.date | datetime.time | np.datetime64 | np.timedelta64):
+            unit = (
+                "minutes or a timedelta, such as the time since midnight"
+                if name in _TIMES
+                else "a number"
+            )
+            raise self._wrong(name, f"must be {unit}, not {value!r}")
         if name in self._limits and (
             value is None or (isinstance(value, Real) and value == NO_LIMIT)
         ):

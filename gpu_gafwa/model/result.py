@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Cost, Plan, Route, ScheduledRoute, Violation
 
@@ -83,7 +84,26 @@ class Result:
     def history(self) -> tuple[Progress, ...]:
         return self.run.history
 
+    def to_frame(self, library: str | None = None) -> Any:
+        """The schedule, a row for each stop, as a data frame of pandas or else of polars."""
+        return self.plan.to_frame(library)
+
+    def _repr_html_(self) -> str:
+        return self.plan._repr_html_()
+
     def __repr__(self) -> str:
         verdict = "feasible" if self.feasible else "infeasible"
         figures = f"cost {self.cost.total:.2f}, {len(self.routes)} routes, {verdict}"
         return f"<Result for {self.instance.name}: {figures}>"
+
+
+def parts_of(given: Result | Plan) -> tuple[Instance, Plan, Run | None]:
+    """What can be written or drawn."""
+    if isinstance(given, Result):
+        return given.instance, given.plan, given.run
+    if isinstance(given, Plan) and given.instance:
+        return given.instance, given, None
+    raise InputError(
+        f"Expected a Result from solve or a plan from score, not a {type(given).__name__}; "
+        "score(instance, routes) makes a plan of routes."
+    )

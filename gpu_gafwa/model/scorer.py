@@ -32,7 +32,7 @@ def score(instance: Instance, routes: Iterable[Route]) -> Plan:
     parts = ("fixed", "travel", "early", "late", "duration")
     sums = {part: math.fsum(getattr(route.cost, part) for route in driven) for part in parts}
     cost = Cost(**sums, prizes=math.fsum(prizes.values()))
-    return Plan(tuple(driven), cost, tuple(violations), tuple(prizes))
+    return Plan(tuple(driven), cost, tuple(violations), tuple(prizes), instance)
 
 
 def scheduled(

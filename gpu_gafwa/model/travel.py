@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpu_gafwa import machine
 from gpu_gafwa.errors import InputError
+from gpu_gafwa.model.frames import plain_matrix
 from gpu_gafwa.model.rules import MAX_DEPOTS, MAX_TABLED_SITES
 
 Floats = NDArray[np.float64]
@@ -65,6 +66,7 @@ def checked_matrix(values: ArrayLike, name: str, ids: list[str]) -> Floats:
     if _CHECKED.get(id(values)) is values and np.shape(values) == (size, size):
         return np.asarray(values)
     check_table_fits(size, 8)
+    values = plain_matrix(values, name, ids)
     try:
         matrix = np.array(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):

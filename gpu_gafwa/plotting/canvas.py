@@ -1,10 +1,11 @@
 """The look that all pictures share, and their way to a file."""
 
 import colorsys
+import io
 import logging
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -46,17 +47,30 @@ def colour(index: int) -> Any:
     return colorsys.hls_to_rgb(index * 0.381966 % 1, 0.32 + 0.1 * (index % 3), 0.65)
 
 
-@contextmanager
-def canvas(path: Path, width: float, height: float) -> Iterator[Figure]:
-    """A figure of so many inches, which is written when the block ends."""
+class Picture(Figure):
+    """A figure that a notebook shows even though pyplot does not know of it."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(data := io.BytesIO(), format="png")
+        return data.getvalue()
+
+
+def styled() -> AbstractContextManager[None]:
     installed = {font.name for font in font_manager.fontManager.ttflist}
     fonts = ["DejaVu Sans", *(name for name in _CHINESE_FONTS if name in installed)]
     style: Any = _STYLE | {"font.family": fonts}
-    with matplotlib.rc_context(style), warnings.catch_warnings(record=True) as caught:
-        figure = Figure(figsize=(width, height), layout="constrained")
+    return matplotlib.rc_context(style)
+
+
+@contextmanager
+def canvas(path: Path | None, width: float, height: float) -> Iterator[Figure]:
+    """A figure of so many inches, which is written to any path when the block ends."""
+    with styled(), warnings.catch_warnings(record=True) as caught:
+        figure = Picture(figsize=(width, height), layout="constrained")
         yield figure
-        with replacing(path) as file:
-            figure.savefig(file, format=path.suffix[1:].lower(), dpi=170)
+        if path:
+            with replacing(path) as file:
+                figure.savefig(file, format=path.suffix[1:].lower(), dpi=170)
     if any("missing from font" in str(warning.message) for warning in caught):
         log.warning(
             "Some names in %s need a font that is not installed, such as Noto Sans CJK.", path

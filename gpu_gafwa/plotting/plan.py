@@ -1,23 +1,49 @@
 """A plan's picture: its map, timeline, loads and convergence, alone or together."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args
 
-from gpu_gafwa.errors import InputError
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gpu_gafwa.errors import InputError, some
 from gpu_gafwa.model.display import counted
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
-from gpu_gafwa.model.result import Run
-from gpu_gafwa.plotting.canvas import canvas, colour, short
+from gpu_gafwa.model.result import Result, Run, parts_of
+from gpu_gafwa.plotting.canvas import canvas, colour, short, styled
 from gpu_gafwa.plotting.convergence import draw_run
 from gpu_gafwa.plotting.loads import draw_loads
 from gpu_gafwa.plotting.route_map import draw_map
 from gpu_gafwa.plotting.timeline import draw_timeline
 
+Kind = Literal["all", "map", "timeline", "loads", "convergence"]
+
 _CURVE_INCHES = 2.0
 
 
-def draw_plan(path: Path, instance: Instance, plan: Plan, run: Run | None, kind: str) -> None:
+def plot(result: Result | Plan, kind: Kind | None = None, ax: Axes | None = None) -> Figure:
+    """Draw a result or a scored plan, and return the matplotlib figure.
+
+    `kind` is map, timeline, loads, convergence or all. With `ax` one of them is drawn there, by
+    default the map.
+    """
+    instance, plan, run = parts_of(result)
+    if kind not in (None, *get_args(Kind)):
+        raise InputError(f"The kind must be one of {some(get_args(Kind))}, not {kind!r}.")
+    if ax is None:
+        return draw_plan(None, instance, plan, run, kind or "all")
+    if not isinstance(ax, Axes) or kind == "all":
+        raise InputError("`ax` must be one matplotlib Axes, and holds one kind of picture.")
+    [panel] = _panels(instance, plan, run, kind or "map")
+    with styled():
+        _draw(ax, panel, instance, plan, run, ax.bbox.height / ax.figure.dpi)
+    return ax.figure.figure
+
+
+def draw_plan(
+    path: Path | None, instance: Instance, plan: Plan, run: Run | None, kind: str
+) -> Figure:
     panels = _panels(instance, plan, run, kind)
     side = (
         min(13.0, 6.0 + len(instance.sites) / 200) + (len(panels) > 3) * _CURVE_INCHES
@@ -30,19 +56,25 @@ def draw_plan(path: Path, instance: Instance, plan: Plan, run: Run | None, kind:
     widths = [1.15, 1] if len(mosaic[0]) == 2 else [1]
     with canvas(path, 1.9 * side if len(widths) == 2 else max(side, 6.0), side) as figure:
         axes = figure.subplot_mosaic(mosaic, height_ratios=heights, width_ratios=widths)
-        if "map" in axes:
-            draw_map(axes["map"], instance, plan)
-        if "timeline" in axes:
-            draw_timeline(axes["timeline"], instance, plan, heights[0] - 1.0)
-        if "loads" in axes:
-            draw_loads(axes["loads"], instance, plan)
-        if run and "convergence" in axes:
-            draw_run(axes["convergence"], run, colour(0))
-            axes["convergence"].set_title("Convergence")
+        for panel in panels:
+            _draw(axes[panel], panel, instance, plan, run, heights[0] - 1.0)
         figures = f"{counted(len(instance.sites), 'site')}, {counted(len(plan.routes), 'route')}"
         verdict = "" if plan.feasible else ", infeasible"
         title = f"{short(instance.name, 40)}: {figures}, cost {plan.cost.total:,.2f}{verdict}"
         figure.suptitle(title, weight="bold")
+    return figure
+
+
+def _draw(
+    axes: Axes, panel: str, instance: Instance, plan: Plan, run: Run | None, inches: float
+) -> None:
+    if panel == "timeline":
+        draw_timeline(axes, instance, plan, inches)
+    elif panel == "convergence" and run:
+        draw_run(axes, run, colour(0))
+        axes.set_title("Convergence")
+    else:
+        (draw_map if panel == "map" else draw_loads)(axes, instance, plan)
 
 
 def _panels(instance: Instance, plan: Plan, run: Run | None, kind: str) -> list[str]:

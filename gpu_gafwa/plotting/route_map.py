@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.plotting.canvas import INK, colour, short
+from gpu_gafwa.plotting.depot_labels import DepotLabels
 
 _MOST_LABELS, _MOST_ARROWS = 64, 100
 _GREY = "#888888"
@@ -68,13 +69,12 @@ def _arrow(axes: Axes, start: Any, end: Any, tint: Any, scale: float) -> None:
 def _mark_places(axes: Axes, instance: Instance) -> None:
     x, y = instance.positions[:, : len(instance.depots)]
     axes.scatter(x, y, s=70, marker="s", color=INK, edgecolor="white", zorder=5)
-    box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.85, "linewidth": 0}
-    depot_label: dict[str, Any] = {"xytext": (7, 6), "weight": "bold", "bbox": box, "zorder": 6}
-    site_label: dict[str, Any] = {"xytext": (3, 3), "fontsize": 6, "color": "#555555", "zorder": 4}
-    for places, label in ((instance.depots, depot_label), (instance.sites, site_label)):
-        for place in places if len(places) <= _MOST_LABELS else ():
-            point = place.x or 0.0, place.y or 0.0
-            axes.annotate(short(place.id), point, textcoords="offset points", **label)
+    for site in instance.sites if len(instance.sites) <= _MOST_LABELS else ():
+        point = site.x or 0.0, site.y or 0.0
+        style: dict[str, Any] = {"fontsize": 6, "color": "#555555", "zorder": 4}
+        axes.annotate(short(site.id), point, (3, 3), textcoords="offset points", **style)
+    if len(instance.depots) <= _MOST_LABELS:
+        axes.add_artist(DepotLabels(axes, instance))
 
 
 def _frame(axes: Axes, instance: Instance, plan: Plan) -> None:

@@ -31,4 +31,7 @@ def evolve(
             logbook.score, logbook.chromosome = score, leader
             cost = float(engine.packed.cost(score))
             logbook.history.append(Progress(logbook.generation, halt.seconds, cost, score < BROKEN))
-        observe()
+        try:
+            observe()
+        except StopIteration:
+            return "progress"

@@ -2,16 +2,17 @@
 
 import logging
 import math
-import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 from gpu_gafwa.errors import DeviceFault, InputError, located, some
 from gpu_gafwa.halting import Halt, Halted
-from gpu_gafwa.io.instances import read
-from gpu_gafwa.io.plans.formats import read_plan
+from gpu_gafwa.io.inputs import is_path
+from gpu_gafwa.io.instances import instance_from
+from gpu_gafwa.io.plans.scoring import Routes, routes_from
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
+from gpu_gafwa.keywords import Readable, SolveOptions, with_keywords
 from gpu_gafwa.model.diagnosis import lost_prizes, obstacles
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
@@ -28,54 +29,45 @@ from gpu_gafwa.search.stopping import rules_for
 
 log = logging.getLogger(__name__)
 
-WarmStart = str | os.PathLike[str] | Result | Iterable[Route] | None
+WarmStart = Routes | None
 Watch = Callable[[Progress, Settings], object]
 
 _HOPELESS_GENERATIONS = 20
 """Enough to show how near a plan can come, once it is proved that none is feasible."""
 
 
+@with_keywords(*SEARCH_OPTIONS, Saving, *INSTANCE_OPTIONS)
 def solve(
-    instance: Instance | str | os.PathLike[str],
+    instance: Instance | Readable,
     *,
     warm_start: WarmStart = None,
     progress: Callable[[Progress], object] | None = None,
-    **options: Any,
+    **options: Unpack[SolveOptions],
 ) -> Result:
-    """Search for a plan. The options are those of `gafwa solve`, as keywords.
+    """Search for a plan of an instance, or of anything that `read` takes.
 
-    `warm_start` is a plan file, a result or routes. `progress` is called after each generation.
-    Ctrl-C ends the search, which returns its best plan with `run.stopped_by == "interrupt"`.
-    So does a GPU's fault, with "GPU fault".
+    The options are those of `gafwa solve`. `warm_start` is a plan file, a result or routes.
+    `progress` is called after each generation, and may raise `StopIteration` to end the search.
+    That, Ctrl-C and a GPU's fault each return the best plan so far, and `run.stopped_by` says
+    which.
     """
     halt = Halt()
     refuse_unknown(options, *INSTANCE_OPTIONS, *SEARCH_OPTIONS, Saving)
-    changes = {name: options.pop(name) for name in names_of(*INSTANCE_OPTIONS) if name in options}
-    if isinstance(instance, Instance):
-        instance = instance.changed(**changes)
-    elif isinstance(instance, str | os.PathLike):
-        instance = read(instance, **changes)
-    else:
-        raise InputError(f"Expected an Instance, a name or a path, not {instance!r}.")
+    if progress is not None and not callable(progress):
+        raise InputError(f"`progress` must be a function, such as print, not {progress!r}.")
+    settings: dict[str, Any] = dict(options)
+    changes = {name: settings.pop(name) for name in names_of(*INSTANCE_OPTIONS) if name in settings}
+    problem = instance_from(instance, changes)
     watch = (lambda now, _: progress(now)) if progress else None
     with halt.catching_interrupts():
-        return search(instance, options, halt, starting_routes(instance, warm_start), watch)
+        return search(problem, settings, halt, starting_routes(problem, warm_start), watch)
 
 
 def starting_routes(instance: Instance, given: WarmStart) -> tuple[Route, ...]:
-    if isinstance(given, str | os.PathLike):
-        routes, where = read_plan(given, instance), os.fspath(given)
-    else:
-        routes, where = (
-            list(given.routes if isinstance(given, Result) else given or ()),
-            "`warm_start`",
-        )
-    if not routes:
-        return ()
-    with located(where):
-        if not all(isinstance(route, Route) for route in routes):
-            raise InputError("Expected a plan file, a Result or a list of Route.")
-        return tuple(route.bare() for route in score(instance, routes))
+    with located("" if is_path(given) else "`warm_start`"):
+        routes = [] if given is None else routes_from(instance, given)
+    with located(given if is_path(given) else "`warm_start`"):
+        return tuple(route.bare() for route in score(instance, routes)) if routes else ()
 
 
 def search(

@@ -1,12 +1,14 @@
 """Finding an instance's matrices, in the files that options name or in its own workbook."""
 
 from collections.abc import Mapping
-from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from gpu_gafwa.errors import InputError, located, some
 from gpu_gafwa.io import documents
 from gpu_gafwa.io.account import Account
-from gpu_gafwa.io.files import read_bytes
+from gpu_gafwa.io.inputs import Input, frame_grid, is_path, opened
 from gpu_gafwa.io.matrices import arrays, pairs, square
 from gpu_gafwa.io.matrices.matrix import Labels, Matrix, close_roads
 from gpu_gafwa.io.tables.grid import Grid, text_grid
@@ -14,8 +16,7 @@ from gpu_gafwa.io.tables.headings import unit_of
 from gpu_gafwa.io.tables.naming import told_unit
 from gpu_gafwa.io.tables.units import unit_named
 from gpu_gafwa.io.tables.words import words_of
-from gpu_gafwa.io.tables.workbook import is_workbook, workbook_grids
-from gpu_gafwa.io.text import decode
+from gpu_gafwa.model.frames import Square, is_frame, plain_matrix
 from gpu_gafwa.model.travel import check_table_fits
 
 NAMES = ("distances", "times")
@@ -43,7 +44,7 @@ def load_matrices(grids: Mapping[str, Grid], account: Account, labels: Labels) -
     for name in NAMES:
         if path := getattr(account.reading, name):
             with located(path):
-                held = _from_file(Path(path), name, labels, account)
+                held = _from_anything(account.objects.get(path, path), name, labels, account)
         elif name in sheets:
             with located(f"sheet {sheets[name]}"):
                 held = _from_grid(grids[sheets[name]], sheets[name], name, labels, account)
@@ -59,14 +60,30 @@ def load_matrices(grids: Mapping[str, Grid], account: Account, labels: Labels) -
     return found
 
 
-def _from_file(path: Path, name: str, labels: Labels, account: Account) -> dict[str, Matrix]:
-    if is_workbook(data := read_bytes(path)):
-        grids = workbook_grids(data)
+def _from_anything(thing: Any, name: str, labels: Labels, account: Account) -> dict[str, Matrix]:
+    if is_path(thing) or hasattr(thing, "read"):
+        return _from_file(opened(thing, account.reading.encoding), name, labels, account)
+    if is_frame(thing):
+        if thing.shape[1] < 9 and (found := pairs.parse(frame_grid(thing), name, labels, account)):
+            return found
+        given = Square.of(thing)
+        thing = given.in_order(next(filter(given.covers, labels), labels[0]), name)
+    try:
+        values = np.array(plain_matrix(thing, name, labels[0]), float)
+    except (TypeError, ValueError):
+        raise InputError("Expected a path, an open file, a data frame or a square array.") from None
+    if values.shape != (size := len(labels[0]), size):
+        raise InputError(f"The shape is {values.shape}, for {size} depots and sites.")
+    return {name: Matrix(name, np.where(np.isnan(values), np.inf, values))}
+
+
+def _from_file(given: Input, name: str, labels: Labels, account: Account) -> dict[str, Matrix]:
+    if (text := given.text) is None:
+        grids = given.sheets
         title = matrix_sheets(grids).get(name) or (next(iter(grids)) if len(grids) == 1 else None)
         if title is None:
             raise InputError(f"Of the sheets {some(grids)}, none is called {name}.")
         return _from_grid(grids[title], title, name, labels, account)
-    text = decode(data, account.reading.encoding)
     if documents.looks_like(text) or (
         text.lstrip().startswith("[") and text.rstrip().endswith("]")
     ):

@@ -3,23 +3,35 @@
 import os
 from pathlib import Path
 
-from gpu_gafwa.errors import InputError, located
+from gpu_gafwa.errors import InputError, located, some
 from gpu_gafwa.io import documents
-from gpu_gafwa.io.files import check_no_overwrite, check_writable, write_text
-from gpu_gafwa.io.instances import files_of
-from gpu_gafwa.io.plans import geojson, plan_json, schedule, solution
+from gpu_gafwa.io.files import check_no_overwrite, check_writable, replacing, write_text
+from gpu_gafwa.io.instances import files_of, instance_from
+from gpu_gafwa.io.plans import geojson, page, plan_json, schedule, solution, workbook
 from gpu_gafwa.io.plans.plan_json import StoredPlan
 from gpu_gafwa.io.text import read_text
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan, Route
-from gpu_gafwa.model.result import Result, Run
+from gpu_gafwa.model.result import Result, Run, parts_of
 
-_WRITERS = {".csv": schedule.as_text, ".sol": solution.as_text, ".geojson": geojson.as_text}
+_WRITERS = {
+    ".csv": schedule.as_text,
+    ".sol": solution.as_text,
+    ".geojson": geojson.as_text,
+    ".html": page.as_text,
+}
+_EXTENSIONS = (".json", *_WRITERS, ".xlsx")
 
 
 def read_plan(path: str | os.PathLike[str], instance: Instance | None = None) -> list[Route]:
     """The routes of a JSON plan, or of a `.sol` file, which needs its instance."""
-    return load_plan(Path(path), instance).routes
+    return load_plan(_path(path), None if instance is None else instance_from(instance, {})).routes
+
+
+def _path(given: object) -> Path:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"Expected the path of a plan's file, not a {type(given).__name__}.")
+    return Path(given)
 
 
 def is_json_plan(path: Path) -> bool:
@@ -37,14 +49,19 @@ def load_plan(path: Path, instance: Instance | None = None) -> StoredPlan:
         return StoredPlan(solution.parse(text, instance), {})
 
 
-def write_plan(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write a result as .json, .csv, .sol or .geojson, by the path's extension."""
-    save_plan(Path(path), result.instance, result.plan, result.run)
+def write_plan(result: Result | Plan, path: str | os.PathLike[str]) -> None:
+    """Write a result or a scored plan as .json, .csv, .xlsx, .html, .sol or .geojson."""
+    parts = parts_of(result)
+    save_plan(_path(path), *parts)
 
 
 def save_plan(path: Path, instance: Instance, plan: Plan, run: Run | None) -> None:
     check_no_overwrite([path], files_of(instance.source))
     kind = _kind(path, instance)
+    if kind == ".xlsx":
+        with replacing(path) as file:
+            file.write(workbook.as_bytes(instance, plan))
+        return
     text = (
         plan_json.as_text(instance, plan, run)
         if kind == ".json"
@@ -61,8 +78,8 @@ def check_plan_path(path: Path, instance: Instance) -> None:
 
 def _kind(path: Path, instance: Instance) -> str:
     kind = path.suffix.lower() or ".json"
-    if kind != ".json" and kind not in _WRITERS:
-        raise InputError(f"{path}: A plan's extension must be .json, .csv, .sol or .geojson.")
+    if kind not in _EXTENSIONS:
+        raise InputError(f"{path}: A plan's extension must be one of {some(_EXTENSIONS)}.")
     if kind == ".geojson" and not (instance.geographic and instance.has_positions):
         raise InputError(f"{path}: GeoJSON needs an instance with lat and lon for every place.")
     return kind

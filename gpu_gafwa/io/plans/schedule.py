@@ -1,11 +1,14 @@
-"""The CSV schedule, with a row for each stop."""
+"""The schedule, with a row for each stop, and its CSV."""
 
 import csv
+import datetime
 import io
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from gpu_gafwa.io.plans.overview import load_headings
+from gpu_gafwa.model.display import amount
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.loads import amounts_in
 from gpu_gafwa.model.plan import Plan
@@ -16,8 +19,7 @@ MOMENTS = ("arrival", "start", "departure", "end", "leaves")
 
 def rows_of(instance: Instance, plan: Plan) -> tuple[list[str], list[Row]]:
     """The headings, and a row for each stop and then for each site that is left out."""
-    kinds = instance.cargo.kinds
-    loads = [f"load {kind}" for kind in kinds] if len(kinds) > 1 else ["load"]
+    loads = load_headings(instance)
     headings = ["vehicle", *["vehicle_type"] * bool(instance.vehicle_types), "stop", "id"]
     headings += [
         "arrival",
@@ -55,6 +57,27 @@ def rows_of(instance: Instance, plan: Plan) -> tuple[list[str], list[Row]]:
         | {k: texts.get(row["id"], "") for k, texts in details.items()}
         for row in rows
     ]
+
+
+def shown(instance: Instance, heading: str, value: Any) -> str:
+    """A cell for people to read."""
+    if value is None or isinstance(value, bool):
+        return "yes" * bool(value)
+    if heading in MOMENTS:
+        return instance.moment(round(value) if instance.clock_times else value)
+    return amount(value) if isinstance(value, float) else str(value)
+
+
+def as_time(instance: Instance, minutes: float) -> datetime.datetime | datetime.timedelta:
+    """A clock time with its date if the input had dates, and otherwise the time since midnight."""
+    since, day = datetime.timedelta(seconds=round(60 * minutes)), instance.clock.day
+    return datetime.datetime.combine(day, datetime.time()) + since if day else since
+
+
+def with_real_times(instance: Instance, rows: list[Row]) -> list[Row]:
+    for row in rows if instance.clock_times else ():
+        row |= {name: as_time(instance, row[name]) for name in MOMENTS if row.get(name) is not None}
+    return rows
 
 
 def as_text(instance: Instance, plan: Plan) -> str:

@@ -1,0 +1,52 @@
+"""A plan as a data frame, and as the small table that a notebook shows."""
+
+from html import escape
+from importlib.util import find_spec
+from typing import Any
+
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.io.plans.overview import route_rows, totals_of
+from gpu_gafwa.io.plans.schedule import rows_of, shown, with_real_times
+from gpu_gafwa.model.display import amount
+from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.result import parts_of
+
+_LIBRARIES, _MOST_ROUTES, _MOST_VIOLATIONS = ("pandas", "polars"), 12, 5
+
+
+def frame_of(plan: Plan, library: str | None) -> Any:
+    import narwhals as nw
+
+    if library not in (None, *_LIBRARIES):
+        raise InputError(f"The library must be pandas or polars, not {library!r}.")
+    backend: Any = next(filter(find_spec, [library] if library else _LIBRARIES), None)
+    if backend is None:
+        raise ImportError(f"to_frame needs {library or 'pandas or polars'}; install it with pip.")
+    instance = parts_of(plan)[0]
+    headings, rows = rows_of(instance, plan)
+    rows = with_real_times(instance, rows)
+    return nw.from_dict(
+        {name: [row[name] for row in rows] for name in headings}, backend=backend
+    ).to_native()
+
+
+def small_table(plan: Plan) -> str:
+    instance = parts_of(plan)[0]
+    totals = ", ".join(f"{name} {amount(value)}" for name, value in totals_of(plan).items())
+    notes = [violation.message for violation in plan.violations[:_MOST_VIOLATIONS]]
+    rows = route_rows(instance, plan)
+    lines = [_line("th", [name.replace("_", " ") for name in row]) for row in rows[:1]]
+    lines += [
+        _line("td", [shown(instance, *cell) for cell in row.items()]) for row in rows[:_MOST_ROUTES]
+    ]
+    rest = f"<p>and {len(rows) - _MOST_ROUTES:,} more routes</p>" * (len(rows) > _MOST_ROUTES)
+    return (
+        f"<p><b>{escape(instance.name)}: {'feasible' if plan.feasible else 'INFEASIBLE'}</b>, "
+        f"{totals}</p>"
+        + "".join(f"<p>{escape(note)}</p>" for note in notes)
+        + f"<table>{''.join(lines)}</table>{rest}"
+    )
+
+
+def _line(tag: str, cells: list[str]) -> str:
+    return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"

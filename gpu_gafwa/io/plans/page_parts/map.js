@@ -1,0 +1,89 @@
+// The map. Returns a function that picks a route out and zooms to it, or with null to all.
+function drawMap(choose) {
+  const map = byId("map"), land = svg("g"), labels = svg("g");
+  if (!plan.depots[0].at) {
+    byId("map-panel").hidden = true;
+    return () => {};
+  }
+  const places = (stops) => stops.map((stop) => stop.at);
+  const everywhere = places([...plan.depots, ...plan.leftOut, ...plan.routes.flatMap((r) => r.stops)]);
+  const size = Math.max(2.5, Math.min(8, 8 * (60 / everywhere.length) ** 0.25));
+  const groups = plan.routes.map((route, index) => {
+    const points = places(route.stops);
+    const stems = line([route.start, points[0]]) + (route.end ? line([points.at(-1), route.end]) : "");
+    return svg("g", { class: "route", stroke: colour(index), "data-route": index }, [
+      svg("title", {}, [title(route)]),
+      svg("path", { class: "stems", d: stems, "stroke-width": size / 6 }),
+      svg("path", { d: line(points), "stroke-width": size / 4 }),
+      svg("path", { d: dots(points), "stroke-width": size }),
+    ]);
+  });
+  const leftOut = dots(places(plan.leftOut));
+  filled(land, {}, [
+    svg("path", { d: leftOut, stroke: "#777", "stroke-width": size + 2 }),
+    svg("path", { d: leftOut, stroke: "white", "stroke-width": size - 1 }),
+    ...groups,
+    svg("path", { d: dots(places(plan.depots)), stroke: "#1d232b", style: "stroke-width: 12; stroke-linecap: square" }),
+  ]);
+  map.append(land, labels);
+
+  let chosen = null, view = { x: 0, y: 0, scale: 1 }, drag = null;
+
+  function show() {
+    const { width, height } = map.getBoundingClientRect();
+    const left = width / 2 - view.x * view.scale, top = height / 2 - view.y * view.scale;
+    land.setAttribute("transform", `translate(${left} ${top}) scale(${view.scale})`);
+    const label = (at, words, kind) =>
+      svg("text", { class: kind, x: left + at[0] * view.scale + 9, y: top + at[1] * view.scale - 7 }, [words]);
+    const stops = chosen && chosen.stops.length <= 150 ? chosen.stops : [];
+    labels.replaceChildren(
+      ...stops.flatMap((stop, k) => (stop.mark === "reload" ? [] : label(stop.at, `${k + 1}: ${stop.id}`, ""))),
+      ...plan.depots.slice(0, 60).map((depot) => label(depot.at, depot.id, "depot")),
+    );
+  }
+
+  function fit() {
+    const points = chosen ? [chosen.start, ...places(chosen.stops), chosen.end ?? chosen.start] : everywhere;
+    const [[west, east], [north, south]] = [0, 1].map((axis) =>
+      points.reduce(([low, high], at) => [Math.min(low, at[axis]), Math.max(high, at[axis])], [1e9, -1e9]));
+    const { width, height } = map.getBoundingClientRect();
+    const scale = 0.8 * Math.min(width / (east - west + 1), height / (south - north + 1));
+    view = { x: (west + east) / 2, y: (north + south) / 2, scale };
+    show();
+  }
+
+  function move(right, down, factor = 1) {
+    view = { x: view.x + right / view.scale, y: view.y + down / view.scale, scale: view.scale * factor };
+    show();
+  }
+
+  const KEYS = { ArrowLeft: [-60, 0], ArrowRight: [60, 0], ArrowUp: [0, -60], ArrowDown: [0, 60],
+                 "+": [0, 0, 1.5], "=": [0, 0, 1.5], "-": [0, 0, 1 / 1.5] };
+  map.onkeydown = (event) => {
+    if (!(event.key in KEYS) || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    move(...KEYS[event.key]);
+  };
+  map.onpointerdown = (event) => (drag = { x: event.clientX, y: event.clientY, way: 0 });
+  map.onpointermove = (event) => {
+    if (!drag || !event.buttons) return;
+    const right = drag.x - event.clientX, down = drag.y - event.clientY;
+    drag = { x: event.clientX, y: event.clientY, way: drag.way + Math.hypot(right, down) };
+    move(right, down);
+  };
+  map.onclick = (event) => {
+    const group = event.target.closest(".route");
+    if (group && !(drag?.way > 5)) choose(Number(group.dataset.route));
+  };
+  byId("zoom-in").onclick = () => move(...KEYS["+"]);
+  byId("zoom-out").onclick = () => move(...KEYS["-"]);
+  byId("zoom-fit").onclick = fit;
+  new ResizeObserver(() => map.clientWidth && fit()).observe(map);
+
+  return (index) => {
+    chosen = plan.routes[index] ?? null;
+    map.classList.toggle("picked", chosen !== null);
+    groups.forEach((group, k) => group.classList.toggle("chosen", k === index));
+    fit();
+  };
+}

@@ -1,0 +1,115 @@
+"""The options of `read` and `solve`, for editors and for `help`. A test keeps the types
+complete."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
+from os import PathLike
+from typing import IO, Any, Literal, Protocol, TypedDict, TypeVar
+
+from numpy.typing import ArrayLike
+
+from gpu_gafwa.options import Options
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class Frame(Protocol):
+    @property
+    def columns(self) -> Any: ...
+
+
+Readable = str | PathLike[str] | IO[str] | IO[bytes] | Frame
+Legs = Readable | ArrayLike
+
+
+class ReadOptions(TypedDict, total=False):
+    model: Literal["classic", "paper"] | None
+    distances: Legs | None
+    times: Legs | None
+    depots: Readable | None
+    tables: Readable | Sequence[Readable] | None
+    column: str | Sequence[str] | Mapping[str, str] | None
+    ignore_column: str | Sequence[str] | None
+    unit: str | Sequence[str] | Mapping[str, str] | None
+    depot_id: str | Sequence[str] | None
+    day_starts: str | None
+    date_order: Literal["dmy", "mdy"] | None
+    no_road: float | None
+    encoding: str | None
+    decimal: Literal["point", "comma"] | None
+    sheet: str | None
+    windows: Literal["soft", "wait", "mixed", "hard"] | None
+    routes: Literal["semi-open", "closed", "open"] | None
+    early_price: float | None
+    late_price: float | None
+    early_tolerance: float | None
+    late_tolerance: float | None
+    speed: float | None
+    rounding: Literal["none", "round", "trunc", "ceil", "dimacs", "thousandths", "att"] | None
+    backhauls: bool | None
+    vehicles: int | None
+    parking: int | None
+    capacity: float | None
+    max_duration: float | None
+    max_distance: float | None
+    fixed_cost: float | None
+    distance_cost: float | None
+    reloads: float | None
+    reload_time: float | None
+    prize: float | None
+
+
+class SolveOptions(ReadOptions, total=False):
+    algorithm: Literal["guided", "hybrid", "ga", "fwa"] | None
+    backend: Literal["auto", "cuda", "cpu"] | None
+    threads: int | None
+    gpu: int | None
+    seed: int | None
+    population: int | None
+    generations: int | None
+    rounds: int | None
+    time_limit: float | None
+    stagnation: int | None
+    target: float | None
+    first_population: Literal["random", "nearest", "sweep"] | None
+    gap: float | None
+    crossover: float | None
+    mutation: float | None
+    selection: Literal["roulette", "tournament"] | None
+    tournament_size: int | None
+    sparks: int | None
+    min_sparks: int | None
+    max_sparks: int | None
+    radius: int | None
+    lanes: int | None
+    crew: int | None
+    chain: int | None
+    removed: int | None
+    blink: float | None
+    cooling: int | None
+    edition: int | None
+    checkpoint: str | PathLike[str] | None
+    checkpoint_every: float | None
+
+
+def with_keywords(*groups: type[Options]) -> Callable[[Function], Function]:
+    """Show each option in the function's signature, which is where a notebook looks."""
+
+    def decorate(function: Function) -> Function:
+        signature, keyword = inspect.signature(function), inspect.Parameter.KEYWORD_ONLY
+        own = [p for p in signature.parameters.values() if p.kind != p.VAR_KEYWORD]
+        options = [
+            inspect.Parameter(
+                entry.name,
+                keyword,
+                default=None,
+                annotation=SolveOptions.__annotations__[entry.name],
+            )
+            for group in groups
+            for entry in fields(group)
+        ]
+        vars(function)["__signature__"] = signature.replace(parameters=[*own, *options])
+        return function
+
+    return decorate
