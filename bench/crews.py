@@ -32,26 +32,12 @@ def on_large_instances(seeds: range) -> str:
 
 def by_lanes(seeds: range) -> str:
     rows = []
-    for case in [*named(["A5", "pr10"]), vidal()[-1]]:
+    for case in [*named(["pr10"]), vidal()[-1]]:
         _row(rows, case[0].name, *(mean(_gaps(case, seeds, lanes)) for lanes in LANES))
     return markdown(["Gap %", *(f"{lanes} lanes" for lanes in LANES)], rows)
 
 
-def wide_against_deep(seeds: range) -> str:
-    rows, every = [], []
-    for instance, best in named(["A4", "A5", "B4"]):
-        for seed in seeds:
-            deep = ours(instance, seed, time_limit=10)
-            wide = ours(instance, seed, lanes=1024, rounds=max(1, deep.run.rounds // 20))
-            every.append([gap(instance, result.routes, best) for result in (deep, wide)])
-            rounds = (f"{result.run.rounds:,}" for result in (deep, wide))
-            _row(rows, instance.name, seed, *rounds, *(mean([each]) for each in every[-1]))
-    _row(rows, "**Mean**", "", "", "", *(f"**{mean(gaps)}**" for gaps in zip(*every, strict=True)))
-    headings = ["Instance", "Seed", "CPU default, rounds", "1024 lanes, rounds"]
-    return markdown([*headings, "CPU default, gap %", "1024 lanes, gap %"], rows)
-
-
-TABLES = {"crews": on_large_instances, "lanes": by_lanes, "wide": wide_against_deep}
+TABLES = {"crews": on_large_instances, "lanes": by_lanes}
 
 
 @click.command(help=__doc__)

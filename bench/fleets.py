@@ -5,13 +5,13 @@ Our solver has two threads. PyVRP has one, so it runs twice at once and keeps th
 
 import math
 import multiprocessing
-import os
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import fmean
 
 import click
 import numpy as np
+from data import matching
 from gaps import gap, mean, ours
 from report import markdown, publish
 
@@ -49,7 +49,7 @@ def duel(families: dict[str, str], seeds: range) -> str:
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         for family, rounding in families.items():
             every = []
-            for path in sorted(Path(os.environ["GAFWA_DATA"], "vrplib", family).glob("*.vrp")):
+            for path in (p for p in matching(f"vrplib/{family}/*") if p.suffix == ".vrp"):
                 instance, turns = gpu_gafwa.read(path), []
                 known = gpu_gafwa.read_plan(path.with_suffix(".sol"), instance)
                 best = gpu_gafwa.score(instance, known).cost.total

@@ -1,12 +1,11 @@
 """Instances with their best known costs, and how far a plan is above that."""
 
-import csv
 import math
-import os
 from collections.abc import Sequence
-from pathlib import Path
 from statistics import fmean
 from typing import Any
+
+from data import BEST_KNOWN, matching
 
 import gpu_gafwa
 from gpu_gafwa import Instance, Result, Route
@@ -39,7 +38,4 @@ def named(names: Sequence[str]) -> list[Case]:
 
 
 def vidal() -> list[Case]:
-    data = Path(os.environ["GAFWA_DATA"]).resolve()
-    with (data / "best-known.csv").open() as file:
-        best = {row["instance"]: float(row["distance"]) for row in csv.DictReader(file)}
-    return [(gpu_gafwa.read(path), best[path.stem]) for path in sorted(data.glob("vidal/*.txt"))]
+    return [(gpu_gafwa.read(path), BEST_KNOWN[path.stem]) for path in matching("vidal/*")]

@@ -1,7 +1,6 @@
 """Large instances, as a user runs them: by one command. Run nothing else meanwhile."""
 
 import json
-import os
 import re
 import subprocess
 import sys
@@ -16,6 +15,7 @@ from typing import Any, NamedTuple
 
 import click
 import peers
+from data import fetch
 from earlier import Solver, at_commit
 from gaps import gap, mean
 from report import markdown, publish
@@ -63,8 +63,8 @@ def solved(path: Path, seconds: float, seed: int, threads: int = 2) -> Solved:
 
 
 def published(name: str) -> tuple[Path, gpu_gafwa.Instance, float]:
-    path = Path(os.environ["GAFWA_DATA"], "vrplib", f"{name}.vrp").resolve()
-    best = re.findall(r"Cost:? (\S+)", path.with_suffix(".sol").read_text())[0]
+    path = fetch(f"vrplib/{name}.vrp")
+    best = re.findall(r"Cost:? (\S+)", fetch(f"vrplib/{name}.sol").read_text())[0]
     return path, gpu_gafwa.read(path), float(best)
 
 

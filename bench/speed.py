@@ -103,8 +103,13 @@ def _generation(name: str | int, size: int) -> list[object]:
         median(lap["whole"] / lap["evaluate"] for lap in laps),
     )
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    memory = (f"{megabytes:,.0f}" for megabytes in (peak, 3 * 4 * genes / 2**20 + 300))
-    return [len(instance.sites), f"{size:,}", f"{1e9 * whole / genes:.1f}", f"{ratio:.2f}", *memory]
+    return [
+        len(instance.sites),
+        f"{size:,}",
+        f"{1e9 * whole / genes:.1f}",
+        f"{ratio:.2f}",
+        f"{peak:,.0f}",
+    ]
 
 
 def generations() -> str:
@@ -115,7 +120,7 @@ def generations() -> str:
     ) as pool:
         rows = list(pool.map(_generation, *zip(*cases, strict=True)))
     headings = ["Sites", "Population", "ns a gene", "Generation / evaluation", "Peak MB"]
-    return markdown([*headings, "3 x tensor + 300 MB"], rows)
+    return markdown(headings, rows)
 
 
 def command(line: str, **variables: str) -> Callable[[], Any]:

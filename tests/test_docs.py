@@ -1,6 +1,7 @@
 """The docs' quick examples run. A slow one, or one that needs more, is fenced as `console`."""
 
 import re
+import runpy
 import shutil
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from gpu_gafwa.search.settings import SEARCH_OPTIONS, Saving
 from tests.cases import ROOT
 
 PAGES = {
-    path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    path: path.read_text("utf-8") for path in [*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/*.md"))]
 }
 EXAMPLES = {
     path.name: blocks
@@ -38,6 +39,15 @@ def test_links_lead_somewhere():
     for path, text in PAGES.items():
         for link in re.findall(r"\]\((?!https:|#)([^)#]+)", text):
             assert Path(path.parent, link).exists(), (path.name, link)
+
+
+def test_the_reference_is_that_of_the_docstrings():
+    page = runpy.run_path(str(ROOT / "docs" / "reference.py"))["page"]()
+    assert page == PAGES[ROOT / "docs" / "reference.md"], "Run python docs/reference.py"
+
+
+def test_no_table_of_figures_is_empty():
+    assert not [path.name for path, text in PAGES.items() if "-->\n<!-- end" in text]
 
 
 def test_every_option_is_documented():

@@ -33,7 +33,8 @@ def instances() -> None:
         )
         for e in catalogue.entries()
     ]
-    show(table(("Name", "Model", "File", "Sites", "Depots", "Best known"), rows, left=3))
+    show(table(("Name", "Model", "File", "Sites", "Depots", "Best cost"), rows, left=3))
+    show("", "The costs of A1 to B5 are our own best. The others are the best known.")
 
 
 @click.command()

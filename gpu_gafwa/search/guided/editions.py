@@ -129,8 +129,8 @@ class Edition(NamedTuple):
     mixed: Mapping[str, Any] = {}
     skilled: Mapping[str, Any] = {}
     optional: Mapping[str, Any] = {}
-    """What differs with reloads, where a depot has several types of vehicle, and where sites have
-    prizes."""
+    """What differs with reloads, where a depot has several types of vehicle, and where sites need
+    skills or have prizes."""
 
     regions: Regions = Regions(from_sites=MAX_SITES)
 
@@ -161,7 +161,8 @@ EDITIONS = {
         crews=True,
         spare_vehicle=False,
         far_sighted=True,
-        mixed={"homes": 5},
+        mixed={"homes": 3, "positions": 64, "vehicles": 0.12, "step": 0.04, "hot": 2.0},
+        skilled={"positions": 64, "vehicles": 0.06, "step": 0.2, "hot": 2.5},
         regions=Regions(
             inside={
                 "strict": True,
