@@ -107,3 +107,20 @@ def test_a_batch_2_goes_on_as_it_began(gafwa, runs_2):
 def test_a_broken_off_search_by_regions_2_ends_as_it_would_have(runs_2):
     result = solve("regions.csv", checkpoint="regions.npz", generations=6)
     assert result.cost.total == pytest.approx(37562.05432)
+
+
+@pytest.fixture
+def fleets_2(samples, monkeypatch):
+    """Instances and plans in format 2, with the rules of fleets and with trips."""
+    monkeypatch.chdir("fleets-2")
+
+
+@pytest.mark.parametrize(
+    ("name", "cost", "resumed"),
+    [("types", 4919.241316, 4840.500045), ("trips", 11208.011898, 11208.011898)],
+)
+def test_fleets_2(gafwa, fleets_2, name, cost, resumed):
+    assert "identical plan" in gafwa(f"replay {name}.plan.json").err
+    assert score(f"{name}.json", f"{name}.sol").cost.total == pytest.approx(cost)
+    result = solve(f"{name}.json", checkpoint=f"{name}.npz", generations=8)
+    assert result.cost.total == pytest.approx(resumed)

@@ -32,7 +32,12 @@ def show_summary(instance: Instance, plan: Plan, run: Run | None = None) -> None
         show("No feasible plan exists:", *(f"  {proof}" for proof in run.obstacles))
     elif run and (remedies := dict.fromkeys(v.remedy for v in plan.violations if v.remedy)):
         show(f"To get a feasible plan, search for longer, or {', or '.join(remedies)}.")
-    if run and not plan.feasible and any(site.prize is None for site in instance.sites):
+    if (
+        run
+        and not plan.feasible
+        and "`prize`" not in "".join(run.obstacles)
+        and not instance.has_prizes
+    ):
         show(
             "For the best plan of what can be served, give `prize` the price of leaving a site out."
         )

@@ -97,11 +97,12 @@ class _Convoy:
         distance, time = (
             np.minimum(leg, _FAR) for leg in self._instance.legs(self._here, self._places)
         )
-        # A trip that has just been loaded can still wait for a release.
+        # A trip that has just been loaded can still wait for a release, and for its first site.
         arrival = (
             np.where(self._fresh, np.maximum(self._leaves, self._releases), self._leaves) + time
         )
-        start, lateness = np.maximum(arrival, self._earliest - early), arrival - self._latest
+        opens = self._earliest - np.where(self._fresh, 0, early)
+        start, lateness = np.maximum(arrival, opens), arrival - self._latest
         fits = self._waiting & self._holds.fits() & (start <= self._last_start)
         fits &= (lateness <= late) & (self._driven + distance < self._furthest)
         fits &= self._fresh | (self._releases <= self._left_at)

@@ -232,3 +232,8 @@ def test_a_schedule_shows_each_reload_and_the_load(gafwa):
     assert "identical plan" in gafwa("replay p.json").err
     assert gafwa("check day.csv p.sol").status == 0
     assert "--reloads" in gafwa("solve day.csv --reloads 0").out
+
+
+def test_an_empty_price_among_others_is_doubted(tables, caplog):
+    tables(orders("demand", "1", "1"), "id,capacity,cost per km|van,5,0.3|lorry,9,")
+    assert "row 3, column cost per km: This is empty, and so is the default of 10" in caplog.text

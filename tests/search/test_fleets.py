@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 from gpu_gafwa import Depot, Evaluator, InputError, Instance, Site, VehicleType, score, solve
+from gpu_gafwa.model.generator import generate
+from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.stopgap import stopgap
 from tests.cases import MODES, random_instance, trail, with_fleet, with_trips
@@ -85,6 +87,15 @@ def test_regions_keep_every_rule(monkeypatch, tmp_path, seed):
     assert result.history[-1].cost == pytest.approx(result.cost.total, rel=2e-3)
     assert result.cost.total < 1.1 * solve(instance, population=2, generations=30, **CPU).cost.total
     assert result.plan == solve(instance, generations=30, threads=2, **options).plan
+
+
+def test_a_stopgap_reloads_within_the_shift():
+    instance = generate(Recipe(sites=300, depots=2)).changed(
+        capacity=60, reloads=3, reload_time=15, vehicles=99, parking=99
+    )
+    plan = score(instance, stopgap(instance))
+    assert plan.feasible
+    assert sum(len(route.reloads) for route in plan) > 20
 
 
 def test_row_1_holds_the_type():

@@ -10,6 +10,7 @@ from gpu_gafwa.io.tables import words
 from gpu_gafwa.io.tables.cells import text_of
 from gpu_gafwa.io.tables.places import HOURS, Entry, record_of
 from gpu_gafwa.io.tables.table import DEPOT, VEHICLE
+from gpu_gafwa.model.places import Depot
 from gpu_gafwa.model.records import NO_LIMIT, Loads
 from gpu_gafwa.model.vehicles import VehicleType
 
@@ -26,6 +27,7 @@ def types_of(entries: Sequence[Entry], account: Account) -> list[VehicleType]:
         row.table.ids[row.row] = id
         values = {HOURS.get(field, field): value for field, value in row.values.items()}
         types.append(record_of(VehicleType, row, extras[home] | _count(row, account) | values))
+    _check_prices(rows, [depots[home] for home in homes], account)
     for id, depot in depots.items():
         if id in homes:
             _check_totals(
@@ -82,6 +84,19 @@ def _names(rows: Sequence[Entry]) -> list[str]:
         seen[name] += 1
         names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
     return names
+
+
+def _check_prices(rows: Sequence[Entry], homes: Sequence[Entry], account: Account) -> None:
+    """The paper's prices are rarely meant beside a user's own."""
+    for field in {"fixed_cost", "distance_cost"} - account.given.keys():
+        if any(field in row.values for row in rows):
+            for row, home in zip(rows, homes, strict=True):
+                if field not in row.values | home.values and row.table.noun == "row":
+                    account.doubt(
+                        f"{row.at(field)}: This is empty, and so is the default of "
+                        f"{getattr(Depot, field):g}."
+                    )
+                    break
 
 
 def _check_totals(depot: Entry, types: list[VehicleType], account: Account) -> None:
