@@ -72,7 +72,7 @@ def savings(seeds: range) -> str:
     for name in paper.instances():
         instance = gpu_gafwa.read(name)
         without, reloading = (
-            [ours(problem, seed, time_limit=SECONDS / 2) for seed in seeds]
+            [ours(problem, seed, time_limit=SECONDS / 4) for seed in seeds]
             for problem in (instance, instance.changed(reloads=2, reload_time=30))
         )
         costs = [

@@ -51,6 +51,8 @@ def test_it_solves_demo_and_finds_its_kernels(tmp_path, origin):
     shutil.rmtree(source)
     away = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
     run(sys.executable, "-c", FINDS_ITS_KERNELS, **away)
+    # The paper's algorithms compile sooner.
+    search = ["--algorithm", "guided" if origin == "wheel" else "ga", "--generations", "50"]
     assert ", feasible" in run(
-        site / "bin" / "gafwa", "solve", "demo", "--generations", "5", **away
+        site / "bin" / "gafwa", "solve", "demo", *search, "-o", "p.html", **away
     )

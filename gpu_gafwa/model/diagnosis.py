@@ -1,8 +1,7 @@
 """Proofs that an instance has no feasible plan. Finding none proves nothing."""
 
 import math
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,13 +10,10 @@ from gpu_gafwa.model.access import Mask, conditions
 from gpu_gafwa.model.display import amount, counted
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.limits.excess import exceeds
+from gpu_gafwa.model.reach import all_spaces, beyond_reach, of_types, usable
 from gpu_gafwa.model.travel import Floats
 
-_MOST_FOR_PATHS, _MOST_PAIRS = 5000, 4_000_000
-"""Past so many sites, and pairs of a site and a depot, a proof would take too long."""
-
-
-OPTIONAL = "let sites be left out with `prize`"
+_OPTIONAL = "let sites be left out with `prize`"
 
 
 def obstacles(instance: Instance) -> list[str]:
@@ -27,41 +23,15 @@ def obstacles(instance: Instance) -> list[str]:
         return []
     if not any(vehicle.vehicles for vehicle in instance.fleet):
         return ["No depot has a vehicle; raise `vehicles`."]
-    if not _usable(instance).any():
+    if not usable(instance).any():
         return ["No vehicle has a parking space to end at; raise `parking`."]
-    return [*_too_few_vehicles(instance, needed), *_beyond_reach(instance, needed)]
+    return [*_too_few_vehicles(instance, needed), *beyond_reach(instance, needed)]
 
 
 def lost_prizes(instance: Instance) -> list[str]:
     """A sentence for each reason why no plan can serve some of the optional sites."""
     optional = np.array([site.prize is not None for site in instance.sites])
-    return _beyond_reach(instance, optional) if optional.any() and _usable(instance).any() else []
-
-
-def _beyond_reach(instance: Instance, among: Mask) -> list[str]:
-    if len(instance.sites) * max(len(instance.depots), len(instance.fleet)) > _MOST_PAIRS:
-        return []
-    found = list(_unservable_sites(instance, _bounds(instance, _direct), among))
-    if found and (instance.rules.rounding != "none" or _has_matrix(instance)):
-        # A way through other sites may be shorter than the direct road.
-        bound = _shortest if len(instance.sites) <= _MOST_FOR_PATHS else _nothing
-        found = list(_unservable_sites(instance, _bounds(instance, bound), among))
-    return found
-
-
-def _has_matrix(instance: Instance) -> bool:
-    return instance.distances is not None or instance.times is not None
-
-
-def _spaces(instance: Instance) -> float:
-    return math.inf if instance.rules.routes == "open" else sum(d.parking for d in instance.depots)
-
-
-def _usable(instance: Instance) -> Floats:
-    """How many routes each type can make."""
-    anywhere, fleet = _spaces(instance), instance.fleet
-    spaces = [instance.depot(v.end_depot).parking if v.end_depot else anywhere for v in fleet]
-    return np.minimum([vehicle.vehicles for vehicle in fleet], spaces).clip(max=len(instance.sites))
+    return beyond_reach(instance, optional) if optional.any() and usable(instance).any() else []
 
 
 def _too_few_vehicles(instance: Instance, needed: Mask) -> Iterator[str]:
@@ -75,11 +45,11 @@ def _too_few_vehicles(instance: Instance, needed: Mask) -> Iterator[str]:
             yield (
                 f"The sites need {amount(demand)}{of} in all, and the whole fleet holds "
                 f"{amount(fleet)}; "
-                f"raise `vehicles`, `capacity` or `reloads`, or {OPTIONAL}."
+                f"raise `vehicles`, `capacity` or `reloads`, or {_OPTIONAL}."
             )
             continue
-        spaces, order = _spaces(instance), (-capacities).argsort(kind="stable")
-        parked = np.diff(np.minimum(_usable(instance)[order].cumsum(), spaces), prepend=0)
+        spaces, order = all_spaces(instance), (-capacities).argsort(kind="stable")
+        parked = np.diff(np.minimum(usable(instance)[order].cumsum(), spaces), prepend=0)
         if exceeds(demand, held := _held(parked, capacities[order])) and math.isfinite(spaces):
             yield (
                 f"The depots have {counted(spaces, 'parking space')}, and the vehicles that can "
@@ -92,7 +62,7 @@ def _too_few_vehicles(instance: Instance, needed: Mask) -> Iterator[str]:
     if stops < needed.sum():
         yield (
             f"There are {counted(needed.sum(), 'site')}, and the whole fleet makes "
-            f"{counted(stops, 'stop')}; raise `vehicles` or max_stops, or {OPTIONAL}."
+            f"{counted(stops, 'stop')}; raise `vehicles` or max_stops, or {_OPTIONAL}."
         )
 
 
@@ -100,19 +70,19 @@ def _too_few_able(instance: Instance, kind: int, needed: Mask) -> Iterator[str]:
     cargo = instance.cargo
     for asked, met in zip(*conditions(instance), strict=True):
         demand = math.fsum(cargo.demands[kind, asked & needed].tolist())
-        held = _held(_usable(instance) * met, _in_all_trips(instance)[kind])
+        held = _held(usable(instance) * met, _in_all_trips(instance)[kind])
         if held and exceeds(demand, held):
             types = some(instance.fleet[index].id for index in np.flatnonzero(met))
             yield (
                 f"The sites that only the vehicles of {types} may serve need "
                 f"{amount(demand)}{cargo.of(kind)}, "
-                f"and those hold {amount(held)}; raise `vehicles`, or {OPTIONAL}."
+                f"and those hold {amount(held)}; raise `vehicles`, or {_OPTIONAL}."
             )
 
 
 def _in_all_trips(instance: Instance) -> Floats:
     """The capacities, times the trips that a route can make."""
-    reloads = _of_types(instance, "reloads")[:, 0]
+    reloads = of_types(instance, "reloads")[:, 0]
     return instance.cargo.capacities * (1 + reloads.clip(max=len(instance.sites)))
 
 
@@ -120,175 +90,3 @@ def _held(counts: Floats, capacities: Floats) -> float:
     return sum(
         count * each for count, each in zip(counts, capacities, strict=True) if count and each
     )
-
-
-class _Journeys(NamedTuple):
-    """Lower bounds, as (distance or time, depot, site), on the way out and the way back."""
-
-    out: Floats
-    back: Floats
-
-
-def _bounds(instance: Instance, bound: Callable[[Instance, bool], Floats]) -> _Journeys:
-    return _Journeys(bound(instance, True), bound(instance, False))
-
-
-def _nothing(instance: Instance, outward: bool) -> Floats:
-    return np.zeros((2, len(instance.depots), len(instance.sites)))
-
-
-def _direct(instance: Instance, outward: bool) -> Floats:
-    depots = np.arange(len(instance.depots))[:, None]
-    sites = len(depots) + np.arange(len(instance.sites))[None, :]
-    return np.array(instance.legs(depots, sites) if outward else instance.legs(sites, depots))
-
-
-def _shortest(instance: Instance, outward: bool) -> Floats:
-    """Dijkstra from all depots at once, which bounds the way from each."""
-    direct = _direct(instance, outward)
-    sites, bounds = len(instance.depots) + np.arange(len(instance.sites)), direct.min(axis=1)
-    for measure, bound in enumerate(bounds):
-        settled = np.zeros(len(sites))
-        for _ in sites:
-            site = int((bound + settled).argmin())
-            settled[site], here = np.inf, sites[site : site + 1]
-            legs = instance.legs(here, sites) if outward else instance.legs(sites, here)
-            np.minimum(bound, bound[site] + legs[measure], out=bound)
-    return np.broadcast_to(bounds[:, None, :], direct.shape)
-
-
-class _Test(NamedTuple):
-    """A need and its limit for each type and site, and words for a site that fails everywhere."""
-
-    needs: Floats
-    limits: Floats
-    fault: str
-    figures: str
-    remedy: str
-    moments: bool = False
-
-
-def _unservable_sites(instance: Instance, journeys: _Journeys, among: Mask) -> Iterator[str]:
-    """Strike out the types that fail each test in turn, and name the sites left with none."""
-    able = (_usable(instance) > 0)[:, None] & among
-    for test in (*_cargo_tests(instance), *_journey_tests(instance, journeys)):
-        needs, limits = (np.broadcast_to(values, able.shape) for values in test[:2])
-        passed = able & (needs <= limits + 1e-9 * np.abs(limits))
-        shown, named = instance.moment if test.moments else amount, []
-        for site in np.flatnonzero(able.any(axis=0) & ~passed.any(axis=0)).tolist():
-            types = np.flatnonzero(able[:, site])
-            closest = types[(needs[types, site] - limits[types, site]).argmin()]
-            figures = (shown(values[closest, site]) for values in (needs, limits))
-            named.append(
-                instance.sites[site].id + test.figures.format(*figures, instance.sites[site])
-            )
-        if named:
-            yield f"{test.fault} site{'s' * (len(named) > 1)} {some(named)}; {test.remedy}."
-        able = passed
-
-
-def _second_depot(instance: Instance) -> str:
-    if len(instance.depots) == 1:
-        return "add a depot, or empty the demand in the depot's row"
-    parked = not instance.rules.closed or all(depot.parking for depot in instance.depots)
-    return "raise `vehicles`" + " and `parking`" * (not parked)
-
-
-_AGAINST, _ZERO = " ({} against {})", np.zeros(1)
-
-
-def _of_types(instance: Instance, name: str) -> Floats:
-    return np.array([[getattr(vehicle, name)] for vehicle in instance.fleet], float)
-
-
-def _cargo_tests(instance: Instance) -> Iterator[_Test]:
-    sites, index, cargo = instance.sites, instance.depot_index, instance.cargo
-    homes = np.array([[index[vehicle.depot]] for vehicle in instance.fleet])
-    hosts = np.array([index.get(site.at_depot or "", -1) for site in sites])
-    ties = np.array([index.get(site.depot or "", -1) for site in sites])
-    fault = "A depot's own demand needs a second depot, and none can serve"
-    yield _Test(1.0 * (homes == hosts), _ZERO, fault, "", _second_depot(instance))
-    fault, remedy = "No vehicle starts at the depot of", "give that depot vehicles"
-    yield _Test(1.0 * ((ties >= 0) & (homes != ties)), _ZERO, fault, " ({2.depot})", remedy)
-    for skill in dict.fromkeys(skill for site in sites for skill in site.skills):
-        asked = np.array([skill in site.skills for site in sites], float)
-        met = np.array([[skill in vehicle.skills] for vehicle in instance.fleet], float)
-        other = " that is otherwise fit" * bool(met.any())
-        fault = f"No vehicle{other} has the skill {skill} for"
-        yield _Test(asked, met, fault, "", "give a vehicle that skill")
-    fit = " that may serve it" * bool(len(conditions(instance)[0]))
-    for kind, (demands, capacities) in enumerate(zip(cargo.demands, cargo.capacities, strict=True)):
-        fault = f"No vehicle{fit} holds the {cargo.kinds[kind]} of"
-        yield _Test(demands, capacities[:, None], fault, _AGAINST, "raise `capacity`")
-        fault = f"No vehicle{fit} holds the pickup{cargo.of(kind)} at"
-        yield _Test(cargo.pickups[kind], capacities[:, None], fault, _AGAINST, "raise `capacity`")
-    stops = _of_types(instance, "max_stops")
-    yield _Test(_ZERO + 1, stops, "No vehicle may stop at", "", "raise max_stops")
-
-
-def _ways_back(instance: Instance, back: Floats) -> tuple[Floats, Floats]:
-    """For each type, the least distance and time from each site to an end, and when that closes."""
-    spaces = np.flatnonzero([depot.parking for depot in instance.depots]).tolist()
-    ways, closes = (
-        np.zeros((2, len(instance.fleet), len(instance.sites))),
-        _of_types(instance, "closes"),
-    )
-    nearest = back[:, spaces].min(axis=1, initial=np.inf)
-    for kind, vehicle in enumerate(instance.fleet):
-        if not instance.ends_open(vehicle):
-            ends = [instance.depot_index[vehicle.end_depot]] if vehicle.end_depot else spaces
-            ways[:, kind] = back[:, ends[0]] if vehicle.end_depot else nearest
-            last = max((instance.depots[end].closes for end in ends), default=np.inf)
-            closes[kind] = min(vehicle.closes, last)
-    return ways, closes
-
-
-def _journey_tests(instance: Instance, journeys: _Journeys) -> list[_Test]:
-    def of_sites(name: str) -> Floats:
-        return np.array([getattr(site, name) for site in instance.sites], float)
-
-    out = journeys.out[:, [instance.depot_index[vehicle.depot] for vehicle in instance.fleet]]
-    back, closes = _ways_back(instance, journeys.back)
-    early, late = instance.rules.tolerances
-    arrival, stay = _of_types(instance, "opens") + out[1], of_sites("service") + back[1]
-    # With reloads, its trip may start from a nearer depot.
-    last_leg = np.where(_of_types(instance, "reloads") > 0, journeys.out[1].min(axis=0), out[1])
-    arrival = np.maximum(arrival, of_sites("release") + last_leg)
-    end = np.maximum(arrival, of_sites("earliest") - early) + stay
-    no_road, refuses = np.isinf(out[0] + back[0]).astype(float), of_sites("latest") + late
-    shifts = np.isfinite(_of_types(instance, "closes")).any()
-    return [
-        _Test(no_road, _ZERO, "No roads lead to and from", "", "add the missing roads"),
-        _Test(
-            arrival,
-            refuses,
-            "No depot is near enough to be in time for",
-            _AGAINST,
-            "widen the windows or soften `windows`",
-            moments=True,
-        ),
-        _Test(
-            out[1] + stay,
-            _of_types(instance, "max_duration"),
-            "No route is allowed the time to serve",
-            _AGAINST,
-            "raise `max_duration`",
-        ),
-        _Test(
-            out[0] + back[0],
-            _of_types(instance, "max_distance"),
-            "No route is allowed the distance to serve",
-            _AGAINST,
-            "raise `max_distance`",
-        ),
-        _Test(
-            end,
-            closes,
-            "The shifts end before a vehicle is done with"
-            if shifts
-            else "The depots close before a vehicle is back from",
-            _AGAINST,
-            "lengthen the shifts" if shifts else "keep the depots open longer",
-            moments=True,
-        ),
-    ]

@@ -48,9 +48,9 @@ class Instance:
     """Depots, sites, types of vehicle and rules.
 
     Travel is by straight line unless `distances` or `times` is given. Both matrices list the
-    depots and then the sites, from row to column, with infinity for no road, unless they are
-    data frames, whose labels decide. If `geographic`,
-    x is longitude, y is latitude and straight lines are great circles in kilometres.
+    depots and then the sites, from row to column, with infinity for no road, unless they are data
+    frames, whose labels decide. If `geographic`, x is longitude, y is latitude and straight lines
+    are great circles in kilometres.
     """
 
     depots: Sequence[Depot]
@@ -180,16 +180,15 @@ class Instance:
     @cached_property
     def is_extended(self) -> bool:
         """Whether it has a rule beyond the paper's model, which files of format 1 cannot hold."""
-        asks = any(
-            s.skills or s.depot or s.pickup or s.release or not isinstance(s.demand, float)
-            for s in self.sites
+        return bool(
+            self.vehicle_types
+            or self.has_prizes
+            or self.rules.backhauls
+            or self.rules.routes == "open"
+            or any(depot.reloads or depot.reload_time for depot in self.depots)
+            or any(site.skills or site.depot or site.pickup or site.release for site in self.sites)
+            or not all(isinstance(site.demand, float) for site in self.sites)
         )
-        asks = (
-            asks
-            or bool(self.rules.backhauls)
-            or any(d.reloads or d.reload_time for d in self.depots)
-        )
-        return asks or self.has_prizes or bool(self.vehicle_types) or self.rules.routes == "open"
 
     @cached_property
     def type_index(self) -> dict[str, int]:

@@ -85,7 +85,7 @@ def test_no_feasible_plan_is_status_1_with_the_plan_and_the_limit_to_raise(gafwa
         ("solve demo --config bad.toml", "bad.toml: There is no option 'sead'; did you mean seed?"),
         ("solve demo --config bakery.csv", "bakery.csv: This is not TOML"),
         ("solve demo --time-limit 999 -o missing/a.json", "its folder does not exist"),
-        ("solve demo --time-limit 999 -o a.txt", "must be .json, .csv, .sol or .geojson"),
+        ("solve demo --time-limit 999 -o a.txt", "must be one of .json, .csv, .sol"),
         ("solve demo --time-limit 999 -o a.geojson", "needs an instance with lat and lon"),
         ("solve demo --time-limit 999 --plot a.bmp", "must be .png, .svg or .pdf"),
         ("solve bakery.csv --time-limit 999 -o bakery.csv", "is an input of this command"),
@@ -135,7 +135,7 @@ def test_generate_and_instances(gafwa):
         for kind in ("csv", "tsv", "json")
     }
     assert len(costs) == 1
-    assert len(gafwa("instances").out.splitlines()) == 1 + 31
+    assert len(gafwa("instances").out.splitlines()) == 1 + 31 + 2
 
 
 def test_bench_without_a_gpu(gafwa, monkeypatch):

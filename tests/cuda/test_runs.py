@@ -66,7 +66,7 @@ def test_hybrid_at_the_edges(gpu, sites, options):
         (2, 3, "gaps", "semi-open"),
         (24, 3, "plane", "semi-open"),
         (33, 2, "metres", "closed"),
-        (70, 34, "gaps", "semi-open"),
+        (64, 34, "gaps", "semi-open"),
     ],
 )
 def test_guided(gpu, windows, sites, depots, style, routes):
@@ -122,7 +122,8 @@ def test_the_papers_hybrid_with_a_mixed_fleet(gpu):
 def test_routes_longer_than_a_warp_and_than_shared_memory(gpu, windows):
     chance = np.random.default_rng(1)
     points, earliest = chance.uniform(0, 100, (152, 2)), chance.uniform(0, 900, 150)
-    timed = {"windows": windows, "earliest": earliest, "latest": earliest + 700} if windows else {}
+    limits = {"earliest": earliest, "latest": earliest + 700, "max_duration": 5000}
+    timed = {"windows": windows, **limits} if windows else {}
     instance = Instance.from_arrays(points[:2], points[2:], demand=1, capacity=70, **timed)
     result = assert_same_everywhere(instance, population=2, crew=3, chain=6, generations=4)
     assert max(len(route.sites) for route in result.routes) > 32

@@ -113,7 +113,7 @@ def test_explicit_matrices(load, layout, weights):
         (VRPLIB, "3 6", "3 nan", "line 15, column 2"),
         (VRPLIB, "4 2\n", "3 2\n", "line 16: The number 3 is also in line 15"),
         (VRPLIB, "EOF", "PRIZE_SECTION\n1 0", "cut off"),
-        (VRPLIB, "EOF", "VEHICLES_RELOAD_DEPOT_SECTION\n1 2\n2\n3", "only at its own depot"),
+        (VRPLIB, "EOF", "VEHICLES_RELOAD_DEPOT_SECTION\n1 1 2\n2\n3", "only at its own depot"),
         (VRPLIB, "EOF", "VEHICLES_ALLOWED_CLIENTS_SECTION\n1 2\n2\n3 9", "client 9 is no node"),
         (VRPLIB, "EUC_2D", "XRAY1", "EDGE_WEIGHT_TYPE is XRAY1"),
         (

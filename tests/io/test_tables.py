@@ -143,7 +143,7 @@ def test_a_depot_row_with_a_demand_is_also_a_site(load):
         (",13:00,14:15,,,,\n", ",13", "cut off in row 4"),
         ("Müller", '"Müller', "Row 4 is cut off, or has a stray quote"),
         ("007,site", "007,shop", "row 3, column type: 'shop' is neither depot nor site"),
-        ("service", "pickup", "Column pickup asks for pickups"),
+        ("service", "pickup time", "Column pickup time asks for pickups"),
         ("service", "Profit", "Column Profit asks for optional sites"),
         ("service", "volume", "Columns demand and volume both give the demand"),
         ("W,depot,0,0,,,,,2,4,12.5,300\n", "", "at least one depot"),

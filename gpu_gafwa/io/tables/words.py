@@ -207,7 +207,8 @@ def likely_field(text: str) -> str:
         return field
     core = "".join(word for word in words_of(text) if word not in _FILLERS.split())
     field = "" if core in _TOO_VAGUE else sure_field(core) or _LIKELY_FIELDS.get(core, "")
-    return "" if field in TEXTS else field
+    # A "pickup time" is no load.
+    return "" if field in (*TEXTS, "pickup") else field
 
 
 def role_named(word: str) -> str:
