@@ -1,5 +1,6 @@
 """The Python interface, as a notebook uses it."""
 
+import dataclasses
 import datetime
 import inspect
 import io
@@ -131,6 +132,25 @@ def test_routes_score_in_any_form_and_a_plan_is_written_and_drawn(bakery, tmp_pa
     assert len(plot(plan).axes) == 2
     assert not score("demo", []).feasible
     assert score(Instance(*PLACES, {"windows": "hard"}, LEGS), [["a"], ["b"]]).cost.total == 2200
+
+
+def test_a_plan_is_still_plain_data(bakery):
+    assert set(json.loads(json.dumps(dataclasses.asdict(bakery.plan)))) == {
+        "routes",
+        "cost",
+        "violations",
+        "left_out",
+    }
+
+
+@pytest.mark.parametrize("name", ["p.csv", "p.html", "p.xlsx"])
+def test_a_users_column_may_have_one_of_our_names(tmp_path, name):
+    table = "id,type,x,y,latest,leaves\nW,depot,0,0,,\na,site,3,4,8:30,oak\n"
+    write_plan(score(io.StringIO(table), [["a"]]), path := tmp_path / name)
+    data = (
+        zipfile.ZipFile(path).read("xl/sharedStrings.xml") if "xlsx" in name else path.read_bytes()
+    )
+    assert b"leaves (input)" in data
 
 
 def test_options_for_files_work_on_an_instance_where_they_can(bakery):

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from gpu_gafwa.errors import InputError
@@ -153,7 +153,15 @@ class Plan:
     violations: tuple[Violation, ...]
     left_out: tuple[str, ...] = ()
     """The optional sites that no route visits."""
-    instance: "Instance | None" = field(default=None, compare=False, repr=False)
+    made_for: InitVar["Instance | None"] = None
+
+    def __post_init__(self, made_for: "Instance | None") -> None:
+        # As a field, the instance would be compared, printed and copied by `asdict`.
+        object.__setattr__(self, "_instance", made_for)
+
+    @property
+    def instance(self) -> "Instance | None":
+        return vars(self).get("_instance")
 
     @property
     def feasible(self) -> bool:

@@ -14,6 +14,9 @@ from gpu_gafwa.model.loads import amounts_in
 from gpu_gafwa.model.plan import Plan
 
 Row = dict[str, Any]
+_OURS = ("vehicle_type", "reload", "leaves", "left_out")
+"""Headings that only some schedules have, and that no input column may take."""
+
 MOMENTS = ("arrival", "start", "departure", "end", "leaves")
 
 
@@ -48,7 +51,7 @@ def rows_of(instance: Instance, plan: Plan) -> tuple[list[str], list[Row]]:
         rows = [row | {"left_out": False} for row in rows]
         rows += [{"id": id, "left_out": True} for id in plan.left_out]
     details = {
-        f"{heading} (input)" if heading in headings else heading: texts
+        f"{heading} (input)" if heading in (*headings, *_OURS) else heading: texts
         for heading, texts in instance.details.items()
         if texts.keys() & instance.site_index.keys()
     }
