@@ -145,7 +145,8 @@ def dask_cluster(address: str) -> Iterator[Runner]:
         from distributed import Client
     except ImportError:
         raise InputError('`scheduler` needs Dask; run pip install "dask[distributed]".') from None
-    for name in ("distributed", "tornado", "asyncio"):
+    # Dask gives its client a level of its own, which would let a failed reconnection through.
+    for name in ("distributed", "distributed.client", "tornado", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_PATIENCE, set_as_default=False)
