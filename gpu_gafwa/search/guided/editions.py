@@ -125,12 +125,9 @@ class Edition(NamedTuple):
     """With reloads: the share of strings that may take one in, and of sparks that exchange trips,
     that open a trip for one site, and that price one more reload."""
 
-    trips: Mapping[str, Any] = {}
     mixed: Mapping[str, Any] = {}
     skilled: Mapping[str, Any] = {}
-    optional: Mapping[str, Any] = {}
-    """What differs with reloads, where a depot has several types of vehicle, and where sites need
-    skills or have prizes."""
+    """What differs where a depot has several types of vehicle, and where sites need skills."""
 
     regions: Regions = Regions(from_sites=MAX_SITES)
 

@@ -62,12 +62,10 @@ class Guidance:
 
 def edition_for(problem: Problem, settings: Settings) -> Edition:
     edition = EDITIONS[settings.edition]
-    stations, changes = stations_in(problem).sum(), dict[str, Any]()
+    changes: dict[str, Any] = {}
     for own, applies in (
         (edition.mixed, is_mixed(problem)),
         (edition.skilled, has_skills(problem)),
-        (edition.optional, len(prizes_of(problem)) > stations),
-        (edition.trips, stations > 0),
     ):
         changes |= dict(own) if applies else {}
     return edition._replace(**changes)
