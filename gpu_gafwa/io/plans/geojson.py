@@ -4,6 +4,7 @@ from typing import Any
 
 from gpu_gafwa.io import documents
 from gpu_gafwa.io.plans.plan_json import heading_of
+from gpu_gafwa.io.plans.schedule import MOMENTS
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
 
@@ -12,7 +13,7 @@ def as_text(instance: Instance, plan: Plan) -> str:
     points = {place.id: [_longitude(place.x or 0.0), place.y] for place in instance.places}
 
     def feature(shape: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
-        for name in properties.keys() & {"departure", "end", "arrival", "start", "leaves"}:
+        for name in properties.keys() & MOMENTS:
             if instance.clock_times:
                 properties[name] = instance.clock.standard.shown(properties[name])
         geometry = {"type": shape, "coordinates": coordinates}
