@@ -19,8 +19,6 @@ class Halt:
         self.limit = math.inf
         self.interrupted = False
         self.compilation = 0.0
-        self.rehearsed = False
-        """Whether all is compiled, so that setting a further problem up counts as search."""
         self._start = time.perf_counter()
         self._grace = 0.0
 
@@ -58,8 +56,7 @@ class Halt:
             with self.without_limit():
                 yield
         finally:
-            if not self.rehearsed:
-                self.compilation = before + time.perf_counter() - start
+            self.compilation = before + time.perf_counter() - start
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:

@@ -18,30 +18,55 @@ from gpu_gafwa.backends.ranking import ranked
 
 _STATE = ("genes", "ends", "rates")
 
+NO_GENERATION = Generation._make([0] * len(Generation._fields))
+"""Stands in while memory is laid out and code is compiled."""
+
 
 def bytes_in_chromosomes(problem: Problem) -> int:
     """For each firework: three chromosomes with their ends, and a copy during selection."""
     return 24 * len(problem.sites) + 32 * len(problem.penalties) + 64
 
 
+def first_chromosomes(xp: Any, setup: Setup) -> Chromosomes:
+    """Every firework has the set-up's start. `xp` is NumPy or CuPy."""
+    size = setup.size
+
+    def for_each(values: Array) -> Array:
+        rows = xp.empty((size, *values.shape), values.dtype)
+        rows[:] = xp.asarray(np.ascontiguousarray(values))
+        return rows
+
+    return Chromosomes(
+        genes=for_each(setup.start),
+        ends=for_each(setup.start_ends),
+        # The first plans are built at the highest penalties, so that most are feasible.
+        rates=for_each(setup.guide.tariffs["most"]),
+        brood=xp.zeros((2 * size, *setup.start.shape), GENE),
+        brood_rates=xp.zeros((size, len(setup.rates)), np.int64),
+        fitness=xp.zeros(size, np.int64),
+    )
+
+
+def generation_for(setup: Setup, step: Step, record: int) -> Generation:
+    """Generation 0 builds the first plans, with one spark in each round."""
+    sites, first = setup.start.shape[1], step.generation == 0
+    if first:
+        step = Step(0, rounds=-(-sites // BATCH))
+    return Generation(
+        seed=setup.seed,
+        number=step.generation,
+        size=setup.size,
+        crew=1 if first else setup.crew,
+        placed=setup.placed if first else sites,
+        record=record,
+        **{name: getattr(step, name) for name in Generation._fields if name in Step._fields},
+    )
+
+
 class GuidedPopulation(ABC):
-    def __init__(self, xp: Any, problem: Problem, setup: Setup) -> None:
-        self._xp, self._setup, size, sites = xp, setup, setup.size, len(problem.sites)
-
-        def for_each(values: Array) -> Array:
-            rows = xp.empty((size, *values.shape), values.dtype)
-            rows[:] = xp.asarray(np.ascontiguousarray(values))
-            return rows
-
-        self._chromosomes = Chromosomes(
-            genes=for_each(setup.start),
-            ends=for_each(setup.start_ends),
-            # The first plans are built at the highest penalties, so that most are feasible.
-            rates=for_each(setup.guide.tariffs["most"]),
-            brood=xp.zeros((2 * size, 2, sites), GENE),
-            brood_rates=xp.zeros((size, len(setup.rates)), np.int64),
-            fitness=xp.zeros(size, np.int64),
-        )
+    def __init__(self, xp: Any, setup: Setup) -> None:
+        self._xp, self._setup, size, sites = xp, setup, setup.size, setup.start.shape[1]
+        self._chromosomes = first_chromosomes(xp, setup)
         self._scores = xp.zeros(2 * size, np.int64)
         self._brood_ends = xp.zeros((2 * size, sites), np.uint16)
         self._rows = xp.arange(size, dtype=np.int64)
@@ -60,7 +85,7 @@ class GuidedPopulation(ABC):
     def _to_host(self, array: Array) -> Array: ...
 
     def advance(self, step: Step) -> int:
-        self._explode(self._generation(step))
+        self._explode(generation_for(self._setup, step, self._record))
         self._evaluate(self._chromosomes.brood, self._scores, self._brood_ends)
         self._select(step.replaced)
         if step.generation == 0:
@@ -68,20 +93,6 @@ class GuidedPopulation(ABC):
         best = int(self._scores.min())
         self._record = min(self._record, best)
         return best
-
-    def _generation(self, step: Step) -> Generation:
-        setup, sites, first = self._setup, self._setup.start.shape[1], step.generation == 0
-        if first:
-            step = Step(0, rounds=-(-sites // BATCH))
-        return Generation(
-            seed=setup.seed,
-            number=step.generation,
-            size=setup.size,
-            crew=1 if first else setup.crew,
-            placed=setup.placed if first else sites,
-            record=self._record,
-            **{name: getattr(step, name) for name in Generation._fields if name in Step._fields},
-        )
 
     def _select(self, replaced: int) -> None:
         """Each firework goes on from where it ended, but the worst take after the best."""
@@ -92,11 +103,6 @@ class GuidedPopulation(ABC):
         chromosomes.genes[:] = chromosomes.brood[sources]
         chromosomes.ends[:] = self._brood_ends[sources]
         chromosomes.rates[:] = chromosomes.brood_rates[sources]
-
-    def outcomes(self) -> tuple[Array, Array, Array]:
-        """Host copies of the brood, its scores and its ends."""
-        brood, scores, ends = self._chromosomes.brood, self._scores, self._brood_ends
-        return self._to_host(brood), self._to_host(scores), self._to_host(ends)
 
     def leader(self) -> Array:
         return self._to_host(self._chromosomes.brood[int(self._scores.argmin())])

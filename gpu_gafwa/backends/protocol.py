@@ -1,13 +1,12 @@
 """What the search asks of a backend."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple, Protocol
 
-from gpu_gafwa.backends.packing.guided_layout import Setup
-from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.packing.guided_layout import Explosion, Setup
+from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.backends.packing.seeding import Seeding
-from gpu_gafwa.halting import Halt
 
 Stage = Callable[[str], AbstractContextManager[object]]
 """Wraps each named stage of a generation. A benchmark puts its stopwatch here."""
@@ -29,6 +28,7 @@ class Step(NamedTuple):
     clock: int = 0
     period: int = 1
     replaced: int = 0
+    common: int = 0
 
 
 class Breeding(NamedTuple):
@@ -60,11 +60,6 @@ class Population(Protocol):
     def restore(self, state: Mapping[str, Array]) -> None: ...
 
 
-class Fireworks(Population, Protocol):
-    def outcomes(self) -> tuple[Array, Array, Array]:
-        """Where each firework ended and then the best that each met, with their scores and ends."""
-
-
 class Backend(Protocol):
     """One packed instance on one device."""
 
@@ -72,8 +67,6 @@ class Backend(Protocol):
     device: str
     lanes: int
     """How many sparks can be in flight at once."""
-    threads: int
-    """How many regions can be searched at once."""
 
     def evaluate(self, genes: Array) -> Array:
         """Score a user's population by the greedy split, with -1 for a malformed chromosome."""
@@ -84,10 +77,13 @@ class Backend(Protocol):
     def breeding(self, breeding: Breeding) -> Population:
         """A population for the paper's algorithms."""
 
-    def guided(self, setup: Setup) -> Fireworks:
+    def guided(self, setup: Setup) -> Population:
         """A population of fireworks for guided explosions."""
 
-    def for_region(self, problem: Problem, halt: Halt) -> "Backend":
-        """The same device with another problem, for one thread to drive."""
+    def explode(self, explosions: Sequence[Explosion]) -> None:
+        """Fill the broods of several searches, whose arrays are on the host.
+
+        They have the rules of this backend's problem, and equal populations and crews.
+        """
 
     def time_stages(self, stage: Stage) -> None: ...

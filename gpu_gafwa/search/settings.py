@@ -10,7 +10,7 @@ from gpu_gafwa.options import Options, option, refuse_unknown
 ALGORITHMS = ("guided", "hybrid", "ga", "fwa")
 MAX_POPULATION = 2**22
 MAX_CREW = 2**14
-EDITION = 2
+EDITION = 3
 """The newest tuning of guided explosions."""
 
 FIRST_POPULATION = "sweep"

@@ -11,9 +11,9 @@ constexpr i64 TAKEN = -UNUSED;
 // The proposals of one firework's crew.
 struct Crew {
   const Proposals& all;
-  int first, size;
+  int size;
 
-  __device__ Proposals operator[](int member) const { return all.row(first + member); }
+  __device__ Proposals operator[](int member) const { return all.row(member); }
 };
 
 template <class Work>

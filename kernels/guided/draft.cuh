@@ -1,6 +1,6 @@
 // A spark's own copies of the routes that it changes. It only reads the firework's plan.
 //
-// The first routes and stops are in shared memory, and any more in the block's `far` memory. The
+// The first routes and stops are in shared memory, and any more in the warp's `far` memory. The
 // counts in a Draft are the same in every lane.
 #pragma once
 #include "dice.cuh"
@@ -50,8 +50,8 @@ static_assert(sizeof(Near) <= DRAFT_BYTES);
 struct Draft {
   const Problem& problem;
   const Guide& guide;
-  Firework plan;
-  Far far;
+  const Firework& plan;
+  const Far& far;
   Near& near;
   int* free;
   i64 cost;

@@ -1,11 +1,12 @@
 // From a marked chromosome to a firework's routes, at the start of a generation.
 //
 // One block, of one warp, loads one firework, a route at a time, because each route's end depends
-// on those before it. A lane takes a stop. Shared memory holds nothing.
+// on those before it. A lane takes a stop. Shared memory holds the task.
 #include "../prizes.cuh"
 #include "chromosome.cuh"
 #include "draft.cuh"
 #include "penalties.cuh"
+#include "task.cuh"
 
 namespace gafwa {
 
@@ -81,12 +82,15 @@ __device__ inline void shuffle_unplaced(const Problem& problem, const Firework& 
 }
 
 extern "C" __global__ void __launch_bounds__(LANES, SPARKS_IN_PROCESSOR)
-    load_plan(const __grid_constant__ Problem problem, const __grid_constant__ Guide guide,
-              const __grid_constant__ Firework fireworks,
-              const __grid_constant__ Chromosomes chromosomes,
-              const __grid_constant__ Generation generation) {
-  int row = blockIdx.x, sites = problem.site_count, size = generation.size;
-  Firework plan = fireworks.row(row);
+    load_plan(const Task* tasks, int size) {
+  int row = blockIdx.x % size;
+  const Task& task = load_task(tasks[blockIdx.x / size], row);
+  const Problem& problem = task.problem;
+  const Guide& guide = task.guide;
+  const Firework& plan = task.firework;
+  const Chromosomes& chromosomes = task.chromosomes;
+  const Generation& generation = task.generation;
+  int sites = problem.site_count;
   i64 key = draw(stream(generation.seed, generation.number, MATES), row);
   Standing standing = {};
   standing.record = generation.record, standing.high = standing.base = problem.vehicle_count;

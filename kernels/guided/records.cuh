@@ -26,7 +26,7 @@ namespace gafwa {
 [[maybe_unused]] constexpr int STEMS = 1;
 [[maybe_unused]] constexpr int EVERYWHERE = 2;
 [[maybe_unused]] constexpr int DRAFT_BYTES = 3840;
-[[maybe_unused]] constexpr int MOST_SETTLING = 256;
+[[maybe_unused]] constexpr int BLOCK_BYTES = 832;
 
 namespace timeless {
 struct alignas(16) Stop {
@@ -125,6 +125,7 @@ struct Standing {
   int unplaced;
   int mate;
   int found;
+  int fired;
 };
 
 struct Proposal {
@@ -245,6 +246,7 @@ struct Generation {
   i64 grafts;
   i64 clock;
   i64 period;
+  i64 common;
   i64 record;
 };
 
@@ -318,6 +320,22 @@ struct Far {
       pending + index * pending_count, pending_count,
     };
   }
+};
+
+struct Task {
+  Problem problem;
+  Guide guide;
+  Firework firework;
+  Proposals proposals;
+  Chromosomes chromosomes;
+  Generation generation;
+};
+
+struct Launch {
+  Far far;
+  i64 size;
+  i64 blocks_each;
+  i64 warp_bytes;
 };
 
 }  // namespace gafwa

@@ -1,9 +1,13 @@
-// The end of a round: the crew's proposals are settled, and the firework takes stock.
+// A firework's rounds. In each, its crew is fired and their proposals are settled.
 //
-// One block settles one firework. A thread takes a proposal's claims, and a warp its routes. The
-// first warp then takes stock alone. Shared memory holds nothing.
+// A block that has a firework to itself runs many rounds in one launch. If several blocks share a
+// crew, a launch is one round, and the block that finishes last settles it. Each warp takes the
+// next of its block's sparks until none is left. Shared memory holds the task, the count of sparks
+// taken, and a draft for each warp.
 #include "crew.cuh"
 #include "penalties.cuh"
+#include "spark.cuh"
+#include "task.cuh"
 
 namespace gafwa {
 
@@ -31,45 +35,97 @@ __device__ inline void write_genes(const Problem& problem, const Firework& plan,
   }
 }
 
-__device__ inline void take_stock(const Problem& problem, const Guide& guide, const Firework& plan,
-                                  Gene* brood, const Generation& generation, int round) {
+__device__ inline void take_stock(const Task& task, int row, int round) {
+  const Firework& plan = task.firework;
+  const Generation& generation = task.generation;
   Standing& standing = *plan.standing;
   if (generation.number == 0)
     return serially([&] { standing.unplaced = larger(standing.unplaced - BATCH, 0); });
   bool record = standing.broken == 0 && standing.cost < standing.record;
-  if (record) write_genes(problem, plan, brood, generation.size + blockIdx.x);
+  if (record) write_genes(task.problem, plan, task.chromosomes.brood, generation.size + row);
   serially([&] {
     standing.fitness += standing.cost / generation.rounds;
     if (record) standing.record = standing.cost, standing.found = 1;
   });
   if ((generation.clock + round) % generation.period == 0)
-    adapt_penalties(problem, guide, plan);
+    adapt_penalties(task.problem, task.guide, plan);
 }
 
-__device__ inline void store(const Problem& problem, const Firework& plan,
-                             const Chromosomes& chromosomes, int size, int row) {
-  write_genes(problem, plan, chromosomes.brood, row);
-  if (!plan.standing->found) write_genes(problem, plan, chromosomes.brood, size + row);
+__device__ inline void store(const Task& task, int row) {
+  const Firework& plan = task.firework;
+  const Chromosomes& chromosomes = task.chromosomes;
+  write_genes(task.problem, plan, chromosomes.brood, row);
+  if (!plan.standing->found)
+    write_genes(task.problem, plan, chromosomes.brood, task.generation.size + row);
   if (lane() == 0) chromosomes.fitness[row] = plan.standing->fitness;
   FOR_EACH_LANE(limit, LIMITS) {
     chromosomes.brood_rates[row * LIMITS + limit] = plan.penalties[limit].rate;
   }
 }
 
-extern "C" __global__ void __launch_bounds__(MOST_SETTLING, 1)
-    settle(const __grid_constant__ Problem problem, const __grid_constant__ Guide guide,
-           const __grid_constant__ Firework fireworks, const __grid_constant__ Proposals proposals,
-           const __grid_constant__ Chromosomes chromosomes,
-           const __grid_constant__ Generation generation, int round) {
-  int row = blockIdx.x;
-  Firework plan = fireworks.row(row);
-  Crew crew = {proposals, int(row * generation.crew), int(generation.crew)};
-  decide(plan, crew);
-  adopt_all(problem, plan, crew);
-  tidy(problem, plan);
-  if (threadIdx.x >= LANES) return;
-  take_stock(problem, guide, plan, chromosomes.brood, generation, round);
-  if (round + 1 == generation.rounds) store(problem, plan, chromosomes, generation.size, row);
+__device__ inline void settle(const Task& task, int row, int round) {
+  Crew crew = {task.proposals, int(task.generation.crew)};
+  decide(task.firework, crew);
+  adopt_all(task.problem, task.firework, crew);
+  tidy(task.problem, task.firework);
+  if (threadIdx.x < LANES) {
+    take_stock(task, row, round);
+    if (round + 1 == task.generation.rounds) store(task, row);
+  }
+}
+
+// What the warps of a block share. Its `part` of the crew is every `blocks_each`th member.
+struct Block {
+  Task task;
+  int row, part, taken;
+};
+static_assert(sizeof(Block) <= BLOCK_BYTES);
+
+// Which warp fires a spark may vary, since the result depends only on the spark's number.
+__device__ inline void fire_crew(Block& block, const Launch& launch, int round) {
+  int warp = threadIdx.x / LANES, warps = blockDim.x / LANES;
+  char* own = shared_memory + BLOCK_BYTES + warp * int(launch.warp_bytes);
+  for (int turn = warp;; turn = from_lane(lane() ? 0 : warps + atomicAdd(&block.taken, 1), 0)) {
+    int member = turn * int(launch.blocks_each) + block.part;
+    if (member >= block.task.generation.crew) break;
+    fire(block.task, *(Far*)own, *(Near*)(own + sizeof(Far)), round, member);
+  }
+  __syncthreads();  // fired
+  if (threadIdx.x == 0) block.taken = 0;
+}
+
+// Whether all of the firework's other blocks have fired. The fences pass their proposals on.
+__device__ inline bool finished_last(const Firework& plan, int blocks_each) {
+  bool last = false;
+  if (threadIdx.x == 0) {
+    __threadfence();
+    last = atomicAdd(&plan.standing->fired, 1) == blocks_each - 1;
+    __threadfence();
+    if (last) plan.standing->fired = 0;
+  }
+  return __syncthreads_or(last);
+}
+
+extern "C" __global__ void __launch_bounds__(LANES* SPARKS_IN_PROCESSOR, 1)
+    run_rounds(const Task* tasks, const __grid_constant__ Launch launch, int first_firework,
+               int first_round, int stop_round) {
+  int size = launch.size, blocks_each = launch.blocks_each;
+  int firework = first_firework + blockIdx.x / blocks_each;
+  Block& block = *(Block*)shared_memory;
+  if (threadIdx.x == 0)
+    block.row = firework % size, block.part = blockIdx.x % blocks_each, block.taken = 0;
+  if (lane() == 0) {
+    int warp = threadIdx.x / LANES;
+    char* own = shared_memory + BLOCK_BYTES + warp * int(launch.warp_bytes);
+    *(Far*)own = launch.far.row(blockIdx.x * (blockDim.x / LANES) + warp);
+  }
+  const Task& task = load_task(tasks[firework / size], firework % size);
+  for (int round = first_round; round < stop_round && round < task.generation.rounds; ++round) {
+    fire_crew(block, launch, round);
+    if (blocks_each > 1 && !finished_last(task.firework, blocks_each)) return;
+    settle(task, block.row, round);
+    __syncthreads();  // settled
+  }
 }
 
 }  // namespace gafwa

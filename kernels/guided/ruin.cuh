@@ -43,11 +43,11 @@ __device__ inline void remove_string(Draft& draft, Spot spot, int longest, Dice 
   });
 }
 
-__device__ inline void ruin(Draft& draft, int centre, i64 key) {
+__device__ inline void ruin(Draft& draft, int centre, i64 key, i64 common) {
   const Tuning& tuning = draft.guide.tuning;
   int usual = draft.problem.site_count / larger(draft.used, 1);
   int longest = larger(smaller(tuning.longest, usual), 1);
-  int strings = 1 + (below(key, 0, larger(64 * tuning.removed / (1 + longest) - 16, 1)) >> 4);
+  int strings = 1 + (below(common, 0, larger(64 * tuning.removed / (1 + longest) - 16, 1)) >> 4);
   for (int first = 0; strings && first < tuning.near; first += LANES) {
     auto look = [&](bool wanted) {
       Spot spot = {0, NONE};
@@ -60,7 +60,10 @@ __device__ inline void ruin(Draft& draft, int centre, i64 key) {
     Spot spot = look(first + lane() < tuning.near);
     for (int source; strings && (source = first_lane(spot.route != NONE)) < LANES; --strings) {
       Spot chosen = {from_lane(spot.at, source), from_lane(spot.route, source)};
-      remove_string(draft, chosen, longest, Dice(draw(key, first + source + 1)));
+      // Lane 0 draws the string's length.
+      bool shared = lane() == 0 && common != key;
+      remove_string(draft, chosen, longest,
+                    Dice(draw(shared ? common : key, shared ? strings : first + source + 1)));
       if (spot.route == chosen.route) spot.route = NONE;
       if (WITH_TRIPS) spot = look(lane() > source && first + lane() < tuning.near);
     }

@@ -18,7 +18,7 @@
 
 #include "races.h"
 
-constexpr size_t SHARED_BYTES = 48 * 1024, STACK_BYTES = 128 * 1024;
+constexpr size_t SHARED_BYTES = 64 * 1024, STACK_BYTES = 128 * 1024;
 constexpr int MOST_THREADS = 1024, LANES = 32;
 alignas(16) char shared_memory[SHARED_BYTES];
 

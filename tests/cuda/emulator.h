@@ -36,10 +36,12 @@ UNCHECKED T shuffle(unsigned mask, T value, int source, int line) {
   return T(exchange(mask, (unsigned long long)value, source, line));
 }
 
-// How a parameter must be passed: a pointer to items of a size, an integer or a struct.
+// How a parameter must be passed: a pointer to items of a size, an integer or a struct. An array of
+// structs is passed as its bytes.
 template <class T>
 std::string parameter() {
-  if constexpr (std::is_pointer_v<T>) return "p" + std::to_string(sizeof(*T())) + " ";
+  if constexpr (std::is_pointer_v<T>)
+    return (std::is_class_v<std::remove_pointer_t<T>> ? "a" : "p") + std::to_string(sizeof(*T())) + " ";
   else return (std::is_integral_v<T> ? "i" : "s") + std::to_string(sizeof(T)) + " ";
 }
 
@@ -83,6 +85,8 @@ UNCHECKED void call(void (*kernel)(T...), void** values) {
   emulator::shuffle(mask, value, threadIdx.x % 32 + (threadIdx.x % 32 + step < 32 ? step : 0), __LINE__)
 #define __shfl_xor_sync(mask, value, bits) \
   emulator::shuffle(mask, value, (threadIdx.x % 32) ^ (bits), __LINE__)
+// Blocks run one after another, so there is nothing for a fence to order.
+#define __threadfence()
 #define __float_as_int(value) __builtin_bit_cast(int, value)
 #define __popc __builtin_popcount
 #define __ffs __builtin_ffs

@@ -53,7 +53,8 @@ def runtime():
 
 
 class HostKernel:
-    """`parameters` are like p2, i4 and s96: a pointer, an integer or a struct, and its bytes."""
+    """`parameters` are like p2, i4, s96 and a96: a pointer, an integer, a struct or an array of
+    structs, and the bytes of one item."""
 
     def __init__(self, code, name):
         runtime()

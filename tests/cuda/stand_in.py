@@ -19,6 +19,8 @@ from tests.cuda.host_build import SHUFFLED, host_kernel, runtime
 
 __version__ = "stand-in"
 
+_SHARED_BYTES = 64 * 1024
+
 
 class _CudaError(RuntimeError):
     pass
@@ -232,9 +234,13 @@ def _argument(value, parameter):
     kind, size = parameter[0], int(parameter[1:])
     if isinstance(value, ndarray):
         assert value._values.flags.c_contiguous, "A kernel ignores strides."
-        passed, fits = np.array([value.data.ptr], np.uint64), (kind, size) == ("p", value.itemsize)
+        passed = np.array([value.data.ptr], np.uint64)
+        whole_structs = kind == "a" and value.dtype == np.uint8 and value.size % size == 0
+        fits = whole_structs or (kind, size) == ("p", value.itemsize)
     else:
         passed = np.array(value, ndmin=1)
+        if passed.dtype.names:
+            raise TypeError("CuPy is slow to pass a structured dtype; pass its bytes.")
         shape = {"V": "s", "i": "i"}.get(passed.dtype.kind)
         typed = isinstance(value, np.generic) or (shape == "s" and passed.size == 1)
         fits = typed and (kind, size) == (shape, passed.itemsize)
@@ -257,16 +263,23 @@ class RawModule:
         self._code = _machine.edit(code)
 
     def get_function(self, name):
-        kernel = host_kernel(self._code, name)
-        return lambda grid, block, args, shared_mem=0: _launch(
-            kernel, *grid, *block, args, shared_mem
-        )
+        return _RawKernel(host_kernel(self._code, name))
+
+
+class _RawKernel:
+    def __init__(self, kernel):
+        self._kernel, self.max_dynamic_shared_size_bytes = kernel, 48 * 1024
+
+    def __call__(self, grid, block, args, shared_mem=0):
+        assert shared_mem <= self.max_dynamic_shared_size_bytes <= _SHARED_BYTES
+        _launch(self._kernel, *grid, *block, args, shared_mem)
 
 
 class ElementwiseKernel:
     """Only raw arrays and 64-bit scalars, as the backend's operators have."""
 
-    def __init__(self, in_params, out_params, operation, name, preamble):
+    def __init__(self, in_params, out_params, operation, name, preamble, options=()):
+        assert "--std=c++17" in options, "CuPy 13 would compile this as C++11."
         declared = []
         for params, const in ((in_params, "const "), (out_params, "")):
             for raw, kind, word in re.findall(r"(raw )?(int16|int64) (\w+)", params):
@@ -313,6 +326,7 @@ class _Event:
 def _facts(_):
     major, minor = _machine.capability
     sizes = {"multiProcessorCount": 2, "totalGlobalMem": _machine.free}
+    sizes["sharedMemPerBlockOptin"] = _SHARED_BYTES
     return {"name": b"Stand-in", "major": major, "minor": minor, **sizes}
 
 

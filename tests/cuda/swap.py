@@ -9,7 +9,7 @@ from tests.cuda import stand_in
 
 
 def _forget_modules_that_import_cupy():
-    for name in ("backend", "evaluate", "guided", "kernels", "paper"):
+    for name in ("backend", "evaluate", "guided", "kernels", "paper", "rounds", "structs"):
         sys.modules.pop(f"gpu_gafwa.backends.cuda.{name}", None)
 
 

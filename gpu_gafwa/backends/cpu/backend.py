@@ -1,15 +1,17 @@
 """The numba backend."""
 
+from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from gpu_gafwa import machine
 from gpu_gafwa.backends.cpu.evaluate.scoring import Decoder, GreedyScorer
 from gpu_gafwa.backends.cpu.workers import Workers
-from gpu_gafwa.backends.packing.guided_layout import Setup
+from gpu_gafwa.backends.packing.guided_layout import Explosion, Setup
 from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
-from gpu_gafwa.backends.protocol import Breeding, Fireworks, Population, Stage
+from gpu_gafwa.backends.protocol import Breeding, Population, Stage
 from gpu_gafwa.halting import Halt
 
 
@@ -17,8 +19,9 @@ class CpuBackend:
     name = "cpu"
 
     def __init__(self, problem: Problem, threads: int, halt: Halt) -> None:
-        self.device, self.lanes, self.threads = machine.processor(), threads, threads
+        self.device, self.lanes = machine.processor(), threads
         self._problem, self._workers = problem, Workers(threads, halt)
+        self._rounds: dict[str, Any] = {}
 
     @cached_property
     def _scorer(self) -> GreedyScorer:
@@ -51,13 +54,17 @@ class CpuBackend:
         _ = self._decoder  # Compiled now, so that the end of a run is prompt.
         return CpuPaperPopulation(self._problem, self._workers, breeding)
 
-    def guided(self, setup: Setup) -> Fireworks:
+    def guided(self, setup: Setup) -> Population:
         from gpu_gafwa.backends.cpu.guided.population import CpuGuidedPopulation
 
         return CpuGuidedPopulation(self._problem, self._workers, self._decoder, setup)
 
-    def for_region(self, problem: Problem, halt: Halt) -> "CpuBackend":
-        return CpuBackend(problem, 1, halt)
+    def explode(self, explosions: Sequence[Explosion]) -> None:
+        from gpu_gafwa.backends.cpu.guided.population import Rounds, explode
+
+        if (timing := explosions[0].setup.timing) not in self._rounds:
+            self._rounds[timing] = Rounds(explosions[0], self._workers.halt)
+        explode(explosions, self._rounds[timing], self._workers)
 
     def time_stages(self, stage: Stage) -> None:
         self._workers.stage = stage

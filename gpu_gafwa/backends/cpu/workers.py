@@ -1,8 +1,9 @@
 """The threads that share a generation's work."""
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -10,6 +11,9 @@ from numpy.typing import DTypeLike
 from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.backends.protocol import Stage, untimed
 from gpu_gafwa.halting import Halt
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 _FEWEST_GENES = 2**16
 """Less work than this is done sooner than another thread wakes."""
@@ -52,6 +56,15 @@ class Workers:
             failures = [helper.exception() for helper in helpers if not helper.cancel()]
         for failure in filter(None, failures):
             raise failure
+
+    def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+        results: dict[int, Result] = {}
+
+        def job(_: int, index: int) -> None:
+            results[index] = function(items[index])
+
+        self.each(job, len(items))
+        return [results[index] for index in range(len(items))]
 
     def rows(
         self, job: Callable[[int, int, int], None], count: int, sites: int, halts: bool = True

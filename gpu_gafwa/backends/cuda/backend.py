@@ -1,6 +1,6 @@
 """The CuPy backend."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,24 +10,27 @@ import numpy as np
 from gpu_gafwa.backends.cuda.context import on_gpu
 from gpu_gafwa.backends.cuda.device import Device
 from gpu_gafwa.backends.cuda.evaluate import Scorer
-from gpu_gafwa.backends.cuda.guided import CudaGuidedPopulation, lanes_of
+from gpu_gafwa.backends.cuda.guided import CudaGuidedPopulation, explode
 from gpu_gafwa.backends.cuda.kernels import free_memory, operator, upload
 from gpu_gafwa.backends.cuda.paper import CudaPaperPopulation, bytes_for_each
+from gpu_gafwa.backends.cuda.rounds import Kernels
+from gpu_gafwa.backends.cuda.schedule import LANES_IN_PROCESSOR
 from gpu_gafwa.backends.memory import check_fits
-from gpu_gafwa.backends.packing.guided_layout import Setup
+from gpu_gafwa.backends.packing.guided_layout import Explosion, Setup
 from gpu_gafwa.backends.packing.layout import GENE, MALFORMED, Array, Problem
-from gpu_gafwa.backends.protocol import Breeding, Fireworks, Population, Stage, Step, untimed
+from gpu_gafwa.backends.protocol import Breeding, Population, Stage, Step, untimed
 from gpu_gafwa.errors import BackendError
 from gpu_gafwa.halting import Halt
 
 
 class CudaBackend:
-    name, threads = "cuda", 1
+    name = "cuda"
 
     def __init__(self, problem: Problem, device: Device, halt: Halt) -> None:
-        self.device, self.lanes = device.name, lanes_of(problem, device)
+        self.device, self.lanes = device.name, LANES_IN_PROCESSOR * device.processors
         self._problem, self._device, self._halt = problem, device, halt
         self._stage = untimed
+        self._kernels: dict[str, Kernels] = {}
         with on_gpu(device.index):
             if problem.legs.nbytes > free_memory():
                 needed = f"{problem.legs.nbytes / 1e9:.3g} GB"
@@ -83,13 +86,21 @@ class CudaBackend:
                     population.seed()
         return _OnDevice(population, self._device)
 
-    def guided(self, setup: Setup) -> Fireworks:
+    def guided(self, setup: Setup) -> Population:
         with on_gpu(self._device.index):
-            arguments = self._problem, self._score, self._device, setup, self._halt, self._stage
+            kernels = self._kernels_for(setup)
+            arguments = self._problem, self._score, kernels, setup, self._halt, self._stage
             return _OnDevice(CudaGuidedPopulation(*arguments), self._device)
 
-    def for_region(self, problem: Problem, halt: Halt) -> "CudaBackend":
-        return CudaBackend(problem, self._device, halt)
+    def explode(self, explosions: Sequence[Explosion]) -> None:
+        with on_gpu(self._device.index):
+            explode(explosions, self._kernels_for(explosions[0].setup), self._halt)
+
+    def _kernels_for(self, setup: Setup) -> Kernels:
+        if setup.timing not in self._kernels:
+            with self._halt.compiling():
+                self._kernels[setup.timing] = Kernels(self._problem, setup.timing, self._device)
+        return self._kernels[setup.timing]
 
     def _check_fits(self, size: int, bytes_each: float) -> None:
         check_fits(size, bytes_each, free_memory(), self.device)
@@ -112,10 +123,6 @@ class _OnDevice:
     def leader(self) -> Array:
         with on_gpu(self.device.index):
             return self.population.leader()
-
-    def outcomes(self) -> tuple[Array, Array, Array]:
-        with on_gpu(self.device.index):
-            return self.population.outcomes()
 
     def state(self) -> dict[str, Array]:
         with on_gpu(self.device.index):

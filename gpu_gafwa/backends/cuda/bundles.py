@@ -1,23 +1,33 @@
 """The working memory of guided explosions on a GPU, as `kernels/guided` reads it.
 
-Each array has a row for every firework, spark or block, and a bundle's `row` picks one out.
+Each array has a row for every firework, spark or warp, and a bundle's `row` picks one out.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from gpu_gafwa.backends.packing import guided_layout as records
-from gpu_gafwa.backends.packing.guided_layout import Setup, claims_in, sizes_for
+from gpu_gafwa.backends.packing.guided_layout import (
+    Chromosomes,
+    Explosion,
+    Generation,
+    Guide,
+    claims_in,
+    sizes_for,
+)
 from gpu_gafwa.backends.packing.layout import PENALTY, Array, Problem
 from gpu_gafwa.backends.packing.limits import cargo_columns, length_of
 
 DRAFT_BYTES = 3840
-"""Shared memory for a draft, so that sixteen fit into 64 KB with the counts of 32 depots."""
+"""Shared memory for a draft, so that a block of sixteen warps fits into 64 KB."""
 
-MOST_SETTLING = 256
-"""Threads in the block that settles a large crew."""
+BLOCK_BYTES = 832
+"""Shared memory for what the warps of a block share."""
+
+_SITE = np.dtype(np.uint16)
 
 
 def sparks_in_processor(limits: Iterable[str]) -> int:
@@ -26,15 +36,16 @@ def sparks_in_processor(limits: Iterable[str]) -> int:
     return 16 if used <= {"capacity", "lateness", "duration"} else 12 if len(used) <= 5 else 8
 
 
-class Row(NamedTuple):
-    """What one row of an array holds."""
+class Rows(NamedTuple):
+    """Working memory that is yet to be allocated: so many rows of `length` zeroed records."""
 
+    rows: int
     length: int
     kind: np.dtype
 
     @property
     def nbytes(self) -> int:
-        return self.length * self.kind.itemsize
+        return self.rows * self.length * self.kind.itemsize
 
 
 class Firework(NamedTuple):
@@ -60,7 +71,7 @@ class Proposals(NamedTuple):
 
 
 class Far(NamedTuple):
-    """A row for each block: the part of a draft that is not in shared memory."""
+    """A row for each warp: the part of a draft that is not in shared memory."""
 
     stops: Annotated[Array, "Stop*"]
     routes: Annotated[Array, "Route*"]
@@ -68,30 +79,66 @@ class Far(NamedTuple):
     pending: Annotated[Array, "u16*"]
 
 
-def rows_for(problem: Problem, setup: Setup) -> tuple[Firework, Proposals, Far]:
-    """The bundles, with a `Row` in place of each array."""
-    sites, counts = len(problem.sites), len(problem.vehicles) + len(problem.depots)
-    sizes, stop = (
-        sizes_for(problem),
-        records.stop_record(setup.timing, length_of(problem, "delivers")),
-    )
-    routes = Row(sizes.slots, records.route_record(cargo_columns(problem)))
-    site_list = Row(sites, np.dtype(np.uint16))
+class Task(NamedTuple):
+    """All that a block needs to know of its search."""
+
+    problem: Problem
+    guide: Guide
+    firework: Firework
+    proposals: Proposals
+    chromosomes: Chromosomes
+    generation: Generation
+
+
+class Launch(NamedTuple):
+    """What the blocks of a launch share. Each task has `size` fireworks, each firework has
+    `blocks_each` blocks, and each warp has `warp_bytes` of shared memory."""
+
+    far: Far
+    size: int
+    blocks_each: int
+    warp_bytes: int
+
+
+def task_for(explosion: Explosion) -> Task:
+    """Its working memory is yet to be allocated, and so is given as `Rows`."""
+    problem, setup, chromosomes, generation = explosion
+    sites, sizes = len(problem.sites), sizes_for(problem)
+    of_firework, of_spark = partial(Rows, setup.size), partial(Rows, setup.lanes)
     firework = Firework(
-        stops=Row(6 * sizes.plan, stop),
-        routes=routes,
-        where=Row(sites, records.SPOT),
-        free=Row(counts, np.dtype(np.int32)),
-        penalties=Row(len(problem.penalties), PENALTY),
-        standing=Row(1, records.STANDING),
-        unplaced=site_list,
-        mate_columns=site_list,
-        claims=Row(claims_in(problem), np.dtype(np.int64)),
+        stops=of_firework(6 * sizes.plan, _stop_record(explosion)),
+        routes=of_firework(sizes.slots, records.route_record(cargo_columns(problem))),
+        where=of_firework(sites, records.SPOT),
+        free=of_firework(len(problem.vehicles) + len(problem.depots), np.dtype(np.int32)),
+        penalties=of_firework(len(problem.penalties), PENALTY),
+        standing=of_firework(1, records.STANDING),
+        unplaced=of_firework(sites, _SITE),
+        mate_columns=of_firework(sites, _SITE),
+        claims=of_firework(claims_in(problem), np.dtype(np.int64)),
     )
-    proposals = Proposals(Row(1, records.PROPOSAL), Row(sizes.slots, records.CHANGE), site_list)
-    stops = Row(sizes.draft + DRAFT_BYTES // stop.itemsize, stop)
-    return (
-        firework,
-        proposals,
-        Far(stops, routes, Row(sites + sizes.slots, records.SPOT), site_list),
+    proposals = Proposals(
+        of_spark(1, records.PROPOSAL), of_spark(sizes.slots, records.CHANGE), of_spark(sites, _SITE)
     )
+    return Task(problem, setup.guide, firework, proposals, chromosomes, generation)
+
+
+def far_for(explosions: Sequence[Explosion], warps: int) -> Far:
+    """Enough for each of so many warps to fire a spark of any of the explosions."""
+    sites = max(len(explosion.problem.sites) for explosion in explosions)
+    sizes = [sizes_for(explosion.problem) for explosion in explosions]
+    slots, draft = max(size.slots for size in sizes), max(size.draft for size in sizes)
+    stop = _stop_record(explosions[0])
+    return Far(
+        stops=Rows(warps, draft + DRAFT_BYTES // stop.itemsize, stop),
+        routes=Rows(warps, slots, records.route_record(cargo_columns(explosions[0].problem))),
+        where=Rows(warps, sites + slots, records.SPOT),
+        pending=Rows(warps, sites, _SITE),
+    )
+
+
+def bytes_in(*bundles: Iterable[Rows]) -> int:
+    return sum(rows.nbytes for bundle in bundles for rows in bundle)
+
+
+def _stop_record(explosion: Explosion) -> np.dtype:
+    return records.stop_record(explosion.setup.timing, length_of(explosion.problem, "delivers"))

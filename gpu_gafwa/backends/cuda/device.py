@@ -23,6 +23,8 @@ class Device:
     capability: str
     processors: int
     memory: int
+    shared_bytes: int
+    """The most shared memory that one block can have."""
 
 
 def driver_version() -> int:
@@ -134,7 +136,7 @@ def open_device(index: int) -> Device:
         raise BackendError(
             f"CUDA 13 cannot compile for {name} (capability {capability}); {_reinstall()}."
         )
-    figures = facts["multiProcessorCount"], facts["totalGlobalMem"]
+    figures = facts["multiProcessorCount"], facts["totalGlobalMem"], facts["sharedMemPerBlockOptin"]
     return Device(index, name, capability, *figures)
 
 

@@ -5,15 +5,18 @@ import numpy as np
 
 from gpu_gafwa.backends.cuda.device import Device
 from gpu_gafwa.backends.cuda.geometry import geometry
-from gpu_gafwa.backends.cuda.kernels import Bundle, load_kernel, upload
+from gpu_gafwa.backends.cuda.kernels import load_kernel, upload
 from gpu_gafwa.backends.cuda.sources import macros_for
+from gpu_gafwa.backends.cuda.structs import Structs
 from gpu_gafwa.backends.packing.layout import UNUSED, Array, Problem
 
 
 class Scorer:
     def __init__(self, problem: Problem, device: Device) -> None:
         self.sites, self.vehicles = len(problem.sites), len(problem.vehicles)
-        self.problem = Bundle(problem)
+        self.legs = upload(problem.legs.view(np.int64))
+        self._problem = Structs([problem._replace(legs=self.legs)])
+        self._problem_bytes = self._problem.as_argument()
         self._geometry = geometry(problem, device.processors)
         self._all_live = upload(np.array([UNUSED]))
         self._no_ends = cupy.empty(1, np.uint16)
@@ -34,7 +37,7 @@ class Scorer:
         """`live` is a count on the device: the rows from there on are empty slots."""
         threads, scratch_bytes, _ = self._geometry
         arguments = (
-            self.problem.value,
+            self._problem_bytes,
             genes,
             self._all_live if live is None else live,
             scores,

@@ -1,50 +1,24 @@
-"""Guided explosions on the GPU. A round is two launches, and the host does not wait for it."""
+"""Guided explosions on the GPU: a population that stays there, or regions that come and go."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import cupy
 import numpy as np
 
 from gpu_gafwa.backends.cuda import bundles
-from gpu_gafwa.backends.cuda.device import Device
 from gpu_gafwa.backends.cuda.evaluate import Scorer
-from gpu_gafwa.backends.cuda.kernels import Bundle, free_memory, load_kernel
-from gpu_gafwa.backends.cuda.sources import GUIDED_KERNELS, macros_for
-from gpu_gafwa.backends.guided_population import GuidedPopulation, bytes_in_chromosomes
+from gpu_gafwa.backends.cuda.kernels import free_memory
+from gpu_gafwa.backends.cuda.rounds import Kernels, Rounds, warps_with_room
+from gpu_gafwa.backends.guided_population import (
+    NO_GENERATION,
+    GuidedPopulation,
+    bytes_in_chromosomes,
+)
 from gpu_gafwa.backends.memory import check_fits
-from gpu_gafwa.backends.packing.guided_layout import Generation, Setup
-from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation, Setup
+from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
 from gpu_gafwa.backends.protocol import Stage
 from gpu_gafwa.halting import Halt
-
-WARP = 32
-
-_QUEUED_WORK = 1024 * 32 * 10
-"""Launches cannot be recalled, so the host waits, and hears Ctrl-C, after so many rounds of one
-wave of blocks, times a route's stops, times the sites removed."""
-
-
-def lanes_of(problem: Problem, device: Device) -> int:
-    return bundles.sparks_in_processor(problem.limits.dtype.names) * device.processors
-
-
-def _rounds_between_waits(problem: Problem, setup: Setup, waves: int) -> int:
-    demand, capacity = problem.sites["demand"], int(problem.vehicles["capacity"].max())
-    stops = len(demand) * min(1.0, capacity / max(1, int(demand.sum())))
-    removed = max(10, int(setup.guide.tuning["removed"][0]))
-    return max(1, int(_QUEUED_WORK / (waves * max(32, stops) * removed)))
-
-
-def _blocks_that_fit(problem: Problem, setup: Setup, device: Device) -> int:
-    """Refuses a search that is too wide. A block can fire several sparks, so fewer will do."""
-    rows = bundles.rows_for(problem, setup)
-    firework, proposal, far = (sum(row.nbytes for row in bundle) for bundle in rows)
-    legs_in = setup.guide.legs_in
-    free = free_memory() - (0 if legs_in is problem.legs else legs_in.nbytes)
-    most = max(1, min(lanes_of(problem, device), int(free / 4 / far)))
-    each = bytes_in_chromosomes(problem) + firework + proposal * setup.crew
-    check_fits(setup.size, each, free - most * far, device.name)
-    return min(most, setup.lanes)
 
 
 class CudaGuidedPopulation(GuidedPopulation):
@@ -52,29 +26,21 @@ class CudaGuidedPopulation(GuidedPopulation):
         self,
         problem: Problem,
         score: Scorer,
-        device: Device,
+        kernels: Kernels,
         setup: Setup,
         halt: Halt,
         stage: Stage,
     ) -> None:
-        self._blocks = _blocks_that_fit(problem, setup, device)
-        super().__init__(cupy, problem, setup)
+        most_warps = _checked_room(problem, setup, kernels)
+        super().__init__(cupy, setup)
         self._score, self._halt, self._stage = score, halt, stage
-        self._queued = _rounds_between_waits(problem, setup, -(-setup.lanes // self._blocks))
-        guide = setup.guide
-        if guide.legs_in is problem.legs:
-            guide = guide._replace(legs_in=score.problem.arrays["legs"])
-        firework, proposals, far = bundles.rows_for(problem, setup)
-        self._guide, self._all = Bundle(guide), Bundle(self._chromosomes)
-        self._fireworks = Bundle(firework, setup.size)
-        self._proposals = Bundle(proposals, setup.lanes)
-        self._far = Bundle(far, self._blocks)
-        self._shared = bundles.DRAFT_BYTES + firework.free.nbytes
+        if setup.guide.legs_in is problem.legs:
+            setup = setup._replace(guide=setup.guide._replace(legs_in=score.legs))
+        problem = problem._replace(legs=score.legs)
+        explosion = Explosion(problem, setup, self._chromosomes, NO_GENERATION)
+        self._rounds = Rounds([explosion], kernels, most_warps)
         with halt.compiling():
-            macros = macros_for(problem, setup.timing)
-            self._load, self._fire, self._settle = (load_kernel(f, macros) for f in GUIDED_KERNELS)
-            if not halt.rehearsed:
-                self._rehearse()
+            self._rehearse()
 
     def _rehearse(self) -> None:
         """CuPy compiles each array operation when it is first used."""
@@ -85,23 +51,8 @@ class CudaGuidedPopulation(GuidedPopulation):
         self.restore(start)
 
     def _explode(self, generation: Generation) -> None:
-        plans: tuple[Any, ...] = self._score.problem.value, self._guide.value, self._fireworks.value
-        orders = self._all.value, Bundle(generation).value
-        crews = *plans, self._proposals.value, *orders
-        fireworks = (generation.size,)
-        sparks = (min(generation.size * generation.crew, self._blocks),)
-        # About one spark in sixteen is adopted, and each of those can use a warp.
-        settling = min(WARP * -(-generation.crew // 16), bundles.MOST_SETTLING)
         with self._stage("explode"):
-            self._load(fireworks, (WARP,), (*plans, *orders))
-            for round in map(np.int32, range(generation.rounds)):
-                if round and round % self._queued == 0:
-                    cupy.cuda.get_current_stream().synchronize()
-                    self._halt.check()
-                self._fire(
-                    sparks, (WARP,), (*crews, self._far.value, round), shared_mem=self._shared
-                )
-                self._settle(fireworks, (settling,), (*crews, round))
+            self._rounds.run([generation], self._halt)
 
     def _evaluate(self, brood: Array, scores: Array, ends: Array) -> None:
         with self._stage("evaluate"):
@@ -109,3 +60,32 @@ class CudaGuidedPopulation(GuidedPopulation):
 
     def _to_host(self, array: Array) -> Array:
         return array.get()
+
+
+def _checked_room(problem: Problem, setup: Setup, kernels: Kernels) -> int:
+    """Refuses a population that is too large, and returns how many warps there is room for."""
+    one = Explosion(problem, setup._replace(size=1), None, NO_GENERATION)  # type: ignore[arg-type]
+    task, most_warps = bundles.task_for(one), warps_with_room([one], kernels.device)
+    free = free_memory() - bundles.bytes_in(bundles.far_for([one], most_warps))
+    if setup.guide.legs_in is not problem.legs:
+        free -= setup.guide.legs_in.nbytes
+    each = bytes_in_chromosomes(problem) + bundles.bytes_in(task.firework, task.proposals)
+    check_fits(setup.size, each, free, kernels.device.name)
+    return most_warps
+
+
+def explode(explosions: Sequence[Explosion], kernels: Kernels, halt: Halt) -> None:
+    """The broods lie in one array on the device, so that one copy brings them all back."""
+    broods = [explosion.chromosomes.brood for explosion in explosions]
+    stops = np.cumsum([brood.size for brood in broods]).tolist()
+    parts = [slice(stop - brood.size, stop) for brood, stop in zip(broods, stops, strict=True)]
+    on_device = cupy.empty(stops[-1], GENE)
+    placed = [
+        explosion._replace(chromosomes=explosion.chromosomes._replace(brood=on_device[part]))
+        for explosion, part in zip(explosions, parts, strict=True)
+    ]
+    rounds = Rounds(placed, kernels, warps_with_room(explosions, kernels.device))
+    rounds.run([explosion.generation for explosion in explosions], halt)
+    on_host = on_device.get()
+    for brood, part in zip(broods, parts, strict=True):
+        brood[:] = on_host[part].reshape(brood.shape)

@@ -7,9 +7,7 @@ from typing import Any
 import cupy
 import numpy as np
 
-from gpu_gafwa.backends.cuda.bundles import Row
 from gpu_gafwa.backends.cuda.device import compile_error
-from gpu_gafwa.backends.cuda.records import members
 from gpu_gafwa.backends.cuda.sources import KERNELS, OPTIONS, operators, source
 from gpu_gafwa.backends.packing.layout import Array
 
@@ -30,40 +28,13 @@ def load_kernel(file: str, macros: str = "") -> Any:
 def operator(name: str) -> Callable[..., Any]:
     """A function of `kernels/paper` as an elementwise operation. Pass it `size`."""
     found = operators()[name]
-    return cupy.ElementwiseKernel(*found[:4], preamble=found.preamble)
+    return cupy.ElementwiseKernel(*found[:4], preamble=found.preamble, options=OPTIONS)
 
 
 def upload(array: Array) -> Array:
     """CuPy has no structured arrays, so those go as bytes."""
     array = np.ascontiguousarray(array)
     return cupy.asarray(array.view(np.uint8) if array.dtype.names else array)
-
-
-class Bundle:
-    """A named tuple on the device. `value` is its C struct, which points into `arrays`.
-
-    A member that is a `Row` becomes so many `rows` of zeros.
-    """
-
-    def __init__(self, bundle: Any, rows: int = 0) -> None:
-        self.arrays: dict[str, Array] = {}
-        values: list[Any] = []
-        for name, kind in members(bundle.__class__).items():
-            member = getattr(bundle, name)
-            if not kind.endswith("*"):
-                values.append(np.int64(member) if kind == "i64" else member[0])
-                continue
-            if isinstance(member, Row):
-                array, length = cupy.zeros(rows * member.nbytes, np.uint8), member.length
-            else:
-                array, length = (
-                    member if isinstance(member, cupy.ndarray) else upload(member),
-                    len(member),
-                )
-            self.arrays[name] = array
-            values += [np.uint64(array.data.ptr), np.int32(length)]
-        fields = [(f"member{index}", value.dtype) for index, value in enumerate(values)]
-        self.value = np.array([tuple(values)], np.dtype(fields, align=True))
 
 
 def free_memory() -> float:

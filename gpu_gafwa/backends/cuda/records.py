@@ -28,8 +28,16 @@ _LOADED_WHOLE = ("Site", "Leg", "Stop", "Spot", "Route")
 def members(bundle: type) -> dict[str, str]:
     """The C type of each member of a bundle that the kernels are given."""
     hints = get_type_hints(bundle, include_extras=True)
-    kinds = {name: ("i64",) if hint is int else get_args(hint)[1:] for name, hint in hints.items()}
-    return {name: kind[0] for name, kind in kinds.items() if kind}
+    return {name: kind for name, hint in hints.items() if (kind := _c_type(hint))}
+
+
+def _c_type(hint: Any) -> str | None:
+    if hint is int:
+        return "i64"
+    if hasattr(hint, "_fields"):
+        return hint.__name__
+    annotations = get_args(hint)[1:]
+    return annotations[0] if annotations else None
 
 
 def limit_macros(names: Iterable[str], skill_words: int = 1, kinds: int = 1) -> str:
@@ -87,6 +95,7 @@ def _guided_header() -> str:
         _struct("Route", guided_layout.route_record(1)),
         *map(_bundle, (guided_layout.Guide, guided_layout.Chromosomes, guided_layout.Generation)),
         *(_bundle(rows, True) for rows in (bundles.Firework, bundles.Proposals, bundles.Far)),
+        *map(_bundle, (bundles.Task, bundles.Launch)),
     ]
     defaults = "#ifndef TIMING\n#define TIMING hard\n#endif"
     return _header("guided_layout.py and bundles.py", "../records.cuh", defaults, parts)

@@ -14,11 +14,7 @@ OPTIONS = ("--std=c++17",)
 OPERATORS = "paper/survive.cuh"
 """The header that includes every elementwise operator."""
 
-GUIDED_KERNELS = {
-    "guided/plans.cu": "load_plan",
-    "guided/spark.cu": "fire",
-    "guided/rounds.cu": "settle",
-}
+GUIDED_KERNELS = {"guided/plans.cu": "load_plan", "guided/rounds.cu": "run_rounds"}
 KERNELS = {
     "evaluate/evaluate.cu": "evaluate",
     "evaluate/evaluate_large.cu": "evaluate",

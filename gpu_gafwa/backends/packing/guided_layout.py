@@ -67,9 +67,10 @@ FIRST_TRIP, MARKED_TRIPS = 8, 13
 
 # A firework's totals. `fitness` is its mean cost over a generation, and `broken` counts routes.
 # Slots from `high` on have never been used. Stops are handed out from `base` on, and up to `top`.
-# Its sparks draw their random numbers from the stream `key`.
+# Its sparks draw their random numbers from the stream `key`. On a GPU, so many of its blocks have
+# `fired` their part of the round.
 STANDING = struct(
-    int64="cost record fitness key", int32="broken used high base top unplaced mate found"
+    int64="cost record fitness key", int32="broken used high base top unplaced mate found fired"
 )
 
 # What a spark asks to change, if it was accepted. The lowest `rank` has the first claim.
@@ -143,6 +144,9 @@ class Generation(NamedTuple):
 
     Its first `grafts` sparks are grafts. Penalties adapt when the count of rounds, which starts
     at `clock`, is a multiple of `period`. Only plans under `record` are worth storing.
+
+    If `common` is not 0, it keys the common random numbers of each round: all its sparks then make
+    the same kind of move, remove as many sites, and look as far for positions.
     """
 
     seed: int
@@ -155,6 +159,7 @@ class Generation(NamedTuple):
     grafts: int
     clock: int
     period: int
+    common: int
     record: int
 
 
@@ -178,6 +183,15 @@ class Setup(NamedTuple):
     @property
     def lanes(self) -> int:
         return self.size * self.crew
+
+
+class Explosion(NamedTuple):
+    """One generation of one search, which fills the brood of its `chromosomes`."""
+
+    problem: Problem
+    setup: Setup
+    chromosomes: Chromosomes
+    generation: Generation
 
 
 class Sizes(NamedTuple):

@@ -71,9 +71,20 @@ class Course:
             heat=self._heats[stage],
             grafts=grafts if stage >= edition.grafting * STAGES else 0,
             clock=generation * chain,
-            period=max(1, round(edition.period / math.sqrt(crew))),
+            period=self._period(stage - before),
             replaced=min(max(replaced, 0), size // 2),
+            common=generation if edition.common_numbers and crew > 1 else 0,
         )
+
+    def _period(self, stages: int) -> int:
+        """The rounds between adaptations, in a generation that cools by so many stages.
+
+        Penalties must keep up with the cooling, or a short run never gets back to a feasible plan.
+        """
+        period = self._edition.period / math.sqrt(self._settings.crew)
+        if (adaptations := self._edition.adaptations * stages) > 0:
+            period = min(period, self._settings.chain / adaptations)
+        return max(1, round(period))
 
     def _stages(self, logbook: Logbook, generation: int) -> tuple[int, int]:
         """The last generation's stage and this one's, which is noted if it is another."""

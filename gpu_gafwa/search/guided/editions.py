@@ -84,6 +84,9 @@ class Edition(NamedTuple):
     """Any excess counts as `step` of a usual one more, or plans would rest just over the limits.
     After a `period` of sparks a penalty rises or falls by one part in so many."""
 
+    adaptations: float = 0
+    """The fewest times that penalties adapt in a stage of cooling, however short the run is."""
+
     selection: float = 1.0
     graft_routes: int = 8
     grafting: float = 0.75
@@ -99,6 +102,9 @@ class Edition(NamedTuple):
 
     crews: bool = False
     """Whether a GPU's lanes are shared out into crews when no one asks for it."""
+
+    common_numbers: bool = False
+    """Whether the sparks of a round share the random numbers that decide how long each takes."""
 
     spare_vehicle: bool = True
     """Whether a plan's first route may take a vehicle that does not exist, though others do."""
@@ -189,3 +195,4 @@ EDITIONS = {
         ),
     ),
 }
+EDITIONS[3] = EDITIONS[2]._replace(common_numbers=True, adaptations=4)

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.packing.layout import BROKEN, Array
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.halting import Halt
@@ -25,7 +24,7 @@ class RegionalPopulation:
         self, visitor: Visitor, cutter: Cutter, trips: Sequence[Trip], seed: int, halt: Halt
     ) -> None:
         self._visitor, self._cutter, self._seed, self._halt = visitor, cutter, seed, halt
-        self._workers, whole = Workers(visitor.backend.threads, halt), visitor.atlas.whole
+        whole = visitor.atlas.whole
         self._shape = len(whole.sites), len(whole.vehicles), len(whole.depots)
         self._counts = np.append(whole.vehicles["count"], whole.depots["parking"])
         self._plan = WholePlan(*self._shape, trips)
@@ -38,8 +37,10 @@ class RegionalPopulation:
             batch.append(trip)
             stops += 1 if atlas.folds else len(trip.sites)
             if stops >= _SURVEYED or number == len(trips):
-                region = Region(atlas, batch, np.array([], int) if atlas.folds else None)
-                score = region.score(region.start.chromosome, region.start.ends, self._halt)
+                region = Region(
+                    atlas, batch, np.array([], int) if atlas.folds else None, self._halt
+                )
+                score = region.score(region.start.chromosome, region.start.ends)
                 self._cost += cost_in(score)
                 self._doubted.update(trip.key for trip in batch if score >= BROKEN)
                 batch, stops = [], 0
@@ -51,13 +52,7 @@ class RegionalPopulation:
         if step.generation:
             chance = random.Random(f"{self._seed}/{step.generation}")
             errands = self._errands(self._cutter.cuts(self._plan, self._urgent(), chance), chance)
-            outcomes: dict[int, Outcome] = {}
-
-            def job(_: int, index: int) -> None:
-                outcomes[index] = self._visitor.visit(errands[index], step, self._halt)
-
-            self._workers.each(job, len(errands))
-            self._join(errands, [outcomes[index] for index in range(len(errands))])
+            self._join(errands, self._visitor.visit(errands, step))
             self.sparks += len(errands) * step.rounds * self._visitor.crew
         breaches = int(np.maximum(self._plan.taken - self._counts, 0).sum())
         fine = breaches * int(self._visitor.atlas.whole.rules["breach"][0])

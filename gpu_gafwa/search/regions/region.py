@@ -15,8 +15,10 @@ from gpu_gafwa.search.warm_start import Start
 class Region:
     """A stop is a site in focus, or a whole stretch of others, which then moves as one."""
 
-    def __init__(self, atlas: Atlas, trips: Sequence[Trip], focus: Array | None) -> None:
-        rows = as_rows(trips)
+    def __init__(
+        self, atlas: Atlas, trips: Sequence[Trip], focus: Array | None, halt: Halt
+    ) -> None:
+        rows, self._halt = as_rows(trips), halt
         self._sites, last = rows[0], rows[1] >= LAST
         alone = np.ones(len(last), bool) if focus is None else np.isin(self._sites, focus)
         apart = alone[1:]
@@ -44,7 +46,11 @@ class Region:
         rows[0], rows[1:, closes - 1] = self._sites[columns], (genes[1], ends[stops])
         return list(trips_in(rows))
 
-    def score(self, genes: Array, ends: Array, halt: Halt) -> int:
+    def decode(self, chromosomes: Array) -> tuple[Array, Array]:
+        """Their scores and ends, with the vehicles and spaces that the region may use."""
+        return CpuBackend(self.problem, 1, self._halt).decode(chromosomes, marked=True)
+
+    def score(self, genes: Array, ends: Array) -> int:
         """That of these trips alone, less the legs inside stops, whatever the fleet's size."""
         count, vehicles, depots = (
             len(self._sizes),
@@ -58,7 +64,7 @@ class Region:
             np.bincount(ends[stops], minlength=len(depots)),
         )
         alone = self.problem._replace(vehicles=vehicles, depots=depots)
-        [score], [chosen] = CpuBackend(alone, 1, halt).decode(genes[None], marked=True)
+        [score], [chosen] = CpuBackend(alone, 1, self._halt).decode(genes[None], marked=True)
         # The decoder may have found better ends than the trips have.
         own, better = (
             self.problem.legs[stops, count + e[stops].astype(int)] for e in (ends, chosen)

@@ -5,7 +5,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import LAST, Array
+from gpu_gafwa import machine
+from gpu_gafwa.backends.cpu.workers import Workers
+from gpu_gafwa.backends.guided_population import first_chromosomes, generation_for
+from gpu_gafwa.backends.packing.guided_layout import Explosion
+from gpu_gafwa.backends.packing.layout import BROKEN, LAST, Array
 from gpu_gafwa.backends.packing.loads import stations_in
 from gpu_gafwa.backends.protocol import Backend, Step
 from gpu_gafwa.halting import Halt
@@ -68,12 +72,13 @@ class RegionalSearch:
     def trial(self, backend: Backend) -> Iterator[Array]:
         """A rehearsal too, so that all is compiled before the threads start."""
         trip = Trip(0, int(self._atlas.whole.vehicles["end"][0]), self._trips[0].sites[:40])
-        region = Region(self._atlas, [trip], None)
+        region = Region(self._atlas, [trip], None, self._halt)
         region.problem.vehicles["count"] = region.problem.depots["parking"] = 2
         setup = self._guidance.setup(region.problem, region.start, self._halt)._replace(crew=4)
-        fireworks = backend.for_region(region.problem, self._halt).guided(setup)
-        yield fireworks.advance(Step(1, rounds=4, heat=int(self._guidance.unit)))
-        yield from fireworks.state().values()
+        step = Step(1, rounds=4, heat=int(self._guidance.unit), common=1)
+        chromosomes, generation = first_chromosomes(np, setup), generation_for(setup, step, BROKEN)
+        backend.explode([Explosion(region.problem, setup, chromosomes, generation)])
+        yield chromosomes.brood
 
     def begin(self, backend: Backend) -> Begun:
         atlas, tuning, count = self._atlas, self._tuning, len(self._atlas.whole.sites)
@@ -82,7 +87,6 @@ class RegionalSearch:
             list(self.trial(backend))
             if atlas.turns and max(len(trip.sites) for trip in self._trips) > tuning.long // 2:
                 polished(atlas, Trip(0, 0, np.arange(12, dtype=np.int32)), 0, 0, 0, self._halt)
-            self._halt.rehearsed = True
             cutter = Cutter(
                 Geography(
                     atlas.instance, np.flatnonzero(~stations_in(atlas.whole)).astype(np.int32)
@@ -92,7 +96,8 @@ class RegionalSearch:
                 tuning,
                 atlas,
             )
-            visitor = Visitor(atlas, backend, self._guidance, tuning, settings.crew)
+            workers = Workers(settings.search.threads or machine.cores(), self._halt)
+            visitor = Visitor(atlas, backend, workers, self._guidance, tuning, settings.crew)
             population = RegionalPopulation(
                 visitor, cutter, self._trips, settings.search.seed, self._halt
             )

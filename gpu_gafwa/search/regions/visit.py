@@ -1,12 +1,15 @@
-"""Searching one region for a generation."""
+"""Searching a generation's regions, which go to the backend together."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from gpu_gafwa.backends.cpu.workers import Workers
+from gpu_gafwa.backends.guided_population import first_chromosomes, generation_for
+from gpu_gafwa.backends.packing.guided_layout import Explosion
 from gpu_gafwa.backends.packing.layout import BROKEN, NONE, Array
-from gpu_gafwa.backends.protocol import Backend, Fireworks, Step
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.backends.protocol import Backend, Step
 from gpu_gafwa.search.guided.editions import Regions
 from gpu_gafwa.search.guided.setup import Guidance
 from gpu_gafwa.search.regions.atlas import Atlas
@@ -31,56 +34,81 @@ class Outcome(NamedTuple):
 
 
 class Visitor(NamedTuple):
+    """The `workers` make the regions' tables and read their results, whatever the backend."""
+
     atlas: Atlas
     backend: Backend
+    workers: Workers
     guidance: Guidance
     tuning: Regions
     crew: int
 
-    def visit(self, errand: Errand, step: Step, halt: Halt) -> Outcome:
-        atlas, types = self.atlas, len(self.atlas.whole.vehicles)
-        trips = [self._either_way(trip, errand.seed) for trip in errand.cut.trips]
-        region = Region(atlas, trips, errand.cut.focus if atlas.folds else None)
-        problem, start = region.problem, region.start
-        vehicles, spaces = np.split(errand.counts, [types])
-        problem.vehicles["count"], problem.depots["parking"] = vehicles, spaces
-        setup = self.guidance.setup(problem, start, halt)
-        setup = setup._replace(seed=errand.seed, crew=self.crew)
-        sent = np.bincount(
-            np.array([t.vehicle for t in trips if t.end != NONE], int), minlength=types
-        )
-        too_many = bool((sent > vehicles).any() or sent.sum() > spaces.sum())
-        before = region.score(start.chromosome, start.ends, halt)
-        fireworks = self.backend.for_region(problem, halt).guided(setup)
-        genes, ends = self._search(fireworks, step, rebuild=too_many)
-        after = region.score(genes, ends, halt)
-        if after >= BROKEN and before < BROKEN and not too_many:
-            genes, ends, after = start.chromosome, start.ends, before
-        outcome = Outcome(
-            region.trips(genes, ends), cost_in(after) - cost_in(before), after < BROKEN
-        )
-        return self._polish(outcome, errand, halt) if atlas.turns else outcome
+    def visit(self, errands: Sequence[Errand], step: Step) -> list[Outcome]:
+        visits = self.workers.map(lambda errand: _Visit(self, errand), errands)
+        if overfull := [visit for visit in visits if visit.has_too_many_routes]:
+            self.backend.explode([visit.explosion(Step(0)) for visit in overfull])
+            self.workers.map(_Visit.start_from_brood, overfull)
+        self.backend.explode([visit.explosion(step) for visit in visits])
+        return self.workers.map(_Visit.outcome, visits)
 
-    def _either_way(self, trip: Trip, seed: int) -> Trip:
-        """Tails can then be exchanged in both directions."""
-        same = self.atlas.turns and self.atlas.whole.vehicles["depot"][trip.vehicle] == trip.end
-        return trip._replace(sites=trip.sites[::-1]) if same and seed >> trip.key % 47 & 1 else trip
 
-    def _search(self, fireworks: Fireworks, step: Step, rebuild: bool) -> tuple[Array, Array]:
-        """Where the search ends, or if that is infeasible, the best that it met."""
-        if rebuild:
-            fireworks.advance(Step(0))
-        fireworks.advance(step)
-        brood, scores, ends = fireworks.outcomes()
+class _Visit:
+    """One region as a search of one firework. If it has too many routes, it is first rebuilt."""
+
+    def __init__(self, visitor: Visitor, errand: Errand) -> None:
+        self._visitor, self._errand = visitor, errand
+        atlas, halt = visitor.atlas, visitor.workers.halt
+        trips = [_either_way(atlas, trip, errand.seed) for trip in errand.cut.trips]
+        self._region = region = Region(
+            atlas, trips, errand.cut.focus if atlas.folds else None, halt
+        )
+        types = len(atlas.whole.vehicles)
+        vehicles, spaces = errand.counts[:types], errand.counts[types:]
+        region.problem.vehicles["count"], region.problem.depots["parking"] = vehicles, spaces
+        setup = visitor.guidance.setup(region.problem, region.start, halt)
+        self._setup = setup._replace(seed=errand.seed, crew=visitor.crew)
+        self._chromosomes, self._record = first_chromosomes(np, self._setup), BROKEN
+        driven = np.array([trip.vehicle for trip in trips if trip.end != NONE], int)
+        over_fleet = (np.bincount(driven, minlength=types) > vehicles).any()
+        self.has_too_many_routes = bool(over_fleet or len(driven) > spaces.sum())
+
+    def explosion(self, step: Step) -> Explosion:
+        generation = generation_for(self._setup, step, self._record)
+        return Explosion(self._region.problem, self._setup, self._chromosomes, generation)
+
+    def start_from_brood(self) -> None:
+        chromosomes = self._chromosomes
+        scores, ends = self._region.decode(chromosomes.brood)
+        chromosomes.genes[0], chromosomes.ends[0] = chromosomes.brood[0], ends[0]
+        chromosomes.rates[0], self._record = self._setup.rates, min(BROKEN, int(scores.min()))
+
+    def outcome(self) -> Outcome:
+        """Where the search ended, or if that is infeasible, the best that it met."""
+        region, brood = self._region, self._chromosomes.brood
+        scores, brood_ends = region.decode(brood)
         row = 0 if scores[0] < BROKEN else int(scores.argmin())
-        return brood[row], ends[row]
+        genes, ends, start = brood[row], brood_ends[row], region.start
+        before, after = region.score(start.chromosome, start.ends), region.score(genes, ends)
+        if after >= BROKEN and before < BROKEN and not self.has_too_many_routes:
+            genes, ends, after = start.chromosome, start.ends, before
+        trips, change = region.trips(genes, ends), cost_in(after) - cost_in(before)
+        if self._visitor.atlas.turns:
+            change -= self._polish(trips)
+        return Outcome(trips, change, after < BROKEN)
 
-    def _polish(self, outcome: Outcome, errand: Errand, halt: Halt) -> Outcome:
-        trips, change, centre = list(outcome.trips), outcome.change, int(errand.cut.heart[0])
-        price, tuning = int(self.atlas.whole.vehicles["distance_cost"][0]), self.tuning
+    def _polish(self, trips: list[Trip]) -> int:
+        """Shortens the trip through the centre if it is long, and returns the cost saved."""
+        atlas, tuning, halt = self._visitor.atlas, self._visitor.tuning, self._visitor.workers.halt
+        centre = int(self._errand.cut.heart[0])
         for index, trip in enumerate(trips):
             if len(trip.sites) > tuning.long and centre in trip.sites:
                 kicks = int(min(len(trip.sites), MOST_POLISHED) ** 2 * tuning.kicks)
-                trips[index], saved = polished(self.atlas, trip, centre, kicks, errand.seed, halt)
-                change -= saved * price
-        return outcome._replace(trips=trips, change=change)
+                trips[index], saved = polished(atlas, trip, centre, kicks, self._errand.seed, halt)
+                return saved * int(atlas.whole.vehicles["distance_cost"][0])
+        return 0
+
+
+def _either_way(atlas: Atlas, trip: Trip, seed: int) -> Trip:
+    """Tails can then be exchanged in both directions."""
+    same = atlas.turns and atlas.whole.vehicles["depot"][trip.vehicle] == trip.end
+    return trip._replace(sites=trip.sites[::-1]) if same and seed >> trip.key % 47 & 1 else trip

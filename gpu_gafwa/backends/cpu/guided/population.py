@@ -1,46 +1,77 @@
 """Guided explosions on the CPU: each thread takes one firework after another."""
 
 import time
+from collections.abc import Sequence
 
 import numpy as np
 
 from gpu_gafwa import machine
 from gpu_gafwa.backends.cpu.compiler import prepare
 from gpu_gafwa.backends.cpu.evaluate.scoring import Decoder
-from gpu_gafwa.backends.cpu.guided.firework import firework_for
+from gpu_gafwa.backends.cpu.guided.firework import Firework, firework_for
 from gpu_gafwa.backends.cpu.guided.rounds import fire_sparks
 from gpu_gafwa.backends.cpu.workers import Workers
-from gpu_gafwa.backends.guided_population import GuidedPopulation, bytes_in_chromosomes
+from gpu_gafwa.backends.guided_population import (
+    NO_GENERATION,
+    GuidedPopulation,
+    bytes_in_chromosomes,
+)
 from gpu_gafwa.backends.memory import check_fits
-from gpu_gafwa.backends.packing.guided_layout import Generation, Setup
+from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation, Setup
 from gpu_gafwa.backends.packing.layout import Array, Problem
-from gpu_gafwa.halting import Pace
+from gpu_gafwa.halting import Halt, Pace
+
+
+class Rounds:
+    """Runs fireworks in calls that are short enough for Ctrl-C to be heard.
+
+    It is compiled for the rules and the window mode of an example.
+    """
+
+    def __init__(self, example: Explosion, halt: Halt) -> None:
+        problem, setup, chromosomes, generation = example
+        arguments = problem, setup.guide, firework_for(problem, setup), chromosomes, generation
+        self._fire = prepare(halt, fire_sparks, *arguments, 0, 0, 0)
+        self._halt, self._pace = halt, Pace(8)
+
+    def run(self, explosion: Explosion, firework: Firework, row: int) -> None:
+        problem, setup, chromosomes, generation = explosion
+        first, sparks = 0, generation.rounds * generation.crew
+        while first < sparks:
+            self._halt.check()
+            start, stop = time.perf_counter(), min(first + self._pace.steps, sparks)
+            self._fire(problem, setup.guide, firework, chromosomes, generation, row, first, stop)
+            self._pace.note(stop - first, time.perf_counter() - start)
+            first = stop
+
+
+def explode(explosions: Sequence[Explosion], rounds: Rounds, workers: Workers) -> None:
+    """A thread takes one search after another."""
+
+    def job(_: int, index: int) -> None:
+        explosion = explosions[index]
+        firework = firework_for(explosion.problem, explosion.setup)
+        for row in range(explosion.setup.size):
+            rounds.run(explosion, firework, row)
+
+    workers.each(job, len(explosions))
 
 
 class CpuGuidedPopulation(GuidedPopulation):
     def __init__(self, problem: Problem, workers: Workers, decode: Decoder, setup: Setup) -> None:
         check_fits(setup.size, bytes_in_chromosomes(problem), machine.memory(), "this machine")
-        super().__init__(np, problem, setup)
-        self._problem, self._workers, self._decode = problem, workers, decode
+        super().__init__(np, setup)
+        self._workers, self._decode = workers, decode
+        self._explosion = Explosion(problem, setup, self._chromosomes, NO_GENERATION)
+        self._rounds = Rounds(self._explosion, workers.halt)
         threads = min(workers.threads, setup.size)
         self._fireworks = [firework_for(problem, setup) for _ in range(threads)]
-        self._pace = Pace(8)
-        arguments = problem, setup.guide, self._fireworks[0], self._chromosomes
-        generation = Generation._make([0] * len(Generation._fields))
-        self._fire = prepare(workers.halt, fire_sparks, *arguments, generation, 0, 0, 0)
 
     def _explode(self, generation: Generation) -> None:
-        sparks, guide = generation.rounds * generation.crew, self._setup.guide
+        explosion = self._explosion._replace(generation=generation)
 
         def job(worker: int, row: int) -> None:
-            arguments = self._problem, guide, self._fireworks[worker], self._chromosomes, generation
-            first = 0
-            while first < sparks:
-                self._workers.halt.check()
-                start, stop = time.perf_counter(), min(first + self._pace.steps, sparks)
-                self._fire(*arguments, row, first, stop)
-                self._pace.note(stop - first, time.perf_counter() - start)
-                first = stop
+            self._rounds.run(explosion, self._fireworks[worker], row)
 
         with self._workers.stage("explode"):
             self._workers.each(job, generation.size)

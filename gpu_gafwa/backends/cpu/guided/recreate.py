@@ -59,12 +59,14 @@ def place_all(
 
 
 @inline
-def recreate(problem: Problem, guide: Guide, firework: Firework, limit: int, key: int) -> bool:
+def recreate(
+    problem: Problem, guide: Guide, firework: Firework, limit: int, key: int, common: int
+) -> bool:
     tuning = guide.tuning[0]
     _sort_pending(problem, guide, firework, draw(key, 0))
-    scope = STEMS if happens(key, 1, tuning.stem_odds) else NEIGHBOURS
-    scope = EVERYWHERE if happens(key, 2, tuning.wide_odds) else scope
+    scope = STEMS if happens(common, 1, tuning.stem_odds) else NEIGHBOURS
+    scope = EVERYWHERE if happens(common, 2, tuning.wide_odds) else scope
     blink = tuning.blink
-    if happens(key, 2, tuning.wild_odds):
+    if happens(common, 2, tuning.wild_odds):
         limit, blink = BROKEN, tuning.wild_blink
     return place_all(problem, guide, firework, scope, limit, blink, key)

@@ -12,17 +12,22 @@ from gpu_gafwa.backends.packing.layout import NONE, Problem
 
 
 @compiled
-def ruin(problem: Problem, guide: Guide, firework: Firework, centre: int, key: int) -> None:
+def ruin(
+    problem: Problem, guide: Guide, firework: Firework, centre: int, key: int, common: int
+) -> None:
+    """The strings' count and lengths are drawn from `common`, which may be `key` itself."""
     tuning, sites = guide.tuning[0], len(problem.sites)
     longest = max(min(tuning.longest, sites // max(firework.standing[0].used, 1)), 1)
     # In sixteenths, so that strings of this length remove `removed` sites on average.
-    strings = 1 + (below(key, 0, max(64 * tuning.removed // (1 + longest) - 16, 1)) >> 4)
+    strings = 1 + (below(common, 0, max(64 * tuning.removed // (1 + longest) - 16, 1)) >> 4)
     for rank in range(tuning.near):
         site = guide.near[centre, rank]
         if firework.where[site].route != NONE and not route_of(firework, site).marks & _mark(
             problem, firework, site
         ):
-            _remove_string(problem, guide, firework, site, longest, draw(key, rank + 1))
+            own = draw(key, rank + 1)
+            length_key = own if common == key else draw(common, strings)
+            _remove_string(problem, guide, firework, site, longest, own, length_key)
             strings -= 1
             if strings == 0:
                 break
@@ -53,12 +58,18 @@ def _stretch(
 
 @inline
 def _remove_string(
-    problem: Problem, guide: Guide, firework: Firework, site: int, longest: int, key: int
+    problem: Problem,
+    guide: Guide,
+    firework: Firework,
+    site: int,
+    longest: int,
+    key: int,
+    length_key: int,
 ) -> None:
     """Remove a string that covers the site. Sometimes a stretch in its middle is spared."""
     route, (offset, size) = route_of(firework, site), _stretch(problem, guide, firework, site, key)
     position = position_of(firework, site) - offset
-    length, spared = 1 + below(key, 0, min(size, longest)), 0
+    length, spared = 1 + below(length_key, 0, min(size, longest)), 0
     if 1 < length < size and happens(key, 1, guide.tuning[0].split_odds):
         spared = 1 + below(key, 2, size - length)
     span, front = length + spared, 1 + below(key, 3, length - 1) if spared else length

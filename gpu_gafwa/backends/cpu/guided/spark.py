@@ -43,12 +43,16 @@ def fire(
         # Each member aims at sites of its own, so that fewer of them claim the same routes.
         sites = len(problem.sites)
         centre = (member * sites + below(key, 1, sites)) // generation.crew
+        # With common random numbers the sparks of a round take about as long as each other.
+        common = draw(generation.common, round) if generation.common else key
         if number < generation.grafts:
             graft(problem, guide, firework, genes, centre, draw(key, 3))
         else:
-            _disturb(problem, guide, firework, centre, key)
+            _disturb(problem, guide, firework, centre, key, common)
         short_enough = firework.draft[0].pending <= MOST_PENDING
-        accepted = short_enough and recreate(problem, guide, firework, limit, draw(key, 5))
+        accepted = short_enough and recreate(
+            problem, guide, firework, limit, draw(key, 5), draw(common, 5)
+        )
     proposal = firework.proposals[member]
     proposal.changes = _propose(problem, firework, member) if accepted else 0
     proposal.rank = (standing.cost - cost) >> MEMBER_BITS << MEMBER_BITS | member
@@ -76,8 +80,10 @@ def _leeway(heat: int, bits: int) -> int:
 
 
 @inline
-def _disturb(problem: Problem, guide: Guide, firework: Firework, centre: int, key: int) -> None:
-    tuning, move, move_key = guide.tuning[0], draw(key, 2) >> 31, draw(key, 3)
+def _disturb(
+    problem: Problem, guide: Guide, firework: Firework, centre: int, key: int, common: int
+) -> None:
+    tuning, move, move_key = guide.tuning[0], draw(common, 2) >> 31, draw(key, 3)
     if exchange_trips(problem, guide, firework, centre, draw(key, 6)):
         move = tuning.open_odds
     elif is_left_out(problem, firework, centre):
@@ -90,7 +96,7 @@ def _disturb(problem: Problem, guide: Guide, firework: Firework, centre: int, ke
         centre = exchange_vehicles(problem, guide, firework, centre, move_key)
     elif move < tuning.close_odds:
         dissolve(problem, guide, firework, route_of(firework, centre))
-    ruin(problem, guide, firework, centre, draw(key, 4))
+    ruin(problem, guide, firework, centre, draw(key, 4), draw(common, 4))
     wake_near(problem, guide, firework, centre, draw(key, 4))
     add_reload(problem, guide, firework, centre, draw(key, 6))
     if tuning.close_odds <= move < tuning.open_odds:

@@ -1,14 +1,12 @@
 // One spark: it ruins and recreates a part of a plan, and proposes that if it is good enough. Each
 // file here is the twin of the module of its name in cpu/guided, which gives the reasons.
 //
-// One block, of one warp, fires a spark, and then another if the round has more sparks than blocks.
-// A lane takes a stop of a route, or a position to price. Shared memory holds the draft.
+// One warp fires a spark. A lane takes a stop of a route, or a position to price.
+#pragma once
 #include "graft.cuh"
 #include "recreate.cuh"
 #include "reloads.cuh"
 #include "ruin.cuh"
-
-extern __shared__ __align__(16) char shared_memory[];
 
 namespace gafwa {
 
@@ -17,9 +15,9 @@ __device__ inline i64 leeway(i64 heat, i64 bits) {
   return 1 + (heat * (first + 16 * smaller(ones, first == 16 ? 15 : 16)) >> 4);
 }
 
-__device__ inline void disturb(Draft& draft, int centre, Dice dice) {
+__device__ inline void disturb(Draft& draft, int centre, Dice dice, Dice common) {
   const Tuning& tuning = draft.guide.tuning;
-  i64 move = dice.bits(2), move_key = dice.draw(3);
+  i64 move = common.bits(2), move_key = dice.draw(3);
   i64 trips_key = WITH_TRIPS ? dice.draw(6) : 0;
   if (Splices trips = exchange_trips(draft, centre, trips_key); trips.first.slot != NONE) {
     splice(draft, trips), move = tuning.open_odds;
@@ -32,7 +30,7 @@ __device__ inline void disturb(Draft& draft, int centre, Dice dice) {
   } else if (move < tuning.close_odds) {
     dissolve(draft, draft.plan.where[centre].route);
   }
-  ruin(draft, centre, dice.draw(4));
+  ruin(draft, centre, dice.draw(4), common.draw(4));
   if (WITH_PRIZES) wake_near(draft, centre, dice.draw(4));
   add_reload(draft, centre, trips_key);
   if (tuning.close_odds <= move && move < tuning.open_odds) found_route(draft, move_key);
@@ -82,14 +80,16 @@ __device__ inline bool accepted(Draft& draft, const Chromosomes& chromosomes,
     Dice dice(draw(draft.plan.standing->key, number));
     i64 limit = draft.cost + leeway(generation.heat, dice.draw(0));
     int centre = (member * sites + dice.below(1, sites)) / int(generation.crew);
+    Dice common = generation.common ? Dice(draw(generation.common, round)) : dice;
+    i64 key = dice.draw(5), common_key = common.draw(5);
     if (number < generation.grafts) {
       graft(draft, {draft.problem, chromosomes, draft.plan.standing->mate}, centre, dice.draw(3));
     } else {
-      disturb(draft, centre, dice);
+      disturb(draft, centre, dice, common);
     }
     if (draft.pending > MOST_PENDING) return false;
-    i64 key = dice.draw(5);
-    dice = Dice(key);
+    // Lane 0 draws the order of insertion, and the others the scope.
+    dice = Dice(lane() ? common_key : key);
     terms = terms_for(draft.guide.tuning, limit, key, dice);
     sort_pending(draft, dice.draw(0));
   }
@@ -97,30 +97,22 @@ __device__ inline bool accepted(Draft& draft, const Chromosomes& chromosomes,
   return place_all(draft);
 }
 
-extern "C" __global__ void __launch_bounds__(LANES, SPARKS_IN_PROCESSOR)
-    fire(const __grid_constant__ Problem problem, const __grid_constant__ Guide guide,
-         const __grid_constant__ Firework fireworks, const __grid_constant__ Proposals proposals,
-         const __grid_constant__ Chromosomes chromosomes,
-         const __grid_constant__ Generation generation, const __grid_constant__ Far far,
-         int round) {
-  int crew = generation.crew;
-  for (int spark = blockIdx.x; spark < int(generation.size) * crew; spark += gridDim.x) {
-    int row = spark / crew, member = spark - row * crew;
-    Firework plan = fireworks.row(row);
-    const Standing& standing = *plan.standing;
-    Draft draft = {problem,       guide,         plan,
-                   far.row(blockIdx.x), *(Near*)shared_memory, (int*)(shared_memory + DRAFT_BYTES),
-                   standing.cost, standing.used, standing.high};
-    FOR_EACH_LANE(count, plan.free_count) draft.free[count] = plan.free[count];
-    FOR_EACH_LANE(limit, LIMITS) draft.near.penalties[limit] = plan.penalties[limit];
-    __syncwarp();
-    Proposals own = proposals.row(spark);
-    bool good = accepted(draft, chromosomes, generation, round, member);
-    Proposal proposal = {0, good ? propose(draft, own) : 0};
-    if (good) proposal.rank = ((draft.cost - standing.cost) & -(1LL << MEMBER_BITS)) | member;
-    if (lane() == 0) *own.proposal = proposal;
-    undo(draft);
-  }
+// Fills in the proposal of one member of the crew.
+__device__ inline void fire(const Task& task, const Far& far, Near& near, int round, int member) {
+  const Firework& plan = task.firework;
+  const Standing& standing = *plan.standing;
+  int* free = (int*)((char*)&near + DRAFT_BYTES);
+  Draft draft = {task.problem, task.guide,    plan,          far,          near,
+                 free,         standing.cost, standing.used, standing.high};
+  FOR_EACH_LANE(count, plan.free_count) free[count] = plan.free[count];
+  FOR_EACH_LANE(limit, LIMITS) near.penalties[limit] = plan.penalties[limit];
+  __syncwarp();
+  bool good = accepted(draft, task.chromosomes, task.generation, round, member);
+  Proposals own = task.proposals.row(member);
+  Proposal proposal = {0, good ? propose(draft, own) : 0};
+  if (good) proposal.rank = ((draft.cost - plan.standing->cost) & -(1LL << MEMBER_BITS)) | member;
+  if (lane() == 0) *own.proposal = proposal;
+  undo(draft);
 }
 
 }  // namespace gafwa
