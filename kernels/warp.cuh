@@ -8,6 +8,8 @@ constexpr int LANES = 32;
 constexpr unsigned ALL_LANES = 0xFFFFFFFF;
 
 __device__ inline int lane() { return threadIdx.x % LANES; }
+__device__ inline int warp() { return threadIdx.x / LANES; }
+__device__ inline int warp_count() { return blockDim.x / LANES; }
 
 template <class T>
 __device__ T from_lane(T value, int source) {
@@ -100,6 +102,6 @@ __device__ void serially(Work work) {
 #define FOR_EACH_THREAD(index, count) \
   _Pragma("unroll 1") for (int index = threadIdx.x; index < (count); index += blockDim.x)
 #define FOR_EACH_WARP(index, count) \
-  for (int index = threadIdx.x / LANES; index < (count); index += blockDim.x / LANES)
+  for (int index = warp(); index < (count); index += warp_count())
 
 }  // namespace gafwa

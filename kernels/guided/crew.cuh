@@ -8,32 +8,35 @@ namespace gafwa {
 enum Verdict { WAITING, ADOPTED, DROPPED };
 constexpr i64 TAKEN = -UNUSED;
 
-// The proposals of one firework's crew.
+// The proposals of one firework's crew. Each of the `claims` holds the best rank that has asked for
+// it. The changes of the winners are listed in the plan's `adopted`, and counted here.
 struct Crew {
   const Proposals& all;
   int size;
+  i64* claims;
+  int& adopted;
 
   __device__ Proposals operator[](int member) const { return all.row(member); }
 };
 
 template <class Work>
-__device__ void for_each_claim(const Firework& plan, Proposals own, Work work) {
+__device__ void for_each_claim(const Firework& plan, Crew crew, Proposals own, Work work) {
   for (int index = 0; index < own.proposal->changes; ++index) {
     Change change = own.changes[index];
-    work(plan.claims[change.slot]);
-    if (change.takes_vehicle != NONE) work(plan.claims[plan.route_count + change.takes_vehicle]);
-    if (change.takes_space != NONE) work(plan.claims[plan.route_count + change.takes_space]);
+    work(crew.claims[change.slot]);
+    if (change.takes_vehicle != NONE) work(crew.claims[plan.route_count + change.takes_vehicle]);
+    if (change.takes_space != NONE) work(crew.claims[plan.route_count + change.takes_space]);
     for (int column = change.first; WITH_PRIZES && column < change.first + change.size; ++column) {
       // A site that was left out is on no route that could be claimed.
       int site = own.sites[column], first = plan.route_count + plan.free_count;
-      if (plan.where[site].route == NONE) work(plan.claims[first + site]);
+      if (plan.where[site].route == NONE) work(crew.claims[first + site]);
     }
   }
 }
 
-// Whether that rank held the claim. If so, the heir now does.
-__device__ inline bool hand_over(i64& claim, i64 rank, i64 heir) {
-  return atomicCAS((u64*)&claim, u64(rank), u64(heir)) == u64(rank);
+// Replaces a claim if that rank holds it, and says whether it did.
+__device__ inline bool compare_and_swap(i64& claim, i64 rank, i64 replacement) {
+  return atomicCAS((u64*)&claim, u64(rank), u64(replacement)) == u64(rank);
 }
 
 // The outcome is that of claiming one by one in order of rank. In each pass a proposal wins if it
@@ -43,30 +46,38 @@ __device__ inline void decide(const Firework& plan, Crew crew) {
     bool any = false;
     FOR_EACH_THREAD(member, crew.size) {
       Proposal& proposal = *crew[member].proposal;
-      if (proposal.changes && proposal.verdict == WAITING) any |= work(crew[member], proposal);
+      if (proposal.changes && proposal.verdict == WAITING) any |= work(member, proposal);
     }
     return __syncthreads_or(any);  // claimed
   };
-  auto bid = [&](Proposals own, Proposal& proposal) {
-    for_each_claim(plan, own, [&](i64& claim) { atomicMin(&claim, proposal.rank); });
-    return true;
+  auto claims_of = [&](int member, auto work) { for_each_claim(plan, crew, crew[member], work); };
+  auto still_waits = [&](int member, Proposal& proposal) {
+    bool beaten = false;
+    claims_of(member, [&](i64& claim) { beaten |= claim == TAKEN; });
+    if (beaten) proposal.verdict = DROPPED;
+    return !beaten;
   };
-  while (each_waiting(bid)) {
-    // No two proposals hold one claim, and TAKEN is no rank, so these changes mislead no reader.
-    each_waiting([&](Proposals own, Proposal& proposal) {
-      bool won = true;
-      i64 rank = proposal.rank;
-      for_each_claim(plan, own, [&](i64& claim) { won &= hand_over(claim, rank, rank); });
-      for_each_claim(plan, own, [&](i64& claim) { hand_over(claim, rank, won ? TAKEN : UNUSED); });
-      if (won) proposal.verdict = ADOPTED;
-      return won;
-    });
-    each_waiting([&](Proposals own, Proposal& proposal) {
-      for_each_claim(plan, own, [&](i64& claim) {
-        if (claim == TAKEN) proposal.verdict = DROPPED;
-      });
+  FOR_EACH_THREAD(claim, plan.claim_count) crew.claims[claim] = UNUSED;
+  if (threadIdx.x == 0) crew.adopted = 0;
+  for (bool waiting = each_waiting([](int, Proposal&) { return true; }); waiting;) {
+    each_waiting([&](int member, Proposal& proposal) {
+      claims_of(member, [rank = proposal.rank](i64& claim) { atomicMin(&claim, rank); });
       return false;
     });
+    // No two proposals hold one claim, and TAKEN is no rank, so these changes mislead no reader.
+    bool contested = each_waiting([&](int member, Proposal& proposal) {
+      bool won = true;
+      i64 rank = proposal.rank;
+      claims_of(member, [&](i64& claim) { won &= compare_and_swap(claim, rank, rank); });
+      claims_of(member, [&](i64& claim) { compare_and_swap(claim, rank, won ? TAKEN : UNUSED); });
+      if (!won) return true;
+      proposal.verdict = ADOPTED;
+      int changes = proposal.changes, first = atomicAdd(&crew.adopted, changes);
+      for (int index = 0; index < changes; ++index)
+        plan.adopted[first + index] = member << 16 | index;
+      return false;
+    });
+    waiting = contested && each_waiting(still_waits);
   }
 }
 
@@ -104,38 +115,32 @@ __device__ inline void adopt(const Problem& problem, const Firework& plan, Chang
   atomicMax(&plan.standing->high, change.slot + 1);
 }
 
-// Leaves the changed routes' sites out, and takes off the prizes of those that will be on them.
-__device__ inline void release(const Problem& problem, const Firework& plan, Proposals own) {
-  __syncwarp();
+// Leaves a changed route's sites out, and takes off the prizes of those that will be on it.
+__device__ inline void release(const Problem& problem, const Firework& plan, Change change,
+                               const u16* sites) {
   i64 prizes = 0;
-  for (int index = 0; index < own.proposal->changes; ++index) {
-    Change change = own.changes[index];
-    const Route& old = plan.routes[change.slot];
-    FOR_EACH_LANE(at, old.size) {
-      int site = plan.stops[old.first + 1 + at].place;
-      plan.where[site] = {0, NONE}, prizes += forfeit(problem, site);
-    }
-    FOR_EACH_LANE(at, change.size) prizes -= forfeit(problem, own.sites[change.first + at]);
+  const Route& old = plan.routes[change.slot];
+  FOR_EACH_LANE(at, old.size) {
+    int site = plan.stops[old.first + 1 + at].place;
+    plan.where[site] = {0, NONE}, prizes += forfeit(problem, site);
   }
+  FOR_EACH_LANE(at, change.size) prizes -= forfeit(problem, sites[change.first + at]);
   if (prizes) atomicAdd((u64*)&plan.standing->cost, u64(prizes));
-  __syncwarp();
 }
 
-// A warp takes an adopted proposal.
+// A warp takes a changed route.
 __device__ inline void adopt_all(const Problem& problem, const Firework& plan, Crew crew) {
-  int warps = blockDim.x / LANES;
-  for (int first = threadIdx.x / LANES; first < crew.size; first += blockDim.x) {
-    int member = first + lane() * warps;
-    unsigned lanes = votes(member < crew.size && crew[member].proposal->verdict == ADOPTED);
-    for (; lanes; lanes &= lanes - 1) {
-      Proposals own = crew[first + (__ffs(lanes) - 1) * warps];
-      if (lane() == 0) for_each_claim(plan, own, [](i64& claim) { claim = UNUSED; });
-      if (WITH_PRIZES) release(problem, plan, own);
-      for (int index = 0; index < own.proposal->changes; ++index)
-        adopt(problem, plan, own.changes[index], own.sites);
+  auto each_change = [&](auto work) {
+    FOR_EACH_WARP(index, crew.adopted) {
+      int listed = plan.adopted[index];
+      Proposals own = crew[listed >> 16];
+      work(own.changes[listed & 0xFFFF], own.sites);
     }
-  }
-  __syncthreads();  // adopted
+    __syncthreads();  // adopted
+  };
+  if (WITH_PRIZES)
+    each_change([&](Change change, const u16* sites) { release(problem, plan, change, sites); });
+  each_change([&](Change change, const u16* sites) { adopt(problem, plan, change, sites); });
 }
 
 // Changed routes take new stops. Before those run out, the plan moves to the other half.

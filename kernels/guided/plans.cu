@@ -1,7 +1,7 @@
 // From a marked chromosome to a firework's routes, at the start of a generation.
 //
-// One block, of one warp, loads one firework, a route at a time, because each route's end depends
-// on those before it. A lane takes a stop. Shared memory holds the task.
+// One block loads one firework. A warp takes a route, and a lane takes a stop.
+// Shared memory holds the task.
 #include "../prizes.cuh"
 #include "chromosome.cuh"
 #include "draft.cuh"
@@ -11,7 +11,7 @@
 namespace gafwa {
 
 __device__ inline void empty_routes(const Problem& problem, const Firework& plan) {
-  FOR_EACH_LANE(slot, plan.route_count) {
+  FOR_EACH_THREAD(slot, plan.route_count) {
     Route route = {};
     route.slot = slot, route.end = NONE;
     if (slot < problem.vehicle_count) {
@@ -23,11 +23,10 @@ __device__ inline void empty_routes(const Problem& problem, const Firework& plan
     }
     plan.routes[slot] = route;
   }
-  FOR_EACH_LANE(end, problem.depot_count) {
+  FOR_EACH_THREAD(end, problem.depot_count) {
     plan.free[problem.vehicle_count + end] = problem.depots[end].parking;
   }
-  FOR_EACH_LANE(claim, plan.claim_count) plan.claims[claim] = UNUSED;
-  __syncwarp();
+  __syncthreads();  // emptied
 }
 
 // Takes each route's vehicle and space. A route's stops begin at its first column plus its slot.
@@ -35,17 +34,19 @@ __device__ inline void add_routes(const Problem& problem, const Guide& guide, co
                                   Standing& standing, Chromosome genes, const u16* ends,
                                   const Generation& generation) {
   for (int base = 0, first = 0; base < generation.placed; base += LANES) {
-    int column = base + lane();
-    for (unsigned lanes = votes(column < generation.placed && genes.ends_at(column)); lanes;) {
-      int last = base + __ffs(lanes) - 1, vehicle = genes.vehicle(last), slot = standing.high;
-      int end = ends[genes.sites[last]];
-      bool allowed = can_open(problem, guide, plan.route_count, standing.used, plan.free[vehicle]);
-      if ((generation.number || allowed) && !is_idle(problem, vehicle)) {
+    int column = smaller(base + lane(), int(generation.placed) - 1);
+    int own_vehicle = genes.vehicle(column), own_end = ends[genes.sites[column]];
+    for (unsigned lanes = votes(column == base + lane() && genes.ends_at(column)); lanes;) {
+      int source = __ffs(lanes) - 1, last = base + source, slot = standing.high;
+      int vehicle = from_lane(own_vehicle, source), end = from_lane(own_end, source);
+      bool allowed = generation.number ||
+                     can_open(problem, guide, plan.route_count, standing.used, plan.free[vehicle]);
+      if (allowed && !is_idle(problem, vehicle)) {
         serially([&] {
           Route& route = plan.routes[slot];
           route.vehicle = vehicle, route.end = end;
           route.first = first + slot, route.size = last - first + 1;
-          --plan.free[vehicle], --plan.free[problem.vehicle_count + end];
+          atomicAdd(&plan.free[vehicle], -1), atomicAdd(&plan.free[problem.vehicle_count + end], -1);
         });
         ++standing.high, ++standing.used;
       }
@@ -55,20 +56,51 @@ __device__ inline void add_routes(const Problem& problem, const Guide& guide, co
   standing.top = generation.placed + standing.high;
 }
 
-__device__ inline void renew(const Problem& problem, const Guide& guide, const Firework& plan,
-                             Standing& standing, Chromosome genes, int slot) {
+// Surveys the route in a slot, and returns the end that it would choose. It goes there if it `moves`.
+__device__ inline int renew(const Task& task, Chromosome genes, int slot, bool moves) {
+  const Firework& plan = task.firework;
   Route route = plan.routes[slot];
-  int own = route.end, *spaces = plan.free + problem.vehicle_count;
-  Parking parking = {plan.penalties, spaces, bool(guide.tuning.far_sighted)};
+  int own = route.end, chosen = own, *spaces = plan.free + task.problem.vehicle_count;
+  Parking parking = {plan.penalties, spaces, bool(task.guide.tuning.far_sighted)};
   survey(
-      problem, plan.penalties, route, plan.stops + route.first,
+      task.problem, plan.penalties, route, plan.stops + route.first,
       [&](int at) { return genes.sites[route.first - slot + at - 1]; },
       [&](int site, int at) { plan.where[site] = {route.first + at, slot}; },
       [&](const Vehicle& vehicle, Homeward homeward) {
-        return choose_end(problem, parking, vehicle, own, homeward);
+        chosen = choose_end(task.problem, parking, vehicle, own, homeward);
+        return moves ? chosen : own;
       });
-  standing.cost += route.cost, standing.broken += route.broken != 0;
-  serially([&] { plan.routes[slot] = route, ++spaces[own], --spaces[route.end]; });
+  serially([&] {
+    plan.routes[slot] = route;
+    if (moves) ++spaces[own], --spaces[route.end];
+  });
+  return chosen;
+}
+
+// Each route's end depends on the spaces that those before it have left. Few routes change theirs,
+// so all are surveyed side by side, and then again one by one from the first that would.
+__device__ inline void renew_all(const Task& task, Chromosome genes, int& first_to_move) {
+  int first = task.problem.vehicle_count, high = task.firework.standing->high;
+  FOR_EACH_WARP(index, high - first) {
+    int own = task.firework.routes[first + index].end;
+    if (renew(task, genes, first + index, false) != own) atomicMin(&first_to_move, first + index);
+  }
+  __syncthreads();  // surveyed side by side
+  for (int slot = first_to_move; warp() == 0 && slot < high; ++slot) renew(task, genes, slot, true);
+}
+
+__device__ inline void add_up(const Problem& problem, const Firework& plan) {
+  i64 cost = 0;
+  int broken = 0;
+  FOR_EACH_LANE(index, plan.standing->used) {
+    const Route& route = plan.routes[problem.vehicle_count + index];
+    cost += route.cost, broken += route.broken != 0;
+  }
+  FOR_EACH_LANE(site, WITH_PRIZES ? problem.site_count : 0) {
+    if (plan.where[site].route == NONE) cost += forfeit(problem, site);
+  }
+  cost = warp_sum(cost), broken = warp_sum(broken);
+  serially([&] { plan.standing->cost = cost, plan.standing->broken = broken; });
 }
 
 __device__ inline void shuffle_unplaced(const Problem& problem, const Firework& plan,
@@ -81,12 +113,12 @@ __device__ inline void shuffle_unplaced(const Problem& problem, const Firework& 
   }
 }
 
-extern "C" __global__ void __launch_bounds__(LANES, SPARKS_IN_PROCESSOR)
+extern "C" __global__ void __launch_bounds__(LANES * SPARKS_IN_PROCESSOR, 1)
     load_plan(const Task* tasks, int size) {
   int row = blockIdx.x % size;
+  int& first_to_move = *(int*)(shared_memory + sizeof(Task));
   const Task& task = load_task(tasks[blockIdx.x / size], row);
   const Problem& problem = task.problem;
-  const Guide& guide = task.guide;
   const Firework& plan = task.firework;
   const Chromosomes& chromosomes = task.chromosomes;
   const Generation& generation = task.generation;
@@ -97,24 +129,23 @@ extern "C" __global__ void __launch_bounds__(LANES, SPARKS_IN_PROCESSOR)
   standing.key = draw(stream(generation.seed, generation.number, SPARKS), row);
   standing.mate = (row + 1 + below(key, sites, size - 1)) % size;
   const i64* rates = chromosomes.rates + row * LIMITS;
-  FOR_EACH_LANE(limit, LIMITS) set_rate(guide, plan, limit, rates[limit]);
+  FOR_EACH_THREAD(limit, LIMITS) set_rate(task.guide, plan, limit, rates[limit]);
   Chromosome genes(problem, chromosomes, row), mate(problem, chromosomes, standing.mate);
-  FOR_EACH_LANE(column, sites) {
+  FOR_EACH_THREAD(column, sites) {
     plan.where[column] = {0, NONE}, plan.mate_columns[mate.sites[column]] = column;
   }
   empty_routes(problem, plan);
-  const u16* ends = chromosomes.ends + i64(row) * sites;
-  add_routes(problem, guide, plan, standing, genes, ends, generation);
-  for (int slot = problem.vehicle_count; slot < standing.high; ++slot)
-    renew(problem, guide, plan, standing, genes, slot);
-  i64 prizes = 0;
-  FOR_EACH_LANE(site, WITH_PRIZES ? sites : 0) {
-    if (plan.where[site].route == NONE) prizes += forfeit(problem, site);
+  if (warp() == 0) {
+    const u16* ends = chromosomes.ends + i64(row) * sites;
+    add_routes(problem, task.guide, plan, standing, genes, ends, generation);
+    serially([&] { *plan.standing = standing, first_to_move = standing.high; });
   }
-  if (WITH_PRIZES) standing.cost += warp_sum(prizes);
-  if (lane()) return;
-  if (generation.number == 0) shuffle_unplaced(problem, plan, standing, key, generation.placed);
-  *plan.standing = standing;
+  __syncthreads();  // routes added
+  renew_all(task, genes, first_to_move);
+  if (warp()) return;
+  add_up(problem, plan);
+  if (lane() == 0 && generation.number == 0)
+    shuffle_unplaced(problem, plan, *plan.standing, key, generation.placed);
 }
 
 }  // namespace gafwa

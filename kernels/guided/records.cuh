@@ -26,7 +26,8 @@ namespace gafwa {
 [[maybe_unused]] constexpr int STEMS = 1;
 [[maybe_unused]] constexpr int EVERYWHERE = 2;
 [[maybe_unused]] constexpr int DRAFT_BYTES = 3840;
-[[maybe_unused]] constexpr int BLOCK_BYTES = 832;
+[[maybe_unused]] constexpr int BLOCK_BYTES = 848;
+[[maybe_unused]] constexpr int FAR_BYTES = 64;
 
 namespace timeless {
 struct alignas(16) Stop {
@@ -269,6 +270,8 @@ struct Firework {
   int mate_column_count;
   i64* claims;
   int claim_count;
+  int* adopted;
+  int adopted_count;
 
   __device__ Firework row(i64 index) const {
     return {
@@ -281,6 +284,7 @@ struct Firework {
       unplaced + index * unplaced_count, unplaced_count,
       mate_columns + index * mate_column_count, mate_column_count,
       claims + index * claim_count, claim_count,
+      adopted + index * adopted_count, adopted_count,
     };
   }
 };
@@ -335,7 +339,7 @@ struct Launch {
   Far far;
   i64 size;
   i64 blocks_each;
-  i64 warp_bytes;
+  i64 draft_bytes;
 };
 
 }  // namespace gafwa

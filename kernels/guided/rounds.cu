@@ -63,32 +63,26 @@ __device__ inline void store(const Task& task, int row) {
   }
 }
 
-__device__ inline void settle(const Task& task, int row, int round) {
-  Crew crew = {task.proposals, int(task.generation.crew)};
-  decide(task.firework, crew);
-  adopt_all(task.problem, task.firework, crew);
-  tidy(task.problem, task.firework);
-  if (threadIdx.x < LANES) {
-    take_stock(task, row, round);
-    if (round + 1 == task.generation.rounds) store(task, row);
-  }
-}
-
-// What the warps of a block share. Its `part` of the crew is every `blocks_each`th member.
+// What the warps of a block share. Its `part` of the crew is every `blocks_each`th member, and of
+// those so many were `taken` after each warp's first.
 struct Block {
   Task task;
-  int row, part, taken;
+  int row, part, taken, adopted;
 };
-static_assert(sizeof(Block) <= BLOCK_BYTES);
+static_assert(sizeof(Block) <= BLOCK_BYTES && sizeof(Far) == FAR_BYTES);
+
+// Shared memory goes on with each warp's `Far`, and then with each warp's draft.
+__device__ inline Far* far_of_warps() { return (Far*)(shared_memory + BLOCK_BYTES); }
+__device__ inline char* drafts() { return (char*)(far_of_warps() + warp_count()); }
 
 // Which warp fires a spark may vary, since the result depends only on the spark's number.
 __device__ inline void fire_crew(Block& block, const Launch& launch, int round) {
-  int warp = threadIdx.x / LANES, warps = blockDim.x / LANES;
-  char* own = shared_memory + BLOCK_BYTES + warp * int(launch.warp_bytes);
-  for (int turn = warp;; turn = from_lane(lane() ? 0 : warps + atomicAdd(&block.taken, 1), 0)) {
+  Near& near = *(Near*)(drafts() + warp() * int(launch.draft_bytes));
+  for (int turn = warp();;) {
     int member = turn * int(launch.blocks_each) + block.part;
     if (member >= block.task.generation.crew) break;
-    fire(block.task, *(Far*)own, *(Near*)(own + sizeof(Far)), round, member);
+    fire(block.task, far_of_warps()[warp()], near, round, member);
+    turn = warp_count() + from_lane(lane() ? 0 : atomicAdd(&block.taken, 1), 0);
   }
   __syncthreads();  // fired
   if (threadIdx.x == 0) block.taken = 0;
@@ -106,7 +100,23 @@ __device__ inline bool finished_last(const Firework& plan, int blocks_each) {
   return __syncthreads_or(last);
 }
 
-extern "C" __global__ void __launch_bounds__(LANES* SPARKS_IN_PROCESSOR, 1)
+// The drafts are idle now, so the claims take their place if they fit.
+__device__ inline void settle(Block& block, const Launch& launch, int round) {
+  const Task& task = block.task;
+  const Firework& plan = task.firework;
+  bool fit = plan.claim_count * int(sizeof(i64)) <= warp_count() * int(launch.draft_bytes);
+  Crew crew = {task.proposals, int(task.generation.crew), fit ? (i64*)drafts() : plan.claims,
+               block.adopted};
+  decide(plan, crew);
+  if (crew.adopted) adopt_all(task.problem, plan, crew), tidy(task.problem, plan);
+  if (warp() == 0) {
+    take_stock(task, block.row, round);
+    if (round + 1 == task.generation.rounds) store(task, block.row);
+  }
+  __syncthreads();  // settled
+}
+
+extern "C" __global__ void __launch_bounds__(LANES * SPARKS_IN_PROCESSOR, 1)
     run_rounds(const Task* tasks, const __grid_constant__ Launch launch, int first_firework,
                int first_round, int stop_round) {
   int size = launch.size, blocks_each = launch.blocks_each;
@@ -114,17 +124,12 @@ extern "C" __global__ void __launch_bounds__(LANES* SPARKS_IN_PROCESSOR, 1)
   Block& block = *(Block*)shared_memory;
   if (threadIdx.x == 0)
     block.row = firework % size, block.part = blockIdx.x % blocks_each, block.taken = 0;
-  if (lane() == 0) {
-    int warp = threadIdx.x / LANES;
-    char* own = shared_memory + BLOCK_BYTES + warp * int(launch.warp_bytes);
-    *(Far*)own = launch.far.row(blockIdx.x * (blockDim.x / LANES) + warp);
-  }
+  if (lane() == 0) far_of_warps()[warp()] = launch.far.row(blockIdx.x * warp_count() + warp());
   const Task& task = load_task(tasks[firework / size], firework % size);
   for (int round = first_round; round < stop_round && round < task.generation.rounds; ++round) {
     fire_crew(block, launch, round);
     if (blocks_each > 1 && !finished_last(task.firework, blocks_each)) return;
-    settle(task, block.row, round);
-    __syncthreads();  // settled
+    settle(block, launch, round);
   }
 }
 

@@ -24,8 +24,8 @@ from gpu_gafwa.backends.packing.limits import cargo_columns, length_of
 DRAFT_BYTES = 3840
 """Shared memory for a draft, so that a block of sixteen warps fits into 64 KB."""
 
-BLOCK_BYTES = 832
-"""Shared memory for what the warps of a block share."""
+BLOCK_BYTES, FAR_BYTES = 848, 64
+"""Shared memory for what the warps of a block share, and for each warp's `Far`."""
 
 _SITE = np.dtype(np.uint16)
 
@@ -49,7 +49,7 @@ class Rows(NamedTuple):
 
 
 class Firework(NamedTuple):
-    """See `cpu/guided/firework.py`. Each of the `claims` holds the best rank that has asked."""
+    """See `cpu/guided/firework.py`. `Crew` in `kernels/guided/crew.cuh` explains the last two."""
 
     stops: Annotated[Array, "Stop*"]
     routes: Annotated[Array, "Route*"]
@@ -60,6 +60,7 @@ class Firework(NamedTuple):
     unplaced: Annotated[Array, "u16*"]
     mate_columns: Annotated[Array, "u16*"]
     claims: Annotated[Array, "i64*"]
+    adopted: Annotated[Array, "int*"]
 
 
 class Proposals(NamedTuple):
@@ -92,12 +93,12 @@ class Task(NamedTuple):
 
 class Launch(NamedTuple):
     """What the blocks of a launch share. Each task has `size` fireworks, each firework has
-    `blocks_each` blocks, and each warp has `warp_bytes` of shared memory."""
+    `blocks_each` blocks, and each warp has `draft_bytes` of shared memory."""
 
     far: Far
     size: int
     blocks_each: int
-    warp_bytes: int
+    draft_bytes: int
 
 
 def task_for(explosion: Explosion) -> Task:
@@ -115,6 +116,7 @@ def task_for(explosion: Explosion) -> Task:
         unplaced=of_firework(sites, _SITE),
         mate_columns=of_firework(sites, _SITE),
         claims=of_firework(claims_in(problem), np.dtype(np.int64)),
+        adopted=of_firework(sizes.slots, np.dtype(np.int32)),
     )
     proposals = Proposals(
         of_spark(1, records.PROPOSAL), of_spark(sizes.slots, records.CHANGE), of_spark(sites, _SITE)

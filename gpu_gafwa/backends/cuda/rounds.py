@@ -8,7 +8,7 @@ import numpy as np
 from gpu_gafwa.backends.cuda import bundles
 from gpu_gafwa.backends.cuda.device import Device
 from gpu_gafwa.backends.cuda.kernels import free_memory, load_kernel
-from gpu_gafwa.backends.cuda.schedule import WARP, schedule_for, warp_bytes
+from gpu_gafwa.backends.cuda.schedule import WARP, draft_bytes, schedule_for
 from gpu_gafwa.backends.cuda.sources import GUIDED_KERNELS, macros_for
 from gpu_gafwa.backends.cuda.structs import Structs
 from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation
@@ -41,15 +41,16 @@ class Rounds:
     def __init__(self, explosions: Sequence[Explosion], kernels: Kernels, most_warps: int) -> None:
         setup, self._kernels = explosions[0].setup, kernels
         self._size, self._fireworks = setup.size, setup.size * len(explosions)
+        self._crew = setup.crew
         # A first generation has crews of one, and so a schedule of its own.
         self._schedules = {
             crew: schedule_for(explosions, crew, kernels.device, most_warps)
             for crew in (1, setup.crew)
         }
         warps = max(s.fireworks * s.blocks_each * s.warps for s in self._schedules.values())
-        self._warp_bytes = warp_bytes(explosions)
+        self._draft_bytes = draft_bytes(explosions)
         far = bundles.far_for(explosions, warps)
-        self._launch = Structs([bundles.Launch(far, setup.size, 1, self._warp_bytes)])
+        self._launch = Structs([bundles.Launch(far, setup.size, 1, self._draft_bytes)])
         self._tasks = Structs([bundles.task_for(explosion) for explosion in explosions])
         self._on_device = cupy.empty(self._tasks.values.nbytes, np.uint8)
 
@@ -59,14 +60,14 @@ class Rounds:
         self._on_device.set(self._tasks.values.view(np.uint8))
         self._kernels.load_plan(
             (self._fireworks,),
-            (WARP,),
+            (WARP * self._schedules[self._crew].warps,),
             (self._on_device, np.int32(self._size)),
             shared_mem=bundles.BLOCK_BYTES,
         )
         schedule = self._schedules[generations[0].crew]
         self._launch.values["blocks_each"] = schedule.blocks_each
         common = self._on_device, self._launch.as_argument()
-        shared = bundles.BLOCK_BYTES + schedule.warps * self._warp_bytes
+        shared = bundles.BLOCK_BYTES + schedule.warps * (bundles.FAR_BYTES + self._draft_bytes)
         rounds = max(generation.rounds for generation in generations)
         for firework in range(0, self._fireworks, schedule.fireworks):
             blocks = min(schedule.fireworks, self._fireworks - firework) * schedule.blocks_each

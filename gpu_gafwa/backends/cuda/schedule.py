@@ -12,9 +12,6 @@ WARP = 32
 LANES_IN_PROCESSOR = 32
 """Twice the warps that fit, so that a warp whose spark ends early has another to take."""
 
-_FAR_BYTES = 64
-"""The size of the struct `Far`, which each warp keeps before its draft."""
-
 _WORK_BETWEEN_WAITS = 1024 * 32 * 10
 """A warp's sparks, times a route's stops, times the sites removed. Launches cannot be recalled, so
 after this much the host waits and hears Ctrl-C. No launch is longer unless one round is."""
@@ -36,10 +33,10 @@ class Schedule(NamedTuple):
         return ((round, round + 1) for round in range(first, stop))
 
 
-def warp_bytes(explosions: Sequence[Explosion]) -> int:
+def draft_bytes(explosions: Sequence[Explosion]) -> int:
     """Each draft is followed by the counts of free vehicles and spaces."""
     counts = max(len(e.problem.vehicles) + len(e.problem.depots) for e in explosions)
-    return _FAR_BYTES + bundles.DRAFT_BYTES + -(-4 * counts // 16) * 16
+    return bundles.DRAFT_BYTES + -(-4 * counts // 16) * 16
 
 
 def schedule_for(
@@ -48,9 +45,10 @@ def schedule_for(
     """Crews span blocks only if multiprocessors would otherwise be idle. `most_warps` is how many
     the device's memory has room for."""
     fireworks = len(explosions) * explosions[0].setup.size
+    warp_bytes = bundles.FAR_BYTES + draft_bytes(explosions)
     resident = min(
         bundles.sparks_in_processor(explosions[0].problem.limits.dtype.names),
-        (device.shared_bytes - bundles.BLOCK_BYTES) // warp_bytes(explosions),
+        (device.shared_bytes - bundles.BLOCK_BYTES) // warp_bytes,
         most_warps,
     )
     blocks = min(device.processors, most_warps // resident)
