@@ -67,6 +67,8 @@ class Backend(Protocol):
     device: str
     lanes: int
     """How many sparks can be in flight at once."""
+    multiprocessors: int
+    """Those of a GPU, or 0."""
 
     def evaluate(self, genes: Array) -> Array:
         """Score a user's population by the greedy split, with -1 for a malformed chromosome."""

@@ -81,4 +81,4 @@ def operator_usage(architecture, compiler=compiled):
         parameters = cupy.ElementwiseKernel(*operator[:4], preamble=operator.preamble).params
         described = tuple(map(argument, parameters)), _kernel._TypeMap(()), parameters
         code += _kernel._get_elementwise_kernel_code(*described, *operator[2:4], "")
-    return compiler(code, architecture, core.assemble_cupy_compiler_options(()))
+    return compiler(code, architecture, core.assemble_cupy_compiler_options(OPTIONS))

@@ -39,7 +39,7 @@ class _Machine:
 
     def __init__(self):
         self.order, self.free, self.gpus, self.current = SHUFFLED, 2**33, 1, 0
-        self.contexts, self.capability = set(), (8, 6)
+        self.contexts, self.capability, self.processors = set(), (8, 6), 2
         self.healthy_launches, self.faulted = math.inf, False
         self.edit = lambda code: code
         self.ledger, self._stage = defaultdict(Counter), "other"
@@ -325,7 +325,7 @@ class _Event:
 
 def _facts(_):
     major, minor = _machine.capability
-    sizes = {"multiProcessorCount": 2, "totalGlobalMem": _machine.free}
+    sizes = {"multiProcessorCount": _machine.processors, "totalGlobalMem": _machine.free}
     sizes["sharedMemPerBlockOptin"] = _SHARED_BYTES
     return {"name": b"Stand-in", "major": major, "minor": minor, **sizes}
 

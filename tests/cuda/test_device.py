@@ -39,6 +39,13 @@ def test_the_usual_faults_come_with_their_mends(
     assert (examined.status, words in examined.out) == (1 if driver else 0, True)
 
 
+def test_an_old_cupy_is_refused_by_name(stand_in, monkeypatch, gafwa):
+    monkeypatch.setattr(device, "cupy_version", lambda _: "13.6.0")
+    assert "cupy-cuda13x 13.6.0 is too old" in gafwa("solve demo --backend cuda").err
+    monkeypatch.setattr(device, "cupy_version", lambda _: "14.0.1")
+    assert device.device_count() == 1
+
+
 def test_no_cupy(monkeypatch):
     monkeypatch.delitem(sys.modules, "cupy", raising=False)
     monkeypatch.setattr(device, "find_spec", lambda _: None)

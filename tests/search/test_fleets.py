@@ -10,6 +10,7 @@ from gpu_gafwa import Depot, Evaluator, InputError, Instance, Site, VehicleType,
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.guided.editions import EDITIONS
+from gpu_gafwa.search.settings import EDITION
 from gpu_gafwa.search.stopgap import stopgap
 from tests.cases import MODES, random_instance, trail, with_fleet, with_trips
 
@@ -73,8 +74,10 @@ def test_a_stopgap_with_prizes_is_nearly_always_whole_and_keeps_the_loads(seed):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_regions_keep_every_rule(monkeypatch, tmp_path, seed):
-    tuning = EDITIONS[2].regions._replace(from_sites=20, from_timed_sites=20, size=32, depth=60)
-    monkeypatch.setitem(EDITIONS, 2, EDITIONS[2]._replace(regions=tuning))
+    tuning = EDITIONS[EDITION].regions._replace(
+        from_sites=20, from_timed_sites=20, size=32, depth=60
+    )
+    monkeypatch.setitem(EDITIONS, EDITION, EDITIONS[EDITION]._replace(regions=tuning))
     instance = with_fleet(random_instance(seed, 64, 3, MODES[seed % 4]), seed, prizes=False)
     instance = instance.changed(prize=900)
     if seed > 5:

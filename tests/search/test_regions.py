@@ -12,6 +12,7 @@ from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.regions.geography import Geography
+from gpu_gafwa.search.settings import EDITION
 from tests.cases import MODES, random_instance, trail
 
 QUICK = {"chain": 300, "generations": 12, "backend": "cpu"}
@@ -27,7 +28,9 @@ def small_regions(monkeypatch):
     monkeypatch.setattr("gpu_gafwa.search.regions.atlas.binding", binding)
     sizes = {"from_sites": 70, "from_timed_sites": 70, "size": 24, "short": 6, "long": 12}
     monkeypatch.setitem(
-        EDITIONS, 2, EDITIONS[2]._replace(regions=EDITIONS[2].regions._replace(**sizes))
+        EDITIONS,
+        EDITION,
+        EDITIONS[EDITION]._replace(regions=EDITIONS[EDITION].regions._replace(**sizes)),
     )
 
 

@@ -16,7 +16,7 @@ from gpu_gafwa.halting import Halt
 
 
 class CpuBackend:
-    name = "cpu"
+    name, multiprocessors = "cpu", 0
 
     def __init__(self, problem: Problem, threads: int, halt: Halt) -> None:
         self.device, self.lanes = machine.processor(), threads

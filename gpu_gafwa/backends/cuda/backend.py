@@ -7,6 +7,7 @@ from typing import Any
 import cupy
 import numpy as np
 
+from gpu_gafwa.backends.cuda.bundles import sparks_in_processor
 from gpu_gafwa.backends.cuda.context import on_gpu
 from gpu_gafwa.backends.cuda.device import Device
 from gpu_gafwa.backends.cuda.evaluate import Scorer
@@ -14,7 +15,6 @@ from gpu_gafwa.backends.cuda.guided import CudaGuidedPopulation, explode
 from gpu_gafwa.backends.cuda.kernels import free_memory, operator, upload
 from gpu_gafwa.backends.cuda.paper import CudaPaperPopulation, bytes_for_each
 from gpu_gafwa.backends.cuda.rounds import Kernels
-from gpu_gafwa.backends.cuda.schedule import LANES_IN_PROCESSOR
 from gpu_gafwa.backends.memory import check_fits
 from gpu_gafwa.backends.packing.guided_layout import Explosion, Setup
 from gpu_gafwa.backends.packing.layout import GENE, MALFORMED, Array, Problem
@@ -27,7 +27,8 @@ class CudaBackend:
     name = "cuda"
 
     def __init__(self, problem: Problem, device: Device, halt: Halt) -> None:
-        self.device, self.lanes = device.name, LANES_IN_PROCESSOR * device.processors
+        self.device, self.multiprocessors = device.name, device.processors
+        self.lanes = sparks_in_processor(problem.limits.dtype.names) * device.processors
         self._problem, self._device, self._halt = problem, device, halt
         self._stage = untimed
         self._kernels: dict[str, Kernels] = {}

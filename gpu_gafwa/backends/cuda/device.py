@@ -14,6 +14,7 @@ _MAJOR, _MINOR = 75, 76
 """The driver's numbers for the parts of a compute capability."""
 
 _OLDEST, _OLDEST_FOR_CUDA_13 = (7, 0), (7, 5)
+_OLDEST_CUPY = 14
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,13 @@ def cupy_packages() -> list[str]:
 
     names = {(package.name or "").lower().replace("_", "-") for package in distributions()}
     return sorted(name for name in names if re.fullmatch(r"cupy(-cuda\w+|-rocm.*)?", name))
+
+
+def cupy_version(package: str) -> str:
+    """Empty if the package is not installed."""
+    from importlib.metadata import distributions
+
+    return next((found.version for found in distributions(name=package)), "")
 
 
 def install_hint(driver: int) -> str:
@@ -120,6 +128,13 @@ def _check_packages(driver: int) -> None:
         raise BackendError(
             f"{packages[0]} does not suit a driver for CUDA {shown(driver)}; {_reinstall()}."
         )
+    for package in packages:
+        major = re.match(r"\d+", version := cupy_version(package))
+        if major and int(major[0]) < _OLDEST_CUPY:
+            raise BackendError(
+                f"{package} {version} is too old, as CuPy {_OLDEST_CUPY} is the least; "
+                f"{_reinstall()}."
+            )
 
 
 def open_device(index: int) -> Device:

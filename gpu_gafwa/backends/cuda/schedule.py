@@ -9,9 +9,6 @@ from gpu_gafwa.backends.packing.guided_layout import Explosion
 
 WARP = 32
 
-LANES_IN_PROCESSOR = 32
-"""Twice the warps that fit, so that a warp whose spark ends early has another to take."""
-
 _WORK_BETWEEN_WAITS = 1024 * 32 * 10
 """A warp's sparks, times a route's stops, times the sites removed. Launches cannot be recalled, so
 after this much the host waits and hears Ctrl-C. No launch is longer unless one round is."""

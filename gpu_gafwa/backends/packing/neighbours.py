@@ -10,6 +10,9 @@ from gpu_gafwa.backends.packing.loads import stations_in
 from gpu_gafwa.backends.packing.units import row_blocks
 from gpu_gafwa.halting import Halt
 
+_SITE_BITS = 15
+_SITE_MASK = 2**_SITE_BITS - 1
+
 
 class Neighbours(NamedTuple):
     """`near` begins with the site itself. `step` is the distance to a usual good follower."""
@@ -30,49 +33,51 @@ def find_neighbours(
     nearest = np.empty((count, near), np.uint16)
     leads, follows = np.empty((2, count, reach), np.uint16)
     steps = np.empty(count)
-    # Stations crowd round their depots, and come last.
-    sites, stations = np.arange(count), stations_in(problem).astype(np.int64) << 48
+    sites = np.arange(count)
+    # Stations crowd round their depots, so a high bit in their keys makes them come last.
+    tags = sites | stations_in(problem).astype(np.int64) << 48
     able = None if not has_skills(problem) else 1.0 * ~unfit(problem, problem.sites)
     service, earliest, latest = (problem.sites[k].copy() for k in ("service", "earliest", "latest"))
+    has_windows, usual_rank = latest.min() < NEVER, min(3, max(near - 2, 0))
 
     def misfit(first: Array, second: Array, leg: Array) -> Array:
-        plain = leg["distance"] + (first == second) * 2**42
-        if latest.min() == NEVER:
+        plain = leg["distance"].astype(np.int64)
+        plain[:, 0] += 2**42  # The nearest site is the site itself.
+        if not has_windows:
             return plain
         travel = service[first] + leg["time"].astype(np.int64)
         late = np.maximum(earliest[first] + travel - latest[second], 0)
         wait = np.maximum(earliest[second] - travel - latest[first], 0)
         return plain + np.minimum(late * late_weight + wait * wait_weight, 2.0**40).astype(np.int64)
 
-    def taken(table: Array, places: Array) -> Array:
-        return table.view(np.int64).take(places).view(table.dtype)
-
     for rows in row_blocks(count, halt):
         own = sites[rows, None]
-        keys = np.minimum(legs["distance"][rows, :count], legs_in["distance"][rows, :count])
-        apart = _apart(able, rows)
-        keys = (keys * apart).astype(np.int64) << 15 | sites | stations
-        keys[own - rows.start, own] = own - 2**15
-        nearest[rows] = others = np.sort(np.partition(keys, near - 1)[:, :near]) & 2**15 - 1
-        before = misfit(others, own, taken(legs_in, own * len(legs) + others))
-        after = misfit(own, others, taken(legs, own * len(legs) + others))
-        steps[rows] = np.sort(after)[:, min(3, max(near - 2, 0))]
-        if able is not None:
+        distances = np.minimum(legs["distance"][rows, :count], legs_in["distance"][rows, :count])
+        apart = None if able is None else _apart(able, rows)
+        keys = (distances if apart is None else distances * apart).astype(np.int64)
+        keys <<= _SITE_BITS
+        keys |= tags
+        keys[own - rows.start, own] = own - 2**_SITE_BITS
+        keys.partition(near - 1)
+        nearest[rows] = others = np.sort(keys[:, :near]) & _SITE_MASK
+        places = own * len(legs) + others
+        before = misfit(others, own, legs_in.view(np.int64).take(places).view(legs.dtype))
+        after = misfit(own, others, legs.view(np.int64).take(places).view(legs.dtype))
+        steps[rows] = np.partition(after, usual_rank)[:, usual_rank]
+        if apart is not None:
             weights = np.take_along_axis(apart, others, axis=1)
             before, after = (
                 np.minimum(m * weights, 2**44).astype(np.int64) for m in (before, after)
             )
         for best, misfits in ((leads, before), (follows, after)):
-            best[rows] = np.sort(misfits << 15 | others)[:, :reach] & 2**15 - 1
+            best[rows] = np.sort(misfits << _SITE_BITS | others)[:, :reach] & _SITE_MASK
     roads = steps[steps <= problem.vehicles["max_distance"].max()]
     return Neighbours(nearest, leads, follows, legs_in, float(roads.mean()) if roads.size else 0.0)
 
 
-def _apart(able: Array | None, rows: slice) -> Array:
+def _apart(able: Array, rows: slice) -> Array:
     """Another site counts as further off the less likely its vehicle is to be able to serve this
     one."""
-    if able is None:
-        return 1
     shared = able[rows] @ able.T
     return np.minimum((able.sum(axis=1) + 0.01) / (shared + 0.01), 30)
 
@@ -95,7 +100,10 @@ def _transposed(legs: Array, halt: Halt) -> Array:
         halt.check()
         return pairs[:, first : first + 256].T
 
-    if all(np.array_equal(pairs[first : first + 256], mirrored(first)) for first in blocks):
+    # One row is nearly always enough to show that it is not.
+    if np.array_equal(pairs[0], pairs[:, 0]) and all(
+        np.array_equal(pairs[first : first + 256], mirrored(first)) for first in blocks
+    ):
         return legs
     transposed = np.empty_like(pairs)
     for first in blocks:

@@ -29,19 +29,24 @@ class Scale:
     origin: float = 0.0
 
     def up(self, values: ArrayLike) -> NDArray[np.int32]:
-        return self._counted(np.ceil(np.divide(values, self.tick / (1 - _NOISE))))
+        return self._counted(values, self.tick / (1 - _NOISE), np.ceil)
 
     def down(self, values: ArrayLike) -> NDArray[np.int32]:
-        return self._counted(np.floor(np.divide(values, self.tick / (1 + _NOISE))))
+        return self._counted(values, self.tick / (1 + _NOISE), np.floor)
 
     def nearest(self, values: ArrayLike) -> NDArray[np.int32]:
-        return self._counted(np.rint(np.divide(values, self.tick / (1 + _NOISE))))
+        return self._counted(values, self.tick / (1 + _NOISE), np.rint)
 
     def starting_at(self, moment: float) -> "Scale":
         return Scale(self.tick, math.floor(moment / self.tick * (1 + _NOISE)))
 
-    def _counted(self, ticks: Floats) -> NDArray[np.int32]:
-        return np.clip(ticks - self.origin, 0, NEVER).astype(np.int32)
+    def _counted(self, values: ArrayLike, tick: float, rounded: np.ufunc) -> NDArray[np.int32]:
+        # Every region's legs come this way, so the work is done in place.
+        ticks = np.asarray(np.divide(values, tick))
+        rounded(ticks, out=ticks)
+        if self.origin:
+            ticks -= self.origin
+        return ticks.clip(0, NEVER, out=ticks).astype(np.int32)[()]
 
 
 def whole_scale(values: Floats, span: float, most: float) -> Scale:

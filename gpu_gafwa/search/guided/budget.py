@@ -2,6 +2,7 @@
 
 import math
 
+from gpu_gafwa.backends.protocol import Backend
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.settings import EDITION, MAX_CREW, Settings
@@ -10,6 +11,16 @@ SPARKS_A_SECOND = 100_000
 """Roughly what a slow CPU thread makes. It only guides the choice of defaults."""
 
 _CPU_FIREWORKS, _FEWEST_GENERATIONS, _FEW_SPARKS = 4, 16, 410_000
+
+
+def gpu_lanes_of(backend: Backend, settings: Settings) -> int | None:
+    """The lanes that fill the backend if it is a GPU.
+
+    With more sparks than warps, a warp whose spark ends early has another to take.
+    """
+    if not backend.multiprocessors:
+        return None
+    return EDITIONS[settings.edition].block_lanes * backend.multiprocessors or backend.lanes
 
 
 def with_defaults(settings: Settings, sites: int, threads: int, gpu_lanes: int | None) -> Settings:
@@ -63,12 +74,15 @@ def _shared_out(settings: Settings, lanes: int | None, sites: int, usual: int) -
         given = {"population": size, "crew": crew}
         needs = " times ".join(f"`{name}` {value:,}" for name, value in given.items() if value)
         raise InputError(f"{needs} is more than `lanes` {lanes:,}; raise that, or leave one out.")
-    size = size or (lanes // crew if crew else _fireworks_in(lanes, sites))
+    size = size or (lanes // crew if crew else _fireworks_in(lanes, sites, settings))
     return size, crew or min(lanes // size, MAX_CREW)
 
 
-def _fireworks_in(lanes: int, sites: int) -> int:
+def _fireworks_in(lanes: int, sites: int, settings: Settings) -> int:
     """A plan of more sites has more routes, on which more sparks can work at once."""
+    if EDITIONS[settings.edition].block_lanes:
+        crew = 2 ** round(math.log2(math.sqrt(lanes) * (sites / 450) ** 0.5))
+        return min(lanes, max(2, int(lanes // crew)))
     wanted = math.sqrt(lanes) * (150 / sites) ** 0.75
     return min(lanes, max(2, 2 ** round(math.log2(wanted))))
 

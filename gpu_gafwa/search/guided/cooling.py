@@ -47,8 +47,9 @@ class Course:
         self._edition = edition
         # The cheapest of a crew's sparks have the first claim, which cools it.
         hot = edition.warm if warm else edition.hot * settings.crew**edition.crew_heat
+        cool = edition.cool * settings.crew**edition.crew_cool
         cold_from = STAGES - STAGES // 25
-        shares = [hot * (edition.cool / hot) ** (s / cold_from) for s in range(cold_from)]
+        shares = [hot * (cool / hot) ** (s / cold_from) for s in range(cold_from)]
         shares += [edition.cold] * (STAGES - cold_from)
         # Rounding the shares keeps the last bit of a machine's `pow` out of the search.
         self._heats = [int(unit * round(share, 6)) for share in shares]

@@ -21,6 +21,10 @@ class Regions(NamedTuple):
     depth: int = 22
     """Stops in a region, the most regions in a generation, and the fewest sparks for a stop."""
 
+    crew: int = 0
+    """If not 0, a region has whole crews of this size, and all regions together have the lanes.
+    Otherwise each region has all of them."""
+
     short: int = 20
     long: int = 30
     kicks: float = 0.002
@@ -40,8 +44,9 @@ class Edition(NamedTuple):
     cool: float = 0.08
     cold: float = 0.02
     crew_heat: float = 0
-    """Heats: at the start, at a warm start, near the end, and in the last stages. The first grows
-    with a power of the crew."""
+    crew_cool: float = 0
+    """Heats: at the start, at a warm start, near the end, and in the last stages. `hot` and `cool`
+    each grow with a power of the crew."""
 
     near: int = 96
     reach: int = 14
@@ -102,6 +107,10 @@ class Edition(NamedTuple):
 
     crews: bool = False
     """Whether a GPU's lanes are shared out into crews when no one asks for it."""
+
+    block_lanes: int = 0
+    """If not 0, a GPU gets so many lanes for each multiprocessor, and not one for each warp. The
+    default crew is then a power of two, so that the lanes divide into whole blocks."""
 
     common_numbers: bool = False
     """Whether the sparks of a round share the random numbers that decide how long each takes."""
@@ -195,4 +204,9 @@ EDITIONS = {
         ),
     ),
 }
-EDITIONS[3] = EDITIONS[2]._replace(common_numbers=True, adaptations=4)
+EDITIONS[3] = EDITIONS[2]._replace(
+    adaptations=4,
+    block_lanes=32,
+    common_numbers=True,
+    regions=EDITIONS[2].regions._replace(crew=32),
+)

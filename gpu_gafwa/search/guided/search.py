@@ -37,13 +37,14 @@ class GuidedSearch:
 
     def trial(self, backend: Backend) -> Iterator[Array]:
         setup, unit = self._setup
-        population = backend.guided(setup._replace(size=2, crew=4))
-        for step in (Step(0), Step(1, rounds=4, heat=int(unit), grafts=4, replaced=1)):
+        # On a GPU one block builds each first plan, and then two share each crew.
+        population = backend.guided(setup._replace(size=2, crew=18))
+        for step in (Step(0), Step(1, rounds=2, heat=int(unit), grafts=4, replaced=1, common=1)):
             yield population.advance(step)
         yield from population.state().values()
 
     def begin(self, backend: Backend) -> Begun:
-        gpu_lanes = backend.lanes if backend.name == "cuda" else None
+        gpu_lanes = budget.gpu_lanes_of(backend, self._settings)
         settings = budget.with_defaults(self._settings, self._sites, backend.lanes, gpu_lanes)
         setup, unit = self._setup
         population = backend.guided(setup._replace(size=settings.size, crew=settings.crew))

@@ -206,4 +206,4 @@ def _orders(problem: Problem) -> Array:
 
 def _shuffled(values: Array, seed: int) -> Array:
     """The same with every version of NumPy."""
-    return values[np.random.RandomState(seed).permutation(len(values))]
+    return values[np.random.RandomState(seed).permutation(len(values))] if len(values) else values

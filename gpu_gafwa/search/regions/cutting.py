@@ -27,11 +27,11 @@ class Cut(NamedTuple):
 class Cutter:
     """`visits` counts how often each site has been searched. Centres lie where that is least."""
 
-    def __init__(
-        self, geography: Geography, sites: int, size: int, tuning: Regions, atlas: Atlas
-    ) -> None:
-        self._geography, self._short = geography, tuning.short if atlas.folds else sites
-        self._whole, self._stations = atlas.whole, np.flatnonzero(stations_in(atlas.whole))
+    def __init__(self, atlas: Atlas, tuning: Regions) -> None:
+        sites, size, stations = len(atlas.whole.sites), tuning.size, stations_in(atlas.whole)
+        self._geography = Geography(atlas.instance, np.flatnonzero(~stations).astype(np.int32))
+        self._short = tuning.short if atlas.folds else sites
+        self._whole, self._stations = atlas.whole, np.flatnonzero(stations)
         self._count = min(tuning.at_once, 2 * max(1, sites // (2 * size)))
         # Where the regions would nearly cover the plan, they share it out.
         self._size = size if self._count == tuning.at_once else -(-sites // self._count)

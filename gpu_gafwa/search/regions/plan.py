@@ -36,21 +36,21 @@ class WholePlan:
         self.keys, self.sizes = np.zeros((2, sites), np.int32)
         self.left_out = np.zeros(sites, bool)
         self.taken, self._types = np.zeros(types + depots, np.int64), types
-        self.replace([], trips)
+        self.replace([], list(trips))
 
-    def replace(self, old: Iterable[Trip], new: Iterable[Trip]) -> None:
+    def replace(self, old: Sequence[Trip], new: Sequence[Trip]) -> None:
         for trip in old:
             del self.trips[trip.key]
-            self._count(trip, -1)
-        for trip in new:
-            self.trips[trip.key] = trip
-            self.keys[trip.sites], self.sizes[trip.key] = trip.key, len(trip.sites)
-            self.left_out[trip.sites] = trip.end == NONE
-            self._count(trip, 1)
+        keys, sizes = [trip.key for trip in new], [len(trip.sites) for trip in new]
+        sites = np.concatenate([trip.sites for trip in new])
+        self.trips.update(zip(keys, new, strict=True))
+        self.keys[sites], self.sizes[keys] = np.repeat(keys, sizes), sizes
+        self.left_out[sites] = np.repeat([trip.end == NONE for trip in new], sizes)
+        self.taken += self.taken_by(new) - self.taken_by(old)
 
-    def _count(self, trip: Trip, sign: int) -> None:
-        for use in trip.uses(self._types):
-            self.taken[use] += sign
+    def taken_by(self, trips: Iterable[Trip]) -> Array:
+        uses = np.array([use for trip in trips for use in trip.uses(self._types)], int)
+        return np.bincount(uses, minlength=len(self.taken))
 
     def in_order(self) -> list[Trip]:
         return [self.trips[key] for key in sorted(self.trips)]
@@ -65,9 +65,9 @@ def as_rows(trips: Sequence[Trip]) -> Array:
 
 
 def trips_in(rows: Array) -> Iterator[Trip]:
-    first = 0
-    for last in np.flatnonzero(rows[1] & LAST).tolist():
-        yield Trip(int(rows[1, last]) - LAST, int(rows[2, last]), rows[0, first : last + 1].copy())
+    first, sites, lasts = 0, rows[0], np.flatnonzero(rows[1] & LAST)
+    for last, vehicle, end in zip(lasts.tolist(), *rows[1:, lasts].tolist(), strict=True):
+        yield Trip(vehicle - LAST, end, sites[first : last + 1].copy())
         first = last + 1
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpu_gafwa.backends.packing.layout import BROKEN, Array
 from gpu_gafwa.backends.protocol import Step
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.search.regions.budget import Crews
 from gpu_gafwa.search.regions.cutting import Cut, Cutter
 from gpu_gafwa.search.regions.plan import Trip, WholePlan, as_rows, trips_in
 from gpu_gafwa.search.regions.region import Region, cost_in
@@ -20,10 +20,9 @@ _SURVEYED, _MOST_SPARE = 200, 8
 class RegionalPopulation:
     """`doubted` has the keys of the trips whose region was last found infeasible."""
 
-    def __init__(
-        self, visitor: Visitor, cutter: Cutter, trips: Sequence[Trip], seed: int, halt: Halt
-    ) -> None:
-        self._visitor, self._cutter, self._seed, self._halt = visitor, cutter, seed, halt
+    def __init__(self, visitor: Visitor, trips: Sequence[Trip], crews: Crews, seed: int) -> None:
+        self._visitor, self._crews, self._seed = visitor, crews, seed
+        self._cutter, self._halt = Cutter(visitor.atlas, visitor.tuning), visitor.workers.halt
         whole = visitor.atlas.whole
         self._shape = len(whole.sites), len(whole.vehicles), len(whole.depots)
         self._counts = np.append(whole.vehicles["count"], whole.depots["parking"])
@@ -53,7 +52,7 @@ class RegionalPopulation:
             chance = random.Random(f"{self._seed}/{step.generation}")
             errands = self._errands(self._cutter.cuts(self._plan, self._urgent(), chance), chance)
             self._join(errands, self._visitor.visit(errands, step))
-            self.sparks += len(errands) * step.rounds * self._visitor.crew
+            self.sparks += step.rounds * sum(errand.crew for errand in errands)
         breaches = int(np.maximum(self._plan.taken - self._counts, 0).sum())
         fine = breaches * int(self._visitor.atlas.whole.rules["breach"][0])
         return min(max(self._cost + fine, 0), BROKEN - 2) + BROKEN * bool(breaches or self._doubted)
@@ -69,16 +68,16 @@ class RegionalPopulation:
     def _errands(self, cuts: list[Cut], chance: random.Random) -> list[Errand]:
         """Spare vehicles and spaces are shared out. A region pays back one that is lacking."""
         free, types, errands = self._counts - self._plan.taken, self._shape[1], []
-        for left, cut in zip(range(len(cuts), 0, -1), cuts, strict=True):
-            uses = np.array([use for trip in cut.trips for use in trip.uses(types)], int)
-            own = np.bincount(uses, minlength=len(free))
+        regions, crew = self._crews.dealt(len(cuts))
+        for left, cut in zip(range(regions, 0, -1), cuts, strict=False):
+            own = self._plan.taken_by(cut.trips)
             share = np.where(
                 free < 0, -np.minimum(own, 1), np.minimum(-(-free // left), _MOST_SPARE)
             )
             for part in (slice(types), slice(types, None)):
                 share[part] *= bool((own + share)[part].any())
             free = free - share
-            errands.append(Errand(cut, own + share, int(chance.random() * 2**53)))
+            errands.append(Errand(cut, own + share, int(chance.random() * 2**53), crew))
         return errands
 
     def _join(self, errands: list[Errand], outcomes: list[Outcome]) -> None:

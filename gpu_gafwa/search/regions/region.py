@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpu_gafwa.backends.cpu.backend import CpuBackend
+from gpu_gafwa.backends.cpu.evaluate.scoring import RegionDecoder
 from gpu_gafwa.backends.packing.layout import BROKEN, GENE, LAST, NONE, Array
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.search.regions.atlas import Atlas
@@ -18,7 +18,7 @@ class Region:
     def __init__(
         self, atlas: Atlas, trips: Sequence[Trip], focus: Array | None, halt: Halt
     ) -> None:
-        rows, self._halt = as_rows(trips), halt
+        rows = as_rows(trips)
         self._sites, last = rows[0], rows[1] >= LAST
         alone = np.ones(len(last), bool) if focus is None else np.isin(self._sites, focus)
         apart = alone[1:]
@@ -33,6 +33,7 @@ class Region:
             problem.sites[load] = np.add.reduceat(
                 atlas.whole.sites[load][self._sites], self._firsts
             )
+        self._decode = RegionDecoder(problem, halt)
         genes = np.array([np.arange(len(closes)), rows[1, closes]], GENE)
         self.start = Start(
             genes, np.where(last, rows[2], NONE)[closes].astype(np.uint16), len(closes)
@@ -48,7 +49,7 @@ class Region:
 
     def decode(self, chromosomes: Array) -> tuple[Array, Array]:
         """Their scores and ends, with the vehicles and spaces that the region may use."""
-        return CpuBackend(self.problem, 1, self._halt).decode(chromosomes, marked=True)
+        return self._decode(self.problem, chromosomes)
 
     def score(self, genes: Array, ends: Array) -> int:
         """That of these trips alone, less the legs inside stops, whatever the fleet's size."""
@@ -64,7 +65,7 @@ class Region:
             np.bincount(ends[stops], minlength=len(depots)),
         )
         alone = self.problem._replace(vehicles=vehicles, depots=depots)
-        [score], [chosen] = CpuBackend(alone, 1, self._halt).decode(genes[None], marked=True)
+        [score], [chosen] = self._decode(alone, genes[None])
         # The decoder may have found better ends than the trips have.
         own, better = (
             self.problem.legs[stops, count + e[stops].astype(int)] for e in (ends, chosen)

@@ -1,6 +1,5 @@
 """A search by regions, from settings to its plan on a backend."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -10,27 +9,25 @@ from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.guided_population import first_chromosomes, generation_for
 from gpu_gafwa.backends.packing.guided_layout import Explosion
 from gpu_gafwa.backends.packing.layout import BROKEN, LAST, Array
-from gpu_gafwa.backends.packing.loads import stations_in
 from gpu_gafwa.backends.protocol import Backend, Step
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
 from gpu_gafwa.model.rules import MAX_TIMED_STOPS
-from gpu_gafwa.search.guided.budget import cycle
+from gpu_gafwa.search.guided.budget import gpu_lanes_of
 from gpu_gafwa.search.guided.cooling import Course, as_recorded, by_budget
 from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.guided.setup import Guidance, edition_for
 from gpu_gafwa.search.logbook import Begun
-from gpu_gafwa.search.regions.atlas import MOST_STOPS, Atlas
+from gpu_gafwa.search.regions.atlas import Atlas
 from gpu_gafwa.search.regions.beginning import first_trips
-from gpu_gafwa.search.regions.cutting import Cutter
-from gpu_gafwa.search.regions.geography import Geography
+from gpu_gafwa.search.regions.budget import budget_for
 from gpu_gafwa.search.regions.plan import Trip, as_rows, routes_of, trips_in
 from gpu_gafwa.search.regions.polish import polished
 from gpu_gafwa.search.regions.population import RegionalPopulation
 from gpu_gafwa.search.regions.region import Region
 from gpu_gafwa.search.regions.visit import Visitor
-from gpu_gafwa.search.settings import EDITION, MAX_CREW, Settings
+from gpu_gafwa.search.settings import Settings
 
 
 def atlas_for(instance: Instance, settings: Settings) -> Atlas | None:
@@ -54,7 +51,7 @@ class RegionalSearch:
     ) -> None:
         self.packed, self._atlas, self._settings = atlas.sample, atlas, settings
         self._halt, self._warm, self._recorded = halt, bool(warm_start), recorded
-        self._tuning = tuning = EDITIONS[settings.edition].regions
+        tuning = EDITIONS[settings.edition].regions
         self._trips = first_trips(atlas, warm_start)
         changes = dict(tuning.inside)
         if atlas.timing == "timeless":
@@ -74,33 +71,23 @@ class RegionalSearch:
         trip = Trip(0, int(self._atlas.whole.vehicles["end"][0]), self._trips[0].sites[:40])
         region = Region(self._atlas, [trip], None, self._halt)
         region.problem.vehicles["count"] = region.problem.depots["parking"] = 2
-        setup = self._guidance.setup(region.problem, region.start, self._halt)._replace(crew=4)
-        step = Step(1, rounds=4, heat=int(self._guidance.unit), common=1)
+        setup = self._guidance.setup(region.problem, region.start, self._halt)._replace(crew=18)
+        step = Step(1, rounds=2, heat=int(self._guidance.unit), common=1)
         chromosomes, generation = first_chromosomes(np, setup), generation_for(setup, step, BROKEN)
         backend.explode([Explosion(region.problem, setup, chromosomes, generation)])
         yield chromosomes.brood
 
     def begin(self, backend: Backend) -> Begun:
-        atlas, tuning, count = self._atlas, self._tuning, len(self._atlas.whole.sites)
-        settings, size = self._with_defaults(backend)
+        atlas, sites = self._atlas, len(self._atlas.whole.sites)
+        gpu_lanes = gpu_lanes_of(backend, self._settings)
+        settings, tuning, crews = budget_for(self._settings, sites, gpu_lanes)
         with self._halt.without_limit():
             list(self.trial(backend))
             if atlas.turns and max(len(trip.sites) for trip in self._trips) > tuning.long // 2:
                 polished(atlas, Trip(0, 0, np.arange(12, dtype=np.int32)), 0, 0, 0, self._halt)
-            cutter = Cutter(
-                Geography(
-                    atlas.instance, np.flatnonzero(~stations_in(atlas.whole)).astype(np.int32)
-                ),
-                count,
-                size,
-                tuning,
-                atlas,
-            )
             workers = Workers(settings.search.threads or machine.cores(), self._halt)
-            visitor = Visitor(atlas, backend, workers, self._guidance, tuning, settings.crew)
-            population = RegionalPopulation(
-                visitor, cutter, self._trips, settings.search.seed, self._halt
-            )
+            visitor = Visitor(atlas, backend, workers, self._guidance, tuning)
+            population = RegionalPopulation(visitor, self._trips, crews, settings.search.seed)
         if self._recorded is None:
             schedule = by_budget(settings.chains.cooling, self._halt)
         else:
@@ -113,22 +100,3 @@ class RegionalSearch:
             lambda rows: routes_of(atlas.instance, trips_in(rows)),
             lambda _: population.sparks,
         )
-
-    def _with_defaults(self, backend: Backend) -> tuple[Settings, int]:
-        """And the size of a region, which grows with the crew so that few sparks collide."""
-        settings, chains, tuning = self._settings, self._settings.chains, self._tuning
-        crew = chains.crew or min(
-            chains.lanes or (backend.lanes if backend.name == "cuda" else 1), MAX_CREW
-        )
-        size = min(int(tuning.size * math.sqrt(max(1, crew / 16))), MOST_STOPS // 2)
-        # Deeper visits waste less, and shorter ones cool in more stages.
-        depth = min(max((settings.stopping.time_limit or 0) * 0.8, tuning.depth), 2 * tuning.depth)
-        chain = max(int(depth * size) // crew, 400)
-        settings = settings.with_defaults(
-            edition=EDITION, population=1, crew=crew, lanes=crew, chain=chain
-        )
-        if settings.stopping.open_ended:
-            settings = settings.changed(
-                generations=max(64, min(len(self._atlas.whole.sites) // 100, 512))
-            )
-        return settings.with_defaults(cooling=cycle(settings)), size

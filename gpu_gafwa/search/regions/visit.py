@@ -25,6 +25,7 @@ class Errand(NamedTuple):
     cut: Cut
     counts: Array
     seed: int
+    crew: int
 
 
 class Outcome(NamedTuple):
@@ -41,7 +42,6 @@ class Visitor(NamedTuple):
     workers: Workers
     guidance: Guidance
     tuning: Regions
-    crew: int
 
     def visit(self, errands: Sequence[Errand], step: Step) -> list[Outcome]:
         visits = self.workers.map(lambda errand: _Visit(self, errand), errands)
@@ -66,7 +66,7 @@ class _Visit:
         vehicles, spaces = errand.counts[:types], errand.counts[types:]
         region.problem.vehicles["count"], region.problem.depots["parking"] = vehicles, spaces
         setup = visitor.guidance.setup(region.problem, region.start, halt)
-        self._setup = setup._replace(seed=errand.seed, crew=visitor.crew)
+        self._setup = setup._replace(seed=errand.seed, crew=errand.crew)
         self._chromosomes, self._record = first_chromosomes(np, self._setup), BROKEN
         driven = np.array([trip.vehicle for trip in trips if trip.end != NONE], int)
         over_fleet = (np.bincount(driven, minlength=types) > vehicles).any()

@@ -11,10 +11,12 @@ from gpu_gafwa.backends.cpu.evaluate.decode import evaluate, scratch_for
 from gpu_gafwa.backends.cpu.evaluate.validate import narrow_all
 from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.packing.layout import GENE, MALFORMED, Array, Problem
+from gpu_gafwa.halting import Halt
 
 _Slice = Callable[[int, Array, Array], None]
 """Lets one worker score some chromosomes."""
 
+_NO_GENES = np.zeros((0, 2, 0), GENE)
 _NO_ENDS = np.zeros((0, 0), np.uint16)
 _NO_SCORES = np.zeros(0, np.int64)
 
@@ -25,8 +27,7 @@ class Decoder:
     def __init__(self, problem: Problem, workers: Workers) -> None:
         self._problem, self._workers = problem, workers
         self._scratch = [scratch_for(problem) for _ in range(workers.threads)]
-        genes = np.zeros((0, 2, 0), GENE)
-        arguments = problem, self._scratch[0], genes, True, _NO_SCORES, _NO_ENDS
+        arguments = problem, self._scratch[0], _NO_GENES, True, _NO_SCORES, _NO_ENDS
         self._evaluate = prepare(workers.halt, evaluate, *arguments)
 
     def __call__(self, genes: Array, marked: bool, scores: Array, ends: Array) -> None:
@@ -38,6 +39,22 @@ class Decoder:
 
     def slice(self, worker: int, genes: Array, marked: bool, scores: Array, ends: Array) -> None:
         self._evaluate(self._problem, self._scratch[worker], genes, marked, scores, ends)
+
+
+class RegionDecoder:
+    """Decodes marked chromosomes on the calling thread, for a problem whose counts may change."""
+
+    def __init__(self, problem: Problem, halt: Halt) -> None:
+        self._scratch = scratch_for(problem)
+        arguments = problem, self._scratch, _NO_GENES, True, _NO_SCORES, _NO_ENDS
+        self._evaluate = prepare(halt, evaluate, *arguments)
+
+    def __call__(self, problem: Problem, genes: Array) -> tuple[Array, Array]:
+        scores, ends = np.empty(len(genes), np.int64), np.empty(genes.shape[::2], np.uint16)
+        self._evaluate(
+            problem, self._scratch, np.ascontiguousarray(genes, GENE), True, scores, ends
+        )
+        return scores, ends
 
 
 class GreedyScorer:

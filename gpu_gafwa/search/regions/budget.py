@@ -1,0 +1,78 @@
+"""How many regions are searched at once, with how many sparks, and for how long if no one says."""
+
+import math
+from typing import NamedTuple
+
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.search.guided.budget import cycle
+from gpu_gafwa.search.guided.editions import EDITIONS, Regions
+from gpu_gafwa.search.regions.atlas import MOST_STOPS
+from gpu_gafwa.search.settings import EDITION, MAX_CREW, Settings
+
+_FEWEST_ROUNDS, _MOST_WIDE_ROUNDS, _WIDE_ROUNDS_A_SECOND = 400, 1500, 150
+
+
+class Crews(NamedTuple):
+    """So many crews of one size, which are dealt out evenly to a generation's regions."""
+
+    size: int
+    number: int
+
+    def dealt(self, regions: int) -> tuple[int, int]:
+        """How many of the regions are searched, and the sparks that each fires in a round.
+
+        Regions are left out if that keeps more crews at work. A lone crew serves every region.
+        """
+        if self.number == 1:
+            return regions, self.size
+        fewest = max(1, self.number // regions)
+        each = max(fewest, fewest + 1, key=lambda n: n * min(regions, self.number // n))
+        return min(regions, self.number // each), min(each * self.size, MAX_CREW)
+
+
+def budget_for(
+    settings: Settings, sites: int, gpu_lanes: int | None
+) -> tuple[Settings, Regions, Crews]:
+    """The settings with their defaults, and the tuning with the regions' size and count."""
+    tuning = EDITIONS[settings.edition].regions
+    crews = _crews(settings, tuning, gpu_lanes)
+    # A region grows with its crew, so that few sparks collide.
+    growth = math.sqrt(max(1, crews.size / max(16, tuning.crew)))
+    tuning = tuning._replace(
+        size=min(int(tuning.size * growth), MOST_STOPS // 2),
+        at_once=crews.number if crews.number > 1 else tuning.at_once,
+    )
+    settings = settings.with_defaults(
+        edition=EDITION,
+        population=1,
+        crew=crews.size,
+        lanes=crews.size * crews.number,
+        chain=_usual_chain(settings, tuning, crews),
+    )
+    if settings.stopping.open_ended:
+        settings = settings.changed(generations=max(64, min(sites // 100, 512)))
+    return settings.with_defaults(cooling=cycle(settings)), tuning, crews
+
+
+def _crews(settings: Settings, tuning: Regions, gpu_lanes: int | None) -> Crews:
+    crew, lanes = settings.chains.crew, settings.chains.lanes
+    if not tuning.crew:
+        return Crews(crew or min(lanes or gpu_lanes or 1, MAX_CREW), 1)
+    if crew and lanes and crew > lanes:
+        raise InputError(
+            f"`crew` {crew:,} is more than `lanes` {lanes:,}; raise that, or leave one out."
+        )
+    lanes = lanes or max(gpu_lanes or 1, crew or 1)
+    size = crew or min(lanes, tuning.crew)
+    return Crews(size, lanes // size)
+
+
+def _usual_chain(settings: Settings, tuning: Regions, crews: Crews) -> int:
+    """Deeper visits spend less of the time on cutting, and shorter ones cool in more stages."""
+    seconds = settings.stopping.time_limit
+    if crews.number > 1:
+        rounds = min(_WIDE_ROUNDS_A_SECOND * (seconds or math.inf), _MOST_WIDE_ROUNDS)
+    else:
+        depth = min(max((seconds or 0) * 0.8, tuning.depth), 2 * tuning.depth)
+        rounds = int(depth * tuning.size) // crews.size
+    return max(int(rounds), _FEWEST_ROUNDS)
