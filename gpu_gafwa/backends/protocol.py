@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple, Protocol
 
 from gpu_gafwa.backends.packing.guided_layout import Explosion, Setup
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.layout import NONE, Array
 from gpu_gafwa.backends.packing.seeding import Seeding
 
 Stage = Callable[[str], AbstractContextManager[object]]
@@ -29,6 +29,7 @@ class Step(NamedTuple):
     period: int = 1
     replaced: int = 0
     common: int = 0
+    most_in_graft: int = NONE
 
 
 class Breeding(NamedTuple):

@@ -19,21 +19,6 @@ struct Crew {
   __device__ Proposals operator[](int member) const { return all.row(member); }
 };
 
-template <class Work>
-__device__ void for_each_claim(const Firework& plan, Crew crew, Proposals own, Work work) {
-  for (int index = 0; index < own.proposal->changes; ++index) {
-    Change change = own.changes[index];
-    work(crew.claims[change.slot]);
-    if (change.takes_vehicle != NONE) work(crew.claims[plan.route_count + change.takes_vehicle]);
-    if (change.takes_space != NONE) work(crew.claims[plan.route_count + change.takes_space]);
-    for (int column = change.first; WITH_PRIZES && column < change.first + change.size; ++column) {
-      // A site that was left out is on no route that could be claimed.
-      int site = own.sites[column], first = plan.route_count + plan.free_count;
-      if (plan.where[site].route == NONE) work(crew.claims[first + site]);
-    }
-  }
-}
-
 // Replaces a claim if that rank holds it, and says whether it did.
 __device__ inline bool compare_and_swap(i64& claim, i64 rank, i64 replacement) {
   return atomicCAS((u64*)&claim, u64(rank), u64(replacement)) == u64(rank);
@@ -42,43 +27,47 @@ __device__ inline bool compare_and_swap(i64& claim, i64 rank, i64 replacement) {
 // The outcome is that of claiming one by one in order of rank. In each pass a proposal wins if it
 // ranks first at all of its claims, and those that needed any of them drop out. A thread takes one.
 __device__ inline void decide(const Firework& plan, Crew crew) {
+  const Proposals all = crew.all;
   auto each_waiting = [&](auto work) {
     bool any = false;
     FOR_EACH_THREAD(member, crew.size) {
-      Proposal& proposal = *crew[member].proposal;
-      if (proposal.changes && proposal.verdict == WAITING) any |= work(member, proposal);
+      const Proposal proposal = all.proposal[member];
+      const u16* wanted = all.row(member).claims;
+      auto each_claim = [&](auto visit) {
+#pragma unroll 2
+        for (int index = 0; index < proposal.claims; ++index) visit(crew.claims[wanted[index]]);
+      };
+      if (proposal.changes && proposal.verdict == WAITING) any |= work(member, proposal, each_claim);
     }
     return __syncthreads_or(any);  // claimed
   };
-  auto claims_of = [&](int member, auto work) { for_each_claim(plan, crew, crew[member], work); };
-  auto still_waits = [&](int member, Proposal& proposal) {
+  auto bid = [](int, const Proposal& proposal, auto each_claim) {
+    each_claim([&](i64& claim) { atomicMin(&claim, proposal.rank); });
+    return true;
+  };
+  // No two proposals hold one claim, and TAKEN is no rank, so these changes mislead no reader.
+  auto loses = [&](int member, const Proposal& proposal, auto each_claim) {
+    bool won = true;
+    each_claim([&](i64& claim) { won &= compare_and_swap(claim, proposal.rank, proposal.rank); });
+    each_claim([&](i64& claim) { compare_and_swap(claim, proposal.rank, won ? TAKEN : UNUSED); });
+    if (!won) return true;
+    all.proposal[member].verdict = ADOPTED;
+    int first = atomicAdd(&crew.adopted, proposal.changes);
+    for (int index = 0; index < proposal.changes; ++index)
+      plan.adopted[first + index] = member << 16 | index;
+    return false;
+  };
+  auto still_waits = [&](int member, const Proposal&, auto each_claim) {
     bool beaten = false;
-    claims_of(member, [&](i64& claim) { beaten |= claim == TAKEN; });
-    if (beaten) proposal.verdict = DROPPED;
+    each_claim([&](i64& claim) { beaten |= claim == TAKEN; });
+    if (beaten) all.proposal[member].verdict = DROPPED;
     return !beaten;
   };
   FOR_EACH_THREAD(claim, plan.claim_count) crew.claims[claim] = UNUSED;
   if (threadIdx.x == 0) crew.adopted = 0;
-  for (bool waiting = each_waiting([](int, Proposal&) { return true; }); waiting;) {
-    each_waiting([&](int member, Proposal& proposal) {
-      claims_of(member, [rank = proposal.rank](i64& claim) { atomicMin(&claim, rank); });
-      return false;
-    });
-    // No two proposals hold one claim, and TAKEN is no rank, so these changes mislead no reader.
-    bool contested = each_waiting([&](int member, Proposal& proposal) {
-      bool won = true;
-      i64 rank = proposal.rank;
-      claims_of(member, [&](i64& claim) { won &= compare_and_swap(claim, rank, rank); });
-      claims_of(member, [&](i64& claim) { compare_and_swap(claim, rank, won ? TAKEN : UNUSED); });
-      if (!won) return true;
-      proposal.verdict = ADOPTED;
-      int changes = proposal.changes, first = atomicAdd(&crew.adopted, changes);
-      for (int index = 0; index < changes; ++index)
-        plan.adopted[first + index] = member << 16 | index;
-      return false;
-    });
-    waiting = contested && each_waiting(still_waits);
-  }
+  __syncthreads();  // cleared
+  for (bool waiting = true; waiting;)
+    waiting = each_waiting(bid) && each_waiting(loses) && each_waiting(still_waits);
 }
 
 // Other warps change other routes meanwhile.

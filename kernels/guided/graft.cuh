@@ -35,17 +35,21 @@ __device__ inline void close_ranks(Draft& draft, int name) {
   if (size && 2 * size <= draft.plan.routes[route.slot].size) dissolve(draft, name);
 }
 
+// Leaves these sites pending, and closes up the routes that they were on. A lane takes a site.
 __device__ inline void give_way(Draft& draft, const Gene* sites, int count) {
-  for (int column = 0; column < count; ++column) {
-    int site = sites[column], name = draft.locate(site).route;
-    if (is_left_out(draft.locate(site))) wake(draft, lane() ? NONE : site);
-    if (name == NONE) continue;
-    if (name < DRAFTED && draft.in_slot(name) == name) {
-      int copy = touch(draft, name);
-      if (lane() == 0) draft.route(copy) = draft.plan.routes[name];
+  for (int first = 0; first < count; first += LANES) {
+    int site = sites[smaller(first + lane(), count - 1)];
+    Spot spot = draft.locate(site);
+    bool present = first + lane() < count, planned = present && spot.route < NONE;
+    bool uncopied = planned && draft.in_slot(spot.route) == spot.route;
+    for (int source; (source = first_lane(uncopied)) < LANES;) {
+      int slot = from_lane(spot.route, source), copy = touch(draft, slot);
+      if (lane() == 0) draft.route(copy) = draft.plan.routes[slot];
+      uncopied = uncopied && spot.route != slot;
     }
-    take_out(draft, 1, [=](int) { return Leaver{site}; });
-    __syncwarp();
+    bool out = present && is_left_out(spot);
+    if (WITH_PRIZES) draft.cost -= warp_sum(out ? forfeit(draft.problem, site) : 0);
+    add_pending(draft, out || (present && spot.route != NONE) ? site : NONE);
   }
   for (int name = DRAFTED; name < DRAFTED + draft.touched; ++name)
     if (!(draft.route(name).marks & GRAFTED)) close_ranks(draft, name);
@@ -63,12 +67,23 @@ __device__ inline void free_vehicle(Draft& draft, int vehicle) {
   if (best) dissolve(draft, draft.in_slot(MOST - (best & MOST)));
 }
 
-__device__ inline void graft(Draft& draft, Chromosome mate, int site, i64 key) {
+// The least count of steps, from 0 on, at which the test holds. A lane tries one.
+template <class Test>
+__device__ int steps_until(Test test) {
+  for (int first = 0;; first += LANES)
+    if (int found = first_lane(test(first + lane())); found < LANES) return first + found;
+}
+
+__device__ inline void graft(Draft& draft, Chromosome mate, int site, i64 key, int most_pending) {
   u16* pending = draft.far.pending;
   for (int turn = 0; turn <= below(key, 0, draft.guide.tuning.graft_routes); ++turn) {
-    int first = draft.plan.mate_columns[site], last = first;
-    while (first && !mate.ends_at(first - 1)) --first;
-    while (!mate.ends_at(last)) ++last;
+    int column = draft.plan.mate_columns[site], sites = draft.problem.site_count;
+    int first = column - steps_until([&](int step) {
+                  return step >= column || mate.ends_at(column - step - 1);
+                });
+    int last = column + steps_until([&](int step) {
+                 return column + step >= sites || mate.ends_at(column + step);
+               });
     int vehicle = mate.vehicle(last), size = last - first + 1;
     if (is_idle(draft.problem, vehicle)) return;
     give_way(draft, mate.sites + first, size);
@@ -82,7 +97,7 @@ __device__ inline void graft(Draft& draft, Chromosome mate, int site, i64 key) {
         draft.pending, [=](int index) { return pending[index]; },
         [&](int out) { return draft.locate(out).route == NONE; },
         [=](int index, int out) { pending[index] = out; });
-    if (!draft.pending) return;
+    if (!draft.pending || draft.pending > most_pending) return;
     site = pending[below(key, turn + 1, draft.pending)];
   }
 }

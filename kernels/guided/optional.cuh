@@ -10,7 +10,7 @@ __device__ inline bool is_left_out(Spot spot) {
 }
 
 // Each lane brings a site, or NONE.
-__device__ inline void wake(Draft& draft, int site) {
+__device__ inline void add_pending(Draft& draft, int site) {
   unsigned lanes = votes(site != NONE);
   __syncwarp();
   if (site != NONE) {
@@ -18,8 +18,13 @@ __device__ inline void wake(Draft& draft, int site) {
     draft.far.where[site] = {0, NONE};
   }
   draft.pending += __popc(lanes);
-  draft.cost -= warp_sum(site == NONE ? 0 : forfeit(draft.problem, site));
   __syncwarp();
+}
+
+// The same for sites that were left out, whose prizes are then no longer lost.
+__device__ inline void wake(Draft& draft, int site) {
+  add_pending(draft, site);
+  draft.cost -= warp_sum(site == NONE ? 0 : forfeit(draft.problem, site));
 }
 
 // A lane takes a neighbour of the centre.

@@ -26,7 +26,7 @@ namespace gafwa {
 [[maybe_unused]] constexpr int STEMS = 1;
 [[maybe_unused]] constexpr int EVERYWHERE = 2;
 [[maybe_unused]] constexpr int DRAFT_BYTES = 3840;
-[[maybe_unused]] constexpr int BLOCK_BYTES = 848;
+[[maybe_unused]] constexpr int BLOCK_BYTES = 880;
 [[maybe_unused]] constexpr int FAR_BYTES = 64;
 
 namespace timeless {
@@ -132,6 +132,7 @@ struct Standing {
 struct Proposal {
   i64 rank;
   int changes;
+  int claims;
   int verdict;
 };
 
@@ -245,6 +246,7 @@ struct Generation {
   i64 placed;
   i64 heat;
   i64 grafts;
+  i64 most_in_graft;
   i64 clock;
   i64 period;
   i64 common;
@@ -296,12 +298,15 @@ struct Proposals {
   int change_count;
   u16* sites;
   int site_count;
+  u16* claims;
+  int claim_count;
 
   __device__ Proposals row(i64 index) const {
     return {
       proposal + index * proposal_count, proposal_count,
       changes + index * change_count, change_count,
       sites + index * site_count, site_count,
+      claims + index * claim_count, claim_count,
     };
   }
 };

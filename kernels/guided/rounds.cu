@@ -11,22 +11,27 @@
 
 namespace gafwa {
 
-// A lane takes a route, and then a site that may be left out.
-__device__ inline void write_genes(const Problem& problem, const Firework& plan, Gene* brood,
-                                   i64 row) {
+// Every warp finds where the routes begin, and then copies its share of them.
+__device__ inline void write_genes(const Task& task, i64 row) {
+  const Problem& problem = task.problem;
+  const Firework& plan = task.firework;
   int sites = problem.site_count, high = plan.standing->high, written = 0;
-  Gene* genes = brood + row * 2 * sites;
+  Gene* genes = task.chromosomes.brood + row * 2 * sites;
   for (int base = problem.vehicle_count; base < high; base += LANES) {
     const Route& route = plan.routes[smaller(base + lane(), high - 1)];
-    int size = base + lane() < high ? route.size : 0, stop = written + running_sum(size);
-    const Stop* stops = plan.stops + route.first + 1;
-    for (int at = 0, vehicle = route.vehicle; at < size; ++at) {
-      genes[stop - size + at] = stops[at].place;
-      genes[sites + stop - size + at] = vehicle | (at + 1 == size ? LAST : 0);
+    int own_size = base + lane() < high ? route.size : 0, own_stop = written + running_sum(own_size);
+    int own_first = route.first + 1, own_vehicle = route.vehicle;
+    FOR_EACH_WARP(source, smaller(LANES, high - base)) {
+      int size = from_lane(own_size, source), column = from_lane(own_stop, source) - size;
+      int first = from_lane(own_first, source), vehicle = from_lane(own_vehicle, source);
+      FOR_EACH_LANE(at, size) {
+        genes[column + at] = plan.stops[first + at].place;
+        genes[sites + column + at] = vehicle | (at + 1 == size ? LAST : 0);
+      }
     }
-    written = from_lane(stop, LANES - 1);
+    written = from_lane(own_stop, LANES - 1);
   }
-  for (int base = 0; WITH_PRIZES && base < sites; base += LANES) {
+  for (int base = 0; WITH_PRIZES && warp() == 0 && base < sites; base += LANES) {
     bool out = base + lane() < sites && plan.where[base + lane()].route == NONE;
     unsigned lanes = votes(out);
     int column = written + count_below(lanes);
@@ -36,30 +41,29 @@ __device__ inline void write_genes(const Problem& problem, const Firework& plan,
 }
 
 __device__ inline void take_stock(const Task& task, int row, int round) {
-  const Firework& plan = task.firework;
   const Generation& generation = task.generation;
-  Standing& standing = *plan.standing;
-  if (generation.number == 0)
-    return serially([&] { standing.unplaced = larger(standing.unplaced - BATCH, 0); });
-  bool record = standing.broken == 0 && standing.cost < standing.record;
-  if (record) write_genes(task.problem, plan, task.chromosomes.brood, generation.size + row);
-  serially([&] {
+  Standing& standing = *task.firework.standing;
+  if (generation.number == 0) {
+    if (threadIdx.x == 0) standing.unplaced = larger(standing.unplaced - BATCH, 0);
+    return;
+  }
+  bool record = __syncthreads_or(standing.broken == 0 && standing.cost < standing.record);
+  if (record) write_genes(task, generation.size + row);
+  if (threadIdx.x == 0) {
     standing.fitness += standing.cost / generation.rounds;
     if (record) standing.record = standing.cost, standing.found = 1;
-  });
+  }
   if ((generation.clock + round) % generation.period == 0)
-    adapt_penalties(task.problem, task.guide, plan);
+    adapt_penalties(task.problem, task.guide, task.firework);
 }
 
 __device__ inline void store(const Task& task, int row) {
   const Firework& plan = task.firework;
-  const Chromosomes& chromosomes = task.chromosomes;
-  write_genes(task.problem, plan, chromosomes.brood, row);
-  if (!plan.standing->found)
-    write_genes(task.problem, plan, chromosomes.brood, task.generation.size + row);
-  if (lane() == 0) chromosomes.fitness[row] = plan.standing->fitness;
-  FOR_EACH_LANE(limit, LIMITS) {
-    chromosomes.brood_rates[row * LIMITS + limit] = plan.penalties[limit].rate;
+  write_genes(task, row);
+  if (!plan.standing->found) write_genes(task, task.generation.size + row);
+  if (threadIdx.x == 0) task.chromosomes.fitness[row] = plan.standing->fitness;
+  FOR_EACH_THREAD(limit, LIMITS) {
+    task.chromosomes.brood_rates[row * LIMITS + limit] = plan.penalties[limit].rate;
   }
 }
 
@@ -109,11 +113,9 @@ __device__ inline void settle(Block& block, const Launch& launch, int round) {
                block.adopted};
   decide(plan, crew);
   if (crew.adopted) adopt_all(task.problem, plan, crew), tidy(task.problem, plan);
-  if (warp() == 0) {
-    take_stock(task, block.row, round);
-    if (round + 1 == task.generation.rounds) store(task, block.row);
-  }
+  take_stock(task, block.row, round);
   __syncthreads();  // settled
+  if (round + 1 == task.generation.rounds) store(task, block.row);
 }
 
 extern "C" __global__ void __launch_bounds__(LANES * SPARKS_IN_PROCESSOR, 1)

@@ -43,11 +43,11 @@ __device__ inline void remove_string(Draft& draft, Spot spot, int longest, Dice 
   });
 }
 
-__device__ inline void ruin(Draft& draft, int centre, i64 key, i64 common) {
+__device__ inline void ruin(Draft& draft, int centre, i64 key, i64 common, unsigned size) {
   const Tuning& tuning = draft.guide.tuning;
   int usual = draft.problem.site_count / larger(draft.used, 1);
   int longest = larger(smaller(tuning.longest, usual), 1);
-  int strings = 1 + (below(common, 0, larger(64 * tuning.removed / (1 + longest) - 16, 1)) >> 4);
+  int strings = 1 + (scaled(size, larger(64 * tuning.removed / (1 + longest) - 16, 1)) >> 4);
   for (int first = 0; strings && first < tuning.near; first += LANES) {
     auto look = [&](bool wanted) {
       Spot spot = {0, NONE};

@@ -15,7 +15,7 @@ __device__ inline i64 leeway(i64 heat, i64 bits) {
   return 1 + (heat * (first + 16 * smaller(ones, first == 16 ? 15 : 16)) >> 4);
 }
 
-__device__ inline void disturb(Draft& draft, int centre, Dice dice, Dice common) {
+__device__ inline void disturb(Draft& draft, int centre, Dice dice, Dice common, unsigned size) {
   const Tuning& tuning = draft.guide.tuning;
   i64 move = common.bits(2), move_key = dice.draw(3);
   i64 trips_key = WITH_TRIPS ? dice.draw(6) : 0;
@@ -30,7 +30,7 @@ __device__ inline void disturb(Draft& draft, int centre, Dice dice, Dice common)
   } else if (move < tuning.close_odds) {
     dissolve(draft, draft.plan.where[centre].route);
   }
-  ruin(draft, centre, dice.draw(4), common.draw(4));
+  ruin(draft, centre, dice.draw(4), common.draw(4), size);
   if (WITH_PRIZES) wake_near(draft, centre, dice.draw(4));
   add_reload(draft, centre, trips_key);
   if (tuning.close_odds <= move && move < tuning.open_odds) found_route(draft, move_key);
@@ -45,12 +45,20 @@ __device__ inline void build(Draft& draft) {
   __syncwarp();
 }
 
-// Writes down the routes that now differ from the plan's, and returns their count.
-__device__ inline int propose(const Draft& draft, const Proposals& own) {
-  int count = 0, column = 0;
-  for (int name = DRAFTED; name < DRAFTED + draft.touched; ++name) {
-    const Route route = draft.route(name), &kept = draft.plan.routes[route.slot];
-    const Stop *stops = draft.stops_of(route) + 1, *old = draft.plan.stops + kept.first + 1;
+// Lists a claim for each lane that brings one, after those so far.
+__device__ inline void add_claims(const Proposals& own, Proposal& proposal, bool wanted, int claim) {
+  unsigned lanes = votes(wanted);
+  if (wanted) own.claims[proposal.claims + count_below(lanes)] = claim;
+  proposal.claims += __popc(lanes);
+}
+
+// Writes down the routes that now differ from the plan's, and all that they claim.
+__device__ inline Proposal propose(const Draft& draft, const Proposals& own, int member) {
+  const Firework& plan = draft.plan;
+  Proposal proposal = {((draft.cost - plan.standing->cost) & -(1LL << MEMBER_BITS)) | member};
+  for (int name = DRAFTED, column = 0; name < DRAFTED + draft.touched; ++name) {
+    const Route route = draft.route(name), &kept = plan.routes[route.slot];
+    const Stop *stops = draft.stops_of(route) + 1, *old = plan.stops + kept.first + 1;
     bool same_vehicle = !route.size || (kept.size && route.vehicle == kept.vehicle);
     bool alike = route.size == kept.size && route.end == kept.end && same_vehicle;
     FOR_EACH_LANE(index, route.size) {
@@ -59,14 +67,30 @@ __device__ inline int propose(const Draft& draft, const Proposals& own) {
     }
     __syncwarp();
     if (!votes(!alike)) continue;
-    u16 vehicle = same_vehicle ? NONE : route.vehicle;
     bool same_space = !route.size || route.end == kept.end;
+    u16 vehicle = same_vehicle ? NONE : route.vehicle;
     u16 space = same_space ? NONE : draft.problem.vehicle_count + route.end;
     Change change = {route.slot, route.vehicle, route.end, vehicle, space, column, route.size};
-    if (lane() == 0) own.changes[count] = change;
-    ++count, column += route.size;
+    if (lane() == 0) own.changes[proposal.changes] = change;
+    // Lane 0 claims the route, lane 1 its vehicle, and lane 2 its space.
+    int count = lane() == 1 ? vehicle : lane() == 2 ? space : NONE;
+    add_claims(own, proposal, lane() == 0 || count != NONE,
+               lane() == 0 ? route.slot : plan.route_count + count);
+    for (int first = 0; WITH_PRIZES && first < route.size; first += LANES) {
+      // A site that was left out is on no route that could be claimed.
+      int site = stops[smaller(first + lane(), route.size - 1)].place;
+      add_claims(own, proposal, first + lane() < route.size && plan.where[site].route == NONE,
+                 plan.route_count + plan.free_count + site);
+    }
+    ++proposal.changes, column += route.size;
   }
-  return count;
+  return proposal;
+}
+
+// How many strings a spark removes, as 32 bits of a quantile. The first members remove the most.
+__device__ inline unsigned stratified_size(int member, int crew, unsigned bits) {
+  unsigned stratum = 0xFFFFFFFF / crew;
+  return (crew - 1 - member) * stratum + unsigned(u64(bits) * stratum >> 32);
 }
 
 __device__ inline bool accepted(Draft& draft, const Chromosomes& chromosomes,
@@ -75,19 +99,28 @@ __device__ inline bool accepted(Draft& draft, const Chromosomes& chromosomes,
   if (generation.number == 0) {
     build(draft);
   } else {
-    int sites = draft.problem.site_count;
-    i64 number = i64(round) * int(generation.crew) + member;
-    Dice dice(draw(draft.plan.standing->key, number));
+    int sites = draft.problem.site_count, crew = generation.crew, most_pending = MOST_PENDING;
+    i64 number = i64(round) * crew + member;
+    Dice dice(draw(draft.plan.standing->key, number)), common = dice;
     i64 limit = draft.cost + leeway(generation.heat, dice.draw(0));
-    int centre = (member * sites + dice.below(1, sites)) / int(generation.crew);
-    Dice common = generation.common ? Dice(draw(generation.common, round)) : dice;
+    int centre = (member * sites + dice.below(1, sites)) / crew;
+    unsigned size;
+    if (generation.common) {
+      common = Dice(draw(generation.common, round));
+      centre = (centre + common.below(1, sites)) % sites;
+      size = stratified_size(member, crew, dice.bits(7));
+    } else {
+      size = bits(dice.draw(4), 0);
+    }
     i64 key = dice.draw(5), common_key = common.draw(5);
     if (number < generation.grafts) {
-      graft(draft, {draft.problem, chromosomes, draft.plan.standing->mate}, centre, dice.draw(3));
+      Chromosome mate(draft.problem, chromosomes, draft.plan.standing->mate);
+      graft(draft, mate, centre, dice.draw(3), generation.most_in_graft);
+      most_pending = smaller(most_pending, int(generation.most_in_graft));
     } else {
-      disturb(draft, centre, dice, common);
+      disturb(draft, centre, dice, common, size);
     }
-    if (draft.pending > MOST_PENDING) return false;
+    if (draft.pending > most_pending) return false;
     // Lane 0 draws the order of insertion, and the others the scope.
     dice = Dice(lane() ? common_key : key);
     terms = terms_for(draft.guide.tuning, limit, key, dice);
@@ -109,8 +142,7 @@ __device__ inline void fire(const Task& task, const Far& far, Near& near, int ro
   __syncwarp();
   bool good = accepted(draft, task.chromosomes, task.generation, round, member);
   Proposals own = task.proposals.row(member);
-  Proposal proposal = {0, good ? propose(draft, own) : 0};
-  if (good) proposal.rank = ((draft.cost - plan.standing->cost) & -(1LL << MEMBER_BITS)) | member;
+  Proposal proposal = good ? propose(draft, own, member) : Proposal{};
   if (lane() == 0) *own.proposal = proposal;
   undo(draft);
 }

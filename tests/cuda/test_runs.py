@@ -144,7 +144,7 @@ def test_guided_at_the_edges(gpu, options):
 
 
 def test_guided_from_a_broken_warm_start_and_over_many_launches(gpu, monkeypatch):
-    monkeypatch.setattr("gpu_gafwa.backends.cuda.guided._QUEUED_WORK", 1000)
+    monkeypatch.setattr("gpu_gafwa.backends.cuda.schedule._WORK_BETWEEN_WAITS", 1000)
     start = [Route("D0", [f"s{k}", "s0"], "D1") for k in range(1, 15)]
     assert_same_everywhere(
         random_instance(2, 20, 2), warm_start=start, population=2, chain=30, generations=2

@@ -11,21 +11,33 @@ from gpu_gafwa.backends.cpu.compiler import inline
 @inline
 def draw(key: int, counter: int) -> int:
     """63 random bits, which can serve as the key of a further stream."""
-    bits = np.uint64(key) + np.uint64(counter + 1) * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return int(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(1)))
+    mixed = np.uint64(key) + np.uint64(counter + 1) * np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return int(np.int64((mixed ^ (mixed >> np.uint64(31))) >> np.uint64(1)))
+
+
+@inline
+def bits(key: int, counter: int) -> int:
+    """32 random bits."""
+    return draw(key, counter) >> 31
+
+
+@inline
+def scaled(random: int, count: int) -> int:
+    """32 random bits as a number below `count`."""
+    return (random * count) >> 32
 
 
 @inline
 def below(key: int, counter: int, count: int) -> int:
-    return ((draw(key, counter) >> 31) * count) >> 32
+    return scaled(bits(key, counter), count)
 
 
 @inline
 def happens(key: int, counter: int, odds: int) -> bool:
     """True `odds` times in 2**32."""
-    return draw(key, counter) >> 31 < odds
+    return bits(key, counter) < odds
 
 
 @inline

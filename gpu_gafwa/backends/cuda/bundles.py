@@ -24,7 +24,7 @@ from gpu_gafwa.backends.packing.limits import cargo_columns, length_of
 DRAFT_BYTES = 3840
 """Shared memory for a draft, so that a block of sixteen warps fits into 64 KB."""
 
-BLOCK_BYTES, FAR_BYTES = 848, 64
+BLOCK_BYTES, FAR_BYTES = 880, 64
 """Shared memory for what the warps of a block share, and for each warp's `Far`."""
 
 _SITE = np.dtype(np.uint16)
@@ -69,6 +69,7 @@ class Proposals(NamedTuple):
     proposal: Annotated[Array, "Proposal*"]
     changes: Annotated[Array, "Change*"]
     sites: Annotated[Array, "u16*"]
+    claims: Annotated[Array, "u16*"]
 
 
 class Far(NamedTuple):
@@ -119,7 +120,11 @@ def task_for(explosion: Explosion) -> Task:
         adopted=of_firework(sizes.slots, np.dtype(np.int32)),
     )
     proposals = Proposals(
-        of_spark(1, records.PROPOSAL), of_spark(sizes.slots, records.CHANGE), of_spark(sites, _SITE)
+        of_spark(1, records.PROPOSAL),
+        of_spark(sizes.slots, records.CHANGE),
+        of_spark(sites, _SITE),
+        # Each changed route may claim a vehicle and a space as well.
+        of_spark(claims_in(problem) + 2 * sizes.slots, np.dtype(np.uint16)),
     )
     return Task(problem, setup.guide, firework, proposals, chromosomes, generation)
 

@@ -73,8 +73,9 @@ STANDING = struct(
     int64="cost record fitness key", int32="broken used high base top unplaced mate found fired"
 )
 
-# What a spark asks to change, if it was accepted. The lowest `rank` has the first claim.
-PROPOSAL = struct(int64="rank", int32="changes verdict")
+# What a spark asks to change, if it was accepted. The lowest `rank` has the first claim. A
+# GPU also lists its `claims`, and notes the `verdict` on them.
+PROPOSAL = struct(int64="rank", int32="changes claims verdict")
 # A route as it would be, with its sites from `first` on in the proposal's row of sites. It may
 # claim one of the free vehicles, and one of the free spaces, or else NONE.
 CHANGE = struct(uint16="slot vehicle end takes_vehicle takes_space", int32="first size")
@@ -142,11 +143,12 @@ class Chromosomes(NamedTuple):
 class Generation(NamedTuple):
     """What holds for one generation, in which each of `size` fireworks fires `rounds` crews.
 
-    Its first `grafts` sparks are grafts. Penalties adapt when the count of rounds, which starts
-    at `clock`, is a multiple of `period`. Only plans under `record` are worth storing.
+    Its first `grafts` sparks are grafts, given up once over `most_in_graft` sites are pending.
+    Penalties adapt when the count of rounds, which starts at `clock`, is a multiple of `period`.
+    Only plans under `record` are worth storing.
 
     If `common` is not 0, it keys the common random numbers of each round: all its sparks then make
-    the same kind of move, remove as many sites, and look as far for positions.
+    the same kind of move, remove strings of the same lengths, and look as far for positions.
     """
 
     seed: int
@@ -157,6 +159,7 @@ class Generation(NamedTuple):
     placed: int
     heat: int
     grafts: int
+    most_in_graft: int
     clock: int
     period: int
     common: int

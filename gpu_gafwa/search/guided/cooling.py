@@ -4,7 +4,6 @@ The clock decides only at which generation each stage begins. A run records that
 replayed on any machine.
 """
 
-import math
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 
@@ -66,7 +65,7 @@ class Course:
         # Over the run, selection replaces each firework several times.
         turnover = int(edition.selection * size * size.bit_length())
         replaced = turnover * stage // STAGES - turnover * before // STAGES
-        return Step(
+        step = Step(
             generation,
             rounds,
             heat=self._heats[stage],
@@ -74,7 +73,13 @@ class Course:
             clock=generation * chain,
             period=self._period(stage - before),
             replaced=min(max(replaced, 0), size // 2),
-            common=generation if edition.common_numbers and crew > 1 else 0,
+        )
+        if crew == 1 or not edition.common_numbers:
+            return step
+        return step._replace(
+            common=generation,
+            grafts=round(step.grafts / crew) * crew,
+            most_in_graft=edition.most_in_graft,
         )
 
     def _period(self, stages: int) -> int:
@@ -82,7 +87,7 @@ class Course:
 
         Penalties must keep up with the cooling, or a short run never gets back to a feasible plan.
         """
-        period = self._edition.period / math.sqrt(self._settings.crew)
+        period = self._edition.period / self._settings.crew**self._edition.crew_period
         if (adaptations := self._edition.adaptations * stages) > 0:
             period = min(period, self._settings.chain / adaptations)
         return max(1, round(period))

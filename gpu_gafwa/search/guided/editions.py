@@ -89,8 +89,10 @@ class Edition(NamedTuple):
     """Any excess counts as `step` of a usual one more, or plans would rest just over the limits.
     After a `period` of sparks a penalty rises or falls by one part in so many."""
 
+    crew_period: float = 0.5
     adaptations: float = 0
-    """The fewest times that penalties adapt in a stage of cooling, however short the run is."""
+    """The period is counted in rounds, and shrinks with a power of the crew. However short the run
+    is, penalties adapt at least so many times in each stage of cooling."""
 
     selection: float = 1.0
     graft_routes: int = 8
@@ -113,7 +115,11 @@ class Edition(NamedTuple):
     default crew is then a power of two, so that the lanes divide into whole blocks."""
 
     common_numbers: bool = False
-    """Whether the sparks of a round share the random numbers that decide how long each takes."""
+    """Whether the sparks of a round share the random numbers that decide how long each takes.
+    Grafts then fill whole rounds."""
+
+    most_in_graft: int = 0
+    """With common numbers, a graft is given up once more sites than this are pending."""
 
     spare_vehicle: bool = True
     """Whether a plan's first route may take a vehicle that does not exist, though others do."""
@@ -205,8 +211,11 @@ EDITIONS = {
     ),
 }
 EDITIONS[3] = EDITIONS[2]._replace(
+    crew_cool=0.2,
+    crew_period=0.25,
     adaptations=4,
     block_lanes=32,
     common_numbers=True,
+    most_in_graft=24,
     regions=EDITIONS[2].regions._replace(crew=32),
 )

@@ -21,7 +21,13 @@ from gpu_gafwa.backends.packing.layout import LAST, NONE, Array, Problem
 
 @compiled
 def graft(
-    problem: Problem, guide: Guide, firework: Firework, genes: Array, site: int, key: int
+    problem: Problem,
+    guide: Guide,
+    firework: Firework,
+    genes: Array,
+    site: int,
+    key: int,
+    most_pending: int,
 ) -> None:
     """Take the mate's route through the site, then its routes through sites that this displaced."""
     draft, mate = firework.draft[0], firework.standing[0].mate
@@ -45,7 +51,7 @@ def graft(
         renew(problem, guide, firework, route)
         route.marks |= GRAFTED
         _drop_placed(firework)
-        if draft.pending == 0:
+        if draft.pending == 0 or draft.pending > most_pending:
             return
         site = wide(firework.pending[below(key, turn + 1, draft.pending)])
 

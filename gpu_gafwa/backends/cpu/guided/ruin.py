@@ -1,6 +1,6 @@
 """Removing strings of sites from nearby routes (Christiaens and Vanden Berghe, 2020)."""
 
-from gpu_gafwa.backends.cpu.chance import below, draw, happens
+from gpu_gafwa.backends.cpu.chance import below, draw, happens, scaled
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.draft import position_of, route_of, touch
@@ -13,13 +13,20 @@ from gpu_gafwa.backends.packing.layout import NONE, Problem
 
 @compiled
 def ruin(
-    problem: Problem, guide: Guide, firework: Firework, centre: int, key: int, common: int
+    problem: Problem,
+    guide: Guide,
+    firework: Firework,
+    centre: int,
+    key: int,
+    common: int,
+    size: int,
 ) -> None:
-    """The strings' count and lengths are drawn from `common`, which may be `key` itself."""
+    """`size` is the quantile of the strings' count. Their lengths are drawn from `common`, which
+    may be `key` itself."""
     tuning, sites = guide.tuning[0], len(problem.sites)
     longest = max(min(tuning.longest, sites // max(firework.standing[0].used, 1)), 1)
     # In sixteenths, so that strings of this length remove `removed` sites on average.
-    strings = 1 + (below(common, 0, max(64 * tuning.removed // (1 + longest) - 16, 1)) >> 4)
+    strings = 1 + (scaled(size, max(64 * tuning.removed // (1 + longest) - 16, 1)) >> 4)
     for rank in range(tuning.near):
         site = guide.near[centre, rank]
         if firework.where[site].route != NONE and not route_of(firework, site).marks & _mark(

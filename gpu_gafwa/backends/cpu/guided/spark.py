@@ -1,6 +1,6 @@
 """One spark: it ruins and recreates a part of the plan, and proposes that if it is good enough."""
 
-from gpu_gafwa.backends.cpu.chance import below, draw
+from gpu_gafwa.backends.cpu.chance import below, bits, draw, scaled
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
 from gpu_gafwa.backends.cpu.guided.draft import dissolve, route_of, undo
 from gpu_gafwa.backends.cpu.guided.firework import Firework
@@ -32,31 +32,62 @@ def fire(
     member: int,
 ) -> None:
     """Fill in the proposal of one member of the crew, and leave the plan as it was."""
-    standing, number = firework.standing[0], round * generation.crew + member
-    cost, key, firework.draft[0].top = standing.cost, draw(standing.key, number), standing.top
-    firework.draft[0].cost = cost
+    standing = firework.standing[0]
+    cost = firework.draft[0].cost = standing.cost
+    firework.draft[0].top = standing.top
     if generation.number == 0:
         accepted = _build(problem, guide, firework)
     else:
-        # The dearest acceptable cost is drawn first, so that a hopeless spark is given up early.
-        limit = cost + _leeway(generation.heat, draw(key, 0))
-        # Each member aims at sites of its own, so that fewer of them claim the same routes.
-        sites = len(problem.sites)
-        centre = (member * sites + below(key, 1, sites)) // generation.crew
-        # With common random numbers the sparks of a round take about as long as each other.
-        common = draw(generation.common, round) if generation.common else key
-        if number < generation.grafts:
-            graft(problem, guide, firework, genes, centre, draw(key, 3))
-        else:
-            _disturb(problem, guide, firework, centre, key, common)
-        short_enough = firework.draft[0].pending <= MOST_PENDING
-        accepted = short_enough and recreate(
-            problem, guide, firework, limit, draw(key, 5), draw(common, 5)
-        )
+        accepted = _try(problem, guide, firework, genes, generation, round, member)
     proposal = firework.proposals[member]
     proposal.changes = _propose(problem, firework, member) if accepted else 0
     proposal.rank = (standing.cost - cost) >> MEMBER_BITS << MEMBER_BITS | member
     undo(problem, firework)
+
+
+@inline
+def _try(
+    problem: Problem,
+    guide: Guide,
+    firework: Firework,
+    genes: Array,
+    generation: Generation,
+    round: int,
+    member: int,
+) -> bool:
+    """Ruin and recreate a part of the plan, and say whether the result is accepted."""
+    standing, sites, crew = firework.standing[0], len(problem.sites), generation.crew
+    number = round * crew + member
+    key = draw(standing.key, number)
+    # The dearest acceptable cost is drawn first, so that a hopeless spark is given up early.
+    limit = standing.cost + _leeway(generation.heat, draw(key, 0))
+    # Each member aims at sites of its own, so that fewer of them claim the same routes.
+    centre = (member * sites + below(key, 1, sites)) // crew
+    common, size = key, bits(draw(key, 4), 0)
+    if generation.common:
+        common = draw(generation.common, round)
+        # The members take turns at each site, or some sites would never get a large ruin.
+        centre = (centre + below(common, 1, sites)) % sites
+        size = _stratified_size(member, crew, bits(key, 7))
+    if number < generation.grafts:
+        graft(problem, guide, firework, genes, centre, draw(key, 3), generation.most_in_graft)
+        most_pending = min(MOST_PENDING, generation.most_in_graft)
+    else:
+        _disturb(problem, guide, firework, centre, key, common, size)
+        most_pending = MOST_PENDING
+    if firework.draft[0].pending > most_pending:
+        return False
+    return recreate(problem, guide, firework, limit, draw(key, 5), draw(common, 5))
+
+
+@inline
+def _stratified_size(member: int, crew: int, random: int) -> int:
+    """How many strings a spark removes, as 32 bits of a quantile.
+
+    The first members remove the most. A GPU starts those first, and fills in with the short ones.
+    """
+    stratum = 0xFFFFFFFF // crew
+    return (crew - 1 - member) * stratum + scaled(random, stratum)
 
 
 @inline
@@ -70,18 +101,24 @@ def _build(problem: Problem, guide: Guide, firework: Firework) -> bool:
 
 
 @inline
-def _leeway(heat: int, bits: int) -> int:
+def _leeway(heat: int, random: int) -> int:
     """How much dearer a spark may be. Each further `heat` is allowed half as often."""
-    sixteenths = 1 + (bits & 15)
-    bits >>= 4
-    while bits & 1 and sixteenths < 256:
-        sixteenths, bits = sixteenths + 16, bits >> 1
+    sixteenths = 1 + (random & 15)
+    random >>= 4
+    while random & 1 and sixteenths < 256:
+        sixteenths, random = sixteenths + 16, random >> 1
     return 1 + (heat * sixteenths >> 4)
 
 
 @inline
 def _disturb(
-    problem: Problem, guide: Guide, firework: Firework, centre: int, key: int, common: int
+    problem: Problem,
+    guide: Guide,
+    firework: Firework,
+    centre: int,
+    key: int,
+    common: int,
+    size: int,
 ) -> None:
     tuning, move, move_key = guide.tuning[0], draw(common, 2) >> 31, draw(key, 3)
     if exchange_trips(problem, guide, firework, centre, draw(key, 6)):
@@ -96,7 +133,7 @@ def _disturb(
         centre = exchange_vehicles(problem, guide, firework, centre, move_key)
     elif move < tuning.close_odds:
         dissolve(problem, guide, firework, route_of(firework, centre))
-    ruin(problem, guide, firework, centre, draw(key, 4), draw(common, 4))
+    ruin(problem, guide, firework, centre, draw(key, 4), draw(common, 4), size)
     wake_near(problem, guide, firework, centre, draw(key, 4))
     add_reload(problem, guide, firework, centre, draw(key, 6))
     if tuning.close_odds <= move < tuning.open_odds:
