@@ -1,10 +1,11 @@
 """What a bug report needs: versions, hardware, and whether each GPU gives the CPU's answers."""
 
 import platform
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from importlib import metadata
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpu_gafwa import __version__, machine
 from gpu_gafwa.backends.cuda import device
@@ -13,8 +14,11 @@ from gpu_gafwa.backends.cuda.sources import KERNELS
 from gpu_gafwa.errors import BackendError
 from gpu_gafwa.experiments.agreement import agree
 from gpu_gafwa.model.generator import generate
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.places import Depot
 from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.model.rules import WINDOW_MODES
+from gpu_gafwa.model.vehicles import VehicleType
 from gpu_gafwa.search.settings import ALGORITHMS
 
 
@@ -24,6 +28,15 @@ class Finding(NamedTuple):
     subject: str
     text: str
     passed: bool | None = None
+
+
+class Comparison(NamedTuple):
+    """A short run that a GPU and the CPU must agree on."""
+
+    subject: str
+    instance: Instance
+    algorithm: str = "guided"
+    options: Mapping[str, Any] = {}
 
 
 def examine() -> Iterator[Finding]:
@@ -64,13 +77,46 @@ def _examine_gpu(index: int) -> Iterator[Finding]:
     yield from compiled
     if not all(finding.passed for finding in compiled):
         return
+    for subject, instance, algorithm, options in comparisons():
+        places = {**options, "backend": "cuda", "gpu": index}, {**options, "backend": "cpu"}
+        yield _checked(subject, partial(agree, instance, algorithm, *places))
+
+
+def comparisons() -> Iterator[Comparison]:
+    """Every algorithm and window mode, and then the further schedules and rules of guided."""
     # Spaces are as few as vehicles, so that the parking rules are put to work.
     instance = generate(Recipe(sites=70, depots=3)).changed(vehicles=4, parking=3)
-    places = {"backend": "cuda", "gpu": index}, {"backend": "cpu"}
     for windows in WINDOW_MODES:
         for algorithm in ALGORITHMS:
-            check = partial(agree, instance.changed(windows=windows), algorithm, *places)
-            yield _checked(f"{algorithm}, {windows} windows", check)
+            subject = f"{algorithm}, {windows} windows"
+            yield Comparison(subject, instance.changed(windows=windows), algorithm)
+    wide = {"population": 1, "crew": 40, "chain": 3}
+    yield Comparison("guided, a crew over several blocks", instance, options=wide)
+    fleet = _with_mixed_fleet(generate(Recipe(sites=40, depots=2)))
+    yield Comparison("guided, a mixed fleet and optional sites", fleet)
+    yield Comparison("guided, reloads and pickups", _with_trips(fleet))
+    large = generate(Recipe(sites=1250, depots=3))
+    yield Comparison("guided, regions", large, options=wide | {"crew": 5, "lanes": 20})
+
+
+def _with_mixed_fleet(instance: Instance) -> Instance:
+    first, second = (depot.id for depot in instance.depots)
+    types = [
+        VehicleType("van", first, 4, capacity=60, max_stops=6, duration_cost=1),
+        VehicleType("lorry", first, 1, capacity=200, skills=["crane"], end_depot=second),
+        VehicleType("part-time", second, 3, capacity=100, closes=400),
+    ]
+    sites = [
+        replace(site, skills=["crane"] if k % 9 == 0 else [], prize=150 if k % 2 else None)
+        for k, site in enumerate(instance.sites)
+    ]
+    depots = [Depot(depot.id, depot.x, depot.y) for depot in instance.depots]
+    return replace(instance, depots=depots, sites=sites, vehicle_types=types)
+
+
+def _with_trips(instance: Instance) -> Instance:
+    sites = [replace(site, pickup=k % 3, release=k) for k, site in enumerate(instance.sites)]
+    return replace(instance, sites=sites).changed(capacity=50, reloads=2, reload_time=10)
 
 
 def _compiles(gpu: device.Device, file: str) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gpu_gafwa import Evaluator, InputError, solve
-from tests.cases import random_genes, random_instance, trail
+from tests.cases import random_genes, random_instance, trail, with_fleet, with_trips
 from tests.cuda.host_build import ORDERS, KernelFault
 
 INSTANCE = random_instance(1, 520, 3)
@@ -58,6 +58,39 @@ def test_a_vote_in_place_of_a_barrier_in_a_round(stand_in, barrier):
     assert caught(stand_in, lambda backend: trail(solve(instance, backend=backend, **options)))
 
 
+PLAIN = random_instance(1, 40, 3)
+FLEET = with_fleet(random_instance(6, 40, 2, "mixed"), 6).changed(prize=400)
+TRIPS = with_trips(random_instance(1, 30, 2), 1, {"reloads", "pickups"})
+
+
+def rounds_of(instance):
+    """Each firework has a block of its own, which runs all the rounds in one launch."""
+    options = {"population": 2, "crew": 20, "chain": 3, "generations": 2}
+    return lambda backend: trail(solve(instance, backend=backend, **options))
+
+
+@pytest.mark.parametrize("instance", [PLAIN, FLEET, TRIPS], ids=["plain", "fleet", "trips"])
+def test_unspoilt_rounds_are_not_caught(stand_in, instance):
+    assert rounds_of(instance)("cuda") == rounds_of(instance)("cpu")
+
+
+@pytest.mark.parametrize(
+    ("barrier", "instance"),
+    [
+        ("__syncthreads();  // narrowed", PLAIN),
+        ("__syncthreads();  // surveyed side by side", PLAIN),
+        ("__syncthreads();  // fired", PLAIN),
+        ("__syncthreads();  // settled", PLAIN),
+        ("__syncthreads();  // adopted", FLEET),
+        ("__syncwarp();  // completed", TRIPS),
+    ],
+    ids=lambda value: value.partition("// ")[2] if isinstance(value, str) else "",
+)
+def test_a_missing_barrier_in_a_block_of_rounds(stand_in, barrier, instance):
+    spoil(stand_in, barrier, "")
+    assert caught(stand_in, rounds_of(instance))
+
+
 @pytest.mark.parametrize(
     ("old", "new", "fault"),
     [
@@ -97,6 +130,15 @@ def test_a_wrong_scalar_type(stand_in, wrong):
     import cupy
 
     with pytest.raises(TypeError, match="for i4"):
+        scorer(cupy.asarray(GENES), cupy.empty(2, np.int64))
+
+
+def test_a_structured_argument(stand_in):
+    scorer = Evaluator(INSTANCE, "cuda")._backend._score
+    scorer._problem_bytes = scorer._problem.values
+    import cupy
+
+    with pytest.raises(TypeError, match="structured dtype"):
         scorer(cupy.asarray(GENES), cupy.empty(2, np.int64))
 
 

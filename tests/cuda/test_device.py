@@ -73,16 +73,40 @@ def test_missing_headers(stand_in, gafwa):
 
 
 def test_doctor_passes_a_good_gpu_and_fails_a_bad_one(stand_in, gafwa, monkeypatch):
-    monkeypatch.setattr(doctor, "Recipe", lambda **_: Recipe(sites=8, depots=2))
+    def smaller(sites, depots):
+        return Recipe(sites=8 if sites < 1000 else sites, depots=depots)
+
+    monkeypatch.setattr(doctor, "Recipe", smaller)
     good = gafwa("doctor")
-    assert (good.status, good.out.count("  pass  ")) == (0, 5 + 16)
+    assert (good.status, good.out.count("  pass  ")) == (0, 4 + 16 + 4)
     stand_in.edit = lambda code: code.replace(
         "vehicle.fixed_cost + vehicle", "1 + vehicle.fixed_cost + vehicle"
     )
-    monkeypatch.setattr(doctor, "WINDOW_MODES", ["soft"])
-    monkeypatch.setattr(doctor, "KERNELS", ["evaluate/evaluate.cu"])
-    monkeypatch.setattr(doctor, "ALGORITHMS", ["hybrid"])
+    keep_comparisons(monkeypatch, "hybrid, soft windows")
     assert "FAIL  hybrid, soft windows" in gafwa("doctor").out
+
+
+def keep_comparisons(monkeypatch, subject):
+    kept = [comparison for comparison in doctor.comparisons() if subject in comparison.subject]
+    monkeypatch.setattr(doctor, "comparisons", lambda: kept)
+    monkeypatch.setattr(doctor, "KERNELS", ["evaluate/evaluate.cu"])
+
+
+@pytest.mark.parametrize(
+    ("subject", "old", "new"),
+    [
+        ("a crew over several blocks", "1) == blocks_each - 1;", "1) == 0;"),
+        ("a mixed fleet and optional sites", "prizes -= forfeit(", "prizes += forfeit("),
+        ("reloads and pickups", "total += trips::load_cost(", "total -= trips::load_cost("),
+        ("regions", "tasks[firework / size]", "tasks[0]"),
+    ],
+)
+def test_doctor_finds_a_fault_that_only_one_comparison_meets(
+    stand_in, gafwa, monkeypatch, subject, old, new
+):
+    keep_comparisons(monkeypatch, subject)
+    stand_in.edit = lambda code: code.replace(old, new)
+    assert f"FAIL  guided, {subject}" in gafwa("doctor").out
 
 
 def test_bench_times_a_gpu_by_its_events(stand_in, gafwa):

@@ -17,6 +17,7 @@ from gpu_gafwa.search.settings import Settings
 from tests.cases import MODES, random_genes, random_instance, trail, with_fleet, with_trips
 from tests.cuda.host_build import ORDERS
 
+TASK_BYTES = 848
 CUDA = {"backend": "cuda"}
 PLACES = (CUDA, {"backend": "cpu", "threads": 1}, {"backend": "cpu", "threads": 2})
 
@@ -179,8 +180,10 @@ def test_a_generation_waits_only_for_its_result_and_launches_no_more_when_larger
         }
 
     small = ledger(10)
-    assert (small["syncs"], small["to_host"], small["to_device"]) == (1, 8, 0)
-    assert ledger(400) == small
+    # All that goes to the device is guided's one task, with the generation's settings.
+    sent = TASK_BYTES if algorithm == "guided" else 0
+    assert (small["syncs"], small["to_host"], small["to_device"]) == (1, 8, sent)
+    assert ledger(250) == small
     assert algorithm == "guided" or small["launches"] <= 20
 
 

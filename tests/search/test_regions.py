@@ -8,11 +8,15 @@ import pytest
 from gpu_gafwa import Evaluator, InputError, Instance, Route, read, solve
 from gpu_gafwa.backends.cpu.tours import ring_for, shorten
 from gpu_gafwa.backends.packing import limits
+from gpu_gafwa.backends.protocol import Step
+from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
+from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.guided.editions import EDITIONS
+from gpu_gafwa.search.regions.budget import Crews
 from gpu_gafwa.search.regions.geography import Geography
-from gpu_gafwa.search.settings import EDITION
+from gpu_gafwa.search.settings import EDITION, Settings
 from tests.cases import MODES, random_instance, trail
 
 QUICK = {"chain": 300, "generations": 12, "backend": "cpu"}
@@ -76,10 +80,48 @@ def test_the_plan_improves_and_the_running_total_is_the_scorers(small_regions, k
 
 
 @pytest.mark.parametrize("kind", ["soft", "plain", "tour"])
-def test_a_gpu_gives_the_same_plan(gpu, small_regions, kind):
-    options = {"lanes": 5, "chain": 4, "generations": 2}
+@pytest.mark.parametrize("width", [{"lanes": 5}, {"lanes": 24, "crew": 3}], ids=["lone", "dealt"])
+def test_a_gpu_gives_the_same_plan(gpu, small_regions, kind, width):
+    options = {**width, "chain": 4, "generations": 2}
     on_gpu, on_cpu = (solve(KINDS[kind](), backend=name, **options) for name in ("cuda", "cpu"))
     assert (on_gpu.run.backend, trail(on_gpu)) == ("cuda", trail(on_cpu))
+
+
+def test_a_gpu_rebuilds_regions_with_too_many_routes_as_the_cpu_does(gpu, small_regions):
+    start = [Route("D1", [str(k), str(k + 1)], "D1") for k in range(1, 40, 2)]
+    options = {"warm_start": start, "lanes": 8, "crew": 2, "chain": 4, "generations": 3}
+    on_gpu, on_cpu = (
+        solve(plain(vehicles=3, parking=4), backend=name, **options) for name in ("cuda", "cpu")
+    )
+    assert trail(on_gpu) == trail(on_cpu)
+    assert len(on_gpu.history) > 1
+
+
+def test_all_regions_go_to_a_gpu_in_the_same_launches(stand_in, small_regions):
+    def work(lanes):
+        settings = Settings.of({"backend": "cuda", "lanes": lanes, "crew": 2})
+        population = start_engine(plain(sites=300, capacity=5), settings, Halt()).population
+        stand_in.ledger.clear()
+        population.advance(Step(1, rounds=3))
+        return population.sparks, stand_in.ledger["other"]
+
+    (few, small), (many, large) = work(8), work(16)
+    assert (few, many) == (3 * 8, 3 * 16)
+    assert (large["launches"], large["syncs"]) == (small["launches"], 1)
+
+
+@pytest.mark.parametrize(
+    ("crews", "regions", "dealt"),
+    [
+        (40, 40, (40, 32)),
+        (40, 30, (20, 64)),  # With one crew each, ten would be idle.
+        (40, 14, (13, 96)),
+        (40, 2, (2, 640)),
+        (1, 12, (12, 32)),
+    ],
+)
+def test_crews_are_dealt_out_so_that_few_are_idle(crews, regions, dealt):
+    assert Crews(32, crews).dealt(regions) == dealt
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -13,6 +13,7 @@ from gpu_gafwa.backends.guided_population import (
     NO_GENERATION,
     GuidedPopulation,
     bytes_in_chromosomes,
+    first_chromosomes,
 )
 from gpu_gafwa.backends.memory import check_fits
 from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation, Setup
@@ -64,7 +65,8 @@ class CudaGuidedPopulation(GuidedPopulation):
 
 def _checked_room(problem: Problem, setup: Setup, kernels: Kernels) -> int:
     """Refuses a population that is too large, and returns how many warps there is room for."""
-    one = Explosion(problem, setup._replace(size=1), None, NO_GENERATION)  # type: ignore[arg-type]
+    single = setup._replace(size=1)
+    one = Explosion(problem, single, first_chromosomes(np, single), NO_GENERATION)
     task, most_warps = bundles.task_for(one), warps_with_room([one], kernels.device)
     free = free_memory() - bundles.bytes_in(bundles.far_for([one], most_warps))
     if setup.guide.legs_in is not problem.legs:

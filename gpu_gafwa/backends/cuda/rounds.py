@@ -8,7 +8,7 @@ import numpy as np
 from gpu_gafwa.backends.cuda import bundles
 from gpu_gafwa.backends.cuda.device import Device
 from gpu_gafwa.backends.cuda.kernels import free_memory, load_kernel
-from gpu_gafwa.backends.cuda.schedule import WARP, draft_bytes, schedule_for
+from gpu_gafwa.backends.cuda.schedule import WARP, Schedule, draft_bytes, schedule_for
 from gpu_gafwa.backends.cuda.sources import GUIDED_KERNELS, macros_for
 from gpu_gafwa.backends.cuda.structs import Structs
 from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation
@@ -39,44 +39,45 @@ class Rounds:
     """The working memory of some searches, which have equal populations and crews."""
 
     def __init__(self, explosions: Sequence[Explosion], kernels: Kernels, most_warps: int) -> None:
-        setup, self._kernels = explosions[0].setup, kernels
-        self._size, self._fireworks = setup.size, setup.size * len(explosions)
-        self._crew = setup.crew
-        # A first generation has crews of one, and so a schedule of its own.
-        self._schedules = {
-            crew: schedule_for(explosions, crew, kernels.device, most_warps)
-            for crew in (1, setup.crew)
-        }
-        warps = max(s.fireworks * s.blocks_each * s.warps for s in self._schedules.values())
-        self._draft_bytes = draft_bytes(explosions)
-        far = bundles.far_for(explosions, warps)
-        self._launch = Structs([bundles.Launch(far, setup.size, 1, self._draft_bytes)])
+        self._kernels, self._size = kernels, explosions[0].setup.size
+        self._fireworks, self._draft_bytes = self._size * len(explosions), draft_bytes(explosions)
+        self._building, self._searching = (
+            schedule_for(explosions, kernels.device, most_warps, building)
+            for building in (True, False)
+        )
+        far = bundles.far_for(explosions, max(self._building.all_warps, self._searching.all_warps))
+        self._launch = Structs([bundles.Launch(far, self._size, 1, self._draft_bytes)])
         self._tasks = Structs([bundles.task_for(explosion) for explosion in explosions])
-        self._on_device = cupy.empty(self._tasks.values.nbytes, np.uint8)
+        self._tasks_on_device = cupy.empty(self._tasks.values.nbytes, np.uint8)
 
     def run(self, generations: Sequence[Generation], halt: Halt) -> None:
         """Queues one generation of each search, and may return before it is done."""
         self._tasks.values["generation"] = list(generations)
-        self._on_device.set(self._tasks.values.view(np.uint8))
+        self._tasks_on_device.set(self._tasks.values.view(np.uint8))
         self._kernels.load_plan(
             (self._fireworks,),
-            (WARP * self._schedules[self._crew].warps,),
-            (self._on_device, np.int32(self._size)),
+            (WARP * self._searching.warps,),
+            (self._tasks_on_device, np.int32(self._size)),
             shared_mem=bundles.BLOCK_BYTES,
         )
-        schedule = self._schedules[generations[0].crew]
-        self._launch.values["blocks_each"] = schedule.blocks_each
-        common = self._on_device, self._launch.as_argument()
-        shared = bundles.BLOCK_BYTES + schedule.warps * (bundles.FAR_BYTES + self._draft_bytes)
+        schedule = self._searching if generations[0].number else self._building
         rounds = max(generation.rounds for generation in generations)
         for firework in range(0, self._fireworks, schedule.fireworks):
-            blocks = min(schedule.fireworks, self._fireworks - firework) * schedule.blocks_each
-            for start in range(0, rounds, schedule.rounds):
-                if firework or start:
+            for first in range(0, rounds, schedule.rounds):
+                if firework or first:
                     cupy.cuda.get_current_stream().synchronize()
                     halt.check()
-                for first, stop in schedule.launches(start, min(start + schedule.rounds, rounds)):
-                    arguments = *common, np.int32(firework), np.int32(first), np.int32(stop)
-                    self._kernels.run_rounds(
-                        (blocks,), (WARP * schedule.warps,), arguments, shared_mem=shared
-                    )
+                self._queue(schedule, firework, range(first, min(first + schedule.rounds, rounds)))
+
+    def _queue(self, schedule: Schedule, first_firework: int, rounds: range) -> None:
+        self._launch.values["blocks_each"] = schedule.blocks_each
+        common = self._tasks_on_device, self._launch.as_argument(), np.int32(first_firework)
+        blocks = min(schedule.fireworks, self._fireworks - first_firework) * schedule.blocks_each
+        shared = bundles.BLOCK_BYTES + schedule.warps * (bundles.FAR_BYTES + self._draft_bytes)
+        # Blocks that share a crew can wait for each other only at the end of a launch.
+        in_launch = len(rounds) if schedule.blocks_each == 1 else 1
+        for first in rounds[::in_launch]:
+            arguments = *common, np.int32(first), np.int32(first + in_launch)
+            self._kernels.run_rounds(
+                (blocks,), (WARP * schedule.warps,), arguments, shared_mem=shared
+            )

@@ -1,17 +1,19 @@
 """How fireworks are spread over a GPU's blocks and launches. No choice here changes a result."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from math import ceil
 from typing import NamedTuple
 
 from gpu_gafwa.backends.cuda import bundles
 from gpu_gafwa.backends.cuda.device import Device
-from gpu_gafwa.backends.packing.guided_layout import Explosion
+from gpu_gafwa.backends.packing.guided_layout import BATCH, Explosion, sizes_for
 
 WARP = 32
 
 _WORK_BETWEEN_WAITS = 1024 * 32 * 10
-"""A warp's sparks, times a route's stops, times the sites removed. Launches cannot be recalled, so
-after this much the host waits and hears Ctrl-C. No launch is longer unless one round is."""
+"""About a thousand usual sparks in each warp. Launches cannot be recalled, so after this much the
+host waits and hears Ctrl-C. Unless one round takes more, no launch does, which keeps it well under
+a display driver's watchdog."""
 
 
 class Schedule(NamedTuple):
@@ -23,43 +25,48 @@ class Schedule(NamedTuple):
     fireworks: int
     rounds: int
 
-    def launches(self, first: int, stop: int) -> Iterator[tuple[int, int]]:
-        """The rounds of each launch. Only its end lets blocks that share a crew go on together."""
-        if self.blocks_each == 1:
-            return iter([(first, stop)])
-        return ((round, round + 1) for round in range(first, stop))
+    @property
+    def all_warps(self) -> int:
+        return self.fireworks * self.blocks_each * self.warps
 
 
 def draft_bytes(explosions: Sequence[Explosion]) -> int:
     """Each draft is followed by the counts of free vehicles and spaces."""
     counts = max(len(e.problem.vehicles) + len(e.problem.depots) for e in explosions)
-    return bundles.DRAFT_BYTES + -(-4 * counts // 16) * 16
+    return bundles.DRAFT_BYTES + 16 * ceil(4 * counts / 16)
 
 
 def schedule_for(
-    explosions: Sequence[Explosion], crew: int, device: Device, most_warps: int
+    explosions: Sequence[Explosion], device: Device, most_warps: int, building: bool
 ) -> Schedule:
-    """Crews span blocks only if multiprocessors would otherwise be idle. `most_warps` is how many
-    the device's memory has room for."""
-    fireworks = len(explosions) * explosions[0].setup.size
+    """`most_warps` is how many the device's memory has room for. While the first plans are being
+    built, a crew is one spark."""
+    problem, setup = explosions[0].problem, explosions[0].setup
+    fireworks, crew = len(explosions) * setup.size, 1 if building else setup.crew
     warp_bytes = bundles.FAR_BYTES + draft_bytes(explosions)
-    resident = min(
-        bundles.sparks_in_processor(explosions[0].problem.limits.dtype.names),
+    in_processor = min(
+        bundles.sparks_in_processor(problem.limits.dtype.names),
         (device.shared_bytes - bundles.BLOCK_BYTES) // warp_bytes,
         most_warps,
     )
-    blocks = min(device.processors, most_warps // resident)
-    blocks_each = max(1, min(blocks // fireworks, -(-crew // resident)))
-    sparks_in_block = -(-crew // blocks_each)
-    warps = max(1, min(sparks_in_block, resident // -(-fireworks // device.processors)))
+    # Crews span blocks only if multiprocessors would otherwise be idle.
+    processors = min(device.processors, most_warps // in_processor)
+    blocks_each = max(1, min(processors // fireworks, ceil(crew / in_processor)))
+    # With many fireworks blocks are small, so that few warps wait for each other.
+    sparks_in_block, blocks_in_processor = ceil(crew / blocks_each), ceil(fireworks / processors)
+    warps = max(1, min(sparks_in_block, in_processor // blocks_in_processor))
     in_launch = min(fireworks, most_warps // (warps * blocks_each))
-    waves = -(-in_launch * blocks_each * warps // (resident * device.processors))
-    work = waves * -(-sparks_in_block // warps) * max(map(_work_of_spark, explosions))
-    return Schedule(warps, blocks_each, in_launch, max(1, int(_WORK_BETWEEN_WAITS / work)))
+    waves = ceil(in_launch * blocks_each * warps / (in_processor * device.processors))
+    work_of_spark = max(_work_of_spark(explosion, building) for explosion in explosions)
+    work_of_round = waves * ceil(sparks_in_block / warps) * work_of_spark
+    return Schedule(warps, blocks_each, in_launch, max(1, int(_WORK_BETWEEN_WAITS / work_of_round)))
 
 
-def _work_of_spark(explosion: Explosion) -> float:
+def _work_of_spark(explosion: Explosion, building: bool) -> float:
+    """The sites that it places, times the stops and positions that each one takes a look at."""
     problem, tuning = explosion.problem, explosion.setup.guide.tuning[0]
     demand, capacity = problem.sites["demand"], int(problem.vehicles["capacity"].max())
-    stops = len(demand) * min(1.0, capacity / max(1, int(demand.sum())))
-    return max(32, stops) * max(10, int(tuning["removed"]))
+    stops = max(WARP, len(demand) * min(1.0, capacity / max(1, int(demand.sum()))))
+    if building:
+        return BATCH * (stops + 2 * sizes_for(problem).slots)
+    return max(10, int(tuning["removed"])) * stops

@@ -3,7 +3,6 @@
 import math
 from typing import NamedTuple
 
-from gpu_gafwa.errors import InputError
 from gpu_gafwa.search.guided.budget import cycle
 from gpu_gafwa.search.guided.editions import EDITIONS, Regions
 from gpu_gafwa.search.regions.atlas import MOST_STOPS
@@ -26,7 +25,8 @@ class Crews(NamedTuple):
         if self.number == 1:
             return regions, self.size
         fewest = max(1, self.number // regions)
-        each = max(fewest, fewest + 1, key=lambda n: n * min(regions, self.number // n))
+        at_work = {each: each * min(regions, self.number // each) for each in (fewest, fewest + 1)}
+        each = fewest if at_work[fewest] >= at_work[fewest + 1] else fewest + 1
         return min(regions, self.number // each), min(each * self.size, MAX_CREW)
 
 
@@ -58,13 +58,9 @@ def _crews(settings: Settings, tuning: Regions, gpu_lanes: int | None) -> Crews:
     crew, lanes = settings.chains.crew, settings.chains.lanes
     if not tuning.crew:
         return Crews(crew or min(lanes or gpu_lanes or 1, MAX_CREW), 1)
-    if crew and lanes and crew > lanes:
-        raise InputError(
-            f"`crew` {crew:,} is more than `lanes` {lanes:,}; raise that, or leave one out."
-        )
-    lanes = lanes or max(gpu_lanes or 1, crew or 1)
+    lanes = lanes or gpu_lanes or 1
     size = crew or min(lanes, tuning.crew)
-    return Crews(size, lanes // size)
+    return Crews(size, max(1, lanes // size))
 
 
 def _usual_chain(settings: Settings, tuning: Regions, crews: Crews) -> int:
