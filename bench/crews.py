@@ -6,8 +6,10 @@ import click
 from gaps import Case, gap, mean, named, ours, vidal
 from report import markdown, publish
 
-ROUNDS = 5000
-LANES = (16, 128, 1024, 4096)
+ROUNDS = 4000
+T4_LANES = 1280
+LANES = (16, 128, T4_LANES, 3456)
+"""The last is an A100's."""
 
 
 def _gaps(case: Case, seeds: range, lanes: int) -> list[float]:
@@ -24,7 +26,7 @@ def _row(rows: list[Sequence[object]], *cells: object) -> None:
 def on_large_instances(seeds: range) -> str:
     rows, every = [], []
     for case in vidal():
-        every += (gaps := _gaps(case, seeds, 1024))
+        every += (gaps := _gaps(case, seeds, T4_LANES))
         _row(rows, case[0].name, len(case[0].sites), mean(gaps))
     _row(rows, "**Mean**", "", f"**{mean(every)}**")
     return markdown(["Instance", "Sites", "Gap %"], rows)

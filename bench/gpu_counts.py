@@ -23,9 +23,9 @@ def resources() -> str:
     for architecture in nvrtc.ARCHITECTURES:
         usage = [nvrtc.kernel_usage(file, architecture) for file in KERNELS]
         usage.append(nvrtc.operator_usage(architecture))
-        registers = usage[0].registers, max(used.registers for used in usage[2:-1])
+        registers = usage[0].registers, usage[-2].registers
         rows.append([f"sm_{architecture}", *registers, sum(u.spills for u in usage)])
-    return markdown(["", "Registers, `evaluate`", "Registers, `fire`", "Spilled bytes"], rows)
+    return markdown(["", "Registers, `evaluate`", "Registers, `run_rounds`", "Spilled bytes"], rows)
 
 
 def traffic() -> str:

@@ -8,6 +8,7 @@ import sys
 import time
 from pathlib import Path
 from statistics import fmean, median
+from unittest import mock
 
 import click
 from data import fetch
@@ -21,6 +22,7 @@ from gpu_gafwa.search.settings import Settings
 
 ROOT = Path(__file__).parent.parent
 sys.path.insert(0, str(ROOT))
+from tests.cuda import stand_in  # noqa: E402
 from tests.cuda.swap import standing_in  # noqa: E402
 
 LANES = {"T4": 1280, "A100": 3456}
@@ -56,12 +58,13 @@ def sparks_to_match(case: Case, lanes: int, seeds: range) -> tuple[float, float,
 def host_seconds(lanes: int, threads: int) -> tuple[float, int]:
     """The measured time that a generation of Ghent1's regions spends on the host, and its sparks.
 
-    The CPU fires a few sparks off the clock. The tasks are packed for the stand-in on it.
+    The CPU fires a few sparks off the clock. Packing the tasks for a GPU counts, but not copying
+    them there, which is part of the modelled time.
     """
     settings = Settings.of({"backend": "cpu", "threads": threads, "lanes": lanes})
     engine = start_engine(gpu_gafwa.read(fetch(GHENT)), settings, Halt())
     explode, searching, samples = engine.backend.explode, [], []
-    with standing_in():
+    with standing_in(), mock.patch.object(stand_in, "asarray", stand_in.ndarray):
         from gpu_gafwa.backends.cuda.bundles import task_for
         from gpu_gafwa.backends.cuda.structs import Structs
 
@@ -71,7 +74,8 @@ def host_seconds(lanes: int, threads: int) -> tuple[float, int]:
             explode(explosions)
             searching.append(time.perf_counter() - start)
 
-        engine.backend.explode = pack_and_explode
+        # The regions then come together, as they do to a GPU.
+        engine.backend.explode, engine.backend.multiprocessors = pack_and_explode, lanes // 32
         for generation in range(1, 22):
             searching.clear()
             start = time.perf_counter()

@@ -5,8 +5,9 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple, Protocol
 
 from gpu_gafwa.backends.packing.guided_layout import Explosion, Setup
-from gpu_gafwa.backends.packing.layout import NONE, Array
+from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.backends.packing.seeding import Seeding
+from gpu_gafwa.model.rules import MAX_SITES
 
 Stage = Callable[[str], AbstractContextManager[object]]
 """Wraps each named stage of a generation. A benchmark puts its stopwatch here."""
@@ -29,7 +30,7 @@ class Step(NamedTuple):
     period: int = 1
     replaced: int = 0
     common: int = 0
-    most_in_graft: int = NONE
+    most_in_graft: int = MAX_SITES
 
 
 class Breeding(NamedTuple):

@@ -118,7 +118,7 @@ class Chains(Options):
     lanes: int | None = option(
         None,
         int,
-        "Sparks in flight, shared out between fireworks and crews [default: a GPU's fill].",
+        "Sparks in a round, shared out between fireworks and crews [default: a GPU's fill].",
         least=1,
         most=MAX_POPULATION,
     )

@@ -43,12 +43,13 @@ class Course:
         self, settings: Settings, edition: Edition, unit: float, schedule: Schedule, warm: bool
     ) -> None:
         self._settings, self._schedule = settings, schedule
+        if settings.crew > 1:
+            edition = edition._replace(**edition.crewed)
         self._edition = edition
         # The cheapest of a crew's sparks have the first claim, which cools it.
         hot = edition.warm if warm else edition.hot * settings.crew**edition.crew_heat
-        cool = edition.cool * settings.crew**edition.crew_cool
         cold_from = STAGES - STAGES // 25
-        shares = [hot * (cool / hot) ** (s / cold_from) for s in range(cold_from)]
+        shares = [hot * (edition.cool / hot) ** (s / cold_from) for s in range(cold_from)]
         shares += [edition.cold] * (STAGES - cold_from)
         # Rounding the shares keeps the last bit of a machine's `pow` out of the search.
         self._heats = [int(unit * round(share, 6)) for share in shares]
@@ -62,10 +63,12 @@ class Course:
         budget = self._settings.stopping.rounds
         rounds = min(chain, budget - logbook.rounds) if budget else chain
         grafts = (rounds * crew + 20) // edition.graft_period
+        if edition.common_numbers:
+            grafts = round(grafts / crew) * crew
         # Over the run, selection replaces each firework several times.
         turnover = int(edition.selection * size * size.bit_length())
         replaced = turnover * stage // STAGES - turnover * before // STAGES
-        step = Step(
+        return Step(
             generation,
             rounds,
             heat=self._heats[stage],
@@ -73,12 +76,7 @@ class Course:
             clock=generation * chain,
             period=self._period(stage - before),
             replaced=min(max(replaced, 0), size // 2),
-        )
-        if crew == 1 or not edition.common_numbers:
-            return step
-        return step._replace(
-            common=generation,
-            grafts=round(step.grafts / crew) * crew,
+            common=generation if edition.common_numbers else 0,
             most_in_graft=edition.most_in_graft,
         )
 

@@ -44,9 +44,8 @@ class Edition(NamedTuple):
     cool: float = 0.08
     cold: float = 0.02
     crew_heat: float = 0
-    crew_cool: float = 0
-    """Heats: at the start, at a warm start, near the end, and in the last stages. `hot` and `cool`
-    each grow with a power of the crew."""
+    """Heats: at the start, at a warm start, near the end, and in the last stages. The first grows
+    with a power of the crew."""
 
     near: int = 96
     reach: int = 14
@@ -118,8 +117,8 @@ class Edition(NamedTuple):
     """Whether the sparks of a round share the random numbers that decide how long each takes.
     Grafts then fill whole rounds."""
 
-    most_in_graft: int = 0
-    """With common numbers, a graft is given up once more sites than this are pending."""
+    most_in_graft: int = MAX_SITES
+    """A graft is given up once more sites than this are pending."""
 
     spare_vehicle: bool = True
     """Whether a plan's first route may take a vehicle that does not exist, though others do."""
@@ -149,6 +148,9 @@ class Edition(NamedTuple):
     mixed: Mapping[str, Any] = {}
     skilled: Mapping[str, Any] = {}
     """What differs where a depot has several types of vehicle, and where sites need skills."""
+
+    crewed: Mapping[str, Any] = {}
+    """What differs in the cooling schedule where a crew has several sparks."""
 
     regions: Regions = Regions(from_sites=MAX_SITES)
 
@@ -210,12 +212,13 @@ EDITIONS = {
         ),
     ),
 }
+
+_CREWS_3 = {"crew_period": 0, "common_numbers": True, "most_in_graft": 24}
 EDITIONS[3] = EDITIONS[2]._replace(
-    crew_cool=0.2,
-    crew_period=0.25,
-    adaptations=4,
+    adaptations=1,
     block_lanes=32,
-    common_numbers=True,
-    most_in_graft=24,
-    regions=EDITIONS[2].regions._replace(crew=32),
+    crewed=_CREWS_3 | {"grafting": 0.6},
+    regions=EDITIONS[2].regions._replace(
+        crew=32, inside={**EDITIONS[2].regions.inside, "crewed": _CREWS_3}
+    ),
 )

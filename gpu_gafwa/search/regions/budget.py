@@ -8,7 +8,7 @@ from gpu_gafwa.search.guided.editions import EDITIONS, Regions
 from gpu_gafwa.search.regions.atlas import MOST_STOPS
 from gpu_gafwa.search.settings import EDITION, MAX_CREW, Settings
 
-_FEWEST_ROUNDS, _MOST_WIDE_ROUNDS, _WIDE_ROUNDS_A_SECOND = 400, 1500, 150
+_FEWEST_ROUNDS, _MOST_WIDE_ROUNDS, _WIDE_ROUNDS_A_SECOND = 400, 3000, 300
 
 
 class Crews(NamedTuple):
@@ -38,10 +38,7 @@ def budget_for(
     crews = _crews(settings, tuning, gpu_lanes)
     # A region grows with its crew, so that few sparks collide.
     growth = math.sqrt(max(1, crews.size / max(16, tuning.crew)))
-    tuning = tuning._replace(
-        size=min(int(tuning.size * growth), MOST_STOPS // 2),
-        at_once=crews.number if crews.number > 1 else tuning.at_once,
-    )
+    tuning = tuning._replace(size=min(int(tuning.size * growth), MOST_STOPS // 2))
     settings = settings.with_defaults(
         edition=EDITION,
         population=1,
@@ -51,7 +48,7 @@ def budget_for(
     )
     if settings.stopping.open_ended:
         settings = settings.changed(generations=max(64, min(sites // 100, 512)))
-    return settings.with_defaults(cooling=cycle(settings)), tuning, crews
+    return settings.with_defaults(cooling=cycle(settings)), _fitted(tuning, sites, crews), crews
 
 
 def _crews(settings: Settings, tuning: Regions, gpu_lanes: int | None) -> Crews:
@@ -61,6 +58,15 @@ def _crews(settings: Settings, tuning: Regions, gpu_lanes: int | None) -> Crews:
     lanes = lanes or gpu_lanes or 1
     size = crew or min(lanes, tuning.crew)
     return Crews(size, max(1, lanes // size))
+
+
+def _fitted(tuning: Regions, sites: int, crews: Crews) -> Regions:
+    """As many regions as there are crews for. If they would nearly cover the plan, they share it."""
+    wanted = crews.number if crews.number > 1 else tuning.at_once
+    fitting = 2 * max(1, sites // (2 * tuning.size))
+    if wanted <= fitting:
+        return tuning._replace(at_once=wanted)
+    return tuning._replace(at_once=crews.dealt(fitting)[0], size=-(-sites // fitting))
 
 
 def _usual_chain(settings: Settings, tuning: Regions, crews: Crews) -> int:

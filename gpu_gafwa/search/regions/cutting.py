@@ -28,17 +28,18 @@ class Cutter:
     """`visits` counts how often each site has been searched. Centres lie where that is least."""
 
     def __init__(self, atlas: Atlas, tuning: Regions) -> None:
-        sites, size, stations = len(atlas.whole.sites), tuning.size, stations_in(atlas.whole)
+        sites, stations = len(atlas.whole.sites), stations_in(atlas.whole)
         self._geography = Geography(atlas.instance, np.flatnonzero(~stations).astype(np.int32))
         self._short = tuning.short if atlas.folds else sites
         self._whole, self._stations = atlas.whole, np.flatnonzero(stations)
-        self._count = min(tuning.at_once, 2 * max(1, sites // (2 * size)))
-        # Where the regions would nearly cover the plan, they share it out.
-        self._size = size if self._count == tuning.at_once else -(-sites // self._count)
+        self._count, self._size = tuning.at_once, tuning.size
         self.visits = np.zeros(sites, np.int32)
 
     def cuts(self, plan: WholePlan, urgent: list[int], chance: random.Random) -> list[Cut]:
-        """An even number if it can be, which two threads share best. `urgent` has keys of trips."""
+        """Short of the count, an even number if it can be, which two threads share best.
+
+        `urgent` has keys of trips.
+        """
         owned, cuts = np.zeros(len(self.visits), bool), list[Cut]()
         for centre in self._centres(plan, urgent, owned, chance):
             cut = self._around(centre, plan, owned)
@@ -46,7 +47,7 @@ class Cutter:
                 cuts.append(cut)
                 owned[[trip.key for trip in cut.trips]] = True
             if len(cuts) == self._count:
-                break
+                return cuts
         return cuts[: max(1, len(cuts) & ~1)]
 
     def _centres(

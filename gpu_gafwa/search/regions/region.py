@@ -20,7 +20,9 @@ class Region:
     ) -> None:
         rows = as_rows(trips)
         self._sites, last = rows[0], rows[1] >= LAST
-        alone = np.ones(len(last), bool) if focus is None else np.isin(self._sites, focus)
+        in_focus = np.zeros(len(atlas.whole.sites), bool)
+        in_focus[self._sites if focus is None else focus] = True
+        alone = in_focus[self._sites]
         apart = alone[1:]
         if atlas.gaps:  # A missing road is never hidden in a stop.
             apart = apart | (

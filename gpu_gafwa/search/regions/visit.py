@@ -1,4 +1,4 @@
-"""Searching a generation's regions, which go to the backend together."""
+"""Searching a generation's regions."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -35,7 +35,7 @@ class Outcome(NamedTuple):
 
 
 class Visitor(NamedTuple):
-    """The `workers` make the regions' tables and read their results, whatever the backend."""
+    """The `workers` are the host's threads, whatever the backend."""
 
     atlas: Atlas
     backend: Backend
@@ -44,10 +44,19 @@ class Visitor(NamedTuple):
     tuning: Regions
 
     def visit(self, errands: Sequence[Errand], step: Step) -> list[Outcome]:
-        visits = self.workers.map(lambda errand: _Visit(self, errand), errands)
+        """A GPU takes all regions together. On a CPU each thread takes one region after another,
+        so that one makes its tables while the others search."""
+        groups = [errands] if self.backend.multiprocessors else [[errand] for errand in errands]
+        outcomes = self.workers.map(lambda group: self._visit_together(group, step), groups)
+        return [outcome for of_group in outcomes for outcome in of_group]
+
+    def _visit_together(self, errands: Sequence[Errand], step: Step) -> list[Outcome]:
+        # Making tables holds the interpreter's lock too often for more threads to help.
+        visits = [_Visit(self, errand) for errand in errands]
         if overfull := [visit for visit in visits if visit.has_too_many_routes]:
             self.backend.explode([visit.explosion(Step(0)) for visit in overfull])
-            self.workers.map(_Visit.start_from_brood, overfull)
+            for visit in overfull:
+                visit.start_from_brood()
         self.backend.explode([visit.explosion(step) for visit in visits])
         return self.workers.map(_Visit.outcome, visits)
 
