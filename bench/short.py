@@ -47,7 +47,7 @@ def _instance(row: dict[str, np.ndarray]) -> Instance:
 
 
 def _mean_gap(of_set: list[Case], rounds: int, seeds: range) -> str:
-    options = {"population": 1, "crew": 1, "rounds": rounds}
+    options = {"population": 1, "rounds": rounds}
     return mean(
         [
             gap(instance, ours(instance, seed, **options).routes, cost)

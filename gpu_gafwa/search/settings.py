@@ -181,9 +181,8 @@ class Settings:
     chains: Chains
 
     def __post_init__(self) -> None:
-        crewed = self.search.algorithm == "guided" and (self.chains.crew or self.chains.lanes)
-        if self.search.population == 1 and not crewed:
-            raise InputError("`population` must be at least 2, or in guided be given a `crew`.")
+        if self.search.population == 1 and self.search.algorithm != "guided":
+            raise InputError("`population` must be at least 2, except in guided.")
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:

@@ -78,7 +78,7 @@ def test_no_feasible_plan_is_status_1_with_the_plan_and_the_limit_to_raise(gafwa
     [
         ("solve deme", "no file or named instance 'deme'; did you mean demo?"),
         ("solve .", "cannot be read"),
-        ("solve demo --population 1", "--population must be at least 2"),
+        ("solve demo --algorithm ga --population 1", "--population must be at least 2"),
         ("solve demo --time-limit soon", "--time-limit must be a number, not 'soon'"),
         ("solve demo --windows firm", "--windows must be one of soft, wait, mixed, hard"),
         ("solve demo --frobnicate", "--frobnicate"),
@@ -93,7 +93,7 @@ def test_no_feasible_plan_is_status_1_with_the_plan_and_the_limit_to_raise(gafwa
         ("check demo none.json", "none.json: The file cannot be read"),
         ("generate --sites 1000001", "--sites must be at most 1,000,000"),
         ("batch demo", "a folder for --out"),
-        ("batch demo --out o --population 5,1", "--population must be at least 2"),
+        ("batch demo --out o --algorithm ga --population 5,1", "--population must be at least 2"),
     ],
 )
 def test_bad_input_gets_one_sentence_and_status_2(gafwa, line, words):

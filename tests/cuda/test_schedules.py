@@ -16,7 +16,7 @@ from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.engine import start_engine
-from gpu_gafwa.search.guided.setup import setup_for
+from gpu_gafwa.search.guided.setup import neighbours_for, setup_for
 from gpu_gafwa.search.settings import Settings
 from gpu_gafwa.search.warm_start import start_from
 from tests.cases import random_instance, trail
@@ -27,8 +27,8 @@ T4 = Device(0, "T4", "7.5", processors=40, memory=2**34, shared_bytes=2**16)
 def explosion_of(instance, step, routes=(), size=1, crew=1, **options):
     packed = pack(instance)
     start = start_from(instance, routes)
-    setup, unit = setup_for(packed, Settings.of(options), start, Halt())
-    setup = setup._replace(size=size, crew=crew)
+    settings = Settings.of({"population": size, "crew": crew, **options})
+    setup, unit = setup_for(packed, settings, start, neighbours_for(packed, settings, Halt()))
     generation = generation_for(setup, step._replace(heat=int(step.heat * unit)), BROKEN)
     return Explosion(packed.problem, setup, first_chromosomes(np, setup), generation)
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from gpu_gafwa import Depot, Instance, Route, Site, read, solve
-from gpu_gafwa.backends.cpu.chance import draw
+from gpu_gafwa.backends.cpu.chance import bits, draw
 from gpu_gafwa.backends.cpu.guided.draft import insert, undo
 from gpu_gafwa.backends.cpu.guided.pricing import price
 from gpu_gafwa.backends.cpu.guided.ruin import ruin
@@ -14,6 +14,8 @@ from gpu_gafwa.backends.packing.layout import BROKEN, NONE
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.io.benchmarks import catalogue
+from gpu_gafwa.model.generator import generate
+from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.settings import Settings
 from tests.cases import MODES, random_instance, roomy, with_fleet, with_trips
@@ -63,7 +65,7 @@ def quote_and_insert(problem, guide, firework, key, quotes):
     problem_, guide_, firework_, count = view(problem), view(guide), view(firework), 0
     draft, standing, offer = firework.draft[0], firework.standing[0], firework.offers[0]
     draft.top, draft.cost = standing.top, standing.cost
-    ruin(problem_, guide_, firework_, key % len(problem.sites), key)
+    ruin(problem_, guide_, firework_, key % len(problem.sites), key, key, bits(key, 0))
     while draft.pending and count < len(quotes):
         draft.pending -= 1
         site, slot = firework.pending[draft.pending], draw(key, count) % standing.high
@@ -159,6 +161,22 @@ def test_the_gap_on_a_fixed_budget(data, name, most, width):
     assert all(result.feasible for result in results)
     mean = np.mean([result.cost.total for result in results])
     assert 100 * (mean / catalogue.best_known(instance.source) - 1) < most
+
+
+def test_a_short_run_gets_back_to_a_feasible_plan_and_more_rounds_do_better():
+    """If penalties lagged behind the cooling, no later plan would be feasible."""
+    instances = [
+        generate(Recipe(sites=100, seed=seed)).changed(windows="hard", fixed_cost=0)
+        for seed in range(6)
+    ]
+
+    def mean_cost(rounds):
+        options = {"population": 1, "rounds": rounds, "backend": "cpu"}
+        return np.mean([solve(instance, **options).cost.total for instance in instances])
+
+    costs = [mean_cost(rounds) for rounds in (100, 300, 1000, 3000, 30_000)]
+    assert costs == sorted(costs, reverse=True)
+    assert costs[2] < 1.05 * costs[-1]
 
 
 @pytest.mark.parametrize("crew", [1, 8])

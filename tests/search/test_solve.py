@@ -171,7 +171,7 @@ def test_an_impossible_instance_says_why_and_gives_its_best(demo, caplog):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"population": 1}, "`population` must be at least 2"),
+        ({"population": 1, "algorithm": "ga"}, "`population` must be at least 2"),
         ({"seed": 1.5}, "`seed` must be a whole number"),
         ({"time_limit": float("nan")}, "finite"),
         ({"generation": 5}, "did you mean generations"),

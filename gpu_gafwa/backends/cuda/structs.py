@@ -36,9 +36,9 @@ class Structs:
                 self._addresses[key] = self._kept(_on_device(array))
         self.values = np.array(list(map(self._values_of, bundles)), _record_of(bundles[0]))
 
-    def as_argument(self) -> np.void:
+    def as_argument(self) -> Array:
         """The first struct as plain bytes. CuPy takes ten times as long to pass a record."""
-        return self.values.view(f"V{self.values.itemsize}")[0]
+        return self.values[:1].view(f"V{self.values.itemsize}")
 
     def _kept(self, memory: Array) -> int:
         self._memory.append(memory)

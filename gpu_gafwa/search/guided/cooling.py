@@ -43,8 +43,6 @@ class Course:
         self, settings: Settings, edition: Edition, unit: float, schedule: Schedule, warm: bool
     ) -> None:
         self._settings, self._schedule = settings, schedule
-        if settings.crew > 1:
-            edition = edition._replace(**edition.crewed)
         self._edition = edition
         # The cheapest of a crew's sparks have the first claim, which cools it.
         hot = edition.warm if warm else edition.hot * settings.crew**edition.crew_heat

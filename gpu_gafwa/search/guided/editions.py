@@ -145,12 +145,11 @@ class Edition(NamedTuple):
     """With reloads: the share of strings that may take one in, and of sparks that exchange trips,
     that open a trip for one site, and that price one more reload."""
 
+    crewed: Mapping[str, Any] = {}
     mixed: Mapping[str, Any] = {}
     skilled: Mapping[str, Any] = {}
-    """What differs where a depot has several types of vehicle, and where sites need skills."""
-
-    crewed: Mapping[str, Any] = {}
-    """What differs in the cooling schedule where a crew has several sparks."""
+    """What differs where a crew has several sparks, where a depot has several types of vehicle, and
+    where sites need skills. The later ones prevail."""
 
     regions: Regions = Regions(from_sites=MAX_SITES)
 
@@ -213,12 +212,17 @@ EDITIONS = {
     ),
 }
 
-_CREWS_3 = {"crew_period": 0, "common_numbers": True, "most_in_graft": 24}
 EDITIONS[3] = EDITIONS[2]._replace(
     adaptations=1,
     block_lanes=32,
-    crewed=_CREWS_3 | {"grafting": 0.6},
-    regions=EDITIONS[2].regions._replace(
-        crew=32, inside={**EDITIONS[2].regions.inside, "crewed": _CREWS_3}
-    ),
+    crewed={
+        "common_numbers": True,
+        # A round's sparks all make the same change to whole routes, so more of those collide.
+        "vehicles": 0.16,
+        "closing": 0.03,
+        "crew_period": 0,
+        "grafting": 0.6,
+        "most_in_graft": 24,
+    },
+    regions=EDITIONS[2].regions._replace(crew=32),
 )

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from gpu_gafwa.backends.packing.guided_layout import Setup
 from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.neighbours import Neighbours
 from gpu_gafwa.backends.packing.problem import pack
 from gpu_gafwa.backends.protocol import Backend, Step
 from gpu_gafwa.halting import Halt
@@ -12,11 +13,14 @@ from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
 from gpu_gafwa.search.guided import budget
 from gpu_gafwa.search.guided.cooling import Course, as_recorded, by_budget
-from gpu_gafwa.search.guided.setup import edition_for, setup_for
+from gpu_gafwa.search.guided.setup import edition_for, neighbours_for, setup_for
 from gpu_gafwa.search.guided.tiles import in_tiles
 from gpu_gafwa.search.logbook import Begun
 from gpu_gafwa.search.settings import Settings
 from gpu_gafwa.search.warm_start import start_from
+
+TRIAL_CREW = 18
+"""More sparks than a GPU's block has warps, so that a trial also has blocks that share a crew."""
 
 
 class GuidedSearch:
@@ -36,9 +40,8 @@ class GuidedSearch:
         return budget.is_small(self._settings, self._sites)
 
     def trial(self, backend: Backend) -> Iterator[Array]:
-        setup, unit = self._setup
-        # On a GPU one block builds each first plan, and then two share each crew.
-        population = backend.guided(setup._replace(size=2, crew=18))
+        setup, unit = self._setup(self._settings.changed(population=2, crew=TRIAL_CREW))
+        population = backend.guided(setup)
         for step in (Step(0), Step(1, rounds=2, heat=int(unit), grafts=4, replaced=1, common=1)):
             yield population.advance(step)
         yield from population.state().values()
@@ -46,8 +49,8 @@ class GuidedSearch:
     def begin(self, backend: Backend) -> Begun:
         gpu_lanes = budget.gpu_lanes_of(backend, self._settings)
         settings = budget.with_defaults(self._settings, self._sites, backend.lanes, gpu_lanes)
-        setup, unit = self._setup
-        population = backend.guided(setup._replace(size=settings.size, crew=settings.crew))
+        setup, unit = self._setup(settings)
+        population = backend.guided(setup)
         if self._recorded is None:
             schedule = by_budget(settings.chains.cooling, self._halt)
         else:
@@ -64,7 +67,10 @@ class GuidedSearch:
             ),
         )
 
-    @cached_property
-    def _setup(self) -> tuple[Setup, float]:
+    def _setup(self, settings: Settings) -> tuple[Setup, float]:
         start = start_from(self.packed.instance, self._warm_start)
-        return setup_for(self.packed, self._settings, start, self._halt)
+        return setup_for(self.packed, settings, start, self._neighbours)
+
+    @cached_property
+    def _neighbours(self) -> Neighbours:
+        return neighbours_for(self.packed, self._settings, self._halt)

@@ -37,11 +37,10 @@ class Guidance:
         self._tariffs, self._rates = _tariffs(packed.problem, edition, measures)
         self.unit = measures.unit
 
-    def setup(
-        self, problem: Problem, start: Start, halt: Halt, found: Neighbours | None = None
-    ) -> Setup:
-        """For one lane."""
-        found = found or _neighbours(problem, self._edition, self._weights, halt)
+    def neighbours(self, problem: Problem, halt: Halt) -> Neighbours:
+        return _neighbours(problem, self._edition, self._weights, halt)
+
+    def setup(self, problem: Problem, start: Start, found: Neighbours) -> Setup:
         homes = nearest_vehicles(problem, self._edition.homes)
         lengths = {
             "near": found.near.shape[1],
@@ -57,13 +56,15 @@ class Guidance:
             tariffs=self._tariffs,
             tuning=_tuning(problem, self._settings, self._edition, self.unit, lengths),
         )
-        return Setup(self._settings.search.seed, 1, 1, guide, self._timing, self._rates, *start)
+        seed, size, crew = self._settings.search.seed, self._settings.size, self._settings.crew
+        return Setup(seed, size, crew, guide, self._timing, self._rates, *start)
 
 
 def edition_for(problem: Problem, settings: Settings) -> Edition:
     edition = EDITIONS[settings.edition]
     changes: dict[str, Any] = {}
     for own, applies in (
+        (edition.crewed, settings.crew > 1),
         (edition.mixed, is_mixed(problem)),
         (edition.skilled, has_skills(problem)),
     ):
@@ -71,13 +72,20 @@ def edition_for(problem: Problem, settings: Settings) -> Edition:
     return edition._replace(**changes)
 
 
-def setup_for(packed: Packed, settings: Settings, start: Start, halt: Halt) -> tuple[Setup, float]:
+def neighbours_for(packed: Packed, settings: Settings, halt: Halt) -> Neighbours:
+    """They are the same for any population and crew."""
+    edition = edition_for(packed.problem, settings)
+    return _neighbours(packed.problem, edition, misfit_weights(packed), halt)
+
+
+def setup_for(
+    packed: Packed, settings: Settings, start: Start, found: Neighbours
+) -> tuple[Setup, float]:
     """The set-up for whole plans, and the unit of money."""
     problem, edition = packed.problem, edition_for(packed.problem, settings)
-    found = _neighbours(problem, edition, misfit_weights(packed), halt)
     timing = timing_of(problem, packed.instance.rules.windows)
     guidance = Guidance(packed, settings, edition, found.step, timing)
-    return guidance.setup(problem, start, halt, found), guidance.unit
+    return guidance.setup(problem, start, found), guidance.unit
 
 
 def _neighbours(

@@ -61,7 +61,7 @@ def _crews(settings: Settings, tuning: Regions, gpu_lanes: int | None) -> Crews:
 
 
 def _fitted(tuning: Regions, sites: int, crews: Crews) -> Regions:
-    """As many regions as there are crews for. If they would nearly cover the plan, they share it."""
+    """As many regions as there are crews for. Those that nearly cover the plan share it out."""
     wanted = crews.number if crews.number > 1 else tuning.at_once
     fitting = 2 * max(1, sites // (2 * tuning.size))
     if wanted <= fitting:

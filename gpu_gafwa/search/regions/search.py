@@ -16,7 +16,8 @@ from gpu_gafwa.model.plan import Route
 from gpu_gafwa.model.rules import MAX_TIMED_STOPS
 from gpu_gafwa.search.guided.budget import gpu_lanes_of
 from gpu_gafwa.search.guided.cooling import Course, as_recorded, by_budget
-from gpu_gafwa.search.guided.editions import EDITIONS
+from gpu_gafwa.search.guided.editions import EDITIONS, Edition
+from gpu_gafwa.search.guided.search import TRIAL_CREW
 from gpu_gafwa.search.guided.setup import Guidance, edition_for
 from gpu_gafwa.search.logbook import Begun
 from gpu_gafwa.search.regions.atlas import Atlas
@@ -51,17 +52,11 @@ class RegionalSearch:
     ) -> None:
         self.packed, self._atlas, self._settings = atlas.sample, atlas, settings
         self._halt, self._warm, self._recorded = halt, bool(warm_start), recorded
-        tuning = EDITIONS[settings.edition].regions
         self._trips = first_trips(atlas, warm_start)
-        changes = dict(tuning.inside)
-        if atlas.timing == "timeless":
-            long = len(atlas.whole.sites) > tuning.long * len(self._trips)
-            changes |= {**tuning.timeless, **(tuning.long_routes if long else {})}
-        self._edition = edition_for(atlas.whole, settings)._replace(**changes)
         rows = as_rows(self._trips)
         inside = atlas.ruler.distances(rows[0, :-1], rows[0, 1:])[rows[1, :-1] < LAST]
-        step = float(np.minimum(inside, atlas.ruler.longest_route).mean()) if len(inside) else 0.0
-        self._guidance = Guidance(atlas.sample, settings, self._edition, step, atlas.timing)
+        roads = np.minimum(inside, atlas.ruler.longest_route)
+        self._usual_step = float(roads.mean()) if len(roads) else 0.0
 
     def is_small(self) -> bool:
         return self._settings.stopping.brief
@@ -70,29 +65,32 @@ class RegionalSearch:
         """A rehearsal too, so that all is compiled before the threads start."""
         trip = Trip(0, int(self._atlas.whole.vehicles["end"][0]), self._trips[0].sites[:40])
         region = Region(self._atlas, [trip], None, self._halt)
-        region.problem.vehicles["count"] = region.problem.depots["parking"] = 2
-        setup = self._guidance.setup(region.problem, region.start, self._halt)._replace(crew=18)
-        step = Step(1, rounds=2, heat=int(self._guidance.unit), common=1)
+        problem = region.problem
+        problem.vehicles["count"] = problem.depots["parking"] = 2
+        guidance = self._guidance(self._settings.changed(population=1, crew=TRIAL_CREW))
+        setup = guidance.setup(problem, region.start, guidance.neighbours(problem, self._halt))
+        step = Step(1, rounds=2, heat=int(guidance.unit), common=1)
         chromosomes, generation = first_chromosomes(np, setup), generation_for(setup, step, BROKEN)
-        backend.explode([Explosion(region.problem, setup, chromosomes, generation)])
+        backend.explode([Explosion(problem, setup, chromosomes, generation)])
         yield chromosomes.brood
 
     def begin(self, backend: Backend) -> Begun:
         atlas, sites = self._atlas, len(self._atlas.whole.sites)
         gpu_lanes = gpu_lanes_of(backend, self._settings)
         settings, tuning, crews = budget_for(self._settings, sites, gpu_lanes)
+        guidance = self._guidance(settings)
         with self._halt.without_limit():
             list(self.trial(backend))
             if atlas.turns and max(len(trip.sites) for trip in self._trips) > tuning.long // 2:
                 polished(atlas, Trip(0, 0, np.arange(12, dtype=np.int32)), 0, 0, 0, self._halt)
             workers = Workers(settings.search.threads or machine.cores(), self._halt)
-            visitor = Visitor(atlas, backend, workers, self._guidance, tuning)
+            visitor = Visitor(atlas, backend, workers, guidance, tuning)
             population = RegionalPopulation(visitor, self._trips, crews, settings.search.seed)
         if self._recorded is None:
             schedule = by_budget(settings.chains.cooling, self._halt)
         else:
             schedule = as_recorded(self._recorded)
-        course = Course(settings, self._edition, self._guidance.unit, schedule, self._warm)
+        course = Course(settings, self._edition(settings), guidance.unit, schedule, self._warm)
         return Begun(
             settings,
             population,
@@ -100,3 +98,16 @@ class RegionalSearch:
             lambda rows: routes_of(atlas.instance, trips_in(rows)),
             lambda _: population.sparks,
         )
+
+    def _guidance(self, settings: Settings) -> Guidance:
+        atlas, edition = self._atlas, self._edition(settings)
+        return Guidance(atlas.sample, settings, edition, self._usual_step, atlas.timing)
+
+    def _edition(self, settings: Settings) -> Edition:
+        """The tuning inside a region."""
+        atlas, tuning = self._atlas, EDITIONS[settings.edition].regions
+        changes = dict(tuning.inside)
+        if atlas.timing == "timeless":
+            long = len(atlas.whole.sites) > tuning.long * len(self._trips)
+            changes |= {**tuning.timeless, **(tuning.long_routes if long else {})}
+        return edition_for(atlas.whole, settings)._replace(**changes)

@@ -74,7 +74,8 @@ class _Visit:
         types = len(atlas.whole.vehicles)
         vehicles, spaces = errand.counts[:types], errand.counts[types:]
         region.problem.vehicles["count"], region.problem.depots["parking"] = vehicles, spaces
-        setup = visitor.guidance.setup(region.problem, region.start, halt)
+        neighbours = visitor.guidance.neighbours(region.problem, halt)
+        setup = visitor.guidance.setup(region.problem, region.start, neighbours)
         self._setup = setup._replace(seed=errand.seed, crew=errand.crew)
         self._chromosomes, self._record = first_chromosomes(np, self._setup), BROKEN
         driven = np.array([trip.vehicle for trip in trips if trip.end != NONE], int)
