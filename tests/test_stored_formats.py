@@ -110,6 +110,22 @@ def test_a_broken_off_search_by_regions_2_ends_as_it_would_have(runs_2):
 
 
 @pytest.fixture
+def runs_3(samples, monkeypatch):
+    """The third edition, with common random numbers and regions that share the lanes."""
+    monkeypatch.chdir("runs-3")
+
+
+@pytest.mark.parametrize("run", ["crews", "short"])
+def test_runs_3_replay(gafwa, runs_3, run):
+    assert "identical plan" in gafwa(f"replay {run}.plan.json").err
+
+
+def test_a_broken_off_search_by_regions_3_ends_as_it_would_have(runs_3):
+    result = solve("../runs-2/regions.csv", checkpoint="regions.npz", generations=6)
+    assert result.cost.total == pytest.approx(36759.871302)
+
+
+@pytest.fixture
 def fleets_2(samples, monkeypatch):
     """Instances and plans in format 2, with the rules of fleets and with trips."""
     monkeypatch.chdir("fleets-2")
