@@ -37,7 +37,8 @@ __device__ inline void decide(const Firework& plan, Crew crew) {
 #pragma unroll 2
         for (int index = 0; index < proposal.claims; ++index) visit(crew.claims[wanted[index]]);
       };
-      if (proposal.changes && proposal.verdict == WAITING) any |= work(member, proposal, each_claim);
+      if (proposal.changes && proposal.verdict == WAITING)
+        any |= work(member, proposal, each_claim);
     }
     return __syncthreads_or(any);  // claimed
   };

@@ -46,7 +46,8 @@ __device__ inline void add_routes(const Problem& problem, const Guide& guide, co
           Route& route = plan.routes[slot];
           route.vehicle = vehicle, route.end = end;
           route.first = first + slot, route.size = last - first + 1;
-          atomicAdd(&plan.free[vehicle], -1), atomicAdd(&plan.free[problem.vehicle_count + end], -1);
+          atomicAdd(&plan.free[vehicle], -1);
+          atomicAdd(&plan.free[problem.vehicle_count + end], -1);
         });
         ++standing.high, ++standing.used;
       }
@@ -56,7 +57,8 @@ __device__ inline void add_routes(const Problem& problem, const Guide& guide, co
   standing.top = generation.placed + standing.high;
 }
 
-// Surveys the route in a slot, and returns the end that it would choose. It goes there if it `moves`.
+// Surveys the route in a slot, and returns the end that it would choose. Only a route that `moves`
+// takes that end.
 __device__ inline int renew(const Task& task, Chromosome genes, int slot, bool moves) {
   const Firework& plan = task.firework;
   Route route = plan.routes[slot];

@@ -26,7 +26,7 @@ namespace gafwa {
 [[maybe_unused]] constexpr int STEMS = 1;
 [[maybe_unused]] constexpr int EVERYWHERE = 2;
 [[maybe_unused]] constexpr int DRAFT_BYTES = 3840;
-[[maybe_unused]] constexpr int BLOCK_BYTES = 880;
+[[maybe_unused]] constexpr int BLOCK_BYTES = 848;
 [[maybe_unused]] constexpr int FAR_BYTES = 64;
 
 namespace timeless {

@@ -19,7 +19,8 @@ __device__ inline void write_genes(const Task& task, i64 row) {
   Gene* genes = task.chromosomes.brood + row * 2 * sites;
   for (int base = problem.vehicle_count; base < high; base += LANES) {
     const Route& route = plan.routes[smaller(base + lane(), high - 1)];
-    int own_size = base + lane() < high ? route.size : 0, own_stop = written + running_sum(own_size);
+    int own_size = base + lane() < high ? route.size : 0;
+    int own_stop = written + running_sum(own_size);
     int own_first = route.first + 1, own_vehicle = route.vehicle;
     FOR_EACH_WARP(source, smaller(LANES, high - base)) {
       int size = from_lane(own_size, source), column = from_lane(own_stop, source) - size;

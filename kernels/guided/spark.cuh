@@ -46,7 +46,8 @@ __device__ inline void build(Draft& draft) {
 }
 
 // Lists a claim for each lane that brings one, after those so far.
-__device__ inline void add_claims(const Proposals& own, Proposal& proposal, bool wanted, int claim) {
+__device__ inline void add_claims(const Proposals& own, Proposal& proposal, bool wanted,
+                                  int claim) {
   unsigned lanes = votes(wanted);
   if (wanted) own.claims[proposal.claims + count_below(lanes)] = claim;
   proposal.claims += __popc(lanes);
@@ -93,40 +94,43 @@ __device__ inline unsigned stratified_size(int member, int crew, unsigned bits) 
   return (crew - 1 - member) * stratum + unsigned(u64(bits) * stratum >> 32);
 }
 
+// Grafts or ruins, and says whether few enough sites are then pending.
+__device__ inline bool take_apart(Draft& draft, const Chromosomes& chromosomes,
+                                  const Generation& generation, int round, int member) {
+  int sites = draft.problem.site_count, crew = generation.crew;
+  i64 number = i64(round) * crew + member;
+  Dice dice(draw(draft.plan.standing->key, number)), common = dice;
+  int centre = (member * sites + dice.below(1, sites)) / crew;
+  unsigned size;
+  if (generation.common) {
+    common = Dice(draw(generation.common, round));
+    centre = (centre + common.below(1, sites)) % sites;
+    size = stratified_size(member, crew, dice.bits(7));
+  } else {
+    size = bits(dice.draw(4), 0);
+  }
+  // The terms are drawn now, so that they wait in shared memory and not in registers.
+  i64 limit = draft.cost + leeway(generation.heat, dice.draw(0));
+  Terms terms = terms_for(draft.guide.tuning, limit, dice.draw(5), Dice(common.draw(5)));
+  serially([&] { draft.near.queue.terms = terms; });
+  if (number >= generation.grafts) {
+    disturb(draft, centre, dice, common, size);
+    return draft.pending <= MOST_PENDING;
+  }
+  Chromosome mate(draft.problem, chromosomes, draft.plan.standing->mate);
+  graft(draft, mate, centre, dice.draw(3), generation.most_in_graft);
+  return draft.pending <= smaller(MOST_PENDING, generation.most_in_graft);
+}
+
 __device__ inline bool accepted(Draft& draft, const Chromosomes& chromosomes,
                                 const Generation& generation, int round, int member) {
-  Terms terms = {STEMS, 0, BROKEN};
   if (generation.number == 0) {
     build(draft);
+    serially([&] { draft.near.queue.terms = {STEMS, 0, BROKEN}; });
   } else {
-    int sites = draft.problem.site_count, crew = generation.crew, most_pending = MOST_PENDING;
-    i64 number = i64(round) * crew + member;
-    Dice dice(draw(draft.plan.standing->key, number)), common = dice;
-    i64 limit = draft.cost + leeway(generation.heat, dice.draw(0));
-    int centre = (member * sites + dice.below(1, sites)) / crew;
-    unsigned size;
-    if (generation.common) {
-      common = Dice(draw(generation.common, round));
-      centre = (centre + common.below(1, sites)) % sites;
-      size = stratified_size(member, crew, dice.bits(7));
-    } else {
-      size = bits(dice.draw(4), 0);
-    }
-    i64 key = dice.draw(5), common_key = common.draw(5);
-    if (number < generation.grafts) {
-      Chromosome mate(draft.problem, chromosomes, draft.plan.standing->mate);
-      graft(draft, mate, centre, dice.draw(3), generation.most_in_graft);
-      most_pending = smaller(most_pending, int(generation.most_in_graft));
-    } else {
-      disturb(draft, centre, dice, common, size);
-    }
-    if (draft.pending > most_pending) return false;
-    // Lane 0 draws the order of insertion, and the others the scope.
-    dice = Dice(lane() ? common_key : key);
-    terms = terms_for(draft.guide.tuning, limit, key, dice);
-    sort_pending(draft, dice.draw(0));
+    if (!take_apart(draft, chromosomes, generation, round, member)) return false;
+    sort_pending(draft, draw(draft.near.queue.terms.key, 0));
   }
-  serially([&] { draft.near.queue.terms = terms; });
   return place_all(draft);
 }
 

@@ -40,8 +40,9 @@ UNCHECKED T shuffle(unsigned mask, T value, int source, int line) {
 // structs is passed as its bytes.
 template <class T>
 std::string parameter() {
+  using Item = std::remove_pointer_t<T>;
   if constexpr (std::is_pointer_v<T>)
-    return (std::is_class_v<std::remove_pointer_t<T>> ? "a" : "p") + std::to_string(sizeof(*T())) + " ";
+    return (std::is_class_v<Item> ? "a" : "p") + std::to_string(sizeof(Item)) + " ";
   else return (std::is_integral_v<T> ? "i" : "s") + std::to_string(sizeof(T)) + " ";
 }
 

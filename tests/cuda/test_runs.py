@@ -17,7 +17,7 @@ from gpu_gafwa.search.settings import Settings
 from tests.cases import MODES, random_genes, random_instance, trail, with_fleet, with_trips
 from tests.cuda.host_build import ORDERS
 
-TASK_BYTES = 848
+TASK_BYTES = 832
 CUDA = {"backend": "cuda"}
 PLACES = (CUDA, {"backend": "cpu", "threads": 1}, {"backend": "cpu", "threads": 2})
 
@@ -220,13 +220,18 @@ def test_auto_leaves_small_work_to_the_cpu_and_says_so(stand_in, caplog, algorit
 def test_a_gpus_defaults_fill_its_lanes_for_rounds_that_follow_the_instance(stand_in):
     def defaults(sites):
         engine = start_engine(random_instance(1, sites, 2), Settings.of(CUDA), Halt())
-        assert engine.settings.chains.lanes > 0.9 * engine.backend.lanes
-        assert engine.settings.size * engine.settings.crew <= engine.backend.lanes
+        assert engine.settings.size * engine.settings.crew == 32 * stand_in.processors
         return engine.settings
 
     small, large = defaults(10), defaults(60)
     assert small.stopping.rounds < large.stopping.rounds
     assert small.crew < large.crew
+
+
+def test_an_earlier_edition_keeps_a_lane_for_each_warp(stand_in):
+    # The build for small instances has every limit, and so 12 warps in a multiprocessor.
+    engine = start_engine(random_instance(1, 10, 2), Settings.of(CUDA | {"edition": 2}), Halt())
+    assert engine.settings.chains.lanes == 12 * stand_in.processors
 
 
 @pytest.mark.parametrize("backend", ["cuda", "cpu"])

@@ -14,7 +14,7 @@ from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.guided.editions import EDITIONS
-from gpu_gafwa.search.regions.budget import Crews
+from gpu_gafwa.search.regions.budget import Crews, budget_for
 from gpu_gafwa.search.regions.geography import Geography
 from gpu_gafwa.search.settings import EDITION, Settings
 from tests.cases import MODES, random_instance, trail
@@ -103,7 +103,7 @@ def test_all_regions_go_to_a_gpu_in_the_same_launches(stand_in, small_regions):
         population = start_engine(plain(sites=300, capacity=5), settings, Halt()).population
         stand_in.ledger.clear()
         population.advance(Step(1, rounds=3))
-        return population.sparks, stand_in.ledger["other"]
+        return population.sparks, stand_in.ledger["other"].copy()
 
     (few, small), (many, large) = work(8), work(16)
     assert (few, many) == (3 * 8, 3 * 16)
@@ -122,6 +122,21 @@ def test_all_regions_go_to_a_gpu_in_the_same_launches(stand_in, small_regions):
 )
 def test_crews_are_dealt_out_so_that_few_are_idle(crews, regions, dealt):
     assert Crews(32, crews).dealt(regions) == dealt
+
+
+@pytest.mark.parametrize(
+    ("sites", "options", "regions", "chain"),
+    [
+        (1000, {}, 2, 400),
+        (10_000, {}, 20, 3000),
+        (10_000, {"time_limit": 2}, 20, 600),
+        (10_000, {"rounds": 64_000}, 20, 1000),
+        (100_000, {}, 40, 6000),
+    ],
+)
+def test_a_t4_gets_as_many_regions_as_fill_it(sites, options, regions, chain):
+    settings, tuning, _ = budget_for(Settings.of(options), sites, gpu_lanes=1280)
+    assert (tuning.at_once, settings.chain, settings.chains.lanes) == (regions, chain, 1280)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -24,7 +24,7 @@ from gpu_gafwa.backends.packing.limits import cargo_columns, length_of
 DRAFT_BYTES = 3840
 """Shared memory for a draft, so that a block of sixteen warps fits into 64 KB."""
 
-BLOCK_BYTES, FAR_BYTES = 880, 64
+BLOCK_BYTES, FAR_BYTES = 848, 64
 """Shared memory for what the warps of a block share, and for each warp's `Far`."""
 
 _SITE = np.dtype(np.uint16)

@@ -8,7 +8,13 @@ from gpu_gafwa.search.guided.editions import EDITIONS, Regions
 from gpu_gafwa.search.regions.atlas import MOST_STOPS
 from gpu_gafwa.search.settings import EDITION, MAX_CREW, Settings
 
-_FEWEST_ROUNDS, _MOST_WIDE_ROUNDS, _WIDE_ROUNDS_A_SECOND = 400, 3000, 300
+_FEWEST_ROUNDS, _FEWEST_GENERATIONS = 400, 64
+
+_ROUNDS_FOR_REGION = 150
+"""A GPU waits while the host makes each region's tables, so more regions need a longer search."""
+
+_ROUNDS_FOR_SECOND = 300
+"""For each second of a time limit. That should leave a GPU a few dozen generations to cool in."""
 
 
 class Crews(NamedTuple):
@@ -39,16 +45,22 @@ def budget_for(
     # A region grows with its crew, so that few sparks collide.
     growth = math.sqrt(max(1, crews.size / max(16, tuning.crew)))
     tuning = tuning._replace(size=min(int(tuning.size * growth), MOST_STOPS // 2))
+    tuning_of_cuts = _fitted(tuning, sites, crews)
+    if crews.number > 1:
+        chain, sites_for_generation = _wide_chain(settings, tuning_of_cuts.at_once), 300
+    else:
+        chain, sites_for_generation = _narrow_chain(settings, tuning, crews.size), 100
     settings = settings.with_defaults(
         edition=EDITION,
         population=1,
         crew=crews.size,
         lanes=crews.size * crews.number,
-        chain=_usual_chain(settings, tuning, crews),
+        chain=max(chain, _FEWEST_ROUNDS),
     )
     if settings.stopping.open_ended:
-        settings = settings.changed(generations=max(64, min(sites // 100, 512)))
-    return settings.with_defaults(cooling=cycle(settings)), _fitted(tuning, sites, crews), crews
+        generations = max(_FEWEST_GENERATIONS, min(sites // sites_for_generation, 512))
+        settings = settings.changed(generations=generations)
+    return settings.with_defaults(cooling=cycle(settings)), tuning_of_cuts, crews
 
 
 def _crews(settings: Settings, tuning: Regions, gpu_lanes: int | None) -> Crews:
@@ -69,12 +81,14 @@ def _fitted(tuning: Regions, sites: int, crews: Crews) -> Regions:
     return tuning._replace(at_once=crews.dealt(fitting)[0], size=-(-sites // fitting))
 
 
-def _usual_chain(settings: Settings, tuning: Regions, crews: Crews) -> int:
+def _wide_chain(settings: Settings, regions: int) -> int:
+    stops = settings.stopping
+    in_time = _ROUNDS_FOR_SECOND * (stops.time_limit or math.inf)
+    in_budget = (stops.rounds or math.inf) / _FEWEST_GENERATIONS
+    return int(min(_ROUNDS_FOR_REGION * regions, in_time, in_budget))
+
+
+def _narrow_chain(settings: Settings, tuning: Regions, crew: int) -> int:
     """Deeper visits spend less of the time on cutting, and shorter ones cool in more stages."""
-    seconds = settings.stopping.time_limit
-    if crews.number > 1:
-        rounds = min(_WIDE_ROUNDS_A_SECOND * (seconds or math.inf), _MOST_WIDE_ROUNDS)
-    else:
-        depth = min(max((seconds or 0) * 0.8, tuning.depth), 2 * tuning.depth)
-        rounds = int(depth * tuning.size) // crews.size
-    return max(int(rounds), _FEWEST_ROUNDS)
+    depth = min(max((settings.stopping.time_limit or 0) * 0.8, tuning.depth), 2 * tuning.depth)
+    return int(depth * tuning.size) // crew
