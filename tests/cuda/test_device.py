@@ -98,7 +98,11 @@ def keep_comparisons(monkeypatch, subject):
         ("a crew over several blocks", "1) == blocks_each - 1;", "1) == 0;"),
         ("a mixed fleet and optional sites", "prizes -= forfeit(", "prizes += forfeit("),
         ("reloads and pickups", "total += trips::load_cost(", "total -= trips::load_cost("),
-        ("regions", "tasks[firework / size]", "tasks[0]"),
+        (
+            "regions",
+            "fire_crew(block, launch, round",
+            "fire_crew(block, launch, round + firework / size",
+        ),
     ],
 )
 def test_doctor_finds_a_fault_that_only_one_comparison_meets(
