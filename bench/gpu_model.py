@@ -49,7 +49,7 @@ def sparks_to_match(case: Case, lanes: int, seeds: range) -> tuple[float, float,
         return fmean(gap(instance, ours(instance, seed, **options).routes, best) for seed in seeds)
 
     wanted = mean_gap(time_limit=10)
-    for rounds in (2000, 4000, 6000, 8000, 16_000):
+    for rounds in (2000, 4000, 6000, 7500, 8000, 16_000):
         if (reached := mean_gap(lanes=lanes, rounds=rounds)) <= wanted:
             break
     return wanted, reached, lanes * rounds
