@@ -12,6 +12,9 @@ SPARKS_A_SECOND = 100_000
 
 _CPU_FIREWORKS, _FEWEST_GENERATIONS, _FEW_SPARKS = 4, 16, 410_000
 
+_WIDE_LANES = 512
+"""With fewer lanes than this, filling whole blocks matters less than having few fireworks."""
+
 
 def gpu_lanes_of(backend: Backend, settings: Settings) -> int | None:
     """The lanes that fill the backend if it is a GPU.
@@ -80,9 +83,9 @@ def _shared_out(settings: Settings, lanes: int | None, sites: int, usual: int) -
 
 def _fireworks_in(lanes: int, sites: int, settings: Settings) -> int:
     """A plan of more sites has more routes, on which more sparks can work at once."""
-    if EDITIONS[settings.edition].block_lanes:
+    if EDITIONS[settings.edition].block_lanes and lanes >= _WIDE_LANES:
         crew = 2 ** round(math.log2(math.sqrt(lanes) * (sites / 450) ** 0.5))
-        return min(lanes, max(2, int(lanes // crew)))
+        return max(2, lanes // crew)
     wanted = math.sqrt(lanes) * (150 / sites) ** 0.75
     return min(lanes, max(2, 2 ** round(math.log2(wanted))))
 

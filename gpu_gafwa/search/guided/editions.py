@@ -110,8 +110,8 @@ class Edition(NamedTuple):
     """Whether a GPU's lanes are shared out into crews when no one asks for it."""
 
     block_lanes: int = 0
-    """If not 0, a GPU gets so many lanes for each multiprocessor, and not one for each warp. The
-    default crew is then a power of two, so that the lanes divide into whole blocks."""
+    """If not 0, a GPU gets so many lanes for each multiprocessor, and not one for each warp. A wide
+    search's default crew is then a power of two, so that the lanes divide into whole blocks."""
 
     common_numbers: bool = False
     """Whether the sparks of a round share the random numbers that decide how long each takes.
