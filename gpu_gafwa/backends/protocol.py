@@ -70,7 +70,7 @@ class Backend(Protocol):
     lanes: int
     """How many sparks can be in flight at once."""
     multiprocessors: int
-    """Those of a GPU, or 0."""
+    """How many multiprocessors a GPU has. A CPU has 0."""
 
     def evaluate(self, genes: Array) -> Array:
         """Score a user's population by the greedy split, with -1 for a malformed chromosome."""

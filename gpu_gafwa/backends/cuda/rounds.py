@@ -16,11 +16,12 @@ from gpu_gafwa.backends.packing.layout import Problem
 from gpu_gafwa.halting import Halt
 
 _WARPS_FOR_PROCESSOR = 128
-"""The most that a launch has. With more than fit at once, the GPU evens out their times."""
+"""A launch has at most so many warps for each multiprocessor. That is more than fit at once, so a
+block that ends early makes room for another."""
 
 
 class Kernels:
-    """Those of guided explosions, compiled for one set of rules and one window mode."""
+    """The guided search's kernels, compiled for one set of rules and one window mode."""
 
     def __init__(self, problem: Problem, timing: str, device: Device) -> None:
         macros = macros_for(problem, timing)

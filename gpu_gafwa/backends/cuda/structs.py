@@ -14,7 +14,7 @@ from gpu_gafwa.backends.packing.layout import Array
 
 _ALIGNMENT = 128
 _SMALL_BYTES = 2**17
-"""A smaller array is copied into a common buffer sooner than it is uploaded alone."""
+"""Smaller arrays are uploaded in one buffer, because each upload has a fixed cost."""
 
 
 class Structs:
@@ -27,6 +27,7 @@ class Structs:
         self._memory: list[Array] = []
         arrays = {id(array): array for bundle in bundles for array in _arrays_in(bundle)}
         self._addresses: dict[int, int] = {}
+        # A lone bundle keeps its arrays apart, so that the emulator can see an overrun of each.
         if len(bundles) > 1:
             self._allocate_together([a for a in arrays.values() if isinstance(a, Rows)])
             on_host = [array for array in arrays.values() if isinstance(array, np.ndarray)]
