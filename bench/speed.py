@@ -54,8 +54,8 @@ def hybrid(instance: Instance, size: int, watch: Stopwatch) -> Engine:
 
 
 def random_genes(instance: Instance, size: int) -> Any:
-    chance, shape = np.random.default_rng(1), (size, len(instance.sites))
-    rows = chance.random(shape).argsort(axis=1), chance.integers(len(instance.depots), size=shape)
+    rng, shape = np.random.default_rng(1), (size, len(instance.sites))
+    rows = rng.random(shape).argsort(axis=1), rng.integers(len(instance.depots), size=shape)
     return np.stack(rows, axis=1).astype(np.int16)
 
 

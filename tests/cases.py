@@ -30,20 +30,20 @@ def random_instance(seed, sites, depots, windows="soft", style="plane", routes="
     The styles are a plane, a matrix in metres and seconds, and one with 1e9 for missing roads.
     Matrices hold whole numbers, so that the search's integers are exact for them.
     """
-    chance = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     metres, seconds = (1000, 60) if style == "metres" else (1, 1)
 
     def whole(low, high):
-        return int(chance.integers(low, high + 1))
+        return int(rng.integers(low, high + 1))
 
     def limit(low, high, unit=1):
-        return whole(low, high) * unit if chance.random() < 0.6 else None
+        return whole(low, high) * unit if rng.random() < 0.6 else None
 
     fleet = 1 + sites // (4 * depots)
     homes = [
         Depot(
             f"D{k}",
-            *chance.uniform(0, 100, 2),
+            *rng.uniform(0, 100, 2),
             vehicles=whole(1, 2 * fleet),
             parking=whole(0 if k else 1, 2 * fleet),
             capacity=limit(30, 90),
@@ -60,22 +60,20 @@ def random_instance(seed, sites, depots, windows="soft", style="plane", routes="
     for k in range(sites):
         earliest, host = whole(0, 400), "D0" if k == 0 and depots > 1 and seed % 3 == 0 else None
         times = np.array([whole(0, 12), earliest, earliest + whole(60, 300)]) * seconds
-        stops.append(Site(f"s{k}", *chance.uniform(0, 100, 2), whole(0, 15), *times, host))
+        stops.append(Site(f"s{k}", *rng.uniform(0, 100, 2), whole(0, 15), *times, host))
     rules = Rules(windows, routes, 0.5 / seconds, 2 / seconds, 10 * seconds, 30 * seconds)
     if style == "plane":
         return Instance(homes, stops, rules)
     shape = (sites + depots,) * 2
-    distances = chance.integers(3 * metres, 70 * metres, shape).astype(float)
+    distances = rng.integers(3 * metres, 70 * metres, shape).astype(float)
     if style == "gaps":
-        distances[chance.random(shape) < 0.1] = 1e9
-    return Instance(
-        homes, stops, rules, distances, chance.integers(3 * seconds, 60 * seconds, shape)
-    )
+        distances[rng.random(shape) < 0.1] = 1e9
+    return Instance(homes, stops, rules, distances, rng.integers(3 * seconds, 60 * seconds, shape))
 
 
 def with_fleet(instance, seed, prizes=True, ends=True, roomy=False):
     """The instance with types of vehicle, and now and then each of the further rules."""
-    chance, depots = np.random.default_rng([seed, 1]), [depot.id for depot in instance.depots]
+    rng, depots = np.random.default_rng([seed, 1]), [depot.id for depot in instance.depots]
     hour = max(60, *(site.earliest for site in instance.sites)) / 6
     on = {
         rule
@@ -90,17 +88,17 @@ def with_fleet(instance, seed, prizes=True, ends=True, roomy=False):
             "prizes",
             "open",
         )
-        if chance.random() < 0.5
+        if rng.random() < 0.5
     }
 
-    def maybe(rule, odds, value, otherwise=None):
-        return value if rule in on and chance.random() < odds else otherwise
+    def maybe(rule, probability, value, otherwise=None):
+        return value if rule in on and rng.random() < probability else otherwise
 
     def whole(low, high):
-        return int(chance.integers(low, high + 1))
+        return int(rng.integers(low, high + 1))
 
-    def skills(odds):
-        return [skill for skill in ("cold", "crane") if maybe("skills", odds, True)]
+    def skills(probability):
+        return [skill for skill in ("cold", "crane") if maybe("skills", probability, True)]
 
     count = len(instance.sites)
     types = [
@@ -125,7 +123,7 @@ def with_fleet(instance, seed, prizes=True, ends=True, roomy=False):
             demand=maybe("loads", 1, {"kg": site.demand, "pallets": whole(0, 3)}, site.demand),
             skills=skills(0.15),
             depot=maybe("ties", 0.15, depots[whole(0, len(depots) - 1)]),
-            prize=maybe("prizes", 0.7 * prizes, chance.choice([0, 50, 300, 900, 1e5])),
+            prize=maybe("prizes", 0.7 * prizes, rng.choice([0, 50, 300, 900, 1e5])),
         )
         for site in instance.sites
     ]
@@ -141,25 +139,25 @@ def with_fleet(instance, seed, prizes=True, ends=True, roomy=False):
 
 def with_trips(instance, seed, only=None):
     """The instance with one or more of pickups, releases, reloads and backhauls."""
-    chance, rules = (
+    rng, rules = (
         np.random.default_rng([seed, 2]),
         ("pickups", "releases", "reloads", "backhauls"),
     )
-    on = only or {rule for rule in rules if chance.random() < 0.5} | {rules[seed // 4 % 3]}
+    on = only or {rule for rule in rules if rng.random() < 0.5} | {rules[seed // 4 % 3]}
     hour = max(60, *(site.earliest for site in instance.sites)) / 6
 
     def changed(site):
-        if "releases" in on and chance.random() < 0.5:
-            site = replace(site, release=int(chance.uniform(0, site.earliest + hour / 2)))
-        if "pickups" in on and chance.random() < 0.4:
-            amount = int(chance.integers(1, 13))
+        if "releases" in on and rng.random() < 0.5:
+            site = replace(site, release=int(rng.uniform(0, site.earliest + hour / 2)))
+        if "pickups" in on and rng.random() < 0.4:
+            amount = int(rng.integers(1, 13))
             pickup = {"kg": amount, "pallets": 1} if isinstance(site.demand, dict) else amount
-            site = replace(site, pickup=pickup, demand=site.demand if chance.random() < 0.4 else 0)
+            site = replace(site, pickup=pickup, demand=site.demand if rng.random() < 0.4 else 0)
         return site
 
     def reloading(kind):
-        time = int(chance.choice([0, 0, hour / 4]))
-        return replace(kind, reloads=int(chance.integers(0, 3)), reload_time=time)
+        time = int(rng.choice([0, 0, hour / 4]))
+        return replace(kind, reloads=int(rng.integers(0, 3)), reload_time=time)
 
     owners = "vehicle_types" if instance.vehicle_types else "depots"
     fleet = {owners: list(map(reloading, getattr(instance, owners)))} if "reloads" in on else {}
@@ -173,9 +171,9 @@ def roomy(instance):
 
 
 def random_genes(instance, count, seed=0, depots=None):
-    chance, shape = np.random.default_rng(seed), (count, len(instance.sites))
-    homes = chance.integers(depots or len(instance.fleet), size=shape)
-    return np.stack([chance.random(shape).argsort(axis=1), homes], axis=1).astype(np.int16)
+    rng, shape = np.random.default_rng(seed), (count, len(instance.sites))
+    homes = rng.integers(depots or len(instance.fleet), size=shape)
+    return np.stack([rng.random(shape).argsort(axis=1), homes], axis=1).astype(np.int16)
 
 
 def trail(result):

@@ -76,6 +76,6 @@ def _check(trial: Trial, subject: str, tried: Backend, trusted: Backend) -> None
 
 
 def _decoding(problem: Problem, backend: Backend) -> Iterable[Array]:
-    chance, shape = np.random.default_rng(0), (_TRIAL_CHROMOSOMES, len(problem.sites))
-    rows = chance.random(shape).argsort(axis=1), chance.integers(len(problem.vehicles), size=shape)
+    rng, shape = np.random.default_rng(0), (_TRIAL_CHROMOSOMES, len(problem.sites))
+    rows = rng.random(shape).argsort(axis=1), rng.integers(len(problem.vehicles), size=shape)
     return backend.decode(np.stack(rows, axis=1).astype(GENE), marked=False)

@@ -107,12 +107,12 @@ def _paired(summaries: Sequence[Summary], better: str, worse: str) -> str:
     changes = [math.log(ours[run] / theirs[run]) for run in ours if theirs.get(run) and ours[run]]
     if not any(changes):
         return f"No pair of feasible runs tells {better} from {worse}."
-    mean, chance = math.expm1(statistics.fmean(changes)), wilcoxon(changes).pvalue
+    mean, p_value = math.expm1(statistics.fmean(changes)), wilcoxon(changes).pvalue
     verdict = "as in the paper" if statistics.median(changes) < 0 else "unlike the paper"
     return (
         f"Seed for seed, {better} costs {mean:+.1%} against {worse}, and less in "
-        f"{sum(change < 0 for change in changes)} of {len(changes)} pairs (p = {chance:.2g}): "
-        f"{verdict if chance < 0.05 else 'no clear difference'}."
+        f"{sum(change < 0 for change in changes)} of {len(changes)} pairs (p = {p_value:.2g}): "
+        f"{verdict if p_value < 0.05 else 'no clear difference'}."
     )
 
 

@@ -3,7 +3,7 @@
 // The first routes and stops are in shared memory, and any more in the warp's `far` memory. The
 // counts in a Draft are the same in every lane.
 #pragma once
-#include "dice.cuh"
+#include "warp_rng.cuh"
 #include "routes.cuh"
 
 namespace gafwa {

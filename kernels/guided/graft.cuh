@@ -76,7 +76,7 @@ __device__ int steps_until(Test test) {
 
 __device__ inline void graft(Draft& draft, Chromosome mate, int site, i64 key, int most_pending) {
   u16* pending = draft.far.pending;
-  for (int turn = 0; turn <= below(key, 0, draft.guide.tuning.graft_routes); ++turn) {
+  for (int turn = 0; turn <= randint(key, 0, draft.guide.tuning.graft_routes); ++turn) {
     int column = draft.plan.mate_columns[site], sites = draft.problem.site_count;
     int first = column - steps_until([&](int step) {
                   return step >= column || mate.ends_at(column - step - 1);
@@ -98,7 +98,7 @@ __device__ inline void graft(Draft& draft, Chromosome mate, int site, i64 key, i
         [&](int out) { return draft.locate(out).route == NONE; },
         [=](int index, int out) { pending[index] = out; });
     if (!draft.pending || draft.pending > most_pending) return;
-    site = pending[below(key, turn + 1, draft.pending)];
+    site = pending[randint(key, turn + 1, draft.pending)];
   }
 }
 

@@ -28,7 +28,7 @@ __device__ inline Splices exchange_tails(const Draft& draft, int site, i64 key) 
   int reach = draft.guide.tuning.reach, width = 2 * reach + draft.guide.tuning.homes;
   const u16* follows = draft.guide.beside + site * width + reach;
   Spot spot = draft.plan.where[site];
-  for (int first = below(key, 0, (reach + 1) >> 1); first < reach; first += LANES) {
+  for (int first = randint(key, 0, (reach + 1) >> 1); first < reach; first += LANES) {
     Spot next = first + lane() < reach ? draft.plan.where[follows[first + lane()]] : spot;
     int source = first_lane(next.route != spot.route && !is_left_out(next));
     if (source == LANES) continue;
@@ -42,7 +42,7 @@ __device__ inline Splices exchange_tails(const Draft& draft, int site, i64 key) 
 }
 
 __device__ inline int vehicle_near(const Problem& problem, int site, i64 key) {
-  int one = below(key, 0, problem.vehicle_count), two = below(key, 1, problem.vehicle_count);
+  int one = randint(key, 0, problem.vehicle_count), two = randint(key, 1, problem.vehicle_count);
   auto away = [&](int kind) {
     return leg_between(problem, problem.site_count + problem.vehicles[kind].depot, site).distance;
   };
@@ -58,7 +58,7 @@ __device__ inline Splices exchange_vehicles(const Draft& draft, int& site, i64 k
   Splice handed_over = {own.slot, vehicle, own.size};
   if (draft.free[vehicle] > 0) return {handed_over};
   int sent = draft.problem.vehicles[vehicle].count - draft.free[vehicle];
-  int other = find_slot(draft, below(key, 2, sent), [=](const Route& route) {
+  int other = find_slot(draft, randint(key, 2, sent), [=](const Route& route) {
     return route.size && route.vehicle == vehicle;
   });
   if (other == NONE) return {};
@@ -68,7 +68,7 @@ __device__ inline Splices exchange_vehicles(const Draft& draft, int& site, i64 k
 __device__ inline void found_route(Draft& draft, i64 key) {
   u16* pending = draft.far.pending;
   if (WITH_PRIZES && !draft.pending) return;
-  int turn = below(key, 2, draft.pending), site = pending[turn];
+  int turn = randint(key, 2, draft.pending), site = pending[turn];
   int vehicle = draw(key, 3) & 1 ? draft.problem.sites[site].nearest_vehicle
                                  : vehicle_near(draft.problem, site, key);
   if (!can_open(draft, vehicle)) return;

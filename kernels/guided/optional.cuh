@@ -30,7 +30,7 @@ __device__ inline void wake(Draft& draft, int site) {
 // A lane takes a neighbour of the centre.
 __device__ inline void wake_near(Draft& draft, int centre, i64 key) {
   const Tuning& tuning = draft.guide.tuning;
-  int wanted = WITH_PRIZES ? 1 + below(key, NONE, tuning.woken) : 0;
+  int wanted = WITH_PRIZES ? 1 + randint(key, NONE, tuning.woken) : 0;
   for (int first = 0; wanted > 0 && first < tuning.near; first += LANES) {
     int rank = first + lane();
     int site = rank < tuning.near ? draft.guide.near[centre * tuning.near + rank] : NONE;
@@ -49,7 +49,7 @@ __device__ inline i64 bid_for(const Draft& draft, int site, i64 room, int pendin
   if (prize == REQUIRED) return room;
   if (is_station(draft.problem.sites[site])) return smaller(room, 0);
   if (terms.limit == BROKEN) return smaller(room, prize + draft.problem.rules.breach);
-  i64 bold = larger(int(below(terms.key, NONE, 32)) - 15, 0) * draft.guide.tuning.boldness >> 4;
+  i64 bold = larger(int(randint(terms.key, NONE, 32)) - 15, 0) * draft.guide.tuning.boldness >> 4;
   return smaller(room, prize + bold * pending);
 }
 

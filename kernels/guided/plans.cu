@@ -109,7 +109,7 @@ __device__ inline void shuffle_unplaced(const Problem& problem, const Firework& 
                                         Standing& standing, i64 key, bool warm) {
   for (int site = 0; site < problem.site_count; ++site) {
     if (plan.where[site].route != NONE || (warm && prize_of(problem, site) != REQUIRED)) continue;
-    int place = below(key, site, standing.unplaced + 1);
+    int place = randint(key, site, standing.unplaced + 1);
     plan.unplaced[standing.unplaced++] = plan.unplaced[place];
     plan.unplaced[place] = site;
   }
@@ -129,7 +129,7 @@ extern "C" __global__ void __launch_bounds__(LANES * SPARKS_IN_PROCESSOR, 1)
   Standing standing = {};
   standing.record = generation.record, standing.high = standing.base = problem.vehicle_count;
   standing.key = draw(stream(generation.seed, generation.number, SPARKS), row);
-  standing.mate = (row + 1 + below(key, sites, size - 1)) % size;
+  standing.mate = (row + 1 + randint(key, sites, size - 1)) % size;
   const i64* rates = chromosomes.rates + row * LIMITS;
   FOR_EACH_THREAD(limit, LIMITS) set_rate(task.guide, plan, limit, rates[limit]);
   Chromosome genes(problem, chromosomes, row), mate(problem, chromosomes, standing.mate);

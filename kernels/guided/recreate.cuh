@@ -9,12 +9,12 @@ namespace gafwa {
 __device__ inline void sort_pending(const Draft& draft, i64 key) {
   const Guide& guide = draft.guide;
   int choices = WITH_TRIPS ? guide.order_count : guide.order_count * 3 / 2;
-  int order = below(key, 0, choices), count = draft.pending;
+  int order = randint(key, 0, choices), count = draft.pending;
   bool shuffled = order >= guide.order_count;
   u16* keys = draft.near.queue.keys;
   FOR_EACH_LANE(index, count) {
     int at = order * draft.problem.site_count + draft.far.pending[index];
-    keys[index] = shuffled ? below(key, index, index + 1) : guide.orders[at];
+    keys[index] = shuffled ? randint(key, index, index + 1) : guide.orders[at];
   }
   __syncwarp();  // keyed
   FOR_EACH_LANE(index, count) {
@@ -28,10 +28,11 @@ __device__ inline void sort_pending(const Draft& draft, i64 key) {
   }
 }
 
-__device__ inline Terms terms_for(const Tuning& tuning, i64 limit, i64 key, Dice dice) {
-  int scope = dice.happens(1, tuning.stem_odds) ? STEMS : NEIGHBOURS;
-  if (dice.happens(2, tuning.wide_odds)) scope = EVERYWHERE;
-  if (dice.happens(2, tuning.wild_odds)) return {scope, unsigned(tuning.wild_blink), BROKEN, key};
+__device__ inline Terms terms_for(const Tuning& tuning, i64 limit, i64 key, WarpRng rng) {
+  int scope = rng.bernoulli(1, tuning.depot_arc_probability) ? STEMS : NEIGHBOURS;
+  if (rng.bernoulli(2, tuning.everywhere_probability)) scope = EVERYWHERE;
+  if (rng.bernoulli(2, tuning.random_walk_probability))
+    return {scope, unsigned(tuning.random_walk_blink), BROKEN, key};
   return {scope, unsigned(tuning.blink), limit, key};
 }
 

@@ -12,11 +12,11 @@ __device__ inline int border(const Draft& draft, Spot spot, bool at_start) {
 
 __device__ inline Splices exchange_trips(const Draft& draft, int site, i64 key) {
   Spot one = draft.plan.where[site];
-  Spot two = draft.plan.where[below(key, 1, draft.problem.site_count)];
+  Spot two = draft.plan.where[randint(key, 1, draft.problem.site_count)];
   bool apart = one.route != two.route && larger(one.route, two.route) != NONE;
-  if (!apart || !happens(key, 0, draft.guide.tuning.swap_odds)) return {};
+  if (!apart || !bernoulli(key, 0, draft.guide.tuning.swap_threshold)) return {};
   const Route &own = draft.plan.routes[one.route], &other = draft.plan.routes[two.route];
-  int sides = below(key, 2, 8), front = border(draft, one, sides < 4);
+  int sides = randint(key, 2, 8), front = border(draft, one, sides < 4);
   int others = border(draft, two, 0 < sides && sides <= 4);
   return {{one.route, own.vehicle, front, other.first + others + 1, other.size - others},
           {two.route, other.vehicle, others, own.first + front + 1, own.size - front}};
@@ -25,8 +25,8 @@ __device__ inline Splices exchange_trips(const Draft& draft, int site, i64 key) 
 // The nearest of a few, or NONE. A lane takes one.
 __device__ inline int free_station(const Draft& draft, int site, i64 key) {
   int count = draft.guide.station_count, station = NONE, distance = NEVER + 1;
-  if (lane() < smaller(1 + below(key, 8, LANES), count)) {
-    int own = draft.guide.stations[(below(key, 7, count) + lane()) % count];
+  if (lane() < smaller(1 + randint(key, 8, LANES), count)) {
+    int own = draft.guide.stations[(randint(key, 7, count) + lane()) % count];
     if (is_left_out(draft.locate(own)))
       station = own, distance = leg_between(draft.problem, site, own).distance;
   }
@@ -36,17 +36,17 @@ __device__ inline int free_station(const Draft& draft, int site, i64 key) {
 __device__ inline void add_reload(Draft& draft, int centre, i64 key) {
   const Tuning& tuning = draft.guide.tuning;
   i64 move = bits(key, 0);
-  if (move >= tuning.reload_odds) return;
-  int mate = below(key, 3, draft.problem.site_count);
+  if (move >= tuning.reload_threshold) return;
+  int mate = randint(key, 3, draft.problem.site_count);
   Spot spot = draft.locate(mate);
-  bool opens = tuning.swap_odds <= move && move < tuning.trip_odds;
+  bool opens = tuning.swap_threshold <= move && move < tuning.trip_threshold;
   opens = opens && draft.pending && spot.route != NONE;
   int station = free_station(draft, opens && draw(key, 4) & 1 ? mate : centre, key);
   if (station == NONE) return;
   if (!opens) return wake(draft, lane() ? NONE : station);
   u16* pending = draft.far.pending;
-  bool at_start = below(key, 6, 2) == 0;
-  int turn = below(key, 5, draft.pending), site = pending[turn];
+  bool at_start = randint(key, 6, 2) == 0;
+  int turn = randint(key, 5, draft.pending), site = pending[turn];
   int slot = draft.route(spot.route).slot, position = border(draft, spot, at_start) + 1;
   --draft.pending;
   serially([&] { pending[turn] = pending[draft.pending]; });

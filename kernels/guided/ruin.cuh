@@ -20,18 +20,18 @@ __device__ inline Stretch stretch_at(const Draft& draft, const Route& route, Spo
 #endif
 }
 
-__device__ inline void remove_string(Draft& draft, Spot spot, int longest, Dice dice) {
+__device__ inline void remove_string(Draft& draft, Spot spot, int longest, WarpRng rng) {
   Route route = draft.route(spot.route);
   const Stop* stops = draft.stops_of(route);
-  bool spans = WITH_TRIPS && dice.happens(5, draft.guide.tuning.span_odds);
+  bool spans = WITH_TRIPS && rng.bernoulli(5, draft.guide.tuning.span_probability);
   auto [offset, size, mark] = stretch_at(draft, route, spot, spans);
   int position = spot.at - route.first - offset, spared = 0;
-  int length = 1 + dice.below(0, smaller(size, longest));
-  if (1 < length && length < size && dice.happens(1, draft.guide.tuning.split_odds))
-    spared = 1 + dice.below(2, size - length);
-  int span = length + spared, front = spared ? 1 + dice.below(3, length - 1) : length;
+  int length = 1 + rng.randint(0, smaller(size, longest));
+  if (1 < length && length < size && rng.bernoulli(1, draft.guide.tuning.split_probability))
+    spared = 1 + rng.randint(2, size - length);
+  int span = length + spared, front = spared ? 1 + rng.randint(3, length - 1) : length;
   int lowest = larger(1, position - span + 1), highest = smaller(position, size - span + 1);
-  int start = offset + lowest + dice.below(4, highest - lowest + 1);
+  int start = offset + lowest + rng.randint(4, highest - lowest + 1);
   int name = touch(draft, spot.route);
   take_out(draft, length, [=](int index) {
     int gap = index < front ? start : start + spared;
@@ -63,7 +63,7 @@ __device__ inline void ruin(Draft& draft, int centre, i64 key, i64 common, unsig
       // Lane 0 draws the string's length.
       bool shared = lane() == 0 && common != key;
       remove_string(draft, chosen, longest,
-                    Dice(draw(shared ? common : key, shared ? strings : first + source + 1)));
+                    WarpRng(draw(shared ? common : key, shared ? strings : first + source + 1)));
       if (spot.route == chosen.route) spot.route = NONE;
       if (WITH_TRIPS) spot = look(lane() > source && first + lane() < tuning.near);
     }

@@ -15,25 +15,27 @@ __device__ inline i64 leeway(i64 heat, i64 bits) {
   return 1 + (heat * (first + 16 * smaller(ones, first == 16 ? 15 : 16)) >> 4);
 }
 
-__device__ inline void disturb(Draft& draft, int centre, Dice dice, Dice common, unsigned size) {
+__device__ inline void disturb(Draft& draft, int centre, WarpRng rng, WarpRng common,
+                               unsigned size) {
   const Tuning& tuning = draft.guide.tuning;
-  i64 move = common.bits(2), move_key = dice.draw(3);
-  i64 trips_key = WITH_TRIPS ? dice.draw(6) : 0;
+  i64 move = common.bits(2), move_key = rng.draw(3);
+  i64 trips_key = WITH_TRIPS ? rng.draw(6) : 0;
   if (Splices trips = exchange_trips(draft, centre, trips_key); trips.first.slot != NONE) {
-    splice(draft, trips), move = tuning.open_odds;
+    splice(draft, trips), move = tuning.open_threshold;
   } else if (WITH_PRIZES && is_left_out(draft.plan.where[centre])) {
-    if (move < tuning.close_odds)
-      move = move < tuning.close_odds - tuning.tails_odds ? tuning.close_odds : tuning.open_odds;
-  } else if (move < tuning.depot_odds) {
-    splice(draft, move < tuning.tails_odds ? exchange_tails(draft, centre, move_key)
+    if (move < tuning.close_threshold)
+      move = move < tuning.close_threshold - tuning.tails_threshold ? tuning.close_threshold
+                                                                    : tuning.open_threshold;
+  } else if (move < tuning.vehicle_threshold) {
+    splice(draft, move < tuning.tails_threshold ? exchange_tails(draft, centre, move_key)
                                            : exchange_vehicles(draft, centre, move_key));
-  } else if (move < tuning.close_odds) {
+  } else if (move < tuning.close_threshold) {
     dissolve(draft, draft.plan.where[centre].route);
   }
-  ruin(draft, centre, dice.draw(4), common.draw(4), size);
-  if (WITH_PRIZES) wake_near(draft, centre, dice.draw(4));
+  ruin(draft, centre, rng.draw(4), common.draw(4), size);
+  if (WITH_PRIZES) wake_near(draft, centre, rng.draw(4));
   add_reload(draft, centre, trips_key);
-  if (tuning.close_odds <= move && move < tuning.open_odds) found_route(draft, move_key);
+  if (tuning.close_threshold <= move && move < tuning.open_threshold) found_route(draft, move_key);
 }
 
 // Queues some of the sites that the first plan still lacks.
@@ -99,26 +101,26 @@ __device__ inline bool take_apart(Draft& draft, const Chromosomes& chromosomes,
                                   const Generation& generation, int round, int member) {
   int sites = draft.problem.site_count, crew = generation.crew;
   i64 number = i64(round) * crew + member;
-  Dice dice(draw(draft.plan.standing->key, number)), common = dice;
-  int centre = (member * sites + dice.below(1, sites)) / crew;
+  WarpRng rng(draw(draft.plan.standing->key, number)), common = rng;
+  int centre = (member * sites + rng.randint(1, sites)) / crew;
   unsigned size;
   if (generation.common) {
-    common = Dice(draw(generation.common, round));
-    centre = (centre + common.below(1, sites)) % sites;
-    size = stratified_size(member, crew, dice.bits(7));
+    common = WarpRng(draw(generation.common, round));
+    centre = (centre + common.randint(1, sites)) % sites;
+    size = stratified_size(member, crew, rng.bits(7));
   } else {
-    size = bits(dice.draw(4), 0);
+    size = bits(rng.draw(4), 0);
   }
   // The terms are drawn now, so that they wait in shared memory and not in registers.
-  i64 limit = draft.cost + leeway(generation.heat, dice.draw(0));
-  Terms terms = terms_for(draft.guide.tuning, limit, dice.draw(5), Dice(common.draw(5)));
+  i64 limit = draft.cost + leeway(generation.heat, rng.draw(0));
+  Terms terms = terms_for(draft.guide.tuning, limit, rng.draw(5), WarpRng(common.draw(5)));
   serially([&] { draft.near.queue.terms = terms; });
   if (number >= generation.grafts) {
-    disturb(draft, centre, dice, common, size);
+    disturb(draft, centre, rng, common, size);
     return draft.pending <= MOST_PENDING;
   }
   Chromosome mate(draft.problem, chromosomes, draft.plan.standing->mate);
-  graft(draft, mate, centre, dice.draw(3), generation.most_in_graft);
+  graft(draft, mate, centre, rng.draw(3), generation.most_in_graft);
   return draft.pending <= smaller(MOST_PENDING, generation.most_in_graft);
 }
 

@@ -1,7 +1,7 @@
 // Selection, PMX and mutation, as the bodies of CuPy's elementwise operations. The twin of
 // cpu/paper/breed.py. The first argument is the element: a chromosome, or one column of one.
 #pragma once
-#include "../chance.cuh"
+#include "../rng.cuh"
 
 namespace gafwa {
 
@@ -24,8 +24,9 @@ __device__ inline void choose_parents(i64 row, const i64* wheel, const i64* orde
                                       i64* parents) {
   i64 key = draw(stream(seed, generation, PARENTS), row), best = size;
   for (int entrant = 0; entrant < entrants; ++entrant)
-    best = smaller(best, below(key, entrant, size));
-  parents[row] = entrants ? order[best] & mask : passed(wheel, size, draw(key, 0) % wheel[size - 1]);
+    best = smaller(best, randint(key, entrant, size));
+  parents[row] =
+      entrants ? order[best] & mask : passed(wheel, size, draw(key, 0) % wheel[size - 1]);
 }
 
 // The inverse of row 0: in which column each site stands. A gene out of range leaves no mark.
@@ -42,15 +43,15 @@ __device__ inline void breed(i64 element, const i64* plan, const Gene* genes, co
   const Breeding& breeding = *(const Breeding*)plan;
   i64 row = element / sites, key = draw(stream(seed, generation, MUTATION), row);
   int column = element % sites, source = column;
-  if (happens(key, 0, breeding.mutation)) {
-    int one = below(key, 1, sites), two = below(key, 2, sites);
+  if (bernoulli(key, 0, breeding.mutation)) {
+    int one = randint(key, 1, sites), two = randint(key, 2, sites);
     source = column == one ? two : column == two ? one : column;
   }
   const Gene* own = genes + parents[row] * 2 * sites;
   Gene site = own[source], depot = own[sites + source];
   key = draw(stream(seed, generation, CROSSING), row >> 1);
-  if (happens(key, 0, breeding.crossover)) {
-    int one = below(key, 1, sites), two = below(key, 2, sites);
+  if (bernoulli(key, 0, breeding.crossover)) {
+    int one = randint(key, 1, sites), two = randint(key, 2, sites);
     auto in_segment = [=](int at) { return smaller(one, two) <= at && at <= larger(one, two); };
     const Gene* other = genes + parents[row ^ 1] * 2 * sites;
     const Gene* where = columns + parents[row ^ 1] * sites;

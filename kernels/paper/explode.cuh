@@ -61,15 +61,16 @@ __device__ inline void explode(i64 element, const i64* plan, const Gene* genes, 
   i64 firework = passed(totals, breeding.fireworks, slot);
   i64 spark_key = draw(stream(seed, generation, SPARKS), slot);
   int column = element % sites, site_column = column, depot_column = column, depot = -1;
-  for (int move = below(spark_key, 0, radii[firework]); move >= 0; --move) {
+  for (int move = randint(spark_key, 0, radii[firework]); move >= 0; --move) {
     i64 key = draw(spark_key, move + 1);
-    int kind = below(key, 0, MOVES), one = below(key, 1, sites), two = below(key, 2, sites);
+    int kind = randint(key, 0, MOVES), one = randint(key, 1, sites), two = randint(key, 2, sites);
     site_column = came_from(site_column, kind, one, two);
     if (kind == EXCHANGE || depot >= 0) continue;
     depot_column = came_from(depot_column, kind, one, two);
-    if (kind == TRANSFER && depot_column == one) depot = below(key, 3, depots);
-    for (int gene = 0; kind == NEW_DEPOTS && gene <= below(key, 3, 3); ++gene)
-      if (below(key, 4 + 2 * gene, sites) == depot_column) depot = below(key, 5 + 2 * gene, depots);
+    if (kind == TRANSFER && depot_column == one) depot = randint(key, 3, depots);
+    for (int gene = 0; kind == NEW_DEPOTS && gene <= randint(key, 3, 3); ++gene)
+      if (randint(key, 4 + 2 * gene, sites) == depot_column)
+        depot = randint(key, 5 + 2 * gene, depots);
   }
   const Gene* source = genes + rows[firework] * 2 * sites;
   sparks[slot * 2 * sites + column] = source[site_column];

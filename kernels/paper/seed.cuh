@@ -1,23 +1,23 @@
 // The first population, as the body of an elementwise operation. The twin of cpu/paper/seed.py.
 // The element is a chromosome, counted from the row `first`.
 #pragma once
-#include "../chance.cuh"
+#include "../rng.cuh"
 
 namespace gafwa {
 
 __device__ inline void shuffle(i64 key, int sites, int types, Gene* genes) {
   for (int column = 0; column < sites; ++column) {
-    int other = below(key, 2 * column, column + 1);
+    int other = randint(key, 2 * column, column + 1);
     genes[column] = genes[other];
     genes[other] = Gene(column);
-    genes[sites + column] = Gene(below(key, 2 * column + 1, types));
+    genes[sites + column] = Gene(randint(key, 2 * column + 1, types));
   }
 }
 
 __device__ inline void sweep(i64 key, int types, const Gene* circuits, const Gene* sizes,
                              Gene* genes) {
   for (int kind = 0, first = 0; kind < types; first += sizes[kind++]) {
-    int size = sizes[kind], start = below(key, kind, size);
+    int size = sizes[kind], start = randint(key, kind, size);
     for (int turn = 0; turn < size; ++turn)
       genes[first + turn] = circuits[first + (start + turn) % size];
   }

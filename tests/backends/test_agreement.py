@@ -121,12 +121,12 @@ def test_an_exactly_full_vehicle_is_one_route(capacity, routes):
 @pytest.mark.parametrize("windows", MODES)
 @pytest.mark.parametrize("seed", range(8))
 def test_rounding_never_calls_an_infeasible_route_feasible(windows, seed):
-    chance = np.random.default_rng(seed)
-    times = np.sort(chance.uniform(0, 900, 4))
-    amounts = {"demand": chance.random(4), "service": chance.random(4), "earliest": times}
+    rng = np.random.default_rng(seed)
+    times = np.sort(rng.uniform(0, 900, 4))
+    amounts = {"demand": rng.random(4), "service": rng.random(4), "earliest": times}
     instance = Instance.from_arrays(
         [(0, 0)],
-        chance.uniform(0, 9, (4, 2)),
+        rng.uniform(0, 9, (4, 2)),
         latest=times + 40,
         vehicles=1,
         windows=windows,

@@ -36,7 +36,7 @@ def test_the_cache_is_used_until_a_callee_changes_or_it_is_damaged(tmp_path):
     for index in (tmp_path / "cache").rglob("*.nbi"):
         index.write_bytes(b"damaged")
     assert shuffle(tmp_path) == (genes, True)
-    callee = tmp_path / "gpu_gafwa" / "backends" / "cpu" / "chance.py"
+    callee = tmp_path / "gpu_gafwa" / "backends" / "cpu" / "rng.py"
     callee.write_text(callee.read_text().replace("counter + 1", "counter + 2"))
     assert shuffle(tmp_path)[0] != genes
 

@@ -121,8 +121,8 @@ def test_the_papers_hybrid_with_a_mixed_fleet(gpu):
 
 @pytest.mark.parametrize("windows", ["soft", "mixed", "hard", None])
 def test_routes_longer_than_a_warp_and_than_shared_memory(gpu, windows):
-    chance = np.random.default_rng(1)
-    points, earliest = chance.uniform(0, 100, (152, 2)), chance.uniform(0, 900, 150)
+    rng = np.random.default_rng(1)
+    points, earliest = rng.uniform(0, 100, (152, 2)), rng.uniform(0, 900, 150)
     limits = {"earliest": earliest, "latest": earliest + 700, "max_duration": 5000}
     timed = {"windows": windows, **limits} if windows else {}
     instance = Instance.from_arrays(points[:2], points[2:], demand=1, capacity=70, **timed)

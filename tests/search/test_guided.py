@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from gpu_gafwa import Depot, Instance, Route, Site, read, solve
-from gpu_gafwa.backends.cpu.chance import bits, draw
 from gpu_gafwa.backends.cpu.guided.draft import insert, undo
 from gpu_gafwa.backends.cpu.guided.pricing import price
 from gpu_gafwa.backends.cpu.guided.ruin import ruin
+from gpu_gafwa.backends.cpu.rng import bits, draw
 from gpu_gafwa.backends.cpu.views import view
 from gpu_gafwa.backends.packing.layout import BROKEN, NONE
 from gpu_gafwa.backends.protocol import Step

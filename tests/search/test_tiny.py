@@ -12,19 +12,19 @@ from tests.every_plan import optimum
 
 def odd_instance(seed, most_sites=5, most_depots=3):
     """Any rule may bind. Fleets and car parks may be empty, roads missing, and prices lopsided."""
-    chance = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     sites, depots = (
-        int(chance.integers(1, most_sites + 1)),
-        int(chance.integers(1, most_depots + 1)),
+        int(rng.integers(1, most_sites + 1)),
+        int(rng.integers(1, most_depots + 1)),
     )
 
-    def maybe(odds, low, high, otherwise=None):
-        return int(chance.integers(low, high + 1)) if chance.random() < odds else otherwise
+    def maybe(probability, low, high, otherwise=None):
+        return int(rng.integers(low, high + 1)) if rng.random() < probability else otherwise
 
     homes = [
         Depot(
             f"D{k}",
-            *chance.uniform(0, 60, 2),
+            *rng.uniform(0, 60, 2),
             vehicles=maybe(0.6, 0, 2, sites),
             parking=maybe(0.5, 0, 2, sites),
             capacity=maybe(0.6, 10, 30),
@@ -32,8 +32,8 @@ def odd_instance(seed, most_sites=5, most_depots=3):
             max_distance=maybe(0.4, 60, 200),
             opens=maybe(0.3, 0, 60, 0),
             closes=maybe(0.3, 150, 400),
-            fixed_cost=chance.choice([0, 30, 1000, 1000, 1e6]),
-            distance_cost=chance.choice([0, 1, 10, 10]),
+            fixed_cost=rng.choice([0, 30, 1000, 1000, 1e6]),
+            distance_cost=rng.choice([0, 1, 10, 10]),
         )
         for k in range(depots)
     ]
@@ -41,14 +41,14 @@ def odd_instance(seed, most_sites=5, most_depots=3):
     for k in range(sites):
         earliest = maybe(0.6, 0, 150, 0)
         times = maybe(0.5, 0, 15, 0), earliest, maybe(0.6, earliest + 10, earliest + 150)
-        host = f"D{depots - 1}" if k == 0 and depots > 1 and chance.random() < 0.15 else None
-        stops.append(Site(f"s{k}", *chance.uniform(0, 60, 2), maybe(0.8, 1, 12, 0), *times, host))
-    routes = "closed" if chance.random() < 0.3 else "semi-open"
-    rules = Rules(MODES[seed % 4], routes, *chance.choice([0, 0.5, 2, 50], 2), 10, 30)
-    if chance.random() < 0.4:
+        host = f"D{depots - 1}" if k == 0 and depots > 1 and rng.random() < 0.15 else None
+        stops.append(Site(f"s{k}", *rng.uniform(0, 60, 2), maybe(0.8, 1, 12, 0), *times, host))
+    routes = "closed" if rng.random() < 0.3 else "semi-open"
+    rules = Rules(MODES[seed % 4], routes, *rng.choice([0, 0.5, 2, 50], 2), 10, 30)
+    if rng.random() < 0.4:
         return Instance(homes, stops, rules)
-    distances, times = chance.integers(1, 60, (2, sites + depots, sites + depots)).astype(float)
-    distances[chance.random(distances.shape) < chance.choice([0, 0.2, 0.45])] = math.inf
+    distances, times = rng.integers(1, 60, (2, sites + depots, sites + depots)).astype(float)
+    distances[rng.random(distances.shape) < rng.choice([0, 0.2, 0.45])] = math.inf
     np.fill_diagonal(distances, 0)
     return Instance(homes, stops, rules, distances, times)
 

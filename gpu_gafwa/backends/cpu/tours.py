@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.cpu.chance import below, draw
 from gpu_gafwa.backends.cpu.compiler import compiled, either, entry, inline, wide
+from gpu_gafwa.backends.cpu.rng import draw, randint
 from gpu_gafwa.backends.packing.layout import Array
 
 _NEAREST, _AROUND, _DEPTH, _MOST_TURNS = 5, 5, 12, 4096
@@ -183,10 +183,10 @@ def _next_leg(
 @inline
 def _kick(ring: Ring, key: int) -> int:
     """Let two stretches change places, between three stops that a random walk meets."""
-    a = b = c = stop = below(key, 0, len(ring.order))
-    steps = 2 + below(key, 1, 24)
+    a = b = c = stop = randint(key, 0, len(ring.order))
+    steps = 2 + randint(key, 1, 24)
     for step in range(2 * steps):
-        stop = wide(ring.near[stop, below(key, step + 2, ring.near.shape[1])])
+        stop = wide(ring.near[stop, randint(key, step + 2, ring.near.shape[1])])
         b, c = either(step < steps, stop, b), stop
     size = len(ring.order)
     if (ring.place[b] - ring.place[a]) % size > (ring.place[c] - ring.place[a]) % size:

@@ -86,8 +86,8 @@ TARIFF = struct(int64="least most step ceiling alarm")
 
 # Odds are out of 2**32. See `search/guided/editions.py` for what each value does.
 TUNING = struct(
-    int64="grace blink wild_blink split_odds stem_odds wide_odds wild_odds tails_odds depot_odds "
-    "close_odds open_odds boldness span_odds swap_odds trip_odds reload_odds",
+    int64="grace blink random_walk_blink split_probability depot_arc_probability everywhere_probability random_walk_probability tails_threshold vehicle_threshold "
+    "close_threshold open_threshold boldness span_probability swap_threshold trip_threshold reload_threshold",
     int32="near positions reach homes stretch rivals removed longest graft_routes rise fall "
     "spare_vehicle far_sighted woken",
 )

@@ -185,14 +185,22 @@ def _tuning(
     wild = min(0.15, edition.wild / sites**4) if sites <= _TINY else 0
     odds = {
         "blink": chains.blink,
-        "wild_blink": 0.5,
-        "split_odds": edition.split,
-        "stem_odds": min(0.15 * edition.stems / 50, edition.stems / sites),
-        "wide_odds": wild + min(0.05, 1 / sites),
-        "wild_odds": wild,
-        "span_odds": edition.spanning,
-        **dict(zip(("swap_odds", "trip_odds", "reload_odds"), reloading, strict=True)),
-        **dict(zip(("tails_odds", "depot_odds", "close_odds", "open_odds"), moves, strict=True)),
+        "random_walk_blink": 0.5,
+        "split_probability": edition.split,
+        "depot_arc_probability": min(0.15 * edition.stems / 50, edition.stems / sites),
+        "everywhere_probability": wild + min(0.05, 1 / sites),
+        "random_walk_probability": wild,
+        "span_probability": edition.spanning,
+        **dict(
+            zip(("swap_threshold", "trip_threshold", "reload_threshold"), reloading, strict=True)
+        ),
+        **dict(
+            zip(
+                ("tails_threshold", "vehicle_threshold", "close_threshold", "open_threshold"),
+                moves,
+                strict=True,
+            )
+        ),
     }
     values |= {name: share * 2**32 for name, share in odds.items()}
     return np.array([tuple(round(values[name]) for name in TUNING.names or ())], TUNING)

@@ -35,13 +35,13 @@ class Cutter:
         self._count, self._size = tuning.at_once, tuning.size
         self.visits = np.zeros(sites, np.int32)
 
-    def cuts(self, plan: WholePlan, urgent: list[int], chance: random.Random) -> list[Cut]:
+    def cuts(self, plan: WholePlan, urgent: list[int], rng: random.Random) -> list[Cut]:
         """Short of the count, an even number if it can be, which two threads share best.
 
         `urgent` has keys of trips.
         """
         owned, cuts = np.zeros(len(self.visits), bool), list[Cut]()
-        for centre in self._centres(plan, urgent, owned, chance):
+        for centre in self._centres(plan, urgent, owned, rng):
             cut = self._around(centre, plan, owned)
             if not cuts or 3 * len(cut.focus) >= self._size or plan.keys[centre] in urgent:
                 cuts.append(cut)
@@ -51,10 +51,10 @@ class Cutter:
         return cuts[: max(1, len(cuts) & ~1)]
 
     def _centres(
-        self, plan: WholePlan, urgent: list[int], owned: Array, chance: random.Random
+        self, plan: WholePlan, urgent: list[int], owned: Array, rng: random.Random
     ) -> Iterator[int]:
         def any_of(count: int) -> int:
-            return int(chance.random() * count)  # Only `random` is the same in every Python.
+            return int(rng.random() * count)  # Only `random` is the same in every Python.
 
         for _ in range(2 * self._count):
             if waiting := [key for key in urgent[:4096] if not owned[key]]:

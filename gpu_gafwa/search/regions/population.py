@@ -49,8 +49,8 @@ class RegionalPopulation:
 
     def advance(self, step: Step) -> int:
         if step.generation:
-            chance = random.Random(f"{self._seed}/{step.generation}")
-            errands = self._errands(self._cutter.cuts(self._plan, self._urgent(), chance), chance)
+            rng = random.Random(f"{self._seed}/{step.generation}")
+            errands = self._errands(self._cutter.cuts(self._plan, self._urgent(), rng), rng)
             self._join(errands, self._visitor.visit(errands, step))
             self.sparks += step.rounds * sum(errand.crew for errand in errands)
         breaches = int(np.maximum(self._plan.taken - self._counts, 0).sum())
@@ -65,7 +65,7 @@ class RegionalPopulation:
             self._doubted.union(t.key for t in trips if any(over[use] for use in t.uses(types)))
         )
 
-    def _errands(self, cuts: list[Cut], chance: random.Random) -> list[Errand]:
+    def _errands(self, cuts: list[Cut], rng: random.Random) -> list[Errand]:
         """Spare vehicles and spaces are shared out. A region pays back one that is lacking."""
         free, types, errands = self._counts - self._plan.taken, self._shape[1], []
         regions, crew = self._crews.dealt(len(cuts))
@@ -77,7 +77,7 @@ class RegionalPopulation:
             for part in (slice(types), slice(types, None)):
                 share[part] *= bool((own + share)[part].any())
             free = free - share
-            errands.append(Errand(cut, own + share, int(chance.random() * 2**53), crew))
+            errands.append(Errand(cut, own + share, int(rng.random() * 2**53), crew))
         return errands
 
     def _join(self, errands: list[Errand], outcomes: list[Outcome]) -> None:

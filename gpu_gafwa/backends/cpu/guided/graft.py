@@ -1,6 +1,5 @@
 """Recombination: a firework takes over whole routes of its mate."""
 
-from gpu_gafwa.backends.cpu.chance import below
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
 from gpu_gafwa.backends.cpu.guided.draft import (
     can_open,
@@ -15,6 +14,7 @@ from gpu_gafwa.backends.cpu.guided.optional import is_left_out, wake
 from gpu_gafwa.backends.cpu.guided.routes import renew
 from gpu_gafwa.backends.cpu.guided.stops import append, take_out
 from gpu_gafwa.backends.cpu.prizes import is_idle
+from gpu_gafwa.backends.cpu.rng import randint
 from gpu_gafwa.backends.packing.guided_layout import GRAFTED, Guide
 from gpu_gafwa.backends.packing.layout import LAST, NONE, Array, Problem
 
@@ -31,7 +31,7 @@ def graft(
 ) -> None:
     """Take the mate's route through the site, then its routes through sites that this displaced."""
     draft, mate = firework.draft[0], firework.standing[0].mate
-    for turn in range(1 + below(key, 0, guide.tuning[0].graft_routes)):
+    for turn in range(1 + randint(key, 0, guide.tuning[0].graft_routes)):
         first = last = wide(firework.mate_columns[site])
         while first and not genes[mate, 1, first - 1] & LAST:
             first -= 1
@@ -53,7 +53,7 @@ def graft(
         _drop_placed(firework)
         if draft.pending == 0 or draft.pending > most_pending:
             return
-        site = wide(firework.pending[below(key, turn + 1, draft.pending)])
+        site = wide(firework.pending[randint(key, turn + 1, draft.pending)])
 
 
 @inline

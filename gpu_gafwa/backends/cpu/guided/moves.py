@@ -1,12 +1,12 @@
 """Changes to whole routes that strings of sites cannot make. A ruin nearby follows each."""
 
-from gpu_gafwa.backends.cpu.chance import below, draw
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
 from gpu_gafwa.backends.cpu.guided.draft import can_open, insert, position_of, route_of, touch
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.optional import is_left_out
 from gpu_gafwa.backends.cpu.guided.routes import renew
 from gpu_gafwa.backends.cpu.guided.stops import append, begin_anew
+from gpu_gafwa.backends.cpu.rng import draw, randint
 from gpu_gafwa.backends.packing.guided_layout import Guide
 from gpu_gafwa.backends.packing.layout import Array, Problem
 
@@ -28,7 +28,7 @@ def splice(
 def exchange_tails(problem: Problem, guide: Guide, firework: Firework, site: int, key: int) -> None:
     """Go on from the site to a follower on another route, whose front takes the site's old tail."""
     reach, own = guide.tuning[0].reach, route_of(firework, site)
-    for rank in range(below(key, 0, (reach + 1) >> 1), reach):
+    for rank in range(randint(key, 0, (reach + 1) >> 1), reach):
         follower = guide.beside[site, reach + rank]
         if firework.where[follower].route != own.slot and not is_left_out(
             problem, firework, follower
@@ -56,7 +56,7 @@ def exchange_vehicles(
     if firework.free[vehicle] > 0:
         _hand_over(problem, guide, firework, own, vehicle)
     elif sent:
-        other = _route_with(problem, firework, vehicle, below(key, 2, sent))
+        other = _route_with(problem, firework, vehicle, randint(key, 2, sent))
         _hand_over(problem, guide, firework, firework.routes[other], own.vehicle)
         _hand_over(problem, guide, firework, own, vehicle)
     return wide(firework.stops[own.first + (own.size if draw(key, 3) & 1 else 1)].place)
@@ -83,7 +83,7 @@ def _hand_over(
 def _vehicle_near(problem: Problem, site: int, key: int) -> int:
     """Of two random types of vehicle, the one that starts nearer."""
     sites, vehicles = len(problem.sites), problem.vehicles
-    one, two = below(key, 0, len(vehicles)), below(key, 1, len(vehicles))
+    one, two = randint(key, 0, len(vehicles)), randint(key, 1, len(vehicles))
     to_beat = problem.legs[sites + vehicles[one].depot, site].distance
     return two if problem.legs[sites + vehicles[two].depot, site].distance < to_beat else one
 
@@ -94,7 +94,7 @@ def found_route(problem: Problem, guide: Guide, firework: Firework, key: int) ->
     draft = firework.draft[0]
     if draft.pending == 0:
         return
-    turn = below(key, 2, draft.pending)
+    turn = randint(key, 2, draft.pending)
     site = firework.pending[turn]
     nearest = wide(problem.sites[site].nearest_vehicle)
     vehicle = nearest if draw(key, 3) & 1 else _vehicle_near(problem, site, key)

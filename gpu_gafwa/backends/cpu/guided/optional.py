@@ -1,10 +1,10 @@
 """Sites that may be left out. A plan's cost has the prizes of those that are neither on a route nor
 pending, so a spark wakes some of them, and leaves out any site that is not worth its prize."""
 
-from gpu_gafwa.backends.cpu.chance import below
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.prizes import forfeit, prize_of
+from gpu_gafwa.backends.cpu.rng import randint
 from gpu_gafwa.backends.cpu.trips import is_station
 from gpu_gafwa.backends.packing.guided_layout import Guide
 from gpu_gafwa.backends.packing.layout import BROKEN, LAST, NONE, REQUIRED, Array, Problem
@@ -25,7 +25,7 @@ def wake(problem: Problem, firework: Firework, site: int) -> None:
 @only_with("prizes")
 def wake_near(problem: Problem, guide: Guide, firework: Firework, centre: int, key: int) -> None:
     tuning = guide.tuning[0]
-    wanted = 1 + below(key, NONE, tuning.woken)
+    wanted = 1 + randint(key, NONE, tuning.woken)
     for rank in range(tuning.near):
         site = guide.near[centre, rank]
         if wanted and is_left_out(problem, firework, site) and not is_station(problem, site):
@@ -42,7 +42,7 @@ def boldness(problem: Problem, guide: Guide, limit: int, key: int) -> int:
     """
     if limit == BROKEN:
         return -1
-    return max(below(key, NONE, 32) - 15, 0) * guide.tuning[0].boldness >> 4
+    return max(randint(key, NONE, 32) - 15, 0) * guide.tuning[0].boldness >> 4
 
 
 @only_with("prizes", otherwise=lambda problem, site, room, bold, pending: room)

@@ -1,6 +1,5 @@
 """From a marked chromosome to a firework's routes, and back."""
 
-from gpu_gafwa.backends.cpu.chance import below, draw, stream
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
 from gpu_gafwa.backends.cpu.guided import timing
 from gpu_gafwa.backends.cpu.guided.draft import can_open
@@ -10,6 +9,7 @@ from gpu_gafwa.backends.cpu.guided.penalties import set_rate
 from gpu_gafwa.backends.cpu.guided.routes import renew, tally
 from gpu_gafwa.backends.cpu.guided.stops import append, begin_anew
 from gpu_gafwa.backends.cpu.prizes import forfeit, is_idle, prize_of
+from gpu_gafwa.backends.cpu.rng import draw, randint, stream
 from gpu_gafwa.backends.packing.guided_layout import Chromosomes, Generation, Guide
 from gpu_gafwa.backends.packing.layout import LAST, MATES, NONE, REQUIRED, SPARKS, Array, Problem
 
@@ -34,7 +34,7 @@ def load_plan(
     standing.high = standing.base = standing.top = len(problem.vehicles)
     standing.record = generation.record
     standing.key = draw(stream(generation.seed, generation.number, SPARKS), row)
-    standing.mate = (row + 1 + below(key, sites, generation.size - 1)) % generation.size
+    standing.mate = (row + 1 + randint(key, sites, generation.size - 1)) % generation.size
     for limit in range(len(guide.tariffs)):
         set_rate(guide, firework, limit, chromosomes.rates[row, limit])
     for column in range(sites):
@@ -56,7 +56,7 @@ def load_plan(
         missed = firework.where[site].route == NONE
         standing.cost += forfeit(problem, site) * missed
         if missed and (generation.placed == 0 or prize_of(problem, site) == REQUIRED):
-            place = below(key, site, standing.unplaced + 1)
+            place = randint(key, site, standing.unplaced + 1)
             firework.unplaced[standing.unplaced] = firework.unplaced[place]
             firework.unplaced[place] = site
             standing.unplaced += 1

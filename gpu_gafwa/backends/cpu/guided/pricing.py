@@ -1,6 +1,5 @@
 """Finding the position at which a site costs least."""
 
-from gpu_gafwa.backends.cpu.chance import happens
 from gpu_gafwa.backends.cpu.charges import charge_with, wages
 from gpu_gafwa.backends.cpu.compiler import compiled, either, inline, wide
 from gpu_gafwa.backends.cpu.costs import closing
@@ -11,6 +10,7 @@ from gpu_gafwa.backends.cpu.guided.ends import Homeward, choose_end
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.positions import gather
 from gpu_gafwa.backends.cpu.guided.trips import load_cost
+from gpu_gafwa.backends.cpu.rng import bernoulli
 from gpu_gafwa.backends.cpu.trips import is_station
 from gpu_gafwa.backends.packing.guided_layout import Guide
 from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Array, Problem
@@ -95,7 +95,7 @@ def _least_wages(
 @inline
 def _overlooked(problem: Problem, firework: Firework, offer: Array, key: int, blink: int) -> bool:
     place, sites = wide(firework.stops[offer.at].place), len(problem.sites)
-    return happens(key, place if place < sites else sites + offer.route, blink)
+    return bernoulli(key, place if place < sites else sites + offer.route, blink)
 
 
 @compiled

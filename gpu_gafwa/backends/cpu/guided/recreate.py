@@ -1,12 +1,12 @@
 """Putting each pending site back at its cheapest position."""
 
-from gpu_gafwa.backends.cpu.chance import below, draw, happens
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.draft import insert
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.optional import bid_for, boldness, leave_out
 from gpu_gafwa.backends.cpu.guided.pricing import cheapest_offer
+from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint
 from gpu_gafwa.backends.packing.guided_layout import EVERYWHERE, NEIGHBOURS, STEMS, Guide
 from gpu_gafwa.backends.packing.layout import BROKEN, Problem
 
@@ -20,11 +20,11 @@ def _choices(problem: Problem, orders: int) -> int:
 @inline
 def _sort_pending(problem: Problem, guide: Guide, firework: Firework, key: int) -> None:
     """Shuffle the pending sites, or put them in one of the guide's orders."""
-    pending, order = firework.pending, below(key, 0, _choices(problem, len(guide.orders)))
+    pending, order = firework.pending, randint(key, 0, _choices(problem, len(guide.orders)))
     for count in range(1, firework.draft[0].pending):
         site, place = pending[count], count
         if order >= len(guide.orders):
-            place = below(key, count, count + 1)
+            place = randint(key, count, count + 1)
             pending[count] = pending[place]
         else:
             while place and guide.orders[order, pending[place - 1]] > guide.orders[order, site]:
@@ -64,9 +64,9 @@ def recreate(
 ) -> bool:
     tuning = guide.tuning[0]
     _sort_pending(problem, guide, firework, draw(key, 0))
-    scope = STEMS if happens(common, 1, tuning.stem_odds) else NEIGHBOURS
-    scope = EVERYWHERE if happens(common, 2, tuning.wide_odds) else scope
+    scope = STEMS if bernoulli(common, 1, tuning.depot_arc_probability) else NEIGHBOURS
+    scope = EVERYWHERE if bernoulli(common, 2, tuning.everywhere_probability) else scope
     blink = tuning.blink
-    if happens(common, 2, tuning.wild_odds):
-        limit, blink = BROKEN, tuning.wild_blink
+    if bernoulli(common, 2, tuning.random_walk_probability):
+        limit, blink = BROKEN, tuning.random_walk_blink
     return place_all(problem, guide, firework, scope, limit, blink, key)

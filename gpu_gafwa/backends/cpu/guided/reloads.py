@@ -1,7 +1,6 @@
 """Opening trips, and moving them between routes. A reload closes when its station is not put
 back."""
 
-from gpu_gafwa.backends.cpu.chance import below, draw, happens
 from gpu_gafwa.backends.cpu.compiler import compiled, either, inline, wide
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.draft import insert, route_of
@@ -9,6 +8,7 @@ from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.moves import splice
 from gpu_gafwa.backends.cpu.guided.optional import is_left_out, wake
 from gpu_gafwa.backends.cpu.guided.routes import renew
+from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint
 from gpu_gafwa.backends.packing.guided_layout import Guide
 from gpu_gafwa.backends.packing.layout import NONE, UNUSED, Problem
 
@@ -17,11 +17,15 @@ from gpu_gafwa.backends.packing.layout import NONE, UNUSED, Problem
 def exchange_trips(problem: Problem, guide: Guide, firework: Firework, site: int, key: int) -> bool:
     """Now and then, the site's route and any other exchange all that follows a trip's start or
     end."""
-    mate = below(key, 1, len(problem.sites))
+    mate = randint(key, 1, len(problem.sites))
     slots = firework.where[site].route, firework.where[mate].route
-    if not happens(key, 0, guide.tuning[0].swap_odds) or slots[0] == slots[1] or max(slots) == NONE:
+    if (
+        not bernoulli(key, 0, guide.tuning[0].swap_threshold)
+        or slots[0] == slots[1]
+        or max(slots) == NONE
+    ):
         return False
-    own, other, sides = route_of(firework, site), route_of(firework, mate), below(key, 2, 8)
+    own, other, sides = route_of(firework, site), route_of(firework, mate), randint(key, 2, 8)
     front, others_front = (
         _border(firework, site, sides < 4),
         _border(firework, mate, 0 < sides <= 4),
@@ -53,11 +57,11 @@ def add_reload(problem: Problem, guide: Guide, firework: Firework, centre: int, 
     """Now and then a free station opens a trip for a pending site, or else is left pending
     itself."""
     tuning, draft, move = guide.tuning[0], firework.draft[0], draw(key, 0) >> 31
-    if move >= tuning.reload_odds:
+    if move >= tuning.reload_threshold:
         return
-    mate = below(key, 3, len(problem.sites))
+    mate = randint(key, 3, len(problem.sites))
     opens = (
-        tuning.swap_odds <= move < tuning.trip_odds
+        tuning.swap_threshold <= move < tuning.trip_threshold
         and draft.pending > 0
         and firework.where[mate].route != NONE
     )
@@ -69,7 +73,7 @@ def add_reload(problem: Problem, guide: Guide, firework: Firework, centre: int, 
     if not opens:
         wake(problem, firework, station)
         return
-    turn, at_start = below(key, 5, draft.pending), below(key, 6, 2) == 0
+    turn, at_start = randint(key, 5, draft.pending), randint(key, 6, 2) == 0
     site, slot, position = (
         firework.pending[turn],
         firework.where[mate].route,
@@ -85,8 +89,8 @@ def add_reload(problem: Problem, guide: Guide, firework: Firework, centre: int, 
 def _free_station(problem: Problem, guide: Guide, firework: Firework, site: int, key: int) -> int:
     """The nearest of a few, or NONE."""
     count, best, shortest = len(guide.stations), NONE, UNUSED
-    first = below(key, 7, count)
-    for index in range(min(1 + below(key, 8, 32), count)):
+    first = randint(key, 7, count)
+    for index in range(min(1 + randint(key, 8, 32), count)):
         station = wide(guide.stations[(first + index) % count])
         distance = guide.legs_in[station, site].distance
         if distance < shortest and is_left_out(problem, firework, station):

@@ -1,12 +1,12 @@
 """Removing strings of sites from nearby routes (Christiaens and Vanden Berghe, 2020)."""
 
-from gpu_gafwa.backends.cpu.chance import below, draw, happens, scaled
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.draft import position_of, route_of, touch
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.routes import refresh
 from gpu_gafwa.backends.cpu.guided.stops import take_out
+from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint, scaled
 from gpu_gafwa.backends.packing.guided_layout import FIRST_TRIP, MARKED_TRIPS, RUINED, Guide
 from gpu_gafwa.backends.packing.layout import NONE, Problem
 
@@ -58,7 +58,7 @@ def _stretch(
 ) -> tuple[int, int]:
     """The position after which a string may lie, and among how many sites. Few take in a reload."""
     stop = firework.stops[firework.where[site].at]
-    if problem.sites[site].reload or happens(key, 5, guide.tuning[0].span_odds):
+    if problem.sites[site].reload or bernoulli(key, 5, guide.tuning[0].span_probability):
         return wide(0), wide(route_of(firework, site).size)
     return wide(stop.start), wide(stop.finish - stop.start)
 
@@ -76,12 +76,12 @@ def _remove_string(
     """Remove a string that covers the site. Sometimes a stretch in its middle is spared."""
     route, (offset, size) = route_of(firework, site), _stretch(problem, guide, firework, site, key)
     position = position_of(firework, site) - offset
-    length, spared = 1 + below(length_key, 0, min(size, longest)), 0
-    if 1 < length < size and happens(key, 1, guide.tuning[0].split_odds):
-        spared = 1 + below(key, 2, size - length)
-    span, front = length + spared, 1 + below(key, 3, length - 1) if spared else length
+    length, spared = 1 + randint(length_key, 0, min(size, longest)), 0
+    if 1 < length < size and bernoulli(key, 1, guide.tuning[0].split_probability):
+        spared = 1 + randint(key, 2, size - length)
+    span, front = length + spared, 1 + randint(key, 3, length - 1) if spared else length
     lowest, highest = max(1, position - span + 1), min(position, size - span + 1)
-    start = offset + lowest + below(key, 4, highest - lowest + 1)
+    start = offset + lowest + randint(key, 4, highest - lowest + 1)
     touch(firework, route)
     route.marks |= _mark(problem, firework, site)
     take_out(problem, firework, route, start, front)

@@ -1,6 +1,5 @@
 """One spark: it ruins and recreates a part of the plan, and proposes that if it is good enough."""
 
-from gpu_gafwa.backends.cpu.chance import below, bits, draw, scaled
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
 from gpu_gafwa.backends.cpu.guided.draft import dissolve, route_of, undo
 from gpu_gafwa.backends.cpu.guided.firework import Firework
@@ -10,6 +9,7 @@ from gpu_gafwa.backends.cpu.guided.optional import is_left_out, wake_near
 from gpu_gafwa.backends.cpu.guided.recreate import place_all, recreate
 from gpu_gafwa.backends.cpu.guided.reloads import add_reload, exchange_trips
 from gpu_gafwa.backends.cpu.guided.ruin import ruin
+from gpu_gafwa.backends.cpu.rng import bits, draw, randint, scaled
 from gpu_gafwa.backends.packing.guided_layout import (
     BATCH,
     MEMBER_BITS,
@@ -62,12 +62,12 @@ def _try(
     # The dearest acceptable cost is drawn first, so that a hopeless spark is given up early.
     limit = standing.cost + _leeway(generation.heat, draw(key, 0))
     # Each member aims at sites of its own, so that fewer of them claim the same routes.
-    centre = (member * sites + below(key, 1, sites)) // crew
+    centre = (member * sites + randint(key, 1, sites)) // crew
     common, size = key, bits(draw(key, 4), 0)
     if generation.common:
         common = draw(generation.common, round)
         # The members take turns at each site, or some sites would never get a large ruin.
-        centre = (centre + below(common, 1, sites)) % sites
+        centre = (centre + randint(common, 1, sites)) % sites
         size = _stratified_size(member, crew, bits(key, 7))
     if number < generation.grafts:
         graft(problem, guide, firework, genes, centre, draw(key, 3), generation.most_in_graft)
@@ -122,21 +122,25 @@ def _disturb(
 ) -> None:
     tuning, move, move_key = guide.tuning[0], draw(common, 2) >> 31, draw(key, 3)
     if exchange_trips(problem, guide, firework, centre, draw(key, 6)):
-        move = tuning.open_odds
+        move = tuning.open_threshold
     elif is_left_out(problem, firework, centre):
         # It has no route to change, and so more often starts one.
-        move = tuning.close_odds if move < tuning.close_odds - tuning.tails_odds else move
-        move = tuning.open_odds if move < tuning.close_odds else move
-    elif move < tuning.tails_odds:
+        move = (
+            tuning.close_threshold
+            if move < tuning.close_threshold - tuning.tails_threshold
+            else move
+        )
+        move = tuning.open_threshold if move < tuning.close_threshold else move
+    elif move < tuning.tails_threshold:
         exchange_tails(problem, guide, firework, centre, move_key)
-    elif move < tuning.depot_odds:
+    elif move < tuning.vehicle_threshold:
         centre = exchange_vehicles(problem, guide, firework, centre, move_key)
-    elif move < tuning.close_odds:
+    elif move < tuning.close_threshold:
         dissolve(problem, guide, firework, route_of(firework, centre))
     ruin(problem, guide, firework, centre, draw(key, 4), draw(common, 4), size)
     wake_near(problem, guide, firework, centre, draw(key, 4))
     add_reload(problem, guide, firework, centre, draw(key, 6))
-    if tuning.close_odds <= move < tuning.open_odds:
+    if tuning.close_threshold <= move < tuning.open_threshold:
         found_route(problem, guide, firework, move_key)
 
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from gpu_gafwa.backends.cpu.chance import below, draw, happens, stream
 from gpu_gafwa.backends.cpu.compiler import entry, inline, unsigned, wide
+from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint, stream
 from gpu_gafwa.backends.packing.layout import BROKEN, CROSSING, MUTATION, PARENTS, UNUSED, Array
 
 
@@ -40,7 +40,7 @@ def _parent(flock: Flock, key: int) -> int:
     if entrants:
         best = size
         for entrant in range(entrants):
-            best = min(best, below(key, entrant, size))
+            best = min(best, randint(key, entrant, size))
         return wide(flock.order[best])
     ball, row = draw(key, 0) % flock.wheel[size - 1], 0
     while size > 1:
@@ -63,16 +63,16 @@ def breed(flock: Flock, columns: Array, seed: int, generation: int, first: int, 
         else:
             own, other = _parent(flock, draw(parents, row)), _parent(flock, draw(parents, row ^ 1))
         child, key = flock.brood[row], draw(crossing, row >> 1)
-        if happens(key, 0, breeding.crossover):
-            one, two = below(key, 1, sites), below(key, 2, sites)
+        if bernoulli(key, 0, breeding.crossover):
+            one, two = randint(key, 1, sites), randint(key, 2, sites)
             _cross(
                 flock.genes[own], flock.genes[other], min(one, two), max(one, two), columns, child
             )
         else:
             copy(flock.genes[own], child)
         key = draw(mutation, row)
-        if happens(key, 0, breeding.mutation):
-            one, two = below(key, 1, sites), below(key, 2, sites)
+        if bernoulli(key, 0, breeding.mutation):
+            one, two = randint(key, 1, sites), randint(key, 2, sites)
             for line in range(2):
                 child[line, one], child[line, two] = child[line, two], child[line, one]
 

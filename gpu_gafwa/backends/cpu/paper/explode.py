@@ -1,8 +1,8 @@
 """The paper's explosions. The twin of `kernels/paper/explode.cuh`."""
 
-from gpu_gafwa.backends.cpu.chance import below, draw, stream
 from gpu_gafwa.backends.cpu.compiler import entry, inline, unsigned
 from gpu_gafwa.backends.cpu.paper.breed import Flock, copy
+from gpu_gafwa.backends.cpu.rng import draw, randint, stream
 from gpu_gafwa.backends.packing.layout import (
     BROKEN,
     EXCHANGE,
@@ -57,20 +57,20 @@ def explode(
     for slot in range(first, stop):
         key, spark = draw(sparks, slot), flock.brood[flock.breeding[0].offspring + slot]
         copy(flock.genes[sources[slot, 0]], spark)
-        for move in range(1 + below(key, 0, sources[slot, 1])):
+        for move in range(1 + randint(key, 0, sources[slot, 1])):
             _move(spark, depots, draw(key, move + 1))
 
 
 @inline
 def _move(spark: Array, depots: int, key: int) -> None:
     sites = spark.shape[1]
-    kind, one, two = below(key, 0, MOVES), below(key, 1, sites), below(key, 2, sites)
+    kind, one, two = randint(key, 0, MOVES), randint(key, 1, sites), randint(key, 2, sites)
     if kind == NEW_DEPOTS:
-        for gene in range(1 + below(key, 3, 3)):
-            spark[1, below(key, 4 + 2 * gene, sites)] = below(key, 5 + 2 * gene, depots)
+        for gene in range(1 + randint(key, 3, 3)):
+            spark[1, randint(key, 4 + 2 * gene, sites)] = randint(key, 5 + 2 * gene, depots)
         return
     if kind == TRANSFER:
-        spark[1, one] = below(key, 3, depots)
+        spark[1, one] = randint(key, 3, depots)
     for line in range(1 if kind == EXCHANGE else 2):
         genes = spark[line]
         if kind <= SWAP:

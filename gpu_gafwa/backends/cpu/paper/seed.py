@@ -1,7 +1,7 @@
 """The first population. The twin of `kernels/paper/seed.cuh`."""
 
-from gpu_gafwa.backends.cpu.chance import below, draw, stream
 from gpu_gafwa.backends.cpu.compiler import entry, inline, unsigned
+from gpu_gafwa.backends.cpu.rng import draw, randint, stream
 from gpu_gafwa.backends.packing.layout import RANDOM, START, SWEEP, Array
 from gpu_gafwa.backends.packing.seeding import Seeding
 
@@ -21,17 +21,17 @@ def seed(seeding: Seeding, run_seed: int, population: Array, first: int, stop: i
 @inline
 def _shuffle(key: int, types: int, genes: Array) -> None:
     for column in range(genes.shape[1]):
-        other = unsigned(below(key, 2 * column, column + 1))
+        other = unsigned(randint(key, 2 * column, column + 1))
         genes[0, column] = genes[0, other]
         genes[0, other] = column
-        genes[1, column] = below(key, 2 * column + 1, types)
+        genes[1, column] = randint(key, 2 * column + 1, types)
 
 
 @inline
 def _sweep(key: int, seeding: Seeding, genes: Array) -> None:
     first = 0
     for kind, size in enumerate(seeding.sizes):
-        start = below(key, kind, size)
+        start = randint(key, kind, size)
         for turn in range(size):
             genes[0, first + turn] = seeding.circuits[first + (start + turn) % size]
         first += size

@@ -1,4 +1,4 @@
-// Counter-based random numbers. The twin of cpu/chance.py.
+// Counter-based random numbers. The twin of cpu/rng.py.
 #pragma once
 #include "problem.cuh"
 
@@ -19,12 +19,12 @@ __device__ inline int scaled(unsigned bits, int count) {
   return int(u64(bits) * unsigned(count) >> 32);
 }
 
-__device__ inline int below(i64 key, i64 counter, int count) {
+__device__ inline int randint(i64 key, i64 counter, int count) {
   return scaled(bits(key, counter), count);
 }
 
-__device__ inline bool happens(i64 key, i64 counter, i64 odds) {
-  return bits(key, counter) < odds;
+__device__ inline bool bernoulli(i64 key, i64 counter, i64 probability) {
+  return bits(key, counter) < probability;
 }
 
 __device__ inline i64 stream(i64 seed, i64 generation, int purpose) {

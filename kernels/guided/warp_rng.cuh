@@ -1,18 +1,20 @@
 // The first 32 draws of a stream, for the price of one: each lane makes the draw of its number.
 #pragma once
-#include "../chance.cuh"
+#include "../rng.cuh"
 #include "../warp.cuh"
 
 namespace gafwa {
 
-struct Dice {
+struct WarpRng {
   i64 own;
 
-  __device__ explicit Dice(i64 key) : own(gafwa::draw(key, lane())) {}
+  __device__ explicit WarpRng(i64 key) : own(gafwa::draw(key, lane())) {}
   __device__ i64 draw(int counter) const { return from_lane(own, counter); }
   __device__ unsigned bits(int counter) const { return from_lane(unsigned(own >> 31), counter); }
-  __device__ int below(int counter, int count) const { return scaled(bits(counter), count); }
-  __device__ bool happens(int counter, i64 odds) const { return bits(counter) < odds; }
+  __device__ int randint(int counter, int count) const { return scaled(bits(counter), count); }
+  __device__ bool bernoulli(int counter, i64 probability) const {
+    return bits(counter) < probability;
+  }
 };
 
 }  // namespace gafwa

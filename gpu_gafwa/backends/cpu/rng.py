@@ -1,6 +1,6 @@
 """Counter-based random numbers: each depends on a key and a counter, never on who drew before.
 
-The twin of `kernels/chance.cuh`. The mixing constants are those of SplitMix64.
+The twin of `kernels/rng.cuh`. The mixing constants are those of SplitMix64.
 """
 
 import numpy as np
@@ -30,14 +30,14 @@ def scaled(random: int, count: int) -> int:
 
 
 @inline
-def below(key: int, counter: int, count: int) -> int:
+def randint(key: int, counter: int, count: int) -> int:
     return scaled(bits(key, counter), count)
 
 
 @inline
-def happens(key: int, counter: int, odds: int) -> bool:
-    """True `odds` times in 2**32."""
-    return bits(key, counter) < odds
+def bernoulli(key: int, counter: int, probability: int) -> bool:
+    """True `probability` times in 2**32."""
+    return bits(key, counter) < probability
 
 
 @inline
