@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from numba.extending import overload
 
-from gpu_gafwa.backends.cpu.compiler import INLINE, either, inline, wide
+from gpu_gafwa.backends.cpu.compiler import INLINE, inline, int64, select
 from gpu_gafwa.backends.cpu.features import names_in, only_with
 from gpu_gafwa.backends.packing.layout import Array, Problem
 from gpu_gafwa.backends.packing.limits import CARGO, JOURNEY, Limit, numbered
@@ -69,7 +69,7 @@ def _terms(term: Sum, limits: list[tuple[int, Limit]]) -> Sum:
 
 @inline
 def charge(penalty: Array, excess: int) -> int:
-    return penalty.rate * either(excess > 0, min(excess + penalty.step, penalty.cap), 0)
+    return penalty.rate * select(excess > 0, min(excess + penalty.step, penalty.cap), 0)
 
 
 @inline
@@ -89,7 +89,7 @@ def stow(limit: _Limit, vehicle: Array, hold: Array, site: Array, sign: int) -> 
 def overflows(limit: _Limit, vehicle: Array, hold: Array, site: Array) -> int:
     """Whether the greedy split must start a new route with the site."""
     cargo = hold.cargo[limit.column] + limit.rule.uses(site, vehicle, limit.which)
-    return wide(limit.rule.CUTS and cargo > limit.rule.allows(vehicle, limit.which))
+    return int64(limit.rule.CUTS and cargo > limit.rule.allows(vehicle, limit.which))
 
 
 @_summed_over(CARGO)
@@ -108,7 +108,7 @@ def charge_with(limit: _Limit, penalties: Array, vehicle: Array, hold: Array, si
 
 @_summed_over(CARGO)
 def cargo_broken(limit: _Limit, vehicle: Array, hold: Array) -> int:
-    return wide(hold.cargo[limit.column] > limit.rule.allows(vehicle, limit.which)) << limit.number
+    return int64(hold.cargo[limit.column] > limit.rule.allows(vehicle, limit.which)) << limit.number
 
 
 @_summed_over(JOURNEY)
@@ -118,7 +118,7 @@ def journey_charge(limit: _Limit, penalties: Array, vehicle: Array, journey: Jou
 
 @_summed_over(JOURNEY)
 def journey_broken(limit: _Limit, vehicle: Array, journey: Journey) -> int:
-    return wide(limit.rule.excess(vehicle, journey) > 0) << limit.number
+    return int64(limit.rule.excess(vehicle, journey) > 0) << limit.number
 
 
 @only_with("wages", otherwise=lambda problem, vehicle, duration: 0)

@@ -64,13 +64,13 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PART = {"no_cpython_wrapper": True, "pipeline_class": _PartCompiler, **_OPTIONS}
 INLINE = {"forceinline": True, **_PART}
 
-wide = cast(Callable[[Any], int], np.int64)
+int64 = cast(Callable[[Any], int], np.int64)
 unsigned = cast(Callable[[Any], int], np.uint64)
 """An unsigned index spares numba's test for a negative one."""
 
 
 @intrinsic
-def either(_: Any, test: Any, this: Any, other: Any) -> Any:
+def select(_: Any, test: Any, this: Any, other: Any) -> Any:
     """`this if test else other` for integers, with both worked out and no branch."""
 
     def build(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:

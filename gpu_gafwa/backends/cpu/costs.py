@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gpu_gafwa.backends.cpu.charges import Journey, charge, journey_charge, wages
-from gpu_gafwa.backends.cpu.compiler import inline, wide
+from gpu_gafwa.backends.cpu.compiler import inline, int64
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.packing.layout import BROKEN, NEVER, Array, Problem
 from gpu_gafwa.backends.packing.limits import CAPACITY, DURATION
@@ -23,7 +23,7 @@ class Clock(NamedTuple):
 
 @inline
 def set_out(vehicle: Array, site: Array, travel: int) -> Clock:
-    return Clock(wide(0), max(vehicle.opens, site.earliest - travel), wide(NEVER))
+    return Clock(int64(0), max(vehicle.opens, site.earliest - travel), int64(NEVER))
 
 
 @inline
@@ -44,10 +44,10 @@ def surplus(penalties: Array, load: int, time: int) -> int:
     return charge(penalties[CAPACITY], load + 1) + charge(penalties[DURATION], time + 1) // 8
 
 
-@only_with("shifts", otherwise=lambda problem, vehicle, end: wide(problem.depots[end].closes))
+@only_with("shifts", otherwise=lambda problem, vehicle, end: int64(problem.depots[end].closes))
 def closing(problem: Problem, vehicle: Array, end: int) -> int:
     """When the vehicle must be at this end."""
-    return wide(min(problem.depots[end].closes, vehicle.closes))
+    return int64(min(problem.depots[end].closes, vehicle.closes))
 
 
 @inline
@@ -63,7 +63,7 @@ def ending(problem: Problem, trip: Array, end: int) -> tuple[int, int]:
     vehicle, leg = problem.vehicles[trip.vehicle], problem.legs[trip.last, len(problem.sites) + end]
     distance, arrival = trip.distance + leg.distance, trip.leave + leg.time
     journey = Journey(
-        distance, arrival - trip.departure, arrival - closing(problem, vehicle, end), wide(end)
+        distance, arrival - trip.departure, arrival - closing(problem, vehicle, end), int64(end)
     )
     penalty = journey_charge(problem, problem.penalties, vehicle, journey)
     travel = vehicle.distance_cost * distance + wages(problem, vehicle, journey.duration)

@@ -1,6 +1,6 @@
 """What leaving a site out costs. The twin of `kernels/prizes.cuh`."""
 
-from gpu_gafwa.backends.cpu.compiler import either, inline
+from gpu_gafwa.backends.cpu.compiler import inline, select
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.packing.layout import REQUIRED, Problem
 
@@ -18,4 +18,4 @@ def prize_of(problem: Problem, site: int) -> int:
 
 @inline
 def forfeit(problem: Problem, site: int) -> int:
-    return either(prize_of(problem, site) == REQUIRED, 0, prize_of(problem, site))
+    return select(prize_of(problem, site) == REQUIRED, 0, prize_of(problem, site))

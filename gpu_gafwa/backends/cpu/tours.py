@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.cpu.compiler import compiled, either, entry, inline, wide
+from gpu_gafwa.backends.cpu.compiler import compiled, entry, inline, int64, select
 from gpu_gafwa.backends.cpu.rng import draw, randint
 from gpu_gafwa.backends.packing.layout import Array
 
@@ -90,7 +90,7 @@ def _find_neighbours(ring: Ring) -> None:
 @inline
 def _beside(ring: Ring, stop: int, way: int) -> int:
     place, size = ring.place[stop] + way, len(ring.order)
-    return wide(ring.order[place + size * ((place < 0) - (place == size))])
+    return int64(ring.order[place + size * ((place < 0) - (place == size))])
 
 
 @inline
@@ -111,7 +111,7 @@ def _turn(ring: Ring, a: int, b: int, c: int, d: int) -> None:
     size, journal = len(ring.order), ring.turns[ring.counts[TURNS]]
     journal[0], journal[1], journal[2], journal[3] = a, b, c, d
     ring.counts[TURNS] += 1
-    left, right = wide(ring.place[b]), wide(ring.place[c])
+    left, right = int64(ring.place[b]), int64(ring.place[c])
     if _beside(ring, a, 1) != b:
         left, right = right, left
     length = right - left + 1 + size * (right < left)
@@ -141,7 +141,7 @@ def _improve(ring: Ring, start: int, way: int) -> int:
         if ring.legs[second, ring.near[second, breadth]] >= ring.legs[start, second]:
             break
         ring.counts[CHAIN] += 1
-        loose, credit, best, kept = second, wide(ring.legs[start, second]), 0, before
+        loose, credit, best, kept = second, int64(ring.legs[start, second]), 0, before
         for depth in range(_DEPTH):
             ranks = (0, ring.near.shape[1]) if depth else (breadth, breadth + 1)
             other, freed = _next_leg(ring, start, loose, credit, *ranks)
@@ -168,7 +168,7 @@ def _next_leg(
     back, chain = -1 if _beside(ring, start, 1) == loose else 1, ring.counts[CHAIN]
     chosen, chosen_freed, most = -1, -1, -(2**62)
     for rank in range(first, stop):
-        other = wide(ring.near[loose, rank])
+        other = int64(ring.near[loose, rank])
         if ring.legs[loose, other] >= credit:
             break
         freed = _beside(ring, other, back)
@@ -186,8 +186,8 @@ def _kick(ring: Ring, key: int) -> int:
     a = b = c = stop = randint(key, 0, len(ring.order))
     steps = 2 + randint(key, 1, 24)
     for step in range(2 * steps):
-        stop = wide(ring.near[stop, randint(key, step + 2, ring.near.shape[1])])
-        b, c = either(step < steps, stop, b), stop
+        stop = int64(ring.near[stop, randint(key, step + 2, ring.near.shape[1])])
+        b, c = select(step < steps, stop, b), stop
     size = len(ring.order)
     if (ring.place[b] - ring.place[a]) % size > (ring.place[c] - ring.place[a]) % size:
         b, c = c, b
@@ -201,4 +201,4 @@ def _kick(ring: Ring, key: int) -> int:
     for index in range(12):
         _wake(ring, ring.turns[index >> 2, index & 3])
     legs = ring.legs
-    return wide(legs[a, a2]) + legs[b, b2] + legs[c, c2] - legs[a, b2] - legs[c, a2] - legs[b, c2]
+    return int64(legs[a, a2]) + legs[b, b2] + legs[c, c2] - legs[a, b2] - legs[c, a2] - legs[b, c2]

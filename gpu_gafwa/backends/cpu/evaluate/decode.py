@@ -13,7 +13,7 @@ from gpu_gafwa.backends.cpu.charges import (
     overflows,
     stow,
 )
-from gpu_gafwa.backends.cpu.compiler import compiled, entry, inline, wide
+from gpu_gafwa.backends.cpu.compiler import compiled, entry, inline, int64
 from gpu_gafwa.backends.cpu.costs import (
     Clock,
     closing,
@@ -103,7 +103,7 @@ def _split(problem: Problem, scratch: Scratch, marked: bool) -> tuple[int, int]:
     count, penalty, hold = 0, 0, scratch.hold[0]
     for kind in range(len(problem.vehicles)):
         vehicle, sent = problem.vehicles[kind], 0
-        first, stop = wide(scratch.starts[kind]), wide(scratch.starts[kind + 1])
+        first, stop = int64(scratch.starts[kind]), int64(scratch.starts[kind + 1])
         while first < stop and not is_idle(problem, kind):
             trip = scratch.trips[count]
             trip.vehicle = kind
@@ -137,7 +137,7 @@ def _drive(
         full |= overfills(problem, vehicle, hold, site)
         if size and not marked and (refused | full | _overruns(problem, vehicle, at, later, reach)):
             break
-        clock, distance, last, size = later, reach, wide(at.site), size + 1
+        clock, distance, last, size = later, reach, int64(at.site), size + 1
         stow(problem, vehicle, hold, site, 1)
         carry(problem, vehicle, hold, site)
         if at.marked if marked else refused:
@@ -169,7 +169,7 @@ def _overruns(problem: Problem, vehicle: Array, at: Array, clock: Clock, distanc
     arrival = clock.busy + clock.ready + leg.time
     duration, lateness = arrival - departure(clock), arrival - closing(problem, vehicle, end)
     return journey_broken(
-        problem, vehicle, Journey(distance + leg.distance, duration, lateness, wide(end))
+        problem, vehicle, Journey(distance + leg.distance, duration, lateness, int64(end))
     )
 
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from gpu_gafwa.backends.cpu.compiler import prepare
-from gpu_gafwa.backends.cpu.evaluate.abreast import split_abreast
-from gpu_gafwa.backends.cpu.evaluate.convoy import convoy_for, is_plain, stops_for, suits
 from gpu_gafwa.backends.cpu.evaluate.decode import evaluate, scratch_for
+from gpu_gafwa.backends.cpu.evaluate.simd.memory import is_plain, memory_for, stops_for, suits
+from gpu_gafwa.backends.cpu.evaluate.simd.split import simd_split
 from gpu_gafwa.backends.cpu.evaluate.validate import narrow_all
 from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.packing.layout import GENE, MALFORMED, Array, Problem
@@ -66,7 +66,7 @@ class GreedyScorer:
 
     def prepare(self, genes: Array) -> _Slice:
         if genes.itemsize not in self._by_width:
-            build = _abreast if suits(self._problem) else _one_by_one
+            build = _by_simd if suits(self._problem) else _one_by_one
             none = _unsigned(genes[:0])
             self._by_width[genes.itemsize] = build(self._problem, self._workers, none)
         return self._by_width[genes.itemsize]
@@ -79,11 +79,11 @@ class GreedyScorer:
         self._workers.rows(job, len(genes), genes.shape[2])
 
 
-def _abreast(problem: Problem, workers: Workers, none: Array) -> _Slice:
+def _by_simd(problem: Problem, workers: Workers, none: Array) -> _Slice:
     stops, plain = stops_for(problem), is_plain(problem)
-    convoys = [convoy_for(problem, stops) for _ in range(workers.threads)]
-    split = prepare(workers.halt, split_abreast, problem, convoys[0], none, plain, _NO_SCORES)
-    return lambda worker, genes, scores: split(problem, convoys[worker], genes, plain, scores)
+    memories = [memory_for(problem, stops) for _ in range(workers.threads)]
+    split = prepare(workers.halt, simd_split, problem, memories[0], none, plain, _NO_SCORES)
+    return lambda worker, genes, scores: split(problem, memories[worker], genes, plain, scores)
 
 
 def _one_by_one(problem: Problem, workers: Workers, none: Array) -> _Slice:

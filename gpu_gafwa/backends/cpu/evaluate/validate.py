@@ -40,7 +40,7 @@ def _narrow_row(genes: Array, limit: int, copy: Array) -> bool:
 
 @entry
 def narrow_all(genes: Array, types: int, copies: Array, seen: Array) -> bool:
-    sound = True
+    well_formed = True
     for row in range(len(genes)):
-        sound &= narrow(genes[row], types, copies[row])
-    return sound and are_permutations(copies, seen)
+        well_formed &= narrow(genes[row], types, copies[row])
+    return well_formed and are_permutations(copies, seen)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gpu_gafwa.backends.cpu.charges import Journey, journey_broken, journey_cost
-from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
+from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.costs import closing
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.packing.guided_layout import Guide
@@ -26,8 +26,8 @@ def choose_end(
     """The best depot with a space."""
     vehicle = problem.vehicles[route.vehicle]
     if problem.rules[0].closed:
-        return wide(vehicle.end)
-    end = wide(problem.sites[homeward.last].nearest_parking)
+        return int64(vehicle.end)
+    end = int64(problem.sites[homeward.last].nearest_parking)
     sound = not journey_broken(problem, vehicle, _journey(problem, guide, vehicle, homeward, end))
     if sound and _has_space(problem, firework, route, end):
         return end
@@ -54,7 +54,7 @@ def _cheapest_end(
     problem: Problem, guide: Guide, firework: Firework, route: Array, homeward: Homeward
 ) -> int:
     vehicle = problem.vehicles[route.vehicle]
-    best, cheapest = wide(vehicle.depot), UNUSED
+    best, cheapest = int64(vehicle.depot), UNUSED
     for end in range(len(problem.depots)):
         leg = problem.legs[homeward.last, len(problem.sites) + end]
         journey = _journey(problem, guide, vehicle, homeward, end)

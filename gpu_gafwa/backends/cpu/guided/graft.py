@@ -1,6 +1,6 @@
 """Recombination: a firework takes over whole routes of its mate."""
 
-from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
+from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.guided.draft import (
     can_open,
     dissolve,
@@ -32,7 +32,7 @@ def graft(
     """Take the mate's route through the site, then its routes through sites that this displaced."""
     draft, mate = firework.draft[0], firework.standing[0].mate
     for turn in range(1 + randint(key, 0, guide.tuning[0].graft_routes)):
-        first = last = wide(firework.mate_columns[site])
+        first = last = int64(firework.mate_columns[site])
         while first and not genes[mate, 1, first - 1] & LAST:
             first -= 1
         while not genes[mate, 1, last] & LAST:
@@ -53,7 +53,7 @@ def graft(
         _drop_placed(firework)
         if draft.pending == 0 or draft.pending > most_pending:
             return
-        site = wide(firework.pending[randint(key, turn + 1, draft.pending)])
+        site = int64(firework.pending[randint(key, turn + 1, draft.pending)])
 
 
 @inline
@@ -84,7 +84,7 @@ def _free_vehicle(problem: Problem, guide: Guide, firework: Firework, vehicle: i
     for slot in range(len(problem.vehicles), firework.standing[0].high):
         route = firework.routes[slot]
         if 0 < route.size < size and route.vehicle == vehicle and not route.marks & GRAFTED:
-            smallest, size = slot, wide(route.size)
+            smallest, size = slot, int64(route.size)
     if smallest != NONE:
         dissolve(problem, guide, firework, firework.routes[smallest])
 

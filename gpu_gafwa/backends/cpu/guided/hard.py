@@ -7,7 +7,7 @@ the next stop that adds no warp, and `done` the soonest that the route can end.
 """
 
 from gpu_gafwa.backends.cpu.charges import Journey, charge, journey_cost
-from gpu_gafwa.backends.cpu.compiler import either, inline, wide
+from gpu_gafwa.backends.cpu.compiler import inline, int64, select
 from gpu_gafwa.backends.cpu.costs import closing
 from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.firework import Firework
@@ -31,7 +31,7 @@ def leaving(
 @inline
 def advance(firework: Firework, problem: Problem, route: Array, first: int) -> tuple[int, int]:
     stop = firework.stops[route.first + first - 1]
-    leave, busy, latest, warp = wide(stop.leave), wide(stop.busy), wide(stop.latest), stop.warp
+    leave, busy, latest, warp = int64(stop.leave), int64(stop.busy), int64(stop.latest), stop.warp
     for at in range(route.first + first, route.first + route.size + 1):
         arrival, driven = leave + stop.time, busy + stop.time
         stop = firework.stops[at]
@@ -55,7 +55,7 @@ def close(firework: Firework, problem: Problem, route: Array, changed: int) -> N
     route.duration = max(busy, min(arrival, closes) - departure)
     last.due, last.busy_after, last.done = closes, 0, 0
     stop = firework.stops[route.first + changed]
-    due, busy_after, done = wide(stop.due), wide(stop.busy_after), wide(stop.done)
+    due, busy_after, done = int64(stop.due), int64(stop.busy_after), int64(stop.done)
     for at in range(route.first + changed - 1, route.first - 1, -1):
         site = problem.sites[stop.place]
         step = site.service + stop.time
@@ -77,7 +77,7 @@ def least_cost(
 ) -> int:
     stop = firework.stops[at]
     leave, _ = leaving(firework, problem, route, stop, site, into)
-    due = either(stop.to >= len(problem.sites), NEVER, stop.due)
+    due = select(stop.to >= len(problem.sites), NEVER, stop.due)
     return charge(
         firework.penalties[LATENESS], _warp(route, stop, site, into, leave + onward - due)
     )
@@ -95,7 +95,7 @@ def time_cost(
     firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, room: int
 ) -> int:
     stop, vehicle = firework.stops[detour.at], problem.vehicles[route.vehicle]
-    due = detour.closes if stop.to >= len(problem.sites) else wide(stop.due)
+    due = detour.closes if stop.to >= len(problem.sites) else int64(stop.due)
     leave, busy = leaving(firework, problem, route, stop, site, detour.into)
     arrival, busy = leave + detour.onward, busy + detour.onward
     warp = _warp(route, stop, site, detour.into, arrival - due)

@@ -1,6 +1,6 @@
 """Changes to whole routes that strings of sites cannot make. A ruin nearby follows each."""
 
-from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
+from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.guided.draft import can_open, insert, position_of, route_of, touch
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.optional import is_left_out
@@ -59,7 +59,7 @@ def exchange_vehicles(
         other = _route_with(problem, firework, vehicle, randint(key, 2, sent))
         _hand_over(problem, guide, firework, firework.routes[other], own.vehicle)
         _hand_over(problem, guide, firework, own, vehicle)
-    return wide(firework.stops[own.first + (own.size if draw(key, 3) & 1 else 1)].place)
+    return int64(firework.stops[own.first + (own.size if draw(key, 3) & 1 else 1)].place)
 
 
 @inline
@@ -96,7 +96,7 @@ def found_route(problem: Problem, guide: Guide, firework: Firework, key: int) ->
         return
     turn = randint(key, 2, draft.pending)
     site = firework.pending[turn]
-    nearest = wide(problem.sites[site].nearest_vehicle)
+    nearest = int64(problem.sites[site].nearest_vehicle)
     vehicle = nearest if draw(key, 3) & 1 else _vehicle_near(problem, site, key)
     if can_open(problem, guide, firework, vehicle):
         draft.pending -= 1

@@ -1,6 +1,6 @@
 """Listing the positions at which a pending site is priced. A position comes after a stop."""
 
-from gpu_gafwa.backends.cpu.compiler import either, inline, wide
+from gpu_gafwa.backends.cpu.compiler import inline, int64, select
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.draft import can_open
 from gpu_gafwa.backends.cpu.guided.firework import Firework
@@ -26,7 +26,7 @@ def gather(problem: Problem, guide: Guide, firework: Firework, site: int, scope:
     else:
         count = _nearby(guide, firework, site)
     for rank in range(tuning.homes if scope == NEIGHBOURS else vehicles):
-        kind = wide(guide.beside[site, 2 * tuning.reach + rank]) if scope == NEIGHBOURS else rank
+        kind = int64(guide.beside[site, 2 * tuning.reach + rank]) if scope == NEIGHBOURS else rank
         count = _offer(firework, count, kind, kind, can_open(problem, guide, firework, kind))
     for tail in range(0 if scope == NEIGHBOURS else 2 if scope == STEMS else 1):
         for slot in range(vehicles, firework.standing[0].high):
@@ -57,11 +57,11 @@ def _nearby(guide: Guide, firework: Firework, site: int) -> int:
     neighbours of theirs. Neighbours get the positions that are left."""
     tuning, draft = guide.tuning[0], firework.draft[0]
     draft.turn += 1
-    count = stretch = _at_origin(firework, site, wide(tuning.stretch))
+    count = stretch = _at_origin(firework, site, int64(tuning.stretch))
     rivals = min(tuning.rivals, draft.touched)
     for index in range(rivals):
         route = firework.routes[firework.kept[index].slot]
-        slot = either(route.size > 0, route.slot, NONE)
+        slot = select(route.size > 0, route.slot, NONE)
         count = _offer_once(firework, count, route.first, slot)
         count = _offer_once(firework, count, route.first + route.size, slot)
     reach = min(tuning.reach, ((tuning.positions - tuning.homes - stretch) >> 1) - rivals)
@@ -77,7 +77,7 @@ def _at_origin(firework: Firework, site: int, most: int) -> int:
     """A stretch of the route that the site left, around where it was."""
     origin = firework.where[site].at
     route = firework.routes[origin & 0xFFFF]
-    count = either(route.size > 0, min(most, route.size + 1), 0)
+    count = select(route.size > 0, min(most, route.size + 1), 0)
     first = route.first + max(min((origin >> 16) - (most >> 1), route.size + 1 - count), 0)
     for index in range(count):
         firework.offered[first + index] = firework.draft[0].turn
@@ -88,7 +88,7 @@ def _at_origin(firework: Firework, site: int, most: int) -> int:
 @inline
 def _offer_once(firework: Firework, count: int, at: int, slot: int) -> int:
     """The same position is often in two lists: before a follower, say, and after a lead."""
-    at, turn = either(slot != NONE, at, 0), firework.draft[0].turn
+    at, turn = select(slot != NONE, at, 0), firework.draft[0].turn
     fresh = firework.offered[at] != turn
     firework.offered[at] = turn
     return _offer(firework, count, at, slot, fresh & (slot != NONE))

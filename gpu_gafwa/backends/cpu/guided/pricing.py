@@ -1,7 +1,7 @@
 """Finding the position at which a site costs least."""
 
 from gpu_gafwa.backends.cpu.charges import charge_with, wages
-from gpu_gafwa.backends.cpu.compiler import compiled, either, inline, wide
+from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64, select
 from gpu_gafwa.backends.cpu.costs import closing
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided import timing
@@ -23,7 +23,7 @@ def price(
     """What the site adds to the cost if it takes the offer. Exact if that is below `best`."""
     stop, route, sites = firework.stops[offer.at], firework.routes[offer.route], len(problem.sites)
     vehicle, goods = problem.vehicles[route.vehicle], problem.sites[site]
-    into, end, to = guide.legs_in[site, stop.place], wide(route.end), wide(stop.to)
+    into, end, to = guide.legs_in[site, stop.place], int64(route.end), int64(stop.to)
     distance = route.distance - stop.gap + into.distance
     if to >= sites:
         leave, busy = timing.leaving(firework, problem, route, stop, goods, into.time)
@@ -37,7 +37,7 @@ def price(
     if total >= best:
         return best
     closes = closing(problem, vehicle, end)
-    detour = Detour(wide(offer.at), wide(into.time), wide(onward.time), distance, end, closes)
+    detour = Detour(int64(offer.at), int64(into.time), int64(onward.time), distance, end, closes)
     return total + timing.time_cost(firework, problem, route, goods, detour, best - total)
 
 
@@ -48,12 +48,12 @@ def _bound_detours(
     """Bound each offer by its distance, in a pass with no branch, so that its look-ups overlap."""
     sites = len(problem.sites)
     # A semi-open route may then end elsewhere, but no end is nearer than the nearest depot.
-    ends_from = either(problem.rules[0].closed != 0, NEVER, sites)
+    ends_from = select(problem.rules[0].closed != 0, NEVER, sites)
     nearest = sites + problem.sites[site].nearest
     for index in range(count):
         offer = firework.offers[index]
         stop, route = firework.stops[offer.at], firework.routes[offer.route]
-        onward = problem.legs[site, either(stop.to >= ends_from, nearest, stop.to)]
+        onward = problem.legs[site, select(stop.to >= ends_from, nearest, stop.to)]
         further = guide.legs_in[site, stop.place].distance + onward.distance - stop.gap
         offer.bound = problem.vehicles[route.vehicle].distance_cost * further - route.relief
         offer.bound -= route.burden * is_station(problem, site)
@@ -94,7 +94,7 @@ def _least_wages(
 
 @inline
 def _overlooked(problem: Problem, firework: Firework, offer: Array, key: int, blink: int) -> bool:
-    place, sites = wide(firework.stops[offer.at].place), len(problem.sites)
+    place, sites = int64(firework.stops[offer.at].place), len(problem.sites)
     return bernoulli(key, place if place < sites else sites + offer.route, blink)
 
 
@@ -121,7 +121,7 @@ def cheapest_offer(
         if offer.bound < least:
             _tighten(problem, guide, firework, site, offer)
             promising, least = (
-                either(offer.bound < least, index, promising),
+                select(offer.bound < least, index, promising),
                 min(offer.bound, least),
             )
     while promising >= 0:
@@ -134,5 +134,5 @@ def cheapest_offer(
         offer.bound, promising, least = UNUSED, -1, best + 1
         for index in range(count):
             bound = firework.offers[index].bound
-            promising, least = either(bound < least, index, promising), min(bound, least)
+            promising, least = select(bound < least, index, promising), min(bound, least)
     return found

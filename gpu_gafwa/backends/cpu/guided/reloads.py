@@ -1,7 +1,7 @@
 """Opening trips, and moving them between routes. A reload closes when its station is not put
 back."""
 
-from gpu_gafwa.backends.cpu.compiler import compiled, either, inline, wide
+from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64, select
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.draft import insert, route_of
 from gpu_gafwa.backends.cpu.guided.firework import Firework
@@ -49,7 +49,7 @@ def exchange_trips(problem: Problem, guide: Guide, firework: Firework, site: int
 @inline
 def _border(firework: Firework, site: int, at_start: bool) -> int:
     stop = firework.stops[firework.where[site].at]
-    return either(at_start, stop.start, stop.finish)
+    return select(at_start, stop.start, stop.finish)
 
 
 @only_with("trips")
@@ -91,7 +91,7 @@ def _free_station(problem: Problem, guide: Guide, firework: Firework, site: int,
     count, best, shortest = len(guide.stations), NONE, UNUSED
     first = randint(key, 7, count)
     for index in range(min(1 + randint(key, 8, 32), count)):
-        station = wide(guide.stations[(first + index) % count])
+        station = int64(guide.stations[(first + index) % count])
         distance = guide.legs_in[station, site].distance
         if distance < shortest and is_left_out(problem, firework, station):
             best, shortest = station, distance

@@ -7,7 +7,7 @@ from gpu_gafwa.backends.cpu.charges import (
     journey_broken,
     journey_cost,
 )
-from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
+from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.guided import timing
 from gpu_gafwa.backends.cpu.guided.ends import Homeward, choose_end
 from gpu_gafwa.backends.cpu.guided.firework import Firework
@@ -31,7 +31,7 @@ def tally(problem: Problem, firework: Firework, route: Array, sign: int) -> None
 @inline
 def reprice(problem: Problem, firework: Firework, route: Array) -> None:
     vehicle, penalties = problem.vehicles[route.vehicle], firework.penalties
-    journey = Journey(route.distance, wide(route.duration), route.lateness, wide(route.end))
+    journey = Journey(route.distance, int64(route.duration), route.lateness, int64(route.end))
     route.relief = route.windows + journey_cost(problem, penalties, vehicle, journey)
     travel = vehicle.fixed_cost + vehicle.distance_cost * route.distance
     route.burden = cargo_charge(problem, penalties, vehicle, route)
@@ -60,7 +60,7 @@ def refresh(
     final = firework.stops[route.first + route.size]
     leave, busy = timing.advance(firework, problem, route, first)
     if end == NONE:
-        homeward = Homeward(wide(final.place), leave, busy, route.distance - final.gap)
+        homeward = Homeward(int64(final.place), leave, busy, route.distance - final.gap)
         end = choose_end(problem, guide, firework, route, homeward)
     link(problem, route, final, len(problem.sites) + end)
     last, route.end = last if end == route.end else route.size, end

@@ -1,6 +1,6 @@
 """Removing strings of sites from nearby routes (Christiaens and Vanden Berghe, 2020)."""
 
-from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
+from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.draft import position_of, route_of, touch
 from gpu_gafwa.backends.cpu.guided.firework import Firework
@@ -49,8 +49,8 @@ def _mark(problem: Problem, firework: Firework, site: int) -> int:
 @only_with(
     "trips",
     otherwise=lambda problem, guide, firework, site, key: (
-        wide(0),
-        wide(route_of(firework, site).size),
+        int64(0),
+        int64(route_of(firework, site).size),
     ),
 )
 def _stretch(
@@ -59,8 +59,8 @@ def _stretch(
     """The position after which a string may lie, and among how many sites. Few take in a reload."""
     stop = firework.stops[firework.where[site].at]
     if problem.sites[site].reload or bernoulli(key, 5, guide.tuning[0].span_probability):
-        return wide(0), wide(route_of(firework, site).size)
-    return wide(stop.start), wide(stop.finish - stop.start)
+        return int64(0), int64(route_of(firework, site).size)
+    return int64(stop.start), int64(stop.finish - stop.start)
 
 
 @inline

@@ -6,7 +6,7 @@ The cost of those arrivals is convex in the shift, so its `slope` bounds what is
 """
 
 from gpu_gafwa.backends.cpu.charges import Journey, journey_cost
-from gpu_gafwa.backends.cpu.compiler import either, inline, wide
+from gpu_gafwa.backends.cpu.compiler import inline, int64, select
 from gpu_gafwa.backends.cpu.costs import closing, window_cost
 from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.firework import Firework
@@ -23,14 +23,14 @@ def leaving(
     firework: Firework, problem: Problem, route: Array, stop: Array, site: Array, into: int
 ) -> tuple[int, int]:
     """A vehicle leaves its depot just in time for the first site."""
-    start = max(stop.leave + into, either(stop.place >= len(problem.sites), site.earliest, 0))
+    start = max(stop.leave + into, select(stop.place >= len(problem.sites), site.earliest, 0))
     return start + site.service, route.duration - stop.time + into + site.service
 
 
 @inline
 def advance(firework: Firework, problem: Problem, route: Array, first: int) -> tuple[int, int]:
     stop, rules = firework.stops[route.first + first - 1], problem.rules[0]
-    leave, windows, slope = wide(stop.leave), stop.windows, stop.slope
+    leave, windows, slope = int64(stop.leave), stop.windows, stop.slope
     if first == 1:
         leave = max(leave, problem.sites[stop.to].earliest - stop.time)
     for at in range(route.first + first, route.first + route.size + 1):
@@ -61,7 +61,7 @@ def close(firework: Firework, problem: Problem, route: Array, changed: int) -> N
 
 @inline
 def busy_time(firework: Firework, route: Array) -> int:
-    return wide(route.duration)
+    return int64(route.duration)
 
 
 @inline

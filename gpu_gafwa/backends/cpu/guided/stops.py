@@ -1,7 +1,7 @@
 """Moving a route's stops. Its distance and cargo are kept up, and the rest waits for `refresh`."""
 
 from gpu_gafwa.backends.cpu.charges import empty, stow
-from gpu_gafwa.backends.cpu.compiler import compiled, inline, wide
+from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
 
@@ -29,9 +29,9 @@ def _move(firework: Firework, source: int, at: int) -> None:
 @compiled
 def relocate(firework: Firework, route: Array) -> None:
     """Give the route a new copy of its stops, with room for more."""
-    source = wide(route.first)
+    source = int64(route.first)
     _allocate(firework, route, route.size)
-    first = wide(route.first)
+    first = int64(route.first)
     firework.stops[first] = firework.stops[source]
     for position in range(1, route.size + 1):
         _move(firework, source + position, first + position)

@@ -1,7 +1,7 @@
 """No window and no limit on time binds, so no route is ever walked for its schedule."""
 
 from gpu_gafwa.backends.cpu.charges import Journey, journey_cost
-from gpu_gafwa.backends.cpu.compiler import inline, wide
+from gpu_gafwa.backends.cpu.compiler import inline, int64
 from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.packing.layout import Array, Problem
@@ -16,12 +16,12 @@ def begin(firework: Firework, head: Array, vehicle: Array) -> None:
 def leaving(
     firework: Firework, problem: Problem, route: Array, stop: Array, site: Array, into: int
 ) -> tuple[int, int]:
-    return wide(0), wide(0)
+    return int64(0), int64(0)
 
 
 @inline
 def advance(firework: Firework, problem: Problem, route: Array, first: int) -> tuple[int, int]:
-    return wide(0), wide(0)
+    return int64(0), int64(0)
 
 
 @inline
@@ -31,19 +31,19 @@ def close(firework: Firework, problem: Problem, route: Array, changed: int) -> N
 
 @inline
 def busy_time(firework: Firework, route: Array) -> int:
-    return wide(route.duration)
+    return int64(route.duration)
 
 
 @inline
 def least_cost(
     firework: Firework, problem: Problem, route: Array, site: Array, at: int, into: int, onward: int
 ) -> int:
-    return wide(0)
+    return int64(0)
 
 
 @inline
 def time_cost(
     firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, room: int
 ) -> int:
-    journey = Journey(detour.distance, wide(0), wide(0), detour.end)
+    journey = Journey(detour.distance, int64(0), int64(0), detour.end)
     return journey_cost(problem, firework.penalties, problem.vehicles[route.vehicle], journey)

@@ -8,7 +8,7 @@ insertion's load at once. Its times are priced by walking, as in `waiting.py`.
 from typing import NamedTuple
 
 from gpu_gafwa.backends.cpu.charges import Journey, charge, journey_cost
-from gpu_gafwa.backends.cpu.compiler import compiled, either, inline, wide
+from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64, select
 from gpu_gafwa.backends.cpu.costs import Clock, closing, departure, visit
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided import waiting
@@ -31,8 +31,8 @@ class Tally(NamedTuple):
 
 @inline
 def _tally_at(stop: Array) -> Tally:
-    clock = Clock(wide(stop.busy), wide(stop.ready), wide(stop.latest))
-    return Tally(clock, stop.late_cost, stop.refusal, wide(0))
+    clock = Clock(int64(stop.busy), int64(stop.ready), int64(stop.latest))
+    return Tally(clock, stop.late_cost, stop.refusal, int64(0))
 
 
 @inline
@@ -49,7 +49,7 @@ def _step(problem: Problem, tally: Tally, release: int, site: Array, travel: int
 
 @inline
 def _release_at(stop: Array, position: int) -> int:
-    return either(stop.start == position, stop.after[RELEASE], UNDER_WAY)
+    return select(stop.start == position, stop.after[RELEASE], UNDER_WAY)
 
 
 @inline
@@ -61,7 +61,7 @@ def _sum_up_forwards(firework: Firework, problem: Problem, route: Array) -> None
         )
         site = problem.sites[stop.place]
         stays = site.reload == 0
-        stop.start, stop.trip = either(stays, last.start, position), last.trip + (not stays)
+        stop.start, stop.trip = select(stays, last.start, position), last.trip + (not stays)
         stop.before[RELEASE] = stays * max(last.before[RELEASE], site.release)
         for kind in range(len(site.delivers)):
             at, collected = 3 * kind, last.before[3 * kind + COLLECTED] + site.collects[kind]
@@ -80,7 +80,7 @@ def _sum_up_backwards(firework: Firework, problem: Problem, route: Array) -> int
         following = firework.stops[route.first + min(position + 1, route.size)]
         site = problem.sites[following.place]
         stays = (position < route.size) & (site.reload == 0)
-        stop.finish = either(stays, following.finish, position)
+        stop.finish = select(stays, following.finish, position)
         stop.after[RELEASE] = stays * max(following.after[RELEASE], site.release)
         for kind in range(len(site.delivers)):
             at, delivered = 3 * kind, following.after[3 * kind + DELIVERED] + site.delivers[kind]
@@ -94,7 +94,7 @@ def _sum_up_backwards(firework: Firework, problem: Problem, route: Array) -> int
 def advance(firework: Firework, problem: Problem, route: Array, first: int) -> tuple[int, int]:
     _sum_up_forwards(firework, problem, route)
     route.cargo[CAPACITY] = _sum_up_backwards(firework, problem, route)
-    start = wide(firework.stops[route.first + first - 1].start)
+    start = int64(firework.stops[route.first + first - 1].start)
     stop = firework.stops[route.first + start]
     tally = _tally_at(stop)
     for position in range(start, route.size):
@@ -108,7 +108,7 @@ def advance(firework: Firework, problem: Problem, route: Array, first: int) -> t
             tally.late_cost,
             tally.refusal,
         )
-    return wide(stop.leave), wide(stop.busy)
+    return int64(stop.leave), int64(stop.busy)
 
 
 @compiled
@@ -127,13 +127,13 @@ def _walk(
     host = firework.stops[max(detour.at, route.first)]
     for position in range(first, route.size + 1):
         stop = firework.stops[route.first + position]
-        release, travel = _release_at(stop, position), wide(stop.time)
+        release, travel = _release_at(stop, position), int64(stop.time)
         if detour.at >= 0 and position == host.start:
-            release = either(site.reload != 0, host.before[RELEASE], max(release, site.release))
+            release = select(site.reload != 0, host.before[RELEASE], max(release, site.release))
         if route.first + position == detour.at:
             tally = _step(problem, tally, release, site, detour.into)
             release, travel = (
-                either(site.reload != 0, stop.after[RELEASE], UNDER_WAY),
+                select(site.reload != 0, stop.after[RELEASE], UNDER_WAY),
                 detour.onward,
             )
         if position < route.size:
@@ -151,14 +151,14 @@ def _early_cost(
     price = problem.rules[0].early_price
     if price == 0:
         return 0
-    tally = Tally(Clock(wide(0), start, wide(NEVER)), wide(0), wide(0), wide(0))
+    tally = Tally(Clock(int64(0), start, int64(NEVER)), int64(0), int64(0), int64(0))
     return price * _walk(firework, problem, route, 0, tally, site, detour, UNUSED).early
 
 
 @inline
 def close(firework: Firework, problem: Problem, route: Array, changed: int) -> None:
-    last, none = firework.stops[route.first + route.size], wide(-1)
-    start, arrival = wide(min(last.ready, last.latest)), last.leave + last.time
+    last, none = firework.stops[route.first + route.size], int64(-1)
+    start, arrival = int64(min(last.ready, last.latest)), last.leave + last.time
     direct = Detour(none, none, none, none, none, none)
     route.windows = last.late_cost + _early_cost(
         firework, problem, route, start, problem.sites[0], direct
@@ -172,7 +172,7 @@ def leaving(
     firework: Firework, problem: Problem, route: Array, stop: Array, site: Array, into: int
 ) -> tuple[int, int]:
     """This takes no heed of what a release does to the earlier stops."""
-    clock = _step(problem, _tally_at(stop), wide(site.release), site, into).clock
+    clock = _step(problem, _tally_at(stop), int64(site.release), site, into).clock
     return clock.busy + clock.ready, clock.busy
 
 
@@ -183,7 +183,7 @@ def least_cost(
     stop, rules = firework.stops[at], problem.rules[0]
     since = stop.busy - firework.stops[route.first + stop.start].busy
     arrival, interior = max(stop.leave, site.release + since) + into, stop.to < len(problem.sites)
-    following = problem.sites[either(interior, stop.to, 0)]
+    following = problem.sites[select(interior, stop.to, 0)]
     next_arrival = (max(arrival, site.opens) + site.service + onward) * interior
     late = max(arrival - site.latest, 0) + max(next_arrival - following.latest, 0)
     refusal = max(arrival - site.refuses, 0) + max(next_arrival - following.refuses, 0)
@@ -200,13 +200,13 @@ def time_cost(
 ) -> int:
     stop = firework.stops[detour.at]
     moved = (site.reload != 0) | (site.release > max(stop.before[RELEASE], stop.after[RELEASE]))
-    first = either(moved, stop.start, detour.at - route.first)
+    first = select(moved, stop.start, detour.at - route.first)
     tally = _tally_at(firework.stops[route.first + first])
     tally = _walk(firework, problem, route, first, tally, site, detour, room)
     if tally.late_cost + charge(firework.penalties[LATENESS], tally.refusal) >= room:
         return room
     final = route.first + route.size
-    home = either(detour.at == final, detour.onward, firework.stops[final].time)
+    home = select(detour.at == final, detour.onward, firework.stops[final].time)
     arrival, start = tally.clock.busy + tally.clock.ready + home, departure(tally.clock)
     lateness = tally.refusal + max(arrival - detour.closes, 0)
     journey = Journey(detour.distance, arrival - start, lateness, detour.end)
@@ -221,13 +221,13 @@ def time_cost(
 @only_with("trips", otherwise=lambda problem, firework, route, stop, site: 0)
 def load_cost(problem: Problem, firework: Firework, route: Array, stop: Array, site: Array) -> int:
     """What a site after the stop adds to the charge for overloads. A station can lower that."""
-    vehicle, overload = problem.vehicles[route.vehicle], wide(route.cargo[CAPACITY])
+    vehicle, overload = problem.vehicles[route.vehicle], int64(route.cargo[CAPACITY])
     for kind in range(len(site.delivers)):
         at, most = 3 * kind, vehicle.holds[kind]
         front = stop.before[at + PEAK] + stop.after[at + DELIVERED]
         back = stop.before[at + COLLECTED] + stop.after[at + PEAK]
         whole = max(front + site.delivers[kind], back + site.collects[kind], most)
         split = max(stop.before[at + PEAK], most) + max(stop.after[at + PEAK], most) - most
-        overload += either(site.reload != 0, split, whole) - max(front, back, most)
+        overload += select(site.reload != 0, split, whole) - max(front, back, most)
     penalty = firework.penalties[CAPACITY]
     return charge(penalty, overload) - charge(penalty, route.cargo[CAPACITY])

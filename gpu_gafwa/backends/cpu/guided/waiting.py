@@ -5,7 +5,7 @@ insertion, and most positions are given up before the walk that finds the earlin
 """
 
 from gpu_gafwa.backends.cpu.charges import Journey, charge, journey_cost
-from gpu_gafwa.backends.cpu.compiler import compiled, either, inline, wide
+from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64, select
 from gpu_gafwa.backends.cpu.costs import Clock, closing, departure, visit
 from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.firework import Firework
@@ -21,8 +21,8 @@ def begin(firework: Firework, head: Array, vehicle: Array) -> None:
 @inline
 def _clock(problem: Problem, stop: Array, site: Array, into: int) -> Clock:
     """The schedule as it stands when the vehicle sets off from the stop to the site."""
-    ready = max(stop.ready, either(stop.place >= len(problem.sites), site.earliest - into, 0))
-    return Clock(wide(stop.busy), ready, wide(stop.latest))
+    ready = max(stop.ready, select(stop.place >= len(problem.sites), site.earliest - into, 0))
+    return Clock(int64(stop.busy), ready, int64(stop.latest))
 
 
 @inline
@@ -47,7 +47,7 @@ def advance(firework: Firework, problem: Problem, route: Array, first: int) -> t
         following.busy, following.ready, following.latest = clock
         following.leave = clock.busy + clock.ready
         stop = following
-    return wide(stop.leave), wide(stop.busy)
+    return int64(stop.leave), int64(stop.busy)
 
 
 @compiled
@@ -92,7 +92,7 @@ def least_cost(
     stop, rules = firework.stops[at], problem.rules[0]
     leave, _ = leaving(firework, problem, route, stop, site, into)
     interior = stop.to < len(problem.sites)
-    following = problem.sites[either(interior, stop.to, 0)]
+    following = problem.sites[select(interior, stop.to, 0)]
     arrival, next_arrival = stop.leave + into, (leave + onward) * interior
     late = max(arrival - site.latest, 0) + max(next_arrival - following.latest, 0)
     refusal = max(arrival - site.refuses, 0) + max(next_arrival - following.refuses, 0)
@@ -116,7 +116,7 @@ def time_cost(
         clock = visit(clock, visited, travel)
         if at <= final:
             stop = firework.stops[at]
-            visited, travel, onward = problem.sites[stop.place], onward, wide(stop.time)
+            visited, travel, onward = problem.sites[stop.place], onward, int64(stop.time)
     arrival, start = clock.busy + clock.ready + onward, departure(clock)
     journey = Journey(
         detour.distance, arrival - start, refusal + max(arrival - detour.closes, 0), detour.end

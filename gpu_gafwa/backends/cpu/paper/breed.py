@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gpu_gafwa.backends.cpu.compiler import entry, inline, unsigned, wide
+from gpu_gafwa.backends.cpu.compiler import entry, inline, int64, unsigned
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint, stream
 from gpu_gafwa.backends.packing.layout import BROKEN, CROSSING, MUTATION, PARENTS, UNUSED, Array
 
@@ -41,7 +41,7 @@ def _parent(flock: Flock, key: int) -> int:
         best = size
         for entrant in range(entrants):
             best = min(best, randint(key, entrant, size))
-        return wide(flock.order[best])
+        return int64(flock.order[best])
     ball, row = draw(key, 0) % flock.wheel[size - 1], 0
     while size > 1:
         half = size >> 1

@@ -11,7 +11,7 @@ from numba.extending import intrinsic
 COLUMNS = 8
 
 _KEPT_FIRST = np.argsort(~np.arange(256)[:, None] >> np.arange(COLUMNS) & 1, kind="stable")
-MESHES = (2 * _KEPT_FIRST[..., None] + [0, 1]).astype(np.uint8)
+SHUFFLES = (2 * _KEPT_FIRST[..., None] + [0, 1]).astype(np.uint8)
 """For each set of columns, the order of bytes that puts those first."""
 
 _INT, _GENE = ir.IntType(32), ir.IntType(16)
@@ -19,8 +19,8 @@ _GENES, _BYTES = ir.VectorType(_GENE, COLUMNS), ir.VectorType(ir.IntType(8), 2 *
 
 
 @intrinsic
-def sift(
-    _: Any, sites: Any, kinds: Any, column: Any, kind: Any, meshes: Any, queue: Any, tail: Any
+def compress(
+    _: Any, sites: Any, kinds: Any, column: Any, kind: Any, shuffles: Any, queue: Any, tail: Any
 ) -> Any:
     """Append the sites of that kind to the queue, and return its new tail. All are of 16 bits.
 
@@ -43,13 +43,13 @@ def sift(
         )
         ours = builder.zext(builder.bitcast(ours, ir.IntType(COLUMNS)), tail.type)
         given = builder.load(address(0, column, _GENE, _BYTES), align=2)
-        mesh = builder.load(address(4, ours, _BYTES, _BYTES), align=1)
+        shuffle = builder.load(address(4, ours, _BYTES, _BYTES), align=1)
         builder.store(
-            _shuffled(context, builder, given, mesh), address(5, tail, _GENE, _BYTES), align=2
+            _shuffled(context, builder, given, shuffle), address(5, tail, _GENE, _BYTES), align=2
         )
         return builder.add(tail, builder.ctpop(ours))
 
-    return types.int64(sites, kinds, types.int64, types.int64, meshes, queue, types.int64), build
+    return types.int64(sites, kinds, types.int64, types.int64, shuffles, queue, types.int64), build
 
 
 def _shuffled(context: Any, builder: Any, given: Any, order: Any) -> Any:

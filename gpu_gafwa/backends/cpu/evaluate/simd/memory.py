@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.cpu.evaluate.lanes import WIDTH, Lanes
-from gpu_gafwa.backends.cpu.evaluate.sieve import MESHES
+from gpu_gafwa.backends.cpu.evaluate.simd.compress import SHUFFLES
+from gpu_gafwa.backends.cpu.evaluate.simd.vector import WIDTH, Vector
 from gpu_gafwa.backends.cpu.workers import padded_zeros
 from gpu_gafwa.backends.packing.layout import NONE, TRIP, Array, Problem, struct
 from gpu_gafwa.backends.packing.limits import LIMITS, NUMBERS
@@ -15,31 +15,31 @@ _MOST_TYPES = 64
 """Each type takes a pass over the chromosomes, so with more they are quicker one by one."""
 
 
-class Stop(NamedTuple):
+class SimdStop(NamedTuple):
     """A site as one type of vehicle sees it: the leg `out` to it, and the leg `home` from it to
     the nearest `end`, which `closes`. The last four fields are fetched only where they matter."""
 
-    service: Lanes
-    demand: Lanes
-    earliest: Lanes
-    latest: Lanes
-    out_distance: Lanes
-    out_time: Lanes
-    home_time: Lanes
-    home_distance: Lanes
-    opens: Lanes
-    refuses: Lanes
-    closes: Lanes
-    end: Lanes
+    service: Vector
+    demand: Vector
+    earliest: Vector
+    latest: Vector
+    out_distance: Vector
+    out_time: Vector
+    home_time: Vector
+    home_distance: Vector
+    opens: Vector
+    refuses: Vector
+    closes: Vector
+    end: Vector
 
 
-STOP = struct(int32=" ".join(Stop._fields))
+STOP = struct(int32=" ".join(SimdStop._fields))
 
 ROUTES, COST, PENALTY = range(3)
 """The rows of `totals`."""
 
 
-class Convoy(NamedTuple):
+class SimdMemory(NamedTuple):
     """One thread's memory. From `lengths` on, an array has a lane for each chromosome.
 
     `queues` lists each lane's sites of one type, and `quads` is the same memory as records, whose
@@ -52,7 +52,7 @@ class Convoy(NamedTuple):
     """
 
     stops: Array
-    meshes: Array
+    shuffles: Array
     genes: Array
     seen: Array
     queues: Array
@@ -99,7 +99,7 @@ def stops_for(problem: Problem) -> Array:
     out = problem.legs[count + vehicles["depot"][:, 0], :count]
     home = problem.legs[np.arange(count), count + ends]
     stops = padded_zeros(out.size, STOP).reshape(out.shape)
-    for name in set(Stop._fields) & set(sites.dtype.names):
+    for name in set(SimdStop._fields) & set(sites.dtype.names):
         stops[name] = sites[name]
     for name in ("distance", "time"):
         stops[f"out_{name}"], stops[f"home_{name}"] = out[name], home[name]
@@ -118,13 +118,13 @@ def stops_for(problem: Problem) -> Array:
     return stops
 
 
-def convoy_for(problem: Problem, stops: Array) -> Convoy:
+def memory_for(problem: Problem, stops: Array) -> SimdMemory:
     sites = len(problem.sites)
 
     def rows(count: int, kind: type = np.int32) -> Array:
         return padded_zeros(count * WIDTH, kind)
 
-    by_step = Convoy._fields[Convoy._fields.index("site_at") :]
+    by_step = SimdMemory._fields[SimdMemory._fields.index("site_at") :]
     steps = {name: rows(sites + 9) for name in by_step}
     filled = -(-sites // WIDTH) * WIDTH
     genes, queues = (
@@ -133,12 +133,12 @@ def convoy_for(problem: Problem, stops: Array) -> Convoy:
     )
     genes[:, 1] = NONE
     closed, surplus = (rows(sites // 8 + 2, np.uint8) for _ in range(2))
-    return Convoy(
+    return SimdMemory(
         stops=stops.ravel(),
         genes=genes,
         seen=rows(sites, np.uint32).reshape(WIDTH, -1),
         queues=queues.reshape(WIDTH, -1),
-        meshes=MESHES,
+        shuffles=SHUFFLES,
         quads=queues.view(struct(int32="a b c d")),
         heads=np.arange(WIDTH, dtype=np.int32) * ((filled + WIDTH) // 4),
         lengths=rows(1),

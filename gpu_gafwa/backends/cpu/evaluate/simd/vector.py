@@ -18,37 +18,37 @@ from gpu_gafwa.backends.cpu.compiler import inline
 WIDTH = 8
 
 _INT, _LONG = ir.IntType(32), ir.IntType(64)
-_LANES, _HALF = ir.VectorType(_INT, WIDTH), ir.VectorType(_LONG, WIDTH // 2)
+_VECTOR, _HALF = ir.VectorType(_INT, WIDTH), ir.VectorType(_LONG, WIDTH // 2)
 
-Lanes = Any
+Vector = Any
 
 
-class _Lanes(types.Type):
+class _VectorType(types.Type):
     pass
 
 
-_lanes = _Lanes("lanes")
+_vector = _VectorType("lanes")
 
 
-@register_model(_Lanes)
-class _LanesModel(models.PrimitiveModel):
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _LANES)
+        super().__init__(manager, kind, _VECTOR)
 
 
 def _picked(builder: Any, one: Any, other: Any, *lanes: int) -> Any:
     return builder.shuffle_vector(one, other, ir.VectorType(_INT, len(lanes))(list(lanes)))
 
 
-def _on_lanes(emit: Callable[..., Any]) -> Callable[..., Any]:
+def _elementwise(emit: Callable[..., Any]) -> Callable[..., Any]:
     """Code for an operation, each of whose plain integers is first put into every lane."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         def spread(kind: Any, value: Any) -> Any:
-            if kind == _lanes:
+            if kind == _vector:
                 return value
             value = context.cast(builder, value, kind, types.int32)
-            first = builder.insert_element(_LANES(None), value, _INT(0))
+            first = builder.insert_element(_VECTOR(None), value, _INT(0))
             return _picked(builder, first, first, *[0] * WIDTH)
 
         return emit(builder, *map(spread, signature.args, values))
@@ -57,43 +57,47 @@ def _on_lanes(emit: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _define(function: Callable[..., Any], emit: Callable[..., Any]) -> None:
-    type_callable(function)(lambda _: lambda a, b: _lanes if _lanes in (a, b) else None)
-    for operands in ((_Lanes, _Lanes), (_Lanes, types.Integer), (types.Integer, _Lanes)):
-        lower_builtin(function, *operands)(_on_lanes(emit))
+    type_callable(function)(lambda _: lambda a, b: _vector if _vector in (a, b) else None)
+    for operands in (
+        (_VectorType, _VectorType),
+        (_VectorType, types.Integer),
+        (types.Integer, _VectorType),
+    ):
+        lower_builtin(function, *operands)(_elementwise(emit))
 
 
 for _name in ("add", "sub", "mul", "and_", "or_", "xor"):
     _define(getattr(operator, _name), getattr(ir.IRBuilder, _name))
 _define(operator.rshift, ir.IRBuilder.ashr)
-_define(operator.lt, lambda code, a, b: code.sext(code.icmp_signed("<", a, b), _LANES))
-_define(operator.gt, lambda code, a, b: code.sext(code.icmp_signed(">", a, b), _LANES))
+_define(operator.lt, lambda code, a, b: code.sext(code.icmp_signed("<", a, b), _VECTOR))
+_define(operator.gt, lambda code, a, b: code.sext(code.icmp_signed(">", a, b), _VECTOR))
 _define(min, lambda code, a, b: code.select(code.icmp_signed("<", a, b), a, b))
 _define(max, lambda code, a, b: code.select(code.icmp_signed(">", a, b), a, b))
 
 
-def _holds(builder: Any, mask: Any) -> Any:
-    return builder.icmp_signed("<", mask, _LANES(None))
+def _is_set(builder: Any, mask: Any) -> Any:
+    return builder.icmp_signed("<", mask, _VECTOR(None))
 
 
 @intrinsic
-def every(_: Any, value: Any) -> Any:
-    return _lanes(value), _on_lanes(lambda _, lanes: lanes)
+def broadcast(_: Any, value: Any) -> Any:
+    return _vector(value), _elementwise(lambda _, lanes: lanes)
 
 
 @intrinsic
 def where(_: Any, mask: Any, this: Any, other: Any) -> Any:
     def emit(builder: Any, mask: Any, this: Any, other: Any) -> Any:
-        return builder.select(_holds(builder, mask), this, other)
+        return builder.select(_is_set(builder, mask), this, other)
 
-    return _lanes(mask, this, other), _on_lanes(emit)
+    return _vector(mask, this, other), _elementwise(emit)
 
 
 @intrinsic
 def bits(_: Any, mask: Any) -> Any:
     def emit(builder: Any, mask: Any) -> Any:
-        return builder.bitcast(_holds(builder, mask), ir.IntType(WIDTH))
+        return builder.bitcast(_is_set(builder, mask), ir.IntType(WIDTH))
 
-    return types.uint8(mask), _on_lanes(emit)
+    return types.uint8(mask), _elementwise(emit)
 
 
 def _start(context: Any, builder: Any, kind: Any, array: Any, item: Any) -> Any:
@@ -102,7 +106,7 @@ def _start(context: Any, builder: Any, kind: Any, array: Any, item: Any) -> Any:
     )
 
 
-def _row(context: Any, builder: Any, signature: Any, values: Any, item: Any = _LANES) -> Any:
+def _row(context: Any, builder: Any, signature: Any, values: Any, item: Any = _VECTOR) -> Any:
     """The address of a row, where the first two arguments are an array and the row's number."""
     number = context.cast(builder, values[1], signature.args[1], types.intp)
     return builder.gep(_start(context, builder, signature.args[0], values[0], item), [number])
@@ -110,7 +114,7 @@ def _row(context: Any, builder: Any, signature: Any, values: Any, item: Any = _L
 
 @intrinsic
 def load(_: Any, array: Any, row: Any) -> Any:
-    return _lanes(array, row), lambda *code: code[1].load(_row(*code), align=4)
+    return _vector(array, row), lambda *code: code[1].load(_row(*code), align=4)
 
 
 @intrinsic
@@ -119,18 +123,18 @@ def store(_: Any, array: Any, row: Any, lanes: Any) -> Any:
         builder.store(values[2], _row(context, builder, signature, values), align=4)
         return context.get_dummy_value()
 
-    return types.none(array, row, _lanes), build
+    return types.none(array, row, _vector), build
 
 
 class Sum(NamedTuple):
     """A total in each lane, of up to 65,535 amounts that are not negative, without wider lanes."""
 
-    wrapped: Lanes
-    upper: Lanes
+    wrapped: Vector
+    upper: Vector
 
 
 @inline
-def plus(total: Sum, amounts: Lanes) -> Sum:
+def plus(total: Sum, amounts: Vector) -> Sum:
     return Sum(total.wrapped + amounts, total.upper + (amounts >> 16))
 
 
@@ -141,7 +145,7 @@ def add_to(_: Any, totals: Any, row: Any, total: Any, times: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         wrapped, upper = unpack_tuple(builder, values[2])
-        lower = builder.sub(wrapped, builder.shl(upper, _LANES([16] * WIDTH)))
+        lower = builder.sub(wrapped, builder.shl(upper, _VECTOR([16] * WIDTH)))
         upper = builder.shl(builder.zext(upper, whole), whole([16] * WIDTH))
         times = builder.insert_element(whole(None), values[3], _INT(0))
         amounts = builder.add(upper, builder.zext(lower, whole))
@@ -171,13 +175,13 @@ def fetch_pairs(_: Any, offsets: Any, row: Any, table: Any) -> Any:
             half = _HALF(None)
             for place, lane in enumerate(lanes):
                 half = builder.insert_element(half, builder.load(records[lane]), _INT(place))
-            halves.append(builder.bitcast(half, _LANES))
+            halves.append(builder.bitcast(half, _VECTOR))
         fields = [
             _picked(builder, *halves, *(k + f for k in (0, 2, 8, 10, 4, 6, 12, 14))) for f in (0, 1)
         ]
         return context.make_tuple(builder, signature.return_type, fields)
 
-    return types.UniTuple(_lanes, 2)(offsets, row, table), build
+    return types.UniTuple(_vector, 2)(offsets, row, table), build
 
 
 @intrinsic
@@ -196,7 +200,7 @@ def fetch(_: Any, offsets: Any, row: Any, table: Any) -> Any:
             fields += _transposed(builder, rows)
         return context.make_tuple(builder, signature.return_type, fields)
 
-    return types.UniTuple(_lanes, count)(offsets, row, table), build
+    return types.UniTuple(_vector, count)(offsets, row, table), build
 
 
 def _transposed(builder: Any, rows: list[Any]) -> list[Any]:

@@ -1,0 +1,156 @@
+"""The greedy split of eight chromosomes abreast, one in each lane of a vector.
+
+Where a route is cut is close to a coin toss, so no step branches on it. Each only notes its cuts as
+bits, and the routes are priced from those afterwards. The scores equal those of `decode.py`.
+"""
+
+from typing import NamedTuple
+
+from gpu_gafwa.backends.cpu.compiler import entry, inline, unsigned
+from gpu_gafwa.backends.cpu.costs import Clock, departure, set_out, visit
+from gpu_gafwa.backends.cpu.evaluate.simd.compress import COLUMNS, compress
+from gpu_gafwa.backends.cpu.evaluate.simd.memory import STOP, SimdMemory, SimdStop
+from gpu_gafwa.backends.cpu.evaluate.simd.route_costs import (
+    add_up,
+    leave_later,
+    park_and_penalise,
+    reset_totals,
+    score,
+)
+from gpu_gafwa.backends.cpu.evaluate.simd.vector import (
+    WIDTH,
+    Vector,
+    broadcast,
+    fetch,
+    fetch_pairs,
+    store,
+    where,
+)
+from gpu_gafwa.backends.cpu.evaluate.validate import are_permutations, narrow
+from gpu_gafwa.backends.cpu.views import view
+from gpu_gafwa.backends.packing.layout import MALFORMED, NEVER, Array, Problem
+
+_STOP_UNITS = STOP.itemsize // 8
+
+
+@entry
+def simd_split(
+    problem: Problem, memory: SimdMemory, genes: Array, plain: bool, scores: Array
+) -> None:
+    """`genes` are unsigned. A malformed chromosome spoils the scores of those beside it."""
+    problem_, memory_, spaces = view(problem), view(memory), 0
+    for depot in range(len(problem.depots)):
+        spaces += problem.depots[depot].parking
+    for first in range(0, len(genes), WIDTH):
+        present = min(WIDTH, len(genes) - first)
+        well_formed = _copy_genes(problem, memory, genes, first, present)
+        reset_totals(problem_, memory_)
+        for kind in range(len(problem.vehicles) * well_formed):
+            steps = _gather_offsets(problem, memory, kind)
+            if plain:
+                _drive(problem, memory, kind, steps, True)
+            else:
+                _drive(problem, memory, kind, steps, False)
+                if problem.rules[0].early_price:
+                    leave_later(memory, steps)
+            add_up(problem, memory, kind, steps)
+            park_and_penalise(problem_, memory_, kind, steps)
+        for lane in range(present):
+            scores[first + lane] = (
+                score(problem, memory, lane, spaces) if well_formed else MALFORMED
+            )
+
+
+@inline
+def _copy_genes(
+    problem: Problem, memory: SimdMemory, genes: Array, first: int, present: int
+) -> bool:
+    """Copy the chromosomes, and say whether they are well formed."""
+    well_formed, types = True, len(problem.vehicles)
+    for lane in range(WIDTH):
+        well_formed &= narrow(genes[first + min(lane, present - 1)], types, memory.genes[lane])
+    return well_formed and are_permutations(memory.genes, memory.seen)
+
+
+@inline
+def _gather_offsets(problem: Problem, memory: SimdMemory, kind: int) -> int:
+    """Find each step's records for one type, and return the most sites that a lane has.
+
+    A lane with fewer runs on into sites that were left there before, which count for nothing.
+    """
+    steps = 0
+    for lane in range(WIDTH):
+        sites, kinds, queue, tail = (
+            memory.genes[lane, 0],
+            memory.genes[lane, 1],
+            memory.queues[lane],
+            0,
+        )
+        for block in range(len(sites) // COLUMNS):
+            tail = compress(sites, kinds, block * COLUMNS, kind, memory.shuffles, queue, tail)
+        memory.lengths[lane], steps = tail, max(steps, tail)
+    last, places, row = (
+        broadcast(0),
+        broadcast(len(problem.legs)),
+        broadcast(kind * len(problem.sites)),
+    )
+    for block in range((steps + 7) // 8):
+        pairs = fetch(memory.heads, 0, memory.quads[unsigned(block) :])
+        for pair in range(4):
+            for half in range(2):
+                step, site = 8 * block + 2 * pair + half, pairs[pair] >> 16 * half & 0xFFFF
+                store(memory.site_at, step, site)
+                store(memory.stop_at, step, (row + site) * _STOP_UNITS)
+                store(memory.leg_at, step, last * places + site)
+                last = site
+    return steps
+
+
+@inline
+def _drive(problem: Problem, memory: SimdMemory, kind: int, steps: int, plain: bool) -> None:
+    """Split one type's queues. `plain` is a constant, so what it rules out is compiled out."""
+    vehicle, zero = problem.vehicles[unsigned(kind)], broadcast(0)
+    capacity, max_duration = broadcast(vehicle.capacity), broadcast(vehicle.max_duration)
+    max_distance, depot = broadcast(vehicle.max_distance), _Opening(broadcast(vehicle.opens))
+    clock, distance, cargo, sealed = Clock(zero, zero, zero), zero, zero, broadcast(-1)
+    for step in range(steps):
+        stop = SimdStop(*fetch(memory.stop_at, step, memory.stops))
+        leg_distance, leg_time = fetch_pairs(memory.leg_at, step, problem.legs)
+        later, driven = _visit(clock, stop, leg_time, plain), clock.busy + leg_time
+        distance, cargo = distance + leg_distance, cargo + stop.demand
+        back = later.busy + later.ready + stop.home_time
+        cut = sealed | (cargo > capacity) | (back - departure(later) > max_duration)
+        if not plain:
+            cut = cut | (driven + clock.ready > stop.refuses) | (back > stop.closes)
+            cut = cut | (distance + stop.home_distance > max_distance)
+
+        leaving = set_out(depot, stop, stop.out_time)
+        anew = _visit(Clock(zero, leaving.ready, broadcast(NEVER)), stop, stop.out_time, plain)
+        driven = where(cut, stop.out_time, driven)
+        soonest = driven + where(cut, leaving.ready, clock.ready)
+        ready = where(cut, anew.ready, later.ready)
+        latest = ready if plain else where(cut, anew.latest, later.latest)
+        clock, cargo = Clock(driven + stop.service, ready, latest), where(cut, stop.demand, cargo)
+        distance = where(cut, stop.out_distance, distance)
+        sealed = zero if plain else soonest > stop.refuses
+
+        store(memory.cut, step, cut)
+        store(memory.distance, step, distance + stop.home_distance)
+        store(memory.load, step, cargo)
+        store(memory.departure, step, departure(clock))
+        store(memory.duration, step, clock.busy + clock.ready - departure(clock))
+        store(memory.early, step, stop.earliest - soonest)
+        store(memory.late, step, soonest - stop.latest)
+        if not plain:
+            store(memory.on_time, step, stop.earliest - driven)
+
+
+class _Opening(NamedTuple):
+    opens: Vector
+
+
+@inline
+def _visit(clock: Clock, stop: SimdStop, travel: Vector, plain: bool) -> Clock:
+    if plain:
+        return Clock(clock.busy + travel + stop.service, clock.ready, clock.ready)
+    return visit(clock, stop, travel)
