@@ -6,11 +6,11 @@ namespace gafwa {
 
 // Each type's count becomes the place at which its sites begin.
 __device__ inline void make_room(const Problem& problem, int* counts) {
-  for (int first = 0, before = 0; first < problem.vehicle_count; first += LANES) {
+  for (int first = 0, before = 0; first < problem.vehicle_count; first += WARP_SIZE) {
     int kind = first + lane(), count = kind < problem.vehicle_count ? counts[kind] : 0;
     int total = before + running_sum(count);
     if (kind < problem.vehicle_count) counts[kind] = total - count;
-    before = from_lane(total, LANES - 1);
+    before = from_lane(total, WARP_SIZE - 1);
   }
   __syncwarp();  // room made
 }
@@ -18,15 +18,15 @@ __device__ inline void make_room(const Problem& problem, int* counts) {
 __device__ inline void place_sites(const Problem& problem, const Gene* genes, Scratch scratch) {
   int sites = problem.site_count;
 #pragma unroll 1
-  for (int first = 0; first < sites; first += LANES) {
+  for (int first = 0; first < sites; first += WARP_SIZE) {
     int column = smaller(first + lane(), sites - 1), site = genes[column];
     int gene = genes[sites + column], kind = gene & (LAST - 1);
     bool live = first + lane() < sites;
-    unsigned fellows = alike(kind) & votes(live);
-    int position = scratch.site_ends[kind] + count_below(fellows);
+    unsigned same_type = match_any(kind) & ballot(live);
+    int position = scratch.site_ends[kind] + count_below(same_type);
     __syncwarp();  // looked up
     if (live) scratch.sites[position] = site | (gene & LAST ? MARKED : 0);
-    if (fellows >> lane() == 1) scratch.site_ends[kind] = position + 1;
+    if (same_type >> lane() == 1) scratch.site_ends[kind] = position + 1;
     __syncwarp();  // placed
   }
 }
@@ -38,7 +38,7 @@ __device__ inline void partition(const Problem& problem, const Gene* genes, Scra
   FOR_EACH_THREAD(column, sites)
     atomicAdd(&scratch.site_ends[genes[sites + column] & (LAST - 1)], 1);
   __syncthreads();  // counted
-  if (threadIdx.x < LANES) {
+  if (threadIdx.x < WARP_SIZE) {
     make_room(problem, scratch.site_ends);
     place_sites(problem, genes, scratch);
   }

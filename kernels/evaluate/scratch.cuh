@@ -62,16 +62,16 @@ struct Team {
 
   __device__ explicit Team(const Problem& problem) {
     // Counting votes is far cheaper than dividing.
-    in_warp = __popc(votes(lane() * (blockDim.x / LANES) < problem.vehicle_count));
-    width = __popc(votes((lane() + 1) * in_warp <= LANES));
+    in_warp = __popc(ballot(lane() * (blockDim.x / WARP_SIZE) < problem.vehicle_count));
+    width = __popc(ballot((lane() + 1) * in_warp <= WARP_SIZE));
     number = unsigned(lane()) / width, member = lane() - number * width;
   }
 
   // The whole warp makes each call, and a team that has no type is not `at_work`.
   template <class Work>
   __device__ void each_kind(const Problem& problem, Work work) const {
-    int first = threadIdx.x / LANES * in_warp, kinds = problem.vehicle_count;
-    for (; first < kinds; first += blockDim.x / LANES * in_warp)
+    int first = threadIdx.x / WARP_SIZE * in_warp, kinds = problem.vehicle_count;
+    for (; first < kinds; first += blockDim.x / WARP_SIZE * in_warp)
       work(smaller(first + number, kinds - 1), number < in_warp && first + number < kinds);
   }
 

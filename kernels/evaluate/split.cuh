@@ -134,7 +134,7 @@ __device__ Bill split(const Problem& problem, Scratch scratch, const Team& team,
     int end = at_work && !is_idle(problem, kind) ? scratch.site_ends[kind] : start;
     if (at_work && start == end && team.member == 0) scratch.trip_ends[kind] = start;
     Progress<WAITS> at = {{}, {}, 0, 2 * start - 1};
-    for (int position = start + team.member; votes(position < end); position += team.width) {
+    for (int position = start + team.member; ballot(position < end); position += team.width) {
       bool live = position < end, final = position + 1 == end;
       Stop stop = look_up(problem, scratch, vehicle, live ? position : 0);
       if (WITH_TRIPS && marked && live) stop.release = release_at(problem, scratch, position);

@@ -10,7 +10,7 @@ namespace gafwa {
 
 // A route is known by its slot in the plan, or by DRAFTED plus its index in the draft.
 constexpr int DRAFTED = 1 << 16;
-constexpr int NEAR_ROUTES = 6;
+constexpr int SHARED_ROUTES = 6;
 constexpr int AHEAD = 16;
 
 // How a spark places its sites. It overlooks each position at the odds of `blink`. The cost must
@@ -34,54 +34,54 @@ struct Queue {
   };
 };
 
-constexpr int NEAR_STOPS = (DRAFT_BYTES - sizeof(Queue) - NEAR_ROUTES * sizeof(Route) -
+constexpr int SHARED_STOPS = (DRAFT_BYTES - sizeof(Queue) - SHARED_ROUTES * sizeof(Route) -
                             LIMITS * sizeof(Penalty)) / sizeof(Stop);
 
 // The counts of free vehicles and spaces follow this, from DRAFT_BYTES on.
-struct Near {
-  Stop stops[NEAR_STOPS];
-  Route routes[NEAR_ROUTES];
+struct SharedScratch {
+  Stop stops[SHARED_STOPS];
+  Route routes[SHARED_ROUTES];
   Penalty penalties[LIMITS];
   Queue queue;
 };
-static_assert(sizeof(Near) <= DRAFT_BYTES);
+static_assert(sizeof(SharedScratch) <= DRAFT_BYTES);
 
-// `far.where` is by site and then by slot, and is zero for all that the draft leaves as it was.
+// `global.where` is by site and then by slot, and is zero for all that the draft leaves as it was.
 struct Draft {
   const Problem& problem;
   const Guide& guide;
   const Firework& plan;
-  const Far& far;
-  Near& near;
+  const GlobalScratch& global;
+  SharedScratch& shared;
   int* free;
   i64 cost;
   int used, high, top, touched, pending;
 
   __device__ Route& route(int name) const {
-    Route* drafted = name < DRAFTED + NEAR_ROUTES ? near.routes : far.routes;
+    Route* drafted = name < DRAFTED + SHARED_ROUTES ? shared.routes : global.routes;
     Route* routes = name < DRAFTED ? plan.routes : drafted;
     return routes[name & (DRAFTED - 1)];
   }
 
   __device__ Stop* stop(bool drafted, int at) const {
-    Stop* own = at < NEAR_STOPS ? near.stops : far.stops;
+    Stop* own = at < SHARED_STOPS ? shared.stops : global.stops;
     return (drafted ? own : plan.stops) + unsigned(at);
   }
 
   __device__ Stop* stops_of(const Route& route) const { return stop(route.room, route.first); }
 
   __device__ Spot locate(int site) const {
-    Spot own = far.where[site], planned = plan.where[site];
+    Spot own = global.where[site], planned = plan.where[site];
     return own.route ? own : planned;
   }
 
   __device__ int in_slot(int slot) const {
-    int own = far.where[problem.site_count + slot].route;
+    int own = global.where[problem.site_count + slot].route;
     return own ? own : slot;
   }
 
   __device__ Parking parking() const {
-    return {near.penalties, free + problem.vehicle_count, bool(guide.tuning.far_sighted)};
+    return {shared.penalties, free + problem.vehicle_count, bool(guide.tuning.far_sighted)};
   }
 };
 
@@ -99,12 +99,12 @@ __device__ inline bool can_open(const Draft& draft, int vehicle) {
 // The first slot whose route passes the test, after `skipped` others that do, or NONE.
 template <class Test>
 __device__ int find_slot(const Draft& draft, int skipped, Test test) {
-  for (int first = draft.problem.vehicle_count; first < draft.high; first += LANES) {
+  for (int first = draft.problem.vehicle_count; first < draft.high; first += WARP_SIZE) {
     int slot = first + lane();
     bool passes = slot < draft.high && test(draft.route(draft.in_slot(slot)));
-    unsigned lanes = votes(passes);
-    if (skipped < __popc(lanes)) return first + first_lane(passes && count_below(lanes) == skipped);
-    skipped -= __popc(lanes);
+    unsigned mask = ballot(passes);
+    if (skipped < __popc(mask)) return first + first_lane(passes && count_below(mask) == skipped);
+    skipped -= __popc(mask);
   }
   return NONE;
 }
@@ -119,16 +119,17 @@ __device__ inline int open_route(Draft& draft) {
 __device__ inline int touch(Draft& draft, int name) {
   __syncwarp();  // priced
   if (name >= DRAFTED) return name;
-  if (lane() == 0) draft.far.where[draft.problem.site_count + name].route = DRAFTED + draft.touched;
+  if (lane() == 0)
+    draft.global.where[draft.problem.site_count + name].route = DRAFTED + draft.touched;
   return DRAFTED + draft.touched++;
 }
 
 __device__ inline void make_room(Draft& draft, Route& route) {
   if (route.size < route.room) return;
   route.room = route.size + (route.size >> 3) + 4;
-  if (draft.top < NEAR_STOPS && draft.top + route.room > NEAR_STOPS) {
-    if (route.size < NEAR_STOPS - draft.top) route.room = NEAR_STOPS - draft.top;
-    if (route.size >= NEAR_STOPS - draft.top) draft.top = NEAR_STOPS;
+  if (draft.top < SHARED_STOPS && draft.top + route.room > SHARED_STOPS) {
+    if (route.size < SHARED_STOPS - draft.top) route.room = SHARED_STOPS - draft.top;
+    if (route.size >= SHARED_STOPS - draft.top) draft.top = SHARED_STOPS;
   }
   route.first = draft.top, draft.top += route.room;
 }
@@ -165,12 +166,12 @@ __device__ void rewrite(Draft& draft, int name, Route route, int vehicle, int si
   route.vehicle = vehicle, route.size = size, route.end = NONE;
   if (size) {
     make_room(draft, route);
-    auto note = [&](int site, int at) { draft.far.where[site] = {route.first + at, name}; };
+    auto note = [&](int site, int at) { draft.global.where[site] = {route.first + at, name}; };
     auto end_for = [&](const Vehicle& driven, Homeward homeward) {
       return choose_end(draft.problem, draft.parking(), driven, old.end, homeward);
     };
-    survey(draft.problem, draft.near.penalties, route, draft.stop(true, route.first), site_at, note,
-           end_for);
+    survey(draft.problem, draft.shared.penalties, route, draft.stop(true, route.first), site_at,
+           note, end_for);
   }
   record(draft, name, route, old);
 }
@@ -190,8 +191,8 @@ __device__ void take_out(Draft& draft, int count, LeaverAt leaver_at) {
   __syncwarp();
   FOR_EACH_LANE(index, count) {
     Leaver leaver = leaver_at(index);
-    draft.far.pending[draft.pending + index] = leaver.site;
-    draft.far.where[leaver.site] = {leaver.origin, NONE};
+    draft.global.pending[draft.pending + index] = leaver.site;
+    draft.global.where[leaver.site] = {leaver.origin, NONE};
   }
   draft.pending += count;
 }
@@ -218,16 +219,16 @@ __device__ inline void dissolve(Draft& draft, int name) {
   record(draft, name, route, old);
 }
 
-// Clears `far.where` for the next spark.
+// Clears `global.where` for the next spark.
 __device__ inline void undo(const Draft& draft) {
   __syncwarp();
-  FOR_EACH_LANE(index, draft.pending) draft.far.where[draft.far.pending[index]].route = 0;
+  FOR_EACH_LANE(index, draft.pending) draft.global.where[draft.global.pending[index]].route = 0;
   __syncwarp();
   for (int name = DRAFTED; name < DRAFTED + draft.touched; ++name) {
     const Route& route = draft.route(name);
     const Stop* stops = draft.stops_of(route);
     FOR_EACH_LANE(at, route.size + 1) {
-      draft.far.where[at ? stops[at].place : draft.problem.site_count + route.slot].route = 0;
+      draft.global.where[at ? stops[at].place : draft.problem.site_count + route.slot].route = 0;
     }
   }
   __syncwarp();  // undone

@@ -9,13 +9,13 @@ namespace gafwa {
 template <class SiteAt, class Kept, class Put>
 __device__ int pack(int count, SiteAt site_at, Kept kept, Put put) {
   int packed = 0;
-  for (int first = 0; first < count; first += LANES) {
+  for (int first = 0; first < count; first += WARP_SIZE) {
     int site = first + lane() < count ? site_at(first + lane()) : NONE;
     bool stays = site != NONE && kept(site);
-    unsigned lanes = votes(stays);
+    unsigned mask = ballot(stays);
     __syncwarp();
-    if (stays) put(packed + count_below(lanes), site);
-    packed += __popc(lanes);
+    if (stays) put(packed + count_below(mask), site);
+    packed += __popc(mask);
   }
   __syncwarp();
   return packed;
@@ -37,12 +37,12 @@ __device__ inline void close_ranks(Draft& draft, int name) {
 
 // Leaves these sites pending, and closes up the routes that they were on. A lane takes a site.
 __device__ inline void give_way(Draft& draft, const Gene* sites, int count) {
-  for (int first = 0; first < count; first += LANES) {
+  for (int first = 0; first < count; first += WARP_SIZE) {
     int site = sites[smaller(first + lane(), count - 1)];
     Spot spot = draft.locate(site);
     bool present = first + lane() < count, planned = present && spot.route < NONE;
     bool uncopied = planned && draft.in_slot(spot.route) == spot.route;
-    for (int source; (source = first_lane(uncopied)) < LANES;) {
+    for (int source; (source = first_lane(uncopied)) < WARP_SIZE;) {
       int slot = from_lane(spot.route, source), copy = touch(draft, slot);
       if (lane() == 0) draft.route(copy) = draft.plan.routes[slot];
       uncopied = uncopied && spot.route != slot;
@@ -58,7 +58,7 @@ __device__ inline void give_way(Draft& draft, const Gene* sites, int count) {
 __device__ inline void free_vehicle(Draft& draft, int vehicle) {
   constexpr int MOST = 0x7FFF;
   int best = 0;  // The smallest route in the lowest slot has the highest key.
-  for (int slot = draft.problem.vehicle_count + lane(); slot < draft.high; slot += LANES) {
+  for (int slot = draft.problem.vehicle_count + lane(); slot < draft.high; slot += WARP_SIZE) {
     const Route& route = draft.route(draft.in_slot(slot));
     if (route.size && route.vehicle == vehicle && !(route.marks & GRAFTED))
       best = larger(best, (MOST - route.size) << 15 | (MOST - slot));
@@ -70,12 +70,12 @@ __device__ inline void free_vehicle(Draft& draft, int vehicle) {
 // The least count of steps, from 0 on, at which the test holds. A lane tries one.
 template <class Test>
 __device__ int steps_until(Test test) {
-  for (int first = 0;; first += LANES)
-    if (int found = first_lane(test(first + lane())); found < LANES) return first + found;
+  for (int first = 0;; first += WARP_SIZE)
+    if (int found = first_lane(test(first + lane())); found < WARP_SIZE) return first + found;
 }
 
 __device__ inline void graft(Draft& draft, Chromosome mate, int site, i64 key, int most_pending) {
-  u16* pending = draft.far.pending;
+  u16* pending = draft.global.pending;
   for (int turn = 0; turn <= randint(key, 0, draft.guide.tuning.graft_routes); ++turn) {
     int column = draft.plan.mate_columns[site], sites = draft.problem.site_count;
     int first = column - steps_until([&](int step) {

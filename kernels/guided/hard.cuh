@@ -24,28 +24,29 @@ __device__ inline Clamp window_of(const Visit& visit) {
 // A lane with none so far below or above it gets its own clamp back, and that changes nothing.
 template <class Shuffle>
 __device__ Clamp composed(Clamp clamp, Shuffle shuffle) {
-  for (int step = 1; step < LANES; step *= 2)
+  for (int step = 1; step < WARP_SIZE; step *= 2)
     clamp = clamp.after({shuffle(clamp.low, step), shuffle(clamp.high, step)});
   return clamp;
 }
 
 // What one run of 32 stops hands on to the next. Clocks are less the time driven.
-struct Schedule {
+struct ScheduleScan {
   int clock, latest = NEVER, busy = 0;
-  i64 warp = 0;
+  i64 time_warp = 0;
   int due = 0, done = -NEVER;
 
-  __device__ Schedule(const Vehicle& vehicle) : clock(vehicle.opens) {}
+  __device__ ScheduleScan(const Vehicle& vehicle) : clock(vehicle.opens) {}
 
   __device__ void advance(const Problem&, Stop& stop, const Visit& visit, int last_lane) {
     Clamp window = window_of(visit);
-    auto up = [](int value, int step) { return __shfl_up_sync(ALL_LANES, value, step); };
+    auto up = [](int value, int step) { return __shfl_up_sync(FULL_MASK, value, step); };
     int now = composed(window, up)(clock);
     stop.latest = running_min(smaller(latest, window.high));
     stop.busy = visit.driven + visit.site.service, stop.leave = now + stop.busy;
     int over = larger(from_below(now, clock) - window.high, 0);
-    stop.warp = warp;
-    if (votes(over)) stop.warp += running_sum(i64(over)), warp = from_lane(stop.warp, last_lane);
+    stop.time_warp = time_warp;
+    if (ballot(over))
+      stop.time_warp += running_sum(i64(over)), time_warp = from_lane(stop.time_warp, last_lane);
     clock = from_lane(now, last_lane), latest = from_lane(stop.latest, last_lane);
     busy = from_lane(stop.busy, last_lane);
   }
@@ -56,20 +57,20 @@ struct Schedule {
     int closes = closing(problem, vehicle, route.end);
     busy += home, due = closes - busy;
     int arrival = clock + busy, departure = larger(smaller(latest, due), vehicle.opens);
-    route.lateness = warp + larger(arrival - closes, 0);
+    route.lateness = time_warp + larger(arrival - closes, 0);
     route.duration = larger(busy, smaller(arrival, closes) - departure);
   }
 
   __device__ void look_back(const Problem&, Route&, const Stop*, Stop& stop, Visit visit) {
     visit.driven = stop.busy - visit.site.service;
     Clamp window = window_of(visit);
-    auto down = [](int value, int step) { return __shfl_down_sync(ALL_LANES, value, step); };
+    auto down = [](int value, int step) { return __shfl_down_sync(FULL_MASK, value, step); };
     int own_due = composed(window, down)(due), next_due = from_above(own_due, due);
     int ending = larger(done, smaller(window.low, next_due));
-    for (int step = 1; step < LANES; step *= 2) ending = larger(ending, down(ending, step));
+    for (int step = 1; step < WARP_SIZE; step *= 2) ending = larger(ending, down(ending, step));
     stop.busy_after = busy - stop.busy - stop.time, stop.due = next_due + stop.busy + stop.time;
     stop.done = larger(from_above(ending, done) + busy, 0);
-    if (visit.position >= LANES) due = from_lane(own_due, 0), done = from_lane(ending, 0);
+    if (visit.position >= WARP_SIZE) due = from_lane(own_due, 0), done = from_lane(ending, 0);
   }
 };
 
@@ -91,13 +92,13 @@ __device__ inline Quote time_cost(const Problem& problem, const Penalty* penalti
   int due = detour.later ? stop.due : detour.closes;
   Leaving left = leaving(problem, route, stop, site, detour.into);
   int arrival = left.leave + detour.onward, busy = left.busy + detour.onward;
-  i64 warp = larger(route.lateness - larger(stop.leave + stop.time - stop.due, 0), 0);
-  warp += larger(stop.leave + detour.into - site.refuses, 0) + larger(arrival - due, 0);
+  i64 time_warp = larger(route.lateness - larger(stop.leave + stop.time - stop.due, 0), 0);
+  time_warp += larger(stop.leave + detour.into - site.refuses, 0) + larger(arrival - due, 0);
   int latest = smaller(stop.latest, site.refuses - stop.busy - detour.into);
   int departure = larger(smaller(latest, due - busy), vehicle.opens);
   int done = larger(smaller(arrival, due) + stop.busy_after, stop.done);
   int duration = larger(busy + stop.busy_after, done - departure);
-  return {journey_cost(penalties, vehicle, {detour.distance, duration, warp, detour.end})};
+  return {journey_cost(penalties, vehicle, {detour.distance, duration, time_warp, detour.end})};
 }
 
 }  // namespace gafwa::hard

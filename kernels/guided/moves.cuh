@@ -28,10 +28,10 @@ __device__ inline Splices exchange_tails(const Draft& draft, int site, i64 key) 
   int reach = draft.guide.tuning.reach, width = 2 * reach + draft.guide.tuning.homes;
   const u16* follows = draft.guide.beside + site * width + reach;
   Spot spot = draft.plan.where[site];
-  for (int first = randint(key, 0, (reach + 1) >> 1); first < reach; first += LANES) {
+  for (int first = randint(key, 0, (reach + 1) >> 1); first < reach; first += WARP_SIZE) {
     Spot next = first + lane() < reach ? draft.plan.where[follows[first + lane()]] : spot;
     int source = first_lane(next.route != spot.route && !is_left_out(next));
-    if (source == LANES) continue;
+    if (source == WARP_SIZE) continue;
     next = {from_lane(next.at, source), from_lane(next.route, source)};
     const Route &own = draft.plan.routes[spot.route], &other = draft.plan.routes[next.route];
     int front = spot.at - own.first, others_front = next.at - other.first - 1;
@@ -66,7 +66,7 @@ __device__ inline Splices exchange_vehicles(const Draft& draft, int& site, i64 k
 }
 
 __device__ inline void found_route(Draft& draft, i64 key) {
-  u16* pending = draft.far.pending;
+  u16* pending = draft.global.pending;
   if (WITH_PRIZES && !draft.pending) return;
   int turn = randint(key, 2, draft.pending), site = pending[turn];
   int vehicle = draw(key, 3) & 1 ? draft.problem.sites[site].nearest_vehicle

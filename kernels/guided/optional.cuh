@@ -11,13 +11,13 @@ __device__ inline bool is_left_out(Spot spot) {
 
 // Each lane brings a site, or NONE.
 __device__ inline void add_pending(Draft& draft, int site) {
-  unsigned lanes = votes(site != NONE);
+  unsigned mask = ballot(site != NONE);
   __syncwarp();
   if (site != NONE) {
-    draft.far.pending[draft.pending + count_below(lanes)] = site;
-    draft.far.where[site] = {0, NONE};
+    draft.global.pending[draft.pending + count_below(mask)] = site;
+    draft.global.where[site] = {0, NONE};
   }
-  draft.pending += __popc(lanes);
+  draft.pending += __popc(mask);
   __syncwarp();
 }
 
@@ -31,20 +31,20 @@ __device__ inline void wake(Draft& draft, int site) {
 __device__ inline void wake_near(Draft& draft, int centre, i64 key) {
   const Tuning& tuning = draft.guide.tuning;
   int wanted = WITH_PRIZES ? 1 + randint(key, NONE, tuning.woken) : 0;
-  for (int first = 0; wanted > 0 && first < tuning.near; first += LANES) {
+  for (int first = 0; wanted > 0 && first < tuning.near; first += WARP_SIZE) {
     int rank = first + lane();
     int site = rank < tuning.near ? draft.guide.near[centre * tuning.near + rank] : NONE;
     bool asleep = site != NONE && is_left_out(draft.plan.where[site]) &&
                   !is_station(draft.problem.sites[site]);
-    unsigned lanes = votes(asleep);
-    wake(draft, asleep && count_below(lanes) < wanted ? site : NONE);
-    wanted -= __popc(lanes);
+    unsigned mask = ballot(asleep);
+    wake(draft, asleep && count_below(mask) < wanted ? site : NONE);
+    wanted -= __popc(mask);
   }
 }
 
 // What the site must cost less than, to be served before so many others.
 __device__ inline i64 bid_for(const Draft& draft, int site, i64 room, int pending) {
-  const Terms& terms = draft.near.queue.terms;
+  const Terms& terms = draft.shared.queue.terms;
   i64 prize = prize_of(draft.problem, site);
   if (prize == REQUIRED) return room;
   if (is_station(draft.problem.sites[site])) return smaller(room, 0);

@@ -4,7 +4,7 @@
 
 namespace gafwa {
 
-static_assert(LIMITS <= LANES);
+static_assert(LIMITS <= WARP_SIZE);
 
 __device__ inline void set_rate(const Guide& guide, const Firework& plan, int limit, i64 rate) {
   plan.penalties[limit] = {rate, guide.tariffs[limit].step, guide.tariffs[limit].ceiling / rate};

@@ -33,11 +33,11 @@ __device__ inline void empty_routes(const Problem& problem, const Firework& plan
 __device__ inline void add_routes(const Problem& problem, const Guide& guide, const Firework& plan,
                                   Standing& standing, Chromosome genes, const u16* ends,
                                   const Generation& generation) {
-  for (int base = 0, first = 0; base < generation.placed; base += LANES) {
+  for (int base = 0, first = 0; base < generation.placed; base += WARP_SIZE) {
     int column = smaller(base + lane(), int(generation.placed) - 1);
     int own_vehicle = genes.vehicle(column), own_end = ends[genes.sites[column]];
-    for (unsigned lanes = votes(column == base + lane() && genes.ends_at(column)); lanes;) {
-      int source = __ffs(lanes) - 1, last = base + source, slot = standing.high;
+    for (unsigned mask = ballot(column == base + lane() && genes.ends_at(column)); mask;) {
+      int source = __ffs(mask) - 1, last = base + source, slot = standing.high;
       int vehicle = from_lane(own_vehicle, source), end = from_lane(own_end, source);
       bool allowed = generation.number ||
                      can_open(problem, guide, plan.route_count, standing.used, plan.free[vehicle]);
@@ -51,7 +51,7 @@ __device__ inline void add_routes(const Problem& problem, const Guide& guide, co
         });
         ++standing.high, ++standing.used;
       }
-      first = last + 1, lanes &= lanes - 1;
+      first = last + 1, mask &= mask - 1;
     }
   }
   standing.top = generation.placed + standing.high;
@@ -115,7 +115,7 @@ __device__ inline void shuffle_unplaced(const Problem& problem, const Firework& 
   }
 }
 
-extern "C" __global__ void __launch_bounds__(LANES * SPARKS_IN_PROCESSOR, 1)
+extern "C" __global__ void __launch_bounds__(WARP_SIZE * SPARKS_IN_PROCESSOR, 1)
     load_plan(const Task* tasks, int size) {
   int row = blockIdx.x % size;
   int& first_to_move = *(int*)(shared_memory + sizeof(Task));

@@ -4,7 +4,7 @@
 
 namespace gafwa {
 
-static_assert(MOST_RIVALS <= NEAR_ROUTES);
+static_assert(MOST_RIVALS <= SHARED_ROUTES);
 
 // In order: a stretch at the site's origin and both ends of the first drafted routes, which are
 // `local`; those beside other sites, up to `listed`; new routes; and then every route's ends.
@@ -38,7 +38,7 @@ struct Positions {
     const Tuning& tuning = draft.guide.tuning;
     if (index < local) {
       int rival = larger(index - stretch, 0) >> 1;
-      Spot end = end_of(draft.near.routes[rival], DRAFTED + rival, (index - stretch) & 1);
+      Spot end = end_of(draft.shared.routes[rival], DRAFTED + rival, (index - stretch) & 1);
       return index < stretch ? Spot{first + index, origin} : end;
     }
     bool follows = scope != EVERYWHERE && index >= local + reach;
@@ -74,12 +74,12 @@ struct AllPositions {
       : usual(draft, leaver, scope), reload(is_station(draft.problem.sites[leaver.site])) {
     if (!reload) count = usual.count + 2 * draft.guide.station_count;
     for (int rival = 0; reload && rival < smaller(draft.touched, RELOADING_RIVALS); ++rival)
-      count += positions_in(draft.near.routes[rival]);
+      count += positions_in(draft.shared.routes[rival]);
   }
 
   __device__ Spot after(const Draft& draft, int index) const {
     for (int rival = 0; reload; ++rival) {
-      const Route& route = draft.near.routes[rival];
+      const Route& route = draft.shared.routes[rival];
       if (index < positions_in(route)) return {route.first + index, DRAFTED + rival};
       index -= positions_in(route);
     }

@@ -23,13 +23,14 @@ __device__ inline Offer price(const Draft& draft, int site, const Site& goods, S
   Leg onward = leg_between(problem, site, stop.to);
   int end = offer.later ? route.end : given_end(vehicle), closes = closing(problem, vehicle, end);
   bool head = offer.position == 1;
-  if (bits(key, head ? problem.site_count + route.slot : stop.place) < draft.near.queue.terms.blink)
+  if (bits(key, head ? problem.site_count + route.slot : stop.place) <
+      draft.shared.queue.terms.blink)
     return offer;
   i64 further = into.distance - stop.gap;
-  i64 total = charge_with(draft.near.penalties, vehicle, route.cargo, goods);
+  i64 total = charge_with(draft.shared.penalties, vehicle, route.cargo, goods);
   total += vehicle.distance_cost * further - route.burden - route.relief;
 #if WITH_TRIPS
-  total += trips::load_cost(draft.near.penalties, vehicle, route, stop, goods);
+  total += trips::load_cost(draft.shared.penalties, vehicle, route, stop, goods);
 #endif
   if (!offer.later && !problem.rules.closed && total < best) {
     Leaving left = timing::leaving(problem, route, stop, goods, into.time);
@@ -41,7 +42,7 @@ __device__ inline Offer price(const Draft& draft, int site, const Site& goods, S
   if (total >= best) return offer;
   i64 distance = route.distance + further + onward.distance;
   Detour detour = {into.time, onward.time, distance, end, closes, offer.later};
-  offer.quote = timing::time_cost(problem, draft.near.penalties, vehicle, route, at, stop, goods,
+  offer.quote = timing::time_cost(problem, draft.shared.penalties, vehicle, route, at, stop, goods,
                                   detour, best - total);
   offer.quote.cost += total;
   return offer;
@@ -50,8 +51,8 @@ __device__ inline Offer price(const Draft& draft, int site, const Site& goods, S
 // Of the hopeful lanes, one whose `saving` is about the largest. Rounding only steers the order in
 // which offers are looked at, so a float, which takes half the shuffles, changes no result.
 __device__ inline int most_promising(bool hopeful, i64 saving) {
-  int key = hopeful ? (__float_as_int(float(saving)) | (LANES - 1)) - lane() : -1;
-  return ~warp_max(key) & (LANES - 1);
+  int key = hopeful ? (__float_as_int(float(saving)) | (WARP_SIZE - 1)) - lane() : -1;
+  return ~warp_max(key) & (WARP_SIZE - 1);
 }
 
 // A route, or NONE, and a position in it.
@@ -64,15 +65,15 @@ __device__ inline Choice cheapest_offer(const Draft& draft, Leaver leaver, i64 b
                                         const i64& key) {
   const Site goods = draft.problem.sites[leaver.site];
   Choice choice = {NONE, 0};
-  const AllPositions positions(draft, leaver, draft.near.queue.terms.scope);
-  for (int first = 0; first < positions.count; first += LANES) {
+  const AllPositions positions(draft, leaver, draft.shared.queue.terms.scope);
+  for (int first = 0; first < positions.count; first += WARP_SIZE) {
     Spot spot = {0, NONE};
     Offer offer = {{UNUSED}};
     if (first + lane() < positions.count) spot = positions.after(draft, first + lane());
     if (spot.route != NONE) offer = price(draft, leaver.site, goods, spot, best, key);
     for (int winner = 0;;) {
       bool hopeful = offer.quote.cost < best + (lane() < winner);
-      if (!votes(hopeful)) break;
+      if (!ballot(hopeful)) break;
       int source = most_promising(hopeful, hopeful ? best - offer.quote.cost : 0);
       auto its = [=](auto value) { return from_lane(value, source); };
       Spot chosen = {its(spot.at), its(spot.route)};

@@ -27,7 +27,7 @@ namespace gafwa {
 [[maybe_unused]] constexpr int EVERYWHERE = 2;
 [[maybe_unused]] constexpr int DRAFT_BYTES = 3840;
 [[maybe_unused]] constexpr int BLOCK_BYTES = 848;
-[[maybe_unused]] constexpr int FAR_BYTES = 64;
+[[maybe_unused]] constexpr int GLOBAL_SCRATCH_BYTES = 64;
 
 namespace timeless {
 struct alignas(16) Stop {
@@ -50,7 +50,7 @@ struct alignas(16) Stop {
   int due;
   int busy_after;
   int done;
-  i64 warp;
+  i64 time_warp;
 };
 }
 
@@ -311,7 +311,7 @@ struct Proposals {
   }
 };
 
-struct Far {
+struct GlobalScratch {
   Stop* stops;
   int stop_count;
   Route* routes;
@@ -321,7 +321,7 @@ struct Far {
   u16* pending;
   int pending_count;
 
-  __device__ Far row(i64 index) const {
+  __device__ GlobalScratch row(i64 index) const {
     return {
       stops + index * stop_count, stop_count,
       routes + index * route_count, route_count,
@@ -341,7 +341,7 @@ struct Task {
 };
 
 struct Launch {
-  Far far;
+  GlobalScratch scratch;
   i64 size;
   i64 blocks_each;
   i64 draft_bytes;

@@ -11,9 +11,9 @@ __device__ inline void sort_pending(const Draft& draft, i64 key) {
   int choices = WITH_TRIPS ? guide.order_count : guide.order_count * 3 / 2;
   int order = randint(key, 0, choices), count = draft.pending;
   bool shuffled = order >= guide.order_count;
-  u16* keys = draft.near.queue.keys;
+  u16* keys = draft.shared.queue.keys;
   FOR_EACH_LANE(index, count) {
-    int at = order * draft.problem.site_count + draft.far.pending[index];
+    int at = order * draft.problem.site_count + draft.global.pending[index];
     keys[index] = shuffled ? randint(key, index, index + 1) : guide.orders[at];
   }
   __syncwarp();  // keyed
@@ -24,7 +24,7 @@ __device__ inline void sort_pending(const Draft& draft, i64 key) {
       rank += keys[other] < own;
       if (other > index && keys[other] == place) place = other;
     }
-    draft.near.queue.sites[shuffled ? place : rank] = draft.far.pending[index];
+    draft.shared.queue.sites[shuffled ? place : rank] = draft.global.pending[index];
   }
 }
 
@@ -38,18 +38,18 @@ __device__ inline Terms terms_for(const Tuning& tuning, i64 limit, i64 key, Warp
 
 // A lane looks up what one of the next sites will need, up to the one at `last`.
 __device__ inline void look_ahead(const Draft& draft, int last) {
-  Queue& queue = draft.near.queue;
+  Queue& queue = draft.shared.queue;
   __syncwarp();
   if (lane() <= last % AHEAD) {
     int site = queue.sites[last - last % AHEAD + lane()];
-    queue.ahead[lane()] = {draw(queue.terms.key, site + 3), draft.far.where[site].at};
+    queue.ahead[lane()] = {draw(queue.terms.key, site + 3), draft.global.where[site].at};
   }
   __syncwarp();
 }
 
 // Places the queued sites from the last on, and says whether the cost stayed under the limit.
 __device__ inline bool place_all(Draft& draft) {
-  const Queue& queue = draft.near.queue;
+  const Queue& queue = draft.shared.queue;
   for (int out = draft.pending - 1; out >= 0; --out) {
     if (out == draft.pending - 1 || out % AHEAD == AHEAD - 1) look_ahead(draft, out);
     const auto& ahead = queue.ahead[out % AHEAD];

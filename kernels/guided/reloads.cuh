@@ -25,7 +25,7 @@ __device__ inline Splices exchange_trips(const Draft& draft, int site, i64 key) 
 // The nearest of a few, or NONE. A lane takes one.
 __device__ inline int free_station(const Draft& draft, int site, i64 key) {
   int count = draft.guide.station_count, station = NONE, distance = NEVER + 1;
-  if (lane() < smaller(1 + randint(key, 8, LANES), count)) {
+  if (lane() < smaller(1 + randint(key, 8, WARP_SIZE), count)) {
     int own = draft.guide.stations[(randint(key, 7, count) + lane()) % count];
     if (is_left_out(draft.locate(own)))
       station = own, distance = leg_between(draft.problem, site, own).distance;
@@ -44,7 +44,7 @@ __device__ inline void add_reload(Draft& draft, int centre, i64 key) {
   int station = free_station(draft, opens && draw(key, 4) & 1 ? mate : centre, key);
   if (station == NONE) return;
   if (!opens) return wake(draft, lane() ? NONE : station);
-  u16* pending = draft.far.pending;
+  u16* pending = draft.global.pending;
   bool at_start = randint(key, 6, 2) == 0;
   int turn = randint(key, 5, draft.pending), site = pending[turn];
   int slot = draft.route(spot.route).slot, position = border(draft, spot, at_start) + 1;

@@ -17,12 +17,12 @@ __device__ inline void write_genes(const Task& task, i64 row) {
   const Firework& plan = task.firework;
   int sites = problem.site_count, high = plan.standing->high, written = 0;
   Gene* genes = task.chromosomes.brood + row * 2 * sites;
-  for (int base = problem.vehicle_count; base < high; base += LANES) {
+  for (int base = problem.vehicle_count; base < high; base += WARP_SIZE) {
     const Route& route = plan.routes[smaller(base + lane(), high - 1)];
     int own_size = base + lane() < high ? route.size : 0;
     int own_stop = written + running_sum(own_size);
     int own_first = route.first + 1, own_vehicle = route.vehicle;
-    FOR_EACH_WARP(source, smaller(LANES, high - base)) {
+    FOR_EACH_WARP(source, smaller(WARP_SIZE, high - base)) {
       int size = from_lane(own_size, source), column = from_lane(own_stop, source) - size;
       int first = from_lane(own_first, source), vehicle = from_lane(own_vehicle, source);
       FOR_EACH_LANE(at, size) {
@@ -30,14 +30,14 @@ __device__ inline void write_genes(const Task& task, i64 row) {
         genes[sites + column + at] = vehicle | (at + 1 == size ? LAST : 0);
       }
     }
-    written = from_lane(own_stop, LANES - 1);
+    written = from_lane(own_stop, WARP_SIZE - 1);
   }
-  for (int base = 0; WITH_PRIZES && warp() == 0 && base < sites; base += LANES) {
+  for (int base = 0; WITH_PRIZES && warp() == 0 && base < sites; base += WARP_SIZE) {
     bool out = base + lane() < sites && plan.where[base + lane()].route == NONE;
-    unsigned lanes = votes(out);
-    int column = written + count_below(lanes);
+    unsigned mask = ballot(out);
+    int column = written + count_below(mask);
     if (out) genes[column] = base + lane(), genes[sites + column] = problem.rules.idle | LAST;
-    written += __popc(lanes);
+    written += __popc(mask);
   }
 }
 
@@ -74,19 +74,21 @@ struct Block {
   Task task;
   int row, part, taken, adopted;
 };
-static_assert(sizeof(Block) <= BLOCK_BYTES && sizeof(Far) == FAR_BYTES);
+static_assert(sizeof(Block) <= BLOCK_BYTES && sizeof(GlobalScratch) == GLOBAL_SCRATCH_BYTES);
 
-// Shared memory goes on with each warp's `Far`, and then with each warp's draft.
-__device__ inline Far* far_of_warps() { return (Far*)(shared_memory + BLOCK_BYTES); }
-__device__ inline char* drafts() { return (char*)(far_of_warps() + warp_count()); }
+// Shared memory goes on with each warp's `GlobalScratch`, and then with each warp's draft.
+__device__ inline GlobalScratch* global_scratches() {
+  return (GlobalScratch*)(shared_memory + BLOCK_BYTES);
+}
+__device__ inline char* drafts() { return (char*)(global_scratches() + warp_count()); }
 
 // Which warp fires a spark may vary, since the result depends only on the spark's number.
 __device__ inline void fire_crew(Block& block, const Launch& launch, int round) {
-  Near& near = *(Near*)(drafts() + warp() * int(launch.draft_bytes));
+  SharedScratch& shared = *(SharedScratch*)(drafts() + warp() * int(launch.draft_bytes));
   for (int turn = warp();;) {
     int member = turn * int(launch.blocks_each) + block.part;
     if (member >= block.task.generation.crew) break;
-    fire(block.task, far_of_warps()[warp()], near, round, member);
+    fire(block.task, global_scratches()[warp()], shared, round, member);
     turn = warp_count() + from_lane(lane() ? 0 : atomicAdd(&block.taken, 1), 0);
   }
   __syncthreads();  // fired
@@ -119,7 +121,7 @@ __device__ inline void settle(Block& block, const Launch& launch, int round) {
   if (round + 1 == task.generation.rounds) store(task, block.row);
 }
 
-extern "C" __global__ void __launch_bounds__(LANES * SPARKS_IN_PROCESSOR, 1)
+extern "C" __global__ void __launch_bounds__(WARP_SIZE * SPARKS_IN_PROCESSOR, 1)
     run_rounds(const Task* tasks, const __grid_constant__ Launch launch, int first_firework,
                int first_round, int stop_round) {
   int size = launch.size, blocks_each = launch.blocks_each;
@@ -127,7 +129,8 @@ extern "C" __global__ void __launch_bounds__(LANES * SPARKS_IN_PROCESSOR, 1)
   Block& block = *(Block*)shared_memory;
   if (threadIdx.x == 0)
     block.row = firework % size, block.part = blockIdx.x % blocks_each, block.taken = 0;
-  if (lane() == 0) far_of_warps()[warp()] = launch.far.row(blockIdx.x * warp_count() + warp());
+  if (lane() == 0)
+    global_scratches()[warp()] = launch.scratch.row(blockIdx.x * warp_count() + warp());
   const Task& task = load_task(tasks[firework / size], firework % size);
   for (int round = first_round; round < stop_round && round < task.generation.rounds; ++round) {
     fire_crew(block, launch, round);

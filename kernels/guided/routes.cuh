@@ -29,14 +29,14 @@ template <class SiteAt, class Note, class EndFor>
 __device__ void survey(const Problem& problem, const Penalty* penalties, Route& route, Stop* stops,
                        SiteAt site_at, Note note, EndFor end_for) {
   const Vehicle& vehicle = problem.vehicles[route.vehicle];
-  timing::Schedule schedule(vehicle);
+  timing::ScheduleScan scanner(vehicle);
   Stop stop;
   if (WITH_TRIPS) stop = {};
   Visit visit;
   route.distance = route.windows = route.lateness = route.duration = 0;
   for (int& amount : route.cargo) amount = 0;
   int first = 0, place = problem.site_count + vehicle.depot, driven = 0;
-  for (;; first += LANES) {
+  for (;; first += WARP_SIZE) {
     int position = visit.position = first + lane();
     stop.to = position < route.size ? site_at(position + 1) : 0;
     stop.place = from_below(stop.to, place);
@@ -48,32 +48,32 @@ __device__ void survey(const Problem& problem, const Penalty* penalties, Route& 
     int step = visit.site.service + leg.time, onward = driven + running_sum(step);
     visit.driven = onward - step;
     stow(vehicle, route.cargo, visit.site, visit.at_site, [](int used) { return warp_sum(used); });
-    schedule.advance(problem, stop, visit, smaller(route.size - first, LANES - 1));
+    scanner.advance(problem, stop, visit, smaller(route.size - first, WARP_SIZE - 1));
     route.distance += total_distance(leg.distance);
     __syncwarp();  // read the old stops
-    if (route.size < first + LANES) break;
+    if (route.size < first + WARP_SIZE) break;
     stops[position] = stop;
-    place = from_lane(stop.to, LANES - 1), driven = from_lane(onward, LANES - 1);
+    place = from_lane(stop.to, WARP_SIZE - 1), driven = from_lane(onward, WARP_SIZE - 1);
   }
 #if WITH_TRIPS
   if (visit.position <= route.size) stops[visit.position] = stop;
-  schedule.complete(problem, vehicle, route, stops);
+  scanner.complete(problem, vehicle, route, stops);
   if (visit.position <= route.size) stop = stops[visit.position];
 #endif
   int last = from_lane(stop.place, route.size - first);
   int nearest = from_lane(int(visit.site.nearest_parking), route.size - first);
-  route.end = end_for(vehicle, Homeward{last, nearest, schedule.leaving(), route.distance});
+  route.end = end_for(vehicle, Homeward{last, nearest, scanner.leaving(), route.distance});
   Leg home = leg_home(problem, last, route.end);
   if (visit.position == route.size)
     stop.to = problem.site_count + route.end, stop.gap = home.distance, stop.time = home.time;
   route.distance += home.distance;
-  schedule.finish(problem, vehicle, route, home.time);
-  for (;; first -= LANES) {
-    schedule.look_back(problem, route, stops, stop, visit);
+  scanner.finish(problem, vehicle, route, home.time);
+  for (;; first -= WARP_SIZE) {
+    scanner.look_back(problem, route, stops, stop, visit);
     if (visit.position <= route.size) stops[visit.position] = stop;
     __syncwarp();  // surveyed
     if (!timing::LOOKS_BACK || !first) break;
-    stop = stops[visit.position -= LANES];
+    stop = stops[visit.position -= WARP_SIZE];
     visit.at_site = visit.position;
     visit.site = visit.at_site ? problem.sites[stop.place] : ANYWHERE;
   }

@@ -48,7 +48,7 @@ __device__ inline void ruin(Draft& draft, int centre, i64 key, i64 common, unsig
   int usual = draft.problem.site_count / larger(draft.used, 1);
   int longest = larger(smaller(tuning.longest, usual), 1);
   int strings = 1 + (scaled(size, larger(64 * tuning.removed / (1 + longest) - 16, 1)) >> 4);
-  for (int first = 0; strings && first < tuning.near; first += LANES) {
+  for (int first = 0; strings && first < tuning.near; first += WARP_SIZE) {
     auto look = [&](bool wanted) {
       Spot spot = {0, NONE};
       if (wanted) spot = draft.locate(draft.guide.near[centre * tuning.near + first + lane()]);
@@ -58,7 +58,7 @@ __device__ inline void ruin(Draft& draft, int centre, i64 key, i64 common, unsig
       return spot;
     };
     Spot spot = look(first + lane() < tuning.near);
-    for (int source; strings && (source = first_lane(spot.route != NONE)) < LANES; --strings) {
+    for (int source; strings && (source = first_lane(spot.route != NONE)) < WARP_SIZE; --strings) {
       Spot chosen = {from_lane(spot.at, source), from_lane(spot.route, source)};
       // Lane 0 draws the string's length.
       bool shared = lane() == 0 && common != key;

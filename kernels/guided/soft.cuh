@@ -9,25 +9,26 @@ namespace gafwa::soft {
 [[maybe_unused]] constexpr bool LOOKS_BACK = false, SHIFTS = true;
 
 // What one run of 32 stops hands on to the next.
-struct Schedule {
+struct ScheduleScan {
   int departure, busy = 0;
   i64 windows = 0, slope = 0;
 
-  __device__ Schedule(const Vehicle& vehicle) : departure(vehicle.opens) {}
+  __device__ ScheduleScan(const Vehicle& vehicle) : departure(vehicle.opens) {}
 
   __device__ void advance(const Problem& problem, Stop& stop, const Visit& visit, int last_lane) {
     const Rules& rules = problem.rules;
     int opens = departure, in_time = from_lane(visit.site.earliest - visit.driven, 1);
-    if (visit.position < LANES) departure = larger(departure, in_time);
+    if (visit.position < WARP_SIZE) departure = larger(departure, in_time);
     int arrival = departure + visit.driven, leave = arrival + visit.site.service;
     stop.leave = visit.position ? leave : opens, stop.next = leave + stop.time;
     stop.early = visit.site.earliest - arrival, stop.late = arrival - visit.site.latest;
     stop.windows = windows + running_sum(window_cost(rules, visit.site, arrival));
-    unsigned early = votes(stop.early > 0), late = votes(stop.late > 0);
-    auto slope_of = [&](unsigned lanes) {
-      return rules.late_price * __popc(late & lanes) - rules.early_price * __popc(early & lanes);
+    unsigned early = ballot(stop.early > 0), late = ballot(stop.late > 0);
+    auto slope_of = [&](unsigned mask) {
+      return rules.late_price * __popc(late & mask) - rules.early_price * __popc(early & mask);
     };
-    stop.slope = slope + slope_of(ALL_LANES >> (LANES - 1 - lane())), slope += slope_of(ALL_LANES);
+    stop.slope = slope + slope_of(FULL_MASK >> (WARP_SIZE - 1 - lane())),
+    slope += slope_of(FULL_MASK);
     windows = from_lane(stop.windows, last_lane), busy = from_lane(leave - departure, last_lane);
   }
 
@@ -57,7 +58,7 @@ __device__ inline i64 shifted(const Problem& problem, const Stop* stops, int cou
     cost += problem.rules.early_price * larger(early > 0 ? shift - early : early - shift, 0);
     cost += problem.rules.late_price * larger(late > 0 ? -late - shift : late + shift, 0);
   }
-  return votes(cost) ? warp_sum(cost) : 0;
+  return ballot(cost) ? warp_sum(cost) : 0;
 }
 
 __device__ inline Quote time_cost(const Problem& problem, const Penalty* penalties,

@@ -42,7 +42,7 @@ __device__ inline void disturb(Draft& draft, int centre, WarpRng rng, WarpRng co
 __device__ inline void build(Draft& draft) {
   int unplaced = draft.plan.standing->unplaced, count = smaller(BATCH, unplaced);
   take_out(draft, count, [&](int index) {
-    return Leaver{draft.near.queue.sites[index] = draft.plan.unplaced[unplaced - count + index]};
+    return Leaver{draft.shared.queue.sites[index] = draft.plan.unplaced[unplaced - count + index]};
   });
   __syncwarp();
 }
@@ -50,9 +50,9 @@ __device__ inline void build(Draft& draft) {
 // Lists a claim for each lane that brings one, after those so far.
 __device__ inline void add_claims(const Proposals& own, Proposal& proposal, bool wanted,
                                   int claim) {
-  unsigned lanes = votes(wanted);
-  if (wanted) own.claims[proposal.claims + count_below(lanes)] = claim;
-  proposal.claims += __popc(lanes);
+  unsigned mask = ballot(wanted);
+  if (wanted) own.claims[proposal.claims + count_below(mask)] = claim;
+  proposal.claims += __popc(mask);
 }
 
 // Writes down the routes that now differ from the plan's, and all that they claim.
@@ -69,7 +69,7 @@ __device__ inline Proposal propose(const Draft& draft, const Proposals& own, int
       alike = alike && site == old[index].place;
     }
     __syncwarp();
-    if (!votes(!alike)) continue;
+    if (!ballot(!alike)) continue;
     bool same_space = !route.size || route.end == kept.end;
     u16 vehicle = same_vehicle ? NONE : route.vehicle;
     u16 space = same_space ? NONE : draft.problem.vehicle_count + route.end;
@@ -79,7 +79,7 @@ __device__ inline Proposal propose(const Draft& draft, const Proposals& own, int
     int count = lane() == 1 ? vehicle : lane() == 2 ? space : NONE;
     add_claims(own, proposal, lane() == 0 || count != NONE,
                lane() == 0 ? route.slot : plan.route_count + count);
-    for (int first = 0; WITH_PRIZES && first < route.size; first += LANES) {
+    for (int first = 0; WITH_PRIZES && first < route.size; first += WARP_SIZE) {
       // A site that was left out is on no route that could be claimed.
       int site = stops[smaller(first + lane(), route.size - 1)].place;
       add_claims(own, proposal, first + lane() < route.size && plan.where[site].route == NONE,
@@ -114,7 +114,7 @@ __device__ inline bool take_apart(Draft& draft, const Chromosomes& chromosomes,
   // The terms are drawn now, so that they wait in shared memory and not in registers.
   i64 limit = draft.cost + leeway(generation.heat, rng.draw(0));
   Terms terms = terms_for(draft.guide.tuning, limit, rng.draw(5), WarpRng(common.draw(5)));
-  serially([&] { draft.near.queue.terms = terms; });
+  serially([&] { draft.shared.queue.terms = terms; });
   if (number >= generation.grafts) {
     disturb(draft, centre, rng, common, size);
     return draft.pending <= MOST_PENDING;
@@ -128,23 +128,24 @@ __device__ inline bool accepted(Draft& draft, const Chromosomes& chromosomes,
                                 const Generation& generation, int round, int member) {
   if (generation.number == 0) {
     build(draft);
-    serially([&] { draft.near.queue.terms = {STEMS, 0, BROKEN}; });
+    serially([&] { draft.shared.queue.terms = {STEMS, 0, BROKEN}; });
   } else {
     if (!take_apart(draft, chromosomes, generation, round, member)) return false;
-    sort_pending(draft, draw(draft.near.queue.terms.key, 0));
+    sort_pending(draft, draw(draft.shared.queue.terms.key, 0));
   }
   return place_all(draft);
 }
 
 // Fills in the proposal of one member of the crew.
-__device__ inline void fire(const Task& task, const Far& far, Near& near, int round, int member) {
+__device__ inline void fire(const Task& task, const GlobalScratch& global, SharedScratch& shared,
+                            int round, int member) {
   const Firework& plan = task.firework;
   const Standing& standing = *plan.standing;
-  int* free = (int*)((char*)&near + DRAFT_BYTES);
-  Draft draft = {task.problem, task.guide,    plan,          far,          near,
+  int* free = (int*)((char*)&shared + DRAFT_BYTES);
+  Draft draft = {task.problem, task.guide,    plan,          global,          shared,
                  free,         standing.cost, standing.used, standing.high};
   FOR_EACH_LANE(count, plan.free_count) free[count] = plan.free[count];
-  FOR_EACH_LANE(limit, LIMITS) near.penalties[limit] = plan.penalties[limit];
+  FOR_EACH_LANE(limit, LIMITS) shared.penalties[limit] = plan.penalties[limit];
   __syncwarp();
   bool good = accepted(draft, task.chromosomes, task.generation, round, member);
   Proposals own = task.proposals.row(member);

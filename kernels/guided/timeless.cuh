@@ -6,8 +6,8 @@ namespace gafwa::timeless {
 
 [[maybe_unused]] constexpr bool LOOKS_BACK = false, SHIFTS = false;
 
-struct Schedule {
-  __device__ Schedule(const Vehicle&) {}
+struct ScheduleScan {
+  __device__ ScheduleScan(const Vehicle&) {}
   __device__ void advance(const Problem&, Stop&, const Visit&, int) {}
   __device__ Leaving leaving() const { return {0, 0}; }
   __device__ void finish(const Problem&, const Vehicle&, Route&, int) {}

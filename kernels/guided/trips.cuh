@@ -104,11 +104,11 @@ __device__ inline i64 early_cost(const Problem& problem, const Stop* stops, int 
   return problem.rules.early_price * tally.early;
 }
 
-struct Schedule {
+struct ScheduleScan {
   Tally last;
   i64 early;
 
-  __device__ Schedule(const Vehicle&) {}
+  __device__ ScheduleScan(const Vehicle&) {}
   __device__ void advance(const Problem&, Stop&, const Visit&, int) {}
 
   // Once all the stops have their places and legs.

@@ -7,11 +7,11 @@ namespace gafwa::waiting {
 [[maybe_unused]] constexpr bool LOOKS_BACK = true, SHIFTS = false;
 
 // What one run of 32 stops hands on to the next.
-struct Schedule {
+struct ScheduleScan {
   Clock clock;
   i64 late_cost = 0, refusal = 0;
 
-  __device__ Schedule(const Vehicle& vehicle) : clock{0, vehicle.opens, NEVER} {}
+  __device__ ScheduleScan(const Vehicle& vehicle) : clock{0, vehicle.opens, NEVER} {}
 
   __device__ void advance(const Problem& problem, Stop& stop, const Visit& visit, int last_lane) {
     const Site& site = visit.site;
@@ -23,7 +23,7 @@ struct Schedule {
     stop.busy = visit.driven + site.service, stop.leave = stop.busy + stop.ready;
     int arrival = visit.driven + ready, late = larger(arrival - site.latest, 0);
     stop.late_cost = late_cost, stop.refusal = refusal;
-    if (votes(late)) {
+    if (ballot(late)) {
       stop.late_cost += problem.rules.late_price * running_sum(i64(late));
       stop.refusal += running_sum(i64(larger(arrival - site.refuses, 0)));
       late_cost = from_lane(stop.late_cost, last_lane);

@@ -46,14 +46,14 @@ def test_a_missing_barrier(stand_in, barrier):
 @pytest.mark.parametrize("barrier", ["room made", "looked up", "placed", "handed round"])
 def test_a_vote_in_place_of_a_warps_barrier(stand_in, barrier):
     """The lanes still wait for each other, so only the race can show it."""
-    spoil(stand_in, f"__syncwarp();  // {barrier}", "votes(true);")
+    spoil(stand_in, f"__syncwarp();  // {barrier}", "ballot(true);")
     with pytest.raises(KernelFault, match="race between"):
         evaluate("cuda")
 
 
 @pytest.mark.parametrize("barrier", ["done serially", "keyed", "priced"])
 def test_a_vote_in_place_of_a_barrier_in_a_round(stand_in, barrier):
-    spoil(stand_in, f"__syncwarp();  // {barrier}", "votes(true);")
+    spoil(stand_in, f"__syncwarp();  // {barrier}", "ballot(true);")
     instance, options = random_instance(1, 40, 3), {"population": 1, "crew": 40, "rounds": 3}
     assert caught(stand_in, lambda backend: trail(solve(instance, backend=backend, **options)))
 
@@ -101,7 +101,7 @@ def test_a_missing_barrier_in_a_block_of_rounds(stand_in, barrier, instance):
             "if (threadIdx.x < 32) __syncthreads();\nelse __syncthreads();",
             "divergent",
         ),
-        ("ALL_LANES = 0xFFFFFFFF", "ALL_LANES = 0xFFFF", "wrong mask"),
+        ("FULL_MASK = 0xFFFFFFFF", "FULL_MASK = 0xFFFF", "wrong mask"),
         (
             "problem.rules.late_price * late",
             "int(problem.rules.late_price) * int(late)",

@@ -24,8 +24,8 @@ from gpu_gafwa.backends.packing.limits import cargo_columns, length_of
 DRAFT_BYTES = 3840
 """Shared memory for a draft, so that a block of sixteen warps fits into 64 KB."""
 
-BLOCK_BYTES, FAR_BYTES = 848, 64
-"""Shared memory for what the warps of a block share, and for each warp's `Far`."""
+BLOCK_BYTES, GLOBAL_SCRATCH_BYTES = 848, 64
+"""Shared memory for what the warps of a block share, and for each warp's `GlobalScratch`."""
 
 _SITE = np.dtype(np.uint16)
 
@@ -72,7 +72,7 @@ class Proposals(NamedTuple):
     claims: Annotated[Array, "u16*"]
 
 
-class Far(NamedTuple):
+class GlobalScratch(NamedTuple):
     """A row for each warp: the part of a draft that is not in shared memory."""
 
     stops: Annotated[Array, "Stop*"]
@@ -96,7 +96,7 @@ class Launch(NamedTuple):
     """What the blocks of a launch share. Each task has `size` fireworks, each firework has
     `blocks_each` blocks, and each warp has `draft_bytes` of shared memory."""
 
-    far: Far
+    scratch: GlobalScratch
     size: int
     blocks_each: int
     draft_bytes: int
@@ -129,13 +129,13 @@ def task_for(explosion: Explosion) -> Task:
     return Task(problem, setup.guide, firework, proposals, chromosomes, generation)
 
 
-def far_for(explosions: Sequence[Explosion], warps: int) -> Far:
+def global_scratch_for(explosions: Sequence[Explosion], warps: int) -> GlobalScratch:
     """Enough for each of so many warps to fire a spark of any of the explosions."""
     sites = max(len(explosion.problem.sites) for explosion in explosions)
     sizes = [sizes_for(explosion.problem) for explosion in explosions]
     slots, draft = max(size.slots for size in sizes), max(size.draft for size in sizes)
     stop = _stop_record(explosions[0])
-    return Far(
+    return GlobalScratch(
         stops=Rows(warps, draft + DRAFT_BYTES // stop.itemsize, stop),
         routes=Rows(warps, slots, records.route_record(cargo_columns(explosions[0].problem))),
         where=Rows(warps, sites + slots, records.SPOT),

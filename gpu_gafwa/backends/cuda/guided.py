@@ -68,7 +68,7 @@ def _checked_room(problem: Problem, setup: Setup, kernels: Kernels) -> int:
     single = setup._replace(size=1)
     one = Explosion(problem, single, first_chromosomes(np, single), NO_GENERATION)
     task, most_warps = bundles.task_for(one), warps_with_room([one], kernels.device)
-    free = free_memory() - bundles.bytes_in(bundles.far_for([one], most_warps))
+    free = free_memory() - bundles.bytes_in(bundles.global_scratch_for([one], most_warps))
     if setup.guide.legs_in is not problem.legs:
         free -= setup.guide.legs_in.nbytes
     each = bytes_in_chromosomes(problem) + bundles.bytes_in(task.firework, task.proposals)

@@ -94,7 +94,10 @@ def _guided_header() -> str:
         *_structs_of(guided_layout),
         _struct("Route", guided_layout.route_record(1)),
         *map(_bundle, (guided_layout.Guide, guided_layout.Chromosomes, guided_layout.Generation)),
-        *(_bundle(rows, True) for rows in (bundles.Firework, bundles.Proposals, bundles.Far)),
+        *(
+            _bundle(rows, True)
+            for rows in (bundles.Firework, bundles.Proposals, bundles.GlobalScratch)
+        ),
         *map(_bundle, (bundles.Task, bundles.Launch)),
     ]
     defaults = "#ifndef TIMING\n#define TIMING hard\n#endif"

@@ -8,7 +8,7 @@ import numpy as np
 from gpu_gafwa.backends.cuda import bundles
 from gpu_gafwa.backends.cuda.device import Device
 from gpu_gafwa.backends.cuda.kernels import free_memory, load_kernel
-from gpu_gafwa.backends.cuda.schedule import WARP, Schedule, draft_bytes, schedule_for
+from gpu_gafwa.backends.cuda.schedule import WARP_SIZE, LaunchSchedule, draft_bytes, schedule_for
 from gpu_gafwa.backends.cuda.sources import GUIDED_KERNELS, macros_for
 from gpu_gafwa.backends.cuda.structs import Structs
 from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation
@@ -32,7 +32,7 @@ class Kernels:
 
 def warps_with_room(explosions: Sequence[Explosion], device: Device) -> int:
     """Drafts get at most a quarter of the free memory. A warp can fire many sparks."""
-    fitting = int(free_memory() / 4 / bundles.bytes_in(bundles.far_for(explosions, 1)))
+    fitting = int(free_memory() / 4 / bundles.bytes_in(bundles.global_scratch_for(explosions, 1)))
     return max(1, min(fitting, _WARPS_FOR_PROCESSOR * device.processors))
 
 
@@ -46,8 +46,10 @@ class Rounds:
             schedule_for(explosions, kernels.device, most_warps, building)
             for building in (True, False)
         )
-        far = bundles.far_for(explosions, max(self._building.all_warps, self._searching.all_warps))
-        self._launch = Structs([bundles.Launch(far, self._size, 1, self._draft_bytes)])
+        scratch = bundles.global_scratch_for(
+            explosions, max(self._building.all_warps, self._searching.all_warps)
+        )
+        self._launch = Structs([bundles.Launch(scratch, self._size, 1, self._draft_bytes)])
         self._tasks = Structs([bundles.task_for(explosion) for explosion in explosions])
         self._tasks_on_device = cupy.empty(self._tasks.values.nbytes, np.uint8)
 
@@ -57,7 +59,7 @@ class Rounds:
         self._tasks_on_device.set(self._tasks.values.view(np.uint8))
         self._kernels.load_plan(
             (self._fireworks,),
-            (WARP * self._searching.warps,),
+            (WARP_SIZE * self._searching.warps,),
             (self._tasks_on_device, np.int32(self._size)),
             shared_mem=bundles.BLOCK_BYTES,
         )
@@ -70,15 +72,17 @@ class Rounds:
                     halt.check()
                 self._queue(schedule, firework, range(first, min(first + schedule.rounds, rounds)))
 
-    def _queue(self, schedule: Schedule, first_firework: int, rounds: range) -> None:
+    def _queue(self, schedule: LaunchSchedule, first_firework: int, rounds: range) -> None:
         self._launch.values["blocks_each"] = schedule.blocks_each
         common = self._tasks_on_device, self._launch.as_argument(), np.int32(first_firework)
         blocks = min(schedule.fireworks, self._fireworks - first_firework) * schedule.blocks_each
-        shared = bundles.BLOCK_BYTES + schedule.warps * (bundles.FAR_BYTES + self._draft_bytes)
+        shared = bundles.BLOCK_BYTES + schedule.warps * (
+            bundles.GLOBAL_SCRATCH_BYTES + self._draft_bytes
+        )
         # Blocks that share a crew can wait for each other only at the end of a launch.
         in_launch = len(rounds) if schedule.blocks_each == 1 else 1
         for first in rounds[::in_launch]:
             arguments = *common, np.int32(first), np.int32(first + in_launch)
             self._kernels.run_rounds(
-                (blocks,), (WARP * schedule.warps,), arguments, shared_mem=shared
+                (blocks,), (WARP_SIZE * schedule.warps,), arguments, shared_mem=shared
             )

@@ -8,7 +8,7 @@ from gpu_gafwa.backends.cuda import bundles
 from gpu_gafwa.backends.cuda.device import Device
 from gpu_gafwa.backends.packing.guided_layout import BATCH, Explosion, sizes_for
 
-WARP = 32
+WARP_SIZE = 32
 
 _WORK_BETWEEN_WAITS = 1024 * 32 * 10
 """About a thousand usual sparks in each warp. Launches cannot be recalled, so after this much the
@@ -16,7 +16,7 @@ host waits and hears Ctrl-C. Unless one round takes more, no launch does, which 
 a display driver's watchdog."""
 
 
-class Schedule(NamedTuple):
+class LaunchSchedule(NamedTuple):
     """A firework has `blocks_each` blocks of so many `warps`. A launch takes at most so many
     `fireworks`, and the host waits after so many `rounds`."""
 
@@ -38,12 +38,12 @@ def draft_bytes(explosions: Sequence[Explosion]) -> int:
 
 def schedule_for(
     explosions: Sequence[Explosion], device: Device, most_warps: int, building: bool
-) -> Schedule:
+) -> LaunchSchedule:
     """`most_warps` is how many the device's memory has room for. While the first plans are being
     built, a crew is one spark."""
     problem, setup = explosions[0].problem, explosions[0].setup
     fireworks, crew = len(explosions) * setup.size, 1 if building else setup.crew
-    warp_bytes = bundles.FAR_BYTES + draft_bytes(explosions)
+    warp_bytes = bundles.GLOBAL_SCRATCH_BYTES + draft_bytes(explosions)
     in_processor = min(
         bundles.sparks_in_processor(problem.limits.dtype.names),
         (device.shared_bytes - bundles.BLOCK_BYTES) // warp_bytes,
@@ -59,14 +59,16 @@ def schedule_for(
     waves = ceil(in_launch * blocks_each * warps / (in_processor * device.processors))
     work_of_spark = max(_work_of_spark(explosion, building) for explosion in explosions)
     work_of_round = waves * ceil(sparks_in_block / warps) * work_of_spark
-    return Schedule(warps, blocks_each, in_launch, max(1, int(_WORK_BETWEEN_WAITS / work_of_round)))
+    return LaunchSchedule(
+        warps, blocks_each, in_launch, max(1, int(_WORK_BETWEEN_WAITS / work_of_round))
+    )
 
 
 def _work_of_spark(explosion: Explosion, building: bool) -> float:
     """The sites that it places, times the stops and positions that each one takes a look at."""
     problem, tuning = explosion.problem, explosion.setup.guide.tuning[0]
     demand, capacity = problem.sites["demand"], int(problem.vehicles["capacity"].max())
-    stops = max(WARP, len(demand) * min(1.0, capacity / max(1, int(demand.sum()))))
+    stops = max(WARP_SIZE, len(demand) * min(1.0, capacity / max(1, int(demand.sum()))))
     if building:
         return BATCH * (stops + 2 * sizes_for(problem).slots)
     return max(10, int(tuning["removed"])) * stops

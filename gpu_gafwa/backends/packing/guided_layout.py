@@ -17,7 +17,7 @@ from gpu_gafwa.backends.packing.layout import Array, Problem, struct
 _LEG = "place to gap time"
 STOPS = {
     "timeless": struct(int32=_LEG),
-    "hard": struct(int32=f"{_LEG} leave busy latest due busy_after done", int64="warp"),
+    "hard": struct(int32=f"{_LEG} leave busy latest due busy_after done", int64="time_warp"),
     "soft": struct(int32=f"{_LEG} leave next early late", int64="windows slope"),
     "waiting": struct(int32=f"{_LEG} leave busy ready latest", int64="late_cost refusal"),
 }

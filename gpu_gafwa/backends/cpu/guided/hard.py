@@ -1,6 +1,6 @@
 """Hard windows. Summaries of what lies before and after each stop price an insertion at once.
 
-A vehicle that comes too late is set back to the window's end, and the `warp` is penalised
+A vehicle that comes too late is set back to the window's end, and the `time_warp` is penalised
 (Nagata, Braysy and Dullaert, 2010; Vidal et al., 2013). Up to a stop: `leave` is the soonest that
 it is left, and `latest` the last departure that is on time. After it: `due` is the last arrival at
 the next stop that adds no warp, and `done` the soonest that the route can end.
@@ -31,15 +31,20 @@ def leaving(
 @inline
 def advance(firework: Firework, problem: Problem, route: Array, first: int) -> tuple[int, int]:
     stop = firework.stops[route.first + first - 1]
-    leave, busy, latest, warp = int64(stop.leave), int64(stop.busy), int64(stop.latest), stop.warp
+    leave, busy, latest, time_warp = (
+        int64(stop.leave),
+        int64(stop.busy),
+        int64(stop.latest),
+        stop.time_warp,
+    )
     for at in range(route.first + first, route.first + route.size + 1):
         arrival, driven = leave + stop.time, busy + stop.time
         stop = firework.stops[at]
         site = problem.sites[stop.place]
-        warp += max(arrival - site.refuses, 0)
+        time_warp += max(arrival - site.refuses, 0)
         leave = max(min(arrival, site.refuses), site.opens) + site.service
         latest, busy = min(latest, site.refuses - driven), driven + site.service
-        stop.leave, stop.busy, stop.latest, stop.warp = leave, busy, latest, warp
+        stop.leave, stop.busy, stop.latest, stop.time_warp = leave, busy, latest, time_warp
     return leave, busy
 
 
@@ -51,7 +56,7 @@ def close(firework: Firework, problem: Problem, route: Array, changed: int) -> N
     )
     arrival, busy = last.leave + last.time, last.busy + last.time
     departure = max(min(last.latest, closes - busy), problem.vehicles[route.vehicle].opens)
-    route.lateness = last.warp + max(arrival - closes, 0)
+    route.lateness = last.time_warp + max(arrival - closes, 0)
     route.duration = max(busy, min(arrival, closes) - departure)
     last.due, last.busy_after, last.done = closes, 0, 0
     stop = firework.stops[route.first + changed]
@@ -79,12 +84,12 @@ def least_cost(
     leave, _ = leaving(firework, problem, route, stop, site, into)
     due = select(stop.to >= len(problem.sites), NEVER, stop.due)
     return charge(
-        firework.penalties[LATENESS], _warp(route, stop, site, into, leave + onward - due)
+        firework.penalties[LATENESS], _time_warp(route, stop, site, into, leave + onward - due)
     )
 
 
 @inline
-def _warp(route: Array, stop: Array, site: Array, into: int, overdue: int) -> int:
+def _time_warp(route: Array, stop: Array, site: Array, into: int, overdue: int) -> int:
     """A route's warp is that up to a stop, that after the next, and that on the way between."""
     around = max(route.lateness - max(stop.leave + stop.time - stop.due, 0), 0)
     return around + max(stop.leave + into - site.refuses, 0) + max(overdue, 0)
@@ -98,11 +103,11 @@ def time_cost(
     due = detour.closes if stop.to >= len(problem.sites) else int64(stop.due)
     leave, busy = leaving(firework, problem, route, stop, site, detour.into)
     arrival, busy = leave + detour.onward, busy + detour.onward
-    warp = _warp(route, stop, site, detour.into, arrival - due)
+    time_warp = _time_warp(route, stop, site, detour.into, arrival - due)
     latest = min(stop.latest, site.refuses - stop.busy - detour.into)
     departure = max(min(latest, due - busy), vehicle.opens)
     done = max(min(arrival, due) + stop.busy_after, stop.done)
     journey = Journey(
-        detour.distance, max(busy + stop.busy_after, done - departure), warp, detour.end
+        detour.distance, max(busy + stop.busy_after, done - departure), time_warp, detour.end
     )
     return journey_cost(problem, firework.penalties, vehicle, journey)
