@@ -17,7 +17,7 @@ __device__ inline i64 prize_of(const Problem& problem, int site) {
 #endif
 }
 
-__device__ inline i64 forfeit(const Problem& problem, int site) {
+__device__ inline i64 uncollected_prize(const Problem& problem, int site) {
   return prize_of(problem, site) == REQUIRED ? 0 : prize_of(problem, site);
 }
 

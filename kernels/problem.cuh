@@ -5,7 +5,7 @@
 namespace gafwa {
 
 // A whole route's figures that depend on the order of its sites and on its end.
-struct Journey {
+struct RouteMetrics {
   i64 distance;
   int duration;
   i64 lateness;
@@ -24,6 +24,6 @@ __device__ inline int given_end(const Vehicle& vehicle) {
   return WITH_END ? vehicle.end : vehicle.depot;
 }
 
-__device__ inline i64 cost_of(i64 score) { return score & (BROKEN - 1); }
+__device__ inline i64 cost_of(i64 score) { return score & (INFEASIBLE - 1); }
 
 }  // namespace gafwa

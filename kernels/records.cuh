@@ -8,7 +8,7 @@
 #define KINDS 0
 #define SUMMARY 1
 #define CARGO_LIMITS Row<Capacity, 0>, Row<OwnDepot, 4>
-#define JOURNEY_LIMITS Row<Lateness, 1>, Row<Duration, 2>, Row<Distance, 3>
+#define METRIC_LIMITS Row<Lateness, 1>, Row<Duration, 2>, Row<Distance, 3>
 #define LOADS 0
 #define SKILLS 0
 #define WITH_END 0
@@ -24,7 +24,7 @@ namespace gafwa {
 [[maybe_unused]] constexpr int LAST = 16384;
 [[maybe_unused]] constexpr int NONE = 65535;
 [[maybe_unused]] constexpr int NEVER = 1073741824;
-[[maybe_unused]] constexpr i64 BROKEN = 4611686018427387904;
+[[maybe_unused]] constexpr i64 INFEASIBLE = 4611686018427387904;
 [[maybe_unused]] constexpr i64 UNUSED = 9223372036854775807;
 [[maybe_unused]] constexpr i64 REQUIRED = 9223372036854775807;
 [[maybe_unused]] constexpr int MALFORMED = -1;
@@ -56,7 +56,7 @@ struct alignas(16) Site {
   int latest;
   int demand;
   int opens;
-  int refuses;
+  int deadline;
 #if KINDS
   int release;
 #endif
@@ -104,7 +104,7 @@ struct Vehicle {
   int skills[SKILLS];
 #endif
 #if KINDS
-  int holds[KINDS];
+  int capacities[KINDS];
 #endif
 };
 
@@ -127,7 +127,7 @@ struct Penalty {
 struct Rules {
   i64 early_price;
   i64 late_price;
-  i64 breach;
+  i64 violation_penalty;
   i64 ceiling;
   int closed;
   int waits;
@@ -145,7 +145,7 @@ struct Trip {
   u16 size;
 };
 
-struct CarPark {
+struct DepotState {
   i64 detour;
   int parked;
   int via;

@@ -6,7 +6,8 @@ namespace gafwa {
 
 [[maybe_unused]] constexpr int UNDER_WAY = -1;
 
-__device__ inline Clock held(Clock clock, int release, const Site& site, int travel) {
+__device__ inline RouteClock wait_for_release(RouteClock clock, int release, const Site& site,
+                                              int travel) {
   if (!WITH_TRIPS || release == UNDER_WAY) return clock;
   int ready = larger(clock.ready, larger(release, site.earliest - travel) - clock.busy);
   return {clock.busy, ready, clock.latest};
@@ -21,7 +22,8 @@ __device__ inline void carry(const Vehicle& vehicle, int* cargo, const Site& sit
   for (int kind = 0; kind < KINDS; ++kind) {
     int &collected = cargo[CARGO - 2 * kind - 2], &old = cargo[CARGO - 2 * kind - 1];
     int peak = larger(old + site.delivers[kind], collected + site.collects[kind]);
-    cargo[CAPACITY] += larger(peak, vehicle.holds[kind]) - larger(old, vehicle.holds[kind]);
+    cargo[CAPACITY] +=
+        larger(peak, vehicle.capacities[kind]) - larger(old, vehicle.capacities[kind]);
     collected = site.reload ? 0 : collected + site.collects[kind], old = site.reload ? 0 : peak;
   }
 }

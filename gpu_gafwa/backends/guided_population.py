@@ -12,7 +12,7 @@ from gpu_gafwa.backends.packing.guided_layout import (
     Generation,
     Setup,
 )
-from gpu_gafwa.backends.packing.layout import BROKEN, GENE, Array, Problem
+from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, Array, Problem
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.backends.ranking import ranked
 
@@ -40,7 +40,7 @@ def first_chromosomes(xp: Any, setup: Setup) -> Chromosomes:
         genes=for_each(setup.start),
         ends=for_each(setup.start_ends),
         # The first plans are built at the highest penalties, so that most are feasible.
-        rates=for_each(setup.guide.tariffs["most"]),
+        rates=for_each(setup.guide.penalty_bounds["most"]),
         brood=xp.zeros((2 * size, *setup.start.shape), GENE),
         brood_rates=xp.zeros((size, len(setup.rates)), np.int64),
         fitness=xp.zeros(size, np.int64),
@@ -71,7 +71,7 @@ class GuidedPopulation(ABC):
         self._brood_ends = xp.zeros((2 * size, sites), np.uint16)
         self._rows = xp.arange(size, dtype=np.int64)
         self._first_rates = xp.asarray(np.ascontiguousarray(setup.rates))
-        self._record = BROKEN
+        self._record = INFEASIBLE
 
     @abstractmethod
     def _explode(self, generation: Generation) -> None:
@@ -112,8 +112,11 @@ class GuidedPopulation(ABC):
         return kept | {"record": np.array([self._record])}
 
     def restore(self, state: Mapping[str, Array]) -> None:
-        tariffs = self._setup.guide.tariffs
-        state = {**state, "rates": np.clip(state["rates"], tariffs["least"], tariffs["most"])}
+        penalty_bounds = self._setup.guide.penalty_bounds
+        state = {
+            **state,
+            "rates": np.clip(state["rates"], penalty_bounds["least"], penalty_bounds["most"]),
+        }
         for name in _STATE:
             getattr(self._chromosomes, name)[:] = self._xp.asarray(state[name])
         self._record = int(state["record"][0])

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpu_gafwa.backends.choice import open_backend
 from gpu_gafwa.backends.cuda.context import on_gpu
-from gpu_gafwa.backends.packing.layout import BROKEN, GENE, Array
+from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, Array
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
@@ -48,7 +48,7 @@ class Evaluator:
     def feasible(self, population: Any) -> Array:
         """Whether each chromosome keeps every rule."""
         with _beside(population):
-            return self._scores(population) < BROKEN
+            return self._scores(population) < INFEASIBLE
 
     def routes(self, chromosome: Any) -> list[Route]:
         """The routes of one `(2, sites)` chromosome, ready for `score`."""

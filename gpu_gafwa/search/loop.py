@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from gpu_gafwa.backends.packing.layout import BROKEN
+from gpu_gafwa.backends.packing.layout import INFEASIBLE
 from gpu_gafwa.halting import Halt, Halted
 from gpu_gafwa.model.result import Progress
 from gpu_gafwa.search.engine import Engine
@@ -30,7 +30,9 @@ def evolve(
         if leader is not None:
             logbook.score, logbook.chromosome = score, leader
             cost = float(engine.packed.cost(score))
-            logbook.history.append(Progress(logbook.generation, halt.seconds, cost, score < BROKEN))
+            logbook.history.append(
+                Progress(logbook.generation, halt.seconds, cost, score < INFEASIBLE)
+            )
         try:
             observe()
         except StopIteration:

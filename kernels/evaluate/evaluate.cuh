@@ -14,7 +14,7 @@ __device__ inline void choose_ends(const Problem& problem, Scratch scratch, cons
   bool overfull = false;
   team.each_trip(problem, scratch, [&](int index, int) {
     int end = scratch.trips[index].end = preferred_end(problem, scratch.trips[index], marked);
-    overfull |= atomicAdd(&scratch.car_parks[end].parked, 1) >= problem.depots[end].parking;
+    overfull |= atomicAdd(&scratch.depot_states[end].parked, 1) >= problem.depots[end].parking;
   });
   if (__syncthreads_or(overfull)) {
     if (threadIdx.x == 0)
@@ -24,37 +24,38 @@ __device__ inline void choose_ends(const Problem& problem, Scratch scratch, cons
 }
 
 // `ends` is null if they are not wanted.
-__device__ inline Bill trip_costs(const Problem& problem, Scratch scratch, const Team& team,
+__device__ inline CostSum trip_costs(const Problem& problem, Scratch scratch, const Team& team,
                                   u16* ends) {
-  Bill bill = {0, 0};
+  CostSum costs = {0, 0};
   team.each_trip(problem, scratch, [&](int index, int sent) {
     const Trip& trip = scratch.trips[index];
     const Vehicle& vehicle = problem.vehicles[trip.vehicle];
-    const int* cargo = scratch.holds[index].cargo;
-    bill += ending(problem, trip, trip.end);
-    bill.penalty += cargo_charge(problem.penalties, vehicle, cargo);
+    const int* cargo = scratch.loads[index].cargo;
+    costs += ending(problem, trip, trip.end);
+    costs.penalty += cargo_penalty(problem.penalties, vehicle, cargo);
     if (sent >= vehicle.count)
-      bill.penalty += surplus(problem.penalties, cargo[CAPACITY], trip.leave - trip.departure);
+      costs.penalty +=
+          surplus_penalty(problem.penalties, cargo[CAPACITY], trip.leave - trip.departure);
     if (ends) ends[trip.last] = trip.end;
   });
   FOR_EACH_THREAD(end, problem.depot_count) {
-    int homeless = larger(scratch.car_parks[end].parked - problem.depots[end].parking, 0);
-    bill.penalty += homeless * problem.rules.breach;
+    int unparked = larger(scratch.depot_states[end].parked - problem.depots[end].parking, 0);
+    costs.penalty += unparked * problem.rules.violation_penalty;
   }
   int served = scratch.served(problem);
   FOR_EACH_THREAD(index, problem.site_count - served) {
     int site = scratch.site(served + index);
     bool missed = prize_of(problem, site) == REQUIRED;
-    bill += {forfeit(problem, site), missed ? problem.rules.ceiling : 0};
+    costs += {uncollected_prize(problem, site), missed ? problem.rules.ceiling : 0};
   }
-  return bill;
+  return costs;
 }
 
-__device__ inline void add_up(Bill share, Scratch scratch) {
+__device__ inline void add_up(CostSum share, Scratch scratch) {
   i64 cost = warp_sum(share.cost), penalty = warp_sum(share.penalty);
   if (lane() == 0) {
-    atomicAdd((u64*)&scratch.bill->cost, u64(cost));
-    atomicAdd((u64*)&scratch.bill->penalty, u64(penalty));
+    atomicAdd((u64*)&scratch.costs->cost, u64(cost));
+    atomicAdd((u64*)&scratch.costs->penalty, u64(penalty));
   }
   __syncthreads();  // added up
 }
@@ -75,17 +76,17 @@ __device__ inline void evaluate_row(const Problem& problem, const Batch& batch, 
     return;
   }
   u16* ends = batch.with_ends ? batch.ends + i64(row) * problem.site_count : nullptr;
-  if (threadIdx.x == 0) *scratch.bill = {0, 0};
-  FOR_EACH_THREAD(end, problem.depot_count) scratch.car_parks[end].parked = 0;
+  if (threadIdx.x == 0) *scratch.costs = {0, 0};
+  FOR_EACH_THREAD(end, problem.depot_count) scratch.depot_states[end].parked = 0;
   FOR_EACH_THREAD(site, ends ? problem.site_count : 0) ends[site] = NONE;
   partition(problem, batch.genes + i64(row) * 2 * problem.site_count, scratch);
   Team team(problem);
-  Bill share = problem.rules.waits ? split<true>(problem, scratch, team, batch.marked)
+  CostSum share = problem.rules.waits ? split<true>(problem, scratch, team, batch.marked)
                                    : split<false>(problem, scratch, team, batch.marked);
   choose_ends(problem, scratch, team, batch.marked);
   share += trip_costs(problem, scratch, team, ends);
   add_up(share, scratch);
-  if (threadIdx.x == 0) batch.scores[row] = scratch.bill->scored();
+  if (threadIdx.x == 0) batch.scores[row] = scratch.costs->scored();
 }
 
 }  // namespace gafwa

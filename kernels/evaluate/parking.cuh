@@ -8,8 +8,8 @@
 namespace gafwa {
 
 __device__ inline i64 end_price(const Problem& problem, const Trip& trip, int end) {
-  Bill bill = ending(problem, trip, end);
-  return bill.cost + bill.penalty + (bill.penalty ? problem.rules.ceiling * 4 : 0);
+  CostSum costs = ending(problem, trip, end);
+  return costs.cost + costs.penalty + (costs.penalty ? problem.rules.ceiling * 4 : 0);
 }
 
 __device__ inline int preferred_end(const Problem& problem, const Trip& trip, bool marked) {
@@ -24,9 +24,9 @@ __device__ inline int preferred_end(const Problem& problem, const Trip& trip, bo
 }
 
 __device__ inline void park_in_turn(const Problem& problem, Scratch scratch) {
-  CarPark* car_parks = scratch.car_parks;
-  auto has_space = [&](int end) { return car_parks[end].parked < problem.depots[end].parking; };
-  for (int end = 0; end < problem.depot_count; ++end) car_parks[end].parked = 0;
+  DepotState* depot_states = scratch.depot_states;
+  auto has_space = [&](int end) { return depot_states[end].parked < problem.depots[end].parking; };
+  for (int end = 0; end < problem.depot_count; ++end) depot_states[end].parked = 0;
   bool any_left = true;
   scratch.each_trip(problem, [&](int index) {
     Trip& trip = scratch.trips[index];
@@ -38,49 +38,50 @@ __device__ inline void park_in_turn(const Problem& problem, Scratch scratch) {
       }
       any_left = shortest < NEVER;
     }
-    ++car_parks[trip.end].parked;
+    ++depot_states[trip.end].parked;
   });
 }
 
 __device__ inline int cheapest_space(const Problem& problem, Scratch scratch) {
-  CarPark* car_parks = scratch.car_parks;
+  DepotState* depot_states = scratch.depot_states;
   bool changed = false;
   for (int end = 0; end < problem.depot_count; ++end) {
-    bool overfull = car_parks[end].parked > problem.depots[end].parking;
-    car_parks[end].detour = overfull ? 0 : BROKEN, car_parks[end].via = -1;
+    bool overfull = depot_states[end].parked > problem.depots[end].parking;
+    depot_states[end].detour = overfull ? 0 : INFEASIBLE, depot_states[end].via = -1;
     changed |= overfull;
   }
   while (changed) {
     changed = false;
     scratch.each_trip(problem, [&](int index) {
       const Trip& trip = scratch.trips[index];
-      if (car_parks[trip.end].detour == BROKEN) return;
-      i64 freed = car_parks[trip.end].detour - end_price(problem, trip, trip.end);
+      if (depot_states[trip.end].detour == INFEASIBLE) return;
+      i64 freed = depot_states[trip.end].detour - end_price(problem, trip, trip.end);
       for (int end = 0; end < problem.depot_count; ++end) {
         i64 detour = freed + end_price(problem, trip, end);
-        if (detour < car_parks[end].detour)
-          car_parks[end].detour = detour, car_parks[end].via = index, changed = true;
+        if (detour < depot_states[end].detour)
+          depot_states[end].detour = detour, depot_states[end].via = index, changed = true;
       }
     });
   }
   int space = -1;
-  i64 cheapest = BROKEN;
+  i64 cheapest = INFEASIBLE;
   for (int end = 0; end < problem.depot_count; ++end)
-    if (car_parks[end].parked < problem.depots[end].parking && car_parks[end].detour < cheapest)
-      space = end, cheapest = car_parks[end].detour;
+    if (depot_states[end].parked < problem.depots[end].parking &&
+        depot_states[end].detour < cheapest)
+      space = end, cheapest = depot_states[end].detour;
   return space;
 }
 
 __device__ inline void park_optimally(const Problem& problem, Scratch scratch) {
-  CarPark* car_parks = scratch.car_parks;
+  DepotState* depot_states = scratch.depot_states;
   for (int end; (end = cheapest_space(problem, scratch)) >= 0;) {
-    ++car_parks[end].parked;
-    while (car_parks[end].via >= 0) {
-      Trip& trip = scratch.trips[car_parks[end].via];
+    ++depot_states[end].parked;
+    while (depot_states[end].via >= 0) {
+      Trip& trip = scratch.trips[depot_states[end].via];
       int vacated = trip.end;
       trip.end = end, end = vacated;
     }
-    --car_parks[end].parked;
+    --depot_states[end].parked;
   }
 }
 

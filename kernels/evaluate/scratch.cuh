@@ -13,7 +13,7 @@ struct Wait {
   int early, on_time, trip;
 };
 
-struct Hold {
+struct RouteLoad {
   int cargo[CARGO];
 };
 
@@ -21,20 +21,20 @@ struct Hold {
 // end at its `site_ends` and `trip_ends`. There are `waits` only where they are paid for.
 // cuda/geometry.py has the size of this.
 struct Scratch {
-  Bill* bill;
-  CarPark* car_parks;
+  CostSum* costs;
+  DepotState* depot_states;
   Trip* trips;
-  Hold* holds;
+  RouteLoad* loads;
   int *site_ends, *trip_ends;
   u16* sites;
   Wait* waits;
 
   __device__ Scratch(const Problem& problem, char* memory)
-      : bill((Bill*)memory),
-        car_parks((CarPark*)(bill + 1)),
-        trips((Trip*)(car_parks + problem.depot_count)),
-        holds((Hold*)(trips + problem.site_count)),
-        site_ends((int*)(holds + problem.site_count)),
+      : costs((CostSum*)memory),
+        depot_states((DepotState*)(costs + 1)),
+        trips((Trip*)(depot_states + problem.depot_count)),
+        loads((RouteLoad*)(trips + problem.site_count)),
+        site_ends((int*)(loads + problem.site_count)),
         trip_ends(site_ends + problem.vehicle_count),
         sites((u16*)(trip_ends + problem.vehicle_count)),
         waits((Wait*)(sites + (problem.site_count + 1 & ~1))) {}

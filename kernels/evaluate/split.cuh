@@ -17,14 +17,14 @@ template <>
 struct Integer<true> {
   using Type = i64;
 };
-using Length = Integer<JourneyLimits::has(DISTANCE)>::Type;
+using Length = Integer<MetricLimits::has(DISTANCE)>::Type;
 
 // A trip up to one of its stops. `tally` is twice its index, and one more if no stop may follow.
 // Where nothing waits, `clock.latest` is `clock.ready`.
 template <bool WAITS>
 struct Progress {
-  Clock clock;
-  Hold hold;
+  RouteClock clock;
+  RouteLoad load;
   Length distance;
   int tally;
 
@@ -37,16 +37,16 @@ struct Progress {
     other.clock.ready = from_lane(clock.ready, source);
     other.clock.latest = WAITS ? from_lane(clock.latest, source) : other.clock.ready;
     for (int column = 0; column < CARGO; ++column)
-      other.hold.cargo[column] = from_lane(hold.cargo[column], source);
+      other.load.cargo[column] = from_lane(load.cargo[column], source);
     other.distance = from_lane(distance, source), other.tally = from_lane(tally, source);
     return other;
   }
 
   __device__ Progress with(const Vehicle& vehicle, const Site& site, Leg leg) const {
-    Progress later = {visit(clock, site, leg.time), hold, distance + leg.distance, tally};
+    Progress later = {visit(clock, site, leg.time), load, distance + leg.distance, tally};
     if (!WAITS) later.clock.ready = later.clock.latest = clock.ready;
-    stow(vehicle, later.hold.cargo, site, true, [](int used) { return used; });
-    carry(vehicle, later.hold.cargo, site);
+    add_load(vehicle, later.load.cargo, site, true, [](int used) { return used; });
+    carry(vehicle, later.load.cargo, site);
     return later;
   }
 };
@@ -90,28 +90,28 @@ __device__ inline Stop look_up(const Problem& problem, Scratch scratch, const Ve
 template <bool WAITS>
 __device__ bool overruns(const Vehicle& vehicle, const Stop& stop, const Progress<WAITS>& at) {
   int arrival = at.leave() + stop.home.time;
-  Journey journey = {at.distance + stop.home.distance, arrival - departure(at.clock),
+  RouteMetrics metrics = {at.distance + stop.home.distance, arrival - departure(at.clock),
                      arrival - stop.closes, stop.end};
-  return overflows(vehicle, at.hold.cargo) | (journey_broken(vehicle, journey) != 0);
+  return overflows(vehicle, at.load.cargo) | (metrics_violations(vehicle, metrics) != 0);
 }
 
 // Each member's `at` becomes the trip up to its stop. Returns the soonest arrival there.
 template <bool WAITS>
 __device__ int hand_round(const Team& team, const Vehicle& vehicle, const Stop& stop, bool live,
                           bool marked, Progress<WAITS>& at) {
-  Progress<WAITS> parked = {set_out(vehicle, stop.site, stop.out.time)};
-  parked.clock = held(parked.clock, stop.release, stop.site, stop.out.time);
+  Progress<WAITS> parked = {start_clock(vehicle, stop.site, stop.out.time)};
+  parked.clock = wait_for_release(parked.clock, stop.release, stop.site, stop.out.time);
   Progress<WAITS> anew = parked.with(vehicle, stop.site, stop.out);
   int arrival = parked.leave() + stop.out.time, seal = stop.marked;
-  int seal_anew = marked ? seal : WAITS && arrival > stop.site.refuses;
+  int seal_anew = marked ? seal : WAITS && arrival > stop.site.deadline;
   int source = lane() + (team.member ? -1 : team.width - 1), wait = live ? team.member : -1;
 #pragma unroll 1
   for (int turn = 0; turn < team.width; ++turn) {
     Progress<WAITS> before = at.in_lane(source);
     if (turn != wait) continue;
-    before.clock = held(before.clock, stop.release, stop.site, stop.in.time);
+    before.clock = wait_for_release(before.clock, stop.release, stop.site, stop.in.time);
     at = before.with(vehicle, stop.site, stop.in);
-    bool refused = WAITS && before.leave() + stop.in.time > stop.site.refuses;
+    bool refused = WAITS && before.leave() + stop.in.time > stop.site.deadline;
     bool cut = (before.tally & 1) | (!marked & (refused | overruns(vehicle, stop, at)));
     anew.tally = (before.tally | 1) + 1 + seal_anew, at.tally += seal;
     if (WAITS && !cut) arrival = before.leave() + stop.in.time;
@@ -126,8 +126,8 @@ __device__ inline bool waits_are_paid(const Problem& problem) {
 }
 
 template <bool WAITS>
-__device__ Bill split(const Problem& problem, Scratch scratch, const Team& team, bool marked) {
-  i64 early = 0, late = 0, refusals = 0;
+__device__ CostSum split(const Problem& problem, Scratch scratch, const Team& team, bool marked) {
+  i64 early = 0, late = 0, overdue_penalty = 0;
   team.each_kind(problem, [&](int kind, bool at_work) {
     Vehicle vehicle = problem.vehicles[kind];
     int start = scratch.start(kind);
@@ -145,14 +145,14 @@ __device__ Bill split(const Problem& problem, Scratch scratch, const Team& team,
       if (furthest || final) {
         scratch.trips[at.trip()] = {at.distance, departure(at.clock), at.leave(), u16(kind),
                                     u16(scratch.site(position))};
-        scratch.holds[at.trip()] = at.hold;
+        scratch.loads[at.trip()] = at.load;
       }
       if (final) scratch.trip_ends[kind] = at.trip() + 1;
       const Site& site = stop.site;
       late += larger(arrival - site.latest, 0);
       if (!WAITS) early += larger(site.earliest - arrival, 0);
-      if (WAITS && arrival > site.refuses)
-        refusals += charge(problem.penalties[LATENESS], arrival - site.refuses);
+      if (WAITS && arrival > site.deadline)
+        overdue_penalty += penalty_for(problem.penalties[LATENESS], arrival - site.deadline);
       if (WAITS && waits_are_paid(problem)) {
         int driven = at.clock.busy - site.service;
         scratch.waits[position] = {site.earliest - arrival, site.earliest - driven, at.trip()};
@@ -164,7 +164,7 @@ __device__ Bill split(const Problem& problem, Scratch scratch, const Team& team,
     Wait wait = scratch.waits[position];
     early += larger(smaller(wait.early, wait.on_time - scratch.trips[wait.trip].departure), 0);
   }
-  return {problem.rules.early_price * early + problem.rules.late_price * late, refusals};
+  return {problem.rules.early_price * early + problem.rules.late_price * late, overdue_penalty};
 }
 
 }  // namespace gafwa

@@ -75,7 +75,7 @@ __device__ inline void decide(const Firework& plan, Crew crew) {
 __device__ inline void tally(const Problem& problem, const Firework& plan, Route route, int sign) {
   if (route.end == NONE) return;
   atomicAdd((u64*)&plan.standing->cost, u64(sign * route.cost));
-  atomicAdd(&plan.standing->broken, sign * (route.broken != 0));
+  atomicAdd(&plan.standing->infeasible_routes, sign * (route.violations != 0));
   atomicAdd(&plan.standing->used, sign);
   atomicAdd(&plan.free[route.vehicle], -sign);
   atomicAdd(&plan.free[problem.vehicle_count + route.end], -sign);
@@ -112,9 +112,9 @@ __device__ inline void release(const Problem& problem, const Firework& plan, Cha
   const Route& old = plan.routes[change.slot];
   FOR_EACH_LANE(at, old.size) {
     int site = plan.stops[old.first + 1 + at].place;
-    plan.where[site] = {0, NONE}, prizes += forfeit(problem, site);
+    plan.where[site] = {0, NONE}, prizes += uncollected_prize(problem, site);
   }
-  FOR_EACH_LANE(at, change.size) prizes -= forfeit(problem, sites[change.first + at]);
+  FOR_EACH_LANE(at, change.size) prizes -= uncollected_prize(problem, sites[change.first + at]);
   if (prizes) atomicAdd((u64*)&plan.standing->cost, u64(prizes));
 }
 

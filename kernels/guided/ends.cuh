@@ -22,7 +22,7 @@ struct Parking {
   bool far_sighted;
 };
 
-__device__ inline Journey journey_to(const Problem& problem, Parking parking,
+__device__ inline RouteMetrics metrics_to(const Problem& problem, Parking parking,
                                      const Vehicle& vehicle, Homeward homeward, int end) {
   Leg leg = leg_home(problem, homeward.last, end);
   return {parking.far_sighted ? homeward.distance + leg.distance : 0, homeward.left.busy + leg.time,
@@ -35,15 +35,16 @@ __device__ inline int choose_end(const Problem& problem, Parking parking, const 
   if (problem.rules.closed) return given_end(vehicle);
   auto has_space = [&](int end) { return (end == own) | (parking.spaces[end] > 0); };
   int best = homeward.nearest_parking;
-  bool sound = !journey_broken(vehicle, journey_to(problem, parking, vehicle, homeward, best));
-  if (sound & has_space(best)) return best;
+  bool feasible =
+      !metrics_violations(vehicle, metrics_to(problem, parking, vehicle, homeward, best));
+  if (feasible & has_space(best)) return best;
   best = vehicle.depot;
   i64 cheapest = UNUSED;
 #pragma unroll 1
   for (int end = 0; end < problem.depot_count; ++end) {
     i64 price = (vehicle.distance_cost + 1) * leg_home(problem, homeward.last, end).distance;
-    Journey journey = journey_to(problem, parking, vehicle, homeward, end);
-    price += journey_cost(parking.penalties, vehicle, journey);
+    RouteMetrics metrics = metrics_to(problem, parking, vehicle, homeward, end);
+    price += metrics_cost(parking.penalties, vehicle, metrics);
     if (price < cheapest && has_space(end)) best = end, cheapest = price;
   }
   return best;

@@ -48,7 +48,7 @@ __device__ inline void give_way(Draft& draft, const Gene* sites, int count) {
       uncopied = uncopied && spot.route != slot;
     }
     bool out = present && is_left_out(spot);
-    if (WITH_PRIZES) draft.cost -= warp_sum(out ? forfeit(draft.problem, site) : 0);
+    if (WITH_PRIZES) draft.cost -= warp_sum(out ? uncollected_prize(draft.problem, site) : 0);
     add_pending(draft, out || (present && spot.route != NONE) ? site : NONE);
   }
   for (int name = DRAFTED; name < DRAFTED + draft.touched; ++name)

@@ -18,7 +18,7 @@ struct Clamp {
 
 __device__ inline Clamp window_of(const Visit& visit) {
   if (!visit.at_site) return {-NEVER, NEVER};
-  return {visit.site.opens - visit.driven, visit.site.refuses - visit.driven};
+  return {visit.site.opens - visit.driven, visit.site.deadline - visit.driven};
 }
 
 // A lane with none so far below or above it gets its own clamp back, and that changes nothing.
@@ -80,7 +80,7 @@ __device__ inline void begin(Stop& head, const Vehicle& vehicle) {
 
 __device__ inline Leaving leaving(const Problem&, const Route&, const Stop& stop, const Site& site,
                                   int into) {
-  int start = larger(smaller(stop.leave + into, site.refuses), site.opens);
+  int start = larger(smaller(stop.leave + into, site.deadline), site.opens);
   return {start + site.service, stop.busy + into + site.service};
 }
 
@@ -93,12 +93,12 @@ __device__ inline Quote time_cost(const Problem& problem, const Penalty* penalti
   Leaving left = leaving(problem, route, stop, site, detour.into);
   int arrival = left.leave + detour.onward, busy = left.busy + detour.onward;
   i64 time_warp = larger(route.lateness - larger(stop.leave + stop.time - stop.due, 0), 0);
-  time_warp += larger(stop.leave + detour.into - site.refuses, 0) + larger(arrival - due, 0);
-  int latest = smaller(stop.latest, site.refuses - stop.busy - detour.into);
+  time_warp += larger(stop.leave + detour.into - site.deadline, 0) + larger(arrival - due, 0);
+  int latest = smaller(stop.latest, site.deadline - stop.busy - detour.into);
   int departure = larger(smaller(latest, due - busy), vehicle.opens);
   int done = larger(smaller(arrival, due) + stop.busy_after, stop.done);
   int duration = larger(busy + stop.busy_after, done - departure);
-  return {journey_cost(penalties, vehicle, {detour.distance, duration, time_warp, detour.end})};
+  return {metrics_cost(penalties, vehicle, {detour.distance, duration, time_warp, detour.end})};
 }
 
 }  // namespace gafwa::hard

@@ -24,7 +24,7 @@ __device__ inline void add_pending(Draft& draft, int site) {
 // The same for sites that were left out, whose prizes are then no longer lost.
 __device__ inline void wake(Draft& draft, int site) {
   add_pending(draft, site);
-  draft.cost -= warp_sum(site == NONE ? 0 : forfeit(draft.problem, site));
+  draft.cost -= warp_sum(site == NONE ? 0 : uncollected_prize(draft.problem, site));
 }
 
 // A lane takes a neighbour of the centre.
@@ -48,7 +48,8 @@ __device__ inline i64 bid_for(const Draft& draft, int site, i64 room, int pendin
   i64 prize = prize_of(draft.problem, site);
   if (prize == REQUIRED) return room;
   if (is_station(draft.problem.sites[site])) return smaller(room, 0);
-  if (terms.limit == BROKEN) return smaller(room, prize + draft.problem.rules.breach);
+  if (terms.limit == INFEASIBLE)
+    return smaller(room, prize + draft.problem.rules.violation_penalty);
   i64 bold = larger(int(randint(terms.key, NONE, 32)) - 15, 0) * draft.guide.tuning.boldness >> 4;
   return smaller(room, prize + bold * pending);
 }

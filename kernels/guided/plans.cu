@@ -5,7 +5,7 @@
 #include "../prizes.cuh"
 #include "chromosome.cuh"
 #include "draft.cuh"
-#include "penalties.cuh"
+#include "adaptation.cuh"
 #include "task.cuh"
 
 namespace gafwa {
@@ -18,7 +18,7 @@ __device__ inline void empty_routes(const Problem& problem, const Firework& plan
       const Vehicle& vehicle = problem.vehicles[slot];
       Stop head = {problem.site_count + vehicle.depot, problem.site_count + given_end(vehicle)};
       timing::begin(head, vehicle);
-      route.vehicle = route.first = slot, route.relief = -vehicle.fixed_cost;
+      route.vehicle = route.first = slot, route.time_cost = -vehicle.fixed_cost;
       plan.stops[slot] = head, plan.free[slot] = vehicle.count;
     }
     plan.routes[slot] = route;
@@ -93,16 +93,16 @@ __device__ inline void renew_all(const Task& task, Chromosome genes, int& first_
 
 __device__ inline void add_up(const Problem& problem, const Firework& plan) {
   i64 cost = 0;
-  int broken = 0;
+  int violations = 0;
   FOR_EACH_LANE(index, plan.standing->used) {
     const Route& route = plan.routes[problem.vehicle_count + index];
-    cost += route.cost, broken += route.broken != 0;
+    cost += route.cost, violations += route.violations != 0;
   }
   FOR_EACH_LANE(site, WITH_PRIZES ? problem.site_count : 0) {
-    if (plan.where[site].route == NONE) cost += forfeit(problem, site);
+    if (plan.where[site].route == NONE) cost += uncollected_prize(problem, site);
   }
-  cost = warp_sum(cost), broken = warp_sum(broken);
-  serially([&] { plan.standing->cost = cost, plan.standing->broken = broken; });
+  cost = warp_sum(cost), violations = warp_sum(violations);
+  serially([&] { plan.standing->cost = cost, plan.standing->infeasible_routes = violations; });
 }
 
 __device__ inline void shuffle_unplaced(const Problem& problem, const Firework& plan,

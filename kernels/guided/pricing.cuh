@@ -27,8 +27,8 @@ __device__ inline Offer price(const Draft& draft, int site, const Site& goods, S
       draft.shared.queue.terms.blink)
     return offer;
   i64 further = into.distance - stop.gap;
-  i64 total = charge_with(draft.shared.penalties, vehicle, route.cargo, goods);
-  total += vehicle.distance_cost * further - route.burden - route.relief;
+  i64 total = cargo_penalty_with(draft.shared.penalties, vehicle, route.cargo, goods);
+  total += vehicle.distance_cost * further - route.cargo_penalty - route.time_cost;
 #if WITH_TRIPS
   total += trips::load_cost(draft.shared.penalties, vehicle, route, stop, goods);
 #endif

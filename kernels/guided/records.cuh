@@ -80,7 +80,7 @@ struct alignas(16) Stop {
   int ready;
   int latest;
   i64 late_cost;
-  i64 refusal;
+  i64 overdue;
 };
 }
 
@@ -99,7 +99,7 @@ struct alignas(16) Stop {
   int trip;
   int overload;
   i64 late_cost;
-  i64 refusal;
+  i64 overdue;
   int before[SUMMARY];
   int after[SUMMARY];
 };
@@ -118,7 +118,7 @@ struct Standing {
   i64 record;
   i64 fitness;
   i64 key;
-  int broken;
+  int infeasible_routes;
   int used;
   int high;
   int base;
@@ -146,12 +146,12 @@ struct Change {
   int size;
 };
 
-struct Tariff {
+struct PenaltyBounds {
   i64 least;
   i64 most;
   i64 step;
   i64 ceiling;
-  i64 alarm;
+  i64 violation_mask;
 };
 
 struct Tuning {
@@ -190,8 +190,8 @@ struct Tuning {
 struct alignas(16) Route {
   i64 cost;
   i64 distance;
-  i64 burden;
-  i64 relief;
+  i64 cargo_penalty;
+  i64 time_cost;
   i64 windows;
   i64 lateness;
   u16 slot;
@@ -202,7 +202,7 @@ struct alignas(16) Route {
   int size;
   int duration;
   int room;
-  int broken;
+  int violations;
   int cargo[CARGO];
 };
 
@@ -217,8 +217,8 @@ struct Guide {
   int order_count;
   const u16* stations;
   int station_count;
-  const Tariff* tariffs;
-  int tariff_count;
+  const PenaltyBounds* penalty_bounds;
+  int penalty_bound_count;
   Tuning tuning;
 };
 

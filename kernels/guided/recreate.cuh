@@ -32,7 +32,7 @@ __device__ inline Terms terms_for(const Tuning& tuning, i64 limit, i64 key, Warp
   int scope = rng.bernoulli(1, tuning.depot_arc_probability) ? STEMS : NEIGHBOURS;
   if (rng.bernoulli(2, tuning.everywhere_probability)) scope = EVERYWHERE;
   if (rng.bernoulli(2, tuning.random_walk_probability))
-    return {scope, unsigned(tuning.random_walk_blink), BROKEN, key};
+    return {scope, unsigned(tuning.random_walk_blink), INFEASIBLE, key};
   return {scope, unsigned(tuning.blink), limit, key};
 }
 

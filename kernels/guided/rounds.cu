@@ -5,7 +5,7 @@
 // next of its block's sparks until none is left. Shared memory holds the task, the count of sparks
 // taken, and a draft for each warp.
 #include "crew.cuh"
-#include "penalties.cuh"
+#include "adaptation.cuh"
 #include "spark.cuh"
 #include "task.cuh"
 
@@ -48,7 +48,8 @@ __device__ inline void take_stock(const Task& task, int row, int round) {
     if (threadIdx.x == 0) standing.unplaced = larger(standing.unplaced - BATCH, 0);
     return;
   }
-  bool record = __syncthreads_or(standing.broken == 0 && standing.cost < standing.record);
+  bool record =
+      __syncthreads_or(standing.infeasible_routes == 0 && standing.cost < standing.record);
   if (record) write_genes(task, generation.size + row);
   if (threadIdx.x == 0) {
     standing.fitness += standing.cost / generation.rounds;

@@ -5,20 +5,20 @@
 namespace gafwa {
 
 __device__ inline void reprice(const Penalty* penalties, const Vehicle& vehicle, Route& route) {
-  Journey journey = {route.distance, route.duration, route.lateness, route.end};
-  route.broken = cargo_broken(vehicle, route.cargo) | journey_broken(vehicle, journey);
-  route.relief = route.windows + wages(vehicle, route.duration), route.burden = 0;
-  if (route.broken) {
-    route.relief += journey_charge(penalties, vehicle, journey);
-    route.burden = cargo_charge(penalties, vehicle, route.cargo);
+  RouteMetrics metrics = {route.distance, route.duration, route.lateness, route.end};
+  route.violations = cargo_violations(vehicle, route.cargo) | metrics_violations(vehicle, metrics);
+  route.time_cost = route.windows + wages(vehicle, route.duration), route.cargo_penalty = 0;
+  if (route.violations) {
+    route.time_cost += metrics_penalty(penalties, vehicle, metrics);
+    route.cargo_penalty = cargo_penalty(penalties, vehicle, route.cargo);
   }
   route.cost = vehicle.fixed_cost + vehicle.distance_cost * route.distance;
-  route.cost += route.burden + route.relief;
+  route.cost += route.cargo_penalty + route.time_cost;
 }
 
 // Only missing roads take a route's length past 32 bits.
 __device__ inline i64 total_distance(int gap) {
-  return JourneyLimits::has(DISTANCE) ? warp_sum(i64(gap)) : warp_sum(gap);
+  return MetricLimits::has(DISTANCE) ? warp_sum(i64(gap)) : warp_sum(gap);
 }
 
 // Fills in the stops of a route whose vehicle and size are set, and then its figures.
@@ -47,7 +47,8 @@ __device__ void survey(const Problem& problem, const Penalty* penalties, Route& 
     if (visit.at_site) note(stop.place, position);
     int step = visit.site.service + leg.time, onward = driven + running_sum(step);
     visit.driven = onward - step;
-    stow(vehicle, route.cargo, visit.site, visit.at_site, [](int used) { return warp_sum(used); });
+    add_load(vehicle, route.cargo, visit.site, visit.at_site,
+             [](int used) { return warp_sum(used); });
     scanner.advance(problem, stop, visit, smaller(route.size - first, WARP_SIZE - 1));
     route.distance += total_distance(leg.distance);
     __syncwarp();  // read the old stops

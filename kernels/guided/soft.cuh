@@ -68,11 +68,11 @@ __device__ inline Quote time_cost(const Problem& problem, const Penalty* penalti
   Leaving left = leaving(problem, route, stop, site, detour.into);
   int arrival = left.leave + detour.onward, shift = detour.later ? arrival - stop.next : 0;
   if (detour.later) arrival = last.leave + last.time + shift;
-  Journey journey = {detour.distance, left.busy + detour.onward, arrival - detour.closes,
+  RouteMetrics metrics = {detour.distance, left.busy + detour.onward, arrival - detour.closes,
                      detour.end};
   i64 cost = route.windows + window_cost(problem.rules, site, left.leave - site.service);
   cost += (last.slope - stop.slope) * shift;
-  return {cost + journey_cost(penalties, vehicle, journey), shift};
+  return {cost + metrics_cost(penalties, vehicle, metrics), shift};
 }
 
 }  // namespace gafwa::soft

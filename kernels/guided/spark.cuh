@@ -128,7 +128,7 @@ __device__ inline bool accepted(Draft& draft, const Chromosomes& chromosomes,
                                 const Generation& generation, int round, int member) {
   if (generation.number == 0) {
     build(draft);
-    serially([&] { draft.shared.queue.terms = {STEMS, 0, BROKEN}; });
+    serially([&] { draft.shared.queue.terms = {STEMS, 0, INFEASIBLE}; });
   } else {
     if (!take_apart(draft, chromosomes, generation, round, member)) return false;
     sort_pending(draft, draw(draft.shared.queue.terms.key, 0));

@@ -11,21 +11,21 @@ namespace gafwa::trips {
 [[maybe_unused]] constexpr bool LOOKS_BACK = false, SHIFTS = false;
 
 struct Tally {
-  Clock clock;
-  i64 late_cost, refusal, early;
+  RouteClock clock;
+  i64 late_cost, overdue, early;
 };
 
 __device__ inline Tally tally_at(const Stop& stop) {
-  return {{stop.busy, stop.ready, stop.latest}, stop.late_cost, stop.refusal, 0};
+  return {{stop.busy, stop.ready, stop.latest}, stop.late_cost, stop.overdue, 0};
 }
 
 __device__ inline Tally step(const Problem& problem, Tally tally, int release, const Site& site,
                              int travel) {
-  Clock clock = held(tally.clock, release, site, travel);
+  RouteClock clock = wait_for_release(tally.clock, release, site, travel);
   int arrival = clock.busy + clock.ready + travel;
   return {visit(clock, site, travel),
           tally.late_cost + problem.rules.late_price * larger(arrival - site.latest, 0),
-          tally.refusal + larger(arrival - site.refuses, 0),
+          tally.overdue + larger(arrival - site.deadline, 0),
           tally.early + larger(site.earliest - arrival, 0)};
 }
 
@@ -65,7 +65,7 @@ __device__ inline void sum_up_backwards(const Problem& problem, const Vehicle& v
       int at = 3 * kind, delivered = next.after[at + DELIVERED] + site.delivers[kind];
       int peak = stays * larger(next.after[at + PEAK] + site.collects[kind], delivered);
       stop.after[at + PEAK] = peak, stop.after[at + DELIVERED] = stays * delivered;
-      if (stop.start == position) stops->overload += larger(peak - vehicle.holds[kind], 0);
+      if (stop.start == position) stops->overload += larger(peak - vehicle.capacities[kind], 0);
     }
   }
 }
@@ -125,7 +125,7 @@ struct ScheduleScan {
         tally = step(problem, tally, release_at(from, position), problem.sites[from.to], from.time);
         stop.busy = tally.clock.busy, stop.ready = tally.clock.ready;
         stop.latest = tally.clock.latest, stop.leave = stop.busy + stop.ready;
-        stop.late_cost = tally.late_cost, stop.refusal = tally.refusal;
+        stop.late_cost = tally.late_cost, stop.overdue = tally.overdue;
       }
     });
     last = tally_at(stops[route.size]), route.cargo[CAPACITY] = stops->overload;
@@ -140,7 +140,7 @@ struct ScheduleScan {
   __device__ void finish(const Problem& problem, const Vehicle& vehicle, Route& route, int home) {
     int arrival = leaving().leave + home;
     route.windows = last.late_cost + early, route.duration = arrival - departure(last.clock);
-    route.lateness = last.refusal + larger(arrival - closing(problem, vehicle, route.end), 0);
+    route.lateness = last.overdue + larger(arrival - closing(problem, vehicle, route.end), 0);
   }
 
   __device__ void look_back(const Problem&, Route&, const Stop*, Stop&, const Visit&) {}
@@ -148,7 +148,7 @@ struct ScheduleScan {
 
 __device__ inline Leaving leaving(const Problem& problem, const Route&, const Stop& stop,
                                   const Site& site, int into) {
-  Clock clock = step(problem, tally_at(stop), site.release, site, into).clock;
+  RouteClock clock = step(problem, tally_at(stop), site.release, site, into).clock;
   return {clock.busy + clock.ready, clock.busy};
 }
 
@@ -162,15 +162,15 @@ __device__ inline Quote time_cost(const Problem& problem, const Penalty* penalti
   bool moved = site.reload || site.release > larger(stop.before[RELEASE], stop.after[RELEASE]);
   int first = moved ? stop.start : guest.position;
   auto too_late = [&](const Tally& tally) {
-    return tally.late_cost + charge(penalties[LATENESS], tally.refusal) >= room;
+    return tally.late_cost + penalty_for(penalties[LATENESS], tally.overdue) >= room;
   };
   Tally tally = walk(problem, stops, route.size, first, tally_at(stops[first]), guest, too_late);
   if (too_late(tally)) return {room};
   int home = detour.later ? stops[route.size].time : detour.onward;
   int arrival = tally.clock.busy + tally.clock.ready + home, start = departure(tally.clock);
-  i64 lateness = tally.refusal + larger(arrival - detour.closes, 0);
-  Journey journey = {detour.distance, arrival - start, lateness, detour.end};
-  i64 cost = tally.late_cost + journey_cost(penalties, vehicle, journey);
+  i64 lateness = tally.overdue + larger(arrival - detour.closes, 0);
+  RouteMetrics metrics = {detour.distance, arrival - start, lateness, detour.end};
+  i64 cost = tally.late_cost + metrics_cost(penalties, vehicle, metrics);
   return {cost >= room ? room : cost + early_cost(problem, stops, route.size, start, guest)};
 }
 
@@ -179,7 +179,7 @@ __device__ inline i64 load_cost(const Penalty* penalties, const Vehicle& vehicle
                                 const Route& route, const Stop& stop, const Site& site) {
   int overload = route.cargo[CAPACITY];
   for (int kind = 0; kind < KINDS; ++kind) {
-    int at = 3 * kind, most = vehicle.holds[kind];
+    int at = 3 * kind, most = vehicle.capacities[kind];
     int front = stop.before[at + PEAK] + stop.after[at + DELIVERED];
     int back = stop.before[at + COLLECTED] + stop.after[at + PEAK];
     auto excess = [=](int load) { return larger(load - most, 0); };
@@ -187,7 +187,8 @@ __device__ inline i64 load_cost(const Penalty* penalties, const Vehicle& vehicle
     int split = excess(stop.before[at + PEAK]) + excess(stop.after[at + PEAK]);
     overload += (site.reload ? split : whole) - excess(larger(front, back));
   }
-  return charge(penalties[CAPACITY], overload) - charge(penalties[CAPACITY], route.cargo[CAPACITY]);
+  return penalty_for(penalties[CAPACITY], overload) -
+         penalty_for(penalties[CAPACITY], route.cargo[CAPACITY]);
 }
 
 }  // namespace gafwa::trips

@@ -8,8 +8,8 @@ namespace gafwa::waiting {
 
 // What one run of 32 stops hands on to the next.
 struct ScheduleScan {
-  Clock clock;
-  i64 late_cost = 0, refusal = 0;
+  RouteClock clock;
+  i64 late_cost = 0, overdue = 0;
 
   __device__ ScheduleScan(const Vehicle& vehicle) : clock{0, vehicle.opens, NEVER} {}
 
@@ -22,12 +22,12 @@ struct ScheduleScan {
     stop.latest = running_min(smaller(clock.latest, latest));
     stop.busy = visit.driven + site.service, stop.leave = stop.busy + stop.ready;
     int arrival = visit.driven + ready, late = larger(arrival - site.latest, 0);
-    stop.late_cost = late_cost, stop.refusal = refusal;
+    stop.late_cost = late_cost, stop.overdue = overdue;
     if (ballot(late)) {
       stop.late_cost += problem.rules.late_price * running_sum(i64(late));
-      stop.refusal += running_sum(i64(larger(arrival - site.refuses, 0)));
+      stop.overdue += running_sum(i64(larger(arrival - site.deadline, 0)));
       late_cost = from_lane(stop.late_cost, last_lane);
-      refusal = from_lane(stop.refusal, last_lane);
+      overdue = from_lane(stop.overdue, last_lane);
     }
     auto final = [=](int value) { return from_lane(value, last_lane); };
     clock = {final(stop.busy), final(stop.ready), final(stop.latest)};
@@ -38,7 +38,7 @@ struct ScheduleScan {
   __device__ void finish(const Problem& problem, const Vehicle& vehicle, Route& route, int home) {
     int arrival = leaving().leave + home;
     route.windows = late_cost, route.duration = arrival - departure(clock);
-    route.lateness = refusal + larger(arrival - closing(problem, vehicle, route.end), 0);
+    route.lateness = overdue + larger(arrival - closing(problem, vehicle, route.end), 0);
   }
 
   // Earliness is known only once the departure is.
@@ -56,7 +56,7 @@ __device__ inline void begin(Stop& head, const Vehicle& vehicle) {
   head.leave = head.ready = vehicle.opens, head.latest = NEVER;
 }
 
-__device__ inline Clock clock_at(const Problem& problem, const Stop& stop, const Site& site,
+__device__ inline RouteClock clock_at(const Problem& problem, const Stop& stop, const Site& site,
                                  int into) {
   int in_time = stop.place >= problem.site_count ? site.earliest - into : 0;
   return {stop.busy, larger(stop.ready, in_time), stop.latest};
@@ -64,7 +64,7 @@ __device__ inline Clock clock_at(const Problem& problem, const Stop& stop, const
 
 __device__ inline Leaving leaving(const Problem& problem, const Route&, const Stop& stop,
                                   const Site& site, int into) {
-  Clock clock = visit(clock_at(problem, stop, site, into), site, into);
+  RouteClock clock = visit(clock_at(problem, stop, site, into), site, into);
   return {clock.busy + clock.ready, clock.busy};
 }
 
@@ -86,23 +86,23 @@ __device__ inline i64 shifted(const Problem&, const Stop*, int, int) { return 0;
 __device__ inline Quote time_cost(const Problem& problem, const Penalty* penalties,
                                   const Vehicle& vehicle, const Route& route, const Stop* at,
                                   const Stop& stop, const Site& site, Detour detour, i64 room) {
-  Clock clock = clock_at(problem, stop, site, detour.into);
-  i64 cost = stop.late_cost, refusal = stop.refusal;
+  RouteClock clock = clock_at(problem, stop, site, detour.into);
+  i64 cost = stop.late_cost, overdue = stop.overdue;
   int travel = detour.into, onward = detour.onward;
   Site visited = site;
 #pragma unroll 1
   for (int step = 1;; ++step) {
     int arrival = clock.busy + clock.ready + travel;
     cost += problem.rules.late_price * larger(arrival - visited.latest, 0);
-    refusal += larger(arrival - visited.refuses, 0);
-    if (cost + charge(penalties[LATENESS], refusal) >= room) return {room};
+    overdue += larger(arrival - visited.deadline, 0);
+    if (cost + penalty_for(penalties[LATENESS], overdue) >= room) return {room};
     clock = visit(clock, visited, travel);
     if (step > detour.later) break;
     visited = problem.sites[at[step].place], travel = onward, onward = at[step].time;
   }
   int arrival = clock.busy + clock.ready + onward, start = departure(clock), leave = start;
-  refusal += larger(arrival - detour.closes, 0);
-  cost += journey_cost(penalties, vehicle, {detour.distance, arrival - start, refusal, detour.end});
+  overdue += larger(arrival - detour.closes, 0);
+  cost += metrics_cost(penalties, vehicle, {detour.distance, arrival - start, overdue, detour.end});
   if (cost >= room) return {room};
   int before = route.size - detour.later;
   i64 early = drive(problem, at - before + 1, before, start + at[-before].time, leave);

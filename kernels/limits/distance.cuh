@@ -5,8 +5,8 @@
 namespace gafwa {
 
 struct Distance {
-  __device__ static i64 excess(const Vehicle& vehicle, Journey journey) {
-    return journey.distance - vehicle.max_distance;
+  __device__ static i64 excess(const Vehicle& vehicle, RouteMetrics metrics) {
+    return metrics.distance - vehicle.max_distance;
   }
 };
 

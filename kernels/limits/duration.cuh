@@ -5,8 +5,8 @@
 namespace gafwa {
 
 struct Duration {
-  __device__ static int excess(const Vehicle& vehicle, Journey journey) {
-    return journey.duration - vehicle.max_duration;
+  __device__ static int excess(const Vehicle& vehicle, RouteMetrics metrics) {
+    return metrics.duration - vehicle.max_duration;
   }
 };
 

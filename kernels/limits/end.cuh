@@ -5,8 +5,8 @@
 namespace gafwa {
 
 struct End {
-  __device__ static i64 excess(const Vehicle& vehicle, Journey journey) {
-    return vehicle.bound && journey.end != vehicle.end;
+  __device__ static i64 excess(const Vehicle& vehicle, RouteMetrics metrics) {
+    return vehicle.bound && metrics.end != vehicle.end;
   }
 };
 

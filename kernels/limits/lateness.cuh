@@ -5,7 +5,7 @@
 namespace gafwa {
 
 struct Lateness {
-  __device__ static i64 excess(const Vehicle&, Journey journey) { return journey.lateness; }
+  __device__ static i64 excess(const Vehicle&, RouteMetrics metrics) { return metrics.lateness; }
 };
 
 }  // namespace gafwa

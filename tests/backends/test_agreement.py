@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from gpu_gafwa import Depot, Evaluator, Instance, Route, Site, score
 from gpu_gafwa.backends.choice import open_backend
-from gpu_gafwa.backends.packing.layout import BROKEN, LAST
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, LAST
 from gpu_gafwa.backends.packing.problem import pack
 from gpu_gafwa.halting import Halt
 from tests.cases import MODES, random_genes, random_instance, roomy, with_fleet, with_trips
@@ -70,7 +70,7 @@ def assert_decoders_agree(instance, seed):
         plain = decode(instance, chromosome)
         assert packed.routes(chromosome, own_ends) == plain
         plan = score(instance, plain)
-        assert plan.feasible == (total < BROKEN)
+        assert plan.feasible == (total < INFEASIBLE)
         if plan.feasible:
             assert packed.cost(total) == pytest.approx(plan.cost.total, rel=1e-4)
         else:

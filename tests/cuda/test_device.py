@@ -96,7 +96,11 @@ def keep_comparisons(monkeypatch, subject):
     ("subject", "old", "new"),
     [
         ("a crew over several blocks", "1) == blocks_each - 1;", "1) == 0;"),
-        ("a mixed fleet and optional sites", "prizes -= forfeit(", "prizes += forfeit("),
+        (
+            "a mixed fleet and optional sites",
+            "prizes -= uncollected_prize(",
+            "prizes += uncollected_prize(",
+        ),
         ("reloads and pickups", "total += trips::load_cost(", "total -= trips::load_cost("),
         (
             "regions",

@@ -87,5 +87,5 @@ def test_auto_tries_the_kernels_of_the_search(stand_in, caplog, monkeypatch, opt
 def test_a_v100_is_sent_to_cuda_12(stand_in, gafwa):
     stand_in.capability = 7, 0
     assert "cupy-cuda12x" in device.install_hint(13000)
-    refusal = gafwa("solve demo --backend cuda").err
-    assert 'uninstall cupy-cuda13x, and then pip install "cupy-cuda12x[ctk]"' in refusal
+    overdue = gafwa("solve demo --backend cuda").err
+    assert 'uninstall cupy-cuda13x, and then pip install "cupy-cuda12x[ctk]"' in overdue

@@ -191,9 +191,9 @@ def test_a_generation_waits_only_for_its_result_and_launches_no_more_when_larger
 def test_a_population_too_large_is_refused_with_a_size_that_fits(stand_in, algorithm):
     stand_in.free, instance = 200_000, random_instance(1, 20, 2)
     options = {"algorithm": algorithm, "backend": "cuda", "generations": 0}
-    with pytest.raises(InputError, match=r"1,000,000 needs .* Stand-in .* would fit") as refusal:
+    with pytest.raises(InputError, match=r"1,000,000 needs .* Stand-in .* would fit") as overdue:
         solve(instance, population=10**6, **options)
-    fitting = int(str(refusal.value).split()[-3].replace(",", ""))
+    fitting = int(str(overdue.value).split()[-3].replace(",", ""))
     assert solve(instance, population=fitting, **options).run.settings["population"] == fitting
 
 

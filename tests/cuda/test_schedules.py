@@ -9,7 +9,7 @@ from gpu_gafwa.backends.cuda.device import Device
 from gpu_gafwa.backends.cuda.schedule import schedule_for
 from gpu_gafwa.backends.guided_population import first_chromosomes, generation_for
 from gpu_gafwa.backends.packing.guided_layout import Explosion
-from gpu_gafwa.backends.packing.layout import BROKEN
+from gpu_gafwa.backends.packing.layout import INFEASIBLE
 from gpu_gafwa.backends.packing.problem import pack
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.halting import Halt
@@ -29,7 +29,7 @@ def explosion_of(instance, step, routes=(), size=1, crew=1, **options):
     start = start_from(instance, routes)
     settings = Settings.of({"population": size, "crew": crew, **options})
     setup, unit = setup_for(packed, settings, start, neighbours_for(packed, settings, Halt()))
-    generation = generation_for(setup, step._replace(heat=int(step.heat * unit)), BROKEN)
+    generation = generation_for(setup, step._replace(heat=int(step.heat * unit)), INFEASIBLE)
     return Explosion(packed.problem, setup, first_chromosomes(np, setup), generation)
 
 

@@ -10,7 +10,7 @@ from gpu_gafwa.backends.cpu.guided.pricing import price
 from gpu_gafwa.backends.cpu.guided.ruin import ruin
 from gpu_gafwa.backends.cpu.rng import bits, draw
 from gpu_gafwa.backends.cpu.views import view
-from gpu_gafwa.backends.packing.layout import BROKEN, NONE
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, NONE
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.io.benchmarks import catalogue
@@ -51,8 +51,8 @@ def compared_costs(instance, crew):
         # The one thread's working memory still holds the last firework.
         standing = engine.population._fireworks[0].standing[0]
         [total], _ = engine.backend.decode(engine.population.state()["genes"][1:], marked=True)
-        assert (standing["broken"] == 0) == (total < BROKEN)
-        if total < BROKEN:
+        assert (standing["infeasible_routes"] == 0) == (total < INFEASIBLE)
+        if total < INFEASIBLE:
             compared += 1
             assert standing["cost"] == total
     return compared
@@ -74,7 +74,7 @@ def quote_and_insert(problem, guide, firework, key, quotes):
         route = firework.routes[slot]
         position, end, cost = draw(key, site) % (route.size + 1), route.end, standing.cost
         offer.at, offer.route = route.first + position, slot
-        quote = price(problem_, guide_, firework_, site, offer, BROKEN)
+        quote = price(problem_, guide_, firework_, site, offer, INFEASIBLE)
         insert(problem_, guide_, firework_, site, slot, position + 1)
         quotes[count, 0], quotes[count, 1] = quote, standing.cost - cost
         quotes[count, 2], quotes[count, 3] = position + 1 == route.size, route.end != end

@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from gpu_gafwa.backends.cpu.charges import Journey, charge, journey_charge, wages
 from gpu_gafwa.backends.cpu.compiler import inline, int64
 from gpu_gafwa.backends.cpu.features import only_with
-from gpu_gafwa.backends.packing.layout import BROKEN, NEVER, Array, Problem
+from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_penalty, penalty_for, wages
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, NEVER, Array, Problem
 from gpu_gafwa.backends.packing.limits import CAPACITY, DURATION
 
 
-class Clock(NamedTuple):
+class RouteClock(NamedTuple):
     """A route's schedule so far, in a form that one more stop can extend.
 
     `busy` is its driving and service. Leaving the depot at `ready` avoids all waiting, and leaving
@@ -22,26 +22,28 @@ class Clock(NamedTuple):
 
 
 @inline
-def set_out(vehicle: Array, site: Array, travel: int) -> Clock:
-    return Clock(int64(0), max(vehicle.opens, site.earliest - travel), int64(NEVER))
+def start_clock(vehicle: Array, site: Array, travel: int) -> RouteClock:
+    return RouteClock(int64(0), max(vehicle.opens, site.earliest - travel), int64(NEVER))
 
 
 @inline
-def visit(clock: Clock, site: Array, travel: int) -> Clock:
+def visit(clock: RouteClock, site: Array, travel: int) -> RouteClock:
     driven = clock.busy + travel
     latest = min(clock.latest, max(site.latest - driven, clock.ready))
-    return Clock(driven + site.service, max(clock.ready, site.opens - driven), latest)
+    return RouteClock(driven + site.service, max(clock.ready, site.opens - driven), latest)
 
 
 @inline
-def departure(clock: Clock) -> int:
+def departure(clock: RouteClock) -> int:
     return min(clock.ready, clock.latest)
 
 
 @inline
-def surplus(penalties: Array, load: int, time: int) -> int:
+def surplus_penalty(penalties: Array, load: int, time: int) -> int:
     """A route past the fleet limit is charged by its size, so it can be shed stop by stop."""
-    return charge(penalties[CAPACITY], load + 1) + charge(penalties[DURATION], time + 1) // 8
+    return (
+        penalty_for(penalties[CAPACITY], load + 1) + penalty_for(penalties[DURATION], time + 1) // 8
+    )
 
 
 @only_with("shifts", otherwise=lambda problem, vehicle, end: int64(problem.depots[end].closes))
@@ -62,14 +64,14 @@ def ending(problem: Problem, trip: Array, end: int) -> tuple[int, int]:
     depot."""
     vehicle, leg = problem.vehicles[trip.vehicle], problem.legs[trip.last, len(problem.sites) + end]
     distance, arrival = trip.distance + leg.distance, trip.leave + leg.time
-    journey = Journey(
+    metrics = RouteMetrics(
         distance, arrival - trip.departure, arrival - closing(problem, vehicle, end), int64(end)
     )
-    penalty = journey_charge(problem, problem.penalties, vehicle, journey)
-    travel = vehicle.distance_cost * distance + wages(problem, vehicle, journey.duration)
+    penalty = metrics_penalty(problem, problem.penalties, vehicle, metrics)
+    travel = vehicle.distance_cost * distance + wages(problem, vehicle, metrics.duration)
     return vehicle.fixed_cost + travel, penalty
 
 
 @inline
 def scored(cost: int, penalty: int) -> int:
-    return cost + penalty + (BROKEN if penalty else 0)
+    return cost + penalty + (INFEASIBLE if penalty else 0)

@@ -17,5 +17,5 @@ def prize_of(problem: Problem, site: int) -> int:
 
 
 @inline
-def forfeit(problem: Problem, site: int) -> int:
+def uncollected_prize(problem: Problem, site: int) -> int:
     return select(prize_of(problem, site) == REQUIRED, 0, prize_of(problem, site))

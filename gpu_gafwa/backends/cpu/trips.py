@@ -1,7 +1,7 @@
 """When a trip leaves its depot, and what it has aboard. The twin of `kernels/trips.cuh`."""
 
 from gpu_gafwa.backends.cpu.compiler import inline
-from gpu_gafwa.backends.cpu.costs import Clock
+from gpu_gafwa.backends.cpu.costs import RouteClock
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.packing.layout import Array, Problem
 from gpu_gafwa.backends.packing.limits import CAPACITY
@@ -16,38 +16,38 @@ def is_station(problem: Problem, site: int) -> bool:
 
 
 @inline
-def held(clock: Clock, release: int, site: Array, travel: int) -> Clock:
+def wait_for_release(clock: RouteClock, release: int, site: Array, travel: int) -> RouteClock:
     """A trip leaves once its goods are ready, and just in time for its first site."""
     if release == UNDER_WAY:
         return clock
     ready = max(clock.ready, max(release, site.earliest - travel) - clock.busy)
-    return Clock(clock.busy, ready, clock.latest)
+    return RouteClock(clock.busy, ready, clock.latest)
 
 
 @inline
-def _peak_with(hold: Array, site: Array, kind: int) -> int:
+def _peak_with(load: Array, site: Array, kind: int) -> int:
     """A delivery is aboard at all earlier stops, and a pickup joins those before it."""
-    at = len(hold.cargo) - 2 * (kind + 1)
-    return max(hold.cargo[at + 1] + site.delivers[kind], hold.cargo[at] + site.collects[kind])
+    at = len(load.cargo) - 2 * (kind + 1)
+    return max(load.cargo[at + 1] + site.delivers[kind], load.cargo[at] + site.collects[kind])
 
 
-@only_with("trips", otherwise=lambda problem, vehicle, hold, site: False)
-def overfills(problem: Problem, vehicle: Array, hold: Array, site: Array) -> bool:
+@only_with("trips", otherwise=lambda problem, vehicle, load, site: False)
+def overfills(problem: Problem, vehicle: Array, load: Array, site: Array) -> bool:
     over = False
     for kind in range(len(site.delivers)):
-        over |= _peak_with(hold, site, kind) > vehicle.holds[kind]
+        over |= _peak_with(load, site, kind) > vehicle.capacities[kind]
     return over
 
 
 @only_with("trips")
-def carry(problem: Problem, vehicle: Array, hold: Array, site: Array) -> None:
+def carry(problem: Problem, vehicle: Array, load: Array, site: Array) -> None:
     """Take the open trip on to the site."""
     for kind in range(len(site.delivers)):
         at, peak, most = (
-            len(hold.cargo) - 2 * (kind + 1),
-            _peak_with(hold, site, kind),
-            vehicle.holds[kind],
+            len(load.cargo) - 2 * (kind + 1),
+            _peak_with(load, site, kind),
+            vehicle.capacities[kind],
         )
-        hold.cargo[CAPACITY] += max(peak, most) - max(hold.cargo[at + 1], most)
-        hold.cargo[at] = 0 if site.reload else hold.cargo[at] + site.collects[kind]
-        hold.cargo[at + 1] = 0 if site.reload else peak
+        load.cargo[CAPACITY] += max(peak, most) - max(load.cargo[at + 1], most)
+        load.cargo[at] = 0 if site.reload else load.cargo[at] + site.collects[kind]
+        load.cargo[at + 1] = 0 if site.reload else peak

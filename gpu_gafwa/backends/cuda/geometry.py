@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gpu_gafwa.backends.packing.layout import CAR_PARK, TRIP, Problem
+from gpu_gafwa.backends.packing.layout import DEPOT_STATE, TRIP, Problem
 from gpu_gafwa.backends.packing.limits import cargo_columns
 
 SHARED_BYTES = 48 * 1024
@@ -43,5 +43,5 @@ def _scratch_bytes(problem: Problem) -> int:
     """See Scratch in `kernels/evaluate/scratch.cuh`."""
     paid_waits = bool(problem.rules["waits"][0] and problem.rules["early_price"][0])
     for_site = TRIP.itemsize + 4 * cargo_columns(problem) + 2 + 12 * paid_waits
-    fixed = 18 + CAR_PARK.itemsize * len(problem.depots) + 8 * len(problem.vehicles)
+    fixed = 18 + DEPOT_STATE.itemsize * len(problem.depots) + 8 * len(problem.vehicles)
     return -(-(fixed + for_site * len(problem.sites)) // 16) * 16

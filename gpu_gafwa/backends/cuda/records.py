@@ -18,7 +18,7 @@ from gpu_gafwa.bundled import bundled
 _TYPES = {"int64": "i64", "int32": "int", "uint16": "u16"}
 _NOTICE = "// Written by cuda/records.py from {}, which explain them.\n#pragma once\n"
 _IF_USED = {"loads": "LOADS", "skills": "SKILLS", "prize": "WITH_PRIZES"}
-_IF_USED |= dict.fromkeys(("release", "reload", "delivers", "collects", "holds"), "KINDS")
+_IF_USED |= dict.fromkeys(("release", "reload", "delivers", "collects", "capacities"), "KINDS")
 _LENGTHS = _IF_USED | {"cargo": "CARGO", "before": "SUMMARY", "after": "SUMMARY"}
 _LOADED_WHOLE = ("Site", "Leg", "Stop", "Spot", "Route")
 """These are aligned to their size, up to 16 bytes, so that few wide loads fetch them."""
@@ -44,14 +44,14 @@ def limit_macros(names: Iterable[str], skill_words: int = 1, kinds: int = 1) -> 
     """What compiles those limits and features in, and no others."""
     used = list(names)
     kinds *= "trips" in used
-    cargo, journey = (limits.numbered(used, kind) for kind in (limits.CARGO, limits.JOURNEY))
+    cargo, metrics = (limits.numbered(used, kind) for kind in (limits.CARGO, limits.METRIC))
     macros = {
         "LIMITS": len(limits.rows(used)),
         "CARGO": len(cargo) + 2 * kinds,
         "KINDS": kinds,
         "SUMMARY": 1 + 3 * kinds,
         "CARGO_LIMITS": _listed(cargo),
-        "JOURNEY_LIMITS": _listed(journey),
+        "METRIC_LIMITS": _listed(metrics),
         "LOADS": sum(limit.file == "load" for limit in cargo.values()),
         "SKILLS": skill_words * ("skills" in used),
         **{f"WITH_{name.upper()}": int(name in used) for name in ("end", *limits.FEATURES)},

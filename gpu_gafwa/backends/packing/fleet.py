@@ -28,7 +28,7 @@ class Records(NamedTuple):
 
 
 def records_of(instance: Instance, units: Units, longest_route: int) -> Records:
-    needs, limits, delivers, collects, holds = loads_of(instance)
+    needs, limits, delivers, collects, capacities = loads_of(instance)
     asked, met = map(_as_words, conditions(instance))
     ends = _Ends(instance)
     used = {
@@ -37,9 +37,9 @@ def records_of(instance: Instance, units: Units, longest_route: int) -> Records:
         "shifts": column(instance.fleet, "closes").min() < np.inf,
         "wages": column(instance.fleet, "duration_cost").any(),
         "prizes": instance.has_prizes,
-        "trips": bool(len(holds)),
+        "trips": bool(len(capacities)),
     }
-    loads, words, kinds = len(needs) - 1, len(asked), len(holds)
+    loads, words, kinds = len(needs) - 1, len(asked), len(capacities)
     few = sum(not isinstance(site, Station) for site in instance.sites) <= FEW_SITES
     if few and (loads or any(used.values())):
         loads, words = max(loads, _SHARED_LOADS), max(words, 1)
@@ -50,7 +50,7 @@ def records_of(instance: Instance, units: Units, longest_route: int) -> Records:
     vehicles["end"], vehicles["bound"], vehicles["count"] = ends.given, ends.bound, ends.counts
     sites["demand"], vehicles["capacity"] = needs[0], limits[0]
     _fill(sites, loads=needs[1:], skills=asked, delivers=delivers, collects=collects)
-    _fill(vehicles, loads=limits[1:], skills=met, holds=holds)
+    _fill(vehicles, loads=limits[1:], skills=met, capacities=capacities)
     if instance.has_prizes:
         vehicles = np.append(vehicles, vehicles[:1])
         vehicles["count"][-1] = 0
@@ -115,7 +115,7 @@ def _vehicles(instance: Instance, units: Units, record: np.dtype, longest_route:
     exact = np.array_equal(units.clock.up(edges), units.clock.down(edges))
     margin = (
         0
-        if exact or (instance.rules.windows == "soft" and "holds" not in (record.names or ()))
+        if exact or (instance.rules.windows == "soft" and "capacities" not in (record.names or ()))
         else 2
     )
     vehicles["max_duration"] = units.time.down(column(given, "max_duration")) - margin
@@ -128,7 +128,7 @@ def _sites(instance: Instance, units: Units, record: np.dtype) -> Array:
     early_tolerance, late_tolerance = instance.rules.tolerances
     earliest, latest = column(given, "earliest"), column(given, "latest")
     sites["latest"] = clock.down(latest)
-    sites["refuses"] = clock.down(latest + late_tolerance)
+    sites["deadline"] = clock.down(latest + late_tolerance)
     # A window narrower than a tick opens a tick early, and its service makes up for that.
     narrow = clock.up(earliest) > sites["latest"]
     sites["earliest"] = clock.up(earliest) - narrow
@@ -141,7 +141,7 @@ def _sites(instance: Instance, units: Units, record: np.dtype) -> Array:
         sites["reload"] = [1 + index[s.source] if isinstance(s, Station) else 0 for s in given]
         # A station's window is its depot's hours: it is waited for at no price, and never missed.
         at = sites["reload"] > 0
-        sites["opens"][at], sites["refuses"][at] = sites["earliest"][at], sites["latest"][at]
+        sites["opens"][at], sites["deadline"][at] = sites["earliest"][at], sites["latest"][at]
         sites["earliest"][at] = 0
     if "prize" in (record.names or ()):
         prizes = column(given, "prize")
@@ -175,7 +175,7 @@ def unfit(problem: Problem, sites: Array) -> Array:
         barred |= (sites["loads"][:, None] > vehicles["loads"]).any(axis=2)
     if "delivers" in fields:
         most = np.maximum(sites["delivers"], sites["collects"])
-        barred |= (most[:, None] > vehicles["holds"]).any(axis=2)
+        barred |= (most[:, None] > vehicles["capacities"]).any(axis=2)
     if "skills" in fields:
         barred |= (sites["skills"][:, None] & ~vehicles["skills"]).any(axis=2)
     return barred

@@ -19,7 +19,7 @@ STOPS = {
     "timeless": struct(int32=_LEG),
     "hard": struct(int32=f"{_LEG} leave busy latest due busy_after done", int64="time_warp"),
     "soft": struct(int32=f"{_LEG} leave next early late", int64="windows slope"),
-    "waiting": struct(int32=f"{_LEG} leave busy ready latest", int64="late_cost refusal"),
+    "waiting": struct(int32=f"{_LEG} leave busy ready latest", int64="late_cost overdue"),
 }
 
 
@@ -33,7 +33,7 @@ def stop_record(timing: str, kinds: int) -> np.dtype:
         multiple=16,
         arrays=dict.fromkeys(("before", "after"), 1 + 3 * kinds),
         int32=f"{_LEG} leave busy ready latest start finish trip overload",
-        int64="late_cost refusal",
+        int64="late_cost overdue",
     )
 
 
@@ -48,15 +48,15 @@ that is left out has no route and no origin."""
 
 @cache
 def route_record(cargo: int) -> np.dtype:
-    """`burden` is the charge for its cargo, `relief` the part that an insertion might lower, and
-    `broken` has a bit for each limit. `end` is NONE if the route is not in use. A spark that has
+    """`cargo_penalty` is the charge for its cargo, `time_cost` the part that an insertion might lower, and
+    `violations` has a bit for each limit. `end` is NONE if the route is not in use. A spark that has
     its own copy of the stops has `room` for so many."""
     return struct(
         multiple=16,
         arrays={"cargo": cargo},
-        int64="cost distance burden relief windows lateness",
+        int64="cost distance cargo_penalty time_cost windows lateness",
         uint16="slot vehicle end marks",
-        int32="first size duration room broken",
+        int32="first size duration room violations",
     )
 
 
@@ -65,12 +65,13 @@ TOUCHED, RUINED, GRAFTED = 1, 2, 4
 
 FIRST_TRIP, MARKED_TRIPS = 8, 13
 
-# A firework's totals. `fitness` is its mean cost over a generation, and `broken` counts routes.
+# A firework's totals. `fitness` is its mean cost over a generation, and `violations` counts routes.
 # Slots from `high` on have never been used. Stops are handed out from `base` on, and up to `top`.
 # Its sparks draw their random numbers from the stream `key`. On a GPU, so many of its blocks have
 # `fired` their part of the round.
 STANDING = struct(
-    int64="cost record fitness key", int32="broken used high base top unplaced mate found fired"
+    int64="cost record fitness key",
+    int32="infeasible_routes used high base top unplaced mate found fired",
 )
 
 # What a spark asks to change, if it was accepted. The lowest `rank` has the first claim. A
@@ -81,8 +82,8 @@ PROPOSAL = struct(int64="rank", int32="changes claims verdict")
 CHANGE = struct(uint16="slot vehicle end takes_vehicle takes_space", int32="first size")
 
 # A limit's penalty: how low and high its rate may go, what no charge passes, and the bits of
-# `broken` that raise it.
-TARIFF = struct(int64="least most step ceiling alarm")
+# `violations` that raise it.
+PENALTY_BOUNDS = struct(int64="least most step ceiling violation_mask")
 
 # Odds are out of 2**32. See `search/guided/editions.py` for what each value does.
 TUNING = struct(
@@ -125,7 +126,7 @@ class Guide(NamedTuple):
     legs_in: Annotated[Array, "const Leg*"]
     orders: Annotated[Array, "const u16*"]
     stations: Annotated[Array, "const u16*"]
-    tariffs: Annotated[Array, "const Tariff*"]
+    penalty_bounds: Annotated[Array, "const PenaltyBounds*"]
     tuning: Annotated[Array, "Tuning"]
 
 

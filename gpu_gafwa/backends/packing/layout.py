@@ -22,7 +22,7 @@ NONE = 0xFFFF
 NEVER = 1 << 30
 """A limit that cannot be reached: no route's load or clock passes half of it."""
 
-BROKEN = 1 << 62
+INFEASIBLE = 1 << 62
 """Set in the score of an infeasible plan, which therefore ranks behind every feasible one."""
 
 UNUSED = 2**63 - 1
@@ -50,7 +50,7 @@ def struct(multiple: int = 1, arrays: Mapping[str, int] = {}, **groups: str) -> 
 
 @cache
 def site_record(loads: int = 0, skills: int = 0, prizes: bool = False, kinds: int = 0) -> np.dtype:
-    """A site accepts goods from `opens` to `refuses`, and prefers them from `earliest` to `latest`.
+    """A site accepts goods from `opens` to `deadline`, and prefers them from `earliest` to `latest`.
 
     `host` is the depot that must not serve it. `nearest` is a depot, `nearest_parking` one that has
     spaces, and `nearest_vehicle` a type of vehicle that starts close by. It has so many `loads`
@@ -62,7 +62,7 @@ def site_record(loads: int = 0, skills: int = 0, prizes: bool = False, kinds: in
     return struct(
         multiple=16,
         arrays={"loads": loads, "skills": skills, "delivers": kinds, "collects": kinds},
-        int32="service earliest latest demand opens refuses" + " release reload" * bool(kinds),
+        int32="service earliest latest demand opens deadline" + " release reload" * bool(kinds),
         uint16="host nearest nearest_parking nearest_vehicle",
         int64="prize" * prizes,
     )
@@ -74,11 +74,11 @@ def vehicle_record(loads: int = 0, skills: int = 0, kinds: int = 0) -> np.dtype:
     it.
 
     If it is `bound` it must go to its `end`, which is otherwise its own depot. With trips it
-    `holds` so much of each kind, and has no capacity: its first column of cargo is its trips'
+    `capacities` so much of each kind, and has no capacity: its first column of cargo is its trips'
     overload.
     """
     return struct(
-        arrays={"loads": loads, "skills": skills, "holds": kinds},
+        arrays={"loads": loads, "skills": skills, "capacities": kinds},
         int64="fixed_cost distance_cost duration_cost",
         int32="depot count opens capacity max_duration max_distance closes",
         uint16="end bound",
@@ -91,18 +91,19 @@ DEPOT = struct(int32="parking closes")
 LEG = struct(int32="distance time")
 # An excess costs `rate * min(excess + step, cap)`. The cap keeps every sum below BROKEN.
 PENALTY = struct(int64="rate step cap")
-# `breach` is the charge for a broken rule that has no size. No single charge passes `ceiling`.
+# `violation_penalty` is the charge for a broken rule that has no size. No single charge passes `ceiling`.
 # No route that keeps to the roads is longer than `longest_route`.
 # Routes are `closed` if each is bound to an end that has a space for it. Where sites are optional,
 # the last type is `idle`: it has no vehicles, and a chromosome gives it the sites that it leaves
 # out.
 RULES = struct(
-    int64="early_price late_price breach ceiling", int32="closed waits longest_route idle"
+    int64="early_price late_price violation_penalty ceiling",
+    int32="closed waits longest_route idle",
 )
 # A decoded route, up to the moment that it leaves its last site.
 TRIP = struct(int64="distance", int32="departure leave", uint16="vehicle last end size")
 # A depot while ends are assigned: the cheapest way to send it one more route.
-CAR_PARK = struct(int64="detour", int32="parked via")
+DEPOT_STATE = struct(int64="detour", int32="parked via")
 
 
 class Problem(NamedTuple):

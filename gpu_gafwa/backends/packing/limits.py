@@ -1,7 +1,7 @@
 """The limits that a route can pass: which of them bind an instance, and what passing one costs.
 
 A limit has a line here, and a file of its name in `cpu/limits` and in `kernels/limits` that says
-how it is measured. A `cargo` limit adds up what each site uses of a vehicle. A `journey` limit
+how it is measured. A `cargo` limit adds up what each site uses of a vehicle. A `metrics` limit
 looks at the route's distance, duration and lateness, and so has a say in where the route ends.
 
 The FEATURES are the other rules that are compiled only for the instances that have them.
@@ -16,7 +16,7 @@ from gpu_gafwa.backends.packing.layout import NEVER, NONE, PENALTY, Array, Probl
 from gpu_gafwa.backends.packing.loads import stations_in
 from gpu_gafwa.model.rules import MAX_LOADS
 
-CARGO, JOURNEY = "cargo", "journey"
+CARGO, METRIC = "cargo", "metrics"
 
 FEW_SITES = 64
 """So small an instance is solved sooner than code is compiled, so all such share one build."""
@@ -55,8 +55,8 @@ class Limit(NamedTuple):
         return int(self.name.removeprefix(self.file) or 0)
 
 
-def _refusals(problem: Problem) -> bool:
-    ends = problem.sites["refuses"], problem.depots["closes"], problem.vehicles["closes"]
+def _has_deadlines(problem: Problem) -> bool:
+    ends = problem.sites["deadline"], problem.depots["closes"], problem.vehicles["closes"]
     return min(moments.min() for moments in ends) < NEVER
 
 
@@ -70,9 +70,9 @@ def _short_roads(problem: Problem) -> bool:
 LIMITS = (
     # A route past the fleet's size is charged by its load, so the load is always needed.
     Limit("capacity", CARGO, "load"),
-    Limit("lateness", JOURNEY, "time", _refusals),
-    Limit("duration", JOURNEY, "time", lambda p: p.vehicles["max_duration"].min() <= NEVER // 2),
-    Limit("distance", JOURNEY, "distance", _short_roads),
+    Limit("lateness", METRIC, "time", _has_deadlines),
+    Limit("duration", METRIC, "time", lambda p: p.vehicles["max_duration"].min() <= NEVER // 2),
+    Limit("distance", METRIC, "distance", _short_roads),
     Limit("own_depot", CARGO, "", lambda p: (p.sites["host"] != NONE).any()),
 )
 NUMBERS = {limit.name: number for number, limit in enumerate(LIMITS)}
@@ -82,7 +82,7 @@ CAPACITY, LATENESS, DURATION = (NUMBERS[name] for name in ("capacity", "lateness
 FURTHER = (
     *(Limit(f"load{which}", CARGO, "load") for which in range(MAX_LOADS)),
     Limit("skills", CARGO, ""),
-    Limit("end", JOURNEY, ""),
+    Limit("end", METRIC, ""),
 )
 FEATURES = ("shifts", "wages", "prizes", "trips")
 

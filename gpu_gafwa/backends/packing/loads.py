@@ -21,7 +21,7 @@ class Loads(NamedTuple):
     limits: Array
     delivers: Array
     collects: Array
-    holds: Array
+    capacities: Array
 
 
 def loads_of(instance: Instance) -> Loads:
@@ -58,8 +58,8 @@ def _alike(instance: Instance, kind: int, kinds: int) -> tuple[Array, Array, Arr
     scale = whole_scale(amounts.ravel(), amounts.sum(), most)
     ticks = scale.up(amounts)
     factor = max(1, most // max(1, int(ticks.sum(dtype=np.int64))))
-    holds = np.minimum(scale.down(cargo.capacities[kind]).astype(np.int64) * factor, NEVER)
-    return ticks[0] * factor, ticks[1] * factor, holds
+    capacities = np.minimum(scale.down(cargo.capacities[kind]).astype(np.int64) * factor, NEVER)
+    return ticks[0] * factor, ticks[1] * factor, capacities
 
 
 def bulk(problem: Problem) -> Array:

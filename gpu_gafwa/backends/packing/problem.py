@@ -9,7 +9,7 @@ import numpy as np
 
 from gpu_gafwa.backends.packing import layout
 from gpu_gafwa.backends.packing.fleet import prizes_of, records_of, unfit
-from gpu_gafwa.backends.packing.layout import BROKEN, LAST, NEVER, NONE, Array, Problem
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, LAST, NEVER, NONE, Array, Problem
 from gpu_gafwa.backends.packing.limits import Usual, binding, penalties, switches
 from gpu_gafwa.backends.packing.loads import bulk
 from gpu_gafwa.backends.packing.units import Units, choose_units, column, row_blocks
@@ -32,7 +32,7 @@ class Packed:
 
     def cost(self, scores: Array) -> Array:
         """Scores in the user's money, with their penalties."""
-        return (scores & (BROKEN - 1)) * self.units.money
+        return (scores & (INFEASIBLE - 1)) * self.units.money
 
     def routes(self, chromosome: Array, ends: Array) -> list[Route]:
         """The routes of a chromosome, given the end depot that decoding gave each last site."""
@@ -129,7 +129,7 @@ def outline(ruler: Ruler) -> Problem:
     rules["idle"] = len(instance.fleet) if instance.has_prizes else NONE
     rules["waits"] = instance.rules.windows != "soft" or "trips" in records.further
     rules["longest_route"] = ruler.longest_route
-    rules["ceiling"] = BROKEN // (32 if records.further else 16) // len(instance.sites)
+    rules["ceiling"] = INFEASIBLE // (32 if records.further else 16) // len(instance.sites)
     return Problem(*records[:3], None, None, rules, switches(records.further))
 
 
@@ -163,9 +163,9 @@ def with_limits(problem: Problem) -> Problem:
         + time * max(rules["early_price"], rules["late_price"], vehicles["duration_cost"].mean())
         + prizes_of(problem).max(initial=0)
     ) or float(NEVER)
-    rules["breach"] = min(2 * trip, rules["ceiling"])
+    rules["violation_penalty"] = min(2 * trip, rules["ceiling"])
     usual = Usual(max(1.0, bulk(problem).mean()), time, distance)
     return problem._replace(
-        penalties=penalties(problem, usual, 2 * trip, 0.25, rules["breach"]),
+        penalties=penalties(problem, usual, 2 * trip, 0.25, rules["violation_penalty"]),
         limits=switches(binding(problem)),
     )

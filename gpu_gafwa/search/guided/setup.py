@@ -5,7 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpu_gafwa.backends.packing.fleet import has_skills, is_mixed, prizes_of
-from gpu_gafwa.backends.packing.guided_layout import MOST_RIVALS, TARIFF, TUNING, Guide, Setup
+from gpu_gafwa.backends.packing.guided_layout import (
+    MOST_RIVALS,
+    PENALTY_BOUNDS,
+    TUNING,
+    Guide,
+    Setup,
+)
 from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
 from gpu_gafwa.backends.packing.limits import NUMBERS, Usual, penalties, rows
 from gpu_gafwa.backends.packing.loads import bulk, stations_in
@@ -34,7 +40,7 @@ class Guidance:
     ) -> None:
         self._settings, self._edition, self._timing = settings, edition, timing
         self._weights, measures = misfit_weights(packed), _measures(packed.problem, edition, step)
-        self._tariffs, self._rates = _tariffs(packed.problem, edition, measures)
+        self._penalty_bounds, self._rates = _penalty_bounds(packed.problem, edition, measures)
         self.unit = measures.unit
 
     def neighbours(self, problem: Problem, halt: Halt) -> Neighbours:
@@ -53,7 +59,7 @@ class Guidance:
             legs_in=found.legs_in,
             orders=_orders(problem),
             stations=_shuffled(np.flatnonzero(stations_in(problem)), 0).astype(np.uint16),
-            tariffs=self._tariffs,
+            penalty_bounds=self._penalty_bounds,
             tuning=_tuning(problem, self._settings, self._edition, self.unit, lengths),
         )
         seed, size, crew = self._settings.search.seed, self._settings.size, self._settings.crew
@@ -139,27 +145,31 @@ def _measures(problem: Problem, edition: Edition, step: float) -> _Measures:
         vehicles["fixed_cost"].mean() / (2 * edition.steps_home),
     )
     usual = Usual(max(bulk(problem).mean(), 1.0), time, step)
-    return _Measures(min(unit or float(rules["breach"]), 2.0**50), usual)
+    return _Measures(min(unit or float(rules["violation_penalty"]), 2.0**50), usual)
 
 
-def _tariffs(problem: Problem, edition: Edition, measures: _Measures) -> tuple[Array, Array]:
+def _penalty_bounds(problem: Problem, edition: Edition, measures: _Measures) -> tuple[Array, Array]:
     """The tariffs, and the rates to start from."""
     (unit, usual), rules = measures, problem.rules[0]
-    dearest = max(unit, float(rules["breach"]))
+    dearest = max(unit, float(rules["violation_penalty"]))
     usual_prices = 0.02 * unit, 2 * unit + problem.vehicles["fixed_cost"].mean() / 4
     least, first, most = (
         penalties(problem, usual, price, edition.step, rules["ceiling"])
         for price in (*((20 * dearest,) * 2 if edition.strict else usual_prices), 100 * dearest)
     )
     limits = rows(problem.limits.dtype.names)
-    tariffs = np.zeros(len(limits), TARIFF)
-    tariffs["least"], tariffs["most"], tariffs["step"] = least["rate"], most["rate"], first["step"]
-    tariffs["ceiling"] = [1 if limit.measure else len(problem.sites) for limit in limits]
-    tariffs["ceiling"] *= rules["ceiling"]
-    tariffs["alarm"] = 1 << np.arange(len(limits))
+    penalty_bounds = np.zeros(len(limits), PENALTY_BOUNDS)
+    penalty_bounds["least"], penalty_bounds["most"], penalty_bounds["step"] = (
+        least["rate"],
+        most["rate"],
+        first["step"],
+    )
+    penalty_bounds["ceiling"] = [1 if limit.measure else len(problem.sites) for limit in limits]
+    penalty_bounds["ceiling"] *= rules["ceiling"]
+    penalty_bounds["violation_mask"] = 1 << np.arange(len(limits))
     if not edition.far_sighted:
-        tariffs["alarm"][NUMBERS["distance"]] |= 1 << NUMBERS["own_depot"]
-    return tariffs, first["rate"]
+        penalty_bounds["violation_mask"][NUMBERS["distance"]] |= 1 << NUMBERS["own_depot"]
+    return penalty_bounds, first["rate"]
 
 
 def _tuning(

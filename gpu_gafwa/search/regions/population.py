@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import BROKEN, Array
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, Array
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.search.regions.budget import Crews
 from gpu_gafwa.search.regions.cutting import Cut, Cutter
@@ -41,7 +41,7 @@ class RegionalPopulation:
                 )
                 score = region.score(region.start.chromosome, region.start.ends)
                 self._cost += cost_in(score)
-                self._doubted.update(trip.key for trip in batch if score >= BROKEN)
+                self._doubted.update(trip.key for trip in batch if score >= INFEASIBLE)
                 batch, stops = [], 0
         if atlas.folds:
             inside = sum(atlas.length(trip.sites) for trip in trips)
@@ -53,9 +53,11 @@ class RegionalPopulation:
             errands = self._errands(self._cutter.cuts(self._plan, self._urgent(), rng), rng)
             self._join(errands, self._visitor.visit(errands, step))
             self.sparks += step.rounds * sum(errand.crew for errand in errands)
-        breaches = int(np.maximum(self._plan.taken - self._counts, 0).sum())
-        fine = breaches * int(self._visitor.atlas.whole.rules["breach"][0])
-        return min(max(self._cost + fine, 0), BROKEN - 2) + BROKEN * bool(breaches or self._doubted)
+        shortfall = int(np.maximum(self._plan.taken - self._counts, 0).sum())
+        penalty = shortfall * int(self._visitor.atlas.whole.rules["violation_penalty"][0])
+        return min(max(self._cost + penalty, 0), INFEASIBLE - 2) + INFEASIBLE * bool(
+            shortfall or self._doubted
+        )
 
     def _urgent(self) -> list[int]:
         """The trips that may break a rule, or that take a vehicle or a space too many."""

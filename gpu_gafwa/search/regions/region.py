@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpu_gafwa.backends.cpu.evaluate.scoring import RegionDecoder
-from gpu_gafwa.backends.packing.layout import BROKEN, GENE, LAST, NONE, Array
+from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, LAST, NONE, Array
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.search.regions.atlas import Atlas
 from gpu_gafwa.search.regions.plan import Trip, as_rows, trips_in
@@ -78,4 +78,4 @@ class Region:
 
 
 def cost_in(score: int) -> int:
-    return score & (BROKEN - 1)
+    return score & (INFEASIBLE - 1)

@@ -8,7 +8,7 @@ from gpu_gafwa import machine
 from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.guided_population import first_chromosomes, generation_for
 from gpu_gafwa.backends.packing.guided_layout import Explosion
-from gpu_gafwa.backends.packing.layout import BROKEN, LAST, Array
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, LAST, Array
 from gpu_gafwa.backends.protocol import Backend, Step
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
@@ -70,7 +70,10 @@ class RegionalSearch:
         guidance = self._guidance(self._settings.changed(population=1, crew=TRIAL_CREW))
         setup = guidance.setup(problem, region.start, guidance.neighbours(problem, self._halt))
         step = Step(1, rounds=2, heat=int(guidance.unit), common=1)
-        chromosomes, generation = first_chromosomes(np, setup), generation_for(setup, step, BROKEN)
+        chromosomes, generation = (
+            first_chromosomes(np, setup),
+            generation_for(setup, step, INFEASIBLE),
+        )
         backend.explode([Explosion(problem, setup, chromosomes, generation)])
         yield chromosomes.brood
 

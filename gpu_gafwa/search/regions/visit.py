@@ -8,7 +8,7 @@ import numpy as np
 from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.guided_population import first_chromosomes, generation_for
 from gpu_gafwa.backends.packing.guided_layout import Explosion
-from gpu_gafwa.backends.packing.layout import BROKEN, NONE, Array
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, NONE, Array
 from gpu_gafwa.backends.protocol import Backend, Step
 from gpu_gafwa.search.guided.editions import Regions
 from gpu_gafwa.search.guided.setup import Guidance
@@ -77,7 +77,7 @@ class _Visit:
         neighbours = visitor.guidance.neighbours(region.problem, halt)
         setup = visitor.guidance.setup(region.problem, region.start, neighbours)
         self._setup = setup._replace(seed=errand.seed, crew=errand.crew)
-        self._chromosomes, self._record = first_chromosomes(np, self._setup), BROKEN
+        self._chromosomes, self._record = first_chromosomes(np, self._setup), INFEASIBLE
         driven = np.array([trip.vehicle for trip in trips if trip.end != NONE], int)
         over_fleet = (np.bincount(driven, minlength=types) > vehicles).any()
         self.has_too_many_routes = bool(over_fleet or len(driven) > spaces.sum())
@@ -90,21 +90,21 @@ class _Visit:
         chromosomes = self._chromosomes
         scores, ends = self._region.decode(chromosomes.brood)
         chromosomes.genes[0], chromosomes.ends[0] = chromosomes.brood[0], ends[0]
-        chromosomes.rates[0], self._record = self._setup.rates, min(BROKEN, int(scores.min()))
+        chromosomes.rates[0], self._record = self._setup.rates, min(INFEASIBLE, int(scores.min()))
 
     def outcome(self) -> Outcome:
         """Where the search ended, or if that is infeasible, the best that it met."""
         region, brood = self._region, self._chromosomes.brood
         scores, brood_ends = region.decode(brood)
-        row = 0 if scores[0] < BROKEN else int(scores.argmin())
+        row = 0 if scores[0] < INFEASIBLE else int(scores.argmin())
         genes, ends, start = brood[row], brood_ends[row], region.start
         before, after = region.score(start.chromosome, start.ends), region.score(genes, ends)
-        if after >= BROKEN and before < BROKEN and not self.has_too_many_routes:
+        if after >= INFEASIBLE and before < INFEASIBLE and not self.has_too_many_routes:
             genes, ends, after = start.chromosome, start.ends, before
         trips, change = region.trips(genes, ends), cost_in(after) - cost_in(before)
         if self._visitor.atlas.turns:
             change -= self._polish(trips)
-        return Outcome(trips, change, after < BROKEN)
+        return Outcome(trips, change, after < INFEASIBLE)
 
     def _polish(self, trips: list[Trip]) -> int:
         """Shortens the trip through the centre if it is long, and returns the cost saved."""

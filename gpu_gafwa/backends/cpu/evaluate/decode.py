@@ -4,31 +4,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.cpu.charges import (
-    Journey,
-    cargo_charge,
-    charge,
-    empty,
-    journey_broken,
-    overflows,
-    stow,
-)
 from gpu_gafwa.backends.cpu.compiler import compiled, entry, inline, int64
 from gpu_gafwa.backends.cpu.costs import (
-    Clock,
+    RouteClock,
     closing,
     departure,
     ending,
     scored,
-    set_out,
-    surplus,
+    start_clock,
+    surplus_penalty,
     visit,
     window_cost,
 )
 from gpu_gafwa.backends.cpu.evaluate.parking import park_in_turn, park_optimally
 from gpu_gafwa.backends.cpu.features import only_with
-from gpu_gafwa.backends.cpu.prizes import forfeit, is_idle, prize_of
-from gpu_gafwa.backends.cpu.trips import carry, held, is_station, overfills
+from gpu_gafwa.backends.cpu.penalties import (
+    RouteMetrics,
+    add_load,
+    cargo_penalty,
+    empty,
+    metrics_violations,
+    overflows,
+    penalty_for,
+)
+from gpu_gafwa.backends.cpu.prizes import is_idle, prize_of, uncollected_prize
+from gpu_gafwa.backends.cpu.trips import carry, is_station, overfills, wait_for_release
 from gpu_gafwa.backends.cpu.views import view
 from gpu_gafwa.backends.cpu.workers import padded_zeros
 from gpu_gafwa.backends.packing import layout
@@ -42,8 +42,8 @@ class Scratch(NamedTuple):
     stops: Array
     starts: Array
     trips: Array
-    car_parks: Array
-    hold: Array
+    depot_states: Array
+    load: Array
 
 
 # Without waiting a stop is reached `driven` after departure, and never before `soonest`.
@@ -56,7 +56,7 @@ def scratch_for(problem: Problem) -> Scratch:
         padded_zeros(sites, STOP),
         padded_zeros(len(problem.vehicles) + 1, np.uint32),
         padded_zeros(sites, layout.TRIP),
-        padded_zeros(depots, layout.CAR_PARK),
+        padded_zeros(depots, layout.DEPOT_STATE),
         padded_zeros(1, layout.struct(arrays={"cargo": cargo_columns(problem)})),
     )
 
@@ -70,10 +70,10 @@ def evaluate(
     for row in range(len(genes)):
         _partition(genes, row, scratch_)
         count, penalty = _split(problem_, scratch_, marked)
-        cost, refusals = _window_costs(problem_, scratch_, count)
-        travel, overruns = finish(problem_, scratch_.trips, count, scratch_.car_parks, marked)
+        cost, overdue_penalty = _window_costs(problem_, scratch_, count)
+        travel, overruns = finish(problem_, scratch_.trips, count, scratch_.depot_states, marked)
         prizes, missed = _left_out(problem_, scratch_)
-        scores[row] = scored(cost + travel + prizes, penalty + refusals + overruns + missed)
+        scores[row] = scored(cost + travel + prizes, penalty + overdue_penalty + overruns + missed)
         if len(ends):
             for site in range(len(problem.sites)):
                 ends[row, site] = NONE
@@ -100,7 +100,7 @@ def _partition(genes: Array, row: int, scratch: Scratch) -> None:
 @compiled
 def _split(problem: Problem, scratch: Scratch, marked: bool) -> tuple[int, int]:
     """Cut each type's stops into trips. Returns their count, and the penalty for their cargo."""
-    count, penalty, hold = 0, 0, scratch.hold[0]
+    count, penalty, load = 0, 0, scratch.load[0]
     for kind in range(len(problem.vehicles)):
         vehicle, sent = problem.vehicles[kind], 0
         first, stop = int64(scratch.starts[kind]), int64(scratch.starts[kind + 1])
@@ -108,10 +108,10 @@ def _split(problem: Problem, scratch: Scratch, marked: bool) -> tuple[int, int]:
             trip = scratch.trips[count]
             trip.vehicle = kind
             _drive(problem, scratch, first, stop, marked, trip)
-            penalty += cargo_charge(problem, problem.penalties, vehicle, hold)
+            penalty += cargo_penalty(problem, problem.penalties, vehicle, load)
             if sent >= vehicle.count:
                 time = trip.leave - trip.departure
-                penalty += surplus(problem.penalties, hold.cargo[CAPACITY], time)
+                penalty += surplus_penalty(problem.penalties, load.cargo[CAPACITY], time)
             first, sent, count = first + trip.size, sent + 1, count + 1
     return count, penalty
 
@@ -121,25 +121,25 @@ def _drive(
     problem: Problem, scratch: Scratch, first: int, stop: int, marked: bool, trip: Array
 ) -> None:
     """Fill in the trip that begins at `first`, and its hold."""
-    vehicle, hold = problem.vehicles[trip.vehicle], scratch.hold[0]
+    vehicle, load = problem.vehicles[trip.vehicle], scratch.load[0]
     last, opening = len(problem.sites) + vehicle.depot, scratch.stops[first].site
-    clock = set_out(vehicle, problem.sites[opening], problem.legs[last, opening].time)
+    clock = start_clock(vehicle, problem.sites[opening], problem.legs[last, opening].time)
     distance = size = 0
-    empty(hold)
+    empty(load)
     for index in range(first, stop):
         at = scratch.stops[index]
         site, leg = problem.sites[at.site], problem.legs[last, at.site]
         clock = _dispatched(problem, scratch, index, size, clock, leg.time) if marked else clock
         at.driven = clock.busy + leg.time
         at.soonest = at.driven + clock.ready
-        refused, later = at.soonest > site.refuses, visit(clock, site, leg.time)
-        reach, full = distance + leg.distance, overflows(problem, vehicle, hold, site)
-        full |= overfills(problem, vehicle, hold, site)
+        refused, later = at.soonest > site.deadline, visit(clock, site, leg.time)
+        reach, full = distance + leg.distance, overflows(problem, vehicle, load, site)
+        full |= overfills(problem, vehicle, load, site)
         if size and not marked and (refused | full | _overruns(problem, vehicle, at, later, reach)):
             break
         clock, distance, last, size = later, reach, int64(at.site), size + 1
-        stow(problem, vehicle, hold, site, 1)
-        carry(problem, vehicle, hold, site)
+        add_load(problem, vehicle, load, site, 1)
+        carry(problem, vehicle, load, site)
         if at.marked if marked else refused:
             break
     trip.distance, trip.last, trip.size = distance, last, size
@@ -148,8 +148,8 @@ def _drive(
 
 @only_with("trips", otherwise=lambda problem, scratch, index, size, clock, travel: clock)
 def _dispatched(
-    problem: Problem, scratch: Scratch, index: int, size: int, clock: Clock, travel: int
-) -> Clock:
+    problem: Problem, scratch: Scratch, index: int, size: int, clock: RouteClock, travel: int
+) -> RouteClock:
     if size and not is_station(problem, scratch.stops[index - 1].site):
         return clock
     release = 0
@@ -158,18 +158,18 @@ def _dispatched(
         release = max(release, problem.sites[stop.site].release)
         if stop.marked or is_station(problem, stop.site):
             break
-    return held(clock, release, problem.sites[scratch.stops[index].site], travel)
+    return wait_for_release(clock, release, problem.sites[scratch.stops[index].site], travel)
 
 
 @inline
-def _overruns(problem: Problem, vehicle: Array, at: Array, clock: Clock, distance: int) -> int:
+def _overruns(problem: Problem, vehicle: Array, at: Array, clock: RouteClock, distance: int) -> int:
     """The limits that a trip would pass if it went from this stop to the nearest depot."""
     end = vehicle.end if problem.rules[0].closed else problem.sites[at.site].nearest
     leg = problem.legs[at.site, len(problem.sites) + end]
     arrival = clock.busy + clock.ready + leg.time
     duration, lateness = arrival - departure(clock), arrival - closing(problem, vehicle, end)
-    return journey_broken(
-        problem, vehicle, Journey(distance + leg.distance, duration, lateness, int64(end))
+    return metrics_violations(
+        problem, vehicle, RouteMetrics(distance + leg.distance, duration, lateness, int64(end))
     )
 
 
@@ -182,7 +182,7 @@ def _window_costs(problem: Problem, scratch: Scratch, count: int) -> tuple[int, 
             at = scratch.stops[position]
             site, arrival = problem.sites[at.site], max(at.soonest, at.driven + trip.departure)
             cost += window_cost(rules, site, arrival)
-            penalty += charge(problem.penalties[LATENESS], arrival - site.refuses)
+            penalty += penalty_for(problem.penalties[LATENESS], arrival - site.deadline)
         first += trip.size
     return cost, penalty
 
@@ -192,30 +192,30 @@ def _left_out(problem: Problem, scratch: Scratch) -> tuple[int, int]:
     rules, cost, penalty = problem.rules[0], 0, 0
     for index in range(scratch.starts[min(rules.idle, len(problem.vehicles))], len(problem.sites)):
         site = scratch.stops[index].site
-        cost += forfeit(problem, site)
+        cost += uncollected_prize(problem, site)
         penalty += rules.ceiling * (prize_of(problem, site) == REQUIRED)
     return cost, penalty
 
 
 @compiled
 def finish(
-    problem: Problem, trips: Array, count: int, car_parks: Array, marked: bool
+    problem: Problem, trips: Array, count: int, depot_states: Array, marked: bool
 ) -> tuple[int, int]:
     """Give each trip its end. Returns the cost of vehicles and distance, and the penalties."""
-    for end in range(len(car_parks)):
-        car_parks[end].parked = 0
+    for end in range(len(depot_states)):
+        depot_states[end].parked = 0
     if problem.rules[0].closed:
         for index in range(count):
             trips[index].end = problem.vehicles[trips[index].vehicle].end
     elif marked:
-        park_optimally(problem, trips, count, car_parks)
+        park_optimally(problem, trips, count, depot_states)
     else:
-        park_in_turn(problem, trips, count, car_parks)
+        park_in_turn(problem, trips, count, depot_states)
     cost = penalty = 0
     for index in range(count):
         travel, overrun = ending(problem, trips[index], trips[index].end)
         cost, penalty = cost + travel, penalty + overrun
-    for end in range(len(car_parks)):
-        homeless = max(car_parks[end].parked - problem.depots[end].parking, 0)
-        penalty += homeless * problem.rules[0].breach
+    for end in range(len(depot_states)):
+        unparked = max(depot_states[end].parked - problem.depots[end].parking, 0)
+        penalty += unparked * problem.rules[0].violation_penalty
     return cost, penalty

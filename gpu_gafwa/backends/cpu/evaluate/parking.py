@@ -2,22 +2,22 @@
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
 from gpu_gafwa.backends.cpu.costs import ending
-from gpu_gafwa.backends.packing.layout import BROKEN, UNUSED, Array, Problem
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, UNUSED, Array, Problem
 
 
 @compiled
-def park_in_turn(problem: Problem, trips: Array, count: int, car_parks: Array) -> None:
+def park_in_turn(problem: Problem, trips: Array, count: int, depot_states: Array) -> None:
     """The paper's rule: each route takes the nearest depot that still has a space."""
     for index in range(count):
         trip = trips[index]
         trip.end = problem.sites[trip.last].nearest_parking
-        if car_parks[trip.end].parked >= problem.depots[trip.end].parking:
+        if depot_states[trip.end].parked >= problem.depots[trip.end].parking:
             shortest = UNUSED
-            for end in range(len(car_parks)):
+            for end in range(len(depot_states)):
                 distance = problem.legs[trip.last, len(problem.sites) + end].distance
-                if distance < shortest and car_parks[end].parked < problem.depots[end].parking:
+                if distance < shortest and depot_states[end].parked < problem.depots[end].parking:
                     shortest, trip.end = distance, end
-        car_parks[trip.end].parked += 1
+        depot_states[trip.end].parked += 1
 
 
 @inline
@@ -28,56 +28,59 @@ def _price(problem: Problem, trip: Array, end: int) -> int:
 
 
 @compiled
-def park_optimally(problem: Problem, trips: Array, count: int, car_parks: Array) -> None:
+def park_optimally(problem: Problem, trips: Array, count: int, depot_states: Array) -> None:
     """Each route takes its cheapest end. Then the cheapest chains of moves relieve full depots."""
     for index in range(count):
         trip, cheapest = trips[index], UNUSED
-        for end in range(len(car_parks)):
+        for end in range(len(depot_states)):
             price = _price(problem, trip, end)
             if price < cheapest:
                 cheapest, trip.end = price, end
-        car_parks[trip.end].parked += 1
-    while _relieve(problem, trips, count, car_parks):
+        depot_states[trip.end].parked += 1
+    while _relieve(problem, trips, count, depot_states):
         pass
 
 
 @compiled
-def _relieve(problem: Problem, trips: Array, count: int, car_parks: Array) -> bool:
+def _relieve(problem: Problem, trips: Array, count: int, depot_states: Array) -> bool:
     """Move one route out of an overfull depot, and others on as needed, if that can be done."""
-    end = _cheapest_space(problem, trips, count, car_parks)
+    end = _cheapest_space(problem, trips, count, depot_states)
     if end < 0:
         return False
-    car_parks[end].parked += 1
-    while car_parks[end].via >= 0:
-        trip = trips[car_parks[end].via]
+    depot_states[end].parked += 1
+    while depot_states[end].via >= 0:
+        trip = trips[depot_states[end].via]
         vacated = trip.end
         trip.end = end
         end = vacated
-    car_parks[end].parked -= 1
+    depot_states[end].parked -= 1
     return True
 
 
 @compiled
-def _cheapest_space(problem: Problem, trips: Array, count: int, car_parks: Array) -> int:
+def _cheapest_space(problem: Problem, trips: Array, count: int, depot_states: Array) -> int:
     """Bellman-Ford from the overfull depots, where an edge moves one route's end. -1 if done."""
     changed = False
-    for end in range(len(car_parks)):
-        overfull = car_parks[end].parked > problem.depots[end].parking
-        car_parks[end].detour, car_parks[end].via = 0 if overfull else BROKEN, -1
+    for end in range(len(depot_states)):
+        overfull = depot_states[end].parked > problem.depots[end].parking
+        depot_states[end].detour, depot_states[end].via = 0 if overfull else INFEASIBLE, -1
         changed |= overfull
     while changed:
         changed = False
         for index in range(count):
             trip = trips[index]
-            if car_parks[trip.end].detour == BROKEN:
+            if depot_states[trip.end].detour == INFEASIBLE:
                 continue
-            freed = car_parks[trip.end].detour - _price(problem, trip, trip.end)
-            for end in range(len(car_parks)):
+            freed = depot_states[trip.end].detour - _price(problem, trip, trip.end)
+            for end in range(len(depot_states)):
                 detour = freed + _price(problem, trip, end)
-                if detour < car_parks[end].detour:
-                    car_parks[end].detour, car_parks[end].via, changed = detour, index, True
-    space, cheapest = -1, BROKEN
-    for end in range(len(car_parks)):
-        if car_parks[end].parked < problem.depots[end].parking and car_parks[end].detour < cheapest:
-            space, cheapest = end, car_parks[end].detour
+                if detour < depot_states[end].detour:
+                    depot_states[end].detour, depot_states[end].via, changed = detour, index, True
+    space, cheapest = -1, INFEASIBLE
+    for end in range(len(depot_states)):
+        if (
+            depot_states[end].parked < problem.depots[end].parking
+            and depot_states[end].detour < cheapest
+        ):
+            space, cheapest = end, depot_states[end].detour
     return space

@@ -10,7 +10,7 @@ from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.optional import release
 from gpu_gafwa.backends.cpu.guided.routes import refresh
 from gpu_gafwa.backends.cpu.guided.stops import append, begin_anew, relocate
-from gpu_gafwa.backends.cpu.prizes import forfeit
+from gpu_gafwa.backends.cpu.prizes import uncollected_prize
 from gpu_gafwa.backends.packing.guided_layout import Guide
 from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
 
@@ -80,7 +80,7 @@ def _adopt(problem: Problem, guide: Guide, firework: Firework, member: int) -> N
         begin_anew(firework, route, change.vehicle, change.size)
         for column in range(change.first, change.first + change.size):
             append(problem, firework, route, firework.sites[member, column])
-            firework.standing[0].cost -= forfeit(problem, firework.sites[member, column])
+            firework.standing[0].cost -= uncollected_prize(problem, firework.sites[member, column])
         refresh(problem, guide, firework, route, 1, route.size, change.end)
 
 

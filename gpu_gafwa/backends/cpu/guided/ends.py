@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from gpu_gafwa.backends.cpu.charges import Journey, journey_broken, journey_cost
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.costs import closing
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_cost, metrics_violations
 from gpu_gafwa.backends.packing.guided_layout import Guide
 from gpu_gafwa.backends.packing.layout import UNUSED, Array, Problem
 
@@ -28,20 +28,22 @@ def choose_end(
     if problem.rules[0].closed:
         return int64(vehicle.end)
     end = int64(problem.sites[homeward.last].nearest_parking)
-    sound = not journey_broken(problem, vehicle, _journey(problem, guide, vehicle, homeward, end))
-    if sound and _has_space(problem, firework, route, end):
+    feasible = not metrics_violations(
+        problem, vehicle, _metrics_to(problem, guide, vehicle, homeward, end)
+    )
+    if feasible and _has_space(problem, firework, route, end):
         return end
     return _cheapest_end(problem, guide, firework, route, homeward)
 
 
 @inline
-def _journey(
+def _metrics_to(
     problem: Problem, guide: Guide, vehicle: Array, homeward: Homeward, end: int
-) -> Journey:
+) -> RouteMetrics:
     leg = problem.legs[homeward.last, len(problem.sites) + end]
     distance = homeward.distance + leg.distance if guide.tuning[0].far_sighted else 0
     lateness = homeward.leave + leg.time - closing(problem, vehicle, end)
-    return Journey(distance, homeward.busy + leg.time, lateness, end)
+    return RouteMetrics(distance, homeward.busy + leg.time, lateness, end)
 
 
 @inline
@@ -57,10 +59,10 @@ def _cheapest_end(
     best, cheapest = int64(vehicle.depot), UNUSED
     for end in range(len(problem.depots)):
         leg = problem.legs[homeward.last, len(problem.sites) + end]
-        journey = _journey(problem, guide, vehicle, homeward, end)
+        metrics = _metrics_to(problem, guide, vehicle, homeward, end)
         # The extra tick tells ends apart where distance is free.
         price = (vehicle.distance_cost + 1) * leg.distance
-        price += journey_cost(problem, firework.penalties, vehicle, journey)
+        price += metrics_cost(problem, firework.penalties, vehicle, metrics)
         if price < cheapest and _has_space(problem, firework, route, end):
             best, cheapest = end, price
     return best

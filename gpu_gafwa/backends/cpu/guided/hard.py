@@ -6,11 +6,11 @@ it is left, and `latest` the last departure that is on time. After it: `due` is 
 the next stop that adds no warp, and `done` the soonest that the route can end.
 """
 
-from gpu_gafwa.backends.cpu.charges import Journey, charge, journey_cost
 from gpu_gafwa.backends.cpu.compiler import inline, int64, select
 from gpu_gafwa.backends.cpu.costs import closing
 from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_cost, penalty_for
 from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
 from gpu_gafwa.backends.packing.limits import LATENESS
 
@@ -24,7 +24,7 @@ def begin(firework: Firework, head: Array, vehicle: Array) -> None:
 def leaving(
     firework: Firework, problem: Problem, route: Array, stop: Array, site: Array, into: int
 ) -> tuple[int, int]:
-    start = max(min(stop.leave + into, site.refuses), site.opens)
+    start = max(min(stop.leave + into, site.deadline), site.opens)
     return start + site.service, stop.busy + into + site.service
 
 
@@ -41,9 +41,9 @@ def advance(firework: Firework, problem: Problem, route: Array, first: int) -> t
         arrival, driven = leave + stop.time, busy + stop.time
         stop = firework.stops[at]
         site = problem.sites[stop.place]
-        time_warp += max(arrival - site.refuses, 0)
-        leave = max(min(arrival, site.refuses), site.opens) + site.service
-        latest, busy = min(latest, site.refuses - driven), driven + site.service
+        time_warp += max(arrival - site.deadline, 0)
+        leave = max(min(arrival, site.deadline), site.opens) + site.service
+        latest, busy = min(latest, site.deadline - driven), driven + site.service
         stop.leave, stop.busy, stop.latest, stop.time_warp = leave, busy, latest, time_warp
     return leave, busy
 
@@ -65,7 +65,7 @@ def close(firework: Firework, problem: Problem, route: Array, changed: int) -> N
         site = problem.sites[stop.place]
         step = site.service + stop.time
         done = max(done, min(site.opens + step, due) + busy_after)
-        due, busy_after = max(site.opens, min(site.refuses, due - step)), busy_after + step
+        due, busy_after = max(site.opens, min(site.deadline, due - step)), busy_after + step
         stop = firework.stops[at]
         stop.due, stop.busy_after, stop.done = due, busy_after, done
 
@@ -83,7 +83,7 @@ def least_cost(
     stop = firework.stops[at]
     leave, _ = leaving(firework, problem, route, stop, site, into)
     due = select(stop.to >= len(problem.sites), NEVER, stop.due)
-    return charge(
+    return penalty_for(
         firework.penalties[LATENESS], _time_warp(route, stop, site, into, leave + onward - due)
     )
 
@@ -92,7 +92,7 @@ def least_cost(
 def _time_warp(route: Array, stop: Array, site: Array, into: int, overdue: int) -> int:
     """A route's warp is that up to a stop, that after the next, and that on the way between."""
     around = max(route.lateness - max(stop.leave + stop.time - stop.due, 0), 0)
-    return around + max(stop.leave + into - site.refuses, 0) + max(overdue, 0)
+    return around + max(stop.leave + into - site.deadline, 0) + max(overdue, 0)
 
 
 @inline
@@ -104,10 +104,10 @@ def time_cost(
     leave, busy = leaving(firework, problem, route, stop, site, detour.into)
     arrival, busy = leave + detour.onward, busy + detour.onward
     time_warp = _time_warp(route, stop, site, detour.into, arrival - due)
-    latest = min(stop.latest, site.refuses - stop.busy - detour.into)
+    latest = min(stop.latest, site.deadline - stop.busy - detour.into)
     departure = max(min(latest, due - busy), vehicle.opens)
     done = max(min(arrival, due) + stop.busy_after, stop.done)
-    journey = Journey(
+    metrics = RouteMetrics(
         detour.distance, max(busy + stop.busy_after, done - departure), time_warp, detour.end
     )
-    return journey_cost(problem, firework.penalties, vehicle, journey)
+    return metrics_cost(problem, firework.penalties, vehicle, metrics)

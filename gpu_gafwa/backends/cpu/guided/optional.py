@@ -3,11 +3,11 @@ pending, so a spark wakes some of them, and leaves out any site that is not wort
 
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.firework import Firework
-from gpu_gafwa.backends.cpu.prizes import forfeit, prize_of
+from gpu_gafwa.backends.cpu.prizes import prize_of, uncollected_prize
 from gpu_gafwa.backends.cpu.rng import randint
 from gpu_gafwa.backends.cpu.trips import is_station
 from gpu_gafwa.backends.packing.guided_layout import Guide
-from gpu_gafwa.backends.packing.layout import BROKEN, LAST, NONE, REQUIRED, Array, Problem
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, LAST, NONE, REQUIRED, Array, Problem
 
 
 @only_with("prizes", otherwise=lambda problem, firework, site: False)
@@ -19,7 +19,7 @@ def is_left_out(problem: Problem, firework: Firework, site: int) -> bool:
 def wake(problem: Problem, firework: Firework, site: int) -> None:
     firework.pending[firework.draft[0].pending] = site
     firework.draft[0].pending += 1
-    firework.standing[0].cost -= forfeit(problem, site)
+    firework.standing[0].cost -= uncollected_prize(problem, site)
 
 
 @only_with("prizes")
@@ -40,7 +40,7 @@ def boldness(problem: Problem, guide: Guide, limit: int, key: int) -> int:
     A group can be worth a detour that none of its sites pays for. With no limit, all that fit go
     in.
     """
-    if limit == BROKEN:
+    if limit == INFEASIBLE:
         return -1
     return max(randint(key, NONE, 32) - 15, 0) * guide.tuning[0].boldness >> 4
 
@@ -53,14 +53,16 @@ def bid_for(problem: Problem, site: int, room: int, bold: int, pending: int) -> 
     if is_station(problem, site):
         return min(room, 0)
     return min(
-        room, prize_of(problem, site) + (problem.rules[0].breach if bold < 0 else bold * pending)
+        room,
+        prize_of(problem, site)
+        + (problem.rules[0].violation_penalty if bold < 0 else bold * pending),
     )
 
 
 @only_with("prizes", otherwise=lambda problem, firework, site, room: False)
 def leave_out(problem: Problem, firework: Firework, site: int, room: int) -> bool:
     affordable = prize_of(problem, site) < room
-    firework.standing[0].cost += forfeit(problem, site) * affordable
+    firework.standing[0].cost += uncollected_prize(problem, site) * affordable
     return affordable
 
 
@@ -70,7 +72,7 @@ def release(problem: Problem, firework: Firework, route: Array) -> None:
     for at in range(route.first + 1, route.first + route.size + 1):
         site = firework.stops[at].place
         firework.where[site].at, firework.where[site].route = 0, NONE
-        firework.standing[0].cost += forfeit(problem, site)
+        firework.standing[0].cost += uncollected_prize(problem, site)
 
 
 @only_with("prizes")

@@ -2,13 +2,13 @@
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
 from gpu_gafwa.backends.cpu.guided import timing
+from gpu_gafwa.backends.cpu.guided.adaptation import set_rate
 from gpu_gafwa.backends.cpu.guided.draft import can_open
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.optional import write_left_out
-from gpu_gafwa.backends.cpu.guided.penalties import set_rate
 from gpu_gafwa.backends.cpu.guided.routes import renew, tally
 from gpu_gafwa.backends.cpu.guided.stops import append, begin_anew
-from gpu_gafwa.backends.cpu.prizes import forfeit, is_idle, prize_of
+from gpu_gafwa.backends.cpu.prizes import is_idle, prize_of, uncollected_prize
 from gpu_gafwa.backends.cpu.rng import draw, randint, stream
 from gpu_gafwa.backends.packing.guided_layout import Chromosomes, Generation, Guide
 from gpu_gafwa.backends.packing.layout import LAST, MATES, NONE, REQUIRED, SPARKS, Array, Problem
@@ -30,12 +30,12 @@ def load_plan(
     sites, standing = len(problem.sites), firework.standing[0]
     key = draw(stream(generation.seed, generation.number, MATES), row)
     standing.cost = standing.fitness = 0
-    standing.broken = standing.used = standing.unplaced = standing.found = 0
+    standing.infeasible_routes = standing.used = standing.unplaced = standing.found = 0
     standing.high = standing.base = standing.top = len(problem.vehicles)
     standing.record = generation.record
     standing.key = draw(stream(generation.seed, generation.number, SPARKS), row)
     standing.mate = (row + 1 + randint(key, sites, generation.size - 1)) % generation.size
-    for limit in range(len(guide.tariffs)):
+    for limit in range(len(guide.penalty_bounds)):
         set_rate(guide, firework, limit, chromosomes.rates[row, limit])
     for column in range(sites):
         firework.where[column].at, firework.where[column].route = 0, NONE
@@ -54,7 +54,7 @@ def load_plan(
         renew(problem, guide, firework, firework.routes[slot])
     for site in range(sites):
         missed = firework.where[site].route == NONE
-        standing.cost += forfeit(problem, site) * missed
+        standing.cost += uncollected_prize(problem, site) * missed
         if missed and (generation.placed == 0 or prize_of(problem, site) == REQUIRED):
             place = randint(key, site, standing.unplaced + 1)
             firework.unplaced[standing.unplaced] = firework.unplaced[place]
@@ -71,7 +71,7 @@ def _empty_routes(problem: Problem, firework: Firework) -> None:
         vehicle, route, head = problem.vehicles[kind], firework.routes[kind], firework.stops[kind]
         head.place, head.to = len(problem.sites) + vehicle.depot, len(problem.sites) + vehicle.end
         timing.begin(firework, head, vehicle)
-        route.vehicle, route.first, route.relief = kind, kind, -vehicle.fixed_cost
+        route.vehicle, route.first, route.time_cost = kind, kind, -vehicle.fixed_cost
         firework.free[kind] = vehicle.count
     for depot in range(len(problem.depots)):
         firework.free[len(problem.vehicles) + depot] = problem.depots[depot].parking
@@ -87,7 +87,7 @@ def _add_route(
     begin_anew(firework, route, genes[row, 1, last] & (LAST - 1), last - first + 1)
     for column in range(first, last + 1):
         append(problem, firework, route, genes[row, 0, column])
-    route.end, route.cost, route.broken = chromosomes.ends[row, genes[row, 0, last]], 0, 0
+    route.end, route.cost, route.violations = chromosomes.ends[row, genes[row, 0, last]], 0, 0
     tally(problem, firework, route, 1)
 
 

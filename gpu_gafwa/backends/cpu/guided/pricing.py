@@ -1,6 +1,5 @@
 """Finding the position at which a site costs least."""
 
-from gpu_gafwa.backends.cpu.charges import charge_with, wages
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64, select
 from gpu_gafwa.backends.cpu.costs import closing
 from gpu_gafwa.backends.cpu.features import only_with
@@ -10,6 +9,7 @@ from gpu_gafwa.backends.cpu.guided.ends import Homeward, choose_end
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.positions import gather
 from gpu_gafwa.backends.cpu.guided.trips import load_cost
+from gpu_gafwa.backends.cpu.penalties import cargo_penalty_with, wages
 from gpu_gafwa.backends.cpu.rng import bernoulli
 from gpu_gafwa.backends.cpu.trips import is_station
 from gpu_gafwa.backends.packing.guided_layout import Guide
@@ -31,8 +31,10 @@ def price(
         to = sites + end
     onward = problem.legs[site, to]
     distance += onward.distance
-    total = vehicle.distance_cost * (distance - route.distance) - route.relief
-    total += charge_with(problem, firework.penalties, vehicle, route, goods) - route.burden
+    total = vehicle.distance_cost * (distance - route.distance) - route.time_cost
+    total += (
+        cargo_penalty_with(problem, firework.penalties, vehicle, route, goods) - route.cargo_penalty
+    )
     total += load_cost(problem, firework, route, stop, goods)
     if total >= best:
         return best
@@ -55,8 +57,8 @@ def _bound_detours(
         stop, route = firework.stops[offer.at], firework.routes[offer.route]
         onward = problem.legs[site, select(stop.to >= ends_from, nearest, stop.to)]
         further = guide.legs_in[site, stop.place].distance + onward.distance - stop.gap
-        offer.bound = problem.vehicles[route.vehicle].distance_cost * further - route.relief
-        offer.bound -= route.burden * is_station(problem, site)
+        offer.bound = problem.vehicles[route.vehicle].distance_cost * further - route.time_cost
+        offer.bound -= route.cargo_penalty * is_station(problem, site)
 
 
 @inline
@@ -64,14 +66,16 @@ def _tighten(problem: Problem, guide: Guide, firework: Firework, site: int, offe
     """Add the cargo, and a first look at the time, to an offer's bound."""
     stop, route, goods = firework.stops[offer.at], firework.routes[offer.route], problem.sites[site]
     into, onward = guide.legs_in[site, stop.place].time, problem.legs[site, stop.to].time
-    cargo = charge_with(problem, firework.penalties, problem.vehicles[route.vehicle], route, goods)
-    cargo += load_cost(problem, firework, route, stop, goods) + route.burden * is_station(
+    cargo = cargo_penalty_with(
+        problem, firework.penalties, problem.vehicles[route.vehicle], route, goods
+    )
+    cargo += load_cost(problem, firework, route, stop, goods) + route.cargo_penalty * is_station(
         problem, site
     )
     time = timing.least_cost(firework, problem, route, goods, offer.at, into, onward)
     offer.bound += (
         cargo
-        - route.burden
+        - route.cargo_penalty
         + time
         + _least_wages(problem, firework, offer, into + goods.service, onward)
     )

@@ -8,7 +8,7 @@ from gpu_gafwa.backends.cpu.guided.optional import bid_for, boldness, leave_out
 from gpu_gafwa.backends.cpu.guided.pricing import cheapest_offer
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint
 from gpu_gafwa.backends.packing.guided_layout import EVERYWHERE, NEIGHBOURS, STEMS, Guide
-from gpu_gafwa.backends.packing.layout import BROKEN, Problem
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, Problem
 
 
 @only_with("trips", otherwise=lambda problem, orders: orders * 3 // 2)
@@ -68,5 +68,5 @@ def recreate(
     scope = EVERYWHERE if bernoulli(common, 2, tuning.everywhere_probability) else scope
     blink = tuning.blink
     if bernoulli(common, 2, tuning.random_walk_probability):
-        limit, blink = BROKEN, tuning.random_walk_blink
+        limit, blink = INFEASIBLE, tuning.random_walk_blink
     return place_all(problem, guide, firework, scope, limit, blink, key)

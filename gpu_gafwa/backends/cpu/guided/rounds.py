@@ -1,9 +1,9 @@
 """A firework's generation: its plan is loaded, a crew is fired in each round, and it is stored."""
 
 from gpu_gafwa.backends.cpu.compiler import entry, inline
+from gpu_gafwa.backends.cpu.guided.adaptation import adapt_penalties
 from gpu_gafwa.backends.cpu.guided.crew import settle
 from gpu_gafwa.backends.cpu.guided.firework import Firework
-from gpu_gafwa.backends.cpu.guided.penalties import adapt_penalties
 from gpu_gafwa.backends.cpu.guided.plans import load_plan, write_genes
 from gpu_gafwa.backends.cpu.guided.spark import fire
 from gpu_gafwa.backends.cpu.views import view
@@ -54,7 +54,7 @@ def _take_stock(
         standing.unplaced = max(standing.unplaced - BATCH, 0)
         return
     standing.fitness += standing.cost // generation.rounds
-    if standing.broken == 0 and standing.cost < standing.record:
+    if standing.infeasible_routes == 0 and standing.cost < standing.record:
         standing.record, standing.found = standing.cost, 1
         write_genes(problem, firework, chromosomes.brood, generation.size + row)
     if (generation.clock + round) % generation.period == 0:

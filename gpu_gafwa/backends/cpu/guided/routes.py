@@ -1,17 +1,17 @@
 """A route's end, times and cost, and the firework's totals over its routes."""
 
-from gpu_gafwa.backends.cpu.charges import (
-    Journey,
-    cargo_broken,
-    cargo_charge,
-    journey_broken,
-    journey_cost,
-)
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.guided import timing
 from gpu_gafwa.backends.cpu.guided.ends import Homeward, choose_end
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.stops import link
+from gpu_gafwa.backends.cpu.penalties import (
+    RouteMetrics,
+    cargo_penalty,
+    cargo_violations,
+    metrics_cost,
+    metrics_violations,
+)
 from gpu_gafwa.backends.packing.guided_layout import Guide
 from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
 
@@ -22,7 +22,7 @@ def tally(problem: Problem, firework: Firework, route: Array, sign: int) -> None
     if route.end != NONE:
         standing = firework.standing[0]
         standing.cost += sign * route.cost
-        standing.broken += sign * (route.broken != 0)
+        standing.infeasible_routes += sign * (route.violations != 0)
         standing.used += sign
         firework.free[route.vehicle] -= sign
         firework.free[len(problem.vehicles) + route.end] -= sign
@@ -31,12 +31,14 @@ def tally(problem: Problem, firework: Firework, route: Array, sign: int) -> None
 @inline
 def reprice(problem: Problem, firework: Firework, route: Array) -> None:
     vehicle, penalties = problem.vehicles[route.vehicle], firework.penalties
-    journey = Journey(route.distance, int64(route.duration), route.lateness, int64(route.end))
-    route.relief = route.windows + journey_cost(problem, penalties, vehicle, journey)
+    metrics = RouteMetrics(route.distance, int64(route.duration), route.lateness, int64(route.end))
+    route.time_cost = route.windows + metrics_cost(problem, penalties, vehicle, metrics)
     travel = vehicle.fixed_cost + vehicle.distance_cost * route.distance
-    route.burden = cargo_charge(problem, penalties, vehicle, route)
-    route.cost = travel + route.burden + route.relief
-    route.broken = cargo_broken(problem, vehicle, route) | journey_broken(problem, vehicle, journey)
+    route.cargo_penalty = cargo_penalty(problem, penalties, vehicle, route)
+    route.cost = travel + route.cargo_penalty + route.time_cost
+    route.violations = cargo_violations(problem, vehicle, route) | metrics_violations(
+        problem, vehicle, metrics
+    )
 
 
 @compiled

@@ -5,11 +5,11 @@ The cost of those arrivals is convex in the shift, so its `slope` bounds what is
 `next` is the arrival at the next site.
 """
 
-from gpu_gafwa.backends.cpu.charges import Journey, journey_cost
 from gpu_gafwa.backends.cpu.compiler import inline, int64, select
 from gpu_gafwa.backends.cpu.costs import closing, window_cost
 from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_cost
 from gpu_gafwa.backends.packing.layout import Array, Problem
 
 
@@ -87,9 +87,9 @@ def time_cost(
     if at < final:
         shift = arrival - stop.next
         arrival = last.leave + last.time + shift
-    journey = Journey(detour.distance, duration, arrival - detour.closes, detour.end)
+    metrics = RouteMetrics(detour.distance, duration, arrival - detour.closes, detour.end)
     cost = stop.windows + window_cost(rules, site, leave - site.service)
-    cost += journey_cost(problem, firework.penalties, problem.vehicles[route.vehicle], journey)
+    cost += metrics_cost(problem, firework.penalties, problem.vehicles[route.vehicle], metrics)
     while True:
         bound = cost + last.windows - stop.windows + (last.slope - stop.slope) * shift
         if at == final or bound >= room:

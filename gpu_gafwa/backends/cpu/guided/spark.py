@@ -18,7 +18,7 @@ from gpu_gafwa.backends.packing.guided_layout import (
     Generation,
     Guide,
 )
-from gpu_gafwa.backends.packing.layout import BROKEN, NONE, Array, Problem
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, NONE, Array, Problem
 
 
 @inline
@@ -97,7 +97,7 @@ def _build(problem: Problem, guide: Guide, firework: Firework) -> bool:
     count = firework.draft[0].pending = min(BATCH, unplaced)
     for index in range(count):
         firework.pending[index] = firework.unplaced[unplaced - count + index]
-    return place_all(problem, guide, firework, STEMS, BROKEN, 0, 0)
+    return place_all(problem, guide, firework, STEMS, INFEASIBLE, 0, 0)
 
 
 @inline

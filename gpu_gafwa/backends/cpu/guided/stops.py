@@ -1,8 +1,8 @@
 """Moving a route's stops. Its distance and cargo are kept up, and the rest waits for `refresh`."""
 
-from gpu_gafwa.backends.cpu.charges import empty, stow
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.penalties import add_load, empty
 from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
 
 
@@ -62,7 +62,7 @@ def put(problem: Problem, firework: Firework, route: Array, position: int, site:
     link(problem, route, before, site)
     firework.where[site].at, firework.where[site].route = at, route.slot
     route.size += 1
-    stow(problem, problem.vehicles[route.vehicle], route, problem.sites[site], 1)
+    add_load(problem, problem.vehicles[route.vehicle], route, problem.sites[site], 1)
 
 
 @inline
@@ -79,7 +79,7 @@ def take_out(problem: Problem, firework: Firework, route: Array, position: int, 
     for gone in range(at, at + count):
         site = firework.stops[gone].place
         route.distance -= firework.stops[gone].gap
-        stow(problem, problem.vehicles[route.vehicle], route, problem.sites[site], -1)
+        add_load(problem, problem.vehicles[route.vehicle], route, problem.sites[site], -1)
         firework.where[site].at, firework.where[site].route = position << 16 | route.slot, NONE
         firework.pending[draft.pending] = site
         draft.pending += 1

@@ -1,9 +1,9 @@
 """No window and no limit on time binds, so no route is ever walked for its schedule."""
 
-from gpu_gafwa.backends.cpu.charges import Journey, journey_cost
 from gpu_gafwa.backends.cpu.compiler import inline, int64
 from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_cost
 from gpu_gafwa.backends.packing.layout import Array, Problem
 
 
@@ -45,5 +45,5 @@ def least_cost(
 def time_cost(
     firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, room: int
 ) -> int:
-    journey = Journey(detour.distance, int64(0), int64(0), detour.end)
-    return journey_cost(problem, firework.penalties, problem.vehicles[route.vehicle], journey)
+    metrics = RouteMetrics(detour.distance, int64(0), int64(0), detour.end)
+    return metrics_cost(problem, firework.penalties, problem.vehicles[route.vehicle], metrics)

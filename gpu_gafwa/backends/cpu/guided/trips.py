@@ -7,14 +7,14 @@ insertion's load at once. Its times are priced by walking, as in `waiting.py`.
 
 from typing import NamedTuple
 
-from gpu_gafwa.backends.cpu.charges import Journey, charge, journey_cost
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64, select
-from gpu_gafwa.backends.cpu.costs import Clock, closing, departure, visit
+from gpu_gafwa.backends.cpu.costs import RouteClock, closing, departure, visit
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided import waiting
 from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.firework import Firework
-from gpu_gafwa.backends.cpu.trips import UNDER_WAY, held
+from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_cost, penalty_for
+from gpu_gafwa.backends.cpu.trips import UNDER_WAY, wait_for_release
 from gpu_gafwa.backends.packing.guided_layout import COLLECTED, DELIVERED, PEAK, RELEASE
 from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Array, Problem
 from gpu_gafwa.backends.packing.limits import CAPACITY, LATENESS
@@ -23,26 +23,26 @@ begin, busy_time = waiting.begin, waiting.busy_time
 
 
 class Tally(NamedTuple):
-    clock: Clock
+    clock: RouteClock
     late_cost: int
-    refusal: int
+    overdue: int
     early: int
 
 
 @inline
 def _tally_at(stop: Array) -> Tally:
-    clock = Clock(int64(stop.busy), int64(stop.ready), int64(stop.latest))
-    return Tally(clock, stop.late_cost, stop.refusal, int64(0))
+    clock = RouteClock(int64(stop.busy), int64(stop.ready), int64(stop.latest))
+    return Tally(clock, stop.late_cost, stop.overdue, int64(0))
 
 
 @inline
 def _step(problem: Problem, tally: Tally, release: int, site: Array, travel: int) -> Tally:
-    clock = held(tally.clock, release, site, travel)
+    clock = wait_for_release(tally.clock, release, site, travel)
     arrival = clock.busy + clock.ready + travel
     return Tally(
         visit(clock, site, travel),
         tally.late_cost + problem.rules[0].late_price * max(arrival - site.latest, 0),
-        tally.refusal + max(arrival - site.refuses, 0),
+        tally.overdue + max(arrival - site.deadline, 0),
         tally.early + max(site.earliest - arrival, 0),
     )
 
@@ -86,7 +86,7 @@ def _sum_up_backwards(firework: Firework, problem: Problem, route: Array) -> int
             at, delivered = 3 * kind, following.after[3 * kind + DELIVERED] + site.delivers[kind]
             peak = stays * max(following.after[at + PEAK] + site.collects[kind], delivered)
             stop.after[at + PEAK], stop.after[at + DELIVERED] = peak, stays * delivered
-            overload += (stop.start == position) * max(peak - vehicle.holds[kind], 0)
+            overload += (stop.start == position) * max(peak - vehicle.capacities[kind], 0)
     return overload
 
 
@@ -103,10 +103,10 @@ def advance(firework: Firework, problem: Problem, route: Array, first: int) -> t
         )
         stop = firework.stops[route.first + position + 1]
         stop.busy, stop.ready, stop.latest = tally.clock
-        stop.leave, stop.late_cost, stop.refusal = (
+        stop.leave, stop.late_cost, stop.overdue = (
             stop.busy + stop.ready,
             tally.late_cost,
-            tally.refusal,
+            tally.overdue,
         )
     return int64(stop.leave), int64(stop.busy)
 
@@ -138,7 +138,7 @@ def _walk(
             )
         if position < route.size:
             tally = _step(problem, tally, release, problem.sites[stop.to], travel)
-        if tally.late_cost + charge(firework.penalties[LATENESS], tally.refusal) >= room:
+        if tally.late_cost + penalty_for(firework.penalties[LATENESS], tally.overdue) >= room:
             break
     return tally
 
@@ -151,7 +151,7 @@ def _early_cost(
     price = problem.rules[0].early_price
     if price == 0:
         return 0
-    tally = Tally(Clock(int64(0), start, int64(NEVER)), int64(0), int64(0), int64(0))
+    tally = Tally(RouteClock(int64(0), start, int64(NEVER)), int64(0), int64(0), int64(0))
     return price * _walk(firework, problem, route, 0, tally, site, detour, UNUSED).early
 
 
@@ -164,7 +164,7 @@ def close(firework: Firework, problem: Problem, route: Array, changed: int) -> N
         firework, problem, route, start, problem.sites[0], direct
     )
     closes = closing(problem, problem.vehicles[route.vehicle], route.end)
-    route.lateness, route.duration = last.refusal + max(arrival - closes, 0), arrival - start
+    route.lateness, route.duration = last.overdue + max(arrival - closes, 0), arrival - start
 
 
 @inline
@@ -186,11 +186,11 @@ def least_cost(
     following = problem.sites[select(interior, stop.to, 0)]
     next_arrival = (max(arrival, site.opens) + site.service + onward) * interior
     late = max(arrival - site.latest, 0) + max(next_arrival - following.latest, 0)
-    refusal = max(arrival - site.refuses, 0) + max(next_arrival - following.refuses, 0)
+    overdue = max(arrival - site.deadline, 0) + max(next_arrival - following.deadline, 0)
     cost = stop.late_cost + rules.late_price * late
     # A reload can free earlier sites from a later release.
     return (site.reload == 0) * (
-        cost + charge(firework.penalties[LATENESS], stop.refusal + refusal)
+        cost + penalty_for(firework.penalties[LATENESS], stop.overdue + overdue)
     )
 
 
@@ -203,15 +203,15 @@ def time_cost(
     first = select(moved, stop.start, detour.at - route.first)
     tally = _tally_at(firework.stops[route.first + first])
     tally = _walk(firework, problem, route, first, tally, site, detour, room)
-    if tally.late_cost + charge(firework.penalties[LATENESS], tally.refusal) >= room:
+    if tally.late_cost + penalty_for(firework.penalties[LATENESS], tally.overdue) >= room:
         return room
     final = route.first + route.size
     home = select(detour.at == final, detour.onward, firework.stops[final].time)
     arrival, start = tally.clock.busy + tally.clock.ready + home, departure(tally.clock)
-    lateness = tally.refusal + max(arrival - detour.closes, 0)
-    journey = Journey(detour.distance, arrival - start, lateness, detour.end)
-    cost = tally.late_cost + journey_cost(
-        problem, firework.penalties, problem.vehicles[route.vehicle], journey
+    lateness = tally.overdue + max(arrival - detour.closes, 0)
+    metrics = RouteMetrics(detour.distance, arrival - start, lateness, detour.end)
+    cost = tally.late_cost + metrics_cost(
+        problem, firework.penalties, problem.vehicles[route.vehicle], metrics
     )
     return (
         room if cost >= room else cost + _early_cost(firework, problem, route, start, site, detour)
@@ -223,11 +223,11 @@ def load_cost(problem: Problem, firework: Firework, route: Array, stop: Array, s
     """What a site after the stop adds to the charge for overloads. A station can lower that."""
     vehicle, overload = problem.vehicles[route.vehicle], int64(route.cargo[CAPACITY])
     for kind in range(len(site.delivers)):
-        at, most = 3 * kind, vehicle.holds[kind]
+        at, most = 3 * kind, vehicle.capacities[kind]
         front = stop.before[at + PEAK] + stop.after[at + DELIVERED]
         back = stop.before[at + COLLECTED] + stop.after[at + PEAK]
         whole = max(front + site.delivers[kind], back + site.collects[kind], most)
         split = max(stop.before[at + PEAK], most) + max(stop.after[at + PEAK], most) - most
         overload += select(site.reload != 0, split, whole) - max(front, back, most)
     penalty = firework.penalties[CAPACITY]
-    return charge(penalty, overload) - charge(penalty, route.cargo[CAPACITY])
+    return penalty_for(penalty, overload) - penalty_for(penalty, route.cargo[CAPACITY])

@@ -4,11 +4,11 @@ Leaving later never makes a stop late. So lateness is found first, going forward
 insertion, and most positions are given up before the walk that finds the earliness.
 """
 
-from gpu_gafwa.backends.cpu.charges import Journey, charge, journey_cost
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64, select
-from gpu_gafwa.backends.cpu.costs import Clock, closing, departure, visit
+from gpu_gafwa.backends.cpu.costs import RouteClock, closing, departure, visit
 from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_cost, penalty_for
 from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
 from gpu_gafwa.backends.packing.limits import LATENESS
 
@@ -19,10 +19,10 @@ def begin(firework: Firework, head: Array, vehicle: Array) -> None:
 
 
 @inline
-def _clock(problem: Problem, stop: Array, site: Array, into: int) -> Clock:
+def _clock(problem: Problem, stop: Array, site: Array, into: int) -> RouteClock:
     """The schedule as it stands when the vehicle sets off from the stop to the site."""
     ready = max(stop.ready, select(stop.place >= len(problem.sites), site.earliest - into, 0))
-    return Clock(int64(stop.busy), ready, int64(stop.latest))
+    return RouteClock(int64(stop.busy), ready, int64(stop.latest))
 
 
 @inline
@@ -42,7 +42,7 @@ def advance(firework: Firework, problem: Problem, route: Array, first: int) -> t
         arrival = clock.busy + clock.ready + stop.time
         late_cost = problem.rules[0].late_price * max(arrival - site.latest, 0)
         following.late_cost = stop.late_cost + late_cost
-        following.refusal = stop.refusal + max(arrival - site.refuses, 0)
+        following.overdue = stop.overdue + max(arrival - site.deadline, 0)
         clock = visit(clock, site, stop.time)
         following.busy, following.ready, following.latest = clock
         following.leave = clock.busy + clock.ready
@@ -73,7 +73,7 @@ def close(firework: Firework, problem: Problem, route: Array, changed: int) -> N
         firework, problem, route.first + 1, route.first + route.size, start + head.time
     )
     route.windows = last.late_cost + problem.rules[0].early_price * early
-    route.lateness = last.refusal + max(
+    route.lateness = last.overdue + max(
         arrival - closing(problem, problem.vehicles[route.vehicle], route.end), 0
     )
     route.duration = arrival - start
@@ -95,9 +95,9 @@ def least_cost(
     following = problem.sites[select(interior, stop.to, 0)]
     arrival, next_arrival = stop.leave + into, (leave + onward) * interior
     late = max(arrival - site.latest, 0) + max(next_arrival - following.latest, 0)
-    refusal = max(arrival - site.refuses, 0) + max(next_arrival - following.refuses, 0)
+    overdue = max(arrival - site.deadline, 0) + max(next_arrival - following.deadline, 0)
     cost = stop.late_cost + rules.late_price * late
-    return cost + charge(firework.penalties[LATENESS], stop.refusal + refusal)
+    return cost + penalty_for(firework.penalties[LATENESS], stop.overdue + overdue)
 
 
 @inline
@@ -105,23 +105,23 @@ def time_cost(
     firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, room: int
 ) -> int:
     rules, stop, final = problem.rules[0], firework.stops[detour.at], route.first + route.size
-    clock, cost, refusal = _clock(problem, stop, site, detour.into), stop.late_cost, stop.refusal
+    clock, cost, overdue = _clock(problem, stop, site, detour.into), stop.late_cost, stop.overdue
     visited, travel, onward = site, detour.into, detour.onward
     for at in range(detour.at + 1, final + 2):
         arrival = clock.busy + clock.ready + travel
         cost += rules.late_price * max(arrival - visited.latest, 0)
-        refusal += max(arrival - visited.refuses, 0)
-        if cost + charge(firework.penalties[LATENESS], refusal) >= room:
+        overdue += max(arrival - visited.deadline, 0)
+        if cost + penalty_for(firework.penalties[LATENESS], overdue) >= room:
             return room
         clock = visit(clock, visited, travel)
         if at <= final:
             stop = firework.stops[at]
             visited, travel, onward = problem.sites[stop.place], onward, int64(stop.time)
     arrival, start = clock.busy + clock.ready + onward, departure(clock)
-    journey = Journey(
-        detour.distance, arrival - start, refusal + max(arrival - detour.closes, 0), detour.end
+    metrics = RouteMetrics(
+        detour.distance, arrival - start, overdue + max(arrival - detour.closes, 0), detour.end
     )
-    cost += journey_cost(problem, firework.penalties, problem.vehicles[route.vehicle], journey)
+    cost += metrics_cost(problem, firework.penalties, problem.vehicles[route.vehicle], metrics)
     if cost >= room:
         return room
     arrival = start + firework.stops[route.first].time

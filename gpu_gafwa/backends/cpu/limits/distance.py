@@ -5,5 +5,5 @@ from gpu_gafwa.backends.packing.layout import Array
 
 
 @inline
-def excess(vehicle: Array, journey: Array) -> int:
-    return journey.distance - vehicle.max_distance
+def excess(vehicle: Array, metrics: Array) -> int:
+    return metrics.distance - vehicle.max_distance

@@ -5,5 +5,5 @@ from gpu_gafwa.backends.packing.layout import Array
 
 
 @inline
-def excess(vehicle: Array, journey: Array) -> int:
-    return vehicle.bound * (journey.end != vehicle.end)
+def excess(vehicle: Array, metrics: Array) -> int:
+    return vehicle.bound * (metrics.end != vehicle.end)

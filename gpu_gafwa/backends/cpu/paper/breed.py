@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from gpu_gafwa.backends.cpu.compiler import entry, inline, int64, unsigned
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint, stream
-from gpu_gafwa.backends.packing.layout import BROKEN, CROSSING, MUTATION, PARENTS, UNUSED, Array
+from gpu_gafwa.backends.packing.layout import CROSSING, INFEASIBLE, MUTATION, PARENTS, UNUSED, Array
 
 
 class Flock(NamedTuple):
@@ -24,13 +24,13 @@ def build_wheel(scores: Array, wheel: Array) -> None:
     """Running totals of 1 / cost, in integers that resolve the cheapest to a part in 2**18."""
     least = UNUSED
     for score in scores:
-        least = min(least, score & (BROKEN - 1))
+        least = min(least, score & (INFEASIBLE - 1))
     shift = total = 0
     while least >> shift >= 2**19:
         shift += 1
     for row in range(len(scores)):
         # Division rounds alike on every device, and is far quicker in floats.
-        total += int(2.0**38 / (((scores[row] & (BROKEN - 1)) >> shift) + 1)) + 1
+        total += int(2.0**38 / (((scores[row] & (INFEASIBLE - 1)) >> shift) + 1)) + 1
         wheel[row] = total
 
 

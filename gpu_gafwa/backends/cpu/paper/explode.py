@@ -4,8 +4,8 @@ from gpu_gafwa.backends.cpu.compiler import entry, inline, unsigned
 from gpu_gafwa.backends.cpu.paper.breed import Flock, copy
 from gpu_gafwa.backends.cpu.rng import draw, randint, stream
 from gpu_gafwa.backends.packing.layout import (
-    BROKEN,
     EXCHANGE,
+    INFEASIBLE,
     MOVES,
     NEW_DEPOTS,
     REVERSE,
@@ -27,20 +27,20 @@ def _firework(flock: Flock, index: int) -> int:
 def allot(flock: Flock, sources: Array) -> int:
     """Give each spark its firework and radius, by equations 17 to 19. Returns their count."""
     breeding = flock.breeding[0]
-    best, worst = BROKEN, 0
+    best, worst = INFEASIBLE, 0
     for index in range(breeding.fireworks):
-        cost = flock.scores[_firework(flock, index)] & (BROKEN - 1)
+        cost = flock.scores[_firework(flock, index)] & (INFEASIBLE - 1)
         best, worst = min(best, cost), max(worst, cost)
     unit = ((worst - best) >> 20) + 1
     spread, above = (worst - best) // unit, 0
     for index in range(breeding.fireworks):
-        above += ((flock.scores[_firework(flock, index)] & (BROKEN - 1)) - best) // unit
+        above += ((flock.scores[_firework(flock, index)] & (INFEASIBLE - 1)) - best) // unit
     even, count = spread == 0, 0
     below_worst = breeding.fireworks * (spread + even) - above
     above += breeding.fireworks * even
     for index in range(breeding.fireworks):
         row = _firework(flock, index)
-        excess = ((flock.scores[row] & (BROKEN - 1)) - best) // unit
+        excess = ((flock.scores[row] & (INFEASIBLE - 1)) - best) // unit
         sparks = breeding.spark_sum * (spread - excess + even) // below_worst
         radius = min(max(breeding.radius_sum * (excess + even) // above, 1), breeding.radius)
         for _ in range(min(max(sparks, breeding.fewest), breeding.most)):

@@ -28,7 +28,7 @@ class SimdStop(NamedTuple):
     home_time: Vector
     home_distance: Vector
     opens: Vector
-    refuses: Vector
+    deadline: Vector
     closes: Vector
     end: Vector
 
@@ -109,7 +109,7 @@ def stops_for(problem: Problem) -> Array:
     onward = sites["service"] + home["time"]
     doubtful = (
         (sites["demand"] > vehicles["capacity"])
-        | (arrival > np.minimum(sites["refuses"], stops["closes"] - onward))
+        | (arrival > np.minimum(sites["deadline"], stops["closes"] - onward))
         | (out["time"] + onward > vehicles["max_duration"])
         | (out["distance"] + home["distance"] > vehicles["max_distance"])
         | (problem.depots["parking"][ends] == 0)

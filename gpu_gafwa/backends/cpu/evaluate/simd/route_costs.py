@@ -5,9 +5,8 @@ A route is known by `at`: the step of its last stop, times the width, plus its l
 
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from gpu_gafwa.backends.cpu.charges import charge
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64, select, unsigned
-from gpu_gafwa.backends.cpu.costs import ending, scored, surplus
+from gpu_gafwa.backends.cpu.costs import ending, scored, surplus_penalty
 from gpu_gafwa.backends.cpu.evaluate.simd.memory import COST, PENALTY, ROUTES, SimdMemory
 from gpu_gafwa.backends.cpu.evaluate.simd.vector import (
     WIDTH,
@@ -20,6 +19,7 @@ from gpu_gafwa.backends.cpu.evaluate.simd.vector import (
     store,
     where,
 )
+from gpu_gafwa.backends.cpu.penalties import penalty_for
 from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Problem
 from gpu_gafwa.backends.packing.limits import CAPACITY, LATENESS
 
@@ -68,7 +68,7 @@ def add_up(problem: Problem, memory: SimdMemory, kind: int, steps: int) -> None:
 @inline
 def score(problem: Problem, memory: SimdMemory, lane: int, spaces: int) -> int:
     unparked = max(memory.totals[ROUTES * WIDTH + lane] - spaces, 0)
-    penalty = memory.totals[PENALTY * WIDTH + lane] + unparked * problem.rules[0].breach
+    penalty = memory.totals[PENALTY * WIDTH + lane] + unparked * problem.rules[0].violation_penalty
     return scored(memory.totals[COST * WIDTH + lane], penalty)
 
 
@@ -90,7 +90,7 @@ def park_and_penalise(problem: Problem, memory: SimdMemory, kind: int, steps: in
         routes = memory.surplus_words[word]
         while routes:
             at, routes = 64 * word + trailing_zeros(routes), routes & (routes - 1)
-            penalty = surplus(problem.penalties, memory.load[at], memory.duration[at])
+            penalty = surplus_penalty(problem.penalties, memory.load[at], memory.duration[at])
             memory.totals[PENALTY * WIDTH + at % WIDTH] += penalty
 
 
@@ -104,8 +104,8 @@ def _cost_in_full(problem: Problem, memory: SimdMemory, kind: int, at: int) -> N
     end = vehicle.depot if problem.rules[0].closed else _park(problem, memory, last, lane)
     cost, penalty = ending(problem, trip, end)
     assumed = vehicle.fixed_cost + vehicle.distance_cost * memory.distance[at]
-    penalty += charge(problem.penalties[CAPACITY], memory.load[at] - vehicle.capacity)
-    penalty += charge(problem.penalties[LATENESS], trip.leave - stop.service - stop.refuses)
+    penalty += penalty_for(problem.penalties[CAPACITY], memory.load[at] - vehicle.capacity)
+    penalty += penalty_for(problem.penalties[LATENESS], trip.leave - stop.service - stop.deadline)
     memory.totals[COST * WIDTH + lane] += cost - assumed
     memory.totals[PENALTY * WIDTH + lane] += penalty
 

@@ -7,7 +7,7 @@ bits, and the routes are priced from those afterwards. The scores equal those of
 from typing import NamedTuple
 
 from gpu_gafwa.backends.cpu.compiler import entry, inline, unsigned
-from gpu_gafwa.backends.cpu.costs import Clock, departure, set_out, visit
+from gpu_gafwa.backends.cpu.costs import RouteClock, departure, start_clock, visit
 from gpu_gafwa.backends.cpu.evaluate.simd.compress import COLUMNS, compress
 from gpu_gafwa.backends.cpu.evaluate.simd.memory import STOP, SimdMemory, SimdStop
 from gpu_gafwa.backends.cpu.evaluate.simd.route_costs import (
@@ -112,7 +112,7 @@ def _drive(problem: Problem, memory: SimdMemory, kind: int, steps: int, plain: b
     vehicle, zero = problem.vehicles[unsigned(kind)], broadcast(0)
     capacity, max_duration = broadcast(vehicle.capacity), broadcast(vehicle.max_duration)
     max_distance, depot = broadcast(vehicle.max_distance), _Opening(broadcast(vehicle.opens))
-    clock, distance, cargo, sealed = Clock(zero, zero, zero), zero, zero, broadcast(-1)
+    clock, distance, cargo, sealed = RouteClock(zero, zero, zero), zero, zero, broadcast(-1)
     for step in range(steps):
         stop = SimdStop(*fetch(memory.stop_at, step, memory.stops))
         leg_distance, leg_time = fetch_pairs(memory.leg_at, step, problem.legs)
@@ -121,18 +121,21 @@ def _drive(problem: Problem, memory: SimdMemory, kind: int, steps: int, plain: b
         back = later.busy + later.ready + stop.home_time
         cut = sealed | (cargo > capacity) | (back - departure(later) > max_duration)
         if not plain:
-            cut = cut | (driven + clock.ready > stop.refuses) | (back > stop.closes)
+            cut = cut | (driven + clock.ready > stop.deadline) | (back > stop.closes)
             cut = cut | (distance + stop.home_distance > max_distance)
 
-        leaving = set_out(depot, stop, stop.out_time)
-        anew = _visit(Clock(zero, leaving.ready, broadcast(NEVER)), stop, stop.out_time, plain)
+        leaving = start_clock(depot, stop, stop.out_time)
+        anew = _visit(RouteClock(zero, leaving.ready, broadcast(NEVER)), stop, stop.out_time, plain)
         driven = where(cut, stop.out_time, driven)
         soonest = driven + where(cut, leaving.ready, clock.ready)
         ready = where(cut, anew.ready, later.ready)
         latest = ready if plain else where(cut, anew.latest, later.latest)
-        clock, cargo = Clock(driven + stop.service, ready, latest), where(cut, stop.demand, cargo)
+        clock, cargo = (
+            RouteClock(driven + stop.service, ready, latest),
+            where(cut, stop.demand, cargo),
+        )
         distance = where(cut, stop.out_distance, distance)
-        sealed = zero if plain else soonest > stop.refuses
+        sealed = zero if plain else soonest > stop.deadline
 
         store(memory.cut, step, cut)
         store(memory.distance, step, distance + stop.home_distance)
@@ -150,7 +153,7 @@ class _Opening(NamedTuple):
 
 
 @inline
-def _visit(clock: Clock, stop: SimdStop, travel: Vector, plain: bool) -> Clock:
+def _visit(clock: RouteClock, stop: SimdStop, travel: Vector, plain: bool) -> RouteClock:
     if plain:
-        return Clock(clock.busy + travel + stop.service, clock.ready, clock.ready)
+        return RouteClock(clock.busy + travel + stop.service, clock.ready, clock.ready)
     return visit(clock, stop, travel)

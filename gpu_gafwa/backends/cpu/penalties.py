@@ -1,7 +1,7 @@
-"""What passing the limits costs. The twin of `kernels/charges.cuh`.
+"""What passing the limits costs. The twin of `kernels/penalties.cuh`.
 
 Each sum is written for one limit, and compiled for those that the problem uses. It is called with
-the problem in place of the limit. A `hold` is any record with a count of each `cargo`.
+the problem in place of the limit. A `load` is any record with a count of each `cargo`.
 """
 
 from collections.abc import Callable
@@ -14,12 +14,12 @@ from numba.extending import overload
 from gpu_gafwa.backends.cpu.compiler import INLINE, inline, int64, select
 from gpu_gafwa.backends.cpu.features import names_in, only_with
 from gpu_gafwa.backends.packing.layout import Array, Problem
-from gpu_gafwa.backends.packing.limits import CARGO, JOURNEY, Limit, numbered
+from gpu_gafwa.backends.packing.limits import CARGO, METRIC, Limit, numbered
 
 Sum = Callable[..., int]
 
 
-class Journey(NamedTuple):
+class RouteMetrics(NamedTuple):
     """A whole route's figures that depend on the order of its sites and on its end."""
 
     distance: int
@@ -29,7 +29,7 @@ class Journey(NamedTuple):
 
 
 class _Limit(NamedTuple):
-    """`number` is its row of the penalties and its bit of `broken`, and `column` is of `cargo`."""
+    """`number` is its row of the penalties and its bit of `violations`, and `column` is of `cargo`."""
 
     rule: ModuleType
     number: int
@@ -68,57 +68,59 @@ def _terms(term: Sum, limits: list[tuple[int, Limit]]) -> Sum:
 
 
 @inline
-def charge(penalty: Array, excess: int) -> int:
+def penalty_for(penalty: Array, excess: int) -> int:
     return penalty.rate * select(excess > 0, min(excess + penalty.step, penalty.cap), 0)
 
 
 @inline
-def empty(hold: Array) -> None:
-    for column in range(len(hold.cargo)):
-        hold.cargo[column] = 0
+def empty(load: Array) -> None:
+    for column in range(len(load.cargo)):
+        load.cargo[column] = 0
 
 
 @_summed_over(CARGO)
-def stow(limit: _Limit, vehicle: Array, hold: Array, site: Array, sign: int) -> int:
+def add_load(limit: _Limit, vehicle: Array, load: Array, site: Array, sign: int) -> int:
     """Put a site's cargo into the hold, or take it out."""
-    hold.cargo[limit.column] += sign * limit.rule.uses(site, vehicle, limit.which)
+    load.cargo[limit.column] += sign * limit.rule.uses(site, vehicle, limit.which)
     return 0
 
 
 @_summed_over(CARGO)
-def overflows(limit: _Limit, vehicle: Array, hold: Array, site: Array) -> int:
+def overflows(limit: _Limit, vehicle: Array, load: Array, site: Array) -> int:
     """Whether the greedy split must start a new route with the site."""
-    cargo = hold.cargo[limit.column] + limit.rule.uses(site, vehicle, limit.which)
+    cargo = load.cargo[limit.column] + limit.rule.uses(site, vehicle, limit.which)
     return int64(limit.rule.CUTS and cargo > limit.rule.allows(vehicle, limit.which))
 
 
 @_summed_over(CARGO)
-def cargo_charge(limit: _Limit, penalties: Array, vehicle: Array, hold: Array) -> int:
-    return charge(
-        penalties[limit.number], hold.cargo[limit.column] - limit.rule.allows(vehicle, limit.which)
+def cargo_penalty(limit: _Limit, penalties: Array, vehicle: Array, load: Array) -> int:
+    return penalty_for(
+        penalties[limit.number], load.cargo[limit.column] - limit.rule.allows(vehicle, limit.which)
     )
 
 
 @_summed_over(CARGO)
-def charge_with(limit: _Limit, penalties: Array, vehicle: Array, hold: Array, site: Array) -> int:
+def cargo_penalty_with(
+    limit: _Limit, penalties: Array, vehicle: Array, load: Array, site: Array
+) -> int:
     """What the cargo would be charged with the site's added."""
-    cargo = hold.cargo[limit.column] + limit.rule.uses(site, vehicle, limit.which)
-    return charge(penalties[limit.number], cargo - limit.rule.allows(vehicle, limit.which))
+    cargo = load.cargo[limit.column] + limit.rule.uses(site, vehicle, limit.which)
+    return penalty_for(penalties[limit.number], cargo - limit.rule.allows(vehicle, limit.which))
 
 
 @_summed_over(CARGO)
-def cargo_broken(limit: _Limit, vehicle: Array, hold: Array) -> int:
-    return int64(hold.cargo[limit.column] > limit.rule.allows(vehicle, limit.which)) << limit.number
+def cargo_violations(limit: _Limit, vehicle: Array, load: Array) -> int:
+    return int64(load.cargo[limit.column] > limit.rule.allows(vehicle, limit.which)) << limit.number
 
 
-@_summed_over(JOURNEY)
-def journey_charge(limit: _Limit, penalties: Array, vehicle: Array, journey: Journey) -> int:
-    return charge(penalties[limit.number], limit.rule.excess(vehicle, journey))
+@_summed_over(METRIC)
+def metrics_penalty(limit: _Limit, penalties: Array, vehicle: Array, metrics: RouteMetrics) -> int:
+    return penalty_for(penalties[limit.number], limit.rule.excess(vehicle, metrics))
 
 
-@_summed_over(JOURNEY)
-def journey_broken(limit: _Limit, vehicle: Array, journey: Journey) -> int:
-    return int64(limit.rule.excess(vehicle, journey) > 0) << limit.number
+@_summed_over(METRIC)
+def metrics_violations(limit: _Limit, vehicle: Array, metrics: RouteMetrics) -> int:
+    return int64(limit.rule.excess(vehicle, metrics) > 0) << limit.number
 
 
 @only_with("wages", otherwise=lambda problem, vehicle, duration: 0)
@@ -127,6 +129,6 @@ def wages(problem: Problem, vehicle: Array, duration: int) -> int:
 
 
 @inline
-def journey_cost(problem: Problem, penalties: Array, vehicle: Array, journey: Journey) -> int:
-    fines = journey_charge(problem, penalties, vehicle, journey)
-    return fines + wages(problem, vehicle, journey.duration)
+def metrics_cost(problem: Problem, penalties: Array, vehicle: Array, metrics: RouteMetrics) -> int:
+    penalty = metrics_penalty(problem, penalties, vehicle, metrics)
+    return penalty + wages(problem, vehicle, metrics.duration)

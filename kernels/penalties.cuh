@@ -1,4 +1,4 @@
-// What passing the limits costs. The twin of cpu/charges.py.
+// What passing the limits costs. The twin of cpu/penalties.py.
 //
 // Each sum is written for one limit, and compiled for those that the problem uses.
 #pragma once
@@ -33,15 +33,16 @@ struct Each {
   }
 };
 using CargoLimits = Each<CARGO_LIMITS>;
-using JourneyLimits = Each<JOURNEY_LIMITS>;
+using MetricLimits = Each<METRIC_LIMITS>;
 
-__device__ inline i64 charge(const Penalty& penalty, i64 excess) {
+__device__ inline i64 penalty_for(const Penalty& penalty, i64 excess) {
   return excess > 0 ? penalty.rate * smaller(excess + penalty.step, penalty.cap) : 0;
 }
 
 // Each lane brings a site, or none. `add` combines the lanes' amounts.
 template <class Add>
-__device__ void stow(const Vehicle& vehicle, int* cargo, const Site& site, bool present, Add add) {
+__device__ void add_load(const Vehicle& vehicle, int* cargo, const Site& site, bool present,
+                         Add add) {
   CargoLimits::sum([&](auto limit, int column) {
     return cargo[column] += add(present ? limit.uses(site, vehicle) : 0);
   });
@@ -54,37 +55,37 @@ __device__ inline bool overflows(const Vehicle& vehicle, const int* cargo) {
   });
 }
 
-__device__ inline i64 cargo_charge(const Penalty* penalties, const Vehicle& vehicle,
+__device__ inline i64 cargo_penalty(const Penalty* penalties, const Vehicle& vehicle,
                                    const int* cargo) {
   return CargoLimits::sum([&](auto limit, int column) {
-    return charge(penalties[limit.NUMBER], cargo[column] - limit.allows(vehicle));
+    return penalty_for(penalties[limit.NUMBER], cargo[column] - limit.allows(vehicle));
   });
 }
 
-__device__ inline i64 charge_with(const Penalty* penalties, const Vehicle& vehicle,
+__device__ inline i64 cargo_penalty_with(const Penalty* penalties, const Vehicle& vehicle,
                                   const int* cargo, const Site& site) {
   return CargoLimits::sum([&](auto limit, int column) {
     int amount = cargo[column] + limit.uses(site, vehicle);
-    return charge(penalties[limit.NUMBER], amount - limit.allows(vehicle));
+    return penalty_for(penalties[limit.NUMBER], amount - limit.allows(vehicle));
   });
 }
 
-__device__ inline int cargo_broken(const Vehicle& vehicle, const int* cargo) {
+__device__ inline int cargo_violations(const Vehicle& vehicle, const int* cargo) {
   return CargoLimits::sum([&](auto limit, int column) {
     return (cargo[column] > limit.allows(vehicle)) << limit.NUMBER;
   });
 }
 
-__device__ inline i64 journey_charge(const Penalty* penalties, const Vehicle& vehicle,
-                                     Journey journey) {
-  return JourneyLimits::sum([&](auto limit, int) {
-    return charge(penalties[limit.NUMBER], limit.excess(vehicle, journey));
+__device__ inline i64 metrics_penalty(const Penalty* penalties, const Vehicle& vehicle,
+                                     RouteMetrics metrics) {
+  return MetricLimits::sum([&](auto limit, int) {
+    return penalty_for(penalties[limit.NUMBER], limit.excess(vehicle, metrics));
   });
 }
 
-__device__ inline int journey_broken(const Vehicle& vehicle, Journey journey) {
-  return JourneyLimits::sum([&](auto limit, int) {
-    return (limit.excess(vehicle, journey) > 0) << limit.NUMBER;
+__device__ inline int metrics_violations(const Vehicle& vehicle, RouteMetrics metrics) {
+  return MetricLimits::sum([&](auto limit, int) {
+    return (limit.excess(vehicle, metrics) > 0) << limit.NUMBER;
   });
 }
 
@@ -92,9 +93,9 @@ __device__ inline i64 wages(const Vehicle& vehicle, int duration) {
   return WITH_WAGES ? vehicle.duration_cost * duration : 0;
 }
 
-__device__ inline i64 journey_cost(const Penalty* penalties, const Vehicle& vehicle,
-                                   Journey journey) {
-  return journey_charge(penalties, vehicle, journey) + wages(vehicle, journey.duration);
+__device__ inline i64 metrics_cost(const Penalty* penalties, const Vehicle& vehicle,
+                                   RouteMetrics metrics) {
+  return metrics_penalty(penalties, vehicle, metrics) + wages(vehicle, metrics.duration);
 }
 
 }  // namespace gafwa
