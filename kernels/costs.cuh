@@ -42,12 +42,12 @@ struct CostSum {
   __device__ i64 scored() const { return cost + penalty + (penalty ? INFEASIBLE : 0); }
 };
 
-__device__ inline CostSum ending(const Problem& problem, const Trip& trip, int end) {
-  const Vehicle& vehicle = problem.vehicles[trip.vehicle];
-  Leg leg = leg_home(problem, trip.last, end);
-  i64 distance = trip.distance + leg.distance;
-  int arrival = trip.leave + leg.time;
-  int duration = arrival - trip.departure;
+__device__ inline CostSum ending(const Problem& problem, const DecodedRoute& route, int end) {
+  const Vehicle& vehicle = problem.vehicles[route.vehicle];
+  Leg leg = leg_home(problem, route.last, end);
+  i64 distance = route.distance + leg.distance;
+  int arrival = route.leave + leg.time;
+  int duration = arrival - route.departure;
   RouteMetrics metrics = {distance, duration, arrival - closing(problem, vehicle, end), end};
   return {vehicle.fixed_cost + vehicle.distance_cost * distance + wages(vehicle, duration),
           metrics_penalty(problem.penalties, vehicle, metrics)};

@@ -135,7 +135,7 @@ struct Rules {
   int idle;
 };
 
-struct Trip {
+struct DecodedRoute {
   i64 distance;
   int departure;
   int leave;

@@ -14,7 +14,7 @@ __device__ inline RouteClock wait_for_release(RouteClock clock, int release, con
 }
 
 #if WITH_TRIPS
-__device__ inline bool is_station(const Site& site) { return site.reload; }
+__device__ inline bool is_reload(const Site& site) { return site.reload; }
 __device__ inline int release_of(const Site& site) { return site.release; }
 
 // Takes the open trip on to the site.
@@ -28,7 +28,7 @@ __device__ inline void carry(const Vehicle& vehicle, int* cargo, const Site& sit
   }
 }
 #else
-__device__ inline bool is_station(const Site&) { return false; }
+__device__ inline bool is_reload(const Site&) { return false; }
 __device__ inline int release_of(const Site&) { return 0; }
 __device__ inline void carry(const Vehicle&, int*, const Site&) {}
 #endif

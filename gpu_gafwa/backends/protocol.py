@@ -12,7 +12,7 @@ from gpu_gafwa.model.rules import MAX_SITES
 Stage = Callable[[str], AbstractContextManager[object]]
 """Wraps each named stage of a generation. A benchmark puts its stopwatch here."""
 
-untimed: Stage = nullcontext
+no_timer: Stage = nullcontext
 
 
 class Step(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.places import Station
+from gpu_gafwa.model.places import ReloadNode
 from gpu_gafwa.model.vehicles import Vehicle
 
 Mask = NDArray[np.bool_]
@@ -30,7 +30,7 @@ def conditions(instance: Instance) -> tuple[Mask, Mask]:
             asking.setdefault(("skill", skill), []).append(index)
         if site.depot is not None:
             asking.setdefault(("depot", site.depot), []).append(index)
-        if isinstance(site, Station):
+        if isinstance(site, ReloadNode):
             asking.setdefault(("reload", site.service), []).append(index)
     rows: dict[tuple[bool, ...], list[int]] = {}
     for (condition, value), sites in asking.items():

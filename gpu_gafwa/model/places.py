@@ -48,7 +48,7 @@ class Site(Place):
 
 
 @dataclass(frozen=True)
-class Station(Site):
+class ReloadNode(Site):
     """One reload at a depot, as the search sees it: a site that can be left out for nothing."""
 
     source: str = ""

@@ -53,26 +53,26 @@ def _bounds(instance: Instance, bound: Callable[[Instance, bool], Floats]) -> _J
     return _Journeys(bound(instance, True), bound(instance, False))
 
 
-def _nothing(instance: Instance, outward: bool) -> Floats:
+def _nothing(instance: Instance, to_user: bool) -> Floats:
     return np.zeros((2, len(instance.depots), len(instance.sites)))
 
 
-def _direct(instance: Instance, outward: bool) -> Floats:
+def _direct(instance: Instance, to_user: bool) -> Floats:
     depots = np.arange(len(instance.depots))[:, None]
     sites = len(depots) + np.arange(len(instance.sites))[None, :]
-    return np.array(instance.legs(depots, sites) if outward else instance.legs(sites, depots))
+    return np.array(instance.legs(depots, sites) if to_user else instance.legs(sites, depots))
 
 
-def _shortest(instance: Instance, outward: bool) -> Floats:
+def _shortest(instance: Instance, to_user: bool) -> Floats:
     """Dijkstra from all depots at once, which bounds the way from each."""
-    direct = _direct(instance, outward)
+    direct = _direct(instance, to_user)
     sites, bounds = len(instance.depots) + np.arange(len(instance.sites)), direct.min(axis=1)
     for measure, bound in enumerate(bounds):
         settled = np.zeros(len(sites))
         for _ in sites:
             site = int((bound + settled).argmin())
             settled[site], here = np.inf, sites[site : site + 1]
-            legs = instance.legs(here, sites) if outward else instance.legs(sites, here)
+            legs = instance.legs(here, sites) if to_user else instance.legs(sites, here)
             np.minimum(bound, bound[site] + legs[measure], out=bound)
     return np.broadcast_to(bounds[:, None, :], direct.shape)
 

@@ -24,7 +24,7 @@ from gpu_gafwa.model.plan import Route
 from gpu_gafwa.model.result import Run
 from gpu_gafwa.search.engine import Engine
 from gpu_gafwa.search.logbook import Logbook
-from gpu_gafwa.search.proxy import Proxy
+from gpu_gafwa.search.presolve.presolved import Presolved
 from gpu_gafwa.search.settings import PLACEMENT, Saving, Settings, Stopping, as_they_were
 
 log = logging.getLogger(__name__)
@@ -130,7 +130,7 @@ def _load(path: Path, instance: Instance) -> Checkpoint:
                 "This checkpoint belongs to another instance, or to other rules "
                 f"({header['instance']}); name another file, or delete it to start anew."
             )
-        _check_genes(Proxy(instance).instance, state)
+        _check_genes(Presolved(instance).instance, state)
         if "rates" in state:
             state["rates"] = _for_every_limit(state["rates"])
         run, routes = plan_json.parse_run(header["run"]), plan_json.parse_routes(header["routes"])

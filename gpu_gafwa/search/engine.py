@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from gpu_gafwa.backends.choice import Work, open_backend
 from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.backends.packing.problem import Packed
-from gpu_gafwa.backends.protocol import Backend, Population, Stage, Step, untimed
+from gpu_gafwa.backends.protocol import Backend, Population, Stage, Step, no_timer
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
 from gpu_gafwa.search.guided.search import GuidedSearch
 from gpu_gafwa.search.logbook import Logbook
 from gpu_gafwa.search.paper import PaperSearch
-from gpu_gafwa.search.proxy import Proxy
+from gpu_gafwa.search.presolve.presolved import Presolved
 from gpu_gafwa.search.regions.search import RegionalSearch, atlas_for
 from gpu_gafwa.search.settings import Settings
 
@@ -29,7 +29,7 @@ class Engine:
     course: Callable[[Logbook], Step]
     own_routes: Callable[[Array], list[Route]] | None
     own_sparks: Callable[[Logbook], int] | None
-    proxy: Proxy
+    presolved: Presolved
 
     def sparks(self, logbook: Logbook) -> int:
         if self.own_sparks:
@@ -38,10 +38,10 @@ class Engine:
 
     def routes(self, chromosome: Array) -> list[Route]:
         if self.own_routes:
-            return self.proxy.outward(self.own_routes(chromosome))
+            return self.presolved.to_user(self.own_routes(chromosome))
         marked = self.settings.search.algorithm == "guided"
         _, ends = self.backend.decode(chromosome[None], marked)
-        return self.proxy.outward(self.packed.routes(chromosome, ends[0]))
+        return self.presolved.to_user(self.packed.routes(chromosome, ends[0]))
 
     def on_cpu(self) -> "Engine":
         """One that can still decode routes after its GPU has failed."""
@@ -54,11 +54,11 @@ def start_engine(
     halt: Halt,
     warm_start: Sequence[Route] = (),
     recorded: Sequence[tuple[int, int]] | None = None,
-    stage: Stage = untimed,
+    stage: Stage = no_timer,
 ) -> Engine:
     halt.spare_a_moment()
-    proxy = Proxy(instance)
-    instance, warm_start = proxy.instance, proxy.inward(warm_start)
+    presolved = Presolved(instance)
+    instance, warm_start = presolved.instance, presolved.to_search(warm_start)
     search: GuidedSearch | PaperSearch | RegionalSearch
     if settings.search.algorithm != "guided":
         search = PaperSearch(instance, settings, halt, warm_start)
@@ -74,4 +74,4 @@ def start_engine(
     halt.spare_a_moment()
     begun = search.begin(backend)
     halt.spare_a_moment()
-    return Engine(search.packed, backend, *begun, proxy)
+    return Engine(search.packed, backend, *begun, presolved)

@@ -45,7 +45,7 @@ def _target(cost: float, engine: Engine) -> Rule:
         if best.generation < logbook.generation or not best.feasible or best.cost > cost * 1.01:
             return None
         # The scorer decides, to the two decimals in which costs are quoted.
-        plan = score(engine.proxy.given, engine.routes(logbook.chromosome))
+        plan = score(engine.presolved.given, engine.routes(logbook.chromosome))
         return "target" if plan.cost.total <= cost + min(0.005, cost * 1e-5) else None
 
     return rule

@@ -12,8 +12,8 @@ namespace gafwa {
 __device__ inline void choose_ends(const Problem& problem, Scratch scratch, const Team& team,
                                    bool marked) {
   bool overfull = false;
-  team.each_trip(problem, scratch, [&](int index, int) {
-    int end = scratch.trips[index].end = preferred_end(problem, scratch.trips[index], marked);
+  team.each_route(problem, scratch, [&](int index, int) {
+    int end = scratch.routes[index].end = preferred_end(problem, scratch.routes[index], marked);
     overfull |= atomicAdd(&scratch.depot_states[end].parked, 1) >= problem.depots[end].parking;
   });
   if (__syncthreads_or(overfull)) {
@@ -24,19 +24,19 @@ __device__ inline void choose_ends(const Problem& problem, Scratch scratch, cons
 }
 
 // `ends` is null if they are not wanted.
-__device__ inline CostSum trip_costs(const Problem& problem, Scratch scratch, const Team& team,
+__device__ inline CostSum route_costs(const Problem& problem, Scratch scratch, const Team& team,
                                   u16* ends) {
   CostSum costs = {0, 0};
-  team.each_trip(problem, scratch, [&](int index, int sent) {
-    const Trip& trip = scratch.trips[index];
-    const Vehicle& vehicle = problem.vehicles[trip.vehicle];
+  team.each_route(problem, scratch, [&](int index, int sent) {
+    const DecodedRoute& route = scratch.routes[index];
+    const Vehicle& vehicle = problem.vehicles[route.vehicle];
     const int* cargo = scratch.loads[index].cargo;
-    costs += ending(problem, trip, trip.end);
+    costs += ending(problem, route, route.end);
     costs.penalty += cargo_penalty(problem.penalties, vehicle, cargo);
     if (sent >= vehicle.count)
       costs.penalty +=
-          surplus_penalty(problem.penalties, cargo[CAPACITY], trip.leave - trip.departure);
-    if (ends) ends[trip.last] = trip.end;
+          surplus_penalty(problem.penalties, cargo[CAPACITY], route.leave - route.departure);
+    if (ends) ends[route.last] = route.end;
   });
   FOR_EACH_THREAD(end, problem.depot_count) {
     int unparked = larger(scratch.depot_states[end].parked - problem.depots[end].parking, 0);
@@ -84,7 +84,7 @@ __device__ inline void evaluate_row(const Problem& problem, const Batch& batch, 
   CostSum share = problem.rules.waits ? split<true>(problem, scratch, team, batch.marked)
                                    : split<false>(problem, scratch, team, batch.marked);
   choose_ends(problem, scratch, team, batch.marked);
-  share += trip_costs(problem, scratch, team, ends);
+  share += route_costs(problem, scratch, team, ends);
   add_up(share, scratch);
   if (threadIdx.x == 0) batch.scores[row] = scratch.costs->scored();
 }

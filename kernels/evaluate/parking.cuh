@@ -7,17 +7,18 @@
 
 namespace gafwa {
 
-__device__ inline i64 end_price(const Problem& problem, const Trip& trip, int end) {
-  CostSum costs = ending(problem, trip, end);
+__device__ inline i64 end_price(const Problem& problem, const DecodedRoute& route, int end) {
+  CostSum costs = ending(problem, route, end);
   return costs.cost + costs.penalty + (costs.penalty ? problem.rules.ceiling * 4 : 0);
 }
 
-__device__ inline int preferred_end(const Problem& problem, const Trip& trip, bool marked) {
-  if (problem.rules.closed) return given_end(problem.vehicles[trip.vehicle]);
-  int best = problem.sites[trip.last].nearest_parking;
+__device__ inline int preferred_end(const Problem& problem, const DecodedRoute& route,
+                                    bool marked) {
+  if (problem.rules.closed) return given_end(problem.vehicles[route.vehicle]);
+  int best = problem.sites[route.last].nearest_parking;
   i64 cheapest = UNUSED;
   for (int end = 0; marked && end < problem.depot_count; ++end) {
-    i64 price = end_price(problem, trip, end);
+    i64 price = end_price(problem, route, end);
     if (price < cheapest) cheapest = price, best = end;
   }
   return best;
@@ -28,17 +29,17 @@ __device__ inline void park_in_turn(const Problem& problem, Scratch scratch) {
   auto has_space = [&](int end) { return depot_states[end].parked < problem.depots[end].parking; };
   for (int end = 0; end < problem.depot_count; ++end) depot_states[end].parked = 0;
   bool any_left = true;
-  scratch.each_trip(problem, [&](int index) {
-    Trip& trip = scratch.trips[index];
-    if (any_left && !has_space(trip.end)) {
+  scratch.each_route(problem, [&](int index) {
+    DecodedRoute& route = scratch.routes[index];
+    if (any_left && !has_space(route.end)) {
       int shortest = NEVER;
       for (int end = 0; end < problem.depot_count; ++end) {
-        int distance = leg_home(problem, trip.last, end).distance;
-        if (distance < shortest && has_space(end)) shortest = distance, trip.end = end;
+        int distance = leg_home(problem, route.last, end).distance;
+        if (distance < shortest && has_space(end)) shortest = distance, route.end = end;
       }
       any_left = shortest < NEVER;
     }
-    ++depot_states[trip.end].parked;
+    ++depot_states[route.end].parked;
   });
 }
 
@@ -52,12 +53,12 @@ __device__ inline int cheapest_space(const Problem& problem, Scratch scratch) {
   }
   while (changed) {
     changed = false;
-    scratch.each_trip(problem, [&](int index) {
-      const Trip& trip = scratch.trips[index];
-      if (depot_states[trip.end].detour == INFEASIBLE) return;
-      i64 freed = depot_states[trip.end].detour - end_price(problem, trip, trip.end);
+    scratch.each_route(problem, [&](int index) {
+      const DecodedRoute& route = scratch.routes[index];
+      if (depot_states[route.end].detour == INFEASIBLE) return;
+      i64 freed = depot_states[route.end].detour - end_price(problem, route, route.end);
       for (int end = 0; end < problem.depot_count; ++end) {
-        i64 detour = freed + end_price(problem, trip, end);
+        i64 detour = freed + end_price(problem, route, end);
         if (detour < depot_states[end].detour)
           depot_states[end].detour = detour, depot_states[end].via = index, changed = true;
       }
@@ -77,9 +78,9 @@ __device__ inline void park_optimally(const Problem& problem, Scratch scratch) {
   for (int end; (end = cheapest_space(problem, scratch)) >= 0;) {
     ++depot_states[end].parked;
     while (depot_states[end].via >= 0) {
-      Trip& trip = scratch.trips[depot_states[end].via];
-      int vacated = trip.end;
-      trip.end = end, end = vacated;
+      DecodedRoute& route = scratch.routes[depot_states[end].via];
+      int vacated = route.end;
+      route.end = end, end = vacated;
     }
     --depot_states[end].parked;
   }

@@ -10,7 +10,7 @@ constexpr int MARKED = 1 << 15;
 
 // A stop is reached so `early` at the soonest, and `on_time` after leaving the depot then.
 struct Wait {
-  int early, on_time, trip;
+  int early, on_time, route;
 };
 
 struct RouteLoad {
@@ -18,25 +18,25 @@ struct RouteLoad {
 };
 
 // `sites` is row 0, sorted by type. A type's sites and its trips both lie from its `start` on, and
-// end at its `site_ends` and `trip_ends`. There are `waits` only where they are paid for.
+// end at its `site_ends` and `route_ends`. There are `waits` only where they are paid for.
 // cuda/geometry.py has the size of this.
 struct Scratch {
   CostSum* costs;
   DepotState* depot_states;
-  Trip* trips;
+  DecodedRoute* routes;
   RouteLoad* loads;
-  int *site_ends, *trip_ends;
+  int *site_ends, *route_ends;
   u16* sites;
   Wait* waits;
 
   __device__ Scratch(const Problem& problem, char* memory)
       : costs((CostSum*)memory),
         depot_states((DepotState*)(costs + 1)),
-        trips((Trip*)(depot_states + problem.depot_count)),
-        loads((RouteLoad*)(trips + problem.site_count)),
+        routes((DecodedRoute*)(depot_states + problem.depot_count)),
+        loads((RouteLoad*)(routes + problem.site_count)),
         site_ends((int*)(loads + problem.site_count)),
-        trip_ends(site_ends + problem.vehicle_count),
-        sites((u16*)(trip_ends + problem.vehicle_count)),
+        route_ends(site_ends + problem.vehicle_count),
+        sites((u16*)(route_ends + problem.vehicle_count)),
         waits((Wait*)(sites + (problem.site_count + 1 & ~1))) {}
 
   __device__ int site(int position) const { return sites[position] & (MARKED - 1); }
@@ -50,9 +50,9 @@ struct Scratch {
 
   // One thread visits every trip, by type and in order.
   template <class Visit>
-  __device__ void each_trip(const Problem& problem, Visit visit) const {
+  __device__ void each_route(const Problem& problem, Visit visit) const {
     for (int kind = 0; kind < problem.vehicle_count; ++kind)
-      for (int index = start(kind); index < trip_ends[kind]; ++index) visit(index);
+      for (int index = start(kind); index < route_ends[kind]; ++index) visit(index);
   }
 };
 
@@ -77,9 +77,9 @@ struct Team {
 
   // A lane is given a trip, and how many its type has sent before.
   template <class Work>
-  __device__ void each_trip(const Problem& problem, Scratch scratch, Work work) const {
+  __device__ void each_route(const Problem& problem, Scratch scratch, Work work) const {
     each_kind(problem, [&](int kind, bool at_work) {
-      int start = scratch.start(kind), stop = at_work ? scratch.trip_ends[kind] : 0;
+      int start = scratch.start(kind), stop = at_work ? scratch.route_ends[kind] : 0;
 #pragma unroll 1
       for (int index = start + member; index < stop; index += width) work(index, index - start);
     });

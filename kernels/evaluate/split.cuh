@@ -19,31 +19,31 @@ struct Integer<true> {
 };
 using Length = Integer<MetricLimits::has(DISTANCE)>::Type;
 
-// A trip up to one of its stops. `tally` is twice its index, and one more if no stop may follow.
+// A trip up to one of its stops. `route_code` is twice its index, and one more if no stop may follow.
 // Where nothing waits, `clock.latest` is `clock.ready`.
 template <bool WAITS>
-struct Progress {
+struct OpenRoute {
   RouteClock clock;
   RouteLoad load;
   Length distance;
-  int tally;
+  int route_code;
 
-  __device__ int trip() const { return tally >> 1; }
+  __device__ int route() const { return route_code >> 1; }
   __device__ int leave() const { return clock.busy + clock.ready; }
 
-  __device__ Progress in_lane(int source) const {
-    Progress other;
+  __device__ OpenRoute in_lane(int source) const {
+    OpenRoute other;
     other.clock.busy = from_lane(clock.busy, source);
     other.clock.ready = from_lane(clock.ready, source);
     other.clock.latest = WAITS ? from_lane(clock.latest, source) : other.clock.ready;
     for (int column = 0; column < CARGO; ++column)
       other.load.cargo[column] = from_lane(load.cargo[column], source);
-    other.distance = from_lane(distance, source), other.tally = from_lane(tally, source);
+    other.distance = from_lane(distance, source), other.route_code = from_lane(route_code, source);
     return other;
   }
 
-  __device__ Progress with(const Vehicle& vehicle, const Site& site, Leg leg) const {
-    Progress later = {visit(clock, site, leg.time), load, distance + leg.distance, tally};
+  __device__ OpenRoute with(const Vehicle& vehicle, const Site& site, Leg leg) const {
+    OpenRoute later = {visit(clock, site, leg.time), load, distance + leg.distance, route_code};
     if (!WAITS) later.clock.ready = later.clock.latest = clock.ready;
     add_load(vehicle, later.load.cargo, site, true, [](int used) { return used; });
     carry(vehicle, later.load.cargo, site);
@@ -52,7 +52,7 @@ struct Progress {
 };
 
 // A site, with the legs to it from the site before and from the depot, and to the nearest end.
-struct Stop {
+struct SplitStop {
   Site site;
   Leg in, out, home;
   int end, closes, marked;
@@ -62,7 +62,7 @@ struct Stop {
 // That of the trip that begins at this position of a marked chromosome, if one does.
 __device__ inline int release_at(const Problem& problem, Scratch scratch, int position) {
   auto ends_trip = [&](int at) {
-    return scratch.sites[at] >= MARKED || is_station(problem.sites[scratch.site(at)]);
+    return scratch.sites[at] >= MARKED || is_reload(problem.sites[scratch.site(at)]);
   };
   if (position && !ends_trip(position - 1)) return UNDER_WAY;
   int release = 0;
@@ -73,7 +73,7 @@ __device__ inline int release_at(const Problem& problem, Scratch scratch, int po
   return release;
 }
 
-__device__ inline Stop look_up(const Problem& problem, Scratch scratch, const Vehicle& vehicle,
+__device__ inline SplitStop look_up(const Problem& problem, Scratch scratch, const Vehicle& vehicle,
                                int position) {
   int place = scratch.site(position), before = scratch.site(larger(position - 1, 0));
   Site site = problem.sites[place];
@@ -88,7 +88,8 @@ __device__ inline Stop look_up(const Problem& problem, Scratch scratch, const Ve
 }
 
 template <bool WAITS>
-__device__ bool overruns(const Vehicle& vehicle, const Stop& stop, const Progress<WAITS>& at) {
+__device__ bool overruns(const Vehicle& vehicle, const SplitStop& stop,
+                         const OpenRoute<WAITS>& at) {
   int arrival = at.leave() + stop.home.time;
   RouteMetrics metrics = {at.distance + stop.home.distance, arrival - departure(at.clock),
                      arrival - stop.closes, stop.end};
@@ -97,23 +98,23 @@ __device__ bool overruns(const Vehicle& vehicle, const Stop& stop, const Progres
 
 // Each member's `at` becomes the trip up to its stop. Returns the soonest arrival there.
 template <bool WAITS>
-__device__ int hand_round(const Team& team, const Vehicle& vehicle, const Stop& stop, bool live,
-                          bool marked, Progress<WAITS>& at) {
-  Progress<WAITS> parked = {start_clock(vehicle, stop.site, stop.out.time)};
+__device__ int hand_round(const Team& team, const Vehicle& vehicle, const SplitStop& stop,
+                          bool live, bool marked, OpenRoute<WAITS>& at) {
+  OpenRoute<WAITS> parked = {start_clock(vehicle, stop.site, stop.out.time)};
   parked.clock = wait_for_release(parked.clock, stop.release, stop.site, stop.out.time);
-  Progress<WAITS> anew = parked.with(vehicle, stop.site, stop.out);
+  OpenRoute<WAITS> anew = parked.with(vehicle, stop.site, stop.out);
   int arrival = parked.leave() + stop.out.time, seal = stop.marked;
   int seal_anew = marked ? seal : WAITS && arrival > stop.site.deadline;
   int source = lane() + (team.member ? -1 : team.width - 1), wait = live ? team.member : -1;
 #pragma unroll 1
   for (int turn = 0; turn < team.width; ++turn) {
-    Progress<WAITS> before = at.in_lane(source);
+    OpenRoute<WAITS> before = at.in_lane(source);
     if (turn != wait) continue;
     before.clock = wait_for_release(before.clock, stop.release, stop.site, stop.in.time);
     at = before.with(vehicle, stop.site, stop.in);
     bool refused = WAITS && before.leave() + stop.in.time > stop.site.deadline;
-    bool cut = (before.tally & 1) | (!marked & (refused | overruns(vehicle, stop, at)));
-    anew.tally = (before.tally | 1) + 1 + seal_anew, at.tally += seal;
+    bool cut = (before.route_code & 1) | (!marked & (refused | overruns(vehicle, stop, at)));
+    anew.route_code = (before.route_code | 1) + 1 + seal_anew, at.route_code += seal;
     if (WAITS && !cut) arrival = before.leave() + stop.in.time;
     if (cut) at = anew;
   }
@@ -132,22 +133,22 @@ __device__ CostSum split(const Problem& problem, Scratch scratch, const Team& te
     Vehicle vehicle = problem.vehicles[kind];
     int start = scratch.start(kind);
     int end = at_work && !is_idle(problem, kind) ? scratch.site_ends[kind] : start;
-    if (at_work && start == end && team.member == 0) scratch.trip_ends[kind] = start;
-    Progress<WAITS> at = {{}, {}, 0, 2 * start - 1};
+    if (at_work && start == end && team.member == 0) scratch.route_ends[kind] = start;
+    OpenRoute<WAITS> at = {{}, {}, 0, 2 * start - 1};
     for (int position = start + team.member; ballot(position < end); position += team.width) {
       bool live = position < end, final = position + 1 == end;
-      Stop stop = look_up(problem, scratch, vehicle, live ? position : 0);
+      SplitStop stop = look_up(problem, scratch, vehicle, live ? position : 0);
       if (WITH_TRIPS && marked && live) stop.release = release_at(problem, scratch, position);
       int arrival = hand_round(team, vehicle, stop, live, marked, at);
-      bool furthest = from_above(at.trip(), 0) != at.trip() || team.member + 1 == team.width;
+      bool furthest = from_above(at.route(), 0) != at.route() || team.member + 1 == team.width;
       __syncwarp();  // handed round
       if (!live) continue;
       if (furthest || final) {
-        scratch.trips[at.trip()] = {at.distance, departure(at.clock), at.leave(), u16(kind),
+        scratch.routes[at.route()] = {at.distance, departure(at.clock), at.leave(), u16(kind),
                                     u16(scratch.site(position))};
-        scratch.loads[at.trip()] = at.load;
+        scratch.loads[at.route()] = at.load;
       }
-      if (final) scratch.trip_ends[kind] = at.trip() + 1;
+      if (final) scratch.route_ends[kind] = at.route() + 1;
       const Site& site = stop.site;
       late += larger(arrival - site.latest, 0);
       if (!WAITS) early += larger(site.earliest - arrival, 0);
@@ -155,14 +156,14 @@ __device__ CostSum split(const Problem& problem, Scratch scratch, const Team& te
         overdue_penalty += penalty_for(problem.penalties[LATENESS], arrival - site.deadline);
       if (WAITS && waits_are_paid(problem)) {
         int driven = at.clock.busy - site.service;
-        scratch.waits[position] = {site.earliest - arrival, site.earliest - driven, at.trip()};
+        scratch.waits[position] = {site.earliest - arrival, site.earliest - driven, at.route()};
       }
     }
   });
   __syncthreads();  // split
   FOR_EACH_THREAD(position, WAITS && waits_are_paid(problem) ? scratch.served(problem) : 0) {
     Wait wait = scratch.waits[position];
-    early += larger(smaller(wait.early, wait.on_time - scratch.trips[wait.trip].departure), 0);
+    early += larger(smaller(wait.early, wait.on_time - scratch.routes[wait.route].departure), 0);
   }
   return {problem.rules.early_price * early + problem.rules.late_price * late, overdue_penalty};
 }

@@ -2,8 +2,8 @@
 #pragma once
 #include "hard.cuh"
 #include "soft.cuh"
-#include "timeless.cuh"
-#include "trips.cuh"
+#include "untimed.cuh"
+#include "general.cuh"
 #include "waiting.cuh"
 
 namespace gafwa {

@@ -35,7 +35,7 @@ __device__ inline void wake_near(Draft& draft, int centre, i64 key) {
     int rank = first + lane();
     int site = rank < tuning.near ? draft.guide.near[centre * tuning.near + rank] : NONE;
     bool asleep = site != NONE && is_left_out(draft.plan.where[site]) &&
-                  !is_station(draft.problem.sites[site]);
+                  !is_reload(draft.problem.sites[site]);
     unsigned mask = ballot(asleep);
     wake(draft, asleep && count_below(mask) < wanted ? site : NONE);
     wanted -= __popc(mask);
@@ -47,7 +47,7 @@ __device__ inline i64 bid_for(const Draft& draft, int site, i64 room, int pendin
   const Terms& terms = draft.shared.queue.terms;
   i64 prize = prize_of(draft.problem, site);
   if (prize == REQUIRED) return room;
-  if (is_station(draft.problem.sites[site])) return smaller(room, 0);
+  if (is_reload(draft.problem.sites[site])) return smaller(room, 0);
   if (terms.limit == INFEASIBLE)
     return smaller(room, prize + draft.problem.rules.violation_penalty);
   i64 bold = larger(int(randint(terms.key, NONE, 32)) - 15, 0) * draft.guide.tuning.boldness >> 4;

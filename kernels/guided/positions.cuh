@@ -71,8 +71,8 @@ struct AllPositions {
   int count = 0;
 
   __device__ AllPositions(const Draft& draft, Leaver leaver, int scope)
-      : usual(draft, leaver, scope), reload(is_station(draft.problem.sites[leaver.site])) {
-    if (!reload) count = usual.count + 2 * draft.guide.station_count;
+      : usual(draft, leaver, scope), reload(is_reload(draft.problem.sites[leaver.site])) {
+    if (!reload) count = usual.count + 2 * draft.guide.reload_node_count;
     for (int rival = 0; reload && rival < smaller(draft.touched, RELOADING_RIVALS); ++rival)
       count += positions_in(draft.shared.routes[rival]);
   }
@@ -84,7 +84,7 @@ struct AllPositions {
       index -= positions_in(route);
     }
     if (index < usual.count) return usual.after(draft, index);
-    Spot spot = draft.locate(draft.guide.stations[(index - usual.count) >> 1]);
+    Spot spot = draft.locate(draft.guide.reload_nodes[(index - usual.count) >> 1]);
     return {spot.at - ((index - usual.count) & 1), spot.route};
   }
 

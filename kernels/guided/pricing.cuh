@@ -30,7 +30,7 @@ __device__ inline Offer price(const Draft& draft, int site, const Site& goods, S
   i64 total = cargo_penalty_with(draft.shared.penalties, vehicle, route.cargo, goods);
   total += vehicle.distance_cost * further - route.cargo_penalty - route.time_cost;
 #if WITH_TRIPS
-  total += trips::load_cost(draft.shared.penalties, vehicle, route, stop, goods);
+  total += general::load_cost(draft.shared.penalties, vehicle, route, stop, goods);
 #endif
   if (!offer.later && !problem.rules.closed && total < best) {
     Leaving left = timing::leaving(problem, route, stop, goods, into.time);

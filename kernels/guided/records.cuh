@@ -29,7 +29,7 @@ namespace gafwa {
 [[maybe_unused]] constexpr int BLOCK_BYTES = 848;
 [[maybe_unused]] constexpr int GLOBAL_SCRATCH_BYTES = 64;
 
-namespace timeless {
+namespace untimed {
 struct alignas(16) Stop {
   int place;
   int to;
@@ -84,7 +84,7 @@ struct alignas(16) Stop {
 };
 }
 
-namespace trips {
+namespace general {
 struct alignas(16) Stop {
   int place;
   int to;
@@ -215,8 +215,8 @@ struct Guide {
   int legs_in_count;
   const u16* orders;
   int order_count;
-  const u16* stations;
-  int station_count;
+  const u16* reload_nodes;
+  int reload_node_count;
   const PenaltyBounds* penalty_bounds;
   int penalty_bound_count;
   Tuning tuning;

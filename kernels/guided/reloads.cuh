@@ -23,14 +23,14 @@ __device__ inline Splices exchange_trips(const Draft& draft, int site, i64 key) 
 }
 
 // The nearest of a few, or NONE. A lane takes one.
-__device__ inline int free_station(const Draft& draft, int site, i64 key) {
-  int count = draft.guide.station_count, station = NONE, distance = NEVER + 1;
+__device__ inline int free_reload_node(const Draft& draft, int site, i64 key) {
+  int count = draft.guide.reload_node_count, reload_node = NONE, distance = NEVER + 1;
   if (lane() < smaller(1 + randint(key, 8, WARP_SIZE), count)) {
-    int own = draft.guide.stations[(randint(key, 7, count) + lane()) % count];
+    int own = draft.guide.reload_nodes[(randint(key, 7, count) + lane()) % count];
     if (is_left_out(draft.locate(own)))
-      station = own, distance = leg_between(draft.problem, site, own).distance;
+      reload_node = own, distance = leg_between(draft.problem, site, own).distance;
   }
-  return from_lane(station, first_lane(distance == -warp_max(-distance)));
+  return from_lane(reload_node, first_lane(distance == -warp_max(-distance)));
 }
 
 __device__ inline void add_reload(Draft& draft, int centre, i64 key) {
@@ -41,9 +41,9 @@ __device__ inline void add_reload(Draft& draft, int centre, i64 key) {
   Spot spot = draft.locate(mate);
   bool opens = tuning.swap_threshold <= move && move < tuning.trip_threshold;
   opens = opens && draft.pending && spot.route != NONE;
-  int station = free_station(draft, opens && draw(key, 4) & 1 ? mate : centre, key);
-  if (station == NONE) return;
-  if (!opens) return wake(draft, lane() ? NONE : station);
+  int reload_node = free_reload_node(draft, opens && draw(key, 4) & 1 ? mate : centre, key);
+  if (reload_node == NONE) return;
+  if (!opens) return wake(draft, lane() ? NONE : reload_node);
   u16* pending = draft.global.pending;
   bool at_start = randint(key, 6, 2) == 0;
   int turn = randint(key, 5, draft.pending), site = pending[turn];
@@ -52,7 +52,8 @@ __device__ inline void add_reload(Draft& draft, int centre, i64 key) {
   serially([&] { pending[turn] = pending[draft.pending]; });
 #pragma unroll 1
   for (int second = 0; second < 2; ++second)
-    insert(draft, second ? site : station, draft.in_slot(slot), position + (second && !at_start));
+    insert(draft, second ? site : reload_node, draft.in_slot(slot),
+           position + (second && !at_start));
 }
 #else
 __device__ inline Splices exchange_trips(const Draft&, int, i64) { return {}; }

@@ -13,7 +13,7 @@ __device__ inline Stretch stretch_at(const Draft& draft, const Route& route, Spo
 #if WITH_TRIPS
   const Stop& stop = *draft.stop(spot.route >= DRAFTED, spot.at);
   int mark = FIRST_TRIP << stop.trip % MARKED_TRIPS;
-  if (span || is_station(draft.problem.sites[stop.place])) return {0, route.size, mark};
+  if (span || is_reload(draft.problem.sites[stop.place])) return {0, route.size, mark};
   return {stop.start, stop.finish - stop.start, mark};
 #else
   return {0, route.size, RUINED};

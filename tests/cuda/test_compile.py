@@ -39,7 +39,7 @@ def test_everything_compiles_with_cuda_12_too(cupy, architecture):
     [
         *((timing, list(NUMBERS)) for timing in ("hard", "soft", "waiting")),
         *((timing, nvrtc.USUAL_LIMITS) for timing in ("soft", "waiting")),
-        ("timeless", ["capacity"]),
+        ("untimed", ["capacity"]),
     ],
 )
 def test_each_window_mode_compiles_without_spills(cupy, timing, limits):
@@ -48,10 +48,10 @@ def test_each_window_mode_compiles_without_spills(cupy, timing, limits):
 
 
 @pytest.mark.parametrize(
-    ("timing", "architecture"), [("hard", 75), ("soft", 86), ("waiting", 90), ("trips", 80)]
+    ("timing", "architecture"), [("hard", 75), ("soft", 86), ("waiting", 90), ("general", 80)]
 )
 def test_every_rule_compiles_without_spills(cupy, timing, architecture):
-    limits = [name for name in EVERY_RULE if name != "trips" or timing == "trips"]
+    limits = [name for name in EVERY_RULE if name != "trips" or timing == "general"]
     assert not any(nvrtc.kernel_usage(f, architecture, timing, limits).spills for f in KERNELS)
 
 

@@ -59,13 +59,16 @@ def window_cost(rules: Array, site: Array, arrival: int) -> int:
 
 
 @inline
-def ending(problem: Problem, trip: Array, end: int) -> tuple[int, int]:
+def ending(problem: Problem, route: Array, end: int) -> tuple[int, int]:
     """The cost of a trip's vehicle, distance and time, and its penalties, if it ends at this
     depot."""
-    vehicle, leg = problem.vehicles[trip.vehicle], problem.legs[trip.last, len(problem.sites) + end]
-    distance, arrival = trip.distance + leg.distance, trip.leave + leg.time
+    vehicle, leg = (
+        problem.vehicles[route.vehicle],
+        problem.legs[route.last, len(problem.sites) + end],
+    )
+    distance, arrival = route.distance + leg.distance, route.leave + leg.time
     metrics = RouteMetrics(
-        distance, arrival - trip.departure, arrival - closing(problem, vehicle, end), int64(end)
+        distance, arrival - route.departure, arrival - closing(problem, vehicle, end), int64(end)
     )
     penalty = metrics_penalty(problem, problem.penalties, vehicle, metrics)
     travel = vehicle.distance_cost * distance + wages(problem, vehicle, metrics.duration)

@@ -11,7 +11,7 @@ UNDER_WAY = -1
 
 
 @only_with("trips", otherwise=lambda problem, site: False)
-def is_station(problem: Problem, site: int) -> bool:
+def is_reload(problem: Problem, site: int) -> bool:
     return problem.sites[site].reload != 0
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from gpu_gafwa.backends.packing.layout import Array
-from gpu_gafwa.backends.protocol import Stage, untimed
+from gpu_gafwa.backends.protocol import Stage, no_timer
 from gpu_gafwa.halting import Halt
 
 Item = TypeVar("Item")
@@ -35,7 +35,7 @@ class Workers:
     def __init__(self, threads: int, halt: Halt) -> None:
         self.threads = threads
         self.halt = halt
-        self.stage: Stage = untimed
+        self.stage: Stage = no_timer
         self._helpers = ThreadPoolExecutor(max(1, threads - 1), "gafwa")
 
     def each(self, job: Callable[[int, int], None], count: int, halts: bool = True) -> None:

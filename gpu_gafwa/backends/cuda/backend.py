@@ -18,7 +18,7 @@ from gpu_gafwa.backends.cuda.rounds import Kernels
 from gpu_gafwa.backends.memory import check_fits
 from gpu_gafwa.backends.packing.guided_layout import Explosion, Setup
 from gpu_gafwa.backends.packing.layout import GENE, MALFORMED, Array, Problem
-from gpu_gafwa.backends.protocol import Breeding, Population, Stage, Step, untimed
+from gpu_gafwa.backends.protocol import Breeding, Population, Stage, Step, no_timer
 from gpu_gafwa.errors import BackendError
 from gpu_gafwa.halting import Halt
 
@@ -30,7 +30,7 @@ class CudaBackend:
         self.device, self.multiprocessors = device.name, device.processors
         self.lanes = sparks_in_processor(problem.limits.dtype.names) * device.processors
         self._problem, self._device, self._halt = problem, device, halt
-        self._stage = untimed
+        self._stage = no_timer
         self._kernels: dict[str, Kernels] = {}
         with on_gpu(device.index):
             if problem.legs.nbytes > free_memory():

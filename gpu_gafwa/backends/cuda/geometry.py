@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gpu_gafwa.backends.packing.layout import DEPOT_STATE, TRIP, Problem
+from gpu_gafwa.backends.packing.layout import DECODED_ROUTE, DEPOT_STATE, Problem
 from gpu_gafwa.backends.packing.limits import cargo_columns
 
 SHARED_BYTES = 48 * 1024
@@ -42,6 +42,6 @@ def geometry(problem: Problem, processors: int) -> Geometry:
 def _scratch_bytes(problem: Problem) -> int:
     """See Scratch in `kernels/evaluate/scratch.cuh`."""
     paid_waits = bool(problem.rules["waits"][0] and problem.rules["early_price"][0])
-    for_site = TRIP.itemsize + 4 * cargo_columns(problem) + 2 + 12 * paid_waits
+    for_site = DECODED_ROUTE.itemsize + 4 * cargo_columns(problem) + 2 + 12 * paid_waits
     fixed = 18 + DEPOT_STATE.itemsize * len(problem.depots) + 8 * len(problem.vehicles)
     return -(-(fixed + for_site * len(problem.sites)) // 16) * 16

@@ -7,11 +7,11 @@ import numpy as np
 from gpu_gafwa.backends.packing import layout
 from gpu_gafwa.backends.packing.layout import NONE, REQUIRED, Array, Problem
 from gpu_gafwa.backends.packing.limits import FEATURES, FEW_SITES
-from gpu_gafwa.backends.packing.loads import loads_of, stations_in
+from gpu_gafwa.backends.packing.loads import loads_of, reload_nodes_in
 from gpu_gafwa.backends.packing.units import Units, column
 from gpu_gafwa.model.access import conditions
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.places import Station
+from gpu_gafwa.model.places import ReloadNode
 
 _SHARED_LOADS, _SHARED_KINDS = 3, 2
 """Small instances with any further rule share one build, and those with trips another."""
@@ -40,7 +40,7 @@ def records_of(instance: Instance, units: Units, longest_route: int) -> Records:
         "trips": bool(len(capacities)),
     }
     loads, words, kinds = len(needs) - 1, len(asked), len(capacities)
-    few = sum(not isinstance(site, Station) for site in instance.sites) <= FEW_SITES
+    few = sum(not isinstance(site, ReloadNode) for site in instance.sites) <= FEW_SITES
     if few and (loads or any(used.values())):
         loads, words = max(loads, _SHARED_LOADS), max(words, 1)
         kinds = kinds and max(kinds, _SHARED_KINDS)
@@ -138,7 +138,7 @@ def _sites(instance: Instance, units: Units, record: np.dtype) -> Array:
     if "reload" in (record.names or ()):
         sites["release"] = clock.up(column(given, "release"))
         index = instance.depot_index
-        sites["reload"] = [1 + index[s.source] if isinstance(s, Station) else 0 for s in given]
+        sites["reload"] = [1 + index[s.source] if isinstance(s, ReloadNode) else 0 for s in given]
         # A station's window is its depot's hours: it is waited for at no price, and never missed.
         at = sites["reload"] > 0
         sites["opens"][at], sites["deadline"][at] = sites["earliest"][at], sites["latest"][at]
@@ -159,7 +159,7 @@ def is_mixed(problem: Problem) -> bool:
 def has_skills(problem: Problem) -> bool:
     """Whether some real site asks for one."""
     sites = problem.sites
-    return "skills" in sites.dtype.names and bool(sites["skills"][~stations_in(problem)].any())
+    return "skills" in sites.dtype.names and bool(sites["skills"][~reload_nodes_in(problem)].any())
 
 
 def unfit(problem: Problem, sites: Array) -> Array:

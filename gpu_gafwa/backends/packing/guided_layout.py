@@ -16,7 +16,7 @@ from gpu_gafwa.backends.packing.layout import Array, Problem, struct
 # and how long the vehicle has been `busy` by then. The module of each mode explains the rest.
 _LEG = "place to gap time"
 STOPS = {
-    "timeless": struct(int32=_LEG),
+    "untimed": struct(int32=_LEG),
     "hard": struct(int32=f"{_LEG} leave busy latest due busy_after done", int64="time_warp"),
     "soft": struct(int32=f"{_LEG} leave next early late", int64="windows slope"),
     "waiting": struct(int32=f"{_LEG} leave busy ready latest", int64="late_cost overdue"),
@@ -27,7 +27,7 @@ STOPS = {
 def stop_record(timing: str, kinds: int) -> np.dtype:
     """With trips a stop sums up the sites of its trip `before` and `after` it, for so many
     kinds."""
-    if timing != "trips":
+    if timing != "general":
         return STOPS[timing]
     return struct(
         multiple=16,
@@ -118,14 +118,14 @@ class Guide(NamedTuple):
     For each site, `near` lists the closest others. `beside` lists the `reach` best to come before
     it, as many to come after it, and the `homes` best types of vehicle for a new route. `legs_in`
     is `legs` transposed. Each row of `orders` ranks the sites in one order of putting them back.
-    `stations` lists the sites that stand for reloads.
+    `reload_nodes` lists the sites that stand for reloads.
     """
 
     near: Annotated[Array, "const u16*"]
     beside: Annotated[Array, "const u16*"]
     legs_in: Annotated[Array, "const Leg*"]
     orders: Annotated[Array, "const u16*"]
-    stations: Annotated[Array, "const u16*"]
+    reload_nodes: Annotated[Array, "const u16*"]
     penalty_bounds: Annotated[Array, "const PenaltyBounds*"]
     tuning: Annotated[Array, "Tuning"]
 

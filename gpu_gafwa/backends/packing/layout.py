@@ -101,7 +101,7 @@ RULES = struct(
     int32="closed waits longest_route idle",
 )
 # A decoded route, up to the moment that it leaves its last site.
-TRIP = struct(int64="distance", int32="departure leave", uint16="vehicle last end size")
+DECODED_ROUTE = struct(int64="distance", int32="departure leave", uint16="vehicle last end size")
 # A depot while ends are assigned: the cheapest way to send it one more route.
 DEPOT_STATE = struct(int64="detour", int32="parked via")
 

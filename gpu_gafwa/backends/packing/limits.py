@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_gafwa.backends.packing.layout import NEVER, NONE, PENALTY, Array, Problem, struct
-from gpu_gafwa.backends.packing.loads import stations_in
+from gpu_gafwa.backends.packing.loads import reload_nodes_in
 from gpu_gafwa.model.rules import MAX_LOADS
 
 CARGO, METRIC = "cargo", "metrics"
@@ -94,7 +94,7 @@ def switches(names: Iterable[str]) -> Array:
 
 
 def binding(problem: Problem) -> list[str]:
-    few = (~stations_in(problem)).sum() <= FEW_SITES
+    few = (~reload_nodes_in(problem)).sum() <= FEW_SITES
     further = [name for name in problem.limits.dtype.names if name not in NUMBERS]
     return [limit.name for limit in LIMITS if few or limit.binds(problem)] + further
 

@@ -8,7 +8,7 @@ from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
 from gpu_gafwa.backends.packing.scales import whole_scale
 from gpu_gafwa.backends.packing.units import MOST_TICKS, column
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.places import Station
+from gpu_gafwa.model.places import ReloadNode
 
 _FEW_KINDS = 4
 
@@ -28,18 +28,18 @@ def loads_of(instance: Instance) -> Loads:
     """A limit on stops or on reloads is one on a load of 1 for each."""
     cargo, sites, fleet = instance.cargo, instance.sites, instance.fleet
     kinds = np.flatnonzero(np.isfinite(cargo.capacities).any(axis=1)).tolist() or [0]
-    stations = np.array([isinstance(site, Station) for site in sites])
+    reload_nodes = np.array([isinstance(site, ReloadNode) for site in sites])
     collected = cargo.pickups[kinds].any()
     # Under backhauls, deliveries and pickups are never aboard together.
     apart = instance.rules.backhauls and len(kinds) <= _FEW_KINDS
-    if stations.any() or column(sites, "release").any() or (collected and not apart):
+    if reload_nodes.any() or column(sites, "release").any() or (collected and not apart):
         goods = map(np.array, zip(*(_alike(instance, k, len(kinds)) for k in kinds), strict=True))
         sums = [(np.zeros(len(sites)), np.zeros(len(fleet)))]
     else:
         goods = map(np.empty, [(0, len(sites))] * 2 + [(0, len(fleet))])
         tables = [cargo.demands, *[cargo.pickups] * int(collected)]
         sums = [_counted(table[k], cargo.capacities[k]) for table in tables for k in kinds]
-    for counted, name in ((~stations, "max_stops"), (stations, "reloads")):
+    for counted, name in ((~reload_nodes, "max_stops"), (reload_nodes, "reloads")):
         if (most := column(fleet, name)).min() < counted.sum():
             sums.append((counted, most.clip(max=NEVER)))
     needs, limits = (np.array(rows, np.int32) for rows in zip(*sums, strict=True))
@@ -70,7 +70,7 @@ def bulk(problem: Problem) -> Array:
     return sites["demand"]
 
 
-def stations_in(problem: Problem) -> Array:
+def reload_nodes_in(problem: Problem) -> Array:
     """For each site, whether it stands for a reload."""
     sites = problem.sites
     return sites["reload"] > 0 if "reload" in sites.dtype.names else np.zeros(len(sites), bool)

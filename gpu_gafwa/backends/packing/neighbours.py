@@ -6,7 +6,7 @@ import numpy as np
 
 from gpu_gafwa.backends.packing.fleet import has_skills, unfit
 from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
-from gpu_gafwa.backends.packing.loads import stations_in
+from gpu_gafwa.backends.packing.loads import reload_nodes_in
 from gpu_gafwa.backends.packing.units import row_blocks
 from gpu_gafwa.halting import Halt
 
@@ -35,7 +35,7 @@ def find_neighbours(
     steps = np.empty(count)
     sites = np.arange(count)
     # Stations crowd round their depots, so a high bit in their keys makes them come last.
-    tags = sites | stations_in(problem).astype(np.int64) << 48
+    tags = sites | reload_nodes_in(problem).astype(np.int64) << 48
     able = None if not has_skills(problem) else 1.0 * ~unfit(problem, problem.sites)
     service, earliest, latest = (problem.sites[k].copy() for k in ("service", "earliest", "latest"))
     has_windows, usual_rank = latest.min() < NEVER, min(3, max(near - 2, 0))

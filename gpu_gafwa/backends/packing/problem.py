@@ -16,7 +16,7 @@ from gpu_gafwa.backends.packing.units import Units, choose_units, column, row_bl
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.places import Station
+from gpu_gafwa.model.places import ReloadNode
 from gpu_gafwa.model.plan import Route
 from gpu_gafwa.model.rules import MAX_TABLED_SITES, MAX_TIMED_STOPS
 from gpu_gafwa.model.travel import check_table_fits
@@ -114,7 +114,7 @@ _BARRED = np.array([[0, 0, 1, 0], [0, 0, 0, 0], [0, 1, 0, 1], [0, 1, 0, 1]], boo
 def _roles(instance: Instance) -> Array:
     collects = instance.cargo.pickups.any(axis=0)
     roles: Array = (instance.cargo.demands.any(axis=0) | ~collects) + 2 * collects
-    roles[[isinstance(site, Station) for site in instance.sites]] = 0
+    roles[[isinstance(site, ReloadNode) for site in instance.sites]] = 0
     return np.append(np.zeros(len(instance.depots), int), roles)
 
 
@@ -157,15 +157,15 @@ def with_limits(problem: Problem) -> Problem:
     roads = np.where(home["distance"] > rules["longest_route"], 0, home["distance"])
     distance = max(1.0, roads.mean())
     time = max(1.0, home["time"].mean() + sites["service"].mean())
-    trip = (
+    return_trip = (
         vehicles["fixed_cost"].mean()
         + 2 * distance * vehicles["distance_cost"].mean()
         + time * max(rules["early_price"], rules["late_price"], vehicles["duration_cost"].mean())
         + prizes_of(problem).max(initial=0)
     ) or float(NEVER)
-    rules["violation_penalty"] = min(2 * trip, rules["ceiling"])
+    rules["violation_penalty"] = min(2 * return_trip, rules["ceiling"])
     usual = Usual(max(1.0, bulk(problem).mean()), time, distance)
     return problem._replace(
-        penalties=penalties(problem, usual, 2 * trip, 0.25, rules["violation_penalty"]),
+        penalties=penalties(problem, usual, 2 * return_trip, 0.25, rules["violation_penalty"]),
         limits=switches(binding(problem)),
     )

@@ -32,7 +32,7 @@ class Regions(NamedTuple):
     for the square of its size."""
 
     inside: Mapping[str, Any] = {}
-    timeless: Mapping[str, Any] = {}
+    untimed: Mapping[str, Any] = {}
     long_routes: Mapping[str, Any] = {}
     """What differs from the edition inside a region, further where time sets no limit, and further
     where the usual route is then `long`."""
@@ -193,7 +193,7 @@ EDITIONS = {
                 "cool": 0.07,
                 "cold": 0.01,
             },
-            timeless={
+            untimed={
                 "hot": 2.0,
                 "cool": 0.02,
                 "cold": 0.005,

@@ -14,7 +14,7 @@ from gpu_gafwa.backends.packing.guided_layout import (
 )
 from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
 from gpu_gafwa.backends.packing.limits import NUMBERS, Usual, penalties, rows
-from gpu_gafwa.backends.packing.loads import bulk, stations_in
+from gpu_gafwa.backends.packing.loads import bulk, reload_nodes_in
 from gpu_gafwa.backends.packing.neighbours import Neighbours, find_neighbours, nearest_vehicles
 from gpu_gafwa.backends.packing.problem import Packed, legs_home
 from gpu_gafwa.halting import Halt
@@ -58,7 +58,7 @@ class Guidance:
             beside=np.hstack([found.leads, found.follows, homes]),
             legs_in=found.legs_in,
             orders=_orders(problem),
-            stations=_shuffled(np.flatnonzero(stations_in(problem)), 0).astype(np.uint16),
+            reload_nodes=_shuffled(np.flatnonzero(reload_nodes_in(problem)), 0).astype(np.uint16),
             penalty_bounds=self._penalty_bounds,
             tuning=_tuning(problem, self._settings, self._edition, self.unit, lengths),
         )
@@ -104,7 +104,7 @@ def _neighbours(
 def timing_of(problem: Problem, windows: str) -> str:
     sites, rules = problem.sites, problem.rules[0]
     if "trips" in problem.limits.dtype.names:
-        return "trips"
+        return "general"
     limited = {"lateness", "duration", "wages"} & set(problem.limits.dtype.names)
     if (
         limited
@@ -112,7 +112,7 @@ def timing_of(problem: Problem, windows: str) -> str:
         or (rules["late_price"] and sites["latest"].min() < NEVER)
     ):
         return {"hard": "hard", "soft": "soft"}.get(windows, "waiting")
-    return "timeless"
+    return "untimed"
 
 
 def misfit_weights(packed: Packed) -> tuple[float, float]:
@@ -190,7 +190,7 @@ def _tuning(
     }
     moves = np.cumsum([edition.tails, edition.vehicles, edition.closing, edition.opening])
     reloading = np.cumsum([edition.trip_swaps, edition.new_trips, edition.new_reloads])
-    reloading *= stations_in(problem).any()
+    reloading *= reload_nodes_in(problem).any()
     # The wider looks take longer as instances grow, and so are rarer.
     wild = min(0.15, edition.wild / sites**4) if sites <= _TINY else 0
     odds = {
@@ -225,8 +225,8 @@ def _orders(problem: Problem) -> Array:
     if "trips" in problem.limits.dtype.names:
         # Reloads are placed first, but in one of the random orders last.
         keys = np.vstack([keys, *(_shuffled(np.arange(len(sites)), k) for k in range(1, 9))])
-        keys[:, stations_in(problem)] = 2**31
-        keys[-1, stations_in(problem)] = -1
+        keys[:, reload_nodes_in(problem)] = 2**31
+        keys[-1, reload_nodes_in(problem)] = -1
     return keys.argsort(kind="stable").argsort(kind="stable").astype(np.uint16)
 
 

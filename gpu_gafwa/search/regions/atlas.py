@@ -46,7 +46,7 @@ class Atlas:
             "end",
             "distance",
         }
-        self.folds = self.timing == "timeless" and sums and endless and alike
+        self.folds = self.timing == "untimed" and sums and endless and alike
         mirrored = instance.distances is None or np.array_equal(
             instance.distances, instance.distances.T
         )

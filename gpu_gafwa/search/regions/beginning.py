@@ -6,12 +6,12 @@ import numpy as np
 
 from gpu_gafwa.backends.packing.fleet import is_mixed, unfit
 from gpu_gafwa.backends.packing.layout import NONE, Array
-from gpu_gafwa.backends.packing.loads import stations_in
+from gpu_gafwa.backends.packing.loads import reload_nodes_in
 from gpu_gafwa.model.plan import Route
+from gpu_gafwa.search.presolve.reload_nodes import as_visits
 from gpu_gafwa.search.regions.atlas import MOST_STOPS, Atlas
 from gpu_gafwa.search.regions.plan import Trip
 from gpu_gafwa.search.regions.savings import savings_plan
-from gpu_gafwa.search.stations import as_visits
 from gpu_gafwa.search.stopgap import stopgap
 from gpu_gafwa.search.warm_start import end_of
 
@@ -22,13 +22,13 @@ def first_trips(atlas: Atlas, warm_start: Sequence[Route] = ()) -> list[Trip]:
     trips = list(_given(atlas, warm_start, missed))
     wanted = np.flatnonzero(
         missed
-        & ~stations_in(atlas.whole)
+        & ~reload_nodes_in(atlas.whole)
         & [not warm_start or s.prize is None for s in atlas.instance.sites]
     )
     plain = not {"skills", "prizes"} & set(atlas.whole.limits.dtype.names) and not is_mixed(
         atlas.whole
     )
-    if len(wanted) and atlas.timing == "timeless" and plain:
+    if len(wanted) and atlas.timing == "untimed" and plain:
         trips += savings_plan(atlas, wanted)
         missed[wanted] = False
     elif len(wanted):

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_gafwa.backends.packing.layout import Array
-from gpu_gafwa.backends.packing.loads import stations_in
+from gpu_gafwa.backends.packing.loads import reload_nodes_in
 from gpu_gafwa.search.guided.editions import Regions
 from gpu_gafwa.search.regions.atlas import MOST_STOPS, Atlas
 from gpu_gafwa.search.regions.geography import Geography
 from gpu_gafwa.search.regions.plan import Trip, WholePlan
 
-_CANDIDATES, _SPARE_STATIONS = 24, 4
+_CANDIDATES, _SPARE_RELOAD_NODES = 24, 4
 
 
 class Cut(NamedTuple):
@@ -28,10 +28,10 @@ class Cutter:
     """`visits` counts how often each site has been searched. Centres lie where that is least."""
 
     def __init__(self, atlas: Atlas, tuning: Regions) -> None:
-        sites, stations = len(atlas.whole.sites), stations_in(atlas.whole)
-        self._geography = Geography(atlas.instance, np.flatnonzero(~stations).astype(np.int32))
+        sites, reload_nodes = len(atlas.whole.sites), reload_nodes_in(atlas.whole)
+        self._geography = Geography(atlas.instance, np.flatnonzero(~reload_nodes).astype(np.int32))
         self._short = tuning.short if atlas.folds else sites
-        self._whole, self._stations = atlas.whole, np.flatnonzero(stations)
+        self._whole, self._reload_nodes = atlas.whole, np.flatnonzero(reload_nodes)
         self._count, self._size = tuning.at_once, tuning.size
         self.visits = np.zeros(sites, np.int32)
 
@@ -77,16 +77,18 @@ class Cutter:
         trips = [plan.trips[key] for key in keys[:count][first[:count]].tolist()]
         whole = [trip.sites for trip in trips if len(trip.sites) <= self._short]
         focus = np.concatenate([near[:count][sizes[:count] > self._short], *whole])
-        return Cut([*trips, *self._spare_stations(trips, plan, owned)], focus, near[:count])
+        return Cut([*trips, *self._spare_reload_nodes(trips, plan, owned)], focus, near[:count])
 
-    def _spare_stations(self, trips: list[Trip], plan: WholePlan, owned: Array) -> Iterator[Trip]:
+    def _spare_reload_nodes(
+        self, trips: list[Trip], plan: WholePlan, owned: Array
+    ) -> Iterator[Trip]:
         """A few free ones at each depot where the trips start or end."""
-        free = self._stations[plan.left_out[self._stations] & ~owned[self._stations]]
+        free = self._reload_nodes[plan.left_out[self._reload_nodes] & ~owned[self._reload_nodes]]
         free = free[~np.isin(free, [trip.key for trip in trips])] if len(free) else free
         homes = self._whole.vehicles["depot"]
         for depot in (
             sorted({d for t in trips for d in (homes[t.vehicle], t.end)}) if len(free) else ()
         ):
             there = free[self._whole.sites["reload"][free] == depot + 1]
-            for station in there[:: 1 + len(there) // _SPARE_STATIONS].tolist():
-                yield plan.trips[station]
+            for reload_node in there[:: 1 + len(there) // _SPARE_RELOAD_NODES].tolist():
+                yield plan.trips[reload_node]

@@ -110,7 +110,7 @@ class RegionalSearch:
         """The tuning inside a region."""
         atlas, tuning = self._atlas, EDITIONS[settings.edition].regions
         changes = dict(tuning.inside)
-        if atlas.timing == "timeless":
+        if atlas.timing == "untimed":
             long = len(atlas.whole.sites) > tuning.long * len(self._trips)
-            changes |= {**tuning.timeless, **(tuning.long_routes if long else {})}
+            changes |= {**tuning.untimed, **(tuning.long_routes if long else {})}
         return edition_for(atlas.whole, settings)._replace(**changes)

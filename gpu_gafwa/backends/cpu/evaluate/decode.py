@@ -28,7 +28,7 @@ from gpu_gafwa.backends.cpu.penalties import (
     penalty_for,
 )
 from gpu_gafwa.backends.cpu.prizes import is_idle, prize_of, uncollected_prize
-from gpu_gafwa.backends.cpu.trips import carry, is_station, overfills, wait_for_release
+from gpu_gafwa.backends.cpu.trips import carry, is_reload, overfills, wait_for_release
 from gpu_gafwa.backends.cpu.views import view
 from gpu_gafwa.backends.cpu.workers import padded_zeros
 from gpu_gafwa.backends.packing import layout
@@ -41,7 +41,7 @@ class Scratch(NamedTuple):
 
     stops: Array
     starts: Array
-    trips: Array
+    routes: Array
     depot_states: Array
     load: Array
 
@@ -55,7 +55,7 @@ def scratch_for(problem: Problem) -> Scratch:
     return Scratch(
         padded_zeros(sites, STOP),
         padded_zeros(len(problem.vehicles) + 1, np.uint32),
-        padded_zeros(sites, layout.TRIP),
+        padded_zeros(sites, layout.DECODED_ROUTE),
         padded_zeros(depots, layout.DEPOT_STATE),
         padded_zeros(1, layout.struct(arrays={"cargo": cargo_columns(problem)})),
     )
@@ -71,14 +71,14 @@ def evaluate(
         _partition(genes, row, scratch_)
         count, penalty = _split(problem_, scratch_, marked)
         cost, overdue_penalty = _window_costs(problem_, scratch_, count)
-        travel, overruns = finish(problem_, scratch_.trips, count, scratch_.depot_states, marked)
+        travel, overruns = finish(problem_, scratch_.routes, count, scratch_.depot_states, marked)
         prizes, missed = _left_out(problem_, scratch_)
         scores[row] = scored(cost + travel + prizes, penalty + overdue_penalty + overruns + missed)
         if len(ends):
             for site in range(len(problem.sites)):
                 ends[row, site] = NONE
             for index in range(count):
-                ends[row, scratch.trips[index].last] = scratch.trips[index].end
+                ends[row, scratch.routes[index].last] = scratch.routes[index].end
 
 
 @compiled
@@ -105,23 +105,23 @@ def _split(problem: Problem, scratch: Scratch, marked: bool) -> tuple[int, int]:
         vehicle, sent = problem.vehicles[kind], 0
         first, stop = int64(scratch.starts[kind]), int64(scratch.starts[kind + 1])
         while first < stop and not is_idle(problem, kind):
-            trip = scratch.trips[count]
-            trip.vehicle = kind
-            _drive(problem, scratch, first, stop, marked, trip)
+            route = scratch.routes[count]
+            route.vehicle = kind
+            _drive(problem, scratch, first, stop, marked, route)
             penalty += cargo_penalty(problem, problem.penalties, vehicle, load)
             if sent >= vehicle.count:
-                time = trip.leave - trip.departure
+                time = route.leave - route.departure
                 penalty += surplus_penalty(problem.penalties, load.cargo[CAPACITY], time)
-            first, sent, count = first + trip.size, sent + 1, count + 1
+            first, sent, count = first + route.size, sent + 1, count + 1
     return count, penalty
 
 
 @inline
 def _drive(
-    problem: Problem, scratch: Scratch, first: int, stop: int, marked: bool, trip: Array
+    problem: Problem, scratch: Scratch, first: int, stop: int, marked: bool, route: Array
 ) -> None:
     """Fill in the trip that begins at `first`, and its hold."""
-    vehicle, load = problem.vehicles[trip.vehicle], scratch.load[0]
+    vehicle, load = problem.vehicles[route.vehicle], scratch.load[0]
     last, opening = len(problem.sites) + vehicle.depot, scratch.stops[first].site
     clock = start_clock(vehicle, problem.sites[opening], problem.legs[last, opening].time)
     distance = size = 0
@@ -142,21 +142,21 @@ def _drive(
         carry(problem, vehicle, load, site)
         if at.marked if marked else refused:
             break
-    trip.distance, trip.last, trip.size = distance, last, size
-    trip.departure, trip.leave = departure(clock), clock.busy + clock.ready
+    route.distance, route.last, route.size = distance, last, size
+    route.departure, route.leave = departure(clock), clock.busy + clock.ready
 
 
 @only_with("trips", otherwise=lambda problem, scratch, index, size, clock, travel: clock)
 def _dispatched(
     problem: Problem, scratch: Scratch, index: int, size: int, clock: RouteClock, travel: int
 ) -> RouteClock:
-    if size and not is_station(problem, scratch.stops[index - 1].site):
+    if size and not is_reload(problem, scratch.stops[index - 1].site):
         return clock
     release = 0
     for ahead in range(index, len(problem.sites)):
         stop = scratch.stops[ahead]
         release = max(release, problem.sites[stop.site].release)
-        if stop.marked or is_station(problem, stop.site):
+        if stop.marked or is_reload(problem, stop.site):
             break
     return wait_for_release(clock, release, problem.sites[scratch.stops[index].site], travel)
 
@@ -177,13 +177,13 @@ def _overruns(problem: Problem, vehicle: Array, at: Array, clock: RouteClock, di
 def _window_costs(problem: Problem, scratch: Scratch, count: int) -> tuple[int, int]:
     rules, cost, penalty, first = problem.rules[0], 0, 0, 0
     for index in range(count):
-        trip = scratch.trips[index]
-        for position in range(first, first + trip.size):
+        route = scratch.routes[index]
+        for position in range(first, first + route.size):
             at = scratch.stops[position]
-            site, arrival = problem.sites[at.site], max(at.soonest, at.driven + trip.departure)
+            site, arrival = problem.sites[at.site], max(at.soonest, at.driven + route.departure)
             cost += window_cost(rules, site, arrival)
             penalty += penalty_for(problem.penalties[LATENESS], arrival - site.deadline)
-        first += trip.size
+        first += route.size
     return cost, penalty
 
 
@@ -199,21 +199,21 @@ def _left_out(problem: Problem, scratch: Scratch) -> tuple[int, int]:
 
 @compiled
 def finish(
-    problem: Problem, trips: Array, count: int, depot_states: Array, marked: bool
+    problem: Problem, routes: Array, count: int, depot_states: Array, marked: bool
 ) -> tuple[int, int]:
     """Give each trip its end. Returns the cost of vehicles and distance, and the penalties."""
     for end in range(len(depot_states)):
         depot_states[end].parked = 0
     if problem.rules[0].closed:
         for index in range(count):
-            trips[index].end = problem.vehicles[trips[index].vehicle].end
+            routes[index].end = problem.vehicles[routes[index].vehicle].end
     elif marked:
-        park_optimally(problem, trips, count, depot_states)
+        park_optimally(problem, routes, count, depot_states)
     else:
-        park_in_turn(problem, trips, count, depot_states)
+        park_in_turn(problem, routes, count, depot_states)
     cost = penalty = 0
     for index in range(count):
-        travel, overrun = ending(problem, trips[index], trips[index].end)
+        travel, overrun = ending(problem, routes[index], routes[index].end)
         cost, penalty = cost + travel, penalty + overrun
     for end in range(len(depot_states)):
         unparked = max(depot_states[end].parked - problem.depots[end].parking, 0)

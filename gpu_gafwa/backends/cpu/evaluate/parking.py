@@ -6,59 +6,59 @@ from gpu_gafwa.backends.packing.layout import INFEASIBLE, UNUSED, Array, Problem
 
 
 @compiled
-def park_in_turn(problem: Problem, trips: Array, count: int, depot_states: Array) -> None:
+def park_in_turn(problem: Problem, routes: Array, count: int, depot_states: Array) -> None:
     """The paper's rule: each route takes the nearest depot that still has a space."""
     for index in range(count):
-        trip = trips[index]
-        trip.end = problem.sites[trip.last].nearest_parking
-        if depot_states[trip.end].parked >= problem.depots[trip.end].parking:
+        route = routes[index]
+        route.end = problem.sites[route.last].nearest_parking
+        if depot_states[route.end].parked >= problem.depots[route.end].parking:
             shortest = UNUSED
             for end in range(len(depot_states)):
-                distance = problem.legs[trip.last, len(problem.sites) + end].distance
+                distance = problem.legs[route.last, len(problem.sites) + end].distance
                 if distance < shortest and depot_states[end].parked < problem.depots[end].parking:
-                    shortest, trip.end = distance, end
-        depot_states[trip.end].parked += 1
+                    shortest, route.end = distance, end
+        depot_states[route.end].parked += 1
 
 
 @inline
-def _price(problem: Problem, trip: Array, end: int) -> int:
+def _price(problem: Problem, route: Array, end: int) -> int:
     """A broken rule outweighs any detour, so that a feasible choice is found if there is one."""
-    cost, penalty = ending(problem, trip, end)
+    cost, penalty = ending(problem, route, end)
     return cost + penalty + (problem.rules[0].ceiling * 4 if penalty else 0)
 
 
 @compiled
-def park_optimally(problem: Problem, trips: Array, count: int, depot_states: Array) -> None:
+def park_optimally(problem: Problem, routes: Array, count: int, depot_states: Array) -> None:
     """Each route takes its cheapest end. Then the cheapest chains of moves relieve full depots."""
     for index in range(count):
-        trip, cheapest = trips[index], UNUSED
+        route, cheapest = routes[index], UNUSED
         for end in range(len(depot_states)):
-            price = _price(problem, trip, end)
+            price = _price(problem, route, end)
             if price < cheapest:
-                cheapest, trip.end = price, end
-        depot_states[trip.end].parked += 1
-    while _relieve(problem, trips, count, depot_states):
+                cheapest, route.end = price, end
+        depot_states[route.end].parked += 1
+    while _relieve(problem, routes, count, depot_states):
         pass
 
 
 @compiled
-def _relieve(problem: Problem, trips: Array, count: int, depot_states: Array) -> bool:
+def _relieve(problem: Problem, routes: Array, count: int, depot_states: Array) -> bool:
     """Move one route out of an overfull depot, and others on as needed, if that can be done."""
-    end = _cheapest_space(problem, trips, count, depot_states)
+    end = _cheapest_space(problem, routes, count, depot_states)
     if end < 0:
         return False
     depot_states[end].parked += 1
     while depot_states[end].via >= 0:
-        trip = trips[depot_states[end].via]
-        vacated = trip.end
-        trip.end = end
+        route = routes[depot_states[end].via]
+        vacated = route.end
+        route.end = end
         end = vacated
     depot_states[end].parked -= 1
     return True
 
 
 @compiled
-def _cheapest_space(problem: Problem, trips: Array, count: int, depot_states: Array) -> int:
+def _cheapest_space(problem: Problem, routes: Array, count: int, depot_states: Array) -> int:
     """Bellman-Ford from the overfull depots, where an edge moves one route's end. -1 if done."""
     changed = False
     for end in range(len(depot_states)):
@@ -68,12 +68,12 @@ def _cheapest_space(problem: Problem, trips: Array, count: int, depot_states: Ar
     while changed:
         changed = False
         for index in range(count):
-            trip = trips[index]
-            if depot_states[trip.end].detour == INFEASIBLE:
+            route = routes[index]
+            if depot_states[route.end].detour == INFEASIBLE:
                 continue
-            freed = depot_states[trip.end].detour - _price(problem, trip, trip.end)
+            freed = depot_states[route.end].detour - _price(problem, route, route.end)
             for end in range(len(depot_states)):
-                detour = freed + _price(problem, trip, end)
+                detour = freed + _price(problem, route, end)
                 if detour < depot_states[end].detour:
                     depot_states[end].detour, depot_states[end].via, changed = detour, index, True
     space, cheapest = -1, INFEASIBLE

@@ -73,7 +73,7 @@ def firework_for(problem: Problem, setup: Setup) -> Firework:
         draft=padded_zeros(1, DRAFT),
         kept=padded_zeros(sizes.slots, route),
         pending=padded_zeros(sites, np.uint16),
-        offers=padded_zeros(2 * (sites + sizes.slots + len(setup.guide.stations)), OFFER),
+        offers=padded_zeros(2 * (sites + sizes.slots + len(setup.guide.reload_nodes)), OFFER),
         offered=padded_zeros(4 * sizes.draft, np.int64),
         proposals=padded_zeros(crew, PROPOSAL),
         changes=padded_zeros(crew * sizes.slots, CHANGE).reshape(crew, -1),

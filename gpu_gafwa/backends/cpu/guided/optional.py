@@ -5,7 +5,7 @@ from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.prizes import prize_of, uncollected_prize
 from gpu_gafwa.backends.cpu.rng import randint
-from gpu_gafwa.backends.cpu.trips import is_station
+from gpu_gafwa.backends.cpu.trips import is_reload
 from gpu_gafwa.backends.packing.guided_layout import Guide
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, LAST, NONE, REQUIRED, Array, Problem
 
@@ -28,7 +28,7 @@ def wake_near(problem: Problem, guide: Guide, firework: Firework, centre: int, k
     wanted = 1 + randint(key, NONE, tuning.woken)
     for rank in range(tuning.near):
         site = guide.near[centre, rank]
-        if wanted and is_left_out(problem, firework, site) and not is_station(problem, site):
+        if wanted and is_left_out(problem, firework, site) and not is_reload(problem, site):
             wake(problem, firework, site)
             wanted -= 1
 
@@ -50,7 +50,7 @@ def bid_for(problem: Problem, site: int, room: int, bold: int, pending: int) -> 
     """What the site must cost less than, to be served."""
     if prize_of(problem, site) == REQUIRED:
         return room
-    if is_station(problem, site):
+    if is_reload(problem, site):
         return min(room, 0)
     return min(
         room,

@@ -4,7 +4,7 @@ from gpu_gafwa.backends.cpu.compiler import inline, int64, select
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.draft import can_open
 from gpu_gafwa.backends.cpu.guided.firework import Firework
-from gpu_gafwa.backends.cpu.trips import is_station
+from gpu_gafwa.backends.cpu.trips import is_reload
 from gpu_gafwa.backends.packing.guided_layout import (
     EVERYWHERE,
     NEIGHBOURS,
@@ -38,9 +38,9 @@ def gather(problem: Problem, guide: Guide, firework: Firework, site: int, scope:
 @only_with("trips", otherwise=lambda problem, guide, firework, site, count: count)
 def _for_trips(problem: Problem, guide: Guide, firework: Firework, site: int, count: int) -> int:
     """A site is also priced beside every reload. A reload is priced only in the changed routes."""
-    if not is_station(problem, site):
-        for index in range(2 * len(guide.stations)):
-            spot = firework.where[guide.stations[index >> 1]]
+    if not is_reload(problem, site):
+        for index in range(2 * len(guide.reload_nodes)):
+            spot = firework.where[guide.reload_nodes[index >> 1]]
             count = _offer(firework, count, spot.at - (index & 1), spot.route, spot.route != NONE)
         return count
     count = 0

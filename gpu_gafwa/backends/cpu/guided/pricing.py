@@ -7,11 +7,11 @@ from gpu_gafwa.backends.cpu.guided import timing
 from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.ends import Homeward, choose_end
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.general import load_cost
 from gpu_gafwa.backends.cpu.guided.positions import gather
-from gpu_gafwa.backends.cpu.guided.trips import load_cost
 from gpu_gafwa.backends.cpu.penalties import cargo_penalty_with, wages
 from gpu_gafwa.backends.cpu.rng import bernoulli
-from gpu_gafwa.backends.cpu.trips import is_station
+from gpu_gafwa.backends.cpu.trips import is_reload
 from gpu_gafwa.backends.packing.guided_layout import Guide
 from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Array, Problem
 
@@ -58,7 +58,7 @@ def _bound_detours(
         onward = problem.legs[site, select(stop.to >= ends_from, nearest, stop.to)]
         further = guide.legs_in[site, stop.place].distance + onward.distance - stop.gap
         offer.bound = problem.vehicles[route.vehicle].distance_cost * further - route.time_cost
-        offer.bound -= route.cargo_penalty * is_station(problem, site)
+        offer.bound -= route.cargo_penalty * is_reload(problem, site)
 
 
 @inline
@@ -69,7 +69,7 @@ def _tighten(problem: Problem, guide: Guide, firework: Firework, site: int, offe
     cargo = cargo_penalty_with(
         problem, firework.penalties, problem.vehicles[route.vehicle], route, goods
     )
-    cargo += load_cost(problem, firework, route, stop, goods) + route.cargo_penalty * is_station(
+    cargo += load_cost(problem, firework, route, stop, goods) + route.cargo_penalty * is_reload(
         problem, site
     )
     time = timing.least_cost(firework, problem, route, goods, offer.at, into, onward)

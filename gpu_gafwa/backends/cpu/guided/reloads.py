@@ -65,13 +65,13 @@ def add_reload(problem: Problem, guide: Guide, firework: Firework, centre: int, 
         and draft.pending > 0
         and firework.where[mate].route != NONE
     )
-    station = _free_station(
+    reload_node = _free_reload_node(
         problem, guide, firework, mate if opens and draw(key, 4) & 1 else centre, key
     )
-    if station == NONE:
+    if reload_node == NONE:
         return
     if not opens:
-        wake(problem, firework, station)
+        wake(problem, firework, reload_node)
         return
     turn, at_start = randint(key, 5, draft.pending), randint(key, 6, 2) == 0
     site, slot, position = (
@@ -81,18 +81,20 @@ def add_reload(problem: Problem, guide: Guide, firework: Firework, centre: int, 
     )
     draft.pending -= 1
     firework.pending[turn] = firework.pending[draft.pending]
-    insert(problem, guide, firework, station, slot, position)
+    insert(problem, guide, firework, reload_node, slot, position)
     insert(problem, guide, firework, site, slot, position + (not at_start))
 
 
 @compiled
-def _free_station(problem: Problem, guide: Guide, firework: Firework, site: int, key: int) -> int:
+def _free_reload_node(
+    problem: Problem, guide: Guide, firework: Firework, site: int, key: int
+) -> int:
     """The nearest of a few, or NONE."""
-    count, best, shortest = len(guide.stations), NONE, UNUSED
+    count, best, shortest = len(guide.reload_nodes), NONE, UNUSED
     first = randint(key, 7, count)
     for index in range(min(1 + randint(key, 8, 32), count)):
-        station = int64(guide.stations[(first + index) % count])
-        distance = guide.legs_in[station, site].distance
-        if distance < shortest and is_left_out(problem, firework, station):
-            best, shortest = station, distance
+        reload_node = int64(guide.reload_nodes[(first + index) % count])
+        distance = guide.legs_in[reload_node, site].distance
+        if distance < shortest and is_left_out(problem, firework, reload_node):
+            best, shortest = reload_node, distance
     return best

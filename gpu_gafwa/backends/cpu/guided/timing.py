@@ -21,7 +21,9 @@ def _by_windows(name: str) -> Callable[..., Any]:
     @overload(function, jit_options=INLINE, strict=False)
     def choose(*arguments: Any) -> Any:
         stop = member_type(arguments[0], "stops").dtype
-        mode = next((mode for mode, record in STOPS.items() if from_dtype(record) == stop), "trips")
+        mode = next(
+            (mode for mode, record in STOPS.items() if from_dtype(record) == stop), "general"
+        )
         return getattr(import_module(f"{__package__}.{mode}"), name).py_func
 
     return function

@@ -7,7 +7,7 @@ import numpy as np
 from gpu_gafwa.backends.cpu.evaluate.simd.compress import SHUFFLES
 from gpu_gafwa.backends.cpu.evaluate.simd.vector import WIDTH, Vector
 from gpu_gafwa.backends.cpu.workers import padded_zeros
-from gpu_gafwa.backends.packing.layout import NONE, TRIP, Array, Problem, struct
+from gpu_gafwa.backends.packing.layout import DECODED_ROUTE, NONE, Array, Problem, struct
 from gpu_gafwa.backends.packing.limits import LIMITS, NUMBERS
 
 _KNOWN_LIMITS = ("capacity", "lateness", "duration", "distance")
@@ -58,7 +58,7 @@ class SimdMemory(NamedTuple):
     queues: Array
     quads: Array
     heads: Array
-    trip: Array
+    route: Array
     closed: Array
     surplus: Array
     closed_words: Array
@@ -149,5 +149,5 @@ def memory_for(problem: Problem, stops: Array) -> SimdMemory:
         surplus_words=surplus.view(np.int64),
         spaces=rows(len(problem.depots)),
         totals=rows(PENALTY + 1, np.int64),
-        trip=padded_zeros(1, TRIP),
+        route=padded_zeros(1, DECODED_ROUTE),
     )

@@ -97,15 +97,15 @@ def park_and_penalise(problem: Problem, memory: SimdMemory, kind: int, steps: in
 @inline
 def _cost_in_full(problem: Problem, memory: SimdMemory, kind: int, at: int) -> None:
     """Price in full a route that may pass a limit, or must end elsewhere."""
-    last, lane, trip = memory.site_at[at], at % WIDTH, memory.trip[0]
+    last, lane, route = memory.site_at[at], at % WIDTH, memory.route[0]
     vehicle, stop = problem.vehicles[kind], memory.stops[kind * len(problem.sites) + last]
-    trip.vehicle, trip.last, trip.distance = kind, last, memory.distance[at] - stop.home_distance
-    trip.departure, trip.leave = memory.departure[at], memory.departure[at] + memory.duration[at]
+    route.vehicle, route.last, route.distance = kind, last, memory.distance[at] - stop.home_distance
+    route.departure, route.leave = memory.departure[at], memory.departure[at] + memory.duration[at]
     end = vehicle.depot if problem.rules[0].closed else _park(problem, memory, last, lane)
-    cost, penalty = ending(problem, trip, end)
+    cost, penalty = ending(problem, route, end)
     assumed = vehicle.fixed_cost + vehicle.distance_cost * memory.distance[at]
     penalty += penalty_for(problem.penalties[CAPACITY], memory.load[at] - vehicle.capacity)
-    penalty += penalty_for(problem.penalties[LATENESS], trip.leave - stop.service - stop.deadline)
+    penalty += penalty_for(problem.penalties[LATENESS], route.leave - stop.service - stop.deadline)
     memory.totals[COST * WIDTH + lane] += cost - assumed
     memory.totals[PENALTY * WIDTH + lane] += penalty
 

@@ -6,27 +6,27 @@
 #include "visit.cuh"
 
 #if WITH_TRIPS
-namespace gafwa::trips {
+namespace gafwa::general {
 
 [[maybe_unused]] constexpr bool LOOKS_BACK = false, SHIFTS = false;
 
-struct Tally {
+struct PartialCost {
   RouteClock clock;
   i64 late_cost, overdue, early;
 };
 
-__device__ inline Tally tally_at(const Stop& stop) {
+__device__ inline PartialCost partial_at(const Stop& stop) {
   return {{stop.busy, stop.ready, stop.latest}, stop.late_cost, stop.overdue, 0};
 }
 
-__device__ inline Tally step(const Problem& problem, Tally tally, int release, const Site& site,
-                             int travel) {
-  RouteClock clock = wait_for_release(tally.clock, release, site, travel);
+__device__ inline PartialCost step(const Problem& problem, PartialCost partial, int release,
+                                   const Site& site, int travel) {
+  RouteClock clock = wait_for_release(partial.clock, release, site, travel);
   int arrival = clock.busy + clock.ready + travel;
   return {visit(clock, site, travel),
-          tally.late_cost + problem.rules.late_price * larger(arrival - site.latest, 0),
-          tally.overdue + larger(arrival - site.deadline, 0),
-          tally.early + larger(site.earliest - arrival, 0)};
+          partial.late_cost + problem.rules.late_price * larger(arrival - site.latest, 0),
+          partial.overdue + larger(arrival - site.deadline, 0),
+          partial.early + larger(site.earliest - arrival, 0)};
 }
 
 __device__ inline int release_at(const Stop& stop, int position) {
@@ -71,41 +71,42 @@ __device__ inline void sum_up_backwards(const Problem& problem, const Vehicle& v
 }
 
 // A site after the stop at that position, if that is not negative.
-struct Guest {
+struct Inserted {
   const Site& site;
   int position, into, onward;
 };
 
 // From a position to the last site, or until `too_late` says so.
 template <class TooLate>
-__device__ Tally walk(const Problem& problem, const Stop* stops, int size, int first, Tally tally,
-                      Guest guest, TooLate too_late) {
-  const Stop& host = stops[larger(guest.position, 0)];
+__device__ PartialCost walk(const Problem& problem, const Stop* stops, int size, int first,
+                            PartialCost partial, Inserted inserted, TooLate too_late) {
+  const Stop& before_it = stops[larger(inserted.position, 0)];
 #pragma unroll 1
-  for (int position = first; position <= size && !too_late(tally); ++position) {
+  for (int position = first; position <= size && !too_late(partial); ++position) {
     const Stop& stop = stops[position];
     int release = release_at(stop, position), travel = stop.time;
-    if (guest.position >= 0 && position == host.start)
-      release = guest.site.reload ? host.before[RELEASE] : larger(release, guest.site.release);
-    if (position == guest.position) {
-      tally = step(problem, tally, release, guest.site, guest.into);
-      release = guest.site.reload ? stop.after[RELEASE] : UNDER_WAY, travel = guest.onward;
+    if (inserted.position >= 0 && position == before_it.start)
+      release =
+          inserted.site.reload ? before_it.before[RELEASE] : larger(release, inserted.site.release);
+    if (position == inserted.position) {
+      partial = step(problem, partial, release, inserted.site, inserted.into);
+      release = inserted.site.reload ? stop.after[RELEASE] : UNDER_WAY, travel = inserted.onward;
     }
-    if (position < size) tally = step(problem, tally, release, problem.sites[stop.to], travel);
+    if (position < size) partial = step(problem, partial, release, problem.sites[stop.to], travel);
   }
-  return tally;
+  return partial;
 }
 
 __device__ inline i64 early_cost(const Problem& problem, const Stop* stops, int size, int start,
-                                 Guest guest) {
+                                 Inserted inserted) {
   if (!problem.rules.early_price) return 0;
-  auto never = [](const Tally&) { return false; };
-  Tally tally = walk(problem, stops, size, 0, {{0, start, NEVER}}, guest, never);
-  return problem.rules.early_price * tally.early;
+  auto never = [](const PartialCost&) { return false; };
+  PartialCost partial = walk(problem, stops, size, 0, {{0, start, NEVER}}, inserted, never);
+  return problem.rules.early_price * partial.early;
 }
 
 struct ScheduleScan {
-  Tally last;
+  PartialCost last;
   i64 early;
 
   __device__ ScheduleScan(const Vehicle&) {}
@@ -119,16 +120,17 @@ struct ScheduleScan {
       begin(*stops, vehicle);
       sum_up_forwards(problem, stops, route.size);
       sum_up_backwards(problem, vehicle, stops, route.size);
-      Tally tally = tally_at(*stops);
+      PartialCost partial = partial_at(*stops);
       for (int position = 0; position < route.size; ++position) {
         Stop &from = stops[position], &stop = stops[position + 1];
-        tally = step(problem, tally, release_at(from, position), problem.sites[from.to], from.time);
-        stop.busy = tally.clock.busy, stop.ready = tally.clock.ready;
-        stop.latest = tally.clock.latest, stop.leave = stop.busy + stop.ready;
-        stop.late_cost = tally.late_cost, stop.overdue = tally.overdue;
+        partial =
+            step(problem, partial, release_at(from, position), problem.sites[from.to], from.time);
+        stop.busy = partial.clock.busy, stop.ready = partial.clock.ready;
+        stop.latest = partial.clock.latest, stop.leave = stop.busy + stop.ready;
+        stop.late_cost = partial.late_cost, stop.overdue = partial.overdue;
       }
     });
-    last = tally_at(stops[route.size]), route.cargo[CAPACITY] = stops->overload;
+    last = partial_at(stops[route.size]), route.cargo[CAPACITY] = stops->overload;
     early = early_cost(problem, stops, route.size, departure(last.clock), {*problem.sites, -1});
     __syncwarp();  // completed
   }
@@ -148,7 +150,7 @@ struct ScheduleScan {
 
 __device__ inline Leaving leaving(const Problem& problem, const Route&, const Stop& stop,
                                   const Site& site, int into) {
-  RouteClock clock = step(problem, tally_at(stop), site.release, site, into).clock;
+  RouteClock clock = step(problem, partial_at(stop), site.release, site, into).clock;
   return {clock.busy + clock.ready, clock.busy};
 }
 
@@ -157,21 +159,22 @@ __device__ inline i64 shifted(const Problem&, const Stop*, int, int) { return 0;
 __device__ inline Quote time_cost(const Problem& problem, const Penalty* penalties,
                                   const Vehicle& vehicle, const Route& route, const Stop* at,
                                   const Stop& stop, const Site& site, Detour detour, i64 room) {
-  Guest guest = {site, route.size - detour.later, detour.into, detour.onward};
-  const Stop* stops = at - guest.position;
+  Inserted inserted = {site, route.size - detour.later, detour.into, detour.onward};
+  const Stop* stops = at - inserted.position;
   bool moved = site.reload || site.release > larger(stop.before[RELEASE], stop.after[RELEASE]);
-  int first = moved ? stop.start : guest.position;
-  auto too_late = [&](const Tally& tally) {
-    return tally.late_cost + penalty_for(penalties[LATENESS], tally.overdue) >= room;
+  int first = moved ? stop.start : inserted.position;
+  auto too_late = [&](const PartialCost& partial) {
+    return partial.late_cost + penalty_for(penalties[LATENESS], partial.overdue) >= room;
   };
-  Tally tally = walk(problem, stops, route.size, first, tally_at(stops[first]), guest, too_late);
-  if (too_late(tally)) return {room};
+  PartialCost partial =
+      walk(problem, stops, route.size, first, partial_at(stops[first]), inserted, too_late);
+  if (too_late(partial)) return {room};
   int home = detour.later ? stops[route.size].time : detour.onward;
-  int arrival = tally.clock.busy + tally.clock.ready + home, start = departure(tally.clock);
-  i64 lateness = tally.overdue + larger(arrival - detour.closes, 0);
+  int arrival = partial.clock.busy + partial.clock.ready + home, start = departure(partial.clock);
+  i64 lateness = partial.overdue + larger(arrival - detour.closes, 0);
   RouteMetrics metrics = {detour.distance, arrival - start, lateness, detour.end};
-  i64 cost = tally.late_cost + metrics_cost(penalties, vehicle, metrics);
-  return {cost >= room ? room : cost + early_cost(problem, stops, route.size, start, guest)};
+  i64 cost = partial.late_cost + metrics_cost(penalties, vehicle, metrics);
+  return {cost >= room ? room : cost + early_cost(problem, stops, route.size, start, inserted)};
 }
 
 // What a site after the stop adds to the charge for overloads. A station can lower that.
@@ -191,5 +194,5 @@ __device__ inline i64 load_cost(const Penalty* penalties, const Vehicle& vehicle
          penalty_for(penalties[CAPACITY], route.cargo[CAPACITY]);
 }
 
-}  // namespace gafwa::trips
+}  // namespace gafwa::general
 #endif

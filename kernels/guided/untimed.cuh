@@ -2,7 +2,7 @@
 #pragma once
 #include "visit.cuh"
 
-namespace gafwa::timeless {
+namespace gafwa::untimed {
 
 [[maybe_unused]] constexpr bool LOOKS_BACK = false, SHIFTS = false;
 

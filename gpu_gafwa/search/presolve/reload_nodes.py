@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.places import Depot, Station
+from gpu_gafwa.model.places import Depot, ReloadNode
 from gpu_gafwa.model.plan import Call, Route
 from gpu_gafwa.model.scorer import scheduled
 
@@ -18,19 +18,23 @@ _FEWEST, _SPARE = 4, 2.0
 needs."""
 
 
-def with_stations(instance: Instance) -> Instance:
-    stations = [station for depot in instance.depots for station in _stations(instance, depot)]
-    if not stations:
+def with_reload_nodes(instance: Instance) -> Instance:
+    reload_nodes = [
+        reload_node for depot in instance.depots for reload_node in _reload_nodes(instance, depot)
+    ]
+    if not reload_nodes:
         return instance
-    places = [*range(len(instance.places)), *(instance.depot_index[s.source] for s in stations)]
+    places = [*range(len(instance.places)), *(instance.depot_index[s.source] for s in reload_nodes)]
     distances, times = (
         None if matrix is None else matrix[np.ix_(places, places)]
         for matrix in (instance.distances, instance.times)
     )
-    return replace(instance, sites=[*instance.sites, *stations], distances=distances, times=times)
+    return replace(
+        instance, sites=[*instance.sites, *reload_nodes], distances=distances, times=times
+    )
 
 
-def _stations(instance: Instance, depot: Depot) -> Iterator[Station]:
+def _reload_nodes(instance: Instance, depot: Depot) -> Iterator[ReloadNode]:
     closed, reloads = instance.rules.closed, defaultdict[float, float](float)
     for vehicle in instance.fleet:
         if vehicle.vehicles and vehicle.reloads and (vehicle.depot == depot.id or not closed):
@@ -39,7 +43,7 @@ def _stations(instance: Instance, depot: Depot) -> Iterator[Station]:
         for number in range(
             int(min(most, len(instance.sites), _FEWEST + _SPARE * _trips(instance, depot)))
         ):
-            yield Station(
+            yield ReloadNode(
                 f"\0{depot.id}/{time}/{number}",
                 depot.x,
                 depot.y,
@@ -70,15 +74,15 @@ def as_visits(
     """Each reload takes a station that the `others` do not. One that finds none is dropped."""
     taken, free = {id for route in others for id in route.sites}, defaultdict(list)
     for site in reversed(instance.sites):
-        if isinstance(site, Station) and site.id not in taken:
+        if isinstance(site, ReloadNode) and site.id not in taken:
             free[site.source, site.service].append(site.id)
 
     def visits(route: Route) -> Iterator[Call]:
         for call in route.calls():
             if not call.reload:
                 yield call
-            elif stations := free[call.id, instance.vehicle(route).reload_time]:
-                yield Call(stations.pop())
+            elif reload_nodes := free[call.id, instance.vehicle(route).reload_time]:
+                yield Call(reload_nodes.pop())
 
     return [route.calling(visits(route)) if route.reloads else route for route in routes]
 
@@ -86,7 +90,7 @@ def as_visits(
 def as_reloads(instance: Instance, routes: Iterable[Route]) -> list[Route]:
     def call(id: str) -> Call:
         site = instance.site(id)
-        return Call(site.source, reload=True) if isinstance(site, Station) else Call(id)
+        return Call(site.source, reload=True) if isinstance(site, ReloadNode) else Call(id)
 
     return [route for route in (r.calling(map(call, r.sites)) for r in routes) if route.sites]
 

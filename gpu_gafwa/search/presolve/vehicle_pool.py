@@ -9,7 +9,7 @@ from gpu_gafwa.model.records import NO_LIMIT
 from gpu_gafwa.model.vehicles import VehicleType
 
 
-class Pool:
+class VehiclePool:
     """In `instance` the first of the alike types has all their vehicles."""
 
     def __init__(self, given: Instance) -> None:

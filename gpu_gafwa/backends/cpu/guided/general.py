@@ -22,7 +22,7 @@ from gpu_gafwa.backends.packing.limits import CAPACITY, LATENESS
 begin, busy_time = waiting.begin, waiting.busy_time
 
 
-class Tally(NamedTuple):
+class PartialCost(NamedTuple):
     clock: RouteClock
     late_cost: int
     overdue: int
@@ -30,20 +30,22 @@ class Tally(NamedTuple):
 
 
 @inline
-def _tally_at(stop: Array) -> Tally:
+def _partial_at(stop: Array) -> PartialCost:
     clock = RouteClock(int64(stop.busy), int64(stop.ready), int64(stop.latest))
-    return Tally(clock, stop.late_cost, stop.overdue, int64(0))
+    return PartialCost(clock, stop.late_cost, stop.overdue, int64(0))
 
 
 @inline
-def _step(problem: Problem, tally: Tally, release: int, site: Array, travel: int) -> Tally:
-    clock = wait_for_release(tally.clock, release, site, travel)
+def _step(
+    problem: Problem, partial: PartialCost, release: int, site: Array, travel: int
+) -> PartialCost:
+    clock = wait_for_release(partial.clock, release, site, travel)
     arrival = clock.busy + clock.ready + travel
-    return Tally(
+    return PartialCost(
         visit(clock, site, travel),
-        tally.late_cost + problem.rules[0].late_price * max(arrival - site.latest, 0),
-        tally.overdue + max(arrival - site.deadline, 0),
-        tally.early + max(site.earliest - arrival, 0),
+        partial.late_cost + problem.rules[0].late_price * max(arrival - site.latest, 0),
+        partial.overdue + max(arrival - site.deadline, 0),
+        partial.early + max(site.earliest - arrival, 0),
     )
 
 
@@ -96,17 +98,17 @@ def advance(firework: Firework, problem: Problem, route: Array, first: int) -> t
     route.cargo[CAPACITY] = _sum_up_backwards(firework, problem, route)
     start = int64(firework.stops[route.first + first - 1].start)
     stop = firework.stops[route.first + start]
-    tally = _tally_at(stop)
+    partial = _partial_at(stop)
     for position in range(start, route.size):
-        tally = _step(
-            problem, tally, _release_at(stop, position), problem.sites[stop.to], stop.time
+        partial = _step(
+            problem, partial, _release_at(stop, position), problem.sites[stop.to], stop.time
         )
         stop = firework.stops[route.first + position + 1]
-        stop.busy, stop.ready, stop.latest = tally.clock
+        stop.busy, stop.ready, stop.latest = partial.clock
         stop.leave, stop.late_cost, stop.overdue = (
             stop.busy + stop.ready,
-            tally.late_cost,
-            tally.overdue,
+            partial.late_cost,
+            partial.overdue,
         )
     return int64(stop.leave), int64(stop.busy)
 
@@ -117,30 +119,32 @@ def _walk(
     problem: Problem,
     route: Array,
     first: int,
-    tally: Tally,
+    partial: PartialCost,
     site: Array,
     detour: Detour,
     room: int,
-) -> Tally:
+) -> PartialCost:
     """From a position to the last site, with a detour if that is `at` a stop, or until it is too
     late."""
-    host = firework.stops[max(detour.at, route.first)]
+    before_it = firework.stops[max(detour.at, route.first)]
     for position in range(first, route.size + 1):
         stop = firework.stops[route.first + position]
         release, travel = _release_at(stop, position), int64(stop.time)
-        if detour.at >= 0 and position == host.start:
-            release = select(site.reload != 0, host.before[RELEASE], max(release, site.release))
+        if detour.at >= 0 and position == before_it.start:
+            release = select(
+                site.reload != 0, before_it.before[RELEASE], max(release, site.release)
+            )
         if route.first + position == detour.at:
-            tally = _step(problem, tally, release, site, detour.into)
+            partial = _step(problem, partial, release, site, detour.into)
             release, travel = (
                 select(site.reload != 0, stop.after[RELEASE], UNDER_WAY),
                 detour.onward,
             )
         if position < route.size:
-            tally = _step(problem, tally, release, problem.sites[stop.to], travel)
-        if tally.late_cost + penalty_for(firework.penalties[LATENESS], tally.overdue) >= room:
+            partial = _step(problem, partial, release, problem.sites[stop.to], travel)
+        if partial.late_cost + penalty_for(firework.penalties[LATENESS], partial.overdue) >= room:
             break
-    return tally
+    return partial
 
 
 @inline
@@ -151,8 +155,8 @@ def _early_cost(
     price = problem.rules[0].early_price
     if price == 0:
         return 0
-    tally = Tally(RouteClock(int64(0), start, int64(NEVER)), int64(0), int64(0), int64(0))
-    return price * _walk(firework, problem, route, 0, tally, site, detour, UNUSED).early
+    partial = PartialCost(RouteClock(int64(0), start, int64(NEVER)), int64(0), int64(0), int64(0))
+    return price * _walk(firework, problem, route, 0, partial, site, detour, UNUSED).early
 
 
 @inline
@@ -172,7 +176,7 @@ def leaving(
     firework: Firework, problem: Problem, route: Array, stop: Array, site: Array, into: int
 ) -> tuple[int, int]:
     """This takes no heed of what a release does to the earlier stops."""
-    clock = _step(problem, _tally_at(stop), int64(site.release), site, into).clock
+    clock = _step(problem, _partial_at(stop), int64(site.release), site, into).clock
     return clock.busy + clock.ready, clock.busy
 
 
@@ -201,16 +205,16 @@ def time_cost(
     stop = firework.stops[detour.at]
     moved = (site.reload != 0) | (site.release > max(stop.before[RELEASE], stop.after[RELEASE]))
     first = select(moved, stop.start, detour.at - route.first)
-    tally = _tally_at(firework.stops[route.first + first])
-    tally = _walk(firework, problem, route, first, tally, site, detour, room)
-    if tally.late_cost + penalty_for(firework.penalties[LATENESS], tally.overdue) >= room:
+    partial = _partial_at(firework.stops[route.first + first])
+    partial = _walk(firework, problem, route, first, partial, site, detour, room)
+    if partial.late_cost + penalty_for(firework.penalties[LATENESS], partial.overdue) >= room:
         return room
     final = route.first + route.size
     home = select(detour.at == final, detour.onward, firework.stops[final].time)
-    arrival, start = tally.clock.busy + tally.clock.ready + home, departure(tally.clock)
-    lateness = tally.overdue + max(arrival - detour.closes, 0)
+    arrival, start = partial.clock.busy + partial.clock.ready + home, departure(partial.clock)
+    lateness = partial.overdue + max(arrival - detour.closes, 0)
     metrics = RouteMetrics(detour.distance, arrival - start, lateness, detour.end)
-    cost = tally.late_cost + metrics_cost(
+    cost = partial.late_cost + metrics_cost(
         problem, firework.penalties, problem.vehicles[route.vehicle], metrics
     )
     return (

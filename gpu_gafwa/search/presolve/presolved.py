@@ -1,0 +1,22 @@
+"""An instance as the search sees it, and the way from its routes to the user's and back."""
+
+from collections.abc import Sequence
+
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plan import Route
+from gpu_gafwa.search.presolve import reload_nodes
+from gpu_gafwa.search.presolve.vehicle_pool import VehiclePool
+
+
+class Presolved:
+    def __init__(self, given: Instance) -> None:
+        self.given, self._pool = given, VehiclePool(given)
+        self.instance = reload_nodes.with_reload_nodes(self._pool.instance)
+
+    def to_search(self, routes: Sequence[Route]) -> list[Route]:
+        return reload_nodes.as_visits(self.instance, self._pool.pooled(routes))
+
+    def to_user(self, routes: Sequence[Route]) -> list[Route]:
+        if self.instance is not self._pool.instance:
+            routes = reload_nodes.as_reloads(self.instance, routes)
+        return [reload_nodes.without_idle_reloads(self.given, r) for r in self._pool.named(routes)]
