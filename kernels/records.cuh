@@ -33,7 +33,7 @@ namespace gafwa {
 [[maybe_unused]] constexpr int CROSSING = 2;
 [[maybe_unused]] constexpr int MUTATION = 3;
 [[maybe_unused]] constexpr int SPARKS = 4;
-[[maybe_unused]] constexpr int MATES = 5;
+[[maybe_unused]] constexpr int SECOND_PARENTS = 5;
 [[maybe_unused]] constexpr int RANDOM = 0;
 [[maybe_unused]] constexpr int NEAREST = 1;
 [[maybe_unused]] constexpr int SWEEP = 2;
@@ -155,7 +155,7 @@ struct Breeding {
   i64 crossover;
   i64 mutation;
   i64 tournament;
-  i64 offspring;
+  i64 children;
   i64 fireworks;
   i64 spark_sum;
   i64 fewest;

@@ -41,8 +41,8 @@ def first_chromosomes(xp: Any, setup: Setup) -> Chromosomes:
         ends=for_each(setup.start_ends),
         # The first plans are built at the highest penalties, so that most are feasible.
         rates=for_each(setup.guide.penalty_bounds["most"]),
-        brood=xp.zeros((2 * size, *setup.start.shape), GENE),
-        brood_rates=xp.zeros((size, len(setup.rates)), np.int64),
+        offspring=xp.zeros((2 * size, *setup.start.shape), GENE),
+        offspring_rates=xp.zeros((size, len(setup.rates)), np.int64),
         fitness=xp.zeros(size, np.int64),
     )
 
@@ -68,7 +68,7 @@ class GuidedPopulation(ABC):
         self._xp, self._setup, size, sites = xp, setup, setup.size, setup.start.shape[1]
         self._chromosomes = first_chromosomes(xp, setup)
         self._scores = xp.zeros(2 * size, np.int64)
-        self._brood_ends = xp.zeros((2 * size, sites), np.uint16)
+        self._offspring_ends = xp.zeros((2 * size, sites), np.uint16)
         self._rows = xp.arange(size, dtype=np.int64)
         self._first_rates = xp.asarray(np.ascontiguousarray(setup.rates))
         self._record = INFEASIBLE
@@ -78,7 +78,7 @@ class GuidedPopulation(ABC):
         """Fire every firework's rounds, and fill the brood."""
 
     @abstractmethod
-    def _evaluate(self, brood: Array, scores: Array, ends: Array) -> None:
+    def _evaluate(self, offspring: Array, scores: Array, ends: Array) -> None:
         """Score the brood, and assign its ends."""
 
     @abstractmethod
@@ -86,7 +86,7 @@ class GuidedPopulation(ABC):
 
     def advance(self, step: Step) -> int:
         self._explode(generation_for(self._setup, step, self._record))
-        self._evaluate(self._chromosomes.brood, self._scores, self._brood_ends)
+        self._evaluate(self._chromosomes.offspring, self._scores, self._offspring_ends)
         self._select(step.replaced)
         if step.generation == 0:
             self._chromosomes.rates[:] = self._first_rates
@@ -100,12 +100,12 @@ class GuidedPopulation(ABC):
         if replaced:
             order, sources = ranked(chromosomes.fitness, self._rows), sources.copy()
             sources[order[len(order) - replaced :]] = order[:replaced]
-        chromosomes.genes[:] = chromosomes.brood[sources]
-        chromosomes.ends[:] = self._brood_ends[sources]
-        chromosomes.rates[:] = chromosomes.brood_rates[sources]
+        chromosomes.genes[:] = chromosomes.offspring[sources]
+        chromosomes.ends[:] = self._offspring_ends[sources]
+        chromosomes.rates[:] = chromosomes.offspring_rates[sources]
 
     def leader(self) -> Array:
-        return self._to_host(self._chromosomes.brood[int(self._scores.argmin())])
+        return self._to_host(self._chromosomes.offspring[int(self._scores.argmin())])
 
     def state(self) -> dict[str, Array]:
         kept = {name: self._to_host(getattr(self._chromosomes, name)) for name in _STATE}

@@ -24,13 +24,13 @@ class Step(NamedTuple):
 
     generation: int
     rounds: int = 0
-    heat: int = 0
-    grafts: int = 0
+    temperature: int = 0
+    crossovers: int = 0
     clock: int = 0
     period: int = 1
     replaced: int = 0
     common: int = 0
-    most_in_graft: int = MAX_SITES
+    crossover_max_pending: int = MAX_SITES
 
 
 class Breeding(NamedTuple):

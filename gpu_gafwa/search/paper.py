@@ -82,14 +82,14 @@ def breeding(settings: Settings) -> Array:
         # Enough fireworks that their sparks are about as many as the population.
         usual = sum(min(max(n, blasts.min_sparks), blasts.max_sparks) for n in (blasts.sparks, 0))
         pairs = min(max(1, round(size / usual)), size // 2)
-    offspring = 0 if algorithm == "fwa" else min(max(1, round(genetics.gap * size)), size - 1)
+    children = 0 if algorithm == "fwa" else min(max(1, round(genetics.gap * size)), size - 1)
     kept = min(pairs * blasts.min_sparks, size - 1)
     record = np.zeros(1, BREEDING)
     record[0] = (
         round(genetics.crossover * 2**32),
         round(genetics.mutation * 2**32),
         genetics.tournament_size if genetics.selection == "tournament" else 0,
-        offspring,
+        children,
         2 * pairs,
         pairs * blasts.sparks,
         blasts.min_sparks,
@@ -98,6 +98,6 @@ def breeding(settings: Settings) -> Array:
         blasts.radius,
         pairs * min(2 * blasts.max_sparks, blasts.sparks + 2 * blasts.min_sparks),
         kept,
-        offspring or kept,
+        children or kept,
     )
     return record

@@ -125,16 +125,17 @@ extern "C" __global__ void __launch_bounds__(WARP_SIZE * SPARKS_IN_PROCESSOR, 1)
   const Chromosomes& chromosomes = task.chromosomes;
   const Generation& generation = task.generation;
   int sites = problem.site_count;
-  i64 key = draw(stream(generation.seed, generation.number, MATES), row);
+  i64 key = draw(stream(generation.seed, generation.number, SECOND_PARENTS), row);
   Standing standing = {};
   standing.record = generation.record, standing.high = standing.base = problem.vehicle_count;
   standing.key = draw(stream(generation.seed, generation.number, SPARKS), row);
-  standing.mate = (row + 1 + randint(key, sites, size - 1)) % size;
+  standing.second_parent = (row + 1 + randint(key, sites, size - 1)) % size;
   const i64* rates = chromosomes.rates + row * LIMITS;
   FOR_EACH_THREAD(limit, LIMITS) set_rate(task.guide, plan, limit, rates[limit]);
-  Chromosome genes(problem, chromosomes, row), mate(problem, chromosomes, standing.mate);
+  Chromosome genes(problem, chromosomes, row),
+      second_parent(problem, chromosomes, standing.second_parent);
   FOR_EACH_THREAD(column, sites) {
-    plan.where[column] = {0, NONE}, plan.mate_columns[mate.sites[column]] = column;
+    plan.where[column] = {0, NONE}, plan.parent_columns[second_parent.sites[column]] = column;
   }
   empty_routes(problem, plan);
   if (warp() == 0) {

@@ -14,7 +14,7 @@ namespace gafwa {
 [[maybe_unused]] constexpr int PEAK = 3;
 [[maybe_unused]] constexpr int TOUCHED = 1;
 [[maybe_unused]] constexpr int RUINED = 2;
-[[maybe_unused]] constexpr int GRAFTED = 4;
+[[maybe_unused]] constexpr int INHERITED = 4;
 [[maybe_unused]] constexpr int FIRST_TRIP = 8;
 [[maybe_unused]] constexpr int MARKED_TRIPS = 13;
 [[maybe_unused]] constexpr int BATCH = 16;
@@ -124,7 +124,7 @@ struct Standing {
   int base;
   int top;
   int unplaced;
-  int mate;
+  int second_parent;
   int found;
   int fired;
 };
@@ -179,7 +179,7 @@ struct Tuning {
   int rivals;
   int removed;
   int longest;
-  int graft_routes;
+  int crossover_routes;
   int rise;
   int fall;
   int spare_vehicle;
@@ -229,10 +229,10 @@ struct Chromosomes {
   int end_count;
   const i64* rates;
   int rate_count;
-  Gene* brood;
-  int brood_count;
-  i64* brood_rates;
-  int brood_rate_count;
+  Gene* offspring;
+  int offspring_count;
+  i64* offspring_rates;
+  int offspring_rate_count;
   i64* fitness;
   int fitnes_count;
 };
@@ -244,9 +244,9 @@ struct Generation {
   i64 crew;
   i64 rounds;
   i64 placed;
-  i64 heat;
-  i64 grafts;
-  i64 most_in_graft;
+  i64 temperature;
+  i64 crossovers;
+  i64 crossover_max_pending;
   i64 clock;
   i64 period;
   i64 common;
@@ -268,8 +268,8 @@ struct Firework {
   int standing_count;
   u16* unplaced;
   int unplaced_count;
-  u16* mate_columns;
-  int mate_column_count;
+  u16* parent_columns;
+  int parent_column_count;
   i64* claims;
   int claim_count;
   int* adopted;
@@ -284,7 +284,7 @@ struct Firework {
       penalties + index * penalty_count, penalty_count,
       standing + index * standing_count, standing_count,
       unplaced + index * unplaced_count, unplaced_count,
-      mate_columns + index * mate_column_count, mate_column_count,
+      parent_columns + index * parent_column_count, parent_column_count,
       claims + index * claim_count, claim_count,
       adopted + index * adopted_count, adopted_count,
     };

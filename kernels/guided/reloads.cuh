@@ -37,11 +37,11 @@ __device__ inline void add_reload(Draft& draft, int centre, i64 key) {
   const Tuning& tuning = draft.guide.tuning;
   i64 move = bits(key, 0);
   if (move >= tuning.reload_threshold) return;
-  int mate = randint(key, 3, draft.problem.site_count);
-  Spot spot = draft.locate(mate);
+  int other_site = randint(key, 3, draft.problem.site_count);
+  Spot spot = draft.locate(other_site);
   bool opens = tuning.swap_threshold <= move && move < tuning.trip_threshold;
   opens = opens && draft.pending && spot.route != NONE;
-  int reload_node = free_reload_node(draft, opens && draw(key, 4) & 1 ? mate : centre, key);
+  int reload_node = free_reload_node(draft, opens && draw(key, 4) & 1 ? other_site : centre, key);
   if (reload_node == NONE) return;
   if (!opens) return wake(draft, lane() ? NONE : reload_node);
   u16* pending = draft.global.pending;

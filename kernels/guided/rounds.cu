@@ -16,7 +16,7 @@ __device__ inline void write_genes(const Task& task, i64 row) {
   const Problem& problem = task.problem;
   const Firework& plan = task.firework;
   int sites = problem.site_count, high = plan.standing->high, written = 0;
-  Gene* genes = task.chromosomes.brood + row * 2 * sites;
+  Gene* genes = task.chromosomes.offspring + row * 2 * sites;
   for (int base = problem.vehicle_count; base < high; base += WARP_SIZE) {
     const Route& route = plan.routes[smaller(base + lane(), high - 1)];
     int own_size = base + lane() < high ? route.size : 0;
@@ -41,7 +41,7 @@ __device__ inline void write_genes(const Task& task, i64 row) {
   }
 }
 
-__device__ inline void take_stock(const Task& task, int row, int round) {
+__device__ inline void end_round(const Task& task, int row, int round) {
   const Generation& generation = task.generation;
   Standing& standing = *task.firework.standing;
   if (generation.number == 0) {
@@ -65,7 +65,7 @@ __device__ inline void store(const Task& task, int row) {
   if (!plan.standing->found) write_genes(task, task.generation.size + row);
   if (threadIdx.x == 0) task.chromosomes.fitness[row] = plan.standing->fitness;
   FOR_EACH_THREAD(limit, LIMITS) {
-    task.chromosomes.brood_rates[row * LIMITS + limit] = plan.penalties[limit].rate;
+    task.chromosomes.offspring_rates[row * LIMITS + limit] = plan.penalties[limit].rate;
   }
 }
 
@@ -117,7 +117,7 @@ __device__ inline void settle(Block& block, const Launch& launch, int round) {
                block.adopted};
   decide(plan, crew);
   if (crew.adopted) adopt_all(task.problem, plan, crew), tidy(task.problem, plan);
-  take_stock(task, block.row, round);
+  end_round(task, block.row, round);
   __syncthreads();  // settled
   if (round + 1 == task.generation.rounds) store(task, block.row);
 }

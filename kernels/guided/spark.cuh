@@ -3,16 +3,16 @@
 //
 // One warp fires a spark. A lane takes a stop of a route, or a position to price.
 #pragma once
-#include "graft.cuh"
+#include "crossover.cuh"
 #include "recreate.cuh"
 #include "reloads.cuh"
 #include "ruin.cuh"
 
 namespace gafwa {
 
-__device__ inline i64 leeway(i64 heat, i64 bits) {
+__device__ inline i64 acceptance_threshold(i64 temperature, i64 bits) {
   int ones = __ffs(~int(bits >> 4 & 0xFFFF)) - 1, first = 1 + (bits & 15);
-  return 1 + (heat * (first + 16 * smaller(ones, first == 16 ? 15 : 16)) >> 4);
+  return 1 + (temperature * (first + 16 * smaller(ones, first == 16 ? 15 : 16)) >> 4);
 }
 
 __device__ inline void disturb(Draft& draft, int centre, WarpRng rng, WarpRng common,
@@ -112,16 +112,16 @@ __device__ inline bool take_apart(Draft& draft, const Chromosomes& chromosomes,
     size = bits(rng.draw(4), 0);
   }
   // The terms are drawn now, so that they wait in shared memory and not in registers.
-  i64 limit = draft.cost + leeway(generation.heat, rng.draw(0));
+  i64 limit = draft.cost + acceptance_threshold(generation.temperature, rng.draw(0));
   Terms terms = terms_for(draft.guide.tuning, limit, rng.draw(5), WarpRng(common.draw(5)));
   serially([&] { draft.shared.queue.terms = terms; });
-  if (number >= generation.grafts) {
+  if (number >= generation.crossovers) {
     disturb(draft, centre, rng, common, size);
     return draft.pending <= MOST_PENDING;
   }
-  Chromosome mate(draft.problem, chromosomes, draft.plan.standing->mate);
-  graft(draft, mate, centre, rng.draw(3), generation.most_in_graft);
-  return draft.pending <= smaller(MOST_PENDING, generation.most_in_graft);
+  Chromosome second_parent(draft.problem, chromosomes, draft.plan.standing->second_parent);
+  route_crossover(draft, second_parent, centre, rng.draw(3), generation.crossover_max_pending);
+  return draft.pending <= smaller(MOST_PENDING, generation.crossover_max_pending);
 }
 
 __device__ inline bool accepted(Draft& draft, const Chromosomes& chromosomes,

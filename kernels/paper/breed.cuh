@@ -39,7 +39,8 @@ __device__ inline void find_columns(i64 element, const Gene* genes, i64 sites, i
 
 // Works backwards from one column of an offspring to the parent's gene that lands there.
 __device__ inline void breed(i64 element, const i64* plan, const Gene* genes, const Gene* columns,
-                             const i64* parents, i64 sites, i64 seed, i64 generation, Gene* brood) {
+                             const i64* parents, i64 sites, i64 seed, i64 generation,
+                             Gene* offspring) {
   const Breeding& breeding = *(const Breeding*)plan;
   i64 row = element / sites, key = draw(stream(seed, generation, MUTATION), row);
   int column = element % sites, source = column;
@@ -61,8 +62,8 @@ __device__ inline void breed(i64 element, const i64* plan, const Gene* genes, co
       while (in_segment(where[site])) site = own[where[site]];
     }
   }
-  brood[row * 2 * sites + column] = site;
-  brood[row * 2 * sites + sites + column] = depot;
+  offspring[row * 2 * sites + column] = site;
+  offspring[row * 2 * sites + sites + column] = depot;
 }
 
 }  // namespace gafwa

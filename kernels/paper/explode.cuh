@@ -56,7 +56,7 @@ __device__ inline void explode(i64 element, const i64* plan, const Gene* genes, 
                                i64 generation, Gene* sparks, i64* live) {
   const Breeding& breeding = *(const Breeding*)plan;
   i64 slot = element / sites, count = totals[breeding.fireworks - 1];
-  if (element == 0) *live = breeding.offspring + count;
+  if (element == 0) *live = breeding.children + count;
   if (slot >= count) return;
   i64 firework = passed(totals, breeding.fireworks, slot);
   i64 spark_key = draw(stream(seed, generation, SPARKS), slot);

@@ -17,21 +17,21 @@ __device__ inline void make_keys(i64 row, const i64* scores, i64 mask, i64* keys
 __device__ inline void admit(i64 row, const i64* plan, const i64* scores, const i64* spark_keys,
                              i64 spark_mask, i64 mask, i64* keys) {
   const Breeding& breeding = *(const Breeding*)plan;
-  i64 slot = row - breeding.offspring, score = scores[row];
+  i64 slot = row - breeding.children, score = scores[row];
   if (slot >= 0 && key_of(score, slot, spark_mask) > spark_keys[breeding.kept - 1]) score = UNUSED;
   keys[row] = key_of(score, row, mask);
 }
 
 // The best survivor takes the worst chromosome's row, and so on.
-__device__ inline void survive(i64 element, const Gene* brood, const i64* brood_scores,
-                               const i64* survivors, i64 brood_mask, const i64* order, i64 mask,
+__device__ inline void survive(i64 element, const Gene* offspring, const i64* offspring_scores,
+                               const i64* survivors, i64 offspring_mask, const i64* order, i64 mask,
                                i64 size, i64 sites, Gene* genes, Gene* columns, i64* scores) {
   i64 place = element / sites, column = element % sites;
-  i64 row = order[size - 1 - place] & mask, survivor = survivors[place] & brood_mask;
-  Gene site = genes[row * 2 * sites + column] = brood[survivor * 2 * sites + column];
-  genes[(row * 2 + 1) * sites + column] = brood[(survivor * 2 + 1) * sites + column];
+  i64 row = order[size - 1 - place] & mask, survivor = survivors[place] & offspring_mask;
+  Gene site = genes[row * 2 * sites + column] = offspring[survivor * 2 * sites + column];
+  genes[(row * 2 + 1) * sites + column] = offspring[(survivor * 2 + 1) * sites + column];
   columns[row * sites + site] = Gene(column);
-  if (column == 0) scores[row] = brood_scores[survivor];
+  if (column == 0) scores[row] = offspring_scores[survivor];
 }
 
 }  // namespace gafwa

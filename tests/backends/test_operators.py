@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from gpu_gafwa.backends.cpu.paper.breed import Flock, breed, build_wheel
+from gpu_gafwa.backends.cpu.paper.breed import PaperPopulation, breed, build_wheel
 from gpu_gafwa.backends.cpu.paper.explode import allot, explode
 from gpu_gafwa.backends.ranking import ranked
 from gpu_gafwa.search.paper import breeding
@@ -11,20 +11,27 @@ from gpu_gafwa.search.settings import Settings
 from tests.cases import random_genes, random_instance
 
 
-def flock_of(costs, sites=9, brood=4000, **options):
+def flock_of(costs, sites=9, offspring=4000, **options):
     size, scores = len(costs), np.array(costs) << 20
     plan = breeding(Settings.of({"algorithm": "hybrid", "population": size, **options}))
     genes = random_genes(random_instance(1, sites, 3), size)
     order, wheel = ranked(scores, np.arange(size)), np.zeros(size, np.int64)
     build_wheel(scores, wheel)
-    return Flock(
-        plan, genes, scores, order, wheel, np.zeros((brood, 2, sites), np.int16), wheel * 0
+    return PaperPopulation(
+        plan, genes, scores, order, wheel, np.zeros((offspring, 2, sites), np.int16), wheel * 0
     )
 
 
-def offspring(flock):
-    breed(flock, np.zeros(flock.genes.shape[2], np.uint16), 1, 1, 0, len(flock.brood))
-    return flock.brood
+def offspring(population):
+    breed(
+        population,
+        np.zeros(population.genes.shape[2], np.uint16),
+        1,
+        1,
+        0,
+        len(population.offspring),
+    )
+    return population.offspring
 
 
 def pmx(own, other, low, high):
@@ -39,10 +46,10 @@ def pmx(own, other, low, high):
 
 
 def test_offspring_are_exactly_the_pmx_children():
-    flock = flock_of([5, 5], crossover=1, mutation=0)
+    population = flock_of([5, 5], crossover=1, mutation=0)
     cuts = [(low, high) for high in range(1, 10) for low in range(high)]
-    textbook = {pmx(a, b, *cut) for a in flock.genes for b in flock.genes for cut in cuts}
-    assert {child.tobytes() for child in offspring(flock)} == textbook
+    textbook = {pmx(a, b, *cut) for a in population.genes for b in population.genes for cut in cuts}
+    assert {child.tobytes() for child in offspring(population)} == textbook
 
 
 @pytest.mark.parametrize(
@@ -50,15 +57,15 @@ def test_offspring_are_exactly_the_pmx_children():
     [("roulette", [4 / 7, 2 / 7, 1 / 7]), ("tournament", [5 / 9, 3 / 9, 1 / 9])],
 )
 def test_parents_are_drawn_in_the_right_shares(selection, shares):
-    flock = flock_of([100, 200, 400], crossover=0, mutation=0, selection=selection)
-    children = offspring(flock)
-    drawn = [(children == parent).all(axis=(1, 2)).mean() for parent in flock.genes]
+    population = flock_of([100, 200, 400], crossover=0, mutation=0, selection=selection)
+    children = offspring(population)
+    drawn = [(children == parent).all(axis=(1, 2)).mean() for parent in population.genes]
     assert drawn == pytest.approx(shares, abs=0.02)
 
 
 def test_mutation_swaps_two_genes():
-    flock = flock_of([1, 10**9], crossover=0, mutation=0.5)
-    moved = (offspring(flock) != flock.genes[0]).any(axis=1).sum(axis=1)
+    population = flock_of([1, 10**9], crossover=0, mutation=0.5)
+    moved = (offspring(population) != population.genes[0]).any(axis=1).sum(axis=1)
     assert set(moved) == {0, 2}
     assert (moved == 2).mean() == pytest.approx(0.5 * 8 / 9, abs=0.03)
 
@@ -81,9 +88,9 @@ def test_sparks_and_radii_follow_equations_17_to_19(costs, expected):
 
 
 def test_sparks_are_chromosomes_that_differ_from_their_firework():
-    flock = flock_of([1, 2], sites=30, brood=1001)
-    explode(flock, np.tile(np.int32([0, 5]), (1000, 1)), 3, 1, 1, 0, 1000)
-    sparks = flock.brood[1:]
+    population = flock_of([1, 2], sites=30, offspring=1001)
+    explode(population, np.tile(np.int32([0, 5]), (1000, 1)), 3, 1, 1, 0, 1000)
+    sparks = population.offspring[1:]
     assert (np.sort(sparks[:, 0]) == np.arange(30)).all()
     assert set(sparks[:, 1].ravel()) == {0, 1, 2}
-    assert (sparks != flock.genes[0]).any(axis=(1, 2)).mean() > 0.95
+    assert (sparks != population.genes[0]).any(axis=(1, 2)).mean() > 0.95

@@ -29,7 +29,9 @@ def explosion_of(instance, step, routes=(), size=1, crew=1, **options):
     start = start_from(instance, routes)
     settings = Settings.of({"population": size, "crew": crew, **options})
     setup, unit = setup_for(packed, settings, start, neighbours_for(packed, settings, Halt()))
-    generation = generation_for(setup, step._replace(heat=int(step.heat * unit)), INFEASIBLE)
+    generation = generation_for(
+        setup, step._replace(temperature=int(step.temperature * unit)), INFEASIBLE
+    )
     return Explosion(packed.problem, setup, first_chromosomes(np, setup), generation)
 
 
@@ -101,12 +103,12 @@ def test_searches_that_share_a_launch_end_as_each_does_alone(stand_in, processor
         for seed, (sites, depots) in enumerate([(12, 1), (45, 4), (30, 2)]):
             instance = random_instance(seed, sites, depots)
             routes = solve(instance, backend="cpu", generations=0).routes
-            step = Step(1, rounds=2 + seed, heat=1 / (1 + seed), common=1)
+            step = Step(1, rounds=2 + seed, temperature=1 / (1 + seed), common=1)
             yield explosion_of(instance, step, routes, 2, 18, seed=seed, removed=4 + 3 * seed)
 
     stand_in.processors, together = processors, list(explosions())
     open_backend(together[0].problem, "cuda", None, 0, Halt()).explode(together)
     for shared, alone in zip(together, explosions(), strict=True):
         open_backend(alone.problem, "cpu", 1, 0, Halt()).explode([alone])
-        np.testing.assert_array_equal(shared.chromosomes.brood, alone.chromosomes.brood)
-        assert (alone.chromosomes.brood[0] != alone.chromosomes.genes[0]).any()
+        np.testing.assert_array_equal(shared.chromosomes.offspring, alone.chromosomes.offspring)
+        assert (alone.chromosomes.offspring[0] != alone.chromosomes.genes[0]).any()

@@ -123,7 +123,7 @@ def test_grafts_alone_combine_the_best_routes_of_two_plans(monkeypatch):
     state = engine.population.state()
     state["genes"][1, 0] = [1, 0, 2, 3, 4, 5]
     engine.population.restore(state)
-    engine.population.advance(Step(1, rounds=20, grafts=20))
+    engine.population.advance(Step(1, rounds=20, crossovers=20))
     np.testing.assert_array_equal(engine.population.state()["genes"][:, 0], [range(6)] * 2)
 
 

@@ -58,7 +58,7 @@ class Firework(NamedTuple):
     penalties: Annotated[Array, "Penalty*"]
     standing: Annotated[Array, "Standing*"]
     unplaced: Annotated[Array, "u16*"]
-    mate_columns: Annotated[Array, "u16*"]
+    parent_columns: Annotated[Array, "u16*"]
     claims: Annotated[Array, "i64*"]
     adopted: Annotated[Array, "int*"]
 
@@ -115,7 +115,7 @@ def task_for(explosion: Explosion) -> Task:
         penalties=of_firework(len(problem.penalties), PENALTY),
         standing=of_firework(1, records.STANDING),
         unplaced=of_firework(sites, _SITE),
-        mate_columns=of_firework(sites, _SITE),
+        parent_columns=of_firework(sites, _SITE),
         claims=of_firework(claims_in(problem), np.dtype(np.int64)),
         adopted=of_firework(sizes.slots, np.dtype(np.int32)),
     )

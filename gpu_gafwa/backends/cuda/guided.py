@@ -41,9 +41,9 @@ class CudaGuidedPopulation(GuidedPopulation):
         explosion = Explosion(problem, setup, self._chromosomes, NO_GENERATION)
         self._rounds = Rounds([explosion], kernels, most_warps)
         with halt.compiling():
-            self._rehearse()
+            self._warm_up()
 
-    def _rehearse(self) -> None:
+    def _warm_up(self) -> None:
         """CuPy compiles each array operation when it is first used."""
         start = self.state()
         self._select(1)
@@ -55,9 +55,9 @@ class CudaGuidedPopulation(GuidedPopulation):
         with self._stage("explode"):
             self._rounds.run([generation], self._halt)
 
-    def _evaluate(self, brood: Array, scores: Array, ends: Array) -> None:
+    def _evaluate(self, offspring: Array, scores: Array, ends: Array) -> None:
         with self._stage("evaluate"):
-            self._score(brood, scores, marked=True, ends=ends)
+            self._score(offspring, scores, marked=True, ends=ends)
 
     def _to_host(self, array: Array) -> Array:
         return array.get()
@@ -78,16 +78,19 @@ def _checked_room(problem: Problem, setup: Setup, kernels: Kernels) -> int:
 
 def explode(explosions: Sequence[Explosion], kernels: Kernels, halt: Halt) -> None:
     """The broods lie in one array on the device, so that one copy brings them all back."""
-    broods = [explosion.chromosomes.brood for explosion in explosions]
-    stops = np.cumsum([brood.size for brood in broods]).tolist()
-    parts = [slice(stop - brood.size, stop) for brood, stop in zip(broods, stops, strict=True)]
+    all_offspring = [explosion.chromosomes.offspring for explosion in explosions]
+    stops = np.cumsum([offspring.size for offspring in all_offspring]).tolist()
+    parts = [
+        slice(stop - offspring.size, stop)
+        for offspring, stop in zip(all_offspring, stops, strict=True)
+    ]
     on_device = cupy.empty(stops[-1], GENE)
     placed = [
-        explosion._replace(chromosomes=explosion.chromosomes._replace(brood=on_device[part]))
+        explosion._replace(chromosomes=explosion.chromosomes._replace(offspring=on_device[part]))
         for explosion, part in zip(explosions, parts, strict=True)
     ]
     rounds = Rounds(placed, kernels, warps_with_room(explosions, kernels.device))
     rounds.run([explosion.generation for explosion in explosions], halt)
     on_host = on_device.get()
-    for brood, part in zip(broods, parts, strict=True):
-        brood[:] = on_host[part].reshape(brood.shape)
+    for offspring, part in zip(all_offspring, parts, strict=True):
+        offspring[:] = on_host[part].reshape(offspring.shape)

@@ -18,8 +18,8 @@ from gpu_gafwa.backends.ranking import row_mask
 
 def bytes_for_each(sites: int, breeding: Breeding) -> float:
     """A chromosome, its inverse and its share of the brood, with their scores and sort keys."""
-    brood = (breeding.number_of("offspring") + breeding.number_of("slots")) / breeding.size
-    return (4 * sites + 64) * (1 + brood) + 2 * sites
+    offspring = (breeding.number_of("children") + breeding.number_of("slots")) / breeding.size
+    return (4 * sites + 64) * (1 + offspring) + 2 * sites
 
 
 class CudaPaperPopulation:
@@ -27,13 +27,13 @@ class CudaPaperPopulation:
         self._score, self._breeding, self._stage = score, breeding, stage
         self._size, self._sites, self._count = breeding.size, score.sites, breeding.number_of
         self._plan, self._mask = upload(breeding.counts.view(np.int64)), row_mask(self._size)
-        brood = self._count("offspring") + self._count("slots")
-        self._genes, self._brood = (
-            cupy.empty((n, 2, self._sites), GENE) for n in (self._size, brood)
+        offspring = self._count("children") + self._count("slots")
+        self._genes, self._offspring = (
+            cupy.empty((n, 2, self._sites), GENE) for n in (self._size, offspring)
         )
         self._columns = cupy.empty((self._size, self._sites), GENE)
         self._scores, self._costs, self._order = (_integers(self._size) for _ in range(3))
-        self._brood_scores, self._best = _integers(brood), _integers(1)
+        self._offspring_scores, self._best = _integers(offspring), _integers(1)
         # Without explosions there is still the best, whose score the host reads.
         self._fireworks = _integers(max(self._count("fireworks"), 1))
         self._extremes = cupy.empty((2, len(self._fireworks)), np.int64)
@@ -65,12 +65,12 @@ class CudaPaperPopulation:
         else:
             moment = self._breeding.seed, step.generation
             with self._stage("breed"):
-                if self._count("offspring"):
+                if self._count("children"):
                     self._breed(moment)
             with self._stage("explode"):
                 live = self._explode(moment) if self._count("slots") else None
             with self._stage("evaluate"):
-                self._score(self._brood, self._brood_scores, live=live)
+                self._score(self._offspring, self._offspring_scores, live=live)
             with self._stage("survive"):
                 self._survive()
         with self._stage("rank"):
@@ -78,9 +78,9 @@ class CudaPaperPopulation:
         return int(self._best.get()[0])
 
     def _breed(self, moment: tuple[int, int]) -> None:
-        size, sites, offspring = self._size, self._sites, self._count("offspring")
+        size, sites, children = self._size, self._sites, self._count("children")
         entrants, wheel = self._count("tournament"), self._costs
-        parents = _integers(offspring + offspring % 2)
+        parents = _integers(children + children % 2)
         if not entrants:
             weights = _integers(size)
             operator("weigh")(self._costs, self._costs.min(keepdims=True), weights, size=size)
@@ -88,7 +88,7 @@ class CudaPaperPopulation:
         ballot = wheel, self._order, self._mask, size, entrants
         operator("choose_parents")(*ballot, *moment, parents, size=len(parents))
         stock = self._plan, self._genes, self._columns, parents
-        operator("breed")(*stock, sites, *moment, self._brood, size=offspring * sites)
+        operator("breed")(*stock, sites, *moment, self._offspring, size=children * sites)
 
     def _explode(self, moment: tuple[int, int]) -> Array:
         """Returns, on the device, how many rows of the brood are in use."""
@@ -99,25 +99,25 @@ class CudaPaperPopulation:
         total = excesses.sum(keepdims=True)
         operator("allot")(self._plan, excesses, span, total, sparks, radii, size=count)
         fireworks = self._plan, self._genes, self._fireworks, cupy.cumsum(sparks), radii
-        sizes, brood = (self._sites, self._score.vehicles), self._brood[-slots:]
-        operator("explode")(*fireworks, *sizes, *moment, brood, live, size=slots * self._sites)
+        sizes, offspring = (self._sites, self._score.vehicles), self._offspring[-slots:]
+        operator("explode")(*fireworks, *sizes, *moment, offspring, live, size=slots * self._sites)
         return live
 
     def _survive(self) -> None:
-        slots, scores = self._count("slots"), self._brood_scores
+        slots, scores = self._count("slots"), self._offspring_scores
         sparks, survivors = _integers(max(slots, 1)), _integers(len(scores))
         if slots:
             _sort_keys(scores[-slots:], sparks, _integers(slots))
         masks = row_mask(slots), row_mask(len(scores))
         operator("admit")(self._plan, scores, sparks, *masks, survivors, size=len(scores))
         survivors.sort()
-        brood = self._brood, scores, survivors, masks[1]
+        offspring = self._offspring, scores, survivors, masks[1]
         places = self._order, self._mask, self._size, self._sites
-        flock, genes = (
+        population, genes = (
             (self._genes, self._columns, self._scores),
             self._count("places") * self._sites,
         )
-        operator("survive")(*brood, *places, *flock, size=genes)
+        operator("survive")(*offspring, *places, *population, size=genes)
 
     def _rank(self) -> None:
         _sort_keys(self._scores, self._order, self._costs)

@@ -60,7 +60,7 @@ def route_record(cargo: int) -> np.dtype:
     )
 
 
-TOUCHED, RUINED, GRAFTED = 1, 2, 4
+TOUCHED, RUINED, INHERITED = 1, 2, 4
 """What the spark in progress has done to a route. With trips, higher bits mark those ruined."""
 
 FIRST_TRIP, MARKED_TRIPS = 8, 13
@@ -71,7 +71,7 @@ FIRST_TRIP, MARKED_TRIPS = 8, 13
 # `fired` their part of the round.
 STANDING = struct(
     int64="cost record fitness key",
-    int32="infeasible_routes used high base top unplaced mate found fired",
+    int32="infeasible_routes used high base top unplaced second_parent found fired",
 )
 
 # What a spark asks to change, if it was accepted. The lowest `rank` has the first claim. A
@@ -89,7 +89,7 @@ PENALTY_BOUNDS = struct(int64="least most step ceiling violation_mask")
 TUNING = struct(
     int64="grace blink random_walk_blink split_probability depot_arc_probability everywhere_probability random_walk_probability tails_threshold vehicle_threshold "
     "close_threshold open_threshold boldness span_probability swap_threshold trip_threshold reload_threshold",
-    int32="near positions reach homes stretch rivals removed longest graft_routes rise fall "
+    int32="near positions reach homes stretch rivals removed longest crossover_routes rise fall "
     "spare_vehicle far_sighted woken",
 )
 
@@ -136,15 +136,15 @@ class Chromosomes(NamedTuple):
     genes: Annotated[Array, "const Gene*"]
     ends: Annotated[Array, "const u16*"]
     rates: Annotated[Array, "const i64*"]
-    brood: Annotated[Array, "Gene*"]
-    brood_rates: Annotated[Array, "i64*"]
+    offspring: Annotated[Array, "Gene*"]
+    offspring_rates: Annotated[Array, "i64*"]
     fitness: Annotated[Array, "i64*"]
 
 
 class Generation(NamedTuple):
     """What holds for one generation, in which each of `size` fireworks fires `rounds` crews.
 
-    Its first `grafts` sparks are grafts, given up once over `most_in_graft` sites are pending.
+    Its first `crossovers` sparks are grafts, given up once over `crossover_max_pending` sites are pending.
     Penalties adapt when the count of rounds, which starts at `clock`, is a multiple of `period`.
     Only plans under `record` are worth storing.
 
@@ -158,9 +158,9 @@ class Generation(NamedTuple):
     crew: int
     rounds: int
     placed: int
-    heat: int
-    grafts: int
-    most_in_graft: int
+    temperature: int
+    crossovers: int
+    crossover_max_pending: int
     clock: int
     period: int
     common: int

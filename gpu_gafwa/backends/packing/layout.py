@@ -124,11 +124,11 @@ class Problem(NamedTuple):
 
 # The paper's generation. Odds are out of 2**32, and a `tournament` of 0 means roulette.
 BREEDING = struct(
-    int64="crossover mutation tournament offspring fireworks spark_sum fewest most radius_sum "
+    int64="crossover mutation tournament children fireworks spark_sum fewest most radius_sum "
     "radius slots kept places"
 )
 
-START, PARENTS, CROSSING, MUTATION, SPARKS, MATES = range(6)
+START, PARENTS, CROSSING, MUTATION, SPARKS, SECOND_PARENTS = range(6)
 """What a stream of random numbers is for."""
 
 RANDOM, NEAREST, SWEEP = range(3)

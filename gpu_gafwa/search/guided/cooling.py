@@ -50,7 +50,7 @@ class Course:
         shares = [hot * (edition.cool / hot) ** (s / cold_from) for s in range(cold_from)]
         shares += [edition.cold] * (STAGES - cold_from)
         # Rounding the shares keeps the last bit of a machine's `pow` out of the search.
-        self._heats = [int(unit * round(share, 6)) for share in shares]
+        self._temperatures = [int(unit * round(share, 6)) for share in shares]
 
     def __call__(self, logbook: Logbook) -> Step:
         generation, chain, edition = logbook.generation + 1, self._settings.chain, self._edition
@@ -60,22 +60,22 @@ class Course:
         size, crew = self._settings.size, self._settings.crew
         budget = self._settings.stopping.rounds
         rounds = min(chain, budget - logbook.rounds) if budget else chain
-        grafts = (rounds * crew + 20) // edition.graft_period
+        crossovers = (rounds * crew + 20) // edition.graft_period
         if edition.common_numbers:
-            grafts = round(grafts / crew) * crew
+            crossovers = round(crossovers / crew) * crew
         # Over the run, selection replaces each firework several times.
         turnover = int(edition.selection * size * size.bit_length())
         replaced = turnover * stage // STAGES - turnover * before // STAGES
         return Step(
             generation,
             rounds,
-            heat=self._heats[stage],
-            grafts=grafts if stage >= edition.grafting * STAGES else 0,
+            temperature=self._temperatures[stage],
+            crossovers=crossovers if stage >= edition.grafting * STAGES else 0,
             clock=generation * chain,
             period=self._period(stage - before),
             replaced=min(max(replaced, 0), size // 2),
             common=generation if edition.common_numbers else 0,
-            most_in_graft=edition.most_in_graft,
+            crossover_max_pending=edition.crossover_max_pending,
         )
 
     def _period(self, stages: int) -> int:

@@ -94,7 +94,7 @@ class Edition(NamedTuple):
     is, penalties adapt at least so many times in each stage of cooling."""
 
     selection: float = 1.0
-    graft_routes: int = 8
+    crossover_routes: int = 8
     grafting: float = 0.75
     graft_period: int = 25
     """How often fireworks are replaced, the most routes in a graft, the share of the run before
@@ -117,7 +117,7 @@ class Edition(NamedTuple):
     """Whether the sparks of a round share the random numbers that decide how long each takes.
     Grafts then fill whole rounds."""
 
-    most_in_graft: int = MAX_SITES
+    crossover_max_pending: int = MAX_SITES
     """A graft is given up once more sites than this are pending."""
 
     spare_vehicle: bool = True
@@ -171,7 +171,7 @@ EDITIONS = {
         wild=200,
         period=32,
         selection=0.6,
-        graft_routes=6,
+        crossover_routes=6,
         grafting=0.8,
         graft_period=15,
         least_depth=20_000,
@@ -222,7 +222,7 @@ EDITIONS[3] = EDITIONS[2]._replace(
         "closing": 0.03,
         "crew_period": 0,
         "grafting": 0.6,
-        "most_in_graft": 24,
+        "crossover_max_pending": 24,
     },
     regions=EDITIONS[2].regions._replace(crew=32),
 )

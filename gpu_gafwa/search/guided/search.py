@@ -42,7 +42,10 @@ class GuidedSearch:
     def trial(self, backend: Backend) -> Iterator[Array]:
         setup, unit = self._setup(self._settings.changed(population=2, crew=TRIAL_CREW))
         population = backend.guided(setup)
-        for step in (Step(0), Step(1, rounds=2, heat=int(unit), grafts=4, replaced=1, common=1)):
+        for step in (
+            Step(0),
+            Step(1, rounds=2, temperature=int(unit), crossovers=4, replaced=1, common=1),
+        ):
             yield population.advance(step)
         yield from population.state().values()
 

@@ -69,13 +69,13 @@ class RegionalSearch:
         problem.vehicles["count"] = problem.depots["parking"] = 2
         guidance = self._guidance(self._settings.changed(population=1, crew=TRIAL_CREW))
         setup = guidance.setup(problem, region.start, guidance.neighbours(problem, self._halt))
-        step = Step(1, rounds=2, heat=int(guidance.unit), common=1)
+        step = Step(1, rounds=2, temperature=int(guidance.unit), common=1)
         chromosomes, generation = (
             first_chromosomes(np, setup),
             generation_for(setup, step, INFEASIBLE),
         )
         backend.explode([Explosion(problem, setup, chromosomes, generation)])
-        yield chromosomes.brood
+        yield chromosomes.offspring
 
     def begin(self, backend: Backend) -> Begun:
         atlas, sites = self._atlas, len(self._atlas.whole.sites)

@@ -56,7 +56,7 @@ class Visitor(NamedTuple):
         if overfull := [visit for visit in visits if visit.has_too_many_routes]:
             self.backend.explode([visit.explosion(Step(0)) for visit in overfull])
             for visit in overfull:
-                visit.start_from_brood()
+                visit.start_from_offspring()
         self.backend.explode([visit.explosion(step) for visit in visits])
         return self.workers.map(_Visit.outcome, visits)
 
@@ -86,18 +86,18 @@ class _Visit:
         generation = generation_for(self._setup, step, self._record)
         return Explosion(self._region.problem, self._setup, self._chromosomes, generation)
 
-    def start_from_brood(self) -> None:
+    def start_from_offspring(self) -> None:
         chromosomes = self._chromosomes
-        scores, ends = self._region.decode(chromosomes.brood)
-        chromosomes.genes[0], chromosomes.ends[0] = chromosomes.brood[0], ends[0]
+        scores, ends = self._region.decode(chromosomes.offspring)
+        chromosomes.genes[0], chromosomes.ends[0] = chromosomes.offspring[0], ends[0]
         chromosomes.rates[0], self._record = self._setup.rates, min(INFEASIBLE, int(scores.min()))
 
     def outcome(self) -> Outcome:
         """Where the search ended, or if that is infeasible, the best that it met."""
-        region, brood = self._region, self._chromosomes.brood
-        scores, brood_ends = region.decode(brood)
+        region, offspring = self._region, self._chromosomes.offspring
+        scores, offspring_ends = region.decode(offspring)
         row = 0 if scores[0] < INFEASIBLE else int(scores.argmin())
-        genes, ends, start = brood[row], brood_ends[row], region.start
+        genes, ends, start = offspring[row], offspring_ends[row], region.start
         before, after = region.score(start.chromosome, start.ends), region.score(genes, ends)
         if after >= INFEASIBLE and before < INFEASIBLE and not self.has_too_many_routes:
             genes, ends, after = start.chromosome, start.ends, before

@@ -42,7 +42,7 @@ class Firework(NamedTuple):
     penalties: Array
     standing: Array
     unplaced: Array
-    mate_columns: Array
+    parent_columns: Array
     draft: Array
     kept: Array
     pending: Array
@@ -69,7 +69,7 @@ def firework_for(problem: Problem, setup: Setup) -> Firework:
         penalties=padded_zeros(len(problem.penalties), PENALTY),
         standing=padded_zeros(1, STANDING),
         unplaced=padded_zeros(sites, np.uint16),
-        mate_columns=padded_zeros(sites, np.uint16),
+        parent_columns=padded_zeros(sites, np.uint16),
         draft=padded_zeros(1, DRAFT),
         kept=padded_zeros(sizes.slots, route),
         pending=padded_zeros(sites, np.uint16),

@@ -77,9 +77,12 @@ def release(problem: Problem, firework: Firework, route: Array) -> None:
 
 @only_with("prizes")
 def write_left_out(
-    problem: Problem, firework: Firework, brood: Array, row: int, column: int
+    problem: Problem, firework: Firework, offspring: Array, row: int, column: int
 ) -> None:
     for site in range(len(problem.sites)):
         if firework.where[site].route == NONE:
-            brood[row, 0, column], brood[row, 1, column] = site, problem.rules[0].idle | LAST
+            offspring[row, 0, column], offspring[row, 1, column] = (
+                site,
+                problem.rules[0].idle | LAST,
+            )
             column += 1

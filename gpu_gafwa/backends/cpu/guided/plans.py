@@ -11,7 +11,15 @@ from gpu_gafwa.backends.cpu.guided.stops import append, begin_anew
 from gpu_gafwa.backends.cpu.prizes import is_idle, prize_of, uncollected_prize
 from gpu_gafwa.backends.cpu.rng import draw, randint, stream
 from gpu_gafwa.backends.packing.guided_layout import Chromosomes, Generation, Guide
-from gpu_gafwa.backends.packing.layout import LAST, MATES, NONE, REQUIRED, SPARKS, Array, Problem
+from gpu_gafwa.backends.packing.layout import (
+    LAST,
+    NONE,
+    REQUIRED,
+    SECOND_PARENTS,
+    SPARKS,
+    Array,
+    Problem,
+)
 
 
 @compiled
@@ -28,18 +36,18 @@ def load_plan(
     If there is a plan to start from, the optional ones among them stay out.
     """
     sites, standing = len(problem.sites), firework.standing[0]
-    key = draw(stream(generation.seed, generation.number, MATES), row)
+    key = draw(stream(generation.seed, generation.number, SECOND_PARENTS), row)
     standing.cost = standing.fitness = 0
     standing.infeasible_routes = standing.used = standing.unplaced = standing.found = 0
     standing.high = standing.base = standing.top = len(problem.vehicles)
     standing.record = generation.record
     standing.key = draw(stream(generation.seed, generation.number, SPARKS), row)
-    standing.mate = (row + 1 + randint(key, sites, generation.size - 1)) % generation.size
+    standing.second_parent = (row + 1 + randint(key, sites, generation.size - 1)) % generation.size
     for limit in range(len(guide.penalty_bounds)):
         set_rate(guide, firework, limit, chromosomes.rates[row, limit])
     for column in range(sites):
         firework.where[column].at, firework.where[column].route = 0, NONE
-        firework.mate_columns[chromosomes.genes[standing.mate, 0, column]] = column
+        firework.parent_columns[chromosomes.genes[standing.second_parent, 0, column]] = column
     _empty_routes(problem, firework)
     first = 0
     for last in range(generation.placed):
@@ -92,12 +100,12 @@ def _add_route(
 
 
 @compiled
-def write_genes(problem: Problem, firework: Firework, brood: Array, row: int) -> None:
+def write_genes(problem: Problem, firework: Firework, offspring: Array, row: int) -> None:
     column = 0
     for slot in range(len(problem.vehicles), firework.standing[0].high):
         route = firework.routes[slot]
         for position in range(1, route.size + 1):
-            brood[row, 0, column] = firework.stops[route.first + position].place
-            brood[row, 1, column] = route.vehicle | (LAST if position == route.size else 0)
+            offspring[row, 0, column] = firework.stops[route.first + position].place
+            offspring[row, 1, column] = route.vehicle | (LAST if position == route.size else 0)
             column += 1
-    write_left_out(problem, firework, brood, row, column)
+    write_left_out(problem, firework, offspring, row, column)

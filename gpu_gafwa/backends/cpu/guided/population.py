@@ -76,9 +76,9 @@ class CpuGuidedPopulation(GuidedPopulation):
         with self._workers.stage("explode"):
             self._workers.each(job, generation.size)
 
-    def _evaluate(self, brood: Array, scores: Array, ends: Array) -> None:
+    def _evaluate(self, offspring: Array, scores: Array, ends: Array) -> None:
         with self._workers.stage("evaluate"):
-            self._decode(brood, True, scores, ends)
+            self._decode(offspring, True, scores, ends)
 
     def _to_host(self, array: Array) -> Array:
         return array.copy()

@@ -17,18 +17,18 @@ from gpu_gafwa.backends.packing.layout import NONE, UNUSED, Problem
 def exchange_trips(problem: Problem, guide: Guide, firework: Firework, site: int, key: int) -> bool:
     """Now and then, the site's route and any other exchange all that follows a trip's start or
     end."""
-    mate = randint(key, 1, len(problem.sites))
-    slots = firework.where[site].route, firework.where[mate].route
+    other_site = randint(key, 1, len(problem.sites))
+    slots = firework.where[site].route, firework.where[other_site].route
     if (
         not bernoulli(key, 0, guide.tuning[0].swap_threshold)
         or slots[0] == slots[1]
         or max(slots) == NONE
     ):
         return False
-    own, other, sides = route_of(firework, site), route_of(firework, mate), randint(key, 2, 8)
+    own, other, sides = route_of(firework, site), route_of(firework, other_site), randint(key, 2, 8)
     front, others_front = (
         _border(firework, site, sides < 4),
-        _border(firework, mate, 0 < sides <= 4),
+        _border(firework, other_site, 0 < sides <= 4),
     )
     at, tail = own.first + front + 1, own.size - front
     splice(
@@ -59,14 +59,14 @@ def add_reload(problem: Problem, guide: Guide, firework: Firework, centre: int, 
     tuning, draft, move = guide.tuning[0], firework.draft[0], draw(key, 0) >> 31
     if move >= tuning.reload_threshold:
         return
-    mate = randint(key, 3, len(problem.sites))
+    other_site = randint(key, 3, len(problem.sites))
     opens = (
         tuning.swap_threshold <= move < tuning.trip_threshold
         and draft.pending > 0
-        and firework.where[mate].route != NONE
+        and firework.where[other_site].route != NONE
     )
     reload_node = _free_reload_node(
-        problem, guide, firework, mate if opens and draw(key, 4) & 1 else centre, key
+        problem, guide, firework, other_site if opens and draw(key, 4) & 1 else centre, key
     )
     if reload_node == NONE:
         return
@@ -76,8 +76,8 @@ def add_reload(problem: Problem, guide: Guide, firework: Firework, centre: int, 
     turn, at_start = randint(key, 5, draft.pending), randint(key, 6, 2) == 0
     site, slot, position = (
         firework.pending[turn],
-        firework.where[mate].route,
-        _border(firework, mate, at_start) + 1,
+        firework.where[other_site].route,
+        _border(firework, other_site, at_start) + 1,
     )
     draft.pending -= 1
     firework.pending[turn] = firework.pending[draft.pending]

@@ -33,14 +33,14 @@ def fire_sparks(
         member += 1
         if member == generation.crew:
             settle(problem_, guide_, firework_, generation.crew)
-            _take_stock(problem_, guide_, firework_, all_, generation, row, round)
+            _end_round(problem_, guide_, firework_, all_, generation, row, round)
             round, member = round + 1, 0
     if round == generation.rounds:
         _store(problem_, firework_, all_, generation, row)
 
 
 @inline
-def _take_stock(
+def _end_round(
     problem: Problem,
     guide: Guide,
     firework: Firework,
@@ -56,7 +56,7 @@ def _take_stock(
     standing.fitness += standing.cost // generation.rounds
     if standing.infeasible_routes == 0 and standing.cost < standing.record:
         standing.record, standing.found = standing.cost, 1
-        write_genes(problem, firework, chromosomes.brood, generation.size + row)
+        write_genes(problem, firework, chromosomes.offspring, generation.size + row)
     if (generation.clock + round) % generation.period == 0:
         adapt_penalties(problem, guide, firework)
 
@@ -65,9 +65,9 @@ def _take_stock(
 def _store(
     problem: Problem, firework: Firework, chromosomes: Chromosomes, generation: Generation, row: int
 ) -> None:
-    write_genes(problem, firework, chromosomes.brood, row)
+    write_genes(problem, firework, chromosomes.offspring, row)
     if not firework.standing[0].found:
-        write_genes(problem, firework, chromosomes.brood, generation.size + row)
+        write_genes(problem, firework, chromosomes.offspring, generation.size + row)
     chromosomes.fitness[row] = firework.standing[0].fitness
     for limit in range(len(firework.penalties)):
-        chromosomes.brood_rates[row, limit] = firework.penalties[limit].rate
+        chromosomes.offspring_rates[row, limit] = firework.penalties[limit].rate

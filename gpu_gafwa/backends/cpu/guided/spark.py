@@ -1,9 +1,9 @@
 """One spark: it ruins and recreates a part of the plan, and proposes that if it is good enough."""
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
+from gpu_gafwa.backends.cpu.guided.crossover import route_crossover
 from gpu_gafwa.backends.cpu.guided.draft import dissolve, route_of, undo
 from gpu_gafwa.backends.cpu.guided.firework import Firework
-from gpu_gafwa.backends.cpu.guided.graft import graft
 from gpu_gafwa.backends.cpu.guided.moves import exchange_tails, exchange_vehicles, found_route
 from gpu_gafwa.backends.cpu.guided.optional import is_left_out, wake_near
 from gpu_gafwa.backends.cpu.guided.recreate import place_all, recreate
@@ -60,7 +60,7 @@ def _try(
     number = round * crew + member
     key = draw(standing.key, number)
     # The dearest acceptable cost is drawn first, so that a hopeless spark is given up early.
-    limit = standing.cost + _leeway(generation.heat, draw(key, 0))
+    limit = standing.cost + _acceptance_threshold(generation.temperature, draw(key, 0))
     # Each member aims at sites of its own, so that fewer of them claim the same routes.
     centre = (member * sites + randint(key, 1, sites)) // crew
     common, size = key, bits(draw(key, 4), 0)
@@ -69,9 +69,11 @@ def _try(
         # The members take turns at each site, or some sites would never get a large ruin.
         centre = (centre + randint(common, 1, sites)) % sites
         size = _stratified_size(member, crew, bits(key, 7))
-    if number < generation.grafts:
-        graft(problem, guide, firework, genes, centre, draw(key, 3), generation.most_in_graft)
-        most_pending = min(MOST_PENDING, generation.most_in_graft)
+    if number < generation.crossovers:
+        route_crossover(
+            problem, guide, firework, genes, centre, draw(key, 3), generation.crossover_max_pending
+        )
+        most_pending = min(MOST_PENDING, generation.crossover_max_pending)
     else:
         _disturb(problem, guide, firework, centre, key, common, size)
         most_pending = MOST_PENDING
@@ -101,13 +103,13 @@ def _build(problem: Problem, guide: Guide, firework: Firework) -> bool:
 
 
 @inline
-def _leeway(heat: int, random: int) -> int:
-    """How much dearer a spark may be. Each further `heat` is allowed half as often."""
+def _acceptance_threshold(temperature: int, random: int) -> int:
+    """How much dearer a spark may be. Each further `temperature` is allowed half as often."""
     sixteenths = 1 + (random & 15)
     random >>= 4
     while random & 1 and sixteenths < 256:
         sixteenths, random = sixteenths + 16, random >> 1
-    return 1 + (heat * sixteenths >> 4)
+    return 1 + (temperature * sixteenths >> 4)
 
 
 @inline

@@ -7,7 +7,7 @@ from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint, stream
 from gpu_gafwa.backends.packing.layout import CROSSING, INFEASIBLE, MUTATION, PARENTS, UNUSED, Array
 
 
-class Flock(NamedTuple):
+class PaperPopulation(NamedTuple):
     """The population with its ranking, and the brood: offspring first, then sparks."""
 
     breeding: Array
@@ -15,8 +15,8 @@ class Flock(NamedTuple):
     scores: Array
     order: Array
     wheel: Array
-    brood: Array
-    brood_scores: Array
+    offspring: Array
+    offspring_scores: Array
 
 
 @entry
@@ -35,25 +35,27 @@ def build_wheel(scores: Array, wheel: Array) -> None:
 
 
 @inline
-def _parent(flock: Flock, key: int) -> int:
-    size, entrants = len(flock.scores), flock.breeding[0].tournament
+def _parent(population: PaperPopulation, key: int) -> int:
+    size, entrants = len(population.scores), population.breeding[0].tournament
     if entrants:
         best = size
         for entrant in range(entrants):
             best = min(best, randint(key, entrant, size))
-        return int64(flock.order[best])
-    ball, row = draw(key, 0) % flock.wheel[size - 1], 0
+        return int64(population.order[best])
+    ball, row = draw(key, 0) % population.wheel[size - 1], 0
     while size > 1:
         half = size >> 1
-        row += half * (flock.wheel[unsigned(row + half - 1)] <= ball)
+        row += half * (population.wheel[unsigned(row + half - 1)] <= ball)
         size -= half
     return row
 
 
 @entry
-def breed(flock: Flock, columns: Array, seed: int, generation: int, first: int, stop: int) -> None:
+def breed(
+    population: PaperPopulation, columns: Array, seed: int, generation: int, first: int, stop: int
+) -> None:
     """Make offspring `first` to `stop`. Two neighbours share their parents and their segment."""
-    breeding, sites = flock.breeding[0], flock.genes.shape[2]
+    breeding, sites = population.breeding[0], population.genes.shape[2]
     parents, crossing = stream(seed, generation, PARENTS), stream(seed, generation, CROSSING)
     mutation = stream(seed, generation, MUTATION)
     own = other = 0
@@ -61,15 +63,23 @@ def breed(flock: Flock, columns: Array, seed: int, generation: int, first: int, 
         if row & 1 and row > first:
             own, other = other, own
         else:
-            own, other = _parent(flock, draw(parents, row)), _parent(flock, draw(parents, row ^ 1))
-        child, key = flock.brood[row], draw(crossing, row >> 1)
+            own, other = (
+                _parent(population, draw(parents, row)),
+                _parent(population, draw(parents, row ^ 1)),
+            )
+        child, key = population.offspring[row], draw(crossing, row >> 1)
         if bernoulli(key, 0, breeding.crossover):
             one, two = randint(key, 1, sites), randint(key, 2, sites)
             _cross(
-                flock.genes[own], flock.genes[other], min(one, two), max(one, two), columns, child
+                population.genes[own],
+                population.genes[other],
+                min(one, two),
+                max(one, two),
+                columns,
+                child,
             )
         else:
-            copy(flock.genes[own], child)
+            copy(population.genes[own], child)
         key = draw(mutation, row)
         if bernoulli(key, 0, breeding.mutation):
             one, two = randint(key, 1, sites), randint(key, 2, sites)

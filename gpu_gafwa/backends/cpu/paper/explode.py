@@ -1,7 +1,7 @@
 """The paper's explosions. The twin of `kernels/paper/explode.cuh`."""
 
 from gpu_gafwa.backends.cpu.compiler import entry, inline, unsigned
-from gpu_gafwa.backends.cpu.paper.breed import Flock, copy
+from gpu_gafwa.backends.cpu.paper.breed import PaperPopulation, copy
 from gpu_gafwa.backends.cpu.rng import draw, randint, stream
 from gpu_gafwa.backends.packing.layout import (
     EXCHANGE,
@@ -17,30 +17,32 @@ from gpu_gafwa.backends.packing.layout import (
 
 
 @inline
-def _firework(flock: Flock, index: int) -> int:
+def _firework(population: PaperPopulation, index: int) -> int:
     """The best, the worst, the second best, and so on."""
-    rank = len(flock.order) - 1 - (index >> 1) if index & 1 else index >> 1
-    return flock.order[rank]
+    rank = len(population.order) - 1 - (index >> 1) if index & 1 else index >> 1
+    return population.order[rank]
 
 
 @entry
-def allot(flock: Flock, sources: Array) -> int:
+def allot(population: PaperPopulation, sources: Array) -> int:
     """Give each spark its firework and radius, by equations 17 to 19. Returns their count."""
-    breeding = flock.breeding[0]
+    breeding = population.breeding[0]
     best, worst = INFEASIBLE, 0
     for index in range(breeding.fireworks):
-        cost = flock.scores[_firework(flock, index)] & (INFEASIBLE - 1)
+        cost = population.scores[_firework(population, index)] & (INFEASIBLE - 1)
         best, worst = min(best, cost), max(worst, cost)
     unit = ((worst - best) >> 20) + 1
     spread, above = (worst - best) // unit, 0
     for index in range(breeding.fireworks):
-        above += ((flock.scores[_firework(flock, index)] & (INFEASIBLE - 1)) - best) // unit
+        above += (
+            (population.scores[_firework(population, index)] & (INFEASIBLE - 1)) - best
+        ) // unit
     even, count = spread == 0, 0
     below_worst = breeding.fireworks * (spread + even) - above
     above += breeding.fireworks * even
     for index in range(breeding.fireworks):
-        row = _firework(flock, index)
-        excess = ((flock.scores[row] & (INFEASIBLE - 1)) - best) // unit
+        row = _firework(population, index)
+        excess = ((population.scores[row] & (INFEASIBLE - 1)) - best) // unit
         sparks = breeding.spark_sum * (spread - excess + even) // below_worst
         radius = min(max(breeding.radius_sum * (excess + even) // above, 1), breeding.radius)
         for _ in range(min(max(sparks, breeding.fewest), breeding.most)):
@@ -51,12 +53,21 @@ def allot(flock: Flock, sources: Array) -> int:
 
 @entry
 def explode(
-    flock: Flock, sources: Array, depots: int, seed: int, generation: int, first: int, stop: int
+    population: PaperPopulation,
+    sources: Array,
+    depots: int,
+    seed: int,
+    generation: int,
+    first: int,
+    stop: int,
 ) -> None:
     sparks = stream(seed, generation, SPARKS)
     for slot in range(first, stop):
-        key, spark = draw(sparks, slot), flock.brood[flock.breeding[0].offspring + slot]
-        copy(flock.genes[sources[slot, 0]], spark)
+        key, spark = (
+            draw(sparks, slot),
+            population.offspring[population.breeding[0].children + slot],
+        )
+        copy(population.genes[sources[slot, 0]], spark)
         for move in range(1 + randint(key, 0, sources[slot, 1])):
             _move(spark, depots, draw(key, move + 1))
 

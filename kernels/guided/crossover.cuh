@@ -22,7 +22,7 @@ __device__ int pack(int count, SiteAt site_at, Kept kept, Put put) {
 }
 
 // Renews a route without its pending sites. One that has lost half of its sites goes.
-__device__ inline void close_ranks(Draft& draft, int name) {
+__device__ inline void compact(Draft& draft, int name) {
   Route route = draft.route(name);
   const Stop* old = draft.stops_of(route);
   if (route.size) make_room(draft, route);
@@ -36,7 +36,7 @@ __device__ inline void close_ranks(Draft& draft, int name) {
 }
 
 // Leaves these sites pending, and closes up the routes that they were on. A lane takes a site.
-__device__ inline void give_way(Draft& draft, const Gene* sites, int count) {
+__device__ inline void evict(Draft& draft, const Gene* sites, int count) {
   for (int first = 0; first < count; first += WARP_SIZE) {
     int site = sites[smaller(first + lane(), count - 1)];
     Spot spot = draft.locate(site);
@@ -52,7 +52,7 @@ __device__ inline void give_way(Draft& draft, const Gene* sites, int count) {
     add_pending(draft, out || (present && spot.route != NONE) ? site : NONE);
   }
   for (int name = DRAFTED; name < DRAFTED + draft.touched; ++name)
-    if (!(draft.route(name).marks & GRAFTED)) close_ranks(draft, name);
+    if (!(draft.route(name).marks & INHERITED)) compact(draft, name);
 }
 
 __device__ inline void free_vehicle(Draft& draft, int vehicle) {
@@ -60,7 +60,7 @@ __device__ inline void free_vehicle(Draft& draft, int vehicle) {
   int best = 0;  // The smallest route in the lowest slot has the highest key.
   for (int slot = draft.problem.vehicle_count + lane(); slot < draft.high; slot += WARP_SIZE) {
     const Route& route = draft.route(draft.in_slot(slot));
-    if (route.size && route.vehicle == vehicle && !(route.marks & GRAFTED))
+    if (route.size && route.vehicle == vehicle && !(route.marks & INHERITED))
       best = larger(best, (MOST - route.size) << 15 | (MOST - slot));
   }
   best = warp_max(best);
@@ -74,25 +74,27 @@ __device__ int steps_until(Test test) {
     if (int found = first_lane(test(first + lane())); found < WARP_SIZE) return first + found;
 }
 
-__device__ inline void graft(Draft& draft, Chromosome mate, int site, i64 key, int most_pending) {
+__device__ inline void route_crossover(Draft& draft, Chromosome second_parent, int site, i64 key,
+                                       int most_pending) {
   u16* pending = draft.global.pending;
-  for (int turn = 0; turn <= randint(key, 0, draft.guide.tuning.graft_routes); ++turn) {
-    int column = draft.plan.mate_columns[site], sites = draft.problem.site_count;
+  for (int turn = 0; turn <= randint(key, 0, draft.guide.tuning.crossover_routes); ++turn) {
+    int column = draft.plan.parent_columns[site], sites = draft.problem.site_count;
     int first = column - steps_until([&](int step) {
-                  return step >= column || mate.ends_at(column - step - 1);
+                  return step >= column || second_parent.ends_at(column - step - 1);
                 });
     int last = column + steps_until([&](int step) {
-                 return column + step >= sites || mate.ends_at(column + step);
+                 return column + step >= sites || second_parent.ends_at(column + step);
                });
-    int vehicle = mate.vehicle(last), size = last - first + 1;
+    int vehicle = second_parent.vehicle(last), size = last - first + 1;
     if (is_idle(draft.problem, vehicle)) return;
-    give_way(draft, mate.sites + first, size);
+    evict(draft, second_parent.sites + first, size);
     if (!can_open(draft, vehicle)) free_vehicle(draft, vehicle);
     if (!can_open(draft, vehicle)) return;
     int name = open_route(draft);
     Route route = draft.route(name);
-    route.marks |= GRAFTED;
-    rewrite(draft, name, route, vehicle, size, [=](int at) { return mate.sites[first + at - 1]; });
+    route.marks |= INHERITED;
+    rewrite(draft, name, route, vehicle, size,
+            [=](int at) { return second_parent.sites[first + at - 1]; });
     draft.pending = pack(
         draft.pending, [=](int index) { return pending[index]; },
         [&](int out) { return draft.locate(out).route == NONE; },

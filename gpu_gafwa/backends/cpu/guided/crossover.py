@@ -15,12 +15,12 @@ from gpu_gafwa.backends.cpu.guided.routes import renew
 from gpu_gafwa.backends.cpu.guided.stops import append, take_out
 from gpu_gafwa.backends.cpu.prizes import is_idle
 from gpu_gafwa.backends.cpu.rng import randint
-from gpu_gafwa.backends.packing.guided_layout import GRAFTED, Guide
+from gpu_gafwa.backends.packing.guided_layout import INHERITED, Guide
 from gpu_gafwa.backends.packing.layout import LAST, NONE, Array, Problem
 
 
 @compiled
-def graft(
+def route_crossover(
     problem: Problem,
     guide: Guide,
     firework: Firework,
@@ -30,26 +30,26 @@ def graft(
     most_pending: int,
 ) -> None:
     """Take the mate's route through the site, then its routes through sites that this displaced."""
-    draft, mate = firework.draft[0], firework.standing[0].mate
-    for turn in range(1 + randint(key, 0, guide.tuning[0].graft_routes)):
-        first = last = int64(firework.mate_columns[site])
-        while first and not genes[mate, 1, first - 1] & LAST:
+    draft, second_parent = firework.draft[0], firework.standing[0].second_parent
+    for turn in range(1 + randint(key, 0, guide.tuning[0].crossover_routes)):
+        first = last = int64(firework.parent_columns[site])
+        while first and not genes[second_parent, 1, first - 1] & LAST:
             first -= 1
-        while not genes[mate, 1, last] & LAST:
+        while not genes[second_parent, 1, last] & LAST:
             last += 1
-        vehicle = genes[mate, 1, last] & (LAST - 1)
+        vehicle = genes[second_parent, 1, last] & (LAST - 1)
         if is_idle(problem, vehicle):
             return
-        _give_way(problem, guide, firework, genes, first, last)
+        _evict(problem, guide, firework, genes, first, last)
         if not can_open(problem, guide, firework, vehicle):
             _free_vehicle(problem, guide, firework, vehicle)
         if not can_open(problem, guide, firework, vehicle):
             return
         route = firework.routes[open_route(problem, firework, vehicle, last - first + 1)]
         for column in range(first, last + 1):
-            append(problem, firework, route, genes[mate, 0, column])
+            append(problem, firework, route, genes[second_parent, 0, column])
         renew(problem, guide, firework, route)
-        route.marks |= GRAFTED
+        route.marks |= INHERITED
         _drop_placed(firework)
         if draft.pending == 0 or draft.pending > most_pending:
             return
@@ -57,12 +57,12 @@ def graft(
 
 
 @inline
-def _give_way(
+def _evict(
     problem: Problem, guide: Guide, firework: Firework, genes: Array, first: int, last: int
 ) -> None:
     """Take the mate's sites out of their routes. A route that loses half of its sites goes."""
     for column in range(first, last + 1):
-        site = genes[firework.standing[0].mate, 0, column]
+        site = genes[firework.standing[0].second_parent, 0, column]
         if is_left_out(problem, firework, site):
             wake(problem, firework, site)
         elif firework.where[site].route != NONE:
@@ -72,7 +72,7 @@ def _give_way(
             firework.where[site].at = 0  # It has no origin, as it leaves for good.
     for index in range(firework.draft[0].touched):
         route = firework.routes[firework.kept[index].slot]
-        if not route.marks & GRAFTED:
+        if not route.marks & INHERITED:
             renew(problem, guide, firework, route)
             if 0 < 2 * route.size <= firework.kept[index].size:
                 dissolve(problem, guide, firework, route)
@@ -83,7 +83,7 @@ def _free_vehicle(problem: Problem, guide: Guide, firework: Firework, vehicle: i
     smallest, size = NONE, NONE
     for slot in range(len(problem.vehicles), firework.standing[0].high):
         route = firework.routes[slot]
-        if 0 < route.size < size and route.vehicle == vehicle and not route.marks & GRAFTED:
+        if 0 < route.size < size and route.vehicle == vehicle and not route.marks & INHERITED:
             smallest, size = slot, int64(route.size)
     if smallest != NONE:
         dissolve(problem, guide, firework, firework.routes[smallest])
