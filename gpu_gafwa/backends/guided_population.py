@@ -10,7 +10,7 @@ from gpu_gafwa.backends.packing.guided_layout import (
     BATCH,
     Chromosomes,
     Generation,
-    Setup,
+    GuidedConfig,
 )
 from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, Array, Problem
 from gpu_gafwa.backends.protocol import Step
@@ -27,9 +27,9 @@ def bytes_in_chromosomes(problem: Problem) -> int:
     return 24 * len(problem.sites) + 32 * len(problem.penalties) + 64
 
 
-def first_chromosomes(xp: Any, setup: Setup) -> Chromosomes:
+def first_chromosomes(xp: Any, config: GuidedConfig) -> Chromosomes:
     """Every firework has the set-up's start. `xp` is NumPy or CuPy."""
-    size = setup.size
+    size = config.size
 
     def for_each(values: Array) -> Array:
         rows = xp.empty((size, *values.shape), values.dtype)
@@ -37,40 +37,40 @@ def first_chromosomes(xp: Any, setup: Setup) -> Chromosomes:
         return rows
 
     return Chromosomes(
-        genes=for_each(setup.start),
-        ends=for_each(setup.start_ends),
+        genes=for_each(config.start),
+        ends=for_each(config.start_ends),
         # The first plans are built at the highest penalties, so that most are feasible.
-        rates=for_each(setup.guide.penalty_bounds["most"]),
-        offspring=xp.zeros((2 * size, *setup.start.shape), GENE),
-        offspring_rates=xp.zeros((size, len(setup.rates)), np.int64),
+        rates=for_each(config.data.penalty_bounds["most"]),
+        offspring=xp.zeros((2 * size, *config.start.shape), GENE),
+        offspring_rates=xp.zeros((size, len(config.rates)), np.int64),
         fitness=xp.zeros(size, np.int64),
     )
 
 
-def generation_for(setup: Setup, step: Step, record: int) -> Generation:
+def generation_for(config: GuidedConfig, step: Step, record: int) -> Generation:
     """Generation 0 builds the first plans, with one spark in each round."""
-    sites, first = setup.start.shape[1], step.generation == 0
+    sites, first = config.start.shape[1], step.generation == 0
     if first:
         step = Step(0, rounds=-(-sites // BATCH))
     return Generation(
-        seed=setup.seed,
+        seed=config.seed,
         number=step.generation,
-        size=setup.size,
-        crew=1 if first else setup.crew,
-        placed=setup.placed if first else sites,
+        size=config.size,
+        crew=1 if first else config.crew,
+        placed=config.placed if first else sites,
         record=record,
         **{name: getattr(step, name) for name in Generation._fields if name in Step._fields},
     )
 
 
 class GuidedPopulation(ABC):
-    def __init__(self, xp: Any, setup: Setup) -> None:
-        self._xp, self._setup, size, sites = xp, setup, setup.size, setup.start.shape[1]
-        self._chromosomes = first_chromosomes(xp, setup)
+    def __init__(self, xp: Any, config: GuidedConfig) -> None:
+        self._xp, self._config, size, sites = xp, config, config.size, config.start.shape[1]
+        self._chromosomes = first_chromosomes(xp, config)
         self._scores = xp.zeros(2 * size, np.int64)
         self._offspring_ends = xp.zeros((2 * size, sites), np.uint16)
         self._rows = xp.arange(size, dtype=np.int64)
-        self._first_rates = xp.asarray(np.ascontiguousarray(setup.rates))
+        self._first_rates = xp.asarray(np.ascontiguousarray(config.rates))
         self._record = INFEASIBLE
 
     @abstractmethod
@@ -85,7 +85,7 @@ class GuidedPopulation(ABC):
     def _to_host(self, array: Array) -> Array: ...
 
     def advance(self, step: Step) -> int:
-        self._explode(generation_for(self._setup, step, self._record))
+        self._explode(generation_for(self._config, step, self._record))
         self._evaluate(self._chromosomes.offspring, self._scores, self._offspring_ends)
         self._select(step.replaced)
         if step.generation == 0:
@@ -112,7 +112,7 @@ class GuidedPopulation(ABC):
         return kept | {"record": np.array([self._record])}
 
     def restore(self, state: Mapping[str, Array]) -> None:
-        penalty_bounds = self._setup.guide.penalty_bounds
+        penalty_bounds = self._config.data.penalty_bounds
         state = {
             **state,
             "rates": np.clip(state["rates"], penalty_bounds["least"], penalty_bounds["most"]),

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple, Protocol
 
-from gpu_gafwa.backends.packing.guided_layout import Explosion, Setup
+from gpu_gafwa.backends.packing.guided_layout import Explosion, GuidedConfig
 from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.backends.packing.seeding import Seeding
 from gpu_gafwa.model.rules import MAX_SITES
@@ -81,7 +81,7 @@ class Backend(Protocol):
     def breeding(self, breeding: Breeding) -> Population:
         """A population for the paper's algorithms."""
 
-    def guided(self, setup: Setup) -> Population:
+    def guided(self, config: GuidedConfig) -> Population:
         """A population of fireworks for guided explosions."""
 
     def explode(self, explosions: Sequence[Explosion]) -> None:

@@ -6,29 +6,29 @@ namespace gafwa {
 
 static_assert(LIMITS <= WARP_SIZE);
 
-__device__ inline void set_rate(const Guide& guide, const Firework& plan, int limit, i64 rate) {
-  plan.penalties[limit] = {rate, guide.penalty_bounds[limit].step,
-                           guide.penalty_bounds[limit].ceiling / rate};
+__device__ inline void set_rate(const SearchData& data, const Firework& plan, int limit, i64 rate) {
+  plan.penalties[limit] = {rate, data.penalty_bounds[limit].step,
+                           data.penalty_bounds[limit].ceiling / rate};
 }
 
-__device__ inline void adapt_penalties(const Problem& problem, const Guide& guide,
+__device__ inline void adapt_penalties(const Problem& problem, const SearchData& data,
                                        const Firework& plan) {
-  Standing& standing = *plan.standing;
-  int slots = standing.infeasible_routes ? standing.high - problem.vehicle_count : 0,
+  SolutionState& state = *plan.state;
+  int slots = state.infeasible_routes ? state.high - problem.vehicle_count : 0,
       violations = 0;
   Route* routes = plan.routes + problem.vehicle_count;
   FOR_EACH_THREAD(index, slots) violations |= routes[index].size ? routes[index].violations : 0;
   bool raised = false;
   for (int limit = 0; limit < LIMITS; ++limit) {
-    bool any = __syncthreads_or((violations & guide.penalty_bounds[limit].violation_mask) != 0);
+    bool any = __syncthreads_or((violations & data.penalty_bounds[limit].violation_mask) != 0);
     if (limit == threadIdx.x) raised = any;
   }
   if (int limit = threadIdx.x; limit < LIMITS) {
-    const PenaltyBounds& bounds = guide.penalty_bounds[limit];
+    const PenaltyBounds& bounds = data.penalty_bounds[limit];
     i64 rate = plan.penalties[limit].rate;
-    rate = raised ? smaller(rate + rate / guide.tuning.rise + 1, bounds.most)
-                  : larger(rate - rate / guide.tuning.fall - 1, bounds.least);
-    set_rate(guide, plan, limit, rate);
+    rate = raised ? smaller(rate + rate / data.parameters.penalty_rise + 1, bounds.most)
+                  : larger(rate - rate / data.parameters.penalty_fall - 1, bounds.least);
+    set_rate(data, plan, limit, rate);
   }
   __syncthreads();  // adapted
   FOR_EACH_THREAD(index, slots) {
@@ -36,7 +36,7 @@ __device__ inline void adapt_penalties(const Problem& problem, const Guide& guid
     if (!route.size || !route.violations) continue;
     i64 before = route.cost;
     reprice(plan.penalties, problem.vehicles[route.vehicle], route);
-    atomicAdd((u64*)&standing.cost, u64(route.cost - before));
+    atomicAdd((u64*)&state.cost, u64(route.cost - before));
   }
 }
 

@@ -42,7 +42,7 @@ __device__ inline void decide(const Firework& plan, Crew crew) {
     }
     return __syncthreads_or(any);  // claimed
   };
-  auto bid = [](int, const Proposal& proposal, auto each_claim) {
+  auto request = [](int, const Proposal& proposal, auto each_claim) {
     each_claim([&](i64& claim) { atomicMin(&claim, proposal.rank); });
     return true;
   };
@@ -68,21 +68,22 @@ __device__ inline void decide(const Firework& plan, Crew crew) {
   if (threadIdx.x == 0) crew.adopted = 0;
   __syncthreads();  // cleared
   for (bool waiting = true; waiting;)
-    waiting = each_waiting(bid) && each_waiting(loses) && each_waiting(still_waits);
+    waiting = each_waiting(request) && each_waiting(loses) && each_waiting(still_waits);
 }
 
 // Other warps change other routes meanwhile.
-__device__ inline void tally(const Problem& problem, const Firework& plan, Route route, int sign) {
+__device__ inline void add_to_totals(const Problem& problem, const Firework& plan, Route route,
+                                     int sign) {
   if (route.end == NONE) return;
-  atomicAdd((u64*)&plan.standing->cost, u64(sign * route.cost));
-  atomicAdd(&plan.standing->infeasible_routes, sign * (route.violations != 0));
-  atomicAdd(&plan.standing->used, sign);
+  atomicAdd((u64*)&plan.state->cost, u64(sign * route.cost));
+  atomicAdd(&plan.state->infeasible_routes, sign * (route.violations != 0));
+  atomicAdd(&plan.state->used, sign);
   atomicAdd(&plan.free[route.vehicle], -sign);
   atomicAdd(&plan.free[problem.vehicle_count + route.end], -sign);
 }
 
 __device__ inline int allocate(const Firework& plan, int size) {
-  return from_lane(lane() ? 0 : atomicAdd(&plan.standing->top, size + 1), 0);
+  return from_lane(lane() ? 0 : atomicAdd(&plan.state->top, size + 1), 0);
 }
 
 __device__ inline void adopt(const Problem& problem, const Firework& plan, Change change,
@@ -92,30 +93,30 @@ __device__ inline void adopt(const Problem& problem, const Firework& plan, Chang
   route.end = NONE;
   if (route.size) {
     route.first = allocate(plan, route.size);
-    survey(
+    update_route(
         problem, plan.penalties, route, plan.stops + route.first,
         [=](int at) { return sites[change.first + at - 1]; },
-        [&](int site, int at) { plan.where[site] = {route.first + at, change.slot}; },
+        [&](int site, int at) { plan.locations[site] = {route.first + at, change.slot}; },
         [=](const Vehicle&, Homeward) { return change.end; });
   }
   __syncwarp();
   if (lane()) return;
   plan.routes[change.slot] = route;
-  tally(problem, plan, old, -1), tally(problem, plan, route, 1);
-  atomicMax(&plan.standing->high, change.slot + 1);
+  add_to_totals(problem, plan, old, -1), add_to_totals(problem, plan, route, 1);
+  atomicMax(&plan.state->high, change.slot + 1);
 }
 
 // Leaves a changed route's sites out, and takes off the prizes of those that will be on it.
-__device__ inline void release(const Problem& problem, const Firework& plan, Change change,
+__device__ inline void unassign(const Problem& problem, const Firework& plan, Change change,
                                const u16* sites) {
   i64 prizes = 0;
   const Route& old = plan.routes[change.slot];
   FOR_EACH_LANE(at, old.size) {
     int site = plan.stops[old.first + 1 + at].place;
-    plan.where[site] = {0, NONE}, prizes += uncollected_prize(problem, site);
+    plan.locations[site] = {0, NONE}, prizes += uncollected_prize(problem, site);
   }
   FOR_EACH_LANE(at, change.size) prizes -= uncollected_prize(problem, sites[change.first + at]);
-  if (prizes) atomicAdd((u64*)&plan.standing->cost, u64(prizes));
+  if (prizes) atomicAdd((u64*)&plan.state->cost, u64(prizes));
 }
 
 // A warp takes a changed route.
@@ -129,25 +130,25 @@ __device__ inline void adopt_all(const Problem& problem, const Firework& plan, C
     __syncthreads();  // adopted
   };
   if (WITH_PRIZES)
-    each_change([&](Change change, const u16* sites) { release(problem, plan, change, sites); });
+    each_change([&](Change change, const u16* sites) { unassign(problem, plan, change, sites); });
   each_change([&](Change change, const u16* sites) { adopt(problem, plan, change, sites); });
 }
 
 // Changed routes take new stops. Before those run out, the plan moves to the other half.
-__device__ inline void tidy(const Problem& problem, const Firework& plan) {
-  Standing& standing = *plan.standing;
+__device__ inline void compact_stops(const Problem& problem, const Firework& plan) {
+  SolutionState& state = *plan.state;
   int half = plan.stop_count / 2, vehicles = problem.vehicle_count;
   int spare = half - problem.site_count - plan.route_count;
-  if (!__syncthreads_or(standing.top - standing.base > spare)) return;
-  if (threadIdx.x == 0) standing.top = standing.base = standing.base < half ? half : vehicles;
+  if (!__syncthreads_or(state.top - state.base > spare)) return;
+  if (threadIdx.x == 0) state.top = state.base = state.base < half ? half : vehicles;
   __syncthreads();
-  FOR_EACH_WARP(index, standing.high - vehicles) {
+  FOR_EACH_WARP(index, state.high - vehicles) {
     Route& route = plan.routes[vehicles + index];
     if (!route.size) continue;
     int first = allocate(plan, route.size);
     FOR_EACH_LANE(at, route.size + 1) {
       Stop stop = plan.stops[first + at] = plan.stops[route.first + at];
-      if (at) plan.where[stop.place].at = first + at;
+      if (at) plan.locations[stop.place].at = first + at;
     }
     serially([&] { route.first = first; });
   }

@@ -5,13 +5,13 @@
 
 namespace gafwa {
 
-// Packs the sites of so many that are `kept` to the front, in order, and returns their count.
+// Packs the sites of so many that are `stays_in` to the front, in order, and returns their count.
 template <class SiteAt, class Kept, class Put>
-__device__ int pack(int count, SiteAt site_at, Kept kept, Put put) {
+__device__ int pack(int count, SiteAt site_at, Kept stays_in, Put put) {
   int packed = 0;
   for (int first = 0; first < count; first += WARP_SIZE) {
     int site = first + lane() < count ? site_at(first + lane()) : NONE;
-    bool stays = site != NONE && kept(site);
+    bool stays = site != NONE && stays_in(site);
     unsigned mask = ballot(stays);
     __syncwarp();
     if (stays) put(packed + count_below(mask), site);
@@ -32,24 +32,24 @@ __device__ inline void compact(Draft& draft, int name) {
       [&](int site) { return draft.locate(site).route != NONE; },
       [=](int index, int site) { stops[index + 1].place = site; });
   rewrite(draft, name, route, route.vehicle, size, [=](int at) { return stops[at].place; });
-  if (size && 2 * size <= draft.plan.routes[route.slot].size) dissolve(draft, name);
+  if (size && 2 * size <= draft.plan.routes[route.slot].size) remove_route(draft, name);
 }
 
 // Leaves these sites pending, and closes up the routes that they were on. A lane takes a site.
 __device__ inline void evict(Draft& draft, const Gene* sites, int count) {
   for (int first = 0; first < count; first += WARP_SIZE) {
     int site = sites[smaller(first + lane(), count - 1)];
-    Spot spot = draft.locate(site);
-    bool present = first + lane() < count, planned = present && spot.route < NONE;
-    bool uncopied = planned && draft.in_slot(spot.route) == spot.route;
+    Location location = draft.locate(site);
+    bool present = first + lane() < count, planned = present && location.route < NONE;
+    bool uncopied = planned && draft.in_slot(location.route) == location.route;
     for (int source; (source = first_lane(uncopied)) < WARP_SIZE;) {
-      int slot = from_lane(spot.route, source), copy = touch(draft, slot);
+      int slot = from_lane(location.route, source), copy = touch(draft, slot);
       if (lane() == 0) draft.route(copy) = draft.plan.routes[slot];
-      uncopied = uncopied && spot.route != slot;
+      uncopied = uncopied && location.route != slot;
     }
-    bool out = present && is_left_out(spot);
+    bool out = present && is_left_out(location);
     if (WITH_PRIZES) draft.cost -= warp_sum(out ? uncollected_prize(draft.problem, site) : 0);
-    add_pending(draft, out || (present && spot.route != NONE) ? site : NONE);
+    add_pending(draft, out || (present && location.route != NONE) ? site : NONE);
   }
   for (int name = DRAFTED; name < DRAFTED + draft.touched; ++name)
     if (!(draft.route(name).marks & INHERITED)) compact(draft, name);
@@ -64,7 +64,7 @@ __device__ inline void free_vehicle(Draft& draft, int vehicle) {
       best = larger(best, (MOST - route.size) << 15 | (MOST - slot));
   }
   best = warp_max(best);
-  if (best) dissolve(draft, draft.in_slot(MOST - (best & MOST)));
+  if (best) remove_route(draft, draft.in_slot(MOST - (best & MOST)));
 }
 
 // The least count of steps, from 0 on, at which the test holds. A lane tries one.
@@ -77,7 +77,7 @@ __device__ int steps_until(Test test) {
 __device__ inline void route_crossover(Draft& draft, Chromosome second_parent, int site, i64 key,
                                        int most_pending) {
   u16* pending = draft.global.pending;
-  for (int turn = 0; turn <= randint(key, 0, draft.guide.tuning.crossover_routes); ++turn) {
+  for (int turn = 0; turn <= randint(key, 0, draft.data.parameters.crossover_routes); ++turn) {
     int column = draft.plan.parent_columns[site], sites = draft.problem.site_count;
     int first = column - steps_until([&](int step) {
                   return step >= column || second_parent.ends_at(column - step - 1);
@@ -90,7 +90,7 @@ __device__ inline void route_crossover(Draft& draft, Chromosome second_parent, i
     evict(draft, second_parent.sites + first, size);
     if (!can_open(draft, vehicle)) free_vehicle(draft, vehicle);
     if (!can_open(draft, vehicle)) return;
-    int name = open_route(draft);
+    int name = allocate_route(draft);
     Route route = draft.route(name);
     route.marks |= INHERITED;
     rewrite(draft, name, route, vehicle, size,

@@ -15,7 +15,7 @@ constexpr int AHEAD = 16;
 
 // How a spark places its sites. It overlooks each position at the odds of `blink`. The cost must
 // stay under `limit`, but for the `grace` for each site that is still out.
-struct Terms {
+struct RecreateTerms {
   int scope;
   unsigned blink;
   i64 limit, key;
@@ -23,7 +23,7 @@ struct Terms {
 
 // The pending sites in order. Their `keys` give way to what the next few of them will need.
 struct Queue {
-  Terms terms;
+  RecreateTerms terms;
   u16 sites[MOST_PENDING];
   union {
     u16 keys[MOST_PENDING];
@@ -46,10 +46,10 @@ struct SharedScratch {
 };
 static_assert(sizeof(SharedScratch) <= DRAFT_BYTES);
 
-// `global.where` is by site and then by slot, and is zero for all that the draft leaves as it was.
+// `global.locations` is by site and then by slot, and is zero for all that the draft leaves as it was.
 struct Draft {
   const Problem& problem;
-  const Guide& guide;
+  const SearchData& data;
   const Firework& plan;
   const GlobalScratch& global;
   SharedScratch& shared;
@@ -68,32 +68,32 @@ struct Draft {
     return (drafted ? own : plan.stops) + unsigned(at);
   }
 
-  __device__ Stop* stops_of(const Route& route) const { return stop(route.room, route.first); }
+  __device__ Stop* stops_of(const Route& route) const { return stop(route.reserved, route.first); }
 
-  __device__ Spot locate(int site) const {
-    Spot own = global.where[site], planned = plan.where[site];
+  __device__ Location locate(int site) const {
+    Location own = global.locations[site], planned = plan.locations[site];
     return own.route ? own : planned;
   }
 
   __device__ int in_slot(int slot) const {
-    int own = global.where[problem.site_count + slot].route;
+    int own = global.locations[problem.site_count + slot].route;
     return own ? own : slot;
   }
 
   __device__ Parking parking() const {
-    return {shared.penalties, free + problem.vehicle_count, bool(guide.tuning.far_sighted)};
+    return {shared.penalties, free + problem.vehicle_count, bool(data.parameters.ends_by_distance)};
   }
 };
 
-__device__ inline bool can_open(const Problem& problem, const Guide& guide, int slots, int used,
+__device__ inline bool can_open(const Problem& problem, const SearchData& data, int slots, int used,
                                 int free) {
-  bool spare = (used == 0) & (guide.tuning.spare_vehicle != 0);
+  bool spare = (used == 0) & (data.parameters.spare_vehicle != 0);
   return spare | ((free > 0) & (used < slots - problem.vehicle_count));
 }
 
 __device__ inline bool can_open(const Draft& draft, int vehicle) {
   int slots = draft.plan.route_count;
-  return can_open(draft.problem, draft.guide, slots, draft.used, draft.free[vehicle]);
+  return can_open(draft.problem, draft.data, slots, draft.used, draft.free[vehicle]);
 }
 
 // The first slot whose route passes the test, after `skipped` others that do, or NONE.
@@ -110,7 +110,7 @@ __device__ int find_slot(const Draft& draft, int skipped, Test test) {
 }
 
 // An empty route, for a new one to take.
-__device__ inline int open_route(Draft& draft) {
+__device__ inline int allocate_route(Draft& draft) {
   int slot = find_slot(draft, 0, [](const Route& route) { return route.end == NONE; });
   return slot == NONE ? draft.high++ : draft.in_slot(slot);
 }
@@ -120,18 +120,18 @@ __device__ inline int touch(Draft& draft, int name) {
   __syncwarp();  // priced
   if (name >= DRAFTED) return name;
   if (lane() == 0)
-    draft.global.where[draft.problem.site_count + name].route = DRAFTED + draft.touched;
+    draft.global.locations[draft.problem.site_count + name].route = DRAFTED + draft.touched;
   return DRAFTED + draft.touched++;
 }
 
 __device__ inline void make_room(Draft& draft, Route& route) {
-  if (route.size < route.room) return;
-  route.room = route.size + (route.size >> 3) + 4;
-  if (draft.top < SHARED_STOPS && draft.top + route.room > SHARED_STOPS) {
-    if (route.size < SHARED_STOPS - draft.top) route.room = SHARED_STOPS - draft.top;
+  if (route.size < route.reserved) return;
+  route.reserved = route.size + (route.size >> 3) + 4;
+  if (draft.top < SHARED_STOPS && draft.top + route.reserved > SHARED_STOPS) {
+    if (route.size < SHARED_STOPS - draft.top) route.reserved = SHARED_STOPS - draft.top;
     if (route.size >= SHARED_STOPS - draft.top) draft.top = SHARED_STOPS;
   }
-  route.first = draft.top, draft.top += route.room;
+  route.first = draft.top, draft.top += route.reserved;
 }
 
 // What a route adds to the totals.
@@ -166,12 +166,12 @@ __device__ void rewrite(Draft& draft, int name, Route route, int vehicle, int si
   route.vehicle = vehicle, route.size = size, route.end = NONE;
   if (size) {
     make_room(draft, route);
-    auto note = [&](int site, int at) { draft.global.where[site] = {route.first + at, name}; };
+    auto note = [&](int site, int at) { draft.global.locations[site] = {route.first + at, name}; };
     auto end_for = [&](const Vehicle& driven, Homeward homeward) {
       return choose_end(draft.problem, draft.parking(), driven, old.end, homeward);
     };
-    survey(draft.problem, draft.shared.penalties, route, draft.stop(true, route.first), site_at,
-           note, end_for);
+    update_route(draft.problem, draft.shared.penalties, route, draft.stop(true, route.first),
+                 site_at, note, end_for);
   }
   record(draft, name, route, old);
 }
@@ -181,18 +181,18 @@ __device__ inline int origin_in(int name, int position) {
   return position << 16 | (name - DRAFTED);
 }
 
-struct Leaver {
+struct RemovedSite {
   int site, origin = 0;
 };
 
-// Leaves so many sites pending. `leaver_at` is given an index from 0 on.
-template <class LeaverAt>
-__device__ void take_out(Draft& draft, int count, LeaverAt leaver_at) {
+// Leaves so many sites pending. `removed_at` is given an index from 0 on.
+template <class RemovedAt>
+__device__ void remove_sites(Draft& draft, int count, RemovedAt removed_at) {
   __syncwarp();
   FOR_EACH_LANE(index, count) {
-    Leaver leaver = leaver_at(index);
-    draft.global.pending[draft.pending + index] = leaver.site;
-    draft.global.where[leaver.site] = {leaver.origin, NONE};
+    RemovedSite removed = removed_at(index);
+    draft.global.pending[draft.pending + index] = removed.site;
+    draft.global.locations[removed.site] = {removed.origin, NONE};
   }
   draft.pending += count;
 }
@@ -200,7 +200,7 @@ __device__ void take_out(Draft& draft, int count, LeaverAt leaver_at) {
 // Puts a site at a position, counted from 1.
 __device__ inline void insert(Draft& draft, int site, int name, int position) {
   int vehicle = name;
-  if (name < draft.problem.vehicle_count) name = open_route(draft);
+  if (name < draft.problem.vehicle_count) name = allocate_route(draft);
   Route route = draft.route(name);
   const Stop* stops = draft.stops_of(route);
   rewrite(draft, name, route, route.size ? route.vehicle : vehicle, route.size + 1,
@@ -208,27 +208,28 @@ __device__ inline void insert(Draft& draft, int site, int name, int position) {
 }
 
 // Leaves every site of a route pending.
-__device__ inline void dissolve(Draft& draft, int name) {
+__device__ inline void remove_route(Draft& draft, int name) {
   Route route = draft.route(name);
   Share old = share_of(route);
   const Stop* stops = draft.stops_of(route);
   name = touch(draft, name);
-  take_out(draft, route.size,
-           [=](int index) { return Leaver{stops[index + 1].place, origin_in(name, 1)}; });
+  remove_sites(draft, route.size,
+           [=](int index) { return RemovedSite{stops[index + 1].place, origin_in(name, 1)}; });
   route.size = 0, route.end = NONE;
   record(draft, name, route, old);
 }
 
-// Clears `global.where` for the next spark.
+// Clears `global.locations` for the next spark.
 __device__ inline void undo(const Draft& draft) {
   __syncwarp();
-  FOR_EACH_LANE(index, draft.pending) draft.global.where[draft.global.pending[index]].route = 0;
+  FOR_EACH_LANE(index, draft.pending) draft.global.locations[draft.global.pending[index]].route = 0;
   __syncwarp();
   for (int name = DRAFTED; name < DRAFTED + draft.touched; ++name) {
     const Route& route = draft.route(name);
     const Stop* stops = draft.stops_of(route);
     FOR_EACH_LANE(at, route.size + 1) {
-      draft.global.where[at ? stops[at].place : draft.problem.site_count + route.slot].route = 0;
+      draft.global.locations[at ? stops[at].place : draft.problem.site_count + route.slot].route =
+          0;
     }
   }
   __syncwarp();  // undone

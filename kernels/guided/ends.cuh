@@ -19,13 +19,14 @@ struct Homeward {
 struct Parking {
   const Penalty* penalties;
   const int* spaces;
-  bool far_sighted;
+  bool ends_by_distance;
 };
 
 __device__ inline RouteMetrics metrics_to(const Problem& problem, Parking parking,
                                      const Vehicle& vehicle, Homeward homeward, int end) {
   Leg leg = leg_home(problem, homeward.last, end);
-  return {parking.far_sighted ? homeward.distance + leg.distance : 0, homeward.left.busy + leg.time,
+  return {parking.ends_by_distance ? homeward.distance + leg.distance : 0,
+          homeward.left.busy + leg.time,
           homeward.left.leave + leg.time - closing(problem, vehicle, end), end};
 }
 

@@ -116,7 +116,7 @@ struct ScheduleScan {
   __device__ void complete(const Problem& problem, const Vehicle& vehicle, Route& route,
                            Stop* stops) {
     serially([&] {
-      *stops = {stops->place, stops->to, stops->gap, stops->time};
+      *stops = {stops->place, stops->to, stops->distance, stops->time};
       begin(*stops, vehicle);
       sum_up_forwards(problem, stops, route.size);
       sum_up_backwards(problem, vehicle, stops, route.size);
@@ -156,25 +156,25 @@ __device__ inline Leaving leaving(const Problem& problem, const Route&, const St
 
 __device__ inline i64 shifted(const Problem&, const Stop*, int, int) { return 0; }
 
-__device__ inline Quote time_cost(const Problem& problem, const Penalty* penalties,
+__device__ inline InsertionCost time_cost(const Problem& problem, const Penalty* penalties,
                                   const Vehicle& vehicle, const Route& route, const Stop* at,
-                                  const Stop& stop, const Site& site, Detour detour, i64 room) {
+                                  const Stop& stop, const Site& site, Detour detour, i64 cutoff) {
   Inserted inserted = {site, route.size - detour.later, detour.into, detour.onward};
   const Stop* stops = at - inserted.position;
   bool moved = site.reload || site.release > larger(stop.before[RELEASE], stop.after[RELEASE]);
   int first = moved ? stop.start : inserted.position;
   auto too_late = [&](const PartialCost& partial) {
-    return partial.late_cost + penalty_for(penalties[LATENESS], partial.overdue) >= room;
+    return partial.late_cost + penalty_for(penalties[LATENESS], partial.overdue) >= cutoff;
   };
   PartialCost partial =
       walk(problem, stops, route.size, first, partial_at(stops[first]), inserted, too_late);
-  if (too_late(partial)) return {room};
+  if (too_late(partial)) return {cutoff};
   int home = detour.later ? stops[route.size].time : detour.onward;
   int arrival = partial.clock.busy + partial.clock.ready + home, start = departure(partial.clock);
   i64 lateness = partial.overdue + larger(arrival - detour.closes, 0);
   RouteMetrics metrics = {detour.distance, arrival - start, lateness, detour.end};
   i64 cost = partial.late_cost + metrics_cost(penalties, vehicle, metrics);
-  return {cost >= room ? room : cost + early_cost(problem, stops, route.size, start, inserted)};
+  return {cost >= cutoff ? cutoff : cost + early_cost(problem, stops, route.size, start, inserted)};
 }
 
 // What a site after the stop adds to the charge for overloads. A station can lower that.

@@ -86,7 +86,7 @@ __device__ inline Leaving leaving(const Problem&, const Route&, const Stop& stop
 
 __device__ inline i64 shifted(const Problem&, const Stop*, int, int) { return 0; }
 
-__device__ inline Quote time_cost(const Problem& problem, const Penalty* penalties,
+__device__ inline InsertionCost time_cost(const Problem& problem, const Penalty* penalties,
                                   const Vehicle& vehicle, const Route& route, const Stop*,
                                   const Stop& stop, const Site& site, Detour detour, i64) {
   int due = detour.later ? stop.due : detour.closes;

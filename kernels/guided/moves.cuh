@@ -25,18 +25,20 @@ __device__ inline void splice(Draft& draft, Splices splices) {
 }
 
 __device__ inline Splices exchange_tails(const Draft& draft, int site, i64 key) {
-  int reach = draft.guide.tuning.reach, width = 2 * reach + draft.guide.tuning.homes;
-  const u16* follows = draft.guide.beside + site * width + reach;
-  Spot spot = draft.plan.where[site];
-  for (int first = randint(key, 0, (reach + 1) >> 1); first < reach; first += WARP_SIZE) {
-    Spot next = first + lane() < reach ? draft.plan.where[follows[first + lane()]] : spot;
-    int source = first_lane(next.route != spot.route && !is_left_out(next));
+  int neighbours = draft.data.parameters.neighbour_count,
+      width = 2 * neighbours + draft.data.parameters.new_route_types;
+  const u16* successors = draft.data.neighbours + site * width + neighbours;
+  Location location = draft.plan.locations[site];
+  for (int first = randint(key, 0, (neighbours + 1) >> 1); first < neighbours; first += WARP_SIZE) {
+    Location next =
+        first + lane() < neighbours ? draft.plan.locations[successors[first + lane()]] : location;
+    int source = first_lane(next.route != location.route && !is_left_out(next));
     if (source == WARP_SIZE) continue;
     next = {from_lane(next.at, source), from_lane(next.route, source)};
-    const Route &own = draft.plan.routes[spot.route], &other = draft.plan.routes[next.route];
-    int front = spot.at - own.first, others_front = next.at - other.first - 1;
-    return {{spot.route, own.vehicle, front, next.at, other.size - others_front},
-            {next.route, other.vehicle, others_front, spot.at + 1, own.size - front}};
+    const Route &own = draft.plan.routes[location.route], &other = draft.plan.routes[next.route];
+    int front = location.at - own.first, others_front = next.at - other.first - 1;
+    return {{location.route, own.vehicle, front, next.at, other.size - others_front},
+            {next.route, other.vehicle, others_front, location.at + 1, own.size - front}};
   }
   return {};
 }
@@ -51,7 +53,7 @@ __device__ inline int vehicle_near(const Problem& problem, int site, i64 key) {
 
 // Also moves the site to one at an end of its route.
 __device__ inline Splices exchange_vehicles(const Draft& draft, int& site, i64 key) {
-  const Route& own = draft.plan.routes[draft.plan.where[site].route];
+  const Route& own = draft.plan.routes[draft.plan.locations[site].route];
   int vehicle = vehicle_near(draft.problem, site, key);
   if (vehicle == own.vehicle) return {};
   site = draft.plan.stops[own.first + (draw(key, 3) & 1 ? own.size : 1)].place;
@@ -65,7 +67,7 @@ __device__ inline Splices exchange_vehicles(const Draft& draft, int& site, i64 k
   return {{other, own.vehicle, draft.plan.routes[other].size}, handed_over};
 }
 
-__device__ inline void found_route(Draft& draft, i64 key) {
+__device__ inline void open_route(Draft& draft, i64 key) {
   u16* pending = draft.global.pending;
   if (WITH_PRIZES && !draft.pending) return;
   int turn = randint(key, 2, draft.pending), site = pending[turn];

@@ -30,17 +30,17 @@ __device__ inline void empty_routes(const Problem& problem, const Firework& plan
 }
 
 // Takes each route's vehicle and space. A route's stops begin at its first column plus its slot.
-__device__ inline void add_routes(const Problem& problem, const Guide& guide, const Firework& plan,
-                                  Standing& standing, Chromosome genes, const u16* ends,
-                                  const Generation& generation) {
+__device__ inline void add_routes(const Problem& problem, const SearchData& data,
+                                  const Firework& plan, SolutionState& state, Chromosome genes,
+                                  const u16* ends, const Generation& generation) {
   for (int base = 0, first = 0; base < generation.placed; base += WARP_SIZE) {
     int column = smaller(base + lane(), int(generation.placed) - 1);
     int own_vehicle = genes.vehicle(column), own_end = ends[genes.sites[column]];
     for (unsigned mask = ballot(column == base + lane() && genes.ends_at(column)); mask;) {
-      int source = __ffs(mask) - 1, last = base + source, slot = standing.high;
+      int source = __ffs(mask) - 1, last = base + source, slot = state.high;
       int vehicle = from_lane(own_vehicle, source), end = from_lane(own_end, source);
       bool allowed = generation.number ||
-                     can_open(problem, guide, plan.route_count, standing.used, plan.free[vehicle]);
+                     can_open(problem, data, plan.route_count, state.used, plan.free[vehicle]);
       if (allowed && !is_idle(problem, vehicle)) {
         serially([&] {
           Route& route = plan.routes[slot];
@@ -49,25 +49,25 @@ __device__ inline void add_routes(const Problem& problem, const Guide& guide, co
           atomicAdd(&plan.free[vehicle], -1);
           atomicAdd(&plan.free[problem.vehicle_count + end], -1);
         });
-        ++standing.high, ++standing.used;
+        ++state.high, ++state.used;
       }
       first = last + 1, mask &= mask - 1;
     }
   }
-  standing.top = generation.placed + standing.high;
+  state.top = generation.placed + state.high;
 }
 
 // Surveys the route in a slot, and returns the end that it would choose. Only a route that `moves`
 // takes that end.
-__device__ inline int renew(const Task& task, Chromosome genes, int slot, bool moves) {
+__device__ inline int update_slot(const Task& task, Chromosome genes, int slot, bool moves) {
   const Firework& plan = task.firework;
   Route route = plan.routes[slot];
   int own = route.end, chosen = own, *spaces = plan.free + task.problem.vehicle_count;
-  Parking parking = {plan.penalties, spaces, bool(task.guide.tuning.far_sighted)};
-  survey(
+  Parking parking = {plan.penalties, spaces, bool(task.data.parameters.ends_by_distance)};
+  update_route(
       task.problem, plan.penalties, route, plan.stops + route.first,
       [&](int at) { return genes.sites[route.first - slot + at - 1]; },
-      [&](int site, int at) { plan.where[site] = {route.first + at, slot}; },
+      [&](int site, int at) { plan.locations[site] = {route.first + at, slot}; },
       [&](const Vehicle& vehicle, Homeward homeward) {
         chosen = choose_end(task.problem, parking, vehicle, own, homeward);
         return moves ? chosen : own;
@@ -81,36 +81,39 @@ __device__ inline int renew(const Task& task, Chromosome genes, int slot, bool m
 
 // Each route's end depends on the spaces that those before it have left. Few routes change theirs,
 // so all are surveyed side by side, and then again one by one from the first that would.
-__device__ inline void renew_all(const Task& task, Chromosome genes, int& first_to_move) {
-  int first = task.problem.vehicle_count, high = task.firework.standing->high;
+__device__ inline void update_all_slots(const Task& task, Chromosome genes, int& first_to_move) {
+  int first = task.problem.vehicle_count, high = task.firework.state->high;
   FOR_EACH_WARP(index, high - first) {
     int own = task.firework.routes[first + index].end;
-    if (renew(task, genes, first + index, false) != own) atomicMin(&first_to_move, first + index);
+    if (update_slot(task, genes, first + index, false) != own)
+      atomicMin(&first_to_move, first + index);
   }
   __syncthreads();  // surveyed side by side
-  for (int slot = first_to_move; warp() == 0 && slot < high; ++slot) renew(task, genes, slot, true);
+  for (int slot = first_to_move; warp() == 0 && slot < high; ++slot)
+    update_slot(task, genes, slot, true);
 }
 
 __device__ inline void add_up(const Problem& problem, const Firework& plan) {
   i64 cost = 0;
   int violations = 0;
-  FOR_EACH_LANE(index, plan.standing->used) {
+  FOR_EACH_LANE(index, plan.state->used) {
     const Route& route = plan.routes[problem.vehicle_count + index];
     cost += route.cost, violations += route.violations != 0;
   }
   FOR_EACH_LANE(site, WITH_PRIZES ? problem.site_count : 0) {
-    if (plan.where[site].route == NONE) cost += uncollected_prize(problem, site);
+    if (plan.locations[site].route == NONE) cost += uncollected_prize(problem, site);
   }
   cost = warp_sum(cost), violations = warp_sum(violations);
-  serially([&] { plan.standing->cost = cost, plan.standing->infeasible_routes = violations; });
+  serially([&] { plan.state->cost = cost, plan.state->infeasible_routes = violations; });
 }
 
 __device__ inline void shuffle_unplaced(const Problem& problem, const Firework& plan,
-                                        Standing& standing, i64 key, bool warm) {
+                                        SolutionState& state, i64 key, bool warm) {
   for (int site = 0; site < problem.site_count; ++site) {
-    if (plan.where[site].route != NONE || (warm && prize_of(problem, site) != REQUIRED)) continue;
-    int place = randint(key, site, standing.unplaced + 1);
-    plan.unplaced[standing.unplaced++] = plan.unplaced[place];
+    if (plan.locations[site].route != NONE || (warm && prize_of(problem, site) != REQUIRED))
+      continue;
+    int place = randint(key, site, state.unplaced + 1);
+    plan.unplaced[state.unplaced++] = plan.unplaced[place];
     plan.unplaced[place] = site;
   }
 }
@@ -126,29 +129,29 @@ extern "C" __global__ void __launch_bounds__(WARP_SIZE * SPARKS_IN_PROCESSOR, 1)
   const Generation& generation = task.generation;
   int sites = problem.site_count;
   i64 key = draw(stream(generation.seed, generation.number, SECOND_PARENTS), row);
-  Standing standing = {};
-  standing.record = generation.record, standing.high = standing.base = problem.vehicle_count;
-  standing.key = draw(stream(generation.seed, generation.number, SPARKS), row);
-  standing.second_parent = (row + 1 + randint(key, sites, size - 1)) % size;
+  SolutionState state = {};
+  state.record = generation.record, state.high = state.base = problem.vehicle_count;
+  state.key = draw(stream(generation.seed, generation.number, SPARKS), row);
+  state.second_parent = (row + 1 + randint(key, sites, size - 1)) % size;
   const i64* rates = chromosomes.rates + row * LIMITS;
-  FOR_EACH_THREAD(limit, LIMITS) set_rate(task.guide, plan, limit, rates[limit]);
+  FOR_EACH_THREAD(limit, LIMITS) set_rate(task.data, plan, limit, rates[limit]);
   Chromosome genes(problem, chromosomes, row),
-      second_parent(problem, chromosomes, standing.second_parent);
+      second_parent(problem, chromosomes, state.second_parent);
   FOR_EACH_THREAD(column, sites) {
-    plan.where[column] = {0, NONE}, plan.parent_columns[second_parent.sites[column]] = column;
+    plan.locations[column] = {0, NONE}, plan.parent_columns[second_parent.sites[column]] = column;
   }
   empty_routes(problem, plan);
   if (warp() == 0) {
     const u16* ends = chromosomes.ends + i64(row) * sites;
-    add_routes(problem, task.guide, plan, standing, genes, ends, generation);
-    serially([&] { *plan.standing = standing, first_to_move = standing.high; });
+    add_routes(problem, task.data, plan, state, genes, ends, generation);
+    serially([&] { *plan.state = state, first_to_move = state.high; });
   }
   __syncthreads();  // routes added
-  renew_all(task, genes, first_to_move);
+  update_all_slots(task, genes, first_to_move);
   if (warp()) return;
   add_up(problem, plan);
   if (lane() == 0 && generation.number == 0)
-    shuffle_unplaced(problem, plan, *plan.standing, key, generation.placed);
+    shuffle_unplaced(problem, plan, *plan.state, key, generation.placed);
 }
 
 }  // namespace gafwa

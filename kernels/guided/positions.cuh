@@ -4,18 +4,18 @@
 
 namespace gafwa {
 
-static_assert(MOST_RIVALS <= SHARED_ROUTES);
+static_assert(MOST_RUINED_ROUTES <= SHARED_ROUTES);
 
 // In order: a stretch at the site's origin and both ends of the first drafted routes, which are
 // `local`; those beside other sites, up to `listed`; new routes; and then every route's ends.
 struct Positions {
   int site, scope;
-  int origin, first = 0, stretch = 0, local = 0, reach = 0, listed, count;
+  int origin, first = 0, segment = 0, local = 0, neighbours = 0, listed, count;
 
-  __device__ Positions(const Draft& draft, Leaver leaver, int scope)
-      : site(leaver.site), scope(scope) {
-    const Tuning& tuning = draft.guide.tuning;
-    int left = leaver.origin, vehicles = draft.problem.vehicle_count;
+  __device__ Positions(const Draft& draft, RemovedSite removed, int scope)
+      : site(removed.site), scope(scope) {
+    const Parameters& parameters = draft.data.parameters;
+    int left = removed.origin, vehicles = draft.problem.vehicle_count;
     origin = DRAFTED + (left & 0xFFFF);
     if (scope == EVERYWHERE) {
       listed = draft.problem.site_count, count = listed + draft.high;
@@ -23,33 +23,38 @@ struct Positions {
     }
     if (left) {
       const Route& route = draft.route(origin);
-      stretch = route.size ? smaller(tuning.stretch, route.size + 1) : 0;
-      int centred = (left >> 16) - (tuning.stretch >> 1);
-      first = route.first + larger(smaller(centred, route.size + 1 - stretch), 0);
+      segment = route.size ? smaller(parameters.origin_segment, route.size + 1) : 0;
+      int centred = (left >> 16) - (parameters.origin_segment >> 1);
+      first = route.first + larger(smaller(centred, route.size + 1 - segment), 0);
     }
-    int rivals = smaller(tuning.rivals, draft.touched);
-    reach = smaller(tuning.reach, ((tuning.positions - tuning.homes - stretch) >> 1) - rivals);
-    local = stretch + 2 * rivals, listed = local + 2 * reach;
-    count = listed + (scope == NEIGHBOURS ? tuning.homes : 2 * draft.high - vehicles);
+    int ruined_routes = smaller(parameters.ruined_routes, draft.touched);
+    neighbours = smaller(
+        parameters.neighbour_count,
+        ((parameters.positions - parameters.new_route_types - segment) >> 1) - ruined_routes);
+    local = segment + 2 * ruined_routes, listed = local + 2 * neighbours;
+    count = listed + (scope == NEIGHBOURS ? parameters.new_route_types : 2 * draft.high - vehicles);
   }
 
   // The stop that a position comes after. Its route is NONE if there is no such position.
-  __device__ Spot after(const Draft& draft, int index) const {
-    const Tuning& tuning = draft.guide.tuning;
+  __device__ Location after(const Draft& draft, int index) const {
+    const Parameters& parameters = draft.data.parameters;
     if (index < local) {
-      int rival = larger(index - stretch, 0) >> 1;
-      Spot end = end_of(draft.shared.routes[rival], DRAFTED + rival, (index - stretch) & 1);
-      return index < stretch ? Spot{first + index, origin} : end;
+      int ruined = larger(index - segment, 0) >> 1;
+      Location end = end_of(draft.shared.routes[ruined], DRAFTED + ruined, (index - segment) & 1);
+      return index < segment ? Location{first + index, origin} : end;
     }
-    bool follows = scope != EVERYWHERE && index >= local + reach;
+    bool is_successor = scope != EVERYWHERE && index >= local + neighbours;
     int other = index < listed ? index : index - listed;
-    if (scope == NEIGHBOURS || (scope == STEMS && index < listed)) {
-      int rank = index - local + (follows + (index >= listed)) * (tuning.reach - reach);
-      other = draft.guide.beside[site * (2 * tuning.reach + tuning.homes) + rank];
+    if (scope == NEIGHBOURS || (scope == DEPOT_ARCS && index < listed)) {
+      int rank = index - local +
+                 (is_successor + (index >= listed)) * (parameters.neighbour_count - neighbours);
+      other = draft.data
+                  .neighbours[site * (2 * parameters.neighbour_count + parameters.new_route_types) +
+                              rank];
     }
     if (index < listed) {
-      Spot spot = draft.locate(other);
-      return {spot.at - follows, spot.route};
+      Location location = draft.locate(other);
+      return {location.at - is_successor, location.route};
     }
     int vehicles = draft.problem.vehicle_count;
     if (other < vehicles) return {other, can_open(draft, other) ? other : NONE};
@@ -58,7 +63,7 @@ struct Positions {
     return end_of(draft.route(name), name, tail);
   }
 
-  __device__ static Spot end_of(const Route& route, int name, bool tail) {
+  __device__ static Location end_of(const Route& route, int name, bool tail) {
     return {route.first + (tail ? route.size : 0), route.size ? name : NONE};
   }
 };
@@ -70,22 +75,22 @@ struct AllPositions {
   bool reload;
   int count = 0;
 
-  __device__ AllPositions(const Draft& draft, Leaver leaver, int scope)
-      : usual(draft, leaver, scope), reload(is_reload(draft.problem.sites[leaver.site])) {
-    if (!reload) count = usual.count + 2 * draft.guide.reload_node_count;
-    for (int rival = 0; reload && rival < smaller(draft.touched, RELOADING_RIVALS); ++rival)
-      count += positions_in(draft.shared.routes[rival]);
+  __device__ AllPositions(const Draft& draft, RemovedSite removed, int scope)
+      : usual(draft, removed, scope), reload(is_reload(draft.problem.sites[removed.site])) {
+    if (!reload) count = usual.count + 2 * draft.data.reload_node_count;
+    for (int ruined = 0; reload && ruined < smaller(draft.touched, RELOAD_ROUTES); ++ruined)
+      count += positions_in(draft.shared.routes[ruined]);
   }
 
-  __device__ Spot after(const Draft& draft, int index) const {
-    for (int rival = 0; reload; ++rival) {
-      const Route& route = draft.shared.routes[rival];
-      if (index < positions_in(route)) return {route.first + index, DRAFTED + rival};
+  __device__ Location after(const Draft& draft, int index) const {
+    for (int ruined = 0; reload; ++ruined) {
+      const Route& route = draft.shared.routes[ruined];
+      if (index < positions_in(route)) return {route.first + index, DRAFTED + ruined};
       index -= positions_in(route);
     }
     if (index < usual.count) return usual.after(draft, index);
-    Spot spot = draft.locate(draft.guide.reload_nodes[(index - usual.count) >> 1]);
-    return {spot.at - ((index - usual.count) & 1), spot.route};
+    Location location = draft.locate(draft.data.reload_nodes[(index - usual.count) >> 1]);
+    return {location.at - ((index - usual.count) & 1), location.route};
   }
 
   __device__ static int positions_in(const Route& route) { return route.size + (route.size > 0); }

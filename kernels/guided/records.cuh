@@ -19,11 +19,11 @@ namespace gafwa {
 [[maybe_unused]] constexpr int MARKED_TRIPS = 13;
 [[maybe_unused]] constexpr int BATCH = 16;
 [[maybe_unused]] constexpr int MOST_PENDING = 128;
-[[maybe_unused]] constexpr int MOST_RIVALS = 6;
-[[maybe_unused]] constexpr int RELOADING_RIVALS = 4;
+[[maybe_unused]] constexpr int MOST_RUINED_ROUTES = 6;
+[[maybe_unused]] constexpr int RELOAD_ROUTES = 4;
 [[maybe_unused]] constexpr int MEMBER_BITS = 16;
 [[maybe_unused]] constexpr int NEIGHBOURS = 0;
-[[maybe_unused]] constexpr int STEMS = 1;
+[[maybe_unused]] constexpr int DEPOT_ARCS = 1;
 [[maybe_unused]] constexpr int EVERYWHERE = 2;
 [[maybe_unused]] constexpr int DRAFT_BYTES = 3840;
 [[maybe_unused]] constexpr int BLOCK_BYTES = 848;
@@ -33,7 +33,7 @@ namespace untimed {
 struct alignas(16) Stop {
   int place;
   int to;
-  int gap;
+  int distance;
   int time;
 };
 }
@@ -42,7 +42,7 @@ namespace hard {
 struct alignas(16) Stop {
   int place;
   int to;
-  int gap;
+  int distance;
   int time;
   int leave;
   int busy;
@@ -58,7 +58,7 @@ namespace soft {
 struct alignas(16) Stop {
   int place;
   int to;
-  int gap;
+  int distance;
   int time;
   int leave;
   int next;
@@ -73,7 +73,7 @@ namespace waiting {
 struct alignas(16) Stop {
   int place;
   int to;
-  int gap;
+  int distance;
   int time;
   int leave;
   int busy;
@@ -88,7 +88,7 @@ namespace general {
 struct alignas(16) Stop {
   int place;
   int to;
-  int gap;
+  int distance;
   int time;
   int leave;
   int busy;
@@ -108,12 +108,12 @@ struct alignas(16) Stop {
 namespace timing = TIMING;
 using timing::Stop;
 
-struct alignas(8) Spot {
+struct alignas(8) Location {
   int at;
   int route;
 };
 
-struct Standing {
+struct SolutionState {
   i64 cost;
   i64 record;
   i64 fitness;
@@ -154,7 +154,7 @@ struct PenaltyBounds {
   i64 violation_mask;
 };
 
-struct Tuning {
+struct Parameters {
   i64 grace;
   i64 blink;
   i64 random_walk_blink;
@@ -166,25 +166,25 @@ struct Tuning {
   i64 vehicle_threshold;
   i64 close_threshold;
   i64 open_threshold;
-  i64 boldness;
+  i64 prize_slack;
   i64 span_probability;
   i64 swap_threshold;
   i64 trip_threshold;
   i64 reload_threshold;
-  int near;
+  int nearest_count;
   int positions;
-  int reach;
-  int homes;
-  int stretch;
-  int rivals;
+  int neighbour_count;
+  int new_route_types;
+  int origin_segment;
+  int ruined_routes;
   int removed;
-  int longest;
+  int longest_string;
   int crossover_routes;
-  int rise;
-  int fall;
+  int penalty_rise;
+  int penalty_fall;
   int spare_vehicle;
-  int far_sighted;
-  int woken;
+  int ends_by_distance;
+  int optional_sites;
 };
 
 struct alignas(16) Route {
@@ -201,16 +201,16 @@ struct alignas(16) Route {
   int first;
   int size;
   int duration;
-  int room;
+  int reserved;
   int violations;
   int cargo[CARGO];
 };
 
-struct Guide {
-  const u16* near;
-  int near_count;
-  const u16* beside;
-  int beside_count;
+struct SearchData {
+  const u16* nearest;
+  int nearest_count;
+  const u16* neighbours;
+  int neighbour_count;
   const Leg* legs_in;
   int legs_in_count;
   const u16* orders;
@@ -219,7 +219,7 @@ struct Guide {
   int reload_node_count;
   const PenaltyBounds* penalty_bounds;
   int penalty_bound_count;
-  Tuning tuning;
+  Parameters parameters;
 };
 
 struct Chromosomes {
@@ -258,14 +258,14 @@ struct Firework {
   int stop_count;
   Route* routes;
   int route_count;
-  Spot* where;
-  int where_count;
+  Location* locations;
+  int location_count;
   int* free;
   int free_count;
   Penalty* penalties;
   int penalty_count;
-  Standing* standing;
-  int standing_count;
+  SolutionState* state;
+  int state_count;
   u16* unplaced;
   int unplaced_count;
   u16* parent_columns;
@@ -279,10 +279,10 @@ struct Firework {
     return {
       stops + index * stop_count, stop_count,
       routes + index * route_count, route_count,
-      where + index * where_count, where_count,
+      locations + index * location_count, location_count,
       free + index * free_count, free_count,
       penalties + index * penalty_count, penalty_count,
-      standing + index * standing_count, standing_count,
+      state + index * state_count, state_count,
       unplaced + index * unplaced_count, unplaced_count,
       parent_columns + index * parent_column_count, parent_column_count,
       claims + index * claim_count, claim_count,
@@ -316,8 +316,8 @@ struct GlobalScratch {
   int stop_count;
   Route* routes;
   int route_count;
-  Spot* where;
-  int where_count;
+  Location* locations;
+  int location_count;
   u16* pending;
   int pending_count;
 
@@ -325,7 +325,7 @@ struct GlobalScratch {
     return {
       stops + index * stop_count, stop_count,
       routes + index * route_count, route_count,
-      where + index * where_count, where_count,
+      locations + index * location_count, location_count,
       pending + index * pending_count, pending_count,
     };
   }
@@ -333,7 +333,7 @@ struct GlobalScratch {
 
 struct Task {
   Problem problem;
-  Guide guide;
+  SearchData data;
   Firework firework;
   Proposals proposals;
   Chromosomes chromosomes;

@@ -7,14 +7,14 @@ namespace gafwa {
 
 // Queues the pending sites shuffled, or in one of the guide's orders. A lane finds a site's place.
 __device__ inline void sort_pending(const Draft& draft, i64 key) {
-  const Guide& guide = draft.guide;
-  int choices = WITH_TRIPS ? guide.order_count : guide.order_count * 3 / 2;
+  const SearchData& data = draft.data;
+  int choices = WITH_TRIPS ? data.order_count : data.order_count * 3 / 2;
   int order = randint(key, 0, choices), count = draft.pending;
-  bool shuffled = order >= guide.order_count;
+  bool shuffled = order >= data.order_count;
   u16* keys = draft.shared.queue.keys;
   FOR_EACH_LANE(index, count) {
     int at = order * draft.problem.site_count + draft.global.pending[index];
-    keys[index] = shuffled ? randint(key, index, index + 1) : guide.orders[at];
+    keys[index] = shuffled ? randint(key, index, index + 1) : data.orders[at];
   }
   __syncwarp();  // keyed
   FOR_EACH_LANE(index, count) {
@@ -28,12 +28,13 @@ __device__ inline void sort_pending(const Draft& draft, i64 key) {
   }
 }
 
-__device__ inline Terms terms_for(const Tuning& tuning, i64 limit, i64 key, WarpRng rng) {
-  int scope = rng.bernoulli(1, tuning.depot_arc_probability) ? STEMS : NEIGHBOURS;
-  if (rng.bernoulli(2, tuning.everywhere_probability)) scope = EVERYWHERE;
-  if (rng.bernoulli(2, tuning.random_walk_probability))
-    return {scope, unsigned(tuning.random_walk_blink), INFEASIBLE, key};
-  return {scope, unsigned(tuning.blink), limit, key};
+__device__ inline RecreateTerms terms_for(const Parameters& parameters, i64 limit, i64 key,
+                                          WarpRng rng) {
+  int scope = rng.bernoulli(1, parameters.depot_arc_probability) ? DEPOT_ARCS : NEIGHBOURS;
+  if (rng.bernoulli(2, parameters.everywhere_probability)) scope = EVERYWHERE;
+  if (rng.bernoulli(2, parameters.random_walk_probability))
+    return {scope, unsigned(parameters.random_walk_blink), INFEASIBLE, key};
+  return {scope, unsigned(parameters.blink), limit, key};
 }
 
 // A lane looks up what one of the next sites will need, up to the one at `last`.
@@ -42,7 +43,7 @@ __device__ inline void look_ahead(const Draft& draft, int last) {
   __syncwarp();
   if (lane() <= last % AHEAD) {
     int site = queue.sites[last - last % AHEAD + lane()];
-    queue.ahead[lane()] = {draw(queue.terms.key, site + 3), draft.global.where[site].at};
+    queue.ahead[lane()] = {draw(queue.terms.key, site + 3), draft.global.locations[site].at};
   }
   __syncwarp();
 }
@@ -53,11 +54,12 @@ __device__ inline bool place_all(Draft& draft) {
   for (int out = draft.pending - 1; out >= 0; --out) {
     if (out == draft.pending - 1 || out % AHEAD == AHEAD - 1) look_ahead(draft, out);
     const auto& ahead = queue.ahead[out % AHEAD];
-    i64 room = queue.terms.limit - draft.cost + out * draft.guide.tuning.grace;
-    i64 bid = bid_for(draft, queue.sites[out], room, out);
-    Choice choice = cheapest_offer(draft, {queue.sites[out], ahead.origin}, bid, ahead.blinks);
+    i64 slack = queue.terms.limit - draft.cost + out * draft.data.parameters.grace;
+    i64 cutoff = cutoff_for(draft, queue.sites[out], slack, out);
+    Choice choice =
+        cheapest_insertion(draft, {queue.sites[out], ahead.origin}, cutoff, ahead.blinks);
     if (choice.route == NONE) {
-      if (leave_out(draft, queue.sites[out], room)) continue;
+      if (leave_out(draft, queue.sites[out], slack)) continue;
       return false;
     }
     insert(draft, queue.sites[out], choice.route, choice.position);

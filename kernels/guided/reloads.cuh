@@ -5,16 +5,16 @@
 namespace gafwa {
 
 #if WITH_TRIPS
-__device__ inline int border(const Draft& draft, Spot spot, bool at_start) {
-  const Stop& stop = *draft.stop(spot.route >= DRAFTED, spot.at);
+__device__ inline int border(const Draft& draft, Location location, bool at_start) {
+  const Stop& stop = *draft.stop(location.route >= DRAFTED, location.at);
   return at_start ? stop.start : stop.finish;
 }
 
 __device__ inline Splices exchange_trips(const Draft& draft, int site, i64 key) {
-  Spot one = draft.plan.where[site];
-  Spot two = draft.plan.where[randint(key, 1, draft.problem.site_count)];
+  Location one = draft.plan.locations[site];
+  Location two = draft.plan.locations[randint(key, 1, draft.problem.site_count)];
   bool apart = one.route != two.route && larger(one.route, two.route) != NONE;
-  if (!apart || !bernoulli(key, 0, draft.guide.tuning.swap_threshold)) return {};
+  if (!apart || !bernoulli(key, 0, draft.data.parameters.swap_threshold)) return {};
   const Route &own = draft.plan.routes[one.route], &other = draft.plan.routes[two.route];
   int sides = randint(key, 2, 8), front = border(draft, one, sides < 4);
   int others = border(draft, two, 0 < sides && sides <= 4);
@@ -24,9 +24,9 @@ __device__ inline Splices exchange_trips(const Draft& draft, int site, i64 key) 
 
 // The nearest of a few, or NONE. A lane takes one.
 __device__ inline int free_reload_node(const Draft& draft, int site, i64 key) {
-  int count = draft.guide.reload_node_count, reload_node = NONE, distance = NEVER + 1;
+  int count = draft.data.reload_node_count, reload_node = NONE, distance = NEVER + 1;
   if (lane() < smaller(1 + randint(key, 8, WARP_SIZE), count)) {
-    int own = draft.guide.reload_nodes[(randint(key, 7, count) + lane()) % count];
+    int own = draft.data.reload_nodes[(randint(key, 7, count) + lane()) % count];
     if (is_left_out(draft.locate(own)))
       reload_node = own, distance = leg_between(draft.problem, site, own).distance;
   }
@@ -34,20 +34,20 @@ __device__ inline int free_reload_node(const Draft& draft, int site, i64 key) {
 }
 
 __device__ inline void add_reload(Draft& draft, int centre, i64 key) {
-  const Tuning& tuning = draft.guide.tuning;
+  const Parameters& parameters = draft.data.parameters;
   i64 move = bits(key, 0);
-  if (move >= tuning.reload_threshold) return;
+  if (move >= parameters.reload_threshold) return;
   int other_site = randint(key, 3, draft.problem.site_count);
-  Spot spot = draft.locate(other_site);
-  bool opens = tuning.swap_threshold <= move && move < tuning.trip_threshold;
-  opens = opens && draft.pending && spot.route != NONE;
+  Location location = draft.locate(other_site);
+  bool opens = parameters.swap_threshold <= move && move < parameters.trip_threshold;
+  opens = opens && draft.pending && location.route != NONE;
   int reload_node = free_reload_node(draft, opens && draw(key, 4) & 1 ? other_site : centre, key);
   if (reload_node == NONE) return;
-  if (!opens) return wake(draft, lane() ? NONE : reload_node);
+  if (!opens) return reinsert_optional(draft, lane() ? NONE : reload_node);
   u16* pending = draft.global.pending;
   bool at_start = randint(key, 6, 2) == 0;
   int turn = randint(key, 5, draft.pending), site = pending[turn];
-  int slot = draft.route(spot.route).slot, position = border(draft, spot, at_start) + 1;
+  int slot = draft.route(location.route).slot, position = border(draft, location, at_start) + 1;
   --draft.pending;
   serially([&] { pending[turn] = pending[draft.pending]; });
 #pragma unroll 1

@@ -15,7 +15,7 @@ namespace gafwa {
 __device__ inline void write_genes(const Task& task, i64 row) {
   const Problem& problem = task.problem;
   const Firework& plan = task.firework;
-  int sites = problem.site_count, high = plan.standing->high, written = 0;
+  int sites = problem.site_count, high = plan.state->high, written = 0;
   Gene* genes = task.chromosomes.offspring + row * 2 * sites;
   for (int base = problem.vehicle_count; base < high; base += WARP_SIZE) {
     const Route& route = plan.routes[smaller(base + lane(), high - 1)];
@@ -33,7 +33,7 @@ __device__ inline void write_genes(const Task& task, i64 row) {
     written = from_lane(own_stop, WARP_SIZE - 1);
   }
   for (int base = 0; WITH_PRIZES && warp() == 0 && base < sites; base += WARP_SIZE) {
-    bool out = base + lane() < sites && plan.where[base + lane()].route == NONE;
+    bool out = base + lane() < sites && plan.locations[base + lane()].route == NONE;
     unsigned mask = ballot(out);
     int column = written + count_below(mask);
     if (out) genes[column] = base + lane(), genes[sites + column] = problem.rules.idle | LAST;
@@ -43,27 +43,27 @@ __device__ inline void write_genes(const Task& task, i64 row) {
 
 __device__ inline void end_round(const Task& task, int row, int round) {
   const Generation& generation = task.generation;
-  Standing& standing = *task.firework.standing;
+  SolutionState& state = *task.firework.state;
   if (generation.number == 0) {
-    if (threadIdx.x == 0) standing.unplaced = larger(standing.unplaced - BATCH, 0);
+    if (threadIdx.x == 0) state.unplaced = larger(state.unplaced - BATCH, 0);
     return;
   }
   bool record =
-      __syncthreads_or(standing.infeasible_routes == 0 && standing.cost < standing.record);
+      __syncthreads_or(state.infeasible_routes == 0 && state.cost < state.record);
   if (record) write_genes(task, generation.size + row);
   if (threadIdx.x == 0) {
-    standing.fitness += standing.cost / generation.rounds;
-    if (record) standing.record = standing.cost, standing.found = 1;
+    state.fitness += state.cost / generation.rounds;
+    if (record) state.record = state.cost, state.found = 1;
   }
   if ((generation.clock + round) % generation.period == 0)
-    adapt_penalties(task.problem, task.guide, task.firework);
+    adapt_penalties(task.problem, task.data, task.firework);
 }
 
 __device__ inline void store(const Task& task, int row) {
   const Firework& plan = task.firework;
   write_genes(task, row);
-  if (!plan.standing->found) write_genes(task, task.generation.size + row);
-  if (threadIdx.x == 0) task.chromosomes.fitness[row] = plan.standing->fitness;
+  if (!plan.state->found) write_genes(task, task.generation.size + row);
+  if (threadIdx.x == 0) task.chromosomes.fitness[row] = plan.state->fitness;
   FOR_EACH_THREAD(limit, LIMITS) {
     task.chromosomes.offspring_rates[row * LIMITS + limit] = plan.penalties[limit].rate;
   }
@@ -101,9 +101,9 @@ __device__ inline bool finished_last(const Firework& plan, int blocks_each) {
   bool last = false;
   if (threadIdx.x == 0) {
     __threadfence();
-    last = atomicAdd(&plan.standing->fired, 1) == blocks_each - 1;
+    last = atomicAdd(&plan.state->fired, 1) == blocks_each - 1;
     __threadfence();
-    if (last) plan.standing->fired = 0;
+    if (last) plan.state->fired = 0;
   }
   return __syncthreads_or(last);
 }
@@ -116,7 +116,7 @@ __device__ inline void settle(Block& block, const Launch& launch, int round) {
   Crew crew = {task.proposals, int(task.generation.crew), fit ? (i64*)drafts() : plan.claims,
                block.adopted};
   decide(plan, crew);
-  if (crew.adopted) adopt_all(task.problem, plan, crew), tidy(task.problem, plan);
+  if (crew.adopted) adopt_all(task.problem, plan, crew), compact_stops(task.problem, plan);
   end_round(task, block.row, round);
   __syncthreads();  // settled
   if (round + 1 == task.generation.rounds) store(task, block.row);

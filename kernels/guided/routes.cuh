@@ -17,8 +17,8 @@ __device__ inline void reprice(const Penalty* penalties, const Vehicle& vehicle,
 }
 
 // Only missing roads take a route's length past 32 bits.
-__device__ inline i64 total_distance(int gap) {
-  return MetricLimits::has(DISTANCE) ? warp_sum(i64(gap)) : warp_sum(gap);
+__device__ inline i64 total_distance(int distance) {
+  return MetricLimits::has(DISTANCE) ? warp_sum(i64(distance)) : warp_sum(distance);
 }
 
 // Fills in the stops of a route whose vehicle and size are set, and then its figures.
@@ -26,8 +26,8 @@ __device__ inline i64 total_distance(int gap) {
 // `site_at` is given a position from 1 on, and may read the same stops if no site moves on by more
 // than one. `note` is told each site's position, and `end_for` is given a Homeward.
 template <class SiteAt, class Note, class EndFor>
-__device__ void survey(const Problem& problem, const Penalty* penalties, Route& route, Stop* stops,
-                       SiteAt site_at, Note note, EndFor end_for) {
+__device__ void update_route(const Problem& problem, const Penalty* penalties, Route& route,
+                             Stop* stops, SiteAt site_at, Note note, EndFor end_for) {
   const Vehicle& vehicle = problem.vehicles[route.vehicle];
   timing::ScheduleScan scanner(vehicle);
   Stop stop;
@@ -43,7 +43,7 @@ __device__ void survey(const Problem& problem, const Penalty* penalties, Route& 
     visit.at_site = position && position <= route.size;
     visit.site = visit.at_site ? problem.sites[stop.place] : ANYWHERE;
     Leg leg = position < route.size ? leg_between(problem, stop.place, stop.to) : Leg{0, 0};
-    stop.gap = leg.distance, stop.time = leg.time;
+    stop.distance = leg.distance, stop.time = leg.time;
     if (visit.at_site) note(stop.place, position);
     int step = visit.site.service + leg.time, onward = driven + running_sum(step);
     visit.driven = onward - step;
@@ -66,7 +66,7 @@ __device__ void survey(const Problem& problem, const Penalty* penalties, Route& 
   route.end = end_for(vehicle, Homeward{last, nearest, scanner.leaving(), route.distance});
   Leg home = leg_home(problem, last, route.end);
   if (visit.position == route.size)
-    stop.to = problem.site_count + route.end, stop.gap = home.distance, stop.time = home.time;
+    stop.to = problem.site_count + route.end, stop.distance = home.distance, stop.time = home.time;
   route.distance += home.distance;
   scanner.finish(problem, vehicle, route, home.time);
   for (;; first -= WARP_SIZE) {

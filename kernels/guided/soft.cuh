@@ -61,7 +61,7 @@ __device__ inline i64 shifted(const Problem& problem, const Stop* stops, int cou
   return ballot(cost) ? warp_sum(cost) : 0;
 }
 
-__device__ inline Quote time_cost(const Problem& problem, const Penalty* penalties,
+__device__ inline InsertionCost time_cost(const Problem& problem, const Penalty* penalties,
                                   const Vehicle& vehicle, const Route& route, const Stop* at,
                                   const Stop& stop, const Site& site, Detour detour, i64) {
   const Stop& last = at[detour.later];

@@ -15,34 +15,37 @@ __device__ inline i64 acceptance_threshold(i64 temperature, i64 bits) {
   return 1 + (temperature * (first + 16 * smaller(ones, first == 16 ? 15 : 16)) >> 4);
 }
 
-__device__ inline void disturb(Draft& draft, int centre, WarpRng rng, WarpRng common,
+__device__ inline void perturb(Draft& draft, int centre, WarpRng rng, WarpRng common,
                                unsigned size) {
-  const Tuning& tuning = draft.guide.tuning;
+  const Parameters& parameters = draft.data.parameters;
   i64 move = common.bits(2), move_key = rng.draw(3);
   i64 trips_key = WITH_TRIPS ? rng.draw(6) : 0;
   if (Splices trips = exchange_trips(draft, centre, trips_key); trips.first.slot != NONE) {
-    splice(draft, trips), move = tuning.open_threshold;
-  } else if (WITH_PRIZES && is_left_out(draft.plan.where[centre])) {
-    if (move < tuning.close_threshold)
-      move = move < tuning.close_threshold - tuning.tails_threshold ? tuning.close_threshold
-                                                                    : tuning.open_threshold;
-  } else if (move < tuning.vehicle_threshold) {
-    splice(draft, move < tuning.tails_threshold ? exchange_tails(draft, centre, move_key)
+    splice(draft, trips), move = parameters.open_threshold;
+  } else if (WITH_PRIZES && is_left_out(draft.plan.locations[centre])) {
+    if (move < parameters.close_threshold)
+      move = move < parameters.close_threshold - parameters.tails_threshold
+                 ? parameters.close_threshold
+                 : parameters.open_threshold;
+  } else if (move < parameters.vehicle_threshold) {
+    splice(draft, move < parameters.tails_threshold ? exchange_tails(draft, centre, move_key)
                                            : exchange_vehicles(draft, centre, move_key));
-  } else if (move < tuning.close_threshold) {
-    dissolve(draft, draft.plan.where[centre].route);
+  } else if (move < parameters.close_threshold) {
+    remove_route(draft, draft.plan.locations[centre].route);
   }
   ruin(draft, centre, rng.draw(4), common.draw(4), size);
-  if (WITH_PRIZES) wake_near(draft, centre, rng.draw(4));
+  if (WITH_PRIZES) reinsert_optional_near(draft, centre, rng.draw(4));
   add_reload(draft, centre, trips_key);
-  if (tuning.close_threshold <= move && move < tuning.open_threshold) found_route(draft, move_key);
+  if (parameters.close_threshold <= move && move < parameters.open_threshold)
+    open_route(draft, move_key);
 }
 
 // Queues some of the sites that the first plan still lacks.
 __device__ inline void build(Draft& draft) {
-  int unplaced = draft.plan.standing->unplaced, count = smaller(BATCH, unplaced);
-  take_out(draft, count, [&](int index) {
-    return Leaver{draft.shared.queue.sites[index] = draft.plan.unplaced[unplaced - count + index]};
+  int unplaced = draft.plan.state->unplaced, count = smaller(BATCH, unplaced);
+  remove_sites(draft, count, [&](int index) {
+    return RemovedSite{draft.shared.queue.sites[index] =
+                           draft.plan.unplaced[unplaced - count + index]};
   });
   __syncwarp();
 }
@@ -58,19 +61,19 @@ __device__ inline void add_claims(const Proposals& own, Proposal& proposal, bool
 // Writes down the routes that now differ from the plan's, and all that they claim.
 __device__ inline Proposal propose(const Draft& draft, const Proposals& own, int member) {
   const Firework& plan = draft.plan;
-  Proposal proposal = {((draft.cost - plan.standing->cost) & -(1LL << MEMBER_BITS)) | member};
+  Proposal proposal = {((draft.cost - plan.state->cost) & -(1LL << MEMBER_BITS)) | member};
   for (int name = DRAFTED, column = 0; name < DRAFTED + draft.touched; ++name) {
-    const Route route = draft.route(name), &kept = plan.routes[route.slot];
-    const Stop *stops = draft.stops_of(route) + 1, *old = plan.stops + kept.first + 1;
-    bool same_vehicle = !route.size || (kept.size && route.vehicle == kept.vehicle);
-    bool alike = route.size == kept.size && route.end == kept.end && same_vehicle;
+    const Route route = draft.route(name), &original = plan.routes[route.slot];
+    const Stop *stops = draft.stops_of(route) + 1, *old = plan.stops + original.first + 1;
+    bool same_vehicle = !route.size || (original.size && route.vehicle == original.vehicle);
+    bool alike = route.size == original.size && route.end == original.end && same_vehicle;
     FOR_EACH_LANE(index, route.size) {
       int site = own.sites[column + index] = stops[index].place;
       alike = alike && site == old[index].place;
     }
     __syncwarp();
     if (!ballot(!alike)) continue;
-    bool same_space = !route.size || route.end == kept.end;
+    bool same_space = !route.size || route.end == original.end;
     u16 vehicle = same_vehicle ? NONE : route.vehicle;
     u16 space = same_space ? NONE : draft.problem.vehicle_count + route.end;
     Change change = {route.slot, route.vehicle, route.end, vehicle, space, column, route.size};
@@ -82,7 +85,7 @@ __device__ inline Proposal propose(const Draft& draft, const Proposals& own, int
     for (int first = 0; WITH_PRIZES && first < route.size; first += WARP_SIZE) {
       // A site that was left out is on no route that could be claimed.
       int site = stops[smaller(first + lane(), route.size - 1)].place;
-      add_claims(own, proposal, first + lane() < route.size && plan.where[site].route == NONE,
+      add_claims(own, proposal, first + lane() < route.size && plan.locations[site].route == NONE,
                  plan.route_count + plan.free_count + site);
     }
     ++proposal.changes, column += route.size;
@@ -101,7 +104,7 @@ __device__ inline bool take_apart(Draft& draft, const Chromosomes& chromosomes,
                                   const Generation& generation, int round, int member) {
   int sites = draft.problem.site_count, crew = generation.crew;
   i64 number = i64(round) * crew + member;
-  WarpRng rng(draw(draft.plan.standing->key, number)), common = rng;
+  WarpRng rng(draw(draft.plan.state->key, number)), common = rng;
   int centre = (member * sites + rng.randint(1, sites)) / crew;
   unsigned size;
   if (generation.common) {
@@ -113,13 +116,14 @@ __device__ inline bool take_apart(Draft& draft, const Chromosomes& chromosomes,
   }
   // The terms are drawn now, so that they wait in shared memory and not in registers.
   i64 limit = draft.cost + acceptance_threshold(generation.temperature, rng.draw(0));
-  Terms terms = terms_for(draft.guide.tuning, limit, rng.draw(5), WarpRng(common.draw(5)));
+  RecreateTerms terms =
+      terms_for(draft.data.parameters, limit, rng.draw(5), WarpRng(common.draw(5)));
   serially([&] { draft.shared.queue.terms = terms; });
   if (number >= generation.crossovers) {
-    disturb(draft, centre, rng, common, size);
+    perturb(draft, centre, rng, common, size);
     return draft.pending <= MOST_PENDING;
   }
-  Chromosome second_parent(draft.problem, chromosomes, draft.plan.standing->second_parent);
+  Chromosome second_parent(draft.problem, chromosomes, draft.plan.state->second_parent);
   route_crossover(draft, second_parent, centre, rng.draw(3), generation.crossover_max_pending);
   return draft.pending <= smaller(MOST_PENDING, generation.crossover_max_pending);
 }
@@ -128,7 +132,7 @@ __device__ inline bool accepted(Draft& draft, const Chromosomes& chromosomes,
                                 const Generation& generation, int round, int member) {
   if (generation.number == 0) {
     build(draft);
-    serially([&] { draft.shared.queue.terms = {STEMS, 0, INFEASIBLE}; });
+    serially([&] { draft.shared.queue.terms = {DEPOT_ARCS, 0, INFEASIBLE}; });
   } else {
     if (!take_apart(draft, chromosomes, generation, round, member)) return false;
     sort_pending(draft, draw(draft.shared.queue.terms.key, 0));
@@ -140,10 +144,10 @@ __device__ inline bool accepted(Draft& draft, const Chromosomes& chromosomes,
 __device__ inline void fire(const Task& task, const GlobalScratch& global, SharedScratch& shared,
                             int round, int member) {
   const Firework& plan = task.firework;
-  const Standing& standing = *plan.standing;
+  const SolutionState& state = *plan.state;
   int* free = (int*)((char*)&shared + DRAFT_BYTES);
-  Draft draft = {task.problem, task.guide,    plan,          global,          shared,
-                 free,         standing.cost, standing.used, standing.high};
+  Draft draft = {task.problem, task.data,    plan,          global,          shared,
+                 free,         state.cost, state.used, state.high};
   FOR_EACH_LANE(count, plan.free_count) free[count] = plan.free[count];
   FOR_EACH_LANE(limit, LIMITS) shared.penalties[limit] = plan.penalties[limit];
   __syncwarp();

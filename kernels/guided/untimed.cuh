@@ -22,9 +22,9 @@ __device__ inline Leaving leaving(const Problem&, const Route&, const Stop&, con
 
 __device__ inline i64 shifted(const Problem&, const Stop*, int, int) { return 0; }
 
-__device__ inline Quote time_cost(const Problem&, const Penalty* penalties, const Vehicle& vehicle,
-                                  const Route&, const Stop*, const Stop&, const Site&,
-                                  Detour detour, i64) {
+__device__ inline InsertionCost time_cost(const Problem&, const Penalty* penalties,
+                                          const Vehicle& vehicle, const Route&, const Stop*,
+                                          const Stop&, const Site&, Detour detour, i64) {
   return {metrics_cost(penalties, vehicle, {detour.distance, 0, 0, detour.end})};
 }
 

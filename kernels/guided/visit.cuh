@@ -30,7 +30,7 @@ struct Detour {
 };
 
 // A price, or its least if the stops from there on are yet to be moved by a `shift`.
-struct Quote {
+struct InsertionCost {
   i64 cost;
   int shift;
 };

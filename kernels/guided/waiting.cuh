@@ -83,9 +83,9 @@ __device__ inline i64 drive(const Problem& problem, const Stop* stops, int count
 
 __device__ inline i64 shifted(const Problem&, const Stop*, int, int) { return 0; }
 
-__device__ inline Quote time_cost(const Problem& problem, const Penalty* penalties,
+__device__ inline InsertionCost time_cost(const Problem& problem, const Penalty* penalties,
                                   const Vehicle& vehicle, const Route& route, const Stop* at,
-                                  const Stop& stop, const Site& site, Detour detour, i64 room) {
+                                  const Stop& stop, const Site& site, Detour detour, i64 cutoff) {
   RouteClock clock = clock_at(problem, stop, site, detour.into);
   i64 cost = stop.late_cost, overdue = stop.overdue;
   int travel = detour.into, onward = detour.onward;
@@ -95,7 +95,7 @@ __device__ inline Quote time_cost(const Problem& problem, const Penalty* penalti
     int arrival = clock.busy + clock.ready + travel;
     cost += problem.rules.late_price * larger(arrival - visited.latest, 0);
     overdue += larger(arrival - visited.deadline, 0);
-    if (cost + penalty_for(penalties[LATENESS], overdue) >= room) return {room};
+    if (cost + penalty_for(penalties[LATENESS], overdue) >= cutoff) return {cutoff};
     clock = visit(clock, visited, travel);
     if (step > detour.later) break;
     visited = problem.sites[at[step].place], travel = onward, onward = at[step].time;
@@ -103,7 +103,7 @@ __device__ inline Quote time_cost(const Problem& problem, const Penalty* penalti
   int arrival = clock.busy + clock.ready + onward, start = departure(clock), leave = start;
   overdue += larger(arrival - detour.closes, 0);
   cost += metrics_cost(penalties, vehicle, {detour.distance, arrival - start, overdue, detour.end});
-  if (cost >= room) return {room};
+  if (cost >= cutoff) return {cutoff};
   int before = route.size - detour.later;
   i64 early = drive(problem, at - before + 1, before, start + at[-before].time, leave);
   arrival = leave + detour.into, early += larger(site.earliest - arrival, 0);

@@ -73,7 +73,7 @@ def test_after_a_fault_the_command_writes_a_plan_that_replays(stand_in, gafwa):
     ("options", "old", "new"),
     [
         ({"algorithm": "hybrid", "population": 5000}, "START), row)", "START), row + 1)"),
-        ({"lanes": 5000}, "standing.key = draw(", "standing.key = 1 + draw("),
+        ({"lanes": 5000}, "state.key = draw(", "state.key = 1 + draw("),
     ],
 )
 def test_auto_tries_the_kernels_of_the_search(stand_in, caplog, monkeypatch, options, old, new):

@@ -16,7 +16,7 @@ from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.engine import start_engine
-from gpu_gafwa.search.guided.setup import neighbours_for, setup_for
+from gpu_gafwa.search.guided.search_data import config_for, neighbours_for
 from gpu_gafwa.search.settings import Settings
 from gpu_gafwa.search.warm_start import start_from
 from tests.cases import random_instance, trail
@@ -28,11 +28,11 @@ def explosion_of(instance, step, routes=(), size=1, crew=1, **options):
     packed = pack(instance)
     start = start_from(instance, routes)
     settings = Settings.of({"population": size, "crew": crew, **options})
-    setup, unit = setup_for(packed, settings, start, neighbours_for(packed, settings, Halt()))
+    config, unit = config_for(packed, settings, start, neighbours_for(packed, settings, Halt()))
     generation = generation_for(
-        setup, step._replace(temperature=int(step.temperature * unit)), INFEASIBLE
+        config, step._replace(temperature=int(step.temperature * unit)), INFEASIBLE
     )
-    return Explosion(packed.problem, setup, first_chromosomes(np, setup), generation)
+    return Explosion(packed.problem, config, first_chromosomes(np, config), generation)
 
 
 @pytest.mark.parametrize(

@@ -74,10 +74,10 @@ def test_a_stopgap_with_prizes_is_nearly_always_whole_and_keeps_the_loads(seed):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_regions_keep_every_rule(monkeypatch, tmp_path, seed):
-    tuning = EDITIONS[EDITION].regions._replace(
-        from_sites=20, from_timed_sites=20, size=32, depth=60
+    parameters = replace(
+        EDITIONS[EDITION].regions, from_sites=20, from_timed_sites=20, size=32, depth=60
     )
-    monkeypatch.setitem(EDITIONS, EDITION, EDITIONS[EDITION]._replace(regions=tuning))
+    monkeypatch.setitem(EDITIONS, EDITION, replace(EDITIONS[EDITION], regions=parameters))
     instance = with_fleet(random_instance(seed, 64, 3, MODES[seed % 4]), seed, prizes=False)
     instance = instance.changed(prize=900)
     if seed > 5:

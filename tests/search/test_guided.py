@@ -49,34 +49,34 @@ def compared_costs(instance, crew):
     for generation in range(40):
         engine.population.advance(Step(generation, 300 // crew, 2**36, 10, period=64 // crew))
         # The one thread's working memory still holds the last firework.
-        standing = engine.population._fireworks[0].standing[0]
+        state = engine.population._fireworks[0].state[0]
         [total], _ = engine.backend.decode(engine.population.state()["genes"][1:], marked=True)
-        assert (standing["infeasible_routes"] == 0) == (total < INFEASIBLE)
+        assert (state["infeasible_routes"] == 0) == (total < INFEASIBLE)
         if total < INFEASIBLE:
             compared += 1
-            assert standing["cost"] == total
+            assert state["cost"] == total
     return compared
 
 
 @numba.njit
-def quote_and_insert(problem, guide, firework, key, quotes):
+def quote_and_insert(problem, data, firework, key, quotes):
     """Ruin, then put each site back at a random place. Notes each price, the true change, whether
     the site came last, and whether its route then ended elsewhere."""
-    problem_, guide_, firework_, count = view(problem), view(guide), view(firework), 0
-    draft, standing, offer = firework.draft[0], firework.standing[0], firework.offers[0]
-    draft.top, draft.cost = standing.top, standing.cost
-    ruin(problem_, guide_, firework_, key % len(problem.sites), key, key, bits(key, 0))
+    problem_, data_, firework_, count = view(problem), view(data), view(firework), 0
+    draft, state, insertion = firework.draft[0], firework.state[0], firework.insertions[0]
+    draft.top, draft.cost = state.top, state.cost
+    ruin(problem_, data_, firework_, key % len(problem.sites), key, key, bits(key, 0))
     while draft.pending and count < len(quotes):
         draft.pending -= 1
-        site, slot = firework.pending[draft.pending], draw(key, count) % standing.high
+        site, slot = firework.pending[draft.pending], draw(key, count) % state.high
         while firework.routes[slot].end == NONE:
-            slot = (slot + 1) % standing.high
+            slot = (slot + 1) % state.high
         route = firework.routes[slot]
-        position, end, cost = draw(key, site) % (route.size + 1), route.end, standing.cost
-        offer.at, offer.route = route.first + position, slot
-        quote = price(problem_, guide_, firework_, site, offer, INFEASIBLE)
-        insert(problem_, guide_, firework_, site, slot, position + 1)
-        quotes[count, 0], quotes[count, 1] = quote, standing.cost - cost
+        position, end, cost = draw(key, site) % (route.size + 1), route.end, state.cost
+        insertion.at, insertion.route = route.first + position, slot
+        priced = price(problem_, data_, firework_, site, insertion, INFEASIBLE)
+        insert(problem_, data_, firework_, site, slot, position + 1)
+        quotes[count, 0], quotes[count, 1] = priced, state.cost - cost
         quotes[count, 2], quotes[count, 3] = position + 1 == route.size, route.end != end
         count += 1
     undo(problem_, firework_)
@@ -98,7 +98,7 @@ def test_an_insertion_costs_what_it_was_priced_at(windows, routes, trips):
     fireworks = engine.population
     for generation in (0, 1):
         fireworks.advance(Step(generation, rounds=300, period=64))
-    arrays = engine.packed.problem, fireworks._setup.guide, fireworks._fireworks[0]
+    arrays = engine.packed.problem, fireworks._config.data, fireworks._fireworks[0]
     for key in range(1, 150):
         quotes = np.zeros((9, 4), int)
         found.append(quotes[: quote_and_insert(*arrays, key, quotes)])
@@ -111,7 +111,7 @@ def test_an_insertion_costs_what_it_was_priced_at(windows, routes, trips):
 
 
 def test_grafts_alone_combine_the_best_routes_of_two_plans(monkeypatch):
-    monkeypatch.setattr("gpu_gafwa.search.guided.setup._TINY", 0)  # No wild sparks.
+    monkeypatch.setattr("gpu_gafwa.search.guided.search_data._TINY", 0)  # No wild sparks.
     # Two far-apart squares of sites. Each firework goes round one square and crosses the other.
     square = [(0, 10), (10, 10), (10, 0)]
     sites = [Site(f"{k}{n}", x + 1000 * k, y) for k in (0, 1) for n, (x, y) in enumerate(square)]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gpu_gafwa import Evaluator, InputError, Instance, Route, read, solve
-from gpu_gafwa.backends.cpu.tours import ring_for, shorten
+from gpu_gafwa.backends.cpu.lin_kernighan import shorten, tour_for
 from gpu_gafwa.backends.packing import limits
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.halting import Halt
@@ -30,11 +30,17 @@ def small_regions(monkeypatch):
         return names if names == ["capacity"] else list(limits.NUMBERS)
 
     monkeypatch.setattr("gpu_gafwa.search.regions.atlas.binding", binding)
-    sizes = {"from_sites": 70, "from_timed_sites": 70, "size": 24, "short": 6, "long": 12}
+    sizes = {
+        "from_sites": 70,
+        "from_timed_sites": 70,
+        "size": 24,
+        "short_route": 6,
+        "long_route": 12,
+    }
     monkeypatch.setitem(
         EDITIONS,
         EDITION,
-        EDITIONS[EDITION]._replace(regions=EDITIONS[EDITION].regions._replace(**sizes)),
+        replace(EDITIONS[EDITION], regions=replace(EDITIONS[EDITION].regions, **sizes)),
     )
 
 
@@ -135,8 +141,8 @@ def test_crews_are_dealt_out_so_that_few_are_idle(crews, regions, dealt):
     ],
 )
 def test_a_t4_gets_as_many_regions_as_fill_it(sites, options, regions, chain):
-    settings, tuning, _ = budget_for(Settings.of(options), sites, gpu_lanes=1280)
-    assert (tuning.at_once, settings.chain, settings.chains.lanes) == (regions, chain, 1280)
+    settings, parameters, _ = budget_for(Settings.of(options), sites, gpu_lanes=1280)
+    assert (parameters.at_once, settings.chain, settings.chains.lanes) == (regions, chain, 1280)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -189,9 +195,9 @@ def test_neighbours_reach_across_the_date_line():
 def test_a_polished_ring_is_the_circle_and_keeps_its_ends():
     angles = np.r_[0, np.random.default_rng(1).permutation(58) + 1, 59] * 2 * np.pi / 60
     points = np.exp(1j * angles)
-    ring = ring_for(np.rint(1e4 * abs(points[:, None] - points)).astype(np.int32))
-    shorten(ring, 1, 0, 50)
-    assert set(np.rint(abs(np.diff(angles[ring.order])) * 60 / 2 / np.pi)) <= {1, 59}
+    tour = tour_for(np.rint(1e4 * abs(points[:, None] - points)).astype(np.int32))
+    shorten(tour, 1, 0, 50)
+    assert set(np.rint(abs(np.diff(angles[tour.order])) * 60 / 2 / np.pi)) <= {1, 59}
 
 
 def test_a_large_matrix_is_kept_once_and_narrow():

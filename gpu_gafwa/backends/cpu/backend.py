@@ -9,7 +9,7 @@ import numpy as np
 from gpu_gafwa import machine
 from gpu_gafwa.backends.cpu.evaluate.scoring import Decoder, GreedyScorer
 from gpu_gafwa.backends.cpu.workers import Workers
-from gpu_gafwa.backends.packing.guided_layout import Explosion, Setup
+from gpu_gafwa.backends.packing.guided_layout import Explosion, GuidedConfig
 from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
 from gpu_gafwa.backends.protocol import Breeding, Population, Stage
 from gpu_gafwa.halting import Halt
@@ -54,15 +54,15 @@ class CpuBackend:
         _ = self._decoder  # Compiled now, so that the end of a run is prompt.
         return CpuPaperPopulation(self._problem, self._workers, breeding)
 
-    def guided(self, setup: Setup) -> Population:
+    def guided(self, config: GuidedConfig) -> Population:
         from gpu_gafwa.backends.cpu.guided.population import CpuGuidedPopulation
 
-        return CpuGuidedPopulation(self._problem, self._workers, self._decoder, setup)
+        return CpuGuidedPopulation(self._problem, self._workers, self._decoder, config)
 
     def explode(self, explosions: Sequence[Explosion]) -> None:
         from gpu_gafwa.backends.cpu.guided.population import Rounds, explode
 
-        if (timing := explosions[0].setup.timing) not in self._rounds:
+        if (timing := explosions[0].config.timing) not in self._rounds:
             self._rounds[timing] = Rounds(explosions[0], self._workers.halt)
         explode(explosions, self._rounds[timing], self._workers)
 

@@ -16,7 +16,7 @@ from gpu_gafwa.backends.cuda.kernels import free_memory, operator, upload
 from gpu_gafwa.backends.cuda.paper import CudaPaperPopulation, bytes_for_each
 from gpu_gafwa.backends.cuda.rounds import Kernels
 from gpu_gafwa.backends.memory import check_fits
-from gpu_gafwa.backends.packing.guided_layout import Explosion, Setup
+from gpu_gafwa.backends.packing.guided_layout import Explosion, GuidedConfig
 from gpu_gafwa.backends.packing.layout import GENE, MALFORMED, Array, Problem
 from gpu_gafwa.backends.protocol import Breeding, Population, Stage, Step, no_timer
 from gpu_gafwa.errors import BackendError
@@ -87,21 +87,21 @@ class CudaBackend:
                     population.seed()
         return _OnDevice(population, self._device)
 
-    def guided(self, setup: Setup) -> Population:
+    def guided(self, config: GuidedConfig) -> Population:
         with on_gpu(self._device.index):
-            kernels = self._kernels_for(setup)
-            arguments = self._problem, self._score, kernels, setup, self._halt, self._stage
+            kernels = self._kernels_for(config)
+            arguments = self._problem, self._score, kernels, config, self._halt, self._stage
             return _OnDevice(CudaGuidedPopulation(*arguments), self._device)
 
     def explode(self, explosions: Sequence[Explosion]) -> None:
         with on_gpu(self._device.index):
-            explode(explosions, self._kernels_for(explosions[0].setup), self._halt)
+            explode(explosions, self._kernels_for(explosions[0].config), self._halt)
 
-    def _kernels_for(self, setup: Setup) -> Kernels:
-        if setup.timing not in self._kernels:
+    def _kernels_for(self, config: GuidedConfig) -> Kernels:
+        if config.timing not in self._kernels:
             with self._halt.compiling():
-                self._kernels[setup.timing] = Kernels(self._problem, setup.timing, self._device)
-        return self._kernels[setup.timing]
+                self._kernels[config.timing] = Kernels(self._problem, config.timing, self._device)
+        return self._kernels[config.timing]
 
     def _check_fits(self, size: int, bytes_each: float) -> None:
         check_fits(size, bytes_each, free_memory(), self.device)

@@ -14,7 +14,7 @@ from gpu_gafwa.backends.packing.guided_layout import (
     Chromosomes,
     Explosion,
     Generation,
-    Guide,
+    SearchData,
     claims_in,
     sizes_for,
 )
@@ -53,10 +53,10 @@ class Firework(NamedTuple):
 
     stops: Annotated[Array, "Stop*"]
     routes: Annotated[Array, "Route*"]
-    where: Annotated[Array, "Spot*"]
+    locations: Annotated[Array, "Location*"]
     free: Annotated[Array, "int*"]
     penalties: Annotated[Array, "Penalty*"]
-    standing: Annotated[Array, "Standing*"]
+    state: Annotated[Array, "SolutionState*"]
     unplaced: Annotated[Array, "u16*"]
     parent_columns: Annotated[Array, "u16*"]
     claims: Annotated[Array, "i64*"]
@@ -77,7 +77,7 @@ class GlobalScratch(NamedTuple):
 
     stops: Annotated[Array, "Stop*"]
     routes: Annotated[Array, "Route*"]
-    where: Annotated[Array, "Spot*"]
+    locations: Annotated[Array, "Location*"]
     pending: Annotated[Array, "u16*"]
 
 
@@ -85,7 +85,7 @@ class Task(NamedTuple):
     """All that a block needs to know of its search."""
 
     problem: Problem
-    guide: Guide
+    data: SearchData
     firework: Firework
     proposals: Proposals
     chromosomes: Chromosomes
@@ -104,16 +104,16 @@ class Launch(NamedTuple):
 
 def task_for(explosion: Explosion) -> Task:
     """Its working memory is yet to be allocated, and so is given as `Rows`."""
-    problem, setup, chromosomes, generation = explosion
+    problem, config, chromosomes, generation = explosion
     sites, sizes = len(problem.sites), sizes_for(problem)
-    of_firework, of_spark = partial(Rows, setup.size), partial(Rows, setup.lanes)
+    of_firework, of_spark = partial(Rows, config.size), partial(Rows, config.lanes)
     firework = Firework(
         stops=of_firework(6 * sizes.plan, _stop_record(explosion)),
         routes=of_firework(sizes.slots, records.route_record(cargo_columns(problem))),
-        where=of_firework(sites, records.SPOT),
+        locations=of_firework(sites, records.LOCATION),
         free=of_firework(len(problem.vehicles) + len(problem.depots), np.dtype(np.int32)),
         penalties=of_firework(len(problem.penalties), PENALTY),
-        standing=of_firework(1, records.STANDING),
+        state=of_firework(1, records.SOLUTION_STATE),
         unplaced=of_firework(sites, _SITE),
         parent_columns=of_firework(sites, _SITE),
         claims=of_firework(claims_in(problem), np.dtype(np.int64)),
@@ -126,7 +126,7 @@ def task_for(explosion: Explosion) -> Task:
         # Each changed route may claim a vehicle and a space as well.
         of_spark(claims_in(problem) + 2 * sizes.slots, np.dtype(np.uint16)),
     )
-    return Task(problem, setup.guide, firework, proposals, chromosomes, generation)
+    return Task(problem, config.data, firework, proposals, chromosomes, generation)
 
 
 def global_scratch_for(explosions: Sequence[Explosion], warps: int) -> GlobalScratch:
@@ -138,7 +138,7 @@ def global_scratch_for(explosions: Sequence[Explosion], warps: int) -> GlobalScr
     return GlobalScratch(
         stops=Rows(warps, draft + DRAFT_BYTES // stop.itemsize, stop),
         routes=Rows(warps, slots, records.route_record(cargo_columns(explosions[0].problem))),
-        where=Rows(warps, sites + slots, records.SPOT),
+        locations=Rows(warps, sites + slots, records.LOCATION),
         pending=Rows(warps, sites, _SITE),
     )
 
@@ -148,4 +148,4 @@ def bytes_in(*bundles: Iterable[Rows]) -> int:
 
 
 def _stop_record(explosion: Explosion) -> np.dtype:
-    return records.stop_record(explosion.setup.timing, length_of(explosion.problem, "delivers"))
+    return records.stop_record(explosion.config.timing, length_of(explosion.problem, "delivers"))

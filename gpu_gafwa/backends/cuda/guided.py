@@ -16,7 +16,7 @@ from gpu_gafwa.backends.guided_population import (
     first_chromosomes,
 )
 from gpu_gafwa.backends.memory import check_fits
-from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation, Setup
+from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation, GuidedConfig
 from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
 from gpu_gafwa.backends.protocol import Stage
 from gpu_gafwa.halting import Halt
@@ -28,17 +28,17 @@ class CudaGuidedPopulation(GuidedPopulation):
         problem: Problem,
         score: Scorer,
         kernels: Kernels,
-        setup: Setup,
+        config: GuidedConfig,
         halt: Halt,
         stage: Stage,
     ) -> None:
-        most_warps = _checked_room(problem, setup, kernels)
-        super().__init__(cupy, setup)
+        most_warps = _checked_room(problem, config, kernels)
+        super().__init__(cupy, config)
         self._score, self._halt, self._stage = score, halt, stage
-        if setup.guide.legs_in is problem.legs:
-            setup = setup._replace(guide=setup.guide._replace(legs_in=score.legs))
+        if config.data.legs_in is problem.legs:
+            config = config._replace(data=config.data._replace(legs_in=score.legs))
         problem = problem._replace(legs=score.legs)
-        explosion = Explosion(problem, setup, self._chromosomes, NO_GENERATION)
+        explosion = Explosion(problem, config, self._chromosomes, NO_GENERATION)
         self._rounds = Rounds([explosion], kernels, most_warps)
         with halt.compiling():
             self._warm_up()
@@ -63,16 +63,16 @@ class CudaGuidedPopulation(GuidedPopulation):
         return array.get()
 
 
-def _checked_room(problem: Problem, setup: Setup, kernels: Kernels) -> int:
+def _checked_room(problem: Problem, config: GuidedConfig, kernels: Kernels) -> int:
     """Refuses a population that is too large, and returns how many warps there is room for."""
-    single = setup._replace(size=1)
+    single = config._replace(size=1)
     one = Explosion(problem, single, first_chromosomes(np, single), NO_GENERATION)
     task, most_warps = bundles.task_for(one), warps_with_room([one], kernels.device)
     free = free_memory() - bundles.bytes_in(bundles.global_scratch_for([one], most_warps))
-    if setup.guide.legs_in is not problem.legs:
-        free -= setup.guide.legs_in.nbytes
+    if config.data.legs_in is not problem.legs:
+        free -= config.data.legs_in.nbytes
     each = bytes_in_chromosomes(problem) + bundles.bytes_in(task.firework, task.proposals)
-    check_fits(setup.size, each, free, kernels.device.name)
+    check_fits(config.size, each, free, kernels.device.name)
     return most_warps
 
 

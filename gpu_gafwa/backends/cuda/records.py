@@ -20,7 +20,7 @@ _NOTICE = "// Written by cuda/records.py from {}, which explain them.\n#pragma o
 _IF_USED = {"loads": "LOADS", "skills": "SKILLS", "prize": "WITH_PRIZES"}
 _IF_USED |= dict.fromkeys(("release", "reload", "delivers", "collects", "capacities"), "KINDS")
 _LENGTHS = _IF_USED | {"cargo": "CARGO", "before": "SUMMARY", "after": "SUMMARY"}
-_LOADED_WHOLE = ("Site", "Leg", "Stop", "Spot", "Route")
+_LOADED_WHOLE = ("Site", "Leg", "Stop", "Location", "Route")
 """These are aligned to their size, up to 16 bytes, so that few wide loads fetch them."""
 
 
@@ -95,7 +95,9 @@ def _guided_header() -> str:
         "namespace timing = TIMING;\nusing timing::Stop;",
         *_structs_of(guided_layout),
         _struct("Route", guided_layout.route_record(1)),
-        *map(_bundle, (guided_layout.Guide, guided_layout.Chromosomes, guided_layout.Generation)),
+        *map(
+            _bundle, (guided_layout.SearchData, guided_layout.Chromosomes, guided_layout.Generation)
+        ),
         *(
             _bundle(rows, True)
             for rows in (bundles.Firework, bundles.Proposals, bundles.GlobalScratch)

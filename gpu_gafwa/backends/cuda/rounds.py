@@ -40,7 +40,7 @@ class Rounds:
     """The working memory of some searches, which have equal populations and crews."""
 
     def __init__(self, explosions: Sequence[Explosion], kernels: Kernels, most_warps: int) -> None:
-        self._kernels, self._size = kernels, explosions[0].setup.size
+        self._kernels, self._size = kernels, explosions[0].config.size
         self._fireworks, self._draft_bytes = self._size * len(explosions), draft_bytes(explosions)
         self._building, self._searching = (
             schedule_for(explosions, kernels.device, most_warps, building)

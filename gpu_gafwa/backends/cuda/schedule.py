@@ -41,8 +41,8 @@ def schedule_for(
 ) -> LaunchSchedule:
     """`most_warps` is how many the device's memory has room for. While the first plans are being
     built, a crew is one spark."""
-    problem, setup = explosions[0].problem, explosions[0].setup
-    fireworks, crew = len(explosions) * setup.size, 1 if building else setup.crew
+    problem, config = explosions[0].problem, explosions[0].config
+    fireworks, crew = len(explosions) * config.size, 1 if building else config.crew
     warp_bytes = bundles.GLOBAL_SCRATCH_BYTES + draft_bytes(explosions)
     in_processor = min(
         bundles.sparks_in_processor(problem.limits.dtype.names),
@@ -66,9 +66,9 @@ def schedule_for(
 
 def _work_of_spark(explosion: Explosion, building: bool) -> float:
     """The sites that it places, times the stops and positions that each one takes a look at."""
-    problem, tuning = explosion.problem, explosion.setup.guide.tuning[0]
+    problem, parameters = explosion.problem, explosion.config.data.parameters[0]
     demand, capacity = problem.sites["demand"], int(problem.vehicles["capacity"].max())
     stops = max(WARP_SIZE, len(demand) * min(1.0, capacity / max(1, int(demand.sum()))))
     if building:
         return BATCH * (stops + 2 * sizes_for(problem).slots)
-    return max(10, int(tuning["removed"])) * stops
+    return max(10, int(parameters["removed"])) * stops

@@ -7,7 +7,7 @@ import numpy as np
 from gpu_gafwa.backends.packing import layout
 from gpu_gafwa.backends.packing.layout import NONE, REQUIRED, Array, Problem
 from gpu_gafwa.backends.packing.limits import FEATURES, FEW_SITES
-from gpu_gafwa.backends.packing.loads import loads_of, reload_nodes_in
+from gpu_gafwa.backends.packing.load_ticks import loads_of, reload_nodes_in
 from gpu_gafwa.backends.packing.units import Units, column
 from gpu_gafwa.model.access import conditions
 from gpu_gafwa.model.instance import Instance

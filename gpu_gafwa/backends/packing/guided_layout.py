@@ -14,7 +14,7 @@ from gpu_gafwa.backends.packing.layout import Array, Problem, struct
 
 # A stop has the `gap` and the `time` `to` the next place. With windows it also has when it is left
 # and how long the vehicle has been `busy` by then. The module of each mode explains the rest.
-_LEG = "place to gap time"
+_LEG = "place to distance time"
 STOPS = {
     "untimed": struct(int32=_LEG),
     "hard": struct(int32=f"{_LEG} leave busy latest due busy_after done", int64="time_warp"),
@@ -40,7 +40,7 @@ def stop_record(timing: str, kinds: int) -> np.dtype:
 RELEASE, DELIVERED, COLLECTED, PEAK = range(4)
 """A summary has the last release, and then for each kind the sums and the most that is aboard."""
 
-SPOT = struct(int32="at route")
+LOCATION = struct(int32="at route")
 """Where a site is: its stop and its route. While it is pending the route is NONE, and `at` is
 its origin: 0, or the position that it left, above 16 bits that name the route. A site
 that is left out has no route and no origin."""
@@ -56,7 +56,7 @@ def route_record(cargo: int) -> np.dtype:
         arrays={"cargo": cargo},
         int64="cost distance cargo_penalty time_cost windows lateness",
         uint16="slot vehicle end marks",
-        int32="first size duration room violations",
+        int32="first size duration reserved violations",
     )
 
 
@@ -69,7 +69,7 @@ FIRST_TRIP, MARKED_TRIPS = 8, 13
 # Slots from `high` on have never been used. Stops are handed out from `base` on, and up to `top`.
 # Its sparks draw their random numbers from the stream `key`. On a GPU, so many of its blocks have
 # `fired` their part of the round.
-STANDING = struct(
+SOLUTION_STATE = struct(
     int64="cost record fitness key",
     int32="infeasible_routes used high base top unplaced second_parent found fired",
 )
@@ -86,11 +86,11 @@ CHANGE = struct(uint16="slot vehicle end takes_vehicle takes_space", int32="firs
 PENALTY_BOUNDS = struct(int64="least most step ceiling violation_mask")
 
 # Odds are out of 2**32. See `search/guided/editions.py` for what each value does.
-TUNING = struct(
+PARAMETERS = struct(
     int64="grace blink random_walk_blink split_probability depot_arc_probability everywhere_probability random_walk_probability tails_threshold vehicle_threshold "
-    "close_threshold open_threshold boldness span_probability swap_threshold trip_threshold reload_threshold",
-    int32="near positions reach homes stretch rivals removed longest crossover_routes rise fall "
-    "spare_vehicle far_sighted woken",
+    "close_threshold open_threshold prize_slack span_probability swap_threshold trip_threshold reload_threshold",
+    int32="nearest_count positions neighbour_count new_route_types origin_segment ruined_routes removed longest_string crossover_routes penalty_rise penalty_fall "
+    "spare_vehicle ends_by_distance optional_sites",
 )
 
 BATCH = 16
@@ -99,35 +99,35 @@ BATCH = 16
 MOST_PENDING = 128
 """A spark that would have to place more sites than this is given up, so that each one is short."""
 
-MOST_RIVALS = 6
+MOST_RUINED_ROUTES = 6
 """The most ruined routes at whose ends a site can be priced."""
 
-RELOADING_RIVALS = 4
+RELOAD_ROUTES = 4
 """The changed routes in which a reload is priced at every position."""
 
 MEMBER_BITS = 16
 """The low bits of a rank hold the spark's place in its crew, so that no two ranks tie."""
 
-NEIGHBOURS, STEMS, EVERYWHERE = range(3)
+NEIGHBOURS, DEPOT_ARCS, EVERYWHERE = range(3)
 """How far to look: beside a site's neighbours, also next to the depots, or at every position."""
 
 
-class Guide(NamedTuple):
+class SearchData(NamedTuple):
     """What every firework reads.
 
-    For each site, `near` lists the closest others. `beside` lists the `reach` best to come before
+    For each site, `near` lists the closest others. `neighbours` lists the `reach` best to come before
     it, as many to come after it, and the `homes` best types of vehicle for a new route. `legs_in`
     is `legs` transposed. Each row of `orders` ranks the sites in one order of putting them back.
     `reload_nodes` lists the sites that stand for reloads.
     """
 
-    near: Annotated[Array, "const u16*"]
-    beside: Annotated[Array, "const u16*"]
+    nearest: Annotated[Array, "const u16*"]
+    neighbours: Annotated[Array, "const u16*"]
     legs_in: Annotated[Array, "const Leg*"]
     orders: Annotated[Array, "const u16*"]
     reload_nodes: Annotated[Array, "const u16*"]
     penalty_bounds: Annotated[Array, "const PenaltyBounds*"]
-    tuning: Annotated[Array, "Tuning"]
+    parameters: Annotated[Array, "Parameters"]
 
 
 class Chromosomes(NamedTuple):
@@ -167,7 +167,7 @@ class Generation(NamedTuple):
     record: int
 
 
-class Setup(NamedTuple):
+class GuidedConfig(NamedTuple):
     """How to run guided explosions on one instance. `timing` is trips, or a key of STOPS.
 
     Every firework starts from the first `placed` columns of `start`, a marked chromosome, and
@@ -177,7 +177,7 @@ class Setup(NamedTuple):
     seed: int
     size: int
     crew: int
-    guide: Guide
+    data: SearchData
     timing: str
     rates: Array
     start: Array
@@ -193,7 +193,7 @@ class Explosion(NamedTuple):
     """One generation of one search, which fills the brood of its `chromosomes`."""
 
     problem: Problem
-    setup: Setup
+    config: GuidedConfig
     chromosomes: Chromosomes
     generation: Generation
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_gafwa.backends.packing.layout import NEVER, NONE, PENALTY, Array, Problem, struct
-from gpu_gafwa.backends.packing.loads import reload_nodes_in
+from gpu_gafwa.backends.packing.load_ticks import reload_nodes_in
 from gpu_gafwa.model.rules import MAX_LOADS
 
 CARGO, METRIC = "cargo", "metrics"

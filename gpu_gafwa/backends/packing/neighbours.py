@@ -6,7 +6,7 @@ import numpy as np
 
 from gpu_gafwa.backends.packing.fleet import has_skills, unfit
 from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
-from gpu_gafwa.backends.packing.loads import reload_nodes_in
+from gpu_gafwa.backends.packing.load_ticks import reload_nodes_in
 from gpu_gafwa.backends.packing.units import row_blocks
 from gpu_gafwa.halting import Halt
 
@@ -15,32 +15,37 @@ _SITE_MASK = 2**_SITE_BITS - 1
 
 
 class Neighbours(NamedTuple):
-    """`near` begins with the site itself. `step` is the distance to a usual good follower."""
+    """`nearest_count` begins with the site itself. `step` is the distance to a usual good follower."""
 
-    near: Array
-    leads: Array
-    follows: Array
+    nearest: Array
+    predecessors: Array
+    successors: Array
     legs_in: Array
     step: float
 
 
 def find_neighbours(
-    problem: Problem, near: int, reach: int, late_weight: float, wait_weight: float, halt: Halt
+    problem: Problem,
+    nearest_count: int,
+    neighbour_count: int,
+    late_weight: float,
+    wait_weight: float,
+    halt: Halt,
 ) -> Neighbours:
     """The weights turn a tick of certain lateness, or of certain waiting, into distance."""
     count, legs = len(problem.sites), problem.legs
     legs_in = _transposed(legs, halt)
-    nearest = np.empty((count, near), np.uint16)
-    leads, follows = np.empty((2, count, reach), np.uint16)
+    nearest = np.empty((count, nearest_count), np.uint16)
+    predecessors, successors = np.empty((2, count, neighbour_count), np.uint16)
     steps = np.empty(count)
     sites = np.arange(count)
     # Stations crowd round their depots, so a high bit in their keys makes them come last.
     tags = sites | reload_nodes_in(problem).astype(np.int64) << 48
     able = None if not has_skills(problem) else 1.0 * ~unfit(problem, problem.sites)
     service, earliest, latest = (problem.sites[k].copy() for k in ("service", "earliest", "latest"))
-    has_windows, usual_rank = latest.min() < NEVER, min(3, max(near - 2, 0))
+    has_windows, usual_rank = latest.min() < NEVER, min(3, max(nearest_count - 2, 0))
 
-    def misfit(first: Array, second: Array, leg: Array) -> Array:
+    def proximity(first: Array, second: Array, leg: Array) -> Array:
         plain = leg["distance"].astype(np.int64)
         plain[:, 0] += 2**42  # The nearest site is the site itself.
         if not has_windows:
@@ -58,21 +63,25 @@ def find_neighbours(
         keys <<= _SITE_BITS
         keys |= tags
         keys[own - rows.start, own] = own - 2**_SITE_BITS
-        keys.partition(near - 1)
-        nearest[rows] = others = np.sort(keys[:, :near]) & _SITE_MASK
+        keys.partition(nearest_count - 1)
+        nearest[rows] = others = np.sort(keys[:, :nearest_count]) & _SITE_MASK
         places = own * len(legs) + others
-        before = misfit(others, own, legs_in.view(np.int64).take(places).view(legs.dtype))
-        after = misfit(own, others, legs.view(np.int64).take(places).view(legs.dtype))
+        before = proximity(others, own, legs_in.view(np.int64).take(places).view(legs.dtype))
+        after = proximity(own, others, legs.view(np.int64).take(places).view(legs.dtype))
         steps[rows] = np.partition(after, usual_rank)[:, usual_rank]
         if apart is not None:
             weights = np.take_along_axis(apart, others, axis=1)
             before, after = (
                 np.minimum(m * weights, 2**44).astype(np.int64) for m in (before, after)
             )
-        for best, misfits in ((leads, before), (follows, after)):
-            best[rows] = np.sort(misfits << _SITE_BITS | others)[:, :reach] & _SITE_MASK
+        for best, proximities in ((predecessors, before), (successors, after)):
+            best[rows] = (
+                np.sort(proximities << _SITE_BITS | others)[:, :neighbour_count] & _SITE_MASK
+            )
     roads = steps[steps <= problem.vehicles["max_distance"].max()]
-    return Neighbours(nearest, leads, follows, legs_in, float(roads.mean()) if roads.size else 0.0)
+    return Neighbours(
+        nearest, predecessors, successors, legs_in, float(roads.mean()) if roads.size else 0.0
+    )
 
 
 def _apart(able: Array, rows: slice) -> Array:

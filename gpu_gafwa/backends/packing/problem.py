@@ -11,7 +11,7 @@ from gpu_gafwa.backends.packing import layout
 from gpu_gafwa.backends.packing.fleet import prizes_of, records_of, unfit
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, LAST, NEVER, NONE, Array, Problem
 from gpu_gafwa.backends.packing.limits import Usual, binding, penalties, switches
-from gpu_gafwa.backends.packing.loads import bulk
+from gpu_gafwa.backends.packing.load_ticks import demands_of
 from gpu_gafwa.backends.packing.units import Units, choose_units, column, row_blocks
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.halting import Halt
@@ -55,12 +55,12 @@ def pack(instance: Instance, halt: Halt | None = None) -> Packed:
             f"{MAX_TABLED_SITES:,}, and then routes with windows may have {MAX_TIMED_STOPS} stops."
         )
     check_table_fits(len(instance.places), layout.LEG.itemsize)
-    ruler = Ruler(instance, choose_units(instance, halt), len(instance.places))
-    problem = with_legs(outline(ruler), ruler.table(np.arange(count), np.arange(count), halt))
-    return Packed(instance, ruler.units, with_limits(problem))
+    travel = IntegerTravel(instance, choose_units(instance, halt), len(instance.places))
+    problem = with_legs(outline(travel), travel.table(np.arange(count), np.arange(count), halt))
+    return Packed(instance, travel.units, with_limits(problem))
 
 
-class Ruler:
+class IntegerTravel:
     """Legs in ticks, for routes of so many stops. Places are numbered sites first."""
 
     def __init__(self, instance: Instance, units: Units, most_stops: int) -> None:
@@ -118,17 +118,17 @@ def _roles(instance: Instance) -> Array:
     return np.append(np.zeros(len(instance.depots), int), roles)
 
 
-def outline(ruler: Ruler) -> Problem:
+def outline(travel: IntegerTravel) -> Problem:
     """All that does not depend on the legs."""
-    instance, units = ruler.instance, ruler.units
-    rules, records = np.zeros(1, layout.RULES), records_of(instance, units, ruler.longest_route)
+    instance, units = travel.instance, travel.units
+    rules, records = np.zeros(1, layout.RULES), records_of(instance, units, travel.longest_route)
     early_price, late_price = instance.rules.window_prices
     rules["early_price"] = units.price(early_price, units.time)
     rules["late_price"] = units.price(late_price, units.time)
     rules["closed"] = records.closed
     rules["idle"] = len(instance.fleet) if instance.has_prizes else NONE
     rules["waits"] = instance.rules.windows != "soft" or "trips" in records.further
-    rules["longest_route"] = ruler.longest_route
+    rules["longest_route"] = travel.longest_route
     rules["ceiling"] = INFEASIBLE // (32 if records.further else 16) // len(instance.sites)
     return Problem(*records[:3], None, None, rules, switches(records.further))
 
@@ -164,7 +164,7 @@ def with_limits(problem: Problem) -> Problem:
         + prizes_of(problem).max(initial=0)
     ) or float(NEVER)
     rules["violation_penalty"] = min(2 * return_trip, rules["ceiling"])
-    usual = Usual(max(1.0, bulk(problem).mean()), time, distance)
+    usual = Usual(max(1.0, demands_of(problem).mean()), time, distance)
     return problem._replace(
         penalties=penalties(problem, usual, 2 * return_trip, 0.25, rules["violation_penalty"]),
         limits=switches(binding(problem)),

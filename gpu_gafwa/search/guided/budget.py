@@ -23,14 +23,17 @@ def gpu_lanes_of(backend: Backend, settings: Settings) -> int | None:
     """
     if not backend.multiprocessors:
         return None
-    return EDITIONS[settings.edition].block_lanes * backend.multiprocessors or backend.lanes
+    return (
+        EDITIONS[settings.edition].lanes_per_multiprocessor * backend.multiprocessors
+        or backend.lanes
+    )
 
 
 def with_defaults(settings: Settings, sites: int, threads: int, gpu_lanes: int | None) -> Settings:
     """A few deep chains on a CPU, and on a GPU crews that fill its lanes."""
     settings = settings.with_defaults(edition=EDITION)
     lanes, usual = settings.chains.lanes, _usual_fireworks(settings, sites, threads)
-    if gpu_lanes and not EDITIONS[settings.edition].crews:
+    if gpu_lanes and not EDITIONS[settings.edition].default_crews:
         usual = max(gpu_lanes, 1024)
     elif gpu_lanes and not settings.search.population:
         lanes = lanes or max(gpu_lanes, settings.chains.crew or 1)
@@ -63,7 +66,11 @@ def _usual_fireworks(settings: Settings, sites: int, threads: int) -> int:
     # More time is best shared between more fireworks and deeper chains.
     sparks = SPARKS_A_SECOND * threads * stops.time_limit
     edition = EDITIONS[settings.edition]
-    wanted = edition.breadth * math.sqrt(sparks / 8000) * (200 / sites) ** edition.thinning
+    wanted = (
+        edition.population_factor
+        * math.sqrt(sparks / 8000)
+        * (200 / sites) ** edition.population_exponent
+    )
     wanted = min(wanted, sparks / 20_000, 64)
     return max(2, threads * max(round(wanted / threads), 1))
 
@@ -83,7 +90,7 @@ def _shared_out(settings: Settings, lanes: int | None, sites: int, usual: int) -
 
 def _fireworks_in(lanes: int, sites: int, settings: Settings) -> int:
     """A plan of more sites has more routes, on which more sparks can work at once."""
-    if EDITIONS[settings.edition].block_lanes and lanes >= _WIDE_LANES:
+    if EDITIONS[settings.edition].lanes_per_multiprocessor and lanes >= _WIDE_LANES:
         crew = 2 ** round(math.log2(math.sqrt(lanes) * (sites / 450) ** 0.5))
         return max(2, lanes // crew)
     wanted = math.sqrt(lanes) * (150 / sites) ** 0.75

@@ -45,10 +45,16 @@ class Course:
         self._settings, self._schedule = settings, schedule
         self._edition = edition
         # The cheapest of a crew's sparks have the first claim, which cools it.
-        hot = edition.warm if warm else edition.hot * settings.crew**edition.crew_heat
+        hot = (
+            edition.warm_start_temperature
+            if warm
+            else edition.start_temperature * settings.crew**edition.crew_temperature_exponent
+        )
         cold_from = STAGES - STAGES // 25
-        shares = [hot * (edition.cool / hot) ** (s / cold_from) for s in range(cold_from)]
-        shares += [edition.cold] * (STAGES - cold_from)
+        shares = [
+            hot * (edition.end_temperature / hot) ** (s / cold_from) for s in range(cold_from)
+        ]
+        shares += [edition.final_temperature] * (STAGES - cold_from)
         # Rounding the shares keeps the last bit of a machine's `pow` out of the search.
         self._temperatures = [int(unit * round(share, 6)) for share in shares]
 
@@ -60,7 +66,7 @@ class Course:
         size, crew = self._settings.size, self._settings.crew
         budget = self._settings.stopping.rounds
         rounds = min(chain, budget - logbook.rounds) if budget else chain
-        crossovers = (rounds * crew + 20) // edition.graft_period
+        crossovers = (rounds * crew + 20) // edition.crossover_period
         if edition.common_numbers:
             crossovers = round(crossovers / crew) * crew
         # Over the run, selection replaces each firework several times.
@@ -70,7 +76,7 @@ class Course:
             generation,
             rounds,
             temperature=self._temperatures[stage],
-            crossovers=crossovers if stage >= edition.grafting * STAGES else 0,
+            crossovers=crossovers if stage >= edition.crossover_from * STAGES else 0,
             clock=generation * chain,
             period=self._period(stage - before),
             replaced=min(max(replaced, 0), size // 2),
@@ -83,7 +89,9 @@ class Course:
 
         Penalties must keep up with the cooling, or a short run never gets back to a feasible plan.
         """
-        period = self._edition.period / self._settings.crew**self._edition.crew_period
+        period = (
+            self._edition.penalty_period / self._settings.crew**self._edition.crew_period_exponent
+        )
         if (adaptations := self._edition.adaptations * stages) > 0:
             period = min(period, self._settings.chain / adaptations)
         return max(1, round(period))

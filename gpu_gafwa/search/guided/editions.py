@@ -1,228 +1,318 @@
-"""The numbers that guided explosions are tuned to.
+"""The numbers that the guided search is tuned to.
 
-A run records its edition, and so replays after the tuning has moved on. Never change an edition
-that was released: add one. Money is in `unit`, the price of a usual step from a site to a good
-next one, so no user tunes a heat or a penalty, and a change of units changes nothing.
+The defaults are the newest edition, and `EDITIONS` lists each older one as its differences from the
+next. A run records its edition, and so replays after the tuning has moved on. A released edition
+must never change: whoever changes a default or adds a field gives the last released edition its old
+value.
+
+Temperatures and other amounts of money are multiples of the cost unit, which is the price of a
+usual leg from a site to a good successor. So no user tunes a temperature or a penalty, and a change
+of units changes no plan.
 """
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import TypedDict
 
 from gpu_gafwa.model.rules import MAX_SITES
 
 
-class Regions(NamedTuple):
+class Overrides(TypedDict, total=False):
+    """The fields of `Edition` that differ for one kind of instance or of search."""
+
+    start_temperature: float
+    end_temperature: float
+    final_temperature: float
+    nearest_count: int
+    new_route_types: int | None
+    origin_segment: int
+    positions: int
+    many_sites: int
+    depot_arcs: float
+    ruin_factor: float
+    split_string_share: float
+    tail_exchange_share: float
+    vehicle_exchange_share: float
+    route_removal_share: float
+    penalty_step: float
+    crew_period_exponent: float
+    hard_limits: bool
+    crossover_from: float
+    crossover_max_pending: int
+    common_numbers: bool
+    legs_to_depot: int
+
+
+_CREWED: Overrides = {
+    "common_numbers": True,
+    # A round's sparks all make the same kind of move on whole routes, so more of those collide.
+    "vehicle_exchange_share": 0.16,
+    "route_removal_share": 0.03,
+    "crew_period_exponent": 0,
+    "crossover_from": 0.6,
+    "crossover_max_pending": 24,
+}
+_MIXED_FLEET: Overrides = {
+    "new_route_types": 3,
+    "positions": 64,
+    "vehicle_exchange_share": 0.12,
+    "penalty_step": 0.04,
+    "start_temperature": 2.0,
+}
+_WITH_SKILLS: Overrides = {
+    "positions": 64,
+    "vehicle_exchange_share": 0.06,
+    "penalty_step": 0.2,
+    "start_temperature": 2.5,
+}
+_IN_REGION: Overrides = {
+    "hard_limits": True,
+    "crossover_from": 2,  # A region has one firework, so crossover never begins.
+    "nearest_count": 48,
+    "legs_to_depot": 500,
+    "many_sites": MAX_SITES,
+    "depot_arcs": 4,
+    "end_temperature": 0.07,
+    "final_temperature": 0.01,
+}
+_IN_UNTIMED_REGION: Overrides = {
+    "start_temperature": 2.0,
+    "end_temperature": 0.02,
+    "final_temperature": 0.005,
+    "ruin_factor": 1.6,
+    "tail_exchange_share": 0.4,
+    "depot_arcs": 2,
+}
+_WITH_LONG_ROUTES: Overrides = {
+    "start_temperature": 2.5,
+    "ruin_factor": 2.3,
+    "split_string_share": 0.5,
+    "many_sites": 0,
+    "origin_segment": 20,
+}
+
+
+@dataclass(frozen=True)
+class RegionParameters:
+    """How a large instance is decomposed into regions."""
+
     from_sites: int = 500
     from_timed_sites: int = 1000
-    """Above so many sites the search goes by regions: the first if only load limits a route."""
+    """Above so many sites the search goes by regions. The first holds if only load limits a route."""
 
     size: int = 300
+    """The stops in a region."""
+
     at_once: int = 12
+    """The most regions in a generation."""
+
     depth: int = 22
-    """Stops in a region, the most regions in a generation, and the fewest sparks for a stop."""
+    """The fewest sparks that a region fires for each of its stops."""
 
-    crew: int = 0
-    """If not 0, a region has whole crews of this size, and all regions together have the lanes.
-    Otherwise each region has all of them."""
+    crew: int = 32
+    """A region has whole crews of this size, and the regions share the lanes. With 0, each region
+    has all the lanes."""
 
-    short: int = 20
-    long: int = 30
+    short_route: int = 20
+    """A route of up to so many sites goes into a region whole, with no segment folded."""
+
+    long_route: int = 30
     kicks: float = 0.002
-    """A trip is in a region whole up to `short`, and is polished above `long`, with so many kicks
-    for the square of its size."""
+    """A route of more than `long_route` sites gets Lin-Kernighan, with so many kicks for the square
+    of its size."""
 
-    inside: Mapping[str, Any] = {}
-    untimed: Mapping[str, Any] = {}
-    long_routes: Mapping[str, Any] = {}
-    """What differs from the edition inside a region, further where time sets no limit, and further
-    where the usual route is then `long`."""
+    inside: Overrides = field(default_factory=_IN_REGION.copy)
+    untimed: Overrides = field(default_factory=_IN_UNTIMED_REGION.copy)
+    long_routes: Overrides = field(default_factory=_WITH_LONG_ROUTES.copy)
+    """Each adds to the one before: in any region, where time sets no limit, and where the usual
+    route is also long."""
 
 
-class Edition(NamedTuple):
-    hot: float = 1.1
-    warm: float = 0.3
-    cool: float = 0.08
-    cold: float = 0.02
-    crew_heat: float = 0
-    """Heats: at the start, at a warm start, near the end, and in the last stages. The first grows
-    with a power of the crew."""
+@dataclass(frozen=True)
+class Edition:
+    """One tuning of the guided search."""
 
-    near: int = 96
-    reach: int = 14
-    homes: int | None = None
-    """Sites that a ruin may spread to, sites after and before which a site is priced, and types
-    of vehicle for which it is priced as a new route. None is all of them."""
+    # Simulated annealing.
+    start_temperature: float = 1.3
+    warm_start_temperature: float = 0.3
+    end_temperature: float = 0.08
+    final_temperature: float = 0.02
+    """Cooling is geometric from the start to the end, and the last few stages are at the final one."""
 
-    stretch: int = 0
-    rivals: int = 0
-    positions: int = 1024
+    crew_temperature_exponent: float = 0.08
+    """The start temperature is multiplied by the crew to this power."""
+
+    # Ruin.
+    nearest_count: int = 96
+    """A ruin may spread from its centre to so many nearest sites."""
+
+    ruin_factor: float = 1
+    """The option `removed` is multiplied by this."""
+
+    longest_string: float = 0.7
+    """The longest string, as a multiple of the mean number of sites removed."""
+
+    split_string_share: float = 0.8
+    """The share of strings that keep a segment in their middle."""
+
+    tail_exchange_share: float = 0.18
+    vehicle_exchange_share: float = 0.06
+    route_removal_share: float = 0.005
+    route_opening_share: float = 0.01
+    """The share of sparks that also make each of these moves on whole routes."""
+
+    # Recreate.
+    neighbour_count: int = 24
+    """A site is priced after so many predecessors, and before as many successors."""
+
+    new_route_types: int | None = 2
+    """A site is priced as a new route for so many types of vehicle. None means all of them."""
+
+    origin_segment: int = 12
+    ruined_routes: int = 3
+    """A site is also priced at so many positions around the one that it left, and at both ends of
+    so many ruined routes."""
+
+    positions: int = 32
     many_sites: int = 300
-    """A site is also priced in a stretch of the route that it left, and at both ends of so many
-    ruined routes. Neighbours give way to keep within so many positions, or with many sites twice
-    as many: a warp prices 32 at once."""
+    """Neighbours are dropped to keep within so many positions, which a warp prices at once. An
+    instance of more than `many_sites` gets twice as many."""
 
-    longest: float = 1.0
-    split: float = 0.8
-    """The longest string, over the sites removed, and the share of strings that spare a middle."""
+    depot_arcs: float = 20
+    """The share of sparks that also price the depot arcs of all routes is about this over the
+    number of sites."""
 
-    tails: float = 0.1
-    vehicles: float = 0.04
-    closing: float = 0.005
-    opening: float = 0.01
-    """The share of sparks that first make each change to whole routes."""
-
-    stems: float = 50
-    wild: float = 0
-    """Over the number of sites, the share of sparks that also look next to every depot. Over its
-    fourth power, the share that overlook half of all positions and are accepted at any cost: the
-    few feasible plans of a tiny instance may lie far apart."""
+    random_walk: float = 200
+    """The share of sparks that skip half of all positions and are accepted at any cost is this over
+    the fourth power of the sites. The few feasible plans of a tiny instance may lie far apart."""
 
     grace: float = 0
     waiting_grace: float = 0.2
-    """How much too dear a spark may be for each site that is out, as a site can lower the cost."""
+    """A spark may pass its acceptance threshold by so much for each site that is still pending,
+    because an insertion can lower the cost. The second holds where waiting has a price."""
 
-    step: float = 0.2
-    rise: int = 25
-    fall: int = 30
-    period: int = 64
-    """Any excess counts as `step` of a usual one more, or plans would rest just over the limits.
-    After a `period` of sparks a penalty rises or falls by one part in so many."""
+    ends_by_distance: bool = True
+    """Whether the choice of a route's end depot heeds the vehicle's longest distance."""
 
-    crew_period: float = 0.5
-    adaptations: float = 0
-    """The period is counted in rounds, and shrinks with a power of the crew. However short the run
-    is, penalties adapt at least so many times in each stage of cooling."""
+    spare_vehicle: bool = False
+    """Whether a plan's first route may take a type that has no vehicles, though another has some."""
 
-    selection: float = 1.0
-    crossover_routes: int = 8
-    grafting: float = 0.75
-    graft_period: int = 25
-    """How often fireworks are replaced, the most routes in a graft, the share of the run before
-    grafts begin, and then the sparks for each graft. Early grafts draw the fireworks together."""
+    # Adaptive penalties.
+    penalty_step: float = 0.2
+    """Any excess counts as this share of a usual one more, or plans would rest just over a limit."""
 
-    least_depth: int = 0
-    breadth: float = 1
-    thinning: float = 1.25
-    """Defaults: the fewest sparks that a firework fires, a factor on the fireworks in a time
-    limit, and the power of the sites by which those become fewer."""
+    penalty_period: int = 32
+    penalty_rise: int = 25
+    penalty_fall: int = 30
+    """After each period of rounds, a penalty rises or falls by one part in so many."""
 
-    crews: bool = False
-    """Whether a GPU's lanes are shared out into crews when no one asks for it."""
+    crew_period_exponent: float = 0.5
+    """The period is divided by the crew to this power."""
 
-    block_lanes: int = 0
-    """If not 0, a GPU gets so many lanes for each multiprocessor, and not one for each warp. A wide
-    search's default crew is then a power of two, so that the lanes divide into whole blocks."""
+    adaptations: float = 1
+    """However short the run is, penalties adapt at least so many times in each stage of cooling."""
+
+    hard_limits: bool = False
+    """Whether penalties stay so high that no violation is ever worth its price."""
+
+    # The population.
+    selection: float = 0.6
+    """A factor on how often the worst fireworks are replaced by copies of the best."""
+
+    crossover_from: float = 0.8
+    """The share of the run that passes before route crossover begins. Earlier crossover would make
+    the fireworks alike too soon."""
+
+    crossover_period: int = 15
+    crossover_routes: int = 6
+    """One spark in a period is a crossover, which takes up to so many routes."""
+
+    crossover_max_pending: int = MAX_SITES
+    """A crossover is given up once more sites than this are pending."""
 
     common_numbers: bool = False
     """Whether the sparks of a round share the random numbers that decide how long each takes.
-    Grafts then fill whole rounds."""
+    Crossovers then fill whole rounds."""
 
-    crossover_max_pending: int = MAX_SITES
-    """A graft is given up once more sites than this are pending."""
+    # Optional sites and reloads.
+    optional_sites: int = 12
+    """A spark tries to serve up to so many left-out sites."""
 
-    spare_vehicle: bool = True
-    """Whether a plan's first route may take a vehicle that does not exist, though others do."""
+    prize_slack: float = 0.5
+    """An optional site may cost up to this over its prize, for each site that is still pending."""
 
-    far_sighted: bool = False
-    """Whether a route's end is chosen with its distance in mind."""
+    spanning_string_share: float = 0.1
+    """The share of strings that may reach across a reload."""
 
-    strict: bool = False
-    """Whether passing a limit is always too dear to be worth it."""
+    trip_exchange_share: float = 0.1
+    new_trip_share: float = 0.1
+    new_reload_share: float = 0.1
+    """The share of sparks that exchange trips, open a trip for one site, or price another reload."""
 
-    ruin: float = 1
-    steps_home: int = 50
-    """A factor on the sites removed, and the most usual steps that the way home counts as."""
+    # Defaults for what the user leaves open.
+    legs_to_depot: int = 50
+    """The cost unit is at least that of a usual leg to a depot over this."""
 
-    woken: int = 12
-    boldness: float = 0.5
-    """The most left-out sites that a spark tries to serve, and the most that one may cost over its
-    prize for each site that is still to be placed."""
+    least_depth: int = 20_000
+    """The fewest sparks that a firework fires in a run with no budget."""
 
-    spanning: float = 0.1
-    trip_swaps: float = 0.1
-    new_trips: float = 0.1
-    new_reloads: float = 0.1
-    """With reloads: the share of strings that may take one in, and of sparks that exchange trips,
-    that open a trip for one site, and that price one more reload."""
+    population_factor: float = 1.8
+    population_exponent: float = 0.7
+    """Under a time limit the fireworks grow with the factor, and fall with the sites to this power."""
 
-    crewed: Mapping[str, Any] = {}
-    mixed: Mapping[str, Any] = {}
-    skilled: Mapping[str, Any] = {}
+    default_crews: bool = True
+    """Whether a GPU's lanes are shared out into crews when no option asks for it."""
+
+    lanes_per_multiprocessor: int = 32
+    """A GPU gets so many lanes for each multiprocessor, and a wide search's default crew is a power
+    of two, so that the lanes divide into whole blocks. With 0 it gets one lane for each warp."""
+
+    crewed: Overrides = field(default_factory=_CREWED.copy)
+    mixed_fleet: Overrides = field(default_factory=_MIXED_FLEET.copy)
+    with_skills: Overrides = field(default_factory=_WITH_SKILLS.copy)
     """What differs where a crew has several sparks, where a depot has several types of vehicle, and
     where sites need skills. The later ones prevail."""
 
-    regions: Regions = Regions(from_sites=MAX_SITES)
+    regions: RegionParameters = field(default_factory=RegionParameters)
+
+    def overridden(self, overrides: Overrides) -> "Edition":
+        return replace(self, **overrides)
 
 
-EDITIONS = {
-    1: Edition(),
-    2: Edition(
-        hot=1.3,
-        crew_heat=0.08,
-        reach=24,
-        homes=2,
-        stretch=12,
-        rivals=3,
-        positions=32,
-        longest=0.7,
-        tails=0.18,
-        vehicles=0.06,
-        stems=20,
-        wild=200,
-        period=32,
-        selection=0.6,
-        crossover_routes=6,
-        grafting=0.8,
-        graft_period=15,
-        least_depth=20_000,
-        breadth=1.8,
-        thinning=0.7,
-        crews=True,
-        spare_vehicle=False,
-        far_sighted=True,
-        mixed={"homes": 3, "positions": 64, "vehicles": 0.12, "step": 0.04, "hot": 2.0},
-        skilled={"positions": 64, "vehicles": 0.06, "step": 0.2, "hot": 2.5},
-        regions=Regions(
-            inside={
-                "strict": True,
-                "grafting": 2,
-                "near": 48,
-                "steps_home": 500,
-                "many_sites": MAX_SITES,
-                "stems": 4,
-                "cool": 0.07,
-                "cold": 0.01,
-            },
-            untimed={
-                "hot": 2.0,
-                "cool": 0.02,
-                "cold": 0.005,
-                "ruin": 1.6,
-                "tails": 0.4,
-                "stems": 2,
-            },
-            long_routes={
-                "hot": 2.5,
-                "ruin": 2.3,
-                "split": 0.5,
-                "many_sites": 0,
-                "stretch": 20,
-            },
-        ),
-    ),
-}
-
-EDITIONS[3] = EDITIONS[2]._replace(
-    adaptations=1,
-    block_lanes=32,
-    crewed={
-        "common_numbers": True,
-        # A round's sparks all make the same change to whole routes, so more of those collide.
-        "vehicles": 0.16,
-        "closing": 0.03,
-        "crew_period": 0,
-        "grafting": 0.6,
-        "crossover_max_pending": 24,
-    },
-    regions=EDITIONS[2].regions._replace(crew=32),
+_THIRD = Edition()
+_SECOND = replace(
+    _THIRD,
+    adaptations=0,
+    lanes_per_multiprocessor=0,
+    crewed={},
+    regions=replace(_THIRD.regions, crew=0),
 )
+_FIRST = replace(
+    _SECOND,
+    start_temperature=1.1,
+    crew_temperature_exponent=0,
+    longest_string=1.0,
+    tail_exchange_share=0.1,
+    vehicle_exchange_share=0.04,
+    neighbour_count=14,
+    new_route_types=None,
+    origin_segment=0,
+    ruined_routes=0,
+    positions=1024,
+    depot_arcs=50,
+    random_walk=0,
+    ends_by_distance=False,
+    spare_vehicle=True,
+    penalty_period=64,
+    selection=1.0,
+    crossover_from=0.75,
+    crossover_period=25,
+    crossover_routes=8,
+    least_depth=0,
+    population_factor=1,
+    population_exponent=1.25,
+    default_crews=False,
+    mixed_fleet={},
+    with_skills={},
+    regions=replace(_SECOND.regions, from_sites=MAX_SITES),
+)
+EDITIONS = {1: _FIRST, 2: _SECOND, 3: _THIRD}

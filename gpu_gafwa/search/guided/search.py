@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from gpu_gafwa.backends.packing.guided_layout import Setup
+from gpu_gafwa.backends.packing.guided_layout import GuidedConfig
 from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.backends.packing.neighbours import Neighbours
 from gpu_gafwa.backends.packing.problem import pack
@@ -13,7 +13,7 @@ from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Route
 from gpu_gafwa.search.guided import budget
 from gpu_gafwa.search.guided.cooling import Course, as_recorded, by_budget
-from gpu_gafwa.search.guided.setup import edition_for, neighbours_for, setup_for
+from gpu_gafwa.search.guided.search_data import config_for, edition_for, neighbours_for
 from gpu_gafwa.search.guided.tiles import in_tiles
 from gpu_gafwa.search.logbook import Begun
 from gpu_gafwa.search.settings import Settings
@@ -40,8 +40,8 @@ class GuidedSearch:
         return budget.is_small(self._settings, self._sites)
 
     def trial(self, backend: Backend) -> Iterator[Array]:
-        setup, unit = self._setup(self._settings.changed(population=2, crew=TRIAL_CREW))
-        population = backend.guided(setup)
+        config, unit = self._config(self._settings.changed(population=2, crew=TRIAL_CREW))
+        population = backend.guided(config)
         for step in (
             Step(0),
             Step(1, rounds=2, temperature=int(unit), crossovers=4, replaced=1, common=1),
@@ -52,8 +52,8 @@ class GuidedSearch:
     def begin(self, backend: Backend) -> Begun:
         gpu_lanes = budget.gpu_lanes_of(backend, self._settings)
         settings = budget.with_defaults(self._settings, self._sites, backend.lanes, gpu_lanes)
-        setup, unit = self._setup(settings)
-        population = backend.guided(setup)
+        config, unit = self._config(settings)
+        population = backend.guided(config)
         if self._recorded is None:
             schedule = by_budget(settings.chains.cooling, self._halt)
         else:
@@ -70,9 +70,9 @@ class GuidedSearch:
             ),
         )
 
-    def _setup(self, settings: Settings) -> tuple[Setup, float]:
+    def _config(self, settings: Settings) -> tuple[GuidedConfig, float]:
         start = start_from(self.packed.instance, self._warm_start)
-        return setup_for(self.packed, settings, start, self._neighbours)
+        return config_for(self.packed, settings, start, self._neighbours)
 
     @cached_property
     def _neighbours(self) -> Neighbours:

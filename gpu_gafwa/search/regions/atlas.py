@@ -4,11 +4,17 @@ import numpy as np
 
 from gpu_gafwa.backends.packing.layout import Array, Problem
 from gpu_gafwa.backends.packing.limits import binding, switches
-from gpu_gafwa.backends.packing.problem import Packed, Ruler, outline, with_legs, with_limits
+from gpu_gafwa.backends.packing.problem import (
+    IntegerTravel,
+    Packed,
+    outline,
+    with_legs,
+    with_limits,
+)
 from gpu_gafwa.backends.packing.units import choose_units
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.search.guided.setup import timing_of
+from gpu_gafwa.search.guided.search_data import timing_of
 
 MOST_STOPS = 2048
 """In a region."""
@@ -25,8 +31,10 @@ class Atlas:
 
     def __init__(self, instance: Instance) -> None:
         self.instance, count = instance, len(instance.sites)
-        self.ruler = Ruler(instance, choose_units(instance, Halt(), MOST_STOPS), MOST_STOPS)
-        self.whole = whole = outline(self.ruler)
+        self.travel = IntegerTravel(
+            instance, choose_units(instance, Halt(), MOST_STOPS), MOST_STOPS
+        )
+        self.whole = whole = outline(self.travel)
         self.sampled = np.linspace(0, count - 1, min(count, _SAMPLE)).astype(np.int32)
         sample = with_limits(self.part(self.sampled, self.sampled))
         matrices = [matrix for matrix in (instance.distances, instance.times) if matrix is not None]
@@ -36,10 +44,10 @@ class Atlas:
         )
         limits = switches(names)
         self.whole = whole._replace(penalties=sample.penalties, limits=limits)
-        self.sample = Packed(instance, self.ruler.units, sample._replace(limits=limits))
+        self.sample = Packed(instance, self.travel.units, sample._replace(limits=limits))
         self.timing = timing_of(self.whole, instance.rules.windows)
         alike = len(set(whole.vehicles["distance_cost"].tolist())) == 1
-        endless = whole.vehicles["max_distance"].min() >= self.ruler.longest_route
+        endless = whole.vehicles["max_distance"].min() >= self.travel.longest_route
         sums = {name.rstrip("0123456789") for name in names} <= {
             "capacity",
             "load",
@@ -59,9 +67,9 @@ class Atlas:
         part = whole._replace(
             sites=whole.sites[entries], vehicles=whole.vehicles.copy(), depots=whole.depots.copy()
         )
-        return with_legs(part, self.ruler.table(exits, entries, Halt()))
+        return with_legs(part, self.travel.table(exits, entries, Halt()))
 
     def length(self, path: Array) -> int:
         """That of the legs that can be folded."""
-        legs = self.ruler.distances(path[:-1], path[1:])
-        return int(legs.sum(dtype=np.int64, where=legs <= self.ruler.longest_route))
+        legs = self.travel.distances(path[:-1], path[1:])
+        return int(legs.sum(dtype=np.int64, where=legs <= self.travel.longest_route))

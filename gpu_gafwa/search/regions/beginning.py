@@ -6,7 +6,7 @@ import numpy as np
 
 from gpu_gafwa.backends.packing.fleet import is_mixed, unfit
 from gpu_gafwa.backends.packing.layout import NONE, Array
-from gpu_gafwa.backends.packing.loads import reload_nodes_in
+from gpu_gafwa.backends.packing.load_ticks import reload_nodes_in
 from gpu_gafwa.model.plan import Route
 from gpu_gafwa.search.presolve.reload_nodes import as_visits
 from gpu_gafwa.search.regions.atlas import MOST_STOPS, Atlas
@@ -41,11 +41,11 @@ def first_trips(atlas: Atlas, warm_start: Sequence[Route] = ()) -> list[Trip]:
 
 def _within_fleet(atlas: Atlas, trips: list[Trip]) -> list[Trip]:
     whole, bound = atlas.whole, atlas.whole.vehicles["bound"].astype(bool)
-    starts = atlas.ruler.depots[whole.vehicles["depot"]]
+    starts = atlas.travel.depots[whole.vehicles["depot"]]
     firsts, lasts = (np.array([[trip.sites[side]] for trip in trips]) for side in (0, -1))
     out, back = (
-        atlas.ruler.legs(starts[None], firsts)[0],
-        atlas.ruler.legs(lasts, atlas.ruler.depots[None])[0],
+        atlas.travel.legs(starts[None], firsts)[0],
+        atlas.travel.legs(lasts, atlas.travel.depots[None])[0],
     )
     loads = np.array([[whole.sites["demand"][trip.sites].sum()] for trip in trips])
     away = (

@@ -1,10 +1,11 @@
 """How many regions are searched at once, with how many sparks, and for how long if no one says."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from gpu_gafwa.search.guided.budget import cycle
-from gpu_gafwa.search.guided.editions import EDITIONS, Regions
+from gpu_gafwa.search.guided.editions import EDITIONS, RegionParameters
 from gpu_gafwa.search.regions.atlas import MOST_STOPS
 from gpu_gafwa.search.settings import EDITION, MAX_CREW, Settings
 
@@ -38,18 +39,18 @@ class Crews(NamedTuple):
 
 def budget_for(
     settings: Settings, sites: int, gpu_lanes: int | None
-) -> tuple[Settings, Regions, Crews]:
+) -> tuple[Settings, RegionParameters, Crews]:
     """The settings with their defaults, and the tuning with the regions' size and count."""
-    tuning = EDITIONS[settings.edition].regions
-    crews = _crews(settings, tuning, gpu_lanes)
+    parameters = EDITIONS[settings.edition].regions
+    crews = _crews(settings, parameters, gpu_lanes)
     # A region grows with its crew, so that few sparks collide.
-    growth = math.sqrt(max(1, crews.size / max(16, tuning.crew)))
-    tuning = tuning._replace(size=min(int(tuning.size * growth), MOST_STOPS // 2))
-    tuning_of_cuts = _fitted(tuning, sites, crews)
+    growth = math.sqrt(max(1, crews.size / max(16, parameters.crew)))
+    parameters = replace(parameters, size=min(int(parameters.size * growth), MOST_STOPS // 2))
+    tuning_of_cuts = _fitted(parameters, sites, crews)
     if crews.number > 1:
         chain, sites_for_generation = _wide_chain(settings, tuning_of_cuts.at_once), 300
     else:
-        chain, sites_for_generation = _narrow_chain(settings, tuning, crews.size), 100
+        chain, sites_for_generation = _narrow_chain(settings, parameters, crews.size), 100
     settings = settings.with_defaults(
         edition=EDITION,
         population=1,
@@ -63,22 +64,22 @@ def budget_for(
     return settings.with_defaults(cooling=cycle(settings)), tuning_of_cuts, crews
 
 
-def _crews(settings: Settings, tuning: Regions, gpu_lanes: int | None) -> Crews:
+def _crews(settings: Settings, parameters: RegionParameters, gpu_lanes: int | None) -> Crews:
     crew, lanes = settings.chains.crew, settings.chains.lanes
-    if not tuning.crew:
+    if not parameters.crew:
         return Crews(crew or min(lanes or gpu_lanes or 1, MAX_CREW), 1)
     lanes = lanes or gpu_lanes or 1
-    size = crew or min(lanes, tuning.crew)
+    size = crew or min(lanes, parameters.crew)
     return Crews(size, max(1, lanes // size))
 
 
-def _fitted(tuning: Regions, sites: int, crews: Crews) -> Regions:
+def _fitted(parameters: RegionParameters, sites: int, crews: Crews) -> RegionParameters:
     """As many regions as there are crews for. Those that nearly cover the plan share it out."""
-    wanted = crews.number if crews.number > 1 else tuning.at_once
-    fitting = 2 * max(1, sites // (2 * tuning.size))
+    wanted = crews.number if crews.number > 1 else parameters.at_once
+    fitting = 2 * max(1, sites // (2 * parameters.size))
     if wanted <= fitting:
-        return tuning._replace(at_once=wanted)
-    return tuning._replace(at_once=crews.dealt(fitting)[0], size=-(-sites // fitting))
+        return replace(parameters, at_once=wanted)
+    return replace(parameters, at_once=crews.dealt(fitting)[0], size=-(-sites // fitting))
 
 
 def _wide_chain(settings: Settings, regions: int) -> int:
@@ -88,7 +89,9 @@ def _wide_chain(settings: Settings, regions: int) -> int:
     return int(min(_ROUNDS_FOR_REGION * regions, in_time, in_budget))
 
 
-def _narrow_chain(settings: Settings, tuning: Regions, crew: int) -> int:
+def _narrow_chain(settings: Settings, parameters: RegionParameters, crew: int) -> int:
     """Deeper visits spend less of the time on cutting, and shorter ones cool in more stages."""
-    depth = min(max((settings.stopping.time_limit or 0) * 0.8, tuning.depth), 2 * tuning.depth)
-    return int(depth * tuning.size) // crew
+    depth = min(
+        max((settings.stopping.time_limit or 0) * 0.8, parameters.depth), 2 * parameters.depth
+    )
+    return int(depth * parameters.size) // crew

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_gafwa.backends.packing.layout import Array
-from gpu_gafwa.backends.packing.loads import reload_nodes_in
-from gpu_gafwa.search.guided.editions import Regions
+from gpu_gafwa.backends.packing.load_ticks import reload_nodes_in
+from gpu_gafwa.search.guided.editions import RegionParameters
 from gpu_gafwa.search.regions.atlas import MOST_STOPS, Atlas
 from gpu_gafwa.search.regions.geography import Geography
 from gpu_gafwa.search.regions.plan import Trip, WholePlan
@@ -27,12 +27,12 @@ class Cut(NamedTuple):
 class Cutter:
     """`visits` counts how often each site has been searched. Centres lie where that is least."""
 
-    def __init__(self, atlas: Atlas, tuning: Regions) -> None:
+    def __init__(self, atlas: Atlas, parameters: RegionParameters) -> None:
         sites, reload_nodes = len(atlas.whole.sites), reload_nodes_in(atlas.whole)
         self._geography = Geography(atlas.instance, np.flatnonzero(~reload_nodes).astype(np.int32))
-        self._short = tuning.short if atlas.folds else sites
+        self._short = parameters.short_route if atlas.folds else sites
         self._whole, self._reload_nodes = atlas.whole, np.flatnonzero(reload_nodes)
-        self._count, self._size = tuning.at_once, tuning.size
+        self._count, self._size = parameters.at_once, parameters.size
         self.visits = np.zeros(sites, np.int32)
 
     def cuts(self, plan: WholePlan, urgent: list[int], rng: random.Random) -> list[Cut]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpu_gafwa.backends.cpu.compiler import prepare
-from gpu_gafwa.backends.cpu.tours import ring_for, shorten
+from gpu_gafwa.backends.cpu.lin_kernighan import shorten, tour_for
 from gpu_gafwa.backends.packing.units import row_blocks
 from gpu_gafwa.halting import Halt
 from gpu_gafwa.search.regions.atlas import Atlas
@@ -16,7 +16,7 @@ def polished(
     atlas: Atlas, trip: Trip, centre: int, kicks: int, key: int, halt: Halt
 ) -> tuple[Trip, int]:
     """The trip with its stretch around a site made shorter, and the distance saved."""
-    depots, home = atlas.ruler.depots, atlas.whole.vehicles["depot"][trip.vehicle]
+    depots, home = atlas.travel.depots, atlas.whole.vehicles["depot"][trip.vehicle]
     path = np.concatenate([depots[[home]], trip.sites, depots[[trip.end]]]).astype(np.int32)
     first = max(
         0, min(int((path == centre).argmax()) - MOST_POLISHED // 2, len(path) - MOST_POLISHED)
@@ -24,13 +24,13 @@ def polished(
     stretch = path[first : first + MOST_POLISHED]
     legs = np.empty((len(stretch),) * 2, np.int32)
     for rows in row_blocks(len(stretch), halt):
-        legs[rows] = atlas.ruler.distances(stretch[rows, None], stretch[None])
-    ring = ring_for(legs)
-    run = prepare(halt, shorten, ring, 0, 0, 0)
+        legs[rows] = atlas.travel.distances(stretch[rows, None], stretch[None])
+    tour = tour_for(legs)
+    run = prepare(halt, shorten, tour, 0, 0, 0)
     for kick in range(0, kicks + 1, _KICKS_IN_CALL):
         halt.check()
-        run(ring, key, kick, min(kick + _KICKS_IN_CALL, kicks + 1))
-    order = np.roll(ring.order, -ring.place[0])
+        run(tour, key, kick, min(kick + _KICKS_IN_CALL, kicks + 1))
+    order = np.roll(tour.order, -tour.place[0])
     order = order if order[-1] == len(order) - 1 else np.roll(order[::-1], 1)
     saved = legs.diagonal(1).sum(dtype=np.int64) - legs[order[:-1], order[1:]].sum(dtype=np.int64)
     stretch[:] = stretch[order]

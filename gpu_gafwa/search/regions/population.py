@@ -22,7 +22,7 @@ class RegionalPopulation:
 
     def __init__(self, visitor: Visitor, trips: Sequence[Trip], crews: Crews, seed: int) -> None:
         self._visitor, self._crews, self._seed = visitor, crews, seed
-        self._cutter, self._halt = Cutter(visitor.atlas, visitor.tuning), visitor.workers.halt
+        self._cutter, self._halt = Cutter(visitor.atlas, visitor.parameters), visitor.workers.halt
         whole = visitor.atlas.whole
         self._shape = len(whole.sites), len(whole.vehicles), len(whole.depots)
         self._counts = np.append(whole.vehicles["count"], whole.depots["parking"])

@@ -26,7 +26,8 @@ class Region:
         apart = alone[1:]
         if atlas.gaps:  # A missing road is never hidden in a stop.
             apart = apart | (
-                atlas.ruler.distances(self._sites[:-1], self._sites[1:]) > atlas.ruler.longest_route
+                atlas.travel.distances(self._sites[:-1], self._sites[1:])
+                > atlas.travel.longest_route
             )
         closes = np.flatnonzero(last | alone | np.append(apart, True))
         self._firsts, self._sizes = np.append(0, closes[:-1] + 1), np.diff(closes, prepend=-1)

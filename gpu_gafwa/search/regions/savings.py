@@ -38,7 +38,7 @@ class _Chains:
         self._homes, self._ends, self._out, self._back = _stems(atlas)
         # A site that no road leads to from its depot is first chained as if one did.
         self._true_out = self._out
-        self._out = np.where(self._out > atlas.ruler.longest_route, self._back, self._out)
+        self._out = np.where(self._out > atlas.travel.longest_route, self._back, self._out)
         self._loads = whole.sites["loads"].copy() if "loads" in whole.sites.dtype.names else None
         self._limits = whole.vehicles[["capacity", "max_distance"]][self._homes].tolist()
         self._tails, self._heads = bytearray(len(whole.sites)), bytearray(len(whole.sites))
@@ -64,7 +64,7 @@ class _Chains:
 
     def rescue(self) -> None:
         """Put each chain that cannot be begun behind one that can."""
-        self._out, longest = self._true_out, self._atlas.ruler.longest_route
+        self._out, longest = self._true_out, self._atlas.travel.longest_route
         heads, tails = np.frombuffer(self._heads, bool), np.frombuffer(self._tails, bool)
         pairs = heads & (self._out > longest), tails & (self._out[self._mates] <= longest)
         if pairs[0].any() and pairs[1].any():
@@ -85,13 +85,13 @@ class _Chains:
 
     def _offers(self, tails: Array, heads: Array, at_a_loss: bool) -> tuple[Array, Array]:
         vehicles, tails = self._atlas.whole.vehicles, np.broadcast_to(tails[:, None], heads.shape)
-        legs = self._atlas.ruler.distances(tails[:, :1], heads)
+        legs = self._atlas.travel.distances(tails[:, :1], heads)
         savings = self._back[tails] + self._out[heads] - legs
         worth = vehicles["fixed_cost"].mean() / max(vehicles["distance_cost"].mean(), 1)
         good = (tails != heads) & (
             at_a_loss | ((self._homes[tails] == self._homes[heads]) & (savings + worth >= 0))
         )
-        good &= legs <= self._atlas.ruler.longest_route
+        good &= legs <= self._atlas.travel.longest_route
         if self._atlas.symmetric:
             # A pair of far neighbours is usually in both its sites' lists.
             good &= (tails < heads) | (np.arange(heads.shape[1]) < 20)
@@ -139,9 +139,9 @@ class _Chains:
 
 def _stems(atlas: Atlas) -> tuple[Array, Array, Array, Array]:
     """Each site's nearest type of vehicle and its nearest end, and its legs from and to those."""
-    whole, ruler, every = atlas.whole, atlas.ruler, np.arange(len(atlas.whole.sites))
+    whole, travel, every = atlas.whole, atlas.travel, np.arange(len(atlas.whole.sites))
     vehicles, (homes, ends) = whole.vehicles, np.empty((2, len(every)), np.int32)
-    starts, full = ruler.depots[vehicles["depot"]], NEVER * (whole.depots["parking"] == 0)
+    starts, full = travel.depots[vehicles["depot"]], NEVER * (whole.depots["parking"] == 0)
     for part in np.array_split(every, 1 + len(every) * len(vehicles) // 2**18):
         sites = whole.sites[part, None]
         barred = (
@@ -149,8 +149,10 @@ def _stems(atlas: Atlas) -> tuple[Array, Array, Array, Array]:
             | (sites["host"] == vehicles["depot"])
             | (sites["demand"] > vehicles["capacity"])
         )
-        homes[part] = (ruler.distances(starts[None], part[:, None]) + NEVER * barred).argmin(axis=1)
-        ends[part] = (ruler.distances(part[:, None], ruler.depots[None]) + full).argmin(axis=1)
+        homes[part] = (travel.distances(starts[None], part[:, None]) + NEVER * barred).argmin(
+            axis=1
+        )
+        ends[part] = (travel.distances(part[:, None], travel.depots[None]) + full).argmin(axis=1)
     ends = np.where(vehicles["bound"][homes], vehicles["end"][homes], ends)
-    out, back = ruler.distances(starts[homes], every), ruler.distances(every, ruler.depots[ends])
+    out, back = travel.distances(starts[homes], every), travel.distances(every, travel.depots[ends])
     return homes, ends, out.astype(np.int64), back.astype(np.int64)

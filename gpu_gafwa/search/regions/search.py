@@ -18,7 +18,7 @@ from gpu_gafwa.search.guided.budget import gpu_lanes_of
 from gpu_gafwa.search.guided.cooling import Course, as_recorded, by_budget
 from gpu_gafwa.search.guided.editions import EDITIONS, Edition
 from gpu_gafwa.search.guided.search import TRIAL_CREW
-from gpu_gafwa.search.guided.setup import Guidance, edition_for
+from gpu_gafwa.search.guided.search_data import SearchDataBuilder, edition_for
 from gpu_gafwa.search.logbook import Begun
 from gpu_gafwa.search.regions.atlas import Atlas
 from gpu_gafwa.search.regions.beginning import first_trips
@@ -33,12 +33,12 @@ from gpu_gafwa.search.settings import Settings
 
 def atlas_for(instance: Instance, settings: Settings) -> Atlas | None:
     """None if this search is better made, or was asked to be made, on whole plans."""
-    tuning, sites = EDITIONS[settings.edition].regions, len(instance.sites)
-    if (settings.search.population or 1) > 1 or sites <= tuning.from_sites:
+    parameters, sites = EDITIONS[settings.edition].regions, len(instance.sites)
+    if (settings.search.population or 1) > 1 or sites <= parameters.from_sites:
         return None
     atlas = Atlas(instance)
     short = sites <= MAX_TIMED_STOPS * max(1, int(atlas.whole.vehicles["count"].sum()))
-    return atlas if atlas.folds or (short and sites > tuning.from_timed_sites) else None
+    return atlas if atlas.folds or (short and sites > parameters.from_timed_sites) else None
 
 
 class RegionalSearch:
@@ -54,8 +54,8 @@ class RegionalSearch:
         self._halt, self._warm, self._recorded = halt, bool(warm_start), recorded
         self._trips = first_trips(atlas, warm_start)
         rows = as_rows(self._trips)
-        inside = atlas.ruler.distances(rows[0, :-1], rows[0, 1:])[rows[1, :-1] < LAST]
-        roads = np.minimum(inside, atlas.ruler.longest_route)
+        inside = atlas.travel.distances(rows[0, :-1], rows[0, 1:])[rows[1, :-1] < LAST]
+        roads = np.minimum(inside, atlas.travel.longest_route)
         self._usual_step = float(roads.mean()) if len(roads) else 0.0
 
     def is_small(self) -> bool:
@@ -67,33 +67,36 @@ class RegionalSearch:
         region = Region(self._atlas, [trip], None, self._halt)
         problem = region.problem
         problem.vehicles["count"] = problem.depots["parking"] = 2
-        guidance = self._guidance(self._settings.changed(population=1, crew=TRIAL_CREW))
-        setup = guidance.setup(problem, region.start, guidance.neighbours(problem, self._halt))
-        step = Step(1, rounds=2, temperature=int(guidance.unit), common=1)
+        builder = self._builder(self._settings.changed(population=1, crew=TRIAL_CREW))
+        config = builder.config(problem, region.start, builder.neighbours(problem, self._halt))
+        step = Step(1, rounds=2, temperature=int(builder.unit), common=1)
         chromosomes, generation = (
-            first_chromosomes(np, setup),
-            generation_for(setup, step, INFEASIBLE),
+            first_chromosomes(np, config),
+            generation_for(config, step, INFEASIBLE),
         )
-        backend.explode([Explosion(problem, setup, chromosomes, generation)])
+        backend.explode([Explosion(problem, config, chromosomes, generation)])
         yield chromosomes.offspring
 
     def begin(self, backend: Backend) -> Begun:
         atlas, sites = self._atlas, len(self._atlas.whole.sites)
         gpu_lanes = gpu_lanes_of(backend, self._settings)
-        settings, tuning, crews = budget_for(self._settings, sites, gpu_lanes)
-        guidance = self._guidance(settings)
+        settings, parameters, crews = budget_for(self._settings, sites, gpu_lanes)
+        builder = self._builder(settings)
         with self._halt.without_limit():
             list(self.trial(backend))
-            if atlas.turns and max(len(trip.sites) for trip in self._trips) > tuning.long // 2:
+            if (
+                atlas.turns
+                and max(len(trip.sites) for trip in self._trips) > parameters.long_route // 2
+            ):
                 polished(atlas, Trip(0, 0, np.arange(12, dtype=np.int32)), 0, 0, 0, self._halt)
             workers = Workers(settings.search.threads or machine.cores(), self._halt)
-            visitor = Visitor(atlas, backend, workers, guidance, tuning)
+            visitor = Visitor(atlas, backend, workers, builder, parameters)
             population = RegionalPopulation(visitor, self._trips, crews, settings.search.seed)
         if self._recorded is None:
             schedule = by_budget(settings.chains.cooling, self._halt)
         else:
             schedule = as_recorded(self._recorded)
-        course = Course(settings, self._edition(settings), guidance.unit, schedule, self._warm)
+        course = Course(settings, self._edition(settings), builder.unit, schedule, self._warm)
         return Begun(
             settings,
             population,
@@ -102,15 +105,17 @@ class RegionalSearch:
             lambda _: population.sparks,
         )
 
-    def _guidance(self, settings: Settings) -> Guidance:
+    def _builder(self, settings: Settings) -> SearchDataBuilder:
         atlas, edition = self._atlas, self._edition(settings)
-        return Guidance(atlas.sample, settings, edition, self._usual_step, atlas.timing)
+        return SearchDataBuilder(atlas.sample, settings, edition, self._usual_step, atlas.timing)
 
     def _edition(self, settings: Settings) -> Edition:
         """The tuning inside a region."""
-        atlas, tuning = self._atlas, EDITIONS[settings.edition].regions
-        changes = dict(tuning.inside)
-        if atlas.timing == "untimed":
-            long = len(atlas.whole.sites) > tuning.long * len(self._trips)
-            changes |= {**tuning.untimed, **(tuning.long_routes if long else {})}
-        return edition_for(atlas.whole, settings)._replace(**changes)
+        atlas, parameters = self._atlas, EDITIONS[settings.edition].regions
+        edition = edition_for(atlas.whole, settings).overridden(parameters.inside)
+        if atlas.timing != "untimed":
+            return edition
+        edition = edition.overridden(parameters.untimed)
+        if len(atlas.whole.sites) > parameters.long_route * len(self._trips):
+            return edition.overridden(parameters.long_routes)
+        return edition

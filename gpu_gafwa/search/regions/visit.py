@@ -10,8 +10,8 @@ from gpu_gafwa.backends.guided_population import first_chromosomes, generation_f
 from gpu_gafwa.backends.packing.guided_layout import Explosion
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, NONE, Array
 from gpu_gafwa.backends.protocol import Backend, Step
-from gpu_gafwa.search.guided.editions import Regions
-from gpu_gafwa.search.guided.setup import Guidance
+from gpu_gafwa.search.guided.editions import RegionParameters
+from gpu_gafwa.search.guided.search_data import SearchDataBuilder
 from gpu_gafwa.search.regions.atlas import Atlas
 from gpu_gafwa.search.regions.cutting import Cut
 from gpu_gafwa.search.regions.plan import Trip
@@ -40,8 +40,8 @@ class Visitor(NamedTuple):
     atlas: Atlas
     backend: Backend
     workers: Workers
-    guidance: Guidance
-    tuning: Regions
+    builder: SearchDataBuilder
+    parameters: RegionParameters
 
     def visit(self, errands: Sequence[Errand], step: Step) -> list[Outcome]:
         """A GPU takes all regions together. On a CPU each thread takes one region after another,
@@ -74,23 +74,23 @@ class _Visit:
         types = len(atlas.whole.vehicles)
         vehicles, spaces = errand.counts[:types], errand.counts[types:]
         region.problem.vehicles["count"], region.problem.depots["parking"] = vehicles, spaces
-        neighbours = visitor.guidance.neighbours(region.problem, halt)
-        setup = visitor.guidance.setup(region.problem, region.start, neighbours)
-        self._setup = setup._replace(seed=errand.seed, crew=errand.crew)
-        self._chromosomes, self._record = first_chromosomes(np, self._setup), INFEASIBLE
+        neighbours = visitor.builder.neighbours(region.problem, halt)
+        config = visitor.builder.config(region.problem, region.start, neighbours)
+        self._config = config._replace(seed=errand.seed, crew=errand.crew)
+        self._chromosomes, self._record = first_chromosomes(np, self._config), INFEASIBLE
         driven = np.array([trip.vehicle for trip in trips if trip.end != NONE], int)
         over_fleet = (np.bincount(driven, minlength=types) > vehicles).any()
         self.has_too_many_routes = bool(over_fleet or len(driven) > spaces.sum())
 
     def explosion(self, step: Step) -> Explosion:
-        generation = generation_for(self._setup, step, self._record)
-        return Explosion(self._region.problem, self._setup, self._chromosomes, generation)
+        generation = generation_for(self._config, step, self._record)
+        return Explosion(self._region.problem, self._config, self._chromosomes, generation)
 
     def start_from_offspring(self) -> None:
         chromosomes = self._chromosomes
         scores, ends = self._region.decode(chromosomes.offspring)
         chromosomes.genes[0], chromosomes.ends[0] = chromosomes.offspring[0], ends[0]
-        chromosomes.rates[0], self._record = self._setup.rates, min(INFEASIBLE, int(scores.min()))
+        chromosomes.rates[0], self._record = self._config.rates, min(INFEASIBLE, int(scores.min()))
 
     def outcome(self) -> Outcome:
         """Where the search ended, or if that is infeasible, the best that it met."""
@@ -108,11 +108,15 @@ class _Visit:
 
     def _polish(self, trips: list[Trip]) -> int:
         """Shortens the trip through the centre if it is long, and returns the cost saved."""
-        atlas, tuning, halt = self._visitor.atlas, self._visitor.tuning, self._visitor.workers.halt
+        atlas, parameters, halt = (
+            self._visitor.atlas,
+            self._visitor.parameters,
+            self._visitor.workers.halt,
+        )
         centre = int(self._errand.cut.heart[0])
         for index, trip in enumerate(trips):
-            if len(trip.sites) > tuning.long and centre in trip.sites:
-                kicks = int(min(len(trip.sites), MOST_POLISHED) ** 2 * tuning.kicks)
+            if len(trip.sites) > parameters.long_route and centre in trip.sites:
+                kicks = int(min(len(trip.sites), MOST_POLISHED) ** 2 * parameters.kicks)
                 trips[index], saved = polished(atlas, trip, centre, kicks, self._errand.seed, halt)
                 return saved * int(atlas.whole.vehicles["distance_cost"][0])
         return 0

@@ -7,16 +7,16 @@ that takes a vehicle or a space claims that count too, so that no two take the l
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.firework import Firework
-from gpu_gafwa.backends.cpu.guided.optional import release
-from gpu_gafwa.backends.cpu.guided.routes import refresh
-from gpu_gafwa.backends.cpu.guided.stops import append, begin_anew, relocate
+from gpu_gafwa.backends.cpu.guided.optional import unassign
+from gpu_gafwa.backends.cpu.guided.routes import update_route
+from gpu_gafwa.backends.cpu.guided.stops import append, relocate, reset_route
 from gpu_gafwa.backends.cpu.prizes import uncollected_prize
-from gpu_gafwa.backends.packing.guided_layout import Guide
+from gpu_gafwa.backends.packing.guided_layout import SearchData
 from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
 
 
 @compiled
-def settle(problem: Problem, guide: Guide, firework: Firework, crew: int) -> None:
+def settle(problem: Problem, data: SearchData, firework: Firework, crew: int) -> None:
     waiting = 0
     for member in range(crew):
         firework.queue[waiting] = member
@@ -33,8 +33,8 @@ def settle(problem: Problem, guide: Guide, firework: Firework, crew: int) -> Non
         firework.queue[first] = firework.queue[waiting]
         if _claim(problem, firework, member, False):
             _claim(problem, firework, member, True)
-            _adopt(problem, guide, firework, member)
-    _tidy(problem, firework)
+            _adopt(problem, data, firework, member)
+    _compact_stops(problem, firework)
 
 
 @compiled
@@ -71,25 +71,25 @@ def _claim_sites(
 
 
 @inline
-def _adopt(problem: Problem, guide: Guide, firework: Firework, member: int) -> None:
+def _adopt(problem: Problem, data: SearchData, firework: Firework, member: int) -> None:
     for index in range(firework.proposals[member].changes):
-        release(problem, firework, firework.routes[firework.changes[member, index].slot])
+        unassign(problem, firework, firework.routes[firework.changes[member, index].slot])
     for index in range(firework.proposals[member].changes):
         change = firework.changes[member, index]
         route = firework.routes[change.slot]
-        begin_anew(firework, route, change.vehicle, change.size)
+        reset_route(firework, route, change.vehicle, change.size)
         for column in range(change.first, change.first + change.size):
             append(problem, firework, route, firework.sites[member, column])
-            firework.standing[0].cost -= uncollected_prize(problem, firework.sites[member, column])
-        refresh(problem, guide, firework, route, 1, route.size, change.end)
+            firework.state[0].cost -= uncollected_prize(problem, firework.sites[member, column])
+        update_route(problem, data, firework, route, 1, route.size, change.end)
 
 
 @inline
-def _tidy(problem: Problem, firework: Firework) -> None:
+def _compact_stops(problem: Problem, firework: Firework) -> None:
     """Changed routes take new stops. Before those run out, the plan moves to the other half."""
-    standing, vehicles, half = firework.standing[0], len(problem.vehicles), len(firework.stops) // 2
-    if standing.top - standing.base > half // 2 - vehicles:
-        standing.top = standing.base = half if standing.base < half else vehicles
-        for slot in range(vehicles, standing.high):
+    state, vehicles, half = firework.state[0], len(problem.vehicles), len(firework.stops) // 2
+    if state.top - state.base > half // 2 - vehicles:
+        state.top = state.base = half if state.base < half else vehicles
+        for slot in range(vehicles, state.high):
             if firework.routes[slot].size:
                 relocate(firework, firework.routes[slot])

@@ -2,27 +2,27 @@
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.guided.draft import (
+    allocate_route,
     can_open,
-    dissolve,
-    open_route,
     position_of,
+    remove_route,
     route_of,
     touch,
 )
 from gpu_gafwa.backends.cpu.guided.firework import Firework
-from gpu_gafwa.backends.cpu.guided.optional import is_left_out, wake
-from gpu_gafwa.backends.cpu.guided.routes import renew
-from gpu_gafwa.backends.cpu.guided.stops import append, take_out
+from gpu_gafwa.backends.cpu.guided.optional import is_left_out, reinsert_optional
+from gpu_gafwa.backends.cpu.guided.routes import update_whole_route
+from gpu_gafwa.backends.cpu.guided.stops import append, remove_sites
 from gpu_gafwa.backends.cpu.prizes import is_idle
 from gpu_gafwa.backends.cpu.rng import randint
-from gpu_gafwa.backends.packing.guided_layout import INHERITED, Guide
+from gpu_gafwa.backends.packing.guided_layout import INHERITED, SearchData
 from gpu_gafwa.backends.packing.layout import LAST, NONE, Array, Problem
 
 
 @compiled
 def route_crossover(
     problem: Problem,
-    guide: Guide,
+    data: SearchData,
     firework: Firework,
     genes: Array,
     site: int,
@@ -30,8 +30,8 @@ def route_crossover(
     most_pending: int,
 ) -> None:
     """Take the mate's route through the site, then its routes through sites that this displaced."""
-    draft, second_parent = firework.draft[0], firework.standing[0].second_parent
-    for turn in range(1 + randint(key, 0, guide.tuning[0].crossover_routes)):
+    draft, second_parent = firework.draft[0], firework.state[0].second_parent
+    for turn in range(1 + randint(key, 0, data.parameters[0].crossover_routes)):
         first = last = int64(firework.parent_columns[site])
         while first and not genes[second_parent, 1, first - 1] & LAST:
             first -= 1
@@ -40,15 +40,15 @@ def route_crossover(
         vehicle = genes[second_parent, 1, last] & (LAST - 1)
         if is_idle(problem, vehicle):
             return
-        _evict(problem, guide, firework, genes, first, last)
-        if not can_open(problem, guide, firework, vehicle):
-            _free_vehicle(problem, guide, firework, vehicle)
-        if not can_open(problem, guide, firework, vehicle):
+        _evict(problem, data, firework, genes, first, last)
+        if not can_open(problem, data, firework, vehicle):
+            _free_vehicle(problem, data, firework, vehicle)
+        if not can_open(problem, data, firework, vehicle):
             return
-        route = firework.routes[open_route(problem, firework, vehicle, last - first + 1)]
+        route = firework.routes[allocate_route(problem, firework, vehicle, last - first + 1)]
         for column in range(first, last + 1):
             append(problem, firework, route, genes[second_parent, 0, column])
-        renew(problem, guide, firework, route)
+        update_whole_route(problem, data, firework, route)
         route.marks |= INHERITED
         _drop_placed(firework)
         if draft.pending == 0 or draft.pending > most_pending:
@@ -58,42 +58,42 @@ def route_crossover(
 
 @inline
 def _evict(
-    problem: Problem, guide: Guide, firework: Firework, genes: Array, first: int, last: int
+    problem: Problem, data: SearchData, firework: Firework, genes: Array, first: int, last: int
 ) -> None:
     """Take the mate's sites out of their routes. A route that loses half of its sites goes."""
     for column in range(first, last + 1):
-        site = genes[firework.standing[0].second_parent, 0, column]
+        site = genes[firework.state[0].second_parent, 0, column]
         if is_left_out(problem, firework, site):
-            wake(problem, firework, site)
-        elif firework.where[site].route != NONE:
+            reinsert_optional(problem, firework, site)
+        elif firework.locations[site].route != NONE:
             route = route_of(firework, site)
             touch(firework, route)
-            take_out(problem, firework, route, position_of(firework, site), 1)
-            firework.where[site].at = 0  # It has no origin, as it leaves for good.
+            remove_sites(problem, firework, route, position_of(firework, site), 1)
+            firework.locations[site].at = 0  # It has no origin, as it leaves for good.
     for index in range(firework.draft[0].touched):
-        route = firework.routes[firework.kept[index].slot]
+        route = firework.routes[firework.originals[index].slot]
         if not route.marks & INHERITED:
-            renew(problem, guide, firework, route)
-            if 0 < 2 * route.size <= firework.kept[index].size:
-                dissolve(problem, guide, firework, route)
+            update_whole_route(problem, data, firework, route)
+            if 0 < 2 * route.size <= firework.originals[index].size:
+                remove_route(problem, data, firework, route)
 
 
 @inline
-def _free_vehicle(problem: Problem, guide: Guide, firework: Firework, vehicle: int) -> None:
+def _free_vehicle(problem: Problem, data: SearchData, firework: Firework, vehicle: int) -> None:
     smallest, size = NONE, NONE
-    for slot in range(len(problem.vehicles), firework.standing[0].high):
+    for slot in range(len(problem.vehicles), firework.state[0].high):
         route = firework.routes[slot]
         if 0 < route.size < size and route.vehicle == vehicle and not route.marks & INHERITED:
             smallest, size = slot, int64(route.size)
     if smallest != NONE:
-        dissolve(problem, guide, firework, firework.routes[smallest])
+        remove_route(problem, data, firework, firework.routes[smallest])
 
 
 @inline
 def _drop_placed(firework: Firework) -> None:
     draft, count = firework.draft[0], 0
     for index in range(draft.pending):
-        if firework.where[firework.pending[index]].route == NONE:
+        if firework.locations[firework.pending[index]].route == NONE:
             firework.pending[count] = firework.pending[index]
             count += 1
     draft.pending = count

@@ -2,86 +2,86 @@
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
 from gpu_gafwa.backends.cpu.guided.firework import Firework
-from gpu_gafwa.backends.cpu.guided.optional import release
-from gpu_gafwa.backends.cpu.guided.routes import refresh, renew, tally
-from gpu_gafwa.backends.cpu.guided.stops import begin_anew, put, relocate, take_out
-from gpu_gafwa.backends.packing.guided_layout import TOUCHED, Guide
+from gpu_gafwa.backends.cpu.guided.optional import unassign
+from gpu_gafwa.backends.cpu.guided.routes import add_to_totals, update_route, update_whole_route
+from gpu_gafwa.backends.cpu.guided.stops import insert_stop, relocate, remove_sites, reset_route
+from gpu_gafwa.backends.packing.guided_layout import TOUCHED, SearchData
 from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
 
 
 @inline
 def route_of(firework: Firework, site: int) -> Array:
-    return firework.routes[firework.where[site].route]
+    return firework.routes[firework.locations[site].route]
 
 
 @inline
 def position_of(firework: Firework, site: int) -> int:
-    return firework.where[site].at - route_of(firework, site).first
+    return firework.locations[site].at - route_of(firework, site).first
 
 
 @inline
 def touch(firework: Firework, route: Array) -> None:
     if not route.marks & TOUCHED:
-        firework.kept[firework.draft[0].touched] = route
+        firework.originals[firework.draft[0].touched] = route
         firework.draft[0].touched += 1
-        route.marks, route.room = TOUCHED, 0
+        route.marks, route.reserved = TOUCHED, 0
 
 
 @inline
-def can_open(problem: Problem, guide: Guide, firework: Firework, vehicle: int) -> bool:
+def can_open(problem: Problem, data: SearchData, firework: Firework, vehicle: int) -> bool:
     """The fleet is a hard limit, but a plan needs one route even where there is no vehicle."""
-    used = firework.standing[0].used
+    used = firework.state[0].used
     free = (firework.free[vehicle] > 0) & (used < len(firework.routes) - len(problem.vehicles))
-    return free | ((used == 0) & (guide.tuning[0].spare_vehicle != 0))
+    return free | ((used == 0) & (data.parameters[0].spare_vehicle != 0))
 
 
 @compiled
-def open_route(problem: Problem, firework: Firework, vehicle: int, size: int) -> int:
+def allocate_route(problem: Problem, firework: Firework, vehicle: int, size: int) -> int:
     """The slot of a new route, with room for so many sites."""
-    slot, standing = len(problem.vehicles), firework.standing[0]
+    slot, state = len(problem.vehicles), firework.state[0]
     while firework.routes[slot].end != NONE:
         slot += 1
-    standing.high = max(standing.high, slot + 1)
+    state.high = max(state.high, slot + 1)
     touch(firework, firework.routes[slot])
-    begin_anew(firework, firework.routes[slot], vehicle, size)
+    reset_route(firework, firework.routes[slot], vehicle, size)
     return slot
 
 
 @compiled
 def insert(
-    problem: Problem, guide: Guide, firework: Firework, site: int, slot: int, position: int
+    problem: Problem, data: SearchData, firework: Firework, site: int, slot: int, position: int
 ) -> None:
     if slot < len(problem.vehicles):
-        slot = open_route(problem, firework, slot, 1)
+        slot = allocate_route(problem, firework, slot, 1)
     route = firework.routes[slot]
     touch(firework, route)
-    if route.room < route.size + 2:
+    if route.reserved < route.size + 2:
         relocate(firework, route)
-    put(problem, firework, route, position, site)
-    refresh(problem, guide, firework, route, position, min(position + 1, route.size), NONE)
+    insert_stop(problem, firework, route, position, site)
+    update_route(problem, data, firework, route, position, min(position + 1, route.size), NONE)
 
 
 @compiled
-def dissolve(problem: Problem, guide: Guide, firework: Firework, route: Array) -> None:
+def remove_route(problem: Problem, data: SearchData, firework: Firework, route: Array) -> None:
     """Leave every site of a route pending."""
     touch(firework, route)
-    take_out(problem, firework, route, 1, route.size)
-    renew(problem, guide, firework, route)
+    remove_sites(problem, firework, route, 1, route.size)
+    update_whole_route(problem, data, firework, route)
 
 
 @compiled
 def undo(problem: Problem, firework: Firework) -> None:
     draft = firework.draft[0]
     for index in range(draft.touched):
-        release(problem, firework, firework.routes[firework.kept[index].slot])
+        unassign(problem, firework, firework.routes[firework.originals[index].slot])
     for index in range(draft.touched):
-        kept = firework.kept[index]
-        tally(problem, firework, firework.routes[kept.slot], -1)
-        tally(problem, firework, kept, 1)
-        firework.routes[kept.slot] = kept
-        slot = kept.slot
-        for at in range(kept.first + 1, kept.first + kept.size + 1):
-            spot = firework.where[firework.stops[at].place]
-            spot.at, spot.route = at, slot
+        original = firework.originals[index]
+        add_to_totals(problem, firework, firework.routes[original.slot], -1)
+        add_to_totals(problem, firework, original, 1)
+        firework.routes[original.slot] = original
+        slot = original.slot
+        for at in range(original.first + 1, original.first + original.size + 1):
+            location = firework.locations[firework.stops[at].place]
+            location.at, location.route = at, slot
     draft.touched = draft.pending = 0
-    firework.standing[0].top, firework.standing[0].cost = draft.top, draft.cost
+    firework.state[0].top, firework.state[0].cost = draft.top, draft.cost

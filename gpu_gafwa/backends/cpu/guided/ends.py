@@ -6,7 +6,7 @@ from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.costs import closing
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_cost, metrics_violations
-from gpu_gafwa.backends.packing.guided_layout import Guide
+from gpu_gafwa.backends.packing.guided_layout import SearchData
 from gpu_gafwa.backends.packing.layout import UNUSED, Array, Problem
 
 
@@ -21,7 +21,7 @@ class Homeward(NamedTuple):
 
 @inline
 def choose_end(
-    problem: Problem, guide: Guide, firework: Firework, route: Array, homeward: Homeward
+    problem: Problem, data: SearchData, firework: Firework, route: Array, homeward: Homeward
 ) -> int:
     """The best depot with a space."""
     vehicle = problem.vehicles[route.vehicle]
@@ -29,19 +29,19 @@ def choose_end(
         return int64(vehicle.end)
     end = int64(problem.sites[homeward.last].nearest_parking)
     feasible = not metrics_violations(
-        problem, vehicle, _metrics_to(problem, guide, vehicle, homeward, end)
+        problem, vehicle, _metrics_to(problem, data, vehicle, homeward, end)
     )
     if feasible and _has_space(problem, firework, route, end):
         return end
-    return _cheapest_end(problem, guide, firework, route, homeward)
+    return _cheapest_end(problem, data, firework, route, homeward)
 
 
 @inline
 def _metrics_to(
-    problem: Problem, guide: Guide, vehicle: Array, homeward: Homeward, end: int
+    problem: Problem, data: SearchData, vehicle: Array, homeward: Homeward, end: int
 ) -> RouteMetrics:
     leg = problem.legs[homeward.last, len(problem.sites) + end]
-    distance = homeward.distance + leg.distance if guide.tuning[0].far_sighted else 0
+    distance = homeward.distance + leg.distance if data.parameters[0].ends_by_distance else 0
     lateness = homeward.leave + leg.time - closing(problem, vehicle, end)
     return RouteMetrics(distance, homeward.busy + leg.time, lateness, end)
 
@@ -53,13 +53,13 @@ def _has_space(problem: Problem, firework: Firework, route: Array, end: int) -> 
 
 @compiled
 def _cheapest_end(
-    problem: Problem, guide: Guide, firework: Firework, route: Array, homeward: Homeward
+    problem: Problem, data: SearchData, firework: Firework, route: Array, homeward: Homeward
 ) -> int:
     vehicle = problem.vehicles[route.vehicle]
     best, cheapest = int64(vehicle.depot), UNUSED
     for end in range(len(problem.depots)):
         leg = problem.legs[homeward.last, len(problem.sites) + end]
-        metrics = _metrics_to(problem, guide, vehicle, homeward, end)
+        metrics = _metrics_to(problem, data, vehicle, homeward, end)
         # The extra tick tells ends apart where distance is free.
         price = (vehicle.distance_cost + 1) * leg.distance
         price += metrics_cost(problem, firework.penalties, vehicle, metrics)

@@ -7,10 +7,10 @@ import numpy as np
 from gpu_gafwa.backends.cpu.workers import padded_zeros
 from gpu_gafwa.backends.packing.guided_layout import (
     CHANGE,
+    LOCATION,
     PROPOSAL,
-    SPOT,
-    STANDING,
-    Setup,
+    SOLUTION_STATE,
+    GuidedConfig,
     claims_in,
     route_record,
     sizes_for,
@@ -23,11 +23,11 @@ from gpu_gafwa.backends.packing.limits import cargo_columns, length_of
 # rounds.
 DRAFT = struct(int64="pending touched top cost turn")
 # A place for a site: after the stop `at`. Its price is at least `bound`.
-OFFER = struct(int64="bound", int32="at route")
+INSERTION = struct(int64="bound", int32="at route")
 
 
 class Firework(NamedTuple):
-    """A spark changes `routes`, `where` and `free` in place, and `kept` has the old routes.
+    """A spark changes `routes`, `locations` and `free` in place, and `originals` has the old routes.
     It never writes to the plan's stops, but copies a route's stops when it first changes them.
 
     `free` counts the vehicles of each type, and then the spaces at each depot, that are not in
@@ -37,17 +37,17 @@ class Firework(NamedTuple):
 
     stops: Array
     routes: Array
-    where: Array
+    locations: Array
     free: Array
     penalties: Array
-    standing: Array
+    state: Array
     unplaced: Array
     parent_columns: Array
     draft: Array
-    kept: Array
+    originals: Array
     pending: Array
-    offers: Array
-    offered: Array
+    insertions: Array
+    listed_in: Array
     proposals: Array
     changes: Array
     sites: Array
@@ -55,26 +55,28 @@ class Firework(NamedTuple):
     claimed: Array
 
 
-def firework_for(problem: Problem, setup: Setup) -> Firework:
-    crew = setup.crew
+def firework_for(problem: Problem, config: GuidedConfig) -> Firework:
+    crew = config.crew
     sites, counts = len(problem.sites), len(problem.vehicles) + len(problem.depots)
     sizes, route = sizes_for(problem), route_record(cargo_columns(problem))
     return Firework(
         stops=padded_zeros(
-            4 * sizes.draft, stop_record(setup.timing, length_of(problem, "delivers"))
+            4 * sizes.draft, stop_record(config.timing, length_of(problem, "delivers"))
         ),
         routes=padded_zeros(sizes.slots, route),
-        where=padded_zeros(sites, SPOT),
+        locations=padded_zeros(sites, LOCATION),
         free=padded_zeros(counts, np.int32),
         penalties=padded_zeros(len(problem.penalties), PENALTY),
-        standing=padded_zeros(1, STANDING),
+        state=padded_zeros(1, SOLUTION_STATE),
         unplaced=padded_zeros(sites, np.uint16),
         parent_columns=padded_zeros(sites, np.uint16),
         draft=padded_zeros(1, DRAFT),
-        kept=padded_zeros(sizes.slots, route),
+        originals=padded_zeros(sizes.slots, route),
         pending=padded_zeros(sites, np.uint16),
-        offers=padded_zeros(2 * (sites + sizes.slots + len(setup.guide.reload_nodes)), OFFER),
-        offered=padded_zeros(4 * sizes.draft, np.int64),
+        insertions=padded_zeros(
+            2 * (sites + sizes.slots + len(config.data.reload_nodes)), INSERTION
+        ),
+        listed_in=padded_zeros(4 * sizes.draft, np.int64),
         proposals=padded_zeros(crew, PROPOSAL),
         changes=padded_zeros(crew * sizes.slots, CHANGE).reshape(crew, -1),
         sites=padded_zeros(crew * sites, np.uint16).reshape(crew, -1),

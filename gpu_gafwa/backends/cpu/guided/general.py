@@ -122,7 +122,7 @@ def _walk(
     partial: PartialCost,
     site: Array,
     detour: Detour,
-    room: int,
+    cutoff: int,
 ) -> PartialCost:
     """From a position to the last site, with a detour if that is `at` a stop, or until it is too
     late."""
@@ -142,7 +142,7 @@ def _walk(
             )
         if position < route.size:
             partial = _step(problem, partial, release, problem.sites[stop.to], travel)
-        if partial.late_cost + penalty_for(firework.penalties[LATENESS], partial.overdue) >= room:
+        if partial.late_cost + penalty_for(firework.penalties[LATENESS], partial.overdue) >= cutoff:
             break
     return partial
 
@@ -200,15 +200,15 @@ def least_cost(
 
 @inline
 def time_cost(
-    firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, room: int
+    firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, cutoff: int
 ) -> int:
     stop = firework.stops[detour.at]
     moved = (site.reload != 0) | (site.release > max(stop.before[RELEASE], stop.after[RELEASE]))
     first = select(moved, stop.start, detour.at - route.first)
     partial = _partial_at(firework.stops[route.first + first])
-    partial = _walk(firework, problem, route, first, partial, site, detour, room)
-    if partial.late_cost + penalty_for(firework.penalties[LATENESS], partial.overdue) >= room:
-        return room
+    partial = _walk(firework, problem, route, first, partial, site, detour, cutoff)
+    if partial.late_cost + penalty_for(firework.penalties[LATENESS], partial.overdue) >= cutoff:
+        return cutoff
     final = route.first + route.size
     home = select(detour.at == final, detour.onward, firework.stops[final].time)
     arrival, start = partial.clock.busy + partial.clock.ready + home, departure(partial.clock)
@@ -218,7 +218,9 @@ def time_cost(
         problem, firework.penalties, problem.vehicles[route.vehicle], metrics
     )
     return (
-        room if cost >= room else cost + _early_cost(firework, problem, route, start, site, detour)
+        cutoff
+        if cost >= cutoff
+        else cost + _early_cost(firework, problem, route, start, site, detour)
     )
 
 

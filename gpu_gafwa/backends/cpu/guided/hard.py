@@ -97,7 +97,7 @@ def _time_warp(route: Array, stop: Array, site: Array, into: int, overdue: int) 
 
 @inline
 def time_cost(
-    firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, room: int
+    firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, cutoff: int
 ) -> int:
     stop, vehicle = firework.stops[detour.at], problem.vehicles[route.vehicle]
     due = detour.closes if stop.to >= len(problem.sites) else int64(stop.due)

@@ -6,11 +6,11 @@ from gpu_gafwa.backends.cpu.guided.adaptation import set_rate
 from gpu_gafwa.backends.cpu.guided.draft import can_open
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.optional import write_left_out
-from gpu_gafwa.backends.cpu.guided.routes import renew, tally
-from gpu_gafwa.backends.cpu.guided.stops import append, begin_anew
+from gpu_gafwa.backends.cpu.guided.routes import add_to_totals, update_whole_route
+from gpu_gafwa.backends.cpu.guided.stops import append, reset_route
 from gpu_gafwa.backends.cpu.prizes import is_idle, prize_of, uncollected_prize
 from gpu_gafwa.backends.cpu.rng import draw, randint, stream
-from gpu_gafwa.backends.packing.guided_layout import Chromosomes, Generation, Guide
+from gpu_gafwa.backends.packing.guided_layout import Chromosomes, Generation, SearchData
 from gpu_gafwa.backends.packing.layout import (
     LAST,
     NONE,
@@ -25,7 +25,7 @@ from gpu_gafwa.backends.packing.layout import (
 @compiled
 def load_plan(
     problem: Problem,
-    guide: Guide,
+    data: SearchData,
     firework: Firework,
     chromosomes: Chromosomes,
     generation: Generation,
@@ -35,39 +35,39 @@ def load_plan(
 
     If there is a plan to start from, the optional ones among them stay out.
     """
-    sites, standing = len(problem.sites), firework.standing[0]
+    sites, state = len(problem.sites), firework.state[0]
     key = draw(stream(generation.seed, generation.number, SECOND_PARENTS), row)
-    standing.cost = standing.fitness = 0
-    standing.infeasible_routes = standing.used = standing.unplaced = standing.found = 0
-    standing.high = standing.base = standing.top = len(problem.vehicles)
-    standing.record = generation.record
-    standing.key = draw(stream(generation.seed, generation.number, SPARKS), row)
-    standing.second_parent = (row + 1 + randint(key, sites, generation.size - 1)) % generation.size
-    for limit in range(len(guide.penalty_bounds)):
-        set_rate(guide, firework, limit, chromosomes.rates[row, limit])
+    state.cost = state.fitness = 0
+    state.infeasible_routes = state.used = state.unplaced = state.found = 0
+    state.high = state.base = state.top = len(problem.vehicles)
+    state.record = generation.record
+    state.key = draw(stream(generation.seed, generation.number, SPARKS), row)
+    state.second_parent = (row + 1 + randint(key, sites, generation.size - 1)) % generation.size
+    for limit in range(len(data.penalty_bounds)):
+        set_rate(data, firework, limit, chromosomes.rates[row, limit])
     for column in range(sites):
-        firework.where[column].at, firework.where[column].route = 0, NONE
-        firework.parent_columns[chromosomes.genes[standing.second_parent, 0, column]] = column
+        firework.locations[column].at, firework.locations[column].route = 0, NONE
+        firework.parent_columns[chromosomes.genes[state.second_parent, 0, column]] = column
     _empty_routes(problem, firework)
     first = 0
     for last in range(generation.placed):
         if chromosomes.genes[row, 1, last] & LAST:
             vehicle = chromosomes.genes[row, 1, last] & (LAST - 1)
-            has_slot = standing.high < len(firework.routes)
-            allowed = has_slot if generation.number else can_open(problem, guide, firework, vehicle)
+            has_slot = state.high < len(firework.routes)
+            allowed = has_slot if generation.number else can_open(problem, data, firework, vehicle)
             if allowed and not is_idle(problem, vehicle):
                 _add_route(problem, firework, chromosomes, row, first, last)
             first = last + 1
-    for slot in range(len(problem.vehicles), standing.high):
-        renew(problem, guide, firework, firework.routes[slot])
+    for slot in range(len(problem.vehicles), state.high):
+        update_whole_route(problem, data, firework, firework.routes[slot])
     for site in range(sites):
-        missed = firework.where[site].route == NONE
-        standing.cost += uncollected_prize(problem, site) * missed
+        missed = firework.locations[site].route == NONE
+        state.cost += uncollected_prize(problem, site) * missed
         if missed and (generation.placed == 0 or prize_of(problem, site) == REQUIRED):
-            place = randint(key, site, standing.unplaced + 1)
-            firework.unplaced[standing.unplaced] = firework.unplaced[place]
+            place = randint(key, site, state.unplaced + 1)
+            firework.unplaced[state.unplaced] = firework.unplaced[place]
             firework.unplaced[place] = site
-            standing.unplaced += 1
+            state.unplaced += 1
 
 
 @inline
@@ -90,19 +90,19 @@ def _add_route(
     problem: Problem, firework: Firework, chromosomes: Chromosomes, row: int, first: int, last: int
 ) -> None:
     """Take a route's vehicle and space before any is priced, so that none takes another's."""
-    genes, route = chromosomes.genes, firework.routes[firework.standing[0].high]
-    firework.standing[0].high += 1
-    begin_anew(firework, route, genes[row, 1, last] & (LAST - 1), last - first + 1)
+    genes, route = chromosomes.genes, firework.routes[firework.state[0].high]
+    firework.state[0].high += 1
+    reset_route(firework, route, genes[row, 1, last] & (LAST - 1), last - first + 1)
     for column in range(first, last + 1):
         append(problem, firework, route, genes[row, 0, column])
     route.end, route.cost, route.violations = chromosomes.ends[row, genes[row, 0, last]], 0, 0
-    tally(problem, firework, route, 1)
+    add_to_totals(problem, firework, route, 1)
 
 
 @compiled
 def write_genes(problem: Problem, firework: Firework, offspring: Array, row: int) -> None:
     column = 0
-    for slot in range(len(problem.vehicles), firework.standing[0].high):
+    for slot in range(len(problem.vehicles), firework.state[0].high):
         route = firework.routes[slot]
         for position in range(1, route.size + 1):
             offspring[row, 0, column] = firework.stops[route.first + position].place

@@ -17,7 +17,7 @@ from gpu_gafwa.backends.guided_population import (
     bytes_in_chromosomes,
 )
 from gpu_gafwa.backends.memory import check_fits
-from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation, Setup
+from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation, GuidedConfig
 from gpu_gafwa.backends.packing.layout import Array, Problem
 from gpu_gafwa.halting import Halt, Pace
 
@@ -29,18 +29,18 @@ class Rounds:
     """
 
     def __init__(self, example: Explosion, halt: Halt) -> None:
-        problem, setup, chromosomes, generation = example
-        arguments = problem, setup.guide, firework_for(problem, setup), chromosomes, generation
+        problem, config, chromosomes, generation = example
+        arguments = problem, config.data, firework_for(problem, config), chromosomes, generation
         self._fire = prepare(halt, fire_sparks, *arguments, 0, 0, 0)
         self._halt, self._pace = halt, Pace(8)
 
     def run(self, explosion: Explosion, firework: Firework, row: int) -> None:
-        problem, setup, chromosomes, generation = explosion
+        problem, config, chromosomes, generation = explosion
         first, sparks = 0, generation.rounds * generation.crew
         while first < sparks:
             self._halt.check()
             start, stop = time.perf_counter(), min(first + self._pace.steps, sparks)
-            self._fire(problem, setup.guide, firework, chromosomes, generation, row, first, stop)
+            self._fire(problem, config.data, firework, chromosomes, generation, row, first, stop)
             self._pace.note(stop - first, time.perf_counter() - start)
             first = stop
 
@@ -50,22 +50,24 @@ def explode(explosions: Sequence[Explosion], rounds: Rounds, workers: Workers) -
 
     def job(_: int, index: int) -> None:
         explosion = explosions[index]
-        firework = firework_for(explosion.problem, explosion.setup)
-        for row in range(explosion.setup.size):
+        firework = firework_for(explosion.problem, explosion.config)
+        for row in range(explosion.config.size):
             rounds.run(explosion, firework, row)
 
     workers.each(job, len(explosions))
 
 
 class CpuGuidedPopulation(GuidedPopulation):
-    def __init__(self, problem: Problem, workers: Workers, decode: Decoder, setup: Setup) -> None:
-        check_fits(setup.size, bytes_in_chromosomes(problem), machine.memory(), "this machine")
-        super().__init__(np, setup)
+    def __init__(
+        self, problem: Problem, workers: Workers, decode: Decoder, config: GuidedConfig
+    ) -> None:
+        check_fits(config.size, bytes_in_chromosomes(problem), machine.memory(), "this machine")
+        super().__init__(np, config)
         self._workers, self._decode = workers, decode
-        self._explosion = Explosion(problem, setup, self._chromosomes, NO_GENERATION)
+        self._explosion = Explosion(problem, config, self._chromosomes, NO_GENERATION)
         self._rounds = Rounds(self._explosion, workers.halt)
-        threads = min(workers.threads, setup.size)
-        self._fireworks = [firework_for(problem, setup) for _ in range(threads)]
+        threads = min(workers.threads, config.size)
+        self._fireworks = [firework_for(problem, config) for _ in range(threads)]
 
     def _explode(self, generation: Generation) -> None:
         explosion = self._explosion._replace(generation=generation)

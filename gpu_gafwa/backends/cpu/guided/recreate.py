@@ -4,10 +4,10 @@ from gpu_gafwa.backends.cpu.compiler import compiled, inline
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.draft import insert
 from gpu_gafwa.backends.cpu.guided.firework import Firework
-from gpu_gafwa.backends.cpu.guided.optional import bid_for, boldness, leave_out
-from gpu_gafwa.backends.cpu.guided.pricing import cheapest_offer
+from gpu_gafwa.backends.cpu.guided.optional import cutoff_for, leave_out, prize_slack
+from gpu_gafwa.backends.cpu.guided.pricing import cheapest_insertion
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint
-from gpu_gafwa.backends.packing.guided_layout import EVERYWHERE, NEIGHBOURS, STEMS, Guide
+from gpu_gafwa.backends.packing.guided_layout import DEPOT_ARCS, EVERYWHERE, NEIGHBOURS, SearchData
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, Problem
 
 
@@ -18,16 +18,16 @@ def _choices(problem: Problem, orders: int) -> int:
 
 
 @inline
-def _sort_pending(problem: Problem, guide: Guide, firework: Firework, key: int) -> None:
+def _sort_pending(problem: Problem, data: SearchData, firework: Firework, key: int) -> None:
     """Shuffle the pending sites, or put them in one of the guide's orders."""
-    pending, order = firework.pending, randint(key, 0, _choices(problem, len(guide.orders)))
+    pending, order = firework.pending, randint(key, 0, _choices(problem, len(data.orders)))
     for count in range(1, firework.draft[0].pending):
         site, place = pending[count], count
-        if order >= len(guide.orders):
+        if order >= len(data.orders):
             place = randint(key, count, count + 1)
             pending[count] = pending[place]
         else:
-            while place and guide.orders[order, pending[place - 1]] > guide.orders[order, site]:
+            while place and data.orders[order, pending[place - 1]] > data.orders[order, site]:
                 pending[place] = pending[place - 1]
                 place -= 1
         pending[place] = site
@@ -35,38 +35,47 @@ def _sort_pending(problem: Problem, guide: Guide, firework: Firework, key: int) 
 
 @compiled
 def place_all(
-    problem: Problem, guide: Guide, firework: Firework, scope: int, limit: int, blink: int, key: int
+    problem: Problem,
+    data: SearchData,
+    firework: Firework,
+    scope: int,
+    limit: int,
+    blink: int,
+    key: int,
 ) -> bool:
     """Place the pending sites from the last on, and say whether the cost stayed under the limit.
 
     On the way it may pass the limit by the `grace` for each site that is still out.
     """
-    draft, standing, grace = firework.draft[0], firework.standing[0], guide.tuning[0].grace
-    bold = boldness(problem, guide, limit, key)
+    draft, state, grace = firework.draft[0], firework.state[0], data.parameters[0].grace
+    slack_each = prize_slack(problem, data, limit, key)
     while draft.pending:
         draft.pending -= 1
-        site, room = firework.pending[draft.pending], limit - standing.cost + draft.pending * grace
-        blinks, bid = draw(key, site + 3), bid_for(problem, site, room, bold, draft.pending)
-        found = cheapest_offer(problem, guide, firework, site, scope, bid, blinks, blink)
+        site, slack = firework.pending[draft.pending], limit - state.cost + draft.pending * grace
+        blinks, cutoff = (
+            draw(key, site + 3),
+            cutoff_for(problem, site, slack, slack_each, draft.pending),
+        )
+        found = cheapest_insertion(problem, data, firework, site, scope, cutoff, blinks, blink)
         if found < 0:
-            if not leave_out(problem, firework, site, room):
+            if not leave_out(problem, firework, site, slack):
                 return False
             continue
-        offer = firework.offers[found]
-        position = offer.at - firework.routes[offer.route].first + 1
-        insert(problem, guide, firework, site, offer.route, position)
-    return standing.cost < limit
+        insertion = firework.insertions[found]
+        position = insertion.at - firework.routes[insertion.route].first + 1
+        insert(problem, data, firework, site, insertion.route, position)
+    return state.cost < limit
 
 
 @inline
 def recreate(
-    problem: Problem, guide: Guide, firework: Firework, limit: int, key: int, common: int
+    problem: Problem, data: SearchData, firework: Firework, limit: int, key: int, common: int
 ) -> bool:
-    tuning = guide.tuning[0]
-    _sort_pending(problem, guide, firework, draw(key, 0))
-    scope = STEMS if bernoulli(common, 1, tuning.depot_arc_probability) else NEIGHBOURS
-    scope = EVERYWHERE if bernoulli(common, 2, tuning.everywhere_probability) else scope
-    blink = tuning.blink
-    if bernoulli(common, 2, tuning.random_walk_probability):
-        limit, blink = INFEASIBLE, tuning.random_walk_blink
-    return place_all(problem, guide, firework, scope, limit, blink, key)
+    parameters = data.parameters[0]
+    _sort_pending(problem, data, firework, draw(key, 0))
+    scope = DEPOT_ARCS if bernoulli(common, 1, parameters.depot_arc_probability) else NEIGHBOURS
+    scope = EVERYWHERE if bernoulli(common, 2, parameters.everywhere_probability) else scope
+    blink = parameters.blink
+    if bernoulli(common, 2, parameters.random_walk_probability):
+        limit, blink = INFEASIBLE, parameters.random_walk_blink
+    return place_all(problem, data, firework, scope, limit, blink, key)

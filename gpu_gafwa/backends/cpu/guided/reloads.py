@@ -6,21 +6,23 @@ from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.draft import insert, route_of
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.moves import splice
-from gpu_gafwa.backends.cpu.guided.optional import is_left_out, wake
-from gpu_gafwa.backends.cpu.guided.routes import renew
+from gpu_gafwa.backends.cpu.guided.optional import is_left_out, reinsert_optional
+from gpu_gafwa.backends.cpu.guided.routes import update_whole_route
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint
-from gpu_gafwa.backends.packing.guided_layout import Guide
+from gpu_gafwa.backends.packing.guided_layout import SearchData
 from gpu_gafwa.backends.packing.layout import NONE, UNUSED, Problem
 
 
-@only_with("trips", otherwise=lambda problem, guide, firework, site, key: False)
-def exchange_trips(problem: Problem, guide: Guide, firework: Firework, site: int, key: int) -> bool:
+@only_with("trips", otherwise=lambda problem, data, firework, site, key: False)
+def exchange_trips(
+    problem: Problem, data: SearchData, firework: Firework, site: int, key: int
+) -> bool:
     """Now and then, the site's route and any other exchange all that follows a trip's start or
     end."""
     other_site = randint(key, 1, len(problem.sites))
-    slots = firework.where[site].route, firework.where[other_site].route
+    slots = firework.locations[site].route, firework.locations[other_site].route
     if (
-        not bernoulli(key, 0, guide.tuning[0].swap_threshold)
+        not bernoulli(key, 0, data.parameters[0].swap_threshold)
         or slots[0] == slots[1]
         or max(slots) == NONE
     ):
@@ -41,60 +43,62 @@ def exchange_trips(problem: Problem, guide: Guide, firework: Firework, site: int
         other.size - others_front,
     )
     splice(problem, firework, other, other.vehicle, others_front, at, tail)
-    renew(problem, guide, firework, own)
-    renew(problem, guide, firework, other)
+    update_whole_route(problem, data, firework, own)
+    update_whole_route(problem, data, firework, other)
     return True
 
 
 @inline
 def _border(firework: Firework, site: int, at_start: bool) -> int:
-    stop = firework.stops[firework.where[site].at]
+    stop = firework.stops[firework.locations[site].at]
     return select(at_start, stop.start, stop.finish)
 
 
 @only_with("trips")
-def add_reload(problem: Problem, guide: Guide, firework: Firework, centre: int, key: int) -> None:
+def add_reload(
+    problem: Problem, data: SearchData, firework: Firework, centre: int, key: int
+) -> None:
     """Now and then a free station opens a trip for a pending site, or else is left pending
     itself."""
-    tuning, draft, move = guide.tuning[0], firework.draft[0], draw(key, 0) >> 31
-    if move >= tuning.reload_threshold:
+    parameters, draft, move = data.parameters[0], firework.draft[0], draw(key, 0) >> 31
+    if move >= parameters.reload_threshold:
         return
     other_site = randint(key, 3, len(problem.sites))
     opens = (
-        tuning.swap_threshold <= move < tuning.trip_threshold
+        parameters.swap_threshold <= move < parameters.trip_threshold
         and draft.pending > 0
-        and firework.where[other_site].route != NONE
+        and firework.locations[other_site].route != NONE
     )
     reload_node = _free_reload_node(
-        problem, guide, firework, other_site if opens and draw(key, 4) & 1 else centre, key
+        problem, data, firework, other_site if opens and draw(key, 4) & 1 else centre, key
     )
     if reload_node == NONE:
         return
     if not opens:
-        wake(problem, firework, reload_node)
+        reinsert_optional(problem, firework, reload_node)
         return
     turn, at_start = randint(key, 5, draft.pending), randint(key, 6, 2) == 0
     site, slot, position = (
         firework.pending[turn],
-        firework.where[other_site].route,
+        firework.locations[other_site].route,
         _border(firework, other_site, at_start) + 1,
     )
     draft.pending -= 1
     firework.pending[turn] = firework.pending[draft.pending]
-    insert(problem, guide, firework, reload_node, slot, position)
-    insert(problem, guide, firework, site, slot, position + (not at_start))
+    insert(problem, data, firework, reload_node, slot, position)
+    insert(problem, data, firework, site, slot, position + (not at_start))
 
 
 @compiled
 def _free_reload_node(
-    problem: Problem, guide: Guide, firework: Firework, site: int, key: int
+    problem: Problem, data: SearchData, firework: Firework, site: int, key: int
 ) -> int:
     """The nearest of a few, or NONE."""
-    count, best, shortest = len(guide.reload_nodes), NONE, UNUSED
+    count, best, shortest = len(data.reload_nodes), NONE, UNUSED
     first = randint(key, 7, count)
     for index in range(min(1 + randint(key, 8, 32), count)):
-        reload_node = int64(guide.reload_nodes[(first + index) % count])
-        distance = guide.legs_in[reload_node, site].distance
+        reload_node = int64(data.reload_nodes[(first + index) % count])
+        distance = data.legs_in[reload_node, site].distance
         if distance < shortest and is_left_out(problem, firework, reload_node):
             best, shortest = reload_node, distance
     return best

@@ -12,18 +12,18 @@ from gpu_gafwa.backends.cpu.penalties import (
     metrics_cost,
     metrics_violations,
 )
-from gpu_gafwa.backends.packing.guided_layout import Guide
+from gpu_gafwa.backends.packing.guided_layout import SearchData
 from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
 
 
 @inline
-def tally(problem: Problem, firework: Firework, route: Array, sign: int) -> None:
+def add_to_totals(problem: Problem, firework: Firework, route: Array, sign: int) -> None:
     """Add a route to the firework's totals, or take it out of them."""
     if route.end != NONE:
-        standing = firework.standing[0]
-        standing.cost += sign * route.cost
-        standing.infeasible_routes += sign * (route.violations != 0)
-        standing.used += sign
+        state = firework.state[0]
+        state.cost += sign * route.cost
+        state.infeasible_routes += sign * (route.violations != 0)
+        state.used += sign
         firework.free[route.vehicle] -= sign
         firework.free[len(problem.vehicles) + route.end] -= sign
 
@@ -42,9 +42,9 @@ def reprice(problem: Problem, firework: Firework, route: Array) -> None:
 
 
 @compiled
-def refresh(
+def update_route(
     problem: Problem,
-    guide: Guide,
+    data: SearchData,
     firework: Firework,
     route: Array,
     first: int,
@@ -55,22 +55,24 @@ def refresh(
 
     It ends at `end`, or if that is NONE, at the best depot that has a space.
     """
-    tally(problem, firework, route, -1)
+    add_to_totals(problem, firework, route, -1)
     if route.size == 0:
         route.end = NONE
         return
     final = firework.stops[route.first + route.size]
     leave, busy = timing.advance(firework, problem, route, first)
     if end == NONE:
-        homeward = Homeward(int64(final.place), leave, busy, route.distance - final.gap)
-        end = choose_end(problem, guide, firework, route, homeward)
+        homeward = Homeward(int64(final.place), leave, busy, route.distance - final.distance)
+        end = choose_end(problem, data, firework, route, homeward)
     link(problem, route, final, len(problem.sites) + end)
     last, route.end = last if end == route.end else route.size, end
     timing.close(firework, problem, route, last)
     reprice(problem, firework, route)
-    tally(problem, firework, route, 1)
+    add_to_totals(problem, firework, route, 1)
 
 
 @inline
-def renew(problem: Problem, guide: Guide, firework: Firework, route: Array) -> None:
-    refresh(problem, guide, firework, route, 1, route.size, NONE)
+def update_whole_route(
+    problem: Problem, data: SearchData, firework: Firework, route: Array
+) -> None:
+    update_route(problem, data, firework, route, 1, route.size, NONE)

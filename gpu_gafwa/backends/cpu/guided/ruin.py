@@ -4,17 +4,17 @@ from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.draft import position_of, route_of, touch
 from gpu_gafwa.backends.cpu.guided.firework import Firework
-from gpu_gafwa.backends.cpu.guided.routes import refresh
-from gpu_gafwa.backends.cpu.guided.stops import take_out
+from gpu_gafwa.backends.cpu.guided.routes import update_route
+from gpu_gafwa.backends.cpu.guided.stops import remove_sites
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint, scaled
-from gpu_gafwa.backends.packing.guided_layout import FIRST_TRIP, MARKED_TRIPS, RUINED, Guide
+from gpu_gafwa.backends.packing.guided_layout import FIRST_TRIP, MARKED_TRIPS, RUINED, SearchData
 from gpu_gafwa.backends.packing.layout import NONE, Problem
 
 
 @compiled
 def ruin(
     problem: Problem,
-    guide: Guide,
+    data: SearchData,
     firework: Firework,
     centre: int,
     key: int,
@@ -23,18 +23,18 @@ def ruin(
 ) -> None:
     """`size` is the quantile of the strings' count. Their lengths are drawn from `common`, which
     may be `key` itself."""
-    tuning, sites = guide.tuning[0], len(problem.sites)
-    longest = max(min(tuning.longest, sites // max(firework.standing[0].used, 1)), 1)
+    parameters, sites = data.parameters[0], len(problem.sites)
+    longest = max(min(parameters.longest_string, sites // max(firework.state[0].used, 1)), 1)
     # In sixteenths, so that strings of this length remove `removed` sites on average.
-    strings = 1 + (scaled(size, max(64 * tuning.removed // (1 + longest) - 16, 1)) >> 4)
-    for rank in range(tuning.near):
-        site = guide.near[centre, rank]
-        if firework.where[site].route != NONE and not route_of(firework, site).marks & _mark(
+    strings = 1 + (scaled(size, max(64 * parameters.removed // (1 + longest) - 16, 1)) >> 4)
+    for rank in range(parameters.nearest_count):
+        site = data.nearest[centre, rank]
+        if firework.locations[site].route != NONE and not route_of(firework, site).marks & _mark(
             problem, firework, site
         ):
             own = draw(key, rank + 1)
             length_key = own if common == key else draw(common, strings)
-            _remove_string(problem, guide, firework, site, longest, own, length_key)
+            _remove_string(problem, data, firework, site, longest, own, length_key)
             strings -= 1
             if strings == 0:
                 break
@@ -43,22 +43,22 @@ def ruin(
 @only_with("trips", otherwise=lambda problem, firework, site: RUINED)
 def _mark(problem: Problem, firework: Firework, site: int) -> int:
     """Each route loses one string, or with trips each trip."""
-    return FIRST_TRIP << firework.stops[firework.where[site].at].trip % MARKED_TRIPS
+    return FIRST_TRIP << firework.stops[firework.locations[site].at].trip % MARKED_TRIPS
 
 
 @only_with(
     "trips",
-    otherwise=lambda problem, guide, firework, site, key: (
+    otherwise=lambda problem, data, firework, site, key: (
         int64(0),
         int64(route_of(firework, site).size),
     ),
 )
-def _stretch(
-    problem: Problem, guide: Guide, firework: Firework, site: int, key: int
+def _segment(
+    problem: Problem, data: SearchData, firework: Firework, site: int, key: int
 ) -> tuple[int, int]:
     """The position after which a string may lie, and among how many sites. Few take in a reload."""
-    stop = firework.stops[firework.where[site].at]
-    if problem.sites[site].reload or bernoulli(key, 5, guide.tuning[0].span_probability):
+    stop = firework.stops[firework.locations[site].at]
+    if problem.sites[site].reload or bernoulli(key, 5, data.parameters[0].span_probability):
         return int64(0), int64(route_of(firework, site).size)
     return int64(stop.start), int64(stop.finish - stop.start)
 
@@ -66,7 +66,7 @@ def _stretch(
 @inline
 def _remove_string(
     problem: Problem,
-    guide: Guide,
+    data: SearchData,
     firework: Firework,
     site: int,
     longest: int,
@@ -74,17 +74,17 @@ def _remove_string(
     length_key: int,
 ) -> None:
     """Remove a string that covers the site. Sometimes a stretch in its middle is spared."""
-    route, (offset, size) = route_of(firework, site), _stretch(problem, guide, firework, site, key)
+    route, (offset, size) = route_of(firework, site), _segment(problem, data, firework, site, key)
     position = position_of(firework, site) - offset
     length, spared = 1 + randint(length_key, 0, min(size, longest)), 0
-    if 1 < length < size and bernoulli(key, 1, guide.tuning[0].split_probability):
+    if 1 < length < size and bernoulli(key, 1, data.parameters[0].split_probability):
         spared = 1 + randint(key, 2, size - length)
     span, front = length + spared, 1 + randint(key, 3, length - 1) if spared else length
     lowest, highest = max(1, position - span + 1), min(position, size - span + 1)
     start = offset + lowest + randint(key, 4, highest - lowest + 1)
     touch(firework, route)
     route.marks |= _mark(problem, firework, site)
-    take_out(problem, firework, route, start, front)
+    remove_sites(problem, firework, route, start, front)
     if spared:
-        take_out(problem, firework, route, start + spared, length - front)
-    refresh(problem, guide, firework, route, start, min(start + spared, route.size), NONE)
+        remove_sites(problem, firework, route, start + spared, length - front)
+    update_route(problem, data, firework, route, start, min(start + spared, route.size), NONE)

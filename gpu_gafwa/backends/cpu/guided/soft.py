@@ -77,7 +77,7 @@ def least_cost(
 
 @inline
 def time_cost(
-    firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, room: int
+    firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, cutoff: int
 ) -> int:
     rules, at, final = problem.rules[0], detour.at, route.first + route.size
     stop, last = firework.stops[at], firework.stops[final]
@@ -92,7 +92,7 @@ def time_cost(
     cost += metrics_cost(problem, firework.penalties, problem.vehicles[route.vehicle], metrics)
     while True:
         bound = cost + last.windows - stop.windows + (last.slope - stop.slope) * shift
-        if at == final or bound >= room:
+        if at == final or bound >= cutoff:
             return bound
         at += 1
         stop = firework.stops[at]

@@ -2,21 +2,21 @@
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
 from gpu_gafwa.backends.cpu.guided.crossover import route_crossover
-from gpu_gafwa.backends.cpu.guided.draft import dissolve, route_of, undo
+from gpu_gafwa.backends.cpu.guided.draft import remove_route, route_of, undo
 from gpu_gafwa.backends.cpu.guided.firework import Firework
-from gpu_gafwa.backends.cpu.guided.moves import exchange_tails, exchange_vehicles, found_route
-from gpu_gafwa.backends.cpu.guided.optional import is_left_out, wake_near
+from gpu_gafwa.backends.cpu.guided.moves import exchange_tails, exchange_vehicles, open_route
+from gpu_gafwa.backends.cpu.guided.optional import is_left_out, reinsert_optional_near
 from gpu_gafwa.backends.cpu.guided.recreate import place_all, recreate
 from gpu_gafwa.backends.cpu.guided.reloads import add_reload, exchange_trips
 from gpu_gafwa.backends.cpu.guided.ruin import ruin
 from gpu_gafwa.backends.cpu.rng import bits, draw, randint, scaled
 from gpu_gafwa.backends.packing.guided_layout import (
     BATCH,
+    DEPOT_ARCS,
     MEMBER_BITS,
     MOST_PENDING,
-    STEMS,
     Generation,
-    Guide,
+    SearchData,
 )
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, NONE, Array, Problem
 
@@ -24,7 +24,7 @@ from gpu_gafwa.backends.packing.layout import INFEASIBLE, NONE, Array, Problem
 @inline
 def fire(
     problem: Problem,
-    guide: Guide,
+    data: SearchData,
     firework: Firework,
     genes: Array,
     generation: Generation,
@@ -32,23 +32,23 @@ def fire(
     member: int,
 ) -> None:
     """Fill in the proposal of one member of the crew, and leave the plan as it was."""
-    standing = firework.standing[0]
-    cost = firework.draft[0].cost = standing.cost
-    firework.draft[0].top = standing.top
+    state = firework.state[0]
+    cost = firework.draft[0].cost = state.cost
+    firework.draft[0].top = state.top
     if generation.number == 0:
-        accepted = _build(problem, guide, firework)
+        accepted = _build(problem, data, firework)
     else:
-        accepted = _try(problem, guide, firework, genes, generation, round, member)
+        accepted = _try(problem, data, firework, genes, generation, round, member)
     proposal = firework.proposals[member]
     proposal.changes = _propose(problem, firework, member) if accepted else 0
-    proposal.rank = (standing.cost - cost) >> MEMBER_BITS << MEMBER_BITS | member
+    proposal.rank = (state.cost - cost) >> MEMBER_BITS << MEMBER_BITS | member
     undo(problem, firework)
 
 
 @inline
 def _try(
     problem: Problem,
-    guide: Guide,
+    data: SearchData,
     firework: Firework,
     genes: Array,
     generation: Generation,
@@ -56,11 +56,11 @@ def _try(
     member: int,
 ) -> bool:
     """Ruin and recreate a part of the plan, and say whether the result is accepted."""
-    standing, sites, crew = firework.standing[0], len(problem.sites), generation.crew
+    state, sites, crew = firework.state[0], len(problem.sites), generation.crew
     number = round * crew + member
-    key = draw(standing.key, number)
+    key = draw(state.key, number)
     # The dearest acceptable cost is drawn first, so that a hopeless spark is given up early.
-    limit = standing.cost + _acceptance_threshold(generation.temperature, draw(key, 0))
+    limit = state.cost + _acceptance_threshold(generation.temperature, draw(key, 0))
     # Each member aims at sites of its own, so that fewer of them claim the same routes.
     centre = (member * sites + randint(key, 1, sites)) // crew
     common, size = key, bits(draw(key, 4), 0)
@@ -71,15 +71,15 @@ def _try(
         size = _stratified_size(member, crew, bits(key, 7))
     if number < generation.crossovers:
         route_crossover(
-            problem, guide, firework, genes, centre, draw(key, 3), generation.crossover_max_pending
+            problem, data, firework, genes, centre, draw(key, 3), generation.crossover_max_pending
         )
         most_pending = min(MOST_PENDING, generation.crossover_max_pending)
     else:
-        _disturb(problem, guide, firework, centre, key, common, size)
+        _perturb(problem, data, firework, centre, key, common, size)
         most_pending = MOST_PENDING
     if firework.draft[0].pending > most_pending:
         return False
-    return recreate(problem, guide, firework, limit, draw(key, 5), draw(common, 5))
+    return recreate(problem, data, firework, limit, draw(key, 5), draw(common, 5))
 
 
 @inline
@@ -93,13 +93,13 @@ def _stratified_size(member: int, crew: int, random: int) -> int:
 
 
 @inline
-def _build(problem: Problem, guide: Guide, firework: Firework) -> bool:
+def _build(problem: Problem, data: SearchData, firework: Firework) -> bool:
     """Place some of the sites that the first plan still lacks."""
-    unplaced = firework.standing[0].unplaced
+    unplaced = firework.state[0].unplaced
     count = firework.draft[0].pending = min(BATCH, unplaced)
     for index in range(count):
         firework.pending[index] = firework.unplaced[unplaced - count + index]
-    return place_all(problem, guide, firework, STEMS, INFEASIBLE, 0, 0)
+    return place_all(problem, data, firework, DEPOT_ARCS, INFEASIBLE, 0, 0)
 
 
 @inline
@@ -113,37 +113,37 @@ def _acceptance_threshold(temperature: int, random: int) -> int:
 
 
 @inline
-def _disturb(
+def _perturb(
     problem: Problem,
-    guide: Guide,
+    data: SearchData,
     firework: Firework,
     centre: int,
     key: int,
     common: int,
     size: int,
 ) -> None:
-    tuning, move, move_key = guide.tuning[0], draw(common, 2) >> 31, draw(key, 3)
-    if exchange_trips(problem, guide, firework, centre, draw(key, 6)):
-        move = tuning.open_threshold
+    parameters, move, move_key = data.parameters[0], draw(common, 2) >> 31, draw(key, 3)
+    if exchange_trips(problem, data, firework, centre, draw(key, 6)):
+        move = parameters.open_threshold
     elif is_left_out(problem, firework, centre):
         # It has no route to change, and so more often starts one.
         move = (
-            tuning.close_threshold
-            if move < tuning.close_threshold - tuning.tails_threshold
+            parameters.close_threshold
+            if move < parameters.close_threshold - parameters.tails_threshold
             else move
         )
-        move = tuning.open_threshold if move < tuning.close_threshold else move
-    elif move < tuning.tails_threshold:
-        exchange_tails(problem, guide, firework, centre, move_key)
-    elif move < tuning.vehicle_threshold:
-        centre = exchange_vehicles(problem, guide, firework, centre, move_key)
-    elif move < tuning.close_threshold:
-        dissolve(problem, guide, firework, route_of(firework, centre))
-    ruin(problem, guide, firework, centre, draw(key, 4), draw(common, 4), size)
-    wake_near(problem, guide, firework, centre, draw(key, 4))
-    add_reload(problem, guide, firework, centre, draw(key, 6))
-    if tuning.close_threshold <= move < tuning.open_threshold:
-        found_route(problem, guide, firework, move_key)
+        move = parameters.open_threshold if move < parameters.close_threshold else move
+    elif move < parameters.tails_threshold:
+        exchange_tails(problem, data, firework, centre, move_key)
+    elif move < parameters.vehicle_threshold:
+        centre = exchange_vehicles(problem, data, firework, centre, move_key)
+    elif move < parameters.close_threshold:
+        remove_route(problem, data, firework, route_of(firework, centre))
+    ruin(problem, data, firework, centre, draw(key, 4), draw(common, 4), size)
+    reinsert_optional_near(problem, data, firework, centre, draw(key, 4))
+    add_reload(problem, data, firework, centre, draw(key, 6))
+    if parameters.close_threshold <= move < parameters.open_threshold:
+        open_route(problem, data, firework, move_key)
 
 
 @compiled
@@ -151,14 +151,14 @@ def _propose(problem: Problem, firework: Firework, member: int) -> int:
     """Write down the routes that now differ from the plan's, and return their count."""
     count = column = 0
     for index in range(firework.draft[0].touched):
-        kept = firework.kept[index]
-        route, change = firework.routes[kept.slot], firework.changes[member, count]
-        if _alike(firework, route, kept):
+        original = firework.originals[index]
+        route, change = firework.routes[original.slot], firework.changes[member, count]
+        if _alike(firework, route, original):
             continue
         change.slot, change.vehicle, change.end = route.slot, route.vehicle, route.end
         change.first, change.size = column, route.size
-        same_vehicle = route.size == 0 or (kept.size > 0 and route.vehicle == kept.vehicle)
-        same_space = route.size == 0 or route.end == kept.end
+        same_vehicle = route.size == 0 or (original.size > 0 and route.vehicle == original.vehicle)
+        same_space = route.size == 0 or route.end == original.end
         change.takes_vehicle = NONE if same_vehicle else route.vehicle
         change.takes_space = NONE if same_space else len(problem.vehicles) + route.end
         for position in range(route.size):
@@ -169,13 +169,13 @@ def _propose(problem: Problem, firework: Firework, member: int) -> int:
 
 
 @inline
-def _alike(firework: Firework, route: Array, kept: Array) -> bool:
-    if route.size != kept.size or route.end != kept.end:
+def _alike(firework: Firework, route: Array, original: Array) -> bool:
+    if route.size != original.size or route.end != original.end:
         return False
     for position in range(1, route.size + 1):
         if (
             firework.stops[route.first + position].place
-            != firework.stops[kept.first + position].place
+            != firework.stops[original.first + position].place
         ):
             return False
-    return route.size == 0 or route.vehicle == kept.vehicle
+    return route.size == 0 or route.vehicle == original.vehicle

@@ -1,4 +1,4 @@
-"""Moving a route's stops. Its distance and cargo are kept up, and the rest waits for `refresh`."""
+"""Moving a route's stops. Its distance and cargo are kept up, and the rest waits for `update_route`."""
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.guided.firework import Firework
@@ -9,21 +9,21 @@ from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
 @inline
 def link(problem: Problem, route: Array, stop: Array, to: int) -> None:
     leg = problem.legs[stop.place, to]
-    route.distance += leg.distance - stop.gap
-    stop.to, stop.gap, stop.time = to, leg.distance, leg.time
+    route.distance += leg.distance - stop.distance
+    stop.to, stop.distance, stop.time = to, leg.distance, leg.time
 
 
 @inline
 def _allocate(firework: Firework, route: Array, size: int) -> None:
-    standing = firework.standing[0]
-    route.first, route.room = standing.top, size + (size >> 3) + 4
-    standing.top += route.room
+    state = firework.state[0]
+    route.first, route.reserved = state.top, size + (size >> 3) + 4
+    state.top += route.reserved
 
 
 @inline
 def _move(firework: Firework, source: int, at: int) -> None:
     firework.stops[at] = firework.stops[source]
-    firework.where[firework.stops[source].place].at = at
+    firework.locations[firework.stops[source].place].at = at
 
 
 @compiled
@@ -38,7 +38,7 @@ def relocate(firework: Firework, route: Array) -> None:
 
 
 @compiled
-def begin_anew(firework: Firework, route: Array, vehicle: int, size: int) -> None:
+def reset_route(firework: Firework, route: Array, vehicle: int, size: int) -> None:
     """Leave the route with no sites, and room for so many. Its old stops can still be read."""
     _allocate(firework, route, size)
     firework.stops[route.first] = firework.stops[vehicle]
@@ -50,37 +50,44 @@ def begin_anew(firework: Firework, route: Array, vehicle: int, size: int) -> Non
 
 
 @compiled
-def put(problem: Problem, firework: Firework, route: Array, position: int, site: int) -> None:
+def insert_stop(
+    problem: Problem, firework: Firework, route: Array, position: int, site: int
+) -> None:
     """Put the site at a position, counted from 1. The route must have the room."""
     at, last = route.first + position, route.first + route.size
     for source in range(last, at - 1, -1):
         _move(firework, source, source + 1)
     before, stop = firework.stops[at - 1], firework.stops[at]
-    stop.place, stop.gap = site, 0
+    stop.place, stop.distance = site, 0
     if at <= last:
         link(problem, route, stop, before.to)
     link(problem, route, before, site)
-    firework.where[site].at, firework.where[site].route = at, route.slot
+    firework.locations[site].at, firework.locations[site].route = at, route.slot
     route.size += 1
     add_load(problem, problem.vehicles[route.vehicle], route, problem.sites[site], 1)
 
 
 @inline
 def append(problem: Problem, firework: Firework, route: Array, site: int) -> None:
-    put(problem, firework, route, route.size + 1, site)
+    insert_stop(problem, firework, route, route.size + 1, site)
 
 
 @compiled
-def take_out(problem: Problem, firework: Firework, route: Array, position: int, count: int) -> None:
+def remove_sites(
+    problem: Problem, firework: Firework, route: Array, position: int, count: int
+) -> None:
     """Leave so many sites pending, from a position on."""
-    if not route.room:
+    if not route.reserved:
         relocate(firework, route)
     at, last, draft = route.first + position, route.first + route.size, firework.draft[0]
     for gone in range(at, at + count):
         site = firework.stops[gone].place
-        route.distance -= firework.stops[gone].gap
+        route.distance -= firework.stops[gone].distance
         add_load(problem, problem.vehicles[route.vehicle], route, problem.sites[site], -1)
-        firework.where[site].at, firework.where[site].route = position << 16 | route.slot, NONE
+        firework.locations[site].at, firework.locations[site].route = (
+            position << 16 | route.slot,
+            NONE,
+        )
         firework.pending[draft.pending] = site
         draft.pending += 1
     for source in range(at + count, last + 1):

@@ -49,4 +49,4 @@ least_cost = _by_windows("least_cost")
 
 time_cost = _by_windows("time_cost")
 """What windows, wages and journey limits would cost the route with a detour. Exact if below
-`room`."""
+`cutoff`."""

@@ -43,7 +43,7 @@ def least_cost(
 
 @inline
 def time_cost(
-    firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, room: int
+    firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, cutoff: int
 ) -> int:
     metrics = RouteMetrics(detour.distance, int64(0), int64(0), detour.end)
     return metrics_cost(problem, firework.penalties, problem.vehicles[route.vehicle], metrics)

@@ -102,7 +102,7 @@ def least_cost(
 
 @inline
 def time_cost(
-    firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, room: int
+    firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, cutoff: int
 ) -> int:
     rules, stop, final = problem.rules[0], firework.stops[detour.at], route.first + route.size
     clock, cost, overdue = _clock(problem, stop, site, detour.into), stop.late_cost, stop.overdue
@@ -111,8 +111,8 @@ def time_cost(
         arrival = clock.busy + clock.ready + travel
         cost += rules.late_price * max(arrival - visited.latest, 0)
         overdue += max(arrival - visited.deadline, 0)
-        if cost + penalty_for(firework.penalties[LATENESS], overdue) >= room:
-            return room
+        if cost + penalty_for(firework.penalties[LATENESS], overdue) >= cutoff:
+            return cutoff
         clock = visit(clock, visited, travel)
         if at <= final:
             stop = firework.stops[at]
@@ -122,8 +122,8 @@ def time_cost(
         detour.distance, arrival - start, overdue + max(arrival - detour.closes, 0), detour.end
     )
     cost += metrics_cost(problem, firework.penalties, problem.vehicles[route.vehicle], metrics)
-    if cost >= room:
-        return room
+    if cost >= cutoff:
+        return cutoff
     arrival = start + firework.stops[route.first].time
     before, leave = _drive(firework, problem, route.first + 1, detour.at, arrival)
     arrival = max(leave, start) + detour.into

@@ -1,20 +1,21 @@
 """What a backend needs to run guided explosions on one instance."""
 
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpu_gafwa.backends.packing.fleet import has_skills, is_mixed, prizes_of
 from gpu_gafwa.backends.packing.guided_layout import (
-    MOST_RIVALS,
+    MOST_RUINED_ROUTES,
+    PARAMETERS,
     PENALTY_BOUNDS,
-    TUNING,
-    Guide,
-    Setup,
+    GuidedConfig,
+    SearchData,
 )
 from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
 from gpu_gafwa.backends.packing.limits import NUMBERS, Usual, penalties, rows
-from gpu_gafwa.backends.packing.loads import bulk, reload_nodes_in
+from gpu_gafwa.backends.packing.load_ticks import demands_of, reload_nodes_in
 from gpu_gafwa.backends.packing.neighbours import Neighbours, find_neighbours, nearest_vehicles
 from gpu_gafwa.backends.packing.problem import Packed, legs_home
 from gpu_gafwa.halting import Halt
@@ -32,73 +33,76 @@ class _Measures(NamedTuple):
     usual: Usual
 
 
-class Guidance:
+class SearchDataBuilder:
     """What is the same in every region, judged from one problem and a usual `step`."""
 
     def __init__(
         self, packed: Packed, settings: Settings, edition: Edition, step: float, timing: str
     ) -> None:
         self._settings, self._edition, self._timing = settings, edition, timing
-        self._weights, measures = misfit_weights(packed), _measures(packed.problem, edition, step)
+        self._weights, measures = (
+            proximity_weights(packed),
+            _measures(packed.problem, edition, step),
+        )
         self._penalty_bounds, self._rates = _penalty_bounds(packed.problem, edition, measures)
         self.unit = measures.unit
 
     def neighbours(self, problem: Problem, halt: Halt) -> Neighbours:
         return _neighbours(problem, self._edition, self._weights, halt)
 
-    def setup(self, problem: Problem, start: Start, found: Neighbours) -> Setup:
-        homes = nearest_vehicles(problem, self._edition.homes)
+    def config(self, problem: Problem, start: Start, found: Neighbours) -> GuidedConfig:
+        homes = nearest_vehicles(problem, self._edition.new_route_types)
         lengths = {
-            "near": found.near.shape[1],
-            "reach": found.leads.shape[1],
-            "homes": homes.shape[1],
+            "nearest_count": found.nearest.shape[1],
+            "neighbour_count": found.predecessors.shape[1],
+            "new_route_types": homes.shape[1],
         }
-        guide = Guide(
-            near=found.near,
-            beside=np.hstack([found.leads, found.follows, homes]),
+        data = SearchData(
+            nearest=found.nearest,
+            neighbours=np.hstack([found.predecessors, found.successors, homes]),
             legs_in=found.legs_in,
             orders=_orders(problem),
             reload_nodes=_shuffled(np.flatnonzero(reload_nodes_in(problem)), 0).astype(np.uint16),
             penalty_bounds=self._penalty_bounds,
-            tuning=_tuning(problem, self._settings, self._edition, self.unit, lengths),
+            parameters=_parameters(problem, self._settings, self._edition, self.unit, lengths),
         )
         seed, size, crew = self._settings.search.seed, self._settings.size, self._settings.crew
-        return Setup(seed, size, crew, guide, self._timing, self._rates, *start)
+        return GuidedConfig(seed, size, crew, data, self._timing, self._rates, *start)
 
 
 def edition_for(problem: Problem, settings: Settings) -> Edition:
+    """The settings' edition, with the overrides for this kind of instance and search."""
     edition = EDITIONS[settings.edition]
-    changes: dict[str, Any] = {}
-    for own, applies in (
-        (edition.crewed, settings.crew > 1),
-        (edition.mixed, is_mixed(problem)),
-        (edition.skilled, has_skills(problem)),
-    ):
-        changes |= dict(own) if applies else {}
-    return edition._replace(**changes)
+    if settings.crew > 1:
+        edition = edition.overridden(edition.crewed)
+    if is_mixed(problem):
+        edition = edition.overridden(edition.mixed_fleet)
+    if has_skills(problem):
+        edition = edition.overridden(edition.with_skills)
+    return edition
 
 
 def neighbours_for(packed: Packed, settings: Settings, halt: Halt) -> Neighbours:
     """They are the same for any population and crew."""
     edition = edition_for(packed.problem, settings)
-    return _neighbours(packed.problem, edition, misfit_weights(packed), halt)
+    return _neighbours(packed.problem, edition, proximity_weights(packed), halt)
 
 
-def setup_for(
+def config_for(
     packed: Packed, settings: Settings, start: Start, found: Neighbours
-) -> tuple[Setup, float]:
+) -> tuple[GuidedConfig, float]:
     """The set-up for whole plans, and the unit of money."""
     problem, edition = packed.problem, edition_for(packed.problem, settings)
     timing = timing_of(problem, packed.instance.rules.windows)
-    guidance = Guidance(packed, settings, edition, found.step, timing)
-    return guidance.setup(problem, start, found), guidance.unit
+    builder = SearchDataBuilder(packed, settings, edition, found.step, timing)
+    return builder.config(problem, start, found), builder.unit
 
 
 def _neighbours(
     problem: Problem, edition: Edition, weights: tuple[float, float], halt: Halt
 ) -> Neighbours:
-    near = min(edition.near, len(problem.sites))
-    return find_neighbours(problem, near, min(edition.reach, near - 1), *weights, halt)
+    near = min(edition.nearest_count, len(problem.sites))
+    return find_neighbours(problem, near, min(edition.neighbour_count, near - 1), *weights, halt)
 
 
 def timing_of(problem: Problem, windows: str) -> str:
@@ -115,7 +119,7 @@ def timing_of(problem: Problem, windows: str) -> str:
     return "untimed"
 
 
-def misfit_weights(packed: Packed) -> tuple[float, float]:
+def proximity_weights(packed: Packed) -> tuple[float, float]:
     """How much distance a tick of certain lateness, and of certain waiting, is as bad as."""
     pace, rules = _distance_in_a_tick(packed.problem), packed.problem.rules[0]
     if packed.instance.rules.windows == "hard":
@@ -134,17 +138,17 @@ def _distance_in_a_tick(problem: Problem) -> float:
 def _measures(problem: Problem, edition: Edition, step: float) -> _Measures:
     sites, vehicles, rules = problem.sites, problem.vehicles, problem.rules[0]
     # Where sites share addresses the usual step has no length, so the way home gives a floor.
-    step = max(step, float(np.median(legs_home(problem)["distance"])) / edition.steps_home, 1.0)
+    step = max(step, float(np.median(legs_home(problem)["distance"])) / edition.legs_to_depot, 1.0)
     travel = step / (_distance_in_a_tick(problem) or 1.0)
     time = max(travel + sites["service"].mean(), 1.0)
     # Where distance is nearly free, windows or vehicles set the scale.
     windows = min(filter(None, (rules["early_price"], rules["late_price"])), default=0) * time
     unit = max(
         step * vehicles["distance_cost"].mean() + travel * vehicles["duration_cost"].mean(),
-        windows / edition.steps_home,
-        vehicles["fixed_cost"].mean() / (2 * edition.steps_home),
+        windows / edition.legs_to_depot,
+        vehicles["fixed_cost"].mean() / (2 * edition.legs_to_depot),
     )
-    usual = Usual(max(bulk(problem).mean(), 1.0), time, step)
+    usual = Usual(max(demands_of(problem).mean(), 1.0), time, step)
     return _Measures(min(unit or float(rules["violation_penalty"]), 2.0**50), usual)
 
 
@@ -154,8 +158,11 @@ def _penalty_bounds(problem: Problem, edition: Edition, measures: _Measures) -> 
     dearest = max(unit, float(rules["violation_penalty"]))
     usual_prices = 0.02 * unit, 2 * unit + problem.vehicles["fixed_cost"].mean() / 4
     least, first, most = (
-        penalties(problem, usual, price, edition.step, rules["ceiling"])
-        for price in (*((20 * dearest,) * 2 if edition.strict else usual_prices), 100 * dearest)
+        penalties(problem, usual, price, edition.penalty_step, rules["ceiling"])
+        for price in (
+            *((20 * dearest,) * 2 if edition.hard_limits else usual_prices),
+            100 * dearest,
+        )
     )
     limits = rows(problem.limits.dtype.names)
     penalty_bounds = np.zeros(len(limits), PENALTY_BOUNDS)
@@ -167,60 +174,73 @@ def _penalty_bounds(problem: Problem, edition: Edition, measures: _Measures) -> 
     penalty_bounds["ceiling"] = [1 if limit.measure else len(problem.sites) for limit in limits]
     penalty_bounds["ceiling"] *= rules["ceiling"]
     penalty_bounds["violation_mask"] = 1 << np.arange(len(limits))
-    if not edition.far_sighted:
+    if not edition.ends_by_distance:
         penalty_bounds["violation_mask"][NUMBERS["distance"]] |= 1 << NUMBERS["own_depot"]
     return penalty_bounds, first["rate"]
 
 
-def _tuning(
+def _parameters(
     problem: Problem, settings: Settings, edition: Edition, unit: float, lengths: dict[str, int]
 ) -> Array:
-    sites, chains = len(problem.sites), settings.chains
+    """The PARAMETERS record. `lengths` are the widths of the tables of neighbours."""
+    sites, removed = len(problem.sites), settings.chains.removed
     paid_waits = problem.rules["waits"][0] and problem.rules["early_price"][0]
-    needed = len(prizes_of(problem)) < sites
-    values = edition._asdict() | lengths
-    values |= {
-        "removed": chains.removed * edition.ruin,
+    some_required = len(prizes_of(problem)) < sites
+    no_fleet = not problem.vehicles["count"].any()
+    values: dict[str, Any] = {
+        **vars(edition),
+        **lengths,
+        "removed": removed * edition.ruin_factor,
         "positions": edition.positions * (2 if sites > edition.many_sites else 1),
-        "rivals": min(edition.rivals, MOST_RIVALS),
-        "longest": edition.longest * edition.ruin * chains.removed + 1,
+        "ruined_routes": min(edition.ruined_routes, MOST_RUINED_ROUTES),
+        "longest_string": edition.longest_string * edition.ruin_factor * removed + 1,
         "grace": (edition.waiting_grace if paid_waits else edition.grace) * unit,
-        "spare_vehicle": needed and (edition.spare_vehicle or not problem.vehicles["count"].any()),
-        "boldness": edition.boldness * unit,
+        "spare_vehicle": some_required and (edition.spare_vehicle or no_fleet),
+        "prize_slack": edition.prize_slack * unit,
     }
-    moves = np.cumsum([edition.tails, edition.vehicles, edition.closing, edition.opening])
-    reloading = np.cumsum([edition.trip_swaps, edition.new_trips, edition.new_reloads])
-    reloading *= reload_nodes_in(problem).any()
-    # The wider looks take longer as instances grow, and so are rarer.
-    wild = min(0.15, edition.wild / sites**4) if sites <= _TINY else 0
-    odds = {
-        "blink": chains.blink,
+    for name, probability in _probabilities(problem, settings, edition).items():
+        values[name] = probability * 2**32
+    return np.array([tuple(round(values[name]) for name in PARAMETERS.names or ())], PARAMETERS)
+
+
+def _probabilities(problem: Problem, settings: Settings, edition: Edition) -> dict[str, float]:
+    """The thresholds are cumulative, so that one random number chooses among several moves."""
+    sites = len(problem.sites)
+    tails, vehicle, close, opening = accumulate(
+        [
+            edition.tail_exchange_share,
+            edition.vehicle_exchange_share,
+            edition.route_removal_share,
+            edition.route_opening_share,
+        ]
+    )
+    on_trips = [edition.trip_exchange_share, edition.new_trip_share, edition.new_reload_share]
+    swap, trip, reload = accumulate(on_trips) if reload_nodes_in(problem).any() else (0, 0, 0)
+    # The wider scopes take longer as instances grow, and so are rarer.
+    random_walk = min(0.15, edition.random_walk / sites**4) if sites <= _TINY else 0
+    return {
+        "blink": settings.chains.blink,
         "random_walk_blink": 0.5,
-        "split_probability": edition.split,
-        "depot_arc_probability": min(0.15 * edition.stems / 50, edition.stems / sites),
-        "everywhere_probability": wild + min(0.05, 1 / sites),
-        "random_walk_probability": wild,
-        "span_probability": edition.spanning,
-        **dict(
-            zip(("swap_threshold", "trip_threshold", "reload_threshold"), reloading, strict=True)
-        ),
-        **dict(
-            zip(
-                ("tails_threshold", "vehicle_threshold", "close_threshold", "open_threshold"),
-                moves,
-                strict=True,
-            )
-        ),
+        "split_probability": edition.split_string_share,
+        "depot_arc_probability": min(0.15 * edition.depot_arcs / 50, edition.depot_arcs / sites),
+        "everywhere_probability": random_walk + min(0.05, 1 / sites),
+        "random_walk_probability": random_walk,
+        "span_probability": edition.spanning_string_share,
+        "tails_threshold": tails,
+        "vehicle_threshold": vehicle,
+        "close_threshold": close,
+        "open_threshold": opening,
+        "swap_threshold": swap,
+        "trip_threshold": trip,
+        "reload_threshold": reload,
     }
-    values |= {name: share * 2**32 for name, share in odds.items()}
-    return np.array([tuple(round(values[name]) for name in TUNING.names or ())], TUNING)
 
 
 def _orders(problem: Problem) -> Array:
     """Ranks, the highest placed first: heavy (twice), far, near, narrow, early and late."""
     sites = problem.sites
     home = legs_home(problem)["distance"]
-    demand, earliest, latest = bulk(problem), sites["earliest"], sites["latest"]
+    demand, earliest, latest = demands_of(problem), sites["earliest"], sites["latest"]
     keys = np.array([demand, demand, home, -home, earliest - latest, -earliest, latest])
     if "trips" in problem.limits.dtype.names:
         # Reloads are placed first, but in one of the random orders last.

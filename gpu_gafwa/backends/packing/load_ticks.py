@@ -62,7 +62,7 @@ def _alike(instance: Instance, kind: int, kinds: int) -> tuple[Array, Array, Arr
     return ticks[0] * factor, ticks[1] * factor, capacities
 
 
-def bulk(problem: Problem) -> Array:
+def demands_of(problem: Problem) -> Array:
     """How much of a vehicle each site takes."""
     sites = problem.sites
     if "delivers" in sites.dtype.names:
