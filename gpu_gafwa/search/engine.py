@@ -14,7 +14,7 @@ from gpu_gafwa.search.guided.search import GuidedSearch
 from gpu_gafwa.search.logbook import Logbook
 from gpu_gafwa.search.paper import PaperSearch
 from gpu_gafwa.search.presolve.presolved import Presolved
-from gpu_gafwa.search.regions.search import RegionalSearch, atlas_for
+from gpu_gafwa.search.regions.search import RegionalSearch, large_instance_for
 from gpu_gafwa.search.settings import Settings
 
 
@@ -62,8 +62,8 @@ def start_engine(
     search: GuidedSearch | PaperSearch | RegionalSearch
     if settings.search.algorithm != "guided":
         search = PaperSearch(instance, settings, halt, warm_start)
-    elif atlas := atlas_for(instance, settings):
-        search = RegionalSearch(atlas, settings, halt, warm_start, recorded)
+    elif large := large_instance_for(instance, settings):
+        search = RegionalSearch(large, settings, halt, warm_start, recorded)
     else:
         search = GuidedSearch(instance, settings, halt, warm_start, recorded)
     place, work = settings.search, Work(search.is_small, search.trial)

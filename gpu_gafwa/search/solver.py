@@ -20,11 +20,11 @@ from gpu_gafwa.model.result import GPU_FAULT, Progress, Result, Run, Timings
 from gpu_gafwa.model.scorer import score
 from gpu_gafwa.options import names_of, refuse_unknown
 from gpu_gafwa.search.checkpoint import Saver
+from gpu_gafwa.search.construction.nearest_neighbour import nearest_neighbour_plan
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.logbook import Logbook
 from gpu_gafwa.search.loop import evolve
 from gpu_gafwa.search.settings import SEARCH_OPTIONS, Saving, Settings
-from gpu_gafwa.search.stopgap import stopgap
 from gpu_gafwa.search.stopping import rules_for
 
 log = logging.getLogger(__name__)
@@ -153,4 +153,6 @@ def result_of(instance: Instance, known: Iterable[Sequence[Route]], run: Run) ->
     whole = [p for p in plans if not any(v.rule in ("missed", "repeated") for v in p.violations)]
     if feasible := [plan for plan in whole if plan.feasible]:
         return Result(instance, min(reversed(feasible), key=lambda plan: plan.cost.total), run)
-    return Result(instance, whole[-1] if whole else score(instance, stopgap(instance)), run)
+    return Result(
+        instance, whole[-1] if whole else score(instance, nearest_neighbour_plan(instance)), run
+    )

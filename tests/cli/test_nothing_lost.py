@@ -13,7 +13,7 @@ from gpu_gafwa.experiments import report
 from gpu_gafwa.experiments.folder import claimed
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
-from gpu_gafwa.search.stopgap import stopgap
+from gpu_gafwa.search.construction.nearest_neighbour import nearest_neighbour_plan
 from tests.cases import MODES
 from tests.processes import started, wait_until
 
@@ -45,7 +45,7 @@ def test_sigterm_writes_the_plan_even_if_it_comes_twice(mine):
 @pytest.mark.parametrize("windows", MODES)
 def test_the_stopgap_is_feasible(windows):
     instance = generate(Recipe(sites=2400)).changed(windows=windows)
-    plan = score(instance, stopgap(instance))
+    plan = score(instance, nearest_neighbour_plan(instance))
     assert plan.feasible
     assert windows != "soft" or plan.cost.total < 402_850, "Nearest neighbour costs that."
 

@@ -9,9 +9,9 @@ import pytest
 from gpu_gafwa import Depot, Evaluator, InputError, Instance, Site, VehicleType, score, solve
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
+from gpu_gafwa.search.construction.nearest_neighbour import nearest_neighbour_plan
 from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.settings import EDITION
-from gpu_gafwa.search.stopgap import stopgap
 from tests.cases import MODES, random_instance, trail, with_fleet, with_trips
 
 CPU = {"backend": "cpu"}
@@ -68,7 +68,7 @@ def test_a_checkpoint_resumes(tmp_path, seed):
 def test_a_stopgap_with_prizes_is_nearly_always_whole_and_keeps_the_loads(seed):
     instance = with_fleet(random_instance(seed, 60, 3, MODES[seed % 4]), seed).changed(prize=1e4)
     instance = with_trips(instance, seed) if seed > 11 else instance
-    plan = score(instance, stopgap(instance))
+    plan = score(instance, nearest_neighbour_plan(instance))
     assert {violation.rule for violation in plan.violations} <= {"parking", "closing", "shift"}
 
 
@@ -96,7 +96,7 @@ def test_a_stopgap_reloads_within_the_shift():
     instance = generate(Recipe(sites=300, depots=2)).changed(
         capacity=60, reloads=3, reload_time=15, vehicles=99, parking=99
     )
-    plan = score(instance, stopgap(instance))
+    plan = score(instance, nearest_neighbour_plan(instance))
     assert plan.feasible
     assert sum(len(route.reloads) for route in plan) > 20
 

@@ -14,8 +14,8 @@ from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.guided.editions import EDITIONS
+from gpu_gafwa.search.large.spatial_index import SpatialIndex
 from gpu_gafwa.search.regions.budget import Crews, budget_for
-from gpu_gafwa.search.regions.geography import Geography
 from gpu_gafwa.search.settings import EDITION, Settings
 from tests.cases import MODES, random_instance, trail
 
@@ -29,7 +29,7 @@ def small_regions(monkeypatch):
         names = limits.binding(problem)
         return names if names == ["capacity"] else list(limits.NUMBERS)
 
-    monkeypatch.setattr("gpu_gafwa.search.regions.atlas.binding", binding)
+    monkeypatch.setattr("gpu_gafwa.search.large.instance.binding", binding)
     sizes = {
         "from_sites": 70,
         "from_timed_sites": 70,
@@ -187,7 +187,7 @@ def test_past_the_table_of_all_pairs_only_regions_go_on():
 
 def test_neighbours_reach_across_the_date_line():
     instance = Instance.from_arrays([(0, 0)], [(179.9, 10), (170, 10), (-179.9, 10)])
-    assert Geography(replace(instance, geographic=True), np.arange(3)).nearest(
+    assert SpatialIndex(replace(instance, geographic=True), np.arange(3)).nearest(
         np.array([0]), 3
     ).tolist() == [[0, 2, 1]]
 

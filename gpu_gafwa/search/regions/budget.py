@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from gpu_gafwa.search.guided.budget import cycle
 from gpu_gafwa.search.guided.editions import EDITIONS, RegionParameters
-from gpu_gafwa.search.regions.atlas import MOST_STOPS
+from gpu_gafwa.search.large.instance import MOST_STOPS
 from gpu_gafwa.search.settings import EDITION, MAX_CREW, Settings
 
 _FEWEST_ROUNDS, _FEWEST_GENERATIONS = 400, 64
@@ -46,9 +46,9 @@ def budget_for(
     # A region grows with its crew, so that few sparks collide.
     growth = math.sqrt(max(1, crews.size / max(16, parameters.crew)))
     parameters = replace(parameters, size=min(int(parameters.size * growth), MOST_STOPS // 2))
-    tuning_of_cuts = _fitted(parameters, sites, crews)
+    fitted = _fitted(parameters, sites, crews)
     if crews.number > 1:
-        chain, sites_for_generation = _wide_chain(settings, tuning_of_cuts.at_once), 300
+        chain, sites_for_generation = _wide_chain(settings, fitted.at_once), 300
     else:
         chain, sites_for_generation = _narrow_chain(settings, parameters, crews.size), 100
     settings = settings.with_defaults(
@@ -61,7 +61,7 @@ def budget_for(
     if settings.stopping.open_ended:
         generations = max(_FEWEST_GENERATIONS, min(sites // sites_for_generation, 512))
         settings = settings.changed(generations=generations)
-    return settings.with_defaults(cooling=cycle(settings)), tuning_of_cuts, crews
+    return settings.with_defaults(cooling=cycle(settings)), fitted, crews
 
 
 def _crews(settings: Settings, parameters: RegionParameters, gpu_lanes: int | None) -> Crews:

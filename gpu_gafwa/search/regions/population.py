@@ -7,95 +7,102 @@ import numpy as np
 
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, Array
 from gpu_gafwa.backends.protocol import Step
+from gpu_gafwa.search.large.plan import IndexedRoute, WholePlan, as_rows, routes_in
 from gpu_gafwa.search.regions.budget import Crews
-from gpu_gafwa.search.regions.cutting import Cut, Cutter
-from gpu_gafwa.search.regions.plan import Trip, WholePlan, as_rows, trips_in
+from gpu_gafwa.search.regions.decomposition import Decomposition, Selection
 from gpu_gafwa.search.regions.region import Region, cost_in
-from gpu_gafwa.search.regions.visit import Errand, Outcome, Visitor
+from gpu_gafwa.search.regions.region_solver import RegionOutcome, RegionSolver, RegionTask
 
-_SURVEYED, _MOST_SPARE = 200, 8
+_SCORED_AT_ONCE, _MOST_SPARE = 200, 8
 """Stops that are priced at once, and the spare vehicles of one type that a region is lent."""
 
 
 class RegionalPopulation:
     """`doubted` has the keys of the trips whose region was last found infeasible."""
 
-    def __init__(self, visitor: Visitor, trips: Sequence[Trip], crews: Crews, seed: int) -> None:
-        self._visitor, self._crews, self._seed = visitor, crews, seed
-        self._cutter, self._halt = Cutter(visitor.atlas, visitor.parameters), visitor.workers.halt
-        whole = visitor.atlas.whole
+    def __init__(
+        self, solver: RegionSolver, routes: Sequence[IndexedRoute], crews: Crews, seed: int
+    ) -> None:
+        self._solver, self._crews, self._seed = solver, crews, seed
+        self._decomposition, self._halt = (
+            Decomposition(solver.large, solver.parameters),
+            solver.workers.halt,
+        )
+        whole = solver.large.whole
         self._shape = len(whole.sites), len(whole.vehicles), len(whole.depots)
         self._counts = np.append(whole.vehicles["count"], whole.depots["parking"])
-        self._plan = WholePlan(*self._shape, trips)
-        self._cost, self._doubted, self.sparks = 0, set[int](), 0
-        self._survey()
+        self._plan = WholePlan(*self._shape, routes)
+        self._cost, self._suspects, self.sparks = 0, set[int](), 0
+        self._score_routes()
 
-    def _survey(self) -> None:
-        atlas, batch, stops = self._visitor.atlas, [], 0
-        for number, trip in enumerate(trips := self._plan.in_order(), 1):
-            batch.append(trip)
-            stops += 1 if atlas.folds else len(trip.sites)
-            if stops >= _SURVEYED or number == len(trips):
+    def _score_routes(self) -> None:
+        large, batch, stops = self._solver.large, [], 0
+        for number, route in enumerate(routes := self._plan.in_order(), 1):
+            batch.append(route)
+            stops += 1 if large.folds else len(route.sites)
+            if stops >= _SCORED_AT_ONCE or number == len(routes):
                 region = Region(
-                    atlas, batch, np.array([], int) if atlas.folds else None, self._halt
+                    large, batch, np.array([], int) if large.folds else None, self._halt
                 )
                 score = region.score(region.start.chromosome, region.start.ends)
                 self._cost += cost_in(score)
-                self._doubted.update(trip.key for trip in batch if score >= INFEASIBLE)
+                self._suspects.update(route.key for route in batch if score >= INFEASIBLE)
                 batch, stops = [], 0
-        if atlas.folds:
-            inside = sum(atlas.length(trip.sites) for trip in trips)
-            self._cost += inside * int(atlas.whole.vehicles["distance_cost"][0])
+        if large.folds:
+            inside = sum(large.length(route.sites) for route in routes)
+            self._cost += inside * int(large.whole.vehicles["distance_cost"][0])
 
     def advance(self, step: Step) -> int:
         if step.generation:
             rng = random.Random(f"{self._seed}/{step.generation}")
-            errands = self._errands(self._cutter.cuts(self._plan, self._urgent(), rng), rng)
-            self._join(errands, self._visitor.visit(errands, step))
-            self.sparks += step.rounds * sum(errand.crew for errand in errands)
+            tasks = self._tasks(
+                self._decomposition.selections(self._plan, self._urgent(), rng), rng
+            )
+            self._join(tasks, self._solver.solve(tasks, step))
+            self.sparks += step.rounds * sum(task.crew for task in tasks)
         shortfall = int(np.maximum(self._plan.taken - self._counts, 0).sum())
-        penalty = shortfall * int(self._visitor.atlas.whole.rules["violation_penalty"][0])
+        penalty = shortfall * int(self._solver.large.whole.rules["violation_penalty"][0])
         return min(max(self._cost + penalty, 0), INFEASIBLE - 2) + INFEASIBLE * bool(
-            shortfall or self._doubted
+            shortfall or self._suspects
         )
 
     def _urgent(self) -> list[int]:
         """The trips that may break a rule, or that take a vehicle or a space too many."""
         over, types = (self._plan.taken > self._counts).tolist(), self._shape[1]
-        trips = self._plan.trips.values() if any(over) else ()
+        routes = self._plan.routes.values() if any(over) else ()
         return sorted(
-            self._doubted.union(t.key for t in trips if any(over[use] for use in t.uses(types)))
+            self._suspects.union(t.key for t in routes if any(over[use] for use in t.uses(types)))
         )
 
-    def _errands(self, cuts: list[Cut], rng: random.Random) -> list[Errand]:
+    def _tasks(self, selections: list[Selection], rng: random.Random) -> list[RegionTask]:
         """Spare vehicles and spaces are shared out. A region pays back one that is lacking."""
-        free, types, errands = self._counts - self._plan.taken, self._shape[1], []
-        regions, crew = self._crews.dealt(len(cuts))
-        for left, cut in zip(range(regions, 0, -1), cuts, strict=False):
-            own = self._plan.taken_by(cut.trips)
+        free, types, tasks = self._counts - self._plan.taken, self._shape[1], []
+        regions, crew = self._crews.dealt(len(selections))
+        for left, selection in zip(range(regions, 0, -1), selections, strict=False):
+            own = self._plan.taken_by(selection.routes)
             share = np.where(
                 free < 0, -np.minimum(own, 1), np.minimum(-(-free // left), _MOST_SPARE)
             )
             for part in (slice(types), slice(types, None)):
                 share[part] *= bool((own + share)[part].any())
             free = free - share
-            errands.append(Errand(cut, own + share, int(rng.random() * 2**53), crew))
-        return errands
+            tasks.append(RegionTask(selection, own + share, int(rng.random() * 2**53), crew))
+        return tasks
 
-    def _join(self, errands: list[Errand], outcomes: list[Outcome]) -> None:
-        for (cut, *_), outcome in zip(errands, outcomes, strict=True):
-            self._plan.replace(cut.trips, outcome.trips)
-            self._doubted -= {trip.key for trip in cut.trips}
-            self._doubted |= {trip.key for trip in outcome.trips if not outcome.feasible}
+    def _join(self, tasks: list[RegionTask], outcomes: list[RegionOutcome]) -> None:
+        for (selection, *_), outcome in zip(tasks, outcomes, strict=True):
+            self._plan.replace(selection.routes, outcome.routes)
+            self._suspects -= {route.key for route in selection.routes}
+            self._suspects |= {route.key for route in outcome.routes if not outcome.feasible}
             self._cost += outcome.change
-            self._cutter.visits[cut.heart] += 1
+            self._decomposition.visits[selection.core] += 1
 
     def leader(self) -> Array:
         return as_rows(self._plan.in_order())
 
     def state(self) -> dict[str, Array]:
-        doubted = np.isin(np.arange(self._shape[0]), list(self._doubted))
-        totals, visits = np.array([self._cost, self.sparks]), self._cutter.visits.copy()
+        doubted = np.isin(np.arange(self._shape[0]), list(self._suspects))
+        totals, visits = np.array([self._cost, self.sparks]), self._decomposition.visits.copy()
         return {
             "plan": self.leader(),
             "doubted": doubted,
@@ -104,7 +111,7 @@ class RegionalPopulation:
         }
 
     def restore(self, state: Mapping[str, Array]) -> None:
-        self._plan = WholePlan(*self._shape, trips_in(state["plan"]))
-        self._doubted = set(np.flatnonzero(state["doubted"]).tolist()) & self._plan.trips.keys()
-        self._cutter.visits[:] = state["visits"]
+        self._plan = WholePlan(*self._shape, routes_in(state["plan"]))
+        self._suspects = set(np.flatnonzero(state["doubted"]).tolist()) & self._plan.routes.keys()
+        self._decomposition.visits[:] = state["visits"]
         self._cost, self.sparks = state["totals"].tolist()

@@ -7,8 +7,8 @@ import numpy as np
 from gpu_gafwa.backends.cpu.evaluate.scoring import RegionDecoder
 from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, LAST, NONE, Array
 from gpu_gafwa.halting import Halt
-from gpu_gafwa.search.regions.atlas import Atlas
-from gpu_gafwa.search.regions.plan import Trip, as_rows, trips_in
+from gpu_gafwa.search.large.instance import LargeInstance
+from gpu_gafwa.search.large.plan import IndexedRoute, as_rows, routes_in
 from gpu_gafwa.search.warm_start import Start
 
 
@@ -16,25 +16,25 @@ class Region:
     """A stop is a site in focus, or a whole stretch of others, which then moves as one."""
 
     def __init__(
-        self, atlas: Atlas, trips: Sequence[Trip], focus: Array | None, halt: Halt
+        self, large: LargeInstance, routes: Sequence[IndexedRoute], focus: Array | None, halt: Halt
     ) -> None:
-        rows = as_rows(trips)
+        rows = as_rows(routes)
         self._sites, last = rows[0], rows[1] >= LAST
-        in_focus = np.zeros(len(atlas.whole.sites), bool)
+        in_focus = np.zeros(len(large.whole.sites), bool)
         in_focus[self._sites if focus is None else focus] = True
         alone = in_focus[self._sites]
         apart = alone[1:]
-        if atlas.gaps:  # A missing road is never hidden in a stop.
+        if large.has_missing_roads:  # A missing road is never hidden in a stop.
             apart = apart | (
-                atlas.travel.distances(self._sites[:-1], self._sites[1:])
-                > atlas.travel.longest_route
+                large.travel.distances(self._sites[:-1], self._sites[1:])
+                > large.travel.longest_route
             )
         closes = np.flatnonzero(last | alone | np.append(apart, True))
         self._firsts, self._sizes = np.append(0, closes[:-1] + 1), np.diff(closes, prepend=-1)
-        self.problem = problem = atlas.part(self._sites[self._firsts], self._sites[closes])
+        self.problem = problem = large.part(self._sites[self._firsts], self._sites[closes])
         for load in {"demand", "loads"} & set(problem.sites.dtype.names):
             problem.sites[load] = np.add.reduceat(
-                atlas.whole.sites[load][self._sites], self._firsts
+                large.whole.sites[load][self._sites], self._firsts
             )
         self._decode = RegionDecoder(problem, halt)
         genes = np.array([np.arange(len(closes)), rows[1, closes]], GENE)
@@ -42,13 +42,13 @@ class Region:
             genes, np.where(last, rows[2], NONE)[closes].astype(np.uint16), len(closes)
         )
 
-    def trips(self, genes: Array, ends: Array) -> list[Trip]:
+    def routes(self, genes: Array, ends: Array) -> list[IndexedRoute]:
         stops, sizes = genes[0], self._sizes[genes[0]]
         closes = sizes.cumsum()
         columns = (self._firsts[stops] - closes + sizes).repeat(sizes) + np.arange(closes[-1])
         rows = np.zeros((3, len(columns)), np.int32)
         rows[0], rows[1:, closes - 1] = self._sites[columns], (genes[1], ends[stops])
-        return list(trips_in(rows))
+        return list(routes_in(rows))
 
     def decode(self, chromosomes: Array) -> tuple[Array, Array]:
         """Their scores and ends, with the vehicles and spaces that the region may use."""

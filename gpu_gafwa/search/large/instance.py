@@ -22,11 +22,11 @@ MOST_STOPS = 2048
 _SAMPLE = 128
 
 
-class Atlas:
+class LargeInstance:
     """`whole` has no legs. `sample` has some of the sites, from which the penalties are priced.
 
     Where only load limits a route, a stretch of it `folds` into one stop. If legs are then
-    `symmetric`, a stretch also `turns` round at no cost.
+    `symmetric`, a stretch also `reversible` round at no cost.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -38,9 +38,11 @@ class Atlas:
         self.sampled = np.linspace(0, count - 1, min(count, _SAMPLE)).astype(np.int32)
         sample = with_limits(self.part(self.sampled, self.sampled))
         matrices = [matrix for matrix in (instance.distances, instance.times) if matrix is not None]
-        self.gaps = bool(instance.rules.backhauls) or any(m.max() == np.inf for m in matrices)
+        self.has_missing_roads = bool(instance.rules.backhauls) or any(
+            m.max() == np.inf for m in matrices
+        )
         names = dict.fromkeys(
-            [*binding(whole._replace(legs=sample.legs)), *["distance"] * self.gaps]
+            [*binding(whole._replace(legs=sample.legs)), *["distance"] * self.has_missing_roads]
         )
         limits = switches(names)
         self.whole = whole._replace(penalties=sample.penalties, limits=limits)
@@ -59,7 +61,7 @@ class Atlas:
             instance.distances, instance.distances.T
         )
         self.symmetric = mirrored and not instance.rules.backhauls
-        self.turns = self.folds and self.symmetric and not self.gaps
+        self.reversible = self.folds and self.symmetric and not self.has_missing_roads
 
     def part(self, entries: Array, exits: Array) -> Problem:
         """A stop for each of these pairs, which is reached at one site and left from the other."""

@@ -7,44 +7,47 @@ import numpy as np
 
 from gpu_gafwa.backends.packing.layout import NEVER, Array
 from gpu_gafwa.model.rules import MAX_TIMED_STOPS
-from gpu_gafwa.search.regions.atlas import Atlas
-from gpu_gafwa.search.regions.geography import Geography
-from gpu_gafwa.search.regions.plan import Trip
+from gpu_gafwa.search.large.instance import LargeInstance
+from gpu_gafwa.search.large.plan import IndexedRoute
+from gpu_gafwa.search.large.spatial_index import SpatialIndex
 
 _CHUNK = 2**12
 _PAIRS, _PASSES = 2_000_000, 8
 """The most neighbours looked at in a pass. Each pass looks only at the ends that are left."""
 
 
-def savings_plan(atlas: Atlas, sites: Array) -> list[Trip]:
+def savings_plan(large: LargeInstance, sites: Array) -> list[IndexedRoute]:
     """Each trip starts from its sites' nearest depot, however many vehicles that has."""
-    chains, fleet = _Chains(atlas, sites), int(atlas.whole.vehicles["count"].sum())
+    paths, fleet = _Paths(large, sites), int(large.whole.vehicles["count"].sum())
     for _ in range(_PASSES):
-        before = chains.count
-        chains.join(at_a_loss=before < len(sites) and before > fleet)
-        if chains.count == 1 or (chains.count > 0.98 * before and before <= fleet):
+        before = paths.count
+        paths.join(at_a_loss=before < len(sites) and before > fleet)
+        if paths.count == 1 or (paths.count > 0.98 * before and before <= fleet):
             break
-    if atlas.gaps:
-        chains.rescue()
-    return list(chains.trips())
+    if large.has_missing_roads:
+        paths.rescue()
+    return list(paths.routes())
 
 
-class _Chains:
+class _Paths:
     """A chain's size, load and length, and its other end, are kept at both its ends. It can go on
     from its `tails`, and be come to at its `heads`: where travel has no direction, at both ends."""
 
-    def __init__(self, atlas: Atlas, sites: Array) -> None:
-        self._atlas, self.count, whole = atlas, len(sites), atlas.whole
-        self._homes, self._ends, self._out, self._back = _stems(atlas)
+    def __init__(self, large: LargeInstance, sites: Array) -> None:
+        self._large, self.count, whole = large, len(sites), large.whole
+        self._homes, self._ends, self._out, self._back = _depot_arcs(large)
         # A site that no road leads to from its depot is first chained as if one did.
         self._true_out = self._out
-        self._out = np.where(self._out > atlas.travel.longest_route, self._back, self._out)
+        self._out = np.where(self._out > large.travel.longest_route, self._back, self._out)
         self._loads = whole.sites["loads"].copy() if "loads" in whole.sites.dtype.names else None
         self._limits = whole.vehicles[["capacity", "max_distance"]][self._homes].tolist()
         self._tails, self._heads = bytearray(len(whole.sites)), bytearray(len(whole.sites))
         for ends in (self._tails, self._heads):
             np.frombuffer(ends, bool)[sites] = True
-        self._mates, self._links = list(range(len(whole.sites))), defaultdict[int, list[int]](list)
+        self._other_ends, self._links = (
+            list(range(len(whole.sites))),
+            defaultdict[int, list[int]](list),
+        )
         self._figures = [(1, load, 0) for load in whole.sites["demand"].tolist()]
 
     def join(self, at_a_loss: bool) -> None:
@@ -59,40 +62,40 @@ class _Chains:
             for tail, head, leg in zip(
                 *chunk[:, tails[chunk[0]] & heads[chunk[1]]].tolist(), strict=True
             ):
-                if self._tails[tail] and self._heads[head] and self._mates[tail] != head:
+                if self._tails[tail] and self._heads[head] and self._other_ends[tail] != head:
                     self._try(tail, head, leg)
 
     def rescue(self) -> None:
         """Put each chain that cannot be begun behind one that can."""
-        self._out, longest = self._true_out, self._atlas.travel.longest_route
+        self._out, longest = self._true_out, self._large.travel.longest_route
         heads, tails = np.frombuffer(self._heads, bool), np.frombuffer(self._tails, bool)
-        pairs = heads & (self._out > longest), tails & (self._out[self._mates] <= longest)
+        pairs = heads & (self._out > longest), tails & (self._out[self._other_ends] <= longest)
         if pairs[0].any() and pairs[1].any():
             self._join(np.flatnonzero(pairs[1]), np.flatnonzero(pairs[0]), at_a_loss=True)
 
     def _pairs(self, tails: Array, heads: Array, at_a_loss: bool) -> Array:
         """Rows of tails, heads and legs, the greatest saving first."""
-        geography, count = (
-            Geography(self._atlas.instance, heads),
+        index, count = (
+            SpatialIndex(self._large.instance, heads),
             min(max(_PAIRS // len(tails), 10), 100),
         )
         blocks = np.array_split(tails, 1 + len(tails) // 1024)
         found = [
-            self._offers(block, geography.nearest(block, count), at_a_loss) for block in blocks
+            self._savings_of(block, index.nearest(block, count), at_a_loss) for block in blocks
         ]
         pairs, savings = (np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True))
         return pairs[:, (-savings).argsort(kind="stable")]
 
-    def _offers(self, tails: Array, heads: Array, at_a_loss: bool) -> tuple[Array, Array]:
-        vehicles, tails = self._atlas.whole.vehicles, np.broadcast_to(tails[:, None], heads.shape)
-        legs = self._atlas.travel.distances(tails[:, :1], heads)
+    def _savings_of(self, tails: Array, heads: Array, at_a_loss: bool) -> tuple[Array, Array]:
+        vehicles, tails = self._large.whole.vehicles, np.broadcast_to(tails[:, None], heads.shape)
+        legs = self._large.travel.distances(tails[:, :1], heads)
         savings = self._back[tails] + self._out[heads] - legs
         worth = vehicles["fixed_cost"].mean() / max(vehicles["distance_cost"].mean(), 1)
         good = (tails != heads) & (
             at_a_loss | ((self._homes[tails] == self._homes[heads]) & (savings + worth >= 0))
         )
-        good &= legs <= self._atlas.travel.longest_route
-        if self._atlas.symmetric:
+        good &= legs <= self._large.travel.longest_route
+        if self._large.symmetric:
             # A pair of far neighbours is usually in both its sites' lists.
             good &= (tails < heads) | (np.arange(heads.shape[1]) < 20)
         return np.array([tails[good], heads[good], legs[good]], np.int32), savings[good]
@@ -105,41 +108,41 @@ class _Chains:
         )
         if one[1] + two[1] > capacity:
             return
-        first, last = self._mates[tail], self._mates[head]
+        first, last = self._other_ends[tail], self._other_ends[head]
         size, _, length = joined = one[0] + two[0], one[1] + two[1], one[2] + leg + two[2]
-        if not self._atlas.folds and (
+        if not self._large.folds and (
             size > MAX_TIMED_STOPS or self._out[first] + length + self._back[last] > max_distance
         ):
             return
         if self._loads is not None:
             loads = self._loads[tail] + self._loads[head]
-            if (loads > self._atlas.whole.vehicles["loads"][self._homes[tail]]).any():
+            if (loads > self._large.whole.vehicles["loads"][self._homes[tail]]).any():
                 return
             self._loads[[first, last]] = loads
         for end, other in ((tail, head), (head, tail)):
             self._links[end].append(other)
             if len(self._links[end]) == 2:
                 self._tails[end] = self._heads[end] = False
-        if not self._atlas.symmetric:
+        if not self._large.symmetric:
             self._tails[tail] = self._heads[head] = False
-        self._mates[first], self._mates[last], self.count = last, first, self.count - 1
+        self._other_ends[first], self._other_ends[last], self.count = last, first, self.count - 1
         self._figures[first] = self._figures[last] = joined
 
-    def trips(self) -> Iterator[Trip]:
+    def routes(self) -> Iterator[IndexedRoute]:
         for first in np.flatnonzero(np.frombuffer(self._heads, bool)).tolist():
-            if not self._atlas.symmetric or first <= self._mates[first]:
+            if not self._large.symmetric or first <= self._other_ends[first]:
                 path = [first, *self._links[first]]
-                while path[-1] != self._mates[first]:
+                while path[-1] != self._other_ends[first]:
                     one, two = self._links[path[-1]]
                     path.append(two if one == path[-2] else one)
-                yield Trip(
+                yield IndexedRoute(
                     int(self._homes[first]), int(self._ends[path[-1]]), np.array(path, np.int32)
                 )
 
 
-def _stems(atlas: Atlas) -> tuple[Array, Array, Array, Array]:
+def _depot_arcs(large: LargeInstance) -> tuple[Array, Array, Array, Array]:
     """Each site's nearest type of vehicle and its nearest end, and its legs from and to those."""
-    whole, travel, every = atlas.whole, atlas.travel, np.arange(len(atlas.whole.sites))
+    whole, travel, every = large.whole, large.travel, np.arange(len(large.whole.sites))
     vehicles, (homes, ends) = whole.vehicles, np.empty((2, len(every)), np.int32)
     starts, full = travel.depots[vehicles["depot"]], NEVER * (whole.depots["parking"] == 0)
     for part in np.array_split(every, 1 + len(every) * len(vehicles) // 2**18):

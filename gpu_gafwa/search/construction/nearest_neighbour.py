@@ -12,19 +12,19 @@ from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.model.access import conditions
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Call, Route
-from gpu_gafwa.search.holds import Holds
+from gpu_gafwa.search.construction.vehicle_loads import VehicleLoads
 
 _PAIRS, _FAR = 20_000_000, 1e15
 """About so many legs are looked at."""
 
 
-def stopgap(instance: Instance, sites: Array | None = None) -> list[Route]:
+def nearest_neighbour_plan(instance: Instance, sites: Array | None = None) -> list[Route]:
     sites = np.arange(len(instance.sites)) if sites is None else sites
     parts = list(_parts(instance, sites, min(max(_PAIRS // len(sites), 200), 1250)))
-    convoy = _Convoy(instance, parts)
-    while convoy.waits():
-        convoy.step()
-    return convoy.finish()
+    builder = _Builder(instance, parts)
+    while builder.waits():
+        builder.step()
+    return builder.finish()
 
 
 def _parts(instance: Instance, sites: Array, most: int) -> Iterator[Array]:
@@ -63,7 +63,7 @@ class _Fleet:
         return lacking | (self._hosts[sites, None] == self.homes[kinds])
 
 
-class _Convoy:
+class _Builder:
     """Arrays have a row for each part, and a column for each of its sites or for its vehicle."""
 
     def __init__(self, instance: Instance, parts: list[Array]) -> None:
@@ -75,7 +75,7 @@ class _Convoy:
         self._service, self._earliest, self._latest = needs[:, sites]
         self._optional = np.array([site.prize is not None for site in instance.sites])[sites]
         self._fleet, self._sites = _Fleet(instance), sites
-        self._holds = Holds(instance, sites)
+        self._loads = VehicleLoads(instance, sites)
         self._releases = np.array([site.release for site in instance.sites])[sites]
         self._spaces, self._closes = np.array([(d.parking, d.closes) for d in depots], float).T
         # For each site: when it must be begun, and how far the vehicle may have come by then.
@@ -84,7 +84,7 @@ class _Convoy:
         self._leaves, self._driven, self._price = np.zeros((3, len(parts), 1))
         self._left_at = np.zeros((len(parts), 1))
         self._fresh = np.zeros((len(parts), 1), bool)
-        self._trips: list[list[int]] = [[] for _ in parts]
+        self._open_routes: list[list[int]] = [[] for _ in parts]
         self._routes: list[Route] = []
         self._find_ends(np.ones(sites.shape, bool))
 
@@ -103,7 +103,7 @@ class _Convoy:
         )
         opens = self._earliest - np.where(self._fresh, 0, early)
         start, lateness = np.maximum(arrival, opens), arrival - self._latest
-        fits = self._waiting & self._holds.fits() & (start <= self._last_start)
+        fits = self._waiting & self._loads.fits() & (start <= self._last_start)
         fits &= (lateness <= late) & (self._driven + distance < self._furthest)
         fits &= self._fresh | (self._releases <= self._left_at)
         # Even where waiting is free, it uses up the shift.
@@ -121,17 +121,17 @@ class _Convoy:
         self._waiting[part, column] = False
         self._here[part, 0] = place = self._places[part, column]
         self._leaves[part, 0] = start + self._service[part, column]
-        self._holds.take(part, column)
+        self._loads.take(part, column)
         if self._fresh[part, 0]:
             self._left_at[part] = np.maximum(self._left_at[part], self._releases[part, column])
         self._fresh[part] = False
         self._driven[part, 0] += distance
-        self._trips[part].append(place)
+        self._open_routes[part].append(place)
 
     def _reload(self, part: int) -> bool:
         """Go back to the vehicle's own depot, if it may. `_close` drops a reload that led to
         nothing."""
-        if not (trip := self._trips[part]) or self._fresh[part, 0]:
+        if not (trip := self._open_routes[part]) or self._fresh[part, 0]:
             return False
         vehicle, home = self._instance.fleet[trip[0]], self._fleet.homes[trip[:1]]
         distance, time = self._instance.legs(self._here[part], home)
@@ -143,7 +143,7 @@ class _Convoy:
         self._here[part], self._fresh[part] = home, True
         self._leaves[part] = self._left_at[part] = arrival + vehicle.reload_time
         self._driven[part] += distance
-        self._holds.empty(part)
+        self._loads.empty(part)
         trip.append(home[0])
         return True
 
@@ -153,13 +153,13 @@ class _Convoy:
         out."""
         instance, fleet, waiting = self._instance, self._fleet, self._waiting[part]
         turns = self._earliest[part] + 10 * _FAR * (
-            self._optional[part] | self._holds.no_first[part]
+            self._optional[part] | self._loads.no_first[part]
         )
         first = part, int(np.where(waiting, turns, np.inf).argmin())
         distance, time = np.minimum(instance.legs(fleet.homes, self._places[first][None]), _FAR)
         too_late = fleet.opens + time > self._latest[first] + instance.rules.tolerances[1]
         unfit = too_late | fleet.barred(self._sites[first][None], np.arange(len(time)))[0]
-        unfit |= (self._holds.needs(*first)[:, None] > fleet.capacities).any(axis=0)
+        unfit |= (self._loads.needs(*first)[:, None] > fleet.capacities).any(axis=0)
         spent = (fleet.left < 1) | ((fleet.ends >= 0) & (self._spaces[fleet.ends] < 1))
         costs = distance + 10 * _FAR * unfit + 100 * _FAR * spent
         kind = int(fleet.order[costs[fleet.order].argmin()])
@@ -172,15 +172,18 @@ class _Convoy:
             and distance[kind] < self._furthest[first]
         )
         if self._optional[first] and (
-            unfit[kind] or spent[kind] or not lone_trip or self._holds.no_first[first]
+            unfit[kind] or spent[kind] or not lone_trip or self._loads.no_first[first]
         ):
             self._waiting[first], self._last_start[part] = False, -np.inf
             return
         fleet.left[kind] -= 1
         self._spaces[fleet.ends[kind]] -= fleet.ends[kind] >= 0
         self._driven[part], self._left_at[part] = 0, departure
-        self._holds.renew(part, fleet.capacities[:, kind])
-        self._price[part], self._trips[part] = instance.fleet[kind].distance_cost or 1e-9, [kind]
+        self._loads.start_route(part, fleet.capacities[:, kind])
+        self._price[part], self._open_routes[part] = (
+            instance.fleet[kind].distance_cost or 1e-9,
+            [kind],
+        )
         self._serve(*first, distance[kind], departure + time[kind])
 
     def _limit(self, part: int, kind: int, departure: float) -> None:
@@ -196,9 +199,13 @@ class _Convoy:
         self._furthest[part] = min(vehicle.max_distance, _FAR) - back[0]
 
     def _close(self, part: int) -> None:
-        if not self._trips[part]:
+        if not self._open_routes[part]:
             return
-        (kind, *places), depots, self._trips[part] = self._trips[part], len(self._spaces), []
+        (kind, *places), depots, self._open_routes[part] = (
+            self._open_routes[part],
+            len(self._spaces),
+            [],
+        )
         places = places[:-1] if self._fresh[part, 0] else places
         end, self._fresh[part] = self._fleet.ends[kind], False
         if self._instance.ends_open(self._instance.fleet[kind]):
@@ -220,6 +227,6 @@ class _Convoy:
         return (np.minimum(away, _FAR) + 10 * _FAR * (self._spaces < 1)).argmin(axis=1)
 
     def finish(self) -> list[Route]:
-        for part in range(len(self._trips)):
+        for part in range(len(self._open_routes)):
             self._close(part)
         return self._routes

@@ -9,46 +9,50 @@ import numpy as np
 from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.backends.packing.load_ticks import reload_nodes_in
 from gpu_gafwa.search.guided.editions import RegionParameters
-from gpu_gafwa.search.regions.atlas import MOST_STOPS, Atlas
-from gpu_gafwa.search.regions.geography import Geography
-from gpu_gafwa.search.regions.plan import Trip, WholePlan
+from gpu_gafwa.search.large.instance import MOST_STOPS, LargeInstance
+from gpu_gafwa.search.large.plan import IndexedRoute, WholePlan
+from gpu_gafwa.search.large.spatial_index import SpatialIndex
 
 _CANDIDATES, _SPARE_RELOAD_NODES = 24, 4
 
 
-class Cut(NamedTuple):
-    """The trips' sites that are not in `focus` are folded. `heart` has those nearest the centre."""
+class Selection(NamedTuple):
+    """The trips' sites that are not in `focus` are folded. `core` has those nearest the centre."""
 
-    trips: list[Trip]
+    routes: list[IndexedRoute]
     focus: Array
-    heart: Array
+    core: Array
 
 
-class Cutter:
+class Decomposition:
     """`visits` counts how often each site has been searched. Centres lie where that is least."""
 
-    def __init__(self, atlas: Atlas, parameters: RegionParameters) -> None:
-        sites, reload_nodes = len(atlas.whole.sites), reload_nodes_in(atlas.whole)
-        self._geography = Geography(atlas.instance, np.flatnonzero(~reload_nodes).astype(np.int32))
-        self._short = parameters.short_route if atlas.folds else sites
-        self._whole, self._reload_nodes = atlas.whole, np.flatnonzero(reload_nodes)
+    def __init__(self, large: LargeInstance, parameters: RegionParameters) -> None:
+        sites, reload_nodes = len(large.whole.sites), reload_nodes_in(large.whole)
+        self._index = SpatialIndex(large.instance, np.flatnonzero(~reload_nodes).astype(np.int32))
+        self._short = parameters.short_route if large.folds else sites
+        self._whole, self._reload_nodes = large.whole, np.flatnonzero(reload_nodes)
         self._count, self._size = parameters.at_once, parameters.size
         self.visits = np.zeros(sites, np.int32)
 
-    def cuts(self, plan: WholePlan, urgent: list[int], rng: random.Random) -> list[Cut]:
+    def selections(self, plan: WholePlan, urgent: list[int], rng: random.Random) -> list[Selection]:
         """Short of the count, an even number if it can be, which two threads share best.
 
         `urgent` has keys of trips.
         """
-        owned, cuts = np.zeros(len(self.visits), bool), list[Cut]()
+        owned, selections = np.zeros(len(self.visits), bool), list[Selection]()
         for centre in self._centres(plan, urgent, owned, rng):
-            cut = self._around(centre, plan, owned)
-            if not cuts or 3 * len(cut.focus) >= self._size or plan.keys[centre] in urgent:
-                cuts.append(cut)
-                owned[[trip.key for trip in cut.trips]] = True
-            if len(cuts) == self._count:
-                return cuts
-        return cuts[: max(1, len(cuts) & ~1)]
+            selection = self._around(centre, plan, owned)
+            if (
+                not selections
+                or 3 * len(selection.focus) >= self._size
+                or plan.keys[centre] in urgent
+            ):
+                selections.append(selection)
+                owned[[route.key for route in selection.routes]] = True
+            if len(selections) == self._count:
+                return selections
+        return selections[: max(1, len(selections) & ~1)]
 
     def _centres(
         self, plan: WholePlan, urgent: list[int], owned: Array, rng: random.Random
@@ -58,15 +62,15 @@ class Cutter:
 
         for _ in range(2 * self._count):
             if waiting := [key for key in urgent[:4096] if not owned[key]]:
-                sites = plan.trips[waiting[any_of(len(waiting))]].sites
+                sites = plan.routes[waiting[any_of(len(waiting))]].sites
                 yield int(sites[any_of(len(sites))])
                 continue
             sites = np.array([any_of(len(self.visits)) for _ in range(_CANDIDATES)])
             if len(sites := sites[~owned[plan.keys[sites]]]):
                 yield int(sites[self.visits[sites].argmin()])
 
-    def _around(self, centre: int, plan: WholePlan, owned: Array) -> Cut:
-        near = np.append(centre, self._geography.nearest(np.array([centre]), 4 * self._size)[0])
+    def _around(self, centre: int, plan: WholePlan, owned: Array) -> Selection:
+        near = np.append(centre, self._index.nearest(np.array([centre]), 4 * self._size)[0])
         near = near[np.append(True, near[1:] != centre) & ~owned[plan.keys[near]]]
         keys = plan.keys[near]
         first, sizes = np.zeros(len(near), bool), plan.sizes[keys]
@@ -74,21 +78,23 @@ class Cutter:
         stops = np.where(sizes <= self._short, sizes * first, 1 + 2 * first).cumsum()
         # A site of a long trip may need a folded stop beside it.
         count = max(1, min(stops.searchsorted(self._size) + 1, stops.searchsorted(MOST_STOPS // 2)))
-        trips = [plan.trips[key] for key in keys[:count][first[:count]].tolist()]
-        whole = [trip.sites for trip in trips if len(trip.sites) <= self._short]
+        routes = [plan.routes[key] for key in keys[:count][first[:count]].tolist()]
+        whole = [route.sites for route in routes if len(route.sites) <= self._short]
         focus = np.concatenate([near[:count][sizes[:count] > self._short], *whole])
-        return Cut([*trips, *self._spare_reload_nodes(trips, plan, owned)], focus, near[:count])
+        return Selection(
+            [*routes, *self._spare_reload_nodes(routes, plan, owned)], focus, near[:count]
+        )
 
     def _spare_reload_nodes(
-        self, trips: list[Trip], plan: WholePlan, owned: Array
-    ) -> Iterator[Trip]:
+        self, routes: list[IndexedRoute], plan: WholePlan, owned: Array
+    ) -> Iterator[IndexedRoute]:
         """A few free ones at each depot where the trips start or end."""
         free = self._reload_nodes[plan.left_out[self._reload_nodes] & ~owned[self._reload_nodes]]
-        free = free[~np.isin(free, [trip.key for trip in trips])] if len(free) else free
+        free = free[~np.isin(free, [route.key for route in routes])] if len(free) else free
         homes = self._whole.vehicles["depot"]
         for depot in (
-            sorted({d for t in trips for d in (homes[t.vehicle], t.end)}) if len(free) else ()
+            sorted({d for t in routes for d in (homes[t.vehicle], t.end)}) if len(free) else ()
         ):
             there = free[self._whole.sites["reload"][free] == depot + 1]
             for reload_node in there[:: 1 + len(there) // _SPARE_RELOAD_NODES].tolist():
-                yield plan.trips[reload_node]
+                yield plan.routes[reload_node]

@@ -6,7 +6,7 @@ from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.model.instance import Instance
 
 
-class Geography:
+class SpatialIndex:
     """Finds the nearest `among` some sites: in a k-d tree, or else in the user's matrix."""
 
     def __init__(self, instance: Instance, among: Array) -> None:

@@ -6,7 +6,7 @@ from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.model.instance import Instance
 
 
-class Holds:
+class VehicleLoads:
     """Arrays have a layer for each kind of load, a row for each part, and a column for each of its
     sites or for its vehicle. The last kind is the count of stops, which no reload empties.
 
@@ -37,7 +37,7 @@ class Holds:
         np.minimum(self._room[:, part], self._room_behind[:, part], out=self._room[:, part])
         self._begun[part], self._collecting[part] = True, self._collects[part, column]
 
-    def renew(self, part: int, capacity: Array) -> None:
+    def start_route(self, part: int, capacity: Array) -> None:
         self._capacity[:, part, 0] = self._room[:, part, 0] = self._room_behind[:, part, 0] = (
             capacity
         )

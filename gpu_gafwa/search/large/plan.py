@@ -1,0 +1,80 @@
+"""The one plan that all regions work on."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_gafwa.backends.packing.layout import LAST, NONE, Array
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plan import Route
+
+
+class IndexedRoute(NamedTuple):
+    """A route by numbers. It is known by its first site. A site that is left out is a trip with no
+    end."""
+
+    vehicle: int
+    end: int
+    sites: Array
+
+    @property
+    def key(self) -> int:
+        return int(self.sites[0])
+
+    def uses(self, types: int) -> tuple[int, ...]:
+        """What it takes of the counts of vehicles, which those of spaces follow."""
+        return () if self.end == NONE else (self.vehicle, types + self.end)
+
+
+class WholePlan:
+    """By site, `keys` has its trip's key, and by key, `sizes` has the trip's. `taken` counts the
+    vehicles of each type, and then the spaces at each depot, that are in use."""
+
+    def __init__(self, sites: int, types: int, depots: int, routes: Iterable[IndexedRoute]) -> None:
+        self.routes: dict[int, IndexedRoute] = {}
+        self.keys, self.sizes = np.zeros((2, sites), np.int32)
+        self.left_out = np.zeros(sites, bool)
+        self.taken, self._types = np.zeros(types + depots, np.int64), types
+        self.replace([], list(routes))
+
+    def replace(self, old: Sequence[IndexedRoute], new: Sequence[IndexedRoute]) -> None:
+        for route in old:
+            del self.routes[route.key]
+        keys, sizes = [route.key for route in new], [len(route.sites) for route in new]
+        sites = np.concatenate([route.sites for route in new])
+        self.routes.update(zip(keys, new, strict=True))
+        self.keys[sites], self.sizes[keys] = np.repeat(keys, sizes), sizes
+        self.left_out[sites] = np.repeat([route.end == NONE for route in new], sizes)
+        self.taken += self.taken_by(new) - self.taken_by(old)
+
+    def taken_by(self, routes: Iterable[IndexedRoute]) -> Array:
+        uses = np.array([use for route in routes for use in route.uses(self._types)], int)
+        return np.bincount(uses, minlength=len(self.taken))
+
+    def in_order(self) -> list[IndexedRoute]:
+        return [self.routes[key] for key in sorted(self.routes)]
+
+
+def as_rows(routes: Sequence[IndexedRoute]) -> Array:
+    """A marked chromosome, with a third row for the ends."""
+    sizes = [len(route.sites) for route in routes]
+    fleet = (
+        np.array([(route.vehicle, route.end) for route in routes], np.int32).repeat(sizes, axis=0).T
+    )
+    fleet[0, np.cumsum(sizes) - 1] |= LAST
+    return np.vstack([np.concatenate([route.sites for route in routes]), fleet])
+
+
+def routes_in(rows: Array) -> Iterator[IndexedRoute]:
+    first, sites, lasts = 0, rows[0], np.flatnonzero(rows[1] & LAST)
+    for last, vehicle, end in zip(lasts.tolist(), *rows[1:, lasts].tolist(), strict=True):
+        yield IndexedRoute(vehicle - LAST, end, sites[first : last + 1].copy())
+        first = last + 1
+
+
+def named_routes(instance: Instance, routes: Iterable[IndexedRoute]) -> list[Route]:
+    driven = sorted(
+        (route for route in routes if route.end != NONE), key=lambda route: route.vehicle
+    )
+    return [instance.route(route.vehicle, route.sites.tolist(), route.end) for route in driven]

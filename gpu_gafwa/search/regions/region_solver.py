@@ -1,0 +1,128 @@
+"""Searching a generation's regions."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_gafwa.backends.cpu.workers import Workers
+from gpu_gafwa.backends.guided_population import first_chromosomes, generation_for
+from gpu_gafwa.backends.packing.guided_layout import Explosion
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, NONE, Array
+from gpu_gafwa.backends.protocol import Backend, Step
+from gpu_gafwa.search.guided.editions import RegionParameters
+from gpu_gafwa.search.guided.search_data import SearchDataBuilder
+from gpu_gafwa.search.large.instance import LargeInstance
+from gpu_gafwa.search.large.plan import IndexedRoute
+from gpu_gafwa.search.regions.decomposition import Selection
+from gpu_gafwa.search.regions.lin_kernighan import MOST_SHORTENED, shortened
+from gpu_gafwa.search.regions.region import Region, cost_in
+
+
+class RegionTask(NamedTuple):
+    """`counts` has the vehicles of each type, and then the spaces, that the region may use."""
+
+    selection: Selection
+    counts: Array
+    seed: int
+    crew: int
+
+
+class RegionOutcome(NamedTuple):
+    routes: list[IndexedRoute]
+    change: int
+    feasible: bool
+
+
+class RegionSolver(NamedTuple):
+    """The `workers` are the host's threads, whatever the backend."""
+
+    large: LargeInstance
+    backend: Backend
+    workers: Workers
+    builder: SearchDataBuilder
+    parameters: RegionParameters
+
+    def solve(self, tasks: Sequence[RegionTask], step: Step) -> list[RegionOutcome]:
+        """A GPU takes all regions together. On a CPU each thread takes one region after another,
+        so that one makes its tables while the others search."""
+        groups = [tasks] if self.backend.multiprocessors else [[task] for task in tasks]
+        outcomes = self.workers.map(lambda group: self._solve_together(group, step), groups)
+        return [outcome for of_group in outcomes for outcome in of_group]
+
+    def _solve_together(self, tasks: Sequence[RegionTask], step: Step) -> list[RegionOutcome]:
+        # Making tables holds the interpreter's lock too often for more threads to help.
+        searches = [_RegionSearch(self, task) for task in tasks]
+        if overfull := [search for search in searches if search.has_too_many_routes]:
+            self.backend.explode([search.explosion(Step(0)) for search in overfull])
+            for search in overfull:
+                search.start_from_offspring()
+        self.backend.explode([search.explosion(step) for search in searches])
+        return self.workers.map(_RegionSearch.outcome, searches)
+
+
+class _RegionSearch:
+    """One region as a search of one firework. If it has too many routes, it is first rebuilt."""
+
+    def __init__(self, solver: RegionSolver, task: RegionTask) -> None:
+        self._solver, self._task = solver, task
+        large, halt = solver.large, solver.workers.halt
+        routes = [_either_way(large, route, task.seed) for route in task.selection.routes]
+        self._region = region = Region(
+            large, routes, task.selection.focus if large.folds else None, halt
+        )
+        types = len(large.whole.vehicles)
+        vehicles, spaces = task.counts[:types], task.counts[types:]
+        region.problem.vehicles["count"], region.problem.depots["parking"] = vehicles, spaces
+        neighbours = solver.builder.neighbours(region.problem, halt)
+        config = solver.builder.config(region.problem, region.start, neighbours)
+        self._config = config._replace(seed=task.seed, crew=task.crew)
+        self._chromosomes, self._record = first_chromosomes(np, self._config), INFEASIBLE
+        driven = np.array([route.vehicle for route in routes if route.end != NONE], int)
+        over_fleet = (np.bincount(driven, minlength=types) > vehicles).any()
+        self.has_too_many_routes = bool(over_fleet or len(driven) > spaces.sum())
+
+    def explosion(self, step: Step) -> Explosion:
+        generation = generation_for(self._config, step, self._record)
+        return Explosion(self._region.problem, self._config, self._chromosomes, generation)
+
+    def start_from_offspring(self) -> None:
+        chromosomes = self._chromosomes
+        scores, ends = self._region.decode(chromosomes.offspring)
+        chromosomes.genes[0], chromosomes.ends[0] = chromosomes.offspring[0], ends[0]
+        chromosomes.rates[0], self._record = self._config.rates, min(INFEASIBLE, int(scores.min()))
+
+    def outcome(self) -> RegionOutcome:
+        """Where the search ended, or if that is infeasible, the best that it met."""
+        region, offspring = self._region, self._chromosomes.offspring
+        scores, offspring_ends = region.decode(offspring)
+        row = 0 if scores[0] < INFEASIBLE else int(scores.argmin())
+        genes, ends, start = offspring[row], offspring_ends[row], region.start
+        before, after = region.score(start.chromosome, start.ends), region.score(genes, ends)
+        if after >= INFEASIBLE and before < INFEASIBLE and not self.has_too_many_routes:
+            genes, ends, after = start.chromosome, start.ends, before
+        routes, change = region.routes(genes, ends), cost_in(after) - cost_in(before)
+        if self._solver.large.reversible:
+            change -= self._shorten(routes)
+        return RegionOutcome(routes, change, after < INFEASIBLE)
+
+    def _shorten(self, routes: list[IndexedRoute]) -> int:
+        """Shortens the trip through the centre if it is long, and returns the cost saved."""
+        large, parameters, halt = (
+            self._solver.large,
+            self._solver.parameters,
+            self._solver.workers.halt,
+        )
+        centre = int(self._task.selection.core[0])
+        for index, route in enumerate(routes):
+            if len(route.sites) > parameters.long_route and centre in route.sites:
+                kicks = int(min(len(route.sites), MOST_SHORTENED) ** 2 * parameters.kicks)
+                routes[index], saved = shortened(large, route, centre, kicks, self._task.seed, halt)
+                return saved * int(large.whole.vehicles["distance_cost"][0])
+        return 0
+
+
+def _either_way(large: LargeInstance, route: IndexedRoute, seed: int) -> IndexedRoute:
+    """Tails can then be exchanged in both directions."""
+    same = large.reversible and large.whole.vehicles["depot"][route.vehicle] == route.end
+    return route._replace(sites=route.sites[::-1]) if same and seed >> route.key % 47 & 1 else route
