@@ -7,19 +7,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from gpu_gafwa.api.evaluator import Evaluator
+    from gpu_gafwa.api.scoring import score
+    from gpu_gafwa.api.solving import solve
     from gpu_gafwa.errors import BackendError, InputError
     from gpu_gafwa.io.instances import read
     from gpu_gafwa.io.plans.formats import read_plan, write_plan
-    from gpu_gafwa.io.plans.scoring import score
     from gpu_gafwa.model.instance import Instance
     from gpu_gafwa.model.places import Depot, Site
-    from gpu_gafwa.model.plan import Route
     from gpu_gafwa.model.result import Result
+    from gpu_gafwa.model.route import Route
     from gpu_gafwa.model.rules import Rules
     from gpu_gafwa.model.vehicles import VehicleType
     from gpu_gafwa.plotting.plan import plot
-    from gpu_gafwa.search.evaluator import Evaluator
-    from gpu_gafwa.search.solver import solve
 
 __version__ = "0.2.0"
 
@@ -49,13 +49,13 @@ _MODULES = {
     "model.instance": ("Instance",),
     "model.places": ("Depot", "Site"),
     "model.rules": ("Rules",),
-    "model.plan": ("Route",),
+    "model.route": ("Route",),
     "model.result": ("Result",),
-    "io.plans.scoring": ("score",),
+    "api.scoring": ("score",),
     "plotting.plan": ("plot",),
     "model.vehicles": ("VehicleType",),
-    "search.evaluator": ("Evaluator",),
-    "search.solver": ("solve",),
+    "api.evaluator": ("Evaluator",),
+    "api.solving": ("solve",),
 }
 
 

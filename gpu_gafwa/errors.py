@@ -17,7 +17,14 @@ class BackendError(RuntimeError):
 
 
 class DeviceFault(BackendError):
-    """A GPU failed while it was at work."""
+    """A GPU failed while it was at work. After most faults CUDA refuses every further call."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(cause)
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"{self.cause}, and may refuse this process until it is started again."
 
 
 @contextmanager

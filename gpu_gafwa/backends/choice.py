@@ -10,9 +10,9 @@ import numpy as np
 from gpu_gafwa import machine
 from gpu_gafwa.backends.cuda import device
 from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
-from gpu_gafwa.backends.protocol import Backend
-from gpu_gafwa.errors import BackendError
-from gpu_gafwa.halting import Halt, Halted
+from gpu_gafwa.backends.protocol import Backend, Host
+from gpu_gafwa.deadline import Deadline, Stopped
+from gpu_gafwa.errors import BackendError, DeviceFault
 
 log = logging.getLogger(__name__)
 
@@ -22,21 +22,37 @@ Trial = Callable[[Backend], Iterable[Array]]
 
 
 class Work(NamedTuple):
-    """What `auto` asks about a search. Small work is done on the CPU before a GPU would be ready,
-    and a `trial` runs each of the search's kernels briefly."""
+    """What `auto` needs to know about a search."""
 
     is_small: Callable[[], bool] = lambda: False
+    """Whether the CPU would be done before a GPU is ready."""
+
     trial: Trial = lambda _: ()
+    """Runs each of the search's kernels briefly, and gives what they computed."""
+
+    on_fault: Callable[[DeviceFault], None] = lambda _: None
+    """Is told if a GPU fails in the trial. The search then goes on with the CPU."""
+
+
+def open_host(threads: int | None, deadline: Deadline) -> Host:
+    from gpu_gafwa.backends.cpu.host import CpuHost
+
+    return CpuHost(threads or machine.cores(), deadline)
 
 
 def open_backend(
-    problem: Problem, name: str, threads: int | None, gpu: int, halt: Halt, work: Work | None = None
+    problem: Problem,
+    name: str,
+    threads: int | None,
+    gpu: int,
+    deadline: Deadline,
+    work: Work | None = None,
 ) -> Backend:
     if name == "cuda":
-        return _cuda(problem, gpu, halt)
+        return _cuda(problem, gpu, deadline)
     from gpu_gafwa.backends.cpu.backend import CpuBackend
 
-    cpu, work = CpuBackend(problem, threads or machine.cores(), halt), work or Work()
+    cpu, work = CpuBackend(problem, threads or machine.cores(), deadline), work or Work()
     if name == "cpu":
         return cpu
     small = work.is_small()
@@ -45,13 +61,15 @@ def open_backend(
             device.check_installation()
             log.info("Using the CPU, as this is too little work for a GPU; `backend` cuda insists.")
             return cpu
-        cuda = _cuda(problem, gpu, halt)
-        with halt.compiling():
+        cuda = _cuda(problem, gpu, deadline)
+        with deadline.compiling():
             _check(partial(_decoding, problem), "what chromosomes cost", cuda, cpu)
             _check(work.trial, "the first steps of the search", cuda, cpu)
-    except Halted:
+    except Stopped:
         raise
     except Exception as error:  # CuPy, NVRTC and the driver each have errors of their own.
+        if isinstance(error, DeviceFault):
+            work.on_fault(error)
         why = error if isinstance(error, BackendError) else repr(error)
         log.log(
             logging.WARNING if device.driver_version() else logging.INFO, "Using the CPU. %s", why
@@ -60,11 +78,11 @@ def open_backend(
     return cuda
 
 
-def _cuda(problem: Problem, gpu: int, halt: Halt) -> Backend:
+def _cuda(problem: Problem, gpu: int, deadline: Deadline) -> Backend:
     opened = device.open_device(gpu)
     from gpu_gafwa.backends.cuda.backend import CudaBackend
 
-    return CudaBackend(problem, opened, halt)
+    return CudaBackend(problem, opened, deadline)
 
 
 def _check(trial: Trial, subject: str, tried: Backend, trusted: Backend) -> None:

@@ -2,12 +2,16 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeVar
 
 from gpu_gafwa.backends.packing.guided_layout import Explosion, GuidedConfig
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.layout import Array, Problem
 from gpu_gafwa.backends.packing.seeding import Seeding
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.rules import MAX_SITES
+
+Item = TypeVar("Item")
+Output = TypeVar("Output")
 
 Stage = Callable[[str], AbstractContextManager[object]]
 """Wraps each named stage of a generation. A benchmark puts its stopwatch here."""
@@ -67,10 +71,13 @@ class Backend(Protocol):
 
     name: str
     device: str
-    lanes: int
-    """How many sparks can be in flight at once."""
-    multiprocessors: int
-    """How many multiprocessors a GPU has. A CPU has 0."""
+    threads: int
+    """How many host threads share a population's fireworks."""
+    explosions_at_once: int
+    """How many searches one call of `explode` should be given, if there are that many."""
+
+    def lanes_to_fill(self, lanes_per_multiprocessor: int) -> int:
+        """The sparks that a round needs to keep the device busy, or 0 if one at a time will do."""
 
     def evaluate(self, genes: Array) -> Array:
         """Score a user's population by the greedy split, with -1 for a malformed chromosome."""
@@ -91,3 +98,22 @@ class Backend(Protocol):
         """
 
     def time_stages(self, stage: Stage) -> None: ...
+
+
+Decode = Callable[[Problem, Array], tuple[Array, Array]]
+"""Gives the scores and the end depots of a problem's marked chromosomes."""
+
+
+class Host(Protocol):
+    """The work on regions that stays on the CPU, whichever backend fires their sparks."""
+
+    deadline: Deadline
+
+    def map(self, function: Callable[[Item], Output], items: Sequence[Item]) -> list[Output]:
+        """Apply a function to the items on the host's threads."""
+
+    def decoder(self, problem: Problem) -> Decode:
+        """A decoder for one thread, and for problems that differ from this only in their counts."""
+
+    def lin_kernighan(self, distances: Array, kicks: int, key: int) -> Array:
+        """A shorter order of the stops of a path, whose first and last stop stay where they are."""

@@ -12,8 +12,9 @@ import click
 from gpu_gafwa import __version__
 from gpu_gafwa.cli import batch, check, hardware, inspect, instances, solve
 from gpu_gafwa.cli.console import BAD_INPUT, INTERRUPTED, logging_to_stderr, say
+from gpu_gafwa.deadline import Stopped
 from gpu_gafwa.errors import BackendError, InputError
-from gpu_gafwa.halting import Halt, Halted
+from gpu_gafwa.stopwatch import Stopwatch
 
 
 @click.group(
@@ -44,7 +45,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     try:
         with logging_to_stderr():
-            return int(gafwa.main(arguments, "gafwa", standalone_mode=False, obj=Halt()) or 0)
+            return int(gafwa.main(arguments, "gafwa", standalone_mode=False, obj=Stopwatch()) or 0)
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message(), err=True)
     except click.ClickException as error:
@@ -53,7 +54,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
         say(f"Error: {error}")
     except MemoryError:
         say("Error: Memory ran out; try a smaller `population`.")
-    except (click.Abort, KeyboardInterrupt, Halted):
+    except (click.Abort, KeyboardInterrupt, Stopped):
         return INTERRUPTED
     return BAD_INPUT
 

@@ -1,6 +1,7 @@
 """`gafwa solve` and `gafwa replay`."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,15 +9,17 @@ import click
 
 from gpu_gafwa.cli import flags
 from gpu_gafwa.cli.console import BAD_INPUT, FEASIBLE, INFEASIBLE, INTERRUPTED, progress, say
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.interrupts import Interrupt, catching_interrupts
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.search.settings import PLACEMENT, SEARCH_OPTIONS, Saving, Search, Settings
+from gpu_gafwa.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
+    from gpu_gafwa.api.solving import Watch
     from gpu_gafwa.cli.outputs import Outputs
     from gpu_gafwa.model.result import Progress, Result
-    from gpu_gafwa.search.solver import Watch
 
 _GROUPS = (*SEARCH_OPTIONS, Saving, *INSTANCE_OPTIONS)
 _plot = click.option(
@@ -40,7 +43,7 @@ _plot = click.option(
 @flags.flags(*_GROUPS)
 @click.pass_obj
 def solve(
-    halt: Halt,
+    stopwatch: Stopwatch,
     instance: str,
     further: tuple[str, ...],
     outputs: tuple[Path, ...],
@@ -57,9 +60,9 @@ def solve(
     130 after Ctrl-C or SIGTERM.
     """
     options = flags.merged(config, flags.with_tables(given, further), *_GROUPS)
+    from gpu_gafwa.api.solving import solve_instance, starting_routes
     from gpu_gafwa.cli.outputs import Outputs
     from gpu_gafwa.io.instances import read
-    from gpu_gafwa.search.solver import search, starting_routes
 
     problem = read(instance, **flags.of_groups(options, *INSTANCE_OPTIONS))
     files = Outputs(problem, outputs, pictures)
@@ -67,10 +70,10 @@ def solve(
     start = starting_routes(problem, options.get("warm_start"))
     files.spare(options.get("warm_start"))
     settings = flags.of_groups(options, *SEARCH_OPTIONS, Saving)
-    result = _watched(
-        lambda watch: search(problem, settings, halt, start, watch), files, halt, quiet
-    )
-    return _status(result, halt)
+    with catching_interrupts() as interrupt:
+        deadline = Deadline(stopwatch, interrupt)
+        result = _watched(partial(solve_instance, problem, settings, deadline, start), files, quiet)
+    return _status(result, interrupt)
 
 
 @click.command()
@@ -81,7 +84,7 @@ def solve(
 @flags.flags(Search, only=PLACEMENT)
 @click.pass_obj
 def replay(
-    halt: Halt,
+    stopwatch: Stopwatch,
     files: tuple[str, ...],
     outputs: tuple[Path, ...],
     pictures: tuple[Path, ...],
@@ -92,9 +95,9 @@ def replay(
 
     The exit status is 1 if the plan comes out differently, and otherwise as for solve.
     """
+    from gpu_gafwa.api.solving import replay as run_again
     from gpu_gafwa.cli.outputs import Outputs
     from gpu_gafwa.io.plans.pairs import read_pair
-    from gpu_gafwa.search.replay import replay as run_again
 
     instance, plan, stored = read_pair(files, {})
     if (run := stored.run) is None:
@@ -103,30 +106,27 @@ def replay(
         raise InputError(f"{files[-1]} was made for another instance, or before this one changed.")
     written = Outputs(instance, outputs, pictures)
     written.check([files[-1]])
-    result = _watched(
-        lambda watch: run_again(instance, run, placement, halt, watch), written, halt, quiet
-    )
-    if not halt.interrupted and not _faulted(result):
+    with catching_interrupts() as interrupt:
+        deadline = Deadline(stopwatch, interrupt)
+        result = _watched(partial(run_again, instance, run, placement, deadline), written, quiet)
+    if not interrupt.requested and not _faulted(result):
         if result.plan != plan:
             say(f"The replay differs from the recorded plan, which costs {plan.cost.total:.2f}.")
             return INFEASIBLE
         say("The replay gave the identical plan.")
-    return _status(result, halt)
+    return _status(result, interrupt)
 
 
-def _watched(
-    search: Callable[["Watch"], "Result"], files: "Outputs", halt: Halt, quiet: bool
-) -> "Result":
+def _watched(search: Callable[["Watch"], "Result"], files: "Outputs", quiet: bool) -> "Result":
     """Run a search with progress shown. Its plan is written first, and then summarised."""
     from gpu_gafwa.cli.summary import show_summary
 
-    with halt.catching_interrupts():
-        with progress(quiet) as report:
-            result = search(lambda now, settings: report(_share(now, settings), lambda: _line(now)))
-        try:
-            files.write(result.plan, result.run)
-        finally:
-            show_summary(result.instance, result.plan, result.run)
+    with progress(quiet) as report:
+        result = search(lambda now, settings: report(_share(now, settings), lambda: _line(now)))
+    try:
+        files.write(result.plan, result.run)
+    finally:
+        show_summary(result.instance, result.plan, result.run)
     return result
 
 
@@ -149,7 +149,9 @@ def _faulted(result: "Result") -> bool:
     return result.run.stopped_by == GPU_FAULT
 
 
-def _status(result: "Result", halt: Halt) -> int:
+def _status(result: "Result", interrupt: Interrupt) -> int:
     if _faulted(result):
         return BAD_INPUT
-    return INTERRUPTED if halt.interrupted else FEASIBLE if result.feasible else INFEASIBLE
+    if interrupt.requested:
+        return INTERRUPTED
+    return FEASIBLE if result.feasible else INFEASIBLE

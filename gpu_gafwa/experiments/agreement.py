@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.search.solver import search
+from gpu_gafwa.search.run import SearchRun
 
 _CREWS = {"population": 2, "crew": 5, "chain": 8}
 
@@ -14,6 +13,6 @@ def agree(instance: Instance, algorithm: str, *placements: Mapping[str, Any]) ->
     """Whether each placement finds the same plan, by way of the same costs."""
     sizes = _CREWS if algorithm == "guided" else {"population": 40}
     options = {"algorithm": algorithm, "generations": 3, **sizes}
-    results = [search(instance, {**options, **placement}, Halt()) for placement in placements]
+    results = [SearchRun(instance, {**options, **placement}).finish() for placement in placements]
     trails = [(r.plan, [(p.generation, p.cost) for p in r.history]) for r in results]
     return all(trail == trails[0] for trail in trails)

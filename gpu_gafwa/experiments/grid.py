@@ -11,16 +11,16 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
+from gpu_gafwa.api.solving import starting_routes
 from gpu_gafwa.errors import InputError, some
 from gpu_gafwa.experiments.ownership import is_a_batchs
 from gpu_gafwa.io.files import identity
 from gpu_gafwa.io.instances import files_of, read
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Route
+from gpu_gafwa.model.route import Route
 from gpu_gafwa.options import names_of
 from gpu_gafwa.search.settings import DEFAULTS, SEARCH_OPTIONS, Search, Settings
-from gpu_gafwa.search.solver import starting_routes
 
 Values = Mapping[str, Sequence[Any]]
 

@@ -9,8 +9,9 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from gpu_gafwa.backends.cuda.context import faults
 from gpu_gafwa.experiments.runner import run_job
+
+_FAULT = "gafwa_fault"
 
 
 def errands() -> tuple[Callable[..., Any], ...]:
@@ -26,7 +27,8 @@ def errands() -> tuple[Callable[..., Any], ...]:
 
         from gpu_gafwa.experiments.parcels import outcome_of
 
-        return outcome_of(parcel), get_worker().address
+        worker = get_worker()
+        return outcome_of(parcel, vars(worker)), worker.address
 
     async def leave(dask_worker: Any) -> None:
         await dask_worker.close(nanny=False)
@@ -34,9 +36,14 @@ def errands() -> tuple[Callable[..., Any], ...]:
     return version, run, leave
 
 
-def outcome_of(parcel: bytes) -> tuple[Any, ...] | None:
-    """A worker that is waiting to be replaced tries nothing."""
+def outcome_of(parcel: bytes, notes: dict[str, Any]) -> tuple[Any, ...] | None:
+    """`notes` belong to the worker. One whose GPU has failed tries nothing, and gives None."""
+    if _FAULT in notes:
+        return None
     # Dask runs a task on each of a worker's threads. A dask-cuda worker has one, and sees every
     # GPU of its machine, in an order that puts its own first.
     placement = {"threads": 1} | ({"gpu": 0} if "dask_cuda" in sys.modules else {})
-    return None if faults else tuple(run_job(pickle.loads(parcel), placement))
+    outcome = run_job(pickle.loads(parcel), placement)
+    if outcome.fault:
+        notes[_FAULT] = outcome.fault
+    return tuple(outcome)

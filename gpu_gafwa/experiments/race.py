@@ -11,9 +11,8 @@ from collections.abc import Callable
 from typing import Any
 
 from gpu_gafwa.experiments.contenders import Contender, all_threads
-from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.search.solver import search
+from gpu_gafwa.search.run import SearchRun
 
 _SEEDS = (2, 3, 4)
 _NEAR_ENOUGH = 1.002
@@ -26,7 +25,7 @@ def race(
     """Takes about so many seconds at most. None if no feasible plan sets the cost."""
     each, pacer = seconds / len(field) / len(_SEEDS), all_threads(field)
     say(f"Finding a cost to reach on {pacer.label}")
-    paced = search(instance, pacer.placement | {"time_limit": each / 8}, Halt())
+    paced = SearchRun(instance, pacer.placement | {"time_limit": each / 8}).finish()
     if not paced.feasible or paced.run.generations < 0:
         return None
     cost, medians = paced.cost.total * _NEAR_ENOUGH, {}
@@ -43,7 +42,7 @@ def _time_to_target(instance: Instance, options: dict[str, Any], seconds: float)
     """The set-up and search of the first run that gets there."""
     limit, deadline = seconds / 128, time.monotonic() + seconds
     while deadline - time.monotonic() > limit:
-        run = search(instance, options | {"time_limit": limit}, Halt()).run
+        run = SearchRun(instance, options | {"time_limit": limit}).finish().run
         if run.stopped_by == "target":
             return run.timings.setup + run.timings.search
         limit, deadline = 2 * limit, deadline + run.timings.compilation

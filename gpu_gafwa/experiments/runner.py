@@ -7,13 +7,11 @@ from contextlib import AbstractContextManager, contextmanager
 from typing import Any, NamedTuple, Protocol
 
 from gpu_gafwa.backends import choice
-from gpu_gafwa.backends.cuda.context import faults
-from gpu_gafwa.errors import BackendError, InputError
+from gpu_gafwa.errors import BackendError, DeviceFault, InputError
 from gpu_gafwa.experiments.grid import Job
-from gpu_gafwa.halting import Halt
 from gpu_gafwa.io.plans import plan_json
 from gpu_gafwa.model.result import GPU_FAULT
-from gpu_gafwa.search.solver import search
+from gpu_gafwa.search.run import Origin, SearchRun
 
 
 class Outcome(NamedTuple):
@@ -41,15 +39,20 @@ def run_job(job: Job, placement: dict[str, Any]) -> Outcome:
     options = job.options | placement | {k: v for k, v in job.options.items() if k == "threads"}
     with _remarks() as remarks:
         outcome = _solved(job, job.defaults | options)
-    return outcome._replace(remarks=tuple(remarks), fault="".join(faults[:1]))
+    return outcome._replace(remarks=tuple(remarks))
 
 
 def _solved(job: Job, options: dict[str, Any]) -> Outcome:
     try:
-        result = search(job.instance, options, Halt(), job.warm_start)
-        if result.run.stopped_by == GPU_FAULT:
-            return Outcome(failure=f"It was cut short after generation {result.run.generations}.")
-        return Outcome(plan_json.as_text(result.instance, result.plan, result.run))
+        run = SearchRun(job.instance, options, origin=Origin(job.warm_start))
+        result = run.finish()
+        fault = run.fault.cause if run.fault else ""
+        if run.stopped_by == GPU_FAULT:
+            failure = f"It was cut short after generation {result.run.generations}."
+            return Outcome(failure=failure, fault=fault)
+        return Outcome(plan_json.as_text(result.instance, result.plan, result.run), fault=fault)
+    except DeviceFault as error:
+        return Outcome(failure=str(error), fault=error.cause)
     except (InputError, BackendError) as error:
         return Outcome(failure=str(error))
     except Exception as error:  # One run's crash must not end the batch.

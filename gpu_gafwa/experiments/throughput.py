@@ -7,14 +7,14 @@ from itertools import count
 from typing import Any
 
 from gpu_gafwa.backends.protocol import Step
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.experiments.contenders import Contender, all_threads
 from gpu_gafwa.experiments.stopwatch import EventStopwatch, Stopwatch
-from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.search.engine import start_engine
-from gpu_gafwa.search.logbook import Logbook
 from gpu_gafwa.search.settings import Settings
+from gpu_gafwa.search.state import SearchState
 
 WORKS = {"evaluation": "chromosomes", "generation": "generations", "guided": "sparks"}
 _SPARKS, _MOST_ROUNDS = 50_000, 50
@@ -74,7 +74,7 @@ def _measured(
     lanes = {"lanes": size, "chain": _rounds(size)}
     width = lanes if algorithm == "guided" else {"population": size}
     options = {"algorithm": algorithm, "generations": 2, **width}
-    engine = start_engine(instance, Settings.of(options | placement), Halt(), stage=watch.stage)
+    engine = start_engine(instance, Settings.of(options | placement), Deadline(), stage=watch.stage)
     generations = count(1)
 
     def samples(step: Callable[[], Step], warm_up: bool) -> list[dict[str, float]]:
@@ -109,7 +109,7 @@ def _measured(
     warm_up = contender.is_gpu
     if algorithm == "guided":
         engine.population.advance(Step(0))
-        midway = engine.course(Logbook(generation=0))._replace(replaced=0)
+        midway = engine.next_step(SearchState(generation=0))._replace(replaced=0)
         taken = samples(lambda: midway._replace(generation=next(generations)), warm_up)
         fireworks, crew = engine.settings.size, engine.settings.crew
         yield row("guided", fireworks * crew * midway.rounds, "whole", taken) | {"crew": crew}

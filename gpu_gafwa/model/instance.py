@@ -18,8 +18,8 @@ from gpu_gafwa.model.display import Clock, amount
 from gpu_gafwa.model.frames import Square, is_frame
 from gpu_gafwa.model.loads import Cargo, cargo_of
 from gpu_gafwa.model.places import Depot, Place, Site
-from gpu_gafwa.model.plan import Route
 from gpu_gafwa.model.records import NO_LIMIT, Record
+from gpu_gafwa.model.route import Route
 from gpu_gafwa.model.rules import MAX_DEPOTS, MAX_SITES, MAX_TYPES, Fleet, Rules
 from gpu_gafwa.model.travel import Floats, checked_matrix, straight_line
 from gpu_gafwa.model.vehicles import Vehicle, VehicleType, fleet_of

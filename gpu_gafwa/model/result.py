@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Cost, Plan, Route, ScheduledRoute, Violation
+from gpu_gafwa.model.plan import Plan, Violation, instance_of
+from gpu_gafwa.model.route import Cost, Route, ScheduledRoute
 
 GPU_FAULT = "GPU fault"
 """What stopped a run whose GPU failed."""
@@ -98,12 +98,7 @@ class Result:
 
 
 def parts_of(given: Result | Plan) -> tuple[Instance, Plan, Run | None]:
-    """What can be written or drawn."""
+    """All that a writer or a plot needs. A plan that was only scored has no run."""
     if isinstance(given, Result):
         return given.instance, given.plan, given.run
-    if isinstance(given, Plan) and given.instance:
-        return given.instance, given, None
-    raise InputError(
-        f"Expected a Result from solve or a plan from score, not a {type(given).__name__}; "
-        "score(instance, routes) makes a plan of routes."
-    )
+    return instance_of(given), given, None

@@ -9,7 +9,8 @@ from gpu_gafwa.errors import InputError, located, some
 from gpu_gafwa.model.display import counted
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.limits import LIMITS
-from gpu_gafwa.model.plan import Cost, Plan, Route, ScheduledRoute, Violation
+from gpu_gafwa.model.plan import Plan, Violation
+from gpu_gafwa.model.route import Cost, Route, ScheduledRoute
 from gpu_gafwa.model.timetable import timetable
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.limits.excess import exceeds
-from gpu_gafwa.model.plan import Call, Cost, ReloadStop, Route, ScheduledRoute, Stop
 from gpu_gafwa.model.records import Load
+from gpu_gafwa.model.route import Call, Cost, ReloadStop, Route, ScheduledRoute, Stop
 
 
 class _Visit(NamedTuple):

@@ -6,7 +6,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan, ReloadStop, ScheduledRoute, Stop
+from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.route import ReloadStop, ScheduledRoute, Stop
 from gpu_gafwa.plotting.canvas import EARLY, FAINT, INK, LATE, colour, short
 
 _MOST_NAMED, _MOST_DRAWN = 30, 200

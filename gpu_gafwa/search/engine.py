@@ -1,4 +1,4 @@
-"""Setting a search up: the packed instance, the backend and the first population."""
+"""Setting a search up: presolve, the choice of algorithm and backend, and the population."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -7,71 +7,73 @@ from gpu_gafwa.backends.choice import Work, open_backend
 from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.backends.packing.problem import Packed
 from gpu_gafwa.backends.protocol import Backend, Population, Stage, Step, no_timer
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
+from gpu_gafwa.errors import DeviceFault
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Route
+from gpu_gafwa.model.route import Route
+from gpu_gafwa.search.algorithm import Algorithm
+from gpu_gafwa.search.guided.cooling import Cooling
 from gpu_gafwa.search.guided.search import GuidedSearch
-from gpu_gafwa.search.logbook import Logbook
 from gpu_gafwa.search.paper import PaperSearch
 from gpu_gafwa.search.presolve.presolved import Presolved
 from gpu_gafwa.search.regions.search import RegionalSearch, large_instance_for
 from gpu_gafwa.search.settings import Settings
+from gpu_gafwa.search.state import SearchState
 
 
 @dataclass(frozen=True)
 class Engine:
-    """`settings` has every default filled in. `course` gives the next generation's orders."""
+    """The parts that a run works with. The last four are explained in `algorithm.Started`."""
 
-    packed: Packed
+    presolved: Presolved
+    algorithm: Algorithm
     backend: Backend
+    fault: DeviceFault | None
+    """How a GPU failed in its trial, if that is why the backend is the CPU."""
+
     settings: Settings
     population: Population
-    course: Callable[[Logbook], Step]
-    own_routes: Callable[[Array], list[Route]] | None
-    own_sparks: Callable[[Logbook], int] | None
-    presolved: Presolved
+    next_step: Callable[[SearchState], Step]
+    count_sparks: Callable[[SearchState], int | None]
 
-    def sparks(self, logbook: Logbook) -> int:
-        if self.own_sparks:
-            return self.own_sparks(logbook)
-        return logbook.rounds * self.settings.size * self.settings.crew
+    @property
+    def packed(self) -> Packed:
+        return self.algorithm.packed
 
     def routes(self, chromosome: Array) -> list[Route]:
-        if self.own_routes:
-            return self.presolved.to_user(self.own_routes(chromosome))
-        marked = self.settings.search.algorithm == "guided"
-        _, ends = self.backend.decode(chromosome[None], marked)
-        return self.presolved.to_user(self.packed.routes(chromosome, ends[0]))
+        """A chromosome's routes, in the terms of the user's instance."""
+        return self.presolved.to_user(self.algorithm.routes(chromosome, self.backend))
 
     def on_cpu(self) -> "Engine":
-        """One that can still decode routes after its GPU has failed."""
-        return replace(self, backend=open_backend(self.packed.problem, "cpu", 1, 0, Halt()))
+        """An engine that can still decode routes after this one's GPU has failed."""
+        return replace(self, backend=open_backend(self.packed.problem, "cpu", 1, 0, Deadline()))
 
 
 def start_engine(
     instance: Instance,
     settings: Settings,
-    halt: Halt,
+    deadline: Deadline,
     warm_start: Sequence[Route] = (),
-    recorded: Sequence[tuple[int, int]] | None = None,
+    recorded: Cooling | None = None,
     stage: Stage = no_timer,
 ) -> Engine:
-    halt.spare_a_moment()
+    """A replay passes the `recorded` cooling, and a benchmark a timer for each `stage`."""
+    deadline.allow_a_moment()
     presolved = Presolved(instance)
     instance, warm_start = presolved.instance, presolved.to_search(warm_start)
-    search: GuidedSearch | PaperSearch | RegionalSearch
+    algorithm: Algorithm
     if settings.search.algorithm != "guided":
-        search = PaperSearch(instance, settings, halt, warm_start)
+        algorithm = PaperSearch(instance, settings, deadline, warm_start)
     elif large := large_instance_for(instance, settings):
-        search = RegionalSearch(large, settings, halt, warm_start, recorded)
+        algorithm = RegionalSearch(large, settings, deadline, warm_start, recorded)
     else:
-        search = GuidedSearch(instance, settings, halt, warm_start, recorded)
-    place, work = settings.search, Work(search.is_small, search.trial)
-    backend = open_backend(
-        search.packed.problem, place.backend, place.threads, place.gpu, halt, work
-    )
+        algorithm = GuidedSearch(instance, settings, deadline, warm_start, recorded)
+    faults: list[DeviceFault] = []
+    place, work = settings.search, Work(algorithm.is_small, algorithm.trial, faults.append)
+    problem = algorithm.packed.problem
+    backend = open_backend(problem, place.backend, place.threads, place.gpu, deadline, work)
     backend.time_stages(stage)
-    halt.spare_a_moment()
-    begun = search.begin(backend)
-    halt.spare_a_moment()
-    return Engine(search.packed, backend, *begun, presolved)
+    deadline.allow_a_moment()
+    started = algorithm.start(backend)
+    deadline.allow_a_moment()
+    return Engine(presolved, algorithm, backend, faults[0] if faults else None, *started)

@@ -1,12 +1,12 @@
 """Packing an instance for the greedy split, which serves every site and takes the nearest end."""
 
 from gpu_gafwa.backends.packing.problem import Packed, pack
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
 
 
-def pack_for_split(instance: Instance, halt: Halt | None = None) -> Packed:
+def pack_for_split(instance: Instance, deadline: Deadline | None = None) -> Packed:
     if any(vehicle.reloads for vehicle in instance.fleet):
         raise _refusal("plan `reloads`")
     if any(site.release for site in instance.sites):
@@ -15,7 +15,7 @@ def pack_for_split(instance: Instance, halt: Halt | None = None) -> Packed:
         raise _refusal("keep the rule `backhauls`")
     if instance.has_prizes:
         raise _refusal("leave out sites that have a prize")
-    packed = pack(instance, halt)
+    packed = pack(instance, deadline)
     if packed.problem.vehicles["bound"].any() and not packed.problem.rules["closed"][0]:
         if packed.problem.vehicles["bound"].all():
             raise _refusal("share too little parking between types that must end at one depot")

@@ -8,11 +8,11 @@ from gpu_gafwa.backends.packing.layout import BREEDING, LAST, Array, Problem
 from gpu_gafwa.backends.packing.limits import DURATION
 from gpu_gafwa.backends.packing.seeding import seeding_for
 from gpu_gafwa.backends.protocol import Backend, Breeding, Population, Step
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Route
+from gpu_gafwa.model.route import Route
+from gpu_gafwa.search.algorithm import Started
 from gpu_gafwa.search.greedy import pack_for_split
-from gpu_gafwa.search.logbook import Begun
 from gpu_gafwa.search.settings import FIRST_POPULATION, Settings
 from gpu_gafwa.search.warm_start import start_from
 
@@ -23,9 +23,13 @@ _FEW_GENES, _FEW_GENES_IN_ALL = 30_000, 50_000_000
 
 class PaperSearch:
     def __init__(
-        self, instance: Instance, settings: Settings, halt: Halt, warm_start: Sequence[Route]
+        self,
+        instance: Instance,
+        settings: Settings,
+        deadline: Deadline,
+        warm_start: Sequence[Route],
     ) -> None:
-        self.packed, self._settings = pack_for_split(instance, halt), with_defaults(settings)
+        self.packed, self._settings = pack_for_split(instance, deadline), with_defaults(settings)
         first = start_from(instance, warm_start).chromosome & (LAST - 1) if warm_start else None
         manner = self._settings.beginning.first_population or FIRST_POPULATION
         if manner != "random":
@@ -47,9 +51,17 @@ class PaperSearch:
             yield population.advance(Step(generation))
         yield from population.state().values()
 
-    def begin(self, backend: Backend) -> Begun:
-        population = self._population(backend, self._settings)
-        return Begun(self._settings, population, lambda logbook: Step(logbook.generation + 1))
+    def start(self, backend: Backend) -> Started:
+        return Started(
+            self._settings,
+            self._population(backend, self._settings),
+            next_step=lambda state: Step(state.generation + 1),
+            count_sparks=lambda _: None,
+        )
+
+    def routes(self, chromosome: Array, backend: Backend) -> list[Route]:
+        _, [ends] = backend.decode(chromosome[None], marked=False)
+        return self.packed.routes(chromosome, ends)
 
     def _population(self, backend: Backend, settings: Settings) -> Population:
         return backend.breeding(Breeding(settings.size, breeding(settings), *self._origin))

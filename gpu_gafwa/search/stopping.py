@@ -1,12 +1,12 @@
 """Stopping rules. Each looks at the logbook so far, and gives its name if the run should end."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from gpu_gafwa.model.scorer import score
 from gpu_gafwa.search.engine import Engine
-from gpu_gafwa.search.logbook import Logbook
+from gpu_gafwa.search.state import SearchState
 
-Rule = Callable[[Logbook], str | None]
+Rule = Callable[[SearchState], str | None]
 
 
 def rules_for(engine: Engine) -> list[Rule]:
@@ -23,29 +23,36 @@ def rules_for(engine: Engine) -> list[Rule]:
     return rules
 
 
+def first_met(rules: Iterable[Rule], state: SearchState) -> str | None:
+    """The name of the first rule that ends the run. None does before there is a plan."""
+    if not state.history:
+        return None
+    return next(filter(None, (rule(state) for rule in rules)), None)
+
+
 def _generations(count: int) -> Rule:
-    return lambda logbook: "generations" if logbook.generation >= count else None
+    return lambda state: "generations" if state.generation >= count else None
 
 
 def _rounds(count: int) -> Rule:
-    return lambda logbook: "rounds" if logbook.rounds >= count else None
+    return lambda state: "rounds" if state.rounds >= count else None
 
 
 def _stagnation(count: int) -> Rule:
-    def rule(logbook: Logbook) -> str | None:
-        idle = logbook.generation - logbook.history[-1].generation
+    def rule(state: SearchState) -> str | None:
+        idle = state.generation - state.history[-1].generation
         return "stagnation" if idle >= count else None
 
     return rule
 
 
 def _target(cost: float, engine: Engine) -> Rule:
-    def rule(logbook: Logbook) -> str | None:
-        best = logbook.history[-1]
-        if best.generation < logbook.generation or not best.feasible or best.cost > cost * 1.01:
+    def rule(state: SearchState) -> str | None:
+        best = state.history[-1]
+        if best.generation < state.generation or not best.feasible or best.cost > cost * 1.01:
             return None
         # The scorer decides, to the two decimals in which costs are quoted.
-        plan = score(engine.presolved.given, engine.routes(logbook.chromosome))
+        plan = score(engine.presolved.given, engine.routes(state.chromosome))
         return "target" if plan.cost.total <= cost + min(0.005, cost * 1e-5) else None
 
     return rule

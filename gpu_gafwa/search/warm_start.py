@@ -7,7 +7,7 @@ import numpy as np
 
 from gpu_gafwa.backends.packing.layout import GENE, LAST, Array
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Route
+from gpu_gafwa.model.route import Route
 
 
 class Start(NamedTuple):

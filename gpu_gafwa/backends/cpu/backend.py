@@ -2,34 +2,42 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gpu_gafwa import machine
-from gpu_gafwa.backends.cpu.evaluate.scoring import Decoder, GreedyScorer
+from gpu_gafwa.backends.cpu.evaluate.scoring import GreedyScorer, ParallelDecoder
 from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.packing.guided_layout import Explosion, GuidedConfig
 from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
 from gpu_gafwa.backends.protocol import Breeding, Population, Stage
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
+
+if TYPE_CHECKING:
+    from gpu_gafwa.backends.cpu.guided.population import Rounds
 
 
 class CpuBackend:
-    name, multiprocessors = "cpu", 0
+    name = "cpu"
+    # A thread takes one region after another, so that it makes tables while the others search.
+    explosions_at_once = 1
 
-    def __init__(self, problem: Problem, threads: int, halt: Halt) -> None:
-        self.device, self.lanes = machine.processor(), threads
-        self._problem, self._workers = problem, Workers(threads, halt)
-        self._rounds: dict[str, Any] = {}
+    def __init__(self, problem: Problem, threads: int, deadline: Deadline) -> None:
+        self.device, self.threads = machine.processor(), threads
+        self._problem, self._workers = problem, Workers(threads, deadline)
+        self._rounds: Rounds | None = None
+
+    def lanes_to_fill(self, lanes_per_multiprocessor: int) -> int:
+        return 0
 
     @cached_property
     def _scorer(self) -> GreedyScorer:
         return GreedyScorer(self._problem, self._workers)
 
     @cached_property
-    def _decoder(self) -> Decoder:
-        return Decoder(self._problem, self._workers)
+    def _decoder(self) -> ParallelDecoder:
+        return ParallelDecoder(self._problem, self._workers)
 
     def evaluate(self, genes: Array) -> Array:
         if not isinstance(genes, np.ndarray):
@@ -62,9 +70,8 @@ class CpuBackend:
     def explode(self, explosions: Sequence[Explosion]) -> None:
         from gpu_gafwa.backends.cpu.guided.population import Rounds, explode
 
-        if (timing := explosions[0].config.timing) not in self._rounds:
-            self._rounds[timing] = Rounds(explosions[0], self._workers.halt)
-        explode(explosions, self._rounds[timing], self._workers)
+        self._rounds = self._rounds or Rounds(explosions[0], self._workers.deadline)
+        explode(explosions, self._rounds, self._workers)
 
     def time_stages(self, stage: Stage) -> None:
         self._workers.stage = stage

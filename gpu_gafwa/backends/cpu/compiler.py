@@ -20,7 +20,7 @@ import numpy as np
 from numba.core import caching, codegen, compiler, event
 from numba.extending import intrinsic
 
-from gpu_gafwa.halting import Halt, Halted
+from gpu_gafwa.deadline import Deadline, Stopped
 
 log = logging.getLogger(__name__)
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -146,7 +146,7 @@ def _digest_of_sources() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
-def prepare(halt: Halt, function: Any, *arguments: Any) -> Callable[..., Any]:
+def prepare(deadline: Deadline, function: Any, *arguments: Any) -> Callable[..., Any]:
     """Compile or load an entry for these arguments, while Ctrl-C still works.
 
     Returns it for just these types, unchecked: naming a bundle's type is slow and holds the GIL.
@@ -154,7 +154,7 @@ def prepare(halt: Halt, function: Any, *arguments: Any) -> Callable[..., Any]:
     if (key := (function, _form(arguments))) not in _prepared:
         signature = tuple(map(numba.typeof, arguments))
         if signature not in function.overloads:
-            _compile(halt, function, signature)
+            _compile(deadline, function, signature)
         _prepared[key] = function.overloads[signature].entry_point
     return _prepared[key]
 
@@ -171,7 +171,7 @@ def _form(value: Any) -> object:
     return type(value)
 
 
-def _compile(halt: Halt, function: Any, signature: tuple[Any, ...]) -> None:
+def _compile(deadline: Deadline, function: Any, signature: tuple[Any, ...]) -> None:
     failures: list[BaseException] = []
 
     # numba remarks that a wider site or vehicle could pass for a narrower one, but never uses it
@@ -190,12 +190,12 @@ def _compile(halt: Halt, function: Any, signature: tuple[Any, ...]) -> None:
     builder = threading.Thread(target=build, name="gafwa-compiler", daemon=True)
     with event.install_listener("numba:compile", notice):
         builder.start()
-        while builder.is_alive() and not halt.interrupted:
+        while builder.is_alive() and not deadline.interrupt.requested:
             builder.join(0.05)
     if notice.compiling:
-        halt.compilation += time.perf_counter() - start
-    if halt.interrupted:
-        raise Halted("interrupt")
+        deadline.stopwatch.compilation += time.perf_counter() - start
+    if deadline.interrupt.requested:
+        raise Stopped("interrupt")
     if failures:
         raise failures[0]
 

@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike
 
 from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.backends.protocol import Stage, no_timer
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -32,21 +32,21 @@ def padded_zeros(length: int, kind: DTypeLike) -> Array:
 class Workers:
     """The calling thread and its helpers. Each takes the next job until none is left."""
 
-    def __init__(self, threads: int, halt: Halt) -> None:
+    def __init__(self, threads: int, deadline: Deadline) -> None:
         self.threads = threads
-        self.halt = halt
+        self.deadline = deadline
         self.stage: Stage = no_timer
         self._helpers = ThreadPoolExecutor(max(1, threads - 1), "gafwa")
 
-    def each(self, job: Callable[[int, int], None], count: int, halts: bool = True) -> None:
-        """Call `job(worker, index)` for every index below `count`."""
+    def each(self, task: Callable[[int, int], None], count: int, stoppable: bool = True) -> None:
+        """Call `task(worker, index)` for every index below `count`."""
         indices = itertools.count()
 
         def work(worker: int) -> None:
             while (index := next(indices)) < count:
-                if halts:
-                    self.halt.check()
-                job(worker, index)
+                if stoppable:
+                    self.deadline.check()
+                task(worker, index)
 
         helpers = [self._helpers.submit(work, w) for w in range(1, min(self.threads, count))]
         try:
@@ -60,22 +60,22 @@ class Workers:
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
         results: dict[int, Result] = {}
 
-        def job(_: int, index: int) -> None:
+        def task(_: int, index: int) -> None:
             results[index] = function(items[index])
 
-        self.each(job, len(items))
+        self.each(task, len(items))
         return [results[index] for index in range(len(items))]
 
     def rows(
-        self, job: Callable[[int, int, int], None], count: int, sites: int, halts: bool = True
+        self, task: Callable[[int, int, int], None], count: int, sites: int, stoppable: bool = True
     ) -> None:
-        """Call `job(worker, first, stop)` on slices that cover `count` chromosomes."""
+        """Call `task(worker, first, stop)` on slices that cover `count` chromosomes."""
         genes = min(max(count * sites // (16 * self.threads), _FEWEST_GENES), _MOST_GENES)
         size = max(1, genes // sites)
         if count <= size:
-            return job(0, 0, count)
+            return task(0, 0, count)
         return self.each(
-            lambda worker, index: job(worker, index * size, min(count, (index + 1) * size)),
+            lambda worker, index: task(worker, index * size, min(count, (index + 1) * size)),
             -(-count // size),
-            halts,
+            stoppable,
         )

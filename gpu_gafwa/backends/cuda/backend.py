@@ -1,5 +1,6 @@
 """The CuPy backend."""
 
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -19,25 +20,30 @@ from gpu_gafwa.backends.memory import check_fits
 from gpu_gafwa.backends.packing.guided_layout import Explosion, GuidedConfig
 from gpu_gafwa.backends.packing.layout import GENE, MALFORMED, Array, Problem
 from gpu_gafwa.backends.protocol import Breeding, Population, Stage, Step, no_timer
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import BackendError
-from gpu_gafwa.halting import Halt
 
 
 class CudaBackend:
     name = "cuda"
+    threads = 1
+    explosions_at_once = sys.maxsize
 
-    def __init__(self, problem: Problem, device: Device, halt: Halt) -> None:
-        self.device, self.multiprocessors = device.name, device.processors
-        self.lanes = sparks_in_processor(problem.limits.dtype.names) * device.processors
-        self._problem, self._device, self._halt = problem, device, halt
+    def __init__(self, problem: Problem, device: Device, deadline: Deadline) -> None:
+        self.device = device.name
+        self._problem, self._device, self._deadline = problem, device, deadline
         self._stage = no_timer
-        self._kernels: dict[str, Kernels] = {}
+        self._kernels: Kernels | None = None
         with on_gpu(device.index):
             if problem.legs.nbytes > free_memory():
                 needed = f"{problem.legs.nbytes / 1e9:.3g} GB"
                 raise BackendError(f"The instance needs {needed}, which {device.name} lacks.")
-            with halt.compiling():
+            with deadline.compiling():
                 self._score = Scorer(problem, device)
+
+    def lanes_to_fill(self, lanes_per_multiprocessor: int) -> int:
+        warps = sparks_in_processor(self._problem.limits.dtype.names)
+        return (lanes_per_multiprocessor or warps) * self._device.processors
 
     def evaluate(self, genes: Array) -> Array:
         with on_gpu(self._device.index):
@@ -78,10 +84,10 @@ class CudaBackend:
         with on_gpu(self._device.index):
             self._check_fits(breeding.size, bytes_for_each(self._score.sites, breeding))
             # CuPy compiles each operation when it is first used, and a time limit leaves that out.
-            with self._halt.compiling():
+            with self._deadline.compiling():
                 population = CudaPaperPopulation(self._score, breeding, self._stage)
-            if self._halt.limit < np.inf:
-                with self._halt.compiling():
+            if self._deadline.limit < np.inf:
+                with self._deadline.compiling():
                     population.advance(Step(0))
                     population.advance(Step(1))
                     population.seed()
@@ -90,18 +96,19 @@ class CudaBackend:
     def guided(self, config: GuidedConfig) -> Population:
         with on_gpu(self._device.index):
             kernels = self._kernels_for(config)
-            arguments = self._problem, self._score, kernels, config, self._halt, self._stage
+            arguments = self._problem, self._score, kernels, config, self._deadline, self._stage
             return _OnDevice(CudaGuidedPopulation(*arguments), self._device)
 
     def explode(self, explosions: Sequence[Explosion]) -> None:
         with on_gpu(self._device.index):
-            explode(explosions, self._kernels_for(explosions[0].config), self._halt)
+            explode(explosions, self._kernels_for(explosions[0].config), self._deadline)
 
     def _kernels_for(self, config: GuidedConfig) -> Kernels:
-        if config.timing not in self._kernels:
-            with self._halt.compiling():
-                self._kernels[config.timing] = Kernels(self._problem, config.timing, self._device)
-        return self._kernels[config.timing]
+        """A backend meets only one timing mode, so the first configuration decides."""
+        if self._kernels is None:
+            with self._deadline.compiling():
+                self._kernels = Kernels(self._problem, config.timing, self._device)
+        return self._kernels
 
     def _check_fits(self, size: int, bytes_each: float) -> None:
         check_fits(size, bytes_each, free_memory(), self.device)

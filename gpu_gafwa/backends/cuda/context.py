@@ -6,9 +6,6 @@ from contextlib import contextmanager
 from gpu_gafwa.backends.cuda.device import compile_error, gist
 from gpu_gafwa.errors import BackendError, DeviceFault
 
-faults: list[str] = []
-"""What has gone wrong in this process. After most faults CUDA refuses it every further call."""
-
 
 @contextmanager
 def on_gpu(index: int) -> Iterator[None]:
@@ -32,7 +29,4 @@ def on_gpu(index: int) -> Iterator[None]:
     except BackendError:
         raise
     except RuntimeError as error:  # The errors of CUDA's runtime, its driver and Thrust.
-        faults.append(f"GPU {index} failed ({gist(error)})")
-        raise DeviceFault(
-            f"{faults[0]}, and may refuse this process until it is started again."
-        ) from None
+        raise DeviceFault(f"GPU {index} failed ({gist(error)})") from None

@@ -19,7 +19,7 @@ from gpu_gafwa.backends.memory import check_fits
 from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation, GuidedConfig
 from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
 from gpu_gafwa.backends.protocol import Stage
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
 
 
 class CudaGuidedPopulation(GuidedPopulation):
@@ -29,18 +29,18 @@ class CudaGuidedPopulation(GuidedPopulation):
         score: Scorer,
         kernels: Kernels,
         config: GuidedConfig,
-        halt: Halt,
+        deadline: Deadline,
         stage: Stage,
     ) -> None:
         most_warps = _checked_room(problem, config, kernels)
         super().__init__(cupy, config)
-        self._score, self._halt, self._stage = score, halt, stage
+        self._score, self._deadline, self._stage = score, deadline, stage
         if config.data.legs_in is problem.legs:
             config = config._replace(data=config.data._replace(legs_in=score.legs))
         problem = problem._replace(legs=score.legs)
         explosion = Explosion(problem, config, self._chromosomes, NO_GENERATION)
         self._rounds = Rounds([explosion], kernels, most_warps)
-        with halt.compiling():
+        with deadline.compiling():
             self._warm_up()
 
     def _warm_up(self) -> None:
@@ -53,7 +53,7 @@ class CudaGuidedPopulation(GuidedPopulation):
 
     def _explode(self, generation: Generation) -> None:
         with self._stage("explode"):
-            self._rounds.run([generation], self._halt)
+            self._rounds.run([generation], self._deadline)
 
     def _evaluate(self, offspring: Array, scores: Array, ends: Array) -> None:
         with self._stage("evaluate"):
@@ -76,7 +76,7 @@ def _checked_room(problem: Problem, config: GuidedConfig, kernels: Kernels) -> i
     return most_warps
 
 
-def explode(explosions: Sequence[Explosion], kernels: Kernels, halt: Halt) -> None:
+def explode(explosions: Sequence[Explosion], kernels: Kernels, deadline: Deadline) -> None:
     """The broods lie in one array on the device, so that one copy brings them all back."""
     all_offspring = [explosion.chromosomes.offspring for explosion in explosions]
     stops = np.cumsum([offspring.size for offspring in all_offspring]).tolist()
@@ -90,7 +90,7 @@ def explode(explosions: Sequence[Explosion], kernels: Kernels, halt: Halt) -> No
         for explosion, part in zip(explosions, parts, strict=True)
     ]
     rounds = Rounds(placed, kernels, warps_with_room(explosions, kernels.device))
-    rounds.run([explosion.generation for explosion in explosions], halt)
+    rounds.run([explosion.generation for explosion in explosions], deadline)
     on_host = on_device.get()
     for offspring, part in zip(all_offspring, parts, strict=True):
         offspring[:] = on_host[part].reshape(offspring.shape)

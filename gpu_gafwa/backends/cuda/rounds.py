@@ -13,7 +13,7 @@ from gpu_gafwa.backends.cuda.sources import GUIDED_KERNELS, macros_for
 from gpu_gafwa.backends.cuda.structs import Structs
 from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation
 from gpu_gafwa.backends.packing.layout import Problem
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
 
 _WARPS_FOR_PROCESSOR = 128
 """A launch has at most so many warps for each multiprocessor. That is more than fit at once, so a
@@ -53,7 +53,7 @@ class Rounds:
         self._tasks = Structs([bundles.task_for(explosion) for explosion in explosions])
         self._tasks_on_device = cupy.empty(self._tasks.values.nbytes, np.uint8)
 
-    def run(self, generations: Sequence[Generation], halt: Halt) -> None:
+    def run(self, generations: Sequence[Generation], deadline: Deadline) -> None:
         """Queues one generation of each search, and may return before it is done."""
         self._tasks.values["generation"] = list(generations)
         self._tasks_on_device.set(self._tasks.values.view(np.uint8))
@@ -69,7 +69,7 @@ class Rounds:
             for first in range(0, rounds, schedule.rounds):
                 if firework or first:
                     cupy.cuda.get_current_stream().synchronize()
-                    halt.check()
+                    deadline.check()
                 self._queue(schedule, firework, range(first, min(first + schedule.rounds, rounds)))
 
     def _queue(self, schedule: LaunchSchedule, first_firework: int, rounds: range) -> None:

@@ -8,7 +8,7 @@ from gpu_gafwa.backends.packing.fleet import has_skills, unfit
 from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
 from gpu_gafwa.backends.packing.load_ticks import reload_nodes_in
 from gpu_gafwa.backends.packing.units import row_blocks
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
 
 _SITE_BITS = 15
 _SITE_MASK = 2**_SITE_BITS - 1
@@ -30,11 +30,11 @@ def find_neighbours(
     neighbour_count: int,
     late_weight: float,
     wait_weight: float,
-    halt: Halt,
+    deadline: Deadline,
 ) -> Neighbours:
     """The weights turn a tick of certain lateness, or of certain waiting, into distance."""
     count, legs = len(problem.sites), problem.legs
-    legs_in = _transposed(legs, halt)
+    legs_in = _transposed(legs, deadline)
     nearest = np.empty((count, nearest_count), np.uint16)
     predecessors, successors = np.empty((2, count, neighbour_count), np.uint16)
     steps = np.empty(count)
@@ -55,7 +55,7 @@ def find_neighbours(
         wait = np.maximum(earliest[second] - travel - latest[first], 0)
         return plain + np.minimum(late * late_weight + wait * wait_weight, 2.0**40).astype(np.int64)
 
-    for rows in row_blocks(count, halt):
+    for rows in row_blocks(count, deadline):
         own = sites[rows, None]
         distances = np.minimum(legs["distance"][rows, :count], legs_in["distance"][rows, :count])
         apart = None if able is None else _apart(able, rows)
@@ -101,12 +101,12 @@ def nearest_vehicles(problem: Problem, most: int | None) -> Array:
     return keys.argsort(axis=1, kind="stable")[:, :most].astype(np.uint16)
 
 
-def _transposed(legs: Array, halt: Halt) -> Array:
+def _transposed(legs: Array, deadline: Deadline) -> Array:
     """The same array if travel is symmetric."""
     pairs, blocks = legs.view(np.int64), range(0, len(legs), 256)
 
     def mirrored(first: int) -> Array:
-        halt.check()
+        deadline.check()
         return pairs[:, first : first + 256].T
 
     # One row is nearly always enough to show that it is not.

@@ -13,11 +13,11 @@ from gpu_gafwa.backends.packing.layout import INFEASIBLE, LAST, NEVER, NONE, Arr
 from gpu_gafwa.backends.packing.limits import Usual, binding, penalties, switches
 from gpu_gafwa.backends.packing.load_ticks import demands_of
 from gpu_gafwa.backends.packing.units import Units, choose_units, column, row_blocks
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.places import ReloadNode
-from gpu_gafwa.model.plan import Route
+from gpu_gafwa.model.route import Route
 from gpu_gafwa.model.rules import MAX_TABLED_SITES, MAX_TIMED_STOPS
 from gpu_gafwa.model.travel import check_table_fits
 
@@ -46,17 +46,17 @@ class Packed:
         return routes
 
 
-def pack(instance: Instance, halt: Halt | None = None) -> Packed:
+def pack(instance: Instance, deadline: Deadline | None = None) -> Packed:
     """With a table of all pairs."""
-    halt, count = halt or Halt(), len(instance.sites)
+    deadline, count = deadline or Deadline(), len(instance.sites)
     if count > MAX_TABLED_SITES:
         raise InputError(
             f"There are {count:,} sites. Only `algorithm` guided with no `population` takes over "
             f"{MAX_TABLED_SITES:,}, and then routes with windows may have {MAX_TIMED_STOPS} stops."
         )
     check_table_fits(len(instance.places), layout.LEG.itemsize)
-    travel = IntegerTravel(instance, choose_units(instance, halt), len(instance.places))
-    problem = with_legs(outline(travel), travel.table(np.arange(count), np.arange(count), halt))
+    travel = IntegerTravel(instance, choose_units(instance, deadline), len(instance.places))
+    problem = with_legs(outline(travel), travel.table(np.arange(count), np.arange(count), deadline))
     return Packed(instance, travel.units, with_limits(problem))
 
 
@@ -97,11 +97,11 @@ class IntegerTravel:
     def _ticks(self, distances: Array) -> Array:
         return np.minimum(self._rounded(distances), 2 * self.longest_route)
 
-    def table(self, exits: Array, entries: Array, halt: Halt) -> Array:
+    def table(self, exits: Array, entries: Array, deadline: Deadline) -> Array:
         """From each of these sites and then each depot, to each of those and each depot."""
         exits, entries = (np.concatenate([sites, self.depots]) for sites in (exits, entries))
         legs = np.empty((len(exits), len(entries)), layout.LEG)
-        for rows in row_blocks(len(exits), halt):
+        for rows in row_blocks(len(exits), deadline):
             legs["distance"][rows], legs["time"][rows] = self.legs(exits[rows, None], entries[None])
         return legs
 

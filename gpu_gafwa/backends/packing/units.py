@@ -7,7 +7,7 @@ import numpy as np
 
 from gpu_gafwa.backends.packing.layout import NEVER
 from gpu_gafwa.backends.packing.scales import Scale, fine_scale
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.records import Record
 from gpu_gafwa.model.travel import Floats
@@ -44,18 +44,18 @@ def column(places: Sequence[Record], *names: str) -> Floats:
     return np.array([getattr(place, name) for name in names for place in places], float)
 
 
-def row_blocks(count: int, halt: Halt) -> Iterator[slice]:
+def row_blocks(count: int, deadline: Deadline) -> Iterator[slice]:
     """Rows of a square matrix, in blocks that fit the cache and are soon done."""
     rows = max(1, 2**16 // count)
     for first in range(0, count, rows):
-        halt.check()
+        deadline.check()
         yield slice(first, min(first + rows, count))
 
 
-def choose_units(instance: Instance, halt: Halt, most_stops: int | None = None) -> Units:
+def choose_units(instance: Instance, deadline: Deadline, most_stops: int | None = None) -> Units:
     """With `most_stops` no route is longer than that, so the ticks can be finer."""
     sites, fleet, rules = instance.sites, instance.fleet, instance.rules
-    distances, times, stays = *_longest_legs(instance, halt), column(sites, "service")
+    distances, times, stays = *_longest_legs(instance, deadline), column(sites, "service")
     if most_stops:
         distances, times, stays = (np.sort(x)[-most_stops - 1 :] for x in (distances, times, stays))
     opens, earliest = column(fleet, "opens"), column(sites, "earliest")
@@ -108,7 +108,7 @@ def _times(instance: Instance, reach: float) -> Floats:
     return values[values <= reach]
 
 
-def _longest_legs(instance: Instance, halt: Halt) -> tuple[Floats, Floats]:
+def _longest_legs(instance: Instance, deadline: Deadline) -> tuple[Floats, Floats]:
     """For each site, and for one depot, a bound on the distance and time of a leg from it."""
     places = np.arange(len(instance.places))
     longest = np.empty((2, len(places)))
@@ -118,7 +118,7 @@ def _longest_legs(instance: Instance, halt: Halt) -> tuple[Floats, Floats]:
         longest[0] = spokes + spokes.max()
         longest[1] = longest[0] / instance.rules.speed
     else:
-        for rows in row_blocks(len(places), halt):
+        for rows in row_blocks(len(places), deadline):
             legs = np.array(instance.legs(places[rows, None], places[None, :]))
             longest[:, rows] = legs.max(axis=2, where=np.isfinite(legs), initial=0)
     depots = len(instance.depots)

@@ -11,8 +11,9 @@ from gpu_gafwa.io.plans import geojson, page, plan_json, schedule, solution, wor
 from gpu_gafwa.io.plans.plan_json import StoredPlan
 from gpu_gafwa.io.text import read_text
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan, Route
+from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.result import Result, Run, parts_of
+from gpu_gafwa.model.route import Route
 
 _WRITERS = {
     ".csv": schedule.as_text,

@@ -4,9 +4,9 @@ from typing import Any
 
 from gpu_gafwa.io import documents
 from gpu_gafwa.io.plans.plan_json import heading_of
-from gpu_gafwa.io.plans.schedule import MOMENTS
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.tabular.schedule import MOMENTS
 
 
 def as_text(instance: Instance, plan: Plan) -> str:

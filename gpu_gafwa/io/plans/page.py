@@ -7,11 +7,12 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from gpu_gafwa.io.plans.overview import route_rows, totals_of
-from gpu_gafwa.io.plans.schedule import rows_of, shown
 from gpu_gafwa.model.display import amount
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan, ReloadStop, Stop
+from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.route import ReloadStop, Stop
+from gpu_gafwa.model.tabular.overview import route_rows, totals_of
+from gpu_gafwa.model.tabular.schedule import rows_of, shown
 
 _PARTS = Path(__file__).with_name("page_parts")
 _OF_ROUTES = (

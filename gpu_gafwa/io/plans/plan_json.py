@@ -9,8 +9,9 @@ from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io import documents
 from gpu_gafwa.io.documents import expect
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Call, Cost, Plan, Route, ScheduledRoute
+from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.result import Progress, Run, Timings
+from gpu_gafwa.model.route import Call, Cost, Route, ScheduledRoute
 
 FORMAT = 2
 """A plan that format 1 can hold is written in that."""

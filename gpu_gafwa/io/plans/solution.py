@@ -12,7 +12,8 @@ from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io.benchmarks.lines import Line, lines_of
 from gpu_gafwa.io.documents import check_format
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Call, Plan, Route
+from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.route import Call, Route
 
 FORMAT = 2
 _ROUTE = re.compile(r"route\s*#?\s*([0-9]{1,9})\s*:(.*)", re.IGNORECASE)

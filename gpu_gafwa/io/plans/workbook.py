@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.io.plans.overview import route_rows, totals_of
-from gpu_gafwa.io.plans.schedule import rows_of, with_real_times
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.tabular.overview import route_rows, totals_of
+from gpu_gafwa.model.tabular.schedule import rows_of, with_real_times
 
 _MOST_ROWS = 2**20 - 1
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from gpu_gafwa.model.display import amount
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.limits.excess import exceeds
-from gpu_gafwa.model.plan import ScheduledRoute, Violation
+from gpu_gafwa.model.plan import Violation
+from gpu_gafwa.model.route import ScheduledRoute
 
 
 def violations(instance: Instance, route: ScheduledRoute, label: str) -> Iterator[Violation]:

@@ -11,7 +11,7 @@ import numpy as np
 from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.model.access import conditions
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Call, Route
+from gpu_gafwa.model.route import Call, Route
 from gpu_gafwa.search.construction.vehicle_loads import VehicleLoads
 
 _PAIRS, _FAR = 20_000_000, 1e15

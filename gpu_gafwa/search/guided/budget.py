@@ -16,31 +16,26 @@ _WIDE_LANES = 512
 """With fewer lanes than this, filling whole blocks matters less than having few fireworks."""
 
 
-def gpu_lanes_of(backend: Backend, settings: Settings) -> int | None:
-    """The lanes that fill the backend if it is a GPU.
+def lanes_to_fill(backend: Backend, settings: Settings) -> int:
+    """The sparks that a round needs to keep the device busy, or 0 if one at a time will do.
 
-    With more sparks than warps, a warp whose spark ends early has another to take.
+    That is more than the device has warps, so a warp whose spark ends early has another to take.
     """
-    if not backend.multiprocessors:
-        return None
-    return (
-        EDITIONS[settings.edition].lanes_per_multiprocessor * backend.multiprocessors
-        or backend.lanes
-    )
+    return backend.lanes_to_fill(EDITIONS[settings.edition].lanes_per_multiprocessor)
 
 
-def with_defaults(settings: Settings, sites: int, threads: int, gpu_lanes: int | None) -> Settings:
+def with_defaults(settings: Settings, sites: int, threads: int, device_lanes: int) -> Settings:
     """A few deep chains on a CPU, and on a GPU crews that fill its lanes."""
     settings = settings.with_defaults(edition=EDITION)
     lanes, usual = settings.chains.lanes, _usual_fireworks(settings, sites, threads)
-    if gpu_lanes and not EDITIONS[settings.edition].default_crews:
-        usual = max(gpu_lanes, 1024)
-    elif gpu_lanes and not settings.search.population:
-        lanes = lanes or max(gpu_lanes, settings.chains.crew or 1)
+    if device_lanes and not EDITIONS[settings.edition].default_crews:
+        usual = max(device_lanes, 1024)
+    elif device_lanes and not settings.search.population:
+        lanes = lanes or max(device_lanes, settings.chains.crew or 1)
     size, crew = _shared_out(settings, lanes, sites, usual)
     settings = settings.with_defaults(population=size, crew=crew, lanes=size * crew)
-    if settings.stopping.open_ended and (crew > 1 or (gpu_lanes and lanes)):
-        rounds = _gpu_rounds(sites) if gpu_lanes else _cpu_rounds(settings, sites)
+    if settings.stopping.open_ended and (crew > 1 or (device_lanes and lanes)):
+        rounds = _parallel_rounds(sites) if device_lanes else _serial_rounds(settings, sites)
         settings = settings.changed(rounds=rounds)
     settings = settings.with_defaults(chain=_usual_chain(settings, sites))
     if settings.stopping.open_ended:
@@ -52,7 +47,7 @@ def with_defaults(settings: Settings, sites: int, threads: int, gpu_lanes: int |
 
 def is_small(settings: Settings, sites: int) -> bool:
     """Whether a CPU fires all the sparks in about the time that a GPU takes to start."""
-    on_cpu = with_defaults(settings, sites, 1, None)
+    on_cpu = with_defaults(settings, sites, 1, 0)
     stops = on_cpu.stopping
     generations = math.inf if stops.generations is None else stops.generations
     rounds = min(generations * on_cpu.chain, stops.rounds or math.inf)
@@ -101,12 +96,12 @@ def _usual_depth(settings: Settings, sites: int) -> int:
     return min(max(1000 * sites, EDITIONS[settings.edition].least_depth), 500_000)
 
 
-def _gpu_rounds(sites: int) -> int:
+def _parallel_rounds(sites: int) -> int:
     """A GPU's time goes with the rounds."""
     return min(max(20 * sites, 500), 20_000)
 
 
-def _cpu_rounds(settings: Settings, sites: int) -> int:
+def _serial_rounds(settings: Settings, sites: int) -> int:
     """A CPU's time goes with the sparks, so crews fire as many as it would without them."""
     sparks = _CPU_FIREWORKS * _usual_depth(settings, sites)
     return max(sparks // (settings.size * settings.crew), 200)

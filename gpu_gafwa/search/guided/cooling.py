@@ -8,41 +8,52 @@ from bisect import bisect_right
 from collections.abc import Callable, Sequence
 
 from gpu_gafwa.backends.protocol import Step
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.search.guided.editions import Edition
-from gpu_gafwa.search.logbook import Logbook
 from gpu_gafwa.search.settings import Settings
+from gpu_gafwa.search.state import SearchState
 
 STAGES = 128
 
-Schedule = Callable[[int], int]
+Cooling = Sequence[tuple[int, int]]
+"""Pairs of a generation and the stage that it began, as a run records them."""
+
+StageOf = Callable[[int], int]
 """Gives a generation's stage."""
 
 
-def by_budget(generations: int | None, halt: Halt) -> Schedule:
+def stages_for(settings: Settings, deadline: Deadline, recorded: Cooling | None) -> StageOf:
+    if recorded is None:
+        return _by_budget(settings.chains.cooling, deadline)
+    return _as_recorded(recorded)
+
+
+def _by_budget(generations: int | None, deadline: Deadline) -> StageOf:
     """Cool over so many generations, again and again, or by the time limit if that comes first."""
 
     def stage(generation: int) -> int:
         counted = 0
         if generations:
             counted = ((generation - 1) % generations + 1) * STAGES // generations
-        return min(max(counted, int(STAGES * halt.seconds / halt.limit)), STAGES - 1)
+        return min(
+            max(counted, int(STAGES * deadline.stopwatch.seconds / deadline.limit)), STAGES - 1
+        )
 
     return stage
 
 
-def as_recorded(cooling: Sequence[tuple[int, int]]) -> Schedule:
+def _as_recorded(cooling: Cooling) -> StageOf:
     stages = [(0, 0), *cooling]
     return lambda generation: stages[bisect_right(stages, (generation, STAGES)) - 1][1]
 
 
-class Course:
+class CoolingSchedule:
     """Gives each generation's orders, by the stage that the schedule has come to."""
 
     def __init__(
-        self, settings: Settings, edition: Edition, unit: float, schedule: Schedule, warm: bool
+        self, settings: Settings, edition: Edition, unit: float, stage_of: StageOf, warm: bool
     ) -> None:
-        self._settings, self._schedule = settings, schedule
+        self._settings, self._stage_of = settings, stage_of
         self._edition = edition
         # The cheapest of a crew's sparks have the first claim, which cools it.
         hot = (
@@ -58,14 +69,14 @@ class Course:
         # Rounding the shares keeps the last bit of a machine's `pow` out of the search.
         self._temperatures = [int(unit * round(share, 6)) for share in shares]
 
-    def __call__(self, logbook: Logbook) -> Step:
-        generation, chain, edition = logbook.generation + 1, self._settings.chain, self._edition
+    def __call__(self, state: SearchState) -> Step:
+        generation, chain, edition = state.generation + 1, self._settings.chain, self._edition
         if generation == 0:
             return Step(0)
-        before, stage = self._stages(logbook, generation)
+        before, stage = self._stages(state, generation)
         size, crew = self._settings.size, self._settings.crew
         budget = self._settings.stopping.rounds
-        rounds = min(chain, budget - logbook.rounds) if budget else chain
+        rounds = min(chain, budget - state.rounds) if budget else chain
         crossovers = (rounds * crew + 20) // edition.crossover_period
         if edition.common_numbers:
             crossovers = round(crossovers / crew) * crew
@@ -96,11 +107,11 @@ class Course:
             period = min(period, self._settings.chain / adaptations)
         return max(1, round(period))
 
-    def _stages(self, logbook: Logbook, generation: int) -> tuple[int, int]:
+    def _stages(self, state: SearchState, generation: int) -> tuple[int, int]:
         """The last generation's stage and this one's, which is noted if it is another."""
-        if logbook.cooling and logbook.cooling[-1][0] == generation:
-            logbook.cooling.pop()  # That generation was begun, but halted.
-        before, stage = logbook.cooling[-1][1] if logbook.cooling else 0, self._schedule(generation)
+        if state.cooling and state.cooling[-1][0] == generation:
+            state.cooling.pop()  # That generation was begun, but halted.
+        before, stage = state.cooling[-1][1] if state.cooling else 0, self._stage_of(generation)
         if stage != before:
-            logbook.cooling.append((generation, stage))
+            state.cooling.append((generation, stage))
         return before, stage

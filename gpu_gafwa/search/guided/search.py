@@ -8,14 +8,14 @@ from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.backends.packing.neighbours import Neighbours
 from gpu_gafwa.backends.packing.problem import pack
 from gpu_gafwa.backends.protocol import Backend, Step
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Route
+from gpu_gafwa.model.route import Route
+from gpu_gafwa.search.algorithm import Started
 from gpu_gafwa.search.guided import budget
-from gpu_gafwa.search.guided.cooling import Course, as_recorded, by_budget
+from gpu_gafwa.search.guided.cooling import Cooling, CoolingSchedule, stages_for
 from gpu_gafwa.search.guided.search_data import config_for, edition_for, neighbours_for
 from gpu_gafwa.search.guided.tiles import in_tiles
-from gpu_gafwa.search.logbook import Begun
 from gpu_gafwa.search.settings import Settings
 from gpu_gafwa.search.warm_start import start_from
 
@@ -28,12 +28,12 @@ class GuidedSearch:
         self,
         instance: Instance,
         settings: Settings,
-        halt: Halt,
+        deadline: Deadline,
         warm_start: Sequence[Route],
-        recorded: Sequence[tuple[int, int]] | None,
+        recorded: Cooling | None,
     ) -> None:
-        self.packed, self._sites = pack(in_tiles(instance), halt), len(instance.sites)
-        self._settings, self._halt = settings, halt
+        self.packed, self._sites = pack(in_tiles(instance), deadline), len(instance.sites)
+        self._settings, self._deadline = settings, deadline
         self._warm_start, self._recorded = warm_start, recorded
 
     def is_small(self) -> bool:
@@ -49,26 +49,19 @@ class GuidedSearch:
             yield population.advance(step)
         yield from population.state().values()
 
-    def begin(self, backend: Backend) -> Begun:
-        gpu_lanes = budget.gpu_lanes_of(backend, self._settings)
-        settings = budget.with_defaults(self._settings, self._sites, backend.lanes, gpu_lanes)
+    def start(self, backend: Backend) -> Started:
+        lanes = budget.lanes_to_fill(backend, self._settings)
+        settings = budget.with_defaults(self._settings, self._sites, backend.threads, lanes)
         config, unit = self._config(settings)
         population = backend.guided(config)
-        if self._recorded is None:
-            schedule = by_budget(settings.chains.cooling, self._halt)
-        else:
-            schedule = as_recorded(self._recorded)
-        return Begun(
-            settings,
-            population,
-            Course(
-                settings,
-                edition_for(self.packed.problem, settings),
-                unit,
-                schedule,
-                bool(self._warm_start),
-            ),
-        )
+        edition = edition_for(self.packed.problem, settings)
+        stage_of = stages_for(settings, self._deadline, self._recorded)
+        cooling = CoolingSchedule(settings, edition, unit, stage_of, bool(self._warm_start))
+        return Started(settings, population, cooling, lambda state: state.rounds * config.lanes)
+
+    def routes(self, chromosome: Array, backend: Backend) -> list[Route]:
+        _, [ends] = backend.decode(chromosome[None], marked=True)
+        return self.packed.routes(chromosome, ends)
 
     def _config(self, settings: Settings) -> tuple[GuidedConfig, float]:
         start = start_from(self.packed.instance, self._warm_start)
@@ -76,4 +69,4 @@ class GuidedSearch:
 
     @cached_property
     def _neighbours(self) -> Neighbours:
-        return neighbours_for(self.packed, self._settings, self._halt)
+        return neighbours_for(self.packed, self._settings, self._deadline)

@@ -18,7 +18,7 @@ from gpu_gafwa.backends.packing.limits import NUMBERS, Usual, penalties, rows
 from gpu_gafwa.backends.packing.load_ticks import demands_of, reload_nodes_in
 from gpu_gafwa.backends.packing.neighbours import Neighbours, find_neighbours, nearest_vehicles
 from gpu_gafwa.backends.packing.problem import Packed, legs_home
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.search.guided.editions import EDITIONS, Edition
 from gpu_gafwa.search.settings import Settings
 from gpu_gafwa.search.warm_start import Start
@@ -47,8 +47,8 @@ class SearchDataBuilder:
         self._penalty_bounds, self._rates = _penalty_bounds(packed.problem, edition, measures)
         self.unit = measures.unit
 
-    def neighbours(self, problem: Problem, halt: Halt) -> Neighbours:
-        return _neighbours(problem, self._edition, self._weights, halt)
+    def neighbours(self, problem: Problem, deadline: Deadline) -> Neighbours:
+        return _neighbours(problem, self._edition, self._weights, deadline)
 
     def config(self, problem: Problem, start: Start, found: Neighbours) -> GuidedConfig:
         homes = nearest_vehicles(problem, self._edition.new_route_types)
@@ -82,10 +82,10 @@ def edition_for(problem: Problem, settings: Settings) -> Edition:
     return edition
 
 
-def neighbours_for(packed: Packed, settings: Settings, halt: Halt) -> Neighbours:
+def neighbours_for(packed: Packed, settings: Settings, deadline: Deadline) -> Neighbours:
     """They are the same for any population and crew."""
     edition = edition_for(packed.problem, settings)
-    return _neighbours(packed.problem, edition, proximity_weights(packed), halt)
+    return _neighbours(packed.problem, edition, proximity_weights(packed), deadline)
 
 
 def config_for(
@@ -99,10 +99,12 @@ def config_for(
 
 
 def _neighbours(
-    problem: Problem, edition: Edition, weights: tuple[float, float], halt: Halt
+    problem: Problem, edition: Edition, weights: tuple[float, float], deadline: Deadline
 ) -> Neighbours:
     near = min(edition.nearest_count, len(problem.sites))
-    return find_neighbours(problem, near, min(edition.neighbour_count, near - 1), *weights, halt)
+    return find_neighbours(
+        problem, near, min(edition.neighbour_count, near - 1), *weights, deadline
+    )
 
 
 def timing_of(problem: Problem, windows: str) -> str:

@@ -12,7 +12,7 @@ from gpu_gafwa.backends.packing.problem import (
     with_limits,
 )
 from gpu_gafwa.backends.packing.units import choose_units
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.search.guided.search_data import timing_of
 
@@ -32,7 +32,7 @@ class LargeInstance:
     def __init__(self, instance: Instance) -> None:
         self.instance, count = instance, len(instance.sites)
         self.travel = IntegerTravel(
-            instance, choose_units(instance, Halt(), MOST_STOPS), MOST_STOPS
+            instance, choose_units(instance, Deadline(), MOST_STOPS), MOST_STOPS
         )
         self.whole = whole = outline(self.travel)
         self.sampled = np.linspace(0, count - 1, min(count, _SAMPLE)).astype(np.int32)
@@ -69,7 +69,7 @@ class LargeInstance:
         part = whole._replace(
             sites=whole.sites[entries], vehicles=whole.vehicles.copy(), depots=whole.depots.copy()
         )
-        return with_legs(part, self.travel.table(exits, entries, Halt()))
+        return with_legs(part, self.travel.table(exits, entries, Deadline()))
 
     def length(self, path: Array) -> int:
         """That of the legs that can be folded."""

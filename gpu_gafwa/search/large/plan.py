@@ -7,7 +7,7 @@ import numpy as np
 
 from gpu_gafwa.backends.packing.layout import LAST, NONE, Array
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Route
+from gpu_gafwa.model.route import Route
 
 
 class IndexedRoute(NamedTuple):
@@ -49,11 +49,16 @@ class WholePlan:
         self.taken += self.taken_by(new) - self.taken_by(old)
 
     def taken_by(self, routes: Iterable[IndexedRoute]) -> Array:
-        uses = np.array([use for route in routes for use in route.uses(self._types)], int)
-        return np.bincount(uses, minlength=len(self.taken))
+        return taken_by(routes, self._types, len(self.taken) - self._types)
 
     def in_order(self) -> list[IndexedRoute]:
         return [self.routes[key] for key in sorted(self.routes)]
+
+
+def taken_by(routes: Iterable[IndexedRoute], types: int, depots: int) -> Array:
+    """The vehicles of each type, and then the spaces at each depot, that the routes take."""
+    uses = np.array([use for route in routes for use in route.uses(types)], int)
+    return np.bincount(uses, minlength=types + depots)
 
 
 def as_rows(routes: Sequence[IndexedRoute]) -> Array:

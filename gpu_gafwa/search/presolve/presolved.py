@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Route
+from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.presolve import reload_nodes
 from gpu_gafwa.search.presolve.vehicle_pool import VehiclePool
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.places import Depot, ReloadNode
-from gpu_gafwa.model.plan import Call, Route
+from gpu_gafwa.model.route import Call, Route
 from gpu_gafwa.model.scorer import scheduled
 
 _FEWEST, _SPARE = 4, 2.0

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Route
 from gpu_gafwa.model.records import NO_LIMIT
+from gpu_gafwa.model.route import Route
 from gpu_gafwa.model.vehicles import VehicleType
 
 

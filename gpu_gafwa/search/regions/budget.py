@@ -38,11 +38,11 @@ class Crews(NamedTuple):
 
 
 def budget_for(
-    settings: Settings, sites: int, gpu_lanes: int | None
+    settings: Settings, sites: int, device_lanes: int
 ) -> tuple[Settings, RegionParameters, Crews]:
     """The settings with their defaults, and the tuning with the regions' size and count."""
     parameters = EDITIONS[settings.edition].regions
-    crews = _crews(settings, parameters, gpu_lanes)
+    crews = _crews(settings, parameters, device_lanes)
     # A region grows with its crew, so that few sparks collide.
     growth = math.sqrt(max(1, crews.size / max(16, parameters.crew)))
     parameters = replace(parameters, size=min(int(parameters.size * growth), MOST_STOPS // 2))
@@ -64,11 +64,11 @@ def budget_for(
     return settings.with_defaults(cooling=cycle(settings)), fitted, crews
 
 
-def _crews(settings: Settings, parameters: RegionParameters, gpu_lanes: int | None) -> Crews:
+def _crews(settings: Settings, parameters: RegionParameters, device_lanes: int) -> Crews:
     crew, lanes = settings.chains.crew, settings.chains.lanes
     if not parameters.crew:
-        return Crews(crew or min(lanes or gpu_lanes or 1, MAX_CREW), 1)
-    lanes = lanes or gpu_lanes or 1
+        return Crews(crew or min(lanes or device_lanes or 1, MAX_CREW), 1)
+    lanes = lanes or device_lanes or 1
     size = crew or min(lanes, parameters.crew)
     return Crews(size, max(1, lanes // size))
 

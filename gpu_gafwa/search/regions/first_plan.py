@@ -7,7 +7,7 @@ import numpy as np
 from gpu_gafwa.backends.packing.fleet import is_mixed, unfit
 from gpu_gafwa.backends.packing.layout import NONE, Array
 from gpu_gafwa.backends.packing.load_ticks import reload_nodes_in
-from gpu_gafwa.model.plan import Route
+from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.construction.nearest_neighbour import nearest_neighbour_plan
 from gpu_gafwa.search.construction.savings import savings_plan
 from gpu_gafwa.search.large.instance import MOST_STOPS, LargeInstance

@@ -24,10 +24,7 @@ class RegionalPopulation:
         self, solver: RegionSolver, routes: Sequence[IndexedRoute], crews: Crews, seed: int
     ) -> None:
         self._solver, self._crews, self._seed = solver, crews, seed
-        self._decomposition, self._halt = (
-            Decomposition(solver.large, solver.parameters),
-            solver.workers.halt,
-        )
+        self._decomposition = Decomposition(solver.large, solver.parameters)
         whole = solver.large.whole
         self._shape = len(whole.sites), len(whole.vehicles), len(whole.depots)
         self._counts = np.append(whole.vehicles["count"], whole.depots["parking"])
@@ -42,7 +39,7 @@ class RegionalPopulation:
             stops += 1 if large.folds else len(route.sites)
             if stops >= _SCORED_AT_ONCE or number == len(routes):
                 region = Region(
-                    large, batch, np.array([], int) if large.folds else None, self._halt
+                    large, batch, np.array([], int) if large.folds else None, self._solver.host
                 )
                 score = region.score(region.start.chromosome, region.start.ends)
                 self._cost += cost_in(score)

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpu_gafwa.backends.cpu.evaluate.scoring import RegionDecoder
 from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, LAST, NONE, Array
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.backends.protocol import Host
 from gpu_gafwa.search.large.instance import LargeInstance
 from gpu_gafwa.search.large.plan import IndexedRoute, as_rows, routes_in
 from gpu_gafwa.search.warm_start import Start
@@ -16,7 +15,7 @@ class Region:
     """A stop is a site in focus, or a whole stretch of others, which then moves as one."""
 
     def __init__(
-        self, large: LargeInstance, routes: Sequence[IndexedRoute], focus: Array | None, halt: Halt
+        self, large: LargeInstance, routes: Sequence[IndexedRoute], focus: Array | None, host: Host
     ) -> None:
         rows = as_rows(routes)
         self._sites, last = rows[0], rows[1] >= LAST
@@ -36,7 +35,7 @@ class Region:
             problem.sites[load] = np.add.reduceat(
                 large.whole.sites[load][self._sites], self._firsts
             )
-        self._decode = RegionDecoder(problem, halt)
+        self._decode = host.decoder(problem)
         genes = np.array([np.arange(len(closes)), rows[1, closes]], GENE)
         self.start = Start(
             genes, np.where(last, rows[2], NONE)[closes].astype(np.uint16), len(closes)

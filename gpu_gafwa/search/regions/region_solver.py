@@ -5,15 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.guided_population import first_chromosomes, generation_for
 from gpu_gafwa.backends.packing.guided_layout import Explosion
-from gpu_gafwa.backends.packing.layout import INFEASIBLE, NONE, Array
-from gpu_gafwa.backends.protocol import Backend, Step
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, Array
+from gpu_gafwa.backends.protocol import Backend, Host, Step
 from gpu_gafwa.search.guided.editions import RegionParameters
 from gpu_gafwa.search.guided.search_data import SearchDataBuilder
 from gpu_gafwa.search.large.instance import LargeInstance
-from gpu_gafwa.search.large.plan import IndexedRoute
+from gpu_gafwa.search.large.plan import IndexedRoute, taken_by
 from gpu_gafwa.search.regions.decomposition import Selection
 from gpu_gafwa.search.regions.lin_kernighan import MOST_SHORTENED, shortened
 from gpu_gafwa.search.regions.region import Region, cost_in
@@ -39,15 +38,15 @@ class RegionSolver(NamedTuple):
 
     large: LargeInstance
     backend: Backend
-    workers: Workers
+    host: Host
     builder: SearchDataBuilder
     parameters: RegionParameters
 
     def solve(self, tasks: Sequence[RegionTask], step: Step) -> list[RegionOutcome]:
-        """A GPU takes all regions together. On a CPU each thread takes one region after another,
-        so that one makes its tables while the others search."""
-        groups = [tasks] if self.backend.multiprocessors else [[task] for task in tasks]
-        outcomes = self.workers.map(lambda group: self._solve_together(group, step), groups)
+        """Search the regions, in groups of as many as the backend takes at once."""
+        size = self.backend.explosions_at_once
+        groups = [tasks[first : first + size] for first in range(0, len(tasks), size)]
+        outcomes = self.host.map(lambda group: self._solve_together(group, step), groups)
         return [outcome for of_group in outcomes for outcome in of_group]
 
     def _solve_together(self, tasks: Sequence[RegionTask], step: Step) -> list[RegionOutcome]:
@@ -58,7 +57,7 @@ class RegionSolver(NamedTuple):
             for search in overfull:
                 search.start_from_offspring()
         self.backend.explode([search.explosion(step) for search in searches])
-        return self.workers.map(_RegionSearch.outcome, searches)
+        return self.host.map(_RegionSearch.outcome, searches)
 
 
 class _RegionSearch:
@@ -66,21 +65,21 @@ class _RegionSearch:
 
     def __init__(self, solver: RegionSolver, task: RegionTask) -> None:
         self._solver, self._task = solver, task
-        large, halt = solver.large, solver.workers.halt
+        large, host = solver.large, solver.host
         routes = [_either_way(large, route, task.seed) for route in task.selection.routes]
         self._region = region = Region(
-            large, routes, task.selection.focus if large.folds else None, halt
+            large, routes, task.selection.focus if large.folds else None, host
         )
         types = len(large.whole.vehicles)
         vehicles, spaces = task.counts[:types], task.counts[types:]
         region.problem.vehicles["count"], region.problem.depots["parking"] = vehicles, spaces
-        neighbours = solver.builder.neighbours(region.problem, halt)
+        neighbours = solver.builder.neighbours(region.problem, host.deadline)
         config = solver.builder.config(region.problem, region.start, neighbours)
         self._config = config._replace(seed=task.seed, crew=task.crew)
         self._chromosomes, self._record = first_chromosomes(np, self._config), INFEASIBLE
-        driven = np.array([route.vehicle for route in routes if route.end != NONE], int)
-        over_fleet = (np.bincount(driven, minlength=types) > vehicles).any()
-        self.has_too_many_routes = bool(over_fleet or len(driven) > spaces.sum())
+        taken = taken_by(routes, types, len(spaces))
+        too_many = (taken[:types] > vehicles).any() or taken[types:].sum() > spaces.sum()
+        self.has_too_many_routes = bool(too_many)
 
     def explosion(self, step: Step) -> Explosion:
         generation = generation_for(self._config, step, self._record)
@@ -108,16 +107,16 @@ class _RegionSearch:
 
     def _shorten(self, routes: list[IndexedRoute]) -> int:
         """Shortens the trip through the centre if it is long, and returns the cost saved."""
-        large, parameters, halt = (
+        large, parameters, host = (
             self._solver.large,
             self._solver.parameters,
-            self._solver.workers.halt,
+            self._solver.host,
         )
         centre = int(self._task.selection.core[0])
         for index, route in enumerate(routes):
             if len(route.sites) > parameters.long_route and centre in route.sites:
                 kicks = int(min(len(route.sites), MOST_SHORTENED) ** 2 * parameters.kicks)
-                routes[index], saved = shortened(large, route, centre, kicks, self._task.seed, halt)
+                routes[index], saved = shortened(large, route, centre, kicks, self._task.seed, host)
                 return saved * int(large.whole.vehicles["distance_cost"][0])
         return 0
 

@@ -4,27 +4,25 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from gpu_gafwa import machine
-from gpu_gafwa.backends.cpu.workers import Workers
+from gpu_gafwa.backends.choice import open_host
 from gpu_gafwa.backends.guided_population import first_chromosomes, generation_for
 from gpu_gafwa.backends.packing.guided_layout import Explosion
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, LAST, Array
 from gpu_gafwa.backends.protocol import Backend, Step
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Route
+from gpu_gafwa.model.route import Route
 from gpu_gafwa.model.rules import MAX_TIMED_STOPS
-from gpu_gafwa.search.guided.budget import gpu_lanes_of
-from gpu_gafwa.search.guided.cooling import Course, as_recorded, by_budget
-from gpu_gafwa.search.guided.editions import EDITIONS, Edition
+from gpu_gafwa.search.algorithm import Started
+from gpu_gafwa.search.guided.budget import lanes_to_fill
+from gpu_gafwa.search.guided.cooling import Cooling, CoolingSchedule, stages_for
+from gpu_gafwa.search.guided.editions import EDITIONS, Edition, RegionParameters
 from gpu_gafwa.search.guided.search import TRIAL_CREW
 from gpu_gafwa.search.guided.search_data import SearchDataBuilder, edition_for
 from gpu_gafwa.search.large.instance import LargeInstance
 from gpu_gafwa.search.large.plan import IndexedRoute, as_rows, named_routes, routes_in
-from gpu_gafwa.search.logbook import Begun
 from gpu_gafwa.search.regions.budget import budget_for
 from gpu_gafwa.search.regions.first_plan import first_routes
-from gpu_gafwa.search.regions.lin_kernighan import shortened
 from gpu_gafwa.search.regions.population import RegionalPopulation
 from gpu_gafwa.search.regions.region import Region
 from gpu_gafwa.search.regions.region_solver import RegionSolver
@@ -46,12 +44,13 @@ class RegionalSearch:
         self,
         large: LargeInstance,
         settings: Settings,
-        halt: Halt,
+        deadline: Deadline,
         warm_start: Sequence[Route],
-        recorded: Sequence[tuple[int, int]] | None,
+        recorded: Cooling | None,
     ) -> None:
         self.packed, self._large, self._settings = large.sample, large, settings
-        self._halt, self._warm, self._recorded = halt, bool(warm_start), recorded
+        self._deadline, self._warm, self._recorded = deadline, bool(warm_start), recorded
+        self._host = open_host(settings.search.threads, deadline)
         self._routes = first_routes(large, warm_start)
         rows = as_rows(self._routes)
         inside = large.travel.distances(rows[0, :-1], rows[0, 1:])[rows[1, :-1] < LAST]
@@ -66,11 +65,11 @@ class RegionalSearch:
         route = IndexedRoute(
             0, int(self._large.whole.vehicles["end"][0]), self._routes[0].sites[:40]
         )
-        region = Region(self._large, [route], None, self._halt)
+        region = Region(self._large, [route], None, self._host)
         problem = region.problem
         problem.vehicles["count"] = problem.depots["parking"] = 2
         builder = self._builder(self._settings.changed(population=1, crew=TRIAL_CREW))
-        config = builder.config(problem, region.start, builder.neighbours(problem, self._halt))
+        config = builder.config(problem, region.start, builder.neighbours(problem, self._deadline))
         step = Step(1, rounds=2, temperature=int(builder.unit), common=1)
         chromosomes, generation = (
             first_chromosomes(np, config),
@@ -79,35 +78,29 @@ class RegionalSearch:
         backend.explode([Explosion(problem, config, chromosomes, generation)])
         yield chromosomes.offspring
 
-    def begin(self, backend: Backend) -> Begun:
+    def start(self, backend: Backend) -> Started:
         large, sites = self._large, len(self._large.whole.sites)
-        gpu_lanes = gpu_lanes_of(backend, self._settings)
-        settings, parameters, crews = budget_for(self._settings, sites, gpu_lanes)
+        lanes = lanes_to_fill(backend, self._settings)
+        settings, parameters, crews = budget_for(self._settings, sites, lanes)
         builder = self._builder(settings)
-        with self._halt.without_limit():
-            list(self.trial(backend))
-            if (
-                large.reversible
-                and max(len(route.sites) for route in self._routes) > parameters.long_route // 2
-            ):
-                shortened(
-                    large, IndexedRoute(0, 0, np.arange(12, dtype=np.int32)), 0, 0, 0, self._halt
-                )
-            workers = Workers(settings.search.threads or machine.cores(), self._halt)
-            solver = RegionSolver(large, backend, workers, builder, parameters)
+        with self._deadline.lifted():
+            self._warm_up(backend, parameters)
+            solver = RegionSolver(large, backend, self._host, builder, parameters)
             population = RegionalPopulation(solver, self._routes, crews, settings.search.seed)
-        if self._recorded is None:
-            schedule = by_budget(settings.chains.cooling, self._halt)
-        else:
-            schedule = as_recorded(self._recorded)
-        course = Course(settings, self._edition(settings), builder.unit, schedule, self._warm)
-        return Begun(
-            settings,
-            population,
-            course,
-            lambda rows: named_routes(large.instance, routes_in(rows)),
-            lambda _: population.sparks,
-        )
+        stage_of = stages_for(settings, self._deadline, self._recorded)
+        edition = self._edition(settings)
+        cooling = CoolingSchedule(settings, edition, builder.unit, stage_of, self._warm)
+        return Started(settings, population, cooling, lambda _: population.sparks)
+
+    def routes(self, chromosome: Array, backend: Backend) -> list[Route]:
+        return named_routes(self._large.instance, routes_in(chromosome))
+
+    def _warm_up(self, backend: Backend, parameters: RegionParameters) -> None:
+        """Compile everything before the threads start."""
+        list(self.trial(backend))
+        longest = max(len(route.sites) for route in self._routes)
+        if self._large.reversible and longest > parameters.long_route // 2:
+            self._host.lin_kernighan(np.ones((12, 12), np.int32), kicks=0, key=0)
 
     def _builder(self, settings: Settings) -> SearchDataBuilder:
         large, edition = self._large, self._edition(settings)

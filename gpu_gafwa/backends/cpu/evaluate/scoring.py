@@ -11,7 +11,7 @@ from gpu_gafwa.backends.cpu.evaluate.simd.split import simd_split
 from gpu_gafwa.backends.cpu.evaluate.validate import narrow_all
 from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.packing.layout import GENE, MALFORMED, Array, Problem
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
 
 _Slice = Callable[[int, Array, Array], None]
 """Lets one worker score some chromosomes."""
@@ -22,39 +22,43 @@ _NO_SCORES = np.zeros(0, np.int64)
 
 
 class Decoder:
-    """The general evaluator, for chromosomes that are known to be well formed."""
+    """The general evaluator on one thread, for chromosomes that are known to be well formed.
+
+    Each call names its problem, because a region changes its counts of vehicles and spaces.
+    """
+
+    def __init__(self, problem: Problem, deadline: Deadline) -> None:
+        self._scratch = scratch_for(problem)
+        arguments = problem, self._scratch, _NO_GENES, True, _NO_SCORES, _NO_ENDS
+        self._evaluate = prepare(deadline, evaluate, *arguments)
+
+    def fill(
+        self, problem: Problem, genes: Array, marked: bool, scores: Array, ends: Array
+    ) -> None:
+        genes = np.ascontiguousarray(genes, GENE)
+        self._evaluate(problem, self._scratch, genes, marked, scores, ends)
+
+    def decode_marked(self, problem: Problem, genes: Array) -> tuple[Array, Array]:
+        scores, ends = np.empty(len(genes), np.int64), np.empty(genes.shape[::2], np.uint16)
+        self.fill(problem, genes, True, scores, ends)
+        return scores, ends
+
+
+class ParallelDecoder:
+    """Shares a population between a `Decoder` on each thread."""
 
     def __init__(self, problem: Problem, workers: Workers) -> None:
         self._problem, self._workers = problem, workers
-        self._scratch = [scratch_for(problem) for _ in range(workers.threads)]
-        arguments = problem, self._scratch[0], _NO_GENES, True, _NO_SCORES, _NO_ENDS
-        self._evaluate = prepare(workers.halt, evaluate, *arguments)
+        self._decoders = [Decoder(problem, workers.deadline) for _ in range(workers.threads)]
 
     def __call__(self, genes: Array, marked: bool, scores: Array, ends: Array) -> None:
-        def job(worker: int, first: int, stop: int) -> None:
-            self.slice(worker, genes[first:stop], marked, scores[first:stop], ends[first:stop])
+        def task(worker: int, first: int, stop: int) -> None:
+            rows = slice(first, stop)
+            self._decoders[worker].fill(
+                self._problem, genes[rows], marked, scores[rows], ends[rows]
+            )
 
-        genes = np.ascontiguousarray(genes, GENE)
-        self._workers.rows(job, len(genes), genes.shape[2])
-
-    def slice(self, worker: int, genes: Array, marked: bool, scores: Array, ends: Array) -> None:
-        self._evaluate(self._problem, self._scratch[worker], genes, marked, scores, ends)
-
-
-class RegionDecoder:
-    """Decodes marked chromosomes on the calling thread, for a problem whose counts may change."""
-
-    def __init__(self, problem: Problem, halt: Halt) -> None:
-        self._scratch = scratch_for(problem)
-        arguments = problem, self._scratch, _NO_GENES, True, _NO_SCORES, _NO_ENDS
-        self._evaluate = prepare(halt, evaluate, *arguments)
-
-    def __call__(self, problem: Problem, genes: Array) -> tuple[Array, Array]:
-        scores, ends = np.empty(len(genes), np.int64), np.empty(genes.shape[::2], np.uint16)
-        self._evaluate(
-            problem, self._scratch, np.ascontiguousarray(genes, GENE), True, scores, ends
-        )
-        return scores, ends
+        self._workers.rows(task, len(genes), genes.shape[2])
 
 
 class GreedyScorer:
@@ -72,17 +76,17 @@ class GreedyScorer:
         return self._by_width[genes.itemsize]
 
     def __call__(self, genes: Array, scores: Array) -> None:
-        def job(worker: int, first: int, stop: int) -> None:
+        def task(worker: int, first: int, stop: int) -> None:
             score(worker, genes[first:stop], scores[first:stop])
 
         score, genes = self.prepare(genes), _unsigned(genes)
-        self._workers.rows(job, len(genes), genes.shape[2])
+        self._workers.rows(task, len(genes), genes.shape[2])
 
 
 def _by_simd(problem: Problem, workers: Workers, none: Array) -> _Slice:
     stops, plain = stops_for(problem), is_plain(problem)
     memories = [memory_for(problem, stops) for _ in range(workers.threads)]
-    split = prepare(workers.halt, simd_split, problem, memories[0], none, plain, _NO_SCORES)
+    split = prepare(workers.deadline, simd_split, problem, memories[0], none, plain, _NO_SCORES)
     return lambda worker, genes, scores: split(problem, memories[worker], genes, plain, scores)
 
 
@@ -90,12 +94,13 @@ def _one_by_one(problem: Problem, workers: Workers, none: Array) -> _Slice:
     def score(worker: int, genes: Array, scores: Array) -> None:
         copies, seen = np.empty(genes.shape, GENE), np.zeros(genes.shape[::2], np.uint32)
         if narrow(genes, len(problem.vehicles), _unsigned(copies), seen):
-            decode.slice(worker, copies, False, scores, _NO_ENDS)
+            decoders[worker].fill(problem, copies, False, scores, _NO_ENDS)
         else:
             scores[:] = MALFORMED
 
-    decode, no_copies = Decoder(problem, workers), none.astype(np.uint16)
-    narrow = prepare(workers.halt, narrow_all, none, 0, no_copies, np.empty((0, 0), np.uint32))
+    decoders = [Decoder(problem, workers.deadline) for _ in range(workers.threads)]
+    no_copies = none.astype(np.uint16)
+    narrow = prepare(workers.deadline, narrow_all, none, 0, no_copies, np.empty((0, 0), np.uint32))
     return score
 
 

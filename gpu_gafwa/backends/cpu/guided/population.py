@@ -7,7 +7,7 @@ import numpy as np
 
 from gpu_gafwa import machine
 from gpu_gafwa.backends.cpu.compiler import prepare
-from gpu_gafwa.backends.cpu.evaluate.scoring import Decoder
+from gpu_gafwa.backends.cpu.evaluate.scoring import ParallelDecoder
 from gpu_gafwa.backends.cpu.guided.firework import Firework, firework_for
 from gpu_gafwa.backends.cpu.guided.rounds import fire_sparks
 from gpu_gafwa.backends.cpu.workers import Workers
@@ -19,7 +19,10 @@ from gpu_gafwa.backends.guided_population import (
 from gpu_gafwa.backends.memory import check_fits
 from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation, GuidedConfig
 from gpu_gafwa.backends.packing.layout import Array, Problem
-from gpu_gafwa.halting import Halt, Pace
+from gpu_gafwa.deadline import Deadline
+
+_CALL_SECONDS = 0.03
+"""Compiled code does not hear Ctrl-C, so each call is sized to take about this long."""
 
 
 class Rounds:
@@ -28,55 +31,56 @@ class Rounds:
     It is compiled for the rules and the window mode of an example.
     """
 
-    def __init__(self, example: Explosion, halt: Halt) -> None:
+    def __init__(self, example: Explosion, deadline: Deadline) -> None:
         problem, config, chromosomes, generation = example
         arguments = problem, config.data, firework_for(problem, config), chromosomes, generation
-        self._fire = prepare(halt, fire_sparks, *arguments, 0, 0, 0)
-        self._halt, self._pace = halt, Pace(8)
+        self._fire = prepare(deadline, fire_sparks, *arguments, 0, 0, 0)
+        self._deadline, self._sparks_in_call = deadline, 8
 
     def run(self, explosion: Explosion, firework: Firework, row: int) -> None:
         problem, config, chromosomes, generation = explosion
         first, sparks = 0, generation.rounds * generation.crew
         while first < sparks:
-            self._halt.check()
-            start, stop = time.perf_counter(), min(first + self._pace.steps, sparks)
+            self._deadline.check()
+            start, stop = time.perf_counter(), min(first + self._sparks_in_call, sparks)
             self._fire(problem, config.data, firework, chromosomes, generation, row, first, stop)
-            self._pace.note(stop - first, time.perf_counter() - start)
+            fitting = (stop - first) * _CALL_SECONDS / max(time.perf_counter() - start, 1e-6)
+            self._sparks_in_call = max(1, int(min(fitting, 4 * self._sparks_in_call)))
             first = stop
 
 
 def explode(explosions: Sequence[Explosion], rounds: Rounds, workers: Workers) -> None:
     """A thread takes one search after another."""
 
-    def job(_: int, index: int) -> None:
+    def task(_: int, index: int) -> None:
         explosion = explosions[index]
         firework = firework_for(explosion.problem, explosion.config)
         for row in range(explosion.config.size):
             rounds.run(explosion, firework, row)
 
-    workers.each(job, len(explosions))
+    workers.each(task, len(explosions))
 
 
 class CpuGuidedPopulation(GuidedPopulation):
     def __init__(
-        self, problem: Problem, workers: Workers, decode: Decoder, config: GuidedConfig
+        self, problem: Problem, workers: Workers, decode: ParallelDecoder, config: GuidedConfig
     ) -> None:
         check_fits(config.size, bytes_in_chromosomes(problem), machine.memory(), "this machine")
         super().__init__(np, config)
         self._workers, self._decode = workers, decode
         self._explosion = Explosion(problem, config, self._chromosomes, NO_GENERATION)
-        self._rounds = Rounds(self._explosion, workers.halt)
+        self._rounds = Rounds(self._explosion, workers.deadline)
         threads = min(workers.threads, config.size)
         self._fireworks = [firework_for(problem, config) for _ in range(threads)]
 
     def _explode(self, generation: Generation) -> None:
         explosion = self._explosion._replace(generation=generation)
 
-        def job(worker: int, row: int) -> None:
+        def task(worker: int, row: int) -> None:
             self._rounds.run(explosion, self._fireworks[worker], row)
 
         with self._workers.stage("explode"):
-            self._workers.each(job, generation.size)
+            self._workers.each(task, generation.size)
 
     def _evaluate(self, offspring: Array, scores: Array, ends: Array) -> None:
         with self._workers.stage("evaluate"):

@@ -48,21 +48,21 @@ class CpuPaperPopulation:
     def _fill(self, breeding: Breeding) -> None:
         genes = self._population.genes
         arguments = breeding.seeding, breeding.seed, genes
-        fill = prepare(self._workers.halt, seed, *arguments, 0, 0)
+        fill = prepare(self._workers.deadline, seed, *arguments, 0, 0)
         self._workers.rows(lambda _, *rows: fill(*arguments, *rows), len(genes), self._sites)
         if breeding.first is not None:
             genes[0] = breeding.first
 
     def _compile(self) -> None:
-        halt, population = self._workers.halt, self._population
+        deadline, population = self._workers.deadline, self._population
         self._score.prepare(population.genes)
-        prepare(halt, survive, population, population.order, 0, 0)
+        prepare(deadline, survive, population, population.order, 0, 0)
         if self._children:
-            prepare(halt, build_wheel, population.scores, population.wheel)
-            prepare(halt, breed, population, self._columns[0], 0, 0, 0, 0)
+            prepare(deadline, build_wheel, population.scores, population.wheel)
+            prepare(deadline, breed, population, self._columns[0], 0, 0, 0, 0)
         if self._slots:
-            prepare(halt, allot, population, self._sources)
-            prepare(halt, explode, population, self._sources, 0, 0, 0, 0, 0)
+            prepare(deadline, allot, population, self._sources)
+            prepare(deadline, explode, population, self._sources, 0, 0, 0, 0, 0)
 
     def advance(self, step: Step) -> int:
         population, stage = self._population, self._workers.stage
@@ -84,15 +84,15 @@ class CpuPaperPopulation:
         return int(population.scores[population.order[0]])
 
     def _breed(self, generation: int) -> None:
-        def job(worker: int, first: int, stop: int) -> None:
+        def task(worker: int, first: int, stop: int) -> None:
             breed(self._population, self._columns[worker], self._seed, generation, first, stop)
 
         if self._children:
             build_wheel(self._population.scores, self._population.wheel)
-            self._workers.rows(job, self._children, self._sites)
+            self._workers.rows(task, self._children, self._sites)
 
     def _explode(self, generation: int) -> int:
-        def job(_: int, first: int, stop: int) -> None:
+        def task(_: int, first: int, stop: int) -> None:
             explode(
                 self._population, self._sources, self._depots, self._seed, generation, first, stop
             )
@@ -100,18 +100,18 @@ class CpuPaperPopulation:
         if not self._slots:
             return 0
         sparks = allot(self._population, self._sources)
-        self._workers.rows(job, sparks, self._sites)
+        self._workers.rows(task, sparks, self._sites)
         return sparks
 
     def _survive(self) -> None:
-        def job(_: int, first: int, stop: int) -> None:
+        def task(_: int, first: int, stop: int) -> None:
             survive(self._population, survivors, first, stop)
 
         if self._slots:
             sparks = self._population.offspring_scores[self._children :]
             sparks[ranked(sparks, self._rows)[self._kept :]] = UNUSED
         survivors = ranked(self._population.offspring_scores, self._rows)
-        self._workers.rows(job, self._places, self._sites, halts=False)
+        self._workers.rows(task, self._places, self._sites, stoppable=False)
 
     def leader(self) -> Array:
         return self._population.genes[self._population.order[0]].copy()

@@ -1,13 +1,15 @@
 """A plan's totals and a row for each route, as the page, the workbook and notebooks show them."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.loads import amounts_in
-from gpu_gafwa.model.plan import Plan
+
+if TYPE_CHECKING:
+    from gpu_gafwa.model.plan import Plan
 
 
-def totals_of(plan: Plan) -> dict[str, float]:
+def totals_of(plan: "Plan") -> dict[str, float]:
     served = [stop for route in plan.routes for stop in route.stops if not stop.reload]
     return {
         "cost": plan.cost.total,
@@ -19,7 +21,7 @@ def totals_of(plan: Plan) -> dict[str, float]:
     }
 
 
-def route_rows(instance: Instance, plan: Plan) -> list[dict[str, Any]]:
+def route_rows(instance: Instance, plan: "Plan") -> list[dict[str, Any]]:
     return [
         {
             "vehicle": number,

@@ -2,19 +2,21 @@
 
 from html import escape
 from importlib.util import find_spec
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.io.plans.overview import route_rows, totals_of
-from gpu_gafwa.io.plans.schedule import rows_of, shown, with_real_times
 from gpu_gafwa.model.display import amount
-from gpu_gafwa.model.plan import Plan
-from gpu_gafwa.model.result import parts_of
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.tabular.overview import route_rows, totals_of
+from gpu_gafwa.model.tabular.schedule import rows_of, shown, with_real_times
+
+if TYPE_CHECKING:
+    from gpu_gafwa.model.plan import Plan
 
 _LIBRARIES, _MOST_ROUTES, _MOST_VIOLATIONS = ("pandas", "polars"), 12, 5
 
 
-def frame_of(plan: Plan, library: str | None) -> Any:
+def frame_of(instance: Instance, plan: "Plan", library: str | None) -> Any:
     import narwhals as nw
 
     if library not in (None, *_LIBRARIES):
@@ -22,7 +24,6 @@ def frame_of(plan: Plan, library: str | None) -> Any:
     backend: Any = next(filter(find_spec, [library] if library else _LIBRARIES), None)
     if backend is None:
         raise ImportError(f"to_frame needs {library or 'pandas or polars'}; install it with pip.")
-    instance = parts_of(plan)[0]
     headings, rows = rows_of(instance, plan)
     rows = with_real_times(instance, rows)
     return nw.from_dict(
@@ -30,8 +31,7 @@ def frame_of(plan: Plan, library: str | None) -> Any:
     ).to_native()
 
 
-def small_table(plan: Plan) -> str:
-    instance = parts_of(plan)[0]
+def small_table(instance: Instance, plan: "Plan") -> str:
     totals = ", ".join(f"{name} {amount(value)}" for name, value in totals_of(plan).items())
     notes = [violation.message for violation in plan.violations[:_MOST_VIOLATIONS]]
     rows = route_rows(instance, plan)

@@ -9,8 +9,9 @@ from gpu_gafwa.io.plans.formats import read_plan
 from gpu_gafwa.keywords import Readable
 from gpu_gafwa.model import scorer
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan, Route
+from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.result import Result
+from gpu_gafwa.model.route import Route
 
 Routes = str | os.PathLike[str] | Result | Iterable[Route | Sequence[str]]
 

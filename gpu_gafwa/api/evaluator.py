@@ -9,10 +9,10 @@ import numpy as np
 from gpu_gafwa.backends.choice import open_backend
 from gpu_gafwa.backends.cuda.context import on_gpu
 from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, Array
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Route
+from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.greedy import pack_for_split
 from gpu_gafwa.search.settings import Search
 
@@ -32,7 +32,7 @@ class Evaluator:
             raise InputError(f"Expected an Instance, as `read` returns, not {instance!r}.")
         search = Search(backend=backend, threads=threads, gpu=gpu)
         self._packed = pack_for_split(instance)
-        self._backend = open_backend(self._packed.problem, search.backend, threads, gpu, Halt())
+        self._backend = open_backend(self._packed.problem, search.backend, threads, gpu, Deadline())
         self._turn = threading.Lock()
 
     @property

@@ -1,0 +1,49 @@
+"""When a run's checkpoint is read and written."""
+
+import logging
+import math
+import time
+from pathlib import Path
+
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.io.checkpoints import read_checkpoint, write_checkpoint
+from gpu_gafwa.io.files import check_writable
+from gpu_gafwa.model.checkpoint import Checkpoint
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.search.run import SearchRun
+from gpu_gafwa.search.settings import Saving
+
+log = logging.getLogger(__name__)
+
+
+class CheckpointFile:
+    """A run's checkpoint file. If the options name none, every method does nothing."""
+
+    def __init__(self, saving: Saving) -> None:
+        self._path = None if saving.checkpoint is None else Path(saving.checkpoint)
+        self._every = saving.checkpoint_every
+        # The first generation is saved at once, so that a crash always leaves a file to resume.
+        self._saved_at = -math.inf
+        if self._path:
+            check_writable(self._path)
+
+    def load(self, instance: Instance) -> Checkpoint | None:
+        if not self._path or not self._path.exists():
+            return None
+        self._saved_at = time.monotonic()
+        return read_checkpoint(self._path, instance)
+
+    def is_due(self, run: SearchRun) -> bool:
+        """It is also due before a last generation that is cut short, which cannot be saved."""
+        budget = run.settings.stopping.rounds
+        last_whole = budget is not None and 0 < budget - run.state.rounds < run.settings.chain
+        return last_whole or time.monotonic() - self._saved_at >= self._every
+
+    def save(self, run: SearchRun) -> None:
+        if not self._path or not (checkpoint := run.checkpoint()):
+            return
+        try:
+            write_checkpoint(self._path, run.instance, checkpoint)
+        except InputError as error:
+            log.warning("%s The search goes on, and any earlier checkpoint is kept.", error)
+        self._saved_at = time.monotonic()

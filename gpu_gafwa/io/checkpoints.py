@@ -1,0 +1,57 @@
+"""The checkpoint file: a zip of NumPy arrays and a JSON header, with no pickle."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gpu_gafwa.errors import InputError, located
+from gpu_gafwa.io import documents
+from gpu_gafwa.io.files import replacing
+from gpu_gafwa.io.plans import plan_json
+from gpu_gafwa.model.checkpoint import DAMAGED, Checkpoint
+from gpu_gafwa.model.instance import Instance
+
+FORMAT = 2
+
+
+def write_checkpoint(path: Path, instance: Instance, checkpoint: Checkpoint) -> None:
+    header = {
+        "format": FORMAT,
+        "instance": instance.name,
+        "fingerprint": instance.fingerprint,
+        "score": checkpoint.score,
+        "routes": plan_json.bare_routes(checkpoint.routes),
+        "run": plan_json.run_entries(checkpoint.run),
+    }
+    arrays: dict[str, Any] = {"best": checkpoint.chromosome, **checkpoint.population}
+    arrays["header"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
+    with replacing(path) as file:
+        np.savez(file, **arrays)
+
+
+def read_checkpoint(path: Path, instance: Instance) -> Checkpoint:
+    """The arrays are not checked here. `search.resuming` does that before they are used."""
+    with located(path):
+        try:
+            return _parsed(path, instance)
+        except (InputError, MemoryError):
+            raise
+        except Exception:  # Zip, NumPy and JSON each fail in several ways of their own.
+            raise InputError(DAMAGED) from None
+
+
+def _parsed(path: Path, instance: Instance) -> Checkpoint:
+    with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+        arrays = {name: archive[name] for name in archive.files}
+    header = documents.parse(arrays.pop("header").tobytes().decode())
+    documents.check_format(header, FORMAT)
+    if header["fingerprint"] != instance.fingerprint:
+        raise InputError(
+            "This checkpoint belongs to another instance, or to other rules "
+            f"({header['instance']}); name another file, or delete it to start anew."
+        )
+    run, routes = plan_json.parse_run(header["run"]), plan_json.parse_routes(header["routes"])
+    best = arrays.pop("best")
+    return Checkpoint(run, tuple(routes), int(header["score"]), best, arrays, str(path))

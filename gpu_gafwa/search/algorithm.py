@@ -1,0 +1,37 @@
+"""What a run asks of an algorithm. The paper's, the guided and the regional search provide it."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, Protocol
+
+from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.problem import Packed
+from gpu_gafwa.backends.protocol import Backend, Population, Step
+from gpu_gafwa.model.route import Route
+from gpu_gafwa.search.settings import Settings
+from gpu_gafwa.search.state import SearchState
+
+
+class Started(NamedTuple):
+    """An algorithm on a backend, ready for generation 0."""
+
+    settings: Settings
+    """The settings with every default filled in, which may depend on the backend."""
+
+    population: Population
+    next_step: Callable[[SearchState], Step]
+    count_sparks: Callable[[SearchState], int | None]
+
+
+class Algorithm(Protocol):
+    packed: Packed
+
+    def is_small(self) -> bool:
+        """Whether a CPU would be done before a GPU is ready."""
+
+    def trial(self, backend: Backend) -> Iterator[Array]:
+        """Run each kernel briefly. Two backends must give the same arrays."""
+
+    def start(self, backend: Backend) -> Started: ...
+
+    def routes(self, chromosome: Array, backend: Backend) -> list[Route]:
+        """The routes of a chromosome that the population gave as its leader."""

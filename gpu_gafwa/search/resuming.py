@@ -1,0 +1,114 @@
+"""Going on from a checkpoint. Compiled code trusts its indices, so the arrays are checked first."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from gpu_gafwa.backends.packing.layout import LAST, Array
+from gpu_gafwa.backends.packing.limits import LIMITS
+from gpu_gafwa.backends.protocol import Population
+from gpu_gafwa.errors import InputError, located
+from gpu_gafwa.model.checkpoint import DAMAGED, Checkpoint
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.search.presolve.presolved import Presolved
+from gpu_gafwa.search.settings import PLACEMENT, Settings, Stopping, as_they_were
+from gpu_gafwa.search.state import SearchState
+
+
+def resumed_settings(checkpoint: Checkpoint, options: Mapping[str, Any]) -> Settings:
+    """Where a search runs and when it stops may change. Any other option must be as it was."""
+    given = Settings.of(options).relevant()
+    free = set(PLACEMENT)
+    if options.keys() & Stopping.specs().keys():
+        free |= Stopping.specs().keys()
+    kept = {k: v for k, v in as_they_were(checkpoint.run.settings).items() if k not in free}
+    with located(checkpoint.origin):
+        for name in options.keys() & kept.keys() & given.keys():
+            if given[name] != kept[name]:
+                raise InputError(
+                    f"This checkpoint was made with `{name}` {kept[name]}, not {given[name]}; "
+                    "name another file, or delete it to start anew."
+                )
+        return Settings.of({**options, **kept})
+
+
+def resumed_state(checkpoint: Checkpoint, instance: Instance) -> SearchState:
+    """The state at the checkpoint, unless its arrays hold no plans of the instance."""
+    searched, run = Presolved(instance).instance, checkpoint.run
+    try:
+        well_formed = _is_well_formed(checkpoint, searched)
+    except (LookupError, TypeError, ValueError):  # An array is missing, or has the wrong shape.
+        well_formed = False
+    if not well_formed:
+        raise _damaged(checkpoint)
+    return SearchState(
+        generation=run.generations,
+        rounds=run.generations * run.settings.get("chain", 0),
+        score=checkpoint.score,
+        chromosome=checkpoint.chromosome,
+        history=list(run.history),
+        cooling=list(run.cooling),
+    )
+
+
+def restore(population: Population, checkpoint: Checkpoint) -> None:
+    def layout(arrays: Mapping[str, Array]) -> dict[str, Any]:
+        return {name: (array.shape, array.dtype) for name, array in arrays.items()}
+
+    stored = dict(checkpoint.population)
+    if "rates" in stored:
+        # Of the limits that format 1 lacks only `own_depot` can be in use, and its rate is fixed.
+        lacking = max(len(LIMITS) - stored["rates"].shape[1], 0)
+        stored["rates"] = np.pad(stored["rates"], ((0, 0), (0, lacking)), constant_values=1)
+    if layout(stored) != layout(population.state()):
+        raise _damaged(checkpoint)
+    population.restore(stored)
+
+
+def _damaged(checkpoint: Checkpoint) -> InputError:
+    return InputError(f"{checkpoint.origin}: {DAMAGED}")
+
+
+def _is_well_formed(checkpoint: Checkpoint, instance: Instance) -> bool:
+    best, arrays = checkpoint.chromosome, checkpoint.population
+    if "plan" in arrays:
+        return all(_is_whole_plan(rows, instance) for rows in (best, arrays["plan"]))
+    if not all(_are_chromosomes(genes, instance) for genes in (best[None], arrays["genes"])):
+        return False
+    return "ends" not in arrays or _are_fireworks(arrays, instance)
+
+
+def _end_count(instance: Instance) -> int:
+    """Open routes end at one more depot."""
+    return len(instance.depots) + (instance.rules.routes == "open")
+
+
+def _are_chromosomes(genes: Array, instance: Instance) -> bool:
+    permutations = (np.sort(genes[:, 0], kind="stable") == np.arange(len(instance.sites))).all()
+    types = len(instance.fleet) + instance.has_prizes
+    return bool(permutations and genes.min() >= 0 and (genes[:, 1] & (LAST - 1)).max() < types)
+
+
+def _is_whole_plan(rows: Array, instance: Instance) -> bool:
+    """The plan of a search by regions is a marked chromosome with a third row of end depots."""
+    ends = rows[2, rows[1] != len(instance.fleet) | LAST]
+    ended = rows.dtype == np.int32 and rows[1, -1] >= LAST and (ends < _end_count(instance)).all()
+    return bool(ended) and _are_chromosomes(rows[None], instance)
+
+
+def _are_fireworks(arrays: Mapping[str, Array], instance: Instance) -> bool:
+    """Every route must end at a depot, and no firework may have more routes than it has slots."""
+    sites, types = arrays["genes"][:, 0], arrays["genes"][:, 1]
+    last_sites = (types >= LAST) & (types != len(instance.fleet) | LAST)
+    ends = np.take_along_axis(arrays["ends"], sites.astype(int), axis=1)[last_sites]
+    slots = sum(vehicle.vehicles for vehicle in instance.fleet)
+    if instance.rules.routes != "open":
+        slots = min(slots, sum(depot.parking for depot in instance.depots))
+    return bool(
+        (types[:, -1] >= LAST).all()
+        and (ends < _end_count(instance)).all()
+        and last_sites.sum(axis=1).max() <= max(1, slots)
+        and arrays["rates"].ndim == 2
+        and arrays["rates"].min() >= 1
+    )
