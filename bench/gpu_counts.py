@@ -9,7 +9,7 @@ from report import markdown, publish
 import gpu_gafwa
 from gpu_gafwa.backends.cuda.sources import KERNELS
 from gpu_gafwa.backends.protocol import Step
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.settings import Settings
 
@@ -32,7 +32,7 @@ def traffic() -> str:
     size, instance = 1000, gpu_gafwa.read("A4")
     with standing_in() as machine:
         settings = Settings.of({"algorithm": "hybrid", "backend": "cuda", "population": size})
-        engine = start_engine(instance, settings, Halt(), stage=machine.stage)
+        engine = start_engine(instance, settings, Deadline(), stage=machine.stage)
         engine.population.advance(Step(0))
         machine.ledger.clear()
         engine.population.advance(Step(1))

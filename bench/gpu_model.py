@@ -16,7 +16,7 @@ from gaps import Case, gap, named, ours, vidal
 
 import gpu_gafwa
 from gpu_gafwa.backends.protocol import Step
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.settings import Settings
 
@@ -62,7 +62,7 @@ def host_seconds(lanes: int, threads: int) -> tuple[float, int]:
     them there, which is part of the modelled time.
     """
     settings = Settings.of({"backend": "cpu", "threads": threads, "lanes": lanes})
-    engine = start_engine(gpu_gafwa.read(fetch(GHENT)), settings, Halt())
+    engine = start_engine(gpu_gafwa.read(fetch(GHENT)), settings, Deadline())
     explode, searching, samples = engine.backend.explode, [], []
     with standing_in(), mock.patch.object(stand_in, "asarray", stand_in.ndarray):
         from gpu_gafwa.backends.cuda.bundles import task_for

@@ -23,8 +23,8 @@ from report import markdown, publish
 import gpu_gafwa
 from gpu_gafwa import Evaluator, Instance
 from gpu_gafwa.backends.protocol import Step
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.experiments.stopwatch import Stopwatch
-from gpu_gafwa.halting import Halt
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.engine import Engine, start_engine
@@ -47,7 +47,7 @@ def in_turns(calls: Mapping[str, Callable[[], Any]], rounds: int) -> dict[str, f
 
 def hybrid(instance: Instance, size: int, watch: Stopwatch) -> Engine:
     options = {"algorithm": "hybrid", "population": size, "backend": "cpu", "threads": 1}
-    engine = start_engine(instance, Settings.of(options), Halt(), stage=watch.stage)
+    engine = start_engine(instance, Settings.of(options), Deadline(), stage=watch.stage)
     engine.population.advance(Step(0))
     watch.read()
     return engine

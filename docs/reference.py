@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 import gpu_gafwa
-from gpu_gafwa.model.plan import Plan, ScheduledRoute, Stop
+from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.route import ScheduledRoute, Stop
 
 _TOP = """# Reference
 

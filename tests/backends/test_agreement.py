@@ -13,7 +13,7 @@ from gpu_gafwa import Depot, Evaluator, Instance, Route, Site, score
 from gpu_gafwa.backends.choice import open_backend
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, LAST
 from gpu_gafwa.backends.packing.problem import pack
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
 from tests.cases import MODES, random_genes, random_instance, roomy, with_fleet, with_trips
 from tests.plain_decoder import decode
 
@@ -29,7 +29,7 @@ cases = given(
 
 def backends(instance, *names):
     packed = pack(instance)
-    return packed, *(open_backend(packed.problem, name, 1, 0, Halt()) for name in names)
+    return packed, *(open_backend(packed.problem, name, 1, 0, Deadline()) for name in names)
 
 
 @pytest.mark.parametrize("windows", MODES)

@@ -4,7 +4,7 @@ import sys
 from contextlib import contextmanager
 from unittest import mock
 
-from gpu_gafwa.backends.cuda import context, device
+from gpu_gafwa.backends.cuda import device
 from tests.cuda import stand_in
 
 
@@ -29,7 +29,6 @@ def standing_in():
         ):
             yield stand_in._machine
     finally:
-        context.faults.clear()
         _forget_modules_that_import_cupy()
         del sys.modules["cupy"]
         if real:

@@ -8,6 +8,7 @@ import pytest
 
 from gpu_gafwa import BackendError, Evaluator, solve
 from gpu_gafwa.backends.cuda import device
+from gpu_gafwa.search.run import SearchRun
 from tests.cases import random_genes, random_instance, trail
 
 INSTANCE = random_instance(1, 12, 2)
@@ -76,11 +77,10 @@ def test_after_a_fault_the_command_writes_a_plan_that_replays(stand_in, gafwa):
         ({"lanes": 5000}, "state.key = draw(", "state.key = 1 + draw("),
     ],
 )
-def test_auto_tries_the_kernels_of_the_search(stand_in, caplog, monkeypatch, options, old, new):
-    monkeypatch.setattr("gpu_gafwa.search.solver.evolve", lambda *_: "generations")
+def test_auto_tries_the_kernels_of_the_search(stand_in, caplog, options, old, new):
     stand_in.edit = lambda code: code.replace(old, new)
     with caplog.at_level(logging.INFO):
-        assert solve(INSTANCE, generations=10**6, **options).run.backend == "cpu"
+        assert SearchRun(INSTANCE, options | {"generations": 10**6}).result().run.backend == "cpu"
     assert "disagrees with the CPU about the first steps" in caplog.text
 
 

@@ -9,7 +9,7 @@ from gpu_gafwa import Evaluator, InputError, Instance, Route, read, solve
 from gpu_gafwa.backends.cpu import workers
 from gpu_gafwa.backends.cuda import geometry
 from gpu_gafwa.backends.protocol import Step
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.engine import start_engine
@@ -168,7 +168,7 @@ def test_a_generation_waits_only_for_its_result_and_launches_no_more_when_larger
     def ledger(size):
         options = {"algorithm": algorithm, "backend": "cuda", "population": size, "chain": 3}
         engine = start_engine(
-            random_instance(1, 8, 2), Settings.of(options), Halt(), stage=stand_in.stage
+            random_instance(1, 8, 2), Settings.of(options), Deadline(), stage=stand_in.stage
         )
         engine.population.advance(Step(0))
         stand_in.ledger.clear()
@@ -214,12 +214,12 @@ def test_auto_leaves_small_work_to_the_cpu_and_says_so(stand_in, caplog, algorit
         assert solve("demo", algorithm=algorithm).run.backend == "cpu"
     assert "too little work for a GPU" in caplog.text
     large = {"algorithm": algorithm, "population": 600, "generations": 10**6}
-    assert start_engine(read("demo"), Settings.of(large), Halt()).backend.name == "cuda"
+    assert start_engine(read("demo"), Settings.of(large), Deadline()).backend.name == "cuda"
 
 
 def test_a_gpus_defaults_fill_its_lanes_for_rounds_that_follow_the_instance(stand_in):
     def defaults(sites):
-        engine = start_engine(random_instance(1, sites, 2), Settings.of(CUDA), Halt())
+        engine = start_engine(random_instance(1, sites, 2), Settings.of(CUDA), Deadline())
         assert engine.settings.size * engine.settings.crew == 32 * stand_in.processors
         return engine.settings
 
@@ -230,7 +230,7 @@ def test_a_gpus_defaults_fill_its_lanes_for_rounds_that_follow_the_instance(stan
 
 def test_an_earlier_edition_keeps_a_lane_for_each_warp(stand_in):
     # The build for small instances has every limit, and so 12 warps in a multiprocessor.
-    engine = start_engine(random_instance(1, 10, 2), Settings.of(CUDA | {"edition": 2}), Halt())
+    engine = start_engine(random_instance(1, 10, 2), Settings.of(CUDA | {"edition": 2}), Deadline())
     assert engine.settings.chains.lanes == 12 * stand_in.processors
 
 

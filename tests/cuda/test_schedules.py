@@ -12,7 +12,7 @@ from gpu_gafwa.backends.packing.guided_layout import Explosion
 from gpu_gafwa.backends.packing.layout import INFEASIBLE
 from gpu_gafwa.backends.packing.problem import pack
 from gpu_gafwa.backends.protocol import Step
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.engine import start_engine
@@ -28,7 +28,7 @@ def explosion_of(instance, step, routes=(), size=1, crew=1, **options):
     packed = pack(instance)
     start = start_from(instance, routes)
     settings = Settings.of({"population": size, "crew": crew, **options})
-    config, unit = config_for(packed, settings, start, neighbours_for(packed, settings, Halt()))
+    config, unit = config_for(packed, settings, start, neighbours_for(packed, settings, Deadline()))
     generation = generation_for(
         config, step._replace(temperature=int(step.temperature * unit)), INFEASIBLE
     )
@@ -88,7 +88,7 @@ def test_fireworks_that_need_several_launches(stand_in, monkeypatch):
 def test_only_crews_that_span_blocks_need_a_launch_for_each_round(stand_in, processors, launches):
     stand_in.processors = processors
     settings = Settings.of({"backend": "cuda", "population": 2, "crew": 18})
-    engine = start_engine(random_instance(1, 8, 2), settings, Halt(), stage=stand_in.stage)
+    engine = start_engine(random_instance(1, 8, 2), settings, Deadline(), stage=stand_in.stage)
     engine.population.advance(Step(0))
     stand_in.ledger.clear()
     engine.population.advance(Step(1, rounds=5))
@@ -107,8 +107,8 @@ def test_searches_that_share_a_launch_end_as_each_does_alone(stand_in, processor
             yield explosion_of(instance, step, routes, 2, 18, seed=seed, removed=4 + 3 * seed)
 
     stand_in.processors, together = processors, list(explosions())
-    open_backend(together[0].problem, "cuda", None, 0, Halt()).explode(together)
+    open_backend(together[0].problem, "cuda", None, 0, Deadline()).explode(together)
     for shared, alone in zip(together, explosions(), strict=True):
-        open_backend(alone.problem, "cpu", 1, 0, Halt()).explode([alone])
+        open_backend(alone.problem, "cpu", 1, 0, Deadline()).explode([alone])
         np.testing.assert_array_equal(shared.chromosomes.offspring, alone.chromosomes.offspring)
         assert (alone.chromosomes.offspring[0] != alone.chromosomes.genes[0]).any()

@@ -1,3 +1,4 @@
+from types import SimpleNamespace
 from gpu_gafwa import read, solve
 from gpu_gafwa.experiments import race
 from gpu_gafwa.experiments.contenders import Contender
@@ -6,14 +7,14 @@ from gpu_gafwa.experiments.contenders import Contender
 def test_each_device_is_timed_on_its_first_run_that_reaches_the_cost(monkeypatch):
     runs = []
 
-    def search(instance, options, _):
+    def run_of(instance, options):
         """Generations stand in for the clock, and one device gets nowhere."""
         generations = int(options["time_limit"] * 100) if options["threads"] == 2 else 0
         options = {name: value for name, value in options.items() if name != "time_limit"}
         runs.append(solve(instance, generations=generations, **options))
-        return runs[-1]
+        return SimpleNamespace(finish=lambda: runs[-1])
 
-    monkeypatch.setattr(race, "search", search)
+    monkeypatch.setattr(race, "SearchRun", run_of)
     field = [Contender(f"x{count}", "", {"backend": "cpu", "threads": count}) for count in (1, 2)]
     report = race.race(read("demo"), field, 60, lambda _: None)
     reached = sorted(sum(r.run.timings[:2]) for r in runs if r.run.stopped_by == "target")

@@ -7,7 +7,7 @@ import pytest
 
 from gpu_gafwa import Depot, InputError, Instance, Route, Site, solve
 from gpu_gafwa.backends.protocol import Step
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.settings import Settings
 from tests.cases import MODES, random_instance, trail
@@ -69,7 +69,7 @@ def test_threads_change_nothing(windows):
 
 def after_one_round(instance, start, crew):
     options = {"backend": "cpu", "population": 1, "crew": crew, "generations": 1}
-    engine = start_engine(instance, Settings.of(options), Halt(), start)
+    engine = start_engine(instance, Settings.of(options), Deadline(), start)
     for step in (Step(0), Step(1, rounds=1)):
         engine.population.advance(step)
     return engine.routes(engine.population.state()["genes"][0])

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from gpu_gafwa import Instance, solve
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.experiments import paper
 from gpu_gafwa.experiments.report import Summary
-from gpu_gafwa.halting import Halt
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.settings import Settings
 
@@ -16,7 +16,7 @@ SITES = [(40, 1), (-9, 1), (1, 9), (1, -9), (90, 0)]
 def first(manner, **fleet):
     instance = Instance.from_arrays(DEPOTS, SITES, demand=1, **fleet)
     options = {"algorithm": "ga", "backend": "cpu", "population": 200, "first_population": manner}
-    return start_engine(instance, Settings.of(options), Halt()).population.state()["genes"]
+    return start_engine(instance, Settings.of(options), Deadline()).population.state()["genes"]
 
 
 def homes(genes):

@@ -12,7 +12,7 @@ from gpu_gafwa.backends.cpu.rng import bits, draw
 from gpu_gafwa.backends.cpu.views import view
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, NONE
 from gpu_gafwa.backends.protocol import Step
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.io.benchmarks import catalogue
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
@@ -45,7 +45,7 @@ def test_so_it_is_with_trips(seed):
 
 def compared_costs(instance, crew):
     options = {"backend": "cpu", "threads": 1, "population": 2, "crew": crew, "generations": 9}
-    engine, compared = start_engine(instance, Settings.of(options), Halt()), 0
+    engine, compared = start_engine(instance, Settings.of(options), Deadline()), 0
     for generation in range(40):
         engine.population.advance(Step(generation, 300 // crew, 2**36, 10, period=64 // crew))
         # The one thread's working memory still holds the last firework.
@@ -94,7 +94,7 @@ def test_an_insertion_costs_what_it_was_priced_at(windows, routes, trips):
             reloads=3, capacity=25, fixed_cost=5000
         )
     options = {"backend": "cpu", "threads": 1, "population": 2, "generations": 1}
-    engine, found = start_engine(instance, Settings.of(options), Halt()), []
+    engine, found = start_engine(instance, Settings.of(options), Deadline()), []
     fireworks = engine.population
     for generation in (0, 1):
         fireworks.advance(Step(generation, rounds=300, period=64))
@@ -118,7 +118,7 @@ def test_grafts_alone_combine_the_best_routes_of_two_plans(monkeypatch):
     instance = Instance([Depot("W", 0, 0), Depot("E", 1000, 0)], sites).changed(routes="closed")
     start = [Route("W", ["00", "01", "02"], "W"), Route("E", ["11", "10", "12"], "E")]
     options = {"backend": "cpu", "population": 2, "chain": 20, "generations": 1}
-    engine = start_engine(instance, Settings.of(options), Halt(), start)
+    engine = start_engine(instance, Settings.of(options), Deadline(), start)
     engine.population.advance(Step(0))
     state = engine.population.state()
     state["genes"][1, 0] = [1, 0, 2, 3, 4, 5]

@@ -9,7 +9,7 @@ from gpu_gafwa import Evaluator, InputError, Instance, Route, read, solve
 from gpu_gafwa.backends.cpu.lin_kernighan import shorten, tour_for
 from gpu_gafwa.backends.packing import limits
 from gpu_gafwa.backends.protocol import Step
-from gpu_gafwa.halting import Halt
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.engine import start_engine
@@ -106,7 +106,7 @@ def test_a_gpu_rebuilds_regions_with_too_many_routes_as_the_cpu_does(gpu, small_
 def test_all_regions_go_to_a_gpu_in_the_same_launches(stand_in, small_regions):
     def work(lanes):
         settings = Settings.of({"backend": "cuda", "lanes": lanes, "crew": 2})
-        population = start_engine(plain(sites=300, capacity=5), settings, Halt()).population
+        population = start_engine(plain(sites=300, capacity=5), settings, Deadline()).population
         stand_in.ledger.clear()
         population.advance(Step(1, rounds=3))
         return population.sparks, stand_in.ledger["other"].copy()
@@ -141,7 +141,7 @@ def test_crews_are_dealt_out_so_that_few_are_idle(crews, regions, dealt):
     ],
 )
 def test_a_t4_gets_as_many_regions_as_fill_it(sites, options, regions, chain):
-    settings, parameters, _ = budget_for(Settings.of(options), sites, gpu_lanes=1280)
+    settings, parameters, _ = budget_for(Settings.of(options), sites, device_lanes=1280)
     assert (parameters.at_once, settings.chain, settings.chains.lanes) == (regions, chain, 1280)
 
 

@@ -4,9 +4,10 @@ from dataclasses import replace
 import pytest
 
 from gpu_gafwa import Depot, InputError, Instance, Route, Site, read, score, solve
-from gpu_gafwa.halting import Halt, Halted
-from gpu_gafwa.search.replay import replay
-from gpu_gafwa.search.solver import search
+from gpu_gafwa.api.solving import replay
+from gpu_gafwa.deadline import Deadline, Stopped
+from gpu_gafwa.search.run import SearchRun
+from gpu_gafwa.stopwatch import Stopwatch
 from tests.cases import MODES, random_instance, roomy, trail
 
 
@@ -58,7 +59,7 @@ def test_stagnation_and_target(demo):
     assert reached.cost.total <= 9500 < reached.history[-2].cost
 
 
-class Ticking(Halt):
+class Ticking(Stopwatch):
     """A stopwatch that gains a hundredth of a second at each look, whatever the machine does."""
 
     looks = 0
@@ -73,12 +74,12 @@ class Ticking(Halt):
 def test_a_time_limited_run_stops_in_time_and_replays(gpu, algorithm):
     instance = random_instance(1, 15, 2)
     options = {"algorithm": algorithm, "backend": "cpu", "threads": 1, "population": 3, "chain": 9}
-    result = search(instance, options | {"time_limit": 1.0}, Ticking())
+    result = SearchRun(instance, options | {"time_limit": 1.0}, Deadline(Ticking())).finish()
     assert result.run.stopped_by == "time limit"
     assert 1.0 <= result.run.timings.setup + result.run.timings.search < 1.1
     assert algorithm == "hybrid" or result.run.cooling[-1][1] > 100
     for placement in ({"backend": "cuda"}, {"backend": "cpu", "threads": 2}):
-        assert trail(replay(instance, result.run, placement, Halt())) == trail(result)
+        assert trail(replay(instance, result.run, placement, Deadline())) == trail(result)
 
 
 def test_ctrl_c_returns_the_best_plan_so_far(demo):
@@ -92,14 +93,14 @@ def test_ctrl_c_returns_the_best_plan_so_far(demo):
 
 
 def test_a_run_halted_in_its_set_up_still_visits_every_site(demo):
-    class AtOnce(Halt):
+    class AtOnce(Deadline):
         def check(self):
-            raise Halted("time limit")
+            raise Stopped("time limit")
 
-    result = search(demo, {}, AtOnce())
+    result = SearchRun(demo, {}, AtOnce()).finish()
     assert result.run.generations == -1
     assert sorted(id for route in result.routes for id in route.sites) == sorted(demo.site_index)
-    assert replay(demo, result.run, {}, Halt()).plan == result.plan
+    assert replay(demo, result.run, {}, Deadline()).plan == result.plan
 
 
 @pytest.mark.parametrize("algorithm", ["guided", "hybrid"])
