@@ -1,4 +1,5 @@
 from types import SimpleNamespace
+
 from gpu_gafwa import read, solve
 from gpu_gafwa.experiments import race
 from gpu_gafwa.experiments.contenders import Contender

@@ -61,8 +61,14 @@ def _allow_branches(allowed: bool) -> None:
 
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_PART = {"no_cpython_wrapper": True, "pipeline_class": _PartCompiler, **_OPTIONS}
-INLINE = {"forceinline": True, **_PART}
+# A function would otherwise inherit `forceinline` from its first caller.
+_PART = {
+    "forceinline": False,
+    "no_cpython_wrapper": True,
+    "pipeline_class": _PartCompiler,
+    **_OPTIONS,
+}
+INLINE = _PART | {"forceinline": True}
 
 int64 = cast(Callable[[Any], int], np.int64)
 unsigned = cast(Callable[[Any], int], np.uint64)

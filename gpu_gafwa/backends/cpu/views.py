@@ -4,6 +4,7 @@ numba passes every field of every array in a named tuple to every call, which sl
 and running. `view(bundle)` is one pointer. Its arrays offer `len`, and indices from 0 up.
 """
 
+import hashlib
 import operator
 from typing import Any
 
@@ -24,7 +25,9 @@ from numba.extending import (
 class _Reference(types.Type):
     def __init__(self, target: Any) -> None:
         self.target = target
-        super().__init__(f"{type(self).__name__}({target})")
+        # The name goes into every symbol, and the target's own runs to thousands of characters.
+        digest = hashlib.sha256(str(target).encode()).hexdigest()[:16]
+        super().__init__(f"{type(self).__name__}{digest}")
 
 
 class _Bundle(_Reference):
