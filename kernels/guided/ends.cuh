@@ -1,10 +1,10 @@
 // Where a route ends while sparks are fired. One lane can do this alone.
 #pragma once
-#include "hard.cuh"
-#include "soft.cuh"
-#include "untimed.cuh"
-#include "general.cuh"
-#include "waiting.cuh"
+#include "modes/hard.cuh"
+#include "modes/soft.cuh"
+#include "modes/untimed.cuh"
+#include "modes/general.cuh"
+#include "modes/waiting.cuh"
 
 namespace gafwa {
 

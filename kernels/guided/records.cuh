@@ -140,8 +140,6 @@ struct Change {
   u16 slot;
   u16 vehicle;
   u16 end;
-  u16 takes_vehicle;
-  u16 takes_space;
   int first;
   int size;
 };

@@ -20,13 +20,11 @@ __device__ inline void perturb(Draft& draft, int centre, WarpRng rng, WarpRng co
   const Parameters& parameters = draft.data.parameters;
   i64 move = common.bits(2), move_key = rng.draw(3);
   i64 trips_key = WITH_TRIPS ? rng.draw(6) : 0;
+  bool may_open = parameters.close_threshold <= move && move < parameters.open_threshold;
   if (Splices trips = exchange_trips(draft, centre, trips_key); trips.first.slot != NONE) {
-    splice(draft, trips), move = parameters.open_threshold;
+    splice(draft, trips), may_open = false;
   } else if (WITH_PRIZES && is_left_out(draft.plan.locations[centre])) {
-    if (move < parameters.close_threshold)
-      move = move < parameters.close_threshold - parameters.tails_threshold
-                 ? parameters.close_threshold
-                 : parameters.open_threshold;
+    may_open |= move < parameters.close_threshold - parameters.tails_threshold;
   } else if (move < parameters.vehicle_threshold) {
     splice(draft, move < parameters.tails_threshold ? exchange_tails(draft, centre, move_key)
                                            : exchange_vehicles(draft, centre, move_key));
@@ -36,8 +34,7 @@ __device__ inline void perturb(Draft& draft, int centre, WarpRng rng, WarpRng co
   ruin(draft, centre, rng.draw(4), common.draw(4), size);
   if (WITH_PRIZES) reinsert_optional_near(draft, centre, rng.draw(4));
   add_reload(draft, centre, trips_key);
-  if (parameters.close_threshold <= move && move < parameters.open_threshold)
-    open_route(draft, move_key);
+  if (may_open) open_route(draft, move_key);
 }
 
 // Queues some of the sites that the first plan still lacks.
@@ -76,7 +73,7 @@ __device__ inline Proposal propose(const Draft& draft, const Proposals& own, int
     bool same_space = !route.size || route.end == original.end;
     u16 vehicle = same_vehicle ? NONE : route.vehicle;
     u16 space = same_space ? NONE : draft.problem.vehicle_count + route.end;
-    Change change = {route.slot, route.vehicle, route.end, vehicle, space, column, route.size};
+    Change change = {route.slot, route.vehicle, route.end, column, route.size};
     if (lane() == 0) own.changes[proposal.changes] = change;
     // Lane 0 claims the route, lane 1 its vehicle, and lane 2 its space.
     int count = lane() == 1 ? vehicle : lane() == 2 ? space : NONE;

@@ -89,7 +89,7 @@ def test_sparks_and_radii_follow_equations_17_to_19(costs, expected):
 
 def test_sparks_are_chromosomes_that_differ_from_their_firework():
     population = flock_of([1, 2], sites=30, offspring=1001)
-    explode(population, np.tile(np.int32([0, 5]), (1000, 1)), 3, 1, 1, 0, 1000)
+    explode(population, np.tile(np.int32([0, 5]), (1000, 1)), 3, (1, 1), 0, 1000)
     sparks = population.offspring[1:]
     assert (np.sort(sparks[:, 0]) == np.arange(30)).all()
     assert set(sparks[:, 1].ravel()) == {0, 1, 2}

@@ -6,6 +6,7 @@ import pytest
 
 from gpu_gafwa import Depot, Instance, Route, Site, read, solve
 from gpu_gafwa.backends.cpu.guided.draft import insert, undo
+from gpu_gafwa.backends.cpu.guided.firework import Spark
 from gpu_gafwa.backends.cpu.guided.pricing import price
 from gpu_gafwa.backends.cpu.guided.ruin import ruin
 from gpu_gafwa.backends.cpu.rng import bits, draw
@@ -65,7 +66,8 @@ def quote_and_insert(problem, data, firework, key, quotes):
     problem_, data_, firework_, count = view(problem), view(data), view(firework), 0
     draft, state, insertion = firework.draft[0], firework.state[0], firework.insertions[0]
     draft.top, draft.cost = state.top, state.cost
-    ruin(problem_, data_, firework_, key % len(problem.sites), key, key, bits(key, 0))
+    centre = key % len(problem.sites)
+    ruin(problem_, data_, firework_, Spark(key, key, centre, bits(key, 0)), centre)
     while draft.pending and count < len(quotes):
         draft.pending -= 1
         site, slot = firework.pending[draft.pending], draw(key, count) % state.high

@@ -5,7 +5,6 @@ the problem in place of the limit. A `load` is any record with a count of each `
 """
 
 from collections.abc import Callable
-from importlib import import_module
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -13,6 +12,7 @@ from numba.extending import overload
 
 from gpu_gafwa.backends.cpu.compiler import INLINE, inline, int64, select
 from gpu_gafwa.backends.cpu.features import names_in, only_with
+from gpu_gafwa.backends.cpu.limits import MODULES
 from gpu_gafwa.backends.packing.layout import Array, Problem
 from gpu_gafwa.backends.packing.limits import CARGO, METRIC, Limit, numbered
 
@@ -57,7 +57,7 @@ def _terms(term: Sum, limits: list[tuple[int, Limit]]) -> Sum:
     if not limits:
         return lambda problem, *arguments: 0
     (number, last), column = limits[-1], len(limits) - 1
-    rule = import_module(f"gpu_gafwa.backends.cpu.limits.{last.file}")
+    rule = MODULES[last.file]
     which = last.which
     if not column:
         return lambda problem, *arguments: term(_Limit(rule, number, column, which), *arguments)

@@ -86,9 +86,7 @@ def _shared_header() -> str:
 
 
 def _guided_header() -> str:
-    stops = [
-        (mode, guided_layout.stop_record(mode, 1)) for mode in (*guided_layout.STOPS, "general")
-    ]
+    stops = [(mode, guided_layout.stop_record(mode, 1)) for mode in guided_layout.TIMING_MODES]
     parts = [
         _constants(_integers_of(guided_layout) | _integers_of(bundles)),
         *(f"namespace {mode} {{\n{_struct('Stop', stop)}\n}}" for mode, stop in stops),

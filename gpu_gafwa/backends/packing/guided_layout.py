@@ -23,10 +23,14 @@ STOPS = {
 }
 
 
+TIMING_MODES = (*STOPS, "general")
+"""How a route's times are kept. `general` is for reloads, pickups and releases, with any windows."""
+
+
 @cache
 def stop_record(timing: str, kinds: int) -> np.dtype:
-    """With trips a stop sums up the sites of its trip `before` and `after` it, for so many
-    kinds."""
+    """In the general mode a stop sums up the sites of its trip `before` and `after` it, for so many
+    kinds of load."""
     if timing != "general":
         return STOPS[timing]
     return struct(
@@ -79,7 +83,7 @@ SOLUTION_STATE = struct(
 PROPOSAL = struct(int64="rank", int32="changes claims verdict")
 # A route as it would be, with its sites from `first` on in the proposal's row of sites. It may
 # claim one of the free vehicles, and one of the free spaces, or else NONE.
-CHANGE = struct(uint16="slot vehicle end takes_vehicle takes_space", int32="first size")
+CHANGE = struct(uint16="slot vehicle end", int32="first size")
 
 # A limit's penalty: how low and high its rate may go, what no charge passes, and the bits of
 # `violations` that raise it.

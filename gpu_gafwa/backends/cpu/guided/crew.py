@@ -4,7 +4,7 @@ Costs add up over routes, so each adopted spark changes the cost by just what it
 that takes a vehicle or a space claims that count too, so that no two take the last one.
 """
 
-from gpu_gafwa.backends.cpu.compiler import compiled, inline
+from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.optional import unassign
@@ -15,7 +15,7 @@ from gpu_gafwa.backends.packing.guided_layout import SearchData
 from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
 
 
-@compiled
+@inline
 def settle(problem: Problem, data: SearchData, firework: Firework, crew: int) -> None:
     waiting = 0
     for member in range(crew):
@@ -70,7 +70,7 @@ def _claim_sites(
     return unclaimed
 
 
-@inline
+@compiled
 def _adopt(problem: Problem, data: SearchData, firework: Firework, member: int) -> None:
     for index in range(firework.proposals[member].changes):
         unassign(problem, firework, firework.routes[firework.changes[member, index].slot])
@@ -81,7 +81,7 @@ def _adopt(problem: Problem, data: SearchData, firework: Firework, member: int) 
         for column in range(change.first, change.first + change.size):
             append(problem, firework, route, firework.sites[member, column])
             firework.state[0].cost -= uncollected_prize(problem, firework.sites[member, column])
-        update_route(problem, data, firework, route, 1, route.size, change.end)
+        update_route(problem, data, firework, route, (int64(1), int64(route.size)), change.end)
 
 
 @inline

@@ -9,12 +9,12 @@ from gpu_gafwa.backends.cpu.guided.draft import (
     route_of,
     touch,
 )
-from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.firework import Firework, Spark
 from gpu_gafwa.backends.cpu.guided.optional import is_left_out, reinsert_optional
 from gpu_gafwa.backends.cpu.guided.routes import update_whole_route
 from gpu_gafwa.backends.cpu.guided.stops import append, remove_sites
 from gpu_gafwa.backends.cpu.prizes import is_idle
-from gpu_gafwa.backends.cpu.rng import randint
+from gpu_gafwa.backends.cpu.rng import draw, randint
 from gpu_gafwa.backends.packing.guided_layout import INHERITED, SearchData
 from gpu_gafwa.backends.packing.layout import LAST, NONE, Array, Problem
 
@@ -25,11 +25,11 @@ def route_crossover(
     data: SearchData,
     firework: Firework,
     genes: Array,
-    site: int,
-    key: int,
+    spark: Spark,
     most_pending: int,
 ) -> None:
     """Take the mate's route through the site, then its routes through sites that this displaced."""
+    site, key = spark.centre, draw(spark.key, 3)
     draft, second_parent = firework.draft[0], firework.state[0].second_parent
     for turn in range(1 + randint(key, 0, data.parameters[0].crossover_routes)):
         first = last = int64(firework.parent_columns[site])

@@ -47,7 +47,7 @@ def allocate_route(problem: Problem, firework: Firework, vehicle: int, size: int
     return slot
 
 
-@compiled
+@inline
 def insert(
     problem: Problem, data: SearchData, firework: Firework, site: int, slot: int, position: int
 ) -> None:
@@ -58,7 +58,7 @@ def insert(
     if route.reserved < route.size + 2:
         relocate(firework, route)
     insert_stop(problem, firework, route, position, site)
-    update_route(problem, data, firework, route, position, min(position + 1, route.size), NONE)
+    update_route(problem, data, firework, route, (position, min(position + 1, route.size)), NONE)
 
 
 @compiled
@@ -69,7 +69,7 @@ def remove_route(problem: Problem, data: SearchData, firework: Firework, route: 
     update_whole_route(problem, data, firework, route)
 
 
-@compiled
+@inline
 def undo(problem: Problem, firework: Firework) -> None:
     draft = firework.draft[0]
     for index in range(draft.touched):

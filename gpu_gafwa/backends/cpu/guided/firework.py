@@ -6,7 +6,6 @@ import numpy as np
 
 from gpu_gafwa.backends.cpu.workers import padded_zeros
 from gpu_gafwa.backends.packing.guided_layout import (
-    CHANGE,
     LOCATION,
     PROPOSAL,
     SOLUTION_STATE,
@@ -24,6 +23,33 @@ from gpu_gafwa.backends.packing.limits import cargo_columns, length_of
 DRAFT = struct(int64="pending touched top cost turn")
 # A place for a site: after the stop `at`. Its price is at least `bound`.
 INSERTION = struct(int64="bound", int32="at route")
+# A changed route as in `guided_layout`, with the free vehicle and space that it claims, or NONE.
+CHANGE = struct(uint16="slot vehicle end takes_vehicle takes_space", int32="first size")
+
+
+class Spark(NamedTuple):
+    """The random choices that a spark starts from."""
+
+    key: int
+    common: int
+    """The key of the numbers that a round's sparks share, or `key` itself if they share none."""
+
+    centre: int
+    """The site around which the plan is ruined."""
+
+    size: int
+    """How many strings are removed, as a quantile in 32 bits."""
+
+
+class RecreateTerms(NamedTuple):
+    """How a spark places its sites: where it looks, and what the plan's cost must stay under."""
+
+    scope: int
+    blink: int
+    """The probability of skipping a position, out of 2**32."""
+
+    limit: int
+    key: int
 
 
 class Firework(NamedTuple):
@@ -53,6 +79,7 @@ class Firework(NamedTuple):
     sites: Array
     queue: Array
     claimed: Array
+    timing: Array
 
 
 def firework_for(problem: Problem, config: GuidedConfig) -> Firework:
@@ -82,4 +109,5 @@ def firework_for(problem: Problem, config: GuidedConfig) -> Firework:
         sites=padded_zeros(crew * sites, np.uint16).reshape(crew, -1),
         queue=padded_zeros(crew + 1, np.int32),
         claimed=padded_zeros(claims_in(problem), np.int64),
+        timing=np.zeros(1, struct(int8=config.timing)),
     )

@@ -1,5 +1,7 @@
 """Changes to whole routes that strings of sites cannot make. A ruin nearby follows each."""
 
+from typing import NamedTuple
+
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.guided.draft import can_open, insert, position_of, route_of, touch
 from gpu_gafwa.backends.cpu.guided.firework import Firework
@@ -11,38 +13,56 @@ from gpu_gafwa.backends.packing.guided_layout import SearchData
 from gpu_gafwa.backends.packing.layout import Array, Problem
 
 
+class Splice(NamedTuple):
+    """A route keeps its `front` sites, and goes on with `tail` more from the stop `at`."""
+
+    front: int
+    at: int
+    tail: int
+
+
 @compiled
-def splice(
-    problem: Problem, firework: Firework, route: Array, vehicle: int, front: int, at: int, tail: int
-) -> None:
-    """The route keeps its `front` sites, and goes on with `tail` more from the stop `at`."""
+def splice(problem: Problem, firework: Firework, route: Array, vehicle: int, parts: Splice) -> None:
+    """Rebuild a route from two parts. Its old stops can still be read afterwards."""
     first = route.first + 1
     touch(firework, route)
-    reset_route(firework, route, vehicle, front + tail)
-    for index in range(front + tail):
-        source = first + index if index < front else at + index - front
+    reset_route(firework, route, vehicle, parts.front + parts.tail)
+    for index in range(parts.front + parts.tail):
+        source = first + index if index < parts.front else parts.at + index - parts.front
         append(problem, firework, route, firework.stops[source].place)
+
+
+@compiled
+def swap_tails(
+    problem: Problem,
+    data: SearchData,
+    firework: Firework,
+    own: Array,
+    other: Array,
+    fronts: tuple[int, int],
+) -> None:
+    """Each route keeps so many sites at its front, and takes the rest of the other (2-opt*)."""
+    front, others_front = fronts
+    for_own = Splice(front, other.first + others_front + 1, other.size - others_front)
+    for_other = Splice(others_front, own.first + front + 1, own.size - front)
+    splice(problem, firework, own, own.vehicle, for_own)
+    splice(problem, firework, other, other.vehicle, for_other)
+    update_whole_route(problem, data, firework, own)
+    update_whole_route(problem, data, firework, other)
 
 
 @compiled
 def exchange_tails(
     problem: Problem, data: SearchData, firework: Firework, site: int, key: int
 ) -> None:
-    """Go on from the site to a follower on another route, whose front takes the site's old tail."""
-    neighbours, own = data.parameters[0].neighbour_count, route_of(firework, site)
-    for rank in range(randint(key, 0, (neighbours + 1) >> 1), neighbours):
-        successor = data.neighbours[site, neighbours + rank]
-        if firework.locations[successor].route != own.slot and not is_left_out(
-            problem, firework, successor
-        ):
-            other = route_of(firework, successor)
-            front, others_front = position_of(firework, site), position_of(firework, successor) - 1
-            at, tail = firework.locations[site].at + 1, own.size - front
-            others_at, others_tail = firework.locations[successor].at, other.size - others_front
-            splice(problem, firework, own, own.vehicle, front, others_at, others_tail)
-            splice(problem, firework, other, other.vehicle, others_front, at, tail)
-            update_whole_route(problem, data, firework, own)
-            update_whole_route(problem, data, firework, other)
+    """Go on from the site to a good successor on another route, which takes the site's old tail."""
+    count, own = data.parameters[0].neighbour_count, route_of(firework, site)
+    for rank in range(randint(key, 0, (count + 1) >> 1), count):
+        successor = data.neighbours[site, count + rank]
+        elsewhere = firework.locations[successor].route != own.slot
+        if elsewhere and not is_left_out(problem, firework, successor):
+            fronts = position_of(firework, site), position_of(firework, successor) - 1
+            swap_tails(problem, data, firework, own, route_of(firework, successor), fronts)
             return
 
 
@@ -77,7 +97,7 @@ def _route_with(problem: Problem, firework: Firework, vehicle: int, turn: int) -
 def _hand_over(
     problem: Problem, data: SearchData, firework: Firework, route: Array, vehicle: int
 ) -> None:
-    splice(problem, firework, route, vehicle, route.size, 0, 0)
+    splice(problem, firework, route, vehicle, Splice(int64(route.size), int64(0), int64(0)))
     update_whole_route(problem, data, firework, route)
 
 

@@ -9,7 +9,7 @@ from gpu_gafwa import machine
 from gpu_gafwa.backends.cpu.compiler import prepare
 from gpu_gafwa.backends.cpu.evaluate.scoring import ParallelDecoder
 from gpu_gafwa.backends.cpu.guided.firework import Firework, firework_for
-from gpu_gafwa.backends.cpu.guided.rounds import fire_sparks
+from gpu_gafwa.backends.cpu.guided.rounds import Sparks, fire_sparks
 from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.guided_population import (
     NO_GENERATION,
@@ -34,7 +34,7 @@ class Rounds:
     def __init__(self, example: Explosion, deadline: Deadline) -> None:
         problem, config, chromosomes, generation = example
         arguments = problem, config.data, firework_for(problem, config), chromosomes, generation
-        self._fire = prepare(deadline, fire_sparks, *arguments, 0, 0, 0)
+        self._fire = prepare(deadline, fire_sparks, *arguments, Sparks(0, 0, 0))
         self._deadline, self._sparks_in_call = deadline, 8
 
     def run(self, explosion: Explosion, firework: Firework, row: int) -> None:
@@ -43,7 +43,9 @@ class Rounds:
         while first < sparks:
             self._deadline.check()
             start, stop = time.perf_counter(), min(first + self._sparks_in_call, sparks)
-            self._fire(problem, config.data, firework, chromosomes, generation, row, first, stop)
+            self._fire(
+                problem, config.data, firework, chromosomes, generation, Sparks(row, first, stop)
+            )
             fitting = (stop - first) * _CALL_SECONDS / max(time.perf_counter() - start, 1e-6)
             self._sparks_in_call = max(1, int(min(fitting, 4 * self._sparks_in_call)))
             first = stop

@@ -61,50 +61,51 @@ def _for_trips(
 
 @inline
 def _nearby(data: SearchData, firework: Firework, site: int) -> int:
-    """Most sites go back into a ruined route, and often into a long leg, whose ends are no
-    neighbours of theirs. Neighbours get the positions that are left."""
+    """List the positions in ruined routes, and then those beside the site's granular neighbours.
+
+    Most sites go back into a ruined route, and often into a long leg whose ends are no neighbours
+    of theirs. So the neighbours get only the positions that are left.
+    """
     parameters, draft = data.parameters[0], firework.draft[0]
-    draft.turn += 1
-    count = segment = _at_origin(firework, site, int64(parameters.origin_segment))
-    ruined_routes = min(parameters.ruined_routes, draft.touched)
-    for index in range(ruined_routes):
+    stamp = draft.turn = draft.turn + 1
+    count = segment = _at_origin(firework, site, int64(parameters.origin_segment), stamp)
+    ruined = min(parameters.ruined_routes, draft.touched)
+    for index in range(ruined):
         route = firework.routes[firework.originals[index].slot]
-        slot = select(route.size > 0, route.slot, NONE)
-        count = _list_once(firework, count, route.first, slot)
-        count = _list_once(firework, count, route.first + route.size, slot)
-    neighbours = min(
-        parameters.neighbour_count,
-        ((parameters.positions - parameters.new_route_types - segment) >> 1) - ruined_routes,
-    )
-    for is_successor in range(2):
-        for rank in range(
-            is_successor * parameters.neighbour_count,
-            is_successor * parameters.neighbour_count + neighbours,
-        ):
-            location = firework.locations[data.neighbours[site, rank]]
-            count = _list_once(firework, count, location.at - is_successor, location.route)
+        slot, head, size = select(route.size > 0, route.slot, NONE), route.first, route.size
+        count = _list_once(firework, count, head, slot, stamp)
+        count = _list_once(firework, count, head + size, slot, stamp)
+    left = parameters.positions - parameters.new_route_types - segment
+    width = parameters.neighbour_count
+    for rank in range(min(width, (left >> 1) - ruined)):
+        before = firework.locations[data.neighbours[site, rank]]
+        count = _list_once(firework, count, before.at, before.route, stamp)
+    for rank in range(min(width, (left >> 1) - ruined)):
+        after = firework.locations[data.neighbours[site, width + rank]]
+        count = _list_once(firework, count, after.at - 1, after.route, stamp)
     return count
 
 
 @inline
-def _at_origin(firework: Firework, site: int, most: int) -> int:
-    """A stretch of the route that the site left, around where it was."""
+def _at_origin(firework: Firework, site: int, most: int, stamp: int) -> int:
+    """List up to `most` positions of the route that the site left, around where it was."""
     origin = firework.locations[site].at
-    route = firework.routes[origin & 0xFFFF]
+    slot, position = origin & 0xFFFF, origin >> 16
+    route = firework.routes[slot]
     count = select(route.size > 0, min(most, route.size + 1), 0)
-    first = route.first + max(min((origin >> 16) - (most >> 1), route.size + 1 - count), 0)
+    first = route.first + max(min(position - (most >> 1), route.size + 1 - count), 0)
     for index in range(count):
-        firework.listed_in[first + index] = firework.draft[0].turn
-        _list(firework, index, first + index, route.slot, True)
+        firework.listed_in[first + index] = stamp
+        _list(firework, index, first + index, slot, True)
     return count
 
 
 @inline
-def _list_once(firework: Firework, count: int, at: int, slot: int) -> int:
-    """The same position is often in two lists: before a follower, say, and after a lead."""
-    at, turn = select(slot != NONE, at, 0), firework.draft[0].turn
-    fresh = firework.listed_in[at] != turn
-    firework.listed_in[at] = turn
+def _list_once(firework: Firework, count: int, at: int, slot: int, stamp: int) -> int:
+    """List a position unless it has this `stamp`. One between two neighbours would come twice."""
+    at = select(slot != NONE, at, 0)
+    fresh = firework.listed_in[at] != stamp
+    firework.listed_in[at] = stamp
     return _list(firework, count, at, slot, fresh & (slot != NONE))
 
 

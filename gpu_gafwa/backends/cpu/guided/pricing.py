@@ -1,16 +1,16 @@
 """Finding the position at which a site costs least."""
 
-from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64, select
+from gpu_gafwa.backends.cpu.compiler import inline, int64, select
 from gpu_gafwa.backends.cpu.costs import closing
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided import timing
-from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.ends import Homeward, choose_end
-from gpu_gafwa.backends.cpu.guided.firework import Firework
-from gpu_gafwa.backends.cpu.guided.general import load_cost
+from gpu_gafwa.backends.cpu.guided.firework import Firework, RecreateTerms
+from gpu_gafwa.backends.cpu.guided.modes.detour import Detour, Legs
+from gpu_gafwa.backends.cpu.guided.modes.general import load_cost
 from gpu_gafwa.backends.cpu.guided.positions import gather
 from gpu_gafwa.backends.cpu.penalties import cargo_penalty_with, wages
-from gpu_gafwa.backends.cpu.rng import bernoulli
+from gpu_gafwa.backends.cpu.rng import bernoulli, draw
 from gpu_gafwa.backends.cpu.trips import is_reload
 from gpu_gafwa.backends.packing.guided_layout import SearchData
 from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Array, Problem
@@ -64,34 +64,27 @@ def _bound_detours(
         stop, route = firework.stops[insertion.at], firework.routes[insertion.route]
         onward = problem.legs[site, select(stop.to >= ends_from, nearest, stop.to)]
         further = data.legs_in[site, stop.place].distance + onward.distance - stop.distance
-        insertion.bound = problem.vehicles[route.vehicle].distance_cost * further - route.time_cost
-        insertion.bound -= route.cargo_penalty * is_reload(problem, site)
+        # A reload may also lift the route's overload.
+        saved = route.time_cost + route.cargo_penalty * is_reload(problem, site)
+        insertion.bound = problem.vehicles[route.vehicle].distance_cost * further - saved
 
 
 @inline
-def _tighten(
+def _tightened(
     problem: Problem, data: SearchData, firework: Firework, site: int, insertion: Array
-) -> None:
-    """Add the cargo, and a first look at the time, to an offer's bound."""
-    stop, route, new_site = (
-        firework.stops[insertion.at],
-        firework.routes[insertion.route],
-        problem.sites[site],
-    )
+) -> int:
+    """Add the cargo's penalty, and a lower bound on the cost of time, to an insertion's bound."""
+    stop, route = firework.stops[insertion.at], firework.routes[insertion.route]
+    vehicle, new_site = problem.vehicles[route.vehicle], problem.sites[site]
     into, onward = data.legs_in[site, stop.place].time, problem.legs[site, stop.to].time
-    cargo = cargo_penalty_with(
-        problem, firework.penalties, problem.vehicles[route.vehicle], route, new_site
-    )
-    cargo += load_cost(problem, firework, route, stop, new_site) + route.cargo_penalty * is_reload(
-        problem, site
-    )
-    time = timing.least_cost(firework, problem, route, new_site, insertion.at, into, onward)
-    insertion.bound += (
-        cargo
-        - route.cargo_penalty
-        + time
-        + _least_wages(problem, firework, insertion, into + new_site.service, onward)
-    )
+    cargo = cargo_penalty_with(problem, firework.penalties, vehicle, route, new_site)
+    cargo += load_cost(problem, firework, route, stop, new_site)
+    if not is_reload(problem, site):  # For a reload, `_bound_detours` has taken the old one off.
+        cargo -= route.cargo_penalty
+    legs = Legs(int64(insertion.at), int64(into), int64(onward))
+    time = timing.least_cost(firework, problem, route, new_site, legs)
+    time += _least_wages(problem, firework, insertion, into + new_site.service, onward)
+    return insertion.bound + cargo + time
 
 
 @only_with("wages", otherwise=lambda problem, firework, insertion, served, onward: 0)
@@ -110,43 +103,37 @@ def _least_wages(
 
 
 @inline
-def _overlooked(
-    problem: Problem, firework: Firework, insertion: Array, key: int, blink: int
-) -> bool:
+def _blinks(problem: Problem, firework: Firework, insertion: Array, key: int, blink: int) -> bool:
     place, sites = int64(firework.stops[insertion.at].place), len(problem.sites)
     return bernoulli(key, place if place < sites else sites + insertion.route, blink)
 
 
-@compiled
+@inline
 def cheapest_insertion(
     problem: Problem,
     data: SearchData,
     firework: Firework,
     site: int,
-    scope: int,
+    terms: RecreateTerms,
     best: int,
-    key: int,
-    blink: int,
 ) -> int:
     """The first of the offers at which the site costs least, if that is under `best`, or -1.
 
     The one with the lowest bound is priced, and so on until no other can win.
     """
-    count = gather(problem, data, firework, site, scope)
+    count = gather(problem, data, firework, site, terms.scope)
     _bound_detours(problem, data, firework, site, count)
-    found, promising, least = -1, -1, best
+    found, promising, least, key = -1, -1, best, draw(terms.key, site + 3)
     for index in range(count):
         insertion = firework.insertions[index]
         if insertion.bound < least:
-            _tighten(problem, data, firework, site, insertion)
-            promising, least = (
-                select(insertion.bound < least, index, promising),
-                min(insertion.bound, least),
-            )
+            bound = insertion.bound = _tightened(problem, data, firework, site, insertion)
+            promising, least = select(bound < least, index, promising), min(bound, least)
     while promising >= 0:
+        # Of two insertions that cost the same, the one that was listed first wins.
         insertion, to_beat = firework.insertions[promising], best + (promising < found)
         total = price(problem, data, firework, site, insertion, to_beat)
-        if total < to_beat and not _overlooked(problem, firework, insertion, key, blink):
+        if total < to_beat and not _blinks(problem, firework, insertion, key, terms.blink):
             found, best = promising, total
             if total == least:
                 break

@@ -1,9 +1,9 @@
 """Putting each pending site back at its cheapest position."""
 
-from gpu_gafwa.backends.cpu.compiler import compiled, inline
+from gpu_gafwa.backends.cpu.compiler import inline
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.draft import insert
-from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.firework import Firework, RecreateTerms, Spark
 from gpu_gafwa.backends.cpu.guided.optional import cutoff_for, leave_out, prize_slack
 from gpu_gafwa.backends.cpu.guided.pricing import cheapest_insertion
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint
@@ -33,49 +33,39 @@ def _sort_pending(problem: Problem, data: SearchData, firework: Firework, key: i
         pending[place] = site
 
 
-@compiled
-def place_all(
-    problem: Problem,
-    data: SearchData,
-    firework: Firework,
-    scope: int,
-    limit: int,
-    blink: int,
-    key: int,
-) -> bool:
+@inline
+def place_all(problem: Problem, data: SearchData, firework: Firework, terms: RecreateTerms) -> bool:
     """Place the pending sites from the last on, and say whether the cost stayed under the limit.
 
-    On the way it may pass the limit by the `grace` for each site that is still out.
+    On the way the cost may pass the limit by the `grace` for each site that is still pending.
     """
     draft, state, grace = firework.draft[0], firework.state[0], data.parameters[0].grace
-    slack_each = prize_slack(problem, data, limit, key)
+    slack_each = prize_slack(problem, data, terms.limit, terms.key)
     while draft.pending:
         draft.pending -= 1
-        site, slack = firework.pending[draft.pending], limit - state.cost + draft.pending * grace
-        blinks, cutoff = (
-            draw(key, site + 3),
-            cutoff_for(problem, site, slack, slack_each, draft.pending),
-        )
-        found = cheapest_insertion(problem, data, firework, site, scope, cutoff, blinks, blink)
-        if found < 0:
-            if not leave_out(problem, firework, site, slack):
-                return False
-            continue
-        insertion = firework.insertions[found]
-        position = insertion.at - firework.routes[insertion.route].first + 1
-        insert(problem, data, firework, site, insertion.route, position)
-    return state.cost < limit
+        site = firework.pending[draft.pending]
+        slack = terms.limit - state.cost + draft.pending * grace
+        cutoff = cutoff_for(problem, site, slack, slack_each, draft.pending)
+        found = cheapest_insertion(problem, data, firework, site, terms, cutoff)
+        if found >= 0:
+            insertion = firework.insertions[found]
+            position = insertion.at - firework.routes[insertion.route].first + 1
+            insert(problem, data, firework, site, insertion.route, position)
+        elif not leave_out(problem, firework, site, slack):
+            return False
+    return state.cost < terms.limit
 
 
 @inline
 def recreate(
-    problem: Problem, data: SearchData, firework: Firework, limit: int, key: int, common: int
+    problem: Problem, data: SearchData, firework: Firework, spark: Spark, limit: int
 ) -> bool:
-    parameters = data.parameters[0]
+    """Choose an order and a scope, and place the pending sites. The cost must stay under `limit`."""
+    parameters, key, common = data.parameters[0], draw(spark.key, 5), draw(spark.common, 5)
     _sort_pending(problem, data, firework, draw(key, 0))
     scope = DEPOT_ARCS if bernoulli(common, 1, parameters.depot_arc_probability) else NEIGHBOURS
     scope = EVERYWHERE if bernoulli(common, 2, parameters.everywhere_probability) else scope
     blink = parameters.blink
     if bernoulli(common, 2, parameters.random_walk_probability):
         limit, blink = INFEASIBLE, parameters.random_walk_blink
-    return place_all(problem, data, firework, scope, limit, blink, key)
+    return place_all(problem, data, firework, RecreateTerms(scope, blink, limit, key))

@@ -5,9 +5,8 @@ from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64, select
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.draft import insert, route_of
 from gpu_gafwa.backends.cpu.guided.firework import Firework
-from gpu_gafwa.backends.cpu.guided.moves import splice
+from gpu_gafwa.backends.cpu.guided.moves import swap_tails
 from gpu_gafwa.backends.cpu.guided.optional import is_left_out, reinsert_optional
-from gpu_gafwa.backends.cpu.guided.routes import update_whole_route
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint
 from gpu_gafwa.backends.packing.guided_layout import SearchData
 from gpu_gafwa.backends.packing.layout import NONE, UNUSED, Problem
@@ -27,24 +26,11 @@ def exchange_trips(
         or max(slots) == NONE
     ):
         return False
-    own, other, sides = route_of(firework, site), route_of(firework, other_site), randint(key, 2, 8)
-    front, others_front = (
-        _border(firework, site, sides < 4),
-        _border(firework, other_site, 0 < sides <= 4),
-    )
-    at, tail = own.first + front + 1, own.size - front
-    splice(
-        problem,
-        firework,
-        own,
-        own.vehicle,
-        front,
-        other.first + others_front + 1,
-        other.size - others_front,
-    )
-    splice(problem, firework, other, other.vehicle, others_front, at, tail)
-    update_whole_route(problem, data, firework, own)
-    update_whole_route(problem, data, firework, other)
+    # Both routes are cut on the same side of their trips, except in a quarter of the draws.
+    sides = randint(key, 2, 8)
+    fronts = _border(firework, site, sides < 4), _border(firework, other_site, 0 < sides <= 4)
+    own, other = route_of(firework, site), route_of(firework, other_site)
+    swap_tails(problem, data, firework, own, other, fronts)
     return True
 
 

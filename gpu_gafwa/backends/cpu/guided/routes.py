@@ -47,14 +47,14 @@ def update_route(
     data: SearchData,
     firework: Firework,
     route: Array,
-    first: int,
-    last: int,
+    changed: tuple[int, int],
     end: int,
 ) -> None:
-    """Renew a route whose stops have changed from position `first` to `last`.
+    """Update a route's end, times and cost, after its stops have changed between two positions.
 
     It ends at `end`, or if that is NONE, at the best depot that has a space.
     """
+    first, last = changed
     add_to_totals(problem, firework, route, -1)
     if route.size == 0:
         route.end = NONE
@@ -71,8 +71,8 @@ def update_route(
     add_to_totals(problem, firework, route, 1)
 
 
-@inline
+@compiled
 def update_whole_route(
     problem: Problem, data: SearchData, firework: Firework, route: Array
 ) -> None:
-    update_route(problem, data, firework, route, 1, route.size, NONE)
+    update_route(problem, data, firework, route, (int64(1), int64(route.size)), NONE)

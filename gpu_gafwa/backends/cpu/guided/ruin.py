@@ -1,9 +1,11 @@
 """Removing strings of sites from nearby routes (Christiaens and Vanden Berghe, 2020)."""
 
-from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
+from typing import NamedTuple
+
+from gpu_gafwa.backends.cpu.compiler import inline, int64
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.draft import position_of, route_of, touch
-from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.firework import Firework, Spark
 from gpu_gafwa.backends.cpu.guided.routes import update_route
 from gpu_gafwa.backends.cpu.guided.stops import remove_sites
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint, scaled
@@ -11,30 +13,30 @@ from gpu_gafwa.backends.packing.guided_layout import FIRST_TRIP, MARKED_TRIPS, R
 from gpu_gafwa.backends.packing.layout import NONE, Problem
 
 
-@compiled
-def ruin(
-    problem: Problem,
-    data: SearchData,
-    firework: Firework,
-    centre: int,
-    key: int,
-    common: int,
-    size: int,
-) -> None:
-    """`size` is the quantile of the strings' count. Their lengths are drawn from `common`, which
-    may be `key` itself."""
+class String(NamedTuple):
+    """A string's length is drawn from `length_key`, up to `longest`, and its place from `key`."""
+
+    longest: int
+    key: int
+    length_key: int
+
+
+@inline
+def ruin(problem: Problem, data: SearchData, firework: Firework, spark: Spark, centre: int) -> None:
+    """Go through the centre's nearest sites, and remove a string from each route that is met."""
     parameters, sites = data.parameters[0], len(problem.sites)
+    key, common = draw(spark.key, 4), draw(spark.common, 4)
     longest = max(min(parameters.longest_string, sites // max(firework.state[0].used, 1)), 1)
-    # In sixteenths, so that strings of this length remove `removed` sites on average.
-    strings = 1 + (scaled(size, max(64 * parameters.removed // (1 + longest) - 16, 1)) >> 4)
+    # This is SISR's 4 c / (1 + L) - 1 in sixteenths, so that `removed` sites go on average.
+    strings = 1 + (scaled(spark.size, max(64 * parameters.removed // (1 + longest) - 16, 1)) >> 4)
     for rank in range(parameters.nearest_count):
         site = data.nearest[centre, rank]
-        if firework.locations[site].route != NONE and not route_of(firework, site).marks & _mark(
-            problem, firework, site
-        ):
+        if firework.locations[site].route == NONE:
+            continue
+        if not route_of(firework, site).marks & _mark(problem, firework, site):
             own = draw(key, rank + 1)
             length_key = own if common == key else draw(common, strings)
-            _remove_string(problem, data, firework, site, longest, own, length_key)
+            _remove_string(problem, data, firework, site, String(longest, own, length_key))
             strings -= 1
             if strings == 0:
                 break
@@ -65,15 +67,10 @@ def _segment(
 
 @inline
 def _remove_string(
-    problem: Problem,
-    data: SearchData,
-    firework: Firework,
-    site: int,
-    longest: int,
-    key: int,
-    length_key: int,
+    problem: Problem, data: SearchData, firework: Firework, site: int, string: String
 ) -> None:
     """Remove a string that covers the site. Sometimes a stretch in its middle is spared."""
+    longest, key, length_key = string
     route, (offset, size) = route_of(firework, site), _segment(problem, data, firework, site, key)
     position = position_of(firework, site) - offset
     length, spared = 1 + randint(length_key, 0, min(size, longest)), 0
@@ -87,4 +84,4 @@ def _remove_string(
     remove_sites(problem, firework, route, start, front)
     if spared:
         remove_sites(problem, firework, route, start + spared, length - front)
-    update_route(problem, data, firework, route, start, min(start + spared, route.size), NONE)
+    update_route(problem, data, firework, route, (start, min(start + spared, route.size)), NONE)

@@ -1,9 +1,11 @@
 """One spark: it ruins and recreates a part of the plan, and proposes that if it is good enough."""
 
-from gpu_gafwa.backends.cpu.compiler import compiled, inline
+from typing import NamedTuple
+
+from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.guided.crossover import route_crossover
 from gpu_gafwa.backends.cpu.guided.draft import remove_route, route_of, undo
-from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.firework import Firework, RecreateTerms, Spark
 from gpu_gafwa.backends.cpu.guided.moves import exchange_tails, exchange_vehicles, open_route
 from gpu_gafwa.backends.cpu.guided.optional import is_left_out, reinsert_optional_near
 from gpu_gafwa.backends.cpu.guided.recreate import place_all, recreate
@@ -21,6 +23,13 @@ from gpu_gafwa.backends.packing.guided_layout import (
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, NONE, Array, Problem
 
 
+class Turn(NamedTuple):
+    """Which spark of a generation this is: its round, and its place in the crew."""
+
+    round: int
+    member: int
+
+
 @inline
 def fire(
     problem: Problem,
@@ -28,17 +37,16 @@ def fire(
     firework: Firework,
     genes: Array,
     generation: Generation,
-    round: int,
-    member: int,
+    turn: Turn,
 ) -> None:
     """Fill in the proposal of one member of the crew, and leave the plan as it was."""
-    state = firework.state[0]
+    state, member = firework.state[0], turn.member
     cost = firework.draft[0].cost = state.cost
     firework.draft[0].top = state.top
     if generation.number == 0:
         accepted = _build(problem, data, firework)
     else:
-        accepted = _try(problem, data, firework, genes, generation, round, member)
+        accepted = _try(problem, data, firework, genes, generation, turn)
     proposal = firework.proposals[member]
     proposal.changes = _propose(problem, firework, member) if accepted else 0
     proposal.rank = (state.cost - cost) >> MEMBER_BITS << MEMBER_BITS | member
@@ -52,34 +60,35 @@ def _try(
     firework: Firework,
     genes: Array,
     generation: Generation,
-    round: int,
-    member: int,
+    turn: Turn,
 ) -> bool:
     """Ruin and recreate a part of the plan, and say whether the result is accepted."""
-    state, sites, crew = firework.state[0], len(problem.sites), generation.crew
-    number = round * crew + member
-    key = draw(state.key, number)
+    state, most_pending = firework.state[0], MOST_PENDING
+    number = turn.round * generation.crew + turn.member
+    spark = _spark_for(draw(state.key, number), generation, turn, len(problem.sites))
     # The dearest acceptable cost is drawn first, so that a hopeless spark is given up early.
-    limit = state.cost + _acceptance_threshold(generation.temperature, draw(key, 0))
-    # Each member aims at sites of its own, so that fewer of them claim the same routes.
-    centre = (member * sites + randint(key, 1, sites)) // crew
-    common, size = key, bits(draw(key, 4), 0)
-    if generation.common:
-        common = draw(generation.common, round)
-        # The members take turns at each site, or some sites would never get a large ruin.
-        centre = (centre + randint(common, 1, sites)) % sites
-        size = _stratified_size(member, crew, bits(key, 7))
+    limit = state.cost + _acceptance_threshold(generation.temperature, draw(spark.key, 0))
     if number < generation.crossovers:
-        route_crossover(
-            problem, data, firework, genes, centre, draw(key, 3), generation.crossover_max_pending
-        )
+        route_crossover(problem, data, firework, genes, spark, generation.crossover_max_pending)
         most_pending = min(MOST_PENDING, generation.crossover_max_pending)
     else:
-        _perturb(problem, data, firework, centre, key, common, size)
-        most_pending = MOST_PENDING
+        _perturb(problem, data, firework, spark)
     if firework.draft[0].pending > most_pending:
         return False
-    return recreate(problem, data, firework, limit, draw(key, 5), draw(common, 5))
+    return recreate(problem, data, firework, spark, limit)
+
+
+@inline
+def _spark_for(key: int, generation: Generation, turn: Turn, sites: int) -> Spark:
+    (round, member), crew = turn, generation.crew
+    # Each member draws its centre from sites of its own, so that fewer claim the same routes.
+    centre = (member * sites + randint(key, 1, sites)) // crew
+    if not generation.common:
+        return Spark(key, key, centre, bits(draw(key, 4), 0))
+    common = draw(generation.common, round)
+    # The members take turns at each site, or some sites would never get a large ruin.
+    centre = (centre + randint(common, 1, sites)) % sites
+    return Spark(key, common, centre, _stratified_size(member, crew, bits(key, 7)))
 
 
 @inline
@@ -92,14 +101,19 @@ def _stratified_size(member: int, crew: int, random: int) -> int:
     return (crew - 1 - member) * stratum + scaled(random, stratum)
 
 
-@inline
+@compiled
 def _build(problem: Problem, data: SearchData, firework: Firework) -> bool:
     """Place some of the sites that the first plan still lacks."""
     unplaced = firework.state[0].unplaced
     count = firework.draft[0].pending = min(BATCH, unplaced)
     for index in range(count):
         firework.pending[index] = firework.unplaced[unplaced - count + index]
-    return place_all(problem, data, firework, DEPOT_ARCS, INFEASIBLE, 0, 0)
+    return place_all(
+        problem,
+        data,
+        firework,
+        RecreateTerms(int64(DEPOT_ARCS), int64(0), int64(INFEASIBLE), int64(0)),
+    )
 
 
 @inline
@@ -113,40 +127,30 @@ def _acceptance_threshold(temperature: int, random: int) -> int:
 
 
 @inline
-def _perturb(
-    problem: Problem,
-    data: SearchData,
-    firework: Firework,
-    centre: int,
-    key: int,
-    common: int,
-    size: int,
-) -> None:
-    parameters, move, move_key = data.parameters[0], draw(common, 2) >> 31, draw(key, 3)
+def _perturb(problem: Problem, data: SearchData, firework: Firework, spark: Spark) -> None:
+    """Make at most one move on whole routes, and ruin the plan around the centre."""
+    parameters, centre, key = data.parameters[0], spark.centre, spark.key
+    move, move_key = bits(spark.common, 2), draw(key, 3)
+    may_open = parameters.close_threshold <= move < parameters.open_threshold
     if exchange_trips(problem, data, firework, centre, draw(key, 6)):
-        move = parameters.open_threshold
+        may_open = False
     elif is_left_out(problem, firework, centre):
-        # It has no route to change, and so more often starts one.
-        move = (
-            parameters.close_threshold
-            if move < parameters.close_threshold - parameters.tails_threshold
-            else move
-        )
-        move = parameters.open_threshold if move < parameters.close_threshold else move
+        # The centre has no route to change, and so more often starts one.
+        may_open |= move < parameters.close_threshold - parameters.tails_threshold
     elif move < parameters.tails_threshold:
         exchange_tails(problem, data, firework, centre, move_key)
     elif move < parameters.vehicle_threshold:
         centre = exchange_vehicles(problem, data, firework, centre, move_key)
     elif move < parameters.close_threshold:
         remove_route(problem, data, firework, route_of(firework, centre))
-    ruin(problem, data, firework, centre, draw(key, 4), draw(common, 4), size)
+    ruin(problem, data, firework, spark, centre)
     reinsert_optional_near(problem, data, firework, centre, draw(key, 4))
     add_reload(problem, data, firework, centre, draw(key, 6))
-    if parameters.close_threshold <= move < parameters.open_threshold:
+    if may_open:
         open_route(problem, data, firework, move_key)
 
 
-@compiled
+@inline
 def _propose(problem: Problem, firework: Firework, member: int) -> int:
     """Write down the routes that now differ from the plan's, and return their count."""
     count = column = 0

@@ -22,11 +22,12 @@ def _allocate(firework: Firework, route: Array, size: int) -> None:
 
 @inline
 def _move(firework: Firework, source: int, at: int) -> None:
+    site = firework.stops[source].place
     firework.stops[at] = firework.stops[source]
-    firework.locations[firework.stops[source].place].at = at
+    firework.locations[site].at = at
 
 
-@compiled
+@inline
 def relocate(firework: Firework, route: Array) -> None:
     """Give the route a new copy of its stops, with room for more."""
     source = int64(route.first)
@@ -49,7 +50,7 @@ def reset_route(firework: Firework, route: Array, vehicle: int, size: int) -> No
     empty(route)
 
 
-@compiled
+@inline
 def insert_stop(
     problem: Problem, firework: Firework, route: Array, position: int, site: int
 ) -> None:
@@ -67,12 +68,12 @@ def insert_stop(
     add_load(problem, problem.vehicles[route.vehicle], route, problem.sites[site], 1)
 
 
-@inline
+@compiled
 def append(problem: Problem, firework: Firework, route: Array, site: int) -> None:
     insert_stop(problem, firework, route, route.size + 1, site)
 
 
-@compiled
+@inline
 def remove_sites(
     problem: Problem, firework: Firework, route: Array, position: int, count: int
 ) -> None:

@@ -56,11 +56,12 @@ def explode(
     population: PaperPopulation,
     sources: Array,
     depots: int,
-    seed: int,
-    generation: int,
+    moment: tuple[int, int],
     first: int,
     stop: int,
 ) -> None:
+    """Make the sparks `first` to `stop`. `moment` is the run's seed and the generation."""
+    seed, generation = moment
     sparks = stream(seed, generation, SPARKS)
     for slot in range(first, stop):
         key, spark = (

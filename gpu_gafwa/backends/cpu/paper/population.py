@@ -62,7 +62,7 @@ class CpuPaperPopulation:
             prepare(deadline, breed, population, self._columns[0], 0, 0, 0, 0)
         if self._slots:
             prepare(deadline, allot, population, self._sources)
-            prepare(deadline, explode, population, self._sources, 0, 0, 0, 0, 0)
+            prepare(deadline, explode, population, self._sources, 0, (0, 0), 0, 0)
 
     def advance(self, step: Step) -> int:
         population, stage = self._population, self._workers.stage
@@ -94,7 +94,7 @@ class CpuPaperPopulation:
     def _explode(self, generation: int) -> int:
         def task(_: int, first: int, stop: int) -> None:
             explode(
-                self._population, self._sources, self._depots, self._seed, generation, first, stop
+                self._population, self._sources, self._depots, (self._seed, generation), first, stop
             )
 
         if not self._slots:

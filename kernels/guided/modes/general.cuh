@@ -3,7 +3,7 @@
 // One lane sums a route up and walks it. Each lane prices its own insertion: its load at once from
 // the stop's summaries, and its times by walking.
 #pragma once
-#include "visit.cuh"
+#include "detour.cuh"
 
 #if WITH_TRIPS
 namespace gafwa::general {

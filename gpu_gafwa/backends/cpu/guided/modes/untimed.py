@@ -1,8 +1,8 @@
 """No window and no limit on time binds, so no route is ever walked for its schedule."""
 
 from gpu_gafwa.backends.cpu.compiler import inline, int64
-from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.modes.detour import Detour, Legs
 from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_cost
 from gpu_gafwa.backends.packing.layout import Array, Problem
 
@@ -35,9 +35,7 @@ def busy_time(firework: Firework, route: Array) -> int:
 
 
 @inline
-def least_cost(
-    firework: Firework, problem: Problem, route: Array, site: Array, at: int, into: int, onward: int
-) -> int:
+def least_cost(firework: Firework, problem: Problem, route: Array, site: Array, legs: Legs) -> int:
     return int64(0)
 
 

@@ -7,8 +7,8 @@ The cost of those arrivals is convex in the shift, so its `slope` bounds what is
 
 from gpu_gafwa.backends.cpu.compiler import inline, int64, select
 from gpu_gafwa.backends.cpu.costs import closing, window_cost
-from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.modes.detour import Detour, Legs
 from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_cost
 from gpu_gafwa.backends.packing.layout import Array, Problem
 
@@ -65,9 +65,8 @@ def busy_time(firework: Firework, route: Array) -> int:
 
 
 @inline
-def least_cost(
-    firework: Firework, problem: Problem, route: Array, site: Array, at: int, into: int, onward: int
-) -> int:
+def least_cost(firework: Firework, problem: Problem, route: Array, site: Array, legs: Legs) -> int:
+    at, into, onward = legs
     stop, last = firework.stops[at], firework.stops[route.first + route.size]
     leave, _ = leaving(firework, problem, route, stop, site, into)
     own = window_cost(problem.rules[0], site, leave - site.service)

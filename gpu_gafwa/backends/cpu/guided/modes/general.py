@@ -10,9 +10,9 @@ from typing import NamedTuple
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64, select
 from gpu_gafwa.backends.cpu.costs import RouteClock, closing, departure, visit
 from gpu_gafwa.backends.cpu.features import only_with
-from gpu_gafwa.backends.cpu.guided import waiting
-from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.modes import waiting
+from gpu_gafwa.backends.cpu.guided.modes.detour import Detour, Legs
 from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_cost, penalty_for
 from gpu_gafwa.backends.cpu.trips import UNDER_WAY, wait_for_release
 from gpu_gafwa.backends.packing.guided_layout import COLLECTED, DELIVERED, PEAK, RELEASE
@@ -27,6 +27,14 @@ class PartialCost(NamedTuple):
     late_cost: int
     overdue: int
     early: int
+
+
+class Walk(NamedTuple):
+    """A walk starts at the position `first`, and is given up once lateness costs the `cutoff`."""
+
+    first: int
+    partial: PartialCost
+    cutoff: int
 
 
 @inline
@@ -115,60 +123,53 @@ def advance(firework: Firework, problem: Problem, route: Array, first: int) -> t
 
 @compiled
 def _walk(
-    firework: Firework,
-    problem: Problem,
-    route: Array,
-    first: int,
-    partial: PartialCost,
-    site: Array,
-    detour: Detour,
-    cutoff: int,
+    firework: Firework, problem: Problem, route: Array, walk: Walk, site: Array, legs: Legs
 ) -> PartialCost:
-    """From a position to the last site, with a detour if that is `at` a stop, or until it is too
-    late."""
-    before_it = firework.stops[max(detour.at, route.first)]
-    for position in range(first, route.size + 1):
+    """Drive on to the last site, with a detour to `site` unless `legs.at` is negative."""
+    partial, before_it = walk.partial, firework.stops[max(legs.at, route.first)]
+    for position in range(walk.first, route.size + 1):
         stop = firework.stops[route.first + position]
         release, travel = _release_at(stop, position), int64(stop.time)
-        if detour.at >= 0 and position == before_it.start:
-            release = select(
-                site.reload != 0, before_it.before[RELEASE], max(release, site.release)
-            )
-        if route.first + position == detour.at:
-            partial = _step(problem, partial, release, site, detour.into)
-            release, travel = (
-                select(site.reload != 0, stop.after[RELEASE], UNDER_WAY),
-                detour.onward,
-            )
+        if legs.at >= 0 and position == before_it.start:
+            # A new reload ends the trip early, and any other site may hold it back.
+            own = max(release, site.release)
+            release = select(site.reload != 0, before_it.before[RELEASE], own)
+        if route.first + position == legs.at:
+            partial = _step(problem, partial, release, site, legs.into)
+            release, travel = select(site.reload != 0, stop.after[RELEASE], UNDER_WAY), legs.onward
         if position < route.size:
             partial = _step(problem, partial, release, problem.sites[stop.to], travel)
-        if partial.late_cost + penalty_for(firework.penalties[LATENESS], partial.overdue) >= cutoff:
+        if _lateness_cost(firework, partial) >= walk.cutoff:
             break
     return partial
 
 
 @inline
+def _lateness_cost(firework: Firework, partial: PartialCost) -> int:
+    return partial.late_cost + penalty_for(firework.penalties[LATENESS], partial.overdue)
+
+
+@inline
 def _early_cost(
-    firework: Firework, problem: Problem, route: Array, start: int, site: Array, detour: Detour
+    firework: Firework, problem: Problem, route: Array, start: int, site: Array, legs: Legs
 ) -> int:
-    """Earliness is known only once the departure is."""
-    price = problem.rules[0].early_price
+    """Earliness depends on the departure, and so takes a second walk once that is known."""
+    price, zero = problem.rules[0].early_price, int64(0)
     if price == 0:
         return 0
-    partial = PartialCost(RouteClock(int64(0), start, int64(NEVER)), int64(0), int64(0), int64(0))
-    return price * _walk(firework, problem, route, 0, partial, site, detour, UNUSED).early
+    partial = PartialCost(RouteClock(zero, start, int64(NEVER)), zero, zero, zero)
+    walk = Walk(zero, partial, int64(UNUSED))
+    return price * _walk(firework, problem, route, walk, site, legs).early
 
 
 @inline
 def close(firework: Firework, problem: Problem, route: Array, changed: int) -> None:
-    last, none = firework.stops[route.first + route.size], int64(-1)
+    last, no_detour = firework.stops[route.first + route.size], Legs(int64(-1), int64(0), int64(0))
     start, arrival = int64(min(last.ready, last.latest)), last.leave + last.time
-    direct = Detour(none, none, none, none, none, none)
-    route.windows = last.late_cost + _early_cost(
-        firework, problem, route, start, problem.sites[0], direct
-    )
+    early_cost = _early_cost(firework, problem, route, start, problem.sites[0], no_detour)
     closes = closing(problem, problem.vehicles[route.vehicle], route.end)
-    route.lateness, route.duration = last.overdue + max(arrival - closes, 0), arrival - start
+    route.windows, route.duration = last.late_cost + early_cost, arrival - start
+    route.lateness = last.overdue + max(arrival - closes, 0)
 
 
 @inline
@@ -181,9 +182,8 @@ def leaving(
 
 
 @inline
-def least_cost(
-    firework: Firework, problem: Problem, route: Array, site: Array, at: int, into: int, onward: int
-) -> int:
+def least_cost(firework: Firework, problem: Problem, route: Array, site: Array, legs: Legs) -> int:
+    at, into, onward = legs
     stop, rules = firework.stops[at], problem.rules[0]
     since = stop.busy - firework.stops[route.first + stop.start].busy
     arrival, interior = max(stop.leave, site.release + since) + into, stop.to < len(problem.sites)
@@ -202,26 +202,23 @@ def least_cost(
 def time_cost(
     firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, cutoff: int
 ) -> int:
-    stop = firework.stops[detour.at]
+    stop, legs = firework.stops[detour.at], Legs(detour.at, detour.into, detour.onward)
+    # If the trip may leave at another time, the walk starts at its depot.
     moved = (site.reload != 0) | (site.release > max(stop.before[RELEASE], stop.after[RELEASE]))
     first = select(moved, stop.start, detour.at - route.first)
-    partial = _partial_at(firework.stops[route.first + first])
-    partial = _walk(firework, problem, route, first, partial, site, detour, cutoff)
-    if partial.late_cost + penalty_for(firework.penalties[LATENESS], partial.overdue) >= cutoff:
+    walk = Walk(first, _partial_at(firework.stops[route.first + first]), cutoff)
+    partial = _walk(firework, problem, route, walk, site, legs)
+    if _lateness_cost(firework, partial) >= cutoff:
         return cutoff
-    final = route.first + route.size
+    final, vehicle = route.first + route.size, problem.vehicles[route.vehicle]
     home = select(detour.at == final, detour.onward, firework.stops[final].time)
     arrival, start = partial.clock.busy + partial.clock.ready + home, departure(partial.clock)
     lateness = partial.overdue + max(arrival - detour.closes, 0)
     metrics = RouteMetrics(detour.distance, arrival - start, lateness, detour.end)
-    cost = partial.late_cost + metrics_cost(
-        problem, firework.penalties, problem.vehicles[route.vehicle], metrics
-    )
-    return (
-        cutoff
-        if cost >= cutoff
-        else cost + _early_cost(firework, problem, route, start, site, detour)
-    )
+    cost = partial.late_cost + metrics_cost(problem, firework.penalties, vehicle, metrics)
+    if cost >= cutoff:
+        return cutoff
+    return cost + _early_cost(firework, problem, route, start, site, legs)
 
 
 @only_with("trips", otherwise=lambda problem, firework, route, stop, site: 0)

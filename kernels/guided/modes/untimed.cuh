@@ -1,6 +1,6 @@
 // No window and no limit on time binds, so no route has a schedule.
 #pragma once
-#include "visit.cuh"
+#include "detour.cuh"
 
 namespace gafwa::untimed {
 

@@ -2,7 +2,7 @@
 //
 // Each lane bounds its own insertion by the slope. The whole warp then makes the best one exact.
 #pragma once
-#include "visit.cuh"
+#include "detour.cuh"
 
 namespace gafwa::soft {
 

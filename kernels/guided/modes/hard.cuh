@@ -3,7 +3,7 @@
 // Less the time driven, a stop only clamps the clock to its window. Clamps compose into clamps, so
 // a scan up the lanes gives each `leave`, and a scan down them each `due`.
 #pragma once
-#include "visit.cuh"
+#include "detour.cuh"
 
 namespace gafwa::hard {
 

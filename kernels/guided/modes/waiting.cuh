@@ -1,6 +1,6 @@
 // Wait and mixed windows. One stop can move the departure, so each lane walks its own insertion.
 #pragma once
-#include "visit.cuh"
+#include "detour.cuh"
 
 namespace gafwa::waiting {
 

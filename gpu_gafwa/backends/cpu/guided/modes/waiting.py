@@ -6,8 +6,8 @@ insertion, and most positions are given up before the walk that finds the earlin
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64, select
 from gpu_gafwa.backends.cpu.costs import RouteClock, closing, departure, visit
-from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.modes.detour import Detour, Legs
 from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_cost, penalty_for
 from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
 from gpu_gafwa.backends.packing.limits import LATENESS
@@ -86,9 +86,8 @@ def busy_time(firework: Firework, route: Array) -> int:
 
 
 @inline
-def least_cost(
-    firework: Firework, problem: Problem, route: Array, site: Array, at: int, into: int, onward: int
-) -> int:
+def least_cost(firework: Firework, problem: Problem, route: Array, site: Array, legs: Legs) -> int:
+    at, into, onward = legs
     stop, rules = firework.stops[at], problem.rules[0]
     leave, _ = leaving(firework, problem, route, stop, site, into)
     interior = stop.to < len(problem.sites)

@@ -8,11 +8,14 @@ the next stop that adds no warp, and `done` the soonest that the route can end.
 
 from gpu_gafwa.backends.cpu.compiler import inline, int64, select
 from gpu_gafwa.backends.cpu.costs import closing
-from gpu_gafwa.backends.cpu.guided.detour import Detour
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.modes import waiting
+from gpu_gafwa.backends.cpu.guided.modes.detour import Detour, Legs
 from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_cost, penalty_for
 from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
 from gpu_gafwa.backends.packing.limits import LATENESS
+
+busy_time = waiting.busy_time
 
 
 @inline
@@ -71,15 +74,8 @@ def close(firework: Firework, problem: Problem, route: Array, changed: int) -> N
 
 
 @inline
-def busy_time(firework: Firework, route: Array) -> int:
-    last = firework.stops[route.first + route.size]
-    return last.busy + last.time
-
-
-@inline
-def least_cost(
-    firework: Firework, problem: Problem, route: Array, site: Array, at: int, into: int, onward: int
-) -> int:
+def least_cost(firework: Firework, problem: Problem, route: Array, site: Array, legs: Legs) -> int:
+    at, into, onward = legs
     stop = firework.stops[at]
     leave, _ = leaving(firework, problem, route, stop, site, into)
     due = select(stop.to >= len(problem.sites), NEVER, stop.due)

@@ -1,8 +1,8 @@
 // What each window mode is given: a stop while its route is surveyed, and an insertion to price.
 #pragma once
-#include "../trips.cuh"
-#include "../warp.cuh"
-#include "records.cuh"
+#include "../../trips.cuh"
+#include "../../warp.cuh"
+#include "../records.cuh"
 
 namespace gafwa {
 
