@@ -14,6 +14,7 @@ from gpu_gafwa.cli import batch, check, hardware, inspect, instances, solve
 from gpu_gafwa.cli.console import BAD_INPUT, INTERRUPTED, logging_to_stderr, say
 from gpu_gafwa.deadline import Stopped
 from gpu_gafwa.errors import BackendError, InputError
+from gpu_gafwa.garbage import rare_collections
 from gpu_gafwa.stopwatch import Stopwatch
 
 
@@ -63,12 +64,11 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    # Loading numba makes many objects and no garbage; looking for some takes a tenth of the start.
-    gc.set_threshold(200_000)
-    for name in ("SIGTERM", "SIGHUP"):
+    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), signal.default_int_handler)
-    status = run()
+    with rare_collections():  # Loading numba alone makes enough objects for this to pay.
+        status = run()
     if any(thread.name == "gafwa-compiler" for thread in threading.enumerate()):
         os._exit(status)  # LLVM cannot be stopped, and must not see the interpreter shut down.
     gc.freeze()

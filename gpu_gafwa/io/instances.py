@@ -1,16 +1,15 @@
 """Reading an instance by name or by path. The format is told from the content."""
 
-import gc
 import logging
 import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
 from gpu_gafwa.errors import InputError, located, suggestion
+from gpu_gafwa.garbage import rare_collections
 from gpu_gafwa.io import documents, instance_json
 from gpu_gafwa.io.account import Account
 from gpu_gafwa.io.benchmarks import catalogue, cordeau, solomon, vrplib_instance, vrplib_text
@@ -118,7 +117,7 @@ def examine(source: Readable, account: Account) -> Instance:
         if isinstance(source, str | os.PathLike)
         else (name_of(source, "table"), None)
     )
-    with located(path), _without_collection():
+    with located(path), rare_collections():
         instance, benchmark = _parse(
             opened(path if named else source, reading.encoding), path, account
         )
@@ -143,18 +142,6 @@ def examine(source: Readable, account: Account) -> Instance:
     if not benchmark:
         check_sense(instance, account)
     return instance
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Reading makes many objects and no garbage, and looking for some would double its time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _resolved(paths: str | tuple[str, ...]) -> Any:

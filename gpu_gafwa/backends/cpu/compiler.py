@@ -9,7 +9,8 @@ import logging
 import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -21,9 +22,16 @@ from numba.core import caching, codegen, compiler, event
 from numba.extending import intrinsic
 
 from gpu_gafwa.deadline import Deadline, Stopped
+from gpu_gafwa.errors import BackendError
+from gpu_gafwa.garbage import rare_collections
 
 log = logging.getLogger(__name__)
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+if numba.config.DISABLE_JIT:
+    raise BackendError(
+        "NUMBA_DISABLE_JIT is set, and the CPU backend runs only as compiled code; unset it."
+    )
 
 
 class _Part(codegen.JITCodeLibrary):
@@ -47,17 +55,27 @@ class _PartCompiler(compiler.Compiler):
 
 class _EntryCompiler(compiler.Compiler):
     def compile_extra(self, function: Callable[..., Any]) -> Any:
-        """LLVM would turn choices in loops into branches, and ours are close to coin tosses."""
-        _allow_branches(False)
-        try:
+        # numba holds its global lock here, so no other code is compiled under these settings.
+        with _without_branches(), rare_collections(), warnings.catch_warnings():
+            # numba remarks that a wider site or vehicle could pass for a narrower, but uses neither so.
+            warnings.filterwarnings("ignore", r"(?s).*Record\(.* considered a subtype")
             return super().compile_extra(function)
-        finally:
-            _allow_branches(True)
 
 
-def _allow_branches(allowed: bool) -> None:
-    if llvm.get_process_triple().startswith("x86"):
-        llvm.set_option("", f"-x86-cmov-converter={int(allowed)}")
+@contextmanager
+def _without_branches() -> Iterator[None]:
+    """LLVM would turn conditional moves in loops into branches, and ours are hard to predict.
+
+    It has no such setting for one function, so the option is set back to its default afterwards.
+    """
+    if not llvm.get_process_triple().startswith("x86"):
+        yield
+        return
+    llvm.set_option("", "-x86-cmov-converter=0")
+    try:
+        yield
+    finally:
+        llvm.set_option("", "-x86-cmov-converter=1")
 
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -179,12 +197,6 @@ def _form(value: Any) -> object:
 
 def _compile(deadline: Deadline, function: Any, signature: tuple[Any, ...]) -> None:
     failures: list[BaseException] = []
-
-    # numba remarks that a wider site or vehicle could pass for a narrower one, but never uses it
-    # so.
-    warnings.filterwarnings(
-        "ignore", r"(?s).*Record\((service|fixed_cost)\[.* considered a subtype"
-    )
 
     def build() -> None:
         try:
