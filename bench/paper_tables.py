@@ -8,9 +8,9 @@ from report import DOCS, markdown, publish
 
 from gpu_gafwa.cli.main import run
 from gpu_gafwa.experiments import paper
-from gpu_gafwa.experiments.folder import Folder
-from gpu_gafwa.experiments.grid import grid_of
-from gpu_gafwa.experiments.report import write_report
+from gpu_gafwa.experiments.batch.folder import Folder
+from gpu_gafwa.experiments.batch.grid import grid_of
+from gpu_gafwa.experiments.batch.report import write_report
 from gpu_gafwa.search.paper import GENERATIONS
 
 

@@ -24,7 +24,7 @@ import gpu_gafwa
 from gpu_gafwa import Evaluator, Instance
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.deadline import Deadline
-from gpu_gafwa.experiments.stopwatch import Stopwatch
+from gpu_gafwa.experiments.benchmark.stage_timers import StageTimer
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.engine import Engine, start_engine
@@ -45,11 +45,11 @@ def in_turns(calls: Mapping[str, Callable[[], Any]], rounds: int) -> dict[str, f
     return {name: median(lap[name] for lap in laps) for name in calls}
 
 
-def hybrid(instance: Instance, size: int, watch: Stopwatch) -> Engine:
+def hybrid(instance: Instance, size: int, timer: StageTimer) -> Engine:
     options = {"algorithm": "hybrid", "population": size, "backend": "cpu", "threads": 1}
-    engine = start_engine(instance, Settings.of(options), Deadline(), stage=watch.stage)
+    engine = start_engine(instance, Settings.of(options), Deadline(), stage=timer.stage)
     engine.population.advance(Step(0))
-    watch.read()
+    timer.read()
     return engine
 
 
@@ -82,22 +82,22 @@ def modes() -> str:
         "Closed routes": instance.changed(routes="closed"),
         "Matrices": replace(instance, distances=distances, times=1.1 * times),
     }
-    contenders = {name: Evaluator(variant, "cpu", 1) for name, variant in variants.items()}
-    contenders["Soft windows, two threads"] = Evaluator(instance, "cpu", 2)
+    find_devices = {name: Evaluator(variant, "cpu", 1) for name, variant in variants.items()}
+    find_devices["Soft windows, two threads"] = Evaluator(instance, "cpu", 2)
     genes = random_genes(instance, 4 * SIZE)
-    seconds = in_turns({name: partial(call, genes) for name, call in contenders.items()}, 30)
+    seconds = in_turns({name: partial(call, genes) for name, call in find_devices.items()}, 30)
     rows = [[name, f"{seconds['Soft windows'] / took:.2f}"] for name, took in seconds.items()]
     return markdown(["", "Rate against soft windows on one thread"], rows)
 
 
 def _generation(name: str | int, size: int) -> list[object]:
     instance = gpu_gafwa.read(name) if isinstance(name, str) else generate(Recipe(sites=name))
-    watch, generations, laps = Stopwatch(), count(1), []
-    engine, genes = hybrid(instance, size, watch), size * len(instance.sites)
+    timer, generations, laps = StageTimer(), count(1), []
+    engine, genes = hybrid(instance, size, timer), size * len(instance.sites)
     for _ in range(max(3, min(30, 60_000_000 // genes))):
-        with watch.stage("whole"):
+        with timer.stage("whole"):
             engine.population.advance(Step(next(generations)))
-        laps.append(watch.read())
+        laps.append(timer.read())
     whole, ratio = (
         median(lap["whole"] for lap in laps),
         median(lap["whole"] / lap["evaluate"] for lap in laps),

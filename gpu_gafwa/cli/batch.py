@@ -24,9 +24,8 @@ from gpu_gafwa.search.settings import (
 )
 
 if TYPE_CHECKING:
-    from gpu_gafwa.experiments.batch import Tally
-    from gpu_gafwa.experiments.grid import Values
-    from gpu_gafwa.experiments.report import Summary
+    from gpu_gafwa.experiments.batch.grid import Values
+    from gpu_gafwa.experiments.batch.report import Summary
 
 
 @dataclass(frozen=True)
@@ -101,17 +100,17 @@ def paper(instances: tuple[str, ...], quiet: bool, generations: int | None, **gi
 def _run(
     names: Sequence[str], values: "Values", cases: Sequence["Values"], own: Batching, quiet: bool
 ) -> tuple[int, list["Summary"]]:
-    from gpu_gafwa.experiments.batch import Tally, run_batch
-    from gpu_gafwa.experiments.cluster import dask_cluster
-    from gpu_gafwa.experiments.folder import claimed
-    from gpu_gafwa.experiments.grid import grid_of
-    from gpu_gafwa.experiments.processes import local_processes
-    from gpu_gafwa.experiments.report import write_report
+    from gpu_gafwa.experiments.batch.cluster import dask_cluster
+    from gpu_gafwa.experiments.batch.folder import claimed
+    from gpu_gafwa.experiments.batch.grid import grid_of
+    from gpu_gafwa.experiments.batch.processes import local_processes
+    from gpu_gafwa.experiments.batch.report import write_report
+    from gpu_gafwa.experiments.batch.running import BatchCounts, run_batch
 
     if not names or not own.out:
         raise InputError("A batch needs at least one instance, and a folder for `out`.")
     grid = grid_of(names, values, cases, own.seeds or 1)
-    tally = Tally(len(grid))
+    counts = BatchCounts(len(grid))
     runner = dask_cluster(own.scheduler) if own.scheduler else local_processes(grid, own.jobs)
     with claimed(Path(own.out), grid.inputs) as folder:
         grid = replace(grid, defaults=folder.defaults)
@@ -121,36 +120,36 @@ def _run(
             say(
                 f"{own.out} goes on as it began, with {' and '.join(sorted(older))} as its default."
             )
-        with _stopped_with(tally), progress(quiet) as report:
+        with _stopped_with(counts), progress(quiet) as report:
             run_batch(
                 grid,
                 folder,
                 runner,
-                tally,
-                lambda: report(tally.done / len(grid), lambda: _line(tally)),
+                counts,
+                lambda: report(counts.done / len(grid), lambda: _line(counts)),
             )
         summaries = write_report(grid, folder)
     say(
-        f"{tally.solved:,} runs done, {tally.kept:,} kept from before, "
-        f"{tally.failed + tally.refused:,} failed. The results are in {own.out}."
+        f"{counts.solved:,} runs done, {counts.kept:,} kept from before, "
+        f"{counts.failed + counts.refused:,} failed. The results are in {own.out}."
     )
-    wanting = tally.failed or any(len(summary.costs) < summary.runs for summary in summaries)
-    return BAD_INPUT if tally.refused else INFEASIBLE if wanting else FEASIBLE, summaries
+    wanting = counts.failed or any(len(summary.costs) < summary.runs for summary in summaries)
+    return BAD_INPUT if counts.refused else INFEASIBLE if wanting else FEASIBLE, summaries
 
 
 @contextmanager
-def _stopped_with(tally: "Tally") -> Iterator[None]:
+def _stopped_with(counts: "Tally") -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
-        say(f"Stopped with {tally.kept + tally.solved:,} runs stored; the same command goes on.")
+        say(f"Stopped with {counts.kept + counts.solved:,} runs stored; the same command goes on.")
         raise
 
 
-def _line(tally: "Tally") -> str:
-    left = tally.seconds_left
+def _line(counts: "Tally") -> str:
+    left = counts.seconds_left
     wait = "" if left is None else f", about {datetime.timedelta(seconds=round(left))} left"
-    return f"{tally.done:,} of {tally.total:,} runs{wait}"
+    return f"{counts.done:,} of {counts.total:,} runs{wait}"
 
 
 def _summary_table(summaries: Sequence["Summary"]) -> str:

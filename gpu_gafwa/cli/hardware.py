@@ -56,7 +56,7 @@ def bench(
 
     It reports their rates, and how long each takes to reach the same cost.
     """
-    from gpu_gafwa.experiments.benchmark import measure
+    from gpu_gafwa.experiments.benchmark.report import measure
     from gpu_gafwa.io import documents
     from gpu_gafwa.io.files import check_no_overwrite, check_writable, write_text
     from gpu_gafwa.io.instances import files_of, read
@@ -71,7 +71,7 @@ def bench(
     with progress(quiet) as report:
         results = measure(problem, sizes, seconds, threads, lambda text: report(None, lambda: text))
     _show_throughput(results)
-    _show_race(results["time_to_cost"])
+    _show_time_to_target(results["time_to_cost"])
     write_text(output, documents.as_text(results))
     from gpu_gafwa.plotting.throughput import draw_throughput
 
@@ -80,7 +80,7 @@ def bench(
 
 
 def _show_throughput(results: Mapping[str, Any]) -> None:
-    from gpu_gafwa.experiments.throughput import WORKS
+    from gpu_gafwa.experiments.benchmark.throughput import WORKS
 
     show(f"{results['instance']['name']}, {results['instance']['sites']:,} sites")
     show(*(f"{label}: {hardware}" for label, hardware in results["hardware"].items()))
@@ -116,15 +116,15 @@ def _show_throughput(results: Mapping[str, Any]) -> None:
         )
 
 
-def _show_race(race: Mapping[str, Any] | None) -> None:
-    if race is None:
+def _show_time_to_target(times: Mapping[str, Any] | None) -> None:
+    if times is None:
         show("", "No feasible plan came in time to set a cost to reach; raise `time_limit`.")
         return
     rows = [
         [device, "not reached" if seconds is None else f"{seconds:.3f}"]
-        for device, seconds in race["seconds"].items()
+        for device, seconds in times["seconds"].items()
     ]
-    show("", table(["Device", f"Seconds to reach a cost of {race['cost']:.2f}"], rows))
+    show("", table(["Device", f"Seconds to reach a cost of {times['cost']:.2f}"], rows))
     show("", "Each device solves with its own defaults. Times are medians of three seeds.")
 
 

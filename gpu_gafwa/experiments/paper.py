@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from gpu_gafwa.bundled import bundled
-from gpu_gafwa.experiments.grid import Values
-from gpu_gafwa.experiments.report import Summary
+from gpu_gafwa.experiments.batch.grid import Values
+from gpu_gafwa.experiments.batch.report import Summary
 from gpu_gafwa.io.benchmarks import catalogue
 
 ALGORITHMS = ("ga", "fwa", "hybrid", "guided")

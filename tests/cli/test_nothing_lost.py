@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from gpu_gafwa import InputError, score, solve, write_plan
-from gpu_gafwa.experiments import report
-from gpu_gafwa.experiments.folder import claimed
+from gpu_gafwa.experiments.batch import report
+from gpu_gafwa.experiments.batch.folder import claimed
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.construction.nearest_neighbour import nearest_neighbour_plan

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from gpu_gafwa import machine, solve
-from gpu_gafwa.experiments import processes
-from gpu_gafwa.experiments.grid import grid_of
+from gpu_gafwa.experiments.batch import processes
+from gpu_gafwa.experiments.batch.grid import grid_of
 from tests.cases import ROOT
 from tests.processes import dask_cluster, started, wait_until
 
@@ -154,7 +154,7 @@ def test_dask_gives_the_local_plans_though_a_worker_is_killed(gafwa, unbroken, t
 
 def test_an_unreachable_scheduler(gafwa, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("gpu_gafwa.experiments.cluster._PATIENCE", 0.5)
+    monkeypatch.setattr("gpu_gafwa.experiments.batch.cluster._WAIT_FOR_SCHEDULER", 0.5)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         ran = gafwa(f"batch demo --out o --scheduler 127.0.0.1:{deaf.getsockname()[1]}")

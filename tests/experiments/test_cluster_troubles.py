@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from gpu_gafwa.experiments import batch, cluster
+from gpu_gafwa.experiments.batch import cluster, running
 from tests.processes import dask_cluster, started, wait_until
 
 BATCH = "batch demo --generations 2 --backend cpu -q --out o --seeds"
@@ -31,11 +31,11 @@ def test_an_unfit_worker_is_named_and_the_other_goes_on(gafwa, spoil, words):
 
 
 def test_the_last_worker_dies(gafwa, monkeypatch):
-    monkeypatch.setattr(cluster, "_DESERTED", 1)
+    monkeypatch.setattr(cluster, "_WAIT_FOR_WORKER", 1)
     with dask_cluster("a") as (address, _, workers):
-        store = batch.Folder.store
+        store = running.Folder.store
         monkeypatch.setattr(
-            batch.Folder, "store", lambda *given: (store(*given), workers["a"].kill())
+            running.Folder, "store", lambda *given: (store(*given), workers["a"].kill())
         )
         ran = gafwa(f"{BATCH} 99 --scheduler {address}")
     assert (ran.status, "No worker is left" in ran.err) == (2, True)

@@ -4,7 +4,7 @@ import pytest
 from gpu_gafwa import Instance, solve
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.experiments import paper
-from gpu_gafwa.experiments.report import Summary
+from gpu_gafwa.experiments.batch.report import Summary
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.settings import Settings
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from gpu_gafwa.api.solving import starting_routes
 from gpu_gafwa.errors import InputError, some
-from gpu_gafwa.experiments.ownership import is_a_batchs
+from gpu_gafwa.experiments.batch.ownership import is_a_batchs
 from gpu_gafwa.io.files import identity
 from gpu_gafwa.io.instances import files_of, read
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
@@ -49,7 +49,7 @@ class Variant:
 
 
 @dataclass(frozen=True)
-class Job:
+class PlannedRun:
     label: str
     instance: Instance
     variant: Variant
@@ -181,7 +181,7 @@ class Grid:
     def was_read(self, source: Source, variant: Variant) -> bool:
         return (source.origin, id(variant)) in self._first_read
 
-    def groups(self, source: Source) -> Iterator[Iterator[Job] | InputError]:
+    def groups(self, source: Source) -> Iterator[Iterator[PlannedRun] | InputError]:
         """For each variant, its jobs or why it has none. One instance is in memory at a time."""
         for reading, variants in itertools.groupby(self.variants, lambda variant: variant.reading):
             instance = None
@@ -196,7 +196,7 @@ class Grid:
                     yield error
                 else:
                     alike = source.label, instance, variant
-                    yield (Job(*alike, seed, start, self.defaults) for seed in self.seeds)
+                    yield (PlannedRun(*alike, seed, start, self.defaults) for seed in self.seeds)
 
 
 def grid_of(names: Sequence[str], values: Values, cases: Sequence[Values], seeds: int) -> Grid:

@@ -9,7 +9,7 @@ from gpu_gafwa.errors import BackendError
 
 
 @dataclass(frozen=True)
-class Contender:
+class Device:
     label: str
     hardware: str
     placement: dict[str, Any]
@@ -19,10 +19,10 @@ class Contender:
         return "gpu" in self.placement
 
 
-def contenders(threads: int | None) -> tuple[list[Contender], str | None]:
+def find_devices(threads: int | None) -> tuple[list[Device], str | None]:
     """One thread, all threads and each GPU, and why there is no GPU if there is none."""
     found = [
-        Contender(f"CPU x{number}", machine.processor(), {"backend": "cpu", "threads": number})
+        Device(f"CPU x{number}", machine.processor(), {"backend": "cpu", "threads": number})
         for number in sorted({1, threads or machine.cores()})
     ]
     try:
@@ -30,10 +30,10 @@ def contenders(threads: int | None) -> tuple[list[Contender], str | None]:
     except BackendError as error:
         return found, str(error)
     found += [
-        Contender(f"GPU {k}", name, {"backend": "cuda", "gpu": k}) for k, name in enumerate(gpus)
+        Device(f"GPU {k}", name, {"backend": "cuda", "gpu": k}) for k, name in enumerate(gpus)
     ]
     return found, None
 
 
-def all_threads(field: list[Contender]) -> Contender:
-    return [contender for contender in field if not contender.is_gpu][-1]
+def all_threads(devices: list[Device]) -> Device:
+    return [device for device in devices if not device.is_gpu][-1]

@@ -7,9 +7,9 @@ from typing import Any
 from gpu_gafwa import __version__
 from gpu_gafwa.errors import BackendError
 from gpu_gafwa.experiments.agreement import agree
-from gpu_gafwa.experiments.contenders import contenders
-from gpu_gafwa.experiments.race import race
-from gpu_gafwa.experiments.throughput import sweep
+from gpu_gafwa.experiments.benchmark.devices import find_devices
+from gpu_gafwa.experiments.benchmark.throughput import sweep
+from gpu_gafwa.experiments.benchmark.time_to_target import time_to_target
 from gpu_gafwa.model.instance import Instance
 
 FORMAT = 1
@@ -23,20 +23,20 @@ def measure(
     say: Callable[[str], None],
 ) -> dict[str, Any]:
     """The whole report, as JSON holds it."""
-    field, no_gpu = contenders(threads)
+    devices, no_gpu = find_devices(threads)
     say("Checking that the backends agree")
     for algorithm in ("hybrid", "guided"):
-        if not agree(instance, algorithm, *(contender.placement for contender in field)):
+        if not agree(instance, algorithm, *(device.placement for device in devices)):
             raise BackendError(f"The backends disagree on {algorithm}; see gafwa doctor.")
     started = time.monotonic()
-    to_same_cost = race(instance, field, seconds / 3, say)
+    to_same_cost = time_to_target(instance, devices, seconds / 3, say)
     left = max(seconds - (time.monotonic() - started), seconds / 2)
     return {
         "format": FORMAT,
         "version": __version__,
         "instance": {"name": instance.name, "sites": len(instance.sites)},
-        "hardware": {contender.label: contender.hardware for contender in field},
+        "hardware": {device.label: device.hardware for device in devices},
         "no_gpu": no_gpu,
         "time_to_cost": to_same_cost,
-        **sweep(instance, sizes, field, left, say),
+        **sweep(instance, sizes, devices, left, say),
     }

@@ -10,20 +10,20 @@ from typing import Any
 
 from gpu_gafwa import __version__
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.experiments.grid import Job
-from gpu_gafwa.experiments.parcels import errands
-from gpu_gafwa.experiments.runner import Outcome, Runner
+from gpu_gafwa.experiments.batch.dask_tasks import dask_tasks
+from gpu_gafwa.experiments.batch.grid import PlannedRun
+from gpu_gafwa.experiments.batch.worker import Runner, RunOutcome
 
 log = logging.getLogger(__name__)
 
-_PATIENCE, _DESERTED = 4, 20
+_WAIT_FOR_SCHEDULER, _WAIT_FOR_WORKER = 4, 20
 """Seconds to wait for the scheduler, and for a worker once the last one has gone."""
 
-_VERSION, _RUN, _LEAVE = errands()
+_VERSION, _RUN, _LEAVE = dask_tasks()
 _AGAIN = "the same command does what is missing"
 
 
-class _Roster:
+class _Workers:
     """The workers that have this version of the package."""
 
     def __init__(self, client: Any) -> None:
@@ -33,8 +33,10 @@ class _Roster:
         self._alone_since: float | None = None
         self._reminded = -math.inf
 
-    def call(self) -> None:
-        present = self._client.sync(self._client.scheduler.ncores, callback_timeout=3 * _PATIENCE)
+    def refresh(self) -> None:
+        present = self._client.sync(
+            self._client.scheduler.ncores, callback_timeout=3 * _WAIT_FOR_SCHEDULER
+        )
         if new := [address for address in present if address not in self._fit]:
             for address, answer in self._client.run(
                 _VERSION, workers=new, on_error="return"
@@ -66,7 +68,7 @@ class _Roster:
         """A cluster that has never had a worker may still be in its queue."""
         now = time.monotonic()
         self._alone_since = self._alone_since or now
-        if self._fit and now - self._alone_since > _DESERTED:
+        if self._fit and now - self._alone_since > _WAIT_FOR_WORKER:
             lacking = "No worker can do the runs" if unfit else "No worker is left"
             raise InputError(f"{lacking}; start one, and {_AGAIN}.")
         if now - self._reminded > 60:
@@ -76,65 +78,67 @@ class _Roster:
 
 class _Cluster:
     def __init__(self, client: Any) -> None:
-        self._client, self._roster = client, _Roster(client)
-        self._flying: dict[Any, tuple[Job, set[str]]] = {}
-        self._queue: list[Job] = []
+        self._client, self._workers = client, _Workers(client)
+        self._submitted: dict[Any, tuple[PlannedRun, set[str]]] = {}
+        self._queue: list[PlannedRun] = []
 
-    def run(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
-        jobs = iter(jobs)
-        while self._top_up(jobs) or self._flying:
-            self._roster.call()
-            self._recall_stranded()
-            while len(self._flying) < 2 * sum(self._roster.threads.values()) and self._top_up(jobs):
+    def run(self, runs: Iterable[PlannedRun]) -> Iterator[tuple[PlannedRun, RunOutcome]]:
+        runs = iter(runs)
+        while self._top_up(runs) or self._submitted:
+            self._workers.refresh()
+            self._resubmit_orphans()
+            while len(self._submitted) < 2 * sum(self._workers.threads.values()) and self._top_up(
+                runs
+            ):
                 self._submit(self._queue.pop())
             yield from self._finished()
 
-    def _top_up(self, jobs: Iterator[Job]) -> bool:
-        if not self._queue and (job := next(jobs, None)):
-            self._queue.append(job)
+    def _top_up(self, runs: Iterator[PlannedRun]) -> bool:
+        if not self._queue and (planned := next(runs, None)):
+            self._queue.append(planned)
         return bool(self._queue)
 
-    def _submit(self, job: Job) -> None:
-        workers = set(self._roster.threads)
+    def _submit(self, planned: PlannedRun) -> None:
+        workers = set(self._workers.threads)
         # As bytes, because Dask would search every site of the instance for futures.
-        task = self._client.submit(_RUN, pickle.dumps(job), pure=False, workers=workers)
-        self._flying[task] = job, workers
+        task = self._client.submit(_RUN, pickle.dumps(planned), pure=False, workers=workers)
+        self._submitted[task] = planned, workers
 
-    def _recall_stranded(self) -> None:
-        for task, (job, workers) in list(self._flying.items()):
-            if not workers & self._roster.threads.keys():
-                del self._flying[task]
+    def _resubmit_orphans(self) -> None:
+        for task, (planned, workers) in list(self._submitted.items()):
+            if not workers & self._workers.threads.keys():
+                del self._submitted[task]
                 task.cancel()
-                self._queue.append(job)
+                self._queue.append(planned)
 
-    def _finished(self) -> Iterator[tuple[Job, Outcome]]:
+    def _finished(self) -> Iterator[tuple[PlannedRun, RunOutcome]]:
         from distributed import wait
 
-        if not self._flying:
+        if not self._submitted:
             time.sleep(0.5)
         with suppress(Exception):  # A timeout, or tasks cancelled because the scheduler has gone.
-            wait(list(self._flying), timeout=2, return_when="FIRST_COMPLETED")
+            wait(list(self._submitted), timeout=2, return_when="FIRST_COMPLETED")
         faulty = set()
-        for task in [task for task in self._flying if task.done()]:
+        for task in [task for task in self._submitted if task.done()]:
             try:
-                fields, worker = task.result(_PATIENCE)
+                fields, worker = task.result(_WAIT_FOR_SCHEDULER)
             except TimeoutError:  # The result went with its worker, and is being made again.
                 continue
             except Exception as error:  # Whatever the worker raised, or Dask's KilledWorker.
                 if self._client.status != "running":
                     raise
                 fields, worker = (
-                    Outcome(failure=f"The cluster could not run it ({error!r:.300})."),
+                    RunOutcome(failure=f"The cluster could not run it ({error!r:.300})."),
                     "",
                 )
-            job, _ = self._flying.pop(task)
-            if fields is None or Outcome(*fields).fault:
+            planned, _ = self._submitted.pop(task)
+            if fields is None or RunOutcome(*fields).fault:
                 faulty.add(worker)
             if fields is None:
-                self._queue.append(job)
+                self._queue.append(planned)
             else:
-                yield job, Outcome(*fields)
-        if leaving := faulty & self._roster.threads.keys():
+                yield planned, RunOutcome(*fields)
+        if leaving := faulty & self._workers.threads.keys():
             with suppress(OSError):
                 self._client.run(_LEAVE, workers=list(leaving), wait=False, on_error="ignore")
 
@@ -149,7 +153,7 @@ def dask_cluster(address: str) -> Iterator[Runner]:
     for name in ("distributed", "distributed.client", "tornado", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
-        client = Client(address, timeout=_PATIENCE, set_as_default=False)
+        client = Client(address, timeout=_WAIT_FOR_SCHEDULER, set_as_default=False)
     except (OSError, ValueError, TypeError, AssertionError) as error:
         raise InputError(f"No Dask scheduler answers at {address} ({error}).") from None
     try:
@@ -162,4 +166,4 @@ def dask_cluster(address: str) -> Iterator[Runner]:
         raise InputError(f"The scheduler at {address} has gone; {_AGAIN}.") from None
     finally:
         with suppress(Exception):
-            client.close(_PATIENCE)
+            client.close(_WAIT_FOR_SCHEDULER)

@@ -9,8 +9,8 @@ from typing import Any
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.experiments.contenders import Contender, all_threads
-from gpu_gafwa.experiments.stopwatch import EventStopwatch, Stopwatch
+from gpu_gafwa.experiments.benchmark.devices import Device, all_threads
+from gpu_gafwa.experiments.benchmark.stage_timers import EventTimer, StageTimer
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.settings import Settings
@@ -24,7 +24,7 @@ _FEWEST_SAMPLES, _MOST_SAMPLES = 3, 200
 def sweep(
     instance: Instance,
     sizes: Sequence[int],
-    field: list[Contender],
+    devices: list[Device],
     seconds: float,
     say: Callable[[str], None],
 ) -> dict[str, Any]:
@@ -38,26 +38,26 @@ def sweep(
         took: dict[str, float] = {}
         for size in sorted(set(sizes)):
             work = size * (_rounds(size) if algorithm == "guided" else 1)
-            for contender in reversed(field):
-                what, start = f"{algorithm} with {size:,} on {contender.label}", time.monotonic()
-                if contender.label in took and start + work * took[contender.label] > ends:
+            for device in reversed(devices):
+                what, start = f"{algorithm} with {size:,} on {device.label}", time.monotonic()
+                if device.label in took and start + work * took[device.label] > ends:
                     skipped.append(f"{what}: no time")
                     continue
                 say(f"Timing {what}")
                 try:
-                    found = list(_measured(instance, algorithm, size, contender, seconds / 150))
+                    found = list(_measured(instance, algorithm, size, device, seconds / 150))
                 except InputError as error:
                     skipped.append(f"{what}: {error}")
                     continue
                 rows += found
                 # The least that a larger population will take, set-up included.
-                took[contender.label] = 4.5 * sum(row["seconds"] for row in found) / work
-    _add_speed_ups(rows, field)
+                took[device.label] = 4.5 * sum(row["seconds"] for row in found) / work
+    _add_speed_ups(rows, devices)
     return {
         "measurements": sorted(
             rows, key=lambda r: (list(WORKS).index(r["work"]), r["population"], r["device"])
         ),
-        "gpu_overtakes_at": _crossovers(rows, field),
+        "gpu_overtakes_at": _crossovers(rows, devices),
         "skipped": skipped,
     }
 
@@ -67,28 +67,28 @@ def _rounds(lanes: int) -> int:
 
 
 def _measured(
-    instance: Instance, algorithm: str, size: int, contender: Contender, seconds: float
+    instance: Instance, algorithm: str, size: int, device: Device, seconds: float
 ) -> Iterator[dict[str, Any]]:
-    placement = contender.placement
-    watch = EventStopwatch(placement["gpu"]) if contender.is_gpu else Stopwatch()
+    placement = device.placement
+    timer = EventTimer(placement["gpu"]) if device.is_gpu else StageTimer()
     lanes = {"lanes": size, "chain": _rounds(size)}
     width = lanes if algorithm == "guided" else {"population": size}
     options = {"algorithm": algorithm, "generations": 2, **width}
-    engine = start_engine(instance, Settings.of(options | placement), Deadline(), stage=watch.stage)
+    engine = start_engine(instance, Settings.of(options | placement), Deadline(), stage=timer.stage)
     generations = count(1)
 
     def samples(step: Callable[[], Step], warm_up: bool) -> list[dict[str, float]]:
         taken: list[dict[str, float]] = []
         if warm_up:
             engine.population.advance(step())
-        watch.read()
+        timer.read()
         start = time.monotonic()
         while len(taken) < _FEWEST_SAMPLES or (
             len(taken) < _MOST_SAMPLES and time.monotonic() < start + seconds
         ):
-            with watch.stage("whole"):
+            with timer.stage("whole"):
                 engine.population.advance(step())
-            taken.append(watch.read())
+            taken.append(timer.read())
         return taken
 
     def row(work: str, amount: int, stage: str, taken: list[dict[str, float]]) -> dict[str, Any]:
@@ -97,7 +97,7 @@ def _measured(
         return {
             "work": work,
             "population": size,
-            "device": contender.label,
+            "device": device.label,
             "per_second": amount / median,
             "seconds": median,
             "spread": (high - low) / median,
@@ -106,7 +106,7 @@ def _measured(
         }
 
     # A GPU's first call compiles and allocates. A CPU's is one sample, which the median survives.
-    warm_up = contender.is_gpu
+    warm_up = device.is_gpu
     if algorithm == "guided":
         engine.population.advance(Step(0))
         midway = engine.next_step(SearchState(generation=0))._replace(replaced=0)
@@ -124,15 +124,15 @@ def _rates(rows: Sequence[dict[str, Any]], device: str, work: str) -> dict[int, 
     }
 
 
-def _add_speed_ups(rows: Sequence[dict[str, Any]], field: Sequence[Contender]) -> None:
+def _add_speed_ups(rows: Sequence[dict[str, Any]], devices: Sequence[Device]) -> None:
     for row in rows:
-        one_thread = _rates(rows, field[0].label, row["work"]).get(row["population"])
+        one_thread = _rates(rows, devices[0].label, row["work"]).get(row["population"])
         row["speed_up"] = one_thread and row["per_second"] / one_thread
 
 
-def _crossovers(rows: Sequence[dict[str, Any]], field: list[Contender]) -> dict[str, Any]:
+def _crossovers(rows: Sequence[dict[str, Any]], devices: list[Device]) -> dict[str, Any]:
     """For each GPU and work, the smallest measured population from which it stays ahead."""
-    cpu = all_threads(field).label
+    cpu = all_threads(devices).label
 
     def crossover(gpu: str, work: str) -> int | None:
         ours, theirs = _rates(rows, gpu, work), _rates(rows, cpu, work)
@@ -140,5 +140,5 @@ def _crossovers(rows: Sequence[dict[str, Any]], field: list[Contender]) -> dict[
         behind = max((size for size in both if ours[size] <= theirs[size]), default=0)
         return next((size for size in both if size > behind), None)
 
-    gpus = [contender.label for contender in field if contender.is_gpu]
+    gpus = [device.label for device in devices if device.is_gpu]
     return {gpu: {work: crossover(gpu, work) for work in WORKS} for gpu in gpus}

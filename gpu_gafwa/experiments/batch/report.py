@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.experiments.folder import Finished, Folder
-from gpu_gafwa.experiments.grid import Grid, Job, file_safe, varying
+from gpu_gafwa.experiments.batch.folder import Finished, Folder
+from gpu_gafwa.experiments.batch.grid import Grid, PlannedRun, file_safe, varying
 from gpu_gafwa.io.benchmarks import catalogue
 from gpu_gafwa.io.files import replacing, write_text
 from gpu_gafwa.io.plans.schedule import csv_text
@@ -93,10 +93,12 @@ def write_report(grid: Grid, folder: Folder, plots: bool = True) -> list[Summary
                 summary = None
                 if isinstance(group, InputError) and grid.was_read(source, variant):
                     changes.append(group)
-                for job, finished in _finished(group, folder):
-                    summary = summary or _summary(job, options)
-                    summary.add(job.seed, finished)
-                    file.write(csv_text([_row(job, finished, summary)]).encode(errors="replace"))
+                for planned, finished in _finished(group, folder):
+                    summary = summary or _summary(planned, options)
+                    summary.add(planned.seed, finished)
+                    file.write(
+                        csv_text([_row(planned, finished, summary)]).encode(errors="replace")
+                    )
                     if summary.runs <= _MOST_SEEDS_DRAWN:
                         curves.setdefault(summary.variant, []).append(finished.run)
                 summaries += [summary] if summary else []
@@ -116,25 +118,42 @@ def write_report(grid: Grid, folder: Folder, plots: bool = True) -> list[Summary
     return summaries
 
 
-def _finished(group: Iterator[Job] | InputError, folder: Folder) -> Iterator[tuple[Job, Finished]]:
-    for job in () if isinstance(group, InputError) else group:
-        if finished := folder.finished(job):
-            yield job, finished
+def _finished(
+    group: Iterator[PlannedRun] | InputError, folder: Folder
+) -> Iterator[tuple[PlannedRun, Finished]]:
+    for planned in () if isinstance(group, InputError) else group:
+        if finished := folder.finished(planned):
+            yield planned, finished
 
 
-def _summary(job: Job, options: Sequence[str]) -> Summary:
-    values = {name: job.variant.values.get(name) for name in options}
+def _summary(planned: PlannedRun, options: Sequence[str]) -> Summary:
+    values = {name: planned.variant.values.get(name) for name in options}
     return Summary(
-        job.label, job.options["algorithm"], values, catalogue.best_known(job.instance.source)
+        planned.label,
+        planned.options["algorithm"],
+        values,
+        catalogue.best_known(planned.instance.source),
     )
 
 
-def _row(job: Job, finished: Finished, summary: Summary) -> list[Any]:
+def _row(planned: PlannedRun, finished: Finished, summary: Summary) -> list[Any]:
     run, (generation, seconds) = finished.run, _when_best(finished.run)
     return [
-        *(job.label, summary.algorithm, job.seed, finished.cost, str(finished.feasible).lower()),
+        *(
+            planned.label,
+            summary.algorithm,
+            planned.seed,
+            finished.cost,
+            str(finished.feasible).lower(),
+        ),
         *(run.timings.setup + run.timings.search, finished.routes, run.generations),
-        *(seconds, generation, *summary.options.values(), run.backend, f"plans/{job.name}.json"),
+        *(
+            seconds,
+            generation,
+            *summary.options.values(),
+            run.backend,
+            f"plans/{planned.name}.json",
+        ),
     ]
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from gpu_gafwa.backends.cuda.context import on_gpu
 
 
-class Stopwatch:
+class StageTimer:
     def __init__(self) -> None:
         self._spans: list[tuple[str, Any, Any]] = []
 
@@ -34,7 +34,7 @@ class Stopwatch:
         return dict(seconds)
 
 
-class EventStopwatch(Stopwatch):
+class EventTimer(StageTimer):
     def __init__(self, gpu: int) -> None:
         import cupy
 

@@ -9,12 +9,12 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from gpu_gafwa.experiments.runner import run_job
+from gpu_gafwa.experiments.batch.worker import do_run
 
 _FAULT = "gafwa_fault"
 
 
-def errands() -> tuple[Callable[..., Any], ...]:
+def dask_tasks() -> tuple[Callable[..., Any], ...]:
     """To name its version, to do a run, and to leave so that its nanny starts another."""
 
     def version() -> str:
@@ -22,13 +22,13 @@ def errands() -> tuple[Callable[..., Any], ...]:
 
         return gpu_gafwa.__version__
 
-    def run(parcel: bytes) -> tuple[tuple[Any, ...] | None, str]:
+    def run(pickled: bytes) -> tuple[tuple[Any, ...] | None, str]:
         from distributed import get_worker
 
-        from gpu_gafwa.experiments.parcels import outcome_of
+        from gpu_gafwa.experiments.batch.dask_tasks import outcome_of
 
         worker = get_worker()
-        return outcome_of(parcel, vars(worker)), worker.address
+        return outcome_of(pickled, vars(worker)), worker.address
 
     async def leave(dask_worker: Any) -> None:
         await dask_worker.close(nanny=False)
@@ -36,14 +36,14 @@ def errands() -> tuple[Callable[..., Any], ...]:
     return version, run, leave
 
 
-def outcome_of(parcel: bytes, notes: dict[str, Any]) -> tuple[Any, ...] | None:
+def outcome_of(pickled: bytes, notes: dict[str, Any]) -> tuple[Any, ...] | None:
     """`notes` belong to the worker. One whose GPU has failed tries nothing, and gives None."""
     if _FAULT in notes:
         return None
     # Dask runs a task on each of a worker's threads. A dask-cuda worker has one, and sees every
     # GPU of its machine, in an order that puts its own first.
     placement = {"threads": 1} | ({"gpu": 0} if "dask_cuda" in sys.modules else {})
-    outcome = run_job(pickle.loads(parcel), placement)
+    outcome = do_run(pickle.loads(pickled), placement)
     if outcome.fault:
         notes[_FAULT] = outcome.fault
     return tuple(outcome)

@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from gpu_gafwa.experiments.contenders import Contender, all_threads
+from gpu_gafwa.experiments.benchmark.devices import Device, all_threads
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.search.run import SearchRun
 
@@ -19,26 +19,26 @@ _NEAR_ENOUGH = 1.002
 """The last of a cost comes by luck, and would make the times a lottery."""
 
 
-def race(
-    instance: Instance, field: list[Contender], seconds: float, say: Callable[[str], None]
+def time_to_target(
+    instance: Instance, devices: list[Device], seconds: float, say: Callable[[str], None]
 ) -> dict[str, Any] | None:
     """Takes about so many seconds at most. None if no feasible plan sets the cost."""
-    each, pacer = seconds / len(field) / len(_SEEDS), all_threads(field)
-    say(f"Finding a cost to reach on {pacer.label}")
-    paced = SearchRun(instance, pacer.placement | {"time_limit": each / 8}).finish()
-    if not paced.feasible or paced.run.generations < 0:
+    each, reference = seconds / len(devices) / len(_SEEDS), all_threads(devices)
+    say(f"Finding a cost to reach on {reference.label}")
+    first = SearchRun(instance, reference.placement | {"time_limit": each / 8}).finish()
+    if not first.feasible or first.run.generations < 0:
         return None
-    cost, medians = paced.cost.total * _NEAR_ENOUGH, {}
-    for contender in field:
-        say(f"Racing to {cost:.2f} on {contender.label}")
-        options = contender.placement | {"target": cost}
-        times = [_time_to_target(instance, options | {"seed": seed}, each) for seed in _SEEDS]
+    cost, medians = first.cost.total * _NEAR_ENOUGH, {}
+    for device in devices:
+        say(f"Racing to {cost:.2f} on {device.label}")
+        options = device.placement | {"target": cost}
+        times = [_seconds_to_target(instance, options | {"seed": seed}, each) for seed in _SEEDS]
         median = statistics.median(times)
-        medians[contender.label] = median if median < math.inf else None
+        medians[device.label] = median if median < math.inf else None
     return {"cost": cost, "seconds": medians}
 
 
-def _time_to_target(instance: Instance, options: dict[str, Any], seconds: float) -> float:
+def _seconds_to_target(instance: Instance, options: dict[str, Any], seconds: float) -> float:
     """The set-up and search of the first run that gets there."""
     limit, deadline = seconds / 128, time.monotonic() + seconds
     while deadline - time.monotonic() > limit:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gpu_gafwa.errors import InputError, located
-from gpu_gafwa.experiments.grid import Job
-from gpu_gafwa.experiments.ownership import MARKER, has_a_batchs_name, is_a_batchs
+from gpu_gafwa.experiments.batch.grid import PlannedRun
+from gpu_gafwa.experiments.batch.ownership import MARKER, has_a_batchs_name, is_a_batchs
 from gpu_gafwa.io import documents
 from gpu_gafwa.io.files import check_no_overwrite, check_writable, write_text
 from gpu_gafwa.io.plans import plan_json
@@ -43,22 +43,22 @@ class Folder:
                 self.defaults = {k: facts.get(k) or first for k, first in FIRST_DEFAULTS.items()}
                 Settings.of(self.defaults)
 
-    def plan_of(self, job: Job) -> Path:
-        return self.path / "plans" / f"{job.name}.json"
+    def plan_of(self, planned: PlannedRun) -> Path:
+        return self.path / "plans" / f"{planned.name}.json"
 
-    def store(self, job: Job, plan: str) -> None:
-        write_text(self.plan_of(job), plan)
+    def store(self, planned: PlannedRun, plan: str) -> None:
+        write_text(self.plan_of(planned), plan)
 
-    def finished(self, job: Job) -> Finished | None:
+    def finished(self, planned: PlannedRun) -> Finished | None:
         """A plan that does not say what the scorer says of it is not finished."""
         with suppress(InputError, KeyError, TypeError):
-            stored = documents.parse(read_text(self.plan_of(job)))
-            if stored["instance"]["fingerprint"] == job.instance.fingerprint:
-                plan = score(job.instance, plan_json.parse_routes(stored["routes"]))
+            stored = documents.parse(read_text(self.plan_of(planned)))
+            if stored["instance"]["fingerprint"] == planned.instance.fingerprint:
+                plan = score(planned.instance, plan_json.parse_routes(stored["routes"]))
                 run, same = plan_json.parse_run(stored), stored["feasible"] is plan.feasible
                 if (
                     same
-                    and run.settings["seed"] == job.seed
+                    and run.settings["seed"] == planned.seed
                     and math.isclose(stored["cost"]["total"], plan.cost.total)
                 ):
                     return Finished(plan.cost.total, plan.feasible, len(plan.routes), run)

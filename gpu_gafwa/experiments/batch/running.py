@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.experiments.folder import Folder
-from gpu_gafwa.experiments.grid import Grid, Job
-from gpu_gafwa.experiments.runner import OpenRunner
+from gpu_gafwa.experiments.batch.folder import Folder
+from gpu_gafwa.experiments.batch.grid import Grid, PlannedRun
+from gpu_gafwa.experiments.batch.worker import OpenRunner
 
 log = logging.getLogger(__name__)
 
 
 @dataclass
-class Tally:
+class BatchCounts:
     """Runs so far: `kept` from before, newly `solved`, `failed`, or `refused` for a bad file."""
 
     total: int
@@ -35,37 +35,37 @@ class Tally:
 
 
 def run_batch(
-    grid: Grid, folder: Folder, runner: OpenRunner, tally: Tally, watch: Callable[[], None]
+    grid: Grid, folder: Folder, runner: OpenRunner, counts: BatchCounts, watch: Callable[[], None]
 ) -> None:
     said: set[str] = set()
     with runner as workers:
-        for job, outcome in workers.run(_missing(grid, folder, tally)):
+        for planned, outcome in workers.run(_missing(grid, folder, counts)):
             for remark in set(outcome.remarks) - said:
                 said.add(remark)
-                log.warning("%s: %s", job.name, remark)
+                log.warning("%s: %s", planned.name, remark)
             if outcome.fault:
-                log.warning("%s in %s, so its worker is replaced.", outcome.fault, job.name)
+                log.warning("%s in %s, so its worker is replaced.", outcome.fault, planned.name)
             if outcome.failure:
-                log.error("%s failed. %s", job.name, outcome.failure)
-                tally.failed += 1
+                log.error("%s failed. %s", planned.name, outcome.failure)
+                counts.failed += 1
             else:
-                folder.store(job, outcome.plan)
-                tally.solved += 1
+                folder.store(planned, outcome.plan)
+                counts.solved += 1
             watch()
 
 
-def _missing(grid: Grid, folder: Folder, tally: Tally) -> Iterator[Job]:
+def _missing(grid: Grid, folder: Folder, counts: BatchCounts) -> Iterator[PlannedRun]:
     for source in grid.sources:
         reported = set()
         for group in grid.groups(source):
             if isinstance(group, InputError):
-                tally.refused += len(grid.seeds)
+                counts.refused += len(grid.seeds)
                 if str(group) not in reported:
                     reported.add(str(group))
                     log.error("Skipping %s. %s", source.label, group)
                 continue
-            for job in group:
-                if folder.finished(job):
-                    tally.kept += 1
+            for planned in group:
+                if folder.finished(planned):
+                    counts.kept += 1
                 else:
-                    yield job
+                    yield planned

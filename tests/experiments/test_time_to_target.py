@@ -1,8 +1,8 @@
 from types import SimpleNamespace
 
 from gpu_gafwa import read, solve
-from gpu_gafwa.experiments import race
-from gpu_gafwa.experiments.contenders import Contender
+from gpu_gafwa.experiments.benchmark import time_to_target
+from gpu_gafwa.experiments.benchmark.devices import Device
 
 
 def test_each_device_is_timed_on_its_first_run_that_reaches_the_cost(monkeypatch):
@@ -15,9 +15,9 @@ def test_each_device_is_timed_on_its_first_run_that_reaches_the_cost(monkeypatch
         runs.append(solve(instance, generations=generations, **options))
         return SimpleNamespace(finish=lambda: runs[-1])
 
-    monkeypatch.setattr(race, "SearchRun", run_of)
-    field = [Contender(f"x{count}", "", {"backend": "cpu", "threads": count}) for count in (1, 2)]
-    report = race.race(read("demo"), field, 60, lambda _: None)
+    monkeypatch.setattr(time_to_target, "SearchRun", run_of)
+    devices = [Device(f"x{count}", "", {"backend": "cpu", "threads": count}) for count in (1, 2)]
+    report = time_to_target.time_to_target(read("demo"), devices, 60, lambda _: None)
     reached = sorted(sum(r.run.timings[:2]) for r in runs if r.run.stopped_by == "target")
     assert runs[0].cost.total < report["cost"] < 1.01 * runs[0].cost.total
     assert len(reached) == 3

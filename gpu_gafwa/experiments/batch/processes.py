@@ -12,11 +12,11 @@ from typing import Any
 from gpu_gafwa import machine
 from gpu_gafwa.backends.cuda.device import device_count
 from gpu_gafwa.errors import BackendError
-from gpu_gafwa.experiments.grid import Grid, Job
-from gpu_gafwa.experiments.runner import Outcome, Runner, run_job
+from gpu_gafwa.experiments.batch.grid import Grid, PlannedRun
+from gpu_gafwa.experiments.batch.worker import Runner, RunOutcome, do_run
 
 
-def placements(grid: Grid, jobs: int | None) -> list[dict[str, Any]]:
+def placements(grid: Grid, workers: int | None) -> list[dict[str, Any]]:
     """For each worker its threads, and its GPU if there are any. No core is handed out twice."""
     searches, gpus = [variant.search for variant in grid.variants], 0
     if backends := {search["backend"] for search in searches} - {"cpu"}:
@@ -26,7 +26,7 @@ def placements(grid: Grid, jobs: int | None) -> list[dict[str, Any]]:
             if "cuda" in backends:
                 raise
     threads = max(search.get("threads", 1) for search in searches)
-    count = min(jobs or gpus or max(1, machine.cores() // threads), len(grid))
+    count = min(workers or gpus or max(1, machine.cores() // threads), len(grid))
     chosen = any(search["gpu"] for search in searches)
     share = {"threads": max(1, machine.cores() // count)}
     return [share | ({"gpu": k % gpus} if gpus and not chosen else {}) for k in range(count)]
@@ -42,7 +42,7 @@ class _Worker:
             self._process.start()
         far_end.close()
 
-    def outcome(self) -> Outcome | None:
+    def outcome(self) -> RunOutcome | None:
         """None if the process has died."""
         with suppress(EOFError, OSError):
             return self.pipe.recv()
@@ -79,41 +79,43 @@ def _serve(pipe: Any, placement: dict[str, Any]) -> None:
         os.nice(5)  # The workers fill the cores, and the batch must get one to hand out jobs.
     with suppress(EOFError, OSError):
         while True:
-            pipe.send(run_job(pipe.recv(), placement))
+            pipe.send(do_run(pipe.recv(), placement))
 
 
 class _Processes:
     def __init__(self, free: list[dict[str, Any]]) -> None:
         self._free = free
-        self.busy: dict[Any, tuple[_Worker, Job]] = {}
+        self.busy: dict[Any, tuple[_Worker, PlannedRun]] = {}
         self.idle: list[_Worker] = []
 
-    def run(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
-        for job in jobs:
+    def run(self, runs: Iterable[PlannedRun]) -> Iterator[tuple[PlannedRun, RunOutcome]]:
+        for planned in runs:
             finished = [] if self.idle or self._free else [self._next_finished()]
             # The worker gets its next job first, and need not wait while a plan is stored.
             worker = self.idle.pop() if self.idle else _Worker(self._free.pop(0))
-            self.busy[worker.pipe] = worker, job
+            self.busy[worker.pipe] = worker, planned
             with suppress(OSError):
-                worker.pipe.send(job)
+                worker.pipe.send(planned)
             yield from finished
         while self.busy:
             yield self._next_finished()
 
-    def _next_finished(self) -> tuple[Job, Outcome]:
-        worker, job = self.busy.pop(wait(list(self.busy))[0])
+    def _next_finished(self) -> tuple[PlannedRun, RunOutcome]:
+        worker, planned = self.busy.pop(wait(list(self.busy))[0])
         outcome = worker.outcome()
         if outcome and not outcome.fault:
             self.idle.append(worker)
-            return job, outcome
+            return planned, outcome
         self._free.append(worker.placement)
         status = worker.end()
-        return job, outcome or Outcome(failure=f"The worker's process died with status {status}.")
+        return planned, outcome or RunOutcome(
+            failure=f"The worker's process died with status {status}."
+        )
 
 
 @contextmanager
-def local_processes(grid: Grid, jobs: int | None) -> Iterator[Runner]:
-    pool = _Processes(placements(grid, jobs))
+def local_processes(grid: Grid, workers: int | None) -> Iterator[Runner]:
+    pool = _Processes(placements(grid, workers))
     try:
         yield pool
     finally:

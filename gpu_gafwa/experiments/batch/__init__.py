@@ -1,0 +1,6 @@
+"""Batches: every combination of instances, option values and seeds, kept in a folder that resumes.
+
+`grid` lists the runs, and `running` hands those that the `folder` lacks to workers, which are local
+`processes` or a Dask `cluster`. Each `worker` sends back the text of a plan file. `report` then
+makes the tables and plots from the folder alone.
+"""
