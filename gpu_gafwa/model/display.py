@@ -1,6 +1,7 @@
 """Amounts and times as people read them."""
 
 import datetime
+import re
 from typing import NamedTuple
 
 DAY = 24 * 60
@@ -13,7 +14,7 @@ def amount(value: float) -> str:
     return f"{value:.2f}".rstrip("0").removesuffix(".")
 
 
-class Clock(NamedTuple):
+class ClockFormat(NamedTuple):
     """How the input wrote its times of day: with a `style` of ":", "h", ".", "" or "am".
 
     Minutes count from the start of `day`, if it gave dates. If it `wraps`, 01:00 follows 23:00.
@@ -27,23 +28,27 @@ class Clock(NamedTuple):
     def shown(self, minutes: float) -> str:
         step = 1 if self.style in (":", "am") else 60
         days, seconds = divmod(round(minutes * 60 / step) * step, 60 * DAY)
-        dated = self.day is not None and days < (datetime.date.max - self.day).days
-        hours = seconds // 3600 + (0 if dated or (self.wraps and days < 2) else 24 * days)
-        rest = f"{seconds // 60 % 60:02}" + f":{seconds % 60:02}" * bool(seconds % 60)
+        if self.day is not None and days < (datetime.date.max - self.day).days:
+            day = self.day + datetime.timedelta(days)
+            # On Windows `strftime` refuses a pattern with characters outside the local code page.
+            date = re.sub("%.", lambda field: day.strftime(field[0]), self.date_pattern)
+            return f"{date} {self._time(0, seconds)}"
+        return self._time(0 if self.wraps and days < 2 else days, seconds)
+
+    def _time(self, days: int, seconds: int) -> str:
+        hours, rest = 24 * days + seconds // 3600, f"{seconds // 60 % 60:02}"
+        if seconds % 60:
+            rest += f":{seconds % 60:02}"
         if self.style != "am":
-            text = f"{hours:0{1 if self.style in ('h', '.') else 2}}{self.style}{rest}"
-        else:
-            text = f"{hours % 12 or 12}:{rest} {'AP'[hours % 24 // 12]}M" + f" +{days}" * (
-                hours > 23
-            )
-        if self.day and dated:
-            return f"{(self.day + datetime.timedelta(days)).strftime(self.date_pattern)} {text}"
-        return text
+            digits = 1 if self.style in ("h", ".") else 2
+            return f"{hours:0{digits}}{self.style}{rest}"
+        text = f"{hours % 12 or 12}:{rest} {'AM' if hours % 24 < 12 else 'PM'}"
+        return f"{text} +{days}" if days > 0 else text
 
     @property
     def standard(self) -> "Clock":
         """For programs."""
-        return Clock(day=self.day, wraps=self.wraps)
+        return ClockFormat(day=self.day, wraps=self.wraps)
 
 
 def counted(count: float, noun: str) -> str:

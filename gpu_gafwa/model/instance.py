@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from gpu_gafwa import machine
 from gpu_gafwa.errors import InputError, some, suggestion
 from gpu_gafwa.model.arrays import count_of, places_of
-from gpu_gafwa.model.display import Clock, amount
+from gpu_gafwa.model.display import ClockFormat, amount
 from gpu_gafwa.model.frames import Square, is_frame
 from gpu_gafwa.model.loads import Cargo, cargo_of
 from gpu_gafwa.model.places import Depot, Place, Site
@@ -65,7 +65,7 @@ class Instance:
     """The depot, or the type, of each vehicle if the input numbers them, for `.sol` files."""
     source: Mapping[str, Any] = field(default_factory=dict)
     """The arguments of `read` that gave this instance, so that a plan can name them."""
-    clock: Clock = field(default_factory=Clock)
+    clock: ClockFormat = field(default_factory=ClockFormat)
     """How to write `clock_times`."""
     details: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """The input's other columns, such as names and addresses, by heading and then by id."""

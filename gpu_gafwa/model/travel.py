@@ -45,9 +45,7 @@ def straight_line(start: Floats, end: Floats, rounding: str, geographic: bool) -
 
 def check_table_fits(places: int, bytes_each: int) -> None:
     """Refuse a table of all pairs before it is made."""
-    fitting = min(
-        MAX_TABLED_SITES + MAX_DEPOTS, int(min(machine.memory() / bytes_each, 1e18) ** 0.5)
-    )
+    fitting = min(MAX_TABLED_SITES + MAX_DEPOTS, int((machine.memory() / bytes_each) ** 0.5))
     if places > fitting:
         raise InputError(
             f"A table of all pairs of {places:,} places needs "

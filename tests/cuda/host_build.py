@@ -1,6 +1,7 @@
 """Building CUDA source for the host with g++, and launching it in the emulator."""
 
 import ctypes
+import getpass
 import hashlib
 import os
 import re
@@ -10,7 +11,7 @@ from functools import cache
 from pathlib import Path
 
 HERE = Path(__file__).parent
-BUILT = Path(tempfile.gettempdir()) / f"gafwa-emulator-{os.getuid()}"
+BUILT = Path(tempfile.gettempdir()) / f"gafwa-emulator-{getpass.getuser()}"
 FORWARD, REVERSE, SHUFFLED = ORDERS = range(3)
 CHECKS = (
     "-fsanitize=thread,signed-integer-overflow,shift,integer-divide-by-zero,alignment",

@@ -15,6 +15,9 @@ from gpu_gafwa.errors import BackendError
 from gpu_gafwa.experiments.batch.grid import Grid, PlannedRun
 from gpu_gafwa.experiments.batch.worker import Runner, RunOutcome, do_run
 
+_MOST_WAITED = 60
+"""Windows can wait for only about so many pipes at once."""
+
 
 def placements(grid: Grid, workers: int | None) -> list[dict[str, Any]]:
     """For each worker its threads, and its GPU if there are any. No core is handed out twice."""
@@ -74,12 +77,24 @@ def _serve(pipe: Any, placement: dict[str, Any]) -> None:
             parent.join()
             os._exit(1)
 
+    # Ctrl-C is for the batch to handle. On Windows a child does not inherit that it is ignored.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=die_with_parent, daemon=True).start()
-    if hasattr(os, "nice"):
-        os.nice(5)  # The workers fill the cores, and the batch must get one to hand out jobs.
+    # The workers fill the cores, and the batch must get one to hand out runs.
+    machine.lower_priority()
     with suppress(EOFError, OSError):
         while True:
             pipe.send(do_run(pipe.recv(), placement))
+
+
+def _first_ready(pipes: list[Any]) -> Any:
+    """Wait for a pipe that can be read. Of very many, the groups are watched in turn."""
+    groups = [pipes[first : first + _MOST_WAITED] for first in range(0, len(pipes), _MOST_WAITED)]
+    timeout = None if len(groups) == 1 else 0.01
+    while True:
+        for group in groups:
+            if ready := wait(group, timeout):
+                return ready[0]
 
 
 class _Processes:
@@ -101,7 +116,7 @@ class _Processes:
             yield self._next_finished()
 
     def _next_finished(self) -> tuple[PlannedRun, RunOutcome]:
-        worker, planned = self.busy.pop(wait(list(self.busy))[0])
+        worker, planned = self.busy.pop(_first_ready(list(self.busy)))
         outcome = worker.outcome()
         if outcome and not outcome.fault:
             self.idle.append(worker)

@@ -9,7 +9,7 @@ from gpu_gafwa.io.account import Account, flag
 from gpu_gafwa.io.tables.table import SITE, Column, Table
 from gpu_gafwa.io.tables.times import moment_of
 from gpu_gafwa.io.tables.units import CLOCK, Amount
-from gpu_gafwa.model.display import DAY, Clock
+from gpu_gafwa.model.display import DAY, ClockFormat
 
 _NOON, _LONGEST_NIGHT, _LONGEST_LULL = 12 * 60, 16 * 60, 4 * 60
 
@@ -56,8 +56,8 @@ def cross_midnight(tables: Sequence[Table], dated: bool, account: Account) -> bo
     if after and told is None:
         account.mention(
             f"{after[0].table.at(after[0].row)}: "
-            f"{Clock().shown(after[0].last)} and other times before "
-            f"{Clock().shown(start)} are read as the next day's; if they are not, give "
+            f"{ClockFormat().shown(after[0].last)} and other times before "
+            f"{ClockFormat().shown(start)} are read as the next day's; if they are not, give "
             f"{flag('day_starts', '0:00')}.",
             converts=True,
         )

@@ -28,7 +28,7 @@ from gpu_gafwa.io.tables.roles import find_roles
 from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Table, columns_of
 from gpu_gafwa.io.tables.vehicles import types_of
 from gpu_gafwa.io.tables.windows import read_windows, split_windows
-from gpu_gafwa.model.display import Clock
+from gpu_gafwa.model.display import ClockFormat
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.places import Depot, Site
 from gpu_gafwa.model.travel import Floats
@@ -84,7 +84,7 @@ def instance_of(
         times=travel.get("times"),
         geographic=any(column.filled() for _, column in columns_of(tables, "lat")),
         clock_times=clock is not None,
-        clock=clock or Clock(),
+        clock=clock or ClockFormat(),
         details=details_of(tables),
         vehicle_types=types,
     )

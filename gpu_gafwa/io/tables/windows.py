@@ -16,7 +16,7 @@ from gpu_gafwa.io.tables.nights import cross_midnight
 from gpu_gafwa.io.tables.table import Column, Table, columns_of
 from gpu_gafwa.io.tables.times import FORMS, Moment, in_form, moment_of, window_of
 from gpu_gafwa.io.tables.units import CLOCK, HOURS, Amount, Unit
-from gpu_gafwa.model.display import DAY, Clock
+from gpu_gafwa.model.display import DAY, ClockFormat
 
 
 class _End(NamedTuple):
@@ -65,7 +65,7 @@ def _on_the_hour(text: str | None, hourly: bool) -> str | None:
     return f"{text}:00" if text and hourly else text
 
 
-def read_windows(tables: Sequence[Table], account: Account) -> Clock | None:
+def read_windows(tables: Sequence[Table], account: Account) -> ClockFormat | None:
     """Turn clock times and dates into minutes, and say how they were written, if there are any."""
     moments: dict[_End, Moment] = {}
     numbers: list[_End] = []
@@ -81,7 +81,7 @@ def read_windows(tables: Sequence[Table], account: Account) -> Clock | None:
     _refuse_hours([end for end in numbers if end not in moments])
     [(style, _)] = Counter(moment.style for moment in moments.values()).most_common(1)
     dated = any(moment.date for moment in moments.values())
-    clock = _count_days(moments, style, account) if dated else Clock(style)
+    clock = _count_days(moments, style, account) if dated else ClockFormat(style)
     for end, moment in moments.items():
         end.column.amounts[end.row] = Amount(moment.minutes or 0.0, CLOCK)
     return clock._replace(wraps=cross_midnight(tables, dated, account))
@@ -112,7 +112,7 @@ def _guessed(bare: list[_End], too_short: bool, account: Account) -> Unit | None
     minutes = (
         60 * guess.example if guess.form is HOURS else in_form(guess.example, guess.form).minutes
     )
-    written, as_clock = plain(end.column.cells[end.row]), Clock().shown(minutes or 0)
+    written, as_clock = plain(end.column.cells[end.row]), ClockFormat().shown(minutes or 0)
     if guess.convincing:
         account.assume(
             f"{end}: The windows are read as clock times, so {written} is {as_clock}; "
@@ -148,7 +148,7 @@ def _refuse_hours(numbers: list[_End]) -> None:
         )
 
 
-def _count_days(moments: dict[_End, Moment], style: str, account: Account) -> Clock:
+def _count_days(moments: dict[_End, Moment], style: str, account: Account) -> ClockFormat:
     """Count each moment from the midnight before the first, in the first one's time zone."""
     places: dict[Written, str] = {}
     for end, moment in moments.items():
@@ -172,4 +172,4 @@ def _count_days(moments: dict[_End, Moment], style: str, account: Account) -> Cl
                 raise InputError(f"{end}: The other times span several days, so this needs a date.")
             minutes += DAY * (minutes < start if end.closes else minutes + DAY <= stop)
         moments[end] = moment._replace(minutes=minutes)
-    return Clock(style, first, pattern)
+    return ClockFormat(style, first, pattern)
