@@ -63,9 +63,7 @@ def batch(
     groups = (*SEARCH_OPTIONS, *INSTANCE_OPTIONS)
     file = read_batch_file(config, Batching, groups) if config else BatchFile()
     own = Batching.among(file.own | flags.of_groups(given, Batching))
-    lists = {
-        k: [x for xs in v for x in xs] for k, v in flags.of_groups(given, *groups).items() if v
-    }
+    lists = flags.value_lists(given, *groups)
     lists |= {"warm_start": [warm_start]} if warm_start else {}
     cases = [{**case, **lists} for case in file.cases]
     status, summaries = _run(instances or file.instances, file.values | lists, cases, own, quiet)
@@ -138,7 +136,7 @@ def _run(
 
 
 @contextmanager
-def _stopped_with(counts: "Tally") -> Iterator[None]:
+def _stopped_with(counts: "BatchCounts") -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
@@ -146,7 +144,7 @@ def _stopped_with(counts: "Tally") -> Iterator[None]:
         raise
 
 
-def _line(counts: "Tally") -> str:
+def _line(counts: "BatchCounts") -> str:
     left = counts.seconds_left
     wait = "" if left is None else f", about {datetime.timedelta(seconds=round(left))} left"
     return f"{counts.done:,} of {counts.total:,} runs{wait}"

@@ -112,3 +112,9 @@ def merged(path: Path | None, given: Mapping[str, Any], *groups: type[Options]) 
 
 def of_groups(options: Mapping[str, Any], *groups: type[Options]) -> dict[str, Any]:
     return {name: options[name] for name in names_of(*groups) if options.get(name) is not None}
+
+
+def value_lists(given: Mapping[str, Any], *groups: type[Options]) -> dict[str, list[Any]]:
+    """All values of each flag that takes `several`, however often it was given."""
+    repeated = of_groups(given, *groups).items()
+    return {name: [value for some in lists for value in some] for name, lists in repeated if lists}

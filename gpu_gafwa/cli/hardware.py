@@ -1,4 +1,4 @@
-"""`gafwa bench` and `gafwa doctor`."""
+"""`gafwa bench`, `gafwa compile` and `gafwa doctor`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -126,6 +126,27 @@ def _show_time_to_target(times: Mapping[str, Any] | None) -> None:
     ]
     show("", table(["Device", f"Seconds to reach a cost of {times['cost']:.2f}"], rows))
     show("", "Each device solves with its own defaults. Times are medians of three seeds.")
+
+
+@click.command("compile")
+@click.argument("instances", nargs=-1)
+@flags.flags(Search, only=("algorithm", "backend", "gpu", "population"), several=True)
+@flags.flags(*INSTANCE_OPTIONS, several=True)
+def compile_ahead(instances: tuple[str, ...], **given: Any) -> None:
+    """Compile the code that INSTANCES or demo need, and keep it for later runs.
+
+    Other instances with the same kinds of rule then start at once. Give several values between
+    commas: --algorithm guided,hybrid --windows soft,hard.
+    """
+    from gpu_gafwa.experiments import compiling
+    from gpu_gafwa.experiments.batch.grid import grid_of
+
+    grid = grid_of(
+        instances or ["demo"], flags.value_lists(given, Search, *INSTANCE_OPTIONS), [], 1
+    )
+    for subject, backend, seconds in compiling.compile_ahead(grid):
+        done = f"compiled in {seconds:.1f} s" if seconds else "already compiled"
+        show(f"{subject} on {backend}: {done}")
 
 
 @click.command()

@@ -29,6 +29,7 @@ from gpu_gafwa.stopwatch import Stopwatch
         batch.batch,
         batch.paper,
         hardware.bench,
+        hardware.compile_ahead,
         hardware.doctor,
         instances.generate,
         instances.instances,

@@ -46,7 +46,7 @@ class ClockFormat(NamedTuple):
         return f"{text} +{days}" if days > 0 else text
 
     @property
-    def standard(self) -> "Clock":
+    def standard(self) -> "ClockFormat":
         """For programs."""
         return ClockFormat(day=self.day, wraps=self.wraps)
 

@@ -3,6 +3,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from tests.cases import ROOT
 
 SCRIPT = """
@@ -45,3 +47,42 @@ def test_it_runs_with_no_writable_cache(tmp_path):
     (tmp_path / "cache").touch()
     only_that_folder = {"NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator"}
     assert shuffle(tmp_path, **only_that_folder)[1]
+
+
+def test_compiling_leaves_the_settings_of_the_process_as_they_were(tmp_path):
+    script = f"""
+import gc, warnings
+import gpu_gafwa.backends.cpu.compiler
+before = gc.get_threshold()
+{SCRIPT}
+assert gc.get_threshold() == before
+assert not [entry for entry in warnings.filters if "subtype" in str(entry)]
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True)
+    assert (done.returncode, b"Compiling" in done.stderr) == (0, True), done.stderr
+
+
+def command(line, **variables):
+    arguments = [sys.executable, "-m", "gpu_gafwa", *line.split()]
+    return subprocess.run(arguments, env=os.environ | variables, capture_output=True, text=True)
+
+
+def test_a_disabled_compiler_is_named():
+    done = command("solve demo", NUMBA_DISABLE_JIT="1")
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert "NUMBA_DISABLE_JIT is set" in done.stderr
+
+
+@pytest.mark.slow
+def test_after_compiling_ahead_another_instance_with_those_rules_compiles_nothing(tmp_path):
+    cache, other = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}, tmp_path / "other.csv"
+    ahead = command("compile --algorithm guided,hybrid --backend cpu", **cache)
+    assert ahead.stdout.count("on cpu: compiled in") == 2
+    command(f"generate --sites 30 -o {other}")
+    for algorithm in ("guided", "hybrid"):
+        done = command(
+            f"solve {other} --algorithm {algorithm} --generations 9 --backend cpu", **cache
+        )
+        assert (done.returncode, "ompiling" in done.stdout + done.stderr) == (0, False)
+    assert "already compiled" in command("compile --backend cpu", **cache).stdout

@@ -1,0 +1,34 @@
+"""Compiling ahead, so that a container or a cluster's worker starts its first run at once."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.experiments.batch.grid import Grid, varying
+from gpu_gafwa.search.run import SearchRun
+from gpu_gafwa.search.settings import Stopping
+
+
+class Compiled(NamedTuple):
+    subject: str
+    backend: str
+    seconds: float
+    """The time spent compiling. On a CPU it is 0 if everything was in the cache."""
+
+
+def compile_ahead(grid: Grid) -> Iterator[Compiled]:
+    """Start each of the grid's searches. That compiles just what the whole search would."""
+    differing = varying(grid.variants)
+    for source in grid.sources:
+        for group in grid.groups(source):
+            if isinstance(group, InputError):
+                raise group
+            planned = next(group)
+            # A search under a time limit also warms up the array operations of a GPU.
+            options = {k: v for k, v in planned.options.items() if k not in Stopping.specs()}
+            run = SearchRun(planned.instance, options | {"time_limit": 1e9})
+            run.step()
+            record, values = run.result().run, planned.variant.values
+            words = [f"{name}={values[name]}" for name in differing if values.get(name) is not None]
+            subject = " ".join([planned.label, options["algorithm"], *words])
+            yield Compiled(subject, record.backend, record.timings.compilation)
