@@ -26,6 +26,7 @@ from gpu_gafwa.search.settings import (
 if TYPE_CHECKING:
     from gpu_gafwa.experiments.batch.grid import Values
     from gpu_gafwa.experiments.batch.report import Summary
+    from gpu_gafwa.experiments.batch.running import BatchCounts
 
 
 @dataclass(frozen=True)

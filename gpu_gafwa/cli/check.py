@@ -37,7 +37,7 @@ def check(
     """
     from gpu_gafwa.cli.outputs import Outputs
     from gpu_gafwa.cli.summary import show_summary
-    from gpu_gafwa.io.plans.pairs import read_pair
+    from gpu_gafwa.io.plans.with_instance import read_pair
 
     instance, plan, stored = read_pair(files, instance_options(config, given))
     written = Outputs(instance, outputs)
@@ -72,7 +72,7 @@ def plot(
 ) -> None:
     """Draw PLAN: its routes, its arrivals against the windows, and its convergence."""
     from gpu_gafwa.cli.outputs import Outputs
-    from gpu_gafwa.io.plans.pairs import read_pair
+    from gpu_gafwa.io.plans.with_instance import read_pair
 
     instance, plan, stored = read_pair(files, instance_options(config, given))
     written = Outputs(instance, pictures=pictures or [Path(files[-1]).with_suffix(".png")])

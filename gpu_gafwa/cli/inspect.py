@@ -15,7 +15,7 @@ from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.model.display import amount
 
 if TYPE_CHECKING:
-    from gpu_gafwa.io.account import Account
+    from gpu_gafwa.io.diagnostics import Diagnostics
     from gpu_gafwa.io.tables.table import Column
     from gpu_gafwa.model.instance import Instance
 
@@ -35,38 +35,40 @@ def inspect(instance: str, further: tuple[str, ...], config: Path | None, **give
     The exit status is 2 if solve would refuse them, and 1 if no feasible plan can exist.
     """
     from gpu_gafwa.cli.summary import show_heading
-    from gpu_gafwa.io.instances import account_for, examine
+    from gpu_gafwa.io.instances import diagnostics_for, examine
     from gpu_gafwa.model.diagnosis import lost_prizes, obstacles
 
-    account = account_for(instance_options(config, flags.with_tables(given, further)), lenient=True)
+    diagnostics = diagnostics_for(
+        instance_options(config, flags.with_tables(given, further)), lenient=True
+    )
     try:
-        show_heading(problem := examine(instance, account))
+        show_heading(problem := examine(instance, diagnostics))
     except ValueError:
-        _show_columns(account)
-        _show_remarks(account)
+        _show_columns(diagnostics)
+        _show_remarks(diagnostics)
         raise
-    _show_columns(account)
+    _show_columns(diagnostics)
     _show_depots(problem)
-    _show_totals(problem, account)
-    _show_remarks(account)
+    _show_totals(problem, diagnostics)
+    _show_remarks(diagnostics)
     if lost := lost_prizes(problem):
         show("", "Some sites will be left out:", *(f"  {reason}" for reason in lost))
     if proofs := obstacles(problem):
         show("", "No feasible plan exists:", *(f"  {proof}" for proof in proofs))
-    refused = any(remark.level == logging.ERROR for remark in account.remarks)
+    refused = any(remark.level == logging.ERROR for remark in diagnostics.remarks)
     return BAD_INPUT if refused else INFEASIBLE if proofs else FEASIBLE
 
 
-def _show_columns(account: "Account") -> None:
-    for found in account.tables:
-        show("", *[f"{found.place or found.title}:"] * (len(account.tables) > 1))
+def _show_columns(diagnostics: "Diagnostics") -> None:
+    for found in diagnostics.tables:
+        show("", *[f"{found.place or found.title}:"] * (len(diagnostics.tables) > 1))
         rows = [_column_row(column) for column in found.columns if column.filled()]
         show(table(("Column", "Read as", "Unit", "First cell", "Its value"), rows, left=4))
 
 
 def _column_row(column: "Column") -> list[str]:
-    from gpu_gafwa.io.tables.cells import text_of
-    from gpu_gafwa.io.tables.measures import units_in
+    from gpu_gafwa.io.tables.parsing.cells import text_of
+    from gpu_gafwa.io.tables.values.measures import units_in
 
     units = ", ".join(unit.name for unit in units_in([column]))
     row = next((row for row, value in enumerate(column.values) if value), None)
@@ -122,8 +124,8 @@ def _show_records(
         show(f"... and {rest:,} more.")
 
 
-def _show_totals(instance: "Instance", account: "Account") -> None:
-    load, length, time = (f" {unit.name}" if unit else "" for unit in account.measures)
+def _show_totals(instance: "Instance", diagnostics: "Diagnostics") -> None:
+    load, length, time = (f" {unit.name}" if unit else "" for unit in diagnostics.measures)
     sites, cargo = instance.sites, instance.cargo
     show("")
     for kind, demands, capacities, pickups in zip(*cargo, strict=True):
@@ -146,7 +148,7 @@ def _show_totals(instance: "Instance", account: "Account") -> None:
         show(f"Distances are in{length}.")
 
 
-def _show_remarks(account: "Account") -> None:
+def _show_remarks(diagnostics: "Diagnostics") -> None:
     for level, title in _KINDS.items():
-        if texts := [r.text for r in account.remarks if max(r.level, logging.INFO) == level]:
+        if texts := [r.text for r in diagnostics.remarks if max(r.level, logging.INFO) == level]:
             show("", f"{title}:", *(f"  {text}" for text in texts))

@@ -97,7 +97,7 @@ def replay(
     """
     from gpu_gafwa.api.solving import replay as run_again
     from gpu_gafwa.cli.outputs import Outputs
-    from gpu_gafwa.io.plans.pairs import read_pair
+    from gpu_gafwa.io.plans.with_instance import read_pair
 
     instance, plan, stored = read_pair(files, {})
     if (run := stored.run) is None:

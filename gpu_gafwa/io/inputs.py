@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.files import read_bytes
-from gpu_gafwa.io.tables.cells import Cell
-from gpu_gafwa.io.tables.grid import Grid, text_grid
-from gpu_gafwa.io.tables.headings import field_of
-from gpu_gafwa.io.tables.workbook import is_workbook, workbook_grids
+from gpu_gafwa.io.tables.columns.headings import field_of
+from gpu_gafwa.io.tables.grids.grid import Grid, text_grid
+from gpu_gafwa.io.tables.grids.workbook import is_workbook, workbook_grids
+from gpu_gafwa.io.tables.parsing.cells import Cell
 from gpu_gafwa.io.text import decode
 from gpu_gafwa.model.frames import index_of, is_frame, label_of, wrapped
 

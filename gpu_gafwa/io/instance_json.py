@@ -6,14 +6,14 @@ from typing import Any
 
 from gpu_gafwa.errors import InputError, located, some
 from gpu_gafwa.io import documents
-from gpu_gafwa.io.account import Account
+from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.documents import expect
 from gpu_gafwa.io.matrices.arrays import is_osrm, rows_of
 from gpu_gafwa.io.matrices.matrix import close_roads
-from gpu_gafwa.io.tables import words
-from gpu_gafwa.io.tables.cells import text_of, tidied
-from gpu_gafwa.io.tables.lacking import asks_for, lacking_feature
-from gpu_gafwa.io.tables.naming import name_columns
+from gpu_gafwa.io.tables.columns import synonyms
+from gpu_gafwa.io.tables.columns.naming import name_columns
+from gpu_gafwa.io.tables.columns.unsupported import asks_for, unsupported_feature
+from gpu_gafwa.io.tables.parsing.cells import text_of, tidied
 from gpu_gafwa.io.tables.stages import Matrices, instance_of
 from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Column, Table
 from gpu_gafwa.model.instance import Instance, check_size
@@ -37,29 +37,31 @@ _FOREIGN = {
 }
 
 
-def parse(text: str, matrices: Matrices, account: Account) -> Instance:
+def parse(text: str, matrices: Matrices, diagnostics: Diagnostics) -> Instance:
     document = {key.strip().lower(): value for key, value in documents.parse(text).items()}
     _refuse_other_formats(document)
     documents.check_format(document, FORMAT)
     depots, sites = (expect(document.get(key), list, f'"{key}"') for key in ("depots", "sites"))
     check_size(len(sites), len(depots))
-    _account_for([key for key in document if key not in _KEYS], account)
+    _check_other_keys([key for key in document if key not in _KEYS], diagnostics)
     rules = documents.with_infinity(expect(document.get("rules", {}), dict, '"rules"'))
     with located("rules"):
         refuse_unknown(rules, Rules)
         checked = Rules.among(rules)
-    tables = [_table(depots, DEPOT, account), _table(sites, SITE, account)]
+    tables = [_table(depots, DEPOT, diagnostics), _table(sites, SITE, diagnostics)]
     if types := expect(document.get("vehicle_types") or [], list, '"vehicle_types"'):
-        tables.append(_table(types, VEHICLE, account))
+        tables.append(_table(types, VEHICLE, diagnostics))
     own = {key: document[key] for key in _MATRICES if document.get(key) is not None}
-    instance = instance_of(tables, matrices, account, lambda size: _matrices(own, size, account))
+    instance = instance_of(
+        tables, matrices, diagnostics, lambda size: _matrices(own, size, diagnostics)
+    )
     return replace(instance, rules=checked, name=text_of(document.get("name")))
 
 
-def _matrices(rows: dict[str, Any], size: int, account: Account) -> dict[str, Any]:
+def _matrices(rows: dict[str, Any], size: int, diagnostics: Diagnostics) -> dict[str, Any]:
     matrices = {key: rows_of(rows[key], key, size) for key in rows}
     for key, values in matrices.items():
-        close_roads(values, key, account)
+        close_roads(values, key, diagnostics)
     return matrices
 
 
@@ -80,17 +82,17 @@ def _refuse_other_formats(document: dict[str, Any]) -> None:
             )
 
 
-def _account_for(keys: list[str], account: Account) -> None:
+def _check_other_keys(keys: list[str], diagnostics: Diagnostics) -> None:
     for key in keys:
-        if words.role_in(key) == VEHICLE:
-            account.refuse(f'"{key}" is not read; {_LISTED}')
-        elif feature := lacking_feature(key):
-            account.refuse(f'"{key}" {asks_for(feature)}.')
+        if synonyms.role_in(key) == VEHICLE:
+            diagnostics.refuse(f'"{key}" is not read; {_LISTED}')
+        elif feature := unsupported_feature(key):
+            diagnostics.refuse(f'"{key}" {asks_for(feature)}.')
     if keys:
-        account.doubt(f"Ignoring the keys {some(keys)}.")
+        diagnostics.doubt(f"Ignoring the keys {some(keys)}.")
 
 
-def _table(entries: list[Any], role: str, account: Account) -> Table:
+def _table(entries: list[Any], role: str, diagnostics: Diagnostics) -> Table:
     for number, entry in enumerate(entries, 1):
         if isinstance(expect(entry, dict, f"{role} {number}").get("vehicles"), list):
             raise InputError(f"{role} {number}: Its vehicles must be a count; {_LISTED}")
@@ -106,7 +108,7 @@ def _table(entries: list[Any], role: str, account: Account) -> Table:
         for key in keys
     ]
     table = Table(f"{role}s", [*range(1, len(entries) + 1)], columns, noun=role, role=role)
-    name_columns(table, account)
+    name_columns(table, diagnostics)
     for key, column in zip(keys, columns, strict=True):
         column.load = "" if isinstance(key, str) else key[1]
         if column.field == "type":
@@ -118,7 +120,7 @@ def _flat(entry: dict[str, Any]) -> dict[Any, Any]:
     """Each kind of load gets a key of its own, and skills become one text."""
     flat: dict[Any, Any] = {}
     for key, value in entry.items():
-        if key in words.LOADS and isinstance(value, dict):
+        if key in synonyms.LOADS and isinstance(value, dict):
             flat |= {(key, kind): amount for kind, amount in value.items()}
         elif key == "skills" and isinstance(value, list):
             flat[key] = ";".join(map(str, value))

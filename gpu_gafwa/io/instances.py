@@ -11,17 +11,17 @@ from typing import Any, Unpack
 from gpu_gafwa.errors import InputError, located, suggestion
 from gpu_gafwa.garbage import rare_collections
 from gpu_gafwa.io import documents, instance_json
-from gpu_gafwa.io.account import Account
 from gpu_gafwa.io.benchmarks import catalogue, cordeau, solomon, vrplib_instance, vrplib_text
+from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.inputs import Input, is_path, name_of, opened
 from gpu_gafwa.io.matrices.files import load_matrices, matrix_sheets
+from gpu_gafwa.io.plausibility import check_plausibility
 from gpu_gafwa.io.reading import FILES, INSTANCE_OPTIONS, Reading
-from gpu_gafwa.io.sense import check_sense
-from gpu_gafwa.io.tables.grid import Grid
-from gpu_gafwa.io.tables.measures import reconcile
+from gpu_gafwa.io.tables.grids.grid import Grid
 from gpu_gafwa.io.tables.sheets import give_roles, named_tables
 from gpu_gafwa.io.tables.stages import instance_of
 from gpu_gafwa.io.tables.table import DEPOT, Table
+from gpu_gafwa.io.tables.values.measures import reconcile
 from gpu_gafwa.keywords import Readable, ReadOptions, with_keywords
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.models import classic_model, paper_model
@@ -45,36 +45,42 @@ def read(source: Readable, **options: Unpack[ReadOptions]) -> Instance:
     The options are those of `gafwa solve` that describe the instance. `depots` and `tables` may be
     frames or open files too, and `distances` and `times` also arrays, in the order of the rows.
     """
-    account = account_for(options)
+    diagnostics = diagnostics_for(options)
     try:
-        return examine(source, account)
+        return examine(source, diagnostics)
     finally:
-        tell(account)
+        log_remarks(diagnostics)
 
 
 def instance_from(given: Instance | Readable, options: Mapping[str, Any]) -> Instance:
     """Read it, or apply to an instance those options that do not need its file."""
     if not isinstance(given, Instance):
         return read(given, **options)
-    account = account_for(options)
-    for name in account.reading.given().keys() - {"model", "distances", "times", "no_road", "unit"}:
+    diagnostics = diagnostics_for(options)
+    for name in diagnostics.reading.given().keys() - {
+        "model",
+        "distances",
+        "times",
+        "no_road",
+        "unit",
+    }:
         raise InputError(
             f"`{name}` says how a file is read, so give it to `read`, not with an Instance."
         )
-    if model := account.reading.model:
+    if model := diagnostics.reading.model:
         given = (
             classic_model(given)
             if model == "classic"
             else given.changed(windows="soft", routes="semi-open")
         )
-    if account.reading.distances or account.reading.times:
-        given = replace(_with_matrices(given, account), source={})
-    tell(account)
-    return given.changed(**account.given)
+    if diagnostics.reading.distances or diagnostics.reading.times:
+        given = replace(_with_matrices(given, diagnostics), source={})
+    log_remarks(diagnostics)
+    return given.changed(**diagnostics.given)
 
 
-def tell(account: Account) -> None:
-    for remark in account.remarks:
+def log_remarks(diagnostics: Diagnostics) -> None:
+    for remark in diagnostics.remarks:
         log.log(remark.level, "%s", remark.text)
 
 
@@ -88,7 +94,7 @@ def files_of(source: Mapping[str, Any]) -> list[str]:
     ]
 
 
-def account_for(options: Mapping[str, Any], lenient: bool = False) -> Account:
+def diagnostics_for(options: Mapping[str, Any], lenient: bool = False) -> Diagnostics:
     refuse_unknown(options, *INSTANCE_OPTIONS)
     given = Rules.among(options).given() | Fleet.among(options).given()
     given = {name: value for name, value in given.items() if options.get(name) is not None}
@@ -106,12 +112,12 @@ def account_for(options: Mapping[str, Any], lenient: bool = False) -> Account:
         files["tables"] = [
             named(table, f"table {number}") for number, table in enumerate(tables, 2)
         ]
-    return Account(Reading.among({**options, **files}), given, lenient, objects=objects)
+    return Diagnostics(Reading.among({**options, **files}), given, lenient, objects=objects)
 
 
-def examine(source: Readable, account: Account) -> Instance:
+def examine(source: Readable, diagnostics: Diagnostics) -> Instance:
     """Read in silence. The account is told all that there is to say."""
-    reading, named = account.reading, isinstance(source, str | os.PathLike)
+    reading, named = diagnostics.reading, isinstance(source, str | os.PathLike)
     path, entry = (
         locate(source)
         if isinstance(source, str | os.PathLike)
@@ -119,7 +125,7 @@ def examine(source: Readable, account: Account) -> Instance:
     )
     with located(path), rare_collections():
         instance, benchmark = _parse(
-            opened(path if named else source, reading.encoding), path, account
+            opened(path if named else source, reading.encoding), path, diagnostics
         )
     if entry and entry.limits:
         instance = paper_model(instance).changed(**entry.limits)
@@ -133,14 +139,14 @@ def examine(source: Readable, account: Account) -> Instance:
     origin = entry.name if entry else str(path.resolve())
     name = entry.name if entry else instance.name if instance.name != Instance.name else ""
     instance = replace(
-        instance.changed(**account.given),
+        instance.changed(**diagnostics.given),
         name=name or path.stem,
-        source={"source": origin, **reading.given(), **paths, **account.given}
-        if named and not account.objects
+        source={"source": origin, **reading.given(), **paths, **diagnostics.given}
+        if named and not diagnostics.objects
         else {},
     )
     if not benchmark:
-        check_sense(instance, account)
+        check_plausibility(instance, diagnostics)
     return instance
 
 
@@ -159,43 +165,45 @@ def locate(source: str | os.PathLike[str]) -> tuple[Path, catalogue.Entry | None
     return Path(name), None
 
 
-def _parse(given: Input, path: Path, account: Account) -> tuple[Instance, bool]:
+def _parse(given: Input, path: Path, diagnostics: Diagnostics) -> tuple[Instance, bool]:
     """The instance, and whether it is in one of the benchmarks' formats."""
     if (text := given.text) is None:
-        return _from_tables(given.sheets, path, account), False
+        return _from_tables(given.sheets, path, diagnostics), False
     if documents.looks_like(text):
-        _refuse_options(("depots", "tables"), account)
-        return instance_json.parse(text, partial(load_matrices, {}, account), account), False
+        _refuse_options(("depots", "tables"), diagnostics)
+        return instance_json.parse(
+            text, partial(load_matrices, {}, diagnostics), diagnostics
+        ), False
     for looks_like, parse in _BENCHMARK_FORMATS:
         if looks_like(text):
-            _refuse_options(_FOR_TABLES, account)
-            return _with_matrices(parse(text, account), account), True
-    return _from_tables(given.grids(), path, account), False
+            _refuse_options(_FOR_TABLES, diagnostics)
+            return _with_matrices(parse(text, diagnostics), diagnostics), True
+    return _from_tables(given.grids(), path, diagnostics), False
 
 
-def _with_matrices(instance: Instance, account: Account) -> Instance:
-    matrices = load_matrices({}, account, [[place.id for place in instance.places]])
-    reconcile([], matrices, account)
+def _with_matrices(instance: Instance, diagnostics: Diagnostics) -> Instance:
+    matrices = load_matrices({}, diagnostics, [[place.id for place in instance.places]])
+    reconcile([], matrices, diagnostics)
     travel: dict[str, Any] = {name: matrix.values for name, matrix in matrices.items()}
     return replace(instance, **travel)
 
 
-def _refuse_options(names: tuple[str, ...], account: Account) -> None:
-    for name in (name for name in names if name in account.reading.given()):
+def _refuse_options(names: tuple[str, ...], diagnostics: Diagnostics) -> None:
+    for name in (name for name in names if name in diagnostics.reading.given()):
         raise InputError(f"`{name}` is for tables, and this file is none.")
 
 
-def _from_tables(grids: dict[str, Grid], path: Path, account: Account) -> Instance:
-    reading = account.reading
-    tables = named_tables(_without_matrices(grids), path, reading.sheet, account)
+def _from_tables(grids: dict[str, Grid], path: Path, diagnostics: Diagnostics) -> Instance:
+    reading = diagnostics.reading
+    tables = named_tables(_without_matrices(grids), path, reading.sheet, diagnostics)
     for name in reading.tables or ():
-        tables += _further_tables(Path(name), account)
+        tables += _further_tables(Path(name), diagnostics)
     if reading.depots:
-        tables += (further := _further_tables(Path(reading.depots), account))
+        tables += (further := _further_tables(Path(reading.depots), diagnostics))
         if len(further) == 1:
             further[0].role = DEPOT
-    give_roles(tables, account)
-    return instance_of(tables, partial(load_matrices, grids, account), account)
+    give_roles(tables, diagnostics)
+    return instance_of(tables, partial(load_matrices, grids, diagnostics), diagnostics)
 
 
 def _without_matrices(grids: dict[str, Grid]) -> dict[str, Grid]:
@@ -203,10 +211,10 @@ def _without_matrices(grids: dict[str, Grid]) -> dict[str, Grid]:
     return {title: grid for title, grid in grids.items() if title not in matrices}
 
 
-def _further_tables(path: Path, account: Account) -> list[Table]:
+def _further_tables(path: Path, diagnostics: Diagnostics) -> list[Table]:
     with located(path):
-        given = opened(account.objects.get(str(path), path), account.reading.encoding)
-        tables = named_tables(given.grids(), path, None, account)
+        given = opened(diagnostics.objects.get(str(path), path), diagnostics.reading.encoding)
+        tables = named_tables(given.grids(), path, None, diagnostics)
     for table in tables:
         table.place = ", ".join(filter(None, (str(path), table.place)))
     return tables

@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 from gpu_gafwa import machine
 from gpu_gafwa.errors import InputError, some, suggestion
 from gpu_gafwa.model.arrays import count_of, places_of
+from gpu_gafwa.model.cargo import Cargo, cargo_of
 from gpu_gafwa.model.display import ClockFormat, amount
 from gpu_gafwa.model.frames import Square, is_frame
-from gpu_gafwa.model.loads import Cargo, cargo_of
 from gpu_gafwa.model.places import Depot, Place, Site
 from gpu_gafwa.model.records import NO_LIMIT, Record
 from gpu_gafwa.model.route import Route

@@ -42,15 +42,15 @@ def usable(instance: Instance) -> Floats:
     return np.minimum([vehicle.vehicles for vehicle in fleet], spaces).clip(max=len(instance.sites))
 
 
-class _Journeys(NamedTuple):
+class _TravelBounds(NamedTuple):
     """Lower bounds, as (distance or time, depot, site), on the way out and the way back."""
 
     out: Floats
     back: Floats
 
 
-def _bounds(instance: Instance, bound: Callable[[Instance, bool], Floats]) -> _Journeys:
-    return _Journeys(bound(instance, True), bound(instance, False))
+def _bounds(instance: Instance, bound: Callable[[Instance, bool], Floats]) -> _TravelBounds:
+    return _TravelBounds(bound(instance, True), bound(instance, False))
 
 
 def _nothing(instance: Instance, to_user: bool) -> Floats:
@@ -88,10 +88,10 @@ class _Test(NamedTuple):
     moments: bool = False
 
 
-def _unservable_sites(instance: Instance, journeys: _Journeys, among: Mask) -> Iterator[str]:
+def _unservable_sites(instance: Instance, bounds: _TravelBounds, among: Mask) -> Iterator[str]:
     """Strike out the types that fail each test in turn, and name the sites left with none."""
     able = (usable(instance) > 0)[:, None] & among
-    for test in (*_cargo_tests(instance), *_journey_tests(instance, journeys)):
+    for test in (*_cargo_tests(instance), *_travel_tests(instance, bounds)):
         needs, limits = (np.broadcast_to(values, able.shape) for values in test[:2])
         passed = able & (needs <= limits + 1e-9 * np.abs(limits))
         shown, named = instance.moment if test.moments else amount, []
@@ -163,25 +163,25 @@ def _ways_back(instance: Instance, back: Floats) -> tuple[Floats, Floats]:
     return ways, closes
 
 
-def _journey_tests(instance: Instance, journeys: _Journeys) -> list[_Test]:
+def _travel_tests(instance: Instance, bounds: _TravelBounds) -> list[_Test]:
     def of_sites(name: str) -> Floats:
         return np.array([getattr(site, name) for site in instance.sites], float)
 
-    out = journeys.out[:, [instance.depot_index[vehicle.depot] for vehicle in instance.fleet]]
-    back, closes = _ways_back(instance, journeys.back)
+    out = bounds.out[:, [instance.depot_index[vehicle.depot] for vehicle in instance.fleet]]
+    back, closes = _ways_back(instance, bounds.back)
     early, late = instance.rules.tolerances
     arrival, stay = of_types(instance, "opens") + out[1], of_sites("service") + back[1]
     # With reloads, its trip may start from a nearer depot.
-    last_leg = np.where(of_types(instance, "reloads") > 0, journeys.out[1].min(axis=0), out[1])
+    last_leg = np.where(of_types(instance, "reloads") > 0, bounds.out[1].min(axis=0), out[1])
     arrival = np.maximum(arrival, of_sites("release") + last_leg)
     end = np.maximum(arrival, of_sites("earliest") - early) + stay
-    no_road, refuses = np.isinf(out[0] + back[0]).astype(float), of_sites("latest") + late
+    no_road, deadlines = np.isinf(out[0] + back[0]).astype(float), of_sites("latest") + late
     shifts = np.isfinite(of_types(instance, "closes")).any()
     return [
         _Test(no_road, _ZERO, "No roads lead to and from", "", "add the missing roads"),
         _Test(
             arrival,
-            refuses,
+            deadlines,
             "No depot is near enough to be in time for",
             _AGAINST,
             "widen the windows or soften `windows`",

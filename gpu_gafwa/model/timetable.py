@@ -13,14 +13,14 @@ from gpu_gafwa.model.route import Call, Cost, ReloadStop, Route, ScheduledRoute,
 
 class _Visit(NamedTuple):
     """Work there can begin when it `opens`. The vehicle leaves with `load`, and not before
-    `hold`."""
+    `ready_time`."""
 
     call: Call
     service: float
     earliest: float
     latest: float
     opens: float
-    hold: float
+    ready_time: float
     load: Load
 
 
@@ -28,7 +28,7 @@ def timetable(
     instance: Instance, route: Route, distances: list[float], times: list[float]
 ) -> ScheduledRoute:
     vehicle, (start, *visits) = instance.vehicle(route), _visits(instance, route, times)
-    departure = max(vehicle.opens, start.hold)
+    departure = max(vehicle.opens, start.ready_time)
     stops, delay, end = _drive(visits, times, departure)
     if delay:
         departure += delay
@@ -59,10 +59,10 @@ def _visits(instance: Instance, route: Route, times: list[float]) -> list[_Visit
     for (first, id), stop in zip(trips, [*(r.after for r in route.reloads), None], strict=True):
         depot, sites = instance.depot(id), list(map(instance.site, route.sites[first:stop]))
         on_time = [site.earliest - times[len(visits)] for site in sites[:1]]
-        hold = max([0.0, *on_time, *(site.release for site in sites)])
+        ready_time = max([0.0, *on_time, *(site.release for site in sites)])
         full, *loads = _aboard(instance, route.sites[first:stop])
         visits.append(
-            _Visit(Call(id, reload=True), stay, 0.0, depot.closes, depot.opens, hold, full)
+            _Visit(Call(id, reload=True), stay, 0.0, depot.closes, depot.opens, ready_time, full)
         )
         visits += [
             _Visit(Call(s.id), s.service, s.earliest, s.latest, s.earliest - tolerance, 0.0, load)
@@ -95,9 +95,9 @@ def _drive(
     for visit, travel in zip(visits, times, strict=False):
         arrival = clock + travel
         start = max(arrival, visit.opens)
-        clock = max(start + visit.service, visit.hold)
+        clock = max(start + visit.service, visit.ready_time)
         slack = min(slack, waiting + max(0.0, visit.latest - arrival))
-        waiting += start - arrival + max(0.0, visit.hold - start - visit.service)
+        waiting += start - arrival + max(0.0, visit.ready_time - start - visit.service)
         if visit.call.reload:
             stops.append(ReloadStop(visit.call.id, arrival, start, 0.0, 0.0, visit.load, clock))
         else:

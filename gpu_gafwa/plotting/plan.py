@@ -13,7 +13,7 @@ from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.result import Result, Run, parts_of
 from gpu_gafwa.plotting.canvas import canvas, colour, short, styled
 from gpu_gafwa.plotting.convergence import draw_run
-from gpu_gafwa.plotting.loads import draw_loads
+from gpu_gafwa.plotting.load_profile import draw_loads
 from gpu_gafwa.plotting.route_map import draw_map
 from gpu_gafwa.plotting.timeline import draw_timeline
 

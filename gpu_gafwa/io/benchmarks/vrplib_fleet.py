@@ -4,8 +4,8 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 from gpu_gafwa.errors import InputError, located
-from gpu_gafwa.io.account import Account
 from gpu_gafwa.io.benchmarks.vrplib_text import ALLOWED, PER_VEHICLE, RELOAD_DEPOTS, Parts
+from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.model.models import CLASSIC_PRICES
 from gpu_gafwa.model.records import NO_LIMIT
 from gpu_gafwa.model.vehicles import VehicleType
@@ -26,10 +26,10 @@ class _Kind(NamedTuple):
     allowed: frozenset[int] | None
 
 
-def vehicles_of(parts: Parts, homes: list[int], count: Any, account: Account) -> Vehicles:
+def vehicles_of(parts: Parts, homes: list[int], count: Any, diagnostics: Diagnostics) -> Vehicles:
     """`count` is None if there is no limit. Types are listed only where depots cannot say it
     all."""
-    starts = homes if count is None else _starts(parts, homes, count, account)
+    starts = homes if count is None else _starts(parts, homes, count, diagnostics)
     kinds = [
         _Kind(home, _limits(parts, k) + _reloads(parts, k, home), _allowed(parts, k))
         for k, home in enumerate(starts)
@@ -59,12 +59,14 @@ def vehicles_of(parts: Parts, homes: list[int], count: Any, account: Account) ->
     return Vehicles(fields | dict.fromkeys(homes, CLASSIC_PRICES), types, [names[k] for k in kinds])
 
 
-def _starts(parts: Parts, homes: list[int], count: Any, account: Account) -> list[int]:
+def _starts(parts: Parts, homes: list[int], count: Any, diagnostics: Diagnostics) -> list[int]:
     if not isinstance(count, int) or not 0 <= count <= 10**6:
         raise InputError("VEHICLES must be a whole number from 0 to a million.")
     if "vehicles_depot" not in parts.rows:
         if len(homes) > 1:
-            account.doubt("With no VEHICLES_DEPOT_SECTION, all vehicles are at the first depot.")
+            diagnostics.doubt(
+                "With no VEHICLES_DEPOT_SECTION, all vehicles are at the first depot."
+            )
         return [homes[0]] * count
     for row, number in zip(
         parts.rows["vehicles_depot"], parts.values["vehicles_depot"], strict=True

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from gpu_gafwa.errors import InputError, located, some
-from gpu_gafwa.io.account import Account
 from gpu_gafwa.io.benchmarks.metrics import METRICS
 from gpu_gafwa.io.benchmarks.vrplib_fleet import vehicles_of
 from gpu_gafwa.io.benchmarks.vrplib_text import (
@@ -18,7 +17,8 @@ from gpu_gafwa.io.benchmarks.vrplib_text import (
     edge_weights,
     parts_of,
 )
-from gpu_gafwa.io.tables.lacking import lacking_feature
+from gpu_gafwa.io.diagnostics import Diagnostics
+from gpu_gafwa.io.tables.columns.unsupported import unsupported_feature
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.models import CLASSIC_RULES
 from gpu_gafwa.model.places import Depot, Site
@@ -41,14 +41,18 @@ _KNOWN |= {"display_data", "display_data_type", "scale", ALLOWED, RELOAD_DEPOTS}
 _TOURS = ("TSP", "ATSP", "TSPTW")
 _OPEN, _EXACT = ("OVRP", "OVRPTW"), ("HFVRP", "SDVRPTW")
 _SCALED = ("prize", "release_time", "node_coord", "time_window", "service_time", "distance")
-_LACKING_TYPES = {"SDVRP": "split deliveries", "PDPTW": "pickups"}
-_LACKING_TYPES |= {"SOP": "an order of visits", "TRP": "a price for waiting", "PDTSP": "pickups"}
+_UNSUPPORTED_TYPES = {"SDVRP": "split deliveries", "PDPTW": "pickups"}
+_UNSUPPORTED_TYPES |= {
+    "SOP": "an order of visits",
+    "TRP": "a price for waiting",
+    "PDTSP": "pickups",
+}
 
 
-def parse(text: str, account: Account) -> Instance:
+def parse(text: str, diagnostics: Diagnostics) -> Instance:
     parts = parts_of(text)
-    _account_for_the_rest(parts, account)
-    _scale(parts, account)
+    _check_other_parts(parts, diagnostics)
+    _scale(parts, diagnostics)
     values, size = parts.values, parts.values["dimension"]
     whole = _type(parts) in _TOURS or re.search(r"^\s*EOF\s*$", text[-200:], re.MULTILINE)
     homes = [0] if whole and "depot" not in parts.rows else _depot_nodes(parts)
@@ -67,7 +71,7 @@ def parse(text: str, account: Account) -> Instance:
     if "TW" in str(values.get("type")).upper() and "time_window" not in parts.rows:
         raise InputError("The file is cut off, or lacks its TIME_WINDOW_SECTION.")
     count = values.get("vehicles", 1 if _type(parts) in _TOURS else None)
-    vehicles = vehicles_of(parts, homes, count, account)
+    vehicles = vehicles_of(parts, homes, count, diagnostics)
     return Instance(
         [_place(Depot, parts, node, vehicles.fields[node]) for node in homes],
         [_place(Site, parts, node, vehicles.fields.get(node, {})) for node in others],
@@ -87,30 +91,34 @@ def _type(parts: Parts) -> str:
     return str(parts.values.get("type")).upper().partition(" ")[0]
 
 
-def _scale(parts: Parts, account: Account) -> None:
+def _scale(parts: Parts, diagnostics: Diagnostics) -> None:
     """LKH multiplies lengths and times by SCALE before it rounds them."""
     if (scale := parts.values.get("scale", 1)) == 1:
         return
     if not isinstance(scale, int | float) or not 0 < scale <= 10**9:
         raise InputError(f"{parts.headings['scale']}: SCALE must be a number above 0.")
     if "edge_weight" in parts.rows:
-        account.doubt("Ignoring SCALE, as the edge weights are given.")
+        diagnostics.doubt("Ignoring SCALE, as the edge weights are given.")
         return
     for name in (name for name in _SCALED if not isinstance(parts.values.get(name, ""), str)):
         parts.values[name] = np.round(parts.values[name] * float(scale), 6)
-    account.mention(f"Lengths and times are multiplied by the SCALE of {scale:g}.", converts=True)
+    diagnostics.mention(
+        f"Lengths and times are multiplied by the SCALE of {scale:g}.", converts=True
+    )
 
 
-def _account_for_the_rest(parts: Parts, account: Account) -> None:
-    if (kind := _type(parts)) in _LACKING_TYPES:
-        raise InputError(f"The TYPE {kind} asks for {_LACKING_TYPES[kind]}, which gpu-gafwa lacks.")
+def _check_other_parts(parts: Parts, diagnostics: Diagnostics) -> None:
+    if (kind := _type(parts)) in _UNSUPPORTED_TYPES:
+        raise InputError(
+            f"The TYPE {kind} asks for {_UNSUPPORTED_TYPES[kind]}, which gpu-gafwa lacks."
+        )
     rest = [name for name in parts.headings if name not in _KNOWN]
     for name in rest:
-        if name in parts.rows or lacking_feature(name):
-            line, feature = parts.headings[name], lacking_feature(name) or "something"
-            account.refuse(f"{line}: {name.upper()} asks for {feature} that is not read.")
+        if name in parts.rows or unsupported_feature(name):
+            line, feature = parts.headings[name], unsupported_feature(name) or "something"
+            diagnostics.refuse(f"{line}: {name.upper()} asks for {feature} that is not read.")
     if rest:
-        account.doubt(f"Ignoring {some(name.upper() for name in rest)}.")
+        diagnostics.doubt(f"Ignoring {some(name.upper() for name in rest)}.")
     for name in (_SECTIONS.keys() - {"service_time"}) & (parts.values.keys() - parts.rows.keys()):
         raise InputError(f"{parts.headings[name]}: {name.upper()} must be a section.")
 

@@ -7,15 +7,15 @@ import numpy as np
 
 from gpu_gafwa.errors import InputError, located, some
 from gpu_gafwa.io import documents
-from gpu_gafwa.io.account import Account
+from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.inputs import Input, frame_grid, is_path, opened
 from gpu_gafwa.io.matrices import arrays, pairs, square
 from gpu_gafwa.io.matrices.matrix import Labels, Matrix, close_roads
-from gpu_gafwa.io.tables.grid import Grid, text_grid
-from gpu_gafwa.io.tables.headings import unit_of
-from gpu_gafwa.io.tables.naming import told_unit
-from gpu_gafwa.io.tables.units import unit_named
-from gpu_gafwa.io.tables.words import words_of
+from gpu_gafwa.io.tables.columns.headings import unit_of
+from gpu_gafwa.io.tables.columns.naming import told_unit
+from gpu_gafwa.io.tables.columns.synonyms import words_of
+from gpu_gafwa.io.tables.grids.grid import Grid, text_grid
+from gpu_gafwa.io.tables.parsing.units import unit_named
 from gpu_gafwa.model.frames import Square, is_frame, plain_matrix
 from gpu_gafwa.model.travel import check_table_fits
 
@@ -35,36 +35,44 @@ def matrix_sheets(grids: Mapping[str, Grid]) -> dict[str, str]:
     return found
 
 
-def load_matrices(grids: Mapping[str, Grid], account: Account, labels: Labels) -> dict[str, Matrix]:
+def load_matrices(
+    grids: Mapping[str, Grid], diagnostics: Diagnostics, labels: Labels
+) -> dict[str, Matrix]:
     """A file that has both gives the second too, unless that is named apart."""
     found: dict[str, Matrix] = {}
     sheets = matrix_sheets(grids)
-    if sheets or account.reading.distances or account.reading.times:
+    if sheets or diagnostics.reading.distances or diagnostics.reading.times:
         check_table_fits(len(labels[0]), 24)
     for name in NAMES:
-        if path := getattr(account.reading, name):
+        if path := getattr(diagnostics.reading, name):
             with located(path):
-                held = _from_anything(account.objects.get(path, path), name, labels, account)
+                held = _from_anything(
+                    diagnostics.objects.get(path, path), name, labels, diagnostics
+                )
         elif name in sheets:
             with located(f"sheet {sheets[name]}"):
-                held = _from_grid(grids[sheets[name]], sheets[name], name, labels, account)
+                held = _from_grid(grids[sheets[name]], sheets[name], name, labels, diagnostics)
         else:
             continue
         found = held | found | {name: held[name]}
     for name, matrix in found.items():
-        if not getattr(account.reading, name) and name not in sheets:
-            account.mention(f"The {name} are taken from the same file.")
-        if unit := told_unit(account, name):
+        if not getattr(diagnostics.reading, name) and name not in sheets:
+            diagnostics.mention(f"The {name} are taken from the same file.")
+        if unit := told_unit(diagnostics, name):
             matrix.unit, matrix.literal = unit, False
-        close_roads(matrix.values, name, account)
+        close_roads(matrix.values, name, diagnostics)
     return found
 
 
-def _from_anything(thing: Any, name: str, labels: Labels, account: Account) -> dict[str, Matrix]:
+def _from_anything(
+    thing: Any, name: str, labels: Labels, diagnostics: Diagnostics
+) -> dict[str, Matrix]:
     if is_path(thing) or hasattr(thing, "read"):
-        return _from_file(opened(thing, account.reading.encoding), name, labels, account)
+        return _from_file(opened(thing, diagnostics.reading.encoding), name, labels, diagnostics)
     if is_frame(thing):
-        if thing.shape[1] < 9 and (found := pairs.parse(frame_grid(thing), name, labels, account)):
+        if thing.shape[1] < 9 and (
+            found := pairs.parse(frame_grid(thing), name, labels, diagnostics)
+        ):
             return found
         given = Square.of(thing)
         thing = given.in_order(next(filter(given.covers, labels), labels[0]), name)
@@ -77,25 +85,27 @@ def _from_anything(thing: Any, name: str, labels: Labels, account: Account) -> d
     return {name: Matrix(name, np.where(np.isnan(values), np.inf, values))}
 
 
-def _from_file(given: Input, name: str, labels: Labels, account: Account) -> dict[str, Matrix]:
+def _from_file(
+    given: Input, name: str, labels: Labels, diagnostics: Diagnostics
+) -> dict[str, Matrix]:
     if (text := given.text) is None:
         grids = given.sheets
         title = matrix_sheets(grids).get(name) or (next(iter(grids)) if len(grids) == 1 else None)
         if title is None:
             raise InputError(f"Of the sheets {some(grids)}, none is called {name}.")
-        return _from_grid(grids[title], title, name, labels, account)
+        return _from_grid(grids[title], title, name, labels, diagnostics)
     if documents.looks_like(text) or (
         text.lstrip().startswith("[") and text.rstrip().endswith("]")
     ):
-        return arrays.parse(text, name, labels, account)
-    return _from_grid(text_grid(text, spaces=True), "", name, labels, account)
+        return arrays.parse(text, name, labels, diagnostics)
+    return _from_grid(text_grid(text, spaces=True), "", name, labels, diagnostics)
 
 
 def _from_grid(
-    grid: Grid, title: str, name: str, labels: Labels, account: Account
+    grid: Grid, title: str, name: str, labels: Labels, diagnostics: Diagnostics
 ) -> dict[str, Matrix]:
-    found = pairs.parse(grid, name, labels, account) or {
-        name: square.parse(grid, name, labels, account)
+    found = pairs.parse(grid, name, labels, diagnostics) or {
+        name: square.parse(grid, name, labels, diagnostics)
     }
     found[name].unit = found[name].unit or unit_of(title, name)
     return found

@@ -6,14 +6,14 @@ from contextlib import suppress
 import numpy as np
 
 from gpu_gafwa.errors import InputError, located
-from gpu_gafwa.io.account import Account
-from gpu_gafwa.io.tables import words
-from gpu_gafwa.io.tables.cells import Cell, decimal_mark, text_of
-from gpu_gafwa.io.tables.times import duration
-from gpu_gafwa.io.tables.units import LENGTH, Unit, amount, converted, split_unit
+from gpu_gafwa.io.diagnostics import Diagnostics
+from gpu_gafwa.io.tables.columns import synonyms
+from gpu_gafwa.io.tables.parsing.cells import Cell, decimal_mark, text_of
+from gpu_gafwa.io.tables.parsing.times import duration
+from gpu_gafwa.io.tables.parsing.units import LENGTH, Unit, amount, converted, split_unit
 from gpu_gafwa.model.travel import Floats
 
-_NO_ROAD = {"", "x", "-1", *words.NOTHING}
+_NO_ROAD = {"", "x", "-1", *synonyms.NOTHING}
 
 
 class Legs:
@@ -25,11 +25,11 @@ class Legs:
         unit: Unit | None,
         sample: Iterable[Cell],
         usual: str | None,
-        account: Account,
+        diagnostics: Diagnostics,
     ) -> None:
         self.unit, self._timed = unit, name == "times"
         figures = (split_unit(cell)[0] for cell in sample)
-        self._decimal = account.reading.decimal or decimal_mark(figures, usual)
+        self._decimal = diagnostics.reading.decimal or decimal_mark(figures, usual)
 
     def read(self, cells: Sequence[Cell], rows: Sequence[int], columns: Sequence[str]) -> Floats:
         """Infinity is no road. Each cell is in one of the `rows` and `columns`."""

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpu_gafwa.io.account import Account, flag
-from gpu_gafwa.io.tables.cells import Cell, text_of
-from gpu_gafwa.io.tables.units import Unit, converted
+from gpu_gafwa.io.diagnostics import Diagnostics, flag
+from gpu_gafwa.io.tables.parsing.cells import Cell, text_of
+from gpu_gafwa.io.tables.parsing.units import Unit, converted
 from gpu_gafwa.model.travel import NO_ROAD_FROM, Floats
 
 Labels = list[list[str]]
@@ -28,10 +28,10 @@ class Matrix:
     def typical(self) -> float:
         return typical_leg(self.values)
 
-    def convert(self, unit: Unit, target: Unit, account: Account) -> None:
+    def convert(self, unit: Unit, target: Unit, diagnostics: Diagnostics) -> None:
         if unit.size != target.size:
             self.values = converted(self.values, unit, target)
-            account.mention(
+            diagnostics.mention(
                 f"The {self.name} are converted from {unit.name} to {target.name}.", True
             )
 
@@ -42,10 +42,10 @@ def typical_leg(values: Floats) -> float:
     return float(np.median(legs)) if len(legs) else 0.0
 
 
-def close_roads(values: Floats, name: str, account: Account) -> None:
+def close_roads(values: Floats, name: str, diagnostics: Diagnostics) -> None:
     """An entry such as 99999 that towers over all others means that there is no road."""
-    values[values >= min(account.reading.no_road or np.inf, NO_ROAD_FROM)] = np.inf
-    while account.reading.no_road is None:
+    values[values >= min(diagnostics.reading.no_road or np.inf, NO_ROAD_FROM)] = np.inf
+    while diagnostics.reading.no_road is None:
         top = values.max(initial=0, where=values < np.inf)
         rest = values.max(initial=0, where=values < top)
         token = re.fullmatch(r"9{3,}(\.9+)?|10{4,}|32767|65535", f"{top:.15g}")
@@ -53,7 +53,7 @@ def close_roads(values: Floats, name: str, account: Account) -> None:
         if not rest or top < rest * height:
             return
         values[values == top] = np.inf
-        account.mention(
+        diagnostics.mention(
             f"In the {name}, {top:.15g} is read as no road, as no other leg is over {rest:g}; "
             f"if it is a real leg, give {flag('no_road', 'inf')}.",
             converts=True,

@@ -5,13 +5,13 @@ from itertools import islice
 import numpy as np
 
 from gpu_gafwa.errors import InputError, some
-from gpu_gafwa.io.account import Account
+from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.matrices.legs import Legs
 from gpu_gafwa.io.matrices.matrix import Labels, Matrix, Names
-from gpu_gafwa.io.tables.cells import Cell, text_of
-from gpu_gafwa.io.tables.grid import Grid
-from gpu_gafwa.io.tables.headings import unit_of
-from gpu_gafwa.io.tables.words import words_of
+from gpu_gafwa.io.tables.columns.headings import unit_of
+from gpu_gafwa.io.tables.columns.synonyms import words_of
+from gpu_gafwa.io.tables.grids.grid import Grid
+from gpu_gafwa.io.tables.parsing.cells import Cell, text_of
 from gpu_gafwa.model.display import counted
 
 _WORDS = {
@@ -30,7 +30,7 @@ def meaning_of(heading: str) -> str:
     return next((name for name in reversed(_WORDS) if own & set(_WORDS[name].split())), "")
 
 
-def parse(grid: Grid, name: str, labels: Labels, account: Account) -> dict[str, Matrix]:
+def parse(grid: Grid, name: str, labels: Labels, diagnostics: Diagnostics) -> dict[str, Matrix]:
     """Nothing, if this is no such list. It may have both distances and times."""
     heads = (
         (n, cells, [meaning_of(text_of(c)) for c in cells])
@@ -61,13 +61,13 @@ def parse(grid: Grid, name: str, labels: Labels, account: Account) -> dict[str, 
     matrices = {}
     for key, column in columns.items():
         title, cells = text_of(titles[column]), [row[column] for _, row in rows]
-        legs = Legs(key, unit_of(f"in {title}", key), cells[:5000], grid.usual_decimal, account)
+        legs = Legs(key, unit_of(f"in {title}", key), cells[:5000], grid.usual_decimal, diagnostics)
         given = legs.read(cells, [number for number, _ in rows], [title] * len(rows))
         values = np.full((len(names.known),) * 2, np.nan)
         values[origins, destinations] = given
         for k in np.flatnonzero(values[origins, destinations] != given)[:1]:
             raise InputError(f"row {rows[k][0]}: This leg is listed again with another {title}.")
-        _fill_gaps(values, key, sorted(strange), account)
+        _fill_gaps(values, key, sorted(strange), diagnostics)
         matrices[key] = Matrix(
             key, names.spread(values, list(names.known)), legs.unit, literal=False
         )
@@ -89,15 +89,15 @@ def _known(
     return rows, origins, destinations
 
 
-def _fill_gaps(values: np.ndarray, name: str, strange: list[str], account: Account) -> None:
+def _fill_gaps(values: np.ndarray, name: str, strange: list[str], diagnostics: Diagnostics) -> None:
     np.fill_diagonal(values, np.nan)
     listed = ~np.isnan(values)
     if not (listed & listed.T).any():
         values[listed.T] = values.T[listed.T]
-        account.mention(f"Each pair is listed once in the {name}, so its leg holds both ways.")
+        diagnostics.mention(f"Each pair is listed once in the {name}, so its leg holds both ways.")
     if gaps := int(np.isnan(values).sum()) - len(values):
         lack = f"The {name} lack {counted(gaps, 'leg')}"
         if strange:
             raise InputError(f"{lack}, and the label {strange[0]!r} is no id of the instance.")
-        account.doubt(f"{lack}; what is not listed is read as no road.")
+        diagnostics.doubt(f"{lack}; what is not listed is read as no road.")
     values[np.isnan(values)] = np.inf

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_gafwa.errors import InputError, some
-from gpu_gafwa.io.account import Account
+from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.matrices.legs import Legs
 from gpu_gafwa.io.matrices.matrix import Labels, Matrix, Names
-from gpu_gafwa.io.tables.cells import Cell, plain, text_of
-from gpu_gafwa.io.tables.grid import Grid
-from gpu_gafwa.io.tables.headings import unit_of
-from gpu_gafwa.io.tables.units import split_unit
+from gpu_gafwa.io.tables.columns.headings import unit_of
+from gpu_gafwa.io.tables.grids.grid import Grid
+from gpu_gafwa.io.tables.parsing.cells import Cell, plain, text_of
+from gpu_gafwa.io.tables.parsing.units import split_unit
 from gpu_gafwa.model.travel import Floats
 
 Row = tuple[int, list[Cell]]
@@ -31,12 +31,14 @@ class _Layout(NamedTuple):
     caption: str = ""
 
 
-def parse(grid: Grid, name: str, labels: Labels, account: Account) -> Matrix:
+def parse(grid: Grid, name: str, labels: Labels, diagnostics: Diagnostics) -> Matrix:
     top = list(islice(grid.rows(), 20))
-    layout = _unlabelled(grid, top, labels, name, account) or _labelled(top, labels)
+    layout = _unlabelled(grid, top, labels, name, diagnostics) or _labelled(top, labels)
     head = islice(_body(grid, layout), 100)
     sample = (cell for _, cells in head for cell in cells[layout.first : 1000])
-    legs = Legs(name, unit_of(f"in {layout.caption}", name), sample, grid.usual_decimal, account)
+    legs = Legs(
+        name, unit_of(f"in {layout.caption}", name), sample, grid.usual_decimal, diagnostics
+    )
     order = {column: index for index, column in enumerate(layout.columns) if column}
     names, wanted = list(order), list(order.values())
     positions = {column: position for position, column in enumerate(order)}
@@ -47,9 +49,9 @@ def parse(grid: Grid, name: str, labels: Labels, account: Account) -> Matrix:
             cells = _padded(cells, order[label], wanted[-1] + 1, upper=values[0, -1] < np.inf)
         picked = [cells[index] for index in wanted]
         values[positions[label]] = legs.read(picked, [number] * len(names), names)
-    if not _mirrored(values, name, account) and short:
+    if not _mirrored(values, name, diagnostics) and short:
         raise InputError(short[0])
-    _mention_the_rest(top, layout, account)
+    _mention_the_rest(top, layout, diagnostics)
     return Matrix(name, layout.names.spread(values, names), legs.unit)
 
 
@@ -70,7 +72,7 @@ def _is_leg(cell: Cell) -> bool:
 
 
 def _unlabelled(
-    grid: Grid, top: list[Row], labels: Labels, name: str, account: Account
+    grid: Grid, top: list[Row], labels: Labels, name: str, diagnostics: Diagnostics
 ) -> _Layout | None:
     """Below any titles there are only numbers, in as many rows as there are places."""
     names, size = Names(labels[0]), len(labels[0])
@@ -86,7 +88,7 @@ def _unlabelled(
         return None
     if count != size:
         raise InputError(f"There are {count} rows with no labels, for {size} depots and sites.")
-    account.mention(
+    diagnostics.mention(
         f"The {name} have no labels, so they are taken in the order {some(labels[0], 4)}."
     )
     return layout
@@ -184,22 +186,22 @@ def _rows(grid: Grid, layout: _Layout, order: list[str]) -> Iterator[tuple[str, 
         )
 
 
-def _mirrored(values: Floats, name: str, account: Account) -> bool:
+def _mirrored(values: Floats, name: str, diagnostics: Diagnostics) -> bool:
     """If one side of the diagonal is all blank or all zero, it is filled from the other."""
     roads, lower = (values > 0) & (values < np.inf), np.tri(len(values), k=-1, dtype=bool)
     for empty in (lower, lower.T):
         if not (roads & empty).any() and 2 * (roads & empty.T).sum() > empty.sum():
             values[empty] = values.T[empty]
-            account.mention(
+            diagnostics.mention(
                 f"The {name} are a triangle, so each leg holds both ways.", converts=True
             )
             return True
     return False
 
 
-def _mention_the_rest(top: list[Row], layout: _Layout, account: Account) -> None:
+def _mention_the_rest(top: list[Row], layout: _Layout, diagnostics: Diagnostics) -> None:
     titles = next((cells for number, cells in top if number == layout.header), [])[layout.first :]
     if rest := [
         text_of(title) for title in titles if text_of(title) and not layout.names.find(title)
     ]:
-        account.doubt(f"Ignoring the matrix's column{'s' * (len(rest) > 1)} {some(rest)}.")
+        diagnostics.doubt(f"Ignoring the matrix's column{'s' * (len(rest) > 1)} {some(rest)}.")

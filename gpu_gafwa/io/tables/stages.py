@@ -5,17 +5,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.io.account import Account
+from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.matrices.matrix import Labels, Matrix
-from gpu_gafwa.io.tables.access import depot_ids, read_access
-from gpu_gafwa.io.tables.amounts import read_amounts
-from gpu_gafwa.io.tables.cells import text_of
-from gpu_gafwa.io.tables.ids import find_ids
-from gpu_gafwa.io.tables.leftovers import account_for_leftovers, details_of
-from gpu_gafwa.io.tables.loads import match_loads
-from gpu_gafwa.io.tables.measures import reconcile
-from gpu_gafwa.io.tables.naming import check_names, tell_guesses
-from gpu_gafwa.io.tables.places import (
+from gpu_gafwa.io.tables.columns.access import depot_ids, read_access
+from gpu_gafwa.io.tables.columns.load_columns import match_loads
+from gpu_gafwa.io.tables.columns.naming import check_names, report_guesses
+from gpu_gafwa.io.tables.columns.unmapped import check_unmapped, details_of
+from gpu_gafwa.io.tables.parsing.cells import text_of
+from gpu_gafwa.io.tables.records.places import (
     Entry,
     depot_of,
     entries_of,
@@ -23,11 +20,14 @@ from gpu_gafwa.io.tables.places import (
     share_fleet,
     site_of,
 )
-from gpu_gafwa.io.tables.positions import split_positions
-from gpu_gafwa.io.tables.roles import find_roles
+from gpu_gafwa.io.tables.records.vehicles import types_of
+from gpu_gafwa.io.tables.rows.ids import find_ids
+from gpu_gafwa.io.tables.rows.roles import find_roles
 from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Table, columns_of
-from gpu_gafwa.io.tables.vehicles import types_of
-from gpu_gafwa.io.tables.windows import read_windows, split_windows
+from gpu_gafwa.io.tables.values.amounts import read_amounts
+from gpu_gafwa.io.tables.values.measures import reconcile
+from gpu_gafwa.io.tables.values.positions import split_positions
+from gpu_gafwa.io.tables.values.windows import read_windows, split_windows
 from gpu_gafwa.model.display import ClockFormat
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.places import Depot, Site
@@ -40,33 +40,33 @@ Matrices = Callable[[Labels], dict[str, Matrix]]
 def instance_of(
     tables: Sequence[Table],
     load_matrices: Matrices,
-    account: Account,
+    diagnostics: Diagnostics,
     own_matrices: Callable[[int], dict[str, Floats]] = lambda _: {},
 ) -> Instance:
     """`own_matrices` are in the instance's order and units, and are asked for by their size."""
-    account.tables = list(tables)
-    check_names(tables, account)
-    match_loads(tables, account)
-    tell_guesses(tables, account)
+    diagnostics.tables = list(tables)
+    check_names(tables, diagnostics)
+    match_loads(tables, diagnostics)
+    report_guesses(tables, diagnostics)
     for table in tables:
         split_windows(table)
         split_positions(table)
     _check_one_frame(tables)
-    find_roles(tables, account)
+    find_roles(tables, diagnostics)
     roles = [role for table in tables for role in table.roles]
     check_size(max(1, roles.count(SITE)), roles.count(DEPOT))
-    find_ids(tables, account)
-    read_access(tables, account)
-    account_for_leftovers(tables, account)
+    find_ids(tables, diagnostics)
+    read_access(tables, diagnostics)
+    check_unmapped(tables, diagnostics)
     for table in tables:
-        read_amounts(table, account)
-    clock, labels = read_windows(tables, account), _labels(tables)
+        read_amounts(table, diagnostics)
+    clock, labels = read_windows(tables, diagnostics), _labels(tables)
     matrices = load_matrices(labels)
-    account.measures = reconcile(tables, matrices, account)
+    diagnostics.measures = reconcile(tables, matrices, diagnostics)
     entries = list(entries_of(tables))
-    name_depots(entries, depot_ids(tables), account)
-    share_fleet(entries, account)
-    types = types_of(entries, account)
+    name_depots(entries, depot_ids(tables), diagnostics)
+    share_fleet(entries, diagnostics)
+    types = types_of(entries, diagnostics)
     depots, sites = _places(entries)
     spots = {id: index for index, id in enumerate(labels[0])}
     order = [

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from dataclasses import field as made
 
-from gpu_gafwa.io.tables.cells import Cell
-from gpu_gafwa.io.tables.units import Amount, Unit
+from gpu_gafwa.io.tables.parsing.cells import Cell
+from gpu_gafwa.io.tables.parsing.units import Amount, Unit
 
 SITE, DEPOT, VEHICLE = "site", "depot", "vehicle"
 TOLD, SURE, LIKELY = range(3)

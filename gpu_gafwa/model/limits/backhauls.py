@@ -5,8 +5,8 @@ A site that has no pickup counts as a delivery, even of nothing.
 
 from collections.abc import Iterator
 
+from gpu_gafwa.model.cargo import amounts_in
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.loads import amounts_in
 from gpu_gafwa.model.plan import Violation
 from gpu_gafwa.model.route import ScheduledRoute
 

@@ -11,9 +11,9 @@ from gpu_gafwa.model.route import ScheduledRoute
 
 def violations(instance: Instance, route: ScheduledRoute, label: str) -> Iterator[Violation]:
     for stop in (stop for stop in route.stops if not stop.reload):
-        refuses = instance.site(stop.id).latest + instance.rules.tolerances[1]
-        if exceeds(stop.arrival, refuses):
-            when = f"at {instance.moment(stop.arrival)}, {amount(stop.arrival - refuses)} after"
+        deadline = instance.site(stop.id).latest + instance.rules.tolerances[1]
+        if exceeds(stop.arrival, deadline):
+            when = f"at {instance.moment(stop.arrival)}, {amount(stop.arrival - deadline)} after"
             message = f"{label} reaches site {stop.id} {when} it stops accepting goods."
             yield Violation("window", message, "widen the time windows or soften `windows`")
     if exceeds(route.end, shift := instance.vehicle(route).closes):

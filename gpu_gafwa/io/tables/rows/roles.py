@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from gpu_gafwa.errors import InputError, some
-from gpu_gafwa.io.account import Account, flag
-from gpu_gafwa.io.tables import words
-from gpu_gafwa.io.tables.cells import Cell, text_of
-from gpu_gafwa.io.tables.lacking import asks_for, lacking_feature
+from gpu_gafwa.io.diagnostics import Diagnostics, flag
+from gpu_gafwa.io.tables.columns import synonyms
+from gpu_gafwa.io.tables.columns.unsupported import asks_for, unsupported_feature
+from gpu_gafwa.io.tables.parsing.cells import Cell, text_of
 from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Column, Table, columns_of
 
 _ZERO = re.compile(r"0*[.,]?0*(\s*[^\W\d]+3?)?")
@@ -18,14 +18,14 @@ def is_something(cell: Cell) -> bool:
     """Whether a cell says more than nothing, no or zero."""
     text = text_of(cell).lower()
     zero = text[:1] in "0.," and _ZERO.fullmatch(text)
-    return not (zero or text in words.NOTHING or text in words.NO)
+    return not (zero or text in synonyms.NOTHING or text in synonyms.NO)
 
 
 def role_of(table: Table) -> str:
     """What all the rows are, for a table that is one of several. Empty if it is unclear."""
     if says_roles(table):
         return ""
-    titled, placed = words.role_in(table.title), table.column("x", "lat", "position")
+    titled, placed = synonyms.role_in(table.title), table.column("x", "lat", "position")
     fleet = table.column("vehicles", "capacity")
     if table.column("demand") and titled != DEPOT and (placed or titled != VEHICLE):
         return "" if fleet else SITE
@@ -37,28 +37,30 @@ def role_of(table: Table) -> str:
 
 
 def says_roles(table: Table) -> bool:
-    named = {words.role_named(text_of(cell)) for cell in set(table.cells("type"))}
+    named = {synonyms.role_named(text_of(cell)) for cell in set(table.cells("type"))}
     marks = {text_of(cell).lower() for cell in set(table.cells("is_depot"))}
     return DEPOT in named or (
-        not table.column("type") and bool(marks & words.YES and marks & {"", *words.NO})
+        not table.column("type") and bool(marks & synonyms.YES and marks & {"", *synonyms.NO})
     )
 
 
-def find_roles(tables: Sequence[Table], account: Account) -> None:
+def find_roles(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
     apart = any(table.role == DEPOT for table in tables)
     for table in tables:
         _separate_homes(table)
         if table.role in (DEPOT, VEHICLE):
             table.roles = [table.role] * len(table.numbers)
-        elif account.reading.depot_id:
-            table.roles = _as_told(table, account.reading.depot_id)
+        elif diagnostics.reading.depot_id:
+            table.roles = _as_told(table, diagnostics.reading.depot_id)
         elif table.column("type", "is_depot") or not (apart or table.noun == SITE):
-            table.roles = _as_written(table, apart, account)
+            table.roles = _as_written(table, apart, diagnostics)
         else:
             table.roles = [SITE] * len(table.numbers)
         _refuse_totals(table)
-    if told := account.reading.depot_id:
-        labels = {text_of(cell) for _, c in columns_of(tables, *words.LABELS) for cell in c.cells}
+    if told := diagnostics.reading.depot_id:
+        labels = {
+            text_of(cell) for _, c in columns_of(tables, *synonyms.LABELS) for cell in c.cells
+        }
         for unknown in sorted(set(told) - labels):
             raise InputError(f"`depot_id` names {unknown}, which is no row's id.")
 
@@ -66,58 +68,58 @@ def find_roles(tables: Sequence[Table], account: Account) -> None:
 def _separate_homes(table: Table) -> None:
     """A column called depot either marks the depots, or says which one a row belongs to."""
     if column := table.column("is_depot"):
-        marks = {text_of(cell).lower() for cell in column.filled()} - words.NOTHING
-        typed = [words.role_named(text_of(cell)) for cell in table.cells("type")]
+        marks = {text_of(cell).lower() for cell in column.filled()} - synonyms.NOTHING
+        typed = [synonyms.role_named(text_of(cell)) for cell in table.cells("type")]
         marked_sites = any(
             r and r != DEPOT and is_something(c) for r, c in zip(typed, column.cells, strict=True)
         )
-        if table.role or marked_sites or marks - words.YES - words.NO:
+        if table.role or marked_sites or marks - synonyms.YES - synonyms.NO:
             column.field = "name" if table.role == DEPOT else "home"
     if table.role in (DEPOT, VEHICLE) and (column := table.column("type")):
         column.field, column.ignored = "", True
 
 
 def _label(table: Table, row: int) -> str:
-    labels = (text_of(table.cells(field)[row]) for field in words.LABELS if table.column(field))
+    labels = (text_of(table.cells(field)[row]) for field in synonyms.LABELS if table.column(field))
     return next(filter(None, labels), "")
 
 
 def _as_told(table: Table, ids: Sequence[str]) -> list[str]:
     if column := table.column("type"):
         column.field, column.ignored = "", True
-    labels = [column.cells for _, column in columns_of([table], *words.LABELS)]
+    labels = [column.cells for _, column in columns_of([table], *synonyms.LABELS)]
     return [
         DEPOT if any(text_of(cells[row]) in ids for cells in labels) else SITE
         for row in range(len(table.numbers))
     ]
 
 
-def _as_written(table: Table, apart: bool, account: Account) -> list[str]:
+def _as_written(table: Table, apart: bool, diagnostics: Diagnostics) -> list[str]:
     types = table.cells("type")
     named = {cell: _typed(table, types.index(cell), cell) for cell in dict.fromkeys(types)}
     typed = [named[cell] for cell in types]
     if table.column("is_depot"):
-        marks = (text_of(cell).lower() in words.YES for cell in table.cells("is_depot"))
+        marks = (text_of(cell).lower() in synonyms.YES for cell in table.cells("is_depot"))
         return [role or (DEPOT if mark else SITE) for role, mark in zip(typed, marks, strict=True)]
     if all(typed):
         return typed
-    depots = _with_fleets(table, [row for row, role in enumerate(typed) if not role], account)
+    depots = _with_fleets(table, [row for row, role in enumerate(typed) if not role], diagnostics)
     if not depots and DEPOT not in typed and not apart:
-        depots = _unmarked_depots(table, account)
+        depots = _unmarked_depots(table, diagnostics)
     return [role or (DEPOT if row in depots else SITE) for row, role in enumerate(typed)]
 
 
 def _typed(table: Table, row: int, cell: Cell) -> str:
     word = text_of(cell)
-    if not words.squeezed(word) or (role := words.role_named(word)):
-        return role if words.squeezed(word) else ""
+    if not synonyms.squeezed(word) or (role := synonyms.role_named(word)):
+        return role if synonyms.squeezed(word) else ""
     place = table.at(row, table.column("type"))
-    if feature := lacking_feature(word):
+    if feature := unsupported_feature(word):
         raise InputError(f"{place}: This {asks_for(feature)}.")
     depots = [
         _label(table, r)
         for r, c in enumerate(table.cells("type"))
-        if words.role_named(text_of(c)) == DEPOT
+        if synonyms.role_named(text_of(c)) == DEPOT
     ]
     remedy = (
         f"; if it is a site, give {flag('depot_id', *depots)}" if depots and all(depots) else ""
@@ -125,15 +127,15 @@ def _typed(table: Table, row: int, cell: Cell) -> str:
     raise InputError(f"{place}: {word.lower()!r} is neither depot nor site{remedy}.")
 
 
-def _with_fleets(table: Table, rows: list[int], account: Account) -> set[int]:
+def _with_fleets(table: Table, rows: list[int], diagnostics: Diagnostics) -> set[int]:
     """Of these rows, those that their vehicles or capacity show to be depots."""
     telling = [column for _, column in columns_of([table], "vehicles", "capacity")]
-    fleet = [column for _, column in columns_of([table], *words.FLEET)]
+    fleet = [column for _, column in columns_of([table], *synonyms.FLEET)]
     needy = {row for row, cell in enumerate(table.cells("demand")) if is_something(cell)}
     filled = [
         row
         for row in rows
-        if any(text_of(c.cells[row]).lower() not in ("", *words.NOTHING) for c in telling)
+        if any(text_of(c.cells[row]).lower() not in ("", *synonyms.NOTHING) for c in telling)
     ]
     depots = [row for row in filled if any(is_something(column.cells[row]) for column in fleet)]
     if len(filled) < len(rows) and needy:
@@ -142,9 +144,9 @@ def _with_fleets(table: Table, rows: list[int], account: Account) -> set[int]:
     if len(depots) == len(table.numbers) and needy and _alike(fleet):
         depots = [row for row in rows if row not in needy]
     if len(depots) < len(filled):
-        account.convert(f"Not every row with a cell under {telling[0].heading} is a depot.")
+        diagnostics.convert(f"Not every row with a cell under {telling[0].heading} is a depot.")
     if depots:
-        _check_depots(table, depots, needy, telling, account)
+        _check_depots(table, depots, needy, telling, diagnostics)
     return set(depots)
 
 
@@ -153,7 +155,11 @@ def _alike(columns: list[Column]) -> bool:
 
 
 def _check_depots(
-    table: Table, depots: list[int], needy: set[int], telling: list[Column], account: Account
+    table: Table,
+    depots: list[int],
+    needy: set[int],
+    telling: list[Column],
+    diagnostics: Diagnostics,
 ) -> None:
     doubtful = [row for row in depots if row in needy or not needy]
     scattered = sum(1 for _ in groupby(enumerate(depots), lambda pair: pair[1] - pair[0])) > 1
@@ -164,20 +170,22 @@ def _check_depots(
     column = next((c for c in telling if c.cells[doubtful[-1]] is not None), telling[0])
     others = some(_label(table, row) or table.at(row) for row in depots if row != first)
     if others:
-        (account.refuse if many or scattered else account.doubt)(
+        (diagnostics.refuse if many or scattered else diagnostics.doubt)(
             f"Column {column.heading} makes depots of {others}, which look like sites; "
             "add a column called type, or if they are sites, "
             f"give {flag('depot_id', _label(table, first))}."
         )
 
 
-def _unmarked_depots(table: Table, account: Account) -> set[int]:
+def _unmarked_depots(table: Table, diagnostics: Diagnostics) -> set[int]:
     """Those that are called so, or else the one row that needs nothing, or else the first."""
     rows = range(len(table.numbers))
     idle = [row for row, cell in enumerate(table.cells("demand")) if not is_something(cell)]
-    names = [column.cells for _, column in columns_of([table], *words.LABELS)]
+    names = [column.cells for _, column in columns_of([table], *synonyms.LABELS)]
     called = [
-        row for row in idle if any(words.role_in(text_of(cells[row])) == DEPOT for cells in names)
+        row
+        for row in idle
+        if any(synonyms.role_in(text_of(cells[row])) == DEPOT for cells in names)
     ]
     depots = called or idle[:1]
     if not depots or (not called and idle[0] and len(idle) > 1):
@@ -186,7 +194,7 @@ def _unmarked_depots(table: Table, account: Account) -> set[int]:
             "type is depot, give `depots` a file of them, or name a row with `depot_id`."
         )
     clear = called or (idle[0] == 0 and 1 not in idle and len(idle) < len(rows)) or len(idle) == 1
-    (account.mention if clear else account.doubt)(
+    (diagnostics.mention if clear else diagnostics.doubt)(
         "No row is marked as a depot, so "
         f"{some(_label(table, row) or table.at(row) for row in depots)} "
         "is taken for one; `depot_id` names others."
@@ -196,7 +204,7 @@ def _unmarked_depots(table: Table, account: Account) -> set[int]:
 
 def _refuse_totals(table: Table) -> None:
     labels, types, marks = (
-        table.column(*words.LABELS) or table.columns[0],
+        table.column(*synonyms.LABELS) or table.columns[0],
         table.cells("type"),
         table.cells("is_depot"),
     )
@@ -206,7 +214,7 @@ def _refuse_totals(table: Table) -> None:
             untyped
             and isinstance(cell, str)
             and len(cell) < 14
-            and words.squeezed(cell) in words.TOTALS
+            and synonyms.squeezed(cell) in synonyms.TOTALS
         ):
             raise InputError(
                 f"{table.at(row)}: This looks like a row of totals; delete it, or give it a type."

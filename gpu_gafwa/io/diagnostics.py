@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.reading import Reading
-from gpu_gafwa.io.tables.units import Measures
+from gpu_gafwa.io.tables.parsing.units import Measures
 
 if TYPE_CHECKING:
     from gpu_gafwa.io.tables.table import Table
@@ -22,7 +22,7 @@ class Remark(NamedTuple):
 
 
 @dataclass
-class Account:
+class Diagnostics:
     """`given` has the rules and limits that replace the file's. A `lenient` reader notes what it
     would refuse, and goes on with the plainest reading."""
 

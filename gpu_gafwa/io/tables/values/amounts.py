@@ -5,22 +5,22 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.io.account import Account
-from gpu_gafwa.io.tables import words
-from gpu_gafwa.io.tables.cells import Cell, decimal_mark, is_simple, mark_of_degrees
-from gpu_gafwa.io.tables.headings import KINDS
-from gpu_gafwa.io.tables.positions import degrees
+from gpu_gafwa.io.diagnostics import Diagnostics
+from gpu_gafwa.io.tables.columns import synonyms
+from gpu_gafwa.io.tables.columns.headings import KINDS
+from gpu_gafwa.io.tables.parsing.cells import Cell, decimal_mark, is_simple, mark_of_degrees
+from gpu_gafwa.io.tables.parsing.times import duration, moment_of
+from gpu_gafwa.io.tables.parsing.units import TIME, Amount, amount, split_unit, without_money
 from gpu_gafwa.io.tables.table import SITE, Column, Table
-from gpu_gafwa.io.tables.times import duration, moment_of
-from gpu_gafwa.io.tables.units import TIME, Amount, amount, split_unit, without_money
+from gpu_gafwa.io.tables.values.positions import degrees
 
-_BLANKS = words.NOTHING | words.ENDLESS
+_BLANKS = synonyms.NOTHING | synonyms.ENDLESS
 
 
-def read_amounts(table: Table, account: Account) -> None:
+def read_amounts(table: Table, diagnostics: Diagnostics) -> None:
     """Clock times and dates are left for `windows.py`, which needs to see them all."""
-    columns = [column for column in table.columns if column.field not in ("", *words.TEXTS)]
-    decimal = account.reading.decimal or _decimal(columns, table.usual_decimal)
+    columns = [column for column in table.columns if column.field not in ("", *synonyms.TEXTS)]
+    decimal = diagnostics.reading.decimal or _decimal(columns, table.usual_decimal)
     for column in columns:
         read, column.amounts = lru_cache(None, typed=True)(_reader(column, decimal)), []
         try:
@@ -28,8 +28,8 @@ def read_amounts(table: Table, account: Account) -> None:
         except InputError as error:
             raise InputError(f"{table.at(len(column.amounts), column)}: {error}") from None
         column.values = [found and found.value for found in column.amounts]
-    _check_demands(table, account)
-    _check_prizes(table, account)
+    _check_demands(table, diagnostics)
+    _check_prizes(table, diagnostics)
 
 
 def is_blank(cell: Cell) -> bool:
@@ -38,7 +38,7 @@ def is_blank(cell: Cell) -> bool:
 
 def _decimal(columns: list[Column], usual: str | None) -> str | None:
     def figures(*, windows: bool) -> Iterator[Cell]:
-        own = (column for column in columns if (column.field in words.WINDOWS) == windows)
+        own = (column for column in columns if (column.field in synonyms.WINDOWS) == windows)
         cells = (cell for column in own for cell in column.cells if isinstance(cell, str))
         return (split_unit(without_money(cell))[0] for cell in cells if "." in cell or "," in cell)
 
@@ -55,11 +55,11 @@ def _reader(column: Column, decimal: str | None) -> Callable[[Cell], Amount | No
         if decimal == "point" and type(cell) is str and is_simple(cell):
             return Amount(float(cell), column.unit)
         if is_blank(cell):
-            endless = column.field == "reloads" and str(cell).lower() in words.ENDLESS
+            endless = column.field == "reloads" and str(cell).lower() in synonyms.ENDLESS
             return Amount(math.inf) if endless else None
         if column.field in ("lat", "lon"):
             return Amount(degrees(cell, decimal))
-        if column.field in words.WINDOWS:
+        if column.field in synonyms.WINDOWS:
             if moment_of(cell):
                 return None
             dotted = isinstance(cell, str) and cell[-3:-2] == "." and "," not in cell
@@ -73,7 +73,7 @@ def _reader(column: Column, decimal: str | None) -> Callable[[Cell], Amount | No
     return read
 
 
-def _check_demands(table: Table, account: Account) -> None:
+def _check_demands(table: Table, diagnostics: Diagnostics) -> None:
     column = table.column("demand")
     for row in table.rows_of(SITE) if column else ():
         if (
@@ -82,15 +82,15 @@ def _check_demands(table: Table, account: Account) -> None:
             and is_blank(cell)
             and any(map(str.isalpha, cell))
         ):
-            return account.doubt(f"{table.at(row, column)}: {cell} is read as no demand.")
+            return diagnostics.doubt(f"{table.at(row, column)}: {cell} is read as no demand.")
     return None
 
 
-def _check_prizes(table: Table, account: Account) -> None:
+def _check_prizes(table: Table, diagnostics: Diagnostics) -> None:
     column = table.column("prize")
     for row in table.rows_of(SITE) if column and table.noun == "row" else ():
         if column and column.values[row] == 0:
-            return account.doubt(
+            return diagnostics.doubt(
                 f"{table.at(row, column)}: With a prize of 0 the site is left out for nothing; "
                 "if it must be served, empty the cell."
             )

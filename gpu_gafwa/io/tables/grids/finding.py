@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise, zip_longest
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.io.account import Account, flag
-from gpu_gafwa.io.tables import words
-from gpu_gafwa.io.tables.cells import Cell, text_of, tidied
-from gpu_gafwa.io.tables.grid import Grid
-from gpu_gafwa.io.tables.headings import field_of
+from gpu_gafwa.io.diagnostics import Diagnostics, flag
+from gpu_gafwa.io.tables.columns import synonyms
+from gpu_gafwa.io.tables.columns.headings import field_of
+from gpu_gafwa.io.tables.grids.grid import Grid
+from gpu_gafwa.io.tables.parsing.cells import Cell, text_of, tidied
+from gpu_gafwa.io.tables.parsing.units import unit_named
 from gpu_gafwa.io.tables.table import Column, Table
-from gpu_gafwa.io.tables.units import unit_named
 from gpu_gafwa.model.instance import most_sites
 from gpu_gafwa.model.rules import MAX_DEPOTS, Fleet
 
@@ -21,13 +21,16 @@ _FIGURE = re.compile(r"[-+]?\d[\d.,:]*")
 Row = tuple[int, list[Cell]]
 
 
-def tables_in(grid: Grid, title: str, account: Account) -> list[Table]:
+def tables_in(grid: Grid, title: str, diagnostics: Diagnostics) -> list[Table]:
     """None, if no row has headings. One table may follow another."""
-    named = {words.squeezed(name): field for name, field in account.reading.pairs("column").items()}
+    named = {
+        synonyms.squeezed(name): field
+        for name, field in diagnostics.reading.pairs("column").items()
+    }
 
     def known(cells: Sequence[Cell]) -> int:
         texts = [cell[:200] for cell in cells[:500] if isinstance(cell, str)]
-        return len({named.get(words.squeezed(t)) or field_of(t).field for t in texts} - {""})
+        return len({named.get(synonyms.squeezed(t)) or field_of(t).field for t in texts} - {""})
 
     counts = [known(cells) for _, cells in islice(grid.rows(), _TITLE_ROWS)]
     if max(counts, default=0) < 2:
@@ -46,7 +49,7 @@ def tables_in(grid: Grid, title: str, account: Account) -> list[Table]:
     ]
     # Headings that are repeated, as on each page of a report, begin no new table.
     starts = starts[:1] + [b for a, b in pairwise(starts) if rows[a][1] != rows[b][1]]
-    _check_titles(rows[: starts[0]], account)
+    _check_titles(rows[: starts[0]], diagnostics)
     return list(_cut(rows, starts, title, grid))
 
 
@@ -60,13 +63,13 @@ def _heads_figures(rows: list[Row], index: int) -> bool:
     return not any(map(_is_figure, reversed(rows[index][1]))) and any(map(_is_figure, below))
 
 
-def _check_titles(rows: list[Row], account: Account) -> None:
+def _check_titles(rows: list[Row], diagnostics: Diagnostics) -> None:
     for number, cells in rows:
         texts = [part.strip() for cell in cells for part in re.split("[:=]", text_of(cell))]
         for name, value in pairwise(filter(None, texts)):
             field = field_of(name[:200]).field
-            if field in Fleet.specs().keys() - account.given.keys() and _is_figure(value):
-                account.doubt(
+            if field in Fleet.specs().keys() - diagnostics.given.keys() and _is_figure(value):
+                diagnostics.doubt(
                     f"row {number}: {name} stands above the table, and is not read; "
                     f"to use it, give {flag(field, value)}."
                 )
@@ -100,7 +103,7 @@ def _has_only_units(cells: list[Cell]) -> bool:
     return (
         bool(named)
         and not any(map(_is_figure, cells))
-        and not any(map(words.role_named, texts))
+        and not any(map(synonyms.role_named, texts))
         and 2 * len(named) >= len(texts)
     )
 

@@ -9,8 +9,8 @@ from functools import cache
 from typing import Any
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.io.tables.cells import text_of
-from gpu_gafwa.io.tables.grid import Grid, Rows
+from gpu_gafwa.io.tables.grids.grid import Grid, Rows
+from gpu_gafwa.io.tables.parsing.cells import text_of
 
 _MOST_BYTES, _SMALL_SHEET = 2**31, 10**6
 _FILLED = re.compile(rb'<(?:\w+:)?c (?:[^>]*? )?r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')

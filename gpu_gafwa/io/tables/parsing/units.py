@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from gpu_gafwa.io.tables.cells import Cell, is_simple, number, plain
+from gpu_gafwa.io.tables.parsing.cells import Cell, is_simple, number, plain
 
 TIME, LENGTH, MASS, VOLUME = "time", "length", "mass", "volume"
 

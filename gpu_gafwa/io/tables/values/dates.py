@@ -6,7 +6,7 @@ from collections.abc import Collection
 from contextlib import suppress
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.io.account import Account, flag
+from gpu_gafwa.io.diagnostics import Diagnostics, flag
 
 Written = datetime.date | str
 
@@ -15,10 +15,10 @@ _ISO = "%Y-%m-%d"
 
 
 def read_dates(
-    places: dict[Written, str], account: Account
+    places: dict[Written, str], diagnostics: Diagnostics
 ) -> tuple[dict[Written, datetime.date], str]:
     """Each date, given where it first stands, and the pattern to write dates back in."""
-    orders = [account.reading.date_order] if account.reading.date_order else ["dmy", "mdy"]
+    orders = [diagnostics.reading.date_order] if diagnostics.reading.date_order else ["dmy", "mdy"]
     readings = {order: {written: _date(written, order) for written in places} for order in orders}
     whole = {
         order: {written: date[0] for written, date in dates.items() if date}
@@ -34,7 +34,7 @@ def read_dates(
         other for other in others if _span(whole[other].values()) != _span(whole[order].values())
     ):
         written = next(w for w in places if whole[order][w] != whole[other][w])
-        account.assume(
+        diagnostics.assume(
             f"{places[written]}: {written} is read as "
             f"{whole[order][written]:%d %B}, which keeps the "
             f"dates closest; if it is {whole[other][written]:%d %B}, "

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpu_gafwa.errors import some
-from gpu_gafwa.io.account import Account, flag
+from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.matrices.matrix import typical_leg
-from gpu_gafwa.io.tables.measures import units_in
+from gpu_gafwa.io.tables.parsing.units import KM, MINUTES, converted
 from gpu_gafwa.io.tables.table import Column, columns_of
-from gpu_gafwa.io.tables.units import KM, MINUTES, converted
+from gpu_gafwa.io.tables.values.measures import units_in
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.travel import straight_line
 
@@ -19,19 +19,19 @@ _FASTEST = 4
 """Kilometres a minute."""
 
 
-def check_sense(instance: Instance, account: Account) -> None:
+def check_plausibility(instance: Instance, diagnostics: Diagnostics) -> None:
     for check in (_degrees_on_a_plane, _strays, _speed, _travel, _stays, _loads):
-        for doubt in check(instance, account):
-            account.doubt(doubt)
+        for doubt in check(instance, diagnostics):
+            diagnostics.doubt(doubt)
 
 
-def _without_unit(account: Account, field: str) -> Column | None:
-    columns = (column for _, column in columns_of(account.tables, field))
+def _without_unit(diagnostics: Diagnostics, field: str) -> Column | None:
+    columns = (column for _, column in columns_of(diagnostics.tables, field))
     return next((c for c in columns if any(c.values) and not units_in([c])), None)
 
 
-def _degrees_on_a_plane(instance: Instance, account: Account) -> Iterator[str]:
-    x, y = _without_unit(account, "x"), _without_unit(account, "y")
+def _degrees_on_a_plane(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
+    x, y = _without_unit(diagnostics, "x"), _without_unit(diagnostics, "y")
     if not (x and y) or instance.distances is not None:
         return
     points = instance.positions
@@ -52,7 +52,7 @@ def _degrees_on_a_plane(instance: Instance, account: Account) -> Iterator[str]:
         )
 
 
-def _strays(instance: Instance, account: Account) -> Iterator[str]:
+def _strays(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
     points, globe = instance.positions, instance.geographic
     if instance.distances is not None or points.shape[1] < 3:
         return
@@ -91,12 +91,12 @@ def _timed(instance: Instance) -> float:
     return max((end for end in ends if end < math.inf), default=0.0)
 
 
-def _speed(instance: Instance, account: Account) -> Iterator[str]:
+def _speed(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
     """With no unit, times under 100 are taken to be hours."""
-    measures, speed = account.measures, instance.rules.speed
+    measures, speed = diagnostics.measures, instance.rules.speed
     minutes = measures.time is MINUTES or (measures.time is None and not 0 < _timed(instance) < 100)
     length = measures.length or (
-        KM if instance.geographic or _in_an_instant(instance, account) else None
+        KM if instance.geographic or _in_an_instant(instance, diagnostics) else None
     )
     if (
         instance.times is None
@@ -112,11 +112,11 @@ def _speed(instance: Instance, account: Account) -> Iterator[str]:
         )
 
 
-def _in_an_instant(instance: Instance, account: Account) -> bool:
+def _in_an_instant(instance: Instance, diagnostics: Diagnostics) -> bool:
     """Whether legs that could be kilometres take so little of a real day that the speed is odd."""
     distance, time = _usual_leg(instance)
     return (
-        account.measures.time is MINUTES
+        diagnostics.measures.time is MINUTES
         and instance.rules.speed >= 15
         and distance < 200
         and time < 3
@@ -129,12 +129,12 @@ def _usual_leg(instance: Instance) -> tuple[float, float]:
     return distance, time
 
 
-def _travel(instance: Instance, account: Account) -> Iterator[str]:
+def _travel(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
     """Whether the legs fit into the day at all."""
     distance, time = _usual_leg(instance)
-    told, day = account.reading.pairs("unit"), _timed(instance)
+    told, day = diagnostics.reading.pairs("unit"), _timed(instance)
     if instance.times is None:
-        if day and time > 10 * day and distance > 1000 and "speed" not in account.given:
+        if day and time > 10 * day and distance > 1000 and "speed" not in diagnostics.given:
             name = "x" if instance.distances is None else "distances"
             yield (
                 f"A usual leg is {distance:,.0f} long, and at a "
@@ -143,30 +143,32 @@ def _travel(instance: Instance, account: Account) -> Iterator[str]:
                 + f", or if it is in metres, {flag('unit', f'{name}=m')}" * (name not in told)
                 + "."
             )
-    elif "times" not in told and account.reading.times:
+    elif "times" not in told and diagnostics.reading.times:
         if day and time > max(day, 300):
             yield (
                 f"A usual leg takes {time:g}, longer than the whole day; "
                 f"if the times are in seconds, give {flag('unit', 'times=s')}."
             )
-        elif account.measures.time is MINUTES and 0 < time < 3 and 15 < distance / time < 130:
+        elif diagnostics.measures.time is MINUTES and 0 < time < 3 and 15 < distance / time < 130:
             yield (
                 f"A usual leg of {distance:g} takes {time:g} minutes; "
                 f"if the times are in hours, give {flag('unit', 'times=h')}."
             )
 
 
-def _stays(instance: Instance, account: Account) -> Iterator[str]:
-    if account.measures.time is not MINUTES:
+def _stays(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
+    if diagnostics.measures.time is not MINUTES:
         return
-    if column := _without_unit(account, "service"):
+    if column := _without_unit(diagnostics, "service"):
         stay = statistics.median(value for value in column.values if value)
         widths = [site.latest - site.earliest for site in instance.sites if site.latest < math.inf]
         if stay >= 600 or (stay >= 180 and widths and stay > 2 * statistics.median(widths)):
             yield _unit_hint(column, f"{stay:g} minutes is a long stop", "seconds")
         elif stay < 1:
             yield _unit_hint(column, f"{stay:g} minutes is a short stop", "hours")
-    if (column := _without_unit(account, "max_duration")) and "max_duration" not in account.given:
+    if (
+        column := _without_unit(diagnostics, "max_duration")
+    ) and "max_duration" not in diagnostics.given:
         shift = max(value for value in column.values if value)
         if shift <= 16 or (
             7200 <= shift <= 86400 and shift % 900 == 0 and _timed(instance) <= shift
@@ -176,18 +178,18 @@ def _stays(instance: Instance, account: Account) -> Iterator[str]:
             )
 
 
-def _loads(instance: Instance, account: Account) -> Iterator[str]:
+def _loads(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
     """Where only one of demand and capacity has a unit, the other may be in another."""
-    unit, total = account.measures.load, instance.cargo.demands[0].sum()
+    unit, total = diagnostics.measures.load, instance.cargo.demands[0].sum()
     capacity = instance.cargo.capacities[0].max()
-    column = _without_unit(account, "capacity") or _without_unit(account, "demand")
+    column = _without_unit(diagnostics, "capacity") or _without_unit(diagnostics, "demand")
     other = {"kg": "tonnes", "tonnes": "kg", "litres": "m3", "m3": "litres", "grams": "kg"}
     if (
         unit
         and column
         and unit.name in other
         and 0 < capacity < math.inf
-        and "capacity" not in account.given
+        and "capacity" not in diagnostics.given
     ):
         usual = total / len(instance.sites)
         if usual > 5 * capacity or capacity > 100 * total:

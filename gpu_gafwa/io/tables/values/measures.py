@@ -8,27 +8,38 @@ import statistics
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from gpu_gafwa.io.account import Account, flag
+from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.matrices.matrix import Matrix
-from gpu_gafwa.io.tables import words
+from gpu_gafwa.io.tables.columns import synonyms
+from gpu_gafwa.io.tables.parsing.units import (
+    KM,
+    METRES,
+    MINUTES,
+    SECONDS,
+    TIME,
+    Measures,
+    Unit,
+    ratio,
+)
 from gpu_gafwa.io.tables.table import Column, Table, columns_of
-from gpu_gafwa.io.tables.units import KM, METRES, MINUTES, SECONDS, TIME, Measures, Unit, ratio
 
 _TWO_DAYS, _LONG_STOP, _LONG_LEG = 2880, 120, 2000
 """Past these, minutes are more likely seconds, and kilometres metres."""
 
 
-def reconcile(tables: Sequence[Table], matrices: dict[str, Matrix], account: Account) -> Measures:
+def reconcile(
+    tables: Sequence[Table], matrices: dict[str, Matrix], diagnostics: Diagnostics
+) -> Measures:
     """Fill in each column's values, and convert the matrices."""
-    loads = _columns(tables, *words.LOADS)
+    loads = _columns(tables, *synonyms.LOADS)
     kinds = dict.fromkeys(column.load for column in loads)
-    units = [_loads([c for c in loads if c.load == kind], account) for kind in kinds]
-    length = _lengths(tables, matrices.get("distances"), account)
-    time = _times(tables, matrices.get("times"), account)
+    units = [_loads([c for c in loads if c.load == kind], diagnostics) for kind in kinds]
+    length = _lengths(tables, matrices.get("distances"), diagnostics)
+    time = _times(tables, matrices.get("times"), diagnostics)
     if units_in(wages := _columns(tables, "duration_cost")):
-        _convert(wages, time or MINUTES, account)
+        _convert(wages, time or MINUTES, diagnostics)
         if time is None:
-            account.mention(
+            diagnostics.mention(
                 f"For the prices in column {wages[0].heading}, times are taken to be minutes."
             )
     return Measures(units[0] if len(units) == 1 else None, length, time)
@@ -52,7 +63,7 @@ def _bare(columns: Iterable[Column]) -> list[float]:
 
 
 def _convert(
-    columns: list[Column], target: Unit, account: Account, bare: Unit | None = None
+    columns: list[Column], target: Unit, diagnostics: Diagnostics, bare: Unit | None = None
 ) -> None:
     for column in columns:
         # A price is for each unit, and so goes the other way.
@@ -66,53 +77,55 @@ def _convert(
             a and a.value * f[0] / f[1] for a, f in zip(column.amounts, factors, strict=True)
         ]
         if column.values != [a and a.value for a in column.amounts]:
-            account.convert(f"Column {column.heading} is converted to {target.name}.")
+            diagnostics.convert(f"Column {column.heading} is converted to {target.name}.")
             if target.kind != TIME:  # 1.1 t are 1100 kg, with no stray last digit.
                 column.values = [value and float(f"{value:.14g}") for value in column.values]
 
 
-def _loads(columns: list[Column], account: Account) -> Unit | None:
-    columns = sorted(columns, key=lambda column: words.LOADS.index(column.field))
+def _loads(columns: list[Column], diagnostics: Diagnostics) -> Unit | None:
+    columns = sorted(columns, key=lambda column: synonyms.LOADS.index(column.field))
     stated = [(unit, column) for column in columns for unit in units_in([column])]
     for unit, column in stated:
         first, source = stated[0]
         if unit.kind != first.kind:
-            account.refuse(
+            diagnostics.refuse(
                 f"Column {source.heading} is in {first.name} and column {column.heading} in "
                 f"{unit.name}, which cannot be compared; give both in one kind of unit."
             )
             return None
     target = next((unit for unit, _ in stated if unit.size), None)
     if target:
-        _convert(columns, target, account)
+        _convert(columns, target, diagnostics)
     return target
 
 
-def _lengths(tables: Sequence[Table], matrix: Matrix | None, account: Account) -> Unit | None:
+def _lengths(
+    tables: Sequence[Table], matrix: Matrix | None, diagnostics: Diagnostics
+) -> Unit | None:
     axes, others = _columns(tables, "x", "y"), _columns(tables, "max_distance", "distance_cost")
     stated = units_in(others)
     if matrix:
-        travel = matrix.unit or _metres_in_disguise(matrix, stated, others, account)
+        travel = matrix.unit or _likely_metres(matrix, stated, others, diagnostics)
     else:
         travel = KM if _columns(tables, "lat") else next(iter(units_in(axes)), None)
     target = travel or next(iter(stated), None)
     if travel and travel.size < 1 and (set(stated) - {travel} or (matrix and not matrix.literal)):
         target = KM
     if target:
-        _convert(others if matrix else others + axes, target, account, bare=None)
+        _convert(others if matrix else others + axes, target, diagnostics, bare=None)
     if matrix and travel and target:
-        matrix.convert(travel, target, account)
+        matrix.convert(travel, target, diagnostics)
     return target if travel else None
 
 
-def _metres_in_disguise(
-    matrix: Matrix, stated: list[Unit], others: list[Column], account: Account
+def _likely_metres(
+    matrix: Matrix, stated: list[Unit], others: list[Column], diagnostics: Diagnostics
 ) -> Unit | None:
     limits = [v for c in others if c.field == "max_distance" for v in c.values if v]
     if not stated or stated[0].size < 1 or matrix.typical < max([_LONG_LEG, *limits]):
         return None
     column = next(column for column in others if units_in([column]))
-    account.assume(
+    diagnostics.assume(
         f"Column {column.heading} is in {stated[0].name}, and a usual leg of the distances is "
         f"{matrix.typical:g}, so those are read as metres; if they are not, give "
         f"{flag('unit', f'distances={stated[0].name}')}."
@@ -120,10 +133,10 @@ def _metres_in_disguise(
     return METRES
 
 
-def _times(tables: Sequence[Table], matrix: Matrix | None, account: Account) -> Unit | None:
+def _times(tables: Sequence[Table], matrix: Matrix | None, diagnostics: Diagnostics) -> Unit | None:
     stays, spans = (
         _columns(tables, "service", "reload_time"),
-        _columns(tables, *words.WINDOWS, "max_duration"),
+        _columns(tables, *synonyms.WINDOWS, "max_duration"),
     )
     stated = units_in(stays + spans)
     sizes = {unit.size for unit in (*stated, matrix.unit if matrix else None) if unit}
@@ -131,20 +144,20 @@ def _times(tables: Sequence[Table], matrix: Matrix | None, account: Account) -> 
         return None
     bare, target = MINUTES, MINUTES
     if sizes == {SECONDS.size}:
-        bare = _beside_seconds(stays, spans, bool(stated), account)
+        bare = _beside_seconds(stays, spans, bool(stated), diagnostics)
         # With nothing to set the pace, a vehicle on the globe makes a kilometre a minute.
-        unpaced = _columns(tables, "lat") and not (matrix or "speed" in account.given)
+        unpaced = _columns(tables, "lat") and not (matrix or "speed" in diagnostics.given)
         target = MINUTES if unpaced else bare
-    _convert(stays + spans, target, account, bare)
+    _convert(stays + spans, target, diagnostics, bare)
     if matrix:
         matrix.convert(
-            matrix.unit or _seconds_in_disguise(matrix, spans, target, account), target, account
+            matrix.unit or _likely_seconds(matrix, spans, target, diagnostics), target, diagnostics
         )
     return target
 
 
 def _beside_seconds(
-    stays: list[Column], spans: list[Column], in_table: bool, account: Account
+    stays: list[Column], spans: list[Column], in_table: bool, diagnostics: Diagnostics
 ) -> Unit:
     """The unit of plain numbers, where seconds are the only unit that is named."""
     long, short = _bare(spans), _bare(stays)
@@ -153,7 +166,7 @@ def _beside_seconds(
     if max(long) > _TWO_DAYS if long else statistics.median(short) >= _LONG_STOP:
         return SECONDS
     headings = dict.fromkeys(column.heading for column in spans + stays if _bare([column]))
-    (account.assume if in_table else account.mention)(
+    (diagnostics.assume if in_table else diagnostics.mention)(
         f"Some times are in seconds, but {(long or short)[0]:g} "
         f"in column {next(iter(headings))} is "
         f"read as minutes; if it is seconds, give {flag('unit', *(f'{h}=s' for h in headings))}."
@@ -161,8 +174,8 @@ def _beside_seconds(
     return MINUTES
 
 
-def _seconds_in_disguise(
-    matrix: Matrix, spans: list[Column], target: Unit, account: Account
+def _likely_seconds(
+    matrix: Matrix, spans: list[Column], target: Unit, diagnostics: Diagnostics
 ) -> Unit:
     ends = [v for c in spans for v in c.values if v and v < math.inf]
     limited = any(
@@ -176,7 +189,7 @@ def _seconds_in_disguise(
         or matrix.typical < max(300, max(ends) / 2, max(ends) - min(ends))
     ):
         return target
-    account.assume(
+    diagnostics.assume(
         f"A usual leg of the times is {matrix.typical:g}, "
         "too long for minutes in this table's day, "
         f"so they are read as seconds; if they are minutes, give {flag('unit', 'times=min')}."

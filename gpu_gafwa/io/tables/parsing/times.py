@@ -7,8 +7,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.io.tables.cells import Cell, number, plain
-from gpu_gafwa.io.tables.units import (
+from gpu_gafwa.io.tables.parsing.cells import Cell, number, plain
+from gpu_gafwa.io.tables.parsing.units import (
     CLOCK,
     DAYS,
     MINUTES,
@@ -22,7 +22,7 @@ from gpu_gafwa.io.tables.units import (
 
 HHMM, DOTTED = Unit("clock times such as 0830", TIME), Unit("clock times such as 8.30", TIME)
 SERIAL, UNIX = Unit("a spreadsheet's dates", TIME), Unit("Unix times", TIME)
-FORMS = {"hhmm": HHMM, "h.mm": DOTTED, "days": DAYS, "serial": SERIAL, "unix": UNIX}
+TIME_FORMATS = {"hhmm": HHMM, "h.mm": DOTTED, "days": DAYS, "serial": SERIAL, "unix": UNIX}
 _EPOCHS = {
     SERIAL: (datetime.datetime(1899, 12, 30), 86400),
     UNIX: (datetime.datetime(1970, 1, 1), 1),
@@ -107,20 +107,20 @@ def _clock(text: str) -> Moment | None:
     return Moment(hours * 60 + int(match["minutes"] or 0) + seconds / 60, style)
 
 
-def in_form(value: float, form: Unit) -> Moment:
-    """A plain number as a time of day, in one of the `FORMS`."""
-    if form in _EPOCHS:
-        start, seconds = _EPOCHS[form]
+def in_format(value: float, time_format: Unit) -> Moment:
+    """A plain number as a time of day, in one of the `TIME_FORMATS`."""
+    if time_format in _EPOCHS:
+        start, seconds = _EPOCHS[time_format]
         if not 0 <= value * seconds < 1e10:
-            raise InputError(f"{value:g} is none of {form.name}.")
+            raise InputError(f"{value:g} is none of {time_format.name}.")
         moment = start + datetime.timedelta(seconds=round(value * seconds))
         return Moment(_minutes(moment.time()), date=moment.date() if value else None)
-    if form is DAYS:
+    if time_format is DAYS:
         return Moment(round(value * 1440, 2))
-    hours, minutes = divmod(round(value * 100, 6) if form is DOTTED else value, 100)
+    hours, minutes = divmod(round(value * 100, 6) if time_format is DOTTED else value, 100)
     if value < 0 or not minutes < 60 or minutes % 1:
-        raise InputError(f"{value:g} is none of the {form.name}.")
-    return Moment(hours * 60 + minutes, "." if form is DOTTED else "")
+        raise InputError(f"{value:g} is none of the {time_format.name}.")
+    return Moment(hours * 60 + minutes, "." if time_format is DOTTED else "")
 
 
 def duration(cell: Cell, decimal: str | None) -> Amount:

@@ -5,10 +5,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.io.account import Account, flag
+from gpu_gafwa.io.diagnostics import Diagnostics, flag
+from gpu_gafwa.io.tables.parsing.times import moment_of
+from gpu_gafwa.io.tables.parsing.units import CLOCK, Amount
 from gpu_gafwa.io.tables.table import SITE, Column, Table
-from gpu_gafwa.io.tables.times import moment_of
-from gpu_gafwa.io.tables.units import CLOCK, Amount
 from gpu_gafwa.model.display import DAY, ClockFormat
 
 _NOON, _LONGEST_NIGHT, _LONGEST_LULL = 12 * 60, 16 * 60, 4 * 60
@@ -37,9 +37,9 @@ class _Window(NamedTuple):
                 column.amounts[self.row] = Amount(amount.value + DAY, amount.unit)
 
 
-def cross_midnight(tables: Sequence[Table], dated: bool, account: Account) -> bool:
+def cross_midnight(tables: Sequence[Table], dated: bool, diagnostics: Diagnostics) -> bool:
     """Move to the next day what belongs there, and say whether anything did."""
-    windows, told = list(_windows(tables)), _told_start(account)
+    windows, told = list(_windows(tables)), _told_start(diagnostics)
     across = [w for w in windows if w.is_reversed and (told is not None or _is_a_night(w))]
     # Whoever writes a date or 25:00 has said which day is meant.
     explicit = dated or any(max(w.start or 0, w.end or 0) > DAY for w in windows)
@@ -52,9 +52,11 @@ def cross_midnight(tables: Sequence[Table], dated: bool, account: Account) -> bo
     for window in after:
         window.postpone(0, 1)
     if across:
-        account.convert(f"{across[0].table.at(across[0].row)}: The window ends on the next day.")
+        diagnostics.convert(
+            f"{across[0].table.at(across[0].row)}: The window ends on the next day."
+        )
     if after and told is None:
-        account.mention(
+        diagnostics.mention(
             f"{after[0].table.at(after[0].row)}: "
             f"{ClockFormat().shown(after[0].last)} and other times before "
             f"{ClockFormat().shown(start)} are read as the next day's; if they are not, give "
@@ -75,8 +77,8 @@ def _windows(tables: Sequence[Table]) -> Iterator[_Window]:
                     yield _Window(table, row, columns, start, end)
 
 
-def _told_start(account: Account) -> float | None:
-    if (text := account.reading.day_starts) is None:
+def _told_start(diagnostics: Diagnostics) -> float | None:
+    if (text := diagnostics.reading.day_starts) is None:
         return None
     moment = moment_of(text)
     if not moment or moment.date or not 0 <= (moment.minutes or 0) < DAY:

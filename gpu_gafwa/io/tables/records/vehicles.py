@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from gpu_gafwa.errors import InputError, some
-from gpu_gafwa.io.account import Account
-from gpu_gafwa.io.tables import words
-from gpu_gafwa.io.tables.cells import text_of
-from gpu_gafwa.io.tables.places import HOURS, Entry, record_of
+from gpu_gafwa.io.diagnostics import Diagnostics
+from gpu_gafwa.io.tables.columns import synonyms
+from gpu_gafwa.io.tables.parsing.cells import text_of
+from gpu_gafwa.io.tables.records.places import HOURS, Entry, record_of
 from gpu_gafwa.io.tables.table import DEPOT, VEHICLE
 from gpu_gafwa.model.places import Depot
 from gpu_gafwa.model.records import NO_LIMIT, Loads
@@ -17,7 +17,7 @@ from gpu_gafwa.model.vehicles import VehicleType
 _OF_TYPES = ("max_stops", "duration_cost", "skills", "end_depot")
 
 
-def types_of(entries: Sequence[Entry], account: Account) -> list[VehicleType]:
+def types_of(entries: Sequence[Entry], diagnostics: Diagnostics) -> list[VehicleType]:
     """This takes from the depots' rows what only a type can have."""
     rows = [entry for entry in entries if entry.role == VEHICLE]
     depots = {entry.id: entry for entry in entries if entry.role == DEPOT}
@@ -26,12 +26,12 @@ def types_of(entries: Sequence[Entry], account: Account) -> list[VehicleType]:
     for row, home, id in zip(rows, homes, _names(rows), strict=True):
         row.table.ids[row.row] = id
         values = {HOURS.get(field, field): value for field, value in row.values.items()}
-        types.append(record_of(VehicleType, row, extras[home] | _count(row, account) | values))
-    _check_prices(rows, [depots[home] for home in homes], account)
+        types.append(record_of(VehicleType, row, extras[home] | _count(row, diagnostics) | values))
+    _check_prices(rows, [depots[home] for home in homes], diagnostics)
     for id, depot in depots.items():
         if id in homes:
             _check_totals(
-                depot, [t for t, home in zip(types, homes, strict=True) if home == id], account
+                depot, [t for t, home in zip(types, homes, strict=True) if home == id], diagnostics
             )
         elif rows and depot.table.noun == "row" and "vehicles" not in depot.values:
             depot.values.pop("capacity", None)  # It has no vehicles, and so no type of its own.
@@ -55,14 +55,14 @@ def _home(row: Entry, depots: dict[str, Entry]) -> str:
     return str(row.values.get("depot", next(iter(depots))))
 
 
-def _count(row: Entry, account: Account) -> dict[str, int]:
+def _count(row: Entry, diagnostics: Diagnostics) -> dict[str, int]:
     """A list with no counts has a row for each vehicle."""
     counts = row.table.column("vehicles")
     if row.table.noun != "row" or (
         counts and any(counts.cells[k] is not None for k in row.table.rows_of(VEHICLE))
     ):
         return {}
-    account.convert("Each row of vehicles is one vehicle, as no column counts them.")
+    diagnostics.convert("Each row of vehicles is one vehicle, as no column counts them.")
     return {"vehicles": 1}
 
 
@@ -75,8 +75,8 @@ def _names(rows: Sequence[Entry]) -> list[str]:
             for column in row.table.columns
             if not column.field
             and (
-                words.role_in(column.heading) == VEHICLE
-                or words.sure_field(column.heading) == "type"
+                synonyms.role_in(column.heading) == VEHICLE
+                or synonyms.sure_field(column.heading) == "type"
             )
         )
         labelled = row.table.column("id") and row.id
@@ -86,20 +86,20 @@ def _names(rows: Sequence[Entry]) -> list[str]:
     return names
 
 
-def _check_prices(rows: Sequence[Entry], homes: Sequence[Entry], account: Account) -> None:
+def _check_prices(rows: Sequence[Entry], homes: Sequence[Entry], diagnostics: Diagnostics) -> None:
     """The paper's prices are rarely meant beside a user's own."""
-    for field in {"fixed_cost", "distance_cost"} - account.given.keys():
+    for field in {"fixed_cost", "distance_cost"} - diagnostics.given.keys():
         if any(field in row.values for row in rows):
             for row, home in zip(rows, homes, strict=True):
                 if field not in row.values | home.values and row.table.noun == "row":
-                    account.doubt(
+                    diagnostics.doubt(
                         f"{row.at(field)}: This is empty, and so is the default of "
                         f"{getattr(Depot, field):g}."
                     )
                     break
 
 
-def _check_totals(depot: Entry, types: list[VehicleType], account: Account) -> None:
+def _check_totals(depot: Entry, types: list[VehicleType], diagnostics: Diagnostics) -> None:
     own, count = depot.values.get("vehicles"), sum(kind.vehicles for kind in types)
     if own and own != count:
         raise InputError(
@@ -107,6 +107,6 @@ def _check_totals(depot: Entry, types: list[VehicleType], account: Account) -> N
         )
     capacity = depot.values.get("capacity")
     if capacity and all(kind.capacity not in (capacity, NO_LIMIT) for kind in types):
-        account.doubt(
+        diagnostics.doubt(
             f"{depot.at('capacity')}: This is not used, as the depot's vehicles have their own."
         )

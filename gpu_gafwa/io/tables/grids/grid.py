@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.io.tables.cells import Cell, text_of
+from gpu_gafwa.io.tables.parsing.cells import Cell, text_of
 
 Rows = Iterator[tuple[int, list[Cell]]]
 

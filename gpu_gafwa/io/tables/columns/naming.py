@@ -4,23 +4,23 @@ import re
 from collections.abc import Sequence
 
 from gpu_gafwa.errors import InputError, some, suggestion
-from gpu_gafwa.io.account import Account, flag
-from gpu_gafwa.io.tables import words
-from gpu_gafwa.io.tables.cells import text_of
-from gpu_gafwa.io.tables.headings import KINDS, field_of, unit_of
-from gpu_gafwa.io.tables.positions import are_positions
+from gpu_gafwa.io.diagnostics import Diagnostics, flag
+from gpu_gafwa.io.tables.columns import synonyms
+from gpu_gafwa.io.tables.columns.headings import KINDS, field_of, unit_of
+from gpu_gafwa.io.tables.columns.synonyms import squeezed
+from gpu_gafwa.io.tables.parsing.cells import text_of
+from gpu_gafwa.io.tables.parsing.times import TIME_FORMATS
+from gpu_gafwa.io.tables.parsing.units import Unit, unit_named
 from gpu_gafwa.io.tables.table import LIKELY, SURE, TOLD, Column, Table
-from gpu_gafwa.io.tables.times import FORMS
-from gpu_gafwa.io.tables.units import Unit, unit_named
-from gpu_gafwa.io.tables.words import squeezed
+from gpu_gafwa.io.tables.values.positions import are_positions
 
 _RIVALS = {"window": ("earliest", "latest"), "position": ("x", "lat"), "lat": ("x",), "lon": ("y",)}
 
 
-def name_columns(table: Table, account: Account) -> None:
-    ignored = account.reading.ignore_column or ()
+def name_columns(table: Table, diagnostics: Diagnostics) -> None:
+    ignored = diagnostics.reading.ignore_column or ()
     ignored = tuple(squeezed(name) for text in ignored for name in (text, *text.split(",")))
-    told = {squeezed(name): text for name, text in account.reading.pairs("column").items()}
+    told = {squeezed(name): text for name, text in diagnostics.reading.pairs("column").items()}
     for column in table.columns:
         column.ignored = squeezed(column.heading) in ignored
         if text := told.get(squeezed(column.heading)):
@@ -28,25 +28,25 @@ def name_columns(table: Table, account: Account) -> None:
         elif not column.ignored:
             column.field, column.rank = _own_field(column)
         stated = unit_of(text or "", column.field) or unit_of(column.heading, column.field)
-        column.unit = told_unit(account, column.field, column.heading) or stated
+        column.unit = told_unit(diagnostics, column.field, column.heading) or stated
     # Loads are left until all the tables are known, and skills add up.
     for field in dict.fromkeys(column.field for column in table.columns):
-        if field not in ("", *words.LABELS, *words.LOADS, "skills"):
-            keep_one([column for column in table.columns if column.field == field], account)
-    _keep_one_form(table, account)
+        if field not in ("", *synonyms.LABELS, *synonyms.LOADS, "skills"):
+            keep_one([column for column in table.columns if column.field == field], diagnostics)
+    _keep_one_form(table, diagnostics)
 
 
-def tell_guesses(tables: Sequence[Table], account: Account) -> None:
+def report_guesses(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
     for column in (column for table in tables for column in table.columns):
-        if column.rank == LIKELY and column.field not in ("", *words.LABELS):
-            account.convert(f"Column {column.heading} is read as {column.field}.")
+        if column.rank == LIKELY and column.field not in ("", *synonyms.LABELS):
+            diagnostics.convert(f"Column {column.heading} is read as {column.field}.")
 
 
 def _told_field(text: str) -> str:
-    if field := text if text in words.FIELDS else field_of(text).field:
+    if field := text if text in synonyms.FIELDS else field_of(text).field:
         return field
-    hint = suggestion(text, words.FIELDS)
-    raise InputError(f"`column` names {text!r}, which is none of {some(words.FIELDS, 40)}{hint}")
+    hint = suggestion(text, synonyms.FIELDS)
+    raise InputError(f"`column` names {text!r}, which is none of {some(synonyms.FIELDS, 40)}{hint}")
 
 
 def _own_field(column: Column) -> tuple[str, int]:
@@ -56,28 +56,28 @@ def _own_field(column: Column) -> tuple[str, int]:
         return "position", LIKELY
     texts = [text_of(cell) for cell in sample]
     if field == "type":
-        agrees = any(map(words.role_named, texts)) or (sure and not texts)
+        agrees = any(map(synonyms.role_named, texts)) or (sure and not texts)
     else:
         figures = any(re.search(r"\d", text) for text in texts)
-        agrees = sure or field in words.TEXTS or (figures and field != "position")
+        agrees = sure or field in synonyms.TEXTS or (figures and field != "position")
     return field if agrees else "", SURE if sure else LIKELY
 
 
-def told_unit(account: Account, field: str, heading: str = "") -> Unit | None:
+def told_unit(diagnostics: Diagnostics, field: str, heading: str = "") -> Unit | None:
     """What `unit` says of this heading, this field or its group."""
-    units = {squeezed(name): text for name, text in account.reading.pairs("unit").items()}
-    group = "windows" if field in (*words.WINDOWS, "window") else "x" if field == "y" else ""
+    units = {squeezed(name): text for name, text in diagnostics.reading.pairs("unit").items()}
+    group = "windows" if field in (*synonyms.WINDOWS, "window") else "x" if field == "y" else ""
     names = [name for name in map(squeezed, (heading, field, group)) if name in units]
     if not names or not field:
         return None
     text = units[names[0]]
-    form = FORMS.get(text.lower()) if group == "windows" else None
+    form = TIME_FORMATS.get(text.lower()) if group == "windows" else None
     if unit := form or (field in KINDS and unit_named(text, *KINDS[field])):
         return unit
     raise InputError(f"`unit` gives {text!r}, which is no unit for {heading or field}.")
 
 
-def keep_one(rivals: list[Column], account: Account) -> None:
+def keep_one(rivals: list[Column], diagnostics: Diagnostics) -> None:
     """The others are left with no field, and are looked at again as possible rules."""
     best = min(column.rank for column in rivals)
     first = [column for column in rivals if column.rank == best]
@@ -85,7 +85,7 @@ def keep_one(rivals: list[Column], account: Account) -> None:
     if len(first) > 1 and any(other.cells != first[0].cells for other in first):
         ignoring = flag("ignore_column", *(column.heading for column in first[1:]))
         remedy = "rename one" if first[0].heading == first[1].heading else f"give {ignoring}"
-        account.refuse(
+        diagnostics.refuse(
             f"Columns {first[0].heading} and {first[1].heading} both give the {first[0].field}, "
             f"and gpu-gafwa takes one; to use the first, {remedy}."
         )
@@ -94,7 +94,7 @@ def keep_one(rivals: list[Column], account: Account) -> None:
             column.field, column.ignored = "", column in first
 
 
-def _keep_one_form(table: Table, account: Account) -> None:
+def _keep_one_form(table: Table, diagnostics: Diagnostics) -> None:
     """A window or a position is given in one way."""
     for field, others in _RIVALS.items():
         one, other = table.column(field), table.column(*others)
@@ -102,7 +102,7 @@ def _keep_one_form(table: Table, account: Account) -> None:
             continue
         if one.rank == other.rank == SURE:
             pair = [c.heading for c in table.columns if c.field in ("x", "y")]
-            account.refuse(
+            diagnostics.refuse(
                 "There are both x, y and lat, lon; "
                 f"keep one pair, or give {flag('ignore_column', *pair)}."
             )
@@ -110,12 +110,14 @@ def _keep_one_form(table: Table, account: Account) -> None:
         loser.field, loser.ignored = "", True
 
 
-def check_names(tables: Sequence[Table], account: Account) -> None:
+def check_names(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
     """An option for a column that is not there is most likely misspelt."""
     headings = [column.heading for table in tables for column in table.columns]
     for option, further in (("column", ()), ("unit", (*KINDS, "windows"))):
         known = set(map(squeezed, (*headings, *further)))
-        for name in (name for name in account.reading.pairs(option) if squeezed(name) not in known):
-            account.doubt(
+        for name in (
+            name for name in diagnostics.reading.pairs(option) if squeezed(name) not in known
+        ):
+            diagnostics.doubt(
                 f"`{option}` names {name!r}, which is no column{suggestion(name, headings)}"
             )

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.io.tables.cells import Cell, number, plain
+from gpu_gafwa.io.tables.columns.synonyms import NOTHING, squeezed
+from gpu_gafwa.io.tables.parsing.cells import Cell, number, plain
 from gpu_gafwa.io.tables.table import Column, Table
-from gpu_gafwa.io.tables.words import NOTHING, squeezed
 
 _PART = r"\d+(?:[.,]\d+)?"
 _DEGREES = re.compile(

@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 
 from gpu_gafwa.errors import some
-from gpu_gafwa.io.account import Account, flag
-from gpu_gafwa.io.tables import words
-from gpu_gafwa.io.tables.headings import MOST, bare_name, unit_of
-from gpu_gafwa.io.tables.naming import keep_one
+from gpu_gafwa.io.diagnostics import Diagnostics, flag
+from gpu_gafwa.io.tables.columns import synonyms
+from gpu_gafwa.io.tables.columns.headings import MOST, bare_name, unit_of
+from gpu_gafwa.io.tables.columns.naming import keep_one
+from gpu_gafwa.io.tables.parsing.units import LOADS, MASS, split_unit
 from gpu_gafwa.io.tables.table import LIKELY, Column, Table, columns_of
-from gpu_gafwa.io.tables.units import LOADS, MASS, split_unit
-from gpu_gafwa.model.loads import PLAIN
+from gpu_gafwa.model.cargo import PLAIN
 
 _GENERAL = {*MOST, "demand", "load", "quantity", "qty", "payload", "vehicle", "per", "of", "total"}
 _FIGURE = re.compile(r"[\d.,]+( ?\w+)?$|-$")
@@ -18,9 +18,9 @@ _NO_LOADS = re.compile("height|width|length|temp|speed|time|wait|hohe|breite|lan
 """A vehicle may limit these, but they do not add up."""
 
 
-def match_loads(tables: Sequence[Table], account: Account) -> None:
+def match_loads(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
     """Where vehicles limit several kinds, each column gets its `load`. Other demands are text."""
-    if any(column.load for _, column in columns_of(tables, *words.LOADS)):
+    if any(column.load for _, column in columns_of(tables, *synonyms.LOADS)):
         return
     _find_pairs(tables)
     demands, capacities = ([c for _, c in columns_of(tables, f)] for f in ("demand", "capacity"))
@@ -29,23 +29,23 @@ def match_loads(tables: Sequence[Table], account: Account) -> None:
     names = {column: _name(column, shared) for column in demands + capacities}
     limited = list(dict.fromkeys(names[column] for column in capacities if column.filled()))
     if len(limited) > 1:
-        _pair_the_rest(demands, capacities, names, account)
+        _pair_the_rest(demands, capacities, names, diagnostics)
         limited = [names[column] for column in capacities if column.field]
     if len(set(limited)) > 1 or set(limited) & set(map(names.get, demands)) - {PLAIN}:
         _drop(
             [
                 c
                 for c in demands
-                if names[c] not in limited and not _is_of_any(c, names, limited, account)
+                if names[c] not in limited and not _is_of_any(c, names, limited, diagnostics)
             ],
-            account,
+            diagnostics,
         )
     for column in names if len(set(limited)) > 1 else ():
         column.load = names[column]
     for table in tables:
         own = [column for column in table.columns if column in names and column.field]
         for key in dict.fromkeys((column.field, column.load) for column in own):
-            keep_one([column for column in own if (column.field, column.load) == key], account)
+            keep_one([column for column in own if (column.field, column.load) == key], diagnostics)
 
 
 def _core(column: Column) -> str:
@@ -54,9 +54,9 @@ def _core(column: Column) -> str:
     spaced = re.sub(
         r"(?i)^(demand|capacity|max(?:imum)?+)(?=\w)",
         r"\1 ",
-        words.PICKUPS.sub(" ", bare_name(column.heading)).strip(),
+        synonyms.PICKUPS.sub(" ", bare_name(column.heading)).strip(),
     )
-    core = [word for word in words.words_of(spaced) if word not in _GENERAL]
+    core = [word for word in synonyms.words_of(spaced) if word not in _GENERAL]
     return " ".join(core) if not core or not core[0].isdecimal() else " ".join([PLAIN, *core])
 
 
@@ -83,13 +83,16 @@ def _find_pairs(tables: Sequence[Table]) -> None:
 def _name(column: Column, shared: set[str]) -> str:
     in_cells = (split_unit(cell, *LOADS)[1] for cell in column.filled()[:50])
     unit, core = column.unit or next(filter(None, in_cells), None), _core(column)
-    if core and core in shared and not (unit and words.sure_field(core) == "demand"):
+    if core and core in shared and not (unit and synonyms.sure_field(core) == "demand"):
         return core
     return PLAIN if not unit else "weight" if unit.kind == MASS else unit.kind
 
 
 def _pair_the_rest(
-    demands: list[Column], capacities: list[Column], names: dict[Column, str], account: Account
+    demands: list[Column],
+    capacities: list[Column],
+    names: dict[Column, str],
+    diagnostics: Diagnostics,
 ) -> None:
     """A column that names no kind goes with the one that is left over, if there is just one."""
     needs = [c for c in demands if c.filled() and names[c] not in map(names.get, capacities)]
@@ -100,24 +103,24 @@ def _pair_the_rest(
         return
     headings = [column.heading for column in limits]
     if needs and limits:
-        account.refuse(
+        diagnostics.refuse(
             f"It is not clear which of the sites' loads {some(headings)} limits; name them alike, "
             f"as in pallets and max pallets, or give {flag('ignore_column', *headings)}."
         )
     elif limits:
-        account.doubt(f"No site has a load of the kind that column {some(headings)} limits.")
+        diagnostics.doubt(f"No site has a load of the kind that column {some(headings)} limits.")
     for column in limits:
         column.field, column.ignored = "", True
 
 
 def _is_of_any(
-    column: Column, names: dict[Column, str], limited: list[str], account: Account
+    column: Column, names: dict[Column, str], limited: list[str], diagnostics: Diagnostics
 ) -> bool:
     """A plain pickup is of the only kind that there is."""
     if column.field != "pickup" or names[column] != PLAIN:
         return False
     if len(set(limited)) > 1:
-        account.refuse(
+        diagnostics.refuse(
             f"Column {column.heading} does not say which kind of load is picked up; "
             f"call it {column.heading} {limited[0]}, or give "
             f"{flag('ignore_column', column.heading)}."
@@ -125,11 +128,11 @@ def _is_of_any(
     return len(set(limited)) == 1
 
 
-def _drop(unlimited: list[Column], account: Account) -> None:
+def _drop(unlimited: list[Column], diagnostics: Diagnostics) -> None:
     for column in unlimited:
         column.field, column.ignored = "", True
         if column.filled():
-            account.doubt(
+            diagnostics.doubt(
                 f"No vehicle limits the load in column {column.heading}, "
                 "so it is only copied to the schedule."
             )

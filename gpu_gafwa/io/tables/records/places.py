@@ -6,10 +6,10 @@ from functools import cache
 from typing import Any
 
 from gpu_gafwa.errors import InputError, some
-from gpu_gafwa.io.account import Account, flag
-from gpu_gafwa.io.tables import words
-from gpu_gafwa.io.tables.cells import text_of
-from gpu_gafwa.io.tables.roles import is_something
+from gpu_gafwa.io.diagnostics import Diagnostics, flag
+from gpu_gafwa.io.tables.columns import synonyms
+from gpu_gafwa.io.tables.parsing.cells import text_of
+from gpu_gafwa.io.tables.rows.roles import is_something
 from gpu_gafwa.io.tables.table import DEPOT, SITE, Column, Table, columns_of
 from gpu_gafwa.model.places import Depot, Site
 from gpu_gafwa.model.records import FieldError, Loads
@@ -64,7 +64,10 @@ def _add(values: dict[str, Any], column: Column, row: int, exact: bool) -> None:
     """Several columns make up a row's skills, or its loads. People do not mind the case of a
     skill."""
     if column.field == "skills":
-        if is_something(cell := column.cells[row]) and text_of(cell).lower() not in words.ENDLESS:
+        if (
+            is_something(cell := column.cells[row])
+            and text_of(cell).lower() not in synonyms.ENDLESS
+        ):
             skills = text_of(cell) if exact else text_of(cell).casefold()
             values["skills"] = (*values.get("skills", ()), skills)
     elif (amount := column.values[row]) is not None and (
@@ -73,7 +76,7 @@ def _add(values: dict[str, Any], column: Column, row: int, exact: bool) -> None:
         values.setdefault(column.field, Loads())[column.load] = amount
 
 
-def name_depots(entries: Sequence[Entry], ids: dict[str, str], account: Account) -> None:
+def name_depots(entries: Sequence[Entry], ids: dict[str, str], diagnostics: Diagnostics) -> None:
     """Give each row the ids of the depots that it names. With one depot a site's says nothing."""
     several = len(set(ids.values())) > 1
     for table in dict.fromkeys(entry.table for entry in entries):
@@ -86,8 +89,8 @@ def name_depots(entries: Sequence[Entry], ids: dict[str, str], account: Account)
                 )
                 if id := ids.get(name) or ids.get(name.casefold()):
                     entry.values |= {} if idle and table.noun != SITE else {field: id}
-                elif not idle and name.lower() not in ("", *words.NOTHING, *words.ENDLESS):
-                    account.refuse(
+                elif not idle and name.lower() not in ("", *synonyms.NOTHING, *synonyms.ENDLESS):
+                    diagnostics.refuse(
                         f"{table.at(entry.row, column)}: There is no depot {name}, only "
                         f"{some(dict.fromkeys(ids.values()))}; to plan without the column, give "
                         f"{flag('ignore_column', column.heading)}."
@@ -95,19 +98,19 @@ def name_depots(entries: Sequence[Entry], ids: dict[str, str], account: Account)
                     break
 
 
-def share_fleet(entries: Sequence[Entry], account: Account) -> None:
+def share_fleet(entries: Sequence[Entry], diagnostics: Diagnostics) -> None:
     """A limit that is copied down a whole column is the depots', and not each site's."""
     sites, depots = ([entry for entry in entries if entry.role == role] for role in (SITE, DEPOT))
-    for field in words.FLEET:
+    for field in synonyms.FLEET:
         values = {site.values.get(field) for site in sites}
         if not any(values):
             continue
         own = {depot.values.get(field) for depot in depots}
         copied = len(values) == 1 and own <= {*values, None}
-        if not copied and not account.reading.depot_id:
+        if not copied and not diagnostics.reading.depot_id:
             continue
         if not copied:
-            account.mention(f"The sites' cells under {field} are not used.")
+            diagnostics.mention(f"The sites' cells under {field} are not used.")
         for depot in depots if copied else ():
             depot.values[field] = sites[0].values[field]
         for site in sites:

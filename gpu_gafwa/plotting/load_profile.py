@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import PercentFormatter
 
+from gpu_gafwa.model.cargo import amounts_in
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.loads import amounts_in
 from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.plotting.canvas import colour
 from gpu_gafwa.plotting.timeline import label_times

@@ -6,8 +6,8 @@ import statistics
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from gpu_gafwa.io.tables.times import DOTTED, HHMM, SERIAL, UNIX
-from gpu_gafwa.io.tables.units import DAYS, HOURS, Unit
+from gpu_gafwa.io.tables.parsing.times import DOTTED, HHMM, SERIAL, UNIX
+from gpu_gafwa.io.tables.parsing.units import DAYS, HOURS, Unit
 
 _SUSPECT, _CONVINCING = math.log(20), math.log(1000)
 
@@ -15,13 +15,13 @@ _SUSPECT, _CONVINCING = math.log(20), math.log(1000)
 class Guess(NamedTuple):
     """`name` is how `unit` is told the form, and `example` a value that shows it."""
 
-    form: Unit
+    time_format: Unit
     name: str
     example: float
     convincing: bool
 
 
-def guess_form(
+def guess_format(
     values: Iterable[float], texts: Iterable[str], short_for_minutes: bool
 ) -> Guess | None:
     """`short_for_minutes` says that something else in the table does not fit windows so short."""
@@ -31,7 +31,9 @@ def guess_form(
     if found[-1] <= 2:
         return _fractions_of_a_day(found)
     if 40_000 < found[0] <= found[-1] < min(found[0] + 60, 70_000):
-        return (guess := _fractions_of_a_day(found)) and guess._replace(form=SERIAL, name="serial")
+        return (guess := _fractions_of_a_day(found)) and guess._replace(
+            time_format=SERIAL, name="serial"
+        )
     if 1e9 < found[0] <= found[-1] < min(found[0] + 1e7, 4e9):
         return Guess(UNIX, "unix", found[0], False)
     if found[-1] <= 30:

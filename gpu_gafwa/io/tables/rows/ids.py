@@ -5,28 +5,28 @@ from collections.abc import Sequence
 from functools import cache
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.io.account import Account
-from gpu_gafwa.io.tables import words
-from gpu_gafwa.io.tables.cells import text_of
-from gpu_gafwa.io.tables.headings import field_of
+from gpu_gafwa.io.diagnostics import Diagnostics
+from gpu_gafwa.io.tables.columns import synonyms
+from gpu_gafwa.io.tables.columns.headings import field_of
+from gpu_gafwa.io.tables.parsing.cells import text_of
 from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Column, Table
 
 
-def find_ids(tables: Sequence[Table], account: Account) -> None:
+def find_ids(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
     counts: Counter[str] = Counter()
     for table in tables:
-        labels = [column for column in table.columns if column.field in words.LABELS]
-        labels.sort(key=lambda c: (not field_of(c.heading).sure, words.LABELS.index(c.field)))
+        labels = [column for column in table.columns if column.field in synonyms.LABELS]
+        labels.sort(key=lambda c: (not field_of(c.heading).sure, synonyms.LABELS.index(c.field)))
         labels = [column for column in labels if column.filled()]
         if labels:
-            _from_labels(table, labels, account)
+            _from_labels(table, labels, diagnostics)
         for role in () if labels else table.roles:
             counts[role] += 1
             table.ids.append(f"{'D' * (role == DEPOT)}{counts[role]}")
-    _keep_apart(tables, account)
+    _keep_apart(tables, diagnostics)
 
 
-def _from_labels(table: Table, labels: list[Column], account: Account) -> None:
+def _from_labels(table: Table, labels: list[Column], diagnostics: Diagnostics) -> None:
     """The first column that tells the rows apart gives the ids, and the rest are carried along."""
 
     @cache
@@ -52,7 +52,7 @@ def _from_labels(table: Table, labels: list[Column], account: Account) -> None:
         table.ids[row] += f" ({seen[table.ids[row]] + 1})"
     if repeats:
         row, first = next(iter(repeats.items()))
-        account.doubt(
+        diagnostics.doubt(
             f"{table.at(row, chosen)}: The id {table.ids[first]} is also in {table.at(first)}, "
             f"so this is read as a further order, {table.ids[row]}."
         )
@@ -88,12 +88,12 @@ def _check_repeats(
             )
 
 
-def _keep_apart(tables: Sequence[Table], account: Account) -> None:
+def _keep_apart(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
     """Tables of depots and of sites often each count from 1."""
     taken = {id for table in tables if table.role not in (DEPOT, VEHICLE) for id in table.ids}
     for table in (table for table in tables if table.role == DEPOT and table.noun == "row"):
         if taken & set(table.ids):
             table.ids = [f"Depot {id}" for id in table.ids]
-            account.mention(
+            diagnostics.mention(
                 f"Sites have the same ids as depots, so the first depot is {table.ids[0]}."
             )

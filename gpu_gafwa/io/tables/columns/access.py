@@ -3,19 +3,19 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from gpu_gafwa.io.account import Account, flag
-from gpu_gafwa.io.tables import words
-from gpu_gafwa.io.tables.cells import Cell, text_of
-from gpu_gafwa.io.tables.lacking import SKILLS, is_remark, lacking_feature
-from gpu_gafwa.io.tables.roles import is_something
+from gpu_gafwa.io.diagnostics import Diagnostics, flag
+from gpu_gafwa.io.tables.columns import synonyms
+from gpu_gafwa.io.tables.columns.unsupported import SKILLS, is_remark, unsupported_feature
+from gpu_gafwa.io.tables.parsing.cells import Cell, text_of
+from gpu_gafwa.io.tables.rows.roles import is_something
 from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Column, Table, columns_of
 
 _ASKING = {"needs", "need", "requires", "required", "require", "has", "with", "is", "only"}
 _FORBIDS = re.compile(r"forbid|exclu|ban|\bnot?\b|prefer|except|incompat", re.IGNORECASE)
-_MARKS = {*words.YES, *words.NO, *words.NOTHING}
+_MARKS = {*synonyms.YES, *synonyms.NO, *synonyms.NOTHING}
 
 
-def read_access(tables: Sequence[Table], account: Account) -> None:
+def read_access(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
     """Each becomes a column of `skills`, or of `home`."""
     free = [(t, c) for t, c in columns_of(tables, "", "skills") if not c.ignored and c.filled()]
     _ticks([(t, c) for t, c in free if all(text_of(x).lower() in _MARKS for x in c.filled())])
@@ -30,7 +30,7 @@ def read_access(tables: Sequence[Table], account: Account) -> None:
     skills = list(columns_of(tables, "skills"))
     if not any(any(_said(table, column, DEPOT, VEHICLE)) for table, column in skills):
         for column in (column for table, column in skills if any(_said(table, column, SITE))):
-            account.refuse(
+            diagnostics.refuse(
                 f"Column {column.heading} asks for skills, and no vehicle has any; give the "
                 "vehicles "
                 "a column called skills, or to plan without, give "
@@ -48,14 +48,14 @@ def _ticks(columns: list[tuple[Table, Column]]) -> None:
     """A column of yes and no, such as "tail lift", that both sites and vehicles have."""
 
     def skill(column: Column) -> str:
-        return " ".join(word for word in words.words_of(column.heading) if word not in _ASKING)
+        return " ".join(word for word in synonyms.words_of(column.heading) if word not in _ASKING)
 
     asked, offered = (
         {skill(c) for t, c in columns if any(_said(t, c, *roles))}
         for roles in ([SITE], [DEPOT, VEHICLE])
     )
     for table, column in columns:
-        harmless = table.role == VEHICLE and lacking_feature(column.heading) == SKILLS
+        harmless = table.role == VEHICLE and unsupported_feature(column.heading) == SKILLS
         if skill(column) in asked & offered - {""} or harmless:
             column.field = "skills"
             column.cells = [skill(column) if is_something(cell) else None for cell in column.cells]
@@ -63,14 +63,14 @@ def _ticks(columns: list[tuple[Table, Column]]) -> None:
 
 def _named_vehicles(table: Table, column: Column, tables: Sequence[Table]) -> None:
     """Each list of vehicles becomes a skill that those have."""
-    if lacking_feature(column.heading) != SKILLS:
+    if unsupported_feature(column.heading) != SKILLS:
         return
     rows = [(own, row) for own in tables for row in own.rows_of(VEHICLE)]
     labels = [_labels(own, row) for own, row in rows]
     lists = {
         text: _names_in(text)
         for text in _said(table, column, SITE)
-        if text.lower() not in words.ENDLESS
+        if text.lower() not in synonyms.ENDLESS
     }
     if not rows or not all(
         name in set().union(*labels) for names in lists.values() for name in names
@@ -97,7 +97,7 @@ def _names_in(text: str) -> list[str]:
 def _labels(table: Table, row: int) -> set[str]:
     """A vehicle is known by any text in its row: its id, its kind or a skill."""
     texts = (
-        c.cells[row] for c in table.columns if c.field in ("", *words.LABELS, "type", "skills")
+        c.cells[row] for c in table.columns if c.field in ("", *synonyms.LABELS, "type", "skills")
     )
     return {name for text in map(text_of, texts) for name in _names_in(text)}
 
@@ -105,7 +105,7 @@ def _labels(table: Table, row: int) -> set[str]:
 def _named_depots(table: Table, column: Column, tables: Sequence[Table]) -> None:
     loose = re.search("near|clos|end|last", column.heading, re.IGNORECASE)
     known = depot_ids(tables).keys() >= {text.casefold() for text in _said(table, column, SITE)}
-    titled = words.role_in(column.heading) == DEPOT
+    titled = synonyms.role_in(column.heading) == DEPOT
     if (
         titled
         and not loose

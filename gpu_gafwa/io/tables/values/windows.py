@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.io.account import Account, flag
-from gpu_gafwa.io.tables import words
-from gpu_gafwa.io.tables.cells import plain
-from gpu_gafwa.io.tables.dates import Written, read_dates
-from gpu_gafwa.io.tables.forms import guess_form
-from gpu_gafwa.io.tables.nights import cross_midnight
+from gpu_gafwa.io.diagnostics import Diagnostics, flag
+from gpu_gafwa.io.tables.columns import synonyms
+from gpu_gafwa.io.tables.parsing.cells import plain
+from gpu_gafwa.io.tables.parsing.times import TIME_FORMATS, Moment, in_format, moment_of, window_of
+from gpu_gafwa.io.tables.parsing.units import CLOCK, HOURS, Amount, Unit
 from gpu_gafwa.io.tables.table import Column, Table, columns_of
-from gpu_gafwa.io.tables.times import FORMS, Moment, in_form, moment_of, window_of
-from gpu_gafwa.io.tables.units import CLOCK, HOURS, Amount, Unit
+from gpu_gafwa.io.tables.values.dates import Written, read_dates
+from gpu_gafwa.io.tables.values.midnight import cross_midnight
+from gpu_gafwa.io.tables.values.time_formats import guess_format
 from gpu_gafwa.model.display import DAY, ClockFormat
 
 
@@ -41,7 +41,7 @@ def split_windows(table: Table) -> None:
         return
     ends = []
     for row, cell in enumerate(column.cells):
-        blank = cell is None or plain(cell).lower() in words.NOTHING | words.ENDLESS
+        blank = cell is None or plain(cell).lower() in synonyms.NOTHING | synonyms.ENDLESS
         try:
             ends.append((None, None) if blank else window_of(plain(cell)))
         except InputError as error:
@@ -65,68 +65,70 @@ def _on_the_hour(text: str | None, hourly: bool) -> str | None:
     return f"{text}:00" if text and hourly else text
 
 
-def read_windows(tables: Sequence[Table], account: Account) -> ClockFormat | None:
+def read_windows(tables: Sequence[Table], diagnostics: Diagnostics) -> ClockFormat | None:
     """Turn clock times and dates into minutes, and say how they were written, if there are any."""
     moments: dict[_End, Moment] = {}
     numbers: list[_End] = []
-    for table, column in columns_of(tables, *words.WINDOWS):
+    for table, column in columns_of(tables, *synonyms.WINDOWS):
         for row, (cell, amount) in enumerate(zip(column.cells, column.amounts, strict=True)):
             if amount:
                 numbers.append(_End(table, column, row, amount))
             elif moment := moment_of(cell):
                 moments[_End(table, column, row)] = moment
-    moments |= _in_forms(numbers, bool(moments), tables, account)
+    moments |= _in_formats(numbers, bool(moments), tables, diagnostics)
     if not moments:
         return None
     _refuse_hours([end for end in numbers if end not in moments])
     [(style, _)] = Counter(moment.style for moment in moments.values()).most_common(1)
     dated = any(moment.date for moment in moments.values())
-    clock = _count_days(moments, style, account) if dated else ClockFormat(style)
+    clock = _count_days(moments, style, diagnostics) if dated else ClockFormat(style)
     for end, moment in moments.items():
         end.column.amounts[end.row] = Amount(moment.minutes or 0.0, CLOCK)
-    return clock._replace(wraps=cross_midnight(tables, dated, account))
+    return clock._replace(wraps=cross_midnight(tables, dated, diagnostics))
 
 
-def _in_forms(
-    numbers: list[_End], among_clocks: bool, tables: Sequence[Table], account: Account
+def _in_formats(
+    numbers: list[_End], among_clocks: bool, tables: Sequence[Table], diagnostics: Diagnostics
 ) -> dict[_End, Moment]:
     """The plain numbers that are times of day."""
     bare = [end for end in numbers if end.amount.unit is None]
-    guessed = _guessed(bare, not among_clocks and _too_short(tables, account), account)
+    guessed = _guessed(bare, not among_clocks and _too_short(tables, diagnostics), diagnostics)
     moments = {}
     for end in numbers:
-        form = end.amount.unit or guessed
-        if form and form in FORMS.values() and end.amount.value < math.inf:
+        time_format = end.amount.unit or guessed
+        if time_format and time_format in TIME_FORMATS.values() and end.amount.value < math.inf:
             try:
-                moments[end] = in_form(end.amount.value, form)
+                moments[end] = in_format(end.amount.value, time_format)
             except InputError as error:
                 raise InputError(f"{end}: {error}") from None
     return moments
 
 
-def _guessed(bare: list[_End], too_short: bool, account: Account) -> Unit | None:
+def _guessed(bare: list[_End], too_short: bool, diagnostics: Diagnostics) -> Unit | None:
     texts = (plain(end.column.cells[end.row]) for end in bare)
-    if not (guess := guess_form((end.amount.value for end in bare), texts, too_short)):
+    if not (guess := guess_format((end.amount.value for end in bare), texts, too_short)):
         return None
     end = next(end for end in bare if end.amount.value == guess.example)
     minutes = (
-        60 * guess.example if guess.form is HOURS else in_form(guess.example, guess.form).minutes
+        60 * guess.example
+        if guess.time_format is HOURS
+        else in_format(guess.example, guess.time_format).minutes
     )
     written, as_clock = plain(end.column.cells[end.row]), ClockFormat().shown(minutes or 0)
     if guess.convincing:
-        account.assume(
+        diagnostics.assume(
             f"{end}: The windows are read as clock times, so {written} is {as_clock}; "
             f"if they are minutes, give {flag('unit', 'windows=min')}."
         )
-        return guess.form
-    account.doubt(
+        return guess.time_format
+    diagnostics.doubt(
         f"{end}: {written} is read as minutes, but the windows look like clock times; "
         f"if it is {as_clock}, give {flag('unit', f'windows={guess.name}')}."
     )
     return None
 
 
-def _too_short(tables: Sequence[Table], account: Account) -> bool:
+def _too_short(tables: Sequence[Table], diagnostics: Diagnostics) -> bool:
     """Whether a day of 24 minutes would be odd, for real roads or for stops that take minutes."""
     stays = [
         a.value
@@ -135,7 +137,7 @@ def _too_short(tables: Sequence[Table], account: Account) -> bool:
         if a and a.value
     ]
     on_roads = any(columns_of(tables, "lat")) and not (
-        "speed" in account.given or account.reading.times
+        "speed" in diagnostics.given or diagnostics.reading.times
     )
     return on_roads or (bool(stays) and statistics.median(stays) >= 5)
 
@@ -148,13 +150,13 @@ def _refuse_hours(numbers: list[_End]) -> None:
         )
 
 
-def _count_days(moments: dict[_End, Moment], style: str, account: Account) -> ClockFormat:
+def _count_days(moments: dict[_End, Moment], style: str, diagnostics: Diagnostics) -> ClockFormat:
     """Count each moment from the midnight before the first, in the first one's time zone."""
     places: dict[Written, str] = {}
     for end, moment in moments.items():
         if moment.date and moment.date not in places:
             places[moment.date] = str(end)
-    dates, pattern = read_dates(places, account)
+    dates, pattern = read_dates(places, diagnostics)
     first = min(dates.values())
     zone = next((m.zone for m in moments.values() if m.zone is not None), 0)
     counted = {

@@ -8,7 +8,7 @@ from typing import Any
 
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io.benchmarks import catalogue
-from gpu_gafwa.io.instances import account_for, examine, tell
+from gpu_gafwa.io.instances import diagnostics_for, examine, log_remarks
 from gpu_gafwa.io.plans.formats import is_json_plan, load_plan
 from gpu_gafwa.io.plans.plan_json import StoredPlan
 from gpu_gafwa.io.reading import FILES
@@ -37,15 +37,15 @@ def read_pair(
         raise InputError(f"{path} does not name its instance; give that before the plan.")
     known = stored and origin and _is_its_instance(source, origin, recorded, stored)
     # A plan opens even if its file has since come to be refused.
-    account = account_for({**(recorded if known else {}), **options}, lenient=bool(known))
+    diagnostics = diagnostics_for({**(recorded if known else {}), **options}, lenient=bool(known))
     try:
-        instance = examine(source, account)
+        instance = examine(source, diagnostics)
     finally:
-        tell(account)
+        log_remarks(diagnostics)
     stored = stored or load_plan(path, instance)
     if stored.fingerprint not in (None, instance.fingerprint) and not options:
         log.warning("%s was made for other data or rules than these.", path)
-        for remark in account.remarks if stored.version == _PLAIN_READER else ():
+        for remark in diagnostics.remarks if stored.version == _PLAIN_READER else ():
             if remark.converts:
                 log.warning("This is read differently since it was made. %s", remark.text)
     with located(path):
@@ -61,7 +61,8 @@ def _is_its_instance(
         return True
     with suppress(InputError):
         return (
-            examine(source, account_for(recorded, lenient=True)).fingerprint == stored.fingerprint
+            examine(source, diagnostics_for(recorded, lenient=True)).fingerprint
+            == stored.fingerprint
         )
     return False
 

@@ -2,7 +2,7 @@
 
 import re
 
-from gpu_gafwa.io.tables.words import squeezed, words_of
+from gpu_gafwa.io.tables.columns.synonyms import squeezed, words_of
 
 SKILLS, PRIZES, LOADS, ENDS, WAGES = (
     "certain vehicles",
@@ -73,7 +73,7 @@ _REMARKS = (
 _NAMING = {"id", "no", "number", "ref", "reference", "name"}
 
 
-def lacking_feature(name: str) -> str | None:
+def unsupported_feature(name: str) -> str | None:
     """What a column, a key or a section asks for, whatever it holds."""
     word = squeezed(name)
     found = (feature for feature, pattern in _ANYWHERE.items() if re.search(pattern, word))
@@ -87,7 +87,7 @@ def asks_for(feature: str) -> str:
     return f"asks for {feature}, which gpu-gafwa lacks"
 
 
-def lacking_if_varied(name: str) -> str | None:
+def unsupported_if_varied(name: str) -> str | None:
     """What a column asks for if its sites do not all have one value."""
     return None if squeezed(name) == "orderdate" else _among(_IF_THEY_DIFFER, name)
 

@@ -5,21 +5,21 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from gpu_gafwa.errors import InputError, some
-from gpu_gafwa.io.account import Account, flag
-from gpu_gafwa.io.tables import words
-from gpu_gafwa.io.tables.cells import Cell, text_of
-from gpu_gafwa.io.tables.headings import field_of
-from gpu_gafwa.io.tables.lacking import (
+from gpu_gafwa.io.diagnostics import Diagnostics, flag
+from gpu_gafwa.io.tables.columns import synonyms
+from gpu_gafwa.io.tables.columns.headings import field_of
+from gpu_gafwa.io.tables.columns.unsupported import (
     LOADS,
     asks_for,
     is_remark,
-    lacking_feature,
-    lacking_if_varied,
+    unsupported_feature,
+    unsupported_if_varied,
 )
-from gpu_gafwa.io.tables.roles import is_something
+from gpu_gafwa.io.tables.parsing.cells import Cell, text_of
+from gpu_gafwa.io.tables.parsing.times import moment_of, window_of
+from gpu_gafwa.io.tables.parsing.units import split_unit
+from gpu_gafwa.io.tables.rows.roles import is_something
 from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Column, Table, columns_of
-from gpu_gafwa.io.tables.times import moment_of, window_of
-from gpu_gafwa.io.tables.units import split_unit
 
 _WEEKDAYS = re.compile(
     r"mon(day)?|tue(s|sday)?|wed(nesday)?|thu(rs?|rsday)?|fri(day)?|sat(urday)?|sun(day)?|mo|di|mi|do|fr"
@@ -27,10 +27,10 @@ _WEEKDAYS = re.compile(
 )
 
 
-def account_for_leftovers(tables: Sequence[Table], account: Account) -> None:
+def check_unmapped(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
     depots = {
         text_of(cell)
-        for table, column in columns_of(tables, *words.LABELS)
+        for table, column in columns_of(tables, *synonyms.LABELS)
         for cell, role in zip(column.cells, table.roles, strict=True)
         if role == DEPOT and cell is not None
     }
@@ -45,11 +45,11 @@ def account_for_leftovers(tables: Sequence[Table], account: Account) -> None:
             unknown.append(column)
     if rules:
         asked = "; ".join(f"column {heading} {rule}" for heading, rule in rules.items())
-        account.refuse(
+        diagnostics.refuse(
             f"C{asked[1:]}. `column` NAME=FIELD reads one as a field that gpu-gafwa has. "
             f"To plan without, give {flag('ignore_column', *rules)}."
         )
-    _mention(unknown, account)
+    _mention(unknown, diagnostics)
 
 
 def _rule(table: Table, column: Column, depots: set[str]) -> str | None:
@@ -58,18 +58,18 @@ def _rule(table: Table, column: Column, depots: set[str]) -> str | None:
     for role, cell in zip(table.roles, column.cells, strict=True):
         by_role[role] += [cell] * is_something(cell)
     at_sites, heading = set(map(text_of, by_role[SITE])), column.heading
-    tied = at_sites <= depots or words.role_in(heading) == DEPOT
+    tied = at_sites <= depots or synonyms.role_in(heading) == DEPOT
     if depots and at_sites and tied and not (is_remark(heading) and not at_sites <= depots):
         return "may tie sites to depots, as a column called depot does"
-    if not at_sites and words.role_in(heading) == VEHICLE and not _are_figures(column):
+    if not at_sites and synonyms.role_in(heading) == VEHICLE and not _are_figures(column):
         return None
     varied = len({text_of(column.cells[row]) for row in table.rows_of(SITE)}) > 1
     field = field_of(heading).field
     if field == "capacity":
         return asks_for(LOADS)
-    if feature := lacking_feature(heading) or (varied and lacking_if_varied(heading)):
+    if feature := unsupported_feature(heading) or (varied and unsupported_if_varied(heading)):
         return asks_for(feature)
-    if is_remark(heading) or words.squeezed(heading).startswith("order"):
+    if is_remark(heading) or synonyms.squeezed(heading).startswith("order"):
         return None
     if varied and all(_WEEKDAYS.fullmatch(text.lower()) for text in at_sites):
         return asks_for("several days")
@@ -92,11 +92,11 @@ def _are_figures(column: Column) -> bool:
     return all(re.fullmatch(r"-?[\d.,]+", cell) for cell in cells)
 
 
-def _mention(columns: list[Column], account: Account) -> None:
+def _mention(columns: list[Column], diagnostics: Diagnostics) -> None:
     """Numbers are more likely than words to have been meant for the plan."""
     if columns:
         names = some((column.heading for column in columns), 20)
-        (account.doubt if any(map(_are_figures, columns)) else account.mention)(
+        (diagnostics.doubt if any(map(_are_figures, columns)) else diagnostics.mention)(
             f"Not used in planning, and only copied to the schedule: {names}. "
             "`column` NAME=FIELD reads a column as a field."
         )

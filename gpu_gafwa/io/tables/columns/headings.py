@@ -6,13 +6,22 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from gpu_gafwa.io.tables import words
-from gpu_gafwa.io.tables.units import HOURS, LENGTH, LOADS, MASS, TIME, VOLUME, Unit, unit_named
+from gpu_gafwa.io.tables.columns import synonyms
+from gpu_gafwa.io.tables.parsing.units import (
+    HOURS,
+    LENGTH,
+    LOADS,
+    MASS,
+    TIME,
+    VOLUME,
+    Unit,
+    unit_named,
+)
 
 KINDS = {
     **dict.fromkeys(
         (
-            *words.WINDOWS,
+            *synonyms.WINDOWS,
             "window",
             "service",
             "max_duration",
@@ -25,7 +34,7 @@ KINDS = {
     **dict.fromkeys(
         ("x", "y", "position", "max_distance", "distance_cost", "distances"), (LENGTH,)
     ),
-    **dict.fromkeys(words.LOADS, LOADS),
+    **dict.fromkeys(synonyms.LOADS, LOADS),
 }
 """What each field may be measured in."""
 
@@ -45,9 +54,9 @@ class Heading(NamedTuple):
 @lru_cache(4096)
 def field_of(heading: str) -> Heading:
     names = heading, _parts(heading)[0]
-    for lookup in (words.sure_field, words.likely_field, _load_field, _pickup_field):
+    for lookup in (synonyms.sure_field, synonyms.likely_field, _load_field, _pickup_field):
         for field in filter(None, map(lookup, names)):
-            return Heading(field, lookup is words.sure_field)
+            return Heading(field, lookup is synonyms.sure_field)
     return Heading()
 
 
@@ -55,7 +64,7 @@ def unit_of(heading: str, field: str) -> Unit | None:
     """From brackets or a word, as in "load (t)", "service_sec" and "max pallets"."""
     if field not in KINDS:
         return None
-    all_words = words.words_of(heading)
+    all_words = synonyms.words_of(heading)
     if field == "duration_cost" and re.search("hour|stunde|hora", heading, re.IGNORECASE):
         return HOURS
     # Alone or in front, these are words such as "to" and "min" that are no units there.
@@ -77,7 +86,7 @@ def _parts(heading: str) -> tuple[str, str]:
     heading = unicodedata.normalize("NFKC", heading)
     if match := _BRACKETS.fullmatch(heading):
         return match[1], match[2]
-    *name, last = words.words_of(heading) or [""]
+    *name, last = synonyms.words_of(heading) or [""]
     if not name or not (unit_named(last) or last in ("deg", "hhmm", "eur", "usd")):
         return heading, ""
     return " ".join(name[:-1] if name[-1] in ("in", "en") else name), last
@@ -85,13 +94,13 @@ def _parts(heading: str) -> tuple[str, str]:
 
 def _load_field(heading: str) -> str:
     """A kind of load such as "pallets" is a demand, and "max pallets" a capacity."""
-    all_words = words.words_of(heading)
+    all_words = synonyms.words_of(heading)
     if named_after := re.match(r"(demand|capacity)(\d|[ _:.]\w)", heading.lower()):
         return named_after[1]
     if MOST & set(all_words) and unit_named(_parts(heading)[1], *LOADS):
         return "capacity"
     rest = " ".join(word for word in all_words if word not in MOST)
-    named = "demand" in (words.sure_field(rest), words.likely_field(rest))
+    named = "demand" in (synonyms.sure_field(rest), synonyms.likely_field(rest))
     if not named and not (len(rest) > 1 and rest != "to" and unit_named(rest, *LOADS)):
         return ""
     return "capacity" if MOST & set(all_words) else "demand"
@@ -99,5 +108,7 @@ def _load_field(heading: str) -> str:
 
 def _pickup_field(heading: str) -> str:
     """Such as "returns" or "pickup weight", but not "pickup time"."""
-    rest, count = words.PICKUPS.subn(" ", heading)
-    return "pickup" if count and (not words.squeezed(rest) or _load_field(rest) == "demand") else ""
+    rest, count = synonyms.PICKUPS.subn(" ", heading)
+    return (
+        "pickup" if count and (not synonyms.squeezed(rest) or _load_field(rest) == "demand") else ""
+    )

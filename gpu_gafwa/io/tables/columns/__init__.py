@@ -1,0 +1,7 @@
+"""The second stage of reading a table: what each column means.
+
+`naming` takes a column's field from the options, or from its heading by way of `headings` and
+`synonyms`. `load_columns` pairs demands with capacities, and `access` finds what ties a site to
+some vehicles. `unmapped` deals with the rest, and refuses a column that asks for an `unsupported`
+rule.
+"""
