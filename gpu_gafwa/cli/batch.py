@@ -133,7 +133,9 @@ def _run(
         f"{counts.failed + counts.refused:,} failed. The results are in {own.out}."
     )
     wanting = counts.failed or any(len(summary.costs) < summary.runs for summary in summaries)
-    return BAD_INPUT if counts.refused else INFEASIBLE if wanting else FEASIBLE, summaries
+    if counts.refused:
+        return BAD_INPUT, summaries
+    return INFEASIBLE if wanting else FEASIBLE, summaries
 
 
 @contextmanager

@@ -80,10 +80,14 @@ def flags(*groups: type[Options], only: Collection[str] = (), several: bool = Fa
 
 def _form(spec: Spec, several: bool) -> dict[str, Any]:
     def as_one_value(_: Any, __: Any, texts: tuple[str, ...]) -> Any:
-        return (([texts],) if texts else ()) if several else texts or None
+        if several:
+            return ([texts],) if texts else ()
+        return texts or None
 
     def as_switch(_: Any, __: Any, given: bool) -> Any:
-        return ([True],) * given if several else given or None
+        if several:
+            return ([True],) if given else ()
+        return given or None
 
     if spec.kind is bool:
         return {"is_flag": True, "callback": as_switch}

@@ -162,6 +162,7 @@ def doctor() -> int:
         if passed is None:
             show(f"{subject + ':':<11}{text}")
         else:
-            show(f"  {'pass' if passed else 'FAIL'}  {subject}" + f": {text}" * bool(text))
+            line = f"  {'pass' if passed else 'FAIL'}  {subject}"
+            show(f"{line}: {text}" if text else line)
             failures += not passed
     return 1 if failures else 0

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _MOST_DEPOTS = 40
 _LIMITS, _HOURS = ("capacity", "max_duration", "max_distance"), ("opens", "closes")
+_MEANINGS = {"": "text, carried along", "name": "text, carried along", "home": "depot"}
 _KINDS = {logging.ERROR: "Refused", logging.WARNING: "Doubts", logging.INFO: "Readings"}
 
 
@@ -55,13 +56,16 @@ def inspect(instance: str, further: tuple[str, ...], config: Path | None, **give
         show("", "Some sites will be left out:", *(f"  {reason}" for reason in lost))
     if proofs := obstacles(problem):
         show("", "No feasible plan exists:", *(f"  {proof}" for proof in proofs))
-    refused = any(remark.level == logging.ERROR for remark in diagnostics.remarks)
-    return BAD_INPUT if refused else INFEASIBLE if proofs else FEASIBLE
+    if any(remark.level == logging.ERROR for remark in diagnostics.remarks):
+        return BAD_INPUT
+    return INFEASIBLE if proofs else FEASIBLE
 
 
 def _show_columns(diagnostics: "Diagnostics") -> None:
     for found in diagnostics.tables:
-        show("", *[f"{found.place or found.title}:"] * (len(diagnostics.tables) > 1))
+        show("")
+        if len(diagnostics.tables) > 1:
+            show(f"{found.place or found.title}:")
         rows = [_column_row(column) for column in found.columns if column.filled()]
         show(table(("Column", "Read as", "Unit", "First cell", "Its value"), rows, left=4))
 
@@ -73,12 +77,15 @@ def _column_row(column: "Column") -> list[str]:
     units = ", ".join(unit.name for unit in units_in([column]))
     row = next((row for row, value in enumerate(column.values) if value), None)
     cell = column.filled()[0] if row is None else column.cells[row]
+    meaning = f"{column.field} of {column.load}" if column.load else column.field
+    if column.field in ("lat", "lon"):
+        units = "degrees"
+    elif column.values and not units:
+        units = "not given"
     return [
         column.heading,
-        {"": "text, carried along", "name": "text, carried along", "home": "depot"}.get(
-            column.field, column.field + f" of {column.load}" * bool(column.load)
-        ),
-        "degrees" if column.field in ("lat", "lon") else units or "not given" * bool(column.values),
+        _MEANINGS.get(column.field, meaning),
+        units,
         text_of(cell)[:30],
         "" if row is None else f"{column.values[row]:.10g}",
     ]
@@ -107,13 +114,9 @@ def _show_records(
             return "never" if value == math.inf else instance.moment(value)
         if isinstance(value, dict):
             return ", ".join(f"{kind} {_limit(each)}" for kind, each in value.items())
-        return (
-            ", ".join(value)
-            if isinstance(value, tuple)
-            else _limit(value)
-            if isinstance(value, int | float)
-            else value or ""
-        )
+        if isinstance(value, tuple):
+            return ", ".join(value)
+        return _limit(value) if isinstance(value, int | float) else value or ""
 
     rows = [
         (r.id, *(shown(field, getattr(r, field)) for field in fields))
@@ -126,15 +129,9 @@ def _show_records(
 
 def _show_totals(instance: "Instance", diagnostics: "Diagnostics") -> None:
     load, length, time = (f" {unit.name}" if unit else "" for unit in diagnostics.measures)
-    sites, cargo = instance.sites, instance.cargo
+    sites = instance.sites
     show("")
-    for kind, demands, capacities, pickups in zip(*cargo, strict=True):
-        fleet = zip((vehicle.vehicles for vehicle in instance.fleet), capacities, strict=True)
-        demand, room = demands.sum(), sum(count * each for count, each in fleet if count and each)
-        held = "has no limit" if room == math.inf else f"holds {amount(room)}{load}"
-        share = f", so it is {demand / room:.0%} full" if 0 < room < math.inf else ""
-        collected = f", and {amount(pickups.sum())}{load} to pick up" * bool(pickups.any())
-        show(f"Total {kind}: {amount(demand)}{load}{collected}. The fleet {held}{share}.")
+    _show_loads(instance, load)
     if optional := sum(site.prize is not None for site in sites):
         show(f"Optional: {optional:,} of {len(sites):,} sites.")
     show(f"Total service: {amount(sum(site.service for site in sites))}{time}.")
@@ -146,6 +143,17 @@ def _show_totals(instance: "Instance", diagnostics: "Diagnostics") -> None:
         )
     if length:
         show(f"Distances are in{length}.")
+
+
+def _show_loads(instance: "Instance", load: str) -> None:
+    """`load` is the unit, ready to follow a number."""
+    for kind, demands, capacities, pickups in zip(*instance.cargo, strict=True):
+        fleet = zip((vehicle.vehicles for vehicle in instance.fleet), capacities, strict=True)
+        demand, room = demands.sum(), sum(count * each for count, each in fleet if count and each)
+        held = "has no limit" if room == math.inf else f"holds {amount(room)}{load}"
+        share = f", so it is {demand / room:.0%} full" if 0 < room < math.inf else ""
+        collected = f", and {amount(pickups.sum())}{load} to pick up" if pickups.any() else ""
+        show(f"Total {kind}: {amount(demand)}{load}{collected}. The fleet {held}{share}.")
 
 
 def _show_remarks(diagnostics: "Diagnostics") -> None:

@@ -28,16 +28,17 @@ def show_summary(instance: Instance, plan: Plan, run: Run | None = None) -> None
     if rest := plan.violations[_MOST_VIOLATIONS:]:
         rules = ", ".join(dict.fromkeys(violation.rule for violation in rest))
         show(f"  And {len(rest):,} more ({rules}).")
-    if run and run.obstacles:
+    if run:
+        _show_advice(instance, plan, run)
+
+
+def _show_advice(instance: Instance, plan: Plan, run: Run) -> None:
+    """What would make an infeasible plan feasible."""
+    if run.obstacles:
         show("No feasible plan exists:", *(f"  {proof}" for proof in run.obstacles))
-    elif run and (remedies := dict.fromkeys(v.remedy for v in plan.violations if v.remedy)):
+    elif remedies := dict.fromkeys(v.remedy for v in plan.violations if v.remedy):
         show(f"To get a feasible plan, search for longer, or {', or '.join(remedies)}.")
-    if (
-        run
-        and not plan.feasible
-        and "`prize`" not in "".join(run.obstacles)
-        and not instance.has_prizes
-    ):
+    if not (plan.feasible or instance.has_prizes or "`prize`" in "".join(run.obstacles)):
         show(
             "For the best plan of what can be served, give `prize` the price of leaving a site out."
         )
@@ -45,7 +46,8 @@ def show_summary(instance: Instance, plan: Plan, run: Run | None = None) -> None
 
 def show_heading(instance: Instance) -> None:
     sizes = f"{counted(len(instance.sites), 'site')}, {counted(len(instance.depots), 'depot')}"
-    sizes += f", {counted(len(instance.fleet), 'vehicle type')}" * bool(instance.vehicle_types)
+    if instance.vehicle_types:
+        sizes += f", {counted(len(instance.fleet), 'vehicle type')}"
     show(f"{instance.name}: {sizes}", f"Rules: {_rules(instance)}")
 
 
@@ -54,21 +56,22 @@ def _rules(instance: Instance) -> str:
     words = [f"{rules.windows} windows", f"{rules.routes} routes"]
     if rules.windows == "mixed":
         words[0] += f" (from {rules.early_tolerance:g} early to {rules.late_tolerance:g} late)"
-    words += ["backhauls"] * bool(rules.backhauls)
+    if rules.backhauls:
+        words.append("backhauls")
     if reloads := max(vehicle.reloads for vehicle in instance.fleet):
         words.append("reloads" if reloads == math.inf else f"up to {counted(reloads, 'reload')}")
     if instance.distances is not None:
         words.append("distances from a matrix")
     elif rules.rounding != "none":
-        chosen = "rounding" in instance.source
-        words.append(
-            f"{rules.rounding} rounding"
-            + " of legs (`rounding` none keeps them exact)" * (not chosen)
+        hint = (
+            "" if "rounding" in instance.source else " of legs (`rounding` none keeps them exact)"
         )
+        words.append(f"{rules.rounding} rounding{hint}")
     if instance.times is not None:
         words.append("times from a matrix")
     elif rules.speed != 1 or instance.geographic:
-        words.append(f"speed {rules.speed:g}" + " km a minute" * instance.geographic)
+        unit = " km a minute" if instance.geographic else ""
+        words.append(f"speed {rules.speed:g}{unit}")
 
     def price(name: str) -> str:
         values = sorted({getattr(vehicle, name) for vehicle in instance.fleet})
@@ -122,16 +125,18 @@ def _routes(instance: Instance, plan: Plan) -> str:
         )
         for number, route in enumerate(shown, 1)
     ]
-    names, kinds = (
-        ("Route", *["Vehicle"] * bool(instance.vehicle_types), "From", "To"),
-        instance.cargo.kinds,
+    names = (
+        ["Route", "Vehicle", "From", "To"] if instance.vehicle_types else ["Route", "From", "To"]
     )
+    kinds = instance.cargo.kinds
     loads = map(str.capitalize, kinds) if len(kinds) > 1 else ["Load"]
     headings = (*names, "Leaves", "Ends", *loads, "Distance", "Cost")
     calls = [
         [f"[{stop.id}]" if stop.reload else stop.id for stop in route.stops] for route in shown
     ]
-    stops = [" ".join(ids[:_MOST_STOPS]) + " ..." * (len(ids) > _MOST_STOPS) for ids in calls]
+    stops = [
+        " ".join(ids[:_MOST_STOPS]) + (" ..." if len(ids) > _MOST_STOPS else "") for ids in calls
+    ]
     lines = table(headings, rows, left=len(names)).split("\n")
     lines = [f"{line}  {sites}" for line, sites in zip(lines, ["Stops", *stops], strict=True)]
     if rest := len(plan.routes) - len(shown):

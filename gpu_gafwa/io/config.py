@@ -23,7 +23,8 @@ def read_config(path: Path, known: Collection[str]) -> dict[str, Any]:
         check_format(document, FORMAT)
         document.pop("format", None)
         options = normalised(document, path.parent)
-        for name in options.keys() - known:
+        if unknown := options.keys() - known:
+            name = min(unknown)
             raise InputError(f"There is no option {name!r}{suggestion(name, known)}")
     return options
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 from gpu_gafwa.errors import InputError, located, suggestion
 from gpu_gafwa.garbage import rare_collections
@@ -35,6 +35,7 @@ _BENCHMARK_FORMATS = (
     (solomon.looks_like, lambda text, _: solomon.parse(text)),
     (vrplib_text.looks_like, vrplib_instance.parse),
 )
+_FOR_INSTANCES = {"model", "distances", "times", "no_road", "unit"}
 _FOR_TABLES = ("depots", "tables", "column", "depot_id", "day_starts", "date_order")
 
 
@@ -57,22 +58,12 @@ def instance_from(given: Instance | Readable, options: Mapping[str, Any]) -> Ins
     if not isinstance(given, Instance):
         return read(given, **options)
     diagnostics = diagnostics_for(options)
-    for name in diagnostics.reading.given().keys() - {
-        "model",
-        "distances",
-        "times",
-        "no_road",
-        "unit",
-    }:
+    if for_files := diagnostics.reading.given().keys() - _FOR_INSTANCES:
+        name = min(for_files)
         raise InputError(
             f"`{name}` says how a file is read, so give it to `read`, not with an Instance."
         )
-    if model := diagnostics.reading.model:
-        given = (
-            classic_model(given)
-            if model == "classic"
-            else given.changed(windows="soft", routes="semi-open")
-        )
+    given = _under_model(given, diagnostics.reading.model, benchmark_rules=False)
     if diagnostics.reading.distances or diagnostics.reading.times:
         given = replace(_with_matrices(given, diagnostics), source={})
     log_remarks(diagnostics)
@@ -116,38 +107,46 @@ def diagnostics_for(options: Mapping[str, Any], lenient: bool = False) -> Diagno
 
 
 def examine(source: Readable, diagnostics: Diagnostics) -> Instance:
-    """Read in silence. The account is told all that there is to say."""
-    reading, named = diagnostics.reading, isinstance(source, str | os.PathLike)
-    path, entry = (
-        locate(source)
-        if isinstance(source, str | os.PathLike)
-        else (name_of(source, "table"), None)
-    )
+    """Read an instance and log nothing. All that there is to say goes into the diagnostics."""
+    reading, named = diagnostics.reading, is_path(source)
+    path, entry = locate(cast(str, source)) if named else (name_of(source, "table"), None)
     with located(path), rare_collections():
-        instance, benchmark = _parse(
-            opened(path if named else source, reading.encoding), path, diagnostics
-        )
+        given = opened(path if named else source, reading.encoding)
+        instance, benchmark = _parse(given, path, diagnostics)
     if entry and entry.limits:
-        instance = paper_model(instance).changed(**entry.limits)
-    elif benchmark and reading.model == "paper":
-        instance = paper_model(instance)
-    elif reading.model == "paper":
-        instance = instance.changed(windows="soft", routes="semi-open")
-    if reading.model == "classic" and (not benchmark or (entry and entry.limits)):
-        instance = classic_model(instance)
-    paths = {name: _resolved(value) for name, value in reading.given().items() if name in FILES}
-    origin = entry.name if entry else str(path.resolve())
-    name = entry.name if entry else instance.name if instance.name != Instance.name else ""
+        instance, benchmark_rules = paper_model(instance).changed(**entry.limits), False
+    else:
+        benchmark_rules = benchmark
+    name = instance.name if instance.name != Instance.name else ""
+    recorded = {}
+    if named and not diagnostics.objects:
+        recorded = _arguments(entry.name if entry else str(path.resolve()), diagnostics)
     instance = replace(
-        instance.changed(**diagnostics.given),
-        name=name or path.stem,
-        source={"source": origin, **reading.given(), **paths, **diagnostics.given}
-        if named and not diagnostics.objects
-        else {},
+        _under_model(instance, reading.model, benchmark_rules).changed(**diagnostics.given),
+        name=entry.name if entry else name or path.stem,
+        source=recorded,
     )
     if not benchmark:
         check_plausibility(instance, diagnostics)
     return instance
+
+
+def _under_model(instance: Instance, model: str | None, benchmark_rules: bool) -> Instance:
+    """The option `model`, for an instance that has a benchmark's own rules or else the user's."""
+    if model == "classic" and not benchmark_rules:
+        return classic_model(instance)
+    if model == "paper" and benchmark_rules:
+        return paper_model(instance)
+    if model == "paper":
+        return instance.changed(windows="soft", routes="semi-open")
+    return instance
+
+
+def _arguments(origin: str, diagnostics: Diagnostics) -> dict[str, Any]:
+    """The arguments of `read` that would give this instance again, from any folder."""
+    options = diagnostics.reading.given()
+    paths = {name: _resolved(value) for name, value in options.items() if name in FILES}
+    return {"source": origin, **options, **paths, **diagnostics.given}
 
 
 def _resolved(paths: str | tuple[str, ...]) -> Any:
@@ -189,8 +188,9 @@ def _with_matrices(instance: Instance, diagnostics: Diagnostics) -> Instance:
 
 
 def _refuse_options(names: tuple[str, ...], diagnostics: Diagnostics) -> None:
-    for name in (name for name in names if name in diagnostics.reading.given()):
-        raise InputError(f"`{name}` is for tables, and this file is none.")
+    for name in names:
+        if name in diagnostics.reading.given():
+            raise InputError(f"`{name}` is for tables, and this file is none.")
 
 
 def _from_tables(grids: dict[str, Grid], path: Path, diagnostics: Diagnostics) -> Instance:

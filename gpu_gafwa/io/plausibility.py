@@ -20,7 +20,7 @@ _FASTEST = 4
 
 
 def check_plausibility(instance: Instance, diagnostics: Diagnostics) -> None:
-    for check in (_degrees_on_a_plane, _strays, _speed, _travel, _stays, _loads):
+    for check in (_degrees_on_a_plane, _strays, _speed, _travel, _stays, _shifts, _loads):
         for doubt in check(instance, diagnostics):
             diagnostics.doubt(doubt)
 
@@ -79,7 +79,7 @@ def _strays(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
         )
         yield (
             f"Check the position of {some(places[k].id for k in strays)}: {places[worst].id} lies "
-            f"{distances[worst]:,.0f}{' km' * globe} from the rest{hint}."
+            f"{distances[worst]:,.0f}{' km' if globe else ''} from the rest{hint}."
         )
 
 
@@ -136,12 +136,10 @@ def _travel(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
     if instance.times is None:
         if day and time > 10 * day and distance > 1000 and "speed" not in diagnostics.given:
             name = "x" if instance.distances is None else "distances"
+            metres = f", or if it is in metres, {flag('unit', f'{name}=m')}"
             yield (
-                f"A usual leg is {distance:,.0f} long, and at a "
-                "speed of 1 takes far longer than the "
-                "windows allow; give `speed`"
-                + f", or if it is in metres, {flag('unit', f'{name}=m')}" * (name not in told)
-                + "."
+                f"A usual leg is {distance:,.0f} long, and at a speed of 1 takes far longer than "
+                f"the windows allow; give `speed`{'' if name in told else metres}."
             )
     elif "times" not in told and diagnostics.reading.times:
         if day and time > max(day, 300):
@@ -166,9 +164,12 @@ def _stays(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
             yield _unit_hint(column, f"{stay:g} minutes is a long stop", "seconds")
         elif stay < 1:
             yield _unit_hint(column, f"{stay:g} minutes is a short stop", "hours")
-    if (
-        column := _without_unit(diagnostics, "max_duration")
-    ) and "max_duration" not in diagnostics.given:
+
+
+def _shifts(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
+    if diagnostics.measures.time is not MINUTES or "max_duration" in diagnostics.given:
+        return
+    if column := _without_unit(diagnostics, "max_duration"):
         shift = max(value for value in column.values if value)
         if shift <= 16 or (
             7200 <= shift <= 86400 and shift % 900 == 0 and _timed(instance) <= shift

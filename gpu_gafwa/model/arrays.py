@@ -59,9 +59,8 @@ def _for_each(name: str, column: Any, count: int, noun: str) -> list[Any]:
             f"{name} has {shape}, and needs one value, or one for each of {count} {noun}s."
         )
     given = zip(np.asarray(cells.data).ravel(), np.ma.getmaskarray(cells).ravel(), strict=True)
-    return [None if masked or _is_blank(cell) else cell for cell, masked in given] * (
-        1 if cells.ndim else count
-    )
+    values = [None if masked or _is_blank(cell) else cell for cell, masked in given]
+    return values if cells.ndim else values * count
 
 
 def _is_blank(cell: Any) -> bool:

@@ -30,7 +30,7 @@ class Cargo(NamedTuple):
 
     def of(self, kind: int) -> str:
         """Words to put after an amount."""
-        return f" of {self.kinds[kind]}" * (len(self.kinds) > 1)
+        return f" of {self.kinds[kind]}" if len(self.kinds) > 1 else ""
 
 
 def cargo_of(sites: Sequence[Site], fleet: Sequence[Vehicle]) -> Cargo:

@@ -51,5 +51,9 @@ class ClockFormat(NamedTuple):
         return ClockFormat(day=self.day, wraps=self.wraps)
 
 
+def plural(noun: str, count: float) -> str:
+    return noun if count == 1 else f"{noun}s"
+
+
 def counted(count: float, noun: str) -> str:
-    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,.0f} {plural(noun, count)}"

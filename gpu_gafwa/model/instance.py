@@ -112,7 +112,8 @@ class Instance:
         """
         known = [entry.name for kind in (Depot, Site, Rules) for entry in fields(kind)]
         known = [name for name in known if name not in ("id", "x", "y")]
-        for name in values.keys() - known:
+        if unknown := values.keys() - known:
+            name = min(unknown)
             hint = suggestion(name, [*known, "depot_ids", "site_ids", "geographic"])
             raise InputError(f"There is no field {name!r}{hint}")
         counts = count_of(sites, "site"), count_of(depots, "depot")
@@ -284,8 +285,11 @@ class Instance:
             )
         digest.update(bytes([self.geographic]))
         for matrix in (self.distances, self.times):
-            for row in [None] if matrix is None else matrix:
-                digest.update(b"-" if row is None else np.ascontiguousarray(row, "<f8").data)
+            if matrix is None:
+                digest.update(b"-")
+                continue
+            for row in matrix:
+                digest.update(np.ascontiguousarray(row, "<f8").data)
         return digest.hexdigest()[:32]
 
     def __repr__(self) -> str:
@@ -304,13 +308,15 @@ class Instance:
         return replace(site, x=depot.x, y=depot.y)
 
     def _check_position(self, place: Place) -> None:
-        fault = ""
         if place.x is None or place.y is None:
-            fault = "has no position, and there is no distance matrix" * (self.distances is None)
+            if self.distances is not None:
+                return
+            fault = "has no position, and there is no distance matrix"
         elif self.geographic and (abs(place.y) > 90 or abs(place.x) > 360):
             fault = f"is not on the globe, at latitude {place.y:g} and longitude {place.x:g}"
-        if fault:
-            raise InputError(f"{type(place).__name__} {place.id} {fault}.")
+        else:
+            return
+        raise InputError(f"{type(place).__name__} {place.id} {fault}.")
 
 
 def _rules(given: Any) -> Rules:
@@ -324,14 +330,19 @@ def _rules(given: Any) -> Rules:
 
 def _distinct(records: Sequence[Record], kind: type[Record]) -> tuple[Record, ...]:
     if not isinstance(records, Iterable) or isinstance(records, str) or is_frame(records):
-        other = "; `gpu_gafwa.read` takes tables" * (is_frame(records) or isinstance(records, str))
+        other = (
+            "; `gpu_gafwa.read` takes tables"
+            if is_frame(records) or isinstance(records, str)
+            else ""
+        )
         raise InputError(
             f"Expected a list of {kind.__name__}, not a {type(records).__name__}{other}."
         )
     for record in (records := tuple(records)):
         if not isinstance(record, kind):
             raise InputError(f"Expected a {kind.__name__}, not {record!r}.")
-    for commonest, count in Counter(record.id for record in records).most_common(1):
-        if count > 1:
-            raise InputError(f"{count} {kind._noun}s have the id {commonest}.")
+    counts = Counter(record.id for record in records)
+    if len(counts) < len(records):
+        [(commonest, count)] = counts.most_common(1)
+        raise InputError(f"{count} {kind._noun}s have the id {commonest}.")
     return records

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpu_gafwa.errors import some
 from gpu_gafwa.model.access import Mask, conditions
-from gpu_gafwa.model.display import amount
+from gpu_gafwa.model.display import amount, plural
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.travel import Floats
 
@@ -103,7 +103,7 @@ def _unservable_sites(instance: Instance, bounds: _TravelBounds, among: Mask) ->
                 instance.sites[site].id + test.figures.format(*figures, instance.sites[site])
             )
         if named:
-            yield f"{test.fault} site{'s' * (len(named) > 1)} {some(named)}; {test.remedy}."
+            yield f"{test.fault} {plural('site', len(named))} {some(named)}; {test.remedy}."
         able = passed
 
 
@@ -111,7 +111,7 @@ def _second_depot(instance: Instance) -> str:
     if len(instance.depots) == 1:
         return "add a depot, or empty the demand in the depot's row"
     parked = not instance.rules.closed or all(depot.parking for depot in instance.depots)
-    return "raise `vehicles`" + " and `parking`" * (not parked)
+    return "raise `vehicles`" if parked else "raise `vehicles` and `parking`"
 
 
 _AGAINST, _ZERO = " ({} against {})", np.zeros(1)
@@ -133,10 +133,10 @@ def _cargo_tests(instance: Instance) -> Iterator[_Test]:
     for skill in dict.fromkeys(skill for site in sites for skill in site.skills):
         asked = np.array([skill in site.skills for site in sites], float)
         met = np.array([[skill in vehicle.skills] for vehicle in instance.fleet], float)
-        other = " that is otherwise fit" * bool(met.any())
+        other = " that is otherwise fit" if met.any() else ""
         fault = f"No vehicle{other} has the skill {skill} for"
         yield _Test(asked, met, fault, "", "give a vehicle that skill")
-    fit = " that may serve it" * bool(len(conditions(instance)[0]))
+    fit = " that may serve it" if len(conditions(instance)[0]) else ""
     for kind, (demands, capacities) in enumerate(zip(cargo.demands, cargo.capacities, strict=True)):
         fault = f"No vehicle{fit} holds the {cargo.kinds[kind]} of"
         yield _Test(demands, capacities[:, None], fault, _AGAINST, "raise `capacity`")

@@ -83,44 +83,46 @@ class Record:
         return self._amount(name, value)
 
     def _skills(self, value: Any) -> tuple[str, ...]:
+        if value is None:
+            return ()
         listed = isinstance(value, Iterable) and not isinstance(value, str)
-        names = list(value) if listed else [] if value is None else [value]
+        names = list(value) if listed else [value]
         if not all(isinstance(name, str) or type(name) is int for name in names):
             raise self._wrong("skills", f"must be names, not {value!r}")
         parts = re.split("[,;|]", ",".join(map(str, names)))
         return tuple(sorted({part.strip() for part in parts} - {""}))
 
     def _amount(self, name: str, value: Any) -> float:
-        value = 0 if value is None and name == "reloads" else value
-        if isinstance(value, datetime.timedelta | np.timedelta64) and name in _TIMES:
-            value = float(value / (MINUTE if isinstance(value, np.timedelta64) else MINUTE.item()))
-        elif isinstance(value, datetime.date | datetime.time | np.datetime64 | np.timedelta64):
-            unit = (
-                "minutes or a timedelta, such as the time since midnight"
-                if name in _TIMES
-                else "a number"
-            )
-            raise self._wrong(name, f"must be {unit}, not {value!r}")
-        if name in self._limits and (
-            value is None or (isinstance(value, Real) and value == NO_LIMIT)
-        ):
+        if value is None and name == "reloads":
+            return 0
+        if value is None and name in self._limits:
             return NO_LIMIT
-        if isinstance(value, bool) or not issubclass(type(value), Real) or value != value:
-            by_name = ", or one for each kind of load by name" * (name in self._loads)
-            listed = isinstance(value, list | tuple)
-            raise self._wrong(name, f"must be a number{by_name * listed}, not {value!r}")
-        number: Any = value
+        number = self._number(name, value)
         if number < 0 and name not in ("x", "y"):
             raise self._wrong(name, f"must not be negative, but is {number}")
         if name in self._limits and number > LARGEST:
             return NO_LIMIT
         if not -LARGEST <= number <= LARGEST:
             raise self._wrong(name, f"must be smaller than {LARGEST:.0e}")
-        if name in _COUNTS:
-            if number % 1:
-                raise self._wrong(name, f"must be a whole number, not {number}")
-            return int(float(number))
-        return float(number)
+        if name not in _COUNTS:
+            return float(number)
+        if number % 1:
+            raise self._wrong(name, f"must be a whole number, not {number}")
+        return int(float(number))
+
+    def _number(self, name: str, value: Any) -> Any:
+        """The value if it is a real number, and the minutes if it is a length of time."""
+        if isinstance(value, datetime.timedelta | np.timedelta64) and name in _TIMES:
+            value = float(value / (MINUTE if isinstance(value, np.timedelta64) else MINUTE.item()))
+        is_time = isinstance(value, datetime.date | datetime.time | np.datetime64 | np.timedelta64)
+        if isinstance(value, Real) and not (is_time or isinstance(value, bool) or value != value):
+            return value
+        wanted = "a number"
+        if is_time and name in _TIMES:
+            wanted = "minutes or a timedelta, such as the time since midnight"
+        elif name in self._loads and isinstance(value, list | tuple):
+            wanted = "a number, or one for each kind of load by name"
+        raise self._wrong(name, f"must be {wanted}, not {value!r}")
 
     def _wrong(self, name: str, fault: str) -> FieldError:
         return FieldError(f"{name} of {self._noun} {self.id} {fault}.", name)

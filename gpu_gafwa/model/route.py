@@ -47,10 +47,11 @@ class Route:
             raise InputError(
                 "A route's reloads must be pairs of a count of sites and a depot."
             ) from None
-        for after, depot in (r for r in reloads if not 0 <= r.after <= len(self.sites)):
-            raise InputError(
-                f"A route reloads at {depot} after {after} of its {len(self.sites)} sites."
-            )
+        for after, depot in reloads:
+            if not 0 <= after <= len(self.sites):
+                raise InputError(
+                    f"A route reloads at {depot} after {after} of its {len(self.sites)} sites."
+                )
         object.__setattr__(self, "reloads", tuple(sorted(reloads, key=lambda reload: reload.after)))
 
     def calls(self) -> list[Call]:

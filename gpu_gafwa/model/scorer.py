@@ -56,8 +56,8 @@ def _completed(instance: Instance, route: Route, label: str) -> Route:
         ("depot", [reload.depot for reload in route.reloads], instance.depot_index),
         ("site", route.sites, instance.site_index),
     ):
-        for unknown in (id for id in ids if id not in known):
-            raise InputError(f"{label} names {noun} {unknown}, which {instance.name} lacks.")
+        if unknown := [id for id in ids if id not in known]:
+            raise InputError(f"{label} names {noun} {unknown[0]}, which {instance.name} lacks.")
     with located(label):
         vehicle = instance.vehicle(route)
     end = None if instance.ends_open(vehicle) else route.end_depot

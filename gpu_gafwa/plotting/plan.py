@@ -51,7 +51,7 @@ def draw_plan(
         else 4.0
     )
     right = [panel for panel in panels if panel != "map"]
-    mosaic: Any = [["map"] * ("map" in panels) + [panel] for panel in right] or [["map"]]
+    mosaic: Any = [["map", panel] if "map" in panels else [panel] for panel in right] or [["map"]]
     heights = [side - _CURVE_INCHES * (len(mosaic) - 1)] + [_CURVE_INCHES] * (len(mosaic) - 1)
     widths = [1.15, 1] if len(mosaic[0]) == 2 else [1]
     with canvas(path, 1.9 * side if len(widths) == 2 else max(side, 6.0), side) as figure:

@@ -38,8 +38,9 @@ def draw_map(axes: Axes, instance: Instance, plan: Plan) -> None:
     _lines(axes, list(zip(paths, tints, strict=True)), scale, zorder=3)
     _lines(axes, homeward, scale, alpha=faint)
     _lines(axes, away, scale, alpha=0.9 if few else faint, linestyle=_DASHES)
-    for (start, end), tint in away if few else ():
-        _arrow(axes, start, end, tint, scale)
+    if few:
+        for (start, end), tint in away:
+            _arrow(axes, start, end, tint, scale)
     if paths:
         dots = to_rgba_array(tints).repeat(list(map(len, paths)), axis=0)
         x, y = np.concatenate(paths).T
@@ -69,10 +70,11 @@ def _arrow(axes: Axes, start: Any, end: Any, tint: Any, scale: float) -> None:
 def _mark_places(axes: Axes, instance: Instance) -> None:
     x, y = instance.positions[:, : len(instance.depots)]
     axes.scatter(x, y, s=70, marker="s", color=INK, edgecolor="white", zorder=5)
-    for site in instance.sites if len(instance.sites) <= _MOST_LABELS else ():
-        point = site.x or 0.0, site.y or 0.0
-        style: dict[str, Any] = {"fontsize": 6, "color": "#555555", "zorder": 4}
-        axes.annotate(short(site.id), point, (3, 3), textcoords="offset points", **style)
+    if len(instance.sites) <= _MOST_LABELS:
+        for site in instance.sites:
+            point = site.x or 0.0, site.y or 0.0
+            style: dict[str, Any] = {"fontsize": 6, "color": "#555555", "zorder": 4}
+            axes.annotate(short(site.id), point, (3, 3), textcoords="offset points", **style)
     if len(instance.depots) <= _MOST_LABELS:
         axes.add_artist(DepotLabels(axes, instance))
 
@@ -99,8 +101,11 @@ def _frame(axes: Axes, instance: Instance, plan: Plan) -> None:
     left_out = Line2D(
         [], [], color=_GREY, marker="x", linestyle="", label=f"left out ({len(plan.left_out)})"
     )
+    keys = keys if away else keys[:2]
+    if plan.left_out:
+        keys.append(left_out)
     axes.legend(
-        handles=keys[: 3 if away else 2] + [left_out] * bool(plan.left_out),
+        handles=keys,
         ncols=4,
         loc="lower right",
         bbox_to_anchor=(1, 0.99),

@@ -34,7 +34,7 @@ def draw_timeline(axes: Axes, instance: Instance, plan: Plan, inches: float) -> 
         arrivals = [stop.arrival for stop in route.stops]
         path = [route.departure, *arrivals, route.end]
         axes.plot(path, lines, color=colour(index), linewidth=min(1.2, 0.6 + pitch / 6))
-        tints = [LATE if stop.late else EARLY if stop.early else INK for stop in route.stops]
+        tints = list(map(_tint, route.stops))
         sizes = [(max(0.7 * pitch, 1.0) + 0.8 * (tint != INK)) ** 2 for tint in tints]
         axes.scatter(arrivals, lines[1:-1], sizes, tints, linewidth=0, zorder=3)
         for stop, line in zip(route.stops, lines[1:-1], strict=True):
@@ -45,9 +45,15 @@ def draw_timeline(axes: Axes, instance: Instance, plan: Plan, inches: float) -> 
     axes.set(
         xlim=(first - margin, last + margin),
         ylim=(rows, -1),
-        title="Arrivals" + f", of one route in {every}" * (every > 1),
+        title=f"Arrivals, of one route in {every}" if every > 1 else "Arrivals",
     )
     _label(axes, instance, shown, middles, last - first)
+
+
+def _tint(stop: Stop) -> str:
+    if stop.late:
+        return LATE
+    return EARLY if stop.early else INK
 
 
 def _window(instance: Instance, stop: Stop) -> tuple[float, float]:

@@ -54,7 +54,7 @@ class Workers:
         finally:
             # Nothing may still write to the arrays when the caller goes on.
             failures = [helper.exception() for helper in helpers if not helper.cancel()]
-        for failure in filter(None, failures):
+        if failure := next(filter(None, failures), None):
             raise failure
 
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:

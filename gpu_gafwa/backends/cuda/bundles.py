@@ -33,7 +33,9 @@ _SITE = np.dtype(np.uint16)
 def sparks_in_processor(limits: Iterable[str]) -> int:
     """Sixteen is the most on sm_75, and leaves each 128 registers. Further limits need more."""
     used = set(limits)
-    return 16 if used <= {"capacity", "lateness", "duration"} else 12 if len(used) <= 5 else 8
+    if used <= {"capacity", "lateness", "duration"}:
+        return 16
+    return 12 if len(used) <= 5 else 8
 
 
 class Rows(NamedTuple):

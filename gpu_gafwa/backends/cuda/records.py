@@ -62,7 +62,8 @@ def limit_macros(names: Iterable[str], skill_words: int = 1, kinds: int = 1) -> 
 
 def _listed(numbered: dict[int, limits.Limit]) -> str:
     def rule(limit: limits.Limit) -> str:
-        return _titled(limit.file) + f"<{limit.which}>" * (limit.name != limit.file)
+        name = _titled(limit.file)
+        return name if limit.name == limit.file else f"{name}<{limit.which}>"
 
     return ", ".join(f"Row<{rule(limit)}, {number}>" for number, limit in numbered.items())
 
@@ -137,12 +138,13 @@ def _constants(values: dict[str, int]) -> str:
 
 def _struct(name: str, record: np.dtype) -> str:
     fields = [_field(field, record[field]) for field in record.names or ()]
-    aligned = f"alignas({min(record.itemsize, 16)}) " * (name in _LOADED_WHOLE)
+    aligned = f"alignas({min(record.itemsize, 16)}) " if name in _LOADED_WHOLE else ""
     return f"struct {aligned}{name} {{\n{''.join(fields)}}};"
 
 
 def _field(name: str, kind: np.dtype) -> str:
-    line = f"  {_TYPES[kind.base.name]} {name}{f'[{_LENGTHS.get(name)}]' * kind.ndim};\n"
+    length = f"[{_LENGTHS[name]}]" if kind.ndim else ""
+    line = f"  {_TYPES[kind.base.name]} {name}{length};\n"
     return f"#if {_IF_USED[name]}\n{line}#endif\n" if name in _IF_USED else line
 
 

@@ -25,9 +25,8 @@ KERNELS = {
 def macros_for(problem: Problem, timing: str = "") -> str:
     """What goes before a source, so that only the problem's limits and window mode are compiled."""
     lengths = length_of(problem, "skills"), length_of(problem, "delivers")
-    return limit_macros(problem.limits.dtype.names, *lengths) + f"#define TIMING {timing}\n" * bool(
-        timing
-    )
+    macros = limit_macros(problem.limits.dtype.names, *lengths)
+    return f"{macros}#define TIMING {timing}\n" if timing else macros
 
 
 @cache
@@ -69,7 +68,7 @@ def _operator(name: str, parameters: str, preamble: str) -> Operator:
     arguments = ["i"]
     for const, kind, array, word in re.findall(r"(const )?(i64|Gene)(\*?) (\w+)", parameters):
         # The prefix keeps clear of the names that CuPy reserves, such as `size`.
-        declaration = f"{'raw ' * bool(array)}{'int64' if kind == 'i64' else 'int16'} the_{word}"
+        declaration = f"{'raw ' if array else ''}{'int64' if kind == 'i64' else 'int16'} the_{word}"
         (outputs if array and not const else inputs).append(declaration)
         arguments.append(f"&the_{word}[0]" if array else f"the_{word}")
     call = f"gafwa::{name}({', '.join(arguments)})"

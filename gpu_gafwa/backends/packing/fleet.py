@@ -77,11 +77,11 @@ class _Ends:
 
     def __init__(self, instance: Instance) -> None:
         fleet, index, most = instance.fleet, instance.depot_index, len(instance.sites)
-        nowhere = [np.inf] * (instance.rules.routes == "open")
-        self._closes = np.append(column(instance.depots, "closes"), nowhere)
-        self._spaces = np.append(column(instance.depots, "parking"), nowhere).clip(max=most)
+        dummy_depot = [np.inf] if instance.rules.routes == "open" else []
+        self._closes = np.append(column(instance.depots, "closes"), dummy_depot)
+        self._spaces = np.append(column(instance.depots, "parking"), dummy_depot).clip(max=most)
         homes = np.array([index[vehicle.depot] for vehicle in fleet])
-        self.bound = np.array([bool(v.end_depot or nowhere) for v in fleet])
+        self.bound = np.array([bool(v.end_depot or dummy_depot) for v in fleet])
         self.given = np.array(
             [len(index) if instance.ends_open(v) else index[v.end_depot or v.depot] for v in fleet]
         )

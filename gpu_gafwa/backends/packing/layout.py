@@ -62,9 +62,10 @@ def site_record(loads: int = 0, skills: int = 0, prizes: bool = False, kinds: in
     return struct(
         multiple=16,
         arrays={"loads": loads, "skills": skills, "delivers": kinds, "collects": kinds},
-        int32="service earliest latest demand opens deadline" + " release reload" * bool(kinds),
+        int32="service earliest latest demand opens deadline"
+        + (" release reload" if kinds else ""),
         uint16="host nearest nearest_parking nearest_vehicle",
-        int64="prize" * prizes,
+        int64="prize" if prizes else "",
     )
 
 

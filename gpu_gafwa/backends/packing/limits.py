@@ -48,11 +48,16 @@ class Limit(NamedTuple):
 
     @property
     def file(self) -> str:
-        return self.name.rstrip("0123456789")
+        return file_of(self.name)
 
     @property
     def which(self) -> int:
         return int(self.name.removeprefix(self.file) or 0)
+
+
+def file_of(name: str) -> str:
+    """The module and the header that measure the limit of that name."""
+    return name.rstrip("0123456789")
 
 
 def _has_deadlines(problem: Problem) -> bool:

@@ -37,7 +37,7 @@ def loads_of(instance: Instance) -> Loads:
         sums = [(np.zeros(len(sites)), np.zeros(len(fleet)))]
     else:
         goods = map(np.empty, [(0, len(sites))] * 2 + [(0, len(fleet))])
-        tables = [cargo.demands, *[cargo.pickups] * int(collected)]
+        tables = [cargo.demands, cargo.pickups] if collected else [cargo.demands]
         sums = [_counted(table[k], cargo.capacities[k]) for table in tables for k in kinds]
     for counted, name in ((~reload_nodes, "max_stops"), (reload_nodes, "reloads")):
         if (most := column(fleet, name)).min() < counted.sum():

@@ -69,8 +69,9 @@ class IntegerTravel:
         limited = column(instance.fleet, "max_distance").min() < units.longest_route
         self._rounded = units.distance.up if limited else units.distance.nearest
         self._places = np.roll(np.arange(len(instance.places)), -len(instance.depots))
-        self._nowhere = len(self._places) if instance.rules.routes == "open" else None
-        self._places = np.append(self._places, [0] * bool(self._nowhere)).astype(int)
+        self._dummy_depot = len(self._places) if instance.rules.routes == "open" else None
+        if self._dummy_depot:
+            self._places = np.append(self._places, 0)
         self._roles = _roles(instance)[self._places] if instance.rules.backhauls else None
         self.depots = np.arange(len(instance.sites), len(self._places))
 
@@ -89,9 +90,9 @@ class IntegerTravel:
                 origins != destinations
             )
             distances = np.where(barred, np.inf, distances)
-        if not self._nowhere:
+        if not self._dummy_depot:
             return distances, times
-        real = (origins != self._nowhere) & (destinations != self._nowhere)
+        real = (origins != self._dummy_depot) & (destinations != self._dummy_depot)
         return np.where(real, distances, 0.0), np.where(real, times, 0.0)
 
     def _ticks(self, distances: Array) -> Array:

@@ -93,8 +93,11 @@ def claimed(path: Path, inputs: Iterable[str | Path]) -> Iterator[Folder]:
 def _check_strangers(path: Path, inputs: Iterable[str | Path]) -> None:
     in_the_way = sorted(filter(has_a_batchs_name, path.glob("*")))
     check_no_overwrite(in_the_way, inputs)
-    for file in (file for file in in_the_way if not is_a_batchs(file)):
-        raise InputError(f"{file} is not a batch's, and would be overwritten; give another `out`.")
+    for file in in_the_way:
+        if not is_a_batchs(file):
+            raise InputError(
+                f"{file} is not a batch's, and would be overwritten; give another `out`."
+            )
 
 
 def _delete_drafts(path: Path) -> None:

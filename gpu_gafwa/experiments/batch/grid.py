@@ -101,10 +101,10 @@ def _sources(names: Sequence[str], others: Sequence[str]) -> list[Source]:
     origins: dict[str, str] = {}
     taken = {identity(Path(name)) for name in others}
     for name in names:
-        inside = _files_in(Path(name)) if Path(name).is_dir() else None
-        for origin in (
-            [name] if inside is None else [f for f in inside if identity(Path(f)) not in taken]
-        ):
+        files = [name]
+        if Path(name).is_dir():
+            files = [file for file in _files_in(Path(name)) if identity(Path(file)) not in taken]
+        for origin in files:
             if not is_a_batchs(path := Path(origin)):
                 origins.setdefault(str(path.resolve()) if path.exists() else origin, origin)
     if not origins:

@@ -121,7 +121,9 @@ def write_report(grid: Grid, folder: Folder, plots: bool = True) -> list[Summary
 def _finished(
     group: Iterator[PlannedRun] | InputError, folder: Folder
 ) -> Iterator[tuple[PlannedRun, Finished]]:
-    for planned in () if isinstance(group, InputError) else group:
+    if isinstance(group, InputError):
+        return
+    for planned in group:
         if finished := folder.finished(planned):
             yield planned, finished
 

@@ -112,8 +112,10 @@ def _allowed(parts: Parts, vehicle: int) -> frozenset[int] | None:
 
 def _needs(parts: Parts, names: dict[_Kind, str], homes: list[int]) -> dict[int, str]:
     """A site that only some types may serve needs a skill that is named after them."""
+    if ALLOWED not in parts.rows:
+        return {}
     needs = {}
-    for node in range(parts.values["dimension"]) if ALLOWED in parts.rows else ():
+    for node in range(parts.values["dimension"]):
         able = [name for kind, name in names.items() if node in (kind.allowed or ())]
         if node not in homes and len(able) < len(names):
             needs[node] = " or ".join(able) or "being allowed"

@@ -119,8 +119,9 @@ def _check_other_parts(parts: Parts, diagnostics: Diagnostics) -> None:
             diagnostics.refuse(f"{line}: {name.upper()} asks for {feature} that is not read.")
     if rest:
         diagnostics.doubt(f"Ignoring {some(name.upper() for name in rest)}.")
-    for name in (_SECTIONS.keys() - {"service_time"}) & (parts.values.keys() - parts.rows.keys()):
-        raise InputError(f"{parts.headings[name]}: {name.upper()} must be a section.")
+    for name in _SECTIONS:
+        if name != "service_time" and name in parts.values and name not in parts.rows:
+            raise InputError(f"{parts.headings[name]}: {name.upper()} must be a section.")
 
 
 def _rounding(parts: Parts) -> str:

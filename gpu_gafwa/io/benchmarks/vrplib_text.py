@@ -119,7 +119,8 @@ def _numbered(heading: Line, rows: list[Line], count: int, width: int | None) ->
         fault = "is cut off" if len(rows) < count else "is too long"
         raise InputError(f"{heading}: {heading.text} {fault}, with {len(rows)} rows for {count}.")
     first = 0 if 0 in numbered else 1
-    for number in numbered.keys() - range(first, first + count):
+    if strays := numbered.keys() - range(first, first + count):
+        number = min(strays)
         raise InputError(f"{numbered[number]}: The number {number:g} is not from 1 to {count}.")
     return [numbered[number] for number in range(first, first + count)]
 

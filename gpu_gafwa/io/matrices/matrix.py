@@ -49,7 +49,10 @@ def close_roads(values: Floats, name: str, diagnostics: Diagnostics) -> None:
         top = values.max(initial=0, where=values < np.inf)
         rest = values.max(initial=0, where=values < top)
         token = re.fullmatch(r"9{3,}(\.9+)?|10{4,}|32767|65535", f"{top:.15g}")
-        height = 1000 if not token else 1.5 if token[0].startswith("9999") else 4
+        # The more it looks like a made-up number, the less it must stand out.
+        height = 1000.0
+        if token:
+            height = 1.5 if token[0].startswith("9999") else 4
         if not rest or top < rest * height:
             return
         values[values == top] = np.inf
@@ -80,8 +83,10 @@ class Names:
 
     def find(self, cell: Cell) -> str | None:
         label = text_of(cell)
+        if label in self.known:
+            return label
         alike = self._loose.get(label.casefold().lstrip("0"), []) if label else []
-        return label if label in self.known else alike[0] if len(alike) == 1 else None
+        return alike[0] if len(alike) == 1 else None
 
     def spread(self, values: Floats, order: Sequence[str]) -> Floats:
         """From a row and a column for each of these names, to one for each place."""

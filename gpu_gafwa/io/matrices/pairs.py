@@ -1,6 +1,7 @@
 """A matrix as a list, with a row for each leg."""
 
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,48 +31,57 @@ def meaning_of(heading: str) -> str:
     return next((name for name in reversed(_WORDS) if own & set(_WORDS[name].split())), "")
 
 
+class _Header(NamedTuple):
+    """The headings' row, the columns of a leg's two `ends`, and those of its distance and time."""
+
+    row: int
+    titles: list[Cell]
+    ends: tuple[int, int]
+    columns: dict[str, int]
+
+
 def parse(grid: Grid, name: str, labels: Labels, diagnostics: Diagnostics) -> dict[str, Matrix]:
-    """Nothing, if this is no such list. It may have both distances and times."""
-    heads = (
-        (n, cells, [meaning_of(text_of(c)) for c in cells])
-        for n, cells in islice(grid.rows(), 10)
-        if len(cells) < 30
-    )
-    if not (head := next((head for head in heads if {"from", "to"} <= set(head[2])), None)):
+    """The matrices in a list of legs, which may have both. Empty if the grid is no such list."""
+    header = _header(grid, name)
+    if not header or not header.columns:
         return {}
-    header, titles, meanings = head
-    ends = meanings.index("from"), meanings.index("to")
-    columns: dict[str, int] = {
-        k: meanings.index(k) for k in ("distances", "times") if k in meanings
-    }
-    if not columns and len(titles) == 3:
-        columns = {name: 3 - sum(ends)}
-    if name not in columns:
-        if not columns:
-            return {}
-        raise InputError(f"row {header}: This list of legs has no column of {name}.")
-    rows = [
-        (n, cells + [""] * (len(titles) - len(cells))) for n, cells in grid.rows() if n > header
-    ]
-    names = Names.fitting(labels, list({text_of(cells[end]) for _, cells in rows for end in ends}))
-    strange = {
-        text_of(cells[end]) for _, cells in rows for end in ends if not names.find(cells[end])
-    }
-    rows, origins, destinations = _known(rows, ends, names)
+    if name not in header.columns:
+        raise InputError(f"row {header.row}: This list of legs has no column of {name}.")
+    width = len(header.titles)
+    rows = [(n, cells + [""] * (width - len(cells))) for n, cells in grid.rows() if n > header.row]
+    places = {text_of(cells[end]) for _, cells in rows for end in header.ends}
+    names = Names.fitting(labels, list(places))
+    strange = sorted(place for place in places if not names.find(place))
+    rows, origins, destinations = _known(rows, header.ends, names)
     matrices = {}
-    for key, column in columns.items():
-        title, cells = text_of(titles[column]), [row[column] for _, row in rows]
-        legs = Legs(key, unit_of(f"in {title}", key), cells[:5000], grid.usual_decimal, diagnostics)
+    for key, column in header.columns.items():
+        title, cells = text_of(header.titles[column]), [row[column] for _, row in rows]
+        unit = unit_of(f"in {title}", key)
+        legs = Legs(key, unit, cells[:5000], grid.usual_decimal, diagnostics)
         given = legs.read(cells, [number for number, _ in rows], [title] * len(rows))
         values = np.full((len(names.known),) * 2, np.nan)
         values[origins, destinations] = given
-        for k in np.flatnonzero(values[origins, destinations] != given)[:1]:
-            raise InputError(f"row {rows[k][0]}: This leg is listed again with another {title}.")
-        _fill_gaps(values, key, sorted(strange), diagnostics)
-        matrices[key] = Matrix(
-            key, names.spread(values, list(names.known)), legs.unit, literal=False
-        )
+        if len(overwritten := np.flatnonzero(values[origins, destinations] != given)):
+            row = rows[overwritten[0]][0]
+            raise InputError(f"row {row}: This leg is listed again with another {title}.")
+        _fill_gaps(values, key, strange, diagnostics)
+        values = names.spread(values, list(names.known))
+        matrices[key] = Matrix(key, values, legs.unit, literal=False)
     return matrices
+
+
+def _header(grid: Grid, name: str) -> _Header | None:
+    for number, titles in islice(grid.rows(), 10):
+        meanings = [meaning_of(text_of(title)) for title in titles] if len(titles) < 30 else []
+        if "from" in meanings and "to" in meanings:
+            ends = meanings.index("from"), meanings.index("to")
+            columns: dict[str, int] = {
+                k: meanings.index(k) for k in ("distances", "times") if k in meanings
+            }
+            if not columns and len(titles) == 3:
+                columns = {name: 3 - sum(ends)}  # The third column is the one that was asked for.
+            return _Header(number, titles, ends, columns)
+    return None
 
 
 def _known(

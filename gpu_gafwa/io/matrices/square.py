@@ -15,6 +15,7 @@ from gpu_gafwa.io.tables.columns.headings import unit_of
 from gpu_gafwa.io.tables.grids.grid import Grid
 from gpu_gafwa.io.tables.parsing.cells import Cell, plain, text_of
 from gpu_gafwa.io.tables.parsing.units import split_unit
+from gpu_gafwa.model.display import plural
 from gpu_gafwa.model.travel import Floats
 
 Row = tuple[int, list[Cell]]
@@ -118,13 +119,8 @@ def _labelled(top: list[Row], labels: Labels) -> _Layout:
         raise InputError(f"row {number}: The rows' labels must stand in the first column.")
     _check_columns(number, titles[first:], columns[first:], names)
     caption = " ".join(text_of(cell) for _, cells in top[:index] for cell in cells[:3])
-    return _Layout(
-        number,
-        first,
-        columns[first:],
-        names,
-        f"{caption} {text_of(titles[0]) * bool(first)}"[:200].strip(),
-    )
+    corner = text_of(titles[0]) if first else ""
+    return _Layout(number, first, columns[first:], names, f"{caption} {corner}"[:200].strip())
 
 
 def _after_the_labels(
@@ -162,13 +158,10 @@ def _rows(grid: Grid, layout: _Layout, order: list[str]) -> Iterator[tuple[str, 
     seen, strange, width = set[str](), "", len(layout.columns)
     for index, (number, cells) in enumerate(_body(grid, layout)):
         side = text_of(cells[layout.first - 1]) if 0 < layout.first <= len(cells) else ""
-        label = (
-            layout.names.find(side)
-            if layout.first
-            else layout.columns[index]
-            if index < width
-            else None
-        )
+        if layout.first:
+            label = layout.names.find(side)
+        else:
+            label = layout.columns[index] if index < width else None
         values = cells[layout.first :]
         if label in seen:
             raise InputError(f"row {number}: The label {side!r} is there twice.")
@@ -204,4 +197,4 @@ def _mention_the_rest(top: list[Row], layout: _Layout, diagnostics: Diagnostics)
     if rest := [
         text_of(title) for title in titles if text_of(title) and not layout.names.find(title)
     ]:
-        diagnostics.doubt(f"Ignoring the matrix's column{'s' * (len(rest) > 1)} {some(rest)}.")
+        diagnostics.doubt(f"Ignoring the matrix's {plural('column', len(rest))} {some(rest)}.")

@@ -60,20 +60,11 @@ def _data(instance: Instance, plan: Plan) -> dict[str, Any]:
     cells = iter([shown(instance, name, row[name]) for name in headings] for row in rows)
 
     def stop_of(stop: Stop) -> dict[str, Any]:
-        mark = (
-            "reload"
-            if stop.reload
-            else "late"
-            if stop.late
-            else "early"
-            if stop.early
-            else "punctual"
-        )
         times = {"arrival": round(stop.arrival, 3), "window": _window(instance, stop)}
         return {
             "id": stop.id,
             "at": points.get(stop.id),
-            "mark": mark,
+            "mark": _mark(stop),
             "cells": next(cells),
             **times,
         }
@@ -95,6 +86,15 @@ def _data(instance: Instance, plan: Plan) -> dict[str, Any]:
         "leftOut": [{"id": id, "at": points.get(id), "cells": next(cells)} for id in plan.left_out],
         "clock": instance.clock_times,
     }
+
+
+def _mark(stop: Stop) -> str:
+    """The class that the page's style gives a stop."""
+    if stop.reload:
+        return "reload"
+    if stop.late:
+        return "late"
+    return "early" if stop.early else "punctual"
 
 
 def _points(instance: Instance) -> dict[str, list[float]]:

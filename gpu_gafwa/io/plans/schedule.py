@@ -12,8 +12,11 @@ from gpu_gafwa.model.tabular.schedule import MOMENTS, rows_of
 
 def as_text(instance: Instance, plan: Plan) -> str:
     headings, rows = rows_of(instance, plan)
-    for row in rows if instance.clock_times else ():
-        row |= {name: instance.moment(row[name]) for name in MOMENTS if row.get(name) is not None}
+    if instance.clock_times:
+        for row in rows:
+            row |= {
+                name: instance.moment(row[name]) for name in MOMENTS if row.get(name) is not None
+            }
     return csv_text([headings, *(list(row.values()) for row in rows)])
 
 

@@ -14,6 +14,7 @@ from gpu_gafwa.io.documents import check_format
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.route import Call, Route
+from gpu_gafwa.model.vehicles import Vehicle
 
 FORMAT = 2
 _ROUTE = re.compile(r"route\s*#?\s*([0-9]{1,9})\s*:(.*)", re.IGNORECASE)
@@ -43,19 +44,14 @@ def parse(text: str, instance: Instance) -> list[Route]:
     for index, (_, calls) in enumerate(stops):
         vehicle = instance.fleet[(types or starts)[index]]
         start = instance.depots[starts[index]].id if starts else vehicle.depot
-        end = (
-            None
-            if instance.ends_open(vehicle)
-            else instance.depots[ends[index]].id
-            if ends
-            else vehicle.end_depot or start
-        )
-        routes.append(
-            Route(
-                start, [], end, vehicle_type=vehicle.id if instance.vehicle_types else None
-            ).calling(calls)
-        )
+        end = instance.depots[ends[index]].id if ends else vehicle.end_depot or start
+        routes.append(_empty_route(instance, vehicle, start, end).calling(calls))
     return routes
+
+
+def _empty_route(instance: Instance, vehicle: Vehicle, start: str, end: str) -> Route:
+    name = vehicle.id if instance.vehicle_types else None
+    return Route(start, [], None if instance.ends_open(vehicle) else end, vehicle_type=name)
 
 
 def _stops(line: Line, instance: Instance) -> tuple[int, list[Call]]:
@@ -103,34 +99,41 @@ def _type_of(instance: Instance, owners: Sequence[str], vehicle: int) -> int:
 
 
 def as_text(instance: Instance, plan: Plan) -> str:
-    owners, waiting = _owners(instance) if len(instance.fleet) > 1 else (), list(plan.routes)
-    vehicles: list[Route | None] = []
-    for owner in owners:
-        index = next((k for k, r in enumerate(waiting) if instance.vehicle(r).id == owner), None)
-        vehicles.append(None if index is None else waiting.pop(index))
-    vehicles += waiting
-    lines = []
-    for number, route in enumerate(vehicles or [None], 1):
-        stops = [
-            instance.depot_index[id] if reload else len(instance.depots) + instance.site_index[id]
-            for id, reload in (route.calls() if route else ())
-        ]
-        lines.append(" ".join(map(str, [f"Route #{number}:", *stops])))
-    lines.append(f"Cost: {round(plan.cost.total, 6):.15g}")
-    routes, index_of, notes = [route for route in vehicles if route], instance.depot_index, {}
-    if len(instance.depots) > 1:
-        notes["Start depots"] = [index_of[route.start_depot] for route in routes]
-        notes["End depots"] = [index_of[route.end_depot or route.start_depot] for route in routes]
-    if waiting and instance.vehicle_types:
-        notes["Vehicle types"] = list(map(instance.type_of, routes))
-    lines += [
-        " ".join(map(str, [f"{key}:", *numbers])) for key, numbers in notes.items() if numbers
+    listed, unlisted = _by_vehicle(instance, plan)
+    vehicles = [*listed, *unlisted]
+    lines = [
+        _line(f"Route #{number}", _places_of(instance, route) if route else [])
+        for number, route in enumerate(vehicles or [None], 1)
     ]
-    return "\n".join(
-        [
-            *lines,
-            "Format: "
-            f"{FORMAT if 'Vehicle types' in notes or any(r.reloads for r in routes) else 1}",
-            "",
-        ]
-    )
+    lines.append(f"Cost: {round(plan.cost.total, 6):.15g}")
+    routes, index = [route for route in vehicles if route], instance.depot_index
+    if routes and len(instance.depots) > 1:
+        lines.append(_line("Start depots", [index[route.start_depot] for route in routes]))
+        lines.append(_line("End depots", [index[r.end_depot or r.start_depot] for r in routes]))
+    names_types = bool(unlisted and instance.vehicle_types)
+    if names_types:
+        lines.append(_line("Vehicle types", list(map(instance.type_of, routes))))
+    version = FORMAT if names_types or any(route.reloads for route in routes) else 1
+    return "\n".join([*lines, f"Format: {version}", ""])
+
+
+def _by_vehicle(instance: Instance, plan: Plan) -> tuple[list[Route | None], list[Route]]:
+    """The route or None of each vehicle that can be listed, and the routes that are left over."""
+    listed: list[Route | None] = []
+    left: list[Route] = list(plan.routes)
+    if len(instance.fleet) > 1:
+        for owner in _owners(instance):
+            index = next((k for k, r in enumerate(left) if instance.vehicle(r).id == owner), None)
+            listed.append(None if index is None else left.pop(index))
+    return listed, left
+
+
+def _places_of(instance: Instance, route: Route) -> list[int]:
+    return [
+        instance.depot_index[id] if reload else len(instance.depots) + instance.site_index[id]
+        for id, reload in route.calls()
+    ]
+
+
+def _line(key: str, numbers: Sequence[int]) -> str:
+    return " ".join([f"{key}:", *map(str, numbers)])

@@ -45,8 +45,8 @@ def read_pair(
     stored = stored or load_plan(path, instance)
     if stored.fingerprint not in (None, instance.fingerprint) and not options:
         log.warning("%s was made for other data or rules than these.", path)
-        for remark in diagnostics.remarks if stored.version == _PLAIN_READER else ():
-            if remark.converts:
+        for remark in diagnostics.remarks:
+            if remark.converts and stored.version == _PLAIN_READER:
                 log.warning("This is read differently since it was made. %s", remark.text)
     with located(path):
         return instance, score(instance, stored.routes), stored

@@ -10,27 +10,19 @@ from gpu_gafwa.io.tables.columns.naming import name_columns
 from gpu_gafwa.io.tables.grids.finding import tables_in
 from gpu_gafwa.io.tables.grids.grid import Grid
 from gpu_gafwa.io.tables.rows.roles import role_of, says_roles
-from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Table
+from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Column, Table
+from gpu_gafwa.model.display import plural
 
 
 def named_tables(
     grids: Mapping[str, Grid], path: Path, sheet: str | None, diagnostics: Diagnostics
 ) -> list[Table]:
-    """A file's tables. Of several sheets of sites, only the chosen `sheet` is taken."""
+    """A file's tables, with their columns named. Of several sheets of sites, `sheet` chooses one."""
     if sheet is not None and sheet not in grids and "" not in grids:
         raise InputError(f"There is no `sheet` {sheet!r}, only {some(grids)}.")
-    found: dict[str, list[Table]] = {}
-    for name, grid in grids.items():
-        if sheet not in grids or name == sheet or synonyms.role_in(name) in (DEPOT, VEHICLE):
-            with located(f"sheet {name}" * (len(grids) > 1)):
-                found[name] = tables_in(grid, name if len(grids) > 1 else path.stem, diagnostics)
-    for name, tables in found.items():
-        for table in tables:
-            table.place = f"sheet {name}" * (sum(map(bool, found.values())) > 1)
-            name_columns(table, diagnostics)
-    main = [name for name, tables in found.items() if any(role_of(t) in ("", SITE) for t in tables)]
-    if len(main) > 1 and not _bare_depots([table for name in main for table in found[name]]):
-        _ask_for_a_sheet({name: found[name] for name in main}, diagnostics)
+    found = _tables_by_sheet(grids, path, sheet, diagnostics)
+    _name_all(found, diagnostics)
+    _check_one_main_sheet(found, diagnostics)
     if not any(found.values()):
         raise InputError(
             "This is no Cordeau, Solomon, VRPLIB or JSON instance, and no row has a table's "
@@ -38,13 +30,48 @@ def named_tables(
         )
     if sheet in found:
         found = _beside(sheet or "", found)
-    if rest := [name for name, tables in found.items() if not tables and any(grids[name].rows())]:
-        used = [name for name, tables in found.items() if tables]
-        diagnostics.doubt(
-            f"Reading the sheet{'s' * (len(used) > 1)} {some(used)}, and ignoring {some(rest)}."
-        )
+    _mention_ignored(found, grids, diagnostics)
     every = [table for tables in found.values() for table in tables]
     return [table for table in every if table.numbers] or every
+
+
+def _tables_by_sheet(
+    grids: Mapping[str, Grid], path: Path, sheet: str | None, diagnostics: Diagnostics
+) -> dict[str, list[Table]]:
+    """If a sheet is chosen, the others are looked at only for depots and vehicles."""
+    found, several = {}, len(grids) > 1
+    for name, grid in grids.items():
+        if sheet not in grids or name == sheet or synonyms.role_in(name) in (DEPOT, VEHICLE):
+            with located(f"sheet {name}" if several else ""):
+                found[name] = tables_in(grid, name if several else path.stem, diagnostics)
+    return found
+
+
+def _name_all(found: dict[str, list[Table]], diagnostics: Diagnostics) -> None:
+    several = sum(map(bool, found.values())) > 1
+    for name, tables in found.items():
+        for table in tables:
+            table.place = f"sheet {name}" if several else ""
+            name_columns(table, diagnostics)
+
+
+def _check_one_main_sheet(found: dict[str, list[Table]], diagnostics: Diagnostics) -> None:
+    main = {
+        name: tables
+        for name, tables in found.items()
+        if any(role_of(table) in ("", SITE) for table in tables)
+    }
+    if len(main) > 1 and not _bare_depots([table for own in main.values() for table in own]):
+        _ask_for_a_sheet(main, diagnostics)
+
+
+def _mention_ignored(
+    found: dict[str, list[Table]], grids: Mapping[str, Grid], diagnostics: Diagnostics
+) -> None:
+    if rest := [name for name, tables in found.items() if not tables and any(grids[name].rows())]:
+        used = [name for name, tables in found.items() if tables]
+        sheets = plural("sheet", max(len(used), 1))
+        diagnostics.doubt(f"Reading the {sheets} {some(used)}, and ignoring {some(rest)}.")
 
 
 def _beside(sheet: str, found: dict[str, list[Table]]) -> dict[str, list[Table]]:
@@ -86,15 +113,9 @@ def _bare_depots(tables: list[Table]) -> list[Table]:
 
 def give_roles(tables: list[Table], diagnostics: Diagnostics) -> None:
     """A table on its own holds everything, whatever it is called."""
-    for table in tables if len(tables) > 1 else ():
-        table.role = table.role or role_of(table)
-        titled = synonyms.role_in(table.title) == DEPOT
-        if (
-            table.role == DEPOT
-            and not (titled or _is_placed(table))
-            and any(map(_is_placed, tables))
-        ):
-            table.role = VEHICLE
+    if len(tables) > 1:
+        for table in tables:
+            table.role = _role_among(table, tables)
     if all(table.role != DEPOT for table in tables):
         for table in _bare_depots([table for table in tables if table.role != VEHICLE]):
             table.role = DEPOT
@@ -105,6 +126,15 @@ def give_roles(tables: list[Table], diagnostics: Diagnostics) -> None:
         _name_fleet_columns(table)
 
 
+def _role_among(table: Table, tables: list[Table]) -> str:
+    """A table of fleets that has no positions, beside others that do, lists vehicles."""
+    role = table.role or role_of(table)
+    titled = synonyms.role_in(table.title) == DEPOT
+    if role == DEPOT and not (titled or _is_placed(table)) and any(map(_is_placed, tables)):
+        return VEHICLE
+    return role
+
+
 def _is_placed(table: Table) -> bool:
     return bool(table.column("x", "lat", "position"))
 
@@ -112,18 +142,16 @@ def _is_placed(table: Table) -> bool:
 def _name_fleet_columns(table: Table) -> None:
     """Among vehicles a weight is what one carries, and a quantity how many there are."""
     for column in table.columns:
-        word = synonyms.squeezed(column.heading)
-        counts = word in ("count", "quantity", "qty", "number", "available", "anzahl", "nombre")
-        homes = synonyms.role_in(column.heading) == DEPOT or word in (
-            "home",
-            "start",
-            "startlocation",
-        )
-        field = "vehicles" if counts else "capacity" if column.field == "demand" else ""
-        field = (
-            "home"
-            if homes and "end" not in word and column.field not in ("earliest", "end_depot")
-            else field
-        )
+        field = _fleet_field(column)
         if field and not column.ignored and (field == "capacity" or not table.column(field)):
             column.field = field
+
+
+def _fleet_field(column: Column) -> str:
+    word = synonyms.squeezed(column.heading)
+    homes = synonyms.role_in(column.heading) == DEPOT or word in ("home", "start", "startlocation")
+    if homes and "end" not in word and column.field not in ("earliest", "end_depot"):
+        return "home"
+    if word in ("count", "quantity", "qty", "number", "available", "anzahl", "nombre"):
+        return "vehicles"
+    return "capacity" if column.field == "demand" else ""

@@ -12,8 +12,10 @@ from gpu_gafwa.model.route import ScheduledRoute
 
 
 def violations(instance: Instance, route: ScheduledRoute, label: str) -> Iterator[Violation]:
+    if not instance.rules.backhauls:
+        return
     first, collected = True, False
-    for stop in route.stops if instance.rules.backhauls else ():
+    for stop in route.stops:
         if stop.reload:
             first, collected = True, False
             continue

@@ -39,7 +39,9 @@ def small_table(instance: Instance, plan: "Plan") -> str:
     lines += [
         _line("td", [shown(instance, *cell) for cell in row.items()]) for row in rows[:_MOST_ROUTES]
     ]
-    rest = f"<p>and {len(rows) - _MOST_ROUTES:,} more routes</p>" * (len(rows) > _MOST_ROUTES)
+    rest = (
+        f"<p>and {len(rows) - _MOST_ROUTES:,} more routes</p>" if len(rows) > _MOST_ROUTES else ""
+    )
     return (
         f"<p><b>{escape(instance.name)}: {'feasible' if plan.feasible else 'INFEASIBLE'}</b>, "
         f"{totals}</p>"

@@ -21,8 +21,10 @@ MOMENTS = ("arrival", "start", "departure", "end", "leaves")
 def rows_of(instance: Instance, plan: "Plan") -> tuple[list[str], list[Row]]:
     """The headings, and a row for each stop and then for each site that is left out."""
     loads = load_headings(instance)
-    headings = ["vehicle", *["vehicle_type"] * bool(instance.vehicle_types), "stop", "id"]
+    headings = ["vehicle", "vehicle_type"] if instance.vehicle_types else ["vehicle"]
     headings += [
+        "stop",
+        "id",
         "arrival",
         "start",
         "early",
@@ -63,7 +65,7 @@ def rows_of(instance: Instance, plan: "Plan") -> tuple[list[str], list[Row]]:
 def shown(instance: Instance, heading: str, value: Any) -> str:
     """A cell for people to read."""
     if value is None or isinstance(value, bool):
-        return "yes" * bool(value)
+        return "yes" if value else ""
     if heading in MOMENTS:
         return instance.moment(round(value) if instance.clock_times else value)
     return amount(value) if isinstance(value, float) else str(value)
@@ -76,6 +78,9 @@ def as_time(instance: Instance, minutes: float) -> datetime.datetime | datetime.
 
 
 def with_real_times(instance: Instance, rows: list[Row]) -> list[Row]:
-    for row in rows if instance.clock_times else ():
-        row |= {name: as_time(instance, row[name]) for name in MOMENTS if row.get(name) is not None}
+    if instance.clock_times:
+        for row in rows:
+            row |= {
+                name: as_time(instance, row[name]) for name in MOMENTS if row.get(name) is not None
+            }
     return rows

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpu_gafwa.backends.packing.layout import Array, Problem
-from gpu_gafwa.backends.packing.limits import binding, switches
+from gpu_gafwa.backends.packing.limits import binding, file_of, switches
 from gpu_gafwa.backends.packing.problem import (
     IntegerTravel,
     Packed,
@@ -31,37 +31,27 @@ class LargeInstance:
 
     def __init__(self, instance: Instance) -> None:
         self.instance, count = instance, len(instance.sites)
-        self.travel = IntegerTravel(
-            instance, choose_units(instance, Deadline(), MOST_STOPS), MOST_STOPS
-        )
-        self.whole = whole = outline(self.travel)
-        self.sampled = np.linspace(0, count - 1, min(count, _SAMPLE)).astype(np.int32)
-        sample = with_limits(self.part(self.sampled, self.sampled))
-        matrices = [matrix for matrix in (instance.distances, instance.times) if matrix is not None]
-        self.has_missing_roads = bool(instance.rules.backhauls) or any(
-            m.max() == np.inf for m in matrices
-        )
-        names = dict.fromkeys(
-            [*binding(whole._replace(legs=sample.legs)), *["distance"] * self.has_missing_roads]
-        )
-        limits = switches(names)
-        self.whole = whole._replace(penalties=sample.penalties, limits=limits)
-        self.sample = Packed(instance, self.travel.units, sample._replace(limits=limits))
+        units = choose_units(instance, Deadline(), MOST_STOPS)
+        self.travel = IntegerTravel(instance, units, MOST_STOPS)
+        self.whole = outline(self.travel)
+        sampled = np.linspace(0, count - 1, min(count, _SAMPLE)).astype(np.int32)
+        sample = with_limits(self.part(sampled, sampled))
+        self.has_missing_roads = _has_missing_roads(instance)
+        names = binding(self.whole._replace(legs=sample.legs))
+        limits = switches([*names, "distance"] if self.has_missing_roads else names)
+        self.whole = self.whole._replace(penalties=sample.penalties, limits=limits)
+        self.sample = Packed(instance, units, sample._replace(limits=limits))
         self.timing = timing_of(self.whole, instance.rules.windows)
-        alike = len(set(whole.vehicles["distance_cost"].tolist())) == 1
-        endless = whole.vehicles["max_distance"].min() >= self.travel.longest_route
-        sums = {name.rstrip("0123456789") for name in names} <= {
-            "capacity",
-            "load",
-            "end",
-            "distance",
-        }
-        self.folds = self.timing == "untimed" and sums and endless and alike
-        mirrored = instance.distances is None or np.array_equal(
-            instance.distances, instance.distances.T
-        )
-        self.symmetric = mirrored and not instance.rules.backhauls
+        self.folds = self.timing == "untimed" and self._only_loads_matter()
+        self.symmetric = _is_symmetric(instance)
         self.reversible = self.folds and self.symmetric and not self.has_missing_roads
+
+    def _only_loads_matter(self) -> bool:
+        """Whether a segment's cost is the same on every vehicle, and only its load can break a rule."""
+        vehicles, names = self.whole.vehicles, self.whole.limits.dtype.names
+        additive = set(map(file_of, names)) <= {"capacity", "load", "end", "distance"}
+        unlimited = vehicles["max_distance"].min() >= self.travel.longest_route
+        return additive and unlimited and len(set(vehicles["distance_cost"].tolist())) == 1
 
     def part(self, entries: Array, exits: Array) -> Problem:
         """A stop for each of these pairs, which is reached at one site and left from the other."""
@@ -75,3 +65,15 @@ class LargeInstance:
         """That of the legs that can be folded."""
         legs = self.travel.distances(path[:-1], path[1:])
         return int(legs.sum(dtype=np.int64, where=legs <= self.travel.longest_route))
+
+
+def _has_missing_roads(instance: Instance) -> bool:
+    """The rule of backhauls is kept by taking roads away."""
+    matrices = [matrix for matrix in (instance.distances, instance.times) if matrix is not None]
+    return bool(instance.rules.backhauls) or any(matrix.max() == np.inf for matrix in matrices)
+
+
+def _is_symmetric(instance: Instance) -> bool:
+    if instance.rules.backhauls:
+        return False
+    return instance.distances is None or np.array_equal(instance.distances, instance.distances.T)

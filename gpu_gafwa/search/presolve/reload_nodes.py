@@ -39,10 +39,11 @@ def _reload_nodes(instance: Instance, depot: Depot) -> Iterator[ReloadNode]:
     for vehicle in instance.fleet:
         if vehicle.vehicles and vehicle.reloads and (vehicle.depot == depot.id or not closed):
             reloads[vehicle.reload_time] += vehicle.vehicles * vehicle.reloads
+    if not reloads:
+        return
+    enough = min(len(instance.sites), _FEWEST + _SPARE * _trips(instance, depot))
     for time, most in reloads.items():
-        for number in range(
-            int(min(most, len(instance.sites), _FEWEST + _SPARE * _trips(instance, depot)))
-        ):
+        for number in range(int(min(most, enough))):
             yield ReloadNode(
                 f"\0{depot.id}/{time}/{number}",
                 depot.x,
@@ -72,6 +73,9 @@ def as_visits(
     instance: Instance, routes: Iterable[Route], others: Sequence[Route] = ()
 ) -> list[Route]:
     """Each reload takes a station that the `others` do not. One that finds none is dropped."""
+    routes = list(routes)
+    if not any(route.reloads for route in routes):
+        return routes
     taken, free = {id for route in others for id in route.sites}, defaultdict(list)
     for site in reversed(instance.sites):
         if isinstance(site, ReloadNode) and site.id not in taken:
@@ -98,13 +102,13 @@ def as_reloads(instance: Instance, routes: Iterable[Route]) -> list[Route]:
 def without_idle_reloads(instance: Instance, route: Route) -> Route:
     """The search keeps a reload that costs nothing, as a trip that it may yet fill."""
 
-    def worth(route: Route) -> tuple[int, float]:
-        timed, broken = scheduled(instance, route, "")
-        return len(broken), timed.cost.total
+    def judged(route: Route) -> tuple[int, float]:
+        timed, violations = scheduled(instance, route, "")
+        return len(violations), timed.cost.total
 
     for index in reversed(range(len(route.reloads))):
         shorter = replace(route, reloads=[*route.reloads[:index], *route.reloads[index + 1 :]])
-        (breaks, cost), (broke, was) = worth(shorter), worth(route)
-        if (breaks < broke or not broke) and breaks <= broke and cost <= was * (1 + 1e-12):
+        (faults, cost), (faults_before, cost_before) = judged(shorter), judged(route)
+        if (faults == 0 or faults < faults_before) and cost <= cost_before * (1 + 1e-12):
             route = shorter
     return route

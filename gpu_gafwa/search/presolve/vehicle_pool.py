@@ -27,10 +27,13 @@ class VehiclePool:
         )
 
     def pooled(self, routes: Sequence[Route]) -> list[Route]:
-        return [
-            replace(r, vehicle_type=self._firsts.get(r.vehicle_type or "", r.vehicle_type))
-            for r in routes
-        ]
+        """Each route takes the first of the types that are like its own."""
+
+        def of_first(route: Route) -> Route:
+            first = self._firsts.get(route.vehicle_type or "", route.vehicle_type)
+            return route if first == route.vehicle_type else replace(route, vehicle_type=first)
+
+        return list(map(of_first, routes))
 
     def named(self, routes: Sequence[Route]) -> list[Route]:
         """Each route takes the first type that has a vehicle left."""

@@ -88,13 +88,14 @@ class Decomposition:
     def _spare_reload_nodes(
         self, routes: list[IndexedRoute], plan: WholePlan, owned: Array
     ) -> Iterator[IndexedRoute]:
-        """A few free ones at each depot where the trips start or end."""
-        free = self._reload_nodes[plan.left_out[self._reload_nodes] & ~owned[self._reload_nodes]]
-        free = free[~np.isin(free, [route.key for route in routes])] if len(free) else free
+        """A few unused reload nodes at each depot where the routes start or end."""
+        nodes = self._reload_nodes
+        free = nodes[plan.left_out[nodes] & ~owned[nodes]]
+        if not len(free):
+            return
+        free = free[~np.isin(free, [route.key for route in routes])]
         homes = self._whole.vehicles["depot"]
-        for depot in (
-            sorted({d for t in routes for d in (homes[t.vehicle], t.end)}) if len(free) else ()
-        ):
+        for depot in sorted({d for route in routes for d in (homes[route.vehicle], route.end)}):
             there = free[self._whole.sites["reload"][free] == depot + 1]
-            for reload_node in there[:: 1 + len(there) // _SPARE_RELOAD_NODES].tolist():
-                yield plan.routes[reload_node]
+            for node in there[:: 1 + len(there) // _SPARE_RELOAD_NODES].tolist():
+                yield plan.routes[node]

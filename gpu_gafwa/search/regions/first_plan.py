@@ -17,57 +17,49 @@ from gpu_gafwa.search.warm_start import end_of
 
 
 def first_routes(large: LargeInstance, warm_start: Sequence[Route] = ()) -> list[IndexedRoute]:
-    """The user's routes, and new ones for the sites that those miss and do not leave out."""
-    missed = np.ones(len(large.whole.sites), bool)
+    """The warm start's routes, new ones for the required sites that those miss, and the rest."""
+    whole, missed = large.whole, np.ones(len(large.whole.sites), bool)
     routes = list(_given(large, warm_start, missed))
-    wanted = np.flatnonzero(
-        missed
-        & ~reload_nodes_in(large.whole)
-        & [not warm_start or s.prize is None for s in large.instance.sites]
-    )
-    plain = not {"skills", "prizes"} & set(large.whole.limits.dtype.names) and not is_mixed(
-        large.whole
-    )
-    if len(wanted) and large.timing == "untimed" and plain:
+    # An optional site that a warm start leaves out stays out.
+    placing = [not warm_start or site.prize is None for site in large.instance.sites]
+    wanted = np.flatnonzero(missed & ~reload_nodes_in(whole) & placing)
+    if len(wanted) and _suits_savings(large):
         routes += savings_plan(large, wanted)
         missed[wanted] = False
     elif len(wanted):
-        given = as_visits(
-            large.instance, nearest_neighbour_plan(large.instance, wanted), warm_start
-        )
-        routes += _given(large, given, missed)
-    idle = int(large.whole.rules["idle"][0])
-    left_out = [
-        IndexedRoute(idle, NONE, site) for site in np.flatnonzero(missed).astype(np.int32)[:, None]
-    ]
-    return (_within_fleet(large, routes) if routes else []) + left_out
+        built = nearest_neighbour_plan(large.instance, wanted)
+        routes += _given(large, as_visits(large.instance, built, warm_start), missed)
+    idle, left_out = int(whole.rules["idle"][0]), np.flatnonzero(missed).astype(np.int32)
+    routes = _within_fleet(large, routes) if routes else []
+    return routes + [IndexedRoute(idle, NONE, site) for site in left_out[:, None]]
+
+
+def _suits_savings(large: LargeInstance) -> bool:
+    """The savings method knows nothing of time, skills, prizes or a choice between vehicles."""
+    further = {"skills", "prizes"} & set(large.whole.limits.dtype.names)
+    return large.timing == "untimed" and not further and not is_mixed(large.whole)
 
 
 def _within_fleet(large: LargeInstance, routes: list[IndexedRoute]) -> list[IndexedRoute]:
-    whole, bound = large.whole, large.whole.vehicles["bound"].astype(bool)
-    starts = large.travel.depots[whole.vehicles["depot"]]
+    """Give routes other vehicles and ends, so that no type and no depot is asked for too many."""
+    whole, travel, vehicles = large.whole, large.travel, large.whole.vehicles
+    bound, starts = vehicles["bound"].astype(bool), travel.depots[vehicles["depot"]]
     firsts, lasts = (np.array([[route.sites[side]] for route in routes]) for side in (0, -1))
-    out, back = (
-        large.travel.legs(starts[None], firsts)[0],
-        large.travel.legs(lasts, large.travel.depots[None])[0],
-    )
-    loads = np.array([[whole.sites["demand"][route.sites].sum()] for route in routes])
-    away = (
-        out.astype(np.int64)
-        + bound * back[:, whole.vehicles["end"]]
-        + 2**32 * (loads > whole.vehicles["capacity"])
-        + 2**33 * np.array([unfit(whole, whole.sites[route.sites]).any(axis=0) for route in routes])
-    )
-    vehicles = _within(whole.vehicles["count"], [route.vehicle for route in routes], away)
-    ends = np.where(
-        bound[vehicles], whole.vehicles["end"][vehicles], [route.end for route in routes]
-    ).tolist()
+    out, back = travel.distances(starts[None], firsts), travel.distances(lasts, travel.depots[None])
+    sites = whole.sites[np.concatenate([route.sites for route in routes])]
+    offsets = np.cumsum([0, *(len(route.sites) for route in routes[:-1])])
+    loads = np.add.reduceat(sites["demand"].astype(np.int64), offsets)[:, None]
+    unfit_types = np.logical_or.reduceat(unfit(whole, sites), offsets)
+    # A type that is too small ranks behind any distance, and one that is unfit behind that.
+    costs = out.astype(np.int64) + bound * back[:, vehicles["end"]]
+    costs += 2**32 * (loads > vehicles["capacity"]) + 2**33 * unfit_types
+    types = _within(vehicles["count"], [route.vehicle for route in routes], costs)
+    ends = np.where(bound[types], vehicles["end"][types], [route.end for route in routes]).tolist()
     if not whole.rules["closed"][0]:
         elsewhere = np.arange(len(whole.depots)) != np.array(ends)[:, None]
-        ends = _within(
-            whole.depots["parking"], ends, back + 2**32 * (elsewhere & bound[vehicles, None])
-        )
-    return list(map(IndexedRoute, vehicles, ends, (route.sites for route in routes)))
+        costs = back + 2**32 * (elsewhere & bound[types, None])
+        ends = _within(whole.depots["parking"], ends, costs)
+    return list(map(IndexedRoute, types, ends, (route.sites for route in routes)))
 
 
 def _given(large: LargeInstance, given: Sequence[Route], missed: Array) -> Iterator[IndexedRoute]:
@@ -76,9 +68,11 @@ def _given(large: LargeInstance, given: Sequence[Route], missed: Array) -> Itera
     for route in given:
         sites = np.array([instance.site_index[id] for id in dict.fromkeys(route.sites)], np.int32)
         sites = sites[missed[sites]]
+        if not len(sites):
+            continue
         missed[sites] = False
         pieces = 1 if large.folds else 1 + 2 * len(sites) // MOST_STOPS
-        for piece in np.array_split(sites, pieces) if len(sites) else ():
+        for piece in np.array_split(sites, pieces):
             yield IndexedRoute(instance.type_of(route), end_of(instance, route), piece)
 
 

@@ -32,7 +32,9 @@ def gather(problem: Problem, data: SearchData, firework: Firework, site: int, sc
             else rank
         )
         count = _list(firework, count, kind, kind, can_open(problem, data, firework, kind))
-    for tail in range(0 if scope == NEIGHBOURS else 2 if scope == DEPOT_ARCS else 1):
+    # EVERYWHERE has already listed the position after each route's last site.
+    ends = 2 * (scope == DEPOT_ARCS) + (scope == EVERYWHERE)
+    for tail in range(ends):
         for slot in range(vehicles, firework.state[0].high):
             route = firework.routes[slot]
             count = _list(firework, count, route.first + tail * route.size, slot, route.size > 0)

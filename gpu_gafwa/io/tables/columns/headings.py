@@ -55,7 +55,7 @@ class Heading(NamedTuple):
 def field_of(heading: str) -> Heading:
     names = heading, _parts(heading)[0]
     for lookup in (synonyms.sure_field, synonyms.likely_field, _load_field, _pickup_field):
-        for field in filter(None, map(lookup, names)):
+        if field := next(filter(None, map(lookup, names)), None):
             return Heading(field, lookup is synonyms.sure_field)
     return Heading()
 

@@ -19,33 +19,40 @@ _NO_LOADS = re.compile("height|width|length|temp|speed|time|wait|hohe|breite|lan
 
 
 def match_loads(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
-    """Where vehicles limit several kinds, each column gets its `load`. Other demands are text."""
+    """Where vehicles limit several kinds of load, give each column its kind as its `load`.
+
+    A demand of a kind that no vehicle limits is only carried along as text.
+    """
     if any(column.load for _, column in columns_of(tables, *synonyms.LOADS)):
         return
     _find_pairs(tables)
-    demands, capacities = ([c for _, c in columns_of(tables, f)] for f in ("demand", "capacity"))
-    demands += [column for _, column in columns_of(tables, "pickup")]
+    capacities = _columns(tables, "capacity")
+    demands = _columns(tables, "demand") + _columns(tables, "pickup")
     shared = set(map(_core, demands)) & set(map(_core, capacities))
     names = {column: _name(column, shared) for column in demands + capacities}
     limited = list(dict.fromkeys(names[column] for column in capacities if column.filled()))
     if len(limited) > 1:
         _pair_the_rest(demands, capacities, names, diagnostics)
         limited = [names[column] for column in capacities if column.field]
-    if len(set(limited)) > 1 or set(limited) & set(map(names.get, demands)) - {PLAIN}:
-        _drop(
-            [
-                c
-                for c in demands
-                if names[c] not in limited and not _is_of_any(c, names, limited, diagnostics)
-            ],
-            diagnostics,
-        )
-    for column in names if len(set(limited)) > 1 else ():
-        column.load = names[column]
+    several = len(set(limited)) > 1
+    if several or set(limited) & set(map(names.get, demands)) - {PLAIN}:
+        others = [column for column in demands if names[column] not in limited]
+        _drop([c for c in others if not _is_of_any(c, names, limited, diagnostics)], diagnostics)
+    if several:
+        for column, name in names.items():
+            column.load = name
     for table in tables:
-        own = [column for column in table.columns if column in names and column.field]
-        for key in dict.fromkeys((column.field, column.load) for column in own):
-            keep_one([column for column in own if (column.field, column.load) == key], diagnostics)
+        _keep_one_of_each_kind([c for c in table.columns if c in names], diagnostics)
+
+
+def _columns(tables: Sequence[Table], field: str) -> list[Column]:
+    return [column for _, column in columns_of(tables, field)]
+
+
+def _keep_one_of_each_kind(columns: list[Column], diagnostics: Diagnostics) -> None:
+    in_use = [column for column in columns if column.field]
+    for key in dict.fromkeys((column.field, column.load) for column in in_use):
+        keep_one([column for column in in_use if (column.field, column.load) == key], diagnostics)
 
 
 def _core(column: Column) -> str:
@@ -85,7 +92,9 @@ def _name(column: Column, shared: set[str]) -> str:
     unit, core = column.unit or next(filter(None, in_cells), None), _core(column)
     if core and core in shared and not (unit and synonyms.sure_field(core) == "demand"):
         return core
-    return PLAIN if not unit else "weight" if unit.kind == MASS else unit.kind
+    if not unit:
+        return PLAIN
+    return "weight" if unit.kind == MASS else unit.kind
 
 
 def _pair_the_rest(

@@ -14,7 +14,14 @@ from gpu_gafwa.io.tables.parsing.units import Unit, unit_named
 from gpu_gafwa.io.tables.table import LIKELY, SURE, TOLD, Column, Table
 from gpu_gafwa.io.tables.values.positions import are_positions
 
-_RIVALS = {"window": ("earliest", "latest"), "position": ("x", "lat"), "lat": ("x",), "lon": ("y",)}
+_ALTERNATIVES = {
+    "window": ("earliest", "latest"),
+    "position": ("x", "lat"),
+    "lat": ("x",),
+    "lon": ("y",),
+}
+_UNIT_GROUPS = {**dict.fromkeys((*synonyms.WINDOWS, "window"), "windows"), "y": "x"}
+"""The name under which `unit` gives one unit to several fields."""
 
 
 def name_columns(table: Table, diagnostics: Diagnostics) -> None:
@@ -66,7 +73,7 @@ def _own_field(column: Column) -> tuple[str, int]:
 def told_unit(diagnostics: Diagnostics, field: str, heading: str = "") -> Unit | None:
     """What `unit` says of this heading, this field or its group."""
     units = {squeezed(name): text for name, text in diagnostics.reading.pairs("unit").items()}
-    group = "windows" if field in (*synonyms.WINDOWS, "window") else "x" if field == "y" else ""
+    group = _UNIT_GROUPS.get(field, "")
     names = [name for name in map(squeezed, (heading, field, group)) if name in units]
     if not names or not field:
         return None
@@ -77,10 +84,10 @@ def told_unit(diagnostics: Diagnostics, field: str, heading: str = "") -> Unit |
     raise InputError(f"`unit` gives {text!r}, which is no unit for {heading or field}.")
 
 
-def keep_one(rivals: list[Column], diagnostics: Diagnostics) -> None:
+def keep_one(candidates: list[Column], diagnostics: Diagnostics) -> None:
     """The others are left with no field, and are looked at again as possible rules."""
-    best = min(column.rank for column in rivals)
-    first = [column for column in rivals if column.rank == best]
+    best = min(column.rank for column in candidates)
+    first = [column for column in candidates if column.rank == best]
     first = [column for column in first if column.filled()] or first[:1]
     if len(first) > 1 and any(other.cells != first[0].cells for other in first):
         ignoring = flag("ignore_column", *(column.heading for column in first[1:]))
@@ -89,14 +96,14 @@ def keep_one(rivals: list[Column], diagnostics: Diagnostics) -> None:
             f"Columns {first[0].heading} and {first[1].heading} both give the {first[0].field}, "
             f"and gpu-gafwa takes one; to use the first, {remedy}."
         )
-    for column in rivals:
+    for column in candidates:
         if column is not first[0]:
             column.field, column.ignored = "", column in first
 
 
 def _keep_one_form(table: Table, diagnostics: Diagnostics) -> None:
     """A window or a position is given in one way."""
-    for field, others in _RIVALS.items():
+    for field, others in _ALTERNATIVES.items():
         one, other = table.column(field), table.column(*others)
         if not (one and other):
             continue

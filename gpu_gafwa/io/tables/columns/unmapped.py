@@ -54,23 +54,24 @@ def check_unmapped(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
 
 def _rule(table: Table, column: Column, depots: set[str]) -> str | None:
     """What the column asks for, judged by its heading and else by its cells."""
-    by_role: dict[str, list[Cell]] = {SITE: [], DEPOT: [], VEHICLE: []}
-    for role, cell in zip(table.roles, column.cells, strict=True):
-        by_role[role] += [cell] * is_something(cell)
-    at_sites, heading = set(map(text_of, by_role[SITE])), column.heading
+    cells = [column.cells[row] for row in table.rows_of(SITE)]
+    at_sites, heading = set(map(text_of, filter(is_something, cells))), column.heading
     tied = at_sites <= depots or synonyms.role_in(heading) == DEPOT
     if depots and at_sites and tied and not (is_remark(heading) and not at_sites <= depots):
         return "may tie sites to depots, as a column called depot does"
     if not at_sites and synonyms.role_in(heading) == VEHICLE and not _are_figures(column):
         return None
-    varied = len({text_of(column.cells[row]) for row in table.rows_of(SITE)}) > 1
-    field = field_of(heading).field
-    if field == "capacity":
+    varied = len(set(map(text_of, cells))) > 1
+    if field_of(heading).field == "capacity":
         return asks_for(LOADS)
     if feature := unsupported_feature(heading) or (varied and unsupported_if_varied(heading)):
         return asks_for(feature)
     if is_remark(heading) or synonyms.squeezed(heading).startswith("order"):
         return None
+    return _rule_in_cells(column, at_sites, varied)
+
+
+def _rule_in_cells(column: Column, at_sites: set[str], varied: bool) -> str | None:
     if varied and all(_WEEKDAYS.fullmatch(text.lower()) for text in at_sites):
         return asks_for("several days")
     if all(map(_is_time, column.filled()[:50])):

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from gpu_gafwa.errors import InputError
+from gpu_gafwa.model.frames import label_of
 
 Cell = Any
 """Text, or whatever a workbook or JSON holds."""
@@ -29,9 +30,7 @@ def text_of(cell: Cell) -> str:
     """A cell as an id or a name. A workbook holds the id 7 as the number 7.0."""
     if type(cell) is str and cell.isascii() and "=" not in cell:
         return cell.strip()
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    text = "" if cell is None else str(cell)
+    text = "" if cell is None else label_of(cell)
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     text = text.strip()

@@ -109,10 +109,11 @@ def share_fleet(entries: Sequence[Entry], diagnostics: Diagnostics) -> None:
         copied = len(values) == 1 and own <= {*values, None}
         if not copied and not diagnostics.reading.depot_id:
             continue
-        if not copied:
+        if copied:
+            for depot in depots:
+                depot.values[field] = sites[0].values[field]
+        else:
             diagnostics.mention(f"The sites' cells under {field} are not used.")
-        for depot in depots if copied else ():
-            depot.values[field] = sites[0].values[field]
         for site in sites:
             site.values.pop(field, None)
 

@@ -42,7 +42,8 @@ def types_of(entries: Sequence[Entry], diagnostics: Diagnostics) -> list[Vehicle
 
 
 def _extras(depot: Entry) -> dict[str, Any]:
-    fields = (*_OF_TYPES, *["capacity"] * isinstance(depot.values.get("capacity"), Loads))
+    several_kinds = isinstance(depot.values.get("capacity"), Loads)
+    fields = (*_OF_TYPES, "capacity") if several_kinds else _OF_TYPES
     return {field: depot.values.pop(field) for field in fields if field in depot.values}
 
 

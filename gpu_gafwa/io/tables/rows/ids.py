@@ -20,9 +20,10 @@ def find_ids(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
         labels = [column for column in labels if column.filled()]
         if labels:
             _from_labels(table, labels, diagnostics)
-        for role in () if labels else table.roles:
+            continue
+        for role in table.roles:
             counts[role] += 1
-            table.ids.append(f"{'D' * (role == DEPOT)}{counts[role]}")
+            table.ids.append(f"D{counts[role]}" if role == DEPOT else str(counts[role]))
     _keep_apart(tables, diagnostics)
 
 
@@ -79,8 +80,10 @@ def _check_repeats(
         roles = {table.roles[row], table.roles[first]}
         together = all(cells[row] == cells[first] for cells in axes)
         if roles == {DEPOT} or not (depots_only or (roles == {SITE} and together)):
-            mixed = "; give its vehicles rows of their own, whose type is vehicle" * (
-                roles == {DEPOT}
+            mixed = (
+                "; give its vehicles rows of their own, whose type is vehicle"
+                if roles == {DEPOT}
+                else ""
             )
             id = text_of(column.cells[row])
             raise InputError(

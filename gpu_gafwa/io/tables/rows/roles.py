@@ -61,8 +61,8 @@ def find_roles(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
         labels = {
             text_of(cell) for _, c in columns_of(tables, *synonyms.LABELS) for cell in c.cells
         }
-        for unknown in sorted(set(told) - labels):
-            raise InputError(f"`depot_id` names {unknown}, which is no row's id.")
+        if unknown := set(told) - labels:
+            raise InputError(f"`depot_id` names {min(unknown)}, which is no row's id.")
 
 
 def _separate_homes(table: Table) -> None:

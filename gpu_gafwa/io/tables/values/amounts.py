@@ -74,24 +74,22 @@ def _reader(column: Column, decimal: str | None) -> Callable[[Cell], Amount | No
 
 
 def _check_demands(table: Table, diagnostics: Diagnostics) -> None:
-    column = table.column("demand")
-    for row in table.rows_of(SITE) if column else ():
-        if (
-            column
-            and (cell := column.cells[row])
-            and is_blank(cell)
-            and any(map(str.isalpha, cell))
-        ):
-            return diagnostics.doubt(f"{table.at(row, column)}: {cell} is read as no demand.")
-    return None
+    """Doubt the first demand that is a word such as "n/a"."""
+    if not (column := table.column("demand")):
+        return
+    for row in table.rows_of(SITE):
+        cell = column.cells[row]
+        if cell and is_blank(cell) and any(map(str.isalpha, cell)):
+            diagnostics.doubt(f"{table.at(row, column)}: {cell} is read as no demand.")
+            return
 
 
 def _check_prizes(table: Table, diagnostics: Diagnostics) -> None:
-    column = table.column("prize")
-    for row in table.rows_of(SITE) if column and table.noun == "row" else ():
-        if column and column.values[row] == 0:
-            return diagnostics.doubt(
-                f"{table.at(row, column)}: With a prize of 0 the site is left out for nothing; "
-                "if it must be served, empty the cell."
-            )
-    return None
+    """Doubt the first prize of 0 in a table. In JSON it is more likely meant."""
+    if not (column := table.column("prize")) or table.noun != "row":
+        return
+    if rows := [row for row in table.rows_of(SITE) if column.values[row] == 0]:
+        diagnostics.doubt(
+            f"{table.at(rows[0], column)}: With a prize of 0 the site is left out for nothing; "
+            "if it must be served, empty the cell."
+        )

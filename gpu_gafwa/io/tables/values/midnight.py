@@ -41,9 +41,7 @@ def cross_midnight(tables: Sequence[Table], dated: bool, diagnostics: Diagnostic
     """Move to the next day what belongs there, and say whether anything did."""
     windows, told = list(_windows(tables)), _told_start(diagnostics)
     across = [w for w in windows if w.is_reversed and (told is not None or _is_a_night(w))]
-    # Whoever writes a date or 25:00 has said which day is meant.
-    explicit = dated or any(max(w.start or 0, w.end or 0) > DAY for w in windows)
-    start = told if told is not None else 0.0 if explicit else _start_of_shift(windows)
+    start = _start_of_day(windows, dated) if told is None else told
     after = [
         w for w in windows if not w.is_reversed and w.last < start and (told or _is_soon(w, start))
     ]
@@ -70,7 +68,9 @@ def _windows(tables: Sequence[Table]) -> Iterator[_Window]:
     for table in tables:
         for fields in (("earliest", "latest"), ("opens", "closes"), ("release", "no end")):
             columns = tuple(map(table.column, fields))
-            for row in range(len(table.numbers)) if any(columns) else ():
+            if not any(columns):
+                continue
+            for row in range(len(table.numbers)):
                 amounts = [column and column.amounts[row] for column in columns]
                 start, end = (a.value if a and a.unit is CLOCK else None for a in amounts)
                 if start is not None or end is not None:
@@ -95,6 +95,13 @@ def _is_a_night(window: _Window) -> bool:
 def _is_soon(window: _Window, start: float) -> bool:
     """A window that was only just missed is not meant for tomorrow."""
     return (window.last if window.start is None else window.start) + DAY - start <= _LONGEST_NIGHT
+
+
+def _start_of_day(windows: list[_Window], dated: bool) -> float:
+    """The time before which a window is the next day's. A date or 25:00 says which day is meant."""
+    if dated or any(max(window.start or 0, window.end or 0) > DAY for window in windows):
+        return 0.0
+    return _start_of_shift(windows)
 
 
 def _start_of_shift(windows: list[_Window]) -> float:

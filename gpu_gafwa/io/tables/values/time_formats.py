@@ -24,35 +24,46 @@ class Guess(NamedTuple):
 def guess_format(
     values: Iterable[float], texts: Iterable[str], short_for_minutes: bool
 ) -> Guess | None:
-    """`short_for_minutes` says that something else in the table does not fit windows so short."""
+    """The format that the range of the numbers suggests, or None if they look like minutes.
+
+    `short_for_minutes` says that something else in the table does not fit a day of 24 minutes.
+    """
     found = sorted({value for value in values if 0 < value < math.inf})
     if not found:
         return None
-    if found[-1] <= 2:
+    least, most = found[0], found[-1]
+    if most <= 2:
         return _fractions_of_a_day(found)
-    if 40_000 < found[0] <= found[-1] < min(found[0] + 60, 70_000):
-        return (guess := _fractions_of_a_day(found)) and guess._replace(
-            time_format=SERIAL, name="serial"
-        )
-    if 1e9 < found[0] <= found[-1] < min(found[0] + 1e7, 4e9):
-        return Guess(UNIX, "unix", found[0], False)
-    if found[-1] <= 30:
-        hours = (
-            Guess(HOURS, "h", found[0], False) if short_for_minutes and found[-1] <= 24 else None
-        )
-        return _dotted(found) or hours
-    if found[-1] > 3600 or any(value % 1 or value % 100 >= 60 for value in found):
+    if most <= 30:
+        in_hours = short_for_minutes and most <= 24
+        return _dotted(found) or (Guess(HOURS, "h", least, False) if in_hours else None)
+    if least > 40_000 and most < min(least + 60, 70_000):
+        return _serial_dates(found)
+    if least > 1e9 and most < min(least + 1e7, 4e9):
+        return Guess(UNIX, "unix", least, False)
+    return _hhmm(found, texts)
+
+
+def _serial_dates(values: list[float]) -> Guess | None:
+    """A spreadsheet's dates are days since 1900, with the time as a fraction."""
+    guess = _fractions_of_a_day(values)
+    return guess and guess._replace(time_format=SERIAL, name="serial")
+
+
+def _hhmm(values: list[float], texts: Iterable[str]) -> Guess | None:
+    """Numbers such as 830. A leading zero settles it, and otherwise their last two digits do."""
+    if values[-1] > 3600 or any(value % 1 or value % 100 >= 60 for value in values):
         return None
-    padded = [text for text in texts if re.fullmatch(r"0\d{3}", text) and int(text)]
-    odds = sum(math.log(_usualness(v % 100) / _usualness(v % 60)) + (v > 1440) for v in found)
+    if padded := [text for text in texts if re.fullmatch(r"0\d{3}", text) and int(text)]:
+        return Guess(HHMM, "hhmm", float(padded[0]), True)
+    # This is the log of how much likelier the numbers are as clock times than as minutes.
+    odds = sum(math.log(_usualness(v % 100) / _usualness(v % 60)) + (v > 1440) for v in values)
     # Round hundreds are also what made-up numbers look like.
-    made_up = all(value % 50 == 0 for value in found)
-    if not padded and (
-        odds < _SUSPECT or (made_up and found[0] < 500) or statistics.median(found) < 400
-    ):
+    made_up = all(value % 50 == 0 for value in values)
+    if odds < _SUSPECT or (made_up and values[0] < 500) or statistics.median(values) < 400:
         return None
-    example = float(padded[0]) if padded else next((v for v in found if v >= 100), found[0])
-    return Guess(HHMM, "hhmm", example, bool(padded) or (odds > _CONVINCING and not made_up))
+    example = next((value for value in values if value >= 100), values[0])
+    return Guess(HHMM, "hhmm", example, odds > _CONVINCING and not made_up)
 
 
 def _usualness(minute: float) -> float:

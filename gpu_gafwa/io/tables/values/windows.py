@@ -143,11 +143,12 @@ def _too_short(tables: Sequence[Table], diagnostics: Diagnostics) -> bool:
 
 
 def _refuse_hours(numbers: list[_End]) -> None:
-    for end in (end for end in numbers if not end.amount.unit and 0 < end.amount.value <= 24):
-        raise InputError(
-            f"{end}: Among clock times, {end.amount.value:g} could be hours or minutes; "
-            f"write it as h:mm, or give {flag('unit', 'windows=h')}."
-        )
+    for end in numbers:
+        if not end.amount.unit and 0 < end.amount.value <= 24:
+            raise InputError(
+                f"{end}: Among clock times, {end.amount.value:g} could be hours or minutes; "
+                f"write it as h:mm, or give {flag('unit', 'windows=h')}."
+            )
 
 
 def _count_days(moments: dict[_End, Moment], style: str, diagnostics: Diagnostics) -> ClockFormat:
