@@ -48,6 +48,7 @@ def open_backend(
     deadline: Deadline,
     work: Work | None = None,
 ) -> Backend:
+    """`name` is cpu, cuda or auto. Only auto looks at the `work`, and it falls back to the CPU."""
     if name == "cuda":
         return _cuda(problem, gpu, deadline)
     from gpu_gafwa.backends.cpu.backend import CpuBackend
@@ -94,6 +95,7 @@ def _check(trial: Trial, subject: str, tried: Backend, trusted: Backend) -> None
 
 
 def _decoding(problem: Problem, backend: Backend) -> Iterable[Array]:
+    """What the backend makes of a few random chromosomes."""
     rng, shape = np.random.default_rng(0), (_TRIAL_CHROMOSOMES, len(problem.sites))
     rows = rng.random(shape).argsort(axis=1), rng.integers(len(problem.vehicles), size=shape)
     return backend.decode(np.stack(rows, axis=1).astype(GENE), marked=False)

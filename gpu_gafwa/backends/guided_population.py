@@ -19,16 +19,16 @@ from gpu_gafwa.backends.ranking import ranked
 _STATE = ("genes", "ends", "rates")
 
 NO_GENERATION = Generation._make([0] * len(Generation._fields))
-"""Stands in while memory is laid out and code is compiled."""
+"""A placeholder for when memory is laid out and code is compiled."""
 
 
 def bytes_in_chromosomes(problem: Problem) -> int:
-    """For each firework: three chromosomes with their ends, and a copy during selection."""
+    """The memory of one firework's three chromosomes and their ends, with a copy for selection."""
     return 24 * len(problem.sites) + 32 * len(problem.penalties) + 64
 
 
 def first_chromosomes(xp: Any, config: GuidedConfig) -> Chromosomes:
-    """Every firework has the set-up's start. `xp` is NumPy or CuPy."""
+    """A population in which every firework has the configuration's start. `xp` is NumPy or CuPy."""
     size = config.size
 
     def for_each(values: Array) -> Array:
@@ -48,7 +48,7 @@ def first_chromosomes(xp: Any, config: GuidedConfig) -> Chromosomes:
 
 
 def generation_for(config: GuidedConfig, step: Step, record: int) -> Generation:
-    """Generation 0 builds the first plans, with one spark in each round."""
+    """The step as compiled code reads it. Generation 0 builds the first plans, a spark at a time."""
     sites, first = config.start.shape[1], step.generation == 0
     if first:
         step = Step(0, rounds=-(-sites // BATCH))
@@ -64,6 +64,8 @@ def generation_for(config: GuidedConfig, step: Step, record: int) -> Generation:
 
 
 class GuidedPopulation(ABC):
+    """A generation is an explosion, an evaluation and a selection. A backend adds the first two."""
+
     def __init__(self, xp: Any, config: GuidedConfig) -> None:
         self._xp, self._config, size, sites = xp, config, config.size, config.start.shape[1]
         self._chromosomes = first_chromosomes(xp, config)
@@ -75,11 +77,11 @@ class GuidedPopulation(ABC):
 
     @abstractmethod
     def _explode(self, generation: Generation) -> None:
-        """Fire every firework's rounds, and fill the brood."""
+        """Fire every firework's rounds, and write its offspring."""
 
     @abstractmethod
     def _evaluate(self, offspring: Array, scores: Array, ends: Array) -> None:
-        """Score the brood, and assign its ends."""
+        """Score the offspring, and give each route its end depot."""
 
     @abstractmethod
     def _to_host(self, array: Array) -> Array: ...
@@ -95,7 +97,7 @@ class GuidedPopulation(ABC):
         return best
 
     def _select(self, replaced: int) -> None:
-        """Each firework goes on from where it ended, but the worst take after the best."""
+        """Each firework goes on from where it ended, but the worst become copies of the best."""
         chromosomes, sources = self._chromosomes, self._rows
         if replaced:
             order, sources = ranked(chromosomes.fitness, self._rows), sources.copy()

@@ -20,10 +20,11 @@ no_timer: Stage = nullcontext
 
 
 class Step(NamedTuple):
-    """One generation's orders. The rest is for guided explosions, whose course changes.
+    """The orders for one generation. The paper's algorithms use only its number.
 
-    Each firework fires so many `rounds`, and then the worst are `replaced`. See `Generation` for
-    the others.
+    In the guided search each firework fires so many `rounds`, and then so many of the worst
+    fireworks are `replaced` by copies of the best. `guided_layout.Generation` explains the other
+    fields.
     """
 
     generation: int
@@ -80,10 +81,13 @@ class Backend(Protocol):
         """The sparks that a round needs to keep the device busy, or 0 if one at a time will do."""
 
     def evaluate(self, genes: Array) -> Array:
-        """Score a user's population by the greedy split, with -1 for a malformed chromosome."""
+        """Score a user's population by the greedy split. A malformed chromosome scores -1."""
 
     def decode(self, genes: Array, marked: bool) -> tuple[Array, Array]:
-        """Host arrays of the scores, and of the depot at which each last site's route ends."""
+        """Host arrays of the scores, and by each route's last site, of its end depot.
+
+        A `marked` chromosome says where its routes end. Any other is cut by the greedy split.
+        """
 
     def breeding(self, breeding: Breeding) -> Population:
         """A population for the paper's algorithms."""
@@ -92,12 +96,13 @@ class Backend(Protocol):
         """A population of fireworks for guided explosions."""
 
     def explode(self, explosions: Sequence[Explosion]) -> None:
-        """Fill the broods of several searches, whose arrays are on the host.
+        """Run one generation of several guided searches, whose arrays are on the host.
 
-        They have the rules of this backend's problem, and equal populations and crews.
+        They must have the rules of this backend's problem, and equal populations and crews.
         """
 
-    def time_stages(self, stage: Stage) -> None: ...
+    def time_stages(self, stage: Stage) -> None:
+        """Wrap each stage of a generation in this timer from now on."""
 
 
 Decode = Callable[[Problem, Array], tuple[Array, Array]]

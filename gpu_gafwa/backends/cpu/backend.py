@@ -1,4 +1,4 @@
-"""The numba backend."""
+"""The backend's interface, over the compiled functions of this package."""
 
 from collections.abc import Sequence
 from functools import cached_property

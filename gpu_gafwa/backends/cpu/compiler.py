@@ -35,7 +35,9 @@ if numba.config.DISABLE_JIT:
 
 
 class _Part(codegen.JITCodeLibrary):
-    """Code that is only ever linked into an entry, and so is optimised and assembled only there."""
+    """Code that is only ever linked into an entry function, and so is optimised and assembled only
+    there.
+    """
 
     def _optimize_final_module(self) -> None:
         pass
@@ -106,12 +108,14 @@ def select(_: Any, test: Any, this: Any, other: Any) -> Any:
 
 
 def inline(function: Function) -> Function:
-    """A small function that only compiled code calls."""
+    """For a function that only compiled code calls, and that is small or runs for every spark."""
     return _internal(function, INLINE)
 
 
 def compiled(function: Function) -> Function:
-    """A larger function that only compiled code calls."""
+    """For a larger function that only compiled code calls. Inlining all would double the compile
+    time.
+    """
     return _internal(function, _PART)
 
 
@@ -171,9 +175,10 @@ def _digest_of_sources() -> str:
 
 
 def prepare(deadline: Deadline, function: Any, *arguments: Any) -> Callable[..., Any]:
-    """Compile or load an entry for these arguments, while Ctrl-C still works.
+    """Compile or load an entry function for these arguments, while Ctrl-C still works.
 
-    Returns it for just these types, unchecked: naming a bundle's type is slow and holds the GIL.
+    The result takes just these types, and does not check them. numba's own check of a bundle's type
+    is slow, and holds the GIL.
     """
     if (key := (function, _form(arguments))) not in _prepared:
         signature = tuple(map(numba.typeof, arguments))
@@ -187,7 +192,7 @@ _prepared: dict[object, Callable[..., Any]] = {}
 
 
 def _form(value: Any) -> object:
-    """All that numba's type depends on."""
+    """A cheap key that has all that numba's type of the value depends on."""
     if isinstance(value, tuple):
         return type(value), *map(_form, value)
     if hasattr(value, "flags"):
@@ -219,6 +224,8 @@ def _compile(deadline: Deadline, function: Any, signature: tuple[Any, ...]) -> N
 
 
 class _Notice(event.Listener):
+    """Hears whether numba really compiles, or only loads from the cache."""
+
     compiling = False
 
     def on_start(self, _: Any) -> None:

@@ -12,8 +12,8 @@ from gpu_gafwa.backends.packing.limits import CAPACITY, DURATION
 class RouteClock(NamedTuple):
     """A route's schedule so far, in a form that one more stop can extend.
 
-    `busy` is its driving and service. Leaving the depot at `ready` avoids all waiting, and leaving
-    after `latest` makes some stop later than it likes, or later than it already is.
+    `busy` is its driving and service. Leaving the depot at `ready` avoids all waiting. Leaving
+    after `latest` would make some stop late, or later than it already is.
     """
 
     busy: int
@@ -23,11 +23,13 @@ class RouteClock(NamedTuple):
 
 @inline
 def start_clock(vehicle: Array, site: Array, travel: int) -> RouteClock:
+    """The clock at the depot, which the vehicle leaves just in time for this first site."""
     return RouteClock(int64(0), max(vehicle.opens, site.earliest - travel), int64(NEVER))
 
 
 @inline
 def visit(clock: RouteClock, site: Array, travel: int) -> RouteClock:
+    """The clock after driving on to a site and serving it."""
     driven = clock.busy + travel
     latest = min(clock.latest, max(site.latest - driven, clock.ready))
     return RouteClock(driven + site.service, max(clock.ready, site.opens - driven), latest)
@@ -40,7 +42,9 @@ def departure(clock: RouteClock) -> int:
 
 @inline
 def surplus_penalty(penalties: Array, load: int, time: int) -> int:
-    """A route past the fleet limit is charged by its size, so it can be shed stop by stop."""
+    """The penalty of a route that has no vehicle. It grows with the route, so that the search can
+    shed it stop by stop.
+    """
     return (
         penalty_for(penalties[CAPACITY], load + 1) + penalty_for(penalties[DURATION], time + 1) // 8
     )
@@ -48,7 +52,7 @@ def surplus_penalty(penalties: Array, load: int, time: int) -> int:
 
 @only_with("shifts", otherwise=lambda problem, vehicle, end: int64(problem.depots[end].closes))
 def closing(problem: Problem, vehicle: Array, end: int) -> int:
-    """When the vehicle must be at this end."""
+    """When the vehicle must be at this end depot."""
     return int64(min(problem.depots[end].closes, vehicle.closes))
 
 
@@ -60,8 +64,7 @@ def window_cost(rules: Array, site: Array, arrival: int) -> int:
 
 @inline
 def ending(problem: Problem, route: Array, end: int) -> tuple[int, int]:
-    """The cost of a trip's vehicle, distance and time, and its penalties, if it ends at this
-    depot."""
+    """The cost of a route's vehicle, distance and wages, and its penalty, if it ends at this depot."""
     vehicle, leg = (
         problem.vehicles[route.vehicle],
         problem.legs[route.last, len(problem.sites) + end],

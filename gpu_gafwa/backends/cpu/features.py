@@ -17,7 +17,10 @@ def names_in(problem: Any) -> list[str]:
 def only_with(
     feature: str, otherwise: Callable[..., Any] = lambda *_: None
 ) -> Callable[[Function], Function]:
-    """For a function whose first argument is the problem."""
+    """Compile a function only for problems that have the feature, and `otherwise` for the rest.
+
+    The function's first argument must be the problem.
+    """
 
     def decorate(function: Function) -> Function:
         def chosen(*arguments: Any) -> Any:

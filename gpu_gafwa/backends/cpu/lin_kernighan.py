@@ -1,7 +1,7 @@
 """Shortening one long route, by chained Lin and Kernighan (1973) moves between random kicks.
 
-A spark never turns a stretch round, and a long route needs that. Legs must be symmetric.
-The stops form a ring, closed by a leg from the last to the first that is never removed.
+No spark reverses a segment, and a long route needs that. Legs must be symmetric. The stops form a
+tour, which is closed by a leg from the last to the first that is never removed.
 """
 
 from typing import NamedTuple
@@ -17,9 +17,10 @@ REVERSALS, WAITING, CHAIN = range(3)
 
 
 class Tour(NamedTuple):
-    """`order` lists the stops and `place` is its inverse. `reversals` is a journal of reversals.
+    """`order` lists the stops and `place` is its inverse. `reversals` is a journal for undoing.
 
-    The stops in `queue` may have a move, and `joined` marks those of the chain in progress.
+    The stops in `queue` may have an improving move, and `joined` marks those of the chain in
+    progress.
     """
 
     legs: Array
@@ -64,7 +65,9 @@ def shorten(tour: Tour, key: int, first: int, stop: int) -> None:
 
 @inline
 def _find_neighbours(tour: Tour) -> None:
-    """The nearest few, and then the nearest in other directions, which join clusters up."""
+    """List each stop's nearest few, and then its nearest in other directions, which join clusters
+    up.
+    """
     far, left = 2**31 - 1, tour.joined
     for stop in range(len(tour.legs)):
         legs = tour.legs[stop]
@@ -107,7 +110,7 @@ def _activate(tour: Tour, stop: int) -> None:
 
 @compiled
 def _reverse(tour: Tour, a: int, b: int, c: int, d: int) -> None:
-    """Make a c ... b d of a b ... c d, by turning the shorter side of the ring round."""
+    """Make a c ... b d of a b ... c d, by reversing the shorter side of the tour."""
     size, journal = len(tour.order), tour.reversals[tour.counts[REVERSALS]]
     journal[0], journal[1], journal[2], journal[3] = a, b, c, d
     tour.counts[REVERSALS] += 1
@@ -164,7 +167,7 @@ def _improve(tour: Tour, start: int, way: int) -> int:
 def _next_leg(
     tour: Tour, start: int, loose: int, credit: int, first: int, stop: int
 ) -> tuple[int, int]:
-    """The stop to join the loose end to, and the one that this frees."""
+    """The best stop to join the loose end to, and the stop that this sets loose."""
     back, chain = -1 if _beside(tour, start, 1) == loose else 1, tour.counts[CHAIN]
     chosen, chosen_freed, most = -1, -1, -(2**62)
     for rank in range(first, stop):
@@ -182,7 +185,9 @@ def _next_leg(
 
 @inline
 def _kick(tour: Tour, key: int) -> int:
-    """Let two stretches change places, between three stops that a random walk meets."""
+    """Let two segments change places (a double bridge), between three stops that a random walk
+    meets.
+    """
     a = b = c = stop = randint(key, 0, len(tour.order))
     steps = 2 + randint(key, 1, 24)
     for step in range(2 * steps):

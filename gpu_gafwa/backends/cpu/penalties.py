@@ -1,7 +1,8 @@
 """What passing the limits costs. The twin of `kernels/penalties.cuh`.
 
-Each sum is written for one limit, and compiled for those that the problem uses. It is called with
-the problem in place of the limit. A `load` is any record with a count of each `cargo`.
+A function under `_summed_over` is written for one limit. It is called with the problem in place of
+the limit, and gives the sum over all the limits of that kind that the problem uses. A `load` is any
+record with an array `cargo`, which has a column for each cargo limit.
 """
 
 from collections.abc import Callable
@@ -29,7 +30,9 @@ class RouteMetrics(NamedTuple):
 
 
 class _Limit(NamedTuple):
-    """`number` is its row of the penalties and its bit of `violations`, and `column` is of `cargo`."""
+    """`number` is the limit's row of the penalties and its bit of `violations`. `column` is its
+    column of `cargo`.
+    """
 
     rule: ModuleType
     number: int
@@ -54,6 +57,9 @@ def _summed_over(kind: str) -> Callable[[Sum], Sum]:
 
 
 def _terms(term: Sum, limits: list[tuple[int, Limit]]) -> Sum:
+    """A function that adds up the term for each of the limits. numba cannot loop over modules, so
+    each limit wraps the function of those before it.
+    """
     if not limits:
         return lambda problem, *arguments: 0
     (number, last), column = limits[-1], len(limits) - 1
@@ -80,7 +86,7 @@ def empty(load: Array) -> None:
 
 @_summed_over(CARGO)
 def add_load(limit: _Limit, vehicle: Array, load: Array, site: Array, sign: int) -> int:
-    """Put a site's cargo into the hold, or take it out."""
+    """Add a site's cargo to a load, or with a `sign` of -1, take it out."""
     load.cargo[limit.column] += sign * limit.rule.uses(site, vehicle, limit.which)
     return 0
 
@@ -103,7 +109,7 @@ def cargo_penalty(limit: _Limit, penalties: Array, vehicle: Array, load: Array) 
 def cargo_penalty_with(
     limit: _Limit, penalties: Array, vehicle: Array, load: Array, site: Array
 ) -> int:
-    """What the cargo would be charged with the site's added."""
+    """The penalty that the load would have with the site's cargo added."""
     cargo = load.cargo[limit.column] + limit.rule.uses(site, vehicle, limit.which)
     return penalty_for(penalties[limit.number], cargo - limit.rule.allows(vehicle, limit.which))
 

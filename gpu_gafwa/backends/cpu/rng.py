@@ -25,22 +25,23 @@ def bits(key: int, counter: int) -> int:
 
 @inline
 def scaled(random: int, count: int) -> int:
-    """32 random bits as a number below `count`."""
+    """32 random bits as a number from 0 to `count` - 1."""
     return (random * count) >> 32
 
 
 @inline
 def randint(key: int, counter: int, count: int) -> int:
+    """A number from 0 to `count` - 1."""
     return scaled(bits(key, counter), count)
 
 
 @inline
 def bernoulli(key: int, counter: int, probability: int) -> bool:
-    """True `probability` times in 2**32."""
+    """True with a `probability` that is given out of 2**32."""
     return bits(key, counter) < probability
 
 
 @inline
 def stream(seed: int, generation: int, purpose: int) -> int:
-    """The key from which each chromosome draws its own."""
+    """The key of one purpose in one generation, from which each chromosome draws its own key."""
     return draw(draw(seed, generation), purpose)

@@ -7,7 +7,7 @@ from gpu_gafwa.backends.packing.layout import Array, Problem
 from gpu_gafwa.backends.packing.limits import CAPACITY
 
 UNDER_WAY = -1
-"""In place of a release, where no trip begins."""
+"""Stands in place of a release time at a stop where no trip begins."""
 
 
 @only_with("trips", otherwise=lambda problem, site: False)
@@ -17,7 +17,7 @@ def is_reload(problem: Problem, site: int) -> bool:
 
 @inline
 def wait_for_release(clock: RouteClock, release: int, site: Array, travel: int) -> RouteClock:
-    """A trip leaves once its goods are ready, and just in time for its first site."""
+    """The clock as a trip leaves: once its goods are ready, and just in time for its first site."""
     if release == UNDER_WAY:
         return clock
     ready = max(clock.ready, max(release, site.earliest - travel) - clock.busy)
@@ -26,7 +26,9 @@ def wait_for_release(clock: RouteClock, release: int, site: Array, travel: int) 
 
 @inline
 def _peak_with(load: Array, site: Array, kind: int) -> int:
-    """A delivery is aboard at all earlier stops, and a pickup joins those before it."""
+    """The trip's peak load with one more site. Its delivery is aboard at all earlier stops, and its
+    pickup joins the earlier pickups.
+    """
     at = len(load.cargo) - 2 * (kind + 1)
     return max(load.cargo[at + 1] + site.delivers[kind], load.cargo[at] + site.collects[kind])
 
@@ -41,7 +43,7 @@ def overfills(problem: Problem, vehicle: Array, load: Array, site: Array) -> boo
 
 @only_with("trips")
 def carry(problem: Problem, vehicle: Array, load: Array, site: Array) -> None:
-    """Take the open trip on to the site."""
+    """Extend the open trip to the site, and add any new overload to the route's."""
     for kind in range(len(site.delivers)):
         at, peak, most = (
             len(load.cargo) - 2 * (kind + 1),

@@ -1,4 +1,4 @@
-"""The CuPy backend."""
+"""The backend's interface, over the launches of this package."""
 
 import sys
 from collections.abc import Mapping, Sequence

@@ -25,13 +25,17 @@ DRAFT_BYTES = 3840
 """Shared memory for a draft, so that a block of sixteen warps fits into 64 KB."""
 
 BLOCK_BYTES, GLOBAL_SCRATCH_BYTES = 848, 64
-"""Shared memory for what the warps of a block share, and for each warp's `GlobalScratch`."""
+"""Shared memory for what the warps of a block share, and for each warp's pointers to its global
+scratch.
+"""
 
 _SITE = np.dtype(np.uint16)
 
 
 def sparks_in_processor(limits: Iterable[str]) -> int:
-    """Sixteen is the most on sm_75, and leaves each 128 registers. Further limits need more."""
+    """The warps that fit in a multiprocessor. Sixteen leave each thread 128 registers on sm_75, and
+    further limits need more registers.
+    """
     used = set(limits)
     if used <= {"capacity", "lateness", "duration"}:
         return 16
@@ -51,7 +55,9 @@ class Rows(NamedTuple):
 
 
 class Firework(NamedTuple):
-    """See `cpu/guided/firework.py`. `Crew` in `kernels/guided/crew.cuh` explains the last two."""
+    """A firework's plan, as in `cpu/guided/firework.py`. `kernels/guided/crew.cuh` explains
+    `claims` and `adopted`.
+    """
 
     stops: Annotated[Array, "Stop*"]
     routes: Annotated[Array, "Route*"]
@@ -105,7 +111,7 @@ class Launch(NamedTuple):
 
 
 def task_for(explosion: Explosion) -> Task:
-    """Its working memory is yet to be allocated, and so is given as `Rows`."""
+    """The task of one search. Its working memory is yet to be allocated, and so is given as `Rows`."""
     problem, config, chromosomes, generation = explosion
     sites, sizes = len(problem.sites), sizes_for(problem)
     of_firework, of_spark = partial(Rows, config.size), partial(Rows, config.lanes)
@@ -132,7 +138,7 @@ def task_for(explosion: Explosion) -> Task:
 
 
 def global_scratch_for(explosions: Sequence[Explosion], warps: int) -> GlobalScratch:
-    """Enough for each of so many warps to fire a spark of any of the explosions."""
+    """Global scratch for so many warps, each of which can fire a spark of any of the explosions."""
     sites = max(len(explosion.problem.sites) for explosion in explosions)
     sizes = [sizes_for(explosion.problem) for explosion in explosions]
     slots, draft = max(size.slots for size in sizes), max(size.draft for size in sizes)

@@ -68,7 +68,7 @@ def cupy_packages() -> list[str]:
 
 
 def cupy_version(package: str) -> str:
-    """Empty if the package is not installed."""
+    """The version of a package, or nothing if it is not installed."""
     from importlib.metadata import distributions
 
     return next((found.version for found in distributions(name=package)), "")
@@ -80,7 +80,7 @@ def install_hint(driver: int) -> str:
 
 
 def check_installation() -> None:
-    """All that can be found wrong without the wait for CuPy to start."""
+    """Raise a BackendError for whatever can be found wrong without waiting for CuPy to start."""
     driver, installed = driver_version(), "cupy" in sys.modules or find_spec("cupy") is not None
     if not driver:
         also = "" if installed else f", and then CuPy: {install_hint(driver)}"
@@ -95,7 +95,7 @@ def check_installation() -> None:
 
 
 def device_count() -> int:
-    """At least 1. Otherwise a BackendError says why there is none."""
+    """The number of GPUs, which is at least 1. If there is none, a BackendError says why."""
     check_installation()
     driver = driver_version()
     try:
@@ -167,5 +167,6 @@ def shown(version: int) -> str:
 
 
 def gist(error: Exception) -> str:
+    """The line of a long error that says the most."""
     lines = [line.strip() for line in str(error).splitlines() if re.search(r"\w", line)]
     return next((line for line in lines if "error" in line.lower()), "".join(lines[:1]))[:200]

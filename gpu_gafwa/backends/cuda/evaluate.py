@@ -34,7 +34,9 @@ class Scorer:
         ends: Array = None,
         live: Array = None,
     ) -> None:
-        """`live` is a count on the device: the rows from there on are empty slots."""
+        """Score the genes. `live` is a count on the device, and the rows from there on are empty
+        slots.
+        """
         threads, scratch_bytes, _ = self._geometry
         arguments = (
             self._problem_bytes,
@@ -54,6 +56,8 @@ class Scorer:
                 self._kernel((min(stop - first, self._blocks),), (threads,), (*sliced, *more))
 
     def slices(self, count: int) -> list[tuple[int, int]]:
-        """One, but for so many genes that a launch could outlast a display driver's watchdog."""
+        """The rows of each launch. There are several only if one could outlast a display driver's
+        watchdog.
+        """
         rows = self._geometry.rows
         return [(first, min(first + rows, count)) for first in range(0, count, rows)]

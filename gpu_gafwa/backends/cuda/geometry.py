@@ -12,8 +12,9 @@ _SHARED_IN_PROCESSOR = 64 * 1024
 _WANTED_THREADS = 256
 
 _GENES_IN_LAUNCH = 2**23
-"""For each multiprocessor. That is under half a second at 70 cycles a gene, and a display driver's
-watchdog ends a launch after two."""
+"""The most genes for each multiprocessor. That is under half a second at 70 cycles a gene, and a
+display driver's watchdog ends a launch after two.
+"""
 
 
 class Geometry(NamedTuple):
@@ -29,18 +30,20 @@ class Geometry(NamedTuple):
 
 
 def geometry(problem: Problem, processors: int) -> Geometry:
-    """One warp does the least work. Where few blocks fit, more warps look up more stops at once."""
+    """A block of one warp does the least work. Where few blocks fit in a multiprocessor, more warps
+    hide the latency of look-ups.
+    """
     sites, scratch = len(problem.sites), _scratch_bytes(problem)
     blocks = max(_SHARED_IN_PROCESSOR // scratch, 1)
     useful = (threads for threads in (32, 64, 128, 256) if threads <= 32 * len(problem.vehicles))
     threads = max(t for t in useful if t == 32 or t * blocks <= _WANTED_THREADS)
-    # Where spaces are short, one thread tries each depot for a trip.
+    # Where parking spaces are scarce, one thread tries each depot for each route.
     work = sites * (1 + len(problem.depots) // 8)
     return Geometry(threads, scratch, max(1, processors * _GENES_IN_LAUNCH // work))
 
 
 def _scratch_bytes(problem: Problem) -> int:
-    """See Scratch in `kernels/evaluate/scratch.cuh`."""
+    """The size of `Scratch` in `kernels/evaluate/scratch.cuh`."""
     paid_waits = bool(problem.rules["waits"][0] and problem.rules["early_price"][0])
     for_site = DECODED_ROUTE.itemsize + 4 * cargo_columns(problem) + 2 + 12 * paid_waits
     fixed = 18 + DEPOT_STATE.itemsize * len(problem.depots) + 8 * len(problem.vehicles)

@@ -1,4 +1,4 @@
-"""Guided explosions on the GPU: a population that stays there, or regions that come and go."""
+"""The guided search on the GPU: a population that stays there, or regions that come and go."""
 
 from collections.abc import Sequence
 
@@ -44,7 +44,9 @@ class CudaGuidedPopulation(GuidedPopulation):
             self._warm_up()
 
     def _warm_up(self) -> None:
-        """CuPy compiles each array operation when it is first used."""
+        """Run the array operations of selection once, because CuPy compiles each when it is first
+        used.
+        """
         start = self.state()
         self._select(1)
         self._scores.min()
@@ -77,7 +79,9 @@ def _checked_room(problem: Problem, config: GuidedConfig, kernels: Kernels) -> i
 
 
 def explode(explosions: Sequence[Explosion], kernels: Kernels, deadline: Deadline) -> None:
-    """The broods lie in one array on the device, so that one copy brings them all back."""
+    """Run one generation of several searches. Their offspring lie in one array, so that one copy
+    brings all back.
+    """
     all_offspring = [explosion.chromosomes.offspring for explosion in explosions]
     stops = np.cumsum([offspring.size for offspring in all_offspring]).tolist()
     parts = [

@@ -32,7 +32,7 @@ def operator(name: str) -> Callable[..., Any]:
 
 
 def upload(array: Array) -> Array:
-    """CuPy has no structured arrays, so those go as bytes."""
+    """Copy an array to the device. CuPy has no structured arrays, so those go as bytes."""
     array = np.ascontiguousarray(array)
     return cupy.asarray(array.view(np.uint8) if array.dtype.names else array)
 

@@ -17,7 +17,9 @@ from gpu_gafwa.backends.ranking import row_mask
 
 
 def bytes_for_each(sites: int, breeding: Breeding) -> float:
-    """A chromosome, its inverse and its share of the brood, with their scores and sort keys."""
+    """The memory for a chromosome, its inverse and its share of the offspring, with scores and sort
+    keys.
+    """
     offspring = (breeding.number_of("children") + breeding.number_of("slots")) / breeding.size
     return (4 * sites + 64) * (1 + offspring) + 2 * sites
 
@@ -91,7 +93,9 @@ class CudaPaperPopulation:
         operator("breed")(*stock, sites, *moment, self._offspring, size=children * sites)
 
     def _explode(self, moment: tuple[int, int]) -> Array:
-        """Returns, on the device, how many rows of the brood are in use."""
+        """Make the sparks. Returns how many rows of the offspring are in use, as an array on the
+        device.
+        """
         count, slots, live = len(self._fireworks), self._count("slots"), _integers(1)
         excesses, sparks, radii = (_integers(count) for _ in range(3))
         span = self._extremes.min(axis=1)

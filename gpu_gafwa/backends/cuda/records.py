@@ -21,7 +21,7 @@ _IF_USED = {"loads": "LOADS", "skills": "SKILLS", "prize": "WITH_PRIZES"}
 _IF_USED |= dict.fromkeys(("release", "reload", "delivers", "collects", "capacities"), "KINDS")
 _LENGTHS = _IF_USED | {"cargo": "CARGO", "before": "SUMMARY", "after": "SUMMARY"}
 _LOADED_WHOLE = ("Site", "Leg", "Stop", "Location", "Route")
-"""These are aligned to their size, up to 16 bytes, so that few wide loads fetch them."""
+"""These structs are aligned to their size, up to 16 bytes, so that few wide loads fetch them."""
 
 
 @cache
@@ -41,7 +41,7 @@ def _c_type(hint: Any) -> str | None:
 
 
 def limit_macros(names: Iterable[str], skill_words: int = 1, kinds: int = 1) -> str:
-    """What compiles those limits and features in, and no others."""
+    """The macros that compile those limits and features in, and no others."""
     used = list(names)
     kinds *= "trips" in used
     cargo, metrics = (limits.numbered(used, kind) for kind in (limits.CARGO, limits.METRIC))
@@ -149,7 +149,9 @@ def _field(name: str, kind: np.dtype) -> str:
 
 
 def _bundle(bundle: type, in_rows: bool = False) -> str:
-    """Each pointer is followed by the array's length, or by that of one of its rows."""
+    """A bundle as a struct. Each pointer is followed by the array's length, or by that of one of
+    its rows.
+    """
     lines, picked = [], []
     for name, kind in members(bundle).items():
         lines.append(f"  {kind} {name};")

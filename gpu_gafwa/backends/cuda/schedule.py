@@ -11,9 +11,10 @@ from gpu_gafwa.backends.packing.guided_layout import BATCH, Explosion, sizes_for
 WARP_SIZE = 32
 
 _WORK_BETWEEN_WAITS = 1024 * 32 * 10
-"""About a thousand usual sparks in each warp. Launches cannot be recalled, so after this much the
-host waits and hears Ctrl-C. Unless one round takes more, no launch does, which keeps it well under
-a display driver's watchdog."""
+"""About a thousand usual sparks in each warp. A launch cannot be cancelled, so after this much work
+the host waits and hears Ctrl-C. That also keeps a launch well under a display driver's watchdog,
+unless one round alone takes more.
+"""
 
 
 class LaunchSchedule(NamedTuple):
@@ -31,7 +32,7 @@ class LaunchSchedule(NamedTuple):
 
 
 def draft_bytes(explosions: Sequence[Explosion]) -> int:
-    """Each draft is followed by the counts of free vehicles and spaces."""
+    """A warp's shared memory: its draft, and then its counts of free vehicles and spaces."""
     counts = max(len(e.problem.vehicles) + len(e.problem.depots) for e in explosions)
     return bundles.DRAFT_BYTES + 16 * ceil(4 * counts / 16)
 
@@ -65,7 +66,7 @@ def schedule_for(
 
 
 def _work_of_spark(explosion: Explosion, building: bool) -> float:
-    """The sites that it places, times the stops and positions that each one takes a look at."""
+    """The sites that a spark places, times the stops and positions that it looks at for each."""
     problem, parameters = explosion.problem, explosion.config.data.parameters[0]
     demand, capacity = problem.sites["demand"], int(problem.vehicles["capacity"].max())
     stops = max(WARP_SIZE, len(demand) * min(1.0, capacity / max(1, int(demand.sum()))))

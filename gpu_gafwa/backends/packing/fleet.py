@@ -14,11 +14,13 @@ from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.places import ReloadNode
 
 _SHARED_LOADS, _SHARED_KINDS = 3, 2
-"""Small instances with any further rule share one build, and those with trips another."""
+"""The widths of the records of small instances. Those with any rule beyond the paper's share one
+build, and those with trips another.
+"""
 
 
 class Records(NamedTuple):
-    """`further` names the limits and features that they need besides the paper's."""
+    """`further` names the limits and features beyond the paper's that the records need."""
 
     sites: Array
     vehicles: Array
@@ -65,7 +67,7 @@ def _fill(records: Array, **arrays: Array) -> None:
 
 
 def _as_words(rows: Array) -> Array:
-    """Each 32 rows of bits as one."""
+    """Pack each 32 rows of bits into one row of integers."""
     words = np.zeros((-(-len(rows) // 32), rows.shape[1]), np.uint32)
     for number, row in enumerate(rows):
         words[number // 32] |= row.astype(np.uint32) << number % 32
@@ -73,7 +75,11 @@ def _as_words(rows: Array) -> Array:
 
 
 class _Ends:
-    """Where each type is `bound` to end. Ends are `settled` if no route has to look for a space."""
+    """The end depot of each type of vehicle, and the `counts` that the parking there allows.
+
+    A type is `bound` if it must go to its `given` end. Ends are `settled` if no route has to look
+    for a space, and `unusual` if the limit `end` is needed to keep routes to them.
+    """
 
     def __init__(self, instance: Instance) -> None:
         fleet, index, most = instance.fleet, instance.depot_index, len(instance.sites)
@@ -139,7 +145,8 @@ def _sites(instance: Instance, units: Units, record: np.dtype) -> Array:
         sites["release"] = clock.up(column(given, "release"))
         index = instance.depot_index
         sites["reload"] = [1 + index[s.source] if isinstance(s, ReloadNode) else 0 for s in given]
-        # A station's window is its depot's hours: it is waited for at no price, and never missed.
+        # A reload node's window is its depot's hours. Waiting for it is free, and missing it is a
+        # violation.
         at = sites["reload"] > 0
         sites["opens"][at], sites["deadline"][at] = sites["earliest"][at], sites["latest"][at]
         sites["earliest"][at] = 0
@@ -151,21 +158,22 @@ def _sites(instance: Instance, units: Units, record: np.dtype) -> Array:
 
 
 def is_mixed(problem: Problem) -> bool:
-    """Whether some depot has several types."""
+    """Whether some depot has several types of vehicle."""
     homes = np.delete(problem.vehicles["depot"], slice(problem.rules["idle"][0], None))
     return len(set(homes.tolist())) < len(homes)
 
 
 def has_skills(problem: Problem) -> bool:
-    """Whether some real site asks for one."""
+    """Whether some site other than a reload node needs a skill."""
     sites = problem.sites
     return "skills" in sites.dtype.names and bool(sites["skills"][~reload_nodes_in(problem)].any())
 
 
 def unfit(problem: Problem, sites: Array) -> Array:
-    """For each of these records and each type, whether the site could not even ride alone.
+    """For each of these site records and each type of vehicle, whether the type could not serve the
+    site even alone.
 
-    In a fleet of the paper's kind that is left to the search.
+    With one type at each depot, a plain demand over the capacity is left to the penalties.
     """
     vehicles, fields = problem.vehicles, sites.dtype.names
     barred = np.zeros((len(sites), len(vehicles)), bool)
@@ -182,6 +190,6 @@ def unfit(problem: Problem, sites: Array) -> Array:
 
 
 def prizes_of(problem: Problem) -> Array:
-    """Those of the optional sites."""
+    """The prizes of the optional sites."""
     prizes = problem.sites["prize"] if problem.rules["idle"][0] != NONE else np.zeros(0, np.int64)
     return prizes[prizes != REQUIRED]

@@ -1,8 +1,8 @@
-"""The records of guided explosions. The C structs are generated from these.
+"""The records of the guided search. The kernels' structs are generated from these.
 
-A route is a run of stops: its head at the depot, and then its sites. Routes are kept in slots. The
-first slots, one for each type of vehicle, always stay empty: a site that is priced after their
-head is a new route.
+A route is a run of stops in memory: its head at the depot, and then its sites. Routes are kept in
+slots. The first slots, one for each type of vehicle, always stay empty, so that inserting a site
+into one of them means opening a new route.
 """
 
 from functools import cache
@@ -12,8 +12,9 @@ import numpy as np
 
 from gpu_gafwa.backends.packing.layout import Array, Problem, struct
 
-# A stop has the `gap` and the `time` `to` the next place. With windows it also has when it is left
-# and how long the vehicle has been `busy` by then. The module of each mode explains the rest.
+# A stop has the `distance` and the `time` `to` the next place. With windows it also has when the
+# vehicle leaves, and how long it has been `busy` by then. The module of each timing mode explains
+# the other fields.
 _LEG = "place to distance time"
 STOPS = {
     "untimed": struct(int32=_LEG),
@@ -42,19 +43,26 @@ def stop_record(timing: str, kinds: int) -> np.dtype:
 
 
 RELEASE, DELIVERED, COLLECTED, PEAK = range(4)
-"""A summary has the last release, and then for each kind the sums and the most that is aboard."""
+"""Indices into a stop's summary of a trip. The latest release comes first. Each kind of load then
+has three: the amounts delivered and collected, and the peak load.
+"""
 
 LOCATION = struct(int32="at route")
-"""Where a site is: its stop and its route. While it is pending the route is NONE, and `at` is
-its origin: 0, or the position that it left, above 16 bits that name the route. A site
-that is left out has no route and no origin."""
+"""Where a site is: the index of its stop, and the slot of its route.
+
+A pending site has the route NONE, and `at` is its origin: the position that it left, shifted up by
+16 bits, and the route that it left. A site with no origin, such as a left-out one, has 0.
+"""
 
 
 @cache
 def route_record(cargo: int) -> np.dtype:
-    """`cargo_penalty` is the charge for its cargo, `time_cost` the part that an insertion might lower, and
-    `violations` has a bit for each limit. `end` is NONE if the route is not in use. A spark that has
-    its own copy of the stops has `room` for so many."""
+    """A route in its slot. Its `end` is NONE if the slot is free.
+
+    `cargo_penalty` and `time_cost` are the parts of its cost that an insertion prices anew, and
+    `violations` has a bit for each limit that it passes. Its stops begin at `first`. If the spark
+    in progress has its own copy of them, so many are `reserved`.
+    """
     return struct(
         multiple=16,
         arrays={"cargo": cargo},
@@ -65,40 +73,55 @@ def route_record(cargo: int) -> np.dtype:
 
 
 TOUCHED, RUINED, INHERITED = 1, 2, 4
-"""What the spark in progress has done to a route. With trips, higher bits mark those ruined."""
+"""The `marks` of a route, which say what the spark in progress has done to it."""
 
 FIRST_TRIP, MARKED_TRIPS = 8, 13
+"""With trips, the bits of `marks` from FIRST_TRIP on say which trips have lost a string."""
 
-# A firework's totals. `fitness` is its mean cost over a generation, and `violations` counts routes.
-# Slots from `high` on have never been used. Stops are handed out from `base` on, and up to `top`.
-# Its sparks draw their random numbers from the stream `key`. On a GPU, so many of its blocks have
-# `fired` their part of the round.
+
 SOLUTION_STATE = struct(
     int64="cost record fitness key",
     int32="infeasible_routes used high base top unplaced second_parent found fired",
 )
+"""A firework's totals during a generation.
+- `fitness` is its mean cost over the rounds. `record` is the cost that a feasible plan must beat to
+  be stored, and `found` says whether one has been.
+- Its sparks draw their random numbers from the stream `key`.
+- So many routes are `used`, and no slot from `high` on has ever been.
+- Its stops lie from `base` to `top`.
+- So many sites are still `unplaced` while the first plan is built.
+- On a GPU, so many of its blocks have `fired` their part of the round.
+"""
 
-# What a spark asks to change, if it was accepted. The lowest `rank` has the first claim. A
-# GPU also lists its `claims`, and notes the `verdict` on them.
+
 PROPOSAL = struct(int64="rank", int32="changes claims verdict")
-# A route as it would be, with its sites from `first` on in the proposal's row of sites. It may
-# claim one of the free vehicles, and one of the free spaces, or else NONE.
+"""An accepted spark, which `changes` so many routes. The lowest `rank` has the first claim on them.
+A GPU also counts its `claims`, and notes the `verdict` on them.
+"""
+
 CHANGE = struct(uint16="slot vehicle end", int32="first size")
+"""A route as a proposal would leave it, with its sites from `first` on in the proposal's row."""
 
-# A limit's penalty: how low and high its rate may go, what no charge passes, and the bits of
-# `violations` that raise it.
+
 PENALTY_BOUNDS = struct(int64="least most step ceiling violation_mask")
+"""How a limit's penalty may adapt. Its rate stays from `least` to `most`, and rises while a route
+has any of the violations in the mask.
+"""
 
-# Odds are out of 2**32. See `search/guided/editions.py` for what each value does.
+
 PARAMETERS = struct(
     int64="grace blink random_walk_blink split_probability depot_arc_probability everywhere_probability random_walk_probability tails_threshold vehicle_threshold "
     "close_threshold open_threshold prize_slack span_probability swap_threshold trip_threshold reload_threshold",
     int32="nearest_count positions neighbour_count new_route_types origin_segment ruined_routes removed longest_string crossover_routes penalty_rise penalty_fall "
     "spare_vehicle ends_by_distance optional_sites",
 )
+"""The edition's numbers in integers. Probabilities and thresholds are out of 2**32.
+`search/guided/editions.py` says what each does.
+"""
+
 
 BATCH = 16
-"""Sites placed in one round while the first plan is built."""
+"""The sites that are placed in one round while the first plan is built."""
 
 MOST_PENDING = 128
 """A spark that would have to place more sites than this is given up, so that each one is short."""
@@ -107,22 +130,24 @@ MOST_RUINED_ROUTES = 6
 """The most ruined routes at whose ends a site can be priced."""
 
 RELOAD_ROUTES = 4
-"""The changed routes in which a reload is priced at every position."""
+"""A reload node is priced at every position of so many changed routes."""
 
 MEMBER_BITS = 16
 """The low bits of a rank hold the spark's place in its crew, so that no two ranks tie."""
 
 NEIGHBOURS, DEPOT_ARCS, EVERYWHERE = range(3)
-"""How far to look: beside a site's neighbours, also next to the depots, or at every position."""
+"""The scopes of a spark's insertions: beside a site's granular neighbours, also on the depot arcs
+of all routes, or at every position.
+"""
 
 
 class SearchData(NamedTuple):
-    """What every firework reads.
-
-    For each site, `near` lists the closest others. `neighbours` lists the `reach` best to come before
-    it, as many to come after it, and the `homes` best types of vehicle for a new route. `legs_in`
-    is `legs` transposed. Each row of `orders` ranks the sites in one order of putting them back.
-    `reload_nodes` lists the sites that stand for reloads.
+    """The tables that every firework reads and none changes.
+    - `nearest` lists each site's closest sites, beginning with itself.
+    - `neighbours` lists its best predecessors, as many successors, and then the best types of
+      vehicle for a new route.
+    - `legs_in` is `legs` transposed, so that the legs into one site lie together.
+    - Each row of `orders` ranks the sites in one order of reinsertion.
     """
 
     nearest: Annotated[Array, "const u16*"]
@@ -135,7 +160,11 @@ class SearchData(NamedTuple):
 
 
 class Chromosomes(NamedTuple):
-    """The population. The brood has where each firework ended, and then the best that it met."""
+    """The population, with each firework's end depots and penalty rates.
+
+    The offspring have two rows for each firework: the first half has where it ended, and the second
+    the best feasible plan that it met.
+    """
 
     genes: Annotated[Array, "const Gene*"]
     ends: Annotated[Array, "const u16*"]
@@ -146,14 +175,15 @@ class Chromosomes(NamedTuple):
 
 
 class Generation(NamedTuple):
-    """What holds for one generation, in which each of `size` fireworks fires `rounds` crews.
-
-    Its first `crossovers` sparks are grafts, given up once over `crossover_max_pending` sites are pending.
-    Penalties adapt when the count of rounds, which starts at `clock`, is a multiple of `period`.
-    Only plans under `record` are worth storing.
-
-    If `common` is not 0, it keys the common random numbers of each round: all its sparks then make
-    the same kind of move, remove strings of the same lengths, and look as far for positions.
+    """One generation, in which each of `size` fireworks fires so many `rounds` of `crew` sparks.
+    - The first `placed` columns of a chromosome hold its routes.
+    - A firework's first `crossovers` sparks are route crossovers, which are given up once more than
+      `crossover_max_pending` sites are pending.
+    - Penalties adapt whenever the count of rounds, which starts at `clock`, is a multiple of
+      `period`.
+    - If `common` is not 0, it keys the common random numbers of each round. All its sparks then
+      make the same kind of move, remove strings of the same lengths, and have the same scope.
+    - Only a feasible plan that costs less than `record` is worth storing.
     """
 
     seed: int
@@ -172,10 +202,10 @@ class Generation(NamedTuple):
 
 
 class GuidedConfig(NamedTuple):
-    """How to run guided explosions on one instance. `timing` is trips, or a key of STOPS.
+    """How to run the guided search on one instance. `timing` is one of TIMING_MODES.
 
     Every firework starts from the first `placed` columns of `start`, a marked chromosome, and
-    places the other sites in an order of its own. After that its penalties have these `rates`.
+    inserts the other sites in an order of its own. After that its penalties have these `rates`.
     """
 
     seed: int
@@ -194,7 +224,7 @@ class GuidedConfig(NamedTuple):
 
 
 class Explosion(NamedTuple):
-    """One generation of one search, which fills the brood of its `chromosomes`."""
+    """One generation of one search, which writes the offspring of its `chromosomes`."""
 
     problem: Problem
     config: GuidedConfig
@@ -216,14 +246,15 @@ def sizes_for(problem: Problem) -> Sizes:
         max(1, min(sites, problem.vehicles["count"].sum(), problem.depots["parking"].sum()))
     )
     slots = len(problem.vehicles) + routes
-    # A copy of a route has an eighth and three stops to spare. Grafts can copy every site twice,
-    # and a route that outgrows its room costs under 18 stops for each site that it gained.
+    # A copy of a route has an eighth and three stops to spare. A crossover can copy every site
+    # twice, and a route that outgrows its copy costs under 18 stops for each site that it gained.
     plan = sites + sites // 8 + 4 * slots
     return Sizes(slots, plan, 2 * plan + 32 + 18 * min(sites, MOST_PENDING))
 
 
 def claims_in(problem: Problem) -> int:
-    """Sparks claim slots, the free vehicles of a type, the spaces at a depot, and left-out
-    sites."""
+    """The things that a spark can claim: slots, a type's free vehicles, a depot's free spaces, and
+    left-out sites.
+    """
     sites = len(problem.sites) * ("prizes" in problem.limits.dtype.names)
     return sizes_for(problem).slots + len(problem.vehicles) + len(problem.depots) + sites

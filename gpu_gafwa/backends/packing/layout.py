@@ -38,7 +38,8 @@ MALFORMED = -1
 def struct(multiple: int = 1, arrays: Mapping[str, int] = {}, **groups: str) -> np.dtype:
     """A C struct, given as the names of the fields of each type, in order.
 
-    It ends with `arrays` of counts, less the empty ones, and is padded to a `multiple` of bytes.
+    The `arrays` of 32-bit integers come last, and one of length 0 is left out. The size is padded
+    to a `multiple` of bytes.
     """
     fields: list[Any] = [(name, kind) for kind, names in groups.items() for name in names.split()]
     fields += [(name, np.int32, (length,)) for name, length in arrays.items() if length]
@@ -50,14 +51,15 @@ def struct(multiple: int = 1, arrays: Mapping[str, int] = {}, **groups: str) -> 
 
 @cache
 def site_record(loads: int = 0, skills: int = 0, prizes: bool = False, kinds: int = 0) -> np.dtype:
-    """A site accepts goods from `opens` to `deadline`, and prefers them from `earliest` to `latest`.
+    """A site accepts goods from `opens` to its `deadline`, and prefers `earliest` to `latest`.
 
-    `host` is the depot that must not serve it. `nearest` is a depot, `nearest_parking` one that has
-    spaces, and `nearest_vehicle` a type of vehicle that starts close by. It has so many `loads`
-    besides its demand, and words with a bit for each of its `skills`. Its `prize` may be REQUIRED.
+    `host` is the depot whose own demand this is, which must not serve it. `nearest` is the nearest
+    depot, `nearest_parking` the nearest that has spaces, and `nearest_vehicle` the type of vehicle
+    that starts closest. `loads` are its further kinds of demand, and `skills` has a bit for each
+    skill that it needs. Its `prize` is REQUIRED if it must be served.
 
-    With trips it `delivers` and `collects` so many kinds of load, and has no demand. A station
-    stands for a reload, and has its depot plus one in `reload`.
+    With trips, its `demand` is 0, and it `delivers` and `collects` so many `kinds` of load. A
+    reload node has its depot plus one in `reload`.
     """
     return struct(
         multiple=16,
@@ -71,12 +73,12 @@ def site_record(loads: int = 0, skills: int = 0, prizes: bool = False, kinds: in
 
 @cache
 def vehicle_record(loads: int = 0, skills: int = 0, kinds: int = 0) -> np.dtype:
-    """A type of vehicle: `count` alike ones, which start at one depot. Row 1 of a chromosome holds
+    """A type of vehicle: `count` alike ones that start at one depot. Row 1 of a chromosome names
     it.
 
-    If it is `bound` it must go to its `end`, which is otherwise its own depot. With trips it
-    `capacities` so much of each kind, and has no capacity: its first column of cargo is its trips'
-    overload.
+    If it is `bound`, its routes must finish at its `end`, which is otherwise its own depot. With
+    trips it has `capacities` for each kind of load. Its `capacity` is then 0, and what counts
+    against that is the overload of its trips.
     """
     return struct(
         arrays={"loads": loads, "skills": skills, "capacities": kinds},
@@ -86,25 +88,36 @@ def vehicle_record(loads: int = 0, skills: int = 0, kinds: int = 0) -> np.dtype:
     )
 
 
-# Open routes end at one more depot, which is no way from anywhere.
 DEPOT = struct(int32="parking closes")
-# A missing road is longer than any route may be.
+"""Open routes end at a dummy depot, which is at distance 0 from every site."""
+
 LEG = struct(int32="distance time")
-# An excess costs `rate * min(excess + step, cap)`. The cap keeps every sum below BROKEN.
+"""A missing road is a leg that is longer than any route may be."""
+
 PENALTY = struct(int64="rate step cap")
-# `violation_penalty` is the charge for a broken rule that has no size. No single charge passes `ceiling`.
-# No route that keeps to the roads is longer than `longest_route`.
-# Routes are `closed` if each is bound to an end that has a space for it. Where sites are optional,
-# the last type is `idle`: it has no vehicles, and a chromosome gives it the sites that it leaves
-# out.
+"""An excess costs `rate * min(excess + step, cap)`. The cap keeps every sum below INFEASIBLE."""
+
 RULES = struct(
     int64="early_price late_price violation_penalty ceiling",
     int32="closed waits longest_route idle",
 )
-# A decoded route, up to the moment that it leaves its last site.
+"""What holds for the whole instance.
+- `violation_penalty` is the price of a violation that has no size, and no one penalty passes the
+  `ceiling`.
+- Routes are `closed` if each is bound to an end that has a space for it.
+- Unless it `waits`, a vehicle serves a site as soon as it arrives.
+- No route that keeps to the roads is longer than `longest_route`.
+- If sites are optional, the last type of vehicle is `idle`: a chromosome gives it the sites that
+  are left out.
+"""
+
 DECODED_ROUTE = struct(int64="distance", int32="departure leave", uint16="vehicle last end size")
-# A depot while ends are assigned: the cheapest way to send it one more route.
+"""A route of a chromosome, up to the moment that it leaves its last site."""
+
 DEPOT_STATE = struct(int64="detour", int32="parked via")
+"""A depot while end depots are assigned. One more route can be sent there at the cost of a
+`detour`, by moving the route `via`.
+"""
 
 
 class Problem(NamedTuple):
@@ -123,17 +136,20 @@ class Problem(NamedTuple):
     limits: Array
 
 
-# The paper's generation. Odds are out of 2**32, and a `tournament` of 0 means roulette.
 BREEDING = struct(
     int64="crossover mutation tournament children fireworks spark_sum fewest most radius_sum "
     "radius slots kept places"
 )
+"""The sizes of the paper's generation. Probabilities are out of 2**32, and a `tournament` of 0
+means roulette.
+"""
+
 
 START, PARENTS, CROSSING, MUTATION, SPARKS, SECOND_PARENTS = range(6)
 """What a stream of random numbers is for."""
 
 RANDOM, NEAREST, SWEEP = range(3)
-"""The manners in which the paper's first population is made."""
+"""The ways in which the paper's first population can be made."""
 
 EXCHANGE, SWAP, INSERT, TRANSFER, REVERSE, NEW_DEPOTS, MOVES = range(7)
 """The paper's moves, and their count. EXCHANGE swaps in row 0 alone, so that two sites change

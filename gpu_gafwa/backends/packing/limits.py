@@ -1,8 +1,8 @@
 """The limits that a route can pass: which of them bind an instance, and what passing one costs.
 
 A limit has a line here, and a file of its name in `cpu/limits` and in `kernels/limits` that says
-how it is measured. A `cargo` limit adds up what each site uses of a vehicle. A `metrics` limit
-looks at the route's distance, duration and lateness, and so has a say in where the route ends.
+how it is measured. A cargo limit adds up what each site uses of a vehicle. A metric limit looks at
+the route's distance, duration and lateness, and so has a say in where the route ends.
 
 The FEATURES are the other rules that are compiled only for the instances that have them.
 """
@@ -19,11 +19,13 @@ from gpu_gafwa.model.rules import MAX_LOADS
 CARGO, METRIC = "cargo", "metrics"
 
 FEW_SITES = 64
-"""So small an instance is solved sooner than code is compiled, so all such share one build."""
+"""An instance of up to so many sites is solved sooner than code is compiled for it. So it gets
+limits that it does not need, and shares its compiled code with other small ones.
+"""
 
 
 class Usual(NamedTuple):
-    """What a usual stop adds to a route."""
+    """What a usual stop adds to a route. Penalties are scaled by these amounts."""
 
     load: float
     time: float
@@ -36,9 +38,11 @@ class Usual(NamedTuple):
 
 
 class Limit(NamedTuple):
-    """`measure` is the field of `Usual` that prices an excess, or empty if none is for sale.
+    """A limit of the `kind` CARGO or METRIC, which is compiled in if it `binds` the problem.
 
-    Limits that share a file end in a number, which says `which` of them each is.
+    `measure` is the field of `Usual` that scales its penalty. If it is empty, each violation has
+    the highest penalty whatever its size. Limits that share a file end in a number, which says
+    `which` of them each is.
     """
 
     name: str
@@ -73,7 +77,8 @@ def _short_roads(problem: Problem) -> bool:
 
 # Checkpoints hold a penalty for each, in this order, whether it binds or not.
 LIMITS = (
-    # A route past the fleet's size is charged by its load, so the load is always needed.
+    # A route that the fleet has no vehicle for is penalised by its load, so the load is always
+    # needed.
     Limit("capacity", CARGO, "load"),
     Limit("lateness", METRIC, "time", _has_deadlines),
     Limit("duration", METRIC, "time", lambda p: p.vehicles["max_duration"].min() <= NEVER // 2),
@@ -93,42 +98,48 @@ FEATURES = ("shifts", "wages", "prizes", "trips")
 
 
 def switches(names: Iterable[str]) -> Array:
-    """A problem's `limits`."""
+    """The `limits` of a problem: an array whose fields name the limits and features in use."""
     known, used = [*(limit.name for limit in LIMITS + FURTHER), *FEATURES], set(names)
     return np.zeros(1, struct(int8=" ".join(name for name in known if name in used)))
 
 
 def binding(problem: Problem) -> list[str]:
+    """The names of the limits and features that must be compiled for the problem."""
     few = (~reload_nodes_in(problem)).sum() <= FEW_SITES
     further = [name for name in problem.limits.dtype.names if name not in NUMBERS]
     return [limit.name for limit in LIMITS if few or limit.binds(problem)] + further
 
 
 def rows(names: Iterable[str]) -> list[Limit]:
-    """The limits that have a row of the penalties and a bit of `broken`, where these are in use."""
+    """The limits that have a row of the penalties and a bit of `violations`, if these are in use."""
     used = set(names)
     return [*LIMITS, *(limit for limit in FURTHER if limit.name in used)]
 
 
 def numbered(names: Iterable[str], kind: str) -> dict[int, Limit]:
-    """Those of them that are of one kind, by their rows."""
+    """The limits of one kind that are in use, by their rows."""
     used = set(names)
     return {n: row for n, row in enumerate(rows(used)) if row.name in used and row.kind == kind}
 
 
 def cargo_columns(problem: Problem) -> int:
-    """With trips, the last ones have what the open trip has collected, and its peak load."""
+    """The length of a route's `cargo`. With trips it ends in two more columns for each kind of
+    load: what the open trip has collected, and its peak load.
+    """
     return len(numbered(problem.limits.dtype.names, CARGO)) + 2 * length_of(problem, "delivers")
 
 
 def length_of(problem: Problem, field: str) -> int:
-    """That of an array in the sites' record, which may lack it."""
+    """The length of an array in the sites' record, or 0 if the record lacks it."""
     return problem.sites[field].shape[1] if field in problem.sites.dtype.names else 0
 
 
 def penalties(problem: Problem, usual: Usual, price: float, step: float, forbidden: int) -> Array:
-    """A usual excess costs `price`, and any excess counts as `step` of a usual one more. What is
-    never for sale costs `forbidden` each time."""
+    """A table of penalties in which a usual excess costs `price`.
+
+    Any excess counts as `step` of a usual one more. A violation of a limit that has no measure
+    costs `forbidden`.
+    """
     limits, ceiling = rows(problem.limits.dtype.names), problem.rules["ceiling"][0]
     table = np.zeros(len(limits), PENALTY)
     amounts = np.array([usual.of(limit, problem) for limit in limits])

@@ -14,8 +14,11 @@ _FEW_KINDS = 4
 
 
 class Loads(NamedTuple):
-    """`needs` and `limits` have a row for each amount that adds up over a route. The others have a
-    row for each kind if the order of the sites matters too, and are otherwise empty."""
+    """`needs` and `limits` have a row for each amount that simply adds up over a route.
+
+    With trips the order of the sites matters too, and the other three have a row for each kind of
+    load. Otherwise they are empty.
+    """
 
     needs: Array
     limits: Array
@@ -25,7 +28,7 @@ class Loads(NamedTuple):
 
 
 def loads_of(instance: Instance) -> Loads:
-    """A limit on stops or on reloads is one on a load of 1 for each."""
+    """A limit on stops or on reloads is packed as a load of 1 for each stop or reload."""
     cargo, sites, fleet = instance.cargo, instance.sites, instance.fleet
     kinds = np.flatnonzero(np.isfinite(cargo.capacities).any(axis=1)).tolist() or [0]
     reload_nodes = np.array([isinstance(site, ReloadNode) for site in sites])
@@ -52,7 +55,9 @@ def _counted(amounts: Array, capacities: Array) -> tuple[Array, Array]:
 
 
 def _alike(instance: Instance, kind: int, kinds: int) -> tuple[Array, Array, Array]:
-    """Every kind has about the same total, so that overloads of different kinds can be added."""
+    """One kind's deliveries, pickups and capacities. Every kind gets about the same total in ticks,
+    so that overloads of different kinds can be added.
+    """
     cargo, most = instance.cargo, MOST_TICKS // kinds
     amounts = np.array([cargo.demands[kind], cargo.pickups[kind]])
     scale = whole_scale(amounts.ravel(), amounts.sum(), most)
@@ -63,7 +68,7 @@ def _alike(instance: Instance, kind: int, kinds: int) -> tuple[Array, Array, Arr
 
 
 def demands_of(problem: Problem) -> Array:
-    """How much of a vehicle each site takes."""
+    """How much of a vehicle each site takes, in its largest kind of load."""
     sites = problem.sites
     if "delivers" in sites.dtype.names:
         return (sites["delivers"] + sites["collects"]).max(axis=1)
@@ -71,6 +76,6 @@ def demands_of(problem: Problem) -> Array:
 
 
 def reload_nodes_in(problem: Problem) -> Array:
-    """For each site, whether it stands for a reload."""
+    """For each site, whether it is a reload node."""
     sites = problem.sites
     return sites["reload"] > 0 if "reload" in sites.dtype.names else np.zeros(len(sites), bool)

@@ -1,4 +1,7 @@
-"""Each site's nearest others, and the best ones to come before and after it."""
+"""Granular neighbourhoods: each site's nearest sites, and its best predecessors and successors.
+
+Those are ranked by Vidal's proximity, which adds certain lateness and certain waiting to distance.
+"""
 
 from typing import NamedTuple
 
@@ -15,7 +18,7 @@ _SITE_MASK = 2**_SITE_BITS - 1
 
 
 class Neighbours(NamedTuple):
-    """`nearest_count` begins with the site itself. `step` is the distance to a usual good follower."""
+    """`nearest` begins with the site itself. `step` is the usual proximity of a good successor."""
 
     nearest: Array
     predecessors: Array
@@ -39,7 +42,7 @@ def find_neighbours(
     predecessors, successors = np.empty((2, count, neighbour_count), np.uint16)
     steps = np.empty(count)
     sites = np.arange(count)
-    # Stations crowd round their depots, so a high bit in their keys makes them come last.
+    # Reload nodes crowd round their depots, so a high bit in their keys makes them come last.
     tags = sites | reload_nodes_in(problem).astype(np.int64) << 48
     able = None if not has_skills(problem) else 1.0 * ~unfit(problem, problem.sites)
     service, earliest, latest = (problem.sites[k].copy() for k in ("service", "earliest", "latest"))
@@ -85,14 +88,15 @@ def find_neighbours(
 
 
 def _apart(able: Array, rows: slice) -> Array:
-    """Another site counts as further off the less likely its vehicle is to be able to serve this
-    one."""
+    """A factor on each distance, which grows as the other site's vehicles get less likely to be
+    able to serve this one.
+    """
     shared = able[rows] @ able.T
     return np.minimum((able.sum(axis=1) + 0.01) / (shared + 0.01), 30)
 
 
 def nearest_vehicles(problem: Problem, most: int | None) -> Array:
-    """For each site so many types of vehicle, of those that have any. None is all, in order."""
+    """For each site the `most` nearest types that can serve it. With None, all types in order."""
     count, vehicles = len(problem.sites), problem.vehicles
     if most is None:
         return np.tile(np.arange(len(vehicles), dtype=np.uint16), (count, 1))
@@ -102,14 +106,14 @@ def nearest_vehicles(problem: Problem, most: int | None) -> Array:
 
 
 def _transposed(legs: Array, deadline: Deadline) -> Array:
-    """The same array if travel is symmetric."""
+    """The legs transposed, or the very same array if travel is symmetric."""
     pairs, blocks = legs.view(np.int64), range(0, len(legs), 256)
 
     def mirrored(first: int) -> Array:
         deadline.check()
         return pairs[:, first : first + 256].T
 
-    # One row is nearly always enough to show that it is not.
+    # One row is nearly always enough to show that travel is not symmetric.
     if np.array_equal(pairs[0], pairs[:, 0]) and all(
         np.array_equal(pairs[first : first + 256], mirrored(first)) for first in blocks
     ):

@@ -31,7 +31,7 @@ class Packed:
     problem: Problem
 
     def cost(self, scores: Array) -> Array:
-        """Scores in the user's money, with their penalties."""
+        """Scores in the user's money, with their penalties included."""
         return (scores & (INFEASIBLE - 1)) * self.units.money
 
     def routes(self, chromosome: Array, ends: Array) -> list[Route]:
@@ -47,7 +47,7 @@ class Packed:
 
 
 def pack(instance: Instance, deadline: Deadline | None = None) -> Packed:
-    """With a table of all pairs."""
+    """The instance in integers, with a table of the legs between all pairs of places."""
     deadline, count = deadline or Deadline(), len(instance.sites)
     if count > MAX_TABLED_SITES:
         raise InputError(
@@ -61,7 +61,10 @@ def pack(instance: Instance, deadline: Deadline | None = None) -> Packed:
 
 
 class IntegerTravel:
-    """Legs in ticks, for routes of so many stops. Places are numbered sites first."""
+    """Works out legs in ticks, for routes of up to `most_stops`.
+
+    Places are numbered sites first, then depots, and then the dummy depot of open routes.
+    """
 
     def __init__(self, instance: Instance, units: Units, most_stops: int) -> None:
         self.instance, self.units = instance, units
@@ -99,7 +102,9 @@ class IntegerTravel:
         return np.minimum(self._rounded(distances), 2 * self.longest_route)
 
     def table(self, exits: Array, entries: Array, deadline: Deadline) -> Array:
-        """From each of these sites and then each depot, to each of those and each depot."""
+        """The legs from each of the sites `exits` and each depot, to each of `entries` and each
+        depot.
+        """
         exits, entries = (np.concatenate([sites, self.depots]) for sites in (exits, entries))
         legs = np.empty((len(exits), len(entries)), layout.LEG)
         for rows in row_blocks(len(exits), deadline):
@@ -107,9 +112,10 @@ class IntegerTravel:
         return legs
 
 
-# Under backhauls, some legs are missing roads. A place is a depot, or it delivers, collects or
-# both.
 _BARRED = np.array([[0, 0, 1, 0], [0, 0, 0, 0], [0, 1, 0, 1], [0, 1, 0, 1]], bool)
+"""Under backhauls these legs are missing roads. Rows and columns are the roles of the two places: a
+depot, a delivery, a pickup, or both.
+"""
 
 
 def _roles(instance: Instance) -> Array:
@@ -120,7 +126,7 @@ def _roles(instance: Instance) -> Array:
 
 
 def outline(travel: IntegerTravel) -> Problem:
-    """All that does not depend on the legs."""
+    """The problem without its legs, and without what depends on them."""
     instance, units = travel.instance, travel.units
     rules, records = np.zeros(1, layout.RULES), records_of(instance, units, travel.longest_route)
     early_price, late_price = instance.rules.window_prices
@@ -135,7 +141,7 @@ def outline(travel: IntegerTravel) -> Problem:
 
 
 def with_legs(problem: Problem, legs: Array) -> Problem:
-    """This also notes each site's nearest depots."""
+    """The problem with these legs. Each site's nearest depots are filled in too."""
     sites, full = problem.sites, problem.depots["parking"] == 0
     to_depots = legs["distance"][: len(sites), len(sites) :]
     sites["nearest"] = to_depots.argmin(axis=1)
@@ -152,7 +158,9 @@ def legs_home(problem: Problem) -> Array:
 
 
 def with_limits(problem: Problem) -> Problem:
-    """Price each excess against a trip to one site and back, so that units do not matter."""
+    """The problem with its limits and penalties. Each excess is priced against a return trip to one
+    site, so that units do not matter.
+    """
     sites, vehicles, rules = problem.sites, problem.vehicles, problem.rules[0]
     home = legs_home(problem)
     roads = np.where(home["distance"] > rules["longest_route"], 0, home["distance"])

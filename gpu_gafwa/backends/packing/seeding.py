@@ -34,7 +34,9 @@ def seeding_for(packed: Packed, first_population: str) -> Seeding:
 
 
 def _homes(problem: Problem) -> Array:
-    """A depot that has no vehicle, or that needs the goods itself, is the last choice."""
+    """Each site's nearest type of vehicle. One that has no vehicles, or whose own depot the site
+    is, comes last.
+    """
     sites, vehicles = problem.sites[:, None], problem.vehicles
     out = problem.legs["distance"][len(sites) + vehicles["depot"], : len(sites)].T
     barred = (vehicles["count"] == 0) | (sites["host"] == vehicles["depot"])
@@ -44,7 +46,9 @@ def _homes(problem: Problem) -> Array:
 
 
 def _relieved(away: Array, demand: Array, room: Array) -> Array:
-    """The nearest depots. One whose fleet is too small gives up the sites that lose least by it."""
+    """Each site's nearest type. A type whose fleet is too small gives up the sites that lose least
+    by going elsewhere.
+    """
     homes, index = away.argmin(axis=1), np.arange(len(away))
     room = room - np.bincount(homes, demand, len(room))
     if room.min() >= 0:
@@ -64,7 +68,8 @@ def _by_angle(packed: Packed, depot: int, sites: Array) -> Array:
     x, y = positions[:, len(packed.instance.depots) + sites] - positions[:, [depot]]
     if packed.instance.geographic:
         x = (x + 180) % 360 - 180
-    # This rises with the angle, and unlike an arctangent is rounded alike on every machine.
+    # This pseudo-angle grows with the angle, and unlike an arctangent is rounded alike on every
+    # machine.
     rise = y / np.maximum(abs(x) + abs(y), np.finfo(float).tiny)
     return sites[np.where(x < 0, 2 - rise, rise).argsort(kind="stable")]
 

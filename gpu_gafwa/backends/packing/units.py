@@ -31,7 +31,7 @@ class Units:
     """No route that keeps to the roads covers more distance than this."""
 
     def amount(self, money: Floats) -> Floats:
-        """Only 32 bits are kept, for the last bits of a float would change with the units."""
+        """Money in ticks. Only 32 bits are kept, as the last bits of a float change with the units."""
         fraction, exponent = np.frexp(money / self.money)
         return np.rint(np.ldexp(np.rint(fraction * 2**32), exponent - 32))
 
@@ -53,7 +53,7 @@ def row_blocks(count: int, deadline: Deadline) -> Iterator[slice]:
 
 
 def choose_units(instance: Instance, deadline: Deadline, most_stops: int | None = None) -> Units:
-    """With `most_stops` no route is longer than that, so the ticks can be finer."""
+    """The finest units that cannot overflow. If no route passes `most_stops`, they can be finer."""
     sites, fleet, rules = instance.sites, instance.fleet, instance.rules
     distances, times, stays = *_longest_legs(instance, deadline), column(sites, "service")
     if most_stops:

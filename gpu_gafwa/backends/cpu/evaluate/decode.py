@@ -46,8 +46,10 @@ class Scratch(NamedTuple):
     load: Array
 
 
-# Without waiting a stop is reached `driven` after departure, and never before `soonest`.
 STOP = layout.struct(int32="driven soonest", uint16="site marked")
+"""A site in its route. It is reached after `driven` of driving and service, and at `soonest` if the
+vehicle leaves as early as it may.
+"""
 
 
 def scratch_for(problem: Problem) -> Scratch:
@@ -83,6 +85,7 @@ def evaluate(
 
 @compiled
 def _partition(genes: Array, row: int, scratch: Scratch) -> None:
+    """Sort a chromosome's sites by their type of vehicle, and otherwise keep their order."""
     starts = scratch.starts
     for vehicle in range(len(starts)):
         starts[vehicle] = 0
@@ -99,7 +102,7 @@ def _partition(genes: Array, row: int, scratch: Scratch) -> None:
 
 @compiled
 def _split(problem: Problem, scratch: Scratch, marked: bool) -> tuple[int, int]:
-    """Cut each type's stops into trips. Returns their count, and the penalty for their cargo."""
+    """Cut each type's stops into routes. Returns their count, and the penalty for their cargo."""
     count, penalty, load = 0, 0, scratch.load[0]
     for kind in range(len(problem.vehicles)):
         vehicle, sent = problem.vehicles[kind], 0
@@ -120,7 +123,7 @@ def _split(problem: Problem, scratch: Scratch, marked: bool) -> tuple[int, int]:
 def _drive(
     problem: Problem, scratch: Scratch, first: int, stop: int, marked: bool, route: Array
 ) -> None:
-    """Fill in the trip that begins at `first`, and its hold."""
+    """Fill in the route that begins at the stop `first`, and its load."""
     vehicle, load = problem.vehicles[route.vehicle], scratch.load[0]
     last, opening = len(problem.sites) + vehicle.depot, scratch.stops[first].site
     clock = start_clock(vehicle, problem.sites[opening], problem.legs[last, opening].time)
@@ -150,6 +153,7 @@ def _drive(
 def _dispatched(
     problem: Problem, scratch: Scratch, index: int, size: int, clock: RouteClock, travel: int
 ) -> RouteClock:
+    """The clock before this stop. If a trip begins there, it waits for its latest release."""
     if size and not is_reload(problem, scratch.stops[index - 1].site):
         return clock
     release = 0
@@ -163,7 +167,7 @@ def _dispatched(
 
 @inline
 def _overruns(problem: Problem, vehicle: Array, at: Array, clock: RouteClock, distance: int) -> int:
-    """The limits that a trip would pass if it went from this stop to the nearest depot."""
+    """The limits that a route would pass if it went from this stop to the nearest depot."""
     end = vehicle.end if problem.rules[0].closed else problem.sites[at.site].nearest
     leg = problem.legs[at.site, len(problem.sites) + end]
     arrival = clock.busy + clock.ready + leg.time
@@ -189,6 +193,7 @@ def _window_costs(problem: Problem, scratch: Scratch, count: int) -> tuple[int, 
 
 @only_with("prizes", otherwise=lambda problem, scratch: (0, 0))
 def _left_out(problem: Problem, scratch: Scratch) -> tuple[int, int]:
+    """The prizes of the sites that are left out, and the penalty for any that are required."""
     rules, cost, penalty = problem.rules[0], 0, 0
     for index in range(scratch.starts[min(rules.idle, len(problem.vehicles))], len(problem.sites)):
         site = scratch.stops[index].site
@@ -201,7 +206,7 @@ def _left_out(problem: Problem, scratch: Scratch) -> tuple[int, int]:
 def finish(
     problem: Problem, routes: Array, count: int, depot_states: Array, marked: bool
 ) -> tuple[int, int]:
-    """Give each trip its end. Returns the cost of vehicles and distance, and the penalties."""
+    """Give each route its end depot. Returns the cost of vehicles and distance, and the penalties."""
     for end in range(len(depot_states)):
         depot_states[end].parked = 0
     if problem.rules[0].closed:

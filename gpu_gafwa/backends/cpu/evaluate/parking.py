@@ -22,7 +22,9 @@ def park_in_turn(problem: Problem, routes: Array, count: int, depot_states: Arra
 
 @inline
 def _price(problem: Problem, route: Array, end: int) -> int:
-    """A broken rule outweighs any detour, so that a feasible choice is found if there is one."""
+    """The cost of ending at this depot. A violation outweighs any detour, so that a feasible choice
+    is found if there is one.
+    """
     cost, penalty = ending(problem, route, end)
     return cost + penalty + (problem.rules[0].ceiling * 4 if penalty else 0)
 

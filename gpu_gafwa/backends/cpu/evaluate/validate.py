@@ -18,7 +18,7 @@ def narrow(chromosome: Array, types: int, copy: Array) -> bool:
 
 @inline
 def are_permutations(genes: Array, seen: Array) -> bool:
-    """`seen` has a row of zeros for each chromosome, and is left so."""
+    """Whether row 0 of every chromosome is a permutation. `seen` must be zeros, and is left so."""
     for row in range(len(genes)):
         sites, marks = genes[row, 0], seen[row]
         for column in range(len(marks)):

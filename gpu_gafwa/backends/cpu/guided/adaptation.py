@@ -1,4 +1,4 @@
-"""Each firework's own price for passing each limit."""
+"""Adaptive penalties: each firework has its own price for passing each limit."""
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
 from gpu_gafwa.backends.cpu.guided.firework import Firework

@@ -1,7 +1,8 @@
 """Settling a round: the crew's proposals claim their routes, and those that get all are adopted.
 
-Costs add up over routes, so each adopted spark changes the cost by just what it computed. A spark
-that takes a vehicle or a space claims that count too, so that no two take the last one.
+A plan's cost is a sum over its routes, so sparks that change different routes can all be adopted,
+and each changes the cost by just what it computed. A spark that takes a vehicle or a parking space
+also claims that type or depot, so that no two sparks take the last one.
 """
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
@@ -17,6 +18,9 @@ from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
 
 @inline
 def settle(problem: Problem, data: SearchData, firework: Firework, crew: int) -> None:
+    """Go through the proposals from the best rank on, and adopt each that conflicts with no earlier
+    one.
+    """
     waiting = 0
     for member in range(crew):
         firework.queue[waiting] = member
@@ -39,7 +43,9 @@ def settle(problem: Problem, data: SearchData, firework: Firework, crew: int) ->
 
 @compiled
 def _claim(problem: Problem, firework: Firework, member: int, taking: bool) -> bool:
-    """Whether all that a proposal needs is unclaimed in this turn. `taking` also claims it."""
+    """Whether all that a proposal needs is unclaimed in this round. With `taking` it is also
+    claimed.
+    """
     slots, turn, unclaimed = len(firework.routes), firework.draft[0].turn, True
     for index in range(firework.proposals[member].changes):
         change = firework.changes[member, index]
@@ -56,7 +62,7 @@ def _claim(problem: Problem, firework: Firework, member: int, taking: bool) -> b
 def _claim_sites(
     problem: Problem, firework: Firework, member: int, change: Array, taking: bool
 ) -> bool:
-    """A site that was left out is on no route that could be claimed."""
+    """The same for a changed route's sites, because a left-out site has no route to claim."""
     first, turn, unclaimed = (
         len(firework.claimed) - len(problem.sites),
         firework.draft[0].turn,
@@ -86,7 +92,7 @@ def _adopt(problem: Problem, data: SearchData, firework: Firework, member: int) 
 
 @inline
 def _compact_stops(problem: Problem, firework: Firework) -> None:
-    """Changed routes take new stops. Before those run out, the plan moves to the other half."""
+    """Each changed route takes new memory. Before that runs out, the plan moves to the other half."""
     state, vehicles, half = firework.state[0], len(problem.vehicles), len(firework.stops) // 2
     if state.top - state.base > half // 2 - vehicles:
         state.top = state.base = half if state.base < half else vehicles

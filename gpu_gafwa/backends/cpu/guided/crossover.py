@@ -1,4 +1,4 @@
-"""Recombination: a firework takes over whole routes of its mate."""
+"""Route crossover: a firework takes over whole routes of a second parent."""
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.guided.draft import (
@@ -28,7 +28,9 @@ def route_crossover(
     spark: Spark,
     most_pending: int,
 ) -> None:
-    """Take the mate's route through the site, then its routes through sites that this displaced."""
+    """Take the second parent's route through the centre, and then its routes through sites that
+    this has displaced.
+    """
     site, key = spark.centre, draw(spark.key, 3)
     draft, second_parent = firework.draft[0], firework.state[0].second_parent
     for turn in range(1 + randint(key, 0, data.parameters[0].crossover_routes)):
@@ -60,7 +62,9 @@ def route_crossover(
 def _evict(
     problem: Problem, data: SearchData, firework: Firework, genes: Array, first: int, last: int
 ) -> None:
-    """Take the mate's sites out of their routes. A route that loses half of its sites goes."""
+    """Take the sites of these columns out of their routes. A route that loses half its sites is
+    removed.
+    """
     for column in range(first, last + 1):
         site = genes[firework.state[0].second_parent, 0, column]
         if is_left_out(problem, firework, site):
@@ -80,6 +84,7 @@ def _evict(
 
 @inline
 def _free_vehicle(problem: Problem, data: SearchData, firework: Firework, vehicle: int) -> None:
+    """Remove the smallest route of this type that was not just inherited."""
     smallest, size = NONE, NONE
     for slot in range(len(problem.vehicles), firework.state[0].high):
         route = firework.routes[slot]
@@ -91,6 +96,7 @@ def _free_vehicle(problem: Problem, data: SearchData, firework: Firework, vehicl
 
 @inline
 def _drop_placed(firework: Firework) -> None:
+    """Strike the sites that are on a route again off the pending ones."""
     draft, count = firework.draft[0], 0
     for index in range(draft.pending):
         if firework.locations[firework.pending[index]].route == NONE:

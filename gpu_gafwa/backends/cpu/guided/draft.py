@@ -1,4 +1,6 @@
-"""A spark's changes to routes, each of which is noted so that it can be undone."""
+"""A spark's changes to routes. Each route is saved before its first change, so that all can be
+undone.
+"""
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
 from gpu_gafwa.backends.cpu.guided.firework import Firework
@@ -21,6 +23,7 @@ def position_of(firework: Firework, site: int) -> int:
 
 @inline
 def touch(firework: Firework, route: Array) -> None:
+    """Save the route, unless this spark has changed it already."""
     if not route.marks & TOUCHED:
         firework.originals[firework.draft[0].touched] = route
         firework.draft[0].touched += 1
@@ -29,7 +32,9 @@ def touch(firework: Firework, route: Array) -> None:
 
 @inline
 def can_open(problem: Problem, data: SearchData, firework: Firework, vehicle: int) -> bool:
-    """The fleet is a hard limit, but a plan needs one route even where there is no vehicle."""
+    """Whether a route of this type may be opened. The fleet is a hard limit, but a plan needs one
+    route even if there is no vehicle.
+    """
     used = firework.state[0].used
     free = (firework.free[vehicle] > 0) & (used < len(firework.routes) - len(problem.vehicles))
     return free | ((used == 0) & (data.parameters[0].spare_vehicle != 0))
@@ -37,7 +42,7 @@ def can_open(problem: Problem, data: SearchData, firework: Firework, vehicle: in
 
 @compiled
 def allocate_route(problem: Problem, firework: Firework, vehicle: int, size: int) -> int:
-    """The slot of a new route, with room for so many sites."""
+    """The slot of a new empty route, with memory for so many sites."""
     slot, state = len(problem.vehicles), firework.state[0]
     while firework.routes[slot].end != NONE:
         slot += 1
@@ -51,6 +56,7 @@ def allocate_route(problem: Problem, firework: Firework, vehicle: int, size: int
 def insert(
     problem: Problem, data: SearchData, firework: Firework, site: int, slot: int, position: int
 ) -> None:
+    """Insert a site at a position, counted from 1. The slot of a type of vehicle means a new route."""
     if slot < len(problem.vehicles):
         slot = allocate_route(problem, firework, slot, 1)
     route = firework.routes[slot]
@@ -63,7 +69,7 @@ def insert(
 
 @compiled
 def remove_route(problem: Problem, data: SearchData, firework: Firework, route: Array) -> None:
-    """Leave every site of a route pending."""
+    """Remove a route, and leave all its sites pending."""
     touch(firework, route)
     remove_sites(problem, firework, route, 1, route.size)
     update_whole_route(problem, data, firework, route)
@@ -71,6 +77,7 @@ def remove_route(problem: Problem, data: SearchData, firework: Firework, route: 
 
 @inline
 def undo(problem: Problem, firework: Firework) -> None:
+    """Restore the routes that the spark has changed."""
     draft = firework.draft[0]
     for index in range(draft.touched):
         unassign(problem, firework, firework.routes[firework.originals[index].slot])

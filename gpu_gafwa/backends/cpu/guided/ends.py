@@ -1,4 +1,4 @@
-"""Where a route ends while sparks are fired."""
+"""Choosing a route's end depot during the guided search."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from gpu_gafwa.backends.packing.layout import UNUSED, Array, Problem
 
 
 class Homeward(NamedTuple):
-    """A route as it leaves its last site: that site, the clock, and its busy time and distance."""
+    """A route as it leaves its `last` site: when that is, and its busy time and distance so far."""
 
     last: int
     leave: int
@@ -23,7 +23,9 @@ class Homeward(NamedTuple):
 def choose_end(
     problem: Problem, data: SearchData, firework: Firework, route: Array, homeward: Homeward
 ) -> int:
-    """The best depot with a space."""
+    """The nearest depot if it has a space and breaks no limit, and else the cheapest that has a
+    space.
+    """
     vehicle = problem.vehicles[route.vehicle]
     if problem.rules[0].closed:
         return int64(vehicle.end)

@@ -18,13 +18,18 @@ from gpu_gafwa.backends.packing.guided_layout import (
 from gpu_gafwa.backends.packing.layout import PENALTY, Array, Problem, struct
 from gpu_gafwa.backends.packing.limits import cargo_columns, length_of
 
-# The sites pending and routes touched, the plan's `top` and `cost` before the spark, and a count of
-# rounds.
 DRAFT = struct(int64="pending touched top cost turn")
-# A place for a site: after the stop `at`. Its price is at least `bound`.
+"""The spark in progress: how many sites are `pending` and routes `touched`, and the plan's `top`
+and `cost` before it. `turn` goes up for each round and each list of positions, and stamps `claimed`
+and `listed_in` so that those need no clearing.
+"""
+
 INSERTION = struct(int64="bound", int32="at route")
-# A changed route as in `guided_layout`, with the free vehicle and space that it claims, or NONE.
+"""A position for a site: after the stop `at` of a `route`. It costs at least `bound`."""
+
 CHANGE = struct(uint16="slot vehicle end takes_vehicle takes_space", int32="first size")
+"""A changed route as in `guided_layout`, with the free vehicle and space that it claims, or NONE.
+"""
 
 
 class Spark(NamedTuple):
@@ -53,12 +58,13 @@ class RecreateTerms(NamedTuple):
 
 
 class Firework(NamedTuple):
-    """A spark changes `routes`, `locations` and `free` in place, and `originals` has the old routes.
-    It never writes to the plan's stops, but copies a route's stops when it first changes them.
+    """A spark changes `routes`, `locations` and `free` in place, and `originals` has the old
+    routes.
 
-    `free` counts the vehicles of each type, and then the spaces at each depot, that are not in
-    use. `claimed` is as `claims_in` says. Each spark of the crew has a proposal, and
-    a row of `changes` and of `sites`.
+    It never writes to the plan's stops, but copies a route's stops when it first changes them.
+    `free` counts the unused vehicles of each type, and then the free spaces at each depot. Each
+    spark of the crew has a proposal, and a row of `changes` and of `sites`. The only field of
+    `timing` names the timing mode, so that its type tells numba what to compile.
     """
 
     stops: Array

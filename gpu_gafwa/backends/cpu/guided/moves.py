@@ -1,4 +1,4 @@
-"""Changes to whole routes that strings of sites cannot make. A ruin nearby follows each."""
+"""Moves on whole routes, which removing strings cannot make. A ruin nearby follows each."""
 
 from typing import NamedTuple
 
@@ -70,7 +70,11 @@ def exchange_tails(
 def exchange_vehicles(
     problem: Problem, data: SearchData, firework: Firework, site: int, key: int
 ) -> int:
-    """Give the site's route another vehicle, by exchange if need be. Returns a site at its end."""
+    """Give the site's route another type of vehicle, by exchange with another route if none is
+    free.
+
+    Returns a site at one end of the route, as the centre for the ruin.
+    """
     own, vehicle = route_of(firework, site), _vehicle_near(problem, site, key)
     if vehicle == own.vehicle:
         return site
@@ -86,6 +90,7 @@ def exchange_vehicles(
 
 @inline
 def _route_with(problem: Problem, firework: Firework, vehicle: int, turn: int) -> int:
+    """The slot of a route of this type. `turn` says which of them, counted from 0."""
     slot = len(problem.vehicles) - 1
     while turn >= 0:
         slot += 1
@@ -112,7 +117,7 @@ def _vehicle_near(problem: Problem, site: int, key: int) -> int:
 
 @compiled
 def open_route(problem: Problem, data: SearchData, firework: Firework, key: int) -> None:
-    """Start a new route with a pending site. No single site would ever pay for a vehicle."""
+    """Open a new route with a pending site. No single insertion would ever pay for a vehicle."""
     draft = firework.draft[0]
     if draft.pending == 0:
         return

@@ -1,5 +1,8 @@
-"""Sites that may be left out. A plan's cost has the prizes of those that are neither on a route nor
-pending, so a spark wakes some of them, and leaves out any site that is not worth its prize."""
+"""Sites that may be left out.
+
+A plan's cost includes the prizes of the sites that are neither on a route nor pending. A spark
+makes a few of those pending, and leaves out any pending site that costs more than its prize.
+"""
 
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.firework import Firework
@@ -17,6 +20,7 @@ def is_left_out(problem: Problem, firework: Firework, site: int) -> bool:
 
 @only_with("prizes")
 def reinsert_optional(problem: Problem, firework: Firework, site: int) -> None:
+    """Make a left-out site pending."""
     firework.pending[firework.draft[0].pending] = site
     firework.draft[0].pending += 1
     firework.state[0].cost -= uncollected_prize(problem, site)
@@ -26,6 +30,7 @@ def reinsert_optional(problem: Problem, firework: Firework, site: int) -> None:
 def reinsert_optional_near(
     problem: Problem, data: SearchData, firework: Firework, centre: int, key: int
 ) -> None:
+    """Make a random number of the centre's nearest left-out sites pending."""
     parameters = data.parameters[0]
     wanted = 1 + randint(key, NONE, parameters.optional_sites)
     for rank in range(parameters.nearest_count):
@@ -37,10 +42,10 @@ def reinsert_optional_near(
 
 @only_with("prizes", otherwise=lambda problem, data, limit, key: 0)
 def prize_slack(problem: Problem, data: SearchData, limit: int, key: int) -> int:
-    """How much over its prize a site may cost, for each that is yet to be placed.
+    """How much over its prize a site may cost, for each site that is still pending.
 
-    A group can be worth a detour that none of its sites pays for. With no limit, all that fit go
-    in.
+    A group of sites can be worth a detour that none of them pays for alone. If the spark has no
+    limit on its cost, this is -1, and every site that fits is served.
     """
     if limit == INFEASIBLE:
         return -1
@@ -49,7 +54,7 @@ def prize_slack(problem: Problem, data: SearchData, limit: int, key: int) -> int
 
 @only_with("prizes", otherwise=lambda problem, site, slack, slack_each, pending: slack)
 def cutoff_for(problem: Problem, site: int, slack: int, slack_each: int, pending: int) -> int:
-    """What the site must cost less than, to be served."""
+    """The cost that an insertion of the site must stay under."""
     if prize_of(problem, site) == REQUIRED:
         return slack
     if is_reload(problem, site):
@@ -63,6 +68,7 @@ def cutoff_for(problem: Problem, site: int, slack: int, slack_each: int, pending
 
 @only_with("prizes", otherwise=lambda problem, firework, site, slack: False)
 def leave_out(problem: Problem, firework: Firework, site: int, slack: int) -> bool:
+    """Leave the site out if the spark can afford to lose its prize, and say whether it can."""
     affordable = prize_of(problem, site) < slack
     firework.state[0].cost += uncollected_prize(problem, site) * affordable
     return affordable
@@ -81,6 +87,7 @@ def unassign(problem: Problem, firework: Firework, route: Array) -> None:
 def write_left_out(
     problem: Problem, firework: Firework, offspring: Array, row: int, column: int
 ) -> None:
+    """Give the left-out sites to the idle type, from this column of a chromosome on."""
     for site in range(len(problem.sites)):
         if firework.locations[site].route == NONE:
             offspring[row, 0, column], offspring[row, 1, column] = (

@@ -31,9 +31,10 @@ def load_plan(
     generation: Generation,
     row: int,
 ) -> None:
-    """Sites with no route, or in a first plan with no vehicle, are left unplaced.
+    """Make the firework's routes from its chromosome.
 
-    If there is a plan to start from, the optional ones among them stay out.
+    In generation 0, the sites that have no route, or whose route gets no vehicle, are left unplaced
+    in a random order. If there is a plan to start from, the optional ones among them stay out.
     """
     sites, state = len(problem.sites), firework.state[0]
     key = draw(stream(generation.seed, generation.number, SECOND_PARENTS), row)
@@ -89,7 +90,9 @@ def _empty_routes(problem: Problem, firework: Firework) -> None:
 def _add_route(
     problem: Problem, firework: Firework, chromosomes: Chromosomes, row: int, first: int, last: int
 ) -> None:
-    """Take a route's vehicle and space before any is priced, so that none takes another's."""
+    """Add a route with its vehicle and space. All routes take theirs before any is priced, so that
+    none takes another's.
+    """
     genes, route = chromosomes.genes, firework.routes[firework.state[0].high]
     firework.state[0].high += 1
     reset_route(firework, route, genes[row, 1, last] & (LAST - 1), last - first + 1)
@@ -101,6 +104,7 @@ def _add_route(
 
 @compiled
 def write_genes(problem: Problem, firework: Firework, offspring: Array, row: int) -> None:
+    """Write the firework's plan into a row of the offspring, as a marked chromosome."""
     column = 0
     for slot in range(len(problem.vehicles), firework.state[0].high):
         route = firework.routes[slot]

@@ -1,4 +1,4 @@
-"""Guided explosions on the CPU: each thread takes one firework after another."""
+"""The guided search's population on the CPU: each thread takes one firework after another."""
 
 import time
 from collections.abc import Sequence
@@ -26,9 +26,9 @@ _CALL_SECONDS = 0.03
 
 
 class Rounds:
-    """Runs fireworks in calls that are short enough for Ctrl-C to be heard.
+    """Runs a firework's rounds, in calls that are short enough for Ctrl-C to be heard.
 
-    It is compiled for the rules and the window mode of an example.
+    It is compiled for the rules and the timing mode of the `example`.
     """
 
     def __init__(self, example: Explosion, deadline: Deadline) -> None:
@@ -52,7 +52,7 @@ class Rounds:
 
 
 def explode(explosions: Sequence[Explosion], rounds: Rounds, workers: Workers) -> None:
-    """A thread takes one search after another."""
+    """Run one generation of several searches. Each thread takes one search after another."""
 
     def task(_: int, index: int) -> None:
         explosion = explosions[index]

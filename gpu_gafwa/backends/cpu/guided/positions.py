@@ -17,7 +17,7 @@ from gpu_gafwa.backends.packing.layout import NONE, Problem
 
 @inline
 def gather(problem: Problem, data: SearchData, firework: Firework, site: int, scope: int) -> int:
-    """List the positions within the scope as offers, and return their count."""
+    """List the positions within the scope in `insertions`, and return their count."""
     parameters, vehicles, count = data.parameters[0], len(problem.vehicles), 0
     if scope == EVERYWHERE:
         for other in range(len(problem.sites)):
@@ -45,7 +45,9 @@ def gather(problem: Problem, data: SearchData, firework: Firework, site: int, sc
 def _for_trips(
     problem: Problem, data: SearchData, firework: Firework, site: int, count: int
 ) -> int:
-    """A site is also priced beside every reload. A reload is priced only in the changed routes."""
+    """With trips, a site is also priced beside every reload, and a reload only in the changed
+    routes.
+    """
     if not is_reload(problem, site):
         for index in range(2 * len(data.reload_nodes)):
             location = firework.locations[data.reload_nodes[index >> 1]]
@@ -113,6 +115,6 @@ def _list_once(firework: Firework, count: int, at: int, slot: int, stamp: int) -
 
 @inline
 def _list(firework: Firework, count: int, at: int, slot: int, valid: bool) -> int:
-    """Add a position to the offers if it is valid, and return their count."""
+    """Add a position to the list if it is valid, with no branch, and return the list's length."""
     firework.insertions[count].at, firework.insertions[count].route = at, slot
     return count + valid

@@ -20,7 +20,7 @@ from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Array, Problem
 def price(
     problem: Problem, data: SearchData, firework: Firework, site: int, insertion: Array, best: int
 ) -> int:
-    """What the site adds to the cost if it takes the offer. Exact if that is below `best`."""
+    """What the insertion of the site adds to the plan's cost. It is exact if that is below `best`."""
     stop, route, sites = (
         firework.stops[insertion.at],
         firework.routes[insertion.route],
@@ -54,7 +54,7 @@ def price(
 def _bound_detours(
     problem: Problem, data: SearchData, firework: Firework, site: int, count: int
 ) -> None:
-    """Bound each offer by its distance, in a pass with no branch, so that its look-ups overlap."""
+    """Bound each insertion by its distance alone. The pass has no branch, so its look-ups overlap."""
     sites = len(problem.sites)
     # A semi-open route may then end elsewhere, but no end is nearer than the nearest depot.
     ends_from = select(problem.rules[0].closed != 0, NEVER, sites)
@@ -91,7 +91,7 @@ def _tightened(
 def _least_wages(
     problem: Problem, firework: Firework, insertion: Array, served: int, onward: int
 ) -> int:
-    """Those with no waiting, and with no way home if the site comes last."""
+    """The route's wages if it never waited, and had no way home after a site that comes last."""
     stop, route = firework.stops[insertion.at], firework.routes[insertion.route]
     busy = (
         timing.busy_time(firework, route)
@@ -104,6 +104,7 @@ def _least_wages(
 
 @inline
 def _blinks(problem: Problem, firework: Firework, insertion: Array, key: int, blink: int) -> bool:
+    """Whether the spark skips this position, as SISR does at random to diversify."""
     place, sites = int64(firework.stops[insertion.at].place), len(problem.sites)
     return bernoulli(key, place if place < sites else sites + insertion.route, blink)
 
@@ -117,9 +118,9 @@ def cheapest_insertion(
     terms: RecreateTerms,
     best: int,
 ) -> int:
-    """The first of the offers at which the site costs least, if that is under `best`, or -1.
+    """The index of the site's cheapest insertion if that costs less than `best`, or -1.
 
-    The one with the lowest bound is priced, and so on until no other can win.
+    The insertion with the lowest bound is priced exactly, and so on until no other can win.
     """
     count = gather(problem, data, firework, site, terms.scope)
     _bound_detours(problem, data, firework, site, count)

@@ -1,4 +1,4 @@
-"""Putting each pending site back at its cheapest position."""
+"""The recreate step of SISR: greedy insertion of each pending site, with blinks."""
 
 from gpu_gafwa.backends.cpu.compiler import inline
 from gpu_gafwa.backends.cpu.features import only_with
@@ -13,13 +13,16 @@ from gpu_gafwa.backends.packing.layout import INFEASIBLE, Problem
 
 @only_with("trips", otherwise=lambda problem, orders: orders * 3 // 2)
 def _choices(problem: Problem, orders: int) -> int:
-    """A shuffle would not put the reloads first, so with trips some of the orders are random."""
+    """How many numbers an order is drawn from. Those past the last order mean a shuffle.
+
+    A shuffle would not put reloads first, so with trips some of the orders are random instead.
+    """
     return orders
 
 
 @inline
 def _sort_pending(problem: Problem, data: SearchData, firework: Firework, key: int) -> None:
-    """Shuffle the pending sites, or put them in one of the guide's orders."""
+    """Shuffle the pending sites, or put them in one of the search data's orders."""
     pending, order = firework.pending, randint(key, 0, _choices(problem, len(data.orders)))
     for count in range(1, firework.draft[0].pending):
         site, place = pending[count], count

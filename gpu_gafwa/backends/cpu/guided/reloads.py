@@ -1,5 +1,4 @@
-"""Opening trips, and moving them between routes. A reload closes when its station is not put
-back."""
+"""Opening trips, and moving them between routes. A reload goes when its node is not inserted again."""
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64, select
 from gpu_gafwa.backends.cpu.features import only_with
@@ -16,8 +15,11 @@ from gpu_gafwa.backends.packing.layout import NONE, UNUSED, Problem
 def exchange_trips(
     problem: Problem, data: SearchData, firework: Firework, site: int, key: int
 ) -> bool:
-    """Now and then, the site's route and any other exchange all that follows a trip's start or
-    end."""
+    """Now and then, the site's route and a random other exchange their tails at the start or end of
+    a trip.
+
+    Says whether they did.
+    """
     other_site = randint(key, 1, len(problem.sites))
     slots = firework.locations[site].route, firework.locations[other_site].route
     if (
@@ -36,6 +38,7 @@ def exchange_trips(
 
 @inline
 def _border(firework: Firework, site: int, at_start: bool) -> int:
+    """The position at which the site's trip starts, or that of its last site."""
     stop = firework.stops[firework.locations[site].at]
     return select(at_start, stop.start, stop.finish)
 
@@ -44,8 +47,9 @@ def _border(firework: Firework, site: int, at_start: bool) -> int:
 def add_reload(
     problem: Problem, data: SearchData, firework: Firework, centre: int, key: int
 ) -> None:
-    """Now and then a free station opens a trip for a pending site, or else is left pending
-    itself."""
+    """Now and then an unused reload node opens a trip for a pending site, or becomes pending
+    itself.
+    """
     parameters, draft, move = data.parameters[0], firework.draft[0], draw(key, 0) >> 31
     if move >= parameters.reload_threshold:
         return
@@ -79,7 +83,7 @@ def add_reload(
 def _free_reload_node(
     problem: Problem, data: SearchData, firework: Firework, site: int, key: int
 ) -> int:
-    """The nearest of a few, or NONE."""
+    """Of a few random reload nodes, the unused one that is nearest to the site, or NONE."""
     count, best, shortest = len(data.reload_nodes), NONE, UNUSED
     first = randint(key, 7, count)
     for index in range(min(1 + randint(key, 8, 32), count)):

@@ -1,4 +1,6 @@
-"""A firework's generation: its plan is loaded, a crew is fired in each round, and it is stored."""
+"""A firework's generation: its plan is loaded, a crew of sparks is fired in each round, and the
+plan is stored.
+"""
 
 from typing import NamedTuple
 

@@ -18,7 +18,7 @@ from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
 
 @inline
 def add_to_totals(problem: Problem, firework: Firework, route: Array, sign: int) -> None:
-    """Add a route to the firework's totals, or take it out of them."""
+    """Add a route to the firework's totals, or with a `sign` of -1, take it out of them."""
     if route.end != NONE:
         state = firework.state[0]
         state.cost += sign * route.cost

@@ -1,4 +1,6 @@
-"""Removing strings of sites from nearby routes (Christiaens and Vanden Berghe, 2020)."""
+"""The ruin step of SISR: removing strings of sites from nearby routes (Christiaens and Vanden
+Berghe, 2020).
+"""
 
 from typing import NamedTuple
 
@@ -44,7 +46,7 @@ def ruin(problem: Problem, data: SearchData, firework: Firework, spark: Spark, c
 
 @only_with("trips", otherwise=lambda problem, firework, site: RUINED)
 def _mark(problem: Problem, firework: Firework, site: int) -> int:
-    """Each route loses one string, or with trips each trip."""
+    """The bit that says that the site's route has lost a string, or with trips, its trip."""
     return FIRST_TRIP << firework.stops[firework.locations[site].at].trip % MARKED_TRIPS
 
 
@@ -58,7 +60,10 @@ def _mark(problem: Problem, firework: Firework, site: int) -> int:
 def _segment(
     problem: Problem, data: SearchData, firework: Firework, site: int, key: int
 ) -> tuple[int, int]:
-    """The position after which a string may lie, and among how many sites. Few take in a reload."""
+    """The part of the site's route that a string must lie in: the position before it, and its size.
+
+    With trips that is usually the site's own trip.
+    """
     stop = firework.stops[firework.locations[site].at]
     if problem.sites[site].reload or bernoulli(key, 5, data.parameters[0].span_probability):
         return int64(0), int64(route_of(firework, site).size)
@@ -69,7 +74,7 @@ def _segment(
 def _remove_string(
     problem: Problem, data: SearchData, firework: Firework, site: int, string: String
 ) -> None:
-    """Remove a string that covers the site. Sometimes a stretch in its middle is spared."""
+    """Remove a string that covers the site. A split string keeps a segment in its middle."""
     longest, key, length_key = string
     route, (offset, size) = route_of(firework, site), _segment(problem, data, firework, site, key)
     position = position_of(firework, site) - offset

@@ -1,4 +1,6 @@
-"""One spark: it ruins and recreates a part of the plan, and proposes that if it is good enough."""
+"""One spark: it ruins and recreates a part of the plan, and proposes the result if annealing
+accepts it.
+"""
 
 from typing import NamedTuple
 
@@ -118,7 +120,9 @@ def _build(problem: Problem, data: SearchData, firework: Firework) -> bool:
 
 @inline
 def _acceptance_threshold(temperature: int, random: int) -> int:
-    """How much dearer a spark may be. Each further `temperature` is allowed half as often."""
+    """How much dearer than the plan a spark may be. Each further `temperature` is allowed half as
+    often, which is Metropolis' rule in integers.
+    """
     sixteenths = 1 + (random & 15)
     random >>= 4
     while random & 1 and sixteenths < 256:
@@ -174,6 +178,7 @@ def _propose(problem: Problem, firework: Firework, member: int) -> int:
 
 @inline
 def _alike(firework: Firework, route: Array, original: Array) -> bool:
+    """Whether the route has the same sites, vehicle and end as before the spark."""
     if route.size != original.size or route.end != original.end:
         return False
     for position in range(1, route.size + 1):

@@ -1,4 +1,6 @@
-"""Moving a route's stops. Its distance and cargo are kept up, and the rest waits for `update_route`."""
+"""Moving a route's stops. Its distance and cargo are kept up to date, and `update_route` does the
+rest.
+"""
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.guided.firework import Firework
@@ -8,6 +10,7 @@ from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
 
 @inline
 def link(problem: Problem, route: Array, stop: Array, to: int) -> None:
+    """Let the stop lead to another place."""
     leg = problem.legs[stop.place, to]
     route.distance += leg.distance - stop.distance
     stop.to, stop.distance, stop.time = to, leg.distance, leg.time
@@ -29,7 +32,7 @@ def _move(firework: Firework, source: int, at: int) -> None:
 
 @inline
 def relocate(firework: Firework, route: Array) -> None:
-    """Give the route a new copy of its stops, with room for more."""
+    """Give the route a new copy of its stops, with memory for a few more."""
     source = int64(route.first)
     _allocate(firework, route, route.size)
     first = int64(route.first)
@@ -40,7 +43,9 @@ def relocate(firework: Firework, route: Array) -> None:
 
 @compiled
 def reset_route(firework: Firework, route: Array, vehicle: int, size: int) -> None:
-    """Leave the route with no sites, and room for so many. Its old stops can still be read."""
+    """Empty the route, and give it this vehicle and memory for so many sites. Its old stops can
+    still be read.
+    """
     _allocate(firework, route, size)
     firework.stops[route.first] = firework.stops[vehicle]
     if route.end != NONE:
@@ -54,7 +59,7 @@ def reset_route(firework: Firework, route: Array, vehicle: int, size: int) -> No
 def insert_stop(
     problem: Problem, firework: Firework, route: Array, position: int, site: int
 ) -> None:
-    """Put the site at a position, counted from 1. The route must have the room."""
+    """Put the site at a position, counted from 1. The route must have the memory reserved."""
     at, last = route.first + position, route.first + route.size
     for source in range(last, at - 1, -1):
         _move(firework, source, source + 1)
@@ -77,7 +82,7 @@ def append(problem: Problem, firework: Firework, route: Array, site: int) -> Non
 def remove_sites(
     problem: Problem, firework: Firework, route: Array, position: int, count: int
 ) -> None:
-    """Leave so many sites pending, from a position on."""
+    """Remove so many sites from a position on, and leave them pending."""
     if not route.reserved:
         relocate(firework, route)
     at, last, draft = route.first + position, route.first + route.size, firework.draft[0]

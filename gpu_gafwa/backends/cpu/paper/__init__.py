@@ -1,1 +1,4 @@
-"""The paper's generation. The twin of `kernels/paper`."""
+"""One generation of the paper's algorithms on the CPU, as `kernels/paper` has it for a GPU.
+
+`population` runs the steps: `seed` once, and then `breed`, `explode`, evaluation and `survive`.
+"""

@@ -8,7 +8,7 @@ from gpu_gafwa.backends.packing.layout import CROSSING, INFEASIBLE, MUTATION, PA
 
 
 class PaperPopulation(NamedTuple):
-    """The population with its ranking, and the brood: offspring first, then sparks."""
+    """The chromosomes with their ranking, and the offspring: first the children, then the sparks."""
 
     breeding: Array
     genes: Array
@@ -21,7 +21,9 @@ class PaperPopulation(NamedTuple):
 
 @entry
 def build_wheel(scores: Array, wheel: Array) -> None:
-    """Running totals of 1 / cost, in integers that resolve the cheapest to a part in 2**18."""
+    """The roulette wheel: running totals of 1 / cost, in integers that resolve the cheapest to a
+    part in 2**18.
+    """
     least = UNUSED
     for score in scores:
         least = min(least, score & (INFEASIBLE - 1))
@@ -54,7 +56,7 @@ def _parent(population: PaperPopulation, key: int) -> int:
 def breed(
     population: PaperPopulation, columns: Array, seed: int, generation: int, first: int, stop: int
 ) -> None:
-    """Make offspring `first` to `stop`. Two neighbours share their parents and their segment."""
+    """Make the children `first` to `stop`. Each two in a row share their parents and their segment."""
     breeding, sites = population.breeding[0], population.genes.shape[2]
     parents, crossing = stream(seed, generation, PARENTS), stream(seed, generation, CROSSING)
     mutation = stream(seed, generation, MUTATION)

@@ -1,4 +1,4 @@
-"""Ranking chromosomes, and moving the brood's best into the population."""
+"""Moving the best offspring into the population."""
 
 from gpu_gafwa.backends.cpu.compiler import entry
 from gpu_gafwa.backends.cpu.paper.breed import PaperPopulation, copy

@@ -1,4 +1,6 @@
-"""Picking out the sites of one type of vehicle, eight columns at a time and with no branch."""
+"""Stream compaction: picking out the sites of one type of vehicle, eight at a time and with no
+branch.
+"""
 
 from typing import Any
 
@@ -12,7 +14,7 @@ COLUMNS = 8
 
 _KEPT_FIRST = np.argsort(~np.arange(256)[:, None] >> np.arange(COLUMNS) & 1, kind="stable")
 SHUFFLES = (2 * _KEPT_FIRST[..., None] + [0, 1]).astype(np.uint8)
-"""For each set of columns, the order of bytes that puts those first."""
+"""For each mask of columns, the order of bytes that puts those columns first."""
 
 _INT, _GENE = ir.IntType(32), ir.IntType(16)
 _GENES, _BYTES = ir.VectorType(_GENE, COLUMNS), ir.VectorType(ir.IntType(8), 2 * COLUMNS)

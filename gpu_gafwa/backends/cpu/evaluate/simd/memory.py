@@ -1,4 +1,4 @@
-"""The tables and the working memory with which eight chromosomes are split abreast."""
+"""The tables and the working memory of the SIMD split."""
 
 from typing import NamedTuple
 
@@ -42,13 +42,15 @@ ROUTES, COST, PENALTY = range(3)
 class SimdMemory(NamedTuple):
     """One thread's memory. From `lengths` on, an array has a lane for each chromosome.
 
-    `queues` lists each lane's sites of one type, and `quads` is the same memory as records, whose
-    first for each lane are at `heads`. `closed` has a bit for each route's last stop, and `surplus`
-    for those of routes past the fleet. Their `words` are the same memory, eight steps at a time.
+    `queues` lists each lane's sites of one type. `quads` is the same memory as records of 16 bytes,
+    and `heads` says where each lane's begin. `closed` has a bit for each route's last stop, and
+    `surplus` one for each route that has no vehicle. Their `words` are the same memory, eight steps
+    at a time.
 
     From `site_at` on there is a row for each step: the site, its offsets into `stops` and into the
     legs, whether the route was `cut` before it, and the route's figures if it ended there. The
-    arrival is so `early` and so `late`, and would be `on_time` after leaving the depot then.
+    arrival is so `early` and so `late`, and would be punctual if the route left its depot at
+    `on_time`.
     """
 
     stops: Array
@@ -80,6 +82,7 @@ class SimdMemory(NamedTuple):
 
 
 def suits(problem: Problem) -> bool:
+    """Whether the SIMD split knows every rule of the problem."""
     others = [limit for limit in LIMITS if limit.name not in _KNOWN_LIMITS]
     few = len(problem.vehicles) <= _MOST_TYPES and set(problem.limits.dtype.names) <= set(NUMBERS)
     return few and not any(limit.binds(problem) for limit in others)
@@ -92,7 +95,9 @@ def is_plain(problem: Problem) -> bool:
 
 
 def stops_for(problem: Problem) -> Array:
-    """A row for each type. `end` is inverted where a route may be fined or moved."""
+    """A row of stops for each type of vehicle. The bits of `end` are inverted where a route that
+    ends there needs the slow path.
+    """
     sites, vehicles, count = problem.sites, problem.vehicles[:, None], len(problem.sites)
     closed = problem.rules["closed"][0]
     ends = np.where(closed, vehicles["depot"], sites["nearest"])

@@ -1,6 +1,6 @@
-"""Pricing the routes that a convoy has cut. Nearly all end at their nearest depot, unfined.
+"""Costs of the routes from the SIMD split, with a fast path for those that break no limit.
 
-A route is known by `at`: the step of its last stop, times the width, plus its lane.
+A route is known by `at`: the step of its last stop, times the vector's width, plus its lane.
 """
 
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -74,7 +74,7 @@ def score(problem: Problem, memory: SimdMemory, lane: int, spaces: int) -> int:
 
 @compiled
 def park_and_penalise(problem: Problem, memory: SimdMemory, kind: int, steps: int) -> None:
-    """Park one type's routes in turn, and fine those that are past the fleet."""
+    """Park one type's routes in turn, and penalise those that have no vehicle."""
     row = kind * len(problem.sites)
     for step in range(8):
         memory.closed[steps + step] = memory.surplus[steps + step] = 0
@@ -96,7 +96,7 @@ def park_and_penalise(problem: Problem, memory: SimdMemory, kind: int, steps: in
 
 @inline
 def _cost_in_full(problem: Problem, memory: SimdMemory, kind: int, at: int) -> None:
-    """Price in full a route that may pass a limit, or must end elsewhere."""
+    """Correct the totals for a route that may pass a limit, or that must end at another depot."""
     last, lane, route = memory.site_at[at], at % WIDTH, memory.route[0]
     vehicle, stop = problem.vehicles[kind], memory.stops[kind * len(problem.sites) + last]
     route.vehicle, route.last, route.distance = kind, last, memory.distance[at] - stop.home_distance
@@ -112,7 +112,7 @@ def _cost_in_full(problem: Problem, memory: SimdMemory, kind: int, at: int) -> N
 
 @inline
 def _park(problem: Problem, memory: SimdMemory, last: int, lane: int) -> int:
-    """Take the nearest space. Once none is left, every car park takes any number."""
+    """Take the nearest free space. Once there is none, every depot with parking takes any number."""
     end, shortest = int64(problem.sites[last].nearest_parking), UNUSED
     for depot in range(len(problem.depots)):
         distance = problem.legs[last, len(problem.sites) + depot].distance

@@ -1,6 +1,6 @@
-"""The greedy split of eight chromosomes abreast, one in each lane of a vector.
+"""The greedy split of eight chromosomes at once, one in each lane of a SIMD vector.
 
-Where a route is cut is close to a coin toss, so no step branches on it. Each only notes its cuts as
+Where a route is cut is hard to predict, so no step branches on it. Each step only notes its cuts as
 bits, and the routes are priced from those afterwards. The scores equal those of `decode.py`.
 """
 
@@ -37,7 +37,7 @@ _STOP_UNITS = STOP.itemsize // 8
 def simd_split(
     problem: Problem, memory: SimdMemory, genes: Array, plain: bool, scores: Array
 ) -> None:
-    """`genes` are unsigned. A malformed chromosome spoils the scores of those beside it."""
+    """Score unsigned `genes`. A malformed chromosome spoils the scores of the seven beside it."""
     problem_, memory_, spaces = view(problem), view(memory), 0
     for depot in range(len(problem.depots)):
         spaces += problem.depots[depot].parking
@@ -74,9 +74,9 @@ def _copy_genes(
 
 @inline
 def _gather_offsets(problem: Problem, memory: SimdMemory, kind: int) -> int:
-    """Find each step's records for one type, and return the most sites that a lane has.
+    """Find each step's records for one type of vehicle, and return the most sites that a lane has.
 
-    A lane with fewer runs on into sites that were left there before, which count for nothing.
+    A lane with fewer sites runs on into old entries, which are masked out later.
     """
     steps = 0
     for lane in range(WIDTH):
@@ -108,7 +108,9 @@ def _gather_offsets(problem: Problem, memory: SimdMemory, kind: int) -> int:
 
 @inline
 def _drive(problem: Problem, memory: SimdMemory, kind: int, steps: int, plain: bool) -> None:
-    """Split one type's queues. `plain` is a constant, so what it rules out is compiled out."""
+    """Split one type's sites into routes. `plain` is a constant, so what it rules out is compiled
+    out.
+    """
     vehicle, zero = problem.vehicles[unsigned(kind)], broadcast(0)
     capacity, max_duration = broadcast(vehicle.capacity), broadcast(vehicle.max_duration)
     max_distance, depot = broadcast(vehicle.max_distance), _Opening(broadcast(vehicle.opens))

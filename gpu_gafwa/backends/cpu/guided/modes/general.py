@@ -1,8 +1,8 @@
-"""Routes of several trips, with pickups and releases, under any window mode.
+"""The general timing mode: routes of several trips, with pickups and releases, under any windows.
 
-A stop belongs to the trip that begins at the position `start`, which is the head or a station, and
-whose last site is at `finish`. Summaries of that trip `before` and `after` the stop price an
-insertion's load at once. Its times are priced by walking, as in `waiting.py`.
+A stop belongs to the trip that begins at the position `start`, which is the head or a reload node,
+and whose last site is at `finish`. Summaries of that trip `before` and `after` the stop price an
+insertion's load in constant time. Its times are priced by walking, as in `waiting.py`.
 """
 
 from typing import NamedTuple
@@ -23,6 +23,10 @@ begin, busy_time = waiting.begin, waiting.busy_time
 
 
 class PartialCost(NamedTuple):
+    """A route's clock up to a stop, with the cost of its lateness, its time past deadlines, and its
+    earliness.
+    """
+
     clock: RouteClock
     late_cost: int
     overdue: int
@@ -83,7 +87,7 @@ def _sum_up_forwards(firework: Firework, problem: Problem, route: Array) -> None
 
 @inline
 def _sum_up_backwards(firework: Firework, problem: Problem, route: Array) -> int:
-    """Returns the overload of all trips."""
+    """Fill in each stop's summary of what comes after it, and return the overload of all trips."""
     vehicle, overload = problem.vehicles[route.vehicle], 0
     for position in range(route.size, -1, -1):
         stop = firework.stops[route.first + position]
@@ -176,7 +180,7 @@ def close(firework: Firework, problem: Problem, route: Array, changed: int) -> N
 def leaving(
     firework: Firework, problem: Problem, route: Array, stop: Array, site: Array, into: int
 ) -> tuple[int, int]:
-    """This takes no heed of what a release does to the earlier stops."""
+    """When the site is left, and the busy time. A release's effect on earlier stops is ignored."""
     clock = _step(problem, _partial_at(stop), int64(site.release), site, into).clock
     return clock.busy + clock.ready, clock.busy
 
@@ -223,7 +227,7 @@ def time_cost(
 
 @only_with("trips", otherwise=lambda problem, firework, route, stop, site: 0)
 def load_cost(problem: Problem, firework: Firework, route: Array, stop: Array, site: Array) -> int:
-    """What a site after the stop adds to the charge for overloads. A station can lower that."""
+    """What a site after the stop adds to the penalty for overloads. A reload node can lower it."""
     vehicle, overload = problem.vehicles[route.vehicle], int64(route.cargo[CAPACITY])
     for kind in range(len(site.delivers)):
         at, most = 3 * kind, vehicle.capacities[kind]

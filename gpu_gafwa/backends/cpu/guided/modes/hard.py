@@ -1,9 +1,12 @@
-"""Hard windows. Summaries of what lies before and after each stop price an insertion at once.
+"""Hard windows. Summaries of what lies before and after each stop price an insertion in constant
+time.
 
-A vehicle that comes too late is set back to the window's end, and the `time_warp` is penalised
-(Nagata, Braysy and Dullaert, 2010; Vidal et al., 2013). Up to a stop: `leave` is the soonest that
-it is left, and `latest` the last departure that is on time. After it: `due` is the last arrival at
-the next stop that adds no warp, and `done` the soonest that the route can end.
+A vehicle that comes too late is set back to the window's end, and that `time_warp` is penalised
+(Nagata, Braysy and Dullaert, 2010; Vidal et al., 2013). A stop has these summaries:
+- `leave` is the soonest that it is left, and `latest` the last departure from the depot that is on
+  time up to it.
+- `due` is the last arrival at the next stop that adds no time warp, and `done` is the soonest that
+  the route can end.
 """
 
 from gpu_gafwa.backends.cpu.compiler import inline, int64, select
@@ -86,7 +89,9 @@ def least_cost(firework: Firework, problem: Problem, route: Array, site: Array, 
 
 @inline
 def _time_warp(route: Array, stop: Array, site: Array, into: int, overdue: int) -> int:
-    """A route's warp is that up to a stop, that after the next, and that on the way between."""
+    """The route's time warp with the site inserted: that up to the stop, that after the next stop,
+    and that in between.
+    """
     around = max(route.lateness - max(stop.leave + stop.time - stop.due, 0), 0)
     return around + max(stop.leave + into - site.deadline, 0) + max(overdue, 0)
 

@@ -1,8 +1,9 @@
 """Soft windows. Nothing waits, so an insertion shifts every later arrival by the same time.
 
-The cost of those arrivals is convex in the shift, so its `slope` bounds what is not yet walked.
-`early` and `late` are signed: how far the arrival is before the window, and after it.
-`next` is the arrival at the next site.
+A stop's `windows` is the cost of the arrivals up to it. That cost is convex in the shift, so its
+`slope` gives a lower bound for the stops that have not been walked yet. `early` and `late` are
+signed: how far the arrival is before the window, and after it. `next` is the arrival at the next
+site.
 """
 
 from gpu_gafwa.backends.cpu.compiler import inline, int64, select
@@ -22,7 +23,9 @@ def begin(firework: Firework, head: Array, vehicle: Array) -> None:
 def leaving(
     firework: Firework, problem: Problem, route: Array, stop: Array, site: Array, into: int
 ) -> tuple[int, int]:
-    """A vehicle leaves its depot just in time for the first site."""
+    """When the site is left, and the busy time. A vehicle leaves its depot just in time for its
+    first site.
+    """
     start = max(stop.leave + into, select(stop.place >= len(problem.sites), site.earliest, 0))
     return start + site.service, route.duration - stop.time + into + site.service
 

@@ -54,7 +54,9 @@ def advance(firework: Firework, problem: Problem, route: Array, first: int) -> t
 def _drive(
     firework: Firework, problem: Problem, first: int, last: int, arrival: int
 ) -> tuple[int, int]:
-    """The earliness from the stop `first` to `last`, and when that is left."""
+    """The total earliness from the stop `first` to the stop `last`, and when the vehicle leaves
+    that.
+    """
     early = leave = 0
     for at in range(first, last + 1):
         stop = firework.stops[at]
