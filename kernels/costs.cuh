@@ -4,6 +4,8 @@
 
 namespace gafwa {
 
+// `busy` is a route's driving and service so far. Leaving the depot at `ready` avoids all waiting,
+// and leaving after `latest` makes some stop late.
 struct RouteClock {
   int busy, ready, latest;
 };
@@ -42,6 +44,7 @@ struct CostSum {
   __device__ i64 scored() const { return cost + penalty + (penalty ? INFEASIBLE : 0); }
 };
 
+// The cost and the penalty of a route if it ends at this depot, without its windows and cargo.
 __device__ inline CostSum ending(const Problem& problem, const DecodedRoute& route, int end) {
   const Vehicle& vehicle = problem.vehicles[route.vehicle];
   Leg leg = leg_home(problem, route.last, end);

@@ -13,7 +13,7 @@
 
 namespace gafwa {
 
-// A limit with its row of the penalties, which is also its bit of `broken`.
+// A limit with its row of the penalties, which is also its bit of `violations`.
 template <class Limit, int ROW>
 struct Row : Limit {
   static constexpr int NUMBER = ROW;
@@ -23,7 +23,7 @@ template <class... Limits>
 struct Each {
   __device__ static constexpr bool has(int number) { return ((Limits::NUMBER == number) || ...); }
 
-  // The term is given a limit, and its column of `cargo`.
+  // Adds up a term over the limits. The term is given a limit, and its column of `cargo`.
   template <class Term>
   __device__ static i64 sum(Term term) {
     [[maybe_unused]] int column = 0;
@@ -39,7 +39,8 @@ __device__ inline i64 penalty_for(const Penalty& penalty, i64 excess) {
   return excess > 0 ? penalty.rate * smaller(excess + penalty.step, penalty.cap) : 0;
 }
 
-// Each lane brings a site, or none. `add` combines the lanes' amounts.
+// Adds a site to a route's cargo, if one is `present`. `add` may combine the amounts of a whole
+// warp.
 template <class Add>
 __device__ void add_load(const Vehicle& vehicle, int* cargo, const Site& site, bool present,
                          Add add) {
@@ -48,7 +49,7 @@ __device__ void add_load(const Vehicle& vehicle, int* cargo, const Site& site, b
   });
 }
 
-// Whether the greedy split must not let a route carry this.
+// Whether the greedy split must cut a route before it carries this cargo.
 __device__ inline bool overflows(const Vehicle& vehicle, const int* cargo) {
   return CargoLimits::sum([&](auto limit, int column) {
     return limit.CUTS && cargo[column] > limit.allows(vehicle);

@@ -4,7 +4,7 @@
 
 namespace gafwa {
 
-// Whether this type stands for being left out.
+// Whether this is the type of vehicle that stands for being left out.
 __device__ inline bool is_idle(const Problem& problem, int kind) {
   return WITH_PRIZES && kind == problem.rules.idle;
 }

@@ -17,7 +17,7 @@ __device__ inline RouteClock wait_for_release(RouteClock clock, int release, con
 __device__ inline bool is_reload(const Site& site) { return site.reload; }
 __device__ inline int release_of(const Site& site) { return site.release; }
 
-// Takes the open trip on to the site.
+// Extends the open trip to the site, and adds any new overload to the route's.
 __device__ inline void carry(const Vehicle& vehicle, int* cargo, const Site& site) {
   for (int kind = 0; kind < KINDS; ++kind) {
     int &collected = cargo[CARGO - 2 * kind - 2], &old = cargo[CARGO - 2 * kind - 1];

@@ -1,4 +1,4 @@
-// What the 32 lanes of a warp do together. Every lane must make each of these calls.
+// Warp-level primitives. All 32 lanes of a warp must make each of these calls together.
 #pragma once
 #include "integers.cuh"
 
@@ -23,7 +23,7 @@ __device__ T from_below(T value, T first) {
   return lane() ? lower : first;
 }
 
-// Each lane's value combined with those of all lanes below it.
+// An inclusive scan: each lane's value combined with those of all lanes below it.
 template <class T, class Combine>
 __device__ T scan(T value, Combine combine) {
   for (int step = 1; step < WARP_SIZE; step *= 2) {
@@ -55,7 +55,7 @@ __device__ T from_above(T value, T last) {
   return lane() == WARP_SIZE - 1 ? last : higher;
 }
 
-// All lanes' values combined, in every lane.
+// A reduction of all lanes' values, whose result is in every lane.
 template <class T, class Combine>
 __device__ T reduce(T value, Combine combine) {
   for (int step = WARP_SIZE / 2; step; step /= 2)
@@ -85,7 +85,7 @@ __device__ inline int first_lane(bool test) {
   return mask ? __ffs(mask) - 1 : WARP_SIZE;
 }
 
-// How many of those lanes are below this one.
+// How many of the lanes in the mask are below this one.
 __device__ inline int count_below(unsigned mask) { return __popc(mask & ((1u << lane()) - 1)); }
 
 // Lane 0 does the work. No lane is still reading before it, and every lane sees it afterwards.
@@ -93,7 +93,7 @@ template <class Work>
 __device__ void serially(Work work) {
   __syncwarp();
   if (lane() == 0) work();
-  __syncwarp();  // done serially
+  __syncwarp();
 }
 
 // These loops are short, and unrolling them would only cost registers.

@@ -48,7 +48,10 @@ def first_chromosomes(xp: Any, config: GuidedConfig) -> Chromosomes:
 
 
 def generation_for(config: GuidedConfig, step: Step, record: int) -> Generation:
-    """The step as compiled code reads it. Generation 0 builds the first plans, a spark at a time."""
+    """The step as compiled code reads it.
+
+    Generation 0 builds the first plans, a spark at a time.
+    """
     sites, first = config.start.shape[1], step.generation == 0
     if first:
         step = Step(0, rounds=-(-sites // BATCH))

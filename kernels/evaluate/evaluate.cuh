@@ -1,7 +1,8 @@
 // Decoding and costing chromosomes. The twin of cpu/evaluate/decode.py.
 //
-// One block scores one chromosome, in a Scratch. Its sites are sorted by type of vehicle, a team of
-// lanes splits each type's sites into trips, and then a thread takes a trip for its end and price.
+// One block scores one chromosome, in a Scratch. It sorts the sites by type of vehicle, and a team
+// of lanes splits each type's sites into routes. Then a thread takes a route, for its end depot and
+// its cost.
 #pragma once
 #include "parking.cuh"
 #include "partition.cuh"
@@ -19,11 +20,12 @@ __device__ inline void choose_ends(const Problem& problem, Scratch scratch, cons
   if (__syncthreads_or(overfull)) {
     if (threadIdx.x == 0)
       marked ? park_optimally(problem, scratch) : park_in_turn(problem, scratch);
-    __syncthreads();  // parked
+    __syncthreads();
   }
 }
 
-// `ends` is null if they are not wanted.
+// This thread's share of the cost of the routes, the parking and the left-out sites. The end depots
+// are written to `ends` unless it is null.
 __device__ inline CostSum route_costs(const Problem& problem, Scratch scratch, const Team& team,
                                   u16* ends) {
   CostSum costs = {0, 0};
@@ -51,13 +53,14 @@ __device__ inline CostSum route_costs(const Problem& problem, Scratch scratch, c
   return costs;
 }
 
+// Adds every thread's share to the block's total.
 __device__ inline void add_up(CostSum share, Scratch scratch) {
   i64 cost = warp_sum(share.cost), penalty = warp_sum(share.penalty);
   if (lane() == 0) {
     atomicAdd((u64*)&scratch.costs->cost, u64(cost));
     atomicAdd((u64*)&scratch.costs->penalty, u64(penalty));
   }
-  __syncthreads();  // added up
+  __syncthreads();
 }
 
 // Rows from `*live` on are empty slots. `ends` is written only `with_ends`.

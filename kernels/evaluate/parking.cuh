@@ -43,6 +43,7 @@ __device__ inline void park_in_turn(const Problem& problem, Scratch scratch) {
   });
 }
 
+// Bellman-Ford from the overfull depots, where an edge moves one route's end. Gives -1 when done.
 __device__ inline int cheapest_space(const Problem& problem, Scratch scratch) {
   DepotState* depot_states = scratch.depot_states;
   bool changed = false;

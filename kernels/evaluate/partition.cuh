@@ -4,7 +4,7 @@
 
 namespace gafwa {
 
-// Each type's count becomes the place at which its sites begin.
+// An exclusive scan, which turns each type's count into the position at which its sites begin.
 __device__ inline void make_room(const Problem& problem, int* counts) {
   for (int first = 0, before = 0; first < problem.vehicle_count; first += WARP_SIZE) {
     int kind = first + lane(), count = kind < problem.vehicle_count ? counts[kind] : 0;
@@ -12,7 +12,7 @@ __device__ inline void make_room(const Problem& problem, int* counts) {
     if (kind < problem.vehicle_count) counts[kind] = total - count;
     before = from_lane(total, WARP_SIZE - 1);
   }
-  __syncwarp();  // room made
+  __syncwarp();
 }
 
 __device__ inline void place_sites(const Problem& problem, const Gene* genes, Scratch scratch) {
@@ -24,10 +24,10 @@ __device__ inline void place_sites(const Problem& problem, const Gene* genes, Sc
     bool live = first + lane() < sites;
     unsigned same_type = match_any(kind) & ballot(live);
     int position = scratch.site_ends[kind] + count_below(same_type);
-    __syncwarp();  // looked up
+    __syncwarp();
     if (live) scratch.sites[position] = site | (gene & LAST ? MARKED : 0);
     if (same_type >> lane() == 1) scratch.site_ends[kind] = position + 1;
-    __syncwarp();  // placed
+    __syncwarp();
   }
 }
 
@@ -37,12 +37,12 @@ __device__ inline void partition(const Problem& problem, const Gene* genes, Scra
   __syncthreads();
   FOR_EACH_THREAD(column, sites)
     atomicAdd(&scratch.site_ends[genes[sites + column] & (LAST - 1)], 1);
-  __syncthreads();  // counted
+  __syncthreads();
   if (threadIdx.x < WARP_SIZE) {
     make_room(problem, scratch.site_ends);
     place_sites(problem, genes, scratch);
   }
-  __syncthreads();  // partitioned
+  __syncthreads();
 }
 
 }  // namespace gafwa

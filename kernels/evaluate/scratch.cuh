@@ -8,7 +8,8 @@ namespace gafwa {
 
 constexpr int MARKED = 1 << 15;
 
-// A stop is reached so `early` at the soonest, and `on_time` after leaving the depot then.
+// A stop is reached so `early` if its `route` leaves at the soonest, and is punctual if that leaves
+// at `on_time`.
 struct Wait {
   int early, on_time, route;
 };
@@ -17,9 +18,9 @@ struct RouteLoad {
   int cargo[CARGO];
 };
 
-// `sites` is row 0, sorted by type. A type's sites and its trips both lie from its `start` on, and
-// end at its `site_ends` and `route_ends`. There are `waits` only where they are paid for.
-// cuda/geometry.py has the size of this.
+// `sites` is row 0 of the chromosome, sorted by type. A type's sites and its routes both lie from
+// its `start` on, and stop at its `site_ends` and `route_ends`. There are `waits` only if waiting
+// has a price. cuda/geometry.py works out the size of this.
 struct Scratch {
   CostSum* costs;
   DepotState* depot_states;
@@ -42,13 +43,13 @@ struct Scratch {
   __device__ int site(int position) const { return sites[position] & (MARKED - 1); }
   __device__ int start(int kind) const { return kind ? site_ends[kind - 1] : 0; }
 
-  // The sites from there on are left out.
+  // How many sites are on routes. Those after them are left out.
   __device__ int served(const Problem& problem) const {
     int last = problem.vehicle_count - 1;
     return is_idle(problem, last) ? start(last) : problem.site_count;
   }
 
-  // One thread visits every trip, by type and in order.
+  // One thread visits every route, by type and in order.
   template <class Visit>
   __device__ void each_route(const Problem& problem, Visit visit) const {
     for (int kind = 0; kind < problem.vehicle_count; ++kind)
@@ -56,12 +57,13 @@ struct Scratch {
   }
 };
 
-// Neighbouring lanes that take one type of vehicle at a time. A warp's last lanes may be in none.
+// A group of neighbouring lanes that takes one type of vehicle at a time. A warp's last lanes may
+// be in no team.
 struct Team {
   int width, in_warp, number, member;
 
   __device__ explicit Team(const Problem& problem) {
-    // Counting votes is far cheaper than dividing.
+    // Counting the bits of a ballot is far cheaper than dividing.
     in_warp = __popc(ballot(lane() * (blockDim.x / WARP_SIZE) < problem.vehicle_count));
     width = __popc(ballot((lane() + 1) * in_warp <= WARP_SIZE));
     number = unsigned(lane()) / width, member = lane() - number * width;
@@ -75,7 +77,7 @@ struct Team {
       work(smaller(first + number, kinds - 1), number < in_warp && first + number < kinds);
   }
 
-  // A lane is given a trip, and how many its type has sent before.
+  // Each lane is given a route, and how many routes its type has before that one.
   template <class Work>
   __device__ void each_route(const Problem& problem, Scratch scratch, Work work) const {
     each_kind(problem, [&](int kind, bool at_work) {

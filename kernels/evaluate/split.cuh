@@ -1,8 +1,9 @@
-// Cutting one type's sites into trips, and pricing their windows.
+// The greedy split of one type's sites into routes, and the cost of their windows.
 //
-// Each member of a team looks up one stop. The open trip is then handed round the team, and each
-// member in turn adds its stop or opens the next trip with it. So the look-ups overlap, and the
-// types are split side by side, at a cost that does not depend on how many trips there are.
+// Each member of a team looks up one stop. The open route is then handed round the team, and each
+// member in turn adds its stop to it, or opens the next route with that stop. So the look-ups
+// overlap, and all types are split side by side, at a cost that does not depend on the number of
+// routes.
 #pragma once
 #include "scratch.cuh"
 
@@ -19,8 +20,8 @@ struct Integer<true> {
 };
 using Length = Integer<MetricLimits::has(DISTANCE)>::Type;
 
-// A trip up to one of its stops. `route_code` is twice its index, and one more if no stop may follow.
-// Where nothing waits, `clock.latest` is `clock.ready`.
+// A route up to one of its stops. `route_code` is twice the route's index, plus one if no stop may
+// follow. Where nothing waits, `clock.latest` is `clock.ready`.
 template <bool WAITS>
 struct OpenRoute {
   RouteClock clock;
@@ -59,7 +60,7 @@ struct SplitStop {
   int release = UNDER_WAY;
 };
 
-// That of the trip that begins at this position of a marked chromosome, if one does.
+// The release time of the trip that begins at this position of a marked chromosome, or UNDER_WAY.
 __device__ inline int release_at(const Problem& problem, Scratch scratch, int position) {
   auto ends_trip = [&](int at) {
     return scratch.sites[at] >= MARKED || is_reload(problem.sites[scratch.site(at)]);
@@ -96,7 +97,7 @@ __device__ bool overruns(const Vehicle& vehicle, const SplitStop& stop,
   return overflows(vehicle, at.load.cargo) | (metrics_violations(vehicle, metrics) != 0);
 }
 
-// Each member's `at` becomes the trip up to its stop. Returns the soonest arrival there.
+// Each member's `at` becomes the route up to its stop. Returns the soonest arrival there.
 template <bool WAITS>
 __device__ int hand_round(const Team& team, const Vehicle& vehicle, const SplitStop& stop,
                           bool live, bool marked, OpenRoute<WAITS>& at) {
@@ -141,7 +142,7 @@ __device__ CostSum split(const Problem& problem, Scratch scratch, const Team& te
       if (WITH_TRIPS && marked && live) stop.release = release_at(problem, scratch, position);
       int arrival = hand_round(team, vehicle, stop, live, marked, at);
       bool furthest = from_above(at.route(), 0) != at.route() || team.member + 1 == team.width;
-      __syncwarp();  // handed round
+      __syncwarp();
       if (!live) continue;
       if (furthest || final) {
         scratch.routes[at.route()] = {at.distance, departure(at.clock), at.leave(), u16(kind),
@@ -160,7 +161,7 @@ __device__ CostSum split(const Problem& problem, Scratch scratch, const Team& te
       }
     }
   });
-  __syncthreads();  // split
+  __syncthreads();
   FOR_EACH_THREAD(position, WAITS && waits_are_paid(problem) ? scratch.served(problem) : 0) {
     Wait wait = scratch.waits[position];
     early += larger(smaller(wait.early, wait.on_time - scratch.routes[wait.route].departure), 0);

@@ -1,4 +1,5 @@
-// Each firework's own price for passing each limit. A thread takes a route, or a limit.
+// Adaptive penalties: each firework has its own price for passing each limit. A thread takes a
+// route, or a limit.
 #pragma once
 #include "routes.cuh"
 
@@ -30,7 +31,7 @@ __device__ inline void adapt_penalties(const Problem& problem, const SearchData&
                   : larger(rate - rate / data.parameters.penalty_fall - 1, bounds.least);
     set_rate(data, plan, limit, rate);
   }
-  __syncthreads();  // adapted
+  __syncthreads();
   FOR_EACH_THREAD(index, slots) {
     Route& route = routes[index];
     if (!route.size || !route.violations) continue;

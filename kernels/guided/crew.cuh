@@ -9,7 +9,7 @@ enum Verdict { WAITING, ADOPTED, DROPPED };
 constexpr i64 TAKEN = -UNUSED;
 
 // The proposals of one firework's crew. Each of the `claims` holds the best rank that has asked for
-// it. The changes of the winners are listed in the plan's `adopted`, and counted here.
+// it. The winners' changes are listed in the plan's `adopted`, and counted here.
 struct Crew {
   const Proposals& all;
   int size;
@@ -19,13 +19,14 @@ struct Crew {
   __device__ Proposals operator[](int member) const { return all.row(member); }
 };
 
-// Replaces a claim if that rank holds it, and says whether it did.
+// Compare-and-swap on a route's claim. Says whether that rank held it.
 __device__ inline bool compare_and_swap(i64& claim, i64 rank, i64 replacement) {
   return atomicCAS((u64*)&claim, u64(rank), u64(replacement)) == u64(rank);
 }
 
-// The outcome is that of claiming one by one in order of rank. In each pass a proposal wins if it
-// ranks first at all of its claims, and those that needed any of them drop out. A thread takes one.
+// Finds the winners, with a thread for each proposal. The outcome is that of claiming one by one in
+// order of rank. In each pass a proposal wins if it ranks first at all its claims, and those that
+// needed any of them drop out.
 __device__ inline void decide(const Firework& plan, Crew crew) {
   const Proposals all = crew.all;
   auto each_waiting = [&](auto work) {
@@ -40,7 +41,7 @@ __device__ inline void decide(const Firework& plan, Crew crew) {
       if (proposal.changes && proposal.verdict == WAITING)
         any |= work(member, proposal, each_claim);
     }
-    return __syncthreads_or(any);  // claimed
+    return __syncthreads_or(any);
   };
   auto request = [](int, const Proposal& proposal, auto each_claim) {
     each_claim([&](i64& claim) { atomicMin(&claim, proposal.rank); });
@@ -66,12 +67,12 @@ __device__ inline void decide(const Firework& plan, Crew crew) {
   };
   FOR_EACH_THREAD(claim, plan.claim_count) crew.claims[claim] = UNUSED;
   if (threadIdx.x == 0) crew.adopted = 0;
-  __syncthreads();  // cleared
+  __syncthreads();
   for (bool waiting = true; waiting;)
     waiting = each_waiting(request) && each_waiting(loses) && each_waiting(still_waits);
 }
 
-// Other warps change other routes meanwhile.
+// The totals are changed atomically, because other warps adopt other routes at the same time.
 __device__ inline void add_to_totals(const Problem& problem, const Firework& plan, Route route,
                                      int sign) {
   if (route.end == NONE) return;
@@ -106,7 +107,7 @@ __device__ inline void adopt(const Problem& problem, const Firework& plan, Chang
   atomicMax(&plan.state->high, change.slot + 1);
 }
 
-// Leaves a changed route's sites out, and takes off the prizes of those that will be on it.
+// Leaves out the old sites of a changed route, and takes the prizes of its new sites off the cost.
 __device__ inline void unassign(const Problem& problem, const Firework& plan, Change change,
                                const u16* sites) {
   i64 prizes = 0;
@@ -119,7 +120,7 @@ __device__ inline void unassign(const Problem& problem, const Firework& plan, Ch
   if (prizes) atomicAdd((u64*)&plan.state->cost, u64(prizes));
 }
 
-// A warp takes a changed route.
+// Each warp adopts one changed route after another.
 __device__ inline void adopt_all(const Problem& problem, const Firework& plan, Crew crew) {
   auto each_change = [&](auto work) {
     FOR_EACH_WARP(index, crew.adopted) {
@@ -127,14 +128,14 @@ __device__ inline void adopt_all(const Problem& problem, const Firework& plan, C
       Proposals own = crew[listed >> 16];
       work(own.changes[listed & 0xFFFF], own.sites);
     }
-    __syncthreads();  // adopted
+    __syncthreads();
   };
   if (WITH_PRIZES)
     each_change([&](Change change, const u16* sites) { unassign(problem, plan, change, sites); });
   each_change([&](Change change, const u16* sites) { adopt(problem, plan, change, sites); });
 }
 
-// Changed routes take new stops. Before those run out, the plan moves to the other half.
+// Each changed route takes new memory. Before that runs out, the plan moves to the other half.
 __device__ inline void compact_stops(const Problem& problem, const Firework& plan) {
   SolutionState& state = *plan.state;
   int half = plan.stop_count / 2, vehicles = problem.vehicle_count;
@@ -152,7 +153,7 @@ __device__ inline void compact_stops(const Problem& problem, const Firework& pla
     }
     serially([&] { route.first = first; });
   }
-  __syncthreads();  // tidied
+  __syncthreads();
 }
 
 }  // namespace gafwa

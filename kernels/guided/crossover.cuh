@@ -1,11 +1,11 @@
-// Recombination: a firework takes over whole routes of its mate.
+// Route crossover: a firework takes over whole routes of a second parent.
 #pragma once
 #include "chromosome.cuh"
 #include "optional.cuh"
 
 namespace gafwa {
 
-// Packs the sites of so many that are `stays_in` to the front, in order, and returns their count.
+// Stream compaction: moves the sites that stay to the front, in order, and returns their count.
 template <class SiteAt, class Kept, class Put>
 __device__ int pack(int count, SiteAt site_at, Kept stays_in, Put put) {
   int packed = 0;
@@ -21,7 +21,7 @@ __device__ int pack(int count, SiteAt site_at, Kept stays_in, Put put) {
   return packed;
 }
 
-// Renews a route without its pending sites. One that has lost half of its sites goes.
+// Rebuilds a route without its pending sites. One that has lost half its sites is removed.
 __device__ inline void compact(Draft& draft, int name) {
   Route route = draft.route(name);
   const Stop* old = draft.stops_of(route);
@@ -35,7 +35,7 @@ __device__ inline void compact(Draft& draft, int name) {
   if (size && 2 * size <= draft.plan.routes[route.slot].size) remove_route(draft, name);
 }
 
-// Leaves these sites pending, and closes up the routes that they were on. A lane takes a site.
+// Takes these sites out of their routes, and leaves them pending. A lane takes a site.
 __device__ inline void evict(Draft& draft, const Gene* sites, int count) {
   for (int first = 0; first < count; first += WARP_SIZE) {
     int site = sites[smaller(first + lane(), count - 1)];
@@ -55,6 +55,7 @@ __device__ inline void evict(Draft& draft, const Gene* sites, int count) {
     if (!(draft.route(name).marks & INHERITED)) compact(draft, name);
 }
 
+// Removes the smallest route of this type that was not just inherited.
 __device__ inline void free_vehicle(Draft& draft, int vehicle) {
   constexpr int MOST = 0x7FFF;
   int best = 0;  // The smallest route in the lowest slot has the highest key.
@@ -67,7 +68,7 @@ __device__ inline void free_vehicle(Draft& draft, int vehicle) {
   if (best) remove_route(draft, draft.in_slot(MOST - (best & MOST)));
 }
 
-// The least count of steps, from 0 on, at which the test holds. A lane tries one.
+// The fewest steps, from 0 on, at which the test holds. Each lane tries one count.
 template <class Test>
 __device__ int steps_until(Test test) {
   for (int first = 0;; first += WARP_SIZE)

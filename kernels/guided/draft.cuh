@@ -1,27 +1,28 @@
 // A spark's own copies of the routes that it changes. It only reads the firework's plan.
 //
-// The first routes and stops are in shared memory, and any more in the warp's `far` memory. The
-// counts in a Draft are the same in every lane.
+// The first routes and stops are in the warp's shared scratch, and any more in its global scratch.
+// The counts in a Draft are the same in every lane.
 #pragma once
 #include "warp_rng.cuh"
 #include "routes.cuh"
 
 namespace gafwa {
 
-// A route is known by its slot in the plan, or by DRAFTED plus its index in the draft.
+// A route's name is its slot in the plan, or DRAFTED plus its index in the draft.
 constexpr int DRAFTED = 1 << 16;
 constexpr int SHARED_ROUTES = 6;
 constexpr int AHEAD = 16;
 
-// How a spark places its sites. It overlooks each position at the odds of `blink`. The cost must
-// stay under `limit`, but for the `grace` for each site that is still out.
+// How a spark places its sites. It skips each position with the probability `blink`. The cost must
+// stay under `limit`, plus the `grace` for each site that is still pending.
 struct RecreateTerms {
   int scope;
   unsigned blink;
   i64 limit, key;
 };
 
-// The pending sites in order. Their `keys` give way to what the next few of them will need.
+// The pending sites in order. Once they are sorted, the memory of their `keys` is used to prefetch
+// the key of blinks and the origin of the next few sites.
 struct Queue {
   RecreateTerms terms;
   u16 sites[MOST_PENDING];
@@ -37,7 +38,7 @@ struct Queue {
 constexpr int SHARED_STOPS = (DRAFT_BYTES - sizeof(Queue) - SHARED_ROUTES * sizeof(Route) -
                             LIMITS * sizeof(Penalty)) / sizeof(Stop);
 
-// The counts of free vehicles and spaces follow this, from DRAFT_BYTES on.
+// What a route adds to the plan's totals.
 struct SharedScratch {
   Stop stops[SHARED_STOPS];
   Route routes[SHARED_ROUTES];
@@ -46,7 +47,8 @@ struct SharedScratch {
 };
 static_assert(sizeof(SharedScratch) <= DRAFT_BYTES);
 
-// `global.locations` is by site and then by slot, and is zero for all that the draft leaves as it was.
+// `global.locations` has an entry for each site and then for each slot. It is zero wherever the
+// draft leaves the plan as it was.
 struct Draft {
   const Problem& problem;
   const SearchData& data;
@@ -109,15 +111,15 @@ __device__ int find_slot(const Draft& draft, int skipped, Test test) {
   return NONE;
 }
 
-// An empty route, for a new one to take.
+// The name of a free slot, for a new route to take.
 __device__ inline int allocate_route(Draft& draft) {
   int slot = find_slot(draft, 0, [](const Route& route) { return route.end == NONE; });
   return slot == NONE ? draft.high++ : draft.in_slot(slot);
 }
 
-// The name of the draft's copy of a route, which the caller then writes.
+// The name of the draft's copy of a route, which the caller must then write.
 __device__ inline int touch(Draft& draft, int name) {
-  __syncwarp();  // priced
+  __syncwarp();
   if (name >= DRAFTED) return name;
   if (lane() == 0)
     draft.global.locations[draft.problem.site_count + name].route = DRAFTED + draft.touched;
@@ -157,7 +159,8 @@ __device__ inline void record(Draft& draft, int name, const Route& route, Share 
   });
 }
 
-// The route of that name, of which `route` is a copy, gets this vehicle and so many sites.
+// Gives a route this vehicle and so many sites, which `site_at` names. `route` is a copy of the
+// route with that name.
 template <class SiteAt>
 __device__ void rewrite(Draft& draft, int name, Route route, int vehicle, int size,
                         SiteAt site_at) {
@@ -176,7 +179,7 @@ __device__ void rewrite(Draft& draft, int name, Route route, int vehicle, int si
   record(draft, name, route, old);
 }
 
-// The origin of a site that leaves a position of a drafted route.
+// The origin of a site that is removed from a position of a drafted route.
 __device__ inline int origin_in(int name, int position) {
   return position << 16 | (name - DRAFTED);
 }
@@ -185,7 +188,7 @@ struct RemovedSite {
   int site, origin = 0;
 };
 
-// Leaves so many sites pending. `removed_at` is given an index from 0 on.
+// Leaves so many sites pending. `removed_at` is given each index from 0 on.
 template <class RemovedAt>
 __device__ void remove_sites(Draft& draft, int count, RemovedAt removed_at) {
   __syncwarp();
@@ -207,7 +210,7 @@ __device__ inline void insert(Draft& draft, int site, int name, int position) {
           [=](int at) { return at == position ? site : stops[at - (at > position)].place; });
 }
 
-// Leaves every site of a route pending.
+// Removes a route, and leaves all its sites pending.
 __device__ inline void remove_route(Draft& draft, int name) {
   Route route = draft.route(name);
   Share old = share_of(route);
@@ -232,7 +235,7 @@ __device__ inline void undo(const Draft& draft) {
           0;
     }
   }
-  __syncwarp();  // undone
+  __syncwarp();
 }
 
 }  // namespace gafwa

@@ -1,4 +1,4 @@
-// Where a route ends while sparks are fired. One lane can do this alone.
+// Choosing a route's end depot during the guided search. One lane can do this alone.
 #pragma once
 #include "modes/hard.cuh"
 #include "modes/soft.cuh"
@@ -30,7 +30,8 @@ __device__ inline RouteMetrics metrics_to(const Problem& problem, Parking parkin
           homeward.left.leave + leg.time - closing(problem, vehicle, end), end};
 }
 
-// The best depot with a space. The route has one at `own`.
+// The nearest depot if it has a space and breaks no limit, and else the cheapest that has a space.
+// The route already holds a space at the depot `own`.
 __device__ inline int choose_end(const Problem& problem, Parking parking, const Vehicle& vehicle,
                                  int own, Homeward homeward) {
   if (problem.rules.closed) return given_end(vehicle);

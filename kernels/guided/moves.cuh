@@ -1,4 +1,4 @@
-// Changes to whole routes that strings of sites cannot make. A ruin nearby follows each.
+// Moves on whole routes, which removing strings cannot make. A ruin nearby follows each.
 #pragma once
 #include "optional.cuh"
 
@@ -24,6 +24,8 @@ __device__ inline void splice(Draft& draft, Splices splices) {
   }
 }
 
+// 2-opt*: goes on from the site to a good successor on another route, which takes the site's old
+// tail.
 __device__ inline Splices exchange_tails(const Draft& draft, int site, i64 key) {
   int neighbours = draft.data.parameters.neighbour_count,
       width = 2 * neighbours + draft.data.parameters.new_route_types;
@@ -51,7 +53,8 @@ __device__ inline int vehicle_near(const Problem& problem, int site, i64 key) {
   return away(two) < away(one) ? two : one;
 }
 
-// Also moves the site to one at an end of its route.
+// Gives the site's route another type of vehicle, and changes `site` to one at an end of that
+// route.
 __device__ inline Splices exchange_vehicles(const Draft& draft, int& site, i64 key) {
   const Route& own = draft.plan.routes[draft.plan.locations[site].route];
   int vehicle = vehicle_near(draft.problem, site, key);
@@ -67,6 +70,7 @@ __device__ inline Splices exchange_vehicles(const Draft& draft, int& site, i64 k
   return {{other, own.vehicle, draft.plan.routes[other].size}, handed_over};
 }
 
+// Opens a new route with a pending site.
 __device__ inline void open_route(Draft& draft, i64 key) {
   u16* pending = draft.global.pending;
   if (WITH_PRIZES && !draft.pending) return;

@@ -1,4 +1,5 @@
-// Sites that may be left out. A spark wakes some, and leaves out any that is not worth its prize.
+// Sites that may be left out. A spark makes a few of them pending, and leaves out any pending site
+// that costs more than its prize.
 #pragma once
 #include "../prizes.cuh"
 #include "draft.cuh"
@@ -9,7 +10,7 @@ __device__ inline bool is_left_out(Location location) {
   return WITH_PRIZES && location.route == NONE && location.at == 0;
 }
 
-// Each lane brings a site, or NONE.
+// Makes sites pending. Each lane passes one site, or NONE.
 __device__ inline void add_pending(Draft& draft, int site) {
   unsigned mask = ballot(site != NONE);
   __syncwarp();
@@ -21,13 +22,13 @@ __device__ inline void add_pending(Draft& draft, int site) {
   __syncwarp();
 }
 
-// The same for sites that were left out, whose prizes are then no longer lost.
+// Makes left-out sites pending, so that their prizes no longer count as lost.
 __device__ inline void reinsert_optional(Draft& draft, int site) {
   add_pending(draft, site);
   draft.cost -= warp_sum(site == NONE ? 0 : uncollected_prize(draft.problem, site));
 }
 
-// A lane takes a neighbour of the centre.
+// Makes some of the centre's nearest left-out sites pending. A lane takes one of its nearest sites.
 __device__ inline void reinsert_optional_near(Draft& draft, int centre, i64 key) {
   const Parameters& parameters = draft.data.parameters;
   int wanted = WITH_PRIZES ? 1 + randint(key, NONE, parameters.optional_sites) : 0;
@@ -44,7 +45,7 @@ __device__ inline void reinsert_optional_near(Draft& draft, int centre, i64 key)
   }
 }
 
-// What the site must cost less than, to be served before so many others.
+// The cost that an insertion of the site must stay under, while so many other sites are pending.
 __device__ inline i64 cutoff_for(const Draft& draft, int site, i64 slack, int pending) {
   const RecreateTerms& terms = draft.shared.queue.terms;
   i64 prize = prize_of(draft.problem, site);

@@ -26,7 +26,7 @@ __device__ inline void empty_routes(const Problem& problem, const Firework& plan
   FOR_EACH_THREAD(end, problem.depot_count) {
     plan.free[problem.vehicle_count + end] = problem.depots[end].parking;
   }
-  __syncthreads();  // emptied
+  __syncthreads();
 }
 
 // Takes each route's vehicle and space. A route's stops begin at its first column plus its slot.
@@ -57,8 +57,8 @@ __device__ inline void add_routes(const Problem& problem, const SearchData& data
   state.top = generation.placed + state.high;
 }
 
-// Surveys the route in a slot, and returns the end that it would choose. Only a route that `moves`
-// takes that end.
+// Updates the route in a slot, and returns the end depot that it would choose. It takes that depot
+// only if it `moves`.
 __device__ inline int update_slot(const Task& task, Chromosome genes, int slot, bool moves) {
   const Firework& plan = task.firework;
   Route route = plan.routes[slot];
@@ -79,8 +79,8 @@ __device__ inline int update_slot(const Task& task, Chromosome genes, int slot, 
   return chosen;
 }
 
-// Each route's end depends on the spaces that those before it have left. Few routes change theirs,
-// so all are surveyed side by side, and then again one by one from the first that would.
+// Each route's end depends on the spaces that the routes before it have left. Few change theirs, so
+// all are updated side by side, and then again one by one from the first that would change.
 __device__ inline void update_all_slots(const Task& task, Chromosome genes, int& first_to_move) {
   int first = task.problem.vehicle_count, high = task.firework.state->high;
   FOR_EACH_WARP(index, high - first) {
@@ -88,7 +88,7 @@ __device__ inline void update_all_slots(const Task& task, Chromosome genes, int&
     if (update_slot(task, genes, first + index, false) != own)
       atomicMin(&first_to_move, first + index);
   }
-  __syncthreads();  // surveyed side by side
+  __syncthreads();
   for (int slot = first_to_move; warp() == 0 && slot < high; ++slot)
     update_slot(task, genes, slot, true);
 }
@@ -146,7 +146,7 @@ extern "C" __global__ void __launch_bounds__(WARP_SIZE * SPARKS_IN_PROCESSOR, 1)
     add_routes(problem, task.data, plan, state, genes, ends, generation);
     serially([&] { *plan.state = state, first_to_move = state.high; });
   }
-  __syncthreads();  // routes added
+  __syncthreads();
   update_all_slots(task, genes, first_to_move);
   if (warp()) return;
   add_up(problem, plan);

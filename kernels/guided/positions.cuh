@@ -6,8 +6,10 @@ namespace gafwa {
 
 static_assert(MOST_RUINED_ROUTES <= SHARED_ROUTES);
 
-// In order: a stretch at the site's origin and both ends of the first drafted routes, which are
-// `local`; those beside other sites, up to `listed`; new routes; and then every route's ends.
+// The positions are numbered in this order:
+// - up to `local`, a segment around the site's origin, and both ends of the first drafted routes;
+// - up to `listed`, those beside its neighbours, or beside all sites;
+// - up to `count`, new routes, and in a wider scope the depot arcs of every route.
 struct Positions {
   int site, scope;
   int origin, first = 0, segment = 0, local = 0, neighbours = 0, listed, count;
@@ -69,7 +71,7 @@ struct Positions {
 };
 
 #if WITH_TRIPS
-// A site is also priced beside every reload. A reload is priced only in the changed routes.
+// With trips, a site is also priced beside every reload, and a reload only in the changed routes.
 struct AllPositions {
   Positions usual;
   bool reload;

@@ -10,7 +10,8 @@ struct Insertion {
   int position, later;
 };
 
-// The quote is the least that the site adds to the cost after that stop, if it is below `best`.
+// Prices the site after one stop. The cost is UNUSED if the position is skipped or cannot beat
+// `best`.
 __device__ inline Insertion price(const Draft& draft, int site, const Site& new_site,
                                   Location location, i64 best, i64 key) {
   const Problem& problem = draft.problem;
@@ -50,8 +51,8 @@ __device__ inline Insertion price(const Draft& draft, int site, const Site& new_
   return insertion;
 }
 
-// Of the hopeful lanes, one whose `saving` is about the largest. Rounding only steers the order in
-// which offers are looked at, so a float, which takes half the shuffles, changes no result.
+// A hopeful lane whose `saving` is about the largest. Rounding only steers the order in which
+// insertions are looked at, so a float, which takes half the shuffles, changes no result.
 __device__ inline int most_promising(bool hopeful, i64 saving) {
   int key = hopeful ? (__float_as_int(float(saving)) | (WARP_SIZE - 1)) - lane() : -1;
   return ~warp_max(key) & (WARP_SIZE - 1);
@@ -62,7 +63,7 @@ struct Choice {
   int route, position;
 };
 
-// The first of the positions at which the site costs least, if that is under `best`.
+// The site's cheapest position if that costs less than `best`. Of equal ones the first wins.
 __device__ inline Choice cheapest_insertion(const Draft& draft, RemovedSite removed, i64 best,
                                         const i64& key) {
   const Site new_site = draft.problem.sites[removed.site];

@@ -1,11 +1,12 @@
-// Putting each pending site back at its cheapest position.
+// The recreate step of SISR: greedy insertion of each pending site, with blinks.
 #pragma once
 #include "optional.cuh"
 #include "pricing.cuh"
 
 namespace gafwa {
 
-// Queues the pending sites shuffled, or in one of the guide's orders. A lane finds a site's place.
+// Queues the pending sites, shuffled or in one of the search data's orders. Each lane finds one
+// site's place in the queue.
 __device__ inline void sort_pending(const Draft& draft, i64 key) {
   const SearchData& data = draft.data;
   int choices = WITH_TRIPS ? data.order_count : data.order_count * 3 / 2;
@@ -16,7 +17,7 @@ __device__ inline void sort_pending(const Draft& draft, i64 key) {
     int at = order * draft.problem.site_count + draft.global.pending[index];
     keys[index] = shuffled ? randint(key, index, index + 1) : data.orders[at];
   }
-  __syncwarp();  // keyed
+  __syncwarp();
   FOR_EACH_LANE(index, count) {
     int own = keys[index], rank = 0, place = own;
 #pragma unroll 1
@@ -37,7 +38,7 @@ __device__ inline RecreateTerms terms_for(const Parameters& parameters, i64 limi
   return {scope, unsigned(parameters.blink), limit, key};
 }
 
-// A lane looks up what one of the next sites will need, up to the one at `last`.
+// Prefetches what the next sites will need, up to the one at `last`. A lane takes a site.
 __device__ inline void look_ahead(const Draft& draft, int last) {
   Queue& queue = draft.shared.queue;
   __syncwarp();

@@ -1,4 +1,4 @@
-// Opening trips, and moving them between routes. A reload closes when its station is not put back.
+// Opening trips, and moving them between routes. A reload goes when its node is not inserted again.
 #pragma once
 #include "moves.cuh"
 
@@ -22,7 +22,8 @@ __device__ inline Splices exchange_trips(const Draft& draft, int site, i64 key) 
           {two.route, other.vehicle, others, own.first + front + 1, own.size - front}};
 }
 
-// The nearest of a few, or NONE. A lane takes one.
+// Of a few random reload nodes, the unused one that is nearest to the site, or NONE. A lane takes a
+// node.
 __device__ inline int free_reload_node(const Draft& draft, int site, i64 key) {
   int count = draft.data.reload_node_count, reload_node = NONE, distance = NEVER + 1;
   if (lane() < smaller(1 + randint(key, 8, WARP_SIZE), count)) {

@@ -11,7 +11,8 @@
 
 namespace gafwa {
 
-// Every warp finds where the routes begin, and then copies its share of them.
+// Writes the plan into a row of the offspring. Every warp finds where all routes begin, and then
+// copies its share of them.
 __device__ inline void write_genes(const Task& task, i64 row) {
   const Problem& problem = task.problem;
   const Firework& plan = task.firework;
@@ -69,15 +70,15 @@ __device__ inline void store(const Task& task, int row) {
   }
 }
 
-// What the warps of a block share. Its `part` of the crew is every `blocks_each`th member, and of
-// those so many were `taken` after each warp's first.
+// What the warps of a block share. The block fires every `blocks_each`th spark of the crew, from
+// `part` on. After each warp's first spark, so many more have been `taken`.
 struct Block {
   Task task;
   int row, part, taken, adopted;
 };
 static_assert(sizeof(Block) <= BLOCK_BYTES && sizeof(GlobalScratch) == GLOBAL_SCRATCH_BYTES);
 
-// Shared memory goes on with each warp's `GlobalScratch`, and then with each warp's draft.
+// After the Block, shared memory has each warp's GlobalScratch, and then each warp's draft.
 __device__ inline GlobalScratch* global_scratches() {
   return (GlobalScratch*)(shared_memory + BLOCK_BYTES);
 }
@@ -92,7 +93,7 @@ __device__ inline void fire_crew(Block& block, const Launch& launch, int round) 
     fire(block.task, global_scratches()[warp()], shared, round, member);
     turn = warp_count() + from_lane(lane() ? 0 : atomicAdd(&block.taken, 1), 0);
   }
-  __syncthreads();  // fired
+  __syncthreads();
   if (threadIdx.x == 0) block.taken = 0;
 }
 
@@ -108,7 +109,7 @@ __device__ inline bool finished_last(const Firework& plan, int blocks_each) {
   return __syncthreads_or(last);
 }
 
-// The drafts are idle now, so the claims take their place if they fit.
+// Adopts the round's winners. The drafts are idle now, so the claims use their memory if they fit.
 __device__ inline void settle(Block& block, const Launch& launch, int round) {
   const Task& task = block.task;
   const Firework& plan = task.firework;
@@ -118,7 +119,7 @@ __device__ inline void settle(Block& block, const Launch& launch, int round) {
   decide(plan, crew);
   if (crew.adopted) adopt_all(task.problem, plan, crew), compact_stops(task.problem, plan);
   end_round(task, block.row, round);
-  __syncthreads();  // settled
+  __syncthreads();
   if (round + 1 == task.generation.rounds) store(task, block.row);
 }
 

@@ -21,10 +21,11 @@ __device__ inline i64 total_distance(int distance) {
   return MetricLimits::has(DISTANCE) ? warp_sum(i64(distance)) : warp_sum(distance);
 }
 
-// Fills in the stops of a route whose vehicle and size are set, and then its figures.
-//
-// `site_at` is given a position from 1 on, and may read the same stops if no site moves on by more
-// than one. `note` is told each site's position, and `end_for` is given a Homeward.
+// Fills in the stops of a route whose vehicle and size are set, and then its totals.
+// - `site_at` gives the site at each position from 1 on. It may read the route's old stops, if no
+//   site moves on by more than one position.
+// - `note` is told each site's position.
+// - `end_for` is given a Homeward, and chooses the end depot.
 template <class SiteAt, class Note, class EndFor>
 __device__ void update_route(const Problem& problem, const Penalty* penalties, Route& route,
                              Stop* stops, SiteAt site_at, Note note, EndFor end_for) {
@@ -51,7 +52,7 @@ __device__ void update_route(const Problem& problem, const Penalty* penalties, R
              [](int used) { return warp_sum(used); });
     scanner.advance(problem, stop, visit, smaller(route.size - first, WARP_SIZE - 1));
     route.distance += total_distance(leg.distance);
-    __syncwarp();  // read the old stops
+    __syncwarp();
     if (route.size < first + WARP_SIZE) break;
     stops[position] = stop;
     place = from_lane(stop.to, WARP_SIZE - 1), driven = from_lane(onward, WARP_SIZE - 1);
@@ -72,7 +73,7 @@ __device__ void update_route(const Problem& problem, const Penalty* penalties, R
   for (;; first -= WARP_SIZE) {
     scanner.look_back(problem, route, stops, stop, visit);
     if (visit.position <= route.size) stops[visit.position] = stop;
-    __syncwarp();  // surveyed
+    __syncwarp();
     if (!timing::LOOKS_BACK || !first) break;
     stop = stops[visit.position -= WARP_SIZE];
     visit.at_site = visit.position;

@@ -1,10 +1,12 @@
-// Removing strings of sites from nearby routes. A lane takes a neighbour of the centre.
+// The ruin step of SISR: removing strings of sites from nearby routes. A lane takes one of the
+// centre's nearest sites.
 #pragma once
 #include "draft.cuh"
 
 namespace gafwa {
 
-// The position after which a string may lie, among how many sites, and the mark of having lost one.
+// The part of a route that a string must lie in: the position before it, and its size. `mark` is
+// the bit that says that it has lost a string.
 struct Segment {
   int offset, size, mark;
 };

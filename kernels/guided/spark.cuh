@@ -1,5 +1,5 @@
-// One spark: it ruins and recreates a part of a plan, and proposes that if it is good enough. Each
-// file here is the twin of the module of its name in cpu/guided, which gives the reasons.
+// One spark: it ruins and recreates a part of a plan, and proposes the result if annealing accepts
+// it. The modules of cpu/guided take the same steps, and give the reasons for them.
 //
 // One warp fires a spark. A lane takes a stop of a route, or a position to price.
 #pragma once
@@ -10,6 +10,8 @@
 
 namespace gafwa {
 
+// How much dearer than the plan a spark may be. Each further `temperature` is allowed half as
+// often.
 __device__ inline i64 acceptance_threshold(i64 temperature, i64 bits) {
   int ones = __ffs(~int(bits >> 4 & 0xFFFF)) - 1, first = 1 + (bits & 15);
   return 1 + (temperature * (first + 16 * smaller(ones, first == 16 ? 15 : 16)) >> 4);
@@ -47,7 +49,7 @@ __device__ inline void build(Draft& draft) {
   __syncwarp();
 }
 
-// Lists a claim for each lane that brings one, after those so far.
+// Appends a claim for each lane that has one.
 __device__ inline void add_claims(const Proposals& own, Proposal& proposal, bool wanted,
                                   int claim) {
   unsigned mask = ballot(wanted);
@@ -96,7 +98,7 @@ __device__ inline unsigned stratified_size(int member, int crew, unsigned bits) 
   return (crew - 1 - member) * stratum + unsigned(u64(bits) * stratum >> 32);
 }
 
-// Grafts or ruins, and says whether few enough sites are then pending.
+// Makes a route crossover or a ruin, and says whether few enough sites are then pending.
 __device__ inline bool take_apart(Draft& draft, const Chromosomes& chromosomes,
                                   const Generation& generation, int round, int member) {
   int sites = draft.problem.site_count, crew = generation.crew;

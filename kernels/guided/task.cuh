@@ -12,12 +12,12 @@ namespace gafwa {
 __device__ inline const Task& load_task(const Task& task, int row) {
   Task& own = *(Task*)shared_memory;
   FOR_EACH_THREAD(word, sizeof(Task) / sizeof(i64)) ((i64*)&own)[word] = ((const i64*)&task)[word];
-  __syncthreads();  // copied
+  __syncthreads();
   if (threadIdx.x == 0) {
     own.firework = own.firework.row(row);
     own.proposals = own.proposals.row(row * own.generation.crew);
   }
-  __syncthreads();  // narrowed
+  __syncthreads();
   return own;
 }
 

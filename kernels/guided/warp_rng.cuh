@@ -1,4 +1,5 @@
-// The first 32 draws of a stream, for the price of one: each lane makes the draw of its number.
+// The first 32 random numbers of a stream for the price of one: each lane draws that of its own
+// number.
 #pragma once
 #include "../rng.cuh"
 #include "../warp.cuh"

@@ -5,7 +5,7 @@
 
 namespace gafwa {
 
-// How many of the sorted totals are at most the value.
+// A binary search: how many of the sorted totals are at most the value.
 __device__ inline i64 passed(const i64* totals, i64 count, i64 value) {
   i64 row = 0;
   for (; count > 1; count -= count / 2)
@@ -37,7 +37,8 @@ __device__ inline void find_columns(i64 element, const Gene* genes, i64 sites, i
   if (site < sites && kind < types) columns[row * sites + site] = Gene(column);
 }
 
-// Works backwards from one column of an offspring to the parent's gene that lands there.
+// PMX and mutation for one column of a child. It works backwards to the parent's gene that lands
+// there.
 __device__ inline void breed(i64 element, const i64* plan, const Gene* genes, const Gene* columns,
                              const i64* parents, i64 sites, i64 seed, i64 generation,
                              Gene* offspring) {

@@ -13,7 +13,7 @@ __device__ inline void make_keys(i64 row, const i64* scores, i64 mask, i64* keys
   costs[row] = cost_of(scores[row]);
 }
 
-// Only the sparks that are `kept`, by their sorted keys, compete with the offspring.
+// Only the best sparks, as many as are `kept`, compete with the children.
 __device__ inline void admit(i64 row, const i64* plan, const i64* scores, const i64* spark_keys,
                              i64 spark_mask, i64 mask, i64* keys) {
   const Breeding& breeding = *(const Breeding*)plan;

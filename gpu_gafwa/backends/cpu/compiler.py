@@ -59,7 +59,7 @@ class _EntryCompiler(compiler.Compiler):
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         # numba holds its global lock here, so no other code is compiled under these settings.
         with _without_branches(), rare_collections(), warnings.catch_warnings():
-            # numba remarks that a wider site or vehicle could pass for a narrower, but uses neither so.
+            # numba warns that a wide record could pass for a narrow one, but never lets it.
             warnings.filterwarnings("ignore", r"(?s).*Record\(.* considered a subtype")
             return super().compile_extra(function)
 

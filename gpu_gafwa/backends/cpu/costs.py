@@ -64,7 +64,9 @@ def window_cost(rules: Array, site: Array, arrival: int) -> int:
 
 @inline
 def ending(problem: Problem, route: Array, end: int) -> tuple[int, int]:
-    """The cost of a route's vehicle, distance and wages, and its penalty, if it ends at this depot."""
+    """The cost of a route's vehicle, distance and wages, and its penalty, if it
+    ends at this depot.
+    """
     vehicle, leg = (
         problem.vehicles[route.vehicle],
         problem.legs[route.last, len(problem.sites) + end],

@@ -111,7 +111,10 @@ class Launch(NamedTuple):
 
 
 def task_for(explosion: Explosion) -> Task:
-    """The task of one search. Its working memory is yet to be allocated, and so is given as `Rows`."""
+    """The task of one search.
+
+    Its working memory is yet to be allocated, and so is given as `Rows`.
+    """
     problem, config, chromosomes, generation = explosion
     sites, sizes = len(problem.sites), sizes_for(problem)
     of_firework, of_spark = partial(Rows, config.size), partial(Rows, config.lanes)

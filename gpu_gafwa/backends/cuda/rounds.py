@@ -31,7 +31,10 @@ class Kernels:
 
 
 def warps_with_room(explosions: Sequence[Explosion], device: Device) -> int:
-    """The most warps in a launch. Their global scratch gets at most a quarter of the free memory."""
+    """The most warps in a launch.
+
+    Their global scratch gets at most a quarter of the free memory.
+    """
     fitting = int(free_memory() / 4 / bundles.bytes_in(bundles.global_scratch_for(explosions, 1)))
     return max(1, min(fitting, _WARPS_FOR_PROCESSOR * device.processors))
 

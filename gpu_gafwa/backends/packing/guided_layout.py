@@ -25,7 +25,10 @@ STOPS = {
 
 
 TIMING_MODES = (*STOPS, "general")
-"""How a route's times are kept. `general` is for reloads, pickups and releases, with any windows."""
+"""How a route's times are kept.
+
+`general` is for reloads, pickups and releases, with any windows.
+"""
 
 
 @cache

@@ -111,7 +111,9 @@ def binding(problem: Problem) -> list[str]:
 
 
 def rows(names: Iterable[str]) -> list[Limit]:
-    """The limits that have a row of the penalties and a bit of `violations`, if these are in use."""
+    """The limits that have a row of the penalties and a bit of `violations`, if
+    these are in use.
+    """
     used = set(names)
     return [*LIMITS, *(limit for limit in FURTHER if limit.name in used)]
 

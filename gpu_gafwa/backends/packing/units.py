@@ -31,7 +31,10 @@ class Units:
     """No route that keeps to the roads covers more distance than this."""
 
     def amount(self, money: Floats) -> Floats:
-        """Money in ticks. Only 32 bits are kept, as the last bits of a float change with the units."""
+        """Money in ticks.
+
+        Only 32 bits are kept, as the last bits of a float change with the units.
+        """
         fraction, exponent = np.frexp(money / self.money)
         return np.rint(np.ldexp(np.rint(fraction * 2**32), exponent - 32))
 

@@ -17,7 +17,10 @@ from gpu_gafwa.model.display import plural
 def named_tables(
     grids: Mapping[str, Grid], path: Path, sheet: str | None, diagnostics: Diagnostics
 ) -> list[Table]:
-    """A file's tables, with their columns named. Of several sheets of sites, `sheet` chooses one."""
+    """A file's tables, with their columns named.
+
+    Of several sheets of sites, `sheet` chooses one.
+    """
     if sheet is not None and sheet not in grids and "" not in grids:
         raise InputError(f"There is no `sheet` {sheet!r}, only {some(grids)}.")
     found = _tables_by_sheet(grids, path, sheet, diagnostics)

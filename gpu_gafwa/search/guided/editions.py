@@ -97,7 +97,10 @@ class RegionParameters:
 
     from_sites: int = 500
     from_timed_sites: int = 1000
-    """Above so many sites the search goes by regions. The first holds if only load limits a route."""
+    """Above so many sites the search goes by regions.
+
+    The first holds if only load limits a route.
+    """
 
     size: int = 300
     """The stops in a region."""
@@ -136,7 +139,9 @@ class Edition:
     warm_start_temperature: float = 0.3
     end_temperature: float = 0.08
     final_temperature: float = 0.02
-    """Cooling is geometric from the start to the end, and the last few stages are at the final one."""
+    """Cooling is geometric from the start to the end, and the last few stages are
+    at the final one.
+    """
 
     crew_temperature_exponent: float = 0.08
     """The start temperature is multiplied by the crew to this power."""
@@ -194,11 +199,15 @@ class Edition:
     """Whether the choice of a route's end depot heeds the vehicle's longest distance."""
 
     spare_vehicle: bool = False
-    """Whether a plan's first route may take a type that has no vehicles, though another has some."""
+    """Whether a plan's first route may take a type that has no vehicles, though
+    another has some.
+    """
 
     # Adaptive penalties.
     penalty_step: float = 0.2
-    """Any excess counts as this share of a usual one more, or plans would rest just over a limit."""
+    """Any excess counts as this share of a usual one more, or plans would rest just
+    over a limit.
+    """
 
     penalty_period: int = 32
     penalty_rise: int = 25
@@ -246,7 +255,9 @@ class Edition:
     trip_exchange_share: float = 0.1
     new_trip_share: float = 0.1
     new_reload_share: float = 0.1
-    """The share of sparks that exchange trips, open a trip for one site, or price another reload."""
+    """The share of sparks that exchange trips, open a trip for one site, or price
+    another reload.
+    """
 
     # Defaults for what the user leaves open.
     legs_to_depot: int = 50
@@ -257,7 +268,9 @@ class Edition:
 
     population_factor: float = 1.8
     population_exponent: float = 0.7
-    """Under a time limit the fireworks grow with the factor, and fall with the sites to this power."""
+    """Under a time limit the fireworks grow with the factor, and fall with the
+    sites to this power.
+    """
 
     default_crews: bool = True
     """Whether a GPU's lanes are shared out into crews when no option asks for it."""

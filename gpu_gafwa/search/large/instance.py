@@ -47,7 +47,9 @@ class LargeInstance:
         self.reversible = self.folds and self.symmetric and not self.has_missing_roads
 
     def _only_loads_matter(self) -> bool:
-        """Whether a segment's cost is the same on every vehicle, and only its load can break a rule."""
+        """Whether a segment's cost is the same on every vehicle, and only its load can break a
+        rule.
+        """
         vehicles, names = self.whole.vehicles, self.whole.limits.dtype.names
         additive = set(map(file_of, names)) <= {"capacity", "load", "end", "distance"}
         unlimited = vehicles["max_distance"].min() >= self.travel.longest_route

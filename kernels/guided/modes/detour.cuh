@@ -1,4 +1,4 @@
-// What each window mode is given: a stop while its route is surveyed, and an insertion to price.
+// What each timing mode is given: a stop while its route is updated, and an insertion to price.
 #pragma once
 #include "../../trips.cuh"
 #include "../../warp.cuh"
@@ -6,8 +6,8 @@
 
 namespace gafwa {
 
-// A lane's stop. The vehicle gets there after `driven` of driving and service. The head of a route,
-// and the lanes past its end, visit ANYWHERE.
+// A lane's stop, which the vehicle reaches after `driven` of driving and service. The head of a
+// route, and the lanes past its end, visit the neutral site ANYWHERE.
 struct Visit {
   Site site;
   int position, driven;
@@ -21,15 +21,17 @@ struct Leaving {
   int leave, busy;
 };
 
-// The travel times `into` the site and `onward`. The route would then cover `distance`, and end at
-// the depot `end`, where it is due when that `closes`. So many `later` sites follow it.
+// An insertion, with the travel times `into` the site and `onward`. The route would then cover
+// `distance`, and end at the depot `end`, where it is due when that `closes`. So many `later` sites
+// follow the new one.
 struct Detour {
   int into, onward;
   i64 distance;
   int end, closes, later;
 };
 
-// A price, or its least if the stops from there on are yet to be moved by a `shift`.
+// The cost of an insertion. Under soft windows it is a lower bound, until the cost of moving the
+// later stops by `shift` is added.
 struct InsertionCost {
   i64 cost;
   int shift;

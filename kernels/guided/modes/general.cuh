@@ -1,7 +1,7 @@
-// Routes of several trips, with pickups and releases, under any window mode.
+// The general timing mode: routes of several trips, with pickups and releases, under any windows.
 //
-// One lane sums a route up and walks it. Each lane prices its own insertion: its load at once from
-// the stop's summaries, and its times by walking.
+// One lane sums a route up and walks it. Each lane prices its own insertion: its load in constant
+// time from the stop's summaries, and its times by walking.
 #pragma once
 #include "detour.cuh"
 
@@ -52,7 +52,7 @@ __device__ inline void sum_up_forwards(const Problem& problem, Stop* stops, int 
   }
 }
 
-// The head gets the overload of all trips.
+// Fills in each stop's summary of what comes after it. The head gets the overload of all trips.
 __device__ inline void sum_up_backwards(const Problem& problem, const Vehicle& vehicle, Stop* stops,
                                         int size) {
   for (int position = size; position >= 0; --position) {
@@ -70,13 +70,13 @@ __device__ inline void sum_up_backwards(const Problem& problem, const Vehicle& v
   }
 }
 
-// A site after the stop at that position, if that is not negative.
+// A site that is inserted after the stop at `position`. A negative position means none.
 struct Inserted {
   const Site& site;
   int position, into, onward;
 };
 
-// From a position to the last site, or until `too_late` says so.
+// Drives from a position to the last site, or until `too_late` says that the cost is hopeless.
 template <class TooLate>
 __device__ PartialCost walk(const Problem& problem, const Stop* stops, int size, int first,
                             PartialCost partial, Inserted inserted, TooLate too_late) {
@@ -112,7 +112,7 @@ struct ScheduleScan {
   __device__ ScheduleScan(const Vehicle&) {}
   __device__ void advance(const Problem&, Stop&, const Visit&, int) {}
 
-  // Once all the stops have their places and legs.
+  // Works out the schedule, once all the stops have their places and legs.
   __device__ void complete(const Problem& problem, const Vehicle& vehicle, Route& route,
                            Stop* stops) {
     serially([&] {
@@ -132,7 +132,7 @@ struct ScheduleScan {
     });
     last = partial_at(stops[route.size]), route.cargo[CAPACITY] = stops->overload;
     early = early_cost(problem, stops, route.size, departure(last.clock), {*problem.sites, -1});
-    __syncwarp();  // completed
+    __syncwarp();
   }
 
   __device__ Leaving leaving() const {
@@ -177,7 +177,7 @@ __device__ inline InsertionCost time_cost(const Problem& problem, const Penalty*
   return {cost >= cutoff ? cutoff : cost + early_cost(problem, stops, route.size, start, inserted)};
 }
 
-// What a site after the stop adds to the charge for overloads. A station can lower that.
+// What a site after the stop adds to the penalty for overloads. A reload node can lower it.
 __device__ inline i64 load_cost(const Penalty* penalties, const Vehicle& vehicle,
                                 const Route& route, const Stop& stop, const Site& site) {
   int overload = route.cargo[CAPACITY];

@@ -1,7 +1,8 @@
-// Hard windows. Summaries of what lies before and after each stop price an insertion at once.
+// Hard windows. Summaries of what lies before and after each stop price an insertion in constant
+// time.
 //
-// Less the time driven, a stop only clamps the clock to its window. Clamps compose into clamps, so
-// a scan up the lanes gives each `leave`, and a scan down them each `due`.
+// If the time driven is taken off the clock, a stop only clamps the clock to its window. Clamps
+// compose into clamps, so a scan up the lanes gives each `leave`, and a scan down them each `due`.
 #pragma once
 #include "detour.cuh"
 
@@ -21,7 +22,8 @@ __device__ inline Clamp window_of(const Visit& visit) {
   return {visit.site.opens - visit.driven, visit.site.deadline - visit.driven};
 }
 
-// A lane with none so far below or above it gets its own clamp back, and that changes nothing.
+// A scan of clamps. A shuffle from beyond the warp returns the lane's own clamp, which changes
+// nothing.
 template <class Shuffle>
 __device__ Clamp composed(Clamp clamp, Shuffle shuffle) {
   for (int step = 1; step < WARP_SIZE; step *= 2)
@@ -29,7 +31,7 @@ __device__ Clamp composed(Clamp clamp, Shuffle shuffle) {
   return clamp;
 }
 
-// What one run of 32 stops hands on to the next. Clocks are less the time driven.
+// The carry from one chunk of 32 stops to the next. The time driven is taken off its clocks.
 struct ScheduleScan {
   int clock, latest = NEVER, busy = 0;
   i64 time_warp = 0;

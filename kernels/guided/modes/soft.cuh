@@ -1,6 +1,7 @@
 // Soft windows. Nothing waits, so an insertion shifts every later arrival by the same time.
 //
-// Each lane bounds its own insertion by the slope. The whole warp then makes the best one exact.
+// Each lane bounds its own insertion by the slope of that cost. The whole warp then prices the most
+// promising one exactly.
 #pragma once
 #include "detour.cuh"
 
@@ -8,7 +9,7 @@ namespace gafwa::soft {
 
 [[maybe_unused]] constexpr bool LOOKS_BACK = false, SHIFTS = true;
 
-// What one run of 32 stops hands on to the next.
+// The carry from one chunk of 32 stops to the next.
 struct ScheduleScan {
   int departure, busy = 0;
   i64 windows = 0, slope = 0;
@@ -50,7 +51,7 @@ __device__ inline Leaving leaving(const Problem& problem, const Route& route, co
   return {start + site.service, route.duration - stop.time + into + site.service};
 }
 
-// What the slope leaves out when so many stops are shifted: those that cross a window's edge.
+// The cost that the slope misses when so many stops are shifted: that of crossing a window's edge.
 __device__ inline i64 shifted(const Problem& problem, const Stop* stops, int count, int shift) {
   i64 cost = 0;
   FOR_EACH_LANE(index, count) {

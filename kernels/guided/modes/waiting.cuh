@@ -6,7 +6,7 @@ namespace gafwa::waiting {
 
 [[maybe_unused]] constexpr bool LOOKS_BACK = true, SHIFTS = false;
 
-// What one run of 32 stops hands on to the next.
+// The carry from one chunk of 32 stops to the next.
 struct ScheduleScan {
   RouteClock clock;
   i64 late_cost = 0, overdue = 0;
@@ -68,7 +68,8 @@ __device__ inline Leaving leaving(const Problem& problem, const Route&, const St
   return {clock.busy + clock.ready, clock.busy};
 }
 
-// The earliness at so many stops. The clock moves on from the first arrival to the last leaving.
+// The total earliness at so many stops, from the `arrival` at the first. Sets when the last is
+// left.
 __device__ inline i64 drive(const Problem& problem, const Stop* stops, int count, int arrival,
                             int& leave) {
   i64 early = 0;

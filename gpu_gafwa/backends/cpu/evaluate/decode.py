@@ -206,7 +206,10 @@ def _left_out(problem: Problem, scratch: Scratch) -> tuple[int, int]:
 def finish(
     problem: Problem, routes: Array, count: int, depot_states: Array, marked: bool
 ) -> tuple[int, int]:
-    """Give each route its end depot. Returns the cost of vehicles and distance, and the penalties."""
+    """Give each route its end depot.
+
+    Returns the cost of vehicles and distance, and the penalties.
+    """
     for end in range(len(depot_states)):
         depot_states[end].parked = 0
     if problem.rules[0].closed:

@@ -92,7 +92,10 @@ def _adopt(problem: Problem, data: SearchData, firework: Firework, member: int) 
 
 @inline
 def _compact_stops(problem: Problem, firework: Firework) -> None:
-    """Each changed route takes new memory. Before that runs out, the plan moves to the other half."""
+    """Each changed route takes new memory.
+
+    Before that runs out, the plan moves to the other half.
+    """
     state, vehicles, half = firework.state[0], len(problem.vehicles), len(firework.stops) // 2
     if state.top - state.base > half // 2 - vehicles:
         state.top = state.base = half if state.base < half else vehicles

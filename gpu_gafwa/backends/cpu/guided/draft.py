@@ -56,7 +56,10 @@ def allocate_route(problem: Problem, firework: Firework, vehicle: int, size: int
 def insert(
     problem: Problem, data: SearchData, firework: Firework, site: int, slot: int, position: int
 ) -> None:
-    """Insert a site at a position, counted from 1. The slot of a type of vehicle means a new route."""
+    """Insert a site at a position, counted from 1.
+
+    The slot of a type of vehicle means a new route.
+    """
     if slot < len(problem.vehicles):
         slot = allocate_route(problem, firework, slot, 1)
     route = firework.routes[slot]

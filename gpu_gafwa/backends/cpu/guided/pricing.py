@@ -20,7 +20,10 @@ from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Array, Problem
 def price(
     problem: Problem, data: SearchData, firework: Firework, site: int, insertion: Array, best: int
 ) -> int:
-    """What the insertion of the site adds to the plan's cost. It is exact if that is below `best`."""
+    """What the insertion of the site adds to the plan's cost.
+
+    It is exact if that is below `best`.
+    """
     stop, route, sites = (
         firework.stops[insertion.at],
         firework.routes[insertion.route],
@@ -54,7 +57,10 @@ def price(
 def _bound_detours(
     problem: Problem, data: SearchData, firework: Firework, site: int, count: int
 ) -> None:
-    """Bound each insertion by its distance alone. The pass has no branch, so its look-ups overlap."""
+    """Bound each insertion by its distance alone.
+
+    The pass has no branch, so its look-ups overlap.
+    """
     sites = len(problem.sites)
     # A semi-open route may then end elsewhere, but no end is nearer than the nearest depot.
     ends_from = select(problem.rules[0].closed != 0, NEVER, sites)

@@ -63,7 +63,10 @@ def place_all(problem: Problem, data: SearchData, firework: Firework, terms: Rec
 def recreate(
     problem: Problem, data: SearchData, firework: Firework, spark: Spark, limit: int
 ) -> bool:
-    """Choose an order and a scope, and place the pending sites. The cost must stay under `limit`."""
+    """Choose an order and a scope, and place the pending sites.
+
+    The cost must stay under `limit`.
+    """
     parameters, key, common = data.parameters[0], draw(spark.key, 5), draw(spark.common, 5)
     _sort_pending(problem, data, firework, draw(key, 0))
     scope = DEPOT_ARCS if bernoulli(common, 1, parameters.depot_arc_probability) else NEIGHBOURS

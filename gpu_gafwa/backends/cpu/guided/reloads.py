@@ -1,4 +1,7 @@
-"""Opening trips, and moving them between routes. A reload goes when its node is not inserted again."""
+"""Opening trips, and moving them between routes.
+
+A reload goes when its node is not inserted again.
+"""
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64, select
 from gpu_gafwa.backends.cpu.features import only_with

@@ -8,7 +8,9 @@ from gpu_gafwa.backends.packing.layout import CROSSING, INFEASIBLE, MUTATION, PA
 
 
 class PaperPopulation(NamedTuple):
-    """The chromosomes with their ranking, and the offspring: first the children, then the sparks."""
+    """The chromosomes with their ranking, and the offspring: first the children,
+    then the sparks.
+    """
 
     breeding: Array
     genes: Array
@@ -56,7 +58,10 @@ def _parent(population: PaperPopulation, key: int) -> int:
 def breed(
     population: PaperPopulation, columns: Array, seed: int, generation: int, first: int, stop: int
 ) -> None:
-    """Make the children `first` to `stop`. Each two in a row share their parents and their segment."""
+    """Make the children `first` to `stop`.
+
+    Each two in a row share their parents and their segment.
+    """
     breeding, sites = population.breeding[0], population.genes.shape[2]
     parents, crossing = stream(seed, generation, PARENTS), stream(seed, generation, CROSSING)
     mutation = stream(seed, generation, MUTATION)

@@ -18,7 +18,10 @@ from gpu_gafwa.backends.packing.layout import (
 
 @inline
 def _firework(population: PaperPopulation, index: int) -> int:
-    """The row of a firework. They are the best chromosome, the worst, the second best, and so on."""
+    """The row of a firework.
+
+    They are the best chromosome, the worst, the second best, and so on.
+    """
     rank = len(population.order) - 1 - (index >> 1) if index & 1 else index >> 1
     return population.order[rank]
 

@@ -48,7 +48,9 @@ _FROM = re.compile(r"(?:after|from|ab|nach|après|desde|>=?)\s*(.+)|(.+?)\s*-", 
 
 
 class Moment(NamedTuple):
-    """`minutes` is None for a bare date. `style` is one of `ClockFormat`'s, and `zone` is in minutes."""
+    """`minutes` is None for a bare date. `style` is one of `ClockFormat`'s, and `zone` is in
+    minutes.
+    """
 
     minutes: float | None
     style: str = ":"

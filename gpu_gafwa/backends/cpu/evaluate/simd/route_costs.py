@@ -112,7 +112,10 @@ def _cost_in_full(problem: Problem, memory: SimdMemory, kind: int, at: int) -> N
 
 @inline
 def _park(problem: Problem, memory: SimdMemory, last: int, lane: int) -> int:
-    """Take the nearest free space. Once there is none, every depot with parking takes any number."""
+    """Take the nearest free space.
+
+    Once there is none, every depot with parking takes any number.
+    """
     end, shortest = int64(problem.sites[last].nearest_parking), UNUSED
     for depot in range(len(problem.depots)):
         distance = problem.legs[last, len(problem.sites) + depot].distance
