@@ -23,8 +23,11 @@ class Remark(NamedTuple):
 
 @dataclass
 class Diagnostics:
-    """`given` has the rules and limits that replace the file's. A `lenient` reader notes what it
-    would refuse, and goes on with the plainest reading."""
+    """What a reader is asked, and the `remarks` that it makes.
+
+    `given` has the rules and limits that replace the file's. A `lenient` reader notes what it would
+    refuse, and goes on with the plainest reading.
+    """
 
     reading: Reading
     given: dict[str, Any] = field(default_factory=dict)
@@ -36,14 +39,14 @@ class Diagnostics:
     measures: Measures = field(default_factory=Measures)
 
     def convert(self, text: str) -> None:
-        """The file left no doubt, so this is shown only on request."""
+        """Note a conversion that the file left in no doubt. It is shown only on request."""
         self._add(Remark(logging.DEBUG, text, converts=True))
 
     def mention(self, text: str, converts: bool = False) -> None:
         self._add(Remark(logging.INFO, text, converts))
 
     def assume(self, text: str) -> None:
-        """The likelier of two readings was taken."""
+        """Warn that the likelier of two readings was taken."""
         self._add(Remark(logging.WARNING, text, converts=True))
 
     def doubt(self, text: str) -> None:

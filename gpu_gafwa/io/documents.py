@@ -14,7 +14,9 @@ _on_one_line = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
 def looks_like(text: str) -> bool:
-    """Comments are no JSON, but parsing then names their line."""
+    """Whether the text seems to be JSON. Leading comments count, so that parsing can name their
+    line.
+    """
     return bool(re.match(r"\s*+(?:(?://|#|```).*\n\s*+)*+\{", text))
 
 

@@ -22,7 +22,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def check_writable(path: Path) -> None:
-    """Find out now, not after a long search."""
+    """Refuse a path that cannot be written now, and not after a long search."""
     with _as_input_error(path):
         if path.is_dir():
             raise InputError(f"{path} is a folder, where a file is wanted.")
@@ -42,7 +42,7 @@ def check_no_overwrite(outputs: Iterable[Path], inputs: Iterable[str | Path]) ->
 
 
 def identity(path: Path) -> object:
-    """The same for every name of a file, whatever links or letter case lead to it."""
+    """A key that is the same for every name of a file, whatever links or letter case lead to it."""
     try:
         facts = path.stat()
         return (facts.st_dev, facts.st_ino) if facts.st_ino else path.resolve()

@@ -16,7 +16,7 @@ from gpu_gafwa.model.frames import index_of, is_frame, label_of, wrapped
 
 
 class Input(NamedTuple):
-    """It has either its `text`, or its `sheets` by name."""
+    """An opened input, which has either its `text` or its `sheets` by name."""
 
     text: str | None
     sheets: dict[str, Grid]
@@ -55,8 +55,9 @@ def opened(thing: Any, encoding: str | None) -> Input:
 
 
 def frame_grid(frame: Any) -> Grid:
-    """Its rows count as a CSV's would. Its index is a column if it has a name, or else the only
-    ids."""
+    """A frame as a grid, whose rows are numbered as a CSV's would be. Its index becomes a column if
+    it has a name, or if nothing else gives ids.
+    """
     table, index = wrapped(frame), index_of(frame)
     headings = list(map(label_of, table.columns))
     columns = [list(_cells(table.get_column(name))) for name in table.columns]
@@ -72,7 +73,7 @@ def frame_grid(frame: Any) -> Grid:
 
 
 def _cells(column: Any) -> Iterator[Cell]:
-    """As a workbook holds them."""
+    """A column's cells, in the types that a workbook would give."""
     for blank, cell in zip(column.is_null().to_list(), column.to_list(), strict=True):
         if blank or (isinstance(cell, float) and cell != cell):
             yield ""

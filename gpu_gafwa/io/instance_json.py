@@ -22,7 +22,7 @@ from gpu_gafwa.model.rules import Rules
 from gpu_gafwa.options import refuse_unknown
 
 FORMAT = 2
-"""An instance that format 1 can hold is written in that."""
+"""The newest format. An instance that format 1 can hold is still written in that."""
 
 _MATRICES = ("distances", "times")
 _KEYS = ("format", "name", "rules", "depots", "sites", "vehicle_types", *_MATRICES)

@@ -54,7 +54,7 @@ def read(source: Readable, **options: Unpack[ReadOptions]) -> Instance:
 
 
 def instance_from(given: Instance | Readable, options: Mapping[str, Any]) -> Instance:
-    """Read it, or apply to an instance those options that do not need its file."""
+    """Read the instance, or if it is one already, apply the options that do not need its file."""
     if not isinstance(given, Instance):
         return read(given, **options)
     diagnostics = diagnostics_for(options)

@@ -92,7 +92,9 @@ def _timed(instance: Instance) -> float:
 
 
 def _speed(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
-    """With no unit, times under 100 are taken to be hours."""
+    """Doubt a speed that looks like one for an hour. With no unit, a day of under 100 is taken to
+    be in hours.
+    """
     measures, speed = diagnostics.measures, instance.rules.speed
     minutes = measures.time is MINUTES or (measures.time is None and not 0 < _timed(instance) < 100)
     length = measures.length or (
@@ -113,7 +115,9 @@ def _speed(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
 
 
 def _in_an_instant(instance: Instance, diagnostics: Diagnostics) -> bool:
-    """Whether legs that could be kilometres take so little of a real day that the speed is odd."""
+    """Whether the legs could be kilometres, and take so little of a real day that
+    the speed is odd.
+    """
     distance, time = _usual_leg(instance)
     return (
         diagnostics.measures.time is MINUTES
@@ -130,7 +134,7 @@ def _usual_leg(instance: Instance) -> tuple[float, float]:
 
 
 def _travel(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
-    """Whether the legs fit into the day at all."""
+    """Doubt legs that do not fit into the day at all."""
     distance, time = _usual_leg(instance)
     told, day = diagnostics.reading.pairs("unit"), _timed(instance)
     if instance.times is None:

@@ -82,7 +82,9 @@ def _decoded(data: bytes, encoding: str) -> str | None:
 
 
 def _western(text: str | None) -> bool:
-    """Accents come a few at a time, among plain letters."""
+    """Whether the text looks Western European, where accents come a few at a time among plain
+    letters.
+    """
     if text is None:
         return False
     words = _FOREIGN_WORD.findall(re.sub(f"[{_WESTERN_SIGNS}]", " ", text))
@@ -95,7 +97,9 @@ def _western(text: str | None) -> bool:
 
 
 def _chinese(text: str | None) -> bool:
-    """Nearly all of it is everyday characters, which other code pages' bytes seldom spell."""
+    """Whether nearly all of the text is everyday Chinese characters, which the bytes of other code
+    pages seldom spell.
+    """
     foreign = [sign for sign in text or "" if not sign.isascii()]
     usual = sum(
         bool(sign.encode("gb2312", "ignore")) or "LATIN" in unicodedata.name(sign, "")

@@ -27,8 +27,9 @@ class _Kind(NamedTuple):
 
 
 def vehicles_of(parts: Parts, homes: list[int], count: Any, diagnostics: Diagnostics) -> Vehicles:
-    """`count` is None if there is no limit. Types are listed only where depots cannot say it
-    all."""
+    """The file's vehicles. `count` is None if there is no limit. Types are listed only if the
+    depots' own fields cannot describe the fleet.
+    """
     starts = homes if count is None else _starts(parts, homes, count, diagnostics)
     kinds = [
         _Kind(home, _limits(parts, k) + _reloads(parts, k, home), _allowed(parts, k))
@@ -111,7 +112,7 @@ def _allowed(parts: Parts, vehicle: int) -> frozenset[int] | None:
 
 
 def _needs(parts: Parts, names: dict[_Kind, str], homes: list[int]) -> dict[int, str]:
-    """A site that only some types may serve needs a skill that is named after them."""
+    """A skill for each site that only some types may serve, which is named after those types."""
     if ALLOWED not in parts.rows:
         return {}
     needs = {}

@@ -125,7 +125,7 @@ def _check_other_parts(parts: Parts, diagnostics: Diagnostics) -> None:
 
 
 def _rounding(parts: Parts) -> str:
-    """The custom of the benchmarks that look like this file."""
+    """How legs are rounded, by the custom of the benchmarks that look like this file."""
     kind = str(parts.values.get("edge_weight_type", "")).upper()
     if kind in _ROUNDINGS:
         return _ROUNDINGS[kind]

@@ -38,7 +38,9 @@ def matrix_sheets(grids: Mapping[str, Grid]) -> dict[str, str]:
 def load_matrices(
     grids: Mapping[str, Grid], diagnostics: Diagnostics, labels: Labels
 ) -> dict[str, Matrix]:
-    """A file that has both gives the second too, unless that is named apart."""
+    """The distances and the times that there are. A file that has both gives both, unless the other
+    has a file of its own.
+    """
     found: dict[str, Matrix] = {}
     sheets = matrix_sheets(grids)
     if sheets or diagnostics.reading.distances or diagnostics.reading.times:

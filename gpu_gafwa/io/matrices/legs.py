@@ -32,7 +32,9 @@ class Legs:
         self._decimal = diagnostics.reading.decimal or decimal_mark(figures, usual)
 
     def read(self, cells: Sequence[Cell], rows: Sequence[int], columns: Sequence[str]) -> Floats:
-        """Infinity is no road. Each cell is in one of the `rows` and `columns`."""
+        """The cells as numbers, with infinity for no road. `rows` and `columns` say where each is,
+        for messages.
+        """
         if self._decimal == "point":
             with suppress(ValueError, TypeError):
                 values = np.array([cell if cell != "" else "inf" for cell in cells], float)

@@ -17,7 +17,9 @@ Labels = list[list[str]]
 
 @dataclass
 class Matrix:
-    """A `literal` one keeps its own unit, unless it must be compared with another."""
+    """A `literal` matrix keeps its own unit, unless it must be compared with
+    something in another.
+    """
 
     name: str
     values: Floats
@@ -43,7 +45,9 @@ def typical_leg(values: Floats) -> float:
 
 
 def close_roads(values: Floats, name: str, diagnostics: Diagnostics) -> None:
-    """An entry such as 99999 that towers over all others means that there is no road."""
+    """Set to infinity the entries that mean no road, such as a 99999 that towers
+    over all others.
+    """
     values[values >= min(diagnostics.reading.no_road or np.inf, NO_ROAD_FROM)] = np.inf
     while diagnostics.reading.no_road is None:
         top = values.max(initial=0, where=values < np.inf)
@@ -89,7 +93,9 @@ class Names:
         return alike[0] if len(alike) == 1 else None
 
     def spread(self, values: Floats, order: Sequence[str]) -> Floats:
-        """From a row and a column for each of these names, to one for each place."""
+        """Turn a matrix with a row and a column for each name in `order` into one with those for
+        each place.
+        """
         np.fill_diagonal(values, 0)
         if list(order) == list(self.labels):
             return values

@@ -22,8 +22,11 @@ Row = tuple[int, list[Cell]]
 
 
 class _Layout(NamedTuple):
-    """The values lie below the row `header`, from the column `first` on. `columns` has a name or
-    None for each. With no labels at the side, the rows are in the order of the columns."""
+    """Where the values lie: below the row `header`, from the column `first` on.
+
+    `columns` has a place's name or None for each. With no labels at the side, the rows are in the
+    order of the columns.
+    """
 
     header: int
     first: int
@@ -57,7 +60,9 @@ def parse(grid: Grid, name: str, labels: Labels, diagnostics: Diagnostics) -> Ma
 
 
 def _padded(cells: list[Cell], diagonal: int, width: int, upper: bool) -> list[Cell]:
-    """The rows of an upper triangle may have been pushed to the left."""
+    """Fill a short row up with blanks. In an upper triangle the values may have been pushed to the
+    left.
+    """
     padding = [""] * (width - len(cells))
     return (
         padding + cells if upper and len(padding) in (diagonal, diagonal + 1) else cells + padding
@@ -75,7 +80,9 @@ def _is_leg(cell: Cell) -> bool:
 def _unlabelled(
     grid: Grid, top: list[Row], labels: Labels, name: str, diagnostics: Diagnostics
 ) -> _Layout | None:
-    """Below any titles there are only numbers, in as many rows as there are places."""
+    """The layout if, below any titles, there are only numbers in as many rows as
+    there are places.
+    """
     names, size = Names(labels[0]), len(labels[0])
     named = [len(set(map(names.find, cells)) - {None}) for _, cells in top]
     start = next((k for k, (_, cells) in enumerate(top) if all(map(_is_leg, cells[:2]))), len(top))

@@ -26,7 +26,7 @@ _OF_ROUTES = (
     "reload",
 )
 _SIDE = 10_000
-"""The map's units, for a browser draws in single precision."""
+"""The side of the map in its own units. It is small because a browser draws in single precision."""
 
 
 def as_text(instance: Instance, plan: Plan) -> str:
@@ -112,7 +112,7 @@ def _points(instance: Instance) -> dict[str, list[float]]:
 
 
 def _window(instance: Instance, stop: Stop) -> list[Any]:
-    """Its two ends, with None for no end, and its words."""
+    """A stop's window: its start, its end or None, and its text."""
     if isinstance(stop, ReloadStop):
         return [stop.arrival, stop.leaves, "reload"]
     site = instance.site(stop.id)

@@ -14,12 +14,14 @@ from gpu_gafwa.model.result import Progress, Run, Timings
 from gpu_gafwa.model.route import Call, Cost, Route, ScheduledRoute
 
 FORMAT = 2
-"""A plan that format 1 can hold is written in that."""
+"""The newest format. A plan that format 1 can hold is still written in that."""
 
 
 @dataclass(frozen=True)
 class StoredPlan:
-    """Only the routes are sure to be there: another program may have written the file."""
+    """A plan as a file holds it. Only the routes are sure to be there, as another program may have
+    written it.
+    """
 
     routes: list[Route]
     source: dict[str, Any]

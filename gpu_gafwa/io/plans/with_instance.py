@@ -68,7 +68,7 @@ def _is_its_instance(
 
 
 def _found_again(recorded: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    """A file that has moved is looked for beside the plan."""
+    """The recorded arguments of `read`. A file that has moved is looked for beside the plan."""
 
     def found(name: Any) -> Any:
         if isinstance(name, list):

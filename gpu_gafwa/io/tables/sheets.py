@@ -78,7 +78,7 @@ def _mention_ignored(
 
 
 def _beside(sheet: str, found: dict[str, list[Table]]) -> dict[str, list[Table]]:
-    """The chosen sheet, and those that have what it lacks."""
+    """The chosen sheet, and the other sheets that have the depots or vehicles that it lacks."""
     has_fleet = any(table.column("vehicles", "capacity") for table in found[sheet])
     has_depots = has_fleet or any(map(says_roles, found[sheet]))
     had = {DEPOT: has_depots, VEHICLE: has_fleet}
@@ -104,7 +104,9 @@ def _ask_for_a_sheet(sheets: dict[str, list[Table]], diagnostics: Diagnostics) -
 
 
 def _bare_depots(tables: list[Table]) -> list[Table]:
-    """Beside one table of orders, a much shorter one with nothing but places has the depots."""
+    """The table that must be the depots: a much shorter one with nothing but places, beside one
+    table of orders.
+    """
     orders = [table for table in tables if role_of(table) == SITE and table.column("demand")]
     rest = [
         table for table in tables if role_of(table) == "" and not table.column("demand", "type")
@@ -115,7 +117,9 @@ def _bare_depots(tables: list[Table]) -> list[Table]:
 
 
 def give_roles(tables: list[Table], diagnostics: Diagnostics) -> None:
-    """A table on its own holds everything, whatever it is called."""
+    """Give each of several tables the role of all its rows. A table on its own holds everything,
+    whatever it is called.
+    """
     if len(tables) > 1:
         for table in tables:
             table.role = _role_among(table, tables)

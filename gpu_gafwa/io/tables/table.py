@@ -35,7 +35,8 @@ class Column:
 
 @dataclass(eq=False)
 class Table:
-    """`title` is its sheet's or file's name, and `place` what a message says to point at it.
+    """`title` is the name of its sheet or file, and `place` is how a message points at it.
+    `numbers` has each row's number there.
 
     `role` is that of all its rows if they have only one, and `roles` that of each row.
     """

@@ -16,7 +16,7 @@ _MARKS = {*synonyms.YES, *synonyms.NO, *synonyms.NOTHING}
 
 
 def read_access(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
-    """Each becomes a column of `skills`, or of `home`."""
+    """Give each such column the field `skills`, or `home` if it names depots."""
     free = [(t, c) for t, c in columns_of(tables, "", "skills") if not c.ignored and c.filled()]
     _ticks([(t, c) for t, c in free if all(text_of(x).lower() in _MARKS for x in c.filled())])
     for table, column in free:
@@ -45,7 +45,9 @@ def _said(table: Table, column: Column, *roles: str) -> Iterator[str]:
 
 
 def _ticks(columns: list[tuple[Table, Column]]) -> None:
-    """A column of yes and no, such as "tail lift", that both sites and vehicles have."""
+    """Turn a column of yes and no that both sites and vehicles have, such as "tail lift", into a
+    skill.
+    """
 
     def skill(column: Column) -> str:
         return " ".join(word for word in synonyms.words_of(column.heading) if word not in _ASKING)
@@ -62,7 +64,7 @@ def _ticks(columns: list[tuple[Table, Column]]) -> None:
 
 
 def _named_vehicles(table: Table, column: Column, tables: Sequence[Table]) -> None:
-    """Each list of vehicles becomes a skill that those have."""
+    """Turn each list of allowed vehicles into a skill that those vehicles have."""
     if unsupported_feature(column.heading) != SKILLS:
         return
     rows = [(own, row) for own in tables for row in own.rows_of(VEHICLE)]
@@ -95,7 +97,9 @@ def _names_in(text: str) -> list[str]:
 
 
 def _labels(table: Table, row: int) -> set[str]:
-    """A vehicle is known by any text in its row: its id, its kind or a skill."""
+    """The names that a vehicle goes by: any text in its row, such as its id, its
+    kind or a skill.
+    """
     texts = (
         c.cells[row] for c in table.columns if c.field in ("", *synonyms.LABELS, "type", "skills")
     )

@@ -61,13 +61,15 @@ def field_of(heading: str) -> Heading:
 
 
 def unit_of(heading: str, field: str) -> Unit | None:
-    """From brackets or a word, as in "load (t)", "service_sec" and "max pallets"."""
+    """The unit in a heading's brackets or words, as in "load (t)", "service_sec"
+    and "max pallets".
+    """
     if field not in KINDS:
         return None
     all_words = synonyms.words_of(heading)
     if field == "duration_cost" and re.search("hour|stunde|hora", heading, re.IGNORECASE):
         return HOURS
-    # Alone or in front, these are words such as "to" and "min" that are no units there.
+    # As a heading's first word, "to" and "min" are no units of time or length.
     named = all_words if KINDS[field] == LOADS else all_words[1:]
     for text in (_parts(heading)[1], *reversed(named), *re.findall("km$", "".join(all_words))):
         if unit := unit_named(text, *KINDS[field]):
@@ -77,12 +79,12 @@ def unit_of(heading: str, field: str) -> Unit | None:
 
 
 def bare_name(heading: str) -> str:
-    """Without its unit."""
+    """The heading without its unit."""
     return _parts(heading)[0]
 
 
 def _parts(heading: str) -> tuple[str, str]:
-    """The name, and what may be a unit."""
+    """The heading's name, and the part that may be its unit."""
     heading = unicodedata.normalize("NFKC", heading)
     if match := _BRACKETS.fullmatch(heading):
         return match[1], match[2]
@@ -107,7 +109,7 @@ def _load_field(heading: str) -> str:
 
 
 def _pickup_field(heading: str) -> str:
-    """Such as "returns" or "pickup weight", but not "pickup time"."""
+    """The field of a heading such as "returns" or "pickup weight", but not of "pickup time"."""
     rest, count = synonyms.PICKUPS.subn(" ", heading)
     return (
         "pickup" if count and (not synonyms.squeezed(rest) or _load_field(rest) == "demand") else ""

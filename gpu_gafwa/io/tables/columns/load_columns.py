@@ -15,7 +15,7 @@ from gpu_gafwa.model.cargo import PLAIN
 _GENERAL = {*MOST, "demand", "load", "quantity", "qty", "payload", "vehicle", "per", "of", "total"}
 _FIGURE = re.compile(r"[\d.,]+( ?\w+)?$|-$")
 _NO_LOADS = re.compile("height|width|length|temp|speed|time|wait|hohe|breite|lange|delay|age$")
-"""A vehicle may limit these, but they do not add up."""
+"""Measures that a vehicle may limit, but that do not add up over its sites."""
 
 
 def match_loads(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
@@ -68,7 +68,9 @@ def _core(column: Column) -> str:
 
 
 def _find_pairs(tables: Sequence[Table]) -> None:
-    """Columns of an unknown kind of load are known by having a name in common."""
+    """Find the columns of an unknown kind of load by the name that they share, as in "crates" and
+    "max crates".
+    """
     figures = [
         column
         for _, column in columns_of(tables, "", "capacity")
@@ -125,7 +127,7 @@ def _pair_the_rest(
 def _is_of_any(
     column: Column, names: dict[Column, str], limited: list[str], diagnostics: Diagnostics
 ) -> bool:
-    """A plain pickup is of the only kind that there is."""
+    """Whether this is a pickup that names no kind, and so is of the only kind that there is."""
     if column.field != "pickup" or names[column] != PLAIN:
         return False
     if len(set(limited)) > 1:

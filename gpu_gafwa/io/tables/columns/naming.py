@@ -57,7 +57,9 @@ def _told_field(text: str) -> str:
 
 
 def _own_field(column: Column) -> tuple[str, int]:
-    """A heading that is only likely needs cells that agree with it."""
+    """The field that a column's heading names, and how sure that is. One that is only likely needs
+    cells that agree with it.
+    """
     (field, sure), sample = field_of(column.heading), column.filled()[:50]
     if field in ("position", "name", "") and are_positions(sample):
         return "position", LIKELY
@@ -85,7 +87,9 @@ def told_unit(diagnostics: Diagnostics, field: str, heading: str = "") -> Unit |
 
 
 def keep_one(candidates: list[Column], diagnostics: Diagnostics) -> None:
-    """The others are left with no field, and are looked at again as possible rules."""
+    """Let one of several columns have their field. The others lose it, and are looked at again as
+    possible rules.
+    """
     best = min(column.rank for column in candidates)
     first = [column for column in candidates if column.rank == best]
     first = [column for column in first if column.filled()] or first[:1]
@@ -102,7 +106,7 @@ def keep_one(candidates: list[Column], diagnostics: Diagnostics) -> None:
 
 
 def _keep_one_form(table: Table, diagnostics: Diagnostics) -> None:
-    """A window or a position is given in one way."""
+    """Where a window or a position is given in two ways, keep the surer one."""
     for field, others in _ALTERNATIVES.items():
         one, other = table.column(field), table.column(*others)
         if not (one and other):
@@ -118,7 +122,7 @@ def _keep_one_form(table: Table, diagnostics: Diagnostics) -> None:
 
 
 def check_names(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
-    """An option for a column that is not there is most likely misspelt."""
+    """Doubt an option that names a column which is not there, as it is most likely misspelt."""
     headings = [column.heading for table in tables for column in table.columns]
     for option, further in (("column", ()), ("unit", (*KINDS, "windows"))):
         known = set(map(squeezed, (*headings, *further)))

@@ -178,7 +178,7 @@ ENDLESS = {"unlimited", "no limit", "any", "anytime", "any time", "all day", "un
 
 @lru_cache(4096)
 def squeezed(text: str) -> str:
-    """Lower case, with nothing but letters and digits."""
+    """The text in lower case, with nothing but its letters and digits."""
     return "".join(
         sign for sign in unicodedata.normalize("NFKD", text).casefold() if sign.isalnum()
     )
@@ -198,7 +198,9 @@ FIELDS = tuple(_SURE | _LIKELY)
 
 
 def sure_field(text: str) -> str:
-    """Of two columns for one field, a sure name wins over a likely one."""
+    """The field that this name certainly means. Of two columns for one field, a sure name wins over
+    a likely one.
+    """
     return _SURE_FIELDS.get(squeezed(text), "")
 
 

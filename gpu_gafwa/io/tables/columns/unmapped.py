@@ -94,7 +94,9 @@ def _are_figures(column: Column) -> bool:
 
 
 def _mention(columns: list[Column], diagnostics: Diagnostics) -> None:
-    """Numbers are more likely than words to have been meant for the plan."""
+    """Name the columns that are only carried along. Numbers get a warning, as they were more likely
+    meant for the plan.
+    """
     if columns:
         names = some((column.heading for column in columns), 20)
         (diagnostics.doubt if any(map(_are_figures, columns)) else diagnostics.mention)(

@@ -1,4 +1,4 @@
-"""The rules that a name can ask for, and that the model lacks or wants in another form."""
+"""Names that ask for a rule which the model lacks, or which it reads from another column."""
 
 import re
 
@@ -74,21 +74,21 @@ _NAMING = {"id", "no", "number", "ref", "reference", "name"}
 
 
 def unsupported_feature(name: str) -> str | None:
-    """What a column, a key or a section asks for, whatever it holds."""
+    """The rule that a column, a key or a section asks for by its name, whatever it holds."""
     word = squeezed(name)
     found = (feature for feature, pattern in _ANYWHERE.items() if re.search(pattern, word))
     return next(found, None) or _among(_AS_WORDS, name)
 
 
 def asks_for(feature: str) -> str:
-    """The rest of a sentence about it."""
+    """The end of a sentence that refuses something for asking for this rule."""
     if feature in _FORMS:
         return f"asks for {feature}, which gpu-gafwa reads from {_FORMS[feature]}"
     return f"asks for {feature}, which gpu-gafwa lacks"
 
 
 def unsupported_if_varied(name: str) -> str | None:
-    """What a column asks for if its sites do not all have one value."""
+    """The rule that a column asks for unless all its sites have the same value."""
     return None if squeezed(name) == "orderdate" else _among(_IF_THEY_DIFFER, name)
 
 

@@ -22,7 +22,7 @@ Row = tuple[int, list[Cell]]
 
 
 def tables_in(grid: Grid, title: str, diagnostics: Diagnostics) -> list[Table]:
-    """None, if no row has headings. One table may follow another."""
+    """The tables in a grid, where one may follow another. There are none if no row has headings."""
     named = {
         synonyms.squeezed(name): field
         for name, field in diagnostics.reading.pairs("column").items()

@@ -23,7 +23,7 @@ class Grid:
 
 
 def text_grid(text: str, spaces: bool = False) -> Grid:
-    """With `spaces`, those part the cells if nothing else does."""
+    """Delimited text as a grid. With `spaces`, those separate the cells if nothing else does."""
     if spaces and not re.search("[\t;|,]", text):
         text = re.sub(r"(?<=\S) +(?=\S)", "\t", text)
     declared = re.match(r'"?sep=(.)"?.*\n', text, re.IGNORECASE)
@@ -35,7 +35,10 @@ def text_grid(text: str, spaces: bool = False) -> Grid:
 
 
 def _evidence(text: str, delimiter: str) -> tuple[bool, int]:
-    """The right delimiter cuts most rows into the same number of cells."""
+    """How likely this is the delimiter.
+
+    The right one cuts most rows into the same number of cells.
+    """
     lines = [re.sub(r'"[^"]*"', "", line) for line in islice(_lines(text), 60) if line.strip()]
     widths = Counter(count for line in lines if (count := line.count(delimiter)))
     return sum(widths.values()) * 2 > len(lines), max(widths.values(), default=0)

@@ -45,9 +45,10 @@ def _sheet_rows(workbook: Any, name: str) -> Rows:
 
 
 def _with_faults_shown(data: bytes) -> bytes:
-    """The reader takes #N/A, and a formula that was never worked out, for an empty cell.
+    """The workbook with #N/A and uncalculated formulas turned into text, which is refused where a
+    number belongs.
 
-    As text they are refused wherever a number belongs.
+    The library would take them for empty cells.
     """
     copy = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(copy, "w") as shown:
@@ -66,7 +67,9 @@ def _with_faults_shown(data: bytes) -> bytes:
 
 
 def _check_extent(sheet: bytes) -> None:
-    """A sheet is loaded as a full rectangle, so one stray cell can claim all memory."""
+    """Refuse a sheet with a stray cell far away. It is loaded as a full rectangle, which could take
+    all memory.
+    """
 
     def extent(cell: re.Match[bytes]) -> tuple[int, int]:
         return int(cell[2]), sum((sign - 64) * 26**k for k, sign in enumerate(reversed(cell[1])))

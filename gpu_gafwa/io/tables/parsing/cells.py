@@ -27,7 +27,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
 
 
 def text_of(cell: Cell) -> str:
-    """A cell as an id or a name. A workbook holds the id 7 as the number 7.0."""
+    """A cell as the text of an id or a name."""
     if type(cell) is str and cell.isascii() and "=" not in cell:
         return cell.strip()
     text = "" if cell is None else label_of(cell)
@@ -39,7 +39,7 @@ def text_of(cell: Cell) -> str:
 
 
 def tidied(cells: Sequence[Cell]) -> list[Cell]:
-    """With None for each that is empty."""
+    """The cells with their text tidied, and None for each that is empty."""
     try:
         if (text := "".join(cells)).isascii() and "=" not in text:
             return [cell.strip() or None for cell in cells]
@@ -49,7 +49,7 @@ def tidied(cells: Sequence[Cell]) -> list[Cell]:
 
 
 def plain(cell: Cell) -> str:
-    """With digits, signs and spaces in their usual forms."""
+    """A cell's text with digits, signs and spaces in their ASCII forms."""
     text = text_of(cell)
     if text.isascii():
         return text
@@ -103,7 +103,9 @@ def decimal_mark(cells: Iterable[Cell], usual: str | None) -> str | None:
 
 
 def mark_of_degrees(cells: Iterable[Cell]) -> str | None:
-    """A latitude or longitude has no thousands, so any mark in it is the decimal one."""
+    """The decimal mark that latitudes or longitudes show. They have no thousands, so any mark in
+    them is the decimal one.
+    """
     text = "".join(plain(cell) for cell in cells if isinstance(cell, str))
     marks = [name for name, (mark, _) in _MARKS.items() if mark in text]
     return marks[0] if len(marks) == 1 else None

@@ -23,11 +23,13 @@ from gpu_gafwa.io.tables.parsing.units import (
 HHMM, DOTTED = Unit("clock times such as 0830", TIME), Unit("clock times such as 8.30", TIME)
 SERIAL, UNIX = Unit("a spreadsheet's dates", TIME), Unit("Unix times", TIME)
 TIME_FORMATS = {"hhmm": HHMM, "h.mm": DOTTED, "days": DAYS, "serial": SERIAL, "unix": UNIX}
+"""The ways to write a time of day as a plain number, by the names that `unit` takes."""
+
 _EPOCHS = {
     SERIAL: (datetime.datetime(1899, 12, 30), 86400),
     UNIX: (datetime.datetime(1970, 1, 1), 1),
 }
-"""The ways to write a time of day as a plain number."""
+"""For the formats that count from a date: that date, and the seconds in one unit."""
 
 _CLOCK = re.compile(
     r"(?P<hours>\d{1,6})(?:\s?(?P<mark>[:h.时点])\s?"
@@ -48,8 +50,8 @@ _FROM = re.compile(r"(?:after|from|ab|nach|après|desde|>=?)\s*(.+)|(.+?)\s*-", 
 
 
 class Moment(NamedTuple):
-    """`minutes` is None for a bare date. `style` is one of `ClockFormat`'s, and `zone` is in
-    minutes.
+    """A time of day. `minutes` is None for a bare date, `style` is as in `ClockFormat`, and `zone`
+    is in minutes.
     """
 
     minutes: float | None
@@ -59,7 +61,7 @@ class Moment(NamedTuple):
 
 
 def moment_of(cell: Cell) -> Moment | None:
-    """None if the cell is no clock time and no date."""
+    """The cell as a clock time or a date, or None if it is neither."""
     if isinstance(cell, datetime.datetime) and cell.year > 1900:
         return Moment(_minutes(cell.time()), date=cell.date())
     if type(cell) is datetime.date and cell.year > 1900:
@@ -126,7 +128,7 @@ def in_format(value: float, time_format: Unit) -> Moment:
 
 
 def duration(cell: Cell, decimal: str | None) -> Amount:
-    """Such as 15, 15 min, 0:15, 1 h 30 min or PT15M."""
+    """A length of time, such as 15, 15 min, 0:15, 1 h 30 min or PT15M."""
     if moment := moment_of(cell):
         if moment.date or moment.minutes is None:
             raise InputError(f"{cell} is a date, where a length of time belongs.")
@@ -171,7 +173,9 @@ def _is_time(text: str) -> bool:
 
 
 def _completed(start: str, end: str) -> tuple[str, str]:
-    """A date at the start and a word at the end hold for both."""
+    """Both ends of a window in full. A date at the start, and a word such as "pm" at the end, hold
+    for both.
+    """
     first, last, dated = moment_of(start), moment_of(end), _DATED.fullmatch(start)
     if dated and last and not last.date:
         return start, f"{dated['date']} {end}"

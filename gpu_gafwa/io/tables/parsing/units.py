@@ -97,7 +97,7 @@ def without_money(cell: Cell) -> Cell:
 
 
 def converted(value: Any, unit: Unit | None, target: Unit | None) -> Any:
-    """A number or an array."""
+    """A number or an array in the target's unit. It stays as it is if either unit is unknown."""
     if unit is target or unit is None or target is None:
         return value
     times, over = ratio(unit, target)
@@ -105,6 +105,6 @@ def converted(value: Any, unit: Unit | None, target: Unit | None) -> Any:
 
 
 def ratio(unit: Unit | None, target: Unit | None) -> tuple[int, int]:
-    """What to multiply and to divide by."""
+    """What to multiply by and what to divide by, to convert from the unit to the target."""
     known = unit and target and unit.size and target.size
     return (unit.size / target.size).as_integer_ratio() if unit and target and known else (1, 1)

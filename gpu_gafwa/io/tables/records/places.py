@@ -61,8 +61,9 @@ def entries_of(tables: Sequence[Table]) -> Iterator[Entry]:
 
 
 def _add(values: dict[str, Any], column: Column, row: int, exact: bool) -> None:
-    """Several columns make up a row's skills, or its loads. People do not mind the case of a
-    skill."""
+    """Add one of the several columns that make up a row's skills or its loads. Unless they are
+    `exact`, skills ignore case.
+    """
     if column.field == "skills":
         if (
             is_something(cell := column.cells[row])
@@ -77,7 +78,9 @@ def _add(values: dict[str, Any], column: Column, row: int, exact: bool) -> None:
 
 
 def name_depots(entries: Sequence[Entry], ids: dict[str, str], diagnostics: Diagnostics) -> None:
-    """Give each row the ids of the depots that it names. With one depot a site's says nothing."""
+    """Give each row the ids of the depots that it names. With only one depot, a site's says
+    nothing.
+    """
     several = len(set(ids.values())) > 1
     for table in dict.fromkeys(entry.table for entry in entries):
         for _, column in columns_of([table], "home", "end_depot"):
@@ -99,7 +102,7 @@ def name_depots(entries: Sequence[Entry], ids: dict[str, str], diagnostics: Diag
 
 
 def share_fleet(entries: Sequence[Entry], diagnostics: Diagnostics) -> None:
-    """A limit that is copied down a whole column is the depots', and not each site's."""
+    """Give the depots a limit that is copied down a whole column, as it cannot be each site's."""
     sites, depots = ([entry for entry in entries if entry.role == role] for role in (SITE, DEPOT))
     for field in synonyms.FLEET:
         values = {site.values.get(field) for site in sites}
@@ -127,7 +130,9 @@ def site_of(entry: Entry) -> Site:
 
 
 def depot_of(entry: Entry) -> tuple[Depot, Site | None]:
-    """A depot with a demand is also a site, and its window is then the site's."""
+    """A depot, and if it has a demand, the site that stands for that. Its window is then the
+    site's.
+    """
     values = dict(entry.values)
     if values.get("demand"):
         needs = ("demand", "service", "earliest", "latest", "prize", "release")

@@ -18,7 +18,10 @@ _OF_TYPES = ("max_stops", "duration_cost", "skills", "end_depot")
 
 
 def types_of(entries: Sequence[Entry], diagnostics: Diagnostics) -> list[VehicleType]:
-    """This takes from the depots' rows what only a type can have."""
+    """The types of vehicle.
+
+    The fields that only a type can have are taken out of the depots' rows.
+    """
     rows = [entry for entry in entries if entry.role == VEHICLE]
     depots = {entry.id: entry for entry in entries if entry.role == DEPOT}
     extras = {id: _extras(depot) for id, depot in depots.items()}
@@ -57,7 +60,7 @@ def _home(row: Entry, depots: dict[str, Entry]) -> str:
 
 
 def _count(row: Entry, diagnostics: Diagnostics) -> dict[str, int]:
-    """A list with no counts has a row for each vehicle."""
+    """One vehicle for a row of a list that has no counts."""
     counts = row.table.column("vehicles")
     if row.table.noun != "row" or (
         counts and any(counts.cells[k] is not None for k in row.table.rows_of(VEHICLE))
@@ -68,7 +71,7 @@ def _count(row: Entry, diagnostics: Diagnostics) -> dict[str, int]:
 
 
 def _names(rows: Sequence[Entry]) -> list[str]:
-    """A row with no id goes by what kind of vehicle it says it is."""
+    """An id for each row. One that has none goes by the kind of vehicle that it says it is."""
     seen, names = Counter[str](), []
     for number, row in enumerate(rows, 1):
         kinds = (
@@ -88,7 +91,7 @@ def _names(rows: Sequence[Entry]) -> list[str]:
 
 
 def _check_prices(rows: Sequence[Entry], homes: Sequence[Entry], diagnostics: Diagnostics) -> None:
-    """The paper's prices are rarely meant beside a user's own."""
+    """Doubt an empty price beside given ones, as the paper's default is rarely meant there."""
     for field in {"fixed_cost", "distance_cost"} - diagnostics.given.keys():
         if any(field in row.values for row in rows):
             for row, home in zip(rows, homes, strict=True):

@@ -60,7 +60,7 @@ def _from_labels(table: Table, labels: list[Column], diagnostics: Diagnostics) -
 
 
 def _repeats(table: Table, ids: list[str]) -> dict[int, int]:
-    """Each row whose id an earlier one has, and that row."""
+    """For each row whose id an earlier row has, that earlier row."""
     firsts: dict[str, int] = {}
     own_needs = table.cells("at_depot")
     places = (
@@ -74,7 +74,7 @@ def _repeats(table: Table, ids: list[str]) -> dict[int, int]:
 def _check_repeats(
     table: Table, column: Column, repeats: dict[int, int], depots_only: bool
 ) -> None:
-    """Only orders for one site may share an id."""
+    """Refuse a repeated id, unless its rows are orders for one site."""
     axes = [table.cells(field) for field in ("x", "y", "lat", "lon")] if repeats else []
     for row, first in repeats.items():
         roles = {table.roles[row], table.roles[first]}
@@ -92,7 +92,9 @@ def _check_repeats(
 
 
 def _keep_apart(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
-    """Tables of depots and of sites often each count from 1."""
+    """Rename the depots if their table and that of the sites have the same ids, as when each counts
+    from 1.
+    """
     taken = {id for table in tables if table.role not in (DEPOT, VEHICLE) for id in table.ids}
     for table in (table for table in tables if table.role == DEPOT and table.noun == "row"):
         if taken & set(table.ids):

@@ -22,7 +22,7 @@ def is_something(cell: Cell) -> bool:
 
 
 def role_of(table: Table) -> str:
-    """What all the rows are, for a table that is one of several. Empty if it is unclear."""
+    """The role of all the rows of a table that is one of several, or nothing if that is unclear."""
     if says_roles(table):
         return ""
     titled, placed = synonyms.role_in(table.title), table.column("x", "lat", "position")
@@ -66,7 +66,9 @@ def find_roles(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
 
 
 def _separate_homes(table: Table) -> None:
-    """A column called depot either marks the depots, or says which one a row belongs to."""
+    """Decide whether a column called depot marks the depots, or says which depot a
+    row belongs to.
+    """
     if column := table.column("is_depot"):
         marks = {text_of(cell).lower() for cell in column.filled()} - synonyms.NOTHING
         typed = [synonyms.role_named(text_of(cell)) for cell in table.cells("type")]
@@ -128,7 +130,7 @@ def _typed(table: Table, row: int, cell: Cell) -> str:
 
 
 def _with_fleets(table: Table, rows: list[int], diagnostics: Diagnostics) -> set[int]:
-    """Of these rows, those that their vehicles or capacity show to be depots."""
+    """Those of the rows that have vehicles or a capacity, and so are depots."""
     telling = [column for _, column in columns_of([table], "vehicles", "capacity")]
     fleet = [column for _, column in columns_of([table], *synonyms.FLEET)]
     needy = {row for row, cell in enumerate(table.cells("demand")) if is_something(cell)}
@@ -178,7 +180,9 @@ def _check_depots(
 
 
 def _unmarked_depots(table: Table, diagnostics: Diagnostics) -> set[int]:
-    """Those that are called so, or else the one row that needs nothing, or else the first."""
+    """The depots of a table that marks none: rows that are called so, or else the first that has no
+    demand.
+    """
     rows = range(len(table.numbers))
     idle = [row for row, cell in enumerate(table.cells("demand")) if not is_something(cell)]
     names = [column.cells for _, column in columns_of([table], *synonyms.LABELS)]

@@ -18,7 +18,9 @@ _BLANKS = synonyms.NOTHING | synonyms.ENDLESS
 
 
 def read_amounts(table: Table, diagnostics: Diagnostics) -> None:
-    """Clock times and dates are left for `windows.py`, which needs to see them all."""
+    """Fill in each numeric column's amounts. Clock times and dates are left for `windows.py`, which
+    needs to see them all.
+    """
     columns = [column for column in table.columns if column.field not in ("", *synonyms.TEXTS)]
     decimal = diagnostics.reading.decimal or _decimal(columns, table.usual_decimal)
     for column in columns:

@@ -17,7 +17,9 @@ _ISO = "%Y-%m-%d"
 def read_dates(
     places: dict[Written, str], diagnostics: Diagnostics
 ) -> tuple[dict[Written, datetime.date], str]:
-    """Each date, given where it first stands, and the pattern to write dates back in."""
+    """Each date as a day, and the pattern to write dates back in. `places` says where each first
+    stands, for messages.
+    """
     orders = [diagnostics.reading.date_order] if diagnostics.reading.date_order else ["dmy", "mdy"]
     readings = {order: {written: _date(written, order) for written in places} for order in orders}
     whole = {

@@ -24,7 +24,9 @@ from gpu_gafwa.io.tables.parsing.units import (
 from gpu_gafwa.io.tables.table import Column, Table, columns_of
 
 _TWO_DAYS, _LONG_STOP, _LONG_LEG = 2880, 120, 2000
-"""Past these, minutes are more likely seconds, and kilometres metres."""
+"""Past these, a number of minutes is more likely one of seconds, and a number of kilometres one of
+metres.
+"""
 
 
 def reconcile(
@@ -50,7 +52,7 @@ def _columns(tables: Sequence[Table], *fields: str) -> list[Column]:
 
 
 def units_in(columns: Iterable[Column]) -> list[Unit]:
-    """The commonest first."""
+    """The units that the columns' cells have, the commonest first."""
     units = [a.unit for column in columns for a in column.amounts if a and a.unit and a.value]
     by_name = {unit.name: unit for unit in units}
     return [by_name[name] for name, _ in Counter(unit.name for unit in units).most_common()]
@@ -66,7 +68,7 @@ def _convert(
     columns: list[Column], target: Unit, diagnostics: Diagnostics, bare: Unit | None = None
 ) -> None:
     for column in columns:
-        # A price is for each unit, and so goes the other way.
+        # A price is for each unit, and so converts the other way.
         way = -1 if column.field.endswith("_cost") else 1
         ratios = {unit.name: ratio(unit, target)[::way] for unit in units_in([column])}
         usual = ratio(bare, target)[::way]

@@ -87,13 +87,17 @@ def _told_start(diagnostics: Diagnostics) -> float | None:
 
 
 def _is_a_night(window: _Window) -> bool:
-    """Any other window that ends before it starts is more likely a slip."""
+    """Whether a window that ends before it starts spans a night. Any other is more likely a
+    mistake.
+    """
     start, end = (window.start or 0) % DAY, (window.end or 0) % DAY
     return end == 0 or (start >= _NOON >= end and end + DAY - start <= _LONGEST_NIGHT)
 
 
 def _is_soon(window: _Window, start: float) -> bool:
-    """A window that was only just missed is not meant for tomorrow."""
+    """Whether the window would come soon enough on the next day. One that was only just missed is
+    not meant for tomorrow.
+    """
     return (window.last if window.start is None else window.start) + DAY - start <= _LONGEST_NIGHT
 
 
@@ -105,7 +109,9 @@ def _start_of_day(windows: list[_Window], dated: bool) -> float:
 
 
 def _start_of_shift(windows: list[_Window]) -> float:
-    """When the depots open, if that is after noon, or else when a night's windows begin."""
+    """When a night shift starts: when the depots open if that is after noon, or else when the
+    night's windows begin. By day it is 0.
+    """
     opening = [w.start for w in windows if w.table.roles[w.row] != SITE and w.start is not None]
     if opening and min(opening) > 0:
         return min(opening) if min(opening) >= _NOON else 0.0

@@ -19,7 +19,7 @@ _BETWEEN = (r"\s*[;/|]\s*", r",\s+", r"(?<=[NS])\s+(?=\d)", r"\s+", ",")
 
 
 def degrees(cell: Cell, decimal: str | None) -> float:
-    """Such as 52.52, 52.52 N or 52°31'12"N."""
+    """A latitude or a longitude, such as 52.52, 52.52 N or 52°31'12"N."""
     match = (
         isinstance(cell, str) and re.search("[°ºNSEWO]", cell) and _DEGREES.fullmatch(plain(cell))
     )
@@ -49,7 +49,9 @@ def _pair(cell: Cell) -> list[str] | None:
 
 
 def are_positions(cells: Sequence[Cell]) -> bool:
-    """Whether most are pairs, and not mere groups of digits as in a telephone number."""
+    """Whether most cells are pairs of coordinates, and not mere groups of digits as in a telephone
+    number.
+    """
     pairs = [
         cell
         for cell in cells
@@ -59,7 +61,9 @@ def are_positions(cells: Sequence[Cell]) -> bool:
 
 
 def split_positions(table: Table) -> None:
-    """Latitude comes first, unless the heading, the form or the numbers say otherwise."""
+    """Split a column of pairs into two. Latitude comes first, unless the heading, the form or the
+    numbers say otherwise.
+    """
     if not (column := table.column("position")):
         return
     pairs: list[Sequence[Cell]] = []

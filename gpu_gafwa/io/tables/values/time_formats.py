@@ -13,7 +13,9 @@ _SUSPECT, _CONVINCING = math.log(20), math.log(1000)
 
 
 class Guess(NamedTuple):
-    """`name` is how `unit` is told the form, and `example` a value that shows it."""
+    """A format that the windows may be in. `name` is how the option `unit` names it, and `example`
+    a value that shows it.
+    """
 
     time_format: Unit
     name: str
@@ -81,7 +83,7 @@ def _dotted(values: list[float]) -> Guess | None:
 
 
 def _fractions_of_a_day(values: list[float]) -> Guess | None:
-    """A spreadsheet's times, saved without their format."""
+    """A spreadsheet's times that were saved without their format are fractions of a day."""
     telling = [value for value in values if round(value, 4) != value]
     if not telling or any(abs(288 * value - round(288 * value)) > 0.005 for value in values):
         return None

@@ -36,7 +36,7 @@ class _End(NamedTuple):
 
 
 def split_windows(table: Table) -> None:
-    """A column of whole windows becomes one of each end."""
+    """Split a column of whole windows into one for each end."""
     if not (column := table.column("window")):
         return
     ends = []
@@ -90,7 +90,7 @@ def read_windows(tables: Sequence[Table], diagnostics: Diagnostics) -> ClockForm
 def _in_formats(
     numbers: list[_End], among_clocks: bool, tables: Sequence[Table], diagnostics: Diagnostics
 ) -> dict[_End, Moment]:
-    """The plain numbers that are times of day."""
+    """The plain numbers that are times of day, as moments."""
     bare = [end for end in numbers if end.amount.unit is None]
     guessed = _guessed(bare, not among_clocks and _too_short(tables, diagnostics), diagnostics)
     moments = {}
