@@ -1,6 +1,11 @@
 """Multi-depot vehicle routing with soft time windows, on a GPU or a CPU.
 
 The names in `__all__` are the public interface. The modules behind them are not.
+
+An instance comes from `io` as the classes of `model`. A run of `search` packs it into integers for
+one of the `backends`, and the scorer in `model` judges the routes that come back. `api` joins those
+steps into `solve`, `experiments` makes many runs, `plotting` draws, and `cli` is the command.
+docs/architecture.md has the map.
 """
 
 from importlib import import_module

@@ -37,13 +37,15 @@ def located(place: object) -> Iterator[None]:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """The end of a sentence about an unknown word: the closest known one, if any is close."""
+    """The end of a sentence about an unknown word, which names the closest known one if any is
+    close.
+    """
     close = get_close_matches(word, list(known), n=1)
     return f"; did you mean {close[0]}?" if close else "."
 
 
 def some(names: Iterable[object], most: int = 8) -> str:
-    """A list short enough for a sentence."""
+    """The names with commas between them, cut short enough for a sentence."""
     words = [str(name) for name in names]
     rest = f" and {len(words) - most} more" if len(words) > most else ""
     return ", ".join(words[:most]) + rest

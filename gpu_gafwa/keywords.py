@@ -1,5 +1,6 @@
-"""The options of `read` and `solve`, for editors and for `help`. A test keeps the types
-complete."""
+"""The options of `read` and `solve` as types, for editors and for `help`. A test keeps them
+complete.
+"""
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence

@@ -22,7 +22,7 @@ class Spec:
     endless: bool = False
     choices: tuple[str, ...] = ()
     many: str = ""
-    """If the option is a list of texts, what one of them looks like."""
+    """For an option that is a list of texts, what one of them looks like, such as NAME=UNIT."""
 
     def checked(self, name: str, value: Any) -> Any:
         if self.many:

@@ -17,7 +17,7 @@ Report = Callable[[float | None, Callable[[], str]], None]
 
 
 def _printable(text: str) -> str:
-    """Options become flags, and control characters cannot steer the terminal."""
+    """The text with options written as flags, and with control characters made harmless."""
     text = re.sub(r"`([a-z_]+)`", lambda name: "--" + name[1].replace("_", "-"), text)
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda sign: repr(sign[0])[1:-1], text)
 
@@ -65,7 +65,9 @@ def logging_to_stderr() -> Iterator[None]:
 
 
 def hush(context: click.Context, _: object, quiet: bool) -> bool:
-    """Under -q nothing is said about the choice of backend, unless a GPU is there and fails."""
+    """The callback of -q. Nothing is then said about the choice of backend, unless a GPU is there
+    and fails.
+    """
     if quiet:
         log = logging.getLogger("gpu_gafwa.backends.choice")
         log.setLevel(logging.WARNING)

@@ -33,7 +33,7 @@ class Outputs:
             check_picture_path(path)
 
     def spare(self, warm_start: str | None) -> None:
-        """A plan may be improved in place, but then it is first copied."""
+        """Copy the warm start if an output would replace it."""
         if warm_start and identity(old := Path(warm_start)) in map(identity, self.plans):
             copies = (old.with_name(f"{old.stem}.{n}{old.suffix}") for n in itertools.count(1))
             with replacing(copy := next(path for path in copies if not path.exists())) as file:

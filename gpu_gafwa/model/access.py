@@ -19,10 +19,10 @@ _MEETS: dict[str, Callable[[Vehicle, object], bool]] = {
 
 
 def conditions(instance: Instance) -> tuple[Mask, Mask]:
-    """A row for each skill or depot that is asked for: the sites that ask, and the types that meet
-    it.
+    """Two masks with a row for each condition, such as a skill or a depot: the sites that ask for
+    it, and the types that meet it.
 
-    What the same types meet shares a row, and what all meet has none.
+    Conditions that the same types meet share a row, and one that all types meet has none.
     """
     asking: dict[tuple[str, object], list[int]] = {}
     for index, site in enumerate(instance.sites):

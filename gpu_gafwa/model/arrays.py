@@ -20,7 +20,9 @@ def count_of(where: Any, noun: str) -> int:
 
 
 def places_of(kind: type[Place], where: Any, ids: Any, values: Mapping[str, Any]) -> list[Any]:
-    """A field takes one value for all, or one each. What is None, NaN or masked is left out."""
+    """Sites or depots from `values`, which have one value for all or one each. None, NaN and masked
+    values are left out.
+    """
     noun = kind._noun
     count, columns = (
         count_of(where, noun),

@@ -13,7 +13,7 @@ from gpu_gafwa.model.travel import Floats
 from gpu_gafwa.model.vehicles import Vehicle
 
 PLAIN = "demand"
-"""The kind of a plain number, among several."""
+"""The name of the kind of load that a plain number gives."""
 
 
 class Cargo(NamedTuple):
@@ -25,11 +25,13 @@ class Cargo(NamedTuple):
     pickups: Floats
 
     def load(self, amounts: Sequence[float]) -> Load:
-        """As a plan gives it: a plain number, unless there are several kinds."""
+        """Amounts as a plan gives them: a plain number, unless there are several kinds."""
         return Loads(zip(self.kinds, amounts, strict=True)) if len(amounts) > 1 else amounts[0]
 
     def of(self, kind: int) -> str:
-        """Words to put after an amount."""
+        """The words that name the kind after an amount, such as " of pallets". With one kind there
+        are none.
+        """
         return f" of {self.kinds[kind]}" if len(self.kinds) > 1 else ""
 
 

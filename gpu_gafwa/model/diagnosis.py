@@ -17,7 +17,7 @@ _OPTIONAL = "let sites be left out with `prize`"
 
 
 def obstacles(instance: Instance) -> list[str]:
-    """A sentence for each reason that was found."""
+    """A sentence for each reason that was found why no plan is feasible."""
     needed = np.array([site.prize is None for site in instance.sites])
     if not needed.any():
         return []
@@ -81,7 +81,7 @@ def _too_few_able(instance: Instance, kind: int, needed: Mask) -> Iterator[str]:
 
 
 def _in_all_trips(instance: Instance) -> Floats:
-    """The capacities, times the trips that a route can make."""
+    """Each type's capacities, times the trips that one of its routes can make."""
     reloads = of_types(instance, "reloads")[:, 0]
     return instance.cargo.capacities * (1 + reloads.clip(max=len(instance.sites)))
 

@@ -47,7 +47,7 @@ class ClockFormat(NamedTuple):
 
     @property
     def standard(self) -> "ClockFormat":
-        """For programs."""
+        """The same times in the form that programs expect, such as 08:30."""
         return ClockFormat(day=self.day, wraps=self.wraps)
 
 

@@ -10,7 +10,7 @@ from gpu_gafwa.model.records import MINUTE
 
 
 def is_frame(value: Any) -> bool:
-    """This imports nothing."""
+    """Whether the value is a data frame. Asking imports no library of frames."""
     return hasattr(value, "columns") and hasattr(value, "shape") and not isinstance(value, type)
 
 
@@ -24,7 +24,7 @@ def wrapped(frame: Any) -> Any:
 
 
 def label_of(value: Any) -> str:
-    """A frame may hold the id 7 as 7.0."""
+    """A label as text. A frame or a workbook may hold the id 7 as 7.0."""
     return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
 
 
@@ -93,7 +93,9 @@ def in_minutes(values: Any) -> Any:
 
 
 def plain_matrix(values: Any, name: str, ids: Sequence[str]) -> Any:
-    """From a frame by its labels, from timedeltas, and with no road where it is masked."""
+    """A matrix as plain numbers. A frame is put in order by its labels, timedeltas become minutes,
+    and a masked entry means no road.
+    """
     if is_frame(values):
         return Square.of(values).in_order(ids, name)
     if not isinstance(values, np.ndarray):

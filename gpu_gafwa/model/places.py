@@ -49,7 +49,9 @@ class Site(Place):
 
 @dataclass(frozen=True)
 class ReloadNode(Site):
-    """One reload at a depot, as the search sees it: a site that can be left out for nothing."""
+    """One reload at the depot `source`, as the search sees it: a site that can be left out for
+    nothing.
+    """
 
     source: str = ""
 

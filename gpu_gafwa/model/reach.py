@@ -36,14 +36,16 @@ def all_spaces(instance: Instance) -> float:
 
 
 def usable(instance: Instance) -> Floats:
-    """How many routes each type can make."""
+    """How many routes each type can make, for its vehicles and the parking spaces."""
     anywhere, fleet = all_spaces(instance), instance.fleet
     spaces = [instance.depot(v.end_depot).parking if v.end_depot else anywhere for v in fleet]
     return np.minimum([vehicle.vehicles for vehicle in fleet], spaces).clip(max=len(instance.sites))
 
 
 class _TravelBounds(NamedTuple):
-    """Lower bounds, as (distance or time, depot, site), on the way out and the way back."""
+    """Lower bounds on the way out to each site and back from it. The axes are distance or time,
+    depot, and site.
+    """
 
     out: Floats
     back: Floats
@@ -64,7 +66,7 @@ def _direct(instance: Instance, to_user: bool) -> Floats:
 
 
 def _shortest(instance: Instance, to_user: bool) -> Floats:
-    """Dijkstra from all depots at once, which bounds the way from each."""
+    """Bounds by Dijkstra's algorithm from all depots at once, which hold for each of them."""
     direct = _direct(instance, to_user)
     sites, bounds = len(instance.depots) + np.arange(len(instance.sites)), direct.min(axis=1)
     for measure, bound in enumerate(bounds):
@@ -78,7 +80,9 @@ def _shortest(instance: Instance, to_user: bool) -> Floats:
 
 
 class _Test(NamedTuple):
-    """A need and its limit for each type and site, and words for a site that fails everywhere."""
+    """What each site `needs` of each type, the type's `limits`, and the message for a site that no
+    type can serve.
+    """
 
     needs: Floats
     limits: Floats

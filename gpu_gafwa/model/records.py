@@ -41,7 +41,10 @@ class FieldError(InputError):
 
 
 class Loads(dict[str, float]):
-    """A record is frozen, and so can be hashed."""
+    """Amounts by kind of load.
+
+    They are never changed, and can be hashed so that their record can.
+    """
 
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(frozenset(self.items()))
@@ -49,7 +52,7 @@ class Loads(dict[str, float]):
 
 @dataclass(frozen=True)
 class Record:
-    """None means no limit in the fields that are `_limits`, and stays None in the `_optional`."""
+    """A field in `_limits` takes None for no limit, and a field in `_optional` may stay None."""
 
     id: str
 

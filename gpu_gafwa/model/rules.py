@@ -9,10 +9,12 @@ ROUTE_KINDS = ("semi-open", "closed", "open")
 ROUNDINGS = ("none", "round", "trunc", "ceil", "dimacs", "thousandths", "att")
 MAX_SITES = 1_000_000
 MAX_TABLED_SITES = 20_000
-"""For a matrix, and for a search that keeps a table of all pairs."""
+"""The most sites with a matrix, or in a search that keeps a table of all pairs."""
 
 MAX_TIMED_STOPS = 400
-"""In a region, for a route that has windows or a limit on its time or distance."""
+"""In a search by regions, the most stops of a route that has windows or a limit on its time or
+distance.
+"""
 
 MAX_DEPOTS = 500
 MAX_TYPES = 2000
@@ -56,7 +58,9 @@ class Rules(Options):
 
     @property
     def window_prices(self) -> tuple[float, float]:
-        """Early and late. Under hard windows waiting is free, and lateness is not for sale."""
+        """The prices of a unit of time early and late. Under hard windows waiting is free and
+        lateness is a violation, so both are 0.
+        """
         return (0.0, 0.0) if self.windows == "hard" else (self.early_price, self.late_price)
 
     @property

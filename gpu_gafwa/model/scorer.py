@@ -39,7 +39,7 @@ def score(instance: Instance, routes: Iterable[Route]) -> Plan:
 def scheduled(
     instance: Instance, route: Route, label: str
 ) -> tuple[ScheduledRoute, list[Violation]]:
-    """One route, and the rules that it breaks by itself."""
+    """One route with its schedule, and the rules that it breaks by itself."""
     route = _completed(instance, route, label)
     distances, times = _legs(instance, route)
     timed = timetable(instance, route, _drivable(distances), _drivable(times))
@@ -50,7 +50,9 @@ def scheduled(
 
 
 def _completed(instance: Instance, route: Route, label: str) -> Route:
-    """With its type named if the instance lists types, and with no end if it is open."""
+    """The route with its type named if the instance lists types, and with no end depot if it is
+    open.
+    """
     for noun, ids, known in (
         ("depot", (route.start_depot, route.end_depot or route.start_depot), instance.depot_index),
         ("depot", [reload.depot for reload in route.reloads], instance.depot_index),

@@ -12,8 +12,9 @@ from gpu_gafwa.model.route import Call, Cost, ReloadStop, Route, ScheduledRoute,
 
 
 class _Visit(NamedTuple):
-    """Work there can begin when it `opens`. The vehicle leaves with `load`, and not before
-    `ready_time`."""
+    """A call at which work can begin when it `opens`. The vehicle leaves with `load`, and not
+    before `ready_time`.
+    """
 
     call: Call
     service: float
@@ -52,7 +53,7 @@ def timetable(
 
 
 def _visits(instance: Instance, route: Route, times: list[float]) -> list[_Visit]:
-    """For each trip its depot, and then its sites."""
+    """The route's visits: for each trip its depot, and then its sites."""
     visits: list[_Visit] = []
     stay, tolerance = instance.vehicle(route).reload_time, instance.rules.tolerances[0]
     trips = [(0, route.start_depot), *route.reloads]
@@ -72,7 +73,7 @@ def _visits(instance: Instance, route: Route, times: list[float]) -> list[_Visit
 
 
 def _aboard(instance: Instance, trip: Sequence[str]) -> list[Load]:
-    """At the depot, and after each site."""
+    """A trip's load as it leaves the depot, and after each of its sites."""
     cargo, sites, kinds = instance.cargo, [instance.site_index[id] for id in trip], []
     for demands, pickups in zip(
         cargo.demands[:, sites].tolist(), cargo.pickups[:, sites].tolist(), strict=True
@@ -85,10 +86,10 @@ def _aboard(instance: Instance, trip: Sequence[str]) -> list[Load]:
 def _drive(
     visits: list[_Visit], times: list[float], clock: float
 ) -> tuple[list[Stop], float, float]:
-    """The stops, how much later the vehicle should have left, and when it ends.
+    """The stops, how much later the vehicle should have left, and when the route ends.
 
-    It puts off its departure to cut its waiting, as far as it can without arriving later than is
-    liked.
+    A vehicle puts off its departure to cut its waiting, as far as it can without making any stop
+    late.
     """
     stops: list[Stop] = []
     waiting, slack = 0.0, math.inf

@@ -58,7 +58,8 @@ def check_table_fits(places: int, bytes_each: int) -> None:
 def checked_matrix(values: ArrayLike, name: str, ids: list[str]) -> Floats:
     """A read-only copy with infinity for "no road" and zero on the diagonal.
 
-    One that has been checked is not copied again, and a large one is in 32 bits if that is exact.
+    A matrix that has been checked is not copied again, and a large one is kept in 32 bits if that
+    is exact.
     """
     size = len(ids)
     if _CHECKED.get(id(values)) is values and np.shape(values) == (size, size):

@@ -51,14 +51,18 @@ class VehicleType(Record):
 
 @dataclass(frozen=True)
 class Vehicle(VehicleType):
-    """A type with nothing left out. It has an `end_depot` unless it ends anywhere, or nowhere."""
+    """A type of vehicle with every field filled in. Its `end_depot` is None if it may end at any
+    depot, or if routes are open.
+    """
 
     depot: str = ""
     fixed_cost: float = 0.0
     distance_cost: float = 0.0
 
     def __post_init__(self) -> None:
-        """Its parts have been checked. A shift outside its depot's hours is left to diagnosis."""
+        """Nothing is checked, as the type and the depot have been. A shift outside the depot's
+        hours is left to diagnosis.
+        """
 
 
 _FROM_DEPOT = ("capacity", "max_duration", "max_distance", "fixed_cost", "distance_cost")
@@ -69,7 +73,8 @@ def fleet_of(
 ) -> tuple[Vehicle, ...]:
     """The listed types, and then one for each other depot that has vehicles of its own.
 
-    Beside listed types, a depot has those only if it says how many, or what they hold.
+    Beside listed types, a depot has its own vehicles only if it gives their count or their
+    capacity.
     """
     by_id = {depot.id: depot for depot in depots}
     listed = [_completed(kind, _home(kind, by_id), rules) for kind in types]

@@ -11,7 +11,9 @@ from gpu_gafwa.plotting.canvas import canvas, colour, short
 
 
 def draw_run(axes: Axes, run: Run, tint: object, by_time: bool = False, alpha: float = 1.0) -> None:
-    """Infeasible plans carry penalties that dwarf costs, and show only if there is nothing else."""
+    """Draw a run's best cost. Infeasible plans have penalties that dwarf costs, and so are shown
+    only if there is no other.
+    """
     feasible = [point for point in run.history if point.feasible]
     points = feasible or run.history
     if points:

@@ -16,8 +16,9 @@ _MARGIN, _GAPS = 4, (7, 12, 18, 26, 36, 50, 70, 95, 125, 160, 200, 250, 320, 400
 
 
 class DepotLabels(Artist):
-    """It draws nothing itself. Only when it is drawn, just before the labels, is the layout
-    known."""
+    """An artist that places the labels and draws nothing itself. The layout is known only when
+    drawing has begun.
+    """
 
     zorder = 0
 

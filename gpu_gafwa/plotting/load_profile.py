@@ -15,7 +15,9 @@ _MOST_DRAWN = 200
 
 
 def draw_loads(axes: Axes, instance: Instance, plan: Plan) -> None:
-    """As a share of the capacity, in the kind that is fullest, if every vehicle has one."""
+    """Draw each route's load. If every vehicle has a capacity, it is the share of that in the
+    fullest kind.
+    """
     capacities = instance.cargo.capacities
     relative = bool((np.isfinite(capacities) & (capacities > 0)).any(axis=0).all())
     lines = []

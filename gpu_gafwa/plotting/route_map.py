@@ -57,7 +57,7 @@ def draw_map(axes: Axes, instance: Instance, plan: Plan) -> None:
 
 
 def _lines(axes: Axes, lines: list[Any], scale: float, **style: Any) -> None:
-    """All in one, as thousands of single lines would take minutes."""
+    """Draw the lines as one collection, as thousands of single lines would take minutes."""
     paths, tints = [path for path, _ in lines], [tint for _, tint in lines]
     axes.add_collection(LineCollection(paths, colors=tints, linewidths=1.5 * scale, **style))
 

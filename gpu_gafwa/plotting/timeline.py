@@ -57,7 +57,7 @@ def _tint(stop: Stop) -> str:
 
 
 def _window(instance: Instance, stop: Stop) -> tuple[float, float]:
-    """For a reload, the vehicle's stay."""
+    """The ends of a stop's window, or for a reload those of the vehicle's stay."""
     if isinstance(stop, ReloadStop):
         return stop.arrival, stop.leaves
     return instance.site(stop.id).earliest, instance.site(stop.id).latest

@@ -68,15 +68,19 @@ class PaperSearch:
 
 
 def _put_loads_first(problem: Problem) -> None:
-    """A surplus route is charged by its load and its time. In a full fleet of good routes, the time
-    would keep a heavy site near the depot from changing places with a lighter one further off."""
+    """Make time count for less in the penalty of a route that has no vehicle, if the fleet is
+    nearly full.
+
+    Otherwise a heavy site near the depot could not change places with a lighter one further off.
+    """
     room = problem.vehicles["count"].astype(float) @ problem.vehicles["capacity"]
     if problem.sites["demand"].sum() > 0.95 * room:
         problem.penalties["rate"][DURATION] = -(-problem.penalties["rate"][DURATION] // 64)
 
 
 def with_defaults(settings: Settings) -> Settings:
-    settings = settings.changed()  # Rounds are no budget here.
+    # This drops `rounds`, which is no budget for these algorithms.
+    settings = settings.changed()
     generations = GENERATIONS if settings.stopping.open_ended else None
     return settings.with_defaults(
         population=POPULATION, generations=generations, first_population=FIRST_POPULATION
@@ -84,14 +88,14 @@ def with_defaults(settings: Settings) -> Settings:
 
 
 def breeding(settings: Settings) -> Array:
-    """The sizes of a generation's parts."""
+    """The BREEDING record: how many children, fireworks and sparks a generation has."""
     size = settings.size
     algorithm, genetics, blasts = settings.search.algorithm, settings.genetics, settings.explosions
     pairs = max(1, round(size / POPULATION))
     if algorithm == "ga":
         pairs = 0
     elif algorithm == "fwa":
-        # Enough fireworks that their sparks are about as many as the population.
+        # There are enough fireworks that their sparks are about as many as the population.
         usual = sum(min(max(n, blasts.min_sparks), blasts.max_sparks) for n in (blasts.sparks, 0))
         pairs = min(max(1, round(size / usual)), size // 2)
     children = 0 if algorithm == "fwa" else min(max(1, round(genetics.gap * size)), size - 1)

@@ -16,12 +16,17 @@ EDITION = 3
 FIRST_POPULATION = "sweep"
 
 FIRST_DEFAULTS = {"edition": 1, "first_population": "random"}
-"""What a stored run or a batch's folder means if it does not name these."""
+"""The values of the first release, which hold for a stored run or a batch's folder that names none.
+"""
 
 DEFAULTS = {"edition": EDITION, "first_population": FIRST_POPULATION}
 
 PLACEMENT = ("backend", "threads", "gpu")
-"""The options that say where a search runs. They never change its plan."""
+"""The options that say where a search runs.
+
+With the same population, crew and budget, every placement gives the same plan. The defaults of
+those do depend on the backend and the threads, and so does what fits into a time limit.
+"""
 
 
 @dataclass(frozen=True)
@@ -58,12 +63,12 @@ class Stopping(Options):
 
     @property
     def open_ended(self) -> bool:
-        """Whether the run needs a budget. A target may never be reached."""
+        """Whether the run still needs a budget. A target is none, as it may never be reached."""
         return not self.given().keys() - {"target"}
 
     @property
     def brief(self) -> bool:
-        """Whether starting a GPU would take much of the time."""
+        """Whether starting a GPU would take much of the time limit."""
         return self.time_limit is not None and self.time_limit <= 1
 
 

@@ -1,4 +1,4 @@
-"""Stopping rules. Each looks at the logbook so far, and gives its name if the run should end."""
+"""Stopping rules. Each looks at the run's state, and gives its name if the run should end."""
 
 from collections.abc import Callable, Iterable
 
@@ -10,7 +10,9 @@ Rule = Callable[[SearchState], str | None]
 
 
 def rules_for(engine: Engine) -> list[Rule]:
-    """The time limit is not among them, because it also ends a generation halfway."""
+    """The rules that the settings ask for. The time limit is left to the deadline, because it also
+    ends a generation halfway.
+    """
     stopping, rules = engine.settings.stopping, []
     if stopping.target is not None:
         rules.append(_target(stopping.target, engine))

@@ -19,7 +19,7 @@ class Start(NamedTuple):
 
 
 def start_from(instance: Instance, routes: Sequence[Route]) -> Start:
-    """A site that the routes visit twice keeps its first visit."""
+    """The routes as a chromosome. A site that they visit twice keeps its first visit."""
     count, homes = len(instance.sites), dict[int, int]()
     ends = np.zeros(count, np.uint16)
     for route in routes:
@@ -34,7 +34,9 @@ def start_from(instance: Instance, routes: Sequence[Route]) -> Start:
 
 
 def end_of(instance: Instance, route: Route) -> int:
-    """The vehicle's own end, if it has one."""
+    """The index of a route's end depot. A vehicle that has its own end goes there, whatever the
+    route says.
+    """
     if instance.ends_open(vehicle := instance.vehicle(route)):
         return len(instance.depots)
     return instance.depot_index[vehicle.end_depot or route.end_depot or vehicle.depot]

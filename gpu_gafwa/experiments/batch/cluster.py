@@ -24,7 +24,7 @@ _AGAIN = "the same command does what is missing"
 
 
 class _Workers:
-    """The workers that have this version of the package."""
+    """The cluster's workers that have this version of the package, with their `threads`."""
 
     def __init__(self, client: Any) -> None:
         self._client = client
@@ -65,7 +65,9 @@ class _Workers:
             )
 
     def _wait(self, unfit: bool) -> None:
-        """A cluster that has never had a worker may still be in its queue."""
+        """Wait for a usable worker. There is no limit if none has ever come, as the cluster may
+        still be in a queue.
+        """
         now = time.monotonic()
         self._alone_since = self._alone_since or now
         if self._fit and now - self._alone_since > _WAIT_FOR_WORKER:
@@ -100,7 +102,7 @@ class _Cluster:
 
     def _submit(self, planned: PlannedRun) -> None:
         workers = set(self._workers.threads)
-        # As bytes, because Dask would search every site of the instance for futures.
+        # The run goes as bytes, because Dask would search every site of the instance for futures.
         task = self._client.submit(_RUN, pickle.dumps(planned), pure=False, workers=workers)
         self._submitted[task] = planned, workers
 

@@ -15,7 +15,9 @@ _FAULT = "gafwa_fault"
 
 
 def dask_tasks() -> tuple[Callable[..., Any], ...]:
-    """To name its version, to do a run, and to leave so that its nanny starts another."""
+    """The functions that make a worker name its version, do a run, and leave so that its nanny
+    starts another.
+    """
 
     def version() -> str:
         import gpu_gafwa

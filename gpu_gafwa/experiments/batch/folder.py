@@ -31,7 +31,9 @@ class Finished:
 
 
 class Folder:
-    """It keeps the `defaults` that it began with, so that all its runs can be compared."""
+    """A batch's folder. It keeps the `defaults` that it began with, so that all its runs can be
+    compared.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path, self.defaults = path, DEFAULTS
@@ -50,7 +52,7 @@ class Folder:
         write_text(self.plan_of(planned), plan)
 
     def finished(self, planned: PlannedRun) -> Finished | None:
-        """A plan that does not say what the scorer says of it is not finished."""
+        """The run's result if its plan is stored, and the scorer agrees with what that says."""
         with suppress(InputError, KeyError, TypeError):
             stored = documents.parse(read_text(self.plan_of(planned)))
             if stored["instance"]["fingerprint"] == planned.instance.fingerprint:
@@ -67,7 +69,9 @@ class Folder:
 
 @contextmanager
 def claimed(path: Path, inputs: Iterable[str | Path]) -> Iterator[Folder]:
-    """The folder, for this batch alone. One with a stranger's file in the way is left untouched."""
+    """Lock the folder for this batch. If it would overwrite a file that is no batch's, refuse and
+    change nothing.
+    """
     from filelock import FileLock, Timeout
 
     try:
@@ -101,7 +105,7 @@ def _check_strangers(path: Path, inputs: Iterable[str | Path]) -> None:
 
 
 def _delete_drafts(path: Path) -> None:
-    """A batch that was killed may have left some."""
+    """Delete the half-written files that a killed batch may have left."""
     for draft in [*path.glob(".*.draft"), *path.glob("plans/.*.draft")]:
         if re.fullmatch(r"\.[0-9a-f]{12}\.draft", draft.name):
             with suppress(OSError):

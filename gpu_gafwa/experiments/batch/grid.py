@@ -56,7 +56,7 @@ class PlannedRun:
     seed: int
     warm_start: tuple[Route, ...]
     defaults: dict[str, Any]
-    """Those of its folder, for a variant that names none."""
+    """The folder's defaults, which hold where the variant names no value."""
 
     @property
     def options(self) -> dict[str, Any]:
@@ -64,7 +64,9 @@ class PlannedRun:
 
     @cached_property
     def name(self) -> str:
-        """Ends in a digest of all that can change the plan, so that no other run has this name."""
+        """The name of the plan file. It ends in a digest of all that can change the plan, so no
+        other run has it.
+        """
         options = self.options
         if "time_limit" not in options:
             options.pop("threads", None)
@@ -87,7 +89,9 @@ def _defaults(algorithm: str) -> dict[str, Any]:
 
 
 def file_safe(label: str) -> str:
-    """A label that had to be changed gets a digest, and so stays distinct."""
+    """A label as part of a file's name. One that had to be changed gets a digest, and so stays
+    distinct.
+    """
     safe = re.sub(r"[^\w.-]+", "_", label).lstrip(".")[-40:]
     return (
         safe
@@ -97,7 +101,9 @@ def file_safe(label: str) -> str:
 
 
 def _sources(names: Sequence[str], others: Sequence[str]) -> list[Source]:
-    """A folder stands for the files in it, but for those that serve as `others`."""
+    """The instances that the names stand for. A folder stands for its files, except for the
+    `others`, such as matrices.
+    """
     origins: dict[str, str] = {}
     taken = {identity(Path(name)) for name in others}
     for name in names:
@@ -182,7 +188,9 @@ class Grid:
         return (source.origin, id(variant)) in self._first_read
 
     def groups(self, source: Source) -> Iterator[Iterator[PlannedRun] | InputError]:
-        """For each variant, its jobs or why it has none. One instance is in memory at a time."""
+        """For each variant, its runs or the reason why it has none. One instance is in memory at a
+        time.
+        """
         for reading, variants in itertools.groupby(self.variants, lambda variant: variant.reading):
             instance = None
             for variant in variants:
@@ -200,7 +208,7 @@ class Grid:
 
 
 def grid_of(names: Sequence[str], values: Values, cases: Sequence[Values], seeds: int) -> Grid:
-    """Each `seed` that is given begins a row of so many seeds."""
+    """The grid of a batch. Each `seed` that is given is the first of so many `seeds`."""
     firsts = [seed for lists in (values, *cases) for seed in lists.get("seed", ())] or [Search.seed]
     for seed in (min(firsts), max(firsts) + seeds - 1):
         Search(seed=seed)

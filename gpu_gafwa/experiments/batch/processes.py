@@ -46,7 +46,7 @@ class _Worker:
         far_end.close()
 
     def outcome(self) -> RunOutcome | None:
-        """None if the process has died."""
+        """The outcome of the worker's run, or None if its process has died."""
         with suppress(EOFError, OSError):
             return self.pipe.recv()
         return None
@@ -60,7 +60,9 @@ class _Worker:
 
 @contextmanager
 def _interrupts_ignored() -> Iterator[None]:
-    """A child inherits this, and so leaves Ctrl-C to the batch from its first instant."""
+    """Ignore Ctrl-C while a child starts. Except on Windows it inherits that, and so is safe from
+    its first instant.
+    """
     if threading.current_thread() is not threading.main_thread():
         yield
         return

@@ -49,7 +49,9 @@ class Summary:
         return " ".join([self.algorithm, *given])
 
     def figures(self) -> dict[str, Any]:
-        """None where there is no feasible run, or no best known cost."""
+        """The summary's figures by name. One is None if there is no feasible run, or no best known
+        cost.
+        """
         figures = dict.fromkeys([*_FIGURES.split(), "generation_of_best"], None) | {
             "runs": self.runs,
             "feasible": len(self.costs),
@@ -161,7 +163,7 @@ def _row(planned: PlannedRun, finished: Finished, summary: Summary) -> list[Any]
 
 @contextmanager
 def _without_warnings() -> Iterator[None]:
-    """The instances are read a second time here, and have had their say."""
+    """Silence the readers, because the instances are read a second time here."""
     log = logging.getLogger("gpu_gafwa.io")
     level = log.level
     log.setLevel(logging.ERROR)

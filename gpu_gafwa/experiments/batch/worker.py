@@ -28,14 +28,16 @@ class RunOutcome(NamedTuple):
 
 class Runner(Protocol):
     def run(self, runs: Iterable[PlannedRun]) -> Iterator[tuple[PlannedRun, RunOutcome]]:
-        """Outcomes as they come. Jobs are drawn only as workers fall free."""
+        """Give the outcomes as they come. A run is drawn only when a worker is free for it."""
 
 
 OpenRunner = AbstractContextManager[Runner]
 
 
 def do_run(planned: PlannedRun, placement: dict[str, Any]) -> RunOutcome:
-    """`placement` holds the worker's threads and GPU. Threads that the job names come first."""
+    """`placement` holds the worker's threads and GPU. If the run names its own threads, those are
+    used.
+    """
     options = (
         planned.options | placement | {k: v for k, v in planned.options.items() if k == "threads"}
     )

@@ -50,7 +50,7 @@ def sweep(
                     skipped.append(f"{what}: {error}")
                     continue
                 rows += found
-                # The least that a larger population will take, set-up included.
+                # A larger population will take at least this long for its work, set-up included.
                 took[device.label] = 4.5 * sum(row["seconds"] for row in found) / work
     _add_speed_ups(rows, devices)
     return {

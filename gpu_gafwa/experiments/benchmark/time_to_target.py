@@ -16,13 +16,17 @@ from gpu_gafwa.search.run import SearchRun
 
 _SEEDS = (2, 3, 4)
 _NEAR_ENOUGH = 1.002
-"""The last of a cost comes by luck, and would make the times a lottery."""
+"""The target is this much above the cost that was found. The last of a cost comes by luck, which
+would make the times noisy.
+"""
 
 
 def time_to_target(
     instance: Instance, devices: list[Device], seconds: float, say: Callable[[str], None]
 ) -> dict[str, Any] | None:
-    """Takes about so many seconds at most. None if no feasible plan sets the cost."""
+    """The target and each device's median time to it, in about so many `seconds` at most. None if
+    no feasible plan was found to set the target.
+    """
     each, reference = seconds / len(devices) / len(_SEEDS), all_threads(devices)
     say(f"Finding a cost to reach on {reference.label}")
     first = SearchRun(instance, reference.placement | {"time_limit": each / 8}).finish()
@@ -39,7 +43,7 @@ def time_to_target(
 
 
 def _seconds_to_target(instance: Instance, options: dict[str, Any], seconds: float) -> float:
-    """The set-up and search of the first run that gets there."""
+    """The seconds of set-up and search of the first run that reaches the target."""
     limit, deadline = seconds / 128, time.monotonic() + seconds
     while deadline - time.monotonic() > limit:
         run = SearchRun(instance, options | {"time_limit": limit}).finish().run

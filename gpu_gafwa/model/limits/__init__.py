@@ -1,4 +1,8 @@
-"""The rules that one route can break, a module for each. Its `violations` names them."""
+"""The rules that one route can break, with a module for each.
+
+The scorer calls each module's `violations` with a scheduled route. `excess` has the comparison and
+the wording that they share.
+"""
 
 from gpu_gafwa.model.limits import (
     backhauls,

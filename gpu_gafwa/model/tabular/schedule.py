@@ -63,7 +63,7 @@ def rows_of(instance: Instance, plan: "Plan") -> tuple[list[str], list[Row]]:
 
 
 def shown(instance: Instance, heading: str, value: Any) -> str:
-    """A cell for people to read."""
+    """The text of a cell, for people to read."""
     if value is None or isinstance(value, bool):
         return "yes" if value else ""
     if heading in MOMENTS:

@@ -1,7 +1,7 @@
-"""A plan made at once, in which each vehicle goes on to the site that adds least to its cost.
+"""A nearest-neighbour construction: each vehicle goes on to the site that adds least to its cost.
 
-It needs no compiled code. The sites are cut into parts, and each part has one vehicle on its way
-at a time, so that one array operation takes a step in them all.
+The sites are cut into parts, and each part has one vehicle on its way at a time, so that one array
+operation takes a step in all the parts.
 """
 
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ from gpu_gafwa.model.route import Call, Route
 from gpu_gafwa.search.construction.vehicle_loads import VehicleLoads
 
 _PAIRS, _FAR = 20_000_000, 1e15
-"""About so many legs are looked at."""
+"""The parts are sized so that about so many legs are looked at. _FAR stands in for infinity."""
 
 
 def nearest_neighbour_plan(instance: Instance, sites: Array | None = None) -> list[Route]:
@@ -28,6 +28,7 @@ def nearest_neighbour_plan(instance: Instance, sites: Array | None = None) -> li
 
 
 def _parts(instance: Instance, sites: Array, most: int) -> Iterator[Array]:
+    """Halve the sites along their longer axis until no part has more than `most`."""
     if len(sites) <= most:
         yield sites
         return
@@ -58,13 +59,15 @@ class _Fleet:
         self._asked, self._met = conditions(instance)
 
     def barred(self, sites: Array, kinds: Array) -> Array:
-        """Rows of sites and columns of types."""
+        """For each of the sites and each of the types, whether the type may not serve the site."""
         lacking = self._asked[:, sites].T @ ~self._met[:, kinds]
         return lacking | (self._hosts[sites, None] == self.homes[kinds])
 
 
 class _Builder:
-    """Arrays have a row for each part, and a column for each of its sites or for its vehicle."""
+    """Builds the routes. Its arrays have a row for each part, and a column for each of the part's
+    sites or else one for its vehicle.
+    """
 
     def __init__(self, instance: Instance, parts: list[Array]) -> None:
         self._instance, depots, width = instance, instance.depots, max(map(len, parts))
@@ -92,6 +95,9 @@ class _Builder:
         return bool(self._waiting.any())
 
     def step(self) -> None:
+        """In each part, serve the cheapest site that fits, or else reload, or else start a new
+        route.
+        """
         rules = self._instance.rules
         (early_price, late_price), (early, late) = rules.window_prices, rules.tolerances
         distance, time = (
@@ -129,8 +135,9 @@ class _Builder:
         self._open_routes[part].append(place)
 
     def _reload(self, part: int) -> bool:
-        """Go back to the vehicle's own depot, if it may. `_close` drops a reload that led to
-        nothing."""
+        """Go back to the vehicle's own depot if it may, and say whether it did. `_close` drops a
+        reload that led to nothing.
+        """
         if not (trip := self._open_routes[part]) or self._fresh[part, 0]:
             return False
         vehicle, home = self._instance.fleet[trip[0]], self._fleet.homes[trip[:1]]
@@ -148,9 +155,11 @@ class _Builder:
         return True
 
     def _open(self, part: int) -> None:
-        """The site whose window opens first gets the nearest vehicle that can serve it, and of
-        those the largest. Required sites come first, and an optional one that has no vehicle stays
-        out."""
+        """Start a route at the site whose window opens first, with the nearest and then largest
+        vehicle that can serve it.
+
+        Required sites come first, and an optional one that has no vehicle is left out.
+        """
         instance, fleet, waiting = self._instance, self._fleet, self._waiting[part]
         turns = self._earliest[part] + 10 * _FAR * (
             self._optional[part] | self._loads.no_first[part]

@@ -13,11 +13,13 @@ from gpu_gafwa.search.large.spatial_index import SpatialIndex
 
 _CHUNK = 2**12
 _PAIRS, _PASSES = 2_000_000, 8
-"""The most neighbours looked at in a pass. Each pass looks only at the ends that are left."""
+"""A pass looks at up to so many pairs of neighbours, and only at the paths' ends that are left."""
 
 
 def savings_plan(large: LargeInstance, sites: Array) -> list[IndexedRoute]:
-    """Each trip starts from its sites' nearest depot, however many vehicles that has."""
+    """Routes for these sites. Each starts at its sites' nearest depot, however many vehicles that
+    has.
+    """
     paths, fleet = _Paths(large, sites), int(large.whole.vehicles["count"].sum())
     for _ in range(_PASSES):
         before = paths.count
@@ -30,13 +32,16 @@ def savings_plan(large: LargeInstance, sites: Array) -> list[IndexedRoute]:
 
 
 class _Paths:
-    """A chain's size, load and length, and its other end, are kept at both its ends. It can go on
-    from its `tails`, and be come to at its `heads`: where travel has no direction, at both ends."""
+    """Paths of sites, which are joined end to end.
+
+    A path's size, load and length, and its other end, are kept at both its ends. It can go on from
+    a tail, and be entered at a head. Where travel is symmetric, each end is both.
+    """
 
     def __init__(self, large: LargeInstance, sites: Array) -> None:
         self._large, self.count, whole = large, len(sites), large.whole
         self._homes, self._ends, self._out, self._back = _depot_arcs(large)
-        # A site that no road leads to from its depot is first chained as if one did.
+        # A site that no road leads to from its depot is first joined as if one did.
         self._true_out = self._out
         self._out = np.where(self._out > large.travel.longest_route, self._back, self._out)
         self._loads = whole.sites["loads"].copy() if "loads" in whole.sites.dtype.names else None
@@ -66,7 +71,7 @@ class _Paths:
                     self._try(tail, head, leg)
 
     def rescue(self) -> None:
-        """Put each chain that cannot be begun behind one that can."""
+        """Put each path whose first site has no road from the depot behind a path that has one."""
         self._out, longest = self._true_out, self._large.travel.longest_route
         heads, tails = np.frombuffer(self._heads, bool), np.frombuffer(self._tails, bool)
         pairs = heads & (self._out > longest), tails & (self._out[self._other_ends] <= longest)

@@ -1,4 +1,4 @@
-"""What each of the stopgap's vehicles has aboard."""
+"""What each vehicle has aboard during the nearest-neighbour construction."""
 
 import numpy as np
 
@@ -7,10 +7,12 @@ from gpu_gafwa.model.instance import Instance
 
 
 class VehicleLoads:
-    """Arrays have a layer for each kind of load, a row for each part, and a column for each of its
-    sites or for its vehicle. The last kind is the count of stops, which no reload empties.
+    """The arrays have a layer for each kind of load, a row for each part, and a column for each of
+    the part's sites or else one for its vehicle.
 
-    `_room` is what is free where the trip is fullest, and `_room_behind` at its last stop.
+    The last kind is the count of stops, which no reload resets. `_room` is the free capacity where
+    the trip is fullest, and `_room_behind` that at its last stop. Under backhauls, `no_first` marks
+    the sites that may not begin a trip.
     """
 
     def __init__(self, instance: Instance, sites: Array) -> None:

@@ -1,4 +1,6 @@
-"""Sharing the lanes out between fireworks and crews, and how long to run if no one says."""
+"""The guided search's defaults: how the lanes are shared between fireworks and crews, and how long
+it runs.
+"""
 
 import math
 
@@ -8,7 +10,7 @@ from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.settings import EDITION, MAX_CREW, Settings
 
 SPARKS_A_SECOND = 100_000
-"""Roughly what a slow CPU thread makes. It only guides the choice of defaults."""
+"""Roughly what a slow CPU thread fires. It only guides the choice of defaults."""
 
 _CPU_FIREWORKS, _FEWEST_GENERATIONS, _FEW_SPARKS = 4, 16, 410_000
 
@@ -25,7 +27,9 @@ def lanes_to_fill(backend: Backend, settings: Settings) -> int:
 
 
 def with_defaults(settings: Settings, sites: int, threads: int, device_lanes: int) -> Settings:
-    """A few deep chains on a CPU, and on a GPU crews that fill its lanes."""
+    """The settings with all defaults filled in: a few fireworks of one spark on a CPU, and crews
+    that fill a GPU's `device_lanes`.
+    """
     settings = settings.with_defaults(edition=EDITION)
     lanes, usual = settings.chains.lanes, _usual_fireworks(settings, sites, threads)
     if device_lanes and not EDITIONS[settings.edition].default_crews:
@@ -71,7 +75,7 @@ def _usual_fireworks(settings: Settings, sites: int, threads: int) -> int:
 
 
 def _shared_out(settings: Settings, lanes: int | None, sites: int, usual: int) -> tuple[int, int]:
-    """The fireworks and the crew, which together take no more than the lanes."""
+    """The population and the crew, whose product is no more than the lanes."""
     size, crew = settings.search.population, settings.chains.crew
     if not lanes:
         return size or usual, crew or 1
@@ -84,7 +88,9 @@ def _shared_out(settings: Settings, lanes: int | None, sites: int, usual: int) -
 
 
 def _fireworks_in(lanes: int, sites: int, settings: Settings) -> int:
-    """A plan of more sites has more routes, on which more sparks can work at once."""
+    """The population for so many lanes. Larger plans get larger crews, as they have more routes on
+    which sparks can work at once.
+    """
     if EDITIONS[settings.edition].lanes_per_multiprocessor and lanes >= _WIDE_LANES:
         crew = 2 ** round(math.log2(math.sqrt(lanes) * (sites / 450) ** 0.5))
         return max(2, lanes // crew)
@@ -93,28 +99,35 @@ def _fireworks_in(lanes: int, sites: int, settings: Settings) -> int:
 
 
 def _usual_depth(settings: Settings, sites: int) -> int:
+    """The sparks that each firework fires in a run with no budget."""
     return min(max(1000 * sites, EDITIONS[settings.edition].least_depth), 500_000)
 
 
 def _parallel_rounds(sites: int) -> int:
-    """A GPU's time goes with the rounds."""
+    """The default rounds of a device that fires a whole round at once, and whose time goes with the
+    rounds.
+    """
     return min(max(20 * sites, 500), 20_000)
 
 
 def _serial_rounds(settings: Settings, sites: int) -> int:
-    """A CPU's time goes with the sparks, so crews fire as many as it would without them."""
+    """The default rounds of a CPU. Its time goes with the sparks, so crews fire as many as it would
+    without them.
+    """
     sparks = _CPU_FIREWORKS * _usual_depth(settings, sites)
     return max(sparks // (settings.size * settings.crew), 200)
 
 
 def _usual_chain(settings: Settings, sites: int) -> int:
-    """Long enough to repay loading and scoring the plans, and short enough to cool by stages."""
+    """The rounds in a generation: enough to repay loading and scoring the plans, and few enough to
+    cool in many stages.
+    """
     chain, rounds = max(max(300, sites) // settings.crew, 40), settings.stopping.rounds
     return min(chain, max(rounds // _FEWEST_GENERATIONS, 20)) if rounds else chain
 
 
 def cycle(settings: Settings) -> int | None:
-    """The generations to cool over, or None if the clock decides."""
+    """The generations to cool over, or None if the time limit decides."""
     stops = settings.stopping
     budgets = [stops.generations, stops.rounds and -(-stops.rounds // settings.chain)]
     return min(filter(None, budgets), default=None if stops.time_limit else stops.stagnation)

@@ -1,7 +1,7 @@
-"""The course of a guided search: how it cools, and when fireworks are replaced.
+"""The cooling schedule, which also says when crossover begins and when fireworks are replaced.
 
-The clock decides only at which generation each stage begins. A run records that, and so can be
-replayed on any machine.
+Cooling goes in stages, and the clock decides only at which generation each stage begins. A run
+records that, and so can be replayed on any machine.
 """
 
 from bisect import bisect_right
@@ -29,7 +29,9 @@ def stages_for(settings: Settings, deadline: Deadline, recorded: Cooling | None)
 
 
 def _by_budget(generations: int | None, deadline: Deadline) -> StageOf:
-    """Cool over so many generations, again and again, or by the time limit if that comes first."""
+    """Cool over so many generations, again and again, or within the time limit if
+    that comes first.
+    """
 
     def stage(generation: int) -> int:
         counted = 0
@@ -48,14 +50,14 @@ def _as_recorded(cooling: Cooling) -> StageOf:
 
 
 class CoolingSchedule:
-    """Gives each generation's orders, by the stage that the schedule has come to."""
+    """Called with a run's state, it gives the orders for the next generation."""
 
     def __init__(
         self, settings: Settings, edition: Edition, unit: float, stage_of: StageOf, warm: bool
     ) -> None:
         self._settings, self._stage_of = settings, stage_of
         self._edition = edition
-        # The cheapest of a crew's sparks have the first claim, which cools it.
+        # The cheapest of a crew's sparks has the first claim, which acts like a lower temperature.
         hot = (
             edition.warm_start_temperature
             if warm
@@ -108,7 +110,7 @@ class CoolingSchedule:
         return max(1, round(period))
 
     def _stages(self, state: SearchState, generation: int) -> tuple[int, int]:
-        """The last generation's stage and this one's, which is noted if it is another."""
+        """The stages of the last generation and of this one. A new stage is noted in the state."""
         if state.cooling and state.cooling[-1][0] == generation:
             state.cooling.pop()  # That generation was begun, but halted.
         before, stage = state.cooling[-1][1] if state.cooling else 0, self._stage_of(generation)

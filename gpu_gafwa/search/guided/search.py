@@ -1,4 +1,4 @@
-"""Guided explosions, from settings to a population on a backend."""
+"""The guided search on whole plans, from settings to a population on a backend."""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -20,7 +20,9 @@ from gpu_gafwa.search.settings import Settings
 from gpu_gafwa.search.warm_start import start_from
 
 TRIAL_CREW = 18
-"""More sparks than a GPU's block has warps, so that a trial also has blocks that share a crew."""
+"""This is more sparks than a GPU's block has warps, so that a trial also has blocks that share a
+crew.
+"""
 
 
 class GuidedSearch:

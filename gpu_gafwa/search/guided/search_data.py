@@ -1,4 +1,4 @@
-"""What a backend needs to run guided explosions on one instance."""
+"""The tables and parameters that a backend needs to run the guided search on one problem."""
 
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -27,14 +27,20 @@ _TINY = 20
 
 
 class _Measures(NamedTuple):
-    """`unit` is the price of a usual step from a site to a good next one, in ticks of money."""
+    """`unit` is the cost unit: the price of a usual leg from a site to a good successor, in ticks
+    of money.
+    """
 
     unit: float
     usual: Usual
 
 
 class SearchDataBuilder:
-    """What is the same in every region, judged from one problem and a usual `step`."""
+    """Makes the configuration of a problem, or of each region of a large one.
+
+    The cost unit and the penalties are judged once, from `packed` and the length `step` of a usual
+    leg.
+    """
 
     def __init__(
         self, packed: Packed, settings: Settings, edition: Edition, step: float, timing: str
@@ -83,7 +89,7 @@ def edition_for(problem: Problem, settings: Settings) -> Edition:
 
 
 def neighbours_for(packed: Packed, settings: Settings, deadline: Deadline) -> Neighbours:
-    """They are the same for any population and crew."""
+    """The granular neighbourhoods, which are the same for any population and crew."""
     edition = edition_for(packed.problem, settings)
     return _neighbours(packed.problem, edition, proximity_weights(packed), deadline)
 
@@ -91,7 +97,7 @@ def neighbours_for(packed: Packed, settings: Settings, deadline: Deadline) -> Ne
 def config_for(
     packed: Packed, settings: Settings, start: Start, found: Neighbours
 ) -> tuple[GuidedConfig, float]:
-    """The set-up for whole plans, and the unit of money."""
+    """The configuration for whole plans, and the cost unit."""
     problem, edition = packed.problem, edition_for(packed.problem, settings)
     timing = timing_of(problem, packed.instance.rules.windows)
     builder = SearchDataBuilder(packed, settings, edition, found.step, timing)
@@ -108,6 +114,7 @@ def _neighbours(
 
 
 def timing_of(problem: Problem, windows: str) -> str:
+    """The timing mode: the cheapest one that knows all the problem's rules of time."""
     sites, rules = problem.sites, problem.rules[0]
     if "trips" in problem.limits.dtype.names:
         return "general"
@@ -122,7 +129,9 @@ def timing_of(problem: Problem, windows: str) -> str:
 
 
 def proximity_weights(packed: Packed) -> tuple[float, float]:
-    """How much distance a tick of certain lateness, and of certain waiting, is as bad as."""
+    """The distance that is as bad as a tick of certain lateness, and as a tick of
+    certain waiting.
+    """
     pace, rules = _distance_in_a_tick(packed.problem), packed.problem.rules[0]
     if packed.instance.rules.windows == "hard":
         return 0.1 * pace, 0.05 * pace
@@ -155,7 +164,7 @@ def _measures(problem: Problem, edition: Edition, step: float) -> _Measures:
 
 
 def _penalty_bounds(problem: Problem, edition: Edition, measures: _Measures) -> tuple[Array, Array]:
-    """The tariffs, and the rates to start from."""
+    """The bounds within which each penalty adapts, and the rates to start from."""
     (unit, usual), rules = measures, problem.rules[0]
     dearest = max(unit, float(rules["violation_penalty"]))
     usual_prices = 0.02 * unit, 2 * unit + problem.vehicles["fixed_cost"].mean() / 4
@@ -239,7 +248,11 @@ def _probabilities(problem: Problem, settings: Settings, edition: Edition) -> di
 
 
 def _orders(problem: Problem) -> Array:
-    """Ranks, the highest placed first: heavy (twice), far, near, narrow, early and late."""
+    """The orders of insertion as ranks, of which the highest is placed first.
+
+    They are by demand (twice, to be drawn more often), far from the depot, near it, by narrow
+    windows, early ones and late ones.
+    """
     sites = problem.sites
     home = legs_home(problem)["distance"]
     demand, earliest, latest = demands_of(problem), sites["earliest"], sites["latest"]
@@ -253,5 +266,5 @@ def _orders(problem: Problem) -> Array:
 
 
 def _shuffled(values: Array, seed: int) -> Array:
-    """The same with every version of NumPy."""
+    """A permutation that is the same with every version of NumPy."""
     return values[np.random.RandomState(seed).permutation(len(values))] if len(values) else values

@@ -17,16 +17,17 @@ from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.search.guided.search_data import timing_of
 
 MOST_STOPS = 2048
-"""In a region."""
+"""The most stops in a region."""
 
 _SAMPLE = 128
 
 
 class LargeInstance:
-    """`whole` has no legs. `sample` has some of the sites, from which the penalties are priced.
+    """`whole` is the problem without legs. `sample` has a few of its sites, to price the penalties
+    by.
 
-    Where only load limits a route, a stretch of it `folds` into one stop. If legs are then
-    `symmetric`, a stretch also `reversible` round at no cost.
+    If it `folds`, only load limits a route, and so a segment of a route can stand as one stop. If
+    it is also `reversible`, a segment costs the same in either direction.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -56,7 +57,9 @@ class LargeInstance:
         return additive and unlimited and len(set(vehicles["distance_cost"].tolist())) == 1
 
     def part(self, entries: Array, exits: Array) -> Problem:
-        """A stop for each of these pairs, which is reached at one site and left from the other."""
+        """A problem with one stop for each pair of an entry and an exit, which are the sites at its
+        two ends.
+        """
         whole = self.whole
         part = whole._replace(
             sites=whole.sites[entries], vehicles=whole.vehicles.copy(), depots=whole.depots.copy()
@@ -64,7 +67,9 @@ class LargeInstance:
         return with_legs(part, self.travel.table(exits, entries, Deadline()))
 
     def length(self, path: Array) -> int:
-        """That of the legs that can be folded."""
+        """The length of a path of sites, without its missing roads, which are never folded into a
+        stop.
+        """
         legs = self.travel.distances(path[:-1], path[1:])
         return int(legs.sum(dtype=np.int64, where=legs <= self.travel.longest_route))
 

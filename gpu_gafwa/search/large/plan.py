@@ -11,8 +11,10 @@ from gpu_gafwa.model.route import Route
 
 
 class IndexedRoute(NamedTuple):
-    """A route by numbers. It is known by its first site. A site that is left out is a trip with no
-    end."""
+    """A route by the indices of its vehicle type, end depot and sites. Its `key` is its first site.
+
+    A left-out site is a route of that one site, whose end is NONE.
+    """
 
     vehicle: int
     end: int
@@ -23,13 +25,16 @@ class IndexedRoute(NamedTuple):
         return int(self.sites[0])
 
     def uses(self, types: int) -> tuple[int, ...]:
-        """What it takes of the counts of vehicles, which those of spaces follow."""
+        """Its indices in an array of counts that has the `types` of vehicle and then the depots."""
         return () if self.end == NONE else (self.vehicle, types + self.end)
 
 
 class WholePlan:
-    """By site, `keys` has its trip's key, and by key, `sizes` has the trip's. `taken` counts the
-    vehicles of each type, and then the spaces at each depot, that are in use."""
+    """The `routes` by key. `keys` has the key of each site's route, and `sizes` each route's size
+    by its key.
+
+    `taken` counts the vehicles of each type that are in use, and then the spaces at each depot.
+    """
 
     def __init__(self, sites: int, types: int, depots: int, routes: Iterable[IndexedRoute]) -> None:
         self.routes: dict[int, IndexedRoute] = {}
@@ -62,7 +67,7 @@ def taken_by(routes: Iterable[IndexedRoute], types: int, depots: int) -> Array:
 
 
 def as_rows(routes: Sequence[IndexedRoute]) -> Array:
-    """A marked chromosome, with a third row for the ends."""
+    """The routes as a marked chromosome, with a third row for their end depots."""
     sizes = [len(route.sites) for route in routes]
     fleet = (
         np.array([(route.vehicle, route.end) for route in routes], np.int32).repeat(sizes, axis=0).T

@@ -7,7 +7,7 @@ from gpu_gafwa.model.instance import Instance
 
 
 class SpatialIndex:
-    """Finds the nearest `among` some sites: in a k-d tree, or else in the user's matrix."""
+    """Finds the nearest `among` some sites, in a k-d tree or else in the user's matrix."""
 
     def __init__(self, instance: Instance, among: Array) -> None:
         self._instance, self._among, self._tree = instance, among, None
@@ -17,7 +17,7 @@ class SpatialIndex:
             self._tree = KDTree(self._points(among), balanced_tree=False)
 
     def nearest(self, sites: Array, count: int) -> Array:
-        """A row for each site, nearest first."""
+        """A row for each of the sites, with its `count` nearest in order."""
         count, depots = min(count, len(self._among)), len(self._instance.depots)
         if self._tree:
             _, found = self._tree.query(self._points(sites), count)
@@ -30,7 +30,9 @@ class SpatialIndex:
         return rows
 
     def _points(self, sites: Array) -> Array:
-        """On the globe a chord ranks as its great circle does."""
+        """Coordinates for the tree. On the globe they are in three dimensions, as chords rank like
+        great circles.
+        """
         x, y = self._instance.positions[:, sites + len(self._instance.depots)]
         if not self._instance.geographic:
             return np.column_stack([x, y])

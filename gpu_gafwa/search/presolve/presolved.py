@@ -9,6 +9,8 @@ from gpu_gafwa.search.presolve.vehicle_pool import VehiclePool
 
 
 class Presolved:
+    """`given` is the user's instance, and `instance` the one that is searched."""
+
     def __init__(self, given: Instance) -> None:
         self.given, self._pool = given, VehiclePool(given)
         self.instance = reload_nodes.with_reload_nodes(self._pool.instance)

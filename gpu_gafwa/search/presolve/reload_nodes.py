@@ -14,8 +14,9 @@ from gpu_gafwa.model.route import Call, Route
 from gpu_gafwa.model.scorer import scheduled
 
 _FEWEST, _SPARE = 4, 2.0
-"""A depot has at least so many stations, and so many times the trips that its share of sites
-needs."""
+"""A depot gets so many reload nodes, plus so many times the trips that its share of the sites
+needs.
+"""
 
 
 def with_reload_nodes(instance: Instance) -> Instance:
@@ -58,8 +59,7 @@ def _reload_nodes(instance: Instance, depot: Depot) -> Iterator[ReloadNode]:
 
 
 def _trips(instance: Instance, depot: Depot) -> int:
-    """About how many the smallest vehicles would make for the sites that are nearest to the
-    depot."""
+    """About how many trips the smallest vehicles would make for the sites nearest to the depot."""
     cargo, depots = instance.cargo, np.arange(len(instance.depots))
     sample = np.arange(0, len(instance.sites), 1 + len(instance.sites) // 500)
     nearest = instance.legs(depots[:, None], len(depots) + sample[None])[0].argmin(axis=0)
@@ -72,7 +72,9 @@ def _trips(instance: Instance, depot: Depot) -> int:
 def as_visits(
     instance: Instance, routes: Iterable[Route], others: Sequence[Route] = ()
 ) -> list[Route]:
-    """Each reload takes a station that the `others` do not. One that finds none is dropped."""
+    """Turn each reload into a visit to a reload node that the `others` do not use. A reload that
+    finds no node is dropped.
+    """
     routes = list(routes)
     if not any(route.reloads for route in routes):
         return routes
@@ -92,6 +94,8 @@ def as_visits(
 
 
 def as_reloads(instance: Instance, routes: Iterable[Route]) -> list[Route]:
+    """Turn each visit to a reload node back into a reload."""
+
     def call(id: str) -> Call:
         site = instance.site(id)
         return Call(site.source, reload=True) if isinstance(site, ReloadNode) else Call(id)
@@ -100,7 +104,9 @@ def as_reloads(instance: Instance, routes: Iterable[Route]) -> list[Route]:
 
 
 def without_idle_reloads(instance: Instance, route: Route) -> Route:
-    """The search keeps a reload that costs nothing, as a trip that it may yet fill."""
+    """Drop the reloads that serve no purpose. The search keeps one that costs nothing, as a trip
+    that it may yet fill.
+    """
 
     def judged(route: Route) -> tuple[int, float]:
         timed, violations = scheduled(instance, route, "")

@@ -10,7 +10,7 @@ from gpu_gafwa.model.vehicles import VehicleType
 
 
 class VehiclePool:
-    """In `instance` the first of the alike types has all their vehicles."""
+    """In `instance`, the first of each group of alike types has all the group's vehicles."""
 
     def __init__(self, given: Instance) -> None:
         alike: dict[VehicleType, list[VehicleType]] = {}
@@ -36,7 +36,7 @@ class VehiclePool:
         return list(map(of_first, routes))
 
     def named(self, routes: Sequence[Route]) -> list[Route]:
-        """Each route takes the first type that has a vehicle left."""
+        """Each route takes the first type of its group that has a vehicle left."""
         left = {kind.id: kind.vehicles for kinds in self._members.values() for kind in kinds}
         named = []
         for route in routes:

@@ -1,4 +1,6 @@
-"""How many regions are searched at once, with how many sparks, and for how long if no one says."""
+"""The defaults of a search by regions: how many are searched at once, with how many sparks, and for
+how long.
+"""
 
 import math
 from dataclasses import replace
@@ -15,7 +17,9 @@ _ROUNDS_FOR_REGION = 150
 """A GPU waits while the host makes each region's tables, so more regions need a longer search."""
 
 _ROUNDS_FOR_SECOND = 300
-"""For each second of a time limit. That should leave a GPU a few dozen generations to cool in."""
+"""The most rounds in a generation for each second of a time limit, which leaves a GPU a few dozen
+generations to cool in.
+"""
 
 
 class Crews(NamedTuple):
@@ -40,7 +44,7 @@ class Crews(NamedTuple):
 def budget_for(
     settings: Settings, sites: int, device_lanes: int
 ) -> tuple[Settings, RegionParameters, Crews]:
-    """The settings with their defaults, and the tuning with the regions' size and count."""
+    """The settings with their defaults, the regions' size and count, and the crews."""
     parameters = EDITIONS[settings.edition].regions
     crews = _crews(settings, parameters, device_lanes)
     # A region grows with its crew, so that few sparks collide.
@@ -74,7 +78,9 @@ def _crews(settings: Settings, parameters: RegionParameters, device_lanes: int) 
 
 
 def _fitted(parameters: RegionParameters, sites: int, crews: Crews) -> RegionParameters:
-    """As many regions as there are crews for. Those that nearly cover the plan share it out."""
+    """Fit the count of regions to the crews. Regions that would nearly cover the plan share it out
+    evenly.
+    """
     wanted = crews.number if crews.number > 1 else parameters.at_once
     fitting = 2 * max(1, sites // (2 * parameters.size))
     if wanted <= fitting:
@@ -90,7 +96,9 @@ def _wide_chain(settings: Settings, regions: int) -> int:
 
 
 def _narrow_chain(settings: Settings, parameters: RegionParameters, crew: int) -> int:
-    """Deeper visits spend less of the time on cutting, and shorter ones cool in more stages."""
+    """A region's rounds on a CPU. More of them spend less time on decomposition, and fewer cool in
+    more stages.
+    """
     depth = min(
         max((settings.stopping.time_limit or 0) * 0.8, parameters.depth), 2 * parameters.depth
     )

@@ -1,4 +1,7 @@
-"""Choosing a generation's regions. Each is a ball of sites, and owns every trip that it touches."""
+"""Selecting a generation's regions.
+
+Each is a ball of sites, and owns every route that it touches.
+"""
 
 import random
 from collections.abc import Iterator
@@ -17,7 +20,9 @@ _CANDIDATES, _SPARE_RELOAD_NODES = 24, 4
 
 
 class Selection(NamedTuple):
-    """The trips' sites that are not in `focus` are folded. `core` has those nearest the centre."""
+    """A region's routes. Their sites that are not in `focus` are folded into segments, and `core`
+    has the sites nearest the centre.
+    """
 
     routes: list[IndexedRoute]
     focus: Array
@@ -25,7 +30,10 @@ class Selection(NamedTuple):
 
 
 class Decomposition:
-    """`visits` counts how often each site has been searched. Centres lie where that is least."""
+    """`visits` counts how often each site has been in a core.
+
+    New centres lie where that is least.
+    """
 
     def __init__(self, large: LargeInstance, parameters: RegionParameters) -> None:
         sites, reload_nodes = len(large.whole.sites), reload_nodes_in(large.whole)
@@ -36,9 +44,10 @@ class Decomposition:
         self.visits = np.zeros(sites, np.int32)
 
     def selections(self, plan: WholePlan, urgent: list[int], rng: random.Random) -> list[Selection]:
-        """Short of the count, an even number if it can be, which two threads share best.
+        """The regions of one generation. They begin at the `urgent` routes, which are given by key.
 
-        `urgent` has keys of trips.
+        If there are fewer than were wanted, their number is made even, which two threads share
+        best.
         """
         owned, selections = np.zeros(len(self.visits), bool), list[Selection]()
         for centre in self._centres(plan, urgent, owned, rng):

@@ -63,7 +63,9 @@ def _within_fleet(large: LargeInstance, routes: list[IndexedRoute]) -> list[Inde
 
 
 def _given(large: LargeInstance, given: Sequence[Route], missed: Array) -> Iterator[IndexedRoute]:
-    """A site keeps its first visit, and a route that no region could hold is cut up."""
+    """The routes by index. A site keeps its first visit, and a route that no region could hold is
+    cut up.
+    """
     instance = large.instance
     for route in given:
         sites = np.array([instance.site_index[id] for id in dict.fromkeys(route.sites)], np.int32)
@@ -77,7 +79,9 @@ def _given(large: LargeInstance, given: Sequence[Route], missed: Array) -> Itera
 
 
 def _within(counts: Array, chosen: list[int], away: Array) -> list[int]:
-    """Where too many trips chose one depot, those that lose least by it take another."""
+    """Where more routes have `chosen` something than its count allows, those that lose least by it
+    take another.
+    """
     free = (counts - np.bincount(chosen, minlength=len(counts))).tolist()
     if min(free) < 0:
         losses = away - away[np.arange(len(chosen)), chosen, None]

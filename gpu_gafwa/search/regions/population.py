@@ -14,11 +14,15 @@ from gpu_gafwa.search.regions.region import Region, cost_in
 from gpu_gafwa.search.regions.region_solver import RegionOutcome, RegionSolver, RegionTask
 
 _SCORED_AT_ONCE, _MOST_SPARE = 200, 8
-"""Stops that are priced at once, and the spare vehicles of one type that a region is lent."""
+"""The stops that are scored as one problem, and the most spare vehicles of one type that a region
+is lent.
+"""
 
 
 class RegionalPopulation:
-    """`doubted` has the keys of the trips whose region was last found infeasible."""
+    """A population of one plan. `_suspects` has the keys of the routes whose region was last found
+    infeasible.
+    """
 
     def __init__(
         self, solver: RegionSolver, routes: Sequence[IndexedRoute], crews: Crews, seed: int
@@ -33,6 +37,7 @@ class RegionalPopulation:
         self._score_routes()
 
     def _score_routes(self) -> None:
+        """Find the plan's cost and its suspects, a few routes at a time."""
         large, batch, stops = self._solver.large, [], 0
         for number, route in enumerate(routes := self._plan.in_order(), 1):
             batch.append(route)
@@ -64,7 +69,9 @@ class RegionalPopulation:
         )
 
     def _urgent(self) -> list[int]:
-        """The trips that may break a rule, or that take a vehicle or a space too many."""
+        """The keys of the routes that may break a rule, or that take a vehicle or a
+        space too many.
+        """
         over, types = (self._plan.taken > self._counts).tolist(), self._shape[1]
         routes = self._plan.routes.values() if any(over) else ()
         return sorted(
@@ -72,7 +79,9 @@ class RegionalPopulation:
         )
 
     def _tasks(self, selections: list[Selection], rng: random.Random) -> list[RegionTask]:
-        """Spare vehicles and spaces are shared out. A region pays back one that is lacking."""
+        """Share the spare vehicles and spaces out between the regions. Where the plan uses too
+        many, a region must give one back.
+        """
         free, types, tasks = self._counts - self._plan.taken, self._shape[1], []
         regions, crew = self._crews.dealt(len(selections))
         for left, selection in zip(range(regions, 0, -1), selections, strict=False):

@@ -1,4 +1,4 @@
-"""Some trips as a small problem of their own."""
+"""Some routes of a large plan as a small problem of their own."""
 
 from collections.abc import Sequence
 
@@ -12,7 +12,9 @@ from gpu_gafwa.search.warm_start import Start
 
 
 class Region:
-    """A stop is a site in focus, or a whole stretch of others, which then moves as one."""
+    """A stop of its `problem` is a site in `focus`, or a whole segment of other sites that moves as
+    one.
+    """
 
     def __init__(
         self, large: LargeInstance, routes: Sequence[IndexedRoute], focus: Array | None, host: Host
@@ -42,6 +44,7 @@ class Region:
         )
 
     def routes(self, genes: Array, ends: Array) -> list[IndexedRoute]:
+        """The routes of a chromosome of this region, with their segments unfolded."""
         stops, sizes = genes[0], self._sizes[genes[0]]
         closes = sizes.cumsum()
         columns = (self._firsts[stops] - closes + sizes).repeat(sizes) + np.arange(closes[-1])
@@ -50,11 +53,15 @@ class Region:
         return list(routes_in(rows))
 
     def decode(self, chromosomes: Array) -> tuple[Array, Array]:
-        """Their scores and ends, with the vehicles and spaces that the region may use."""
+        """The chromosomes' scores and ends, with the vehicles and spaces that the
+        region may use.
+        """
         return self._decode(self.problem, chromosomes)
 
     def score(self, genes: Array, ends: Array) -> int:
-        """That of these trips alone, less the legs inside stops, whatever the fleet's size."""
+        """The score of a chromosome with these ends, whatever the fleet's size. The legs inside
+        segments are left out.
+        """
         count, vehicles, depots = (
             len(self._sizes),
             self.problem.vehicles.copy(),
@@ -68,7 +75,7 @@ class Region:
         )
         alone = self.problem._replace(vehicles=vehicles, depots=depots)
         [score], [chosen] = self._decode(alone, genes[None])
-        # The decoder may have found better ends than the trips have.
+        # The decoder may have found better ends than the routes have.
         own, better = (
             self.problem.legs[stops, count + e[stops].astype(int)] for e in (ends, chosen)
         )

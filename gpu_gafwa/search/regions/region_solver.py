@@ -28,13 +28,15 @@ class RegionTask(NamedTuple):
 
 
 class RegionOutcome(NamedTuple):
+    """A region's new routes, and the `change` that they make to the plan's cost."""
+
     routes: list[IndexedRoute]
     change: int
     feasible: bool
 
 
 class RegionSolver(NamedTuple):
-    """The `workers` are the host's threads, whatever the backend."""
+    """Searches regions: the `backend` fires their sparks, and the `host` does the rest."""
 
     large: LargeInstance
     backend: Backend
@@ -61,7 +63,9 @@ class RegionSolver(NamedTuple):
 
 
 class _RegionSearch:
-    """One region as a search of one firework. If it has too many routes, it is first rebuilt."""
+    """One region as a guided search of one firework. If it has too many routes, it is first rebuilt
+    with fewer.
+    """
 
     def __init__(self, solver: RegionSolver, task: RegionTask) -> None:
         self._solver, self._task = solver, task
@@ -92,7 +96,9 @@ class _RegionSearch:
         chromosomes.rates[0], self._record = self._config.rates, min(INFEASIBLE, int(scores.min()))
 
     def outcome(self) -> RegionOutcome:
-        """Where the search ended, or if that is infeasible, the best that it met."""
+        """The routes that the search ended with, or if those are infeasible, the
+        best that it met.
+        """
         region, offspring = self._region, self._chromosomes.offspring
         scores, offspring_ends = region.decode(offspring)
         row = 0 if scores[0] < INFEASIBLE else int(scores.argmin())
@@ -106,7 +112,9 @@ class _RegionSearch:
         return RegionOutcome(routes, change, after < INFEASIBLE)
 
     def _shorten(self, routes: list[IndexedRoute]) -> int:
-        """Shortens the trip through the centre if it is long, and returns the cost saved."""
+        """Apply Lin-Kernighan to the route through the centre if it is long, and return the cost
+        saved.
+        """
         large, parameters, host = (
             self._solver.large,
             self._solver.parameters,
@@ -122,6 +130,8 @@ class _RegionSearch:
 
 
 def _either_way(large: LargeInstance, route: IndexedRoute, seed: int) -> IndexedRoute:
-    """Tails can then be exchanged in both directions."""
+    """The route in a random direction if that costs nothing, so that tails can be exchanged both
+    ways.
+    """
     same = large.reversible and large.whole.vehicles["depot"][route.vehicle] == route.end
     return route._replace(sites=route.sites[::-1]) if same and seed >> route.key % 47 & 1 else route

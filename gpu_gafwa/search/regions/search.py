@@ -30,7 +30,7 @@ from gpu_gafwa.search.settings import Settings
 
 
 def large_instance_for(instance: Instance, settings: Settings) -> LargeInstance | None:
-    """None if this search is better made, or was asked to be made, on whole plans."""
+    """The instance in its large form if it is to be searched by regions, or else None."""
     parameters, sites = EDITIONS[settings.edition].regions, len(instance.sites)
     if (settings.search.population or 1) > 1 or sites <= parameters.from_sites:
         return None
@@ -61,7 +61,7 @@ class RegionalSearch:
         return self._settings.stopping.brief
 
     def trial(self, backend: Backend) -> Iterator[Array]:
-        """A rehearsal too, so that all is compiled before the threads start."""
+        """Search one small region briefly."""
         route = IndexedRoute(
             0, int(self._large.whole.vehicles["end"][0]), self._routes[0].sites[:40]
         )
