@@ -139,10 +139,8 @@ def with_fleet(instance, seed, prizes=True, ends=True, roomy=False):
 
 def with_trips(instance, seed, only=None):
     """The instance with one or more of pickups, releases, reloads and backhauls."""
-    rng, rules = (
-        np.random.default_rng([seed, 2]),
-        ("pickups", "releases", "reloads", "backhauls"),
-    )
+    rng = np.random.default_rng([seed, 2])
+    rules = ("pickups", "releases", "reloads", "backhauls")
     on = only or {rule for rule in rules if rng.random() < 0.5} | {rules[seed // 4 % 3]}
     hour = max(60, *(site.earliest for site in instance.sites)) / 6
 

@@ -63,10 +63,8 @@ def test_a_frames_labels_decide_the_order(pd):
 def test_a_frame_reads_as_its_csv_does(library):
     names = [EXAMPLES / "grocer" / f"{name}.csv" for name in ("orders", "depots", "vehicles")]
     orders, depots, vehicles = map(library.read_csv, names)
-    from_frames, from_files = (
-        read(orders, depots=depots, tables=vehicles),
-        read(names[0], tables=names[1:]),
-    )
+    from_frames = read(orders, depots=depots, tables=vehicles)
+    from_files = read(names[0], tables=names[1:])
     assert (from_frames.fingerprint, from_frames.details) == (
         from_files.fingerprint,
         from_files.details,

@@ -56,7 +56,7 @@ class Population(Protocol):
     """Chromosomes that live on a backend. Generation 0 makes the first ones ready."""
 
     def advance(self, step: Step) -> int:
-        """Run one generation and return its best score. If it is halted, nothing has changed."""
+        """Run one generation and return its best score. If it is stopped, nothing has changed."""
 
     def leader(self) -> Array:
         """A host copy of the chromosome that earned that score."""

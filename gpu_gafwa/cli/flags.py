@@ -45,10 +45,8 @@ class _Values(click.ParamType):
     name = "value"
 
     def __init__(self, spec: Spec, several: bool) -> None:
-        self._kind, self._several = (
-            spec.kind,
-            several and (spec.kind is not str or bool(spec.choices)),
-        )
+        self._kind = spec.kind
+        self._several = several and (spec.kind is not str or bool(spec.choices))
         self._listed = several
 
     def convert(self, value: Any, param: Any, ctx: Any) -> Any:

@@ -64,10 +64,8 @@ def frame_grid(frame: Any) -> Grid:
     if index is not None and frame.index.name not in table.columns:
         labelled = any(field_of(heading).field == "id" for heading in headings)
         if frame.index.name is not None or (not labelled and isinstance(index[0], str)):
-            headings, columns = (
-                [label_of(frame.index.name or "id"), *headings],
-                [list(map(label_of, index)), *columns],
-            )
+            headings = [label_of(frame.index.name or "id"), *headings]
+            columns = [list(map(label_of, index)), *columns]
     rows = list(enumerate([headings, *map(list, zip(*columns, strict=True))], 1))
     return Grid(lambda: (row for row in rows if any(cell != "" for cell in row[1])))
 

@@ -24,10 +24,8 @@ def places_of(kind: type[Place], where: Any, ids: Any, values: Mapping[str, Any]
     values are left out.
     """
     noun = kind._noun
-    count, columns = (
-        count_of(where, noun),
-        {f.name: values[f.name] for f in fields(kind) if f.name in values},
-    )
+    count = count_of(where, noun)
+    columns = {f.name: values[f.name] for f in fields(kind) if f.name in values}
     if not isinstance(where, int | np.integer):
         points = where if np.ma.isMaskedArray(where) else np.asarray(where, dtype=object)
         columns |= {"x": points[:, 0], "y": points[:, 1]}

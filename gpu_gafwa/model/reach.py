@@ -153,10 +153,8 @@ def _cargo_tests(instance: Instance) -> Iterator[_Test]:
 def _ways_back(instance: Instance, back: Floats) -> tuple[Floats, Floats]:
     """For each type, the least distance and time from each site to an end, and when that closes."""
     spaces = np.flatnonzero([depot.parking for depot in instance.depots]).tolist()
-    ways, closes = (
-        np.zeros((2, len(instance.fleet), len(instance.sites))),
-        of_types(instance, "closes"),
-    )
+    ways = np.zeros((2, len(instance.fleet), len(instance.sites)))
+    closes = of_types(instance, "closes")
     nearest = back[:, spaces].min(axis=1, initial=np.inf)
     for kind, vehicle in enumerate(instance.fleet):
         if not instance.ends_open(vehicle):

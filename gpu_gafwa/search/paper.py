@@ -38,10 +38,8 @@ class PaperSearch:
 
     def is_small(self) -> bool:
         """Whether a CPU breeds a generation while a GPU launches it, or ends before one starts."""
-        stops, genes = (
-            self._settings.stopping,
-            self._settings.size * len(self.packed.instance.sites),
-        )
+        stops = self._settings.stopping
+        genes = self._settings.size * len(self.packed.instance.sites)
         soon_over = stops.generations is not None and genes * stops.generations <= _FEW_GENES_IN_ALL
         return genes <= _FEW_GENES or soon_over or stops.brief
 

@@ -34,11 +34,9 @@ def compiled_by_12(code, architecture, options=OPTIONS):
     """The same with NVRTC 12, which cannot share a process with CuPy 13 except through ctypes."""
     paths = {file.name: str(file.locate()) for file in files("nvidia-cuda-nvrtc-cu12")}
     ctypes.CDLL(next(path for name, path in paths.items() if "builtins.so" in name))
-    library, program, size = (
-        ctypes.CDLL(paths["libnvrtc.so.12"]),
-        ctypes.c_void_p(),
-        ctypes.c_size_t(),
-    )
+    library = ctypes.CDLL(paths["libnvrtc.so.12"])
+    program = ctypes.c_void_p()
+    size = ctypes.c_size_t()
     options = [option.encode() for option in _as_cupy_adds(options, architecture)]
     library.nvrtcCreateProgram(ctypes.byref(program), code.encode(), b"kernel.cu", 0, None, None)
     failed = library.nvrtcCompileProgram(

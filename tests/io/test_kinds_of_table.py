@@ -32,10 +32,8 @@ def load(tmp_path, caplog):
 
 def remedy(message):
     """The options that a message ends with, as keywords."""
-    words, options = (
-        shlex.split(re.findall(r"(?:give|with) (`.*?)\.$", message, re.MULTILINE)[-1]),
-        {},
-    )
+    words = shlex.split(re.findall(r"(?:give|with) (`.*?)\.$", message, re.MULTILINE)[-1])
+    options = {}
     for name, value in zip(words[::2], words[1::2], strict=True):
         options.setdefault(name.strip("`"), []).append(value)
     return {name: values if len(values) > 1 else values[0] for name, values in options.items()}

@@ -13,10 +13,8 @@ from tests.every_plan import optimum
 def odd_instance(seed, most_sites=5, most_depots=3):
     """Any rule may bind. Fleets and car parks may be empty, roads missing, and prices lopsided."""
     rng = np.random.default_rng(seed)
-    sites, depots = (
-        int(rng.integers(1, most_sites + 1)),
-        int(rng.integers(1, most_depots + 1)),
-    )
+    sites = int(rng.integers(1, most_sites + 1))
+    depots = int(rng.integers(1, most_depots + 1))
 
     def maybe(probability, low, high, otherwise=None):
         return int(rng.integers(low, high + 1)) if rng.random() < probability else otherwise

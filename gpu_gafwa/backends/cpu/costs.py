@@ -67,10 +67,8 @@ def ending(problem: Problem, route: Array, end: int) -> tuple[int, int]:
     """The cost of a route's vehicle, distance and wages, and its penalty, if it
     ends at this depot.
     """
-    vehicle, leg = (
-        problem.vehicles[route.vehicle],
-        problem.legs[route.last, len(problem.sites) + end],
-    )
+    vehicle = problem.vehicles[route.vehicle]
+    leg = problem.legs[route.last, len(problem.sites) + end]
     distance, arrival = route.distance + leg.distance, route.leave + leg.time
     metrics = RouteMetrics(
         distance, arrival - route.departure, arrival - closing(problem, vehicle, end), int64(end)

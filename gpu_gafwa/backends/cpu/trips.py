@@ -45,11 +45,9 @@ def overfills(problem: Problem, vehicle: Array, load: Array, site: Array) -> boo
 def carry(problem: Problem, vehicle: Array, load: Array, site: Array) -> None:
     """Extend the open trip to the site, and add any new overload to the route's."""
     for kind in range(len(site.delivers)):
-        at, peak, most = (
-            len(load.cargo) - 2 * (kind + 1),
-            _peak_with(load, site, kind),
-            vehicle.capacities[kind],
-        )
+        at = len(load.cargo) - 2 * (kind + 1)
+        peak = _peak_with(load, site, kind)
+        most = vehicle.capacities[kind]
         load.cargo[CAPACITY] += max(peak, most) - max(load.cargo[at + 1], most)
         load.cargo[at] = 0 if site.reload else load.cargo[at] + site.collects[kind]
         load.cargo[at + 1] = 0 if site.reload else peak

@@ -30,7 +30,7 @@ def padded_zeros(length: int, kind: DTypeLike) -> Array:
 
 
 class Workers:
-    """The calling thread and its helpers. Each takes the next job until none is left."""
+    """The calling thread and its helpers. Each takes the next task until none is left."""
 
     def __init__(self, threads: int, deadline: Deadline) -> None:
         self.threads = threads

@@ -117,10 +117,8 @@ class CudaPaperPopulation:
         survivors.sort()
         offspring = self._offspring, scores, survivors, masks[1]
         places = self._order, self._mask, self._size, self._sites
-        population, genes = (
-            (self._genes, self._columns, self._scores),
-            self._count("places") * self._sites,
-        )
+        population = (self._genes, self._columns, self._scores)
+        genes = self._count("places") * self._sites
         operator("survive")(*offspring, *places, *population, size=genes)
 
     def _rank(self) -> None:

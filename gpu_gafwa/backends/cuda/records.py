@@ -1,6 +1,6 @@
-"""The kernels' constants and structs, written from the records that both backends read.
+"""The kernels' constants and structs, generated from the records that both backends read.
 
-`python -m gpu_gafwa.backends.cuda.records` renews the headers, and a test sees that they are new.
+`python -m gpu_gafwa.backends.cuda.records` writes the headers. A test checks that they are current.
 """
 
 import re

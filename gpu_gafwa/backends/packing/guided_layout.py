@@ -87,6 +87,7 @@ SOLUTION_STATE = struct(
     int32="infeasible_routes used high base top unplaced second_parent found fired",
 )
 """A firework's totals during a generation.
+
 - `fitness` is its mean cost over the rounds. `record` is the cost that a feasible plan must beat to
   be stored, and `found` says whether one has been.
 - Its sparks draw their random numbers from the stream `key`.
@@ -113,10 +114,13 @@ has any of the violations in the mask.
 
 
 PARAMETERS = struct(
-    int64="grace blink random_walk_blink split_probability depot_arc_probability everywhere_probability random_walk_probability tails_threshold vehicle_threshold "
-    "close_threshold open_threshold prize_slack span_probability swap_threshold trip_threshold reload_threshold",
-    int32="nearest_count positions neighbour_count new_route_types origin_segment ruined_routes removed longest_string crossover_routes penalty_rise penalty_fall "
-    "spare_vehicle ends_by_distance optional_sites",
+    int64="grace blink random_walk_blink split_probability depot_arc_probability "
+    "everywhere_probability random_walk_probability tails_threshold vehicle_threshold "
+    "close_threshold open_threshold prize_slack span_probability swap_threshold trip_threshold "
+    "reload_threshold",
+    int32="nearest_count positions neighbour_count new_route_types origin_segment ruined_routes "
+    "removed longest_string crossover_routes penalty_rise penalty_fall spare_vehicle "
+    "ends_by_distance optional_sites",
 )
 """The edition's numbers in integers. Probabilities and thresholds are out of 2**32.
 `search/guided/editions.py` says what each does.
@@ -146,6 +150,7 @@ of all routes, or at every position.
 
 class SearchData(NamedTuple):
     """The tables that every firework reads and none changes.
+
     - `nearest` lists each site's closest sites, beginning with itself.
     - `neighbours` lists its best predecessors, as many successors, and then the best types of
       vehicle for a new route.
@@ -179,6 +184,7 @@ class Chromosomes(NamedTuple):
 
 class Generation(NamedTuple):
     """One generation, in which each of `size` fireworks fires so many `rounds` of `crew` sparks.
+
     - The first `placed` columns of a chromosome hold its routes.
     - A firework's first `crossovers` sparks are route crossovers, which are given up once more than
       `crossover_max_pending` sites are pending.

@@ -102,6 +102,7 @@ RULES = struct(
     int32="closed waits longest_route idle",
 )
 """What holds for the whole instance.
+
 - `violation_penalty` is the price of a violation that has no size, and no one penalty passes the
   `ceiling`.
 - Routes are `closed` if each is bound to an end that has a space for it.

@@ -129,10 +129,8 @@ class _Cluster:
             except Exception as error:  # Whatever the worker raised, or Dask's KilledWorker.
                 if self._client.status != "running":
                     raise
-                fields, worker = (
-                    RunOutcome(failure=f"The cluster could not run it ({error!r:.300})."),
-                    "",
-                )
+                fields = RunOutcome(failure=f"The cluster could not run it ({error!r:.300}).")
+                worker = ""
             planned, _ = self._submitted.pop(task)
             if fields is None or RunOutcome(*fields).fault:
                 faulty.add(worker)

@@ -108,7 +108,7 @@ class _Processes:
     def run(self, runs: Iterable[PlannedRun]) -> Iterator[tuple[PlannedRun, RunOutcome]]:
         for planned in runs:
             finished = [] if self.idle or self._free else [self._next_finished()]
-            # The worker gets its next job first, and need not wait while a plan is stored.
+            # The worker gets its next run first, and need not wait while a plan is stored.
             worker = self.idle.pop() if self.idle else _Worker(self._free.pop(0))
             self.busy[worker.pipe] = worker, planned
             with suppress(OSError):

@@ -114,10 +114,8 @@ def _labelled(top: list[Row], labels: Labels) -> _Layout:
     number, titles = top[index]
     names = Names.fitting(labels, titles)
     filled = [column for column, cell in enumerate(titles) if text_of(cell)]
-    columns, below = (
-        list(map(names.find, titles[: filled[-1] + 1])),
-        [c for _, c in top[index + 1 :]],
-    )
+    columns = list(map(names.find, titles[: filled[-1] + 1]))
+    below = [c for _, c in top[index + 1 :]]
     if not columns[0] or columns[0] in columns[1:]:
         first = _after_the_labels(columns, filled[0], below, names)
     elif first := int(any(len(cells) > len(titles) for cells in below)):

@@ -104,10 +104,8 @@ def _points(instance: Instance) -> dict[str, list[float]]:
     if instance.geographic:
         x = ((x - x[0] + 180) % 360 - 180) * math.cos(math.radians(y.mean()))
     scale = _SIDE / (max(x.max() - x.min(), y.max() - y.min()) or 1)
-    across, down = (
-        ((x - x.min()) * scale).round(2).tolist(),
-        ((y.max() - y) * scale).round(2).tolist(),
-    )
+    across = ((x - x.min()) * scale).round(2).tolist()
+    down = ((y.max() - y) * scale).round(2).tolist()
     return {place.id: point for place, *point in zip(instance.places, across, down, strict=True)}
 
 

@@ -68,9 +68,9 @@ def instance_of(
     share_fleet(entries, diagnostics)
     types = types_of(entries, diagnostics)
     depots, sites = _places(entries)
-    spots = {id: index for index, id in enumerate(labels[0])}
+    indices = {id: index for index, id in enumerate(labels[0])}
     order = [
-        spots.get(getattr(place, "at_depot", None) or place.id, 0) for place in (*depots, *sites)
+        indices.get(getattr(place, "at_depot", None) or place.id, 0) for place in (*depots, *sites)
     ]
     travel = own_matrices(len(order)) | {
         k: m.values[np.ix_(order, order)] for k, m in matrices.items()

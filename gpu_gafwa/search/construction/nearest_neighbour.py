@@ -189,10 +189,8 @@ class _Builder:
         self._spaces[fleet.ends[kind]] -= fleet.ends[kind] >= 0
         self._driven[part], self._left_at[part] = 0, departure
         self._loads.start_route(part, fleet.capacities[:, kind])
-        self._price[part], self._open_routes[part] = (
-            instance.fleet[kind].distance_cost or 1e-9,
-            [kind],
-        )
+        self._price[part] = instance.fleet[kind].distance_cost or 1e-9
+        self._open_routes[part] = [kind]
         self._serve(*first, distance[kind], departure + time[kind])
 
     def _limit(self, part: int, kind: int, departure: float) -> None:
@@ -210,11 +208,9 @@ class _Builder:
     def _close(self, part: int) -> None:
         if not self._open_routes[part]:
             return
-        (kind, *places), depots, self._open_routes[part] = (
-            self._open_routes[part],
-            len(self._spaces),
-            [],
-        )
+        (kind, *places) = self._open_routes[part]
+        depots = len(self._spaces)
+        self._open_routes[part] = []
         places = places[:-1] if self._fresh[part, 0] else places
         end, self._fresh[part] = self._fleet.ends[kind], False
         if self._instance.ends_open(self._instance.fleet[kind]):

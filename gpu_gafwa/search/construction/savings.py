@@ -49,10 +49,8 @@ class _Paths:
         self._tails, self._heads = bytearray(len(whole.sites)), bytearray(len(whole.sites))
         for ends in (self._tails, self._heads):
             np.frombuffer(ends, bool)[sites] = True
-        self._other_ends, self._links = (
-            list(range(len(whole.sites))),
-            defaultdict[int, list[int]](list),
-        )
+        self._other_ends = list(range(len(whole.sites)))
+        self._links = defaultdict[int, list[int]](list)
         self._figures = [(1, load, 0) for load in whole.sites["demand"].tolist()]
 
     def join(self, at_a_loss: bool) -> None:
@@ -80,10 +78,8 @@ class _Paths:
 
     def _pairs(self, tails: Array, heads: Array, at_a_loss: bool) -> Array:
         """Rows of tails, heads and legs, the greatest saving first."""
-        index, count = (
-            SpatialIndex(self._large.instance, heads),
-            min(max(_PAIRS // len(tails), 10), 100),
-        )
+        index = SpatialIndex(self._large.instance, heads)
+        count = min(max(_PAIRS // len(tails), 10), 100)
         blocks = np.array_split(tails, 1 + len(tails) // 1024)
         found = [
             self._savings_of(block, index.nearest(block, count), at_a_loss) for block in blocks
@@ -106,11 +102,9 @@ class _Paths:
         return np.array([tails[good], heads[good], legs[good]], np.int32), savings[good]
 
     def _try(self, tail: int, head: int, leg: int) -> None:
-        one, two, (capacity, max_distance) = (
-            self._figures[tail],
-            self._figures[head],
-            self._limits[tail],
-        )
+        one = self._figures[tail]
+        two = self._figures[head]
+        (capacity, max_distance) = self._limits[tail]
         if one[1] + two[1] > capacity:
             return
         first, last = self._other_ends[tail], self._other_ends[head]

@@ -112,7 +112,7 @@ class CoolingSchedule:
     def _stages(self, state: SearchState, generation: int) -> tuple[int, int]:
         """The stages of the last generation and of this one. A new stage is noted in the state."""
         if state.cooling and state.cooling[-1][0] == generation:
-            state.cooling.pop()  # That generation was begun, but halted.
+            state.cooling.pop()  # That generation was begun, but not finished.
         before, stage = state.cooling[-1][1] if state.cooling else 0, self._stage_of(generation)
         if stage != before:
             state.cooling.append((generation, stage))

@@ -46,10 +46,8 @@ class SearchDataBuilder:
         self, packed: Packed, settings: Settings, edition: Edition, step: float, timing: str
     ) -> None:
         self._settings, self._edition, self._timing = settings, edition, timing
-        self._weights, measures = (
-            proximity_weights(packed),
-            _measures(packed.problem, edition, step),
-        )
+        self._weights = proximity_weights(packed)
+        measures = _measures(packed.problem, edition, step)
         self._penalty_bounds, self._rates = _penalty_bounds(packed.problem, edition, measures)
         self.unit = measures.unit
 
@@ -177,11 +175,9 @@ def _penalty_bounds(problem: Problem, edition: Edition, measures: _Measures) -> 
     )
     limits = rows(problem.limits.dtype.names)
     penalty_bounds = np.zeros(len(limits), PENALTY_BOUNDS)
-    penalty_bounds["least"], penalty_bounds["most"], penalty_bounds["step"] = (
-        least["rate"],
-        most["rate"],
-        first["step"],
-    )
+    penalty_bounds["least"] = least["rate"]
+    penalty_bounds["most"] = most["rate"]
+    penalty_bounds["step"] = first["step"]
     penalty_bounds["ceiling"] = [1 if limit.measure else len(problem.sites) for limit in limits]
     penalty_bounds["ceiling"] *= rules["ceiling"]
     penalty_bounds["violation_mask"] = 1 << np.arange(len(limits))

@@ -62,17 +62,13 @@ class Region:
         """The score of a chromosome with these ends, whatever the fleet's size. The legs inside
         segments are left out.
         """
-        count, vehicles, depots = (
-            len(self._sizes),
-            self.problem.vehicles.copy(),
-            self.problem.depots.copy(),
-        )
+        count = len(self._sizes)
+        vehicles = self.problem.vehicles.copy()
+        depots = self.problem.depots.copy()
         last = (genes[1] >= LAST) & (ends[genes[0]] != NONE)
         stops, kinds = genes[0, last], genes[1, last] - LAST
-        vehicles["count"], depots["parking"] = (
-            count,
-            np.bincount(ends[stops], minlength=len(depots)),
-        )
+        vehicles["count"] = count
+        depots["parking"] = np.bincount(ends[stops], minlength=len(depots))
         alone = self.problem._replace(vehicles=vehicles, depots=depots)
         [score], [chosen] = self._decode(alone, genes[None])
         # The decoder may have found better ends than the routes have.

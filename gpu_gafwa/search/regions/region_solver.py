@@ -115,11 +115,9 @@ class _RegionSearch:
         """Apply Lin-Kernighan to the route through the centre if it is long, and return the cost
         saved.
         """
-        large, parameters, host = (
-            self._solver.large,
-            self._solver.parameters,
-            self._solver.host,
-        )
+        large = self._solver.large
+        parameters = self._solver.parameters
+        host = self._solver.host
         centre = int(self._task.selection.core[0])
         for index, route in enumerate(routes):
             if len(route.sites) > parameters.long_route and centre in route.sites:

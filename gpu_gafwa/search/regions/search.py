@@ -71,10 +71,8 @@ class RegionalSearch:
         builder = self._builder(self._settings.changed(population=1, crew=TRIAL_CREW))
         config = builder.config(problem, region.start, builder.neighbours(problem, self._deadline))
         step = Step(1, rounds=2, temperature=int(builder.unit), common=1)
-        chromosomes, generation = (
-            first_chromosomes(np, config),
-            generation_for(config, step, INFEASIBLE),
-        )
+        chromosomes = first_chromosomes(np, config)
+        generation = generation_for(config, step, INFEASIBLE)
         backend.explode([Explosion(problem, config, chromosomes, generation)])
         yield chromosomes.offspring
 

@@ -28,4 +28,4 @@ __device__ inline InsertionCost time_cost(const Problem&, const Penalty* penalti
   return {metrics_cost(penalties, vehicle, {detour.distance, 0, 0, detour.end})};
 }
 
-}  // namespace gafwa::timeless
+}  // namespace gafwa::untimed

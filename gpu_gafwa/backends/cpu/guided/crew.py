@@ -63,11 +63,9 @@ def _claim_sites(
     problem: Problem, firework: Firework, member: int, change: Array, taking: bool
 ) -> bool:
     """The same for a changed route's sites, because a left-out site has no route to claim."""
-    first, turn, unclaimed = (
-        len(firework.claimed) - len(problem.sites),
-        firework.draft[0].turn,
-        True,
-    )
+    first = len(firework.claimed) - len(problem.sites)
+    turn = firework.draft[0].turn
+    unclaimed = True
     for column in range(change.first, change.first + change.size):
         claim = first + firework.sites[member, column]
         unclaimed &= firework.claimed[claim] != turn

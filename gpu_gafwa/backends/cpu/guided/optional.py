@@ -90,8 +90,6 @@ def write_left_out(
     """Give the left-out sites to the idle type, from this column of a chromosome on."""
     for site in range(len(problem.sites)):
         if firework.locations[site].route == NONE:
-            offspring[row, 0, column], offspring[row, 1, column] = (
-                site,
-                problem.rules[0].idle | LAST,
-            )
+            offspring[row, 0, column] = site
+            offspring[row, 1, column] = problem.rules[0].idle | LAST
             column += 1

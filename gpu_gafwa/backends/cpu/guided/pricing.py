@@ -24,11 +24,9 @@ def price(
 
     It is exact if that is below `best`.
     """
-    stop, route, sites = (
-        firework.stops[insertion.at],
-        firework.routes[insertion.route],
-        len(problem.sites),
-    )
+    stop = firework.stops[insertion.at]
+    route = firework.routes[insertion.route]
+    sites = len(problem.sites)
     vehicle, new_site = problem.vehicles[route.vehicle], problem.sites[site]
     into, end, to = data.legs_in[site, stop.place], int64(route.end), int64(stop.to)
     distance = route.distance - stop.distance + into.distance

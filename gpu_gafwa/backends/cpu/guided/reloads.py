@@ -71,11 +71,9 @@ def add_reload(
         reinsert_optional(problem, firework, reload_node)
         return
     turn, at_start = randint(key, 5, draft.pending), randint(key, 6, 2) == 0
-    site, slot, position = (
-        firework.pending[turn],
-        firework.locations[other_site].route,
-        _border(firework, other_site, at_start) + 1,
-    )
+    site = firework.pending[turn]
+    slot = firework.locations[other_site].route
+    position = _border(firework, other_site, at_start) + 1
     draft.pending -= 1
     firework.pending[turn] = firework.pending[draft.pending]
     insert(problem, data, firework, reload_node, slot, position)

@@ -90,10 +90,8 @@ def remove_sites(
         site = firework.stops[gone].place
         route.distance -= firework.stops[gone].distance
         add_load(problem, problem.vehicles[route.vehicle], route, problem.sites[site], -1)
-        firework.locations[site].at, firework.locations[site].route = (
-            position << 16 | route.slot,
-            NONE,
-        )
+        firework.locations[site].at = position << 16 | route.slot
+        firework.locations[site].route = NONE
         firework.pending[draft.pending] = site
         draft.pending += 1
     for source in range(at + count, last + 1):

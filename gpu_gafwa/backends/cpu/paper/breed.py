@@ -70,10 +70,8 @@ def breed(
         if row & 1 and row > first:
             own, other = other, own
         else:
-            own, other = (
-                _parent(population, draw(parents, row)),
-                _parent(population, draw(parents, row ^ 1)),
-            )
+            own = _parent(population, draw(parents, row))
+            other = _parent(population, draw(parents, row ^ 1))
         child, key = population.offspring[row], draw(crossing, row >> 1)
         if bernoulli(key, 0, breeding.crossover):
             one, two = randint(key, 1, sites), randint(key, 2, sites)

@@ -67,10 +67,8 @@ def explode(
     seed, generation = moment
     sparks = stream(seed, generation, SPARKS)
     for slot in range(first, stop):
-        key, spark = (
-            draw(sparks, slot),
-            population.offspring[population.breeding[0].children + slot],
-        )
+        key = draw(sparks, slot)
+        spark = population.offspring[population.breeding[0].children + slot]
         copy(population.genes[sources[slot, 0]], spark)
         for move in range(1 + randint(key, 0, sources[slot, 1])):
             _move(spark, depots, draw(key, move + 1))

@@ -82,11 +82,9 @@ def _find_pairs(tables: Sequence[Table]) -> None:
         for need in (c for c in figures if c not in limits and _core(c) == _core(limit)):
             for column, field in ((limit, "capacity"), (need, "demand")):
                 if not column.field:
-                    column.field, column.rank, column.unit = (
-                        field,
-                        LIKELY,
-                        unit_of(column.heading, field),
-                    )
+                    column.field = field
+                    column.rank = LIKELY
+                    column.unit = unit_of(column.heading, field)
 
 
 def _name(column: Column, shared: set[str]) -> str:

@@ -4,13 +4,11 @@ import re
 
 from gpu_gafwa.io.tables.columns.synonyms import squeezed, words_of
 
-SKILLS, PRIZES, LOADS, ENDS, WAGES = (
-    "certain vehicles",
-    "optional sites",
-    "a further load",
-    "a given end of routes",
-    "a price for time",
-)
+SKILLS = "certain vehicles"
+PRIZES = "optional sites"
+LOADS = "a further load"
+ENDS = "a given end of routes"
+WAGES = "a price for time"
 PICKUPS, RELEASES, TRIPS = "pickups", "release times", "several trips"
 _FORMS = {
     PICKUPS: "a column called pickup, of goods that ride to a depot",

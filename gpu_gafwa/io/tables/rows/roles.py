@@ -207,11 +207,9 @@ def _unmarked_depots(table: Table, diagnostics: Diagnostics) -> set[int]:
 
 
 def _refuse_totals(table: Table) -> None:
-    labels, types, marks = (
-        table.column(*synonyms.LABELS) or table.columns[0],
-        table.cells("type"),
-        table.cells("is_depot"),
-    )
+    labels = table.column(*synonyms.LABELS) or table.columns[0]
+    types = table.cells("type")
+    marks = table.cells("is_depot")
     for row, cell in enumerate(labels.cells):
         untyped = types[row] is None and marks[row] is None
         if (

@@ -136,10 +136,8 @@ def _likely_metres(
 
 
 def _times(tables: Sequence[Table], matrix: Matrix | None, diagnostics: Diagnostics) -> Unit | None:
-    stays, spans = (
-        _columns(tables, "service", "reload_time"),
-        _columns(tables, *synonyms.WINDOWS, "max_duration"),
-    )
+    stays = _columns(tables, "service", "reload_time")
+    spans = _columns(tables, *synonyms.WINDOWS, "max_duration")
     stated = units_in(stays + spans)
     sizes = {unit.size for unit in (*stated, matrix.unit if matrix else None) if unit}
     if not sizes:

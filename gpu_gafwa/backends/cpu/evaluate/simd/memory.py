@@ -132,10 +132,8 @@ def memory_for(problem: Problem, stops: Array) -> SimdMemory:
     by_step = SimdMemory._fields[SimdMemory._fields.index("site_at") :]
     steps = {name: rows(sites + 9) for name in by_step}
     filled = -(-sites // WIDTH) * WIDTH
-    genes, queues = (
-        rows(2 * filled, np.uint16).reshape(WIDTH, 2, -1),
-        rows(filled + WIDTH, np.uint16),
-    )
+    genes = rows(2 * filled, np.uint16).reshape(WIDTH, 2, -1)
+    queues = rows(filled + WIDTH, np.uint16)
     genes[:, 1] = NONE
     closed, surplus = (rows(sites // 8 + 2, np.uint8) for _ in range(2))
     return SimdMemory(

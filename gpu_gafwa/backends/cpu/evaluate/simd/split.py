@@ -80,20 +80,16 @@ def _gather_offsets(problem: Problem, memory: SimdMemory, kind: int) -> int:
     """
     steps = 0
     for lane in range(WIDTH):
-        sites, kinds, queue, tail = (
-            memory.genes[lane, 0],
-            memory.genes[lane, 1],
-            memory.queues[lane],
-            0,
-        )
+        sites = memory.genes[lane, 0]
+        kinds = memory.genes[lane, 1]
+        queue = memory.queues[lane]
+        tail = 0
         for block in range(len(sites) // COLUMNS):
             tail = compress(sites, kinds, block * COLUMNS, kind, memory.shuffles, queue, tail)
         memory.lengths[lane], steps = tail, max(steps, tail)
-    last, places, row = (
-        broadcast(0),
-        broadcast(len(problem.legs)),
-        broadcast(kind * len(problem.sites)),
-    )
+    last = broadcast(0)
+    places = broadcast(len(problem.legs))
+    row = broadcast(kind * len(problem.sites))
     for block in range((steps + 7) // 8):
         pairs = fetch(memory.heads, 0, memory.quads[unsigned(block) :])
         for pair in range(4):
@@ -132,10 +128,8 @@ def _drive(problem: Problem, memory: SimdMemory, kind: int, steps: int, plain: b
         soonest = driven + where(cut, leaving.ready, clock.ready)
         ready = where(cut, anew.ready, later.ready)
         latest = ready if plain else where(cut, anew.latest, later.latest)
-        clock, cargo = (
-            RouteClock(driven + stop.service, ready, latest),
-            where(cut, stop.demand, cargo),
-        )
+        clock = RouteClock(driven + stop.service, ready, latest)
+        cargo = where(cut, stop.demand, cargo)
         distance = where(cut, stop.out_distance, distance)
         sealed = zero if plain else soonest > stop.deadline
 

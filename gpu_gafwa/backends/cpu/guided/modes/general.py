@@ -69,10 +69,8 @@ def _release_at(stop: Array, position: int) -> int:
 @inline
 def _sum_up_forwards(firework: Firework, problem: Problem, route: Array) -> None:
     for position in range(1, route.size + 1):
-        last, stop = (
-            firework.stops[route.first + position - 1],
-            firework.stops[route.first + position],
-        )
+        last = firework.stops[route.first + position - 1]
+        stop = firework.stops[route.first + position]
         site = problem.sites[stop.place]
         stays = site.reload == 0
         stop.start, stop.trip = select(stays, last.start, position), last.trip + (not stays)
@@ -117,11 +115,9 @@ def advance(firework: Firework, problem: Problem, route: Array, first: int) -> t
         )
         stop = firework.stops[route.first + position + 1]
         stop.busy, stop.ready, stop.latest = partial.clock
-        stop.leave, stop.late_cost, stop.overdue = (
-            stop.busy + stop.ready,
-            partial.late_cost,
-            partial.overdue,
-        )
+        stop.leave = stop.busy + stop.ready
+        stop.late_cost = partial.late_cost
+        stop.overdue = partial.overdue
     return int64(stop.leave), int64(stop.busy)
 
 

@@ -37,12 +37,10 @@ def leaving(
 @inline
 def advance(firework: Firework, problem: Problem, route: Array, first: int) -> tuple[int, int]:
     stop = firework.stops[route.first + first - 1]
-    leave, busy, latest, time_warp = (
-        int64(stop.leave),
-        int64(stop.busy),
-        int64(stop.latest),
-        stop.time_warp,
-    )
+    leave = int64(stop.leave)
+    busy = int64(stop.busy)
+    latest = int64(stop.latest)
+    time_warp = stop.time_warp
     for at in range(route.first + first, route.first + route.size + 1):
         arrival, driven = leave + stop.time, busy + stop.time
         stop = firework.stops[at]
@@ -56,10 +54,8 @@ def advance(firework: Firework, problem: Problem, route: Array, first: int) -> t
 
 @inline
 def close(firework: Firework, problem: Problem, route: Array, changed: int) -> None:
-    last, closes = (
-        firework.stops[route.first + route.size],
-        closing(problem, problem.vehicles[route.vehicle], route.end),
-    )
+    last = firework.stops[route.first + route.size]
+    closes = closing(problem, problem.vehicles[route.vehicle], route.end)
     arrival, busy = last.leave + last.time, last.busy + last.time
     departure = max(min(last.latest, closes - busy), problem.vehicles[route.vehicle].opens)
     route.lateness = last.time_warp + max(arrival - closes, 0)
