@@ -22,11 +22,12 @@ __device__ inline void perturb(Draft& draft, int centre, WarpRng rng, WarpRng co
   const Parameters& parameters = draft.data.parameters;
   i64 move = common.bits(2), move_key = rng.draw(3);
   i64 trips_key = WITH_TRIPS ? rng.draw(6) : 0;
-  bool may_open = parameters.close_threshold <= move && move < parameters.open_threshold;
+  // Setting `move` chooses whether a route is opened. A flag for that would spill a register.
+  i64 opening = parameters.close_threshold, no_move = parameters.open_threshold;
   if (Splices trips = exchange_trips(draft, centre, trips_key); trips.first.slot != NONE) {
-    splice(draft, trips), may_open = false;
+    splice(draft, trips), move = no_move;
   } else if (WITH_PRIZES && is_left_out(draft.plan.locations[centre])) {
-    may_open |= move < parameters.close_threshold - parameters.tails_threshold;
+    if (move < opening) move = move < opening - parameters.tails_threshold ? opening : no_move;
   } else if (move < parameters.vehicle_threshold) {
     splice(draft, move < parameters.tails_threshold ? exchange_tails(draft, centre, move_key)
                                            : exchange_vehicles(draft, centre, move_key));
@@ -36,7 +37,8 @@ __device__ inline void perturb(Draft& draft, int centre, WarpRng rng, WarpRng co
   ruin(draft, centre, rng.draw(4), common.draw(4), size);
   if (WITH_PRIZES) reinsert_optional_near(draft, centre, rng.draw(4));
   add_reload(draft, centre, trips_key);
-  if (may_open) open_route(draft, move_key);
+  if (parameters.close_threshold <= move && move < parameters.open_threshold)
+    open_route(draft, move_key);
 }
 
 // Queues some of the sites that the first plan still lacks.
