@@ -5,17 +5,13 @@ import pytest
 
 from gpu_gafwa import Evaluator, InputError, solve
 from tests.cases import random_genes, random_instance, trail, with_fleet, with_trips
+from tests.cuda.edits import replace_barrier, replace_text
 from tests.cuda.host_build import ORDERS, KernelFault
+
+pytestmark = pytest.mark.slow
 
 INSTANCE = random_instance(1, 520, 3)
 GENES = random_genes(INSTANCE, 2)
-
-
-def spoil(stand_in, old, new):
-    def edit(code):
-        return code.replace(old, new)
-
-    stand_in.edit = edit
 
 
 def caught(stand_in, run):
@@ -37,23 +33,45 @@ def test_the_unspoilt_kernel_is_not_caught(stand_in):
     assert not caught(stand_in, evaluate)
 
 
-@pytest.mark.parametrize("barrier", ["counted", "partitioned", "added up"])
-def test_a_missing_barrier(stand_in, barrier):
-    spoil(stand_in, f"__syncthreads();  // {barrier}", "")
+@pytest.mark.parametrize(
+    ("file", "function", "index"),
+    [
+        ("evaluate/partition.cuh", "partition", 1),
+        ("evaluate/partition.cuh", "partition", 2),
+        ("evaluate/evaluate.cuh", "add_up", 0),
+    ],
+)
+def test_a_missing_barrier(stand_in, file, function, index):
+    replace_barrier(stand_in, file, function, index, "")
     assert caught(stand_in, evaluate)
 
 
-@pytest.mark.parametrize("barrier", ["room made", "looked up", "placed", "handed round"])
-def test_a_vote_in_place_of_a_warps_barrier(stand_in, barrier):
+@pytest.mark.parametrize(
+    ("file", "function", "index"),
+    [
+        ("evaluate/partition.cuh", "make_room", 0),
+        ("evaluate/partition.cuh", "place_sites", 0),
+        ("evaluate/partition.cuh", "place_sites", 1),
+        ("evaluate/split.cuh", "split", 0),
+    ],
+)
+def test_a_vote_in_place_of_a_warps_barrier(stand_in, file, function, index):
     """The lanes still wait for each other, so only the race can show it."""
-    spoil(stand_in, f"__syncwarp();  // {barrier}", "ballot(true);")
+    replace_barrier(stand_in, file, function, index, "ballot(true);")
     with pytest.raises(KernelFault, match="race between"):
         evaluate("cuda")
 
 
-@pytest.mark.parametrize("barrier", ["done serially", "keyed", "priced"])
-def test_a_vote_in_place_of_a_barrier_in_a_round(stand_in, barrier):
-    spoil(stand_in, f"__syncwarp();  // {barrier}", "ballot(true);")
+@pytest.mark.parametrize(
+    ("file", "function", "index"),
+    [
+        ("warp.cuh", "serially", 1),
+        ("guided/recreate.cuh", "sort_pending", 0),
+        ("guided/draft.cuh", "touch", 0),
+    ],
+)
+def test_a_vote_in_place_of_a_barrier_in_a_round(stand_in, file, function, index):
+    replace_barrier(stand_in, file, function, index, "ballot(true);")
     instance, options = random_instance(1, 40, 3), {"population": 1, "crew": 40, "rounds": 3}
     assert caught(stand_in, lambda backend: trail(solve(instance, backend=backend, **options)))
 
@@ -75,19 +93,18 @@ def test_unspoilt_rounds_are_not_caught(stand_in, instance):
 
 
 @pytest.mark.parametrize(
-    ("barrier", "instance"),
+    ("file", "function", "index", "instance"),
     [
-        ("__syncthreads();  // narrowed", PLAIN),
-        ("__syncthreads();  // surveyed side by side", PLAIN),
-        ("__syncthreads();  // fired", PLAIN),
-        ("__syncthreads();  // settled", PLAIN),
-        ("__syncthreads();  // adopted", FLEET),
-        ("__syncwarp();  // completed", TRIPS),
+        ("guided/task.cuh", "load_task", 1, PLAIN),
+        ("guided/plans.cu", "update_all_slots", 0, PLAIN),
+        ("guided/rounds.cu", "fire_crew", 0, PLAIN),
+        ("guided/rounds.cu", "settle", 0, PLAIN),
+        ("guided/crew.cuh", "adopt_all", 0, FLEET),
+        ("guided/modes/general.cuh", "complete", 0, TRIPS),
     ],
-    ids=lambda value: value.partition("// ")[2] if isinstance(value, str) else "",
 )
-def test_a_missing_barrier_in_a_block_of_rounds(stand_in, barrier, instance):
-    spoil(stand_in, barrier, "")
+def test_a_missing_barrier_in_a_block_of_rounds(stand_in, file, function, index, instance):
+    replace_barrier(stand_in, file, function, index, "")
     assert caught(stand_in, rounds_of(instance))
 
 
@@ -95,12 +112,7 @@ def test_a_missing_barrier_in_a_block_of_rounds(stand_in, barrier, instance):
     ("old", "new", "fault"),
     [
         ("scores[row] = scratch", "scores[row + 1] = scratch", "out-of-bounds"),
-        ("sites((u16*)(trip_ends +", "sites((u16*)(trip_ends + 9000 +", "out-of-bounds"),
-        (
-            "__syncthreads();  // split",
-            "if (threadIdx.x < 32) __syncthreads();\nelse __syncthreads();",
-            "divergent",
-        ),
+        ("sites((u16*)(route_ends +", "sites((u16*)(route_ends + 9000 +", "out-of-bounds"),
         ("FULL_MASK = 0xFFFFFFFF", "FULL_MASK = 0xFFFF", "wrong mask"),
         (
             "problem.rules.late_price * late",
@@ -110,13 +122,20 @@ def test_a_missing_barrier_in_a_block_of_rounds(stand_in, barrier, instance):
     ],
 )
 def test_a_fault_is_named(stand_in, old, new, fault):
-    spoil(stand_in, old, new)
+    replace_text(stand_in, old, new)
     with pytest.raises(KernelFault, match=fault):
         evaluate("cuda")
 
 
+def test_a_divergent_barrier_is_named(stand_in):
+    divergent = "if (threadIdx.x < 32) __syncthreads();\nelse __syncthreads();"
+    replace_barrier(stand_in, "evaluate/split.cuh", "split", 1, divergent)
+    with pytest.raises(KernelFault, match="divergent"):
+        evaluate("cuda")
+
+
 def test_shared_memory_does_not_start_at_zero(stand_in):
-    spoil(stand_in, "if (threadIdx.x == 0) *scratch.bill = {0, 0};", "")
+    replace_text(stand_in, "if (threadIdx.x == 0) *scratch.costs = {0, 0};", "")
     assert caught(stand_in, evaluate)
 
 

@@ -19,6 +19,7 @@ def cupy():
     return pytest.importorskip("cupy", reason="NVRTC comes with the extra cuda-checks.")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("architecture", nvrtc.ARCHITECTURES)
 def test_everything_compiles_without_spills(cupy, architecture):
     assert nvrtc.operator_usage(architecture).spills == 0
@@ -26,6 +27,7 @@ def test_everything_compiles_without_spills(cupy, architecture):
     assert {file: used.spills for file, used in usage.items()} == dict.fromkeys(KERNELS, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("architecture", [70, 80, 120])
 def test_everything_compiles_with_cuda_12_too(cupy, architecture):
     """It is all that a V100 can use."""
@@ -34,6 +36,7 @@ def test_everything_compiles_with_cuda_12_too(cupy, architecture):
         assert nvrtc.kernel_usage(file, architecture, compiler=nvrtc.compiled_by_12).registers
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("timing", "limits"),
     [
@@ -47,6 +50,7 @@ def test_each_window_mode_compiles_without_spills(cupy, timing, limits):
     assert not any(nvrtc.kernel_usage(f, architecture, timing, limits).spills for f in KERNELS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("timing", "architecture"), [("hard", 75), ("soft", 86), ("waiting", 90), ("general", 80)]
 )
@@ -65,6 +69,7 @@ def test_a_header_that_nvrtc_lacks_is_caught(cupy):
         nvrtc.compiled("#include <stdint.h>\n" + source("evaluate/evaluate.cu"), 80)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", KERNELS)
 def test_each_file_compiles_alone_with_nvcc(file, tmp_path):
     if not shutil.which("nvcc"):

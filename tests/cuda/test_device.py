@@ -10,6 +10,7 @@ from gpu_gafwa import BackendError
 from gpu_gafwa.backends.cuda import device
 from gpu_gafwa.experiments import doctor
 from gpu_gafwa.model.recipe import Recipe
+from tests.cuda.edits import replace_text
 
 
 @pytest.mark.parametrize(
@@ -25,7 +26,7 @@ from gpu_gafwa.model.recipe import Recipe
         (13000, ["cupy-cuda12x", "cupy-cuda13x"], "Two CuPy packages"),
     ],
 )
-def test_the_usual_faults_come_with_their_mends(
+def test_the_usual_faults_come_with_their_remedies(
     stand_in, monkeypatch, gafwa, driver, packages, words
 ):
     monkeypatch.setattr(device, "driver_version", lambda: driver)
@@ -72,6 +73,7 @@ def test_missing_headers(stand_in, gafwa):
     )
 
 
+@pytest.mark.slow
 def test_doctor_passes_a_good_gpu_and_fails_a_bad_one(stand_in, gafwa, monkeypatch):
     def smaller(sites, depots):
         return Recipe(sites=8 if sites < 1000 else sites, depots=depots)
@@ -79,9 +81,7 @@ def test_doctor_passes_a_good_gpu_and_fails_a_bad_one(stand_in, gafwa, monkeypat
     monkeypatch.setattr(doctor, "Recipe", smaller)
     good = gafwa("doctor")
     assert (good.status, good.out.count("  pass  ")) == (0, 4 + 16 + 4)
-    stand_in.edit = lambda code: code.replace(
-        "vehicle.fixed_cost + vehicle", "1 + vehicle.fixed_cost + vehicle"
-    )
+    replace_text(stand_in, "vehicle.fixed_cost + vehicle", "1 + vehicle.fixed_cost + vehicle")
     keep_comparisons(monkeypatch, "hybrid, soft windows")
     assert "FAIL  hybrid, soft windows" in gafwa("doctor").out
 
@@ -92,6 +92,7 @@ def keep_comparisons(monkeypatch, subject):
     monkeypatch.setattr(doctor, "KERNELS", ["evaluate/evaluate.cu"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("subject", "old", "new"),
     [
@@ -101,7 +102,7 @@ def keep_comparisons(monkeypatch, subject):
             "prizes -= uncollected_prize(",
             "prizes += uncollected_prize(",
         ),
-        ("reloads and pickups", "total += trips::load_cost(", "total -= trips::load_cost("),
+        ("reloads and pickups", "total += general::load_cost(", "total -= general::load_cost("),
         (
             "regions",
             "fire_crew(block, launch, round",
@@ -113,7 +114,7 @@ def test_doctor_finds_a_fault_that_only_one_comparison_meets(
     stand_in, gafwa, monkeypatch, subject, old, new
 ):
     keep_comparisons(monkeypatch, subject)
-    stand_in.edit = lambda code: code.replace(old, new)
+    replace_text(stand_in, old, new)
     assert f"FAIL  guided, {subject}" in gafwa("doctor").out
 
 

@@ -10,6 +10,7 @@ from gpu_gafwa import BackendError, Evaluator, solve
 from gpu_gafwa.backends.cuda import device
 from gpu_gafwa.search.run import SearchRun
 from tests.cases import random_genes, random_instance, trail
+from tests.cuda.edits import replace_text
 
 INSTANCE = random_instance(1, 12, 2)
 SEARCHES = [
@@ -78,7 +79,7 @@ def test_after_a_fault_the_command_writes_a_plan_that_replays(stand_in, gafwa):
     ],
 )
 def test_auto_tries_the_kernels_of_the_search(stand_in, caplog, options, old, new):
-    stand_in.edit = lambda code: code.replace(old, new)
+    replace_text(stand_in, old, new)
     with caplog.at_level(logging.INFO):
         assert SearchRun(INSTANCE, options | {"generations": 10**6}).result().run.backend == "cpu"
     assert "disagrees with the CPU about the first steps" in caplog.text

@@ -15,6 +15,7 @@ from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.settings import Settings
 from tests.cases import MODES, random_genes, random_instance, trail, with_fleet, with_trips
+from tests.cuda.edits import replace_text
 from tests.cuda.host_build import ORDERS
 
 TASK_BYTES = 832
@@ -75,6 +76,7 @@ def test_guided(gpu, windows, sites, depots, style, routes):
     assert_same_everywhere(instance, population=2, crew=4, chain=10, generations=4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_guided_with_every_rule_of_fleets(gpu, seed):
     instance = random_instance(seed, 20 + 2 * seed, 3, MODES[seed % 4], "metres")
@@ -88,6 +90,7 @@ def test_guided_with_trips(gpu, seed):
     assert_same_everywhere(instance, population=2, crew=5, chain=10, generations=5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", ORDERS)
 def test_long_routes_of_many_trips_in_any_order_of_threads(stand_in, order):
     stand_in.order = order
@@ -106,6 +109,7 @@ def test_long_routes_of_many_trips_in_any_order_of_threads(stand_in, order):
     assert len(result.routes[0].reloads) > 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", ORDERS)
 def test_optional_sites_in_any_order_of_threads(stand_in, order):
     stand_in.order = order
@@ -119,6 +123,7 @@ def test_the_papers_hybrid_with_a_mixed_fleet(gpu):
     assert_same_everywhere(instance, algorithm="hybrid", population=25, generations=8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("windows", ["soft", "mixed", "hard", None])
 def test_routes_longer_than_a_warp_and_than_shared_memory(gpu, windows):
     rng = np.random.default_rng(1)
@@ -200,9 +205,7 @@ def test_a_population_too_large_is_refused_with_a_size_that_fits(stand_in, algor
 def test_auto_takes_a_gpu_that_agrees_and_says_why_it_drops_one_that_does_not(stand_in, caplog):
     instance = random_instance(1, 20, 2)
     assert Evaluator(instance).backend == "cuda"
-    stand_in.edit = lambda code: code.replace(
-        "vehicle.fixed_cost + vehicle", "1 + vehicle.fixed_cost + vehicle"
-    )
+    replace_text(stand_in, "vehicle.fixed_cost + vehicle", "1 + vehicle.fixed_cost + vehicle")
     with caplog.at_level(logging.INFO):
         assert Evaluator(instance).backend == "cpu"
     assert "Stand-in disagrees with the CPU" in caplog.text
@@ -245,6 +248,7 @@ def test_device_arrays_go_in_and_come_out(gpu, backend):
     assert costs.get().tolist() == evaluator(genes)[::2].tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sites", "shared"), [(1500, True), (1700, False)])
 def test_large_instances_are_evaluated_in_slices_in_either_memory(
     stand_in, monkeypatch, sites, shared

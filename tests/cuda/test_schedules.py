@@ -97,7 +97,9 @@ def test_only_crews_that_span_blocks_need_a_launch_for_each_round(stand_in, proc
 
 @pytest.mark.parametrize("processors", [2, 12])
 def test_searches_that_share_a_launch_end_as_each_does_alone(stand_in, processors):
-    """They differ in instance, depots, seed, heat, rounds and the sites that a spark removes."""
+    """They differ in instance, depots, seed, temperature, rounds and the sites that a spark
+    removes.
+    """
 
     def explosions():
         for seed, (sites, depots) in enumerate([(12, 1), (45, 4), (30, 2)]):
