@@ -64,12 +64,18 @@ def test_a_checkpoint_resumes(tmp_path, seed):
     assert trail(resumed) == trail(solve(instance, generations=8, **options))
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_a_stopgap_with_prizes_is_nearly_always_whole_and_keeps_the_loads(seed):
-    instance = with_fleet(random_instance(seed, 60, 3, MODES[seed % 4]), seed).changed(prize=1e4)
-    instance = with_trips(instance, seed) if seed > 11 else instance
-    plan = score(instance, nearest_neighbour_plan(instance))
-    assert {violation.rule for violation in plan.violations} <= {"parking", "closing", "shift"}
+def test_nearest_neighbours_serve_most_optional_sites_and_keep_the_loads():
+    """A few of these fleets are too small for all 60 sites, but none for a quarter of them."""
+    served = []
+    for seed in range(24):
+        instance = with_fleet(random_instance(seed, 60, 3, MODES[seed % 4]), seed)
+        instance = instance.changed(prize=1e4)
+        instance = with_trips(instance, seed) if seed > 11 else instance
+        plan = score(instance, nearest_neighbour_plan(instance))
+        assert {violation.rule for violation in plan.violations} <= {"parking", "closing", "shift"}
+        served.append(sum(len(route.sites) for route in plan))
+    assert min(served) >= 15
+    assert np.median(served) >= 55
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -92,7 +98,7 @@ def test_regions_keep_every_rule(monkeypatch, tmp_path, seed):
     assert result.plan == solve(instance, generations=30, threads=2, **options).plan
 
 
-def test_a_stopgap_reloads_within_the_shift():
+def test_nearest_neighbours_reload_within_the_shift():
     instance = generate(Recipe(sites=300, depots=2)).changed(
         capacity=60, reloads=3, reload_time=15, vehicles=99, parking=99
     )

@@ -1,4 +1,4 @@
-"""Guided explosions against full re-evaluation, and on instances that can be worked out."""
+"""The guided search against full re-evaluation, and on instances that can be worked out."""
 
 import numba
 import numpy as np
@@ -20,6 +20,7 @@ from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.settings import Settings
 from tests.cases import MODES, random_instance, roomy, with_fleet, with_trips
+from tests.running_costs import compared_costs
 
 
 @pytest.mark.parametrize("windows", MODES)
@@ -30,37 +31,23 @@ def test_a_fireworks_running_cost_is_what_evaluation_gives(windows, style, crew)
     assert compared_costs(roomy(random_instance(7, 30, 3, windows, style, routes)), crew) >= 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
-def test_so_it_is_with_every_rule_of_fleets(seed):
+def test_the_running_cost_with_every_rule_of_fleets(seed):
     instance = random_instance(seed, 30, 3, MODES[seed % 4], "metres", "closed")
     instance = with_fleet(instance, seed, roomy=True).changed(prize=2000)
     assert compared_costs(instance, crew=1 + 19 * (seed > 7)) >= 3
 
 
 @pytest.mark.parametrize("seed", range(16))
-def test_so_it_is_with_trips(seed):
+def test_the_running_cost_with_trips(seed):
     instance = random_instance(seed, 24, 2, MODES[seed % 4], "metres", "closed")
     instance = with_trips(with_fleet(instance, seed, roomy=True), seed).changed(prize=2000)
     assert compared_costs(instance, crew=1 + 19 * (seed > 7)) >= 3
 
 
-def compared_costs(instance, crew):
-    options = {"backend": "cpu", "threads": 1, "population": 2, "crew": crew, "generations": 9}
-    engine, compared = start_engine(instance, Settings.of(options), Deadline()), 0
-    for generation in range(40):
-        engine.population.advance(Step(generation, 300 // crew, 2**36, 10, period=64 // crew))
-        # The one thread's working memory still holds the last firework.
-        state = engine.population._fireworks[0].state[0]
-        [total], _ = engine.backend.decode(engine.population.state()["genes"][1:], marked=True)
-        assert (state["infeasible_routes"] == 0) == (total < INFEASIBLE)
-        if total < INFEASIBLE:
-            compared += 1
-            assert state["cost"] == total
-    return compared
-
-
 @numba.njit
-def quote_and_insert(problem, data, firework, key, quotes):
+def price_and_insert(problem, data, firework, key, prices):
     """Ruin, then put each site back at a random place. Notes each price, the true change, whether
     the site came last, and whether its route then ended elsewhere."""
     problem_, data_, firework_, count = view(problem), view(data), view(firework), 0
@@ -68,7 +55,7 @@ def quote_and_insert(problem, data, firework, key, quotes):
     draft.top, draft.cost = state.top, state.cost
     centre = key % len(problem.sites)
     ruin(problem_, data_, firework_, Spark(key, key, centre, bits(key, 0)), centre)
-    while draft.pending and count < len(quotes):
+    while draft.pending and count < len(prices):
         draft.pending -= 1
         site, slot = firework.pending[draft.pending], draw(key, count) % state.high
         while firework.routes[slot].end == NONE:
@@ -78,15 +65,17 @@ def quote_and_insert(problem, data, firework, key, quotes):
         insertion.at, insertion.route = route.first + position, slot
         priced = price(problem_, data_, firework_, site, insertion, INFEASIBLE)
         insert(problem_, data_, firework_, site, slot, position + 1)
-        quotes[count, 0], quotes[count, 1] = priced, state.cost - cost
-        quotes[count, 2], quotes[count, 3] = position + 1 == route.size, route.end != end
+        prices[count, 0], prices[count, 1] = priced, state.cost - cost
+        prices[count, 2], prices[count, 3] = position + 1 == route.size, route.end != end
         count += 1
     undo(problem_, firework_)
     return count
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("windows", MODES)
 @pytest.mark.parametrize(("routes", "trips"), [("closed", 0), ("semi-open", 0), ("closed", 1)])
+@pytest.mark.filterwarnings("ignore::numba.NumbaExperimentalFeatureWarning")
 def test_an_insertion_costs_what_it_was_priced_at(windows, routes, trips):
     # Under hard windows the duration of a late route is only an estimate, so it has no limit here.
     limits = {"max_duration": float("inf")} if windows == "hard" else {}
@@ -102,8 +91,8 @@ def test_an_insertion_costs_what_it_was_priced_at(windows, routes, trips):
         fireworks.advance(Step(generation, rounds=300, period=64))
     arrays = engine.packed.problem, fireworks._config.data, fireworks._fireworks[0]
     for key in range(1, 150):
-        quotes = np.zeros((9, 4), int)
-        found.append(quotes[: quote_and_insert(*arrays, key, quotes)])
+        prices = np.zeros((9, 4), int)
+        found.append(prices[: price_and_insert(*arrays, key, prices)])
     quoted, charged, last, moved = np.concatenate(found).T
     # A site in the middle is priced with the end as it is, though the route may then find another.
     exact = (last | ~moved & 1).astype(bool)
@@ -112,7 +101,7 @@ def test_an_insertion_costs_what_it_was_priced_at(windows, routes, trips):
     assert (last & moved).sum() > 20 if routes == "semi-open" else not moved.any()
 
 
-def test_grafts_alone_combine_the_best_routes_of_two_plans(monkeypatch):
+def test_route_crossover_alone_combines_the_best_routes_of_two_plans(monkeypatch):
     monkeypatch.setattr("gpu_gafwa.search.guided.search_data._TINY", 0)  # No wild sparks.
     # Two far-apart squares of sites. Each firework goes round one square and crosses the other.
     square = [(0, 10), (10, 10), (10, 0)]

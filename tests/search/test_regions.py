@@ -17,7 +17,7 @@ from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.large.spatial_index import SpatialIndex
 from gpu_gafwa.search.regions.budget import Crews, budget_for
 from gpu_gafwa.search.settings import EDITION, Settings
-from tests.cases import MODES, random_instance, trail
+from tests.cases import MODES, random_instance, roomy, trail
 
 QUICK = {"chain": 300, "generations": 12, "backend": "cpu"}
 
@@ -146,13 +146,17 @@ def test_a_t4_gets_as_many_regions_as_fill_it(sites, options, regions, chain):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_any_rules_give_a_whole_plan_that_is_feasible_if_the_search_says_so(small_regions, seed):
-    instance = random_instance(seed, 90, 4, MODES[seed % 4], ["plane", "gaps"][seed % 2])
+@pytest.mark.parametrize("fleet", [lambda instance: instance, roomy], ids=["tight", "roomy"])
+def test_any_rules_give_a_whole_plan_with_the_scorers_verdict(small_regions, fleet, seed):
+    instance = fleet(random_instance(seed, 90, 4, MODES[seed % 4], ["plane", "gaps"][seed % 2]))
     result = solve(instance, **QUICK)
     assert sorted(id for route in result.routes for id in route.sites) == sorted(
         instance.site_index
     )
-    assert result.feasible >= result.history[-1].feasible
+    assert result.feasible == result.history[-1].feasible
+    if fleet is roomy:
+        assert result.feasible
+        assert result.cost.total == pytest.approx(result.history[-1].cost, rel=1e-3)
 
 
 def test_a_warm_start_with_too_many_routes_and_missing_sites_is_mended(small_regions):

@@ -92,7 +92,7 @@ def test_ctrl_c_returns_the_best_plan_so_far(demo):
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
-def test_a_run_halted_in_its_set_up_still_visits_every_site(demo):
+def test_a_run_stopped_in_its_set_up_still_visits_every_site(demo):
     class AtOnce(Deadline):
         def check(self):
             raise Stopped("time limit")

@@ -63,6 +63,7 @@ def odd_trips(seed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "count"), [(odd_instance, 400), (odd_fleet, 200), (odd_trips, 150)]
 )
@@ -96,6 +97,7 @@ def test_every_seed_finds_the_optimum(file, cost):
     assert {(r.feasible, round(r.cost.total, 2)) for r in results} == {(True, cost)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [odd_instance, odd_fleet, odd_trips])
 @pytest.mark.parametrize("seed", range(12))
 def test_the_gpu_agrees_on_them(gpu, seed, make):

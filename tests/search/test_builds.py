@@ -1,0 +1,152 @@
+"""Each rule of fleets, and their common pairs, in the builds that instances of real size get.
+
+Small instances share one build with all the rules, so no other test compiles these.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gpu_gafwa import Depot, Instance, Rules, Site, VehicleType, solve
+from gpu_gafwa.backends.packing.limits import FEW_SITES, NUMBERS
+from gpu_gafwa.deadline import Deadline
+from gpu_gafwa.search.engine import start_engine
+from gpu_gafwa.search.settings import Settings
+from tests.cases import trail
+from tests.running_costs import compared_costs
+
+pytestmark = pytest.mark.slow
+
+SITES = FEW_SITES + 6
+
+
+def town(windows):
+    """Two depots with vans and lorries to spare. With `windows` of None, time sets no limit."""
+    rng = np.random.default_rng(1)
+    sites = [Site(k, *rng.integers(0, 100, 2), rng.integers(1, 10)) for k in range(SITES)]
+    if windows:
+        starts = rng.integers(100, 400, SITES)
+        sites = [
+            replace(site, service=5, earliest=start, latest=start + 150)
+            for site, start in zip(sites, starts, strict=True)
+        ]
+    types = [
+        VehicleType(f"{name} {depot}", depot, SITES, capacity, fixed_cost=cost)
+        for depot in "WE"
+        for name, capacity, cost in (("van", 30, 300), ("lorry", 60, 500))
+    ]
+    depots = [Depot("W", 20, 50), Depot("E", 80, 50)]
+    return Instance(depots, sites, Rules(windows or "soft", "closed"), vehicle_types=types)
+
+
+def changing(instance, site=None, vehicle=None):
+    """`site` and `vehicle` each take a record and its index, and give its changed fields."""
+
+    def changed(records, fields):
+        return [replace(r, **fields(r, k)) for k, r in enumerate(records)] if fields else records
+
+    return replace(
+        instance,
+        sites=changed(instance.sites, site),
+        vehicle_types=changed(instance.vehicle_types, vehicle),
+    )
+
+
+def loads(instance):
+    return changing(
+        instance,
+        lambda site, k: {"demand": {"kg": site.demand, "pallets": k % 3}},
+        lambda vehicle, _: {"capacity": {"kg": vehicle.capacity, "pallets": 6}},
+    )
+
+
+def stops(instance):
+    return changing(instance, vehicle=lambda *_: {"max_stops": 5})
+
+
+def skills(instance):
+    return changing(
+        instance,
+        lambda _, k: {"skills": [] if k % 4 else ["cold"]},
+        lambda _, k: {"skills": [] if k else ["cold"]},
+    )
+
+
+def shifts(instance):
+    return changing(instance, vehicle=lambda _, k: {"closes": 300 if k % 2 else 900})
+
+
+def wages(instance):
+    return changing(instance, vehicle=lambda _, k: {"duration_cost": 2 + k})
+
+
+def ends(instance):
+    return changing(instance, vehicle=lambda _, k: {"end_depot": "E" if k < 2 else "W"})
+
+
+def open_routes(instance):
+    return instance.changed(routes="open")
+
+
+def prizes(instance):
+    return changing(instance, lambda _, k: {"prize": None if k % 2 else 60})
+
+
+def pickups(instance):
+    return changing(instance, lambda site, k: {"pickup": site.demand} if k % 2 else {})
+
+
+def reloads(instance):
+    return instance.changed(capacity=15, reloads=2, reload_time=10)
+
+
+def releases(instance):
+    return changing(instance, lambda site, k: {"release": site.earliest * (k % 2)})
+
+
+def backhauls(instance):
+    collecting = changing(instance, lambda _, k: {} if k % 4 else {"demand": 0, "pickup": 5})
+    return collecting.changed(backhauls=True)
+
+
+BUILDS = [
+    ([loads], None, {"load0"}),
+    ([stops], "soft", {"load0"}),
+    ([skills], "hard", {"skills"}),
+    ([shifts], "soft", {"shifts"}),
+    ([wages], "wait", {"wages"}),
+    ([ends], "soft", {"end"}),
+    ([open_routes], None, {"end"}),
+    ([prizes], "hard", {"prizes"}),
+    ([pickups], None, {"trips"}),
+    ([backhauls], None, {"load0"}),  # The pickups are a second kind of load.
+    # A reload node is optional, is counted as a load, and needs the skill of its own depot.
+    ([reloads, releases], "hard", {"trips", "prizes", "load0", "skills"}),
+    ([loads, skills], "soft", {"load0", "skills"}),
+    ([shifts, wages], "hard", {"shifts", "wages"}),
+    ([skills, prizes], "mixed", {"skills", "prizes"}),
+]
+
+
+@pytest.mark.parametrize(
+    ("rules", "windows", "compiled"),
+    BUILDS,
+    ids=[" and ".join(rule.__name__ for rule in rules) for rules, _, _ in BUILDS],
+)
+def test_both_backends_and_the_scorer_agree(gpu, rules, windows, compiled):
+    instance = town(windows)
+    for rule in rules:
+        instance = rule(instance)
+    problem = start_engine(instance, Settings.of({"backend": "cpu"}), Deadline()).packed.problem
+    assert set(problem.limits.dtype.names) - set(NUMBERS) == compiled
+
+    short = {"population": 2, "crew": 5, "chain": 8, "generations": 4}
+    on_gpu, on_cpu = (solve(instance, backend=name, **short) for name in ("cuda", "cpu"))
+    assert (on_gpu.run.backend, trail(on_gpu)) == ("cuda", trail(on_cpu))
+
+    result = solve(instance, generations=30, backend="cpu")
+    assert result.feasible and result.history[-1].feasible
+    assert result.history[-1].cost == pytest.approx(result.cost.total, rel=1e-4)
+    assert result.cost.total < 0.95 * result.history[0].cost
+    assert compared_costs(instance, crew=1) >= 3
