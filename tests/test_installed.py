@@ -9,6 +9,8 @@ import pytest
 
 from tests.cases import ROOT
 
+pytestmark = pytest.mark.slow
+
 FINDS_ITS_KERNELS = """
 import os, gpu_gafwa
 from gpu_gafwa.backends.cuda.sources import KERNELS, operators, source

@@ -254,6 +254,7 @@ def test_every_public_name_is_there_and_has_a_docstring():
     assert all(getattr(gpu_gafwa, name).__doc__ for name in gpu_gafwa.__all__)
 
 
+@pytest.mark.slow
 def test_the_notebook_runs(tmp_path):
     nbclient = pytest.importorskip("nbclient", reason="It comes with the extra desk-checks.")
     import nbformat

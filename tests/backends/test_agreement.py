@@ -77,6 +77,7 @@ def assert_decoders_agree(instance, seed):
             assert packed.cost(total) > plan.cost.total
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("windows", ["soft", "mixed"])
 @pytest.mark.parametrize("sites", [100, 511, 513, 1500])
 def test_long_routes_and_instances_too_large_for_shared_memory(gpu, windows, sites):
@@ -160,11 +161,12 @@ def test_lopsided_prices_keep_costs_accurate(prices):
     assert evaluator(genes)[0] == pytest.approx(truth, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("windows", MODES)
 @pytest.mark.parametrize("parking", [0, 1, 3, 50])
 @pytest.mark.parametrize("style", ["plane", "metres", "gaps"])
 @pytest.mark.parametrize("routes", ["semi-open", "closed"])
-def test_chromosomes_abreast_score_as_they_do_alone(windows, parking, style, routes):
+def test_the_simd_split_scores_as_the_plain_one_does(windows, parking, style, routes):
     for seed, (sites, depots) in enumerate([(7, 1), (16, 2), (70, 5), (90, 70)]):
         given = random_instance(seed, sites, depots, windows, style, routes)
         served = [replace(site, at_depot=None) for site in given.sites]

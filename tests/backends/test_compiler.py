@@ -13,10 +13,10 @@ logging.basicConfig(level=logging.INFO)
 import numpy as np
 from gpu_gafwa.backends.cpu.compiler import prepare
 from gpu_gafwa.backends.cpu.paper.seed import RANDOM, Seeding, seed
-from gpu_gafwa.deadline import Halt
+from gpu_gafwa.deadline import Deadline
 genes = np.zeros((1, 2, 9), np.int16)
 arguments = Seeding(RANDOM, *np.zeros((3, 2), np.int16)), 1, genes, 0, 1
-prepare(Halt(), seed, *arguments)(*arguments)
+prepare(Deadline(), seed, *arguments)(*arguments)
 print(genes.tolist())
 """
 

@@ -43,7 +43,7 @@ def test_sigterm_writes_the_plan_even_if_it_comes_twice(mine):
 
 
 @pytest.mark.parametrize("windows", MODES)
-def test_the_stopgap_is_feasible(windows):
+def test_the_nearest_neighbour_plan_is_feasible(windows):
     instance = generate(Recipe(sites=2400)).changed(windows=windows)
     plan = score(instance, nearest_neighbour_plan(instance))
     assert plan.feasible

@@ -83,6 +83,7 @@ def test_guided_with_every_rule_of_fleets(gpu, seed):
     assert_same_everywhere(with_fleet(instance, seed), population=2, crew=5, chain=8, generations=5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_guided_with_trips(gpu, seed):
     instance = random_instance(seed, 14 + 2 * seed, 2, MODES[seed % 4], "metres")

@@ -119,7 +119,7 @@ def test_a_crashed_run_is_reported_and_the_rest_go_on(gafwa, monkeypatch):
         (2, 99, {}, [{"threads": 4, "gpu": 0}, {"threads": 4, "gpu": 1}]),
     ],
 )
-def test_jobs_share_the_cores_or_take_a_gpu_each(monkeypatch, gpus, seeds, values, expected):
+def test_workers_share_the_cores_or_take_a_gpu_each(monkeypatch, gpus, seeds, values, expected):
     monkeypatch.setattr(machine, "cores", lambda: 8)
     monkeypatch.setattr(processes, "device_count", lambda: gpus)
     assert processes.placements(grid_of(["demo"], values, [], seeds), None) == expected

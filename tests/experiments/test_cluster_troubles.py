@@ -9,6 +9,8 @@ import pytest
 from gpu_gafwa.experiments.batch import cluster, running
 from tests.processes import dask_cluster, started, wait_until
 
+pytestmark = pytest.mark.slow
+
 BATCH = "batch demo --generations 2 --backend cpu -q --out o --seeds"
 
 

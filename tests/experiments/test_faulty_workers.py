@@ -9,6 +9,8 @@ import pytest
 from tests.processes import dask_cluster, started
 
 BATCH = "batch demo --seeds 4 --algorithm hybrid --population 4 --generations 9 --out o -q"
+pytestmark = pytest.mark.slow
+
 START_UP = """
 import contextlib, os
 from tests.cuda.swap import standing_in

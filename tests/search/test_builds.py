@@ -121,7 +121,7 @@ BUILDS = [
     ([prizes], "hard", {"prizes"}),
     ([pickups], None, {"trips"}),
     ([backhauls], None, {"load0"}),  # The pickups are a second kind of load.
-    # A reload node is optional, is counted as a load, and needs the skill of its own depot.
+    # A reload node is optional, counts as a load, and has a skill for its closed route's depot.
     ([reloads, releases], "hard", {"trips", "prizes", "load0", "skills"}),
     ([loads, skills], "soft", {"load0", "skills"}),
     ([shifts, wages], "hard", {"shifts", "wages"}),

@@ -75,6 +75,7 @@ def after_one_round(instance, start, crew):
     return engine.routes(engine.population.state()["genes"][0])
 
 
+@pytest.mark.slow
 def test_one_round_mends_many_routes():
     # Each of 40 far-apart squares is crossed, and should be gone round. One spark mends few.
     corners = {"a": (10, 10), "b": (0, 10), "c": (10, 0)}

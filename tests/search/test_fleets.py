@@ -78,6 +78,7 @@ def test_nearest_neighbours_serve_most_optional_sites_and_keep_the_loads():
     assert np.median(served) >= 55
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_regions_keep_every_rule(monkeypatch, tmp_path, seed):
     parameters = replace(

@@ -39,6 +39,7 @@ def test_the_running_cost_with_every_rule_of_fleets(seed):
     assert compared_costs(instance, crew=1 + 19 * (seed > 7)) >= 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_the_running_cost_with_trips(seed):
     instance = random_instance(seed, 24, 2, MODES[seed % 4], "metres", "closed")
@@ -154,6 +155,7 @@ def test_the_gap_on_a_fixed_budget(data, name, most, width):
     assert 100 * (mean / catalogue.best_known(instance.source) - 1) < most
 
 
+@pytest.mark.slow
 def test_a_short_run_gets_back_to_a_feasible_plan_and_more_rounds_do_better():
     """If penalties lagged behind the cooling, no later plan would be feasible."""
     instances = [

@@ -173,6 +173,7 @@ def test_a_checkpoint_resumes_to_the_same_plan(small_regions, tmp_path, kind):
     assert (trail(resumed), resumed.run.sparks) == (trail(whole), whole.run.sparks)
 
 
+@pytest.mark.slow
 def test_a_timed_run_replays(gafwa):
     gafwa("generate --sites 1200 -o big.csv")
     assert "population 1," in gafwa("solve big.csv --time-limit 1.5 -o plan.json").out
