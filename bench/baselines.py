@@ -1,4 +1,4 @@
-"""The yardstick for the evaluator: the loop that a practised numba user would write."""
+"""The baseline for the evaluator: the loop that a practised numba user would write."""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,7 +11,7 @@ from gpu_gafwa import Instance
 _TICKS = 1000
 
 
-def yardstick(instance: Instance) -> Callable[[Any], Any]:
+def plain_evaluator(instance: Instance) -> Callable[[Any], Any]:
     """The greedy split in one pass, for soft windows, alike depots and the paper's prices.
 
     It leaves out validation, parking and the size of the fleet, which flatters it.

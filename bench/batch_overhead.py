@@ -1,6 +1,6 @@
 """What `gafwa batch` loses to storing and passing runs, and its memory. Run nothing else meanwhile.
 
-The yardstick is two processes that each call `solve` in a loop and keep nothing.
+The baseline is two processes that each call `solve` in a loop and keep nothing.
 """
 
 import os

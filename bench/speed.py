@@ -61,14 +61,14 @@ def random_genes(instance: Instance, size: int) -> Any:
 
 def evaluation() -> str:
     instance, rows = gpu_gafwa.read("A4"), []
-    ours, theirs = Evaluator(instance, "cpu", 1), baselines.yardstick(instance)
+    ours, theirs = Evaluator(instance, "cpu", 1), baselines.plain_evaluator(instance)
     for kind in ("uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64"):
         genes = random_genes(instance, SIZE).astype(kind)
         own, plain = in_turns(
             {"ours": partial(ours, genes), "theirs": partial(theirs, genes)}, 40
         ).values()
         rows.append([kind, f"{SIZE / plain:,.0f}", f"{SIZE / own:,.0f}", f"{plain / own:.2f}"])
-    return markdown(["Genes", "The yardstick, a second", "`Evaluator`, a second", "Ratio"], rows)
+    return markdown(["Genes", "The baseline, a second", "`Evaluator`, a second", "Ratio"], rows)
 
 
 def modes() -> str:
