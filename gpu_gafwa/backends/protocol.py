@@ -93,7 +93,7 @@ class Backend(Protocol):
         """A population for the paper's algorithms."""
 
     def guided(self, config: GuidedConfig) -> Population:
-        """A population of fireworks for guided explosions."""
+        """A population of fireworks for the guided search."""
 
     def explode(self, explosions: Sequence[Explosion]) -> None:
         """Run one generation of several guided searches, whose arrays are on the host.

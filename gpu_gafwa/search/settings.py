@@ -11,7 +11,7 @@ ALGORITHMS = ("guided", "hybrid", "ga", "fwa")
 MAX_POPULATION = 2**22
 MAX_CREW = 2**14
 EDITION = 3
-"""The newest tuning of guided explosions."""
+"""The newest tuning of the guided search."""
 
 FIRST_POPULATION = "sweep"
 
@@ -118,7 +118,7 @@ class Explosions(Options):
 
 @dataclass(frozen=True)
 class Chains(Options):
-    """Guided explosions."""
+    """The guided search."""
 
     lanes: int | None = option(
         None,

@@ -1,4 +1,4 @@
-"""The working memory of guided explosions on a GPU, as `kernels/guided` reads it.
+"""The working memory of the guided search on a GPU, as `kernels/guided` reads it.
 
 Each array has a row for every firework, spark or warp, and a bundle's `row` picks one out.
 """
