@@ -57,7 +57,7 @@ def _rules(instance: Instance) -> str:
     if rules.windows == "mixed":
         words[0] += f" (from {rules.early_tolerance:g} early to {rules.late_tolerance:g} late)"
     if rules.backhauls:
-        words.append("backhauls")
+        words.append("backhauls or pickups alone" if rules.pickups_alone else "backhauls")
     if reloads := max(vehicle.reloads for vehicle in instance.fleet):
         words.append("reloads" if reloads == math.inf else f"up to {counted(reloads, 'reload')}")
     if instance.distances is not None:

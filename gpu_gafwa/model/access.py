@@ -25,7 +25,7 @@ def conditions(instance: Instance) -> tuple[Mask, Mask]:
     Conditions that the same types meet share a row, and one that all types meet has none.
     """
     asking: dict[tuple[str, object], list[int]] = {}
-    for index, site in enumerate(instance.sites):
+    for index, site in instance.special_sites.items():
         for skill in site.skills:
             asking.setdefault(("skill", skill), []).append(index)
         if site.depot is not None:

@@ -9,6 +9,37 @@ import numpy as np
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.frames import label_of
 from gpu_gafwa.model.places import Place
+from gpu_gafwa.model.rules import CLASSIC_PRICES
+from gpu_gafwa.model.single_precision import as_meant
+
+
+def under_model(values: Mapping[str, Any], model: str) -> dict[str, Any]:
+    """The fields of `from_arrays`, with the model's defaults for those that are not given."""
+    if model not in ("classic", "paper"):
+        raise InputError(f"`model` must be classic or paper, not {model!r}.")
+    if model == "paper":
+        return dict(values)
+    given = {name: value for name, value in values.items() if value is not None}
+    values = {"windows": "hard", "routes": "closed", **CLASSIC_PRICES, **given}
+    loads = {
+        name: np.asarray(given[name])
+        for name in ("demand", "pickup")
+        if _is_single(given.get(name))
+    }
+    if not loads or np.asarray(given.get("capacity")).dtype.kind not in "iuf":
+        return values
+    together = np.concatenate([load.ravel() for load in loads.values()]).astype(float)
+    together, capacities = as_meant(together, np.asarray(given["capacity"], float))
+    parts = np.split(together, np.cumsum([load.size for load in loads.values()]))
+    meant = {
+        name: part.reshape(loads[name].shape) for name, part in zip(loads, parts, strict=False)
+    }
+    return values | meant | {"capacity": capacities}
+
+
+def _is_single(column: Any) -> bool:
+    is_plain_array = hasattr(column, "dtype") and not np.ma.isMaskedArray(column)
+    return is_plain_array and np.asarray(column).dtype == np.float32
 
 
 def count_of(where: Any, noun: str) -> int:

@@ -9,6 +9,7 @@ from gpu_gafwa.errors import InputError, some
 from gpu_gafwa.model.places import Site
 from gpu_gafwa.model.records import NO_LIMIT, Load, Loads
 from gpu_gafwa.model.rules import MAX_LOADS
+from gpu_gafwa.model.site_table import SiteTable
 from gpu_gafwa.model.travel import Floats
 from gpu_gafwa.model.vehicles import Vehicle
 
@@ -36,8 +37,11 @@ class Cargo(NamedTuple):
 
 
 def cargo_of(sites: Sequence[Site], fleet: Sequence[Vehicle]) -> Cargo:
-    demands, capacities = [site.demand for site in sites], [kind.capacity for kind in fleet]
-    pickups = [site.pickup for site in sites]
+    capacities = [kind.capacity for kind in fleet]
+    if isinstance(sites, SiteTable) and all(isinstance(each, float) for each in capacities):
+        columns = sites.column("demand"), capacities, sites.column("pickup")
+        return Cargo((PLAIN,), *(np.array([column], float) for column in columns))
+    demands, pickups = [site.demand for site in sites], [site.pickup for site in sites]
     needed, held = _kinds(demands + pickups, 0), _kinds(capacities, NO_LIMIT)
     kinds = needed or [PLAIN]
     if len(kinds) > MAX_LOADS:

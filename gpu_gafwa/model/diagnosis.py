@@ -18,7 +18,7 @@ _OPTIONAL = "let sites be left out with `prize`"
 
 def obstacles(instance: Instance) -> list[str]:
     """A sentence for each reason that was found why no plan is feasible."""
-    needed = np.array([site.prize is None for site in instance.sites])
+    needed = np.isnan(instance.of_sites("prize"))
     if not needed.any():
         return []
     if not any(vehicle.vehicles for vehicle in instance.fleet):
@@ -30,7 +30,7 @@ def obstacles(instance: Instance) -> list[str]:
 
 def lost_prizes(instance: Instance) -> list[str]:
     """A sentence for each reason why no plan can serve some of the optional sites."""
-    optional = np.array([site.prize is not None for site in instance.sites])
+    optional = ~np.isnan(instance.of_sites("prize"))
     return beyond_reach(instance, optional) if optional.any() and usable(instance).any() else []
 
 

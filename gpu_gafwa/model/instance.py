@@ -5,22 +5,24 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
-from typing import Any, Self
+from functools import cache, cached_property
+from itertools import chain
+from typing import Any, Literal, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from gpu_gafwa import machine
 from gpu_gafwa.errors import InputError, some, suggestion
-from gpu_gafwa.model.arrays import count_of, places_of
+from gpu_gafwa.model.arrays import count_of, places_of, under_model
 from gpu_gafwa.model.cargo import Cargo, cargo_of
 from gpu_gafwa.model.display import ClockFormat, amount
 from gpu_gafwa.model.frames import Square, is_frame
-from gpu_gafwa.model.places import Depot, Place, Site
+from gpu_gafwa.model.places import Depot, Place, ReloadNode, Site
 from gpu_gafwa.model.records import NO_LIMIT, Record
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.model.rules import MAX_DEPOTS, MAX_SITES, MAX_TYPES, Fleet, Rules
+from gpu_gafwa.model.site_table import SiteTable
 from gpu_gafwa.model.travel import Floats, checked_matrix, straight_line
 from gpu_gafwa.model.vehicles import Vehicle, VehicleType, fleet_of
 from gpu_gafwa.options import refuse_unknown
@@ -73,15 +75,18 @@ class Instance:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rules", _rules(self.rules))
+        in_table = self._keeps_its_table()
         for group, kind in (("depots", Depot), ("sites", Site), ("vehicle_types", VehicleType)):
-            object.__setattr__(self, group, _distinct(getattr(self, group), kind))
+            if kind is not Site or not in_table:
+                object.__setattr__(self, group, _distinct(getattr(self, group), kind))
         check_size(len(self.sites), len(self.depots))
-        object.__setattr__(self, "sites", tuple(map(self._placed, self.sites)))
-        ids = [place.id for place in self.places]
+        if not in_table:
+            object.__setattr__(self, "sites", tuple(map(self._placed, self.sites)))
         for name in ("distances", "times"):
             if (matrix := getattr(self, name)) is not None:
+                ids = [*self.depot_index, *self.site_ids]
                 object.__setattr__(self, name, checked_matrix(matrix, name, ids))
-        for place in self.places:
+        for place in self.depots if in_table else self.places:
             self._check_position(place)
         if len(_distinct(self.fleet, Vehicle)) > MAX_TYPES:
             raise InputError(
@@ -101,6 +106,7 @@ class Instance:
         depot_ids: ArrayLike | None = None,
         site_ids: ArrayLike | None = None,
         geographic: bool = False,
+        model: Literal["classic", "paper"] = "paper",
         **values: Any,
     ) -> Self:
         """Build an instance from (count, 2) positions, or from counts and a matrix.
@@ -109,12 +115,16 @@ class Instance:
         field of `Depot`, `Site` or `Rules`. A place's field takes one value for all or one each,
         where None, NaN and a mask mean "none", and a timedelta counts in minutes. With no ids,
         depots are named D1, D2, ... and sites 1, 2, ...
+
+        Under the `model` classic, the defaults are hard windows, closed routes and a cost that is
+        the distance, and float32 loads that add up to the capacity fit.
         """
+        values = under_model(values, model)
         known = [entry.name for kind in (Depot, Site, Rules) for entry in fields(kind)]
         known = [name for name in known if name not in ("id", "x", "y")]
         if unknown := values.keys() - known:
             name = min(unknown)
-            hint = suggestion(name, [*known, "depot_ids", "site_ids", "geographic"])
+            hint = suggestion(name, [*known, "depot_ids", "site_ids", "geographic", "model"])
             raise InputError(f"There is no field {name!r}{hint}")
         counts = count_of(sites, "site"), count_of(depots, "depot")
         check_size(*counts)
@@ -146,15 +156,16 @@ class Instance:
         spaces = {"parking": limits.pop("parking")} if "parking" in limits else {}
         own = {vehicle.depot for vehicle in self.fleet[len(self.vehicle_types) :]}
         others = {"vehicles": NO_LIMIT} if "vehicles" in limits else {}
+
+        def with_prize(site: Site) -> Site:
+            return replace(site, prize=prize) if site.prize is None else site
+
         return replace(
             self,
             depots=[
                 replace(d, **spaces, **(limits if d.id in own else others)) for d in self.depots
             ],
-            sites=[
-                s if prize is None or s.prize is not None else replace(s, prize=prize)
-                for s in self.sites
-            ],
+            sites=self.sites if prize is None else list(map(with_prize, self.sites)),
             vehicle_types=[replace(kind, **limits) for kind in self.vehicle_types],
             rules=Rules.among(self.rules.given() | changes),
             source={**self.source, **changes} if self.source else {},
@@ -164,6 +175,40 @@ class Instance:
     def places(self) -> tuple[Place, ...]:
         """Depots and then sites: the order of the matrices, and of `legs`."""
         return (*self.depots, *self.sites)
+
+    @property
+    def place_count(self) -> int:
+        return len(self.depots) + len(self.sites)
+
+    @cached_property
+    def site_ids(self) -> tuple[str, ...]:
+        if isinstance(self.sites, SiteTable):
+            return self.sites.ids
+        return tuple(site.id for site in self.sites)
+
+    def of_sites(self, *names: str) -> Floats:
+        """These numeric fields of every site, one field after another, with NaN for None."""
+        if isinstance(self.sites, SiteTable):
+            return np.concatenate(list(map(self.sites.column, names)))
+        return np.array([getattr(site, name) for name in names for site in self.sites], float)
+
+    @cached_property
+    def special_sites(self) -> dict[int, Site]:
+        """By index, the reload nodes and the sites that name a skill or a depot."""
+        if isinstance(self.sites, SiteTable):
+            return {}
+        return {
+            index: site
+            for index, site in enumerate(self.sites)
+            if site.skills or site.depot or site.at_depot or isinstance(site, ReloadNode)
+        }
+
+    @cached_property
+    def is_reload_node(self) -> NDArray[np.bool_]:
+        mask = np.zeros(len(self.sites), bool)
+        for index, site in self.special_sites.items():
+            mask[index] = isinstance(site, ReloadNode)
+        return mask
 
     @cached_property
     def fleet(self) -> tuple[Vehicle, ...]:
@@ -176,7 +221,7 @@ class Instance:
 
     @cached_property
     def has_prizes(self) -> bool:
-        return any(site.prize is not None for site in self.sites)
+        return not np.isnan(self.of_sites("prize")).all()
 
     @cached_property
     def is_extended(self) -> bool:
@@ -187,8 +232,15 @@ class Instance:
             or self.rules.backhauls
             or self.rules.routes == "open"
             or any(depot.reloads or depot.reload_time for depot in self.depots)
-            or any(site.skills or site.depot or site.pickup or site.release for site in self.sites)
-            or not all(isinstance(site.demand, float) for site in self.sites)
+            or self._has_extended_sites()
+        )
+
+    def _has_extended_sites(self) -> bool:
+        if isinstance(self.sites, SiteTable):
+            return bool(self.of_sites("pickup", "release").any())
+        return any(
+            s.skills or s.depot or s.pickup or s.release or not isinstance(s.demand, float)
+            for s in self.sites
         )
 
     @cached_property
@@ -221,7 +273,7 @@ class Instance:
         vehicle = self.fleet[kind]
         return Route(
             vehicle.depot,
-            [self.sites[site].id for site in sites],
+            [self.site_ids[site] for site in sites],
             self.depots[end].id if end < len(self.depots) else None,
             vehicle_type=vehicle.id if self.vehicle_types else None,
         )
@@ -232,13 +284,13 @@ class Instance:
 
     @cached_property
     def site_index(self) -> dict[str, int]:
-        return {site.id: index for index, site in enumerate(self.sites)}
+        return {id: index for index, id in enumerate(self.site_ids)}
 
     @cached_property
     def positions(self) -> Floats:
         """A row of x and a row of y, with NaN where a place has no position."""
-        places = self.places
-        return np.array([[place.x for place in places], [place.y for place in places]], float)
+        depots = np.array([(depot.x, depot.y) for depot in self.depots], float).T
+        return np.concatenate([depots, self.of_sites("x", "y").reshape(2, -1)], axis=1)
 
     @cached_property
     def has_positions(self) -> bool:
@@ -274,15 +326,13 @@ class Instance:
     def fingerprint(self) -> str:
         """A digest of everything that can change a plan or its cost."""
         digest = hashlib.sha256()
-        parts: list[Record | Rules] = [*self.places, self.rules, *self.vehicle_types]
-        kinds = {type(part) for part in parts}
-        defaults = {kind: [(f.name, f.default) for f in fields(kind)] for kind in kinds}
-        for part in parts:
-            # Defaults are left out, so that a field added later keeps old fingerprints valid.
-            values = ((name, getattr(part, name), usual) for name, usual in defaults[type(part)])
-            digest.update(
-                repr([(k, value) for k, value, usual in values if value != usual]).encode()
-            )
+        sites = (
+            self.sites.stated() if isinstance(self.sites, SiteTable) else map(_stated, self.sites)
+        )
+        others = self.rules, *self.vehicle_types
+        # Defaults are left out, so that a field added later keeps old fingerprints valid.
+        for stated in chain(map(_stated, self.depots), sites, map(_stated, others)):
+            digest.update(repr(stated).encode())
         digest.update(bytes([self.geographic]))
         for matrix in (self.distances, self.times):
             if matrix is None:
@@ -294,6 +344,14 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"<Instance {self.name}: {len(self.sites)} sites, {len(self.depots)} depots>"
+
+    def _keeps_its_table(self) -> bool:
+        """Whether the sites are a table that needs none of the checks that are made
+        site by site.
+        """
+        if not isinstance(self.sites, SiteTable) or self.geographic:
+            return False
+        return {depot.id for depot in _distinct(self.depots, Depot)}.isdisjoint(self.sites.ids)
 
     def _placed(self, site: Site) -> Site:
         if site.id in self.depot_index and site.at_depot != site.id:
@@ -317,6 +375,17 @@ class Instance:
         else:
             return
         raise InputError(f"{type(place).__name__} {place.id} {fault}.")
+
+
+def _stated(part: Any) -> list[tuple[str, Any]]:
+    """The names and values of a record's fields that differ from their defaults."""
+    values = ((name, getattr(part, name), usual) for name, usual in _defaults_of(part.__class__))
+    return [(name, value) for name, value, usual in values if value != usual]
+
+
+@cache
+def _defaults_of(kind: Any) -> list[tuple[str, Any]]:
+    return [(entry.name, entry.default) for entry in fields(kind)]
 
 
 def _rules(given: Any) -> Rules:

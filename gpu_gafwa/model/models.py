@@ -5,10 +5,9 @@ from dataclasses import replace
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.places import Depot
 from gpu_gafwa.model.records import NO_LIMIT
-from gpu_gafwa.model.rules import Rules
+from gpu_gafwa.model.rules import CLASSIC_PRICES, Rules
 
 CLASSIC_RULES = Rules(windows="hard", routes="closed")
-CLASSIC_PRICES = {"fixed_cost": 0.0, "distance_cost": 1.0}
 
 
 def classic_model(instance: Instance) -> Instance:

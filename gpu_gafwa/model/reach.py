@@ -128,13 +128,16 @@ def of_types(instance: Instance, name: str) -> Floats:
 def _cargo_tests(instance: Instance) -> Iterator[_Test]:
     sites, index, cargo = instance.sites, instance.depot_index, instance.cargo
     homes = np.array([[index[vehicle.depot]] for vehicle in instance.fleet])
-    hosts = np.array([index.get(site.at_depot or "", -1) for site in sites])
-    ties = np.array([index.get(site.depot or "", -1) for site in sites])
+    hosts, ties = np.full((2, len(sites)), -1)
+    for at, site in instance.special_sites.items():
+        hosts[at], ties[at] = index.get(site.at_depot or "", -1), index.get(site.depot or "", -1)
     fault = "A depot's own demand needs a second depot, and none can serve"
     yield _Test(1.0 * (homes == hosts), _ZERO, fault, "", _second_depot(instance))
     fault, remedy = "No vehicle starts at the depot of", "give that depot vehicles"
     yield _Test(1.0 * ((ties >= 0) & (homes != ties)), _ZERO, fault, " ({2.depot})", remedy)
-    for skill in dict.fromkeys(skill for site in sites for skill in site.skills):
+    for skill in dict.fromkeys(
+        skill for site in instance.special_sites.values() for skill in site.skills
+    ):
         asked = np.array([skill in site.skills for site in sites], float)
         met = np.array([[skill in vehicle.skills] for vehicle in instance.fleet], float)
         other = " that is otherwise fit" if met.any() else ""
@@ -166,9 +169,7 @@ def _ways_back(instance: Instance, back: Floats) -> tuple[Floats, Floats]:
 
 
 def _travel_tests(instance: Instance, bounds: _TravelBounds) -> list[_Test]:
-    def of_sites(name: str) -> Floats:
-        return np.array([getattr(site, name) for site in instance.sites], float)
-
+    of_sites = instance.of_sites
     out = bounds.out[:, [instance.depot_index[vehicle.depot] for vehicle in instance.fleet]]
     back, closes = _ways_back(instance, bounds.back)
     early, late = instance.rules.tolerances

@@ -22,6 +22,8 @@ MAX_LOADS = 16
 LARGEST = 10**15
 """No amount may pass this, so that sums and products of amounts stay finite."""
 
+CLASSIC_PRICES = {"fixed_cost": 0.0, "distance_cost": 1.0}
+
 
 @dataclass(frozen=True)
 class Rules(Options):
@@ -47,10 +49,14 @@ class Rules(Options):
     backhauls: bool | None = option(
         None, bool, "A trip makes all its deliveries, one at least, before any pickup."
     )
+    pickups_alone: bool | None = option(
+        None, bool, "As --backhauls, but a trip may also have pickups and no delivery."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        object.__setattr__(self, "backhauls", self.backhauls or None)
+        object.__setattr__(self, "pickups_alone", self.pickups_alone or None)
+        object.__setattr__(self, "backhauls", self.backhauls or self.pickups_alone)
 
     @property
     def closed(self) -> bool:

@@ -9,7 +9,7 @@ from gpu_gafwa.model.instance import Instance
 def pack_for_split(instance: Instance, deadline: Deadline | None = None) -> Packed:
     if any(vehicle.reloads for vehicle in instance.fleet):
         raise _refusal("plan `reloads`")
-    if any(site.release for site in instance.sites):
+    if instance.of_sites("release").any():
         raise _refusal("wait for a site's release")
     if instance.rules.backhauls:
         raise _refusal("keep the rule `backhauls`")

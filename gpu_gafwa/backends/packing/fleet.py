@@ -42,7 +42,7 @@ def records_of(instance: Instance, units: Units, longest_route: int) -> Records:
         "trips": bool(len(capacities)),
     }
     loads, words, kinds = len(needs) - 1, len(asked), len(capacities)
-    few = sum(not isinstance(site, ReloadNode) for site in instance.sites) <= FEW_SITES
+    few = len(instance.sites) - instance.is_reload_node.sum() <= FEW_SITES
     if few and (loads or any(used.values())):
         loads, words = max(loads, _SHARED_LOADS), max(words, 1)
         kinds = kinds and max(kinds, _SHARED_KINDS)
@@ -117,7 +117,7 @@ def _vehicles(instance: Instance, units: Units, record: np.dtype, longest_route:
     limits = units.distance.down(column(given, "max_distance"))
     vehicles["max_distance"] = np.minimum(limits, longest_route)
     # A wait lies between two window edges, and rounding may have moved each by a tick.
-    edges = column(instance.sites, "earliest", "latest", "release")
+    edges = instance.of_sites("earliest", "latest", "release")
     exact = np.array_equal(units.clock.up(edges), units.clock.down(edges))
     margin = (
         0
@@ -129,29 +129,30 @@ def _vehicles(instance: Instance, units: Units, record: np.dtype, longest_route:
 
 
 def _sites(instance: Instance, units: Units, record: np.dtype) -> Array:
-    given, clock = instance.sites, units.clock
-    sites = np.zeros(len(given), record)
+    sites, clock = np.zeros(len(instance.sites), record), units.clock
     early_tolerance, late_tolerance = instance.rules.tolerances
-    earliest, latest = column(given, "earliest"), column(given, "latest")
+    earliest, latest = instance.of_sites("earliest"), instance.of_sites("latest")
     sites["latest"] = clock.down(latest)
     sites["deadline"] = clock.down(latest + late_tolerance)
     # A window narrower than a tick opens a tick early, and its service makes up for that.
     narrow = clock.up(earliest) > sites["latest"]
     sites["earliest"] = clock.up(earliest) - narrow
     sites["opens"] = np.minimum(clock.up(earliest - early_tolerance), sites["earliest"])
-    sites["service"] = units.time.up(column(given, "service")) + narrow
-    sites["host"] = [instance.depot_index.get(site.at_depot or "", NONE) for site in given]
+    sites["service"] = units.time.up(instance.of_sites("service")) + narrow
+    sites["host"] = NONE
+    for index, site in instance.special_sites.items():
+        sites["host"][index] = instance.depot_index.get(site.at_depot or "", NONE)
+        if isinstance(site, ReloadNode):
+            sites["reload"][index] = 1 + instance.depot_index[site.source]
     if "reload" in (record.names or ()):
-        sites["release"] = clock.up(column(given, "release"))
-        index = instance.depot_index
-        sites["reload"] = [1 + index[s.source] if isinstance(s, ReloadNode) else 0 for s in given]
+        sites["release"] = clock.up(instance.of_sites("release"))
         # A reload node's window is its depot's hours. Waiting for it is free, and missing it is a
         # violation.
         at = sites["reload"] > 0
         sites["opens"][at], sites["deadline"][at] = sites["earliest"][at], sites["latest"][at]
         sites["earliest"][at] = 0
     if "prize" in (record.names or ()):
-        prizes = column(given, "prize")
+        prizes = instance.of_sites("prize")
         sites["prize"] = units.amount(np.nan_to_num(prizes))
         sites["prize"][np.isnan(prizes)] = REQUIRED
     return sites

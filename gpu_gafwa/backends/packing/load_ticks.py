@@ -8,7 +8,6 @@ from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
 from gpu_gafwa.backends.packing.scales import whole_scale
 from gpu_gafwa.backends.packing.units import MOST_TICKS, column
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.places import ReloadNode
 
 _FEW_KINDS = 4
 
@@ -31,11 +30,11 @@ def loads_of(instance: Instance) -> Loads:
     """A limit on stops or on reloads is packed as a load of 1 for each stop or reload."""
     cargo, sites, fleet = instance.cargo, instance.sites, instance.fleet
     kinds = np.flatnonzero(np.isfinite(cargo.capacities).any(axis=1)).tolist() or [0]
-    reload_nodes = np.array([isinstance(site, ReloadNode) for site in sites])
+    reload_nodes: Array = instance.is_reload_node
     collected = cargo.pickups[kinds].any()
     # Under backhauls, deliveries and pickups are never aboard together.
     apart = instance.rules.backhauls and len(kinds) <= _FEW_KINDS
-    if reload_nodes.any() or column(sites, "release").any() or (collected and not apart):
+    if reload_nodes.any() or instance.of_sites("release").any() or (collected and not apart):
         goods = map(np.array, zip(*(_alike(instance, k, len(kinds)) for k in kinds), strict=True))
         sums = [(np.zeros(len(sites)), np.zeros(len(fleet)))]
     else:

@@ -16,7 +16,6 @@ from gpu_gafwa.backends.packing.units import Units, choose_units, column, row_bl
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.places import ReloadNode
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.model.rules import MAX_TABLED_SITES, MAX_TIMED_STOPS
 from gpu_gafwa.model.travel import check_table_fits
@@ -54,8 +53,8 @@ def pack(instance: Instance, deadline: Deadline | None = None) -> Packed:
             f"There are {count:,} sites. Only `algorithm` guided with no `population` takes over "
             f"{MAX_TABLED_SITES:,}, and then routes with windows may have {MAX_TIMED_STOPS} stops."
         )
-    check_table_fits(len(instance.places), layout.LEG.itemsize)
-    travel = IntegerTravel(instance, choose_units(instance, deadline), len(instance.places))
+    check_table_fits(instance.place_count, layout.LEG.itemsize)
+    travel = IntegerTravel(instance, choose_units(instance, deadline), instance.place_count)
     problem = with_legs(outline(travel), travel.table(np.arange(count), np.arange(count), deadline))
     return Packed(instance, travel.units, with_limits(problem))
 
@@ -71,11 +70,12 @@ class IntegerTravel:
         self.longest_route = int(units.distance.up(units.longest_route)) + most_stops
         limited = column(instance.fleet, "max_distance").min() < units.longest_route
         self._rounded = units.distance.up if limited else units.distance.nearest
-        self._places = np.roll(np.arange(len(instance.places)), -len(instance.depots))
+        self._places = np.roll(np.arange(instance.place_count), -len(instance.depots))
         self._dummy_depot = len(self._places) if instance.rules.routes == "open" else None
         if self._dummy_depot:
             self._places = np.append(self._places, 0)
         self._roles = _roles(instance)[self._places] if instance.rules.backhauls else None
+        self._barred = _BARRED_AFTER_PICKUPS if instance.rules.pickups_alone else _BARRED
         self.depots = np.arange(len(instance.sites), len(self._places))
 
     def legs(self, origins: Array, destinations: Array) -> tuple[Array, Array]:
@@ -89,7 +89,7 @@ class IntegerTravel:
     def _measured(self, origins: Array, destinations: Array) -> tuple[Array, Array]:
         distances, times = self.instance.legs(self._places[origins], self._places[destinations])
         if self._roles is not None:
-            barred = _BARRED[self._roles[origins], self._roles[destinations]] & (
+            barred = self._barred[self._roles[origins], self._roles[destinations]] & (
                 origins != destinations
             )
             distances = np.where(barred, np.inf, distances)
@@ -117,11 +117,14 @@ _BARRED = np.array([[0, 0, 1, 0], [0, 0, 0, 0], [0, 1, 0, 1], [0, 1, 0, 1]], boo
 depot, a delivery, a pickup, or both.
 """
 
+_BARRED_AFTER_PICKUPS = _BARRED & np.array([[False], [True], [True], [True]])
+"""With `pickups_alone`, every leg from a depot is open."""
+
 
 def _roles(instance: Instance) -> Array:
     collects = instance.cargo.pickups.any(axis=0)
     roles: Array = (instance.cargo.demands.any(axis=0) | ~collects) + 2 * collects
-    roles[[isinstance(site, ReloadNode) for site in instance.sites]] = 0
+    roles[instance.is_reload_node] = 0
     return np.append(np.zeros(len(instance.depots), int), roles)
 
 

@@ -58,17 +58,17 @@ def row_blocks(count: int, deadline: Deadline) -> Iterator[slice]:
 def choose_units(instance: Instance, deadline: Deadline, most_stops: int | None = None) -> Units:
     """The finest units that cannot overflow. If no route passes `most_stops`, they can be finer."""
     sites, fleet, rules = instance.sites, instance.fleet, instance.rules
-    distances, times, stays = *_longest_legs(instance, deadline), column(sites, "service")
+    distances, times, stays = *_longest_legs(instance, deadline), instance.of_sites("service")
     if most_stops:
         distances, times, stays = (np.sort(x)[-most_stops - 1 :] for x in (distances, times, stays))
-    opens, earliest = column(fleet, "opens"), column(sites, "earliest")
+    opens, earliest = column(fleet, "opens"), instance.of_sites("earliest")
     # Clocks start at the first moment that matters, which may be far from zero.
     origin = min(
         max(opens.min(), earliest.min() - times.max()),
-        column(sites, "latest").min(),
+        instance.of_sites("latest").min(),
         column([*instance.depots, *fleet], "closes").min(),
     )
-    horizon = max(opens.max(), column(sites, "earliest", "release").max()) - origin
+    horizon = max(opens.max(), instance.of_sites("earliest", "release").max()) - origin
     time_span = horizon + times.sum() + stays.sum()
     distance_span = float(distances.sum())
 
@@ -77,7 +77,7 @@ def choose_units(instance: Instance, deadline: Deadline, most_stops: int | None 
         column(fleet, "fixed_cost").max()
         + 4 * distance_span * distance_costs.max()
         + time_span * (sum(rules.window_prices) + wages.max())
-        + max(site.prize or 0.0 for site in sites)
+        + np.fmax.reduce(instance.of_sites("prize"), initial=0.0)
     )
     money = (len(sites) * dearest_stop or 1.0) / _MOST_MONEY
 
@@ -102,7 +102,7 @@ def _times(instance: Instance, reach: float) -> Floats:
     """The times whose exact values can decide whether a route is feasible."""
     values = np.concatenate(
         [
-            column(instance.sites, "service", "earliest", "latest", "release"),
+            instance.of_sites("service", "earliest", "latest", "release"),
             column(instance.fleet, "opens", "closes", "max_duration"),
             column(instance.depots, "closes"),
             instance.rules.tolerances,
@@ -113,7 +113,7 @@ def _times(instance: Instance, reach: float) -> Floats:
 
 def _longest_legs(instance: Instance, deadline: Deadline) -> tuple[Floats, Floats]:
     """For each site, and for one depot, a bound on the distance and time of a leg from it."""
-    places = np.arange(len(instance.places))
+    places = np.arange(instance.place_count)
     longest = np.empty((2, len(places)))
     if instance.distances is None and instance.times is None:
         # Going by way of the first place is never shorter, but for rounding.
@@ -131,7 +131,7 @@ def _longest_legs(instance: Instance, deadline: Deadline) -> tuple[Floats, Float
 
 def _some_legs(instance: Instance) -> tuple[Floats, Floats]:
     """Enough legs to show whether they are round numbers."""
-    count = len(instance.places)
+    count = instance.place_count
     some = np.linspace(0, count - 1, min(count, 10)).astype(int)
     distances, times = instance.legs(some[:, None], some[None, :])
     return distances.ravel(), times.ravel()

@@ -6,8 +6,9 @@ from dataclasses import replace
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io.benchmarks.lines import lines_of
 from gpu_gafwa.model.instance import Instance, check_size
-from gpu_gafwa.model.models import CLASSIC_PRICES, CLASSIC_RULES
+from gpu_gafwa.model.models import CLASSIC_RULES
 from gpu_gafwa.model.places import Depot, Site
+from gpu_gafwa.model.rules import CLASSIC_PRICES
 
 _FLEET = re.compile(r"^\s*VEHICLES?\s+NUMBER\s+CAPACITY\s*$", re.IGNORECASE | re.MULTILINE)
 

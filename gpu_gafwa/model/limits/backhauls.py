@@ -1,6 +1,7 @@
 """Under this rule a trip begins with a delivery, and makes none after a pickup.
 
-A site that has no pickup counts as a delivery, even of nothing.
+With `pickups_alone` it may also begin with a pickup. A site that has no pickup counts as a
+delivery, even of nothing.
 """
 
 from collections.abc import Iterator
@@ -22,7 +23,8 @@ def violations(instance: Instance, route: ScheduledRoute, label: str) -> Iterato
         site = instance.site(stop.id)
         collects = any(amounts_in(site.pickup))
         delivers = any(amounts_in(site.demand)) or not collects
-        if (delivers and collected) or (first and not delivers):
+        begins_wrongly = first and not delivers and not instance.rules.pickups_alone
+        if (delivers and collected) or begins_wrongly:
             fault = "delivers after a pickup" if delivers else "begins a trip with a pickup"
             yield Violation(
                 "backhauls", f"{label} {fault}, at site {site.id}.", "do without `backhauls`"

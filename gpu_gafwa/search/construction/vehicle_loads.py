@@ -23,7 +23,9 @@ class VehicleLoads:
             (3, len(self._demands), len(sites), 1)
         )
         self._collects: Array = self._pickups[:-1].any(axis=0) & bool(instance.rules.backhauls)
-        self.no_first: Array = self._collects & ~self._demands[:-1].any(axis=0)
+        self._only_collects: Array = self._collects & ~self._demands[:-1].any(axis=0)
+        self._may_begin = bool(instance.rules.pickups_alone)
+        self.no_first: Array = self._only_collects & (not self._may_begin)
         self._begun, self._collecting = np.zeros((2, len(sites), 1), bool)
 
     def needs(self, part: int, column: int) -> Array:
@@ -31,7 +33,8 @@ class VehicleLoads:
 
     def fits(self) -> Array:
         room = (self._demands <= self._room) & (self._pickups <= self._room_behind)
-        return room.all(axis=0) & np.where(self.no_first, self._begun, ~self._collecting)
+        in_order = np.where(self._only_collects, self._begun | self._may_begin, ~self._collecting)
+        return room.all(axis=0) & in_order
 
     def take(self, part: int, column: int) -> None:
         self._room_behind[:, part, 0] -= self._pickups[:, part, column]

@@ -1,0 +1,35 @@
+"""Loads that were stored as float32, in which ten loads of 0.1 are more than 1."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from gpu_gafwa.model.travel import Floats
+
+_DENOMINATORS = np.arange(1.0, 2001.0)[:, None]
+_MOST_DISTINCT = 200
+
+_SLACK = 1 + 1e-6
+"""This covers the error of float32, and that of the search, which rounds each load up."""
+
+
+def as_meant(loads: Floats, capacities: Floats) -> tuple[Floats, Floats]:
+    """The loads and the capacities, such that loads which should just fill a vehicle do.
+
+    If all are the nearest float32 to fractions with one small denominator, they become those
+    fractions. Otherwise the capacities grow by a millionth.
+    """
+    values = np.append(loads, capacities)
+    distinct = np.unique(values[np.isfinite(values)].astype(np.float32))
+    if len(distinct) <= _MOST_DISTINCT and (parts := _denominator(distinct.tobytes())):
+        return np.rint(loads * parts) / parts, np.rint(capacities * parts) / parts
+    return loads, capacities * _SLACK
+
+
+@lru_cache(maxsize=1024)
+def _denominator(values: bytes) -> float | None:
+    """The instances of a set have much the same few loads, so the answers are cached."""
+    single = np.frombuffer(values, np.float32)
+    fractions = np.rint(single * _DENOMINATORS) / _DENOMINATORS
+    fitting = _DENOMINATORS[(fractions.astype(np.float32) == single).all(axis=1), 0]
+    return float(fitting[0]) if len(fitting) else None
