@@ -20,7 +20,7 @@ class Frame(Protocol):
     def columns(self) -> Any: ...
 
 
-Readable = str | PathLike[str] | IO[str] | IO[bytes] | Frame
+Readable = str | PathLike[str] | IO[str] | IO[bytes] | Frame | Mapping[str, ArrayLike]
 Legs = Readable | ArrayLike
 
 
@@ -40,6 +40,7 @@ class ReadOptions(TypedDict, total=False):
     encoding: str | None
     decimal: Literal["point", "comma"] | None
     sheet: str | None
+    index: int | None
     windows: Literal["soft", "wait", "mixed", "hard"] | None
     routes: Literal["semi-open", "closed", "open"] | None
     early_price: float | None
@@ -49,6 +50,7 @@ class ReadOptions(TypedDict, total=False):
     speed: float | None
     rounding: Literal["none", "round", "trunc", "ceil", "dimacs", "thousandths", "att"] | None
     backhauls: bool | None
+    pickups_alone: bool | None
     vehicles: int | None
     parking: int | None
     capacity: float | None

@@ -21,8 +21,8 @@ from gpu_gafwa.model.records import Record
 from gpu_gafwa.model.rules import Rules
 from gpu_gafwa.options import refuse_unknown
 
-FORMAT = 2
-"""The newest format. An instance that format 1 can hold is still written in that."""
+FORMAT = 3
+"""The newest format. An instance is written in the oldest one that can hold it."""
 
 _MATRICES = ("distances", "times")
 _KEYS = ("format", "name", "rules", "depots", "sites", "vehicle_types", *_MATRICES)
@@ -156,9 +156,15 @@ def place_fields(instance: Instance, place: Record) -> dict[str, Any]:
     return values
 
 
+def format_for(instance: Instance) -> int:
+    if instance.rules.pickups_alone:
+        return 3
+    return 2 if instance.is_extended else 1
+
+
 def as_text(instance: Instance) -> str:
     document = {
-        "format": FORMAT if instance.is_extended else 1,
+        "format": format_for(instance),
         "name": instance.name,
         "rules": documents.without_infinity(instance.rules.given()),
         "depots": [place_fields(instance, depot) for depot in instance.depots],

@@ -17,6 +17,8 @@ from gpu_gafwa.io.inputs import Input, is_path, name_of, opened
 from gpu_gafwa.io.matrices.files import load_matrices, matrix_sheets
 from gpu_gafwa.io.plausibility import check_plausibility
 from gpu_gafwa.io.reading import FILES, INSTANCE_OPTIONS, Reading
+from gpu_gafwa.io.sets.files import open_set
+from gpu_gafwa.io.sets.instance_set import InstanceSet
 from gpu_gafwa.io.tables.grids.grid import Grid
 from gpu_gafwa.io.tables.sheets import give_roles, named_tables
 from gpu_gafwa.io.tables.stages import instance_of
@@ -45,6 +47,7 @@ def read(source: Readable, **options: Unpack[ReadOptions]) -> Instance:
 
     The options are those of `gafwa solve` that describe the instance. `depots` and `tables` may be
     frames or open files too, and `distances` and `times` also arrays, in the order of the rows.
+    Of a set of instances, which is an `.npz` file or a dict of its arrays, `index` chooses one.
     """
     diagnostics = diagnostics_for(options)
     try:
@@ -109,6 +112,10 @@ def diagnostics_for(options: Mapping[str, Any], lenient: bool = False) -> Diagno
 def examine(source: Readable, diagnostics: Diagnostics) -> Instance:
     """Read an instance and log nothing. All that there is to say goes into the diagnostics."""
     reading, named = diagnostics.reading, is_path(source)
+    if (instances := open_set(source)) is not None:
+        return _only_row(instances, diagnostics)
+    if reading.index is not None:
+        raise InputError("`index` is for a set of instances, and this is none.")
     path, entry = locate(cast(str, source)) if named else (name_of(source, "table"), None)
     with located(path), rare_collections():
         given = opened(path if named else source, reading.encoding)
@@ -129,6 +136,31 @@ def examine(source: Readable, diagnostics: Diagnostics) -> Instance:
     if not benchmark:
         check_plausibility(instance, diagnostics)
     return instance
+
+
+def _only_row(instances: InstanceSet, diagnostics: Diagnostics) -> Instance:
+    with located(instances.path or ""):
+        if diagnostics.reading.index is None and len(instances) > 1:
+            raise InputError(
+                f"This is a set of {len(instances):,} instances; choose one with `index`, "
+                "or solve them all with gafwa batch or solve_many."
+            )
+    return row_of(instances, diagnostics.reading.index or 0, diagnostics)
+
+
+def row_of(instances: InstanceSet, index: int, diagnostics: Diagnostics) -> Instance:
+    """One instance of a set, under the options that the diagnostics were made for."""
+    reading = diagnostics.reading
+    with located(instances.path or ""):
+        _refuse_options(_FOR_TABLES, diagnostics)
+        instance = instances.instance(index)
+        if not diagnostics.given and reading.given().keys() <= {"index"}:
+            return instance
+        instance = _under_model(_with_matrices(instance, diagnostics), reading.model, True)
+    recorded = {}
+    if instances.path and not diagnostics.objects:
+        recorded = _arguments(instances.path, diagnostics) | {"index": index}
+    return replace(instance.changed(**diagnostics.given), source=recorded)
 
 
 def _under_model(instance: Instance, model: str | None, benchmark_rules: bool) -> Instance:
@@ -181,7 +213,7 @@ def _parse(given: Input, path: Path, diagnostics: Diagnostics) -> tuple[Instance
 
 
 def _with_matrices(instance: Instance, diagnostics: Diagnostics) -> Instance:
-    matrices = load_matrices({}, diagnostics, [[place.id for place in instance.places]])
+    matrices = load_matrices({}, diagnostics, [[*instance.depot_index, *instance.site_ids]])
     reconcile([], matrices, diagnostics)
     travel: dict[str, Any] = {name: matrix.values for name, matrix in matrices.items()}
     return replace(instance, **travel)

@@ -54,6 +54,7 @@ class Reading(Options):
     encoding: str | None = option(None, str, "Text encoding, such as cp1252 or gb18030.")
     decimal: str | None = option(None, str, "Decimal mark in tables.", choices=("point", "comma"))
     sheet: str | None = option(None, str, "Name of the workbook's sheet that holds the sites.")
+    index: int | None = option(None, int, "The row of a set of instances, counted from 0.")
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -8,13 +8,14 @@ from gpu_gafwa import __version__
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io import documents
 from gpu_gafwa.io.documents import expect
+from gpu_gafwa.io.instance_json import format_for
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.result import Progress, Run, Timings
 from gpu_gafwa.model.route import Call, Cost, Route, ScheduledRoute
 
-FORMAT = 2
-"""The newest format. A plan that format 1 can hold is still written in that."""
+FORMAT = 3
+"""The newest format. A plan is written in the oldest one that can hold it."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class StoredPlan:
 
 def as_text(instance: Instance, plan: Plan, run: Run | None) -> str:
     document = {
-        "format": FORMAT if instance.is_extended else 1,
+        "format": 3 if "index" in instance.source else format_for(instance),
         "feasible": plan.feasible,
         "cost": _cost(plan.cost),
         "routes": [route_entry(instance, route) for route in plan.routes],
