@@ -10,7 +10,7 @@ import numpy as np
 from gpu_gafwa import machine
 from gpu_gafwa.backends.cuda import device
 from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
-from gpu_gafwa.backends.protocol import Backend, Host
+from gpu_gafwa.backends.protocol import Backend, Gpu, Host
 from gpu_gafwa.deadline import Deadline, Stopped
 from gpu_gafwa.errors import BackendError, DeviceFault
 
@@ -40,6 +40,39 @@ def open_host(threads: int | None, deadline: Deadline) -> Host:
     return CpuHost(threads or machine.cores(), deadline)
 
 
+def open_gpu(index: int) -> Gpu:
+    opened = device.open_device(index)
+    from gpu_gafwa.backends.cuda.lockstep.gpu import CudaGpu
+
+    return CudaGpu(opened)
+
+
+def gpu_is_installed() -> bool:
+    """Whether there seems to be a GPU. This is quick, and says why if there is none."""
+    try:
+        device.check_installation()
+    except BackendError as error:
+        report_fallback(error)
+        return False
+    return True
+
+
+def report_small_work() -> None:
+    log.info("Using the CPU, as this is too little work for a GPU; `backend` cuda insists.")
+
+
+def report_fallback(error: Exception) -> None:
+    why = error if isinstance(error, BackendError) else repr(error)
+    log.log(logging.WARNING if device.driver_version() else logging.INFO, "Using the CPU. %s", why)
+
+
+def disagreement(name: str, subject: str) -> BackendError:
+    return BackendError(
+        f"{name} disagrees with the CPU about {subject}; "
+        "please report this with the output of gafwa doctor."
+    )
+
+
 def open_backend(
     problem: Problem,
     name: str,
@@ -60,7 +93,7 @@ def open_backend(
     try:
         if small:
             device.check_installation()
-            log.info("Using the CPU, as this is too little work for a GPU; `backend` cuda insists.")
+            report_small_work()
             return cpu
         cuda = _cuda(problem, gpu, deadline)
         with deadline.compiling():
@@ -71,10 +104,7 @@ def open_backend(
     except Exception as error:  # CuPy, NVRTC and the driver each have errors of their own.
         if isinstance(error, DeviceFault):
             work.on_fault(error)
-        why = error if isinstance(error, BackendError) else repr(error)
-        log.log(
-            logging.WARNING if device.driver_version() else logging.INFO, "Using the CPU. %s", why
-        )
+        report_fallback(error)
         return cpu
     return cuda
 
@@ -88,10 +118,7 @@ def _cuda(problem: Problem, gpu: int, deadline: Deadline) -> Backend:
 
 def _check(trial: Trial, subject: str, tried: Backend, trusted: Backend) -> None:
     if not all(map(np.array_equal, trial(tried), trial(trusted))):
-        raise BackendError(
-            f"{tried.device} disagrees with the CPU about {subject}; "
-            "please report this with the output of gafwa doctor."
-        )
+        raise disagreement(tried.device, subject)
 
 
 def _decoding(problem: Problem, backend: Backend) -> Iterable[Array]:

@@ -1,6 +1,6 @@
 """What the search asks of a backend."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple, Protocol, TypeVar
 
@@ -103,6 +103,52 @@ class Backend(Protocol):
 
     def time_stages(self, stage: Stage) -> None:
         """Wrap each stage of a generation in this timer from now on."""
+
+
+class Member(NamedTuple):
+    """One of the runs that share a GPU."""
+
+    problem: Problem
+    config: GuidedConfig | Breeding
+
+
+class Footprint(NamedTuple):
+    """Runs of one `kind` can share launches. Each takes a `share` of a full group."""
+
+    kind: Hashable
+    share: float
+
+
+class Populations(Protocol):
+    """The populations of several runs, which take each generation together."""
+
+    def keep(self, runs: Array) -> None:
+        """From now on only these runs advance. They are given by their index among the members."""
+
+    def advance(self, steps: Array, records: Array) -> Array:
+        """Run one generation, and return each run's best score in it.
+
+        For each run that is kept, `steps` has a record with the fields of `Step`, and `records` its
+        best score so far.
+        """
+
+    def leaders(self, runs: Array) -> list[tuple[Array, Array]]:
+        """The best chromosome so far of each of these runs, and its routes' end depots."""
+
+
+class Gpu(Protocol):
+    """A GPU that takes many runs at once."""
+
+    name: str
+
+    def lanes_to_fill(self, problem: Problem, lanes_per_multiprocessor: int) -> int:
+        """What `Backend.lanes_to_fill` gives for a run that has this GPU to itself."""
+
+    def footprint(self, member: Member) -> Footprint | None:
+        """None means that the run is too large to share launches."""
+
+    def populations(self, members: Sequence[Member], deadline: Deadline) -> Populations:
+        """The members must be of one kind, and their shares must add up to no more than 1."""
 
 
 Decode = Callable[[Problem, Array], tuple[Array, Array]]

@@ -5,6 +5,9 @@
 #ifndef TIMING
 #define TIMING hard
 #endif
+#ifndef DRAFT_BYTES
+#define DRAFT_BYTES 3840
+#endif
 
 namespace gafwa {
 
@@ -25,7 +28,6 @@ namespace gafwa {
 [[maybe_unused]] constexpr int NEIGHBOURS = 0;
 [[maybe_unused]] constexpr int DEPOT_ARCS = 1;
 [[maybe_unused]] constexpr int EVERYWHERE = 2;
-[[maybe_unused]] constexpr int DRAFT_BYTES = 3840;
 [[maybe_unused]] constexpr int BLOCK_BYTES = 848;
 [[maybe_unused]] constexpr int GLOBAL_SCRATCH_BYTES = 64;
 

@@ -8,7 +8,7 @@ from typing import Any
 import cupy
 import numpy as np
 
-from gpu_gafwa.backends.cuda.bundles import sparks_in_processor
+from gpu_gafwa.backends.cuda.bundles import lanes_to_fill
 from gpu_gafwa.backends.cuda.context import on_gpu
 from gpu_gafwa.backends.cuda.device import Device
 from gpu_gafwa.backends.cuda.evaluate import Scorer
@@ -42,8 +42,7 @@ class CudaBackend:
                 self._score = Scorer(problem, device)
 
     def lanes_to_fill(self, lanes_per_multiprocessor: int) -> int:
-        warps = sparks_in_processor(self._problem.limits.dtype.names)
-        return (lanes_per_multiprocessor or warps) * self._device.processors
+        return lanes_to_fill(self._problem, lanes_per_multiprocessor, self._device.processors)
 
     def evaluate(self, genes: Array) -> Array:
         with on_gpu(self._device.index):

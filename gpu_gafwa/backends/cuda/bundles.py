@@ -14,6 +14,7 @@ from gpu_gafwa.backends.packing.guided_layout import (
     Chromosomes,
     Explosion,
     Generation,
+    GuidedConfig,
     SearchData,
     claims_in,
     sizes_for,
@@ -29,6 +30,7 @@ BLOCK_BYTES, GLOBAL_SCRATCH_BYTES = 848, 64
 scratch.
 """
 
+_LONE_DRAFT_BYTES = 3136
 _SITE = np.dtype(np.uint16)
 
 
@@ -40,6 +42,18 @@ def sparks_in_processor(limits: Iterable[str]) -> int:
     if used <= {"capacity", "lateness", "duration"}:
         return 16
     return 12 if len(used) <= 5 else 8
+
+
+def lanes_to_fill(problem: Problem, lanes_per_multiprocessor: int, processors: int) -> int:
+    warps = sparks_in_processor(problem.limits.dtype.names)
+    return (lanes_per_multiprocessor or warps) * processors
+
+
+def draft_bytes_for(limits: Iterable[str], crew: int) -> int:
+    """With crews of one, each warp is a block and has its own copy of the task. Its draft is then
+    smaller, so that sixteen such blocks fit into 64 KB.
+    """
+    return _LONE_DRAFT_BYTES if crew == 1 and sparks_in_processor(limits) == 16 else DRAFT_BYTES
 
 
 class Rows(NamedTuple):
@@ -116,10 +130,14 @@ def task_for(explosion: Explosion) -> Task:
     Its working memory is yet to be allocated, and so is given as `Rows`.
     """
     problem, config, chromosomes, generation = explosion
+    return Task(problem, config.data, *working_memory(problem, config), chromosomes, generation)
+
+
+def working_memory(problem: Problem, config: GuidedConfig) -> tuple[Firework, Proposals]:
     sites, sizes = len(problem.sites), sizes_for(problem)
     of_firework, of_spark = partial(Rows, config.size), partial(Rows, config.lanes)
     firework = Firework(
-        stops=of_firework(6 * sizes.plan, _stop_record(explosion)),
+        stops=of_firework(6 * sizes.plan, _stop_record(problem, config)),
         routes=of_firework(sizes.slots, records.route_record(cargo_columns(problem))),
         locations=of_firework(sites, records.LOCATION),
         free=of_firework(len(problem.vehicles) + len(problem.depots), np.dtype(np.int32)),
@@ -137,7 +155,7 @@ def task_for(explosion: Explosion) -> Task:
         # Each changed route may claim a vehicle and a space as well.
         of_spark(claims_in(problem) + 2 * sizes.slots, np.dtype(np.uint16)),
     )
-    return Task(problem, config.data, firework, proposals, chromosomes, generation)
+    return firework, proposals
 
 
 def global_scratch_for(explosions: Sequence[Explosion], warps: int) -> GlobalScratch:
@@ -145,7 +163,7 @@ def global_scratch_for(explosions: Sequence[Explosion], warps: int) -> GlobalScr
     sites = max(len(explosion.problem.sites) for explosion in explosions)
     sizes = [sizes_for(explosion.problem) for explosion in explosions]
     slots, draft = max(size.slots for size in sizes), max(size.draft for size in sizes)
-    stop = _stop_record(explosions[0])
+    stop = _stop_record(explosions[0].problem, explosions[0].config)
     return GlobalScratch(
         stops=Rows(warps, draft + DRAFT_BYTES // stop.itemsize, stop),
         routes=Rows(warps, slots, records.route_record(cargo_columns(explosions[0].problem))),
@@ -158,5 +176,5 @@ def bytes_in(*bundles: Iterable[Rows]) -> int:
     return sum(rows.nbytes for bundle in bundles for rows in bundle)
 
 
-def _stop_record(explosion: Explosion) -> np.dtype:
-    return records.stop_record(explosion.config.timing, length_of(explosion.problem, "delivers"))
+def _stop_record(problem: Problem, config: GuidedConfig) -> np.dtype:
+    return records.stop_record(config.timing, length_of(problem, "delivers"))

@@ -9,6 +9,7 @@ from gpu_gafwa.backends.cuda import bundles
 from gpu_gafwa.backends.cuda.evaluate import Scorer
 from gpu_gafwa.backends.cuda.kernels import free_memory
 from gpu_gafwa.backends.cuda.rounds import Kernels, Rounds, warps_with_room
+from gpu_gafwa.backends.cuda.structs import Structs
 from gpu_gafwa.backends.guided_population import (
     NO_GENERATION,
     GuidedPopulation,
@@ -39,6 +40,7 @@ class CudaGuidedPopulation(GuidedPopulation):
             config = config._replace(data=config.data._replace(legs_in=score.legs))
         problem = problem._replace(legs=score.legs)
         explosion = Explosion(problem, config, self._chromosomes, NO_GENERATION)
+        self._task = Structs([bundles.task_for(explosion)])
         self._rounds = Rounds([explosion], kernels, most_warps)
         with deadline.compiling():
             self._warm_up()
@@ -55,7 +57,8 @@ class CudaGuidedPopulation(GuidedPopulation):
 
     def _explode(self, generation: Generation) -> None:
         with self._stage("explode"):
-            self._rounds.run([generation], self._deadline)
+            self._task.values["generation"] = [generation]
+            self._rounds.run(self._task.values, self._deadline)
 
     def _evaluate(self, offspring: Array, scores: Array, ends: Array) -> None:
         with self._stage("evaluate"):
@@ -94,7 +97,8 @@ def explode(explosions: Sequence[Explosion], kernels: Kernels, deadline: Deadlin
         for explosion, part in zip(explosions, parts, strict=True)
     ]
     rounds = Rounds(placed, kernels, warps_with_room(explosions, kernels.device))
-    rounds.run([explosion.generation for explosion in explosions], deadline)
+    tasks = Structs(list(map(bundles.task_for, placed)))
+    rounds.run(tasks.values, deadline)
     on_host = on_device.get()
     for offspring, part in zip(all_offspring, parts, strict=True):
         offspring[:] = on_host[part].reshape(offspring.shape)

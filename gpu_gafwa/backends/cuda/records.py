@@ -12,6 +12,7 @@ from typing import Any, get_args, get_type_hints
 import numpy as np
 
 from gpu_gafwa.backends.cuda import bundles
+from gpu_gafwa.backends.cuda.lockstep import bundles as lockstep
 from gpu_gafwa.backends.packing import guided_layout, layout, limits
 from gpu_gafwa.bundled import bundled
 
@@ -70,7 +71,11 @@ def _listed(numbered: dict[int, limits.Limit]) -> str:
 
 def headers() -> dict[str, str]:
     """The text of each generated file of `kernels`."""
-    return {"records.cuh": _shared_header(), "guided/records.cuh": _guided_header()}
+    return {
+        "records.cuh": _shared_header(),
+        "guided/records.cuh": _guided_header(),
+        "lockstep/records.cuh": _lockstep_header(),
+    }
 
 
 def _shared_header() -> str:
@@ -87,9 +92,11 @@ def _shared_header() -> str:
 
 
 def _guided_header() -> str:
+    sizes = _integers_of(bundles)
+    macros = {"TIMING": "hard", "DRAFT_BYTES": sizes.pop("DRAFT_BYTES")}
     stops = [(mode, guided_layout.stop_record(mode, 1)) for mode in guided_layout.TIMING_MODES]
     parts = [
-        _constants(_integers_of(guided_layout) | _integers_of(bundles)),
+        _constants(_integers_of(guided_layout) | sizes),
         *(f"namespace {mode} {{\n{_struct('Stop', stop)}\n}}" for mode, stop in stops),
         "namespace timing = TIMING;\nusing timing::Stop;",
         *_structs_of(guided_layout),
@@ -103,13 +110,19 @@ def _guided_header() -> str:
         ),
         *map(_bundle, (bundles.Task, bundles.Launch)),
     ]
-    defaults = "#ifndef TIMING\n#define TIMING hard\n#endif"
+    defaults = "\n".join(f"#ifndef {k}\n#define {k} {value}\n#endif" for k, value in macros.items())
     return _header("guided_layout.py and bundles.py", "../records.cuh", defaults, parts)
+
+
+def _lockstep_header() -> str:
+    structs = lockstep.Scoring, lockstep.Leader, lockstep.Selection, lockstep.Evolution
+    return _header("lockstep/bundles.py", "../records.cuh", "", list(map(_bundle, structs)))
 
 
 def _header(origin: str, included: str, defaults: str, parts: list[str]) -> str:
     top = f'{_NOTICE.format(origin)}#include "{included}"'
-    return "\n\n".join([top, defaults, "namespace gafwa {", *parts, "}  // namespace gafwa\n"])
+    sections = [top, defaults, "namespace gafwa {", *parts, "}  // namespace gafwa\n"]
+    return "\n\n".join(filter(None, sections))
 
 
 def _titled(name: str) -> str:

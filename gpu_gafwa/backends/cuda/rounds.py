@@ -7,12 +7,12 @@ import numpy as np
 
 from gpu_gafwa.backends.cuda import bundles
 from gpu_gafwa.backends.cuda.device import Device
-from gpu_gafwa.backends.cuda.kernels import free_memory, load_kernel
+from gpu_gafwa.backends.cuda.kernels import free_memory, load_kernel, upload
 from gpu_gafwa.backends.cuda.schedule import WARP_SIZE, LaunchSchedule, draft_bytes, schedule_for
 from gpu_gafwa.backends.cuda.sources import GUIDED_KERNELS, macros_for
 from gpu_gafwa.backends.cuda.structs import Structs
-from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation
-from gpu_gafwa.backends.packing.layout import Problem
+from gpu_gafwa.backends.packing.guided_layout import Explosion
+from gpu_gafwa.backends.packing.layout import Array, Problem
 from gpu_gafwa.deadline import Deadline
 
 _WARPS_FOR_PROCESSOR = 128
@@ -23,11 +23,13 @@ block that ends early makes room for another."""
 class Kernels:
     """The guided search's kernels, compiled for one set of rules and one window mode."""
 
-    def __init__(self, problem: Problem, timing: str, device: Device) -> None:
-        macros = macros_for(problem, timing)
+    def __init__(
+        self, problem: Problem, timing: str, device: Device, draft: int = bundles.DRAFT_BYTES
+    ) -> None:
+        macros = f"{macros_for(problem, timing)}#define DRAFT_BYTES {draft}\n"
         self.load_plan, self.run_rounds = (load_kernel(file, macros) for file in GUIDED_KERNELS)
         self.run_rounds.max_dynamic_shared_size_bytes = device.shared_bytes
-        self.device = device
+        self.device, self.draft = device, draft
 
 
 def warps_with_room(explosions: Sequence[Explosion], device: Device) -> int:
@@ -40,34 +42,33 @@ def warps_with_room(explosions: Sequence[Explosion], device: Device) -> int:
 
 
 class Rounds:
-    """The working memory of some searches, which have equal populations and crews."""
+    """The schedules and the scratch for some searches, which have equal populations and crews."""
 
     def __init__(self, explosions: Sequence[Explosion], kernels: Kernels, most_warps: int) -> None:
         self._kernels, self._size = kernels, explosions[0].config.size
-        self._fireworks, self._draft_bytes = self._size * len(explosions), draft_bytes(explosions)
+        self._draft_bytes = draft_bytes(explosions, kernels.draft)
         self._building, self._searching = (
-            schedule_for(explosions, kernels.device, most_warps, building)
+            schedule_for(explosions, kernels.device, most_warps, building, kernels.draft)
             for building in (True, False)
         )
         scratch = bundles.global_scratch_for(
             explosions, max(self._building.all_warps, self._searching.all_warps)
         )
         self._launch = Structs([bundles.Launch(scratch, self._size, 1, self._draft_bytes)])
-        self._tasks = Structs([bundles.task_for(explosion) for explosion in explosions])
-        self._tasks_on_device = cupy.empty(self._tasks.values.nbytes, np.uint8)
 
-    def run(self, generations: Sequence[Generation], deadline: Deadline) -> None:
-        """Queues one generation of each search, and may return before it is done."""
-        self._tasks.values["generation"] = list(generations)
-        self._tasks_on_device.set(self._tasks.values.view(np.uint8))
+    def run(self, tasks: Array, deadline: Deadline) -> None:
+        """Queues one generation, and may return before it is done. `tasks` has the structs of
+        all the searches, or of some of them.
+        """
+        self._tasks_on_device, self._fireworks = upload(tasks), self._size * len(tasks)
         self._kernels.load_plan(
             (self._fireworks,),
             (WARP_SIZE * self._searching.warps,),
             (self._tasks_on_device, np.int32(self._size)),
             shared_mem=bundles.BLOCK_BYTES,
         )
-        schedule = self._searching if generations[0].number else self._building
-        rounds = max(generation.rounds for generation in generations)
+        schedule = self._searching if tasks["generation"]["number"][0] else self._building
+        rounds = int(tasks["generation"]["rounds"].max())
         for firework in range(0, self._fireworks, schedule.fireworks):
             for first in range(0, rounds, schedule.rounds):
                 if firework or first:

@@ -31,20 +31,24 @@ class LaunchSchedule(NamedTuple):
         return self.fireworks * self.blocks_each * self.warps
 
 
-def draft_bytes(explosions: Sequence[Explosion]) -> int:
+def draft_bytes(explosions: Sequence[Explosion], draft: int = bundles.DRAFT_BYTES) -> int:
     """A warp's shared memory: its draft, and then its counts of free vehicles and spaces."""
     counts = max(len(e.problem.vehicles) + len(e.problem.depots) for e in explosions)
-    return bundles.DRAFT_BYTES + 16 * ceil(4 * counts / 16)
+    return draft + 16 * ceil(4 * counts / 16)
 
 
 def schedule_for(
-    explosions: Sequence[Explosion], device: Device, most_warps: int, building: bool
+    explosions: Sequence[Explosion],
+    device: Device,
+    most_warps: int,
+    building: bool,
+    draft: int = bundles.DRAFT_BYTES,
 ) -> LaunchSchedule:
     """`most_warps` is how many the device's memory has room for. While the first plans are being
     built, a crew is one spark."""
     problem, config = explosions[0].problem, explosions[0].config
     fireworks, crew = len(explosions) * config.size, 1 if building else config.crew
-    warp_bytes = bundles.GLOBAL_SCRATCH_BYTES + draft_bytes(explosions)
+    warp_bytes = bundles.GLOBAL_SCRATCH_BYTES + draft_bytes(explosions, draft)
     in_processor = min(
         bundles.sparks_in_processor(problem.limits.dtype.names),
         (device.shared_bytes - bundles.BLOCK_BYTES) // warp_bytes,

@@ -19,6 +19,10 @@ KERNELS = {
     "evaluate/evaluate.cu": "evaluate",
     "evaluate/evaluate_large.cu": "evaluate",
     **GUIDED_KERNELS,
+    "lockstep/evaluate.cu": "evaluate_runs",
+    "lockstep/select.cu": "select_plans",
+    "lockstep/breed.cu": "breed_runs",
+    "lockstep/survive.cu": "survive_runs",
 }
 
 

@@ -1,0 +1,77 @@
+"""A GPU as many runs share it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gpu_gafwa.backends.cuda import bundles
+from gpu_gafwa.backends.cuda.context import on_gpu
+from gpu_gafwa.backends.cuda.device import Device
+from gpu_gafwa.backends.cuda.geometry import geometry
+from gpu_gafwa.backends.cuda.kernels import free_memory
+from gpu_gafwa.backends.cuda.lockstep.guided import GuidedPopulations, bytes_for
+from gpu_gafwa.backends.cuda.lockstep.paper import PaperPopulations
+from gpu_gafwa.backends.cuda.paper import bytes_for_each
+from gpu_gafwa.backends.packing.guided_layout import GuidedConfig
+from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.protocol import Footprint, Member, Populations
+from gpu_gafwa.deadline import Deadline
+
+_MOST_CHROMOSOMES = 1024
+"""One block selects among a run's chromosomes. A larger population fills a GPU by itself."""
+
+_LANES_FOR_PROCESSOR, _PAPER_RUNS_FOR_PROCESSOR = 64, 16
+"""A full group has so many. More would gain little, and be lost if the group is interrupted."""
+
+
+class CudaGpu:
+    def __init__(self, device: Device) -> None:
+        self.name, self._device = device.name, device
+        with on_gpu(device.index):
+            # The rest is left for the warps' scratch.
+            self._room = free_memory() / 2
+
+    def lanes_to_fill(self, problem: Problem, lanes_per_multiprocessor: int) -> int:
+        return bundles.lanes_to_fill(problem, lanes_per_multiprocessor, self._device.processors)
+
+    def footprint(self, member: Member) -> Footprint | None:
+        (problem, config), processors = member, self._device.processors
+        kind: tuple[object, ...] = problem.limits.dtype, problem.sites.dtype
+        if isinstance(config, GuidedConfig):
+            kind += config.timing, config.size, config.crew
+            work = config.lanes / (_LANES_FOR_PROCESSOR * processors)
+            memory: float = bytes_for(problem, config)
+        else:
+            work = 1 / (_PAPER_RUNS_FOR_PROCESSOR * processors)
+            memory = config.size * bytes_for_each(len(problem.sites), config)
+        # Beside the legs there may be their transpose, and the tables of neighbours.
+        memory += 2 * problem.legs.nbytes + 512 * len(problem.sites)
+        fits = memory <= self._room and geometry(problem, processors).shared
+        if config.size > _MOST_CHROMOSOMES or not fits:
+            return None
+        return Footprint(kind, max(work, memory / self._room))
+
+    def populations(self, members: Sequence[Member], deadline: Deadline) -> Populations:
+        is_guided = isinstance(members[0].config, GuidedConfig)
+        make = GuidedPopulations if is_guided else PaperPopulations
+        with on_gpu(self._device.index):
+            return _OnDevice(make(members, self._device, deadline), self._device)
+
+
+@dataclass(frozen=True)
+class _OnDevice:
+    """Makes the populations' GPU the current one for each call."""
+
+    populations: Populations
+    device: Device
+
+    def keep(self, runs: Array) -> None:
+        with on_gpu(self.device.index):
+            self.populations.keep(runs)
+
+    def advance(self, steps: Array, records: Array) -> Array:
+        with on_gpu(self.device.index):
+            return self.populations.advance(steps, records)
+
+    def leaders(self, runs: Array) -> list[tuple[Array, Array]]:
+        with on_gpu(self.device.index):
+            return self.populations.leaders(runs)

@@ -1,0 +1,114 @@
+"""A generation of many guided runs: their rounds, one evaluation and one selection."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import cupy
+import numpy as np
+
+from gpu_gafwa.backends.cuda import bundles
+from gpu_gafwa.backends.cuda.bundles import Rows, Task
+from gpu_gafwa.backends.cuda.device import Device
+from gpu_gafwa.backends.cuda.kernels import load_kernel, upload
+from gpu_gafwa.backends.cuda.lockstep.bundles import Scoring, Selection
+from gpu_gafwa.backends.cuda.lockstep.populations import (
+    ALL_LIVE,
+    THREADS,
+    Leaders,
+    RunningStructs,
+    Scorer,
+    integers,
+)
+from gpu_gafwa.backends.cuda.rounds import Kernels, Rounds, warps_with_room
+from gpu_gafwa.backends.cuda.structs import Structs
+from gpu_gafwa.backends.guided_population import (
+    bytes_in_chromosomes,
+    first_chromosomes,
+    generation_for,
+)
+from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation, GuidedConfig
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, Array, Problem
+from gpu_gafwa.backends.protocol import Step
+from gpu_gafwa.deadline import Deadline
+
+_FROM_STEP = [name for name in Generation._fields if name in Step._fields]
+
+
+class _Run(NamedTuple):
+    task: Task
+    offspring: Scoring
+    selection: Selection
+    leader: Scoring
+
+
+def bytes_for(problem: Problem, config: GuidedConfig) -> int:
+    population = config.size * bytes_in_chromosomes(problem)
+    return population + bundles.bytes_in(*bundles.working_memory(problem, config))
+
+
+class GuidedPopulations:
+    """The runs need the same compiled code, and have equal populations and crews."""
+
+    def __init__(
+        self, members: Sequence[tuple[Problem, Any]], device: Device, deadline: Deadline
+    ) -> None:
+        problems, (problem, config) = [problem for problem, _ in members], members[0]
+        with deadline.compiling():
+            draft = bundles.draft_bytes_for(problem.limits.dtype.names, config.crew)
+            kernels = Kernels(problem, config.timing, device, draft)
+            self._score, self._select = Scorer(problems, device), load_kernel("lockstep/select.cu")
+        explosions = [_first_explosion(*member) for member in members]
+        self._leaders, self._deadline, self._crew = Leaders(problems), deadline, config.crew
+        self._structs = Structs([self._run_for(*pair) for pair in enumerate(explosions)])
+        self._rounds = Rounds(explosions, kernels, warps_with_room(explosions, device))
+        self.keep(np.arange(len(members)))
+
+    def _run_for(self, index: int, explosion: Explosion) -> _Run:
+        problem, config, chromosomes, _ = explosion
+        sites, (leader, decoding) = len(problem.sites), self._leaders.bundles(index)
+        scores, ends = integers(2 * config.size), Rows(2 * config.size, sites, np.dtype(np.uint16))
+        selection = Selection(
+            leader,
+            sites,
+            replaced=0,
+            first_rates=config.rates,
+            offspring_ends=ends,
+            scores=scores,
+            keys=integers(config.size),
+            **chromosomes._asdict(),
+        )
+        offspring = Scoring(problem, chromosomes.offspring, ALL_LIVE, scores, ends)
+        return _Run(bundles.task_for(explosion), offspring, selection, decoding)
+
+    def keep(self, runs: Array) -> None:
+        self._runs, values = runs, self._structs.values[runs]
+        self._tasks, self._selections = values["task"].copy(), values["selection"].copy()
+        self._offspring = RunningStructs(values["offspring"].copy())
+        self._best = cupy.empty(len(runs), np.int64)
+
+    def advance(self, steps: Array, records: Array) -> Array:
+        number, generations = int(steps["generation"][0]), self._tasks["generation"]
+        if number > 0:
+            for name in _FROM_STEP:
+                generations[name] = steps[name]
+            generations["number"], generations["crew"] = number, self._crew
+            generations["placed"] = self._selections["sites"]
+            generations["record"] = np.minimum(records, INFEASIBLE)
+            self._selections["replaced"] = steps["replaced"]
+        selections = upload(self._selections)
+        self._rounds.run(self._tasks, self._deadline)
+        self._score(self._offspring, marked=True, with_ends=True)
+        self._select(
+            (len(self._runs),), (THREADS // 4,), (selections, np.int32(number), self._best)
+        )
+        return self._best.get()
+
+    def leaders(self, runs: Array) -> list[tuple[Array, Array]]:
+        decoding = RunningStructs(self._structs.values["leader"][runs])
+        self._score(decoding, marked=True, with_ends=True)
+        return self._leaders.fetch(runs)
+
+
+def _first_explosion(problem: Problem, config: GuidedConfig) -> Explosion:
+    generation = generation_for(config, Step(0), INFEASIBLE)
+    return Explosion(problem, config, first_chromosomes(np, config), generation)

@@ -1,0 +1,69 @@
+// Makes the offspring of many runs of the paper's algorithms, or in generation 0 their first
+// populations. A block takes one run through the operators of kernels/paper, and its threads share
+// the elements of each. It uses no shared memory. cuda/paper.py has the same steps for one run.
+#include "../paper/survive.cuh"
+#include "block.cuh"
+
+namespace gafwa {
+
+__device__ inline void first_population(const Evolution& run) {
+  int size = run.score_count;
+  FOR_EACH_THREAD(row, size) {
+    seed(row, 0, run.manner, run.homes, run.circuits, run.sizes, run.sites, run.types, run.seed,
+         run.genes);
+  }
+  __syncthreads();
+  FOR_EACH_THREAD(gene, run.warm_start_count) run.genes[gene] = run.warm_start[gene];
+  __syncthreads();
+  FOR_EACH_THREAD(element, size * run.sites) {
+    find_columns(element, run.genes, run.sites, run.types, run.columns);
+  }
+}
+
+__device__ inline void make_children(const Evolution& run, int generation) {
+  const Breeding& breeding = *(const Breeding*)run.plan;
+  int size = run.score_count;
+  if (!breeding.tournament) {
+    i64 least = least_of(run.costs, size);
+    FOR_EACH_THREAD(row, size) weigh(row, run.costs, &least, run.wheel);
+    accumulate(run.wheel, size);
+  }
+  FOR_EACH_THREAD(row, run.parent_count) {
+    choose_parents(row, run.wheel, run.order, row_mask(size), size, breeding.tournament, run.seed,
+                   generation, run.parents);
+  }
+  __syncthreads();
+  FOR_EACH_THREAD(element, breeding.children * run.sites) {
+    breed(element, run.plan, run.genes, run.columns, run.parents, run.sites, run.seed, generation,
+          run.offspring);
+  }
+}
+
+__device__ inline void make_sparks(const Evolution& run, int generation) {
+  const Breeding& breeding = *(const Breeding*)run.plan;
+  int count = run.firework_count;
+  i64 span[2] = {least_of(run.extremes, count), least_of(run.extremes + count, count)};
+  FOR_EACH_THREAD(index, count) measure(index, run.extremes, span, run.excesses);
+  __syncthreads();
+  i64 total = sum_of(run.excesses, count);
+  FOR_EACH_THREAD(index, count) {
+    allot(index, run.plan, run.excesses, span, &total, run.sparks, run.radii);
+  }
+  accumulate(run.sparks, count);
+  Gene* sparks = run.offspring + breeding.children * 2 * run.sites;
+  FOR_EACH_THREAD(element, breeding.slots * run.sites) {
+    explode(element, run.plan, run.genes, run.fireworks, run.sparks, run.radii, run.sites,
+            run.types, run.seed, generation, sparks, run.live);
+  }
+}
+
+extern "C" __global__ void __launch_bounds__(256)
+    breed_runs(const Evolution* runs, int generation) {
+  const Evolution& run = runs[blockIdx.x];
+  const Breeding& breeding = *(const Breeding*)run.plan;
+  if (generation == 0) return first_population(run);
+  if (breeding.children) make_children(run, generation);
+  if (breeding.slots) make_sparks(run, generation);
+}
+
+}  // namespace gafwa

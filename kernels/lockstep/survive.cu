@@ -1,0 +1,43 @@
+// Ends a generation of many runs of the paper's algorithms. A block takes one run through survival
+// and ranking, and its threads share the elements of each operator. It uses no shared memory.
+#include "../paper/survive.cuh"
+#include "block.cuh"
+
+namespace gafwa {
+
+__device__ inline void replace_worst(const Evolution& run) {
+  const Breeding& breeding = *(const Breeding*)run.plan;
+  int size = run.score_count, slots = breeding.slots, count = run.offspring_score_count;
+  i64 spark_mask = row_mask(slots), mask = row_mask(count), size_mask = row_mask(size);
+  FOR_EACH_THREAD(slot, slots) {
+    run.spark_keys[slot] = key_of(run.offspring_scores[breeding.children + slot], slot, spark_mask);
+  }
+  sort_keys(run.spark_keys, slots);
+  FOR_EACH_THREAD(row, count) {
+    admit(row, run.plan, run.offspring_scores, run.spark_keys, spark_mask, mask, run.survivors);
+  }
+  sort_keys(run.survivors, count);
+  FOR_EACH_THREAD(element, breeding.places * run.sites) {
+    survive(element, run.offspring, run.offspring_scores, run.survivors, mask, run.order, size_mask,
+            size, run.sites, run.genes, run.columns, run.scores);
+  }
+  __syncthreads();
+}
+
+extern "C" __global__ void __launch_bounds__(256)
+    survive_runs(const Evolution* runs, int generation, i64* best) {
+  const Evolution& run = runs[blockIdx.x];
+  if (generation > 0) replace_worst(run);
+  int size = run.score_count;
+  i64 mask = row_mask(size);
+  FOR_EACH_THREAD(row, size) make_keys(row, run.scores, mask, run.order, run.costs);
+  sort_keys(run.order, size);
+  FOR_EACH_THREAD(index, run.firework_count) {
+    choose_fireworks(index, run.scores, run.order, mask, size, run.firework_count, run.fireworks,
+                     run.extremes, best + blockIdx.x);
+  }
+  int first = run.order[0] & mask;
+  keep_if_best(run.leader, run.scores[first], run.genes + first * 2 * run.sites);
+}
+
+}  // namespace gafwa
