@@ -13,6 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from gpu_gafwa.api.evaluator import Evaluator
+    from gpu_gafwa.api.many import solve_many
+    from gpu_gafwa.api.results import Results
     from gpu_gafwa.api.scoring import score
     from gpu_gafwa.api.solving import solve
     from gpu_gafwa.errors import BackendError, InputError
@@ -35,6 +37,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Result",
+    "Results",
     "Route",
     "Rules",
     "Site",
@@ -44,6 +47,7 @@ __all__ = [
     "read_plan",
     "score",
     "solve",
+    "solve_many",
     "write_plan",
 ]
 
@@ -60,6 +64,8 @@ _MODULES = {
     "plotting.plan": ("plot",),
     "model.vehicles": ("VehicleType",),
     "api.evaluator": ("Evaluator",),
+    "api.many": ("solve_many",),
+    "api.results": ("Results",),
     "api.solving": ("solve",),
 }
 

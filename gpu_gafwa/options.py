@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from functools import cache
 from numbers import Integral, Real
 from typing import Any, Self
 
@@ -76,6 +77,7 @@ class Options:
                 object.__setattr__(self, name, spec.checked(name, value))
 
     @classmethod
+    @cache
     def specs(cls) -> dict[str, Spec]:
         return {entry.name: entry.metadata["spec"] for entry in fields(cls)}
 

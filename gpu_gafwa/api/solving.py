@@ -17,7 +17,8 @@ from gpu_gafwa.model.result import Progress, Result, Run
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.model.scorer import score
 from gpu_gafwa.options import names_of, refuse_unknown
-from gpu_gafwa.search.run import Origin, SearchRun, best_result
+from gpu_gafwa.search.found import best_result
+from gpu_gafwa.search.run import Origin, SearchRun
 from gpu_gafwa.search.settings import (
     PLACEMENT,
     SEARCH_OPTIONS,

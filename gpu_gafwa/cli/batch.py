@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gpu_gafwa.cli import flags
-from gpu_gafwa.cli.console import BAD_INPUT, FEASIBLE, INFEASIBLE, progress, say, show, table
+from gpu_gafwa.cli.console import BAD_INPUT, FEASIBLE, INFEASIBLE, say, show, table
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.options import Options, option
+from gpu_gafwa.progress import progress
 from gpu_gafwa.search.settings import (
     DEFAULTS,
     PLACEMENT,

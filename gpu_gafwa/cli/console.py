@@ -3,17 +3,13 @@
 import logging
 import re
 import sys
-import time
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import click
 
 FEASIBLE, INFEASIBLE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-
-Report = Callable[[float | None, Callable[[], str]], None]
-"""Takes the share that is done, if that is known, and a function that gives the text to show."""
 
 
 def _printable(text: str) -> str:
@@ -73,47 +69,3 @@ def hush(context: click.Context, _: object, quiet: bool) -> bool:
         log.setLevel(logging.WARNING)
         context.call_on_close(lambda: log.setLevel(logging.NOTSET))
     return quiet
-
-
-@contextmanager
-def progress(quiet: bool = False) -> Iterator[Report]:
-    """A bar on a terminal, and elsewhere plain lines that grow further apart."""
-    if quiet:
-        yield lambda *_: None
-    elif sys.stderr.isatty():
-        with _bar() as report:
-            yield report
-    else:
-        yield _throttled(lambda _, text: say(text()), seconds=1.0, growth=1.2)
-
-
-@contextmanager
-def _bar() -> Iterator[Report]:
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn
-
-    columns = BarColumn(24), TextColumn("{task.description}", markup=False)
-    console = Console(stderr=True, markup=False, highlight=False)
-    bar = Progress(
-        *columns, console=console, transient=True, auto_refresh=False, redirect_stdout=False
-    )
-    task = bar.add_task("", total=None)
-
-    def draw(share: float | None, text: Callable[[], str]) -> None:
-        total, words = None if share is None else 1, _printable(text())
-        bar.update(task, total=total, completed=share or 0, description=words, refresh=True)
-
-    with bar:
-        yield _throttled(draw, seconds=0.15, growth=1.0)
-
-
-def _throttled(report: Report, seconds: float, growth: float) -> Report:
-    due = 0.0
-
-    def now_and_then(share: float | None, text: Callable[[], str]) -> None:
-        nonlocal due, seconds
-        if time.monotonic() >= due:
-            report(share, text)
-            due, seconds = time.monotonic() + seconds, min(seconds * growth, 30.0)
-
-    return now_and_then

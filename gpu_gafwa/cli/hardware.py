@@ -8,9 +8,10 @@ from typing import Any
 import click
 
 from gpu_gafwa.cli import flags
-from gpu_gafwa.cli.console import progress, say, show, table
+from gpu_gafwa.cli.console import say, show, table
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.options import Options, option
+from gpu_gafwa.progress import progress
 from gpu_gafwa.search.settings import MAX_POPULATION, Search
 
 _SIZES = (100, 1000, 10_000, 100_000, 1_000_000)

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gpu_gafwa.cli import flags
-from gpu_gafwa.cli.console import BAD_INPUT, FEASIBLE, INFEASIBLE, INTERRUPTED, progress, say
+from gpu_gafwa.cli.console import BAD_INPUT, FEASIBLE, INFEASIBLE, INTERRUPTED, say
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.interrupts import Interrupt, catching_interrupts
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
+from gpu_gafwa.progress import progress
 from gpu_gafwa.search.settings import PLACEMENT, SEARCH_OPTIONS, Saving, Search, Settings
 from gpu_gafwa.stopwatch import Stopwatch
 

@@ -2,8 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
+
+import numpy as np
 
 from gpu_gafwa.errors import InputError, located, some
 from gpu_gafwa.model.display import counted
@@ -34,6 +36,23 @@ def score(instance: Instance, routes: Iterable[Route]) -> Plan:
     sums = {part: math.fsum(getattr(route.cost, part) for route in driven) for part in parts}
     cost = Cost(**sums, prizes=math.fsum(prizes.values()))
     return Plan(tuple(driven), cost, tuple(violations), tuple(prizes), instance)
+
+
+def cost_of_driving(instance: Instance, routes: Sequence[Route]) -> float | None:
+    """The total that `score` gives a feasible plan, or None if time or a prize can add to it."""
+    wages = any(vehicle.duration_cost for vehicle in instance.fleet)
+    if wages or any(instance.rules.window_prices) or instance.has_prizes:
+        return None
+    paths, vehicles = (
+        [_path(instance, route) for route in routes],
+        list(map(instance.vehicle, routes)),
+    )
+    places = np.array([place for path in paths for place in path], int)
+    legs, first, travel = instance.legs(places[:-1], places[1:])[0].tolist(), 0, []
+    for path, vehicle in zip(paths, vehicles, strict=True):
+        travel.append(vehicle.distance_cost * math.fsum(legs[first : first + len(path) - 1]))
+        first += len(path)
+    return math.fsum(vehicle.fixed_cost for vehicle in vehicles) + math.fsum(travel)
 
 
 def scheduled(
@@ -68,16 +87,18 @@ def _completed(instance: Instance, route: Route, label: str) -> Route:
 
 
 def _legs(instance: Instance, route: Route) -> tuple[list[float], list[float]]:
-    path = [
-        instance.depot_index[route.start_depot],
-        *(
-            instance.depot_index[id] if reload else len(instance.depots) + instance.site_index[id]
-            for id, reload in route.calls()
-        ),
-    ]
-    path.append(path[-1] if route.end_depot is None else instance.depot_index[route.end_depot])
+    path = _path(instance, route)
     distances, times = instance.legs(path[:-1], path[1:])
     return distances.tolist(), times.tolist()
+
+
+def _path(instance: Instance, route: Route) -> list[int]:
+    """The indices of the route's places. An open route ends where its last stop is."""
+    depots, sites, first_site = instance.depot_index, instance.site_index, len(instance.depots)
+    path = [depots[route.start_depot], *(first_site + sites[id] for id in route.sites)]
+    for after, depot in reversed(route.reloads):
+        path.insert(1 + after, depots[depot])
+    return [*path, path[-1] if route.end_depot is None else depots[route.end_depot]]
 
 
 def _drivable(legs: list[float]) -> list[float]:

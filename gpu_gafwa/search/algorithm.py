@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, Protocol
 
+from gpu_gafwa.backends.packing.guided_layout import GuidedConfig
 from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.backends.packing.problem import Packed
-from gpu_gafwa.backends.protocol import Backend, Population, Step
+from gpu_gafwa.backends.protocol import Backend, Breeding, Population, Step
 from gpu_gafwa.model.route import Route
+from gpu_gafwa.search.guided.cooling import CoolingSchedule
 from gpu_gafwa.search.settings import Settings
 from gpu_gafwa.search.state import SearchState
 
@@ -20,6 +22,14 @@ class Started(NamedTuple):
     population: Population
     next_step: Callable[[SearchState], Step]
     count_sparks: Callable[[SearchState], int | None]
+
+
+class Configured(NamedTuple):
+    """A search of whole plans with every default filled in, for a backend to make a population."""
+
+    settings: Settings
+    config: GuidedConfig | Breeding
+    cooling: CoolingSchedule | None = None
 
 
 class Algorithm(Protocol):

@@ -49,6 +49,21 @@ class Engine:
         return replace(self, backend=open_backend(self.packed.problem, "cpu", 1, 0, Deadline()))
 
 
+def algorithm_for(
+    presolved: Presolved,
+    settings: Settings,
+    deadline: Deadline,
+    warm_start: Sequence[Route],
+    recorded: Cooling | None = None,
+) -> PaperSearch | RegionalSearch | GuidedSearch:
+    instance, warm_start = presolved.instance, presolved.to_search(warm_start)
+    if settings.search.algorithm != "guided":
+        return PaperSearch(instance, settings, deadline, warm_start)
+    if large := large_instance_for(instance, settings):
+        return RegionalSearch(large, settings, deadline, warm_start, recorded)
+    return GuidedSearch(instance, settings, deadline, warm_start, recorded)
+
+
 def start_engine(
     instance: Instance,
     settings: Settings,
@@ -60,14 +75,7 @@ def start_engine(
     """A replay passes the `recorded` cooling, and a benchmark a timer for each `stage`."""
     deadline.allow_a_moment()
     presolved = Presolved(instance)
-    instance, warm_start = presolved.instance, presolved.to_search(warm_start)
-    algorithm: Algorithm
-    if settings.search.algorithm != "guided":
-        algorithm = PaperSearch(instance, settings, deadline, warm_start)
-    elif large := large_instance_for(instance, settings):
-        algorithm = RegionalSearch(large, settings, deadline, warm_start, recorded)
-    else:
-        algorithm = GuidedSearch(instance, settings, deadline, warm_start, recorded)
+    algorithm = algorithm_for(presolved, settings, deadline, warm_start, recorded)
     faults: list[DeviceFault] = []
     place, work = settings.search, Work(algorithm.is_small, algorithm.trial, faults.append)
     problem = algorithm.packed.problem

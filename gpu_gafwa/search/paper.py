@@ -11,7 +11,7 @@ from gpu_gafwa.backends.protocol import Backend, Breeding, Population, Step
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.search.algorithm import Started
+from gpu_gafwa.search.algorithm import Configured, Started
 from gpu_gafwa.search.greedy import pack_for_split
 from gpu_gafwa.search.settings import FIRST_POPULATION, Settings
 from gpu_gafwa.search.warm_start import start_from
@@ -37,11 +37,10 @@ class PaperSearch:
         self._origin = settings.search.seed, seeding_for(self.packed, manner), first
 
     def is_small(self) -> bool:
-        """Whether a CPU breeds a generation while a GPU launches it, or ends before one starts."""
-        stops = self._settings.stopping
-        genes = self._settings.size * len(self.packed.instance.sites)
-        soon_over = stops.generations is not None and genes * stops.generations <= _FEW_GENES_IN_ALL
-        return genes <= _FEW_GENES or soon_over or stops.brief
+        return work_of(self._settings, len(self.packed.instance.sites)) <= 1
+
+    def configured(self, threads: int, device_lanes: int) -> Configured:
+        return Configured(self._settings, self._breeding(self._settings))
 
     def trial(self, backend: Backend) -> Iterator[Array]:
         population = self._population(backend, self._settings.changed(population=16))
@@ -62,7 +61,20 @@ class PaperSearch:
         return self.packed.routes(chromosome, ends)
 
     def _population(self, backend: Backend, settings: Settings) -> Population:
-        return backend.breeding(Breeding(settings.size, breeding(settings), *self._origin))
+        return backend.breeding(self._breeding(settings))
+
+    def _breeding(self, settings: Settings) -> Breeding:
+        return Breeding(settings.size, breeding(settings), *self._origin)
+
+
+def work_of(settings: Settings, sites: int) -> float:
+    """The run's work. Up to 1, a CPU breeds a generation while a GPU launches it, or ends before a
+    GPU starts.
+    """
+    settings = with_defaults(settings)
+    stops, genes = settings.stopping, settings.size * sites
+    in_all = np.inf if stops.generations is None else genes * stops.generations
+    return 0.0 if stops.brief else min(genes / _FEW_GENES, in_all / _FEW_GENES_IN_ALL)
 
 
 def _put_loads_first(problem: Problem) -> None:
@@ -77,8 +89,7 @@ def _put_loads_first(problem: Problem) -> None:
 
 
 def with_defaults(settings: Settings) -> Settings:
-    # This drops `rounds`, which is no budget for these algorithms.
-    settings = settings.changed()
+    settings = settings.changed(rounds=None)  # Rounds are no budget for these algorithms.
     generations = GENERATIONS if settings.stopping.open_ended else None
     return settings.with_defaults(
         population=POPULATION, generations=generations, first_population=FIRST_POPULATION

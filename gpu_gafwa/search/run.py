@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,9 +15,8 @@ from gpu_gafwa.model.diagnosis import lost_prizes, obstacles
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.result import GPU_FAULT, Progress, Result, Run, Timings
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.model.scorer import score
-from gpu_gafwa.search.construction.nearest_neighbour import nearest_neighbour_plan
 from gpu_gafwa.search.engine import Engine, start_engine
+from gpu_gafwa.search.found import Found
 from gpu_gafwa.search.guided.cooling import Cooling
 from gpu_gafwa.search.resuming import restore, resumed_settings, resumed_state
 from gpu_gafwa.search.settings import Settings
@@ -39,6 +38,9 @@ class Origin:
     cooling: Cooling | None = None
     """A replay follows the recorded stages of cooling, and not the clock."""
 
+    diagnose: bool = True
+    """Whether the run first looks for proof that no plan is feasible."""
+
 
 class SearchRun:
     """One search of one instance.
@@ -54,7 +56,7 @@ class SearchRun:
     def __init__(
         self,
         instance: Instance,
-        options: Mapping[str, Any],
+        options: Mapping[str, Any] | Settings,
         deadline: Deadline | None = None,
         origin: Origin | None = None,
     ) -> None:
@@ -66,13 +68,16 @@ class SearchRun:
 
         self._deadline, origin = deadline or Deadline(), origin or Origin()
         self._stopwatch = self._deadline.stopwatch
-        options = {name: value for name, value in options.items() if value is not None}
-        self.settings = _settings_of(options)
+        if isinstance(options, Settings):
+            self.settings, options = options, options.relevant()
+        else:
+            options = {name: value for name, value in options.items() if value is not None}
+            self.settings = settings_of(options)
         self._warm_start = self._first_plan = origin.warm_start
         if origin.checkpoint:
             self._resume(origin.checkpoint, options)
         self._deadline.limit = self.settings.stopping.time_limit or math.inf
-        self._obstacles = _diagnosed(instance)
+        self._obstacles = _diagnosed(instance) if origin.diagnose else ()
         if self._obstacles and self.settings.stopping.generations is None:
             self.settings = self.settings.changed(generations=_HOPELESS_GENERATIONS)
         self._engine: Engine | None = None
@@ -109,10 +114,13 @@ class SearchRun:
 
     def result(self) -> Result:
         """The best plan so far, as the plain scorer judges it."""
+        return self.found().result()
+
+    def found(self) -> Found:
         plans = [self._first_plan] if self._first_plan else []
         if self._engine and self.state.history:
             plans.append(self._best_routes(self._engine))
-        return best_result(self.instance, plans, self._record())
+        return Found(self.instance, plans, self._record())
 
     def checkpoint(self) -> Checkpoint | None:
         """The whole state, or None if the run could not be resumed from here."""
@@ -210,7 +218,8 @@ class SearchRun:
         )
 
 
-def _settings_of(options: Mapping[str, Any]) -> Settings:
+def settings_of(options: Mapping[str, Any]) -> Settings:
+    """The settings, with a warning about any option that the algorithm does not use."""
     settings = Settings.of(options)
     if unread := options.keys() - settings.relevant().keys():
         names = some(f"`{name}`" for name in sorted(unread))
@@ -226,17 +235,3 @@ def _diagnosed(instance: Instance) -> tuple[str, ...]:
     for reason in lost_prizes(instance):
         log.warning("Some sites will be left out. %s", reason)
     return proofs
-
-
-def best_result(instance: Instance, candidates: Iterable[Sequence[Route]], run: Run) -> Result:
-    """The cheapest feasible candidate, or else the last that visits each required site once.
-
-    If there is none, as when a run ends in its set-up, the plan comes from a quick construction.
-    """
-    plans = [score(instance, routes) for routes in candidates]
-    whole = [p for p in plans if not any(v.rule in ("missed", "repeated") for v in p.violations)]
-    if feasible := [plan for plan in whole if plan.feasible]:
-        return Result(instance, min(reversed(feasible), key=lambda plan: plan.cost.total), run)
-    if whole:
-        return Result(instance, whole[-1], run)
-    return Result(instance, score(instance, nearest_neighbour_plan(instance)), run)

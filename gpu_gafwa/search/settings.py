@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from functools import lru_cache
 from typing import Any, Self
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.options import Options, option, refuse_unknown
+from gpu_gafwa.options import Options, names_of, option, refuse_unknown
 
 ALGORITHMS = ("guided", "hybrid", "ga", "fwa")
 MAX_POPULATION = 2**22
@@ -195,6 +196,9 @@ class Settings:
         groups: list[Any] = [group.among(values) for group in SEARCH_OPTIONS]
         return cls(*groups)
 
+    def on_cpu(self, threads: int) -> Self:
+        return self.changed(backend="cpu", threads=threads)
+
     @property
     def size(self) -> int:
         assert self.search.population, "The algorithm has not filled in its default."
@@ -214,10 +218,15 @@ class Settings:
         return self.chains.edition or EDITION
 
     def changed(self, **values: Any) -> Self:
-        return self.of(self.relevant() | values)
+        """The settings with these values. Only the groups that they belong to are checked again."""
+        groups = dict(vars(self))
+        for name in set(map(_GROUP_OF.__getitem__, values)):
+            groups[name] = _remade(groups[name], **values)
+        return type(self)(**groups)
 
     def with_defaults(self, **values: Any) -> Self:
-        return self.of(values | self.relevant())
+        unset = (name for name in values if getattr(getattr(self, _GROUP_OF[name]), name) is None)
+        return self.changed(**{name: values[name] for name in unset})
 
     def relevant(self) -> dict[str, Any]:
         """The values that the chosen algorithm reads."""
@@ -232,3 +241,16 @@ class Settings:
         if "chains" in unread:
             values.pop("rounds", None)
         return values
+
+
+_GROUP_OF = {
+    name: entry.name
+    for entry, group in zip(fields(Settings), SEARCH_OPTIONS, strict=True)
+    for name in names_of(group)
+}
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _remade(group: Any, /, **values: Any) -> Any:
+    """The runs of a set fill in the same few defaults, so the checked groups are kept."""
+    return group.among(vars(group) | values)

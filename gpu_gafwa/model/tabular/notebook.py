@@ -17,6 +17,12 @@ _LIBRARIES, _MOST_ROUTES, _MOST_VIOLATIONS = ("pandas", "polars"), 12, 5
 
 
 def frame_of(instance: Instance, plan: "Plan", library: str | None) -> Any:
+    headings, rows = rows_of(instance, plan)
+    rows = with_real_times(instance, rows)
+    return as_frame({name: [row[name] for row in rows] for name in headings}, library)
+
+
+def as_frame(columns: dict[str, Any], library: str | None) -> Any:
     import narwhals as nw
 
     if library not in (None, *_LIBRARIES):
@@ -24,11 +30,7 @@ def frame_of(instance: Instance, plan: "Plan", library: str | None) -> Any:
     backend: Any = next(filter(find_spec, [library] if library else _LIBRARIES), None)
     if backend is None:
         raise ImportError(f"to_frame needs {library or 'pandas or polars'}; install it with pip.")
-    headings, rows = rows_of(instance, plan)
-    rows = with_real_times(instance, rows)
-    return nw.from_dict(
-        {name: [row[name] for row in rows] for name in headings}, backend=backend
-    ).to_native()
+    return nw.from_dict(columns, backend=backend).to_native()
 
 
 def small_table(instance: Instance, plan: "Plan") -> str:

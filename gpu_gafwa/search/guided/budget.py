@@ -49,13 +49,13 @@ def with_defaults(settings: Settings, sites: int, threads: int, device_lanes: in
     return settings.with_defaults(cooling=cycle(settings))
 
 
-def is_small(settings: Settings, sites: int) -> bool:
-    """Whether a CPU fires all the sparks in about the time that a GPU takes to start."""
+def work_of(settings: Settings, sites: int) -> float:
+    """The run's sparks, as a multiple of those that a CPU fires while a GPU starts."""
     on_cpu = with_defaults(settings, sites, 1, 0)
     stops = on_cpu.stopping
     generations = math.inf if stops.generations is None else stops.generations
     rounds = min(generations * on_cpu.chain, stops.rounds or math.inf)
-    return stops.brief or rounds * on_cpu.size * on_cpu.crew <= _FEW_SPARKS
+    return 0.0 if stops.brief else rounds * on_cpu.size * on_cpu.crew / _FEW_SPARKS
 
 
 def _usual_fireworks(settings: Settings, sites: int, threads: int) -> int:

@@ -5,7 +5,8 @@ records that, and so can be replayed on any machine.
 """
 
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from functools import lru_cache
 
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.deadline import Deadline
@@ -63,13 +64,21 @@ class CoolingSchedule:
             if warm
             else edition.start_temperature * settings.crew**edition.crew_temperature_exponent
         )
-        cold_from = STAGES - STAGES // 25
-        shares = [
-            hot * (edition.end_temperature / hot) ** (s / cold_from) for s in range(cold_from)
+        self.unit = unit
+        self._shares = _shares(hot, edition.end_temperature, edition.final_temperature)
+
+    @property
+    def kind(self) -> Hashable:
+        """Schedules of one kind that follow no clock give the same orders, but for their units."""
+        numbers = [
+            value for value in vars(self._edition).values() if isinstance(value, int | float)
         ]
-        shares += [edition.final_temperature] * (STAGES - cold_from)
-        # Rounding the shares keeps the last bit of a machine's `pow` out of the search.
-        self._temperatures = [int(unit * round(share, 6)) for share in shares]
+        settings = self._settings
+        return settings.stopping, settings.chains, settings.size, self._shares, *numbers
+
+    def share_in(self, state: SearchState) -> float:
+        """The temperature of the generation that was last ordered, as a share of the unit."""
+        return self._shares[state.cooling[-1][1] if state.cooling else 0]
 
     def __call__(self, state: SearchState) -> Step:
         generation, chain, edition = state.generation + 1, self._settings.chain, self._edition
@@ -88,7 +97,7 @@ class CoolingSchedule:
         return Step(
             generation,
             rounds,
-            temperature=self._temperatures[stage],
+            temperature=int(self.unit * self._shares[stage]),
             crossovers=crossovers if stage >= edition.crossover_from * STAGES else 0,
             clock=generation * chain,
             period=self._period(stage - before),
@@ -117,3 +126,12 @@ class CoolingSchedule:
         if stage != before:
             state.cooling.append((generation, stage))
         return before, stage
+
+
+@lru_cache(maxsize=64)
+def _shares(hot: float, end: float, final: float) -> tuple[float, ...]:
+    """The temperature of each stage, as a share of the cost unit."""
+    cold_from = STAGES - STAGES // 25
+    shares = [hot * (end / hot) ** (stage / cold_from) for stage in range(cold_from)]
+    # Rounding the shares keeps the last bit of a machine's `pow` out of the search.
+    return tuple(round(share, 6) for share in shares + [final] * (STAGES - cold_from))

@@ -11,7 +11,7 @@ from gpu_gafwa.backends.protocol import Backend, Step
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.search.algorithm import Started
+from gpu_gafwa.search.algorithm import Configured, Started
 from gpu_gafwa.search.guided import budget
 from gpu_gafwa.search.guided.cooling import Cooling, CoolingSchedule, stages_for
 from gpu_gafwa.search.guided.search_data import config_for, edition_for, neighbours_for
@@ -39,7 +39,7 @@ class GuidedSearch:
         self._warm_start, self._recorded = warm_start, recorded
 
     def is_small(self) -> bool:
-        return budget.is_small(self._settings, self._sites)
+        return budget.work_of(self._settings, self._sites) <= 1
 
     def trial(self, backend: Backend) -> Iterator[Array]:
         config, unit = self._config(self._settings.changed(population=2, crew=TRIAL_CREW))
@@ -51,15 +51,25 @@ class GuidedSearch:
             yield population.advance(step)
         yield from population.state().values()
 
+    def configured(self, threads: int, device_lanes: int) -> Configured:
+        return Configured(*self._set_up(threads, device_lanes))
+
     def start(self, backend: Backend) -> Started:
         lanes = budget.lanes_to_fill(backend, self._settings)
-        settings = budget.with_defaults(self._settings, self._sites, backend.threads, lanes)
-        config, unit = self._config(settings)
+        settings, config, cooling = self._set_up(backend.threads, lanes)
         population = backend.guided(config)
+        return Started(settings, population, cooling, lambda state: state.rounds * config.lanes)
+
+    def _set_up(self, threads: int, lanes: int) -> tuple[Settings, GuidedConfig, CoolingSchedule]:
+        settings = budget.with_defaults(self._settings, self._sites, threads, lanes)
+        config, unit = self._config(settings)
         edition = edition_for(self.packed.problem, settings)
         stage_of = stages_for(settings, self._deadline, self._recorded)
-        cooling = CoolingSchedule(settings, edition, unit, stage_of, bool(self._warm_start))
-        return Started(settings, population, cooling, lambda state: state.rounds * config.lanes)
+        return (
+            settings,
+            config,
+            CoolingSchedule(settings, edition, unit, stage_of, bool(self._warm_start)),
+        )
 
     def routes(self, chromosome: Array, backend: Backend) -> list[Route]:
         _, [ends] = backend.decode(chromosome[None], marked=True)

@@ -1,0 +1,163 @@
+"""`solve_many`: instances, seeds and options in, a result for each combination out."""
+
+import itertools
+import logging
+import sys
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gpu_gafwa.api.results import Results
+from gpu_gafwa.errors import InputError, some
+from gpu_gafwa.garbage import rare_collections
+from gpu_gafwa.interrupts import catching_interrupts
+from gpu_gafwa.io.inputs import is_path
+from gpu_gafwa.io.instances import diagnostics_for
+from gpu_gafwa.io.reading import INSTANCE_OPTIONS
+from gpu_gafwa.io.sources import Source, files_in, is_folder, source_of
+from gpu_gafwa.keywords import Readable, with_keywords
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.options import names_of, refuse_unknown
+from gpu_gafwa.progress import progress as showing_progress
+from gpu_gafwa.progress import runs_done
+from gpu_gafwa.search.many.dispatch import run_many
+from gpu_gafwa.search.many.requests import Answer, Request
+from gpu_gafwa.search.settings import PLACEMENT, SEARCH_OPTIONS, Search, Settings
+
+log = logging.getLogger(__name__)
+
+
+@with_keywords(*SEARCH_OPTIONS, *INSTANCE_OPTIONS)
+def solve_many(
+    instances: Instance | Readable | Iterable[Instance | Readable],
+    *,
+    seeds: Iterable[int] | int | None = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> Results:
+    """Solve many instances with many seeds at once. Each run finds the plan that `solve` finds.
+
+    `instances` is a set (an `.npz` file, or a dict of its arrays), a folder, anything that `solve`
+    takes, or a list of those. `seeds` lists the seeds, or counts them. The options are those of
+    `solve`, and an option of the search may be a list of values to sweep. `progress` shows the runs
+    that are done and the time that is left, which by default only a terminal gets.
+
+    A bad instance is reported, and the rest go on. Ctrl-C returns the runs that are finished.
+    """
+    refuse_unknown(options, *INSTANCE_OPTIONS, *SEARCH_OPTIONS)
+    if progress not in (None, True, False):
+        raise InputError(f"`progress` must be True or False, not {progress!r}.")
+    options = {name: value for name, value in options.items() if value is not None}
+    reading = {name: options.pop(name) for name in names_of(*INSTANCE_OPTIONS) if name in options}
+    diagnostics_for(reading)  # A bad option is refused now, and not once for each instance.
+    swept = {name: list(value) for name, value in options.items() if _is_list(value)}
+    swept["seed"] = _seeds(seeds, options.get("seed"))
+    variants = _variants(options, swept)
+    sources = _sources(instances, in_rows="index" not in reading)
+    results = Results(_labels(sources, swept))
+    quiet = not (sys.stderr.isatty() if progress is None else progress)
+    requests = _requests(sources, reading, variants, results)
+    with catching_interrupts() as interrupt, rare_collections():
+        _collect(run_many(requests, variants[0].search, interrupt), results, quiet)
+    _account_for_the_rest(results, interrupt.requested)
+    return results
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str)
+
+
+def _seeds(seeds: Any, seed: Any) -> list[Any]:
+    """A count of seeds starts at `seed`."""
+    if seeds is None:
+        return list(seed) if _is_list(seed) else [Search.seed if seed is None else seed]
+    if isinstance(seeds, Integral) and not _is_list(seed):
+        first = Search.among({"seed": seed}).seed
+        return list(range(first, first + int(seeds)))
+    if seed is not None or isinstance(seeds, str) or not isinstance(seeds, Iterable):
+        raise InputError("`seeds` must be a count, or a list of seeds with no `seed` beside it.")
+    return list(seeds)
+
+
+def _variants(options: Mapping[str, Any], swept: Mapping[str, Sequence[Any]]) -> list[Settings]:
+    for name, values in swept.items():
+        if name in PLACEMENT:
+            raise InputError(f"`{name}` takes one value, for all the runs.")
+        if not values:
+            raise InputError(f"`{name}` has no values, so there would be no runs.")
+    variants = [
+        Settings.of({**options, **dict(zip(swept, values, strict=True))})
+        for values in itertools.product(*swept.values())
+    ]
+    if unread := options.keys() - {name for variant in variants for name in variant.relevant()}:
+        log.warning("No algorithm here uses %s.", some(f"`{name}`" for name in sorted(unread)))
+    return variants
+
+
+def _sources(instances: Any, in_rows: bool) -> list[Source]:
+    is_one = is_path(instances) or any(hasattr(instances, n) for n in ("keys", "read", "columns"))
+    given = instances if isinstance(instances, Iterable) and not is_one else [instances]
+    sources = [
+        source_of(origin)
+        for each in given
+        for origin in (files_in(Path(each)) if is_folder(each) else [each])
+    ]
+    return [row for source in sources for row in source.in_rows()] if in_rows else sources
+
+
+def _labels(sources: Sequence[Source], swept: Mapping[str, Sequence[Any]]) -> dict[str, list[Any]]:
+    """The columns that tell the runs apart."""
+    rows = list(itertools.product([source.label for source in sources], *swept.values()))
+    return {name: [row[k] for row in rows] for k, name in enumerate(["instance", *swept])}
+
+
+def _requests(
+    sources: Sequence[Source],
+    reading: Mapping[str, Any],
+    variants: Sequence[Settings],
+    results: Results,
+) -> Iterator[Request]:
+    for first, source in zip(itertools.count(0, len(variants)), sources, strict=False):
+        try:
+            instance = source.read(reading)
+        except InputError as error:
+            if len(sources) == 1:
+                raise
+            log.error("Skipping %s. %s", source.label, error)
+            results.errors |= dict.fromkeys(range(first, first + len(variants)), str(error))
+        else:
+            yield from (Request(first + k, instance, each) for k, each in enumerate(variants))
+
+
+def _collect(answers: Iterable[Answer], results: Results, quiet: bool) -> None:
+    started, solved, said = time.monotonic(), 0, set()
+
+    def line() -> str:
+        each = (time.monotonic() - started) / solved if solved else None
+        return runs_done(solved + len(results.errors), len(results), each)
+
+    with showing_progress(quiet) as report:
+        report(0, line)
+        for request, found, failure, _ in answers:
+            if found:
+                results._add(request.number, found)
+                solved += 1
+            elif failure:
+                results.errors[request.number] = failure
+                if failure not in said:
+                    said.add(failure)
+                    log.error("A run of %s failed. %s", request.instance.name, failure)
+            report((solved + len(results.errors)) / len(results), line)
+
+
+def _account_for_the_rest(results: Results, interrupted: bool) -> None:
+    """Give a reason to each run that got no answer."""
+    rest = [k for k in np.flatnonzero(np.isnan(results.costs)).tolist() if k not in results.errors]
+    if rest:
+        reason = "It was interrupted." if interrupted else "The GPU failed before it was done."
+        results.errors |= dict.fromkeys(rest, reason)
+        log.warning("%s of %s runs are not finished.", f"{len(rest):,}", f"{len(results):,}")

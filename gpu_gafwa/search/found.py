@@ -1,0 +1,59 @@
+"""What a run found, before the scorer has scheduled it."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.result import Result, Run
+from gpu_gafwa.model.route import Route
+from gpu_gafwa.model.scorer import cost_of_driving, score
+from gpu_gafwa.search.construction.nearest_neighbour import nearest_neighbour_plan
+
+
+class Verdict(NamedTuple):
+    routes: Sequence[Route]
+    cost: float
+    feasible: bool
+
+
+class Found(NamedTuple):
+    """`plans` has the plan that the run began with, if any, and then the best that it found."""
+
+    instance: Instance
+    plans: Sequence[Sequence[Route]]
+    run: Run
+
+    @property
+    def claims_feasible(self) -> bool:
+        """Whether the search's integers keep every rule. They are rounded against the plan, so the
+        scorer then agrees.
+        """
+        return bool(self.run.history) and self.run.history[-1].feasible
+
+    def result(self) -> Result:
+        return best_result(self.instance, self.plans, self.run)
+
+    def verdict(self) -> Verdict:
+        """The result's routes, cost and feasibility. Where only driving has a price, those of a
+        feasible plan need no schedule, which takes longer to make than a short search.
+        """
+        if self.claims_feasible and len(self.plans) == 1:
+            cost = cost_of_driving(self.instance, self.plans[0])
+            if cost is not None:
+                return Verdict(self.plans[0], cost, True)
+        result = self.result()
+        return Verdict(result.routes, result.cost.total, result.feasible)
+
+
+def best_result(instance: Instance, candidates: Iterable[Sequence[Route]], run: Run) -> Result:
+    """The cheapest feasible candidate, or else the last that visits each required site once.
+
+    If there is none, as when a run ends in its set-up, the plan comes from a quick construction.
+    """
+    plans = [score(instance, routes) for routes in candidates]
+    whole = [p for p in plans if not any(v.rule in ("missed", "repeated") for v in p.violations)]
+    if feasible := [plan for plan in whole if plan.feasible]:
+        return Result(instance, min(reversed(feasible), key=lambda plan: plan.cost.total), run)
+    if whole:
+        return Result(instance, whole[-1], run)
+    return Result(instance, score(instance, nearest_neighbour_plan(instance)), run)

@@ -1,0 +1,73 @@
+"""One run among many: what is asked for, and how it is done by itself."""
+
+from typing import NamedTuple
+
+from gpu_gafwa.deadline import Deadline
+from gpu_gafwa.errors import BackendError, DeviceFault, InputError
+from gpu_gafwa.interrupts import Interrupt
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.result import GPU_FAULT
+from gpu_gafwa.model.route import Route
+from gpu_gafwa.search import paper
+from gpu_gafwa.search.found import Found
+from gpu_gafwa.search.guided import budget
+from gpu_gafwa.search.run import Origin, SearchRun
+from gpu_gafwa.search.settings import Settings
+
+
+class Request(NamedTuple):
+    """`number` is the caller's own, and comes back with the answer."""
+
+    number: int
+    instance: Instance
+    settings: Settings
+    warm_start: tuple[Route, ...] = ()
+
+    @property
+    def work(self) -> float:
+        """Its work, as a share of the least for which a GPU is worth starting."""
+        of_algorithm = budget if self.settings.search.algorithm == "guided" else paper
+        return float(of_algorithm.work_of(self.settings, len(self.instance.sites)))
+
+    def changed(self, **values: object) -> "Request":
+        return self._replace(settings=self.settings.changed(**values))
+
+
+class Answer(NamedTuple):
+    """What a run `found`, or its `failure`. A run that was interrupted has neither.
+
+    After a GPU's `fault`, CUDA may refuse this process.
+    """
+
+    request: Request
+    found: Found | None = None
+    failure: str = ""
+    fault: str = ""
+
+
+def can_share_launches(settings: Settings) -> bool:
+    """A time limit is one run's time on the whole device, and a target needs the scorer."""
+    return settings.stopping.time_limit is None and settings.stopping.target is None
+
+
+def run_alone(request: Request, interrupt: Interrupt, diagnose: bool = False) -> Answer:
+    origin = Origin(request.warm_start, diagnose=diagnose)
+    try:
+        run = SearchRun(request.instance, request.settings, Deadline(None, interrupt), origin)
+        while not run.done:
+            run.step()
+        found, fault = run.found(), run.fault.cause if run.fault else ""
+    except Exception as error:  # One run's crash must not end the others.
+        return failed(request, error)
+    if run.stopped_by == GPU_FAULT:
+        return Answer(
+            request, None, f"It was cut short after generation {found.run.generations}.", fault
+        )
+    return Answer(request, None if run.stopped_by == "interrupt" else found, fault=fault)
+
+
+def failed(request: Request, error: Exception) -> Answer:
+    if isinstance(error, DeviceFault):
+        return Answer(request, failure=str(error), fault=error.cause)
+    expected = isinstance(error, InputError | BackendError)
+    return Answer(request, failure=str(error) if expected else f"The run crashed ({error!r}).")
