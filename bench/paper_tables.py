@@ -10,6 +10,7 @@ from gpu_gafwa.cli.main import run
 from gpu_gafwa.experiments import paper
 from gpu_gafwa.experiments.batch.folder import Folder
 from gpu_gafwa.experiments.batch.grid import grid_of
+from gpu_gafwa.experiments.batch.references import References
 from gpu_gafwa.experiments.batch.report import write_report
 from gpu_gafwa.search.paper import GENERATIONS
 
@@ -17,7 +18,7 @@ from gpu_gafwa.search.paper import GENERATIONS
 def experiment(folder: Path) -> str:
     run(["paper", "--out", str(folder)])
     grid = grid_of(paper.instances(), {}, paper.cases(GENERATIONS), 10)
-    summaries = write_report(grid, Folder(folder), plots=False)
+    summaries = write_report(grid, Folder(folder), References(), plots=False)
     tables = [f"### {title}\n\n{markdown(*table)}" for title, *table in paper.tables(summaries)]
     return "\n\n".join(["\n".join(f"- {line}" for line in paper.findings(summaries)), *tables])
 

@@ -1,6 +1,5 @@
 """`gafwa batch` and `gafwa paper`."""
 
-import datetime
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -11,7 +10,7 @@ import click
 
 from gpu_gafwa.cli import flags
 from gpu_gafwa.cli.console import BAD_INPUT, FEASIBLE, INFEASIBLE, say, show, table
-from gpu_gafwa.errors import InputError
+from gpu_gafwa.errors import InputError, some
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.options import Options, option
 from gpu_gafwa.progress import progress
@@ -35,9 +34,10 @@ class Batching(Options):
     out: str | None = option(None, str, "The folder for plans, tables and plots.")
     seeds: int | None = option(None, int, "How many seeds, counting up.", least=1, most=10**7)
     jobs: int | None = option(
-        None, int, "Runs at once [default: one for each GPU, or else core].", least=1, most=1024
+        None, int, "Workers [default: one for each GPU, or else core].", least=1, most=1024
     )
     scheduler: str | None = option(None, str, "A Dask scheduler's address, to run on its workers.")
+    references: str | None = option(None, str, "A table of costs to measure the gaps against.")
 
 
 @click.command()
@@ -54,7 +54,7 @@ def batch(
     quiet: bool,
     **given: Any,
 ) -> int:
-    """Solve every combination of INSTANCES (files, folders, names), option values and seeds.
+    """Solve every combination of INSTANCES (files, folders, sets, names), option values and seeds.
 
     Give several values between commas: --algorithm ga,hybrid --population 50,100. The same command
     again does only the runs that are missing. The exit status is 2 if a file was bad, and else 1
@@ -104,14 +104,18 @@ def _run(
     from gpu_gafwa.experiments.batch.folder import claimed
     from gpu_gafwa.experiments.batch.grid import grid_of
     from gpu_gafwa.experiments.batch.processes import local_processes
+    from gpu_gafwa.experiments.batch.references import References
     from gpu_gafwa.experiments.batch.report import write_report
     from gpu_gafwa.experiments.batch.running import BatchCounts, run_batch
 
     if not names or not own.out:
         raise InputError("A batch needs at least one instance, and a folder for `out`.")
-    grid = grid_of(names, values, cases, own.seeds or 1)
+    grid = grid_of(names, values, cases, own.seeds or 1, own.references)
+    references = References(own.references)
     counts = BatchCounts(len(grid))
-    runner = dask_cluster(own.scheduler) if own.scheduler else local_processes(grid, own.jobs)
+    runner = (
+        dask_cluster(own.scheduler, len(grid)) if own.scheduler else local_processes(grid, own.jobs)
+    )
     with claimed(Path(own.out), grid.inputs) as folder:
         grid = replace(grid, defaults=folder.defaults)
         if older := [
@@ -126,9 +130,11 @@ def _run(
                 folder,
                 runner,
                 counts,
-                lambda: report(counts.done / len(grid), lambda: _line(counts)),
+                lambda: report(counts.done / len(grid), counts.line),
             )
-        summaries = write_report(grid, folder)
+        summaries = write_report(grid, folder, references)
+    if own.references and (unlisted := {s.instance: 0 for s in summaries if not s.best_known}):
+        say(f"{own.references} has no cost for {some(unlisted)}.")
     say(
         f"{counts.solved:,} runs done, {counts.kept:,} kept from before, "
         f"{counts.failed + counts.refused:,} failed. The results are in {own.out}."
@@ -148,17 +154,13 @@ def _stopped_with(counts: "BatchCounts") -> Iterator[None]:
         raise
 
 
-def _line(counts: "BatchCounts") -> str:
-    left = counts.seconds_left
-    wait = "" if left is None else f", about {datetime.timedelta(seconds=round(left))} left"
-    return f"{counts.done:,} of {counts.total:,} runs{wait}"
-
-
 def _summary_table(summaries: Sequence["Summary"]) -> str:
-    def row(summary: "Summary", figures: Mapping[str, Any]) -> list[str]:
+    from gpu_gafwa.experiments.batch.report import by_set
+
+    def row(instance: str, variant: str, figures: Mapping[str, Any]) -> list[str]:
         names = ("best", "mean", "std", "best_gap_percent", "mean_gap_percent", "seconds_to_best")
         numbers = ("-" if figures[name] is None else f"{figures[name]:z.2f}" for name in names)
-        return [summary.instance, summary.variant, "{feasible}/{runs}".format(**figures), *numbers]
+        return [instance, variant, "{feasible}/{runs}".format(**figures), *numbers]
 
     headings = "Instance,Variant,Feasible,Best,Mean,Std,Best gap %,Mean gap %,To best, s"
-    return table(headings.split(",", 8), [row(s, s.figures()) for s in summaries], left=2)
+    return table(headings.split(",", 8), [row(*each) for each in by_set(summaries)], left=2)

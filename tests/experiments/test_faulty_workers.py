@@ -43,23 +43,28 @@ def backends():
 
 
 @pytest.mark.parametrize("remote", [False, True])
-def test_the_worker_is_replaced_and_only_its_run_is_lost(faulty, remote):
-    site = faulty(launches=80)
+@pytest.mark.parametrize(
+    ("flags", "launches", "status", "stored"),
+    [("--target 1", 80, 1, 3), ("", 8, 0, 4)],
+    ids=["a lone run is lost", "a group is made again"],
+)
+def test_the_worker_is_replaced(faulty, remote, flags, launches, status, stored):
+    site = faulty(launches)
     with ExitStack() as stack:
         where = "--jobs 1"
         if remote:
             address, _, _ = stack.enter_context(dask_cluster("a", "--nanny", site))
             where = f"--scheduler {address}"
-        batch = stack.enter_context(started(f"{BATCH} --backend cuda {where}", site=site))
+        batch = stack.enter_context(started(f"{BATCH} --backend cuda {flags} {where}", site=site))
         _, said = batch.communicate()
-    assert (batch.returncode, backends()) == (1, ["cuda"] * 3)
+    assert (batch.returncode, backends()) == (status, ["cuda"] * stored)
     assert said.count("illegal memory access") == said.count("worker is replaced") == 1
 
 
 def test_under_auto_the_batch_says_why_a_run_used_the_cpu(faulty):
     site = faulty(launches=0)
     with (site / "sitecustomize.py").open("a") as file:
-        file.write("import gpu_gafwa.search.paper as p\np.PaperSearch.is_small = lambda _: False\n")
+        file.write("import gpu_gafwa.search.paper as p\np.work_of = lambda *_: 2\n")
     with started(f"{BATCH} --jobs 1", site=site) as batch:
         _, said = batch.communicate()
     assert (batch.returncode, backends()) == (0, ["cpu", "cuda", "cuda", "cuda"])

@@ -1,6 +1,8 @@
 """Batches: every combination of instances, option values and seeds, kept in a folder that resumes.
 
 `grid` lists the runs, and `running` hands those that the `folder` lacks to workers, which are local
-`processes` or a Dask `cluster`. Each `worker` sends back the text of a plan file. `report` then
-makes the tables and plots from the folder alone.
+`processes` or a Dask `cluster`. Each `worker` solves a group of runs, as `solve_many` does, and
+sends back the text of their plan files. `report` then
+makes the tables and plots from the folder alone, with gaps to the
+`references`.
 """

@@ -9,14 +9,14 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from gpu_gafwa.experiments.batch.worker import do_run
+from gpu_gafwa.experiments.batch.worker import do_runs
 
 _FAULT = "gafwa_fault"
 
 
 def dask_tasks() -> tuple[Callable[..., Any], ...]:
-    """The functions that make a worker name its version, do a run, and leave so that its nanny
-    starts another.
+    """The functions that make a worker name its version, count its GPUs, do a group of runs, and
+    leave so that its nanny starts another.
     """
 
     def version() -> str:
@@ -24,28 +24,37 @@ def dask_tasks() -> tuple[Callable[..., Any], ...]:
 
         return gpu_gafwa.__version__
 
-    def run(pickled: bytes) -> tuple[tuple[Any, ...] | None, str]:
+    def gpus() -> int:
+        from gpu_gafwa.backends.cuda.device import device_count
+        from gpu_gafwa.errors import BackendError
+
+        try:
+            return device_count()
+        except BackendError:
+            return 0
+
+    def run(pickled: bytes) -> tuple[dict[int, tuple[Any, ...]] | None, str]:
         from distributed import get_worker
 
-        from gpu_gafwa.experiments.batch.dask_tasks import outcome_of
+        from gpu_gafwa.experiments.batch.dask_tasks import outcomes_of
 
         worker = get_worker()
-        return outcome_of(pickled, vars(worker)), worker.address
+        return outcomes_of(pickled, vars(worker)), worker.address
 
     async def leave(dask_worker: Any) -> None:
         await dask_worker.close(nanny=False)
 
-    return version, run, leave
+    return version, gpus, run, leave
 
 
-def outcome_of(pickled: bytes, notes: dict[str, Any]) -> tuple[Any, ...] | None:
+def outcomes_of(pickled: bytes, notes: dict[str, Any]) -> dict[int, tuple[Any, ...]] | None:
     """`notes` belong to the worker. One whose GPU has failed tries nothing, and gives None."""
     if _FAULT in notes:
         return None
     # Dask runs a task on each of a worker's threads. A dask-cuda worker has one, and sees every
     # GPU of its machine, in an order that puts its own first.
     placement = {"threads": 1} | ({"gpu": 0} if "dask_cuda" in sys.modules else {})
-    outcome = do_run(pickle.loads(pickled), placement)
-    if outcome.fault:
-        notes[_FAULT] = outcome.fault
-    return tuple(outcome)
+    outcomes = dict(do_runs(pickle.loads(pickled), placement))
+    if faults := [outcome.fault for outcome in outcomes.values() if outcome.fault]:
+        notes[_FAULT] = faults[0]
+    return {index: tuple(outcome) for index, outcome in outcomes.items()}

@@ -1,5 +1,6 @@
 """A batch's folder. A run is finished exactly when its plan file is there and whole."""
 
+import hashlib
 import json
 import math
 import re
@@ -8,6 +9,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from gpu_gafwa import __version__
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.experiments.batch.grid import PlannedRun
 from gpu_gafwa.experiments.batch.ownership import MARKER, has_a_batchs_name, is_a_batchs
@@ -49,22 +51,30 @@ class Folder:
         return self.path / "plans" / f"{planned.name}.json"
 
     def store(self, planned: PlannedRun, plan: str) -> None:
-        write_text(self.plan_of(planned), plan)
+        write_text(self.plan_of(planned), _sealed(plan))
 
     def finished(self, planned: PlannedRun) -> Finished | None:
-        """The run's result if its plan is stored, and the scorer agrees with what that says."""
+        """The run's result if its plan is stored. One that was edited must pass the scorer."""
         with suppress(InputError, KeyError, TypeError):
-            stored = documents.parse(read_text(self.plan_of(planned)))
-            if stored["instance"]["fingerprint"] == planned.instance.fingerprint:
-                plan = score(planned.instance, plan_json.parse_routes(stored["routes"]))
-                run, same = plan_json.parse_run(stored), stored["feasible"] is plan.feasible
-                if (
-                    same
-                    and run.settings["seed"] == planned.seed
-                    and math.isclose(stored["cost"]["total"], plan.cost.total)
-                ):
-                    return Finished(plan.cost.total, plan.feasible, len(plan.routes), run)
+            stored = documents.parse(text := read_text(self.plan_of(planned)))
+            run, cost = plan_json.parse_run(stored), stored["cost"]["total"]
+            made_for = stored["instance"]["fingerprint"], run.settings["seed"]
+            if made_for != (planned.instance.fingerprint, planned.seed):
+                return None
+            if text == _sealed("{" + text.partition(",")[2]):
+                return Finished(cost, stored["feasible"], len(stored["routes"]), run)
+            plan = score(planned.instance, plan_json.parse_routes(stored["routes"]))
+            if stored["feasible"] is plan.feasible and math.isclose(cost, plan.cost.total):
+                return Finished(plan.cost.total, plan.feasible, len(plan.routes), run)
         return None
+
+
+def _sealed(plan: str) -> str:
+    """The plan's text with a checksum as its first key, which spares scoring it again. The checksum
+    covers the version, so another release does score it.
+    """
+    checksum = hashlib.sha256(f"{__version__}{plan}".encode(errors="replace")).hexdigest()[:24]
+    return f'{{"checksum": "{checksum}",{plan.removeprefix("{")}'
 
 
 @contextmanager

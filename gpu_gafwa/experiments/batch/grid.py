@@ -15,24 +15,15 @@ from gpu_gafwa.api.solving import starting_routes
 from gpu_gafwa.errors import InputError, some
 from gpu_gafwa.experiments.batch.ownership import is_a_batchs
 from gpu_gafwa.io.files import identity
-from gpu_gafwa.io.instances import files_of, read
+from gpu_gafwa.io.instances import files_of
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
+from gpu_gafwa.io.sources import Source, files_in
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.options import names_of
 from gpu_gafwa.search.settings import DEFAULTS, SEARCH_OPTIONS, Search, Settings
 
 Values = Mapping[str, Sequence[Any]]
-
-_NO_INSTANCES = {".sol", ".toml", ".md", ".png", ".svg", ".pdf", ".geojson", ".npz", ".py", ".log"}
-
-
-@dataclass(frozen=True)
-class Source:
-    """A name or path, and a label for it that no other source of the batch has."""
-
-    origin: str
-    label: str
 
 
 @dataclass(frozen=True)
@@ -109,7 +100,7 @@ def _sources(names: Sequence[str], others: Sequence[str]) -> list[Source]:
     for name in names:
         files = [name]
         if Path(name).is_dir():
-            files = [file for file in _files_in(Path(name)) if identity(Path(file)) not in taken]
+            files = files_in(Path(name), taken)
         for origin in files:
             if not is_a_batchs(path := Path(origin)):
                 origins.setdefault(str(path.resolve()) if path.exists() else origin, origin)
@@ -124,19 +115,6 @@ def _sources(names: Sequence[str], others: Sequence[str]) -> list[Source]:
             for origin, label in zip(origins, labels, strict=True)
         ]
     return [Source(*pair) for pair in zip(origins.values(), labels, strict=True)]
-
-
-def _files_in(folder: Path) -> list[str]:
-    try:
-        paths = sorted(path for path in folder.iterdir() if path.is_file())
-    except OSError as error:
-        raise InputError(f"The folder {folder} cannot be read ({error.strerror}).") from None
-    files = [
-        str(p) for p in paths if p.name[0] not in ".~" and p.suffix.lower() not in _NO_INSTANCES
-    ]
-    if not files:
-        raise InputError(f"The folder {folder} holds no instance files.")
-    return files
 
 
 def _variants(values: Values, cases: Sequence[Values]) -> list[Variant]:
@@ -175,17 +153,21 @@ class Grid:
     variants: Sequence[Variant]
     seeds: Sequence[int]
     defaults: dict[str, Any] = field(default_factory=DEFAULTS.copy)
+    references: Sequence[str] = ()
+    """The table of reference costs, if there is one."""
+
     _first_read: dict[tuple[str, int], object] = field(default_factory=dict)
 
     @property
     def inputs(self) -> list[str]:
-        return [source.origin for source in self.sources] + _further_files(self.variants)
+        origins = dict.fromkeys(source.origin for source in self.sources)
+        return [*origins, *self.references, *_further_files(self.variants)]
 
     def __len__(self) -> int:
         return len(self.sources) * len(self.variants) * len(self.seeds)
 
     def was_read(self, source: Source, variant: Variant) -> bool:
-        return (source.origin, id(variant)) in self._first_read
+        return (source.label, id(variant)) in self._first_read
 
     def groups(self, source: Source) -> Iterator[Iterator[PlannedRun] | InputError]:
         """For each variant, its runs or the reason why it has none. One instance is in memory at a
@@ -195,10 +177,10 @@ class Grid:
             instance = None
             for variant in variants:
                 try:
-                    instance = instance or read(source.origin, **reading)
+                    instance = instance or source.read(reading)
                     start = starting_routes(instance, variant.warm_start)
                     seen = hash((instance.fingerprint, start))
-                    if self._first_read.setdefault((source.origin, id(variant)), seen) != seen:
+                    if self._first_read.setdefault((source.label, id(variant)), seen) != seen:
                         raise InputError(f"{source.origin} has changed since the batch read it.")
                 except InputError as error:
                     yield error
@@ -207,7 +189,13 @@ class Grid:
                     yield (PlannedRun(*alike, seed, start, self.defaults) for seed in self.seeds)
 
 
-def grid_of(names: Sequence[str], values: Values, cases: Sequence[Values], seeds: int) -> Grid:
+def grid_of(
+    names: Sequence[str],
+    values: Values,
+    cases: Sequence[Values],
+    seeds: int,
+    references: str | None = None,
+) -> Grid:
     """The grid of a batch. Each `seed` that is given is the first of so many `seeds`."""
     firsts = [seed for lists in (values, *cases) for seed in lists.get("seed", ())] or [Search.seed]
     for seed in (min(firsts), max(firsts) + seeds - 1):
@@ -215,7 +203,11 @@ def grid_of(names: Sequence[str], values: Values, cases: Sequence[Values], seeds
     values, *cases = ({k: v for k, v in lists.items() if k != "seed"} for lists in (values, *cases))
     every = sorted({seed for first in firsts for seed in range(first, first + seeds)})
     variants = _variants(values, cases)
-    return Grid(_sources(names, _further_files(variants)), variants, every)
+    tables = [references] if references else []
+    sources = _sources(names, _further_files(variants) + tables)
+    if not any("index" in variant.reading for variant in variants):
+        sources = [row for source in sources for row in source.in_rows()]
+    return Grid(sources, variants, every, references=tables)
 
 
 def _further_files(variants: Sequence[Variant]) -> list[str]:

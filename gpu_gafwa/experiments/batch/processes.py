@@ -1,5 +1,6 @@
-"""Running a batch on this machine. Each worker is a process, so that a crash costs one run."""
+"""Running a batch on this machine. Each worker is a process, so that a crash fails one run."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -13,7 +14,15 @@ from gpu_gafwa import machine
 from gpu_gafwa.backends.cuda.device import device_count
 from gpu_gafwa.errors import BackendError
 from gpu_gafwa.experiments.batch.grid import Grid, PlannedRun
-from gpu_gafwa.experiments.batch.worker import Runner, RunOutcome, do_run
+from gpu_gafwa.experiments.batch.worker import (
+    MOST_RUNS_FOR_GPU,
+    Runner,
+    RunOutcome,
+    RunQueue,
+    do_runs,
+)
+
+log = logging.getLogger(__name__)
 
 _MOST_WAITED = 60
 """Windows can wait for only about so many pipes at once."""
@@ -21,18 +30,22 @@ _MOST_WAITED = 60
 
 def placements(grid: Grid, workers: int | None) -> list[dict[str, Any]]:
     """For each worker its threads, and its GPU if there are any. No core is handed out twice."""
-    searches, gpus = [variant.search for variant in grid.variants], 0
-    if backends := {search["backend"] for search in searches} - {"cpu"}:
-        try:
-            gpus = device_count()
-        except BackendError:
-            if "cuda" in backends:
-                raise
+    searches, gpus = [variant.search for variant in grid.variants], _gpus_for(grid)
     threads = max(search.get("threads", 1) for search in searches)
     count = min(workers or gpus or max(1, machine.cores() // threads), len(grid))
     chosen = any(search["gpu"] for search in searches)
     share = {"threads": max(1, machine.cores() // count)}
     return [share | ({"gpu": k % gpus} if gpus and not chosen else {}) for k in range(count)]
+
+
+def _gpus_for(grid: Grid) -> int:
+    backends = {variant.search["backend"] for variant in grid.variants} - {"cpu"}
+    try:
+        return device_count() if backends else 0
+    except BackendError:
+        if "cuda" in backends:
+            raise
+        return 0
 
 
 class _Worker:
@@ -45,8 +58,13 @@ class _Worker:
             self._process.start()
         far_end.close()
 
-    def outcome(self) -> RunOutcome | None:
-        """The outcome of the worker's run, or None if its process has died."""
+    def give(self, group: list[PlannedRun]) -> None:
+        self.unfinished, self.has_one_run = dict(enumerate(group)), len(group) == 1
+        with suppress(OSError):
+            self.pipe.send(group)
+
+    def outcome(self) -> tuple[int, RunOutcome] | None:
+        """The index and the outcome of a finished run, or None if the process has died."""
         with suppress(EOFError, OSError):
             return self.pipe.recv()
         return None
@@ -86,7 +104,8 @@ def _serve(pipe: Any, placement: dict[str, Any]) -> None:
     machine.lower_priority()
     with suppress(EOFError, OSError):
         while True:
-            pipe.send(do_run(pipe.recv(), placement))
+            for outcome in do_runs(pipe.recv(), placement):
+                pipe.send(outcome)
 
 
 def _first_ready(pipes: list[Any]) -> Any:
@@ -100,41 +119,56 @@ def _first_ready(pipes: list[Any]) -> Any:
 
 
 class _Processes:
-    def __init__(self, free: list[dict[str, Any]]) -> None:
-        self._free = free
-        self.busy: dict[Any, tuple[_Worker, PlannedRun]] = {}
+    """A worker that has a GPU gets groups of `group_size` runs, and any other one run at a time."""
+
+    def __init__(self, free: list[dict[str, Any]], group_size: int) -> None:
+        self._free, self._group_size = free, group_size
+        self.busy: dict[Any, _Worker] = {}
         self.idle: list[_Worker] = []
 
     def run(self, runs: Iterable[PlannedRun]) -> Iterator[tuple[PlannedRun, RunOutcome]]:
-        for planned in runs:
-            finished = [] if self.idle or self._free else [self._next_finished()]
-            # The worker gets its next run first, and need not wait while a plan is stored.
-            worker = self.idle.pop() if self.idle else _Worker(self._free.pop(0))
-            self.busy[worker.pipe] = worker, planned
-            with suppress(OSError):
-                worker.pipe.send(planned)
-            yield from finished
+        queue = RunQueue(runs)
+        self._hand_out(queue)
         while self.busy:
-            yield self._next_finished()
+            finished = self._next_finished(queue)
+            # The worker gets its next runs first, and need not wait while a plan is stored.
+            self._hand_out(queue)
+            yield from finished
 
-    def _next_finished(self) -> tuple[PlannedRun, RunOutcome]:
-        worker, planned = self.busy.pop(_first_ready(list(self.busy)))
-        outcome = worker.outcome()
+    def _hand_out(self, queue: RunQueue) -> None:
+        while queue and (self.idle or self._free):
+            worker = self.idle.pop() if self.idle else _Worker(self._free.pop(0))
+            self.busy[worker.pipe] = worker
+            worker.give(queue.group(self._group_size))
+
+    def _next_finished(self, queue: RunQueue) -> list[tuple[PlannedRun, RunOutcome]]:
+        worker = self.busy[_first_ready(list(self.busy))]
+        index, outcome = worker.outcome() or (next(iter(worker.unfinished)), None)
+        planned = worker.unfinished.pop(index)
         if outcome and not outcome.fault:
-            self.idle.append(worker)
-            return planned, outcome
-        self._free.append(worker.placement)
-        status = worker.end()
-        return planned, outcome or RunOutcome(
-            failure=f"The worker's process died with status {status}."
-        )
+            if not worker.unfinished:
+                self.idle.append(self.busy.pop(worker.pipe))
+            return [(planned, outcome)]
+        self._free.append(self.busy.pop(worker.pipe).placement)
+        status, rest = worker.end(), list(worker.unfinished.values())
+        if worker.has_one_run:
+            died = RunOutcome(failure=f"The worker's process died with status {status}.")
+            return [(planned, outcome or died)]
+        stored = [(planned, outcome)] if outcome and outcome.plan else []
+        if not stored:
+            cause = outcome.fault if outcome else f"A process died with status {status}"
+            log.warning("%s, so its worker is replaced and its runs are made again.", cause)
+        queue.take_back(rest if stored else [planned, *rest])
+        return stored
 
 
 @contextmanager
 def local_processes(grid: Grid, workers: int | None) -> Iterator[Runner]:
-    pool = _Processes(placements(grid, workers))
+    places = placements(grid, workers)
+    evenly = min(-(-len(grid) // len(places)), MOST_RUNS_FOR_GPU)
+    pool = _Processes(places, evenly if _gpus_for(grid) else 1)
     try:
         yield pool
     finally:
-        for worker in [*pool.idle, *(worker for worker, _ in pool.busy.values())]:
+        for worker in [*pool.idle, *pool.busy.values()]:
             worker.end()

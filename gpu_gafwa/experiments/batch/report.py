@@ -10,9 +10,10 @@ from typing import Any
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.experiments.batch.folder import Finished, Folder
 from gpu_gafwa.experiments.batch.grid import Grid, PlannedRun, file_safe, varying
-from gpu_gafwa.io.benchmarks import catalogue
+from gpu_gafwa.experiments.batch.references import References
 from gpu_gafwa.io.files import replacing, write_text
 from gpu_gafwa.io.plans.schedule import csv_text
+from gpu_gafwa.io.sources import Source
 from gpu_gafwa.model.result import Run
 
 _MOST_SEEDS_DRAWN, _MOST_VARIANTS_DRAWN, _MOST_PLOTS = 10, 24, 50
@@ -28,6 +29,9 @@ class Summary:
     algorithm: str
     options: dict[str, Any]
     best_known: float | None
+    of_set: str | None = None
+    """The name of the set that the instance is a row of."""
+
     runs: int = 0
     costs: list[float] = field(default_factory=list)
     seconds: list[float] = field(default_factory=list)
@@ -71,13 +75,35 @@ class Summary:
         }
 
 
+def by_set(summaries: Sequence[Summary]) -> list[tuple[str, str, dict[str, Any]]]:
+    """The name, the variant and the figures of each summary. The rows of a set are taken together:
+    their counts are summed, and any other figure that all of them have is their mean.
+    """
+    groups: dict[tuple[str, str], list[dict[str, Any]]] = {}
+    for summary in summaries:
+        name = f"{summary.of_set} (mean)" if summary.of_set else summary.instance
+        groups.setdefault((name, summary.variant), []).append(summary.figures())
+
+    def together(name: str, rows: list[dict[str, Any]]) -> Any:
+        values = [row[name] for row in rows]
+        if name in ("runs", "feasible"):
+            return sum(values)
+        return None if None in values else statistics.fmean(values)
+
+    return [
+        (*key, {name: together(name, rows) for name in rows[0]}) for key, rows in groups.items()
+    ]
+
+
 def _when_best(run: Run) -> tuple[int, float]:
     if not run.history:
         return 0, 0.0
     return run.history[-1].generation, max(0.0, run.history[-1].seconds - run.timings.setup)
 
 
-def write_report(grid: Grid, folder: Folder, plots: bool = True) -> list[Summary]:
+def write_report(
+    grid: Grid, folder: Folder, references: References, plots: bool = True
+) -> list[Summary]:
     """Write runs.csv, summary.csv and, for the first instances, a convergence plot each.
 
     If a file has changed since its runs were made, they are left out and an InputError follows.
@@ -96,7 +122,7 @@ def write_report(grid: Grid, folder: Folder, plots: bool = True) -> list[Summary
                 if isinstance(group, InputError) and grid.was_read(source, variant):
                     changes.append(group)
                 for planned, finished in _finished(group, folder):
-                    summary = summary or _summary(planned, options)
+                    summary = summary or _summary(planned, options, references, source)
                     summary.add(planned.seed, finished)
                     file.write(
                         csv_text([_row(planned, finished, summary)]).encode(errors="replace")
@@ -105,7 +131,7 @@ def write_report(grid: Grid, folder: Folder, plots: bool = True) -> list[Summary
                         curves.setdefault(summary.variant, []).append(finished.run)
                 summaries += [summary] if summary else []
                 curves = dict(list(curves.items())[:_MOST_VARIANTS_DRAWN])
-            if plots and curves and number < _MOST_PLOTS:
+            if plots and curves and source.set is None and number < _MOST_PLOTS:
                 from gpu_gafwa.plotting.convergence import draw_comparison
 
                 picture = folder.path / f"convergence-{file_safe(source.label)}.png"
@@ -130,13 +156,16 @@ def _finished(
             yield planned, finished
 
 
-def _summary(planned: PlannedRun, options: Sequence[str]) -> Summary:
+def _summary(
+    planned: PlannedRun, options: Sequence[str], references: References, source: Source
+) -> Summary:
     values = {name: planned.variant.values.get(name) for name in options}
     return Summary(
         planned.label,
         planned.options["algorithm"],
         values,
-        catalogue.best_known(planned.instance.source),
+        references.cost_of(planned.label, planned.instance),
+        None if source.set is None else source.label.rpartition("-")[0],
     )
 
 

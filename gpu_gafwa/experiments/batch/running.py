@@ -9,6 +9,7 @@ from gpu_gafwa.errors import InputError
 from gpu_gafwa.experiments.batch.folder import Folder
 from gpu_gafwa.experiments.batch.grid import Grid, PlannedRun
 from gpu_gafwa.experiments.batch.worker import OpenRunner
+from gpu_gafwa.progress import runs_done
 
 log = logging.getLogger(__name__)
 
@@ -28,10 +29,9 @@ class BatchCounts:
     def done(self) -> int:
         return self.kept + self.solved + self.failed + self.refused
 
-    @property
-    def seconds_left(self) -> float | None:
+    def line(self) -> str:
         each = (time.monotonic() - self.started) / self.solved if self.solved else None
-        return each and each * (self.total - self.done)
+        return runs_done(self.done, self.total, each)
 
 
 def run_batch(

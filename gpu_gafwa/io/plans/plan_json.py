@@ -1,5 +1,6 @@
 """The JSON plan: routes and their schedule, and everything needed to run the search again."""
 
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -39,6 +40,19 @@ def as_text(instance: Instance, plan: Plan, run: Run | None) -> str:
         "routes": [route_entry(instance, route) for route in plan.routes],
         **({"left_out": plan.left_out} if instance.is_extended else {}),
         "violations": [{"rule": v.rule, "message": v.message} for v in plan.violations],
+    }
+    return documents.as_text(document | _origin(instance) | (run_entries(run) if run else {}))
+
+
+def as_brief_text(instance: Instance, routes: Iterable[Route], cost: float, run: Run) -> str:
+    """A feasible plan on one line, whose stops are ids with no schedule."""
+    document = {"format": FORMAT, "feasible": True, "cost": {"total": cost}}
+    document |= {"routes": bare_routes(routes), **_origin(instance), **run_entries(run)}
+    return json.dumps(document, separators=(",", ":"), allow_nan=False) + "\n"
+
+
+def _origin(instance: Instance) -> dict[str, Any]:
+    return {
         "instance": {
             "name": instance.name,
             "fingerprint": instance.fingerprint,
@@ -47,7 +61,6 @@ def as_text(instance: Instance, plan: Plan, run: Run | None) -> str:
         "rules": documents.without_infinity(instance.rules.given()),
         "version": __version__,
     }
-    return documents.as_text(document | (run_entries(run) if run else {}))
 
 
 def _cost(cost: Cost) -> dict[str, float]:
