@@ -73,6 +73,7 @@ def bench(
         results = measure(problem, sizes, seconds, threads, lambda text: report(None, lambda: text))
     _show_throughput(results)
     _show_time_to_target(results["time_to_cost"])
+    _show_many_runs(results["many_runs"])
     write_text(output, documents.as_text(results))
     from gpu_gafwa.plotting.throughput import draw_throughput
 
@@ -127,6 +128,20 @@ def _show_time_to_target(times: Mapping[str, Any] | None) -> None:
     ]
     show("", table(["Device", f"Seconds to reach a cost of {times['cost']:.2f}"], rows))
     show("", "Each device solves with its own defaults. Times are medians of three seeds.")
+
+
+def _show_many_runs(many: Mapping[str, Any] | None) -> None:
+    if many is None:
+        show("", "Many short runs were not timed: they need more `time_limit`, or were infeasible.")
+        return
+    rows = [[device, f"{rate:,.1f}"] for device, rate in many["per_second"].items()]
+    show(
+        "",
+        table(
+            ["Device", f"Instances solved a second at a gap of {many['gap_percent']:.2f}%"], rows
+        ),
+    )
+    show("", f"Each is a seed with {many['sparks']:,} sparks. The gap is to {many['gap_to']}.")
 
 
 @click.command("compile")

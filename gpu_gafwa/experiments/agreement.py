@@ -3,8 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
+from gpu_gafwa.backends.choice import open_gpu
+from gpu_gafwa.interrupts import Interrupt
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.search.many.dispatch import agrees_with_cpu
+from gpu_gafwa.search.many.requests import Request
 from gpu_gafwa.search.run import SearchRun
+from gpu_gafwa.search.settings import Settings
 
 _CREWS = {"population": 2, "crew": 5, "chain": 8}
 
@@ -16,3 +21,11 @@ def agree(instance: Instance, algorithm: str, *placements: Mapping[str, Any]) ->
     results = [SearchRun(instance, {**options, **placement}).finish() for placement in placements]
     trails = [(r.plan, [(p.generation, p.cost) for p in r.history]) for r in results]
     return all(trail == trails[0] for trail in trails)
+
+
+def agree_in_lockstep(instance: Instance, algorithm: str, gpu: int, seeds: int) -> bool:
+    """Whether runs that share a GPU's launches each find what they find on the CPU."""
+    sizes = {"population": 3, "chain": 8} if algorithm == "guided" else {"population": 40}
+    options = {"algorithm": algorithm, "generations": 3, "backend": "cuda", **sizes}
+    requests = [Request(k, instance, Settings.of(options | {"seed": k})) for k in range(seeds)]
+    return agrees_with_cpu(requests, open_gpu(gpu), Interrupt())

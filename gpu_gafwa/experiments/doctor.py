@@ -12,7 +12,7 @@ from gpu_gafwa.backends.cuda import device
 from gpu_gafwa.backends.cuda.context import on_gpu
 from gpu_gafwa.backends.cuda.sources import KERNELS
 from gpu_gafwa.errors import BackendError
-from gpu_gafwa.experiments.agreement import agree
+from gpu_gafwa.experiments.agreement import agree, agree_in_lockstep
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.places import Depot
@@ -78,6 +78,11 @@ def _examine_gpu(index: int) -> Iterator[Finding]:
     if not all(finding.passed for finding in compiled):
         return
     for subject, instance, algorithm, options in comparisons():
+        if "seeds" in options:
+            yield _checked(
+                subject, partial(agree_in_lockstep, instance, algorithm, index, options["seeds"])
+            )
+            continue
         places = {**options, "backend": "cuda", "gpu": index}, {**options, "backend": "cpu"}
         yield _checked(subject, partial(agree, instance, algorithm, *places))
 
@@ -90,6 +95,8 @@ def comparisons() -> Iterator[Comparison]:
         for algorithm in ALGORITHMS:
             subject = f"{algorithm}, {windows} windows"
             yield Comparison(subject, instance.changed(windows=windows), algorithm)
+    for algorithm in ("guided", "hybrid"):
+        yield Comparison(f"{algorithm}, many runs at once", instance, algorithm, {"seeds": 3})
     wide = {"population": 1, "crew": 40, "chain": 3}
     yield Comparison("guided, a crew over several blocks", instance, options=wide)
     fleet = _with_mixed_fleet(generate(Recipe(sites=40, depots=2)))

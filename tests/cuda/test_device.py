@@ -80,7 +80,7 @@ def test_doctor_passes_a_good_gpu_and_fails_a_bad_one(stand_in, gafwa, monkeypat
 
     monkeypatch.setattr(doctor, "Recipe", smaller)
     good = gafwa("doctor")
-    assert (good.status, good.out.count("  pass  ")) == (0, 4 + 16 + 4)
+    assert (good.status, good.out.count("  pass  ")) == (0, 8 + 16 + 6)
     replace_text(stand_in, "vehicle.fixed_cost + vehicle", "1 + vehicle.fixed_cost + vehicle")
     keep_comparisons(monkeypatch, "hybrid, soft windows")
     assert "FAIL  hybrid, soft windows" in gafwa("doctor").out
@@ -96,6 +96,7 @@ def keep_comparisons(monkeypatch, subject):
 @pytest.mark.parametrize(
     ("subject", "old", "new"),
     [
+        ("many runs at once", "best[blockIdx.x] = score;", "best[blockIdx.x] = score / 2;"),
         ("a crew over several blocks", "1) == blocks_each - 1;", "1) == 0;"),
         (
             "a mixed fleet and optional sites",

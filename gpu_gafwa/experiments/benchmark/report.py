@@ -8,6 +8,7 @@ from gpu_gafwa import __version__
 from gpu_gafwa.errors import BackendError
 from gpu_gafwa.experiments.agreement import agree
 from gpu_gafwa.experiments.benchmark.devices import find_devices
+from gpu_gafwa.experiments.benchmark.many_runs import solved_a_second
 from gpu_gafwa.experiments.benchmark.throughput import sweep
 from gpu_gafwa.experiments.benchmark.time_to_target import time_to_target
 from gpu_gafwa.model.instance import Instance
@@ -30,7 +31,8 @@ def measure(
             raise BackendError(f"The backends disagree on {algorithm}; see gafwa doctor.")
     started = time.monotonic()
     to_same_cost = time_to_target(instance, devices, seconds / 3, say)
-    left = max(seconds - (time.monotonic() - started), seconds / 2)
+    many = solved_a_second(instance, devices, seconds / 5, say)
+    left = max(seconds - (time.monotonic() - started), seconds / 3)
     return {
         "format": FORMAT,
         "version": __version__,
@@ -38,5 +40,6 @@ def measure(
         "hardware": {device.label: device.hardware for device in devices},
         "no_gpu": no_gpu,
         "time_to_cost": to_same_cost,
+        "many_runs": many,
         **sweep(instance, sizes, devices, left, say),
     }
