@@ -20,7 +20,7 @@ from gpu_gafwa.experiments.batch.references import References
 
 SETS = ("cvrp100", "vrptw100", "mdvrptw100")
 VARIANTS = ("ovrpb100", "mdvrpmbltw100")
-CORES, FIREWORKS, TICKS = 2, 2, 10**5
+CORES, FIREWORKS, TICKS = 2, 4, 10**5
 
 
 def rows_of(name: str, count: int) -> tuple[dict[str, np.ndarray], np.ndarray]:

@@ -140,3 +140,12 @@ def test_fleets_2(gafwa, fleets_2, name, cost, resumed):
     assert score(f"{name}.json", f"{name}.sol").cost.total == pytest.approx(cost)
     result = solve(f"{name}.json", checkpoint=f"{name}.npz", generations=8)
     assert result.cost.total == pytest.approx(resumed)
+
+
+def test_a_set_its_batch_and_its_instance_in_format_3(gafwa, samples, monkeypatch):
+    monkeypatch.chdir("sets-3")
+    assert read("instance.json").fingerprint == read("set.npz", index=0).fingerprint
+    options = "--population 2 --rounds 30 --edition 2 --backend cpu"
+    assert "0 runs done, 2 kept" in gafwa(f"batch set.npz {options} --out batch").err
+    [plan] = Path("batch/plans").glob("set-1-*")
+    assert "identical plan" in gafwa(f"replay {plan}").err

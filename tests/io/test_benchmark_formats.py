@@ -128,7 +128,7 @@ def test_explicit_matrices(load, layout, weights):
             "[NaN, 0]",
             "row 2, column 1",
         ),
-        ('{"format": 1}', "1", "3", "needs a newer gpu-gafwa"),
+        ('{"format": 1}', "1", "9", "needs a newer gpu-gafwa"),
     ],
     ids=lambda text: text[:16],
 )
