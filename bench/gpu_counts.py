@@ -21,10 +21,10 @@ from tests.cuda.swap import standing_in
 def resources() -> str:
     rows = []
     for architecture in nvrtc.ARCHITECTURES:
-        usage = [nvrtc.kernel_usage(file, architecture) for file in KERNELS]
-        usage.append(nvrtc.operator_usage(architecture))
-        registers = usage[0].registers, usage[-2].registers
-        rows.append([f"sm_{architecture}", *registers, sum(u.spills for u in usage)])
+        usage = {file: nvrtc.kernel_usage(file, architecture) for file in KERNELS}
+        spills = sum(used.spills for used in [*usage.values(), nvrtc.operator_usage(architecture)])
+        registers = (usage[file].registers for file in ("evaluate/evaluate.cu", "guided/rounds.cu"))
+        rows.append([f"sm_{architecture}", *registers, spills])
     return markdown(["", "Registers, `evaluate`", "Registers, `run_rounds`", "Spilled bytes"], rows)
 
 

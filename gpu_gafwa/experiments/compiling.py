@@ -19,7 +19,8 @@ class Compiled(NamedTuple):
 def compile_ahead(grid: Grid) -> Iterator[Compiled]:
     """Start each of the grid's searches. That compiles just what the whole search would."""
     differing = varying(grid.variants)
-    for source in grid.sources:
+    # The rows of a set have the same rules, so the first stands for all.
+    for source in (source for source in grid.sources if source.row == 0):
         for group in grid.groups(source):
             if isinstance(group, InputError):
                 raise group

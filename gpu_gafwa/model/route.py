@@ -8,6 +8,8 @@ from typing import ClassVar, NamedTuple
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.records import Load
 
+_NO_RELOADS = ()
+
 
 class Reload(NamedTuple):
     """A call at a depot, `after` so many of a route's sites."""
@@ -31,7 +33,7 @@ class Route:
     sites: Sequence[str]
     end_depot: str | None
     vehicle_type: str | None = field(default=None, kw_only=True)
-    reloads: Sequence[Reload] = field(default=(), kw_only=True)
+    reloads: Sequence[Reload] = field(default=_NO_RELOADS, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "start_depot", str(self.start_depot))
@@ -41,6 +43,10 @@ class Route:
         for name in ("end_depot", "vehicle_type"):
             if (id := getattr(self, name)) is not None:
                 object.__setattr__(self, name, str(id))
+        if self.reloads is not _NO_RELOADS:
+            self._check_reloads()
+
+    def _check_reloads(self) -> None:
         try:
             reloads = [Reload(operator.index(after), str(depot)) for after, depot in self.reloads]
         except (TypeError, ValueError):

@@ -57,7 +57,7 @@ __device__ inline void make_sparks(const Evolution& run, int generation) {
   }
 }
 
-extern "C" __global__ void __launch_bounds__(256)
+extern "C" __global__ void __launch_bounds__(256, 2)
     breed_runs(const Evolution* runs, int generation) {
   const Evolution& run = runs[blockIdx.x];
   const Breeding& breeding = *(const Breeding*)run.plan;

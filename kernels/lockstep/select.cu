@@ -17,7 +17,7 @@ __device__ inline void go_on_from(const Selection& run, int row, int source, boo
   FOR_EACH_THREAD(limit, limits) run.rates[row * limits + limit] = rates[limit];
 }
 
-extern "C" __global__ void __launch_bounds__(256)
+extern "C" __global__ void __launch_bounds__(256, 2)
     select_plans(const Selection* runs, int generation, i64* best) {
   const Selection run = runs[blockIdx.x];
   int size = run.key_count, kept = size - run.replaced;

@@ -24,7 +24,7 @@ __device__ inline void replace_worst(const Evolution& run) {
   __syncthreads();
 }
 
-extern "C" __global__ void __launch_bounds__(256)
+extern "C" __global__ void __launch_bounds__(256, 2)
     survive_runs(const Evolution* runs, int generation, i64* best) {
   const Evolution& run = runs[blockIdx.x];
   if (generation > 0) replace_worst(run);

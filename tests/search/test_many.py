@@ -73,6 +73,7 @@ def test_runs_of_other_sizes_seeds_and_settings(gpu, backend, options, sweep):
     assert_as_alone(MIXED, backend, sweep=sweep, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", ORDERS)
 @pytest.mark.parametrize("algorithm", ["guided", "hybrid"])
 def test_any_order_of_threads_and_blocks(stand_in, order, algorithm):
@@ -131,6 +132,7 @@ def test_thirty_seeds_need_no_more_launches_than_two(stand_in, options):
     assert counts[0] == counts[1] <= launches(stand_in)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scarce", ["device", "host"])
 def test_a_set_that_does_not_fit_goes_in_groups(stand_in, monkeypatch, scarce):
     stand_in.processors = 40
@@ -185,6 +187,7 @@ def test_a_gpus_fault_keeps_the_runs_that_were_finished(stand_in):
     assert "GPU" in results.errors[2] and "GPU" in results.errors[3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["cpu", "cuda"])
 def test_ctrl_c_returns_what_is_finished(gpu, backend):
     options = {"population": 2, "chain": 4, "backend": backend, "threads": 2}

@@ -68,9 +68,12 @@ class CpuBackend:
         return CpuGuidedPopulation(self._problem, self._workers, self._decoder, config)
 
     def explode(self, explosions: Sequence[Explosion]) -> None:
+        from gpu_gafwa.backends.cpu.guided.firework import firework_for
         from gpu_gafwa.backends.cpu.guided.population import Rounds, explode
 
-        self._rounds = self._rounds or Rounds(explosions[0], self._workers.deadline)
+        if self._rounds is None:
+            firework = firework_for(explosions[0].problem, explosions[0].config)
+            self._rounds = Rounds(explosions[0], firework, self._workers.deadline)
         explode(explosions, self._rounds, self._workers)
 
     def time_stages(self, stage: Stage) -> None:

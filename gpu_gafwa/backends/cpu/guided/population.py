@@ -28,12 +28,12 @@ _CALL_SECONDS = 0.03
 class Rounds:
     """Runs a firework's rounds, in calls that are short enough for Ctrl-C to be heard.
 
-    It is compiled for the rules and the timing mode of the `example`.
+    It is compiled for the rules and the timing mode of the `example` and its working memory.
     """
 
-    def __init__(self, example: Explosion, deadline: Deadline) -> None:
+    def __init__(self, example: Explosion, firework: Firework, deadline: Deadline) -> None:
         problem, config, chromosomes, generation = example
-        arguments = problem, config.data, firework_for(problem, config), chromosomes, generation
+        arguments = problem, config.data, firework, chromosomes, generation
         self._fire = prepare(deadline, fire_sparks, *arguments, Sparks(0, 0, 0))
         self._deadline, self._sparks_in_call = deadline, 8
 
@@ -71,9 +71,9 @@ class CpuGuidedPopulation(GuidedPopulation):
         super().__init__(np, config)
         self._workers, self._decode = workers, decode
         self._explosion = Explosion(problem, config, self._chromosomes, NO_GENERATION)
-        self._rounds = Rounds(self._explosion, workers.deadline)
         threads = min(workers.threads, config.size)
         self._fireworks = [firework_for(problem, config) for _ in range(threads)]
+        self._rounds = Rounds(self._explosion, self._fireworks[0], workers.deadline)
 
     def _explode(self, generation: Generation) -> None:
         explosion = self._explosion._replace(generation=generation)
