@@ -74,7 +74,7 @@ def quality(count: int) -> str:
         for name in SETS + VARIANTS:
             arrays, known = rows_of(name, count)
             instances = [gpu_gafwa.read(arrays, index=row) for row in range(len(known))]
-            ours({key: array[:2] for key, array in arrays.items()}, 2)  # This compiles.
+            ours({key: array[:2] for key, array in arrays.items()}, FIREWORKS)  # This compiles.
             for sparks in (20_000, 100_000):
                 costs, seconds = ours(arrays, sparks)
                 theirs, each = "", [CORES * seconds / len(known)] * len(known)
@@ -90,7 +90,7 @@ def quality(count: int) -> str:
 def scale() -> str:
     """With one spark, nearly all the time is outside the search. Rows repeat above 1000."""
     arrays, known = rows_of("cvrp100", 1000)
-    ours({key: array[:2] for key, array in arrays.items()}, 2)
+    ours({key: array[:2] for key, array in arrays.items()}, FIREWORKS)
     rows = []
     for copies, sparks, threads in ((1, 20_000, CORES), (1, 1, 1), (10, 1, 1)):
         many = {key: np.concatenate([array] * copies) for key, array in arrays.items()}
