@@ -54,8 +54,9 @@ def solve_many(
     options = {name: value for name, value in options.items() if value is not None}
     reading = {name: options.pop(name) for name in names_of(*INSTANCE_OPTIONS) if name in options}
     diagnostics_for(reading)  # A bad option is refused now, and not once for each instance.
+    every_seed = _seeds(seeds, options.pop("seed", None))
     swept = {name: list(value) for name, value in options.items() if _is_list(value)}
-    swept["seed"] = _seeds(seeds, options.get("seed"))
+    swept["seed"] = every_seed
     variants = _variants(options, swept)
     sources = _sources(instances, in_rows="index" not in reading)
     results = Results(_labels(sources, swept))

@@ -44,7 +44,7 @@ def assert_as_alone(instances, backend, seeds=(1, 2), sweep=None, **options):
     assert list(map(story, results)) == list(map(story, alone))
     assert results.costs.tolist() == [result.cost.total for result in alone]
     assert results.feasible.tolist() == [result.feasible for result in alone]
-    assert {result.run.backend for result in results if not result.run.obstacles} == {backend}
+    assert {result.run.backend for result in results} == {backend}
     return results
 
 
@@ -154,9 +154,10 @@ def test_runs_with_a_target_go_alone(gpu):
 
 
 @pytest.mark.parametrize("backend", ["cpu", "cuda"])
-def test_a_hopeless_instance_is_diagnosed_as_it_is_alone(gpu, backend):
-    instances = [MIXED[1].changed(capacity=1), MIXED[1]]
-    results = assert_as_alone(instances, backend, seeds=[1], population=2, chain=4, rounds=100)
+@pytest.mark.parametrize("rounds", [100, 10**12], ids=["short", "endless"])
+def test_a_hopeless_instance_is_diagnosed_as_it_is_alone(gpu, backend, rounds):
+    instances = [MIXED[1].changed(capacity=1), MIXED[2].changed(capacity=1)]
+    results = assert_as_alone(instances, backend, seeds=[1], population=2, chain=4, rounds=rounds)
     assert (results[0].run.generations, len(results[0].run.obstacles) > 0) == (20, True)
 
 
@@ -237,7 +238,7 @@ def test_a_lone_bad_source_is_an_error():
 def test_the_frame_tells_the_runs_apart(capsys):
     pytest.importorskip("pandas", reason="pandas comes with the extra desk-checks.")
     results = solve_many(
-        ["demo", MIXED[0]], seeds=2, blink=[0, 0.1], progress=True, backend="cpu", **SHORT
+        ["demo", MIXED[0]], seed=[1, 2], blink=[0, 0.1], progress=True, backend="cpu", **SHORT
     )
     frame = results.to_frame()
     assert frame["instance"].tolist() == ["demo"] * 4 + ["instance"] * 4

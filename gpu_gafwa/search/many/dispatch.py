@@ -24,10 +24,10 @@ def run_many(requests: Iterable[Request], place: Search, interrupt: Interrupt) -
     """
     wanted = takewhile(lambda _: not interrupt.requested, requests)
     for answer in _placed(wanted, place, interrupt):
-        # Diagnosis takes longer than setting a small run up, and a feasible plan needs none. A run
-        # that it proves hopeless is made again, because alone it would have been given less time.
-        if answer.found and not answer.found.claims_feasible and obstacles(answer.request.instance):
-            answer = run_alone(answer.request, interrupt, diagnose=True)
+        request, infeasible = answer.request, answer.found and not answer.found.claims_feasible
+        # A short run that proves hopeless is made again, because alone it would have ended sooner.
+        if infeasible and request.is_short and obstacles(request.instance):
+            answer = run_alone(request, interrupt, diagnose=True)
         yield answer
 
 

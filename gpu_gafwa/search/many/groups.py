@@ -8,6 +8,7 @@ from gpu_gafwa.backends.packing.problem import Packed
 from gpu_gafwa.backends.protocol import Footprint, Gpu, Member
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.interrupts import Interrupt
+from gpu_gafwa.model.diagnosis import obstacles
 from gpu_gafwa.search.algorithm import Configured
 from gpu_gafwa.search.engine import algorithm_for
 from gpu_gafwa.search.guided.editions import EDITIONS
@@ -37,6 +38,8 @@ def prepare(request: Request, gpu: Gpu, interrupt: Interrupt) -> Prepared | None
     """The run with the defaults that it would have alone, or None if it cannot share launches."""
     settings, deadline = request.settings, Deadline(None, interrupt)
     if not can_share_launches(settings):
+        return None
+    if not request.is_short and obstacles(request.instance):
         return None
     presolved = Presolved(request.instance)
     algorithm = algorithm_for(presolved, settings, deadline, request.warm_start)

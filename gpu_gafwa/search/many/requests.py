@@ -29,6 +29,13 @@ class Request(NamedTuple):
         of_algorithm = budget if self.settings.search.algorithm == "guided" else paper
         return float(of_algorithm.work_of(self.settings, len(self.instance.sites)))
 
+    @property
+    def is_short(self) -> bool:
+        """A short run is diagnosed only if it ends infeasible, since diagnosis would add much to
+        its set-up. Any other is diagnosed first, so that a hopeless one does not use its budget.
+        """
+        return can_share_launches(self.settings) and self.work <= 1
+
     def changed(self, **values: object) -> "Request":
         return self._replace(settings=self.settings.changed(**values))
 
@@ -51,7 +58,7 @@ def can_share_launches(settings: Settings) -> bool:
 
 
 def run_alone(request: Request, interrupt: Interrupt, diagnose: bool = False) -> Answer:
-    origin = Origin(request.warm_start, diagnose=diagnose)
+    origin = Origin(request.warm_start, diagnose=diagnose or not request.is_short)
     try:
         run = SearchRun(request.instance, request.settings, Deadline(None, interrupt), origin)
         while not run.done:
