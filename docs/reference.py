@@ -12,13 +12,14 @@ _TOP = """# Reference
 
 Made by `python docs/reference.py`. [Python](python.md) has examples,
 and [Commands](commands.md) the options.
-`Plan`, `ScheduledRoute` and `Stop` are only ever returned.
+`Plan`, `Results`, `ScheduledRoute` and `Stop` are only ever returned.
 """
 _MEMBERS = {
     "Evaluator": "__call__ feasible routes backend",
     "Instance": "from_arrays changed fleet fingerprint",
     "Plan": "to_frame",
     "Result": "to_frame",
+    "Results": "to_frame",
 }
 
 
@@ -46,8 +47,9 @@ def _members(kind: type) -> list[str]:
 
 
 def _entry(thing: Any) -> str:
-    name, is_error = thing.__name__, isinstance(thing, type) and issubclass(thing, Exception)
-    parts = [f"## {name}", "" if is_error else _call(name, thing), inspect.getdoc(thing)]
+    name = thing.__name__
+    never_made = isinstance(thing, type) and issubclass(thing, Exception | gpu_gafwa.Results)
+    parts = [f"## {name}", "" if never_made else _call(name, thing), inspect.getdoc(thing)]
     if isinstance(thing, type):
         parts.append("\n".join(_members(thing)))
     return "\n\n".join(filter(None, parts))

@@ -31,12 +31,13 @@ class Finding(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """A short run that a GPU and the CPU must agree on."""
+    """A short run that a GPU and the CPU must agree on. Several `seeds` share their launches."""
 
     subject: str
     instance: Instance
     algorithm: str = "guided"
     options: Mapping[str, Any] = {}
+    seeds: int = 1
 
 
 def examine() -> Iterator[Finding]:
@@ -77,14 +78,16 @@ def _examine_gpu(index: int) -> Iterator[Finding]:
     yield from compiled
     if not all(finding.passed for finding in compiled):
         return
-    for subject, instance, algorithm, options in comparisons():
-        if "seeds" in options:
-            yield _checked(
-                subject, partial(agree_in_lockstep, instance, algorithm, index, options["seeds"])
-            )
-            continue
-        places = {**options, "backend": "cuda", "gpu": index}, {**options, "backend": "cpu"}
-        yield _checked(subject, partial(agree, instance, algorithm, *places))
+    for comparison in comparisons():
+        yield _checked(comparison.subject, partial(_agrees, comparison, index))
+
+
+def _agrees(comparison: Comparison, gpu: int) -> bool:
+    _, instance, algorithm, options, seeds = comparison
+    if seeds > 1:
+        return agree_in_lockstep(instance, algorithm, gpu, seeds)
+    places = {**options, "backend": "cuda", "gpu": gpu}, {**options, "backend": "cpu"}
+    return agree(instance, algorithm, *places)
 
 
 def comparisons() -> Iterator[Comparison]:
@@ -96,7 +99,7 @@ def comparisons() -> Iterator[Comparison]:
             subject = f"{algorithm}, {windows} windows"
             yield Comparison(subject, instance.changed(windows=windows), algorithm)
     for algorithm in ("guided", "hybrid"):
-        yield Comparison(f"{algorithm}, many runs at once", instance, algorithm, {"seeds": 3})
+        yield Comparison(f"{algorithm}, many runs at once", instance, algorithm, seeds=3)
     wide = {"population": 1, "crew": 40, "chain": 3}
     yield Comparison("guided, a crew over several blocks", instance, options=wide)
     fleet = _with_mixed_fleet(generate(Recipe(sites=40, depots=2)))
