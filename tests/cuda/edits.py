@@ -16,7 +16,9 @@ def replace_text(stand_in, old, new):
 def replace_barrier(stand_in, file, function, index, new):
     """Replace one barrier of a function. `index` counts its barriers from 0."""
     text = (bundled("kernels") / file).read_text("utf-8")
-    [definition] = re.findall(rf"^__device__ [^\n(]* {function}\(.*?^}}", text, re.M | re.S)
+    # A definition ends at the first brace that is indented as far as its first line.
+    pattern = rf"^(( *)__device__ [^\n(]* {function}\(.*?^\2}})"
+    [(definition, _)] = re.findall(pattern, text, re.MULTILINE | re.DOTALL)
     barrier = list(re.finditer(BARRIER, definition))[index]
     edited = definition[: barrier.start()] + new + definition[barrier.end() :]
     replace_text(stand_in, definition, edited)
