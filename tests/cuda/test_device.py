@@ -119,6 +119,7 @@ def test_doctor_finds_a_fault_that_only_one_comparison_meets(
     assert f"FAIL  guided, {subject}" in gafwa("doctor").out
 
 
+@pytest.mark.slow
 def test_bench_times_a_gpu_by_its_events(stand_in, gafwa):
     gafwa("generate --sites 6 --depots 2 -o tiny.csv")
     ran = gafwa("bench tiny.csv --population 2,4 --threads 1 --time-limit 1e-9 -q")

@@ -11,6 +11,8 @@ from gpu_gafwa import InputError, Instance, read, read_plan, score
 from tests.benchmark_texts import CORDEAU, SOLOMON, VRPLIB
 from tests.cases import ROOT, SAMPLES
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = ROOT / "examples"
 FILES = ROOT / "tests" / "io" / "files"
 WORDS = [

@@ -65,6 +65,7 @@ def test_rl4cos_arrays_give_the_same_instance_whether_loads_are_counts_or_shares
     )
 
 
+@pytest.mark.slow
 def test_every_key_reaches_its_field():
     windows = np.tile([[0, 9], [0, 8], [1, 5], [2, 6]], (3, 1, 1))
     more = {"time_windows": windows, "service_time": [[0, 0, 0.5, 0.25]] * 3, "speed": [2] * 3}

@@ -52,7 +52,7 @@ def launches(stand_in):
     return stand_in.ledger["other"]["launches"]
 
 
-@pytest.mark.parametrize("backend", ["cpu", "cuda"])
+@pytest.mark.parametrize("backend", ["cpu", pytest.param("cuda", marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     ("options", "sweep"),
     [
@@ -120,6 +120,7 @@ def test_warm_starts(gpu, algorithm):
         assert story(answer.found.result()) == story(alone)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [SHORT, {"algorithm": "hybrid", "generations": 4}])
 def test_thirty_seeds_need_no_more_launches_than_two(stand_in, options):
     stand_in.processors, counts = 40, []

@@ -76,7 +76,10 @@ KINDS = {
 }
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    "kind",
+    [k if k in ("soft", "plain") else pytest.param(k, marks=pytest.mark.slow) for k in KINDS],
+)
 def test_the_plan_improves_and_the_running_total_is_the_scorers(small_regions, kind):
     result = solve(KINDS[kind](), threads=2, **QUICK)
     assert (result.feasible, result.run.settings["population"]) == (True, 1)
