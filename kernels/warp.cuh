@@ -79,7 +79,7 @@ __device__ inline unsigned ballot(bool test) { return __ballot_sync(FULL_MASK, t
 // A bit for each lane that has the same value as this one.
 __device__ inline unsigned match_any(int value) { return __match_any_sync(FULL_MASK, value); }
 
-// The lowest lane in which the test holds, or LANES.
+// The lowest lane in which the test holds, or WARP_SIZE.
 __device__ inline int first_lane(bool test) {
   unsigned mask = ballot(test);
   return mask ? __ffs(mask) - 1 : WARP_SIZE;

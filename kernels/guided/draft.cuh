@@ -38,7 +38,7 @@ struct Queue {
 constexpr int SHARED_STOPS = (DRAFT_BYTES - sizeof(Queue) - SHARED_ROUTES * sizeof(Route) -
                             LIMITS * sizeof(Penalty)) / sizeof(Stop);
 
-// What a route adds to the plan's totals.
+// The part of a draft that lies in shared memory.
 struct SharedScratch {
   Stop stops[SHARED_STOPS];
   Route routes[SHARED_ROUTES];

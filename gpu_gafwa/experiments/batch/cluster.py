@@ -133,7 +133,7 @@ class _Cluster:
             if not outcomes or any(outcome.fault for outcome in outcomes.values()):
                 faulty.add(worker)
             if len(group) > 1:
-                outcomes = _without_blameless(outcomes)
+                outcomes = _without_cut_short(outcomes)
             queue.take_back([run for index, run in enumerate(group) if index not in outcomes])
             yield from ((group[index], outcome) for index, outcome in outcomes.items())
         if leaving := faulty & self._workers.threads.keys():
@@ -154,7 +154,7 @@ class _Cluster:
         return {index: RunOutcome(*each) for index, each in (fields or {}).items()}, worker
 
 
-def _without_blameless(outcomes: dict[int, RunOutcome]) -> dict[int, RunOutcome]:
+def _without_cut_short(outcomes: dict[int, RunOutcome]) -> dict[int, RunOutcome]:
     """Leave out the run of a group that a GPU's fault cut short, since another may
     have caused it.
     """

@@ -10,6 +10,7 @@ from gpu_gafwa.deadline import Deadline, Stopped
 from gpu_gafwa.errors import BackendError, DeviceFault
 from gpu_gafwa.interrupts import Interrupt
 from gpu_gafwa.model.diagnosis import obstacles
+from gpu_gafwa.search.guided.search import TRIAL_CREW
 from gpu_gafwa.search.many.groups import Groups, Prepared, prepare
 from gpu_gafwa.search.many.lockstep import Lockstep
 from gpu_gafwa.search.many.requests import Answer, Request, failed, run_alone
@@ -141,7 +142,7 @@ class _OnGpu:
 def _shortened(run: Prepared) -> Request:
     """A few small generations of the same run, which need the same kernels."""
     settings = run.configured.settings
-    size, crew = min(settings.size, 16), min(settings.crew, 18)
+    size, crew = min(settings.size, 16), min(settings.crew, TRIAL_CREW)
     budget = {"generations": 3, "rounds": None, "stagnation": None, "cooling": 3, "chain": 2}
     short = settings.changed(population=size, crew=crew, lanes=size * crew, **budget)
     return run.request._replace(settings=short)

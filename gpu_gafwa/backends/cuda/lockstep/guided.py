@@ -13,7 +13,6 @@ from gpu_gafwa.backends.cuda.kernels import load_kernel, upload
 from gpu_gafwa.backends.cuda.lockstep.bundles import Scoring, Selection
 from gpu_gafwa.backends.cuda.lockstep.populations import (
     ALL_LIVE,
-    THREADS,
     Leaders,
     RunningStructs,
     Scorer,
@@ -31,6 +30,7 @@ from gpu_gafwa.backends.packing.layout import INFEASIBLE, Array, Problem
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.deadline import Deadline
 
+_SELECTING_THREADS = 64
 _FROM_STEP = [name for name in Generation._fields if name in Step._fields]
 
 
@@ -99,7 +99,7 @@ class GuidedPopulations:
         self._rounds.run(self._tasks, self._deadline)
         self._score(self._offspring, marked=True, with_ends=True)
         self._select(
-            (len(self._runs),), (THREADS // 4,), (selections, np.int32(number), self._best)
+            (len(self._runs),), (_SELECTING_THREADS,), (selections, np.int32(number), self._best)
         )
         return self._best.get()
 

@@ -12,7 +12,6 @@ from gpu_gafwa.backends.cuda.kernels import load_kernel
 from gpu_gafwa.backends.cuda.lockstep.bundles import Evolution, Scoring
 from gpu_gafwa.backends.cuda.lockstep.populations import (
     ALL_LIVE,
-    THREADS,
     Leaders,
     RunningStructs,
     Scorer,
@@ -22,6 +21,8 @@ from gpu_gafwa.backends.cuda.structs import Structs
 from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
 from gpu_gafwa.backends.protocol import Breeding
 from gpu_gafwa.deadline import Deadline
+
+_THREADS = 256
 
 
 class _Run(NamedTuple):
@@ -101,7 +102,7 @@ class PaperPopulations:
 
     def advance(self, steps: Array, records: Array) -> Array:
         number = np.int32(steps["generation"][0])
-        shape, runs = ((len(steps),), (THREADS,)), self._evolutions.on_device
+        shape, runs = ((len(steps),), (_THREADS,)), self._evolutions.on_device
         self._breed(*shape, (runs, number))
         self._score(self._offspring if number else self._population, marked=False, with_ends=False)
         self._survive(*shape, (runs, number, self._best))

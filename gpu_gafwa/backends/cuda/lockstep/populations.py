@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
-from typing import Any
 
 import cupy
 import numpy as np
@@ -16,7 +15,6 @@ from gpu_gafwa.backends.cuda.sources import macros_for
 from gpu_gafwa.backends.packing.layout import GENE, UNUSED, Array, Problem
 
 ALL_LIVE = np.array([UNUSED])
-THREADS = 256
 
 
 def integers(count: int) -> Rows:
@@ -69,7 +67,7 @@ class Leaders:
         scoring = Scoring(self._problems[run], genes, ALL_LIVE, integers(1), ends)
         return Leader(genes, np.array([UNUSED])), scoring
 
-    def fetch(self, runs: Any) -> list[tuple[Array, Array]]:
+    def fetch(self, runs: Array) -> list[tuple[Array, Array]]:
         """The chromosomes and the end depots of these runs, once they have been decoded."""
         genes, ends, parts = self._genes.get(), self._ends.get(), map(self._parts.__getitem__, runs)
         return [(genes[2 * a : 2 * b].reshape(2, -1), ends[a:b]) for a, b in parts]
