@@ -16,6 +16,7 @@
 #define WITH_WAGES 0
 #define WITH_PRIZES 0
 #define WITH_TRIPS 0
+#define WITH_OPTIMAL_SPLIT 0
 #define SPARKS_IN_PROCESSOR 12
 #endif
 

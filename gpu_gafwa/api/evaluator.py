@@ -13,8 +13,8 @@ from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.search.greedy import pack_for_split
 from gpu_gafwa.search.settings import Search
+from gpu_gafwa.search.split import pack_for_split
 
 
 class Evaluator:

@@ -12,8 +12,8 @@ from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.algorithm import Configured, Started
-from gpu_gafwa.search.greedy import pack_for_split
 from gpu_gafwa.search.settings import FIRST_POPULATION, Settings
+from gpu_gafwa.search.split import pack_for_split
 from gpu_gafwa.search.warm_start import start_from
 
 POPULATION = 100

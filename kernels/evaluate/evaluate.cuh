@@ -4,6 +4,7 @@
 // of lanes splits each type's sites into routes. Then a thread takes a route, for its end depot and
 // its cost.
 #pragma once
+#include "optimal_split.cuh"
 #include "parking.cuh"
 #include "partition.cuh"
 #include "split.cuh"
@@ -24,10 +25,8 @@ __device__ inline void choose_ends(const Problem& problem, Scratch scratch, cons
   }
 }
 
-// This thread's share of the cost of the routes, the parking and the left-out sites. The end depots
-// are written to `ends` unless it is null.
-__device__ inline CostSum route_costs(const Problem& problem, Scratch scratch, const Team& team,
-                                  u16* ends) {
+// This thread's share of the cost of the routes, the parking and the left-out sites.
+__device__ inline CostSum route_costs(const Problem& problem, Scratch scratch, const Team& team) {
   CostSum costs = {0, 0};
   team.each_route(problem, scratch, [&](int index, int sent) {
     const DecodedRoute& route = scratch.routes[index];
@@ -38,7 +37,6 @@ __device__ inline CostSum route_costs(const Problem& problem, Scratch scratch, c
     if (sent >= vehicle.count)
       costs.penalty +=
           surplus_penalty(problem.penalties, cargo[CAPACITY], route.leave - route.departure);
-    if (ends) ends[route.last] = route.end;
   });
   FOR_EACH_THREAD(end, problem.depot_count) {
     int unparked = larger(scratch.depot_states[end].parked - problem.depots[end].parking, 0);
@@ -63,6 +61,28 @@ __device__ inline void add_up(CostSum share, Scratch scratch) {
   __syncthreads();
 }
 
+// Makes the routes of the sorted sites, and gives every thread their score.
+__device__ inline i64 decode(const Problem& problem, Scratch scratch, const Team& team,
+                             bool marked) {
+  if (threadIdx.x == 0) *scratch.costs = {0, 0};
+  FOR_EACH_THREAD(end, problem.depot_count) scratch.depot_states[end].parked = 0;
+  CostSum share = problem.rules.waits ? split<true>(problem, scratch, team, marked)
+                                      : split<false>(problem, scratch, team, marked);
+  choose_ends(problem, scratch, team, marked);
+  share += route_costs(problem, scratch, team);
+  add_up(share, scratch);
+  return scratch.costs->scored();
+}
+
+__device__ inline void write_ends(const Problem& problem, Scratch scratch, const Team& team,
+                                  u16* ends) {
+  FOR_EACH_THREAD(site, problem.site_count) ends[site] = NONE;
+  __syncthreads();
+  team.each_route(problem, scratch, [&](int index, int) {
+    ends[scratch.routes[index].last] = scratch.routes[index].end;
+  });
+}
+
 // Rows from `*live` on are empty slots. `ends` is written only `with_ends`.
 struct Batch {
   const Gene* genes;
@@ -78,18 +98,18 @@ __device__ inline void evaluate_row(const Problem& problem, const Batch& batch, 
     if (threadIdx.x == 0) batch.scores[row] = UNUSED;
     return;
   }
-  u16* ends = batch.with_ends ? batch.ends + i64(row) * problem.site_count : nullptr;
-  if (threadIdx.x == 0) *scratch.costs = {0, 0};
-  FOR_EACH_THREAD(end, problem.depot_count) scratch.depot_states[end].parked = 0;
-  FOR_EACH_THREAD(site, ends ? problem.site_count : 0) ends[site] = NONE;
   partition(problem, batch.genes + i64(row) * 2 * problem.site_count, scratch);
   Team team(problem);
-  CostSum share = problem.rules.waits ? split<true>(problem, scratch, team, batch.marked)
-                                   : split<false>(problem, scratch, team, batch.marked);
-  choose_ends(problem, scratch, team, batch.marked);
-  share += route_costs(problem, scratch, team, ends);
-  add_up(share, scratch);
-  if (threadIdx.x == 0) batch.scores[row] = scratch.costs->scored();
+  i64 best = UNUSED;
+  // The optimal split leaves scarce parking to the end, so the greedy one is tried beside it.
+  for (int optimal = 0; optimal <= (WITH_OPTIMAL_SPLIT && !batch.marked); ++optimal) {
+    if (optimal) mark_cheapest_cuts(problem, scratch);
+    i64 score = decode(problem, scratch, team, batch.marked || optimal);
+    if (score < best && batch.with_ends)
+      write_ends(problem, scratch, team, batch.ends + i64(row) * problem.site_count);
+    best = smaller(best, score);
+  }
+  if (threadIdx.x == 0) batch.scores[row] = best;
 }
 
 }  // namespace gafwa

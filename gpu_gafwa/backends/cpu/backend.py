@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gpu_gafwa import machine
-from gpu_gafwa.backends.cpu.evaluate.scoring import GreedyScorer, ParallelDecoder
+from gpu_gafwa.backends.cpu.evaluate.scoring import ParallelDecoder, SplitScorer
 from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.packing.guided_layout import Explosion, GuidedConfig
 from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
@@ -32,8 +32,8 @@ class CpuBackend:
         return 0
 
     @cached_property
-    def _scorer(self) -> GreedyScorer:
-        return GreedyScorer(self._problem, self._workers)
+    def _scorer(self) -> SplitScorer:
+        return SplitScorer(self._problem, self._workers)
 
     @cached_property
     def _decoder(self) -> ParallelDecoder:

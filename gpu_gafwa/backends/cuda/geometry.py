@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gpu_gafwa.backends.packing.layout import DECODED_ROUTE, DEPOT_STATE, Problem
-from gpu_gafwa.backends.packing.limits import cargo_columns
+from gpu_gafwa.backends.packing.limits import cargo_columns, split_layers
 
 SHARED_BYTES = 48 * 1024
 """What every GPU grants a block without being asked."""
@@ -45,6 +45,7 @@ def geometry(problem: Problem, processors: int) -> Geometry:
 def _scratch_bytes(problem: Problem) -> int:
     """The size of `Scratch` in `kernels/evaluate/scratch.cuh`."""
     paid_waits = bool(problem.rules["waits"][0] and problem.rules["early_price"][0])
-    for_site = DECODED_ROUTE.itemsize + 4 * cargo_columns(problem) + 2 + 12 * paid_waits
+    waits_or_sizes = max(12 * paid_waits, 2 * split_layers(problem))
+    for_site = DECODED_ROUTE.itemsize + 4 * cargo_columns(problem) + 2 + waits_or_sizes
     fixed = 18 + DEPOT_STATE.itemsize * len(problem.depots) + 8 * len(problem.vehicles)
     return -(-(fixed + for_site * len(problem.sites)) // 16) * 16

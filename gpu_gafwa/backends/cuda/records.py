@@ -46,6 +46,7 @@ def limit_macros(names: Iterable[str], skill_words: int = 1, kinds: int = 1) -> 
     used = list(names)
     kinds *= "trips" in used
     cargo, metrics = (limits.numbered(used, kind) for kind in (limits.CARGO, limits.METRIC))
+    features = "end", *limits.FEATURES, limits.OPTIMAL_SPLIT
     macros = {
         "LIMITS": len(limits.rows(used)),
         "CARGO": len(cargo) + 2 * kinds,
@@ -55,7 +56,7 @@ def limit_macros(names: Iterable[str], skill_words: int = 1, kinds: int = 1) -> 
         "METRIC_LIMITS": _listed(metrics),
         "LOADS": sum(limit.file == "load" for limit in cargo.values()),
         "SKILLS": skill_words * ("skills" in used),
-        **{f"WITH_{name.upper()}": int(name in used) for name in ("end", *limits.FEATURES)},
+        **{f"WITH_{name.upper()}": int(name in used) for name in features},
         "SPARKS_IN_PROCESSOR": bundles.sparks_in_processor(used),
     }
     return "".join(f"#define {name} {value}\n" for name, value in macros.items())

@@ -96,10 +96,14 @@ FURTHER = (
 )
 FEATURES = ("shifts", "wages", "prizes", "trips")
 
+OPTIMAL_SPLIT = "optimal_split"
+"""The feature that a search adds if it cuts chromosomes into routes by shortest path."""
+
 
 def switches(names: Iterable[str]) -> Array:
     """The `limits` of a problem: an array whose fields name the limits and features in use."""
-    known, used = [*(limit.name for limit in LIMITS + FURTHER), *FEATURES], set(names)
+    known = [*(limit.name for limit in LIMITS + FURTHER), *FEATURES, OPTIMAL_SPLIT]
+    used = set(names)
     return np.zeros(1, struct(int8=" ".join(name for name in known if name in used)))
 
 
@@ -129,6 +133,15 @@ def cargo_columns(problem: Problem) -> int:
     load: what the open trip has collected, and its peak load.
     """
     return len(numbered(problem.limits.dtype.names, CARGO)) + 2 * length_of(problem, "delivers")
+
+
+def split_layers(problem: Problem) -> int:
+    """The layers of labels that the optimal split needs: one for each vehicle of a type that may
+    run out, and none if the split is greedy."""
+    if OPTIMAL_SPLIT not in problem.limits.dtype.names:
+        return 0
+    counts = problem.vehicles["count"]
+    return int(counts[counts < len(problem.sites)].max(initial=1))
 
 
 def length_of(problem: Problem, field: str) -> int:

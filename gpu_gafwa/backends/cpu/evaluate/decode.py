@@ -1,9 +1,5 @@
 """Decoding and costing chromosomes, in every mode. The twin of `kernels/evaluate/evaluate.cuh`."""
 
-from typing import NamedTuple
-
-import numpy as np
-
 from gpu_gafwa.backends.cpu.compiler import compiled, entry, inline, int64
 from gpu_gafwa.backends.cpu.costs import (
     RouteClock,
@@ -16,7 +12,9 @@ from gpu_gafwa.backends.cpu.costs import (
     visit,
     window_cost,
 )
+from gpu_gafwa.backends.cpu.evaluate.optimal_split import mark_cheapest_cuts
 from gpu_gafwa.backends.cpu.evaluate.parking import park_in_turn, park_optimally
+from gpu_gafwa.backends.cpu.evaluate.scratch import Scratch
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.penalties import (
     RouteMetrics,
@@ -30,57 +28,47 @@ from gpu_gafwa.backends.cpu.penalties import (
 from gpu_gafwa.backends.cpu.prizes import is_idle, prize_of, uncollected_prize
 from gpu_gafwa.backends.cpu.trips import carry, is_reload, overfills, wait_for_release
 from gpu_gafwa.backends.cpu.views import view
-from gpu_gafwa.backends.cpu.workers import padded_zeros
-from gpu_gafwa.backends.packing import layout
-from gpu_gafwa.backends.packing.layout import LAST, NONE, REQUIRED, Array, Problem
-from gpu_gafwa.backends.packing.limits import CAPACITY, LATENESS, cargo_columns
-
-
-class Scratch(NamedTuple):
-    """One thread's working memory. `stops` lists the sites by their type of vehicle."""
-
-    stops: Array
-    starts: Array
-    routes: Array
-    depot_states: Array
-    load: Array
-
-
-STOP = layout.struct(int32="driven soonest", uint16="site marked")
-"""A site in its route. It is reached after `driven` of driving and service, and at `soonest` if the
-vehicle leaves as early as it may.
-"""
-
-
-def scratch_for(problem: Problem) -> Scratch:
-    sites, depots = len(problem.sites), len(problem.depots)
-    return Scratch(
-        padded_zeros(sites, STOP),
-        padded_zeros(len(problem.vehicles) + 1, np.uint32),
-        padded_zeros(sites, layout.DECODED_ROUTE),
-        padded_zeros(depots, layout.DEPOT_STATE),
-        padded_zeros(1, layout.struct(arrays={"cargo": cargo_columns(problem)})),
-    )
+from gpu_gafwa.backends.packing.layout import LAST, NONE, REQUIRED, UNUSED, Array, Problem
+from gpu_gafwa.backends.packing.limits import CAPACITY, LATENESS, OPTIMAL_SPLIT
 
 
 @entry
 def evaluate(
     problem: Problem, scratch: Scratch, genes: Array, marked: bool, scores: Array, ends: Array
 ) -> None:
-    """Score each chromosome. If `ends` has rows, note there where each last site's route ends."""
+    """Score each chromosome. If `ends` has rows, note there where each last site's route ends.
+
+    The optimal split leaves scarce parking to the end, so the greedy one is tried beside it.
+    """
     problem_, scratch_ = view(problem), view(scratch)
     for row in range(len(genes)):
         _partition(genes, row, scratch_)
-        count, penalty = _split(problem_, scratch_, marked)
-        cost, overdue_penalty = _window_costs(problem_, scratch_, count)
-        travel, overruns = finish(problem_, scratch_.routes, count, scratch_.depot_states, marked)
-        prizes, missed = _left_out(problem_, scratch_)
-        scores[row] = scored(cost + travel + prizes, penalty + overdue_penalty + overruns + missed)
-        if len(ends):
-            for site in range(len(problem.sites)):
-                ends[row, site] = NONE
-            for index in range(count):
-                ends[row, scratch.routes[index].last] = scratch.routes[index].end
+        scores[row] = UNUSED
+        for optimal in range(1 if marked else _splits_to_try(problem_)):
+            if optimal:
+                mark_cheapest_cuts(problem_, scratch_)
+            score, count = _decode(problem_, scratch_, marked or optimal > 0)
+            if score < scores[row] and len(ends):
+                for site in range(len(problem.sites)):
+                    ends[row, site] = NONE
+                for index in range(count):
+                    ends[row, scratch.routes[index].last] = scratch.routes[index].end
+            scores[row] = min(score, scores[row])
+
+
+@only_with(OPTIMAL_SPLIT, otherwise=lambda problem: 1)
+def _splits_to_try(problem: Problem) -> int:
+    return 2
+
+
+@inline
+def _decode(problem: Problem, scratch: Scratch, marked: bool) -> tuple[int, int]:
+    """Make the routes of the sorted stops. Returns their score and their count."""
+    count, penalty = _split(problem, scratch, marked)
+    cost, overdue_penalty = _window_costs(problem, scratch, count)
+    travel, overruns = finish(problem, scratch.routes, count, scratch.depot_states, marked)
+    prizes, missed = _left_out(problem, scratch)
+    return scored(cost + travel + prizes, penalty + overdue_penalty + overruns + missed), count
 
 
 @compiled

@@ -21,7 +21,7 @@ def park_in_turn(problem: Problem, routes: Array, count: int, depot_states: Arra
 
 
 @inline
-def _price(problem: Problem, route: Array, end: int) -> int:
+def end_price(problem: Problem, route: Array, end: int) -> int:
     """The cost of ending at this depot. A violation outweighs any detour, so that a feasible choice
     is found if there is one.
     """
@@ -35,7 +35,7 @@ def park_optimally(problem: Problem, routes: Array, count: int, depot_states: Ar
     for index in range(count):
         route, cheapest = routes[index], UNUSED
         for end in range(len(depot_states)):
-            price = _price(problem, route, end)
+            price = end_price(problem, route, end)
             if price < cheapest:
                 cheapest, route.end = price, end
         depot_states[route.end].parked += 1
@@ -73,9 +73,9 @@ def _cheapest_space(problem: Problem, routes: Array, count: int, depot_states: A
             route = routes[index]
             if depot_states[route.end].detour == INFEASIBLE:
                 continue
-            freed = depot_states[route.end].detour - _price(problem, route, route.end)
+            freed = depot_states[route.end].detour - end_price(problem, route, route.end)
             for end in range(len(depot_states)):
-                detour = freed + _price(problem, route, end)
+                detour = freed + end_price(problem, route, end)
                 if detour < depot_states[end].detour:
                     depot_states[end].detour, depot_states[end].via, changed = detour, index, True
     space, cheapest = -1, INFEASIBLE

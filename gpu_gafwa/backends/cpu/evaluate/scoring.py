@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from gpu_gafwa.backends.cpu.compiler import prepare
-from gpu_gafwa.backends.cpu.evaluate.decode import evaluate, scratch_for
+from gpu_gafwa.backends.cpu.evaluate.decode import evaluate
+from gpu_gafwa.backends.cpu.evaluate.scratch import scratch_for
 from gpu_gafwa.backends.cpu.evaluate.simd.memory import is_plain, memory_for, stops_for, suits
 from gpu_gafwa.backends.cpu.evaluate.simd.split import simd_split
 from gpu_gafwa.backends.cpu.evaluate.validate import narrow_all
@@ -61,8 +62,8 @@ class ParallelDecoder:
         self._workers.rows(task, len(genes), genes.shape[2])
 
 
-class GreedyScorer:
-    """Scores by the greedy split. Any contiguous array of native integers is safe to pass."""
+class SplitScorer:
+    """Scores by the problem's split. Any contiguous array of native integers is safe to pass."""
 
     def __init__(self, problem: Problem, workers: Workers) -> None:
         self._problem, self._workers = problem, workers

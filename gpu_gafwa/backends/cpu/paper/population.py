@@ -6,7 +6,7 @@ import numpy as np
 
 from gpu_gafwa import machine
 from gpu_gafwa.backends.cpu.compiler import prepare
-from gpu_gafwa.backends.cpu.evaluate.scoring import GreedyScorer
+from gpu_gafwa.backends.cpu.evaluate.scoring import SplitScorer
 from gpu_gafwa.backends.cpu.paper.breed import PaperPopulation, breed, build_wheel
 from gpu_gafwa.backends.cpu.paper.explode import allot, explode
 from gpu_gafwa.backends.cpu.paper.seed import seed
@@ -42,7 +42,7 @@ class CpuPaperPopulation:
         self._rows = np.arange(max(size, offspring))
         self._sources = np.zeros((self._slots, 2), np.int32)
         self._columns = [np.zeros(self._sites, np.uint16) for _ in range(workers.threads)]
-        self._score = GreedyScorer(problem, workers)
+        self._score = SplitScorer(problem, workers)
         self._compile()
 
     def _fill(self, breeding: Breeding) -> None:
