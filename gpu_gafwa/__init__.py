@@ -12,10 +12,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from gpu_gafwa import operators
     from gpu_gafwa.api.evaluator import Evaluator
     from gpu_gafwa.api.many import solve_many
     from gpu_gafwa.api.results import Results
     from gpu_gafwa.api.scoring import score
+    from gpu_gafwa.api.searching import Search
     from gpu_gafwa.api.solving import solve
     from gpu_gafwa.errors import BackendError, InputError
     from gpu_gafwa.io.instances import read
@@ -40,8 +42,10 @@ __all__ = [
     "Results",
     "Route",
     "Rules",
+    "Search",
     "Site",
     "VehicleType",
+    "operators",
     "plot",
     "read",
     "read_plan",
@@ -66,12 +70,15 @@ _MODULES = {
     "api.evaluator": ("Evaluator",),
     "api.many": ("solve_many",),
     "api.results": ("Results",),
+    "api.searching": ("Search",),
     "api.solving": ("solve",),
 }
 
 
 def __getattr__(name: str) -> Any:
     # NumPy and numba take most of a second to import, which `gafwa --help` should not pay.
+    if name == "operators":
+        return import_module(f"{__name__}.operators")
     for module, names in _MODULES.items():
         if name in names:
             return getattr(import_module(f"{__name__}.{module}"), name)

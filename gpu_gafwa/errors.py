@@ -27,6 +27,15 @@ class DeviceFault(BackendError):
         return f"{self.cause}, and may refuse this process until it is started again."
 
 
+class OperatorFailed(Exception):
+    """Carries the error of a user's operator out of a generation, past all that would take it for
+    one of ours. The error is the `cause`."""
+
+    def __init__(self, cause: Exception) -> None:
+        super().__init__(cause)
+        self.cause = cause
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Put a file, line or row in front of any input error raised inside."""

@@ -22,6 +22,8 @@ class Frame(Protocol):
 
 Readable = str | PathLike[str] | IO[str] | IO[bytes] | Frame | Mapping[str, ArrayLike]
 Legs = Readable | ArrayLike
+Operator = Callable[..., Any] | str
+Move = Literal["exchange", "swap", "insert", "transfer", "reverse", "new_depots"]
 
 
 class ReadOptions(TypedDict, total=False):
@@ -70,21 +72,29 @@ class SolveOptions(ReadOptions, total=False):
     gpu: int | None
     seed: int | None
     population: int | None
+    track: Sequence[Literal["mean", "diversity"]] | None
     generations: int | None
     rounds: int | None
+    evaluations: int | None
     time_limit: float | None
     stagnation: int | None
     target: float | None
-    first_population: Literal["random", "nearest", "sweep"] | None
+    first_population: Literal["random", "nearest", "sweep"] | ArrayLike | None
+    split: Literal["greedy", "optimal"] | None
     gap: float | None
     crossover: float | None
     mutation: float | None
-    selection: Literal["roulette", "tournament"] | None
+    selection: Literal["roulette", "tournament"] | Operator | None
     tournament_size: int | None
+    crossover_operator: Literal["pmx", "ox"] | Operator | None
+    mutation_operator: Literal["swap", "insert", "reverse"] | Operator | None
+    improve: int | None
     sparks: int | None
     min_sparks: int | None
     max_sparks: int | None
     radius: int | None
+    explosion_operator: Literal["paper"] | Operator | None
+    moves: Sequence[Move] | None
     lanes: int | None
     crew: int | None
     chain: int | None

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import cache
@@ -9,6 +10,21 @@ from numbers import Integral, Real
 from typing import Any, Self
 
 from gpu_gafwa.errors import InputError, suggestion
+
+OPERATORS_MODULE = "gpu_gafwa.operators"
+
+
+@dataclass(frozen=True, eq=False)
+class Own:
+    """A user's function or array as the value of an option. A run records only its `name`."""
+
+    name: str
+    value: Any
+
+
+def is_own_name(value: object) -> bool:
+    """Whether an option's value is only the name of a user's function or array."""
+    return isinstance(value, str) and bool(re.fullmatch(r"[\w.-]+:[\w.<>]+", value))
 
 
 @dataclass(frozen=True)
@@ -25,7 +41,18 @@ class Spec:
     many: str = ""
     """For an option that is a list of texts, what one of them looks like, such as NAME=UNIT."""
 
+    own: str = ""
+    """Is "function" or "array" if a user's own may stand for one of the choices."""
+
+    @property
+    def takes_function(self) -> bool:
+        return self.own == "function"
+
     def checked(self, name: str, value: Any) -> Any:
+        if self.own and (own := self._own(value)) is not None:
+            return own
+        if self.many and self.choices:
+            return self._chosen(name, value)
         if self.many:
             if isinstance(value, Mapping):
                 value = [f"{key}={text}" for key, text in value.items()]
@@ -42,12 +69,34 @@ class Spec:
             raise InputError(f"`{name}` must be {noun}, not {value!r}.")
         return self._in_range(name, self.kind(value))
 
+    def _own(self, value: Any) -> Own | str | None:
+        if isinstance(value, Own) or is_own_name(value):
+            return value
+        if self.own == "function" and callable(value):
+            named = value if hasattr(value, "__qualname__") else type(value)
+            if named.__module__ == OPERATORS_MODULE and named.__qualname__ in self.choices:
+                return str(named.__qualname__)
+            return Own(f"{named.__module__}:{named.__qualname__}", value)
+        if self.own == "array" and hasattr(value, "shape"):
+            return Own("array:given", value)
+        return None
+
+    def _chosen(self, name: str, value: Any) -> tuple[str, ...]:
+        """Some of the choices, in their own order. A text may list several between commas."""
+        texts = value if isinstance(value, list | tuple | set) else [value]
+        words = [w for text in texts for w in (text.split(",") if type(text) is str else [text])]
+        chosen = {self._text(name, word) for word in words}
+        return tuple(choice for choice in self.choices if choice in chosen)
+
     def _text(self, name: str, value: Any) -> str:
         text = os.fspath(value) if isinstance(value, os.PathLike) else value
         if not isinstance(text, str):
             raise InputError(f"`{name}` must be text, not {value!r}.")
         if self.choices and text.lower() not in self.choices:
-            raise InputError(f"`{name}` must be one of {', '.join(self.choices)}, not {text!r}.")
+            choices = ", ".join(self.choices) + (
+                " or module:function" if self.takes_function else ""
+            )
+            raise InputError(f"`{name}` must be one of {choices}, not {text!r}.")
         return text.lower() if self.choices else text
 
     def _in_range(self, name: str, number: float) -> float:

@@ -35,7 +35,7 @@ class CheckpointFile:
 
     def is_due(self, run: SearchRun) -> bool:
         """It is also due before a last generation that is cut short, which cannot be saved."""
-        budget = run.settings.stopping.rounds
+        budget = run.settings.rounds if run.state.rounds else run.settings.stopping.rounds
         last_whole = budget is not None and 0 < budget - run.state.rounds < run.settings.chain
         return last_whole or time.monotonic() - self._saved_at >= self._every
 

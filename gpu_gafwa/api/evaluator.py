@@ -1,39 +1,71 @@
 """Costs of chromosomes, for people who bring their own search."""
 
 import threading
-from contextlib import AbstractContextManager, nullcontext
-from typing import Any
+from collections.abc import Iterable
+from copy import copy
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
-from gpu_gafwa.backends.choice import open_backend
-from gpu_gafwa.backends.cuda.context import on_gpu
-from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, Array
+from gpu_gafwa.api.scoring import Routes, starting_routes
+from gpu_gafwa.backends.choice import beside, is_on_gpu, open_backend, operators_for
+from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, LAST, Array
+from gpu_gafwa.backends.packing.limits import with_split
 from gpu_gafwa.deadline import Deadline
-from gpu_gafwa.errors import InputError
+from gpu_gafwa.errors import InputError, located
+from gpu_gafwa.io.inputs import is_path
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.result import Result
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.search.settings import Search
+from gpu_gafwa.search.chromosomes import as_array, checked, fault_in, shaped, to_host, types_of
+from gpu_gafwa.search.improvement import Improver
+from gpu_gafwa.search.settings import Genetics, Settings, Setup
 from gpu_gafwa.search.split import pack_for_split
+from gpu_gafwa.search.warm_start import start_from
 
 
 class Evaluator:
-    """Decodes zero-based `(count, 2, sites)` integer arrays by the greedy split, and costs them.
+    """Cuts zero-based `(count, 2, sites)` integer arrays into routes, and costs them.
 
     Row 0 is a permutation of the sites, and row 1 the depot of the site in the same column, or
     if the instance lists types of vehicle, its index in `instance.fleet`. A NumPy array
-    gives NumPy results, and a CuPy array CuPy results.
+    gives NumPy results, and a CuPy array CuPy results. The `split` is "greedy" or "optimal".
     """
 
     def __init__(
-        self, instance: Instance, backend: str = "auto", threads: int | None = None, gpu: int = 0
+        self,
+        instance: Instance,
+        backend: str = "auto",
+        threads: int | None = None,
+        gpu: int = 0,
+        split: str = "greedy",
     ) -> None:
         if not isinstance(instance, Instance):
             raise InputError(f"Expected an Instance, as `read` returns, not {instance!r}.")
-        search = Search(backend=backend, threads=threads, gpu=gpu)
-        self._packed = pack_for_split(instance)
-        self._backend = open_backend(self._packed.problem, search.backend, threads, gpu, Deadline())
+        self._arguments = instance, backend, threads, gpu, split
+        self._settings = Settings.of(
+            {"backend": backend, "threads": threads, "gpu": gpu, "split": split}
+        )
+        packed, place = pack_for_split(instance), self._settings.search
+        problem = with_split(packed.problem, self._settings.beginning.split)
+        self._packed = replace(packed, problem=problem)
+        self._backend = open_backend(problem, place.backend, place.threads, place.gpu, Deadline())
         self._turn = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self._arguments
+
+    def __copy__(self) -> Self:
+        """Nothing in an evaluator can be changed, so a copy shares its compiled code and memory."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+    def __deepcopy__(self, _: object) -> Self:
+        return copy(self)
 
     @property
     def backend(self) -> str:
@@ -42,79 +74,69 @@ class Evaluator:
 
     def __call__(self, population: Any) -> Array:
         """Each chromosome's cost, with a penalty by size for each rule that it breaks."""
-        with _beside(population):
+        with beside(population):
             return self._packed.cost(self._scores(population))
 
     def feasible(self, population: Any) -> Array:
         """Whether each chromosome keeps every rule."""
-        with _beside(population):
+        with beside(population):
             return self._scores(population) < INFEASIBLE
 
     def routes(self, chromosome: Any) -> list[Route]:
         """The routes of one `(2, sites)` chromosome, ready for `score`."""
-        with _beside(chromosome):
-            genes = _to_host(self._shaped(_as_array(chromosome)[None]))
+        with beside(chromosome):
+            genes = to_host(as_array(chromosome)[None])
         self._scores(genes)
         with self._turn:
             _, ends = self._backend.decode(np.ascontiguousarray(genes, GENE), marked=False)
         return self._packed.routes(genes[0].astype(GENE), ends[0])
 
+    def improve(self, population: Any, sparks: int, seed: int) -> Array:
+        """A new population, in which each chromosome has had so many sparks of ruin and recreate.
+        None is worse than it was."""
+        sparks = Genetics.specs()["improve"].checked("sparks", sparks)
+        seed, operators = Setup.specs()["seed"].checked("seed", seed), self._backend.operators
+        with self._turn, operators.current():
+            genes = checked(operators, population, self._packed.instance).copy()
+            if sparks and len(genes):
+                self._improver(sparks, genes, self._backend.evaluate(genes), seed)
+            if is_on_gpu(genes) == is_on_gpu(population):
+                return genes
+            genes = to_host(genes)
+        with beside(population):
+            return operators_for(population).on_device(genes)
+
+    def encode(self, plans: Routes | Iterable[Routes]) -> Array:
+        """A NumPy population with a chromosome for each plan. A plan is anything that `score`
+        takes, and one alone gives a population of one."""
+        instance, listed = self._packed.instance, _listed(plans)
+        genes = np.empty((len(listed), 2, len(instance.sites)), GENE)
+        for index, plan in enumerate(listed):
+            with located(f"Plan {index}"):
+                routes = starting_routes(instance, plan, "")
+                if sorted(id for route in routes for id in route.sites) != sorted(
+                    instance.site_ids
+                ):
+                    raise InputError("A chromosome needs a plan that visits each site once.")
+            genes[index] = start_from(instance, routes).chromosome & (LAST - 1)
+        return genes
+
+    @cached_property
+    def _improver(self) -> Improver:
+        return Improver(self._packed, self._settings, self._backend, Deadline())
+
     def _scores(self, population: Any) -> Array:
-        genes = self._shaped(_as_array(population))
+        genes = shaped(population, len(self._packed.instance.sites))
         with self._turn:
             scores = self._backend.evaluate(genes)
         if len(scores) and scores.min() < 0:
-            raise InputError(self._fault(genes, int(scores.argmin())))
+            fault = fault_in(to_host(genes), types_of(self._packed.instance))
+            raise InputError(fault or "The population changed while it was being evaluated.")
         return scores
 
-    def _shaped(self, genes: Array) -> Array:
-        sites = len(self._packed.instance.sites)
-        if genes.ndim != 3 or genes.shape[1:] != (2, sites):
-            raise InputError(
-                f"A population's shape must be (count, 2, {sites}), not {genes.shape}."
-            )
-        if genes.dtype.kind not in "iu":
-            raise InputError(f"A population must hold integers, not {genes.dtype}.")
-        return genes
 
-    def _fault(self, genes: Array, first: int) -> str:
-        instance = self._packed.instance
-        kind = "vehicle type" if instance.vehicle_types else "depot"
-        limits = {"site": len(instance.sites), kind: len(instance.fleet)}
-        for index in range(first, len(genes)):
-            rows = _to_host(genes[index]).tolist()
-            for row, (noun, limit) in zip(rows, limits.items(), strict=True):
-                for column, gene in enumerate(row):
-                    if not 0 <= gene < limit:
-                        return (
-                            f"Chromosome {index} has {noun} {gene} in column {column}, "
-                            f"and {noun}s run from 0 to {limit - 1}."
-                        )
-            if missing := set(range(limits["site"])) - set(rows[0]):
-                return (
-                    f"Row 0 of chromosome {index} is no permutation: "
-                    f"it repeats a site, and lacks site {min(missing)}."
-                )
-        return "The population changed while it was being evaluated."
-
-
-def _is_on_gpu(values: Any) -> bool:
-    return type(values).__module__.partition(".")[0] == "cupy"
-
-
-def _beside(values: Any) -> AbstractContextManager[None]:
-    """CuPy works on the current GPU, whichever holds the arrays."""
-    return on_gpu(values.device.id) if _is_on_gpu(values) else nullcontext()
-
-
-def _as_array(values: Any) -> Array:
-    if _is_on_gpu(values):
-        return values
-    try:
-        return np.asarray(values)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"A population must be a NumPy or CuPy array ({error}).") from None
-
-
-def _to_host(array: Array) -> Array:
-    return array if isinstance(array, np.ndarray) else array.get()
+def _listed(plans: Any) -> list[Any]:
+    if is_path(plans) or isinstance(plans, Result | Plan) or not isinstance(plans, Iterable):
+        return [plans]
+    listed = list(plans)
+    return [listed] if listed and isinstance(listed[0], Route) else listed

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from gpu_gafwa.api.results import Results
-from gpu_gafwa.errors import InputError, some
+from gpu_gafwa.errors import InputError
 from gpu_gafwa.garbage import rare_collections
 from gpu_gafwa.interrupts import catching_interrupts
 from gpu_gafwa.io.inputs import is_path
@@ -24,9 +24,11 @@ from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.options import names_of, refuse_unknown
 from gpu_gafwa.progress import progress as showing_progress
 from gpu_gafwa.progress import runs_done
+from gpu_gafwa.search.idle_options import warn_of_idle_options
 from gpu_gafwa.search.many.dispatch import run_many
 from gpu_gafwa.search.many.requests import Answer, Request
-from gpu_gafwa.search.settings import PLACEMENT, SEARCH_OPTIONS, Search, Settings
+from gpu_gafwa.search.own_operators import with_imports
+from gpu_gafwa.search.settings import PLACEMENT, SEARCH_OPTIONS, Settings, Setup
 
 log = logging.getLogger(__name__)
 
@@ -55,7 +57,7 @@ def solve_many(
     reading = {name: options.pop(name) for name in names_of(*INSTANCE_OPTIONS) if name in options}
     diagnostics_for(reading)  # A bad option is refused now, and not once for each instance.
     every_seed = _seeds(seeds, options.pop("seed", None))
-    swept = {name: list(value) for name, value in options.items() if _is_list(value)}
+    swept = {name: list(value) for name, value in options.items() if _is_sweep(name, value)}
     swept["seed"] = every_seed
     variants = _variants(options, swept)
     sources = _sources(instances, in_rows="index" not in reading)
@@ -72,12 +74,21 @@ def _is_list(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str)
 
 
+def _is_sweep(name: str, value: Any) -> bool:
+    """Some options have a list or an array as their one value."""
+    if name == "first_population" and hasattr(value, "shape"):
+        return False
+    if name in ("track", "moves"):
+        return isinstance(value, list | tuple) and any(map(_is_list, value))
+    return _is_list(value)
+
+
 def _seeds(seeds: Any, seed: Any) -> list[Any]:
     """A count of seeds starts at `seed`."""
     if seeds is None:
-        return list(seed) if _is_list(seed) else [Search.seed if seed is None else seed]
+        return list(seed) if _is_list(seed) else [Setup.seed if seed is None else seed]
     if isinstance(seeds, Integral) and not _is_list(seed):
-        first = Search.among({"seed": seed}).seed
+        first = Setup.among({"seed": seed}).seed
         return list(range(first, first + int(seeds)))
     if seed is not None or isinstance(seeds, str) or not isinstance(seeds, Iterable):
         raise InputError("`seeds` must be a count, or a list of seeds with no `seed` beside it.")
@@ -91,11 +102,10 @@ def _variants(options: Mapping[str, Any], swept: Mapping[str, Sequence[Any]]) ->
         if not values:
             raise InputError(f"`{name}` has no values, so there would be no runs.")
     variants = [
-        Settings.of({**options, **dict(zip(swept, values, strict=True))})
+        Settings.of(with_imports({**options, **dict(zip(swept, values, strict=True))}))
         for values in itertools.product(*swept.values())
     ]
-    if unread := options.keys() - {name for variant in variants for name in variant.relevant()}:
-        log.warning("No algorithm here uses %s.", some(f"`{name}`" for name in sorted(unread)))
+    warn_of_idle_options(variants[:: len(swept["seed"])], options)
     return variants
 
 

@@ -3,7 +3,8 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 
-from gpu_gafwa.errors import InputError
+from gpu_gafwa.errors import InputError, located
+from gpu_gafwa.io.inputs import is_path
 from gpu_gafwa.io.instances import instance_from
 from gpu_gafwa.io.plans.formats import read_plan
 from gpu_gafwa.keywords import Readable
@@ -24,6 +25,16 @@ def score(instance: Instance | Readable, routes: Routes) -> Plan:
     """
     problem = instance_from(instance, {})
     return scorer.score(problem, routes_from(problem, routes))
+
+
+def starting_routes(
+    instance: Instance, given: Routes | None, subject: str = "`warm_start`"
+) -> tuple[Route, ...]:
+    """A warm start as plain routes, whose ids have been checked."""
+    with located("" if is_path(given) else subject):
+        routes = [] if given is None else routes_from(instance, given)
+    with located(given if is_path(given) else subject):
+        return tuple(route.bare() for route in scorer.score(instance, routes)) if routes else ()
 
 
 def routes_from(instance: Instance, given: Routes) -> list[Route]:

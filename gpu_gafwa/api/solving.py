@@ -4,22 +4,21 @@ from collections.abc import Callable, Mapping
 from typing import Any, Unpack
 
 from gpu_gafwa.api.checkpointing import CheckpointFile
-from gpu_gafwa.api.scoring import Routes, routes_from
+from gpu_gafwa.api.scoring import Routes, starting_routes
+from gpu_gafwa.api.searching import Search, open_run, read_for_search
 from gpu_gafwa.deadline import Deadline
-from gpu_gafwa.errors import InputError, located
+from gpu_gafwa.errors import InputError
 from gpu_gafwa.interrupts import catching_interrupts
-from gpu_gafwa.io.inputs import is_path
-from gpu_gafwa.io.instances import instance_from
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.keywords import Readable, SolveOptions, with_keywords
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.result import Progress, Result, Run
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.model.scorer import score
-from gpu_gafwa.options import names_of, refuse_unknown
 from gpu_gafwa.search.found import best_result
+from gpu_gafwa.search.own_operators import with_imports
 from gpu_gafwa.search.run import Origin, SearchRun
 from gpu_gafwa.search.settings import (
+    OPERATORS,
     PLACEMENT,
     SEARCH_OPTIONS,
     Saving,
@@ -47,27 +46,16 @@ def solve(
     The options are those of `gafwa solve`. `warm_start` is a plan file, a result or routes.
     `progress` is called after each generation, and may raise `StopIteration` to end the search.
     That, Ctrl-C and a GPU's fault each return the best plan so far, and `run.stopped_by` says
-    which.
+    which. The error of a user's operator is raised, with the best plan so far as its `result`.
     """
     stopwatch = Stopwatch()
-    refuse_unknown(options, *INSTANCE_OPTIONS, *SEARCH_OPTIONS, Saving)
     if progress is not None and not callable(progress):
         raise InputError(f"`progress` must be a function, such as print, not {progress!r}.")
-    settings: dict[str, Any] = dict(options)
-    changes = {name: settings.pop(name) for name in names_of(*INSTANCE_OPTIONS) if name in settings}
-    problem = instance_from(instance, changes)
+    problem, settings = read_for_search(instance, options)
     watch = (lambda now, _: progress(now)) if progress else None
     with catching_interrupts() as interrupt:
         start = starting_routes(problem, warm_start)
         return solve_instance(problem, settings, Deadline(stopwatch, interrupt), start, watch)
-
-
-def starting_routes(instance: Instance, given: WarmStart) -> tuple[Route, ...]:
-    """A warm start as plain routes, whose ids have been checked."""
-    with located("" if is_path(given) else "`warm_start`"):
-        routes = [] if given is None else routes_from(instance, given)
-    with located(given if is_path(given) else "`warm_start`"):
-        return tuple(route.bare() for route in score(instance, routes)) if routes else ()
 
 
 def solve_instance(
@@ -78,38 +66,57 @@ def solve_instance(
     watch: Watch | None = None,
 ) -> Result:
     """Run a search to its end. `options` are those of the search and of its checkpoints."""
-    file = CheckpointFile(Saving.among(options))
-    searching = {name: value for name, value in options.items() if name not in Saving.specs()}
-    run = SearchRun(instance, searching, deadline, Origin(warm_start, file.load(instance)))
-    return _driven(run, watch, file)
+    return _driven(*open_run(instance, options, deadline, warm_start), watch)
 
 
 def replay(
     instance: Instance,
     recorded: Run,
-    placement: Mapping[str, Any],
+    given: Mapping[str, Any],
     deadline: Deadline,
     watch: Watch | None = None,
 ) -> Result:
-    """Run a recorded search again. It gives the same plan on any backend, however long it takes."""
+    """Run a recorded search again. It gives the same plan on any backend, however long it takes.
+
+    The user has `given` its placement, and again any operators of their own.
+    """
+    if recorded.steered:
+        raise InputError("A program changed this run while it went, so it cannot be replayed.")
+    for name in given.keys() & OPERATORS:
+        if given[name] not in (None, made_with := recorded.settings.get(name)):
+            raise InputError(f"The run was made with `{name}` {made_with}, not {given[name]}.")
     if recorded.generations < 0:
         return best_result(instance, [recorded.warm_start], recorded)
     dropped = {*PLACEMENT, *Stopping.specs()}
     options = {k: v for k, v in as_they_were(recorded.settings).items() if k not in dropped}
-    options |= {**placement, "generations": recorded.generations, "rounds": recorded.rounds or None}
+    options |= with_imports({name: value for name, value in given.items() if value is not None})
+    options |= {"generations": recorded.generations, "rounds": recorded.rounds or None}
     origin = Origin(recorded.warm_start, cooling=recorded.cooling)
-    return _driven(SearchRun(instance, options, deadline, origin), watch, CheckpointFile(Saving()))
+    return _driven(SearchRun(instance, options, deadline, origin), CheckpointFile(Saving()), watch)
 
 
-def _driven(run: SearchRun, watch: Watch | None, file: CheckpointFile) -> Result:
-    while not run.done:
-        progress = run.step()
-        try:
-            if progress and watch:
-                watch(progress, run.settings)
-        except StopIteration:
-            run.stop("progress")
-        if not run.done and file.is_due(run):
-            file.save(run)
-    file.save(run)
-    return run.result()
+def _driven(run: SearchRun, file: CheckpointFile, watch: Watch | None) -> Result:
+    search = Search._of(run, file)
+    try:
+        while not search.done:
+            if (
+                (progress := search.step())
+                and watch
+                and _asks_to_stop(watch, progress, run.settings)
+            ):
+                run.stop("progress")
+                file.save(run)
+    except Exception as error:
+        if error is run.failure:
+            vars(error)["result"] = search.result()
+            error.add_note("The best plan so far is this error's `result`.")
+        raise
+    return search.result()
+
+
+def _asks_to_stop(watch: Watch, progress: Progress, settings: Settings) -> bool:
+    try:
+        watch(progress, settings)
+    except StopIteration:
+        return True
+    return False

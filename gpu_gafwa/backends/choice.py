@@ -2,15 +2,17 @@
 
 import logging
 from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpu_gafwa import machine
 from gpu_gafwa.backends.cuda import device
+from gpu_gafwa.backends.cuda.context import on_gpu
 from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
-from gpu_gafwa.backends.protocol import Backend, Gpu, Host
+from gpu_gafwa.backends.protocol import Backend, Gpu, Host, Operators
 from gpu_gafwa.deadline import Deadline, Stopped
 from gpu_gafwa.errors import BackendError, DeviceFault
 
@@ -38,6 +40,27 @@ def open_host(threads: int | None, deadline: Deadline) -> Host:
     from gpu_gafwa.backends.cpu.host import CpuHost
 
     return CpuHost(threads or machine.cores(), deadline)
+
+
+def operators_for(array: Array) -> Operators:
+    """The operators of the device that holds the array."""
+    if is_on_gpu(array):
+        from gpu_gafwa.backends.cuda.operators import CudaOperators
+
+        return CudaOperators(array.device.id)
+    from gpu_gafwa.backends.cpu.paper.operators import CpuOperators
+    from gpu_gafwa.backends.cpu.workers import Workers
+
+    return CpuOperators(Workers(machine.cores(), Deadline()))
+
+
+def beside(values: Any) -> AbstractContextManager[None]:
+    """CuPy works on the current GPU, whichever holds the arrays."""
+    return on_gpu(values.device.id) if is_on_gpu(values) else nullcontext()
+
+
+def is_on_gpu(values: object) -> bool:
+    return type(values).__module__.partition(".")[0] == "cupy"
 
 
 def open_gpu(index: int) -> Gpu:

@@ -1,7 +1,7 @@
 """A population of guided fireworks. Selection is the same array code on NumPy and on CuPy."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from gpu_gafwa.backends.packing.guided_layout import (
     Generation,
     GuidedConfig,
 )
-from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, Array, Problem
+from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, LAST, NONE, Array, Problem
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.backends.ranking import ranked
 
@@ -75,26 +75,28 @@ class GuidedPopulation(ABC):
         self._scores = xp.zeros(2 * size, np.int64)
         self._offspring_ends = xp.zeros((2 * size, sites), np.uint16)
         self._rows = xp.arange(size, dtype=np.int64)
+        self._highest_rates = self._chromosomes.rates[0].copy()
         self._first_rates = xp.asarray(np.ascontiguousarray(config.rates))
-        self._record = INFEASIBLE
+        self._record, self.evaluations = INFEASIBLE, 0
 
     @abstractmethod
     def _explode(self, generation: Generation) -> None:
         """Fire every firework's rounds, and write its offspring."""
 
     @abstractmethod
-    def _evaluate(self, offspring: Array, scores: Array, ends: Array) -> None:
-        """Score the offspring, and give each route its end depot."""
+    def _evaluate(self, genes: Array, marked: bool, scores: Array, ends: Array) -> None:
+        """Score chromosomes, and give each route its end depot."""
 
     @abstractmethod
     def _to_host(self, array: Array) -> Array: ...
 
     def advance(self, step: Step) -> int:
         self._explode(generation_for(self._config, step, self._record))
-        self._evaluate(self._chromosomes.offspring, self._scores, self._offspring_ends)
+        self._evaluate(self._chromosomes.offspring, True, self._scores, self._offspring_ends)
         self._select(step.replaced)
         if step.generation == 0:
             self._chromosomes.rates[:] = self._first_rates
+        self.evaluations = step.rounds * self._config.lanes
         best = int(self._scores.min())
         self._record = min(self._record, best)
         return best
@@ -108,6 +110,46 @@ class GuidedPopulation(ABC):
         chromosomes.genes[:] = chromosomes.offspring[sources]
         chromosomes.ends[:] = self._offspring_ends[sources]
         chromosomes.rates[:] = chromosomes.offspring_rates[sources]
+
+    def improve(self, genes: Array, marked: bool, steps: Sequence[Step], seed: int) -> Array:
+        count, (_, ends), size = len(genes), self._decoded(genes, marked), self._config.size
+        chromosomes = self._chromosomes
+        chromosomes.genes[:count], chromosomes.ends[:count] = self._marked(genes, ends), ends
+        chromosomes.genes[count:], chromosomes.ends[count:] = chromosomes.genes[:1].copy(), ends[:1]
+        chromosomes.rates[:] = self._highest_rates
+        self._config = self._config._replace(seed=seed, placed=genes.shape[2])
+        for step in (Step(0), *steps):
+            self._record = INFEASIBLE
+            self.advance(step)
+        return chromosomes.offspring.reshape(2, size, 2, -1)[:, :count]
+
+    def _decoded(self, genes: Array, marked: bool) -> tuple[Array, Array]:
+        scores = self._xp.empty(len(genes), np.int64)
+        ends = self._xp.empty(genes.shape[::2], np.uint16)
+        self._evaluate(genes, marked, scores, ends)
+        return scores, ends
+
+    def _marked(self, genes: Array, ends: Array) -> Array:
+        """The genes route by route, with a mark on each site that has an end depot."""
+        xp, sites = self._xp, genes.shape[2]
+        types = genes[:, 1] & (LAST - 1)
+        order = (types.astype(np.int64) * sites + xp.arange(sites, dtype=np.int64)).argsort(axis=1)
+        marked = xp.empty(genes.shape, GENE)
+        marked[:, 0] = xp.take_along_axis(genes[:, 0], order, axis=1)
+        is_last = xp.take_along_axis(ends, marked[:, 0].astype(np.int64), axis=1) != NONE
+        marked[:, 1] = xp.take_along_axis(types, order, axis=1) + is_last.astype(GENE) * LAST
+        return marked
+
+    def chromosomes(self) -> Array:
+        return self._chromosomes.genes
+
+    def scores(self) -> Array:
+        return self._decoded(self._chromosomes.genes, True)[0]
+
+    def replace(self, rows: Array, genes: Array) -> None:
+        """The chromosomes must be as `improve` gives them."""
+        self._chromosomes.genes[rows] = genes
+        self._chromosomes.ends[rows] = self._decoded(genes, True)[1]
 
     def leader(self) -> Array:
         return self._to_host(self._chromosomes.offspring[int(self._scores.argmin())])

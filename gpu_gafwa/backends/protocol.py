@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from typing import NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from gpu_gafwa.backends.packing.guided_layout import Explosion, GuidedConfig
 from gpu_gafwa.backends.packing.layout import Array, Problem
@@ -38,22 +38,106 @@ class Step(NamedTuple):
     crossover_max_pending: int = MAX_SITES
 
 
+class Hooks(NamedTuple):
+    """Functions that take the place of built-in steps. Each is last given the key of its stream.
+
+    They are given arrays that they may overwrite, and return arrays that have been checked.
+    """
+
+    select: Callable[[Array, int, int], Array] | None = None
+    """From scores and a count to the rows of so many parents."""
+
+    cross: Callable[[Array, Array, int], Array] | None = None
+    mutate: Callable[[Array, int], Array] | None = None
+    explode: Callable[[Array, Array, int], Array] | None = None
+    improve: Callable[[Array, Array, int], int] | None = None
+    """Improves children and their scores in place, and returns its count of evaluations."""
+
+
 class Breeding(NamedTuple):
-    """How to run one of the paper's algorithms. `counts` is a BREEDING record, and `first` a
-    chromosome that takes the first row of the first population."""
+    """How to run one of the paper's algorithms. `counts` is a BREEDING record, and `first` has
+    the chromosomes that take the first rows of the first population."""
 
     size: int
     counts: Array
     seed: int
     seeding: Seeding
-    first: Array | None
+    first: Array
+    hooks: Hooks = Hooks()
 
     def number_of(self, name: str) -> int:
         return int(self.counts[name][0])
 
 
+class Picked(NamedTuple):
+    """Some `rows` of the `genes`, which are not copied out."""
+
+    genes: Array
+    rows: Array
+    columns: Array = None
+    """Where each site stands in each chromosome, if that is known."""
+
+
+class Moves(NamedTuple):
+    """An explosion draws from a `number` of moves, listed as in BREEDING, and from so many
+    `depots`.
+    """
+
+    kinds: int
+    number: int
+    depots: int
+
+
+class Operators(Protocol):
+    """The paper's operators on whole populations, which lie on one device. `xp` is NumPy or CuPy.
+
+    Each row draws its random numbers from the stream `key`. Probabilities are out of 2**32.
+    """
+
+    xp: Any
+
+    def current(self) -> AbstractContextManager[None]:
+        """Makes the device the current one, as all work on its arrays needs."""
+
+    def on_device(self, array: Array) -> Array:
+        """A NumPy or CuPy array, which is copied only if it lies elsewhere."""
+
+    def well_formed(self, genes: Array, types: int) -> Array:
+        """Any integers as contiguous genes, or None if some row is no chromosome."""
+
+    def roulette(self, costs: Array, count: int, key: int) -> Array:
+        """So many rows, each drawn in proportion to 1 / cost. The costs are in ticks."""
+
+    def tournament(self, order: Array, entrants: int, count: int, key: int) -> Array:
+        """So many rows, each the best of its entrants. `order` lists the rows from the best on."""
+
+    def cross(
+        self, kind: int, parents: tuple[Picked, Picked], probability: int, key: int, children: Array
+    ) -> None:
+        """A child that is not crossed is its mother. Two rows in a row share their draws."""
+
+    def mutate(self, move: int, probability: int, key: int, chromosomes: Array) -> None: ...
+
+    def explode(
+        self, fireworks: Picked, radii: Array, moves: Moves, key: int, sparks: Array
+    ) -> None:
+        """A spark is up to its radius of moves from its firework. One of radius 0 is not made."""
+
+    def choose(
+        self, changed: Array, kept: Picked, chance: tuple[int, int], key: int, children: Array
+    ) -> None:
+        """Each child is the changed one by chance, and else the kept one. The `chance` is a
+        probability, and how many rows in a row share a draw."""
+
+    def broken_pairs(self, genes: Array, pairs: Array, types: int) -> Array:
+        """For each pair of rows, the sites whose successor in one is no neighbour in the other."""
+
+
 class Population(Protocol):
     """Chromosomes that live on a backend. Generation 0 makes the first ones ready."""
+
+    evaluations: int
+    """How many the last generation made."""
 
     def advance(self, step: Step) -> int:
         """Run one generation and return its best score. If it is stopped, nothing has changed."""
@@ -66,6 +150,32 @@ class Population(Protocol):
 
     def restore(self, state: Mapping[str, Array]) -> None: ...
 
+    def chromosomes(self) -> Array:
+        """The population itself, on its device."""
+
+    def scores(self) -> Array: ...
+
+    def replace(self, rows: Array, genes: Array) -> None:
+        """Put well-formed chromosomes into distinct rows, and score them."""
+
+
+class Breeders(Population, Protocol):
+    """The population of one of the paper's algorithms."""
+
+    def configure(self, breeding: Breeding) -> None:
+        """Breed in this way from now on. The size stays as it is."""
+
+
+class Fireworks(Population, Protocol):
+    """The population of the guided search."""
+
+    def improve(self, genes: Array, marked: bool, steps: Sequence[Step], seed: int) -> Array:
+        """Begin anew from these chromosomes, mend those that overrun the fleet, and take the steps.
+
+        Returns two marked chromosomes for each: where it ended, and the best feasible plan of its
+        last step. There may be fewer chromosomes than fireworks.
+        """
+
 
 class Backend(Protocol):
     """One packed instance on one device."""
@@ -77,22 +187,24 @@ class Backend(Protocol):
     explosions_at_once: int
     """How many searches one call of `explode` should be given, if there are that many."""
 
+    operators: Operators
+
     def lanes_to_fill(self, lanes_per_multiprocessor: int) -> int:
         """The sparks that a round needs to keep the device busy, or 0 if one at a time will do."""
 
     def evaluate(self, genes: Array) -> Array:
-        """Score a user's population by the greedy split. A malformed chromosome scores -1."""
+        """Score a user's population by the problem's split. A malformed chromosome scores -1."""
 
     def decode(self, genes: Array, marked: bool) -> tuple[Array, Array]:
         """Host arrays of the scores, and by each route's last site, of its end depot.
 
-        A `marked` chromosome says where its routes end. Any other is cut by the greedy split.
+        A `marked` chromosome says where its routes end. Any other is cut by the problem's split.
         """
 
-    def breeding(self, breeding: Breeding) -> Population:
+    def breeding(self, breeding: Breeding) -> Breeders:
         """A population for the paper's algorithms."""
 
-    def guided(self, config: GuidedConfig) -> Population:
+    def guided(self, config: GuidedConfig) -> Fireworks:
         """A population of fireworks for the guided search."""
 
     def explode(self, explosions: Sequence[Explosion]) -> None:
@@ -125,8 +237,8 @@ class Populations(Protocol):
     def keep(self, runs: Array) -> None:
         """From now on only these runs advance. They are given by their index among the members."""
 
-    def advance(self, steps: Array, records: Array) -> Array:
-        """Run one generation, and return each run's best score in it.
+    def advance(self, steps: Array, records: Array) -> tuple[Array, Array]:
+        """Run one generation, and return each run's best score and its evaluations in it.
 
         For each run that is kept, `steps` has a record with the fields of `Step`, and `records` its
         best score so far.

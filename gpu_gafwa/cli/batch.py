@@ -19,7 +19,7 @@ from gpu_gafwa.search.settings import (
     PLACEMENT,
     SEARCH_OPTIONS,
     Beginning,
-    Search,
+    Setup,
     Stopping,
 )
 
@@ -78,7 +78,7 @@ def batch(
 @click.argument("instances", nargs=-1)
 @flags.flags(Batching)
 @flags.quiet
-@flags.flags(Search, Stopping, Beginning, only=(*PLACEMENT, "generations", "first_population"))
+@flags.flags(Setup, Stopping, Beginning, only=(*PLACEMENT, "generations", "first_population"))
 def paper(instances: tuple[str, ...], quiet: bool, generations: int | None, **given: Any) -> int:
     """Run the paper's experiment, and print its tables beside the published ones.
 
@@ -88,7 +88,7 @@ def paper(instances: tuple[str, ...], quiet: bool, generations: int | None, **gi
     from gpu_gafwa.search.paper import GENERATIONS
 
     own = Batching.among({"out": "paper-runs", "seeds": 10} | flags.of_groups(given, Batching))
-    values = {name: [value] for name, value in flags.of_groups(given, Search, Beginning).items()}
+    values = {name: [value] for name, value in flags.of_groups(given, Setup, Beginning).items()}
     cases = experiment.cases(GENERATIONS if generations is None else generations)
     status, summaries = _run(instances or experiment.instances(), values, cases, own, quiet)
     for title, headings, rows in experiment.tables(summaries):

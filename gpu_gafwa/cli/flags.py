@@ -91,7 +91,8 @@ def _form(spec: Spec, several: bool) -> dict[str, Any]:
         return {"is_flag": True, "callback": as_switch}
     if spec.many:
         return {"multiple": True, "metavar": spec.many, "callback": as_one_value}
-    metavar = "|".join(spec.choices) or {int: "N", float: "X", str: "TEXT"}[spec.kind]
+    choices = [*spec.choices, "MODULE:FUNCTION"] if spec.takes_function else spec.choices
+    metavar = "|".join(choices) or {int: "N", float: "X", str: "TEXT"}[spec.kind]
     return {"type": _Values(spec, several), "multiple": several, "metavar": metavar}
 
 

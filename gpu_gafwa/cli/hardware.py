@@ -12,7 +12,7 @@ from gpu_gafwa.cli.console import say, show, table
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.options import Options, option
 from gpu_gafwa.progress import progress
-from gpu_gafwa.search.settings import MAX_POPULATION, Search
+from gpu_gafwa.search.settings import MAX_POPULATION, Setup
 
 _SIZES = (100, 1000, 10_000, 100_000, 1_000_000)
 
@@ -43,7 +43,7 @@ class _Budget(Options):
 )
 @flags.quiet
 @flags.flags(_Sweep, several=True)
-@flags.flags(_Budget, Search, only=("time_limit", "threads"))
+@flags.flags(_Budget, Setup, only=("time_limit", "threads"))
 @flags.flags(*INSTANCE_OPTIONS)
 def bench(
     instance: str,
@@ -64,7 +64,7 @@ def bench(
     from gpu_gafwa.plotting.formats import check_picture_path
 
     sizes = [_Sweep(size).population or 0 for sizes in population for size in sizes] or _SIZES
-    seconds, threads = _Budget.among(given).time_limit, Search.among(given).threads
+    seconds, threads = _Budget.among(given).time_limit, Setup.among(given).threads
     check_writable(output)
     check_picture_path(picture := picture or output.with_suffix(".png"))
     check_no_overwrite([output, picture], files_of({"source": instance, **given}))
@@ -146,7 +146,7 @@ def _show_many_runs(many: Mapping[str, Any] | None) -> None:
 
 @click.command("compile")
 @click.argument("instances", nargs=-1)
-@flags.flags(Search, only=("algorithm", "backend", "gpu", "population"), several=True)
+@flags.flags(Setup, only=("algorithm", "backend", "gpu", "population"), several=True)
 @flags.flags(*INSTANCE_OPTIONS, several=True)
 def compile_ahead(instances: tuple[str, ...], **given: Any) -> None:
     """Compile the code that INSTANCES or demo need, and keep it for later runs.
@@ -157,9 +157,7 @@ def compile_ahead(instances: tuple[str, ...], **given: Any) -> None:
     from gpu_gafwa.experiments import compiling
     from gpu_gafwa.experiments.batch.grid import grid_of
 
-    grid = grid_of(
-        instances or ["demo"], flags.value_lists(given, Search, *INSTANCE_OPTIONS), [], 1
-    )
+    grid = grid_of(instances or ["demo"], flags.value_lists(given, Setup, *INSTANCE_OPTIONS), [], 1)
     for subject, backend, seconds in compiling.compile_ahead(grid):
         done = f"compiled in {seconds:.1f} s" if seconds else "already compiled"
         show(f"{subject} on {backend}: {done}")

@@ -14,7 +14,7 @@ from gpu_gafwa.errors import InputError
 from gpu_gafwa.interrupts import Interrupt, catching_interrupts
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.progress import progress
-from gpu_gafwa.search.settings import PLACEMENT, SEARCH_OPTIONS, Saving, Search, Settings
+from gpu_gafwa.search.settings import PLACEMENT, SEARCH_OPTIONS, Saving, Settings, Setup
 from gpu_gafwa.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
@@ -61,7 +61,8 @@ def solve(
     130 after Ctrl-C or SIGTERM.
     """
     options = flags.merged(config, flags.with_tables(given, further), *_GROUPS)
-    from gpu_gafwa.api.solving import solve_instance, starting_routes
+    from gpu_gafwa.api.scoring import starting_routes
+    from gpu_gafwa.api.solving import solve_instance
     from gpu_gafwa.cli.outputs import Outputs
     from gpu_gafwa.io.instances import read
 
@@ -82,7 +83,7 @@ def solve(
 @flags.outputs
 @_plot
 @flags.quiet
-@flags.flags(Search, only=PLACEMENT)
+@flags.flags(Setup, only=PLACEMENT)
 @click.pass_obj
 def replay(
     stopwatch: Stopwatch,

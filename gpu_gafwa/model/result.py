@@ -1,7 +1,8 @@
 """What a search returns."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from gpu_gafwa.model.instance import Instance
@@ -12,13 +13,45 @@ GPU_FAULT = "GPU fault"
 """What stopped a run whose GPU failed."""
 
 
-class Progress(NamedTuple):
-    """The best plan at one point of a search, by the search's own costing with its penalties."""
+OPERATOR_FAILED = "operator"
+"""What stopped a run in which a user's operator raised an error, or returned no chromosomes."""
 
+MEASURES = ("evaluations", "mean", "diversity")
+
+
+class _Best(NamedTuple):
     generation: int
     seconds: float
     cost: float
     feasible: bool
+
+
+class Progress(_Best):
+    """The best plan at one point of a search, by the search's own costing with its penalties.
+
+    It unpacks as `generation, seconds, cost, feasible`. It also has the `evaluations` so far, and
+    if `track` asks for them, the population's `mean` cost and its `diversity`.
+    """
+
+    evaluations: int | None = None
+    mean: float | None = None
+    diversity: float | None = None
+
+    def measured(self, **measures: float | None) -> "Progress":
+        point = Progress(*self)
+        vars(point).update(vars(self), **measures)
+        return point
+
+    def __repr__(self) -> str:
+        measures = (
+            f", {name}={value!r}" for name, value in vars(self).items() if value is not None
+        )
+        return f"{super().__repr__().removesuffix(')')}{''.join(measures)})"
+
+
+def improvements(history: Iterable[Progress]) -> list[Progress]:
+    """The entries at which the best plan changed."""
+    return [next(same) for _, same in groupby(history, lambda point: (point.cost, point.feasible))]
 
 
 class Timings(NamedTuple):
@@ -41,7 +74,7 @@ class Run:
     stopped_by: str
     timings: Timings
     history: tuple[Progress, ...]
-    """An entry for each generation that improved on the best plan."""
+    """An entry for each generation that improved on the best plan, or with `track`, for all."""
     cooling: tuple[tuple[int, int], ...] = ()
     """Pairs of a generation and the stage of cooling that it began."""
     warm_start: tuple[Route, ...] = ()
@@ -50,6 +83,10 @@ class Run:
     rounds: int | None = None
     sparks: int | None = None
     """The rounds that a guided search made, and the sparks that it fired in them."""
+    evaluations: int | None = None
+    """The chromosomes that were scored and the sparks that were fired. Old files lack it."""
+    steered: bool = False
+    """Whether a program replaced chromosomes or changed settings, so that no replay can follow."""
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,7 +1,7 @@
 """What a run asks of an algorithm. The paper's, the guided and the regional search provide it."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from gpu_gafwa.backends.packing.guided_layout import GuidedConfig
 from gpu_gafwa.backends.packing.layout import Array
@@ -21,7 +21,6 @@ class Started(NamedTuple):
 
     population: Population
     next_step: Callable[[SearchState], Step]
-    count_sparks: Callable[[SearchState], int | None]
 
 
 class Configured(NamedTuple):
@@ -42,6 +41,12 @@ class Algorithm(Protocol):
         """Run each kernel briefly. Two backends must give the same arrays."""
 
     def start(self, backend: Backend) -> Started: ...
+
+    def change(self, settings: Settings, backend: Backend, population: Any) -> Started:
+        """Go on from the population that `start` gave, with other settings."""
+
+    def admitted(self, genes: Array, backend: Backend) -> Array:
+        """A user's chromosomes as the population can take them. Malformed ones are refused."""
 
     def routes(self, chromosome: Array, backend: Backend) -> list[Route]:
         """The routes of a chromosome that the population gave as its leader."""

@@ -23,7 +23,7 @@ from gpu_gafwa.search.state import SearchState
 
 @dataclass(frozen=True)
 class Engine:
-    """The parts that a run works with. The last four are explained in `algorithm.Started`."""
+    """The parts that a run works with. The last three are explained in `algorithm.Started`."""
 
     presolved: Presolved
     algorithm: Algorithm
@@ -34,7 +34,6 @@ class Engine:
     settings: Settings
     population: Population
     next_step: Callable[[SearchState], Step]
-    count_sparks: Callable[[SearchState], int | None]
 
     @property
     def packed(self) -> Packed:
@@ -43,6 +42,10 @@ class Engine:
     def routes(self, chromosome: Array) -> list[Route]:
         """A chromosome's routes, in the terms of the user's instance."""
         return self.presolved.to_user(self.algorithm.routes(chromosome, self.backend))
+
+    def changed(self, settings: Settings) -> "Engine":
+        started = self.algorithm.change(settings, self.backend, self.population)
+        return replace(self, **started._asdict())
 
     def on_cpu(self) -> "Engine":
         """An engine that can still decode routes after this one's GPU has failed."""

@@ -11,6 +11,8 @@ from gpu_gafwa.backends.protocol import Population
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.model.checkpoint import DAMAGED, Checkpoint
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.result import Run, improvements
+from gpu_gafwa.options import is_own_name
 from gpu_gafwa.search.presolve.presolved import Presolved
 from gpu_gafwa.search.settings import PLACEMENT, Settings, Stopping, as_they_were
 from gpu_gafwa.search.state import SearchState
@@ -18,19 +20,25 @@ from gpu_gafwa.search.state import SearchState
 
 def resumed_settings(checkpoint: Checkpoint, options: Mapping[str, Any]) -> Settings:
     """Where a search runs and when it stops may change. Any other option must be as it was."""
-    given = Settings.of(options).relevant()
+    given = Settings.of(
+        {"algorithm": checkpoint.run.settings.get("algorithm"), **options}
+    ).relevant()
     free = set(PLACEMENT)
     if options.keys() & Stopping.specs().keys():
         free |= Stopping.specs().keys()
-    kept = {k: v for k, v in as_they_were(checkpoint.run.settings).items() if k not in free}
     with located(checkpoint.origin):
+        stored = Settings.of(as_they_were(checkpoint.run.settings))
+        # An option that the checkpoint lacks was at its default, and must stay there.
+        was = {"track": None, "moves": None, **stored.relevant()}
+        kept = {name: value for name, value in was.items() if name not in free}
         for name in options.keys() & kept.keys() & given.keys():
             if given[name] != kept[name]:
                 raise InputError(
                     f"This checkpoint was made with `{name}` {kept[name]}, not {given[name]}; "
                     "name another file, or delete it to start anew."
                 )
-        return Settings.of({**options, **kept})
+        again = {name: value for name, value in options.items() if is_own_name(kept.get(name))}
+        return Settings.of({**options, **kept, **again})
 
 
 def resumed_state(checkpoint: Checkpoint, instance: Instance) -> SearchState:
@@ -42,14 +50,25 @@ def resumed_state(checkpoint: Checkpoint, instance: Instance) -> SearchState:
         well_formed = False
     if not well_formed:
         raise _damaged(checkpoint)
+    rounds, tracks = run.generations * run.settings.get("chain", 0), run.settings.get("track")
     return SearchState(
         generation=run.generations,
-        rounds=run.generations * run.settings.get("chain", 0),
+        rounds=rounds,
+        evaluations=_evaluations(run, rounds),
+        tracked=list(run.history) if tracks else [],
+        steered=run.steered,
         score=checkpoint.score,
         chromosome=checkpoint.chromosome,
-        history=list(run.history),
+        history=improvements(run.history) if tracks else list(run.history),
         cooling=list(run.cooling),
     )
+
+
+def _evaluations(run: Run, rounds: int) -> int | None:
+    """Older checkpoints count only sparks. The oldest fired one for each firework in a round."""
+    if run.evaluations is not None or run.settings["algorithm"] != "guided":
+        return run.evaluations
+    return rounds * run.settings["population"] if run.sparks is None else run.sparks
 
 
 def restore(population: Population, checkpoint: Checkpoint) -> None:

@@ -7,19 +7,23 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
-from gpu_gafwa.backends.packing.layout import INFEASIBLE
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, Array
 from gpu_gafwa.deadline import Deadline, Stopped
-from gpu_gafwa.errors import DeviceFault, some
+from gpu_gafwa.errors import DeviceFault, InputError, OperatorFailed
 from gpu_gafwa.model.checkpoint import Checkpoint
 from gpu_gafwa.model.diagnosis import lost_prizes, obstacles
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.result import GPU_FAULT, Progress, Result, Run, Timings
+from gpu_gafwa.model.result import GPU_FAULT, OPERATOR_FAILED, Progress, Result, Run, Timings
 from gpu_gafwa.model.route import Route
+from gpu_gafwa.search.chromosomes import integers, shaped, to_host
 from gpu_gafwa.search.engine import Engine, start_engine
 from gpu_gafwa.search.found import Found
 from gpu_gafwa.search.guided.cooling import Cooling
+from gpu_gafwa.search.idle_options import warn_of_idle_options
+from gpu_gafwa.search.observation import Observer
+from gpu_gafwa.search.own_operators import refuse_mere_names
 from gpu_gafwa.search.resuming import restore, resumed_settings, resumed_state
-from gpu_gafwa.search.settings import Settings
+from gpu_gafwa.search.settings import Beginning, Settings, Setup, Stopping
 from gpu_gafwa.search.state import SearchState
 from gpu_gafwa.search.stopping import first_met, rules_for
 
@@ -27,6 +31,9 @@ log = logging.getLogger(__name__)
 
 _HOPELESS_GENERATIONS = 20
 """Enough to show how near a plan can come, once it is proved that none is feasible."""
+
+_FIXED = (*Setup.specs(), *Beginning.specs(), "lanes", "crew", "edition")
+"""The options that cannot change once there is a population."""
 
 
 @dataclass(frozen=True)
@@ -66,16 +73,22 @@ class SearchRun:
         self.fault: DeviceFault | None = None
         """How a GPU failed, even if the CPU then took over. CUDA may now refuse this process."""
 
+        self.failure: Exception | None = None
+        """The error of a user's operator, if that ended the run."""
+
         self._deadline, origin = deadline or Deadline(), origin or Origin()
         self._stopwatch = self._deadline.stopwatch
+        checked_before = isinstance(options, Settings) or origin.cooling is not None
         if isinstance(options, Settings):
             self.settings, options = options, options.relevant()
         else:
             options = {name: value for name, value in options.items() if value is not None}
-            self.settings = settings_of(options)
+            self.settings = Settings.of(options)
         self._warm_start = self._first_plan = origin.warm_start
         if origin.checkpoint:
             self._resume(origin.checkpoint, options)
+        warn_of_idle_options([self.settings], () if checked_before else options)
+        refuse_mere_names(self.settings, resuming=origin.checkpoint is not None)
         self._deadline.limit = self.settings.stopping.time_limit or math.inf
         self._obstacles = _diagnosed(instance) if origin.diagnose else ()
         if self._obstacles and self.settings.stopping.generations is None:
@@ -95,11 +108,49 @@ class SearchRun:
         if self.done or self._engine is None:
             return None
         with self._ending_on_trouble():
-            self._advance(self._engine)
-            best, seconds = self.state.history[-1], self._stopwatch.seconds
+            progress = self._advance(self._engine)
             self.stopped_by = first_met(self._rules, self.state)
-            return best._replace(generation=self.state.generation, seconds=seconds)
+            return progress
         return None
+
+    def replace(self, rows: Any, chromosomes: Any) -> None:
+        """Put a user's chromosomes into these rows of the population."""
+        engine, observer, state = self.engine, self.observer, self.state
+        with observer.operators.current():
+            genes = shaped(chromosomes, len(engine.packed.instance.sites))
+            rows = integers(observer.operators, rows, "rows", len(genes), range(self.settings.size))
+            if len(set(to_host(rows).tolist())) < len(rows):
+                raise InputError("The rows must all differ.")
+            if not len(rows):
+                return
+            engine.population.replace(rows, observer.to_search(genes))
+            state.steered, scores = True, engine.population.scores()
+            state.count(0 if self.settings.search.algorithm == "guided" else len(rows))
+            if (best := int(scores.min())) < state.score:
+                self._note(
+                    best, to_host(engine.population.chromosomes()[int(scores.argmin())].copy())
+                )
+                if state.tracked:
+                    state.tracked[-1] = state.history[-1].measured(**observer.measures())
+
+    def change(self, options: Mapping[str, Any]) -> None:
+        """Go on with other settings. A run that a budget had ended goes on if it now has more."""
+        settings = Settings.of({**self.settings.given(), **options})
+        for name in options.keys() & _FIXED:
+            if settings.given().get(name) != self.settings.given().get(name):
+                raise InputError(f"`{name}` cannot change during a search.")
+        warn_of_idle_options([settings], options)
+        self._adopt(self.engine.changed(settings))
+        self._deadline.limit = self.settings.stopping.time_limit or math.inf
+        self.state.steered |= self._is_cut_short() or bool(options.keys() - Stopping.specs().keys())
+        if self.stopped_by != GPU_FAULT:
+            self.stopped_by, self.failure = first_met(self._rules, self.state), None
+
+    @property
+    def engine(self) -> Engine:
+        if self._engine is None:
+            raise InputError(f"There is no population, as the {self.stopped_by} ended the set-up.")
+        return self._engine
 
     def stop(self, reason: str) -> None:
         """End the run. A GPU's fault stays the reason once it has happened."""
@@ -125,14 +176,21 @@ class SearchRun:
     def checkpoint(self) -> Checkpoint | None:
         """The whole state, or None if the run could not be resumed from here."""
         state, engine = self.state, self._engine
-        # A longer run would make all of a generation that the budget of rounds has cut short.
-        cut_short = state.rounds and state.rounds % self.settings.chain
-        if engine is None or not state.history or cut_short or self.stopped_by == GPU_FAULT:
+        if (
+            engine is None
+            or not state.history
+            or self._is_cut_short()
+            or self.stopped_by == GPU_FAULT
+        ):
             return None
         with self._ending_on_trouble():
             routes, arrays = tuple(engine.routes(state.chromosome)), engine.population.state()
             return Checkpoint(self._record(), routes, state.score, state.chromosome, arrays)
         return None
+
+    def _is_cut_short(self) -> bool:
+        """A longer run would make all of a generation that the budget has cut short."""
+        return bool(self.state.rounds and self.state.rounds % self.settings.chain)
 
     def _resume(self, checkpoint: Checkpoint, options: Mapping[str, Any]) -> None:
         run, self.state = checkpoint.run, resumed_state(checkpoint, self.instance)
@@ -144,10 +202,11 @@ class SearchRun:
         self._stopwatch.add(run.timings.search)
 
     def _start(self, origin: Origin) -> None:
-        self._engine = engine = start_engine(
+        engine = start_engine(
             self.instance, self.settings, self._deadline, self._warm_start, origin.cooling
         )
-        self.settings, self.fault, self._rules = engine.settings, engine.fault, rules_for(engine)
+        self._adopt(engine)
+        self.fault = engine.fault
         searched_before = 0.0
         if origin.checkpoint:
             restore(engine.population, origin.checkpoint)
@@ -156,19 +215,46 @@ class SearchRun:
         with self._ending_on_trouble():
             self.stopped_by = first_met(self._rules, self.state)
 
-    def _advance(self, engine: Engine) -> None:
+    def _adopt(self, engine: Engine) -> None:
+        self._engine, self.observer = engine, Observer(engine)
+        self.settings, self._rules = engine.settings, rules_for(engine)
+
+    def _advance(self, engine: Engine) -> Progress:
         state = self.state
         self._deadline.check()
         step = engine.next_step(state)
         best = engine.population.advance(step)
-        # The leader is read back first, so that a GPU's fault leaves the state whole.
+        # All is read back first, so that a GPU's fault leaves the state whole.
         leader = engine.population.leader() if best < state.score else None
+        measures = self._measures()
         state.generation += 1
         state.rounds += step.rounds
+        state.count(engine.population.evaluations)
         if leader is not None:
-            state.score, state.chromosome = best, leader
-            cost, seconds = float(engine.packed.cost(best)), self._stopwatch.seconds
-            state.history.append(Progress(state.generation, seconds, cost, best < INFEASIBLE))
+            self._note(best, leader)
+        progress = self._progress().measured(**measures)
+        if measures:
+            state.tracked.append(progress)
+        return progress
+
+    def _measures(self) -> dict[str, float]:
+        if not self.settings.search.track:
+            return {}
+        with self.observer.operators.current():
+            return self.observer.measures()
+
+    def _note(self, score: int, chromosome: Array) -> None:
+        """Take this as the best so far."""
+        self.state.score, self.state.chromosome = score, chromosome
+        self.state.history.append(self._progress())
+
+    def _progress(self) -> Progress:
+        state, cost = self.state, float(self.engine.packed.cost(self.state.score))
+        progress = Progress(
+            state.generation, self._stopwatch.seconds, cost, state.score < INFEASIBLE
+        )
+        progress.evaluations = state.evaluations
+        return progress
 
     def _best_routes(self, engine: Engine) -> tuple[Route, ...]:
         if self.stopped_by != GPU_FAULT:
@@ -178,11 +264,13 @@ class SearchRun:
 
     @contextmanager
     def _ending_on_trouble(self) -> Iterator[None]:
-        """The deadline or a GPU's fault ends the run. A fault before any plan is raised."""
+        """The deadline, an operator or a GPU can end the run. A fault before any plan is raised."""
         try:
             yield
         except Stopped as stopped:
             self.stop(str(stopped))
+        except OperatorFailed as failed:
+            self.failure, self.stopped_by = failed.cause, OPERATOR_FAILED
         except DeviceFault as fault:
             self.fault, self.stopped_by = fault, GPU_FAULT
             if not self.state.history:
@@ -204,27 +292,20 @@ class SearchRun:
         )
         if self._engine is None:
             return unstarted
-        sparks = self._engine.count_sparks(self.state)
+        state, guided = self.state, self.settings.search.algorithm == "guided"
         return replace(
             unstarted,
             backend=self._engine.backend.name,
             device=self._engine.backend.device,
             generations=self.state.generation,
             timings=Timings(self._setup_seconds, seconds - self._setup_seconds, compilation),
-            history=tuple(self.state.history),
+            history=tuple(state.tracked or state.history),
             cooling=tuple(self.state.cooling),
-            rounds=None if sparks is None else self.state.rounds,
-            sparks=sparks,
+            rounds=state.rounds if guided else None,
+            sparks=state.evaluations if guided else None,
+            evaluations=state.evaluations,
+            steered=state.steered,
         )
-
-
-def settings_of(options: Mapping[str, Any]) -> Settings:
-    """The settings, with a warning about any option that the algorithm does not use."""
-    settings = Settings.of(options)
-    if unread := options.keys() - settings.relevant().keys():
-        names = some(f"`{name}`" for name in sorted(unread))
-        log.warning("The algorithm %s does not use %s.", settings.search.algorithm, names)
-    return settings
 
 
 def _diagnosed(instance: Instance) -> tuple[str, ...]:

@@ -6,9 +6,10 @@ from functools import lru_cache
 from typing import Any, Self
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.options import Options, names_of, option, refuse_unknown
+from gpu_gafwa.options import Options, Own, names_of, option, refuse_unknown
 
 ALGORITHMS = ("guided", "hybrid", "ga", "fwa")
+MOVES = ("exchange", "swap", "insert", "transfer", "reverse", "new_depots")
 MAX_POPULATION = 2**22
 MAX_CREW = 2**14
 EDITION = 3
@@ -22,6 +23,9 @@ FIRST_DEFAULTS = {"edition": 1, "first_population": "random"}
 
 DEFAULTS = {"edition": EDITION, "first_population": FIRST_POPULATION}
 
+OPERATORS = ("selection", "crossover_operator", "mutation_operator", "explosion_operator")
+"""The options that may be a user's own function."""
+
 PLACEMENT = ("backend", "threads", "gpu")
 """The options that say where a search runs.
 
@@ -31,7 +35,7 @@ those do depend on the backend and the threads, and so does what fits into a tim
 
 
 @dataclass(frozen=True)
-class Search(Options):
+class Setup(Options):
     """What runs, and where."""
 
     algorithm: str = option("guided", str, "The search to run.", choices=ALGORITHMS)
@@ -46,6 +50,13 @@ class Search(Options):
         least=1,
         most=MAX_POPULATION,
     )
+    track: tuple[str, ...] | None = option(
+        None,
+        str,
+        "Record these of the population in every generation.",
+        choices=("mean", "diversity"),
+        many="mean,diversity",
+    )
 
 
 @dataclass(frozen=True)
@@ -55,6 +66,9 @@ class Stopping(Options):
     generations: int | None = option(None, int, "Stop after this many generations.", most=10**12)
     rounds: int | None = option(
         None, int, "Stop after this many rounds of sparks, in guided.", least=1, most=10**15
+    )
+    evaluations: int | None = option(
+        None, int, "Stop after this many evaluations. A spark is one.", least=1, most=10**15
     )
     time_limit: float | None = option(None, float, "Stop after this many seconds.", positive=True)
     stagnation: int | None = option(
@@ -75,28 +89,40 @@ class Stopping(Options):
 
 @dataclass(frozen=True)
 class Beginning(Options):
-    """The first population of ga, fwa and hybrid."""
+    """The first population of ga, fwa and hybrid, and how their chromosomes become routes."""
 
-    first_population: str | None = option(
+    first_population: str | Own | None = option(
         None,
         str,
         "Sites at random depots, at their nearest, or also in order around it "
         f"[default: {FIRST_POPULATION}].",
         choices=("random", "nearest", "sweep"),
+        own="array",
     )
+    split: str = option(
+        "greedy", str, "How a chromosome is cut into routes.", choices=("greedy", "optimal")
+    )
+
+
+def _operator(help: str, *built_in: str) -> Any:
+    """An option that names an operator. The first one is the paper's."""
+    return option(built_in[0], str, help, choices=built_in, own="function")
 
 
 @dataclass(frozen=True)
 class Genetics(Options):
     """Selection, crossover and mutation, in ga and hybrid. The defaults are the paper's."""
 
-    gap: float = option(0.9, float, "Share that offspring replace.", positive=True, most=1)
+    gap: float = option(
+        0.9, float, "Generation gap: the share that children replace.", positive=True, most=1
+    )
     crossover: float = option(0.8, float, "Probability that a pair is crossed.", most=1)
     mutation: float = option(0.1, float, "Probability that an offspring mutates.", most=1)
-    selection: str = option(
-        "roulette", str, "How parents are drawn.", choices=("roulette", "tournament")
-    )
+    selection: str | Own = _operator("How parents are drawn.", "roulette", "tournament")
     tournament_size: int = option(2, int, "Entrants in a tournament.", least=1, most=1000)
+    crossover_operator: str | Own = _operator("How a pair is crossed.", "pmx", "ox")
+    mutation_operator: str | Own = _operator("How a child mutates.", "swap", "insert", "reverse")
+    improve: int = option(0, int, "Sparks of ruin and recreate for each child.", most=10**7)
 
 
 @dataclass(frozen=True)
@@ -107,9 +133,19 @@ class Explosions(Options):
     min_sparks: int = option(10, int, "Fewest sparks of a firework.", least=1, most=10_000)
     max_sparks: int = option(24, int, "Most sparks of a firework.", least=1, most=10_000)
     radius: int = option(20, int, "Most moves in a spark.", least=1, most=1000)
+    explosion_operator: str | Own = _operator("How a spark is made.", "paper")
+    moves: tuple[str, ...] | None = option(
+        None,
+        str,
+        f"What the paper's explosion draws from [default: all of {', '.join(MOVES)}].",
+        choices=MOVES,
+        many="MOVE,MOVE",
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.moves == ():
+            raise InputError("`moves` must name at least one move.")
         if self.min_sparks > self.max_sparks:
             raise InputError(
                 f"`min_sparks` ({self.min_sparks}) must not be more than "
@@ -166,7 +202,7 @@ class Saving(Options):
     checkpoint_every: float = option(60.0, float, "Seconds between checkpoints.")
 
 
-SEARCH_OPTIONS = (Search, Stopping, Beginning, Genetics, Explosions, Chains)
+SEARCH_OPTIONS = (Setup, Stopping, Beginning, Genetics, Explosions, Chains)
 
 
 def as_they_were(stored: Mapping[str, Any]) -> dict[str, Any]:
@@ -179,7 +215,7 @@ def as_they_were(stored: Mapping[str, Any]) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Settings:
-    search: Search
+    search: Setup
     stopping: Stopping
     beginning: Beginning
     genetics: Genetics
@@ -217,6 +253,18 @@ class Settings:
     def edition(self) -> int:
         return self.chains.edition or EDITION
 
+    @property
+    def rounds(self) -> int | None:
+        """The most rounds that the budgets of rounds and of evaluations allow."""
+        evaluations = self.stopping.evaluations
+        budgets = self.stopping.rounds, evaluations and -(-evaluations // (self.size * self.crew))
+        return min(filter(None, budgets), default=None)
+
+    def given(self) -> dict[str, Any]:
+        return {
+            name: value for group in vars(self).values() for name, value in group.given().items()
+        }
+
     def changed(self, **values: Any) -> Self:
         """The settings with these values. Only the groups that they belong to are checked again."""
         groups = dict(vars(self))
@@ -229,7 +277,7 @@ class Settings:
         return self.changed(**{name: values[name] for name in unset})
 
     def relevant(self) -> dict[str, Any]:
-        """The values that the chosen algorithm reads."""
+        """The values that the chosen algorithm reads, as a run records them."""
         unread = {
             "guided": ("beginning", "genetics", "explosions"),
             "hybrid": ("chains",),
@@ -240,8 +288,13 @@ class Settings:
         values = {name: value for group in groups for name, value in group.given().items()}
         if "chains" in unread:
             values.pop("rounds", None)
-        return values
+        if values.get("improve"):
+            values |= {k: v for k, v in self.chains.given().items() if k in _OF_SPARKS}
+        return {name: v.name if isinstance(v, Own) else v for name, v in values.items()}
 
+
+_OF_SPARKS = ("removed", "blink", "edition")
+"""The options of the guided search that also steer the sparks of `improve`."""
 
 _GROUP_OF = {
     name: entry.name

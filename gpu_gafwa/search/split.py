@@ -1,7 +1,5 @@
 """Packing an instance for the split of chromosomes into routes, which serves every site."""
 
-from gpu_gafwa.backends.packing.layout import Problem
-from gpu_gafwa.backends.packing.limits import OPTIMAL_SPLIT, switches
 from gpu_gafwa.backends.packing.problem import Packed, pack
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
@@ -23,13 +21,6 @@ def pack_for_split(instance: Instance, deadline: Deadline | None = None) -> Pack
             raise _refusal("share too little parking between types that must end at one depot")
         raise _refusal("give some vehicles an end_depot while others end anywhere")
     return packed
-
-
-def with_split(problem: Problem, split: str) -> Problem:
-    """The problem whose chromosomes are cut by the greedy or by the optimal split."""
-    if split == "greedy":
-        return problem
-    return problem._replace(limits=switches([*problem.limits.dtype.names, OPTIMAL_SPLIT]))
 
 
 def _refusal(task: str) -> InputError:

@@ -12,6 +12,9 @@ class SearchState:
     """The last generation that was finished. Generation 0 makes the first population."""
 
     rounds: int = 0
+    evaluations: int | None = 0
+    """None if the run was resumed from a checkpoint that did not count them."""
+
     score: int = UNUSED
     chromosome: Array = None
     """The best chromosome so far, which earned the `score`."""
@@ -19,5 +22,13 @@ class SearchState:
     history: list[Progress] = field(default_factory=list)
     """An entry for each generation that improved on the best score."""
 
+    tracked: list[Progress] = field(default_factory=list)
+    """An entry for every generation, if anything is tracked."""
+
+    steered: bool = False
     cooling: list[tuple[int, int]] = field(default_factory=list)
     """Pairs of a generation and the stage of cooling that it began."""
+
+    def count(self, evaluations: int) -> None:
+        if self.evaluations is not None:
+            self.evaluations += evaluations

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
+from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.scorer import score
 from gpu_gafwa.search.engine import Engine
 from gpu_gafwa.search.state import SearchState
@@ -18,6 +19,8 @@ def rules_for(engine: Engine) -> list[Rule]:
         rules.append(_target(stopping.target, engine))
     if stopping.generations is not None:
         rules.append(_generations(stopping.generations))
+    if stopping.evaluations is not None:
+        rules.append(_evaluations(stopping.evaluations))
     if stopping.rounds is not None:
         rules.append(_rounds(stopping.rounds))
     if stopping.stagnation is not None:
@@ -34,6 +37,15 @@ def first_met(rules: Iterable[Rule], state: SearchState) -> str | None:
 
 def _generations(count: int) -> Rule:
     return lambda state: "generations" if state.generation >= count else None
+
+
+def _evaluations(count: int) -> Rule:
+    def rule(state: SearchState) -> str | None:
+        if state.evaluations is None:
+            raise InputError("The checkpoint is too old to have a count of `evaluations`.")
+        return "evaluations" if state.evaluations >= count else None
+
+    return rule
 
 
 def _rounds(count: int) -> Rule:

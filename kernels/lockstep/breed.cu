@@ -20,22 +20,39 @@ __device__ inline void first_population(const Evolution& run) {
   }
 }
 
-__device__ inline void make_children(const Evolution& run, int generation) {
-  const Breeding& breeding = *(const Breeding*)run.plan;
-  int size = run.score_count;
-  if (!breeding.tournament) {
+__device__ inline void draw_parents(const Evolution& run, int generation) {
+  int size = run.score_count, entrants = ((const Breeding*)run.plan)->tournament;
+  i64 key = stream(run.seed, generation, PARENTS);
+  if (!entrants) {
     i64 least = least_of(run.costs, size);
     FOR_EACH_THREAD(row, size) weigh(row, run.costs, &least, run.wheel);
     accumulate(run.wheel, size);
   }
   FOR_EACH_THREAD(row, run.parent_count) {
-    choose_parents(row, run.wheel, run.order, row_mask(size), size, breeding.tournament, run.seed,
-                   generation, run.parents);
+    if (entrants) tournament(row, run.order, row_mask(size), size, entrants, key, run.parents);
+    else roulette(row, run.wheel, size, key, run.parents);
+    run.partners[row ^ 1] = run.parents[row];
   }
   __syncthreads();
-  FOR_EACH_THREAD(element, breeding.children * run.sites) {
-    breed(element, run.plan, run.genes, run.columns, run.parents, run.sites, run.seed, generation,
-          run.offspring);
+}
+
+__device__ inline void make_children(const Evolution& run, int generation) {
+  const Breeding& breeding = *(const Breeding*)run.plan;
+  draw_parents(run, generation);
+  i64 key = stream(run.seed, generation, CROSSING);
+  bool by_columns = breeding.crossover_operator == PMX;
+  FOR_EACH_THREAD(element, by_columns ? breeding.children * run.sites : 0) {
+    pmx(element, run.genes, run.parents, run.genes, run.partners, run.columns, run.sites,
+        breeding.crossover, key, run.offspring);
+  }
+  FOR_EACH_THREAD(row, by_columns ? 0 : breeding.children) {
+    ox(row, run.genes, run.parents, run.genes, run.partners, run.columns, run.sites,
+       breeding.crossover, key, run.offspring);
+  }
+  __syncthreads();
+  key = stream(run.seed, generation, MUTATION);
+  FOR_EACH_THREAD(row, breeding.children) {
+    mutate(row, breeding.mutation_operator, run.sites, breeding.mutation, key, run.offspring);
   }
 }
 
@@ -50,10 +67,16 @@ __device__ inline void make_sparks(const Evolution& run, int generation) {
     allot(index, run.plan, run.excesses, span, &total, run.sparks, run.radii);
   }
   accumulate(run.sparks, count);
+  FOR_EACH_THREAD(slot, breeding.slots) {
+    assign(slot, run.plan, run.fireworks, run.sparks, run.radii, run.slot_rows, run.slot_radii,
+           run.live);
+  }
+  __syncthreads();
+  i64 key = stream(run.seed, generation, SPARKS);
   Gene* sparks = run.offspring + breeding.children * 2 * run.sites;
   FOR_EACH_THREAD(element, breeding.slots * run.sites) {
-    explode(element, run.plan, run.genes, run.fireworks, run.sparks, run.radii, run.sites,
-            run.types, run.seed, generation, sparks, run.live);
+    explode(element, run.genes, run.slot_rows, run.slot_radii, run.sites, breeding.moves,
+            breeding.move_count, run.types, key, sparks);
   }
 }
 

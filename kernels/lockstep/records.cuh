@@ -79,6 +79,8 @@ struct Evolution {
   int wheel_count;
   i64* parents;
   int parent_count;
+  i64* partners;
+  int partner_count;
   i64* fireworks;
   int firework_count;
   i64* extremes;
@@ -89,6 +91,10 @@ struct Evolution {
   int spark_count;
   i64* radii;
   int radii_count;
+  i64* slot_rows;
+  int slot_row_count;
+  i64* slot_radii;
+  int slot_radii_count;
   i64* live;
   int live_count;
   Gene* offspring;

@@ -24,8 +24,9 @@ __device__ inline void replace_worst(const Evolution& run) {
   __syncthreads();
 }
 
+// `outcomes` gets each run's best score, and then its count of evaluations.
 extern "C" __global__ void __launch_bounds__(256, 2)
-    survive_runs(const Evolution* runs, int generation, i64* best) {
+    survive_runs(const Evolution* runs, int generation, i64* outcomes) {
   const Evolution& run = runs[blockIdx.x];
   if (generation > 0) replace_worst(run);
   int size = run.score_count;
@@ -34,8 +35,9 @@ extern "C" __global__ void __launch_bounds__(256, 2)
   sort_keys(run.order, size);
   FOR_EACH_THREAD(index, run.firework_count) {
     choose_fireworks(index, run.scores, run.order, mask, size, run.firework_count, run.fireworks,
-                     run.extremes, best + blockIdx.x);
+                     run.extremes, outcomes + 2 * blockIdx.x);
   }
+  if (threadIdx.x == 0) outcomes[2 * blockIdx.x + 1] = generation ? *run.live : size;
   int first = run.order[0] & mask;
   keep_if_best(run.leader, run.scores[first], run.genes + first * 2 * run.sites);
 }

@@ -39,6 +39,16 @@ __device__ inline void allot(i64 index, const i64* plan, const i64* excesses, co
   radii[index] = smaller(larger(radius, 1), breeding.radius);
 }
 
+// Gives a slot its firework. `totals` are the running counts of sparks, and the slots after them
+// stay empty. `live` becomes the count of offspring.
+__device__ inline void assign(i64 index, const i64* plan, const i64* fireworks, const i64* totals,
+                              const i64* radii, i64* slot_rows, i64* slot_radii, i64* live) {
+  const Breeding& breeding = *(const Breeding*)plan;
+  i64 count = totals[breeding.fireworks - 1], firework = passed(totals, breeding.fireworks, index);
+  if (index == 0) *live = breeding.children + count;
+  slot_rows[index] = fireworks[firework], slot_radii[index] = index < count ? radii[firework] : 0;
+}
+
 // The column from which a move brought the gene that it left in this one.
 __device__ inline int came_from(int column, int kind, int one, int two) {
   int low = smaller(one, two), high = larger(one, two);
@@ -49,21 +59,17 @@ __device__ inline int came_from(int column, int kind, int one, int two) {
   return column == one ? two : column;
 }
 
-// Follows one column of a spark back through its moves, to the firework's genes. `totals` are the
-// running counts of sparks, and the slots after them stay empty.
-__device__ inline void explode(i64 element, const i64* plan, const Gene* genes, const i64* rows,
-                               const i64* totals, const i64* radii, i64 sites, i64 depots, i64 seed,
-                               i64 generation, Gene* sparks, i64* live) {
-  const Breeding& breeding = *(const Breeding*)plan;
-  i64 slot = element / sites, count = totals[breeding.fireworks - 1];
-  if (element == 0) *live = breeding.children + count;
-  if (slot >= count) return;
-  i64 firework = passed(totals, breeding.fireworks, slot);
-  i64 spark_key = draw(stream(seed, generation, SPARKS), slot);
+// Follows one column of a spark back through its moves, to the firework's genes.
+__device__ inline void explode(i64 element, const Gene* genes, const i64* rows, const i64* radii,
+                               i64 sites, i64 kinds, i64 number, i64 depots, i64 sparks_key,
+                               Gene* sparks) {
+  i64 slot = element / sites, spark_key = draw(sparks_key, slot);
+  if (!radii[slot]) return;
   int column = element % sites, site_column = column, depot_column = column, depot = -1;
-  for (int move = randint(spark_key, 0, radii[firework]); move >= 0; --move) {
+  for (int move = randint(spark_key, 0, radii[slot]); move >= 0; --move) {
     i64 key = draw(spark_key, move + 1);
-    int kind = randint(key, 0, MOVES), one = randint(key, 1, sites), two = randint(key, 2, sites);
+    int kind = int(kinds) >> MOVE_BITS * randint(key, 0, number) & (1 << MOVE_BITS) - 1;
+    int one = randint(key, 1, sites), two = randint(key, 2, sites);
     site_column = came_from(site_column, kind, one, two);
     if (kind == EXCHANGE || depot >= 0) continue;
     depot_column = came_from(depot_column, kind, one, two);
@@ -72,7 +78,7 @@ __device__ inline void explode(i64 element, const i64* plan, const Gene* genes, 
       if (randint(key, 4 + 2 * gene, sites) == depot_column)
         depot = randint(key, 5 + 2 * gene, depots);
   }
-  const Gene* source = genes + rows[firework] * 2 * sites;
+  const Gene* source = genes + rows[slot] * 2 * sites;
   sparks[slot * 2 * sites + column] = source[site_column];
   sparks[slot * 2 * sites + sites + column] = depot >= 0 ? depot : source[sites + depot_column];
 }

@@ -1,6 +1,7 @@
 // Ranking and survival, as the bodies of elementwise operations. The twin of cpu/paper/survive.py
 // and ranking.py. A key is a score whose lowest bits, those in `mask`, are replaced by its row.
 #pragma once
+#include "diversity.cuh"
 #include "explode.cuh"
 #include "seed.cuh"
 

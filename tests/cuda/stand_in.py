@@ -130,6 +130,19 @@ class ndarray:
     def fill(self, value):
         self[:] = value
 
+    def reshape(self, *shape):
+        assert self._memory.flags.c_contiguous, "CuPy would copy the array."
+        return ndarray(self._memory.reshape(*shape), self.device)
+
+    def view(self, dtype):
+        return ndarray(self._memory.view(dtype), self.device)
+
+    def astype(self, dtype):
+        return _computed(lambda values: values.astype(dtype), self)
+
+    def __float__(self):
+        return float(self.get().item())
+
     def copy(self):
         return _computed(np.copy, self)
 
@@ -190,12 +203,15 @@ def _reduction(function):
     return method
 
 
-for _name in ("and", "mul", "lt", "le", "gt", "ge", "eq", "ne"):
+_ARITHMETIC = ("and", "xor", "add", "mul", "truediv", "floordiv")
+for _name in (*_ARITHMETIC, "lt", "le", "gt", "ge", "eq", "ne"):
     setattr(ndarray, f"__{_name}__", _method(getattr(operator, f"__{_name}__")))
 for _name in ("min", "max", "sum", "argmin"):
     setattr(ndarray, _name, _reduction(getattr(np, _name)))
 ndarray.__iand__, ndarray.__ior__ = _in_place(operator.iand), _in_place(operator.ior)
-cumsum = _method(np.cumsum)
+ndarray.argsort = _method(np.argsort)
+cumsum, where, minimum = _method(np.cumsum), _method(np.where), _method(np.minimum)
+take, take_along_axis = _method(np.take), _method(np.take_along_axis)
 
 
 def asarray(values):

@@ -11,6 +11,7 @@ from tests.cuda import stand_in
 def _forget_modules_that_import_cupy():
     for name in ("backend", "evaluate", "guided", "kernels", "paper", "rounds", "structs"):
         sys.modules.pop(f"gpu_gafwa.backends.cuda.{name}", None)
+    sys.modules.pop("gpu_gafwa.backends.cuda.operators", None)
     for name in ("gpu", "guided", "paper", "populations"):
         sys.modules.pop(f"gpu_gafwa.backends.cuda.lockstep.{name}", None)
 

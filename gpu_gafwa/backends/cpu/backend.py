@@ -8,10 +8,12 @@ import numpy as np
 
 from gpu_gafwa import machine
 from gpu_gafwa.backends.cpu.evaluate.scoring import ParallelDecoder, SplitScorer
+from gpu_gafwa.backends.cpu.paper.operators import CpuOperators
 from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.packing.guided_layout import Explosion, GuidedConfig
 from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
-from gpu_gafwa.backends.protocol import Breeding, Population, Stage
+from gpu_gafwa.backends.packing.limits import with_split
+from gpu_gafwa.backends.protocol import Breeders, Breeding, Fireworks, Operators, Stage
 from gpu_gafwa.deadline import Deadline
 
 if TYPE_CHECKING:
@@ -27,6 +29,7 @@ class CpuBackend:
         self.device, self.threads = machine.processor(), threads
         self._problem, self._workers = problem, Workers(threads, deadline)
         self._rounds: Rounds | None = None
+        self.operators: Operators = CpuOperators(self._workers)
 
     def lanes_to_fill(self, lanes_per_multiprocessor: int) -> int:
         return 0
@@ -56,16 +59,18 @@ class CpuBackend:
         self._decoder(genes, marked, scores, ends)
         return scores, ends
 
-    def breeding(self, breeding: Breeding) -> Population:
+    def breeding(self, breeding: Breeding) -> Breeders:
         from gpu_gafwa.backends.cpu.paper.population import CpuPaperPopulation
 
         _ = self._decoder  # Compiled now, so that the end of a run is prompt.
         return CpuPaperPopulation(self._problem, self._workers, breeding)
 
-    def guided(self, config: GuidedConfig) -> Population:
+    def guided(self, config: GuidedConfig) -> Fireworks:
         from gpu_gafwa.backends.cpu.guided.population import CpuGuidedPopulation
 
-        return CpuGuidedPopulation(self._problem, self._workers, self._decoder, config)
+        # Sparks split nothing, and so need no build of their own for the optimal split.
+        problem = with_split(self._problem, "greedy")
+        return CpuGuidedPopulation(problem, self._workers, self._decoder, config)
 
     def explode(self, explosions: Sequence[Explosion]) -> None:
         from gpu_gafwa.backends.cpu.guided.firework import firework_for

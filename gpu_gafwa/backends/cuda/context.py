@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any, TypeVar, cast
 
 from gpu_gafwa.backends.cuda.device import compile_error, gist
 from gpu_gafwa.errors import BackendError, DeviceFault
+
+Target = TypeVar("Target")
 
 
 @contextmanager
@@ -30,3 +33,17 @@ def on_gpu(index: int) -> Iterator[None]:
         raise
     except RuntimeError as error:  # The errors of CUDA's runtime, its driver and Thrust.
         raise DeviceFault(f"GPU {index} failed ({gist(error)})") from None
+
+
+def bound_to_gpu(target: Target, index: int) -> Target:
+    """The object, each of whose methods first makes that GPU the current one."""
+    return cast(Target, _Bound(target, index))
+
+
+class _Bound:
+    def __init__(self, target: object, index: int) -> None:
+        self._target, self._index = target, index
+
+    def __getattr__(self, name: str) -> Any:
+        member = getattr(self._target, name)
+        return on_gpu(self._index)(member) if callable(member) else member

@@ -60,9 +60,9 @@ class CudaGuidedPopulation(GuidedPopulation):
             self._task.values["generation"] = [generation]
             self._rounds.run(self._task.values, self._deadline)
 
-    def _evaluate(self, offspring: Array, scores: Array, ends: Array) -> None:
+    def _evaluate(self, genes: Array, marked: bool, scores: Array, ends: Array) -> None:
         with self._stage("evaluate"):
-            self._score(offspring, scores, marked=True, ends=ends)
+            self._score(genes, scores, marked, ends)
 
     def _to_host(self, array: Array) -> Array:
         return array.get()

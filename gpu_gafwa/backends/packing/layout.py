@@ -138,20 +138,25 @@ class Problem(NamedTuple):
 
 
 BREEDING = struct(
-    int64="crossover mutation tournament children fireworks spark_sum fewest most radius_sum "
-    "radius slots kept places"
+    int64="crossover mutation tournament crossover_operator mutation_operator moves move_count "
+    "children fireworks spark_sum fewest most radius_sum radius slots kept places"
 )
 """The sizes of the paper's generation. Probabilities are out of 2**32, and a `tournament` of 0
-means roulette.
+means roulette. `moves` lists the moves of an explosion in MOVE_BITS each, from the lowest bits on.
 """
 
 
-START, PARENTS, CROSSING, MUTATION, SPARKS, SECOND_PARENTS = range(6)
+START, PARENTS, CROSSING, MUTATION, SPARKS, SECOND_PARENTS, IMPROVEMENT = range(7)
 """What a stream of random numbers is for."""
 
 RANDOM, NEAREST, SWEEP = range(3)
 """The ways in which the paper's first population can be made."""
 
-EXCHANGE, SWAP, INSERT, TRANSFER, REVERSE, NEW_DEPOTS, MOVES = range(7)
-"""The paper's moves, and their count. EXCHANGE swaps in row 0 alone, so that two sites change
+PMX, OX = range(2)
+"""Partially mapped crossover, and order crossover."""
+
+MOVE_BITS = 3
+
+EXCHANGE, SWAP, INSERT, TRANSFER, REVERSE, NEW_DEPOTS = range(6)
+"""The paper's moves. EXCHANGE swaps in row 0 alone, so that two sites change
 depots. TRANSFER inserts a gene and gives it a new depot. The others move both rows together."""

@@ -135,6 +135,14 @@ def cargo_columns(problem: Problem) -> int:
     return len(numbered(problem.limits.dtype.names, CARGO)) + 2 * length_of(problem, "delivers")
 
 
+def with_split(problem: Problem, split: str) -> Problem:
+    """The problem whose chromosomes are cut by the "greedy" or by the "optimal" split."""
+    names = set(problem.limits.dtype.names) - {OPTIMAL_SPLIT}
+    return problem._replace(
+        limits=switches(names if split == "greedy" else {*names, OPTIMAL_SPLIT})
+    )
+
+
 def split_layers(problem: Problem) -> int:
     """The layers of labels that the optimal split needs: one for each vehicle of a type that may
     run out, and none if the split is greedy."""

@@ -11,7 +11,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from gpu_gafwa.api.solving import starting_routes
+from gpu_gafwa.api.scoring import starting_routes
 from gpu_gafwa.errors import InputError, some
 from gpu_gafwa.experiments.batch.ownership import is_a_batchs
 from gpu_gafwa.io.files import identity
@@ -21,7 +21,7 @@ from gpu_gafwa.io.sources import Source, files_in
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.options import names_of
-from gpu_gafwa.search.settings import DEFAULTS, SEARCH_OPTIONS, Search, Settings
+from gpu_gafwa.search.settings import DEFAULTS, SEARCH_OPTIONS, Settings, Setup
 
 Values = Mapping[str, Sequence[Any]]
 
@@ -197,9 +197,9 @@ def grid_of(
     references: str | None = None,
 ) -> Grid:
     """The grid of a batch. Each `seed` that is given is the first of so many `seeds`."""
-    firsts = [seed for lists in (values, *cases) for seed in lists.get("seed", ())] or [Search.seed]
+    firsts = [seed for lists in (values, *cases) for seed in lists.get("seed", ())] or [Setup.seed]
     for seed in (min(firsts), max(firsts) + seeds - 1):
-        Search(seed=seed)
+        Setup(seed=seed)
     values, *cases = ({k: v for k, v in lists.items() if k != "seed"} for lists in (values, *cases))
     every = sorted({seed for first in firsts for seed in range(first, first + seeds)})
     variants = _variants(values, cases)

@@ -12,11 +12,13 @@ from gpu_gafwa.io.documents import expect
 from gpu_gafwa.io.instance_json import format_for
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
-from gpu_gafwa.model.result import Progress, Run, Timings
+from gpu_gafwa.model.result import MEASURES, Progress, Run, Timings
 from gpu_gafwa.model.route import Call, Cost, Route, ScheduledRoute
 
 FORMAT = 3
 """The newest format. A plan is written in the oldest one that can hold it."""
+
+_COUNTS = ("rounds", "sparks", "evaluations")
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,9 @@ def route_entry(instance: Instance, route: ScheduledRoute) -> dict[str, Any]:
 
 
 def run_entries(run: Run) -> dict[str, Any]:
+    measures = {name: [getattr(point, name) for point in run.history] for name in MEASURES}
     return vars(run) | {
+        "measures": {name: row for name, row in measures.items() if set(row) - {None}},
         "seed": run.settings["seed"],
         "timings": run.timings._asdict(),
         "warm_start": bare_routes(run.warm_start),
@@ -157,14 +161,21 @@ def parse_run(document: dict[str, Any]) -> Run:
             int(document["generations"]),
             str(document["stopped_by"]),
             Timings(*(float(document["timings"][name]) for name in Timings._fields)),
-            tuple(
-                Progress(int(generation), float(seconds), float(cost), bool(feasible))
-                for generation, seconds, cost, feasible in document["history"]
-            ),
+            _history(document["history"], dict(document.get("measures", {}))),
             tuple((int(generation), int(stage)) for generation, stage in document["cooling"]),
             tuple(parse_routes(document["warm_start"])),
             tuple(map(str, document["obstacles"])),
-            *(None if document.get(k) is None else int(document[k]) for k in ("rounds", "sparks")),
+            **{k: None if document.get(k) is None else int(document[k]) for k in _COUNTS},
+            steered=bool(document.get("steered")),
         )
     except (KeyError, TypeError, ValueError, OverflowError) as error:
         raise InputError(f"The record of the run is damaged ({error}).") from None
+
+
+def _history(rows: list[Any], measures: dict[str, Any]) -> tuple[Progress, ...]:
+    history = [Progress(int(g), float(s), float(cost), bool(ok)) for g, s, cost, ok in rows]
+    for name in measures.keys() & MEASURES:
+        kind = int if name == "evaluations" else float
+        for point, value in zip(history, measures[name], strict=True):
+            setattr(point, name, None if value is None else kind(value))
+    return tuple(history)

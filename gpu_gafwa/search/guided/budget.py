@@ -46,7 +46,7 @@ def with_defaults(settings: Settings, sites: int, threads: int, device_lanes: in
         depth = _usual_depth(settings, sites) * min(1, usual / size)
         generations = max(_FEWEST_GENERATIONS, round(depth / settings.chain))
         settings = settings.changed(generations=generations)
-    return settings.with_defaults(cooling=cycle(settings))
+    return settings.with_defaults(cooling=cycle(settings, size * crew))
 
 
 def work_of(settings: Settings, sites: int) -> float:
@@ -54,13 +54,13 @@ def work_of(settings: Settings, sites: int) -> float:
     on_cpu = with_defaults(settings, sites, 1, 0)
     stops = on_cpu.stopping
     generations = math.inf if stops.generations is None else stops.generations
-    rounds = min(generations * on_cpu.chain, stops.rounds or math.inf)
+    rounds = min(generations * on_cpu.chain, on_cpu.rounds or math.inf)
     return 0.0 if stops.brief else rounds * on_cpu.size * on_cpu.crew / _FEW_SPARKS
 
 
 def _usual_fireworks(settings: Settings, sites: int, threads: int) -> int:
     stops = settings.stopping
-    if not stops.time_limit or stops.generations is not None or stops.rounds is not None:
+    if not stops.time_limit or stops.generations is not None or stops.rounds or stops.evaluations:
         return _CPU_FIREWORKS
     # More time is best shared between more fireworks and deeper chains.
     sparks = SPARKS_A_SECOND * threads * stops.time_limit
@@ -122,12 +122,16 @@ def _usual_chain(settings: Settings, sites: int) -> int:
     """The rounds in a generation: enough to repay loading and scoring the plans, and few enough to
     cool in many stages.
     """
-    chain, rounds = max(max(300, sites) // settings.crew, 40), settings.stopping.rounds
+    chain, rounds = max(max(300, sites) // settings.crew, 40), settings.rounds
     return min(chain, max(rounds // _FEWEST_GENERATIONS, 20)) if rounds else chain
 
 
-def cycle(settings: Settings) -> int | None:
+def cycle(settings: Settings, sparks_in_round: int) -> int | None:
     """The generations to cool over, or None if the time limit decides."""
-    stops = settings.stopping
-    budgets = [stops.generations, stops.rounds and -(-stops.rounds // settings.chain)]
+    stops, sparks = settings.stopping, settings.chain * sparks_in_round
+    budgets = [
+        stops.generations,
+        stops.rounds and -(-stops.rounds // settings.chain),
+        stops.evaluations and -(-stops.evaluations // sparks),
+    ]
     return min(filter(None, budgets), default=None if stops.time_limit else stops.stagnation)

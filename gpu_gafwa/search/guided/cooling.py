@@ -86,7 +86,7 @@ class CoolingSchedule:
             return Step(0)
         before, stage = self._stages(state, generation)
         size, crew = self._settings.size, self._settings.crew
-        budget = self._settings.stopping.rounds
+        budget = self._settings.rounds
         rounds = min(chain, budget - state.rounds) if budget else chain
         crossovers = (rounds * crew + 20) // edition.crossover_period
         if edition.common_numbers:

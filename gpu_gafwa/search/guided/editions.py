@@ -259,6 +259,12 @@ class Edition:
     another reload.
     """
 
+    # The option `improve` of the paper's algorithms.
+    improving_temperatures: tuple[float, ...] = (0.2, 0.02)
+    improving_period: int = 4
+    """A child's sparks are shared evenly between these temperatures, and its penalties adapt after
+    each period of sparks."""
+
     # Defaults for what the user leaves open.
     legs_to_depot: int = 50
     """The cost unit is at least that of a usual leg to a depot over this."""

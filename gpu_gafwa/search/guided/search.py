@@ -3,15 +3,18 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
+import numpy as np
+
 from gpu_gafwa.backends.packing.guided_layout import GuidedConfig
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.layout import GENE, LAST, Array
 from gpu_gafwa.backends.packing.neighbours import Neighbours
 from gpu_gafwa.backends.packing.problem import pack
-from gpu_gafwa.backends.protocol import Backend, Step
+from gpu_gafwa.backends.protocol import Backend, Population, Step
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.algorithm import Configured, Started
+from gpu_gafwa.search.chromosomes import checked, shaped
 from gpu_gafwa.search.guided import budget
 from gpu_gafwa.search.guided.cooling import Cooling, CoolingSchedule, stages_for
 from gpu_gafwa.search.guided.search_data import config_for, edition_for, neighbours_for
@@ -58,7 +61,26 @@ class GuidedSearch:
         lanes = budget.lanes_to_fill(backend, self._settings)
         settings, config, cooling = self._set_up(backend.threads, lanes)
         population = backend.guided(config)
-        return Started(settings, population, cooling, lambda state: state.rounds * config.lanes)
+        return Started(settings, population, cooling)
+
+    def change(self, settings: Settings, backend: Backend, population: Population) -> Started:
+        self._settings = settings
+        started = self.start(backend)
+        started.population.restore(population.state())
+        return started
+
+    def admitted(self, genes: Array, backend: Backend) -> Array:
+        """Chromosomes with no marks are split. Sites on a route that has no vehicle are inserted
+        elsewhere."""
+        operators, instance = backend.operators, self.packed.instance
+        genes = operators.on_device(shaped(genes, len(self.packed.problem.sites))).copy()
+        marks = genes[:, 1].astype(np.int64) & LAST
+        if marked := bool(marks.max()):
+            genes[:, 1] = genes[:, 1] ^ marks.astype(genes.dtype)
+        genes = checked(operators, genes, instance)
+        genes[:, 1] = genes[:, 1] + marks.astype(GENE)
+        config, _ = self._config(self._settings.changed(population=len(genes), crew=1))
+        return backend.guided(config).improve(genes, marked, (), config.seed)[0].copy()
 
     def _set_up(self, threads: int, lanes: int) -> tuple[Settings, GuidedConfig, CoolingSchedule]:
         settings = budget.with_defaults(self._settings, self._sites, threads, lanes)

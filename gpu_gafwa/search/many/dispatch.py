@@ -10,15 +10,16 @@ from gpu_gafwa.deadline import Deadline, Stopped
 from gpu_gafwa.errors import BackendError, DeviceFault
 from gpu_gafwa.interrupts import Interrupt
 from gpu_gafwa.model.diagnosis import obstacles
+from gpu_gafwa.options import Own
 from gpu_gafwa.search.guided.search import TRIAL_CREW
 from gpu_gafwa.search.many.groups import Groups, Prepared, prepare
 from gpu_gafwa.search.many.lockstep import Lockstep
 from gpu_gafwa.search.many.requests import Answer, Request, failed, run_alone
 from gpu_gafwa.search.many.threads import on_threads
-from gpu_gafwa.search.settings import Search
+from gpu_gafwa.search.settings import Setup
 
 
-def run_many(requests: Iterable[Request], place: Search, interrupt: Interrupt) -> Iterator[Answer]:
+def run_many(requests: Iterable[Request], place: Setup, interrupt: Interrupt) -> Iterator[Answer]:
     """The runs' answers, in the order in which they finish. All have the placement of `place`.
 
     Requests are drawn as they are needed. After an interrupt or a GPU's fault, some get no answer.
@@ -32,7 +33,7 @@ def run_many(requests: Iterable[Request], place: Search, interrupt: Interrupt) -
         yield answer
 
 
-def _placed(requests: Iterator[Request], place: Search, interrupt: Interrupt) -> Iterator[Answer]:
+def _placed(requests: Iterator[Request], place: Setup, interrupt: Interrupt) -> Iterator[Answer]:
     first = _enough_to_judge(requests)
     everything, threads = chain(first, requests), place.threads or machine.cores()
     if len(first) == 1:
@@ -143,7 +144,10 @@ def _shortened(run: Prepared) -> Request:
     """A few small generations of the same run, which need the same kernels."""
     settings = run.configured.settings
     size, crew = min(settings.size, 16), min(settings.crew, TRIAL_CREW)
-    budget = {"generations": 3, "rounds": None, "stagnation": None, "cooling": 3, "chain": 2}
+    if isinstance(settings.beginning.first_population, Own):
+        settings = settings.changed(first_population=None)
+    budget: dict[str, int | None] = {"generations": 3, "cooling": 3, "chain": 2}
+    budget |= dict.fromkeys(("rounds", "evaluations", "stagnation"))
     short = settings.changed(population=size, crew=crew, lanes=size * crew, **budget)
     return run.request._replace(settings=short)
 

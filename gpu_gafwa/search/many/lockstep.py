@@ -20,7 +20,7 @@ from gpu_gafwa.search.many.requests import Answer
 from gpu_gafwa.search.state import SearchState
 
 _STEP = np.dtype([(name, np.int64) for name in Step._fields])
-_RULES = ("generations", "rounds", "stagnation")
+_RULES = ("generations", "evaluations", "rounds", "stagnation")
 """The stopping rules that runs may have here, in the order of `stopping.rules_for`."""
 
 
@@ -52,8 +52,8 @@ class Lockstep:
         self._budgets = np.nan_to_num(np.array(budgets, float), nan=np.inf)
         self._generation, self._going = -1, np.ones(len(runs), bool)
         self._steps, self._scores = np.zeros(len(runs), _STEP), np.full(len(runs), UNUSED)
-        self._rounds, self._last_gains = np.zeros((2, len(runs)), np.int64)
-        self._gains: list[list[tuple[int, float, int]]] = [[] for _ in runs]
+        self._evaluations, self._rounds, self._last_gains = np.zeros((3, len(runs)), np.int64)
+        self._gains: list[list[tuple[int, float, int, int]]] = [[] for _ in runs]
         self._set_up = deadline.stopwatch.seconds
 
     def answers(self) -> Iterator[Answer]:
@@ -62,7 +62,10 @@ class Lockstep:
             self._deadline.check()
             self._advance(np.flatnonzero(self._going))
             spent = np.broadcast_arrays(
-                self._generation, self._rounds, self._generation - self._last_gains
+                self._generation,
+                self._evaluations,
+                self._rounds,
+                self._generation - self._last_gains,
             )
             met = (spent >= self._budgets) & self._going
             if len(done := np.flatnonzero(met.any(axis=0))):
@@ -73,13 +76,14 @@ class Lockstep:
         self._steps["generation"] = self._generation
         for cohort in self._cohorts:
             cohort.order(self._steps)
-        best = self._populations.advance(self._steps[going], self._scores[going])
+        best, evaluations = self._populations.advance(self._steps[going], self._scores[going])
+        self._evaluations[going] += evaluations
         self._rounds += self._steps["rounds"]
         better, seconds = best < self._scores[going], self._deadline.stopwatch.seconds
         gainers, best = going[better], best[better]
         self._scores[gainers], self._last_gains[gainers] = best, self._generation
         for run, score in zip(gainers.tolist(), best.tolist(), strict=True):
-            self._gains[run].append((self._generation, seconds, score))
+            self._gains[run].append((self._generation, seconds, score, int(self._evaluations[run])))
 
     def _finish(self, done: Array, rules: Array) -> Iterator[Answer]:
         leaders, seconds = self._populations.leaders(done), self._deadline.stopwatch.seconds
@@ -100,8 +104,10 @@ class Lockstep:
         settings, rounds = run.configured.settings, int(self._rounds[index])
         shift = run.seconds - self._set_up
         history = tuple(
-            Progress(generation, seconds + shift, float(run.packed.cost(score)), score < INFEASIBLE)
-            for generation, seconds, score in self._gains[index]
+            Progress(
+                generation, seconds + shift, float(run.packed.cost(score)), score < INFEASIBLE
+            ).measured(evaluations=evaluations)
+            for generation, seconds, score, evaluations in self._gains[index]
         )
         return Run(
             settings.relevant(),
@@ -114,7 +120,8 @@ class Lockstep:
             cooling=tuple(cohort.state.cooling) if cohort else (),
             warm_start=run.request.warm_start,
             rounds=rounds if cohort else None,
-            sparks=rounds * settings.size * settings.crew if cohort else None,
+            sparks=int(self._evaluations[index]) if cohort else None,
+            evaluations=int(self._evaluations[index]),
         )
 
 

@@ -1,5 +1,6 @@
 """One run among many: what is asked for, and how it is done by itself."""
 
+import traceback
 from typing import NamedTuple
 
 from gpu_gafwa.deadline import Deadline
@@ -11,6 +12,7 @@ from gpu_gafwa.model.route import Route
 from gpu_gafwa.search import paper
 from gpu_gafwa.search.found import Found
 from gpu_gafwa.search.guided import budget
+from gpu_gafwa.search.own_operators import has_own_operators
 from gpu_gafwa.search.run import Origin, SearchRun
 from gpu_gafwa.search.settings import Settings
 
@@ -53,8 +55,13 @@ class Answer(NamedTuple):
 
 
 def can_share_launches(settings: Settings) -> bool:
-    """A time limit is one run's time on the whole device, and a target needs the scorer."""
-    return settings.stopping.time_limit is None and settings.stopping.target is None
+    """A time limit is one run's time on the whole device, and a target needs the scorer. Tracking,
+    improving and a user's operators each need the host in every generation.
+    """
+    stops, guided = settings.stopping, settings.search.algorithm == "guided"
+    if stops.time_limit is not None or stops.target is not None or settings.search.track:
+        return False
+    return guided or not (settings.genetics.improve or has_own_operators(settings))
 
 
 def run_alone(request: Request, interrupt: Interrupt, diagnose: bool = False) -> Answer:
@@ -66,6 +73,11 @@ def run_alone(request: Request, interrupt: Interrupt, diagnose: bool = False) ->
         found, fault = run.found(), run.fault.cause if run.fault else ""
     except Exception as error:  # One run's crash must not end the others.
         return failed(request, error)
+    if isinstance(run.failure, InputError):
+        return failed(request, run.failure)
+    if run.failure:
+        trace = "".join(traceback.format_exception(run.failure)).rstrip()
+        return Answer(request, failure=f"An operator raised an error.\n{trace}")
     if run.stopped_by == GPU_FAULT:
         return Answer(
             request, None, f"It was cut short after generation {found.run.generations}.", fault

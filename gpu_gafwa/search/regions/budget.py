@@ -51,10 +51,13 @@ def budget_for(
     growth = math.sqrt(max(1, crews.size / max(16, parameters.crew)))
     parameters = replace(parameters, size=min(int(parameters.size * growth), MOST_STOPS // 2))
     fitted = _fitted(parameters, sites, crews)
+    sparks_in_round = math.prod(crews.dealt(fitted.at_once))
     if crews.number > 1:
         chain, sites_for_generation = _wide_chain(settings, fitted.at_once), 300
     else:
         chain, sites_for_generation = _narrow_chain(settings, parameters, crews.size), 100
+    if evaluations := settings.stopping.evaluations:
+        chain = min(chain, evaluations // (sparks_in_round * _FEWEST_GENERATIONS))
     settings = settings.with_defaults(
         edition=EDITION,
         population=1,
@@ -65,7 +68,7 @@ def budget_for(
     if settings.stopping.open_ended:
         generations = max(_FEWEST_GENERATIONS, min(sites // sites_for_generation, 512))
         settings = settings.changed(generations=generations)
-    return settings.with_defaults(cooling=cycle(settings)), fitted, crews
+    return settings.with_defaults(cooling=cycle(settings, sparks_in_round)), fitted, crews
 
 
 def _crews(settings: Settings, parameters: RegionParameters, device_lanes: int) -> Crews:

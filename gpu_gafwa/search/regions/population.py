@@ -7,6 +7,7 @@ import numpy as np
 
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, Array
 from gpu_gafwa.backends.protocol import Step
+from gpu_gafwa.errors import InputError
 from gpu_gafwa.search.large.plan import IndexedRoute, WholePlan, as_rows, routes_in
 from gpu_gafwa.search.regions.budget import Crews
 from gpu_gafwa.search.regions.decomposition import Decomposition, Selection
@@ -34,6 +35,7 @@ class RegionalPopulation:
         self._counts = np.append(whole.vehicles["count"], whole.depots["parking"])
         self._plan = WholePlan(*self._shape, routes)
         self._cost, self._suspects, self.sparks = 0, set[int](), 0
+        self.evaluations = 0
         self._score_routes()
 
     def _score_routes(self) -> None:
@@ -61,7 +63,11 @@ class RegionalPopulation:
                 self._decomposition.selections(self._plan, self._urgent(), rng), rng
             )
             self._join(tasks, self._solver.solve(tasks, step))
-            self.sparks += step.rounds * sum(task.crew for task in tasks)
+            self.evaluations = step.rounds * sum(task.crew for task in tasks)
+            self.sparks += self.evaluations
+        return self._score()
+
+    def _score(self) -> int:
         shortfall = int(np.maximum(self._plan.taken - self._counts, 0).sum())
         penalty = shortfall * int(self._solver.large.whole.rules["violation_penalty"][0])
         return min(max(self._cost + penalty, 0), INFEASIBLE - 2) + INFEASIBLE * bool(
@@ -105,6 +111,15 @@ class RegionalPopulation:
 
     def leader(self) -> Array:
         return as_rows(self._plan.in_order())
+
+    def chromosomes(self) -> Array:
+        return self.leader()[None, :2]
+
+    def scores(self) -> Array:
+        return np.array([self._score()])
+
+    def replace(self, rows: Array, genes: Array) -> None:
+        raise InputError("A search by regions has one plan; give a `population` of 2 or more.")
 
     def state(self) -> dict[str, Array]:
         doubted = np.isin(np.arange(self._shape[0]), list(self._suspects))

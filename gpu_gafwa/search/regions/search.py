@@ -8,7 +8,7 @@ from gpu_gafwa.backends.choice import open_host
 from gpu_gafwa.backends.guided_population import first_chromosomes, generation_for
 from gpu_gafwa.backends.packing.guided_layout import Explosion
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, LAST, Array
-from gpu_gafwa.backends.protocol import Backend, Step
+from gpu_gafwa.backends.protocol import Backend, Population, Step
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
@@ -88,7 +88,16 @@ class RegionalSearch:
         stage_of = stages_for(settings, self._deadline, self._recorded)
         edition = self._edition(settings)
         cooling = CoolingSchedule(settings, edition, builder.unit, stage_of, self._warm)
-        return Started(settings, population, cooling, lambda _: population.sparks)
+        return Started(settings, population, cooling)
+
+    def change(self, settings: Settings, backend: Backend, population: Population) -> Started:
+        self._settings = settings
+        started = self.start(backend)
+        started.population.restore(population.state())
+        return started
+
+    def admitted(self, genes: Array, backend: Backend) -> Array:
+        return genes
 
     def routes(self, chromosome: Array, backend: Backend) -> list[Route]:
         return named_routes(self._large.instance, routes_in(chromosome))

@@ -82,7 +82,8 @@ def _mark(scratch: Scratch, tour: Tour, layer: int) -> int:
         scratch.stops[position].marked = 0
     last, routes = tour.stop - 1, 0
     while last >= tour.start:
-        if size := int64(scratch.sizes[layer, last]):
+        size = int64(scratch.sizes[layer, last])
+        if size:
             scratch.stops[last].marked = 1
             last, routes = last - size, routes + 1
         layer = max(layer - 1, 0)

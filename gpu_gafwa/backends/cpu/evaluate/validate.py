@@ -39,6 +39,22 @@ def _narrow_row(genes: Array, limit: int, copy: Array) -> bool:
 
 
 @entry
+def are_chromosomes(genes: Array, types: int, seen: Array) -> bool:
+    """For genes of 16 bits, which need no copy. `seen` has a zero for each site."""
+    sites = genes.shape[2]
+    for row in range(len(genes)):
+        highest_site = highest_type = np.uint16(0)
+        for column in range(sites):
+            highest_site = max(highest_site, genes[row, 0, column])
+            highest_type = max(highest_type, genes[row, 1, column])
+        if highest_site >= sites or highest_type >= types:
+            return False
+        if not are_permutations(genes[row : row + 1], seen):
+            return False
+    return True
+
+
+@entry
 def narrow_all(genes: Array, types: int, copies: Array, seen: Array) -> bool:
     well_formed = True
     for row in range(len(genes)):

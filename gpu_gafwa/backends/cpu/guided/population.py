@@ -84,9 +84,9 @@ class CpuGuidedPopulation(GuidedPopulation):
         with self._workers.stage("explode"):
             self._workers.each(task, generation.size)
 
-    def _evaluate(self, offspring: Array, scores: Array, ends: Array) -> None:
+    def _evaluate(self, genes: Array, marked: bool, scores: Array, ends: Array) -> None:
         with self._workers.stage("evaluate"):
-            self._decode(offspring, True, scores, ends)
+            self._decode(genes, marked, scores, ends)
 
     def _to_host(self, array: Array) -> Array:
         return array.copy()

@@ -1,113 +1,94 @@
-"""Selection, PMX and mutation. The twin of `kernels/paper/breed.cuh`."""
+"""Crossover and mutation. The twin of `kernels/paper/breed.cuh`."""
 
 from typing import NamedTuple
 
-from gpu_gafwa.backends.cpu.compiler import entry, inline, int64, unsigned
-from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint, stream
-from gpu_gafwa.backends.packing.layout import CROSSING, INFEASIBLE, MUTATION, PARENTS, UNUSED, Array
+from gpu_gafwa.backends.cpu.compiler import entry, inline, unsigned
+from gpu_gafwa.backends.cpu.paper.moves import copy, make_move
+from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint
+from gpu_gafwa.backends.packing.layout import PMX, Array
 
 
-class PaperPopulation(NamedTuple):
-    """The chromosomes with their ranking, and the offspring: first the children,
-    then the sparks.
-    """
+class Mating(NamedTuple):
+    """Each child's parents are a row of the `mothers` and a row of the `fathers`."""
 
-    breeding: Array
-    genes: Array
-    scores: Array
-    order: Array
-    wheel: Array
-    offspring: Array
-    offspring_scores: Array
-
-
-@entry
-def build_wheel(scores: Array, wheel: Array) -> None:
-    """The roulette wheel: running totals of 1 / cost, in integers that resolve the cheapest to a
-    part in 2**18.
-    """
-    least = UNUSED
-    for score in scores:
-        least = min(least, score & (INFEASIBLE - 1))
-    shift = total = 0
-    while least >> shift >= 2**19:
-        shift += 1
-    for row in range(len(scores)):
-        # Division rounds alike on every device, and is far quicker in floats.
-        total += int(2.0**38 / (((scores[row] & (INFEASIBLE - 1)) >> shift) + 1)) + 1
-        wheel[row] = total
-
-
-@inline
-def _parent(population: PaperPopulation, key: int) -> int:
-    size, entrants = len(population.scores), population.breeding[0].tournament
-    if entrants:
-        best = size
-        for entrant in range(entrants):
-            best = min(best, randint(key, entrant, size))
-        return int64(population.order[best])
-    ball, row = draw(key, 0) % population.wheel[size - 1], 0
-    while size > 1:
-        half = size >> 1
-        row += half * (population.wheel[unsigned(row + half - 1)] <= ball)
-        size -= half
-    return row
+    mothers: Array
+    mother_rows: Array
+    fathers: Array
+    father_rows: Array
+    kind: int
+    probability: int
+    key: int
 
 
 @entry
-def breed(
-    population: PaperPopulation, columns: Array, seed: int, generation: int, first: int, stop: int
-) -> None:
-    """Make the children `first` to `stop`.
-
-    Each two in a row share their parents and their segment.
-    """
-    breeding, sites = population.breeding[0], population.genes.shape[2]
-    parents, crossing = stream(seed, generation, PARENTS), stream(seed, generation, CROSSING)
-    mutation = stream(seed, generation, MUTATION)
-    own = other = 0
+def cross(mating: Mating, children: Array, columns: Array, first: int, stop: int) -> None:
+    """A child has a segment of its father, and its mother's other sites."""
+    sites = children.shape[2]
     for row in range(first, stop):
-        if row & 1 and row > first:
-            own, other = other, own
+        mother = mating.mothers[mating.mother_rows[row]]
+        father = mating.fathers[mating.father_rows[row]]
+        child, key = children[row], draw(mating.key, row >> 1)
+        one, two = randint(key, 1, sites), randint(key, 2, sites)
+        segment = min(one, two), max(one, two)
+        if not bernoulli(key, 0, mating.probability):
+            copy(mother, child)
+            continue
+        if mating.kind == PMX:
+            _pmx(mother, father, segment, columns, child)
         else:
-            own = _parent(population, draw(parents, row))
-            other = _parent(population, draw(parents, row ^ 1))
-        child, key = population.offspring[row], draw(crossing, row >> 1)
-        if bernoulli(key, 0, breeding.crossover):
-            one, two = randint(key, 1, sites), randint(key, 2, sites)
-            _cross(
-                population.genes[own],
-                population.genes[other],
-                min(one, two),
-                max(one, two),
-                columns,
-                child,
-            )
-        else:
-            copy(population.genes[own], child)
-        key = draw(mutation, row)
-        if bernoulli(key, 0, breeding.mutation):
-            one, two = randint(key, 1, sites), randint(key, 2, sites)
-            for line in range(2):
-                child[line, one], child[line, two] = child[line, two], child[line, one]
+            _ox(mother, father, segment, columns, child)
+        for line in range(2):
+            for column in range(unsigned(segment[0]), unsigned(segment[1] + 1)):
+                child[line, column] = father[line, column]
 
 
 @inline
-def _cross(own: Array, other: Array, low: int, high: int, columns: Array, child: Array) -> None:
-    """PMX as a run of swaps: each site of the other's segment changes places with its holder."""
-    copy(own, child)
-    for column in range(own.shape[1]):
-        columns[unsigned(own[0, column])] = column
-    for column in range(unsigned(low), unsigned(high + 1)):
-        source, displaced = columns[unsigned(other[0, column])], child[0, column]
+def _pmx(
+    mother: Array, father: Array, segment: tuple[int, int], columns: Array, child: Array
+) -> None:
+    """PMX as a run of swaps: each site of the father's segment changes places with its holder."""
+    copy(mother, child)
+    for column in range(mother.shape[1]):
+        columns[unsigned(mother[0, column])] = column
+    for column in range(unsigned(segment[0]), unsigned(segment[1] + 1)):
+        source, displaced = columns[unsigned(father[0, column])], child[0, column]
         child[0, source] = displaced
         columns[unsigned(displaced)] = source
-    for line in range(2):
-        for column in range(unsigned(low), unsigned(high + 1)):
-            child[line, column] = other[line, column]
 
 
 @inline
-def copy(source: Array, target: Array) -> None:
-    for gene in range(source.size):
-        target.flat[gene] = source.flat[gene]
+def _ox(
+    mother: Array, father: Array, segment: tuple[int, int], columns: Array, child: Array
+) -> None:
+    """The other sites keep their mother's order and depots, from the end of the segment round."""
+    (low, high), sites = segment, mother.shape[1]
+    for column in range(sites):
+        columns[unsigned(father[0, column])] = column
+    source = target = high
+    for _ in range(sites):
+        source = source + 1 if source + 1 < sites else 0
+        if not low <= columns[unsigned(mother[0, source])] <= high:
+            target = target + 1 if target + 1 < sites else 0
+            child[0, target], child[1, target] = mother[0, source], mother[1, source]
+
+
+@entry
+def mutate(move: int, probability: int, key: int, genes: Array, first: int, stop: int) -> None:
+    for row in range(first, stop):
+        if bernoulli(draw(key, row), 0, probability):
+            make_move(genes[row], move, 0, draw(key, row))
+
+
+@entry
+def choose(
+    changed: Array,
+    kept: tuple[Array, Array],
+    chance: tuple[int, int, int],
+    children: Array,
+    first: int,
+    stop: int,
+) -> None:
+    (genes, rows), (probability, sharing, key) = kept, chance
+    for row in range(first, stop):
+        chosen = bernoulli(draw(key, row // sharing), 0, probability)
+        copy(changed[row] if chosen else genes[rows[row]], children[row])

@@ -43,7 +43,7 @@ class Selection(NamedTuple):
 class Evolution(NamedTuple):
     """A run of one of the paper's algorithms, with the arrays that `kernels/paper` explains.
 
-    `plan` is its BREEDING record. `warm_start` is a chromosome for the first row, or is empty.
+    `plan` is its BREEDING record. `warm_start` has the chromosomes for the first rows, if any.
     """
 
     leader: Leader
@@ -63,11 +63,14 @@ class Evolution(NamedTuple):
     order: Annotated[Array, "i64*"]
     wheel: Annotated[Array, "i64*"]
     parents: Annotated[Array, "i64*"]
+    partners: Annotated[Array, "i64*"]
     fireworks: Annotated[Array, "i64*"]
     extremes: Annotated[Array, "i64*"]
     excesses: Annotated[Array, "i64*"]
     sparks: Annotated[Array, "i64*"]
     radii: Annotated[Array, "i64*"]
+    slot_rows: Annotated[Array, "i64*"]
+    slot_radii: Annotated[Array, "i64*"]
     live: Annotated[Array, "i64*"]
     offspring: Annotated[Array, "Gene*"]
     offspring_scores: Annotated[Array, "const i64*"]

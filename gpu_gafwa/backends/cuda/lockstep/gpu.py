@@ -1,10 +1,10 @@
 """A GPU as many runs share it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import cast
 
 from gpu_gafwa.backends.cuda import bundles
-from gpu_gafwa.backends.cuda.context import on_gpu
+from gpu_gafwa.backends.cuda.context import bound_to_gpu, on_gpu
 from gpu_gafwa.backends.cuda.device import Device
 from gpu_gafwa.backends.cuda.geometry import geometry
 from gpu_gafwa.backends.cuda.kernels import free_memory
@@ -12,7 +12,7 @@ from gpu_gafwa.backends.cuda.lockstep.guided import GuidedPopulations, bytes_for
 from gpu_gafwa.backends.cuda.lockstep.paper import PaperPopulations
 from gpu_gafwa.backends.cuda.paper import bytes_for_each
 from gpu_gafwa.backends.packing.guided_layout import GuidedConfig
-from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.packing.layout import Problem
 from gpu_gafwa.backends.protocol import Footprint, Member, Populations
 from gpu_gafwa.deadline import Deadline
 
@@ -54,24 +54,6 @@ class CudaGpu:
         is_guided = isinstance(members[0].config, GuidedConfig)
         make = GuidedPopulations if is_guided else PaperPopulations
         with on_gpu(self._device.index):
-            return _OnDevice(make(members, self._device, deadline), self._device)
-
-
-@dataclass(frozen=True)
-class _OnDevice:
-    """Makes the populations' GPU the current one for each call."""
-
-    populations: Populations
-    device: Device
-
-    def keep(self, runs: Array) -> None:
-        with on_gpu(self.device.index):
-            self.populations.keep(runs)
-
-    def advance(self, steps: Array, records: Array) -> Array:
-        with on_gpu(self.device.index):
-            return self.populations.advance(steps, records)
-
-    def leaders(self, runs: Array) -> list[tuple[Array, Array]]:
-        with on_gpu(self.device.index):
-            return self.populations.leaders(runs)
+            return cast(
+                Populations, bound_to_gpu(make(members, self._device, deadline), self._device.index)
+            )

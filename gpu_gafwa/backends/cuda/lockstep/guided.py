@@ -86,7 +86,7 @@ class GuidedPopulations:
         self._offspring = RunningStructs(values["offspring"].copy())
         self._best = cupy.empty(len(runs), np.int64)
 
-    def advance(self, steps: Array, records: Array) -> Array:
+    def advance(self, steps: Array, records: Array) -> tuple[Array, Array]:
         number, generations = int(steps["generation"][0]), self._tasks["generation"]
         if number > 0:
             for name in _FROM_STEP:
@@ -101,7 +101,7 @@ class GuidedPopulations:
         self._select(
             (len(self._runs),), (_SELECTING_THREADS,), (selections, np.int32(number), self._best)
         )
-        return self._best.get()
+        return self._best.get(), steps["rounds"] * generations["size"] * self._crew
 
     def leaders(self, runs: Array) -> list[tuple[Array, Array]]:
         decoding = RunningStructs(self._structs.values["leader"][runs])

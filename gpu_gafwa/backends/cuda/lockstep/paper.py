@@ -64,7 +64,7 @@ class PaperPopulations:
             breeding.seeding.manner,
             breeding.counts.view(np.int64),
             *breeding.seeding[1:],
-            warm_start=Rows(1, 0, gene) if breeding.first is None else breeding.first.ravel(),
+            warm_start=breeding.first.ravel() if len(breeding.first) else Rows(1, 0, gene),
             genes=Rows(size, 2 * sites, gene),
             columns=Rows(size, sites, gene),
             scores=integers(size),
@@ -72,11 +72,14 @@ class PaperPopulations:
             order=integers(size),
             wheel=integers(size),
             parents=integers(children + children % 2),
+            partners=integers(children + children % 2),
             fireworks=integers(fireworks),
             extremes=integers(2 * fireworks),
             excesses=integers(fireworks),
             sparks=integers(fireworks),
             radii=integers(fireworks),
+            slot_rows=integers(slots),
+            slot_radii=integers(slots),
             live=np.array([children], np.int64),
             offspring=Rows(children + slots, 2 * sites, gene),
             offspring_scores=integers(children + slots),
@@ -98,15 +101,16 @@ class PaperPopulations:
         self._evolutions, self._population, self._offspring = (
             RunningStructs(values[name].copy()) for name in ("evolution", "population", "offspring")
         )
-        self._best = cupy.empty(len(runs), np.int64)
+        self._outcomes = cupy.empty((len(runs), 2), np.int64)
 
-    def advance(self, steps: Array, records: Array) -> Array:
+    def advance(self, steps: Array, records: Array) -> tuple[Array, Array]:
         number = np.int32(steps["generation"][0])
         shape, runs = ((len(steps),), (_THREADS,)), self._evolutions.on_device
         self._breed(*shape, (runs, number))
         self._score(self._offspring if number else self._population, marked=False, with_ends=False)
-        self._survive(*shape, (runs, number, self._best))
-        return self._best.get()
+        self._survive(*shape, (runs, number, self._outcomes))
+        best, evaluations = self._outcomes.get().T
+        return best, evaluations
 
     def leaders(self, runs: Array) -> list[tuple[Array, Array]]:
         decoding = RunningStructs(self._structs.values["leader"][runs])

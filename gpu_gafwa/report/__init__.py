@@ -1,0 +1,1 @@
+"""From many runs to the tables, tests and figures of a paper."""

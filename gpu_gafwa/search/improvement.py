@@ -1,0 +1,63 @@
+"""Improving the paper's chromosomes with the sparks of the guided search."""
+
+from gpu_gafwa.backends.packing.layout import LAST, Array
+from gpu_gafwa.backends.packing.problem import Packed
+from gpu_gafwa.backends.protocol import Backend, Fireworks, Step
+from gpu_gafwa.backends.streams import draw
+from gpu_gafwa.deadline import Deadline
+from gpu_gafwa.search.guided.search_data import config_for, edition_for, neighbours_for
+from gpu_gafwa.search.settings import Settings
+from gpu_gafwa.search.warm_start import start_from
+
+_AT_ONCE = 4096
+"""So many fireworks fill a GPU, and more would only take memory."""
+
+
+class Improver:
+    """Each chromosome becomes a firework of its own, whose plan is then written back."""
+
+    def __init__(
+        self, packed: Packed, settings: Settings, backend: Backend, deadline: Deadline
+    ) -> None:
+        settings = settings.changed(algorithm="guided", population=1, crew=1)
+        neighbours = neighbours_for(packed, settings, deadline)
+        start = start_from(packed.instance, ())
+        self._config, self._unit = config_for(packed, settings, start, neighbours)
+        self._edition, self._backend = edition_for(packed.problem, settings), backend
+        self._fireworks: dict[int, Fireworks] = {}
+
+    def __call__(self, sparks: int, genes: Array, scores: Array, key: int) -> int:
+        """Improve the chromosomes and their scores in place, and return the count of sparks.
+
+        A chromosome changes only if the new one scores better once it is split again.
+        """
+        xp, steps = self._backend.operators.xp, self._steps(sparks)
+        size = -(-len(genes) // -(-len(genes) // _AT_ONCE))
+        if size not in self._fireworks:
+            self._fireworks = {size: self._backend.guided(self._config._replace(size=size))}
+        for first in range(0, len(genes), size):
+            rows = slice(first, first + size)
+            for plans in self._fireworks[size].improve(genes[rows], False, steps, draw(key, first)):
+                unmarked = plans & (LAST - 1)
+                new_scores = self._backend.evaluate(unmarked)
+                genes[rows] = xp.where(
+                    (new_scores < scores[rows])[:, None, None], unmarked, genes[rows]
+                )
+                scores[rows] = xp.minimum(new_scores, scores[rows])
+        return sparks * len(genes)
+
+    def _steps(self, sparks: int) -> list[Step]:
+        """The sparks are shared between a few falling temperatures."""
+        shares = self._edition.improving_temperatures
+        stops = [sparks * (stage + 1) // len(shares) for stage in range(len(shares))]
+        return [
+            Step(
+                generation=stage + 1,
+                rounds=stop - first,
+                temperature=int(self._unit * shares[stage]),
+                clock=first,
+                period=self._edition.improving_period,
+            )
+            for stage, (first, stop) in enumerate(zip([0, *stops], stops, strict=False))
+            if stop > first
+        ]
