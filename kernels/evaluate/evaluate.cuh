@@ -81,6 +81,7 @@ __device__ inline void write_ends(const Problem& problem, Scratch scratch, const
   team.each_route(problem, scratch, [&](int index, int) {
     ends[scratch.routes[index].last] = scratch.routes[index].end;
   });
+  __syncthreads();
 }
 
 // Rows from `*live` on are empty slots. `ends` is written only `with_ends`.

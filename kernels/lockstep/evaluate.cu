@@ -7,7 +7,7 @@ extern __shared__ __align__(16) char shared_memory[];
 
 namespace gafwa {
 
-extern "C" __global__ void __launch_bounds__(256, 2)
+extern "C" __global__ void __launch_bounds__(256, WITH_OPTIMAL_SPLIT ? 1 : 2)
     evaluate_runs(const Scoring* runs, int rows, int marked, int with_ends, int first_block) {
   int block = first_block + blockIdx.x, row = block % rows;
   const Scoring& run = runs[block / rows];

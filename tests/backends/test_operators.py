@@ -1,73 +1,84 @@
-"""The paper's operators, against their textbook forms."""
+"""The paper's operators, against their textbook forms and on both kinds of array."""
 
 import numpy as np
 import pytest
 
-from gpu_gafwa.backends.cpu.paper.breed import PaperPopulation, breed, build_wheel
-from gpu_gafwa.backends.cpu.paper.explode import allot, explode
+from gpu_gafwa import InputError, operators
+from gpu_gafwa.backends import streams
+from gpu_gafwa.backends.cpu.paper.explode import allot
 from gpu_gafwa.backends.ranking import ranked
 from gpu_gafwa.search.paper import breeding
-from gpu_gafwa.search.settings import Settings
+from gpu_gafwa.search.settings import MOVES, Settings
 from tests.cases import random_genes, random_instance
 
-
-def flock_of(costs, sites=9, offspring=4000, **options):
-    size, scores = len(costs), np.array(costs) << 20
-    plan = breeding(Settings.of({"algorithm": "hybrid", "population": size, **options}))
-    genes = random_genes(random_instance(1, sites, 3), size)
-    order, wheel = ranked(scores, np.arange(size)), np.zeros(size, np.int64)
-    build_wheel(scores, wheel)
-    return PaperPopulation(
-        plan, genes, scores, order, wheel, np.zeros((offspring, 2, sites), np.int16), wheel * 0
-    )
+MOTHER, FATHER = random_genes(random_instance(1, 9, 3), 2)
+MOTHERS, FATHERS = np.tile(MOTHER, (3000, 1, 1)), np.tile(FATHER, (3000, 1, 1))
+SEGMENTS = [(low, high) for high in range(1, 10) for low in range(high)]
 
 
-def offspring(population):
-    breed(
-        population,
-        np.zeros(population.genes.shape[2], np.uint16),
-        1,
-        1,
-        0,
-        len(population.offspring),
-    )
-    return population.offspring
+def kinds_in(population):
+    return {np.array(chromosome, np.int16).tobytes() for chromosome in population}
 
 
-def pmx(own, other, low, high):
-    mapping = dict(zip(other[0, low:high], own[0, low:high], strict=True))
-    child = own.copy()
-    for column, site in enumerate(own[0]):
+def pmx(low, high):
+    mapping = dict(zip(FATHER[0, low:high], MOTHER[0, low:high], strict=True))
+    child = MOTHER.copy()
+    for column, site in enumerate(MOTHER[0]):
         while site in mapping and not low <= column < high:
             site = mapping[site]
         child[0, column] = site
-    child[:, low:high] = other[:, low:high]
-    return child.tobytes()
+    child[:, low:high] = FATHER[:, low:high]
+    return child
 
 
-def test_offspring_are_exactly_the_pmx_children():
-    population = flock_of([5, 5], crossover=1, mutation=0)
-    cuts = [(low, high) for high in range(1, 10) for low in range(high)]
-    textbook = {pmx(a, b, *cut) for a in population.genes for b in population.genes for cut in cuts}
-    assert {child.tobytes() for child in offspring(population)} == textbook
+def ox(low, high):
+    rest = [gene for gene in np.roll(MOTHER.T, -high, 0) if gene[0] not in FATHER[0, low:high]]
+    return np.roll([*FATHER.T[low:high], *rest], low, 0).T
+
+
+@pytest.mark.parametrize("textbook", [pmx, ox])
+def test_children_are_exactly_the_textbook_ones(textbook):
+    children = getattr(operators, textbook.__name__)(MOTHERS, FATHERS, 1)
+    assert kinds_in(children) == kinds_in(textbook(*segment) for segment in SEGMENTS)
+
+
+def swap(genes, one, two):
+    genes[one], genes[two] = genes[two], genes[one]
+
+
+def insert(genes, one, two):
+    genes.insert(two, genes.pop(one))
+
+
+def reverse(genes, one, two):
+    genes[one : two + 1] = genes[one : two + 1][::-1]
+
+
+@pytest.mark.parametrize("textbook", [swap, insert, reverse])
+def test_mutants_are_exactly_the_textbook_ones(textbook):
+    expected = []
+    for one, two in np.ndindex(9, 9):
+        textbook(genes := list(MOTHER.T), one, two)
+        expected.append(np.transpose(genes))
+    assert kinds_in(getattr(operators, textbook.__name__)(MOTHERS, 1)) == kinds_in(expected)
+    sparks = operators.paper(MOTHERS, np.ones(3000, int), 1, moves=[textbook.__name__])
+    assert kinds_in(sparks) == kinds_in(expected)
+    assert (MOTHERS == MOTHER).all()
 
 
 @pytest.mark.parametrize(
-    ("selection", "shares"),
-    [("roulette", [4 / 7, 2 / 7, 1 / 7]), ("tournament", [5 / 9, 3 / 9, 1 / 9])],
+    ("select", "costs", "shares"),
+    [
+        (operators.roulette, [100, 200, 400], [4 / 7, 2 / 7, 1 / 7]),
+        (operators.roulette, [1e-9, 1e300, 1e-9], [1 / 2, 0, 1 / 2]),
+        # The best of two is the worst row only if both are, and else the second in 3 of 9 draws.
+        (operators.tournament, [100, 200, 400], [5 / 9, 3 / 9, 1 / 9]),
+        (operators.tournament, [0.5, -3, -7], [1 / 9, 3 / 9, 5 / 9]),
+    ],
 )
-def test_parents_are_drawn_in_the_right_shares(selection, shares):
-    population = flock_of([100, 200, 400], crossover=0, mutation=0, selection=selection)
-    children = offspring(population)
-    drawn = [(children == parent).all(axis=(1, 2)).mean() for parent in population.genes]
+def test_parents_are_drawn_in_the_right_shares(select, costs, shares):
+    drawn = np.bincount(select(costs, 8000, 1), minlength=3) / 8000
     assert drawn == pytest.approx(shares, abs=0.02)
-
-
-def test_mutation_swaps_two_genes():
-    population = flock_of([1, 10**9], crossover=0, mutation=0.5)
-    moved = (offspring(population) != population.genes[0]).any(axis=1).sum(axis=1)
-    assert set(moved) == {0, 2}
-    assert (moved == 2).mean() == pytest.approx(0.5 * 8 / 9, abs=0.03)
 
 
 @pytest.mark.parametrize(
@@ -81,16 +92,57 @@ def test_mutation_swaps_two_genes():
     ],
 )
 def test_sparks_and_radii_follow_equations_17_to_19(costs, expected):
-    sources = np.zeros((200, 2), np.int32)
-    count = allot(flock_of(list(costs)), sources)
-    pairs, counts = np.unique(sources[:count], axis=0, return_counts=True)
+    plan = breeding(Settings.of({"algorithm": "hybrid", "population": len(costs)}))
+    costs, slots = np.array(costs) << 20, np.zeros((2, 200), np.int64)
+    count = allot(plan, costs, ranked(costs, np.arange(len(costs))), *slots)
+    pairs, counts = np.unique(slots.T[:count], axis=0, return_counts=True)
     assert dict(zip(map(tuple, pairs.tolist()), counts.tolist(), strict=True)) == expected
 
 
 def test_sparks_are_chromosomes_that_differ_from_their_firework():
-    population = flock_of([1, 2], sites=30, offspring=1001)
-    explode(population, np.tile(np.int32([0, 5]), (1000, 1)), 3, (1, 1), 0, 1000)
-    sparks = population.offspring[1:]
-    assert (np.sort(sparks[:, 0]) == np.arange(30)).all()
-    assert set(sparks[:, 1].ravel()) == {0, 1, 2}
-    assert (sparks != population.genes[0]).any(axis=(1, 2)).mean() > 0.95
+    sparks = operators.paper(MOTHERS, np.full(3000, 5), 1, depots=4)
+    assert (np.sort(sparks[:, 0]) == np.arange(9)).all()
+    assert set(sparks[:, 1].ravel()) == {0, 1, 2, 3}
+    assert (sparks != MOTHER).any(axis=(1, 2)).mean() > 0.9
+
+
+def test_the_hosts_streams_are_those_of_splitmix64():
+    """Its first output from the seed 0 is 0xE220A8397B1DCDAF, and we drop the lowest bit."""
+    assert streams.draw(0, 0) == 0xE220A8397B1DCDAF >> 1
+
+
+def test_cupy_arrays_give_the_same_and_stay_on_the_device(gpu):
+    import cupy
+
+    mothers, fathers = (random_genes(random_instance(1, 37, 3), 21, seed) for seed in (1, 2))
+    costs, radii = np.random.default_rng(1).uniform(1, 9, 21), np.arange(1, 22)
+    calls = [
+        *((select, costs, 50, 7) for select in (operators.roulette, operators.tournament)),
+        *((cross, mothers, fathers.astype(int), 7) for cross in (operators.pmx, operators.ox)),
+        *((getattr(operators, name), mothers, 7) for name in ("swap", "insert", "reverse")),
+        *((operators.paper, mothers, radii, 7, moves) for moves in (MOVES, MOVES[3:])),
+    ]
+    for function, *arguments in calls:
+        on_gpu = [cupy.asarray(a) if isinstance(a, np.ndarray) else a for a in arguments]
+        assert (function(*on_gpu).get() == function(*arguments)).all(), function
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: operators.pmx(MOTHERS, FATHERS[:5], 1), r"fathers.*\(3000, 2, 9\)"),
+        (lambda: operators.ox(MOTHERS // 2, FATHERS, 1), "mothers.*no permutation"),
+        (lambda: operators.swap(MOTHERS + 1, 1), "has site 9"),
+        (lambda: operators.swap(MOTHERS * 1.0, 1), "must hold integers"),
+        (lambda: operators.swap(MOTHER, 1), "shape must be"),
+        (lambda: operators.swap(MOTHERS, -1), "`seed` must be at least 0"),
+        (lambda: operators.roulette([1, 0], 2, 1), "above 0"),
+        (lambda: operators.tournament([1, np.nan], 2, 1), "finite"),
+        (lambda: operators.paper(MOTHERS, np.zeros(3000, int), 1), "radii must be from 1"),
+        (lambda: operators.paper(MOTHERS, [1], 1), "3,000 integers"),
+        (lambda: operators.paper(MOTHERS[:1], [1], 1, ["jump"]), "must be one of exchange"),
+    ],
+)
+def test_bad_arguments_are_named(call, words):
+    with pytest.raises(InputError, match=words):
+        call()

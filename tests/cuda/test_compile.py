@@ -7,7 +7,7 @@ import pytest
 
 from gpu_gafwa.backends.cuda.records import headers
 from gpu_gafwa.backends.cuda.sources import KERNELS, source
-from gpu_gafwa.backends.packing.limits import FEATURES, NUMBERS
+from gpu_gafwa.backends.packing.limits import FEATURES, NUMBERS, OPTIMAL_SPLIT
 from tests.cases import ROOT
 from tests.cuda import nvrtc
 
@@ -57,6 +57,16 @@ def test_each_window_mode_compiles_without_spills(cupy, timing, limits):
 def test_every_rule_compiles_without_spills(cupy, timing, architecture):
     limits = [name for name in EVERY_RULE if name != "trips" or timing == "general"]
     assert not any(nvrtc.kernel_usage(f, architecture, timing, limits).spills for f in KERNELS)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("limits", "architecture"), [(nvrtc.USUAL_LIMITS, 75), (NUMBERS, 120), (EVERY_RULE, 80)]
+)
+def test_the_optimal_split_compiles_without_spills(cupy, limits, architecture):
+    used = [*limits, OPTIMAL_SPLIT]
+    files = [file for file in KERNELS if "evaluate" in file]
+    assert [nvrtc.kernel_usage(f, architecture, "hard", used).spills for f in files] == [0, 0, 0]
 
 
 def test_the_generated_headers_are_those_of_the_records():
