@@ -16,7 +16,7 @@ import numpy as np
 from report import markdown, publish
 
 import gpu_gafwa
-from gpu_gafwa.experiments.batch.references import References
+from gpu_gafwa.report.references import References
 
 SETS = ("cvrp100", "vrptw100", "mdvrptw100")
 VARIANTS = ("ovrpb100", "mdvrpmbltw100")

@@ -10,17 +10,19 @@ from gpu_gafwa.cli.main import run
 from gpu_gafwa.experiments import paper
 from gpu_gafwa.experiments.batch.folder import Folder
 from gpu_gafwa.experiments.batch.grid import grid_of
-from gpu_gafwa.experiments.batch.references import References
-from gpu_gafwa.experiments.batch.report import write_report
+from gpu_gafwa.experiments.batch.summaries import write_summaries
+from gpu_gafwa.report.folder import samples_in
+from gpu_gafwa.report.references import References
 from gpu_gafwa.search.paper import GENERATIONS
 
 
 def experiment(folder: Path) -> str:
     run(["paper", "--out", str(folder)])
     grid = grid_of(paper.instances(), {}, paper.cases(GENERATIONS), 10)
-    summaries = write_report(grid, Folder(folder), References(), plots=False)
+    summaries = write_summaries(grid, Folder(folder), References(), plots=False)
     tables = [f"### {title}\n\n{markdown(*table)}" for title, *table in paper.tables(summaries)]
-    return "\n\n".join(["\n".join(f"- {line}" for line in paper.findings(summaries)), *tables])
+    findings = paper.findings(summaries, samples_in([folder], References()))
+    return "\n\n".join(["\n".join(f"- {line}" for line in findings), *tables])
 
 
 def populations(folder: Path) -> str:

@@ -4,8 +4,9 @@ import itertools
 import logging
 import sys
 import time
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from numbers import Integral
+from numbers import Integral, Number
 from pathlib import Path
 from typing import Any
 
@@ -21,9 +22,10 @@ from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.io.sources import Source, files_in, is_folder, source_of
 from gpu_gafwa.keywords import Readable, with_keywords
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.options import names_of, refuse_unknown
+from gpu_gafwa.options import Own, names_of, refuse_unknown
 from gpu_gafwa.progress import progress as showing_progress
 from gpu_gafwa.progress import runs_done
+from gpu_gafwa.report.sample import as_word
 from gpu_gafwa.search.idle_options import warn_of_idle_options
 from gpu_gafwa.search.many.dispatch import run_many
 from gpu_gafwa.search.many.requests import Answer, Request
@@ -61,7 +63,9 @@ def solve_many(
     swept["seed"] = every_seed
     variants = _variants(options, swept)
     sources = _sources(instances, in_rows="index" not in reading)
-    results = Results(_labels(sources, swept))
+    names = zip(_distinct([source.label for source in sources]), sources, strict=True)
+    of_runs = [(name, source.set_name) for name, source in names for _ in variants]
+    results = Results(_labels(sources, swept), of_runs)
     quiet = not (sys.stderr.isatty() if progress is None else progress)
     requests = _requests(sources, reading, variants, results)
     with catching_interrupts() as interrupt, rare_collections():
@@ -122,8 +126,28 @@ def _sources(instances: Any, in_rows: bool) -> list[Source]:
 
 def _labels(sources: Sequence[Source], swept: Mapping[str, Sequence[Any]]) -> dict[str, list[Any]]:
     """The columns that tell the runs apart."""
-    rows = list(itertools.product([source.label for source in sources], *swept.values()))
+    values = [_named(name, given) for name, given in swept.items()]
+    rows = list(itertools.product([source.label for source in sources], *values))
     return {name: [row[k] for row in rows] for k, name in enumerate(["instance", *swept])}
+
+
+def _named(option: str, values: Sequence[Any]) -> Sequence[Any]:
+    """A function, an array or a list of moves stands in a table as its name."""
+    if all(isinstance(value, str | Number | None) for value in values):
+        return values
+    checked = [Settings.of({option: value}).given().get(option) for value in values]
+    return _distinct(
+        [value.name if isinstance(value, Own) else as_word(value) for value in checked]
+    )
+
+
+def _distinct(names: Sequence[str]) -> list[str]:
+    """The names, with a number after each that has come before."""
+    seen, distinct = Counter[str](), []
+    for name in names:
+        seen[name] += 1
+        distinct.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return distinct
 
 
 def _requests(

@@ -1,5 +1,6 @@
 """What `solve_many` returns."""
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -8,6 +9,9 @@ from numpy.typing import NDArray
 
 from gpu_gafwa.model.result import Result
 from gpu_gafwa.model.tabular.notebook import as_frame
+from gpu_gafwa.report.references import References
+from gpu_gafwa.report.report import Report
+from gpu_gafwa.report.sample import Sample, setting_name
 from gpu_gafwa.search.found import Found
 
 
@@ -19,7 +23,13 @@ class Results:
     `errors` says why, by its index.
     """
 
-    def __init__(self, labels: Mapping[str, Sequence[Any]]) -> None:
+    def __init__(
+        self, labels: Mapping[str, Sequence[Any]], instances: Sequence[tuple[str, str | None]]
+    ) -> None:
+        """`labels` tell the runs apart, and `instances` has each one's distinct
+        name and its set.
+        """
+        self._instances = instances
         self._labels, count = labels, len(labels["instance"])
         self.costs: NDArray[np.float64] = np.full(count, np.nan)
         self.feasible: NDArray[np.bool_] = np.zeros(count, bool)
@@ -54,8 +64,30 @@ class Results:
             "seconds": [run.timings.setup + run.timings.search if run else None for run in runs],
             "backend": [run.backend if run else None for run in runs],
             "error": [self.errors.get(index) for index in range(len(self))],
+            "evaluations": [run.evaluations if run else None for run in runs],
         }
         return as_frame({**self._labels, **columns}, library)
+
+    def report(self, references: str | os.PathLike[str] | None = None) -> Report:
+        """Compare the settings, as `gafwa report` does. `references` is a table of costs to measure
+        the gaps against."""
+        known = References(os.fspath(references) if references else None)
+        options = [name for name in self._labels if name not in ("instance", "seed", "algorithm")]
+        costs: dict[str, float | None] = {}
+        samples: dict[object, Sample] = {}
+        for index, found in enumerate(self._found):
+            if not found:
+                continue
+            (name, of_set), run = self._instances[index], found.run
+            if name not in costs:
+                costs[name] = known.cost_of(name, found.instance)
+            swept = {each: self._labels[each][index] for each in options if each in run.settings}
+            verdict = float(self.costs[index]), bool(self.feasible[index])
+            setting = setting_name(run.settings["algorithm"], swept)
+            sample = Sample(name, setting, *verdict, run, costs[name], of_set)
+            # An algorithm that ignores a swept option has made the same run for each of its values.
+            samples[sample.block, setting] = sample
+        return Report(list(samples.values()))
 
     def __repr__(self) -> str:
         figures = [f"{len(self):,} runs", f"{self.feasible.sum():,} feasible"]

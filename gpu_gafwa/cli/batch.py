@@ -16,6 +16,7 @@ from gpu_gafwa.options import Options, option
 from gpu_gafwa.progress import progress
 from gpu_gafwa.search.settings import (
     DEFAULTS,
+    OPERATORS,
     PLACEMENT,
     SEARCH_OPTIONS,
     Beginning,
@@ -25,8 +26,8 @@ from gpu_gafwa.search.settings import (
 
 if TYPE_CHECKING:
     from gpu_gafwa.experiments.batch.grid import Values
-    from gpu_gafwa.experiments.batch.report import Summary
     from gpu_gafwa.experiments.batch.running import BatchCounts
+    from gpu_gafwa.experiments.batch.summaries import Summary
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,12 @@ def batch(
     lists = flags.value_lists(given, *groups)
     lists |= {"warm_start": [warm_start]} if warm_start else {}
     cases = [{**case, **lists} for case in file.cases]
-    status, summaries = _run(instances or file.instances, file.values | lists, cases, own, quiet)
+    values = file.values | lists
+    named = [
+        value for each in (values, *cases) for name in OPERATORS for value in each.get(name, ())
+    ]
+    flags.allow_imports(named, config)
+    status, summaries = _run(instances or file.instances, values, cases, own, quiet)
     if summaries:
         show(_summary_table(summaries))
     return status
@@ -82,9 +88,13 @@ def batch(
 def paper(instances: tuple[str, ...], quiet: bool, generations: int | None, **given: Any) -> int:
     """Run the paper's experiment, and print its tables beside the published ones.
 
-    By default that is A1 to B5, ten seeds and 5000 generations, kept in the folder paper-runs.
+    By default that is A1 to B5, ten seeds and 5000 generations, kept in the folder paper-runs. Its
+    folder report gets what gafwa report writes.
     """
     from gpu_gafwa.experiments import paper as experiment
+    from gpu_gafwa.report.folder import samples_in
+    from gpu_gafwa.report.references import References
+    from gpu_gafwa.report.report import Report
     from gpu_gafwa.search.paper import GENERATIONS
 
     own = Batching.among({"out": "paper-runs", "seeds": 10} | flags.of_groups(given, Batching))
@@ -93,7 +103,11 @@ def paper(instances: tuple[str, ...], quiet: bool, generations: int | None, **gi
     status, summaries = _run(instances or experiment.instances(), values, cases, own, quiet)
     for title, headings, rows in experiment.tables(summaries):
         show(title, table(headings, rows), "")
-    show(*experiment.findings(summaries))
+    if summaries:
+        folder = Path(own.out or "")
+        samples = samples_in([folder], References())
+        show(*experiment.findings(summaries, samples))
+        Report(samples).write(folder / "report")
     return status
 
 
@@ -104,9 +118,9 @@ def _run(
     from gpu_gafwa.experiments.batch.folder import claimed
     from gpu_gafwa.experiments.batch.grid import grid_of
     from gpu_gafwa.experiments.batch.processes import local_processes
-    from gpu_gafwa.experiments.batch.references import References
-    from gpu_gafwa.experiments.batch.report import write_report
     from gpu_gafwa.experiments.batch.running import BatchCounts, run_batch
+    from gpu_gafwa.experiments.batch.summaries import write_summaries
+    from gpu_gafwa.report.references import References
 
     if not names or not own.out:
         raise InputError("A batch needs at least one instance, and a folder for `out`.")
@@ -132,7 +146,7 @@ def _run(
                 counts,
                 lambda: report(counts.done / len(grid), counts.line),
             )
-        summaries = write_report(grid, folder, references)
+        summaries = write_summaries(grid, folder, references)
     if own.references and (unlisted := {s.instance: 0 for s in summaries if not s.best_known}):
         say(f"{own.references} has no cost for {some(unlisted)}.")
     say(
@@ -155,7 +169,7 @@ def _stopped_with(counts: "BatchCounts") -> Iterator[None]:
 
 
 def _summary_table(summaries: Sequence["Summary"]) -> str:
-    from gpu_gafwa.experiments.batch.report import by_set
+    from gpu_gafwa.experiments.batch.summaries import by_set
 
     def row(instance: str, variant: str, figures: Mapping[str, Any]) -> list[str]:
         names = ("best", "mean", "std", "best_gap_percent", "mean_gap_percent", "seconds_to_best")

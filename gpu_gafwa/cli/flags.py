@@ -1,6 +1,7 @@
 """Flags made from the groups of options, and their merging with a config file."""
 
-from collections.abc import Callable, Collection, Mapping
+import sys
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ import click
 
 from gpu_gafwa.cli.console import hush
 from gpu_gafwa.errors import InputError, located
-from gpu_gafwa.options import Options, Spec, names_of
+from gpu_gafwa.options import Options, Spec, is_own_name, names_of
 
 Decorator = Callable[[Any], Any]
 PATH = click.Path(path_type=Path, readable=False)
@@ -121,3 +122,10 @@ def value_lists(given: Mapping[str, Any], *groups: type[Options]) -> dict[str, l
     """All values of each flag that takes `several`, however often it was given."""
     repeated = of_groups(given, *groups).items()
     return {name: [value for some in lists for value in some] for name, lists in repeated if lists}
+
+
+def allow_imports(operators: Iterable[object], config: Path | None = None) -> None:
+    """If an operator is named as module:function, look for it beside the config and here too."""
+    if any(map(is_own_name, operators)):
+        folders = [config.resolve().parent, Path.cwd()] if config else [Path.cwd()]
+        sys.path += [str(folder) for folder in folders if str(folder) not in sys.path]

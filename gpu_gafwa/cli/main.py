@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import click
 
 from gpu_gafwa import __version__
-from gpu_gafwa.cli import batch, check, hardware, inspect, instances, solve
+from gpu_gafwa.cli import batch, check, hardware, inspect, instances, report, solve
 from gpu_gafwa.cli.console import BAD_INPUT, INTERRUPTED, logging_to_stderr, say
 from gpu_gafwa.deadline import Stopped
 from gpu_gafwa.errors import BackendError, InputError
@@ -27,6 +27,7 @@ from gpu_gafwa.stopwatch import Stopwatch
         check.check,
         check.plot,
         batch.batch,
+        report.report,
         batch.paper,
         hardware.bench,
         hardware.compile_ahead,

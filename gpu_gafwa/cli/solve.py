@@ -1,5 +1,6 @@
 """`gafwa solve` and `gafwa replay`."""
 
+import traceback
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -14,7 +15,7 @@ from gpu_gafwa.errors import InputError
 from gpu_gafwa.interrupts import Interrupt, catching_interrupts
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.progress import progress
-from gpu_gafwa.search.settings import PLACEMENT, SEARCH_OPTIONS, Saving, Settings, Setup
+from gpu_gafwa.search.settings import OPERATORS, PLACEMENT, SEARCH_OPTIONS, Saving, Settings
 from gpu_gafwa.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
@@ -57,7 +58,7 @@ def solve(
 
     Depots and vehicles may come in further TABLES.
 
-    The exit status is 0 for a feasible plan, 1 for none, 2 for bad input or a GPU's fault, and
+    The exit status is 0 for a feasible plan, 1 for none, 2 for bad input or a fault, and
     130 after Ctrl-C or SIGTERM.
     """
     options = flags.merged(config, flags.with_tables(given, further), *_GROUPS)
@@ -72,6 +73,7 @@ def solve(
     start = starting_routes(problem, options.get("warm_start"))
     files.spare(options.get("warm_start"))
     settings = flags.of_groups(options, *SEARCH_OPTIONS, Saving)
+    flags.allow_imports(map(settings.get, OPERATORS), config)
     with catching_interrupts() as interrupt:
         deadline = Deadline(stopwatch, interrupt)
         result = _watched(partial(solve_instance, problem, settings, deadline, start), files, quiet)
@@ -83,7 +85,7 @@ def solve(
 @flags.outputs
 @_plot
 @flags.quiet
-@flags.flags(Setup, only=PLACEMENT)
+@flags.flags(*SEARCH_OPTIONS, only=(*PLACEMENT, *OPERATORS))
 @click.pass_obj
 def replay(
     stopwatch: Stopwatch,
@@ -91,11 +93,12 @@ def replay(
     outputs: tuple[Path, ...],
     pictures: tuple[Path, ...],
     quiet: bool,
-    **placement: Any,
+    **given: Any,
 ) -> int:
     """Run the search that made PLAN again, exactly, on any backend.
 
-    The exit status is 1 if the plan comes out differently, and otherwise as for solve.
+    An operator of your own must be named again. The exit status is 1 if the plan comes out
+    differently, and otherwise as for solve.
     """
     from gpu_gafwa.api.solving import replay as run_again
     from gpu_gafwa.cli.outputs import Outputs
@@ -108,9 +111,10 @@ def replay(
         raise InputError(f"{files[-1]} was made for another instance, or before this one changed.")
     written = Outputs(instance, outputs, pictures)
     written.check([files[-1]])
+    flags.allow_imports(map(given.get, OPERATORS))
     with catching_interrupts() as interrupt:
         deadline = Deadline(stopwatch, interrupt)
-        result = _watched(partial(run_again, instance, run, placement, deadline), written, quiet)
+        result = _watched(partial(run_again, instance, run, given, deadline), written, quiet)
     if not interrupt.requested and not _faulted(result):
         if result.plan != plan:
             say(f"The replay differs from the recorded plan, which costs {plan.cost.total:.2f}.")
@@ -123,8 +127,15 @@ def _watched(search: Callable[["Watch"], "Result"], files: "Outputs", quiet: boo
     """Run a search with progress shown. Its plan is written first, and then summarised."""
     from gpu_gafwa.cli.summary import show_summary
 
-    with progress(quiet) as report:
-        result = search(lambda now, settings: report(_share(now, settings), lambda: _line(now)))
+    try:
+        with progress(quiet) as report:
+            result = search(lambda now, settings: report(_share(now, settings), lambda: _line(now)))
+    except Exception as error:
+        # Only the error of a user's operator brings the best plan so far.
+        if "result" not in vars(error):
+            raise
+        result = vars(error)["result"]
+        _explain(error)
     try:
         files.write(result.plan, result.run)
     finally:
@@ -132,11 +143,19 @@ def _watched(search: Callable[["Watch"], "Result"], files: "Outputs", quiet: boo
     return result
 
 
+def _explain(error: Exception) -> None:
+    if isinstance(error, InputError):
+        say(f"Error: {error}")
+    else:
+        error.__notes__.pop()  # The last note is for programs.
+        traceback.print_exception(error)
+
+
 def _share(now: "Progress", settings: Settings) -> float | None:
     stops = settings.stopping
     rounds = now.generation * (settings.chains.chain or 0)
-    done = now.generation, rounds, now.seconds
-    limits = stops.generations, stops.rounds, stops.time_limit
+    done = now.generation, rounds, now.evaluations or 0, now.seconds
+    limits = stops.generations, stops.rounds, stops.evaluations, stops.time_limit
     return max((d / limit for d, limit in zip(done, limits, strict=True) if limit), default=None)
 
 
@@ -146,9 +165,9 @@ def _line(now: "Progress") -> str:
 
 
 def _faulted(result: "Result") -> bool:
-    from gpu_gafwa.model.result import GPU_FAULT
+    from gpu_gafwa.model.result import GPU_FAULT, OPERATOR_FAILED
 
-    return result.run.stopped_by == GPU_FAULT
+    return result.run.stopped_by in (GPU_FAULT, OPERATOR_FAILED)
 
 
 def _status(result: "Result", interrupt: Interrupt) -> int:

@@ -96,6 +96,8 @@ def _search(run: Run) -> str:
     ]
     if settings.get("crew", 1) > 1:
         words += [f"crew {settings['crew']:,}", counted(run.rounds or 0, "round")]
+    if "evaluations" in settings or settings.get("improve"):
+        words.append(counted(run.evaluations or 0, "evaluation"))
     words += [counted(run.generations, "generation"), f"stopped by {run.stopped_by}"]
     return ", ".join(words)
 

@@ -1,7 +1,5 @@
 """The paper's experiment, and its results beside the published ones."""
 
-import itertools
-import math
 import statistics
 import tomllib
 from collections.abc import Mapping, Sequence
@@ -9,8 +7,10 @@ from typing import Any, NamedTuple
 
 from gpu_gafwa.bundled import bundled
 from gpu_gafwa.experiments.batch.grid import Values
-from gpu_gafwa.experiments.batch.report import Summary
+from gpu_gafwa.experiments.batch.summaries import Summary
 from gpu_gafwa.io.benchmarks import catalogue
+from gpu_gafwa.report.comparisons import Comparison, pairwise
+from gpu_gafwa.report.sample import Sample
 
 ALGORITHMS = ("ga", "fwa", "hybrid", "guided")
 _TITLES = {
@@ -69,7 +69,7 @@ def _shown(value: float | None, digits: int) -> str:
     return "-" if value is None else f"{value:.{digits}f}"
 
 
-def findings(summaries: Sequence[Summary]) -> list[str]:
+def findings(summaries: Sequence[Summary], samples: Sequence[Sample]) -> list[str]:
     """How the measured means stand to the published ones, and whether the ranking holds."""
     means: dict[str, dict[str, float]] = {algorithm: {} for algorithm in ALGORITHMS}
     for summary in (summary for summary in summaries if summary.costs):
@@ -83,36 +83,25 @@ def findings(summaries: Sequence[Summary]) -> list[str]:
     ga, fwa, hybrid = (means[algorithm] for algorithm in ALGORITHMS[:3])
     complete = ga.keys() & fwa.keys() & hybrid.keys()
     held = sum(hybrid[name] < fwa[name] < ga[name] for name in complete)
+    ranked = [sample for name in ALGORITHMS[2::-1] for sample in samples if sample.setting == name]
     return [
         *lines,
         f"The paper's ranking (hybrid, fwa, ga) holds on {held} of {len(complete)} instances.",
-        *(_paired(summaries, *pair) for pair in itertools.combinations(ALGORITHMS[2::-1], 2)),
+        *map(_sentence, pairwise(ranked)),
         "The paper draws Figure 7 without printing its values, so none stand beside ours.",
     ]
 
 
-def _paired(summaries: Sequence[Summary], better: str, worse: str) -> str:
-    """Wilcoxon's signed-rank test, on feasible runs that share an instance and a seed."""
-    from scipy.stats import wilcoxon
-
-    ours, theirs = (
-        {
-            (summary.instance, seed): cost
-            for summary in summaries
-            for seed, cost in zip(summary.seeds, summary.costs, strict=True)
-            if summary.algorithm == algorithm
-        }
-        for algorithm in (better, worse)
-    )
-    changes = [math.log(ours[run] / theirs[run]) for run in ours if theirs.get(run) and ours[run]]
-    if not any(changes):
+def _sentence(found: Comparison) -> str:
+    """The paper ranks the first of the two above the second."""
+    better, worse = found.first, found.second
+    if found.change is None or found.effect is None or found.holm is None:
         return f"No pair of feasible runs tells {better} from {worse}."
-    mean, p_value = math.expm1(statistics.fmean(changes)), wilcoxon(changes).pvalue
-    verdict = "as in the paper" if statistics.median(changes) < 0 else "unlike the paper"
+    verdict = "as in the paper" if found.effect < 0 else "unlike the paper"
     return (
-        f"Seed for seed, {better} costs {mean:+.1%} against {worse}, and less in "
-        f"{sum(change < 0 for change in changes)} of {len(changes)} pairs (p = {p_value:.2g}): "
-        f"{verdict if p_value < 0.05 else 'no clear difference'}."
+        f"Seed for seed, {better} costs {found.change:+.1%} against {worse}, and less in "
+        f"{found.wins} of {found.pairs} pairs (p = {found.holm:.2g}): "
+        f"{verdict if found.holm < 0.05 else 'no clear difference'}."
     )
 
 

@@ -47,6 +47,8 @@ def _lists(options: Mapping[str, Any], specs: Mapping[str, Spec]) -> dict[str, l
             raise InputError(f"There is no option {name!r}{suggestion(name, specs)}")
         if given == []:
             raise InputError(f"`{name}` needs at least one value.")
-        choices = given if isinstance(given, list) and not specs[name].many else [given]
+        # An option whose one value is a list has several values only in a list of lists.
+        is_sweep = isinstance(given, list) and (not specs[name].many or isinstance(given[0], list))
+        choices = given if is_sweep else [given]
         lists[name] = [specs[name].checked(name, value) for value in choices]
     return lists

@@ -1,6 +1,8 @@
 """Reading files with clear errors, and writing them so that a crash never leaves half of one."""
 
+import hashlib
 import os
+import re
 import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -39,6 +41,18 @@ def check_no_overwrite(outputs: Iterable[Path], inputs: Iterable[str | Path]) ->
     for path in outputs:
         if identity(path) in taken and not _is_stream(path):
             raise InputError(f"{path} is an input of this command, and would be overwritten.")
+
+
+def file_safe(label: str) -> str:
+    """A label as part of a file's name. One that had to be changed gets a digest, and so stays
+    distinct.
+    """
+    safe = re.sub(r"[^\w.-]+", "_", label).lstrip(".")[-40:]
+    return (
+        safe
+        if safe == label
+        else f"{safe}_{hashlib.sha256(label.encode(errors='replace')).hexdigest()[:6]}"
+    )
 
 
 def identity(path: Path) -> object:

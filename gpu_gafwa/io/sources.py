@@ -24,6 +24,11 @@ class Source(NamedTuple):
     set: InstanceSet | None = None
     row: int = 0
 
+    @property
+    def set_name(self) -> str | None:
+        """The name of the set that this is a row of."""
+        return None if self.set is None else self.label.rpartition("-")[0]
+
     def read(self, options: Mapping[str, Any]) -> Instance:
         if self.set is None:
             is_ready = isinstance(self.origin, Instance) and not options

@@ -1,42 +1,143 @@
-"""The best cost against time or generations."""
+"""The best cost against the work done: of one run, or as the median of many."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
+from gpu_gafwa.model.display import counted
 from gpu_gafwa.model.result import Run
+from gpu_gafwa.model.travel import Floats
 from gpu_gafwa.plotting.canvas import canvas, colour, short
 
+_POINTS, _DASHES = 400, ("-", "--", "-.", ":")
 
-def draw_run(axes: Axes, run: Run, tint: object, by_time: bool = False, alpha: float = 1.0) -> None:
+
+def draw_run(axes: Axes, run: Run, tint: object) -> None:
     """Draw a run's best cost. Infeasible plans have penalties that dwarf costs, and so are shown
     only if there is no other.
     """
     feasible = [point for point in run.history if point.feasible]
     points = feasible or run.history
     if points:
-        x = [max(p.seconds - run.timings.setup, 0) if by_time else p.generation for p in points]
-        x.append(max(x[-1], run.timings.search if by_time else run.generations))
+        x = [*(point.generation for point in points), run.generations]
         costs = [point.cost for point in (*points, points[-1])]
-        dashes = "-" if feasible else ":"
-        axes.step(x, costs, dashes, where="post", color=tint, linewidth=1.4, alpha=alpha)
-        axes.plot(x[-1], costs[-1], "o", color=tint, markersize=3, alpha=alpha)
+        axes.step(x, costs, "-" if feasible else ":", where="post", color=tint, linewidth=1.4)
+        axes.plot(x[-1], costs[-1], "o", color=tint, markersize=3)
     what = "best feasible cost" if feasible else "best cost with penalties"
-    axes.set(xlabel="seconds of search" if by_time else "generation", ylabel=what)
+    axes.set(xlabel="generation", ylabel=what)
     axes.grid(visible=True)
 
 
-def draw_comparison(path: Path, title: str, variants: Mapping[str, Sequence[Run]]) -> None:
-    """A colour for each variant, and a line for each of its seeds."""
-    with canvas(path, 10, 4.2) as figure:
-        panels = figure.subplots(1, 2, sharey=True)
-        for by_time, axes in enumerate(panels):
-            for index, runs in enumerate(variants.values()):
-                for run in runs:
-                    draw_run(axes, run, colour(index), bool(by_time), max(0.45, 1 / len(runs)))
-        panels[0].set_title(short(title, 60))
-        panels[1].set_ylabel("")
-        keys = [Line2D([], [], color=colour(index)) for index in range(len(variants))]
-        figure.legend(keys, [short(name, 44) for name in variants], loc="outside right upper")
+class Curve(NamedTuple):
+    """A run's best feasible cost is `y` from each `x` on, until the run's `end`."""
+
+    x: Floats
+    y: Floats
+    end: float
+
+
+Curves = Mapping[str, Sequence[Curve]]
+"""The runs of each setting."""
+
+
+def curve_of(run: Run, by: str, reference: float | None = None) -> Curve:
+    """With a reference, the costs become gaps to it in percent."""
+    points = [point for point in run.history if point.feasible]
+    x, end = {
+        "evaluations": ([point.evaluations for point in points], run.evaluations),
+        "generations": ([point.generation for point in points], run.generations),
+        "seconds": ([point.seconds - run.timings.setup for point in points], run.timings.search),
+    }[by]
+    costs = np.array([point.cost for point in points])
+    return Curve(
+        np.array(x, float), 100 * (costs / reference - 1) if reference else costs, end or 0
+    )
+
+
+def draw_comparison(path: Path, title: str, curves: Mapping[str, Curves]) -> None:
+    """A batch's costs on one instance, with a panel for each kind of axis."""
+    with canvas(path, 9, 3.8 + _legend_height(next(iter(curves.values())))) as figure:
+        panels = figure.subplots(1, len(curves), sharey=True)
+        for axes, (by, settings) in zip(panels, curves.items(), strict=True):
+            _draw_medians(axes, settings, by)
+        panels[0].set(title=short(title, 60), ylabel="best feasible cost")
+        _add_legend(figure, settings)
+
+
+def draw_gaps(path: Path | None, title: str, curves: Curves, by: str, against: str) -> Figure:
+    """Gaps span orders of magnitude, so above 1% their scale is logarithmic."""
+    with canvas(path, 5.5, 3.4 + _legend_height(curves)) as figure:
+        axes = figure.subplots()
+        axes.set_yscale("symlog", linthresh=1, linscale=0.5)
+        _draw_medians(axes, curves, by)
+        low, high = axes.get_ylim()
+        ticks = [sign * m * 10**e for sign in (1, -1) for e in range(6) for m in (1, 2, 5)]
+        ticks = [tick for tick in (-0.5, 0, 0.5, *ticks) if low <= tick <= high]
+        axes.yaxis.set_major_locator(FixedLocator(ticks) if len(ticks) > 2 else MaxNLocator(5))
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_locator(NullLocator())
+        axes.set(title=short(title, 60), ylabel=textwrap.fill(f"% above {against}", 40))
+        _add_legend(figure, curves)
+    return figure
+
+
+def quartiles(curves: Sequence[Curve], x: Floats) -> Floats:
+    """The three quartiles of the runs at each x, or NaN where too few are feasible yet.
+
+    A run that has ended keeps its last cost.
+    """
+    values = [np.append(np.inf, c.y)[np.searchsorted(c.x, x, side="right")] for c in curves]
+    ordered, places = np.sort(values, axis=0), np.array([0.25, 0.5, 0.75]) * (len(curves) - 1)
+    below, above = ordered[np.floor(places).astype(int)], ordered[np.ceil(places).astype(int)]
+    with np.errstate(invalid="ignore"):
+        found: Floats = below + (places % 1)[:, None] * (above - below)
+    return np.where(np.isfinite(found), found, np.nan)
+
+
+def _draw_medians(axes: Axes, settings: Curves, by: str) -> None:
+    for index, curves in enumerate(settings.values()):
+        if not any(len(curve.x) for curve in curves):
+            continue
+        changes = np.concatenate([curve.x for curve in curves])
+        end = max(changes.max(), *(curve.end for curve in curves), 1e-6)
+        x = np.geomspace(changes[changes > 0].min(initial=end), end, _POINTS)
+        low, median, high = quartiles(curves, x)
+        axes.fill_between(x, low, high, step="post", color=colour(index), alpha=0.2, linewidth=0)
+        axes.step(
+            x, median, where="post", marker="o", markevery=[-1], markersize=3, **_style(index)
+        )
+    axes.set(xscale="log", xlabel="seconds of search" if by == "seconds" else by)
+    # The canvas prints names as they are, and so would print a power of ten as its markup.
+    low, high = axes.get_xlim()
+    axes.xaxis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
+    axes.xaxis.set_major_formatter("{x:,.12g}")
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.grid(visible=True)
+
+
+def _style(index: int) -> dict[str, Any]:
+    """Dashes tell the lines apart in print."""
+    return {"color": colour(index), "linestyle": _DASHES[index % len(_DASHES)], "linewidth": 1.4}
+
+
+def _legend_height(settings: Curves) -> float:
+    return 0.17 * len(settings)
+
+
+def _add_legend(figure: Figure, settings: Curves) -> None:
+    keys, labels = [], []
+    for index, (name, curves) in enumerate(settings.items()):
+        if curves:
+            feasible, runs = sum(len(curve.x) > 0 for curve in curves), counted(len(curves), "run")
+            keys.append(Line2D([], [], **_style(index)))
+            lacking = f", {feasible:,} feasible" if feasible < len(curves) else ""
+            labels.append(f"{short(name, 72)} ({runs}{lacking})")
+    title = "Median of all runs, with a band between the quartiles"
+    figure.legend(keys, labels, loc="outside lower center", title=title, title_fontsize=8)

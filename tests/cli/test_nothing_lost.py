@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from gpu_gafwa import InputError, score, solve, write_plan
-from gpu_gafwa.experiments.batch import report
+from gpu_gafwa.experiments.batch import summaries
 from gpu_gafwa.experiments.batch.folder import claimed
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
@@ -86,10 +86,10 @@ def test_a_batch_in_its_own_folder_twice(gafwa, mine):
 def test_an_instance_that_changes_in_mid_batch_is_named(gafwa, mine, monkeypatch, change):
     def late(*arguments):
         gafwa(change) if change else mine.unlink()
-        return write_report(*arguments)
+        return write_summaries(*arguments)
 
-    write_report = report.write_report
-    monkeypatch.setattr(report, "write_report", late)
+    write_summaries = summaries.write_summaries
+    monkeypatch.setattr(summaries, "write_summaries", late)
     ran = gafwa(f"batch mine.csv {QUICK} --out o")
     assert (ran.status, "mine.csv" in ran.err.splitlines()[-1]) == (2, True)
 

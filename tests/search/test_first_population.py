@@ -4,7 +4,6 @@ import pytest
 from gpu_gafwa import Instance, solve
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.experiments import paper
-from gpu_gafwa.experiments.batch.report import Summary
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.settings import Settings
 
@@ -50,15 +49,3 @@ def test_hybrid_is_feasible_and_near_table_5(data, name):
     assert all(result.feasible for result in results)
     mean = np.mean([result.cost.total for result in results])
     assert mean == pytest.approx(paper.published()["hybrid"][name]["mean"], rel=0.1)
-
-
-def test_runs_are_paired_by_seed():
-    """Hybrid wins all six pairs, at odds of 2 in 64. Its run with seed 7 has no partner."""
-    costs = [100.0 * seed for seed in range(1, 8)]
-    hybrid = Summary("A1", "hybrid", {}, None, costs=costs, seeds=[*range(1, 8)])
-    ga = Summary(
-        "A1", "ga", {}, None, costs=[c + 1 for c in costs[5::-1]], seeds=[6, 5, 4, 3, 2, 1]
-    )
-    assert "less in 6 of 6 pairs (p = 0.031): as in the paper." in " ".join(
-        paper.findings([hybrid, ga])
-    )

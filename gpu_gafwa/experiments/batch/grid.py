@@ -3,7 +3,7 @@
 import hashlib
 import itertools
 import json
-import re
+import sys
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -14,14 +14,16 @@ from typing import Any
 from gpu_gafwa.api.scoring import starting_routes
 from gpu_gafwa.errors import InputError, some
 from gpu_gafwa.experiments.batch.ownership import is_a_batchs
-from gpu_gafwa.io.files import identity
+from gpu_gafwa.io.files import file_safe, identity
 from gpu_gafwa.io.instances import files_of
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.io.sources import Source, files_in
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.options import names_of
-from gpu_gafwa.search.settings import DEFAULTS, SEARCH_OPTIONS, Settings, Setup
+from gpu_gafwa.options import Own, names_of
+from gpu_gafwa.search.idle_options import warn_of_idle_options
+from gpu_gafwa.search.own_operators import with_imports
+from gpu_gafwa.search.settings import DEFAULTS, OF_SPARKS, SEARCH_OPTIONS, Settings, Setup
 
 Values = Mapping[str, Sequence[Any]]
 
@@ -33,6 +35,8 @@ class Variant:
     reading: dict[str, Any]
     search: dict[str, Any]
     warm_start: str | None
+    code: tuple[str, ...] = ()
+    """A digest of the file of each of the user's operators, so that an edited one runs again."""
 
     @property
     def values(self) -> dict[str, Any]:
@@ -67,9 +71,14 @@ class PlannedRun:
             (r.start_depot, r.sites, r.end_depot, *filter(None, [r.vehicle_type, r.reloads]))
             for r in self.warm_start
         ]
-        facts = json.dumps(
-            [self.instance.fingerprint, options["algorithm"], chosen, routes], sort_keys=True
-        )
+        parts = [
+            self.instance.fingerprint,
+            options["algorithm"],
+            chosen,
+            routes,
+            *self.variant.code,
+        ]
+        facts = json.dumps(parts, sort_keys=True)
         digest = hashlib.sha256(facts.encode()).hexdigest()[:12]
         return f"{file_safe(self.label)}-{options['algorithm']}-seed{self.seed}-{digest}"
 
@@ -77,18 +86,6 @@ class PlannedRun:
 @cache
 def _defaults(algorithm: str) -> dict[str, Any]:
     return Settings.of({"algorithm": algorithm}).relevant()
-
-
-def file_safe(label: str) -> str:
-    """A label as part of a file's name. One that had to be changed gets a digest, and so stays
-    distinct.
-    """
-    safe = re.sub(r"[^\w.-]+", "_", label).lstrip(".")[-40:]
-    return (
-        safe
-        if safe == label
-        else f"{safe}_{hashlib.sha256(label.encode(errors='replace')).hexdigest()[:6]}"
-    )
 
 
 def _sources(names: Sequence[str], others: Sequence[str]) -> list[Source]:
@@ -135,13 +132,26 @@ def _variant(options: dict[str, Any]) -> Variant:
             name: value for name, value in group.among(options).given().items() if name in options
         }
     search = {name: options[name] for name in names_of(*SEARCH_OPTIONS) if name in options}
-    return Variant(reading, Settings.of(search).relevant(), options.get("warm_start"))
+    relevant = Settings.of(search).relevant()
+    own = [value for value in with_imports(relevant).values() if isinstance(value, Own)]
+    return Variant(reading, relevant, options.get("warm_start"), tuple(map(_digest_of, own)))
+
+
+def _digest_of(own: Own) -> str:
+    file = getattr(sys.modules[own.name.partition(":")[0]], "__file__", None)
+    return hashlib.sha256(Path(file).read_bytes()).hexdigest() if file else ""
 
 
 def varying(variants: Sequence[Variant]) -> list[str]:
     """The options that tell variants of one algorithm apart."""
     names = dict.fromkeys(name for variant in variants for name in variant.values)
-    seen = {(n, v.search["algorithm"], v.values.get(n)) for n in names for v in variants}
+    # A variant that improves no child lacks the options of sparks, and does not differ by them.
+    seen = {
+        (name, variant.search["algorithm"], variant.values.get(name))
+        for name in names
+        for variant in variants
+        if name in variant.values or name not in OF_SPARKS
+    }
     counts = Counter((name, algorithm) for name, algorithm, _ in seen)
     differing = {name for (name, _), count in counts.items() if count > 1}
     return [name for name in names if name in differing]
@@ -203,6 +213,9 @@ def grid_of(
     values, *cases = ({k: v for k, v in lists.items() if k != "seed"} for lists in (values, *cases))
     every = sorted({seed for first in firsts for seed in range(first, first + seeds)})
     variants = _variants(values, cases)
+    named = {name for lists in (values, *cases) for name in lists} & set(names_of(*SEARCH_OPTIONS))
+    searches = [Settings.of(variant.search) for variant in variants]
+    warn_of_idle_options(searches, {name for v in variants for name in v.search if name in named})
     tables = [references] if references else []
     sources = _sources(names, _further_files(variants) + tables)
     if not any("index" in variant.reading for variant in variants):

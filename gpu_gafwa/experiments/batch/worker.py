@@ -8,13 +8,14 @@ from contextlib import AbstractContextManager, contextmanager
 from typing import Any, NamedTuple, Protocol
 
 from gpu_gafwa.backends import choice
-from gpu_gafwa.errors import BackendError
+from gpu_gafwa.errors import BackendError, InputError
 from gpu_gafwa.experiments.batch.grid import PlannedRun
 from gpu_gafwa.interrupts import Interrupt
 from gpu_gafwa.io.plans import plan_json
 from gpu_gafwa.search.found import Found
 from gpu_gafwa.search.many.dispatch import run_many
 from gpu_gafwa.search.many.requests import Answer, Request, can_share_launches, failed
+from gpu_gafwa.search.own_operators import with_imports
 from gpu_gafwa.search.settings import PLACEMENT, Settings
 
 MOST_RUNS_FOR_GPU, _MOST_PAIRS = 2000, 25_000_000
@@ -89,7 +90,12 @@ def do_runs(
     for index, planned in enumerate(group):
         own = {name: value for name, value in planned.options.items() if name == "threads"}
         options = planned.defaults | planned.options | placement | own
-        request = Request(index, planned.instance, Settings.of(options), planned.warm_start)
+        try:
+            settings = Settings.of(with_imports(options))
+        except InputError as error:  # A worker on another machine may lack the user's module.
+            yield index, RunOutcome(failure=str(error))
+            continue
+        request = Request(index, planned.instance, settings, planned.warm_start)
         by_place.setdefault(tuple(map(options.get, PLACEMENT)), []).append(request)
     with _remarks() as remarks:
         for answer in (answer for requests in by_place.values() for answer in _answers(requests)):

@@ -1,4 +1,4 @@
-"""The costs that a batch's gaps are measured against."""
+"""The costs that gaps are measured against."""
 
 import csv
 import math
@@ -26,7 +26,7 @@ class References:
         for name in (label, instance.name):
             if name in self.listed:
                 return self.listed[name]
-        if "index" in instance.source:
+        if "index" in instance.source or not instance.source:
             return None
         return _cost_of_solution(instance) or catalogue.best_known(instance.source)
 

@@ -2,21 +2,23 @@
 
 import logging
 import statistics
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.experiments.batch.folder import Finished, Folder
-from gpu_gafwa.experiments.batch.grid import Grid, PlannedRun, file_safe, varying
-from gpu_gafwa.experiments.batch.references import References
-from gpu_gafwa.io.files import replacing, write_text
+from gpu_gafwa.experiments.batch.grid import Grid, PlannedRun, varying
+from gpu_gafwa.io.files import file_safe, replacing, write_text
 from gpu_gafwa.io.plans.schedule import csv_text
 from gpu_gafwa.io.sources import Source
-from gpu_gafwa.model.result import Run
+from gpu_gafwa.model.result import Run, improvements
+from gpu_gafwa.report.references import References
+from gpu_gafwa.report.sample import as_word, setting_name
 
-_MOST_SEEDS_DRAWN, _MOST_VARIANTS_DRAWN, _MOST_PLOTS = 10, 24, 50
+_MOST_VARIANTS_DRAWN, _MOST_PLOTS = 24, 50
+_LAST_COLUMNS = ("backend", "plan", "evaluations", "reference", "set")
 _RUN_COLUMNS = "seed cost feasible seconds routes generations seconds_to_best generation_of_best"
 _FIGURES = "runs feasible best mean std best_gap_percent mean_gap_percent seconds_to_best"
 
@@ -36,12 +38,10 @@ class Summary:
     costs: list[float] = field(default_factory=list)
     seconds: list[float] = field(default_factory=list)
     generations: list[int] = field(default_factory=list)
-    seeds: list[int] = field(default_factory=list)
 
-    def add(self, seed: int, finished: Finished) -> None:
+    def add(self, finished: Finished) -> None:
         self.runs += 1
         if finished.feasible:
-            self.seeds.append(seed)
             generation, seconds = _when_best(finished.run)
             self.costs.append(finished.cost)
             self.seconds.append(seconds)
@@ -49,8 +49,7 @@ class Summary:
 
     @property
     def variant(self) -> str:
-        given = (f"{name}={value}" for name, value in self.options.items() if value is not None)
-        return " ".join([self.algorithm, *given])
+        return setting_name(self.algorithm, self.options)
 
     def figures(self) -> dict[str, Any]:
         """The summary's figures by name. One is None if there is no feasible run, or no best known
@@ -98,10 +97,11 @@ def by_set(summaries: Sequence[Summary]) -> list[tuple[str, str, dict[str, Any]]
 def _when_best(run: Run) -> tuple[int, float]:
     if not run.history:
         return 0, 0.0
-    return run.history[-1].generation, max(0.0, run.history[-1].seconds - run.timings.setup)
+    best = improvements(run.history)[-1] if run.settings.get("track") else run.history[-1]
+    return best.generation, max(0.0, best.seconds - run.timings.setup)
 
 
-def write_report(
+def write_summaries(
     grid: Grid, folder: Folder, references: References, plots: bool = True
 ) -> list[Summary]:
     """Write runs.csv, summary.csv and, for the first instances, a convergence plot each.
@@ -112,30 +112,25 @@ def write_report(
     with replacing(folder.path / "runs.csv") as file, _without_warnings():
         file.write(
             csv_text(
-                [["instance", "algorithm", *_RUN_COLUMNS.split(), *options, "backend", "plan"]]
+                [["instance", "algorithm", *_RUN_COLUMNS.split(), *options, *_LAST_COLUMNS]]
             ).encode()
         )
         for number, source in enumerate(grid.sources):
-            curves: dict[str, list[Run]] = {}
+            runs: dict[str, list[Run]] = {}
             for variant, group in zip(grid.variants, grid.groups(source), strict=True):
                 summary = None
                 if isinstance(group, InputError) and grid.was_read(source, variant):
                     changes.append(group)
                 for planned, finished in _finished(group, folder):
                     summary = summary or _summary(planned, options, references, source)
-                    summary.add(planned.seed, finished)
+                    summary.add(finished)
                     file.write(
                         csv_text([_row(planned, finished, summary)]).encode(errors="replace")
                     )
-                    if summary.runs <= _MOST_SEEDS_DRAWN:
-                        curves.setdefault(summary.variant, []).append(finished.run)
+                    runs.setdefault(summary.variant, []).append(finished.run)
                 summaries += [summary] if summary else []
-                curves = dict(list(curves.items())[:_MOST_VARIANTS_DRAWN])
-            if plots and curves and source.set is None and number < _MOST_PLOTS:
-                from gpu_gafwa.plotting.convergence import draw_comparison
-
-                picture = folder.path / f"convergence-{file_safe(source.label)}.png"
-                draw_comparison(picture, source.label, curves)
+            if plots and runs and source.set is None and number < _MOST_PLOTS:
+                _draw(folder, source.label, runs)
     headings = ["instance", "algorithm", *options, *_FIGURES.split(), "generation_of_best"]
     rows = [
         [s.instance, s.algorithm, *s.options.values(), *s.figures().values()] for s in summaries
@@ -144,6 +139,18 @@ def write_report(
     if changes:
         raise InputError(f"{changes[0]} The tables lack its runs; give the same command again.")
     return summaries
+
+
+def _draw(folder: Folder, label: str, runs: Mapping[str, Sequence[Run]]) -> None:
+    from gpu_gafwa.plotting.convergence import curve_of, draw_comparison
+
+    drawn = list(runs)[:_MOST_VARIANTS_DRAWN]
+    curves = {
+        by: {name: [curve_of(run, by) for run in runs[name]] for name in drawn}
+        for by in ("generations", "seconds")
+    }
+    title = label if len(drawn) == len(runs) else f"{label}: {len(drawn)} of {len(runs)} settings"
+    draw_comparison(folder.path / f"convergence-{file_safe(label)}.png", title, curves)
 
 
 def _finished(
@@ -159,13 +166,13 @@ def _finished(
 def _summary(
     planned: PlannedRun, options: Sequence[str], references: References, source: Source
 ) -> Summary:
-    values = {name: planned.variant.values.get(name) for name in options}
+    values = {name: as_word(planned.variant.values.get(name)) for name in options}
     return Summary(
         planned.label,
         planned.options["algorithm"],
         values,
         references.cost_of(planned.label, planned.instance),
-        None if source.set is None else source.label.rpartition("-")[0],
+        source.set_name,
     )
 
 
@@ -187,6 +194,7 @@ def _row(planned: PlannedRun, finished: Finished, summary: Summary) -> list[Any]
             run.backend,
             f"plans/{planned.name}.json",
         ),
+        *(run.evaluations, summary.best_known, summary.of_set),
     ]
 
 
