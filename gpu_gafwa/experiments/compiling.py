@@ -28,7 +28,8 @@ def compile_ahead(grid: Grid) -> Iterator[Compiled]:
             # A search under a time limit also warms up the array operations of a GPU.
             options = {k: v for k, v in planned.options.items() if k not in Stopping.specs()}
             run = SearchRun(planned.instance, options | {"time_limit": 1e9})
-            run.step()
+            for _ in range(2):  # The first step only makes the first population.
+                run.step()
             record, values = run.result().run, planned.variant.values
             words = [f"{name}={values[name]}" for name in differing if values.get(name) is not None]
             subject = " ".join([planned.label, options["algorithm"], *words])
