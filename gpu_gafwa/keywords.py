@@ -101,6 +101,7 @@ class SolveOptions(ReadOptions, total=False):
     removed: int | None
     blink: float | None
     cooling: int | None
+    tuning: Literal["short", "long"] | None
     edition: int | None
     checkpoint: str | PathLike[str] | None
     checkpoint_every: float | None

@@ -19,7 +19,7 @@ class Improver:
     def __init__(
         self, packed: Packed, settings: Settings, backend: Backend, deadline: Deadline
     ) -> None:
-        settings = settings.changed(algorithm="guided", population=1, crew=1)
+        settings = settings.changed(algorithm="guided", population=1, crew=1, tuning="short")
         neighbours = neighbours_for(packed, settings, deadline)
         start = start_from(packed.instance, ())
         self._config, self._unit = config_for(packed, settings, start, neighbours)
@@ -31,7 +31,9 @@ class Improver:
 
         A chromosome changes only if the new one scores better once it is split again.
         """
-        xp, steps = self._backend.operators.xp, self._steps(sparks)
+        xp, edition = self._backend.operators.xp, self._edition
+        temperature = int(self._unit * edition.improving_temperature)
+        steps = [Step(1, sparks, temperature, period=edition.improving_period)]
         size = -(-len(genes) // -(-len(genes) // _AT_ONCE))
         if size not in self._fireworks:
             self._fireworks = {size: self._backend.guided(self._config._replace(size=size))}
@@ -45,19 +47,3 @@ class Improver:
                 )
                 scores[rows] = xp.minimum(new_scores, scores[rows])
         return sparks * len(genes)
-
-    def _steps(self, sparks: int) -> list[Step]:
-        """The sparks are shared between a few falling temperatures."""
-        shares = self._edition.improving_temperatures
-        stops = [sparks * (stage + 1) // len(shares) for stage in range(len(shares))]
-        return [
-            Step(
-                generation=stage + 1,
-                rounds=stop - first,
-                temperature=int(self._unit * shares[stage]),
-                clock=first,
-                period=self._edition.improving_period,
-            )
-            for stage, (first, stop) in enumerate(zip([0, *stops], stops, strict=False))
-            if stop > first
-        ]

@@ -32,7 +32,7 @@ log = logging.getLogger(__name__)
 _HOPELESS_GENERATIONS = 20
 """Enough to show how near a plan can come, once it is proved that none is feasible."""
 
-_FIXED = (*Setup.specs(), *Beginning.specs(), "lanes", "crew", "edition")
+_FIXED = (*Setup.specs(), *Beginning.specs(), "lanes", "crew", "tuning", "edition")
 """The options that cannot change once there is a population."""
 
 

@@ -187,8 +187,14 @@ class Chains(Options):
         least=1,
         most=10**12,
     )
+    tuning: str | None = option(
+        None,
+        str,
+        "The length of run to be tuned for [default: by the budget and the fleet].",
+        choices=("short", "long"),
+    )
     edition: int | None = option(
-        None, int, "The tuning to search with [default: the newest].", least=1, most=EDITION
+        None, int, "The version of the tuning [default: the newest].", least=1, most=EDITION
     )
 
 
@@ -289,11 +295,11 @@ class Settings:
         if "chains" in unread:
             values.pop("rounds", None)
         if values.get("improve"):
-            values |= {k: v for k, v in self.chains.given().items() if k in _OF_SPARKS}
+            values |= {k: v for k, v in self.chains.given().items() if k in OF_SPARKS}
         return {name: v.name if isinstance(v, Own) else v for name, v in values.items()}
 
 
-_OF_SPARKS = ("removed", "blink", "edition")
+OF_SPARKS = ("removed", "blink", "edition")
 """The options of the guided search that also steer the sparks of `improve`."""
 
 _GROUP_OF = {

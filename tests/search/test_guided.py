@@ -180,3 +180,20 @@ def test_a_search_goes_on_from_its_warm_start(crew):
     warm, cold = (solve(instance, warm_start=start, **options) for start in (good, None))
     assert warm.history[0].cost == pytest.approx(good.cost.total, rel=1e-5)
     assert cold.history[-1].cost > 1.02 * good.cost.total
+
+
+@pytest.mark.parametrize(
+    ("options", "tuning"),
+    [
+        ({"rounds": 50}, "short"),
+        ({"rounds": 5000}, "long"),
+        ({"time_limit": 0.05}, "long"),
+        ({"rounds": 50, "crew": 2}, "long"),
+        ({"rounds": 50, "vehicles": 5}, "long"),
+        ({"rounds": 50, "fixed_cost": 1}, "long"),
+    ],
+)
+def test_only_a_small_counted_budget_with_a_free_fleet_is_tuned_as_short(options, tuning):
+    sites = [(k % 3, k) for k in range(10)]
+    instance = Instance.from_arrays([(0, 0)], sites, demand=1, capacity=4, model="classic")
+    assert solve(instance, backend="cpu", **options).run.settings["tuning"] == tuning

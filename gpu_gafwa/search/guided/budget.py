@@ -6,6 +6,7 @@ import math
 
 from gpu_gafwa.backends.protocol import Backend
 from gpu_gafwa.errors import InputError
+from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.settings import EDITION, MAX_CREW, Settings
 
@@ -47,6 +48,17 @@ def with_defaults(settings: Settings, sites: int, threads: int, device_lanes: in
         generations = max(_FEWEST_GENERATIONS, round(depth / settings.chain))
         settings = settings.changed(generations=generations)
     return settings.with_defaults(cooling=cycle(settings, size * crew))
+
+
+def usual_tuning(settings: Settings, instance: Instance) -> str:
+    """Only a budget that counts says beforehand that a run is short. Crews have a tuning of their
+    own, and a search that must choose or save vehicles needs the heat of a long run.
+    """
+    fleet, cooling = instance.fleet, settings.chains.cooling
+    is_free = all(kind.vehicles == math.inf and not kind.fixed_cost for kind in fleet)
+    most = EDITIONS[settings.edition].short_depth * len(instance.sites)
+    is_short = cooling and settings.crew == 1 and cooling * settings.chain <= most
+    return "short" if is_short and is_free and len(fleet) <= len(instance.depots) else "long"
 
 
 def work_of(settings: Settings, sites: int) -> float:

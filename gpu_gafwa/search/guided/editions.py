@@ -29,11 +29,19 @@ class Overrides(TypedDict, total=False):
     many_sites: int
     depot_arcs: float
     ruin_factor: float
+    longest_string: float
+    blink_factor: float
     split_string_share: float
     tail_exchange_share: float
     vehicle_exchange_share: float
     route_removal_share: float
     penalty_step: float
+    penalty_period: int
+    penalty_rise: int
+    penalty_fall: int
+    selection: float
+    crossover_period: int
+    crossover_routes: int
     crew_period_exponent: float
     hard_limits: bool
     crossover_from: float
@@ -42,6 +50,24 @@ class Overrides(TypedDict, total=False):
     legs_to_depot: int
 
 
+# A short run has no time to recover from heat or from a slow penalty, and gains more from a few
+# thorough sparks and from early crossover than from keeping its fireworks apart.
+_SHORT: Overrides = {
+    "start_temperature": 0.68,
+    "end_temperature": 0.03,
+    "ruin_factor": 1.55,
+    "longest_string": 0.37,
+    "split_string_share": 0.85,
+    "blink_factor": 0.4,
+    "penalty_step": 0.04,
+    "penalty_period": 11,
+    "penalty_rise": 19,
+    "penalty_fall": 50,
+    "selection": 0.32,
+    "crossover_from": 0.37,
+    "crossover_period": 20,
+    "crossover_routes": 2,
+}
 _CREWED: Overrides = {
     "common_numbers": True,
     # A round's sparks all make the same kind of move on whole routes, so more of those collide.
@@ -166,6 +192,9 @@ class Edition:
     """The share of sparks that also make each of these moves on whole routes."""
 
     # Recreate.
+    blink_factor: float = 1
+    """The option `blink` is multiplied by this."""
+
     neighbour_count: int = 24
     """A site is priced after so many predecessors, and before as many successors."""
 
@@ -260,14 +289,16 @@ class Edition:
     """
 
     # The option `improve` of the paper's algorithms.
-    improving_temperatures: tuple[float, ...] = (0.2, 0.02)
+    improving_temperature: float = 0.05
     improving_period: int = 4
-    """A child's sparks are shared evenly between these temperatures, and its penalties adapt after
-    each period of sparks."""
+    """A child's sparks keep one temperature, and its penalties adapt after each period of them."""
 
     # Defaults for what the user leaves open.
     legs_to_depot: int = 50
     """The cost unit is at least that of a usual leg to a depot over this."""
+
+    short_depth: int = 300
+    """A run is short if its budget gives each firework at most so many sparks for each site."""
 
     least_depth: int = 20_000
     """The fewest sparks that a firework fires in a run with no budget."""
@@ -285,11 +316,12 @@ class Edition:
     """A GPU gets so many lanes for each multiprocessor, and a wide search's default crew is a power
     of two, so that the lanes divide into whole blocks. With 0 it gets one lane for each warp."""
 
+    short: Overrides = field(default_factory=_SHORT.copy)
     crewed: Overrides = field(default_factory=_CREWED.copy)
     mixed_fleet: Overrides = field(default_factory=_MIXED_FLEET.copy)
     with_skills: Overrides = field(default_factory=_WITH_SKILLS.copy)
-    """What differs where a crew has several sparks, where a depot has several types of vehicle, and
-    where sites need skills. The later ones prevail."""
+    """What differs in a short run, where a crew has several sparks, where a depot has several types
+    of vehicle, and where sites need skills. The later ones prevail."""
 
     regions: RegionParameters = field(default_factory=RegionParameters)
 
@@ -302,6 +334,7 @@ _SECOND = replace(
     _THIRD,
     adaptations=0,
     lanes_per_multiprocessor=0,
+    short={},
     crewed={},
     regions=replace(_THIRD.regions, crew=0),
 )

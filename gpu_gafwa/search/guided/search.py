@@ -38,7 +38,7 @@ class GuidedSearch:
         recorded: Cooling | None,
     ) -> None:
         self.packed, self._sites = pack(in_tiles(instance), deadline), len(instance.sites)
-        self._settings, self._deadline = settings, deadline
+        self._instance, self._settings, self._deadline = instance, settings, deadline
         self._warm_start, self._recorded = warm_start, recorded
 
     def is_small(self) -> bool:
@@ -84,6 +84,7 @@ class GuidedSearch:
 
     def _set_up(self, threads: int, lanes: int) -> tuple[Settings, GuidedConfig, CoolingSchedule]:
         settings = budget.with_defaults(self._settings, self._sites, threads, lanes)
+        settings = settings.with_defaults(tuning=budget.usual_tuning(settings, self._instance))
         config, unit = self._config(settings)
         edition = edition_for(self.packed.problem, settings)
         stage_of = stages_for(settings, self._deadline, self._recorded)

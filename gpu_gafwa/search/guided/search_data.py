@@ -77,6 +77,8 @@ class SearchDataBuilder:
 def edition_for(problem: Problem, settings: Settings) -> Edition:
     """The settings' edition, with the overrides for this kind of instance and search."""
     edition = EDITIONS[settings.edition]
+    if settings.chains.tuning == "short":
+        edition = edition.overridden(edition.short)
     if settings.crew > 1:
         edition = edition.overridden(edition.crewed)
     if is_mixed(problem):
@@ -226,7 +228,7 @@ def _probabilities(problem: Problem, settings: Settings, edition: Edition) -> di
     # The wider scopes take longer as instances grow, and so are rarer.
     random_walk = min(0.15, edition.random_walk / sites**4) if sites <= _TINY else 0
     return {
-        "blink": settings.chains.blink,
+        "blink": settings.chains.blink * edition.blink_factor,
         "random_walk_blink": 0.5,
         "split_probability": edition.split_string_share,
         "depot_arc_probability": min(0.15 * edition.depot_arcs / 50, edition.depot_arcs / sites),
