@@ -149,3 +149,13 @@ def test_a_set_its_batch_and_its_instance_in_format_3(gafwa, samples, monkeypatc
     assert "0 runs done, 2 kept" in gafwa(f"batch set.npz {options} --out batch").err
     [plan] = Path("batch/plans").glob("set-1-*")
     assert "identical plan" in gafwa(f"replay {plan}").err
+
+
+@pytest.mark.slow
+def test_a_memetic_run_and_a_short_one_3(gafwa, samples, monkeypatch):
+    monkeypatch.chdir("research-3")
+    for run in ("memetic", "short"):
+        assert "identical plan" in gafwa(f"replay {run}.plan.json").err
+    result = solve("../runs-2/plane.json", checkpoint="memetic.npz", generations=6)
+    assert result.cost.total == pytest.approx(5539.49, abs=0.005)
+    assert [now.generation for now in result.history if now.diversity is not None] == [*range(7)]
