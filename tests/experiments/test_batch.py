@@ -127,7 +127,9 @@ def test_workers_share_the_cores_or_take_a_gpu_each(monkeypatch, gpus, seeds, va
 
 def test_the_table_3_example_varies_one_parameter_at_a_time(gafwa, data):
     gafwa("batch --seeds 1 --generations 1 --out o --config", ROOT / "examples" / "table3.toml")
-    assert len(rows("o/runs.csv")) == 1 + 8 * 2
+    assert (
+        len(rows("o/runs.csv")) == 1 + 7 * 2 + 1
+    )  # The sparks have two values, and the rest three.
 
 
 def test_the_papers_experiment_stands_beside_the_published_figures(gafwa, data):
