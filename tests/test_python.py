@@ -252,16 +252,3 @@ def test_a_workbook_has_real_times_and_no_formulas(tmp_path):
 
 def test_every_public_name_is_there_and_has_a_docstring():
     assert all(getattr(gpu_gafwa, name).__doc__ for name in gpu_gafwa.__all__)
-
-
-@pytest.mark.slow
-def test_the_notebook_runs(tmp_path):
-    nbclient = pytest.importorskip("nbclient", reason="It comes with the extra desk-checks.")
-    import nbformat
-
-    notebook = nbformat.read(EXAMPLES / "gpu.ipynb", as_version=4)
-    nbclient.execute(notebook, cwd=str(tmp_path), timeout=600)
-    shown = json.dumps([cell.get("outputs") for cell in notebook.cells])
-    assert shown.count("image/png") >= 3
-    assert "<table" in shown
-    assert json.loads((tmp_path / "bench.json").read_text())["time_to_cost"]

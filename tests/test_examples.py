@@ -1,0 +1,51 @@
+"""The notebooks and the recipes for other libraries run."""
+
+import json
+import runpy
+
+import pytest
+
+from tests.cases import ROOT
+
+pytestmark = pytest.mark.slow
+EXAMPLES = ROOT / "examples"
+WHY = "It comes with the extra desk-checks."
+
+
+def shown_by(name, folder):
+    nbclient = pytest.importorskip("nbclient", reason=WHY)
+    import nbformat
+
+    notebook = nbformat.read(EXAMPLES / name, as_version=4)
+    nbclient.execute(notebook, cwd=str(folder), timeout=600)
+    return json.dumps([cell.get("outputs") for cell in notebook.cells])
+
+
+def test_the_notebook_for_a_new_gpu(tmp_path):
+    shown = shown_by("gpu.ipynb", tmp_path)
+    assert shown.count("image/png") >= 3
+    assert "<table" in shown
+    assert json.loads((tmp_path / "bench.json").read_text())["time_to_cost"]
+
+
+def test_the_notebook_for_research(tmp_path):
+    shown = shown_by("research.ipynb", tmp_path)
+    assert shown.count("image/png") == 2
+    assert "Paired tests" in shown
+    assert (tmp_path / "crossovers" / "tests.csv").read_text().count("position_based") == 2
+
+
+def test_pymoo_improves_a_plan_whose_cost_the_scorer_confirms():
+    pytest.importorskip("pymoo", reason=WHY)
+    names = runpy.run_path(str(EXAMPLES / "with_pymoo.py"))
+    found, plan = names["found"], names["plan"]
+    assert plan.feasible
+    assert plan.cost.total == pytest.approx(found.F[0], rel=1e-4)
+    assert found.F[0] < found.history[0].opt[0].F[0]
+
+
+def test_optuna_finishes_some_trials_and_prunes_others():
+    pytest.importorskip("optuna", reason=WHY)
+    study = runpy.run_path(str(EXAMPLES / "with_optuna.py"))["study"]
+    assert {trial.state.name for trial in study.trials} == {"COMPLETE", "PRUNED"}
+    assert study.best_value < float("inf")
