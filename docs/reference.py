@@ -5,27 +5,32 @@ from pathlib import Path
 from typing import Any
 
 import gpu_gafwa
+from gpu_gafwa import operators
 from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.route import ScheduledRoute, Stop
+from gpu_gafwa.report.report import Report
 
 _TOP = """# Reference
 
 Made by `python docs/reference.py`. [Python](python.md) has examples,
 and [Commands](commands.md) the options.
-`Plan`, `Results`, `ScheduledRoute` and `Stop` are only ever returned.
+`Plan`, `Report`, `Results`, `ScheduledRoute` and `Stop` are only ever returned.
 """
 _MEMBERS = {
-    "Evaluator": "__call__ feasible routes backend",
+    "Evaluator": "__call__ feasible routes improve encode backend",
     "Instance": "from_arrays changed fleet fingerprint",
     "Plan": "to_frame",
+    "Report": "write plot to_frame",
     "Result": "to_frame",
-    "Results": "to_frame",
+    "Results": "to_frame report",
+    "Search": "step done population costs feasible replace change result",
 }
 
 
 def _call(name: str, thing: Any) -> str:
     """Without types, and with the options as one."""
-    code = getattr(thing, "__code__", None) if hasattr(thing, "__signature__") else None
+    function = thing.__init__ if isinstance(thing, type) else thing
+    code = function.__code__ if hasattr(function, "__signature__") else None
     own = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount] if code else None
     signature = inspect.signature(thing)
     parameters = [
@@ -37,9 +42,9 @@ def _call(name: str, thing: Any) -> str:
     return f"`{name}{inspect.Signature(parameters)}`".replace("<factory>", "...")
 
 
-def _members(kind: type) -> list[str]:
+def _members(kind: Any, names: list[str]) -> list[str]:
     members = []
-    for name in _MEMBERS.get(kind.__name__, "").split():
+    for name in names:
         member = getattr(kind, name)
         heading = _call(name, member) if callable(member) else f"`{name}`"
         members.append(f"- {heading}: {' '.join(member.__doc__.split())}")
@@ -47,17 +52,21 @@ def _members(kind: type) -> list[str]:
 
 
 def _entry(thing: Any) -> str:
-    name = thing.__name__
-    never_made = isinstance(thing, type) and issubclass(thing, Exception | gpu_gafwa.Results)
-    parts = [f"## {name}", "" if never_made else _call(name, thing), inspect.getdoc(thing)]
-    if isinstance(thing, type):
-        parts.append("\n".join(_members(thing)))
+    name = thing.__name__.rpartition(".")[2]
+    never_made = isinstance(thing, type) and issubclass(
+        thing, Exception | gpu_gafwa.Results | Report
+    )
+    call = "" if never_made or thing is operators else _call(name, thing)
+    members = operators.__all__ if thing is operators else _MEMBERS.get(name, "").split()
+    parts = [f"## {name}", call, inspect.getdoc(thing), "\n".join(_members(thing, members))]
     return "\n\n".join(filter(None, parts))
 
 
 def page() -> str:
     public = sorted((getattr(gpu_gafwa, name) for name in gpu_gafwa.__all__), key=inspect.isclass)
-    return "\n".join([_TOP, "\n\n".join(map(_entry, [*public, Plan, ScheduledRoute, Stop])), ""])
+    return "\n".join(
+        [_TOP, "\n\n".join(map(_entry, [*public, Plan, Report, ScheduledRoute, Stop])), ""]
+    )
 
 
 if __name__ == "__main__":
