@@ -20,7 +20,7 @@ from gpu_gafwa.report.references import References
 
 SETS = ("cvrp100", "vrptw100", "mdvrptw100")
 VARIANTS = ("ovrpb100", "mdvrpmbltw100")
-CORES, FIREWORKS, TICKS = 2, 4, 10**5
+CORES, FIREWORKS, SEEDS, TICKS = 2, 4, 3, 10**5
 
 
 def rows_of(name: str, count: int) -> tuple[dict[str, np.ndarray], np.ndarray]:
@@ -76,7 +76,8 @@ def quality(count: int) -> str:
             instances = [gpu_gafwa.read(arrays, index=row) for row in range(len(known))]
             ours({key: array[:2] for key, array in arrays.items()}, FIREWORKS)  # This compiles.
             for sparks in (20_000, 100_000):
-                costs, seconds = ours(arrays, sparks)
+                costs, seconds = ours(arrays, sparks, seeds=SEEDS)
+                costs, seconds = costs.reshape(-1, SEEDS).mean(axis=1), seconds / SEEDS
                 theirs, each = "", [CORES * seconds / len(known)] * len(known)
                 if name in SETS:
                     theirs = mean_gap(np.array(list(pool.map(pyvrp_cost, instances, each))), known)

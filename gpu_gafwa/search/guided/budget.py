@@ -15,6 +15,9 @@ SPARKS_A_SECOND = 100_000
 
 _CPU_FIREWORKS, _FEWEST_GENERATIONS, _FEW_SPARKS = 4, 16, 410_000
 
+_SHORT_CHAIN = 120
+"""A short run needs more generations, to select among its fireworks often enough."""
+
 _WIDE_LANES = 512
 """With fewer lanes than this, filling whole blocks matters less than having few fireworks."""
 
@@ -50,15 +53,31 @@ def with_defaults(settings: Settings, sites: int, threads: int, device_lanes: in
     return settings.with_defaults(cooling=cycle(settings, size * crew))
 
 
-def usual_tuning(settings: Settings, instance: Instance) -> str:
+def tuned(given: Settings, instance: Instance, threads: int, device_lanes: int) -> Settings:
+    """`with_defaults`, with the tuning and the chain that suits it."""
+    sites = len(instance.sites)
+    settings = with_defaults(given, sites, threads, device_lanes)
+    tuning = given.chains.tuning or ("short" if _is_short(settings, instance) else "long")
+    # Under a budget of generations, a shorter chain would be a smaller budget.
+    if (
+        tuning == "short"
+        and (given.stopping.rounds or given.stopping.evaluations)
+        and not given.stopping.generations
+    ):
+        given = given.with_defaults(chain=min(settings.chain, _SHORT_CHAIN))
+        settings = with_defaults(given, sites, threads, device_lanes)
+    return settings.changed(tuning=tuning)
+
+
+def _is_short(settings: Settings, instance: Instance) -> bool:
     """Only a budget that counts says beforehand that a run is short. Crews have a tuning of their
     own, and a search that must choose or save vehicles needs the heat of a long run.
     """
     fleet, cooling = instance.fleet, settings.chains.cooling
     is_free = all(kind.vehicles == math.inf and not kind.fixed_cost for kind in fleet)
     most = EDITIONS[settings.edition].short_depth * len(instance.sites)
-    is_short = cooling and settings.crew == 1 and cooling * settings.chain <= most
-    return "short" if is_short and is_free and len(fleet) <= len(instance.depots) else "long"
+    is_brief = cooling and settings.crew == 1 and cooling * settings.chain <= most
+    return bool(is_brief and is_free and len(fleet) <= len(instance.depots))
 
 
 def work_of(settings: Settings, sites: int) -> float:

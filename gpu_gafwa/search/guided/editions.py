@@ -333,6 +333,7 @@ _THIRD = Edition()
 _SECOND = replace(
     _THIRD,
     adaptations=0,
+    short_depth=0,
     lanes_per_multiprocessor=0,
     short={},
     crewed={},

@@ -83,8 +83,7 @@ class GuidedSearch:
         return backend.guided(config).improve(genes, marked, (), config.seed)[0].copy()
 
     def _set_up(self, threads: int, lanes: int) -> tuple[Settings, GuidedConfig, CoolingSchedule]:
-        settings = budget.with_defaults(self._settings, self._sites, threads, lanes)
-        settings = settings.with_defaults(tuning=budget.usual_tuning(settings, self._instance))
+        settings = budget.tuned(self._settings, self._instance, threads, lanes)
         config, unit = self._config(settings)
         edition = edition_for(self.packed.problem, settings)
         stage_of = stages_for(settings, self._deadline, self._recorded)
