@@ -26,6 +26,7 @@ class PaperPopulation(ABC):
         self._genes = operators.xp.empty((self._size, 2, self._sites), GENE)
         self._scores = operators.xp.zeros(self._size, np.int64)
         self._columns: Array = None
+        self._copies: dict[str, Array] = {}
         self.evaluations = 0
 
     def configure(self, breeding: Breeding) -> None:
@@ -77,7 +78,7 @@ class PaperPopulation(ABC):
         fathers = Picked(self._genes, parents[self._partners], self._columns)
         kind, probability = self._counts["crossover_operator"], self._counts["crossover"]
         if cross := self._breeding.hooks.cross:
-            crossed = cross(self._copied(mothers), self._copied(fathers), key)
+            crossed = cross(self._copied(mothers, "mothers"), self._copied(fathers, "fathers"), key)
             self._operators.choose(crossed, mothers, (probability, 2), key, children)
         else:
             self._operators.cross(kind, (mothers, fathers), probability, key, children)
@@ -86,9 +87,10 @@ class PaperPopulation(ABC):
         children, probability = self._offspring[: self._children], self._counts["mutation"]
         if mutate := self._breeding.hooks.mutate:
             kept = Picked(children, self._rows)
-            self._operators.choose(
-                mutate(children.copy(), key), kept, (probability, 1), key, children
+            mutants = mutate(
+                self._copied(Picked(children, self._rows[: len(children)]), "mothers"), key
             )
+            self._operators.choose(mutants, kept, (probability, 1), key, children)
         else:
             self._operators.mutate(self._counts["mutation_operator"], probability, key, children)
 
@@ -98,7 +100,7 @@ class PaperPopulation(ABC):
         (rows, radii), sparks = self._allot(), self._offspring[self._children :]
         if explode := self._breeding.hooks.explode:
             count = self._outcome()[1] - self._children
-            fireworks = self._copied(Picked(self._genes, rows[:count]))
+            fireworks = self._copied(Picked(self._genes, rows[:count]), "fireworks")
             sparks[:count] = explode(fireworks, radii[:count], key)
         else:
             moves = Moves(self._counts["moves"], self._counts["move_count"], self._types)
@@ -110,8 +112,13 @@ class PaperPopulation(ABC):
             return 0
         return improve(self._offspring[children], self._offspring_scores[children], key)
 
-    def _copied(self, picked: Picked) -> Array:
-        return self._operators.xp.take(picked.genes, picked.rows, axis=0)
+    def _copied(self, picked: Picked, purpose: str) -> Array:
+        """A copy for a user's function. Fresh memory would take longer than most operators do."""
+        count, copy = len(picked.rows), self._copies.get(purpose)
+        if copy is None or len(copy) < count:
+            copy = self._copies[purpose] = self._operators.xp.empty((count, 2, self._sites), GENE)
+        self._operators.choose(copy[:count], picked, (0, 1), 0, copy[:count])
+        return copy[:count]
 
     def chromosomes(self) -> Array:
         return self._genes
