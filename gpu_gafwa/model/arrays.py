@@ -17,10 +17,9 @@ def under_model(values: Mapping[str, Any], model: str) -> dict[str, Any]:
     """The fields of `from_arrays`, with the model's defaults for those that are not given."""
     if model not in ("classic", "paper"):
         raise InputError(f"`model` must be classic or paper, not {model!r}.")
-    if model == "paper":
-        return dict(values)
     given = {name: value for name, value in values.items() if value is not None}
-    values = {"windows": "hard", "routes": "closed", **CLASSIC_PRICES, **given}
+    classic = {"windows": "hard", "routes": "closed", **CLASSIC_PRICES, **given}
+    values = classic if model == "classic" else dict(values)
     loads = {
         name: np.asarray(given[name])
         for name in ("demand", "pickup")

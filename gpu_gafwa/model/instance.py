@@ -117,7 +117,7 @@ class Instance:
         depots are named D1, D2, ... and sites 1, 2, ...
 
         Under the `model` classic, the defaults are hard windows, closed routes and a cost that is
-        the distance, and float32 loads that add up to the capacity fit.
+        the distance. Under either, float32 loads that add up to the capacity fit.
         """
         values = under_model(values, model)
         known = [entry.name for kind in (Depot, Site, Rules) for entry in fields(kind)]

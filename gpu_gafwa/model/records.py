@@ -12,6 +12,7 @@ import numpy as np
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.rules import LARGEST
+from gpu_gafwa.model.single_precision import fraction_meant
 
 NO_LIMIT = math.inf
 _COUNTS = ("vehicles", "parking", "max_stops", "reloads")
@@ -101,6 +102,8 @@ class Record:
         if value is None and name in self._limits:
             return NO_LIMIT
         number = self._number(name, value)
+        if name in self._loads and isinstance(number, np.float32):
+            number = fraction_meant(float(number))
         if number < 0 and name not in ("x", "y"):
             raise self._wrong(name, f"must not be negative, but is {number}")
         if name in self._limits and number > LARGEST:

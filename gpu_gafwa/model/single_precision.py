@@ -3,8 +3,9 @@
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gpu_gafwa.model.travel import Floats
+Floats = NDArray[np.float64]
 
 _DENOMINATORS = np.arange(1.0, 2001.0)[:, None]
 _MOST_DISTINCT = 200
@@ -24,6 +25,12 @@ def as_meant(loads: Floats, capacities: Floats) -> tuple[Floats, Floats]:
     if len(distinct) <= _MOST_DISTINCT and (parts := _denominator(distinct.tobytes())):
         return np.rint(loads * parts) / parts, np.rint(capacities * parts) / parts
     return loads, capacities * _SLACK
+
+
+def fraction_meant(load: float) -> float:
+    """The fraction with a small denominator that one float32 was rounded from, if there is one."""
+    parts = np.isfinite(load) and _denominator(np.float32(load).tobytes())
+    return round(float(load) * parts) / parts if parts else float(load)
 
 
 @lru_cache(maxsize=1024)
