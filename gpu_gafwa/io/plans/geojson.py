@@ -1,5 +1,7 @@
 """GeoJSON: a line for each route, and a point for each depot and stop."""
 
+import math
+from itertools import pairwise
 from typing import Any
 
 from gpu_gafwa.io import documents
@@ -28,7 +30,9 @@ def as_text(instance: Instance, plan: Plan) -> str:
         ]
         figures = {name: getattr(route, name) for name in ("departure", "end", "distance", "load")}
         figures = heading_of(route) | figures | {"cost": route.cost.total}
-        features.append(feature("LineString", line, kind="route", vehicle=vehicle, **figures))
+        parts = _cut_at_antimeridian(line)
+        shape = ("LineString", line) if len(parts) == 1 else ("MultiLineString", parts)
+        features.append(feature(*shape, kind="route", vehicle=vehicle, **figures))
         features += [
             feature(
                 "Point",
@@ -41,6 +45,20 @@ def as_text(instance: Instance, plan: Plan) -> str:
         ]
     features += [feature("Point", points[id], kind="left out", id=id) for id in plan.left_out]
     return documents.as_text({"type": "FeatureCollection", "features": features})
+
+
+def _cut_at_antimeridian(line: list[Any]) -> list[list[Any]]:
+    """RFC 7946 asks for this, as a map would draw the leg the long way round the world."""
+    parts = [line[:1]]
+    for (lon, lat), (next_lon, next_lat) in pairwise(line):
+        if abs(next_lon - lon) > 180:
+            edge = math.copysign(180, lon)
+            share = (edge - lon) / (next_lon + 2 * edge - lon or 1)
+            crossing = lat + share * (next_lat - lat)
+            parts[-1].append([edge, crossing])
+            parts.append([[-edge, crossing]])
+        parts[-1].append([next_lon, next_lat])
+    return parts
 
 
 def _longitude(degrees: float) -> float:
