@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from gpu_gafwa.api.scoring import Routes, starting_routes
+from gpu_gafwa.api.scoring import Routes, score
 from gpu_gafwa.backends.choice import beside, is_on_gpu, open_backend, operators_for
 from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, LAST, Array
 from gpu_gafwa.backends.packing.limits import with_split
@@ -113,7 +113,7 @@ class Evaluator:
         genes = np.empty((len(listed), 2, len(instance.sites)), GENE)
         for index, plan in enumerate(listed):
             with located(f"Plan {index}"):
-                routes = starting_routes(instance, plan, "")
+                routes = tuple(route.bare() for route in score(instance, plan))
                 if sorted(id for route in routes for id in route.sites) != sorted(
                     instance.site_ids
                 ):

@@ -1,18 +1,22 @@
 """Scoring routes in any of the forms in which a program has them."""
 
+import logging
 import os
 from collections.abc import Iterable, Mapping, Sequence
 
-from gpu_gafwa.errors import InputError, located
+from gpu_gafwa.errors import InputError, located, some
 from gpu_gafwa.io.inputs import is_path
 from gpu_gafwa.io.instances import instance_from
 from gpu_gafwa.io.plans.formats import read_plan
 from gpu_gafwa.keywords import Readable
 from gpu_gafwa.model import scorer
+from gpu_gafwa.model.display import counted
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.result import Result
 from gpu_gafwa.model.route import Route
+
+log = logging.getLogger(__name__)
 
 Routes = str | os.PathLike[str] | Result | Iterable[Route | Sequence[str]]
 
@@ -27,14 +31,35 @@ def score(instance: Instance | Readable, routes: Routes) -> Plan:
     return scorer.score(problem, routes_from(problem, routes))
 
 
-def starting_routes(
-    instance: Instance, given: Routes | None, subject: str = "`warm_start`"
-) -> tuple[Route, ...]:
+def starting_routes(instance: Instance, given: Routes | None) -> tuple[Route, ...]:
     """A warm start as plain routes, whose ids have been checked."""
-    with located("" if is_path(given) else subject):
+    with located("" if is_path(given) else "`warm_start`"):
         routes = [] if given is None else routes_from(instance, given)
-    with located(given if is_path(given) else subject):
+    # A plan with nothing left is most likely for another instance, and the scorer refuses that.
+    routes = _still_possible(instance, routes) or routes
+    with located(given if is_path(given) else "`warm_start`"):
         return tuple(route.bare() for route in scorer.score(instance, routes)) if routes else ()
+
+
+def _still_possible(instance: Instance, routes: list[Route]) -> list[Route]:
+    """The routes without the sites, depots and types of vehicle that have gone since."""
+    sites, depots, types = instance.site_index, instance.depot_index, instance.vehicle_types
+    homes = {vehicle.id: vehicle.depot for vehicle in instance.fleet}
+    kept, afresh = [], 0
+    for route in routes:
+        calls = [call for call in route.calls() if call.id in (depots if call.reload else sites)]
+        moved = types and route.vehicle_type and homes.get(route.vehicle_type) != route.start_depot
+        if moved or not {route.start_depot, route.end_depot or route.start_depot} <= depots.keys():
+            afresh += 1
+        elif not all(call.reload for call in calls):
+            kept.append(route.calling(calls))
+    gone = [id for route in routes for id in route.sites if id not in sites]
+    if kept and gone:
+        log.warning("The warm start visits %s, which the instance no longer has.", some(gone))
+    if kept and afresh:
+        lost = counted(afresh, "route")
+        log.warning("The warm start has lost the vehicle or depot of %s, to plan afresh.", lost)
+    return kept
 
 
 def routes_from(instance: Instance, given: Routes) -> list[Route]:

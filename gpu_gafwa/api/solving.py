@@ -1,5 +1,6 @@
 """`solve` and `replay`: an instance and options in, one result out."""
 
+import logging
 from collections.abc import Callable, Mapping
 from typing import Any, Unpack
 
@@ -29,6 +30,8 @@ from gpu_gafwa.search.settings import (
 from gpu_gafwa.stopwatch import Stopwatch
 
 WarmStart = Routes | None
+log = logging.getLogger(__name__)
+
 Watch = Callable[[Progress, Settings], object]
 """Is called after each generation, and may raise `StopIteration` to end the run."""
 
@@ -111,7 +114,15 @@ def _driven(run: SearchRun, file: CheckpointFile, watch: Watch | None) -> Result
             vars(error)["result"] = search.result()
             error.add_note("The best plan so far is this error's `result`.")
         raise
-    return search.result()
+    result = search.result()
+    if result.feasible and not result.routes:
+        log.warning(
+            "The plan has no route, as no prize outweighs its vehicle and its driving; see that "
+            "`fixed_cost` and `distance_cost` suit the prizes. They are %g and %g.",
+            min(vehicle.fixed_cost for vehicle in run.instance.fleet),
+            min(vehicle.distance_cost for vehicle in run.instance.fleet),
+        )
+    return result
 
 
 def _asks_to_stop(watch: Watch, progress: Progress, settings: Settings) -> bool:
