@@ -36,14 +36,13 @@ def check(
     The exit status is 0 if it is feasible and 1 if not.
     """
     from gpu_gafwa.cli.outputs import Outputs
-    from gpu_gafwa.cli.summary import show_summary
     from gpu_gafwa.io.plans.with_instance import read_pair
 
     instance, plan, stored = read_pair(files, instance_options(config, given))
     written = Outputs(instance, outputs)
     written.check([config, files[-1]])
     written.write(plan, stored.run if stored.fingerprint == instance.fingerprint else None)
-    show_summary(instance, plan)
+    written.summarise(plan)
     return FEASIBLE if plan.feasible else INFEASIBLE
 
 

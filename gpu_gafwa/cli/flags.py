@@ -28,7 +28,8 @@ outputs = click.option(
     type=PATH,
     multiple=True,
     metavar="FILE",
-    help="Write the plan as .json, .csv, .xlsx, .html, .sol or .geojson. May be repeated.",
+    help="Write the plan as .json, .csv, .xlsx, .html, .sol or .geojson, or with - as JSON to "
+    "stdout. May be repeated.",
 )
 warm_start = click.option(
     "--warm-start", metavar="PLAN", help="Start from this plan, feasible or not."

@@ -125,8 +125,6 @@ def replay(
 
 def _watched(search: Callable[["Watch"], "Result"], files: "Outputs", quiet: bool) -> "Result":
     """Run a search with progress shown. Its plan is written first, and then summarised."""
-    from gpu_gafwa.cli.summary import show_summary
-
     try:
         with progress(quiet) as report:
             result = search(lambda now, settings: report(_share(now, settings), lambda: _line(now)))
@@ -139,7 +137,7 @@ def _watched(search: Callable[["Watch"], "Result"], files: "Outputs", quiet: boo
     try:
         files.write(result.plan, result.run)
     finally:
-        show_summary(result.instance, result.plan, result.run)
+        files.summarise(result.plan, result.run)
     return result
 
 
