@@ -42,6 +42,7 @@ class ReadOptions(TypedDict, total=False):
     encoding: str | None
     decimal: Literal["point", "comma"] | None
     sheet: str | None
+    strict: bool | None
     index: int | None
     windows: Literal["soft", "wait", "mixed", "hard"] | None
     routes: Literal["semi-open", "closed", "open"] | None

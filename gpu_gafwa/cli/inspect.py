@@ -10,7 +10,8 @@ import click
 
 from gpu_gafwa.cli import flags
 from gpu_gafwa.cli.check import instance_options
-from gpu_gafwa.cli.console import BAD_INPUT, FEASIBLE, INFEASIBLE, show, table
+from gpu_gafwa.cli.console import BAD_INPUT, FEASIBLE, INFEASIBLE, say, show, table
+from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.model.display import amount
 
@@ -21,33 +22,45 @@ if TYPE_CHECKING:
 
 _MOST_DEPOTS = 40
 _LIMITS, _HOURS = ("capacity", "max_duration", "max_distance"), ("opens", "closes")
-_MEANINGS = {"": "text, carried along", "name": "text, carried along", "home": "depot"}
+_MEANINGS = {"": "not used", "name": "text, carried along", "home": "depot"}
 _KINDS = {logging.ERROR: "Refused", logging.WARNING: "Doubts", logging.INFO: "Readings"}
 
 
 @click.command()
 @click.argument("instance")
 @flags.further_tables
+@click.option(
+    "-o", "--output", type=flags.PATH, metavar="FILE.toml", help="Write the reading as a config."
+)
 @flags.config
 @flags.flags(*INSTANCE_OPTIONS)
-def inspect(instance: str, further: tuple[str, ...], config: Path | None, **given: Any) -> int:
+def inspect(
+    instance: str, further: tuple[str, ...], output: Path | None, config: Path | None, **given: Any
+) -> int:
     """Show how INSTANCE and any further TABLES are read, with every doubt. It does not search.
 
     The exit status is 2 if solve would refuse them, and 1 if no feasible plan can exist.
     """
     from gpu_gafwa.cli.summary import show_heading
+    from gpu_gafwa.io import reading_config
+    from gpu_gafwa.io.files import write_text
     from gpu_gafwa.io.instances import diagnostics_for, examine
     from gpu_gafwa.model.diagnosis import lost_prizes, obstacles
 
-    diagnostics = diagnostics_for(
-        instance_options(config, flags.with_tables(given, further)), lenient=True
-    )
+    options = instance_options(config, flags.with_tables(given, further))
+    diagnostics = diagnostics_for(options, lenient=True)
+    if output and (output.suffix.lower() != ".toml" or output.exists()):
+        raise InputError(f"{output}: The config needs a new file that ends in .toml.")
     try:
         show_heading(problem := examine(instance, diagnostics))
     except ValueError:
         _show_columns(diagnostics)
         _show_remarks(diagnostics)
         raise
+    finally:
+        if output and diagnostics.named:
+            write_text(output, reading_config.as_text(diagnostics, options, output.parent))
+            say(f"The config is in {output}.")
     _show_columns(diagnostics)
     _show_depots(problem)
     _show_totals(problem, diagnostics)

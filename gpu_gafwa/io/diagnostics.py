@@ -10,7 +10,7 @@ from gpu_gafwa.io.reading import Reading
 from gpu_gafwa.io.tables.parsing.units import Measures
 
 if TYPE_CHECKING:
-    from gpu_gafwa.io.tables.table import Table
+    from gpu_gafwa.io.tables.table import Column, Table
 
 
 class Remark(NamedTuple):
@@ -37,6 +37,10 @@ class Diagnostics:
     objects: dict[str, Any] = field(default_factory=dict)
     """The inputs that are no paths, by the names that stand for them in `reading`."""
     measures: Measures = field(default_factory=Measures)
+    named: list[tuple[str, "Column", str]] = field(default_factory=list)
+    """Each column as the files have it, between its table's title and its heading's field."""
+    doubted: list["Column"] = field(default_factory=list)
+    """The columns whose doubt is settled by ignoring them."""
 
     def convert(self, text: str) -> None:
         """Note a conversion that the file left in no doubt. It is shown only on request."""
@@ -56,6 +60,16 @@ class Diagnostics:
         if not self.lenient:
             raise InputError(text)
         self._add(Remark(logging.ERROR, text))
+
+    def doubts(self) -> list[Remark]:
+        return [remark for remark in self.remarks if remark.level >= logging.WARNING]
+
+    def refuse_doubts(self) -> None:
+        """Under `strict`, turn the doubts into one refusal."""
+        doubts = [remark for remark in self.remarks if remark.level == logging.WARNING]
+        if self.reading.strict and doubts:
+            self.remarks = [remark for remark in self.remarks if remark not in doubts]
+            self.refuse("\n".join(["`strict` allows no doubt.", *(doubt.text for doubt in doubts)]))
 
     def _add(self, remark: Remark) -> None:
         if remark not in self.remarks:

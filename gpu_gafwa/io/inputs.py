@@ -6,13 +6,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gpu_gafwa.errors import InputError
+from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.files import read_bytes
 from gpu_gafwa.io.tables.columns.headings import field_of
 from gpu_gafwa.io.tables.grids.grid import Grid, text_grid
 from gpu_gafwa.io.tables.grids.workbook import is_workbook, workbook_grids
 from gpu_gafwa.io.tables.parsing.cells import Cell
+from gpu_gafwa.io.tables.table import LOADS
 from gpu_gafwa.io.text import decode
 from gpu_gafwa.model.frames import index_of, is_frame, label_of, wrapped
+from gpu_gafwa.model.single_precision import fraction_meant
 
 
 class Input(NamedTuple):
@@ -34,7 +37,8 @@ def name_of(thing: Any, otherwise: str) -> Path:
     return Path(named) if named is not None and is_path(named) else Path(otherwise)
 
 
-def opened(thing: Any, encoding: str | None) -> Input:
+def opened(thing: Any, diagnostics: Diagnostics) -> Input:
+    encoding = diagnostics.reading.encoding
     if is_frame(thing):
         return Input(None, {"": frame_grid(thing)})
     if not is_path(thing) and not hasattr(thing, "read"):
@@ -51,7 +55,7 @@ def opened(thing: Any, encoding: str | None) -> Input:
         data, encoding = data.encode("utf-8", "replace"), "utf-8"
     if is_workbook(data):
         return Input(None, workbook_grids(data))
-    return Input(decode(data, encoding), {})
+    return Input(decode(data, encoding, diagnostics.doubt), {})
 
 
 def frame_grid(frame: Any) -> Grid:
@@ -72,9 +76,12 @@ def frame_grid(frame: Any) -> Grid:
 
 def _cells(column: Any) -> Iterator[Cell]:
     """A column's cells, in the types that a workbook would give."""
+    is_single = str(column.dtype) == "Float32" and field_of(label_of(column.name)).field in LOADS
     for blank, cell in zip(column.is_null().to_list(), column.to_list(), strict=True):
         if blank or (isinstance(cell, float) and cell != cell):
             yield ""
+        elif is_single:
+            yield fraction_meant(cell)
         elif isinstance(cell, list | tuple | set):
             yield ";".join(map(str, cell))
         else:

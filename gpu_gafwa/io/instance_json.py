@@ -12,10 +12,10 @@ from gpu_gafwa.io.matrices.arrays import is_osrm, rows_of
 from gpu_gafwa.io.matrices.matrix import close_roads
 from gpu_gafwa.io.tables.columns import synonyms
 from gpu_gafwa.io.tables.columns.naming import name_columns
-from gpu_gafwa.io.tables.columns.unsupported import asks_for, unsupported_feature
+from gpu_gafwa.io.tables.columns.unsupported import asks_for, rule_named
 from gpu_gafwa.io.tables.parsing.cells import text_of, tidied
 from gpu_gafwa.io.tables.stages import Matrices, instance_of
-from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Column, Table
+from gpu_gafwa.io.tables.table import DEPOT, LOADS, SITE, VEHICLE, Column, Table
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.records import Record
 from gpu_gafwa.model.rules import Rules
@@ -86,7 +86,7 @@ def _check_other_keys(keys: list[str], diagnostics: Diagnostics) -> None:
     for key in keys:
         if synonyms.role_in(key) == VEHICLE:
             diagnostics.refuse(f'"{key}" is not read; {_LISTED}')
-        elif feature := unsupported_feature(key):
+        elif feature := rule_named(key):
             diagnostics.refuse(f'"{key}" {asks_for(feature)}.')
     if keys:
         diagnostics.doubt(f"Ignoring the keys {some(keys)}.")
@@ -112,7 +112,7 @@ def _table(entries: list[Any], role: str, diagnostics: Diagnostics) -> Table:
     for key, column in zip(keys, columns, strict=True):
         column.load = "" if isinstance(key, str) else key[1]
         if column.field == "type":
-            column.field, column.ignored = "", True
+            column.set_aside()
     return table
 
 
@@ -120,7 +120,7 @@ def _flat(entry: dict[str, Any]) -> dict[Any, Any]:
     """Each kind of load gets a key of its own, and skills become one text."""
     flat: dict[Any, Any] = {}
     for key, value in entry.items():
-        if key in synonyms.LOADS and isinstance(value, dict):
+        if key in LOADS and isinstance(value, dict):
             flat |= {(key, kind): amount for kind, amount in value.items()}
         elif key == "skills" and isinstance(value, list):
             flat[key] = ";".join(map(str, value))

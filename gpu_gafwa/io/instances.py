@@ -20,7 +20,7 @@ from gpu_gafwa.io.reading import FILES, INSTANCE_OPTIONS, Reading
 from gpu_gafwa.io.sets.files import open_set
 from gpu_gafwa.io.sets.instance_set import InstanceSet
 from gpu_gafwa.io.tables.grids.grid import Grid
-from gpu_gafwa.io.tables.sheets import give_roles, named_tables
+from gpu_gafwa.io.tables.sheets import named_tables, with_roles
 from gpu_gafwa.io.tables.stages import instance_of
 from gpu_gafwa.io.tables.table import DEPOT, Table
 from gpu_gafwa.io.tables.values.measures import reconcile
@@ -37,7 +37,7 @@ _BENCHMARK_FORMATS = (
     (solomon.looks_like, lambda text, _: solomon.parse(text)),
     (vrplib_text.looks_like, vrplib_instance.parse),
 )
-_FOR_INSTANCES = {"model", "distances", "times", "no_road", "unit"}
+_FOR_INSTANCES = {"model", "distances", "times", "no_road", "unit", "strict"}
 _FOR_TABLES = ("depots", "tables", "column", "depot_id", "day_starts", "date_order")
 
 
@@ -69,6 +69,7 @@ def instance_from(given: Instance | Readable, options: Mapping[str, Any]) -> Ins
     given = _under_model(given, diagnostics.reading.model, benchmark_rules=False)
     if diagnostics.reading.distances or diagnostics.reading.times:
         given = replace(_with_matrices(given, diagnostics), source={})
+    diagnostics.refuse_doubts()
     log_remarks(diagnostics)
     return given.changed(**diagnostics.given)
 
@@ -118,7 +119,8 @@ def examine(source: Readable, diagnostics: Diagnostics) -> Instance:
         raise InputError("`index` is for a set of instances, and this is none.")
     path, entry = locate(cast(str, source)) if named else (name_of(source, "table"), None)
     with located(path), rare_collections():
-        given = opened(path if named else source, reading.encoding)
+        given = opened(path if named else source, diagnostics)
+    with rare_collections():
         instance, benchmark = _parse(given, path, diagnostics)
     if entry and entry.limits:
         instance, benchmark_rules = paper_model(instance).changed(**entry.limits), False
@@ -135,6 +137,7 @@ def examine(source: Readable, diagnostics: Diagnostics) -> Instance:
     )
     if not benchmark:
         check_plausibility(instance, diagnostics)
+    diagnostics.refuse_doubts()
     return instance
 
 
@@ -176,7 +179,7 @@ def _under_model(instance: Instance, model: str | None, benchmark_rules: bool) -
 
 def _arguments(origin: str, diagnostics: Diagnostics) -> dict[str, Any]:
     """The arguments of `read` that would give this instance again, from any folder."""
-    options = diagnostics.reading.given()
+    options = {k: value for k, value in diagnostics.reading.given().items() if k != "strict"}
     paths = {name: _resolved(value) for name, value in options.items() if name in FILES}
     return {"source": origin, **options, **paths, **diagnostics.given}
 
@@ -198,18 +201,17 @@ def locate(source: str | os.PathLike[str]) -> tuple[Path, catalogue.Entry | None
 
 def _parse(given: Input, path: Path, diagnostics: Diagnostics) -> tuple[Instance, bool]:
     """The instance, and whether it is in one of the benchmarks' formats."""
-    if (text := given.text) is None:
-        return _from_tables(given.sheets, path, diagnostics), False
-    if documents.looks_like(text):
-        _refuse_options(("depots", "tables"), diagnostics)
-        return instance_json.parse(
-            text, partial(load_matrices, {}, diagnostics), diagnostics
-        ), False
-    for looks_like, parse in _BENCHMARK_FORMATS:
-        if looks_like(text):
-            _refuse_options(_FOR_TABLES, diagnostics)
-            return _with_matrices(parse(text, diagnostics), diagnostics), True
-    return _from_tables(given.grids(), path, diagnostics), False
+    with located(path):
+        if (text := given.text) is not None and documents.looks_like(text):
+            _refuse_options(("depots", "tables"), diagnostics)
+            matrices = partial(load_matrices, {}, diagnostics)
+            return instance_json.parse(text, matrices, diagnostics), False
+        for looks_like, parse in _BENCHMARK_FORMATS:
+            if text is not None and looks_like(text):
+                _refuse_options(_FOR_TABLES, diagnostics)
+                return _with_matrices(parse(text, diagnostics), diagnostics), True
+        grids = given.grids()
+    return _from_tables(grids, path, diagnostics), False
 
 
 def _with_matrices(instance: Instance, diagnostics: Diagnostics) -> Instance:
@@ -226,16 +228,21 @@ def _refuse_options(names: tuple[str, ...], diagnostics: Diagnostics) -> None:
 
 
 def _from_tables(grids: dict[str, Grid], path: Path, diagnostics: Diagnostics) -> Instance:
+    """Of several files, each table names its own in a message."""
     reading = diagnostics.reading
-    tables = named_tables(_without_matrices(grids), path, reading.sheet, diagnostics)
+    with located(path):
+        tables = named_tables(_without_matrices(grids), path, reading.sheet, diagnostics)
+    if several := reading.tables or reading.depots:
+        _place_in(path, tables)
     for name in reading.tables or ():
         tables += _further_tables(Path(name), diagnostics)
     if reading.depots:
         tables += (further := _further_tables(Path(reading.depots), diagnostics))
         if len(further) == 1:
             further[0].role = DEPOT
-    give_roles(tables, diagnostics)
-    return instance_of(tables, partial(load_matrices, grids, diagnostics), diagnostics)
+    with located("" if several else path):
+        matrices = partial(load_matrices, grids, diagnostics)
+        return instance_of(with_roles(tables, diagnostics), matrices, diagnostics)
 
 
 def _without_matrices(grids: dict[str, Grid]) -> dict[str, Grid]:
@@ -245,8 +252,11 @@ def _without_matrices(grids: dict[str, Grid]) -> dict[str, Grid]:
 
 def _further_tables(path: Path, diagnostics: Diagnostics) -> list[Table]:
     with located(path):
-        given = opened(diagnostics.objects.get(str(path), path), diagnostics.reading.encoding)
-        tables = named_tables(given.grids(), path, None, diagnostics)
+        given = opened(diagnostics.objects.get(str(path), path), diagnostics)
+        return _place_in(path, named_tables(given.grids(), path, None, diagnostics))
+
+
+def _place_in(path: Path, tables: list[Table]) -> list[Table]:
     for table in tables:
         table.place = ", ".join(filter(None, (str(path), table.place)))
     return tables

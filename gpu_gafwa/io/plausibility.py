@@ -20,7 +20,7 @@ _FASTEST = 4
 
 
 def check_plausibility(instance: Instance, diagnostics: Diagnostics) -> None:
-    for check in (_degrees_on_a_plane, _strays, _speed, _travel, _stays, _shifts, _loads):
+    for check in (_degrees_on_a_plane, _strays, _speed, _travel, _roads, _stays, _shifts, _loads):
         for doubt in check(instance, diagnostics):
             diagnostics.doubt(doubt)
 
@@ -156,6 +156,27 @@ def _travel(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
                 f"A usual leg of {distance:g} takes {time:g} minutes; "
                 f"if the times are in hours, give {flag('unit', 'times=h')}."
             )
+
+
+def _roads(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
+    """Doubt a matrix with no unit that is out of all proportion to the places on the globe."""
+    if not (instance.geographic and instance.has_positions):
+        return
+    some_places = instance.positions[:, :: 1 + len(instance.places) // 100]
+    crow = typical_leg(straight_line(some_places[:, :, None], some_places[:, None], "none", True))
+    (distance, time), measures = _usual_leg(instance), diagnostics.measures
+    told = diagnostics.reading.pairs("unit")
+    if instance.distances is not None and not measures.length and 0 < 300 * crow < distance:
+        yield (
+            f"A usual leg is {distance:,.0f} in the distances and {crow:.3g} km in a straight "
+            f"line; if they are in metres, give {flag('unit', 'distances=m')}."
+        )
+    minutes = measures.time in (None, MINUTES) and "times" not in told
+    if diagnostics.reading.times and minutes and 0 < 30 * crow < time and time > 100:
+        yield (
+            f"A usual leg takes {time:,.0f} for {crow:.3g} km in a straight line; "
+            f"if the times are in seconds, give {flag('unit', 'times=s')}."
+        )
 
 
 def _stays(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:

@@ -54,6 +54,7 @@ class Reading(Options):
     encoding: str | None = option(None, str, "Text encoding, such as cp1252 or gb18030.")
     decimal: str | None = option(None, str, "Decimal mark in tables.", choices=("point", "comma"))
     sheet: str | None = option(None, str, "Name of the workbook's sheet that holds the sites.")
+    strict: bool | None = option(None, bool, "Refuse the files if there is any doubt about them.")
     index: int | None = option(None, int, "The row of a set of instances, counted from 0.")
 
     def __post_init__(self) -> None:

@@ -4,6 +4,7 @@ import codecs
 import logging
 import re
 import unicodedata
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,6 +12,8 @@ from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.files import read_bytes
 
 log = logging.getLogger(__name__)
+
+Doubt = Callable[[str], None]
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,9 +33,9 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     return decode(read_bytes(path), encoding)
 
 
-def decode(data: bytes, encoding: str | None = None) -> str:
+def decode(data: bytes, encoding: str | None = None, doubt: Doubt = log.warning) -> str:
     """Text with plain line ends and no byte-order mark."""
-    encoding = _marked(data) or encoding or _detected(data)
+    encoding = _marked(data) or encoding or _detected(data, doubt)
     try:
         text = data.decode(encoding)
     except LookupError:
@@ -54,7 +57,7 @@ def _marked(data: bytes) -> str | None:
     return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
 
 
-def _detected(data: bytes) -> str:
+def _detected(data: bytes, doubt: Doubt) -> str:
     even, odd = data[:4000:2].count(0), data[1:4000:2].count(0)
     if max(even, odd) > min(len(data), 4000) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
@@ -71,7 +74,7 @@ def _detected(data: bytes) -> str:
             f"A name could be {one!r} or {other!r}; give `encoding` as {' or '.join(fitting)}."
         )
     encoding = fitting[0] if fitting else _guessed(names)
-    log.warning("Reading the text as %s. If names look wrong, give `encoding`.", encoding)
+    doubt(f"Reading the text as {encoding}. If names look wrong, give `encoding`.")
     return encoding
 
 

@@ -229,7 +229,6 @@ def test_a_rule_that_we_lack_is_refused_until_it_is_ignored(load, heading, cells
         ("Delivery date", ("", "2026-03-04", "2026-03-04")),
         ("Order date", ("", "2026-03-01", "2026-03-02")),
         ("priority", ("", "normal", "normal")),
-        ("Credit limit", ("", "500", "900")),
         ("depot", ("", "W", "W")),
         ("chilled", ("", "no", "no")),
         ("PLZ", ("10115", "10117", "10119")),

@@ -116,7 +116,7 @@ def test_a_workbook_with_time_cells_and_a_matrix_sheet(tmp_path, caplog):
 
 def test_an_unknown_column_of_numbers_is_mentioned(load, caplog):
     instance = load(CLEAN.replace("service", "wobble"))
-    assert "only copied to the schedule: wobble." in caplog.text
+    assert "Column wobble holds numbers, and is not used." in caplog.text
     assert instance.details == {"wobble": {"007": "10", "Müller": "10"}}
     assert load(CLEAN.replace("service", "wobble"), column={"wobble": "service"}).places == PLACES
 
@@ -131,7 +131,7 @@ def test_a_depot_row_with_a_demand_is_also_a_site(load):
     ("old", "new", "words"),
     [
         ("Müller", "007", "row 4, column id: The id 007 is also in row 3"),
-        ("007,site", "W,depot", "rows of their own"),
+        ("007,site", "W,depot", "The id W is also in row 2"),
         (",4,10,", ",-4,10,", "row 3, column demand: The demand of site 007 must not be negative"),
         (",4,10,", ",four,10,", "row 3, column demand: 'four' is not a number"),
         ("0.5,30", "NaN,30", "row 3, column x: 'NaN' is not a number"),

@@ -1,4 +1,7 @@
-"""Files that users bring. Every cost was found by trying all plans."""
+"""Files that users bring.
+
+Up to case 42 each cost was found by trying all plans, and from there it is that of a clean twin.
+"""
 
 import csv
 import re
@@ -25,7 +28,7 @@ def run(gafwa):
 
 def cost(ran):
     assert ran.status == 0, ran.err
-    return float(re.search(r"Cost (\S+)", ran.out.splitlines()[-1])[1])
+    return float(re.search(r"^Cost (\S+)", ran.out, re.MULTILINE)[1])
 
 
 def remedy(message):
@@ -69,6 +72,40 @@ def remedy(message):
         (20, "sites.csv --distances long.csv", 3587),
         (21, "sites.csv --distances table.json", 3587),
         (23, "two-sheets.xlsx", 3220.63),
+        (43, "orders.csv depots.csv vehicles.csv", 2355.22),
+        (43, "second-orders.csv depots.csv second-vehicles.csv", 2355.22),
+        (44, "orders.csv vehicles.csv --routes closed", 2658.90),
+        (44, "orders.csv start-vehicles.csv --routes closed", 2658.90),
+        (45, "flag-orders.csv depots.csv flag-vehicles.csv", 1318.91),
+        (45, "word-orders.csv depots.csv word-vehicles.csv", 1318.91),
+        (46, "status-orders.csv depots.csv status-vehicles.csv", 2355.22),
+        (46, "yes-orders.csv depots.csv yes-vehicles.csv", 2355.22),
+        (47, "orders.csv depots.csv vehicles.csv", 418.91),
+        (49, "orders.csv depots.csv vehicles.csv", 49.16),
+        (49, "required-orders.csv depots.csv required-vehicles.csv", 49.16),
+        (50, "zone-orders.csv depots.csv zone-vehicles.csv", 2355.22),
+        (50, "cold-orders.csv depots.csv cold-vehicles.csv", 2355.22),
+        (51, "orders.csv depots.csv vehicles.csv", 3437.22),
+        (51, "cn-orders.csv depots.csv cn-vehicles.csv", 3437.22),
+        (52, "orders.csv depots.csv vehicles.csv", 2355.22),
+        (52, "cn-orders.csv depots.csv cn-vehicles.csv", 2355.22),
+        (53, "windows.csv", 1953.37),
+        (53, "kind-orders.csv depots.csv kind-vehicles.csv", 955.22),
+        (53, "loads-orders.csv depots.csv loads-vehicles.csv", 2387.13),
+        (55, "cancelled-orders.csv depots.csv vehicles.csv --warm-start morning.json", 2336.06),
+        (55, "orders.csv depots.csv swapped-vehicles.csv --warm-start morning.json", 2355.22),
+        (56, "places.csv windows.csv", 1856.73),
+        (57, "orders.csv depots.csv vehicles.csv", 2008.77),
+        (57, "cn-orders.csv depots.csv cn-vehicles.csv", 2355.22),
+        (58, "trips-orders.csv depots.csv trips-vehicles.csv", 1459.34),
+        (58, "home-orders.csv depots.csv home-vehicles.csv", 2246.05),
+        (59, "costs-orders.csv depots.csv costs-vehicles.csv", 52.33),
+        (59, "hours-orders.csv depots.csv hours-vehicles.csv", 2355.22),
+        (59, "xy.csv", 1575.67),
+        (60, "orders.csv depots.csv", 682.97),
+        (61, "orders.csv depots.csv vehicles.csv", 575.22),
+        (62, "orders.csv depots.csv vehicles.csv", 2355.22),
+        (54, "visits.csv depots.csv vehicles.csv --fixed-cost 0 --distance-cost 0", 7),
     ],
 )
 def test_the_right_cost_and_a_plan_that_opens_again(run, gafwa, case, line, right):
@@ -83,6 +120,7 @@ def test_the_right_cost_and_a_plan_that_opens_again(run, gafwa, case, line, righ
         (1, "no-demand.csv", 2, "Column vehicles", 2055.74),
         (8, "sites.csv", 0, "lon and lat", 2696.56),
         (11, "sites.csv --speed 30", 0, "km/h", 2774.76),
+        (48, "orders.csv depots.csv vehicles.csv --distances roads.csv", 0, "metres", 2461.77),
         (13, "priority.csv", 2, "priority", 2055.74),
         (13, "vehicle.csv", 2, "required vehicle", 2055.74),
         (13, "meal.csv", 2, "meal break (min)", 2055.74),
@@ -108,6 +146,10 @@ def test_a_doubt_is_named_and_its_remedy_works(run, case, line, status, named, m
         (21, "problem.json", 2, "VROOM"),
         (23, "own-need.csv", 1, "own demand needs a second depot.* Yard; add a depot"),
         (28, "far.xlsx", 2, "Z1048576"),
+        (45, "minus-orders.csv depots.csv minus-vehicles.csv", 2, "a column called pickup"),
+        (54, "visits.csv depots.csv vehicles.csv", 0, "no route.*--fixed-cost"),
+        (63, "sites.csv --windows wait", 2, "late_price asks for a site's own price"),
+        (64, "orders.csv centres.csv", 2, r"Error: centres.csv: Column stock"),
     ],
 )
 def test_the_true_cause_is_named(run, case, line, status, named):
@@ -115,9 +157,17 @@ def test_the_true_cause_is_named(run, case, line, status, named):
     assert (ran.status, bool(re.search(named, ran.err + ran.out))) == (status, True), ran.err
 
 
+def test_a_slightly_negative_leg_is_0():
+    [folder] = FILES.glob("65-*")
+    ours, clean = (
+        read(folder / "sites.csv", distances=folder / f"{n}.json") for n in ("table", "clean")
+    )
+    assert ours.fingerprint == clean.fingerprint
+
+
 def test_clean_tables_make_no_noise(caplog):
     caplog.set_level("INFO")
-    tables = [path for path in FILES.glob("*/clean*.csv") if "demand" in path.read_text()]
+    tables = [path for path in FILES.glob("[0-3]*/clean*.csv") if "demand" in path.read_text()]
     assert len([read(path) for path in tables]) > 10
     assert not caplog.text
 

@@ -18,7 +18,7 @@ from gpu_gafwa.io.benchmarks.vrplib_text import (
     parts_of,
 )
 from gpu_gafwa.io.diagnostics import Diagnostics
-from gpu_gafwa.io.tables.columns.unsupported import unsupported_feature
+from gpu_gafwa.io.tables.columns.unsupported import rule_named, said
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.models import CLASSIC_RULES
 from gpu_gafwa.model.places import Depot, Site
@@ -114,8 +114,8 @@ def _check_other_parts(parts: Parts, diagnostics: Diagnostics) -> None:
         )
     rest = [name for name in parts.headings if name not in _KNOWN]
     for name in rest:
-        if name in parts.rows or unsupported_feature(name):
-            line, feature = parts.headings[name], unsupported_feature(name) or "something"
+        if name in parts.rows or rule_named(name):
+            line, feature = parts.headings[name], said(rule_named(name))
             diagnostics.refuse(f"{line}: {name.upper()} asks for {feature} that is not read.")
     if rest:
         diagnostics.doubt(f"Ignoring {some(name.upper() for name in rest)}.")
@@ -138,7 +138,9 @@ def _rounding(parts: Parts) -> str:
         )
     if _type(parts) in _TOURS[:2] or parts.values.get("scale", 1) != 1:
         return "round"
-    if _type(parts) in _EXACT or np.any(parts.values.get("node_coord", 0) % 1):
+    # Files for exact legs write even a whole coordinate with decimals, as 30.00000.
+    decimals = any(re.search(r"\.\d+(\s|$)", row.text) for row in parts.rows.get("node_coord", ()))
+    if _type(parts) in _EXACT or decimals or np.any(parts.values.get("node_coord", 0) % 1):
         return "none"
     return "dimacs" if "time_window" in parts.rows else "round"
 

@@ -39,13 +39,14 @@ def parse(text: str, name: str, labels: Labels, diagnostics: Diagnostics) -> dic
             f"This OSRM table has no {parts[name][0]}; ask for annotations=duration,distance."
         )
     return {
-        own: Matrix(own, rows_of(document[key], key, size), unit, literal=False)
+        own: Matrix(own, rows_of(document[key], key, size, -10), unit, literal=False)
         for own, (key, unit) in parts.items()
         if key in document
     }
 
 
-def rows_of(rows: Any, name: str, size: int) -> Floats:
+def rows_of(rows: Any, name: str, size: int, least: float = -1) -> Floats:
+    """A router may round a leg of no length to just below 0, so one above `least` is read as 0."""
     if len(expect(rows, list, f'"{name}"')) != size:
         raise InputError(f'"{name}" has {len(rows)} rows for {size} depots and sites.')
     matrix = np.empty((size, size))
@@ -53,8 +54,8 @@ def rows_of(rows: Any, name: str, size: int) -> Floats:
         if len(expect(row, list, f"{name}, row {number}")) != size:
             raise InputError(f"{name}, row {number}: There are {len(row)} values, not {size}.")
         for column, value in enumerate(row, 1):
-            if value is not None and (type(value) not in (int, float) or not value >= 0):
+            if value is not None and (type(value) not in (int, float) or not value > least):
                 where = f"{name}, row {number}, column {column}"
                 raise InputError(f"{where}: {str(value)[:40]} is not a number of 0 or more.")
         matrix[number - 1] = [math.inf if value is None else min(value, 1e300) for value in row]
-    return matrix
+    return matrix.clip(min=0)

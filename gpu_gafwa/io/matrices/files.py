@@ -16,7 +16,9 @@ from gpu_gafwa.io.tables.columns.naming import told_unit
 from gpu_gafwa.io.tables.columns.synonyms import words_of
 from gpu_gafwa.io.tables.grids.grid import Grid, text_grid
 from gpu_gafwa.io.tables.parsing.units import unit_named
+from gpu_gafwa.io.tables.table import SITE
 from gpu_gafwa.model.frames import Square, is_frame, plain_matrix
+from gpu_gafwa.model.rules import MAX_TABLED_SITES
 from gpu_gafwa.model.travel import check_table_fits
 
 NAMES = ("distances", "times")
@@ -44,6 +46,11 @@ def load_matrices(
     found: dict[str, Matrix] = {}
     sheets = matrix_sheets(grids)
     if sheets or diagnostics.reading.distances or diagnostics.reading.times:
+        sites = sum(table.roles.count(SITE) for table in diagnostics.tables)
+        if sites > MAX_TABLED_SITES:
+            raise InputError(
+                f"There are {sites:,} sites, and with a matrix the limit is {MAX_TABLED_SITES:,}."
+            )
         check_table_fits(len(labels[0]), 24)
     for name in NAMES:
         if path := getattr(diagnostics.reading, name):
@@ -70,7 +77,7 @@ def _from_anything(
     thing: Any, name: str, labels: Labels, diagnostics: Diagnostics
 ) -> dict[str, Matrix]:
     if is_path(thing) or hasattr(thing, "read"):
-        return _from_file(opened(thing, diagnostics.reading.encoding), name, labels, diagnostics)
+        return _from_file(opened(thing, diagnostics), name, labels, diagnostics)
     if is_frame(thing):
         if thing.shape[1] < 9 and (
             found := pairs.parse(frame_grid(thing), name, labels, diagnostics)

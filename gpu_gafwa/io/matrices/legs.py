@@ -51,7 +51,8 @@ class Legs:
         value, unit = (
             duration(cell, self._decimal) if self._timed else amount(cell, self._decimal, LENGTH)
         )
-        if value < 0:
+        # A router may round a leg of no length to just below 0.
+        if value <= -1:
             raise InputError(f"{text_of(cell)} is negative.")
         self.unit = self.unit or unit
-        return converted(value, unit, self.unit)
+        return converted(max(value, 0), unit, self.unit)

@@ -10,25 +10,18 @@ from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.matrices.legs import Legs
 from gpu_gafwa.io.matrices.matrix import Labels, Matrix, Names
 from gpu_gafwa.io.tables.columns.headings import unit_of
-from gpu_gafwa.io.tables.columns.synonyms import words_of
+from gpu_gafwa.io.tables.columns.synonyms import words_for, words_of
 from gpu_gafwa.io.tables.grids.grid import Grid
 from gpu_gafwa.io.tables.parsing.cells import Cell, text_of
 from gpu_gafwa.model.display import counted
 
-_WORDS = {
-    "from": "from origin source start src von de desde origen origine origem van i inputid 起点",
-    "to": "to destination dest target end dst nach ziel vers a hasta destino naar j targetid 终点",
-    "distances": "distance distances dist length km miles metres meters entfernung distanz strecke "
-    "distancia distanza afstand 距离",
-    "times": "time times duration durations minutes min seconds sec hours traveltime zeit fahrzeit "
-    "dauer temps duree tiempo duracion tempo tijd 时间",
-}
+_WORDS = {name: words_for(name, "legs") for name in ("from", "to", "distances", "times")}
 
 
 def meaning_of(heading: str) -> str:
     """What a column, or a whole sheet, holds."""
     own = set(words_of(heading[:200]))
-    return next((name for name in reversed(_WORDS) if own & set(_WORDS[name].split())), "")
+    return next((name for name in reversed(_WORDS) if own & _WORDS[name]), "")
 
 
 class _Header(NamedTuple):

@@ -9,8 +9,10 @@ from gpu_gafwa.io.tables.columns import synonyms
 from gpu_gafwa.io.tables.columns.naming import name_columns
 from gpu_gafwa.io.tables.grids.finding import tables_in
 from gpu_gafwa.io.tables.grids.grid import Grid
+from gpu_gafwa.io.tables.joining import joined
+from gpu_gafwa.io.tables.parsing.cells import text_of
 from gpu_gafwa.io.tables.rows.roles import role_of, says_roles
-from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Column, Table
+from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Table
 from gpu_gafwa.model.display import plural
 
 
@@ -25,11 +27,16 @@ def named_tables(
         raise InputError(f"There is no `sheet` {sheet!r}, only {some(grids)}.")
     found = _tables_by_sheet(grids, path, sheet, diagnostics)
     _name_all(found, diagnostics)
+    kept = joined([table for tables in found.values() for table in tables], diagnostics)
+    grids = {name: grids[name] for name, own in found.items() if not own or set(own) & set(kept)}
+    found = {name: [table for table in found[name] if table in kept] for name in grids}
     _check_one_main_sheet(found, diagnostics)
     if not any(found.values()):
+        first = next((cells for grid in grids.values() for _, cells in grid.rows()), [])
         raise InputError(
             "This is no Cordeau, Solomon, VRPLIB or JSON instance, and no row has a table's "
-            "headings, such as id, type, x, y and demand; `column` NAME=FIELD reads others."
+            "headings, such as id, type, x, y and demand. The first row has "
+            f"{some(text_of(cell)[:40] for cell in first)}; `column` NAME=FIELD reads others."
         )
     if sheet in found:
         found = _beside(sheet or "", found)
@@ -90,12 +97,12 @@ def _beside(sheet: str, found: dict[str, list[Table]]) -> dict[str, list[Table]]
 
 
 def _ask_for_a_sheet(sheets: dict[str, list[Table]], diagnostics: Diagnostics) -> None:
-    placed = [name for name, tables in sheets.items() if _is_placed(tables[0])]
+    placed = [name for name, tables in sheets.items() if tables[0].is_placed]
     needy = [name for name in placed if sheets[name][0].column("demand")]
     if not needy and placed and any(tables[0].column("demand") for tables in sheets.values()):
         raise InputError(
             f"The sheet {placed[0]} has the positions and another the demands; "
-            "put both into one table."
+            "give both a column of the same ids."
         )
     raise InputError(
         f"The sheets {some(sheets)} each hold a table of sites; choose one, "
@@ -116,49 +123,31 @@ def _bare_depots(tables: list[Table]) -> list[Table]:
     return rest if 2 * len(rest[0].numbers) <= len(orders[0].numbers) else []
 
 
-def give_roles(tables: list[Table], diagnostics: Diagnostics) -> None:
-    """Give each of several tables the role of all its rows. A table on its own holds everything,
-    whatever it is called.
+def with_roles(tables: list[Table], diagnostics: Diagnostics) -> list[Table]:
+    """Join the tables that belong together, and give each of several the role of all its rows. A
+    table on its own holds everything, whatever it is called.
     """
+    tables = joined(tables, diagnostics)
     if len(tables) > 1:
-        for table in tables:
-            table.role = _role_among(table, tables)
+        for table, role in [(table, _role_among(table, tables)) for table in tables]:
+            table.role = role
     if all(table.role != DEPOT for table in tables):
         for table in _bare_depots([table for table in tables if table.role != VEHICLE]):
             table.role = DEPOT
             diagnostics.mention(
                 f"The rows of {table.title} need nothing, and are taken for the depots."
             )
-    for table in (table for table in tables if table.role == VEHICLE):
-        _name_fleet_columns(table)
+    return tables
 
 
 def _role_among(table: Table, tables: list[Table]) -> str:
-    """A table of fleets that has no positions, beside others that do, lists vehicles."""
-    role = table.role or role_of(table)
+    """Fleets with no positions, beside tables with some, are vehicles. Counts of vehicles at
+    positions are the depots, if nothing else is.
+    """
+    role, others = role_of(table), [other for other in tables if other is not table]
     titled = synonyms.role_in(table.title) == DEPOT
-    if role == DEPOT and not (titled or _is_placed(table)) and any(map(_is_placed, tables)):
+    if role == DEPOT and not (titled or table.is_placed) and any(t.is_placed for t in others):
         return VEHICLE
+    if role == VEHICLE and table.is_placed and table.column("vehicles"):
+        return VEHICLE if any(role_of(t) == DEPOT or says_roles(t) for t in others) else DEPOT
     return role
-
-
-def _is_placed(table: Table) -> bool:
-    return bool(table.column("x", "lat", "position"))
-
-
-def _name_fleet_columns(table: Table) -> None:
-    """Among vehicles a weight is what one carries, and a quantity how many there are."""
-    for column in table.columns:
-        field = _fleet_field(column)
-        if field and not column.ignored and (field == "capacity" or not table.column(field)):
-            column.field = field
-
-
-def _fleet_field(column: Column) -> str:
-    word = synonyms.squeezed(column.heading)
-    homes = synonyms.role_in(column.heading) == DEPOT or word in ("home", "start", "startlocation")
-    if homes and "end" not in word and column.field not in ("earliest", "end_depot"):
-        return "home"
-    if word in ("count", "quantity", "qty", "number", "available", "anzahl", "nombre"):
-        return "vehicles"
-    return "capacity" if column.field == "demand" else ""

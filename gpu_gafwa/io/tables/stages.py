@@ -9,7 +9,12 @@ from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.matrices.matrix import Labels, Matrix
 from gpu_gafwa.io.tables.columns.access import depot_ids, read_access
 from gpu_gafwa.io.tables.columns.load_columns import match_loads
-from gpu_gafwa.io.tables.columns.naming import check_names, report_guesses
+from gpu_gafwa.io.tables.columns.naming import (
+    check_names,
+    rename_for_vehicles,
+    report_guesses,
+    settle_fields,
+)
 from gpu_gafwa.io.tables.columns.unmapped import check_unmapped, details_of
 from gpu_gafwa.io.tables.parsing.cells import text_of
 from gpu_gafwa.io.tables.records.places import (
@@ -21,7 +26,9 @@ from gpu_gafwa.io.tables.records.places import (
     site_of,
 )
 from gpu_gafwa.io.tables.records.vehicles import types_of
+from gpu_gafwa.io.tables.rows.homes import depots_at_vehicles, with_types_apart
 from gpu_gafwa.io.tables.rows.ids import find_ids
+from gpu_gafwa.io.tables.rows.marks import read_marks
 from gpu_gafwa.io.tables.rows.roles import find_roles
 from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Table, columns_of
 from gpu_gafwa.io.tables.values.amounts import read_amounts
@@ -44,18 +51,10 @@ def instance_of(
     own_matrices: Callable[[int], dict[str, Floats]] = lambda _: {},
 ) -> Instance:
     """`own_matrices` are in the instance's order and units, and are asked for by their size."""
-    diagnostics.tables = list(tables)
-    check_names(tables, diagnostics)
-    match_loads(tables, diagnostics)
+    tables = _with_rows(list(tables), diagnostics)
     report_guesses(tables, diagnostics)
-    for table in tables:
-        split_windows(table)
-        split_positions(table)
-    _check_one_frame(tables)
-    find_roles(tables, diagnostics)
-    roles = [role for table in tables for role in table.roles]
-    check_size(max(1, roles.count(SITE)), roles.count(DEPOT))
-    find_ids(tables, diagnostics)
+    read_marks(tables, diagnostics)
+    match_loads(tables, diagnostics)
     read_access(tables, diagnostics)
     check_unmapped(tables, diagnostics)
     for table in tables:
@@ -63,7 +62,7 @@ def instance_of(
     clock, labels = read_windows(tables, diagnostics), _labels(tables)
     matrices = load_matrices(labels)
     diagnostics.measures = reconcile(tables, matrices, diagnostics)
-    entries = list(entries_of(tables))
+    entries = list(entries_of(tables, diagnostics))
     name_depots(entries, depot_ids(tables), diagnostics)
     share_fleet(entries, diagnostics)
     types = types_of(entries, diagnostics)
@@ -88,6 +87,27 @@ def instance_of(
         details=details_of(tables),
         vehicle_types=types,
     )
+
+
+def _with_rows(tables: list[Table], diagnostics: Diagnostics) -> list[Table]:
+    """The tables once each row is one site, one depot or one type of vehicle, with an id."""
+    diagnostics.tables = tables
+    for table in tables:
+        if table.role == VEHICLE and table.noun == "row":
+            rename_for_vehicles(table, diagnostics)
+        settle_fields(table, diagnostics)
+        split_windows(table)
+        split_positions(table)
+        split_positions(table, "end_")
+    check_names(diagnostics)
+    _check_one_frame(tables)
+    find_roles(tables, diagnostics)
+    tables[:] = [part for table in tables for part in with_types_apart(table, diagnostics)]
+    find_ids(tables, diagnostics)
+    tables += depots_at_vehicles(tables, diagnostics)
+    roles = [role for table in tables for role in table.roles]
+    check_size(max(1, roles.count(SITE)), roles.count(DEPOT))
+    return tables
 
 
 def _check_one_frame(tables: Sequence[Table]) -> None:

@@ -1,14 +1,26 @@
 """A table on its way through the reader. Each stage fills in a little more."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from dataclasses import field as made
+from itertools import compress
 
-from gpu_gafwa.io.tables.parsing.cells import Cell
+from gpu_gafwa.io.tables.parsing.cells import Cell, is_something, text_of
 from gpu_gafwa.io.tables.parsing.units import Amount, Unit
 
 SITE, DEPOT, VEHICLE = "site", "depot", "vehicle"
-TOLD, SURE, LIKELY = range(3)
+TOLD, SURE, LIKELY, GUESSED = range(4)
+
+WINDOWS = ("earliest", "latest", "opens", "closes", "release")
+LOADS = ("demand", "capacity", "pickup")
+FLEET = (
+    *("vehicles", "capacity", "parking", "max_duration", "max_distance", "max_stops"),
+    *("fixed_cost", "distance_cost", "duration_cost", "reloads", "trips", "reload_time"),
+)
+AXES = ("x", "y", "lat", "lon")
+LABELS = ("id", "name", "order")
+MARKS = ("active", "inactive", "status", "required", "optional", "is_pickup", "returns")
+TEXTS = (*LABELS, *MARKS, "type", "is_depot", "at_depot", "home", "end_depot", "skills")
 
 
 @dataclass(eq=False)
@@ -17,6 +29,7 @@ class Column:
 
     `rank` says how sure that field is, and `load` which kind it is of, if there are several.
     `amounts` are the cells as they were written, and `values` the same in the instance's units.
+    A column that was joined from another table has that as its `source`, with its row numbers.
     """
 
     heading: str
@@ -26,11 +39,19 @@ class Column:
     ignored: bool = False
     rank: int = SURE
     load: str = ""
+    source: "Table | None" = None
     amounts: list[Amount | None] = made(default_factory=list)
     values: list[float | None] = made(default_factory=list)
 
     def filled(self) -> list[Cell]:
         return [cell for cell in self.cells if cell is not None]
+
+    def of_rows(self, rows: Iterable[int | None]) -> "Column":
+        return replace(self, cells=[None if row is None else self.cells[row] for row in rows])
+
+    def set_aside(self) -> None:
+        """Carry the column along as text, with no further question."""
+        self.field, self.ignored = "", True
 
 
 @dataclass(eq=False)
@@ -38,7 +59,8 @@ class Table:
     """`title` is the name of its sheet or file, and `place` is how a message points at it.
     `numbers` has each row's number there.
 
-    `role` is that of all its rows if they have only one, and `roles` that of each row.
+    `role` is that of all its rows if they have only one, and `roles` that of each row. The rows in
+    `absent` take no part in the day.
     """
 
     title: str
@@ -50,6 +72,7 @@ class Table:
     role: str = ""
     roles: list[str] = made(default_factory=list)
     ids: list[str] = made(default_factory=list)
+    absent: set[int] = made(default_factory=set)
 
     def column(self, *fields: str) -> Column | None:
         """The first column that is read as one of these."""
@@ -62,13 +85,39 @@ class Table:
     def rows_of(self, role: str) -> list[int]:
         return [row for row, own in enumerate(self.roles) if own == role]
 
+    def said(self, column: Column, *roles: str) -> set[str]:
+        """The texts of the rows of these roles that say more than nothing, no or zero."""
+        cells = set(compress(column.cells, map(roles.__contains__, self.roles)))
+        return {
+            cell if type(cell) is str else text_of(cell) for cell in filter(is_something, cells)
+        }
+
+    @property
+    def is_placed(self) -> bool:
+        return bool(self.column(*AXES, "position"))
+
+    def part(self, rows: Sequence[int], columns: Iterable[Column], role: str) -> "Table":
+        """A table of some of these rows and columns."""
+        numbers, own = [self.numbers[row] for row in rows], [c.of_rows(rows) for c in columns]
+        roles = [role or self.roles[row] for row in rows] if self.roles else []
+        absent = {new for new, row in enumerate(rows) if row in self.absent}
+        return replace(
+            self, numbers=numbers, columns=own, role=role, roles=roles, ids=[], absent=absent
+        )
+
     def at(self, row: int | None = None, column: Column | None = None) -> str:
+        table = column.source if column and column.source else self
         parts = (
-            self.place,
-            row is not None and f"{self.noun} {self.numbers[row]}",
+            table.place,
+            row is not None and f"{table.noun} {table.numbers[row]}",
             column and f"column {column.heading}",
         )
         return ", ".join(part for part in parts if part)
+
+    def about(self, column: Column) -> str:
+        """The start of a sentence about a column."""
+        place = (column.source or self).place
+        return f"{place}: Column {column.heading}" if place else f"Column {column.heading}"
 
 
 def columns_of(tables: Iterable[Table], *fields: str) -> Iterator[tuple[Table, Column]]:

@@ -2,17 +2,23 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import zip_longest
 
 from gpu_gafwa.errors import some
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.columns import synonyms
-from gpu_gafwa.io.tables.columns.headings import MOST, bare_name, unit_of
+from gpu_gafwa.io.tables.columns.contents import listed
+from gpu_gafwa.io.tables.columns.headings import MOST, PICKUPS, bare_name, meanings_of, unit_of
 from gpu_gafwa.io.tables.columns.naming import keep_one
-from gpu_gafwa.io.tables.parsing.units import LOADS, MASS, split_unit
-from gpu_gafwa.io.tables.table import LIKELY, Column, Table, columns_of
+from gpu_gafwa.io.tables.parsing.cells import text_of
+from gpu_gafwa.io.tables.parsing.units import LOAD_KINDS, MASS, split_unit
+from gpu_gafwa.io.tables.table import LIKELY, LOADS, VEHICLE, Column, Table, columns_of
 from gpu_gafwa.model.cargo import PLAIN
 
 _GENERAL = {*MOST, "demand", "load", "quantity", "qty", "payload", "vehicle", "per", "of", "total"}
+_GENERAL |= synonyms.words_for("max", "words") | synonyms.words_for("number", "words")
+_GENERAL |= synonyms.words_for("pickup", "words") | {"count", "anzahl"}
 _FIGURE = re.compile(r"[\d.,]+( ?\w+)?$|-$")
 _NO_LOADS = re.compile("height|width|length|temp|speed|time|wait|hohe|breite|lange|delay|age$")
 """Measures that a vehicle may limit, but that do not add up over its sites."""
@@ -23,7 +29,9 @@ def match_loads(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
 
     A demand of a kind that no vehicle limits is only carried along as text.
     """
-    if any(column.load for _, column in columns_of(tables, *synonyms.LOADS)):
+    for table in tables:
+        table.columns = [part for column in table.columns for part in _unpacked(column)]
+    if any(column.load for _, column in columns_of(tables, *LOADS)):
         return
     _find_pairs(tables)
     capacities = _columns(tables, "capacity")
@@ -45,6 +53,17 @@ def match_loads(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
         _keep_one_of_each_kind([c for c in table.columns if c in names], diagnostics)
 
 
+def _unpacked(column: Column) -> list[Column]:
+    """A list such as [400, 2] has one load of each kind, as VROOM and cuOpt write them."""
+    if column.field not in LOADS or not text_of(next(iter(column.filled()), "")).startswith("["):
+        return [column]
+    parts = list(zip_longest(*map(listed, column.cells))) or [(None,) * len(column.cells)]
+    return [
+        replace(column, cells=list(cells), load=f"{PLAIN} {number}" if len(parts) > 1 else "")
+        for number, cells in enumerate(parts, 1)
+    ]
+
+
 def _columns(tables: Sequence[Table], field: str) -> list[Column]:
     return [column for _, column in columns_of(tables, field)]
 
@@ -61,9 +80,9 @@ def _core(column: Column) -> str:
     spaced = re.sub(
         r"(?i)^(demand|capacity|max(?:imum)?+)(?=\w)",
         r"\1 ",
-        synonyms.PICKUPS.sub(" ", bare_name(column.heading)).strip(),
+        PICKUPS.sub(" ", bare_name(column.heading)).strip(),
     )
-    core = [word for word in synonyms.words_of(spaced) if word not in _GENERAL]
+    core = [word for word in synonyms.pieces_of(spaced) if word not in _GENERAL]
     return " ".join(core) if not core or not core[0].isdecimal() else " ".join([PLAIN, *core])
 
 
@@ -78,6 +97,8 @@ def _find_pairs(tables: Sequence[Table]) -> None:
         if column.filled() and all(_FIGURE.match(str(cell)) for cell in column.filled()[:50])
     ]
     limits = [c for c in figures if c.field or re.search("(?i)max|capacity|limit", c.heading)]
+    of_vehicles = [c for table in tables if table.role == VEHICLE for c in table.columns]
+    limits += [c for c in figures if c in of_vehicles and "count" in meanings_of(c.heading)]
     for limit in limits:
         for need in (c for c in figures if c not in limits and _core(c) == _core(limit)):
             for column, field in ((limit, "capacity"), (need, "demand")):
@@ -88,9 +109,13 @@ def _find_pairs(tables: Sequence[Table]) -> None:
 
 
 def _name(column: Column, shared: set[str]) -> str:
-    in_cells = (split_unit(cell, *LOADS)[1] for cell in column.filled()[:50])
+    in_cells = (split_unit(cell, *LOAD_KINDS)[1] for cell in column.filled()[:50])
     unit, core = column.unit or next(filter(None, in_cells), None), _core(column)
-    if core and core in shared and not (unit and synonyms.sure_field(core) == "demand"):
+    if (
+        core
+        and core in shared
+        and not (unit and synonyms.SURE_NAMES.get(synonyms.squeezed(core)) == "demand")
+    ):
         return core
     if not unit:
         return PLAIN
@@ -117,9 +142,13 @@ def _pair_the_rest(
             f"as in pallets and max pallets, or give {flag('ignore_column', *headings)}."
         )
     elif limits:
-        diagnostics.doubt(f"No site has a load of the kind that column {some(headings)} limits.")
+        diagnostics.doubted += limits
+        diagnostics.doubt(
+            f"No site has a load of the kind that column {some(headings)} limits; "
+            f"if that is right, give {flag('ignore_column', *headings)}."
+        )
     for column in limits:
-        column.field, column.ignored = "", True
+        column.set_aside()
 
 
 def _is_of_any(
@@ -139,9 +168,10 @@ def _is_of_any(
 
 def _drop(unlimited: list[Column], diagnostics: Diagnostics) -> None:
     for column in unlimited:
-        column.field, column.ignored = "", True
+        column.set_aside()
         if column.filled():
+            diagnostics.doubted.append(column)
             diagnostics.doubt(
-                f"No vehicle limits the load in column {column.heading}, "
-                "so it is only copied to the schedule."
+                f"No vehicle limits the load in column {column.heading}; "
+                f"if that is right, give {flag('ignore_column', column.heading)}."
             )

@@ -5,13 +5,36 @@ from collections.abc import Sequence
 
 from gpu_gafwa.errors import InputError, some, suggestion
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
-from gpu_gafwa.io.tables.columns import synonyms
-from gpu_gafwa.io.tables.columns.headings import KINDS, field_of, unit_of
+from gpu_gafwa.io.tables.columns import contents, synonyms
+from gpu_gafwa.io.tables.columns.headings import (
+    FIELDS,
+    KINDS,
+    field_of,
+    meanings_of,
+    unit_of,
+    vehicle_field_of,
+)
 from gpu_gafwa.io.tables.columns.synonyms import squeezed
-from gpu_gafwa.io.tables.parsing.cells import text_of
+from gpu_gafwa.io.tables.parsing.cells import are_marks, is_something, text_of
 from gpu_gafwa.io.tables.parsing.times import TIME_FORMATS
 from gpu_gafwa.io.tables.parsing.units import Unit, unit_named
-from gpu_gafwa.io.tables.table import LIKELY, SURE, TOLD, Column, Table
+from gpu_gafwa.io.tables.table import (
+    DEPOT,
+    FLEET,
+    GUESSED,
+    LABELS,
+    LIKELY,
+    LOADS,
+    MARKS,
+    SITE,
+    SURE,
+    TEXTS,
+    TOLD,
+    WINDOWS,
+    Column,
+    Table,
+    columns_of,
+)
 from gpu_gafwa.io.tables.values.positions import are_positions
 
 _ALTERNATIVES = {
@@ -20,56 +43,132 @@ _ALTERNATIVES = {
     "lat": ("x",),
     "lon": ("y",),
 }
-_UNIT_GROUPS = {**dict.fromkeys((*synonyms.WINDOWS, "window"), "windows"), "y": "x"}
+_UNIT_GROUPS = {**dict.fromkeys((*WINDOWS, "window"), "windows"), "y": "x"}
 """The name under which `unit` gives one unit to several fields."""
 
 
 def name_columns(table: Table, diagnostics: Diagnostics) -> None:
+    """An option may name a column of one table only, as in "vehicles: amount"."""
     ignored = diagnostics.reading.ignore_column or ()
     ignored = tuple(squeezed(name) for text in ignored for name in (text, *text.split(",")))
     told = {squeezed(name): text for name, text in diagnostics.reading.pairs("column").items()}
     for column in table.columns:
-        column.ignored = squeezed(column.heading) in ignored
-        if text := told.get(squeezed(column.heading)):
+        names = squeezed(table.title + column.heading), squeezed(column.heading)
+        column.ignored = any(name in ignored for name in names)
+        if text := told.get(names[0]) or (None if names[0] in ignored else told.get(names[1])):
             column.field, column.rank = _told_field(text), TOLD
         elif not column.ignored:
             column.field, column.rank = _own_field(column)
-        stated = unit_of(text or "", column.field) or unit_of(column.heading, column.field)
-        column.unit = told_unit(diagnostics, column.field, column.heading) or stated
-    # Loads are left until all the tables are known, and skills add up.
+        column.unit = _unit(column, diagnostics, text or "")
+
+
+def _unit(column: Column, diagnostics: Diagnostics, told: str = "") -> Unit | None:
+    stated = unit_of(told, column.field) or unit_of(column.heading, column.field)
+    return told_unit(diagnostics, column.field, column.heading) or stated
+
+
+def rename_for_vehicles(table: Table, diagnostics: Diagnostics) -> None:
+    """Among vehicles a weight is what one carries, and an amount how many there are."""
+    # The id comes last, as it depends on whether there are positions.
+    columns = sorted(table.columns, key=lambda column: vehicle_field_of(column.heading) == "id")
+    for column in (column for column in columns if not column.ignored):
+        field = column.field if column.rank == TOLD else _vehicle_field(table, column)
+        field = "capacity" if field == "demand" else field
+        if field != column.field and (field in ("capacity", "skills") or not table.column(field)):
+            column.field, column.rank = field, min(column.rank, LIKELY)
+            column.unit = (
+                column.unit if field == "capacity" and column.unit else _unit(column, diagnostics)
+            )
+
+
+def _vehicle_field(table: Table, column: Column) -> str:
+    if place := _place_field(column):
+        return place
+    field = "vehicles" if squeezed(column.heading) == "number" else vehicle_field_of(column.heading)
+    figures = contents.are_figures(column) or not any(map(is_something, column.cells))
+    if column.field == "active":
+        counts = all(text_of(cell).isdecimal() for cell in column.filled())
+        return "vehicles" if counts and not table.column("vehicles") else "active"
+    if column.field == "window" and figures:
+        return "max_duration"
+    if field == "vehicles" and figures and not column.unit:
+        return field
+    if column.field or field == "vehicles":
+        return column.field
+    if field == "id":
+        # Stored plans know the other vehicles by their kinds or their numbers.
+        return field if table.is_placed or column.source else ""
+    return field if figures or field in TEXTS or contents.are_times(column) else ""
+
+
+def _place_field(column: Column) -> str:
+    """The field of a column that says where vehicles start or end, judged by its cells."""
+    word, meanings = squeezed(column.heading), meanings_of(column.heading)
+    is_end = "end" in word or "end" in meanings
+    if are_positions(column.filled()[:50]) and column.field not in (*LOADS, "skills", "window"):
+        return "end_position" if is_end else "position"
+    is_depot = synonyms.role_in(column.heading) == DEPOT or word == "home"
+    if is_depot and are_marks(column.cells) and (is_end or re.search("return|back", word)):
+        return "returns" if any(not text_of(c).isdecimal() for c in column.filled()) else ""
+    if word in ("start", "end") and not re.search(
+        r"^\W*\d", " ".join(map(text_of, column.filled()))
+    ):
+        return ("end_depot" if is_end else "home") if column.filled() else ""
+    is_free = column.field in ("is_depot", *LABELS) or not (
+        column.field or vehicle_field_of(column.heading)
+    )
+    return "home" if is_depot and is_free and not is_end else ""
+
+
+def settle_fields(table: Table, diagnostics: Diagnostics) -> None:
+    """Leave each field to one column. Loads wait until all tables are known, and skills add up."""
     for field in dict.fromkeys(column.field for column in table.columns):
-        if field not in ("", *synonyms.LABELS, *synonyms.LOADS, "skills"):
+        if field not in ("", *LABELS, *LOADS, *MARKS, "skills"):
             keep_one([column for column in table.columns if column.field == field], diagnostics)
     _keep_one_form(table, diagnostics)
+    diagnostics.named += [((c.source or table).title, c, c.field) for c in table.columns]
 
 
 def report_guesses(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
+    """A field that only a heading's words suggest is taken back from rows that cannot have it."""
+    for table, column in columns_of(tables, *FLEET):
+        if column.rank == GUESSED and table.said(column, SITE):
+            column.field = ""
     for column in (column for table in tables for column in table.columns):
-        if column.rank == LIKELY and column.field not in ("", *synonyms.LABELS):
+        if column.rank >= LIKELY and column.field not in ("", *LABELS):
             diagnostics.convert(f"Column {column.heading} is read as {column.field}.")
 
 
 def _told_field(text: str) -> str:
-    if field := text if text in synonyms.FIELDS else field_of(text).field:
+    if field := text if text in FIELDS else field_of(text).field:
         return field
-    hint = suggestion(text, synonyms.FIELDS)
-    raise InputError(f"`column` names {text!r}, which is none of {some(synonyms.FIELDS, 40)}{hint}")
+    hint = suggestion(text, FIELDS)
+    raise InputError(f"`column` names {text!r}, which is none of {some(FIELDS, 50)}{hint}")
 
 
 def _own_field(column: Column) -> tuple[str, int]:
     """The field that a column's heading names, and how sure that is. One that is only likely needs
     cells that agree with it.
     """
-    (field, sure), sample = field_of(column.heading), column.filled()[:50]
+    (field, rank), sample = field_of(column.heading), column.filled()[:50]
     if field in ("position", "name", "") and are_positions(sample):
         return "position", LIKELY
     texts = [text_of(cell) for cell in sample]
     if field == "type":
-        agrees = any(map(synonyms.role_named, texts)) or (sure and not texts)
+        named = any(synonyms.role_named(text) for text in texts)
+        agrees = named or (rank == SURE and not texts)
+    elif field == "pickup" and are_marks(sample):
+        agrees = True
+    elif field == "max_duration" and all(
+        re.search(r"\d\s*[-\u2013]\s*\d", t) for t in texts or [""]
+    ):
+        return "window", LIKELY
     else:
-        figures = any(re.search(r"\d", text) for text in texts)
-        agrees = sure or field in synonyms.TEXTS or (figures and field != "position")
-    return field if agrees else "", SURE if sure else LIKELY
+        figures = any(
+            re.search(r"^\W{0,3}\d" if rank == GUESSED else r"\d", text) for text in texts
+        )
+        agrees = rank == SURE or field in TEXTS or (figures and field != "position")
+    return field if agrees else "", rank
 
 
 def told_unit(diagnostics: Diagnostics, field: str, heading: str = "") -> Unit | None:
@@ -118,13 +217,14 @@ def _keep_one_form(table: Table, diagnostics: Diagnostics) -> None:
                 f"keep one pair, or give {flag('ignore_column', *pair)}."
             )
         loser = one if one.rank > other.rank else other
-        loser.field, loser.ignored = "", True
+        loser.set_aside()
 
 
-def check_names(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
+def check_names(diagnostics: Diagnostics) -> None:
     """Doubt an option that names a column which is not there, as it is most likely misspelt."""
-    headings = [column.heading for table in tables for column in table.columns]
-    for option, further in (("column", ()), ("unit", (*KINDS, "windows"))):
+    headings = [column.heading for _, column, _ in diagnostics.named]
+    in_tables = [title + column.heading for title, column, _ in diagnostics.named]
+    for option, further in (("column", in_tables), ("unit", (*KINDS, "windows"))):
         known = set(map(squeezed, (*headings, *further)))
         for name in (
             name for name in diagnostics.reading.pairs(option) if squeezed(name) not in known

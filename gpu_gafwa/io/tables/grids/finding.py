@@ -7,16 +7,17 @@ from itertools import islice, pairwise, zip_longest
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.columns import synonyms
-from gpu_gafwa.io.tables.columns.headings import field_of
+from gpu_gafwa.io.tables.columns.headings import field_of, vehicle_field_of
 from gpu_gafwa.io.tables.grids.grid import Grid
 from gpu_gafwa.io.tables.parsing.cells import Cell, text_of, tidied
-from gpu_gafwa.io.tables.parsing.units import unit_named
-from gpu_gafwa.io.tables.table import Column, Table
+from gpu_gafwa.io.tables.parsing.units import unit_named, without_money
+from gpu_gafwa.io.tables.table import VEHICLE, Column, Table
 from gpu_gafwa.model.instance import most_sites
 from gpu_gafwa.model.rules import MAX_DEPOTS, Fleet
 
 _TITLE_ROWS = 50
 _FIGURE = re.compile(r"[-+]?\d[\d.,:]*")
+_FORMS = re.compile(r"(?i)h+:mm(:ss)?|deg(rees)?|°|#|%|count|number|text|yes/no")
 
 Row = tuple[int, list[Cell]]
 
@@ -30,10 +31,16 @@ def tables_in(grid: Grid, title: str, diagnostics: Diagnostics) -> list[Table]:
 
     def known(cells: Sequence[Cell]) -> int:
         texts = [cell[:200] for cell in cells[:500] if isinstance(cell, str)]
-        return len({named.get(synonyms.squeezed(t)) or field_of(t).field for t in texts} - {""})
+        told = (
+            named.get(synonyms.squeezed(title + t)) or named.get(synonyms.squeezed(t))
+            for t in texts
+        )
+        fields = (own or _field_of(text) for own, text in zip(told, texts, strict=True))
+        return len(set(fields) - {""})
 
     counts = [known(cells) for _, cells in islice(grid.rows(), _TITLE_ROWS)]
-    if max(counts, default=0) < 2:
+    # A title that names a role is as good as a second heading.
+    if max(counts, default=0) + (synonyms.role_in(title) == VEHICLE) < 2:
         return []
     most = most_sites() + MAX_DEPOTS + 2 * _TITLE_ROWS
     rows = [(number, tidied(cells)) for number, cells in islice(grid.rows(), most)]
@@ -51,6 +58,12 @@ def tables_in(grid: Grid, title: str, diagnostics: Diagnostics) -> list[Table]:
     starts = starts[:1] + [b for a, b in pairwise(starts) if rows[a][1] != rows[b][1]]
     _check_titles(rows[: starts[0]], diagnostics)
     return list(_cut(rows, starts, title, grid))
+
+
+def _field_of(heading: str) -> str:
+    """The heading's field in any kind of table. A kind of vehicle names its row."""
+    field = field_of(heading).field or vehicle_field_of(heading)
+    return field or ("name" if synonyms.role_in(heading) == VEHICLE else "")
 
 
 def _is_figure(cell: Cell) -> bool:
@@ -86,7 +99,7 @@ def _cut(rows: list[Row], starts: list[int], title: str, grid: Grid) -> Iterator
         body = [row for row in below if row[1] != titles and not _is_remark(row[1])]
         if body and _has_only_units(body[0][1]):
             pairs = zip_longest(titles, body.pop(0)[1][: len(titles)])
-            titles = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
+            titles = [_with_unit(name, text_of(unit).strip("()[]")) for name, unit in pairs]
         _check_widths(body, len(titles), grid.ends_abruptly and last)
         by_column = list(zip_longest(titles, *(cells[: len(titles)] for _, cells in body)))
         columns = [
@@ -97,9 +110,15 @@ def _cut(rows: list[Row], starts: list[int], title: str, grid: Grid) -> Iterator
         yield Table(caption(start) or title, numbers, columns, grid.usual_decimal)
 
 
+def _with_unit(heading: Cell, unit: str) -> Cell:
+    is_new = unit.lower() not in ("", *synonyms.NOTHING) and f"({unit})" not in text_of(heading)
+    return f"{heading} ({unit})" if is_new else heading
+
+
 def _has_only_units(cells: list[Cell]) -> bool:
-    texts = [text_of(cell).strip("()[]") for cell in cells if cell is not None]
-    named = [text for text in texts if unit_named(text)]
+    texts = [text_of(cell).strip("()[]") for cell in cells]
+    texts = [text for text in texts if text.lower() not in ("", *synonyms.NOTHING)]
+    named = [t for t in texts if unit_named(t) or not without_money(t) or _FORMS.fullmatch(t)]
     return (
         bool(named)
         and not any(map(_is_figure, cells))

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from gpu_gafwa.errors import InputError
+from gpu_gafwa.io.tables.columns.synonyms import NO, NOTHING, YES
 from gpu_gafwa.model.frames import label_of
 
 Cell = Any
@@ -23,6 +24,9 @@ _NUMBERS = {
 }
 is_simple = re.compile(r"-?[0-9]+(?:\.[0-9]+)?").fullmatch
 _ENOUGH = 200
+_ZERO = re.compile(r"0*[.,]?0*(\s*[^\W\d]+3?)?")
+_MARKS_OF_ROWS = {"", *YES, *NO, *NOTHING}
+_LONGEST_NOTHING = max(map(len, _MARKS_OF_ROWS))
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
 
 
@@ -36,6 +40,20 @@ def text_of(cell: Cell) -> str:
     text = text.strip()
     # Spreadsheet exports write ="007" to keep the zeros.
     return text[2:-1] if text.startswith("=") and re.fullmatch(r'="[^"]*"', text) else text
+
+
+def is_something(cell: Cell) -> bool:
+    """Whether a cell says more than nothing, no or zero."""
+    if type(cell) is str and len(cell) > _LONGEST_NOTHING and cell[0] not in "0.,":
+        return True
+    text = text_of(cell).lower()
+    zero = text[:1] in "0.," and _ZERO.fullmatch(text)
+    return not (zero or text in NOTHING or text in NO or text == "[]")
+
+
+def are_marks(cells: Iterable[Cell]) -> bool:
+    """Whether the cells say only yes and no."""
+    return all(text_of(cell).lower() in _MARKS_OF_ROWS for cell in cells)
 
 
 def tidied(cells: Sequence[Cell]) -> list[Cell]:

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from gpu_gafwa.io.tables.columns.synonyms import entries
 from gpu_gafwa.io.tables.parsing.cells import Cell, is_simple, number, plain
 
 TIME, LENGTH, MASS, VOLUME = "time", "length", "mass", "volume"
@@ -32,41 +33,41 @@ class Measures(NamedTuple):
     time: Unit | None = None
 
 
-_WORDS = {
-    (TIME, "1/60000"): "milliseconds ms",
-    (TIME, "1/60"): "seconds s sec secs second sek sekunden secondes seg segundos secondi 秒 сек",
-    (TIME, "1"): "minutes min mins minute m mn minuten minutos minuti minuty 分 分钟 мин",
-    (TIME, "60"): "hours h hr hrs hour std stunden heure heures horas hora ore uur godz 小时 ч",
-    (TIME, "1440"): "days d day tage jours dias 天",
-    (LENGTH, "1/1000"): "metres m meter meters metre metros metri 米 м",
-    (LENGTH, "1"): "km kms kilometre kilometres kilometer kilometers kilometros 公里 千米 км",
-    (LENGTH, "1.609344"): "miles mi mile meilen millas",
-    (LENGTH, "0.0003048"): "feet ft",
-    (MASS, "1/1000"): "grams g gr gram gramm grammes gramos 克",
-    (MASS, "1"): "kg kgs kilo kilos kilogram kilograms kilogramm kilogrammes 公斤 千克 кг",
-    (MASS, "1000"): "tonnes t to ton tons tonne tonnen toneladas tonnellate 吨 т",
-    (MASS, "0.45359237"): "pounds lb lbs pound",
-    (VOLUME, "1/1000"): "ml cm3",
-    (VOLUME, "1"): "litres l lt ltr litre liter liters litros litri dm3 升 л",
-    (VOLUME, "100"): "hl",
-    (VOLUME, "1000"): "m3 cbm cubicmetres cubicmeters 立方米 м3",
-    (VOLUME, "28.316846592"): "ft3 cuft cubicfeet",
-    (VOLUME, "3.785411784"): "gallons gal gallon",
-    ("pallets", "1"): "pallets pallet pal plt plts paletten palette palettes palets bancali 托盘",
-    ("boxes", "1"): "boxes box cases case cartons carton crates crate kisten kartons cajas 箱",
-    ("pieces", "1"): "pieces pcs pc piece items stk stück pièces piezas pezzi 件",
-    ("parcels", "1"): "parcels parcel packages pakete colis colli bultos paquetes",
-    ("seats", "1"): "seats passengers persons people pax",
+_SIZES: dict[str, dict[str, str | int]] = {
+    TIME: {"milliseconds": "1/60000", "seconds": "1/60", "minutes": 1, "hours": 60, "days": 1440},
+    LENGTH: {"metres": "1/1000", "km": 1, "miles": "1.609344", "feet": "0.0003048"},
+    MASS: {"grams": "1/1000", "kg": 1, "tonnes": 1000, "pounds": "0.45359237"},
+    VOLUME: {
+        "ml": "1/1000",
+        "litres": 1,
+        "hl": 100,
+        "m3": 1000,
+        "ft3": "28.316846592",
+        "gallons": "3.785411784",
+    },
+    **{kind: {kind: 1} for kind in ("pallets", "boxes", "pieces", "parcels", "seats")},
 }
+
+
+def _words(name: str) -> list[str]:
+    return [name, *(word for word, unit in entries("units") if unit == name)]
+
+
 _UNITS: dict[str, list[Unit]] = {}
-for (_kind, _size), _words in _WORDS.items():
-    for _word in _words.split():
-        _UNITS.setdefault(_word, []).append(Unit(_words.split()[0], _kind, Fraction(_size)))
+for _kind, _sizes in _SIZES.items():
+    for _name, _size in _sizes.items():
+        for _word in _words(_name):
+            _UNITS.setdefault(_word, []).append(Unit(_name, _kind, Fraction(_size)))
+_MEASURES = {
+    word: Unit(name, kind, Fraction(0))
+    for name, kind in (("weight", MASS), ("volume", VOLUME))
+    for word in _words(name)
+}
 
 SECONDS, MINUTES, HOURS, DAYS = (_UNITS[word][0] for word in ("s", "min", "h", "d"))
 METRES, KM = _UNITS["metres"][0], _UNITS["km"][0]
 CLOCK = Unit("clock times", TIME)
-LOADS = tuple({kind: None for kind, _ in _WORDS if kind not in (TIME, LENGTH)})
+LOAD_KINDS = tuple(kind for kind in _SIZES if kind not in (TIME, LENGTH))
 
 _MONEY = re.compile(r"[€$£¥₹]|\b(eur|euros?|usd|gbp|chf|cny|rmb|pln|zł|kr)\b|元|,-$", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"(.*?[\d.,])\s*(?:/|per )?\s*([^\W\d_][^\d]*3?)")
@@ -78,6 +79,11 @@ def unit_named(text: str, *kinds: str) -> Unit | None:
     word = unicodedata.normalize("NFKC", text).casefold()
     word = re.sub(r"^\s*(in|en|per|pro|je|par|por)\s|.*/|[\s.^]", "", word)
     return next((unit for unit in _UNITS.get(word, ()) if unit.kind in kinds or not kinds), None)
+
+
+def measure_named(word: str) -> Unit | None:
+    """A word such as "weight" gives the kind of unit, but not its size."""
+    return _MEASURES.get(word)
 
 
 def split_unit(cell: Cell, *kinds: str) -> tuple[Cell, Unit | None]:

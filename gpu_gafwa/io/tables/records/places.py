@@ -8,9 +8,9 @@ from typing import Any
 from gpu_gafwa.errors import InputError, some
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.columns import synonyms
-from gpu_gafwa.io.tables.parsing.cells import text_of
-from gpu_gafwa.io.tables.rows.roles import is_something
-from gpu_gafwa.io.tables.table import DEPOT, SITE, Column, Table, columns_of
+from gpu_gafwa.io.tables.columns.contents import listed
+from gpu_gafwa.io.tables.parsing.cells import is_something, text_of
+from gpu_gafwa.io.tables.table import DEPOT, FLEET, SITE, Column, Table, columns_of
 from gpu_gafwa.model.places import Depot, Site
 from gpu_gafwa.model.records import FieldError, Loads
 
@@ -42,8 +42,12 @@ class Entry:
         return text_of(column.cells[self.row]) if column else ""
 
 
-def entries_of(tables: Sequence[Table]) -> Iterator[Entry]:
+def entries_of(tables: Sequence[Table], diagnostics: Diagnostics) -> Iterator[Entry]:
+    """An absent site has no entry. An absent vehicle has one, or its depot would get a fleet."""
     for table in tables:
+        if absent := [row for row in sorted(table.absent) if table.roles[row] != DEPOT]:
+            ids = some(table.ids[row] for row in absent)
+            diagnostics.mention(f"Left out, as they are out of service or have no order: {ids}.")
         columns = [
             (_AXES.get(c.field, c.field), c.values)
             for c in table.columns
@@ -52,11 +56,15 @@ def entries_of(tables: Sequence[Table]) -> Iterator[Entry]:
         further = [c for c in table.columns if c.field == "skills" or (c.field and c.load)]
         hosts = table.cells("at_depot")
         for row, host in enumerate(hosts):
+            if row in table.absent and table.roles[row] == SITE:
+                continue
             values: dict[str, Any] = {
                 k: cells[row] for k, cells in columns if cells[row] is not None
             }
             for column in further:
                 _add(values, column, row, exact=table.noun != "row")
+            if "trips" in values:
+                values["reloads"] = max(values.pop("trips") - 1, 0)
             yield Entry(table, row, values | ({} if host is None else {"at_depot": text_of(host)}))
 
 
@@ -69,8 +77,8 @@ def _add(values: dict[str, Any], column: Column, row: int, exact: bool) -> None:
             is_something(cell := column.cells[row])
             and text_of(cell).lower() not in synonyms.ENDLESS
         ):
-            skills = text_of(cell) if exact else text_of(cell).casefold()
-            values["skills"] = (*values.get("skills", ()), skills)
+            skills = [text_of(cell)] if exact else listed(cell)
+            values["skills"] = (*values.get("skills", ()), *skills)
     elif (amount := column.values[row]) is not None and (
         amount or exact or column.field == "capacity"
     ):
@@ -104,7 +112,7 @@ def name_depots(entries: Sequence[Entry], ids: dict[str, str], diagnostics: Diag
 def share_fleet(entries: Sequence[Entry], diagnostics: Diagnostics) -> None:
     """Give the depots a limit that is copied down a whole column, as it cannot be each site's."""
     sites, depots = ([entry for entry in entries if entry.role == role] for role in (SITE, DEPOT))
-    for field in synonyms.FLEET:
+    for field in FLEET:
         values = {site.values.get(field) for site in sites}
         if not any(values):
             continue
@@ -161,4 +169,6 @@ def record_of(kind: Any, entry: Entry, values: dict[str, Any]) -> Any:
         given = [field for field in twins if entry.table.column(field)]
         field = max(given, key=lambda field: bool(entry.text(field)), default=error.field)
         fault = str(error).replace(error.field, field, 1)
+        if field == "demand" and "negative" in fault:
+            fault += " Goods that ride to a depot go into a column called pickup."
         raise InputError(f"{entry.at(field)}: The {fault}") from None

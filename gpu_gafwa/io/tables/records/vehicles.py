@@ -2,16 +2,19 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from gpu_gafwa.errors import InputError, some
 from gpu_gafwa.io.diagnostics import Diagnostics
-from gpu_gafwa.io.tables.columns import synonyms
+from gpu_gafwa.io.tables.columns.contents import kind_columns
 from gpu_gafwa.io.tables.parsing.cells import text_of
 from gpu_gafwa.io.tables.records.places import HOURS, Entry, record_of
-from gpu_gafwa.io.tables.table import DEPOT, VEHICLE
+from gpu_gafwa.io.tables.table import DEPOT, VEHICLE, Table
 from gpu_gafwa.model.places import Depot
 from gpu_gafwa.model.records import NO_LIMIT, Loads
+from gpu_gafwa.model.rules import MAX_TYPES
 from gpu_gafwa.model.vehicles import VehicleType
 
 _OF_TYPES = ("max_stops", "duration_cost", "skills", "end_depot")
@@ -29,7 +32,9 @@ def types_of(entries: Sequence[Entry], diagnostics: Diagnostics) -> list[Vehicle
     for row, home, id in zip(rows, homes, _names(rows), strict=True):
         row.table.ids[row.row] = id
         values = {HOURS.get(field, field): value for field, value in row.values.items()}
-        types.append(record_of(VehicleType, row, extras[home] | _count(row, diagnostics) | values))
+        values = extras[home] | _count(row, diagnostics) | values
+        at_home = {"vehicles": 0} if row.row in row.table.absent else {}
+        types.append(record_of(VehicleType, row, values | at_home))
     _check_prices(rows, [depots[home] for home in homes], diagnostics)
     for id, depot in depots.items():
         if id in homes:
@@ -41,7 +46,22 @@ def types_of(entries: Sequence[Entry], diagnostics: Diagnostics) -> list[Vehicle
         elif any(extras.values()) and (not rows or "vehicles" in depot.values):
             own = {"depot": id, "vehicles": depot.values.get("vehicles")}
             types.append(record_of(VehicleType, depot, own | extras[id]))
-    return types
+    return types if len(types) <= MAX_TYPES else _counted_together(types)
+
+
+def _counted_together(types: list[VehicleType]) -> list[VehicleType]:
+    """A list that is too long for each vehicle to keep its name has few kinds, as a rule."""
+    groups: dict[VehicleType, list[VehicleType]] = {}
+    for kind in types:
+        groups.setdefault(replace(kind, id="any", vehicles=0), []).append(kind)
+    return [
+        replace(
+            first, id=f"like {first.id}", vehicles=first.vehicles + sum(k.vehicles for k in rest)
+        )
+        if rest
+        else first
+        for first, *rest in groups.values()
+    ]
 
 
 def _extras(depot: Entry) -> dict[str, Any]:
@@ -59,12 +79,15 @@ def _home(row: Entry, depots: dict[str, Entry]) -> str:
     return str(row.values.get("depot", next(iter(depots))))
 
 
+@lru_cache(1)
+def _has_counts(table: Table) -> bool:
+    counts = table.cells("vehicles")
+    return any(counts[row] is not None for row in table.rows_of(VEHICLE))
+
+
 def _count(row: Entry, diagnostics: Diagnostics) -> dict[str, int]:
     """One vehicle for a row of a list that has no counts."""
-    counts = row.table.column("vehicles")
-    if row.table.noun != "row" or (
-        counts and any(counts.cells[k] is not None for k in row.table.rows_of(VEHICLE))
-    ):
+    if row.table.noun != "row" or _has_counts(row.table):
         return {}
     diagnostics.convert("Each row of vehicles is one vehicle, as no column counts them.")
     return {"vehicles": 1}
@@ -73,16 +96,9 @@ def _count(row: Entry, diagnostics: Diagnostics) -> dict[str, int]:
 def _names(rows: Sequence[Entry]) -> list[str]:
     """An id for each row. One that has none goes by the kind of vehicle that it says it is."""
     seen, names = Counter[str](), []
+    columns = {table: kind_columns(table) for table in {row.table for row in rows}}
     for number, row in enumerate(rows, 1):
-        kinds = (
-            text_of(column.cells[row.row])
-            for column in row.table.columns
-            if not column.field
-            and (
-                synonyms.role_in(column.heading) == VEHICLE
-                or synonyms.sure_field(column.heading) == "type"
-            )
-        )
+        kinds = (text_of(column.cells[row.row]) for column in columns[row.table])
         labelled = row.table.column("id") and row.id
         name = labelled or next(filter(None, kinds), f"vehicle {number}")
         seen[name] += 1

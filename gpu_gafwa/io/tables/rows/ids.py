@@ -6,18 +6,21 @@ from functools import cache
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.diagnostics import Diagnostics
-from gpu_gafwa.io.tables.columns import synonyms
+from gpu_gafwa.io.tables.columns.contents import are_figures, kind_columns
 from gpu_gafwa.io.tables.columns.headings import field_of
-from gpu_gafwa.io.tables.parsing.cells import text_of
-from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Column, Table
+from gpu_gafwa.io.tables.parsing.cells import are_marks, text_of
+from gpu_gafwa.io.tables.table import DEPOT, LABELS, SITE, SURE, VEHICLE, Column, Table
 
 
 def find_ids(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
     counts: Counter[str] = Counter()
     for table in tables:
-        labels = [column for column in table.columns if column.field in synonyms.LABELS]
-        labels.sort(key=lambda c: (not field_of(c.heading).sure, synonyms.LABELS.index(c.field)))
+        labels = [column for column in table.columns if column.field in LABELS]
+        labels.sort(key=lambda c: (field_of(c.heading).rank != SURE, LABELS.index(c.field)))
         labels = [column for column in labels if column.filled()]
+        if not labels and table.role == VEHICLE:
+            kinds = (c for c in kind_columns(table)[:1] if None not in c.cells)
+            labels = [c for c in kinds if not (are_figures(c) or are_marks(c.cells))]
         if labels:
             _from_labels(table, labels, diagnostics)
             continue
@@ -80,15 +83,8 @@ def _check_repeats(
         roles = {table.roles[row], table.roles[first]}
         together = all(cells[row] == cells[first] for cells in axes)
         if roles == {DEPOT} or not (depots_only or (roles == {SITE} and together)):
-            mixed = (
-                "; give its vehicles rows of their own, whose type is vehicle"
-                if roles == {DEPOT}
-                else ""
-            )
             id = text_of(column.cells[row])
-            raise InputError(
-                f"{table.at(row, column)}: The id {id} is also in {table.at(first)}{mixed}."
-            )
+            raise InputError(f"{table.at(row, column)}: The id {id} is also in {table.at(first)}.")
 
 
 def _keep_apart(tables: Sequence[Table], diagnostics: Diagnostics) -> None:

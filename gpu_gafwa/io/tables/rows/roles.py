@@ -1,39 +1,41 @@
 """Which rows are sites, which are depots and which are vehicles."""
 
-import re
 from collections.abc import Sequence
 from itertools import groupby
 
 from gpu_gafwa.errors import InputError, some
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.columns import synonyms
-from gpu_gafwa.io.tables.columns.unsupported import asks_for, unsupported_feature
-from gpu_gafwa.io.tables.parsing.cells import Cell, text_of
-from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Column, Table, columns_of
+from gpu_gafwa.io.tables.columns.headings import meanings_of
+from gpu_gafwa.io.tables.columns.unsupported import asks_for, rule_named
+from gpu_gafwa.io.tables.parsing.cells import Cell, is_something, text_of
+from gpu_gafwa.io.tables.table import DEPOT, FLEET, LABELS, SITE, VEHICLE, Column, Table, columns_of
 
-_ZERO = re.compile(r"0*[.,]?0*(\s*[^\W\d]+3?)?")
-
-
-def is_something(cell: Cell) -> bool:
-    """Whether a cell says more than nothing, no or zero."""
-    text = text_of(cell).lower()
-    zero = text[:1] in "0.," and _ZERO.fullmatch(text)
-    return not (zero or text in synonyms.NOTHING or text in synonyms.NO)
+_TOTALS = synonyms.cells_for("total")
 
 
 def role_of(table: Table) -> str:
     """The role of all the rows of a table that is one of several, or nothing if that is unclear."""
-    if says_roles(table):
-        return ""
-    titled, placed = synonyms.role_in(table.title), table.column("x", "lat", "position")
-    fleet = table.column("vehicles", "capacity")
-    if table.column("demand") and titled != DEPOT and (placed or titled != VEHICLE):
+    if table.role or says_roles(table):
+        return table.role
+    titled, fleet = synonyms.role_in(table.title), table.column("vehicles", "capacity")
+    if titled != DEPOT and _lists_vehicles(table, titled):
+        return VEHICLE
+    if table.column("demand") and titled != DEPOT:
         return "" if fleet else SITE
-    if titled:
-        return DEPOT if titled == VEHICLE and placed else titled
-    if fleet:
-        return VEHICLE if table.column("is_depot") and not placed else DEPOT
-    return ""
+    if fleet and not titled:
+        return VEHICLE if table.column("is_depot") and not table.is_placed else DEPOT
+    return titled
+
+
+def _lists_vehicles(table: Table, titled: str) -> bool:
+    """The title says so, or else the first heading does, as "truck no" and "plate" do."""
+    meanings = meanings_of(table.columns[0].heading) if table.columns else set()
+    headed = meanings & {"vehicle", "plate"} and "count" not in meanings
+    kinds = synonyms.role_named(table.columns[0].heading) == VEHICLE if table.columns else False
+    is_orders = titled == SITE or (table.column("demand") and table.is_placed and not titled)
+    counts = table.columns and table.columns[0].field == "vehicles"
+    return not is_orders and bool(titled == VEHICLE or ((headed or kinds) and not counts))
 
 
 def says_roles(table: Table) -> bool:
@@ -45,7 +47,7 @@ def says_roles(table: Table) -> bool:
 
 
 def find_roles(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
-    apart = any(table.role == DEPOT for table in tables)
+    apart = any(t.role == DEPOT or (t.role == VEHICLE and t.is_placed) for t in tables)
     for table in tables:
         _separate_homes(table)
         if table.role in (DEPOT, VEHICLE):
@@ -58,9 +60,7 @@ def find_roles(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
             table.roles = [SITE] * len(table.numbers)
         _refuse_totals(table)
     if told := diagnostics.reading.depot_id:
-        labels = {
-            text_of(cell) for _, c in columns_of(tables, *synonyms.LABELS) for cell in c.cells
-        }
+        labels = {text_of(cell) for _, c in columns_of(tables, *LABELS) for cell in c.cells}
         if unknown := set(told) - labels:
             raise InputError(f"`depot_id` names {min(unknown)}, which is no row's id.")
 
@@ -78,18 +78,18 @@ def _separate_homes(table: Table) -> None:
         if table.role or marked_sites or marks - synonyms.YES - synonyms.NO:
             column.field = "name" if table.role == DEPOT else "home"
     if table.role in (DEPOT, VEHICLE) and (column := table.column("type")):
-        column.field, column.ignored = "", True
+        column.set_aside()
 
 
 def _label(table: Table, row: int) -> str:
-    labels = (text_of(table.cells(field)[row]) for field in synonyms.LABELS if table.column(field))
+    labels = (text_of(table.cells(field)[row]) for field in LABELS if table.column(field))
     return next(filter(None, labels), "")
 
 
 def _as_told(table: Table, ids: Sequence[str]) -> list[str]:
     if column := table.column("type"):
-        column.field, column.ignored = "", True
-    labels = [column.cells for _, column in columns_of([table], *synonyms.LABELS)]
+        column.set_aside()
+    labels = [column.cells for _, column in columns_of([table], *LABELS)]
     return [
         DEPOT if any(text_of(cells[row]) in ids for cells in labels) else SITE
         for row in range(len(table.numbers))
@@ -115,8 +115,10 @@ def _typed(table: Table, row: int, cell: Cell) -> str:
     word = text_of(cell)
     if not synonyms.squeezed(word) or (role := synonyms.role_named(word)):
         return role if synonyms.squeezed(word) else ""
+    if word.lower() in synonyms.PICKUP_WORDS:
+        return SITE
     place = table.at(row, table.column("type"))
-    if feature := unsupported_feature(word):
+    if feature := rule_named(word):
         raise InputError(f"{place}: This {asks_for(feature)}.")
     depots = [
         _label(table, r)
@@ -132,7 +134,7 @@ def _typed(table: Table, row: int, cell: Cell) -> str:
 def _with_fleets(table: Table, rows: list[int], diagnostics: Diagnostics) -> set[int]:
     """Those of the rows that have vehicles or a capacity, and so are depots."""
     telling = [column for _, column in columns_of([table], "vehicles", "capacity")]
-    fleet = [column for _, column in columns_of([table], *synonyms.FLEET)]
+    fleet = [column for _, column in columns_of([table], *FLEET)]
     needy = {row for row, cell in enumerate(table.cells("demand")) if is_something(cell)}
     filled = [
         row
@@ -185,7 +187,7 @@ def _unmarked_depots(table: Table, diagnostics: Diagnostics) -> set[int]:
     """
     rows = range(len(table.numbers))
     idle = [row for row, cell in enumerate(table.cells("demand")) if not is_something(cell)]
-    names = [column.cells for _, column in columns_of([table], *synonyms.LABELS)]
+    names = [column.cells for _, column in columns_of([table], *LABELS)]
     called = [
         row
         for row in idle
@@ -207,7 +209,7 @@ def _unmarked_depots(table: Table, diagnostics: Diagnostics) -> set[int]:
 
 
 def _refuse_totals(table: Table) -> None:
-    labels = table.column(*synonyms.LABELS) or table.columns[0]
+    labels = table.column(*LABELS) or table.columns[0]
     types = table.cells("type")
     marks = table.cells("is_depot")
     for row, cell in enumerate(labels.cells):
@@ -216,7 +218,7 @@ def _refuse_totals(table: Table) -> None:
             untyped
             and isinstance(cell, str)
             and len(cell) < 14
-            and synonyms.squeezed(cell) in synonyms.TOTALS
+            and synonyms.squeezed(cell) in _TOTALS
         ):
             raise InputError(
                 f"{table.at(row)}: This looks like a row of totals; delete it, or give it a type."

@@ -11,7 +11,7 @@ from gpu_gafwa.io.tables.columns.headings import KINDS
 from gpu_gafwa.io.tables.parsing.cells import Cell, decimal_mark, is_simple, mark_of_degrees
 from gpu_gafwa.io.tables.parsing.times import duration, moment_of
 from gpu_gafwa.io.tables.parsing.units import TIME, Amount, amount, split_unit, without_money
-from gpu_gafwa.io.tables.table import SITE, Column, Table
+from gpu_gafwa.io.tables.table import SITE, TEXTS, WINDOWS, Column, Table
 from gpu_gafwa.io.tables.values.positions import degrees
 
 _BLANKS = synonyms.NOTHING | synonyms.ENDLESS
@@ -21,7 +21,7 @@ def read_amounts(table: Table, diagnostics: Diagnostics) -> None:
     """Fill in each numeric column's amounts. Clock times and dates are left for `windows.py`, which
     needs to see them all.
     """
-    columns = [column for column in table.columns if column.field not in ("", *synonyms.TEXTS)]
+    columns = [column for column in table.columns if column.field not in ("", *TEXTS)]
     decimal = diagnostics.reading.decimal or _decimal(columns, table.usual_decimal)
     for column in columns:
         read, column.amounts = lru_cache(None, typed=True)(_reader(column, decimal)), []
@@ -40,7 +40,7 @@ def is_blank(cell: Cell) -> bool:
 
 def _decimal(columns: list[Column], usual: str | None) -> str | None:
     def figures(*, windows: bool) -> Iterator[Cell]:
-        own = (column for column in columns if (column.field in synonyms.WINDOWS) == windows)
+        own = (column for column in columns if (column.field in WINDOWS) == windows)
         cells = (cell for column in own for cell in column.cells if isinstance(cell, str))
         return (split_unit(without_money(cell))[0] for cell in cells if "." in cell or "," in cell)
 
@@ -57,11 +57,11 @@ def _reader(column: Column, decimal: str | None) -> Callable[[Cell], Amount | No
         if decimal == "point" and type(cell) is str and is_simple(cell):
             return Amount(float(cell), column.unit)
         if is_blank(cell):
-            endless = column.field == "reloads" and str(cell).lower() in synonyms.ENDLESS
+            endless = column.field in ("reloads", "trips") and str(cell).lower() in synonyms.ENDLESS
             return Amount(math.inf) if endless else None
         if column.field in ("lat", "lon"):
             return Amount(degrees(cell, decimal))
-        if column.field in synonyms.WINDOWS:
+        if column.field in WINDOWS:
             if moment_of(cell):
                 return None
             dotted = isinstance(cell, str) and cell[-3:-2] == "." and "," not in cell

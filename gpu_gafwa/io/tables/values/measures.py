@@ -10,7 +10,6 @@ from collections.abc import Iterable, Sequence
 
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.matrices.matrix import Matrix
-from gpu_gafwa.io.tables.columns import synonyms
 from gpu_gafwa.io.tables.parsing.units import (
     KM,
     METRES,
@@ -21,7 +20,7 @@ from gpu_gafwa.io.tables.parsing.units import (
     Unit,
     ratio,
 )
-from gpu_gafwa.io.tables.table import Column, Table, columns_of
+from gpu_gafwa.io.tables.table import LOADS, WINDOWS, Column, Table, columns_of
 
 _TWO_DAYS, _LONG_STOP, _LONG_LEG = 2880, 120, 2000
 """Past these, a number of minutes is more likely one of seconds, and a number of kilometres one of
@@ -33,7 +32,7 @@ def reconcile(
     tables: Sequence[Table], matrices: dict[str, Matrix], diagnostics: Diagnostics
 ) -> Measures:
     """Fill in each column's values, and convert the matrices."""
-    loads = _columns(tables, *synonyms.LOADS)
+    loads = _columns(tables, *LOADS)
     kinds = dict.fromkeys(column.load for column in loads)
     units = [_loads([c for c in loads if c.load == kind], diagnostics) for kind in kinds]
     length = _lengths(tables, matrices.get("distances"), diagnostics)
@@ -85,7 +84,7 @@ def _convert(
 
 
 def _loads(columns: list[Column], diagnostics: Diagnostics) -> Unit | None:
-    columns = sorted(columns, key=lambda column: synonyms.LOADS.index(column.field))
+    columns = sorted(columns, key=lambda column: LOADS.index(column.field))
     stated = [(unit, column) for column in columns for unit in units_in([column])]
     for unit, column in stated:
         first, source = stated[0]
@@ -137,7 +136,7 @@ def _likely_metres(
 
 def _times(tables: Sequence[Table], matrix: Matrix | None, diagnostics: Diagnostics) -> Unit | None:
     stays = _columns(tables, "service", "reload_time")
-    spans = _columns(tables, *synonyms.WINDOWS, "max_duration")
+    spans = _columns(tables, *WINDOWS, "max_duration")
     stated = units_in(stays + spans)
     sizes = {unit.size for unit in (*stated, matrix.unit if matrix else None) if unit}
     if not sizes:

@@ -60,11 +60,11 @@ def are_positions(cells: Sequence[Cell]) -> bool:
     return 2 * len(pairs) > len(cells)
 
 
-def split_positions(table: Table) -> None:
+def split_positions(table: Table, prefix: str = "") -> None:
     """Split a column of pairs into two. Latitude comes first, unless the heading, the form or the
     numbers say otherwise.
     """
-    if not (column := table.column("position")):
+    if not (column := table.column(f"{prefix}position")):
         return
     pairs: list[Sequence[Cell]] = []
     for row, cell in enumerate(column.cells):
@@ -76,7 +76,7 @@ def split_positions(table: Table) -> None:
         pairs.append(pair)
     index, fields = table.columns.index(column), _axes(column, [pair for pair in pairs if pair[0]])
     table.columns[index : index + 1] = [
-        Column(column.heading, [pair[side] for pair in pairs], field, column.unit)
+        Column(column.heading, [pair[side] for pair in pairs], prefix + field, column.unit)
         for side, field in enumerate(fields)
     ]
 

@@ -12,7 +12,7 @@ from gpu_gafwa.io.tables.columns import synonyms
 from gpu_gafwa.io.tables.parsing.cells import plain
 from gpu_gafwa.io.tables.parsing.times import TIME_FORMATS, Moment, in_format, moment_of, window_of
 from gpu_gafwa.io.tables.parsing.units import CLOCK, HOURS, Amount, Unit
-from gpu_gafwa.io.tables.table import Column, Table, columns_of
+from gpu_gafwa.io.tables.table import WINDOWS, Column, Table, columns_of
 from gpu_gafwa.io.tables.values.dates import Written, read_dates
 from gpu_gafwa.io.tables.values.midnight import cross_midnight
 from gpu_gafwa.io.tables.values.time_formats import guess_format
@@ -69,7 +69,7 @@ def read_windows(tables: Sequence[Table], diagnostics: Diagnostics) -> ClockForm
     """Turn clock times and dates into minutes, and say how they were written, if there are any."""
     moments: dict[_End, Moment] = {}
     numbers: list[_End] = []
-    for table, column in columns_of(tables, *synonyms.WINDOWS):
+    for table, column in columns_of(tables, *WINDOWS):
         for row, (cell, amount) in enumerate(zip(column.cells, column.amounts, strict=True)):
             if amount:
                 numbers.append(_End(table, column, row, amount))

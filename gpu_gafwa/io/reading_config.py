@@ -1,0 +1,79 @@
+"""How the files were read, as a config that a user can correct and then use every day."""
+
+import json
+import math
+import os
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from gpu_gafwa.io.config import FORMAT
+from gpu_gafwa.io.diagnostics import Diagnostics
+from gpu_gafwa.io.reading import FILES
+from gpu_gafwa.io.tables.columns.headings import FIELDS
+from gpu_gafwa.io.tables.columns.synonyms import squeezed
+from gpu_gafwa.io.tables.table import Column
+
+_ADVICE = f"""# Correct what is wrong, and give this file as --config. With --strict, a new column
+# that raises a doubt is then refused. A line that starts with # has no effect.
+# The fields are {", ".join(FIELDS[:12])} and more; gafwa inspect shows the result."""
+
+
+def as_text(diagnostics: Diagnostics, options: Mapping[str, Any], folder: Path) -> str:
+    """`options` are those that the user gave, and `folder` is where the config will lie."""
+    lists = {"column": list(_columns(diagnostics)), "ignore_column": list(_unused(diagnostics))}
+    lines = [_ADVICE, f"format = {FORMAT}"]
+    for name, value in options.items():
+        if name not in lists:
+            lines.append(f"{name} = {_value(_relative(value, folder) if name in FILES else value)}")
+    for name, entries in lists.items():
+        given = [f"{_value(text)}," for text in getattr(diagnostics.reading, name) or ()]
+        own = [line for line in entries if line.partition("  #")[0] not in given]
+        lines += ["", f"{name} = [", *(f"    {line}" for line in given + own), "]"]
+    doubts = [f"# {' '.join(remark.text.split())}" for remark in diagnostics.doubts()]
+    return "\n".join([*lines, *(["", "# The doubts were:", *doubts] if doubts else []), ""])
+
+
+def _named(diagnostics: Diagnostics) -> Iterator[tuple[str, Column]]:
+    """A heading that means different things in two tables gets its table's name before it."""
+    meanings = defaultdict(set)
+    for _, column, field in diagnostics.named:
+        meanings[squeezed(column.heading)].add(field)
+    for title, column, _ in diagnostics.named:
+        alone = len(meanings[squeezed(column.heading)]) == 1
+        yield column.heading if alone else f"{title}: {column.heading}", column
+
+
+def _columns(diagnostics: Diagnostics) -> Iterator[str]:
+    """A reading that rests on today's cells is only shown, so that it is made anew tomorrow."""
+    lines: dict[str, None] = {}
+    for (name, column), (*_, field) in zip(_named(diagnostics), diagnostics.named, strict=True):
+        if column.field:
+            is_firm = column.field == field and field not in ("id", "name", "order", "pickup")
+            lines[f"{'' if is_firm else '# '}{_value(f'{name}={column.field}')},"] = None
+    yield from lines
+
+
+def _unused(diagnostics: Diagnostics) -> Iterator[str]:
+    """Only a doubted column is put to rest. Any other is looked at again when its cells change."""
+    doubted, lines = {column.heading for column in diagnostics.doubted}, {}
+    for name, column in _named(diagnostics):
+        if column.heading in doubted and column.field in ("", "skills"):
+            lines[name] = f"{_value(name)},  # This was doubted: see below."
+        elif not column.field and column.filled():
+            lines[name] = f"# {_value(name)},"
+    yield from lines.values()
+
+
+def _relative(paths: Any, folder: Path) -> Any:
+    if isinstance(paths, list | tuple):
+        return [_relative(path, folder) for path in paths]
+    path = Path(paths).resolve()
+    same_drive = path.anchor == folder.resolve().anchor
+    return os.path.relpath(path, folder.resolve()) if same_drive else str(path)
+
+
+def _value(value: Any) -> str:
+    """JSON's strings, numbers and lists are TOML's too."""
+    return "inf" if value == math.inf else json.dumps(value, ensure_ascii=False)

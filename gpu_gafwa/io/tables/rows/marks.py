@@ -1,0 +1,187 @@
+"""Columns that mark rows by a yes, a no or a word: as out of service, as pickups, as required.
+
+A column whose marks cannot be followed loses its field, and is then doubted or refused.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+from gpu_gafwa.errors import some
+from gpu_gafwa.io.diagnostics import Diagnostics, flag
+from gpu_gafwa.io.tables.columns.headings import PICKUPS, field_of
+from gpu_gafwa.io.tables.columns.synonyms import (
+    NO,
+    NOTHING,
+    OUT_OF_SERVICE,
+    PICKUP_WORDS,
+    YES,
+    cells_for,
+)
+from gpu_gafwa.io.tables.parsing.cells import Cell, are_marks, is_something, plain
+from gpu_gafwa.io.tables.table import SITE, SURE, TOLD, VEHICLE, Column, Table, columns_of
+
+_DELIVERY_WORDS, _IN_SERVICE = map(cells_for, ("delivery", "in_service"))
+_PRESENCE = {
+    "status": (_IN_SERVICE, OUT_OF_SERVICE),
+    "active": (_IN_SERVICE | YES, OUT_OF_SERVICE | NO),
+    "inactive": (NO, YES),
+}
+"""For each field, the words that keep a row in the day, and those that take it out."""
+
+_MOST_MARKS = 50
+
+
+def read_marks(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
+    for table in tables:
+        _read_pickups(table, diagnostics)
+    for fields, read in (
+        (("active", "inactive", "status"), _read_absence),
+        (("required", "optional"), _read_required),
+        (("returns",), _read_returns),
+    ):
+        for table, column in list(columns_of(tables, *fields)):
+            if not read(table, column, diagnostics):
+                column.field = ""
+
+
+@lru_cache(256, typed=True)
+def _word(cell: Cell) -> str:
+    text = plain(cell).lower()
+    return text if text in NOTHING else text.rstrip(".")
+
+
+def _words(column: Column) -> list[str]:
+    return list(map(_word, column.cells))
+
+
+def _read_absence(table: Table, column: Column, diagnostics: Diagnostics) -> bool:
+    """A status of 0 or 1 could mean anything, so that needs words."""
+    words, ticked = _words(column), column.field == "active"
+    present, absent = _PRESENCE[column.field]
+    if not set(words) <= {"", *present, *absent, *NOTHING}:
+        return False
+    rows = []
+    for role in (SITE, VEHICLE):
+        own = {words[row] for row in table.rows_of(role)}
+        # Among ticks, an empty cell is the only way to say no.
+        off = {"", *NOTHING} if ticked and own & YES and not own & absent else absent
+        rows += [row for row in table.rows_of(role) if words[row] in off]
+    table.absent.update(rows)
+    if ticked and column.rank != TOLD and any(table.roles[row] == SITE for row in rows):
+        diagnostics.doubt(
+            f"{table.about(column)} is taken to say which sites to serve. If it does, say so with "
+            f"{flag('column', f'{column.heading}=active')}, and if not, give "
+            f"{flag('ignore_column', column.heading)}."
+        )
+    return sum(words[row] in absent for row in rows) == sum(word in absent for word in words)
+
+
+def _read_required(table: Table, column: Column, diagnostics: Diagnostics) -> bool:
+    prizes = table.column("prize")
+    if not are_marks(column.cells):
+        return False
+    required = [(word in YES) == (column.field == "required") for word in _words(column)]
+    if "prize" in diagnostics.given and any(required[row] for row in table.rows_of(SITE)):
+        diagnostics.refuse(
+            f"{table.about(column)} requires some sites, and `prize` would make them all optional; "
+            "put the prizes into a column called prize."
+        )
+    if prizes:
+        prizes.cells = [None if must else c for must, c in zip(required, prizes.cells, strict=True)]
+    elif not all(required[row] for row in table.rows_of(SITE)):
+        diagnostics.doubt(
+            f"{table.about(column)} makes sites optional, but no column called prize says what "
+            "leaving one out costs; to serve them all, give "
+            f"{flag('ignore_column', column.heading)}."
+        )
+    return True
+
+
+def _read_returns(table: Table, column: Column, diagnostics: Diagnostics) -> bool:
+    cells = zip(table.roles, _words(column), strict=True)
+    answers = {word in YES for role, word in cells if word and role != SITE}
+    if not are_marks(column.cells) or table.said(column, SITE) or not answers:
+        return False
+    if len(answers) > 1:
+        diagnostics.refuse(
+            f"{table.about(column)} lets only some routes end away from a depot, and `routes` open "
+            f"holds for all. To plan without it, give {flag('ignore_column', column.heading)}."
+        )
+        return True
+    routes = "closed" if answers.pop() else "open"
+    if diagnostics.given.setdefault("routes", routes) == routes:
+        diagnostics.mention(f"{table.about(column)} is read as {flag('routes', routes)}.")
+    return True
+
+
+def _read_pickups(table: Table, diagnostics: Diagnostics) -> None:
+    """Move the demands of the rows that are marked as pickups into columns of their own."""
+    demands = [column for _, column in columns_of([table], "demand")]
+    candidates = columns_of([table], "is_pickup", "pickup", "type", "")
+    marks = ((c, _pickup_rows(table, c, diagnostics)) for _, c in candidates if not c.ignored)
+    column, rows = next(((c, rows) for c, rows in marks if rows), (None, set()))
+    if column is None:
+        return
+    amounts = [c for _, c in columns_of([table], "pickup") if c is not column]
+    if amounts and not any(is_something(c.cells[row]) for c in demands for row in rows):
+        return
+    if amounts or not demands or _pairs_up(table, rows):
+        diagnostics.refuse(
+            f"{table.about(column)} marks pickups, but these are not plain loads that ride to a "
+            "depot. gpu-gafwa lacks shipments from site to site, and takes amounts from a column "
+            "called pickup."
+        )
+        return
+    column.field = "type" if column.field == "type" else "is_pickup"
+    everywhere = range(len(table.numbers))
+    for demand in demands:
+        pickups = demand.of_rows(row if row in rows else None for row in everywhere)
+        table.columns.append(replace(pickups, field="pickup"))
+        demand.cells = demand.of_rows(None if row in rows else row for row in everywhere).cells
+    diagnostics.mention(
+        f"{table.about(column)} marks pickups, whose {some(c.heading for c in demands)} rides "
+        "to a depot."
+    )
+
+
+def _pickup_rows(table: Table, column: Column, diagnostics: Diagnostics) -> set[int]:
+    if len(set(column.cells)) > _MOST_MARKS:
+        return set()
+    said = set(map(_word, table.said(column, SITE)))
+    if column.field in ("is_pickup", "pickup") and said and said <= YES:
+        marked = set() if _are_amounts(table, column, said, diagnostics) else YES
+    else:
+        # The letter P alone could be any code, such as that of a zone.
+        are_kinds = said <= PICKUP_WORDS | _DELIVERY_WORDS and said != {"p"}
+        marked = PICKUP_WORDS if are_kinds or column.field else set()
+    rows = table.rows_of(SITE) if said & marked else ()
+    return {row for row in rows if _word(column.cells[row]) in marked}
+
+
+def _are_amounts(table: Table, column: Column, said: set[str], diagnostics: Diagnostics) -> bool:
+    """Under "backhaul" 0 and 1 are marks, but under a heading that names a load they are not."""
+    if column.field != "pickup" or said != {"1"}:
+        return False
+    if column.rank == SURE and not column.unit and table.column("demand"):
+        diagnostics.doubt(
+            f"{table.about(column)} holds only 0 and 1, and is read as amounts; if it marks "
+            f"pickups, give {flag('column', f'{column.heading}=is_pickup')}."
+        )
+    is_bare = not PICKUPS.sub("", column.heading) and column.heading.lower() != "returns"
+    return column.rank in (TOLD, SURE) or not is_bare
+
+
+def _pairs_up(table: Table, pickups: set[int]) -> bool:
+    """Whether a column ties each pickup to one delivery, as the number of a shipment does."""
+    others = [row for row in table.rows_of(SITE) if row not in pickups]
+    for _, column in columns_of([table], "", "order", "id", "name"):
+        own = {column.cells[row] for row in pickups} - {None}
+        partners = [column.cells[row] for row in others if column.cells[row] in own]
+        ties = field_of(column.heading).field == "order" or re.search(
+            "(?i)pair|request|shipment|partner", column.heading
+        )
+        if ties and not column.ignored and len(own) == len(pickups) == len(partners):
+            return True
+    return False
