@@ -26,7 +26,7 @@ def read_access(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
         if not column.field and table.said(column, SITE) and not _FORBIDS.search(column.heading):
             _named_vehicles(table, column, tables)
             _named_depots(table, column, tables)
-            if not column.field and not contents.is_contact(column):
+            if not column.field and not contents.is_contact(table, column):
                 _shared_values(table, column, free, diagnostics)
                 _named_ticks(table, column, ticks, diagnostics)
     _check_both_sides(list(columns_of(tables, "skills")), ticks, diagnostics)

@@ -51,13 +51,22 @@ def are_identifiers(column: Column) -> bool:
     )
 
 
-def is_contact(column: Column) -> bool:
+def is_contact(table: Table, column: Column) -> bool:
     """Whether this is an address, a phone or a note. The numbers of a "street width" are none."""
     words = _words(column)
+    if _is_status(table, column):
+        return False
     rest = meanings_of(" ".join(words - _CONTACT - _NAMING)) - {"id", "site", "vehicle", "depot"}
     return bool(words & _CONTACT or "house" in words) and not (
         rest - {"house"} and are_figures(column)
     )
+
+
+def _is_status(table: Table, column: Column) -> bool:
+    """A "state" may be part of an address, and a site's note may call it a workshop."""
+    is_state = "state" in _words(column)
+    bars_a_row = bool(set(map(str.lower, _sample(column))) & synonyms.OUT_OF_SERVICE)
+    return (is_state or bars_a_row) if table.role == VEHICLE else (is_state and bars_a_row)
 
 
 def _words(column: Column) -> set[str]:

@@ -67,7 +67,7 @@ def _rule(table: Table, column: Column, depots: set[str]) -> str | None:
 
 def _doubt(table: Table, column: Column, tables: Sequence[Table]) -> str | None:
     """Why the column may have been meant for the plan, judged by what it holds."""
-    if contents.is_contact(column):
+    if contents.is_contact(table, column):
         return None
     at_sites, figures = table.said(column, SITE), contents.are_figures(column)
     if are_marks(column.cells) and not at_sites:
