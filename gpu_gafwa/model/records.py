@@ -118,6 +118,8 @@ class Record:
 
     def _number(self, name: str, value: Any) -> Any:
         """The value if it is a real number, and the minutes if it is a length of time."""
+        if type(value) in (float, int) and value == value:
+            return value
         if isinstance(value, datetime.timedelta | np.timedelta64) and name in _TIMES:
             value = float(value / (MINUTE if isinstance(value, np.timedelta64) else MINUTE.item()))
         is_time = isinstance(value, datetime.date | datetime.time | np.datetime64 | np.timedelta64)

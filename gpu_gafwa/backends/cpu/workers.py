@@ -23,10 +23,8 @@ _MOST_GENES = 2**20
 
 def padded_zeros(length: int, kind: DTypeLike) -> Array:
     """An array that shares no cache line, so that a thread's writes do not slow another."""
-    size = length * np.dtype(kind).itemsize
-    memory = np.zeros(size + 256, np.uint8)
-    start = -memory.ctypes.data % 128
-    return memory[start : start + size].view(kind)
+    memory = np.zeros(length * np.dtype(kind).itemsize + 256, np.uint8)
+    return np.ndarray(length, kind, memory, offset=-memory.ctypes.data % 128)
 
 
 class Workers:

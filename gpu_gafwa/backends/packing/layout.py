@@ -43,7 +43,12 @@ def struct(multiple: int = 1, arrays: Mapping[str, int] = {}, **groups: str) -> 
     """
     fields: list[Any] = [(name, kind) for kind, names in groups.items() for name in names.split()]
     fields += [(name, np.int32, (length,)) for name, length in arrays.items() if length]
-    plain = np.dtype(fields, align=True)
+    return _padded(tuple(fields), multiple)
+
+
+@cache
+def _padded(fields: tuple[Any, ...], multiple: int) -> np.dtype:
+    plain = np.dtype(list(fields), align=True)
     names, size = list(plain.names or ()), -(-plain.itemsize // multiple) * multiple
     formats = [plain[name] for name in names]
     return np.dtype({"names": names, "formats": formats, "itemsize": size}, align=True)

@@ -45,7 +45,9 @@ def find_neighbours(
     # Reload nodes crowd round their depots, so a high bit in their keys makes them come last.
     tags = sites | reload_nodes_in(problem).astype(np.int64) << 48
     able = None if not has_skills(problem) else 1.0 * ~unfit(problem, problem.sites)
-    service, earliest, latest = (problem.sites[k].copy() for k in ("service", "earliest", "latest"))
+    service, earliest, latest = (
+        problem.sites[name].astype(np.int64) for name in ("service", "earliest", "latest")
+    )
     has_windows, usual_rank = latest.min() < NEVER, min(3, max(nearest_count - 2, 0))
 
     def proximity(first: Array, second: Array, leg: Array) -> Array:
@@ -53,9 +55,9 @@ def find_neighbours(
         plain[:, 0] += 2**42  # The nearest site is the site itself.
         if not has_windows:
             return plain
-        travel = service[first] + leg["time"].astype(np.int64)
-        late = np.maximum(earliest[first] + travel - latest[second], 0)
-        wait = np.maximum(earliest[second] - travel - latest[first], 0)
+        travel = service.take(first) + leg["time"]
+        late = np.maximum(earliest.take(first) + travel - latest.take(second), 0)
+        wait = np.maximum(earliest.take(second) - travel - latest.take(first), 0)
         return plain + np.minimum(late * late_weight + wait * wait_weight, 2.0**40).astype(np.int64)
 
     for rows in row_blocks(count, deadline):
@@ -69,8 +71,8 @@ def find_neighbours(
         keys.partition(nearest_count - 1)
         nearest[rows] = others = np.sort(keys[:, :nearest_count]) & _SITE_MASK
         places = own * len(legs) + others
-        before = proximity(others, own, legs_in.view(np.int64).take(places).view(legs.dtype))
-        after = proximity(own, others, legs.view(np.int64).take(places).view(legs.dtype))
+        before = proximity(others, own, legs_in.take(places))
+        after = proximity(own, others, legs.take(places))
         steps[rows] = np.partition(after, usual_rank)[:, usual_rank]
         if apart is not None:
             weights = np.take_along_axis(apart, others, axis=1)

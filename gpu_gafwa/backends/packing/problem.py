@@ -4,6 +4,7 @@ Needs round up and limits round down, so a plan that is feasible in integers is 
 """
 
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 
@@ -36,8 +37,8 @@ class Packed:
     def routes(self, chromosome: Array, ends: Array) -> list[Route]:
         """The routes of a chromosome, given the end depot that decoding gave each last site."""
         genes = zip(chromosome[0].tolist(), (chromosome[1] & (LAST - 1)).tolist(), strict=True)
-        routes, stops = [], []
-        for site, vehicle in sorted(genes, key=lambda gene: gene[1]):
+        routes, stops, ends = [], [], ends.tolist()
+        for site, vehicle in sorted(genes, key=itemgetter(1)):
             stops.append(site)
             if ends[site] != NONE:
                 routes.append(self.instance.route(vehicle, stops, ends[site]))
@@ -70,7 +71,8 @@ class IntegerTravel:
         self.longest_route = int(units.distance.up(units.longest_route)) + most_stops
         limited = column(instance.fleet, "max_distance").min() < units.longest_route
         self._rounded = units.distance.up if limited else units.distance.nearest
-        self._places = np.roll(np.arange(instance.place_count), -len(instance.depots))
+        count = instance.place_count
+        self._places = (np.arange(count) + len(instance.depots)) % count
         self._dummy_depot = len(self._places) if instance.rules.routes == "open" else None
         if self._dummy_depot:
             self._places = np.append(self._places, 0)

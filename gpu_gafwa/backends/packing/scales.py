@@ -46,7 +46,8 @@ class Scale:
         rounded(ticks, out=ticks)
         if self.origin:
             ticks -= self.origin
-        return ticks.clip(0, NEVER, out=ticks).astype(np.int32)[()]
+        np.maximum(ticks, 0, out=ticks)
+        return np.minimum(ticks, NEVER, out=ticks).astype(np.int32)[()]
 
 
 def whole_scale(values: Floats, span: float, most: float) -> Scale:
@@ -97,4 +98,4 @@ def _whole(ratios: Floats) -> NDArray[np.bool_]:
 
 def _distinct(values: Floats) -> Floats:
     ordered = np.sort(values[np.isfinite(values) & (values > 0)])
-    return ordered[np.diff(ordered, prepend=0) > 0]
+    return np.concatenate([ordered[:1], ordered[1:][ordered[1:] > ordered[:-1]]])

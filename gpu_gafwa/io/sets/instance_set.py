@@ -75,7 +75,9 @@ class _Row:
         ids = _ids(self._places)
         depots = [
             Depot(id, east, north, opens=opens, closes=closes, **fleet, **CLASSIC_PRICES)
-            for id, east, north, (opens, closes) in zip(ids, x, y, hours.tolist(), strict=False)
+            for id, east, north, (opens, closes) in zip(
+                ids, x.tolist(), y.tolist(), hours.tolist(), strict=False
+            )
         ]
         sites = SiteTable(ids[self._depots :], columns)
         return Instance(depots, sites, rules, name=name, source=source)

@@ -3,6 +3,7 @@ it runs.
 """
 
 import math
+from functools import lru_cache
 
 from gpu_gafwa.backends.protocol import Backend
 from gpu_gafwa.errors import InputError
@@ -30,9 +31,10 @@ def lanes_to_fill(backend: Backend, settings: Settings) -> int:
     return backend.lanes_to_fill(EDITIONS[settings.edition].lanes_per_multiprocessor)
 
 
+@lru_cache(maxsize=256)
 def with_defaults(settings: Settings, sites: int, threads: int, device_lanes: int) -> Settings:
     """The settings with all defaults filled in: a few fireworks of one spark on a CPU, and crews
-    that fill a GPU's `device_lanes`.
+    that fill a GPU's `device_lanes`. The runs of a set all ask for the same.
     """
     settings = settings.with_defaults(edition=EDITION)
     lanes, usual = settings.chains.lanes, _usual_fireworks(settings, sites, threads)

@@ -156,7 +156,7 @@ class RegionParameters:
     route is also long."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Edition:
     """One tuning of the guided search."""
 

@@ -1,5 +1,6 @@
 """The tables and parameters that a backend needs to run the guided search on one problem."""
 
+from functools import cache
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -76,14 +77,19 @@ class SearchDataBuilder:
 
 def edition_for(problem: Problem, settings: Settings) -> Edition:
     """The settings' edition, with the overrides for this kind of instance and search."""
-    edition = EDITIONS[settings.edition]
-    if settings.chains.tuning == "short":
+    short, crewed = settings.chains.tuning == "short", settings.crew > 1
+    return _tuned(EDITIONS[settings.edition], short, crewed, is_mixed(problem), has_skills(problem))
+
+
+@cache
+def _tuned(edition: Edition, short: bool, crewed: bool, mixed: bool, skills: bool) -> Edition:
+    if short:
         edition = edition.overridden(edition.short)
-    if settings.crew > 1:
+    if crewed:
         edition = edition.overridden(edition.crewed)
-    if is_mixed(problem):
+    if mixed:
         edition = edition.overridden(edition.mixed_fleet)
-    if has_skills(problem):
+    if skills:
         edition = edition.overridden(edition.with_skills)
     return edition
 
