@@ -10,6 +10,7 @@ from statistics import fmean, median
 import click
 import numpy as np
 from gaps import mean, named
+from matplotlib.figure import Figure
 from report import DOCS, markdown, publish
 
 import gpu_gafwa
@@ -43,12 +44,24 @@ def memetic(seeds: int) -> str:
 def populations(seeds: int, generations: int) -> str:
     results = solved(seeds, population=POPULATIONS, generations=generations, **MEMETIC)
     gaps = gaps_of(results).reshape(len(NAMES), len(POPULATIONS), seeds)
-    results.report().plot("generations").savefig(DOCS / "populations.png", dpi=110)
+    draw(gaps.mean(axis=2))
     rows = [
         [f"{size:,}", *map(mean, gaps[:, index]), f"**{mean(gaps[:, index].ravel())}**"]
         for index, size in enumerate(POPULATIONS)
     ]
     return markdown(["Population", *NAMES, "Mean"], rows)
+
+
+def draw(gaps: np.ndarray) -> None:
+    """`gaps` has a row for each instance, and a column for each population."""
+    axes = Figure((5.5, 3.4), layout="constrained").subplots()
+    lines = axes.plot(POPULATIONS, gaps.T, color="0.7", linewidth=0.8)
+    lines[0].set_label("Each instance")
+    axes.plot(POPULATIONS, gaps.mean(axis=0), marker="o", label="Their mean")
+    axes.set(xscale="log", xlabel="Population", ylabel="% above the reference plan", ylim=0)
+    axes.xaxis.set_major_formatter("{x:,.0f}")
+    axes.legend()
+    axes.figure.savefig(DOCS / "populations.png", dpi=110)
 
 
 def ratio(tried: Callable[[], object], usual: Callable[[], object]) -> str:
@@ -101,7 +114,7 @@ def overheads() -> str:
 @click.command(help=__doc__)
 @click.argument("tables", nargs=-1, type=click.Choice(["memetic", "memetic-sizes", "overheads"]))
 @click.option("--seeds", default=5, show_default=True)
-@click.option("--generations", default=5, show_default=True, help="For memetic-sizes.")
+@click.option("--generations", default=3, show_default=True, help="For memetic-sizes.")
 @click.option("--write", is_flag=True, help="Put the tables into the docs.")
 def main(tables: tuple[str, ...], seeds: int, generations: int, write: bool) -> None:
     makers = {
