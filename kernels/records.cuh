@@ -16,6 +16,7 @@
 #define WITH_WAGES 0
 #define WITH_PRIZES 0
 #define WITH_TRIPS 0
+#define WITH_WEIGHTS 0
 #define WITH_OPTIMAL_SPLIT 0
 #define SPARKS_IN_PROCESSOR 12
 #endif
@@ -133,10 +134,11 @@ struct Rules {
   i64 late_price;
   i64 violation_penalty;
   i64 ceiling;
-  int closed;
-  int waits;
   int longest_route;
   int idle;
+  u16 closed;
+  u16 waits;
+  u16 time_warp;
 };
 
 struct DecodedRoute {

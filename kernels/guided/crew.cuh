@@ -92,6 +92,7 @@ __device__ inline void adopt(const Problem& problem, const Firework& plan, Chang
   Route route = {}, old = plan.routes[change.slot];
   route.slot = change.slot, route.vehicle = change.vehicle, route.size = change.size;
   route.end = NONE;
+  keep_weights(route, old);
   if (route.size) {
     route.first = allocate(plan, route.size);
     update_route(

@@ -31,10 +31,11 @@ __device__ inline Insertion price(const Draft& draft, int site, const Site& new_
     return insertion;
   i64 further = into.distance - stop.distance;
   i64 total = cargo_penalty_with(draft.shared.penalties, vehicle, route.cargo, new_site);
-  total += vehicle.distance_cost * further - route.cargo_penalty - route.time_cost;
 #if WITH_TRIPS
   total += general::load_cost(draft.shared.penalties, vehicle, route, stop, new_site);
 #endif
+  total *= cargo_weight(route);
+  total += vehicle.distance_cost * further - route.cargo_penalty - route.time_cost;
   if (!insertion.later && !problem.rules.closed && total < best) {
     Leaving left = timing::leaving(problem, route, stop, new_site, into.time);
     Homeward homeward = {site, new_site.nearest_parking, left, route.distance + further};
@@ -45,9 +46,10 @@ __device__ inline Insertion price(const Draft& draft, int site, const Site& new_
   if (total >= best) return insertion;
   i64 distance = route.distance + further + onward.distance;
   Detour detour = {into.time, onward.time, distance, end, closes, insertion.later};
+  int weight = time_weight(route);
   insertion.priced = timing::time_cost(problem, draft.shared.penalties, vehicle, route, at, stop,
-                                       new_site, detour, best - total);
-  insertion.priced.cost += total;
+                                       new_site, detour, (best - total - 1) / weight + 1);
+  insertion.priced.cost = total + weight * insertion.priced.cost;
   return insertion;
 }
 

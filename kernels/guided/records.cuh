@@ -15,6 +15,8 @@ namespace gafwa {
 [[maybe_unused]] constexpr int DELIVERED = 1;
 [[maybe_unused]] constexpr int COLLECTED = 2;
 [[maybe_unused]] constexpr int PEAK = 3;
+[[maybe_unused]] constexpr int WEIGHT_BITS = 4;
+[[maybe_unused]] constexpr int MOST_WEIGHT = 256;
 [[maybe_unused]] constexpr int TOUCHED = 1;
 [[maybe_unused]] constexpr int RUINED = 2;
 [[maybe_unused]] constexpr int INHERITED = 4;
@@ -171,6 +173,7 @@ struct Parameters {
   i64 swap_threshold;
   i64 trip_threshold;
   i64 reload_threshold;
+  i64 focus_probability;
   int nearest_count;
   int positions;
   int neighbour_count;
@@ -180,11 +183,12 @@ struct Parameters {
   int removed;
   int longest_string;
   int crossover_routes;
-  int penalty_rise;
-  int penalty_fall;
-  int spare_vehicle;
-  int ends_by_distance;
-  int optional_sites;
+  u16 penalty_rise;
+  u16 penalty_fall;
+  u16 weight_rise;
+  u16 spare_vehicle;
+  u16 ends_by_distance;
+  u16 optional_sites;
 };
 
 struct alignas(16) Route {
@@ -198,6 +202,12 @@ struct alignas(16) Route {
   u16 vehicle;
   u16 end;
   u16 marks;
+#if WITH_WEIGHTS
+  u16 cargo_counter;
+#endif
+#if WITH_WEIGHTS
+  u16 time_counter;
+#endif
   int first;
   int size;
   int duration;

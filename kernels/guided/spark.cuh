@@ -17,9 +17,19 @@ __device__ inline i64 acceptance_threshold(i64 temperature, i64 bits) {
   return 1 + (temperature * (first + 16 * smaller(ones, first == 16 ? 15 : 16)) >> 4);
 }
 
+// Now and then a random site of a random route that breaks a rule, and else the centre.
+__device__ inline int focused(const Draft& draft, int centre, WarpRng rng) {
+  int broken = draft.plan.state->infeasible_routes;
+  if (!broken || !rng.bernoulli(0, draft.data.parameters.focus_probability)) return centre;
+  auto is_broken = [](const Route& route) { return route.size && route.violations; };
+  const Route& route = draft.plan.routes[find_slot(draft, rng.randint(1, broken), is_broken)];
+  return draft.plan.stops[route.first + 1 + rng.randint(2, route.size)].place;
+}
+
 __device__ inline void perturb(Draft& draft, int centre, WarpRng rng, WarpRng common,
                                unsigned size) {
   const Parameters& parameters = draft.data.parameters;
+  if (WITH_WEIGHTS) centre = focused(draft, centre, WarpRng(rng.draw(8)));
   i64 move = common.bits(2), move_key = rng.draw(3);
   i64 trips_key = WITH_TRIPS ? rng.draw(6) : 0;
   // Setting `move` chooses whether a route is opened. A flag for that would spill a register.

@@ -20,7 +20,7 @@ from gpu_gafwa.backends.packing.guided_layout import (
     sizes_for,
 )
 from gpu_gafwa.backends.packing.layout import PENALTY, Array, Problem
-from gpu_gafwa.backends.packing.limits import cargo_columns, length_of
+from gpu_gafwa.backends.packing.limits import length_of
 
 DRAFT_BYTES = 3840
 """Shared memory for a draft, so that a block of sixteen warps fits into 64 KB."""
@@ -138,7 +138,7 @@ def working_memory(problem: Problem, config: GuidedConfig) -> tuple[Firework, Pr
     of_firework, of_spark = partial(Rows, config.size), partial(Rows, config.lanes)
     firework = Firework(
         stops=of_firework(6 * sizes.plan, _stop_record(problem, config)),
-        routes=of_firework(sizes.slots, records.route_record(cargo_columns(problem))),
+        routes=of_firework(sizes.slots, records.route_record_for(problem)),
         locations=of_firework(sites, records.LOCATION),
         free=of_firework(len(problem.vehicles) + len(problem.depots), np.dtype(np.int32)),
         penalties=of_firework(len(problem.penalties), PENALTY),
@@ -166,7 +166,7 @@ def global_scratch_for(explosions: Sequence[Explosion], warps: int) -> GlobalScr
     stop = _stop_record(explosions[0].problem, explosions[0].config)
     return GlobalScratch(
         stops=Rows(warps, draft + DRAFT_BYTES // stop.itemsize, stop),
-        routes=Rows(warps, slots, records.route_record(cargo_columns(explosions[0].problem))),
+        routes=Rows(warps, slots, records.route_record_for(explosions[0].problem)),
         locations=Rows(warps, sites + slots, records.LOCATION),
         pending=Rows(warps, sites, _SITE),
     )

@@ -20,6 +20,7 @@ _TYPES = {"int64": "i64", "int32": "int", "uint16": "u16"}
 _NOTICE = "// Written by cuda/records.py from {}, which explain them.\n#pragma once\n"
 _IF_USED = {"loads": "LOADS", "skills": "SKILLS", "prize": "WITH_PRIZES"}
 _IF_USED |= dict.fromkeys(("release", "reload", "delivers", "collects", "capacities"), "KINDS")
+_IF_USED |= dict.fromkeys(("cargo_counter", "time_counter"), "WITH_WEIGHTS")
 _LENGTHS = _IF_USED | {"cargo": "CARGO", "before": "SUMMARY", "after": "SUMMARY"}
 _LOADED_WHOLE = ("Site", "Leg", "Stop", "Location", "Route")
 """These structs are aligned to their size, up to 16 bytes, so that few wide loads fetch them."""
@@ -101,7 +102,7 @@ def _guided_header() -> str:
         *(f"namespace {mode} {{\n{_struct('Stop', stop)}\n}}" for mode, stop in stops),
         "namespace timing = TIMING;\nusing timing::Stop;",
         *_structs_of(guided_layout),
-        _struct("Route", guided_layout.route_record(1)),
+        _struct("Route", guided_layout.route_record(1, True)),
         *map(
             _bundle, (guided_layout.SearchData, guided_layout.Chromosomes, guided_layout.Generation)
         ),

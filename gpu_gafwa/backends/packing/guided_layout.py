@@ -11,6 +11,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from gpu_gafwa.backends.packing.layout import Array, Problem, struct
+from gpu_gafwa.backends.packing.limits import cargo_columns
 
 # A stop has the `distance` and the `time` `to` the next place. With windows it also has when the
 # vehicle leaves, and how long it has been `busy` by then. The module of each timing mode explains
@@ -59,20 +60,28 @@ A pending site has the route NONE, and `at` is its origin: the position that it 
 
 
 @cache
-def route_record(cargo: int) -> np.dtype:
+def route_record(cargo: int, weighted: bool) -> np.dtype:
     """A route in its slot. Its `end` is NONE if the slot is free.
 
     `cargo_penalty` and `time_cost` are the parts of its cost that an insertion prices anew, and
     `violations` has a bit for each limit that it passes. Its stops begin at `first`. If the spark
-    in progress has its own copy of them, so many are `reserved`.
+    in progress has its own copy of them, so many are `reserved`. The counters give its weights.
     """
     return struct(
         multiple=16,
         arrays={"cargo": cargo},
         int64="cost distance cargo_penalty time_cost windows lateness",
-        uint16="slot vehicle end marks",
+        uint16="slot vehicle end marks" + " cargo_counter time_counter" * weighted,
         int32="first size duration reserved violations",
     )
+
+
+def route_record_for(problem: Problem) -> np.dtype:
+    return route_record(cargo_columns(problem), "weights" in problem.limits.dtype.names)
+
+
+WEIGHT_BITS, MOST_WEIGHT = 4, 256
+"""A route's weight is 1, plus its counter without so many low bits."""
 
 
 TOUCHED, RUINED, INHERITED = 1, 2, 4
@@ -117,10 +126,10 @@ PARAMETERS = struct(
     int64="grace blink random_walk_blink split_probability depot_arc_probability "
     "everywhere_probability random_walk_probability tails_threshold vehicle_threshold "
     "close_threshold open_threshold prize_slack span_probability swap_threshold trip_threshold "
-    "reload_threshold",
+    "reload_threshold focus_probability",
     int32="nearest_count positions neighbour_count new_route_types origin_segment ruined_routes "
-    "removed longest_string crossover_routes penalty_rise penalty_fall spare_vehicle "
-    "ends_by_distance optional_sites",
+    "removed longest_string crossover_routes",
+    uint16="penalty_rise penalty_fall weight_rise spare_vehicle ends_by_distance optional_sites",
 )
 """The edition's numbers in integers. Probabilities and thresholds are out of 2**32.
 `search/guided/editions.py` says what each does.

@@ -104,7 +104,8 @@ PENALTY = struct(int64="rate step cap")
 
 RULES = struct(
     int64="early_price late_price violation_penalty ceiling",
-    int32="closed waits longest_route idle",
+    int32="longest_route idle",
+    uint16="closed waits time_warp",
 )
 """What holds for the whole instance.
 
@@ -115,6 +116,7 @@ RULES = struct(
 - No route that keeps to the roads is longer than `longest_route`.
 - If sites are optional, the last type of vehicle is `idle`: a chromosome gives it the sites that
   are left out.
+- With `time_warp`, the general timing mode sets a vehicle that misses a deadline back to it.
 """
 
 DECODED_ROUTE = struct(int64="distance", int32="departure leave", uint16="vehicle last end size")

@@ -4,7 +4,7 @@ A limit has a line here, and a file of its name in `cpu/limits` and in `kernels/
 how it is measured. A cargo limit adds up what each site uses of a vehicle. A metric limit looks at
 the route's distance, duration and lateness, and so has a say in where the route ends.
 
-The FEATURES are the other rules that are compiled only for the instances that have them.
+The FEATURES are compiled only where they are used: the other rules, and the weights of a repair.
 """
 
 from collections.abc import Callable, Iterable
@@ -94,7 +94,7 @@ FURTHER = (
     Limit("skills", CARGO, ""),
     Limit("end", METRIC, ""),
 )
-FEATURES = ("shifts", "wages", "prizes", "trips")
+FEATURES = ("shifts", "wages", "prizes", "trips", "weights")
 
 OPTIMAL_SPLIT = "optimal_split"
 """The feature that a search adds if it cuts chromosomes into routes by shortest path."""

@@ -11,44 +11,10 @@ of units changes no plan.
 """
 
 from dataclasses import dataclass, field, replace
-from typing import TypedDict
 
 from gpu_gafwa.model.rules import MAX_SITES
-
-
-class Overrides(TypedDict, total=False):
-    """The fields of `Edition` that differ for one kind of instance or of search."""
-
-    start_temperature: float
-    end_temperature: float
-    final_temperature: float
-    nearest_count: int
-    new_route_types: int | None
-    origin_segment: int
-    positions: int
-    many_sites: int
-    depot_arcs: float
-    ruin_factor: float
-    longest_string: float
-    blink_factor: float
-    split_string_share: float
-    tail_exchange_share: float
-    vehicle_exchange_share: float
-    route_removal_share: float
-    penalty_step: float
-    penalty_period: int
-    penalty_rise: int
-    penalty_fall: int
-    selection: float
-    crossover_period: int
-    crossover_routes: int
-    crew_period_exponent: float
-    hard_limits: bool
-    crossover_from: float
-    crossover_max_pending: int
-    common_numbers: bool
-    legs_to_depot: int
-
+from gpu_gafwa.search.guided.overrides import Overrides
+from gpu_gafwa.search.repair.parameters import RepairParameters
 
 # A short run has no time to recover from heat or from a slow penalty, and gains more from a few
 # thorough sparks and from early crossover than from keeping its fireworks apart.
@@ -141,6 +107,13 @@ class RegionParameters:
     """A region has whole crews of this size, and the regions share the lanes. With 0, each region
     has all the lanes."""
 
+    longest_timed_route: int = 150
+    """Routes that cannot be folded and are longer in the mean leave a region no second route to
+    work with, so whole plans are searched instead."""
+
+    careful_start: bool = True
+    """Whether the first plan chooses types by cost, and plans a warm start's broken routes anew."""
+
     short_route: int = 20
     """A route of up to so many sites goes into a region whole, with no segment folded."""
 
@@ -184,6 +157,9 @@ class Edition:
 
     split_string_share: float = 0.8
     """The share of strings that keep a segment in their middle."""
+
+    focus_share: float = 0
+    """The share of sparks whose centre is on a route that breaks a rule, if there is one."""
 
     tail_exchange_share: float = 0.18
     vehicle_exchange_share: float = 0.06
@@ -249,6 +225,9 @@ class Edition:
     adaptations: float = 1
     """However short the run is, penalties adapt at least so many times in each stage of cooling."""
 
+    weight_rise: int = 0
+    """After each period, the weight of a route that breaks a rule rises by so many sixteenths."""
+
     hard_limits: bool = False
     """Whether penalties stay so high that no violation is ever worth its price."""
 
@@ -277,6 +256,9 @@ class Edition:
 
     prize_slack: float = 0.5
     """An optional site may cost up to this over its prize, for each site that is still pending."""
+
+    counts_trips: bool = True
+    """Whether the reload nodes suffice for the trips of a quick plan, and for a small fleet."""
 
     spanning_string_share: float = 0.1
     """The share of strings that may reach across a reload."""
@@ -324,6 +306,7 @@ class Edition:
     of vehicle, and where sites need skills. The later ones prevail."""
 
     regions: RegionParameters = field(default_factory=RegionParameters)
+    repair: RepairParameters = field(default_factory=RepairParameters)
 
     def overridden(self, overrides: Overrides) -> "Edition":
         return replace(self, **overrides)
@@ -337,7 +320,9 @@ _SECOND = replace(
     lanes_per_multiprocessor=0,
     short={},
     crewed={},
-    regions=replace(_THIRD.regions, crew=0),
+    counts_trips=False,
+    regions=replace(_THIRD.regions, crew=0, careful_start=False, longest_timed_route=MAX_SITES),
+    repair=RepairParameters(stages=()),
 )
 _FIRST = replace(
     _SECOND,

@@ -27,7 +27,7 @@ from gpu_gafwa.search.warm_start import Start
 _TINY = 20
 
 
-class _Measures(NamedTuple):
+class Measures(NamedTuple):
     """`unit` is the cost unit: the price of a usual leg from a site to a good successor, in ticks
     of money.
     """
@@ -48,12 +48,12 @@ class SearchDataBuilder:
     ) -> None:
         self._settings, self._edition, self._timing = settings, edition, timing
         self._weights = proximity_weights(packed)
-        measures = _measures(packed.problem, edition, step)
+        measures = measures_of(packed.problem, edition, step)
         self._penalty_bounds, self._rates = _penalty_bounds(packed.problem, edition, measures)
         self.unit = measures.unit
 
     def neighbours(self, problem: Problem, deadline: Deadline) -> Neighbours:
-        return _neighbours(problem, self._edition, self._weights, deadline)
+        return neighbours_in(problem, self._edition, self._weights, deadline)
 
     def config(self, problem: Problem, start: Start, found: Neighbours) -> GuidedConfig:
         homes = nearest_vehicles(problem, self._edition.new_route_types)
@@ -97,7 +97,7 @@ def _tuned(edition: Edition, short: bool, crewed: bool, mixed: bool, skills: boo
 def neighbours_for(packed: Packed, settings: Settings, deadline: Deadline) -> Neighbours:
     """The granular neighbourhoods, which are the same for any population and crew."""
     edition = edition_for(packed.problem, settings)
-    return _neighbours(packed.problem, edition, proximity_weights(packed), deadline)
+    return neighbours_in(packed.problem, edition, proximity_weights(packed), deadline)
 
 
 def config_for(
@@ -110,7 +110,7 @@ def config_for(
     return builder.config(problem, start, found), builder.unit
 
 
-def _neighbours(
+def neighbours_in(
     problem: Problem, edition: Edition, weights: tuple[float, float], deadline: Deadline
 ) -> Neighbours:
     near = min(edition.nearest_count, len(problem.sites))
@@ -152,7 +152,7 @@ def _distance_in_a_tick(problem: Problem) -> float:
     return float(legs["distance"].sum() / legs["time"].sum()) if legs.size else 1.0
 
 
-def _measures(problem: Problem, edition: Edition, step: float) -> _Measures:
+def measures_of(problem: Problem, edition: Edition, step: float) -> Measures:
     sites, vehicles, rules = problem.sites, problem.vehicles, problem.rules[0]
     # Where sites share addresses the usual step has no length, so the way home gives a floor.
     step = max(step, float(np.median(legs_home(problem)["distance"])) / edition.legs_to_depot, 1.0)
@@ -166,10 +166,10 @@ def _measures(problem: Problem, edition: Edition, step: float) -> _Measures:
         vehicles["fixed_cost"].mean() / (2 * edition.legs_to_depot),
     )
     usual = Usual(max(demands_of(problem).mean(), 1.0), time, step)
-    return _Measures(min(unit or float(rules["violation_penalty"]), 2.0**50), usual)
+    return Measures(min(unit or float(rules["violation_penalty"]), 2.0**50), usual)
 
 
-def _penalty_bounds(problem: Problem, edition: Edition, measures: _Measures) -> tuple[Array, Array]:
+def _penalty_bounds(problem: Problem, edition: Edition, measures: Measures) -> tuple[Array, Array]:
     """The bounds within which each penalty adapts, and the rates to start from."""
     (unit, usual), rules = measures, problem.rules[0]
     dearest = max(unit, float(rules["violation_penalty"]))
@@ -241,6 +241,7 @@ def _probabilities(problem: Problem, settings: Settings, edition: Edition) -> di
         "everywhere_probability": random_walk + min(0.05, 1 / sites),
         "random_walk_probability": random_walk,
         "span_probability": edition.spanning_string_share,
+        "focus_probability": edition.focus_share,
         "tails_threshold": tails,
         "vehicle_threshold": vehicle,
         "close_threshold": close,

@@ -22,11 +22,12 @@ __device__ inline PartialCost partial_at(const Stop& stop) {
 __device__ inline PartialCost step(const Problem& problem, PartialCost partial, int release,
                                    const Site& site, int travel) {
   RouteClock clock = wait_for_release(partial.clock, release, site, travel);
-  int arrival = clock.busy + clock.ready + travel;
-  return {visit(clock, site, travel),
+  int arrival = clock.busy + clock.ready + travel, overdue = larger(arrival - site.deadline, 0);
+  clock = visit(clock, site, travel);
+  if (WITH_WEIGHTS && problem.rules.time_warp) clock.ready -= overdue;
+  return {clock,
           partial.late_cost + problem.rules.late_price * larger(arrival - site.latest, 0),
-          partial.overdue + larger(arrival - site.deadline, 0),
-          partial.early + larger(site.earliest - arrival, 0)};
+          partial.overdue + overdue, partial.early + larger(site.earliest - arrival, 0)};
 }
 
 __device__ inline int release_at(const Stop& stop, int position) {

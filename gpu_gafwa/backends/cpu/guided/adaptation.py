@@ -3,6 +3,7 @@
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.routes import reprice
+from gpu_gafwa.backends.cpu.guided.weights import adapt_weights
 from gpu_gafwa.backends.packing.guided_layout import SearchData
 from gpu_gafwa.backends.packing.layout import Problem
 
@@ -30,6 +31,8 @@ def adapt_penalties(problem: Problem, data: SearchData, firework: Firework) -> N
         set_rate(data, firework, limit, rate)
     for slot in slots:
         route = firework.routes[slot]
+        if route.size:
+            adapt_weights(problem, data, route)
         if route.size and route.violations:
             state.cost -= route.cost
             reprice(problem, firework, route)

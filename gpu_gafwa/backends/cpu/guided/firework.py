@@ -11,12 +11,12 @@ from gpu_gafwa.backends.packing.guided_layout import (
     SOLUTION_STATE,
     GuidedConfig,
     claims_in,
-    route_record,
+    route_record_for,
     sizes_for,
     stop_record,
 )
 from gpu_gafwa.backends.packing.layout import PENALTY, Array, Problem, struct
-from gpu_gafwa.backends.packing.limits import cargo_columns, length_of
+from gpu_gafwa.backends.packing.limits import length_of
 
 DRAFT = struct(int64="pending touched top cost turn")
 """The spark in progress: how many sites are `pending` and routes `touched`, and the plan's `top`
@@ -91,7 +91,7 @@ class Firework(NamedTuple):
 def firework_for(problem: Problem, config: GuidedConfig) -> Firework:
     crew = config.crew
     sites, counts = len(problem.sites), len(problem.vehicles) + len(problem.depots)
-    sizes, route = sizes_for(problem), route_record(cargo_columns(problem))
+    sizes, route = sizes_for(problem), route_record_for(problem)
     return Firework(
         stops=padded_zeros(
             4 * sizes.draft, stop_record(config.timing, length_of(problem, "delivers"))

@@ -8,6 +8,7 @@ from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.optional import write_left_out
 from gpu_gafwa.backends.cpu.guided.routes import add_to_totals, update_whole_route
 from gpu_gafwa.backends.cpu.guided.stops import append, reset_route
+from gpu_gafwa.backends.cpu.guided.weights import reset_weights
 from gpu_gafwa.backends.cpu.prizes import is_idle, prize_of, uncollected_prize
 from gpu_gafwa.backends.cpu.rng import draw, randint, stream
 from gpu_gafwa.backends.packing.guided_layout import Chromosomes, Generation, SearchData
@@ -76,6 +77,7 @@ def _empty_routes(problem: Problem, firework: Firework) -> None:
     for slot in range(len(firework.routes)):
         route = firework.routes[slot]
         route.slot, route.end, route.size = slot, NONE, 0
+        reset_weights(problem, route)
     for kind in range(len(problem.vehicles)):
         vehicle, route, head = problem.vehicles[kind], firework.routes[kind], firework.stops[kind]
         head.place, head.to = len(problem.sites) + vehicle.depot, len(problem.sites) + vehicle.end

@@ -9,6 +9,7 @@ from gpu_gafwa.backends.cpu.guided.firework import Firework, RecreateTerms
 from gpu_gafwa.backends.cpu.guided.modes.detour import Detour, Legs
 from gpu_gafwa.backends.cpu.guided.modes.general import load_cost
 from gpu_gafwa.backends.cpu.guided.positions import gather
+from gpu_gafwa.backends.cpu.guided.weights import cargo_weight, time_weight
 from gpu_gafwa.backends.cpu.penalties import cargo_penalty_with, wages
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw
 from gpu_gafwa.backends.cpu.trips import is_reload
@@ -37,18 +38,27 @@ def price(
     onward = problem.legs[site, to]
     distance += onward.distance
     total = vehicle.distance_cost * (distance - route.distance) - route.time_cost
-    total += (
-        cargo_penalty_with(problem, firework.penalties, vehicle, route, new_site)
-        - route.cargo_penalty
-    )
-    total += load_cost(problem, firework, route, stop, new_site)
+    total += _cargo_cost(problem, firework, route, stop, new_site) - route.cargo_penalty
     if total >= best:
         return best
     closes = closing(problem, vehicle, end)
     detour = Detour(
         int64(insertion.at), int64(into.time), int64(onward.time), distance, end, closes
     )
-    return total + timing.time_cost(firework, problem, route, new_site, detour, best - total)
+    weight = time_weight(problem, route)
+    cutoff = (best - total - 1) // weight + 1
+    return total + weight * timing.time_cost(firework, problem, route, new_site, detour, cutoff)
+
+
+@inline
+def _cargo_cost(
+    problem: Problem, firework: Firework, route: Array, stop: Array, site: Array
+) -> int:
+    """The route's penalty for its cargo, with the site after the stop."""
+    vehicle = problem.vehicles[route.vehicle]
+    penalty = cargo_penalty_with(problem, firework.penalties, vehicle, route, site)
+    penalty += load_cost(problem, firework, route, stop, site)
+    return cargo_weight(problem, route) * penalty
 
 
 @inline
@@ -79,16 +89,15 @@ def _tightened(
 ) -> int:
     """Add the cargo's penalty, and a lower bound on the cost of time, to an insertion's bound."""
     stop, route = firework.stops[insertion.at], firework.routes[insertion.route]
-    vehicle, new_site = problem.vehicles[route.vehicle], problem.sites[site]
+    new_site = problem.sites[site]
     into, onward = data.legs_in[site, stop.place].time, problem.legs[site, stop.to].time
-    cargo = cargo_penalty_with(problem, firework.penalties, vehicle, route, new_site)
-    cargo += load_cost(problem, firework, route, stop, new_site)
+    cargo = _cargo_cost(problem, firework, route, stop, new_site)
     if not is_reload(problem, site):  # For a reload, `_bound_detours` has taken the old one off.
         cargo -= route.cargo_penalty
     legs = Legs(int64(insertion.at), int64(into), int64(onward))
     time = timing.least_cost(firework, problem, route, new_site, legs)
     time += _least_wages(problem, firework, insertion, into + new_site.service, onward)
-    return insertion.bound + cargo + time
+    return insertion.bound + cargo + time_weight(problem, route) * time
 
 
 @only_with("wages", otherwise=lambda problem, firework, insertion, served, onward: 0)

@@ -13,6 +13,7 @@ from gpu_gafwa.backends.cpu.guided.optional import is_left_out, reinsert_optiona
 from gpu_gafwa.backends.cpu.guided.recreate import place_all, recreate
 from gpu_gafwa.backends.cpu.guided.reloads import add_reload, exchange_trips
 from gpu_gafwa.backends.cpu.guided.ruin import ruin
+from gpu_gafwa.backends.cpu.guided.weights import focused
 from gpu_gafwa.backends.cpu.rng import bits, draw, randint, scaled
 from gpu_gafwa.backends.packing.guided_layout import (
     BATCH,
@@ -133,7 +134,8 @@ def _acceptance_threshold(temperature: int, random: int) -> int:
 @inline
 def _perturb(problem: Problem, data: SearchData, firework: Firework, spark: Spark) -> None:
     """Make at most one move on whole routes, and ruin the plan around the centre."""
-    parameters, centre, key = data.parameters[0], spark.centre, spark.key
+    parameters, key = data.parameters[0], spark.key
+    centre = focused(problem, data, firework, spark.centre, draw(key, 8))
     move, move_key = bits(spark.common, 2), draw(key, 3)
     may_open = parameters.close_threshold <= move < parameters.open_threshold
     if exchange_trips(problem, data, firework, centre, draw(key, 6)):

@@ -47,16 +47,24 @@ def _partial_at(stop: Array) -> PartialCost:
     return PartialCost(clock, stop.late_cost, stop.overdue, int64(0))
 
 
+@only_with("weights", otherwise=lambda problem, overdue: 0)
+def _time_warp(problem: Problem, overdue: int) -> int:
+    """How far the clock is set back, so that one delay does not count again at each later stop."""
+    return select(problem.rules[0].time_warp != 0, overdue, 0)
+
+
 @inline
 def _step(
     problem: Problem, partial: PartialCost, release: int, site: Array, travel: int
 ) -> PartialCost:
     clock = wait_for_release(partial.clock, release, site, travel)
     arrival = clock.busy + clock.ready + travel
+    overdue = max(arrival - site.deadline, 0)
+    busy, ready, latest = visit(clock, site, travel)
     return PartialCost(
-        visit(clock, site, travel),
+        RouteClock(busy, ready - _time_warp(problem, overdue), latest),
         partial.late_cost + problem.rules[0].late_price * max(arrival - site.latest, 0),
-        partial.overdue + max(arrival - site.deadline, 0),
+        partial.overdue + overdue,
         partial.early + max(site.earliest - arrival, 0),
     )
 
@@ -185,10 +193,12 @@ def leaving(
 def least_cost(firework: Firework, problem: Problem, route: Array, site: Array, legs: Legs) -> int:
     at, into, onward = legs
     stop, rules = firework.stops[at], problem.rules[0]
-    since = stop.busy - firework.stops[route.first + stop.start].busy
+    head = firework.stops[route.first + stop.start]
+    since = stop.busy - head.busy - _time_warp(problem, stop.overdue - head.overdue)
     arrival, interior = max(stop.leave, site.release + since) + into, stop.to < len(problem.sites)
     following = problem.sites[select(interior, stop.to, 0)]
-    next_arrival = (max(arrival, site.opens) + site.service + onward) * interior
+    start = max(arrival, site.opens) - _time_warp(problem, max(arrival - site.deadline, 0))
+    next_arrival = (start + site.service + onward) * interior
     late = max(arrival - site.latest, 0) + max(next_arrival - following.latest, 0)
     overdue = max(arrival - site.deadline, 0) + max(next_arrival - following.deadline, 0)
     cost = stop.late_cost + rules.late_price * late

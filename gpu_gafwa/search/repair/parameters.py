@@ -1,0 +1,86 @@
+"""The numbers that a repair is tuned to. They are part of an edition, and in its cost unit."""
+
+from dataclasses import dataclass, field
+
+from gpu_gafwa.model.rules import MAX_SITES
+from gpu_gafwa.search.guided.overrides import Overrides
+
+_IN_BREAKOUT: Overrides = {
+    "focus_share": 0.8,
+    "weight_rise": 56,
+    "penalty_period": 900,
+    "penalty_step": 1,
+    "ruin_factor": 1.5,
+    "longest_string": 0.75,
+    "neighbour_count": 40,
+    "positions": 48,
+    "many_sites": MAX_SITES,
+    "new_route_types": 3,
+    "tail_exchange_share": 0.14,
+    "vehicle_exchange_share": 0.12,
+    "route_removal_share": 0.005,
+    "trip_exchange_share": 0.05,
+    "spanning_string_share": 0.04,
+}
+_IN_POOL: Overrides = {
+    "optional_sites": 2,
+    "new_trip_share": 0.3,
+    "new_reload_share": 0.3,
+    "spanning_string_share": 0.02,
+}
+
+
+@dataclass(frozen=True)
+class BreakoutParameters:
+    most_sites: int = 3000
+    """A larger instance is left to the ejection pool."""
+
+    shares: tuple[float, ...] = (0.01, 0.05, 0.19, 0.75)
+    """The share of the sparks that each generation gets."""
+
+    fewest_fireworks: int = 2
+    crew: int = 16
+    """Sparks are aimed at few routes, so those of a larger crew would mostly collide."""
+
+    temperature: float = 5
+    penalty: float = 6
+    time_factor: int = 3
+    rare_factor: int = 5
+    """At a weight of 1, a usual overload costs the penalty. The factors multiply that for time, and
+    for a rule that few sites have."""
+
+    inside: Overrides = field(default_factory=_IN_BREAKOUT.copy)
+
+
+@dataclass(frozen=True)
+class PoolParameters:
+    size: int = 200
+    sparks: int = 1000
+    fewest_rounds: int = 100
+    """A region has so many stops. It fires so many sparks before the absences are counted."""
+
+    temperature: float = 0.5
+    first_price: float = 10
+    price_rise: float = 5
+    highest_price: float = 1000
+    """Leaving a site out costs the first price, and the rise for each time that it was absent. At
+    the highest price all the counters are halved."""
+
+    inside: Overrides = field(default_factory=_IN_POOL.copy)
+
+
+@dataclass(frozen=True)
+class RepairParameters:
+    stages: tuple[int, ...] = (32, 80)
+    """An attempt is due at each of these stages of cooling. Only the first one saves vehicles."""
+
+    depth: int = 4000
+    most_sparks: int = 4_000_000
+    share_of_time: float = 0.5
+    """An attempt gets so many sparks for each site, up to the most and to a share of the time."""
+
+    dear_vehicle: float = 8
+    """Vehicles are saved if each costs more than so many ways to a usual site and back."""
+
+    breakout: BreakoutParameters = field(default_factory=BreakoutParameters)
+    pool: PoolParameters = field(default_factory=PoolParameters)
