@@ -102,6 +102,7 @@ class SolveOptions(ReadOptions, total=False):
     removed: int | None
     blink: float | None
     cooling: int | None
+    repair: int | None
     tuning: Literal["short", "long"] | None
     edition: int | None
     checkpoint: str | PathLike[str] | None

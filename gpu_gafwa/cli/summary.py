@@ -37,11 +37,20 @@ def _show_advice(instance: Instance, plan: Plan, run: Run) -> None:
     if run.obstacles:
         show("No feasible plan exists:", *(f"  {proof}" for proof in run.obstacles))
     elif remedies := dict.fromkeys(v.remedy for v in plan.violations if v.remedy):
-        show(f"To get a feasible plan, search for longer, or {', or '.join(remedies)}.")
+        show(f"To get a feasible plan, {', or '.join([_more_search(run), *remedies])}.")
     if not (plan.feasible or instance.has_prizes or "`prize`" in "".join(run.obstacles)):
         show(
             "For the best plan of what can be served, give `prize` the price of leaving a site out."
         )
+
+
+def _more_search(run: Run) -> str:
+    """A longer search of the same kind seldom helps, as it spends its time on the cost."""
+    if run.settings.get("algorithm") != "guided":
+        return "use `algorithm` guided"
+    sparks = run.settings.get("repair") or 250_000
+    longer = " and a longer `time_limit`" if run.settings.get("time_limit") else ""
+    return f"give `repair` {4 * sparks}{longer}"
 
 
 def show_heading(instance: Instance) -> None:

@@ -6,6 +6,8 @@ by `presolve`, opens a backend, and starts an `algorithm`:
 - `regions` is the same on parts of one `large` plan, which starts from a `construction`.
 - `paper` has the genetic algorithm, the fireworks algorithm and their hybrid.
 
+The first two break off for a `repair` if they find no feasible plan, or if vehicles are dear.
+
 `many` makes many runs at once. `found` is what each returns. `settings` has the options and
 `stopping` the rules that end a run. `state` is what a run remembers, and `resuming` and
 `warm_start` let it begin from a checkpoint or from a plan.

@@ -1,6 +1,6 @@
 """What a run asks of an algorithm. The paper's, the guided and the regional search provide it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from gpu_gafwa.backends.packing.guided_layout import GuidedConfig
@@ -44,6 +44,9 @@ class Algorithm(Protocol):
 
     def change(self, settings: Settings, backend: Backend, population: Any) -> Started:
         """Go on from the population that `start` gave, with other settings."""
+
+    def adopt(self, routes: Sequence[Route], backend: Backend, population: Any) -> None:
+        """Let the whole population go on from this plan."""
 
     def admitted(self, genes: Array, backend: Backend) -> Array:
         """A user's chromosomes as the population can take them. Malformed ones are refused."""

@@ -17,6 +17,7 @@ from gpu_gafwa.search.guided.search import GuidedSearch
 from gpu_gafwa.search.paper import PaperSearch
 from gpu_gafwa.search.presolve.presolved import Presolved
 from gpu_gafwa.search.regions.search import RegionalSearch, large_instance_for
+from gpu_gafwa.search.repair.schedule import with_repair
 from gpu_gafwa.search.settings import Settings
 from gpu_gafwa.search.state import SearchState
 
@@ -62,8 +63,11 @@ def algorithm_for(
     instance, warm_start = presolved.instance, presolved.to_search(warm_start)
     if settings.search.algorithm != "guided":
         return PaperSearch(instance, settings, deadline, warm_start)
+    settings = with_repair(settings, presolved.given)
     if large := large_instance_for(instance, settings):
-        return RegionalSearch(large, settings, deadline, warm_start, recorded)
+        regional = RegionalSearch(large, settings, deadline, warm_start, recorded)
+        if settings.search.population or not regional.has_long_routes():
+            return regional
     return GuidedSearch(instance, settings, deadline, warm_start, recorded)
 
 
@@ -77,7 +81,7 @@ def start_engine(
 ) -> Engine:
     """A replay passes the `recorded` cooling, and a benchmark a timer for each `stage`."""
     deadline.allow_a_moment()
-    presolved = Presolved(instance)
+    presolved = Presolved(instance, settings.edition)
     algorithm = algorithm_for(presolved, settings, deadline, warm_start, recorded)
     faults: list[DeviceFault] = []
     place, work = settings.search, Work(algorithm.is_small, algorithm.trial, faults.append)

@@ -82,6 +82,9 @@ class PaperSearch:
         population.configure(self._hooked(backend))
         return self._started(population)
 
+    def adopt(self, routes: Sequence[Route], backend: Backend, population: Breeders) -> None:
+        raise NotImplementedError("Only the guided search has `repair`.")
+
     def admitted(self, genes: Array, backend: Backend) -> Array:
         return checked(backend.operators, genes, self.packed.instance).copy()
 

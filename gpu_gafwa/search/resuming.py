@@ -43,7 +43,9 @@ def resumed_settings(checkpoint: Checkpoint, options: Mapping[str, Any]) -> Sett
 
 def resumed_state(checkpoint: Checkpoint, instance: Instance) -> SearchState:
     """The state at the checkpoint, unless its arrays hold no plans of the instance."""
-    searched, run = Presolved(instance).instance, checkpoint.run
+    run = checkpoint.run
+    with located(checkpoint.origin):
+        searched = Presolved(instance, Settings.of(as_they_were(run.settings)).edition).instance
     try:
         well_formed = _is_well_formed(checkpoint, searched)
     except (LookupError, TypeError, ValueError):  # An array is missing, or has the wrong shape.

@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -22,6 +22,8 @@ from gpu_gafwa.search.guided.cooling import Cooling
 from gpu_gafwa.search.idle_options import warn_of_idle_options
 from gpu_gafwa.search.observation import Observer
 from gpu_gafwa.search.own_operators import refuse_mere_names
+from gpu_gafwa.search.repair.attempt import Attempt
+from gpu_gafwa.search.repair.schedule import attempts_in, saves_vehicles
 from gpu_gafwa.search.resuming import restore, resumed_settings, resumed_state
 from gpu_gafwa.search.settings import Beginning, Settings, Setup, Stopping
 from gpu_gafwa.search.state import SearchState
@@ -223,19 +225,38 @@ class SearchRun:
         state = self.state
         self._deadline.check()
         step = engine.next_step(state)
-        best = engine.population.advance(step)
+        repaired, further = self._repaired(engine, step.generation)
+        # Once the population has a new plan, its generation must not be thrown away.
+        with self._deadline.lifted() if repaired else nullcontext():
+            if repaired:
+                with self.observer.operators.current():
+                    engine.algorithm.adopt(repaired, engine.backend, engine.population)
+            best = engine.population.advance(step)
         # All is read back first, so that a GPU's fault leaves the state whole.
         leader = engine.population.leader() if best < state.score else None
         measures = self._measures()
         state.generation += 1
         state.rounds += step.rounds
-        state.count(engine.population.evaluations)
+        state.count(engine.population.evaluations + further)
         if leader is not None:
             self._note(best, leader)
         progress = self._progress().measured(**measures)
         if measures:
             state.tracked.append(progress)
         return progress
+
+    def _repaired(self, engine: Engine, generation: int) -> tuple[list[Route] | None, int]:
+        """A better plan from an attempt that is due, if there is one, and the attempt's sparks."""
+        state, settings = self.state, self.settings
+        if self._obstacles or not (attempts := attempts_in(generation, state.cooling, settings)):
+            return None, 0
+        repair = Attempt(engine.presolved.instance, settings, engine.backend.name, self._deadline)
+        routes, found = engine.algorithm.routes(state.chromosome, engine.backend), None
+        if state.score >= INFEASIBLE:
+            found = repair.feasible_plan(routes, attempts[0])
+        elif 0 in attempts and saves_vehicles(self.instance, settings):
+            found = repair.with_fewer_routes(routes)
+        return found, repair.sparks
 
     def _measures(self) -> dict[str, float]:
         if not self.settings.search.track:

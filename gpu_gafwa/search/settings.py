@@ -187,6 +187,13 @@ class Chains(Options):
         least=1,
         most=10**12,
     )
+    repair: int | None = option(
+        None,
+        int,
+        "Further sparks for an attempt at a feasible plan, or at fewer vehicles "
+        "[default: none under a budget that counts].",
+        most=10**15,
+    )
     tuning: str | None = option(
         None,
         str,

@@ -18,10 +18,13 @@ _PAIRS, _FAR = 20_000_000, 1e15
 """The parts are sized so that about so many legs are looked at. _FAR stands in for infinity."""
 
 
-def nearest_neighbour_plan(instance: Instance, sites: Array | None = None) -> list[Route]:
+def nearest_neighbour_plan(
+    instance: Instance, sites: Array | None = None, by_cost: bool = False
+) -> list[Route]:
+    """A route takes the nearest and largest vehicle, or `by_cost` the cheapest for each stop."""
     sites = np.arange(len(instance.sites)) if sites is None else sites
     parts = list(_parts(instance, sites, min(max(_PAIRS // len(sites), 200), 1250)))
-    builder = _Builder(instance, parts)
+    builder = _Builder(instance, parts, by_cost and len(instance.fleet) > len(instance.depots))
     while builder.waits():
         builder.step()
     return builder.finish()
@@ -51,6 +54,12 @@ class _Fleet:
             [(v.vehicles, v.opens, v.max_stops) for v in fleet]
         ).T
         self.capacities = np.concatenate([instance.cargo.capacities, [stops]])
+        self.fixed_costs, self.distance_costs, trips = np.array(
+            [(v.fixed_cost, v.distance_cost, 1 + v.reloads) for v in fleet]
+        ).T
+        loads = np.maximum(instance.cargo.demands, instance.cargo.pickups).mean(axis=1)
+        in_trip = (instance.cargo.capacities / np.maximum(loads, 1e-100)[:, None]).min(axis=0)
+        self.usual_stops = np.minimum(np.maximum(in_trip, 1) * trips, stops)
         self.homes = np.array([index[vehicle.depot] for vehicle in fleet])
         self.ends = np.array([index.get(vehicle.end_depot or "", -1) for vehicle in fleet])
         by_size = (-self.capacities[0]).argsort(kind="stable")
@@ -69,7 +78,8 @@ class _Builder:
     sites or else one for its vehicle.
     """
 
-    def __init__(self, instance: Instance, parts: list[Array]) -> None:
+    def __init__(self, instance: Instance, parts: list[Array], by_cost: bool) -> None:
+        self._by_cost = by_cost
         self._instance, depots, width = instance, instance.depots, max(map(len, parts))
         sites = np.array([np.resize(part, width) for part in parts])
         self._places = sites + len(depots)
@@ -155,8 +165,7 @@ class _Builder:
         return True
 
     def _open(self, part: int) -> None:
-        """Start a route at the site whose window opens first, with the nearest and then largest
-        vehicle that can serve it.
+        """Start a route at the site whose window opens first, with a vehicle that can serve it.
 
         Required sites come first, and an optional one that has no vehicle is left out.
         """
@@ -170,7 +179,8 @@ class _Builder:
         unfit = too_late | fleet.barred(self._sites[first][None], np.arange(len(time)))[0]
         unfit |= (self._loads.needs(*first)[:, None] > fleet.capacities).any(axis=0)
         spent = (fleet.left < 1) | ((fleet.ends >= 0) & (self._spaces[fleet.ends] < 1))
-        costs = distance + 10 * _FAR * unfit + 100 * _FAR * spent
+        costs = self._cost_of_a_stop(first, distance) if self._by_cost else distance
+        costs = costs + 10 * _FAR * unfit + 100 * _FAR * spent
         kind = int(fleet.order[costs[fleet.order].argmin()])
         departure = max(
             fleet.opens[kind], self._earliest[first] - time[kind], self._releases[first]
@@ -192,6 +202,16 @@ class _Builder:
         self._price[part] = instance.fleet[kind].distance_cost or 1e-9
         self._open_routes[part] = [kind]
         self._serve(*first, distance[kind], departure + time[kind])
+
+    def _cost_of_a_stop(self, first: tuple[int, int], way_out: Array) -> Array:
+        """For each type, if its vehicle filled up with usual sites round this one."""
+        fleet, places = self._fleet, self._places[first[0]][self._waiting[first[0]]]
+        stops = np.clip(fleet.usual_stops, 1, len(places))
+        near = np.minimum(self._instance.legs(self._places[first][None], places)[0], _FAR)
+        # A tour of n sites within a radius r is about 1.3 r times the root of n long.
+        between = 1.3 * np.sort(near)[stops.astype(int) - 1] * np.sqrt(stops)
+        costs = fleet.fixed_costs + fleet.distance_costs * (2 * way_out + between)
+        return np.minimum(costs / stops, _FAR)
 
     def _limit(self, part: int, kind: int, departure: float) -> None:
         """Work out how late and how far this vehicle may be at each site."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -68,6 +69,13 @@ class GuidedSearch:
         started = self.start(backend)
         started.population.restore(population.state())
         return started
+
+    def adopt(self, routes: Sequence[Route], backend: Backend, population: Any) -> None:
+        chromosome, _, placed = start_from(self.packed.instance, routes)
+        chromosome[1, placed:] = len(self.packed.instance.fleet) | LAST
+        operators, size = backend.operators, len(population.chromosomes())
+        rows = operators.xp.arange(size, dtype=np.int64)
+        population.replace(rows, operators.on_device(np.repeat(chromosome[None], size, axis=0)))
 
     def admitted(self, genes: Array, backend: Backend) -> Array:
         """Chromosomes with no marks are split. Sites on a route that has no vehicle are inserted

@@ -16,6 +16,7 @@ from gpu_gafwa.search.many.groups import Groups, Prepared, prepare
 from gpu_gafwa.search.many.lockstep import Lockstep
 from gpu_gafwa.search.many.requests import Answer, Request, failed, run_alone
 from gpu_gafwa.search.many.threads import on_threads
+from gpu_gafwa.search.repair.schedule import needed_repair
 from gpu_gafwa.search.settings import Setup
 
 
@@ -114,6 +115,8 @@ class _OnGpu:
         try:
             for answer in Lockstep(group, self._gpu, Deadline(None, self._interrupt)).answers():
                 del waiting[answer.request.number]
+                if answer.found and needed_repair(answer.found.run):
+                    answer = run_alone(answer.request, self._interrupt)
                 yield answer
         except Stopped:
             raise
@@ -147,7 +150,7 @@ def _shortened(run: Prepared) -> Request:
     if isinstance(settings.beginning.first_population, Own):
         settings = settings.changed(first_population=None)
     budget: dict[str, int | None] = {"generations": 3, "cooling": 3, "chain": 2}
-    budget |= dict.fromkeys(("rounds", "evaluations", "stagnation"))
+    budget |= dict.fromkeys(("rounds", "evaluations", "stagnation", "repair"))
     short = settings.changed(population=size, crew=crew, lanes=size * crew, **budget)
     return run.request._replace(settings=short)
 

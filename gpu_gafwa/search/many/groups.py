@@ -15,6 +15,7 @@ from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.many.requests import Request, can_share_launches
 from gpu_gafwa.search.presolve.presolved import Presolved
 from gpu_gafwa.search.regions.search import RegionalSearch
+from gpu_gafwa.search.repair.schedule import saves_vehicles, with_repair
 
 _MOST_BYTES_OF_LEGS = 200 * 2**20
 """The runs that wait for their groups hold no more than this on the host."""
@@ -41,7 +42,11 @@ def prepare(request: Request, gpu: Gpu, interrupt: Interrupt) -> Prepared | None
         return None
     if not request.is_short and obstacles(request.instance):
         return None
-    presolved = Presolved(request.instance)
+    if with_repair(settings, request.instance).chains.repair and saves_vehicles(
+        request.instance, settings
+    ):
+        return None
+    presolved = Presolved(request.instance, settings.edition)
     algorithm = algorithm_for(presolved, settings, deadline, request.warm_start)
     if isinstance(algorithm, RegionalSearch):
         return None

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
+from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.presolve import reload_nodes
 from gpu_gafwa.search.presolve.vehicle_pool import VehiclePool
 
@@ -11,9 +12,10 @@ from gpu_gafwa.search.presolve.vehicle_pool import VehiclePool
 class Presolved:
     """`given` is the user's instance, and `instance` the one that is searched."""
 
-    def __init__(self, given: Instance) -> None:
+    def __init__(self, given: Instance, edition: int) -> None:
         self.given, self._pool = given, VehiclePool(given)
-        self.instance = reload_nodes.with_reload_nodes(self._pool.instance)
+        counts_trips = EDITIONS[edition].counts_trips
+        self.instance = reload_nodes.with_reload_nodes(self._pool.instance, counts_trips)
 
     def to_search(self, routes: Sequence[Route]) -> list[Route]:
         return reload_nodes.as_visits(self.instance, self._pool.pooled(routes))

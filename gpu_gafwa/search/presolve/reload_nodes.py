@@ -2,7 +2,7 @@
 other."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
@@ -12,6 +12,7 @@ from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.places import Depot, ReloadNode
 from gpu_gafwa.model.route import Call, Route
 from gpu_gafwa.model.scorer import scheduled
+from gpu_gafwa.search.construction.nearest_neighbour import nearest_neighbour_plan
 
 _FEWEST, _SPARE = 4, 2.0
 """A depot gets so many reload nodes, plus so many times the trips that its share of the sites
@@ -19,9 +20,12 @@ needs.
 """
 
 
-def with_reload_nodes(instance: Instance) -> Instance:
+def with_reload_nodes(instance: Instance, counts_trips: bool) -> Instance:
+    if not any(vehicle.reloads for vehicle in instance.fleet):
+        return instance
+    needed = _trips_of_a_limited_fleet(instance) if counts_trips else {}
     reload_nodes = [
-        reload_node for depot in instance.depots for reload_node in _reload_nodes(instance, depot)
+        node for depot in instance.depots for node in _reload_nodes(instance, depot, needed)
     ]
     if not reload_nodes:
         return instance
@@ -35,14 +39,17 @@ def with_reload_nodes(instance: Instance) -> Instance:
     )
 
 
-def _reload_nodes(instance: Instance, depot: Depot) -> Iterator[ReloadNode]:
+def _reload_nodes(
+    instance: Instance, depot: Depot, needed: dict[str, float]
+) -> Iterator[ReloadNode]:
     closed, reloads = instance.rules.closed, defaultdict[float, float](float)
     for vehicle in instance.fleet:
         if vehicle.vehicles and vehicle.reloads and (vehicle.depot == depot.id or not closed):
             reloads[vehicle.reload_time] += vehicle.vehicles * vehicle.reloads
     if not reloads:
         return
-    enough = min(len(instance.sites), _FEWEST + _SPARE * _trips(instance, depot))
+    trips = max(_SPARE * _trips(instance, depot), needed.get(depot.id, 0))
+    enough = min(len(instance.sites), _FEWEST + trips)
     for time, most in reloads.items():
         for number in range(int(min(most, enough))):
             yield ReloadNode(
@@ -67,6 +74,30 @@ def _trips(instance: Instance, depot: Depot) -> int:
     smallest = cargo.capacities.min(axis=1, where=cargo.capacities > 0, initial=np.inf)
     loads = (np.maximum(cargo.demands, cargo.pickups).sum(axis=1) / smallest).max()
     return math.ceil(share * min(max(loads, len(instance.sites) / 20), len(instance.sites)))
+
+
+def _trips_of_a_limited_fleet(instance: Instance) -> dict[str, float]:
+    """The trips that each depot may need, where a reload cannot give way to a further vehicle.
+
+    A quick plan shows how many windows and releases force. Its trips are shared out as the
+    vehicles are, since a depot must serve the sites of those that have none.
+    """
+    vehicles = Counter[str]()
+    for vehicle in instance.fleet:
+        if vehicle.vehicles == math.inf:
+            return {}
+        vehicles[vehicle.depot] += int(vehicle.vehicles)
+    trips = sum(1 + len(route.reloads) for route in nearest_neighbour_plan(instance))
+    return {depot: trips * count / max(vehicles.total(), 1) for depot, count in vehicles.items()}
+
+
+def sound_routes(instance: Instance, routes: Iterable[Route]) -> list[Route]:
+    """Those of the search's routes that break no rule by themselves."""
+    return [
+        route
+        for route in routes
+        if not any(scheduled(instance, own, "")[1] for own in as_reloads(instance, [route]))
+    ]
 
 
 def as_visits(

@@ -12,22 +12,31 @@ from gpu_gafwa.search.construction.nearest_neighbour import nearest_neighbour_pl
 from gpu_gafwa.search.construction.savings import savings_plan
 from gpu_gafwa.search.large.instance import MOST_STOPS, LargeInstance
 from gpu_gafwa.search.large.plan import IndexedRoute
-from gpu_gafwa.search.presolve.reload_nodes import as_visits
+from gpu_gafwa.search.presolve.reload_nodes import as_visits, sound_routes
 from gpu_gafwa.search.warm_start import end_of
 
 
-def first_routes(large: LargeInstance, warm_start: Sequence[Route] = ()) -> list[IndexedRoute]:
-    """The warm start's routes, new ones for the required sites that those miss, and the rest."""
+def first_routes(
+    large: LargeInstance, warm_start: Sequence[Route], careful: bool = False
+) -> list[IndexedRoute]:
+    """The warm start's routes, new ones for the required sites that those miss, and the rest.
+
+    A region can hardly split a route that is far over its limits. So if there are vehicles to
+    spare, a `careful` plan keeps only the routes that keep the rules.
+    """
     whole, missed = large.whole, np.ones(len(large.whole.sites), bool)
+    is_warm = bool(warm_start)
+    if careful and len(warm_start) < sum(kind.vehicles for kind in large.instance.fleet):
+        warm_start = sound_routes(large.instance, warm_start)
     routes = list(_given(large, warm_start, missed))
     # An optional site that a warm start leaves out stays out.
-    placing = [not warm_start or site.prize is None for site in large.instance.sites]
+    placing = [not is_warm or site.prize is None for site in large.instance.sites]
     wanted = np.flatnonzero(missed & ~reload_nodes_in(whole) & placing)
     if len(wanted) and _suits_savings(large):
         routes += savings_plan(large, wanted)
         missed[wanted] = False
     elif len(wanted):
-        built = nearest_neighbour_plan(large.instance, wanted)
+        built = nearest_neighbour_plan(large.instance, wanted, by_cost=careful)
         routes += _given(large, as_visits(large.instance, built, warm_start), missed)
     idle, left_out = int(whole.rules["idle"][0]), np.flatnonzero(missed).astype(np.int32)
     routes = _within_fleet(large, routes) if routes else []

@@ -22,12 +22,18 @@ is lent.
 
 class RegionalPopulation:
     """A population of one plan. `_suspects` has the keys of the routes whose region was last found
-    infeasible.
+    infeasible. `wanted` marks the optional sites that are urgent while they are left out.
     """
 
     def __init__(
-        self, solver: RegionSolver, routes: Sequence[IndexedRoute], crews: Crews, seed: int
+        self,
+        solver: RegionSolver,
+        routes: Sequence[IndexedRoute],
+        crews: Crews,
+        seed: int,
+        wanted: Array = False,
     ) -> None:
+        self._wanted = wanted
         self._solver, self._crews, self._seed = solver, crews, seed
         self._decomposition = Decomposition(solver.large, solver.parameters)
         whole = solver.large.whole
@@ -75,14 +81,26 @@ class RegionalPopulation:
         )
 
     def _urgent(self) -> list[int]:
-        """The keys of the routes that may break a rule, or that take a vehicle or a
-        space too many.
+        """The keys of the routes that may break a rule, or that take a vehicle or a space too many,
+        and of the wanted sites that are left out.
         """
         over, types = (self._plan.taken > self._counts).tolist(), self._shape[1]
         routes = self._plan.routes.values() if any(over) else ()
-        return sorted(
-            self._suspects.union(t.key for t in routes if any(over[use] for use in t.uses(types)))
-        )
+        surplus = (route.key for route in routes if any(over[use] for use in route.uses(types)))
+        return sorted(self._suspects.union(surplus, np.flatnonzero(self.absent()).tolist()))
+
+    def absent(self) -> Array:
+        return self._plan.left_out & self._wanted
+
+    def is_complete(self) -> bool:
+        return not self._urgent()
+
+    def routes(self) -> list[IndexedRoute]:
+        return self._plan.in_order()
+
+    def adopt(self, routes: Sequence[IndexedRoute]) -> None:
+        self._plan, self._cost, self._suspects = WholePlan(*self._shape, routes), 0, set()
+        self._score_routes()
 
     def _tasks(self, selections: list[Selection], rng: random.Random) -> list[RegionTask]:
         """Share the spare vehicles and spaces out between the regions. Where the plan uses too

@@ -51,6 +51,22 @@ class RegionSolver(NamedTuple):
         outcomes = self.host.map(lambda group: self._solve_together(group, step), groups)
         return [outcome for of_group in outcomes for outcome in of_group]
 
+    def trial(self, sites: Array) -> Array:
+        """Search a small region of these sites briefly on this thread, which compiles its code."""
+        large, builder = self.large, self.builder
+        route = IndexedRoute(0, int(large.whole.vehicles["end"][0]), sites[:40])
+        region = Region(large, [route], None, self.host)
+        problem = region.problem
+        problem.vehicles["count"] = problem.depots["parking"] = 2
+        config = builder.config(
+            problem, region.start, builder.neighbours(problem, self.host.deadline)
+        )
+        step = Step(1, rounds=2, temperature=int(builder.unit), common=1)
+        chromosomes = first_chromosomes(np, config)
+        generation = generation_for(config, step, INFEASIBLE)
+        self.backend.explode([Explosion(problem, config, chromosomes, generation)])
+        return chromosomes.offspring
+
     def _solve_together(self, tasks: Sequence[RegionTask], step: Step) -> list[RegionOutcome]:
         # Making tables holds the interpreter's lock too often for more threads to help.
         searches = [_RegionSearch(self, task) for task in tasks]

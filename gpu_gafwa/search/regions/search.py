@@ -1,14 +1,13 @@
 """A search by regions, from settings to its plan on a backend."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from gpu_gafwa.backends.choice import open_host
-from gpu_gafwa.backends.guided_population import first_chromosomes, generation_for
-from gpu_gafwa.backends.packing.guided_layout import Explosion
-from gpu_gafwa.backends.packing.layout import INFEASIBLE, LAST, Array
-from gpu_gafwa.backends.protocol import Backend, Population, Step
+from gpu_gafwa.backends.packing.layout import LAST, NONE, Array
+from gpu_gafwa.backends.protocol import Backend, Population
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
@@ -24,9 +23,10 @@ from gpu_gafwa.search.large.plan import IndexedRoute, as_rows, named_routes, rou
 from gpu_gafwa.search.regions.budget import budget_for
 from gpu_gafwa.search.regions.first_plan import first_routes
 from gpu_gafwa.search.regions.population import RegionalPopulation
-from gpu_gafwa.search.regions.region import Region
 from gpu_gafwa.search.regions.region_solver import RegionSolver
 from gpu_gafwa.search.settings import Settings
+
+_MOST_IN_WHOLE_PLANS = 5000
 
 
 def large_instance_for(instance: Instance, settings: Settings) -> LargeInstance | None:
@@ -51,30 +51,27 @@ class RegionalSearch:
         self.packed, self._large, self._settings = large.sample, large, settings
         self._deadline, self._warm, self._recorded = deadline, bool(warm_start), recorded
         self._host = open_host(settings.search.threads, deadline)
-        self._routes = first_routes(large, warm_start)
-        rows = as_rows(self._routes)
-        inside = large.travel.distances(rows[0, :-1], rows[0, 1:])[rows[1, :-1] < LAST]
-        roads = np.minimum(inside, large.travel.longest_route)
-        self._usual_step = float(roads.mean()) if len(roads) else 0.0
+        self._parameters = EDITIONS[settings.edition].regions
+        self._routes = first_routes(large, warm_start, self._parameters.careful_start)
+        self._usual_step = usual_step(large, self._routes)
+
+    def has_long_routes(self) -> bool:
+        """Whether whole plans would do better, and fit into memory."""
+        sizes = [len(route.sites) for route in self._routes if route.end != NONE]
+        is_long = sum(sizes) > self._parameters.longest_timed_route * len(sizes)
+        return (
+            is_long
+            and not self._large.folds
+            and len(self._large.whole.sites) <= _MOST_IN_WHOLE_PLANS
+        )
 
     def is_small(self) -> bool:
         return self._settings.stopping.brief
 
     def trial(self, backend: Backend) -> Iterator[Array]:
-        """Search one small region briefly."""
-        route = IndexedRoute(
-            0, int(self._large.whole.vehicles["end"][0]), self._routes[0].sites[:40]
-        )
-        region = Region(self._large, [route], None, self._host)
-        problem = region.problem
-        problem.vehicles["count"] = problem.depots["parking"] = 2
         builder = self._builder(self._settings.changed(population=1, crew=TRIAL_CREW))
-        config = builder.config(problem, region.start, builder.neighbours(problem, self._deadline))
-        step = Step(1, rounds=2, temperature=int(builder.unit), common=1)
-        chromosomes = first_chromosomes(np, config)
-        generation = generation_for(config, step, INFEASIBLE)
-        backend.explode([Explosion(problem, config, chromosomes, generation)])
-        yield chromosomes.offspring
+        solver = RegionSolver(self._large, backend, self._host, builder, self._parameters)
+        yield solver.trial(self._routes[0].sites)
 
     def start(self, backend: Backend) -> Started:
         large, sites = self._large, len(self._large.whole.sites)
@@ -96,6 +93,9 @@ class RegionalSearch:
         started.population.restore(population.state())
         return started
 
+    def adopt(self, routes: Sequence[Route], backend: Backend, population: Any) -> None:
+        population.adopt(first_routes(self._large, routes))
+
     def admitted(self, genes: Array, backend: Backend) -> Array:
         return genes
 
@@ -114,12 +114,24 @@ class RegionalSearch:
         return SearchDataBuilder(large.sample, settings, edition, self._usual_step, large.timing)
 
     def _edition(self, settings: Settings) -> Edition:
-        """The tuning inside a region."""
-        large, parameters = self._large, EDITIONS[settings.edition].regions
-        edition = edition_for(large.whole, settings).overridden(parameters.inside)
-        if large.timing != "untimed":
-            return edition
-        edition = edition.overridden(parameters.untimed)
-        if len(large.whole.sites) > parameters.long_route * len(self._routes):
-            return edition.overridden(parameters.long_routes)
+        return edition_in_regions(self._large, settings, len(self._routes))
+
+
+def edition_in_regions(large: LargeInstance, settings: Settings, routes: int) -> Edition:
+    """The tuning inside a region, for a plan of so many routes."""
+    parameters = EDITIONS[settings.edition].regions
+    edition = edition_for(large.whole, settings).overridden(parameters.inside)
+    if large.timing != "untimed":
         return edition
+    edition = edition.overridden(parameters.untimed)
+    if len(large.whole.sites) > parameters.long_route * routes:
+        return edition.overridden(parameters.long_routes)
+    return edition
+
+
+def usual_step(large: LargeInstance, routes: Sequence[IndexedRoute]) -> float:
+    """The mean length of a leg between two sites."""
+    rows = as_rows(routes)
+    inside = large.travel.distances(rows[0, :-1], rows[0, 1:])[rows[1, :-1] < LAST]
+    roads = np.minimum(inside, large.travel.longest_route)
+    return float(roads.mean()) if len(roads) else 0.0

@@ -1,0 +1,63 @@
+"""One attempt at a feasible plan, or at a plan with fewer vehicles."""
+
+import logging
+from collections.abc import Sequence
+
+from gpu_gafwa.deadline import Deadline
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.route import Route
+from gpu_gafwa.search.guided.editions import EDITIONS
+from gpu_gafwa.search.presolve.reload_nodes import sound_routes
+from gpu_gafwa.search.repair.breakout import Breakout
+from gpu_gafwa.search.repair.ejection_pool import EjectionPool
+from gpu_gafwa.search.settings import Settings
+
+log = logging.getLogger(__name__)
+
+
+class Attempt:
+    """`sparks` counts those that it has fired."""
+
+    def __init__(
+        self, instance: Instance, settings: Settings, backend: str, deadline: Deadline
+    ) -> None:
+        self._instance, self._settings, self._deadline = instance, settings, deadline
+        self._backend, self._budget, self.sparks = backend, settings.chains.repair or 0, 0
+
+    def feasible_plan(self, routes: Sequence[Route], number: int) -> list[Route] | None:
+        """Breakout finds tighter plans than the ejection pool, but it needs a table of all legs."""
+        log.info(
+            "No plan is feasible yet, so the search goes on for up to %s more sparks (`repair`).",
+            f"{self._budget:,}",
+        )
+        instance, settings = self._instance, self._settings
+        if len(instance.sites) > EDITIONS[settings.edition].repair.breakout.most_sites:
+            pool = EjectionPool(instance, sound_routes(instance, routes), settings, self._deadline)
+            return self._search(pool, number)
+        return self._search(Breakout(instance, routes, settings, self._deadline), number)
+
+    def with_fewer_routes(self, routes: Sequence[Route]) -> list[Route] | None:
+        """Take out the route with the fewest sites, for as long as the others can absorb them."""
+        best = None
+        while self.sparks < self._budget:
+            kept = sorted(best or routes, key=lambda route: len(route.sites))[1:]
+            if not self._may_hold_all(kept):
+                break
+            pool = EjectionPool(self._instance, kept, self._settings, self._deadline, True)
+            if not (found := self._search(pool, len(kept))):
+                break
+            best = found
+        return best
+
+    def _may_hold_all(self, routes: Sequence[Route]) -> bool:
+        instance = self._instance
+        kinds = [instance.type_of(route) for route in routes]
+        stops = sum(instance.fleet[kind].max_stops for kind in kinds)
+        room = instance.cargo.capacities[:, kinds].sum(axis=1)
+        return stops >= len(instance.sites) and (instance.cargo.demands.sum(axis=1) <= room).all()
+
+    def _search(self, method: Breakout | EjectionPool, key: int) -> list[Route] | None:
+        seed = self._settings.search.seed + key
+        found = method.search(self._backend, self._budget - self.sparks, seed)
+        self.sparks += method.sparks
+        return found

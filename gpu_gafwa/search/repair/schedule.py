@@ -1,0 +1,61 @@
+"""When an attempt at a repair is due, and how many sparks it gets.
+
+An attempt lies within one generation, starts from the best plan so far, and keeps nothing. So a
+replay repeats it, and a checkpoint need not know of it.
+"""
+
+import math
+
+import numpy as np
+
+from gpu_gafwa.backends.packing.limits import FEW_SITES
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.result import Run
+from gpu_gafwa.search.guided.budget import SPARKS_A_SECOND
+from gpu_gafwa.search.guided.cooling import Cooling
+from gpu_gafwa.search.guided.editions import EDITIONS
+from gpu_gafwa.search.settings import Settings
+
+
+def with_repair(settings: Settings, instance: Instance) -> Settings:
+    """The settings with the default of `repair`. A budget that counts is kept to the spark."""
+    stops, parameters = settings.stopping, EDITIONS[settings.edition].repair
+    is_limited = any(kind.vehicles < math.inf for kind in instance.fleet)
+    is_counted = stops.generations is not None or stops.rounds or stops.evaluations
+    if is_counted or not parameters.stages:
+        return settings
+    if not (is_limited or saves_vehicles(instance, settings)):
+        return settings
+    in_time = parameters.share_of_time * SPARKS_A_SECOND * (stops.time_limit or math.inf)
+    sparks = min(parameters.depth * len(instance.sites), parameters.most_sparks, in_time)
+    return settings.with_defaults(repair=int(sparks))
+
+
+def saves_vehicles(instance: Instance, settings: Settings) -> bool:
+    """Whether every vehicle costs far more than its way to a usual site and back."""
+    fleet, depots = instance.fleet, np.arange(len(instance.depots))
+    # The usual sparks take a route out of a small plan easily.
+    if instance.has_prizes or len(instance.sites) <= FEW_SITES:
+        return False
+    sample = len(depots) + np.arange(0, len(instance.sites), 1 + len(instance.sites) // 100)
+    way = 2 * np.median(instance.legs(depots[:, None], sample[None])[0].min(axis=0))
+    factor = EDITIONS[settings.edition].repair.dear_vehicle
+    return all(kind.fixed_cost > factor * way * kind.distance_cost for kind in fleet)
+
+
+def attempts_in(generation: int, cooling: Cooling, settings: Settings) -> list[int]:
+    """The numbers of the attempts whose stage of cooling this generation begins."""
+    if not (settings.chains.repair and cooling and cooling[-1][0] == generation):
+        return []
+    before, stage = cooling[-2][1] if len(cooling) > 1 else 0, cooling[-1][1]
+    stages = EDITIONS[settings.edition].repair.stages
+    return [number for number, first in enumerate(stages) if before < first <= stage]
+
+
+def needed_repair(run: Run) -> bool:
+    """Whether a run that made no attempt had no feasible plan when its first one was due."""
+    if not run.settings.get("repair"):
+        return False
+    first = EDITIONS[run.settings["edition"]].repair.stages[0]
+    due = next((generation for generation, stage in run.cooling if stage >= first), None)
+    return due is not None and not any(p.feasible and p.generation < due for p in run.history)
