@@ -1,0 +1,146 @@
+"""Finding the plan that exists: tight fleets, reloads, and first plans of large instances."""
+
+import io
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from gpu_gafwa import Instance, Search, read, solve, solve_many, write_plan
+from gpu_gafwa.backends.guided_population import GuidedPopulation
+from gpu_gafwa.deadline import Deadline
+from gpu_gafwa.io import instance_json
+from gpu_gafwa.search.presolve.presolved import Presolved
+from gpu_gafwa.search.repair.breakout import Breakout
+from gpu_gafwa.search.settings import EDITION, Settings
+from tests.cases import trail
+from tests.planted import planted, planted_instance
+
+FILES = Path(__file__).parent / "files"
+NARROW = {"rules": ["types", "windows"], "width": 10}
+pytestmark = pytest.mark.slow
+
+
+def case(number, name):
+    [folder] = FILES.glob(f"{number}-*")
+    return folder / name
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize(
+    ("sites", "recipe"),
+    [(200, NARROW), (60, {"rules": ["reloads", "windows", "types", "skills"], "fill": 0.95})],
+)
+def test_a_planted_plan_with_no_spare_vehicle_is_found(sites, recipe, seed):
+    instance = planted_instance(sites, seed=seed, **recipe)
+    assert solve(instance, backend="cpu", rounds=2000, repair=1_000_000).feasible
+
+
+def test_a_default_run_goes_on_to_a_feasible_plan_and_says_so(gafwa):
+    Path("day.json").write_text(instance_json.as_text(planted_instance(200, seed=0, **NARROW)))
+    assert "so the search goes on" in gafwa("solve day.json --backend cpu").err
+
+
+def test_a_plan_too_large_for_breakout_is_fitted_into_its_fleet():
+    instance = planted_instance(3100, fill=0.9, spare=0.1, **NARROW)
+    options = {"backend": "cpu", "generations": 4, "chain": 10}
+    assert not solve(instance, **options).feasible
+    assert solve(instance, **options, repair=3_000_000).feasible
+
+
+def test_an_old_edition_says_that_it_has_no_repair(caplog):
+    solve("A1", backend="cpu", generations=1, edition=2, repair=1000)
+    assert "`repair` has no effect in `edition` 2" in caplog.text
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    "recipe",
+    [
+        {"rules": ["types", "windows", "duration", "wages"], "routes": "semi-open"},
+        {"rules": ["types", "loads", "skills", "prizes"], "windows": "soft"},
+        {"rules": ["reloads", "windows", "releases", "pickups"]},
+    ],
+)
+def test_weights_rise_on_a_gpu_as_on_the_cpu(gpu, monkeypatch, recipe, seed):
+    """A vehicle is missing, so the weights keep rising, and each last plan is compared."""
+    made, _ = planted(40, seed=seed, stops=4, width=10, **recipe)
+    max(made["vehicle_types"], key=lambda kind: kind["vehicles"])["vehicles"] -= 1
+    instance = Presolved(read(io.StringIO(json.dumps(made))), EDITION).instance
+    settings = Settings.of({"population": 2, "crew": 3, "lanes": 6})
+    breakout = Breakout(instance, [], settings, Deadline())
+    breakout._period = 6
+    ends, advance = [], GuidedPopulation.advance
+
+    def watched(population, step):
+        ends.append((advance(population, step), population.state()["genes"].tolist()))
+        return ends[-1][0]
+
+    monkeypatch.setattr(GuidedPopulation, "advance", watched)
+    for backend in ("cuda", "cpu"):
+        breakout.search(backend, 150, seed)
+    assert ends[: len(ends) // 2] == ends[len(ends) // 2 :]
+
+
+def test_a_repaired_run_replays_and_resumes(gafwa):
+    instance = planted_instance(200, seed=0, **NARROW)
+    options = {"backend": "cpu", "generations": 40, "chain": 10, "repair": 300_000}
+    assert not solve(instance, **options | {"repair": 0}).feasible
+    whole = solve(instance, **options)
+    assert whole.feasible
+    assert whole.run.evaluations > 4 * whole.run.rounds
+    search = Search(instance, **options, checkpoint="run.npz", checkpoint_every=0)
+    while search.step().generation < 5:
+        pass
+    assert solve(instance, **options, checkpoint="run.npz").plan == whole.plan
+    write_plan(whole, "plan.json")
+    Path("day.json").write_text(instance_json.as_text(instance))
+    assert "identical plan" in gafwa("replay day.json plan.json --threads 1").err
+
+
+def test_a_gpu_repairs_as_the_cpu_does_alone_and_among_many_runs(stand_in):
+    instance = planted_instance(60, seed=1, fill=0.99, **NARROW)
+    options = {"population": 2, "generations": 4, "chain": 3, "repair": 1000}
+    on_cpu = [solve(instance, backend="cpu", seed=seed, **options) for seed in (1, 2)]
+    assert all(result.run.evaluations > 2 * result.run.rounds for result in on_cpu)
+    on_gpu = solve_many(instance, backend="cuda", seeds=2, **options)
+    assert list(map(trail, on_gpu)) == list(map(trail, on_cpu))
+
+
+def test_dear_vehicles_are_saved():
+    """With hardly any sparks of its own, the search keeps the routes of its first plan."""
+    instance = planted_instance(200, spare=1, **NARROW).changed(fixed_cost=10**5, capacity=10**4)
+    without, saved = (
+        solve(instance, backend="cpu", generations=4, chain=1, repair=n) for n in (0, 100_000)
+    )
+    assert saved.feasible
+    assert len(saved.routes) < len(without.routes)
+
+
+def test_a_courier_gets_a_reload_for_each_release():
+    """Each of the eight sites needs a trip of its own, which is 10 long."""
+    options = {"windows": "hard", "vehicles": 1, "capacity": 100, "reloads": 20}
+    result = solve(case(67, "courier.csv"), **options)
+    assert (result.feasible, result.cost.total) == (True, 1800)
+
+
+def test_the_only_depot_with_a_vehicle_gets_reloads_for_all_sites():
+    result = solve(case(67, "shuttle.csv"), routes="closed", capacity=10, reloads=20)
+    assert (result.feasible, result.cost.total < 14215.35) == (True, True)
+
+
+def test_regions_recover_from_an_overloaded_warm_start():
+    start = case(66, "old.json")
+    assert solve(case(66, "sites.csv"), capacity=100, warm_start=start, generations=2).feasible
+
+
+def test_the_first_plan_of_regions_takes_ten_cheap_vans_for_one_dear_lorry():
+    result = solve(case(68, "sites.csv"), tables=case(68, "vehicles.csv"), generations=0)
+    assert {route.vehicle_type for route in result.routes} == {"van"}
+
+
+def test_long_routes_with_windows_are_searched_whole():
+    sites = np.random.default_rng(1).random((1100, 2)) * 100
+    instance = Instance.from_arrays([(50, 50)], sites, latest=5000, windows="hard")
+    assert solve(instance, backend="cpu", generations=0).run.settings["population"] > 1
