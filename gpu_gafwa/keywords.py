@@ -103,7 +103,7 @@ class SolveOptions(ReadOptions, total=False):
     blink: float | None
     cooling: int | None
     repair: int | None
-    tuning: Literal["short", "long"] | None
+    tuning: Literal["short", "long", "memetic"] | None
     edition: int | None
     checkpoint: str | PathLike[str] | None
     checkpoint_every: float | None

@@ -11,10 +11,20 @@ from gpu_gafwa.backends.packing.guided_layout import (
     Chromosomes,
     Generation,
     GuidedConfig,
+    Plans,
 )
-from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, LAST, NONE, Array, Problem
-from gpu_gafwa.backends.protocol import Step
+from gpu_gafwa.backends.packing.layout import (
+    GENE,
+    INFEASIBLE,
+    LAST,
+    NONE,
+    SECOND_PARENTS,
+    Array,
+    Problem,
+)
+from gpu_gafwa.backends.protocol import Breeder, Step
 from gpu_gafwa.backends.ranking import ranked
+from gpu_gafwa.backends.streams import draw
 
 _STATE = ("genes", "ends", "rates")
 
@@ -69,6 +79,8 @@ def generation_for(config: GuidedConfig, step: Step, record: int) -> Generation:
 class GuidedPopulation(ABC):
     """A generation is an explosion, an evaluation and a selection. A backend adds the first two."""
 
+    _breeder: Breeder
+
     def __init__(self, xp: Any, config: GuidedConfig) -> None:
         self._xp, self._config, size, sites = xp, config, config.size, config.start.shape[1]
         self._chromosomes = first_chromosomes(xp, config)
@@ -91,15 +103,50 @@ class GuidedPopulation(ABC):
     def _to_host(self, array: Array) -> Array: ...
 
     def advance(self, step: Step) -> int:
-        self._explode(generation_for(self._config, step, self._record))
-        self._evaluate(self._chromosomes.offspring, True, self._scores, self._offspring_ends)
-        self._select(step.replaced)
+        if step.spacing:
+            self._breed(step)
+        else:
+            self._make_offspring(step, self._record)
+            self._select(step.replaced)
         if step.generation == 0:
             self._chromosomes.rates[:] = self._first_rates
         self.evaluations = step.rounds * self._config.lanes
         best = int(self._scores.min())
         self._record = min(self._record, best)
         return best
+
+    def breed_with(self, breeder: Breeder) -> None:
+        self._breeder = breeder
+
+    def _make_offspring(self, step: Step, record: int) -> None:
+        self._explode(generation_for(self._config, step, record))
+        self._evaluate(self._chromosomes.offspring, True, self._scores, self._offspring_ends)
+
+    def _breed(self, step: Step) -> None:
+        """Each firework's sparks educate a child. The best plans that they meet then compete with
+        the parents.
+        """
+        chromosomes, size = self._chromosomes, self._config.size
+        kept = (getattr(chromosomes, name) for name in _STATE)
+        parents = Plans(*map(self._to_host, (*kept, self.scores())))
+        key = draw(draw(self._config.seed, step.generation), SECOND_PARENTS)
+        children, most_pending = self._breeder.children(parents, key)
+        self._load(children)
+        try:
+            rounds = step.rounds + -(-most_pending // BATCH)
+            self._make_offspring(step._replace(rounds=rounds), INFEASIBLE)
+        except BaseException:
+            self._load(parents)
+            raise
+        best = chromosomes.offspring[size:], self._offspring_ends[size:]
+        children = Plans(
+            *map(self._to_host, (*best, chromosomes.offspring_rates, self._scores[size:]))
+        )
+        self._load(self._breeder.survivors(parents, children, step.spacing))
+
+    def _load(self, plans: Plans) -> None:
+        for name in _STATE:
+            getattr(self._chromosomes, name)[:] = self._xp.asarray(getattr(plans, name))
 
     def _select(self, replaced: int) -> None:
         """Each firework goes on from where it ended, but the worst become copies of the best."""

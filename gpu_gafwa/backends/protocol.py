@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from gpu_gafwa.backends.packing.guided_layout import Explosion, GuidedConfig
+from gpu_gafwa.backends.packing.guided_layout import ExchangeSizes, Explosion, GuidedConfig, Plans
 from gpu_gafwa.backends.packing.layout import Array, Problem
 from gpu_gafwa.backends.packing.seeding import Seeding
 from gpu_gafwa.deadline import Deadline
@@ -23,8 +23,8 @@ class Step(NamedTuple):
     """The orders for one generation. The paper's algorithms use only its number.
 
     In the guided search each firework fires so many `rounds`, and then so many of the worst
-    fireworks are `replaced` by copies of the best. `guided_layout.Generation` explains the other
-    fields.
+    fireworks are `replaced` by copies of the best. If `spacing` is not 0 the generation is memetic,
+    and its survivors are that many arcs apart. `guided_layout.Generation` explains the rest.
     """
 
     generation: int
@@ -36,6 +36,7 @@ class Step(NamedTuple):
     replaced: int = 0
     common: int = 0
     crossover_max_pending: int = MAX_SITES
+    spacing: int = 0
 
 
 class Hooks(NamedTuple):
@@ -166,8 +167,21 @@ class Breeders(Population, Protocol):
         """Breed in this way from now on. The size stays as it is."""
 
 
+class Breeder(Protocol):
+    """Crossover and survival for the guided search, on the host."""
+
+    def children(self, parents: Plans, key: int) -> tuple[Plans, int]:
+        """A child for each parent, and the most sites that one of them has pending."""
+
+    def survivors(self, parents: Plans, children: Plans, spacing: int) -> Plans:
+        """As many plans as there are parents: the best of both that are `spacing` arcs apart."""
+
+
 class Fireworks(Population, Protocol):
     """The population of the guided search."""
+
+    def breed_with(self, breeder: Breeder) -> None:
+        """Make ready for memetic generations."""
 
     def improve(self, genes: Array, marked: bool, steps: Sequence[Step], seed: int) -> Array:
         """Begin anew from these chromosomes, mend those that overrun the fleet, and take the steps.
@@ -268,7 +282,7 @@ Decode = Callable[[Problem, Array], tuple[Array, Array]]
 
 
 class Host(Protocol):
-    """The work on regions that stays on the CPU, whichever backend fires their sparks."""
+    """The work that stays on the CPU, whichever backend fires the sparks."""
 
     deadline: Deadline
 
@@ -277,6 +291,8 @@ class Host(Protocol):
 
     def decoder(self, problem: Problem) -> Decode:
         """A decoder for one thread, and for problems that differ from this only in their counts."""
+
+    def breeder(self, problem: Problem, sizes: ExchangeSizes) -> Breeder: ...
 
     def lin_kernighan(self, distances: Array, kicks: int, key: int) -> Array:
         """A shorter order of the stops of a path, whose first and last stop stay where they are."""

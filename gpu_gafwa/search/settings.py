@@ -198,7 +198,7 @@ class Chains(Options):
         None,
         str,
         "The length of run to be tuned for [default: by the budget and the fleet].",
-        choices=("short", "long"),
+        choices=("short", "long", "memetic"),
     )
     edition: int | None = option(
         None, int, "The version of the tuning [default: the newest].", least=1, most=EDITION

@@ -30,10 +30,12 @@ __device__ inline void empty_routes(const Problem& problem, const Firework& plan
 }
 
 // Takes each route's vehicle and space. A route's stops begin at its first column plus its slot.
+// A child's unplaced sites follow its last route.
 __device__ inline void add_routes(const Problem& problem, const SearchData& data,
                                   const Firework& plan, SolutionState& state, Chromosome genes,
                                   const u16* ends, const Generation& generation) {
-  for (int base = 0, first = 0; base < generation.placed; base += WARP_SIZE) {
+  int first = 0;
+  for (int base = 0; base < generation.placed; base += WARP_SIZE) {
     int column = smaller(base + lane(), int(generation.placed) - 1);
     int own_vehicle = genes.vehicle(column), own_end = ends[genes.sites[column]];
     for (unsigned mask = ballot(column == base + lane() && genes.ends_at(column)); mask;) {
@@ -55,6 +57,8 @@ __device__ inline void add_routes(const Problem& problem, const SearchData& data
     }
   }
   state.top = generation.placed + state.high;
+  state.unplaced = state.focus = generation.number ? problem.site_count - first : 0;
+  FOR_EACH_LANE(index, state.focus) plan.unplaced[index] = genes.sites[first + index];
 }
 
 // Updates the route in a slot, and returns the end depot that it would choose. It takes that depot

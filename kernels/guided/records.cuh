@@ -23,6 +23,7 @@ namespace gafwa {
 [[maybe_unused]] constexpr int FIRST_TRIP = 8;
 [[maybe_unused]] constexpr int MARKED_TRIPS = 13;
 [[maybe_unused]] constexpr int BATCH = 16;
+[[maybe_unused]] constexpr int FOCUS_NEAREST = 8;
 [[maybe_unused]] constexpr int MOST_PENDING = 128;
 [[maybe_unused]] constexpr int MOST_RUINED_ROUTES = 6;
 [[maybe_unused]] constexpr int RELOAD_ROUTES = 4;
@@ -128,6 +129,7 @@ struct SolutionState {
   int base;
   int top;
   int unplaced;
+  int focus;
   int second_parent;
   int found;
   int fired;

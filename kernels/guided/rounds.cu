@@ -45,7 +45,7 @@ __device__ inline void write_genes(const Task& task, i64 row) {
 __device__ inline void end_round(const Task& task, int row, int round) {
   const Generation& generation = task.generation;
   SolutionState& state = *task.firework.state;
-  if (generation.number == 0) {
+  if (__syncthreads_or(is_building(task.firework, generation))) {
     if (threadIdx.x == 0) state.unplaced = larger(state.unplaced - BATCH, 0);
     return;
   }

@@ -4,6 +4,7 @@
 // One warp fires a spark. A lane takes a stop of a route, or a position to price.
 #pragma once
 #include "crossover.cuh"
+#include "focus.cuh"
 #include "recreate.cuh"
 #include "reloads.cuh"
 #include "ruin.cuh"
@@ -17,19 +18,10 @@ __device__ inline i64 acceptance_threshold(i64 temperature, i64 bits) {
   return 1 + (temperature * (first + 16 * smaller(ones, first == 16 ? 15 : 16)) >> 4);
 }
 
-// Now and then a random site of a random route that breaks a rule, and else the centre.
-__device__ inline int focused(const Draft& draft, int centre, WarpRng rng) {
-  int broken = draft.plan.state->infeasible_routes;
-  if (!broken || !rng.bernoulli(0, draft.data.parameters.focus_probability)) return centre;
-  auto is_broken = [](const Route& route) { return route.size && route.violations; };
-  const Route& route = draft.plan.routes[find_slot(draft, rng.randint(1, broken), is_broken)];
-  return draft.plan.stops[route.first + 1 + rng.randint(2, route.size)].place;
-}
-
 __device__ inline void perturb(Draft& draft, int centre, WarpRng rng, WarpRng common,
                                unsigned size) {
   const Parameters& parameters = draft.data.parameters;
-  if (WITH_WEIGHTS) centre = focused(draft, centre, WarpRng(rng.draw(8)));
+  if (is_focused(draft.plan)) centre = focused(draft, centre, WarpRng(rng.draw(8)));
   i64 move = common.bits(2), move_key = rng.draw(3);
   i64 trips_key = WITH_TRIPS ? rng.draw(6) : 0;
   // Setting `move` chooses whether a route is opened. A flag for that would spill a register.
@@ -51,7 +43,12 @@ __device__ inline void perturb(Draft& draft, int centre, WarpRng rng, WarpRng co
     open_route(draft, move_key);
 }
 
-// Queues some of the sites that the first plan still lacks.
+// Whether this round places sites that a first plan or a child lacks, and fires no sparks.
+__device__ inline bool is_building(const Firework& plan, const Generation& generation) {
+  return generation.number == 0 || plan.state->unplaced;
+}
+
+// Queues some of the sites that the plan still lacks.
 __device__ inline void build(Draft& draft) {
   int unplaced = draft.plan.state->unplaced, count = smaller(BATCH, unplaced);
   remove_sites(draft, count, [&](int index) {
@@ -141,7 +138,8 @@ __device__ inline bool take_apart(Draft& draft, const Chromosomes& chromosomes,
 
 __device__ inline bool accepted(Draft& draft, const Chromosomes& chromosomes,
                                 const Generation& generation, int round, int member) {
-  if (generation.number == 0) {
+  if (is_building(draft.plan, generation)) {
+    if (member) return false;
     build(draft);
     serially([&] { draft.shared.queue.terms = {DEPOT_ARCS, 0, INFEASIBLE}; });
   } else {

@@ -1,13 +1,15 @@
-"""The work on regions that stays on the CPU, whichever backend fires their sparks."""
+"""The work that stays on the CPU, whichever backend fires the sparks."""
 
 import numpy as np
 
 from gpu_gafwa.backends.cpu.compiler import prepare
 from gpu_gafwa.backends.cpu.evaluate.scoring import Decoder
 from gpu_gafwa.backends.cpu.lin_kernighan import shorten, tour_for
+from gpu_gafwa.backends.cpu.memetic.breeder import CpuBreeder
 from gpu_gafwa.backends.cpu.workers import Workers
+from gpu_gafwa.backends.packing.guided_layout import ExchangeSizes
 from gpu_gafwa.backends.packing.layout import Array, Problem
-from gpu_gafwa.backends.protocol import Decode
+from gpu_gafwa.backends.protocol import Breeder, Decode
 
 _KICKS_IN_CALL = 200
 """Compiled code does not hear Ctrl-C, so one call makes only so many kicks."""
@@ -18,6 +20,9 @@ class CpuHost(Workers):
 
     def decoder(self, problem: Problem) -> Decode:
         return Decoder(problem, self.deadline).decode_marked
+
+    def breeder(self, problem: Problem, sizes: ExchangeSizes) -> Breeder:
+        return CpuBreeder(problem, sizes, self.deadline)
 
     def lin_kernighan(self, distances: Array, kicks: int, key: int) -> Array:
         tour = tour_for(distances)

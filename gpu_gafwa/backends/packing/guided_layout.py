@@ -93,7 +93,7 @@ FIRST_TRIP, MARKED_TRIPS = 8, 13
 
 SOLUTION_STATE = struct(
     int64="cost record fitness key",
-    int32="infeasible_routes used high base top unplaced second_parent found fired",
+    int32="infeasible_routes used high base top unplaced focus second_parent found fired",
 )
 """A firework's totals during a generation.
 
@@ -102,7 +102,8 @@ SOLUTION_STATE = struct(
 - Its sparks draw their random numbers from the stream `key`.
 - So many routes are `used`, and no slot from `high` on has ever been.
 - Its stops lie from `base` to `top`.
-- So many sites are still `unplaced` while the first plan is built.
+- So many sites are still `unplaced` while a first plan or a child is built. A child began with
+  `focus` of them, and its sparks are aimed near those.
 - On a GPU, so many of its blocks have `fired` their part of the round.
 """
 
@@ -137,7 +138,10 @@ PARAMETERS = struct(
 
 
 BATCH = 16
-"""The sites that are placed in one round while the first plan is built."""
+"""The sites that are placed in one round while a first plan or a child is built."""
+
+FOCUS_NEAREST = 8
+"""A child's spark is centred on one of so many sites nearest to one that was unplaced."""
 
 MOST_PENDING = 128
 """A spark that would have to place more sites than this is given up, so that each one is short."""
@@ -189,6 +193,25 @@ class Chromosomes(NamedTuple):
     offspring: Annotated[Array, "Gene*"]
     offspring_rates: Annotated[Array, "i64*"]
     fitness: Annotated[Array, "i64*"]
+
+
+class Plans(NamedTuple):
+    """Marked chromosomes on the host, each with its end depots, penalty rates and score."""
+
+    genes: Array
+    ends: Array
+    rates: Array
+    scores: Array
+
+
+class ExchangeSizes(NamedTuple):
+    """A child takes from `fewest` to `most` sites from its father, and not much over half of all.
+    It is the most promising of up to so many `attempts`.
+    """
+
+    fewest: int
+    most: int
+    attempts: int
 
 
 class Generation(NamedTuple):

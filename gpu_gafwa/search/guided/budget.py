@@ -19,7 +19,7 @@ _CPU_FIREWORKS, _FEWEST_GENERATIONS, _FEW_SPARKS = 4, 16, 410_000
 _SHORT_CHAIN = 120
 """A short run needs more generations, to select among its fireworks often enough."""
 
-_WIDE_LANES = 512
+WIDE_LANES = 512
 """With fewer lanes than this, filling whole blocks matters less than having few fireworks."""
 
 
@@ -124,7 +124,7 @@ def _fireworks_in(lanes: int, sites: int, settings: Settings) -> int:
     """The population for so many lanes. Larger plans get larger crews, as they have more routes on
     which sparks can work at once.
     """
-    if EDITIONS[settings.edition].lanes_per_multiprocessor and lanes >= _WIDE_LANES:
+    if EDITIONS[settings.edition].lanes_per_multiprocessor and lanes >= WIDE_LANES:
         crew = 2 ** round(math.log2(math.sqrt(lanes) * (sites / 450) ** 0.5))
         return max(2, lanes // crew)
     wanted = math.sqrt(lanes) * (150 / sites) ** 0.75

@@ -10,6 +10,7 @@ from functools import lru_cache
 
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.deadline import Deadline
+from gpu_gafwa.model.result import Progress
 from gpu_gafwa.search.guided.editions import Edition
 from gpu_gafwa.search.settings import Settings
 from gpu_gafwa.search.state import SearchState
@@ -64,7 +65,7 @@ class CoolingSchedule:
             if warm
             else edition.start_temperature * settings.crew**edition.crew_temperature_exponent
         )
-        self.unit = unit
+        self.unit, self.hot = unit, hot
         self._shares = _shares(hot, edition.end_temperature, edition.final_temperature)
 
     @property
@@ -78,7 +79,7 @@ class CoolingSchedule:
 
     def share_in(self, state: SearchState) -> float:
         """The temperature of the generation that was last ordered, as a share of the unit."""
-        return self._shares[state.cooling[-1][1] if state.cooling else 0]
+        return self._shares[stage_in(state)]
 
     def __call__(self, state: SearchState) -> Step:
         generation, chain, edition = state.generation + 1, self._settings.chain, self._edition
@@ -122,16 +123,30 @@ class CoolingSchedule:
         """The stages of the last generation and of this one. A new stage is noted in the state."""
         if state.cooling and state.cooling[-1][0] == generation:
             state.cooling.pop()  # That generation was begun, but not finished.
-        before, stage = state.cooling[-1][1] if state.cooling else 0, self._stage_of(generation)
+        before, stage = stage_in(state), self._stage_of(generation)
         if stage != before:
             state.cooling.append((generation, stage))
         return before, stage
+
+
+def stage_in(state: SearchState) -> int:
+    """The stage of the generation that was last ordered."""
+    return state.cooling[-1][1] if state.cooling else 0
+
+
+def was_infeasible_at(stage: int, cooling: Cooling, history: Sequence[Progress]) -> bool:
+    """Whether a run came to this stage, and had found no feasible plan before it."""
+    began = next((generation for generation, reached in cooling if reached >= stage), None)
+    return began is not None and not any(p.feasible and p.generation < began for p in history)
 
 
 @lru_cache(maxsize=64)
 def _shares(hot: float, end: float, final: float) -> tuple[float, ...]:
     """The temperature of each stage, as a share of the cost unit."""
     cold_from = STAGES - STAGES // 25
-    shares = [hot * (end / hot) ** (stage / cold_from) for stage in range(cold_from)]
+    return *geometric(hot, end, cold_from), *[final] * (STAGES - cold_from)
+
+
+def geometric(first: float, end: float, stages: int) -> list[float]:
     # Rounding the shares keeps the last bit of a machine's `pow` out of the search.
-    return tuple(round(share, 6) for share in shares + [final] * (STAGES - cold_from))
+    return [round(first * (end / first) ** (stage / stages), 6) for stage in range(stages)]

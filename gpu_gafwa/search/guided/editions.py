@@ -10,9 +10,11 @@ usual leg from a site to a good successor. So no user tunes a temperature or a p
 of units changes no plan.
 """
 
+import math
 from dataclasses import dataclass, field, replace
 
 from gpu_gafwa.model.rules import MAX_SITES
+from gpu_gafwa.search.memetic.parameters import MemeticParameters
 from gpu_gafwa.search.guided.overrides import Overrides
 from gpu_gafwa.search.repair.parameters import RepairParameters
 
@@ -158,8 +160,8 @@ class Edition:
     split_string_share: float = 0.8
     """The share of strings that keep a segment in their middle."""
 
-    focus_share: float = 0
-    """The share of sparks whose centre is on a route that breaks a rule, if there is one."""
+    focus_share: float = 0.3
+    """The share of a child's or a repair's sparks that are aimed at a route that breaks a rule."""
 
     tail_exchange_share: float = 0.18
     vehicle_exchange_share: float = 0.06
@@ -305,6 +307,7 @@ class Edition:
     """What differs in a short run, where a crew has several sparks, where a depot has several types
     of vehicle, and where sites need skills. The later ones prevail."""
 
+    memetic: MemeticParameters = field(default_factory=MemeticParameters)
     regions: RegionParameters = field(default_factory=RegionParameters)
     repair: RepairParameters = field(default_factory=RepairParameters)
 
@@ -321,6 +324,7 @@ _SECOND = replace(
     short={},
     crewed={},
     counts_trips=False,
+    memetic=MemeticParameters(least_sparks=math.inf),
     regions=replace(_THIRD.regions, crew=0, careful_start=False, longest_timed_route=MAX_SITES),
     repair=RepairParameters(stages=()),
 )

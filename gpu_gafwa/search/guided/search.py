@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from gpu_gafwa.backends.choice import open_host
 from gpu_gafwa.backends.packing.guided_layout import GuidedConfig
 from gpu_gafwa.backends.packing.layout import GENE, LAST, Array
 from gpu_gafwa.backends.packing.neighbours import Neighbours
@@ -18,8 +19,11 @@ from gpu_gafwa.search.algorithm import Configured, Started
 from gpu_gafwa.search.chromosomes import checked, shaped
 from gpu_gafwa.search.guided import budget
 from gpu_gafwa.search.guided.cooling import Cooling, CoolingSchedule, stages_for
+from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.guided.search_data import config_for, edition_for, neighbours_for
 from gpu_gafwa.search.guided.tiles import in_tiles
+from gpu_gafwa.search.memetic.budget import is_memetic, memetic_defaults
+from gpu_gafwa.search.memetic.schedule import MemeticSchedule
 from gpu_gafwa.search.settings import Settings
 from gpu_gafwa.search.warm_start import start_from
 
@@ -62,7 +66,11 @@ class GuidedSearch:
         lanes = budget.lanes_to_fill(backend, self._settings)
         settings, config, cooling = self._set_up(backend.threads, lanes)
         population = backend.guided(config)
-        return Started(settings, population, cooling)
+        if settings.chains.tuning != "memetic":
+            return Started(settings, population, cooling)
+        sizes = EDITIONS[settings.edition].memetic.exchange
+        population.breed_with(open_host(1, self._deadline).breeder(self.packed.problem, sizes))
+        return Started(settings, population, MemeticSchedule(cooling, settings, self._sites))
 
     def change(self, settings: Settings, backend: Backend, population: Population) -> Started:
         self._settings = settings
@@ -91,15 +99,14 @@ class GuidedSearch:
         return backend.guided(config).improve(genes, marked, (), config.seed)[0].copy()
 
     def _set_up(self, threads: int, lanes: int) -> tuple[Settings, GuidedConfig, CoolingSchedule]:
-        settings = budget.tuned(self._settings, self._instance, threads, lanes)
+        settings, warm = self._settings, bool(self._warm_start)
+        if is_memetic(settings, self._instance, threads, lanes, warm):
+            settings = memetic_defaults(settings, self._sites, threads, lanes)
+        settings = budget.tuned(settings, self._instance, threads, lanes)
         config, unit = self._config(settings)
         edition = edition_for(self.packed.problem, settings)
         stage_of = stages_for(settings, self._deadline, self._recorded)
-        return (
-            settings,
-            config,
-            CoolingSchedule(settings, edition, unit, stage_of, bool(self._warm_start)),
-        )
+        return settings, config, CoolingSchedule(settings, edition, unit, stage_of, warm)
 
     def routes(self, chromosome: Array, backend: Backend) -> list[Route]:
         _, [ends] = backend.decode(chromosome[None], marked=True)

@@ -55,6 +55,8 @@ def prepare(request: Request, gpu: Gpu, interrupt: Interrupt) -> Prepared | None
     if settings.search.backend == "cuda" or not algorithm.is_small():
         lanes = gpu.lanes_to_fill(algorithm.packed.problem, per_multiprocessor)
     configured = algorithm.configured(1, lanes)
+    if configured.settings.chains.tuning == "memetic":
+        return None
     return Prepared(request, presolved, algorithm.packed, configured, deadline.stopwatch.seconds)
 
 

@@ -32,7 +32,8 @@ _MOST_IN_WHOLE_PLANS = 5000
 def large_instance_for(instance: Instance, settings: Settings) -> LargeInstance | None:
     """The instance in its large form if it is to be searched by regions, or else None."""
     parameters, sites = EDITIONS[settings.edition].regions, len(instance.sites)
-    if (settings.search.population or 1) > 1 or sites <= parameters.from_sites:
+    wants_population = (settings.search.population or 1) > 1 or settings.chains.tuning == "memetic"
+    if wants_population or sites <= parameters.from_sites:
         return None
     large = LargeInstance(instance)
     short = sites <= MAX_TIMED_STOPS * max(1, int(large.whole.vehicles["count"].sum()))

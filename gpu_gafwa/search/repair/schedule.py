@@ -12,7 +12,7 @@ from gpu_gafwa.backends.packing.limits import FEW_SITES
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.result import Run
 from gpu_gafwa.search.guided.budget import SPARKS_A_SECOND
-from gpu_gafwa.search.guided.cooling import Cooling
+from gpu_gafwa.search.guided.cooling import Cooling, was_infeasible_at
 from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.settings import Settings
 
@@ -57,5 +57,4 @@ def needed_repair(run: Run) -> bool:
     if not run.settings.get("repair"):
         return False
     first = EDITIONS[run.settings["edition"]].repair.stages[0]
-    due = next((generation for generation, stage in run.cooling if stage >= first), None)
-    return due is not None and not any(p.feasible and p.generation < due for p in run.history)
+    return was_infeasible_at(first, run.cooling, run.history)

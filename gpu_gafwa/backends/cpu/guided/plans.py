@@ -36,11 +36,12 @@ def load_plan(
 
     In generation 0, the sites that have no route, or whose route gets no vehicle, are left unplaced
     in a random order. If there is a plan to start from, the optional ones among them stay out.
+    Later only a child has unplaced sites, in the columns after its last route.
     """
     sites, state = len(problem.sites), firework.state[0]
     key = draw(stream(generation.seed, generation.number, SECOND_PARENTS), row)
     state.cost = state.fitness = 0
-    state.infeasible_routes = state.used = state.unplaced = state.found = 0
+    state.infeasible_routes = state.used = state.unplaced = state.focus = state.found = 0
     state.high = state.base = state.top = len(problem.vehicles)
     state.record = generation.record
     state.key = draw(stream(generation.seed, generation.number, SPARKS), row)
@@ -63,9 +64,21 @@ def load_plan(
     for slot in range(len(problem.vehicles), state.high):
         update_whole_route(problem, data, firework, firework.routes[slot])
     for site in range(sites):
+        state.cost += uncollected_prize(problem, site) * (firework.locations[site].route == NONE)
+    if generation.number == 0:
+        _shuffle_unplaced(problem, firework, key, generation.placed > 0)
+        return
+    state.unplaced = state.focus = sites - first
+    for index in range(state.focus):
+        firework.unplaced[index] = chromosomes.genes[row, 0, first + index]
+
+
+@inline
+def _shuffle_unplaced(problem: Problem, firework: Firework, key: int, warm: bool) -> None:
+    state = firework.state[0]
+    for site in range(len(problem.sites)):
         missed = firework.locations[site].route == NONE
-        state.cost += uncollected_prize(problem, site) * missed
-        if missed and (generation.placed == 0 or prize_of(problem, site) == REQUIRED):
+        if missed and (not warm or prize_of(problem, site) == REQUIRED):
             place = randint(key, site, state.unplaced + 1)
             firework.unplaced[state.unplaced] = firework.unplaced[place]
             firework.unplaced[place] = site

@@ -9,7 +9,7 @@ from gpu_gafwa.backends.cpu.guided.adaptation import adapt_penalties
 from gpu_gafwa.backends.cpu.guided.crew import settle
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.plans import load_plan, write_genes
-from gpu_gafwa.backends.cpu.guided.spark import Turn, fire
+from gpu_gafwa.backends.cpu.guided.spark import Turn, fire, is_building
 from gpu_gafwa.backends.cpu.views import view
 from gpu_gafwa.backends.packing.guided_layout import BATCH, Chromosomes, Generation, SearchData
 from gpu_gafwa.backends.packing.layout import Problem
@@ -57,7 +57,7 @@ def _end_round(
 ) -> bool:
     """Update the fitness and the penalties, and say whether the plan is the best feasible yet."""
     state = firework.state[0]
-    if generation.number == 0:
+    if is_building(firework, generation):
         state.unplaced = max(state.unplaced - BATCH, 0)
         return False
     state.fitness += state.cost // generation.rounds

@@ -8,12 +8,12 @@ from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.guided.crossover import route_crossover
 from gpu_gafwa.backends.cpu.guided.draft import remove_route, route_of, undo
 from gpu_gafwa.backends.cpu.guided.firework import Firework, RecreateTerms, Spark
+from gpu_gafwa.backends.cpu.guided.focus import focused, is_focused
 from gpu_gafwa.backends.cpu.guided.moves import exchange_tails, exchange_vehicles, open_route
 from gpu_gafwa.backends.cpu.guided.optional import is_left_out, reinsert_optional_near
 from gpu_gafwa.backends.cpu.guided.recreate import place_all, recreate
 from gpu_gafwa.backends.cpu.guided.reloads import add_reload, exchange_trips
 from gpu_gafwa.backends.cpu.guided.ruin import ruin
-from gpu_gafwa.backends.cpu.guided.weights import focused
 from gpu_gafwa.backends.cpu.rng import bits, draw, randint, scaled
 from gpu_gafwa.backends.packing.guided_layout import (
     BATCH,
@@ -34,6 +34,12 @@ class Turn(NamedTuple):
 
 
 @inline
+def is_building(firework: Firework, generation: Generation) -> bool:
+    """Whether this round places sites that a first plan or a child lacks, and fires no sparks."""
+    return generation.number == 0 or firework.state[0].unplaced > 0
+
+
+@inline
 def fire(
     problem: Problem,
     data: SearchData,
@@ -46,8 +52,8 @@ def fire(
     state, member = firework.state[0], turn.member
     cost = firework.draft[0].cost = state.cost
     firework.draft[0].top = state.top
-    if generation.number == 0:
-        accepted = _build(problem, data, firework)
+    if is_building(firework, generation):
+        accepted = member == 0 and _build(problem, data, firework)
     else:
         accepted = _try(problem, data, firework, genes, generation, turn)
     proposal = firework.proposals[member]
@@ -106,7 +112,7 @@ def _stratified_size(member: int, crew: int, random: int) -> int:
 
 @compiled
 def _build(problem: Problem, data: SearchData, firework: Firework) -> bool:
-    """Place some of the sites that the first plan still lacks."""
+    """Place some of the sites that the plan still lacks."""
     unplaced = firework.state[0].unplaced
     count = firework.draft[0].pending = min(BATCH, unplaced)
     for index in range(count):
@@ -134,8 +140,9 @@ def _acceptance_threshold(temperature: int, random: int) -> int:
 @inline
 def _perturb(problem: Problem, data: SearchData, firework: Firework, spark: Spark) -> None:
     """Make at most one move on whole routes, and ruin the plan around the centre."""
-    parameters, key = data.parameters[0], spark.key
-    centre = focused(problem, data, firework, spark.centre, draw(key, 8))
+    parameters, key, centre = data.parameters[0], spark.key, spark.centre
+    if is_focused(problem, firework):
+        centre = focused(problem, data, firework, centre, draw(key, 8))
     move, move_key = bits(spark.common, 2), draw(key, 3)
     may_open = parameters.close_threshold <= move < parameters.open_threshold
     if exchange_trips(problem, data, firework, centre, draw(key, 6)):

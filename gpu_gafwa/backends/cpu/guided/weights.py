@@ -4,10 +4,8 @@ Each route has a weight on the penalty of its cargo, and one on the cost of its 
 while its route breaks a rule, so that the fault is pushed on to other routes until one has room.
 """
 
-from gpu_gafwa.backends.cpu.compiler import inline, int64, select
+from gpu_gafwa.backends.cpu.compiler import inline, select
 from gpu_gafwa.backends.cpu.features import only_with
-from gpu_gafwa.backends.cpu.guided.firework import Firework
-from gpu_gafwa.backends.cpu.rng import bernoulli, randint
 from gpu_gafwa.backends.packing.guided_layout import MOST_WEIGHT, WEIGHT_BITS, SearchData
 from gpu_gafwa.backends.packing.layout import Array, Problem
 
@@ -39,17 +37,3 @@ def adapt_weights(problem: Problem, data: SearchData, route: Array) -> None:
     rise = data.parameters[0].weight_rise
     route.cargo_counter = _adapted(route.cargo_counter, rise, route.cargo_penalty > 0)
     route.time_counter = _adapted(route.time_counter, rise, route.time_cost > 0)
-
-
-@only_with("weights", otherwise=lambda problem, data, firework, centre, key: centre)
-def focused(problem: Problem, data: SearchData, firework: Firework, centre: int, key: int) -> int:
-    """Now and then a random site of a random route that breaks a rule, and else the centre."""
-    broken = firework.state[0].infeasible_routes
-    if not (broken and bernoulli(key, 0, data.parameters[0].focus_probability)):
-        return centre
-    slot, turn = len(problem.vehicles) - 1, randint(key, 1, broken)
-    while turn >= 0:
-        slot += 1
-        turn -= firework.routes[slot].size > 0 and firework.routes[slot].violations != 0
-    route = firework.routes[slot]
-    return int64(firework.stops[route.first + 1 + randint(key, 2, route.size)].place)

@@ -1,0 +1,73 @@
+"""When a run is memetic by default, and the population and the chain that it then gets."""
+
+import math
+
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.search.guided.budget import SPARKS_A_SECOND, WIDE_LANES, with_defaults
+from gpu_gafwa.search.guided.editions import EDITIONS
+from gpu_gafwa.search.repair.schedule import saves_vehicles
+from gpu_gafwa.search.settings import Settings
+
+MOST_FIREWORKS = 1024
+"""Survival compares all pairs of plans, which with more would take longer than the sparks."""
+
+_USUAL_SPEED, _GPU_ROUNDS_A_SECOND = 2.5 * SPARKS_A_SECOND, 3000
+"""Rough speeds of a CPU thread and of a GPU, which only guide the choice of defaults."""
+
+
+def is_memetic(
+    given: Settings, instance: Instance, threads: int, device_lanes: int, warm: bool
+) -> bool:
+    """A user who shapes the population, or brings a plan, keeps plain annealing. So does a search
+    that takes vehicles out, which leaves it copies of one plan.
+    """
+    if given.chains.tuning:
+        return given.chains.tuning == "memetic"
+    memetic, sites = EDITIONS[given.edition].memetic, len(instance.sites)
+    plain = with_defaults(given, sites, threads, device_lanes)
+    is_wide = plain.size * plain.crew >= WIDE_LANES and plain.size <= MOST_FIREWORKS
+    if warm or given.search.population or not (is_wide or _is_free(given, device_lanes)):
+        return False
+    enough = max(memetic.least_sparks, memetic.least_depth * sites)
+    if _sparks(plain, threads, device_lanes) < enough:
+        return False
+    return not (instance.is_reload_node.any() or saves_vehicles(instance, given))
+
+
+def memetic_defaults(given: Settings, sites: int, threads: int, device_lanes: int) -> Settings:
+    memetic, plain = (
+        EDITIONS[given.edition].memetic,
+        with_defaults(given, sites, threads, device_lanes),
+    )
+    if plain.size > MOST_FIREWORKS:
+        raise InputError(
+            f"The memetic `tuning` takes a `population` of up to {MOST_FIREWORKS}, "
+            f"not {plain.size:,}."
+        )
+    if _is_free(given, device_lanes):
+        wanted = memetic.population_factor * math.sqrt(_sparks(plain, threads, device_lanes))
+        wanted = max(wanted / sites**memetic.population_exponent, memetic.fewest_fireworks)
+        # Only under a time limit may the plan depend on the threads.
+        multiple = threads if given.stopping.time_limit else 2
+        size = multiple * max(1, round(wanted / multiple))
+        given = given.with_defaults(population=min(size, MOST_FIREWORKS))
+    if given.stopping.generations is None:
+        sparks = max(memetic.education, sites)
+        given = given.with_defaults(chain=max(sparks // plain.crew, memetic.least_rounds))
+    return given.changed(tuning="memetic")
+
+
+def _is_free(given: Settings, device_lanes: int) -> bool:
+    """Whether the population may be chosen, and the run's sparks stay the same."""
+    stops, chains = given.stopping, given.chains
+    is_counted = stops.generations is not None or stops.rounds or stops.stagnation or chains.cooling
+    return not (is_counted or chains.lanes or chains.crew or device_lanes)
+
+
+def _sparks(plain: Settings, threads: int, device_lanes: int) -> float:
+    """About how many sparks the run fires from hot to cold."""
+    lanes, cooling = plain.size * plain.crew, plain.chains.cooling
+    speed = _GPU_ROUNDS_A_SECOND * device_lanes or _USUAL_SPEED * threads
+    counted = cooling * plain.chain * lanes if cooling else math.inf
+    return min(counted, speed * (plain.stopping.time_limit or math.inf))

@@ -1,0 +1,46 @@
+"""The orders for each generation of a memetic run."""
+
+from gpu_gafwa.backends.protocol import Step
+from gpu_gafwa.search.guided.cooling import (
+    STAGES,
+    CoolingSchedule,
+    geometric,
+    stage_in,
+    was_infeasible_at,
+)
+from gpu_gafwa.search.guided.editions import EDITIONS
+from gpu_gafwa.search.settings import Settings
+from gpu_gafwa.search.state import SearchState
+
+
+class MemeticSchedule:
+    """Follows the stages of a cooling schedule. It anneals in the first, and breeds in the rest."""
+
+    def __init__(self, cooling: CoolingSchedule, settings: Settings, sites: int) -> None:
+        self._cooling, self._settings, self._sites = cooling, settings, sites
+        self._edition = edition = EDITIONS[settings.edition]
+        memetic, annealing = edition.memetic, edition.memetic.annealing_stages
+        self._shares = (
+            *geometric(cooling.hot, edition.end_temperature, annealing),
+            *geometric(memetic.first_temperature, memetic.last_temperature, STAGES - annealing),
+        )
+
+    def __call__(self, state: SearchState) -> Step:
+        step, memetic = self._cooling(state), self._edition.memetic
+        if step.generation == 0 or self._needed_repair(state):
+            return step
+        # Selection and crossover within a chain would make the future parents alike.
+        stage, unit = stage_in(state), self._cooling.unit
+        step = step._replace(temperature=int(unit * self._shares[stage]), crossovers=0, replaced=0)
+        if stage < memetic.annealing_stages:
+            return step
+        to_come = (STAGES - 1 - stage) / (STAGES - memetic.annealing_stages)
+        return step._replace(
+            period=max(1, memetic.penalty_period // self._settings.crew),
+            spacing=1 + int(memetic.spacing * to_come * self._sites),
+        )
+
+    def _needed_repair(self, state: SearchState) -> bool:
+        """A repair leaves copies of one plan, which are better annealed than crossed."""
+        stages = self._edition.repair.stages if self._settings.chains.repair else ()
+        return bool(stages) and was_infeasible_at(stages[0], state.cooling, state.history)
