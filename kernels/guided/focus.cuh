@@ -5,7 +5,9 @@
 
 namespace gafwa {
 
-__device__ inline bool is_focused(const Firework& plan) { return WITH_WEIGHTS || plan.state->focus; }
+__device__ inline bool is_focused(const Draft& draft) {
+  return draft.plan.state->focus || (WITH_WEIGHTS && draft.data.parameters.weight_rise);
+}
 
 // Now and then a site of a route that breaks a rule. Otherwise a site near one that the child had
 // pending, or in a repair the given centre.

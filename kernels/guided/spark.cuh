@@ -21,7 +21,7 @@ __device__ inline i64 acceptance_threshold(i64 temperature, i64 bits) {
 __device__ inline void perturb(Draft& draft, int centre, WarpRng rng, WarpRng common,
                                unsigned size) {
   const Parameters& parameters = draft.data.parameters;
-  if (is_focused(draft.plan)) centre = focused(draft, centre, WarpRng(rng.draw(8)));
+  if (is_focused(draft)) centre = focused(draft, centre, WarpRng(rng.draw(8)));
   i64 move = common.bits(2), move_key = rng.draw(3);
   i64 trips_key = WITH_TRIPS ? rng.draw(6) : 0;
   // Setting `move` chooses whether a route is opened. A flag for that would spill a register.

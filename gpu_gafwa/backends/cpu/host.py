@@ -22,7 +22,7 @@ class CpuHost(Workers):
         return Decoder(problem, self.deadline).decode_marked
 
     def breeder(self, problem: Problem, sizes: ExchangeSizes) -> Breeder:
-        return CpuBreeder(problem, sizes, self.deadline)
+        return CpuBreeder(problem, sizes, self)
 
     def lin_kernighan(self, distances: Array, kicks: int, key: int) -> Array:
         tour = tour_for(distances)

@@ -1,16 +1,15 @@
 """Aiming sparks at the part of a plan that needs them, in a child and in a repair."""
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
-from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.rng import bernoulli, randint
 from gpu_gafwa.backends.packing.guided_layout import FOCUS_NEAREST, SearchData
 from gpu_gafwa.backends.packing.layout import Problem
 
 
-@only_with("weights", otherwise=lambda problem, firework: firework.state[0].focus > 0)
-def is_focused(problem: Problem, firework: Firework) -> bool:
-    return True
+@inline
+def is_focused(data: SearchData, firework: Firework) -> bool:
+    return firework.state[0].focus > 0 or data.parameters[0].weight_rise > 0
 
 
 @compiled

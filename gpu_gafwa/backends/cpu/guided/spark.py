@@ -141,7 +141,7 @@ def _acceptance_threshold(temperature: int, random: int) -> int:
 def _perturb(problem: Problem, data: SearchData, firework: Firework, spark: Spark) -> None:
     """Make at most one move on whole routes, and ruin the plan around the centre."""
     parameters, key, centre = data.parameters[0], spark.key, spark.centre
-    if is_focused(problem, firework):
+    if is_focused(data, firework):
         centre = focused(problem, data, firework, centre, draw(key, 8))
     move, move_key = bits(spark.common, 2), draw(key, 3)
     may_open = parameters.close_threshold <= move < parameters.open_threshold

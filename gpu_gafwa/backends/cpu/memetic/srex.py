@@ -26,8 +26,9 @@ SIDE = struct(int32="row routes")
 class Mating(NamedTuple):
     """A population, the children that it gets, and working memory for one pair of parents.
 
-    `vehicles` has the count of each type, and `free` those that a child has not used. `sides`,
-    `routes` and `route_of` have a row for each parent, and a left-out site is on the route NONE.
+    `vehicles` has the count of each type but the idle one, and `free` those that a child has not
+    used. `sides`, `routes` and `route_of` have a row for each parent. A left-out site is on the
+    route NONE.
     """
 
     genes: Array
@@ -64,10 +65,10 @@ class Exchange(NamedTuple):
 
 
 @entry
-def make_children(mating: Mating, terms: Terms) -> int:
-    """Give each plan a child with another, and return the most pending sites that a child has."""
-    mating_, size, most_pending = view(mating), len(mating.genes), 0
-    for row in range(size):
+def make_children(mating: Mating, terms: Terms, first: int, stop: int) -> int:
+    """Give the mothers in these rows a child each, and return the most sites that one lacks."""
+    mating_, most_pending = view(mating), 0
+    for row in range(first, stop):
         key = draw(terms.key, row)
         _read_routes(mating_, MOTHER, row)
         wanted = _sites_wanted(mating_, terms, draw(key, 0))
