@@ -66,7 +66,7 @@ def algorithm_for(
     settings = with_repair(settings, presolved.given)
     if large := large_instance_for(instance, settings):
         regional = RegionalSearch(large, settings, deadline, warm_start, recorded)
-        if settings.search.population or not regional.has_long_routes():
+        if not regional.yields_to_whole_plans():
             return regional
     return GuidedSearch(instance, settings, deadline, warm_start, recorded)
 

@@ -197,7 +197,7 @@ class Chains(Options):
     tuning: str | None = option(
         None,
         str,
-        "The length of run to be tuned for [default: by the budget and the fleet].",
+        "The length of run to be tuned for; memetic is for the longest [default: by the budget].",
         choices=("short", "long", "memetic"),
     )
     edition: int | None = option(

@@ -14,8 +14,8 @@ import math
 from dataclasses import dataclass, field, replace
 
 from gpu_gafwa.model.rules import MAX_SITES
-from gpu_gafwa.search.memetic.parameters import MemeticParameters
 from gpu_gafwa.search.guided.overrides import Overrides
+from gpu_gafwa.search.memetic.parameters import MemeticParameters
 from gpu_gafwa.search.repair.parameters import RepairParameters
 
 # A short run has no time to recover from heat or from a slow penalty, and gains more from a few

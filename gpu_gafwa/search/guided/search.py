@@ -69,7 +69,8 @@ class GuidedSearch:
         if settings.chains.tuning != "memetic":
             return Started(settings, population, cooling)
         sizes = EDITIONS[settings.edition].memetic.exchange
-        population.breed_with(open_host(1, self._deadline).breeder(self.packed.problem, sizes))
+        host = open_host(settings.search.threads, self._deadline)
+        population.breed_with(host.breeder(self.packed.problem, sizes))
         return Started(settings, population, MemeticSchedule(cooling, settings, self._sites))
 
     def change(self, settings: Settings, backend: Backend, population: Population) -> Started:

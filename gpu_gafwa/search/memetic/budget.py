@@ -2,6 +2,7 @@
 
 import math
 
+from gpu_gafwa import machine
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.search.guided.budget import SPARKS_A_SECOND, WIDE_LANES, with_defaults
@@ -20,7 +21,8 @@ def is_memetic(
     given: Settings, instance: Instance, threads: int, device_lanes: int, warm: bool
 ) -> bool:
     """A user who shapes the population, or brings a plan, keeps plain annealing. So does a search
-    that takes vehicles out, which leaves it copies of one plan.
+    that takes vehicles out, which leaves it copies of one plan, and one with reloads, whose nodes
+    have other numbers in each parent.
     """
     if given.chains.tuning:
         return given.chains.tuning == "memetic"
@@ -35,11 +37,17 @@ def is_memetic(
     return not (instance.is_reload_node.any() or saves_vehicles(instance, given))
 
 
+def outdoes_regions(given: Settings, instance: Instance, warm: bool) -> bool:
+    """This is judged by the CPU's budget, because no backend has been chosen yet."""
+    threads, sites = given.search.threads or machine.cores(), len(instance.sites)
+    sparks = _sparks(with_defaults(given, sites, threads, 0), threads, 0)
+    is_deep = sparks >= EDITIONS[given.edition].memetic.depth_above_regions * sites
+    return is_deep and is_memetic(given, instance, threads, 0, warm)
+
+
 def memetic_defaults(given: Settings, sites: int, threads: int, device_lanes: int) -> Settings:
-    memetic, plain = (
-        EDITIONS[given.edition].memetic,
-        with_defaults(given, sites, threads, device_lanes),
-    )
+    memetic = EDITIONS[given.edition].memetic
+    plain = with_defaults(given, sites, threads, device_lanes)
     if plain.size > MOST_FIREWORKS:
         raise InputError(
             f"The memetic `tuning` takes a `population` of up to {MOST_FIREWORKS}, "

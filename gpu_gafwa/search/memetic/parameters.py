@@ -21,7 +21,7 @@ class MemeticParameters:
     penalty_period: int = 8
     """A child has few sparks in which to become feasible, so its penalties adapt quickly."""
 
-    spacing: float = 0.25
+    spacing: float = 0.33
     """Survivors keep this share of their arcs different at first, and none at the end."""
 
     exchange: ExchangeSizes = _EXCHANGE
@@ -30,9 +30,12 @@ class MemeticParameters:
     least_rounds: int = 40
     """A child gets so many sparks, and with a crew at least so many rounds."""
 
-    least_sparks: float = 1_000_000
-    least_depth: int = 4000
+    least_sparks: float = 2_000_000
+    least_depth: int = 5000
     """By default a run is memetic if it has so many sparks, and so many for each site."""
+
+    depth_above_regions: int = 25_000
+    """With so many sparks for each site, it does better than regions do on short routes."""
 
     fewest_fireworks: int = 6
     population_factor: float = 0.45

@@ -33,7 +33,7 @@ class MemeticSchedule:
         stage, unit = stage_in(state), self._cooling.unit
         step = step._replace(temperature=int(unit * self._shares[stage]), crossovers=0, replaced=0)
         if stage < memetic.annealing_stages:
-            return step
+            return step._replace(period=max(1, step.period * memetic.annealing_stages // STAGES))
         to_come = (STAGES - 1 - stage) / (STAGES - memetic.annealing_stages)
         return step._replace(
             period=max(1, memetic.penalty_period // self._settings.crew),

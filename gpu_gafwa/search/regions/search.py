@@ -20,6 +20,7 @@ from gpu_gafwa.search.guided.search import TRIAL_CREW
 from gpu_gafwa.search.guided.search_data import SearchDataBuilder, edition_for
 from gpu_gafwa.search.large.instance import LargeInstance
 from gpu_gafwa.search.large.plan import IndexedRoute, as_rows, named_routes, routes_in
+from gpu_gafwa.search.memetic.budget import outdoes_regions
 from gpu_gafwa.search.regions.budget import budget_for
 from gpu_gafwa.search.regions.first_plan import first_routes
 from gpu_gafwa.search.regions.population import RegionalPopulation
@@ -56,15 +57,19 @@ class RegionalSearch:
         self._routes = first_routes(large, warm_start, self._parameters.careful_start)
         self._usual_step = usual_step(large, self._routes)
 
-    def has_long_routes(self) -> bool:
-        """Whether whole plans would do better, and fit into memory."""
+    def yields_to_whole_plans(self) -> bool:
+        """Whether whole plans would do better, and fit into memory.
+
+        Where routes can be folded, long ones need the Lin-Kernighan of regions.
+        """
+        large, parameters = self._large, self._parameters
+        if self._settings.search.population or len(large.whole.sites) > _MOST_IN_WHOLE_PLANS:
+            return False
         sizes = [len(route.sites) for route in self._routes if route.end != NONE]
-        is_long = sum(sizes) > self._parameters.longest_timed_route * len(sizes)
-        return (
-            is_long
-            and not self._large.folds
-            and len(self._large.whole.sites) <= _MOST_IN_WHOLE_PLANS
-        )
+        longest = parameters.long_route if large.folds else parameters.longest_timed_route
+        if sum(sizes) > longest * len(sizes):
+            return not large.folds
+        return outdoes_regions(self._settings, large.instance, self._warm)
 
     def is_small(self) -> bool:
         return self._settings.stopping.brief
