@@ -115,7 +115,7 @@ def runs_3(samples, monkeypatch):
     monkeypatch.chdir("runs-3")
 
 
-@pytest.mark.parametrize("run", ["crews", "short", "repaired"])
+@pytest.mark.parametrize("run", ["crews", "short", "repaired", "memetic"])
 def test_runs_3_replay(gafwa, runs_3, run):
     assert "identical plan" in gafwa(f"replay {run}.plan.json").err
 

@@ -1,0 +1,234 @@
+"""The memetic tuning of the guided search: crossover, survival, and when it is the default."""
+
+from collections import Counter
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from gpu_gafwa import (
+    InputError,
+    Instance,
+    Route,
+    Search,
+    read,
+    read_plan,
+    score,
+    solve,
+    solve_many,
+    write_plan,
+)
+from gpu_gafwa.backends.choice import open_host
+from gpu_gafwa.backends.cpu.guided.population import CpuGuidedPopulation
+from gpu_gafwa.backends.packing.guided_layout import ExchangeSizes, Plans
+from gpu_gafwa.backends.packing.layout import GENE, LAST
+from gpu_gafwa.backends.packing.problem import pack
+from gpu_gafwa.deadline import Deadline, Stopped
+from gpu_gafwa.search.engine import algorithm_for
+from gpu_gafwa.search.guided.search import GuidedSearch
+from gpu_gafwa.search.presolve.presolved import Presolved
+from gpu_gafwa.search.run import SearchRun
+from gpu_gafwa.search.settings import EDITION, Settings
+from tests.cases import random_instance, trail
+from tests.planted import planted_instance
+
+SMALL = {"tuning": "memetic", "population": 6, "generations": 24, "chain": 30}
+
+
+def scattered(sites, **rules):
+    places = np.random.default_rng(1).random((sites, 2)) * 100
+    return Instance.from_arrays([(50, 50)], places, demand=1, **rules)
+
+
+def breeder_for(instance):
+    problem = pack(instance, Deadline()).problem
+    return open_host(2, Deadline()).breeder(problem, ExchangeSizes(2, 500, 3))
+
+
+def plans_of(*plans, scores=None):
+    """Each plan is a list of routes, and a route is its type followed by its sites."""
+    genes = [
+        [
+            [site for _, *sites in plan for site in sites],
+            [kind + LAST * (site == sites[-1]) for kind, *sites in plan for site in sites],
+        ]
+        for plan in plans
+    ]
+    genes, count = np.array(genes, GENE), len(plans)
+    scores = np.array(scores or range(count), np.int64)
+    return Plans(genes, np.zeros(genes.shape[::2], np.uint16), np.ones((count, 1)), scores)
+
+
+def routes_in(genes):
+    """A chromosome's routes as `plans_of` takes them, and the sites that follow the last one."""
+    stops = [0, *(np.flatnonzero(genes[1] >= LAST) + 1)]
+    routes = [[genes[1, b - 1] - LAST, *genes[0, a:b]] for a, b in pairwise(stops)]
+    return routes, set(genes[0, stops[-1] :])
+
+
+def test_a_child_takes_the_fathers_routes_only_where_the_parents_differ():
+    same = [[0, 6, 7, 8], [0, 9, 10, 11]]
+    parents = plans_of([[0, 0, 1, 2], [0, 3, 4, 5], *same], [[0, 0, 4, 2], [0, 3, 1, 5], *same])
+    breeder, exchanged = breeder_for(scattered(12, capacity=3)), 0
+    for key in range(20):
+        routes, pending = routes_in(breeder.children(parents, key)[0].genes[0])
+        assert routes[-4:-2] == same or routes[-3:-1] == same
+        assert 1 <= len(pending) <= 3
+        exchanged += [0, 0, 4, 2] in routes or [0, 3, 1, 5] in routes
+    assert exchanged
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_children_have_every_site_and_keep_to_the_fleet(seed):
+    instance = planted_instance(60, ["types", "prizes"], seed=seed, stops=4)
+    counts, chance = [kind.vehicles for kind in instance.fleet], np.random.default_rng(seed)
+    idle, optional = len(counts), np.flatnonzero(~np.isnan(instance.of_sites("prize")))
+
+    def any_plan():
+        left_out = chance.choice(optional, len(optional) // 2, replace=False)
+        kinds = chance.permutation(np.repeat(np.arange(idle), counts))[2:]
+        served = chance.permutation(np.setdiff1d(np.arange(60), left_out))
+        parts = zip(kinds, np.array_split(served, len(kinds)), strict=True)
+        return [[kind, *sites] for kind, sites in parts] + [[idle, site] for site in left_out]
+
+    plans = [any_plan() for _ in range(14)]
+    children, most_pending = breeder_for(instance).children(plans_of(*plans), seed)
+    found = [routes_in(genes) for genes in children.genes]
+    assert (np.sort(children.genes[:, 0]) == np.arange(60)).all()
+    assert most_pending == max(len(pending) for _, pending in found)
+    for routes, _ in found:
+        used = Counter(kind for kind, *_ in routes)
+        assert all(used[kind] <= count for kind, count in enumerate(counts))
+        assert used[idle], "Most left-out sites stay out, and are not pending."
+
+
+@pytest.mark.parametrize(("spacing", "scores"), [(1, [1, 2, 3]), (3, [1, 4, 2]), (9, [1, 4, 2])])
+def test_the_best_plans_that_are_far_enough_apart_survive(spacing, scores):
+    best, near = [[0, 0, 1, 2, 3, 4, 5]], [[0, 0, 1, 2, 3, 5, 4]]
+    further, far = [[0, 0, 2, 1, 3, 4, 5]], [[0, 1, 3, 5, 0, 2, 4]]
+    parents = plans_of(far, near, best, scores=[4, 2, 1])
+    children = plans_of(best, further, near, scores=[1, 3, 2])
+    survivors = breeder_for(scattered(6)).survivors(parents, children, spacing)
+    assert survivors.scores.tolist() == scores
+
+
+def chosen(instance, warm_start=(), device_lanes=0, **options):
+    """The tuning and the population of a run on two threads, or None for a search by regions."""
+    settings = Settings.of({"threads": 2, **options})
+    search = algorithm_for(Presolved(instance, EDITION), settings, Deadline(), warm_start)
+    if not isinstance(search, GuidedSearch):
+        return None
+    settings = search.configured(2, device_lanes).settings
+    return settings.chains.tuning, settings.size
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({}, ("long", 4)),
+        ({"time_limit": 1}, ("long", 6)),
+        ({"time_limit": 30}, ("memetic", 24)),
+        ({"time_limit": 300}, ("memetic", 76)),
+        ({"evaluations": 15_000_000}, ("memetic", 24)),
+        ({"rounds": 10**7}, ("long", 4)),
+        ({"time_limit": 30, "population": 20}, ("long", 20)),
+        ({"time_limit": 30, "edition": 2}, ("long", 38)),
+        ({"device_lanes": 1280}, ("memetic", 40)),
+        ({"lanes": 1280, "rounds": 6000}, ("memetic", 40)),
+        ({"lanes": 1280, "rounds": 100}, ("long", 40)),
+    ],
+)
+def test_a_large_budget_is_memetic(options, expected):
+    assert chosen(scattered(300, capacity=10), **options) == expected
+
+
+def test_reloads_and_warm_starts_are_annealed():
+    instance = scattered(100, capacity=10)
+    start = [Route(instance.depots[0].id, instance.site_ids[:5], instance.depots[0].id)]
+    assert chosen(instance, time_limit=30)[0] == "memetic"
+    assert chosen(instance, start, time_limit=30)[0] == "long"
+    assert chosen(instance.changed(reloads=2), time_limit=30)[0] == "long"
+
+
+def test_regions_give_way_to_a_large_budget_unless_routes_are_long():
+    assert chosen(scattered(600, capacity=10), time_limit=10) is None
+    assert chosen(scattered(600, capacity=10), time_limit=100)[0] == "memetic"
+    assert chosen(scattered(600, capacity=200), time_limit=100) is None
+    assert chosen(scattered(600, capacity=200), tuning="memetic")[0] == "memetic"
+
+
+def test_too_large_a_population_is_refused():
+    with pytest.raises(InputError, match="a `population` of up to 1024, not 2,000"):
+        solve("demo", tuning="memetic", population=2000)
+
+
+@pytest.mark.parametrize("sites", [1, 2, 9])
+@pytest.mark.parametrize("population", [1, 3])
+def test_the_smallest_runs_find_what_annealing_finds(sites, population):
+    instance, options = random_instance(2, sites, 2), {"population": population, "backend": "cpu"}
+    bred = solve(instance, tuning="memetic", rounds=5000, **options)
+    assert bred.cost.total == pytest.approx(solve(instance, backend="cpu").cost.total)
+
+
+def test_a_child_is_completed_however_short_its_chain_is():
+    search = Search(random_instance(3, 64, 2), **SMALL | {"chain": 1}, backend="cpu")
+    for _ in range(24):
+        search.step()
+        assert (np.sort(search.population[:, 0]) == np.arange(64)).all()
+
+
+def test_it_replays_and_resumes_on_any_threads(gafwa):
+    whole = solve("demo", **SMALL, backend="cpu", threads=2)
+    assert whole.run.evaluations == 24 * 6 * 30
+    search = Search("demo", **SMALL, threads=1, checkpoint="run.npz", checkpoint_every=0)
+    while search.step().generation < 15:
+        pass
+    assert trail(solve("demo", **SMALL, checkpoint="run.npz")) == trail(whole)
+    write_plan(solve("demo", tuning="memetic", time_limit=0.3), "plan.json")
+    assert "identical plan" in gafwa("replay plan.json --threads 1").err
+
+
+def test_a_generation_that_is_broken_off_leaves_the_parents(monkeypatch):
+    run = SearchRun(read("demo"), SMALL | {"backend": "cpu"})
+    for _ in range(15):
+        run.step()
+    before = run.checkpoint().population
+
+    def interrupted(population, generation):
+        raise Stopped("interrupt")
+
+    monkeypatch.setattr(CpuGuidedPopulation, "_explode", interrupted)
+    assert run.step() is None
+    assert all((before[name] == now).all() for name, now in run.checkpoint().population.items())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("crew", [1, 3, 20])
+def test_a_gpu_breeds_as_the_cpu_does(gpu, crew):
+    rules = ["types", "prizes", "windows", "parking", "skills"]
+    instance = planted_instance(50, rules, stops=12, spare=0.2, routes="semi-open")
+    options = SMALL | {"population": 3, "generations": 9, "chain": 24 // crew + 2, "crew": crew}
+    on_gpu, on_cpu = (SearchRun(instance, options | {"backend": b}) for b in ("cuda", "cpu"))
+    assert trail(on_gpu.finish()) == trail(on_cpu.finish())
+    theirs = on_cpu.checkpoint().population
+    assert all((theirs[name] == own).all() for name, own in on_gpu.checkpoint().population.items())
+
+
+@pytest.mark.slow
+def test_many_runs_on_a_gpu_are_those_of_solve(stand_in):
+    options = SMALL | {"population": 2, "generations": 6, "chain": 4}
+    alone = [solve("demo", backend="cpu", seed=seed, **options) for seed in (1, 2)]
+    together = solve_many("demo", backend="cuda", seeds=2, **options)
+    assert list(map(trail, together)) == list(map(trail, alone))
+
+
+@pytest.mark.slow
+def test_it_beats_annealing_on_short_full_routes(data):
+    """The budget is fixed, and the bounds leave room for another seed's luck."""
+    path = data / "vrplib/CVRP/X-n313-k71.vrp"
+    best = score(read(path), read_plan(path.with_suffix(".sol"), read(path))).cost.total
+    bred, annealed = (
+        100 * (solve(path, evaluations=2_000_000, **tuning).cost.total / best - 1)
+        for tuning in ({"backend": "cpu"}, {"backend": "cpu", "tuning": "long"})
+    )
+    assert bred < min(0.9, annealed)
