@@ -12,7 +12,7 @@ from statistics import fmean
 import click
 import numpy as np
 from data import matching
-from gaps import gap, mean, ours
+from gaps import gap, mean, ours, with_plan
 from report import markdown, publish
 
 import gpu_gafwa
@@ -50,9 +50,7 @@ def duel(families: dict[str, str], seeds: range) -> str:
         for family, rounding in families.items():
             every = []
             for path in (p for p in matching(f"vrplib/{family}/*") if p.suffix == ".vrp"):
-                instance, turns = gpu_gafwa.read(path), []
-                known = gpu_gafwa.read_plan(path.with_suffix(".sol"), instance)
-                best = gpu_gafwa.score(instance, known).cost.total
+                (instance, best), turns = with_plan(f"{family}/{path.stem}"), []
                 for seed in seeds:
                     mine = gap(instance, ours(instance, seed, time_limit=SECONDS).routes, best)
                     runs = [pool.submit(pyvrp_gap, path, rounding, 2 * seed + k) for k in (0, 1)]

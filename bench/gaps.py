@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import Any
 
-from data import BEST_KNOWN, matching
+from data import BEST_KNOWN, fetch, matching
 
 import gpu_gafwa
 from gpu_gafwa import Instance, Result, Route
@@ -35,6 +35,13 @@ def mean(gaps: Sequence[float]) -> str:
 def named(names: Sequence[str]) -> list[Case]:
     instances = [gpu_gafwa.read(name) for name in names]
     return [(instance, catalogue.best_known(instance.source)) for instance in instances]
+
+
+def with_plan(name: str) -> Case:
+    """A VRPLIB instance, such as `CVRP/X-n153-k22`, and the cost of its best known plan."""
+    instance = gpu_gafwa.read(fetch(f"vrplib/{name}.vrp"))
+    known = gpu_gafwa.read_plan(fetch(f"vrplib/{name}.sol"), instance)
+    return instance, gpu_gafwa.score(instance, known).cost.total
 
 
 def vidal() -> list[Case]:
