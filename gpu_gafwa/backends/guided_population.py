@@ -131,22 +131,23 @@ class GuidedPopulation(ABC):
         parents = Plans(*map(self._to_host, (*kept, self.scores())))
         key = draw(draw(self._config.seed, step.generation), SECOND_PARENTS)
         children, most_pending = self._breeder.children(parents, key)
-        self._load(children)
+        self._load(children._asdict())
         try:
+            # Further rounds first place the pending sites.
             rounds = step.rounds + -(-most_pending // BATCH)
             self._make_offspring(step._replace(rounds=rounds), INFEASIBLE)
         except BaseException:
-            self._load(parents)
+            self._load(parents._asdict())
             raise
         best = chromosomes.offspring[size:], self._offspring_ends[size:]
         children = Plans(
             *map(self._to_host, (*best, chromosomes.offspring_rates, self._scores[size:]))
         )
-        self._load(self._breeder.survivors(parents, children, step.spacing))
+        self._load(self._breeder.survivors(parents, children, step.spacing)._asdict())
 
-    def _load(self, plans: Plans) -> None:
+    def _load(self, arrays: Mapping[str, Array]) -> None:
         for name in _STATE:
-            getattr(self._chromosomes, name)[:] = self._xp.asarray(getattr(plans, name))
+            getattr(self._chromosomes, name)[:] = self._xp.asarray(arrays[name])
 
     def _select(self, replaced: int) -> None:
         """Each firework goes on from where it ended, but the worst become copies of the best."""
@@ -211,6 +212,5 @@ class GuidedPopulation(ABC):
             **state,
             "rates": np.clip(state["rates"], penalty_bounds["least"], penalty_bounds["most"]),
         }
-        for name in _STATE:
-            getattr(self._chromosomes, name)[:] = self._xp.asarray(state[name])
+        self._load(state)
         self._record = int(state["record"][0])

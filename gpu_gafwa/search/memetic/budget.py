@@ -29,7 +29,11 @@ def is_memetic(
     memetic, sites = EDITIONS[given.edition].memetic, len(instance.sites)
     plain = with_defaults(given, sites, threads, device_lanes)
     is_wide = plain.size * plain.crew >= WIDE_LANES and plain.size <= MOST_FIREWORKS
-    if warm or given.search.population or not (is_wide or _is_free(given, device_lanes)):
+    if (
+        warm
+        or given.search.population
+        or not (is_wide or _may_choose_population(given, device_lanes))
+    ):
         return False
     enough = max(memetic.least_sparks, memetic.least_depth * sites)
     if _sparks(plain, threads, device_lanes) < enough:
@@ -53,7 +57,7 @@ def memetic_defaults(given: Settings, sites: int, threads: int, device_lanes: in
             f"The memetic `tuning` takes a `population` of up to {MOST_FIREWORKS}, "
             f"not {plain.size:,}."
         )
-    if _is_free(given, device_lanes):
+    if _may_choose_population(given, device_lanes):
         wanted = memetic.population_factor * math.sqrt(_sparks(plain, threads, device_lanes))
         wanted = max(wanted / sites**memetic.population_exponent, memetic.fewest_fireworks)
         # Only under a time limit may the plan depend on the threads.
@@ -66,8 +70,8 @@ def memetic_defaults(given: Settings, sites: int, threads: int, device_lanes: in
     return given.changed(tuning="memetic")
 
 
-def _is_free(given: Settings, device_lanes: int) -> bool:
-    """Whether the population may be chosen, and the run's sparks stay the same."""
+def _may_choose_population(given: Settings, device_lanes: int) -> bool:
+    """Whether the run would fire as many sparks with any population."""
     stops, chains = given.stopping, given.chains
     is_counted = stops.generations is not None or stops.rounds or stops.stagnation or chains.cooling
     return not (is_counted or chains.lanes or chains.crew or device_lanes)
@@ -76,6 +80,6 @@ def _is_free(given: Settings, device_lanes: int) -> bool:
 def _sparks(plain: Settings, threads: int, device_lanes: int) -> float:
     """About how many sparks the run fires from hot to cold."""
     lanes, cooling = plain.size * plain.crew, plain.chains.cooling
-    speed = _GPU_ROUNDS_A_SECOND * device_lanes or _USUAL_SPEED * threads
+    speed = _GPU_ROUNDS_A_SECOND * device_lanes if device_lanes else _USUAL_SPEED * threads
     counted = cooling * plain.chain * lanes if cooling else math.inf
     return min(counted, speed * (plain.stopping.time_limit or math.inf))

@@ -35,7 +35,7 @@ class MemeticParameters:
     """By default a run is memetic if it has so many sparks, and so many for each site."""
 
     depth_above_regions: int = 25_000
-    """With so many sparks for each site, it does better than regions do on short routes."""
+    """From so many sparks for each site on, it takes the place of regions on short routes."""
 
     fewest_fireworks: int = 6
     population_factor: float = 0.45

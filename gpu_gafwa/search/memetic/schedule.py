@@ -29,10 +29,11 @@ class MemeticSchedule:
         step, memetic = self._cooling(state), self._edition.memetic
         if step.generation == 0 or self._needed_repair(state):
             return step
-        # Selection and crossover within a chain would make the future parents alike.
         stage, unit = stage_in(state), self._cooling.unit
+        # Selection and crossover within a chain would make the future parents alike.
         step = step._replace(temperature=int(unit * self._shares[stage]), crossovers=0, replaced=0)
         if stage < memetic.annealing_stages:
+            # Cooling is faster here, and the penalties must keep up with it.
             return step._replace(period=max(1, step.period * memetic.annealing_stages // STAGES))
         to_come = (STAGES - 1 - stage) / (STAGES - memetic.annealing_stages)
         return step._replace(

@@ -27,11 +27,17 @@ class CpuBreeder:
     def children(self, parents: Plans, key: int) -> tuple[Plans, int]:
         genes, ends, size = parents.genes, parents.ends, len(parents.genes)
         children = parents._replace(genes=np.empty_like(genes), ends=np.zeros_like(ends))
-        population = genes, ends, self._links(genes), children.genes, children.ends
+        links = self._links(genes)
         terms, pending = self._terms._replace(key=key), list[int]()
 
         def task(worker: int, index: int) -> None:
-            mating = Mating(*population, *self._matings[worker][len(population) :])
+            mating = self._matings[worker]._replace(
+                genes=genes,
+                ends=ends,
+                links=links,
+                child_genes=children.genes,
+                child_ends=children.ends,
+            )
             first = index * _MOTHERS_IN_TASK
             stop = min(first + _MOTHERS_IN_TASK, size)
             pending.append(self._make_children(mating, terms, first, stop))

@@ -97,7 +97,9 @@ def _rank(mating: Mating, exchange: Exchange) -> int:
     mother, father, new_arcs = mating.sides[MOTHER].row, mating.sides[FATHER].row, 1
     for index in range(mating.sides[FATHER].routes):
         route = mating.routes[FATHER, index]
-        for column in range(route.first, route.first + route.size * (route.turn < exchange.turns)):
+        if route.turn >= exchange.turns:
+            continue
+        for column in range(route.first, route.first + route.size):
             new_arcs += is_broken(mating.links, father, mother, mating.genes[father, 0, column])
     return ((exchange.pending + 4) ** 2 << 16) // new_arcs
 
@@ -158,6 +160,7 @@ def _grow_sets(mating: Mating, wanted: int, centre: int, key: int) -> Exchange:
         if hers != NONE:
             unmatched += _take(mating, MOTHER, hers, turn)
         his, turn = _best_match(mating, FATHER, draw(key, 2 * turn + 2)), turn + 1
+        # A route that lacks a vehicle leaves all its sites pending.
         pending = unmatched + size // turn * _vehicles_lacking(mating)
         if was_small or pending < fewest_pending:
             best_turns, fewest_pending = turn, pending
@@ -213,6 +216,7 @@ def _write_routes(mating: Mating, slots: int, exchange: Exchange) -> int:
     for side in range(2):
         for index in range(mating.sides[side].routes):
             route = mating.routes[side, index]
+            # The child has the father's routes inside his set, and the mother's outside hers.
             is_inherited = (route.turn < turns) == (side == FATHER)
             if is_inherited and mating.free[route.vehicle] > 0 and used < slots:
                 stop = _write_route(mating, side, route, column, exchange)
