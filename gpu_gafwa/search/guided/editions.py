@@ -119,6 +119,15 @@ class RegionParameters:
     short_route: int = 20
     """A route of up to so many sites goes into a region whole, with no segment folded."""
 
+    whole_share: float = 0.8
+    longest_whole_route: int = 100
+    """This share of the regions takes routes of up to so many sites whole. Only there can a full
+    route give up a site near the depot and take one far out."""
+
+    stem_discount: float = 0.07
+    """Where only load limits a route, its legs from and to the depot are this much cheaper at the
+    start temperature. See `regions/stems.py`."""
+
     long_route: int = 30
     kicks: float = 0.002
     """A route of more than `long_route` sites gets Lin-Kernighan, with so many kicks for the square
@@ -325,7 +334,14 @@ _SECOND = replace(
     crewed={},
     counts_trips=False,
     memetic=MemeticParameters(least_sparks=math.inf),
-    regions=replace(_THIRD.regions, crew=0, careful_start=False, longest_timed_route=MAX_SITES),
+    regions=replace(
+        _THIRD.regions,
+        crew=0,
+        careful_start=False,
+        longest_timed_route=MAX_SITES,
+        whole_share=0,
+        stem_discount=0,
+    ),
     repair=RepairParameters(stages=()),
 )
 _FIRST = replace(

@@ -46,17 +46,17 @@ class SearchDataBuilder:
     def __init__(
         self, packed: Packed, settings: Settings, edition: Edition, step: float, timing: str
     ) -> None:
-        self._settings, self._edition, self._timing = settings, edition, timing
+        self._settings, self.edition, self._timing = settings, edition, timing
         self._weights = proximity_weights(packed)
         measures = measures_of(packed.problem, edition, step)
         self._penalty_bounds, self._rates = _penalty_bounds(packed.problem, edition, measures)
         self.unit = measures.unit
 
     def neighbours(self, problem: Problem, deadline: Deadline) -> Neighbours:
-        return neighbours_in(problem, self._edition, self._weights, deadline)
+        return neighbours_in(problem, self.edition, self._weights, deadline)
 
     def config(self, problem: Problem, start: Start, found: Neighbours) -> GuidedConfig:
-        homes = nearest_vehicles(problem, self._edition.new_route_types)
+        homes = nearest_vehicles(problem, self.edition.new_route_types)
         lengths = {
             "nearest_count": found.nearest.shape[1],
             "neighbour_count": found.predecessors.shape[1],
@@ -69,7 +69,7 @@ class SearchDataBuilder:
             orders=_orders(problem),
             reload_nodes=_shuffled(np.flatnonzero(reload_nodes_in(problem)), 0).astype(np.uint16),
             penalty_bounds=self._penalty_bounds,
-            parameters=_parameters(problem, self._settings, self._edition, self.unit, lengths),
+            parameters=_parameters(problem, self._settings, self.edition, self.unit, lengths),
         )
         seed, size, crew = self._settings.search.seed, self._settings.size, self._settings.crew
         return GuidedConfig(seed, size, crew, data, self._timing, self._rates, *start)

@@ -38,7 +38,7 @@ class Decomposition:
     def __init__(self, large: LargeInstance, parameters: RegionParameters) -> None:
         sites, reload_nodes = len(large.whole.sites), reload_nodes_in(large.whole)
         self._index = SpatialIndex(large.instance, np.flatnonzero(~reload_nodes).astype(np.int32))
-        self._short = parameters.short_route if large.folds else sites
+        self._parameters, self._folds = parameters, large.folds
         self._whole, self._reload_nodes = large.whole, np.flatnonzero(reload_nodes)
         self._count, self._size = parameters.at_once, parameters.size
         self.visits = np.zeros(sites, np.int32)
@@ -51,7 +51,7 @@ class Decomposition:
         """
         owned, selections = np.zeros(len(self.visits), bool), list[Selection]()
         for centre in self._centres(plan, urgent, owned, rng):
-            selection = self._around(centre, plan, owned)
+            selection = self._around(centre, plan, owned, self._longest_unfolded(rng))
             if (
                 not selections
                 or 3 * len(selection.focus) >= self._size
@@ -78,18 +78,27 @@ class Decomposition:
             if len(sites := sites[~owned[plan.keys[sites]]]):
                 yield int(sites[self.visits[sites].argmin()])
 
-    def _around(self, centre: int, plan: WholePlan, owned: Array) -> Selection:
+    def _longest_unfolded(self, rng: random.Random) -> int:
+        """The size up to which the next region takes a route whole."""
+        parameters = self._parameters
+        if not self._folds:
+            return len(self.visits)
+        if parameters.whole_share and rng.random() < parameters.whole_share:
+            return parameters.longest_whole_route
+        return parameters.short_route
+
+    def _around(self, centre: int, plan: WholePlan, owned: Array, short: int) -> Selection:
         near = np.append(centre, self._index.nearest(np.array([centre]), 4 * self._size)[0])
         near = near[np.append(True, near[1:] != centre) & ~owned[plan.keys[near]]]
         keys = plan.keys[near]
         first, sizes = np.zeros(len(near), bool), plan.sizes[keys]
         first[np.unique(keys, return_index=True)[1]] = True
-        stops = np.where(sizes <= self._short, sizes * first, 1 + 2 * first).cumsum()
+        stops = np.where(sizes <= short, sizes * first, 1 + 2 * first).cumsum()
         # A site of a long trip may need a folded stop beside it.
         count = max(1, min(stops.searchsorted(self._size) + 1, stops.searchsorted(MOST_STOPS // 2)))
         routes = [plan.routes[key] for key in keys[:count][first[:count]].tolist()]
-        whole = [route.sites for route in routes if len(route.sites) <= self._short]
-        focus = np.concatenate([near[:count][sizes[:count] > self._short], *whole])
+        whole = [route.sites for route in routes if len(route.sites) <= short]
+        focus = np.concatenate([near[:count][sizes[:count] > short], *whole])
         return Selection(
             [*routes, *self._spare_reload_nodes(routes, plan, owned)], focus, near[:count]
         )

@@ -16,6 +16,7 @@ from gpu_gafwa.search.large.plan import IndexedRoute, taken_by
 from gpu_gafwa.search.regions.decomposition import Selection
 from gpu_gafwa.search.regions.lin_kernighan import MOST_SHORTENED, shortened
 from gpu_gafwa.search.regions.region import Region, cost_in
+from gpu_gafwa.search.regions.stems import discount_at, with_cheaper_stems
 
 
 class RegionTask(NamedTuple):
@@ -68,8 +69,10 @@ class RegionSolver(NamedTuple):
         return chromosomes.offspring
 
     def _solve_together(self, tasks: Sequence[RegionTask], step: Step) -> list[RegionOutcome]:
+        temperature = step.temperature / self.builder.unit
+        discount = discount_at(temperature, self.builder.edition) if self.large.folds else 0
         # Making tables holds the interpreter's lock too often for more threads to help.
-        searches = [_RegionSearch(self, task) for task in tasks]
+        searches = [_RegionSearch(self, task, discount) for task in tasks]
         if overfull := [search for search in searches if search.has_too_many_routes]:
             self.backend.explode([search.explosion(Step(0)) for search in overfull])
             for search in overfull:
@@ -83,7 +86,7 @@ class _RegionSearch:
     with fewer.
     """
 
-    def __init__(self, solver: RegionSolver, task: RegionTask) -> None:
+    def __init__(self, solver: RegionSolver, task: RegionTask, stem_discount: float) -> None:
         self._solver, self._task = solver, task
         large, host = solver.large, solver.host
         routes = [_either_way(large, route, task.seed) for route in task.selection.routes]
@@ -93,8 +96,9 @@ class _RegionSearch:
         types = len(large.whole.vehicles)
         vehicles, spaces = task.counts[:types], task.counts[types:]
         region.problem.vehicles["count"], region.problem.depots["parking"] = vehicles, spaces
-        neighbours = solver.builder.neighbours(region.problem, host.deadline)
-        config = solver.builder.config(region.problem, region.start, neighbours)
+        self._searched = with_cheaper_stems(region.problem, stem_discount)
+        neighbours = solver.builder.neighbours(self._searched, host.deadline)
+        config = solver.builder.config(self._searched, region.start, neighbours)
         self._config = config._replace(seed=task.seed, crew=task.crew)
         self._chromosomes, self._record = first_chromosomes(np, self._config), INFEASIBLE
         taken = taken_by(routes, types, len(spaces))
@@ -103,7 +107,7 @@ class _RegionSearch:
 
     def explosion(self, step: Step) -> Explosion:
         generation = generation_for(self._config, step, self._record)
-        return Explosion(self._region.problem, self._config, self._chromosomes, generation)
+        return Explosion(self._searched, self._config, self._chromosomes, generation)
 
     def start_from_offspring(self) -> None:
         chromosomes = self._chromosomes

@@ -1,0 +1,28 @@
+"""A discount on stems, which are the legs between a depot and a route's first and last site.
+
+A hot route collects sites along its stems, as those cost no detour. That wastes room in a vehicle
+that drives far out, and regions are too small to undo it once the plan has cooled. With the
+discount a bare stem is cheaper than one that passes sites, so routes stay compact.
+"""
+
+import math
+
+from gpu_gafwa.backends.packing.layout import Problem
+from gpu_gafwa.search.guided.editions import Edition
+
+
+def discount_at(temperature: float, edition: Edition) -> float:
+    """It fades with the root of the temperature, and is gone at the end of cooling."""
+    now, start, end = map(
+        math.sqrt, (temperature, edition.start_temperature, edition.end_temperature)
+    )
+    return edition.regions.stem_discount * max(now - end, 0) / (start - end)
+
+
+def with_cheaper_stems(problem: Problem, discount: float) -> Problem:
+    if not discount:
+        return problem
+    legs, sites = problem.legs.copy(), len(problem.sites)
+    for stems in (legs["distance"][sites:, :sites], legs["distance"][:sites, sites:]):
+        stems[:] = stems * (1 - discount)
+    return problem._replace(legs=legs)
