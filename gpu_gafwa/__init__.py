@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from gpu_gafwa.errors import BackendError, InputError
     from gpu_gafwa.io.instances import read
     from gpu_gafwa.io.plans.formats import read_plan, write_plan
+    from gpu_gafwa.model.breaks import Break
     from gpu_gafwa.model.instance import Instance
     from gpu_gafwa.model.places import Depot, Site
     from gpu_gafwa.model.result import Result
@@ -34,6 +35,7 @@ __version__ = "0.2.0"
 
 __all__ = [
     "BackendError",
+    "Break",
     "Depot",
     "Evaluator",
     "InputError",
@@ -59,6 +61,7 @@ _MODULES = {
     "errors": ("BackendError", "InputError"),
     "io.instances": ("read",),
     "io.plans.formats": ("read_plan", "write_plan"),
+    "model.breaks": ("Break",),
     "model.instance": ("Instance",),
     "model.places": ("Depot", "Site"),
     "model.rules": ("Rules",),

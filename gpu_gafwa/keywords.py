@@ -54,6 +54,9 @@ class ReadOptions(TypedDict, total=False):
     rounding: Literal["none", "round", "trunc", "ceil", "dimacs", "thousandths", "att"] | None
     backhauls: bool | None
     pickups_alone: bool | None
+    balance: Literal["duration", "load", "stops"] | None
+    balance_price: float | None
+    use_all_vehicles: bool | None
     vehicles: int | None
     parking: int | None
     capacity: float | None
@@ -64,6 +67,7 @@ class ReadOptions(TypedDict, total=False):
     reloads: float | None
     reload_time: float | None
     prize: float | None
+    split_loads: bool | None
 
 
 class SolveOptions(ReadOptions, total=False):

@@ -160,12 +160,14 @@ def _show_totals(instance: "Instance", diagnostics: "Diagnostics") -> None:
 
 def _show_loads(instance: "Instance", load: str) -> None:
     """`load` is the unit, ready to follow a number."""
-    for kind, demands, capacities, pickups in zip(*instance.cargo, strict=True):
+    for kind, demands, capacities, pickups, shipped in zip(*instance.cargo, strict=True):
         fleet = zip((vehicle.vehicles for vehicle in instance.fleet), capacities, strict=True)
         demand, room = demands.sum(), sum(count * each for count, each in fleet if count and each)
         held = "has no limit" if room == math.inf else f"holds {amount(room)}{load}"
         share = f", so it is {demand / room:.0%} full" if 0 < room < math.inf else ""
         collected = f", and {amount(pickups.sum())}{load} to pick up" if pickups.any() else ""
+        if shipped.any():
+            collected += f", and {amount(shipped.clip(min=0).sum())}{load} in shipments"
         show(f"Total {kind}: {amount(demand)}{load}{collected}. The fleet {held}{share}.")
 
 

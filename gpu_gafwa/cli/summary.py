@@ -4,10 +4,10 @@ import math
 
 from gpu_gafwa.cli.console import show, table
 from gpu_gafwa.errors import some
-from gpu_gafwa.model.cargo import amounts_in
 from gpu_gafwa.model.display import amount, counted
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.records import amounts_in
 from gpu_gafwa.model.result import Run
 
 _MOST_ROUTES, _MOST_VIOLATIONS, _MOST_STOPS = 60, 30, 24

@@ -16,6 +16,7 @@ from gpu_gafwa.io.tables.columns.unsupported import asks_for, rule_named
 from gpu_gafwa.io.tables.parsing.cells import text_of, tidied
 from gpu_gafwa.io.tables.stages import Matrices, instance_of
 from gpu_gafwa.io.tables.table import DEPOT, LOADS, SITE, VEHICLE, Column, Table
+from gpu_gafwa.model.further_rules import is_extended
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.records import Record
 from gpu_gafwa.model.rules import Rules
@@ -157,9 +158,9 @@ def place_fields(instance: Instance, place: Record) -> dict[str, Any]:
 
 
 def format_for(instance: Instance) -> int:
-    if instance.rules.pickups_alone:
+    if instance.rules.pickups_alone or instance.day_rules:
         return 3
-    return 2 if instance.is_extended else 1
+    return 2 if is_extended(instance) else 1
 
 
 def as_text(instance: Instance) -> str:

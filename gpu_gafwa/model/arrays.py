@@ -76,6 +76,10 @@ def _for_each(name: str, column: Any, count: int, noun: str) -> list[Any]:
             {k: cells[row] for k, cells in kinds.items() if cells[row] is not None}
             for row in range(count)
         ]
+    if name == "time_windows":
+        if len(column) != count:
+            raise InputError(f"time_windows needs a list of pairs for each of {count} {noun}s.")
+        return list(column)
     # As objects, NumPy's times would turn into plain counts of their units.
     timed = hasattr(column, "dtype") and np.asarray(column).dtype.kind in "mM"
     cells = np.ma.asarray(

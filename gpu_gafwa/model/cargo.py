@@ -1,6 +1,6 @@
 """Kinds of load: matching what the sites need with what the vehicles hold."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,12 +18,17 @@ PLAIN = "demand"
 
 
 class Cargo(NamedTuple):
-    """The arrays have a row for each kind, and a column for each site or type."""
+    """The arrays have a row for each kind, and a column for each site or type.
+
+    `demands` come from a depot and `pickups` go to one. A shipment's load is in neither: it is
+    `shipped`, which is positive at its pickup and negative at its delivery.
+    """
 
     kinds: tuple[str, ...]
     demands: Floats
     capacities: Floats
     pickups: Floats
+    shipped: Floats
 
     def load(self, amounts: Sequence[float]) -> Load:
         """Amounts as a plan gives them: a plain number, unless there are several kinds."""
@@ -39,7 +44,7 @@ class Cargo(NamedTuple):
 def cargo_of(sites: Sequence[Site], fleet: Sequence[Vehicle]) -> Cargo:
     capacities = [kind.capacity for kind in fleet]
     if isinstance(sites, SiteTable) and all(isinstance(each, float) for each in capacities):
-        columns = sites.column("demand"), capacities, sites.column("pickup")
+        columns = sites.column("demand"), capacities, sites.column("pickup"), np.zeros(len(sites))
         return Cargo((PLAIN,), *(np.array([column], float) for column in columns))
     demands, pickups = [site.demand for site in sites], [site.pickup for site in sites]
     needed, held = _kinds(demands + pickups, 0), _kinds(capacities, NO_LIMIT)
@@ -58,11 +63,14 @@ def cargo_of(sites: Sequence[Site], fleet: Sequence[Vehicle]) -> Cargo:
             f"The sites need {some(kinds)}, and the vehicles have {limited}, which is none of "
             "those; give each kind of load the same name on both."
         )
+    unloaded, loaded = (_table(loads, kinds, plain, 0) for loads in (demands, pickups))
+    is_shipped = np.array([site.shipment is not None for site in sites])
     return Cargo(
         tuple(kinds),
-        _table(demands, kinds, plain, 0),
+        unloaded * ~is_shipped,
         _table(capacities, kinds, plain, NO_LIMIT),
-        _table(pickups, kinds, plain, 0),
+        loaded * ~is_shipped,
+        (loaded - unloaded) * is_shipped,
     )
 
 
@@ -84,7 +92,3 @@ def _table(loads: Sequence[Load], kinds: list[str], plain: str, empty: float) ->
         ]
 
     return np.array(list(map(row, kinds)), float)
-
-
-def amounts_in(load: Load) -> list[float]:
-    return list(load.values()) if isinstance(load, Mapping) else [load]

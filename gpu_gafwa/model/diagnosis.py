@@ -19,6 +19,8 @@ _OPTIONAL = "let sites be left out with `prize`"
 def obstacles(instance: Instance) -> list[str]:
     """A sentence for each reason that was found why no plan is feasible."""
     needed = np.isnan(instance.of_sites("prize"))
+    if idle := _idle_vehicles(instance):
+        return [idle]
     if not needed.any():
         return []
     if not any(vehicle.vehicles for vehicle in instance.fleet):
@@ -32,6 +34,21 @@ def lost_prizes(instance: Instance) -> list[str]:
     """A sentence for each reason why no plan can serve some of the optional sites."""
     optional = ~np.isnan(instance.of_sites("prize"))
     return beyond_reach(instance, optional) if optional.any() and usable(instance).any() else []
+
+
+def _idle_vehicles(instance: Instance) -> str | None:
+    """Why some vehicles must stay at home, if none may."""
+    if not instance.rules.use_all_vehicles:
+        return None
+    vehicles = sum(vehicle.vehicles for vehicle in instance.fleet)
+    orders = len(instance.sites) - len(instance.shipments)
+    for count, noun in ((orders, "order"), (all_spaces(instance), "parking space")):
+        if count < vehicles:
+            return (
+                f"There are {counted(vehicles, 'vehicle')} for {counted(count, noun)}; "
+                "lower `vehicles`, or do without `use_all_vehicles`."
+            )
+    return None
 
 
 def _too_few_vehicles(instance: Instance, needed: Mask) -> Iterator[str]:

@@ -1,12 +1,9 @@
 """A routing problem, in the user's own numbers."""
 
-import hashlib
 import math
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import cache, cached_property
-from itertools import chain
+from functools import cached_property
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -15,14 +12,20 @@ from numpy.typing import ArrayLike, NDArray
 from gpu_gafwa import machine
 from gpu_gafwa.errors import InputError, some, suggestion
 from gpu_gafwa.model.arrays import count_of, places_of, under_model
+from gpu_gafwa.model.balance import default_price, work_of
 from gpu_gafwa.model.cargo import Cargo, cargo_of
+from gpu_gafwa.model.checks import checked_rules, distinct
 from gpu_gafwa.model.display import ClockFormat, amount
+from gpu_gafwa.model.fingerprint import fingerprint_of
 from gpu_gafwa.model.frames import Square, is_frame
+from gpu_gafwa.model.further_rules import day_rules_of
 from gpu_gafwa.model.places import Depot, Place, ReloadNode, Site
-from gpu_gafwa.model.records import NO_LIMIT, Record
+from gpu_gafwa.model.records import NO_LIMIT
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.model.rules import MAX_DEPOTS, MAX_SITES, MAX_TYPES, Fleet, Rules
+from gpu_gafwa.model.shipments import Shipment, shipments_in, with_whole_shipments
 from gpu_gafwa.model.site_table import SiteTable
+from gpu_gafwa.model.split_loads import split_fields
 from gpu_gafwa.model.travel import Floats, checked_matrix, straight_line
 from gpu_gafwa.model.vehicles import Vehicle, VehicleType, fleet_of
 from gpu_gafwa.options import refuse_unknown
@@ -74,25 +77,27 @@ class Instance:
     vehicle_types: Sequence[VehicleType] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "rules", _rules(self.rules))
+        object.__setattr__(self, "rules", checked_rules(self.rules))
         in_table = self._keeps_its_table()
         for group, kind in (("depots", Depot), ("sites", Site), ("vehicle_types", VehicleType)):
             if kind is not Site or not in_table:
-                object.__setattr__(self, group, _distinct(getattr(self, group), kind))
+                object.__setattr__(self, group, distinct(getattr(self, group), kind))
         check_size(len(self.sites), len(self.depots))
         if not in_table:
-            object.__setattr__(self, "sites", tuple(map(self._placed, self.sites)))
+            sites = with_whole_shipments(list(map(self._placed, self.sites)))
+            object.__setattr__(self, "sites", sites)
         for name in ("distances", "times"):
             if (matrix := getattr(self, name)) is not None:
                 ids = [*self.depot_index, *self.site_ids]
                 object.__setattr__(self, name, checked_matrix(matrix, name, ids))
         for place in self.depots if in_table else self.places:
             self._check_position(place)
-        if len(_distinct(self.fleet, Vehicle)) > MAX_TYPES:
+        if len(distinct(self.fleet, Vehicle)) > MAX_TYPES:
             raise InputError(
                 f"There are {len(self.fleet):,} vehicle types, and the limit is {MAX_TYPES:,}."
             )
         _ = self.cargo  # Kinds of load that do not match are refused now.
+        self._check_even_work()
 
     @classmethod
     def from_arrays(
@@ -120,6 +125,11 @@ class Instance:
         the distance. Under either, float32 loads that add up to the capacity fit.
         """
         values = under_model(values, model)
+        split_loads = values.pop("split_loads", None)
+        # One price holds for the instance, and a list has one for each site.
+        prices = {name: values.pop(name, None) for name in ("early_price", "late_price")}
+        usual = {name: price for name, price in prices.items() if not np.ndim(price)}
+        values |= {name: price for name, price in prices.items() if name not in usual}
         known = [entry.name for kind in (Depot, Site, Rules) for entry in fields(kind)]
         known = [name for name in known if name not in ("id", "x", "y")]
         if unknown := values.keys() - known:
@@ -140,10 +150,10 @@ class Instance:
             return given
 
         matrices = matrix(distances), matrix(times)
-        rules = Rules.among(values)
+        rules = Rules.among(values | dict.fromkeys(prices) | usual)
         return cls(
             homes, stops, rules, *matrices, geographic=geographic, vehicle_types=vehicle_types
-        )
+        ).changed(split_loads=split_loads)
 
     def changed(self, **changes: Any) -> Self:
         """A copy with other rules, or with other limits and prices for every vehicle."""
@@ -152,7 +162,7 @@ class Instance:
         if not changes:
             return self
         limits = Fleet.among(changes).given()
-        prize = limits.pop("prize", None)
+        prize, split_loads = limits.pop("prize", None), limits.pop("split_loads", None)
         spaces = {"parking": limits.pop("parking")} if "parking" in limits else {}
         own = {vehicle.depot for vehicle in self.fleet[len(self.vehicle_types) :]}
         others = {"vehicles": NO_LIMIT} if "vehicles" in limits else {}
@@ -160,7 +170,7 @@ class Instance:
         def with_prize(site: Site) -> Site:
             return replace(site, prize=prize) if site.prize is None else site
 
-        return replace(
+        changed = replace(
             self,
             depots=[
                 replace(d, **spaces, **(limits if d.id in own else others)) for d in self.depots
@@ -170,6 +180,7 @@ class Instance:
             rules=Rules.among(self.rules.given() | changes),
             source={**self.source, **changes} if self.source else {},
         )
+        return replace(changed, **split_fields(changed)) if split_loads else changed
 
     @cached_property
     def places(self) -> tuple[Place, ...]:
@@ -224,23 +235,39 @@ class Instance:
         return not np.isnan(self.of_sites("prize")).all()
 
     @cached_property
-    def is_extended(self) -> bool:
-        """Whether it has a rule beyond the paper's model, which files of format 1 cannot hold."""
-        return bool(
-            self.vehicle_types
-            or self.has_prizes
-            or self.rules.backhauls
-            or self.rules.routes == "open"
-            or any(depot.reloads or depot.reload_time for depot in self.depots)
-            or self._has_extended_sites()
-        )
+    def day_rules(self) -> frozenset[str]:
+        """The fields of a working day that it uses, such as `breaks`."""
+        return day_rules_of(self)
 
-    def _has_extended_sites(self) -> bool:
-        if isinstance(self.sites, SiteTable):
-            return bool(self.of_sites("pickup", "release").any())
-        return any(
-            s.skills or s.depot or s.pickup or s.release or not isinstance(s.demand, float)
-            for s in self.sites
+    @cached_property
+    def shipments(self) -> dict[str, Shipment]:
+        return {} if isinstance(self.sites, SiteTable) else shipments_in(self.sites)
+
+    @cached_property
+    def is_delivery_of_shipment(self) -> NDArray[np.bool_]:
+        mask = np.zeros(len(self.sites), bool)
+        mask[[shipment.delivery for shipment in self.shipments.values()]] = True
+        return mask
+
+    @cached_property
+    def balance_price(self) -> float:
+        """The price of the square of a route's measure, and 0 if work need not be even."""
+        if not self.rules.balance:
+            return 0.0
+        return default_price(self) if self.rules.balance_price is None else self.rules.balance_price
+
+    @cached_property
+    def work(self) -> Floats:
+        return work_of(self)
+
+    def window_prices(self, site: Site) -> tuple[float, float]:
+        """What a unit of time early and late costs at this site."""
+        early, late = self.rules.window_prices
+        if self.rules.windows == "hard":
+            return early, late
+        return (
+            early if site.early_price is None else site.early_price,
+            late if site.late_price is None else site.late_price,
         )
 
     @cached_property
@@ -325,25 +352,16 @@ class Instance:
     @cached_property
     def fingerprint(self) -> str:
         """A digest of everything that can change a plan or its cost."""
-        digest = hashlib.sha256()
-        sites = (
-            self.sites.stated() if isinstance(self.sites, SiteTable) else map(_stated, self.sites)
-        )
-        others = self.rules, *self.vehicle_types
-        # Defaults are left out, so that a field added later keeps old fingerprints valid.
-        for stated in chain(map(_stated, self.depots), sites, map(_stated, others)):
-            digest.update(repr(stated).encode())
-        digest.update(bytes([self.geographic]))
-        for matrix in (self.distances, self.times):
-            if matrix is None:
-                digest.update(b"-")
-                continue
-            for row in matrix:
-                digest.update(np.ascontiguousarray(row, "<f8").data)
-        return digest.hexdigest()[:32]
+        return fingerprint_of(self)
 
     def __repr__(self) -> str:
         return f"<Instance {self.name}: {len(self.sites)} sites, {len(self.depots)} depots>"
+
+    def _check_even_work(self) -> None:
+        if self.rules.balance_price is not None and not self.rules.balance:
+            raise InputError("`balance_price` needs `balance`, which says what is evened out.")
+        if self.rules.use_all_vehicles and any(v.vehicles == NO_LIMIT for v in self.fleet):
+            raise InputError("`use_all_vehicles` needs a count of `vehicles` for every type.")
 
     def _keeps_its_table(self) -> bool:
         """Whether the sites are a table that needs none of the checks that are made
@@ -351,7 +369,7 @@ class Instance:
         """
         if not isinstance(self.sites, SiteTable) or self.geographic:
             return False
-        return {depot.id for depot in _distinct(self.depots, Depot)}.isdisjoint(self.sites.ids)
+        return {depot.id for depot in distinct(self.depots, Depot)}.isdisjoint(self.sites.ids)
 
     def _placed(self, site: Site) -> Site:
         if site.id in self.depot_index and site.at_depot != site.id:
@@ -375,43 +393,3 @@ class Instance:
         else:
             return
         raise InputError(f"{type(place).__name__} {place.id} {fault}.")
-
-
-def _stated(part: Any) -> list[tuple[str, Any]]:
-    """The names and values of a record's fields that differ from their defaults."""
-    values = ((name, getattr(part, name), usual) for name, usual in _defaults_of(part.__class__))
-    return [(name, value) for name, value, usual in values if value != usual]
-
-
-@cache
-def _defaults_of(kind: Any) -> list[tuple[str, Any]]:
-    return [(entry.name, entry.default) for entry in fields(kind)]
-
-
-def _rules(given: Any) -> Rules:
-    if isinstance(given, Mapping):
-        refuse_unknown(given, Rules)
-        return Rules.among(given)
-    if not isinstance(given, Rules):
-        raise InputError(f"The rules must be Rules, or a dict of their fields, not {given!r}.")
-    return given
-
-
-def _distinct(records: Sequence[Record], kind: type[Record]) -> tuple[Record, ...]:
-    if not isinstance(records, Iterable) or isinstance(records, str) or is_frame(records):
-        other = (
-            "; `gpu_gafwa.read` takes tables"
-            if is_frame(records) or isinstance(records, str)
-            else ""
-        )
-        raise InputError(
-            f"Expected a list of {kind.__name__}, not a {type(records).__name__}{other}."
-        )
-    for record in (records := tuple(records)):
-        if not isinstance(record, kind):
-            raise InputError(f"Expected a {kind.__name__}, not {record!r}.")
-    counts = Counter(record.id for record in records)
-    if len(counts) < len(records):
-        [(commonest, count)] = counts.most_common(1)
-        raise InputError(f"{count} {kind._noun}s have the id {commonest}.")
-    return records

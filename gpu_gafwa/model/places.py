@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gpu_gafwa.model.records import NO_LIMIT, Load, Record
+from gpu_gafwa.model.windows import Window
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,11 @@ class Site(Place):
     Its vehicle must have all its `skills`, and start at its `depot` if it names one. With a
     `prize` it may be left out, which costs that much. Its `pickup` rides on to the next depot,
     and its trip leaves no earlier than its `release`.
+
+    With several `time_windows`, service begins in any one of them. Its own `early_price` and
+    `late_price` replace those of the rules. `setup` adds to its service, unless the vehicle had no
+    way to drive to it. Two sites that name one `shipment` are served in one trip: the goods are the
+    `pickup` of the first, and the `demand` of the second.
     """
 
     demand: Load = 0.0
@@ -39,12 +45,22 @@ class Site(Place):
     prize: float | None = None
     pickup: Load = 0.0
     release: float = 0.0
+    shipment: str | None = None
+    time_windows: Sequence[Window] = ()
+    early_price: float | None = None
+    late_price: float | None = None
+    setup: float = 0.0
 
     _noun = "site"
     _loads = ("demand", "pickup")
-    _optional = ("x", "y", "at_depot", "depot", "prize")
+    _optional = ("x", "y", "at_depot", "depot", "prize", "shipment", "early_price", "late_price")
     _limits = ("latest",)
     _window = ("earliest", "latest")
+
+    @property
+    def windows(self) -> Sequence[Window]:
+        """Its one window, or its several."""
+        return self.time_windows or ((self.earliest, self.latest),)
 
 
 @dataclass(frozen=True)

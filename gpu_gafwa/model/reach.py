@@ -119,6 +119,7 @@ def _second_depot(instance: Instance) -> str:
 
 
 _AGAINST, _ZERO = " ({} against {})", np.zeros(1)
+_LARGER = "raise `capacity`, or give `split_loads`"
 
 
 def of_types(instance: Instance, name: str) -> Floats:
@@ -146,11 +147,19 @@ def _cargo_tests(instance: Instance) -> Iterator[_Test]:
     fit = " that may serve it" if len(conditions(instance)[0]) else ""
     for kind, (demands, capacities) in enumerate(zip(cargo.demands, cargo.capacities, strict=True)):
         fault = f"No vehicle{fit} holds the {cargo.kinds[kind]} of"
-        yield _Test(demands, capacities[:, None], fault, _AGAINST, "raise `capacity`")
+        yield _Test(demands, capacities[:, None], fault, _AGAINST, _LARGER)
+        fault = f"No vehicle{fit} holds the shipment{cargo.of(kind)} from"
+        yield _Test(cargo.shipped[kind], capacities[:, None], fault, _AGAINST, _LARGER)
         fault = f"No vehicle{fit} holds the pickup{cargo.of(kind)} at"
-        yield _Test(cargo.pickups[kind], capacities[:, None], fault, _AGAINST, "raise `capacity`")
+        yield _Test(cargo.pickups[kind], capacities[:, None], fault, _AGAINST, _LARGER)
     stops = of_types(instance, "max_stops")
-    yield _Test(_ZERO + 1, stops, "No vehicle may stop at", "", "raise max_stops")
+    yield _Test(
+        np.where(instance.is_delivery_of_shipment, 2.0, 1.0),
+        stops,
+        "No vehicle may stop at",
+        "",
+        "raise max_stops",
+    )
 
 
 def _ways_back(instance: Instance, back: Floats) -> tuple[Floats, Floats]:
@@ -168,15 +177,35 @@ def _ways_back(instance: Instance, back: Floats) -> tuple[Floats, Floats]:
     return ways, closes
 
 
+def _after_pickups(instance: Instance, arrivals: Floats) -> Floats:
+    """The soonest arrivals, once no delivery comes before its shipment's pickup is done."""
+    if not instance.shipments:
+        return arrivals
+    pickups, deliveries = np.array(list(instance.shipments.values())).T
+    opens = instance.of_sites("earliest")[pickups] - instance.rules.tolerances[0]
+    done = np.maximum(arrivals[:, pickups], opens) + instance.of_sites("service")[pickups]
+    # With a matrix or rounding, a way through other sites may be shorter than the direct road.
+    if instance.rules.rounding == "none" and not _has_matrix(instance):
+        places = len(instance.depots) + pickups, len(instance.depots) + deliveries
+        done += instance.legs(*places)[1] / of_types(instance, "speed_factor")
+    arrivals[:, deliveries] = np.maximum(arrivals[:, deliveries], done)
+    return arrivals
+
+
 def _travel_tests(instance: Instance, bounds: _TravelBounds) -> list[_Test]:
     of_sites = instance.of_sites
     out = bounds.out[:, [instance.depot_index[vehicle.depot] for vehicle in instance.fleet]]
     back, closes = _ways_back(instance, bounds.back)
+    speeds = of_types(instance, "speed_factor")
+    out[1], back[1] = out[1] / speeds, back[1] / speeds
     early, late = instance.rules.tolerances
     arrival, stay = of_types(instance, "opens") + out[1], of_sites("service") + back[1]
     # With reloads, its trip may start from a nearer depot.
-    last_leg = np.where(of_types(instance, "reloads") > 0, bounds.out[1].min(axis=0), out[1])
+    last_leg = np.where(
+        of_types(instance, "reloads") > 0, bounds.out[1].min(axis=0) / speeds, out[1]
+    )
     arrival = np.maximum(arrival, of_sites("release") + last_leg)
+    arrival = _after_pickups(instance, arrival)
     end = np.maximum(arrival, of_sites("earliest") - early) + stay
     no_road, deadlines = np.isinf(out[0] + back[0]).astype(float), of_sites("latest") + late
     shifts = np.isfinite(of_types(instance, "closes")).any()
@@ -196,6 +225,13 @@ def _travel_tests(instance: Instance, bounds: _TravelBounds) -> list[_Test]:
             "No route is allowed the time to serve",
             _AGAINST,
             "raise `max_duration`",
+        ),
+        _Test(
+            out[1] + back[1],
+            of_types(instance, "max_driving"),
+            "No route is allowed the time at the wheel to serve",
+            _AGAINST,
+            "raise max_driving",
         ),
         _Test(
             out[0] + back[0],

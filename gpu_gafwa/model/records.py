@@ -11,8 +11,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.model.rules import LARGEST
+from gpu_gafwa.model.rules import LARGEST, MAX_WINDOWS
 from gpu_gafwa.model.single_precision import fraction_meant
+from gpu_gafwa.model.windows import Window, merged
 
 NO_LIMIT = math.inf
 _COUNTS = ("vehicles", "parking", "max_stops", "reloads")
@@ -25,9 +26,13 @@ _TIMES = (
     "closes",
     "max_duration",
     "reload_time",
+    "setup",
+    "duration",
+    "max_driving",
+    "overtime_after",
 )
 MINUTE = np.timedelta64(60, "s")
-_NAMES = ("at_depot", "depot", "end_depot", "source")
+_NAMES = ("at_depot", "depot", "end_depot", "source", "shipment")
 
 Load = float | Mapping[str, float]
 """A number, or one for each kind of load, by name."""
@@ -51,6 +56,10 @@ class Loads(dict[str, float]):
         return hash(frozenset(self.items()))
 
 
+def amounts_in(load: Load) -> list[float]:
+    return list(load.values()) if isinstance(load, Mapping) else [load]
+
+
 @dataclass(frozen=True)
 class Record:
     """A field in `_limits` takes None for no limit, and a field in `_optional` may stay None."""
@@ -70,7 +79,8 @@ class Record:
         for name, value in vars(self).items():
             if type(value) is float and 0 <= value <= LARGEST and name not in _UNUSUAL:
                 continue
-            if name != "id" and not (value is None and name in self._optional):
+            is_empty = name in _LISTS and type(value) is tuple and not value
+            if name != "id" and not is_empty and not (value is None and name in self._optional):
                 object.__setattr__(self, name, self._checked(name, value))
         start, end = self._window
         if getattr(self, end) < getattr(self, start):
@@ -79,7 +89,9 @@ class Record:
 
     def _checked(self, name: str, value: Any) -> Any:
         if name == "skills":
-            return self._skills(value) if type(value) is not tuple or value else ()
+            return self._skills(value)
+        if name == "time_windows":
+            return self._windows(value)
         if name in _NAMES:
             return str(value)
         if name in self._loads and isinstance(value, Mapping):
@@ -95,6 +107,27 @@ class Record:
             raise self._wrong("skills", f"must be names, not {value!r}")
         parts = re.split("[,;|]", ",".join(map(str, names)))
         return tuple(sorted({part.strip() for part in parts} - {""}))
+
+    def _windows(self, value: Any) -> tuple[Window, ...]:
+        """Set `earliest` and `latest` to span the windows. Just one window needs no list."""
+        try:
+            pairs = [(start, end) for start, end in (() if value is None else value)]
+        except (TypeError, ValueError):
+            raise self._wrong("time_windows", f"must be pairs of times, not {value!r}") from None
+        windows = [(self._amount("earliest", a or 0), self._amount("latest", b)) for a, b in pairs]
+        for start, end in windows:
+            if end < start:
+                raise self._wrong("time_windows", f"has one from {start:g} back to {end:g}")
+        if not (joined := merged(windows)):
+            return ()
+        if len(joined) > MAX_WINDOWS:
+            raise self._wrong("time_windows", f"are {len(joined)}, and the limit is {MAX_WINDOWS}")
+        ends = (("earliest", 0, joined[0][0]), ("latest", NO_LIMIT, joined[-1][1]))
+        for name, default, moment in ends:
+            if getattr(self, name) not in (default, moment):
+                raise self._wrong("time_windows", f"cannot be given beside another {name}")
+            object.__setattr__(self, name, moment)
+        return joined if len(joined) > 1 else ()
 
     def _amount(self, name: str, value: Any) -> float:
         if value is None and name == "reloads":
@@ -136,4 +169,5 @@ class Record:
         return FieldError(f"{name} of {self._noun} {self.id} {fault}.", name)
 
 
-_UNUSUAL = frozenset((*_COUNTS, *_NAMES, "skills"))
+_LISTS = ("skills", "time_windows", "breaks")
+_UNUSUAL = frozenset((*_COUNTS, *_NAMES, *_LISTS))

@@ -108,6 +108,16 @@ class ReloadStop(Stop):
 
 
 @dataclass(frozen=True)
+class TakenBreak:
+    """A break, `after` so many of a route's stops."""
+
+    id: str
+    after: int
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
 class Cost:
     """A cost by part. `prizes` are those of the sites left out."""
 
@@ -117,19 +127,27 @@ class Cost:
     late: float
     duration: float = 0.0
     prizes: float = 0.0
+    overtime: float = 0.0
+    balance: float = 0.0
 
     @property
     def total(self) -> float:
-        return self.fixed + self.travel + self.early + self.late + self.duration + self.prizes
+        of_the_paper = self.fixed + self.travel + self.early + self.late
+        return of_the_paper + self.duration + self.prizes + self.overtime + self.balance
 
     def parts(self) -> dict[str, float]:
         """The paper's four, and any other that costs something."""
-        return {k: v for k, v in vars(self).items() if v or k not in ("duration", "prizes")}
+        return {
+            k: v for k, v in vars(self).items() if v or k in ("fixed", "travel", "early", "late")
+        }
 
 
 @dataclass(frozen=True)
 class ScheduledRoute(Route):
-    """A route with its times, amounts and cost. `load` is what it sets out with."""
+    """A route with its times, amounts and cost. `load` is what it sets out with.
+
+    `driving` is its time at the wheel. Its `breaks` are those between its departure and its end.
+    """
 
     departure: float
     end: float
@@ -137,3 +155,5 @@ class ScheduledRoute(Route):
     load: Load
     stops: tuple[Stop, ...]
     cost: Cost
+    driving: float = 0.0
+    breaks: tuple[TakenBreak, ...] = ()

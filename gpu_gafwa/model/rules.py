@@ -7,6 +7,7 @@ from gpu_gafwa.options import Options, option
 WINDOW_MODES = ("soft", "wait", "mixed", "hard")
 ROUTE_KINDS = ("semi-open", "closed", "open")
 ROUNDINGS = ("none", "round", "trunc", "ceil", "dimacs", "thousandths", "att")
+MEASURES_OF_WORK = ("duration", "load", "stops")
 MAX_SITES = 1_000_000
 MAX_TABLED_SITES = 20_000
 """The most sites with a matrix, or in a search that keeps a table of all pairs."""
@@ -19,6 +20,8 @@ distance.
 MAX_DEPOTS = 500
 MAX_TYPES = 2000
 MAX_LOADS = 16
+MAX_WINDOWS = 32
+MAX_BREAKS, MAX_BREAK_WINDOWS = 4, 4
 LARGEST = 10**15
 """No amount may pass this, so that sums and products of amounts stay finite."""
 
@@ -52,9 +55,17 @@ class Rules(Options):
     pickups_alone: bool | None = option(
         None, bool, "As --backhauls, but a trip may also have pickups and no delivery."
     )
+    balance: str | None = option(
+        None, str, "Even routes out, by charging for the square of this.", choices=MEASURES_OF_WORK
+    )
+    balance_price: float | None = option(
+        None, float, "Price of that square. [default: by the instance]", most=LARGEST
+    )
+    use_all_vehicles: bool | None = option(None, bool, "Leave no vehicle at home.")
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        object.__setattr__(self, "use_all_vehicles", self.use_all_vehicles or None)
         object.__setattr__(self, "pickups_alone", self.pickups_alone or None)
         object.__setattr__(self, "backhauls", self.backhauls or self.pickups_alone)
 
@@ -70,6 +81,11 @@ class Rules(Options):
         return (0.0, 0.0) if self.windows == "hard" else (self.early_price, self.late_price)
 
     @property
+    def grace(self) -> float:
+        """How late for one of a site's windows a vehicle may be, before it waits for the next."""
+        return 0.0 if self.windows == "wait" else self.tolerances[1]
+
+    @property
     def tolerances(self) -> tuple[float, float]:
         """How long before and after its preferred window a site accepts goods."""
         endless = float("inf")
@@ -83,7 +99,7 @@ class Rules(Options):
 
 @dataclass(frozen=True)
 class Fleet(Options):
-    """Values that replace those of every depot and type of vehicle, and a prize for the sites."""
+    """Values that replace those of every depot and type of vehicle, and changes to the sites."""
 
     vehicles: int | None = option(
         None, int, "Vehicles at each depot, or of each type.", most=LARGEST
@@ -98,4 +114,7 @@ class Fleet(Options):
     reload_time: float | None = option(None, float, "Time that a reload takes.", most=LARGEST)
     prize: float | None = option(
         None, float, "Price of leaving out a site that has no prize.", most=LARGEST
+    )
+    split_loads: bool | None = option(
+        None, bool, "Cut an order that fits no vehicle into full loads and a rest."
     )

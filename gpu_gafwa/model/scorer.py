@@ -32,16 +32,20 @@ def score(instance: Instance, routes: Iterable[Route]) -> Plan:
     violations += _fleet_violations(instance, driven)
     violations += _visit_violations([site.id for site in missed if site.prize is None], visits)
     prizes = {site.id: site.prize for site in missed if site.prize is not None}
-    parts = ("fixed", "travel", "early", "late", "duration")
+    # Both sites of a shipment have its prize, which is lost once.
+    lost = [
+        prizes[id] for id in prizes if not instance.is_delivery_of_shipment[instance.site_index[id]]
+    ]
+    parts = ("fixed", "travel", "early", "late", "duration", "overtime", "balance")
     sums = {part: math.fsum(getattr(route.cost, part) for route in driven) for part in parts}
-    cost = Cost(**sums, prizes=math.fsum(prizes.values()))
+    cost = Cost(**sums, prizes=math.fsum(lost))
     return Plan(tuple(driven), cost, tuple(violations), tuple(prizes), instance)
 
 
 def cost_of_driving(instance: Instance, routes: Sequence[Route]) -> float | None:
     """The total that `score` gives a feasible plan, or None if time or a prize can add to it."""
     wages = any(vehicle.duration_cost for vehicle in instance.fleet)
-    if wages or any(instance.rules.window_prices) or instance.has_prizes:
+    if wages or any(instance.rules.window_prices) or instance.has_prizes or instance.day_rules:
         return None
     paths, vehicles = (
         [_path(instance, route) for route in routes],
@@ -118,12 +122,16 @@ def _fleet_violations(instance: Instance, routes: list[ScheduledRoute]) -> Itera
     sent = Counter(map(instance.type_of, routes))
     owner = "Vehicle type" if instance.vehicle_types else "Depot"
     for kind, vehicle in enumerate(instance.fleet):
-        if sent[kind] > vehicle.vehicles:
-            fault = (
-                f"sends out {counted(sent[kind], 'route')} but has "
-                f"{counted(vehicle.vehicles, 'vehicle')}"
+        too_many = sent[kind] > vehicle.vehicles
+        if too_many or (instance.rules.use_all_vehicles and sent[kind] < vehicle.vehicles):
+            message = (
+                f"{owner} {vehicle.id} sends out {counted(sent[kind], 'route')} but has "
+                f"{counted(vehicle.vehicles, 'vehicle')}."
             )
-            yield Violation("vehicles", f"{owner} {vehicle.id} {fault}.", "raise `vehicles`")
+            if too_many:
+                yield Violation("vehicles", message, "raise `vehicles`")
+            else:
+                yield Violation("use_all_vehicles", message, "do without `use_all_vehicles`")
     parked = Counter(route.end_depot for route in routes)
     for depot in instance.depots:
         if parked[depot.id] > depot.parking:

@@ -1,108 +1,144 @@
 """One route's times, loads and cost, for the scorer."""
 
 import math
-from collections.abc import Sequence
-from itertools import accumulate
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from itertools import accumulate, pairwise
 
+from gpu_gafwa.model.break_placement import breaks_by_leg
+from gpu_gafwa.model.breaks import Break
+from gpu_gafwa.model.driving import (
+    Arrival,
+    Clock,
+    Visit,
+    after_break,
+    arrive,
+    ready_time,
+    window_for_break,
+)
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.limits.excess import exceeds
-from gpu_gafwa.model.records import Load
-from gpu_gafwa.model.route import Call, Cost, ReloadStop, Route, ScheduledRoute, Stop
+from gpu_gafwa.model.records import NO_LIMIT, Load
+from gpu_gafwa.model.route import Cost, ReloadStop, Route, ScheduledRoute, Stop, TakenBreak
+from gpu_gafwa.model.rules import Rules
+from gpu_gafwa.model.vehicles import Vehicle
 
-
-class _Visit(NamedTuple):
-    """A call at which work can begin when it `opens`. The vehicle leaves with `load`, and not
-    before `ready_time`.
-    """
-
-    call: Call
-    service: float
-    earliest: float
-    latest: float
-    opens: float
-    ready_time: float
-    load: Load
+_NOTHING = 0.0, 0.0
 
 
 def timetable(
     instance: Instance, route: Route, distances: list[float], times: list[float]
 ) -> ScheduledRoute:
-    vehicle, (start, *visits) = instance.vehicle(route), _visits(instance, route, times)
-    departure = max(vehicle.opens, start.ready_time)
-    stops, delay, end = _drive(visits, times, departure)
-    if delay:
+    """A vehicle puts off its departure to cut its waiting, as far as that makes no stop late."""
+    vehicle, rules = instance.vehicle(route), instance.rules
+    visits = _visits(instance, route, [time / vehicle.speed_factor for time in times])
+    breaks = breaks_by_leg(vehicle, visits, rules)
+    departure = vehicle.opens if 0 in breaks else ready_time(visits[0], vehicle.opens, rules)
+    arrivals, taken = _drive(visits, breaks, departure, rules)
+    if delay := min(arrivals[-1].clock.waiting, arrivals[-1].clock.slack):
         departure += delay
-        stops, _, end = _drive(visits, times, departure)
-    distance, (early_price, late_price) = math.fsum(distances), instance.rules.window_prices
+        arrivals, taken = _drive(visits, breaks, departure, rules)
+    first_load, *loads = _loads(instance, route)
+    stops = [
+        ReloadStop(call.id, here.arrives, here.starts, 0.0, 0.0, load, onward.sets_off)
+        if call.reload
+        else Stop(call.id, here.arrives, here.starts, here.early, here.late, load)
+        for call, load, (here, onward) in zip(route.calls(), loads, pairwise(arrivals), strict=True)
+    ]
+    distance, end = math.fsum(distances), arrivals[-1].arrives
+    driving, duration = math.fsum(visit.travel for visit in visits), end - departure
+    service = math.fsum(visit.stay for visit in visits if visit.is_site)
+    cost = Cost(
+        fixed=vehicle.fixed_cost,
+        travel=vehicle.distance_cost * distance + vehicle.driving_cost * driving,
+        early=_priced([v.prices[0] for v in visits], [arrival.early for arrival in arrivals]),
+        late=_priced([v.prices[1] for v in visits], [arrival.late for arrival in arrivals]),
+        duration=vehicle.duration_cost * duration + vehicle.service_cost * service,
+        overtime=vehicle.overtime_cost * max(0.0, duration - vehicle.overtime_after),
+        balance=instance.balance_price * _measure(instance, route, duration) ** 2,
+    )
     return ScheduledRoute(
         **vars(route),
         departure=departure,
         end=end,
         distance=distance,
-        load=start.load,
+        load=first_load,
         stops=tuple(stops),
-        cost=Cost(
-            fixed=vehicle.fixed_cost,
-            travel=vehicle.distance_cost * distance,
-            early=early_price * math.fsum(stop.early for stop in stops),
-            late=late_price * math.fsum(stop.late for stop in stops),
-            duration=vehicle.duration_cost * (end - departure),
-        ),
+        cost=cost,
+        driving=driving,
+        breaks=tuple(taken),
     )
 
 
-def _visits(instance: Instance, route: Route, times: list[float]) -> list[_Visit]:
-    """The route's visits: for each trip its depot, and then its sites."""
-    visits: list[_Visit] = []
-    stay, tolerance = instance.vehicle(route).reload_time, instance.rules.tolerances[0]
-    trips = [(0, route.start_depot), *route.reloads]
-    for (first, id), stop in zip(trips, [*(r.after for r in route.reloads), None], strict=True):
-        depot, sites = instance.depot(id), list(map(instance.site, route.sites[first:stop]))
-        on_time = [site.earliest - times[len(visits)] for site in sites[:1]]
-        ready_time = max([0.0, *on_time, *(site.release for site in sites)])
-        full, *loads = _aboard(instance, route.sites[first:stop])
-        visits.append(
-            _Visit(Call(id, reload=True), stay, 0.0, depot.closes, depot.opens, ready_time, full)
-        )
-        visits += [
-            _Visit(Call(s.id), s.service, s.earliest, s.latest, s.earliest - tolerance, 0.0, load)
-            for s, load in zip(sites, loads, strict=True)
-        ]
-    return visits
+def _priced(prices: list[float], times: list[float]) -> float:
+    return math.fsum(price * time for price, time in zip(prices, times, strict=True))
+
+
+def _measure(instance: Instance, route: Route, duration: float) -> float:
+    """What `balance` evens out."""
+    if instance.rules.balance in ("load", "stops"):
+        return math.fsum(instance.work[instance.site_index[id]] for id in route.sites)
+    return duration
+
+
+def _trips(route: Route) -> list[Sequence[str]]:
+    cuts = [0, *(reload.after for reload in route.reloads), len(route.sites)]
+    return [route.sites[first:stop] for first, stop in pairwise(cuts)]
+
+
+def _visits(instance: Instance, route: Route, times: list[float]) -> list[Visit]:
+    """A visit for each of the route's calls, and one for its end."""
+    vehicle, tolerances = instance.vehicle(route), instance.rules.tolerances
+    releases = (max([0.0, *(instance.site(id).release for id in trip)]) for trip in _trips(route))
+    visits: list[Visit] = []
+    release: float | None = next(releases)
+    for call, travel in zip(route.calls(), times, strict=False):
+        if call.reload:
+            depot = instance.depot(call.id)
+            hours = [(depot.opens, depot.closes)]
+            stay = vehicle.reload_time
+            visits.append(Visit(travel, release, stay, hours, _NOTHING, _NOTHING, False))
+        else:
+            site = instance.site(call.id)
+            stay, prices = site.service + site.setup * (travel > 0), instance.window_prices(site)
+            visits.append(Visit(travel, release, stay, site.windows, tolerances, prices, True))
+        release = next(releases) if call.reload else None
+    return [*visits, _way_home(instance, route, vehicle, times[-1])]
+
+
+def _way_home(instance: Instance, route: Route, vehicle: Vehicle, travel: float) -> Visit:
+    closes = instance.depot(route.end_depot).closes if route.end_depot else NO_LIMIT
+    return Visit(travel, None, 0.0, [(0.0, min(closes, vehicle.closes))], _NOTHING, _NOTHING, False)
+
+
+def _loads(instance: Instance, route: Route) -> list[Load]:
+    """For each trip, its load as it leaves the depot, and after each of its sites."""
+    return [load for trip in _trips(route) for load in _aboard(instance, trip)]
 
 
 def _aboard(instance: Instance, trip: Sequence[str]) -> list[Load]:
-    """A trip's load as it leaves the depot, and after each of its sites."""
     cargo, sites, kinds = instance.cargo, [instance.site_index[id] for id in trip], []
-    for demands, pickups in zip(
-        cargo.demands[:, sites].tolist(), cargo.pickups[:, sites].tolist(), strict=True
-    ):
+    collected = cargo.pickups[:, sites] + cargo.shipped[:, sites]
+    for demands, pickups in zip(cargo.demands[:, sites].tolist(), collected.tolist(), strict=True):
         to_deliver = [math.fsum(demands), *list(accumulate(demands[::-1], initial=0.0))[-2::-1]]
-        kinds.append(map(sum, zip(to_deliver, accumulate(pickups, initial=0.0), strict=True)))
+        kinds.append(map(sum, zip(to_deliver, _running_total(pickups), strict=True)))
     return list(map(cargo.load, zip(*kinds, strict=True)))
 
 
-def _drive(
-    visits: list[_Visit], times: list[float], clock: float
-) -> tuple[list[Stop], float, float]:
-    """The stops, how much later the vehicle should have left, and when the route ends.
+def _running_total(amounts: list[float]) -> list[float]:
+    """Once shipments are delivered, no rounding error may be left aboard."""
+    noise = 1e-12 * max(amounts, default=0.0)
+    return [total if abs(total) > noise else 0.0 for total in accumulate(amounts, initial=0.0)]
 
-    A vehicle puts off its departure to cut its waiting, as far as it can without making any stop
-    late.
-    """
-    stops: list[Stop] = []
-    waiting, slack = 0.0, math.inf
-    for visit, travel in zip(visits, times, strict=False):
-        arrival = clock + travel
-        start = max(arrival, visit.opens)
-        clock = max(start + visit.service, visit.ready_time)
-        slack = min(slack, waiting + max(0.0, visit.latest - arrival))
-        waiting += start - arrival + max(0.0, visit.ready_time - start - visit.service)
-        if visit.call.reload:
-            stops.append(ReloadStop(visit.call.id, arrival, start, 0.0, 0.0, visit.load, clock))
-        else:
-            early = visit.earliest - arrival if exceeds(visit.earliest, arrival) else 0.0
-            late = arrival - visit.latest if exceeds(arrival, visit.latest) else 0.0
-            stops.append(Stop(visit.call.id, arrival, start, early, late, visit.load))
-    return stops, min(waiting, slack), clock + times[-1]
+
+def _drive(
+    visits: list[Visit], breaks: Mapping[int, list[Break]], departure: float, rules: Rules
+) -> tuple[list[Arrival], list[TakenBreak]]:
+    clock, arrivals, taken = Clock(departure), [], []
+    for leg, visit in enumerate(visits):
+        free = clock.time
+        for rest in breaks.get(leg, ()):
+            start = max(free, window_for_break(rest, clock.time)[0])
+            free, clock = start + rest.duration, after_break(clock, rest, visit)
+            taken.append(TakenBreak(rest.id, leg, start, free))
+        arrivals.append(arrive(clock, visit, rules))
+        clock = arrivals[-1].clock
+    return arrivals, taken

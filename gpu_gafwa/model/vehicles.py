@@ -1,12 +1,16 @@
 """Types of vehicle, and the fleet that they make up with the depots' own."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
+from typing import Any
 
-from gpu_gafwa.errors import InputError, some
+from gpu_gafwa.errors import InputError, located, some
+from gpu_gafwa.model.breaks import Break, checked_breaks, in_shift
 from gpu_gafwa.model.places import Depot
 from gpu_gafwa.model.records import NO_LIMIT, Load, Record
 from gpu_gafwa.model.rules import Rules
+
+_SLOWEST, _FASTEST = 0.001, 1000
 
 
 @dataclass(frozen=True)
@@ -16,6 +20,10 @@ class VehicleType(Record):
     A limit or a price that is left out is the depot's. `duration_cost` is paid from departure to
     end, waiting included. With no `end_depot` a route ends as the rules say. A route may have
     so many `reloads`, which each take the `reload_time`.
+
+    Its driver takes these `breaks`, and `speed_factor` divides its travel times. The part of a
+    route's duration beyond `overtime_after` also costs `overtime_cost`. Time at the wheel alone
+    costs `driving_cost` and is limited by `max_driving`, and time at sites costs `service_cost`.
     """
 
     depot: str | None = None
@@ -33,6 +41,13 @@ class VehicleType(Record):
     end_depot: str | None = None
     reloads: float = 0
     reload_time: float = 0.0
+    breaks: Sequence[Break] = ()
+    speed_factor: float = 1.0
+    overtime_after: float = NO_LIMIT
+    overtime_cost: float = 0.0
+    driving_cost: float = 0.0
+    service_cost: float = 0.0
+    max_driving: float = NO_LIMIT
 
     _noun = "vehicle type"
     _loads = ("capacity",)
@@ -45,14 +60,30 @@ class VehicleType(Record):
         "max_stops",
         "closes",
         "reloads",
+        "overtime_after",
+        "max_driving",
     )
     _window = ("opens", "closes")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not _SLOWEST <= self.speed_factor <= _FASTEST:
+            fault = f"must lie between {_SLOWEST} and {_FASTEST}, but is {self.speed_factor:g}"
+            raise self._wrong("speed_factor", fault)
+        if self.overtime_cost and self.overtime_after == NO_LIMIT:
+            raise self._wrong("overtime_cost", "needs an overtime_after, from which it is paid")
+
+    def _checked(self, name: str, value: Any) -> Any:
+        if name != "breaks":
+            return super()._checked(name, value)
+        with located(f"Vehicle type {self.id}"):
+            return checked_breaks(() if value is None else value)
 
 
 @dataclass(frozen=True)
 class Vehicle(VehicleType):
     """A type of vehicle with every field filled in. Its `end_depot` is None if it may end at any
-    depot, or if routes are open.
+    depot, or if routes are open. Its `breaks` are cut to its shift.
     """
 
     depot: str = ""
@@ -109,10 +140,12 @@ def _completed(kind: VehicleType, depot: Depot, rules: Rules) -> Vehicle:
     values |= {k: getattr(depot, k) for k in _FROM_DEPOT if values[k] in (None, NO_LIMIT)}
     values |= {"depot": depot.id, "opens": max(kind.opens, depot.opens)}
     values |= {k: values[k] or getattr(depot, k) for k in ("reloads", "reload_time")}
-    vehicle = Vehicle(**values)
     if kind.end_depot is None and rules.closed:
-        return replace(vehicle, end_depot=depot.id)
+        values["end_depot"] = depot.id
     if kind.end_depot is None and rules.routes == "open":
         # No depot's closing ends such a route, so its own depot's hours bound the shift.
-        return replace(vehicle, closes=min(kind.closes, depot.closes))
-    return vehicle
+        values["closes"] = min(kind.closes, depot.closes)
+    if kind.breaks:
+        with located(f"Vehicle type {kind.id}"):
+            values["breaks"] = in_shift(kind.breaks, values["opens"], values["closes"])
+    return Vehicle(**values)

@@ -15,6 +15,8 @@ def pack_for_split(instance: Instance, deadline: Deadline | None = None) -> Pack
         raise _refusal("keep the rule `backhauls`")
     if instance.has_prizes:
         raise _refusal("leave out sites that have a prize")
+    if instance.day_rules:
+        raise _refusal(f"keep the rule {min(instance.day_rules)}")
     packed = pack(instance, deadline)
     if packed.problem.vehicles["bound"].any() and not packed.problem.rules["closed"][0]:
         if packed.problem.vehicles["bound"].all():

@@ -10,6 +10,7 @@ from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io import documents
 from gpu_gafwa.io.documents import expect
 from gpu_gafwa.io.instance_json import format_for
+from gpu_gafwa.model.further_rules import is_extended
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.result import MEASURES, Progress, Run, Timings
@@ -40,7 +41,7 @@ def as_text(instance: Instance, plan: Plan, run: Run | None) -> str:
         "feasible": plan.feasible,
         "cost": _cost(plan.cost),
         "routes": [route_entry(instance, route) for route in plan.routes],
-        **({"left_out": plan.left_out} if instance.is_extended else {}),
+        **({"left_out": plan.left_out} if is_extended(instance) else {}),
         "violations": [{"rule": v.rule, "message": v.message} for v in plan.violations],
     }
     return documents.as_text(document | _origin(instance) | (run_entries(run) if run else {}))

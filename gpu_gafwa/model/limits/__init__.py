@@ -13,6 +13,7 @@ from gpu_gafwa.model.limits import (
     lateness,
     own_depot,
     reloads,
+    shipments,
     skills,
     stops,
 )
@@ -28,4 +29,5 @@ LIMITS = (
     ends,
     reloads,
     backhauls,
+    shipments,
 )

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from gpu_gafwa.model.cargo import amounts_in
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.limits.excess import exceeds, over
 from gpu_gafwa.model.plan import Violation
+from gpu_gafwa.model.records import amounts_in
 from gpu_gafwa.model.route import ScheduledRoute
 
 

@@ -1,4 +1,4 @@
-"""A route may last only so long."""
+"""A route may last only so long, and have only so much time at the wheel."""
 
 from collections.abc import Iterator
 
@@ -13,3 +13,5 @@ def violations(instance: Instance, route: ScheduledRoute, label: str) -> Iterato
     # A duration is a difference of clock readings, and carries their noise.
     if exceeds(route.end, route.departure + limit):
         yield over("max_duration", f"{label} lasts", route.end - route.departure, limit)
+    if exceeds(route.driving, most := instance.vehicle(route).max_driving):
+        yield over("max_driving", f"{label} drives for", route.driving, most)

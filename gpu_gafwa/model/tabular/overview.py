@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-from gpu_gafwa.model.cargo import amounts_in
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.records import amounts_in
 
 if TYPE_CHECKING:
     from gpu_gafwa.model.plan import Plan

@@ -3,9 +3,9 @@
 import datetime
 from typing import TYPE_CHECKING, Any
 
-from gpu_gafwa.model.cargo import amounts_in
 from gpu_gafwa.model.display import amount
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.records import amounts_in
 from gpu_gafwa.model.tabular.overview import load_headings
 
 if TYPE_CHECKING:
