@@ -5,7 +5,7 @@ from typing import NamedTuple
 from gpu_gafwa.backends.cpu.compiler import inline, int64
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_penalty, penalty_for, wages
-from gpu_gafwa.backends.packing.layout import INFEASIBLE, NEVER, Array, Problem
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, NEVER, PACE_BITS, Array, Problem
 from gpu_gafwa.backends.packing.limits import CAPACITY, DURATION
 
 
@@ -19,6 +19,12 @@ class RouteClock(NamedTuple):
     busy: int
     ready: int
     latest: int
+
+
+@only_with("speeds", otherwise=lambda problem, vehicle, time: int64(time))
+def travel_time(problem: Problem, vehicle: Array, time: int) -> int:
+    """How long this vehicle takes for a leg of that time, rounded up."""
+    return time * vehicle.pace + (1 << PACE_BITS) - 1 >> PACE_BITS
 
 
 @inline
@@ -69,7 +75,8 @@ def ending(problem: Problem, route: Array, end: int) -> tuple[int, int]:
     """
     vehicle = problem.vehicles[route.vehicle]
     leg = problem.legs[route.last, len(problem.sites) + end]
-    distance, arrival = route.distance + leg.distance, route.leave + leg.time
+    distance = route.distance + leg.distance
+    arrival = route.leave + travel_time(problem, vehicle, leg.time)
     metrics = RouteMetrics(
         distance, arrival - route.departure, arrival - closing(problem, vehicle, end), int64(end)
     )

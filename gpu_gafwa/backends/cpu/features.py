@@ -15,11 +15,12 @@ def names_in(problem: Any) -> list[str]:
 
 
 def only_with(
-    feature: str, otherwise: Callable[..., Any] = lambda *_: None
+    features: str, otherwise: Callable[..., Any] = lambda *_: None
 ) -> Callable[[Function], Function]:
     """Compile a function only for problems that have the feature, and `otherwise` for the rest.
 
-    The function's first argument must be the problem.
+    Of several features with spaces between, any one will do. The function's first argument must be
+    the problem.
     """
 
     def decorate(function: Function) -> Function:
@@ -28,7 +29,8 @@ def only_with(
 
         @overload(chosen, jit_options=INLINE, strict=False)
         def choose(*arguments: Any) -> Any:
-            return function if feature in names_in(arguments[0]) else otherwise
+            is_used = set(features.split()).intersection(names_in(arguments[0]))
+            return function if is_used else otherwise
 
         return cast(Function, chosen)
 

@@ -14,7 +14,7 @@ from numba.extending import overload
 from gpu_gafwa.backends.cpu.compiler import INLINE, inline, int64, select
 from gpu_gafwa.backends.cpu.features import names_in, only_with
 from gpu_gafwa.backends.cpu.limits import MODULES
-from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.packing.layout import SQUARE_BITS, Array, Problem
 from gpu_gafwa.backends.packing.limits import CARGO, METRIC, Limit, numbered
 
 Sum = Callable[..., int]
@@ -131,7 +131,30 @@ def metrics_violations(limit: _Limit, vehicle: Array, metrics: RouteMetrics) -> 
 
 @only_with("wages", otherwise=lambda problem, vehicle, duration: 0)
 def wages(problem: Problem, vehicle: Array, duration: int) -> int:
-    return vehicle.duration_cost * duration
+    """What a route's duration costs. It never falls as that grows."""
+    surcharges = _overtime(problem, vehicle, duration) + _uneven(problem, vehicle, duration)
+    return vehicle.duration_cost * duration + surcharges
+
+
+@only_with("overtime", otherwise=lambda problem, vehicle, duration: 0)
+def _overtime(problem: Problem, vehicle: Array, duration: int) -> int:
+    return vehicle.overtime_cost * max(duration - vehicle.overtime_after, 0)
+
+
+@only_with("balance", otherwise=lambda problem, vehicle, duration: 0)
+def _uneven(problem: Problem, vehicle: Array, duration: int) -> int:
+    return priced_square(duration, vehicle.balance_rate, vehicle.balance_shift)
+
+
+@inline
+def priced_square(measure: int, rate: int, shift: int) -> int:
+    return (measure * rate >> SQUARE_BITS) * measure >> shift
+
+
+@only_with("all_vehicles", otherwise=lambda problem, vehicle: 0)
+def unused_penalty(problem: Problem, vehicle: Array) -> int:
+    """What each vehicle of this type costs if it stays at home."""
+    return vehicle.unused_penalty
 
 
 @inline

@@ -1,6 +1,6 @@
 """When a trip leaves its depot, and what it has aboard. The twin of `kernels/trips.cuh`."""
 
-from gpu_gafwa.backends.cpu.compiler import inline
+from gpu_gafwa.backends.cpu.compiler import inline, int64
 from gpu_gafwa.backends.cpu.costs import RouteClock
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.packing.layout import Array, Problem
@@ -13,6 +13,12 @@ UNDER_WAY = -1
 @only_with("trips", otherwise=lambda problem, site: False)
 def is_reload(problem: Problem, site: int) -> bool:
     return problem.sites[site].reload != 0
+
+
+@only_with("shipments", otherwise=lambda problem, site: 0)
+def ships(problem: Problem, site: int) -> int:
+    """This is 1 at a shipment's pickup, -1 at its delivery, and 0 at any other site."""
+    return int64(problem.sites[site].ships)
 
 
 @inline

@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.packing import layout
+from gpu_gafwa.backends.packing import day, layout
 from gpu_gafwa.backends.packing.layout import NONE, REQUIRED, Array, Problem
-from gpu_gafwa.backends.packing.limits import FEATURES, FEW_SITES
+from gpu_gafwa.backends.packing.limits import DAY_FEATURES, FEATURES, FEW_SITES
 from gpu_gafwa.backends.packing.load_ticks import loads_of, reload_nodes_in
-from gpu_gafwa.backends.packing.units import Units, column
+from gpu_gafwa.backends.packing.units import Units, column, further_moments
 from gpu_gafwa.model.access import conditions
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.places import ReloadNode
 
-_SHARED_LOADS, _SHARED_KINDS = 3, 2
+_SHARED = layout.Widths(loads=3, skills=1, kinds=2, windows=4)
 """The widths of the records of small instances. Those with any rule beyond the paper's share one
-build, and those with trips another.
+build, those with trips another, and those with any rule of a working day a third.
 """
 
 
@@ -30,34 +30,47 @@ class Records(NamedTuple):
 
 
 def records_of(instance: Instance, units: Units, longest_route: int) -> Records:
-    needs, limits, delivers, collects, capacities = loads_of(instance)
+    of_the_day = day.day_features(instance)
+    few = len(instance.sites) - instance.is_reload_node.sum() <= FEW_SITES
+    if few and of_the_day:
+        of_the_day = set(DAY_FEATURES)
+    is_general = bool(of_the_day & {"schedule", "shipments"})
+    needs, limits, delivers, collects, capacities = loads_of(instance, is_general)
     asked, met = map(_as_words, conditions(instance))
     ends = _Ends(instance)
     used = {
         "skills": bool(len(asked)),
         "end": ends.unusual,
         "shifts": column(instance.fleet, "closes").min() < np.inf,
-        "wages": column(instance.fleet, "duration_cost").any(),
+        "wages": column(instance.fleet, "duration_cost").any()
+        or bool(of_the_day & {"overtime", "balance"}),
         "prizes": instance.has_prizes,
         "trips": bool(len(capacities)),
     }
-    loads, words, kinds = len(needs) - 1, len(asked), len(capacities)
-    few = len(instance.sites) - instance.is_reload_node.sum() <= FEW_SITES
-    if few and (loads or any(used.values())):
-        loads, words = max(loads, _SHARED_LOADS), max(words, 1)
-        kinds = kinds and max(kinds, _SHARED_KINDS)
-        used = dict.fromkeys(("skills", "end", *FEATURES), True) | {"trips": bool(kinds)}
-    sites = _sites(instance, units, layout.site_record(loads, words, used["prizes"], kinds))
-    vehicles = _vehicles(instance, units, layout.vehicle_record(loads, words, kinds), longest_route)
+    widths = layout.Widths(len(needs) - 1, len(asked), len(capacities), day.most_windows(instance))
+    if few and (widths.loads or any(used.values())):
+        widths = _shared(widths, bool(of_the_day))
+        used = dict.fromkeys(("skills", "end", *FEATURES), True) | {"trips": bool(widths.kinds)}
+    features = frozenset({name for name in used if used[name]} | of_the_day)
+    sites = _sites(instance, units, layout.site_record(widths, features))
+    vehicles = _vehicles(instance, units, layout.vehicle_record(widths, features), longest_route)
     vehicles["end"], vehicles["bound"], vehicles["count"] = ends.given, ends.bound, ends.counts
     sites["demand"], vehicles["capacity"] = needs[0], limits[0]
     _fill(sites, loads=needs[1:], skills=asked, delivers=delivers, collects=collects)
     _fill(vehicles, loads=limits[1:], skills=met, capacities=capacities)
+    if of_the_day:
+        day.fill_sites(sites, instance, units)
+        day.fill_vehicles(vehicles, instance, units)
     if instance.has_prizes:
         vehicles = np.append(vehicles, vehicles[:1])
         vehicles["count"][-1] = 0
-    further = [*(f"load{which}" for which in range(loads)), *(name for name in used if used[name])]
+    further = [*(f"load{which}" for which in range(widths.loads)), *features]
     return Records(sites, vehicles, ends.depots(units), ends.settled, further)
+
+
+def _shared(widths: layout.Widths, with_day: bool) -> layout.Widths:
+    loads, skills, kinds, windows = map(max, widths, _SHARED)
+    return layout.Widths(loads, skills, kinds if widths.kinds else 0, windows if with_day else 0)
 
 
 def _fill(records: Array, **arrays: Array) -> None:
@@ -117,7 +130,7 @@ def _vehicles(instance: Instance, units: Units, record: np.dtype, longest_route:
     limits = units.distance.down(column(given, "max_distance"))
     vehicles["max_distance"] = np.minimum(limits, longest_route)
     # A wait lies between two window edges, and rounding may have moved each by a tick.
-    edges = instance.of_sites("earliest", "latest", "release")
+    edges = np.append(instance.of_sites("earliest", "latest", "release"), further_moments(instance))
     exact = np.array_equal(units.clock.up(edges), units.clock.down(edges))
     margin = (
         0
@@ -130,14 +143,9 @@ def _vehicles(instance: Instance, units: Units, record: np.dtype, longest_route:
 
 def _sites(instance: Instance, units: Units, record: np.dtype) -> Array:
     sites, clock = np.zeros(len(instance.sites), record), units.clock
-    early_tolerance, late_tolerance = instance.rules.tolerances
     earliest, latest = instance.of_sites("earliest"), instance.of_sites("latest")
-    sites["latest"] = clock.down(latest)
-    sites["deadline"] = clock.down(latest + late_tolerance)
-    # A window narrower than a tick opens a tick early, and its service makes up for that.
-    narrow = clock.up(earliest) > sites["latest"]
-    sites["earliest"] = clock.up(earliest) - narrow
-    sites["opens"] = np.minimum(clock.up(earliest - early_tolerance), sites["earliest"])
+    *ticks, narrow = day.window_ticks(earliest, latest, instance.rules, units)
+    sites["earliest"], sites["latest"], sites["opens"], sites["deadline"] = ticks
     sites["service"] = units.time.up(instance.of_sites("service")) + narrow
     sites["host"] = NONE
     for index, site in instance.special_sites.items():
@@ -153,7 +161,7 @@ def _sites(instance: Instance, units: Units, record: np.dtype) -> Array:
         sites["earliest"][at] = 0
     if "prize" in (record.names or ()):
         prizes = instance.of_sites("prize")
-        sites["prize"] = units.amount(np.nan_to_num(prizes))
+        sites["prize"] = units.amount(np.nan_to_num(prizes) * ~instance.is_delivery_of_shipment)
         sites["prize"][np.isnan(prizes)] = REQUIRED
     return sites
 

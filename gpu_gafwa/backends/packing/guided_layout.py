@@ -10,8 +10,8 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import Array, Problem, struct
-from gpu_gafwa.backends.packing.limits import cargo_columns
+from gpu_gafwa.backends.packing.layout import Array, Problem, among, struct
+from gpu_gafwa.backends.packing.limits import cargo_columns, length_of
 
 # A stop has the `distance` and the `time` `to` the next place. With windows it also has when the
 # vehicle leaves, and how long it has been `busy` by then. The module of each timing mode explains
@@ -28,27 +28,32 @@ STOPS = {
 TIMING_MODES = (*STOPS, "general")
 """How a route's times are kept.
 
-`general` is for reloads, pickups and releases, with any windows.
+`general` is for reloads, pickups, releases and the rules of a working day, with any windows.
 """
 
 
 @cache
-def stop_record(timing: str, kinds: int) -> np.dtype:
+def stop_record(timing: str, kinds: int, features: tuple[str, ...]) -> np.dtype:
     """In the general mode a stop sums up the sites of its trip `before` and `after` it, for so many
     kinds of load."""
     if timing != "general":
         return STOPS[timing]
     return struct(
         multiple=16,
-        arrays=dict.fromkeys(("before", "after"), 1 + 3 * kinds),
-        int32=f"{_LEG} leave busy ready latest start finish trip overload",
-        int64="late_cost overdue",
+        arrays=dict.fromkeys(("before", "after"), 1 + 2 * kinds),
+        int32=f"{_LEG} busy ready latest next due start finish trip "
+        + among(features, "aboard driving serving worked resume next_break"),
+        int64=among(features, "late_cost overdue early_cost break_legs"),
     )
 
 
-RELEASE, DELIVERED, COLLECTED, PEAK = range(4)
+def stop_record_for(problem: Problem, timing: str) -> np.dtype:
+    return stop_record(timing, length_of(problem, "delivers"), problem.limits.dtype.names)
+
+
+RELEASE, LOAD, PEAK = range(3)
 """Indices into a stop's summary of a trip. The latest release comes first. Each kind of load then
-has three: the amounts delivered and collected, and the peak load.
+has two: what has been collected before or is yet to be delivered after, and the peak load.
 """
 
 LOCATION = struct(int32="at route")
@@ -151,6 +156,9 @@ MOST_RUINED_ROUTES = 6
 
 RELOAD_ROUTES = 4
 """A reload node is priced at every position of so many changed routes."""
+
+DELIVERY_BLINKS = 1 << 17
+"""The blinks of a shipment's delivery count their random numbers from here, past its pickup's."""
 
 MEMBER_BITS = 16
 """The low bits of a rank hold the spark's place in its crew, so that no two ranks tie."""

@@ -3,11 +3,13 @@
 Places are numbered sites first, so that a gene is its own row of `legs`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cache
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
+
+from gpu_gafwa.model.rules import MAX_BREAK_WINDOWS, MAX_BREAKS
 
 Array = Any
 """A NumPy or CuPy array. Inside compiled code, also one record of a structured array."""
@@ -54,8 +56,56 @@ def _padded(fields: tuple[Any, ...], multiple: int) -> np.dtype:
     return np.dtype({"names": names, "formats": formats, "itemsize": size}, align=True)
 
 
+FEATURE_OF = {
+    field: feature
+    for feature, fields in {
+        "prizes": "prize",
+        "shipments": "partner ships aboard",
+        "own_prices": "own_early_price own_late_price",
+        "breaks": "breaks resume next_break break_legs",
+        "speeds": "pace",
+        "work": "setup work driving_cost service_cost work_rate work_shift max_driving "
+        "driving serving worked",
+        "overtime": "overtime_cost overtime_after",
+        "balance": "balance_rate balance_shift",
+        "all_vehicles": "unused_penalty",
+    }.items()
+    for field in fields.split()
+}
+"""The fields that a site, a vehicle or a stop has only with a feature."""
+
+
+def among(features: Collection[str], fields: str) -> str:
+    """Those of the fields that a record has with these features."""
+    return " ".join(f for f in fields.split() if f not in FEATURE_OF or FEATURE_OF[f] in features)
+
+
+class Widths(NamedTuple):
+    """The further kinds of load, the words of skills, the kinds of load in trips, and the most
+    windows of a site if any has several.
+    """
+
+    loads: int = 0
+    skills: int = 0
+    kinds: int = 0
+    windows: int = 0
+
+
+UNTIL, EARLIEST, LATEST, OPENS, DEADLINE, WINDOW_WORDS = range(6)
+"""The words of one of a site's several windows. It takes the arrivals `until` a moment."""
+
+MOST_BREAKS, BREAK_WORDS = MAX_BREAKS, 1 + 2 * MAX_BREAK_WINDOWS
+BREAKS_WORDS = (MOST_BREAKS + 1) * BREAK_WORDS
+"""A break is its duration, and then the first and last start in each of its windows. Spare windows
+repeat the last one. Spare breaks start NEVER, and there is always one.
+"""
+
+PACE_BITS, SQUARE_BITS = 32, 29
+"""The binary places of a vehicle's `pace`, and of the rate at which a square is priced."""
+
+
 @cache
-def site_record(loads: int = 0, skills: int = 0, prizes: bool = False, kinds: int = 0) -> np.dtype:
+def site_record(widths: Widths, features: frozenset[str]) -> np.dtype:
     """A site accepts goods from `opens` to its `deadline`, and prefers `earliest` to `latest`.
 
     `host` is the depot whose own demand this is, which must not serve it. `nearest` is the nearest
@@ -65,30 +115,46 @@ def site_record(loads: int = 0, skills: int = 0, prizes: bool = False, kinds: in
 
     With trips, its `demand` is 0, and it `delivers` and `collects` so many `kinds` of load. A
     reload node has its depot plus one in `reload`.
+
+    A shipment's pickup `ships` 1, and its delivery -1. Each has the other as its `partner`. The
+    delivery collects a negative load, and the pickup has the pair's prize. With several
+    `time_windows`, the one window above spans them all. `work` is what `balance` counts.
     """
+    loads, skills, kinds, windows = widths
+    goods = {"loads": loads, "skills": skills, "delivers": kinds, "collects": kinds}
     return struct(
         multiple=16,
-        arrays={"loads": loads, "skills": skills, "delivers": kinds, "collects": kinds},
-        int32="service earliest latest demand opens deadline"
-        + (" release reload" if kinds else ""),
+        arrays=goods | {"time_windows": WINDOW_WORDS * windows},
+        int32="service earliest latest demand opens deadline "
+        + ("release reload " if kinds else "")
+        + among(features, "partner ships setup work"),
         uint16="host nearest nearest_parking nearest_vehicle",
-        int64="prize" if prizes else "",
+        int64=among(features, "prize own_early_price own_late_price"),
     )
 
 
 @cache
-def vehicle_record(loads: int = 0, skills: int = 0, kinds: int = 0) -> np.dtype:
+def vehicle_record(widths: Widths, features: frozenset[str]) -> np.dtype:
     """A type of vehicle: `count` alike ones that start at one depot. Row 1 of a chromosome names
     it.
 
     If it is `bound`, its routes must finish at its `end`, which is otherwise its own depot. With
     trips it has `capacities` for each kind of load. Its `capacity` is then 0, and what counts
     against that is the overload of its trips.
+
+    Its `pace` multiplies travel times. The square of a route's duration is priced by `balance_rate`
+    and `balance_shift`, and that of its work by the same two of `work`. Each of its vehicles that
+    stays at home costs the `unused_penalty`.
     """
+    goods = {"loads": widths.loads, "skills": widths.skills, "capacities": widths.kinds}
+    prices = "overtime_cost driving_cost service_cost balance_rate work_rate unused_penalty"
+    further = "overtime_after max_driving balance_shift work_shift"
     return struct(
-        arrays={"loads": loads, "skills": skills, "capacities": kinds},
-        int64="fixed_cost distance_cost duration_cost",
-        int32="depot count opens capacity max_duration max_distance closes",
+        arrays=goods | {"breaks": BREAKS_WORDS * ("breaks" in features)},
+        int64=among(features, f"fixed_cost distance_cost duration_cost pace {prices}"),
+        int32=among(
+            features, f"depot count opens capacity max_duration max_distance closes {further}"
+        ),
         uint16="end bound",
     )
 

@@ -95,6 +95,11 @@ FURTHER = (
     Limit("end", METRIC, ""),
 )
 FEATURES = ("shifts", "wages", "prizes", "trips", "weights")
+SCHEDULE_FEATURES = ("windows", "breaks", "own_prices", "speeds", "work")
+DAY_FEATURES = (*SCHEDULE_FEATURES, "schedule", "shipments", "overtime", "balance", "all_vehicles")
+"""The rules of a working day. `schedule` is in use with any of the SCHEDULE_FEATURES, which the
+evaluator must then drive each route for. Those and `shipments` need the general timing mode.
+"""
 
 OPTIMAL_SPLIT = "optimal_split"
 """The feature that a search adds if it cuts chromosomes into routes by shortest path."""
@@ -102,7 +107,7 @@ OPTIMAL_SPLIT = "optimal_split"
 
 def switches(names: Iterable[str]) -> Array:
     """The `limits` of a problem: an array whose fields name the limits and features in use."""
-    known = [*(limit.name for limit in LIMITS + FURTHER), *FEATURES, OPTIMAL_SPLIT]
+    known = [*(limit.name for limit in LIMITS + FURTHER), *FEATURES, *DAY_FEATURES, OPTIMAL_SPLIT]
     used = set(names)
     return np.zeros(1, struct(int8=" ".join(name for name in known if name in used)))
 

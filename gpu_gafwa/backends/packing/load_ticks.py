@@ -26,22 +26,30 @@ class Loads(NamedTuple):
     capacities: Array
 
 
-def loads_of(instance: Instance) -> Loads:
-    """A limit on stops or on reloads is packed as a load of 1 for each stop or reload."""
+def loads_of(instance: Instance, in_trips: bool) -> Loads:
+    """A limit on stops or on reloads is packed as a load of 1 for each stop or reload. A shipment's
+    pickup counts both its stops, so that it alone says whether the pair fits.
+
+    With `in_trips` the loads are packed for trips, even if they could simply add up.
+    """
     cargo, sites, fleet = instance.cargo, instance.sites, instance.fleet
     kinds = np.flatnonzero(np.isfinite(cargo.capacities).any(axis=1)).tolist() or [0]
     reload_nodes: Array = instance.is_reload_node
     collected = cargo.pickups[kinds].any()
     # Under backhauls, deliveries and pickups are never aboard together.
     apart = instance.rules.backhauls and len(kinds) <= _FEW_KINDS
-    if reload_nodes.any() or instance.of_sites("release").any() or (collected and not apart):
+    in_trips = in_trips or bool(reload_nodes.any() or instance.of_sites("release").any())
+    if in_trips or (collected and not apart):
         goods = map(np.array, zip(*(_alike(instance, k, len(kinds)) for k in kinds), strict=True))
         sums = [(np.zeros(len(sites)), np.zeros(len(fleet)))]
     else:
         goods = map(np.empty, [(0, len(sites))] * 2 + [(0, len(fleet))])
         tables = [cargo.demands, cargo.pickups] if collected else [cargo.demands]
         sums = [_counted(table[k], cargo.capacities[k]) for table in tables for k in kinds]
-    for counted, name in ((~reload_nodes, "max_stops"), (reload_nodes, "reloads")):
+    stops = 1 * ~reload_nodes
+    for pickup, delivery in instance.shipments.values():
+        stops[[pickup, delivery]] = 2, 0
+    for counted, name in ((stops, "max_stops"), (reload_nodes, "reloads")):
         if (most := column(fleet, name)).min() < counted.sum():
             sums.append((counted, most.clip(max=NEVER)))
     needs, limits = (np.array(rows, np.int32) for rows in zip(*sums, strict=True))
@@ -58,19 +66,23 @@ def _alike(instance: Instance, kind: int, kinds: int) -> tuple[Array, Array, Arr
     so that overloads of different kinds can be added.
     """
     cargo, most = instance.cargo, MOST_TICKS // kinds
-    amounts = np.array([cargo.demands[kind], cargo.pickups[kind]])
+    amounts = np.array([cargo.demands[kind], cargo.pickups[kind] + abs(cargo.shipped[kind])])
     scale = whole_scale(amounts.ravel(), amounts.sum(), most)
     ticks = scale.up(amounts)
     factor = max(1, most // max(1, int(ticks.sum(dtype=np.int64))))
     capacities = np.minimum(scale.down(cargo.capacities[kind]).astype(np.int64) * factor, NEVER)
-    return ticks[0] * factor, ticks[1] * factor, capacities
+    return (
+        ticks[0] * factor,
+        np.where(cargo.shipped[kind] < 0, -1, 1) * ticks[1] * factor,
+        capacities,
+    )
 
 
 def demands_of(problem: Problem) -> Array:
     """How much of a vehicle each site takes, in its largest kind of load."""
     sites = problem.sites
     if "delivers" in sites.dtype.names:
-        return (sites["delivers"] + sites["collects"]).max(axis=1)
+        return (sites["delivers"] + abs(sites["collects"])).max(axis=1)
     return sites["demand"]
 
 

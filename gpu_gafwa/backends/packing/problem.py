@@ -137,6 +137,12 @@ def outline(travel: IntegerTravel) -> Problem:
     early_price, late_price = instance.rules.window_prices
     rules["early_price"] = units.price(early_price, units.time)
     rules["late_price"] = units.price(late_price, units.time)
+    if "own_prices" in records.further:
+        # Only the search's scales read these, and the test of whether earliness costs anything.
+        for name in ("early_price", "late_price"):
+            rules[name] = np.ceil(records.sites[f"own_{name}"].mean())
+    # Stored runs with only the earlier rules of trips were made without time warp.
+    rules["time_warp"] = instance.rules.windows == "hard" and bool(instance.day_rules)
     rules["closed"] = records.closed
     rules["idle"] = len(instance.fleet) if instance.has_prizes else NONE
     rules["waits"] = instance.rules.windows != "soft" or "trips" in records.further

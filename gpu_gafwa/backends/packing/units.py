@@ -14,7 +14,7 @@ from gpu_gafwa.model.travel import Floats
 
 MOST_TICKS = NEVER // 2 - 2**16  # Leaves room for rounding every leg and service up.
 _FEWEST_TICKS = 2**22
-_MOST_MONEY = 2**56
+MOST_MONEY = 2**56
 _LEAST_PRICE = 256
 """Ticks grow coarser until their price is this many ticks of money, so that prices stay exact."""
 
@@ -58,7 +58,10 @@ def row_blocks(count: int, deadline: Deadline) -> Iterator[slice]:
 def choose_units(instance: Instance, deadline: Deadline, most_stops: int | None = None) -> Units:
     """The finest units that cannot overflow. If no route passes `most_stops`, they can be finer."""
     sites, fleet, rules = instance.sites, instance.fleet, instance.rules
-    distances, times, stays = *_longest_legs(instance, deadline), instance.of_sites("service")
+    distances, times = _longest_legs(instance, deadline)
+    speeds, further = np.unique(column(fleet, "speed_factor")), further_moments(instance)
+    times = times / min(speeds[0], 1)
+    stays = instance.of_sites("service") + instance.of_sites("setup")
     if most_stops:
         distances, times, stays = (np.sort(x)[-most_stops - 1 :] for x in (distances, times, stays))
     opens, earliest = column(fleet, "opens"), instance.of_sites("earliest")
@@ -67,22 +70,30 @@ def choose_units(instance: Instance, deadline: Deadline, most_stops: int | None 
         max(opens.min(), earliest.min() - times.max()),
         instance.of_sites("latest").min(),
         column([*instance.depots, *fleet], "closes").min(),
+        further.min(initial=np.inf),
     )
-    horizon = max(opens.max(), instance.of_sites("earliest", "release").max()) - origin
-    time_span = horizon + times.sum() + stays.sum()
+    last_wait = max(instance.of_sites("earliest", "release").max(), further[0].max(initial=0))
+    resting = max(sum(rest.duration for rest in vehicle.breaks) for vehicle in fleet)
+    time_span = max(opens.max(), last_wait) - origin + times.sum() + stays.sum() + resting
     distance_span = float(distances.sum())
 
     distance_costs, wages = column(fleet, "distance_cost"), column(fleet, "duration_cost")
+    day_prices = _prices_of_the_day(instance)
+    measure = time_span if rules.balance == "duration" else instance.work.sum()
     dearest_stop = (
         column(fleet, "fixed_cost").max()
         + 4 * distance_span * distance_costs.max()
         + time_span * (sum(rules.window_prices) + wages.max())
         + np.fmax.reduce(instance.of_sites("prize"), initial=0.0)
+        + 5 * time_span * day_prices.max()
+        + 8 * instance.balance_price * measure**2
     )
-    money = (len(sites) * dearest_stop or 1.0) / _MOST_MONEY
+    money = (len(sites) * dearest_stop or 1.0) / MOST_MONEY
 
     some_distances, some_times = _some_legs(instance)
-    time_ticks = _ticks(time_span, np.append(rules.window_prices, wages) / money, MOST_TICKS)
+    some_times = np.append(some_times, some_times / speeds[:, None])
+    time_prices = np.concatenate([rules.window_prices, wages, day_prices])
+    time_ticks = _ticks(time_span, time_prices / money, MOST_TICKS)
     time = fine_scale(_times(instance, origin + time_span), some_times, time_span, time_ticks)
     limits = column(fleet, "max_distance")
     distance_ticks = _ticks(distance_span, distance_costs / money, MOST_TICKS // 2)
@@ -91,6 +102,22 @@ def choose_units(instance: Instance, deadline: Deadline, most_stops: int | None 
         exact = np.append(exact, 1.0)
     distance = fine_scale(exact, some_distances, distance_span, distance_ticks)
     return Units(time, time.starting_at(origin), distance, money, distance_span)
+
+
+def further_moments(instance: Instance) -> Floats:
+    """A row of the starts and a row of the ends of several windows, and of the breaks' windows."""
+    windows = [w for vehicle in instance.fleet for rest in vehicle.breaks for w in rest.windows]
+    if "time_windows" in instance.day_rules:
+        windows += [window for site in instance.sites for window in site.time_windows]
+    return np.array(windows, float).reshape(-1, 2).T
+
+
+def _prices_of_the_day(instance: Instance) -> Floats:
+    """The further prices of time. A route can pay five of them at once."""
+    prices = column(instance.fleet, "overtime_cost", "driving_cost", "service_cost")
+    if instance.day_rules & {"early_price", "late_price"}:
+        return np.append(prices, list(map(instance.window_prices, instance.sites)))
+    return prices
 
 
 def _ticks(span: float, prices: Floats, most: int) -> float:
@@ -102,8 +129,10 @@ def _times(instance: Instance, reach: float) -> Floats:
     """The times whose exact values can decide whether a route is feasible."""
     values = np.concatenate(
         [
-            instance.of_sites("service", "earliest", "latest", "release"),
-            column(instance.fleet, "opens", "closes", "max_duration"),
+            instance.of_sites("service", "earliest", "latest", "release", "setup"),
+            column(instance.fleet, "opens", "closes", "max_duration", "max_driving"),
+            further_moments(instance).ravel(),
+            [rest.duration for vehicle in instance.fleet for rest in vehicle.breaks],
             column(instance.depots, "closes"),
             instance.rules.tolerances,
         ]

@@ -12,6 +12,7 @@ from gpu_gafwa.backends.cpu.costs import (
     visit,
     window_cost,
 )
+from gpu_gafwa.backends.cpu.evaluate.driving import drive_routes, latest_release
 from gpu_gafwa.backends.cpu.evaluate.optimal_split import mark_cheapest_cuts
 from gpu_gafwa.backends.cpu.evaluate.parking import park_in_turn, park_optimally
 from gpu_gafwa.backends.cpu.evaluate.scratch import Scratch
@@ -24,6 +25,7 @@ from gpu_gafwa.backends.cpu.penalties import (
     metrics_violations,
     overflows,
     penalty_for,
+    unused_penalty,
 )
 from gpu_gafwa.backends.cpu.prizes import is_idle, prize_of, uncollected_prize
 from gpu_gafwa.backends.cpu.trips import carry, is_reload, overfills, wait_for_release
@@ -65,10 +67,33 @@ def _splits_to_try(problem: Problem) -> int:
 def _decode(problem: Problem, scratch: Scratch, marked: bool) -> tuple[int, int]:
     """Make the routes of the sorted stops. Returns their score and their count."""
     count, penalty = _split(problem, scratch, marked)
-    cost, overdue_penalty = _window_costs(problem, scratch, count)
-    travel, overruns = finish(problem, scratch.routes, count, scratch.depot_states, marked)
+    cost, overdue_penalty = _ends_and_times(problem, scratch, count, marked)
+    travel, overruns = _end_costs(problem, scratch.routes, count, scratch.depot_states)
     prizes, missed = _left_out(problem, scratch)
     return scored(cost + travel + prizes, penalty + overdue_penalty + overruns + missed), count
+
+
+def _by_the_split(problem: Problem, scratch: Scratch, count: int, marked: bool) -> tuple[int, int]:
+    _choose_ends(problem, scratch.routes, count, scratch.depot_states, marked)
+    return _window_costs(problem, scratch, count)
+
+
+@only_with("schedule", otherwise=_by_the_split)
+def _ends_and_times(
+    problem: Problem, scratch: Scratch, count: int, marked: bool
+) -> tuple[int, int]:
+    """Give each route its end. Returns the cost of the windows, and the penalty for lateness.
+
+    A break may fall on the way home. So a route is first driven to its likeliest end, to choose an
+    end by those times, and then again to the one that it got.
+    """
+    for index in range(count):
+        route = scratch.routes[index]
+        vehicle = problem.vehicles[route.vehicle]
+        route.end = vehicle.end if vehicle.bound else problem.sites[route.last].nearest_parking
+    drive_routes(problem, scratch, count)
+    _choose_ends(problem, scratch.routes, count, scratch.depot_states, marked)
+    return drive_routes(problem, scratch, count)
 
 
 @compiled
@@ -104,6 +129,7 @@ def _split(problem: Problem, scratch: Scratch, marked: bool) -> tuple[int, int]:
                 time = route.leave - route.departure
                 penalty += surplus_penalty(problem.penalties, load.cargo[CAPACITY], time)
             first, sent, count = first + route.size, sent + 1, count + 1
+        penalty += unused_penalty(problem, vehicle) * max(vehicle.count - sent, 0)
     return count, penalty
 
 
@@ -144,12 +170,7 @@ def _dispatched(
     """The clock before this stop. If a trip begins there, it waits for its latest release."""
     if size and not is_reload(problem, scratch.stops[index - 1].site):
         return clock
-    release = 0
-    for ahead in range(index, len(problem.sites)):
-        stop = scratch.stops[ahead]
-        release = max(release, problem.sites[stop.site].release)
-        if stop.marked or is_reload(problem, stop.site):
-            break
+    release = latest_release(problem, scratch, index)
     return wait_for_release(clock, release, problem.sites[scratch.stops[index].site], travel)
 
 
@@ -191,13 +212,9 @@ def _left_out(problem: Problem, scratch: Scratch) -> tuple[int, int]:
 
 
 @compiled
-def finish(
+def _choose_ends(
     problem: Problem, routes: Array, count: int, depot_states: Array, marked: bool
-) -> tuple[int, int]:
-    """Give each route its end depot.
-
-    Returns the cost of vehicles and distance, and the penalties.
-    """
+) -> None:
     for end in range(len(depot_states)):
         depot_states[end].parked = 0
     if problem.rules[0].closed:
@@ -207,6 +224,11 @@ def finish(
         park_optimally(problem, routes, count, depot_states)
     else:
         park_in_turn(problem, routes, count, depot_states)
+
+
+@compiled
+def _end_costs(problem: Problem, routes: Array, count: int, depot_states: Array) -> tuple[int, int]:
+    """The cost of vehicles and distance, and the penalties that depend on the routes' ends."""
     cost = penalty = 0
     for index in range(count):
         travel, overrun = ending(problem, routes[index], routes[index].end)

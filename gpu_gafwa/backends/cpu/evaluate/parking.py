@@ -1,7 +1,8 @@
 """Choosing the depot at which each route ends. The twin of `kernels/evaluate/parking.cuh`."""
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
-from gpu_gafwa.backends.cpu.costs import ending
+from gpu_gafwa.backends.cpu.costs import ending, travel_time
+from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, UNUSED, Array, Problem
 
 
@@ -20,12 +21,22 @@ def park_in_turn(problem: Problem, routes: Array, count: int, depot_states: Arra
         depot_states[route.end].parked += 1
 
 
+@only_with("work", otherwise=lambda problem, route, end: 0)
+def _driving_home(problem: Problem, route: Array, end: int) -> int:
+    vehicle, leg = (
+        problem.vehicles[route.vehicle],
+        problem.legs[route.last, len(problem.sites) + end],
+    )
+    return vehicle.driving_cost * travel_time(problem, vehicle, leg.time)
+
+
 @inline
 def end_price(problem: Problem, route: Array, end: int) -> int:
     """The cost of ending at this depot. A violation outweighs any detour, so that a feasible choice
     is found if there is one.
     """
     cost, penalty = ending(problem, route, end)
+    cost += _driving_home(problem, route, end)
     return cost + penalty + (problem.rules[0].ceiling * 4 if penalty else 0)
 
 

@@ -9,7 +9,7 @@ thread a firework, whose generation `rounds` runs:
 - If the result is accepted, the spark proposes it. Either way its `draft` is undone.
 - `crew` adopts the round's proposals that do not conflict, and `adaptation` adjusts the penalties.
 
-`stops`, `routes`, `ends` and `timing` keep a route up to date. `optional` and `reloads` add prizes
-and trips, `weights` serves a repair, and `focus` aims sparks. `kernels/guided` has the same steps,
-mostly in files of the same names.
+`stops`, `routes`, `ends` and `timing` keep a route up to date. `optional`, `reloads` and `pairs`
+add prizes, trips and shipments, `weights` serves a repair, and `focus` aims sparks.
+`kernels/guided` has the same steps, mostly in files of the same names.
 """

@@ -3,6 +3,7 @@ undone.
 """
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
+from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.optional import unassign
 from gpu_gafwa.backends.cpu.guided.routes import add_to_totals, update_route, update_whole_route
@@ -68,6 +69,28 @@ def insert(
         relocate(firework, route)
     insert_stop(problem, firework, route, position, site)
     update_route(problem, data, firework, route, (position, min(position + 1, route.size)), NONE)
+
+
+@only_with("shipments")
+def insert_pair(
+    problem: Problem,
+    data: SearchData,
+    firework: Firework,
+    site: int,
+    slot: int,
+    positions: tuple[int, int],
+) -> None:
+    """Insert a shipment's pickup and its delivery, at the positions that they then have."""
+    first, second = positions
+    if slot < len(problem.vehicles):
+        slot = allocate_route(problem, firework, slot, 2)
+    route = firework.routes[slot]
+    touch(firework, route)
+    if route.reserved < route.size + 3:
+        relocate(firework, route)
+    insert_stop(problem, firework, route, first, site)
+    insert_stop(problem, firework, route, second, problem.sites[site].partner)
+    update_route(problem, data, firework, route, (first, min(second + 1, route.size)), NONE)
 
 
 @compiled

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
-from gpu_gafwa.backends.cpu.costs import closing
+from gpu_gafwa.backends.cpu.costs import closing, travel_time
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_cost, metrics_violations
 from gpu_gafwa.backends.packing.guided_layout import SearchData
@@ -44,8 +44,9 @@ def _metrics_to(
 ) -> RouteMetrics:
     leg = problem.legs[homeward.last, len(problem.sites) + end]
     distance = homeward.distance + leg.distance if data.parameters[0].ends_by_distance else 0
-    lateness = homeward.leave + leg.time - closing(problem, vehicle, end)
-    return RouteMetrics(distance, homeward.busy + leg.time, lateness, end)
+    travel = travel_time(problem, vehicle, leg.time)
+    lateness = homeward.leave + travel - closing(problem, vehicle, end)
+    return RouteMetrics(distance, homeward.busy + travel, lateness, end)
 
 
 @inline

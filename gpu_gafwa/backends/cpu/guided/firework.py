@@ -13,10 +13,9 @@ from gpu_gafwa.backends.packing.guided_layout import (
     claims_in,
     route_record_for,
     sizes_for,
-    stop_record,
+    stop_record_for,
 )
 from gpu_gafwa.backends.packing.layout import PENALTY, Array, Problem, struct
-from gpu_gafwa.backends.packing.limits import length_of
 
 DRAFT = struct(int64="pending touched top cost turn")
 """The spark in progress: how many sites are `pending` and routes `touched`, and the plan's `top`
@@ -25,7 +24,10 @@ and `listed_in` so that those need no clearing.
 """
 
 INSERTION = struct(int64="bound", int32="at route")
-"""A position for a site: after the stop `at` of a `route`. It costs at least `bound`."""
+PAIR_INSERTION = struct(int64="bound", int32="at route delivery_at")
+"""A position for a site: after the stop `at` of a `route`. It costs at least `bound`. If the site
+is a shipment's pickup, its delivery comes after the stop `delivery_at`.
+"""
 
 CHANGE = struct(uint16="slot vehicle end takes_vehicle takes_space", int32="first size")
 """A changed route as in `guided_layout`, with the free vehicle and space that it claims, or NONE.
@@ -92,10 +94,9 @@ def firework_for(problem: Problem, config: GuidedConfig) -> Firework:
     crew = config.crew
     sites, counts = len(problem.sites), len(problem.vehicles) + len(problem.depots)
     sizes, route = sizes_for(problem), route_record_for(problem)
+    insertion = PAIR_INSERTION if "shipments" in problem.limits.dtype.names else INSERTION
     return Firework(
-        stops=padded_zeros(
-            4 * sizes.draft, stop_record(config.timing, length_of(problem, "delivers"))
-        ),
+        stops=padded_zeros(4 * sizes.draft, stop_record_for(problem, config.timing)),
         routes=padded_zeros(sizes.slots, route),
         locations=padded_zeros(sites, LOCATION),
         free=padded_zeros(counts, np.int32),
@@ -107,7 +108,7 @@ def firework_for(problem: Problem, config: GuidedConfig) -> Firework:
         originals=padded_zeros(sizes.slots, route),
         pending=padded_zeros(sites, np.uint16),
         insertions=padded_zeros(
-            2 * (sites + sizes.slots + len(config.data.reload_nodes)), INSERTION
+            2 * (sites + sizes.slots + len(config.data.reload_nodes)), insertion
         ),
         listed_in=padded_zeros(4 * sizes.draft, np.int64),
         proposals=padded_zeros(crew, PROPOSAL),

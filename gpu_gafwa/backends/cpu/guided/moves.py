@@ -3,12 +3,21 @@
 from typing import NamedTuple
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
-from gpu_gafwa.backends.cpu.guided.draft import can_open, insert, position_of, route_of, touch
+from gpu_gafwa.backends.cpu.guided.draft import (
+    can_open,
+    insert,
+    insert_pair,
+    position_of,
+    route_of,
+    touch,
+)
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.modes.trip_loads import may_cut_after
 from gpu_gafwa.backends.cpu.guided.optional import is_left_out
 from gpu_gafwa.backends.cpu.guided.routes import update_whole_route
 from gpu_gafwa.backends.cpu.guided.stops import append, reset_route
 from gpu_gafwa.backends.cpu.rng import draw, randint
+from gpu_gafwa.backends.cpu.trips import ships
 from gpu_gafwa.backends.packing.guided_layout import SearchData
 from gpu_gafwa.backends.packing.layout import Array, Problem
 
@@ -55,12 +64,19 @@ def swap_tails(
 def exchange_tails(
     problem: Problem, data: SearchData, firework: Firework, site: int, key: int
 ) -> None:
-    """Go on from the site to a good successor on another route, which takes the site's old tail."""
+    """Go on from the site to a good successor on another route, which takes the site's old tail.
+
+    Neither route is cut while a shipment is aboard.
+    """
     count, own = data.parameters[0].neighbour_count, route_of(firework, site)
+    if not may_cut_after(problem, firework.stops[firework.locations[site].at]):
+        return
     for rank in range(randint(key, 0, (count + 1) >> 1), count):
         successor = data.neighbours[site, count + rank]
         elsewhere = firework.locations[successor].route != own.slot
-        if elsewhere and not is_left_out(problem, firework, successor):
+        if not elsewhere or is_left_out(problem, firework, successor):
+            continue
+        if may_cut_after(problem, firework.stops[firework.locations[successor].at - 1]):
             fronts = position_of(firework, site), position_of(firework, successor) - 1
             swap_tails(problem, data, firework, own, route_of(firework, successor), fronts)
             return
@@ -125,7 +141,11 @@ def open_route(problem: Problem, data: SearchData, firework: Firework, key: int)
     site = firework.pending[turn]
     nearest = int64(problem.sites[site].nearest_vehicle)
     vehicle = nearest if draw(key, 3) & 1 else _vehicle_near(problem, site, key)
-    if can_open(problem, data, firework, vehicle):
-        draft.pending -= 1
-        firework.pending[turn] = firework.pending[draft.pending]
+    if ships(problem, site) < 0 or not can_open(problem, data, firework, vehicle):
+        return
+    draft.pending -= 1
+    firework.pending[turn] = firework.pending[draft.pending]
+    if ships(problem, site):
+        insert_pair(problem, data, firework, site, vehicle, (int64(1), int64(2)))
+    else:
         insert(problem, data, firework, site, vehicle, 1)

@@ -8,7 +8,7 @@ from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.prizes import prize_of, uncollected_prize
 from gpu_gafwa.backends.cpu.rng import randint
-from gpu_gafwa.backends.cpu.trips import is_reload
+from gpu_gafwa.backends.cpu.trips import is_reload, ships
 from gpu_gafwa.backends.packing.guided_layout import SearchData
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, LAST, NONE, REQUIRED, Array, Problem
 
@@ -35,7 +35,8 @@ def reinsert_optional_near(
     wanted = 1 + randint(key, NONE, parameters.optional_sites)
     for rank in range(parameters.nearest_count):
         site = data.nearest[centre, rank]
-        if wanted and is_left_out(problem, firework, site) and not is_reload(problem, site):
+        is_order = not is_reload(problem, site) and ships(problem, site) >= 0
+        if wanted and is_order and is_left_out(problem, firework, site):
             reinsert_optional(problem, firework, site)
             wanted -= 1
 

@@ -9,6 +9,7 @@ from gpu_gafwa.backends.cpu.guided.optional import write_left_out
 from gpu_gafwa.backends.cpu.guided.routes import add_to_totals, update_whole_route
 from gpu_gafwa.backends.cpu.guided.stops import append, reset_route
 from gpu_gafwa.backends.cpu.guided.weights import reset_weights
+from gpu_gafwa.backends.cpu.penalties import unused_penalty
 from gpu_gafwa.backends.cpu.prizes import is_idle, prize_of, uncollected_prize
 from gpu_gafwa.backends.cpu.rng import draw, randint, stream
 from gpu_gafwa.backends.packing.guided_layout import Chromosomes, Generation, SearchData
@@ -95,7 +96,10 @@ def _empty_routes(problem: Problem, firework: Firework) -> None:
         vehicle, route, head = problem.vehicles[kind], firework.routes[kind], firework.stops[kind]
         head.place, head.to = len(problem.sites) + vehicle.depot, len(problem.sites) + vehicle.end
         timing.begin(firework, head, vehicle)
-        route.vehicle, route.first, route.time_cost = kind, kind, -vehicle.fixed_cost
+        # The plan pays for all vehicles as unused, and each route takes its own off again.
+        firework.state[0].cost += vehicle.count * unused_penalty(problem, vehicle)
+        route.time_cost = unused_penalty(problem, vehicle) - vehicle.fixed_cost
+        route.vehicle = route.first = kind
         firework.free[kind] = vehicle.count
     for depot in range(len(problem.depots)):
         firework.free[len(problem.vehicles) + depot] = problem.depots[depot].parking

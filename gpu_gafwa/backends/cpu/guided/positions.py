@@ -4,6 +4,7 @@ from gpu_gafwa.backends.cpu.compiler import inline, int64, select
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.draft import can_open
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.modes.trip_loads import may_cut_after
 from gpu_gafwa.backends.cpu.trips import is_reload
 from gpu_gafwa.backends.packing.guided_layout import (
     DEPOT_ARCS,
@@ -59,7 +60,9 @@ def _for_trips(
     for index in range(min(firework.draft[0].touched, RELOAD_ROUTES)):
         route = firework.routes[firework.originals[index].slot]
         for position in range(route.size + (route.size > 0)):
-            count = _list(firework, count, route.first + position, route.slot, True)
+            at = route.first + position
+            is_free = may_cut_after(problem, firework.stops[at])
+            count = _list(firework, count, at, route.slot, is_free)
     return count
 
 

@@ -1,18 +1,19 @@
 """Finding the position at which a site costs least."""
 
 from gpu_gafwa.backends.cpu.compiler import inline, int64, select
-from gpu_gafwa.backends.cpu.costs import closing
+from gpu_gafwa.backends.cpu.costs import closing, travel_time
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided import timing
 from gpu_gafwa.backends.cpu.guided.ends import Homeward, choose_end
 from gpu_gafwa.backends.cpu.guided.firework import Firework, RecreateTerms
 from gpu_gafwa.backends.cpu.guided.modes.detour import Detour, Legs
-from gpu_gafwa.backends.cpu.guided.modes.general import load_cost
+from gpu_gafwa.backends.cpu.guided.modes.trip_loads import load_cost
+from gpu_gafwa.backends.cpu.guided.pairs import PairTerms, bound_pair, bound_pairs, price_pair
 from gpu_gafwa.backends.cpu.guided.positions import gather
 from gpu_gafwa.backends.cpu.guided.weights import cargo_weight, time_weight
 from gpu_gafwa.backends.cpu.penalties import cargo_penalty_with, wages
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw
-from gpu_gafwa.backends.cpu.trips import is_reload
+from gpu_gafwa.backends.cpu.trips import is_reload, ships
 from gpu_gafwa.backends.packing.guided_layout import SearchData
 from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Array, Problem
 
@@ -31,8 +32,9 @@ def price(
     vehicle, new_site = problem.vehicles[route.vehicle], problem.sites[site]
     into, end, to = data.legs_in[site, stop.place], int64(route.end), int64(stop.to)
     distance = route.distance - stop.distance + into.distance
+    travel = travel_time(problem, vehicle, into.time)
     if to >= sites:
-        leave, busy = timing.leaving(firework, problem, route, stop, new_site, into.time)
+        leave, busy = timing.leaving(firework, problem, route, stop, new_site, travel)
         end = choose_end(problem, data, firework, route, Homeward(site, leave, busy, distance))
         to = sites + end
     onward = problem.legs[site, to]
@@ -41,10 +43,8 @@ def price(
     total += _cargo_cost(problem, firework, route, stop, new_site) - route.cargo_penalty
     if total >= best:
         return best
-    closes = closing(problem, vehicle, end)
-    detour = Detour(
-        int64(insertion.at), int64(into.time), int64(onward.time), distance, end, closes
-    )
+    closes, travel_on = closing(problem, vehicle, end), travel_time(problem, vehicle, onward.time)
+    detour = Detour(int64(insertion.at), travel, travel_on, distance, end, closes)
     weight = time_weight(problem, route)
     cutoff = (best - total - 1) // weight + 1
     return total + weight * timing.time_cost(firework, problem, route, new_site, detour, cutoff)
@@ -89,15 +89,23 @@ def _tightened(
 ) -> int:
     """Add the cargo's penalty, and a lower bound on the cost of time, to an insertion's bound."""
     stop, route = firework.stops[insertion.at], firework.routes[insertion.route]
-    new_site = problem.sites[site]
-    into, onward = data.legs_in[site, stop.place].time, problem.legs[site, stop.to].time
+    vehicle, new_site = problem.vehicles[route.vehicle], problem.sites[site]
+    into = travel_time(problem, vehicle, data.legs_in[site, stop.place].time)
+    onward = travel_time(problem, vehicle, problem.legs[site, stop.to].time)
     cargo = _cargo_cost(problem, firework, route, stop, new_site)
     if not is_reload(problem, site):  # For a reload, `_bound_detours` has taken the old one off.
         cargo -= route.cargo_penalty
-    legs = Legs(int64(insertion.at), int64(into), int64(onward))
+    legs = Legs(int64(insertion.at), into, onward)
     time = timing.least_cost(firework, problem, route, new_site, legs)
-    time += _least_wages(problem, firework, insertion, into + new_site.service, onward)
+    if not _is_general(problem):
+        time += _least_wages(problem, firework, insertion, into + new_site.service, onward)
     return insertion.bound + cargo + time_weight(problem, route) * time
+
+
+@only_with("trips", otherwise=lambda problem: False)
+def _is_general(problem: Problem) -> bool:
+    """The general mode's own bound includes the wages."""
+    return True
 
 
 @only_with("wages", otherwise=lambda problem, firework, insertion, served, onward: 0)
@@ -136,17 +144,29 @@ def cheapest_insertion(
     The insertion with the lowest bound is priced exactly, and so on until no other can win.
     """
     count = gather(problem, data, firework, site, terms.scope)
-    _bound_detours(problem, data, firework, site, count)
+    is_pair = ships(problem, site) > 0
+    if is_pair:
+        bound_pairs(problem, data, firework, site, count)
+    else:
+        _bound_detours(problem, data, firework, site, count)
     found, promising, least, key = -1, -1, best, draw(terms.key, site + 3)
     for index in range(count):
         insertion = firework.insertions[index]
         if insertion.bound < least:
-            bound = insertion.bound = _tightened(problem, data, firework, site, insertion)
+            if is_pair:
+                pair = PairTerms(int64(site), key, terms.blink, least)
+                bound = insertion.bound = bound_pair(problem, data, firework, insertion, pair)
+            else:
+                bound = insertion.bound = _tightened(problem, data, firework, site, insertion)
             promising, least = select(bound < least, index, promising), min(bound, least)
     while promising >= 0:
         # Of two insertions that cost the same, the one that was listed first wins.
         insertion, to_beat = firework.insertions[promising], best + (promising < found)
-        total = price(problem, data, firework, site, insertion, to_beat)
+        if is_pair:
+            pair = PairTerms(int64(site), key, terms.blink, to_beat)
+            total = price_pair(problem, data, firework, insertion, pair)
+        else:
+            total = price(problem, data, firework, site, insertion, to_beat)
         if total < to_beat and not _blinks(problem, firework, insertion, key, terms.blink):
             found, best = promising, total
             if total == least:

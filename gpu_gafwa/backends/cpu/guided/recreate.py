@@ -2,13 +2,14 @@
 
 from gpu_gafwa.backends.cpu.compiler import inline
 from gpu_gafwa.backends.cpu.features import only_with
-from gpu_gafwa.backends.cpu.guided.draft import insert
+from gpu_gafwa.backends.cpu.guided.draft import insert, insert_pair
 from gpu_gafwa.backends.cpu.guided.firework import Firework, RecreateTerms, Spark
 from gpu_gafwa.backends.cpu.guided.optional import cutoff_for, leave_out, prize_slack
 from gpu_gafwa.backends.cpu.guided.pricing import cheapest_insertion
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint
+from gpu_gafwa.backends.cpu.trips import ships
 from gpu_gafwa.backends.packing.guided_layout import DEPOT_ARCS, EVERYWHERE, NEIGHBOURS, SearchData
-from gpu_gafwa.backends.packing.layout import INFEASIBLE, Problem
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, Array, Problem
 
 
 @only_with("trips", otherwise=lambda problem, orders: orders * 3 // 2)
@@ -36,24 +37,36 @@ def _sort_pending(problem: Problem, data: SearchData, firework: Firework, key: i
         pending[place] = site
 
 
+@only_with("shipments", otherwise=lambda problem, insertion: 0)
+def _stops_between(problem: Problem, insertion: Array) -> int:
+    return insertion.delivery_at - insertion.at
+
+
 @inline
 def place_all(problem: Problem, data: SearchData, firework: Firework, terms: RecreateTerms) -> bool:
     """Place the pending sites from the last on, and say whether the cost stayed under the limit.
 
-    On the way the cost may pass the limit by the `grace` for each site that is still pending.
+    On the way the cost may pass the limit by the `grace` for each site that is still pending. A
+    shipment's delivery is placed with its pickup.
     """
     draft, state, grace = firework.draft[0], firework.state[0], data.parameters[0].grace
     slack_each = prize_slack(problem, data, terms.limit, terms.key)
     while draft.pending:
         draft.pending -= 1
         site = firework.pending[draft.pending]
+        if ships(problem, site) < 0:
+            continue
         slack = terms.limit - state.cost + draft.pending * grace
         cutoff = cutoff_for(problem, site, slack, slack_each, draft.pending)
         found = cheapest_insertion(problem, data, firework, site, terms, cutoff)
         if found >= 0:
             insertion = firework.insertions[found]
             position = insertion.at - firework.routes[insertion.route].first + 1
-            insert(problem, data, firework, site, insertion.route, position)
+            if ships(problem, site):
+                second = position + 1 + _stops_between(problem, insertion)
+                insert_pair(problem, data, firework, site, insertion.route, (position, second))
+            else:
+                insert(problem, data, firework, site, insertion.route, position)
         elif not leave_out(problem, firework, site, slack):
             return False
     return state.cost < terms.limit

@@ -10,6 +10,7 @@ from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.moves import swap_tails
 from gpu_gafwa.backends.cpu.guided.optional import is_left_out, reinsert_optional
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint
+from gpu_gafwa.backends.cpu.trips import ships
 from gpu_gafwa.backends.packing.guided_layout import SearchData
 from gpu_gafwa.backends.packing.layout import NONE, UNUSED, Problem
 
@@ -67,11 +68,11 @@ def add_reload(
     )
     if reload_node == NONE:
         return
-    if not opens:
-        reinsert_optional(problem, firework, reload_node)
-        return
     turn, at_start = randint(key, 5, draft.pending), randint(key, 6, 2) == 0
     site = firework.pending[turn]
+    if not opens or ships(problem, site):
+        reinsert_optional(problem, firework, reload_node)
+        return
     slot = firework.locations[other_site].route
     position = _border(firework, other_site, at_start) + 1
     draft.pending -= 1

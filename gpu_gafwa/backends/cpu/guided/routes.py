@@ -12,6 +12,7 @@ from gpu_gafwa.backends.cpu.penalties import (
     cargo_violations,
     metrics_cost,
     metrics_violations,
+    unused_penalty,
 )
 from gpu_gafwa.backends.packing.guided_layout import SearchData
 from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
@@ -38,7 +39,7 @@ def reprice(problem: Problem, firework: Firework, route: Array) -> None:
     travel = vehicle.fixed_cost + vehicle.distance_cost * route.distance
     route.cargo_penalty = cargo_penalty(problem, penalties, vehicle, route)
     route.cargo_penalty *= cargo_weight(problem, route)
-    route.cost = travel + route.cargo_penalty + route.time_cost
+    route.cost = travel + route.cargo_penalty + route.time_cost - unused_penalty(problem, vehicle)
     route.violations = cargo_violations(problem, vehicle, route) | metrics_violations(
         problem, vehicle, metrics
     )

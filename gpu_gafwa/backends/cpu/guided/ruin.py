@@ -12,7 +12,7 @@ from gpu_gafwa.backends.cpu.guided.routes import update_route
 from gpu_gafwa.backends.cpu.guided.stops import remove_sites
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint, scaled
 from gpu_gafwa.backends.packing.guided_layout import FIRST_TRIP, MARKED_TRIPS, RUINED, SearchData
-from gpu_gafwa.backends.packing.layout import NONE, Problem
+from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
 
 
 class String(NamedTuple):
@@ -89,4 +89,21 @@ def _remove_string(
     remove_sites(problem, firework, route, start, front)
     if spared:
         remove_sites(problem, firework, route, start + spared, length - front)
-    update_route(problem, data, firework, route, (start, min(start + spared, route.size)), NONE)
+    first = _remove_partners(problem, firework, route, start)
+    update_route(problem, data, firework, route, (first, min(start + spared, route.size)), NONE)
+
+
+@only_with("shipments", otherwise=lambda problem, firework, route, start: int64(start))
+def _remove_partners(problem: Problem, firework: Firework, route: Array, start: int) -> int:
+    """Remove the other stop of each shipment that has lost one. Returns the first position that has
+    changed, which is at most `start`.
+    """
+    position = 1
+    while position <= route.size:
+        site = problem.sites[firework.stops[route.first + position].place]
+        if site.ships and firework.locations[site.partner].route == NONE:
+            remove_sites(problem, firework, route, position, 1)
+            start = min(start, position)
+        else:
+            position += 1
+    return start

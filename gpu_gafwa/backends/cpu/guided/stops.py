@@ -3,6 +3,7 @@ rest.
 """
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
+from gpu_gafwa.backends.cpu.costs import travel_time
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.penalties import add_load, empty
 from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
@@ -13,7 +14,8 @@ def link(problem: Problem, route: Array, stop: Array, to: int) -> None:
     """Let the stop lead to another place."""
     leg = problem.legs[stop.place, to]
     route.distance += leg.distance - stop.distance
-    stop.to, stop.distance, stop.time = to, leg.distance, leg.time
+    stop.to, stop.distance = to, leg.distance
+    stop.time = travel_time(problem, problem.vehicles[route.vehicle], leg.time)
 
 
 @inline

@@ -1,0 +1,96 @@
+"""A route's schedule, leg by leg, and what it comes to at the end."""
+
+from typing import NamedTuple
+
+from gpu_gafwa.backends.cpu.compiler import inline, int64
+from gpu_gafwa.backends.cpu.costs import RouteClock, departure
+from gpu_gafwa.backends.cpu.features import only_with
+from gpu_gafwa.backends.cpu.penalties import priced_square
+from gpu_gafwa.backends.cpu.schedule.breaks import AS_BEFORE, Ways, beats, driven_with_breaks
+from gpu_gafwa.backends.cpu.schedule.visits import Drive, Way, at_home, served, stay_at
+from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
+
+
+class Work(NamedTuple):
+    """A route's time at the wheel, its time at sites, and the sum of its sites' `work`."""
+
+    driving: int
+    serving: int
+    worked: int
+
+
+class Schedule(NamedTuple):
+    ways: Ways
+    work: Work
+
+
+class Timed(NamedTuple):
+    """A whole route. Its `cost` is that of its lateness and its work, and its `lateness` includes
+    any time at the wheel beyond the limit. `way` is the best of its ways.
+    """
+
+    way: Way
+    cost: int
+    lateness: int
+
+
+@inline
+def starting_at(moment: int, next_break: int, break_legs: int) -> Schedule:
+    zero = int64(0)
+    way = Way(RouteClock(zero, moment, int64(NEVER)), zero, zero, zero, zero, break_legs)
+    return Schedule(Ways(way, way, False, next_break), Work(zero, zero, zero))
+
+
+@inline
+def once_more(way: Way) -> Schedule:
+    """The start of a second walk, from the departure that the first has found.
+
+    Only that tells how early each stop is.
+    """
+    return starting_at(departure(way.clock), AS_BEFORE, way.break_legs)
+
+
+@only_with("work", otherwise=lambda problem, work, site, travel: work)
+def with_site(problem: Problem, work: Work, site: Array, travel: int) -> Work:
+    serving = work.serving + stay_at(problem, site, travel) * (site.reload == 0)
+    return Work(work.driving + travel, serving, work.worked + site.work)
+
+
+@only_with("work", otherwise=lambda problem, vehicle, work: (0, 0))
+def work_costs(problem: Problem, vehicle: Array, work: Work) -> tuple[int, int]:
+    """What the work costs, and the time at the wheel beyond its limit."""
+    cost = vehicle.driving_cost * work.driving + vehicle.service_cost * work.serving
+    cost += priced_square(work.worked, vehicle.work_rate, vehicle.work_shift)
+    return cost, max(work.driving - vehicle.max_driving, 0)
+
+
+def _without_breaks(problem: Problem, vehicle: Array, ways: Ways, site: Array, leg: Drive) -> Ways:
+    way = served(problem, ways.way, site, leg)
+    return Ways(way, way, False, ways.next_break)
+
+
+@only_with("breaks", otherwise=_without_breaks)
+def _driven(problem: Problem, vehicle: Array, ways: Ways, site: Array, leg: Drive) -> Ways:
+    return driven_with_breaks(problem, vehicle, ways, site, leg)
+
+
+@inline
+def step(problem: Problem, vehicle: Array, schedule: Schedule, site: Array, leg: Drive) -> Schedule:
+    ways = _driven(problem, vehicle, schedule.ways, site, leg)
+    return Schedule(ways, with_site(problem, schedule.work, site, leg.travel))
+
+
+@only_with("breaks", otherwise=lambda problem, vehicle, ways, leg: at_home(ways.way, leg))
+def _best_way_home(problem: Problem, vehicle: Array, ways: Ways, leg: Drive) -> Way:
+    way, rested, both, _ = driven_with_breaks(problem, vehicle, ways, problem.sites[0], leg)
+    return rested if both and beats(rested, way) else way
+
+
+@inline
+def last_step(problem: Problem, vehicle: Array, schedule: Schedule, leg: Drive) -> Timed:
+    way, (driving, serving, worked) = (
+        _best_way_home(problem, vehicle, schedule.ways, leg),
+        schedule.work,
+    )
+    cost, excess = work_costs(problem, vehicle, Work(driving + leg.travel, serving, worked))
+    return Timed(way, way.late_cost + cost, way.overdue + excess)
