@@ -10,6 +10,11 @@ struct RouteClock {
   int busy, ready, latest;
 };
 
+// How long this vehicle takes for a leg of that time, rounded up.
+__device__ inline int travel_time(const Vehicle& vehicle, int time) {
+  return WITH_SPEEDS ? (time * vehicle.pace + (1LL << PACE_BITS) - 1) >> PACE_BITS : time;
+}
+
 __device__ inline RouteClock start_clock(const Vehicle& vehicle, const Site& site, int travel) {
   return {0, larger(vehicle.opens, site.earliest - travel), NEVER};
 }
@@ -49,7 +54,7 @@ __device__ inline CostSum ending(const Problem& problem, const DecodedRoute& rou
   const Vehicle& vehicle = problem.vehicles[route.vehicle];
   Leg leg = leg_home(problem, route.last, end);
   i64 distance = route.distance + leg.distance;
-  int arrival = route.leave + leg.time;
+  int arrival = route.leave + travel_time(vehicle, leg.time);
   int duration = arrival - route.departure;
   RouteMetrics metrics = {distance, duration, arrival - closing(problem, vehicle, end), end};
   return {vehicle.fixed_cost + vehicle.distance_cost * distance + wages(vehicle, duration),

@@ -90,8 +90,16 @@ __device__ inline int metrics_violations(const Vehicle& vehicle, RouteMetrics me
   });
 }
 
+__device__ inline i64 priced_square(int measure, i64 rate, int shift) {
+  return (measure * rate >> SQUARE_BITS) * measure >> shift;
+}
+
+// What a route's duration costs.
 __device__ inline i64 wages(const Vehicle& vehicle, int duration) {
-  return WITH_WAGES ? vehicle.duration_cost * duration : 0;
+  if (!WITH_WAGES) return 0;
+  i64 overtime = vehicle.overtime_cost * larger(duration - vehicle.overtime_after, 0);
+  i64 uneven = priced_square(duration, vehicle.balance_rate, vehicle.balance_shift);
+  return vehicle.duration_cost * duration + overtime + uneven;
 }
 
 __device__ inline i64 metrics_cost(const Penalty* penalties, const Vehicle& vehicle,

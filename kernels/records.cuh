@@ -11,18 +11,33 @@
 #define METRIC_LIMITS Row<Lateness, 1>, Row<Duration, 2>, Row<Distance, 3>
 #define LOADS 0
 #define SKILLS 0
+#define WINDOWS 0
 #define WITH_END 0
 #define WITH_SHIFTS 0
 #define WITH_WAGES 0
 #define WITH_PRIZES 0
 #define WITH_TRIPS 0
 #define WITH_WEIGHTS 0
+#define WITH_WINDOWS 0
+#define WITH_BREAKS 0
+#define WITH_OWN_PRICES 0
+#define WITH_SPEEDS 0
+#define WITH_WORK 0
+#define WITH_SCHEDULE 0
+#define WITH_SHIPMENTS 0
+#define WITH_OVERTIME 0
+#define WITH_BALANCE 0
+#define WITH_ALL_VEHICLES 0
 #define WITH_OPTIMAL_SPLIT 0
 #define SPARKS_IN_PROCESSOR 12
 #endif
 
+#define ABSENT(field) [[maybe_unused]] static constexpr field = 0
+
 namespace gafwa {
 
+[[maybe_unused]] constexpr int MAX_BREAK_WINDOWS = 4;
+[[maybe_unused]] constexpr int MAX_BREAKS = 4;
 [[maybe_unused]] constexpr int LAST = 16384;
 [[maybe_unused]] constexpr int NONE = 65535;
 [[maybe_unused]] constexpr int NEVER = 1073741824;
@@ -30,6 +45,17 @@ namespace gafwa {
 [[maybe_unused]] constexpr i64 UNUSED = 9223372036854775807;
 [[maybe_unused]] constexpr i64 REQUIRED = 9223372036854775807;
 [[maybe_unused]] constexpr int MALFORMED = -1;
+[[maybe_unused]] constexpr int UNTIL = 0;
+[[maybe_unused]] constexpr int EARLIEST = 1;
+[[maybe_unused]] constexpr int LATEST = 2;
+[[maybe_unused]] constexpr int OPENS = 3;
+[[maybe_unused]] constexpr int DEADLINE = 4;
+[[maybe_unused]] constexpr int WINDOW_WORDS = 5;
+[[maybe_unused]] constexpr int MOST_BREAKS = 4;
+[[maybe_unused]] constexpr int BREAK_WORDS = 9;
+[[maybe_unused]] constexpr int BREAKS_WORDS = 45;
+[[maybe_unused]] constexpr int PACE_BITS = 32;
+[[maybe_unused]] constexpr int SQUARE_BITS = 29;
 [[maybe_unused]] constexpr int START = 0;
 [[maybe_unused]] constexpr int PARENTS = 1;
 [[maybe_unused]] constexpr int CROSSING = 2;
@@ -64,9 +90,33 @@ struct alignas(16) Site {
   int deadline;
 #if KINDS
   int release;
+#else
+  ABSENT(int release);
 #endif
 #if KINDS
   int reload;
+#else
+  ABSENT(int reload);
+#endif
+#if WITH_SHIPMENTS
+  int partner;
+#else
+  ABSENT(int partner);
+#endif
+#if WITH_SHIPMENTS
+  int ships;
+#else
+  ABSENT(int ships);
+#endif
+#if WITH_WORK
+  int setup;
+#else
+  ABSENT(int setup);
+#endif
+#if WITH_WORK
+  int work;
+#else
+  ABSENT(int work);
 #endif
   u16 host;
   u16 nearest;
@@ -74,6 +124,18 @@ struct alignas(16) Site {
   u16 nearest_vehicle;
 #if WITH_PRIZES
   i64 prize;
+#else
+  ABSENT(i64 prize);
+#endif
+#if WITH_OWN_PRICES
+  i64 own_early_price;
+#else
+  ABSENT(i64 own_early_price);
+#endif
+#if WITH_OWN_PRICES
+  i64 own_late_price;
+#else
+  ABSENT(i64 own_late_price);
 #endif
 #if LOADS
   int loads[LOADS];
@@ -87,12 +149,50 @@ struct alignas(16) Site {
 #if KINDS
   int collects[KINDS];
 #endif
+#if WINDOWS
+  int time_windows[WINDOWS * WINDOW_WORDS];
+#endif
 };
 
 struct Vehicle {
   i64 fixed_cost;
   i64 distance_cost;
   i64 duration_cost;
+#if WITH_SPEEDS
+  i64 pace;
+#else
+  ABSENT(i64 pace);
+#endif
+#if WITH_OVERTIME
+  i64 overtime_cost;
+#else
+  ABSENT(i64 overtime_cost);
+#endif
+#if WITH_WORK
+  i64 driving_cost;
+#else
+  ABSENT(i64 driving_cost);
+#endif
+#if WITH_WORK
+  i64 service_cost;
+#else
+  ABSENT(i64 service_cost);
+#endif
+#if WITH_BALANCE
+  i64 balance_rate;
+#else
+  ABSENT(i64 balance_rate);
+#endif
+#if WITH_WORK
+  i64 work_rate;
+#else
+  ABSENT(i64 work_rate);
+#endif
+#if WITH_ALL_VEHICLES
+  i64 unused_penalty;
+#else
+  ABSENT(i64 unused_penalty);
+#endif
   int depot;
   int count;
   int opens;
@@ -100,6 +200,26 @@ struct Vehicle {
   int max_duration;
   int max_distance;
   int closes;
+#if WITH_OVERTIME
+  int overtime_after;
+#else
+  ABSENT(int overtime_after);
+#endif
+#if WITH_WORK
+  int max_driving;
+#else
+  ABSENT(int max_driving);
+#endif
+#if WITH_BALANCE
+  int balance_shift;
+#else
+  ABSENT(int balance_shift);
+#endif
+#if WITH_WORK
+  int work_shift;
+#else
+  ABSENT(int work_shift);
+#endif
   u16 end;
   u16 bound;
 #if LOADS
@@ -110,6 +230,9 @@ struct Vehicle {
 #endif
 #if KINDS
   int capacities[KINDS];
+#endif
+#if WITH_BREAKS
+  int breaks[BREAKS_WORDS];
 #endif
 };
 

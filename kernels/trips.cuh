@@ -13,10 +13,11 @@ __device__ inline RouteClock wait_for_release(RouteClock clock, int release, con
   return {clock.busy, ready, clock.latest};
 }
 
-#if WITH_TRIPS
 __device__ inline bool is_reload(const Site& site) { return site.reload; }
-__device__ inline int release_of(const Site& site) { return site.release; }
+__device__ inline bool is_pickup(const Site& site) { return site.ships > 0; }
+__device__ inline bool is_delivery(const Site& site) { return site.ships < 0; }
 
+#if WITH_TRIPS
 // Extends the open trip to the site, and adds any new overload to the route's.
 __device__ inline void carry(const Vehicle& vehicle, int* cargo, const Site& site) {
   for (int kind = 0; kind < KINDS; ++kind) {
@@ -28,8 +29,6 @@ __device__ inline void carry(const Vehicle& vehicle, int* cargo, const Site& sit
   }
 }
 #else
-__device__ inline bool is_reload(const Site&) { return false; }
-__device__ inline int release_of(const Site&) { return 0; }
 __device__ inline void carry(const Vehicle&, int*, const Site&) {}
 #endif
 

@@ -85,6 +85,20 @@ __device__ inline int first_lane(bool test) {
   return mask ? __ffs(mask) - 1 : WARP_SIZE;
 }
 
+// The highest lane up to this one in which the test holds, or -1.
+__device__ inline int last_lane_so_far(bool test) {
+  return WARP_SIZE - 1 - __clz(ballot(test) & (FULL_MASK >> (WARP_SIZE - 1 - lane())));
+}
+
+// A running sum that goes on from `total`, which becomes the sum of all. Zeros cost no shuffles.
+template <class T>
+__device__ T running_total(T& total, T value) {
+  if (!ballot(value)) return total;
+  T sum = total + running_sum(value);
+  total = from_lane(sum, WARP_SIZE - 1);
+  return sum;
+}
+
 // How many of the lanes in the mask are below this one.
 __device__ inline int count_below(unsigned mask) { return __popc(mask & ((1u << lane()) - 1)); }
 

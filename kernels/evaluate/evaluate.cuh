@@ -25,19 +25,47 @@ __device__ inline void choose_ends(const Problem& problem, Scratch scratch, cons
   }
 }
 
+// The penalty for a route that the fleet has no vehicle for, by the times of the split.
+__device__ inline i64 surplus_of(const Problem& problem, Scratch scratch, int index, int sent) {
+  const DecodedRoute& route = scratch.routes[index];
+  if (sent < problem.vehicles[route.vehicle].count) return 0;
+  int load = scratch.loads[index].cargo[CAPACITY];
+  return surplus_penalty(problem.penalties, load, route.leave - route.departure);
+}
+
+// Gives each route its end and its times by the general schedule, and returns this thread's share
+// of their cost. A route is first driven to its likeliest end, to choose an end by those times.
+__device__ inline CostSum drive_routes(const Problem& problem, Scratch scratch, const Team& team,
+                                       bool marked) {
+  CostSum costs = {0, 0};
+  team.each_route(problem, scratch, [&](int index, int sent) {
+    DecodedRoute& route = scratch.routes[index];
+    const Vehicle& vehicle = problem.vehicles[route.vehicle];
+    costs.penalty += surplus_of(problem, scratch, index, sent);
+    route.end = vehicle.bound ? vehicle.end : problem.sites[route.last].nearest_parking;
+    drive_route(problem, scratch, index);
+  });
+  choose_ends(problem, scratch, team, marked);
+  team.each_route(problem, scratch,
+                  [&](int index, int) { costs += drive_route(problem, scratch, index); });
+  return costs;
+}
+
 // This thread's share of the cost of the routes, the parking and the left-out sites.
 __device__ inline CostSum route_costs(const Problem& problem, Scratch scratch, const Team& team) {
   CostSum costs = {0, 0};
   team.each_route(problem, scratch, [&](int index, int sent) {
     const DecodedRoute& route = scratch.routes[index];
     const Vehicle& vehicle = problem.vehicles[route.vehicle];
-    const int* cargo = scratch.loads[index].cargo;
     costs += ending(problem, route, route.end);
-    costs.penalty += cargo_penalty(problem.penalties, vehicle, cargo);
-    if (sent >= vehicle.count)
-      costs.penalty +=
-          surplus_penalty(problem.penalties, cargo[CAPACITY], route.leave - route.departure);
+    costs.penalty += cargo_penalty(problem.penalties, vehicle, scratch.loads[index].cargo);
+    if (!WITH_SCHEDULE) costs.penalty += surplus_of(problem, scratch, index, sent);
   });
+  FOR_EACH_THREAD(kind, WITH_ALL_VEHICLES ? problem.vehicle_count : 0) {
+    const Vehicle& vehicle = problem.vehicles[kind];
+    int sent = scratch.route_ends[kind] - scratch.start(kind);
+    costs.penalty += vehicle.unused_penalty * larger(vehicle.count - sent, 0);
+  }
   FOR_EACH_THREAD(end, problem.depot_count) {
     int unparked = larger(scratch.depot_states[end].parked - problem.depots[end].parking, 0);
     costs.penalty += unparked * problem.rules.violation_penalty;
@@ -68,7 +96,10 @@ __device__ inline i64 decode(const Problem& problem, Scratch scratch, const Team
   FOR_EACH_THREAD(end, problem.depot_count) scratch.depot_states[end].parked = 0;
   CostSum share = problem.rules.waits ? split<true>(problem, scratch, team, marked)
                                       : split<false>(problem, scratch, team, marked);
-  choose_ends(problem, scratch, team, marked);
+  if (WITH_SCHEDULE)
+    share = drive_routes(problem, scratch, team, marked);
+  else
+    choose_ends(problem, scratch, team, marked);
   share += route_costs(problem, scratch, team);
   add_up(share, scratch);
   return scratch.costs->scored();

@@ -9,6 +9,8 @@ namespace gafwa {
 
 __device__ inline i64 end_price(const Problem& problem, const DecodedRoute& route, int end) {
   CostSum costs = ending(problem, route, end);
+  const Vehicle& vehicle = problem.vehicles[route.vehicle];
+  costs.cost += vehicle.driving_cost * travel_time(vehicle, leg_home(problem, route.last, end).time);
   return costs.cost + costs.penalty + (costs.penalty ? problem.rules.ceiling * 4 : 0);
 }
 

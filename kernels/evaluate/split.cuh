@@ -5,7 +5,7 @@
 // overlap, and all types are split side by side, at a cost that does not depend on the number of
 // routes.
 #pragma once
-#include "scratch.cuh"
+#include "driving.cuh"
 
 namespace gafwa {
 
@@ -62,16 +62,8 @@ struct SplitStop {
 
 // The release time of the trip that begins at this position of a marked chromosome, or UNDER_WAY.
 __device__ inline int release_at(const Problem& problem, Scratch scratch, int position) {
-  auto ends_trip = [&](int at) {
-    return scratch.sites[at] >= MARKED || is_reload(problem.sites[scratch.site(at)]);
-  };
-  if (position && !ends_trip(position - 1)) return UNDER_WAY;
-  int release = 0;
-  for (int at = position; at < problem.site_count; ++at) {
-    release = larger(release, release_of(problem.sites[scratch.site(at)]));
-    if (ends_trip(at)) break;
-  }
-  return release;
+  bool sets_out = !position || ends_trip(problem, scratch, position - 1);
+  return sets_out ? latest_release(problem, scratch, position) : UNDER_WAY;
 }
 
 __device__ inline SplitStop look_up(const Problem& problem, Scratch scratch, const Vehicle& vehicle,

@@ -200,14 +200,45 @@ __device__ void remove_sites(Draft& draft, int count, RemovedAt removed_at) {
   draft.pending += count;
 }
 
-// Puts a site at a position, counted from 1.
-__device__ inline void insert(Draft& draft, int site, int name, int position) {
-  int vehicle = name;
-  if (name < draft.problem.vehicle_count) name = allocate_route(draft);
+// A route, or NONE, and a position in it, counted from 1. A shipment has so many stops `between`
+// its pickup at that position and its delivery.
+struct Choice {
+  int route, position, between;
+};
+
+// Puts a site into a route, with its delivery if it is a shipment's pickup.
+__device__ inline void insert(Draft& draft, int site, Choice choice) {
+  int name = choice.route < draft.problem.vehicle_count ? allocate_route(draft) : choice.route;
   Route route = draft.route(name);
-  const Stop* stops = draft.stops_of(route);
-  rewrite(draft, name, route, route.size ? route.vehicle : vehicle, route.size + 1,
-          [=](int at) { return at == position ? site : stops[at - (at > position)].place; });
+  const Stop* old = draft.stops_of(route);
+  int vehicle = route.size ? route.vehicle : choice.route, position = choice.position;
+  auto with_site = [=](int at) { return at == position ? site : old[at - (at > position)].place; };
+#if WITH_SHIPMENTS
+  // Sites may move on by two positions. So they are put in their places first, from the last one.
+  const Site& new_site = draft.problem.sites[site];
+  int second = is_pickup(new_site) ? position + 1 + choice.between : NEVER;
+  route.size += 1 + is_pickup(new_site);
+  make_room(draft, route);
+  Stop* stops = draft.stops_of(route);
+  for (int last = route.size; last > 0; last -= WARP_SIZE) {
+    int at = larger(last - lane(), 1);
+    int place = at == second ? new_site.partner : with_site(at - (at > second));
+    __syncwarp();
+    if (lane() < last) stops[at].place = place;
+  }
+  rewrite(draft, name, route, vehicle, route.size, [=](int at) { return stops[at].place; });
+#else
+  rewrite(draft, name, route, vehicle, route.size + 1, with_site);
+#endif
+}
+
+// Whether a trip could end after this stop, with no shipment left aboard.
+__device__ inline bool may_cut_after([[maybe_unused]] const Stop& stop) {
+#if WITH_SHIPMENTS
+  return !stop.aboard;
+#else
+  return true;
+#endif
 }
 
 // Removes a route, and leaves all its sites pending.

@@ -25,9 +25,9 @@ struct Parking {
 __device__ inline RouteMetrics metrics_to(const Problem& problem, Parking parking,
                                      const Vehicle& vehicle, Homeward homeward, int end) {
   Leg leg = leg_home(problem, homeward.last, end);
+  int travel = travel_time(vehicle, leg.time);
   return {parking.ends_by_distance ? homeward.distance + leg.distance : 0,
-          homeward.left.busy + leg.time,
-          homeward.left.leave + leg.time - closing(problem, vehicle, end), end};
+          homeward.left.busy + travel, homeward.left.leave + travel - closing(problem, vehicle, end), end};
 }
 
 // The nearest depot if it has a space and breaks no limit, and else the cheapest that has a space.

@@ -25,16 +25,18 @@ __device__ inline void splice(Draft& draft, Splices splices) {
 }
 
 // 2-opt*: goes on from the site to a good successor on another route, which takes the site's old
-// tail.
+// tail. Neither route is cut while a shipment is aboard.
 __device__ inline Splices exchange_tails(const Draft& draft, int site, i64 key) {
   int neighbours = draft.data.parameters.neighbour_count,
       width = 2 * neighbours + draft.data.parameters.new_route_types;
   const u16* successors = draft.data.neighbours + site * width + neighbours;
   Location location = draft.plan.locations[site];
+  if (!may_cut_after(draft.plan.stops[location.at])) return {};
   for (int first = randint(key, 0, (neighbours + 1) >> 1); first < neighbours; first += WARP_SIZE) {
     Location next =
         first + lane() < neighbours ? draft.plan.locations[successors[first + lane()]] : location;
-    int source = first_lane(next.route != location.route && !is_left_out(next));
+    bool elsewhere = next.route != location.route && !is_left_out(next);
+    int source = first_lane(elsewhere && may_cut_after(draft.plan.stops[next.at - 1]));
     if (source == WARP_SIZE) continue;
     next = {from_lane(next.at, source), from_lane(next.route, source)};
     const Route &own = draft.plan.routes[location.route], &other = draft.plan.routes[next.route];
@@ -77,10 +79,10 @@ __device__ inline void open_route(Draft& draft, i64 key) {
   int turn = randint(key, 2, draft.pending), site = pending[turn];
   int vehicle = draw(key, 3) & 1 ? draft.problem.sites[site].nearest_vehicle
                                  : vehicle_near(draft.problem, site, key);
-  if (!can_open(draft, vehicle)) return;
+  if (is_delivery(draft.problem.sites[site]) || !can_open(draft, vehicle)) return;
   --draft.pending;
   serially([&] { pending[turn] = pending[draft.pending]; });
-  insert(draft, site, vehicle, 1);
+  insert(draft, site, {vehicle, 1});
 }
 
 }  // namespace gafwa

@@ -38,7 +38,8 @@ __device__ inline void reinsert_optional_near(Draft& draft, int centre, i64 key)
                    ? draft.data.nearest[centre * parameters.nearest_count + rank]
                    : NONE;
     bool left_out = site != NONE && is_left_out(draft.plan.locations[site]) &&
-                  !is_reload(draft.problem.sites[site]);
+                    !is_reload(draft.problem.sites[site]) &&
+                    !is_delivery(draft.problem.sites[site]);
     unsigned mask = ballot(left_out);
     reinsert_optional(draft, left_out && count_below(mask) < wanted ? site : NONE);
     wanted -= __popc(mask);

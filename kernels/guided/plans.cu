@@ -18,7 +18,8 @@ __device__ inline void empty_routes(const Problem& problem, const Firework& plan
       const Vehicle& vehicle = problem.vehicles[slot];
       Stop head = {problem.site_count + vehicle.depot, problem.site_count + given_end(vehicle)};
       timing::begin(head, vehicle);
-      route.vehicle = route.first = slot, route.time_cost = -vehicle.fixed_cost;
+      route.vehicle = route.first = slot;
+      route.time_cost = vehicle.unused_penalty - vehicle.fixed_cost;
       plan.stops[slot] = head, plan.free[slot] = vehicle.count;
     }
     plan.routes[slot] = route;
@@ -106,6 +107,10 @@ __device__ inline void add_up(const Problem& problem, const Firework& plan) {
   }
   FOR_EACH_LANE(site, WITH_PRIZES ? problem.site_count : 0) {
     if (plan.locations[site].route == NONE) cost += uncollected_prize(problem, site);
+  }
+  // The plan pays for all vehicles as unused, and each route takes its own off again.
+  FOR_EACH_LANE(kind, WITH_ALL_VEHICLES ? problem.vehicle_count : 0) {
+    cost += problem.vehicles[kind].count * problem.vehicles[kind].unused_penalty;
   }
   cost = warp_sum(cost), violations = warp_sum(violations);
   serially([&] { plan.state->cost = cost, plan.state->infeasible_routes = violations; });

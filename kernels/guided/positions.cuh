@@ -87,7 +87,10 @@ struct AllPositions {
   __device__ Location after(const Draft& draft, int index) const {
     for (int ruined = 0; reload; ++ruined) {
       const Route& route = draft.shared.routes[ruined];
-      if (index < positions_in(route)) return {route.first + index, DRAFTED + ruined};
+      if (index < positions_in(route)) {
+        bool is_free = may_cut_after(draft.stops_of(route)[index]);
+        return {route.first + index, is_free ? DRAFTED + ruined : NONE};
+      }
       index -= positions_in(route);
     }
     if (index < usual.count) return usual.after(draft, index);

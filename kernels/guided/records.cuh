@@ -12,9 +12,8 @@
 namespace gafwa {
 
 [[maybe_unused]] constexpr int RELEASE = 0;
-[[maybe_unused]] constexpr int DELIVERED = 1;
-[[maybe_unused]] constexpr int COLLECTED = 2;
-[[maybe_unused]] constexpr int PEAK = 3;
+[[maybe_unused]] constexpr int LOAD = 1;
+[[maybe_unused]] constexpr int PEAK = 2;
 [[maybe_unused]] constexpr int WEIGHT_BITS = 4;
 [[maybe_unused]] constexpr int MOST_WEIGHT = 256;
 [[maybe_unused]] constexpr int TOUCHED = 1;
@@ -27,6 +26,7 @@ namespace gafwa {
 [[maybe_unused]] constexpr int MOST_PENDING = 128;
 [[maybe_unused]] constexpr int MOST_RUINED_ROUTES = 6;
 [[maybe_unused]] constexpr int RELOAD_ROUTES = 4;
+[[maybe_unused]] constexpr int DELIVERY_BLINKS = 131072;
 [[maybe_unused]] constexpr int MEMBER_BITS = 16;
 [[maybe_unused]] constexpr int NEIGHBOURS = 0;
 [[maybe_unused]] constexpr int DEPOT_ARCS = 1;
@@ -95,16 +95,52 @@ struct alignas(16) Stop {
   int to;
   int distance;
   int time;
-  int leave;
   int busy;
   int ready;
   int latest;
+  int next;
+  int due;
   int start;
   int finish;
   int trip;
-  int overload;
+#if WITH_SHIPMENTS
+  int aboard;
+#else
+  ABSENT(int aboard);
+#endif
+#if WITH_WORK
+  int driving;
+#else
+  ABSENT(int driving);
+#endif
+#if WITH_WORK
+  int serving;
+#else
+  ABSENT(int serving);
+#endif
+#if WITH_WORK
+  int worked;
+#else
+  ABSENT(int worked);
+#endif
+#if WITH_BREAKS
+  int resume;
+#else
+  ABSENT(int resume);
+#endif
+#if WITH_BREAKS
+  int next_break;
+#else
+  ABSENT(int next_break);
+#endif
   i64 late_cost;
   i64 overdue;
+  i64 early_cost;
+#if WITH_BREAKS
+  i64 break_legs;
+#else
+  ABSENT(i64 break_legs);
+#endif
   int before[SUMMARY];
   int after[SUMMARY];
 };
@@ -206,9 +242,13 @@ struct alignas(16) Route {
   u16 marks;
 #if WITH_WEIGHTS
   u16 cargo_counter;
+#else
+  ABSENT(u16 cargo_counter);
 #endif
 #if WITH_WEIGHTS
   u16 time_counter;
+#else
+  ABSENT(u16 time_counter);
 #endif
   int first;
   int size;

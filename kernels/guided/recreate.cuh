@@ -1,7 +1,7 @@
 // The recreate step of SISR: greedy insertion of each pending site, with blinks.
 #pragma once
 #include "optional.cuh"
-#include "pricing.cuh"
+#include "pairs.cuh"
 
 namespace gafwa {
 
@@ -49,21 +49,32 @@ __device__ inline void look_ahead(const Draft& draft, int last) {
   __syncwarp();
 }
 
-// Places the queued sites from the last on, and says whether the cost stayed under the limit.
+__device__ inline Choice cheapest_place(const Draft& draft, RemovedSite removed, i64 cutoff,
+                                        const i64& key) {
+  const Site& site = draft.problem.sites[removed.site];
+#if WITH_SHIPMENTS
+  if (is_pickup(site))
+    return cheapest_insertion(draft, removed, cutoff, PairPricer{draft, removed.site, key});
+#endif
+  return cheapest_insertion(draft, removed, cutoff, SitePricer{draft, removed.site, site, key});
+}
+
+// Places the queued sites from the last on, and says whether the cost stayed under the limit. A
+// shipment's delivery is placed with its pickup.
 __device__ inline bool place_all(Draft& draft) {
   const Queue& queue = draft.shared.queue;
   for (int out = draft.pending - 1; out >= 0; --out) {
     if (out == draft.pending - 1 || out % AHEAD == AHEAD - 1) look_ahead(draft, out);
+    if (is_delivery(draft.problem.sites[queue.sites[out]])) continue;
     const auto& ahead = queue.ahead[out % AHEAD];
     i64 slack = queue.terms.limit - draft.cost + out * draft.data.parameters.grace;
     i64 cutoff = cutoff_for(draft, queue.sites[out], slack, out);
-    Choice choice =
-        cheapest_insertion(draft, {queue.sites[out], ahead.origin}, cutoff, ahead.blinks);
+    Choice choice = cheapest_place(draft, {queue.sites[out], ahead.origin}, cutoff, ahead.blinks);
     if (choice.route == NONE) {
       if (leave_out(draft, queue.sites[out], slack)) continue;
       return false;
     }
-    insert(draft, queue.sites[out], choice.route, choice.position);
+    insert(draft, queue.sites[out], choice);
   }
   return draft.cost < queue.terms.limit;
 }

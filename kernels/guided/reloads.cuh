@@ -44,17 +44,18 @@ __device__ inline void add_reload(Draft& draft, int centre, i64 key) {
   opens = opens && draft.pending && location.route != NONE;
   int reload_node = free_reload_node(draft, opens && draw(key, 4) & 1 ? other_site : centre, key);
   if (reload_node == NONE) return;
-  if (!opens) return reinsert_optional(draft, lane() ? NONE : reload_node);
   u16* pending = draft.global.pending;
+  int turn = randint(key, 5, draft.pending), site = opens ? pending[turn] : 0;
+  if (!opens || draft.problem.sites[site].ships)
+    return reinsert_optional(draft, lane() ? NONE : reload_node);
   bool at_start = randint(key, 6, 2) == 0;
-  int turn = randint(key, 5, draft.pending), site = pending[turn];
   int slot = draft.route(location.route).slot, position = border(draft, location, at_start) + 1;
   --draft.pending;
   serially([&] { pending[turn] = pending[draft.pending]; });
 #pragma unroll 1
   for (int second = 0; second < 2; ++second)
-    insert(draft, second ? site : reload_node, draft.in_slot(slot),
-           position + (second && !at_start));
+    insert(draft, second ? site : reload_node,
+           {draft.in_slot(slot), position + (second && !at_start)});
 }
 #else
 __device__ inline Splices exchange_trips(const Draft&, int, i64) { return {}; }

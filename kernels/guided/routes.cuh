@@ -15,7 +15,7 @@ __device__ inline void reprice(const Penalty* penalties, const Vehicle& vehicle,
   }
   route.time_cost *= time_weight(route), route.cargo_penalty *= cargo_weight(route);
   route.cost = vehicle.fixed_cost + vehicle.distance_cost * route.distance;
-  route.cost += route.cargo_penalty + route.time_cost;
+  route.cost += route.cargo_penalty + route.time_cost - vehicle.unused_penalty;
 }
 
 // Only missing roads take a route's length past 32 bits.
@@ -46,7 +46,7 @@ __device__ void update_route(const Problem& problem, const Penalty* penalties, R
     visit.at_site = position && position <= route.size;
     visit.site = visit.at_site ? problem.sites[stop.place] : ANYWHERE;
     Leg leg = position < route.size ? leg_between(problem, stop.place, stop.to) : Leg{0, 0};
-    stop.distance = leg.distance, stop.time = leg.time;
+    stop.distance = leg.distance, stop.time = travel_time(vehicle, leg.time);
     if (visit.at_site) note(stop.place, position);
     int step = visit.site.service + leg.time, onward = driven + running_sum(step);
     visit.driven = onward - step;
@@ -62,15 +62,17 @@ __device__ void update_route(const Problem& problem, const Penalty* penalties, R
 #if WITH_TRIPS
   if (visit.position <= route.size) stops[visit.position] = stop;
   scanner.complete(problem, vehicle, route, stops);
-  if (visit.position <= route.size) stop = stops[visit.position];
 #endif
   int last = from_lane(stop.place, route.size - first);
   int nearest = from_lane(int(visit.site.nearest_parking), route.size - first);
   route.end = end_for(vehicle, Homeward{last, nearest, scanner.leaving(), route.distance});
   Leg home = leg_home(problem, last, route.end);
+  route.distance += home.distance, home.time = travel_time(vehicle, home.time);
+#if WITH_TRIPS
+  scanner.finish(problem, vehicle, route, stops, home);
+#else
   if (visit.position == route.size)
     stop.to = problem.site_count + route.end, stop.distance = home.distance, stop.time = home.time;
-  route.distance += home.distance;
   scanner.finish(problem, vehicle, route, home.time);
   for (;; first -= WARP_SIZE) {
     scanner.look_back(problem, route, stops, stop, visit);
@@ -81,6 +83,7 @@ __device__ void update_route(const Problem& problem, const Penalty* penalties, R
     visit.at_site = visit.position;
     visit.site = visit.at_site ? problem.sites[stop.place] : ANYWHERE;
   }
+#endif
   reprice(penalties, vehicle, route);
 }
 

@@ -23,6 +23,32 @@ __device__ inline Segment segment_at(const Draft& draft, const Route& route, Loc
 #endif
 }
 
+// Leaves the other stop of each shipment pending that has lost one. Of the sites that `site_at`
+// names, those that stay are put in their places, and their count is returned.
+template <class SiteAt>
+__device__ int remove_partners(Draft& draft, int name, Stop* stops, int size, SiteAt site_at) {
+  int kept = 0;
+  __syncwarp();
+  for (int first = 0; first < size; first += WARP_SIZE) {
+    bool present = first + lane() < size;
+    int site = present ? site_at(first + lane() + 1) : 0;
+    const Site& own = draft.problem.sites[site];
+    bool goes = present && own.ships && draft.locate(own.partner).route == NONE;
+    unsigned going = ballot(goes), staying = ballot(present && !goes);
+    int position = kept + count_below(staying) + 1;
+    __syncwarp();
+    if (goes) {
+      draft.global.pending[draft.pending + count_below(going)] = site;
+      draft.global.locations[site] = {origin_in(name, position), NONE};
+    } else if (present) {
+      stops[position].place = site;
+    }
+    kept += __popc(staying), draft.pending += __popc(going);
+    __syncwarp();
+  }
+  return kept;
+}
+
 __device__ inline void remove_string(Draft& draft, Location location, int longest, WarpRng rng) {
   Route route = draft.route(location.route);
   const Stop* stops = draft.stops_of(route);
@@ -41,9 +67,17 @@ __device__ inline void remove_string(Draft& draft, Location location, int longes
     return RemovedSite{stops[cut + index].place, origin_in(name, cut)};
   });
   route.marks |= mark;
-  rewrite(draft, name, route, route.vehicle, route.size - length, [=](int at) {
+  auto site_at = [=](int at) {
     return stops[at + (at < start ? 0 : at < start + spared ? front : length)].place;
-  });
+  };
+#if WITH_SHIPMENTS
+  make_room(draft, route);
+  Stop* own = draft.stops_of(route);
+  int kept = remove_partners(draft, name, own, route.size - length, site_at);
+  rewrite(draft, name, route, route.vehicle, kept, [=](int at) { return own[at].place; });
+#else
+  rewrite(draft, name, route, route.vehicle, route.size - length, site_at);
+#endif
 }
 
 __device__ inline void ruin(Draft& draft, int centre, i64 key, i64 common, unsigned size) {

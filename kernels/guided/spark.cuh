@@ -55,6 +55,10 @@ __device__ inline void build(Draft& draft) {
     return RemovedSite{draft.shared.queue.sites[index] =
                            draft.plan.unplaced[unplaced - count + index]};
   });
+  // A delivery may be in the plan already, since it is placed with its pickup.
+  FOR_EACH_LANE(index, WITH_SHIPMENTS ? count : 0) {
+    draft.global.locations[draft.shared.queue.sites[index]].route = 0;
+  }
   __syncwarp();
 }
 

@@ -5,7 +5,6 @@
 
 namespace gafwa {
 
-#if WITH_WEIGHTS
 __device__ inline int cargo_weight(const Route& route) {
   return 1 + (route.cargo_counter >> WEIGHT_BITS);
 }
@@ -14,6 +13,7 @@ __device__ inline int time_weight(const Route& route) {
   return 1 + (route.time_counter >> WEIGHT_BITS);
 }
 
+#if WITH_WEIGHTS
 __device__ inline void keep_weights(Route& route, const Route& old) {
   route.cargo_counter = old.cargo_counter, route.time_counter = old.time_counter;
 }
@@ -27,8 +27,6 @@ __device__ inline void adapt_weights(const SearchData& data, Route& route) {
   route.time_counter = adapted(route.time_counter, route.time_cost > 0);
 }
 #else
-__device__ inline int cargo_weight(const Route&) { return 1; }
-__device__ inline int time_weight(const Route&) { return 1; }
 __device__ inline void keep_weights(Route&, const Route&) {}
 __device__ inline void adapt_weights(const SearchData&, Route&) {}
 #endif

@@ -91,6 +91,7 @@ UNCHECKED void call(void (*kernel)(T...), void** values) {
 #define __float_as_int(value) __builtin_bit_cast(int, value)
 #define __popc __builtin_popcount
 #define __ffs __builtin_ffs
+inline int __clz(unsigned bits) { return bits ? __builtin_clz(bits) : 32; }
 
 template <class T>
 UNCHECKED void atomicMin(T* place, T value) {

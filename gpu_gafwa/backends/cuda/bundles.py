@@ -20,7 +20,6 @@ from gpu_gafwa.backends.packing.guided_layout import (
     sizes_for,
 )
 from gpu_gafwa.backends.packing.layout import PENALTY, Array, Problem
-from gpu_gafwa.backends.packing.limits import length_of
 
 DRAFT_BYTES = 3840
 """Shared memory for a draft, so that a block of sixteen warps fits into 64 KB."""
@@ -137,7 +136,7 @@ def working_memory(problem: Problem, config: GuidedConfig) -> tuple[Firework, Pr
     sites, sizes = len(problem.sites), sizes_for(problem)
     of_firework, of_spark = partial(Rows, config.size), partial(Rows, config.lanes)
     firework = Firework(
-        stops=of_firework(6 * sizes.plan, _stop_record(problem, config)),
+        stops=of_firework(6 * sizes.plan, records.stop_record_for(problem, config.timing)),
         routes=of_firework(sizes.slots, records.route_record_for(problem)),
         locations=of_firework(sites, records.LOCATION),
         free=of_firework(len(problem.vehicles) + len(problem.depots), np.dtype(np.int32)),
@@ -163,7 +162,7 @@ def global_scratch_for(explosions: Sequence[Explosion], warps: int) -> GlobalScr
     sites = max(len(explosion.problem.sites) for explosion in explosions)
     sizes = [sizes_for(explosion.problem) for explosion in explosions]
     slots, draft = max(size.slots for size in sizes), max(size.draft for size in sizes)
-    stop = _stop_record(explosions[0].problem, explosions[0].config)
+    stop = records.stop_record_for(explosions[0].problem, explosions[0].config.timing)
     return GlobalScratch(
         stops=Rows(warps, draft + DRAFT_BYTES // stop.itemsize, stop),
         routes=Rows(warps, slots, records.route_record_for(explosions[0].problem)),
@@ -174,7 +173,3 @@ def global_scratch_for(explosions: Sequence[Explosion], warps: int) -> GlobalScr
 
 def bytes_in(*bundles: Iterable[Rows]) -> int:
     return sum(rows.nbytes for bundle in bundles for rows in bundle)
-
-
-def _stop_record(problem: Problem, config: GuidedConfig) -> np.dtype:
-    return records.stop_record(config.timing, length_of(problem, "delivers"))

@@ -18,10 +18,12 @@ from gpu_gafwa.bundled import bundled
 
 _TYPES = {"int64": "i64", "int32": "int", "uint16": "u16"}
 _NOTICE = "// Written by cuda/records.py from {}, which explain them.\n#pragma once\n"
-_IF_USED = {"loads": "LOADS", "skills": "SKILLS", "prize": "WITH_PRIZES"}
+_IF_USED = {field: f"WITH_{feature.upper()}" for field, feature in layout.FEATURE_OF.items()}
+_IF_USED |= {"loads": "LOADS", "skills": "SKILLS", "time_windows": "WINDOWS"}
 _IF_USED |= dict.fromkeys(("release", "reload", "delivers", "collects", "capacities"), "KINDS")
 _IF_USED |= dict.fromkeys(("cargo_counter", "time_counter"), "WITH_WEIGHTS")
 _LENGTHS = _IF_USED | {"cargo": "CARGO", "before": "SUMMARY", "after": "SUMMARY"}
+_LENGTHS |= {"time_windows": "WINDOWS * WINDOW_WORDS", "breaks": "BREAKS_WORDS"}
 _LOADED_WHOLE = ("Site", "Leg", "Stop", "Location", "Route")
 """These structs are aligned to their size, up to 16 bytes, so that few wide loads fetch them."""
 
@@ -42,21 +44,24 @@ def _c_type(hint: Any) -> str | None:
     return annotations[0] if annotations else None
 
 
-def limit_macros(names: Iterable[str], skill_words: int = 1, kinds: int = 1) -> str:
+def limit_macros(
+    names: Iterable[str], skill_words: int = 1, kinds: int = 1, windows: int = 2
+) -> str:
     """The macros that compile those limits and features in, and no others."""
     used = list(names)
     kinds *= "trips" in used
     cargo, metrics = (limits.numbered(used, kind) for kind in (limits.CARGO, limits.METRIC))
-    features = "end", *limits.FEATURES, limits.OPTIMAL_SPLIT
+    features = "end", *limits.FEATURES, *limits.DAY_FEATURES, limits.OPTIMAL_SPLIT
     macros = {
         "LIMITS": len(limits.rows(used)),
         "CARGO": len(cargo) + 2 * kinds,
         "KINDS": kinds,
-        "SUMMARY": 1 + 3 * kinds,
+        "SUMMARY": 1 + 2 * kinds,
         "CARGO_LIMITS": _listed(cargo),
         "METRIC_LIMITS": _listed(metrics),
         "LOADS": sum(limit.file == "load" for limit in cargo.values()),
         "SKILLS": skill_words * ("skills" in used),
+        "WINDOWS": windows * ("windows" in used),
         **{f"WITH_{name.upper()}": int(name in used) for name in features},
         "SPARKS_IN_PROCESSOR": bundles.sparks_in_processor(used),
     }
@@ -82,21 +87,24 @@ def headers() -> dict[str, str]:
 
 def _shared_header() -> str:
     numbers = {name.upper(): number for name, number in limits.NUMBERS.items()}
+    widest = layout.Widths(1, 1, 1, 1), frozenset(layout.FEATURE_OF.values())
     parts = [
         _constants(_integers_of(layout) | numbers),
-        _struct("Site", layout.site_record(1, 1, True, 1)),
-        _struct("Vehicle", layout.vehicle_record(1, 1, 1)),
+        _struct("Site", layout.site_record(*widest)),
+        _struct("Vehicle", layout.vehicle_record(*widest)),
         *_structs_of(layout),
         _bundle(layout.Problem),
     ]
     defaults = f"#ifndef CARGO\n{limit_macros(list(limits.NUMBERS))}#endif"
+    defaults += "\n\n#define ABSENT(field) [[maybe_unused]] static constexpr field = 0"
     return _header("packing/layout.py and limits.py", "integers.cuh", defaults, parts)
 
 
 def _guided_header() -> str:
     sizes = _integers_of(bundles)
     macros = {"TIMING": "hard", "DRAFT_BYTES": sizes.pop("DRAFT_BYTES")}
-    stops = [(mode, guided_layout.stop_record(mode, 1)) for mode in guided_layout.TIMING_MODES]
+    modes = guided_layout.TIMING_MODES
+    stops = [(mode, guided_layout.stop_record(mode, 1, limits.DAY_FEATURES)) for mode in modes]
     parts = [
         _constants(_integers_of(guided_layout) | sizes),
         *(f"namespace {mode} {{\n{_struct('Stop', stop)}\n}}" for mode, stop in stops),
@@ -158,9 +166,11 @@ def _struct(name: str, record: np.dtype) -> str:
 
 
 def _field(name: str, kind: np.dtype) -> str:
-    length = f"[{_LENGTHS[name]}]" if kind.ndim else ""
-    line = f"  {_TYPES[kind.base.name]} {name}{length};\n"
-    return f"#if {_IF_USED[name]}\n{line}#endif\n" if name in _IF_USED else line
+    """A number that is compiled out reads as 0, so that code which only reads it needs no guard."""
+    declared = f"{_TYPES[kind.base.name]} {name}"
+    line = f"  {declared}[{_LENGTHS[name]}];\n" if kind.ndim else f"  {declared};\n"
+    otherwise = "" if kind.ndim else f"#else\n  ABSENT({declared});\n"
+    return f"#if {_IF_USED[name]}\n{line}{otherwise}#endif\n" if name in _IF_USED else line
 
 
 def _bundle(bundle: type, in_rows: bool = False) -> str:

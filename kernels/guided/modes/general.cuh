@@ -1,198 +1,153 @@
-// The general timing mode: routes of several trips, with pickups and releases, under any windows.
+// The general timing mode: trips, pickups, releases and the rules of a working day, under any
+// windows. cpu/guided/modes/general.py explains the bounds.
 //
-// One lane sums a route up and walks it. Each lane prices its own insertion: its load in constant
-// time from the stop's summaries, and its times by walking.
+// Each lane bounds its own insertion from what the stops keep. A walk then prices it exactly.
 #pragma once
-#include "detour.cuh"
+#include "trip_loads.cuh"
+#include "walk.cuh"
 
 #if WITH_TRIPS
 namespace gafwa::general {
 
-[[maybe_unused]] constexpr bool LOOKS_BACK = false, SHIFTS = false;
-
-struct PartialCost {
-  RouteClock clock;
-  i64 late_cost, overdue, early;
-};
-
-__device__ inline PartialCost partial_at(const Stop& stop) {
-  return {{stop.busy, stop.ready, stop.latest}, stop.late_cost, stop.overdue, 0};
-}
-
-__device__ inline PartialCost step(const Problem& problem, PartialCost partial, int release,
-                                   const Site& site, int travel) {
-  RouteClock clock = wait_for_release(partial.clock, release, site, travel);
-  int arrival = clock.busy + clock.ready + travel, overdue = larger(arrival - site.deadline, 0);
-  clock = visit(clock, site, travel);
-  if (WITH_WEIGHTS && problem.rules.time_warp) clock.ready -= overdue;
-  return {clock,
-          partial.late_cost + problem.rules.late_price * larger(arrival - site.latest, 0),
-          partial.overdue + overdue, partial.early + larger(site.earliest - arrival, 0)};
-}
-
-__device__ inline int release_at(const Stop& stop, int position) {
-  return stop.start == position ? stop.after[RELEASE] : UNDER_WAY;
-}
+[[maybe_unused]] constexpr bool SHIFTS = false;
 
 __device__ inline void begin(Stop& head, const Vehicle& vehicle) {
-  head.leave = head.ready = vehicle.opens, head.latest = NEVER;
+  head.ready = vehicle.opens, head.latest = NEVER;
 }
 
-__device__ inline void sum_up_forwards(const Problem& problem, Stop* stops, int size) {
-  for (int position = 1; position <= size; ++position) {
-    Stop &last = stops[position - 1], &stop = stops[position];
-    const Site& site = problem.sites[stop.place];
-    bool stays = !site.reload;
-    stop.start = stays ? last.start : position, stop.trip = last.trip + !stays;
-    stop.before[RELEASE] = stays * larger(last.before[RELEASE], site.release);
-    for (int kind = 0; kind < KINDS; ++kind) {
-      int at = 3 * kind, collected = last.before[at + COLLECTED] + site.collects[kind];
-      int peak = larger(last.before[at + PEAK] + site.delivers[kind], collected);
-      stop.before[at + PEAK] = stays * peak, stop.before[at + COLLECTED] = stays * collected;
+// Fills in when each stop's next one is `due`. A lane takes a stop, from the last one back.
+__device__ inline void fill_in_dues(const Problem& problem, Stop* stops, int size, int due) {
+  for (int last = size; last >= 0; last -= WARP_SIZE) {
+    int position = last - lane(), span = 0, deadline = NEVER;
+    if (0 <= position && position < size) {
+      const Site& next = problem.sites[stops[position].to];
+      span = next.service + stops[position + 1].time, deadline = next.deadline;
     }
+    int offset = running_sum(span), soonest = position < 0 ? 0 : stops[position].next;
+    int own = running_clamp({soonest + offset, deadline + offset})(due) - offset;
+    if (position >= 0) stops[position].due = own;
+    due = from_lane(own, WARP_SIZE - 1);
   }
 }
 
-// Fills in each stop's summary of what comes after it. The head gets the overload of all trips.
-__device__ inline void sum_up_backwards(const Problem& problem, const Vehicle& vehicle, Stop* stops,
-                                        int size) {
-  for (int position = size; position >= 0; --position) {
-    Stop &stop = stops[position], &next = stops[smaller(position + 1, size)];
-    const Site& site = problem.sites[next.place];
-    bool stays = position < size && !site.reload;
-    stop.finish = stays ? next.finish : position;
-    stop.after[RELEASE] = stays * larger(next.after[RELEASE], site.release);
-    for (int kind = 0; kind < KINDS; ++kind) {
-      int at = 3 * kind, delivered = next.after[at + DELIVERED] + site.delivers[kind];
-      int peak = stays * larger(next.after[at + PEAK] + site.collects[kind], delivered);
-      stop.after[at + PEAK] = peak, stop.after[at + DELIVERED] = stays * delivered;
-      if (stop.start == position) stops->overload += larger(peak - vehicle.capacities[kind], 0);
-    }
-  }
-}
-
-// A site that is inserted after the stop at `position`. A negative position means none.
-struct Inserted {
-  const Site& site;
-  int position, into, onward;
-};
-
-// Drives from a position to the last site, or until `too_late` says that the cost is hopeless.
-template <class TooLate>
-__device__ PartialCost walk(const Problem& problem, const Stop* stops, int size, int first,
-                            PartialCost partial, Inserted inserted, TooLate too_late) {
-  const Stop& before_it = stops[larger(inserted.position, 0)];
-#pragma unroll 1
-  for (int position = first; position <= size && !too_late(partial); ++position) {
-    const Stop& stop = stops[position];
-    int release = release_at(stop, position), travel = stop.time;
-    if (inserted.position >= 0 && position == before_it.start)
-      release =
-          inserted.site.reload ? before_it.before[RELEASE] : larger(release, inserted.site.release);
-    if (position == inserted.position) {
-      partial = step(problem, partial, release, inserted.site, inserted.into);
-      release = inserted.site.reload ? stop.after[RELEASE] : UNDER_WAY, travel = inserted.onward;
-    }
-    if (position < size) partial = step(problem, partial, release, problem.sites[stop.to], travel);
-  }
-  return partial;
-}
-
-__device__ inline i64 early_cost(const Problem& problem, const Stop* stops, int size, int start,
-                                 Inserted inserted) {
-  if (!problem.rules.early_price) return 0;
-  auto never = [](const PartialCost&) { return false; };
-  PartialCost partial = walk(problem, stops, size, 0, {{0, start, NEVER}}, inserted, never);
-  return problem.rules.early_price * partial.early;
-}
-
+// This mode needs all the stops in memory, with their places and legs, before it can begin.
 struct ScheduleScan {
-  PartialCost last;
-  i64 early;
+  Schedule schedule;
 
   __device__ ScheduleScan(const Vehicle&) {}
   __device__ void advance(const Problem&, Stop&, const Visit&, int) {}
 
-  // Works out the schedule, once all the stops have their places and legs.
   __device__ void complete(const Problem& problem, const Vehicle& vehicle, Route& route,
                            Stop* stops) {
-    serially([&] {
-      *stops = {stops->place, stops->to, stops->distance, stops->time};
-      begin(*stops, vehicle);
-      sum_up_forwards(problem, stops, route.size);
-      sum_up_backwards(problem, vehicle, stops, route.size);
-      PartialCost partial = partial_at(*stops);
-      for (int position = 0; position < route.size; ++position) {
-        Stop &from = stops[position], &stop = stops[position + 1];
-        partial =
-            step(problem, partial, release_at(from, position), problem.sites[from.to], from.time);
-        stop.busy = partial.clock.busy, stop.ready = partial.clock.ready;
-        stop.latest = partial.clock.latest, stop.leave = stop.busy + stop.ready;
-        stop.late_cost = partial.late_cost, stop.overdue = partial.overdue;
-      }
-    });
-    last = partial_at(stops[route.size]), route.cargo[CAPACITY] = stops->overload;
-    early = early_cost(problem, stops, route.size, departure(last.clock), {*problem.sites, -1});
-    __syncwarp();
+    serially([&] { begin(*stops, vehicle); });
+    route.cargo[CAPACITY] = sum_up(problem, vehicle, stops, route.size);
+    schedule = walk_anew(problem, vehicle, stops, route.size);
   }
 
   __device__ Leaving leaving() const {
-    return {last.clock.busy + last.clock.ready, last.clock.busy};
+    return {schedule.ways.way.leave(), schedule.ways.way.clock.busy};
   }
 
-  __device__ void finish(const Problem& problem, const Vehicle& vehicle, Route& route, int home) {
-    int arrival = leaving().leave + home;
-    route.windows = last.late_cost + early, route.duration = arrival - departure(last.clock);
-    route.lateness = last.overdue + larger(arrival - closing(problem, vehicle, route.end), 0);
+  __device__ void finish(const Problem& problem, const Vehicle& vehicle, Route& route, Stop* stops,
+                         Leg home) {
+    int closes = closing(problem, vehicle, route.end);
+    Timed timed = last_step(problem, vehicle, schedule, {route.size, UNDER_WAY, home.time, closes});
+    route.windows = timed.cost + early_cost(problem, vehicle, {stops, route.size}, timed.way);
+    route.duration = timed.duration(), route.lateness = timed.lateness;
+    serially([&] {
+      Stop& last = stops[route.size];
+      last.to = problem.site_count + route.end, last.distance = home.distance;
+      last.time = home.time, last.next = timed.way.arrival;
+    });
+    fill_in_dues(problem, stops, route.size, closes);
+    __syncwarp();
   }
-
-  __device__ void look_back(const Problem&, Route&, const Stop*, Stop&, const Visit&) {}
 };
 
 __device__ inline Leaving leaving(const Problem& problem, const Route&, const Stop& stop,
                                   const Site& site, int into) {
-  RouteClock clock = step(problem, partial_at(stop), site.release, site, into).clock;
-  return {clock.busy + clock.ready, clock.busy};
+  Way way = served(problem, schedule_at(stop).ways.way, site, {0, site.release, into});
+  return {way.leave(), way.clock.busy};
 }
 
 __device__ inline i64 shifted(const Problem&, const Stop*, int, int) { return 0; }
 
-__device__ inline InsertionCost time_cost(const Problem& problem, const Penalty* penalties,
-                                  const Vehicle& vehicle, const Route& route, const Stop* at,
-                                  const Stop& stop, const Site& site, Detour detour, i64 cutoff) {
-  Inserted inserted = {site, route.size - detour.later, detour.into, detour.onward};
-  const Stop* stops = at - inserted.position;
-  bool moved = site.reload || site.release > larger(stop.before[RELEASE], stop.after[RELEASE]);
-  int first = moved ? stop.start : inserted.position;
-  auto too_late = [&](const PartialCost& partial) {
-    return partial.late_cost + penalty_for(penalties[LATENESS], partial.overdue) >= cutoff;
-  };
-  PartialCost partial =
-      walk(problem, stops, route.size, first, partial_at(stops[first]), inserted, too_late);
-  if (too_late(partial)) return {cutoff};
-  int home = detour.later ? stops[route.size].time : detour.onward;
-  int arrival = partial.clock.busy + partial.clock.ready + home, start = departure(partial.clock);
-  i64 lateness = partial.overdue + larger(arrival - detour.closes, 0);
-  RouteMetrics metrics = {detour.distance, arrival - start, lateness, detour.end};
-  i64 cost = partial.late_cost + metrics_cost(penalties, vehicle, metrics);
-  return {cost >= cutoff ? cutoff : cost + early_cost(problem, stops, route.size, start, inserted)};
+// A step for bounds, which takes no break.
+__device__ inline Schedule without_rest(const Problem& problem, const Schedule& schedule,
+                                        const Site& site, int release, int travel) {
+  return {{served(problem, schedule.ways.way, site, {0, release, travel})},
+          with_site(schedule.work, site, travel)};
 }
 
-// What a site after the stop adds to the penalty for overloads. A reload node can lower it.
-__device__ inline i64 load_cost(const Penalty* penalties, const Vehicle& vehicle,
-                                const Route& route, const Stop& stop, const Site& site) {
-  int overload = route.cargo[CAPACITY];
-  for (int kind = 0; kind < KINDS; ++kind) {
-    int at = 3 * kind, most = vehicle.capacities[kind];
-    int front = stop.before[at + PEAK] + stop.after[at + DELIVERED];
-    int back = stop.before[at + COLLECTED] + stop.after[at + PEAK];
-    auto excess = [=](int load) { return larger(load - most, 0); };
-    int whole = excess(larger(front + site.delivers[kind], back + site.collects[kind]));
-    int split = excess(stop.before[at + PEAK]) + excess(stop.after[at + PEAK]);
-    overload += (site.reload ? split : whole) - excess(larger(front, back));
+// About the schedule up to a further site, and never a later one.
+__device__ inline Schedule soonest_at(const Problem& problem, const Stop* stops, const Site& site,
+                                      Legs legs) {
+  const Stop &stop = stops[legs.position], &head = stops[stop.start];
+  Schedule schedule = schedule_at(stop);
+  i64 held = site.release - head.busy - time_warp(problem, stop.overdue - head.overdue);
+  schedule.ways.way.clock.ready = larger(i64(stop.ready), held);
+  return without_rest(problem, schedule, site, release_at(stop, legs.position), legs.into);
+}
+
+// A bound on the cost of time, if the schedule goes on to the stops after the legs' position.
+__device__ inline i64 least_from(const Problem& problem, const Penalty* penalties,
+                                 const Vehicle& vehicle, const Route& route, const Stop* stops,
+                                 const Schedule& schedule, Legs legs) {
+  Way way = schedule.ways.way;
+  Work work = schedule.work;
+  if (legs.position < route.size) {
+    const Stop &stop = stops[legs.position], &last = stops[route.size];
+    const Site& next = problem.sites[stop.to];
+    int arrival = way.leave() + legs.onward, further = legs.onward - stop.time + last.time;
+    way.late_cost += late_price(problem, next) * larger(arrival - next.latest, 0);
+    if (arrival >= stop.next) {
+      way.late_cost += last.late_cost - stops[legs.position + 1].late_cost;
+      way.overdue += route.lateness - stop.overdue + larger(arrival - stop.due, 0);
+    } else {
+      way.overdue += larger(arrival - next.deadline, 0);
+    }
+    way.clock.busy += further + last.busy - stop.busy;
+    work = {work.driving + further + last.driving - stop.driving,
+            work.serving + last.serving - stop.serving, work.worked + last.worked - stop.worked};
   }
-  return penalty_for(penalties[CAPACITY], overload) -
-         penalty_for(penalties[CAPACITY], route.cargo[CAPACITY]);
+  return lateness_cost(penalties, way) + wages(vehicle, way.clock.busy) + work_cost(vehicle, work);
+}
+
+// This is only the bound. A reload has none, as it can free earlier sites from a later release.
+__device__ inline InsertionCost time_cost(const Problem& problem, const Penalty* penalties,
+                                          const Vehicle& vehicle, const Route& route,
+                                          const Stop* at, const Stop&, const Site& site,
+                                          Detour detour, i64) {
+  if (is_reload(site)) return {0};
+  Legs legs = {route.size - detour.later, detour.into, detour.onward};
+  const Stop* stops = at - legs.position;
+  Schedule schedule = soonest_at(problem, stops, site, legs);
+  return {least_from(problem, penalties, vehicle, route, stops, schedule, legs)};
+}
+
+// The exact cost of time with the further sites, or the `cutoff`. If the mode SCANS, the whole warp
+// must make the same call.
+__device__ inline i64 cost_with(const Problem& problem, const Penalty* penalties,
+                                const Vehicle& vehicle, const Itinerary& route, Detour detour,
+                                i64 cutoff) {
+  const Site& site = problem.sites[route.site];
+  const Stop& stop = route.stops[route.added.position];
+  // If the trip may leave at another time, the walk starts at its depot.
+  bool moved = is_reload(site) || site.release > larger(stop.before[RELEASE], stop.after[RELEASE]);
+  int first = moved ? stop.start : route.added.position;
+  if (WITH_BREAKS) first = route.stops[first].resume;
+  auto is_hopeful = [&](int, const Schedule& now) {
+    return !is_too_late(penalties, now.ways, cutoff);
+  };
+  Schedule schedule =
+      walked(problem, vehicle, route, first, schedule_at(route.stops[first]), is_hopeful);
+  if (is_too_late(penalties, schedule.ways, cutoff)) return cutoff;
+  int travel = route.leg(problem, route.home()).drive.travel;
+  Timed timed =
+      last_step(problem, vehicle, schedule, {route.home(), UNDER_WAY, travel, detour.closes});
+  RouteMetrics metrics = {detour.distance, timed.duration(), timed.lateness, detour.end};
+  i64 cost = timed.cost + metrics_cost(penalties, vehicle, metrics);
+  return cost >= cutoff ? cutoff : cost + early_cost(problem, vehicle, route, timed.way);
 }
 
 }  // namespace gafwa::general

@@ -1,34 +1,19 @@
 // Hard windows. Summaries of what lies before and after each stop price an insertion in constant
 // time.
 //
-// If the time driven is taken off the clock, a stop only clamps the clock to its window. Clamps
-// compose into clamps, so a scan up the lanes gives each `leave`, and a scan down them each `due`.
+// If the time driven is taken off the clock, a stop only clamps the clock to its window. So a scan
+// up the lanes gives each `leave`, and a scan down them each `due`.
 #pragma once
+#include "clamp.cuh"
 #include "detour.cuh"
 
 namespace gafwa::hard {
 
 [[maybe_unused]] constexpr bool LOOKS_BACK = true, SHIFTS = false;
 
-struct Clamp {
-  int low, high;
-
-  __device__ int operator()(int clock) const { return larger(low, smaller(high, clock)); }
-  __device__ Clamp after(Clamp first) const { return {(*this)(first.low), (*this)(first.high)}; }
-};
-
 __device__ inline Clamp window_of(const Visit& visit) {
   if (!visit.at_site) return {-NEVER, NEVER};
   return {visit.site.opens - visit.driven, visit.site.deadline - visit.driven};
-}
-
-// A scan of clamps. A shuffle from beyond the warp returns the lane's own clamp, which changes
-// nothing.
-template <class Shuffle>
-__device__ Clamp composed(Clamp clamp, Shuffle shuffle) {
-  for (int step = 1; step < WARP_SIZE; step *= 2)
-    clamp = clamp.after({shuffle(clamp.low, step), shuffle(clamp.high, step)});
-  return clamp;
 }
 
 // The carry from one chunk of 32 stops to the next. The time driven is taken off its clocks.
@@ -41,8 +26,7 @@ struct ScheduleScan {
 
   __device__ void advance(const Problem&, Stop& stop, const Visit& visit, int last_lane) {
     Clamp window = window_of(visit);
-    auto up = [](int value, int step) { return __shfl_up_sync(FULL_MASK, value, step); };
-    int now = composed(window, up)(clock);
+    int now = running_clamp(window)(clock);
     stop.latest = running_min(smaller(latest, window.high));
     stop.busy = visit.driven + visit.site.service, stop.leave = now + stop.busy;
     int over = larger(from_below(now, clock) - window.high, 0);

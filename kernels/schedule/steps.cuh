@@ -1,0 +1,64 @@
+// A route's schedule, leg by leg, and what it comes to at the end.
+#pragma once
+#include "breaks.cuh"
+
+namespace gafwa {
+
+struct Work {
+  int driving, serving, worked;
+};
+
+struct Schedule {
+  Ways ways;
+  Work work;
+};
+
+struct Timed {
+  Way way;
+  i64 cost, lateness;
+
+  __device__ int duration() const { return way.arrival - departure(way.clock); }
+};
+
+__device__ inline Schedule starting_at(int moment, int next_break = 0, i64 break_legs = 0) {
+  Way way = {{0, moment, NEVER}};
+  way.break_legs = break_legs;
+  return {{way, {}, false, next_break}};
+}
+
+// The start of a second walk, from the departure that the first has found.
+__device__ inline Schedule once_more(const Way& way) {
+  return starting_at(departure(way.clock), AS_BEFORE, way.break_legs);
+}
+
+__device__ inline Work with_site(Work work, const Site& site, int travel) {
+  if (!WITH_WORK) return work;
+  int serving = is_reload(site) ? 0 : stay_at(site, travel);
+  return {work.driving + travel, work.serving + serving, work.worked + site.work};
+}
+
+__device__ inline i64 work_cost(const Vehicle& vehicle, Work work) {
+  return vehicle.driving_cost * work.driving + vehicle.service_cost * work.serving +
+         priced_square(work.worked, vehicle.work_rate, vehicle.work_shift);
+}
+
+__device__ inline Schedule step(const Problem& problem, const Vehicle& vehicle,
+                                const Schedule& schedule, const Site& site, Drive leg) {
+  return {driven(problem, vehicle, schedule.ways, site, leg),
+          with_site(schedule.work, site, leg.travel)};
+}
+
+__device__ inline Timed last_step(const Problem& problem, const Vehicle& vehicle,
+                                  const Schedule& schedule, Drive leg) {
+  Way way = at_home(schedule.ways.way, leg);
+  if (WITH_BREAKS) {
+    Ways ways = driven(problem, vehicle, schedule.ways, *problem.sites, leg);
+    way = ways.both && beats(ways.rested, ways.way) ? ways.rested : ways.way;
+  }
+  Work work = schedule.work;
+  work.driving += leg.travel;
+  int too_long = WITH_WORK ? larger(work.driving - vehicle.max_driving, 0) : 0;
+  return {way, way.late_cost + work_cost(vehicle, work), way.overdue + too_long};
+}
+
+}  // namespace gafwa
