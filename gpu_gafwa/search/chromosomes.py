@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpu_gafwa.backends.choice import is_on_gpu
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.layout import LAST, Array
 from gpu_gafwa.backends.protocol import Operators
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.instance import Instance
@@ -78,6 +78,23 @@ def fault_in(genes: Array, types: Types) -> str:
                 f"it repeats a site, and lacks site {min(missing)}."
             )
     return ""
+
+
+def check_shipments(genes: Array, instance: Instance) -> None:
+    """Refuse marks that neither put a shipment on one trip, nor leave it out whole."""
+    pickups, deliveries = np.array(list(instance.shipments.values())).T
+    for index, (sites, kinds) in enumerate(genes):
+        if not kinds[-1] & LAST:
+            raise InputError("With shipments, a chromosome must mark the last site of each route.")
+        columns, ends = sites.argsort(), ((kinds & LAST) != 0) | instance.is_reload_node[sites]
+        first, second, trips = columns[pickups], columns[deliveries], ends.cumsum() - ends
+        left_out = kinds & (LAST - 1) == len(instance.fleet)
+        is_whole = (trips[first] == trips[second]) & (first < second)
+        if not (is_whole := is_whole | (left_out[first] & left_out[second])).all():
+            name = list(instance.shipments)[is_whole.argmin()]
+            raise InputError(
+                f"Chromosome {index} does not pick up and then deliver shipment {name} in one trip."
+            )
 
 
 def integers(operators: Operators, values: Any, noun: str, count: int, allowed: range) -> Array:

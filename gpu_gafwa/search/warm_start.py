@@ -24,13 +24,32 @@ def start_from(instance: Instance, routes: Sequence[Route]) -> Start:
     ends = np.zeros(count, np.uint16)
     for route in routes:
         sites = dict.fromkeys(instance.site_index[id] for id in route.sites)
-        if fresh := [site for site in sites if site not in homes]:
+        if fresh := without_broken_shipments(instance, [s for s in sites if s not in homes]):
             homes |= dict.fromkeys(fresh, instance.type_of(route))
             homes[fresh[-1]] |= LAST
             ends[fresh[-1]] = end_of(instance, route)
     placed = len(homes)
     homes |= {site: 0 for site in range(count) if site not in homes}
     return Start(np.array([list(homes), list(homes.values())], GENE), ends, placed)
+
+
+def without_broken_shipments(instance: Instance, sites: list[int]) -> list[int]:
+    """A route's sites, less those of each shipment that is not picked up and then delivered in one
+    of its trips. The search relies on that of every route.
+    """
+    if not instance.shipments:
+        return sites
+    aboard, whole = set[str](), set[str | None]({None})
+    for site in sites:
+        if instance.is_reload_node[site]:
+            aboard.clear()
+        elif (name := instance.sites[site].shipment) is None:
+            continue
+        elif not instance.is_delivery_of_shipment[site]:
+            aboard.add(name)
+        elif name in aboard:
+            whole.add(name)
+    return [site for site in sites if instance.sites[site].shipment in whole]
 
 
 def end_of(instance: Instance, route: Route) -> int:

@@ -178,6 +178,12 @@ def has_skills(problem: Problem) -> bool:
     return "skills" in sites.dtype.names and bool(sites["skills"][~reload_nodes_in(problem)].any())
 
 
+def time_price(problem: Problem) -> float:
+    """What a tick on the road costs a usual vehicle."""
+    names = {"duration_cost", "driving_cost"}.intersection(problem.vehicles.dtype.names)
+    return sum(problem.vehicles[name].mean() for name in names)
+
+
 def unfit(problem: Problem, sites: Array) -> Array:
     """For each of these site records and each type of vehicle, whether the type could not serve the
     site even alone.

@@ -9,7 +9,7 @@ from operator import itemgetter
 import numpy as np
 
 from gpu_gafwa.backends.packing import layout
-from gpu_gafwa.backends.packing.fleet import prizes_of, records_of, unfit
+from gpu_gafwa.backends.packing.fleet import prizes_of, records_of, time_price, unfit
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, LAST, NEVER, NONE, Array, Problem
 from gpu_gafwa.backends.packing.limits import Usual, binding, penalties, switches
 from gpu_gafwa.backends.packing.load_ticks import demands_of
@@ -18,7 +18,7 @@ from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.model.rules import MAX_TABLED_SITES, MAX_TIMED_STOPS
+from gpu_gafwa.model.rules import MAX_TABLED_SITES, MAX_TIMED_STOPS, Rules
 from gpu_gafwa.model.travel import check_table_fits
 
 
@@ -76,8 +76,8 @@ class IntegerTravel:
         self._dummy_depot = len(self._places) if instance.rules.routes == "open" else None
         if self._dummy_depot:
             self._places = np.append(self._places, 0)
-        self._roles = _roles(instance)[self._places] if instance.rules.backhauls else None
-        self._barred = _BARRED_AFTER_PICKUPS if instance.rules.pickups_alone else _BARRED
+        self._roles = _roles(instance)[self._places] if bars_legs(instance) else None
+        self._barred = _barred_legs(instance.rules)
         self.depots = np.arange(len(instance.sites), len(self._places))
 
     def legs(self, origins: Array, destinations: Array) -> tuple[Array, Array]:
@@ -114,20 +114,31 @@ class IntegerTravel:
         return legs
 
 
-_BARRED = np.array([[0, 0, 1, 0], [0, 0, 0, 0], [0, 1, 0, 1], [0, 1, 0, 1]], bool)
-"""Under backhauls these legs are missing roads. Rows and columns are the roles of the two places: a
-depot, a delivery, a pickup, or both.
-"""
+_DEPOT, _DELIVERY, _PICKUP, _BOTH, _RELOAD = _ROLES = range(5)
 
-_BARRED_AFTER_PICKUPS = _BARRED & np.array([[False], [True], [True], [True]])
-"""With `pickups_alone`, every leg from a depot is open."""
+
+def bars_legs(instance: Instance) -> bool:
+    """Whether it has a rule that is kept by taking roads away."""
+    rules = instance.rules
+    return bool(rules.backhauls or (rules.use_all_vehicles and instance.is_reload_node.any()))
+
+
+def _barred_legs(rules: Rules) -> Array:
+    """The legs that count as missing roads, by the roles of their two places."""
+    barred = np.zeros((len(_ROLES), len(_ROLES)), bool)
+    if rules.backhauls:
+        barred[np.ix_([_PICKUP, _BOTH], [_DELIVERY, _BOTH])] = True
+        barred[[_DEPOT, _RELOAD], _PICKUP] = not rules.pickups_alone
+    # A route of reloads alone would pass for a vehicle in use.
+    barred[_DEPOT, _RELOAD] = bool(rules.use_all_vehicles)
+    return barred
 
 
 def _roles(instance: Instance) -> Array:
     collects = instance.cargo.pickups.any(axis=0)
     roles: Array = (instance.cargo.demands.any(axis=0) | ~collects) + 2 * collects
-    roles[instance.is_reload_node] = 0
-    return np.append(np.zeros(len(instance.depots), int), roles)
+    roles[instance.is_reload_node] = _RELOAD
+    return np.append(np.full(len(instance.depots), _DEPOT), roles)
 
 
 def outline(travel: IntegerTravel) -> Problem:
@@ -180,7 +191,7 @@ def with_limits(problem: Problem) -> Problem:
     return_trip = (
         vehicles["fixed_cost"].mean()
         + 2 * distance * vehicles["distance_cost"].mean()
-        + time * max(rules["early_price"], rules["late_price"], vehicles["duration_cost"].mean())
+        + time * max(rules["early_price"], rules["late_price"], time_price(problem))
         + prizes_of(problem).max(initial=0)
     ) or float(NEVER)
     rules["violation_penalty"] = min(2 * return_trip, rules["ceiling"])

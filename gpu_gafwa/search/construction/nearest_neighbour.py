@@ -1,7 +1,8 @@
 """A nearest-neighbour construction: each vehicle goes on to the site that adds least to its cost.
 
 The sites are cut into parts, and each part has one vehicle on its way at a time, so that one array
-operation takes a step in all the parts.
+operation takes a step in all the parts. It knows no breaks, speeds or gaps between windows, and
+leaves it to the search to mend what those break.
 """
 
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.model.access import conditions
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Call, Route
+from gpu_gafwa.search.construction.tasks import tasks_of
 from gpu_gafwa.search.construction.vehicle_loads import VehicleLoads
 
 _PAIRS, _FAR = 20_000_000, 1e15
@@ -23,6 +25,7 @@ def nearest_neighbour_plan(
 ) -> list[Route]:
     """A route takes the nearest and largest vehicle, or `by_cost` the cheapest for each stop."""
     sites = np.arange(len(instance.sites)) if sites is None else sites
+    sites = sites[~instance.is_delivery_of_shipment[sites]]
     parts = list(_parts(instance, sites, min(max(_PAIRS // len(sites), 200), 1250)))
     builder = _Builder(instance, parts, by_cost and len(instance.fleet) > len(instance.depots))
     while builder.waits():
@@ -84,8 +87,8 @@ class _Builder:
         sites = np.array([np.resize(part, width) for part in parts])
         self._places = sites + len(depots)
         self._waiting = np.arange(width) < np.array([[len(part)] for part in parts])
-        needs = np.array([(s.service, s.earliest, s.latest) for s in instance.sites]).T
-        self._service, self._earliest, self._latest = needs[:, sites]
+        self._tasks = tasks_of(instance).of(sites)
+        self._earliest, self._latest = self._tasks.earliest, self._tasks.latest
         self._optional = np.array([site.prize is not None for site in instance.sites])[sites]
         self._fleet, self._sites = _Fleet(instance), sites
         self._loads = VehicleLoads(instance, sites)
@@ -135,14 +138,15 @@ class _Builder:
 
     def _serve(self, part: int, column: int, distance: float, start: float) -> None:
         self._waiting[part, column] = False
-        self._here[part, 0] = place = self._places[part, column]
-        self._leaves[part, 0] = start + self._service[part, column]
+        task = self._tasks.of((part, column))
+        self._here[part, 0] = task.exits
+        self._leaves[part, 0] = max(start + task.service, task.done_from)
         self._loads.take(part, column)
         if self._fresh[part, 0]:
             self._left_at[part] = np.maximum(self._left_at[part], self._releases[part, column])
         self._fresh[part] = False
-        self._driven[part, 0] += distance
-        self._open_routes[part].append(place)
+        self._driven[part, 0] += distance + task.distance
+        self._open_routes[part] += dict.fromkeys([self._places[part, column], task.exits])
 
     def _reload(self, part: int) -> bool:
         """Go back to the vehicle's own depot if it may, and say whether it did. `_close` drops a
@@ -215,15 +219,16 @@ class _Builder:
 
     def _limit(self, part: int, kind: int, departure: float) -> None:
         """Work out how late and how far this vehicle may be at each site."""
-        vehicle, places = self._instance.fleet[kind], self._places[part]
+        vehicle, tasks = self._instance.fleet[kind], self._tasks.of(part)
         ends = self._fleet.ends[[kind]] if vehicle.end_depot else self._ends[part]
-        back, closes = np.minimum(self._instance.legs(places, ends), _FAR), self._closes[ends]
+        back, closes = np.minimum(self._instance.legs(tasks.exits, ends), _FAR), self._closes[ends]
         if self._instance.ends_open(vehicle):
             back, closes = 0 * back, np.inf
         last_end = np.minimum(min(departure + vehicle.max_duration, vehicle.closes), closes)
         barred = self._fleet.barred(self._sites[part], np.array([kind]))[:, 0]
-        self._last_start[part] = np.where(barred, -np.inf, last_end - back[1] - self._service[part])
-        self._furthest[part] = min(vehicle.max_distance, _FAR) - back[0]
+        barred |= tasks.done_from > np.maximum(last_end - back[1], 0)
+        self._last_start[part] = np.where(barred, -np.inf, last_end - back[1] - tasks.service)
+        self._furthest[part] = min(vehicle.max_distance, _FAR) - back[0] - tasks.distance
 
     def _close(self, part: int) -> None:
         if not self._open_routes[part]:
@@ -244,7 +249,9 @@ class _Builder:
         self._routes.append(self._instance.route(kind, [], end).calling(calls))
 
     def _find_ends(self, chosen: Array) -> None:
-        blocks = np.array_split(self._places[chosen], 1 + chosen.sum() * len(self._spaces) // 2**18)
+        blocks = np.array_split(
+            self._tasks.exits[chosen], 1 + chosen.sum() * len(self._spaces) // 2**18
+        )
         self._ends[chosen] = np.concatenate(list(map(self._nearest_space, blocks)))
 
     def _nearest_space(self, places: Array) -> Array:

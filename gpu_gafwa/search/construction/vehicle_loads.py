@@ -16,9 +16,11 @@ class VehicleLoads:
     """
 
     def __init__(self, instance: Instance, sites: Array) -> None:
-        cargo, ones = instance.cargo, np.ones((1, *sites.shape))
-        self._demands = np.concatenate([cargo.demands[:, sites], ones])
-        self._pickups = np.concatenate([cargo.pickups[:, sites], ones])
+        cargo, stops = instance.cargo, np.ones(len(instance.sites))
+        stops[[shipment.pickup for shipment in instance.shipments.values()]] = 2
+        self._demands = np.vstack([cargo.demands, stops])[:, sites]
+        self._pickups = np.vstack([cargo.pickups, stops])[:, sites]
+        self._loaded = np.vstack([cargo.pickups + cargo.shipped, stops])[:, sites]
         self._capacity, self._room, self._room_behind = np.zeros(
             (3, len(self._demands), len(sites), 1)
         )
@@ -29,17 +31,18 @@ class VehicleLoads:
         self._begun, self._collecting = np.zeros((2, len(sites), 1), bool)
 
     def needs(self, part: int, column: int) -> Array:
-        return np.maximum(self._demands[:, part, column], self._pickups[:, part, column])
+        return np.maximum(self._demands[:, part, column], self._loaded[:, part, column])
 
     def fits(self) -> Array:
-        room = (self._demands <= self._room) & (self._pickups <= self._room_behind)
+        room = (self._demands <= self._room) & (self._loaded <= self._room_behind)
         in_order = np.where(self._only_collects, self._begun | self._may_begin, ~self._collecting)
         return room.all(axis=0) & in_order
 
     def take(self, part: int, column: int) -> None:
-        self._room_behind[:, part, 0] -= self._pickups[:, part, column]
-        self._room[:, part, 0] -= self._demands[:, part, column]
-        np.minimum(self._room[:, part], self._room_behind[:, part], out=self._room[:, part])
+        room, behind = self._room[:, part, 0], self._room_behind[:, part, 0]
+        room -= self._demands[:, part, column]
+        np.minimum(room, behind - self._loaded[:, part, column], out=room)
+        behind -= self._pickups[:, part, column]
         self._begun[part], self._collecting[part] = True, self._collects[part, column]
 
     def start_route(self, part: int, capacity: Array) -> None:

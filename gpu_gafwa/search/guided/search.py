@@ -16,7 +16,7 @@ from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.algorithm import Configured, Started
-from gpu_gafwa.search.chromosomes import checked, shaped
+from gpu_gafwa.search.chromosomes import check_shipments, checked, shaped, to_host
 from gpu_gafwa.search.guided import budget
 from gpu_gafwa.search.guided.cooling import Cooling, CoolingSchedule, stages_for
 from gpu_gafwa.search.guided.editions import EDITIONS
@@ -96,6 +96,8 @@ class GuidedSearch:
             genes[:, 1] = genes[:, 1] ^ marks.astype(genes.dtype)
         genes = checked(operators, genes, instance)
         genes[:, 1] = genes[:, 1] + marks.astype(GENE)
+        if instance.shipments:
+            check_shipments(to_host(genes), instance)
         config, _ = self._config(self._settings.changed(population=len(genes), crew=1))
         return backend.guided(config).improve(genes, marked, (), config.seed)[0].copy()
 

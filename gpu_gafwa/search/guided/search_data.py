@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.fleet import has_skills, is_mixed, prizes_of
+from gpu_gafwa.backends.packing.fleet import has_skills, is_mixed, prizes_of, time_price
 from gpu_gafwa.backends.packing.guided_layout import (
     MOST_RUINED_ROUTES,
     PARAMETERS,
@@ -161,7 +161,7 @@ def measures_of(problem: Problem, edition: Edition, step: float) -> Measures:
     # Where distance is nearly free, windows or vehicles set the scale.
     windows = min(filter(None, (rules["early_price"], rules["late_price"])), default=0) * time
     unit = max(
-        step * vehicles["distance_cost"].mean() + travel * vehicles["duration_cost"].mean(),
+        step * vehicles["distance_cost"].mean() + travel * time_price(problem),
         windows / edition.legs_to_depot,
         vehicles["fixed_cost"].mean() / (2 * edition.legs_to_depot),
     )

@@ -16,11 +16,17 @@ def in_tiles(instance: Instance) -> Instance:
         len(instance.sites) <= _FITS_THE_CACHE
         or instance.distances is not None
         or instance.times is not None
+        or _has_empty_shipment(instance)
     ):
         return instance
     x, y = instance.positions[:, len(instance.depots) :]
     order = _halved(np.arange(len(x)), x, y)
     return replace(instance, sites=[instance.sites[index] for index in order])
+
+
+def _has_empty_shipment(instance: Instance) -> bool:
+    """Only the order of its sites tells which of them is the pickup."""
+    return instance.cargo.shipped.any(axis=0).sum() < 2 * len(instance.shipments)
 
 
 def _halved(sites: Array, along: Array, across: Array) -> list[int]:

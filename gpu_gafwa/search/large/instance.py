@@ -7,6 +7,7 @@ from gpu_gafwa.backends.packing.limits import binding, file_of, switches
 from gpu_gafwa.backends.packing.problem import (
     IntegerTravel,
     Packed,
+    bars_legs,
     outline,
     with_legs,
     with_limits,
@@ -64,6 +65,8 @@ class LargeInstance:
         part = whole._replace(
             sites=whole.sites[entries], vehicles=whole.vehicles.copy(), depots=whole.depots.copy()
         )
+        if self.instance.shipments:
+            _renumber_partners(part.sites, entries)
         return with_legs(part, self.travel.table(exits, entries, Deadline()))
 
     def length(self, path: Array) -> int:
@@ -74,10 +77,19 @@ class LargeInstance:
         return int(legs.sum(dtype=np.int64, where=legs <= self.travel.longest_route))
 
 
+def _renumber_partners(sites: Array, numbers: Array) -> None:
+    """`numbers` are those that the sites have in the whole. A site whose partner is not among them,
+    as in a sample, becomes a plain one.
+    """
+    order = numbers.argsort()
+    partners = order[numbers.searchsorted(sites["partner"], sorter=order) % len(order)]
+    sites["ships"] *= numbers[partners] == sites["partner"]
+    sites["partner"] = partners
+
+
 def _has_missing_roads(instance: Instance) -> bool:
-    """The rule of backhauls is kept by taking roads away."""
     matrices = [matrix for matrix in (instance.distances, instance.times) if matrix is not None]
-    return bool(instance.rules.backhauls) or any(matrix.max() == np.inf for matrix in matrices)
+    return bars_legs(instance) or any(matrix.max() == np.inf for matrix in matrices)
 
 
 def _is_symmetric(instance: Instance) -> bool:

@@ -13,7 +13,9 @@ class Presolved:
     """`given` is the user's instance, and `instance` the one that is searched."""
 
     def __init__(self, given: Instance, edition: int) -> None:
-        self.given, self._pool = given, VehiclePool(given)
+        # The default price depends on the sites and the types, which are about to change.
+        priced = given.changed(balance_price=given.balance_price) if given.rules.balance else given
+        self.given, self._pool = given, VehiclePool(priced)
         counts_trips = EDITIONS[edition].counts_trips
         self.instance = reload_nodes.with_reload_nodes(self._pool.instance, counts_trips)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.layout import NONE, Array
 from gpu_gafwa.backends.packing.load_ticks import reload_nodes_in
 from gpu_gafwa.search.guided.editions import RegionParameters
 from gpu_gafwa.search.large.instance import MOST_STOPS, LargeInstance
@@ -99,9 +99,17 @@ class Decomposition:
         routes = [plan.routes[key] for key in keys[:count][first[:count]].tolist()]
         whole = [route.sites for route in routes if len(route.sites) <= short]
         focus = np.concatenate([near[:count][sizes[:count] > short], *whole])
-        return Selection(
-            [*routes, *self._spare_reload_nodes(routes, plan, owned)], focus, near[:count]
-        )
+        further = [*self._partners(routes, plan), *self._spare_reload_nodes(routes, plan, owned)]
+        return Selection([*routes, *further], focus, near[:count])
+
+    def _partners(self, routes: list[IndexedRoute], plan: WholePlan) -> list[IndexedRoute]:
+        """The other sites of those shipments that are left out, and have one site among these."""
+        if "partner" not in self._whole.sites.dtype.names:
+            return []
+        left_out = [route.key for route in routes if route.end == NONE]
+        sites = self._whole.sites[left_out]
+        partners = np.setdiff1d(sites["partner"][sites["ships"] != 0], left_out)
+        return [plan.routes[site] for site in partners.tolist()]
 
     def _spare_reload_nodes(
         self, routes: list[IndexedRoute], plan: WholePlan, owned: Array

@@ -13,7 +13,7 @@ from gpu_gafwa.search.construction.savings import savings_plan
 from gpu_gafwa.search.large.instance import MOST_STOPS, LargeInstance
 from gpu_gafwa.search.large.plan import IndexedRoute
 from gpu_gafwa.search.presolve.reload_nodes import as_visits, sound_routes
-from gpu_gafwa.search.warm_start import end_of
+from gpu_gafwa.search.warm_start import end_of, without_broken_shipments
 
 
 def first_routes(
@@ -79,12 +79,12 @@ def _given(large: LargeInstance, given: Sequence[Route], missed: Array) -> Itera
     for route in given:
         sites = np.array([instance.site_index[id] for id in dict.fromkeys(route.sites)], np.int32)
         sites = sites[missed[sites]]
-        if not len(sites):
-            continue
-        missed[sites] = False
         pieces = 1 if large.folds else 1 + 2 * len(sites) // MOST_STOPS
         for piece in np.array_split(sites, pieces):
-            yield IndexedRoute(instance.type_of(route), end_of(instance, route), piece)
+            if kept := without_broken_shipments(instance, piece.tolist()):
+                missed[kept] = False
+                kind, end = instance.type_of(route), end_of(instance, route)
+                yield IndexedRoute(kind, end, np.array(kept, np.int32))
 
 
 def _within(counts: Array, chosen: list[int], away: Array) -> list[int]:

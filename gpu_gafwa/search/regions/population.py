@@ -74,7 +74,10 @@ class RegionalPopulation:
         return self._score()
 
     def _score(self) -> int:
-        shortfall = int(np.maximum(self._plan.taken - self._counts, 0).sum())
+        surplus = self._plan.taken - self._counts
+        shortfall = int(np.maximum(surplus, 0).sum())
+        if self._solver.large.instance.rules.use_all_vehicles:
+            shortfall += int(np.maximum(-surplus[: self._shape[1]], 0).sum())
         penalty = shortfall * int(self._solver.large.whole.rules["violation_penalty"][0])
         return min(max(self._cost + penalty, 0), INFEASIBLE - 2) + INFEASIBLE * bool(
             shortfall or self._suspects

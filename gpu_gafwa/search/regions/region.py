@@ -68,6 +68,8 @@ class Region:
         last = (genes[1] >= LAST) & (ends[genes[0]] != NONE)
         stops, kinds = genes[0, last], genes[1, last] - LAST
         vehicles["count"] = count
+        if "unused_penalty" in vehicles.dtype.names:
+            vehicles["unused_penalty"] = 0
         depots["parking"] = np.bincount(ends[stops], minlength=len(depots))
         alone = self.problem._replace(vehicles=vehicles, depots=depots)
         [score], [chosen] = self._decode(alone, genes[None])

@@ -35,6 +35,12 @@ from gpu_gafwa.search.warm_start import start_from
 _UNIT = 2**25
 """A usual leg costs about so many ticks, which leaves room for the highest weight."""
 
+_PRICES = {
+    *("fixed_cost", "duration_cost", "overtime_cost", "driving_cost", "service_cost"),
+    *("early_price", "late_price", "own_early_price", "own_late_price"),
+    *("balance_rate", "work_rate"),
+}
+
 
 class Breakout:
     """One search from these routes. `sparks` counts those that it fired."""
@@ -106,11 +112,12 @@ class Breakout:
 def _weighted(problem: Problem, usual: Usual) -> Problem:
     """The problem with weights and time warp, in which only distance has a price."""
     sites, vehicles, rules = problem.sites.copy(), problem.vehicles.copy(), problem.rules.copy()
-    vehicles["fixed_cost"] = vehicles["duration_cost"] = 0
+    for records in (sites, vehicles, rules):
+        for name in _PRICES.intersection(records.dtype.names):
+            records[name] = 0
     # Even a plan of missing roads alone must cost far less than INFEASIBLE.
     dearest = INFEASIBLE // (16 * len(sites) * int(rules["longest_route"][0]))
     vehicles["distance_cost"] = np.clip(_UNIT // usual.distance, 1, dearest)
-    rules["early_price"] = rules["late_price"] = 0
     rules["time_warp"] = 1
     rules["ceiling"] //= MOST_WEIGHT
     if "prize" in sites.dtype.names:

@@ -48,6 +48,7 @@ class EjectionPool:
         self._settings, self._deadline, self.sparks = settings, deadline, 0
         self._parameters = EDITIONS[settings.edition].repair.pool
         self._required = np.array([site.prize is None for site in instance.sites])
+        self._required &= ~instance.is_delivery_of_shipment  # The pickup has the pair's prize.
         self._large = large = LargeInstance(_with_absences(instance))
         self._routes = first_routes(large, routes)
         if exact_fleet:
@@ -101,8 +102,8 @@ def _with_absences(instance: Instance) -> Instance:
     """Every site is optional, and vehicles cost nothing, so that all of them are used."""
     places = len(instance.depots) + np.arange(0, len(instance.sites), 1 + len(instance.sites) // 50)
     away = instance.legs(np.zeros(1, int), places)[0]
-    prices = max(kind.distance_cost + kind.duration_cost for kind in instance.fleet) or 1.0
+    prices = max(v.distance_cost + v.duration_cost + v.driving_cost for v in instance.fleet) or 1.0
     roads = away[np.isfinite(away) & (away > 0)]
     highest = _HIGHEST_PRIZE * prices * (float(np.median(roads)) if len(roads) else 1.0)
     sites = [replace(site, prize=highest if site.prize is None else 0.0) for site in instance.sites]
-    return replace(instance, sites=sites).changed(fixed_cost=0)
+    return replace(instance, sites=sites).changed(fixed_cost=0, use_all_vehicles=False)

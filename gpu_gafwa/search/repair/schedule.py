@@ -35,7 +35,7 @@ def saves_vehicles(instance: Instance, settings: Settings) -> bool:
     """Whether every vehicle costs far more than its way to a usual site and back."""
     fleet, depots = instance.fleet, np.arange(len(instance.depots))
     # The usual sparks take a route out of a small plan easily.
-    if instance.has_prizes or len(instance.sites) <= FEW_SITES:
+    if instance.has_prizes or instance.rules.use_all_vehicles or len(instance.sites) <= FEW_SITES:
         return False
     sample = len(depots) + np.arange(0, len(instance.sites), 1 + len(instance.sites) // 100)
     way = 2 * np.median(instance.legs(depots[:, None], sample[None])[0].min(axis=0))
