@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gpu_gafwa import Depot, Instance, Route, Rules, Site, VehicleType
+from gpu_gafwa import Break, Depot, Instance, Route, Rules, Site, VehicleType
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"
@@ -161,6 +161,81 @@ def with_trips(instance, seed, only=None):
     fleet = {owners: list(map(reloading, getattr(instance, owners)))} if "reloads" in on else {}
     instance = replace(instance, sites=list(map(changed, instance.sites)), **fleet)
     return instance.changed(backhauls="backhauls" in on)
+
+
+DAY_RULES = (
+    "shipments",
+    "windows",
+    "breaks",
+    "prices",
+    "speeds",
+    "overtime",
+    "work",
+    "balance",
+    "all vehicles",
+)
+
+
+def with_day(instance, seed, only=None):
+    """An instance from `with_fleet`, with one or more rules of a working day.
+
+    Every figure is a whole number, so that the search's integers are exact for a matrix.
+    """
+    rng = np.random.default_rng([seed, 3])
+    on = only or {r for r in DAY_RULES if rng.random() < 0.3} | {DAY_RULES[seed // 4 % 9]}
+    minute = 60 if max(site.earliest for site in instance.sites) > 1000 else 1
+
+    def minutes(low, high):
+        return int(rng.integers(low, high + 1)) * minute
+
+    def has(rule, probability):
+        return rule in on and rng.random() < probability
+
+    def changed_site(site):
+        if has("windows", 0.6):
+            edges = site.earliest + np.cumsum([minutes(15, 80) for _ in range(5)])
+            windows = np.array([site.earliest, *edges]).reshape(3, 2)[: rng.integers(2, 4)]
+            site = replace(site, earliest=0, latest=None, time_windows=windows.tolist())
+        if has("prices", 0.5):
+            early, late = rng.integers(0, 9, 2) / minute
+            site = replace(site, early_price=early, late_price=late)
+        return replace(site, setup=minutes(1, 9)) if has("work", 0.4) else site
+
+    def changed_type(kind):
+        if has("breaks", 0.8):
+            starts = [minutes(40, 150), minutes(260, 330)][: rng.integers(1, 3)]
+            breaks = [Break(minutes(5, 30), start, start + minutes(0, 70)) for start in starts]
+            kind = replace(kind, breaks=breaks)
+        if has("speeds", 0.7):
+            kind = replace(kind, speed_factor=rng.choice([0.5, 2]))
+        if has("overtime", 0.8):
+            kind = replace(kind, overtime_after=minutes(20, 150), overtime_cost=5 / minute)
+        if has("work", 0.7):
+            prices = {"driving_cost": 2 / minute, "service_cost": 1 / minute}
+            kind = replace(kind, max_driving=minutes(100, 300), **prices)
+        if "all vehicles" in on:
+            kind = replace(kind, vehicles=min(kind.vehicles, 1 + len(instance.sites) // 8))
+        return kind
+
+    sites = list(map(changed_site, instance.sites))
+    for first in range(len(sites) - 2, -1, -2):
+        if has("shipments", 0.7) and not sites[first].at_depot:
+            pair = sorted(sites[first : first + 2], key=lambda site: site.earliest)
+            sites[first : first + 2] = as_shipment(*pair)
+    types = list(map(changed_type, instance.vehicle_types))
+    return replace(instance, sites=sites, vehicle_types=types).changed(
+        balance=("duration", "load", "stops")[seed % 3] if "balance" in on else None,
+        use_all_vehicles="all vehicles" in on,
+        backhauls=False if "shipments" in on else None,
+    )
+
+
+def as_shipment(pickup, delivery):
+    """The first site's demand now travels to the second."""
+    return [
+        replace(pickup, shipment=pickup.id, demand=0, pickup=pickup.demand),
+        replace(delivery, shipment=pickup.id, demand=0, pickup=0, prize=None, depot=None),
+    ]
 
 
 def roomy(instance):

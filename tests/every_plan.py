@@ -8,6 +8,8 @@ from functools import cache
 
 from gpu_gafwa import score
 
+OF_A_WHOLE_PLAN = ("missed", "use_all_vehicles")
+
 
 def _with_reloads(instance, sites, kind, end):
     route, vehicle = instance.route(kind, sites, end), instance.fleet[kind]
@@ -32,7 +34,7 @@ def _best_routes(instance):
         for sites in itertools.permutations(range(len(ids)), size):
             for way, route in ((w, r) for w in ways for r in _with_reloads(instance, sites, *w)):
                 plan = score(instance, [route])
-                if all(violation.rule == "missed" for violation in plan.violations):
+                if all(violation.rule in OF_A_WHOLE_PLAN for violation in plan.violations):
                     known = best[frozenset(sites)]
                     known[way] = min(known.get(way, math.inf), plan.routes[0].cost.total)
     return best
@@ -48,7 +50,7 @@ def optimum(instance):
     @cache
     def cheapest(left, vehicles, spaces):
         if not left:
-            return 0
+            return math.inf if instance.rules.use_all_vehicles and any(vehicles) else 0
         costs = [
             cost + cheapest(left - sites, less_one(vehicles, kind), less_one(spaces, end))
             for sites, between in routes.items()
@@ -57,7 +59,8 @@ def optimum(instance):
             if vehicles[kind] and spaces[end]
         ]
         if (prize := instance.sites[min(left)].prize) is not None:
-            costs.append(prize + cheapest(left - {min(left)}, vehicles, spaces))
+            pair = instance.shipments.get(instance.sites[min(left)].shipment, [min(left)])
+            costs.append(prize + cheapest(left - set(pair), vehicles, spaces))
         return min(costs, default=math.inf)
 
     vehicles = tuple(vehicle.vehicles for vehicle in instance.fleet)

@@ -38,6 +38,7 @@ __device__ inline i64 surplus_of(const Problem& problem, Scratch scratch, int in
 __device__ inline CostSum drive_routes(const Problem& problem, Scratch scratch, const Team& team,
                                        bool marked) {
   CostSum costs = {0, 0};
+  __syncthreads();
   team.each_route(problem, scratch, [&](int index, int sent) {
     DecodedRoute& route = scratch.routes[index];
     const Vehicle& vehicle = problem.vehicles[route.vehicle];

@@ -6,8 +6,8 @@ import subprocess
 import pytest
 
 from gpu_gafwa.backends.cuda.records import headers
-from gpu_gafwa.backends.cuda.sources import KERNELS, source
-from gpu_gafwa.backends.packing.limits import FEATURES, NUMBERS, OPTIMAL_SPLIT
+from gpu_gafwa.backends.cuda.sources import GUIDED_KERNELS, KERNELS, source
+from gpu_gafwa.backends.packing.limits import DAY_FEATURES, FEATURES, NUMBERS, OPTIMAL_SPLIT
 from tests.cases import ROOT
 from tests.cuda import nvrtc
 
@@ -57,6 +57,14 @@ def test_each_window_mode_compiles_without_spills(cupy, timing, limits):
 def test_every_rule_compiles_without_spills(cupy, timing, architecture):
     limits = [name for name in EVERY_RULE if name != "trips" or timing == "general"]
     assert not any(nvrtc.kernel_usage(f, architecture, timing, limits).spills for f in KERNELS)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "limits", [[*EVERY_RULE, *DAY_FEATURES], [*nvrtc.USUAL_LIMITS, "trips", "shipments"]]
+)
+def test_a_working_day_compiles_without_spills(cupy, limits):
+    assert not any(nvrtc.kernel_usage(f, 90, "general", limits).spills for f in GUIDED_KERNELS)
 
 
 @pytest.mark.slow

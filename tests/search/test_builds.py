@@ -1,4 +1,4 @@
-"""Each rule of fleets, and their common pairs, in the builds that instances of real size get.
+"""The further rules, alone or a few at once, in the builds that instances of real size get.
 
 Small instances share one build with all the rules, so no other test compiles these.
 """
@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gpu_gafwa import Depot, Instance, Rules, Site, VehicleType, solve
+from gpu_gafwa import Break, Depot, Instance, Rules, Site, VehicleType, solve
 from gpu_gafwa.backends.packing.limits import FEW_SITES, NUMBERS
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.settings import Settings
-from tests.cases import trail
+from tests.cases import as_shipment, trail
 from tests.running_costs import compared_costs
 
 pytestmark = pytest.mark.slow
@@ -110,22 +110,70 @@ def backhauls(instance):
     return collecting.changed(backhauls=True)
 
 
+def shipments(instance):
+    """Most sites are paired, and the rest stay plain deliveries."""
+    sites = sorted(instance.sites, key=lambda site: site.earliest)
+    pairs = map(as_shipment, sites[:30], sites[-30:])
+    return replace(instance, sites=[*sites[30:-30], *(site for pair in pairs for site in pair)])
+
+
+def second_windows(instance):
+    def windows(site, _):
+        starts = site.earliest, site.latest
+        return {"earliest": 0, "latest": None, "time_windows": [(s, s + 60) for s in starts]}
+
+    return changing(instance, windows)
+
+
+def own_prices(instance):
+    return changing(instance, lambda _, k: {"early_price": k % 3, "late_price": k % 7})
+
+
+def breaks(instance):
+    rests = [Break(10, 150, 200), Break(30, 300, 380)]
+    return changing(instance, vehicle=lambda _, k: {"breaks": rests[k % 2 :]})
+
+
+def speeds(instance):
+    return changing(instance, vehicle=lambda _, k: {"speed_factor": 0.8 + k / 4})
+
+
+def overtime(instance):
+    return changing(instance, vehicle=lambda *_: {"overtime_after": 120, "overtime_cost": 9})
+
+
+def even_durations(instance):
+    return instance.changed(balance="duration")
+
+
+def even_loads(instance):
+    return instance.changed(balance="load")
+
+
+def all_vehicles(instance):
+    return instance.changed(vehicles=4, use_all_vehicles=True)
+
+
+GENERAL = {"trips", "schedule"}
 BUILDS = [
     ([loads], None, {"load0"}),
-    ([stops], "soft", {"load0"}),
-    ([skills], "hard", {"skills"}),
-    ([shifts], "soft", {"shifts"}),
-    ([wages], "wait", {"wages"}),
     ([ends], "soft", {"end"}),
     ([open_routes], None, {"end"}),
-    ([prizes], "hard", {"prizes"}),
     ([pickups], None, {"trips"}),
     ([backhauls], None, {"load0"}),  # The pickups are a second kind of load.
     # A reload node is optional, counts as a load, and has a skill for its closed route's depot.
     ([reloads, releases], "hard", {"trips", "prizes", "load0", "skills"}),
-    ([loads, skills], "soft", {"load0", "skills"}),
+    ([stops, skills], "soft", {"load0", "skills"}),
     ([shifts, wages], "hard", {"shifts", "wages"}),
     ([skills, prizes], "mixed", {"skills", "prizes"}),
+    ([shipments], "hard", {"trips", "shipments"}),
+    ([own_prices, speeds, even_loads], "mixed", {*GENERAL, "own_prices", "speeds", "work"}),
+    ([second_windows, breaks], "soft", {*GENERAL, "windows", "breaks"}),
+    (
+        [overtime, even_durations, all_vehicles],
+        "wait",
+        {"wages", "overtime", "balance", "all_vehicles"},
+    ),
 ]
 
 

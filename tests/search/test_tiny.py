@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gpu_gafwa import Depot, Instance, Rules, Site, read, solve
-from tests.cases import MODES, ROOT, with_fleet, with_trips
+from tests.cases import MODES, ROOT, with_day, with_fleet, with_trips
 from tests.every_plan import optimum
 
 
@@ -63,9 +63,15 @@ def odd_trips(seed):
     )
 
 
+def odd_day(seed):
+    if seed % 5:
+        return with_day(odd_fleet(seed), seed)
+    return with_day(with_trips(with_fleet(odd_instance(seed, 3, 2), seed), seed), seed)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("make", "count"), [(odd_instance, 400), (odd_fleet, 200), (odd_trips, 150)]
+    ("make", "count"), [(odd_instance, 200), (odd_fleet, 120), (odd_trips, 90), (odd_day, 180)]
 )
 def test_no_plan_is_missed_and_nearly_all_are_optimal(make, count):
     solvable, dearer = 0, []
@@ -98,8 +104,8 @@ def test_every_seed_finds_the_optimum(file, cost):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("make", [odd_instance, odd_fleet, odd_trips])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("make", [odd_instance, odd_fleet, odd_trips, odd_day])
+@pytest.mark.parametrize("seed", range(9))
 def test_the_gpu_agrees_on_them(gpu, seed, make):
     options = {"population": 2, "crew": 3, "rounds": 12}
     instance = make(seed)

@@ -42,8 +42,9 @@ template <bool FORWARDS>
 __device__ Stretch stretch_of(const Site& site) {
   Stretch own = {site.release};
   for (int kind = 0; kind < KINDS; ++kind) {
-    own.gained[kind] = own.peak[kind] = FORWARDS ? site.collects[kind] : site.delivers[kind];
+    own.gained[kind] = FORWARDS ? site.collects[kind] : site.delivers[kind];
     own.shed[kind] = FORWARDS ? site.delivers[kind] : site.collects[kind];
+    own.peak[kind] = larger(own.gained[kind], own.shed[kind]);
   }
   return own;
 }
