@@ -11,7 +11,14 @@ from typing import Any, Unpack, cast
 from gpu_gafwa.errors import InputError, located, suggestion
 from gpu_gafwa.garbage import rare_collections
 from gpu_gafwa.io import documents, instance_json
-from gpu_gafwa.io.benchmarks import catalogue, cordeau, solomon, vrplib_instance, vrplib_text
+from gpu_gafwa.io.benchmarks import (
+    catalogue,
+    cordeau,
+    li_lim,
+    solomon,
+    vrplib_instance,
+    vrplib_text,
+)
 from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.inputs import Input, is_path, name_of, opened
 from gpu_gafwa.io.matrices.files import load_matrices, matrix_sheets
@@ -34,6 +41,7 @@ log = logging.getLogger(__name__)
 
 _BENCHMARK_FORMATS = (
     (cordeau.looks_like, lambda text, _: cordeau.parse(text)),
+    (li_lim.looks_like, lambda text, _: li_lim.parse(text)),
     (solomon.looks_like, lambda text, _: solomon.parse(text)),
     (vrplib_text.looks_like, vrplib_instance.parse),
 )
