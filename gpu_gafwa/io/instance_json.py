@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import fields, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from gpu_gafwa.errors import InputError, located, some
 from gpu_gafwa.io import documents
@@ -15,7 +15,19 @@ from gpu_gafwa.io.tables.columns.naming import name_columns
 from gpu_gafwa.io.tables.columns.unsupported import asks_for, rule_named
 from gpu_gafwa.io.tables.parsing.cells import text_of, tidied
 from gpu_gafwa.io.tables.stages import Matrices, instance_of
-from gpu_gafwa.io.tables.table import DEPOT, LOADS, SITE, VEHICLE, Column, Table
+from gpu_gafwa.io.tables.table import (
+    DEPOT,
+    ENDS,
+    LOADS,
+    SITE,
+    SURE,
+    VEHICLE,
+    WINDOWS,
+    Column,
+    Part,
+    Table,
+)
+from gpu_gafwa.model.breaks import Break
 from gpu_gafwa.model.further_rules import is_extended
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.records import Record
@@ -93,68 +105,117 @@ def _check_other_keys(keys: list[str], diagnostics: Diagnostics) -> None:
         diagnostics.doubt(f"Ignoring the keys {some(keys)}.")
 
 
+class _Key(NamedTuple):
+    """What becomes one column. With no `field`, the heading says what it is."""
+
+    heading: str
+    field: str = ""
+    load: str = ""
+    part: Part = Part()
+
+
 def _table(entries: list[Any], role: str, diagnostics: Diagnostics) -> Table:
+    rows = []
     for number, entry in enumerate(entries, 1):
         if isinstance(expect(entry, dict, f"{role} {number}").get("vehicles"), list):
             raise InputError(f"{role} {number}: Its vehicles must be a count; {_LISTED}")
-    entries = list(map(_flat, entries))
-    keys = dict.fromkeys(key for entry in entries for key in entry)
+        with located(f"{role} {number}"):
+            rows.append(_flat(entry))
+    keys = dict.fromkeys(key for row in rows for key in row)
     if len(keys) > 1000:
         raise InputError(f"The {role}s have over 1000 different keys.")
-    columns = [
-        Column(
-            key if isinstance(key, str) else key[0],
-            tidied([_cell(entry.get(key)) for entry in entries]),
-        )
-        for key in keys
-    ]
-    table = Table(f"{role}s", [*range(1, len(entries) + 1)], columns, noun=role, role=role)
+    columns = [Column(key.heading, tidied([_cell(row.get(key)) for row in rows])) for key in keys]
+    table = Table(f"{role}s", [*range(1, len(rows) + 1)], columns, noun=role, role=role)
     name_columns(table, diagnostics)
     for key, column in zip(keys, columns, strict=True):
-        column.load = "" if isinstance(key, str) else key[1]
+        column.load = key.load
+        if key.field and not column.ignored:
+            column.field, column.rank, column.part = key.field, SURE, key.part
+        # Where none is repeated, as in older files, these are the numbers of plain orders.
+        if key.heading == "shipment" and len(set(column.filled())) < len(column.filled()):
+            column.field = "" if column.ignored else "shipment"
         if column.field == "type":
             column.set_aside()
     return table
 
 
-def _flat(entry: dict[str, Any]) -> dict[Any, Any]:
-    """Each kind of load gets a key of its own, and skills become one text."""
-    flat: dict[Any, Any] = {}
+def _flat(entry: dict[str, Any]) -> dict[_Key, Any]:
+    """Each kind of load, each window and each break gets keys of its own, and skills become one
+    text.
+    """
+    flat: dict[_Key, Any] = {}
     for key, value in entry.items():
         if key in LOADS and isinstance(value, dict):
-            flat |= {(key, kind): amount for kind, amount in value.items()}
+            flat |= {_Key(key, load=kind): amount for kind, amount in value.items()}
         elif key == "skills" and isinstance(value, list):
-            flat[key] = ";".join(map(str, value))
+            flat[_Key(key)] = ";".join(map(str, value))
+        elif key == "time_windows" and _lists_windows(value):
+            flat |= _flat_windows(entry, "window", 1)
+        elif key == "breaks" and isinstance(value, list):
+            for number, rest in enumerate(value):
+                flat |= _flat_break(expect(rest, dict, "A break"), number)
         else:
-            flat[key] = value
+            flat[_Key(key)] = value
     return flat
+
+
+def _lists_windows(value: Any) -> bool:
+    return isinstance(value, list) and all(isinstance(window, list) for window in value)
+
+
+def _flat_windows(entry: dict[str, Any], field: str, number: int) -> dict[_Key, Any]:
+    """The keys of a site's windows or of a break's, which have this `number` in their parts."""
+    one, windows = [entry.get("earliest"), entry.get("latest")], entry.get("time_windows")
+    if windows and one != [None, None]:
+        raise InputError('"time_windows" cannot be given beside "earliest" or "latest".')
+    if not _lists_windows(windows := windows or [one]) or set(map(len, windows)) != {2}:
+        raise InputError('"time_windows" must be a list of pairs of times.')
+    heading = "time_windows" if field == "window" else "breaks"
+    return {
+        _Key(heading, end, part=Part(number, place)): time
+        for place, window in enumerate(windows)
+        for end, time in zip(ENDS[field], window, strict=True)
+        if time is not None and (field != "window" or entry["time_windows"])
+    }
+
+
+def _flat_break(rest: dict[str, Any], number: int) -> dict[_Key, Any]:
+    names = [entry.name for entry in fields(Break)]
+    if unknown := rest.keys() - names:
+        raise InputError(f"A break has no {min(unknown)!r}, only {some(names)}.")
+    return _flat_windows(rest, "break_window", number) | {
+        _Key("breaks", f"break_{name}", part=Part(number)): rest.get(name, default)
+        for name, default in (("id", None), ("duration", 0))
+    }
 
 
 def _cell(value: Any) -> Any:
     return str(value) if isinstance(value, list | dict | bool) else value
 
 
-def place_fields(instance: Instance, place: Record) -> dict[str, Any]:
+def place_fields(instance: Instance, record: Record) -> dict[str, Any]:
     """The fields that differ from their defaults, as a file holds them."""
-    values = {}
-    for entry in fields(place):
-        name, value = entry.name, getattr(place, entry.name)
-        if value != entry.default:
-            if instance.clock_times and name in (
-                "earliest",
-                "latest",
-                "opens",
-                "closes",
-                "release",
-            ):
-                value = instance.clock.standard.shown(value)
-            if name == "reloads" and value == math.inf:
-                value = "unlimited"
-            if isinstance(value, dict):
-                value = {kind: amount for kind, amount in value.items() if amount < math.inf}
-            name = {"x": "lon", "y": "lat"}.get(name, name) if instance.geographic else name
-            values[name] = int(value) if isinstance(value, float) and value.is_integer() else value
-    return values
+    names = {"x": "lon", "y": "lat"} if instance.geographic else {}
+    spanned = ("earliest", "latest") if getattr(record, "time_windows", ()) else ()
+    return {
+        names.get(entry.name, entry.name): _written(instance, entry.name, value)
+        for entry in fields(record)
+        if (value := getattr(record, entry.name)) != entry.default and entry.name not in spanned
+    }
+
+
+def _written(instance: Instance, name: str, value: Any) -> Any:
+    if name == "breaks":
+        return [place_fields(instance, rest) for rest in value]
+    if name == "time_windows":
+        return [[_written(instance, "latest", time) for time in window] for window in value]
+    if value == math.inf:
+        return "unlimited" if name == "reloads" else None
+    if name in WINDOWS and instance.clock_times:
+        return instance.clock.standard.shown(value)
+    if isinstance(value, dict):
+        return {kind: amount for kind, amount in value.items() if amount < math.inf}
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def format_for(instance: Instance) -> int:

@@ -10,13 +10,11 @@ from gpu_gafwa.errors import some
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.matrices.matrix import typical_leg
 from gpu_gafwa.io.tables.parsing.units import KM, MINUTES, converted
-from gpu_gafwa.io.tables.table import Column, columns_of
+from gpu_gafwa.io.tables.table import SPANS, Column, columns_of
 from gpu_gafwa.io.tables.values.measures import units_in
+from gpu_gafwa.io.tables.values.speeds import FASTEST
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.travel import straight_line
-
-_FASTEST = 4
-"""Kilometres a minute."""
 
 
 def check_plausibility(instance: Instance, diagnostics: Diagnostics) -> None:
@@ -105,7 +103,7 @@ def _speed(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
         and minutes
         and length
         and length.size >= 1
-        and converted(speed, length, KM) > _FASTEST
+        and converted(speed, length, KM) > FASTEST
     ):
         hourly = "km/h" if length is KM else "mph"
         yield (
@@ -192,9 +190,10 @@ def _stays(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
 
 
 def _shifts(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
-    if diagnostics.measures.time is not MINUTES or "max_duration" in diagnostics.given:
+    if diagnostics.measures.time is not MINUTES:
         return
-    if column := _without_unit(diagnostics, "max_duration"):
+    columns = (_without_unit(diagnostics, span) for span in SPANS if span not in diagnostics.given)
+    for column in filter(None, columns):
         shift = max(value for value in column.values if value)
         if shift <= 16 or (
             7200 <= shift <= 86400 and shift % 900 == 0 and _timed(instance) <= shift

@@ -7,6 +7,7 @@ from gpu_gafwa.errors import InputError, located, some
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.columns import synonyms
 from gpu_gafwa.io.tables.columns.naming import name_columns
+from gpu_gafwa.io.tables.columns.two_places import has_two_places, split_rows
 from gpu_gafwa.io.tables.grids.finding import tables_in
 from gpu_gafwa.io.tables.grids.grid import Grid
 from gpu_gafwa.io.tables.joining import joined
@@ -34,7 +35,7 @@ def named_tables(
     if not any(found.values()):
         first = next((cells for grid in grids.values() for _, cells in grid.rows()), [])
         raise InputError(
-            "This is no Cordeau, Solomon, VRPLIB or JSON instance, and no row has a table's "
+            "This is no benchmark's file or JSON instance, and no row has a table's "
             "headings, such as id, type, x, y and demand. The first row has "
             f"{some(text_of(cell)[:40] for cell in first)}; `column` NAME=FIELD reads others."
         )
@@ -63,6 +64,9 @@ def _name_all(found: dict[str, list[Table]], diagnostics: Diagnostics) -> None:
         for table in tables:
             table.place = f"sheet {name}" if several else ""
             name_columns(table, diagnostics)
+            if has_two_places(table):
+                split_rows(table)
+                name_columns(table, diagnostics)
 
 
 def _check_one_main_sheet(found: dict[str, list[Table]], diagnostics: Diagnostics) -> None:

@@ -30,10 +30,12 @@ from gpu_gafwa.io.tables.rows.homes import depots_at_vehicles, with_types_apart
 from gpu_gafwa.io.tables.rows.ids import find_ids
 from gpu_gafwa.io.tables.rows.marks import read_marks
 from gpu_gafwa.io.tables.rows.roles import find_roles
+from gpu_gafwa.io.tables.rows.shipments import find_shipments
 from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Table, columns_of
 from gpu_gafwa.io.tables.values.amounts import read_amounts
 from gpu_gafwa.io.tables.values.measures import reconcile
 from gpu_gafwa.io.tables.values.positions import split_positions
+from gpu_gafwa.io.tables.values.speeds import read_speeds, take_units_off_speeds
 from gpu_gafwa.io.tables.values.windows import read_windows, split_windows
 from gpu_gafwa.model.display import ClockFormat
 from gpu_gafwa.model.instance import Instance, check_size
@@ -57,11 +59,13 @@ def instance_of(
     match_loads(tables, diagnostics)
     read_access(tables, diagnostics)
     check_unmapped(tables, diagnostics)
+    take_units_off_speeds(tables)
     for table in tables:
         read_amounts(table, diagnostics)
     clock, labels = read_windows(tables, diagnostics), _labels(tables)
     matrices = load_matrices(labels)
     diagnostics.measures = reconcile(tables, matrices, diagnostics)
+    read_speeds(tables, "times" in matrices, diagnostics)
     entries = list(entries_of(tables, diagnostics))
     name_depots(entries, depot_ids(tables), diagnostics)
     share_fleet(entries, diagnostics)
@@ -103,6 +107,9 @@ def _with_rows(tables: list[Table], diagnostics: Diagnostics) -> list[Table]:
     _check_one_frame(tables)
     find_roles(tables, diagnostics)
     tables[:] = [part for table in tables for part in with_types_apart(table, diagnostics)]
+    for table in tables:
+        if table.noun == "row":
+            find_shipments(table, diagnostics)
     find_ids(tables, diagnostics)
     tables += depots_at_vehicles(tables, diagnostics)
     roles = [role for table in tables for role in table.roles]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from dataclasses import field as made
 from itertools import compress
+from typing import NamedTuple
 
 from gpu_gafwa.io.tables.parsing.cells import Cell, is_something, text_of
 from gpu_gafwa.io.tables.parsing.units import Amount, Unit
@@ -11,16 +12,42 @@ from gpu_gafwa.io.tables.parsing.units import Amount, Unit
 SITE, DEPOT, VEHICLE = "site", "depot", "vehicle"
 TOLD, SURE, LIKELY, GUESSED = range(4)
 
-WINDOWS = ("earliest", "latest", "opens", "closes", "release")
+WINDOWS = ("earliest", "latest", "opens", "closes", "release", "break_earliest", "break_latest")
+ENDS = {"window": ("earliest", "latest"), "break_window": ("break_earliest", "break_latest")}
+BREAKS = ("break_id", "break_duration", "break_earliest", "break_latest")
+STAYS = ("service", "setup", "reload_time", "break_duration")
+SPANS = ("max_duration", "max_driving", "overtime_after")
+TIME_PRICES = (
+    *("duration_cost", "overtime_cost", "driving_cost", "service_cost"),
+    *("early_price", "late_price"),
+)
+OF_TYPES = (
+    *("max_stops", "duration_cost", "breaks", "speed_factor", "overtime_after", "overtime_cost"),
+    *("driving_cost", "service_cost", "max_driving"),
+)
+"""The limits and prices that a type of vehicle can have, and a depot cannot."""
+
 LOADS = ("demand", "capacity", "pickup")
 FLEET = (
-    *("vehicles", "capacity", "parking", "max_duration", "max_distance", "max_stops"),
-    *("fixed_cost", "distance_cost", "duration_cost", "reloads", "trips", "reload_time"),
+    *("vehicles", "capacity", "parking", "max_duration", "max_distance"),
+    *("fixed_cost", "distance_cost", "reloads", "trips", "reload_time", *OF_TYPES),
 )
 AXES = ("x", "y", "lat", "lon")
 LABELS = ("id", "name", "order")
 MARKS = ("active", "inactive", "status", "required", "optional", "is_pickup", "returns")
-TEXTS = (*LABELS, *MARKS, "type", "is_depot", "at_depot", "home", "end_depot", "skills")
+TEXTS = (
+    *(*LABELS, *MARKS, "type", "is_depot", "at_depot", "home", "end_depot", "skills"),
+    *("shipment", "break_id"),
+)
+
+
+class Part(NamedTuple):
+    """Which of a row's several windows or breaks a column is about, counted from 0. `number` comes
+    from its heading, and `window` from the place in a cell that lists several.
+    """
+
+    number: int = 0
+    window: int = 0
 
 
 @dataclass(eq=False)
@@ -39,6 +66,7 @@ class Column:
     ignored: bool = False
     rank: int = SURE
     load: str = ""
+    part: Part = made(default_factory=Part)
     source: "Table | None" = None
     amounts: list[Amount | None] = made(default_factory=list)
     values: list[float | None] = made(default_factory=list)
@@ -77,6 +105,13 @@ class Table:
     def column(self, *fields: str) -> Column | None:
         """The first column that is read as one of these."""
         return next((column for column in self.columns if column.field in fields), None)
+
+    def windows(self, start: str, end: str) -> dict[Part, tuple[Column | None, Column | None]]:
+        """The columns of these two fields, in pairs that belong to one window."""
+        found = {(c.part, c.field): c for c in self.columns if c.field in (start, end)}
+        return {
+            part: (found.get((part, start)), found.get((part, end))) for part, _ in sorted(found)
+        }
 
     def cells(self, field: str) -> list[Cell]:
         column = self.column(field)

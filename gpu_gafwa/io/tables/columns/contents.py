@@ -5,9 +5,9 @@ from contextlib import suppress
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.tables.columns import synonyms
-from gpu_gafwa.io.tables.columns.headings import field_of, meanings_of
+from gpu_gafwa.io.tables.columns.headings import Heading, field_of, meanings_of
 from gpu_gafwa.io.tables.parsing.cells import Cell, is_something, plain, text_of
-from gpu_gafwa.io.tables.parsing.times import moment_of, window_of
+from gpu_gafwa.io.tables.parsing.times import moment_of, windows_of
 from gpu_gafwa.io.tables.parsing.units import without_money
 from gpu_gafwa.io.tables.table import SITE, SURE, VEHICLE, Column, Table, columns_of
 
@@ -93,7 +93,7 @@ def are_times(column: Column) -> bool:
 
 def _is_time(cell: Cell) -> bool:
     with suppress(InputError):
-        ends = [cell] if moment_of(cell) else window_of(text_of(cell))
+        ends = [cell] if moment_of(cell) else windows_of(text_of(cell))[0]
         return any(moment and moment.minutes is not None for moment in map(moment_of, ends))
     return False
 
@@ -103,5 +103,6 @@ def kind_columns(table: Table) -> list[Column]:
     return [
         column
         for _, column in columns_of([table], "")
-        if synonyms.role_in(column.heading) == VEHICLE or field_of(column.heading) == ("type", SURE)
+        if synonyms.role_in(column.heading) == VEHICLE
+        or field_of(column.heading) == Heading("type", SURE)
     ]

@@ -16,9 +16,21 @@ from gpu_gafwa.io.tables.parsing.units import (
     measure_named,
     unit_named,
 )
-from gpu_gafwa.io.tables.table import GUESSED, LIKELY, LOADS, SURE, TEXTS, WINDOWS
+from gpu_gafwa.io.tables.table import (
+    BREAKS,
+    ENDS,
+    GUESSED,
+    LIKELY,
+    LOADS,
+    SPANS,
+    STAYS,
+    SURE,
+    TEXTS,
+    TIME_PRICES,
+    WINDOWS,
+)
 
-_TIMES = (*WINDOWS, "window", "service", "max_duration", "duration_cost", "reload_time", "times")
+_TIMES = (*WINDOWS, *ENDS, *STAYS, *SPANS, *TIME_PRICES, "times")
 _LENGTHS = ("x", "y", "end_x", "end_y", "position", "max_distance", "distance_cost", "distances")
 KINDS = {
     **dict.fromkeys(_TIMES, (TIME,)),
@@ -51,18 +63,40 @@ _PATTERNS = {
     for group, fields in synonyms.DATA["patterns"].items()
 }
 _GUESSABLE = [pattern.field for patterns in _PATTERNS.values() for pattern in patterns]
-FIELDS = tuple(dict.fromkeys([*SURE_NAMES.values(), *LIKELY_NAMES.values(), *_GUESSABLE]))
+_SPELT_OUT = ("driving_cost", "service_cost", "max_driving")
+"""In other spellings these too often mean something else, such as the cost of a van's upkeep."""
+
+FIELDS = tuple(
+    dict.fromkeys(
+        [*SURE_NAMES.values(), *LIKELY_NAMES.values(), *_GUESSABLE, *_SPELT_OUT, "shipment"]
+    )
+)
+_NUMBERED = (*ENDS, *ENDS["window"], *BREAKS)
+_AS_WINDOW = {"opens": "earliest", "closes": "latest"}
 
 
 class Heading(NamedTuple):
     field: str = ""
     rank: int = GUESSED
+    number: int = 0
 
 
 @lru_cache(4096)
 def field_of(heading: str) -> Heading:
+    """The headings of windows and breaks may have a number, as "earliest 2" has."""
+    found, numbered = _plain_field_of(heading), re.fullmatch(r"(\D+)([1-9])(\D*)", heading)
+    if found.field or not numbered:
+        return found
+    field, rank, _ = _plain_field_of(f"{numbered[1]} {numbered[3]}".strip())
+    field = _AS_WINDOW.get(field, field)
+    return Heading(field, rank, int(numbered[2]) - 1) if field in _NUMBERED else found
+
+
+def _plain_field_of(heading: str) -> Heading:
     """A whole name comes first, and what the heading's words mean together comes last."""
     names = heading, bare_name(heading)
+    if (bare := names[1]) in _SPELT_OUT:
+        return Heading(bare, SURE)
     for known, rank in ((SURE_NAMES, SURE), (LIKELY_NAMES, LIKELY)):
         if field := next(filter(None, (known.get(squeezed(name)) for name in names)), None):
             return Heading(field, rank)
@@ -109,10 +143,10 @@ def unit_of(heading: str, field: str) -> Unit | None:
     if field not in KINDS:
         return None
     words = synonyms.pieces_of(heading)
-    if field == "duration_cost" and re.search("hour|stunde|hora", heading, re.IGNORECASE):
+    if field in TIME_PRICES and re.search("hour|stunde|hora", heading, re.IGNORECASE):
         return HOURS
     # As a heading's first word, "to" and "min" are no units of time or length.
-    named = words if field in LOADS or field.endswith("_cost") else words[1:]
+    named = words if field in LOADS or field.endswith(("_cost", "_price")) else words[1:]
     for text in (_parts(heading)[1], *reversed(named), *re.findall("km$", "".join(words))):
         if unit := unit_named(text, *KINDS[field]):
             return unit

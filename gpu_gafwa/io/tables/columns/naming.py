@@ -19,7 +19,9 @@ from gpu_gafwa.io.tables.parsing.cells import are_marks, is_something, text_of
 from gpu_gafwa.io.tables.parsing.times import TIME_FORMATS
 from gpu_gafwa.io.tables.parsing.units import Unit, unit_named
 from gpu_gafwa.io.tables.table import (
+    BREAKS,
     DEPOT,
+    ENDS,
     FLEET,
     GUESSED,
     LABELS,
@@ -32,18 +34,19 @@ from gpu_gafwa.io.tables.table import (
     TOLD,
     WINDOWS,
     Column,
+    Part,
     Table,
     columns_of,
 )
 from gpu_gafwa.io.tables.values.positions import are_positions
 
 _ALTERNATIVES = {
-    "window": ("earliest", "latest"),
+    **ENDS,
     "position": ("x", "lat"),
     "lat": ("x",),
     "lon": ("y",),
 }
-_UNIT_GROUPS = {**dict.fromkeys((*WINDOWS, "window"), "windows"), "y": "x"}
+_UNIT_GROUPS = {**dict.fromkeys((*WINDOWS, *ENDS), "windows"), "y": "x"}
 """The name under which `unit` gives one unit to several fields."""
 
 
@@ -60,6 +63,7 @@ def name_columns(table: Table, diagnostics: Diagnostics) -> None:
         elif not column.ignored:
             column.field, column.rank = _own_field(column)
         column.unit = _unit(column, diagnostics, text or "")
+        column.part = Part(field_of(text or column.heading).number)
 
 
 def _unit(column: Column, diagnostics: Diagnostics, told: str = "") -> Unit | None:
@@ -122,16 +126,16 @@ def _place_field(column: Column) -> str:
 
 def settle_fields(table: Table, diagnostics: Diagnostics) -> None:
     """Leave each field to one column. Loads wait until all tables are known, and skills add up."""
-    for field in dict.fromkeys(column.field for column in table.columns):
+    for field, part in dict.fromkeys((column.field, column.part) for column in table.columns):
         if field not in ("", *LABELS, *LOADS, *MARKS, "skills"):
-            keep_one([column for column in table.columns if column.field == field], diagnostics)
+            keep_one([c for c in table.columns if (c.field, c.part) == (field, part)], diagnostics)
     _keep_one_form(table, diagnostics)
     diagnostics.named += [((c.source or table).title, c, c.field) for c in table.columns]
 
 
 def report_guesses(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
     """A field that only a heading's words suggest is taken back from rows that cannot have it."""
-    for table, column in columns_of(tables, *FLEET):
+    for table, column in columns_of(tables, *FLEET, *BREAKS, "speed"):
         if column.rank == GUESSED and table.said(column, SITE):
             column.field = ""
     for column in (column for table in tables for column in table.columns):
@@ -150,7 +154,7 @@ def _own_field(column: Column) -> tuple[str, int]:
     """The field that a column's heading names, and how sure that is. One that is only likely needs
     cells that agree with it.
     """
-    (field, rank), sample = field_of(column.heading), column.filled()[:50]
+    (field, rank, _), sample = field_of(column.heading), column.filled()[:50]
     if field in ("position", "name", "") and are_positions(sample):
         return "position", LIKELY
     texts = [text_of(cell) for cell in sample]
@@ -159,16 +163,20 @@ def _own_field(column: Column) -> tuple[str, int]:
         agrees = named or (rank == SURE and not texts)
     elif field == "pickup" and are_marks(sample):
         agrees = True
-    elif field == "max_duration" and all(
-        re.search(r"\d\s*[-\u2013]\s*\d", t) for t in texts or [""]
-    ):
+    elif field == "max_duration" and _are_ranges(texts):
         return "window", LIKELY
+    elif field == "break_duration" and _are_ranges(texts):
+        return "break_window", rank
     else:
         figures = any(
             re.search(r"^\W{0,3}\d" if rank == GUESSED else r"\d", text) for text in texts
         )
         agrees = rank == SURE or field in TEXTS or (figures and field != "position")
     return field if agrees else "", rank
+
+
+def _are_ranges(texts: list[str]) -> bool:
+    return all(re.search(r"\d\s*[-\u2013]\s*\d", text) for text in texts or [""])
 
 
 def told_unit(diagnostics: Diagnostics, field: str, heading: str = "") -> Unit | None:
@@ -208,7 +216,7 @@ def _keep_one_form(table: Table, diagnostics: Diagnostics) -> None:
     """Where a window or a position is given in two ways, keep the surer one."""
     for field, others in _ALTERNATIVES.items():
         one, other = table.column(field), table.column(*others)
-        if not (one and other):
+        if not (one and other and one.part == other.part):
             continue
         if one.rank == other.rank == SURE:
             pair = [c.heading for c in table.columns if c.field in ("x", "y")]

@@ -8,6 +8,7 @@ from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.columns import synonyms
 from gpu_gafwa.io.tables.columns.headings import field_of, vehicle_field_of
+from gpu_gafwa.io.tables.columns.two_places import side_of
 from gpu_gafwa.io.tables.grids.grid import Grid
 from gpu_gafwa.io.tables.parsing.cells import Cell, text_of, tidied
 from gpu_gafwa.io.tables.parsing.units import unit_named, without_money
@@ -62,7 +63,9 @@ def tables_in(grid: Grid, title: str, diagnostics: Diagnostics) -> list[Table]:
 
 def _field_of(heading: str) -> str:
     """The heading's field in any kind of table. A kind of vehicle names its row."""
-    field = field_of(heading).field or vehicle_field_of(heading)
+    field = (
+        field_of(heading).field or vehicle_field_of(heading) or field_of(side_of(heading)[1]).field
+    )
     return field or ("name" if synonyms.role_in(heading) == VEHICLE else "")
 
 

@@ -47,6 +47,10 @@ _DATED = re.compile(
 _BETWEEN = re.compile(r"\s*(?:[-\u2013\u2014~/,;]|\.\.|\b(?:to|until|bis|à|a|tot|and)\b|至|到)\s*")
 _UNTIL = re.compile(r"(?:before|by|until|till|bis|vor|avant|hasta|<=?|-)\s*(.+)", re.IGNORECASE)
 _FROM = re.compile(r"(?:after|from|ab|nach|après|desde|>=?)\s*(.+)|(.+?)\s*-", re.IGNORECASE)
+_AMONG_WINDOWS = ("[;|&\n\u3001\uff0c\uff1b]|, | and | or | und | et ", ",", "/", r"\+", r"\s+")
+"""What may stand between two windows. Those that can also be part of one are tried last."""
+
+Ends = tuple[str | None, str | None]
 
 
 class Moment(NamedTuple):
@@ -146,7 +150,19 @@ def duration(cell: Cell, decimal: str | None) -> Amount:
 
 
 @lru_cache(8192)
-def window_of(text: str) -> tuple[str | None, str | None]:
+def windows_of(text: str) -> list[Ends]:
+    """The windows in a cell such as 08:00-12:00, 14:00-17:00 or [[480, 720], [840, 1020]]."""
+    if window := _window_of(text):
+        return [window]
+    lists = [re.findall(r"[\[(]([^\[\]()]+)[\])]", re.sub("['\"]", "", text))]
+    lists += [re.split(separator, text) for separator in _AMONG_WINDOWS]
+    for parts in filter(None, lists):
+        if len(windows := list(filter(None, map(_window_of, parts)))) == len(parts):
+            return windows
+    raise InputError(f"{text[:40]!r} is no window such as 08:30-09:00.")
+
+
+def _window_of(text: str) -> Ends | None:
     """The two ends of a window such as 08:30-09:00, 9 to 11 am or before 10:00."""
     text = re.sub(
         r"^(?:[(\[]|(?:from|von|de|between)\s(?=.*\d\D+\s\d))|[)\]]$", "", plain(text)
@@ -159,11 +175,7 @@ def window_of(text: str) -> tuple[str | None, str | None]:
         return None, match[1]
     if (match := _FROM.fullmatch(text)) and _is_time(match[1] or match[2]):
         return match[1] or match[2], None
-    if len(re.findall(r"\d\s*[-\u2013]\s*\d", text)) > 1 and re.search("[,;/&+|]| and ", text):
-        raise InputError(
-            f"{text[:40]!r} asks for several windows at a site, which gpu-gafwa lacks."
-        )
-    raise InputError(f"{text[:40]!r} is no window such as 08:30-09:00.")
+    return None
 
 
 def _is_time(text: str) -> bool:

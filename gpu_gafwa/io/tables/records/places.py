@@ -1,7 +1,7 @@
 """Sites and depots from the rows of tables whose cells have been read."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cache
 from typing import Any
 
@@ -10,12 +10,15 @@ from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.columns import synonyms
 from gpu_gafwa.io.tables.columns.contents import listed
 from gpu_gafwa.io.tables.parsing.cells import is_something, text_of
-from gpu_gafwa.io.tables.table import DEPOT, FLEET, SITE, Column, Table, columns_of
+from gpu_gafwa.io.tables.records.windows import is_one_of_several, several_in
+from gpu_gafwa.io.tables.table import BREAKS, DEPOT, FLEET, SITE, Column, Table, columns_of
 from gpu_gafwa.model.places import Depot, Site
 from gpu_gafwa.model.records import FieldError, Loads
 
 _AXES = {"lon": "x", "lat": "y"}
 HOURS = {"earliest": "opens", "latest": "closes"}
+_OF_A_DAY = ("early_price", "late_price", "setup", "time_windows")
+_COLUMNS_OF = {"time_windows": tuple(HOURS), "breaks": BREAKS}
 
 
 @dataclass(eq=False)
@@ -51,11 +54,12 @@ def entries_of(tables: Sequence[Table], diagnostics: Diagnostics) -> Iterator[En
         columns = [
             (_AXES.get(c.field, c.field), c.values)
             for c in table.columns
-            if c.values and not c.load
+            if c.values and not (c.load or is_one_of_several(c))
         ]
         further = [c for c in table.columns if c.field == "skills" or (c.field and c.load)]
-        hosts = table.cells("at_depot")
-        for row, host in enumerate(hosts):
+        names = [column for _, column in columns_of([table], "at_depot", "shipment")]
+        has_several = any(column.field and is_one_of_several(column) for column in table.columns)
+        for row in range(len(table.numbers)):
             if row in table.absent and table.roles[row] == SITE:
                 continue
             values: dict[str, Any] = {
@@ -65,7 +69,10 @@ def entries_of(tables: Sequence[Table], diagnostics: Diagnostics) -> Iterator[En
                 _add(values, column, row, exact=table.noun != "row")
             if "trips" in values:
                 values["reloads"] = max(values.pop("trips") - 1, 0)
-            yield Entry(table, row, values | ({} if host is None else {"at_depot": text_of(host)}))
+            if has_several:
+                values |= several_in(table, row, diagnostics)
+            values |= {c.field: text_of(c.cells[row]) for c in names if c.cells[row] is not None}
+            yield Entry(table, row, values)
 
 
 def _add(values: dict[str, Any], column: Column, row: int, exact: bool) -> None:
@@ -134,6 +141,8 @@ def site_of(entry: Entry) -> Site:
     for window, hours in HOURS.items():
         if hours in values and window not in values:
             values[window] = values.pop(hours)
+    if "time_windows" in values and values.keys() & HOURS:
+        values["time_windows"].append((values.pop("earliest", None), values.pop("latest", None)))
     return record_of(Site, entry, values)
 
 
@@ -143,9 +152,11 @@ def depot_of(entry: Entry) -> tuple[Depot, Site | None]:
     """
     values = dict(entry.values)
     if values.get("demand"):
-        needs = ("demand", "service", "earliest", "latest", "prize", "release")
+        needs = ("demand", "service", "earliest", "latest", "prize", "release", *_OF_A_DAY)
         own = {field: values.pop(field) for field in needs if field in values}
-        return record_of(Depot, entry, values), record_of(Site, entry, own | {"at_depot": entry.id})
+        return record_of(Depot, entry, values), site_of(
+            replace(entry, values=own | {"at_depot": entry.id})
+        )
     for window, hours in HOURS.items():
         if window in values and hours not in values:
             values[hours] = values.pop(window)
@@ -160,7 +171,9 @@ def _fields_of(kind: Any) -> frozenset[str]:
 def record_of(kind: Any, entry: Entry, values: dict[str, Any]) -> Any:
     for field in sorted(values.keys() - _fields_of(kind)):
         if values.pop(field):
-            raise InputError(f"{entry.at(field)}: A {kind._noun} cannot have this; leave it empty.")
+            place = entry.at(*_COLUMNS_OF.get(field, [field]))
+            what = "several windows" if field == "time_windows" else "this; leave it empty"
+            raise InputError(f"{place}: A {kind._noun} cannot have {what}.")
     try:
         return kind(entry.id, **values)
     except FieldError as error:

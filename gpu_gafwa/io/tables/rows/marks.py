@@ -3,14 +3,13 @@
 A column whose marks cannot be followed loses its field, and is then doubted or refused.
 """
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
 from gpu_gafwa.errors import some
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
-from gpu_gafwa.io.tables.columns.headings import PICKUPS, field_of
+from gpu_gafwa.io.tables.columns.headings import PICKUPS
 from gpu_gafwa.io.tables.columns.synonyms import (
     NO,
     NOTHING,
@@ -119,19 +118,18 @@ def _read_returns(table: Table, column: Column, diagnostics: Diagnostics) -> boo
 def _read_pickups(table: Table, diagnostics: Diagnostics) -> None:
     """Move the demands of the rows that are marked as pickups into columns of their own."""
     demands = [column for _, column in columns_of([table], "demand")]
-    candidates = columns_of([table], "is_pickup", "pickup", "type", "")
-    marks = ((c, _pickup_rows(table, c, diagnostics)) for _, c in candidates if not c.ignored)
-    column, rows = next(((c, rows) for c, rows in marks if rows), (None, set()))
+    column, rows = marked_pickups(table, diagnostics)
     if column is None:
         return
     amounts = [c for _, c in columns_of([table], "pickup") if c is not column]
     if amounts and not any(is_something(c.cells[row]) for c in demands for row in rows):
         return
-    if amounts or not demands or _pairs_up(table, rows):
+    shipments = table.cells("shipment")
+    to_depots = any(shipments[row] is None for row in rows)
+    if amounts or (to_depots and not demands):
         diagnostics.refuse(
-            f"{table.about(column)} marks pickups, but these are not plain loads that ride to a "
-            "depot. gpu-gafwa lacks shipments from site to site, and takes amounts from a column "
-            "called pickup."
+            f"{table.about(column)} marks pickups, but it is not clear what they load; put the "
+            "amounts into a column called pickup."
         )
         return
     column.field = "type" if column.field == "type" else "is_pickup"
@@ -140,10 +138,18 @@ def _read_pickups(table: Table, diagnostics: Diagnostics) -> None:
         pickups = demand.of_rows(row if row in rows else None for row in everywhere)
         table.columns.append(replace(pickups, field="pickup"))
         demand.cells = demand.of_rows(None if row in rows else row for row in everywhere).cells
-    diagnostics.mention(
-        f"{table.about(column)} marks pickups, whose {some(c.heading for c in demands)} rides "
-        "to a depot."
-    )
+    if to_depots:
+        diagnostics.mention(
+            f"{table.about(column)} marks pickups, whose {some(c.heading for c in demands)} rides "
+            "to a depot."
+        )
+
+
+def marked_pickups(table: Table, diagnostics: Diagnostics) -> tuple[Column | None, set[int]]:
+    """The first column that marks some rows as pickups, and those rows."""
+    candidates = columns_of([table], "is_pickup", "pickup", "type", "")
+    marks = ((c, _pickup_rows(table, c, diagnostics)) for _, c in candidates if not c.ignored)
+    return next(((column, rows) for column, rows in marks if rows), (None, set()))
 
 
 def _pickup_rows(table: Table, column: Column, diagnostics: Diagnostics) -> set[int]:
@@ -171,17 +177,3 @@ def _are_amounts(table: Table, column: Column, said: set[str], diagnostics: Diag
         )
     is_bare = not PICKUPS.sub("", column.heading) and column.heading.lower() != "returns"
     return column.rank in (TOLD, SURE) or not is_bare
-
-
-def _pairs_up(table: Table, pickups: set[int]) -> bool:
-    """Whether a column ties each pickup to one delivery, as the number of a shipment does."""
-    others = [row for row in table.rows_of(SITE) if row not in pickups]
-    for _, column in columns_of([table], "", "order", "id", "name"):
-        own = {column.cells[row] for row in pickups} - {None}
-        partners = [column.cells[row] for row in others if column.cells[row] in own]
-        ties = field_of(column.heading).field == "order" or re.search(
-            "(?i)pair|request|shipment|partner", column.heading
-        )
-        if ties and not column.ignored and len(own) == len(pickups) == len(partners):
-            return True
-    return False

@@ -51,7 +51,7 @@ def _decimal(columns: list[Column], usual: str | None) -> str | None:
 
 
 def _reader(column: Column, decimal: str | None) -> Callable[[Cell], Amount | None]:
-    kinds, is_money = KINDS.get(column.field, ()), column.field.endswith(("cost", "prize"))
+    kinds, is_money = KINDS.get(column.field, ()), column.field.endswith(("cost", "price", "prize"))
 
     def read(cell: Cell) -> Amount | None:
         if decimal == "point" and type(cell) is str and is_simple(cell):

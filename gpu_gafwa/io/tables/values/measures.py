@@ -20,7 +20,16 @@ from gpu_gafwa.io.tables.parsing.units import (
     Unit,
     ratio,
 )
-from gpu_gafwa.io.tables.table import LOADS, WINDOWS, Column, Table, columns_of
+from gpu_gafwa.io.tables.table import (
+    LOADS,
+    SPANS,
+    STAYS,
+    TIME_PRICES,
+    WINDOWS,
+    Column,
+    Table,
+    columns_of,
+)
 
 _TWO_DAYS, _LONG_STOP, _LONG_LEG = 2880, 120, 2000
 """Past these, a number of minutes is more likely one of seconds, and a number of kilometres one of
@@ -37,7 +46,7 @@ def reconcile(
     units = [_loads([c for c in loads if c.load == kind], diagnostics) for kind in kinds]
     length = _lengths(tables, matrices.get("distances"), diagnostics)
     time = _times(tables, matrices.get("times"), diagnostics)
-    if units_in(wages := _columns(tables, "duration_cost")):
+    if units_in(wages := _columns(tables, *TIME_PRICES)):
         _convert(wages, time or MINUTES, diagnostics)
         if time is None:
             diagnostics.mention(
@@ -68,7 +77,7 @@ def _convert(
 ) -> None:
     for column in columns:
         # A price is for each unit, and so converts the other way.
-        way = -1 if column.field.endswith("_cost") else 1
+        way = -1 if column.field.endswith(("_cost", "_price")) else 1
         ratios = {unit.name: ratio(unit, target)[::way] for unit in units_in([column])}
         usual = ratio(bare, target)[::way]
         factors = (
@@ -135,8 +144,8 @@ def _likely_metres(
 
 
 def _times(tables: Sequence[Table], matrix: Matrix | None, diagnostics: Diagnostics) -> Unit | None:
-    stays = _columns(tables, "service", "reload_time")
-    spans = _columns(tables, *WINDOWS, "max_duration")
+    stays = _columns(tables, *STAYS)
+    spans = _columns(tables, *WINDOWS, *SPANS)
     stated = units_in(stays + spans)
     sizes = {unit.size for unit in (*stated, matrix.unit if matrix else None) if unit}
     if not sizes:

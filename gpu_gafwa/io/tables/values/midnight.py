@@ -8,7 +8,7 @@ from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.parsing.times import moment_of
 from gpu_gafwa.io.tables.parsing.units import CLOCK, Amount
-from gpu_gafwa.io.tables.table import SITE, Column, Table
+from gpu_gafwa.io.tables.table import BREAKS, ENDS, SITE, Column, Table
 from gpu_gafwa.model.display import DAY, ClockFormat
 
 _NOON, _LONGEST_NIGHT, _LONGEST_LULL = 12 * 60, 16 * 60, 4 * 60
@@ -26,6 +26,11 @@ class _Window(NamedTuple):
     @property
     def is_reversed(self) -> bool:
         return self.start is not None and self.end is not None and self.end < self.start
+
+    @property
+    def is_a_shift(self) -> bool:
+        is_break = any(column and column.field in BREAKS for column in self.columns)
+        return self.table.roles[self.row] != SITE and not is_break
 
     @property
     def last(self) -> float:
@@ -66,10 +71,8 @@ def cross_midnight(tables: Sequence[Table], dated: bool, diagnostics: Diagnostic
 
 def _windows(tables: Sequence[Table]) -> Iterator[_Window]:
     for table in tables:
-        for fields in (("earliest", "latest"), ("opens", "closes"), ("release", "no end")):
-            columns = tuple(map(table.column, fields))
-            if not any(columns):
-                continue
+        fields = *ENDS.values(), ("opens", "closes"), ("release", "no end")
+        for columns in (pair for ends in fields for pair in table.windows(*ends).values()):
             for row in range(len(table.numbers)):
                 amounts = [column and column.amounts[row] for column in columns]
                 start, end = (a.value if a and a.unit is CLOCK else None for a in amounts)
@@ -112,7 +115,7 @@ def _start_of_shift(windows: list[_Window]) -> float:
     """When a night shift starts: when the depots open if that is after noon, or else when the
     night's windows begin. By day it is 0.
     """
-    opening = [w.start for w in windows if w.table.roles[w.row] != SITE and w.start is not None]
+    opening = [w.start for w in windows if w.is_a_shift and w.start is not None]
     if opening and min(opening) > 0:
         return min(opening) if min(opening) >= _NOON else 0.0
     times = sorted({time for w in windows for time in (w.start, w.end) if time is not None})

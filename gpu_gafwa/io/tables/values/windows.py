@@ -4,19 +4,22 @@ import math
 import statistics
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import zip_longest
 from typing import NamedTuple
 
-from gpu_gafwa.errors import InputError
+from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.columns import synonyms
 from gpu_gafwa.io.tables.parsing.cells import plain
-from gpu_gafwa.io.tables.parsing.times import TIME_FORMATS, Moment, in_format, moment_of, window_of
+from gpu_gafwa.io.tables.parsing.times import TIME_FORMATS, Moment, in_format, moment_of, windows_of
 from gpu_gafwa.io.tables.parsing.units import CLOCK, HOURS, Amount, Unit
-from gpu_gafwa.io.tables.table import WINDOWS, Column, Table, columns_of
+from gpu_gafwa.io.tables.table import ENDS, SURE, WINDOWS, Column, Part, Table, columns_of
 from gpu_gafwa.io.tables.values.dates import Written, read_dates
 from gpu_gafwa.io.tables.values.midnight import cross_midnight
 from gpu_gafwa.io.tables.values.time_formats import guess_format
 from gpu_gafwa.model.display import DAY, ClockFormat
+from gpu_gafwa.model.rules import MAX_WINDOWS
 
 
 class _End(NamedTuple):
@@ -32,32 +35,40 @@ class _End(NamedTuple):
 
     @property
     def closes(self) -> bool:
-        return self.column.field in ("latest", "closes")
+        return self.column.field in ("latest", "closes", "break_latest")
 
 
 def split_windows(table: Table) -> None:
-    """Split a column of whole windows into one for each end."""
-    if not (column := table.column("window")):
-        return
-    ends = []
+    """Split each column of whole windows into one for each end of each window."""
+    table.columns = [
+        part
+        for column in table.columns
+        for part in (_ends_of(table, column) if column.field in ENDS else [column])
+    ]
+
+
+def _ends_of(table: Table, column: Column) -> list[Column]:
+    rows = []
     for row, cell in enumerate(column.cells):
         blank = cell is None or plain(cell).lower() in synonyms.NOTHING | synonyms.ENDLESS
-        try:
-            ends.append((None, None) if blank else window_of(plain(cell)))
-        except InputError as error:
-            raise InputError(f"{table.at(row, column)}: {error}") from None
+        with located(table.at(row, column)):
+            rows.append([] if blank else windows_of(plain(cell)))
+            if len(rows[-1]) > MAX_WINDOWS:
+                raise InputError(f"There are over {MAX_WINDOWS} windows, which is the limit.")
     # People write 8-12 for hours, and never for minutes.
-    texts = [text for pair in ends for text in pair if text]
+    texts = [text for windows in rows for pair in windows for text in pair if text]
     hourly = all(text.isdecimal() and len(text) < 3 and int(text) <= 24 for text in texts)
-    index = table.columns.index(column)
-    table.columns[index : index + 1] = [
-        Column(
-            column.heading,
-            [_on_the_hour(pair[side], hourly and not column.unit) for pair in ends],
-            field,
-            column.unit,
+    by_window = list(zip_longest(*rows, fillvalue=(None, None))) or [((None, None),) * len(rows)]
+    return [
+        replace(
+            column,
+            cells=[_on_the_hour(pair[side], hourly and not column.unit) for pair in pairs],
+            field=field,
+            rank=SURE if column.field == "window" else column.rank,
+            part=Part(column.part.number, window),
         )
-        for side, field in enumerate(("earliest", "latest"))
+        for window, pairs in enumerate(by_window)
+        for side, field in enumerate(ENDS[column.field])
     ]
 
 

@@ -1,0 +1,71 @@
+"""Vehicles' own speeds, which become factors of the instance's."""
+
+import re
+from collections.abc import Sequence
+
+from gpu_gafwa.io.diagnostics import Diagnostics, flag
+from gpu_gafwa.io.tables.parsing.cells import text_of
+from gpu_gafwa.io.tables.parsing.units import KM, MINUTES, converted
+from gpu_gafwa.io.tables.table import Column, Table, columns_of
+
+_KMH = 1 / 60
+_UNITS = {
+    r"km ?/ ?h(?:r|our)?|kmh|kph": _KMH,
+    "mph": 1.609344 * _KMH,
+    r"\bm/s\b": 0.06,
+    "km/min": 1,
+}
+"""How each is written, and its size in kilometres a minute."""
+
+FASTEST = 4
+"""No vehicle makes more kilometres a minute."""
+
+
+def take_units_off_speeds(tables: Sequence[Table]) -> None:
+    """Move a unit such as that of "50 km/h" from the cells to the heading."""
+    for _, column in columns_of(tables, "speed"):
+        texts = " ".join(map(text_of, column.filled()))
+        found = [match for unit in _UNITS if (match := re.search(unit, texts, re.IGNORECASE))]
+        if len(found) == 1:
+            column.heading += f" ({found[0][0]})"
+            column.cells = [
+                found[0].re.sub("", cell).strip() if isinstance(cell, str) else cell
+                for cell in column.cells
+            ]
+
+
+def read_speeds(tables: Sequence[Table], has_times: bool, diagnostics: Diagnostics) -> None:
+    for table, column in list(columns_of(tables, "speed")):
+        if any(column.values) and (
+            has_times or table.noun != "row" or table.column("speed_factor")
+        ):
+            diagnostics.refuse(
+                f"{table.about(column)} cannot set the travel times, as they are given otherwise; "
+                "a speed_factor divides them. To plan without the column, give "
+                f"{flag('ignore_column', column.heading)}."
+            )
+            column.values = []
+        factor = _size_of_unit(table, column, diagnostics) / diagnostics.given.get("speed", 1.0)
+        column.field = "speed_factor"
+        column.values = [speed and speed * factor for speed in column.values]
+
+
+def _size_of_unit(table: Table, column: Column, diagnostics: Diagnostics) -> float:
+    """The column's unit, in the instance's distance for each unit of its time."""
+    length, time = diagnostics.measures.length, diagnostics.measures.time
+    named = (size for unit, size in _UNITS.items() if re.search(unit, column.heading.lower()))
+    if not (size := next(named, None)):
+        fastest = max(filter(None, column.values), default=0)
+        is_odd = fastest > FASTEST and (length is KM or (not length and time is MINUTES))
+        if not is_odd:
+            return 1.0
+        diagnostics.assume(
+            f"{table.about(column)} is read as km/h; if it is not, put mph, m/s or km/min into "
+            "its heading."
+        )
+    if not (length and time):
+        diagnostics.mention(
+            f"For column {column.heading}, distances are taken to be in {(length or KM).name}, "
+            f"and times in {(time or MINUTES).name}."
+        )
+    return float(converted(size or _KMH, KM, length) * converted(1, time, MINUTES))
