@@ -12,6 +12,10 @@ class InputError(ValueError):
     """
 
 
+class RouterError(InputError):
+    """The user's routing server cannot be reached, or does not give what was asked for."""
+
+
 class BackendError(RuntimeError):
     """The backend that was asked for cannot run on this machine."""
 

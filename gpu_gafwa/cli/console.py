@@ -6,24 +6,25 @@ import sys
 import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 import click
 
 FEASIBLE, INFEASIBLE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """The text with options written as flags, and with control characters made harmless."""
     text = re.sub(r"`([a-z_]+)`", lambda name: "--" + name[1].replace("_", "-"), text)
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda sign: repr(sign[0])[1:-1], text)
 
 
 def show(*lines: str) -> None:
-    click.echo(_printable("\n".join(lines)))
+    click.echo(printable("\n".join(lines)))
 
 
 def say(text: str) -> None:
-    print(_printable(text), file=sys.stderr, flush=True)
+    print(printable(text), file=sys.stderr, flush=True)
 
 
 def table(headings: Sequence[str], rows: Sequence[Sequence[object]], left: int = 1) -> str:
@@ -65,7 +66,7 @@ def hush(context: click.Context, _: object, quiet: bool) -> bool:
     and fails.
     """
     if quiet:
-        log = logging.getLogger("gpu_gafwa.backends.choice")
-        log.setLevel(logging.WARNING)
-        context.call_on_close(lambda: log.setLevel(logging.NOTSET))
+        for log in map(logging.getLogger, ("gpu_gafwa.backends.choice", "gpu_gafwa.io.roads")):
+            log.setLevel(logging.WARNING)
+            context.call_on_close(partial(log.setLevel, logging.NOTSET))
     return quiet

@@ -23,6 +23,13 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"The file cannot be read ({error.strerror}).") from None
 
 
+def cache_folder() -> Path:
+    """Where downloaded instances and the answers of routing servers are kept."""
+    import pooch
+
+    return Path(os.environ.get("GAFWA_CACHE") or pooch.os_cache("gpu-gafwa"))
+
+
 def check_writable(path: Path) -> None:
     """Refuse a path that cannot be written now, and not after a long search."""
     with _as_input_error(path):

@@ -1,6 +1,8 @@
 """Options that say how an instance file is to be read."""
 
+import re
 from dataclasses import dataclass
+from urllib.parse import urlsplit
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.rules import Fleet, Rules
@@ -22,6 +24,9 @@ class Reading(Options):
     )
     distances: str | None = option(None, str, "File of distances between the places.")
     times: str | None = option(None, str, "File of travel times between the places.")
+    osrm: str | None = option(
+        None, str, "URL of your OSRM server, for distances and times by road."
+    )
     depots: str | None = option(None, str, "Table of the depots, if they are kept apart.")
     tables: tuple[str, ...] | None = option(
         None, str, "A further table of sites, depots or vehicles.", many="FILE"
@@ -61,6 +66,8 @@ class Reading(Options):
         super().__post_init__()
         for name in ("column", "unit"):
             self.pairs(name)
+        if self.osrm is not None:
+            _check_url(self.osrm)
 
     def pairs(self, name: str) -> dict[str, str]:
         """The values of `column` or `unit`, by the names that they are for."""
@@ -70,6 +77,23 @@ class Reading(Options):
                 form = self.specs()[name].many
                 raise InputError(f"`{name}` must be like {form}, not {key + sign + value!r}.")
         return {key.strip(): value.strip() for key, _, value in parts}
+
+
+def _check_url(url: str) -> None:
+    try:
+        parts = urlsplit(url)
+        is_server = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+    except ValueError:
+        is_server = False
+    if not is_server or parts.query or parts.fragment:
+        raise InputError(
+            f"`osrm` must be like http://localhost:5000, not {without_password(url)!r}."
+        )
+
+
+def without_password(url: str) -> str:
+    """The URL as messages and plans may show it."""
+    return re.sub("//[^/]*@", "//", url, count=1).rstrip("/")
 
 
 INSTANCE_OPTIONS = (Reading, Rules, Fleet)

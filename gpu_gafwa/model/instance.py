@@ -75,6 +75,8 @@ class Instance:
     details: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """The input's other columns, such as names and addresses, by heading and then by id."""
     vehicle_types: Sequence[VehicleType] = ()
+    osrm: str | None = None
+    """The URL of the server that the matrices came from, which also knows the roads' courses."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rules", checked_rules(self.rules))

@@ -12,7 +12,7 @@ from typing import Any
 
 from gpu_gafwa.bundled import bundled
 from gpu_gafwa.errors import InputError, located
-from gpu_gafwa.io.files import read_bytes
+from gpu_gafwa.io.files import cache_folder, read_bytes
 
 log = logging.getLogger(__name__)
 
@@ -78,7 +78,7 @@ def local_file(entry: Entry) -> Path | None:
                             "or give its path instead of a name to solve it as it is."
                         )
                 return path
-    cached = _cache_folder() / entry.file
+    cached = cache_folder() / entry.file
     return cached if cached.is_file() and _intact(cached, entry) else None
 
 
@@ -90,12 +90,6 @@ def _intact(path: Path, entry: Entry) -> bool:
     return hashlib.sha256(read_bytes(path)).hexdigest() == entry.sha256
 
 
-def _cache_folder() -> Path:
-    import pooch
-
-    return Path(os.environ.get("GAFWA_CACHE") or pooch.os_cache("gpu-gafwa"))
-
-
 def _download(entry: Entry) -> Path:
     import pooch
 
@@ -104,7 +98,7 @@ def _download(entry: Entry) -> Path:
     pooch.get_logger().setLevel(logging.WARNING)
     downloader = pooch.HTTPDownloader(timeout=15)
     try:
-        path = pooch.retrieve(url, entry.sha256, entry.file, _cache_folder(), None, downloader)
+        path = pooch.retrieve(url, entry.sha256, entry.file, cache_folder(), None, downloader)
     except OSError as error:
         response = getattr(error, "response", None)
         cause = error.strerror or "no connection"

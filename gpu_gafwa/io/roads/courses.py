@@ -1,0 +1,74 @@
+"""The course that each leg of a route takes along the roads."""
+
+import logging
+from collections.abc import Sequence
+from itertools import groupby, pairwise
+
+import polyline
+
+from gpu_gafwa.errors import RouterError
+from gpu_gafwa.io.roads.cache import RoadCache
+from gpu_gafwa.io.roads.server import Position, Server, TooBig
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.places import Place
+from gpu_gafwa.model.route import Route
+
+log = logging.getLogger(__name__)
+
+Course = list[list[Position]]
+"""A line for each leg, from its first place to its last."""
+
+_MOST_LEGS = 99
+
+
+class Courses:
+    def __init__(self, url: str) -> None:
+        self._server = Server(url)
+        self._cache = RoadCache(self._server.name)
+
+    def through(self, places: Sequence[Position]) -> Course:
+        if (legs := self._cache.course(places)) is None:
+            legs = self._fetched(places, _MOST_LEGS)
+            self._cache.keep_course(places, legs)
+        return [_line(leg, *ends) for leg, ends in zip(legs, pairwise(places), strict=True)]
+
+    def _fetched(self, places: Sequence[Position], most: int) -> list[list[str]]:
+        parts = (places[first : first + most + 1] for first in range(0, len(places) - 1, most))
+        try:
+            return [leg for part in parts for leg in self._server.legs(part)]
+        except TooBig:
+            if most == 1:
+                raise
+            return self._fetched(places, most // 2)
+
+
+def _line(pieces: list[str], start: Position, end: Position) -> list[Position]:
+    points = (point for piece in pieces for point in polyline.decode(piece, 6, geojson=True))
+    return [point for point, _ in groupby([start, *points, end])]
+
+
+def courses_of(instance: Instance, routes: Sequence[Route]) -> list[Course]:
+    """Legs are straight if there is no server. A plan is not lost for a server that has failed."""
+    courses = Courses(instance.osrm) if instance.osrm else None
+    found = []
+    for route in routes:
+        places = _places(instance, route)
+        found.append([list(leg) for leg in pairwise(places)])
+        try:
+            found[-1] = courses.through(places) if courses else found[-1]
+        except RouterError as error:
+            log.warning("%s So routes are drawn as straight lines.", error)
+            courses = None
+    return found
+
+
+def _places(instance: Instance, route: Route) -> list[Position]:
+    calls = (instance.depot(id) if reload else instance.site(id) for id, reload in route.calls())
+    ends = [instance.depot(id) for id in (route.start_depot, route.end_depot) if id]
+    return [position_of(instance, place) for place in (ends[0], *calls, *ends[1:])]
+
+
+def position_of(instance: Instance, place: Place) -> Position:
+    """Input may count longitudes from 0 to 360, and neither OSRM nor GeoJSON does."""
+    x, y = place.x or 0.0, place.y or 0.0
+    return (x - 360 * round(x / 360) if instance.geographic else x), y

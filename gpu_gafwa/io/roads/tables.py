@@ -1,0 +1,147 @@
+"""The legs between all pairs of places, from the cache and else from the server in tiles."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_gafwa.errors import InputError, some
+from gpu_gafwa.io.diagnostics import Diagnostics
+from gpu_gafwa.io.roads.cache import Places, RoadCache
+from gpu_gafwa.io.roads.server import Position, Server, Tile, TooBig
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.travel import Floats, check_table_fits
+from gpu_gafwa.progress import progress
+
+log = logging.getLogger(__name__)
+
+SIDE = 100
+"""By default a server takes so many sources by as many destinations."""
+
+_AT_ONCE = 4
+_FAR = 300
+"""A place that is so many metres from its road is more likely misplaced than in a large yard."""
+
+Indices = NDArray[np.intp]
+
+
+def with_roads(instance: Instance, url: str, diagnostics: Diagnostics) -> Instance:
+    """The instance with the server's distances in kilometres, and its times in minutes."""
+    if instance.distances is not None or instance.times is not None:
+        raise InputError("`osrm` would replace the instance's own distances or times.")
+    if "speed" in diagnostics.given:
+        raise InputError("`osrm` gives the travel times, so `speed` has no say; use speed_factor.")
+    if not instance.geographic:
+        raise InputError("`osrm` needs the places' lat and lon.")
+    names = [place.id for place in instance.places]
+    metres, seconds = legs_between(instance.positions.T, names, url, diagnostics)
+    return replace(instance, distances=metres / 1000, times=seconds / 60, osrm=url)
+
+
+def legs_between(
+    positions: Floats, names: Sequence[str], url: str, diagnostics: Diagnostics
+) -> tuple[Floats, Floats]:
+    """Metres and seconds. `positions` has a row of longitude and latitude for each name."""
+    check_table_fits(len(positions), 48)
+    lon, lat = positions.T
+    places, own = np.unique(np.round((lon + 180) % 360 - 180 + 1j * lat, 6), return_inverse=True)
+    server, (distances, times) = Server(url), np.full((2, len(places), len(places)), np.nan)
+    known, cache = Tile(distances, times, np.zeros(len(places))), RoadCache(server.name)
+    cache.fill(places, known)
+    if np.isnan(times).any():
+        _Fetch(server, cache, places, known).run()
+    block = np.ix_(own, own)
+    legs = Tile(distances[block], times[block], known.moved[own])
+    _check(legs, names, diagnostics)
+    return legs.distances, legs.times
+
+
+class _Fetch:
+    """Fills in the legs that are not `known`. Each strip of tiles goes into the cache as it comes,
+    so that a failure loses little.
+    """
+
+    def __init__(self, server: Server, cache: RoadCache, places: Places, known: Tile) -> None:
+        self._server, self._cache, self._places, self._known = server, cache, places, known
+        self._side = SIDE
+
+    def run(self) -> None:
+        strips = list(_strips(np.isnan(self._known.times)))
+        tiles = [(rows, part) for rows, columns in strips for part in _cut(columns, SIDE)]
+        pool, done = ThreadPoolExecutor(_AT_ONCE, "gafwa-roads"), 0
+        try:
+            fetched = pool.map(lambda tile: self._fetch(*tile), tiles)
+            with progress(len(tiles) == 1 or not log.isEnabledFor(logging.INFO)) as report:
+                for rows, columns in strips:
+                    for _ in _cut(columns, SIDE):
+                        next(fetched)
+                        done += 1
+                        report(done / len(tiles), partial(_so_far, done, len(tiles)))
+                    self._keep(rows, columns)
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+    def _fetch(self, rows: Indices, columns: Indices) -> None:
+        if (size := max(len(rows), len(columns))) > self._side:
+            side = self._side
+            for some_rows, some_columns in product(_cut(rows, side), _cut(columns, side)):
+                self._fetch(some_rows, some_columns)
+            return
+        try:
+            tile = self._server.table(self._positions(rows), self._positions(columns))
+        except TooBig:
+            if size == 1:
+                raise
+            self._side = min(self._side, size // 2)
+            self._fetch(rows, columns)
+            return
+        block, known = np.ix_(rows, columns), self._known
+        missing = np.isnan(known.times[block])
+        for table, legs in ((known.distances, tile.distances), (known.times, tile.times)):
+            table[block] = np.where(missing, np.rint(10 * legs) / 10, table[block])
+        known.moved[rows] = tile.moved
+
+    def _positions(self, indices: Indices) -> list[Position]:
+        return [(place.real, place.imag) for place in self._places[indices].tolist()]
+
+    def _keep(self, rows: Indices, columns: Indices) -> None:
+        block, (distances, times, moved) = np.ix_(rows, columns), self._known
+        strip = Tile(distances[block], times[block], moved[rows])
+        self._cache.keep(self._places[rows], self._places[columns], strip)
+
+
+def _so_far(done: int, total: int) -> str:
+    return f"roads, {done:,} of {total:,} tables"
+
+
+def _cut(indices: Indices, size: int) -> list[Indices]:
+    return [indices[first : first + size] for first in range(0, len(indices), size)]
+
+
+def _strips(missing: NDArray[np.bool_]) -> Iterator[tuple[Indices, Indices]]:
+    """Rows and columns that cover what is missing. Rows that lack about as much go together, so a
+    new place costs only its own row and its own column.
+    """
+    counts = missing.sum(axis=1)
+    sizes = np.ceil(np.log2(counts + 1))
+    for size in np.unique(sizes[counts > 0]):
+        for rows in _cut(np.flatnonzero(sizes == size), SIDE):
+            yield rows, np.flatnonzero(missing[rows].any(axis=0))
+
+
+def _check(legs: Tile, names: Sequence[str], diagnostics: Diagnostics) -> None:
+    if len(far := np.flatnonzero(legs.moved > _FAR)):
+        far = far[np.argsort(-legs.moved[far])]
+        moves = some(f"{names[place]} by {legs.moved[place]:,.0f} m" for place in far.tolist())
+        diagnostics.doubt(f"To reach a road, OSRM moved {moves}; check the position and the map.")
+    if count := (cut := np.isinf(legs.times)).sum():
+        worst = (cut.sum(axis=0) + cut.sum(axis=1)).argmax()
+        pair = (worst, cut[worst].argmax()) if cut[worst].any() else (cut[:, worst].argmax(), worst)
+        origin, destination = (names[int(place)] for place in pair)
+        others = f", nor for {count - 1:,} more" if count > 1 else ""
+        diagnostics.doubt(f"OSRM has no route from {origin} to {destination}{others}.")
