@@ -41,7 +41,6 @@ _MATRICES = ("distances", "times")
 _KEYS = ("format", "name", "rules", "depots", "sites", "vehicle_types", *_MATRICES)
 _LISTED = 'list the types of vehicle under "vehicle_types".'
 _FOREIGN = {
-    "VROOM": ({"vehicles", "jobs"}, {"vehicles", "shipments"}),
     "cuOpt": ({"fleet_data"}, {"task_data"}),
     "GraphHopper": ({"vehicles", "services"},),
     "Google's route optimisation": ({"model"},),
@@ -50,8 +49,8 @@ _FOREIGN = {
 }
 
 
-def parse(text: str, matrices: Matrices, diagnostics: Diagnostics) -> Instance:
-    document = {key.strip().lower(): value for key, value in documents.parse(text).items()}
+def of_document(given: dict[str, Any], matrices: Matrices, diagnostics: Diagnostics) -> Instance:
+    document = {key.strip().lower(): value for key, value in given.items()}
     _refuse_other_formats(document)
     documents.check_format(document, FORMAT)
     depots, sites = (expect(document.get(key), list, f'"{key}"') for key in ("depots", "sites"))

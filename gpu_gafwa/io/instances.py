@@ -23,7 +23,8 @@ from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.inputs import Input, is_path, name_of, opened
 from gpu_gafwa.io.matrices.files import load_matrices, matrix_sheets
 from gpu_gafwa.io.plausibility import check_plausibility
-from gpu_gafwa.io.reading import FILES, INSTANCE_OPTIONS, Reading
+from gpu_gafwa.io.reading import FILES, INSTANCE_OPTIONS, Reading, without_password
+from gpu_gafwa.io.roads.tables import with_roads
 from gpu_gafwa.io.sets.files import open_set
 from gpu_gafwa.io.sets.instance_set import InstanceSet
 from gpu_gafwa.io.tables.grids.grid import Grid
@@ -31,6 +32,8 @@ from gpu_gafwa.io.tables.sheets import named_tables, with_roles
 from gpu_gafwa.io.tables.stages import instance_of
 from gpu_gafwa.io.tables.table import DEPOT, Table
 from gpu_gafwa.io.tables.values.measures import reconcile
+from gpu_gafwa.io.vroom.instance import read_vroom
+from gpu_gafwa.io.vroom.problem import is_vroom
 from gpu_gafwa.keywords import Readable, ReadOptions, with_keywords
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.models import classic_model, paper_model
@@ -45,7 +48,7 @@ _BENCHMARK_FORMATS = (
     (solomon.looks_like, lambda text, _: solomon.parse(text)),
     (vrplib_text.looks_like, vrplib_instance.parse),
 )
-_FOR_INSTANCES = {"model", "distances", "times", "no_road", "unit", "strict"}
+_FOR_INSTANCES = {"model", "distances", "times", "osrm", "no_road", "unit", "strict"}
 _FOR_TABLES = ("depots", "tables", "column", "depot_id", "day_starts", "date_order")
 
 
@@ -77,6 +80,8 @@ def instance_from(given: Instance | Readable, options: Mapping[str, Any]) -> Ins
     given = _under_model(given, diagnostics.reading.model, benchmark_rules=False)
     if diagnostics.reading.distances or diagnostics.reading.times:
         given = replace(_with_matrices(given, diagnostics), source={})
+    if url := diagnostics.reading.osrm:
+        given = replace(with_roads(given, url, diagnostics), source={})
     diagnostics.refuse_doubts()
     log_remarks(diagnostics)
     return given.changed(**diagnostics.given)
@@ -130,6 +135,8 @@ def examine(source: Readable, diagnostics: Diagnostics) -> Instance:
         given = opened(path if named else source, diagnostics)
     with rare_collections():
         instance, benchmark = _parse(given, path, diagnostics)
+    if reading.osrm and not instance.osrm:
+        instance = with_roads(instance, reading.osrm, diagnostics)
     if entry and entry.limits:
         instance, benchmark_rules = paper_model(instance).changed(**entry.limits), False
     else:
@@ -163,7 +170,7 @@ def row_of(instances: InstanceSet, index: int, diagnostics: Diagnostics) -> Inst
     """One instance of a set, under the options that the diagnostics were made for."""
     reading = diagnostics.reading
     with located(instances.path or ""):
-        _refuse_options(_FOR_TABLES, diagnostics)
+        _refuse_options((*_FOR_TABLES, "osrm"), diagnostics)
         instance = instances.instance(index)
         if not diagnostics.given and reading.given().keys() <= {"index"}:
             return instance
@@ -189,7 +196,8 @@ def _arguments(origin: str, diagnostics: Diagnostics) -> dict[str, Any]:
     """The arguments of `read` that would give this instance again, from any folder."""
     options = {k: value for k, value in diagnostics.reading.given().items() if k != "strict"}
     paths = {name: _resolved(value) for name, value in options.items() if name in FILES}
-    return {"source": origin, **options, **paths, **diagnostics.given}
+    server = {"osrm": without_password(options["osrm"])} if "osrm" in options else {}
+    return {"source": origin, **options, **paths, **server, **diagnostics.given}
 
 
 def _resolved(paths: str | tuple[str, ...]) -> Any:
@@ -212,8 +220,11 @@ def _parse(given: Input, path: Path, diagnostics: Diagnostics) -> tuple[Instance
     with located(path):
         if (text := given.text) is not None and documents.looks_like(text):
             _refuse_options(("depots", "tables"), diagnostics)
+            if is_vroom(document := documents.parse(text)):
+                _refuse_options((*_FOR_TABLES, "distances", "times"), diagnostics)
+                return read_vroom(document, diagnostics), True
             matrices = partial(load_matrices, {}, diagnostics)
-            return instance_json.parse(text, matrices, diagnostics), False
+            return instance_json.of_document(document, matrices, diagnostics), False
         for looks_like, parse in _BENCHMARK_FORMATS:
             if text is not None and looks_like(text):
                 _refuse_options(_FOR_TABLES, diagnostics)

@@ -65,7 +65,7 @@ def instance_of(
     clock, labels = read_windows(tables, diagnostics), _labels(tables)
     matrices = load_matrices(labels)
     diagnostics.measures = reconcile(tables, matrices, diagnostics)
-    read_speeds(tables, "times" in matrices, diagnostics)
+    read_speeds(tables, "times" in matrices or bool(diagnostics.reading.osrm), diagnostics)
     entries = list(entries_of(tables, diagnostics))
     name_depots(entries, depot_ids(tables), diagnostics)
     share_fleet(entries, diagnostics)

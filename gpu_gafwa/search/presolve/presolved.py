@@ -6,6 +6,7 @@ from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.presolve import reload_nodes
+from gpu_gafwa.search.presolve.driving_costs import with_driving_as_distance
 from gpu_gafwa.search.presolve.vehicle_pool import VehiclePool
 
 
@@ -15,7 +16,7 @@ class Presolved:
     def __init__(self, given: Instance, edition: int) -> None:
         # The default price depends on the sites and the types, which are about to change.
         priced = given.changed(balance_price=given.balance_price) if given.rules.balance else given
-        self.given, self._pool = given, VehiclePool(priced)
+        self.given, self._pool = given, VehiclePool(with_driving_as_distance(priced))
         counts_trips = EDITIONS[edition].counts_trips
         self.instance = reload_nodes.with_reload_nodes(self._pool.instance, counts_trips)
 
