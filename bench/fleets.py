@@ -6,14 +6,14 @@ Our solver has two threads. PyVRP has one, so it runs twice at once and keeps th
 import math
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 
-import click
 import numpy as np
 from data import matching
 from gaps import gap, mean, ours, with_plan
-from report import markdown, publish
+from report import command, markdown
 
 import gpu_gafwa
 from gpu_gafwa.experiments import paper
@@ -90,18 +90,7 @@ def savings(seeds: range) -> str:
     return markdown(["Instance", "Without", "With reloads", "Saving %", "Reloads"], rows)
 
 
-TABLES = [*FAMILIES, "reloads"]
-
-
-@click.command(help=__doc__)
-@click.argument("tables", nargs=-1, type=click.Choice(list(TABLES)))
-@click.option("--seeds", "count", default=3, show_default=True)
-@click.option("--write", is_flag=True, help="Put the tables into the docs.")
-def main(tables: tuple[str, ...], count: int, write: bool) -> None:
-    for table in tables or TABLES:
-        seeds = range(1, count + 1)
-        publish(table, duel(FAMILIES[table], seeds) if table in FAMILIES else savings(seeds), write)
-
+TABLES = {name: partial(duel, families) for name, families in FAMILIES.items()}
 
 if __name__ == "__main__":
-    main()
+    command(TABLES | {"reloads": savings}, __doc__)()

@@ -65,6 +65,35 @@ def pyvrp(instance: Instance, seconds: float, seed: int) -> list[Route]:
     ]
 
 
+def pyvrp_with_shipments(instance: Instance, seconds: float, seed: int) -> list[Route]:
+    """An instance of Li and Lim's, with PyVRP's default parameters."""
+    import pyvrp
+
+    [depot], sites, model = instance.depots, instance.sites, pyvrp.Model()
+    locations = [model.add_location(place.x, place.y) for place in instance.places]
+    model.add_depot(locations[0])
+    model.add_vehicle_type(
+        int(depot.vehicles),
+        capacity=[_ticks(depot.capacity)],
+        fixed_cost=_ticks(depot.fixed_cost),
+        tw_late=_ticks(depot.closes),
+    )
+    pairs = list(instance.shipments.values())
+    for pair in pairs:
+        times = [(sites[k].earliest, sites[k].latest, sites[k].service) for k in pair]
+        ticks = [_ticks(time) for own in times for time in own]
+        amount = [_ticks(sites[pair.pickup].pickup)]
+        model.add_shipment(*(locations[1 + k] for k in pair), *ticks, amount)
+    distances, times = _legs(instance)
+    data = model.data().replace(distance_matrices=[distances], duration_matrices=[times])
+    best = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed, collect_stats=False).best
+    stops = (
+        [sites[pairs[stop.idx][stop.is_delivery()]].id for stop in route if stop.is_shipment()]
+        for route in best.routes()
+    )
+    return [Route(depot.id, ids, depot.id) for ids in stops]
+
+
 def ortools(instance: Instance, seconds: float, seed: int) -> list[Route]:
     """The paper's model under guided local search. It has no seed, so the sites are shuffled."""
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2

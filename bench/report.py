@@ -1,8 +1,10 @@
 """Writing a benchmark's table into the docs, between the marks that bear its name."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+
+import click
 
 DOCS = Path(__file__).parent.parent / "docs"
 
@@ -19,3 +21,17 @@ def publish(name: str, text: str, write: bool) -> None:
         old = page.read_text("utf-8")
         if marks.search(old):
             page.write_text(marks.sub(lambda m: f"{m[1]}{text}\n{m[2]}", old), "utf-8")
+
+
+def command(tables: Mapping[str, Callable[[range], str]], help: str | None) -> click.Command:
+    """A script's command. Each table is made by a function of the seeds."""
+
+    @click.command(help=help)
+    @click.argument("names", nargs=-1, type=click.Choice(list(tables)))
+    @click.option("--seeds", "count", default=3, show_default=True)
+    @click.option("--write", is_flag=True, help="Put the tables into the docs.")
+    def main(names: tuple[str, ...], count: int, write: bool) -> None:
+        for name in names or tables:
+            publish(name, tables[name](range(1, count + 1)), write)
+
+    return main

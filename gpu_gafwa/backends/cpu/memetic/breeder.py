@@ -63,6 +63,9 @@ def _mating(problem: Problem) -> Mating:
     sites, idle = len(problem.sites), problem.rules["idle"][0]
     vehicles = problem.vehicles["count"][:idle].astype(np.int64)
     genes, ends = np.zeros((0, 2, sites), GENE), np.zeros((0, sites), np.uint16)
+    partners = np.arange(sites)
+    if "partner" in problem.sites.dtype.names:
+        partners = np.where(problem.sites["ships"], problem.sites["partner"], partners)
     return Mating(
         genes=genes,
         ends=ends,
@@ -70,6 +73,7 @@ def _mating(problem: Problem) -> Mating:
         child_genes=genes,
         child_ends=ends,
         vehicles=vehicles,
+        partners=partners,
         free=padded_zeros(len(vehicles), np.int64),
         sides=padded_zeros(2, SIDE),
         routes=padded_zeros(2 * sites, ROUTE).reshape(2, -1),

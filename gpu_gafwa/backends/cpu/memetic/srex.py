@@ -28,7 +28,7 @@ class Mating(NamedTuple):
 
     `vehicles` has the count of each type but the idle one, and `free` those that a child has not
     used. `sides`, `routes` and `route_of` have a row for each parent. A left-out site is on the
-    route NONE.
+    route NONE. `partners` has the other site of a shipment, and for any other site the site itself.
     """
 
     genes: Array
@@ -37,6 +37,7 @@ class Mating(NamedTuple):
     child_genes: Array
     child_ends: Array
     vehicles: Array
+    partners: Array
     free: Array
     sides: Array
     routes: Array
@@ -245,7 +246,8 @@ def _write_route(mating: Mating, side: int, route: Array, first: int, exchange: 
     for source in range(route.first, route.first + route.size):
         site = mating.genes[row, 0, source]
         is_matched = _is_in_set(mating, 1 - side, site, turns) == (side == FATHER)
-        if site != centre and (is_matched or mating.route_of[MOTHER, site] == NONE):
+        is_centre = site == centre or site == mating.partners[centre]
+        if not is_centre and (is_matched or mating.route_of[MOTHER, site] == NONE):
             column = _write_site(mating, column, site, route.vehicle)
     if column > first:
         mating.child_genes[child, 1, column - 1] |= LAST
