@@ -20,7 +20,7 @@ class Frame(Protocol):
     def columns(self) -> Any: ...
 
 
-Readable = str | PathLike[str] | IO[str] | IO[bytes] | Frame | Mapping[str, ArrayLike]
+Readable = str | PathLike[str] | IO[str] | IO[bytes] | Frame | Mapping[str, Any]
 Legs = Readable | ArrayLike
 Operator = Callable[..., Any] | str
 Move = Literal["exchange", "swap", "insert", "transfer", "reverse", "new_depots"]
@@ -37,6 +37,7 @@ class ReadOptions(TypedDict, total=False):
     ignore_column: str | Sequence[str] | None
     unit: str | Sequence[str] | Mapping[str, str] | None
     depot_id: str | Sequence[str] | None
+    date: str | None
     day_starts: str | None
     date_order: Literal["dmy", "mdy"] | None
     no_road: float | None

@@ -3,11 +3,14 @@
 import logging
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
 
 from gpu_gafwa.errors import InputError, located, some
 from gpu_gafwa.io.inputs import is_path
 from gpu_gafwa.io.instances import instance_from
-from gpu_gafwa.io.plans.formats import read_plan
+from gpu_gafwa.io.plans.formats import load_plan
+from gpu_gafwa.io.plans.plan_json import StoredPlan, of_document
 from gpu_gafwa.keywords import Readable
 from gpu_gafwa.model import scorer
 from gpu_gafwa.model.display import counted
@@ -18,7 +21,7 @@ from gpu_gafwa.model.route import Route
 
 log = logging.getLogger(__name__)
 
-Routes = str | os.PathLike[str] | Result | Iterable[Route | Sequence[str]]
+Routes = str | os.PathLike[str] | Result | Mapping[str, Any] | Iterable[Route | Sequence[str]]
 
 
 def score(instance: Instance | Readable, routes: Routes) -> Plan:
@@ -62,12 +65,19 @@ def _still_possible(instance: Instance, routes: list[Route]) -> list[Route]:
     return kept
 
 
-def routes_from(instance: Instance, given: Routes) -> list[Route]:
+def stored_plan(instance: Instance, given: Routes) -> StoredPlan | None:
+    """The plan in a file or in a dict, or None if it is given in another way."""
     if isinstance(given, str | os.PathLike):
-        return read_plan(given, instance)
+        return load_plan(Path(given), instance)
+    return of_document(dict(given)) if isinstance(given, Mapping) else None
+
+
+def routes_from(instance: Instance, given: Routes) -> list[Route]:
+    if stored := stored_plan(instance, given):
+        return stored.routes
     if isinstance(given, Result):
         return list(given.routes)
-    if not isinstance(given, Iterable) or isinstance(given, Mapping):
+    if not isinstance(given, Iterable):
         raise InputError("Expected a plan file, a Result or a list of Route.")
     return [_route(instance, route) for route in given]
 

@@ -6,7 +6,8 @@ from typing import Any, Self, Unpack
 import numpy as np
 
 from gpu_gafwa.api.checkpointing import CheckpointFile
-from gpu_gafwa.api.scoring import Routes, starting_routes
+from gpu_gafwa.api.replanning import Now, day_to_plan
+from gpu_gafwa.api.scoring import Routes
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, Array
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
@@ -40,11 +41,14 @@ class Search:
         instance: Instance | Readable,
         *,
         warm_start: Routes | None = None,
+        now: Now | None = None,
+        after: Routes | None = None,
         **options: Unpack[SolveOptions],
     ) -> None:
         deadline = Deadline()
         problem, searching = read_for_search(instance, options)
-        self._begin(*open_run(problem, searching, deadline, starting_routes(problem, warm_start)))
+        problem, start = day_to_plan(problem, warm_start, now, after)
+        self._begin(*open_run(problem, searching, deadline, start))
 
     @classmethod
     def _of(cls, run: SearchRun, file: CheckpointFile) -> Self:

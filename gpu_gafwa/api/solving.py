@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping
 from typing import Any, Unpack
 
 from gpu_gafwa.api.checkpointing import CheckpointFile
-from gpu_gafwa.api.scoring import Routes, starting_routes
+from gpu_gafwa.api.replanning import Now, day_to_plan
+from gpu_gafwa.api.scoring import Routes
 from gpu_gafwa.api.searching import Search, open_run, read_for_search
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
@@ -41,12 +42,17 @@ def solve(
     instance: Instance | Readable,
     *,
     warm_start: WarmStart = None,
+    now: Now | None = None,
+    after: Routes | None = None,
     progress: Callable[[Progress], object] | None = None,
     **options: Unpack[SolveOptions],
 ) -> Result:
     """Search for a plan of an instance, or of anything that `read` takes.
 
     The options are those of `gafwa solve`. `warm_start` is a plan file, a result or routes.
+    With `now`, what that plan has done by then stays as it is. `after` is the plan of the day
+    before, and each vehicle starts where it ended there.
+
     `progress` is called after each generation, and may raise `StopIteration` to end the search.
     That, Ctrl-C and a GPU's fault each return the best plan so far, and `run.stopped_by` says
     which. The error of a user's operator is raised, with the best plan so far as its `result`.
@@ -57,7 +63,7 @@ def solve(
     problem, settings = read_for_search(instance, options)
     watch = (lambda now, _: progress(now)) if progress else None
     with catching_interrupts() as interrupt:
-        start = starting_routes(problem, warm_start)
+        problem, start = day_to_plan(problem, warm_start, now, after)
         return solve_instance(problem, settings, Deadline(stopwatch, interrupt), start, watch)
 
 

@@ -16,7 +16,7 @@ _pair = click.argument("files", nargs=-1, required=True, metavar="[INSTANCE] PLA
 
 def instance_options(config: Path | None, given: dict[str, Any]) -> dict[str, Any]:
     """The config file of a solve serves here too, and its search options are passed over."""
-    others = dict.fromkeys([*names_of(*SEARCH_OPTIONS, Saving), "warm_start"])
+    others = dict.fromkeys([*names_of(*SEARCH_OPTIONS, Saving), "warm_start", "now", "after"])
     return flags.of_groups(
         flags.merged(config, others | given, *INSTANCE_OPTIONS), *INSTANCE_OPTIONS
     )
@@ -30,9 +30,11 @@ def instance_options(config: Path | None, given: dict[str, Any]) -> dict[str, An
 def check(
     files: tuple[str, ...], outputs: tuple[Path, ...], config: Path | None, **given: Any
 ) -> int:
-    """Score PLAN (.json or .sol), and name every rule that it breaks.
+    """Score PLAN (.json, .sol, or a schedule as .csv or .xlsx), and name every rule that it breaks.
 
     A plan from solve is checked under the options that it was made with, unless flags change them.
+    Such a plan can also stand for INSTANCE, as in: gafwa check plan.json edited.xlsx
+
     The exit status is 0 if it is feasible and 1 if not.
     """
     from gpu_gafwa.cli.outputs import Outputs

@@ -34,6 +34,12 @@ outputs = click.option(
 warm_start = click.option(
     "--warm-start", metavar="PLAN", help="Start from this plan, feasible or not."
 )
+now = click.option(
+    "--now", metavar="TIME", help="Keep what --warm-start has done by then, and plan the rest."
+)
+after = click.option(
+    "--after", metavar="PLAN", help="Start each vehicle where it ended in this plan."
+)
 further_tables = click.argument("further", nargs=-1, metavar="[TABLES]...")
 
 

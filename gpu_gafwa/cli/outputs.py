@@ -49,9 +49,9 @@ class Outputs:
         for path in self.pictures:
             check_picture_path(path)
 
-    def spare(self, warm_start: str | None) -> None:
-        """Copy the warm start if an output would replace it."""
-        if warm_start and identity(old := Path(warm_start)) in map(identity, self.plans):
+    def spare(self, earlier: str | None) -> None:
+        """Copy an earlier plan if an output would replace it."""
+        if earlier and identity(old := Path(earlier)) in map(identity, self.plans):
             copies = (old.with_name(f"{old.stem}.{n}{old.suffix}") for n in itertools.count(1))
             with replacing(copy := next(path for path in copies if not path.exists())) as file:
                 file.write(read_bytes(old))

@@ -41,6 +41,8 @@ _plot = click.option(
 @_plot
 @flags.config
 @flags.warm_start
+@flags.now
+@flags.after
 @flags.quiet
 @flags.flags(*_GROUPS)
 @click.pass_obj
@@ -62,16 +64,17 @@ def solve(
     130 after Ctrl-C or SIGTERM.
     """
     options = flags.merged(config, flags.with_tables(given, further), *_GROUPS)
-    from gpu_gafwa.api.scoring import starting_routes
+    from gpu_gafwa.api.replanning import day_to_plan
     from gpu_gafwa.api.solving import solve_instance
     from gpu_gafwa.cli.outputs import Outputs
     from gpu_gafwa.io.instances import read
 
     problem = read(instance, **flags.of_groups(options, *INSTANCE_OPTIONS))
+    problem, start = day_to_plan(problem, *map(options.get, ("warm_start", "now", "after")))
     files = Outputs(problem, outputs, pictures)
     files.check([config, options.get("checkpoint")])
-    start = starting_routes(problem, options.get("warm_start"))
-    files.spare(options.get("warm_start"))
+    for earlier in {options.get("warm_start"), options.get("after")}:
+        files.spare(earlier)
     settings = flags.of_groups(options, *SEARCH_OPTIONS, Saving)
     flags.allow_imports(map(settings.get, OPERATORS), config)
     with catching_interrupts() as interrupt:

@@ -4,13 +4,25 @@ import math
 
 from gpu_gafwa.cli.console import show, table
 from gpu_gafwa.errors import some
+from gpu_gafwa.model.changes import changes_from
 from gpu_gafwa.model.display import amount, counted
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.records import amounts_in
 from gpu_gafwa.model.result import Run
+from gpu_gafwa.model.route import ScheduledRoute
 
 _MOST_ROUTES, _MOST_VIOLATIONS, _MOST_STOPS = 60, 30, 24
+_DAY_RULES = {
+    "shipment": "shipments",
+    "time_windows": "several windows",
+    "breaks": "breaks",
+    "early_price": "sites' own prices",
+    "late_price": "sites' own prices",
+    "speed_factor": "vehicles' own speeds",
+    "overtime_after": "overtime",
+    "use_all_vehicles": "all vehicles in use",
+}
 
 
 def show_summary(instance: Instance, plan: Plan, run: Run | None = None) -> None:
@@ -28,6 +40,11 @@ def show_summary(instance: Instance, plan: Plan, run: Run | None = None) -> None
     if rest := plan.violations[_MOST_VIOLATIONS:]:
         rules = ", ".join(dict.fromkeys(violation.rule for violation in rest))
         show(f"  And {len(rest):,} more ({rules}).")
+    if run and instance.past:
+        changes = changes_from(run.warm_start, plan.routes) or ["None."]
+        show(
+            f"Changes at {instance.brief_moment(instance.past.now)}:", *(f"  {c}" for c in changes)
+        )
     if run:
         _show_advice(instance, plan, run)
 
@@ -69,16 +86,22 @@ def _rules(instance: Instance) -> str:
         words.append("backhauls or pickups alone" if rules.pickups_alone else "backhauls")
     if reloads := max(vehicle.reloads for vehicle in instance.fleet):
         words.append("reloads" if reloads == math.inf else f"up to {counted(reloads, 'reload')}")
+    words += dict.fromkeys(_DAY_RULES[rule] for rule in _DAY_RULES if rule in instance.day_rules)
+    if rules.balance:
+        words.append(f"{rules.balance} balanced at a price of {instance.balance_price:g}")
+    source = "by road" if instance.osrm else "from a matrix"
     if instance.distances is not None:
-        words.append("distances from a matrix")
+        words.append(f"distances {source}")
     elif rules.rounding != "none":
         hint = (
             "" if "rounding" in instance.source else " of legs (`rounding` none keeps them exact)"
         )
         words.append(f"{rules.rounding} rounding{hint}")
     if instance.times is not None:
-        words.append("times from a matrix")
-    elif rules.speed != 1 or instance.geographic:
+        words.append(f"times {source}")
+    elif rules.speed != 1 or (
+        instance.geographic and 1 in (v.speed_factor for v in instance.fleet)
+    ):
         unit = " km a minute" if instance.geographic else ""
         words.append(f"speed {rules.speed:g}{unit}")
 
@@ -89,6 +112,8 @@ def _rules(instance: Instance) -> str:
     prices = f"{price('fixed_cost')} a vehicle, {price('distance_cost')} a unit of distance"
     if price("duration_cost") != "0":
         prices += f", {price('duration_cost')} a unit of time"
+    if price("driving_cost") != "0":
+        prices += f", {price('driving_cost')} a unit of time at the wheel"
     if rules.windows != "hard":
         prices += f", {rules.early_price:g} early, {rules.late_price:g} late"
     return f"{', '.join(words)}; prices {prices}"
@@ -117,9 +142,20 @@ def _time(run: Run) -> str:
     return f"{setup:.2f} s set-up, {search:.2f} s search{apart}"
 
 
+def _stops(instance: Instance, route: ScheduledRoute, between: str) -> str:
+    """Reloads stand in square brackets and breaks in round ones. A bar follows what is fixed."""
+    calls = [f"[{stop.id}]" if stop.reload else stop.id for stop in route.stops]
+    if begun := instance.past and instance.past.beginning_of(route):
+        calls[len(begun.stops) - 1] += " |"
+    for rest in reversed(route.breaks):
+        calls.insert(rest.after, "(break)")
+    text = between.join(calls[:_MOST_STOPS]) + " ..." * (len(calls) > _MOST_STOPS)
+    return text.replace(f" |{between}", " | ")
+
+
 def _routes(instance: Instance, plan: Plan) -> str:
     def when(time: float) -> str:
-        return instance.moment(round(time)) if instance.clock_times else f"{time:.1f}"
+        return instance.brief_moment(round(time)) if instance.clock_times else f"{time:.1f}"
 
     shown = plan.routes[:_MOST_ROUTES]
     rows = [
@@ -142,12 +178,8 @@ def _routes(instance: Instance, plan: Plan) -> str:
     kinds = instance.cargo.kinds
     loads = map(str.capitalize, kinds) if len(kinds) > 1 else ["Load"]
     headings = (*names, "Leaves", "Ends", *loads, "Distance", "Cost")
-    calls = [
-        [f"[{stop.id}]" if stop.reload else stop.id for stop in route.stops] for route in shown
-    ]
-    stops = [
-        " ".join(ids[:_MOST_STOPS]) + (" ..." if len(ids) > _MOST_STOPS else "") for ids in calls
-    ]
+    has_spaces = any(len(stop.id.split()) > 1 for route in shown for stop in route.stops)
+    stops = [_stops(instance, route, " > " if has_spaces else " ") for route in shown]
     lines = table(headings, rows, left=len(names)).split("\n")
     lines = [f"{line}  {sites}" for line, sites in zip(lines, ["Stops", *stops], strict=True)]
     if rest := len(plan.routes) - len(shown):

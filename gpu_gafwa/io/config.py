@@ -11,7 +11,7 @@ from gpu_gafwa.io.reading import FILES
 from gpu_gafwa.io.text import read_text
 
 FORMAT = 1
-_PATHS = (*FILES, "warm_start", "checkpoint", "out", "references")
+_PATHS = (*FILES, "warm_start", "after", "checkpoint", "out", "references")
 
 
 def read_config(path: Path, known: Collection[str]) -> dict[str, Any]:

@@ -37,6 +37,8 @@ class Diagnostics:
     objects: dict[str, Any] = field(default_factory=dict)
     """The inputs that are no paths, by the names that stand for them in `reading`."""
     measures: Measures = field(default_factory=Measures)
+    load_units: dict[str, str] = field(default_factory=dict)
+    """The name of the unit of each kind of load."""
     named: list[tuple[str, "Column", str]] = field(default_factory=list)
     """Each column as the files have it, between its table's title and its heading's field."""
     doubted: list["Column"] = field(default_factory=list)

@@ -1,5 +1,6 @@
 """JSON documents with a format version."""
 
+import datetime
 import json
 import math
 import re
@@ -18,6 +19,36 @@ def looks_like(text: str) -> bool:
     line.
     """
     return bool(re.match(r"\s*+(?:(?://|#|```).*\n\s*+)*+\{", text))
+
+
+def is_document(thing: object) -> bool:
+    """Whether this is what parsing JSON would give, and no dict of arrays."""
+    lists = (
+        [v for v in thing.values() if isinstance(v, list | tuple)]
+        if isinstance(thing, Mapping)
+        else []
+    )
+    return any(isinstance(item, Mapping) for items in lists for item in items[:1])
+
+
+def text_of_dict(document: Mapping[str, Any]) -> str:
+    """Its JSON. Arrays become lists, and times their texts."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, datetime.timedelta):
+            return f"{value.total_seconds() / 60} min"
+        if isinstance(value, datetime.date | datetime.time):
+            return value.isoformat()
+        if hasattr(value, "tolist"):
+            return value.tolist()
+        if isinstance(value, Mapping | set):
+            return dict(value) if isinstance(value, Mapping) else sorted(value)
+        raise TypeError(f"it holds a {type(value).__name__}")
+
+    try:
+        return json.dumps(document, default=plain)
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"The dict is none that JSON could hold ({error}).") from None
 
 
 def parse(text: str) -> dict[str, Any]:
@@ -54,11 +85,6 @@ def expect(value: Any, kind: type, name: str) -> Any:
         noun = "an object" if kind is dict else "a list"
         raise InputError(f"{name} must be {noun}, not {json.dumps(value, default=str)[:40]}.")
     return value
-
-
-def without_infinity(values: Mapping[str, Any]) -> dict[str, Any]:
-    """JSON has no infinity, so an endless option is written as "inf"."""
-    return {name: "inf" if value == math.inf else value for name, value in values.items()}
 
 
 def with_infinity(values: Mapping[str, Any]) -> dict[str, Any]:

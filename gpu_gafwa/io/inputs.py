@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.diagnostics import Diagnostics
+from gpu_gafwa.io.documents import is_document, text_of_dict
 from gpu_gafwa.io.files import read_bytes
 from gpu_gafwa.io.tables.columns.headings import field_of
 from gpu_gafwa.io.tables.grids.grid import Grid, text_grid
@@ -41,9 +42,12 @@ def opened(thing: Any, diagnostics: Diagnostics) -> Input:
     encoding = diagnostics.reading.encoding
     if is_frame(thing):
         return Input(None, {"": frame_grid(thing)})
+    if is_document(thing):
+        return Input(text_of_dict(thing), {})
     if not is_path(thing) and not hasattr(thing, "read"):
         raise InputError(
-            f"Expected a name, a path, an open file or a data frame, not a {type(thing).__name__}."
+            f"Expected a name, a path, an open file, a data frame or a dict, "
+            f"not a {type(thing).__name__}."
         )
     try:
         data = read_bytes(Path(thing)) if is_path(thing) else thing.read()

@@ -28,7 +28,8 @@ from gpu_gafwa.io.tables.table import (
     Table,
 )
 from gpu_gafwa.model.breaks import Break
-from gpu_gafwa.model.further_rules import is_extended
+from gpu_gafwa.model.document import without_infinity
+from gpu_gafwa.model.further_rules import format_for
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.records import Record
 from gpu_gafwa.model.rules import Rules
@@ -217,17 +218,11 @@ def _written(instance: Instance, name: str, value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def format_for(instance: Instance) -> int:
-    if instance.rules.pickups_alone or instance.day_rules:
-        return 3
-    return 2 if is_extended(instance) else 1
-
-
 def as_text(instance: Instance) -> str:
     document = {
         "format": format_for(instance),
         "name": instance.name,
-        "rules": documents.without_infinity(instance.rules.given()),
+        "rules": without_infinity(instance.rules.given()),
         "depots": [place_fields(instance, depot) for depot in instance.depots],
         "sites": [place_fields(instance, site) for site in instance.sites],
     }

@@ -49,12 +49,12 @@ _BENCHMARK_FORMATS = (
     (vrplib_text.looks_like, vrplib_instance.parse),
 )
 _FOR_INSTANCES = {"model", "distances", "times", "osrm", "no_road", "unit", "strict"}
-_FOR_TABLES = ("depots", "tables", "column", "depot_id", "day_starts", "date_order")
+_FOR_TABLES = ("depots", "tables", "column", "depot_id", "date", "day_starts", "date_order")
 
 
 @with_keywords(*INSTANCE_OPTIONS)
 def read(source: Readable, **options: Unpack[ReadOptions]) -> Instance:
-    """Read a named instance, a path, an open file or a data frame.
+    """Read a named instance, a path, an open file, a data frame, or a dict like an instance's JSON.
 
     The options are those of `gafwa solve` that describe the instance. `depots` and `tables` may be
     frames or open files too, and `distances` and `times` also arrays, in the order of the rows.
@@ -130,7 +130,11 @@ def examine(source: Readable, diagnostics: Diagnostics) -> Instance:
         return _only_row(instances, diagnostics)
     if reading.index is not None:
         raise InputError("`index` is for a set of instances, and this is none.")
-    path, entry = locate(cast(str, source)) if named else (name_of(source, "table"), None)
+    path, entry = (
+        locate(cast(str, source))
+        if named
+        else (name_of(source, "dict" if documents.is_document(source) else "table"), None)
+    )
     with located(path), rare_collections():
         given = opened(path if named else source, diagnostics)
     with rare_collections():

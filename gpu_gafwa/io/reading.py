@@ -43,6 +43,7 @@ class Reading(Options):
     depot_id: tuple[str, ...] | None = option(
         None, str, "The row with this id is a depot, and the rest are sites.", many="ID"
     )
+    date: str | None = option(None, str, "The day of the clock times, for the drivers' sheets.")
     day_starts: str | None = option(
         None, str, "A clock time; windows that end before it are on the next day."
     )

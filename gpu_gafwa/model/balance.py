@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from gpu_gafwa.model.places import PastNode
 from gpu_gafwa.model.travel import Floats
 
 if TYPE_CHECKING:
@@ -21,8 +22,13 @@ def work_of(instance: "Instance") -> Floats:
     """
     cargo = instance.cargo
     if instance.rules.balance == "load":
-        return cargo.demands[0] + cargo.pickups[0] + cargo.shipped[0].clip(min=0)
-    return np.where(instance.is_reload_node, 0.0, instance.rules.balance == "stops")
+        work = cargo.demands[0] + cargo.pickups[0] + cargo.shipped[0].clip(min=0)
+    else:
+        work = np.where(instance.is_reload_node, 0.0, instance.rules.balance == "stops")
+    for index, site in instance.special_sites.items():
+        if isinstance(site, PastNode):
+            work[index] = site.work
+    return work
 
 
 class _Legs(NamedTuple):

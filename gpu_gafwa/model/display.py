@@ -29,11 +29,12 @@ class ClockFormat(NamedTuple):
         step = 1 if self.style in (":", "am") else 60
         days, seconds = divmod(round(minutes * 60 / step) * step, 60 * DAY)
         if self.day is not None and days < (datetime.date.max - self.day).days:
-            day = self.day + datetime.timedelta(days)
-            # On Windows `strftime` refuses a pattern with characters outside the local code page.
-            date = re.sub("%.", lambda field: day.strftime(field[0]), self.date_pattern)
-            return f"{date} {self._time(0, seconds)}"
+            return f"{self.written(self.day + datetime.timedelta(days))} {self._time(0, seconds)}"
         return self._time(0 if self.wraps and days < 2 else days, seconds)
+
+    def written(self, day: datetime.date) -> str:
+        # On Windows `strftime` refuses a pattern with characters outside the local code page.
+        return re.sub("%.", lambda field: day.strftime(field[0]), self.date_pattern)
 
     def _time(self, days: int, seconds: int) -> str:
         hours, rest = 24 * days + seconds // 3600, f"{seconds // 60 % 60:02}"

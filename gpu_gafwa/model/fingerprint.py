@@ -20,6 +20,8 @@ def fingerprint_of(instance: "Instance") -> str:
     others = instance.rules, *instance.vehicle_types
     for stated in chain(map(_stated, instance.depots), of_sites, map(_stated, others)):
         digest.update(repr(stated).encode())
+    if instance.past:
+        digest.update(repr(instance.past).encode())
     digest.update(bytes([instance.geographic]))
     for matrix in (instance.distances, instance.times):
         if matrix is None:

@@ -39,6 +39,13 @@ def day_rules_of(instance: "Instance") -> frozenset[str]:
     )
 
 
+def format_for(instance: "Instance") -> int:
+    """The oldest version of the JSON formats that can hold it."""
+    if instance.rules.pickups_alone or instance.day_rules:
+        return 3
+    return 2 if is_extended(instance) else 1
+
+
 def is_extended(instance: "Instance") -> bool:
     """Whether it has a rule that files of format 1 cannot hold."""
     return bool(

@@ -19,6 +19,8 @@ from gpu_gafwa.model.display import ClockFormat, amount
 from gpu_gafwa.model.fingerprint import fingerprint_of
 from gpu_gafwa.model.frames import Square, is_frame
 from gpu_gafwa.model.further_rules import day_rules_of
+from gpu_gafwa.model.overnight import Moved
+from gpu_gafwa.model.past import Past
 from gpu_gafwa.model.places import Depot, Place, ReloadNode, Site
 from gpu_gafwa.model.records import NO_LIMIT
 from gpu_gafwa.model.route import Route
@@ -77,6 +79,12 @@ class Instance:
     vehicle_types: Sequence[VehicleType] = ()
     osrm: str | None = None
     """The URL of the server that the matrices came from, which also knows the roads' courses."""
+    load_units: Mapping[str, str] = field(default_factory=dict)
+    """The unit of each kind of load, if the input names it."""
+    moved: tuple[Moved, ...] = ()
+    """How `after` has changed the fleet."""
+    past: Past | None = None
+    """What `now` has fixed."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rules", checked_rules(self.rules))
@@ -334,6 +342,11 @@ class Instance:
     def moment(self, time: float) -> str:
         """A time as the input wrote its times."""
         return self.clock.shown(time) if self.clock_times and math.isfinite(time) else amount(time)
+
+    def brief_moment(self, time: float) -> str:
+        """The same without its date, if that is the first day's."""
+        first_day = f"{self.clock.written(self.clock.day)} " if self.clock.day else ""
+        return self.moment(time).removeprefix(first_day)
 
     def legs(self, origins: Any, destinations: Any) -> tuple[Floats, Floats]:
         """Distances and travel times between indices of `places`, which broadcast.

@@ -73,6 +73,15 @@ class ReloadNode(Site):
 
 
 @dataclass(frozen=True)
+class PastNode(Site):
+    """All that a begun route has done, as the search sees it: one site that only its vehicle can
+    serve, and only first. It adds so much `work` to the route's measure.
+    """
+
+    work: float = 0.0
+
+
+@dataclass(frozen=True)
 class Depot(Place):
     """A place where routes start and end, with the limits and prices of its vehicles."""
 

@@ -1,10 +1,12 @@
 """What a search returns."""
 
+import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from gpu_gafwa.model.document import document_of
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan, Violation, instance_of
 from gpu_gafwa.model.route import Cost, Route, ScheduledRoute
@@ -15,8 +17,6 @@ GPU_FAULT = "GPU fault"
 
 OPERATOR_FAILED = "operator"
 """What stopped a run in which a user's operator raised an error, or returned no chromosomes."""
-
-MEASURES = ("evaluations", "mean", "diversity")
 
 
 class _Best(NamedTuple):
@@ -124,6 +124,10 @@ class Result:
     def to_frame(self, library: str | None = None) -> Any:
         """The schedule, a row for each stop, as a data frame of pandas or else of polars."""
         return self.plan.to_frame(library)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the plan's JSON holds. `score`, `warm_start` and `after` take it back."""
+        return dict(json.loads(json.dumps(document_of(self.instance, self.plan, self.run))))
 
     def _repr_html_(self) -> str:
         return self.plan._repr_html_()

@@ -30,6 +30,7 @@ def score(instance: Instance, routes: Iterable[Route]) -> Plan:
     visits = Counter(id for route in driven for id in route.sites)
     missed = [site for site in instance.sites if site.id not in visits]
     violations += _fleet_violations(instance, driven)
+    violations += _changes_to_the_past(instance, driven)
     violations += _visit_violations([site.id for site in missed if site.prize is None], visits)
     prizes = {site.id: site.prize for site in missed if site.prize is not None}
     # Both sites of a shipment have its prize, which is lost once.
@@ -45,7 +46,13 @@ def score(instance: Instance, routes: Iterable[Route]) -> Plan:
 def cost_of_driving(instance: Instance, routes: Sequence[Route]) -> float | None:
     """The total that `score` gives a feasible plan, or None if time or a prize can add to it."""
     wages = any(vehicle.duration_cost for vehicle in instance.fleet)
-    if wages or any(instance.rules.window_prices) or instance.has_prizes or instance.day_rules:
+    if (
+        wages
+        or any(instance.rules.window_prices)
+        or instance.past
+        or instance.has_prizes
+        or instance.day_rules
+    ):
         return None
     paths, vehicles = (
         [_path(instance, route) for route in routes],
@@ -140,6 +147,17 @@ def _fleet_violations(instance: Instance, routes: list[ScheduledRoute]) -> Itera
                 f"{counted(depot.parking, 'parking space')}"
             )
             yield Violation("parking", f"Depot {depot.id} {fault}.", "raise `parking`")
+
+
+def _changes_to_the_past(instance: Instance, routes: list[ScheduledRoute]) -> Iterator[Violation]:
+    if past := instance.past:
+        kept = set(map(past.beginning_of, routes))
+        for begun in (begun for begun in past.begun if begun not in kept):
+            yield Violation(
+                "past",
+                f"By {instance.moment(past.now)}, {begun.vehicle_type or 'a vehicle'} from "
+                f"{begun.start_depot} has begun with {some(begun.route.sites)}, and no route does.",
+            )
 
 
 def _visit_violations(missed: list[str], visits: Counter[str]) -> Iterator[Violation]:

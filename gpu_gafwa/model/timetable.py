@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from gpu_gafwa.model.break_placement import breaks_by_leg
 from gpu_gafwa.model.breaks import Break
@@ -16,6 +18,7 @@ from gpu_gafwa.model.driving import (
     window_for_break,
 )
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.past import Begun, Past, from_moment
 from gpu_gafwa.model.records import NO_LIMIT, Load
 from gpu_gafwa.model.route import Cost, ReloadStop, Route, ScheduledRoute, Stop, TakenBreak
 from gpu_gafwa.model.rules import Rules
@@ -27,15 +30,13 @@ _NOTHING = 0.0, 0.0
 def timetable(
     instance: Instance, route: Route, distances: list[float], times: list[float]
 ) -> ScheduledRoute:
-    """A vehicle puts off its departure to cut its waiting, as far as that makes no stop late."""
-    vehicle, rules = instance.vehicle(route), instance.rules
+    vehicle, past = instance.vehicle(route), instance.past
     visits = _visits(instance, route, [time / vehicle.speed_factor for time in times])
-    breaks = breaks_by_leg(vehicle, visits, rules)
-    departure = vehicle.opens if 0 in breaks else ready_time(visits[0], vehicle.opens, rules)
-    arrivals, taken = _drive(visits, breaks, departure, rules)
-    if delay := min(arrivals[-1].clock.waiting, arrivals[-1].clock.slack):
-        departure += delay
-        arrivals, taken = _drive(visits, breaks, departure, rules)
+    if past and (begun := past.beginning_of(route)):
+        departure, arrivals, taken = _continued(instance, past, begun, visits)
+    else:
+        ready = from_moment(vehicle, past.now) if past else vehicle
+        departure, arrivals, taken = _from_depot(ready, visits, instance.rules)
     first_load, *loads = _loads(instance, route)
     stops = [
         ReloadStop(call.id, here.arrives, here.starts, 0.0, 0.0, load, onward.sets_off)
@@ -66,6 +67,41 @@ def timetable(
         driving=driving,
         breaks=tuple(taken),
     )
+
+
+class _Times(NamedTuple):
+    departure: float
+    arrivals: list[Arrival]
+    breaks: list[TakenBreak]
+
+
+def _from_depot(vehicle: Vehicle, visits: list[Visit], rules: Rules) -> _Times:
+    """A vehicle puts off its departure to cut its waiting, as far as that makes no stop late."""
+    breaks = breaks_by_leg(vehicle, visits, rules)
+    departure = vehicle.opens if 0 in breaks else ready_time(visits[0], vehicle.opens, rules)
+    times = _drive(visits, breaks, departure, rules)
+    if delay := min(times.arrivals[-1].clock.waiting, times.arrivals[-1].clock.slack):
+        return _drive(visits, breaks, departure + delay, rules)
+    return times
+
+
+def _continued(instance: Instance, past: Past, begun: Begun, visits: list[Visit]) -> _Times:
+    """The stops so far keep their times, and no further trip leaves before now."""
+    done, rules = len(begun.stops), instance.rules
+    rest = [
+        v if v.release is None else v._replace(release=max(v.release, past.now))
+        for v in visits[done:]
+    ]
+    free = past.free_from(instance, begun) if len(rest) > 1 else begun.leaves(instance)
+    vehicle = from_moment(instance.vehicle(begun.route), free, begun)
+    _, arrivals, breaks = _drive(rest, breaks_by_leg(vehicle, rest, rules), free, rules)
+    set_off = [begun.departure, *(stop.leaves or 0.0 for stop in begun.stops)]
+    so_far = [
+        Arrival(left, stop.arrival, stop.start, stop.early, stop.late, 0.0, Clock(free))
+        for left, stop in zip(set_off, begun.stops, strict=False)
+    ]
+    later = (replace(taken, after=done + taken.after) for taken in breaks)
+    return _Times(begun.departure, so_far + arrivals, [*begun.breaks, *later])
 
 
 def _priced(prices: list[float], times: list[float]) -> float:
@@ -131,7 +167,7 @@ def _running_total(amounts: list[float]) -> list[float]:
 
 def _drive(
     visits: list[Visit], breaks: Mapping[int, list[Break]], departure: float, rules: Rules
-) -> tuple[list[Arrival], list[TakenBreak]]:
+) -> _Times:
     clock, arrivals, taken = Clock(departure), [], []
     for leg, visit in enumerate(visits):
         free = clock.time
@@ -141,4 +177,4 @@ def _drive(
             taken.append(TakenBreak(rest.id, leg, start, free))
         arrivals.append(arrive(clock, visit, rules))
         clock = arrivals[-1].clock
-    return arrivals, taken
+    return _Times(departure, arrivals, taken)

@@ -8,7 +8,7 @@ from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.backends.packing.problem import Packed
 from gpu_gafwa.backends.protocol import Backend, Population, Stage, Step, no_timer
 from gpu_gafwa.deadline import Deadline
-from gpu_gafwa.errors import DeviceFault
+from gpu_gafwa.errors import DeviceFault, InputError
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.algorithm import Algorithm
@@ -62,6 +62,10 @@ def algorithm_for(
 ) -> PaperSearch | RegionalSearch | GuidedSearch:
     instance, warm_start = presolved.instance, presolved.to_search(warm_start)
     if settings.search.algorithm != "guided":
+        if presolved.given.past:
+            raise InputError(
+                "The paper's algorithms cannot plan from `now`; `algorithm` guided can."
+            )
         return PaperSearch(instance, settings, deadline, warm_start)
     settings = with_repair(settings, presolved.given)
     if large := large_instance_for(instance, settings):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from gpu_gafwa.model.changes import in_former_order
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.result import Result, Run
 from gpu_gafwa.model.route import Route
@@ -50,6 +51,8 @@ def best_result(instance: Instance, candidates: Iterable[Sequence[Route]], run: 
 
     If there is none, as when a run ends in its set-up, the plan comes from a quick construction.
     """
+    if instance.past:
+        candidates = [in_former_order(routes, run.warm_start) for routes in candidates]
     plans = [score(instance, routes) for routes in candidates]
     whole = [p for p in plans if not any(v.rule in ("missed", "repeated") for v in p.violations)]
     if feasible := [plan for plan in whole if plan.feasible]:

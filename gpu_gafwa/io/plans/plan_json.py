@@ -1,20 +1,30 @@
 """The JSON plan: routes and their schedule, and everything needed to run the search again."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from gpu_gafwa import __version__
+import msgspec
+
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io import documents
 from gpu_gafwa.io.documents import expect
-from gpu_gafwa.io.instance_json import format_for
-from gpu_gafwa.model.further_rules import is_extended
+from gpu_gafwa.model.document import (
+    MEASURES,
+    bare_routes,
+    document_of,
+    heading_of,
+    origin_of,
+    run_entries,
+)
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.overnight import Moved
+from gpu_gafwa.model.past import Begun, Past
 from gpu_gafwa.model.plan import Plan
-from gpu_gafwa.model.result import MEASURES, Progress, Run, Timings
-from gpu_gafwa.model.route import Call, Cost, Route, ScheduledRoute
+from gpu_gafwa.model.result import Progress, Run, Timings
+from gpu_gafwa.model.route import Call, Route
 
 FORMAT = 3
 """The newest format. A plan is written in the oldest one that can hold it."""
@@ -33,87 +43,36 @@ class StoredPlan:
     fingerprint: str | None = None
     run: Run | None = None
     version: str | None = None
+    moved: tuple[Moved, ...] = ()
+    past: Past | None = None
+    entries: Sequence[Any] = ()
+    """The routes as they were written."""
+
+    def timed_routes(self) -> list[Begun] | None:
+        """The routes with the times that they were planned for, if the file has those."""
+        pairs = zip(self.entries, self.routes, strict=False)
+        entries = [e | heading_of(route) | {"bound_for": route.end_depot} for e, route in pairs]
+        with suppress(msgspec.ValidationError):
+            return msgspec.convert(entries, list[Begun]) or None
+        return None
 
 
 def as_text(instance: Instance, plan: Plan, run: Run | None) -> str:
-    document = {
-        "format": 3 if "index" in instance.source else format_for(instance),
-        "feasible": plan.feasible,
-        "cost": _cost(plan.cost),
-        "routes": [route_entry(instance, route) for route in plan.routes],
-        **({"left_out": plan.left_out} if is_extended(instance) else {}),
-        "violations": [{"rule": v.rule, "message": v.message} for v in plan.violations],
-    }
-    return documents.as_text(document | _origin(instance) | (run_entries(run) if run else {}))
+    return documents.as_text(document_of(instance, plan, run))
 
 
 def as_brief_text(instance: Instance, routes: Iterable[Route], cost: float, run: Run) -> str:
     """A feasible plan on one line, whose stops are ids with no schedule."""
     document = {"format": FORMAT, "feasible": True, "cost": {"total": cost}}
-    document |= {"routes": bare_routes(routes), **_origin(instance), **run_entries(run)}
+    document |= {"routes": bare_routes(routes), **origin_of(instance), **run_entries(run)}
     return json.dumps(document, separators=(",", ":"), allow_nan=False) + "\n"
 
 
-def _origin(instance: Instance) -> dict[str, Any]:
-    return {
-        "instance": {
-            "name": instance.name,
-            "fingerprint": instance.fingerprint,
-            "read": documents.without_infinity(instance.source),
-        },
-        "rules": documents.without_infinity(instance.rules.given()),
-        "version": __version__,
-    }
-
-
-def _cost(cost: Cost) -> dict[str, float]:
-    return {"total": cost.total, **cost.parts()}
-
-
-def route_entry(instance: Instance, route: ScheduledRoute) -> dict[str, Any]:
-    def with_clocks(entry: dict[str, Any], *moments: str) -> dict[str, Any]:
-        shown = moments if instance.clock_times else ()
-        return entry | {
-            f"{name}_clock": instance.clock.standard.shown(entry[name]) for name in shown
-        }
-
-    figures = {name: getattr(route, name) for name in ("departure", "end", "distance", "load")}
-    return with_clocks(heading_of(route) | figures, "departure", "end") | {
-        "cost": _cost(route.cost),
-        "stops": [
-            with_clocks(vars(s) | {"reload": True}, "arrival", "start", "leaves")
-            if s.reload
-            else with_clocks(vars(s), "arrival", "start")
-            for s in route.stops
-        ],
-    }
-
-
-def run_entries(run: Run) -> dict[str, Any]:
-    measures = {name: [getattr(point, name) for point in run.history] for name in MEASURES}
-    return vars(run) | {
-        "measures": {name: row for name, row in measures.items() if set(row) - {None}},
-        "seed": run.settings["seed"],
-        "timings": run.timings._asdict(),
-        "warm_start": bare_routes(run.warm_start),
-    }
-
-
-def bare_routes(routes: Iterable[Route]) -> list[dict[str, Any]]:
-    return [
-        heading_of(route)
-        | {"stops": [call._asdict() if call.reload else call.id for call in route.calls()]}
-        for route in routes
-    ]
-
-
-def heading_of(route: Route) -> dict[str, Any]:
-    named = {"vehicle_type": route.vehicle_type} if route.vehicle_type else {}
-    return named | {"start_depot": route.start_depot, "end_depot": route.end_depot}
-
-
 def parse(text: str) -> StoredPlan:
-    document = documents.parse(text)
+    return of_document(documents.parse(text))
+
+
+def of_document(document: dict[str, Any]) -> StoredPlan:
     documents.check_format(document, FORMAT)
     if "routes" not in document:
         raise InputError('There are no "routes", so this is no plan.')
@@ -125,7 +84,17 @@ def parse(text: str) -> StoredPlan:
         made_for.get("fingerprint"),
         parse_run(document) if "stopped_by" in document else None,
         document.get("version"),
+        _converted(document, "moved", tuple[Moved, ...]) or (),
+        _converted(document, "past", Past),
+        document["routes"],
     )
+
+
+def _converted(document: dict[str, Any], key: str, kind: Any) -> Any:
+    try:
+        return msgspec.convert(document[key], kind) if document.get(key) else None
+    except msgspec.ValidationError as error:
+        raise InputError(f'"{key}" is damaged ({error}).'.replace("`", "")) from None
 
 
 def parse_routes(entries: Iterable[Any]) -> list[Route]:

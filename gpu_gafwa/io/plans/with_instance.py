@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -13,6 +14,7 @@ from gpu_gafwa.io.plans.formats import is_json_plan, load_plan
 from gpu_gafwa.io.plans.plan_json import StoredPlan
 from gpu_gafwa.io.reading import FILES
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.overnight import still_possible, with_moves
 from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.scorer import score
 
@@ -25,14 +27,19 @@ _PLAIN_READER = "0.1.0"
 def read_pair(
     names: Sequence[str], options: Mapping[str, Any]
 ) -> tuple[Instance, Plan, StoredPlan]:
-    """`names` are an instance and a plan, or only a plan that says where its instance is."""
-    if len(names) > 2:
-        raise InputError(f"Expected an instance and a plan, not {len(names)} arguments.")
+    """`names` are an instance's files and a plan, or only a plan that says where its instance is.
+    Such a plan can also stand for the instance of another.
+    """
     path = Path(names[-1])
+    if len(names) == 2 and _names_its_instance(Path(names[0])):
+        instance, _, _ = read_pair(names[:1], options)
+        return _scored(instance, path, load_plan(path, instance))
+    if len(names) > 2:
+        options = {**options, "tables": [*names[1:-1], *options.get("tables", ())]}
     stored = load_plan(path) if len(names) == 1 or is_json_plan(path) else None
     recorded = _found_again(stored.source if stored else {}, path.parent)
     origin = recorded.pop("source", None)
-    source = names[0] if len(names) == 2 else origin
+    source = names[0] if len(names) > 1 else origin
     if source is None:
         raise InputError(f"{path} does not name its instance; give that before the plan.")
     known = stored and origin and _is_its_instance(source, origin, recorded, stored)
@@ -43,13 +50,37 @@ def read_pair(
     finally:
         log_remarks(diagnostics)
     stored = stored or load_plan(path, instance)
+    with located(path):
+        instance = _on_its_day(instance, stored)
     if stored.fingerprint not in (None, instance.fingerprint) and not options:
         log.warning("%s was made for other data or rules than these.", path)
         for remark in diagnostics.remarks:
             if remark.converts and stored.version == _PLAIN_READER:
                 log.warning("This is read differently since it was made. %s", remark.text)
+    return _scored(instance, path, stored)
+
+
+def _scored(
+    instance: Instance, path: Path, stored: StoredPlan
+) -> tuple[Instance, Plan, StoredPlan]:
     with located(path):
         return instance, score(instance, stored.routes), stored
+
+
+def _names_its_instance(path: Path) -> bool:
+    with suppress(InputError):
+        return is_json_plan(path) and "source" in load_plan(path).source
+    return False
+
+
+def _on_its_day(instance: Instance, stored: StoredPlan) -> Instance:
+    """The instance with what `after` and `now` did to it."""
+    instance = with_moves(instance, still_possible(instance, stored.moved))
+    if not stored.past:
+        return instance
+    if not all(begun.route.sites for begun in stored.past.begun):
+        raise InputError('"past" is damaged (a begun route has no site).')
+    return replace(instance, past=stored.past)
 
 
 def _is_its_instance(

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gpu_gafwa.errors import InputError, located
+from gpu_gafwa.io.documents import is_document
 from gpu_gafwa.io.sets.arrays import Arrays
 from gpu_gafwa.io.sets.instance_set import InstanceSet
 
@@ -30,7 +31,7 @@ def open_set(source: Any) -> InstanceSet | None:
             arrays = arrays_in(path := Path(source))
             return None if arrays is None else InstanceSet(arrays, path.stem, str(path.resolve()))
     is_mapping = hasattr(source, "keys") and not hasattr(source, "columns")
-    return InstanceSet(source, "set") if is_mapping else None
+    return InstanceSet(source, "set") if is_mapping and not is_document(source) else None
 
 
 def is_set(path: Path) -> bool:

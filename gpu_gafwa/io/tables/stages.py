@@ -90,6 +90,7 @@ def instance_of(
         clock=clock or ClockFormat(),
         details=details_of(tables),
         vehicle_types=types,
+        load_units=diagnostics.load_units,
     )
 
 

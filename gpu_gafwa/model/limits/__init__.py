@@ -12,6 +12,7 @@ from gpu_gafwa.model.limits import (
     ends,
     lateness,
     own_depot,
+    past,
     reloads,
     shipments,
     skills,
@@ -30,4 +31,5 @@ LIMITS = (
     reloads,
     backhauls,
     shipments,
+    past,
 )

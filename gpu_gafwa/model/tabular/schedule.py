@@ -3,9 +3,11 @@
 import datetime
 from typing import TYPE_CHECKING, Any
 
-from gpu_gafwa.model.display import amount
+from gpu_gafwa.model.display import DAY, amount
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.records import amounts_in
+from gpu_gafwa.model.route import ScheduledRoute
+from gpu_gafwa.model.tabular.orders import Orders
 from gpu_gafwa.model.tabular.overview import load_headings
 
 if TYPE_CHECKING:
@@ -15,41 +17,20 @@ Row = dict[str, Any]
 _OURS = ("vehicle_type", "reload", "leaves", "left_out")
 """Headings that only some schedules have, and that no input column may take."""
 
+_OF_ROUTES = ("vehicle_type", "start_depot", "departure", "end_depot", "end")
 MOMENTS = ("arrival", "start", "departure", "end", "leaves")
 
 
 def rows_of(instance: Instance, plan: "Plan") -> tuple[list[str], list[Row]]:
-    """The headings, and a row for each stop and then for each site that is left out."""
-    loads = load_headings(instance)
-    headings = ["vehicle", "vehicle_type"] if instance.vehicle_types else ["vehicle"]
-    headings += [
-        "stop",
-        "id",
-        "arrival",
-        "start",
-        "early",
-        "late",
-        *loads,
-        "start_depot",
-        "departure",
-        "end_depot",
-        "end",
-    ]
+    """The headings, and a row for each stop, each break and each site that is left out."""
+    headings, orders = _headings(instance, plan), Orders(instance)
     rows: list[Row] = [
-        vars(route)
-        | vars(stop)
-        | {"vehicle": vehicle, "stop": number}
-        | dict(zip(loads, amounts_in(stop.load), strict=True))
+        row | {"vehicle": vehicle}
         for vehicle, route in enumerate(plan.routes, 1)
-        for number, stop in enumerate(route.stops, 1)
+        for row in _rows_of_route(instance, route, orders)
     ]
-    if any(route.reloads for route in plan.routes):
-        headings += ["reload", "leaves"]
-        rows = [row | {"reload": "leaves" in row} for row in rows]
-    if instance.has_prizes:
-        headings.append("left_out")
-        rows = [row | {"left_out": False} for row in rows]
-        rows += [{"id": id, "left_out": True} for id in plan.left_out]
+    rows += [orders.of(id) | {"id": id, "left_out": True} for id in plan.left_out]
+    headings += orders.headings
     details = {
         f"{heading} (input)" if heading in (*headings, *_OURS) else heading: texts
         for heading, texts in instance.details.items()
@@ -57,9 +38,50 @@ def rows_of(instance: Instance, plan: "Plan") -> tuple[list[str], list[Row]]:
     }
     return [*headings, *details], [
         {name: row.get(name) for name in headings}
-        | {k: texts.get(row["id"], "") for k, texts in details.items()}
+        | {k: "" if row.get("break") else texts.get(row["id"], "") for k, texts in details.items()}
         for row in rows
     ]
+
+
+def _headings(instance: Instance, plan: "Plan") -> list[str]:
+    reloads = any(route.reloads for route in plan.routes)
+    breaks = any(route.breaks for route in plan.routes)
+    used = {
+        "vehicle": True,
+        "vehicle_type": instance.vehicle_types,
+        **dict.fromkeys(("stop", "id", "arrival", "start", "early", "late"), True),
+        **dict.fromkeys(load_headings(instance), True),
+        **dict.fromkeys(("start_depot", "departure", "end_depot", "end"), True),
+        "reload": reloads,
+        "break": breaks,
+        "leaves": reloads or breaks,
+        "left_out": instance.has_prizes,
+        "fixed": instance.past,
+        "date": instance.clock.day,
+    }
+    return [name for name in used if used[name]]
+
+
+def _rows_of_route(instance: Instance, route: ScheduledRoute, orders: Orders) -> list[Row]:
+    begun = instance.past and instance.past.beginning_of(route)
+    fixed, loads = len(begun.stops) if begun else 0, load_headings(instance)
+    rows = [
+        vars(stop)
+        | dict(zip(loads, amounts_in(stop.load), strict=True))
+        | ({"reload": True} | orders.at_depot(stop.id) if stop.reload else orders.of(stop.id))
+        | {"stop": number, "fixed": number <= fixed}
+        for number, stop in enumerate(route.stops, 1)
+    ]
+    for rest in reversed(route.breaks):
+        row = {"id": rest.id, "start": rest.start, "leaves": rest.end, "break": True}
+        rows.insert(rest.after, row | {"fixed": rest.after < fixed})
+    usual = {name: getattr(route, name) for name in _OF_ROUTES}
+    usual |= dict.fromkeys(("reload", "break", "left_out"), False)
+    return [usual | row | {"date": date_at(instance, row["start"])} for row in rows]
+
+
+def date_at(instance: Instance, minutes: float) -> datetime.date | None:
+    return instance.clock.day and instance.clock.day + datetime.timedelta(minutes // DAY)
 
 
 def shown(instance: Instance, heading: str, value: Any) -> str:

@@ -7,6 +7,7 @@ from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.presolve import reload_nodes
 from gpu_gafwa.search.presolve.driving_costs import with_driving_as_distance
+from gpu_gafwa.search.presolve.rest_of_day import RestOfDay
 from gpu_gafwa.search.presolve.vehicle_pool import VehiclePool
 
 
@@ -16,14 +17,19 @@ class Presolved:
     def __init__(self, given: Instance, edition: int) -> None:
         # The default price depends on the sites and the types, which are about to change.
         priced = given.changed(balance_price=given.balance_price) if given.rules.balance else given
-        self.given, self._pool = given, VehiclePool(with_driving_as_distance(priced))
+        self.given, self._rest = given, given.past and RestOfDay(priced, given.past)
+        left = self._rest.instance if self._rest else priced
+        self._pool = VehiclePool(with_driving_as_distance(left))
         counts_trips = EDITIONS[edition].counts_trips
         self.instance = reload_nodes.with_reload_nodes(self._pool.instance, counts_trips)
 
     def to_search(self, routes: Sequence[Route]) -> list[Route]:
+        routes = self._rest.to_search(routes) if self._rest else routes
         return reload_nodes.as_visits(self.instance, self._pool.pooled(routes))
 
     def to_user(self, routes: Sequence[Route]) -> list[Route]:
         if self.instance is not self._pool.instance:
             routes = reload_nodes.as_reloads(self.instance, routes)
-        return [reload_nodes.without_idle_reloads(self.given, r) for r in self._pool.named(routes)]
+        routes = self._pool.named(routes)
+        routes = self._rest.to_user(routes) if self._rest else routes
+        return [reload_nodes.without_idle_reloads(self.given, route) for route in routes]

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.places import Depot, ReloadNode
+from gpu_gafwa.model.places import Depot, PastNode, ReloadNode
 from gpu_gafwa.model.route import Call, Route
 from gpu_gafwa.model.scorer import scheduled
 from gpu_gafwa.search.construction.nearest_neighbour import nearest_neighbour_plan
@@ -34,6 +34,9 @@ def with_reload_nodes(instance: Instance, counts_trips: bool) -> Instance:
         None if matrix is None else matrix[np.ix_(places, places)]
         for matrix in (instance.distances, instance.times)
     )
+    if distances is not None:
+        pasts = [k for k, site in instance.special_sites.items() if isinstance(site, PastNode)]
+        distances[instance.place_count :, len(instance.depots) + np.array(pasts, int)] = np.inf
     return replace(
         instance, sites=[*instance.sites, *reload_nodes], distances=distances, times=times
     )
@@ -143,7 +146,9 @@ def without_idle_reloads(instance: Instance, route: Route) -> Route:
         timed, violations = scheduled(instance, route, "")
         return len(violations), timed.cost.total
 
-    for index in reversed(range(len(route.reloads))):
+    begun = instance.past and instance.past.beginning_of(route)
+    made = len(begun.route.reloads) if begun else 0
+    for index in reversed(range(made, len(route.reloads))):
         shorter = replace(route, reloads=[*route.reloads[:index], *route.reloads[index + 1 :]])
         (faults, cost), (faults_before, cost_before) = judged(shorter), judged(route)
         if (faults == 0 or faults < faults_before) and cost <= cost_before * (1 + 1e-12):

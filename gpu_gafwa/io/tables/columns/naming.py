@@ -16,7 +16,7 @@ from gpu_gafwa.io.tables.columns.headings import (
 )
 from gpu_gafwa.io.tables.columns.synonyms import squeezed
 from gpu_gafwa.io.tables.parsing.cells import are_marks, is_something, text_of
-from gpu_gafwa.io.tables.parsing.times import TIME_FORMATS
+from gpu_gafwa.io.tables.parsing.times import TIME_FORMATS, moment_of
 from gpu_gafwa.io.tables.parsing.units import Unit, unit_named
 from gpu_gafwa.io.tables.table import (
     BREAKS,
@@ -163,7 +163,9 @@ def _own_field(column: Column) -> tuple[str, int]:
         agrees = named or (rank == SURE and not texts)
     elif field == "pickup" and are_marks(sample):
         agrees = True
-    elif field == "max_duration" and _are_ranges(texts):
+    elif (
+        field == "opens" and any(_are_ranges([text]) for text in texts if not moment_of(text))
+    ) or (field == "max_duration" and _are_ranges(texts)):
         return "window", LIKELY
     elif field == "break_duration" and _are_ranges(texts):
         return "break_window", rank

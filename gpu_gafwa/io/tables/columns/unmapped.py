@@ -119,6 +119,8 @@ def details_of(tables: Sequence[Table]) -> dict[str, dict[str, str]]:
     """Each carried column's texts, by id."""
     details: dict[str, dict[str, str]] = {}
     for table, column in columns_of(tables, "", "name", "home", "skills", *MARKS):
+        if (names := table.column("shipment")) and names.heading == column.heading:
+            continue  # The schedule has this already.
         cells = enumerate(zip(table.ids, column.cells, table.roles, strict=True))
         if texts := {
             id: cell if type(cell) is str else text_of(cell)

@@ -45,6 +45,13 @@ def read_dates(
     return whole[order], next(date[1] for date in readings[order].values() if date)
 
 
+def date_of(written: Written, pattern: str) -> datetime.date:
+    """One more date, which is written as the table's are or else as 2026-12-31."""
+    if not (date := _date(written, "mdy" if pattern.startswith("%m") else "dmy")):
+        raise InputError(f"{written} is no date.")
+    return date[0]
+
+
 def _span(dates: Collection[datetime.date]) -> int:
     return (max(dates) - min(dates)).days
 

@@ -30,6 +30,7 @@ from gpu_gafwa.io.tables.table import (
     Table,
     columns_of,
 )
+from gpu_gafwa.model.cargo import PLAIN
 
 _TWO_DAYS, _LONG_STOP, _LONG_LEG = 2880, 120, 2000
 """Past these, a number of minutes is more likely one of seconds, and a number of kilometres one of
@@ -52,6 +53,9 @@ def reconcile(
             diagnostics.mention(
                 f"For the prices in column {wages[0].heading}, times are taken to be minutes."
             )
+    diagnostics.load_units = {
+        kind or PLAIN: unit.name for kind, unit in zip(kinds, units, strict=True) if unit
+    }
     return Measures(units[0] if len(units) == 1 else None, length, time)
 
 

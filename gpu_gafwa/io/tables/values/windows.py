@@ -15,7 +15,7 @@ from gpu_gafwa.io.tables.parsing.cells import plain
 from gpu_gafwa.io.tables.parsing.times import TIME_FORMATS, Moment, in_format, moment_of, windows_of
 from gpu_gafwa.io.tables.parsing.units import CLOCK, HOURS, Amount, Unit
 from gpu_gafwa.io.tables.table import ENDS, SURE, WINDOWS, Column, Part, Table, columns_of
-from gpu_gafwa.io.tables.values.dates import Written, read_dates
+from gpu_gafwa.io.tables.values.dates import Written, date_of, read_dates
 from gpu_gafwa.io.tables.values.midnight import cross_midnight
 from gpu_gafwa.io.tables.values.time_formats import guess_format
 from gpu_gafwa.model.display import DAY, ClockFormat
@@ -88,6 +88,8 @@ def read_windows(tables: Sequence[Table], diagnostics: Diagnostics) -> ClockForm
                 moments[_End(table, column, row)] = moment
     moments |= _in_formats(numbers, bool(moments), tables, diagnostics)
     if not moments:
+        if diagnostics.reading.date:
+            raise InputError("`date` needs clock times such as 08:30, and there are none.")
         return None
     _refuse_hours([end for end in numbers if end not in moments])
     [(style, _)] = Counter(moment.style for moment in moments.values()).most_common(1)
@@ -95,7 +97,17 @@ def read_windows(tables: Sequence[Table], diagnostics: Diagnostics) -> ClockForm
     clock = _count_days(moments, style, diagnostics) if dated else ClockFormat(style)
     for end, moment in moments.items():
         end.column.amounts[end.row] = Amount(moment.minutes or 0.0, CLOCK)
+    if told := diagnostics.reading.date:
+        clock = _on_date(clock, told)
     return clock._replace(wraps=cross_midnight(tables, dated, diagnostics))
+
+
+def _on_date(clock: ClockFormat, told: str) -> ClockFormat:
+    with located("`date`"):
+        day = date_of(told, clock.date_pattern)
+        if clock.day not in (None, day):
+            raise InputError(f"The table's own times begin on {clock.day}.")
+    return clock._replace(day=day)
 
 
 def _in_formats(

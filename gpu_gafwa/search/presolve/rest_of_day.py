@@ -1,0 +1,239 @@
+"""The rest of a day as an instance of its own.
+
+Each begun route becomes a type of one vehicle, and all that it has done one `PastNode`. The leg to
+that node has the distance so far, and its service lasts until the vehicle can drive on. So every
+limit and every price of the whole route still holds. Skills tie goods to their vehicles, and
+missing roads keep each vehicle to the order of events.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.past import Begun, Past, from_moment, is_loaded_at_depot, place_of
+from gpu_gafwa.model.places import Depot, PastNode, Site
+from gpu_gafwa.model.records import Load
+from gpu_gafwa.model.route import Call, Route, ScheduledRoute
+from gpu_gafwa.model.scorer import scheduled
+from gpu_gafwa.model.travel import Floats, check_table_fits
+from gpu_gafwa.model.vehicles import Vehicle, VehicleType
+
+_AT_DEPOT = "\0depot"
+"""The skill of a vehicle that can still load at a depot.
+
+It is also a kind of load, of which a past node takes all that its trip holds. So goods from a depot
+must wait for a reload.
+"""
+
+
+@dataclass(frozen=True)
+class _Driver:
+    """A begun route. `name` is that of its type, its node and its skill, and `so_far` its schedule
+    if it were to stop now.
+    """
+
+    name: str
+    begun: Begun
+    vehicle: Vehicle
+    so_far: ScheduledRoute
+    free: float
+
+    @property
+    def reloads(self) -> float:
+        return max(self.vehicle.reloads - len(self.so_far.reloads), 0)
+
+    @property
+    def reloads_later(self) -> bool:
+        """Whether it may go on with this trip, and then begin another."""
+        return bool(self.reloads) and not self.begun.bound_for
+
+
+class RestOfDay:
+    def __init__(self, given: Instance, past: Past) -> None:
+        check_table_fits(given.place_count, 32)
+        self._given, self._past = given, past
+        self._drivers = {begun: self._driver(k, begun) for k, begun in enumerate(past.begun)}
+        drivers = self._drivers.values()
+        self._counts_trips = bool(given.rules.backhauls) or any(d.reloads_later for d in drivers)
+        self._holders = {id: driver for driver in drivers for id in driver.begun.aboard}
+        self._done = {id for begun in past.begun for id in begun.route.sites}
+        left = [site for site in given.sites if site.id not in self._done]
+        distances, times = self._legs(left)
+        self.instance = replace(
+            given,
+            depots=[_emptied(depot, past.now) for depot in given.depots],
+            sites=[*map(self._site, left), *map(self._node, drivers)],
+            vehicle_types=[*self._types_at_depots(), *map(self._type_under_way, drivers)],
+            distances=distances,
+            times=times,
+            past=None,
+        )
+
+    def to_search(self, routes: Sequence[Route]) -> list[Route]:
+        """A begun route that these routes do not go on with gets its node alone."""
+        rests = {begun: begun.route for begun in self._drivers}
+        others = []
+        for route in routes:
+            if begun := self._past.beginning_of(route):
+                rests[begun] = route
+            elif calls := [
+                call for call in route.calls() if call.reload or call.id not in self._done
+            ]:
+                others.append(
+                    replace(route, vehicle_type=self._given.vehicle(route).id).calling(calls)
+                )
+        for begun, route in rests.items():
+            name, later = self._drivers[begun].name, route.calls()[len(begun.stops) :]
+            others.append(replace(route, vehicle_type=name).calling([Call(name), *later]))
+        return others[::-1]
+
+    def to_user(self, routes: Sequence[Route]) -> list[Route]:
+        nodes = {driver.name: driver for driver in self._drivers.values()}
+        names = set(nodes)
+
+        def whole(route: Route) -> Route:
+            calls = [call for call in route.calls() if call.id not in names]
+            kind = route.vehicle_type if self._given.vehicle_types else None
+            if driver := nodes.pop(route.vehicle_type or "", None):
+                calls, kind = [*driver.begun.route.calls(), *calls], driver.begun.vehicle_type
+            return replace(route, vehicle_type=kind).calling(calls)
+
+        found = [route for route in map(whole, routes) if route.sites]
+        return found + [driver.so_far.bare() for driver in nodes.values()]
+
+    def _driver(self, number: int, begun: Begun) -> _Driver:
+        given, vehicle = self._given, self._given.vehicle(begun.route)
+        end = begun.bound_for or vehicle.end_depot or begun.start_depot
+        so_far, _ = scheduled(given, replace(begun.route, end_depot=end), "")
+        return _Driver(f"\0{number}", begun, vehicle, so_far, self._past.free_from(given, begun))
+
+    def _load(self, amounts: Floats, from_depot: float = 0) -> Load:
+        kinds = self._given.cargo.kinds
+        load = dict(zip(kinds, amounts.tolist(), strict=True))
+        return load | ({_AT_DEPOT: from_depot} if self._counts_trips else {})
+
+    def _site(self, site: Site) -> Site:
+        given, index = self._given, self._given.site_index[site.id]
+        shipped = given.cargo.shipped[:, index]
+        demand = given.cargo.demands[:, index] - shipped.clip(max=0)
+        pickup = self._load(given.cargo.pickups[:, index] + shipped.clip(min=0))
+        if driver := self._holders.get(site.id):
+            is_picked_up = site.shipment and self._is_picked_up(site.shipment)
+            tied: dict[str, Any] = {"skills": [driver.name], "prize": None, "release": 0}
+            name = None if is_picked_up else site.shipment
+            return replace(site, demand=self._load(demand), pickup=pickup, shipment=name, **tied)
+        loads = is_loaded_at_depot(given, site.id)
+        # Only a vehicle on its way to a depot could otherwise leave again before now.
+        returning = any(d.reloads and d.begun.bound_for for d in self._drivers.values())
+        return replace(
+            site,
+            demand=self._load(demand, from_depot=float(loads and site.shipment is None)),
+            pickup=pickup,
+            skills=[*site.skills, *[_AT_DEPOT] * loads],
+            release=max(site.release, self._past.now * returning),
+        )
+
+    def _is_picked_up(self, shipment: str) -> bool:
+        return self._given.site_ids[self._given.shipments[shipment].pickup] in self._done
+
+    def _node(self, driver: _Driver) -> PastNode:
+        given, begun = self._given, driver.begun
+        trip = begun.route.sites[max((reload.after for reload in begun.route.reloads), default=0) :]
+        collected = given.cargo.pickups[:, [given.site_index[id] for id in trip]].sum(axis=1)
+        last = given.site(begun.stops[-1].id)
+        return PastNode(
+            driver.name,
+            last.x,
+            last.y,
+            self._load(0 * collected, len(given.sites)),
+            max(driver.free - begun.departure, 0),
+            begun.departure,
+            begun.departure,
+            skills=[driver.name],
+            pickup=self._load(collected),
+            work=given.work[[given.site_index[id] for id in begun.route.sites]].sum(),
+        )
+
+    def _type(self, vehicle: Vehicle, **changes: Any) -> VehicleType:
+        capacity = self._given.cargo.capacities[:, self._given.type_index[vehicle.id]]
+        values = {entry.name: getattr(vehicle, entry.name) for entry in fields(VehicleType)}
+        values |= {"capacity": self._load(capacity, len(self._given.sites))} | changes
+        values["opens"] = min(values["opens"], vehicle.closes)
+        return VehicleType(**values)
+
+    def _types_at_depots(self) -> list[VehicleType]:
+        gone = Counter(driver.vehicle.id for driver in self._drivers.values())
+        return [
+            self._type(
+                from_moment(vehicle, self._past.now),
+                vehicles=max(vehicle.vehicles - gone[vehicle.id], 0),
+                skills=[*vehicle.skills, _AT_DEPOT],
+            )
+            for vehicle in self._given.fleet
+        ]
+
+    def _type_under_way(self, driver: _Driver) -> VehicleType:
+        vehicle, begun = driver.vehicle, driver.begun
+        driving = float(self._path(begun)[1].sum()) / vehicle.speed_factor
+        return self._type(
+            from_moment(vehicle, driver.free, begun),
+            id=driver.name,
+            vehicles=1,
+            # The node's window fixes the departure, and rounding must not make it late.
+            opens=0.999 * begun.departure,
+            fixed_cost=max(vehicle.fixed_cost + self._costs_beside_node(driver, driving), 0),
+            max_stops=max(vehicle.max_stops - len(begun.route.sites), 0) + 1,
+            max_driving=max(vehicle.max_driving - driving, 0),
+            reloads=driver.reloads,
+            skills=[*vehicle.skills, driver.name, *[_AT_DEPOT] * bool(driver.reloads)],
+        )
+
+    def _costs_beside_node(self, driver: _Driver, driving: float) -> float:
+        """What the route has cost so far, beyond what its node does."""
+        vehicle, cost = driver.vehicle, driver.so_far.cost
+        duration = driver.so_far.end - driver.begun.departure
+        at_sites = cost.duration - vehicle.duration_cost * duration
+        at_node = vehicle.service_cost * (driver.free - driver.begun.departure)
+        return cost.early + cost.late + vehicle.driving_cost * driving + at_sites - at_node
+
+    def _path(self, begun: Begun) -> Floats:
+        """A row of the distances and a row of the times of the legs so far."""
+        calls = [Call(begun.start_depot, reload=True), *begun.route.calls()]
+        path = [place_of(self._given, call) for call in calls]
+        return np.nan_to_num(self._given.legs(path[:-1], path[1:]), posinf=0)
+
+    def _legs(self, left: list[Site]) -> tuple[Floats, Floats]:
+        given, drivers, depots = self._given, self._drivers.values(), len(self._given.depots)
+        ids = [*(site.id for site in left), *(driver.begun.stops[-1].id for driver in drivers)]
+        places = np.array([*range(depots), *(depots + given.site_index[id] for id in ids)])
+        distances, times = map(np.array, given.legs(places[:, None], places[None]))
+        index = {id: number for number, id in enumerate(ids, depots)}
+        for node, driver in enumerate(drivers, depots + len(left)):
+            begun, home = driver.begun, given.depot_index[driver.begun.start_depot]
+            if begun.bound_for:
+                _close_all_but(distances[node], [given.depot_index[begun.bound_for]])
+            if driver.reloads_later:
+                # The goods aboard come first, so that no reload can come before any of them.
+                trip = [node, *(index[id] for id in begun.aboard)]
+                for site in trip[1:]:
+                    _close_all_but(distances[:, site], trip)
+            distances[:, node] = math.inf
+            distances[home, node], times[home, node] = self._path(begun)[0].sum(), 0
+        return distances, times
+
+
+def _close_all_but(legs: Floats, kept: list[int]) -> None:
+    legs[~np.isin(np.arange(len(legs)), kept)] = math.inf
+
+
+def _emptied(depot: Depot, now: float) -> Depot:
+    """The types now have all that the depot said of its vehicles."""
+    opens = depot.opens if depot.opens > now else 0
+    return Depot(
+        depot.id, depot.x, depot.y, parking=depot.parking, opens=opens, closes=depot.closes
+    )
