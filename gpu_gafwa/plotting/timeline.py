@@ -7,10 +7,12 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
-from gpu_gafwa.model.route import ReloadStop, ScheduledRoute, Stop
+from gpu_gafwa.model.route import ScheduledRoute, Stop
+from gpu_gafwa.model.tabular.orders import windows_at
 from gpu_gafwa.plotting.canvas import EARLY, FAINT, INK, LATE, colour, short
 
 _MOST_NAMED, _MOST_DRAWN = 30, 200
+_BREAK = "#14602f"
 
 
 def draw_timeline(axes: Axes, instance: Instance, plan: Plan, inches: float) -> None:
@@ -25,12 +27,14 @@ def draw_timeline(axes: Axes, instance: Instance, plan: Plan, inches: float) -> 
     top, middles = 0, []
     for index, route in shown:
         lines = top + np.arange(len(route.stops) + 2)
-        windows = np.array([_window(instance, stop) for stop in route.stops]).T.clip(
-            max=last + margin
-        )
-        axes.hlines(
-            lines[1:-1], windows[0], windows[1], color=FAINT, linewidth=max(0.75 * pitch, 0.3)
-        )
+        windows = [
+            (line, start, min(end, last + margin))
+            for line, stop in zip(lines[1:-1], route.stops, strict=True)
+            for start, end in windows_at(instance, stop)
+        ]
+        axes.hlines(*zip(*windows, strict=True), color=FAINT, linewidth=max(0.75 * pitch, 0.3))
+        for rest in route.breaks:
+            axes.hlines(lines[rest.after] + 0.5, rest.start, rest.end, color=_BREAK, linewidth=2.5)
         arrivals = [stop.arrival for stop in route.stops]
         path = [route.departure, *arrivals, route.end]
         axes.plot(path, lines, color=colour(index), linewidth=min(1.2, 0.6 + pitch / 6))
@@ -54,13 +58,6 @@ def _tint(stop: Stop) -> str:
     if stop.late:
         return LATE
     return EARLY if stop.early else INK
-
-
-def _window(instance: Instance, stop: Stop) -> tuple[float, float]:
-    """The ends of a stop's window, or for a reload those of the vehicle's stay."""
-    if isinstance(stop, ReloadStop):
-        return stop.arrival, stop.leaves
-    return instance.site(stop.id).earliest, instance.site(stop.id).latest
 
 
 def _label(
@@ -89,8 +86,10 @@ def _label(
         keys.append(
             Line2D([], [], color=INK, marker="s", markersize=4, linestyle="", label="reload")
         )
+    if any(route.breaks for _, route in shown):
+        keys.append(Line2D([], [], color=_BREAK, linewidth=2.5, label="break"))
     spacing = {"columnspacing": 0.8, "handletextpad": 0.5, "handlelength": 1.2}
-    axes.legend(handles=keys, ncols=5, loc="lower right", bbox_to_anchor=(1, 0.99), **spacing)
+    axes.legend(handles=keys, ncols=6, loc="lower right", bbox_to_anchor=(1, 0.99), **spacing)
 
 
 def label_times(axes: Axes, instance: Instance, span: float) -> None:

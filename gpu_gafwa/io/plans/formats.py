@@ -1,19 +1,32 @@
 """Reading and writing plans. A file's content says how to read it, its extension how to write."""
 
+import logging
 import os
 from pathlib import Path
 
 from gpu_gafwa.errors import InputError, located, some
 from gpu_gafwa.io import documents
-from gpu_gafwa.io.files import check_no_overwrite, check_writable, replacing, write_text
+from gpu_gafwa.io.files import check_no_overwrite, check_writable, read_bytes, replacing, write_text
 from gpu_gafwa.io.instances import files_of, instance_from
-from gpu_gafwa.io.plans import geojson, page, plan_json, schedule, solution, workbook
+from gpu_gafwa.io.plans import (
+    edited_schedule,
+    geojson,
+    page,
+    plan_json,
+    schedule,
+    solution,
+    workbook,
+)
 from gpu_gafwa.io.plans.plan_json import StoredPlan
-from gpu_gafwa.io.text import read_text
+from gpu_gafwa.io.tables.grids.grid import text_grid
+from gpu_gafwa.io.tables.grids.workbook import is_workbook, workbook_grids
+from gpu_gafwa.io.text import decode, read_text
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.result import Result, Run, parts_of
 from gpu_gafwa.model.route import Route
+
+log = logging.getLogger(__name__)
 
 _WRITERS = {
     ".csv": schedule.as_text,
@@ -25,7 +38,7 @@ _EXTENSIONS = (".json", *_WRITERS, ".xlsx")
 
 
 def read_plan(path: str | os.PathLike[str], instance: Instance | None = None) -> list[Route]:
-    """The routes of a JSON plan, or of a `.sol` file, which needs its instance."""
+    """The routes of a JSON plan, or with its instance, of a `.sol` file or a schedule."""
     return load_plan(_path(path), None if instance is None else instance_from(instance, {})).routes
 
 
@@ -37,16 +50,20 @@ def _path(given: object) -> Path:
 
 def is_json_plan(path: Path) -> bool:
     with located(path):
-        return documents.looks_like(read_text(path))
+        return not is_workbook(read_bytes(path)) and documents.looks_like(read_text(path))
 
 
 def load_plan(path: Path, instance: Instance | None = None) -> StoredPlan:
     with located(path):
-        text = read_text(path)
+        data = read_bytes(path)
+        text = "" if is_workbook(data) else decode(data, None, log.warning)
         if documents.looks_like(text):
             return plan_json.parse(text)
         if instance is None:
             raise InputError("This is no JSON plan, so the instance must be given as well.")
+        grids = workbook_grids(data) if is_workbook(data) else {"": text_grid(text)}
+        if grid := edited_schedule.schedule_in(grids):
+            return StoredPlan(edited_schedule.parse(grid, instance), {})
         return StoredPlan(solution.parse(text, instance), {})
 
 

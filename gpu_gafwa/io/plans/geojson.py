@@ -5,14 +5,15 @@ from itertools import pairwise
 from typing import Any
 
 from gpu_gafwa.io import documents
-from gpu_gafwa.io.plans.plan_json import heading_of
+from gpu_gafwa.io.roads.courses import courses_of, position_of
+from gpu_gafwa.model.document import heading_of, route_entry
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.tabular.schedule import MOMENTS
 
 
 def as_text(instance: Instance, plan: Plan) -> str:
-    points = {place.id: [_longitude(place.x or 0.0), place.y] for place in instance.places}
+    points = {place.id: position_of(instance, place) for place in instance.places}
 
     def feature(shape: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
         for name in properties.keys() & MOMENTS:
@@ -22,14 +23,13 @@ def as_text(instance: Instance, plan: Plan) -> str:
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
     features = [feature("Point", points[d.id], kind="depot", id=d.id) for d in instance.depots]
-    for vehicle, route in enumerate(plan.routes, 1):
-        line = [
-            points[id]
-            for id in (route.start_depot, *(stop.id for stop in route.stops), route.end_depot)
-            if id
-        ]
+    courses = courses_of(instance, plan.routes)
+    for vehicle, (route, legs) in enumerate(zip(plan.routes, courses, strict=True), 1):
+        line = [legs[0][0], *(point for leg in legs for point in leg[1:] or leg)]
         figures = {name: getattr(route, name) for name in ("departure", "end", "distance", "load")}
         figures = heading_of(route) | figures | {"cost": route.cost.total}
+        if route.breaks:
+            figures["breaks"] = route_entry(instance, route)["breaks"]
         parts = _cut_at_antimeridian(line)
         shape = ("LineString", line) if len(parts) == 1 else ("MultiLineString", parts)
         features.append(feature(*shape, kind="route", vehicle=vehicle, **figures))
@@ -59,8 +59,3 @@ def _cut_at_antimeridian(line: list[Any]) -> list[list[Any]]:
             parts.append([[-edge, crossing]])
         parts[-1].append([next_lon, next_lat])
     return parts
-
-
-def _longitude(degrees: float) -> float:
-    """Input may count from 0 to 360, and GeoJSON may not."""
-    return degrees if abs(degrees) <= 180 else (degrees + 180) % 360 - 180

@@ -2,17 +2,23 @@
 
 import json
 import math
+from collections import defaultdict
 from html import escape
 from pathlib import Path
 from string import Template
 from typing import Any
 
+import numpy as np
+
+from gpu_gafwa.io.plans.projection import Projection
+from gpu_gafwa.io.roads.courses import Course, courses_of
 from gpu_gafwa.model.display import amount
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
-from gpu_gafwa.model.route import ReloadStop, Stop
-from gpu_gafwa.model.tabular.overview import route_rows, totals_of
-from gpu_gafwa.model.tabular.schedule import rows_of, shown
+from gpu_gafwa.model.route import ScheduledRoute, Stop
+from gpu_gafwa.model.tabular.orders import NAVIGATE, Orders, windows_at, with_unit
+from gpu_gafwa.model.tabular.overview import load_headings, route_rows, totals_of
+from gpu_gafwa.model.tabular.schedule import Row, date_at, rows_of, shown
 
 _PARTS = Path(__file__).with_name("page_parts")
 _OF_ROUTES = (
@@ -24,9 +30,10 @@ _OF_ROUTES = (
     "end",
     "left_out",
     "reload",
+    "break",
+    "fixed",
+    "date",
 )
-_SIDE = 10_000
-"""The side of the map in its own units. It is small because a browser draws in single precision."""
 
 
 def as_text(instance: Instance, plan: Plan) -> str:
@@ -42,11 +49,14 @@ def as_text(instance: Instance, plan: Plan) -> str:
         name=escape(instance.name),
         verdict="feasible" if plan.feasible else "infeasible",
         words="This plan keeps every rule." if plan.feasible else "This plan breaks these rules:",
+        past=_about_the_past(instance),
         broken=f'<ul tabindex="0">{broken}</ul>' if broken else "",
         totals=totals,
         parts=", ".join(f"{name} {amount(cost)}" for name, cost in plan.cost.parts().items()),
         style=part("page.css"),
-        script="\n".join(map(part, ("dom.js", "map.js", "arrivals.js", "sheets.js", "page.js"))),
+        script="\n".join(
+            map(part, ("dom.js", "streets.js", "map.js", "arrivals.js", "sheets.js", "page.js"))
+        ),
         # With no "<" in it, nothing in the data can end its script.
         data=json.dumps(_data(instance, plan), separators=(",", ":"), allow_nan=False).replace(
             "<", "\\u003c"
@@ -54,67 +64,104 @@ def as_text(instance: Instance, plan: Plan) -> str:
     )
 
 
+def _about_the_past(instance: Instance) -> str:
+    if not instance.past:
+        return ""
+    now = escape(instance.moment(instance.past.now))
+    return f'<p class="note">Planned again at {now}. Grey stops were done or under way by then.</p>'
+
+
 def _data(instance: Instance, plan: Plan) -> dict[str, Any]:
-    (headings, rows), points = rows_of(instance, plan), _points(instance)
-    headings = [heading for heading in headings if heading not in _OF_ROUTES]
-    cells = iter([shown(instance, name, row[name]) for name in headings] for row in rows)
+    (headings, rows), projection = rows_of(instance, plan), Projection(instance)
+    headings, by_vehicle = _for_drivers(instance, headings), defaultdict(list)
+    for row in rows:
+        by_vehicle[row["vehicle"]].append(row)
 
-    def stop_of(stop: Stop) -> dict[str, Any]:
-        times = {"arrival": round(stop.arrival, 3), "window": _window(instance, stop)}
+    def sheet(rows: list[Row], day: str) -> list[dict[str, Any]]:
+        return [
+            {
+                "mark": _mark(row) + " fixed" * bool(row.get("fixed")),
+                "cells": [shown(instance, name, row[name]).replace(day, "") for name in headings],
+            }
+            for row in rows
+        ]
+
+    def route_of(route: ScheduledRoute, facts: Row, course: Course | None) -> dict[str, Any]:
+        # A sheet has its date once, at the top, and a time has it only if that is another.
+        date = date_at(instance, route.departure)
+        day = f"{instance.clock.written(date)} " if date else ""
         return {
-            "id": stop.id,
-            "at": points.get(stop.id),
-            "mark": _mark(stop),
-            "cells": next(cells),
-            **times,
+            "facts": {"date": _in_full(instance, route.departure)}
+            | {
+                _label(instance, name): shown(instance, name, facts[name]).replace(day, "")
+                for name in facts
+            },
+            "start": projection.place(route.start_depot),
+            "end": projection.place(route.end_depot or ""),
+            "span": [route.departure, route.end],
+            "stops": [_stop(instance, stop, projection) for stop in route.stops],
+            "breaks": [[rest.after, rest.start, rest.end] for rest in route.breaks],
+            "roads": course and [projection.points(np.transpose(leg)) for leg in course],
+            "rows": sheet(by_vehicle[facts["vehicle"]], day),
         }
 
-    routes = [
-        {
-            "facts": {name.replace("_", " "): shown(instance, name, row[name]) for name in row},
-            "start": points.get(route.start_depot),
-            "end": points.get(route.end_depot or ""),
-            "span": [route.departure, route.end],
-            "stops": list(map(stop_of, route.stops)),
-        }
-        for route, row in zip(plan.routes, route_rows(instance, plan), strict=True)
-    ]
+    by_road = instance.osrm and instance.has_positions
+    courses = courses_of(instance, plan.routes) if by_road else [None] * len(plan.routes)
     return {
-        "headings": [heading.replace("_", " ") for heading in headings],
-        "depots": [{"id": depot.id, "at": points.get(depot.id)} for depot in instance.depots],
-        "routes": routes,
-        "leftOut": [{"id": id, "at": points.get(id), "cells": next(cells)} for id in plan.left_out],
+        "headings": [_label(instance, heading) for heading in headings],
+        "link": headings.index(NAVIGATE) if instance.geographic else None,
+        "depots": [{"id": depot.id, "at": projection.place(depot.id)} for depot in instance.depots],
+        "routes": list(map(route_of, plan.routes, route_rows(instance, plan), courses)),
+        "leftOut": [{"id": id, "at": projection.place(id)} for id in plan.left_out],
+        "leftOutRows": sheet(by_vehicle[None], ""),
         "clock": instance.clock_times,
+        "world": projection.world,
     }
 
 
-def _mark(stop: Stop) -> str:
+def _for_drivers(instance: Instance, headings: list[str]) -> list[str]:
+    """The schedule's columns in the order in which a driver needs them."""
+    orders = [
+        heading for heading in Orders(instance).headings if heading not in ("window", NAVIGATE)
+    ]
+    order = [
+        "window",
+        "arrival",
+        "start",
+        "leaves",
+        *orders,
+        *load_headings(instance),
+        "early",
+        "late",
+        NAVIGATE,
+    ]
+    details = [name for name in headings if name not in (*order, *_OF_ROUTES)]
+    return [*details, *(name for name in order if name in headings)]
+
+
+def _label(instance: Instance, heading: str) -> str:
+    kinds = dict(zip(load_headings(instance), instance.cargo.kinds, strict=True))
+    if heading in kinds:
+        return with_unit(instance, "aboard", kinds[heading])
+    return heading.replace("_", " ")
+
+
+def _in_full(instance: Instance, minutes: float) -> str:
+    date = date_at(instance, minutes)
+    return f"{date:%A} {date.day} {date:%B %Y}" if date else ""
+
+
+def _stop(instance: Instance, stop: Stop, projection: Projection) -> dict[str, Any]:
+    windows = [
+        [start, end if end < math.inf else None] for start, end in windows_at(instance, stop)
+    ]
+    mark = _mark(vars(stop) | {"reload": stop.reload})
+    times = {"arrival": round(stop.arrival, 3), "windows": windows}
+    return {"id": stop.id, "at": projection.place(stop.id), "mark": mark, **times}
+
+
+def _mark(row: Row) -> str:
     """The class that the page's style gives a stop."""
-    if stop.reload:
-        return "reload"
-    if stop.late:
-        return "late"
-    return "early" if stop.early else "punctual"
-
-
-def _points(instance: Instance) -> dict[str, list[float]]:
-    if not instance.has_positions:
-        return {}
-    x, y = instance.positions
-    if instance.geographic:
-        x = ((x - x[0] + 180) % 360 - 180) * math.cos(math.radians(y.mean()))
-    scale = _SIDE / (max(x.max() - x.min(), y.max() - y.min()) or 1)
-    across = ((x - x.min()) * scale).round(2).tolist()
-    down = ((y.max() - y) * scale).round(2).tolist()
-    return {place.id: point for place, *point in zip(instance.places, across, down, strict=True)}
-
-
-def _window(instance: Instance, stop: Stop) -> list[Any]:
-    """A stop's window: its start, its end or None, and its text."""
-    if isinstance(stop, ReloadStop):
-        return [stop.arrival, stop.leaves, "reload"]
-    site = instance.site(stop.id)
-    start, end = (instance.moment(time) for time in (site.earliest, site.latest))
-    if site.latest == math.inf:
-        return [site.earliest, None, f"from {start}" if site.earliest else ""]
-    return [site.earliest, site.latest, f"{start} \u2013 {end}"]
+    return next(
+        (name for name in ("break", "reload", "late", "early") if row.get(name)), "punctual"
+    )

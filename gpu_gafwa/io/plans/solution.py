@@ -27,7 +27,10 @@ def parse(text: str, instance: Instance) -> list[Route]:
     lines = lines_of(text)
     listed = [line for line in lines if line.text.lower().startswith("route")]
     if not listed:
-        raise InputError("This is neither a JSON plan nor a solution with Route lines.")
+        raise InputError(
+            "This is neither a JSON plan, a schedule with the columns vehicle and id, nor a "
+            "solution with Route lines."
+        )
     # vrplib drops the route numbers, which name the vehicles, and so parses only the rest.
     notes = parse_solution("\n".join(line.text.lower() for line in lines if line not in listed))
     check_format(notes, FORMAT)

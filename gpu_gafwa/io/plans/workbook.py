@@ -8,10 +8,11 @@ from typing import Any
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.tabular.orders import NAVIGATE
 from gpu_gafwa.model.tabular.overview import route_rows, totals_of
 from gpu_gafwa.model.tabular.schedule import rows_of, with_real_times
 
-_MOST_ROWS = 2**20 - 1
+_MOST_ROWS, _MOST_LINKS = 2**20 - 1, 65_530
 
 
 def as_bytes(instance: Instance, plan: Plan) -> bytes:
@@ -31,6 +32,7 @@ def as_bytes(instance: Instance, plan: Plan) -> bytes:
             datetime.timedelta: book.add_format(
                 {"num_format": "hh:mm" if instance.clock.wraps else "[hh]:mm"}
             ),
+            datetime.date: book.add_format({"num_format": "yyyy-mm-dd"}),
             float: book.add_format({"num_format": "0.00"}),
         }
         sheets: dict[str, Any] = {
@@ -42,6 +44,7 @@ def as_bytes(instance: Instance, plan: Plan) -> bytes:
             sheet = book.add_worksheet(title)
             sheet.set_row(0, None, book.add_format({"bold": True}))
             _fill(sheet, [top, *body], styles)
+        _link(book.worksheets()[0], headings, rows)
         # A plan that breaks a rule opens at the page that says so.
         book.worksheets()[0 if plan.feasible else -1].activate()
     return data.getvalue()
@@ -56,3 +59,12 @@ def _fill(sheet: Any, rows: Iterable[Iterable[Any]], styles: dict[type, Any]) ->
                 sheet.write(number, column, value, styles.get(type(value)))
     sheet.freeze_panes(1, 0)
     sheet.autofit()
+
+
+def _link(sheet: Any, headings: list[str], rows: list[dict[str, Any]]) -> None:
+    if NAVIGATE in headings and len(rows) <= _MOST_LINKS:
+        column = headings.index(NAVIGATE)
+        for number, row in enumerate(rows, 1):
+            if row[NAVIGATE]:
+                sheet.write_url(number, column, row[NAVIGATE], string=NAVIGATE)
+        sheet.set_column(column, column, len(NAVIGATE) + 2)

@@ -15,11 +15,13 @@ function drawArrivals(index) {
   let y = 8;
   for (const [route, k] of routes) {
     const path = [[x(route.span[0]), y]];
+    for (const [after, ...span] of route.breaks)
+      drawn.push(svg("path", { class: "break", d: line(span.map((time) => [x(time), y + pitch * (after + 0.5)])), "stroke-width": 4 }));
     if (!one) name(y + (pitch * route.stops.length) / 2, route.facts.vehicle);
     for (const stop of route.stops) {
       path.push([x(stop.arrival), (y += pitch)]);
       marks[stop.mark].push(path.at(-1));
-      windows.push(line([[x(stop.window[0]), y], [x(stop.window[1] ?? last), y]]));
+      for (const [start, end] of stop.windows) windows.push(line([[x(start), y], [x(end ?? last), y]]));
       if (one) name(y, stop.mark === "reload" ? `[${stop.id}]` : stop.id);
     }
     path.push([x(route.span[1]), (y += pitch)]);

@@ -1,6 +1,6 @@
 // The map. Returns a function that picks a route out and zooms to it, or with null to all.
 function drawMap(choose) {
-  const map = byId("map"), land = svg("g"), labels = svg("g");
+  const map = byId("map"), streets = svg("g", { id: "tiles" }), land = svg("g", { id: "land" }), labels = svg("g");
   if (!plan.depots[0].at) {
     byId("map-panel").hidden = true;
     return () => {};
@@ -10,11 +10,12 @@ function drawMap(choose) {
   const size = Math.max(2.5, Math.min(8, 8 * (60 / everywhere.length) ** 0.25));
   const groups = plan.routes.map((route, index) => {
     const points = places(route.stops);
-    const stems = line([route.start, points[0]]) + (route.end ? line([points.at(-1), route.end]) : "");
+    const [out, ...legs] = route.roads ?? [[route.start, points[0]], points, ...(route.end ? [[points.at(-1), route.end]] : [])];
+    const stems = line(out) + (route.end ? line(legs.pop()) : "");
     return svg("g", { class: "route", stroke: colour(index), "data-route": index }, [
       svg("title", {}, [title(route)]),
       svg("path", { class: "stems", d: stems, "stroke-width": size / 6 }),
-      svg("path", { d: line(points), "stroke-width": size / 4 }),
+      svg("path", { d: legs.map(line).join(""), "stroke-width": size / 4 }),
       svg("path", { d: dots(points), "stroke-width": size }),
     ]);
   });
@@ -25,14 +26,16 @@ function drawMap(choose) {
     ...groups,
     svg("path", { d: dots(places(plan.depots)), stroke: "#1d232b", style: "stroke-width: 12; stroke-linecap: square" }),
   ]);
-  map.append(land, labels);
+  map.append(streets, land, labels);
 
-  let chosen = null, view = { x: 0, y: 0, scale: 1 }, drag = null;
+  let chosen = null, view = { x: 0, y: 0, scale: 1 }, way = 0;
+  const fingers = new Map(), layStreets = addStreets(streets, show);
 
   function show() {
     const { width, height } = map.getBoundingClientRect();
     const left = width / 2 - view.x * view.scale, top = height / 2 - view.y * view.scale;
     land.setAttribute("transform", `translate(${left} ${top}) scale(${view.scale})`);
+    layStreets({ left, top, scale: view.scale, width, height });
     const label = (at, words, kind) =>
       svg("text", { class: kind, x: left + at[0] * view.scale + 9, y: top + at[1] * view.scale - 7 }, [words]);
     const stops = chosen && chosen.stops.length <= 150 ? chosen.stops : [];
@@ -43,7 +46,7 @@ function drawMap(choose) {
   }
 
   function fit() {
-    const points = chosen ? [chosen.start, ...places(chosen.stops), chosen.end ?? chosen.start] : everywhere;
+    const points = chosen ? [chosen.start, ...places(chosen.stops), chosen.end ?? chosen.start, ...(chosen.roads ?? []).flat()] : everywhere;
     const [[west, east], [north, south]] = [0, 1].map((axis) =>
       points.reduce(([low, high], at) => [Math.min(low, at[axis]), Math.max(high, at[axis])], [1e9, -1e9]));
     const { width, height } = map.getBoundingClientRect();
@@ -64,16 +67,44 @@ function drawMap(choose) {
     event.preventDefault();
     move(...KEYS[event.key]);
   };
-  map.onpointerdown = (event) => (drag = { x: event.clientX, y: event.clientY, way: 0 });
-  map.onpointermove = (event) => {
-    if (!drag || !event.buttons) return;
-    const right = drag.x - event.clientX, down = drag.y - event.clientY;
-    drag = { x: event.clientX, y: event.clientY, way: drag.way + Math.hypot(right, down) };
-    move(right, down);
+
+  // Zooms about a point of the screen, which stays where it is.
+  function zoomAt([x, y], factor) {
+    const box = map.getBoundingClientRect(), share = 1 - 1 / factor;
+    move((x - box.x - box.width / 2) * share, (y - box.y - box.height / 2) * share, factor);
+  }
+
+  // The middle of the fingers on the map, and how far apart they are.
+  function grip() {
+    const [one, other = one] = fingers.values();
+    return { at: [0, 1].map((axis) => (one[axis] + other[axis]) / 2), spread: Math.hypot(one[0] - other[0], one[1] - other[1]) };
+  }
+
+  map.onpointerdown = (event) => {
+    if (event.isPrimary) fingers.clear(), (way = 0);
+    fingers.set(event.pointerId, [event.clientX, event.clientY]);
   };
+  map.onpointermove = (event) => {
+    if (!fingers.has(event.pointerId) || !event.buttons) return;
+    const before = grip();
+    fingers.set(event.pointerId, [event.clientX, event.clientY]);
+    const after = grip(), right = before.at[0] - after.at[0], down = before.at[1] - after.at[1];
+    way += Math.hypot(right, down);
+    move(right, down);
+    if (before.spread && after.spread) zoomAt(after.at, after.spread / before.spread);
+  };
+  map.onpointerup = map.onpointercancel = (event) => fingers.delete(event.pointerId);
+  // One finger may scroll the page, but two belong to the map.
+  map.addEventListener("touchmove", (event) => event.touches.length > 1 && event.preventDefault(), { passive: false });
+  // A touchpad's pinch comes as a wheel with the control key.
+  map.addEventListener("wheel", (event) => {
+    if (!event.ctrlKey) return;
+    event.preventDefault();
+    zoomAt([event.clientX, event.clientY], 2 ** (-Math.max(-30, Math.min(30, event.deltaY)) / 60));
+  }, { passive: false });
   map.onclick = (event) => {
     const group = event.target.closest(".route");
-    if (group && !(drag?.way > 5)) choose(Number(group.dataset.route));
+    if (group && way <= 5) choose(Number(group.dataset.route));
   };
   byId("zoom-in").onclick = () => move(...KEYS["+"]);
   byId("zoom-out").onclick = () => move(...KEYS["-"]);

@@ -12,6 +12,7 @@ function choose(index) {
 }
 
 filled(vehicle, {}, plan.routes.map((route, index) => html("option", { value: index }, [title(route)])));
+document.querySelector(".keys .break").hidden = !plan.routes.some((route) => route.breaks.length);
 vehicle.onchange = () => choose(picked());
 byId("print").onclick = () => print();
 addEventListener("keydown", (event) => event.key === "Escape" && choose(null));

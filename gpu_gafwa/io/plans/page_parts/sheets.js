@@ -1,33 +1,37 @@
 // A sheet for each vehicle. Each is filled in when it is first opened, or printed.
 function addSheets() {
-  const afterId = plan.headings.indexOf("id") + 1;
-  const withWindow = (cells, window) => [...cells.slice(0, afterId), window, ...cells.slice(afterId)];
+  function cell(row, column) {
+    const text = row.cells[column], label = plan.headings[column];
+    if (column !== plan.link) return html("td", { "data-label": label }, text ? [text] : []);
+    return html("td", { class: "link" }, text ? [html("a", { href: text, target: "_blank", rel: "noreferrer" }, ["Navigate"])] : []);
+  }
 
-  function table(stops) {
-    const rows = stops.map((stop) => withWindow(stop.cells, stop.window?.[2] ?? ""));
-    const headings = withWindow(plan.headings, "window");
-    const used = [...headings.keys()].filter((column) => rows.some((row) => row[column] !== ""));
+  function table(rows) {
+    const says = (text, column) => text !== "" && !(text === "0" && ["early", "late"].includes(plan.headings[column]));
+    for (const row of rows) row.cells = row.cells.map((text, column) => (says(text, column) ? text : ""));
+    const used = [...plan.headings.keys()].filter((column) => rows.some((row) => row.cells[column]));
+    const heading = (column) =>
+      column === plan.link ? html("td", { class: "link" }) : html("th", { scope: "col" }, [plan.headings[column]]);
     return html("div", { class: "scrolls", tabindex: 0 }, [html("table", {}, [
-      html("thead", {}, [html("tr", {}, used.map((column) => html("th", { scope: "col" }, [headings[column]])))]),
-      html("tbody", {}, rows.map((row, k) =>
-        html("tr", { class: stops[k].mark ?? "" }, used.map((column) => html("td", {}, [row[column]]))))),
+      html("thead", {}, [html("tr", {}, used.map(heading))]),
+      html("tbody", {}, rows.map((row) => html("tr", { class: row.mark }, used.map((column) => cell(row, column))))),
     ])]);
   }
 
-  function sheet(heading, facts, stops) {
+  function sheet(heading, facts, rows) {
     const node = html("details", {}, [html("summary", {}, [heading])]);
     node.fill = () => {
       if (node.children.length > 1) return;
       const listed = Object.entries(facts).filter(([name, value]) => value && name !== "vehicle");
       const entry = ([name, value]) => html("div", {}, [html("dt", {}, [name]), html("dd", {}, [value])]);
-      node.append(html("dl", {}, listed.map(entry)), table(stops));
+      node.append(html("dl", {}, listed.map(entry)), table(rows));
     };
     node.ontoggle = () => node.open && node.fill();
     return node;
   }
 
-  const sheets = plan.routes.map((route) => sheet(`Vehicle ${title(route)}`, route.facts, route.stops));
-  if (plan.leftOut.length) sheets.push(sheet(`Left out: ${plan.leftOut.length}`, {}, plan.leftOut));
+  const sheets = plan.routes.map((route) => sheet(`Vehicle ${title(route)}`, route.facts, route.rows));
+  if (plan.leftOut.length) sheets.push(sheet(`Left out: ${plan.leftOut.length}`, {}, plan.leftOutRows));
   filled(byId("sheets"), {}, sheets);
 
   let closed = [];
