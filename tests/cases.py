@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gpu_gafwa import Break, Depot, Instance, Route, Rules, Site, VehicleType
+from gpu_gafwa import Break, Depot, Instance, Route, Rules, Site, VehicleType, read
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"
@@ -236,6 +236,12 @@ def as_shipment(pickup, delivery):
         replace(pickup, shipment=pickup.id, demand=0, pickup=pickup.demand),
         replace(delivery, shipment=pickup.id, demand=0, pickup=0, prize=None, depot=None),
     ]
+
+
+def workshop(orders="orders", **options):
+    """The tutorial's day."""
+    files = [ROOT / "examples" / "workshop" / f"{n}.csv" for n in (orders, "depots", "vehicles")]
+    return read(files[0], tables=files[1:], windows="hard", **options)
 
 
 def roomy(instance):

@@ -120,8 +120,7 @@ def test_windows_by_the_hour_and_with_one_end(load):
         (840, endless),
         (0, endless),
     ]
-    with pytest.raises(InputError, match="several windows"):
-        load("slot", "", "8:00-10:00; 14:00-16:00")
+    assert load("slot", "", "8-10; 14-16").sites[0].windows == ((480, 600), (840, 960))
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """The web page, in a real browser."""
 
+import math
 import shutil
 from dataclasses import replace
 
@@ -52,7 +53,7 @@ def grocer():
 
 
 def scale(page):
-    return page.evaluate("document.querySelector('#map g').getCTM().a")
+    return page.evaluate("document.querySelector('#land').getCTM().a")
 
 
 def test_a_route_is_picked_out_and_zoomed_to_by_keyboard(show, grocer):
@@ -76,7 +77,7 @@ def test_on_a_phone_nothing_is_too_wide_and_a_tap_picks_a_route(show, grocer):
     page = show(grocer, viewport={"width": 360, "height": 740}, is_mobile=True, has_touch=True)
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     page.locator("#map").scroll_into_view_if_needed()
-    screen = "document.querySelector('#map g').getScreenCTM()"
+    screen = "document.querySelector('#land').getScreenCTM()"
     spot = f"new DOMPoint(...plan.routes[2].stops[0].at).matrixTransform({screen}).toJSON()"
     page.touchscreen.tap(*map(page.evaluate(spot).get, "xy"))
     assert page.input_value("#vehicle") == "2"
@@ -109,3 +110,44 @@ def test_with_no_positions_there_is_no_map_and_a_plan_may_be_empty(show):
     assert not show(score(instance, [["a"]])).is_visible("#map")
     optional = replace(instance, sites=[Site("a", prize=1)])
     assert "Left out: 1" in show(score(optional, [])).inner_text("#sheets")
+
+
+def test_on_a_phone_a_sheet_needs_no_scrolling_sideways_and_two_fingers_zoom(show, grocer):
+    page = show(grocer, viewport={"width": 360, "height": 740}, is_mobile=True, has_touch=True)
+    assert page.locator(".scrolls").first.evaluate("box => box.scrollWidth <= box.clientWidth")
+    assert "53." in page.get_by_role("link", name="Navigate").first.get_attribute("href")
+    page.locator("#map").scroll_into_view_if_needed()
+    before, box, screen = (
+        scale(page),
+        page.locator("#map").bounding_box(),
+        page.context.new_cdp_session(page),
+    )
+    for kind, half in (("touchStart", 30), *(("touchMove", half) for half in (50, 70, 90))):
+        fingers = [{"x": 180, "y": box["y"] + box["height"] / 2 + way} for way in (-half, half)]
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    assert scale(page) == pytest.approx(3 * before, rel=0.02)
+
+
+def test_streets_are_fetched_only_when_asked_for_and_lie_under_their_places(
+    browser, grocer, tmp_path
+):
+    """The requests are answered here, and never leave the browser."""
+    write_plan(grocer, path := tmp_path / "plan.html")
+    page, asked = browser.new_context(offline=True).new_page(), []
+    page.route("https://**", lambda route: (asked.append(route.request.url), route.abort()))
+    page.goto(path.as_uri())
+    assert not asked
+    page.click("#streets")
+    page.wait_for_selector("#no-streets:visible")
+    zoom, depot = int(asked[0].split("/")[3]), grocer.instance.depots[0]
+    east = (depot.x + 180) / 360 * 2**zoom
+    south = (1 - math.asinh(math.tan(math.radians(depot.y))) / math.pi) / 2 * 2**zoom
+    tile = page.locator(f"image[href$='/{zoom}/{int(east)}/{int(south)}.png']")
+    x, y, side = (float(tile.get_attribute(name)) for name in ("x", "y", "width"))
+    drawn = "new DOMPoint(...plan.depots[0].at).matrixTransform(byId('land').getCTM()).toJSON()"
+    place = page.evaluate(drawn)
+    assert (place["x"], place["y"]) == pytest.approx(
+        (x + east % 1 * side, y + south % 1 * side), abs=2
+    )
+    page.context.close()

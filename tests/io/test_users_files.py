@@ -104,6 +104,8 @@ def remedy(message):
         (59, "xy.csv", 1575.67),
         (60, "orders.csv depots.csv", 682.97),
         (61, "orders.csv depots.csv vehicles.csv", 575.22),
+        # The dear site comes first, and the other is 60 late: 1000 + 10 * 110 + 60.
+        (63, "sites.csv --windows wait", 2160),
         (62, "orders.csv depots.csv vehicles.csv", 2355.22),
         (54, "visits.csv depots.csv vehicles.csv --fixed-cost 0 --distance-cost 0", 7),
     ],
@@ -143,12 +145,11 @@ def test_a_doubt_is_named_and_its_remedy_works(run, case, line, status, named, m
         (9, "zero.csv", 0, "Dunmere lies"),
         (12, "whole.vrp", 0, "--rounding none"),
         (21, "table.json", 2, "OSRM"),
-        (21, "problem.json", 2, "VROOM"),
+        (21, "problem.json", 2, "no matrix of durations, so --osrm must name your router"),
         (23, "own-need.csv", 1, "own demand needs a second depot.* Yard; add a depot"),
         (28, "far.xlsx", 2, "Z1048576"),
         (45, "minus-orders.csv depots.csv minus-vehicles.csv", 2, "a column called pickup"),
         (54, "visits.csv depots.csv vehicles.csv", 0, "no route.*--fixed-cost"),
-        (63, "sites.csv --windows wait", 2, "late_price asks for a site's own price"),
         (64, "orders.csv centres.csv", 2, r"Error: centres.csv: Column stock"),
     ],
 )

@@ -31,27 +31,6 @@ ORDERS = "id|x|y|weight (kg)", "a|1|1|400", "b|2|5|300", "c|6|2|500", "d|3|3|200
 VANS = "id|capacity (kg)", "A|1500", "B|2500", "C|1500"
 
 
-@pytest.fixture
-def day(tmp_path, caplog, monkeypatch):
-    """Reads files from their rows. `sites` and `vans` each add a column, from its heading on."""
-    caplog.set_level(logging.INFO)
-    monkeypatch.chdir(tmp_path)
-
-    def write_and_read(sites="", vans="", options=None, **files):
-        usual = {"orders": ORDERS, "depots": ("id|x|y", "Yard|0|0"), "vehicles": VANS}
-        files = {name: rows for name, rows in (usual | files).items() if rows}
-        for name, column in (("orders", sites), ("vehicles", vans)):
-            if column:
-                files[name] = map("|".join, zip(files[name], column.split(" / "), strict=True))
-        for name, rows in files.items():
-            Path(f"{name}.csv").write_text("\n".join(rows).replace("|", "\t") + "\n", "utf-8")
-        first, *rest = (f"{name}.csv" for name in files)
-        caplog.clear()
-        return read(first, tables=rest or None, **(options or {}))
-
-    return write_and_read
-
-
 def doubts(caplog):
     return [record.message for record in caplog.records if record.levelno >= logging.WARNING]
 
@@ -231,11 +210,6 @@ def test_a_cancelled_order_is_left_out(day, caplog):
 def test_pickups_marked_by_a_flag_or_a_word(day, column):
     sites = day(column).sites
     assert (of(sites, "demand"), of(sites, "pickup")) == ([400, 0, 500, 0], [0, 300, 0, 200])
-
-
-def test_shipments_are_not_taken_for_pickups(day):
-    with pytest.raises(InputError, match="shipments from site to site"):
-        day("kind|pair / pickup|1 / delivery|1 / pickup|2 / delivery|2")
 
 
 @pytest.mark.parametrize("column", ["must visit|x|", "optional|no|yes", "是否必须|是|否"])

@@ -1,0 +1,224 @@
+"""`--osrm`, against a real server on loopback, and against small ones of our own that fail."""
+
+import json
+import os
+import threading
+from functools import partial
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import numpy as np
+import polyline
+import pytest
+import requests
+
+from gpu_gafwa import InputError, Instance, read
+from gpu_gafwa.io.roads import server
+from tests import osrm
+from tests.cases import SAMPLES
+
+
+@pytest.fixture
+def serving(data, tmp_path_factory):
+    """Starts a server, which may be given further flags."""
+    if not (package := os.environ.get("GAFWA_OSRM")):
+        pytest.skip("GAFWA_OSRM does not name the folder of OSRM; .ci/run installs one.")
+    if not (folder := tmp_path_factory.getbasetemp() / "monaco").exists():
+        folder.mkdir()
+        osrm.prepare(Path(package), data / "osm" / "monaco.osm.pbf", folder)
+    return partial(osrm.serving, Path(package), folder)
+
+
+@pytest.fixture
+def asked(monkeypatch):
+    """The number of legs in each table that is requested."""
+    sizes, table = [], server.Server.table
+
+    def counted(self, sources, destinations):
+        sizes.append(len(sources) * len(destinations))
+        return table(self, sources, destinations)
+
+    monkeypatch.setattr(server.Server, "table", counted)
+    return sizes
+
+
+@pytest.fixture
+def stub(monkeypatch):
+    """Starts a server that gives these statuses and bodies in turn, and then the last again."""
+    monkeypatch.setattr(server, "_FIRST_PAUSE", 0)
+    servers, over = [], threading.Event()
+
+    def start(*answers):
+        left = list(answers)
+
+        class Handler(BaseHTTPRequestHandler):
+            def do_GET(self):
+                status, body = left.pop(0) if len(left) > 1 else left[0]
+                if status is None:
+                    over.wait()
+                    return
+                self.send_response(status)
+                self.end_headers()
+                self.wfile.write(body.encode())
+
+            def log_message(self, *_):
+                pass
+
+        servers.append(ThreadingHTTPServer(("127.0.0.1", 0), Handler))
+        threading.Thread(target=servers[-1].serve_forever, args=[0.01]).start()
+        return f"http://127.0.0.1:{servers[-1].server_port}"
+
+    yield start
+    over.set()
+    for each in servers:
+        each.shutdown()
+        each.server_close()
+
+
+def day(points):
+    places = [{"id": f"p{k}", "lon": lon, "lat": lat} for k, (lon, lat) in enumerate(points)]
+    return {"depots": places[:1], "sites": places[1:]}
+
+
+TWO = [(7.42, 43.73), (7.43, 43.74)]
+
+
+def table(distances, durations, moved=(0, 0)):
+    sources = [{"distance": metres} for metres in moved]
+    answer = {"code": "Ok", "distances": distances, "durations": durations, "sources": sources}
+    return 200, json.dumps(answer)
+
+
+GOOD = table([[0, 1500], [-0.2, 0]], [[0, 90], [-0.1, 0]])
+
+
+def test_tiles_make_the_table_that_one_large_request_gives(serving, asked):
+    points = osrm.monaco(230)
+    with serving("--max-table-size", "300") as url:
+        path = ";".join(f"{lon},{lat}" for lon, lat in points)
+        whole = requests.get(f"{url}/table/v1/driving/{path}?annotations=duration,distance").json()
+    with serving() as url:
+        instance = read(day(points), osrm=url)
+    assert (len(asked), max(asked)) == (9, 100 * 100)
+    assert instance.times * 60 == pytest.approx(np.clip(whole["durations"], 0, None))
+    assert instance.distances * 1000 == pytest.approx(np.clip(whole["distances"], 0, None), abs=5)
+
+
+def test_a_lower_limit_is_found_out(serving):
+    with serving() as url, serving("--max-table-size", "7") as strict:
+        usual, small = (read(day(osrm.monaco(30)), osrm=each) for each in (url, strict))
+    assert np.array_equal(usual.times, small.times)
+
+
+def test_a_new_order_fetches_only_its_own_row_and_column(serving, asked):
+    points = osrm.monaco(151)
+    with serving() as url:
+        before = read(day(points[:150]), osrm=url)
+        asked.clear()
+        after = read(day(points), osrm=url)
+    assert sum(asked) == 151 + 150
+    assert np.array_equal(after.times[:150, :150], before.times)
+    assert read(day(points[::-1]), osrm=url).times[0, 1] == after.times[150, 149]
+
+
+def test_a_plan_follows_the_roads_and_replays_with_the_server_gone(serving, gafwa):
+    Path("day.json").write_text(json.dumps(day(osrm.monaco(7))))
+    with serving() as url:
+        assert gafwa(f"solve day.json --osrm {url} -o plan.json -o roads.geojson").status == 0
+    again = gafwa("replay plan.json -o again.geojson -o plan.html")
+    assert (again.status, "identical" in again.err, "straight" in again.err) == (0, True, False)
+    assert Path("again.geojson").read_text() == Path("roads.geojson").read_text()
+    features = json.loads(Path("roads.geojson").read_text())["features"]
+    [route] = [feature for feature in features if feature["properties"]["kind"] == "route"]
+    line = np.array(route["geometry"]["coordinates"])
+    bends = Instance.from_arrays(line[:1], line[1:], geographic=True)
+    length = bends.legs(np.arange(len(line) - 1), np.arange(1, len(line)))[0].sum()
+    # The line also has the few steps between each place and its road.
+    assert len(line) > 50 and 1 <= length / route["properties"]["distance"] < 1.2
+    assert '"roads":[[[' in Path("plan.html").read_text()
+
+
+def test_a_place_far_from_any_road_is_named(serving, caplog):
+    with serving() as url:
+        read(day([*osrm.monaco(3), (7.55, 43.65)]), osrm=url)
+    assert "OSRM moved p3 by 1" in caplog.text and "p1" not in caplog.text
+
+
+def test_vroom_asks_the_router(serving, gafwa):
+    home, *others = osrm.monaco(5).tolist()
+    jobs = [{"id": id, "location": place} for id, place in enumerate(others)]
+    problem = json.dumps({"vehicles": [{"id": 1, "start": home, "end": home}], "jobs": jobs})
+    with serving() as url:
+        ran = gafwa(f"vroom -g -a car:127.0.0.1 -p car:{url.split(':')[-1]} -a bike:x", problem)
+    [route] = json.loads(ran.out)["routes"]
+    assert route["cost"] == route["duration"] > 0 and route["distance"] > route["duration"]
+    assert polyline.decode(route["geometry"], geojson=True)[0] == pytest.approx(home, abs=1e-5)
+
+
+def test_a_pair_with_no_route_is_named(stub, caplog):
+    instance = read(day(TWO), osrm=stub(table([[0, None], [9, 0]], [[0, None], [9, 0]])))
+    assert instance.times[0, 1] == np.inf and "no route from p0 to p1" in caplog.text
+
+
+def test_a_passing_fault_is_tried_again_and_a_negative_leg_is_0(stub):
+    instance = read(day(TWO), osrm=stub((503, ""), (502, ""), GOOD))
+    assert (instance.distances.tolist(), instance.times[0, 1]) == ([[0, 1.5], [0, 0]], 1.5)
+
+
+@pytest.mark.parametrize(
+    ("answer", "cause"),
+    [
+        ((500, "<html>"), "HTTP status 500"),
+        ((200, "[]"), "no answer of OSRM's"),
+        ((400, '{"code": "InvalidQuery", "message": "Bad"}'), "says InvalidQuery (Bad)"),
+        (table([[0]], [[0]]), "no table of distances and durations"),
+        ((None, ""), "does not answer in time"),
+        (None, "cannot be reached"),
+    ],
+)
+def test_a_server_that_fails_gives_one_clear_message(stub, gafwa, monkeypatch, answer, cause):
+    if answer == (None, ""):
+        monkeypatch.setattr(server, "TIMEOUTS", (5, 0.05))
+    url = stub(answer) if answer else f"http://127.0.0.1:{osrm.free_port()}"
+    Path("day.json").write_text(json.dumps(day(TWO)))
+    ran = gafwa(f"solve day.json --osrm {url.replace('//', '//me:secret@')}")
+    assert (ran.status, ran.err.count("\n"), f"at {url} " in ran.err) == (2, 1, True)
+    assert cause in ran.err
+    problem = {"vehicles": [{"id": 1, "start": TWO[0]}], "jobs": [{"id": 1, "location": TWO[1]}]}
+    assert gafwa(f"vroom --osrm {url}", json.dumps(problem)).status == 3
+
+
+def test_a_plan_is_kept_if_its_roads_cannot_be_drawn_and_has_no_password(stub, gafwa):
+    url = stub(GOOD, (500, "")).replace("//", "//me:secret@")
+    Path("day.json").write_text(json.dumps(day(TWO)))
+    ran = gafwa(f"solve day.json --osrm {url} -o plan.html -o plan.json")
+    assert (ran.status, "drawn as straight lines" in ran.err) == (0, True)
+    assert "secret" not in Path("plan.json").read_text() + Path("plan.html").read_text()
+    assert gafwa("check plan.json").status == 0
+
+
+def test_a_damaged_cache_is_fetched_anew(stub, asked):
+    read(day(TWO), osrm=(url := stub(GOOD)))
+    [file] = Path(os.environ["GAFWA_CACHE"]).rglob("*.npz")
+    file.write_bytes(file.read_bytes()[:200])
+    assert (read(day(TWO), osrm=url).times[0, 1], asked) == (1.5, [4, 4])
+
+
+def test_version_1_of_the_cache_is_read(monkeypatch):
+    monkeypatch.setenv("GAFWA_CACHE", str(SAMPLES / "cache"))
+    assert read(day(TWO), osrm="http://127.0.0.1:9").times[0, 1] == 1.5
+
+
+@pytest.mark.parametrize(
+    ("options", "fault"),
+    [
+        ({"osrm": "127.0.0.1:9"}, "must be like http://"),
+        ({"osrm": "http://127.0.0.1:9", "speed": 2}, "`speed` has no say"),
+    ],
+)
+def test_a_wrong_use_is_refused_before_any_request(asked, options, fault):
+    with pytest.raises(InputError, match=fault):
+        read(day(TWO), **options)
+    with pytest.raises(InputError, match="lat and lon"):
+        read("demo", osrm="http://127.0.0.1:9")
+    assert not asked

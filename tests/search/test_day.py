@@ -1,0 +1,114 @@
+"""The rules of a working day in regions, warm starts, many runs and checkpoints."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gpu_gafwa import Depot, InputError, Instance, Route, Rules, Search, Site, solve, solve_many
+from tests.cases import (
+    MODES,
+    as_shipment,
+    random_instance,
+    trail,
+    with_day,
+    with_fleet,
+    with_trips,
+    workshop,
+)
+from tests.running_costs import compared_costs
+
+CPU = {"backend": "cpu"}
+
+
+def busy_day(seed):
+    instance = with_fleet(random_instance(seed, 14, 2, MODES[seed % 4], "metres"), seed, roomy=True)
+    return with_day(instance if seed % 3 else with_trips(instance, seed), seed)
+
+
+@pytest.mark.slow
+def test_the_search_and_the_scorer_agree_on_any_mix_of_rules():
+    feasible = 0
+    for seed in range(18):
+        result = solve(instance := busy_day(seed), generations=10, **CPU)
+        assert result.feasible == result.history[-1].feasible, f"seed {seed}"
+        if result.feasible:
+            assert result.history[-1].cost == pytest.approx(result.cost.total, rel=1e-5)
+        feasible += result.feasible
+        # Only with given ends, and no vehicle that must be used, is a plan's cost its routes' sum.
+        compared_costs(instance.changed(routes="closed", use_all_vehicles=False), 1 + seed % 2 * 3)
+    assert feasible >= 12
+
+
+@pytest.mark.slow
+def test_the_gpu_agrees_on_routes_of_more_than_a_warp(gpu):
+    instance = with_day(
+        with_fleet(random_instance(2, 44, 1), 2, False, roomy=True),
+        2,
+        {"shipments", "breaks", "windows"},
+    )
+    instance = instance.changed(vehicles=1, capacity=500, max_duration=9000, max_distance=9000)
+    short = {"population": 2, "crew": 3, "chain": 4, "generations": 2}
+    on_gpu, on_cpu = (solve(instance, backend=name, **short) for name in ("cuda", "cpu"))
+    assert trail(on_gpu) == trail(on_cpu)
+
+
+def couriers(pairs, **fields):
+    rng = np.random.default_rng(1)
+
+    def pair(k):
+        start, (here, there) = rng.integers(0, 600), rng.integers(0, 100, (2, 2))
+        first = Site(f"p{k}", *here, 5, 5, start + 150, start + 300, **fields)
+        return as_shipment(first, Site(f"d{k}", *there, 0, 5, start + 150, start + 500))
+
+    depot = Depot("W", 50, 50, capacity=20, closes=1400, fixed_cost=0, distance_cost=1)
+    return Instance(
+        [depot], [site for k in range(pairs) for site in pair(k)], Rules("hard", "closed")
+    )
+
+
+@pytest.mark.slow
+def test_shipments_stay_whole_in_regions_and_in_a_memetic_search():
+    in_regions = solve(couriers(550), generations=3, **CPU)
+    memetic = solve(couriers(40), tuning="memetic", population=6, generations=30, **CPU)
+    assert in_regions.run.settings["population"] == 1
+    for result in (in_regions, memetic):
+        assert result.feasible and result.cost.total < 0.95 * result.history[0].cost
+        assert result.history[-1].cost == pytest.approx(result.cost.total, rel=1e-4)
+
+
+def test_a_warm_start_may_have_broken_shipments():
+    stops = ["Tyseley rebuilds", "Smethwick trucks", "Wednesbury hire"]
+    start = [Route("Aston", stops, "Aston", vehicle_type="Truck")]
+    assert solve(workshop(), warm_start=start, generations=5, **CPU).feasible
+
+
+def test_many_runs_and_a_resumed_one_give_the_plans_of_single_runs(tmp_path):
+    options = {"generations": 6, "cooling": 6, "seed": 3, **CPU}
+    alone = solve(workshop(), **options)
+    assert [result.plan for result in solve_many([workshop()] * 2, **options)] == [alone.plan] * 2
+    solve(workshop(), checkpoint=tmp_path / "run.npz", **options | {"generations": 3})
+    assert solve(workshop(), checkpoint=tmp_path / "run.npz", **options).plan == alone.plan
+
+
+def test_a_chromosome_that_breaks_a_shipment_is_refused():
+    search = Search(couriers(3), population=2, generations=3, **CPU)
+    search.replace([0], search.population[1:].copy())
+    turned = search.population[:1].copy()
+    turned[0, 0] ^= 1
+    with pytest.raises(InputError, match="does not pick up and then deliver shipment p0"):
+        search.replace([0], turned)
+
+
+def test_a_shipment_that_cannot_be_delivered_in_time_is_diagnosed():
+    """The delivery could be reached by 100, but not by way of its pickup."""
+    sites = as_shipment(Site("p", 0, 90, 1), Site("d", 50, 0, latest=100))
+    [proof] = solve(
+        replace(couriers(1), depots=[Depot("W", 0, 0)], sites=sites), **CPU
+    ).run.obstacles
+    assert "site d" in proof
+
+
+def test_the_papers_algorithms_refuse_by_name():
+    with pytest.raises(InputError, match="cannot keep the rule shipment"):
+        solve(couriers(3), algorithm="hybrid")

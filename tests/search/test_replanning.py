@@ -1,0 +1,215 @@
+"""`now` and `after`: planning the rest of a day, and the day after."""
+
+import json
+import math
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from gpu_gafwa import Depot, InputError, Instance, Route, Rules, Site, VehicleType, score, solve
+from tests.cases import MODES, ROOT, random_instance, with_day, with_fleet, with_trips, workshop
+
+CPU = {"backend": "cpu", "threads": 1}
+
+
+def street(*more, **van):
+    """Three orders along a street, each with 10 minutes of service."""
+    sites = [Site(name, x, 0, 1, 10) for name, x in zip("abc", (10, 20, 30), strict=True)]
+    kind = VehicleType("van", **{"vehicles": 1, "fixed_cost": 5, "distance_cost": 1} | van)
+    return Instance(
+        [Depot("W", 0, 0)], [*sites, *more], Rules("hard", "closed"), vehicle_types=[kind]
+    )
+
+
+MORNING = [["a", "b", "c"]]
+"""It serves a from 10 to 20, b from 30 to 40 and c from 50 to 60, and is home at 90."""
+
+
+def calls(result):
+    return [" ".join(call.id for call in route.calls()) for route in result.routes]
+
+
+@pytest.mark.parametrize(("now", "fixed"), [(0, 0), (5, 1), (15, 1), (25, 2), (45, 3), (200, 3)])
+def test_begun_stops_are_fixed_and_so_is_the_one_that_is_driven_to(now, fixed):
+    past = solve(street(), warm_start=MORNING, now=now, **CPU).instance.past
+    assert sum(len(begun.stops) for begun in past.begun) == fixed
+
+
+def test_a_new_pickup_joins_a_route_that_is_under_way_but_only_ahead_of_it():
+    """The best place would be before a, so it waits for the way home."""
+    result = solve(street(Site("new", 5, 0, pickup=1)), warm_start=MORNING, now=15, **CPU)
+    assert (calls(result)[0][0], calls(result)[0][-3:], result.cost.total) == ("a", "new", 65)
+
+
+@pytest.mark.parametrize(
+    ("van", "now", "routes", "start"),
+    [
+        ({"vehicles": 2}, 45, ["a b c", "new"], 45 + 15),
+        ({"reloads": 1, "reload_time": 7}, 45, ["a b c W new"], 90 + 7 + 15),
+        ({"reloads": 1, "reload_time": 7}, 200, ["a b c W new"], 200 + 15),
+    ],
+)
+def test_a_new_delivery_needs_a_vehicle_at_a_depot_or_a_reload(van, now, routes, start):
+    result = solve(street(Site("new", 15, 0, 1), **van), warm_start=MORNING, now=now, **CPU)
+    assert (result.feasible, calls(result), result.routes[-1].stops[-1].start) == (
+        True,
+        routes,
+        start,
+    )
+
+
+def test_with_neither_there_is_no_plan():
+    result = solve(street(Site("new", 15, 0, 1)), warm_start=MORNING, now=15, **CPU)
+    assert not result.feasible
+
+
+def test_goods_aboard_stay_with_their_vehicle_but_may_move_in_its_route():
+    """Now c is urgent. The van, which has it aboard, must pass b by, and no other can bring it."""
+    instance = street(vehicles=2)
+    urgent = replace(instance, sites=[*instance.sites[:2], replace(instance.sites[2], latest=45)])
+    result = solve(urgent, warm_start=score(instance, MORNING), now=15, **CPU)
+    assert (result.feasible, calls(result)) == (True, ["a c b"])
+    assert result.to_dict()["changes"] == ["Route 1 changes its order."]
+
+
+@pytest.mark.parametrize(
+    ("routes", "fault"),
+    [
+        ([["b", "a", "c", "new"]], "has begun with a, and no route does"),
+        ([["a", "b", "c", "new"]], "has left its depot without the goods for new"),
+        ([["a", "b"], ["c", "new"]], "ends a trip with the goods for c still aboard"),
+    ],
+)
+def test_the_scorer_guards_the_past(routes, fault):
+    noon = solve(street(Site("new", 15, 0, 1), vehicles=2), warm_start=MORNING, now=15, **CPU)
+    assert [
+        fault in violation.message for violation in score(noon.instance, routes).violations
+    ] == [True]
+
+
+def test_the_past_keeps_its_times_when_an_order_has_gone(caplog):
+    morning = solve(street(), warm_start=MORNING, generations=0, **CPU).to_dict()
+    order = [stop["id"] for stop in morning["routes"][0]["stops"]]
+    rest = replace(street(), sites=[site for site in street().sites if site.id != order[0]])
+    [route] = solve(rest, warm_start=morning, now=45, **CPU).routes
+    assert route.stops[0].start == morning["routes"][0]["stops"][1]["start"]
+    assert f"visits {order[0]}, which the instance no longer has" in caplog.text
+
+
+def timetable(route, now):
+    stops = [(s.id, s.arrival, s.start) for s in route.stops if s.start <= now]
+    return route.vehicle_type, route.start_depot, route.departure, stops
+
+
+@pytest.mark.slow
+def test_with_any_rules_the_past_stays_and_the_rest_is_no_worse(count=36):
+    """A third of the orders is new at noon. The search's own cost must be the scorer's."""
+    tried = Counter()
+    for seed in range(count):
+        instance = with_fleet(
+            random_instance(seed, 12, 2, MODES[seed % 4], "metres"), seed, roomy=True
+        )
+        instance = with_day(with_trips(instance, seed) if seed % 3 else instance, seed)
+        early = replace(
+            instance,
+            sites=instance.sites[:8],
+            distances=instance.distances[:10, :10],
+            times=instance.times[:10, :10],
+        )
+        if not (morning := solve(early, generations=8, **CPU)).feasible:
+            continue
+        now = 60 * (100 + 37 * seed % 300)
+        same, noon = (
+            solve(each, warm_start=morning, now=now, generations=8, **CPU)
+            for each in (early, instance)
+        )
+        assert same.feasible and same.history[-1].feasible, f"seed {seed}"
+        for result in (same, noon):
+            begun = [timetable(route, now) for route in result.routes if route.departure < now]
+            assert sorted(begun) == sorted(
+                timetable(r, now) for r in morning.routes if r.departure < now
+            ), f"seed {seed}"
+            assert result.feasible == result.history[-1].feasible, f"seed {seed}"
+        kept = score(same.instance, morning)
+        assert kept.feasible and same.cost.total <= kept.cost.total + 1e-6, f"seed {seed}"
+        if noon.feasible:
+            tried["agree"] += math.isclose(noon.history[-1].cost, noon.cost.total, rel_tol=1e-3)
+        tried["feasible"] += noon.feasible
+    assert tried["feasible"] > count / 2 and tried["agree"] >= 0.9 * tried["feasible"], tried
+
+
+def test_a_whole_day_on_the_command_line(gafwa):
+    """The morning, a new order at 11:30, another look at 13:00, and the next day."""
+    folder = ROOT / "examples" / "workshop"
+
+    def plan(orders, flags, name):
+        tables = [folder / f"{table}.csv" for table in (orders, "depots", "vehicles")]
+        ran = gafwa(f"solve --windows hard --generations 9 {flags} -o {name}.json", *tables)
+        assert (ran.status, gafwa(f"check {name}.json").status) == (0, 0), ran.err
+        assert "identical" in gafwa(f"replay {name}.json").err
+        return ran.out, json.loads(Path(f"{name}.json").read_text())
+
+    plan("orders", "", "morning")
+    text, noon = plan("orders-noon", "--warm-start morning.json --now 11:30", "noon")
+    assert "Changes at 11:30:" in text and "Moseley ambulance" in " ".join(noon["changes"])
+    _, later = plan("orders-noon", "--warm-start noon.json --now 1pm", "later")
+    for before, after in zip(noon["past"]["begun"], later["past"]["begun"], strict=False):
+        assert after["stops"][: len(before["stops"])] == before["stops"]
+    _, tomorrow = plan("orders-tomorrow", "--after later.json", "tomorrow")
+    ends = {route["vehicle_type"]: route["end_depot"] for route in later["routes"]}
+    for route in tomorrow["routes"]:
+        assert route["start_depot"] == ends.get(route["vehicle_type"], route["start_depot"])
+
+
+@pytest.mark.parametrize(
+    ("options", "fault"),
+    [
+        ({"now": "11:30", "warm_start": None}, "needs the plan that is being driven"),
+        ({"now": 11}, "could be hours or minutes"),
+        ({"now": "soon"}, "must be a time such as 11:30"),
+        ({"now": "11:30", "algorithm": "hybrid"}, "cannot plan from `now`"),
+    ],
+)
+def test_a_wrong_now_is_refused(options, fault):
+    start = [Route("Aston", ["Erdington tyres"], "Aston", vehicle_type="Van 1")]
+    with pytest.raises(InputError, match=fault):
+        solve(workshop(), **{"warm_start": start} | options)
+
+
+def two_towns(east=None, types=()):
+    own = {} if types else {"vehicles": 2, "capacity": 9}
+    depots = [Depot("W", 0, 0, **own), Depot("E", 90, 0, **own | (east or {}))]
+    return Instance(depots, [Site("a", 80, 0, 1)], vehicle_types=types)
+
+
+def fleet_after(instance, *days):
+    """Each day has one route, from a depot or a type to a depot."""
+    plan = None
+    for kind, start, end in days:
+        today = solve(instance, after=plan, generations=0, **CPU).instance
+        plan = score(today, [Route(start, ["a"], end, vehicle_type=kind)])
+    fleet = solve(instance, after=plan, generations=0, **CPU).instance.fleet
+    return {kind.id: (kind.depot, kind.vehicles, kind.capacity) for kind in fleet}
+
+
+def test_the_depot_that_receives_a_vehicle_then_owns_it():
+    assert fleet_after(two_towns(), (None, "W", "E")) == {"W": ("W", 1, 9), "E": ("E", 3, 9)}
+    assert fleet_after(two_towns(), *[(None, "W", "E")] * 2) == {"W": ("W", 0, 9), "E": ("E", 4, 9)}
+
+
+def test_a_vehicle_keeps_its_own_capacity():
+    fleet = fleet_after(two_towns({"capacity": 50}), (None, "W", "E"))
+    assert fleet == {"W": ("W", 1, 9), "W at E": ("E", 1, 9), "E": ("E", 2, 50)}
+
+
+def test_a_named_vehicle_keeps_its_name_and_an_idle_one_stays_where_it_was_left():
+    instance = two_towns(types=[VehicleType("Ann", "W", 1, 5), VehicleType("van", "W", 3, 7)])
+    days = ("Ann", "W", "E"), ("van", "W", "E")
+    moved = {"Ann": ("E", 1, 5), "van": ("W", 2, 7), "van at E": ("E", 1, 7)}
+    assert fleet_after(instance, *days) == moved
+    assert fleet_after(instance, *days, ("van at E", "E", "W")) == {
+        "Ann": ("E", 1, 5),
+        "van": ("W", 3, 7),
+    }
