@@ -250,12 +250,13 @@ class SearchRun:
         state, settings = self.state, self.settings
         if self._obstacles or not (attempts := attempts_in(generation, state.cooling, settings)):
             return None, 0
-        repair = Attempt(engine.presolved.instance, settings, engine.backend.name, self._deadline)
         routes, found = engine.algorithm.routes(state.chromosome, engine.backend), None
+        searched, backend = engine.presolved.instance, engine.backend.name
+        repair = Attempt(searched, routes, settings, backend, self._deadline)
         if state.score >= INFEASIBLE:
-            found = repair.feasible_plan(routes, attempts[0])
+            found = repair.feasible_plan(attempts[0])
         elif 0 in attempts and saves_vehicles(self.instance, settings):
-            found = repair.with_fewer_routes(routes)
+            found = repair.with_fewer_routes()
         return found, repair.sparks
 
     def _measures(self) -> dict[str, float]:

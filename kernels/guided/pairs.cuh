@@ -35,6 +35,13 @@ struct PairPricer {
     return draft.data.legs_in[to * draft.problem.leg_count + from];
   }
 
+  // The penalty for how late the pickup alone makes the rest of the route.
+  __device__ i64 lateness_behind(const Vehicle& vehicle, const Way& way, const Stop& stop) const {
+    if (stop.to >= draft.problem.site_count) return 0;
+    int arrival = way.leave() + travel_time(vehicle, leg_between(draft.problem, site, stop.to).time);
+    return penalty_for(draft.shared.penalties[LATENESS], way.overdue + larger(arrival - stop.due, 0));
+  }
+
   __device__ PairInsertion best_delivery(Location location, i64 cutoff) const {
     const Problem& problem = draft.problem;
     const Penalty* penalties = draft.shared.penalties;
@@ -50,6 +57,7 @@ struct PairPricer {
     i64 carried = cargo_penalty_with(penalties, vehicle, route.cargo, pickup);
     Schedule schedule =
         general::soonest_at(problem, stops, pickup, {first, travel_time(vehicle, into.time)});
+    i64 pushed = lateness_behind(vehicle, schedule.ways.way, stops[first]);
 #pragma unroll 1
     for (int position = first; position <= stops[first].finish; ++position) {
       const Stop& stop = stops[position];
@@ -57,7 +65,7 @@ struct PairPricer {
       overload = larger(overload, general::overload_with(vehicle, stop, pickup));
       i64 cargo = carried + general::overload_cost(penalties, route, overload);
       cargo = cargo_weight(route) * cargo - route.cargo_penalty;
-      i64 least = floor + cargo + weight * general::lateness_cost(penalties, way);
+      i64 least = floor + cargo + weight * larger(pushed, general::lateness_cost(penalties, way));
       if (least >= smaller(best.priced.cost, cutoff)) break;
       bool is_last = position == route.size, is_open_end = is_last && !problem.rules.closed;
       Leg there = leg_into(pickup.partner, here);

@@ -1,6 +1,7 @@
 """The web page, in a real browser."""
 
 import math
+import re
 import shutil
 from dataclasses import replace
 
@@ -135,7 +136,9 @@ def test_streets_are_fetched_only_when_asked_for_and_lie_under_their_places(
     """The requests are answered here, and never leave the browser."""
     write_plan(grocer, path := tmp_path / "plan.html")
     page, asked = browser.new_context(offline=True).new_page(), []
-    page.route("https://**", lambda route: (asked.append(route.request.url), route.abort()))
+    page.route(
+        re.compile("^https:"), lambda route: (asked.append(route.request.url), route.abort())
+    )
     page.goto(path.as_uri())
     assert not asked
     page.click("#streets")

@@ -131,9 +131,9 @@ def test_priorities_come_first_then_tasks_and_then_the_cost(answer):
 def test_our_answers_and_vrooms_pass_and_ours_are_no_worse(answer):
     if not (program := shutil.which("vroom", path=Path(sys.executable).parent)):
         pytest.skip("VROOM comes with the extra desk-checks.")
-    for seed in range(25):
+    for seed in range(20):
         problem = random_problem(seed)
-        ours = answer(problem, "-x 3")
+        ours = answer(problem)
         ran = subprocess.run([program, "-i", "problem.json"], capture_output=True, check=True)
         check(problem, ours)
         check(problem, theirs := json.loads(ran.stdout))

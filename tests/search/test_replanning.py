@@ -99,7 +99,7 @@ def test_the_past_keeps_its_times_when_an_order_has_gone(caplog):
 
 
 def timetable(route, now):
-    stops = [(s.id, s.arrival, s.start) for s in route.stops if s.start <= now]
+    stops = [(s.id, s.arrival, s.start) for s in route.stops if s.start <= now and not s.reload]
     return route.vehicle_type, route.start_depot, route.departure, stops
 
 

@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 SIDE = 100
 """By default a server takes so many sources by as many destinations."""
 
-_AT_ONCE = 4
+AT_ONCE = 4
 _FAR = 300
 """A place that is so many metres from its road is more likely misplaced than in a large yard."""
 
@@ -73,7 +73,7 @@ class _Fetch:
     def run(self) -> None:
         strips = list(_strips(np.isnan(self._known.times)))
         tiles = [(rows, part) for rows, columns in strips for part in _cut(columns, SIDE)]
-        pool, done = ThreadPoolExecutor(_AT_ONCE, "gafwa-roads"), 0
+        pool, done = ThreadPoolExecutor(AT_ONCE, "gafwa-roads"), 0
         try:
             fetched = pool.map(lambda tile: self._fetch(*tile), tiles)
             with progress(len(tiles) == 1 or not log.isEnabledFor(logging.INFO)) as report:

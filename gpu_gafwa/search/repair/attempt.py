@@ -19,32 +19,50 @@ class Attempt:
     """`sparks` counts those that it has fired."""
 
     def __init__(
-        self, instance: Instance, settings: Settings, backend: str, deadline: Deadline
+        self,
+        instance: Instance,
+        routes: Sequence[Route],
+        settings: Settings,
+        backend: str,
+        deadline: Deadline,
     ) -> None:
         self._instance, self._settings, self._deadline = instance, settings, deadline
         self._backend, self._budget, self.sparks = backend, settings.chains.repair or 0, 0
+        self._routes = routes
+        if instance.shipments and routes:
+            quick = EDITIONS[settings.edition].repair.quick_route * len(routes)
+            self._budget = int(self._budget * min(1, quick / len(instance.sites)) ** 2)
 
-    def feasible_plan(self, routes: Sequence[Route], number: int) -> list[Route] | None:
+    def feasible_plan(self, number: int) -> list[Route] | None:
         """Breakout finds tighter plans than the ejection pool, but it needs a table of all legs."""
         log.info(
             "No plan is feasible yet, so the search goes on for up to %s more sparks (`repair`).",
             f"{self._budget:,}",
         )
-        instance, settings = self._instance, self._settings
+        instance, routes, settings = self._instance, self._routes, self._settings
         if len(instance.sites) > EDITIONS[settings.edition].repair.breakout.most_sites:
             pool = EjectionPool(instance, sound_routes(instance, routes), settings, self._deadline)
             return self._search(pool, number)
         return self._search(Breakout(instance, routes, settings, self._deadline), number)
 
-    def with_fewer_routes(self, routes: Sequence[Route]) -> list[Route] | None:
+    def with_fewer_routes(self) -> list[Route] | None:
         """Take out the route with the fewest sites, for as long as the others can absorb them."""
-        best = None
+        best, instance, routes, settings = None, self._instance, self._routes, self._settings
+        fits = len(instance.sites) <= EDITIONS[settings.edition].repair.breakout.most_sites
+        # An absent shipment seldom finds room for both its stops, so breakout does better there.
+        breakout = (
+            instance.shipments and fits and Breakout(instance, routes, settings, self._deadline)
+        )
         while self.sparks < self._budget:
             kept = sorted(best or routes, key=lambda route: len(route.sites))[1:]
             if not self._may_hold_all(kept):
                 break
-            pool = EjectionPool(self._instance, kept, self._settings, self._deadline, True)
-            if not (found := self._search(pool, len(kept))):
+            if breakout:
+                found = self._search(breakout.with_just(kept), len(kept), breakout.fireworks)
+            else:
+                pool = EjectionPool(instance, kept, settings, self._deadline, exact_fleet=True)
+                found = self._search(pool, len(kept))
+            if not found:
                 break
             best = found
         return best
@@ -56,8 +74,10 @@ class Attempt:
         room = instance.cargo.capacities[:, kinds].sum(axis=1)
         return stops >= len(instance.sites) and (instance.cargo.demands.sum(axis=1) <= room).all()
 
-    def _search(self, method: Breakout | EjectionPool, key: int) -> list[Route] | None:
+    def _search(
+        self, method: Breakout | EjectionPool, key: int, shared_by: int = 1
+    ) -> list[Route] | None:
         seed = self._settings.search.seed + key
-        found = method.search(self._backend, self._budget - self.sparks, seed)
+        found = method.search(self._backend, (self._budget - self.sparks) // shared_by, seed)
         self.sparks += method.sparks
         return found

@@ -48,7 +48,10 @@ class Breakout:
     def __init__(
         self, instance: Instance, routes: Sequence[Route], settings: Settings, deadline: Deadline
     ) -> None:
-        self._parameters = EDITIONS[settings.edition].repair.breakout
+        repair = EDITIONS[settings.edition].repair
+        self._parameters = replace(
+            repair.breakout, **repair.with_shipments if instance.shipments else {}
+        )
         self._settings, self._deadline, self.sparks = self._own_settings(settings), deadline, 0
         packed = pack(in_tiles(instance), deadline)
         edition = edition_for(packed.problem, self._settings).overridden(self._parameters.inside)
@@ -62,6 +65,20 @@ class Breakout:
         # Where the fleet is too small the last routes are dissolved, so those are the shortest.
         start = start_from(packed.instance, sorted(routes, key=lambda route: -len(route.sites)))
         self._config = self._with_fixed_rates(builder.config(problem, start, neighbours), usual)
+
+    def with_just(self, routes: Sequence[Route]) -> "Breakout":
+        """Start again from these routes, with no vehicles but theirs."""
+        instance = self._packed.instance
+        used = np.bincount(list(map(instance.type_of, routes)), minlength=len(instance.fleet))
+        self._packed.problem.vehicles["count"][: len(used)] = used
+        genes, ends, placed = start_from(instance, routes)
+        self._config = self._config._replace(start=genes, start_ends=ends, placed=placed)
+        self.sparks = 0
+        return self
+
+    @property
+    def fireworks(self) -> int:
+        return self._settings.size
 
     def search(self, name: str, sparks: int, seed: int) -> list[Route] | None:
         """Feasible routes, or None if so many sparks for each firework find none.

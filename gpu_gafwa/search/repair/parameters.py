@@ -22,6 +22,12 @@ _IN_BREAKOUT: Overrides = {
     "trip_exchange_share": 0.05,
     "spanning_string_share": 0.04,
 }
+# A shipment takes its partner out with it, and its windows leave few positions.
+_BREAKOUT_WITH_SHIPMENTS: Overrides = {
+    "inside": _IN_BREAKOUT | {"ruin_factor": 0.5},
+    "time_factor": 15,
+    "shares": (0.004, 0.01, 0.03, 0.1, 0.256, 0.6),
+}
 _IN_POOL: Overrides = {
     "optional_sites": 2,
     "new_trip_share": 0.3,
@@ -79,8 +85,13 @@ class RepairParameters:
     share_of_time: float = 0.5
     """An attempt gets so many sparks for each site, up to the most and to a share of the time."""
 
+    quick_route: int = 11
+    """With shipments, a spark's time grows with the square of a route's stops. So an attempt gets
+    that many fewer sparks where routes have more stops than this."""
+
     dear_vehicle: float = 8
     """Vehicles are saved if each costs more than so many ways to a usual site and back."""
 
     breakout: BreakoutParameters = field(default_factory=BreakoutParameters)
+    with_shipments: Overrides = field(default_factory=_BREAKOUT_WITH_SHIPMENTS.copy)
     pool: PoolParameters = field(default_factory=PoolParameters)

@@ -17,12 +17,14 @@ from gpu_gafwa.backends.cpu.guided.modes.detour import Detour, Legs
 from gpu_gafwa.backends.cpu.guided.modes.trip_loads import overload_cost, overload_with
 from gpu_gafwa.backends.cpu.guided.modes.walk import lateness_cost
 from gpu_gafwa.backends.cpu.guided.weights import cargo_weight, time_weight
-from gpu_gafwa.backends.cpu.penalties import cargo_penalty_with
+from gpu_gafwa.backends.cpu.penalties import cargo_penalty_with, penalty_for
 from gpu_gafwa.backends.cpu.rng import bernoulli
+from gpu_gafwa.backends.cpu.schedule.steps import Schedule
 from gpu_gafwa.backends.cpu.schedule.visits import leave_time
 from gpu_gafwa.backends.cpu.trips import UNDER_WAY
 from gpu_gafwa.backends.packing.guided_layout import DELIVERY_BLINKS, SearchData
 from gpu_gafwa.backends.packing.layout import UNUSED, Array, Problem
+from gpu_gafwa.backends.packing.limits import LATENESS
 
 
 class PairTerms(NamedTuple):
@@ -74,6 +76,20 @@ def bound_pairs(
         insertion.bound = _least_detour(problem, data, firework, site, insertion)
 
 
+@inline
+def _lateness_behind(
+    problem: Problem, firework: Firework, route: Array, schedule: Schedule, site: int, stop: Array
+) -> int:
+    """The penalty for how late the pickup alone makes the rest of the route. Most positions fail
+    on this, before any delivery is looked at.
+    """
+    if stop.to >= len(problem.sites):
+        return 0
+    way, vehicle = schedule.ways.way, problem.vehicles[route.vehicle]
+    arrival = leave_time(way) + travel_time(problem, vehicle, problem.legs[site, stop.to].time)
+    return penalty_for(firework.penalties[LATENESS], way.overdue + max(arrival - stop.due, 0))
+
+
 @compiled
 def _best_delivery(
     problem: Problem, data: SearchData, firework: Firework, insertion: Array, terms: PairTerms
@@ -89,6 +105,7 @@ def _best_delivery(
     carried = cargo_penalty_with(problem, firework.penalties, vehicle, route, pickup)
     legs = Legs(int64(insertion.at), travel_time(problem, vehicle, into.time), int64(0))
     schedule = general.soonest_at(firework, problem, route, pickup, legs)
+    pushed = _lateness_behind(problem, firework, route, schedule, site, first)
     best = Delivery(int64(-1), int64(UNUSED), int64(0), int64(0), int64(0))
     here, further, overload, under_way = site, int64(into.distance), 0, int64(UNDER_WAY)
     for at in range(insertion.at, route.first + first.finish + 1):
@@ -96,7 +113,7 @@ def _best_delivery(
         overload = max(overload, overload_with(vehicle, stop, pickup))
         cargo = carried + overload_cost(firework, route, overload)
         cargo = cargo_weight(problem, route) * cargo - route.cargo_penalty
-        least = floor + cargo + weight * lateness_cost(firework, way)
+        least = floor + cargo + weight * max(pushed, lateness_cost(firework, way))
         if least >= min(best.bound, terms.cutoff):
             return Delivery(best.at, min(best.bound, least), best.cargo, best.leave, best.busy)
         is_open_end = stop.to >= sites and not problem.rules[0].closed
