@@ -26,7 +26,7 @@ from gpu_gafwa import Instance
 from gpu_gafwa.model.plan import Plan
 from tests.vroom_checker import check
 
-SECONDS = 20
+SECONDS, TO_START_AND_END = 20, 0.4
 DATA = Path(os.environ.get("GAFWA_DATA", "."))
 
 
@@ -67,33 +67,41 @@ def vehicles(seeds: range) -> str:
     return markdown(["Instance", "Vehicles", "Best known"], [*rows, ["**All**", *totals]])
 
 
-def answer_of(program: list[str], path: Path, *flags: object) -> tuple[dict[str, Any], float]:
+def answer_of(program: list[str], problem: Any, *flags: object) -> tuple[dict[str, Any], float]:
     """An answer that has passed the checker, and the seconds that the whole command took."""
     with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "problem.json")).write_text(json.dumps(problem))
         output, start = Path(folder, "answer.json"), time.perf_counter()
         name = Path(sys.executable).with_name(program[0])
         words = [name, *program[1:], "-i", path, "-o", output, "-t", 2, *flags]
         subprocess.run(list(map(str, words)), check=True, capture_output=True)
         seconds, answer = time.perf_counter() - start, json.loads(output.read_text())
-    check(json.loads(path.read_text()), answer)
-    return answer["summary"], seconds
+    check(problem, answer)
+    return answer, seconds
 
 
 def vroom(seeds: range) -> str:
-    """Our limit is the time of VROOM's whole command. Ours then takes a little longer to end."""
+    """Our whole command gets the time that VROOM's took. More tasks cost more, so if we serve more,
+    costs are compared on just the tasks that VROOM served.
+    """
     rows, savings = [], []
     for path in sorted(p for p in DATA.glob("vroom/*.json") if "example" not in p.name):
-        answer_of(["gafwa", "vroom"], path, "-x", 0)  # This compiles.
-        theirs, seconds = answer_of(["vroom"], path, "-x", 5)
-        runs = [answer_of(["gafwa", "vroom"], path, "-l", seconds, "--seed", s) for s in seeds]
-        cost, left_out = (fmean(run[key] for run, _ in runs) for key in ("cost", "unassigned"))
-        savings.append(100 * (1 - cost / theirs["cost"]))
+        problem = json.loads(path.read_text())
+        answer_of(["gafwa", "vroom"], problem, "-x", 0)  # This compiles.
+        theirs, seconds = answer_of(["vroom"], problem, "-x", 5)
+        flags = [("-l", seconds - TO_START_AND_END, "--seed", seed) for seed in seeds]
+        runs = alike = [answer_of(["gafwa", "vroom"], problem, *own) for own in flags]
+        if dropped := {task["id"] for task in theirs["unassigned"]}:
+            problem["jobs"] = [job for job in problem["jobs"] if job["id"] not in dropped]
+            alike = [answer_of(["gafwa", "vroom"], problem, *own) for own in flags]
+        cost = fmean(math.inf if run["unassigned"] else run["summary"]["cost"] for run, _ in alike)
+        savings.append(100 * (1 - cost / theirs["summary"]["cost"]))
         times = f"{fmean(own for _, own in runs):.1f} / {seconds:.1f}"
-        unassigned = f"{left_out:.3g} / {theirs['unassigned']}"
-        costs = f"{cost:,.0f} / {theirs['cost']:,}"
-        rows.append([path.stem, times, unassigned, costs, f"{savings[-1]:z.1f}"])
+        left_out = f"{fmean(len(run['unassigned']) for run, _ in runs):.3g} / {len(dropped)}"
+        costs = f"{cost:,.0f} / {theirs['summary']['cost']:,}"
+        rows.append([path.stem, times, left_out, costs, f"{savings[-1]:z.1f}"])
         print(*rows[-1], flush=True)
-    headings = ["Day", "Seconds, ours / VROOM's", "Left out", "Cost", "Saving %"]
+    headings = ["Day", "Seconds, ours / VROOM's", "Left out", "Cost of the same tasks", "Saving %"]
     return markdown(headings, [*rows, ["**Mean**", "", "", "", f"**{fmean(savings):z.1f}**"]])
 
 

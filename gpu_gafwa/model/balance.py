@@ -12,7 +12,9 @@ if TYPE_CHECKING:
 
 _SAMPLE, _NEIGHBOUR = 200, 3
 _SHARE = 0.5
-"""By default, the square of a usual route's measure costs this share of its travel."""
+"""By default, the square of a usual route's measure costs as much as its vehicle, and this share of
+its travel. At a higher price, further vehicles would be sent out only to shorten the routes.
+"""
 
 
 def work_of(instance: "Instance") -> Floats:
@@ -51,7 +53,8 @@ def default_price(instance: "Instance") -> float:
     fleet = instance.fleet
     cost = np.mean([vehicle.distance_cost for vehicle in fleet]) * distance.of_route(stops)
     cost += np.mean([vehicle.duration_cost + vehicle.driving_cost for vehicle in fleet]) * duration
-    return float(f"{_SHARE * (cost or 1) / (measure or 1) ** 2:.2g}")
+    cost = np.mean([vehicle.fixed_cost for vehicle in fleet]) + _SHARE * cost
+    return float(f"{(cost or 1) / (measure or 1) ** 2:.2g}")
 
 
 def _usual_legs(instance: "Instance") -> tuple[_Legs, _Legs]:

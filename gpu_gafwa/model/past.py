@@ -38,7 +38,7 @@ class Begun:
     """A route up to the site that it has reached or is driving to.
 
     Once it has left that site for a depot, it is `bound_for` that. Otherwise it still has goods
-    `aboard` for these sites.
+    `aboard` for these sites. Its `tight` sites were planned for the very end of a window.
     """
 
     vehicle_type: str | None
@@ -48,6 +48,7 @@ class Begun:
     breaks: tuple[TakenBreak, ...] = ()
     bound_for: str | None = None
     aboard: tuple[str, ...] = ()
+    tight: tuple[str, ...] = ()
 
     @classmethod
     def whole(cls, route: ScheduledRoute) -> "Begun":
@@ -149,8 +150,9 @@ def _cut(instance: "Instance", day: Begun, now: float) -> Begun | None:
     fixed = reached + (not reached or day.leaves(instance, reached) < now)
     count = max((count for count in sites if count <= fixed), default=sites[0])
     later = [stop.call for stop in day.stops[count:]]
+    tight = tuple(stop.id for stop in day.stops[count:] if _is_tight(instance, stop))
     breaks = tuple(rest for rest in day.breaks if rest.after < count)
-    begun = replace(day, stops=day.stops[:count], breaks=breaks, bound_for=None)
+    begun = replace(day, stops=day.stops[:count], breaks=breaks, bound_for=None, tight=tight)
     if fixed > count:
         return replace(begun, bound_for=later[0].id if later else day.bound_for)
     shipped = {instance.site(id).shipment for id in begun.route.sites} - {None}
@@ -161,3 +163,8 @@ def _cut(instance: "Instance", day: Begun, now: float) -> Begun | None:
         if is_loaded_at_depot(instance, id) or instance.site(id).shipment in shipped
     )
     return replace(begun, aboard=tuple(aboard))
+
+
+def _is_tight(instance: "Instance", stop: PastStop) -> bool:
+    windows = () if stop.call.reload else instance.site(stop.id).windows
+    return any(abs(stop.arrival - end) <= _NOISE for _, end in windows)

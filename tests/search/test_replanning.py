@@ -98,6 +98,14 @@ def test_the_past_keeps_its_times_when_an_order_has_gone(caplog):
     assert f"visits {order[0]}, which the instance no longer has" in caplog.text
 
 
+def test_a_stop_that_was_only_just_in_time_is_still_in_time():
+    """The van leaves as late as b allows, to wait less for c. No leg is a round number."""
+    sites = [Site("a", 7, 3, 1, 30), Site("b", 11, 9, 1, 1, 0, 100), Site("c", 2, 9, 1, 1, 300)]
+    instance = replace(street(), sites=sites)
+    assert (morning := score(instance, MORNING)).routes[0].stops[1].arrival == pytest.approx(100)
+    assert solve(instance, warm_start=morning, now=80, **CPU).history[-1].feasible
+
+
 def timetable(route, now):
     stops = [(s.id, s.arrival, s.start) for s in route.stops if s.start <= now and not s.reload]
     return route.vehicle_type, route.start_depot, route.departure, stops

@@ -14,14 +14,18 @@ from typing import Any
 
 import numpy as np
 
+from gpu_gafwa.backends.packing.units import choose_units
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.past import Begun, Past, from_moment, is_loaded_at_depot, place_of
 from gpu_gafwa.model.places import Depot, PastNode, Site
-from gpu_gafwa.model.records import Load
+from gpu_gafwa.model.records import NO_LIMIT, Load
 from gpu_gafwa.model.route import Call, Route, ScheduledRoute
 from gpu_gafwa.model.scorer import scheduled
 from gpu_gafwa.model.travel import Floats, check_table_fits
 from gpu_gafwa.model.vehicles import Vehicle, VehicleType
+
+_TICKS_OF_LEEWAY = 48
 
 _AT_DEPOT = "\0depot"
 """The skill of a vehicle that can still load at a depot.
@@ -63,6 +67,7 @@ class RestOfDay:
         self._holders = {id: driver for driver in drivers for id in driver.begun.aboard}
         self._done = {id for begun in past.begun for id in begun.route.sites}
         left = [site for site in given.sites if site.id not in self._done]
+        left = self._with_leeway(left)
         distances, times = self._legs(left)
         self.instance = replace(
             given,
@@ -110,7 +115,24 @@ class RestOfDay:
         given, vehicle = self._given, self._given.vehicle(begun.route)
         end = begun.bound_for or vehicle.end_depot or begun.start_depot
         so_far, _ = scheduled(given, replace(begun.route, end_depot=end), "")
-        return _Driver(f"\0{number}", begun, vehicle, so_far, self._past.free_from(given, begun))
+        return _Driver(
+            f"\0{number}", begun, vehicle, so_far, float(self._past.free_from(given, begun))
+        )
+
+    def _with_leeway(self, sites: list[Site]) -> list[Site]:
+        """A departure is put off until some stop is only just in time. The search rounds each leg
+        up, and would find that stop late now that the departure is fixed.
+        """
+        inexact = (d for d in self._drivers.values() if not d.free.is_integer())
+        if not (tight := {id for driver in inexact for id in driver.begun.tight}):
+            return sites
+        leeway = _TICKS_OF_LEEWAY * choose_units(self._given, Deadline()).time.tick
+
+        def later(site: Site) -> Site:
+            windows = [(start, end + leeway) for start, end in site.windows]
+            return replace(site, earliest=0, latest=NO_LIMIT, time_windows=windows)
+
+        return [later(site) if site.id in tight else site for site in sites]
 
     def _load(self, amounts: Floats, from_depot: float = 0) -> Load:
         kinds = self._given.cargo.kinds
