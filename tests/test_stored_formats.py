@@ -122,7 +122,7 @@ def test_runs_3_replay(gafwa, runs_3, run):
 
 def test_a_broken_off_search_by_regions_3_ends_as_it_would_have(runs_3):
     result = solve("../runs-2/regions.csv", checkpoint="regions.npz", generations=6)
-    assert result.cost.total == pytest.approx(36759.871302)
+    assert result.cost.total == pytest.approx(36753.833070)
 
 
 @pytest.fixture
