@@ -159,3 +159,10 @@ def test_a_memetic_run_and_a_short_one_3(gafwa, samples, monkeypatch):
     result = solve("../runs-2/plane.json", checkpoint="memetic.npz", generations=6)
     assert result.cost.total == pytest.approx(5539.49, abs=0.005)
     assert [now.generation for now in result.history if now.diversity is not None] == [*range(7)]
+
+
+def test_a_working_day_in_format_3(gafwa, samples, monkeypatch):
+    """The plan was made with `after` and then `now`."""
+    monkeypatch.chdir("day-3")
+    assert "identical plan" in gafwa("replay noon.plan.json").err
+    assert "Cost 353.22 " in gafwa("check noon.plan.json noon.csv").out

@@ -52,7 +52,7 @@ def started_after(instance: Instance, after: Routes) -> Instance:
         moves = moves_after(routes, _moves_of(instance, after))
     if any(route.end_depot is None for route in routes):
         log.warning("Vehicles whose routes were open start from their depots again.")
-    return _with_possible_moves(instance, moves)
+    return _with_possible_moves(replace(instance, past=None), moves)
 
 
 def _with_possible_moves(instance: Instance, moves: tuple[Moved, ...]) -> Instance:

@@ -110,6 +110,12 @@ def test_a_changed_row_is_read_as_it_was_meant(edited, change, routes):
     assert edited(change) == routes
 
 
+def test_a_title_may_stand_above_the_headings(van, tmp_path):
+    write_plan(van, path := tmp_path / "plan.csv")
+    path.write_text("Monday's plan\n" + path.read_text().replace("start_depot", "Start depot"))
+    assert score(van.instance, path) == van
+
+
 def test_check_and_warm_start_take_a_changed_workbook(gafwa):
     first = gafwa("solve demo --generations 2 -o plan.json -o plan.xlsx")
     book = openpyxl.load_workbook("plan.xlsx")

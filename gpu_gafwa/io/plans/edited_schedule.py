@@ -7,14 +7,14 @@ import logging
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import dropwhile, groupby, islice
 from operator import attrgetter
 from typing import NamedTuple
 
 from gpu_gafwa.errors import InputError, located
-from gpu_gafwa.io.tables.columns.synonyms import YES
+from gpu_gafwa.io.tables.columns.synonyms import NOTHING, YES, words_of
 from gpu_gafwa.io.tables.grids.grid import Grid
-from gpu_gafwa.io.tables.parsing.cells import Cell, text_of
+from gpu_gafwa.io.tables.parsing.cells import Cell, plain, text_of
 from gpu_gafwa.io.tables.parsing.times import moment_of
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Call, Route
@@ -22,6 +22,7 @@ from gpu_gafwa.model.route import Call, Route
 log = logging.getLogger(__name__)
 
 _NEEDED = {"vehicle", "id"}
+_TITLE_ROWS = 20
 _TRUE = YES | {"wahr", "vrai", "verdadero"}
 
 
@@ -48,9 +49,17 @@ class _Row:
 
 def schedule_in(grids: Mapping[str, Grid]) -> Grid | None:
     for grid in grids.values():
-        if {text_of(cell).lower() for cell in next(grid.rows(), (0, []))[1]} >= _NEEDED:
+        if any(_are_headings(cells) for _, cells in islice(grid.rows(), _TITLE_ROWS)):
             return grid
     return None
+
+
+def _heading(cell: Cell) -> str:
+    return "_".join(words_of(text_of(cell)))
+
+
+def _are_headings(cells: list[Cell]) -> bool:
+    return set(map(_heading, cells)) >= _NEEDED
 
 
 def parse(grid: Grid, instance: Instance) -> list[Route]:
@@ -70,8 +79,8 @@ def parse(grid: Grid, instance: Instance) -> list[Route]:
 
 
 def _rows(grid: Grid, instance: Instance) -> Iterator[_Row]:
-    (_, top), *body = grid.rows()
-    headings = [text_of(cell).lower() for cell in top]
+    (_, top), *body = dropwhile(lambda row: not _are_headings(row[1]), grid.rows())
+    headings = list(map(_heading, top))
     sites, depots = _Ids(instance.site_index), _Ids(instance.depot_index)
     for number, cells in body:
         given = dict(
@@ -89,7 +98,7 @@ def _rows(grid: Grid, instance: Instance) -> Iterator[_Row]:
         kind, start, end, *times = (texts.get(name, "") for name in _Trace._fields)
         yield _Row(
             number,
-            texts["vehicle"],
+            "" if texts["vehicle"].lower() in NOTHING else plain(given["vehicle"]),
             _number(texts.get("stop", "")),
             _moment(given.get("arrival")),
             Call((depots if is_reload else sites).find(id), is_reload),
