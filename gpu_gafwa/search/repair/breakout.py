@@ -49,9 +49,7 @@ class Breakout:
         self, instance: Instance, routes: Sequence[Route], settings: Settings, deadline: Deadline
     ) -> None:
         repair = EDITIONS[settings.edition].repair
-        self._parameters = replace(
-            repair.breakout, **repair.with_shipments if instance.shipments else {}
-        )
+        self._parameters = repair.with_shipments if instance.shipments else repair.breakout
         self._settings, self._deadline, self.sparks = self._own_settings(settings), deadline, 0
         packed = pack(in_tiles(instance), deadline)
         edition = edition_for(packed.problem, self._settings).overridden(self._parameters.inside)

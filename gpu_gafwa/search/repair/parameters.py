@@ -22,12 +22,6 @@ _IN_BREAKOUT: Overrides = {
     "trip_exchange_share": 0.05,
     "spanning_string_share": 0.04,
 }
-# A shipment takes its partner out with it, and its windows leave few positions.
-_BREAKOUT_WITH_SHIPMENTS: Overrides = {
-    "inside": _IN_BREAKOUT | {"ruin_factor": 0.5},
-    "time_factor": 15,
-    "shares": (0.004, 0.01, 0.03, 0.1, 0.256, 0.6),
-}
 _IN_POOL: Overrides = {
     "optional_sites": 2,
     "new_trip_share": 0.3,
@@ -56,6 +50,15 @@ class BreakoutParameters:
     for a rule that few sites have."""
 
     inside: Overrides = field(default_factory=_IN_BREAKOUT.copy)
+
+
+def _breakout_with_shipments() -> BreakoutParameters:
+    """A stop takes its partner out with it, and the windows of a pair leave few positions."""
+    return BreakoutParameters(
+        shares=(0.004, 0.01, 0.03, 0.1, 0.256, 0.6),
+        time_factor=15,
+        inside=_IN_BREAKOUT | {"ruin_factor": 0.5},
+    )
 
 
 @dataclass(frozen=True)
@@ -93,5 +96,5 @@ class RepairParameters:
     """Vehicles are saved if each costs more than so many ways to a usual site and back."""
 
     breakout: BreakoutParameters = field(default_factory=BreakoutParameters)
-    with_shipments: Overrides = field(default_factory=_BREAKOUT_WITH_SHIPMENTS.copy)
+    with_shipments: BreakoutParameters = field(default_factory=_breakout_with_shipments)
     pool: PoolParameters = field(default_factory=PoolParameters)
