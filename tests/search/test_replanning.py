@@ -1,8 +1,6 @@
 """`now` and `after`: planning the rest of a day, and the day after."""
 
 import json
-import math
-from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -60,6 +58,35 @@ def test_a_new_delivery_needs_a_vehicle_at_a_depot_or_a_reload(van, now, routes,
     )
 
 
+@pytest.mark.parametrize("load", [{"demand": 1}, {"pickup": 1}])
+def test_a_van_that_is_back_at_its_depot_cannot_leave_again_before_now(load):
+    """It has been home since 90, and could have been at the new site by 112."""
+    instance = street(Site("new", 15, 0, latest=210, prize=900, **load), reloads=1, reload_time=7)
+    early, late = (solve(instance, warm_start=MORNING, now=now, **CPU) for now in (195, 196))
+    assert (early.feasible, early.left_out, late.feasible, late.left_out) == (
+        True,
+        (),
+        True,
+        ("new",),
+    )
+
+
+def test_a_van_at_its_depot_keeps_no_other_from_a_pickup_on_its_way():
+    far = [Site("far", 0, 100, 1, 10), Site("new", 0, 90, pickup=1)]
+    morning = [*MORNING, ["far"]]
+    result = solve(street(*far, vehicles=2, reloads=1), warm_start=morning, now=95, **CPU)
+    assert (calls(result), result.history[-1].feasible) == (["a b c", "far new"], True)
+
+
+def test_an_open_route_that_has_ended_is_not_paid_until_now_unless_it_goes_on():
+    van = {"duration_cost": 1, "max_duration": 150}
+    instance = street(Site("new", 40, 0, prize=900), **van).changed(routes="open")
+    for now, cost in [(100, 5 + 40 + 110), (200, 5 + 30 + 60 + 900)]:
+        result = solve(instance, warm_start=MORNING, now=now, **CPU)
+        assert (result.feasible, result.history[-1].feasible) == (True, True)
+        assert result.cost.total == cost == pytest.approx(result.history[-1].cost, rel=1e-4)
+
+
 def test_with_neither_there_is_no_plan():
     result = solve(street(Site("new", 15, 0, 1)), warm_start=MORNING, now=15, **CPU)
     assert not result.feasible
@@ -114,7 +141,7 @@ def timetable(route, now):
 @pytest.mark.slow
 def test_with_any_rules_the_past_stays_and_the_rest_is_no_worse(count=36):
     """A third of the orders is new at noon. The search's own cost must be the scorer's."""
-    tried = Counter()
+    feasible = 0
     for seed in range(count):
         instance = with_fleet(
             random_instance(seed, 12, 2, MODES[seed % 4], "metres"), seed, roomy=True
@@ -143,9 +170,9 @@ def test_with_any_rules_the_past_stays_and_the_rest_is_no_worse(count=36):
         kept = score(same.instance, morning)
         assert kept.feasible and same.cost.total <= kept.cost.total + 1e-6, f"seed {seed}"
         if noon.feasible:
-            tried["agree"] += math.isclose(noon.history[-1].cost, noon.cost.total, rel_tol=1e-3)
-        tried["feasible"] += noon.feasible
-    assert tried["feasible"] > count / 2 and tried["agree"] >= 0.9 * tried["feasible"], tried
+            assert noon.history[-1].cost == pytest.approx(noon.cost.total, rel=1e-3), f"seed {seed}"
+        feasible += noon.feasible
+    assert feasible > count / 2
 
 
 def test_a_whole_day_on_the_command_line(gafwa):

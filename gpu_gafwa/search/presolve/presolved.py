@@ -1,5 +1,6 @@
 """An instance as the search sees it, and the way from its routes to the user's and back."""
 
+import math
 from collections.abc import Sequence
 
 from gpu_gafwa.model.instance import Instance
@@ -21,7 +22,8 @@ class Presolved:
         left = self._rest.instance if self._rest else priced
         self._pool = VehiclePool(with_driving_as_distance(left))
         counts_trips = EDITIONS[edition].counts_trips
-        self.instance = reload_nodes.with_reload_nodes(self._pool.instance, counts_trips)
+        now = given.past.now if given.past else -math.inf
+        self.instance = reload_nodes.with_reload_nodes(self._pool.instance, counts_trips, now)
 
     def to_search(self, routes: Sequence[Route]) -> list[Route]:
         routes = self._rest.to_search(routes) if self._rest else routes

@@ -20,12 +20,13 @@ needs.
 """
 
 
-def with_reload_nodes(instance: Instance, counts_trips: bool) -> Instance:
+def with_reload_nodes(instance: Instance, counts_trips: bool, now: float) -> Instance:
+    """No reload ends before `now`, so that a vehicle which is back early waits for it."""
     if not any(vehicle.reloads for vehicle in instance.fleet):
         return instance
     needed = _trips_of_a_limited_fleet(instance) if counts_trips else {}
     reload_nodes = [
-        node for depot in instance.depots for node in _reload_nodes(instance, depot, needed)
+        node for depot in instance.depots for node in _reload_nodes(instance, depot, needed, now)
     ]
     if not reload_nodes:
         return instance
@@ -43,7 +44,7 @@ def with_reload_nodes(instance: Instance, counts_trips: bool) -> Instance:
 
 
 def _reload_nodes(
-    instance: Instance, depot: Depot, needed: dict[str, float]
+    instance: Instance, depot: Depot, needed: dict[str, float], now: float
 ) -> Iterator[ReloadNode]:
     closed, reloads = instance.rules.closed, defaultdict[float, float](float)
     for vehicle in instance.fleet:
@@ -54,13 +55,15 @@ def _reload_nodes(
     trips = max(_SPARE * _trips(instance, depot), needed.get(depot.id, 0))
     enough = min(len(instance.sites), _FEWEST + trips)
     for time, most in reloads.items():
+        if (opens := max(depot.opens, now - time)) > depot.closes:
+            continue
         for number in range(int(min(most, enough))):
             yield ReloadNode(
                 f"\0{depot.id}/{time}/{number}",
                 depot.x,
                 depot.y,
                 service=time,
-                earliest=depot.opens,
+                earliest=opens,
                 latest=depot.closes,
                 depot=depot.id if closed else None,
                 prize=0.0,

@@ -1,7 +1,7 @@
 """The rest of a day as an instance of its own.
 
 Each begun route becomes a type of one vehicle, and all that it has done one `PastNode`. The leg to
-that node has the distance so far, and its service lasts until the vehicle can drive on. So every
+that node has the distance so far, and its service lasts until the vehicle is done there. So every
 limit and every price of the whole route still holds. Skills tie goods to their vehicles, and
 missing roads keep each vehicle to the order of events.
 """
@@ -38,14 +38,21 @@ must wait for a reload.
 @dataclass(frozen=True)
 class _Driver:
     """A begun route. `name` is that of its type, its node and its skill, and `so_far` its schedule
-    if it were to stop now.
+    if it were to stop now. It `leaves` its last site, and is `free` to drive on then, unless that
+    site ended an open route before now.
     """
 
     name: str
     begun: Begun
     vehicle: Vehicle
     so_far: ScheduledRoute
+    leaves: float
     free: float
+
+    @property
+    def idle(self) -> float:
+        """This is added to the legs from its node, as it counts only if the route goes on."""
+        return self.free - self.leaves
 
     @property
     def reloads(self) -> float:
@@ -115,9 +122,8 @@ class RestOfDay:
         given, vehicle = self._given, self._given.vehicle(begun.route)
         end = begun.bound_for or vehicle.end_depot or begun.start_depot
         so_far, _ = scheduled(given, replace(begun.route, end_depot=end), "")
-        return _Driver(
-            f"\0{number}", begun, vehicle, so_far, float(self._past.free_from(given, begun))
-        )
+        leaves, free = begun.leaves(given), self._past.free_from(given, begun)
+        return _Driver(f"\0{number}", begun, vehicle, so_far, leaves, float(free))
 
     def _with_leeway(self, sites: list[Site]) -> list[Site]:
         """A departure is put off until some stop is only just in time. The search rounds each leg
@@ -150,14 +156,11 @@ class RestOfDay:
             name = None if is_picked_up else site.shipment
             return replace(site, demand=self._load(demand), pickup=pickup, shipment=name, **tied)
         loads = is_loaded_at_depot(given, site.id)
-        # Only a vehicle on its way to a depot could otherwise leave again before now.
-        returning = any(d.reloads and d.begun.bound_for for d in self._drivers.values())
         return replace(
             site,
             demand=self._load(demand, from_depot=float(loads and site.shipment is None)),
             pickup=pickup,
             skills=[*site.skills, *[_AT_DEPOT] * loads],
-            release=max(site.release, self._past.now * returning),
         )
 
     def _is_picked_up(self, shipment: str) -> bool:
@@ -173,7 +176,7 @@ class RestOfDay:
             last.x,
             last.y,
             self._load(0 * collected, len(given.sites)),
-            max(driver.free - begun.departure, 0),
+            max(driver.leaves - begun.departure, 0),
             begun.departure,
             begun.departure,
             skills=[driver.name],
@@ -210,7 +213,7 @@ class RestOfDay:
             opens=0.999 * begun.departure,
             fixed_cost=max(vehicle.fixed_cost + self._costs_beside_node(driver, driving), 0),
             max_stops=max(vehicle.max_stops - len(begun.route.sites), 0) + 1,
-            max_driving=max(vehicle.max_driving - driving, 0),
+            max_driving=max(vehicle.max_driving - driving, 0) + driver.idle,
             reloads=driver.reloads,
             skills=[*vehicle.skills, driver.name, *[_AT_DEPOT] * bool(driver.reloads)],
         )
@@ -220,7 +223,7 @@ class RestOfDay:
         vehicle, cost = driver.vehicle, driver.so_far.cost
         duration = driver.so_far.end - driver.begun.departure
         at_sites = cost.duration - vehicle.duration_cost * duration
-        at_node = vehicle.service_cost * (driver.free - driver.begun.departure)
+        at_node = vehicle.service_cost * (driver.leaves - driver.begun.departure)
         return cost.early + cost.late + vehicle.driving_cost * driving + at_sites - at_node
 
     def _path(self, begun: Begun) -> Floats:
@@ -237,6 +240,7 @@ class RestOfDay:
         index = {id: number for number, id in enumerate(ids, depots)}
         for node, driver in enumerate(drivers, depots + len(left)):
             begun, home = driver.begun, given.depot_index[driver.begun.start_depot]
+            times[node] += driver.idle * driver.vehicle.speed_factor
             if begun.bound_for:
                 _close_all_but(distances[node], [given.depot_index[begun.bound_for]])
             if driver.reloads_later:
