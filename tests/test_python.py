@@ -159,8 +159,8 @@ def test_options_for_files_work_on_an_instance_where_they_can(bakery):
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: read(5), "a path, an open file or a data frame"),
-        (lambda: solve([1, 2]), "a path, an open file or a data frame"),
+        (lambda: read(5), "a path, an open file, a data frame or a dict"),
+        (lambda: solve([1, 2]), "a path, an open file, a data frame or a dict"),
         (lambda: solve("demo", progress=True), "must be a function"),
         (lambda: solve(read("demo"), sheet="Monday"), "give it to `read`"),
         (lambda: solve("demo", distances=np.ones(3)), "for 63 depots and sites"),

@@ -47,7 +47,7 @@ def opened(thing: Any, diagnostics: Diagnostics) -> Input:
     if not is_path(thing) and not hasattr(thing, "read"):
         raise InputError(
             f"Expected a name, a path, an open file, a data frame or a dict, "
-            f"not a {type(thing).__name__}."
+            f"but its type is {type(thing).__name__}."
         )
     try:
         data = read_bytes(Path(thing)) if is_path(thing) else thing.read()

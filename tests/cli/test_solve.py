@@ -89,7 +89,7 @@ def test_no_feasible_plan_is_status_1_with_the_plan_and_the_limit_to_raise(gafwa
         ("solve demo --time-limit 999 -o a.geojson", "needs an instance with lat and lon"),
         ("solve demo --time-limit 999 --plot a.bmp", "must be .png, .svg or .pdf"),
         ("solve bakery.csv --time-limit 999 -o bakery.csv", "is an input of this command"),
-        ("solve demo --warm-start bakery.csv", "neither a JSON plan nor a solution"),
+        ("solve demo --warm-start bakery.csv", "neither a JSON plan, a schedule"),
         ("check demo none.json", "none.json: The file cannot be read"),
         ("generate --sites 1000001", "--sites must be at most 1,000,000"),
         ("batch demo", "a folder for --out"),

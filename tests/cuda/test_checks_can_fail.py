@@ -100,7 +100,8 @@ def test_unspoilt_rounds_are_not_caught(stand_in, instance):
         ("guided/rounds.cu", "fire_crew", 0, PLAIN),
         ("guided/rounds.cu", "settle", 0, PLAIN),
         ("guided/crew.cuh", "adopt_all", 0, FLEET),
-        ("guided/modes/general.cuh", "complete", 0, TRIPS),
+        ("guided/modes/walk.cuh", "walk_anew", 0, TRIPS),
+        ("guided/modes/trip_loads.cuh", "pass_along", 0, TRIPS),
     ],
 )
 def test_a_missing_barrier_in_a_block_of_rounds(stand_in, file, function, index, instance):

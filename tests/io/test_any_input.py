@@ -1,6 +1,7 @@
 """Whatever a file holds, a reader gives an instance or raises our input error."""
 
 import contextlib
+import json
 import re
 
 import pytest
@@ -10,11 +11,13 @@ from hypothesis import strategies as st
 from gpu_gafwa import InputError, Instance, read, read_plan, score
 from tests.benchmark_texts import CORDEAU, SOLOMON, VRPLIB
 from tests.cases import ROOT, SAMPLES
+from tests.io.test_vroom import random_problem
 
 pytestmark = pytest.mark.slow
 
 EXAMPLES = ROOT / "examples"
 FILES = ROOT / "tests" / "io" / "files"
+WORKSHOP = {path.stem: path for path in EXAMPLES.glob("workshop/*.csv")}
 WORDS = [
     *b"inf 1e308 n/a 2kg 1h 9999-12-31 0001-01-01 31/02/26 0830 8-9 99999 vehicle 0:00".split(),
     *b'0 -1 1.5 1e999 nan 99999999999999999999 x null true [] {} " , ; : 25:61 EOF depot'.split(),
@@ -67,6 +70,17 @@ READERS = {
             "21-foreign-json/table.json",
         )
     },
+    "li and lim": (b"2 10 1\n0 0 0 0 0 99 0 0 0\n1 3 4 5 0 90 0 0 2\n2 6 8 -5 0 90 0 1 0\n", read),
+    "vroom": (json.dumps(random_problem(1)).encode(), read),
+    "a day in JSON": ((SAMPLES / "day-3" / "day.json").read_bytes(), read),
+    "a day's orders": (
+        WORKSHOP["orders"].read_bytes(),
+        lambda path: read(path, tables=[WORKSHOP["depots"], WORKSHOP["vehicles"]]),
+    ),
+    "a day's vehicles": (
+        WORKSHOP["vehicles"].read_bytes(),
+        lambda path: read(WORKSHOP["orders"], tables=[WORKSHOP["depots"], path]),
+    ),
     "fleet": (
         b"id,depot,capacity,count\nVan,Yard,12,2\nOther van,Yard,12,1\n",
         lambda path: read(FILES / "01-sites-become-depots/clean.csv", tables=path),
@@ -88,11 +102,19 @@ def test_instances(tmp_path, kind, changes, keep):
         assert isinstance(reader(tmp_path / "file"), Instance)
 
 
-@pytest.mark.parametrize("file", ["plan-1.json", "plan-1.sol"])
+@pytest.mark.parametrize(
+    ("solved", "file"),
+    [
+        ("instance-1.json", "plan-1.json"),
+        ("instance-1.json", "plan-1.sol"),
+        ("day-3/day.json", "day-3/noon.csv"),
+    ],
+)
 @settings(max_examples=300)
 @given(changes=edits, keep=st.just(100) | st.integers(0, 100))
-def test_plans(tmp_path, file, changes, keep):
-    instance = read(SAMPLES / "instance-1.json")
-    (tmp_path / "file").write_bytes(spoilt((SAMPLES / file).read_bytes(), changes, keep))
+def test_plans(tmp_path, solved, file, changes, keep):
+    instance = read(SAMPLES / solved)
+    path = (tmp_path / "file").with_suffix((SAMPLES / file).suffix)
+    path.write_bytes(spoilt((SAMPLES / file).read_bytes(), changes, keep))
     with contextlib.suppress(InputError):
-        assert score(instance, read_plan(tmp_path / "file", instance)).cost.total >= 0
+        assert score(instance, read_plan(path, instance)).cost.total >= 0

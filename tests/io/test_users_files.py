@@ -145,7 +145,7 @@ def test_a_doubt_is_named_and_its_remedy_works(run, case, line, status, named, m
         (9, "zero.csv", 0, "Dunmere lies"),
         (12, "whole.vrp", 0, "--rounding none"),
         (21, "table.json", 2, "OSRM"),
-        (21, "problem.json", 2, "no matrix of durations, so --osrm must name your router"),
+        (21, "problem.json", 0, "job 6"),
         (23, "own-need.csv", 1, "own demand needs a second depot.* Yard; add a depot"),
         (28, "far.xlsx", 2, "Z1048576"),
         (45, "minus-orders.csv depots.csv minus-vehicles.csv", 2, "a column called pickup"),

@@ -46,7 +46,9 @@ def test_the_synonyms_name_only_what_exists():
     assert {rule for _, rule in synonyms.entries("rules")} <= synonyms.DATA["unsupported"].keys()
     of_records = {entry.name for kind in (Site, Depot, VehicleType) for entry in fields(kind)}
     ends = {f"end_{axis}" for axis in AXES}
-    assert set(FIELDS) - of_records - {*TEXTS, *AXES, *ends} == {"position", "window", "trips"}
+    converted = {"position", "window", "trips", "speed"}
+    converted |= {f"break_{part}" for part in ("duration", "window", "earliest", "latest")}
+    assert set(FIELDS) - of_records - {*TEXTS, *AXES, *ends} == converted
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import pytest
 from gpu_gafwa import Evaluator, InputError, Instance, Route, read, solve
 from gpu_gafwa.backends.cpu.lin_kernighan import shorten, tour_for
 from gpu_gafwa.backends.packing import limits
+from gpu_gafwa.backends.packing.problem import pack
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.generator import generate
@@ -16,6 +17,7 @@ from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.large.spatial_index import SpatialIndex
 from gpu_gafwa.search.regions.budget import Crews, budget_for
+from gpu_gafwa.search.regions.stems import discount_at, with_cheaper_stems
 from gpu_gafwa.search.settings import EDITION, Settings
 from tests.cases import MODES, random_instance, roomy, trail
 
@@ -221,3 +223,18 @@ def test_the_gap_on_a_fixed_budget(data, file, best, gap):
     assert solve(
         read(data / "vrplib" / f"{file}.vrp"), generations=24, backend="cpu"
     ).cost.total < best * (1 + gap / 100)
+
+
+def test_the_discount_on_stems_fades_to_nothing_and_spares_other_legs():
+    edition = EDITIONS[EDITION]
+    hot, cold = edition.start_temperature, edition.end_temperature
+    first, middle, last = (discount_at(t, edition) for t in (hot, (hot + cold) / 2, cold / 2))
+    assert first == pytest.approx(edition.regions.stem_discount) and first > middle > last == 0
+
+    problem = pack(read("demo")).problem
+    full, sites = problem.legs["distance"].copy(), len(problem.sites)
+    cheaper = with_cheaper_stems(problem, 0.5).legs["distance"]
+    assert np.array_equal(cheaper[:sites, :sites], full[:sites, :sites])
+    assert np.array_equal(cheaper[sites:, :sites], full[sites:, :sites] // 2)
+    assert np.array_equal(cheaper[:sites, sites:], full[:sites, sites:] // 2)
+    assert np.array_equal(problem.legs["distance"], full)
