@@ -107,10 +107,14 @@ def vroom(seeds: range) -> str:
 
 def balance(seeds: range) -> str:
     rows = []
-    for name in ("demo", "pr10"):
+    for name, instance in [
+        ("demo", gpu_gafwa.read("demo")),
+        ("pr10", gpu_gafwa.read("pr10")),
+        ("pr10, `--fixed-cost 100`", gpu_gafwa.read("pr10", fixed_cost=100)),
+    ]:
         spreads, travels = [], []
         for measure in (None, "duration"):
-            runs = [ours(gpu_gafwa.read(name), s, time_limit=5, balance=measure) for s in seeds]
+            runs = [ours(instance, s, time_limit=5, balance=measure) for s in seeds]
             durations = [[route.end - route.departure for route in run.routes] for run in runs]
             spreads.append(fmean(max(own) - min(own) for own in durations))
             travels.append(fmean(run.cost.travel for run in runs))
@@ -120,7 +124,7 @@ def balance(seeds: range) -> str:
     return markdown([*headings, "More travel %"], rows)
 
 
-TABLES = {"shipments": shipments, "vehicles": vehicles, "vroom": vroom, "balance": balance}
+TABLES = {"shipments": shipments, "fewest": vehicles, "vroom": vroom, "balance": balance}
 
 if __name__ == "__main__":
     command(TABLES, __doc__)()

@@ -32,6 +32,7 @@ def command(tables: Mapping[str, Callable[[range], str]], help: str | None) -> c
     @click.option("--write", is_flag=True, help="Put the tables into the docs.")
     def main(names: tuple[str, ...], count: int, write: bool) -> None:
         for name in names or tables:
-            publish(name, tables[name](range(1, count + 1)), write)
+            table = tables[name](range(1, count + 1))
+            publish(name, f"{table}\n\nSeeds for each figure: {count}.", write)
 
     return main
