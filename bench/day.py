@@ -110,7 +110,7 @@ def balance(seeds: range) -> str:
     for name, instance in [
         ("demo", gpu_gafwa.read("demo")),
         ("pr10", gpu_gafwa.read("pr10")),
-        ("pr10, `--fixed-cost 100`", gpu_gafwa.read("pr10", fixed_cost=100)),
+        ("pr10, `--vehicles 4`", gpu_gafwa.read("pr10", vehicles=4)),
     ]:
         spreads, travels = [], []
         for measure in (None, "duration"):

@@ -121,14 +121,27 @@ def _driven(run: SearchRun, file: CheckpointFile, watch: Watch | None) -> Result
             error.add_note("The best plan so far is this error's `result`.")
         raise
     result = search.result()
-    if result.feasible and not result.routes:
+    if result.feasible:
+        _warn_of_odd_prices(result)
+    return result
+
+
+def _warn_of_odd_prices(result: Result) -> None:
+    """A plan can be the cheapest, and still not what its prices were meant to give."""
+    if not result.routes:
         log.warning(
             "The plan has no route, as no prize outweighs its vehicle and its driving; see that "
             "`fixed_cost` and `distance_cost` suit the prizes. They are %g and %g.",
-            min(vehicle.fixed_cost for vehicle in run.instance.fleet),
-            min(vehicle.distance_cost for vehicle in run.instance.fleet),
+            min(vehicle.fixed_cost for vehicle in result.instance.fleet),
+            min(vehicle.distance_cost for vehicle in result.instance.fleet),
         )
-    return result
+    squares = [route.cost.balance for route in result.routes]
+    if squares and min(squares) < max(squares) / 4**2:
+        log.warning(
+            "One route has less than a quarter of another's %s. `balance` also rewards further "
+            "short routes, so give only as many `vehicles` as you mean to use.",
+            result.instance.rules.balance,
+        )
 
 
 def _asks_to_stop(watch: Watch, progress: Progress, settings: Settings) -> bool:

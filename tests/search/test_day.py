@@ -109,6 +109,14 @@ def test_a_shipment_that_cannot_be_delivered_in_time_is_diagnosed():
     assert "site d" in proof
 
 
+@pytest.mark.parametrize(("vehicles", "routes", "warned"), [(1, 1, False), (2, 2, True)])
+def test_a_short_route_that_only_balance_pays_for_is_remarked_on(caplog, vehicles, routes, warned):
+    depot = Depot("W", 0, 0, vehicles=vehicles, fixed_cost=0)
+    instance = Instance([depot], [Site("near", 1, 0, service=5), Site("far", 100, 0)])
+    result = solve(instance, balance="duration", balance_price=1, generations=5, **CPU)
+    assert (len(result.routes), "as many `vehicles`" in caplog.text) == (routes, warned)
+
+
 def test_the_papers_algorithms_refuse_by_name():
     with pytest.raises(InputError, match="cannot keep the rule shipment"):
         solve(couriers(3), algorithm="hybrid")
