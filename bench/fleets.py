@@ -11,8 +11,7 @@ from pathlib import Path
 from statistics import fmean
 
 import numpy as np
-from data import matching
-from gaps import gap, mean, ours, with_plan
+from gaps import files_of, gap, mean, ours, with_plan
 from report import command, markdown
 
 import gpu_gafwa
@@ -49,7 +48,7 @@ def duel(families: dict[str, str], seeds: range) -> str:
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         for family, rounding in families.items():
             every = []
-            for path in (p for p in matching(f"vrplib/{family}/*") if p.suffix == ".vrp"):
+            for path in files_of(family):
                 (instance, best), turns = with_plan(f"{family}/{path.stem}"), []
                 for seed in seeds:
                     mine = gap(instance, ours(instance, seed, time_limit=SECONDS).routes, best)

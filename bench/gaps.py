@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from pathlib import Path
 from statistics import fmean
 from typing import Any
 
@@ -35,6 +36,11 @@ def mean(gaps: Sequence[float]) -> str:
 def named(names: Sequence[str]) -> list[Case]:
     instances = [gpu_gafwa.read(name) for name in names]
     return [(instance, catalogue.best_known(instance.source)) for instance in instances]
+
+
+def files_of(family: str) -> list[Path]:
+    """The instances of a VRPLIB family, such as `HFVRP`."""
+    return [path for path in matching(f"vrplib/{family}/*") if path.suffix == ".vrp"]
 
 
 def with_plan(name: str) -> Case:

@@ -1,7 +1,6 @@
 """The README's figures: each family with the defaults. Run nothing else meanwhile."""
 
-from data import matching
-from gaps import Case, gap, mean, named, ours, vidal, with_plan
+from gaps import Case, files_of, gap, mean, named, ours, vidal, with_plan
 from large import published
 from report import command, markdown
 
@@ -9,8 +8,7 @@ from gpu_gafwa.experiments import paper
 
 
 def family(name: str) -> list[Case]:
-    paths = matching(f"vrplib/{name}/*")
-    return [with_plan(f"{name}/{path.stem}") for path in paths if path.suffix == ".vrp"]
+    return [with_plan(f"{name}/{path.stem}") for path in files_of(name)]
 
 
 def belgian() -> list[Case]:

@@ -135,6 +135,7 @@ def _warn_of_odd_prices(result: Result) -> None:
             min(vehicle.fixed_cost for vehicle in result.instance.fleet),
             min(vehicle.distance_cost for vehicle in result.instance.fleet),
         )
+    # The cost of balance grows with the square of a route's measure.
     squares = [route.cost.balance for route in result.routes]
     if squares and min(squares) < max(squares) / 4**2:
         log.warning(
