@@ -37,7 +37,9 @@ def roulette(costs: Any, count: int, seed: int) -> Array:
         costs = _finite(costs)
         if not (least := float(costs.min())) > 0:
             raise InputError(f"Roulette needs costs above 0, and one is {least}.")
-        ticks = operators.xp.minimum(costs / least * _TICKS, 2.0**60).astype(np.int64)
+        # Capping comes first, as the ratio of two extreme costs could overflow.
+        capped = operators.xp.minimum(costs, least * (2**60 // _TICKS))
+        ticks = (capped / least * _TICKS).astype(np.int64)
         return operators.roulette(ticks, _COUNT.checked("count", count), key)
 
 
