@@ -107,12 +107,8 @@ def vroom(seeds: range) -> str:
 
 def balance(seeds: range) -> str:
     rows = []
-    for name, instance in [
-        ("demo", gpu_gafwa.read("demo")),
-        ("pr10", gpu_gafwa.read("pr10")),
-        ("pr10, `--vehicles 4`", gpu_gafwa.read("pr10", vehicles=4)),
-    ]:
-        spreads, travels = [], []
+    for name in ("demo", "A3", "pr07", "pr10", "pr15"):
+        instance, spreads, travels = gpu_gafwa.read(name), [], []
         for measure in (None, "duration"):
             runs = [ours(instance, s, time_limit=5, balance=measure) for s in seeds]
             durations = [[route.end - route.departure for route in run.routes] for run in runs]

@@ -58,6 +58,7 @@ class ReadOptions(TypedDict, total=False):
     pickups_alone: bool | None
     balance: Literal["duration", "load", "stops"] | None
     balance_price: float | None
+    balance_above: float | None
     use_all_vehicles: bool | None
     vehicles: int | None
     parking: int | None

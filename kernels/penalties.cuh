@@ -98,7 +98,8 @@ __device__ inline i64 priced_square(int measure, i64 rate, int shift) {
 __device__ inline i64 wages(const Vehicle& vehicle, int duration) {
   if (!WITH_WAGES) return 0;
   i64 overtime = vehicle.overtime_cost * larger(duration - vehicle.overtime_after, 0);
-  i64 uneven = priced_square(duration, vehicle.balance_rate, vehicle.balance_shift);
+  int excess = larger(duration - vehicle.balance_above, 0);
+  i64 uneven = priced_square(excess, vehicle.balance_rate, vehicle.balance_shift);
   return vehicle.duration_cost * duration + overtime + uneven;
 }
 

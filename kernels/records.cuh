@@ -215,10 +215,20 @@ struct Vehicle {
 #else
   ABSENT(int balance_shift);
 #endif
+#if WITH_BALANCE
+  int balance_above;
+#else
+  ABSENT(int balance_above);
+#endif
 #if WITH_WORK
   int work_shift;
 #else
   ABSENT(int work_shift);
+#endif
+#if WITH_WORK
+  int work_above;
+#else
+  ABSENT(int work_above);
 #endif
   u16 end;
   u16 bound;

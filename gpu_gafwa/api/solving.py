@@ -135,12 +135,12 @@ def _warn_of_odd_prices(result: Result) -> None:
             min(vehicle.fixed_cost for vehicle in result.instance.fleet),
             min(vehicle.distance_cost for vehicle in result.instance.fleet),
         )
-    # The cost of balance grows with the square of a route's measure.
+    # With no level to start from, the cost of balance is in proportion to the measure's square.
     squares = [route.cost.balance for route in result.routes]
-    if squares and min(squares) < max(squares) / 4**2:
+    if squares and not result.instance.balance.above and min(squares) < max(squares) / 4**2:
         log.warning(
-            "One route has less than a quarter of another's %s. `balance` also rewards further "
-            "short routes, so give only as many `vehicles` as you mean to use.",
+            "One route has less than a quarter of another's %s. A plain square also rewards "
+            "further short routes, so give `balance_above`, or fewer `vehicles`.",
             result.instance.rules.balance,
         )
 

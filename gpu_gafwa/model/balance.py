@@ -1,4 +1,4 @@
-"""Even work: what a route's measure is, and the default price of its square."""
+"""Even work: what a route's measure is, what it costs, and the default prices."""
 
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -11,10 +11,43 @@ if TYPE_CHECKING:
     from gpu_gafwa.model.instance import Instance
 
 _SAMPLE, _NEIGHBOUR = 200, 3
-_SHARE = 0.5
-"""By default, the square of a usual route's measure costs as much as its vehicle, and this share of
-its travel. At a higher price, further vehicles would be sent out only to shorten the routes.
+_FREE_SHARE, _DEARNESS = 0.9, 3.5
+"""By default, this share of a usual route's measure is free, and the square of a whole one would
+cost so many times as much as that route.
 """
+
+
+class Balance(NamedTuple):
+    """A route pays the `price` for the square of what its measure has `above` a level.
+
+    A square of the whole measure is nearly linear over the routes of one plan, so it mostly
+    shortens them all. One that starts near the usual route works on their differences. Less than
+    the level earns nothing, as that would pay a short route to waste time.
+    """
+
+    price: float = 0.0
+    above: float = 0.0
+
+    @property
+    def per_route(self) -> float:
+        """Every route also pays this, or short ones would go out just to relieve the others."""
+        return self.price * (self.above / 3) ** 2
+
+    def cost(self, measure: float) -> float:
+        return self.per_route + self.price * max(measure - self.above, 0.0) ** 2
+
+
+def balance_of(instance: "Instance") -> Balance:
+    """What the rules leave open is judged by a rough guess at a usual route."""
+    rules = instance.rules
+    if not rules.balance:
+        return Balance()
+    if rules.balance_price is not None:
+        return Balance(rules.balance_price, rules.balance_above or 0.0)
+    measure, cost = _usual_route(instance)
+    price = float(f"{_DEARNESS * (cost or 1) / (measure or 1) ** 2:.2g}")
+    above = float(f"{_FREE_SHARE * measure:.3g}")
+    return Balance(price, above if rules.balance_above is None else rules.balance_above)
 
 
 def work_of(instance: "Instance") -> Floats:
@@ -43,8 +76,8 @@ class _Legs(NamedTuple):
         return 2 * self.stem + (stops - 1) * self.step
 
 
-def default_price(instance: "Instance") -> float:
-    """A price that fits the instance's units, judged by a rough guess at a usual route."""
+def _usual_route(instance: "Instance") -> tuple[float, float]:
+    """Its measure, and what its vehicle, its distance and its time cost."""
     distance, time = _usual_legs(instance)
     service = float(instance.of_sites("service").mean())
     stops = _usual_stops(instance, time, service)
@@ -53,8 +86,7 @@ def default_price(instance: "Instance") -> float:
     fleet = instance.fleet
     cost = np.mean([vehicle.distance_cost for vehicle in fleet]) * distance.of_route(stops)
     cost += np.mean([vehicle.duration_cost + vehicle.driving_cost for vehicle in fleet]) * duration
-    cost = np.mean([vehicle.fixed_cost for vehicle in fleet]) + _SHARE * cost
-    return float(f"{(cost or 1) / (measure or 1) ** 2:.2g}")
+    return float(measure), float(cost + np.mean([vehicle.fixed_cost for vehicle in fleet]))
 
 
 def _usual_legs(instance: "Instance") -> tuple[_Legs, _Legs]:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from gpu_gafwa import machine
 from gpu_gafwa.errors import InputError, some, suggestion
 from gpu_gafwa.model.arrays import count_of, places_of, under_model
-from gpu_gafwa.model.balance import default_price, work_of
+from gpu_gafwa.model.balance import Balance, balance_of, work_of
 from gpu_gafwa.model.cargo import Cargo, cargo_of
 from gpu_gafwa.model.checks import checked_rules, distinct
 from gpu_gafwa.model.display import ClockFormat, amount
@@ -260,11 +260,9 @@ class Instance:
         return mask
 
     @cached_property
-    def balance_price(self) -> float:
-        """The price of the square of a route's measure, and 0 if work need not be even."""
-        if not self.rules.balance:
-            return 0.0
-        return default_price(self) if self.rules.balance_price is None else self.rules.balance_price
+    def balance(self) -> Balance:
+        """The prices of uneven work, with their defaults filled in."""
+        return balance_of(self)
 
     @cached_property
     def work(self) -> Floats:
@@ -373,8 +371,9 @@ class Instance:
         return f"<Instance {self.name}: {len(self.sites)} sites, {len(self.depots)} depots>"
 
     def _check_even_work(self) -> None:
-        if self.rules.balance_price is not None and not self.rules.balance:
-            raise InputError("`balance_price` needs `balance`, which says what is evened out.")
+        for name in ("balance_price", "balance_above"):
+            if getattr(self.rules, name) is not None and not self.rules.balance:
+                raise InputError(f"`{name}` needs `balance`, which says what is evened out.")
         if self.rules.use_all_vehicles and any(v.vehicles == NO_LIMIT for v in self.fleet):
             raise InputError("`use_all_vehicles` needs a count of `vehicles` for every type.")
 

@@ -61,6 +61,12 @@ class Rules(Options):
     balance_price: float | None = option(
         None, float, "Price of that square. [default: by the instance]", most=LARGEST
     )
+    balance_above: float | None = option(
+        None,
+        float,
+        "Square only what a route has above this. [default: by the instance, and 0 with a price]",
+        most=LARGEST,
+    )
     use_all_vehicles: bool | None = option(None, bool, "Leave no vehicle at home.")
 
     def __post_init__(self) -> None:

@@ -54,7 +54,7 @@ def timetable(
         late=_priced([v.prices[1] for v in visits], [arrival.late for arrival in arrivals]),
         duration=vehicle.duration_cost * duration + vehicle.service_cost * service,
         overtime=vehicle.overtime_cost * max(0.0, duration - vehicle.overtime_after),
-        balance=instance.balance_price * _measure(instance, route, duration) ** 2,
+        balance=instance.balance.cost(_measure(instance, route, duration)),
     )
     return ScheduledRoute(
         **vars(route),

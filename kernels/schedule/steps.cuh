@@ -38,8 +38,9 @@ __device__ inline Work with_site(Work work, const Site& site, int travel) {
 }
 
 __device__ inline i64 work_cost(const Vehicle& vehicle, Work work) {
+  int surplus = larger(work.worked - vehicle.work_above, 0);
   return vehicle.driving_cost * work.driving + vehicle.service_cost * work.serving +
-         priced_square(work.worked, vehicle.work_rate, vehicle.work_shift);
+         priced_square(surplus, vehicle.work_rate, vehicle.work_shift);
 }
 
 __device__ inline Schedule step(const Problem& problem, const Vehicle& vehicle,

@@ -103,6 +103,12 @@ def test_balance_charges_for_the_square(measure, size):
     assert driven(line(at(10, demand=3), at(20, demand=4), rules=rules)).cost.balance == size**2 / 2
 
 
+@pytest.mark.parametrize(("above", "cost"), [(33, 7**2 + 11**2), (60, 20**2)])
+def test_balance_above_a_level_charges_each_route_and_the_square_of_its_excess(above, cost):
+    rules = {"balance": "duration", "balance_price": 1, "balance_above": above}
+    assert driven(line(at(10), at(20), rules=rules)).cost.balance == cost
+
+
 def test_all_vehicles_may_have_to_be_used():
     instance = line(at(10), at(20), vehicles=2, rules={"use_all_vehicles": True})
     assert broken(instance, ["s10", "s20"]) == ["use_all_vehicles"]

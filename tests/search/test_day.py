@@ -114,7 +114,17 @@ def test_a_short_route_that_only_balance_pays_for_is_remarked_on(caplog, vehicle
     depot = Depot("W", 0, 0, vehicles=vehicles, fixed_cost=0)
     instance = Instance([depot], [Site("near", 1, 0, service=5), Site("far", 100, 0)])
     result = solve(instance, balance="duration", balance_price=1, generations=5, **CPU)
-    assert (len(result.routes), "as many `vehicles`" in caplog.text) == (routes, warned)
+    assert (len(result.routes), "fewer `vehicles`" in caplog.text) == (routes, warned)
+
+
+@pytest.mark.parametrize("measure", ["duration", "stops"])
+def test_even_work_sends_out_no_route_for_a_site_next_door(measure):
+    """A plain square would give the near site a vehicle of its own."""
+    sites = [Site(f"{x}/{y}", x, y, 1, service=10) for x in (-100, 100) for y in range(4)]
+    depot = Depot("W", 0, 0, vehicles=4, capacity=5, fixed_cost=0)
+    instance = Instance([depot], [Site("near", 0, 1, 1, service=10), *sites])
+    result = solve(instance, balance=measure, generations=10, **CPU)
+    assert sorted(len(route.sites) for route in result.routes) == [4, 5]
 
 
 def test_the_papers_algorithms_refuse_by_name():

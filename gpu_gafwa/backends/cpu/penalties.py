@@ -143,7 +143,8 @@ def _overtime(problem: Problem, vehicle: Array, duration: int) -> int:
 
 @only_with("balance", otherwise=lambda problem, vehicle, duration: 0)
 def _uneven(problem: Problem, vehicle: Array, duration: int) -> int:
-    return priced_square(duration, vehicle.balance_rate, vehicle.balance_shift)
+    excess = max(duration - vehicle.balance_above, 0)
+    return priced_square(excess, vehicle.balance_rate, vehicle.balance_shift)
 
 
 @inline

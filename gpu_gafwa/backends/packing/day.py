@@ -116,8 +116,9 @@ def fill_vehicles(vehicles: Array, instance: Instance, units: Units) -> None:
     if rules.balance:
         is_time = rules.balance == "duration"
         name, tick = ("balance", units.time.tick) if is_time else ("work", _tick_of_work(instance))
-        price = instance.balance_price * tick**2 / units.money
+        price = instance.balance.price * tick**2 / units.money
         vehicles[f"{name}_rate"], vehicles[f"{name}_shift"] = _rate_and_shift(price)
+        vehicles[f"{name}_above"] = min(round(instance.balance.above / tick), NEVER)
     if rules.use_all_vehicles:
         vehicles["unused_penalty"] = MOST_MONEY // max(len(instance.sites), vehicles["count"].sum())
 

@@ -122,7 +122,7 @@ def _vehicles(instance: Instance, units: Units, record: np.dtype, longest_route:
     given = instance.fleet
     vehicles = np.zeros(len(given), record)
     vehicles["depot"] = [instance.depot_index[vehicle.depot] for vehicle in given]
-    vehicles["fixed_cost"] = units.amount(column(given, "fixed_cost"))
+    vehicles["fixed_cost"] = units.amount(column(given, "fixed_cost") + instance.balance.per_route)
     vehicles["distance_cost"] = units.price(column(given, "distance_cost"), units.distance)
     vehicles["duration_cost"] = units.price(column(given, "duration_cost"), units.time)
     vehicles["opens"] = units.clock.up(column(given, "opens"))

@@ -64,10 +64,10 @@ FEATURE_OF = {
         "own_prices": "own_early_price own_late_price",
         "breaks": "breaks resume next_break break_legs",
         "speeds": "pace",
-        "work": "setup work driving_cost service_cost work_rate work_shift max_driving "
-        "driving serving worked",
+        "work": "setup work driving_cost service_cost work_rate work_shift work_above "
+        "max_driving driving serving worked",
         "overtime": "overtime_cost overtime_after",
-        "balance": "balance_rate balance_shift",
+        "balance": "balance_rate balance_shift balance_above",
         "all_vehicles": "unused_penalty",
     }.items()
     for field in fields.split()
@@ -142,13 +142,13 @@ def vehicle_record(widths: Widths, features: frozenset[str]) -> np.dtype:
     trips it has `capacities` for each kind of load. Its `capacity` is then 0, and what counts
     against that is the overload of its trips.
 
-    Its `pace` multiplies travel times. The square of a route's duration is priced by `balance_rate`
-    and `balance_shift`, and that of its work by the same two of `work`. Each of its vehicles that
-    stays at home costs the `unused_penalty`.
+    Its `pace` multiplies travel times. The square of a route's duration past `balance_above` is
+    priced by `balance_rate` and `balance_shift`, and that of its work by the same three of `work`.
+    Each of its vehicles that stays at home costs the `unused_penalty`.
     """
     goods = {"loads": widths.loads, "skills": widths.skills, "capacities": widths.kinds}
     prices = "overtime_cost driving_cost service_cost balance_rate work_rate unused_penalty"
-    further = "overtime_after max_driving balance_shift work_shift"
+    further = "overtime_after max_driving balance_shift balance_above work_shift work_above"
     return struct(
         arrays=goods | {"breaks": BREAKS_WORDS * ("breaks" in features)},
         int64=among(features, f"fixed_cost distance_cost duration_cost pace {prices}"),

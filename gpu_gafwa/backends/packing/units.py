@@ -86,7 +86,8 @@ def choose_units(instance: Instance, deadline: Deadline, most_stops: int | None 
         + time_span * (sum(rules.window_prices) + wages.max())
         + np.fmax.reduce(instance.of_sites("prize"), initial=0.0)
         + 5 * time_span * day_prices.max()
-        + 8 * instance.balance_price * measure**2
+        + 8 * instance.balance.price * measure**2
+        + instance.balance.per_route
     )
     money = (len(sites) * dearest_stop or 1.0) / MOST_MONEY
 

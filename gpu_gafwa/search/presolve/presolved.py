@@ -16,8 +16,7 @@ class Presolved:
     """`given` is the user's instance, and `instance` the one that is searched."""
 
     def __init__(self, given: Instance, edition: int) -> None:
-        # The default price depends on the sites and the types, which are about to change.
-        priced = given.changed(balance_price=given.balance_price) if given.rules.balance else given
+        priced = _with_stated_balance(given)
         self.given, self._rest = given, given.past and RestOfDay(priced, given.past)
         left = self._rest.instance if self._rest else priced
         self._pool = VehiclePool(with_driving_as_distance(left))
@@ -35,3 +34,11 @@ class Presolved:
         routes = self._pool.named(routes)
         routes = self._rest.to_user(routes) if self._rest else routes
         return [reload_nodes.without_idle_reloads(self.given, route) for route in routes]
+
+
+def _with_stated_balance(instance: Instance) -> Instance:
+    """Its defaults depend on the sites and the types, which a presolve changes."""
+    if not instance.rules.balance:
+        return instance
+    price, above = instance.balance
+    return instance.changed(balance_price=price, balance_above=above)

@@ -60,7 +60,8 @@ def with_site(problem: Problem, work: Work, site: Array, travel: int) -> Work:
 def work_costs(problem: Problem, vehicle: Array, work: Work) -> tuple[int, int]:
     """What the work costs, and the time at the wheel beyond its limit."""
     cost = vehicle.driving_cost * work.driving + vehicle.service_cost * work.serving
-    cost += priced_square(work.worked, vehicle.work_rate, vehicle.work_shift)
+    surplus = max(work.worked - vehicle.work_above, 0)
+    cost += priced_square(surplus, vehicle.work_rate, vehicle.work_shift)
     return cost, max(work.driving - vehicle.max_driving, 0)
 
 
