@@ -88,8 +88,8 @@ def _rules(instance: Instance) -> str:
         words.append("reloads" if reloads == math.inf else f"up to {counted(reloads, 'reload')}")
     words += dict.fromkeys(_DAY_RULES[rule] for rule in _DAY_RULES if rule in instance.day_rules)
     if rules.balance:
-        price, above = instance.balance
-        words.append(f"{rules.balance} balanced above {above:g} at a price of {price:g}")
+        even = instance.balance
+        words.append(f"{rules.balance} balanced above {even.above:g} at a price of {even.price:g}")
     source = "by road" if instance.osrm else "from a matrix"
     if instance.distances is not None:
         words.append(f"distances {source}")

@@ -106,6 +106,7 @@ def _with_absences(instance: Instance) -> Instance:
     roads = away[np.isfinite(away) & (away > 0)]
     highest = _HIGHEST_PRIZE * prices * (float(np.median(roads)) if len(roads) else 1.0)
     sites = [replace(site, prize=highest if site.prize is None else 0.0) for site in instance.sites]
-    uneven = dict.fromkeys(("balance", "balance_price", "balance_above", "use_all_vehicles"))
-    rules = replace(instance.rules, **uneven)
+    rules = replace(
+        instance.rules, balance=None, balance_price=None, balance_above=None, use_all_vehicles=False
+    )
     return replace(instance, sites=sites, rules=rules).changed(fixed_cost=0)
