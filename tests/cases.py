@@ -258,3 +258,17 @@ def random_genes(instance, count, seed=0, depots=None):
 def trail(result):
     """All of a result that must not depend on where it was computed."""
     return result.plan, [(point.generation, point.cost) for point in result.history]
+
+
+def couriers(pairs, **fields):
+    rng = np.random.default_rng(1)
+
+    def pair(k):
+        start, (here, there) = rng.integers(0, 600), rng.integers(0, 100, (2, 2))
+        first = Site(f"p{k}", *here, 5, 5, start + 150, start + 300, **fields)
+        return as_shipment(first, Site(f"d{k}", *there, 0, 5, start + 150, start + 500))
+
+    depot = Depot("W", 50, 50, capacity=20, closes=1400, fixed_cost=0, distance_cost=1)
+    return Instance(
+        [depot], [site for k in range(pairs) for site in pair(k)], Rules("hard", "closed")
+    )

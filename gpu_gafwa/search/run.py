@@ -23,7 +23,7 @@ from gpu_gafwa.search.idle_options import warn_of_idle_options
 from gpu_gafwa.search.observation import Observer
 from gpu_gafwa.search.own_operators import refuse_mere_names
 from gpu_gafwa.search.repair.attempt import Attempt
-from gpu_gafwa.search.repair.schedule import attempts_in, saves_vehicles
+from gpu_gafwa.search.repair.schedule import attempt_in
 from gpu_gafwa.search.resuming import restore, resumed_settings, resumed_state
 from gpu_gafwa.search.settings import Beginning, Settings, Setup, Stopping
 from gpu_gafwa.search.state import SearchState
@@ -247,16 +247,14 @@ class SearchRun:
 
     def _repaired(self, engine: Engine, generation: int) -> tuple[list[Route] | None, int]:
         """A better plan from an attempt that is due, if there is one, and the attempt's sparks."""
-        state, settings = self.state, self.settings
-        if self._obstacles or not (attempts := attempts_in(generation, state.cooling, settings)):
+        state, settings, feasible = self.state, self.settings, self.state.score < INFEASIBLE
+        number = attempt_in(generation, state.cooling, self.instance, settings, feasible)
+        if self._obstacles or number is None:
             return None, 0
-        routes, found = engine.algorithm.routes(state.chromosome, engine.backend), None
+        routes = engine.algorithm.routes(state.chromosome, engine.backend)
         searched, backend = engine.presolved.instance, engine.backend.name
         repair = Attempt(searched, routes, settings, backend, self._deadline)
-        if state.score >= INFEASIBLE:
-            found = repair.feasible_plan(attempts[0])
-        elif 0 in attempts and saves_vehicles(self.instance, settings):
-            found = repair.with_fewer_routes()
+        found = repair.with_fewer_routes(number) if feasible else repair.feasible_plan(number)
         return found, repair.sparks
 
     def _measures(self) -> dict[str, float]:

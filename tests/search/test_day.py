@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
-from gpu_gafwa import Depot, InputError, Instance, Route, Rules, Search, Site, solve, solve_many
+from gpu_gafwa import Depot, InputError, Instance, Route, Search, Site, solve, solve_many
 from tests.cases import (
     MODES,
     as_shipment,
+    couriers,
     random_instance,
     trail,
     with_day,
@@ -51,20 +51,6 @@ def test_the_gpu_agrees_on_routes_of_more_than_a_warp(gpu):
     short = {"population": 2, "crew": 3, "chain": 4, "generations": 2}
     on_gpu, on_cpu = (solve(instance, backend=name, **short) for name in ("cuda", "cpu"))
     assert trail(on_gpu) == trail(on_cpu)
-
-
-def couriers(pairs, **fields):
-    rng = np.random.default_rng(1)
-
-    def pair(k):
-        start, (here, there) = rng.integers(0, 600), rng.integers(0, 100, (2, 2))
-        first = Site(f"p{k}", *here, 5, 5, start + 150, start + 300, **fields)
-        return as_shipment(first, Site(f"d{k}", *there, 0, 5, start + 150, start + 500))
-
-    depot = Depot("W", 50, 50, capacity=20, closes=1400, fixed_cost=0, distance_cost=1)
-    return Instance(
-        [depot], [site for k in range(pairs) for site in pair(k)], Rules("hard", "closed")
-    )
 
 
 @pytest.mark.slow

@@ -14,7 +14,7 @@ from gpu_gafwa.io import instance_json
 from gpu_gafwa.search.presolve.presolved import Presolved
 from gpu_gafwa.search.repair.breakout import Breakout
 from gpu_gafwa.search.settings import EDITION, Settings
-from tests.cases import trail
+from tests.cases import couriers, trail
 from tests.planted import planted, planted_instance
 
 FILES = Path(__file__).parent / "files"
@@ -67,7 +67,16 @@ def test_weights_rise_on_a_gpu_as_on_the_cpu(gpu, monkeypatch, recipe, seed):
     """A vehicle is missing, so the weights keep rising, and each last plan is compared."""
     made, _ = planted(40, seed=seed, stops=4, width=10, **recipe)
     max(made["vehicle_types"], key=lambda kind: kind["vehicles"])["vehicles"] -= 1
-    instance = Presolved(read(io.StringIO(json.dumps(made))), EDITION).instance
+    compare_breakouts(read(io.StringIO(json.dumps(made))), seed, monkeypatch)
+
+
+def test_breakout_moves_shipments_on_a_gpu_as_on_the_cpu(gpu, monkeypatch):
+    """There are more positions for a stop than a warp has lanes."""
+    compare_breakouts(couriers(45).changed(vehicles=5), 0, monkeypatch)
+
+
+def compare_breakouts(given, seed, monkeypatch):
+    instance = Presolved(given, EDITION).instance
     settings = Settings.of({"population": 2, "crew": 3, "lanes": 6})
     breakout = Breakout(instance, [], settings, Deadline())
     breakout._period = 6
@@ -116,6 +125,18 @@ def test_dear_vehicles_are_saved():
     )
     assert saved.feasible
     assert len(saved.routes) < len(without.routes)
+
+
+def test_dear_couriers_are_saved_in_a_run_that_replays(gafwa):
+    instance = couriers(45).changed(fixed_cost=10**5)
+    without, saved = (
+        solve(instance, backend="cpu", generations=8, chain=1, repair=n) for n in (0, 50_000)
+    )
+    assert saved.feasible
+    assert len(saved.routes) < len(without.routes)
+    write_plan(saved, "plan.json")
+    Path("day.json").write_text(instance_json.as_text(instance))
+    assert "identical plan" in gafwa("replay day.json plan.json --threads 1").err
 
 
 def test_a_courier_gets_a_reload_for_each_release():

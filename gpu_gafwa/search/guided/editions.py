@@ -342,7 +342,7 @@ _SECOND = replace(
         whole_share=0,
         stem_discount=0,
     ),
-    repair=RepairParameters(stages=()),
+    repair=RepairParameters(stages=(), saving_stages=()),
 )
 _FIRST = replace(
     _SECOND,

@@ -10,6 +10,7 @@ from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.presolve.reload_nodes import sound_routes
 from gpu_gafwa.search.repair.breakout import Breakout
 from gpu_gafwa.search.repair.ejection_pool import EjectionPool
+from gpu_gafwa.search.repair.schedule import saves_by_breakout
 from gpu_gafwa.search.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -31,7 +32,7 @@ class Attempt:
         self._routes = routes
         if instance.shipments and routes:
             quick = EDITIONS[settings.edition].repair.quick_route * len(routes)
-            self._budget = int(self._budget * min(1, quick / len(instance.sites)) ** 2)
+            self._budget = int(self._budget * min(1, quick / len(instance.sites)))
 
     def feasible_plan(self, number: int) -> list[Route] | None:
         """Breakout finds tighter plans than the ejection pool, but it needs a table of all legs."""
@@ -45,23 +46,23 @@ class Attempt:
             return self._search(pool, number)
         return self._search(Breakout(instance, routes, settings, self._deadline), number)
 
-    def with_fewer_routes(self) -> list[Route] | None:
+    def with_fewer_routes(self, number: int) -> list[Route] | None:
         """Take out the route with the fewest sites, for as long as the others can absorb them."""
         best, instance, routes, settings = None, self._instance, self._routes, self._settings
-        fits = len(instance.sites) <= EDITIONS[settings.edition].repair.breakout.most_sites
-        # An absent shipment seldom finds room for both its stops, so breakout does better there.
-        breakout = (
-            instance.shipments and fits and Breakout(instance, routes, settings, self._deadline)
-        )
+        breakout = None
+        if saves_by_breakout(instance, settings):
+            breakout = Breakout(instance, routes, settings, self._deadline)
+            self._budget = int(self._budget * EDITIONS[settings.edition].repair.saving_share)
         while self.sparks < self._budget:
             kept = sorted(best or routes, key=lambda route: len(route.sites))[1:]
             if not self._may_hold_all(kept):
                 break
+            key = len(kept) + number * len(instance.sites)
             if breakout:
-                found = self._search(breakout.with_just(kept), len(kept), breakout.fireworks)
+                found = self._search(breakout.with_just(kept), key)
             else:
                 pool = EjectionPool(instance, kept, settings, self._deadline, exact_fleet=True)
-                found = self._search(pool, len(kept))
+                found = self._search(pool, key)
             if not found:
                 break
             best = found
@@ -74,10 +75,8 @@ class Attempt:
         room = instance.cargo.capacities[:, kinds].sum(axis=1)
         return stops >= len(instance.sites) and (instance.cargo.demands.sum(axis=1) <= room).all()
 
-    def _search(
-        self, method: Breakout | EjectionPool, key: int, shared_by: int = 1
-    ) -> list[Route] | None:
+    def _search(self, method: Breakout | EjectionPool, key: int) -> list[Route] | None:
         seed = self._settings.search.seed + key
-        found = method.search(self._backend, (self._budget - self.sparks) // shared_by, seed)
+        found = method.search(self._backend, self._budget - self.sparks, seed)
         self.sparks += method.sparks
         return found

@@ -74,10 +74,6 @@ class Breakout:
         self.sparks = 0
         return self
 
-    @property
-    def fireworks(self) -> int:
-        return self._settings.size
-
     def search(self, name: str, sparks: int, seed: int) -> list[Route] | None:
         """Feasible routes, or None if so many sparks for each firework find none.
 

@@ -22,6 +22,16 @@ _IN_BREAKOUT: Overrides = {
     "trip_exchange_share": 0.05,
     "spanning_string_share": 0.04,
 }
+_WITH_SHIPMENTS: Overrides = {
+    "focus_share": 0.95,
+    "weight_rise": 6,
+    "penalty_period": 50,
+    "ruin_factor": 1,
+    "longest_string": 0.4,
+    "nearest_count": 200,
+    "neighbour_count": 64,
+    "positions": 128,
+}
 _IN_POOL: Overrides = {
     "optional_sites": 2,
     "new_trip_share": 0.3,
@@ -53,11 +63,11 @@ class BreakoutParameters:
 
 
 def _breakout_with_shipments() -> BreakoutParameters:
-    """A stop takes its partner out with it, and the windows of a pair leave few positions."""
+    """The windows of a pair leave few positions, so it looks further, and evens weights oftener."""
     return BreakoutParameters(
-        shares=(0.004, 0.01, 0.03, 0.1, 0.256, 0.6),
+        shares=tuple((10 + generation) / 735 for generation in range(30)),
         time_factor=15,
-        inside=_IN_BREAKOUT | {"ruin_factor": 0.5},
+        inside=_IN_BREAKOUT | _WITH_SHIPMENTS,
     )
 
 
@@ -88,9 +98,14 @@ class RepairParameters:
     share_of_time: float = 0.5
     """An attempt gets so many sparks for each site, up to the most and to a share of the time."""
 
-    quick_route: int = 11
-    """With shipments, a spark's time grows with the square of a route's stops. So an attempt gets
-    that many fewer sparks where routes have more stops than this."""
+    saving_stages: tuple[int, ...] = tuple(range(8, 76, 4))
+    saving_share: float = 0.2
+    """With shipments, vehicles are saved at each of these stages instead, with this share of an
+    attempt's sparks. A spark's time varies so much that only the clock can say how many fit."""
+
+    quick_route: int = 4
+    """With shipments, a spark's time grows with a route's stops. So an attempt gets that many fewer
+    sparks where routes have more stops than this."""
 
     dear_vehicle: float = 8
     """Vehicles are saved if each costs more than so many ways to a usual site and back."""

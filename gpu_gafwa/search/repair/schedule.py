@@ -43,13 +43,25 @@ def saves_vehicles(instance: Instance, settings: Settings) -> bool:
     return all(kind.fixed_cost > factor * way * kind.distance_cost for kind in fleet)
 
 
-def attempts_in(generation: int, cooling: Cooling, settings: Settings) -> list[int]:
-    """The numbers of the attempts whose stage of cooling this generation begins."""
+def saves_by_breakout(instance: Instance, settings: Settings) -> bool:
+    """An absent shipment seldom finds room for both its stops, so an ejection pool does worse."""
+    fits = len(instance.sites) <= EDITIONS[settings.edition].repair.breakout.most_sites
+    return fits and bool(instance.shipments)
+
+
+def attempt_in(
+    generation: int, cooling: Cooling, instance: Instance, settings: Settings, feasible: bool
+) -> int | None:
+    """The number of the first attempt whose stage of cooling this generation begins, if any."""
     if not (settings.chains.repair and cooling and cooling[-1][0] == generation):
-        return []
+        return None
+    parameters = EDITIONS[settings.edition].repair
+    stages = parameters.stages
+    if feasible:
+        stages = parameters.saving_stages if saves_by_breakout(instance, settings) else stages[:1]
     before, stage = cooling[-2][1] if len(cooling) > 1 else 0, cooling[-1][1]
-    stages = EDITIONS[settings.edition].repair.stages
-    return [number for number, first in enumerate(stages) if before < first <= stage]
+    due = [number for number, first in enumerate(stages) if before < first <= stage]
+    return due[0] if due and (not feasible or saves_vehicles(instance, settings)) else None
 
 
 def needed_repair(run: Run) -> bool:
