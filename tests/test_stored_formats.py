@@ -115,7 +115,9 @@ def runs_3(samples, monkeypatch):
     monkeypatch.chdir("runs-3")
 
 
-@pytest.mark.parametrize("run", ["crews", "short", "repaired", "memetic"])
+@pytest.mark.parametrize(
+    "run", ["crews", "short", pytest.param("repaired", marks=pytest.mark.slow), "memetic"]
+)
 def test_runs_3_replay(gafwa, runs_3, run):
     assert "identical plan" in gafwa(f"replay {run}.plan.json").err
 

@@ -53,6 +53,7 @@ def test_three_decoders_agree_on_mixed_fleets(gpu, seed):
     assert_decoders_agree(with_fleet(instance, seed, prizes=False, ends=ends, roomy=ends), seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_three_decoders_agree_on_pickups(gpu, seed):
     instance = roomy(random_instance(seed, 5 + 2 * seed, 2, MODES[seed % 4], "metres"))

@@ -27,6 +27,7 @@ def fail_after(stand_in, generation, launches=0):
     return progress
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", SEARCHES)
 def test_a_second_gpu_opens_no_context_on_the_first(stand_in, options):
     stand_in.gpus = 2

@@ -142,6 +142,7 @@ def test_the_papers_experiment_stands_beside_the_published_figures(gafwa, data):
     )
 
 
+@pytest.mark.slow
 def test_dask_gives_the_local_plans_though_a_worker_is_killed(gafwa, unbroken, tmp_path):
     with (
         dask_cluster("ab") as (address, client, workers),

@@ -219,6 +219,7 @@ def test_a_pickup_of_no_known_kind_is_refused(tables, heading):
         )
 
 
+@pytest.mark.slow
 def test_a_schedule_shows_each_reload_and_the_load(gafwa):
     Path("day.csv").write_text(
         "id,type,x,y,demand,pickup,release,vehicles,capacity,reloads,reload time (h),opens\n"

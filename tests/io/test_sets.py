@@ -83,6 +83,7 @@ def test_every_key_reaches_its_field():
     assert trail(solve(listed, **QUICK)) == trail(solve(closed, **QUICK))
 
 
+@pytest.mark.slow
 def test_a_route_may_have_pickups_alone_but_delivers_nothing_after_one():
     loads = {"demand_linehaul": [[0.5, 0, 0]] * 3, "demand_backhaul": [[0, 0.75, 0.75]] * 3}
     instance = read(routefinder(sites=3, **loads), index=0)

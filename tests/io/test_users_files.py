@@ -105,7 +105,7 @@ def remedy(message):
         (60, "orders.csv depots.csv", 682.97),
         (61, "orders.csv depots.csv vehicles.csv", 575.22),
         # The dear site comes first, and the other is 60 late: 1000 + 10 * 110 + 60.
-        (63, "sites.csv --windows wait", 2160),
+        pytest.param(63, "sites.csv --windows wait", 2160, marks=pytest.mark.slow),
         (62, "orders.csv depots.csv vehicles.csv", 2355.22),
         (54, "visits.csv depots.csv vehicles.csv --fixed-cost 0 --distance-cost 0", 7),
     ],
