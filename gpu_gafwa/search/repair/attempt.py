@@ -10,7 +10,7 @@ from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.presolve.reload_nodes import sound_routes
 from gpu_gafwa.search.repair.breakout import Breakout
 from gpu_gafwa.search.repair.ejection_pool import EjectionPool
-from gpu_gafwa.search.repair.schedule import saves_by_breakout
+from gpu_gafwa.search.repair.schedule import fits_breakout, saves_by_breakout
 from gpu_gafwa.search.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -41,7 +41,7 @@ class Attempt:
             f"{self._budget:,}",
         )
         instance, routes, settings = self._instance, self._routes, self._settings
-        if len(instance.sites) > EDITIONS[settings.edition].repair.breakout.most_sites:
+        if not fits_breakout(instance, settings):
             pool = EjectionPool(instance, sound_routes(instance, routes), settings, self._deadline)
             return self._search(pool, number)
         return self._search(Breakout(instance, routes, settings, self._deadline), number)
@@ -57,12 +57,13 @@ class Attempt:
             kept = sorted(best or routes, key=lambda route: len(route.sites))[1:]
             if not self._may_hold_all(kept):
                 break
-            key = len(kept) + number * len(instance.sites)
+            # Attempts may start from the same plan, so each needs random numbers of its own.
+            seed_offset = len(kept) + number * len(instance.sites)
             if breakout:
-                found = self._search(breakout.with_just(kept), key)
+                found = self._search(breakout.with_just(kept), seed_offset)
             else:
                 pool = EjectionPool(instance, kept, settings, self._deadline, exact_fleet=True)
-                found = self._search(pool, key)
+                found = self._search(pool, seed_offset)
             if not found:
                 break
             best = found
@@ -75,8 +76,8 @@ class Attempt:
         room = instance.cargo.capacities[:, kinds].sum(axis=1)
         return stops >= len(instance.sites) and (instance.cargo.demands.sum(axis=1) <= room).all()
 
-    def _search(self, method: Breakout | EjectionPool, key: int) -> list[Route] | None:
-        seed = self._settings.search.seed + key
+    def _search(self, method: Breakout | EjectionPool, seed_offset: int) -> list[Route] | None:
+        seed = self._settings.search.seed + seed_offset
         found = method.search(self._backend, self._budget - self.sparks, seed)
         self.sparks += method.sparks
         return found

@@ -63,9 +63,12 @@ class BreakoutParameters:
 
 
 def _breakout_with_shipments() -> BreakoutParameters:
-    """The windows of a pair leave few positions, so it looks further, and evens weights oftener."""
+    """The windows of a shipment leave few positions, so more of them are priced. Each generation
+    resets the weights, and many short ones find tighter plans than a few long ones.
+    """
+    lengths = range(10, 40)
     return BreakoutParameters(
-        shares=tuple((10 + generation) / 735 for generation in range(30)),
+        shares=tuple(length / sum(lengths) for length in lengths),
         time_factor=15,
         inside=_IN_BREAKOUT | _WITH_SHIPMENTS,
     )

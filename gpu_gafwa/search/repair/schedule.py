@@ -43,10 +43,13 @@ def saves_vehicles(instance: Instance, settings: Settings) -> bool:
     return all(kind.fixed_cost > factor * way * kind.distance_cost for kind in fleet)
 
 
+def fits_breakout(instance: Instance, settings: Settings) -> bool:
+    return len(instance.sites) <= EDITIONS[settings.edition].repair.breakout.most_sites
+
+
 def saves_by_breakout(instance: Instance, settings: Settings) -> bool:
     """An absent shipment seldom finds room for both its stops, so an ejection pool does worse."""
-    fits = len(instance.sites) <= EDITIONS[settings.edition].repair.breakout.most_sites
-    return fits and bool(instance.shipments)
+    return bool(instance.shipments) and fits_breakout(instance, settings)
 
 
 def attempt_in(
