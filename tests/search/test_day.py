@@ -33,8 +33,9 @@ def test_the_search_and_the_scorer_agree_on_any_mix_of_rules():
         result = solve(instance := busy_day(seed), generations=10, **CPU)
         assert result.feasible == result.history[-1].feasible, f"seed {seed}"
         if result.feasible:
-            # The search rounds prices to whole ticks, and here they have only a few thousand.
-            assert result.history[-1].cost == pytest.approx(result.cost.total, rel=1e-4)
+            # A squared duration makes the ticks of money coarse, and prices are rounded to them.
+            tolerance = 5e-5 if instance.rules.balance == "duration" else 1e-5
+            assert result.history[-1].cost == pytest.approx(result.cost.total, rel=tolerance)
         feasible += result.feasible
         # Only with given ends, and no vehicle that must be used, is a plan's cost its routes' sum.
         compared_costs(instance.changed(routes="closed", use_all_vehicles=False), 1 + seed % 2 * 3)
