@@ -28,7 +28,7 @@ def test_everything_compiles_without_spills(cupy, architecture):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("architecture", [70, 120])
+@pytest.mark.parametrize("architecture", [70, 80, 120])
 def test_everything_compiles_with_cuda_12_too(cupy, architecture):
     """It is all that a V100 can use."""
     assert nvrtc.operator_usage(architecture, nvrtc.compiled_by_12).registers
@@ -40,7 +40,7 @@ def test_everything_compiles_with_cuda_12_too(cupy, architecture):
 @pytest.mark.parametrize(
     ("timing", "limits"),
     [
-        ("waiting", list(NUMBERS)),
+        *((timing, list(NUMBERS)) for timing in ("hard", "soft", "waiting")),
         *((timing, nvrtc.USUAL_LIMITS) for timing in ("soft", "waiting")),
         ("untimed", ["capacity"]),
     ],
@@ -51,10 +51,11 @@ def test_each_window_mode_compiles_without_spills(cupy, timing, limits):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("timing", "architecture"), [("hard", 75), ("soft", 86), ("waiting", 90)])
+@pytest.mark.parametrize(
+    ("timing", "architecture"), [("hard", 75), ("soft", 86), ("waiting", 90), ("general", 80)]
+)
 def test_every_rule_compiles_without_spills(cupy, timing, architecture):
-    """Trips need the general schedule, which a working day has."""
-    limits = [name for name in EVERY_RULE if name != "trips"]
+    limits = [name for name in EVERY_RULE if name != "trips" or timing == "general"]
     assert not any(nvrtc.kernel_usage(f, architecture, timing, limits).spills for f in KERNELS)
 
 

@@ -84,7 +84,7 @@ def test_guided_with_every_rule_of_fleets(gpu, seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(12))
 def test_guided_with_trips(gpu, seed):
     instance = random_instance(seed, 14 + 2 * seed, 2, MODES[seed % 4], "metres")
     instance = with_trips(with_fleet(instance, seed) if seed % 3 else instance, seed)
