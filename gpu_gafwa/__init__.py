@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from gpu_gafwa.model.vehicles import VehicleType
     from gpu_gafwa.plotting.plan import plot
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "BackendError",

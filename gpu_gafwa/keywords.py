@@ -111,7 +111,6 @@ class SolveOptions(ReadOptions, total=False):
     cooling: int | None
     repair: int | None
     tuning: Literal["short", "long", "memetic"] | None
-    edition: int | None
     checkpoint: str | PathLike[str] | None
     checkpoint_every: float | None
 

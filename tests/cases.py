@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from gpu_gafwa import Break, Depot, Instance, Route, Rules, Site, VehicleType, read
+from gpu_gafwa.search.regions.parameters import REGIONS
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"
@@ -272,3 +273,8 @@ def couriers(pairs, **fields):
     return Instance(
         [depot], [site for k in range(pairs) for site in pair(k)], Rules("hard", "closed")
     )
+
+
+def tune_regions(monkeypatch, **values):
+    for name, value in values.items():
+        monkeypatch.setitem(vars(REGIONS), name, value)

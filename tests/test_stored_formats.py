@@ -1,20 +1,48 @@
 """What a release stored must open in every later one. Never remake these samples: add new ones."""
 
+import csv
 import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from gpu_gafwa import read, read_plan, score, solve
+from gpu_gafwa import __version__, read, read_plan, score, solve
 from tests.cases import SAMPLES
 
 COST = pytest.approx(5133.58, abs=0.005)
+PLANS = sorted(
+    path.relative_to(SAMPLES).as_posix()
+    for pattern in ("plan-1.json", "*/*.plan.json", "**/plans/*.json")
+    for path in SAMPLES.glob(pattern)
+)
 
 
 @pytest.fixture
 def samples(gafwa):
     shutil.copytree(SAMPLES, ".", dirs_exist_ok=True)
+
+
+@pytest.fixture
+def beside(samples, monkeypatch):
+    """Goes to the folder in which a plan was made, and gives the plan's whole path."""
+
+    def enter(plan):
+        path, folder = Path(plan).resolve(), Path(Path(plan).parts[0])
+        if folder.is_dir() and folder.name != "batch-1":
+            monkeypatch.chdir(folder)
+        return path
+
+    return enter
+
+
+def stored(path):
+    return json.loads(Path(path).read_text())
+
+
+def rows_of(path):
+    return list(csv.DictReader(Path(path).read_text("utf-8-sig").splitlines()))
 
 
 def test_instances_1():
@@ -29,22 +57,99 @@ def test_plans_1(file):
     assert score(instance, read_plan(SAMPLES / file, instance)).cost.total == COST
 
 
-def test_plan_1_replays(gafwa, samples):
-    assert "identical plan" in gafwa("replay plan-1.json").err
+@pytest.mark.parametrize(("name", "cost"), [("types", 4919.241316), ("trips", 11208.011898)])
+def test_solutions_2(name, cost):
+    path = SAMPLES / "fleets-2" / name
+    assert score(f"{path}.json", f"{path}.sol").cost.total == pytest.approx(cost)
+
+
+def test_a_set_and_its_instance_3():
+    folder = SAMPLES / "sets-3"
+    assert (
+        read(folder / "instance.json").fingerprint == read(folder / "set.npz", index=0).fingerprint
+    )
+
+
+@pytest.mark.parametrize("plan", PLANS)
+def test_a_plan_checks_at_its_cost(gafwa, beside, plan):
+    was = stored(plan)
+    ran = gafwa(f"check {beside(plan)} -o again.json")
+    again = stored("again.json")
+    assert (ran.status, ran.err.count("other data")) == (0 if was["feasible"] else 1, 0)
+    assert again["cost"]["total"] == pytest.approx(was["cost"]["total"])
+    assert again["version"].startswith(was["version"])
+
+
+@pytest.mark.parametrize(
+    ("plan", "version", "commit"),
+    [
+        ("plan-1.json", "0.1.0", "6eac640"),
+        ("sets-3/batch/plans/set-0-guided-seed1-25f2f98afa5b.json", "0.2.0+edition2", "9059c01"),
+        ("runs-3/crews.plan.json", "0.2.0", "9059c01"),
+    ],
+)
+def test_a_guided_plan_names_the_version_that_replays_it(gafwa, beside, plan, version, commit):
+    ran = gafwa(f"replay {beside(plan)}")
+    assert ran.status == 2
+    assert f"Version {version} made this plan" in ran.err
+    assert f"git checkout {commit}" in ran.err
+
+
+@pytest.mark.parametrize("run", ["runs-1/hybrid", "runs-2/sweep", "runs-2/nearest"])
+def test_the_papers_algorithms_still_replay(gafwa, samples, run):
+    assert "identical plan" in gafwa(f"replay {run}.plan.json").err
 
 
 def test_config_1(gafwa, samples):
     gafwa("solve instance-1.json --config config-1.toml -o new.json")
-    assert json.loads(Path("new.json").read_text())["cost"]["total"] == COST
+    assert stored("new.json")["cost"]["total"] == COST
 
 
-@pytest.mark.parametrize(("algorithm", "cost"), [("guided", 5133.58), ("hybrid", 5142.23)])
-def test_checkpoints_1(samples, algorithm, cost):
+def test_a_config_that_names_an_edition(gafwa, samples):
+    Path("old.toml").write_text(Path("config-1.toml").read_text() + "edition = 2\n")
+    ran = gafwa("solve instance-1.json --config old.toml -o new.json")
+    assert (ran.status, stored("new.json")["cost"]["total"]) == (0, COST)
+    assert "edition is passed over" in ran.err
+
+
+def test_a_hybrid_checkpoint_ends_as_it_would_have(samples):
     seen = []
     result = solve(
-        "instance-1.json", checkpoint=f"{algorithm}-1.npz", generations=9, progress=seen.append
+        "instance-1.json", checkpoint="hybrid-1.npz", generations=9, progress=seen.append
     )
-    assert (seen[0].generation, result.cost.total) == (4, pytest.approx(cost, abs=0.005))
+    assert (seen[0].generation, result.cost.total) == (4, pytest.approx(5142.23, abs=0.005))
+
+
+@pytest.mark.parametrize(
+    ("instance", "checkpoint"),
+    [
+        ("instance-1.json", "guided-1.npz"),
+        ("runs-1/plane.json", "runs-1/soft.npz"),
+        ("runs-2/plane.json", "runs-2/soft.npz"),
+        ("runs-2/regions.csv", "runs-2/regions.npz"),
+        ("runs-2/regions.csv", "runs-3/regions.npz"),
+        ("fleets-2/types.json", "fleets-2/types.npz"),
+        ("fleets-2/trips.json", "fleets-2/trips.npz"),
+        ("runs-2/plane.json", "research-3/memetic.npz"),
+    ],
+)
+def test_a_guided_checkpoint_goes_on_from_its_best_plan(samples, instance, checkpoint):
+    header = json.loads(np.load(checkpoint)["header"].tobytes())
+    done, best = header["run"]["generations"], header["run"]["history"][-1][2]
+    seen = []
+    result = solve(instance, checkpoint=checkpoint, generations=done + 2, progress=seen.append)
+    assert [now.generation for now in seen] == [done + 1, done + 2]
+    # The search's own best cost shows that it has the plan, and not only the result.
+    assert seen[0].cost <= best * 1.001
+    assert result.feasible and result.run.steered and result.run.evaluations
+    again = solve(instance, checkpoint=checkpoint, generations=done + 3)
+    assert (again.run.generations, again.run.version) == (done + 3, __version__)
+    assert again.cost.total <= result.cost.total
+
+
+def test_a_finished_checkpoint_gives_its_plan_on_a_gpu_too(gpu, samples):
+    result = solve("instance-1.json", checkpoint="guided-1.npz", generations=3, backend="cuda")
+    assert (result.run.generations, result.feasible) == (3, True)
 
 
 def test_batch_folder_1(gafwa, samples):
@@ -55,116 +160,36 @@ def test_hybrid_in_a_batch_folder_1_stays_random(gafwa, samples):
     assert "2 kept" in gafwa("batch --config batch-1.toml --first-population random").err
     assert "--first-population random" in gafwa("batch --config batch-1.toml --seeds 2").err
     [plan] = Path("batch-1/plans").glob("*hybrid-seed2*")
-    assert json.loads(plan.read_text())["settings"]["first_population"] == "random"
+    assert stored(plan)["settings"]["first_population"] == "random"
+    summaries = [(row["algorithm"], row["runs"]) for row in rows_of("batch-1/summary.csv")]
+    assert sorted(summaries) == [("guided", "1"), ("guided", "1"), ("hybrid", "2")]
 
 
-@pytest.fixture
-def runs_1(samples, monkeypatch):
-    """Runs too short to find the optimum, so that any other course would end elsewhere."""
-    monkeypatch.chdir("runs-1")
-
-
-@pytest.mark.parametrize(
-    "run", ["soft", "wait", "mixed", "hard", "roads", "warm", "timed", "hybrid"]
-)
-def test_runs_1_replay(gafwa, runs_1, run):
-    assert "identical plan" in gafwa(f"replay {run}.plan.json").err
-
-
-def test_a_broken_off_run_1_ends_as_it_would_have(runs_1):
-    assert solve("plane.json", checkpoint="soft.npz").cost.total == pytest.approx(4333.4925157)
-
-
-def test_a_batch_1_goes_on_as_it_began(gafwa, runs_1):
-    options = "--population 3 --chain 40 --generations 8 --backend cpu --seeds 3"
-    assert "1 runs done, 2 kept" in gafwa(f"batch plane.json {options} --out batch").err
-    [plan] = Path("batch/plans").glob("*seed1*")
-    assert json.loads(plan.read_text())["cost"]["total"] == pytest.approx(4333.4925157)
-
-
-@pytest.fixture
-def runs_2(samples, monkeypatch):
-    """The second edition, with crews. Checkpoints and batch folders are in format 2."""
+def test_a_batch_2_goes_on(gafwa, samples, monkeypatch):
     monkeypatch.chdir("runs-2")
-
-
-@pytest.mark.parametrize("run", ["soft", "mixed", "hard", "sweep", "nearest"])
-def test_runs_2_replay(gafwa, runs_2, run):
-    assert "identical plan" in gafwa(f"replay {run}.plan.json").err
-
-
-def test_a_broken_off_run_2_ends_as_it_would_have(runs_2):
-    assert solve("plane.json", checkpoint="soft.npz").cost.total == pytest.approx(4457.1104295)
-
-
-def test_a_batch_2_goes_on_as_it_began(gafwa, runs_2):
     options = "--population 2 --crew 3 --rounds 50 --backend cpu --seeds 2"
     assert "1 runs done, 1 kept" in gafwa(f"batch plane.json {options} --out batch").err
-    [plan] = Path("batch/plans").glob("*seed1*")
-    assert json.loads(plan.read_text())["cost"]["total"] == pytest.approx(4553.6937948)
 
 
-def test_a_broken_off_search_by_regions_2_ends_as_it_would_have(runs_2):
-    result = solve("regions.csv", checkpoint="regions.npz", generations=6)
-    assert result.cost.total == pytest.approx(37562.05432)
-
-
-@pytest.fixture
-def runs_3(samples, monkeypatch):
-    """The third edition, with common random numbers and regions that share the lanes."""
-    monkeypatch.chdir("runs-3")
-
-
-@pytest.mark.parametrize(
-    "run", ["crews", "short", pytest.param("repaired", marks=pytest.mark.slow), "memetic"]
-)
-def test_runs_3_replay(gafwa, runs_3, run):
-    assert "identical plan" in gafwa(f"replay {run}.plan.json").err
-
-
-def test_a_broken_off_search_by_regions_3_ends_as_it_would_have(runs_3):
-    result = solve("../runs-2/regions.csv", checkpoint="regions.npz", generations=6)
-    assert result.cost.total == pytest.approx(36753.833070)
-
-
-@pytest.fixture
-def fleets_2(samples, monkeypatch):
-    """Instances and plans in format 2, with the rules of fleets and with trips."""
-    monkeypatch.chdir("fleets-2")
-
-
-@pytest.mark.parametrize(
-    ("name", "cost", "resumed"),
-    [("types", 4919.241316, 4840.500045), ("trips", 11208.011898, 11208.011898)],
-)
-def test_fleets_2(gafwa, fleets_2, name, cost, resumed):
-    assert "identical plan" in gafwa(f"replay {name}.plan.json").err
-    assert score(f"{name}.json", f"{name}.sol").cost.total == pytest.approx(cost)
-    result = solve(f"{name}.json", checkpoint=f"{name}.npz", generations=8)
-    assert result.cost.total == pytest.approx(resumed)
-
-
-def test_a_set_its_batch_and_its_instance_in_format_3(gafwa, samples, monkeypatch):
+def test_runs_that_named_an_edition_stay_finished(gafwa, samples, monkeypatch):
     monkeypatch.chdir("sets-3")
-    assert read("instance.json").fingerprint == read("set.npz", index=0).fingerprint
-    options = "--population 2 --rounds 30 --edition 2 --backend cpu"
+    options = "--population 2 --rounds 30 --backend cpu"
     assert "0 runs done, 2 kept" in gafwa(f"batch set.npz {options} --out batch").err
-    [plan] = Path("batch/plans").glob("set-1-*")
-    assert "identical plan" in gafwa(f"replay {plan}").err
+    assert all(Path("batch", row["plan"]).is_file() for row in rows_of("batch/runs.csv"))
 
 
-@pytest.mark.slow
-def test_a_memetic_run_and_a_short_one_3(gafwa, samples, monkeypatch):
-    monkeypatch.chdir("research-3")
-    for run in ("memetic", "short"):
-        assert "identical plan" in gafwa(f"replay {run}.plan.json").err
-    result = solve("../runs-2/plane.json", checkpoint="memetic.npz", generations=6)
-    assert result.cost.total == pytest.approx(5539.49, abs=0.005)
-    assert [now.generation for now in result.history if now.diversity is not None] == [*range(7)]
+def test_two_versions_are_pooled_only_when_asked(gafwa, samples, monkeypatch):
+    monkeypatch.chdir("runs-1")
+    options = "--population 3 --chain 40 --generations 8 --backend cpu --seeds 3"
+    assert "1 runs done, 2 kept" in gafwa(f"batch plane.json {options} --out batch").err
+    counts = {row["version"]: row["runs"] for row in rows_of("batch/summary.csv")}
+    assert counts == {__version__: "1", "0.1.0": "2"}
+    apart, pooled = gafwa("report batch").out, gafwa("report batch --pool-versions").out
+    assert "guided version=0.1.0" in apart and f"guided version={__version__}" in apart
+    assert "version=" not in pooled and "guided" in pooled
 
 
-def test_a_working_day_in_format_3(gafwa, samples, monkeypatch):
+def test_a_working_day_3(gafwa, samples, monkeypatch):
     """The plan was made with `after` and then `now`."""
     monkeypatch.chdir("day-3")
-    assert "identical plan" in gafwa("replay noon.plan.json").err
     assert "Cost 353.22 " in gafwa("check noon.plan.json noon.csv").out

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Mapping
 from typing import Any, Unpack
 
+from gpu_gafwa import __version__
 from gpu_gafwa.api.checkpointing import CheckpointFile
 from gpu_gafwa.api.replanning import Now, day_to_plan
 from gpu_gafwa.api.scoring import Routes
@@ -11,6 +12,7 @@ from gpu_gafwa.api.searching import Search, open_run, read_for_search
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.interrupts import catching_interrupts
+from gpu_gafwa.io.migrations import how_to_install
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.keywords import Readable, SolveOptions, with_keywords
 from gpu_gafwa.model.instance import Instance
@@ -26,7 +28,6 @@ from gpu_gafwa.search.settings import (
     Saving,
     Settings,
     Stopping,
-    as_they_were,
 )
 from gpu_gafwa.stopwatch import Stopwatch
 
@@ -90,14 +91,21 @@ def replay(
     The user has `given` its placement, and again any operators of their own.
     """
     if recorded.steered:
-        raise InputError("A program changed this run while it went, so it cannot be replayed.")
+        raise InputError(
+            "A program or an upgrade changed this run while it went, so it cannot be replayed."
+        )
+    if recorded.depends_on_version and recorded.version != __version__:
+        raise InputError(
+            f"Version {recorded.version} made this plan, and the search of {__version__} differs. "
+            f"To replay it, {how_to_install(recorded.version)}; gafwa check still scores it here."
+        )
     for name in given.keys() & OPERATORS:
         if given[name] not in (None, made_with := recorded.settings.get(name)):
             raise InputError(f"The run was made with `{name}` {made_with}, not {given[name]}.")
     if recorded.generations < 0:
         return best_result(instance, [recorded.warm_start], recorded)
     dropped = {*PLACEMENT, *Stopping.specs()}
-    options = {k: v for k, v in as_they_were(recorded.settings).items() if k not in dropped}
+    options = {k: v for k, v in recorded.settings.items() if k not in dropped}
     options |= with_imports({name: value for name, value in given.items() if value is not None})
     options |= {"generations": recorded.generations, "rounds": recorded.rounds or None}
     origin = Origin(recorded.warm_start, cooling=recorded.cooling)

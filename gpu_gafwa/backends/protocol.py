@@ -198,13 +198,12 @@ class Backend(Protocol):
     device: str
     threads: int
     """How many host threads share a population's fireworks."""
+    lanes: int
+    """The sparks that a round needs to keep the device busy, or 0 if one at a time will do."""
     explosions_at_once: int
     """How many searches one call of `explode` should be given, if there are that many."""
 
     operators: Operators
-
-    def lanes_to_fill(self, lanes_per_multiprocessor: int) -> int:
-        """The sparks that a round needs to keep the device busy, or 0 if one at a time will do."""
 
     def evaluate(self, genes: Array) -> Array:
         """Score a user's population by the problem's split. A malformed chromosome scores -1."""
@@ -266,9 +265,8 @@ class Gpu(Protocol):
     """A GPU that takes many runs at once."""
 
     name: str
-
-    def lanes_to_fill(self, problem: Problem, lanes_per_multiprocessor: int) -> int:
-        """What `Backend.lanes_to_fill` gives for a run that has this GPU to itself."""
+    lanes: int
+    """As a `Backend`'s, for a run that has this GPU to itself."""
 
     def footprint(self, member: Member) -> Footprint | None:
         """None means that the run is too large to share launches."""

@@ -15,7 +15,6 @@ from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.options import Options, option
 from gpu_gafwa.progress import progress
 from gpu_gafwa.search.settings import (
-    DEFAULTS,
     OPERATORS,
     PLACEMENT,
     SEARCH_OPTIONS,
@@ -116,7 +115,7 @@ def _run(
 ) -> tuple[int, list["Summary"]]:
     from gpu_gafwa.experiments.batch.cluster import dask_cluster
     from gpu_gafwa.experiments.batch.folder import claimed
-    from gpu_gafwa.experiments.batch.grid import grid_of
+    from gpu_gafwa.experiments.batch.grid import DEFAULTS, grid_of
     from gpu_gafwa.experiments.batch.processes import local_processes
     from gpu_gafwa.experiments.batch.running import BatchCounts, run_batch
     from gpu_gafwa.experiments.batch.summaries import write_summaries

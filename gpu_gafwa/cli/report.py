@@ -23,6 +23,9 @@ class Reporting(Options):
     )
     figures: str = option("pdf", str, "The format of the figures.", choices=("pdf", "svg"))
     references: str | None = option(None, str, "A table of costs to measure the gaps against.")
+    pool_versions: bool = option(
+        False, bool, "Take a setting's runs together, whichever version made them."
+    )
 
 
 @click.command()
@@ -39,7 +42,7 @@ def report(folders: tuple[Path, ...], **given: Any) -> None:
     from gpu_gafwa.report.report import Report
 
     options = Reporting.among(given)
-    found = Report(samples_in(folders, References(options.references)))
+    found = Report(samples_in(folders, References(options.references), options.pool_versions))
     found.write(out := options.out or folders[0] / "report", options.by, options.figures)
     for each in found._for_readers():
         headings, left = [c.heading for c in each.columns], sum(not c.form for c in each.columns)

@@ -7,25 +7,27 @@ from typing import Any
 import numpy as np
 
 from gpu_gafwa.errors import InputError, located
-from gpu_gafwa.io import documents
+from gpu_gafwa.io import documents, migrations
 from gpu_gafwa.io.files import replacing
 from gpu_gafwa.io.plans import plan_json
-from gpu_gafwa.model.checkpoint import DAMAGED, Checkpoint
+from gpu_gafwa.model.checkpoint import DAMAGED, Checkpoint, Snapshot
 from gpu_gafwa.model.instance import Instance
 
-FORMAT = 2
+FORMAT = 3
 
 
 def write_checkpoint(path: Path, instance: Instance, checkpoint: Checkpoint) -> None:
+    snapshot = checkpoint.snapshot
+    assert snapshot, "A run always gives its arrays."
     header = {
         "format": FORMAT,
         "instance": instance.name,
         "fingerprint": instance.fingerprint,
-        "score": checkpoint.score,
+        "score": snapshot.score,
         "routes": plan_json.bare_routes(checkpoint.routes),
         "run": plan_json.run_entries(checkpoint.run),
     }
-    arrays: dict[str, Any] = {"best": checkpoint.chromosome, **checkpoint.population}
+    arrays: dict[str, Any] = {"best": snapshot.chromosome, **snapshot.population}
     arrays["header"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
     with replacing(path) as file:
         np.savez(file, **arrays)
@@ -52,6 +54,8 @@ def _parsed(path: Path, instance: Instance) -> Checkpoint:
             "This checkpoint belongs to another instance, or to other rules "
             f"({header['instance']}); name another file, or delete it to start anew."
         )
+    header = migrations.current_header(header)
     run, routes = plan_json.parse_run(header["run"]), plan_json.parse_routes(header["routes"])
     best = arrays.pop("best")
-    return Checkpoint(run, tuple(routes), int(header["score"]), best, arrays, str(path))
+    snapshot = Snapshot(int(header["score"]), best, arrays)
+    return migrations.current_checkpoint(Checkpoint(run, tuple(routes), snapshot, str(path)))

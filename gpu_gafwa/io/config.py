@@ -7,6 +7,7 @@ from typing import Any
 
 from gpu_gafwa.errors import InputError, located, suggestion
 from gpu_gafwa.io.documents import check_format
+from gpu_gafwa.io.migrations import current_options
 from gpu_gafwa.io.reading import FILES
 from gpu_gafwa.io.text import read_text
 
@@ -42,7 +43,7 @@ def normalised(table: dict[str, Any], folder: Path) -> dict[str, Any]:
         if name in options:
             raise InputError(f"The option {name} is given twice.")
         options[name] = resolved(value) if name in _PATHS else value
-    return options
+    return current_options(options)
 
 
 def _flattened(table: dict[str, Any]) -> Iterator[tuple[str, Any]]:

@@ -29,14 +29,12 @@ from gpu_gafwa.io.tables.table import (
 )
 from gpu_gafwa.model.breaks import Break
 from gpu_gafwa.model.document import without_infinity
-from gpu_gafwa.model.further_rules import format_for
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.records import Record
 from gpu_gafwa.model.rules import Rules
 from gpu_gafwa.options import refuse_unknown
 
 FORMAT = 3
-"""The newest format. An instance is written in the oldest one that can hold it."""
 
 _MATRICES = ("distances", "times")
 _KEYS = ("format", "name", "rules", "depots", "sites", "vehicle_types", *_MATRICES)
@@ -131,7 +129,7 @@ def _table(entries: list[Any], role: str, diagnostics: Diagnostics) -> Table:
         column.load = key.load
         if key.field and not column.ignored:
             column.field, column.rank, column.part = key.field, SURE, key.part
-        # Where none is repeated, as in older files, these are the numbers of plain orders.
+        # Where none is repeated, these are the numbers of plain orders.
         if key.heading == "shipment" and len(set(column.filled())) < len(column.filled()):
             column.field = "" if column.ignored else "shipment"
         if column.field == "type":
@@ -220,7 +218,7 @@ def _written(instance: Instance, name: str, value: Any) -> Any:
 
 def as_text(instance: Instance) -> str:
     document = {
-        "format": format_for(instance),
+        "format": FORMAT,
         "name": instance.name,
         "rules": without_infinity(instance.rules.given()),
         "depots": [place_fields(instance, depot) for depot in instance.depots],

@@ -13,15 +13,23 @@ DAMAGED = "This is no checkpoint, or a damaged one; name another file, or delete
 
 
 @dataclass(frozen=True)
-class Checkpoint:
-    run: Run
-    routes: tuple[Route, ...]
+class Snapshot:
+    """The search's own integers."""
+
     score: int
     chromosome: NDArray[Any]
-    """The best plan so far has these `routes` and this `score`."""
+    """The best plan so far, which has the `score`."""
 
     population: Mapping[str, NDArray[Any]]
     """The arrays that the next generation depends on, by name."""
 
+
+@dataclass(frozen=True)
+class Checkpoint:
+    run: Run
+    routes: tuple[Route, ...]
+    """The best plan so far. With no `snapshot`, the whole population goes on from it."""
+
+    snapshot: Snapshot | None
     origin: str = ""
     """The file that it was read from, for messages."""

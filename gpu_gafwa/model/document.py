@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 from gpu_gafwa import __version__
 from gpu_gafwa.model.changes import changes_from
-from gpu_gafwa.model.further_rules import format_for, is_extended
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Cost, Route, ScheduledRoute
 
@@ -15,17 +14,17 @@ if TYPE_CHECKING:
     from gpu_gafwa.model.plan import Plan
     from gpu_gafwa.model.result import Run
 
+FORMAT = 3
 MEASURES = ("evaluations", "mean", "diversity")
 
 
 def document_of(instance: Instance, plan: "Plan", run: "Run | None") -> dict[str, Any]:
-    is_new = instance.source.keys() & {"index", "osrm", "date"} or instance.past or instance.moved
     document = {
-        "format": 3 if is_new else format_for(instance),
+        "format": FORMAT,
         "feasible": plan.feasible,
         "cost": _cost(plan.cost),
         "routes": [route_entry(instance, route) for route in plan.routes],
-        **({"left_out": plan.left_out} if is_extended(instance) else {}),
+        "left_out": plan.left_out,
         "violations": [{"rule": v.rule, "message": v.message} for v in plan.violations],
         **({"changes": changes_from(run.warm_start, plan.routes)} if instance.past and run else {}),
     }

@@ -37,32 +37,3 @@ def day_rules_of(instance: "Instance") -> frozenset[str]:
         for name, default in defaults.items()
         if any(getattr(record, name) != default for record in records)
     )
-
-
-def format_for(instance: "Instance") -> int:
-    """The oldest version of the JSON formats that can hold it."""
-    if instance.rules.pickups_alone or instance.day_rules:
-        return 3
-    return 2 if is_extended(instance) else 1
-
-
-def is_extended(instance: "Instance") -> bool:
-    """Whether it has a rule that files of format 1 cannot hold."""
-    return bool(
-        instance.vehicle_types
-        or instance.has_prizes
-        or instance.day_rules
-        or instance.rules.backhauls
-        or instance.rules.routes == "open"
-        or any(depot.reloads or depot.reload_time for depot in instance.depots)
-        or _has_extended_sites(instance)
-    )
-
-
-def _has_extended_sites(instance: "Instance") -> bool:
-    if isinstance(instance.sites, SiteTable):
-        return bool(instance.of_sites("pickup", "release").any())
-    return any(
-        s.skills or s.depot or s.pickup or s.release or not isinstance(s.demand, float)
-        for s in instance.sites
-    )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from gpu_gafwa import __version__
 from gpu_gafwa.model.document import document_of
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plan import Plan, Violation, instance_of
@@ -84,9 +85,15 @@ class Run:
     sparks: int | None = None
     """The rounds that a guided search made, and the sparks that it fired in them."""
     evaluations: int | None = None
-    """The chromosomes that were scored and the sparks that were fired. Old files lack it."""
+    """The chromosomes that were scored and the sparks that were fired, if they were counted."""
     steered: bool = False
-    """Whether a program replaced chromosomes or changed settings, so that no replay can follow."""
+    """Whether a program or an upgrade changed the run as it went, so that no replay can follow."""
+    version: str = __version__
+
+    @property
+    def depends_on_version(self) -> bool:
+        """The paper's algorithms keep their seeded results, but ruin and recreate moves on."""
+        return self.settings.get("algorithm") == "guided" or bool(self.settings.get("improve"))
 
 
 @dataclass(frozen=True, repr=False)

@@ -19,7 +19,24 @@ log = logging.getLogger(__name__)
 _BEFORE_OPTIONS, _AFTER_OPTIONS = "generation_of_best", "backend"
 
 
-def samples_in(folders: Sequence[Path], references: References) -> list[Sample]:
+def samples_in(
+    folders: Sequence[Path], references: References, pool_versions: bool = False
+) -> list[Sample]:
+    """Runs of versions that search differently are different settings, unless they are pooled."""
+    samples = _by_folder(folders, references)
+    versions = {sample.run.version for sample in samples if sample.run.depends_on_version}
+    if pool_versions or len(versions) <= 1:
+        return samples
+    log.info("The runs of each version are kept apart; `pool_versions` takes them together.")
+    return [
+        replace(sample, setting=f"{sample.setting} version={sample.run.version}")
+        if sample.run.depends_on_version
+        else sample
+        for sample in samples
+    ]
+
+
+def _by_folder(folders: Sequence[Path], references: References) -> list[Sample]:
     """With several folders, each setting is named after its own."""
     if len(folders) == 1:
         return _samples(folders[0], references)
@@ -61,7 +78,6 @@ def _sample(
         try:
             cost, feasible = float(stored["cost"]["total"]), stored["feasible"] is True
             source = dict(stored["instance"]["read"])
-            # A folder from before runs.csv had references still has those of the catalogue.
             reference = float(row.get("reference") or 0) or catalogue.best_known(source)
         except (KeyError, TypeError, ValueError):
             raise InputError("This is no plan of a batch; give its batch again.") from None

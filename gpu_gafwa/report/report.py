@@ -97,7 +97,7 @@ class Report:
         if by not in AXES:
             raise InputError(f"`by` must be one of {', '.join(AXES)}, not {by!r}.")
         if by == "evaluations" and not counted:
-            raise InputError("Some runs are too old to have counted evaluations; go `by` seconds.")
+            raise InputError("Some runs have no count of evaluations; go `by` seconds.")
         return by
 
     def _drawn(self, path: Path | None, samples: Sequence[Sample], by: str) -> "Figure":

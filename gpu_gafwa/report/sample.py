@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+from gpu_gafwa import __version__
 from gpu_gafwa.model.result import Run
 
 Key = TypeVar("Key", bound=Hashable)
@@ -43,6 +44,11 @@ class Sample:
 def setting_name(algorithm: str, options: Mapping[str, Any]) -> str:
     given = {name: value for name, value in options.items() if value not in (None, "")}
     return " ".join([algorithm, *(f"{name}={as_word(value)}" for name, value in given.items())])
+
+
+def other_version(run: Run) -> str:
+    """The version that made the run, if this one would search differently, and else nothing."""
+    return run.version if run.depends_on_version and run.version != __version__ else ""
 
 
 def as_word(value: Any) -> Any:

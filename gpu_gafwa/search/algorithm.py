@@ -45,8 +45,8 @@ class Algorithm(Protocol):
     def change(self, settings: Settings, backend: Backend, population: Any) -> Started:
         """Go on from the population that `start` gave, with other settings."""
 
-    def adopt(self, routes: Sequence[Route], backend: Backend, population: Any) -> None:
-        """Let the whole population go on from this plan."""
+    def adopt(self, routes: Sequence[Route], backend: Backend, population: Any) -> Array:
+        """Let the whole population go on from this plan, and give its chromosome."""
 
     def admitted(self, genes: Array, backend: Backend) -> Array:
         """A user's chromosomes as the population can take them. Malformed ones are refused."""

@@ -85,7 +85,7 @@ def start_engine(
 ) -> Engine:
     """A replay passes the `recorded` cooling, and a benchmark a timer for each `stage`."""
     deadline.allow_a_moment()
-    presolved = Presolved(instance, settings.edition)
+    presolved = Presolved(instance)
     algorithm = algorithm_for(presolved, settings, deadline, warm_start, recorded)
     faults: list[DeviceFault] = []
     place, work = settings.search, Work(algorithm.is_small, algorithm.trial, faults.append)

@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterator, Sequence
 
 from gpu_gafwa.errors import some
 from gpu_gafwa.search import paper
-from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -39,8 +38,6 @@ _BOUNDED = ("sparks", "max_sparks")
 
 def _reasons(settings: Settings) -> Iterator[tuple[str, str]]:
     if settings.search.algorithm == "guided":
-        if not EDITIONS[settings.edition].repair.stages:
-            yield "repair", f"`repair` has no effect in `edition` {settings.edition}."
         return
     genetics, blasts = settings.genetics, settings.explosions
     needs = {

@@ -5,7 +5,7 @@ from gpu_gafwa.backends.packing.problem import Packed
 from gpu_gafwa.backends.protocol import Backend, Fireworks, Step
 from gpu_gafwa.backends.streams import draw
 from gpu_gafwa.deadline import Deadline
-from gpu_gafwa.search.guided.search_data import config_for, edition_for, neighbours_for
+from gpu_gafwa.search.guided.search_data import config_for, neighbours_for, tuning_for
 from gpu_gafwa.search.settings import Settings
 from gpu_gafwa.search.warm_start import start_from
 
@@ -23,7 +23,7 @@ class Improver:
         neighbours = neighbours_for(packed, settings, deadline)
         start = start_from(packed.instance, ())
         self._config, self._unit = config_for(packed, settings, start, neighbours)
-        self._edition, self._backend = edition_for(packed.problem, settings), backend
+        self._tuning, self._backend = tuning_for(packed.problem, settings), backend
         self._fireworks: dict[int, Fireworks] = {}
 
     def __call__(self, sparks: int, genes: Array, scores: Array, key: int) -> int:
@@ -31,9 +31,9 @@ class Improver:
 
         A chromosome changes only if the new one scores better once it is split again.
         """
-        xp, edition = self._backend.operators.xp, self._edition
-        temperature = int(self._unit * edition.improving_temperature)
-        steps = [Step(1, sparks, temperature, period=edition.improving_period)]
+        xp, tuning = self._backend.operators.xp, self._tuning
+        temperature = int(self._unit * tuning.improving_temperature)
+        steps = [Step(1, sparks, temperature, period=tuning.improving_period)]
         size = -(-len(genes) // -(-len(genes) // _AT_ONCE))
         if size not in self._fireworks:
             self._fireworks = {size: self._backend.guided(self._config._replace(size=size))}

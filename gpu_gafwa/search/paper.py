@@ -29,7 +29,7 @@ from gpu_gafwa.search.algorithm import Configured, Started
 from gpu_gafwa.search.chromosomes import checked, fault_in, shaped, to_host, types_of
 from gpu_gafwa.search.improvement import Improver
 from gpu_gafwa.search.own_operators import hooks_for
-from gpu_gafwa.search.settings import EDITION, FIRST_POPULATION, MOVES, Settings
+from gpu_gafwa.search.settings import FIRST_POPULATION, MOVES, Settings
 from gpu_gafwa.search.split import pack_for_split
 from gpu_gafwa.search.warm_start import start_from
 
@@ -82,8 +82,8 @@ class PaperSearch:
         population.configure(self._hooked(backend))
         return self._started(population)
 
-    def adopt(self, routes: Sequence[Route], backend: Backend, population: Breeders) -> None:
-        raise NotImplementedError("Only the guided search has `repair`.")
+    def adopt(self, routes: Sequence[Route], backend: Backend, population: Breeders) -> Array:
+        raise NotImplementedError("Only the guided search takes up a plan.")
 
     def admitted(self, genes: Array, backend: Backend) -> Array:
         return checked(backend.operators, genes, self.packed.instance).copy()
@@ -158,7 +158,6 @@ def with_defaults(settings: Settings) -> Settings:
         population=len(own.value) if isinstance(own, Own) and own.value.shape else POPULATION,
         generations=GENERATIONS if settings.stopping.open_ended else None,
         first_population=FIRST_POPULATION,
-        edition=EDITION,
     )
 
 

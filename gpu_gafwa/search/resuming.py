@@ -1,20 +1,21 @@
 """Going on from a checkpoint. Compiled code trusts its indices, so the arrays are checked first."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from gpu_gafwa.backends.packing.layout import LAST, Array
-from gpu_gafwa.backends.packing.limits import LIMITS
-from gpu_gafwa.backends.protocol import Population
+from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.errors import InputError, located
-from gpu_gafwa.model.checkpoint import DAMAGED, Checkpoint
+from gpu_gafwa.model.checkpoint import DAMAGED, Checkpoint, Snapshot
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.result import Run, improvements
+from gpu_gafwa.model.result import improvements
+from gpu_gafwa.model.route import Route
 from gpu_gafwa.options import is_own_name
+from gpu_gafwa.search.engine import Engine
 from gpu_gafwa.search.presolve.presolved import Presolved
-from gpu_gafwa.search.settings import PLACEMENT, Settings, Stopping, as_they_were
+from gpu_gafwa.search.settings import PLACEMENT, Settings, Stopping
 from gpu_gafwa.search.state import SearchState
 
 
@@ -27,7 +28,7 @@ def resumed_settings(checkpoint: Checkpoint, options: Mapping[str, Any]) -> Sett
     if options.keys() & Stopping.specs().keys():
         free |= Stopping.specs().keys()
     with located(checkpoint.origin):
-        stored = Settings.of(as_they_were(checkpoint.run.settings))
+        stored = Settings.of(checkpoint.run.settings)
         # An option that the checkpoint lacks was at its default, and must stay there.
         was = {"track": None, "moves": None, **stored.relevant()}
         kept = {name: value for name, value in was.items() if name not in free}
@@ -43,56 +44,59 @@ def resumed_settings(checkpoint: Checkpoint, options: Mapping[str, Any]) -> Sett
 
 def resumed_state(checkpoint: Checkpoint, instance: Instance) -> SearchState:
     """The state at the checkpoint, unless its arrays hold no plans of the instance."""
-    run = checkpoint.run
-    with located(checkpoint.origin):
-        searched = Presolved(instance, Settings.of(as_they_were(run.settings)).edition).instance
+    run, snapshot = checkpoint.run, checkpoint.snapshot
+    tracks = run.settings.get("track")
+    state = SearchState(
+        generation=run.generations,
+        rounds=run.generations * run.settings.get("chain", 0),
+        evaluations=run.evaluations,
+        tracked=list(run.history) if tracks else [],
+        steered=run.steered,
+        history=improvements(run.history) if tracks else list(run.history),
+        cooling=list(run.cooling),
+    )
+    if snapshot is None:
+        return state
+    searched = Presolved(instance).instance
     try:
-        well_formed = _is_well_formed(checkpoint, searched)
+        well_formed = _is_well_formed(snapshot, searched)
     except (LookupError, TypeError, ValueError):  # An array is missing, or has the wrong shape.
         well_formed = False
     if not well_formed:
         raise _damaged(checkpoint)
-    rounds, tracks = run.generations * run.settings.get("chain", 0), run.settings.get("track")
-    return SearchState(
-        generation=run.generations,
-        rounds=rounds,
-        evaluations=_evaluations(run, rounds),
-        tracked=list(run.history) if tracks else [],
-        steered=run.steered,
-        score=checkpoint.score,
-        chromosome=checkpoint.chromosome,
-        history=improvements(run.history) if tracks else list(run.history),
-        cooling=list(run.cooling),
-    )
+    state.score, state.chromosome = snapshot.score, snapshot.chromosome
+    return state
 
 
-def _evaluations(run: Run, rounds: int) -> int | None:
-    """Older checkpoints count only sparks. The oldest fired one for each firework in a round."""
-    if run.evaluations is not None or run.settings["algorithm"] != "guided":
-        return run.evaluations
-    return rounds * run.settings["population"] if run.sparks is None else run.sparks
-
-
-def restore(population: Population, checkpoint: Checkpoint) -> None:
-    def layout(arrays: Mapping[str, Array]) -> dict[str, Any]:
-        return {name: (array.shape, array.dtype) for name, array in arrays.items()}
-
-    stored = dict(checkpoint.population)
-    if "rates" in stored:
-        # Of the limits that format 1 lacks only `own_depot` can be in use, and its rate is fixed.
-        lacking = max(len(LIMITS) - stored["rates"].shape[1], 0)
-        stored["rates"] = np.pad(stored["rates"], ((0, 0), (0, lacking)), constant_values=1)
-    if layout(stored) != layout(population.state()):
+def restore(engine: Engine, state: SearchState, checkpoint: Checkpoint) -> None:
+    population, snapshot = engine.population, checkpoint.snapshot
+    if snapshot is None:
+        _go_on_from(checkpoint.routes, engine, state)
+    elif _layout(snapshot.population) == _layout(population.state()):
+        population.restore(snapshot.population)
+    else:
         raise _damaged(checkpoint)
-    population.restore(stored)
+
+
+def _go_on_from(routes: Sequence[Route], engine: Engine, state: SearchState) -> None:
+    population = engine.population
+    with engine.backend.operators.current():
+        population.advance(Step(0))
+        searched = engine.presolved.to_search(routes)
+        state.chromosome = engine.algorithm.adopt(searched, engine.backend, population)
+        state.score = int(population.scores().min())
+
+
+def _layout(arrays: Mapping[str, Array]) -> dict[str, Any]:
+    return {name: (array.shape, array.dtype) for name, array in arrays.items()}
 
 
 def _damaged(checkpoint: Checkpoint) -> InputError:
     return InputError(f"{checkpoint.origin}: {DAMAGED}")
 
 
-def _is_well_formed(checkpoint: Checkpoint, instance: Instance) -> bool:
-    best, arrays = checkpoint.chromosome, checkpoint.population
+def _is_well_formed(snapshot: Snapshot, instance: Instance) -> bool:
+    best, arrays = snapshot.chromosome, snapshot.population
     if "plan" in arrays:
         return all(_is_whole_plan(rows, instance) for rows in (best, arrays["plan"]))
     if not all(_are_chromosomes(genes, instance) for genes in (best[None], arrays["genes"])):

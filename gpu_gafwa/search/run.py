@@ -10,7 +10,7 @@ from typing import Any
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, Array
 from gpu_gafwa.deadline import Deadline, Stopped
 from gpu_gafwa.errors import DeviceFault, InputError, OperatorFailed
-from gpu_gafwa.model.checkpoint import Checkpoint
+from gpu_gafwa.model.checkpoint import Checkpoint, Snapshot
 from gpu_gafwa.model.diagnosis import lost_prizes, obstacles
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.result import GPU_FAULT, OPERATOR_FAILED, Progress, Result, Run, Timings
@@ -34,7 +34,7 @@ log = logging.getLogger(__name__)
 _HOPELESS_GENERATIONS = 20
 """Enough to show how near a plan can come, once it is proved that none is feasible."""
 
-_FIXED = (*Setup.specs(), *Beginning.specs(), "lanes", "crew", "tuning", "edition")
+_FIXED = (*Setup.specs(), *Beginning.specs(), "lanes", "crew", "tuning")
 """The options that cannot change once there is a population."""
 
 
@@ -187,7 +187,8 @@ class SearchRun:
             return None
         with self._ending_on_trouble():
             routes, arrays = tuple(engine.routes(state.chromosome)), engine.population.state()
-            return Checkpoint(self._record(), routes, state.score, state.chromosome, arrays)
+            snapshot = Snapshot(state.score, state.chromosome, arrays)
+            return Checkpoint(self._record(), routes, snapshot)
         return None
 
     def _is_cut_short(self) -> bool:
@@ -211,7 +212,8 @@ class SearchRun:
         self.fault = engine.fault
         searched_before = 0.0
         if origin.checkpoint:
-            restore(engine.population, origin.checkpoint)
+            with self._deadline.lifted():
+                restore(engine, self.state, origin.checkpoint)
             searched_before = origin.checkpoint.run.timings.search
         self._setup_seconds = self._stopwatch.seconds - searched_before
         with self._ending_on_trouble():

@@ -12,16 +12,7 @@ ALGORITHMS = ("guided", "hybrid", "ga", "fwa")
 MOVES = ("exchange", "swap", "insert", "transfer", "reverse", "new_depots")
 MAX_POPULATION = 2**22
 MAX_CREW = 2**14
-EDITION = 3
-"""The newest tuning of the guided search."""
-
 FIRST_POPULATION = "sweep"
-
-FIRST_DEFAULTS = {"edition": 1, "first_population": "random"}
-"""The values of the first release, which hold for a stored run or a batch's folder that names none.
-"""
-
-DEFAULTS = {"edition": EDITION, "first_population": FIRST_POPULATION}
 
 OPERATORS = ("selection", "crossover_operator", "mutation_operator", "explosion_operator")
 """The options that may be a user's own function."""
@@ -200,9 +191,6 @@ class Chains(Options):
         "The length of run to be tuned for; memetic is for the longest [default: by the budget].",
         choices=("short", "long", "memetic"),
     )
-    edition: int | None = option(
-        None, int, "The version of the tuning [default: the newest].", least=1, most=EDITION
-    )
 
 
 @dataclass(frozen=True)
@@ -216,14 +204,6 @@ class Saving(Options):
 
 
 SEARCH_OPTIONS = (Setup, Stopping, Beginning, Genetics, Explosions, Chains)
-
-
-def as_they_were(stored: Mapping[str, Any]) -> dict[str, Any]:
-    """A stored run's settings, and for those that it lacks, the values that its release used."""
-    if stored.get("algorithm") != "guided":
-        return {"first_population": FIRST_DEFAULTS["first_population"], **stored}
-    uncrewed = {"crew": 1, "lanes": stored.get("population")}
-    return {"edition": FIRST_DEFAULTS["edition"], **uncrewed, **stored}
 
 
 @dataclass(frozen=True)
@@ -261,10 +241,6 @@ class Settings:
     def chain(self) -> int:
         assert self.chains.chain, "The algorithm has not filled in its default."
         return self.chains.chain
-
-    @property
-    def edition(self) -> int:
-        return self.chains.edition or EDITION
 
     @property
     def rounds(self) -> int | None:
@@ -306,7 +282,7 @@ class Settings:
         return {name: v.name if isinstance(v, Own) else v for name, v in values.items()}
 
 
-OF_SPARKS = ("removed", "blink", "edition")
+OF_SPARKS = ("removed", "blink")
 """The options of the guided search that also steer the sparks of `improve`."""
 
 _GROUP_OF = {

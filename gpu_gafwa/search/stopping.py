@@ -42,7 +42,7 @@ def _generations(count: int) -> Rule:
 def _evaluations(count: int) -> Rule:
     def rule(state: SearchState) -> str | None:
         if state.evaluations is None:
-            raise InputError("The checkpoint is too old to have a count of `evaluations`.")
+            raise InputError("The checkpoint has no count of `evaluations`.")
         return "evaluations" if state.evaluations >= count else None
 
     return rule

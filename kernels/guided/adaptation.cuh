@@ -21,7 +21,7 @@ __device__ inline void adapt_penalties(const Problem& problem, const SearchData&
   FOR_EACH_THREAD(index, slots) violations |= routes[index].size ? routes[index].violations : 0;
   bool raised = false;
   for (int limit = 0; limit < LIMITS; ++limit) {
-    bool any = __syncthreads_or((violations & data.penalty_bounds[limit].violation_mask) != 0);
+    bool any = __syncthreads_or(violations >> limit & 1);
     if (limit == threadIdx.x) raised = any;
   }
   if (int limit = threadIdx.x; limit < LIMITS) {

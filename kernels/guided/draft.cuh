@@ -83,7 +83,7 @@ struct Draft {
   }
 
   __device__ Parking parking() const {
-    return {shared.penalties, free + problem.vehicle_count, bool(data.parameters.ends_by_distance)};
+    return {shared.penalties, free + problem.vehicle_count};
   }
 };
 

@@ -19,15 +19,14 @@ struct Homeward {
 struct Parking {
   const Penalty* penalties;
   const int* spaces;
-  bool ends_by_distance;
 };
 
-__device__ inline RouteMetrics metrics_to(const Problem& problem, Parking parking,
-                                     const Vehicle& vehicle, Homeward homeward, int end) {
+__device__ inline RouteMetrics metrics_to(const Problem& problem, const Vehicle& vehicle,
+                                          Homeward homeward, int end) {
   Leg leg = leg_home(problem, homeward.last, end);
   int travel = travel_time(vehicle, leg.time);
-  return {parking.ends_by_distance ? homeward.distance + leg.distance : 0,
-          homeward.left.busy + travel, homeward.left.leave + travel - closing(problem, vehicle, end), end};
+  return {homeward.distance + leg.distance, homeward.left.busy + travel,
+          homeward.left.leave + travel - closing(problem, vehicle, end), end};
 }
 
 // The nearest depot if it has a space and breaks no limit, and else the cheapest that has a space.
@@ -37,15 +36,14 @@ __device__ inline int choose_end(const Problem& problem, Parking parking, const 
   if (problem.rules.closed) return given_end(vehicle);
   auto has_space = [&](int end) { return (end == own) | (parking.spaces[end] > 0); };
   int best = homeward.nearest_parking;
-  bool feasible =
-      !metrics_violations(vehicle, metrics_to(problem, parking, vehicle, homeward, best));
+  bool feasible = !metrics_violations(vehicle, metrics_to(problem, vehicle, homeward, best));
   if (feasible & has_space(best)) return best;
   best = vehicle.depot;
   i64 cheapest = UNUSED;
 #pragma unroll 1
   for (int end = 0; end < problem.depot_count; ++end) {
     i64 price = (vehicle.distance_cost + 1) * leg_home(problem, homeward.last, end).distance;
-    RouteMetrics metrics = metrics_to(problem, parking, vehicle, homeward, end);
+    RouteMetrics metrics = metrics_to(problem, vehicle, homeward, end);
     price += metrics_cost(parking.penalties, vehicle, metrics);
     if (price < cheapest && has_space(end)) best = end, cheapest = price;
   }

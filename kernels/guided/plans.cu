@@ -68,7 +68,7 @@ __device__ inline int update_slot(const Task& task, Chromosome genes, int slot, 
   const Firework& plan = task.firework;
   Route route = plan.routes[slot];
   int own = route.end, chosen = own, *spaces = plan.free + task.problem.vehicle_count;
-  Parking parking = {plan.penalties, spaces, bool(task.data.parameters.ends_by_distance)};
+  Parking parking = {plan.penalties, spaces};
   update_route(
       task.problem, plan.penalties, route, plan.stops + route.first,
       [&](int at) { return genes.sites[route.first - slot + at - 1]; },

@@ -191,7 +191,6 @@ struct PenaltyBounds {
   i64 most;
   i64 step;
   i64 ceiling;
-  i64 violation_mask;
 };
 
 struct Parameters {
@@ -225,7 +224,6 @@ struct Parameters {
   u16 penalty_fall;
   u16 weight_rise;
   u16 spare_vehicle;
-  u16 ends_by_distance;
   u16 optional_sites;
 };
 

@@ -140,7 +140,6 @@ def test_routes_longer_than_a_warp_and_than_shared_memory(gpu, windows):
     "options",
     [
         {"population": 3, "chain": 40, "generations": 4},
-        {"population": 3, "chain": 40, "generations": 4, "edition": 1},
         {"population": 1, "crew": 300, "rounds": 2},
         {"lanes": 12, "rounds": 25},
         {"population": 2, "crew": 2, "rounds": 10, "removed": 60},
@@ -232,12 +231,6 @@ def test_a_gpus_defaults_fill_its_lanes_for_rounds_that_follow_the_instance(stan
     small, large = defaults(10), defaults(60)
     assert small.stopping.rounds < large.stopping.rounds
     assert small.crew < large.crew
-
-
-def test_an_earlier_edition_keeps_a_lane_for_each_warp(stand_in):
-    # The build for small instances has every limit, and so 12 warps in a multiprocessor.
-    engine = start_engine(random_instance(1, 10, 2), Settings.of(CUDA | {"edition": 2}), Deadline())
-    assert engine.settings.chains.lanes == 12 * stand_in.processors
 
 
 @pytest.mark.parametrize("backend", ["cuda", "cpu"])

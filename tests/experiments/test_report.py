@@ -118,7 +118,7 @@ def test_instances_with_one_name_are_not_mixed():
 def test_a_folder_of_the_first_release_is_reported_by_seconds(gafwa):
     shutil.copytree(SAMPLES / "batch-1", "old")
     assert "5133.58" in gafwa("report old").out
-    assert "too old" in gafwa("report old --by evaluations").err
+    assert "no count of evaluations" in gafwa("report old --by evaluations").err
 
 
 def test_what_is_no_batch_is_refused(gafwa):

@@ -10,9 +10,7 @@ from gpu_gafwa import Depot, Evaluator, InputError, Instance, Site, VehicleType,
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.construction.nearest_neighbour import nearest_neighbour_plan
-from gpu_gafwa.search.guided.editions import EDITIONS
-from gpu_gafwa.search.settings import EDITION
-from tests.cases import MODES, random_instance, trail, with_fleet, with_trips
+from tests.cases import MODES, random_instance, trail, tune_regions, with_fleet, with_trips
 
 CPU = {"backend": "cpu"}
 
@@ -81,10 +79,7 @@ def test_nearest_neighbours_serve_most_optional_sites_and_keep_the_loads():
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_regions_keep_every_rule(monkeypatch, tmp_path, seed):
-    parameters = replace(
-        EDITIONS[EDITION].regions, from_sites=20, from_timed_sites=20, size=32, depth=60
-    )
-    monkeypatch.setitem(EDITIONS, EDITION, replace(EDITIONS[EDITION], regions=parameters))
+    tune_regions(monkeypatch, from_sites=20, from_timed_sites=20, size=32, depth=60)
     instance = with_fleet(random_instance(seed, 64, 3, MODES[seed % 4]), seed, prizes=False)
     instance = instance.changed(prize=900)
     if seed > 5:

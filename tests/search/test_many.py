@@ -59,7 +59,7 @@ def launches(stand_in):
         (SHORT, ("removed", [3, 9])),
         ({"population": 5, "crew": 3, "chain": 4}, ("rounds", [9, 30])),
         ({"population": 1, "chain": 3, "generations": 40}, ("stagnation", [1, 3])),
-        (SHORT | {"population": 1, "crew": 20}, ("edition", [2, 3])),
+        (SHORT | {"population": 1, "crew": 20}, ("tuning", ["short", "long"])),
         ({"algorithm": "hybrid", "population": 20, "generations": 6}, ("crossover", [0.1, 0.9])),
         ({"population": 13, "generations": 5}, ("algorithm", ["ga", "fwa", "hybrid"])),
         ({"algorithm": "ga", "selection": "tournament", "generations": 3}, ("population", [2, 45])),

@@ -28,7 +28,7 @@ from gpu_gafwa.search.engine import algorithm_for
 from gpu_gafwa.search.guided.search import GuidedSearch
 from gpu_gafwa.search.presolve.presolved import Presolved
 from gpu_gafwa.search.run import SearchRun
-from gpu_gafwa.search.settings import EDITION, Settings
+from gpu_gafwa.search.settings import Settings
 from tests.cases import random_instance, trail
 from tests.planted import planted_instance
 
@@ -115,7 +115,7 @@ def test_the_best_plans_that_are_far_enough_apart_survive(spacing, scores):
 def chosen(instance, warm_start=(), device_lanes=0, **options):
     """The tuning and the population of a run on two threads, or None for a search by regions."""
     settings = Settings.of({"threads": 2, **options})
-    search = algorithm_for(Presolved(instance, EDITION), settings, Deadline(), warm_start)
+    search = algorithm_for(Presolved(instance), settings, Deadline(), warm_start)
     if not isinstance(search, GuidedSearch):
         return None
     settings = search.configured(2, device_lanes).settings
@@ -132,7 +132,6 @@ def chosen(instance, warm_start=(), device_lanes=0, **options):
         ({"evaluations": 15_000_000}, ("memetic", 24)),
         ({"rounds": 10**7}, ("long", 4)),
         ({"time_limit": 30, "population": 20}, ("long", 20)),
-        ({"time_limit": 30, "edition": 2}, ("long", 38)),
         ({"device_lanes": 1280}, ("memetic", 40)),
         ({"lanes": 1280, "rounds": 6000}, ("memetic", 40)),
         ({"lanes": 1280, "rounds": 100}, ("long", 40)),

@@ -14,12 +14,13 @@ from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.engine import start_engine
-from gpu_gafwa.search.guided.editions import EDITIONS
+from gpu_gafwa.search.guided.tuning import TUNING
 from gpu_gafwa.search.large.spatial_index import SpatialIndex
 from gpu_gafwa.search.regions.budget import Crews, budget_for
+from gpu_gafwa.search.regions.parameters import REGIONS
 from gpu_gafwa.search.regions.stems import discount_at, with_cheaper_stems
-from gpu_gafwa.search.settings import EDITION, Settings
-from tests.cases import MODES, random_instance, roomy, trail
+from gpu_gafwa.search.settings import Settings
+from tests.cases import MODES, random_instance, roomy, trail, tune_regions
 
 QUICK = {"chain": 300, "generations": 12, "backend": "cpu"}
 
@@ -39,11 +40,7 @@ def small_regions(monkeypatch):
         "short_route": 6,
         "long_route": 12,
     }
-    monkeypatch.setitem(
-        EDITIONS,
-        EDITION,
-        replace(EDITIONS[EDITION], regions=replace(EDITIONS[EDITION].regions, **sizes)),
-    )
+    tune_regions(monkeypatch, **sizes)
 
 
 def plain(sites=120, depots=2, **values):
@@ -226,10 +223,9 @@ def test_the_gap_on_a_fixed_budget(data, file, best, gap):
 
 
 def test_the_discount_on_stems_fades_to_nothing_and_spares_other_legs():
-    edition = EDITIONS[EDITION]
-    hot, cold = edition.start_temperature, edition.end_temperature
-    first, middle, last = (discount_at(t, edition) for t in (hot, (hot + cold) / 2, cold / 2))
-    assert first == pytest.approx(edition.regions.stem_discount) and first > middle > last == 0
+    hot, cold = TUNING.start_temperature, TUNING.end_temperature
+    first, middle, last = (discount_at(t, TUNING) for t in (hot, (hot + cold) / 2, cold / 2))
+    assert first == pytest.approx(REGIONS.stem_discount) and first > middle > last == 0
 
     problem = pack(read("demo")).problem
     full, sites = problem.legs["distance"].copy(), len(problem.sites)

@@ -13,7 +13,7 @@ from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.io import instance_json
 from gpu_gafwa.search.presolve.presolved import Presolved
 from gpu_gafwa.search.repair.breakout import Breakout
-from gpu_gafwa.search.settings import EDITION, Settings
+from gpu_gafwa.search.settings import Settings
 from tests.cases import couriers, trail
 from tests.planted import planted, planted_instance
 
@@ -49,11 +49,6 @@ def test_a_plan_too_large_for_breakout_is_fitted_into_its_fleet():
     assert solve(instance, **options, repair=3_000_000).feasible
 
 
-def test_an_old_edition_says_that_it_has_no_repair(caplog):
-    solve("A1", backend="cpu", generations=1, edition=2, repair=1000)
-    assert "`repair` has no effect in `edition` 2" in caplog.text
-
-
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize(
     "recipe",
@@ -76,7 +71,7 @@ def test_breakout_moves_shipments_on_a_gpu_as_on_the_cpu(gpu, monkeypatch):
 
 
 def compare_breakouts(given, seed, monkeypatch):
-    instance = Presolved(given, EDITION).instance
+    instance = Presolved(given).instance
     settings = Settings.of({"population": 2, "crew": 3, "lanes": 6})
     breakout = Breakout(instance, [], settings, Deadline())
     breakout._period = 6

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 class CpuBackend:
     name = "cpu"
+    lanes = 0
     # A thread takes one region after another, so that it makes tables while the others search.
     explosions_at_once = 1
 
@@ -30,9 +31,6 @@ class CpuBackend:
         self._problem, self._workers = problem, Workers(threads, deadline)
         self._rounds: Rounds | None = None
         self.operators: Operators = CpuOperators(self._workers)
-
-    def lanes_to_fill(self, lanes_per_multiprocessor: int) -> int:
-        return 0
 
     @cached_property
     def _scorer(self) -> SplitScorer:

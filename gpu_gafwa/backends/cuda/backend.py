@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import cupy
 import numpy as np
 
-from gpu_gafwa.backends.cuda.bundles import lanes_to_fill
 from gpu_gafwa.backends.cuda.context import bound_to_gpu, on_gpu
 from gpu_gafwa.backends.cuda.device import Device
 from gpu_gafwa.backends.cuda.evaluate import Scorer
@@ -39,7 +38,7 @@ class CudaBackend:
     explosions_at_once = sys.maxsize
 
     def __init__(self, problem: Problem, device: Device, deadline: Deadline) -> None:
-        self.device = device.name
+        self.device, self.lanes = device.name, device.lanes
         # Only the scorer splits, so the other kernels need no build for the optimal split.
         self._problem, self._device, self._deadline = (
             with_split(problem, "greedy"),
@@ -55,9 +54,6 @@ class CudaBackend:
                 raise BackendError(f"The instance needs {needed}, which {device.name} lacks.")
             with deadline.compiling():
                 self._score = Scorer(problem, device)
-
-    def lanes_to_fill(self, lanes_per_multiprocessor: int) -> int:
-        return lanes_to_fill(self._problem, lanes_per_multiprocessor, self._device.processors)
 
     def evaluate(self, genes: Array) -> Array:
         with on_gpu(self._device.index):

@@ -43,11 +43,6 @@ def sparks_in_processor(limits: Iterable[str]) -> int:
     return 12 if len(used) <= 5 else 8
 
 
-def lanes_to_fill(problem: Problem, lanes_per_multiprocessor: int, processors: int) -> int:
-    warps = sparks_in_processor(problem.limits.dtype.names)
-    return (lanes_per_multiprocessor or warps) * processors
-
-
 def draft_bytes_for(limits: Iterable[str], crew: int) -> int:
     """With crews of one, each warp is a block and has its own copy of the task. Its draft is then
     smaller, so that sixteen such blocks fit into 64 KB.

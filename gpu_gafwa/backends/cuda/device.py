@@ -27,6 +27,11 @@ class Device:
     shared_bytes: int
     """The most shared memory that one block can have."""
 
+    @property
+    def lanes(self) -> int:
+        """Twice the warps that fit, so that a warp whose spark ends early has another to take."""
+        return 32 * self.processors
+
 
 def driver_version() -> int:
     """The newest CUDA that the driver supports, as 12040 for 12.4, or 0 with no driver.

@@ -122,10 +122,8 @@ CHANGE = struct(uint16="slot vehicle end", int32="first size")
 """A route as a proposal would leave it, with its sites from `first` on in the proposal's row."""
 
 
-PENALTY_BOUNDS = struct(int64="least most step ceiling violation_mask")
-"""How a limit's penalty may adapt. Its rate stays from `least` to `most`, and rises while a route
-has any of the violations in the mask.
-"""
+PENALTY_BOUNDS = struct(int64="least most step ceiling")
+"""How a limit's penalty may adapt. Its rate stays from `least` to `most`."""
 
 
 PARAMETERS = struct(
@@ -135,10 +133,10 @@ PARAMETERS = struct(
     "reload_threshold focus_probability",
     int32="nearest_count positions neighbour_count new_route_types origin_segment ruined_routes "
     "removed longest_string crossover_routes",
-    uint16="penalty_rise penalty_fall weight_rise spare_vehicle ends_by_distance optional_sites",
+    uint16="penalty_rise penalty_fall weight_rise spare_vehicle optional_sites",
 )
-"""The edition's numbers in integers. Probabilities and thresholds are out of 2**32.
-`search/guided/editions.py` says what each does.
+"""The tuning in integers. Probabilities and thresholds are out of 2**32.
+`search/guided/tuning.py` says what each does.
 """
 
 

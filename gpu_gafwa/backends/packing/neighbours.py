@@ -97,11 +97,9 @@ def _apart(able: Array, rows: slice) -> Array:
     return np.minimum((able.sum(axis=1) + 0.01) / (shared + 0.01), 30)
 
 
-def nearest_vehicles(problem: Problem, most: int | None) -> Array:
-    """For each site the `most` nearest types that can serve it. With None, all types in order."""
+def nearest_vehicles(problem: Problem, most: int) -> Array:
+    """For each site the `most` nearest types that can serve it."""
     count, vehicles = len(problem.sites), problem.vehicles
-    if most is None:
-        return np.tile(np.arange(len(vehicles), dtype=np.uint16), (count, 1))
     distances = problem.legs["distance"][count + vehicles["depot"], :count].T.astype(np.int64)
     keys = distances + ((vehicles["count"] == 0) | unfit(problem, problem.sites)) * 2**32
     return keys.argsort(axis=1, kind="stable")[:, :most].astype(np.uint16)

@@ -8,20 +8,21 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from gpu_gafwa import __version__
 from gpu_gafwa.errors import InputError, located
-from gpu_gafwa.experiments.batch.grid import PlannedRun
+from gpu_gafwa.experiments.batch.grid import DEFAULTS, PlannedRun
 from gpu_gafwa.experiments.batch.ownership import MARKER, has_a_batchs_name, is_a_batchs
-from gpu_gafwa.io import documents
+from gpu_gafwa.io import documents, migrations
 from gpu_gafwa.io.files import check_no_overwrite, check_writable, write_text
 from gpu_gafwa.io.plans import plan_json
 from gpu_gafwa.io.text import read_text
 from gpu_gafwa.model.result import Run
 from gpu_gafwa.model.scorer import score
-from gpu_gafwa.search.settings import DEFAULTS, FIRST_DEFAULTS, Settings
+from gpu_gafwa.search.settings import Settings
 
-FORMAT = 2
+FORMAT = 3
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class Finished:
     feasible: bool
     routes: int
     run: Run
+    file: str
+    """Its plan's path within the folder."""
 
 
 class Folder:
@@ -39,33 +42,37 @@ class Folder:
 
     def __init__(self, path: Path) -> None:
         self.path, self.defaults = path, DEFAULTS
+        self._former: list[dict[str, Any]] = []
         marker = path / MARKER
         if marker.exists():
             with located(marker):
                 facts = documents.parse(read_text(marker))
                 documents.check_format(facts, FORMAT)
-                self.defaults = {k: facts.get(k) or first for k, first in FIRST_DEFAULTS.items()}
+                facts = migrations.current_folder(facts)
+                self.defaults = {name: facts[name] for name in DEFAULTS}
+                self._former = facts["former"]
                 Settings.of(self.defaults)
 
-    def plan_of(self, planned: PlannedRun) -> Path:
-        return self.path / "plans" / f"{planned.name}.json"
-
     def store(self, planned: PlannedRun, plan: str) -> None:
-        write_text(self.plan_of(planned), _sealed(plan))
+        write_text(self.path / "plans" / f"{planned.name}.json", _sealed(plan))
 
     def finished(self, planned: PlannedRun) -> Finished | None:
         """The run's result if its plan is stored. One that was edited must pass the scorer."""
+        names = [planned.name, *map(planned.name_with, self._former)]
+        return next(filter(None, (self._read(planned, f"plans/{n}.json") for n in names)), None)
+
+    def _read(self, planned: PlannedRun, file: str) -> Finished | None:
         with suppress(InputError, KeyError, TypeError):
-            stored = documents.parse(text := read_text(self.plan_of(planned)))
+            stored = documents.parse(text := read_text(self.path / file))
             run, cost = plan_json.parse_run(stored), stored["cost"]["total"]
             made_for = stored["instance"]["fingerprint"], run.settings["seed"]
             if made_for != (planned.instance.fingerprint, planned.seed):
                 return None
             if text == _sealed("{" + text.partition(",")[2]):
-                return Finished(cost, stored["feasible"], len(stored["routes"]), run)
+                return Finished(cost, stored["feasible"], len(stored["routes"]), run, file)
             plan = score(planned.instance, plan_json.parse_routes(stored["routes"]))
             if stored["feasible"] is plan.feasible and math.isclose(cost, plan.cost.total):
-                return Finished(plan.cost.total, plan.feasible, len(plan.routes), run)
+                return Finished(plan.cost.total, plan.feasible, len(plan.routes), run, file)
         return None
 
 

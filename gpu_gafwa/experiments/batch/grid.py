@@ -23,9 +23,12 @@ from gpu_gafwa.model.route import Route
 from gpu_gafwa.options import Own, names_of
 from gpu_gafwa.search.idle_options import warn_of_idle_options
 from gpu_gafwa.search.own_operators import with_imports
-from gpu_gafwa.search.settings import DEFAULTS, OF_SPARKS, SEARCH_OPTIONS, Settings, Setup
+from gpu_gafwa.search.settings import FIRST_POPULATION, OF_SPARKS, SEARCH_OPTIONS, Settings, Setup
 
 Values = Mapping[str, Sequence[Any]]
+
+DEFAULTS = {"first_population": FIRST_POPULATION}
+"""A folder records these, and keeps them if the program's own defaults change."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,10 @@ class PlannedRun:
         """The name of the plan file. It ends in a digest of all that can change the plan, so no
         other run has it.
         """
-        options = self.options
+        return self.name_with({})
+
+    def name_with(self, further: Mapping[str, Any]) -> str:
+        options = self.options | dict(further)
         if "time_limit" not in options:
             options.pop("threads", None)
         defaults = _defaults(options["algorithm"]) | self.defaults

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
+from gpu_gafwa import __version__
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.experiments.batch.folder import Finished, Folder
 from gpu_gafwa.experiments.batch.grid import Grid, PlannedRun, varying
@@ -15,10 +16,10 @@ from gpu_gafwa.io.plans.schedule import csv_text
 from gpu_gafwa.io.sources import Source
 from gpu_gafwa.model.result import Run, improvements
 from gpu_gafwa.report.references import References
-from gpu_gafwa.report.sample import as_word, setting_name
+from gpu_gafwa.report.sample import as_word, other_version, setting_name
 
 _MOST_VARIANTS_DRAWN, _MOST_PLOTS = 24, 50
-_LAST_COLUMNS = ("backend", "plan", "evaluations", "reference", "set")
+_LAST_COLUMNS = ("backend", "plan", "evaluations", "reference", "set", "version")
 _RUN_COLUMNS = "seed cost feasible seconds routes generations seconds_to_best generation_of_best"
 _FIGURES = "runs feasible best mean std best_gap_percent mean_gap_percent seconds_to_best"
 
@@ -33,6 +34,9 @@ class Summary:
     best_known: float | None
     of_set: str | None = None
     """The name of the set that the instance is a row of."""
+
+    version: str = ""
+    """Another version of gpu-gafwa, if that made these runs and searched differently."""
 
     runs: int = 0
     costs: list[float] = field(default_factory=list)
@@ -49,7 +53,7 @@ class Summary:
 
     @property
     def variant(self) -> str:
-        return setting_name(self.algorithm, self.options)
+        return setting_name(self.algorithm, self.options | {"version": self.version})
 
     def figures(self) -> dict[str, Any]:
         """The summary's figures by name. One is None if there is no feasible run, or no best known
@@ -108,7 +112,8 @@ def write_summaries(
 
     If a file has changed since its runs were made, they are left out and an InputError follows.
     """
-    options, summaries, changes = varying(grid.variants), [], []
+    options, changes = varying(grid.variants), []
+    summaries: list[Summary] = []
     with replacing(folder.path / "runs.csv") as file, _without_warnings():
         file.write(
             csv_text(
@@ -118,22 +123,34 @@ def write_summaries(
         for number, source in enumerate(grid.sources):
             runs: dict[str, list[Run]] = {}
             for variant, group in zip(grid.variants, grid.groups(source), strict=True):
-                summary = None
+                by_version: dict[str, Summary] = {}
                 if isinstance(group, InputError) and grid.was_read(source, variant):
                     changes.append(group)
                 for planned, finished in _finished(group, folder):
-                    summary = summary or _summary(planned, options, references, source)
+                    version = other_version(finished.run)
+                    if version not in by_version:
+                        by_version[version] = _summary(planned, options, references, source)
+                        by_version[version].version = version
+                    summary = by_version[version]
                     summary.add(finished)
                     file.write(
                         csv_text([_row(planned, finished, summary)]).encode(errors="replace")
                     )
                     runs.setdefault(summary.variant, []).append(finished.run)
-                summaries += [summary] if summary else []
+                summaries += by_version.values()
             if plots and runs and source.set is None and number < _MOST_PLOTS:
                 _draw(folder, source.label, runs)
     headings = ["instance", "algorithm", *options, *_FIGURES.split(), "generation_of_best"]
+    headings.append("version")
     rows = [
-        [s.instance, s.algorithm, *s.options.values(), *s.figures().values()] for s in summaries
+        [
+            s.instance,
+            s.algorithm,
+            *s.options.values(),
+            *s.figures().values(),
+            s.version or __version__,
+        ]
+        for s in summaries
     ]
     write_text(folder.path / "summary.csv", csv_text([headings, *rows]))
     if changes:
@@ -192,9 +209,9 @@ def _row(planned: PlannedRun, finished: Finished, summary: Summary) -> list[Any]
             generation,
             *summary.options.values(),
             run.backend,
-            f"plans/{planned.name}.json",
+            finished.file,
         ),
-        *(run.evaluations, summary.best_known, summary.of_set),
+        *(run.evaluations, summary.best_known, summary.of_set, run.version),
     ]
 
 

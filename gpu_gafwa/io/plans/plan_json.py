@@ -9,9 +9,10 @@ from typing import Any
 import msgspec
 
 from gpu_gafwa.errors import InputError, located
-from gpu_gafwa.io import documents
+from gpu_gafwa.io import documents, migrations
 from gpu_gafwa.io.documents import expect
 from gpu_gafwa.model.document import (
+    FORMAT,
     MEASURES,
     bare_routes,
     document_of,
@@ -25,9 +26,6 @@ from gpu_gafwa.model.past import Begun, Past
 from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.result import Progress, Run, Timings
 from gpu_gafwa.model.route import Call, Route
-
-FORMAT = 3
-"""The newest format. A plan is written in the oldest one that can hold it."""
 
 _COUNTS = ("rounds", "sparks", "evaluations")
 
@@ -122,8 +120,9 @@ def _id(value: Any, name: str) -> str:
     return str(value)
 
 
-def parse_run(document: dict[str, Any]) -> Run:
+def parse_run(stored: dict[str, Any]) -> Run:
     try:
+        document = migrations.current_run(stored)
         return Run(
             dict(document["settings"]),
             str(document["backend"]),
@@ -137,6 +136,7 @@ def parse_run(document: dict[str, Any]) -> Run:
             tuple(map(str, document["obstacles"])),
             **{k: None if document.get(k) is None else int(document[k]) for k in _COUNTS},
             steered=bool(document.get("steered")),
+            version=document["version"],
         )
     except (KeyError, TypeError, ValueError, OverflowError) as error:
         raise InputError(f"The record of the run is damaged ({error}).") from None

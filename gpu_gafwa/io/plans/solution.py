@@ -113,11 +113,9 @@ def as_text(instance: Instance, plan: Plan) -> str:
     if routes and len(instance.depots) > 1:
         lines.append(_line("Start depots", [index[route.start_depot] for route in routes]))
         lines.append(_line("End depots", [index[r.end_depot or r.start_depot] for r in routes]))
-    names_types = bool(unlisted and instance.vehicle_types)
-    if names_types:
+    if unlisted and instance.vehicle_types:
         lines.append(_line("Vehicle types", list(map(instance.type_of, routes))))
-    version = FORMAT if names_types or any(route.reloads for route in routes) else 1
-    return "\n".join([*lines, f"Format: {version}", ""])
+    return "\n".join([*lines, f"Format: {FORMAT}", ""])
 
 
 def _by_vehicle(instance: Instance, plan: Plan) -> tuple[list[Route | None], list[Route]]:

@@ -10,6 +10,7 @@ from typing import Any
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io.benchmarks import catalogue
 from gpu_gafwa.io.instances import diagnostics_for, examine, log_remarks
+from gpu_gafwa.io.migrations import converted_units
 from gpu_gafwa.io.plans.formats import is_json_plan, load_plan
 from gpu_gafwa.io.plans.plan_json import StoredPlan
 from gpu_gafwa.io.reading import FILES
@@ -19,9 +20,6 @@ from gpu_gafwa.model.plan import Plan
 from gpu_gafwa.model.scorer import score
 
 log = logging.getLogger(__name__)
-
-_PLAIN_READER = "0.1.0"
-"""The version that took every number in a file as it stood."""
 
 
 def read_pair(
@@ -55,7 +53,7 @@ def read_pair(
     if stored.fingerprint not in (None, instance.fingerprint) and not options:
         log.warning("%s was made for other data or rules than these.", path)
         for remark in diagnostics.remarks:
-            if remark.converts and stored.version == _PLAIN_READER:
+            if remark.converts and not converted_units(stored.version):
                 log.warning("This is read differently since it was made. %s", remark.text)
     return _scored(instance, path, stored)
 

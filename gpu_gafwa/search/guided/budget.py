@@ -5,11 +5,10 @@ it runs.
 import math
 from functools import lru_cache
 
-from gpu_gafwa.backends.protocol import Backend
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.search.guided.editions import EDITIONS
-from gpu_gafwa.search.settings import EDITION, MAX_CREW, Settings
+from gpu_gafwa.search.guided.tuning import TUNING
+from gpu_gafwa.search.settings import MAX_CREW, Settings
 
 SPARKS_A_SECOND = 100_000
 """Roughly what a slow CPU thread fires. It only guides the choice of defaults."""
@@ -23,24 +22,13 @@ WIDE_LANES = 512
 """With fewer lanes than this, filling whole blocks matters less than having few fireworks."""
 
 
-def lanes_to_fill(backend: Backend, settings: Settings) -> int:
-    """The sparks that a round needs to keep the device busy, or 0 if one at a time will do.
-
-    That is more than the device has warps, so a warp whose spark ends early has another to take.
-    """
-    return backend.lanes_to_fill(EDITIONS[settings.edition].lanes_per_multiprocessor)
-
-
 @lru_cache(maxsize=256)
 def with_defaults(settings: Settings, sites: int, threads: int, device_lanes: int) -> Settings:
     """The settings with all defaults filled in: a few fireworks of one spark on a CPU, and crews
     that fill a GPU's `device_lanes`. The runs of a set all ask for the same.
     """
-    settings = settings.with_defaults(edition=EDITION)
     lanes, usual = settings.chains.lanes, _usual_fireworks(settings, sites, threads)
-    if device_lanes and not EDITIONS[settings.edition].default_crews:
-        usual = max(device_lanes, 1024)
-    elif device_lanes and not settings.search.population:
+    if device_lanes and not settings.search.population:
         lanes = lanes or max(device_lanes, settings.chains.crew or 1)
     size, crew = _shared_out(settings, lanes, sites, usual)
     settings = settings.with_defaults(population=size, crew=crew, lanes=size * crew)
@@ -49,7 +37,7 @@ def with_defaults(settings: Settings, sites: int, threads: int, device_lanes: in
         settings = settings.changed(rounds=rounds)
     settings = settings.with_defaults(chain=_usual_chain(settings, sites))
     if settings.stopping.open_ended:
-        depth = _usual_depth(settings, sites) * min(1, usual / size)
+        depth = _usual_depth(sites) * min(1, usual / size)
         generations = max(_FEWEST_GENERATIONS, round(depth / settings.chain))
         settings = settings.changed(generations=generations)
     return settings.with_defaults(cooling=cycle(settings, size * crew))
@@ -77,7 +65,7 @@ def _is_short(settings: Settings, instance: Instance) -> bool:
     """
     fleet, cooling = instance.fleet, settings.chains.cooling
     is_free = all(kind.vehicles == math.inf and not kind.fixed_cost for kind in fleet)
-    most = EDITIONS[settings.edition].short_depth * len(instance.sites)
+    most = TUNING.short_depth * len(instance.sites)
     is_brief = cooling and settings.crew == 1 and cooling * settings.chain <= most
     return bool(is_brief and is_free and len(fleet) <= len(instance.depots))
 
@@ -97,11 +85,10 @@ def _usual_fireworks(settings: Settings, sites: int, threads: int) -> int:
         return _CPU_FIREWORKS
     # More time is best shared between more fireworks and deeper chains.
     sparks = SPARKS_A_SECOND * threads * stops.time_limit
-    edition = EDITIONS[settings.edition]
     wanted = (
-        edition.population_factor
+        TUNING.population_factor
         * math.sqrt(sparks / 8000)
-        * (200 / sites) ** edition.population_exponent
+        * (200 / sites) ** TUNING.population_exponent
     )
     wanted = min(wanted, sparks / 20_000, 64)
     return max(2, threads * max(round(wanted / threads), 1))
@@ -116,24 +103,24 @@ def _shared_out(settings: Settings, lanes: int | None, sites: int, usual: int) -
         given = {"population": size, "crew": crew}
         needs = " times ".join(f"`{name}` {value:,}" for name, value in given.items() if value)
         raise InputError(f"{needs} is more than `lanes` {lanes:,}; raise that, or leave one out.")
-    size = size or (lanes // crew if crew else _fireworks_in(lanes, sites, settings))
+    size = size or (lanes // crew if crew else _fireworks_in(lanes, sites))
     return size, crew or min(lanes // size, MAX_CREW)
 
 
-def _fireworks_in(lanes: int, sites: int, settings: Settings) -> int:
+def _fireworks_in(lanes: int, sites: int) -> int:
     """The population for so many lanes. Larger plans get larger crews, as they have more routes on
     which sparks can work at once.
     """
-    if EDITIONS[settings.edition].lanes_per_multiprocessor and lanes >= WIDE_LANES:
+    if lanes >= WIDE_LANES:
         crew = 2 ** round(math.log2(math.sqrt(lanes) * (sites / 450) ** 0.5))
         return max(2, lanes // crew)
     wanted = math.sqrt(lanes) * (150 / sites) ** 0.75
     return min(lanes, max(2, 2 ** round(math.log2(wanted))))
 
 
-def _usual_depth(settings: Settings, sites: int) -> int:
+def _usual_depth(sites: int) -> int:
     """The sparks that each firework fires in a run with no budget."""
-    return min(max(1000 * sites, EDITIONS[settings.edition].least_depth), 500_000)
+    return min(max(1000 * sites, TUNING.least_depth), 500_000)
 
 
 def _parallel_rounds(sites: int) -> int:
@@ -147,7 +134,7 @@ def _serial_rounds(settings: Settings, sites: int) -> int:
     """The default rounds of a CPU. Its time goes with the sparks, so crews fire as many as it would
     without them.
     """
-    sparks = _CPU_FIREWORKS * _usual_depth(settings, sites)
+    sparks = _CPU_FIREWORKS * _usual_depth(sites)
     return max(sparks // (settings.size * settings.crew), 200)
 
 

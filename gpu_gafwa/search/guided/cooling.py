@@ -11,7 +11,7 @@ from functools import lru_cache
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.result import Progress
-from gpu_gafwa.search.guided.editions import Edition
+from gpu_gafwa.search.guided.tuning import Tuning
 from gpu_gafwa.search.settings import Settings
 from gpu_gafwa.search.state import SearchState
 
@@ -55,25 +55,23 @@ class CoolingSchedule:
     """Called with a run's state, it gives the orders for the next generation."""
 
     def __init__(
-        self, settings: Settings, edition: Edition, unit: float, stage_of: StageOf, warm: bool
+        self, settings: Settings, tuning: Tuning, unit: float, stage_of: StageOf, warm: bool
     ) -> None:
         self._settings, self._stage_of = settings, stage_of
-        self._edition = edition
+        self._tuning = tuning
         # The cheapest of a crew's sparks has the first claim, which acts like a lower temperature.
         hot = (
-            edition.warm_start_temperature
+            tuning.warm_start_temperature
             if warm
-            else edition.start_temperature * settings.crew**edition.crew_temperature_exponent
+            else tuning.start_temperature * settings.crew**tuning.crew_temperature_exponent
         )
         self.unit, self.hot = unit, hot
-        self._shares = _shares(hot, edition.end_temperature, edition.final_temperature)
+        self._shares = _shares(hot, tuning.end_temperature, tuning.final_temperature)
 
     @property
     def kind(self) -> Hashable:
         """Schedules of one kind that follow no clock give the same orders, but for their units."""
-        numbers = [
-            value for value in vars(self._edition).values() if isinstance(value, int | float)
-        ]
+        numbers = [value for value in vars(self._tuning).values() if isinstance(value, int | float)]
         settings = self._settings
         return settings.stopping, settings.chains, settings.size, self._shares, *numbers
 
@@ -82,41 +80,42 @@ class CoolingSchedule:
         return self._shares[stage_in(state)]
 
     def __call__(self, state: SearchState) -> Step:
-        generation, chain, edition = state.generation + 1, self._settings.chain, self._edition
+        generation, chain, tuning = state.generation + 1, self._settings.chain, self._tuning
         if generation == 0:
             return Step(0)
         before, stage = self._stages(state, generation)
         size, crew = self._settings.size, self._settings.crew
         budget = self._settings.rounds
         rounds = min(chain, budget - state.rounds) if budget else chain
-        crossovers = (rounds * crew + 20) // edition.crossover_period
-        if edition.common_numbers:
+        crossovers = (rounds * crew + 20) // tuning.crossover_period
+        if tuning.common_numbers:
             crossovers = round(crossovers / crew) * crew
         # Over the run, selection replaces each firework several times.
-        turnover = int(edition.selection * size * size.bit_length())
+        turnover = int(tuning.selection * size * size.bit_length())
         replaced = turnover * stage // STAGES - turnover * before // STAGES
         return Step(
             generation,
             rounds,
             temperature=int(self.unit * self._shares[stage]),
-            crossovers=crossovers if stage >= edition.crossover_from * STAGES else 0,
+            crossovers=crossovers if stage >= tuning.crossover_from * STAGES else 0,
             clock=generation * chain,
             period=self._period(stage - before),
             replaced=min(max(replaced, 0), size // 2),
-            common=generation if edition.common_numbers else 0,
-            crossover_max_pending=edition.crossover_max_pending,
+            common=generation if tuning.common_numbers else 0,
+            crossover_max_pending=tuning.crossover_max_pending,
         )
 
     def _period(self, stages: int) -> int:
         """The rounds between adaptations, in a generation that cools by so many stages.
 
         Penalties must keep up with the cooling, or a short run never gets back to a feasible plan.
+        So they adapt at least once in each stage.
         """
         period = (
-            self._edition.penalty_period / self._settings.crew**self._edition.crew_period_exponent
+            self._tuning.penalty_period / self._settings.crew**self._tuning.crew_period_exponent
         )
-        if (adaptations := self._edition.adaptations * stages) > 0:
-            period = min(period, self._settings.chain / adaptations)
+        if stages > 0:
+            period = min(period, self._settings.chain / stages)
         return max(1, round(period))
 
     def _stages(self, state: SearchState, generation: int) -> tuple[int, int]:

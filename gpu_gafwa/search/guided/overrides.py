@@ -1,16 +1,16 @@
-"""The part of an edition's tuning that may be overridden."""
+"""The part of the tuning that may be overridden."""
 
 from typing import TypedDict
 
 
 class Overrides(TypedDict, total=False):
-    """The fields of `Edition` that differ for one kind of instance or of search."""
+    """The fields of `Tuning` that differ for one kind of instance or of search."""
 
     start_temperature: float
     end_temperature: float
     final_temperature: float
     nearest_count: int
-    new_route_types: int | None
+    new_route_types: int
     origin_segment: int
     positions: int
     many_sites: int

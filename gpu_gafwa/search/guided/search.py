@@ -19,10 +19,10 @@ from gpu_gafwa.search.algorithm import Configured, Started
 from gpu_gafwa.search.chromosomes import check_shipments, checked, shaped, to_host
 from gpu_gafwa.search.guided import budget
 from gpu_gafwa.search.guided.cooling import Cooling, CoolingSchedule, stages_for
-from gpu_gafwa.search.guided.editions import EDITIONS
-from gpu_gafwa.search.guided.search_data import config_for, edition_for, neighbours_for
+from gpu_gafwa.search.guided.search_data import config_for, neighbours_for, tuning_for
 from gpu_gafwa.search.guided.tiles import in_tiles
 from gpu_gafwa.search.memetic.budget import is_memetic, memetic_defaults
+from gpu_gafwa.search.memetic.parameters import MEMETIC
 from gpu_gafwa.search.memetic.schedule import MemeticSchedule
 from gpu_gafwa.search.settings import Settings
 from gpu_gafwa.search.warm_start import start_from
@@ -63,14 +63,12 @@ class GuidedSearch:
         return Configured(*self._set_up(threads, device_lanes))
 
     def start(self, backend: Backend) -> Started:
-        lanes = budget.lanes_to_fill(backend, self._settings)
-        settings, config, cooling = self._set_up(backend.threads, lanes)
+        settings, config, cooling = self._set_up(backend.threads, backend.lanes)
         population = backend.guided(config)
         if settings.chains.tuning != "memetic":
             return Started(settings, population, cooling)
-        sizes = EDITIONS[settings.edition].memetic.exchange
         host = open_host(settings.search.threads, self._deadline)
-        population.breed_with(host.breeder(self.packed.problem, sizes))
+        population.breed_with(host.breeder(self.packed.problem, MEMETIC.exchange))
         return Started(settings, population, MemeticSchedule(cooling, settings, self._sites))
 
     def change(self, settings: Settings, backend: Backend, population: Population) -> Started:
@@ -79,12 +77,13 @@ class GuidedSearch:
         started.population.restore(population.state())
         return started
 
-    def adopt(self, routes: Sequence[Route], backend: Backend, population: Any) -> None:
+    def adopt(self, routes: Sequence[Route], backend: Backend, population: Any) -> Array:
         chromosome, _, placed = start_from(self.packed.instance, routes)
         chromosome[1, placed:] = len(self.packed.instance.fleet) | LAST
         operators, size = backend.operators, len(population.chromosomes())
         rows = operators.xp.arange(size, dtype=np.int64)
         population.replace(rows, operators.on_device(np.repeat(chromosome[None], size, axis=0)))
+        return chromosome
 
     def admitted(self, genes: Array, backend: Backend) -> Array:
         """Chromosomes with no marks are split. Sites on a route that has no vehicle are inserted
@@ -107,9 +106,9 @@ class GuidedSearch:
             settings = memetic_defaults(settings, self._sites, threads, lanes)
         settings = budget.tuned(settings, self._instance, threads, lanes)
         config, unit = self._config(settings)
-        edition = edition_for(self.packed.problem, settings)
+        tuning = tuning_for(self.packed.problem, settings)
         stage_of = stages_for(settings, self._deadline, self._recorded)
-        return settings, config, CoolingSchedule(settings, edition, unit, stage_of, warm)
+        return settings, config, CoolingSchedule(settings, tuning, unit, stage_of, warm)
 
     def routes(self, chromosome: Array, backend: Backend) -> list[Route]:
         _, [ends] = backend.decode(chromosome[None], marked=True)

@@ -15,12 +15,12 @@ from gpu_gafwa.backends.packing.guided_layout import (
     SearchData,
 )
 from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
-from gpu_gafwa.backends.packing.limits import NUMBERS, Usual, penalties, rows
+from gpu_gafwa.backends.packing.limits import Usual, penalties, rows
 from gpu_gafwa.backends.packing.load_ticks import demands_of, reload_nodes_in
 from gpu_gafwa.backends.packing.neighbours import Neighbours, find_neighbours, nearest_vehicles
 from gpu_gafwa.backends.packing.problem import Packed, legs_home
 from gpu_gafwa.deadline import Deadline
-from gpu_gafwa.search.guided.editions import EDITIONS, Edition
+from gpu_gafwa.search.guided.tuning import TUNING, Tuning
 from gpu_gafwa.search.settings import Settings
 from gpu_gafwa.search.warm_start import Start
 
@@ -44,19 +44,19 @@ class SearchDataBuilder:
     """
 
     def __init__(
-        self, packed: Packed, settings: Settings, edition: Edition, step: float, timing: str
+        self, packed: Packed, settings: Settings, tuning: Tuning, step: float, timing: str
     ) -> None:
-        self._settings, self.edition, self._timing = settings, edition, timing
+        self._settings, self.tuning, self._timing = settings, tuning, timing
         self._weights = proximity_weights(packed)
-        measures = measures_of(packed.problem, edition, step)
-        self._penalty_bounds, self._rates = _penalty_bounds(packed.problem, edition, measures)
+        measures = measures_of(packed.problem, tuning, step)
+        self._penalty_bounds, self._rates = _penalty_bounds(packed.problem, tuning, measures)
         self.unit = measures.unit
 
     def neighbours(self, problem: Problem, deadline: Deadline) -> Neighbours:
-        return neighbours_in(problem, self.edition, self._weights, deadline)
+        return neighbours_in(problem, self.tuning, self._weights, deadline)
 
     def config(self, problem: Problem, start: Start, found: Neighbours) -> GuidedConfig:
-        homes = nearest_vehicles(problem, self.edition.new_route_types)
+        homes = nearest_vehicles(problem, self.tuning.new_route_types)
         lengths = {
             "nearest_count": found.nearest.shape[1],
             "neighbour_count": found.predecessors.shape[1],
@@ -69,54 +69,53 @@ class SearchDataBuilder:
             orders=_orders(problem),
             reload_nodes=_shuffled(np.flatnonzero(reload_nodes_in(problem)), 0).astype(np.uint16),
             penalty_bounds=self._penalty_bounds,
-            parameters=_parameters(problem, self._settings, self.edition, self.unit, lengths),
+            parameters=_parameters(problem, self._settings, self.tuning, self.unit, lengths),
         )
         seed, size, crew = self._settings.search.seed, self._settings.size, self._settings.crew
         return GuidedConfig(seed, size, crew, data, self._timing, self._rates, *start)
 
 
-def edition_for(problem: Problem, settings: Settings) -> Edition:
-    """The settings' edition, with the overrides for this kind of instance and search."""
+def tuning_for(problem: Problem, settings: Settings) -> Tuning:
+    """The tuning, with the overrides for this kind of instance and search."""
     short, crewed = settings.chains.tuning == "short", settings.crew > 1
-    return _tuned(EDITIONS[settings.edition], short, crewed, is_mixed(problem), has_skills(problem))
+    return _tuned(short, crewed, is_mixed(problem), has_skills(problem))
 
 
 @cache
-def _tuned(edition: Edition, short: bool, crewed: bool, mixed: bool, skills: bool) -> Edition:
+def _tuned(short: bool, crewed: bool, mixed: bool, skills: bool) -> Tuning:
+    tuning = TUNING
     if short:
-        edition = edition.overridden(edition.short)
+        tuning = tuning.overridden(tuning.short)
     if crewed:
-        edition = edition.overridden(edition.crewed)
+        tuning = tuning.overridden(tuning.crewed)
     if mixed:
-        edition = edition.overridden(edition.mixed_fleet)
+        tuning = tuning.overridden(tuning.mixed_fleet)
     if skills:
-        edition = edition.overridden(edition.with_skills)
-    return edition
+        tuning = tuning.overridden(tuning.with_skills)
+    return tuning
 
 
 def neighbours_for(packed: Packed, settings: Settings, deadline: Deadline) -> Neighbours:
     """The granular neighbourhoods, which are the same for any population and crew."""
-    edition = edition_for(packed.problem, settings)
-    return neighbours_in(packed.problem, edition, proximity_weights(packed), deadline)
+    tuning = tuning_for(packed.problem, settings)
+    return neighbours_in(packed.problem, tuning, proximity_weights(packed), deadline)
 
 
 def config_for(
     packed: Packed, settings: Settings, start: Start, found: Neighbours
 ) -> tuple[GuidedConfig, float]:
     """The configuration for whole plans, and the cost unit."""
-    problem, edition = packed.problem, edition_for(packed.problem, settings)
+    problem, tuning = packed.problem, tuning_for(packed.problem, settings)
     timing = timing_of(problem, packed.instance.rules.windows)
-    builder = SearchDataBuilder(packed, settings, edition, found.step, timing)
+    builder = SearchDataBuilder(packed, settings, tuning, found.step, timing)
     return builder.config(problem, start, found), builder.unit
 
 
 def neighbours_in(
-    problem: Problem, edition: Edition, weights: tuple[float, float], deadline: Deadline
+    problem: Problem, tuning: Tuning, weights: tuple[float, float], deadline: Deadline
 ) -> Neighbours:
-    near = min(edition.nearest_count, len(problem.sites))
-    return find_neighbours(
-        problem, near, min(edition.neighbour_count, near - 1), *weights, deadline
-    )
+    near = min(tuning.nearest_count, len(problem.sites))
+    return find_neighbours(problem, near, min(tuning.neighbour_count, near - 1), *weights, deadline)
 
 
 def timing_of(problem: Problem, windows: str) -> str:
@@ -152,32 +151,32 @@ def _distance_in_a_tick(problem: Problem) -> float:
     return float(legs["distance"].sum() / legs["time"].sum()) if legs.size else 1.0
 
 
-def measures_of(problem: Problem, edition: Edition, step: float) -> Measures:
+def measures_of(problem: Problem, tuning: Tuning, step: float) -> Measures:
     sites, vehicles, rules = problem.sites, problem.vehicles, problem.rules[0]
     # Where sites share addresses the usual step has no length, so the way home gives a floor.
-    step = max(step, float(np.median(legs_home(problem)["distance"])) / edition.legs_to_depot, 1.0)
+    step = max(step, float(np.median(legs_home(problem)["distance"])) / tuning.legs_to_depot, 1.0)
     travel = step / (_distance_in_a_tick(problem) or 1.0)
     time = max(travel + sites["service"].mean(), 1.0)
     # Where distance is nearly free, windows or vehicles set the scale.
     windows = min(filter(None, (rules["early_price"], rules["late_price"])), default=0) * time
     unit = max(
         step * vehicles["distance_cost"].mean() + travel * time_price(problem),
-        windows / edition.legs_to_depot,
-        vehicles["fixed_cost"].mean() / (2 * edition.legs_to_depot),
+        windows / tuning.legs_to_depot,
+        vehicles["fixed_cost"].mean() / (2 * tuning.legs_to_depot),
     )
     usual = Usual(max(demands_of(problem).mean(), 1.0), time, step)
     return Measures(min(unit or float(rules["violation_penalty"]), 2.0**50), usual)
 
 
-def _penalty_bounds(problem: Problem, edition: Edition, measures: Measures) -> tuple[Array, Array]:
+def _penalty_bounds(problem: Problem, tuning: Tuning, measures: Measures) -> tuple[Array, Array]:
     """The bounds within which each penalty adapts, and the rates to start from."""
     (unit, usual), rules = measures, problem.rules[0]
     dearest = max(unit, float(rules["violation_penalty"]))
     usual_prices = 0.02 * unit, 2 * unit + problem.vehicles["fixed_cost"].mean() / 4
     least, first, most = (
-        penalties(problem, usual, price, edition.penalty_step, rules["ceiling"])
+        penalties(problem, usual, price, tuning.penalty_step, rules["ceiling"])
         for price in (
-            *((20 * dearest,) * 2 if edition.hard_limits else usual_prices),
+            *((20 * dearest,) * 2 if tuning.hard_limits else usual_prices),
             100 * dearest,
         )
     )
@@ -188,14 +187,11 @@ def _penalty_bounds(problem: Problem, edition: Edition, measures: Measures) -> t
     penalty_bounds["step"] = first["step"]
     penalty_bounds["ceiling"] = [1 if limit.measure else len(problem.sites) for limit in limits]
     penalty_bounds["ceiling"] *= rules["ceiling"]
-    penalty_bounds["violation_mask"] = 1 << np.arange(len(limits))
-    if not edition.ends_by_distance:
-        penalty_bounds["violation_mask"][NUMBERS["distance"]] |= 1 << NUMBERS["own_depot"]
     return penalty_bounds, first["rate"]
 
 
 def _parameters(
-    problem: Problem, settings: Settings, edition: Edition, unit: float, lengths: dict[str, int]
+    problem: Problem, settings: Settings, tuning: Tuning, unit: float, lengths: dict[str, int]
 ) -> Array:
     """The PARAMETERS record. `lengths` are the widths of the tables of neighbours."""
     sites, removed = len(problem.sites), settings.chains.removed
@@ -203,45 +199,45 @@ def _parameters(
     some_required = len(prizes_of(problem)) < sites
     no_fleet = not problem.vehicles["count"].any()
     values: dict[str, Any] = {
-        **vars(edition),
+        **vars(tuning),
         **lengths,
-        "removed": removed * edition.ruin_factor,
-        "positions": edition.positions * (2 if sites > edition.many_sites else 1),
-        "ruined_routes": min(edition.ruined_routes, MOST_RUINED_ROUTES),
-        "longest_string": edition.longest_string * edition.ruin_factor * removed + 1,
-        "grace": (edition.waiting_grace if paid_waits else edition.grace) * unit,
-        "spare_vehicle": some_required and (edition.spare_vehicle or no_fleet),
-        "prize_slack": edition.prize_slack * unit,
+        "removed": removed * tuning.ruin_factor,
+        "positions": tuning.positions * (2 if sites > tuning.many_sites else 1),
+        "ruined_routes": min(tuning.ruined_routes, MOST_RUINED_ROUTES),
+        "longest_string": tuning.longest_string * tuning.ruin_factor * removed + 1,
+        "grace": tuning.waiting_grace * unit if paid_waits else 0,
+        "spare_vehicle": some_required and no_fleet,
+        "prize_slack": tuning.prize_slack * unit,
     }
-    for name, probability in _probabilities(problem, settings, edition).items():
+    for name, probability in _probabilities(problem, settings, tuning).items():
         values[name] = probability * 2**32
     return np.array([tuple(round(values[name]) for name in PARAMETERS.names or ())], PARAMETERS)
 
 
-def _probabilities(problem: Problem, settings: Settings, edition: Edition) -> dict[str, float]:
+def _probabilities(problem: Problem, settings: Settings, tuning: Tuning) -> dict[str, float]:
     """The thresholds are cumulative, so that one random number chooses among several moves."""
     sites = len(problem.sites)
     tails, vehicle, close, opening = accumulate(
         [
-            edition.tail_exchange_share,
-            edition.vehicle_exchange_share,
-            edition.route_removal_share,
-            edition.route_opening_share,
+            tuning.tail_exchange_share,
+            tuning.vehicle_exchange_share,
+            tuning.route_removal_share,
+            tuning.route_opening_share,
         ]
     )
-    on_trips = [edition.trip_exchange_share, edition.new_trip_share, edition.new_reload_share]
+    on_trips = [tuning.trip_exchange_share, tuning.new_trip_share, tuning.new_reload_share]
     swap, trip, reload = accumulate(on_trips) if reload_nodes_in(problem).any() else (0, 0, 0)
     # The wider scopes take longer as instances grow, and so are rarer.
-    random_walk = min(0.15, edition.random_walk / sites**4) if sites <= _TINY else 0
+    random_walk = min(0.15, tuning.random_walk / sites**4) if sites <= _TINY else 0
     return {
-        "blink": settings.chains.blink * edition.blink_factor,
+        "blink": settings.chains.blink * tuning.blink_factor,
         "random_walk_blink": 0.5,
-        "split_probability": edition.split_string_share,
-        "depot_arc_probability": min(0.15 * edition.depot_arcs / 50, edition.depot_arcs / sites),
+        "split_probability": tuning.split_string_share,
+        "depot_arc_probability": min(0.15 * tuning.depot_arcs / 50, tuning.depot_arcs / sites),
         "everywhere_probability": random_walk + min(0.05, 1 / sites),
         "random_walk_probability": random_walk,
-        "span_probability": edition.spanning_string_share,
-        "focus_probability": edition.focus_share,
+        "span_probability": tuning.spanning_string_share,
+        "focus_probability": tuning.focus_share,
         "tails_threshold": tails,
         "vehicle_threshold": vehicle,
         "close_threshold": close,

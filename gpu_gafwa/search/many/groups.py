@@ -11,7 +11,6 @@ from gpu_gafwa.interrupts import Interrupt
 from gpu_gafwa.model.diagnosis import obstacles
 from gpu_gafwa.search.algorithm import Configured
 from gpu_gafwa.search.engine import algorithm_for
-from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.many.requests import Request, can_share_launches
 from gpu_gafwa.search.presolve.presolved import Presolved
 from gpu_gafwa.search.regions.search import RegionalSearch
@@ -42,19 +41,15 @@ def prepare(request: Request, gpu: Gpu, interrupt: Interrupt) -> Prepared | None
         return None
     if not request.is_short and obstacles(request.instance):
         return None
-    if with_repair(settings, request.instance).chains.repair and saves_vehicles(
-        request.instance, settings
-    ):
+    if with_repair(settings, request.instance).chains.repair and saves_vehicles(request.instance):
         return None
-    presolved = Presolved(request.instance, settings.edition)
+    presolved = Presolved(request.instance)
     algorithm = algorithm_for(presolved, settings, deadline, request.warm_start)
     if isinstance(algorithm, RegionalSearch):
         return None
-    per_multiprocessor, lanes = EDITIONS[settings.edition].lanes_per_multiprocessor, 0
     # Alone, a small run would be left to the CPU, and so has the CPU's defaults.
-    if settings.search.backend == "cuda" or not algorithm.is_small():
-        lanes = gpu.lanes_to_fill(algorithm.packed.problem, per_multiprocessor)
-    configured = algorithm.configured(1, lanes)
+    is_on_gpu = settings.search.backend == "cuda" or not algorithm.is_small()
+    configured = algorithm.configured(1, gpu.lanes if is_on_gpu else 0)
     if configured.settings.chains.tuning == "memetic":
         return None
     return Prepared(request, presolved, algorithm.packed, configured, deadline.stopwatch.seconds)

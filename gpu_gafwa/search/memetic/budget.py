@@ -6,7 +6,7 @@ from gpu_gafwa import machine
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.search.guided.budget import SPARKS_A_SECOND, WIDE_LANES, with_defaults
-from gpu_gafwa.search.guided.editions import EDITIONS
+from gpu_gafwa.search.memetic.parameters import MEMETIC
 from gpu_gafwa.search.repair.schedule import saves_vehicles
 from gpu_gafwa.search.settings import Settings
 
@@ -26,7 +26,7 @@ def is_memetic(
     """
     if given.chains.tuning:
         return given.chains.tuning == "memetic"
-    memetic, sites = EDITIONS[given.edition].memetic, len(instance.sites)
+    sites = len(instance.sites)
     plain = with_defaults(given, sites, threads, device_lanes)
     is_wide = plain.size * plain.crew >= WIDE_LANES and plain.size <= MOST_FIREWORKS
     if (
@@ -35,22 +35,21 @@ def is_memetic(
         or not (is_wide or _may_choose_population(given, device_lanes))
     ):
         return False
-    enough = max(memetic.least_sparks, memetic.least_depth * sites)
+    enough = max(MEMETIC.least_sparks, MEMETIC.least_depth * sites)
     if _sparks(plain, threads, device_lanes) < enough:
         return False
-    return not (instance.is_reload_node.any() or saves_vehicles(instance, given))
+    return not (instance.is_reload_node.any() or saves_vehicles(instance))
 
 
 def outdoes_regions(given: Settings, instance: Instance, warm: bool) -> bool:
     """This is judged by the CPU's budget, because no backend has been chosen yet."""
     threads, sites = given.search.threads or machine.cores(), len(instance.sites)
     sparks = _sparks(with_defaults(given, sites, threads, 0), threads, 0)
-    is_deep = sparks >= EDITIONS[given.edition].memetic.depth_above_regions * sites
+    is_deep = sparks >= MEMETIC.depth_above_regions * sites
     return is_deep and is_memetic(given, instance, threads, 0, warm)
 
 
 def memetic_defaults(given: Settings, sites: int, threads: int, device_lanes: int) -> Settings:
-    memetic = EDITIONS[given.edition].memetic
     plain = with_defaults(given, sites, threads, device_lanes)
     if plain.size > MOST_FIREWORKS:
         raise InputError(
@@ -58,15 +57,15 @@ def memetic_defaults(given: Settings, sites: int, threads: int, device_lanes: in
             f"not {plain.size:,}."
         )
     if _may_choose_population(given, device_lanes):
-        wanted = memetic.population_factor * math.sqrt(_sparks(plain, threads, device_lanes))
-        wanted = max(wanted / sites**memetic.population_exponent, memetic.fewest_fireworks)
+        wanted = MEMETIC.population_factor * math.sqrt(_sparks(plain, threads, device_lanes))
+        wanted = max(wanted / sites**MEMETIC.population_exponent, MEMETIC.fewest_fireworks)
         # Only under a time limit may the plan depend on the threads.
         multiple = threads if given.stopping.time_limit else 2
         size = multiple * max(1, round(wanted / multiple))
         given = given.with_defaults(population=min(size, MOST_FIREWORKS))
     if given.stopping.generations is None:
-        sparks = max(memetic.education, sites)
-        given = given.with_defaults(chain=max(sparks // plain.crew, memetic.least_rounds))
+        sparks = max(MEMETIC.education, sites)
+        given = given.with_defaults(chain=max(sparks // plain.crew, MEMETIC.least_rounds))
     return given.changed(tuning="memetic")
 
 

@@ -1,4 +1,4 @@
-"""The numbers that the memetic tuning adds to an edition."""
+"""The numbers that a memetic run is tuned to."""
 
 from dataclasses import dataclass
 
@@ -42,3 +42,6 @@ class MemeticParameters:
     population_exponent: float = 0.75
     """The fireworks grow with the factor and the square root of the sparks, and fall with the sites
     to this power."""
+
+
+MEMETIC = MemeticParameters()

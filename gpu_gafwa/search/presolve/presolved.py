@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.presolve import reload_nodes
 from gpu_gafwa.search.presolve.driving_costs import with_driving_as_distance
 from gpu_gafwa.search.presolve.rest_of_day import RestOfDay
@@ -15,14 +14,13 @@ from gpu_gafwa.search.presolve.vehicle_pool import VehiclePool
 class Presolved:
     """`given` is the user's instance, and `instance` the one that is searched."""
 
-    def __init__(self, given: Instance, edition: int) -> None:
+    def __init__(self, given: Instance) -> None:
         priced = _with_stated_balance(given)
         self.given, self._rest = given, given.past and RestOfDay(priced, given.past)
         left = self._rest.instance if self._rest else priced
         self._pool = VehiclePool(with_driving_as_distance(left))
-        counts_trips = EDITIONS[edition].counts_trips
         now = given.past.now if given.past else -math.inf
-        self.instance = reload_nodes.with_reload_nodes(self._pool.instance, counts_trips, now)
+        self.instance = reload_nodes.with_reload_nodes(self._pool.instance, now)
 
     def to_search(self, routes: Sequence[Route]) -> list[Route]:
         routes = self._rest.to_search(routes) if self._rest else routes

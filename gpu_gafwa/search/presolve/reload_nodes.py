@@ -20,11 +20,11 @@ needs.
 """
 
 
-def with_reload_nodes(instance: Instance, counts_trips: bool, now: float) -> Instance:
+def with_reload_nodes(instance: Instance, now: float) -> Instance:
     """No reload ends before `now`, so that a vehicle which is back early waits for it."""
     if not any(vehicle.reloads for vehicle in instance.fleet):
         return instance
-    needed = _trips_of_a_limited_fleet(instance) if counts_trips else {}
+    needed = _trips_of_a_limited_fleet(instance)
     reload_nodes = [
         node for depot in instance.depots for node in _reload_nodes(instance, depot, needed, now)
     ]

@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gpu_gafwa.search.guided.budget import cycle
-from gpu_gafwa.search.guided.editions import EDITIONS, RegionParameters
 from gpu_gafwa.search.large.instance import MOST_STOPS
-from gpu_gafwa.search.settings import EDITION, MAX_CREW, Settings
+from gpu_gafwa.search.regions.parameters import REGIONS, RegionParameters
+from gpu_gafwa.search.settings import MAX_CREW, Settings
 
 _FEWEST_ROUNDS, _FEWEST_GENERATIONS = 400, 64
 
@@ -45,11 +45,10 @@ def budget_for(
     settings: Settings, sites: int, device_lanes: int
 ) -> tuple[Settings, RegionParameters, Crews]:
     """The settings with their defaults, the regions' size and count, and the crews."""
-    parameters = EDITIONS[settings.edition].regions
-    crews = _crews(settings, parameters, device_lanes)
+    crews = _crews(settings, device_lanes)
     # A region grows with its crew, so that few sparks collide.
-    growth = math.sqrt(max(1, crews.size / max(16, parameters.crew)))
-    parameters = replace(parameters, size=min(int(parameters.size * growth), MOST_STOPS // 2))
+    growth = math.sqrt(max(1, crews.size / REGIONS.crew))
+    parameters = replace(REGIONS, size=min(int(REGIONS.size * growth), MOST_STOPS // 2))
     fitted = _fitted(parameters, sites, crews)
     sparks_in_round = math.prod(crews.dealt(fitted.at_once))
     if crews.number > 1:
@@ -59,7 +58,6 @@ def budget_for(
     if evaluations := settings.stopping.evaluations:
         chain = min(chain, evaluations // (sparks_in_round * _FEWEST_GENERATIONS))
     settings = settings.with_defaults(
-        edition=EDITION,
         population=1,
         crew=crews.size,
         lanes=crews.size * crews.number,
@@ -71,12 +69,9 @@ def budget_for(
     return settings.with_defaults(cooling=cycle(settings, sparks_in_round)), fitted, crews
 
 
-def _crews(settings: Settings, parameters: RegionParameters, device_lanes: int) -> Crews:
-    crew, lanes = settings.chains.crew, settings.chains.lanes
-    if not parameters.crew:
-        return Crews(crew or min(lanes or device_lanes or 1, MAX_CREW), 1)
-    lanes = lanes or device_lanes or 1
-    size = crew or min(lanes, parameters.crew)
+def _crews(settings: Settings, device_lanes: int) -> Crews:
+    lanes = settings.chains.lanes or device_lanes or 1
+    size = settings.chains.crew or min(lanes, REGIONS.crew)
     return Crews(size, max(1, lanes // size))
 
 

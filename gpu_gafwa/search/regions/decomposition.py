@@ -11,10 +11,10 @@ import numpy as np
 
 from gpu_gafwa.backends.packing.layout import NONE, Array
 from gpu_gafwa.backends.packing.load_ticks import reload_nodes_in
-from gpu_gafwa.search.guided.editions import RegionParameters
 from gpu_gafwa.search.large.instance import MOST_STOPS, LargeInstance
 from gpu_gafwa.search.large.plan import IndexedRoute, WholePlan
 from gpu_gafwa.search.large.spatial_index import SpatialIndex
+from gpu_gafwa.search.regions.parameters import RegionParameters
 
 _CANDIDATES, _SPARE_RELOAD_NODES = 24, 4
 

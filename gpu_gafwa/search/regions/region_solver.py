@@ -9,12 +9,12 @@ from gpu_gafwa.backends.guided_population import first_chromosomes, generation_f
 from gpu_gafwa.backends.packing.guided_layout import Explosion
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, Array
 from gpu_gafwa.backends.protocol import Backend, Host, Step
-from gpu_gafwa.search.guided.editions import RegionParameters
 from gpu_gafwa.search.guided.search_data import SearchDataBuilder
 from gpu_gafwa.search.large.instance import LargeInstance
 from gpu_gafwa.search.large.plan import IndexedRoute, taken_by
 from gpu_gafwa.search.regions.decomposition import Selection
 from gpu_gafwa.search.regions.lin_kernighan import MOST_SHORTENED, shortened
+from gpu_gafwa.search.regions.parameters import RegionParameters
 from gpu_gafwa.search.regions.region import Region, cost_in
 from gpu_gafwa.search.regions.stems import discount_at, with_cheaper_stems
 
@@ -70,7 +70,7 @@ class RegionSolver(NamedTuple):
 
     def _solve_together(self, tasks: Sequence[RegionTask], step: Step) -> list[RegionOutcome]:
         temperature = step.temperature / self.builder.unit
-        discount = discount_at(temperature, self.builder.edition) if self.large.folds else 0
+        discount = discount_at(temperature, self.builder.tuning) if self.large.folds else 0
         # Making tables holds the interpreter's lock too often for more threads to help.
         searches = [_RegionSearch(self, task, discount) for task in tasks]
         if overfull := [search for search in searches if search.has_too_many_routes]:

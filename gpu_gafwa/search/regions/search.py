@@ -13,16 +13,16 @@ from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.model.rules import MAX_TIMED_STOPS
 from gpu_gafwa.search.algorithm import Started
-from gpu_gafwa.search.guided.budget import lanes_to_fill
 from gpu_gafwa.search.guided.cooling import Cooling, CoolingSchedule, stages_for
-from gpu_gafwa.search.guided.editions import EDITIONS, Edition, RegionParameters
 from gpu_gafwa.search.guided.search import TRIAL_CREW
-from gpu_gafwa.search.guided.search_data import SearchDataBuilder, edition_for
+from gpu_gafwa.search.guided.search_data import SearchDataBuilder, tuning_for
+from gpu_gafwa.search.guided.tuning import Tuning
 from gpu_gafwa.search.large.instance import LargeInstance
 from gpu_gafwa.search.large.plan import IndexedRoute, as_rows, named_routes, routes_in
 from gpu_gafwa.search.memetic.budget import outdoes_regions
 from gpu_gafwa.search.regions.budget import budget_for
 from gpu_gafwa.search.regions.first_plan import first_routes
+from gpu_gafwa.search.regions.parameters import REGIONS, RegionParameters
 from gpu_gafwa.search.regions.population import RegionalPopulation
 from gpu_gafwa.search.regions.region_solver import RegionSolver
 from gpu_gafwa.search.settings import Settings
@@ -32,13 +32,13 @@ _MOST_IN_WHOLE_PLANS = 5000
 
 def large_instance_for(instance: Instance, settings: Settings) -> LargeInstance | None:
     """The instance in its large form if it is to be searched by regions, or else None."""
-    parameters, sites = EDITIONS[settings.edition].regions, len(instance.sites)
+    sites = len(instance.sites)
     wants_population = (settings.search.population or 1) > 1 or settings.chains.tuning == "memetic"
-    if wants_population or sites <= parameters.from_sites:
+    if wants_population or sites <= REGIONS.from_sites:
         return None
     large = LargeInstance(instance)
     short = sites <= MAX_TIMED_STOPS * max(1, int(large.whole.vehicles["count"].sum()))
-    return large if large.folds or (short and sites > parameters.from_timed_sites) else None
+    return large if large.folds or (short and sites > REGIONS.from_timed_sites) else None
 
 
 class RegionalSearch:
@@ -53,8 +53,7 @@ class RegionalSearch:
         self.packed, self._large, self._settings = large.sample, large, settings
         self._deadline, self._warm, self._recorded = deadline, bool(warm_start), recorded
         self._host = open_host(settings.search.threads, deadline)
-        self._parameters = EDITIONS[settings.edition].regions
-        self._routes = first_routes(large, warm_start, self._parameters.careful_start)
+        self._routes = first_routes(large, warm_start, careful=True)
         self._usual_step = usual_step(large, self._routes)
 
     def yields_to_whole_plans(self) -> bool:
@@ -62,11 +61,11 @@ class RegionalSearch:
 
         Where routes can be folded, long ones need the Lin-Kernighan of regions.
         """
-        large, parameters = self._large, self._parameters
+        large = self._large
         if self._settings.search.population or len(large.whole.sites) > _MOST_IN_WHOLE_PLANS:
             return False
         sizes = [len(route.sites) for route in self._routes if route.end != NONE]
-        longest = parameters.long_route if large.folds else parameters.longest_timed_route
+        longest = REGIONS.long_route if large.folds else REGIONS.longest_timed_route
         if sum(sizes) > longest * len(sizes):
             return not large.folds
         return outdoes_regions(self._settings, large.instance, self._warm)
@@ -76,21 +75,20 @@ class RegionalSearch:
 
     def trial(self, backend: Backend) -> Iterator[Array]:
         builder = self._builder(self._settings.changed(population=1, crew=TRIAL_CREW))
-        solver = RegionSolver(self._large, backend, self._host, builder, self._parameters)
+        solver = RegionSolver(self._large, backend, self._host, builder, REGIONS)
         yield solver.trial(self._routes[0].sites)
 
     def start(self, backend: Backend) -> Started:
         large, sites = self._large, len(self._large.whole.sites)
-        lanes = lanes_to_fill(backend, self._settings)
-        settings, parameters, crews = budget_for(self._settings, sites, lanes)
+        settings, parameters, crews = budget_for(self._settings, sites, backend.lanes)
         builder = self._builder(settings)
         with self._deadline.lifted():
             self._warm_up(backend, parameters)
             solver = RegionSolver(large, backend, self._host, builder, parameters)
             population = RegionalPopulation(solver, self._routes, crews, settings.search.seed)
         stage_of = stages_for(settings, self._deadline, self._recorded)
-        edition = self._edition(settings)
-        cooling = CoolingSchedule(settings, edition, builder.unit, stage_of, self._warm)
+        tuning = self._tuning(settings)
+        cooling = CoolingSchedule(settings, tuning, builder.unit, stage_of, self._warm)
         return Started(settings, population, cooling)
 
     def change(self, settings: Settings, backend: Backend, population: Population) -> Started:
@@ -99,8 +97,9 @@ class RegionalSearch:
         started.population.restore(population.state())
         return started
 
-    def adopt(self, routes: Sequence[Route], backend: Backend, population: Any) -> None:
+    def adopt(self, routes: Sequence[Route], backend: Backend, population: Any) -> Array:
         population.adopt(first_routes(self._large, routes))
+        return population.leader()
 
     def admitted(self, genes: Array, backend: Backend) -> Array:
         return genes
@@ -116,23 +115,22 @@ class RegionalSearch:
             self._host.lin_kernighan(np.ones((12, 12), np.int32), kicks=0, key=0)
 
     def _builder(self, settings: Settings) -> SearchDataBuilder:
-        large, edition = self._large, self._edition(settings)
-        return SearchDataBuilder(large.sample, settings, edition, self._usual_step, large.timing)
+        large, tuning = self._large, self._tuning(settings)
+        return SearchDataBuilder(large.sample, settings, tuning, self._usual_step, large.timing)
 
-    def _edition(self, settings: Settings) -> Edition:
-        return edition_in_regions(self._large, settings, len(self._routes))
+    def _tuning(self, settings: Settings) -> Tuning:
+        return tuning_in_regions(self._large, settings, len(self._routes))
 
 
-def edition_in_regions(large: LargeInstance, settings: Settings, routes: int) -> Edition:
+def tuning_in_regions(large: LargeInstance, settings: Settings, routes: int) -> Tuning:
     """The tuning inside a region, for a plan of so many routes."""
-    parameters = EDITIONS[settings.edition].regions
-    edition = edition_for(large.whole, settings).overridden(parameters.inside)
+    tuning = tuning_for(large.whole, settings).overridden(REGIONS.inside)
     if large.timing != "untimed":
-        return edition
-    edition = edition.overridden(parameters.untimed)
-    if len(large.whole.sites) > parameters.long_route * routes:
-        return edition.overridden(parameters.long_routes)
-    return edition
+        return tuning
+    tuning = tuning.overridden(REGIONS.untimed)
+    if len(large.whole.sites) > REGIONS.long_route * routes:
+        return tuning.overridden(REGIONS.long_routes)
+    return tuning
 
 
 def usual_step(large: LargeInstance, routes: Sequence[IndexedRoute]) -> float:

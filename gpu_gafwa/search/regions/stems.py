@@ -8,15 +8,16 @@ discount a bare stem is cheaper than one that passes sites, so routes stay compa
 import math
 
 from gpu_gafwa.backends.packing.layout import Problem
-from gpu_gafwa.search.guided.editions import Edition
+from gpu_gafwa.search.guided.tuning import Tuning
+from gpu_gafwa.search.regions.parameters import REGIONS
 
 
-def discount_at(temperature: float, edition: Edition) -> float:
+def discount_at(temperature: float, tuning: Tuning) -> float:
     """It fades with the root of the temperature, and is gone at the end of cooling."""
     now, start, end = map(
-        math.sqrt, (temperature, edition.start_temperature, edition.end_temperature)
+        math.sqrt, (temperature, tuning.start_temperature, tuning.end_temperature)
     )
-    return edition.regions.stem_discount * max(now - end, 0) / (start - end)
+    return REGIONS.stem_discount * max(now - end, 0) / (start - end)
 
 
 def with_cheaper_stems(problem: Problem, discount: float) -> Problem:

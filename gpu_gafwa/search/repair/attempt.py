@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.presolve.reload_nodes import sound_routes
 from gpu_gafwa.search.repair.breakout import Breakout
 from gpu_gafwa.search.repair.ejection_pool import EjectionPool
+from gpu_gafwa.search.repair.parameters import REPAIR
 from gpu_gafwa.search.repair.schedule import fits_breakout, saves_by_breakout
 from gpu_gafwa.search.settings import Settings
 
@@ -31,7 +31,7 @@ class Attempt:
         self._backend, self._budget, self.sparks = backend, settings.chains.repair or 0, 0
         self._routes = routes
         if instance.shipments and routes:
-            quick = EDITIONS[settings.edition].repair.quick_route * len(routes)
+            quick = REPAIR.quick_route * len(routes)
             self._budget = int(self._budget * min(1, quick / len(instance.sites)))
 
     def feasible_plan(self, number: int) -> list[Route] | None:
@@ -41,7 +41,7 @@ class Attempt:
             f"{self._budget:,}",
         )
         instance, routes, settings = self._instance, self._routes, self._settings
-        if not fits_breakout(instance, settings):
+        if not fits_breakout(instance):
             pool = EjectionPool(instance, sound_routes(instance, routes), settings, self._deadline)
             return self._search(pool, number)
         return self._search(Breakout(instance, routes, settings, self._deadline), number)
@@ -50,9 +50,9 @@ class Attempt:
         """Take out the route with the fewest sites, for as long as the others can absorb them."""
         best, instance, routes, settings = None, self._instance, self._routes, self._settings
         breakout = None
-        if saves_by_breakout(instance, settings):
+        if saves_by_breakout(instance):
             breakout = Breakout(instance, routes, settings, self._deadline)
-            self._budget = int(self._budget * EDITIONS[settings.edition].repair.saving_share)
+            self._budget = int(self._budget * REPAIR.saving_share)
         while self.sparks < self._budget:
             kept = sorted(best or routes, key=lambda route: len(route.sites))[1:]
             if not self._may_hold_all(kept):

@@ -19,16 +19,16 @@ from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.guided.search_data import (
     SearchDataBuilder,
-    edition_for,
     measures_of,
     neighbours_in,
     proximity_weights,
     timing_of,
+    tuning_for,
 )
 from gpu_gafwa.search.guided.tiles import in_tiles
+from gpu_gafwa.search.repair.parameters import REPAIR
 from gpu_gafwa.search.settings import Settings
 from gpu_gafwa.search.warm_start import start_from
 
@@ -48,18 +48,17 @@ class Breakout:
     def __init__(
         self, instance: Instance, routes: Sequence[Route], settings: Settings, deadline: Deadline
     ) -> None:
-        repair = EDITIONS[settings.edition].repair
-        self._parameters = repair.with_shipments if instance.shipments else repair.breakout
+        self._parameters = REPAIR.with_shipments if instance.shipments else REPAIR.breakout
         self._settings, self._deadline, self.sparks = self._own_settings(settings), deadline, 0
         packed = pack(in_tiles(instance), deadline)
-        edition = edition_for(packed.problem, self._settings).overridden(self._parameters.inside)
-        neighbours = neighbours_in(packed.problem, edition, proximity_weights(packed), deadline)
-        usual = measures_of(packed.problem, edition, neighbours.step).usual
+        tuning = tuning_for(packed.problem, self._settings).overridden(self._parameters.inside)
+        neighbours = neighbours_in(packed.problem, tuning, proximity_weights(packed), deadline)
+        usual = measures_of(packed.problem, tuning, neighbours.step).usual
         problem = _weighted(packed.problem, usual)
         self._packed = packed = replace(packed, problem=problem)
         timing = timing_of(problem, instance.rules.windows)
-        builder = SearchDataBuilder(packed, self._settings, edition, neighbours.step, timing)
-        self._unit, self._period = builder.unit, edition.penalty_period
+        builder = SearchDataBuilder(packed, self._settings, tuning, neighbours.step, timing)
+        self._unit, self._period = builder.unit, tuning.penalty_period
         # Where the fleet is too small the last routes are dissolved, so those are the shortest.
         start = start_from(packed.instance, sorted(routes, key=lambda route: -len(route.sites)))
         self._config = self._with_fixed_rates(builder.config(problem, start, neighbours), usual)

@@ -15,15 +15,16 @@ from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.search.guided.editions import EDITIONS
 from gpu_gafwa.search.guided.search_data import SearchDataBuilder
 from gpu_gafwa.search.large.instance import LargeInstance
 from gpu_gafwa.search.large.plan import named_routes
 from gpu_gafwa.search.regions.budget import Crews
 from gpu_gafwa.search.regions.first_plan import first_routes
+from gpu_gafwa.search.regions.parameters import REGIONS
 from gpu_gafwa.search.regions.population import RegionalPopulation
 from gpu_gafwa.search.regions.region_solver import RegionSolver
-from gpu_gafwa.search.regions.search import edition_in_regions, usual_step
+from gpu_gafwa.search.regions.search import tuning_in_regions, usual_step
+from gpu_gafwa.search.repair.parameters import REPAIR
 from gpu_gafwa.search.settings import Settings
 
 _HIGHEST_PRIZE = 200
@@ -46,7 +47,7 @@ class EjectionPool:
         exact_fleet: bool = False,
     ) -> None:
         self._settings, self._deadline, self.sparks = settings, deadline, 0
-        self._parameters = EDITIONS[settings.edition].repair.pool
+        self._parameters = REPAIR.pool
         self._required = np.array([site.prize is None for site in instance.sites])
         self._required &= ~instance.is_delivery_of_shipment  # The pickup has the pair's prize.
         self._large = large = LargeInstance(_with_absences(instance))
@@ -80,17 +81,17 @@ class EjectionPool:
 
     @property
     def _crew(self) -> int:
-        return min(self._settings.crew, EDITIONS[self._settings.edition].regions.crew)
+        return min(self._settings.crew, REGIONS.crew)
 
     def _population(self, name: str, seed: int) -> tuple[RegionalPopulation, float]:
         large, settings, place = self._large, self._settings, self._settings.search
         settings = settings.changed(population=1, crew=self._crew, tuning="long")
         backend = open_backend(large.sample.problem, name, place.threads, place.gpu, self._deadline)
-        edition = edition_in_regions(large, settings, len(self._routes))
-        edition = edition.overridden(self._parameters.inside)
+        tuning = tuning_in_regions(large, settings, len(self._routes))
+        tuning = tuning.overridden(self._parameters.inside)
         step = usual_step(large, self._routes)
-        builder = SearchDataBuilder(large.sample, settings, edition, step, large.timing)
-        regions = replace(edition.regions, size=self._parameters.size, at_once=2, long_route=2**31)
+        builder = SearchDataBuilder(large.sample, settings, tuning, step, large.timing)
+        regions = replace(REGIONS, size=self._parameters.size, at_once=2, long_route=2**31)
         host = open_host(place.threads, self._deadline)
         solver = RegionSolver(large, backend, host, builder, regions)
         solver.trial(self._routes[0].sites)  # Threads must not compile, as that stops the clock.

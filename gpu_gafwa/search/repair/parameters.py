@@ -1,4 +1,4 @@
-"""The numbers that a repair is tuned to. They are part of an edition, and in its cost unit."""
+"""The numbers that a repair is tuned to. Amounts of money are in the cost unit."""
 
 from dataclasses import dataclass, field
 
@@ -116,3 +116,6 @@ class RepairParameters:
     breakout: BreakoutParameters = field(default_factory=BreakoutParameters)
     with_shipments: BreakoutParameters = field(default_factory=_breakout_with_shipments)
     pool: PoolParameters = field(default_factory=PoolParameters)
+
+
+REPAIR = RepairParameters()

@@ -24,7 +24,7 @@ def adapt_penalties(problem: Problem, data: SearchData, firework: Firework) -> N
         violations |= firework.routes[slot].violations * (firework.routes[slot].size > 0)
     for limit in range(len(data.penalty_bounds)):
         rate, bounds = firework.penalties[limit].rate, data.penalty_bounds[limit]
-        if violations & bounds.violation_mask:
+        if violations >> limit & 1:
             rate = min(rate + rate // parameters.penalty_rise + 1, bounds.most)
         else:
             rate = max(rate - rate // parameters.penalty_fall - 1, bounds.least)

@@ -6,7 +6,6 @@ from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.costs import closing, travel_time
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_cost, metrics_violations
-from gpu_gafwa.backends.packing.guided_layout import SearchData
 from gpu_gafwa.backends.packing.layout import UNUSED, Array, Problem
 
 
@@ -20,9 +19,7 @@ class Homeward(NamedTuple):
 
 
 @inline
-def choose_end(
-    problem: Problem, data: SearchData, firework: Firework, route: Array, homeward: Homeward
-) -> int:
+def choose_end(problem: Problem, firework: Firework, route: Array, homeward: Homeward) -> int:
     """The nearest depot if it has a space and breaks no limit, and else the cheapest that has a
     space.
     """
@@ -31,22 +28,19 @@ def choose_end(
         return int64(vehicle.end)
     end = int64(problem.sites[homeward.last].nearest_parking)
     feasible = not metrics_violations(
-        problem, vehicle, _metrics_to(problem, data, vehicle, homeward, end)
+        problem, vehicle, _metrics_to(problem, vehicle, homeward, end)
     )
     if feasible and _has_space(problem, firework, route, end):
         return end
-    return _cheapest_end(problem, data, firework, route, homeward)
+    return _cheapest_end(problem, firework, route, homeward)
 
 
 @inline
-def _metrics_to(
-    problem: Problem, data: SearchData, vehicle: Array, homeward: Homeward, end: int
-) -> RouteMetrics:
+def _metrics_to(problem: Problem, vehicle: Array, homeward: Homeward, end: int) -> RouteMetrics:
     leg = problem.legs[homeward.last, len(problem.sites) + end]
-    distance = homeward.distance + leg.distance if data.parameters[0].ends_by_distance else 0
     travel = travel_time(problem, vehicle, leg.time)
     lateness = homeward.leave + travel - closing(problem, vehicle, end)
-    return RouteMetrics(distance, homeward.busy + travel, lateness, end)
+    return RouteMetrics(homeward.distance + leg.distance, homeward.busy + travel, lateness, end)
 
 
 @inline
@@ -55,14 +49,12 @@ def _has_space(problem: Problem, firework: Firework, route: Array, end: int) -> 
 
 
 @compiled
-def _cheapest_end(
-    problem: Problem, data: SearchData, firework: Firework, route: Array, homeward: Homeward
-) -> int:
+def _cheapest_end(problem: Problem, firework: Firework, route: Array, homeward: Homeward) -> int:
     vehicle = problem.vehicles[route.vehicle]
     best, cheapest = int64(vehicle.depot), UNUSED
     for end in range(len(problem.depots)):
         leg = problem.legs[homeward.last, len(problem.sites) + end]
-        metrics = _metrics_to(problem, data, vehicle, homeward, end)
+        metrics = _metrics_to(problem, vehicle, homeward, end)
         # The extra tick tells ends apart where distance is free.
         price = (vehicle.distance_cost + 1) * leg.distance
         price += metrics_cost(problem, firework.penalties, vehicle, metrics)

@@ -185,7 +185,7 @@ def _price_at(
     end, to = int64(route.end), int64(second.to)
     if to >= sites:
         homeward = Homeward(partner, delivery.leave, delivery.busy, distance)
-        end = choose_end(problem, data, firework, route, homeward)
+        end = choose_end(problem, firework, route, homeward)
         to = sites + end
     onward = problem.legs[partner, to]
     distance += onward.distance

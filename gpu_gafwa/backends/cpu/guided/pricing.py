@@ -35,7 +35,7 @@ def price(
     travel = travel_time(problem, vehicle, into.time)
     if to >= sites:
         leave, busy = timing.leaving(firework, problem, route, stop, new_site, travel)
-        end = choose_end(problem, data, firework, route, Homeward(site, leave, busy, distance))
+        end = choose_end(problem, firework, route, Homeward(site, leave, busy, distance))
         to = sites + end
     onward = problem.legs[site, to]
     distance += onward.distance

@@ -67,7 +67,7 @@ def update_route(
     leave, busy = timing.advance(firework, problem, route, first)
     if end == NONE:
         homeward = Homeward(int64(final.place), leave, busy, route.distance - final.distance)
-        end = choose_end(problem, data, firework, route, homeward)
+        end = choose_end(problem, firework, route, homeward)
     link(problem, route, final, len(problem.sites) + end)
     last, route.end = last if end == route.end else route.size, end
     timing.close(firework, problem, route, last)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import cast
 
-from gpu_gafwa.backends.cuda import bundles
 from gpu_gafwa.backends.cuda.context import bound_to_gpu, on_gpu
 from gpu_gafwa.backends.cuda.device import Device
 from gpu_gafwa.backends.cuda.geometry import geometry
@@ -12,7 +11,6 @@ from gpu_gafwa.backends.cuda.lockstep.guided import GuidedPopulations, bytes_for
 from gpu_gafwa.backends.cuda.lockstep.paper import PaperPopulations
 from gpu_gafwa.backends.cuda.paper import bytes_for_each
 from gpu_gafwa.backends.packing.guided_layout import GuidedConfig
-from gpu_gafwa.backends.packing.layout import Problem
 from gpu_gafwa.backends.protocol import Footprint, Member, Populations
 from gpu_gafwa.deadline import Deadline
 
@@ -25,13 +23,10 @@ _LANES_FOR_PROCESSOR, _PAPER_RUNS_FOR_PROCESSOR = 64, 16
 
 class CudaGpu:
     def __init__(self, device: Device) -> None:
-        self.name, self._device = device.name, device
+        self.name, self.lanes, self._device = device.name, device.lanes, device
         with on_gpu(device.index):
             # The rest is left for the warps' scratch.
             self._room = free_memory() / 2
-
-    def lanes_to_fill(self, problem: Problem, lanes_per_multiprocessor: int) -> int:
-        return bundles.lanes_to_fill(problem, lanes_per_multiprocessor, self._device.processors)
 
     def footprint(self, member: Member) -> Footprint | None:
         (problem, config), processors = member, self._device.processors
