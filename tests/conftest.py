@@ -1,24 +1,17 @@
 import os
+import re
 import shutil
 import signal
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
-from hypothesis import HealthCheck, settings
 
 from gpu_gafwa.backends.cuda import device
 from gpu_gafwa.cli.main import run
 from gpu_gafwa.errors import BackendError
+from tests import leaks
 
-settings.register_profile(
-    "seeded",
-    derandomize=True,
-    deadline=None,
-    database=None,
-    suppress_health_check=list(HealthCheck),
-)
-settings.load_profile("seeded")
 # A shell's background jobs ignore Ctrl-C, and the tests that send it would never end.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
@@ -27,11 +20,62 @@ def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="Fail a test that would be skipped.")
     parser.addoption("--slow", action="store_true", help="Also run the tests that are marked slow.")
 
+    parser.addoption(
+        "--gpu", action="store_true", help="Run just the tests that use a device, on a real GPU."
+    )
+    parser.addoption(
+        "--passed",
+        type=Path,
+        metavar="FILE",
+        help="Leave out the tests that FILE lists, and add to it those that pass.",
+    )
+
+
+def _why_no_gpu():
+    try:
+        device.open_device(0)
+    except BackendError as error:
+        return str(error)
+    return None
+
+
+def pytest_configure(config):
+    if config.getoption("--gpu") and (why := _why_no_gpu()):
+        raise pytest.UsageError(f"--gpu needs a real GPU. {why}")
+
+
+def pytest_report_header():
+    if why := _why_no_gpu():
+        return f"CUDA: the emulator. {why}"
+    return f"CUDA: {device.open_device(0).name}"
+
+
+def pytest_ignore_collect(collection_path, config):
+    """A GPU's machine may lack the packages that the other tests import."""
+    if config.getoption("--gpu") and collection_path.match("test_*.py"):
+        return not re.search(r"\bgpu[,)]", collection_path.read_text("utf-8")) or None
+    return None
+
 
 def pytest_collection_modifyitems(config, items):
+    on_gpu, listing = config.getoption("--gpu"), config.getoption("--passed")
+    passed = set(listing.read_text("utf-8").splitlines() if listing and listing.exists() else ())
+    unwanted = {
+        item
+        for item in items
+        if item.nodeid in passed or (on_gpu and "gpu" not in item.fixturenames)
+    }
+    config.hook.pytest_deselected(items=list(unwanted))
+    items[:] = [item for item in items if item not in unwanted]
     for item in items:
-        if item.get_closest_marker("slow") and not config.getoption("--slow"):
+        if item.get_closest_marker("slow") and not (on_gpu or config.getoption("--slow")):
             item.add_marker(pytest.mark.skip(reason="It is slow; give --slow to run it."))
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if listing := config.getoption("--passed"):
+        with listing.open("a", encoding="utf-8") as file:
+            file.writelines(f"{test.nodeid}\n" for test in terminalreporter.stats.get("passed", ()))
 
 
 @pytest.hookimpl(wrapper=True)
@@ -42,8 +86,16 @@ def pytest_runtest_makereport(item):
     return report
 
 
+@pytest.fixture
+def _no_leaks():
+    """It begins before every other fixture, and so sees what is left when they have all ended."""
+    before = leaks.state()
+    yield
+    assert not leaks.changes(before), "This test changed these for the tests after it."
+
+
 @pytest.fixture(autouse=True)
-def _no_downloads(monkeypatch, tmp_path):
+def _no_downloads(_no_leaks, monkeypatch, tmp_path):
     """A test that wants a download names a server of its own."""
     monkeypatch.setenv("GAFWA_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("GAFWA_MIRROR", "nowhere://downloads-are-off")
@@ -70,11 +122,12 @@ def stand_in():
 
 @pytest.fixture
 def gpu(request):
-    """The CUDA backend on a real GPU if there is one, and otherwise on the stand-in."""
-    try:
-        device.device_count()
-    except BackendError:
-        request.getfixturevalue("stand_in")
+    """The CUDA backend on a real GPU if there is one, and otherwise on the stand-in, whose machine
+    it then gives.
+    """
+    if request.config.getoption("--gpu") or not _why_no_gpu():
+        return None
+    return request.getfixturevalue("stand_in")
 
 
 class Ran(NamedTuple):

@@ -2,12 +2,11 @@
 
 import itertools
 import math
+import random
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import example, given, settings
-from hypothesis import strategies as st
 
 from gpu_gafwa import Depot, Evaluator, Instance, Route, Site, score
 from gpu_gafwa.backends.choice import open_backend
@@ -17,14 +16,18 @@ from gpu_gafwa.deadline import Deadline
 from tests.cases import MODES, random_genes, random_instance, roomy, with_fleet, with_trips
 from tests.plain_decoder import decode
 
-cases = given(
-    seed=st.integers(0, 10**6),
-    sites=st.sampled_from([1, 2, 3, 5, 9, 17, 31, 32, 33, 63, 64, 65, 127, 128, 129]),
-    depots=st.sampled_from([1, 2, 3, 5, 34]),
-    style=st.sampled_from(["plane", "metres", "gaps"]),
-    routes=st.sampled_from(["semi-open", "semi-open", "closed"]),
-    ample=st.booleans(),
-)
+
+def cases():
+    """Three that are chosen, and forty that are drawn. Sizes lie round the widths of warps."""
+    yield 1, 1, 1, "plane", "closed", True
+    yield 4, 129, 5, "metres", "semi-open", False
+    yield 5, 33, 3, "gaps", "semi-open", True
+    choose = random.Random(1).choice
+    for seed in range(10, 50):
+        sites = choose([1, 2, 3, 5, 9, 17, 31, 32, 33, 63, 64, 65, 127, 128, 129])
+        depots, style = choose([1, 2, 3, 5, 34]), choose(["plane", "metres", "gaps"])
+        routes = choose(["semi-open", "semi-open", "closed"])
+        yield seed, sites, depots, style, routes, choose([False, True])
 
 
 def backends(instance, *names):
@@ -33,14 +36,10 @@ def backends(instance, *names):
 
 
 @pytest.mark.parametrize("windows", MODES)
-@settings(max_examples=40)
-@cases
-@example(seed=1, sites=1, depots=1, style="plane", routes="closed", ample=True)
-@example(seed=4, sites=129, depots=5, style="metres", routes="semi-open", ample=False)
-@example(seed=5, sites=33, depots=3, style="gaps", routes="semi-open", ample=True)
-def test_three_decoders_agree(gpu, windows, seed, sites, depots, style, routes, ample):
-    instance = random_instance(seed, sites, depots, windows, style, routes)
-    assert_decoders_agree(roomy(instance) if ample else instance, seed)
+def test_three_decoders_agree(gpu, windows):
+    for seed, sites, depots, style, routes, ample in cases():
+        instance = random_instance(seed, sites, depots, windows, style, routes)
+        assert_decoders_agree(roomy(instance) if ample else instance, seed)
 
 
 @pytest.mark.parametrize("seed", range(48))

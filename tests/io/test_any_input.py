@@ -5,7 +5,7 @@ import json
 import re
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from gpu_gafwa import InputError, Instance, read, read_plan, score
@@ -14,6 +14,14 @@ from tests.cases import ROOT, SAMPLES
 from tests.io.test_vroom import random_problem
 
 pytestmark = pytest.mark.slow
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
 
 EXAMPLES = ROOT / "examples"
 FILES = ROOT / "tests" / "io" / "files"

@@ -6,10 +6,8 @@ from tests.cases import random_genes, random_instance
 
 
 @pytest.fixture(params=[("cpu", "soft"), ("cpu", "hard"), ("cuda", "soft")])
-def evaluator(request):
+def evaluator(request, gpu):
     backend, windows = request.param
-    if backend == "cuda":
-        request.getfixturevalue("gpu")
     return Evaluator(random_instance(1, 12, 3, windows).changed(parking=5), backend, threads=2)
 
 
@@ -41,7 +39,9 @@ def test_no_chromosomes_have_no_costs(evaluator):
         (1, -(2**40), "has depot -1099"),
     ],
 )
-def test_a_malformed_chromosome_is_named(evaluator, row, value, words):
+def test_a_malformed_chromosome_is_named(evaluator, gpu, row, value, words):
+    if gpu:
+        gpu.operator_blocks = 1  # The race for a site that stands twice does no harm.
     genes = GENES.astype(np.int64)
     genes[2, row, 5] = value
     with pytest.raises(InputError, match=words):
