@@ -6,6 +6,7 @@
 namespace gafwa {
 
 // The inverse of row 0: in which column each site stands. A gene out of range leaves no mark.
+// Two threads race for a site that stands twice, but either way another site has no mark.
 __device__ inline void find_columns(i64 element, const Gene* genes, i64 sites, i64 types,
                                     Gene* columns) {
   i64 row = element / sites, column = element % sites;

@@ -18,7 +18,7 @@
 
 #include "races.h"
 
-constexpr size_t SHARED_BYTES = 64 * 1024, STACK_BYTES = 128 * 1024;
+constexpr size_t SHARED_BYTES = 227 * 1024, STACK_BYTES = 128 * 1024;
 constexpr int MOST_THREADS = 1024, LANES = 32;
 alignas(16) char shared_memory[SHARED_BYTES];
 
@@ -32,6 +32,7 @@ struct Fibre {
   bool started;
   State state;
   int line, source;
+  uintptr_t calls;
   unsigned long long value, result;
 };
 
@@ -57,8 +58,25 @@ bool running;
 
 Fibre& current() { return fibres[shapes[emulator::THREAD]]; }
 
+Region own_stack() {
+  uintptr_t stack = uintptr_t(stacks[shapes[emulator::THREAD]]);
+  return {stack, stack + STACK_BYTES};
+}
+
+// A hash of the chain of calls that led here. A line alone would not do, since all shuffles share
+// the few lines of warp.cuh. Kernels are built with no inlining, so each call has a frame.
+__attribute__((noinline)) uintptr_t chain_of_calls() {
+  Region stack = own_stack();
+  uintptr_t hash = 0;
+  auto* frame = (uintptr_t*)__builtin_frame_address(0);
+  for (; stack.holds(uintptr_t(frame), 16); frame = (uintptr_t*)frame[0])
+    hash = hash * 1000003 + frame[1];
+  return hash;
+}
+
 void pause(State state, int line) {
   current().state = state, current().line = line;
+  current().calls = state == DONE ? 0 : chain_of_calls();
   if (!_setjmp(current().place)) _longjmp(scheduler, 1);
 }
 
@@ -93,9 +111,9 @@ std::vector<int> in_order(int count, Order order) {
 // Whether all these threads have stopped at the same place.
 bool together(const Fibre* first, int count) {
   for (const Fibre* other = first; other < first + count; ++other)
-    if (other->state != first->state || other->line != first->line) {
+    if (other->state != first->state || other->calls != first->calls) {
       fault = "divergent barrier, at lines " + std::to_string(first->line) + " and " +
-              std::to_string(other->line);
+              std::to_string(other->line) + ", or by different calls";
       return false;
     }
   return true;
@@ -160,14 +178,16 @@ std::string offset(uint32_t code) {
 }
 
 void check(uintptr_t address, size_t size, races::Kind kind, uint32_t code) {
-  int thread = shapes[emulator::THREAD];
-  uintptr_t stack = uintptr_t(stacks[thread]);
-  if (!running || Region{stack, stack + STACK_BYTES}.holds(address, size)) return;
+  if (!running || own_stack().holds(address, size)) return;
   if (!allocated(address, size)) fail("out-of-bounds access at " + offset(code));
-  if (shapes[emulator::THREADS] == 1) return;
-  if (const races::Access* rival = races::rival(address, size, kind, thread, code))
-    fail("race between " + offset(rival->code) + " in thread " + std::to_string(rival->thread) +
-         " and " + offset(code));
+  int block = shapes[emulator::BLOCK], thread = shapes[emulator::THREAD];
+  bool global = address - uintptr_t(shared_memory) >= SHARED_BYTES;
+  if (auto* rival = races::rival(address, size, kind, global, {races::now, code, block, thread})) {
+    std::string who = rival->block == block ? " in thread " + std::to_string(rival->thread)
+                                            : " in block " + std::to_string(rival->block);
+    fail("race between " + offset(rival->code) + who + " and " + offset(code));
+  }
+  if (global && kind == races::ATOMIC) races::count(block, thread, address);
 }
 
 #define CHECK(address, size, kind) \
@@ -182,6 +202,8 @@ int emulator::block_barrier(int vote, int line) {
   pause(AT_BLOCK, line);
   return int(current().result);
 }
+
+void emulator::fence() { races::fence(shapes[BLOCK], shapes[THREAD]); }
 
 void emulator::atomic_access(void* place, size_t size) { CHECK(uintptr_t(place), size, ATOMIC); }
 
@@ -204,6 +226,7 @@ const char* launch(void (*entry)(void**), void** values, int blocks, int threads
   kernel = entry, arguments = values, shared_bytes = shared, running = true;
   shapes[emulator::THREADS] = threads, shapes[emulator::BLOCKS] = blocks;
   fault.clear();
+  races::launch(blocks);
   std::fill(std::begin(recent), std::end(recent), Region{});
   for (int block : in_order(blocks, Order(order))) {
     shapes[emulator::BLOCK] = block;

@@ -29,6 +29,7 @@ int block_barrier(int vote, int line);
 unsigned long long exchange(unsigned mask, unsigned long long value, int source, int line);
 constexpr int VOTES = -1, MEETING = -2, MATCHES = -3;
 void atomic_access(void* place, size_t size);
+void fence();
 
 template <class T>
 UNCHECKED T shuffle(unsigned mask, T value, int source, int line) {
@@ -86,8 +87,7 @@ UNCHECKED void call(void (*kernel)(T...), void** values) {
   emulator::shuffle(mask, value, threadIdx.x % 32 + (threadIdx.x % 32 + step < 32 ? step : 0), __LINE__)
 #define __shfl_xor_sync(mask, value, bits) \
   emulator::shuffle(mask, value, (threadIdx.x % 32) ^ (bits), __LINE__)
-// Blocks run one after another, so there is nothing for a fence to order.
-#define __threadfence()
+#define __threadfence() emulator::fence()
 #define __float_as_int(value) __builtin_bit_cast(int, value)
 #define __popc __builtin_popcount
 #define __ffs __builtin_ffs

@@ -17,6 +17,8 @@ CHECKS = (
     "-fsanitize=thread,signed-integer-overflow,shift,integer-divide-by-zero,alignment",
     "--param=tsan-instrument-func-entry-exit=0",
     "-g1",
+    # Optimisation would copy and merge calls, and the emulator tells barriers apart by their calls.
+    "-O0",
     "-fno-strict-aliasing",
 )
 
@@ -33,7 +35,7 @@ def _built(code, *flags):
     if not target.exists():
         BUILT.mkdir(exist_ok=True)
         draft = target.with_suffix(f".{os.getpid()}")
-        command = ["g++", "-std=c++17", "-O1", "-shared", "-fPIC", "-U_FORTIFY_SOURCE", f"-I{HERE}"]
+        command = ["g++", "-std=c++17", "-shared", "-fPIC", "-U_FORTIFY_SOURCE", f"-I{HERE}"]
         # Compiled and linked apart, so that the sanitisers' own libraries stay out.
         compiling = [*command, *flags, "-c", "-xc++", "-", "-o", f"{draft}.o"]
         subprocess.run(compiling, input=code.encode(), check=True)
@@ -45,7 +47,15 @@ def _built(code, *flags):
 
 @cache
 def runtime():
-    library = ctypes.CDLL(_built('#include "emulator.cpp"', "-O2"), ctypes.RTLD_GLOBAL)
+    library = ctypes.CDLL(
+        _built(
+            '#include "emulator.cpp"',
+            "-O2",
+            "-fno-omit-frame-pointer",
+            "-fno-optimize-sibling-calls",
+        ),
+        ctypes.RTLD_GLOBAL,
+    )
     address, count = ctypes.c_void_p, ctypes.c_int
     library.launch.argtypes = address, address, count, count, ctypes.c_size_t, count
     library.launch.restype = ctypes.c_char_p

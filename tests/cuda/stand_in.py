@@ -19,8 +19,6 @@ from tests.cuda.host_build import SHUFFLED, host_kernel, runtime
 
 __version__ = "stand-in"
 
-_SHARED_BYTES = 64 * 1024
-
 
 class _CudaError(RuntimeError):
     pass
@@ -40,6 +38,8 @@ class _Machine:
     def __init__(self):
         self.order, self.free, self.gpus, self.current = SHUFFLED, 2**33, 1, 0
         self.contexts, self.capability, self.processors = set(), (8, 6), 2
+        self.shared_bytes, self.driver, self.packages = 64 * 1024, 13000, ["cupy-cuda13x"]
+        self.operator_blocks = 4093
         self.healthy_launches, self.faulted = math.inf, False
         self.edit = lambda code: code
         self.ledger, self._stage = defaultdict(Counter), "other"
@@ -287,12 +287,15 @@ class _RawKernel:
         self._kernel, self.max_dynamic_shared_size_bytes = kernel, 48 * 1024
 
     def __call__(self, grid, block, args, shared_mem=0):
-        assert shared_mem <= self.max_dynamic_shared_size_bytes <= _SHARED_BYTES
+        assert shared_mem <= self.max_dynamic_shared_size_bytes <= _machine.shared_bytes
         _launch(self._kernel, *grid, *block, args, shared_mem)
 
 
 class ElementwiseKernel:
-    """Only raw arrays and 64-bit scalars, as the backend's operators have."""
+    """Only raw arrays and 64-bit scalars, as the backend's operators have.
+
+    An element is a block of its own, so that two which race are found.
+    """
 
     def __init__(self, in_params, out_params, operation, name, preamble, options=()):
         assert "--std=c++17" in options, "CuPy 13 would compile this as C++11."
@@ -302,6 +305,7 @@ class ElementwiseKernel:
                 kind = {"int16": "short", "int64": "long long"}[kind]
                 declared.append(f"{const}{kind}* {word}" if raw else f"const {kind} {word}")
         self._name = name
+        self._dtypes = re.findall(r"int16|int64", f"{in_params}, {out_params}")
         self._code = (
             f"{preamble}\nvoid {name}({', '.join(declared)}, long long count) {{\n"
             "for (long long i = blockIdx.x; i < count; i += gridDim.x)"
@@ -309,9 +313,11 @@ class ElementwiseKernel:
         )
 
     def __call__(self, *arguments, size):
+        for given, dtype in zip(arguments, self._dtypes, strict=True):
+            assert not isinstance(given, ndarray) or given.dtype == dtype, "CuPy would not cast it."
         kernel = host_kernel(_machine.edit(self._code), self._name)
         arguments = [np.int64(x) if type(x) is int else x for x in (*arguments, size)]
-        _launch(kernel, min(size, 61), 1, arguments, 0)
+        _launch(kernel, min(size, _machine.operator_blocks), 1, arguments, 0)
 
 
 class _Device:
@@ -342,7 +348,7 @@ class _Event:
 def _facts(_):
     major, minor = _machine.capability
     sizes = {"multiProcessorCount": _machine.processors, "totalGlobalMem": _machine.free}
-    sizes["sharedMemPerBlockOptin"] = _SHARED_BYTES
+    sizes["sharedMemPerBlockOptin"] = _machine.shared_bytes
     return {"name": b"Stand-in", "major": major, "minor": minor, **sizes}
 
 

@@ -135,6 +135,42 @@ def test_a_divergent_barrier_is_named(stand_in):
         evaluate("cuda")
 
 
+def test_a_shuffle_that_lanes_reach_by_different_calls(stand_in):
+    """Both halves stop at the same line of warp.cuh, and would get the right values."""
+    halves = "lane() < 16 ? reduce(value, add) : reduce(value, add);"
+    replace_text(
+        stand_in,
+        "return reduce(value, [](T a, T b) { return a + b; });",
+        f"auto add = [](T a, T b) {{ return a + b; }}; return {halves}",
+    )
+    with pytest.raises(KernelFault, match="divergent"):
+        evaluate("cuda")
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("__threadfence();\n    last =", "last ="),
+        ("blocks_each - 1;\n    __threadfence();", "blocks_each - 1;"),
+    ],
+    ids=["before the count", "after the count"],
+)
+def test_a_missing_fence_between_the_blocks_of_a_crew(stand_in, old, new):
+    replace_text(stand_in, old, new)
+    with pytest.raises(KernelFault, match=r"(?s)race between .* in block"):
+        solve(PLAIN, backend="cuda", population=1, crew=40, rounds=3)
+
+
+def test_two_elements_of_an_operator_that_race(stand_in):
+    import cupy
+
+    shift = cupy.ElementwiseKernel(
+        "", "raw int64 row", "row[i] = row[i + 1]", "shift", "namespace gafwa {}", ("--std=c++17",)
+    )
+    with pytest.raises(KernelFault, match=r"(?s)race between .* in block"):
+        shift(cupy.zeros(9, np.int64), size=8)
+
+
 def test_shared_memory_does_not_start_at_zero(stand_in):
     replace_text(stand_in, "if (threadIdx.x == 0) *scratch.costs = {0, 0};", "")
     assert caught(stand_in, evaluate)

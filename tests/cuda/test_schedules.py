@@ -22,6 +22,7 @@ from gpu_gafwa.search.warm_start import start_from
 from tests.cases import random_instance, trail
 
 T4 = Device(0, "T4", "7.5", processors=40, memory=2**34, shared_bytes=2**16)
+H100 = Device(0, "H100", "9.0", processors=132, memory=2**36, shared_bytes=227 * 1024)
 
 
 def explosion_of(instance, step, routes=(), size=1, crew=1, **options):
@@ -73,6 +74,21 @@ def test_long_routes_make_launches_shorter():
 def test_any_count_of_multiprocessors_gives_the_same_plan(stand_in, processors):
     stand_in.processors, instance = processors, random_instance(2, 40, 3, "hard")
     options = {"population": 2, "crew": 36, "chain": 4, "generations": 4}
+    on_gpu, on_cpu = (solve(instance, backend=name, **options) for name in ("cuda", "cpu"))
+    assert trail(on_gpu) == trail(on_cpu)
+
+
+@pytest.mark.slow
+def test_a_block_with_more_shared_memory_than_a_t4_has(stand_in):
+    """The counts of 100 depots bring sixteen drafts to 74 KB, which an H100 allows."""
+    stand_in.shared_bytes, stand_in.processors = H100.shared_bytes, 1
+    points = np.random.default_rng(1).uniform(0, 100, (170, 2))
+    instance = Instance.from_arrays(points[:100], points[100:], demand=1, capacity=9)
+    explosion = explosion_of(instance, Step(1), size=40, crew=32)
+    assert schedule_for([explosion], T4, 10**4, building=False).warps < 16
+    explosion = explosion_of(instance, Step(1), size=132, crew=32)
+    assert schedule_for([explosion], H100, 10**4, building=False).warps == 16
+    options = {"population": 1, "crew": 32, "chain": 2, "generations": 2}
     on_gpu, on_cpu = (solve(instance, backend=name, **options) for name in ("cuda", "cpu"))
     assert trail(on_gpu) == trail(on_cpu)
 
