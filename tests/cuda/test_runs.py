@@ -233,6 +233,16 @@ def test_a_gpus_defaults_fill_its_lanes_for_rounds_that_follow_the_instance(stan
     assert small.crew < large.crew
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("sites", "lanes"), [(60, 80), (1250, 96)], ids=["whole", "regions"])
+def test_a_budget_of_sparks_gets_only_the_lanes_that_leave_it_its_depth(stand_in, sites, lanes):
+    """The rounds are 20 a site, up to 20,000, and regions take whole crews of 32."""
+    stand_in.processors, budget = 132, {"evaluations": 1600 * sites}
+    instance = generate(Recipe(sites=sites, depots=2))
+    engine = start_engine(instance, Settings.of(CUDA | budget), Deadline())
+    assert lanes - engine.settings.size < engine.settings.chains.lanes <= lanes
+
+
 @pytest.mark.parametrize("backend", ["cuda", "cpu"])
 def test_device_arrays_go_in_and_come_out(gpu, backend):
     import cupy

@@ -134,7 +134,12 @@ def chosen(instance, warm_start=(), device_lanes=0, **options):
         ({"time_limit": 30, "population": 20}, ("long", 20)),
         ({"device_lanes": 1280}, ("memetic", 40)),
         ({"lanes": 1280, "rounds": 6000}, ("memetic", 40)),
-        ({"lanes": 1280, "rounds": 100}, ("long", 40)),
+        # Under 15 rounds a site the parents would be poor, and under 5 crews are twice as large.
+        ({"lanes": 1280, "rounds": 4000}, ("long", 40)),
+        ({"lanes": 1280, "rounds": 100}, ("long", 20)),
+        # 6000 rounds leave 80 of an H100's lanes, and ten times the sparks leave 800.
+        ({"device_lanes": 4224, "evaluations": 480_000}, ("long", 4)),
+        ({"device_lanes": 4224, "evaluations": 4_800_000}, ("memetic", 25)),
     ],
 )
 def test_a_large_budget_is_memetic(options, expected):
@@ -191,14 +196,16 @@ def test_a_generation_that_is_broken_off_leaves_the_parents(monkeypatch):
     run = SearchRun(read("demo"), SMALL | {"backend": "cpu"})
     for _ in range(15):
         run.step()
-    before = run.checkpoint().population
+    before = run.checkpoint().snapshot.population
 
     def interrupted(population, generation):
         raise Stopped("interrupt")
 
     monkeypatch.setattr(CpuGuidedPopulation, "_explode", interrupted)
     assert run.step() is None
-    assert all((before[name] == now).all() for name, now in run.checkpoint().population.items())
+    assert all(
+        (before[name] == now).all() for name, now in run.checkpoint().snapshot.population.items()
+    )
 
 
 @pytest.mark.slow
@@ -209,8 +216,10 @@ def test_a_gpu_breeds_as_the_cpu_does(gpu, crew):
     options = SMALL | {"population": 3, "generations": 9, "chain": 24 // crew + 2, "crew": crew}
     on_gpu, on_cpu = (SearchRun(instance, options | {"backend": b}) for b in ("cuda", "cpu"))
     assert trail(on_gpu.finish()) == trail(on_cpu.finish())
-    theirs = on_cpu.checkpoint().population
-    assert all((theirs[name] == own).all() for name, own in on_gpu.checkpoint().population.items())
+    theirs = on_cpu.checkpoint().snapshot.population
+    assert all(
+        (theirs[name] == own).all() for name, own in on_gpu.checkpoint().snapshot.population.items()
+    )
 
 
 @pytest.mark.slow

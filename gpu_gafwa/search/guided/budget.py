@@ -8,7 +8,7 @@ from functools import lru_cache
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.search.guided.tuning import TUNING
-from gpu_gafwa.search.settings import MAX_CREW, Settings
+from gpu_gafwa.search.settings import MAX_CREW, Settings, Stopping
 
 SPARKS_A_SECOND = 100_000
 """Roughly what a slow CPU thread fires. It only guides the choice of defaults."""
@@ -18,7 +18,13 @@ _CPU_FIREWORKS, _FEWEST_GENERATIONS, _FEW_SPARKS = 4, 16, 410_000
 _SHORT_CHAIN = 120
 """A short run needs more generations, to select among its fireworks often enough."""
 
-WIDE_LANES = 512
+GPU_ROUNDS_A_SECOND = 3000
+"""A guess, which only guides the choice of defaults."""
+
+_SHALLOW = 5
+"""A run with fewer rounds than this for each site gets crews twice as large."""
+
+_WIDE_LANES = 512
 """With fewer lanes than this, filling whole blocks matters less than having few fireworks."""
 
 
@@ -29,7 +35,7 @@ def with_defaults(settings: Settings, sites: int, threads: int, device_lanes: in
     """
     lanes, usual = settings.chains.lanes, _usual_fireworks(settings, sites, threads)
     if device_lanes and not settings.search.population:
-        lanes = lanes or max(device_lanes, settings.chains.crew or 1)
+        lanes = lanes or max(lanes_in_depth(settings, sites, device_lanes), settings.crew)
     size, crew = _shared_out(settings, lanes, sites, usual)
     settings = settings.with_defaults(population=size, crew=crew, lanes=size * crew)
     if settings.stopping.open_ended and (crew > 1 or (device_lanes and lanes)):
@@ -41,6 +47,16 @@ def with_defaults(settings: Settings, sites: int, threads: int, device_lanes: in
         generations = max(_FEWEST_GENERATIONS, round(depth / settings.chain))
         settings = settings.changed(generations=generations)
     return settings.with_defaults(cooling=cycle(settings, size * crew))
+
+
+def lanes_in_depth(settings: Settings, sites: int, device_lanes: int) -> int:
+    """As many of a GPU's lanes as leave a budget of sparks the rounds of a run with no budget.
+    Sparks of one round cannot build on each other, so width is no substitute for those rounds.
+    """
+    evaluations = settings.stopping.evaluations
+    if not evaluations:
+        return device_lanes
+    return min(device_lanes, max(_CPU_FIREWORKS, evaluations // _parallel_rounds(sites)))
 
 
 def tuned(given: Settings, instance: Instance, threads: int, device_lanes: int) -> Settings:
@@ -103,16 +119,20 @@ def _shared_out(settings: Settings, lanes: int | None, sites: int, usual: int) -
         given = {"population": size, "crew": crew}
         needs = " times ".join(f"`{name}` {value:,}" for name, value in given.items() if value)
         raise InputError(f"{needs} is more than `lanes` {lanes:,}; raise that, or leave one out.")
-    size = size or (lanes // crew if crew else _fireworks_in(lanes, sites))
+    size = size or (lanes // crew if crew else _fireworks_in(lanes, sites, settings.stopping))
     return size, crew or min(lanes // size, MAX_CREW)
 
 
-def _fireworks_in(lanes: int, sites: int) -> int:
+def _fireworks_in(lanes: int, sites: int, stops: Stopping) -> int:
     """The population for so many lanes. Larger plans get larger crews, as they have more routes on
     which sparks can work at once.
     """
-    if lanes >= WIDE_LANES:
+    if lanes >= _WIDE_LANES:
         crew = 2 ** round(math.log2(math.sqrt(lanes) * (sites / 450) ** 0.5))
+        in_time = GPU_ROUNDS_A_SECOND * (stops.time_limit or math.inf)
+        rounds = min(stops.rounds or math.inf, (stops.evaluations or math.inf) / lanes, in_time)
+        if rounds < _SHALLOW * sites:
+            crew *= 2
         return max(2, lanes // crew)
     wanted = math.sqrt(lanes) * (150 / sites) ** 0.75
     return min(lanes, max(2, 2 ** round(math.log2(wanted))))

@@ -5,7 +5,7 @@ import math
 from gpu_gafwa import machine
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.search.guided.budget import SPARKS_A_SECOND, WIDE_LANES, with_defaults
+from gpu_gafwa.search.guided.budget import GPU_ROUNDS_A_SECOND, SPARKS_A_SECOND, with_defaults
 from gpu_gafwa.search.memetic.parameters import MEMETIC
 from gpu_gafwa.search.repair.schedule import saves_vehicles
 from gpu_gafwa.search.settings import Settings
@@ -13,8 +13,8 @@ from gpu_gafwa.search.settings import Settings
 MOST_FIREWORKS = 1024
 """Survival compares all pairs of plans, which with more would take longer than the sparks."""
 
-_USUAL_SPEED, _GPU_ROUNDS_A_SECOND = 2.5 * SPARKS_A_SECOND, 3000
-"""Rough speeds of a CPU thread and of a GPU, which only guide the choice of defaults."""
+_USUAL_SPEED = 2.5 * SPARKS_A_SECOND
+"""The rough speed of a CPU thread, which only guides the choice of defaults."""
 
 
 def is_memetic(
@@ -26,18 +26,17 @@ def is_memetic(
     """
     if given.chains.tuning:
         return given.chains.tuning == "memetic"
+    if warm or given.search.population:
+        return False
     sites = len(instance.sites)
     plain = with_defaults(given, sites, threads, device_lanes)
-    is_wide = plain.size * plain.crew >= WIDE_LANES and plain.size <= MOST_FIREWORKS
-    if (
-        warm
-        or given.search.population
-        or not (is_wide or _may_choose_population(given, device_lanes))
-    ):
+    sparks = _sparks(plain, threads, device_lanes)
+    if sparks < max(MEMETIC.least_sparks, MEMETIC.least_depth * sites):
         return False
-    enough = max(MEMETIC.least_sparks, MEMETIC.least_depth * sites)
-    if _sparks(plain, threads, device_lanes) < enough:
-        return False
+    if not _may_choose_population(given, device_lanes):
+        is_deep = sparks / (plain.size * plain.crew) >= MEMETIC.rounds_for_site * sites
+        if not (is_deep and MEMETIC.fewest_fireworks <= plain.size <= MOST_FIREWORKS):
+            return False
     return not (instance.is_reload_node.any() or saves_vehicles(instance))
 
 
@@ -79,6 +78,6 @@ def _may_choose_population(given: Settings, device_lanes: int) -> bool:
 def _sparks(plain: Settings, threads: int, device_lanes: int) -> float:
     """About how many sparks the run fires from hot to cold."""
     lanes, cooling = plain.size * plain.crew, plain.chains.cooling
-    speed = _GPU_ROUNDS_A_SECOND * device_lanes if device_lanes else _USUAL_SPEED * threads
+    speed = GPU_ROUNDS_A_SECOND * lanes if device_lanes else _USUAL_SPEED * threads
     counted = cooling * plain.chain * lanes if cooling else math.inf
     return min(counted, speed * (plain.stopping.time_limit or math.inf))

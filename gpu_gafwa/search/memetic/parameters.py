@@ -34,6 +34,9 @@ class MemeticParameters:
     least_depth: int = 5000
     """By default a run is memetic if it has so many sparks, and so many for each site."""
 
+    rounds_for_site: int = 15
+    """Where the lanes are given, it also needs these rounds, or its parents would be too poor."""
+
     depth_above_regions: int = 25_000
     """From so many sparks for each site on, it takes the place of regions on short routes."""
 

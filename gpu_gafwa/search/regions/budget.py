@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from gpu_gafwa.search.guided.budget import cycle
+from gpu_gafwa.search.guided.budget import cycle, lanes_in_depth
 from gpu_gafwa.search.large.instance import MOST_STOPS
 from gpu_gafwa.search.regions.parameters import REGIONS, RegionParameters
 from gpu_gafwa.search.settings import MAX_CREW, Settings
@@ -45,7 +45,7 @@ def budget_for(
     settings: Settings, sites: int, device_lanes: int
 ) -> tuple[Settings, RegionParameters, Crews]:
     """The settings with their defaults, the regions' size and count, and the crews."""
-    crews = _crews(settings, device_lanes)
+    crews = _crews(settings, lanes_in_depth(settings, sites, device_lanes))
     # A region grows with its crew, so that few sparks collide.
     growth = math.sqrt(max(1, crews.size / REGIONS.crew))
     parameters = replace(REGIONS, size=min(int(REGIONS.size * growth), MOST_STOPS // 2))
