@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 DOCS = Path(__file__).parent.parent / "docs"
+README = DOCS.parent / "README.md"
 
 
 def markdown(headings: Sequence[object], rows: Sequence[Sequence[object]]) -> str:
@@ -17,7 +18,7 @@ def markdown(headings: Sequence[object], rows: Sequence[Sequence[object]]) -> st
 def publish(name: str, text: str, write: bool) -> None:
     print(f"\n{text}\n", flush=True)
     marks = re.compile(rf"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
-    for page in DOCS.glob("*.md") if write else ():
+    for page in [README, *DOCS.glob("*.md")] if write else ():
         old = page.read_text("utf-8")
         if marks.search(old):
             page.write_text(marks.sub(lambda m: f"{m[1]}{text}\n{m[2]}", old), "utf-8")

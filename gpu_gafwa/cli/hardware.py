@@ -163,16 +163,25 @@ def compile_ahead(instances: tuple[str, ...], **given: Any) -> None:
         show(f"{subject} on {backend}: {done}")
 
 
+@dataclass(frozen=True)
+class _Examination(Options):
+    only: str | None = option(None, str, "Make just the checks whose names have this text.")
+    jobs: int | None = option(
+        None, int, "Checks at once, each in a process [default: one a core].", least=1, most=1024
+    )
+
+
 @click.command()
-def doctor() -> int:
+@flags.flags(_Examination)
+def doctor(**given: Any) -> int:
     """Show versions and hardware, and test each GPU against the CPU.
 
     The exit status is 1 if a check fails. Having no GPU is no failure.
     """
     from gpu_gafwa.experiments.doctor import examine
 
-    failures = 0
-    for subject, text, passed in examine():
+    options, failures = _Examination.among(given), 0
+    for subject, text, passed in examine(options.only or "", options.jobs):
         if passed is None:
             show(f"{subject + ':':<11}{text}")
         else:

@@ -1,18 +1,24 @@
 """What a bug report needs: versions, hardware, and whether each GPU gives the CPU's answers."""
 
+import math
+import multiprocessing
 import platform
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
 from dataclasses import replace
 from functools import partial
 from importlib import metadata
+from itertools import starmap
 from typing import Any, NamedTuple
 
 from gpu_gafwa import __version__, machine
 from gpu_gafwa.backends.cuda import device
 from gpu_gafwa.backends.cuda.context import on_gpu
 from gpu_gafwa.backends.cuda.sources import KERNELS
-from gpu_gafwa.errors import BackendError
+from gpu_gafwa.errors import BackendError, InputError
 from gpu_gafwa.experiments.agreement import agree, agree_in_lockstep
+from gpu_gafwa.model.breaks import Break
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.places import Depot
@@ -20,6 +26,9 @@ from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.model.rules import WINDOW_MODES
 from gpu_gafwa.model.vehicles import VehicleType
 from gpu_gafwa.search.settings import ALGORITHMS
+
+_JOB_BYTES = 2**31
+"""Enough of the host's memory for a compiler, and of the GPU's for a context."""
 
 
 class Finding(NamedTuple):
@@ -40,7 +49,11 @@ class Comparison(NamedTuple):
     seeds: int = 1
 
 
-def examine() -> Iterator[Finding]:
+Check = tuple[str, Callable[[], bool]]
+
+
+def examine(only: str = "", jobs: int | None = None) -> Iterator[Finding]:
+    """`only` is a text that the subject of a check must have. So many `jobs` check at once."""
     yield Finding("gpu-gafwa", __version__)
     yield Finding("Python", f"{platform.python_version()} on {platform.platform()}")
     yield Finding("Libraries", ", ".join(map(_versioned, ("numpy", "numba", "llvmlite"))))
@@ -56,7 +69,7 @@ def examine() -> Iterator[Finding]:
         yield Finding("GPU", f"none usable, so the CPU is used. {error}", False if driver else None)
         return
     for index in range(count):
-        yield from _examine_gpu(index)
+        yield from _examine_gpu(index, only, jobs)
 
 
 def _versioned(package: str) -> str:
@@ -66,7 +79,7 @@ def _versioned(package: str) -> str:
         return package
 
 
-def _examine_gpu(index: int) -> Iterator[Finding]:
+def _examine_gpu(index: int, only: str, jobs: int | None) -> Iterator[Finding]:
     try:
         gpu = device.open_device(index)
     except BackendError as error:
@@ -74,12 +87,42 @@ def _examine_gpu(index: int) -> Iterator[Finding]:
         return
     figures = f"{gpu.processors} multiprocessors, {gpu.memory / 2**30:.1f} GiB"
     yield Finding(f"GPU {index}", f"{gpu.name}, compute capability {gpu.capability}, {figures}")
-    compiled = [_checked(f"compile {file}", partial(_compiles, gpu, file)) for file in KERNELS]
-    yield from compiled
-    if not all(finding.passed for finding in compiled):
+    compiles = [(f"compile {file}", partial(_compiles, gpu, file)) for file in KERNELS]
+    runs = [(each.subject, partial(_agrees, each, index)) for each in comparisons()]
+    chosen = [[check for check in checks if only in check[0]] for checks in (compiles, runs)]
+    if not any(chosen):
+        raise InputError(f"No check has {only!r} in its name.")
+    jobs = jobs or max(1, min(machine.cores(), min(gpu.memory, machine.memory()) // _JOB_BYTES))
+    for checks in chosen:
+        findings = []
+        for finding in _side_by_side(checks, jobs):
+            findings.append(finding)
+            yield finding
+        # If a kernel does not compile, every run would fail for that reason.
+        if not all(finding.passed for finding in findings):
+            return
+
+
+def _side_by_side(checks: Sequence[Check], jobs: int) -> Iterator[Finding]:
+    """The findings as they come. Most of a check's time is compiling, which takes one core."""
+    if jobs == 1:
+        yield from starmap(_checked, checks)
         return
-    for comparison in comparisons():
-        yield _checked(comparison.subject, partial(_agrees, comparison, index))
+    threads = ThreadPoolExecutor(jobs)
+    try:
+        for done in as_completed([threads.submit(_checked_apart, *check) for check in checks]):
+            yield done.result()
+    finally:
+        threads.shutdown(cancel_futures=True)
+
+
+def _checked_apart(subject: str, check: Callable[[], bool]) -> Finding:
+    """A GPU's fault spoils its process for good, so each check has a new one."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        try:
+            return process.submit(_checked, subject, check).result()
+        except BrokenProcessPool:
+            return Finding(subject, "Its process crashed.", passed=False)
 
 
 def _agrees(comparison: Comparison, gpu: int) -> bool:
@@ -91,22 +134,27 @@ def _agrees(comparison: Comparison, gpu: int) -> bool:
 
 
 def comparisons() -> Iterator[Comparison]:
-    """Every algorithm and window mode, and then the further schedules and rules of guided."""
+    """The rules and schedules of guided, and then every algorithm and window mode. Those that take
+    longest to compile come first.
+    """
+    fleet = _with_mixed_fleet(generate(Recipe(sites=40, depots=2)))
+    yield Comparison("guided, a working day", _with_working_day(fleet))
+    yield Comparison("guided, reloads and pickups", _with_trips(fleet))
+    yield Comparison("guided, a mixed fleet and optional sites", fleet)
     # Spaces are as few as vehicles, so that the parking rules are put to work.
     instance = generate(Recipe(sites=70, depots=3)).changed(vehicles=4, parking=3)
-    for windows in WINDOW_MODES:
-        for algorithm in ALGORITHMS:
-            subject = f"{algorithm}, {windows} windows"
-            yield Comparison(subject, instance.changed(windows=windows), algorithm)
-    for algorithm in ("guided", "hybrid"):
-        yield Comparison(f"{algorithm}, many runs at once", instance, algorithm, seeds=3)
+    memetic = {"tuning": "memetic", "population": 3, "generations": 4}
+    yield Comparison("guided, memetic", instance, options=memetic)
     wide = {"population": 1, "crew": 40, "chain": 3}
     yield Comparison("guided, a crew over several blocks", instance, options=wide)
-    fleet = _with_mixed_fleet(generate(Recipe(sites=40, depots=2)))
-    yield Comparison("guided, a mixed fleet and optional sites", fleet)
-    yield Comparison("guided, reloads and pickups", _with_trips(fleet))
     large = generate(Recipe(sites=1250, depots=3))
     yield Comparison("guided, regions", large, options=wide | {"crew": 5, "lanes": 20})
+    for algorithm in ("guided", "hybrid"):
+        yield Comparison(f"{algorithm}, many runs at once", instance, algorithm, seeds=3)
+    for algorithm in ALGORITHMS:
+        for windows in WINDOW_MODES:
+            subject = f"{algorithm}, {windows} windows"
+            yield Comparison(subject, instance.changed(windows=windows), algorithm)
 
 
 def _with_mixed_fleet(instance: Instance) -> Instance:
@@ -127,6 +175,25 @@ def _with_mixed_fleet(instance: Instance) -> Instance:
 def _with_trips(instance: Instance) -> Instance:
     sites = [replace(site, pickup=k % 3, release=k) for k, site in enumerate(instance.sites)]
     return replace(instance, sites=sites).changed(capacity=50, reloads=2, reload_time=10)
+
+
+def _with_working_day(instance: Instance) -> Instance:
+    """Two shipments, second windows, breaks, overtime and even work."""
+    sites = [replace(site, skills=(), prize=None) for site in instance.sites]
+    sites.sort(key=lambda site: site.earliest)
+    for k in range(2):
+        name, load = sites[k].id, sites[k].demand
+        sites[k] = replace(sites[k], shipment=name, demand=0, pickup=load)
+        sites[-1 - k] = replace(sites[-1 - k], shipment=name, demand=0)
+    windows = [(60, 180), (400, 520)]
+    sites[2:-2:3] = [
+        replace(site, earliest=0, latest=math.inf, time_windows=windows) for site in sites[2:-2:3]
+    ]
+    types = [
+        replace(kind, breaks=[Break(30, 240, 360)], overtime_after=300, overtime_cost=2)
+        for kind in instance.vehicle_types
+    ]
+    return replace(instance, sites=sites, vehicle_types=types).changed(balance="duration")
 
 
 def _compiles(gpu: device.Device, file: str) -> bool:

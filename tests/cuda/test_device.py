@@ -26,11 +26,8 @@ from tests.cuda.edits import replace_text
         (13000, ["cupy-cuda12x", "cupy-cuda13x"], "Two CuPy packages"),
     ],
 )
-def test_the_usual_faults_come_with_their_remedies(
-    stand_in, monkeypatch, gafwa, driver, packages, words
-):
-    monkeypatch.setattr(device, "driver_version", lambda: driver)
-    monkeypatch.setattr(device, "cupy_packages", lambda: packages)
+def test_the_usual_faults_come_with_their_remedies(stand_in, gafwa, driver, packages, words):
+    stand_in.driver, stand_in.packages = driver, packages
     refused = gafwa("solve demo --backend cuda")
     assert (refused.status, words in refused.err) == (2, True)
     fallen_back = gafwa("solve demo --generations 1")
@@ -66,7 +63,7 @@ def test_missing_headers(stand_in, gafwa):
         raise RuntimeError('catastrophic error: cannot open source file "cuda_fp16.h"')
 
     stand_in.edit = fail
-    examined = gafwa("doctor")
+    examined = gafwa("doctor --jobs 1")
     assert examined.status == 1
     assert (
         "FAIL  compile evaluate/evaluate.cu: CUDA's headers or compiler are missing" in examined.out
@@ -79,17 +76,11 @@ def test_doctor_passes_a_good_gpu_and_fails_a_bad_one(stand_in, gafwa, monkeypat
         return Recipe(sites=8 if sites < 1000 else sites, depots=depots)
 
     monkeypatch.setattr(doctor, "Recipe", smaller)
-    good = gafwa("doctor")
-    assert (good.status, good.out.count("  pass  ")) == (0, 8 + 16 + 6)
+    good = gafwa("doctor --jobs 1")
+    assert (good.status, good.out.count("  pass  ")) == (0, 8 + 8 + 16)
     replace_text(stand_in, "vehicle.fixed_cost + vehicle", "1 + vehicle.fixed_cost + vehicle")
-    keep_comparisons(monkeypatch, "hybrid, soft windows")
-    assert "FAIL  hybrid, soft windows" in gafwa("doctor").out
-
-
-def keep_comparisons(monkeypatch, subject):
-    kept = [comparison for comparison in doctor.comparisons() if subject in comparison.subject]
-    monkeypatch.setattr(doctor, "comparisons", lambda: kept)
-    monkeypatch.setattr(doctor, "KERNELS", ["evaluate/evaluate.cu"])
+    assert "FAIL  hybrid, soft windows" in gafwa("doctor --jobs 1 --only", "hybrid, soft").out
+    assert "No check has 'nothing'" in gafwa("doctor --only nothing").err
 
 
 @pytest.mark.slow
@@ -111,12 +102,9 @@ def keep_comparisons(monkeypatch, subject):
         ),
     ],
 )
-def test_doctor_finds_a_fault_that_only_one_comparison_meets(
-    stand_in, gafwa, monkeypatch, subject, old, new
-):
-    keep_comparisons(monkeypatch, subject)
+def test_doctor_finds_a_fault_that_only_one_comparison_meets(stand_in, gafwa, subject, old, new):
     replace_text(stand_in, old, new)
-    assert f"FAIL  guided, {subject}" in gafwa("doctor").out
+    assert f"FAIL  guided, {subject}" in gafwa("doctor --jobs 1 --only", f"guided, {subject}").out
 
 
 @pytest.mark.slow

@@ -157,7 +157,14 @@ class _Cache(caching.FunctionCache):
             return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        self._guarded(super().save_overload, signature, result)
+        self._guarded(self._save_alone, signature, result)
+
+    def _save_alone(self, signature: Any, result: Any) -> None:
+        """Two processes that saved at once could give different builds the same file."""
+        from filelock import FileLock
+
+        with FileLock(Path(self._cache_path, "gafwa.lock")):
+            super().save_overload(signature, result)
 
     @staticmethod
     def _guarded(write: Callable[..., None], *arguments: Any) -> None:
