@@ -85,10 +85,8 @@ def failing_in(generation, error):
 
 @pytest.mark.parametrize("backend", ["cpu", "cuda"])
 @pytest.mark.parametrize("kind", [RuntimeError, StopIteration, InputError])
-def test_an_error_keeps_its_traceback_and_the_best_plan(request, backend, kind):
+def test_an_error_keeps_its_traceback_and_the_best_plan(gpu, backend, kind):
     """Our own code takes each of these kinds for something else."""
-    if backend == "cuda":
-        request.getfixturevalue("gpu")
     with pytest.raises(kind, match="mine") as caught:
         solve(INSTANCE, **HYBRID, mutation_operator=failing_in(4, kind("mine")), backend=backend)
     assert traceback.extract_tb(caught.value.__traceback__)[-1].name == "mutation"
