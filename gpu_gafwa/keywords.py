@@ -27,7 +27,7 @@ Move = Literal["exchange", "swap", "insert", "transfer", "reverse", "new_depots"
 
 
 class ReadOptions(TypedDict, total=False):
-    model: Literal["classic", "paper"] | None
+    model: Literal["classic", "paper", "day"] | None
     distances: Legs | None
     times: Legs | None
     osrm: str | None
@@ -39,11 +39,15 @@ class ReadOptions(TypedDict, total=False):
     depot_id: str | Sequence[str] | None
     date: str | None
     day_starts: str | None
+    status: Mapping[str, str] | Sequence[str] | str | None
+    max_spread: float | None
+    max_snap: float | None
     date_order: Literal["dmy", "mdy"] | None
     no_road: float | None
     encoding: str | None
     decimal: Literal["point", "comma"] | None
     sheet: str | None
+    allow_empty: bool | None
     strict: bool | None
     index: int | None
     windows: Literal["soft", "wait", "mixed", "hard"] | None
@@ -52,7 +56,7 @@ class ReadOptions(TypedDict, total=False):
     late_price: float | None
     early_tolerance: float | None
     late_tolerance: float | None
-    speed: float | None
+    speed: float | str | None
     rounding: Literal["none", "round", "trunc", "ceil", "dimacs", "thousandths", "att"] | None
     backhauls: bool | None
     pickups_alone: bool | None

@@ -3,11 +3,11 @@
 import math
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cache
 from numbers import Integral, Real
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from gpu_gafwa.errors import InputError, suggestion
 
@@ -44,6 +44,9 @@ class Spec:
     own: str = ""
     """Is "function" or "array" if a user's own may stand for one of the choices."""
 
+    parse: Callable[[str], float] | None = None
+    """For a number that may also be given as a text with a unit, what reads that."""
+
     @property
     def takes_function(self) -> bool:
         return self.own == "function"
@@ -64,10 +67,14 @@ class Spec:
             if value not in (True, False):
                 raise InputError(f"`{name}` must be true or false, not {value!r}.")
             return bool(value)
+        if self.parse and isinstance(value, str):
+            value = self.parse(value)
         wanted, noun = (Integral, "a whole number") if self.kind is int else (Real, "a number")
         if isinstance(value, bool) or not isinstance(value, wanted):
             raise InputError(f"`{name}` must be {noun}, not {value!r}.")
-        return self._in_range(name, self.kind(value))
+        # A parsed number keeps its class, which says that it had a unit.
+        is_parsed = self.parse and type(value).__module__ == self.parse.__module__
+        return self._in_range(name, cast(float, value) if is_parsed else self.kind(value))
 
     def _own(self, value: Any) -> Own | str | None:
         if isinstance(value, Own) or is_own_name(value):

@@ -63,8 +63,8 @@ def test_a_frames_labels_decide_the_order(pd):
 def test_a_frame_reads_as_its_csv_does(library):
     names = [EXAMPLES / "grocer" / f"{name}.csv" for name in ("orders", "depots", "vehicles")]
     orders, depots, vehicles = map(library.read_csv, names)
-    from_frames = read(orders, depots=depots, tables=vehicles)
-    from_files = read(names[0], tables=names[1:])
+    from_frames = read(orders, depots=depots, tables=vehicles, speed=0.5)
+    from_files = read(names[0], tables=names[1:], speed=0.5)
     assert (from_frames.fingerprint, from_frames.details) == (
         from_files.fingerprint,
         from_files.details,
@@ -85,7 +85,7 @@ def test_a_frames_index_and_its_own_types(pd):
         },
         index=["yard", "shop"],
     )
-    instance = read(frame)
+    instance = read(frame, speed=1, capacity=5)
     assert instance.sites == (Site("shop", 3, 4, 2, 1.5, latest=570),)
     assert solve(instance, generations=1).to_frame()["arrival"][0] == pd.Timestamp(
         "2026-03-04 00:05"
@@ -97,7 +97,7 @@ def test_a_frames_index_and_its_own_types(pd):
 )
 def test_an_open_file(name, mode):
     with (EXAMPLES / name).open(mode) as file:
-        assert read(file).fingerprint == read(EXAMPLES / name).fingerprint
+        assert read(file, speed=0.4).fingerprint == read(EXAMPLES / name, speed=0.4).fingerprint
 
 
 @pytest.mark.parametrize("unit", ["ns", "s", "m"])
@@ -144,7 +144,7 @@ def test_a_plan_is_still_plain_data(bakery):
 @pytest.mark.parametrize("name", ["p.csv", "p.html", "p.xlsx"])
 def test_a_users_column_may_have_one_of_our_names(tmp_path, name):
     table = "id,type,x,y,latest,leaves\nW,depot,0,0,,\na,site,3,4,8:30,oak\n"
-    write_plan(score(io.StringIO(table), [["a"]]), path := tmp_path / name)
+    write_plan(score(read(io.StringIO(table), speed=1), [["a"]]), path := tmp_path / name)
     data = (
         zipfile.ZipFile(path).read("xl/sharedStrings.xml") if "xlsx" in name else path.read_bytes()
     )
@@ -237,7 +237,9 @@ def test_no_depots_label_covers_a_site(data, name):
 
 def test_a_workbook_has_real_times_and_no_formulas(tmp_path):
     table = "id,type,x,y,earliest,note\nW,depot,0,0,,\n=1+1,site,3,4,8:30,=HYPERLINK(A1)\n"
-    write_plan(solve(io.StringIO(table), generations=1), path := tmp_path / "plan.xlsx")
+    write_plan(
+        solve(io.StringIO(table), generations=1, model="paper"), path := tmp_path / "plan.xlsx"
+    )
     book = openpyxl.load_workbook(path)
     row = dict(zip(*book["Schedule"].values, strict=True))
     assert (row["id"], row["note"], row["arrival"]) == (

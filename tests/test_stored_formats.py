@@ -46,9 +46,9 @@ def rows_of(path):
 
 
 def test_instances_1():
-    assert (
-        read(SAMPLES / "table-1.csv").fingerprint == read(SAMPLES / "instance-1.json").fingerprint
-    )
+    """The two options are the changelog's upgrade step."""
+    table = read(SAMPLES / "table-1.csv", model="paper", allow_empty=True)
+    assert table.fingerprint == read(SAMPLES / "instance-1.json").fingerprint
 
 
 @pytest.mark.parametrize("file", ["plan-1.json", "plan-1.sol"])
@@ -193,3 +193,26 @@ def test_a_working_day_3(gafwa, samples, monkeypatch):
     """The plan was made with `after` and then `now`."""
     monkeypatch.chdir("day-3")
     assert "Cost 353.22 " in gafwa("check noon.plan.json noon.csv").out
+
+
+@pytest.fixture
+def real_day(samples, monkeypatch):
+    """Version 0.2.0 planned this table under the paper's rules, with an empty capacity."""
+    monkeypatch.chdir("real-day-3")
+
+
+def test_a_table_that_is_now_refused_still_resumes(gafwa, real_day):
+    assert gafwa("solve day.csv").status == 2
+    ran = gafwa("solve day.csv --checkpoint day.npz --backend cpu --generations 5 -o on.json")
+    assert (ran.status, stored("on.json")["rules"]["windows"]) == (0, "soft")
+    assert stored("on.json")["cost"]["total"] <= stored("day.plan.json")["cost"]["total"]
+    assert gafwa("check on.json").status == 0
+    ran = gafwa("batch day.csv --backend cpu --generations 3 --seeds 3 --out batch")
+    assert "1 runs done, 2 kept" in ran.err
+
+
+def test_once_that_table_has_changed_it_is_refused(gafwa, real_day):
+    Path("day.csv").write_text(Path("day.csv").read_text("utf-8").replace(",19,", ",20,"), "utf-8")
+    for line in ("check day.plan.json", "solve day.csv --checkpoint day.npz"):
+        ran = gafwa(line)
+        assert (ran.status, "column capacity: This is empty" in ran.err) == (2, True)

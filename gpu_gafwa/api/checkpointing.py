@@ -3,17 +3,44 @@
 import logging
 import math
 import time
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
+from gpu_gafwa.api.replanning import day_to_plan
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.io.checkpoints import read_checkpoint, write_checkpoint
+from gpu_gafwa.io.checkpoints import read_checkpoint, reading_of, write_checkpoint
 from gpu_gafwa.io.files import check_writable
+from gpu_gafwa.io.instances import instance_from
+from gpu_gafwa.io.reading import INSTANCE_OPTIONS
+from gpu_gafwa.io.stored_reading import Stored, read_for
+from gpu_gafwa.keywords import Readable
 from gpu_gafwa.model.checkpoint import Checkpoint
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.route import Route
+from gpu_gafwa.options import names_of
 from gpu_gafwa.search.run import SearchRun
 from gpu_gafwa.search.settings import Saving
 
 log = logging.getLogger(__name__)
+
+
+def day_to_solve(
+    given: Instance | Readable, options: Mapping[str, Any]
+) -> tuple[Instance, tuple[Route, ...]]:
+    """The instance and the routes to start from, for all the options of `solve`. If there is a
+    checkpoint, the instance is read as it was for that.
+    """
+    reading = {name: options[name] for name in names_of(*INSTANCE_OPTIONS) if name in options}
+    earlier = [options.get(name) for name in ("warm_start", "now", "after")]
+    path = Saving.among(options).checkpoint
+    version, fingerprint = reading_of(Path(path)) if path else (None, "")
+    if isinstance(given, Instance) or not version:
+        return day_to_plan(instance_from(given, reading), *earlier)
+    stored = Stored(
+        version, lambda found: day_to_plan(found, *earlier)[0].fingerprint == fingerprint
+    )
+    return day_to_plan(read_for(stored, given, reading), *earlier)
 
 
 class CheckpointFile:

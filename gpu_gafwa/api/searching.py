@@ -5,13 +5,12 @@ from typing import Any, Self, Unpack
 
 import numpy as np
 
-from gpu_gafwa.api.checkpointing import CheckpointFile
-from gpu_gafwa.api.replanning import Now, day_to_plan
+from gpu_gafwa.api.checkpointing import CheckpointFile, day_to_solve
+from gpu_gafwa.api.replanning import Now
 from gpu_gafwa.api.scoring import Routes
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, Array
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.io.instances import instance_from
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.keywords import Readable, SolveOptions, with_keywords
 from gpu_gafwa.model.instance import Instance
@@ -46,8 +45,9 @@ class Search:
         **options: Unpack[SolveOptions],
     ) -> None:
         deadline = Deadline()
-        problem, searching = read_for_search(instance, options)
-        problem, start = day_to_plan(problem, warm_start, now, after)
+        searching = search_options(options)
+        earlier = {"warm_start": warm_start, "now": now, "after": after}
+        problem, start = day_to_solve(instance, {**options, **earlier})
         self._begin(*open_run(problem, searching, deadline, start))
 
     @classmethod
@@ -116,7 +116,7 @@ class Search:
         that is done. What decides the population's size, place and meaning cannot change."""
         refuse_unknown(options, *SEARCH_OPTIONS)
         self._observer()
-        self._run.change(with_imports(options))
+        self._run.change(with_imports(options, self._run.settings.search.algorithm))
 
     def result(self) -> Result:
         """The best plan so far. The search may go on afterwards."""
@@ -136,14 +136,10 @@ class Search:
         return f"<Search of {run.instance.name}: generation {run.state.generation}, {stage}>"
 
 
-def read_for_search(
-    instance: Instance | Readable, options: Mapping[str, Any]
-) -> tuple[Instance, dict[str, Any]]:
-    """The instance, and the options that did not go into reading it."""
+def search_options(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that do not go into reading the instance."""
     refuse_unknown(options, *INSTANCE_OPTIONS, *SEARCH_OPTIONS, Saving)
-    rest = dict(options)
-    changes = {name: rest.pop(name) for name in names_of(*INSTANCE_OPTIONS) if name in rest}
-    return instance_from(instance, changes), rest
+    return {name: options[name] for name in options.keys() - names_of(*INSTANCE_OPTIONS)}
 
 
 def open_run(
@@ -156,4 +152,6 @@ def open_run(
     file = CheckpointFile(Saving.among(options))
     searching = {name: value for name, value in options.items() if name not in Saving.specs()}
     origin = Origin(warm_start, file.load(instance))
-    return SearchRun(instance, with_imports(searching), deadline, origin), file
+    resumed = origin.checkpoint.run.settings if origin.checkpoint else {}
+    searching = with_imports(searching, resumed.get("algorithm", "guided"))
+    return SearchRun(instance, searching, deadline, origin), file

@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 from typing import Any, Unpack
 
 from gpu_gafwa import __version__
-from gpu_gafwa.api.checkpointing import CheckpointFile
-from gpu_gafwa.api.replanning import Now, day_to_plan
+from gpu_gafwa.api.checkpointing import CheckpointFile, day_to_solve
+from gpu_gafwa.api.replanning import Now
 from gpu_gafwa.api.scoring import Routes
-from gpu_gafwa.api.searching import Search, open_run, read_for_search
+from gpu_gafwa.api.searching import Search, open_run, search_options
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.interrupts import catching_interrupts
@@ -61,10 +61,11 @@ def solve(
     stopwatch = Stopwatch()
     if progress is not None and not callable(progress):
         raise InputError(f"`progress` must be a function, such as print, not {progress!r}.")
-    problem, settings = read_for_search(instance, options)
+    settings = search_options(options)
+    earlier = {"warm_start": warm_start, "now": now, "after": after}
+    problem, start = day_to_solve(instance, {**options, **earlier})
     watch = (lambda now, _: progress(now)) if progress else None
     with catching_interrupts() as interrupt:
-        problem, start = day_to_plan(problem, warm_start, now, after)
         return solve_instance(problem, settings, Deadline(stopwatch, interrupt), start, watch)
 
 
@@ -106,7 +107,8 @@ def replay(
         return best_result(instance, [recorded.warm_start], recorded)
     dropped = {*PLACEMENT, *Stopping.specs()}
     options = {k: v for k, v in recorded.settings.items() if k not in dropped}
-    options |= with_imports({name: value for name, value in given.items() if value is not None})
+    given = {name: value for name, value in given.items() if value is not None}
+    options |= with_imports(given, options["algorithm"])
     options |= {"generations": recorded.generations, "rounds": recorded.rounds or None}
     origin = Origin(recorded.warm_start, cooling=recorded.cooling)
     return _driven(SearchRun(instance, options, deadline, origin), CheckpointFile(Saving()), watch)

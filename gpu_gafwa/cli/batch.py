@@ -130,7 +130,7 @@ def _run(
         dask_cluster(own.scheduler, len(grid)) if own.scheduler else local_processes(grid, own.jobs)
     )
     with claimed(Path(own.out), grid.inputs) as folder:
-        grid = replace(grid, defaults=folder.defaults)
+        grid = replace(grid, defaults=folder.defaults, stored=folder.stored_reading())
         if older := [
             f"`{name}` {value}" for name, value in folder.defaults.items() - DEFAULTS.items()
         ]:

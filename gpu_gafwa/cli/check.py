@@ -42,7 +42,7 @@ def check(
 
     instance, plan, stored = read_pair(files, instance_options(config, given))
     written = Outputs(instance, outputs)
-    written.check([config, files[-1]])
+    written.check([config, *files])
     written.write(plan, stored.run if stored.fingerprint == instance.fingerprint else None)
     written.summarise(plan)
     return FEASIBLE if plan.feasible else INFEASIBLE
@@ -77,6 +77,6 @@ def plot(
 
     instance, plan, stored = read_pair(files, instance_options(config, given))
     written = Outputs(instance, pictures=pictures or [Path(files[-1]).with_suffix(".png")])
-    written.check([config, files[-1]])
+    written.check([config, *files])
     written.write(plan, stored.run, kind)
     say(f"Drew {', '.join(map(str, written.pictures))}.")

@@ -53,7 +53,7 @@ class _Values(click.ParamType):
     name = "value"
 
     def __init__(self, spec: Spec, several: bool) -> None:
-        self._kind = spec.kind
+        self._kind = spec.parse or spec.kind
         self._several = several and (spec.kind is not str or bool(spec.choices))
         self._listed = several
 
@@ -61,6 +61,8 @@ class _Values(click.ParamType):
         words = value.split(",") if self._several else [value]
         try:
             values = [self._kind(word.strip() if self._several else word) for word in words]
+        except InputError:
+            raise
         except ValueError:
             noun = "a whole number" if self._kind is int else "a number"
             raise InputError(f"`{param.name}` must be {noun}, not {value!r}.") from None

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _MOST_DEPOTS = 40
 _LIMITS, _HOURS = ("capacity", "max_duration", "max_distance"), ("opens", "closes")
 _MEANINGS = {"": "not used", "name": "text, carried along", "home": "depot"}
-_KINDS = {logging.ERROR: "Refused", logging.WARNING: "Doubts", logging.INFO: "Readings"}
+_KINDS = {"Refused": (logging.ERROR, logging.WARNING), "Readings": (logging.INFO, logging.DEBUG)}
 
 
 @click.command()
@@ -37,7 +37,7 @@ _KINDS = {logging.ERROR: "Refused", logging.WARNING: "Doubts", logging.INFO: "Re
 def inspect(
     instance: str, further: tuple[str, ...], output: Path | None, config: Path | None, **given: Any
 ) -> int:
-    """Show how INSTANCE and any further TABLES are read, with every doubt. It does not search.
+    """Show how INSTANCE and any further TABLES are read, and what is refused, with no search.
 
     The exit status is 2 if solve would refuse them, and 1 if no feasible plan can exist.
     """
@@ -48,7 +48,7 @@ def inspect(
     from gpu_gafwa.model.diagnosis import lost_prizes, obstacles
 
     options = instance_options(config, flags.with_tables(given, further))
-    diagnostics = diagnostics_for(options, lenient=True)
+    diagnostics = diagnostics_for(options)
     if output and (output.suffix.lower() != ".toml" or output.exists()):
         raise InputError(f"{output}: The config needs a new file that ends in .toml.")
     try:
@@ -69,7 +69,7 @@ def inspect(
         show("", "Some sites will be left out:", *(f"  {reason}" for reason in lost))
     if proofs := obstacles(problem):
         show("", "No feasible plan exists:", *(f"  {proof}" for proof in proofs))
-    if any(remark.level == logging.ERROR for remark in diagnostics.remarks):
+    if diagnostics.texts(*_KINDS["Refused"]):
         return BAD_INPUT
     return INFEASIBLE if proofs else FEASIBLE
 
@@ -172,6 +172,6 @@ def _show_loads(instance: "Instance", load: str) -> None:
 
 
 def _show_remarks(diagnostics: "Diagnostics") -> None:
-    for level, title in _KINDS.items():
-        if texts := [r.text for r in diagnostics.remarks if max(r.level, logging.INFO) == level]:
+    for title, levels in _KINDS.items():
+        if texts := diagnostics.texts(*levels):
             show("", f"{title}:", *(f"  {text}" for text in texts))

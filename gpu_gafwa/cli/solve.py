@@ -64,13 +64,11 @@ def solve(
     130 after Ctrl-C or SIGTERM.
     """
     options = flags.merged(config, flags.with_tables(given, further), *_GROUPS)
-    from gpu_gafwa.api.replanning import day_to_plan
+    from gpu_gafwa.api.checkpointing import day_to_solve
     from gpu_gafwa.api.solving import solve_instance
     from gpu_gafwa.cli.outputs import Outputs
-    from gpu_gafwa.io.instances import read
 
-    problem = read(instance, **flags.of_groups(options, *INSTANCE_OPTIONS))
-    problem, start = day_to_plan(problem, *map(options.get, ("warm_start", "now", "after")))
+    problem, start = day_to_solve(instance, options)
     files = Outputs(problem, outputs, pictures)
     files.check([config, options.get("checkpoint")])
     for earlier in {options.get("warm_start"), options.get("after")}:
@@ -113,7 +111,7 @@ def replay(
     if stored.fingerprint != instance.fingerprint:
         raise InputError(f"{files[-1]} was made for another instance, or before this one changed.")
     written = Outputs(instance, outputs, pictures)
-    written.check([files[-1]])
+    written.check(files)
     flags.allow_imports(map(given.get, OPERATORS))
     with catching_interrupts() as interrupt:
         deadline = Deadline(stopwatch, interrupt)

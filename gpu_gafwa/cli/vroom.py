@@ -24,6 +24,9 @@ _CODES = {RouterError: 3, InputError: 2, BackendError: 1, MemoryError: 1}
 _DEEPEST, _SPARKS_FOR_TASK = 5, 50
 """Each level of exploration doubles the sparks."""
 
+_VROOMS_SNAP = 35_000
+"""The metres within which VROOM looks for a road."""
+
 
 @dataclass(frozen=True)
 class _Request:
@@ -39,12 +42,12 @@ class _Request:
     osrm: str | None
 
     def text(self) -> str:
-        from gpu_gafwa.io.text import read_text
+        from gpu_gafwa.io.text import decode, read_text
 
         if self.source:
             with located(self.source):
                 return read_text(self.source)
-        return self.problem or sys.stdin.buffer.read().decode("utf-8-sig", "replace")
+        return self.problem or decode(sys.stdin.buffer.read())
 
     def url(self, profile: str) -> str | None:
         """A host or a port may name its profile, as "car:5000" does."""
@@ -144,14 +147,15 @@ def _answer(request: _Request, options: dict[str, Any], stopwatch: Stopwatch) ->
     url = request.url(problem.profile)
     if request.geometry and not url:
         raise InputError("-g needs a router, which -a or `osrm` names.")
-    diagnostics = diagnostics_for({"osrm": url})
-    translation = Translation(problem, diagnostics)
+    diagnostics = diagnostics_for({"osrm": url, "max_snap": _VROOMS_SNAP})
+    with diagnostics.refusing():
+        translation = Translation(problem, diagnostics)
     log_remarks(diagnostics)
     instance, start = translation.instance, tuple(translation.given_routes())
     options = flags.of_groups(options | request.budget(len(instance.sites)), *SEARCH_OPTIONS)
     with catching_interrupts() as interrupt:
         result = solve_instance(instance, options, Deadline(stopwatch, interrupt), start)
-    courses = Courses(url) if url and request.geometry else None
+    courses = Courses(instance) if url and request.geometry else None
     answer = answer_for(translation, _feasible(instance, result.plan), courses)
     setup, search, _ = result.run.timings
     times = {"loading": round(1000 * setup), "solving": round(1000 * search), "routing": 0}

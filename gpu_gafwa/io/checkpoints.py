@@ -1,6 +1,7 @@
 """The checkpoint file: a zip of NumPy arrays and a JSON header, with no pickle."""
 
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ def write_checkpoint(path: Path, instance: Instance, checkpoint: Checkpoint) -> 
         "format": FORMAT,
         "instance": instance.name,
         "fingerprint": instance.fingerprint,
+        "read_as": instance.source.get("read_as"),
         "score": snapshot.score,
         "routes": plan_json.bare_routes(checkpoint.routes),
         "run": plan_json.run_entries(checkpoint.run),
@@ -42,6 +44,16 @@ def read_checkpoint(path: Path, instance: Instance) -> Checkpoint:
             raise
         except Exception:  # Zip, NumPy and JSON each fail in several ways of their own.
             raise InputError(DAMAGED) from None
+
+
+def reading_of(path: Path) -> tuple[str | None, str]:
+    """The earlier version that read its instance, if any, and the fingerprint. A file that is
+    missing or damaged has neither.
+    """
+    with suppress(Exception), np.load(path, allow_pickle=False) as archive:
+        header = migrations.current_header(json.loads(archive["header"].tobytes()))
+        return migrations.reading_of(header["run"]["version"], header), header["fingerprint"]
+    return None, ""
 
 
 def _parsed(path: Path, instance: Instance) -> Checkpoint:

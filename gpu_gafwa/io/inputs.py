@@ -59,7 +59,7 @@ def opened(thing: Any, diagnostics: Diagnostics) -> Input:
         data, encoding = data.encode("utf-8", "replace"), "utf-8"
     if is_workbook(data):
         return Input(None, workbook_grids(data))
-    return Input(decode(data, encoding, diagnostics.doubt), {})
+    return Input(decode(data, encoding), {})
 
 
 def frame_grid(frame: Any) -> Grid:

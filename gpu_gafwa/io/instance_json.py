@@ -4,7 +4,7 @@ import math
 from dataclasses import fields, replace
 from typing import Any, NamedTuple
 
-from gpu_gafwa.errors import InputError, located, some
+from gpu_gafwa.errors import InputError, located, some, suggestion
 from gpu_gafwa.io import documents
 from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.documents import expect
@@ -12,7 +12,8 @@ from gpu_gafwa.io.matrices.arrays import is_osrm, rows_of
 from gpu_gafwa.io.matrices.matrix import close_roads
 from gpu_gafwa.io.tables.columns import synonyms
 from gpu_gafwa.io.tables.columns.naming import name_columns
-from gpu_gafwa.io.tables.columns.unsupported import asks_for, rule_named
+from gpu_gafwa.io.tables.columns.unsupported import asks_for, is_aside, rule_named
+from gpu_gafwa.io.tables.grids.finding import check_texts
 from gpu_gafwa.io.tables.parsing.cells import text_of, tidied
 from gpu_gafwa.io.tables.stages import Matrices, instance_of
 from gpu_gafwa.io.tables.table import (
@@ -31,8 +32,8 @@ from gpu_gafwa.model.breaks import Break
 from gpu_gafwa.model.document import without_infinity
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.records import Record
-from gpu_gafwa.model.rules import Rules
-from gpu_gafwa.options import refuse_unknown
+from gpu_gafwa.model.rules import MAX_COLUMNS, Fleet, Rules
+from gpu_gafwa.options import names_of, refuse_unknown
 
 FORMAT = 3
 
@@ -59,6 +60,12 @@ def of_document(given: dict[str, Any], matrices: Matrices, diagnostics: Diagnost
     with located("rules"):
         refuse_unknown(rules, Rules)
         checked = Rules.among(rules)
+    diagnostics.rules = rules
+    diagnostics.is_complete = "format" in document and rules.keys() >= {
+        "windows",
+        "routes",
+        "speed",
+    }
     tables = [_table(depots, DEPOT, diagnostics), _table(sites, SITE, diagnostics)]
     if types := expect(document.get("vehicle_types") or [], list, '"vehicle_types"'):
         tables.append(_table(types, VEHICLE, diagnostics))
@@ -99,8 +106,14 @@ def _check_other_keys(keys: list[str], diagnostics: Diagnostics) -> None:
             diagnostics.refuse(f'"{key}" is not read; {_LISTED}')
         elif feature := rule_named(key):
             diagnostics.refuse(f'"{key}" {asks_for(feature)}.')
-    if keys:
-        diagnostics.doubt(f"Ignoring the keys {some(keys)}.")
+        elif is_aside(key) or key[:1] in "$_":
+            diagnostics.mention(f'Not used in planning: "{key}".')
+        else:
+            hint = suggestion(key, _KEYS)
+            if key in names_of(Rules, Fleet):
+                place = '"rules"' if key in Rules.specs() else "the depots"
+                hint = f"; put it into {place}."
+            diagnostics.doubt(f'An instance has no key "{key}"{hint}')
 
 
 class _Key(NamedTuple):
@@ -120,10 +133,11 @@ def _table(entries: list[Any], role: str, diagnostics: Diagnostics) -> Table:
         with located(f"{role} {number}"):
             rows.append(_flat(entry))
     keys = dict.fromkeys(key for row in rows for key in row)
-    if len(keys) > 1000:
-        raise InputError(f"The {role}s have over 1000 different keys.")
+    if len(keys) > MAX_COLUMNS:
+        raise InputError(f"The {role}s have over {MAX_COLUMNS} different keys.")
     columns = [Column(key.heading, tidied([_cell(row.get(key)) for row in rows])) for key in keys]
     table = Table(f"{role}s", [*range(1, len(rows) + 1)], columns, noun=role, role=role)
+    check_texts(table)
     name_columns(table, diagnostics)
     for key, column in zip(keys, columns, strict=True):
         column.load = key.load

@@ -19,11 +19,13 @@ from gpu_gafwa.io.benchmarks import (
     vrplib_instance,
     vrplib_text,
 )
-from gpu_gafwa.io.diagnostics import Diagnostics
+from gpu_gafwa.io.diagnostics import ASSUMPTION, CONVERSION, Diagnostics
+from gpu_gafwa.io.gaps import check_breaks, check_gaps
 from gpu_gafwa.io.inputs import Input, is_path, name_of, opened
 from gpu_gafwa.io.matrices.files import load_matrices, matrix_sheets
 from gpu_gafwa.io.plausibility import check_plausibility
 from gpu_gafwa.io.reading import FILES, INSTANCE_OPTIONS, Reading, without_password
+from gpu_gafwa.io.real_day import is_real_day, with_rules_of_a_day
 from gpu_gafwa.io.roads.tables import with_roads
 from gpu_gafwa.io.sets.files import open_set
 from gpu_gafwa.io.sets.instance_set import InstanceSet
@@ -36,7 +38,7 @@ from gpu_gafwa.io.vroom.instance import read_vroom
 from gpu_gafwa.io.vroom.problem import is_vroom
 from gpu_gafwa.keywords import Readable, ReadOptions, with_keywords
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.models import classic_model, paper_model
+from gpu_gafwa.model.models import classic_model, day_model, paper_model
 from gpu_gafwa.model.rules import Fleet, Rules
 from gpu_gafwa.options import refuse_unknown
 
@@ -48,8 +50,11 @@ _BENCHMARK_FORMATS = (
     (solomon.looks_like, lambda text, _: solomon.parse(text)),
     (vrplib_text.looks_like, vrplib_instance.parse),
 )
-_FOR_INSTANCES = {"model", "distances", "times", "osrm", "no_road", "unit", "strict"}
-_FOR_TABLES = ("depots", "tables", "column", "depot_id", "date", "day_starts", "date_order")
+_FOR_INSTANCES = {"model", "distances", "times", "osrm", "no_road", "max_snap", "unit", "strict"}
+_FOR_TABLES = (
+    *("depots", "tables", "column", "depot_id", "status"),
+    *("date", "day_starts", "date_order"),
+)
 
 
 @with_keywords(*INSTANCE_OPTIONS)
@@ -60,9 +65,14 @@ def read(source: Readable, **options: Unpack[ReadOptions]) -> Instance:
     frames or open files too, and `distances` and `times` also arrays, in the order of the rows.
     Of a set of instances, which is an `.npz` file or a dict of its arrays, `index` chooses one.
     """
-    diagnostics = diagnostics_for(options)
+    return believed(source, diagnostics_for(options))
+
+
+def believed(source: Readable, diagnostics: Diagnostics) -> Instance:
+    """The instance, unless anything about it is refused."""
     try:
-        return examine(source, diagnostics)
+        with diagnostics.refusing():
+            return examine(source, diagnostics)
     finally:
         log_remarks(diagnostics)
 
@@ -77,19 +87,21 @@ def instance_from(given: Instance | Readable, options: Mapping[str, Any]) -> Ins
         raise InputError(
             f"`{name}` says how a file is read, so give it to `read`, not with an Instance."
         )
-    given = _under_model(given, diagnostics.reading.model, benchmark_rules=False)
-    if diagnostics.reading.distances or diagnostics.reading.times:
-        given = replace(_with_matrices(given, diagnostics), source={})
-    if url := diagnostics.reading.osrm:
-        given = replace(with_roads(given, url, diagnostics), source={})
-    diagnostics.refuse_doubts()
+    with diagnostics.refusing():
+        given = _under_model(given, diagnostics.reading.model, benchmark_rules=False)
+        if diagnostics.reading.distances or diagnostics.reading.times:
+            given = replace(_with_matrices(given, diagnostics), source={})
+        if url := diagnostics.reading.osrm:
+            given = replace(with_roads(given, url, diagnostics), source={})
+        check_breaks(given, diagnostics)
     log_remarks(diagnostics)
     return given.changed(**diagnostics.given)
 
 
 def log_remarks(diagnostics: Diagnostics) -> None:
     for remark in diagnostics.remarks:
-        log.log(remark.level, "%s", remark.text)
+        if remark.level in (CONVERSION, ASSUMPTION):
+            log.log(remark.level, "%s", remark.text)
 
 
 def files_of(source: Mapping[str, Any]) -> list[str]:
@@ -102,7 +114,7 @@ def files_of(source: Mapping[str, Any]) -> list[str]:
     ]
 
 
-def diagnostics_for(options: Mapping[str, Any], lenient: bool = False) -> Diagnostics:
+def diagnostics_for(options: Mapping[str, Any]) -> Diagnostics:
     refuse_unknown(options, *INSTANCE_OPTIONS)
     given = Rules.among(options).given() | Fleet.among(options).given()
     given = {name: value for name, value in given.items() if options.get(name) is not None}
@@ -120,11 +132,13 @@ def diagnostics_for(options: Mapping[str, Any], lenient: bool = False) -> Diagno
         files["tables"] = [
             named(table, f"table {number}") for number, table in enumerate(tables, 2)
         ]
-    return Diagnostics(Reading.among({**options, **files}), given, lenient, objects=objects)
+    return Diagnostics(Reading.among({**options, **files}), given, objects)
 
 
 def examine(source: Readable, diagnostics: Diagnostics) -> Instance:
-    """Read an instance and log nothing. All that there is to say goes into the diagnostics."""
+    """Read an instance and log nothing. All that there is to say goes into the diagnostics, even a
+    refusal if the reading can go on past it.
+    """
     reading, named = diagnostics.reading, is_path(source)
     if (instances := open_set(source)) is not None:
         return _only_row(instances, diagnostics)
@@ -135,6 +149,7 @@ def examine(source: Readable, diagnostics: Diagnostics) -> Instance:
         if named
         else (name_of(source, "dict" if documents.is_document(source) else "table"), None)
     )
+    diagnostics.origin = "" if reading.tables or reading.depots else str(path)
     with located(path), rare_collections():
         given = opened(path if named else source, diagnostics)
     with rare_collections():
@@ -145,19 +160,24 @@ def examine(source: Readable, diagnostics: Diagnostics) -> Instance:
         instance, benchmark_rules = paper_model(instance).changed(**entry.limits), False
     else:
         benchmark_rules = benchmark
+    if not (benchmark or entry) and is_real_day(instance, diagnostics):
+        instance = with_rules_of_a_day(instance, diagnostics)
+    else:
+        instance = _under_model(instance, reading.model, benchmark_rules)
+    instance = instance.changed(**diagnostics.given)
+    if not benchmark:
+        check_gaps(instance, diagnostics)
+        check_plausibility(instance, diagnostics)
     name = instance.name if instance.name != Instance.name else ""
     recorded = {}
     if named and not diagnostics.objects:
         recorded = _arguments(entry.name if entry else str(path.resolve()), diagnostics)
-    instance = replace(
-        _under_model(instance, reading.model, benchmark_rules).changed(**diagnostics.given),
+    return replace(
+        instance,
         name=entry.name if entry else name or path.stem,
         source=recorded,
+        remarks=tuple(diagnostics.texts(ASSUMPTION)),
     )
-    if not benchmark:
-        check_plausibility(instance, diagnostics)
-    diagnostics.refuse_doubts()
-    return instance
 
 
 def _only_row(instances: InstanceSet, diagnostics: Diagnostics) -> Instance:
@@ -173,7 +193,7 @@ def _only_row(instances: InstanceSet, diagnostics: Diagnostics) -> Instance:
 def row_of(instances: InstanceSet, index: int, diagnostics: Diagnostics) -> Instance:
     """One instance of a set, under the options that the diagnostics were made for."""
     reading = diagnostics.reading
-    with located(instances.path or ""):
+    with located(instances.path or ""), diagnostics.refusing():
         _refuse_options((*_FOR_TABLES, "osrm"), diagnostics)
         instance = instances.instance(index)
         if not diagnostics.given and reading.given().keys() <= {"index"}:
@@ -189,6 +209,8 @@ def _under_model(instance: Instance, model: str | None, benchmark_rules: bool) -
     """The option `model`, for an instance that has a benchmark's own rules or else the user's."""
     if model == "classic" and not benchmark_rules:
         return classic_model(instance)
+    if model == "day":
+        return day_model(instance)
     if model == "paper" and benchmark_rules:
         return paper_model(instance)
     if model == "paper":
@@ -201,7 +223,8 @@ def _arguments(origin: str, diagnostics: Diagnostics) -> dict[str, Any]:
     options = {k: value for k, value in diagnostics.reading.given().items() if k != "strict"}
     paths = {name: _resolved(value) for name, value in options.items() if name in FILES}
     server = {"osrm": without_password(options["osrm"])} if "osrm" in options else {}
-    return {"source": origin, **options, **paths, **server, **diagnostics.given}
+    version = {"read_as": diagnostics.read_as} if diagnostics.read_as else {}
+    return {"source": origin, **options, **paths, **server, **version, **diagnostics.as_given}
 
 
 def _resolved(paths: str | tuple[str, ...]) -> Any:
@@ -255,7 +278,7 @@ def _from_tables(grids: dict[str, Grid], path: Path, diagnostics: Diagnostics) -
     reading = diagnostics.reading
     with located(path):
         tables = named_tables(_without_matrices(grids), path, reading.sheet, diagnostics)
-    if several := reading.tables or reading.depots:
+    if not diagnostics.origin:
         _place_in(path, tables)
     for name in reading.tables or ():
         tables += _further_tables(Path(name), diagnostics)
@@ -263,7 +286,7 @@ def _from_tables(grids: dict[str, Grid], path: Path, diagnostics: Diagnostics) -
         tables += (further := _further_tables(Path(reading.depots), diagnostics))
         if len(further) == 1:
             further[0].role = DEPOT
-    with located("" if several else path):
+    with located(diagnostics.origin):
         matrices = partial(load_matrices, grids, diagnostics)
         return instance_of(with_roles(tables, diagnostics), matrices, diagnostics)
 

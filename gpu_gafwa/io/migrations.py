@@ -1,15 +1,19 @@
 """Bringing what earlier versions stored up to date, as it is read.
 
-No other module knows that there were earlier versions. `tests/samples` has files from each.
+Only the table reader also knows of them: under `read_as` it leaves out the readings that are new.
+`tests/samples` has files from each.
 """
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from gpu_gafwa import __version__
+from gpu_gafwa.io.diagnostics import REFUSAL, Diagnostics
+from gpu_gafwa.io.text import CODE_PAGES
 from gpu_gafwa.model.checkpoint import Checkpoint
+from gpu_gafwa.model.instance import Instance
 
 log = logging.getLogger(__name__)
 
@@ -77,6 +81,22 @@ def current_folder(marker: Mapping[str, Any]) -> dict[str, Any]:
     return {"first_population": "random", **marker, "former": former}
 
 
-def converted_units(version: str | None) -> bool:
-    """Whether that version's readers did. The first took every number as it stood."""
-    return version != "0.1.0"
+def reading_of(version: str | None, source: Mapping[str, Any]) -> str | None:
+    """The earlier version whose reading a stored file was made under, if any. What is resumed from
+    such a file records that in its source.
+    """
+    release = (version or "").partition("+")[0]
+    return source.get("read_as") or (release if release in _COMMITS else None)
+
+
+def faults_under(version: str, diagnostics: Diagnostics) -> list[str]:
+    """What that version would have refused too, so that the files must have changed since. It only
+    warned of doubts, and the first refused next to nothing.
+    """
+    return [] if version == "0.1.0" else diagnostics.texts(REFUSAL)
+
+
+def encodings_under(instance: Instance) -> Iterable[str]:
+    """Earlier versions could take a file for another code page, which changed its ids."""
+    ids = (*instance.depot_index, *instance.site_ids, *instance.type_index)
+    return () if "".join(ids).isascii() else CODE_PAGES

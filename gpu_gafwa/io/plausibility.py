@@ -1,4 +1,4 @@
-"""Doubts about an instance that was read without a fault, but does not look like real work."""
+"""Refusing an instance that was read without a fault, but does not look like real work."""
 
 import math
 import statistics
@@ -15,6 +15,9 @@ from gpu_gafwa.io.tables.values.measures import units_in
 from gpu_gafwa.io.tables.values.speeds import FASTEST
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.travel import straight_line
+
+_CONTINENT = 4000
+"""In kilometres from the middle of the places."""
 
 
 def check_plausibility(instance: Instance, diagnostics: Diagnostics) -> None:
@@ -46,13 +49,14 @@ def _degrees_on_a_plane(instance: Instance, diagnostics: Diagnostics) -> Iterato
         yield (
             f"Columns {x.heading} and {y.heading} are read as a plane, but {points[0, 0]:.9g}, "
             f"{points[1, 0]:.9g} looks like degrees; if they are lon and lat, give "
-            f"{flag('column', f'{lon.heading}=lon', f'{lat.heading}=lat')}."
+            f"{flag('column', f'{lon.heading}=lon', f'{lat.heading}=lat')}; if not, give their "
+            f"unit, as with {flag('unit', 'x=km')}."
         )
 
 
 def _strays(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
     points, globe = instance.positions, instance.geographic
-    if instance.distances is not None or points.shape[1] < 3:
+    if instance.distances is not None:
         return
     centre = np.sort(points)[:, [points.shape[1] // 2]]
 
@@ -69,15 +73,22 @@ def _strays(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
     mended = {slip: away(other) < 3 * usual for slip, other in slips.items()}
     explained = np.any([*mended.values(), ~points.any(axis=0)], axis=0)
     far = np.maximum(20 * usual, np.where(explained, 100, 1500)) if globe else 200 * usual
-    strays = np.flatnonzero(distances > far)
-    if usual and len(strays):
+    if not usual or len(distances) < 3:
+        far = np.inf
+    if globe:
+        # Among few places, or many strays, the usual distance says little.
+        far = np.minimum(far, np.where(points.any(axis=0) & centre.any(), _CONTINENT, 300))
+    if (allowed := diagnostics.reading.max_spread) is not None:
+        far = allowed
+    if len(strays := np.flatnonzero(distances > far)):
         worst, places = strays[distances[strays].argmax()], instance.places
         hint = next(
             (f", as with {slip}" for slip, near in mended.items() if near[worst] and globe), ""
         )
         yield (
             f"Check the position of {some(places[k].id for k in strays)}: {places[worst].id} lies "
-            f"{distances[worst]:,.0f}{' km' if globe else ''} from the rest{hint}."
+            f"{distances[worst]:,.0f}{' km' if globe else ''} from the rest{hint}. If that is "
+            f"right, give {flag('max_spread', math.ceil(distances[worst]))}."
         )
 
 
@@ -100,6 +111,7 @@ def _speed(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
     )
     if (
         instance.times is None
+        and not isinstance(diagnostics.as_given.get("speed"), str)
         and minutes
         and length
         and length.size >= 1
@@ -108,7 +120,7 @@ def _speed(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
         hourly = "km/h" if length is KM else "mph"
         yield (
             f"`speed` is in {length.name} a minute, so {speed:g} is {60 * speed:,g} {hourly}; "
-            f"for {speed:g} {hourly}, give {flag('speed', f'{speed / 60:.6g}')}."
+            f"for {speed:g} {hourly}, give {flag('speed', f'{speed:g}{hourly}')}."
         )
 
 
@@ -177,20 +189,28 @@ def _roads(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
         )
 
 
+def _in_minutes(instance: Instance, diagnostics: Diagnostics) -> bool:
+    """On the globe the speed shows it, if no time has a unit."""
+    if unit := diagnostics.measures.time:
+        return unit is MINUTES
+    is_paced = instance.times is None and 0.1 <= instance.rules.speed <= FASTEST
+    return instance.geographic and (is_paced or bool(instance.osrm))
+
+
 def _stays(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
-    if diagnostics.measures.time is not MINUTES:
+    if not _in_minutes(instance, diagnostics):
         return
     if column := _without_unit(diagnostics, "service"):
         stay = statistics.median(value for value in column.values if value)
         widths = [site.latest - site.earliest for site in instance.sites if site.latest < math.inf]
-        if stay >= 600 or (stay >= 180 and widths and stay > 2 * statistics.median(widths)):
+        if stay >= 300 or (stay >= 180 and widths and stay > 2 * statistics.median(widths)):
             yield _unit_hint(column, f"{stay:g} minutes is a long stop", "seconds")
         elif stay < 1:
             yield _unit_hint(column, f"{stay:g} minutes is a short stop", "hours")
 
 
 def _shifts(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
-    if diagnostics.measures.time is not MINUTES:
+    if not _in_minutes(instance, diagnostics):
         return
     columns = (_without_unit(diagnostics, span) for span in SPANS if span not in diagnostics.given)
     for column in filter(None, columns):
@@ -217,7 +237,11 @@ def _loads(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
         and "capacity" not in diagnostics.given
     ):
         usual = total / len(instance.sites)
-        if usual > 5 * capacity or capacity > 100 * total:
+        # Whole parcels may well be a small part of what a van carries.
+        are_fractions = (instance.cargo.demands[0] % 1).any()
+        if usual > 5 * capacity or (
+            capacity > 100 * total and (column.field == "capacity" or are_fractions)
+        ):
             odd = (
                 f"it is read as {unit.name}, which sets a usual demand of "
                 f"{usual:.4g} against a capacity of {capacity:g}"
@@ -227,4 +251,7 @@ def _loads(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
 
 def _unit_hint(column: Column, oddity: str, unit: str) -> str:
     remedy = flag("unit", f"{column.heading}={unit}")
-    return f"Column {column.heading} has no unit, and {oddity}; if it is in {unit}, give {remedy}."
+    return (
+        f"Column {column.heading} has no unit, and {oddity}; give its unit, or if that is {unit}, "
+        f"give {remedy}."
+    )

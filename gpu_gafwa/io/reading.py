@@ -19,8 +19,9 @@ class Reading(Options):
     model: str | None = option(
         None,
         str,
-        "Rules and prices to start from: classic for benchmark files, paper for tables.",
-        choices=("classic", "paper"),
+        "Rules and prices to start from: classic for benchmark files, day for tables with lat and "
+        "lon or clock times, paper for other tables.",
+        choices=("classic", "paper", "day"),
     )
     distances: str | None = option(None, str, "File of distances between the places.")
     times: str | None = option(None, str, "File of travel times between the places.")
@@ -50,6 +51,15 @@ class Reading(Options):
     date_order: str | None = option(
         None, str, "Whether 03/04 has the day or the month first.", choices=("dmy", "mdy")
     )
+    status: tuple[str, ...] | None = option(
+        None, str, "Whether a row with this status is planned.", many="WORD=yes|no"
+    )
+    max_spread: float | None = option(
+        None, float, "How far a place may lie from the rest, in km for lat and lon.", endless=True
+    )
+    max_snap: float | None = option(
+        None, float, "Metres that OSRM may move a place to a road [default: 500].", endless=True
+    )
     no_road: float | None = option(
         None,
         float,
@@ -60,18 +70,23 @@ class Reading(Options):
     encoding: str | None = option(None, str, "Text encoding, such as cp1252 or gb18030.")
     decimal: str | None = option(None, str, "Decimal mark in tables.", choices=("point", "comma"))
     sheet: str | None = option(None, str, "Name of the workbook's sheet that holds the sites.")
-    strict: bool | None = option(None, bool, "Refuse the files if there is any doubt about them.")
+    allow_empty: bool | None = option(
+        None, bool, "Read an empty limit as no limit, and an empty price as the default."
+    )
+    strict: bool | None = option(None, bool, "Refuse a column that is neither used nor ignored.")
     index: int | None = option(None, int, "The row of a set of instances, counted from 0.")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         for name in ("column", "unit"):
             self.pairs(name)
+        if others := set(self.pairs("status").values()) - {"yes", "no"}:
+            raise InputError(f"`status` must give each word yes or no, not {min(others)!r}.")
         if self.osrm is not None:
             _check_url(self.osrm)
 
     def pairs(self, name: str) -> dict[str, str]:
-        """The values of `column` or `unit`, by the names that they are for."""
+        """The values of `column`, `unit` or `status`, by the names that they are for."""
         parts = [text.rpartition("=") for text in getattr(self, name) or ()]
         for key, sign, value in parts:
             if not (key.strip() and value.strip()):

@@ -3,20 +3,22 @@
 import json
 import math
 import os
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from gpu_gafwa.io.config import FORMAT
-from gpu_gafwa.io.diagnostics import Diagnostics
+from gpu_gafwa.io.diagnostics import DOUBT, REFUSAL, Diagnostics
 from gpu_gafwa.io.reading import FILES
 from gpu_gafwa.io.tables.columns.headings import FIELDS
 from gpu_gafwa.io.tables.columns.synonyms import squeezed
 from gpu_gafwa.io.tables.table import Column
+from gpu_gafwa.model.speed import as_written
 
 _ADVICE = f"""# Correct what is wrong, and give this file as --config. With --strict, a new column
-# that raises a doubt is then refused. A line that starts with # has no effect.
+# that is not used is then refused. A line that starts with # has no effect.
 # The fields are {", ".join(FIELDS[:12])} and more; gafwa inspect shows the result."""
 
 
@@ -31,8 +33,8 @@ def as_text(diagnostics: Diagnostics, options: Mapping[str, Any], folder: Path) 
         given = [f"{_value(text)}," for text in getattr(diagnostics.reading, name) or ()]
         own = [line for line in entries if line.partition("  #")[0] not in given]
         lines += ["", f"{name} = [", *(f"    {line}" for line in given + own), "]"]
-    doubts = [f"# {' '.join(remark.text.split())}" for remark in diagnostics.doubts()]
-    return "\n".join([*lines, *(["", "# The doubts were:", *doubts] if doubts else []), ""])
+    faults = [f"# {' '.join(text.split())}" for text in diagnostics.texts(DOUBT, REFUSAL)]
+    return "\n".join([*lines, *(["", "# Still refused:", *faults] if faults else []), ""])
 
 
 def _named(diagnostics: Diagnostics) -> Iterator[tuple[str, Column]]:
@@ -56,13 +58,12 @@ def _columns(diagnostics: Diagnostics) -> Iterator[str]:
 
 
 def _unused(diagnostics: Diagnostics) -> Iterator[str]:
-    """Only a doubted column is put to rest. Any other is looked at again when its cells change."""
-    doubted, lines = {column.heading for column in diagnostics.doubted}, {}
+    """A column that a refusal is about is only shown, as the user must decide."""
+    faults, lines = " ".join(diagnostics.texts(DOUBT, REFUSAL)), {}
     for name, column in _named(diagnostics):
-        if column.heading in doubted and column.field in ("", "skills"):
-            lines[name] = f"{_value(name)},  # This was doubted: see below."
-        elif not column.field and column.filled():
-            lines[name] = f"# {_value(name)},"
+        if not column.field and column.filled():
+            is_open = re.search(rf"[Cc]olumn {re.escape(column.heading)}\b", faults)
+            lines[name] = f"{'# ' if is_open else ''}{_value(name)},"
     yield from lines.values()
 
 
@@ -76,4 +77,4 @@ def _relative(paths: Any, folder: Path) -> Any:
 
 def _value(value: Any) -> str:
     """JSON's strings, numbers and lists are TOML's too."""
-    return "inf" if value == math.inf else json.dumps(value, ensure_ascii=False)
+    return "inf" if value == math.inf else json.dumps(as_written(value), ensure_ascii=False)

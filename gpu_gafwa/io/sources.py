@@ -11,6 +11,7 @@ from gpu_gafwa.io.inputs import is_path, name_of
 from gpu_gafwa.io.instances import diagnostics_for, instance_from, row_of
 from gpu_gafwa.io.sets.files import is_set, open_set
 from gpu_gafwa.io.sets.instance_set import InstanceSet
+from gpu_gafwa.io.stored_reading import Stored, read_for
 from gpu_gafwa.model.instance import Instance
 
 _NO_INSTANCES = {".sol", ".toml", ".md", ".png", ".svg", ".pdf", ".geojson", ".npz", ".py", ".log"}
@@ -29,7 +30,9 @@ class Source(NamedTuple):
         """The name of the set that this is a row of."""
         return None if self.set is None else self.label.rpartition("-")[0]
 
-    def read(self, options: Mapping[str, Any]) -> Instance:
+    def read(self, options: Mapping[str, Any], stored: Stored | None = None) -> Instance:
+        if stored and self.set is None:
+            return read_for(stored, self.origin, options)
         if self.set is None:
             is_ready = isinstance(self.origin, Instance) and not options
             return self.origin if is_ready else instance_from(self.origin, options)

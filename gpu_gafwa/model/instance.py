@@ -85,6 +85,12 @@ class Instance:
     """How `after` has changed the fleet."""
     past: Past | None = None
     """What `now` has fixed."""
+    remarks: tuple[str, ...] = ()
+    """What the reader assumed, or did not use."""
+    road_map: str = ""
+    """Which of the server's maps in the road cache the matrices are of."""
+    offline: bool = False
+    """Whether only a stored plan names the server, which must then not be asked."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rules", checked_rules(self.rules))

@@ -1,4 +1,4 @@
-"""The two named models: the classic benchmarks' and the paper's."""
+"""The named models: the classic benchmarks', the paper's and a real day's."""
 
 from dataclasses import replace
 
@@ -13,6 +13,12 @@ CLASSIC_RULES = Rules(windows="hard", routes="closed")
 def classic_model(instance: Instance) -> Instance:
     """Hard windows, closed routes, and a cost that is the distance."""
     return instance.changed(windows="hard", routes="closed", **CLASSIC_PRICES)
+
+
+def day_model(instance: Instance) -> Instance:
+    """Hard windows, and closed routes unless the depots count their parking spaces."""
+    has_parking = any(depot.parking < NO_LIMIT for depot in instance.depots)
+    return instance.changed(windows="hard", routes="semi-open" if has_parking else "closed")
 
 
 def paper_model(instance: Instance) -> Instance:

@@ -125,6 +125,11 @@ class Result:
         return self.plan.left_out
 
     @property
+    def remarks(self) -> tuple[str, ...]:
+        """What was assumed or not used when the instance was read."""
+        return self.instance.remarks
+
+    @property
     def history(self) -> tuple[Progress, ...]:
         return self.run.history
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from gpu_gafwa.model.speed import speed_in
 from gpu_gafwa.options import Options, option
 
 WINDOW_MODES = ("soft", "wait", "mixed", "hard")
@@ -21,6 +22,7 @@ MAX_DEPOTS = 500
 MAX_TYPES = 2000
 MAX_LOADS = 16
 MAX_WINDOWS = 32
+MAX_COLUMNS, MAX_CELL_TEXT = 1000, 10_000
 MAX_BREAKS, MAX_BREAK_WINDOWS = 4, 4
 LARGEST = 10**15
 """No amount may pass this, so that sums and products of amounts stay finite."""
@@ -47,7 +49,14 @@ class Rules(Options):
     late_tolerance: float = option(
         30.0, float, "How late a site accepts goods (mixed windows).", endless=True
     )
-    speed: float = option(1.0, float, "Distance per unit of time.", least=1e-9, most=LARGEST)
+    speed: float = option(
+        1.0,
+        float,
+        "Distance per unit of time, or with a unit, as in 30km/h.",
+        least=1e-9,
+        most=LARGEST,
+        parse=speed_in,
+    )
     rounding: str = option("none", str, "How straight lines are rounded.", choices=ROUNDINGS)
     backhauls: bool | None = option(
         None, bool, "A trip makes all its deliveries, one at least, before any pickup."

@@ -10,7 +10,7 @@ import numpy as np
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.places import Site
 from gpu_gafwa.model.records import Load, Loads
-from gpu_gafwa.model.rules import MAX_SITES
+from gpu_gafwa.model.rules import MAX_SITES, MAX_TABLED_SITES
 from gpu_gafwa.model.vehicles import Vehicle
 
 if TYPE_CHECKING:
@@ -21,10 +21,12 @@ _NOISE = 1e-12
 
 def split_fields(instance: "Instance") -> dict[str, Any]:
     """The fields of the instance that change. The parts of an order `a` are `a/1`, `a/2`, ..."""
+    shares = [_share_that_fits(instance, index) for index in range(len(instance.sites))]
+    _check_count(instance, shares)
     parts = [
         (index, part)
         for index, site in enumerate(instance.sites)
-        for part in _parts(site, _share_that_fits(instance, index))
+        for part in _parts(site, shares[index])
     ]
     if len(parts) == len(instance.sites):
         return {}
@@ -41,6 +43,18 @@ def split_fields(instance: "Instance") -> dict[str, Any]:
         },
         **{name: m[np.ix_(places, places)] for name, m in matrices.items() if m is not None},
     }
+
+
+def _check_count(instance: "Instance", shares: list[float]) -> None:
+    has_matrix = instance.distances is not None or instance.times is not None
+    most = MAX_TABLED_SITES if has_matrix else MAX_SITES
+    loads = [(1 - _NOISE) / share if share else 1 for share in shares]
+    if np.ceil(loads).sum() > most:
+        largest = instance.site_ids[int(np.argmax(loads))]
+        raise InputError(
+            f"`split_loads` would make more parts than the limit of {most:,}"
+            f"{' with a matrix' if has_matrix else ''}; site {largest} has the most."
+        )
 
 
 def _may_serve(vehicle: Vehicle, site: Site) -> bool:
@@ -64,8 +78,6 @@ def _parts(site: Site, share: float) -> Iterator[Site]:
         yield site
         return
     count = math.ceil((1 - _NOISE) / share)
-    if count > MAX_SITES:
-        raise InputError(f"`split_loads` would cut site {site.id} into {count:,} loads.")
     for number in range(1, count + 1):
         own = share if number < count else min(share, 1 - (count - 1) * share)
         yield replace(

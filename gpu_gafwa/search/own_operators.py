@@ -14,12 +14,16 @@ from gpu_gafwa.search.chromosomes import checked, integers
 from gpu_gafwa.search.settings import OPERATORS, Settings
 
 
-def with_imports(options: Mapping[str, Any]) -> dict[str, Any]:
+def with_imports(options: Mapping[str, Any], algorithm: str = "guided") -> dict[str, Any]:
     """The options, with each operator that is named as module:function imported.
 
-    Importing runs code, so this is only for what the user gave, and never for a stored run.
+    Importing runs code, so this is only for what the user gave, if the algorithm uses it, and never
+    for a stored run. `algorithm` holds if the options name none.
     """
-    named = {name: options[name] for name in OPERATORS if is_own_name(options.get(name))}
+    used = Settings.of({"algorithm": options.get("algorithm") or algorithm}).relevant()
+    named = {
+        name: options[name] for name in OPERATORS & used.keys() if is_own_name(options.get(name))
+    }
     return {**options, **{name: _imported(name, text) for name, text in named.items()}}
 
 

@@ -65,7 +65,7 @@ def test_an_option_that_the_algorithm_ignores_is_mentioned(gafwa):
 
 def test_no_feasible_plan_is_status_1_with_the_plan_and_the_limit_to_raise(gafwa):
     ran = gafwa(
-        "solve --windows hard --vehicles 1 --max-duration 30 --generations 3 -o a.json",
+        "solve --speed 0.4 --vehicles 1 --max-duration 30 --generations 3 -o a.json",
         BAKERY,
     )
     assert (ran.status, json.loads(Path("a.json").read_text())["feasible"]) == (1, False)
@@ -88,7 +88,10 @@ def test_no_feasible_plan_is_status_1_with_the_plan_and_the_limit_to_raise(gafwa
         ("solve demo --time-limit 999 -o a.txt", "must be one of .json, .csv, .sol"),
         ("solve demo --time-limit 999 -o a.geojson", "needs an instance with lat and lon"),
         ("solve demo --time-limit 999 --plot a.bmp", "must be .png, .svg or .pdf"),
-        ("solve bakery.csv --time-limit 999 -o bakery.csv", "is an input of this command"),
+        (
+            "solve bakery.csv --speed 0.4 --time-limit 999 -o bakery.csv",
+            "is an input of this command",
+        ),
         ("solve demo --warm-start bakery.csv", "neither a JSON plan, a schedule"),
         ("check demo none.json", "none.json: The file cannot be read"),
         ("generate --sites 1000001", "--sites must be at most 1,000,000"),
@@ -122,7 +125,7 @@ def test_names_stay_text_in_the_terminal_and_in_plots(gafwa):
     ],
 )
 def test_plot(gafwa, kind, file, mark):
-    gafwa("solve --generations 2 -o plan.json", BAKERY)
+    gafwa("solve --speed 0.4 --generations 2 -o plan.json", BAKERY)
     assert gafwa(f"plot plan.json --kind {kind} -o {file}").status == 0
     assert Path(file).read_bytes().startswith(mark)
 

@@ -13,7 +13,9 @@ VANS = "id|capacity (kg)", "A|1500", "B|2500", "C|1500"
 
 @pytest.fixture
 def day(tmp_path, caplog, monkeypatch):
-    """Reads files from their rows. `sites` and `vans` each add a column, from its heading on."""
+    """Reads files from their rows, under the paper's rules. `sites` and `vans` each add a column,
+    from its heading on.
+    """
     caplog.set_level(logging.INFO)
     monkeypatch.chdir(tmp_path)
 
@@ -27,6 +29,6 @@ def day(tmp_path, caplog, monkeypatch):
             Path(f"{name}.csv").write_text("\n".join(rows).replace("|", "\t") + "\n", "utf-8")
         first, *rest = (f"{name}.csv" for name in files)
         caplog.clear()
-        return read(first, tables=rest or None, **(options or {}))
+        return read(first, tables=rest or None, **{"model": "paper"} | (options or {}))
 
     return write_and_read

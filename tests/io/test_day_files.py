@@ -60,9 +60,9 @@ def test_breaks(day, column, first):
 @pytest.mark.parametrize(
     ("column", "options", "factor"),
     [
-        ("speed (km/h) / 30 / 60 / ", {}, 0.5),
+        ("speed (km/h) / 30 / 60 / 60", {}, 0.5),
         ("speed / 30 km/h / 60 km/h / ", {"speed": 0.25}, 2),
-        ("average speed mph / 30 / 60 / ", {}, 0.804672),
+        ("average speed mph / 30 / 60 / ", {"speed": 1}, 0.804672),
         ("speed / 3 / 2 / ", {"speed": 2}, 1.5),
         ("speed_factor / 0.8 / 1 / ", {}, 0.8),
     ],

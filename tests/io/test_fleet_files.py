@@ -60,10 +60,11 @@ def test_kinds_of_load_are_matched_by_heading(tables, needs, limits, held, kinds
     assert (cargo.demands.tolist(), cargo.capacities.tolist()) == ([[10, 20], [1, 2]], [[30], [4]])
 
 
-def test_a_load_that_no_vehicle_limits_is_mentioned(tables, caplog):
-    instance = tables(orders("weight,volume", "10,1", "20,2"), "id,count,max volume|van,2,4")
-    assert instance.cargo.demands.tolist() == [[1, 2]]
-    assert "No vehicle limits the load in column weight" in caplog.text
+def test_a_load_that_no_vehicle_limits_is_refused_until_it_is_ignored(tables):
+    texts = orders("weight,volume", "10,1", "20,2"), "id,count,max volume|van,2,4"
+    with pytest.raises(InputError, match="No vehicle limits the load in column weight"):
+        tables(*texts)
+    assert tables(*texts, ignore_column="weight").cargo.demands.tolist() == [[1, 2]]
 
 
 @pytest.mark.parametrize(
@@ -94,7 +95,8 @@ def test_vehicles_in_rows_of_the_one_table(tables):
         "id,type,x,y,demand,vehicles,capacity,depot,end depot,max "
         "stops,opens,closes,duration_cost,prize|"
         "N,depot,0,0,,,,,,,,,,|S,depot,0,9,,,,,,,,,,|van,vehicle,,,,2,5,N,S,3,10,90,0.5,|"
-        "hired,vehicle,,,,,9,s,,,,,,|a,site,1,0,1,,,S,,,,,,40"
+        "hired,vehicle,,,,,9,s,,,,,,|a,site,1,0,1,,,S,,,,,,4000",
+        allow_empty=True,
     )
     van, hired = instance.vehicle_types
     assert (van.depot, van.end_depot, van.max_stops, van.opens, van.closes, van.duration_cost) == (
@@ -109,7 +111,7 @@ def test_vehicles_in_rows_of_the_one_table(tables):
         "S",
         math.inf,
         "S",
-        40,
+        4000,
     )
 
 
@@ -156,7 +158,7 @@ def test_the_worked_example(gafwa):
     assert [row["id"] for row in rows if row["left_out"] == "True"] == ["13"]
     assert "identical plan" in gafwa("replay plan.json").err
     assert "fridge van" in gafwa("inspect", *GROCER).out
-    assert read(GROCER[0], tables=GROCER[1:]).fleet[2].duration_cost == 21 / 60
+    assert read(GROCER[0], tables=GROCER[1:], speed=0.5).fleet[2].duration_cost == 21 / 60
 
 
 def test_a_fleet_that_is_too_small_suggests_a_prize_which_works(gafwa):
@@ -235,6 +237,8 @@ def test_a_schedule_shows_each_reload_and_the_load(gafwa):
     assert "--reloads" in gafwa("solve day.csv --reloads 0").out
 
 
-def test_an_empty_price_among_others_is_doubted(tables, caplog):
-    tables(orders("demand", "1", "1"), "id,capacity,cost per km|van,5,0.3|lorry,9,")
-    assert "row 3, column cost per km: This is empty, and so is the default of 10" in caplog.text
+def test_an_empty_price_among_others_is_refused_until_it_is_allowed(tables):
+    texts = orders("demand", "1", "1"), "id,capacity,cost per km|van,5,0.3|lorry,9,"
+    with pytest.raises(InputError, match=r"row 3, column cost per km: This is empty.*allow_empty"):
+        tables(*texts)
+    assert [kind.distance_cost for kind in tables(*texts, allow_empty=True).fleet] == [0.3, 10]

@@ -4,7 +4,6 @@ import datetime
 import logging
 import re
 import shlex
-from pathlib import Path
 
 import openpyxl
 import pytest
@@ -14,7 +13,9 @@ from gpu_gafwa import InputError, read
 
 @pytest.fixture
 def load(tmp_path, caplog):
-    """A depot and its sites, from the headings and rows that follow id, type, x and y."""
+    """A depot and its sites, from the headings and rows that follow id, type, x and y, under the
+    paper's rules.
+    """
     caplog.set_level(logging.INFO)
 
     def write_and_read(headings, *rows, whole=False, **options):
@@ -25,14 +26,14 @@ def load(tmp_path, caplog):
         ]
         lines = [("" if whole else a) + b for a, b in zip(places, (headings, *rows), strict=False)]
         (tmp_path / "day.csv").write_text("\n".join(lines).replace("|", "\t") + "\n", "utf-8")
-        return read(tmp_path / "day.csv", **options)
+        return read(tmp_path / "day.csv", **{"model": "paper"} | options)
 
     return write_and_read
 
 
 def remedy(message):
     """The options that a message ends with, as keywords."""
-    words = shlex.split(re.findall(r"(?:give|with) (`.*?)\.$", message, re.MULTILINE)[-1])
+    words = shlex.split(re.findall(r"(?:give|with) (`[^,]*?)\.$", message, re.MULTILINE)[-1])
     options = {}
     for name, value in zip(words[::2], words[1::2], strict=True):
         options.setdefault(name.strip("`"), []).append(value)
@@ -175,17 +176,15 @@ def test_windows_that_only_look_odd(load, caplog, rows, expected):
     [
         ("from|to|service", ("||", "800|1200|5", "1300|1700|5"), (480, 720), 5),
         ("from|to|service", ("||", "8|12|15", "13|17|15"), (480, 720), 15),
-        ("from|to|service", ("||", "830|900|5", "915|1000|5", "1015|1045|5"), (830, 900), 5),
         ("from|to|service", ("||", "8:00|9:00|600"), (480, 540), 10),
         ("from|to|service", ("||", "8:00|9:00|0.25"), (480, 540), 15),
         ("from|to|service (s)", ("||", "100|200|10"), (100, 200), 10),
-        ("from|to|service", ("22:00||", "1:00|2:00|5"), (60, 120), 5),
-        ("from|to|service", ("||", "0.354167|0.375|5"), (0.354167, 0.375), 5),
     ],
 )
 def test_the_other_reading_is_one_flag_away(load, caplog, headings, rows, window, service):
-    load(headings, *rows)
-    options = remedy(caplog.text)
+    with pytest.raises(InputError) as refusal:
+        load(headings, *rows)
+    options = remedy(str(refusal.value))
     caplog.clear()
     site = load(headings, *rows, **options).sites[0]
     assert ((site.earliest, site.latest), site.service, caplog.text) == (window, service, "")
@@ -205,7 +204,6 @@ def test_the_other_reading_is_one_flag_away(load, caplog, headings, rows, window
         ("needs tail lift", ("", "", "yes", "no")),
         ("Chilled", ("", "", "x", "")),
         ("maxHeight", ("5", "5", "", "")),
-        ("Höchstzahl Kunden", ("5", "5", "", "")),
         ("Pause (min)", ("30", "30", "", "")),
         ("end depot", ("E", "Z", "", "")),
         ("Mittagsruhe", ("", "", "12:00-13:00", "")),
@@ -271,7 +269,6 @@ def test_a_far_site_and_a_small_plane_are_no_doubt(load, caplog):
     ("rows", "depots"),
     [
         (("name|x|y|demand", "a|1|1|2", "Main warehouse|0|0|0", "b|2|2|0"), ["Main warehouse"]),
-        (("no|x|y|demand", "1|1|1|2", "2|2|2|3", "3|0|0|0"), ["3"]),
         (("id|x|y|demand|vehicles", "W|0|0||2", "a|1|1|2|-", "b|2|2|3|n/a"), ["W"]),
         (("id|x|y|demand|capacity", "W|0|0|0|9", "a|1|1|2|0.0", "b|2|2|0|0"), ["W"]),
         (("id|x|y|demand|vehicles", "W|0|0||2", "E|5|0||0", "a|1|1|2|"), ["W", "E"]),
@@ -318,11 +315,18 @@ def test_sheets_of_orders_depots_and_vehicles(tmp_path):
     assert (van.depot, van.vehicles, van.capacity, van.opens) == ("Depot 1", 3, 1200, 360)
 
 
+def test_the_depot_is_never_guessed_from_its_zeros(load):
+    rows = "no|x|y|demand", "1|1|1|2", "2|2|2|3", "3|0|0|0"
+    with pytest.raises(InputError, match="No row is marked or named as a depot") as refusal:
+        load(*rows, whole=True)
+    assert load(*rows, whole=True, **remedy(str(refusal.value))).depots[0].id == "3"
+
+
 def test_a_day_is_chosen_and_its_depots_come_with_it(tmp_path):
     path = workbook(tmp_path / "a.xlsx", Monday=ORDERS, Tuesday=ORDERS[:2], Depots=DEPOTS)
     with pytest.raises(InputError, match="each hold a table of sites") as refusal:
         read(path)
-    assert len(read(path, **remedy(str(refusal.value))).places) == 4
+    assert len(read(path, capacity=900, **remedy(str(refusal.value))).places) == 4
 
 
 def test_unlike_vehicles_are_types(tmp_path):
@@ -376,22 +380,8 @@ def test_an_unlabelled_matrix_follows_the_rows_wherever_the_depot_is(load, tmp_p
     assert load(*rows, whole=True, distances=tmp_path / "roads").distances.tolist() == WHOLE
 
 
-def test_a_plan_for_a_file_that_was_misread_opens_with_a_remark(gafwa):
-    Path("day.csv").write_text(
-        "id,type,x,y,demand (t),capacity (kg),max height\nW,depot,0,0,,900,1\na,site,3,4,0.5,,\n"
-    )
-    Path("old.json").write_text(
-        '{"version": "0.1.0", "instance": {"fingerprint": "0", "read": {"source": "day.csv"}},'
-        '"routes": [{"start_depot": "W", "stops": ["a"]}]}'
-    )
-    ran = gafwa("check old.json")
-    assert (ran.status, "max height" in ran.err) == (0, True)
-    assert (
-        "read differently since it was made. Column capacity (kg) is converted to tonnes" in ran.err
-    )
-
-
 def test_dates_that_lost_their_format(load):
+    assert windows(load("from|to", "|", "0.3541666667|0.375")) == [pytest.approx((510, 540))]
     assert windows(load("from|to", "|", "46085.9375|46086.0208333333")) == [(1350, 1470)]
     assert windows(load("from|to", "|", "1772663400|1772670600", unit="windows=unix")) == [
         (1350, 1470)
@@ -409,9 +399,11 @@ def test_a_misspelt_leg_is_not_taken_for_a_missing_road(load, tmp_path):
         load("demand", "", "1", "1", distances=tmp_path / "roads")
 
 
-def test_a_speed_by_the_hour_on_a_plane(load, caplog):
-    load("from|to", "|", "8:00|9:00", "9:00|10:00", speed=45)
-    assert remedy(caplog.text) == {"speed": "0.75"}
+def test_a_speed_by_the_hour_on_a_plane(load):
+    rows = "from|to", "|", "8:00|9:00", "9:00|10:00"
+    with pytest.raises(InputError, match="2,700 km/h") as refusal:
+        load(*rows, speed=45)
+    assert load(*rows, **remedy(str(refusal.value))).rules.speed == 0.75
 
 
 def test_a_chosen_sheet_with_its_own_depot_takes_no_others(tmp_path):

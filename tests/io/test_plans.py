@@ -28,7 +28,7 @@ def test_a_json_instance_holds_everything(tmp_path, style):
 
 
 def test_schedule_and_geojson_show_clock_times(tmp_path):
-    result = solve(ROOT / "examples" / "bakery.csv", generations=3)
+    result = solve(ROOT / "examples" / "bakery.csv", speed="25km/h", generations=3)
     write_plan(result, tmp_path / "plan.csv")
     rows = list(csv.DictReader((tmp_path / "plan.csv").read_text("utf-8-sig").splitlines()))
     first, stop = result.routes[0], result.routes[0].stops[0]

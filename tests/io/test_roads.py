@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import threading
 from functools import partial
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -42,9 +43,14 @@ def asked(monkeypatch):
     return sizes
 
 
+HANGS_UP = 0
+
+
 @pytest.fixture
 def stub(monkeypatch):
-    """Starts a server that gives these statuses and bodies in turn, and then the last again."""
+    """Starts a server that gives these statuses and bodies in turn, and then the last again. A body
+    that ends with dots is broken off.
+    """
     monkeypatch.setattr(server, "_FIRST_PAUSE", 0)
     servers, over = [], threading.Event()
 
@@ -57,7 +63,11 @@ def stub(monkeypatch):
                 if status is None:
                     over.wait()
                     return
+                if status == HANGS_UP:
+                    return
                 self.send_response(status)
+                if body.endswith("..."):
+                    self.send_header("Content-Length", "9999")
                 self.end_headers()
                 self.wfile.write(body.encode())
 
@@ -116,9 +126,11 @@ def test_a_new_order_fetches_only_its_own_row_and_column(serving, asked):
         before = read(day(points[:150]), osrm=url)
         asked.clear()
         after = read(day(points), osrm=url)
-    assert sum(asked) == 151 + 150
+        probe, *rest = asked
+        backwards = read(day(points[::-1]), osrm=url)
+    assert (probe, sum(rest)) == (25 * 25, 151 + 150)
     assert np.array_equal(after.times[:150, :150], before.times)
-    assert read(day(points[::-1]), osrm=url).times[0, 1] == after.times[150, 149]
+    assert backwards.times[0, 1] == after.times[150, 149]
 
 
 def test_a_plan_follows_the_roads_and_replays_with_the_server_gone(serving, gafwa):
@@ -138,10 +150,12 @@ def test_a_plan_follows_the_roads_and_replays_with_the_server_gone(serving, gafw
     assert '"roads":[[[' in Path("plan.html").read_text()
 
 
-def test_a_place_far_from_any_road_is_named(serving, caplog):
+def test_a_place_far_from_any_road_is_refused_until_that_is_allowed(serving):
+    at_sea = day([*osrm.monaco(3), (7.55, 43.65)])
     with serving() as url:
-        read(day([*osrm.monaco(3), (7.55, 43.65)]), osrm=url)
-    assert "OSRM moved p3 by 1" in caplog.text and "p1" not in caplog.text
+        with pytest.raises(InputError, match=r"OSRM moved p3 by 12,\d+ m; .*`max_snap`"):
+            read(at_sea, osrm=url)
+        assert len(read(at_sea, osrm=url, max_snap=13_000).sites) == 3
 
 
 def test_vroom_asks_the_router(serving, gafwa):
@@ -155,9 +169,9 @@ def test_vroom_asks_the_router(serving, gafwa):
     assert polyline.decode(route["geometry"], geojson=True)[0] == pytest.approx(home, abs=1e-5)
 
 
-def test_a_pair_with_no_route_is_named(stub, caplog):
+def test_a_pair_with_no_route_is_named(stub):
     instance = read(day(TWO), osrm=stub(table([[0, None], [9, 0]], [[0, None], [9, 0]])))
-    assert instance.times[0, 1] == np.inf and "no route from p0 to p1" in caplog.text
+    assert instance.times[0, 1] == np.inf and "no route from p0 to p1" in instance.remarks[0]
 
 
 def test_a_passing_fault_is_tried_again_and_a_negative_leg_is_0(stub):
@@ -172,6 +186,11 @@ def test_a_passing_fault_is_tried_again_and_a_negative_leg_is_0(stub):
         ((200, "[]"), "no answer of OSRM's"),
         ((400, '{"code": "InvalidQuery", "message": "Bad"}'), "says InvalidQuery (Bad)"),
         (table([[0]], [[0]]), "no table of distances and durations"),
+        (table([[0, -5000], [9, 0]], [[0, 9], [9, 0]]), "a leg of -5000"),
+        (table([[0, 3e8], [9, 0]], [[0, 9], [9, 0]]), "a leg of 3e+08"),
+        (table([[None] * 2] * 2, [[None] * 2] * 2), "no leg at all"),
+        ((200, '{"code": "Ok", ...'), "breaks off its answer"),
+        ((400, '{"code": "NoSegment", "message": "for coordinate 3"}'), "no road near p1"),
         ((None, ""), "does not answer in time"),
         (None, "cannot be reached"),
     ],
@@ -184,17 +203,62 @@ def test_a_server_that_fails_gives_one_clear_message(stub, gafwa, monkeypatch, a
     ran = gafwa(f"solve day.json --osrm {url.replace('//', '//me:secret@')}")
     assert (ran.status, ran.err.count("\n"), f"at {url} " in ran.err) == (2, 1, True)
     assert cause in ran.err
+    assert not list(Path(os.environ["GAFWA_CACHE"]).rglob("*.npz"))
     problem = {"vehicles": [{"id": 1, "start": TWO[0]}], "jobs": [{"id": 1, "location": TWO[1]}]}
     assert gafwa(f"vroom --osrm {url}", json.dumps(problem)).status == 3
 
 
-def test_a_plan_is_kept_if_its_roads_cannot_be_drawn_and_has_no_password(stub, gafwa):
-    url = stub(GOOD, (500, "")).replace("//", "//me:secret@")
+def course(geometry):
+    legs = [{"steps": [{"geometry": geometry}]}] * 2
+    return 200, json.dumps({"code": "Ok", "routes": [{"legs": legs}]})
+
+
+@pytest.mark.parametrize("answer", [(500, ""), course(None), course("_p~iF~ps|U_")])
+def test_a_plan_is_kept_if_its_roads_cannot_be_drawn_and_has_no_password(stub, gafwa, answer):
+    url = stub(GOOD, answer).replace("//", "//me:secret@")
     Path("day.json").write_text(json.dumps(day(TWO)))
     ran = gafwa(f"solve day.json --osrm {url} -o plan.html -o plan.json")
     assert (ran.status, "drawn as straight lines" in ran.err) == (0, True)
     assert "secret" not in Path("plan.json").read_text() + Path("plan.html").read_text()
     assert gafwa("check plan.json").status == 0
+
+
+def test_a_server_that_hangs_up_on_a_long_request_gets_shorter_ones(stub, asked):
+    one = table([[1500]], [[90]], [0])
+    instance = read(day(TWO), osrm=stub(*[(HANGS_UP, "")] * (1 + server.RETRIES), one))
+    assert (instance.times[0, 1], asked) == (1.5, [4, 1, 1, 1, 1])
+
+
+def test_a_new_map_behind_the_same_address_is_noticed_and_an_old_plan_still_checks(stub, gafwa):
+    url = stub(GOOD, table([[0, 3000], [0, 0]], [[0, 180], [0, 0]]))
+    Path("day.json").write_text(json.dumps(day(TWO)))
+    assert "Cost 1015.00 " in gafwa(f"solve day.json --osrm {url} -o old.json").out
+    assert "Cost 1030.00 " in gafwa(f"solve day.json --osrm {url}").out
+    assert "Cost 1015.00 " in gafwa("check old.json").out
+
+
+def test_a_server_that_only_a_plan_names_is_never_asked(stub, gafwa, asked, monkeypatch):
+    Path("day.json").write_text(json.dumps(day(TWO)))
+    gafwa(f"solve day.json --osrm {(url := stub(GOOD))} -o plan.json")
+    monkeypatch.setenv("GAFWA_CACHE", "another-machine")
+    asked.clear()
+    for line in ("check plan.json", "plot plan.json -o a.png", "replay plan.json"):
+        ran = gafwa(line)
+        assert (ran.status, f"--osrm {url}" in ran.err, asked) == (2, True, [])
+    assert gafwa(f"check plan.json --osrm {url}").status == 0
+
+
+def test_loopback_bypasses_a_proxy(stub, monkeypatch):
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("http_proxy", stub((403, "")))
+    assert read(day(TWO), osrm=stub(GOOD)).times[0, 1] == 1.5
+
+
+def test_only_its_owner_can_read_the_cache(stub):
+    read(day(TWO), osrm=stub(GOOD))
+    [folder] = Path(os.environ["GAFWA_CACHE"]).glob("roads-*")
+    assert folder.stat().st_mode & 0o077 == 0
 
 
 def test_a_damaged_cache_is_fetched_anew(stub, asked):
@@ -204,9 +268,10 @@ def test_a_damaged_cache_is_fetched_anew(stub, asked):
     assert (read(day(TWO), osrm=url).times[0, 1], asked) == (1.5, [4, 4])
 
 
-def test_version_1_of_the_cache_is_read(monkeypatch):
+def test_version_1_of_the_cache_serves_a_plan_with_the_server_gone(gafwa, monkeypatch):
     monkeypatch.setenv("GAFWA_CACHE", str(SAMPLES / "cache"))
-    assert read(day(TWO), osrm="http://127.0.0.1:9").times[0, 1] == 1.5
+    shutil.copytree(SAMPLES / "roads-3", ".", dirs_exist_ok=True)
+    assert "Cost 1015.00 " in gafwa("check plan.json").out
 
 
 @pytest.mark.parametrize(

@@ -141,7 +141,7 @@ def test_the_terminal_separates_names_that_have_spaces(gafwa, van):
 
 def test_a_dict_goes_in_and_a_dict_comes_out():
     sites = [{"id": "a", "x": np.float64(3), "y": 4, "latest": datetime.time(9)}]
-    instance = read({"depots": [{"id": "W", "x": 0, "y": 0}], "sites": sites})
+    instance = read({"depots": [{"id": "W", "x": 0, "y": 0}], "sites": sites}, speed=1)
     plan = solve(instance, backend="cpu").to_dict()
     assert (instance.sites[0].latest, plan["cost"]["total"]) == (540, 1100)
     assert score(instance, plan).cost.total == 1100

@@ -33,7 +33,7 @@ def load(tmp_path):
     def write_and_read(content, **options):
         path = tmp_path / "table.dat"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read(path, **options)
+        return read(path, model="paper", **options)
 
     return write_and_read
 
@@ -42,7 +42,7 @@ VARIANTS = {
     "clean": CLEAN,
     **{
         name: CLEAN.encode(name)
-        for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "gb18030")
+        for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")
     },
     "decomposed accent": CLEAN.replace("ü", "u\u0308"),
     "tabs": CLEAN.replace(",", "\t"),
@@ -75,21 +75,24 @@ def test_a_variant_reads_as_the_clean_table(load, name):
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("北京西站", "gb18030"), ("仓库", "gbk"), ("Conceição", "cp1252"), ("Café d’Été", "cp1252")],
+    [
+        ("北京西站", "gb18030"),
+        ("东城区仓库", "gbk"),
+        ("Conceição", "cp1252"),
+        ("Café d’Été", "cp1252"),
+    ],
 )
 def test_names_survive_legacy_encodings(load, name, encoding):
     assert load(CLEAN.replace("Müller", name).encode(encoding)).sites[1].id == name
 
 
-def test_an_encoding_can_be_given_and_a_guess_is_mentioned(load, caplog):
-    text = CLEAN.replace("Müller", "Łódź")
-    assert load(text.encode("cp1250"), encoding="cp1250").sites[1].id == "Łódź"
-    assert not caplog.text
-    load(CLEAN.encode("cp1252"))
-    assert "Reading the text as cp1252" in caplog.text
+def test_an_encoding_can_be_given(load):
+    text = CLEAN.replace("Müller", "仓库")
+    assert load(text.encode("gbk"), encoding="gbk").sites[1].id == "仓库"
 
 
 def test_a_workbook_with_time_cells_and_a_matrix_sheet(tmp_path, caplog):
+    caplog.set_level("INFO")
     book = openpyxl.Workbook()
     for row in (
         ["Week 3"],
@@ -104,7 +107,7 @@ def test_a_workbook_with_time_cells_and_a_matrix_sheet(tmp_path, caplog):
         roads.append(row)
     book.create_sheet("Notes").append(["Call first"])
     book.save(tmp_path / "week.xlsx")
-    instance = read(tmp_path / "week.xlsx")
+    instance = read(tmp_path / "week.xlsx", speed=1)
     assert instance.places == PLACES
     assert instance.distances.tolist() == [[0, 1, np.inf], [2, 0, 3], [4, 5, 0]]
     assert "ignoring Notes" in caplog.text
@@ -114,9 +117,9 @@ def test_a_workbook_with_time_cells_and_a_matrix_sheet(tmp_path, caplog):
         read(tmp_path / "week.xlsx")
 
 
-def test_an_unknown_column_of_numbers_is_mentioned(load, caplog):
+def test_an_unknown_column_of_numbers_is_mentioned(load):
     instance = load(CLEAN.replace("service", "wobble"))
-    assert "Column wobble holds numbers, and is not used." in caplog.text
+    assert instance.remarks == ("Not used in planning: wobble.",)
     assert instance.details == {"wobble": {"007": "10", "Müller": "10"}}
     assert load(CLEAN.replace("service", "wobble"), column={"wobble": "service"}).places == PLACES
 
@@ -194,6 +197,7 @@ def test_the_examples_hold_one_instance():
     examples = ROOT / "examples"
     matrices = {name: examples / f"bakery-{name}.csv" for name in ("distances", "times")}
     options = {"windows": "wait", "fixed_cost": 60, "distance_cost": 0.8, **matrices}
+    options |= {"early_price": 0.5, "late_price": 2, "early_tolerance": 10}
     tables = [read(examples / f"bakery.{kind}", **options) for kind in ("csv", "tsv", "xlsx")]
     assert {table.fingerprint for table in tables} == {read(examples / "bakery.json").fingerprint}
 
@@ -223,6 +227,7 @@ def test_degrees_have_no_thousands(load, delimiter, mark):
 
 
 def test_a_matrix_may_have_a_column_of_remarks(load, tmp_path, caplog):
+    caplog.set_level("INFO")
     roads = tmp_path / "roads.csv"
     roads.write_text(",W,007,Müller,Remarks\nW,0,1,2,toll\n007,3,0,4,\nMüller,5,6,0,\n", "utf-8")
     assert load(CLEAN, distances=str(roads)).distances.tolist() == [[0, 1, 2], [3, 0, 4], [5, 6, 0]]

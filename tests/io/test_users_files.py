@@ -1,6 +1,7 @@
 """Files that users bring.
 
 Up to case 42 each cost was found by trying all plans, and from there it is that of a clean twin.
+All are costs under the paper's rules.
 """
 
 import csv
@@ -21,7 +22,8 @@ def run(gafwa):
     def in_case(case, line, *more, command="solve --backend cpu --generations 20 -q"):
         [folder] = FILES.glob(f"{case:02}-*")
         shutil.copytree(folder, ".", dirs_exist_ok=True)
-        return gafwa(f"{command} {line}", *more)
+        rules = "" if re.search(r"\.(vrp|tsp)|problem", line) else "--model paper"
+        return gafwa(f"{command} {line} {rules}", *more)
 
     return in_case
 
@@ -33,7 +35,7 @@ def cost(ran):
 
 def remedy(message):
     """The flags that a message ends with."""
-    return shlex.split(re.findall(r"give (--.*?)\.$", message, re.MULTILINE)[-1])
+    return shlex.split(re.findall(r"give (--.*?)(?:; if not|\.$)", message, re.MULTILINE)[-1])
 
 
 @pytest.mark.parametrize(
@@ -120,9 +122,9 @@ def test_the_right_cost_and_a_plan_that_opens_again(run, gafwa, case, line, righ
     ("case", "line", "status", "named", "mended"),
     [
         (1, "no-demand.csv", 2, "Column vehicles", 2055.74),
-        (8, "sites.csv", 0, "lon and lat", 2696.56),
-        (11, "sites.csv --speed 30", 0, "km/h", 2774.76),
-        (48, "orders.csv depots.csv vehicles.csv --distances roads.csv", 0, "metres", 2461.77),
+        (8, "sites.csv", 2, "lon and lat", 2696.56),
+        (11, "sites.csv --speed 30", 2, "km/h", 2774.76),
+        (48, "orders.csv depots.csv vehicles.csv --distances roads.csv", 2, "metres", 2461.77),
         (13, "priority.csv", 2, "priority", 2055.74),
         (13, "vehicle.csv", 2, "required vehicle", 2055.74),
         (13, "meal.csv", 2, "meal break (min)", 2055.74),
@@ -141,15 +143,15 @@ def test_a_doubt_is_named_and_its_remedy_works(run, case, line, status, named, m
 @pytest.mark.parametrize(
     ("case", "line", "status", "named"),
     [
-        (9, "swapped.csv", 0, r"Corvale lies 5,\d+ km from the rest, as with the two swapped"),
-        (9, "zero.csv", 0, "Dunmere lies"),
+        (9, "swapped.csv", 2, r"Corvale lies 5,\d+ km from the rest, as with the two swapped"),
+        (9, "zero.csv", 2, "Dunmere lies"),
         (12, "whole.vrp", 0, "--rounding none"),
         (21, "table.json", 2, "OSRM"),
         (21, "problem.json", 0, "job 6"),
         (23, "own-need.csv", 1, "own demand needs a second depot.* Yard; add a depot"),
         (28, "far.xlsx", 2, "Z1048576"),
         (45, "minus-orders.csv depots.csv minus-vehicles.csv", 2, "a column called pickup"),
-        (54, "visits.csv depots.csv vehicles.csv", 0, "no route.*--fixed-cost"),
+        (54, "visits.csv depots.csv vehicles.csv", 2, "none would leave.*--fixed-cost"),
         (64, "orders.csv centres.csv", 2, r"Error: centres.csv: Column stock"),
     ],
 )
@@ -161,7 +163,8 @@ def test_the_true_cause_is_named(run, case, line, status, named):
 def test_a_slightly_negative_leg_is_0():
     [folder] = FILES.glob("65-*")
     ours, clean = (
-        read(folder / "sites.csv", distances=folder / f"{n}.json") for n in ("table", "clean")
+        read(folder / "sites.csv", distances=folder / f"{n}.json", model="paper")
+        for n in ("table", "clean")
     )
     assert ours.fingerprint == clean.fingerprint
 
@@ -169,7 +172,7 @@ def test_a_slightly_negative_leg_is_0():
 def test_clean_tables_make_no_noise(caplog):
     caplog.set_level("INFO")
     tables = [path for path in FILES.glob("[0-3]*/clean*.csv") if "demand" in path.read_text()]
-    assert len([read(path) for path in tables]) > 10
+    assert len([read(path, model="paper") for path in tables]) > 10
     assert not caplog.text
 
 

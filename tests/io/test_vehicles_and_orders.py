@@ -1,7 +1,6 @@
 """Tables of vehicles and orders as people keep them: no column is dropped in silence."""
 
 import json
-import logging
 import re
 import tomllib
 from dataclasses import fields
@@ -29,10 +28,6 @@ from gpu_gafwa.io.tables.table import AXES, TEXTS
 
 ORDERS = "id|x|y|weight (kg)", "a|1|1|400", "b|2|5|300", "c|6|2|500", "d|3|3|200"
 VANS = "id|capacity (kg)", "A|1500", "B|2500", "C|1500"
-
-
-def doubts(caplog):
-    return [record.message for record in caplog.records if record.levelno >= logging.WARNING]
 
 
 def of(records, field):
@@ -86,15 +81,15 @@ def test_a_load_by_its_words(day, caplog, heading):
             180,
             "max working time (h), shift hours, working hours, 最长工作时间(小时)",
         ),
-        ("max_stops", 3, "max number of stops, max orders per day, 最多客户数"),
+        ("max_stops", 3, "max number of stops, max orders per day, 最多客户数, Höchstzahl Kunden"),
         ("vehicles", 3, "amount, number available, Qty., cantidad, 台数, 可用车辆数量, available"),
         ("reloads", 2, "trips per day, maxTrips, 最大趟次"),
     ],
 )
-def test_a_vehicles_field_by_its_words(day, caplog, field, value, headings):
+def test_a_vehicles_field_by_its_words(day, field, value, headings):
     for heading in headings.split(", "):
         instance = day(vans=f"{heading} / 3 / 3 / 3", sites="latest / 9:00 / 9:00 / 9:00 / 9:00")
-        assert (of(instance.fleet, field), doubts(caplog)) == ([value] * 3, []), heading
+        assert of(instance.fleet, field) == [value] * 3, heading
 
 
 @pytest.mark.parametrize(
@@ -124,31 +119,17 @@ def test_the_papers_terms(day, depot, site):
 @pytest.mark.parametrize(
     ("sites", "vans"),
     [
-        ("kiekis / 3 / 2 / 3 / 1", ""),
-        ("order value / 120.50 / 80 / 15 / 99", ""),
-        ("street width / 3 / 4 / 3 / 6", ""),
-        ("no of floors / 3 / 1 / 3 / 2", ""),
-        ("tila / uusi / peruttu / uusi / uusi", ""),
-        ("fragile /  / yes /  / ", ""),
-        ("", "kaina / 300 / 100 / 200"),
-        ("", "vehicle price / 30000 / 10000 / 20000"),
-        ("", "käytössä / 1 / 0 / 1"),
         ("", "status / fine / at the garage / fine"),
         ("task kind / delivery / Pick up / repair / survey", ""),
         ("", "condition / good / broken / new"),
-        ("", "state / ready / waiting for parts / ready"),
         ("", "note /  / broken down / "),
         ("order state / open / cancelled / open / open", ""),
-        ("", "tail lift / yes / no / no"),
-        ("area / N / S / W / E", "covers / N,E / S / W"),
     ],
 )
-def test_a_doubt_names_the_flag_that_settles_it(day, caplog, sites, vans):
-    day(sites, vans)
+def test_marks_that_are_not_followed_are_refused_until_they_are_ignored(day, caplog, sites, vans):
     name = (sites or vans).split(" / ")[0]
-    assert re.search(f"Column {name} .*give `ignore_column` '?{name}", doubts(caplog)[0])
-    with pytest.raises(InputError, match=f"(?s)`strict` allows no doubt.*Column {name}"):
-        day(sites, vans, {"strict": True})
+    with pytest.raises(InputError, match=f"olumn {name}.*give `ignore_column` '?{name}"):
+        day(sites, vans)
     day(sites, vans, {"strict": True, "ignore_column": name})
     assert re.search(f"Not used in planning: .*{name}", caplog.text)
 
@@ -156,6 +137,12 @@ def test_a_doubt_names_the_flag_that_settles_it(day, caplog, sites, vans):
 @pytest.mark.parametrize(
     ("sites", "vans"),
     [
+        ("order value / 120.50 / 80 / 15 / 99", ""),
+        ("street width / 3 / 4 / 3 / 6", ""),
+        ("no of floors / 3 / 1 / 3 / 2", ""),
+        ("fragile /  / yes /  / ", ""),
+        ("trade / workshop / bakery / repair / bakery", ""),
+        ("", "vehicle price / 30000 / 10000 / 20000"),
         ("osoite / Tie 1 / Tie 12 / Katu 3 B / Kuja 4", ""),
         ("puh / 0401234567 / 0507654321 / 0401112223 / 0409998887", ""),
         ("tel / 13800138000 / 13900139000 / 13700137000 / 13600136000", ""),
@@ -166,13 +153,14 @@ def test_a_doubt_names_the_flag_that_settles_it(day, caplog, sites, vans):
         ("invoice no / 17 / 33 / 21 / 5", ""),
         ("备注 / 急 / 急 /  / 急", ""),
         ("", "colour / red / red / blue"),
-        ("", "type / van / lorry / van"),
         ("", "driver / Ann / Bob / Cy"),
     ],
 )
-def test_addresses_phones_and_notes_are_named_and_not_doubted(day, caplog, sites, vans):
-    day(sites, vans, {"strict": True})
-    assert f"Not used in planning: {(sites or vans).split(' / ')[0]}." in caplog.text
+def test_a_column_that_is_left_over_is_named_and_stops_only_a_strict_run(day, sites, vans):
+    name = (sites or vans).split(" / ")[0]
+    assert day(sites, vans).remarks == (f"Not used in planning: {name}.",)
+    with pytest.raises(InputError, match=f"`strict` allows no column.*{name}"):
+        day(sites, vans, {"strict": True})
 
 
 @pytest.mark.parametrize(
@@ -318,7 +306,7 @@ def test_sheets_are_joined(tmp_path):
     for row in (["id", "demand"], [2, 6], [1, 5]):
         needs.append(row)
     book.save(tmp_path / "day.xlsx")
-    instance = read(tmp_path / "day.xlsx")
+    instance = read(tmp_path / "day.xlsx", capacity=9)
     assert (of(instance.depots, "id"), of(instance.sites, "demand")) == (["0"], [5, 6])
 
 

@@ -17,6 +17,7 @@ from gpu_gafwa.experiments.batch.ownership import MARKER, has_a_batchs_name, is_
 from gpu_gafwa.io import documents, migrations
 from gpu_gafwa.io.files import check_no_overwrite, check_writable, write_text
 from gpu_gafwa.io.plans import plan_json
+from gpu_gafwa.io.stored_reading import Stored
 from gpu_gafwa.io.text import read_text
 from gpu_gafwa.model.result import Run
 from gpu_gafwa.model.scorer import score
@@ -52,6 +53,19 @@ class Folder:
                 self.defaults = {name: facts[name] for name in DEFAULTS}
                 self._former = facts["former"]
                 Settings.of(self.defaults)
+
+    def stored_reading(self) -> Stored | None:
+        """How the earlier version that began the folder read its instances, if one did."""
+        fingerprints, versions = set(), set()
+        for path in self.path.glob("plans/*.json") if self._former else ():
+            with suppress(InputError, KeyError, TypeError):
+                plan = documents.parse(read_text(path))
+                if version := migrations.reading_of(plan["version"], plan["instance"]["read"]):
+                    fingerprints.add(plan["instance"]["fingerprint"])
+                    versions.add(version)
+        if not versions:
+            return None
+        return Stored(min(versions), lambda instance: instance.fingerprint in fingerprints)
 
     def store(self, planned: PlannedRun, plan: str) -> None:
         write_text(self.path / "plans" / f"{planned.name}.json", _sealed(plan))

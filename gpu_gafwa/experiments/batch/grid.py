@@ -18,6 +18,7 @@ from gpu_gafwa.io.files import file_safe, identity
 from gpu_gafwa.io.instances import files_of
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.io.sources import Source, files_in
+from gpu_gafwa.io.stored_reading import Stored
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.options import Own, names_of
@@ -171,6 +172,8 @@ class Grid:
     defaults: dict[str, Any] = field(default_factory=DEFAULTS.copy)
     references: Sequence[str] = ()
     """The table of reference costs, if there is one."""
+    stored: Stored | None = None
+    """How the instances were read, if an earlier version began the folder."""
 
     _first_read: dict[tuple[str, int], object] = field(default_factory=dict)
 
@@ -193,7 +196,7 @@ class Grid:
             instance = None
             for variant in variants:
                 try:
-                    instance = instance or source.read(reading)
+                    instance = instance or source.read(reading, self.stored)
                     start = starting_routes(instance, variant.warm_start)
                     seen = hash((instance.fingerprint, start))
                     if self._first_read.setdefault((source.label, id(variant)), seen) != seen:

@@ -66,7 +66,8 @@ def _starts(parts: Parts, homes: list[int], count: Any, diagnostics: Diagnostics
     if "vehicles_depot" not in parts.rows:
         if len(homes) > 1:
             diagnostics.doubt(
-                "With no VEHICLES_DEPOT_SECTION, all vehicles are at the first depot."
+                "There are several depots, and no VEHICLES_DEPOT_SECTION says where each vehicle "
+                "starts; add one."
             )
         return [homes[0]] * count
     for row, number in zip(

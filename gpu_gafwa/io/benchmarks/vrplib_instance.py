@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gpu_gafwa.errors import InputError, located, some
+from gpu_gafwa.errors import InputError, located, suggestion
 from gpu_gafwa.io.benchmarks.metrics import METRICS
 from gpu_gafwa.io.benchmarks.vrplib_fleet import vehicles_of
 from gpu_gafwa.io.benchmarks.vrplib_text import (
@@ -17,7 +17,7 @@ from gpu_gafwa.io.benchmarks.vrplib_text import (
     edge_weights,
     parts_of,
 )
-from gpu_gafwa.io.diagnostics import Diagnostics
+from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.columns.unsupported import rule_named, said
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.models import CLASSIC_RULES
@@ -98,13 +98,11 @@ def _scale(parts: Parts, diagnostics: Diagnostics) -> None:
     if not isinstance(scale, int | float) or not 0 < scale <= 10**9:
         raise InputError(f"{parts.headings['scale']}: SCALE must be a number above 0.")
     if "edge_weight" in parts.rows:
-        diagnostics.doubt("Ignoring SCALE, as the edge weights are given.")
+        diagnostics.mention("Ignoring SCALE, as the edge weights are given.")
         return
     for name in (name for name in _SCALED if not isinstance(parts.values.get(name, ""), str)):
         parts.values[name] = np.round(parts.values[name] * float(scale), 6)
-    diagnostics.mention(
-        f"Lengths and times are multiplied by the SCALE of {scale:g}.", converts=True
-    )
+    diagnostics.mention(f"Lengths and times are multiplied by the SCALE of {scale:g}.")
 
 
 def _check_other_parts(parts: Parts, diagnostics: Diagnostics) -> None:
@@ -112,13 +110,18 @@ def _check_other_parts(parts: Parts, diagnostics: Diagnostics) -> None:
         raise InputError(
             f"The TYPE {kind} asks for {_UNSUPPORTED_TYPES[kind]}, which gpu-gafwa lacks."
         )
-    rest = [name for name in parts.headings if name not in _KNOWN]
+    ignored = {name.lower() for name in diagnostics.reading.ignore_column or ()}
+    rest = [name for name in parts.headings if name not in _KNOWN | ignored]
     for name in rest:
         if name in parts.rows or rule_named(name):
             line, feature = parts.headings[name], said(rule_named(name))
             diagnostics.refuse(f"{line}: {name.upper()} asks for {feature} that is not read.")
-    if rest:
-        diagnostics.doubt(f"Ignoring {some(name.upper() for name in rest)}.")
+        else:
+            hint = suggestion(name.upper(), map(str.upper, _KNOWN))
+            diagnostics.doubt(
+                f"{parts.headings[name]}: VRPLIB has no key {name.upper()}{hint} To plan without "
+                f"it, give {flag('ignore_column', name.upper())}."
+            )
     for name in _SECTIONS:
         if name != "service_time" and name in parts.values and name not in parts.rows:
             raise InputError(f"{parts.headings[name]}: {name.upper()} must be a section.")

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from gpu_gafwa.errors import InputError, some
+from gpu_gafwa.errors import InputError
 from gpu_gafwa.io import documents
-from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.documents import expect
 from gpu_gafwa.io.matrices.matrix import Labels, Matrix
 from gpu_gafwa.io.tables.parsing.units import LENGTH, METRES, SECONDS, unit_named
@@ -19,12 +18,9 @@ def is_osrm(document: dict[str, Any]) -> bool:
     return bool(routed and document.keys() & {"durations", "distances"})
 
 
-def parse(text: str, name: str, labels: Labels, diagnostics: Diagnostics) -> dict[str, Matrix]:
+def parse(text: str, name: str, labels: Labels) -> dict[str, Matrix]:
     size, bare = len(labels[0]), text.lstrip().startswith("[")
     document = documents.parse(f'{{"{name}": {text}}}' if bare else text)
-    diagnostics.mention(
-        f"The {name} have no labels, so they are taken in the order {some(labels[0], 4)}."
-    )
     if not is_osrm(document):
         if name not in document:
             raise InputError(f'This JSON is no OSRM table, and has no "{name}".')

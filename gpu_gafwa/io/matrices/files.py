@@ -1,6 +1,7 @@
 """Finding an instance's matrices, in the files that options name or in its own workbook."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -106,7 +107,8 @@ def _from_file(
     if documents.looks_like(text) or (
         text.lstrip().startswith("[") and text.rstrip().endswith("]")
     ):
-        return arrays.parse(text, name, labels, diagnostics)
+        found = arrays.parse(text, name, labels)
+        return {name: replace(matrix, is_labelled=False) for name, matrix in found.items()}
     return _from_grid(text_grid(text, spaces=True), "", name, labels, diagnostics)
 
 

@@ -25,6 +25,7 @@ class Matrix:
     values: Floats
     unit: Unit | None = None
     literal: bool = True
+    is_labelled: bool = True
 
     @property
     def typical(self) -> float:
@@ -33,9 +34,7 @@ class Matrix:
     def convert(self, unit: Unit, target: Unit, diagnostics: Diagnostics) -> None:
         if unit.size != target.size:
             self.values = converted(self.values, unit, target)
-            diagnostics.mention(
-                f"The {self.name} are converted from {unit.name} to {target.name}.", True
-            )
+            diagnostics.mention(f"The {self.name} are converted from {unit.name} to {target.name}.")
 
 
 def typical_leg(values: Floats) -> float:
@@ -63,7 +62,6 @@ def close_roads(values: Floats, name: str, diagnostics: Diagnostics) -> None:
         diagnostics.mention(
             f"In the {name}, {top:.15g} is read as no road, as no other leg is over {rest:g}; "
             f"if it is a real leg, give {flag('no_road', 'inf')}.",
-            converts=True,
         )
 
 

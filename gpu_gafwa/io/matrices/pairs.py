@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_gafwa.errors import InputError, some
-from gpu_gafwa.io.diagnostics import Diagnostics
+from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.matrices.legs import Legs
 from gpu_gafwa.io.matrices.matrix import Labels, Matrix, Names
 from gpu_gafwa.io.tables.columns.headings import unit_of
@@ -102,5 +102,8 @@ def _fill_gaps(values: np.ndarray, name: str, strange: list[str], diagnostics: D
         lack = f"The {name} lack {counted(gaps, 'leg')}"
         if strange:
             raise InputError(f"{lack}, and the label {strange[0]!r} is no id of the instance.")
-        diagnostics.doubt(f"{lack}; what is not listed is read as no road.")
+        if diagnostics.reading.no_road is None:
+            diagnostics.doubt(
+                f"{lack}; if what is not listed has no road, give {flag('no_road', 'inf')}."
+            )
     values[np.isnan(values)] = np.inf

@@ -37,7 +37,8 @@ class _Layout(NamedTuple):
 
 def parse(grid: Grid, name: str, labels: Labels, diagnostics: Diagnostics) -> Matrix:
     top = list(islice(grid.rows(), 20))
-    layout = _unlabelled(grid, top, labels, name, diagnostics) or _labelled(top, labels)
+    unlabelled = _unlabelled(grid, top, labels)
+    layout = unlabelled or _labelled(top, labels)
     head = islice(_body(grid, layout), 100)
     sample = (cell for _, cells in head for cell in cells[layout.first : 1000])
     legs = Legs(
@@ -56,7 +57,7 @@ def parse(grid: Grid, name: str, labels: Labels, diagnostics: Diagnostics) -> Ma
     if not _mirrored(values, name, diagnostics) and short:
         raise InputError(short[0])
     _mention_the_rest(top, layout, diagnostics)
-    return Matrix(name, layout.names.spread(values, names), legs.unit)
+    return Matrix(name, layout.names.spread(values, names), legs.unit, is_labelled=not unlabelled)
 
 
 def _padded(cells: list[Cell], diagonal: int, width: int, upper: bool) -> list[Cell]:
@@ -77,9 +78,7 @@ def _is_leg(cell: Cell) -> bool:
     return bool(re.fullmatch(r"[-+\d.,:eE]*|inf", plain(split_unit(cell)[0])))
 
 
-def _unlabelled(
-    grid: Grid, top: list[Row], labels: Labels, name: str, diagnostics: Diagnostics
-) -> _Layout | None:
+def _unlabelled(grid: Grid, top: list[Row], labels: Labels) -> _Layout | None:
     """The layout if, below any titles, there are only numbers in as many rows as
     there are places.
     """
@@ -96,9 +95,6 @@ def _unlabelled(
         return None
     if count != size:
         raise InputError(f"There are {count} rows with no labels, for {size} depots and sites.")
-    diagnostics.mention(
-        f"The {name} have no labels, so they are taken in the order {some(labels[0], 4)}."
-    )
     return layout
 
 
@@ -190,9 +186,7 @@ def _mirrored(values: Floats, name: str, diagnostics: Diagnostics) -> bool:
     for empty in (lower, lower.T):
         if not (roads & empty).any() and 2 * (roads & empty.T).sum() > empty.sum():
             values[empty] = values.T[empty]
-            diagnostics.mention(
-                f"The {name} are a triangle, so each leg holds both ways.", converts=True
-            )
+            diagnostics.mention(f"The {name} are a triangle, so each leg holds both ways.")
             return True
     return False
 
@@ -202,4 +196,4 @@ def _mention_the_rest(top: list[Row], layout: _Layout, diagnostics: Diagnostics)
     if rest := [
         text_of(title) for title in titles if text_of(title) and not layout.names.find(title)
     ]:
-        diagnostics.doubt(f"Ignoring the matrix's {plural('column', len(rest))} {some(rest)}.")
+        diagnostics.mention(f"Ignoring the matrix's {plural('column', len(rest))} {some(rest)}.")

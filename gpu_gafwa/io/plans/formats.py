@@ -56,7 +56,7 @@ def is_json_plan(path: Path) -> bool:
 def load_plan(path: Path, instance: Instance | None = None) -> StoredPlan:
     with located(path):
         data = read_bytes(path)
-        text = "" if is_workbook(data) else decode(data, None, log.warning)
+        text = "" if is_workbook(data) else decode(data)
         if documents.looks_like(text):
             return plan_json.parse(text)
         if instance is None:

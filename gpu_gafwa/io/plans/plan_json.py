@@ -45,6 +45,7 @@ class StoredPlan:
     past: Past | None = None
     entries: Sequence[Any] = ()
     """The routes as they were written."""
+    road_map: str = ""
 
     def timed_routes(self) -> list[Begun] | None:
         """The routes with the times that they were planned for, if the file has those."""
@@ -85,6 +86,7 @@ def of_document(document: dict[str, Any]) -> StoredPlan:
         _converted(document, "moved", tuple[Moved, ...]) or (),
         _converted(document, "past", Past),
         document["routes"],
+        str(made_for.get("road_map", "")),
     )
 
 

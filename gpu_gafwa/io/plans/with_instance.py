@@ -9,11 +9,12 @@ from typing import Any
 
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io.benchmarks import catalogue
-from gpu_gafwa.io.instances import diagnostics_for, examine, log_remarks
-from gpu_gafwa.io.migrations import converted_units
+from gpu_gafwa.io.instances import diagnostics_for, examine, read
+from gpu_gafwa.io.migrations import reading_of
 from gpu_gafwa.io.plans.formats import is_json_plan, load_plan
 from gpu_gafwa.io.plans.plan_json import StoredPlan
 from gpu_gafwa.io.reading import FILES
+from gpu_gafwa.io.stored_reading import Stored, as_it_was, read_for
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.overnight import still_possible, with_moves
 from gpu_gafwa.model.plan import Plan
@@ -37,24 +38,19 @@ def read_pair(
     stored = load_plan(path) if len(names) == 1 or is_json_plan(path) else None
     recorded = _found_again(stored.source if stored else {}, path.parent)
     origin = recorded.pop("source", None)
+    recorded.pop("read_as", None)
     source = names[0] if len(names) > 1 else origin
     if source is None:
         raise InputError(f"{path} does not name its instance; give that before the plan.")
-    known = stored and origin and _is_its_instance(source, origin, recorded, stored)
-    # A plan opens even if its file has since come to be refused.
-    diagnostics = diagnostics_for({**(recorded if known else {}), **options}, lenient=bool(known))
-    try:
-        instance = examine(source, diagnostics)
-    finally:
-        log_remarks(diagnostics)
+    if stored and origin and _is_its_instance(source, origin, recorded, _reading(stored)):
+        instance = read_for(_reading(stored), source, recorded, options)
+    else:
+        instance = read(source, **options)
     stored = stored or load_plan(path, instance)
     with located(path):
         instance = _on_its_day(instance, stored)
     if stored.fingerprint not in (None, instance.fingerprint) and not options:
         log.warning("%s was made for other data or rules than these.", path)
-        for remark in diagnostics.remarks:
-            if remark.converts and not converted_units(stored.version):
-                log.warning("This is read differently since it was made. %s", remark.text)
     return _scored(instance, path, stored)
 
 
@@ -81,18 +77,23 @@ def _on_its_day(instance: Instance, stored: StoredPlan) -> Instance:
     return replace(instance, past=stored.past)
 
 
-def _is_its_instance(
-    source: str, origin: str | None, recorded: Mapping[str, Any], stored: StoredPlan
-) -> bool:
+def _reading(stored: StoredPlan) -> Stored:
+    """A server that only the plan names is never asked: the plan may be someone else's."""
+
+    def is_its(instance: Instance) -> bool:
+        return _on_its_day(instance, stored).fingerprint == stored.fingerprint
+
+    return Stored(reading_of(stored.version, stored.source), is_its, stored.road_map)
+
+
+def _is_its_instance(source: str, origin: str, recorded: Mapping[str, Any], stored: Stored) -> bool:
     """Whether this is the plan's own file, even if it was since edited, or a copy of it."""
     entry = catalogue.find(source)
     if origin in (source, str(Path(source).resolve()), entry and entry.name):
         return True
     with suppress(InputError):
-        return (
-            examine(source, diagnostics_for(recorded, lenient=True)).fingerprint
-            == stored.fingerprint
-        )
+        today = replace(diagnostics_for(recorded), stored_map=stored.road_map)
+        return bool(as_it_was(stored, source, recorded) or stored.is_its(examine(source, today)))
     return False
 
 

@@ -1,11 +1,14 @@
 """The answers of one server, on disk. A file is never changed, so that processes can share them and
 a plan replays with the legs that it was made with.
+
+Each map that the server has had is a folder of its own, but the first, which is the server's.
 """
 
 import hashlib
 import io
 import json
 import logging
+import re
 import time
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -31,9 +34,30 @@ _NO_ROUTE = -1
 
 
 class RoadCache:
-    def __init__(self, server: str) -> None:
-        self._folder = cache_folder() / f"roads-{FORMAT}" / _digest(server.rstrip("/"))
-        self._has_warned = False
+    def __init__(self, server: str, road_map: str | None = None) -> None:
+        """With no `road_map` it is the newest."""
+        self._root = cache_folder() / f"roads-{FORMAT}" / _digest(server.rstrip("/"))
+        if road_map is None:
+            road_map = max((path.name for path in self._root.glob("map-*")), default="")
+        if not re.fullmatch(r"(map-\d+)?", road_map):
+            raise InputError(f"{road_map!r} is no map of the road cache.")
+        self.road_map, self._has_warned = road_map, False
+
+    @property
+    def _folder(self) -> Path:
+        return self._root / self.road_map
+
+    def begin_new_map(self) -> None:
+        self.road_map = f"map-{time.time_ns():020}"
+
+    def is_of_another(self, data_version: str) -> bool:
+        """Whether the map's version on record is not this. If it has none, it gets this."""
+        with suppress(OSError):
+            return (self._folder / "data_version").read_bytes() != data_version.encode()
+        if data_version:
+            with self._writing("data_version") as file:
+                file.write(data_version.encode())
+        return False
 
     def fill(self, places: Places, known: Tile) -> None:
         """Fill in what is NaN and was once fetched. The oldest answer holds."""
@@ -65,9 +89,14 @@ class RoadCache:
         """The run goes on if the cache cannot be written."""
         yield (data := io.BytesIO())
         try:
-            self._folder.mkdir(parents=True, exist_ok=True)
+            # Positions are customers' addresses.
+            self._root.parent.mkdir(0o700, parents=True, exist_ok=True)
+            self._root.parent.chmod(0o700)
+            for folder in (self._root, self._folder):
+                folder.mkdir(0o700, exist_ok=True)
             with replacing(self._folder / name) as file:
                 file.write(data.getbuffer())
+            (self._folder / name).chmod(0o600)
         except (OSError, InputError):
             if not self._has_warned:
                 log.warning(

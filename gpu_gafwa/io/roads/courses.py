@@ -2,7 +2,9 @@
 
 import logging
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import groupby, pairwise
+from typing import Any
 
 import polyline
 
@@ -22,15 +24,20 @@ _MOST_LEGS = 99
 
 
 class Courses:
-    def __init__(self, url: str) -> None:
-        self._server = Server(url)
-        self._cache = RoadCache(self._server.name)
+    def __init__(self, instance: Instance) -> None:
+        self._server, self._offline = Server(instance.osrm or ""), instance.offline
+        self._cache = RoadCache(self._server.name, instance.road_map)
 
     def through(self, places: Sequence[Position]) -> Course:
-        if (legs := self._cache.course(places)) is None:
-            legs = self._fetched(places, _MOST_LEGS)
-            self._cache.keep_course(places, legs)
-        return [_line(leg, *ends) for leg, ends in zip(legs, pairwise(places), strict=True)]
+        if course := _course(self._cache.course(places), places):
+            return course
+        if self._offline:
+            raise RouterError("A route's roads are not in the cache, and `osrm` names no server.")
+        legs = self._fetched(places, _MOST_LEGS)
+        if not (course := _course(legs, places)):
+            raise RouterError(f"The OSRM server at {self._server.name} answers with no geometry.")
+        self._cache.keep_course(places, legs)
+        return course
 
     def _fetched(self, places: Sequence[Position], most: int) -> list[list[str]]:
         parts = (places[first : first + most + 1] for first in range(0, len(places) - 1, most))
@@ -42,6 +49,15 @@ class Courses:
             return self._fetched(places, most // 2)
 
 
+def _course(legs: Any, places: Sequence[Position]) -> Course | None:
+    """None if the legs are no polylines of places on the globe."""
+    with suppress(TypeError, IndexError, ValueError, OverflowError):
+        lines = [_line(leg, *ends) for leg, ends in zip(legs, pairwise(places), strict=True)]
+        if all(abs(lon) <= 180 and abs(lat) <= 90 for line in lines for lon, lat in line):
+            return lines
+    return None
+
+
 def _line(pieces: list[str], start: Position, end: Position) -> list[Position]:
     points = (point for piece in pieces for point in polyline.decode(piece, 6, geojson=True))
     return [point for point, _ in groupby([start, *points, end])]
@@ -49,7 +65,7 @@ def _line(pieces: list[str], start: Position, end: Position) -> list[Position]:
 
 def courses_of(instance: Instance, routes: Sequence[Route]) -> list[Course]:
     """Legs are straight if there is no server. A plan is not lost for a server that has failed."""
-    courses = Courses(instance.osrm) if instance.osrm else None
+    courses = Courses(instance) if instance.osrm else None
     found = []
     for route in routes:
         places = _places(instance, route)

@@ -10,10 +10,10 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_gafwa.errors import InputError, some
-from gpu_gafwa.io.diagnostics import Diagnostics
+from gpu_gafwa.errors import InputError, RouterError, some
+from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.roads.cache import Places, RoadCache
-from gpu_gafwa.io.roads.server import Position, Server, Tile, TooBig
+from gpu_gafwa.io.roads.server import Position, Server, Tile, TooBig, Unplaced
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.travel import Floats, check_table_fits
 from gpu_gafwa.progress import progress
@@ -24,8 +24,12 @@ SIDE = 100
 """By default a server takes so many sources by as many destinations."""
 
 AT_ONCE = 4
-_FAR = 300
-"""A place that is so many metres from its road is more likely misplaced than in a large yard."""
+_ROUNDING = np.reshape([10, 1], (2, 1, 1))
+_FAR = 500
+"""A place that is more metres from its road is more likely misplaced than in a large yard."""
+
+_PROBED = 25
+"""The legs between up to this many places are asked for again, to notice a new map."""
 
 Indices = NDArray[np.intp]
 
@@ -39,26 +43,47 @@ def with_roads(instance: Instance, url: str, diagnostics: Diagnostics) -> Instan
     if not instance.geographic:
         raise InputError("`osrm` needs the places' lat and lon.")
     names = [place.id for place in instance.places]
-    metres, seconds = legs_between(instance.positions.T, names, url, diagnostics)
-    return replace(instance, distances=metres / 1000, times=seconds / 60, osrm=url)
+    metres, seconds, road_map = legs_between(instance.positions.T, names, url, diagnostics)
+    return replace(
+        instance,
+        distances=metres / 1000,
+        times=seconds / 60,
+        osrm=url,
+        road_map=road_map,
+        offline=diagnostics.stored_map is not None,
+    )
 
 
 def legs_between(
     positions: Floats, names: Sequence[str], url: str, diagnostics: Diagnostics
-) -> tuple[Floats, Floats]:
-    """Metres and seconds. `positions` has a row of longitude and latitude for each name."""
+) -> tuple[Floats, Floats, str]:
+    """Metres, seconds and the name of their map in the cache. `positions` has a row of longitude
+    and latitude for each name.
+    """
     check_table_fits(len(positions), 48)
     lon, lat = positions.T
     places, own = np.unique(np.round((lon + 180) % 360 - 180 + 1j * lat, 6), return_inverse=True)
     server, (distances, times) = Server(url), np.full((2, len(places), len(places)), np.nan)
-    known, cache = Tile(distances, times, np.zeros(len(places))), RoadCache(server.name)
+    known, cache = (
+        Tile(distances, times, np.zeros(len(places))),
+        RoadCache(server.name, diagnostics.stored_map),
+    )
     cache.fill(places, known)
-    if np.isnan(times).any():
-        _Fetch(server, cache, places, known).run()
+    if diagnostics.stored_map is None:
+        try:
+            _Fetch(server, cache, places, known).run()
+        except Unplaced as error:
+            place = np.flatnonzero(places[own] == complex(*error.position))[0]
+            raise RouterError(f"{error} near {names[place]}; check its position.") from None
+    elif np.isnan(times).any():
+        raise InputError(
+            f"The plan's roads are not all in the cache, and a server that only a plan names is "
+            f"not asked; if it is yours, give {flag('osrm', server.name)}."
+        )
     block = np.ix_(own, own)
     legs = Tile(distances[block], times[block], known.moved[own])
     _check(legs, names, diagnostics)
-    return legs.distances, legs.times
+    return legs.distances, legs.times, cache.road_map
 
 
 class _Fetch:
@@ -71,12 +96,38 @@ class _Fetch:
         self._side = SIDE
 
     def run(self) -> None:
+        if self._has_new_map():
+            log.info("The OSRM server has a new map or profile, so all roads are fetched anew.")
+            self._cache.begin_new_map()
+            self._known.distances[:] = self._known.times[:] = np.nan
+        self._fetch_missing()
+        self._cache.is_of_another(self._server.data_version)
+
+    def _has_new_map(self) -> bool:
+        """One request, or few, shows whether the cache's legs are still the server's."""
+        cached = np.flatnonzero(~np.isnan(self._known.times).all(axis=1))
+        # With no leg between two of today's places, nothing of the cache would be used.
+        if len(cached) < 2:
+            return False
+        probed = cached[:: -(-len(cached) // _PROBED)]
+        block = np.ix_(probed, probed)
+        before = np.array([self._known.distances[block], self._known.times[block]])
+        self._known.times[block] = np.nan
+        self._fetch(probed, probed)
+        now = np.array([self._known.distances[block], self._known.times[block]])
+        # What the cache lacked is forgotten again, so that it is kept with its strip.
+        self._known.distances[block], self._known.times[block] = before
+        # OSRM's rounding depends a little on the other places of a request.
+        differs = ~np.isclose(before, now, rtol=0.001, atol=_ROUNDING) & ~np.isnan(before)
+        return bool(differs.any()) or self._cache.is_of_another(self._server.data_version)
+
+    def _fetch_missing(self) -> None:
         strips = list(_strips(np.isnan(self._known.times)))
         tiles = [(rows, part) for rows, columns in strips for part in _cut(columns, SIDE)]
         pool, done = ThreadPoolExecutor(AT_ONCE, "gafwa-roads"), 0
         try:
             fetched = pool.map(lambda tile: self._fetch(*tile), tiles)
-            with progress(len(tiles) == 1 or not log.isEnabledFor(logging.INFO)) as report:
+            with progress(len(tiles) <= 1 or not log.isEnabledFor(logging.INFO)) as report:
                 for rows, columns in strips:
                     for _ in _cut(columns, SIDE):
                         next(fetched)
@@ -135,13 +186,17 @@ def _strips(missing: NDArray[np.bool_]) -> Iterator[tuple[Indices, Indices]]:
 
 
 def _check(legs: Tile, names: Sequence[str], diagnostics: Diagnostics) -> None:
-    if len(far := np.flatnonzero(legs.moved > _FAR)):
+    allowed = diagnostics.reading.max_snap
+    if len(far := np.flatnonzero(legs.moved > (_FAR if allowed is None else allowed))):
         far = far[np.argsort(-legs.moved[far])]
         moves = some(f"{names[place]} by {legs.moved[place]:,.0f} m" for place in far.tolist())
-        diagnostics.doubt(f"To reach a road, OSRM moved {moves}; check the position and the map.")
+        diagnostics.doubt(
+            f"To reach a road, OSRM moved {moves}; check the position and the map. If that is "
+            f"right, give {flag('max_snap', int(legs.moved.max()) + 1)}."
+        )
     if count := (cut := np.isinf(legs.times)).sum():
         worst = (cut.sum(axis=0) + cut.sum(axis=1)).argmax()
         pair = (worst, cut[worst].argmax()) if cut[worst].any() else (cut[:, worst].argmax(), worst)
         origin, destination = (names[int(place)] for place in pair)
         others = f", nor for {count - 1:,} more" if count > 1 else ""
-        diagnostics.doubt(f"OSRM has no route from {origin} to {destination}{others}.")
+        diagnostics.mention(f"OSRM has no route from {origin} to {destination}{others}.")

@@ -1,14 +1,16 @@
 """Choosing, among the tables of one or several files, those that make up the instance."""
 
 from collections.abc import Mapping
+from itertools import islice
 from pathlib import Path
 
 from gpu_gafwa.errors import InputError, located, some
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.columns import synonyms
 from gpu_gafwa.io.tables.columns.naming import name_columns
+from gpu_gafwa.io.tables.columns.rewording import reword
 from gpu_gafwa.io.tables.columns.two_places import has_two_places, split_rows
-from gpu_gafwa.io.tables.grids.finding import tables_in
+from gpu_gafwa.io.tables.grids.finding import check_settings, tables_in
 from gpu_gafwa.io.tables.grids.grid import Grid
 from gpu_gafwa.io.tables.joining import joined
 from gpu_gafwa.io.tables.parsing.cells import text_of
@@ -55,6 +57,8 @@ def _tables_by_sheet(
         if sheet not in grids or name == sheet or synonyms.role_in(name) in (DEPOT, VEHICLE):
             with located(f"sheet {name}" if several else ""):
                 found[name] = tables_in(grid, name if several else path.stem, diagnostics)
+        elif not any(len(cells) > 4 for _, cells in islice(grid.rows(), 5)):
+            check_settings(grid, name, diagnostics)
     return found
 
 
@@ -63,10 +67,11 @@ def _name_all(found: dict[str, list[Table]], diagnostics: Diagnostics) -> None:
     for name, tables in found.items():
         for table in tables:
             table.place = f"sheet {name}" if several else ""
+            if not diagnostics.read_as:
+                reword(table)
             name_columns(table, diagnostics)
             if has_two_places(table):
-                split_rows(table)
-                name_columns(table, diagnostics)
+                split_rows(table, diagnostics)
 
 
 def _check_one_main_sheet(found: dict[str, list[Table]], diagnostics: Diagnostics) -> None:
@@ -85,7 +90,7 @@ def _mention_ignored(
     if rest := [name for name, tables in found.items() if not tables and any(grids[name].rows())]:
         used = [name for name, tables in found.items() if tables]
         sheets = plural("sheet", max(len(used), 1))
-        diagnostics.doubt(f"Reading the {sheets} {some(used)}, and ignoring {some(rest)}.")
+        diagnostics.mention(f"Reading the {sheets} {some(used)}, and ignoring {some(rest)}.")
 
 
 def _beside(sheet: str, found: dict[str, list[Table]]) -> dict[str, list[Table]]:

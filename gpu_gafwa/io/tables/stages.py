@@ -7,6 +7,7 @@ import numpy as np
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.matrices.matrix import Labels, Matrix
+from gpu_gafwa.io.matrices.order import settle_order
 from gpu_gafwa.io.tables.columns.access import depot_ids, read_access
 from gpu_gafwa.io.tables.columns.load_columns import match_loads
 from gpu_gafwa.io.tables.columns.naming import (
@@ -65,6 +66,8 @@ def instance_of(
     clock, labels = read_windows(tables, diagnostics), _labels(tables)
     matrices = load_matrices(labels)
     diagnostics.measures = reconcile(tables, matrices, diagnostics)
+    for matrix in (matrix for matrix in matrices.values() if not matrix.is_labelled):
+        settle_order(matrix, [(t, row) for t in tables for row in _placed_rows(t)], diagnostics)
     read_speeds(tables, "times" in matrices or bool(diagnostics.reading.osrm), diagnostics)
     entries = list(entries_of(tables, diagnostics))
     name_depots(entries, depot_ids(tables), diagnostics)
@@ -132,14 +135,17 @@ def _labels(tables: Sequence[Table]) -> Labels:
     labels: Labels = [[] for _ in range(1 + min(most, 3))]
     for table in tables:
         names = [column.cells for _, column in columns_of([table], "id", "name")]
-        hosts = table.cells("at_depot")
-        rows = [
-            row for row, role in enumerate(table.roles) if role != VEHICLE and hosts[row] is None
-        ]
+        rows = _placed_rows(table)
         for index, found in enumerate(labels):
             cells = names[min(index, len(names)) - 1] if index and names else table.ids
             found += [text_of(cells[row]) or table.ids[row] for row in rows]
     return labels
+
+
+def _placed_rows(table: Table) -> list[int]:
+    """Those that a matrix has a row for."""
+    hosts = table.cells("at_depot")
+    return [row for row, role in enumerate(table.roles) if role != VEHICLE and hosts[row] is None]
 
 
 def _places(entries: list[Entry]) -> tuple[list[Depot], list[Site]]:

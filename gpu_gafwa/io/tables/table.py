@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from dataclasses import field as made
+from functools import cached_property
 from itertools import compress
 from typing import NamedTuple
 
@@ -57,6 +58,8 @@ class Column:
     `rank` says how sure that field is, and `load` which kind it is of, if there are several.
     `amounts` are the cells as they were written, and `values` the same in the instance's units.
     A column that was joined from another table has that as its `source`, with its row numbers.
+    An `alias` says what the heading means in words that the reader knows. A `speed_factor`
+    `is_speed` if its cells are speeds.
     """
 
     heading: str
@@ -68,8 +71,14 @@ class Column:
     load: str = ""
     part: Part = made(default_factory=Part)
     source: "Table | None" = None
+    alias: str = ""
+    is_speed: bool = False
     amounts: list[Amount | None] = made(default_factory=list)
     values: list[float | None] = made(default_factory=list)
+
+    @property
+    def wording(self) -> str:
+        return self.alias or self.heading
 
     def filled(self) -> list[Cell]:
         return [cell for cell in self.cells if cell is not None]
@@ -119,6 +128,11 @@ class Table:
 
     def rows_of(self, role: str) -> list[int]:
         return [row for row, own in enumerate(self.roles) if own == role]
+
+    @cached_property
+    def depot_rows(self) -> dict[str, int]:
+        """By id, once there are ids."""
+        return {self.ids[row]: row for row in self.rows_of(DEPOT)}
 
     def said(self, column: Column, *roles: str) -> set[str]:
         """The texts of the rows of these roles that say more than nothing, no or zero."""

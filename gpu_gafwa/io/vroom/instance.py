@@ -16,8 +16,8 @@ from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.places import Depot, Site
 from gpu_gafwa.model.records import NO_LIMIT, Load
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.model.rules import Rules
-from gpu_gafwa.model.travel import Floats
+from gpu_gafwa.model.rules import MAX_TABLED_SITES, Rules
+from gpu_gafwa.model.travel import Floats, check_table_fits
 from gpu_gafwa.model.vehicles import VehicleType
 
 _LEGS_FOR_TASK = 8
@@ -30,7 +30,7 @@ this long, which no answer in whole seconds shows.
 def read_vroom(document: dict[str, Any], diagnostics: Diagnostics) -> Instance:
     problem = problem_in(document)
     if any(vehicle.steps for vehicle in problem.vehicles):
-        diagnostics.doubt("Only gafwa vroom starts from the vehicles' steps; see `warm_start`.")
+        diagnostics.mention("Only gafwa vroom starts from the vehicles' steps; see `warm_start`.")
     return Translation(problem, diagnostics).instance
 
 
@@ -43,6 +43,11 @@ class Translation:
         self.vehicles = {str(vehicle.id): vehicle for vehicle in problem.vehicles}
         self._homes = _homes(problem)
         check_size(len(self.tasks), len(self._homes))
+        if len(self.tasks) > MAX_TABLED_SITES:
+            raise InputError(
+                f"There are {len(self.tasks):,} tasks, and the limit is {MAX_TABLED_SITES:,}."
+            )
+        check_table_fits(len(self.tasks) + len(self._homes), 40)
         places = {name: place for place, name in self._homes.items()}
         places |= {name: task.place for name, task in self.tasks.items()}
         self.travel = travel = travel_of(problem, places, diagnostics)
@@ -61,6 +66,8 @@ class Translation:
             details=_details(self.tasks),
             vehicle_types=types,
             osrm=diagnostics.reading.osrm,
+            road_map=travel.road_map,
+            offline=diagnostics.stored_map is not None,
         )
 
     def given_routes(self) -> list[Route]:

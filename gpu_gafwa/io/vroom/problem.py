@@ -89,7 +89,7 @@ class Vehicle(_Object):
     skills: list[Whole] = []
     time_window: Window | None = None
     breaks: list[Break] = []
-    speed_factor: Annotated[float, Meta(gt=0, le=5)] = 1.0
+    speed_factor: Annotated[float, Meta(ge=0.001, le=5)] = 1.0
     max_tasks: Figure | None = None
     max_travel_time: Figure | None = None
     max_distance: Figure | None = None

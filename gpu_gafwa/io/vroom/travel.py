@@ -18,6 +18,7 @@ class Travel(NamedTuple):
     seconds: Floats
     metres: Floats | None
     costs: Floats | None
+    road_map: str
 
     @property
     def distances(self) -> Floats:
@@ -41,8 +42,10 @@ def travel_of(
     if seconds is None and metres is not None:
         raise InputError(f"The matrices of {problem.profile} have distances, but no durations.")
     needs_metres = any(v.costs.per_km or v.max_distance is not None for v in problem.vehicles)
+    road_map = ""
     if seconds is None or (metres is None and needs_metres):
-        metres, fetched = map(np.rint, _by_road(real, seconds is None, diagnostics))
+        *legs, road_map = _by_road(real, seconds is None, diagnostics)
+        metres, fetched = np.rint(legs)
         seconds = fetched if seconds is None else seconds
     if costs is not None and (
         needs_metres or any(v.costs.per_hour != PER_HOUR for v in problem.vehicles)
@@ -57,7 +60,8 @@ def travel_of(
         whole[np.ix_(is_real, is_real)] = matrix
         return whole
 
-    return Travel(padded(seconds), *(None if m is None else padded(m) for m in (metres, costs)))
+    metres, costs = (None if matrix is None else padded(matrix) for matrix in (metres, costs))
+    return Travel(padded(seconds), metres, costs, road_map)
 
 
 def _among(matrix: Matrix, name: str, places: Mapping[str, Place]) -> Floats:
@@ -75,7 +79,7 @@ def _among(matrix: Matrix, name: str, places: Mapping[str, Place]) -> Floats:
 
 def _by_road(
     places: Mapping[str, Place], for_times: bool, diagnostics: Diagnostics
-) -> tuple[Floats, Floats]:
+) -> tuple[Floats, Floats, str]:
     lacking = "durations" if for_times else "distances for per_km or max_distance"
     if not (url := diagnostics.reading.osrm):
         raise InputError(f"There is no matrix of {lacking}, so `osrm` must name your router.")

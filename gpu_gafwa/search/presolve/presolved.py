@@ -8,6 +8,7 @@ from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.presolve import reload_nodes
 from gpu_gafwa.search.presolve.driving_costs import with_driving_as_distance
 from gpu_gafwa.search.presolve.rest_of_day import RestOfDay
+from gpu_gafwa.search.presolve.tie_breaking import with_ties_broken
 from gpu_gafwa.search.presolve.vehicle_pool import VehiclePool
 
 
@@ -15,7 +16,7 @@ class Presolved:
     """`given` is the user's instance, and `instance` the one that is searched."""
 
     def __init__(self, given: Instance) -> None:
-        priced = _with_stated_balance(given)
+        priced = with_ties_broken(_with_stated_balance(given))
         self.given, self._rest = given, given.past and RestOfDay(priced, given.past)
         left = self._rest.instance if self._rest else priced
         self._pool = VehiclePool(with_driving_as_distance(left))

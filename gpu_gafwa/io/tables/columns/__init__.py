@@ -2,6 +2,6 @@
 
 `naming` takes a column's field from the options, or from its heading by way of `headings` and
 `synonyms`. `load_columns` pairs demands with capacities, and `access` finds what ties a site to
-some vehicles. `unmapped` names the rest. It doubts a column by its `contents`, and refuses one that
-asks for an `unsupported` rule.
+some vehicles. `unmapped` names the rest. It refuses one that asks for an `unsupported` rule.
+`rewording` and `two_places` prepare headings that need more than their words.
 """

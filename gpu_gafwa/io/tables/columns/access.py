@@ -26,19 +26,25 @@ def read_access(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
         if not column.field and table.said(column, SITE) and not _FORBIDS.search(column.heading):
             _named_vehicles(table, column, tables)
             _named_depots(table, column, tables)
-            if not column.field and not contents.is_contact(table, column):
+            if not column.field and not contents.is_contact(column.heading):
                 _shared_values(table, column, free, diagnostics)
                 _named_ticks(table, column, ticks, diagnostics)
-    _check_both_sides(list(columns_of(tables, "skills")), ticks, diagnostics)
+    _check_both_sides(list(columns_of(tables, "skills")), ticks, free, diagnostics)
 
 
-def _check_both_sides(skills: Columns, ticks: dict[str, Column], diagnostics: Diagnostics) -> None:
+def _check_both_sides(
+    skills: Columns, ticks: dict[str, Column], free: Columns, diagnostics: Diagnostics
+) -> None:
     asked = {name for t, c in skills for text in t.said(c, SITE) for name in listed(text)}
+    unread = [c for t, c in free if not c.field and t.said(c, SITE) and are_marks(c.cells)]
     for column in (column for name, column in ticks.items() if name not in asked):
-        diagnostics.doubted.append(column)
+        unasked = f"Column {column.heading} gives vehicles a skill that no site asks for"
+        if not unread:
+            diagnostics.mention(f"{unasked}.")
+            continue
         diagnostics.doubt(
-            f"Column {column.heading} gives vehicles a skill that no site asks for; if that is "
-            f"right, give {flag('ignore_column', column.heading)}."
+            f"{unasked}; if column {unread[0].heading} does, name them alike, and if not, give "
+            f"{flag('ignore_column', unread[0].heading)}."
         )
     if not any(table.said(column, DEPOT, VEHICLE) for table, column in skills):
         for table, column in (pair for pair in skills if pair[0].said(pair[1], SITE)):

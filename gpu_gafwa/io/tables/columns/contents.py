@@ -1,6 +1,7 @@
 """What kind of thing a column holds, whatever its heading's language."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 
 from gpu_gafwa.errors import InputError
@@ -9,10 +10,10 @@ from gpu_gafwa.io.tables.columns.headings import Heading, field_of, meanings_of
 from gpu_gafwa.io.tables.parsing.cells import Cell, is_something, plain, text_of
 from gpu_gafwa.io.tables.parsing.times import moment_of, windows_of
 from gpu_gafwa.io.tables.parsing.units import without_money
-from gpu_gafwa.io.tables.table import SITE, SURE, VEHICLE, Column, Table, columns_of
+from gpu_gafwa.io.tables.table import SURE, VEHICLE, Column, Table, columns_of
 
-_SAMPLE, _FEW = 200, 12
-_CONTACT, _NAMING = synonyms.words_for("contact"), synonyms.words_for("naming")
+_SAMPLE = 200
+_CONTACT = synonyms.words_for("contact")
 _FIGURE = re.compile(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?\s?(%|[^\W\d]{1,3}3?)?")
 
 
@@ -35,56 +36,19 @@ def are_figures(column: Column) -> bool:
     return 2 * sum(bool(_FIGURE.fullmatch(text)) for text in texts) > len(texts)
 
 
-def are_identifiers(column: Column) -> bool:
-    """Whether whole numbers name their rows, as serial numbers, phones and postcodes do."""
-    texts = _sample(column)
-    if not all(re.fullmatch(r"\+?\d+", text) for text in texts):
-        return False
-    numbers, widths = list(map(float, texts)), set(map(len, texts))
-    is_serial = len(numbers) > 3 and numbers == [numbers[0] + k for k in range(len(numbers))]
-    is_code = min(widths) >= (5 if len(widths) == 1 else 7) and any(n % 10 for n in numbers)
-    is_named = "id" in meanings_of(column.heading) or {"ref", "reference"} & _words(column)
-    # A few small numbers may all differ by chance, as under "bag number".
-    is_distinct = len(set(numbers)) == len(numbers) and max(numbers) > _FEW
-    return (
-        is_serial or is_code or any(t[0] in "0+" for t in texts) or bool(is_named and is_distinct)
-    )
+def is_contact(heading: str) -> bool:
+    """Whether this heads an address, a phone or a note."""
+    return bool(_CONTACT.intersection(synonyms.pieces_of(heading)))
 
 
-def is_contact(table: Table, column: Column) -> bool:
-    """Whether this is an address, a phone or a note. The numbers of a "street width" are none."""
-    words = _words(column)
-    if _is_status(table, column):
-        return False
-    rest = meanings_of(" ".join(words - _CONTACT - _NAMING)) - {"id", "site", "vehicle", "depot"}
-    return bool(words & _CONTACT or "house" in words) and not (
-        rest - {"house"} and are_figures(column)
-    )
-
-
-def _is_status(table: Table, column: Column) -> bool:
-    """A "state" may be part of an address, and a site's note may call it a workshop."""
-    is_state = "state" in _words(column)
-    bars_a_row = bool(set(map(str.lower, _sample(column))) & synonyms.OUT_OF_SERVICE)
-    return (is_state or bars_a_row) if table.role == VEHICLE else (is_state and bars_a_row)
-
-
-def _words(column: Column) -> set[str]:
-    return {word for word in synonyms.pieces_of(column.heading) if not word.isdecimal()}
-
-
-def are_few_words(table: Table, column: Column) -> bool:
-    """Whether a few short texts recur, and tell some sites or some vehicles from the others."""
-    for role in (SITE, VEHICLE):
-        cells = [column.cells[row] for row in table.rows_of(role)]
-        filled = [cell for cell in cells if cell is not None]
-        kinds = set(filled)
-        recur = (
-            3 * len(kinds) <= 2 * len(filled) or {text_of(c).lower() for c in kinds} & synonyms.YES
-        )
-        if len(kinds) <= _FEW and len(set(cells)) > 1 and recur:
-            return all(len(text_of(cell).split()) <= 3 for cell in kinds)
-    return False
+def figures_left_over(tables: Sequence[Table], *roles: str) -> list[Column]:
+    """The unused columns that have numbers in rows of these roles, other than phones and ids."""
+    return [
+        column
+        for table, column in columns_of(tables, "")
+        if not column.ignored and table.said(column, *roles) and are_figures(column)
+        if not is_contact(column.heading) and "id" not in meanings_of(column.heading)
+    ]
 
 
 def are_times(column: Column) -> bool:

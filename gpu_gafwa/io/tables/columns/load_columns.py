@@ -8,17 +8,18 @@ from itertools import zip_longest
 from gpu_gafwa.errors import some
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.columns import synonyms
-from gpu_gafwa.io.tables.columns.contents import listed
+from gpu_gafwa.io.tables.columns.contents import figures_left_over, listed
 from gpu_gafwa.io.tables.columns.headings import MOST, PICKUPS, bare_name, meanings_of, unit_of
 from gpu_gafwa.io.tables.columns.naming import keep_one
 from gpu_gafwa.io.tables.parsing.cells import text_of
 from gpu_gafwa.io.tables.parsing.units import LOAD_KINDS, MASS, split_unit
-from gpu_gafwa.io.tables.table import LIKELY, LOADS, VEHICLE, Column, Table, columns_of
+from gpu_gafwa.io.tables.table import DEPOT, LIKELY, LOADS, VEHICLE, Column, Table, columns_of
 from gpu_gafwa.model.cargo import PLAIN
 
 _GENERAL = {*MOST, "demand", "load", "quantity", "qty", "payload", "vehicle", "per", "of", "total"}
 _GENERAL |= synonyms.words_for("max", "words") | synonyms.words_for("number", "words")
 _GENERAL |= synonyms.words_for("pickup", "words") | {"count", "anzahl"}
+_COUNTS = (PLAIN, "boxes", "pieces", "parcels")
 _FIGURE = re.compile(r"[\d.,]+( ?\w+)?$|-$")
 _NO_LOADS = re.compile("height|width|length|temp|speed|time|wait|hohe|breite|lange|delay|age$")
 """Measures that a vehicle may limit, but that do not add up over its sites."""
@@ -45,7 +46,8 @@ def match_loads(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
     several = len(set(limited)) > 1
     if several or set(limited) & set(map(names.get, demands)) - {PLAIN}:
         others = [column for column in demands if names[column] not in limited]
-        _drop([c for c in others if not _is_of_any(c, names, limited, diagnostics)], diagnostics)
+        unlimited = [c for c in others if not _is_of_any(c, names, limited, diagnostics)]
+        _drop({column: names[column] for column in unlimited}, tables, diagnostics)
     if several:
         for column, name in names.items():
             column.load = name
@@ -142,7 +144,6 @@ def _pair_the_rest(
             f"as in pallets and max pallets, or give {flag('ignore_column', *headings)}."
         )
     elif limits:
-        diagnostics.doubted += limits
         diagnostics.doubt(
             f"No site has a load of the kind that column {some(headings)} limits; "
             f"if that is right, give {flag('ignore_column', *headings)}."
@@ -166,12 +167,16 @@ def _is_of_any(
     return len(set(limited)) == 1
 
 
-def _drop(unlimited: list[Column], diagnostics: Diagnostics) -> None:
-    for column in unlimited:
+def _drop(kinds: dict[Column, str], tables: Sequence[Table], diagnostics: Diagnostics) -> None:
+    """Orders often count their pieces too. That is a load only if the fleet may have its limit."""
+    limits = figures_left_over(tables, DEPOT, VEHICLE)
+    for column, kind in kinds.items():
         column.set_aside()
-        if column.filled():
-            diagnostics.doubted.append(column)
+        if column.filled() and (limits or kind not in _COUNTS):
+            named = (
+                f"call {limits[0].heading} max {column.heading} if that does, or " if limits else ""
+            )
             diagnostics.doubt(
-                f"No vehicle limits the load in column {column.heading}; "
-                f"if that is right, give {flag('ignore_column', column.heading)}."
+                f"No vehicle limits the load in column {column.heading}; {named}"
+                f"to plan without it, give {flag('ignore_column', column.heading)}."
             )

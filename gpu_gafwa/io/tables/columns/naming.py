@@ -49,6 +49,8 @@ _ALTERNATIVES = {
 _UNIT_GROUPS = {**dict.fromkeys((*WINDOWS, *ENDS), "windows"), "y": "x"}
 """The name under which `unit` gives one unit to several fields."""
 
+_MEASURED = set(map(squeezed, (*KINDS, "windows")))
+
 
 def name_columns(table: Table, diagnostics: Diagnostics) -> None:
     """An option may name a column of one table only, as in "vehicles: amount"."""
@@ -56,6 +58,7 @@ def name_columns(table: Table, diagnostics: Diagnostics) -> None:
     ignored = tuple(squeezed(name) for text in ignored for name in (text, *text.split(",")))
     told = {squeezed(name): text for name, text in diagnostics.reading.pairs("column").items()}
     for column in table.columns:
+        diagnostics.headings.append((table.title, column.heading))
         names = squeezed(table.title + column.heading), squeezed(column.heading)
         column.ignored = any(name in ignored for name in names)
         if text := told.get(names[0]) or (None if names[0] in ignored else told.get(names[1])):
@@ -63,11 +66,11 @@ def name_columns(table: Table, diagnostics: Diagnostics) -> None:
         elif not column.ignored:
             column.field, column.rank = _own_field(column)
         column.unit = _unit(column, diagnostics, text or "")
-        column.part = Part(field_of(text or column.heading).number)
+        column.part = Part(field_of(text or column.wording).number)
 
 
 def _unit(column: Column, diagnostics: Diagnostics, told: str = "") -> Unit | None:
-    stated = unit_of(told, column.field) or unit_of(column.heading, column.field)
+    stated = unit_of(told, column.field) or unit_of(column.wording, column.field)
     return told_unit(diagnostics, column.field, column.heading) or stated
 
 
@@ -112,6 +115,7 @@ def _place_field(column: Column) -> str:
     if are_positions(column.filled()[:50]) and column.field not in (*LOADS, "skills", "window"):
         return "end_position" if is_end else "position"
     is_depot = synonyms.role_in(column.heading) == DEPOT or word == "home"
+    is_depot &= "cost" not in meanings and not contents.is_contact(column.heading)
     if is_depot and are_marks(column.cells) and (is_end or re.search("return|back", word)):
         return "returns" if any(not text_of(c).isdecimal() for c in column.filled()) else ""
     if word in ("start", "end") and not re.search(
@@ -136,7 +140,8 @@ def settle_fields(table: Table, diagnostics: Diagnostics) -> None:
 def report_guesses(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
     """A field that only a heading's words suggest is taken back from rows that cannot have it."""
     for table, column in columns_of(tables, *FLEET, *BREAKS, "speed"):
-        if column.rank == GUESSED and table.said(column, SITE):
+        is_lunch_hour = column.field in BREAKS and table.column("opens", "closes", *ENDS["window"])
+        if column.rank == GUESSED and table.said(column, SITE) and not is_lunch_hour:
             column.field = ""
     for column in (column for table in tables for column in table.columns):
         if column.rank >= LIKELY and column.field not in ("", *LABELS):
@@ -154,7 +159,7 @@ def _own_field(column: Column) -> tuple[str, int]:
     """The field that a column's heading names, and how sure that is. One that is only likely needs
     cells that agree with it.
     """
-    (field, rank, _), sample = field_of(column.heading), column.filled()[:50]
+    (field, rank, _), sample = field_of(column.wording), column.filled()[:50]
     if field in ("position", "name", "") and are_positions(sample):
         return "position", LIKELY
     texts = [text_of(cell) for cell in sample]
@@ -231,14 +236,18 @@ def _keep_one_form(table: Table, diagnostics: Diagnostics) -> None:
 
 
 def check_names(diagnostics: Diagnostics) -> None:
-    """Doubt an option that names a column which is not there, as it is most likely misspelt."""
-    headings = [column.heading for _, column, _ in diagnostics.named]
-    in_tables = [title + column.heading for title, column, _ in diagnostics.named]
-    for option, further in (("column", in_tables), ("unit", (*KINDS, "windows"))):
-        known = set(map(squeezed, (*headings, *further)))
-        for name in (
-            name for name in diagnostics.reading.pairs(option) if squeezed(name) not in known
-        ):
-            diagnostics.doubt(
-                f"`{option}` names {name!r}, which is no column{suggestion(name, headings)}"
-            )
+    """An option that names a column which is not there is most likely misspelt."""
+    reading, headings = diagnostics.reading, [heading for _, heading in diagnostics.headings]
+    known = {*map(squeezed, headings), *(squeezed("".join(pair)) for pair in diagnostics.headings)}
+    ignored = reading.ignore_column or ()
+    named = {
+        "column": reading.pairs("column"),
+        "unit": [n for n in reading.pairs("unit") if squeezed(n) not in _MEASURED],
+        "ignore_column": [
+            n for text in ignored if squeezed(text) not in known for n in text.split(",")
+        ],
+    }
+    for option, names in named.items():
+        for name in (name for name in names if squeezed(name) not in known):
+            hint = suggestion(name, headings)
+            diagnostics.doubt(f"`{option}` names {name!r}, which is no column{hint}")

@@ -39,7 +39,9 @@ def cells_for(meaning: str) -> set[str]:
 SURE_NAMES, LIKELY_NAMES, _ROLES = (_meanings(name, ",") for name in ("names", "likely", "roles"))
 WORDS = _meanings("words")
 YES, NO, NOTHING, ENDLESS = map(cells_for, ("yes", "no", "nothing", "endless"))
-PICKUP_WORDS, OUT_OF_SERVICE = map(cells_for, ("pickup", "out_of_service"))
+PICKUP_WORDS, DELIVERY_WORDS, WITHDRAWN = map(cells_for, ("pickup", "delivery", "withdrawn"))
+OUT_OF_SERVICE = cells_for("out_of_service") | WITHDRAWN
+"""Only those of `WITHDRAWN` mean so under any heading."""
 _PIECES = {*WORDS, *_meanings("units"), *(unit for _, unit in entries("units"))}
 _PIECES |= {*_ROLES, *words_for("contact")}
 

@@ -3,10 +3,12 @@
 import re
 from dataclasses import replace
 
+from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.tables.columns.headings import field_of
+from gpu_gafwa.io.tables.columns.naming import name_columns
 from gpu_gafwa.io.tables.columns.synonyms import squeezed, words_for
 from gpu_gafwa.io.tables.parsing.cells import Cell, text_of
-from gpu_gafwa.io.tables.table import AXES, LABELS, Column, Table
+from gpu_gafwa.io.tables.table import AXES, LABELS, TOLD, Column, Table
 
 _SIDES = PICKUP, DELIVERY = "pickup", "delivery"
 _WORDS = {word: side for side in _SIDES for word in words_for(f"{side}_place")}
@@ -30,19 +32,20 @@ def side_of(heading: str) -> tuple[str, str]:
 
 
 def has_two_places(table: Table) -> bool:
-    named = [side_of(column.heading) for column in table.columns if not column.ignored]
+    named = [side_of(column.wording) for column in table.columns if not column.ignored]
     return {side for side, rest in named if field_of(rest).field in _PLACING} >= set(_SIDES)
 
 
-def split_rows(table: Table) -> None:
-    """A row with one place is a plain order, or a depot. The columns must then be named anew."""
+def split_rows(table: Table, diagnostics: Diagnostics) -> None:
+    """A row with one place is a plain order, or a depot."""
     groups: dict[object, Sided] = {}
     for column in table.columns:
-        side, rest = ("", column.heading) if column.ignored else side_of(column.heading)
+        side, rest = ("", column.heading) if column.ignored else side_of(column.wording)
+        rest = column.field if column.rank == TOLD and column.field != "order" else rest
         field, _, number = field_of(rest)
         key: object = (field, number) if field not in ("", "demand", *LABELS) else squeezed(rest)
         key = column if side in groups.get(key, {}) else key
-        groups.setdefault(key, {})[side] = replace(column, heading=rest)
+        groups.setdefault(key, {})[side] = replace(column, alias=rest)
     placing = [
         sided for key, sided in groups.items() if isinstance(key, tuple) and key[0] in _PLACING
     ]
@@ -67,6 +70,7 @@ def split_rows(table: Table) -> None:
         Column("shipment", [names[row] for row, _ in stops]),
         Column("is pickup", ["yes" if side == PICKUP else None for _, side in stops]),
     ]
+    name_columns(table, diagnostics)
 
 
 def _is_label(sided: Sided) -> bool:
@@ -87,4 +91,8 @@ def _merged(sided: Sided, stops: list[tuple[int, str]]) -> Column:
         cells = (sided[own].cells[row] for own in (side, "") if own in sided)
         return next((cell for cell in cells if cell is not None), None)
 
-    return Column(next(iter(sided.values())).heading, [cell(*stop) for stop in stops])
+    first = next(iter(sided.values()))
+    # A lone column that is not understood keeps its heading, so that messages and options name it.
+    is_lone = len(sided) == 1 and (not field_of(first.alias).field or first.rank == TOLD)
+    cells = [cell(*stop) for stop in stops]
+    return Column(first.heading if is_lone else first.alias, cells, alias=first.alias)

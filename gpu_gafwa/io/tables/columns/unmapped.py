@@ -1,14 +1,27 @@
-"""The columns that have no field. All are named, and some are doubted or refused."""
+"""The columns that have no field. All are named, and one that asks for a rule is refused."""
 
 from collections.abc import Sequence
 
 from gpu_gafwa.errors import some
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.columns import contents, synonyms
-from gpu_gafwa.io.tables.columns.headings import field_of
+from gpu_gafwa.io.tables.columns.headings import field_of, meanings_of
 from gpu_gafwa.io.tables.columns.unsupported import asks_for, is_aside, rule_named
-from gpu_gafwa.io.tables.parsing.cells import are_marks, is_something, text_of
-from gpu_gafwa.io.tables.table import DEPOT, LABELS, MARKS, SITE, VEHICLE, Column, Table, columns_of
+from gpu_gafwa.io.tables.parsing.cells import is_something, text_of
+from gpu_gafwa.io.tables.parsing.times import moment_of
+from gpu_gafwa.io.tables.table import (
+    DEPOT,
+    LABELS,
+    MARKS,
+    SITE,
+    STAYS,
+    TEXTS,
+    VEHICLE,
+    WINDOWS,
+    Column,
+    Table,
+    columns_of,
+)
 
 _WEEKDAYS = synonyms.cells_for("weekday")
 
@@ -23,14 +36,19 @@ def check_unmapped(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
             continue
         if rule := _rule(table, column, depots if several else set()):
             refused[column.heading] = f"{table.about(column)} {rule}."
-        elif doubt := _doubt(table, column, tables):
-            diagnostics.doubted.append(column)
+        elif meant := _misread(table, column):
             diagnostics.doubt(
-                f"{table.about(column)} {doubt}; to plan without it, give "
-                f"{flag('ignore_column', column.heading)}."
+                f"{table.about(column)} is not read, but looks like {meant}. To plan without it, "
+                f"give {flag('ignore_column', column.heading)}."
             )
     if names := dict.fromkeys(c.heading for _, c in unused if c.heading not in refused):
         diagnostics.mention(f"Not used in planning: {some(names, len(names))}.")
+    unnamed = dict.fromkeys(c.heading for _, c in unused if not (c.ignored or c.heading in refused))
+    if unnamed and diagnostics.reading.strict:
+        diagnostics.doubt(
+            "`strict` allows no column that is left over; read it with `column` NAME=FIELD, or "
+            f"give {flag('ignore_column', *unnamed)}."
+        )
     if refused:
         diagnostics.refuse(
             f"{' '.join(refused.values())} `column` NAME=FIELD reads one as a field that gpu-gafwa "
@@ -58,61 +76,41 @@ def _rule(table: Table, column: Column, depots: set[str]) -> str | None:
         return None
     if varied and at_sites and {text.lower() for text in at_sites} <= _WEEKDAYS:
         return asks_for("days")
-    if contents.are_times(column):
+    # Beside known windows, a time with a date is more likely a record of the past.
+    is_timed = table.column(*WINDOWS) and getattr(moment_of(column.filled()[0]), "date", None)
+    if contents.are_times(column) and not is_timed:
         return "holds times of day, but is not known as a window"
-    if not at_sites and table.said(column, DEPOT) and contents.are_figures(column):
-        return "looks like a limit or a price that is not known"
     return None
 
 
-def _doubt(table: Table, column: Column, tables: Sequence[Table]) -> str | None:
-    """Why the column may have been meant for the plan, judged by what it holds."""
-    if contents.is_contact(table, column):
+def _misread(table: Table, column: Column) -> str | None:
+    """The field that the heading seems to be meant for, though it was not read so."""
+    word, meanings = synonyms.squeezed(column.heading), meanings_of(column.heading)
+    said = set(map(str.lower, table.said(column, SITE, VEHICLE)))
+    if (off := said & synonyms.WITHDRAWN) and field_of(column.heading).field not in MARKS:
+        status = flag("column", f"{column.heading}=status")
+        return f"the rows' status, as it says {min(off)!r}, and {status} reads it"
+    if (said - {"p"}) & synonyms.PICKUP_WORDS and said & synonyms.DELIVERY_WORDS:
+        return "a mark for pickups, which must then have just the words pickup and delivery"
+    if is_aside(column.heading) or not contents.are_figures(column):
         return None
-    at_sites, figures = table.said(column, SITE), contents.are_figures(column)
-    if are_marks(column.cells) and not at_sites:
-        return f"holds yes and no. If a no keeps a vehicle at home, {_as(column, 'active')} says so"
-    if figures and not contents.are_identifiers(column):
-        load = "demand" if at_sites else "capacity"
-        example = _as(column, "FIELD" if table.column(load) else load)
-        return f"holds numbers, and is not used. A flag such as {example} reads it"
-    if shared := not figures and _sharing(at_sites, tables):
-        both = flag("column", *dict.fromkeys(f"{c.heading}=skills" for c in (column, shared)))
-        return f"shares its values with the fleet's {shared.heading}. {both} makes them match"
-    # The names of kinds of vehicle are meant to repeat.
-    names_kind = not at_sites and (
-        synonyms.role_in(column.heading) == VEHICLE or field_of(column.heading).field == "type"
-    )
-    if _has_marks(column) or (
-        not (figures or names_kind) and contents.are_few_words(table, column)
-    ):
-        words = some(sorted(set(map(text_of, column.filled()))), 4)
-        return f"sorts its rows ({words}), and is not used. `column` NAME=FIELD reads it"
-    if contents.are_times(column):
-        return f"holds times, and is not used. A flag such as {_as(column, 'latest')} reads it"
+    if table.role != VEHICLE and len(meanings) > 1 and meanings & {"lat", "x"} and table.is_placed:
+        return "a second place; those of a shipment are called as in pickup lat and delivery lat"
+    if (field := field_of(column.heading).field) in STAYS and table.column(field):
+        return f"a further {field}, which must be added to the first"
+    for name, field in synonyms.SURE_NAMES.items():
+        if field not in TEXTS and not table.column(field) and _is_slip_for(word, name):
+            return f"the {field}, as {flag('column', f'{column.heading}={field}')} reads it"
     return None
 
 
-def _has_marks(column: Column) -> bool:
-    """Whether the heading or one of the cells speaks of what becomes of a row."""
-    words = {cell.lower() for cell in column.cells if isinstance(cell, str) and len(cell) > 1}
-    is_status = field_of(column.heading).field in MARKS and len(set(column.filled())) > 1
-    return is_status or bool(words & (synonyms.PICKUP_WORDS | synonyms.OUT_OF_SERVICE))
-
-
-def _as(column: Column, field: str) -> str:
-    return flag("column", f"{column.heading}={field}")
-
-
-def _sharing(texts: set[str], tables: Sequence[Table]) -> Column | None:
-    """A column of depots or vehicles that has one of these texts."""
-    words = {text.casefold() for text in texts} - synonyms.YES
-    for table, column in columns_of(tables, "", "skills"):
-        if words & {
-            name for text in table.said(column, DEPOT, VEHICLE) for name in contents.listed(text)
-        }:
-            return column
-    return None
+def _is_slip_for(word: str, name: str) -> bool:
+    """Whether two letters are swapped, or one is missing or too many."""
+    if len(name) < 6 or word == name or word.rstrip("s") == name.rstrip("s"):
+        return False
+    shorter = [{text[:k] + text[k + 1 :] for k in range(len(text))} for text in (word, name)]
+    is_swapped = sorted(word) == sorted(name) and bool(shorter[0] & shorter[1])
+    return is_swapped or (len(name) > 6 and (word in shorter[1] or name in shorter[0]))
 
 
 def details_of(tables: Sequence[Table]) -> dict[str, dict[str, str]]:

@@ -14,10 +14,11 @@ from gpu_gafwa.io.tables.parsing.cells import Cell, text_of, tidied
 from gpu_gafwa.io.tables.parsing.units import unit_named, without_money
 from gpu_gafwa.io.tables.table import VEHICLE, Column, Table
 from gpu_gafwa.model.instance import most_sites
-from gpu_gafwa.model.rules import MAX_DEPOTS, Fleet
+from gpu_gafwa.model.rules import MAX_CELL_TEXT, MAX_COLUMNS, MAX_DEPOTS, Fleet
 
 _TITLE_ROWS = 50
 _FIGURE = re.compile(r"[-+]?\d[\d.,:]*")
+_SETTINGS = {*Fleet.specs(), "speed"}
 _FORMS = re.compile(r"(?i)h+:mm(:ss)?|deg(rees)?|°|#|%|count|number|text|yes/no")
 
 Row = tuple[int, list[Cell]]
@@ -42,13 +43,14 @@ def tables_in(grid: Grid, title: str, diagnostics: Diagnostics) -> list[Table]:
     counts = [known(cells) for _, cells in islice(grid.rows(), _TITLE_ROWS)]
     # A title that names a role is as good as a second heading.
     if max(counts, default=0) + (synonyms.role_in(title) == VEHICLE) < 2:
+        check_settings(grid, title, diagnostics)
         return []
     most = most_sites() + MAX_DEPOTS + 2 * _TITLE_ROWS
-    rows = [(number, tidied(cells)) for number, cells in islice(grid.rows(), most)]
-    if len(rows) == most:
+    if grid.count_lines() >= most:
         raise InputError(
             f"There are over {most_sites():,} sites, which is the limit on this machine."
         )
+    rows = [(number, tidied(cells)) for number, cells in grid.rows()]
     best = counts.index(max(counts))
     starts = [
         index
@@ -57,8 +59,26 @@ def tables_in(grid: Grid, title: str, diagnostics: Diagnostics) -> list[Table]:
     ]
     # Headings that are repeated, as on each page of a report, begin no new table.
     starts = starts[:1] + [b for a, b in pairwise(starts) if rows[a][1] != rows[b][1]]
-    _check_titles(rows[: starts[0]], diagnostics)
-    return list(_cut(rows, starts, title, grid))
+    _check_titles(rows[: starts[0]], "", diagnostics)
+    tables = list(_cut(rows, starts, title, grid))
+    for table in tables:
+        check_texts(table)
+    return tables
+
+
+def check_texts(table: Table) -> None:
+    for column in table.columns:
+        texts = [column.heading, *(cell for cell in column.cells if type(cell) is str)]
+        if max(map(len, texts)) > MAX_CELL_TEXT:
+            raise InputError(
+                f"A cell of column {column.heading[:40]} has more letters than the limit of "
+                f"{MAX_CELL_TEXT:,}."
+            )
+
+
+def check_settings(grid: Grid, title: str, diagnostics: Diagnostics) -> None:
+    """A sheet that holds no table may still list limits, one in each row."""
+    _check_titles(list(islice(grid.rows(), _TITLE_ROWS)), f"sheet {title}, ", diagnostics)
 
 
 def _field_of(heading: str) -> str:
@@ -79,15 +99,17 @@ def _heads_figures(rows: list[Row], index: int) -> bool:
     return not any(map(_is_figure, reversed(rows[index][1]))) and any(map(_is_figure, below))
 
 
-def _check_titles(rows: list[Row], diagnostics: Diagnostics) -> None:
+def _check_titles(rows: list[Row], sheet: str, diagnostics: Diagnostics) -> None:
     for number, cells in rows:
         texts = [part.strip() for cell in cells for part in re.split("[:=]", text_of(cell))]
         for name, value in pairwise(filter(None, texts)):
             field = field_of(name[:200]).field
-            if field in Fleet.specs().keys() - diagnostics.given.keys() and _is_figure(value):
+            figure = _FIGURE.match(without_money(value))
+            if field in _SETTINGS - diagnostics.given.keys() and figure:
+                told = value.replace(" ", "") if field == "speed" else figure[0]
                 diagnostics.doubt(
-                    f"row {number}: {name} stands above the table, and is not read; "
-                    f"to use it, give {flag(field, value)}."
+                    f"{sheet}row {number}: {name} stands outside the tables, and is not read; "
+                    f"to use it, give {flag(field, told)}."
                 )
 
 
@@ -98,6 +120,8 @@ def _cut(rows: list[Row], starts: list[int], title: str, grid: Grid) -> Iterator
 
     for start, stop in pairwise([*starts, len(rows)]):
         titles, last = rows[start][1], stop == len(rows)
+        if sum(title is not None for title in titles) > MAX_COLUMNS:
+            raise InputError(f"There are more columns than the limit of {MAX_COLUMNS}.")
         below = rows[start + 1 : stop - (not last and bool(caption(stop)))]
         body = [row for row in below if row[1] != titles and not _is_remark(row[1])]
         if body and _has_only_units(body[0][1]):

@@ -9,17 +9,22 @@ from itertools import islice
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.tables.parsing.cells import Cell, text_of
+from gpu_gafwa.model.rules import MAX_CELL_TEXT
 
 Rows = Iterator[tuple[int, list[Cell]]]
 
 
 @dataclass(frozen=True)
 class Grid:
-    """`rows` gives the rows that hold anything, with their numbers, anew at each call."""
+    """`rows` gives the rows that hold anything, with their numbers, anew at each call.
+
+    `count_lines` says about how many those are, without parsing any.
+    """
 
     rows: Callable[[], Rows]
     usual_decimal: str | None = "point"
     ends_abruptly: bool = False
+    count_lines: Callable[[], int] = lambda: 0
 
 
 def text_grid(text: str, spaces: bool = False) -> Grid:
@@ -31,7 +36,11 @@ def text_grid(text: str, spaces: bool = False) -> Grid:
         text = text[declared.end() - 1 :]
     delimiter = declared[1] if declared else max("\t;|,", key=lambda sign: _evidence(text, sign))
     usual = "comma" if delimiter == ";" else "point"
-    return Grid(lambda: _text_rows(text, delimiter), usual, not text.endswith("\n"))
+
+    def count_lines() -> int:
+        return text.count("\n") - text.count("\n\n") - text.count(f"\n{delimiter * 3}")
+
+    return Grid(lambda: _text_rows(text, delimiter), usual, not text.endswith("\n"), count_lines)
 
 
 def _evidence(text: str, delimiter: str) -> tuple[bool, int]:
@@ -60,4 +69,9 @@ def _text_rows(text: str, delimiter: str) -> Rows:
             if any(map(text_of, cells)):
                 yield number, cells
     except csv.Error as error:
+        if "field limit" in str(error):
+            raise InputError(
+                f"Row {number + 1} has a stray quote, or a cell with more letters than the limit "
+                f"of {MAX_CELL_TEXT:,}."
+            ) from None
         raise InputError(f"Row {number + 1} is cut off, or has a stray quote ({error}).") from None

@@ -12,7 +12,11 @@ from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.tables.grids.grid import Grid, Rows
 from gpu_gafwa.io.tables.parsing.cells import text_of
 
-_MOST_BYTES, _SMALL_SHEET = 2**31, 10**6
+_MOST_BYTES, _SMALL_SHEET = 100 * 2**20, 10**6
+_TOO_LARGE = (
+    f"The workbook unpacks to more than the limit of {_MOST_BYTES >> 20} MB; save it as CSV."
+)
+_SHARED = re.compile(rb' t="s"[^>]*><(?:\w+:)?v>(\d+)<')
 _FILLED = re.compile(rb'<(?:\w+:)?c (?:[^>]*? )?r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 _ERROR = re.compile(rb'(<c [^>]*?)t="e"')
 _UNCALCULATED = re.compile(rb'<c ((?:[rs]="\w+" ?)+)><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>')
@@ -53,12 +57,18 @@ def _with_faults_shown(data: bytes) -> bytes:
     copy = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(copy, "w") as shown:
         if sum(entry.file_size for entry in archive.infolist()) > _MOST_BYTES:
-            raise InputError(
-                f"The workbook unpacks to over {_MOST_BYTES >> 30} GB; save it as CSV."
-            )
-        for name in dict.fromkeys(archive.namelist()):
+            raise InputError(_TOO_LARGE)
+        names = dict.fromkeys(archive.namelist())
+        shared = b"".join(archive.read(name) for name in names if "sharedStrings" in name)
+        lengths, letters = list(map(len, re.split(rb"</(?:\w+:)?si>|<si/>", shared))), 0
+        for name in names:
             part = archive.read(name)
             if "worksheets/" in name:
+                # A text is stored once, and unpacked for each cell that has it.
+                if max(lengths) * part.count(b't="s"') > _MOST_BYTES:
+                    letters += sum(lengths[int(index)] for index in _SHARED.findall(part))
+                if letters > _MOST_BYTES:
+                    raise InputError(_TOO_LARGE)
                 _check_extent(part)
                 part = _ERROR.sub(rb'\1t="str"', part)
                 part = _UNCALCULATED.sub(rb'<c \1 t="str"><v>=\2</v></c>', part)

@@ -154,7 +154,8 @@ def windows_of(text: str) -> list[Ends]:
     """The windows in a cell such as 08:00-12:00, 14:00-17:00 or [[480, 720], [840, 1020]]."""
     if window := _window_of(text):
         return [window]
-    lists = [re.findall(r"[\[(]([^\[\]()]+)[\])]", re.sub("['\"]", "", text))]
+    bracketed = re.findall(r"[\[(]([^\[\]()]+)[\])]", re.sub("['\"]", "", text))
+    lists = [[re.sub(r"^(\d+),(?=\d+$)", r"\1, ", pair) for pair in bracketed]]
     lists += [re.split(separator, text) for separator in _AMONG_WINDOWS]
     for parts in filter(None, lists):
         if len(windows := list(filter(None, map(_window_of, parts)))) == len(parts):

@@ -12,8 +12,9 @@ from gpu_gafwa.io.tables.columns.contents import listed
 from gpu_gafwa.io.tables.parsing.cells import is_something, text_of
 from gpu_gafwa.io.tables.records.windows import is_one_of_several, several_in
 from gpu_gafwa.io.tables.table import BREAKS, DEPOT, FLEET, SITE, Column, Table, columns_of
+from gpu_gafwa.model.breaks import Break
 from gpu_gafwa.model.places import Depot, Site
-from gpu_gafwa.model.records import FieldError, Loads
+from gpu_gafwa.model.records import NO_LIMIT, FieldError, Loads
 
 _AXES = {"lon": "x", "lat": "y"}
 HOURS = {"earliest": "opens", "latest": "closes"}
@@ -143,7 +144,24 @@ def site_of(entry: Entry) -> Site:
             values[window] = values.pop(hours)
     if "time_windows" in values and values.keys() & HOURS:
         values["time_windows"].append((values.pop("earliest", None), values.pop("latest", None)))
+    for rest in values.pop("breaks", ()):
+        _close_for(rest, values, entry)
     return record_of(Site, entry, values)
+
+
+def _close_for(lunch: Break, values: dict[str, Any], entry: Entry) -> None:
+    """A site's break is a time in which it is closed."""
+    if lunch.earliest != lunch.latest:
+        raise InputError(f"{entry.at(*BREAKS)}: A site's break needs a start and an end.")
+    closed, reopens = lunch.earliest, lunch.earliest + lunch.duration
+    one = values.pop("earliest", None), values.pop("latest", None)
+    windows = [
+        (s or 0, NO_LIMIT if e is None else e) for s, e in values.get("time_windows") or [one]
+    ]
+    parts = [part for s, e in windows for part in ((s, min(e, closed)), (max(s, reopens), e))]
+    if not (left := [(start, end) for start, end in parts if start < end]):
+        raise InputError(f"{entry.at(*BREAKS)}: The break leaves the site no window.")
+    values["time_windows"] = left
 
 
 def depot_of(entry: Entry) -> tuple[Depot, Site | None]:

@@ -12,7 +12,6 @@ from gpu_gafwa.io.tables.columns.contents import kind_columns
 from gpu_gafwa.io.tables.parsing.cells import text_of
 from gpu_gafwa.io.tables.records.places import HOURS, Entry, record_of
 from gpu_gafwa.io.tables.table import DEPOT, OF_TYPES, VEHICLE, Table
-from gpu_gafwa.model.places import Depot
 from gpu_gafwa.model.records import NO_LIMIT, Loads
 from gpu_gafwa.model.rules import MAX_TYPES
 from gpu_gafwa.model.vehicles import VehicleType
@@ -35,7 +34,6 @@ def types_of(entries: Sequence[Entry], diagnostics: Diagnostics) -> list[Vehicle
         values = extras[home] | _count(row, diagnostics) | values
         at_home = {"vehicles": 0} if row.row in row.table.absent else {}
         types.append(record_of(VehicleType, row, values | at_home))
-    _check_prices(rows, [depots[home] for home in homes], diagnostics)
     for id, depot in depots.items():
         if id in homes:
             _check_totals(
@@ -106,19 +104,6 @@ def _names(rows: Sequence[Entry]) -> list[str]:
     return names
 
 
-def _check_prices(rows: Sequence[Entry], homes: Sequence[Entry], diagnostics: Diagnostics) -> None:
-    """Doubt an empty price beside given ones, as the paper's default is rarely meant there."""
-    for field in {"fixed_cost", "distance_cost"} - diagnostics.given.keys():
-        if any(field in row.values for row in rows):
-            for row, home in zip(rows, homes, strict=True):
-                if field not in row.values | home.values and row.table.noun == "row":
-                    diagnostics.doubt(
-                        f"{row.at(field)}: This is empty, and so is the default of "
-                        f"{getattr(Depot, field):g}."
-                    )
-                    break
-
-
 def _check_totals(depot: Entry, types: list[VehicleType], diagnostics: Diagnostics) -> None:
     own, count = depot.values.get("vehicles"), sum(kind.vehicles for kind in types)
     if own and own != count:
@@ -127,6 +112,6 @@ def _check_totals(depot: Entry, types: list[VehicleType], diagnostics: Diagnosti
         )
     capacity = depot.values.get("capacity")
     if capacity and all(kind.capacity not in (capacity, NO_LIMIT) for kind in types):
-        diagnostics.doubt(
+        diagnostics.mention(
             f"{depot.at('capacity')}: This is not used, as the depot's vehicles have their own."
         )

@@ -4,8 +4,9 @@ from typing import Any
 
 from gpu_gafwa.errors import located
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
+from gpu_gafwa.io.tables.columns.headings import meanings_of
 from gpu_gafwa.io.tables.parsing.cells import text_of
-from gpu_gafwa.io.tables.table import BREAKS, ENDS, Column, Part, Table
+from gpu_gafwa.io.tables.table import BREAKS, ENDS, TOLD, Column, Part, Table
 from gpu_gafwa.model.breaks import Break
 from gpu_gafwa.model.records import NO_LIMIT
 
@@ -45,9 +46,16 @@ def _break(table: Table, row: int, number: int, diagnostics: Diagnostics) -> Bre
     (start, end), *others = windows or [(None, None)]
     if not lengths and not others and start is not None and end is not None:
         duration, windows = end - start, [(start, start)]
+    elif is_row and duration and len(windows) == 1 and not diagnostics.read_as:
+        windows = [_starts(windows[0], duration, columns)]
     if (duration is None and not windows) or (duration == 0 and is_row):
         return None
     place = table.at(row, lengths or next(iter(columns.values())))
+    if is_row and any(end is None for _, end in windows):
+        diagnostics.doubt(
+            f"{place}: This break could wait until the route has ended; say by when it must "
+            "start, in a column called break latest."
+        )
     if duration is None or (is_row and not windows):
         headings = dict.fromkeys(column.heading for column in columns.values())
         diagnostics.refuse(
@@ -60,3 +68,19 @@ def _break(table: Table, row: int, number: int, diagnostics: Diagnostics) -> Bre
         name = text_of(names.cells[row]) if names else ""
         starts = [(start or 0, NO_LIMIT if end is None else end) for start, end in windows]
         return Break(duration, time_windows=starts, id=name or Break.id)
+
+
+def _starts(window: Window, duration: float, columns: dict[str, Column]) -> Window:
+    """When a break may start. A "window", "earliest" or "latest" says just that, but a "start" and
+    an "end" are those of the break itself.
+    """
+    ends = (columns[field] for field in ENDS["break_window"] if field in columns)
+    if any(
+        meanings_of(end.heading) & {"window", "earliest", "latest"} or end.rank == TOLD
+        for end in ends
+    ):
+        return window
+    start, end = window
+    if end is None:
+        return start, start
+    return start, max(end - duration, start or 0)

@@ -1,6 +1,6 @@
 """Rows that are a depot and a vehicle at once, which are taken apart."""
 
-from gpu_gafwa.io.diagnostics import Diagnostics, flag
+from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.tables.columns.headings import vehicle_field_of
 from gpu_gafwa.io.tables.columns.naming import rename_for_vehicles
 from gpu_gafwa.io.tables.columns.synonyms import role_in
@@ -53,11 +53,8 @@ def depots_at_vehicles(tables: list[Table], diagnostics: Diagnostics) -> list[Ta
             rows = [row for row in table.rows_of(VEHICLE) if any(_position(table, row, prefix))]
             if rows:
                 added.append(_depots(table, rows, (prefix, field), places, taken))
-        if added and added[-1].title == table.title and "routes" not in diagnostics.given:
-            diagnostics.mention(
-                f"The rows of {table.title} are vehicles that start at their own positions. Each "
-                f"may end at any of those; {flag('routes', 'closed')} brings it back to its own."
-            )
+        if added and added[-1].title == table.title:
+            diagnostics.mention(f"The rows of {table.title} start at their own positions.")
     return [table for table in added if table.numbers]
 
 

@@ -54,9 +54,16 @@ def _from_labels(table: Table, labels: list[Column], diagnostics: Diagnostics) -
     for row in repeats:
         seen[table.ids[row]] += 1
         table.ids[row] += f" ({seen[table.ids[row]] + 1})"
+    for row, first in repeats.items():
+        if all(column.cells[row] == column.cells[first] for column in table.columns):
+            diagnostics.doubt(
+                f"{table.at(row)}: This repeats {table.at(first)} in every cell; delete it, or if "
+                "it is a further order, give it an id of its own."
+            )
+            break
     if repeats:
         row, first = next(iter(repeats.items()))
-        diagnostics.doubt(
+        diagnostics.mention(
             f"{table.at(row, chosen)}: The id {table.ids[first]} is also in {table.at(first)}, "
             f"so this is read as a further order, {table.ids[row]}."
         )

@@ -1,6 +1,6 @@
 """Columns that mark rows by a yes, a no or a word: as out of service, as pickups, as required.
 
-A column whose marks cannot be followed loses its field, and is then doubted or refused.
+A column whose marks cannot be followed loses its field, and is then left over or refused.
 """
 
 from collections.abc import Sequence
@@ -11,6 +11,7 @@ from gpu_gafwa.errors import some
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.columns.headings import PICKUPS
 from gpu_gafwa.io.tables.columns.synonyms import (
+    DELIVERY_WORDS,
     NO,
     NOTHING,
     OUT_OF_SERVICE,
@@ -19,9 +20,9 @@ from gpu_gafwa.io.tables.columns.synonyms import (
     cells_for,
 )
 from gpu_gafwa.io.tables.parsing.cells import Cell, are_marks, is_something, plain
-from gpu_gafwa.io.tables.table import SITE, SURE, TOLD, VEHICLE, Column, Table, columns_of
+from gpu_gafwa.io.tables.table import DEPOT, SITE, SURE, TOLD, VEHICLE, Column, Table, columns_of
 
-_DELIVERY_WORDS, _IN_SERVICE = map(cells_for, ("delivery", "in_service"))
+_IN_SERVICE, _DUE, _FINISHED = map(cells_for, ("in_service", "due", "finished"))
 _PRESENCE = {
     "status": (_IN_SERVICE, OUT_OF_SERVICE),
     "active": (_IN_SERVICE | YES, OUT_OF_SERVICE | NO),
@@ -59,7 +60,20 @@ def _read_absence(table: Table, column: Column, diagnostics: Diagnostics) -> boo
     """A status of 0 or 1 could mean anything, so that needs words."""
     words, ticked = _words(column), column.field == "active"
     present, absent = _PRESENCE[column.field]
-    if not set(words) <= {"", *present, *absent, *NOTHING}:
+    if column.field == "status" and not diagnostics.read_as:
+        present, absent = present | _DUE, absent | _FINISHED
+    told = {word.lower(): answer for word, answer in diagnostics.reading.pairs("status").items()}
+    present = present | told.keys()
+    absent = (absent - told.keys()) | {word for word, answer in told.items() if answer == "no"}
+    if unknown := sorted(set(words) - {"", *present, *absent, *NOTHING}):
+        # A word that every row has cannot be one that takes a row out.
+        if len({word for word, role in zip(words, table.roles, strict=True) if role != DEPOT}) > 1:
+            diagnostics.doubt(
+                f"{table.at(words.index(unknown[0]), column)}: It is not known whether a row that "
+                f"says {some(map(repr, unknown))} is planned. Give each a yes or a no, as in "
+                f"{flag('status', f'{unknown[0]}=no')}, or to plan all rows, give "
+                f"{flag('ignore_column', column.heading)}."
+            )
         return False
     rows = []
     for role in (SITE, VEHICLE):
@@ -68,7 +82,8 @@ def _read_absence(table: Table, column: Column, diagnostics: Diagnostics) -> boo
         off = {"", *NOTHING} if ticked and own & YES and not own & absent else absent
         rows += [row for row in table.rows_of(role) if words[row] in off]
     table.absent.update(rows)
-    if ticked and column.rank != TOLD and any(table.roles[row] == SITE for row in rows):
+    is_plain = column.rank == TOLD or column.heading.lower() in ("active", "enabled")
+    if ticked and not is_plain and any(table.roles[row] == SITE for row in rows):
         diagnostics.doubt(
             f"{table.about(column)} is taken to say which sites to serve. If it does, say so with "
             f"{flag('column', f'{column.heading}=active')}, and if not, give "
@@ -160,7 +175,7 @@ def _pickup_rows(table: Table, column: Column, diagnostics: Diagnostics) -> set[
         marked = set() if _are_amounts(table, column, said, diagnostics) else YES
     else:
         # The letter P alone could be any code, such as that of a zone.
-        are_kinds = said <= PICKUP_WORDS | _DELIVERY_WORDS and said != {"p"}
+        are_kinds = said <= PICKUP_WORDS | DELIVERY_WORDS and said != {"p"}
         marked = PICKUP_WORDS if are_kinds or column.field else set()
     rows = table.rows_of(SITE) if said & marked else ()
     return {row for row in rows if _word(column.cells[row]) in marked}
@@ -170,10 +185,12 @@ def _are_amounts(table: Table, column: Column, said: set[str], diagnostics: Diag
     """Under "backhaul" 0 and 1 are marks, but under a heading that names a load they are not."""
     if column.field != "pickup" or said != {"1"}:
         return False
-    if column.rank == SURE and not column.unit and table.column("demand"):
+    is_unclear = table.noun == "row" and not (column.unit or table.column("shipment"))
+    if column.rank == SURE and is_unclear and table.column("demand"):
         diagnostics.doubt(
-            f"{table.about(column)} holds only 0 and 1, and is read as amounts; if it marks "
-            f"pickups, give {flag('column', f'{column.heading}=is_pickup')}."
+            f"{table.about(column)} holds only 0 and 1; if those are amounts, give "
+            f"{flag('column', f'{column.heading}=pickup')}, and if they mark pickups, "
+            f"give {flag('column', f'{column.heading}=is_pickup')}."
         )
     is_bare = not PICKUPS.sub("", column.heading) and column.heading.lower() != "returns"
     return column.rank in (TOLD, SURE) or not is_bare

@@ -17,7 +17,8 @@ _TOTALS = synonyms.cells_for("total")
 def role_of(table: Table) -> str:
     """The role of all the rows of a table that is one of several, or nothing if that is unclear."""
     if table.role or says_roles(table):
-        return table.role
+        typed = {synonyms.role_named(text_of(cell)) for cell in set(table.cells("type"))}
+        return table.role or (DEPOT if typed == {DEPOT} else "")
     titled, fleet = synonyms.role_in(table.title), table.column("vehicles", "capacity")
     if titled != DEPOT and _lists_vehicles(table, titled):
         return VEHICLE
@@ -199,12 +200,16 @@ def _unmarked_depots(table: Table, diagnostics: Diagnostics) -> set[int]:
             "An instance needs at least one depot, and no row is marked as one; add a row whose "
             "type is depot, give `depots` a file of them, or name a row with `depot_id`."
         )
-    clear = called or (idle[0] == 0 and 1 not in idle and len(idle) < len(rows)) or len(idle) == 1
-    (diagnostics.mention if clear else diagnostics.doubt)(
-        "No row is marked as a depot, so "
-        f"{some(_label(table, row) or table.at(row) for row in depots)} "
-        "is taken for one; `depot_id` names others."
-    )
+    names_of = [_label(table, row) or table.at(row) for row in depots]
+    # Benchmarks list their depot first, with a number and a demand of 0.
+    is_zero = text_of(table.cells("demand")[0]).startswith("0") and names_of[0].isdecimal()
+    if called or (idle == [0] and len(rows) > 1 and (is_zero or names_of[0] in ("0", "D", "D0"))):
+        diagnostics.mention(f"No row is marked as a depot, so {some(names_of)} is taken for one.")
+    else:
+        diagnostics.doubt(
+            "No row is marked or named as a depot; add a row whose type is depot, or if it is "
+            f"{names_of[0]}, give {flag('depot_id', names_of[0])}."
+        )
     return set(depots)
 
 

@@ -1,20 +1,22 @@
 """Reading each cell of a numeric column as a number and its unit."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.io.diagnostics import Diagnostics
+from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.columns import synonyms
 from gpu_gafwa.io.tables.columns.headings import KINDS
 from gpu_gafwa.io.tables.parsing.cells import Cell, decimal_mark, is_simple, mark_of_degrees
 from gpu_gafwa.io.tables.parsing.times import duration, moment_of
 from gpu_gafwa.io.tables.parsing.units import TIME, Amount, amount, split_unit, without_money
-from gpu_gafwa.io.tables.table import SITE, TEXTS, WINDOWS, Column, Table
+from gpu_gafwa.io.tables.table import AXES, SITE, TEXTS, WINDOWS, Column, Table
 from gpu_gafwa.io.tables.values.positions import degrees
 
 _BLANKS = synonyms.NOTHING | synonyms.ENDLESS
+_GROUPED = re.compile(r"[1-9]\d{0,2}[.,](\d{3})(?: ?[^\W\d]+)?")
 
 
 def read_amounts(table: Table, diagnostics: Diagnostics) -> None:
@@ -24,12 +26,15 @@ def read_amounts(table: Table, diagnostics: Diagnostics) -> None:
     columns = [column for column in table.columns if column.field not in ("", *TEXTS)]
     decimal = diagnostics.reading.decimal or _decimal(columns, table.usual_decimal)
     for column in columns:
-        read, column.amounts = lru_cache(None, typed=True)(_reader(column, decimal)), []
+        # Positions are often pasted from a map, whatever the table's own mark is.
+        own = mark_of_degrees(column.cells[:200]) if column.field in ("lat", "lon") else None
+        read, column.amounts = lru_cache(None, typed=True)(_reader(column, own or decimal)), []
         try:
             column.amounts.extend(map(read, column.cells))
         except InputError as error:
             raise InputError(f"{table.at(len(column.amounts), column)}: {error}") from None
         column.values = [found and found.value for found in column.amounts]
+    _check_thousands(table, columns, decimal, diagnostics)
     _check_demands(table, diagnostics)
     _check_prizes(table, diagnostics)
 
@@ -75,14 +80,41 @@ def _reader(column: Column, decimal: str | None) -> Callable[[Cell], Amount | No
     return read
 
 
+def _check_thousands(
+    table: Table, columns: list[Column], decimal: str | None, diagnostics: Diagnostics
+) -> None:
+    """Doubt a column in which every mark could group thousands, as in 1.200 beside 900."""
+    if diagnostics.reading.decimal or not decimal or table.noun != "row":
+        return
+    mark, other = (".", "comma") if decimal == "point" else (",", "point")
+    figures = [c for c in columns if c.field not in (*AXES, *WINDOWS)]
+    marked = [
+        (c, cell)
+        for c in figures
+        for cell in dict.fromkeys(c.cells)
+        if type(cell) is str and mark in cell
+    ]
+    if not all(_GROUPED.fullmatch(cell) for _, cell in marked):
+        return
+    for column, cell in marked:
+        is_large = any(str(own).isdecimal() and len(str(own)) == 3 for own in column.cells)
+        if decimal != table.usual_decimal or (is_large and "0" in _GROUPED.sub(r"\1", cell)[-1]):
+            diagnostics.doubt(
+                f"{table.at(column.cells.index(cell), column)}: In {cell}, the {decimal} could "
+                f"group thousands; if not, give {flag('decimal', decimal)}, and if it does, give "
+                f"{flag('decimal', other)}."
+            )
+            return
+
+
 def _check_demands(table: Table, diagnostics: Diagnostics) -> None:
-    """Doubt the first demand that is a word such as "n/a"."""
+    """Name the first demand that is a word such as "n/a"."""
     if not (column := table.column("demand")):
         return
     for row in table.rows_of(SITE):
         cell = column.cells[row]
         if cell and is_blank(cell) and any(map(str.isalpha, cell)):
-            diagnostics.doubt(f"{table.at(row, column)}: {cell} is read as no demand.")
+            diagnostics.mention(f"{table.at(row, column)}: {cell} is read as no demand.")
             return
 
 
@@ -93,5 +125,6 @@ def _check_prizes(table: Table, diagnostics: Diagnostics) -> None:
     if rows := [row for row in table.rows_of(SITE) if column.values[row] == 0]:
         diagnostics.doubt(
             f"{table.at(rows[0], column)}: With a prize of 0 the site is left out for nothing; "
-            "if it must be served, empty the cell."
+            "empty the cell if it must be served, and else delete the row. To serve all, give "
+            f"{flag('ignore_column', column.heading)}."
         )

@@ -31,23 +31,26 @@ def read_dates(
         wrong = next(written for written, date in readings[orders[0]].items() if not date)
         raise InputError(f"{places[wrong]}: {wrong} is no date in the order of the others.")
     order, *others = sorted(whole, key=lambda order: _span(whole[order].values()))
-    # Only the days between dates matter, so where those agree either order will do.
-    for other in (
-        other for other in others if _span(whole[other].values()) != _span(whole[order].values())
-    ):
+    for other in (other for other in others if whole[other] != whole[order]):
         written = next(w for w in places if whole[order][w] != whole[other][w])
-        diagnostics.assume(
-            f"{places[written]}: {written} is read as "
-            f"{whole[order][written]:%d %B}, which keeps the "
-            f"dates closest; if it is {whole[other][written]:%d %B}, "
-            f"give {flag('date_order', other)}."
-        )
+        one, another = (f"{whole[each][written]:%d %B}" for each in (order, other))
+        # One day's work does not spread over months.
+        if _span(whole[order].values()) < 7 < _span(whole[other].values()):
+            diagnostics.mention(f"{places[written]}: {written} is read as {one}, near the others.")
+        else:
+            diagnostics.doubt(
+                f"{places[written]}: {written} could be {one} or {another}; give "
+                f"{flag('date_order', order)} or {flag('date_order', other)}."
+            )
     return whole[order], next(date[1] for date in readings[order].values() if date)
 
 
 def date_of(written: Written, pattern: str) -> datetime.date:
     """One more date, which is written as the table's are or else as 2026-12-31."""
-    if not (date := _date(written, "mdy" if pattern.startswith("%m") else "dmy")):
+    if not (
+        date := _date(written, "mdy" if pattern.startswith("%m") else "dmy")
+        or _date(written, "mdy")
+    ):
         raise InputError(f"{written} is no date.")
     return date[0]
 

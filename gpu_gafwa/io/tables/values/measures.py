@@ -139,7 +139,7 @@ def _likely_metres(
     if not stated or stated[0].size < 1 or matrix.typical < max([_LONG_LEG, *limits]):
         return None
     column = next(column for column in others if units_in([column]))
-    diagnostics.assume(
+    diagnostics.mention(
         f"Column {column.heading} is in {stated[0].name}, and a usual leg of the distances is "
         f"{matrix.typical:g}, so those are read as metres; if they are not, give "
         f"{flag('unit', f'distances={stated[0].name}')}."
@@ -178,10 +178,11 @@ def _beside_seconds(
     if max(long) > _TWO_DAYS if long else statistics.median(short) >= _LONG_STOP:
         return SECONDS
     headings = dict.fromkeys(column.heading for column in spans + stays if _bare([column]))
-    (diagnostics.assume if in_table else diagnostics.mention)(
+    (diagnostics.doubt if in_table else diagnostics.mention)(
         f"Some times are in seconds, but {(long or short)[0]:g} "
-        f"in column {next(iter(headings))} is "
-        f"read as minutes; if it is seconds, give {flag('unit', *(f'{h}=s' for h in headings))}."
+        f"in column {next(iter(headings))} looks "
+        f"like minutes; give its unit, or if that is seconds, "
+        f"give {flag('unit', *(f'{h}=s' for h in headings))}."
     )
     return MINUTES
 
@@ -201,7 +202,7 @@ def _likely_seconds(
         or matrix.typical < max(300, max(ends) / 2, max(ends) - min(ends))
     ):
         return target
-    diagnostics.assume(
+    diagnostics.mention(
         f"A usual leg of the times is {matrix.typical:g}, "
         "too long for minutes in this table's day, "
         f"so they are read as seconds; if they are minutes, give {flag('unit', 'times=min')}."

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
+from gpu_gafwa.io.tables.parsing.cells import text_of
 from gpu_gafwa.io.tables.parsing.times import moment_of
 from gpu_gafwa.io.tables.parsing.units import CLOCK, Amount
 from gpu_gafwa.io.tables.table import BREAKS, ENDS, SITE, Column, Table
@@ -64,9 +65,31 @@ def cross_midnight(tables: Sequence[Table], dated: bool, diagnostics: Diagnostic
             f"{ClockFormat().shown(after[0].last)} and other times before "
             f"{ClockFormat().shown(start)} are read as the next day's; if they are not, give "
             f"{flag('day_starts', '0:00')}.",
-            converts=True,
         )
+    if told is None and not (dated or across or after):
+        _check_nights(windows, diagnostics)
     return bool(across or after)
+
+
+def _check_nights(windows: list[_Window], diagnostics: Diagnostics) -> None:
+    """Beside windows by day, 1-3 is in the afternoon, unless a shift has begun by then."""
+    opens = min((w.start for w in windows if w.is_a_shift and w.start is not None), default=DAY)
+    at_sites = [w for w in windows if w.table.roles[w.row] == SITE and w.end]
+    if opens == DAY and not any(8 * 60 <= (w.start or 0) < 20 * 60 for w in at_sites):
+        return
+    # Beside hours past 13, an early start such as a baker's is meant as it stands.
+    dawn = 4 * 60 if opens == DAY and any(w.last > 13 * 60 for w in at_sites) else 5 * 60
+    for window in at_sites:
+        column = next(filter(None, reversed(window.columns)))
+        says_half = "m" in text_of(column.cells[window.row]).lower()
+        is_night = 0 < (window.start or window.last) < dawn and window.last <= 7 * 60
+        if is_night and window.last < opens and not says_half:
+            diagnostics.doubt(
+                f"{window.table.at(window.row, column)}: This window ends at "
+                f"{ClockFormat().shown(window.last)}, at night. Write an afternoon as 13:00 or "
+                f"1 pm, or if the night is meant, give {flag('day_starts', '0:00')}."
+            )
+            return
 
 
 def _windows(tables: Sequence[Table]) -> Iterator[_Window]:

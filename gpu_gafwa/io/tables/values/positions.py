@@ -82,18 +82,18 @@ def split_positions(table: Table, prefix: str = "") -> None:
 
 
 def _axes(column: Column, pairs: list[Sequence[Cell]]) -> tuple[str, str]:
-    heading, texts = squeezed(column.heading), " ".join(map(plain, column.filled()[:50]))
+    heading, texts = squeezed(column.wording), " ".join(map(plain, column.filled()[:50]))
     sizes = [[float(re.findall(r"\d+", part)[0]) for part in pair] for pair in pairs]
     first, second = (max((size[side] for size in sizes), default=0) for side in range(2))
     on_globe = re.search("lat|gps", heading) or re.search(r"[.,]\d\d|°|POINT", texts)
     if (
-        "xy" in heading
+        re.search("xy|yx$", heading)
         or column.unit
         or not on_globe
         or max(first, second) > 180
         or min(first, second) > 90
     ):
-        return "x", "y"
+        return ("y", "x") if "yx" in heading else ("x", "y")
     turned = re.match("l(on|ng)|经", heading) or "POINT" in texts.upper() or first > 90
     return (
         ("lon", "lat") if turned or (pairs and re.search("[EW]", pairs[0][0])) else ("lat", "lon")

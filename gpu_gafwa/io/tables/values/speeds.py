@@ -7,15 +7,7 @@ from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.parsing.cells import text_of
 from gpu_gafwa.io.tables.parsing.units import KM, MINUTES, converted
 from gpu_gafwa.io.tables.table import Column, Table, columns_of
-
-_KMH = 1 / 60
-_UNITS = {
-    r"km ?/ ?h(?:r|our)?|kmh|kph": _KMH,
-    "mph": 1.609344 * _KMH,
-    r"\bm/s\b": 0.06,
-    "km/min": 1,
-}
-"""How each is written, and its size in kilometres a minute."""
+from gpu_gafwa.model.speed import KMH, UNITS, Speed
 
 FASTEST = 4
 """No vehicle makes more kilometres a minute."""
@@ -25,7 +17,7 @@ def take_units_off_speeds(tables: Sequence[Table]) -> None:
     """Move a unit such as that of "50 km/h" from the cells to the heading."""
     for _, column in columns_of(tables, "speed"):
         texts = " ".join(map(text_of, column.filled()))
-        found = [match for unit in _UNITS if (match := re.search(unit, texts, re.IGNORECASE))]
+        found = [match for unit in UNITS if (match := re.search(unit, texts, re.IGNORECASE))]
         if len(found) == 1:
             column.heading += f" ({found[0][0]})"
             column.cells = [
@@ -35,6 +27,8 @@ def take_units_off_speeds(tables: Sequence[Table]) -> None:
 
 
 def read_speeds(tables: Sequence[Table], has_times: bool, diagnostics: Diagnostics) -> None:
+    if isinstance(speed := diagnostics.given.get("speed"), Speed):
+        diagnostics.given["speed"] = _in_own_units(speed, "`speed`", diagnostics)
     for table, column in list(columns_of(tables, "speed")):
         if any(column.values) and (
             has_times or table.noun != "row" or table.column("speed_factor")
@@ -46,26 +40,31 @@ def read_speeds(tables: Sequence[Table], has_times: bool, diagnostics: Diagnosti
             )
             column.values = []
         factor = _size_of_unit(table, column, diagnostics) / diagnostics.given.get("speed", 1.0)
-        column.field = "speed_factor"
+        column.field, column.is_speed = "speed_factor", True
         column.values = [speed and speed * factor for speed in column.values]
 
 
 def _size_of_unit(table: Table, column: Column, diagnostics: Diagnostics) -> float:
     """The column's unit, in the instance's distance for each unit of its time."""
     length, time = diagnostics.measures.length, diagnostics.measures.time
-    named = (size for unit, size in _UNITS.items() if re.search(unit, column.heading.lower()))
+    named = (size for unit, size in UNITS.items() if re.search(unit, column.heading.lower()))
     if not (size := next(named, None)):
         fastest = max(filter(None, column.values), default=0)
         is_odd = fastest > FASTEST and (length is KM or (not length and time is MINUTES))
         if not is_odd:
             return 1.0
-        diagnostics.assume(
+        diagnostics.mention(
             f"{table.about(column)} is read as km/h; if it is not, put mph, m/s or km/min into "
             "its heading."
         )
+    return _in_own_units(size or KMH, f"column {column.heading}", diagnostics)
+
+
+def _in_own_units(speed: float, subject: str, diagnostics: Diagnostics) -> float:
+    length, time = diagnostics.measures.length, diagnostics.measures.time
     if not (length and time):
         diagnostics.mention(
-            f"For column {column.heading}, distances are taken to be in {(length or KM).name}, "
+            f"For {subject}, distances are taken to be in {(length or KM).name}, "
             f"and times in {(time or MINUTES).name}."
         )
-    return float(converted(size or _KMH, KM, length) * converted(1, time, MINUTES))
+    return float(converted(speed, KM, length) * converted(1, time, MINUTES))

@@ -17,6 +17,7 @@ from gpu_gafwa.io.tables.parsing.units import CLOCK, HOURS, Amount, Unit
 from gpu_gafwa.io.tables.table import ENDS, SURE, WINDOWS, Column, Part, Table, columns_of
 from gpu_gafwa.io.tables.values.dates import Written, date_of, read_dates
 from gpu_gafwa.io.tables.values.midnight import cross_midnight
+from gpu_gafwa.io.tables.values.speeds import FASTEST
 from gpu_gafwa.io.tables.values.time_formats import guess_format
 from gpu_gafwa.model.display import DAY, ClockFormat
 from gpu_gafwa.model.rules import MAX_WINDOWS
@@ -98,16 +99,15 @@ def read_windows(tables: Sequence[Table], diagnostics: Diagnostics) -> ClockForm
     for end, moment in moments.items():
         end.column.amounts[end.row] = Amount(moment.minutes or 0.0, CLOCK)
     if told := diagnostics.reading.date:
-        clock = _on_date(clock, told)
+        clock = _on_date(clock, told, diagnostics)
     return clock._replace(wraps=cross_midnight(tables, dated, diagnostics))
 
 
-def _on_date(clock: ClockFormat, told: str) -> ClockFormat:
+def _on_date(clock: ClockFormat, told: str, diagnostics: Diagnostics) -> ClockFormat:
     with located("`date`"):
-        day = date_of(told, clock.date_pattern)
-        if clock.day not in (None, day):
+        if clock.day not in (None, date_of(told, clock.date_pattern)):
             raise InputError(f"The table's own times begin on {clock.day}.")
-    return clock._replace(day=day)
+    return clock._replace(day=clock.day or read_dates({told: "`date`"}, diagnostics)[0][told])
 
 
 def _in_formats(
@@ -139,13 +139,10 @@ def _guessed(bare: list[_End], too_short: bool, diagnostics: Diagnostics) -> Uni
     )
     written, as_clock = plain(end.column.cells[end.row]), ClockFormat().shown(minutes or 0)
     if guess.convincing:
-        diagnostics.assume(
-            f"{end}: The windows are read as clock times, so {written} is {as_clock}; "
-            f"if they are minutes, give {flag('unit', 'windows=min')}."
-        )
+        diagnostics.mention(f"{end}: The windows are clock times, so {written} is {as_clock}.")
         return guess.time_format
     diagnostics.doubt(
-        f"{end}: {written} is read as minutes, but the windows look like clock times; "
+        f"{end}: If {written} is minutes, give {flag('unit', 'windows=min')}, and "
         f"if it is {as_clock}, give {flag('unit', f'windows={guess.name}')}."
     )
     return None
@@ -159,9 +156,9 @@ def _too_short(tables: Sequence[Table], diagnostics: Diagnostics) -> bool:
         for a in column.amounts
         if a and a.value
     ]
-    on_roads = any(columns_of(tables, "lat")) and not (
-        "speed" in diagnostics.given or diagnostics.reading.times
-    )
+    # A speed such as 30 is one for an hour.
+    is_hourly = diagnostics.given.get("speed", 1) > FASTEST or diagnostics.reading.times
+    on_roads = any(columns_of(tables, "lat")) and not is_hourly
     return on_roads or (bool(stays) and statistics.median(stays) >= 5)
 
 
