@@ -61,6 +61,23 @@ def breaks_by_leg(
     return {leg: [r for own, r in taken if own == leg] for leg, _ in taken if leg is not None}
 
 
+def start_for_less_time(
+    vehicle: Vehicle, taken: Sequence[Break], end: float, busy: float
+) -> float | None:
+    """For a route that lasts too long, the soonest start that may bring it within the limit.
+
+    A later start never ends sooner. If the route is too long even with no waiting, or the start is
+    too late for a break, that break must be over before the departure.
+    """
+    start, limit = end - vehicle.max_duration, vehicle.max_duration
+    for rest in vehicle.breaks:
+        is_taken = any(rest is other for other in taken)
+        if (is_taken and exceeds(busy, limit)) or exceeds(start, rest.latest):
+            start = max(start, rest.earliest + rest.duration)
+            busy -= rest.duration * is_taken
+    return None if exceeds(busy, limit) else start
+
+
 def _driven(
     way: _Way,
     rested: _Way | None,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from gpu_gafwa.model.break_placement import breaks_by_leg
+from gpu_gafwa.model.break_placement import breaks_by_leg, start_for_less_time
 from gpu_gafwa.model.breaks import Break
 from gpu_gafwa.model.driving import (
     Arrival,
@@ -18,6 +18,7 @@ from gpu_gafwa.model.driving import (
     window_for_break,
 )
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.limits.excess import exceeds
 from gpu_gafwa.model.past import Begun, Past, from_moment
 from gpu_gafwa.model.records import NO_LIMIT, Load
 from gpu_gafwa.model.route import Cost, ReloadStop, Route, ScheduledRoute, Stop, TakenBreak
@@ -36,7 +37,7 @@ def timetable(
         departure, arrivals, taken = _continued(instance, past, begun, visits)
     else:
         ready = from_moment(vehicle, past.now) if past else vehicle
-        departure, arrivals, taken = _from_depot(ready, visits, instance.rules)
+        departure, arrivals, taken = _from_depot(instance, ready, visits)
     first_load, *loads = _loads(instance, route)
     stops = [
         ReloadStop(call.id, here.arrives, here.starts, 0.0, 0.0, load, onward.sets_off)
@@ -75,9 +76,38 @@ class _Times(NamedTuple):
     breaks: list[TakenBreak]
 
 
-def _from_depot(vehicle: Vehicle, visits: list[Visit], rules: Rules) -> _Times:
-    """A vehicle puts off its departure to cut its waiting, as far as that makes no stop late."""
+def _from_depot(instance: Instance, vehicle: Vehicle, visits: list[Visit]) -> _Times:
+    """If the soonest schedule lasts too long, a later one may not: it can have a break before its
+    departure, or use other windows. It must be no later for the stops.
+    """
+    rules = instance.rules
     breaks = breaks_by_leg(vehicle, visits, rules)
+    soonest = times = _soonest(vehicle, visits, breaks, rules)
+    has_choices = bool(instance.day_rules & {"breaks", "time_windows"})
+    while has_choices and _is_as_punctual(times, soonest, visits):
+        last = times.arrivals[-1]
+        if not exceeds(duration := last.arrives - times.departure, vehicle.max_duration):
+            return times
+        taken = [rest for on_leg in breaks.values() for rest in on_leg]
+        start = start_for_less_time(vehicle, taken, last.arrives, duration - last.clock.waiting)
+        if start is None:
+            break
+        vehicle = replace(vehicle, opens=start)
+        breaks = breaks_by_leg(vehicle, visits, rules)
+        times = _soonest(vehicle, visits, breaks, rules)
+    return soonest
+
+
+def _is_as_punctual(times: _Times, other: _Times, visits: list[Visit]) -> bool:
+    prices = [visit.prices[1] for visit in visits]
+    own, others = (_priced(prices, [a.late for a in each.arrivals]) for each in (times, other))
+    return not (any(arrival.overdue for arrival in times.arrivals) or exceeds(own, others))
+
+
+def _soonest(
+    vehicle: Vehicle, visits: list[Visit], breaks: Mapping[int, list[Break]], rules: Rules
+) -> _Times:
+    """A vehicle puts off its departure to cut its waiting, as far as that makes no stop late."""
     departure = vehicle.opens if 0 in breaks else ready_time(visits[0], vehicle.opens, rules)
     times = _drive(visits, breaks, departure, rules)
     if delay := min(times.arrivals[-1].clock.waiting, times.arrivals[-1].clock.slack):

@@ -47,12 +47,13 @@ __device__ inline CostSum drive_route(const Problem& problem, Scratch scratch, i
   DecodedRoute& route = scratch.routes[index];
   const Vehicle& vehicle = problem.vehicles[route.vehicle];
   int first = first_position(scratch, index);
-  Schedule schedule = walked(problem, scratch, route, first, starting_at(vehicle.opens));
+  auto walk = [&](Schedule start) { return walked(problem, scratch, route, first, start); };
+  Schedule schedule = walk(starting_at(vehicle.opens));
   int travel = travel_time(vehicle, leg_home(problem, route.last, route.end).time);
   Drive home = {route.size, UNDER_WAY, travel, closing(problem, vehicle, route.end)};
-  auto [way, cost, lateness] = last_step(problem, vehicle, schedule, home);
+  auto [way, cost, lateness] = within_duration(problem, vehicle, schedule, home, walk);
   route.departure = departure(way.clock), route.leave = way.arrival - travel;
-  cost += walked(problem, scratch, route, first, once_more(way)).ways.way.early_cost;
+  cost += walk(once_more(way)).ways.way.early_cost;
   return {cost, penalty_for(problem.penalties[LATENESS], lateness)};
 }
 

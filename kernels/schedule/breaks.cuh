@@ -53,6 +53,22 @@ __device__ inline int over_by(const Vehicle& vehicle, int departure) {
   return over;
 }
 
+// Puts the start off until those breaks are over that it is too late for, or that make the way too
+// long even with no waiting. Returns the busy time that is then left.
+__device__ inline int past_breaks(const Vehicle& vehicle, const Way& way, int& start) {
+  int busy = way.clock.busy;
+#pragma unroll 1
+  for (int number = 0; number < MOST_BREAKS; ++number) {
+    bool is_taken = way.break_legs >> 16 * number & 0xFFFF;
+    if ((is_taken && busy > vehicle.max_duration) || start > last_start(vehicle, number)) {
+      int duration = vehicle.breaks[number * BREAK_WORDS];
+      start = larger(start, first_start(vehicle, number) + duration);
+      busy -= is_taken ? duration : 0;
+    }
+  }
+  return busy;
+}
+
 __device__ inline Ways driven(const Problem& problem, const Vehicle& vehicle, Ways ways,
                               const Site& site, Drive leg) {
   auto [way, rested, both, number] = ways;
@@ -78,6 +94,8 @@ __device__ inline Ways driven(const Problem& problem, const Vehicle& vehicle, Wa
   return {unrested, rested, false, number};
 }
 #else
+__device__ inline int past_breaks(const Vehicle&, const Way& way, int&) { return way.clock.busy; }
+
 __device__ inline Ways driven(const Problem& problem, const Vehicle&, const Ways& ways,
                               const Site& site, Drive leg) {
   return {arrived(problem, ways.way, site, leg)};

@@ -62,4 +62,23 @@ __device__ inline Timed last_step(const Problem& problem, const Vehicle& vehicle
   return {way, way.late_cost + work_cost(vehicle, work), way.overdue + too_long};
 }
 
+// The schedule at its end, or if that lasts too long, a later one that does not. Such a one can have
+// a break before its departure, or use other windows. `walk` drives from a start to the last site.
+template <class Walk>
+__device__ Timed within_duration(const Problem& problem, const Vehicle& vehicle, Schedule schedule,
+                                 Drive home, Walk walk) {
+  Timed soonest = last_step(problem, vehicle, schedule, home);
+  if constexpr (WITH_BREAKS || WINDOWS) {
+#pragma unroll 1
+    for (Timed later = soonest; !later.way.overdue;) {
+      if (later.way.late_cost > soonest.way.late_cost) break;
+      if (later.duration() <= vehicle.max_duration) return later;
+      int start = later.way.arrival - vehicle.max_duration;
+      if (past_breaks(vehicle, later.way, start) > vehicle.max_duration) break;
+      later = last_step(problem, vehicle, walk(starting_at(start)), home);
+    }
+  }
+  return soonest;
+}
+
 }  // namespace gafwa

@@ -37,7 +37,12 @@ def plan(gafwa, line):
     ("case", "line", "named", "remedy"),
     [
         ("ampm", "o.csv --speed 1", "row 4, column window: .* at night", "--day-starts 0:00"),
-        ("break-never-taken", "orders.csv depots.csv pm-vehicles.csv --speed 1", "break at 01:00", None),
+        (
+            "break-never-taken",
+            "orders.csv depots.csv pm-vehicles.csv --speed 1",
+            "break at 01:00",
+            None,
+        ),
         ("break-outside-shift", "day.json", "break at 30, .* shift from 480", None),
         ("capacity-unknown-heading", "o.csv vehicles.csv", "carries", "--column carries=capacity"),
         ("depot-guess", "o.csv", "No row is marked", "--depot-id Bilston"),

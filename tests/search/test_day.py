@@ -4,9 +4,26 @@ from dataclasses import replace
 
 import pytest
 
-from gpu_gafwa import Depot, InputError, Instance, Route, Search, Site, solve, solve_many
+from gpu_gafwa import (
+    Break,
+    Depot,
+    InputError,
+    Instance,
+    Route,
+    Search,
+    Site,
+    VehicleType,
+    read,
+    score,
+    solve,
+    solve_many,
+)
+from gpu_gafwa.backends.packing.units import choose_units
+from gpu_gafwa.deadline import Deadline
+from gpu_gafwa.search.construction.nearest_neighbour import nearest_neighbour_plan
 from tests.cases import (
     MODES,
+    ROOT,
     as_shipment,
     couriers,
     random_instance,
@@ -118,3 +135,71 @@ def test_even_work_sends_out_no_route_for_a_site_next_door(measure):
 def test_the_papers_algorithms_refuse_by_name():
     with pytest.raises(InputError, match="cannot keep the rule shipment"):
         solve(couriers(3), algorithm="hybrid")
+
+
+@pytest.mark.parametrize("rule", ["breaks", "windows", "speeds"])
+def test_a_first_plan_keeps_the_rules_of_the_day(rule):
+    """Vehicles are to spare, and any site that one of them can serve alone is kept."""
+    fleet = with_fleet(random_instance(2, 120, 2, "hard"), 2)
+    day = with_day(fleet, 2, {rule}).changed(routes="closed", vehicles=200, parking=999)
+    alone = [
+        site
+        for site in day.sites
+        for one in [replace(day, sites=[site])]
+        if any(
+            score(
+                one,
+                [one.route(k, [0], one.depot_index[one.fleet[k].end_depot or one.fleet[k].depot])],
+            ).feasible
+            for k in range(len(day.fleet))
+        )
+    ]
+    day = replace(day, sites=alone)
+    assert len(alone) > 60
+    assert not score(day, nearest_neighbour_plan(day)).violations
+
+
+def test_a_first_plan_rests_between_a_pickup_and_its_delivery():
+    sites = as_shipment(Site("a", 10, 0, 1, latest=10), Site("b", 20, 0, 1, earliest=200))
+    late, early = (VehicleType(opens, opens=opens, breaks=[Break(30, 80, 90)]) for opens in (60, 0))
+    day = Instance([Depot("W", 0, 0)], sites, {"windows": "hard"}, vehicle_types=[late, early])
+    assert score(day, nearest_neighbour_plan(day)).feasible
+
+
+@pytest.mark.parametrize("name", ["far2e9", "far1e12"])
+def test_a_far_window_leaves_the_ticks_fine(name):
+    day = read(ROOT / "tests/search/files/far-window" / f"{name}.json")
+    assert choose_units(day, Deadline()).time.tick < 0.01
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["far2e9", "far1e12"])
+def test_a_far_window_changes_no_plan(name):
+    result = solve(ROOT / "tests/search/files/far-window" / f"{name}.json", **CPU)
+    assert (result.feasible, round(result.cost.total, 2)) == (True, 233.48)
+
+
+def test_a_site_whose_only_window_is_far_is_served_in_it():
+    near = [Site(k, 10 * k, 0, service=0.5, earliest=11 * k, latest=11 * k + 0.25) for k in (1, 2)]
+    far = Site("far", 0, 9, earliest=1e12, latest=1e12 + 1)
+    day = Instance([Depot("W", 0, 0, max_duration=99)], [*near, far], {"windows": "hard"})
+    result = solve(day, generations=3, **CPU)
+    assert sorted(route.sites for route in result.routes) == [("1", "2"), ("far",)]
+    assert result.feasible
+
+
+def test_a_load_that_no_vehicle_holds_leaves_the_others_exact():
+    sites = [Site(k, k, 1, 0.7) for k in range(10)]
+    day = Instance([Depot("W", 0, 0, 1, capacity=7)], [*sites, Site("huge", 0, 1, 1e12, prize=1)])
+    result = solve(day, generations=3, **CPU)
+    assert (result.feasible, result.plan.left_out) == (True, ("huge",))
+
+
+def test_a_vehicle_of_last_resort_does_not_heat_the_search():
+    day = random_instance(1, 40, 1, "hard").changed(vehicles=40, parking=99)
+    van = VehicleType("van", day.depots[0].id)
+    costs = [
+        solve(replace(day, vehicle_types=types), generations=30, **CPU).cost.total
+        for types in ([van], [van, replace(van, id="hired", fixed_cost=1e12)])
+    ]
+    assert costs[1] <= 1.02 * costs[0]

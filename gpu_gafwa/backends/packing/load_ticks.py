@@ -56,7 +56,13 @@ def loads_of(instance: Instance, in_trips: bool) -> Loads:
     return Loads(needs, limits, *goods)
 
 
+def _bounded(amounts: Array, capacities: Array) -> Array:
+    """A load that is far beyond every vehicle must not make the ticks coarse for the others."""
+    return np.minimum(amounts, 100 * capacities.max() or np.inf)
+
+
 def _counted(amounts: Array, capacities: Array) -> tuple[Array, Array]:
+    amounts = _bounded(amounts, capacities)
     scale = whole_scale(amounts, amounts.sum(), MOST_TICKS)
     return scale.up(amounts), scale.down(capacities)
 
@@ -67,6 +73,7 @@ def _alike(instance: Instance, kind: int, kinds: int) -> tuple[Array, Array, Arr
     """
     cargo, most = instance.cargo, MOST_TICKS // kinds
     amounts = np.array([cargo.demands[kind], cargo.pickups[kind] + abs(cargo.shipped[kind])])
+    amounts = _bounded(amounts, cargo.capacities[kind])
     scale = whole_scale(amounts.ravel(), amounts.sum(), most)
     ticks = scale.up(amounts)
     factor = max(1, most // max(1, int(ticks.sum(dtype=np.int64))))

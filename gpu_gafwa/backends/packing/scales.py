@@ -14,6 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 from gpu_gafwa.backends.packing.layout import NEVER
 from gpu_gafwa.model.travel import Floats
 
+Gaps = tuple[tuple[float, float], ...]
+
 _NOISE = 1e-14
 """Relative float64 error that does not count as a difference. The scorer forgives more."""
 
@@ -23,10 +25,13 @@ _FINEST_LEG = 1000
 
 @dataclass(frozen=True)
 class Scale:
-    """Counts ticks from `origin`. Whatever lies beyond any route's reach becomes NEVER."""
+    """Counts ticks from `origin`, and not within the `gaps`, which each have a start and a length.
+    Whatever lies beyond any route's reach becomes NEVER.
+    """
 
     tick: float
     origin: float = 0.0
+    gaps: Gaps = ()
 
     def up(self, values: ArrayLike) -> NDArray[np.int32]:
         return self._counted(values, self.tick / (1 - _NOISE), np.ceil)
@@ -37,17 +42,23 @@ class Scale:
     def nearest(self, values: ArrayLike) -> NDArray[np.int32]:
         return self._counted(values, self.tick / (1 + _NOISE), np.rint)
 
-    def starting_at(self, moment: float) -> "Scale":
-        return Scale(self.tick, math.floor(moment / self.tick * (1 + _NOISE)))
+    def starting_at(self, moment: float, gaps: Gaps = ()) -> "Scale":
+        return Scale(self.tick, math.floor(moment / self.tick * (1 + _NOISE)), gaps)
 
     def _counted(self, values: ArrayLike, tick: float, rounded: np.ufunc) -> NDArray[np.int32]:
         # Every region's legs come this way, so the work is done in place.
-        ticks = np.asarray(np.divide(values, tick))
+        ticks = np.asarray(np.divide(without(self.gaps, values) if self.gaps else values, tick))
         rounded(ticks, out=ticks)
         if self.origin:
             ticks -= self.origin
         np.maximum(ticks, 0, out=ticks)
         return np.minimum(ticks, NEVER, out=ticks).astype(np.int32)[()]
+
+
+def without(gaps: Gaps, moments: ArrayLike) -> Floats:
+    """The moments on a clock that stands still in the gaps."""
+    given = np.asarray(moments, float)
+    return given - sum(np.clip(given - start, 0, length) for start, length in gaps)
 
 
 def whole_scale(values: Floats, span: float, most: float) -> Scale:

@@ -1,12 +1,14 @@
 """The scales of one instance, chosen so that no plan's integers overflow."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from gpu_gafwa.backends.packing.layout import NEVER
-from gpu_gafwa.backends.packing.scales import Scale, fine_scale
+from gpu_gafwa.backends.packing.scales import Gaps, Scale, fine_scale, without
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.records import Record
@@ -15,6 +17,7 @@ from gpu_gafwa.model.travel import Floats
 MOST_TICKS = NEVER // 2 - 2**16  # Leaves room for rounding every leg and service up.
 _FEWEST_TICKS = 2**22
 MOST_MONEY = 2**56
+_KEPT = 32
 _LEAST_PRICE = 256
 """Ticks grow coarser until their price is this many ticks of money, so that prices stay exact."""
 
@@ -74,7 +77,9 @@ def choose_units(instance: Instance, deadline: Deadline, most_stops: int | None 
     )
     last_wait = max(instance.of_sites("earliest", "release").max(), further[0].max(initial=0))
     resting = max(sum(rest.duration for rest in vehicle.breaks) for vehicle in fleet)
-    time_span = max(opens.max(), last_wait) - origin + times.sum() + stays.sum() + resting
+    last_start, work = max(opens.max(), last_wait), times.sum() + stays.sum() + resting
+    gaps = _idle_gaps(instance, origin, last_start, work)
+    time_span = without(gaps, last_start) - origin + times.sum() + stays.sum() + resting
     distance_span = float(distances.sum())
 
     distance_costs, wages = column(fleet, "distance_cost"), column(fleet, "duration_cost")
@@ -95,14 +100,14 @@ def choose_units(instance: Instance, deadline: Deadline, most_stops: int | None 
     some_times = np.append(some_times, some_times / speeds[:, None])
     time_prices = np.concatenate([rules.window_prices, wages, day_prices])
     time_ticks = _ticks(time_span, time_prices / money, MOST_TICKS)
-    time = fine_scale(_times(instance, origin + time_span), some_times, time_span, time_ticks)
+    time = fine_scale(_times(instance, gaps, origin + time_span), some_times, time_span, time_ticks)
     limits = column(fleet, "max_distance")
     distance_ticks = _ticks(distance_span, distance_costs / money, MOST_TICKS // 2)
     exact = limits[limits < distance_span]
     if most_stops and np.array_equal(some_distances, np.rint(some_distances)):
         exact = np.append(exact, 1.0)
     distance = fine_scale(exact, some_distances, distance_span, distance_ticks)
-    return Units(time, time.starting_at(origin), distance, money, distance_span)
+    return Units(time, time.starting_at(origin, gaps), distance, money, distance_span)
 
 
 def further_moments(instance: Instance) -> Floats:
@@ -111,6 +116,35 @@ def further_moments(instance: Instance) -> Floats:
     if "time_windows" in instance.day_rules:
         windows += [window for site in instance.sites for window in site.time_windows]
     return np.array(windows, float).reshape(-1, 2).T
+
+
+def _moments(instance: Instance) -> Floats:
+    return np.concatenate(
+        [
+            instance.of_sites("earliest", "latest", "release"),
+            column(instance.fleet, "opens", "closes"),
+            column(instance.depots, "closes"),
+            further_moments(instance).ravel(),
+        ]
+    )
+
+
+def _idle_gaps(instance: Instance, first: float, last: float, work: float) -> Gaps:
+    """The stretches of time that the clock skips, so that one far window leaves its ticks fine.
+
+    What is kept of each is far longer than all the work and any limit. So a route that waits
+    through one keeps and breaks the same rules, and its wait is still very dear.
+    """
+    if last - first < 4 * _KEPT * work:
+        return ()
+    limits = np.append(column(instance.fleet, "max_duration"), instance.rules.tolerances)
+    kept = _KEPT * work + 2 * limits.max(where=limits < last - first, initial=1)
+    moments = np.unique(_moments(instance).clip(first, last)).tolist()
+    return tuple(
+        (before + kept / 2, math.floor(after - before - kept))
+        for before, after in pairwise([first, *moments])
+        if after - before > 4 * kept
+    )
 
 
 def _prices_of_the_day(instance: Instance) -> Floats:
@@ -126,15 +160,14 @@ def _ticks(span: float, prices: Floats, most: int) -> float:
     return float(np.clip((span or 1.0) * cheapest / _LEAST_PRICE, _FEWEST_TICKS, most))
 
 
-def _times(instance: Instance, reach: float) -> Floats:
+def _times(instance: Instance, gaps: Gaps, reach: float) -> Floats:
     """The times whose exact values can decide whether a route is feasible."""
     values = np.concatenate(
         [
-            instance.of_sites("service", "earliest", "latest", "release", "setup"),
-            column(instance.fleet, "opens", "closes", "max_duration", "max_driving"),
-            further_moments(instance).ravel(),
+            without(gaps, _moments(instance)),
+            instance.of_sites("service", "setup"),
+            column(instance.fleet, "max_duration", "max_driving"),
             [rest.duration for vehicle in instance.fleet for rest in vehicle.breaks],
-            column(instance.depots, "closes"),
             instance.rules.tolerances,
         ]
     )

@@ -1,8 +1,7 @@
 """A nearest-neighbour construction: each vehicle goes on to the site that adds least to its cost.
 
 The sites are cut into parts, and each part has one vehicle on its way at a time, so that one array
-operation takes a step in all the parts. It knows no breaks, speeds or gaps between windows, and
-leaves it to the search to mend what those break.
+operation takes a step in all the parts.
 """
 
 from collections.abc import Iterator
@@ -13,7 +12,8 @@ from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.model.access import conditions
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Call, Route
-from gpu_gafwa.search.construction.tasks import tasks_of
+from gpu_gafwa.search.construction.resting import Breaks, Leg
+from gpu_gafwa.search.construction.tasks import Drivers, Timing, tasks_of
 from gpu_gafwa.search.construction.vehicle_loads import VehicleLoads
 
 _PAIRS, _FAR = 20_000_000, 1e15
@@ -63,6 +63,11 @@ class _Fleet:
         loads = np.maximum(instance.cargo.demands, instance.cargo.pickups).mean(axis=1)
         in_trip = (instance.cargo.capacities / np.maximum(loads, 1e-100)[:, None]).min(axis=0)
         self.usual_stops = np.minimum(np.maximum(in_trip, 1) * trips, stops)
+        self.speeds, self.closes, self.max_durations = np.array(
+            [(v.speed_factor, v.closes, v.max_duration) for v in fleet]
+        ).T
+        self.breaks = Breaks(fleet)
+        self.returns = np.array([not instance.ends_open(vehicle) for vehicle in fleet])
         self.homes = np.array([index[vehicle.depot] for vehicle in fleet])
         self.ends = np.array([index.get(vehicle.end_depot or "", -1) for vehicle in fleet])
         by_size = (-self.capacities[0]).argsort(kind="stable")
@@ -88,18 +93,17 @@ class _Builder:
         self._places = sites + len(depots)
         self._waiting = np.arange(width) < np.array([[len(part)] for part in parts])
         self._tasks = tasks_of(instance).of(sites)
-        self._earliest, self._latest = self._tasks.earliest, self._tasks.latest
         self._optional = np.array([site.prize is not None for site in instance.sites])[sites]
         self._fleet, self._sites = _Fleet(instance), sites
         self._loads = VehicleLoads(instance, sites)
-        self._releases = np.array([site.release for site in instance.sites])[sites]
         self._spaces, self._closes = np.array([(d.parking, d.closes) for d in depots], float).T
-        # For each site: when it must be begun, and how far the vehicle may have come by then.
-        self._last_start, self._furthest = np.full((2, *sites.shape), -np.inf)
+        # For each site: when it must be done, and how far the vehicle may have come by then.
+        self._last_done, self._furthest = np.full((2, *sites.shape), -np.inf)
         self._here, self._ends = self._places[:, :1].copy(), np.zeros(sites.shape, int)
         self._leaves, self._driven, self._price = np.zeros((3, len(parts), 1))
         self._left_at = np.zeros((len(parts), 1))
         self._fresh = np.zeros((len(parts), 1), bool)
+        self._kinds, self._rested = np.zeros((2, len(parts), 1), int)
         self._open_routes: list[list[int]] = [[] for _ in parts]
         self._routes: list[Route] = []
         self._find_ends(np.ones(sites.shape, bool))
@@ -116,37 +120,36 @@ class _Builder:
         distance, time = (
             np.minimum(leg, _FAR) for leg in self._instance.legs(self._here, self._places)
         )
-        # A trip that has just been loaded can still wait for a release, and for its first site.
-        arrival = (
-            np.where(self._fresh, np.maximum(self._leaves, self._releases), self._leaves) + time
+        speeds = self._fleet.speeds[self._kinds]
+        drivers = Drivers(self._kinds, speeds, self._leaves, self._rested, self._fresh)
+        timing = self._tasks.timing(self._fleet.breaks, drivers, time, early)
+        fits = (
+            self._waiting & self._loads.fits() & (timing.done + timing.resting <= self._last_done)
         )
-        opens = self._earliest - np.where(self._fresh, 0, early)
-        start, lateness = np.maximum(arrival, opens), arrival - self._latest
-        fits = self._waiting & self._loads.fits() & (start <= self._last_start)
-        fits &= (lateness <= late) & (self._driven + distance < self._furthest)
-        fits &= self._fresh | (self._releases <= self._left_at)
+        fits &= (timing.late <= late) & (self._driven + distance < self._furthest)
+        fits &= self._fresh | (self._tasks.release <= self._left_at)
         # Even where waiting is free, it uses up the shift.
         idle_price = early_price or 0.2 * self._price * rules.speed
-        costs = self._price * distance + late_price * np.maximum(lateness, 0)
-        costs += idle_price * np.maximum(self._earliest - arrival, 0)
+        costs = self._price * distance + late_price * np.maximum(timing.late, 0)
+        costs += idle_price * np.maximum(timing.early, 0)
+        rested = np.broadcast_to(timing.rested, fits.shape)
         for part, column in enumerate(np.where(fits, costs, np.inf).argmin(axis=1).tolist()):
-            if fits[part, column]:
-                self._serve(part, column, distance[part, column], start[part, column])
+            if fits[at := (part, column)]:
+                self._serve(at, distance[at], timing.done[at], rested[at])
             elif self._waiting[part].any() and not self._reload(part):
                 self._close(part)
                 self._open(part)
 
-    def _serve(self, part: int, column: int, distance: float, start: float) -> None:
-        self._waiting[part, column] = False
-        task = self._tasks.of((part, column))
-        self._here[part, 0] = task.exits
-        self._leaves[part, 0] = max(start + task.service, task.done_from)
-        self._loads.take(part, column)
+    def _serve(self, at: tuple[int, int], distance: float, done: float, rested: int) -> None:
+        part, tasks = at[0], self._tasks
+        self._waiting[at] = False
+        self._here[part], self._leaves[part], self._rested[part] = tasks.exits[at], done, rested
+        self._loads.take(*at)
         if self._fresh[part, 0]:
-            self._left_at[part] = np.maximum(self._left_at[part], self._releases[part, column])
+            self._left_at[part] = np.maximum(self._left_at[part], tasks.release[at])
         self._fresh[part] = False
-        self._driven[part, 0] += distance + task.distance
-        self._open_routes[part] += dict.fromkeys([self._places[part, column], task.exits])
+        self._driven[part, 0] += distance + tasks.distance[at]
+        self._open_routes[part] += dict.fromkeys([self._places[at], tasks.exits[at]])
 
     def _reload(self, part: int) -> bool:
         """Go back to the vehicle's own depot if it may, and say whether it did. `_close` drops a
@@ -156,12 +159,13 @@ class _Builder:
             return False
         vehicle, home = self._instance.fleet[trip[0]], self._fleet.homes[trip[:1]]
         distance, time = self._instance.legs(self._here[part], home)
-        arrival = self._leaves[part] + time
+        leg = Leg(self._leaves[part], 0, time / vehicle.speed_factor, 0, vehicle.reload_time)
+        arrival, rested, _ = self._fleet.breaks.driven(self._kinds[part], self._rested[part], leg)
         if trip[1:].count(home[0]) >= vehicle.reloads or not arrival[0] < min(
             self._closes[home[0]], _FAR
         ):
             return False
-        self._here[part], self._fresh[part] = home, True
+        self._here[part], self._fresh[part], self._rested[part] = home, True, rested
         self._leaves[part] = self._left_at[part] = arrival + vehicle.reload_time
         self._driven[part] += distance
         self._loads.empty(part)
@@ -174,38 +178,49 @@ class _Builder:
         Required sites come first, and an optional one that has no vehicle is left out.
         """
         instance, fleet, waiting = self._instance, self._fleet, self._waiting[part]
-        turns = self._earliest[part] + 10 * _FAR * (
+        turns = self._tasks.first.earliest[part] + 10 * _FAR * (
             self._optional[part] | self._loads.no_first[part]
         )
         first = part, int(np.where(waiting, turns, np.inf).argmin())
         distance, time = np.minimum(instance.legs(fleet.homes, self._places[first][None]), _FAR)
-        too_late = fleet.opens + time > self._latest[first] + instance.rules.tolerances[1]
+        departures, timing, too_late = self._lone_trips(first, time)
         unfit = too_late | fleet.barred(self._sites[first][None], np.arange(len(time)))[0]
         unfit |= (self._loads.needs(*first)[:, None] > fleet.capacities).any(axis=0)
         spent = (fleet.left < 1) | ((fleet.ends >= 0) & (self._spaces[fleet.ends] < 1))
         costs = self._cost_of_a_stop(first, distance) if self._by_cost else distance
         costs = costs + 10 * _FAR * unfit + 100 * _FAR * spent
         kind = int(fleet.order[costs[fleet.order].argmin()])
-        departure = max(
-            fleet.opens[kind], self._earliest[first] - time[kind], self._releases[first]
-        )
+        departure, done = departures[kind], timing.done[kind]
         self._limit(part, kind, departure)
-        lone_trip = (
-            departure + time[kind] <= self._last_start[first]
-            and distance[kind] < self._furthest[first]
-        )
+        lone_trip = done <= self._last_done[first] and distance[kind] < self._furthest[first]
         if self._optional[first] and (
             unfit[kind] or spent[kind] or not lone_trip or self._loads.no_first[first]
         ):
-            self._waiting[first], self._last_start[part] = False, -np.inf
+            self._waiting[first], self._last_done[part] = False, -np.inf
             return
         fleet.left[kind] -= 1
         self._spaces[fleet.ends[kind]] -= fleet.ends[kind] >= 0
         self._driven[part], self._left_at[part] = 0, departure
         self._loads.start_route(part, fleet.capacities[:, kind])
         self._price[part] = instance.fleet[kind].distance_cost or 1e-9
-        self._open_routes[part] = [kind]
-        self._serve(*first, distance[kind], departure + time[kind])
+        self._open_routes[part], self._kinds[part] = [kind], kind
+        self._serve(first, distance[kind], done, timing.rested[kind])
+
+    def _lone_trips(self, first: tuple[int, int], time: Array) -> tuple[Array, Timing, Array]:
+        """For each type on a route to this site alone: its departure, its timing, and whether it is
+        too late there or at its end.
+        """
+        instance, fleet, task = self._instance, self._fleet, self._tasks.of(first)
+        ready, way_out = np.maximum(fleet.opens, task.release), time / fleet.speeds
+        earliest, _ = task.first.window_at(ready + way_out)
+        departures, over = fleet.breaks.start(np.maximum(ready, earliest - way_out))
+        drivers = Drivers(np.arange(len(time)), fleet.speeds, departures, over, True)
+        timing = task.timing(fleet.breaks, drivers, time, 0)
+        ends = np.where(fleet.ends >= 0, fleet.ends, self._ends[first])
+        back = np.minimum(instance.legs(task.exits[None], ends)[1], _FAR) / fleet.speeds
+        end = timing.done + timing.resting + back * fleet.returns
+        too_long = end > np.minimum(departures + fleet.max_durations, fleet.closes)
+        return departures, timing, too_long | (timing.late > instance.rules.tolerances[1])
 
     def _cost_of_a_stop(self, first: tuple[int, int], way_out: Array) -> Array:
         """For each type, if its vehicle filled up with usual sites round this one."""
@@ -219,16 +234,17 @@ class _Builder:
 
     def _limit(self, part: int, kind: int, departure: float) -> None:
         """Work out how late and how far this vehicle may be at each site."""
-        vehicle, tasks = self._instance.fleet[kind], self._tasks.of(part)
+        vehicle, exits = self._instance.fleet[kind], self._tasks.exits[part]
         ends = self._fleet.ends[[kind]] if vehicle.end_depot else self._ends[part]
-        back, closes = np.minimum(self._instance.legs(tasks.exits, ends), _FAR), self._closes[ends]
+        back, closes = np.minimum(self._instance.legs(exits, ends), _FAR), self._closes[ends]
         if self._instance.ends_open(vehicle):
             back, closes = 0 * back, np.inf
         last_end = np.minimum(min(departure + vehicle.max_duration, vehicle.closes), closes)
         barred = self._fleet.barred(self._sites[part], np.array([kind]))[:, 0]
-        barred |= tasks.done_from > np.maximum(last_end - back[1], 0)
-        self._last_start[part] = np.where(barred, -np.inf, last_end - back[1] - tasks.service)
-        self._furthest[part] = min(vehicle.max_distance, _FAR) - back[0] - tasks.distance
+        self._last_done[part] = np.where(barred, -np.inf, last_end - back[1] / vehicle.speed_factor)
+        self._furthest[part] = (
+            min(vehicle.max_distance, _FAR) - back[0] - self._tasks.distance[part]
+        )
 
     def _close(self, part: int) -> None:
         if not self._open_routes[part]:

@@ -1,4 +1,4 @@
-"""What the nearest-neighbour construction adds to a route in one step."""
+"""What the nearest-neighbour construction adds to a route in one step, and when that is done."""
 
 from typing import NamedTuple
 
@@ -6,36 +6,113 @@ import numpy as np
 
 from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.search.construction.resting import Breaks, Leg
+
+
+class Stays(NamedTuple):
+    """Work of so much `service`. It cannot begin in its `gaps`, which are pairs of times."""
+
+    service: Array
+    earliest: Array
+    latest: Array
+    gaps: Array
+
+    def of(self, sites: Array | tuple[int, int] | int) -> "Stays":
+        return Stays(*(column[sites] for column in self))
+
+    def window_at(self, arrival: Array) -> tuple[Array, Array]:
+        """The first window that has not closed by then, or else the last."""
+        earliest, latest = self.earliest, self.latest
+        for gap in range(self.gaps.shape[-2]):
+            closes, opens = self.gaps[..., gap, 0], self.gaps[..., gap, 1]
+            earliest = np.where(arrival > closes, opens, earliest)
+            latest = np.where(arrival > closes, latest, np.minimum(latest, closes))
+        return earliest, latest
+
+
+class Drivers(NamedTuple):
+    """Vehicles of these `kinds` and `speeds`, which are `free` from then on, and have taken so many
+    breaks. One that is `fresh` has just been loaded, and sets out just in time.
+    """
+
+    kinds: Array
+    speeds: Array
+    free: Array
+    rested: Array
+    fresh: Array | bool
+
+
+class Timing(NamedTuple):
+    """A task is reached `early` or `late`, and is `done` with so many breaks taken. `resting` is
+    the length of the others.
+    """
+
+    early: Array
+    late: Array
+    done: Array
+    rested: Array
+    resting: Array | float
 
 
 class Tasks(NamedTuple):
     """A task is a site, or a shipment's pickup with its delivery straight after it.
 
     Each array has an entry for each site. A task is left at the place `exits`, after so much
-    `service` and `distance`, and no sooner than `done_from`.
+    `distance` and `time` on the way to its `delivery`.
     """
 
     exits: Array
-    service: Array
     distance: Array
-    earliest: Array
-    latest: Array
-    done_from: Array
+    time: Array
+    release: Array
+    first: Stays
+    delivery: Stays | None
 
-    def of(self, sites: Array) -> "Tasks":
-        return Tasks(*(column[sites] for column in self))
+    def of(self, sites: Array | tuple[int, int] | int) -> "Tasks":
+        delivery = self.delivery and self.delivery.of(sites)
+        legs = self.exits[sites], self.distance[sites], self.time[sites]
+        return Tasks(*legs, self.release[sites], self.first.of(sites), delivery)
+
+    def timing(self, breaks: Breaks, drivers: Drivers, time: Array, tolerance: float) -> Timing:
+        """After a leg of this time. Service may begin early by the `tolerance`."""
+        kinds, speeds, free, rested, fresh = drivers
+        release = np.where(fresh, self.release, 0) if np.any(fresh) else 0.0
+        time = time / speeds
+        earliest, latest = self.first.window_at(np.maximum(free, release) + time)
+        opens = earliest - np.where(fresh, 0, tolerance)
+        leg = Leg(free, release, time, opens, self.first.service)
+        arrival, rested, resting = breaks.driven(kinds, rested, leg)
+        early, late, done = earliest - arrival, arrival - latest, leg.done(arrival)
+        if self.delivery:
+            time = self.time / speeds
+            earliest, latest = self.delivery.window_at(done + time)
+            leg = Leg(done, 0.0, time, earliest, self.delivery.service)
+            arrival, rested, resting = breaks.driven(kinds, rested, leg)
+            late, done = np.maximum(late, arrival - latest), leg.done(arrival)
+        return Timing(early, late, done, rested, resting)
 
 
 def tasks_of(instance: Instance) -> Tasks:
-    fields = instance.of_sites("service", "setup", "earliest", "latest")
-    service, setup, earliest, latest = fields.reshape(4, -1)
+    fields = instance.of_sites("service", "setup", "earliest", "latest", "release")
+    service, setup, earliest, latest, release = fields.reshape(5, -1)
+    stays = Stays(service + setup, earliest, latest, _gaps(instance))
     exits = len(instance.depots) + np.arange(len(service))
-    service, (distance, done_from) = service + setup, np.zeros((2, len(service)))
+    legs, delivery = np.zeros((2, len(service))), None
     if instance.shipments:
         first, second = np.array(list(instance.shipments.values())).T
-        between, time = np.nan_to_num(instance.legs(exits[first], exits[second]), posinf=0)
-        exits[first], distance[first] = exits[second], between
-        latest[first] = np.minimum(latest[first], latest[second] - time - service[first])
-        done_from[first] = earliest[second] + service[second]
-        service[first] += time + service[second]
-    return Tasks(exits, service, distance, earliest, latest, done_from)
+        legs[:, first] = np.nan_to_num(instance.legs(exits[first], exits[second]), posinf=0)
+        exits[first] = exits[second]
+        delivery = Stays(0 * service, 0 * service, latest + np.inf, stays.gaps + np.inf)
+        for column, values in zip(delivery, stays, strict=True):
+            column[first] = values[second]
+    return Tasks(exits, legs[0], legs[1], release, stays, delivery)
+
+
+def _gaps(instance: Instance) -> Array:
+    sites = instance.sites if "time_windows" in instance.day_rules else ()
+    most = max((len(site.windows) for site in sites), default=1)
+    gaps = np.full((len(instance.sites), most - 1, 2), np.inf)
+    for index, site in enumerate(sites):
+        edges = np.ravel(site.windows)[1:-1].reshape(-1, 2)
+        gaps[index, : len(edges)] = edges
+    return gaps

@@ -140,7 +140,7 @@ def proximity_weights(packed: Packed) -> tuple[float, float]:
     pace, rules = _distance_in_a_tick(packed.problem), packed.problem.rules[0]
     if packed.instance.rules.windows == "hard":
         return 0.1 * pace, 0.05 * pace
-    price = packed.problem.vehicles["distance_cost"].mean() or 1.0
+    price = _usual(packed.problem.vehicles["distance_cost"]) or 1.0
     late, early = (min(0.1 * rules[name] / price, pace) for name in ("late_price", "early_price"))
     return late, early
 
@@ -149,6 +149,17 @@ def _distance_in_a_tick(problem: Problem) -> float:
     legs = problem.legs[len(problem.sites) :].ravel()
     legs = legs[legs["time"] > 0]
     return float(legs["distance"].sum() / legs["time"].sum()) if legs.size else 1.0
+
+
+def _usual(prices: Array, least: float = 0) -> float:
+    """The mean, without those of vehicles that are priced to be a last resort."""
+    least = max(least, prices.min()) or prices[prices > 0].min(initial=prices.max())
+    return float(prices[prices <= 1000.0 * least].mean())
+
+
+def _usual_fixed_cost(problem: Problem) -> float:
+    way_home = np.median(legs_home(problem)["distance"]) * _usual(problem.vehicles["distance_cost"])
+    return _usual(problem.vehicles["fixed_cost"], way_home)
 
 
 def measures_of(problem: Problem, tuning: Tuning, step: float) -> Measures:
@@ -160,9 +171,9 @@ def measures_of(problem: Problem, tuning: Tuning, step: float) -> Measures:
     # Where distance is nearly free, windows or vehicles set the scale.
     windows = min(filter(None, (rules["early_price"], rules["late_price"])), default=0) * time
     unit = max(
-        step * vehicles["distance_cost"].mean() + travel * time_price(problem),
+        step * _usual(vehicles["distance_cost"]) + travel * time_price(problem),
         windows / tuning.legs_to_depot,
-        vehicles["fixed_cost"].mean() / (2 * tuning.legs_to_depot),
+        _usual_fixed_cost(problem) / (2 * tuning.legs_to_depot),
     )
     usual = Usual(max(demands_of(problem).mean(), 1.0), time, step)
     return Measures(min(unit or float(rules["violation_penalty"]), 2.0**50), usual)
@@ -172,7 +183,7 @@ def _penalty_bounds(problem: Problem, tuning: Tuning, measures: Measures) -> tup
     """The bounds within which each penalty adapts, and the rates to start from."""
     (unit, usual), rules = measures, problem.rules[0]
     dearest = max(unit, float(rules["violation_penalty"]))
-    usual_prices = 0.02 * unit, 2 * unit + problem.vehicles["fixed_cost"].mean() / 4
+    usual_prices = 0.02 * unit, 2 * unit + _usual_fixed_cost(problem) / 4
     least, first, most = (
         penalties(problem, usual, price, tuning.penalty_step, rules["ceiling"])
         for price in (

@@ -51,7 +51,8 @@ struct ScheduleScan {
   __device__ void finish(const Problem& problem, const Vehicle& vehicle, Route& route, Stop* stops,
                          Leg home) {
     int closes = closing(problem, vehicle, route.end);
-    Timed timed = last_step(problem, vehicle, schedule, {route.size, UNDER_WAY, home.time, closes});
+    Drive last_leg = {route.size, UNDER_WAY, home.time, closes};
+    Timed timed = ended(problem, vehicle, {stops, route.size}, schedule, last_leg);
     route.windows = timed.cost + early_cost(problem, vehicle, {stops, route.size}, timed.way);
     route.duration = timed.duration(), route.lateness = timed.lateness;
     serially([&] {
@@ -144,7 +145,7 @@ __device__ inline i64 cost_with(const Problem& problem, const Penalty* penalties
   if (is_too_late(penalties, schedule.ways, cutoff)) return cutoff;
   int travel = route.leg(problem, route.home()).drive.travel;
   Timed timed =
-      last_step(problem, vehicle, schedule, {route.home(), UNDER_WAY, travel, detour.closes});
+      ended(problem, vehicle, route, schedule, {route.home(), UNDER_WAY, travel, detour.closes});
   RouteMetrics metrics = {detour.distance, timed.duration(), timed.lateness, detour.end};
   i64 cost = timed.cost + metrics_cost(penalties, vehicle, metrics);
   return cost >= cutoff ? cutoff : cost + early_cost(problem, vehicle, route, timed.way);

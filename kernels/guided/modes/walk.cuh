@@ -158,6 +158,15 @@ __device__ inline bool is_too_late(const Penalty* penalties, const Ways& ways, i
   return other_way_is && lateness_cost(penalties, ways.way) >= cutoff;
 }
 
+// The whole route, from its schedule up to the last site.
+__device__ inline Timed ended(const Problem& problem, const Vehicle& vehicle,
+                              const Itinerary& route, const Schedule& schedule, Drive home) {
+  auto is_in_time = [](int, const Schedule& now) { return now.ways.both || !now.ways.way.overdue; };
+  return within_duration(problem, vehicle, schedule, home, [&](Schedule start) {
+    return walked(problem, vehicle, route, 0, start, is_in_time);
+  });
+}
+
 // Earliness depends on the departure. If that is put off, it takes a second walk.
 __device__ inline i64 early_cost(const Problem& problem, const Vehicle& vehicle,
                                  const Itinerary& route, const Way& way) {

@@ -5,11 +5,21 @@ twin of `kernels/evaluate/driving.cuh`.
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.costs import closing, departure, travel_time
 from gpu_gafwa.backends.cpu.evaluate.scratch import Scratch
+from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.penalties import penalty_for
-from gpu_gafwa.backends.cpu.schedule.steps import Schedule, last_step, once_more, starting_at, step
+from gpu_gafwa.backends.cpu.schedule.steps import (
+    Schedule,
+    Timed,
+    kept_of,
+    last_step,
+    later_start,
+    once_more,
+    starting_at,
+    step,
+)
 from gpu_gafwa.backends.cpu.schedule.visits import TO_A_SITE, Drive
 from gpu_gafwa.backends.cpu.trips import UNDER_WAY, is_reload
-from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
 from gpu_gafwa.backends.packing.limits import LATENESS
 
 
@@ -41,6 +51,21 @@ def _walked(
     return schedule
 
 
+@only_with(
+    "breaks windows", otherwise=lambda problem, scratch, route, first, soonest, home: soonest
+)
+def _within_duration(
+    problem: Problem, scratch: Scratch, route: Array, first: int, soonest: Timed, home: Drive
+) -> Timed:
+    vehicle, later = problem.vehicles[route.vehicle], soonest
+    start = later_start(problem, vehicle, later.way, soonest.way)
+    while start != NEVER:
+        schedule = _walked(problem, scratch, route, first, starting_at(start, 0, 0))
+        later = last_step(problem, vehicle, schedule, home)
+        start = later_start(problem, vehicle, later.way, soonest.way)
+    return kept_of(vehicle, later, soonest)
+
+
 @compiled
 def drive_routes(problem: Problem, scratch: Scratch, count: int) -> tuple[int, int]:
     """Set each route's times for the way to its `end`. Returns the cost of all windows and work,
@@ -57,7 +82,8 @@ def drive_routes(problem: Problem, scratch: Scratch, count: int) -> tuple[int, i
         home = Drive(
             int64(route.size), int64(UNDER_WAY), travel, closing(problem, vehicle, route.end)
         )
-        way, own_cost, lateness = last_step(problem, vehicle, schedule, home)
+        soonest = last_step(problem, vehicle, schedule, home)
+        way, own_cost, lateness = _within_duration(problem, scratch, route, first, soonest, home)
         route.departure, route.leave = departure(way.clock), way.arrival - travel
         cost += (
             own_cost + _walked(problem, scratch, route, first, once_more(way)).ways.way.early_cost

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.costs import RouteClock
+from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.schedule.visits import (
     TO_A_SITE,
     Drive,
@@ -87,6 +88,21 @@ def _over_by(vehicle: Array, departure: int) -> int:
     while _first_start(vehicle, over) + vehicle.breaks[over * BREAK_WORDS] <= departure:
         over += 1
     return over
+
+
+@only_with("breaks", otherwise=lambda problem, vehicle, way, start: (start, way.clock.busy))
+def past_breaks(problem: Problem, vehicle: Array, way: Way, start: int) -> tuple[int, int]:
+    """The start put off until those breaks are over that it is too late for, or that make the way
+    too long even with no waiting. Also the busy time that is then left.
+    """
+    busy = way.clock.busy
+    for number in range(MOST_BREAKS):
+        is_taken = way.break_legs >> 16 * number & 0xFFFF != 0
+        if (is_taken and busy > vehicle.max_duration) or start > _last_start(vehicle, number):
+            duration = vehicle.breaks[number * BREAK_WORDS]
+            start = max(start, _first_start(vehicle, number) + duration)
+            busy -= duration * is_taken
+    return start, busy
 
 
 @compiled

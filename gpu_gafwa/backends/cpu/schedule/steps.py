@@ -2,11 +2,17 @@
 
 from typing import NamedTuple
 
-from gpu_gafwa.backends.cpu.compiler import inline, int64
+from gpu_gafwa.backends.cpu.compiler import inline, int64, select
 from gpu_gafwa.backends.cpu.costs import RouteClock, departure
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.penalties import priced_square
-from gpu_gafwa.backends.cpu.schedule.breaks import AS_BEFORE, Ways, beats, driven_with_breaks
+from gpu_gafwa.backends.cpu.schedule.breaks import (
+    AS_BEFORE,
+    Ways,
+    beats,
+    driven_with_breaks,
+    past_breaks,
+)
 from gpu_gafwa.backends.cpu.schedule.visits import Drive, Way, at_home, served, stay_at
 from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
 
@@ -95,3 +101,32 @@ def last_step(problem: Problem, vehicle: Array, schedule: Schedule, leg: Drive) 
     )
     cost, excess = work_costs(problem, vehicle, Work(driving + leg.travel, serving, worked))
     return Timed(way, way.late_cost + cost, way.overdue + excess)
+
+
+@inline
+def _is_as_punctual(way: Way, soonest: Way) -> bool:
+    return way.overdue == 0 and way.late_cost <= soonest.late_cost
+
+
+@inline
+def _is_too_long(vehicle: Array, way: Way) -> bool:
+    return way.arrival - departure(way.clock) > vehicle.max_duration
+
+
+@inline
+def later_start(problem: Problem, vehicle: Array, way: Way, soonest: Way) -> int:
+    """If the way lasts too long, the soonest start that may mend that, and else NEVER.
+
+    A later schedule can have a break before its departure, or use other windows. It never ends
+    sooner, so no start that is passed over could keep the limit.
+    """
+    if not (_is_too_long(vehicle, way) and _is_as_punctual(way, soonest)):
+        return int64(NEVER)
+    start, busy = past_breaks(problem, vehicle, way, way.arrival - vehicle.max_duration)
+    return select(busy <= vehicle.max_duration, start, NEVER)
+
+
+@inline
+def kept_of(vehicle: Array, later: Timed, soonest: Timed) -> Timed:
+    is_mended = _is_as_punctual(later.way, soonest.way) and not _is_too_long(vehicle, later.way)
+    return later if is_mended else soonest

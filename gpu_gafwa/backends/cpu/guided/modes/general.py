@@ -50,7 +50,10 @@ def close(firework: Firework, problem: Problem, route: Array, changed: int) -> N
     schedule = walk.walked(firework, problem, route, rest, no_site, nothing)
     closes = closing(problem, vehicle, route.end)
     home = Drive(int64(route.size), int64(UNDER_WAY), int64(last.time), closes)
-    way, cost, route.lateness = last_step(problem, vehicle, schedule, home)
+    soonest = last_step(problem, vehicle, schedule, home)
+    way, cost, route.lateness = walk.within_duration(
+        problem, firework, route, soonest, no_site, nothing, home
+    )
     route.windows = cost + walk.early_cost(firework, problem, route, way, no_site, nothing)
     route.duration, last.next = way.arrival - departure(way.clock), way.arrival
     due = closes
@@ -203,7 +206,8 @@ def cost_with(
     travel = select(partner.at == final, partner.onward, travel)
     home = Drive(walk.legs_with(route, added), int64(UNDER_WAY), travel, detour.closes)
     vehicle = problem.vehicles[route.vehicle]
-    way, cost, lateness = last_step(problem, vehicle, schedule, home)
+    soonest = last_step(problem, vehicle, schedule, home)
+    way, cost, lateness = walk.within_duration(problem, firework, route, soonest, site, added, home)
     metrics = RouteMetrics(
         detour.distance, way.arrival - departure(way.clock), lateness, detour.end
     )

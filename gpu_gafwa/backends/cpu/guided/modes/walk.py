@@ -14,7 +14,17 @@ from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.modes.detour import Legs
 from gpu_gafwa.backends.cpu.penalties import penalty_for
 from gpu_gafwa.backends.cpu.schedule.breaks import Ways
-from gpu_gafwa.backends.cpu.schedule.steps import Schedule, Work, once_more, step
+from gpu_gafwa.backends.cpu.schedule.steps import (
+    Schedule,
+    Timed,
+    Work,
+    kept_of,
+    last_step,
+    later_start,
+    once_more,
+    starting_at,
+    step,
+)
 from gpu_gafwa.backends.cpu.schedule.visits import TO_A_SITE, Drive, Way
 from gpu_gafwa.backends.cpu.trips import UNDER_WAY
 from gpu_gafwa.backends.packing.guided_layout import RELEASE
@@ -158,6 +168,29 @@ def walked(
         if is_too_late(firework, schedule.ways, walk.cutoff):
             break
     return schedule
+
+
+@only_with(
+    "breaks windows", otherwise=lambda problem, firework, route, soonest, site, added, home: soonest
+)
+def within_duration(
+    problem: Problem,
+    firework: Firework,
+    route: Array,
+    soonest: Timed,
+    site: Array,
+    added: Added,
+    home: Drive,
+) -> Timed:
+    """The soonest schedule, or if that lasts too long, a later one that does not."""
+    vehicle, later = problem.vehicles[route.vehicle], soonest
+    start = later_start(problem, vehicle, later.way, soonest.way)
+    while start != NEVER:
+        walk = Walk(int64(0), starting_at(start, int64(0), int64(0)), soonest.way.late_cost + 1)
+        schedule = walked(firework, problem, route, walk, site, added)
+        later = last_step(problem, vehicle, schedule, home)
+        start = later_start(problem, vehicle, later.way, soonest.way)
+    return kept_of(vehicle, later, soonest)
 
 
 @inline
