@@ -121,6 +121,7 @@ def test_the_papers_terms(day, depot, site):
     [
         ("", "status / fine / at the garage / fine"),
         ("task kind / delivery / Pick up / repair / survey", ""),
+        ("type / aflevering / pickup / aflevering / aflevering", ""),
         ("", "condition / good / broken / new"),
         ("", "note /  / broken down / "),
         ("order state / open / cancelled / open / open", ""),

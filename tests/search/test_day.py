@@ -196,8 +196,11 @@ def test_a_load_that_no_vehicle_holds_leaves_the_others_exact():
 
 
 def test_a_vehicle_of_last_resort_does_not_heat_the_search():
-    day = random_instance(1, 40, 1, "hard").changed(vehicles=40, parking=99)
-    van = VehicleType("van", day.depots[0].id)
+    day = random_instance(1, 40, 1, "hard")
+    day = replace(
+        day, depots=[Depot("W", day.depots[0].x, day.depots[0].y, capacity=day.depots[0].capacity)]
+    )
+    van = VehicleType("van")
     costs = [
         solve(replace(day, vehicle_types=types), generations=30, **CPU).cost.total
         for types in ([van], [van, replace(van, id="hired", fixed_cost=1e12)])

@@ -90,7 +90,8 @@ def _misread(table: Table, column: Column) -> str | None:
     if (off := said & synonyms.WITHDRAWN) and field_of(column.heading).field not in MARKS:
         status = flag("column", f"{column.heading}=status")
         return f"the rows' status, as it says {min(off)!r}, and {status} reads it"
-    if (said - {"p"}) & synonyms.PICKUP_WORDS and said & synonyms.DELIVERY_WORDS:
+    is_kind = said & synonyms.DELIVERY_WORDS or field_of(column.heading).field == "type"
+    if is_kind and (said - {"p"}) & synonyms.PICKUP_WORDS and not table.column("shipment"):
         return "a mark for pickups, which must then have just the words pickup and delivery"
     if is_aside(column.heading) or not contents.are_figures(column):
         return None
