@@ -216,3 +216,12 @@ def test_once_that_table_has_changed_it_is_refused(gafwa, real_day):
     for line in ("check day.plan.json", "solve day.csv --checkpoint day.npz"):
         ran = gafwa(line)
         assert (ran.status, "column capacity: This is empty" in ran.err) == (2, True)
+
+
+def test_a_checkpoint_and_a_batch_folder_3(gafwa, samples, monkeypatch):
+    monkeypatch.chdir("runs-4")
+    day = "../real-day-3/day.csv --speed 25km/h --allow-empty --backend cpu"
+    ran = gafwa(f"solve {day} --checkpoint day.npz --generations 5 -o on.json")
+    assert (ran.status, stored("on.json")["generations"]) == (0, 5)
+    assert stored("on.json")["history"][0] == stored("day.plan.json")["history"][0]
+    assert "1 runs done, 2 kept" in gafwa(f"batch {day} --generations 3 --seeds 3 --out batch").err

@@ -164,7 +164,7 @@ def examine(source: Readable, diagnostics: Diagnostics) -> Instance:
         instance = with_rules_of_a_day(instance, diagnostics)
     else:
         instance = _under_model(instance, reading.model, benchmark_rules)
-    instance = instance.changed(**diagnostics.given)
+        instance = instance.changed(**diagnostics.given)
     if not benchmark:
         check_gaps(instance, diagnostics)
         check_plausibility(instance, diagnostics)

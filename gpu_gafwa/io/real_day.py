@@ -26,7 +26,7 @@ def is_real_day(instance: Instance, diagnostics: Diagnostics) -> bool:
 
 
 def with_rules_of_a_day(instance: Instance, diagnostics: Diagnostics) -> Instance:
-    """The options are yet to be applied."""
+    """The options are applied on top."""
     stated = stated_fields(diagnostics)
     defaults: dict[str, Any] = {
         "windows": _windows(stated),
@@ -36,10 +36,10 @@ def with_rules_of_a_day(instance: Instance, diagnostics: Diagnostics) -> Instanc
     if stated & _PRICES:
         defaults |= {"early_price": 0, "late_price": 0}
         instance = _without_the_papers_prices(instance, diagnostics)
-    instance = instance.changed(**{k: v for k, v in defaults.items() if k not in diagnostics.rules})
-    planned = instance.changed(**{k: v for k, v in diagnostics.given.items() if k != "split_loads"})
-    _check_speed(planned, stated, diagnostics)
-    _check_prices(planned, stated, diagnostics)
+    defaults = {name: value for name, value in defaults.items() if name not in diagnostics.rules}
+    instance = instance.changed(**defaults | diagnostics.given)
+    _check_speed(instance, stated, diagnostics)
+    _check_prices(instance, stated, diagnostics)
     return instance
 
 

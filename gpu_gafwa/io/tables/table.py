@@ -141,6 +141,9 @@ class Table:
             cell if type(cell) is str else text_of(cell) for cell in filter(is_something, cells)
         }
 
+    def says(self, column: Column, *roles: str) -> bool:
+        return any(map(is_something, compress(column.cells, map(roles.__contains__, self.roles))))
+
     @property
     def is_placed(self) -> bool:
         return bool(self.column(*AXES, "position"))

@@ -23,7 +23,7 @@ def read_access(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
     free = [(t, c) for t, c in columns_of(tables, "", "skills") if not c.ignored and c.filled()]
     ticks = _ticks([(table, column) for table, column in free if are_marks(column.cells)])
     for table, column in free:
-        if not column.field and table.said(column, SITE) and not _FORBIDS.search(column.heading):
+        if not column.field and not _FORBIDS.search(column.heading) and table.says(column, SITE):
             _named_vehicles(table, column, tables)
             _named_depots(table, column, tables)
             if not column.field and not contents.is_contact(column.heading):
@@ -36,7 +36,7 @@ def _check_both_sides(
     skills: Columns, ticks: dict[str, Column], free: Columns, diagnostics: Diagnostics
 ) -> None:
     asked = {name for t, c in skills for text in t.said(c, SITE) for name in listed(text)}
-    unread = [c for t, c in free if not c.field and t.said(c, SITE) and are_marks(c.cells)]
+    unread = [c for t, c in free if not c.field and are_marks(c.cells) and t.says(c, SITE)]
     for column in (column for name, column in ticks.items() if name not in asked):
         unasked = f"Column {column.heading} gives vehicles a skill that no site asks for"
         if not unread:

@@ -46,8 +46,8 @@ def figures_left_over(tables: Sequence[Table], *roles: str) -> list[Column]:
     return [
         column
         for table, column in columns_of(tables, "")
-        if not column.ignored and table.said(column, *roles) and are_figures(column)
-        if not is_contact(column.heading) and "id" not in meanings_of(column.heading)
+        if not (column.ignored or is_contact(column.heading) or "id" in meanings_of(column.heading))
+        if are_figures(column) and table.says(column, *roles)
     ]
 
 

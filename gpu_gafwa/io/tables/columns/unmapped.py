@@ -86,7 +86,7 @@ def _rule(table: Table, column: Column, depots: set[str]) -> str | None:
 def _misread(table: Table, column: Column) -> str | None:
     """The field that the heading seems to be meant for, though it was not read so."""
     word, meanings = synonyms.squeezed(column.heading), meanings_of(column.heading)
-    said = set(map(str.lower, table.said(column, SITE, VEHICLE)))
+    said = {cell.lower() for cell in set(column.cells) if type(cell) is str}
     if (off := said & synonyms.WITHDRAWN) and field_of(column.heading).field not in MARKS:
         status = flag("column", f"{column.heading}=status")
         return f"the rows' status, as it says {min(off)!r}, and {status} reads it"

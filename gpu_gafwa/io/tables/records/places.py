@@ -120,7 +120,8 @@ def name_depots(entries: Sequence[Entry], ids: dict[str, str], diagnostics: Diag
 def share_fleet(entries: Sequence[Entry], diagnostics: Diagnostics) -> None:
     """Give the depots a limit that is copied down a whole column, as it cannot be each site's."""
     sites, depots = ([entry for entry in entries if entry.role == role] for role in (SITE, DEPOT))
-    for field in FLEET:
+    at_sites = set().union(*(site.values for site in sites))
+    for field in (field for field in FLEET if field in at_sites):
         values = {site.values.get(field) for site in sites}
         if not any(values):
             continue

@@ -80,10 +80,10 @@ def _check_nights(windows: list[_Window], diagnostics: Diagnostics) -> None:
     # Beside hours past 13, an early start such as a baker's is meant as it stands.
     dawn = 4 * 60 if opens == DAY and any(w.last > 13 * 60 for w in at_sites) else 5 * 60
     for window in at_sites:
+        if window.last > 7 * 60 or not 0 < (window.start or window.last) < dawn:
+            continue
         column = next(filter(None, reversed(window.columns)))
-        says_half = "m" in text_of(column.cells[window.row]).lower()
-        is_night = 0 < (window.start or window.last) < dawn and window.last <= 7 * 60
-        if is_night and window.last < opens and not says_half:
+        if window.last < opens and "m" not in text_of(column.cells[window.row]).lower():
             diagnostics.doubt(
                 f"{window.table.at(window.row, column)}: This window ends at "
                 f"{ClockFormat().shown(window.last)}, at night. Write an afternoon as 13:00 or "

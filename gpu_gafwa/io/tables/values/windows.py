@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
-from gpu_gafwa.io.tables.columns import synonyms
 from gpu_gafwa.io.tables.parsing.cells import plain
 from gpu_gafwa.io.tables.parsing.times import TIME_FORMATS, Moment, in_format, moment_of, windows_of
 from gpu_gafwa.io.tables.parsing.units import CLOCK, HOURS, Amount, Unit
 from gpu_gafwa.io.tables.table import ENDS, SURE, WINDOWS, Column, Part, Table, columns_of
+from gpu_gafwa.io.tables.values.amounts import is_blank
 from gpu_gafwa.io.tables.values.dates import Written, date_of, read_dates
 from gpu_gafwa.io.tables.values.midnight import cross_midnight
 from gpu_gafwa.io.tables.values.speeds import FASTEST
@@ -49,16 +49,17 @@ def split_windows(table: Table) -> None:
 
 
 def _ends_of(table: Table, column: Column) -> list[Column]:
-    rows = []
+    found = {}
     for row, cell in enumerate(column.cells):
-        blank = cell is None or plain(cell).lower() in synonyms.NOTHING | synonyms.ENDLESS
-        with located(table.at(row, column)):
-            rows.append([] if blank else windows_of(plain(cell)))
-            if len(rows[-1]) > MAX_WINDOWS:
-                raise InputError(f"There are over {MAX_WINDOWS} windows, which is the limit.")
+        if cell not in found:
+            with located(table.at(row, column)):
+                found[cell] = [] if is_blank(plain(cell) or None) else windows_of(plain(cell))
+                if len(found[cell]) > MAX_WINDOWS:
+                    raise InputError(f"There are over {MAX_WINDOWS} windows, which is the limit.")
     # People write 8-12 for hours, and never for minutes.
-    texts = [text for windows in rows for pair in windows for text in pair if text]
+    texts = [text for windows in found.values() for pair in windows for text in pair if text]
     hourly = all(text.isdecimal() and len(text) < 3 and int(text) <= 24 for text in texts)
+    rows = [found[cell] for cell in column.cells]
     by_window = list(zip_longest(*rows, fillvalue=(None, None))) or [((None, None),) * len(rows)]
     return [
         replace(
