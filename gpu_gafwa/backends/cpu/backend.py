@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gpu_gafwa import machine
+from gpu_gafwa.backends.cpu.builds import fitted
 from gpu_gafwa.backends.cpu.evaluate.scoring import ParallelDecoder, SplitScorer
 from gpu_gafwa.backends.cpu.paper.operators import CpuOperators
 from gpu_gafwa.backends.cpu.workers import Workers
@@ -38,7 +39,7 @@ class CpuBackend:
 
     @cached_property
     def _decoder(self) -> ParallelDecoder:
-        return ParallelDecoder(self._problem, self._workers)
+        return ParallelDecoder(fitted(self._problem), self._workers)
 
     def evaluate(self, genes: Array) -> Array:
         if not isinstance(genes, np.ndarray):
@@ -67,13 +68,14 @@ class CpuBackend:
         from gpu_gafwa.backends.cpu.guided.population import CpuGuidedPopulation
 
         # Sparks split nothing, and so need no build of their own for the optimal split.
-        problem = with_split(self._problem, "greedy")
+        problem = fitted(with_split(self._problem, "greedy"))
         return CpuGuidedPopulation(problem, self._workers, self._decoder, config)
 
     def explode(self, explosions: Sequence[Explosion]) -> None:
         from gpu_gafwa.backends.cpu.guided.firework import firework_for
         from gpu_gafwa.backends.cpu.guided.population import Rounds, explode
 
+        explosions = [each._replace(problem=fitted(each.problem)) for each in explosions]
         if self._rounds is None:
             firework = firework_for(explosions[0].problem, explosions[0].config)
             self._rounds = Rounds(explosions[0], firework, self._workers.deadline)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gpu_gafwa.backends.cpu.builds import fitted
 from gpu_gafwa.backends.cpu.compiler import prepare
 from gpu_gafwa.backends.cpu.evaluate.scoring import Decoder
 from gpu_gafwa.backends.cpu.lin_kernighan import shorten, tour_for
@@ -19,7 +20,7 @@ class CpuHost(Workers):
     """Implements `protocol.Host`."""
 
     def decoder(self, problem: Problem) -> Decode:
-        return Decoder(problem, self.deadline).decode_marked
+        return Decoder(fitted(problem), self.deadline).decode_marked
 
     def breeder(self, problem: Problem, sizes: ExchangeSizes) -> Breeder:
         return CpuBreeder(problem, sizes, self)

@@ -11,11 +11,12 @@ from typing import Any, NamedTuple
 
 from numba.extending import overload
 
+from gpu_gafwa.backends.cpu.builds import bit_of
 from gpu_gafwa.backends.cpu.compiler import INLINE, inline, int64, select
 from gpu_gafwa.backends.cpu.features import names_in, only_with
 from gpu_gafwa.backends.cpu.limits import MODULES
 from gpu_gafwa.backends.packing.layout import SQUARE_BITS, Array, Problem
-from gpu_gafwa.backends.packing.limits import CARGO, METRIC, Limit, numbered
+from gpu_gafwa.backends.packing.limits import CARGO, METRIC, SWITCHES, Limit, numbered
 
 Sum = Callable[..., int]
 
@@ -31,13 +32,14 @@ class RouteMetrics(NamedTuple):
 
 class _Limit(NamedTuple):
     """`number` is the limit's row of the penalties and its bit of `violations`. `column` is its
-    column of `cargo`.
+    column of `cargo`, and `which` says which of the further loads it is.
     """
 
     rule: ModuleType
     number: int
     column: int
     which: int
+    switches: Array
 
 
 def _summed_over(kind: str) -> Callable[[Sum], Sum]:
@@ -49,7 +51,9 @@ def _summed_over(kind: str) -> Callable[[Sum], Sum]:
 
         @overload(total, jit_options=INLINE, strict=False)
         def choose(problem: Any, *arguments: Any) -> Any:
-            return _terms(term, list(numbered(names_in(problem), kind).items()))
+            limits = list(numbered(names_in(problem), kind).values())
+            firsts = [(column, limit) for column, limit in enumerate(limits) if not limit.which]
+            return _terms(term, firsts)
 
         return total
 
@@ -57,20 +61,34 @@ def _summed_over(kind: str) -> Callable[[Sum], Sum]:
 
 
 def _terms(term: Sum, limits: list[tuple[int, Limit]]) -> Sum:
-    """A function that adds up the term for each of the limits. numba cannot loop over modules, so
-    each limit wraps the function of those before it.
+    """A function that adds up the term for each of the limits, which are given with their columns.
+
+    numba cannot loop over modules, so each limit wraps the function of those before it.
     """
     if not limits:
         return lambda problem, *arguments: 0
-    (number, last), column = limits[-1], len(limits) - 1
-    rule = MODULES[last.file]
-    which = last.which
-    if not column:
-        return lambda problem, *arguments: term(_Limit(rule, number, column, which), *arguments)
-    others = inline(_terms(term, limits[:-1]))
-    return lambda problem, *arguments: (
-        others(problem, *arguments) + term(_Limit(rule, number, column, which), *arguments)
-    )
+    *earlier, (column, limit) = limits
+    others = inline(_terms(term, earlier))
+    rule = MODULES[limit.file]
+    index, bit = SWITCHES.index(limit.name), bit_of(limit.name)
+
+    def always(problem: Problem, *arguments: Any) -> int:
+        own = _Limit(rule, index, column, 0, problem.limits[0])
+        return others(problem, *arguments) + term(own, *arguments)
+
+    def if_used(problem: Problem, *arguments: Any) -> int:
+        total, switches = others(problem, *arguments), problem.limits[0]
+        if switches.used & bit:
+            total += term(_Limit(rule, switches.rows[index], column, 0, switches), *arguments)
+        return total
+
+    def for_each_load(problem: Problem, *arguments: Any) -> int:
+        total, switches = others(problem, *arguments), problem.limits[0]
+        for which in range(switches.load_count):
+            total += term(_Limit(rule, index + which, column + which, which, switches), *arguments)
+        return total
+
+    return {"capacity": always, "load": for_each_load}.get(limit.file, if_used)
 
 
 @inline
@@ -87,21 +105,21 @@ def empty(load: Array) -> None:
 @_summed_over(CARGO)
 def add_load(limit: _Limit, vehicle: Array, load: Array, site: Array, sign: int) -> int:
     """Add a site's cargo to a load, or with a `sign` of -1, take it out."""
-    load.cargo[limit.column] += sign * limit.rule.uses(site, vehicle, limit.which)
+    load.cargo[limit.column] += sign * limit.rule.uses(site, vehicle, limit)
     return 0
 
 
 @_summed_over(CARGO)
 def overflows(limit: _Limit, vehicle: Array, load: Array, site: Array) -> int:
     """Whether the greedy split must start a new route with the site."""
-    cargo = load.cargo[limit.column] + limit.rule.uses(site, vehicle, limit.which)
-    return int64(limit.rule.CUTS and cargo > limit.rule.allows(vehicle, limit.which))
+    cargo = load.cargo[limit.column] + limit.rule.uses(site, vehicle, limit)
+    return int64(limit.rule.CUTS and cargo > limit.rule.allows(vehicle, limit))
 
 
 @_summed_over(CARGO)
 def cargo_penalty(limit: _Limit, penalties: Array, vehicle: Array, load: Array) -> int:
     return penalty_for(
-        penalties[limit.number], load.cargo[limit.column] - limit.rule.allows(vehicle, limit.which)
+        penalties[limit.number], load.cargo[limit.column] - limit.rule.allows(vehicle, limit)
     )
 
 
@@ -110,13 +128,13 @@ def cargo_penalty_with(
     limit: _Limit, penalties: Array, vehicle: Array, load: Array, site: Array
 ) -> int:
     """The penalty that the load would have with the site's cargo added."""
-    cargo = load.cargo[limit.column] + limit.rule.uses(site, vehicle, limit.which)
-    return penalty_for(penalties[limit.number], cargo - limit.rule.allows(vehicle, limit.which))
+    cargo = load.cargo[limit.column] + limit.rule.uses(site, vehicle, limit)
+    return penalty_for(penalties[limit.number], cargo - limit.rule.allows(vehicle, limit))
 
 
 @_summed_over(CARGO)
 def cargo_violations(limit: _Limit, vehicle: Array, load: Array) -> int:
-    return int64(load.cargo[limit.column] > limit.rule.allows(vehicle, limit.which)) << limit.number
+    return int64(load.cargo[limit.column] > limit.rule.allows(vehicle, limit)) << limit.number
 
 
 @_summed_over(METRIC)

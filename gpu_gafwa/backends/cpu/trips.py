@@ -42,7 +42,7 @@ def _peak_with(load: Array, site: Array, kind: int) -> int:
 @only_with("trips", otherwise=lambda problem, vehicle, load, site: False)
 def overfills(problem: Problem, vehicle: Array, load: Array, site: Array) -> bool:
     over = False
-    for kind in range(len(site.delivers)):
+    for kind in range(problem.limits[0].kinds):
         over |= _peak_with(load, site, kind) > vehicle.capacities[kind]
     return over
 
@@ -50,7 +50,7 @@ def overfills(problem: Problem, vehicle: Array, load: Array, site: Array) -> boo
 @only_with("trips")
 def carry(problem: Problem, vehicle: Array, load: Array, site: Array) -> None:
     """Extend the open trip to the site, and add any new overload to the route's."""
-    for kind in range(len(site.delivers)):
+    for kind in range(problem.limits[0].kinds):
         at = len(load.cargo) - 2 * (kind + 1)
         peak = _peak_with(load, site, kind)
         most = vehicle.capacities[kind]

@@ -36,7 +36,7 @@ def records_of(instance: Instance, units: Units, longest_route: int) -> Records:
         of_the_day = set(DAY_FEATURES)
     is_general = bool(of_the_day & {"schedule", "shipments"})
     needs, limits, delivers, collects, capacities = loads_of(instance, is_general)
-    asked, met = map(_as_words, conditions(instance))
+    asked, met = map(_as_words, _few_conditions(instance))
     ends = _Ends(instance)
     used = {
         "skills": bool(len(asked)),
@@ -77,6 +77,14 @@ def _fill(records: Array, **arrays: Array) -> None:
     for name, rows in arrays.items():
         if len(rows):
             records[name][:, : len(rows)] = rows.T
+
+
+def _few_conditions(instance: Instance) -> tuple[Array, Array]:
+    """If there are more conditions than types, a site instead asks not to get each unfit type."""
+    asked, met = conditions(instance)
+    if len(met) <= len(instance.fleet):
+        return asked, met
+    return ~met.T @ asked, ~np.eye(len(instance.fleet), dtype=bool)
 
 
 def _as_words(rows: Array) -> Array:

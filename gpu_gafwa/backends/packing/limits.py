@@ -19,8 +19,8 @@ from gpu_gafwa.model.rules import MAX_LOADS
 CARGO, METRIC = "cargo", "metrics"
 
 FEW_SITES = 64
-"""An instance of up to so many sites is solved sooner than code is compiled for it. So it gets
-limits that it does not need, and shares its compiled code with other small ones.
+"""An instance of up to FEW_SITES is solved sooner than a GPU's kernels are compiled for it. So it
+gets limits that it does not need, and shares its kernels with other small ones.
 """
 
 
@@ -104,12 +104,13 @@ evaluator must then drive each route for. Those and `shipments` need the general
 OPTIMAL_SPLIT = "optimal_split"
 """The feature that a search adds if it cuts chromosomes into routes by shortest path."""
 
+SWITCHES = (*(limit.name for limit in LIMITS + FURTHER), *FEATURES, *DAY_FEATURES, OPTIMAL_SPLIT)
+
 
 def switches(names: Iterable[str]) -> Array:
     """The `limits` of a problem: an array whose fields name the limits and features in use."""
-    known = [*(limit.name for limit in LIMITS + FURTHER), *FEATURES, *DAY_FEATURES, OPTIMAL_SPLIT]
     used = set(names)
-    return np.zeros(1, struct(int8=" ".join(name for name in known if name in used)))
+    return np.zeros(1, struct(int8=" ".join(name for name in SWITCHES if name in used)))
 
 
 def binding(problem: Problem) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gpu_gafwa.backends.cpu.builds import fitted
 from gpu_gafwa.backends.cpu.compiler import prepare
 from gpu_gafwa.backends.cpu.evaluate.decode import evaluate
 from gpu_gafwa.backends.cpu.evaluate.scratch import scratch_for
@@ -41,7 +42,7 @@ class Decoder:
 
     def decode_marked(self, problem: Problem, genes: Array) -> tuple[Array, Array]:
         scores, ends = np.empty(len(genes), np.int64), np.empty(genes.shape[::2], np.uint16)
-        self.fill(problem, genes, True, scores, ends)
+        self.fill(fitted(problem), genes, True, scores, ends)
         return scores, ends
 
 
@@ -86,12 +87,15 @@ class SplitScorer:
 
 def _by_simd(problem: Problem, workers: Workers, none: Array) -> _Slice:
     stops, plain = stops_for(problem), is_plain(problem)
+    problem = fitted(problem)
     memories = [memory_for(problem, stops) for _ in range(workers.threads)]
     split = prepare(workers.deadline, simd_split, problem, memories[0], none, plain, _NO_SCORES)
     return lambda worker, genes, scores: split(problem, memories[worker], genes, plain, scores)
 
 
 def _one_by_one(problem: Problem, workers: Workers, none: Array) -> _Slice:
+    problem = fitted(problem)
+
     def score(worker: int, genes: Array, scores: Array) -> None:
         copies, seen = np.empty(genes.shape, GENE), np.zeros(genes.shape[::2], np.uint32)
         if narrow(genes, len(problem.vehicles), _unsigned(copies), seen):

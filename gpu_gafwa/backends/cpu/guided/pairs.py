@@ -110,7 +110,7 @@ def _best_delivery(
     here, further, overload, under_way = site, int64(into.distance), 0, int64(UNDER_WAY)
     for at in range(insertion.at, route.first + first.finish + 1):
         stop, way = firework.stops[at], schedule.ways.way
-        overload = max(overload, overload_with(vehicle, stop, pickup))
+        overload = max(overload, overload_with(problem, vehicle, stop, pickup))
         cargo = carried + overload_cost(firework, route, overload)
         cargo = cargo_weight(problem, route) * cargo - route.cargo_penalty
         least = floor + cargo + weight * max(pushed, lateness_cost(firework, way))

@@ -7,10 +7,10 @@ CUTS = True
 
 
 @inline
-def uses(site: Array, vehicle: Array, which: int) -> int:
+def uses(site: Array, vehicle: Array, limit: Array) -> int:
     return site.demand
 
 
 @inline
-def allows(vehicle: Array, which: int) -> int:
+def allows(vehicle: Array, limit: Array) -> int:
     return vehicle.capacity

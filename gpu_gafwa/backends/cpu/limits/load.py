@@ -7,10 +7,10 @@ CUTS = True
 
 
 @inline
-def uses(site: Array, vehicle: Array, which: int) -> int:
-    return site.loads[which]
+def uses(site: Array, vehicle: Array, limit: Array) -> int:
+    return site.loads[limit.which]
 
 
 @inline
-def allows(vehicle: Array, which: int) -> int:
-    return vehicle.loads[which]
+def allows(vehicle: Array, limit: Array) -> int:
+    return vehicle.loads[limit.which]

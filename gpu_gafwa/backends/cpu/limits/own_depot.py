@@ -7,10 +7,10 @@ CUTS = False
 
 
 @inline
-def uses(site: Array, vehicle: Array, which: int) -> int:
+def uses(site: Array, vehicle: Array, limit: Array) -> int:
     return int(site.host == vehicle.depot)
 
 
 @inline
-def allows(vehicle: Array, which: int) -> int:
+def allows(vehicle: Array, limit: Array) -> int:
     return 0

@@ -7,13 +7,13 @@ CUTS = False
 
 
 @inline
-def uses(site: Array, vehicle: Array, which: int) -> int:
+def uses(site: Array, vehicle: Array, limit: Array) -> int:
     lacking = 0
-    for word in range(len(site.skills)):
+    for word in range(limit.switches.skill_words):
         lacking |= site.skills[word] & ~vehicle.skills[word]
     return int(lacking != 0)
 
 
 @inline
-def allows(vehicle: Array, which: int) -> int:
+def allows(vehicle: Array, limit: Array) -> int:
     return 0

@@ -61,7 +61,7 @@ def _only_window(problem: Problem, site: Array, arrival: int) -> Window:
 @only_with("windows", otherwise=_only_window)
 def _window_at(problem: Problem, site: Array, arrival: int) -> Window:
     words, at = site.time_windows, 0
-    for first in range(0, len(words) - WINDOW_WORDS, WINDOW_WORDS):
+    for first in range(0, (problem.limits[0].window_count - 1) * WINDOW_WORDS, WINDOW_WORDS):
         at += WINDOW_WORDS * (arrival > words[first + UNTIL])
     earliest, latest = int64(words[at + EARLIEST]), int64(words[at + LATEST])
     return Window(earliest, latest, int64(words[at + OPENS]), int64(words[at + DEADLINE]))

@@ -41,7 +41,7 @@ def _sum_up_forwards(firework: Firework, problem: Problem, route: Array) -> None
         stop.start, stop.trip = select(stays, last.start, position), last.trip + (not stays)
         stop.before[RELEASE] = stays * max(last.before[RELEASE], site.release)
         _count_aboard(problem, stop, last, site)
-        for kind in range(len(site.delivers)):
+        for kind in range(problem.limits[0].kinds):
             at, collected = 2 * kind, last.before[2 * kind + LOAD] + site.collects[kind]
             stop.before[at + PEAK] = stays * max(
                 last.before[at + PEAK] + site.delivers[kind], collected
@@ -60,7 +60,7 @@ def _sum_up_backwards(firework: Firework, problem: Problem, route: Array) -> int
         stays = (position < route.size) & (site.reload == 0)
         stop.finish = select(stays, following.finish, position)
         stop.after[RELEASE] = stays * max(following.after[RELEASE], site.release)
-        for kind in range(len(site.delivers)):
+        for kind in range(problem.limits[0].kinds):
             at, delivered = 2 * kind, following.after[2 * kind + LOAD] + site.delivers[kind]
             peak = stays * max(following.after[at + PEAK] + site.collects[kind], delivered)
             stop.after[at + PEAK], stop.after[at + LOAD] = peak, stays * delivered
@@ -86,7 +86,7 @@ def overload_cost(firework: Firework, route: Array, added: int) -> int:
 def load_cost(problem: Problem, firework: Firework, route: Array, stop: Array, site: Array) -> int:
     """What a site after the stop adds to the penalty for overloads. A reload node can lower it."""
     vehicle, added = problem.vehicles[route.vehicle], 0
-    for kind in range(len(site.delivers)):
+    for kind in range(problem.limits[0].kinds):
         at, most, (front, back) = 2 * kind, vehicle.capacities[kind], _peaks(stop, kind)
         whole = max(front + site.delivers[kind], back + site.collects[kind], most)
         split = max(stop.before[at + PEAK], most) + max(stop.after[at + PEAK], most) - most
@@ -95,10 +95,10 @@ def load_cost(problem: Problem, firework: Firework, route: Array, stop: Array, s
 
 
 @inline
-def overload_with(vehicle: Array, stop: Array, pickup: Array) -> int:
+def overload_with(problem: Problem, vehicle: Array, stop: Array, pickup: Array) -> int:
     """What the trip's overload grows by, at least, if a shipment is aboard as the stop is left."""
     added = 0
-    for kind in range(len(pickup.collects)):
+    for kind in range(problem.limits[0].kinds):
         load = stop.before[2 * kind + LOAD] + stop.after[2 * kind + LOAD] + pickup.collects[kind]
         front, back = _peaks(stop, kind)
         added += max(load - max(front, back, vehicle.capacities[kind]), 0)

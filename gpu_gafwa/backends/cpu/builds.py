@@ -1,0 +1,117 @@
+"""The CPU's fixed list of builds, and a problem in the records of the build that runs it.
+
+numba compiles for each type of record, so problems share a build by sharing its records. A build
+has the code of all its rules, and skips at run time those that a problem lacks. So it gives the
+same integers as a GPU, which compiles just the problem's own rules.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_gafwa.backends.packing import limits
+from gpu_gafwa.backends.packing.guided_layout import STOPS
+from gpu_gafwa.backends.packing.layout import (
+    WINDOW_WORDS,
+    Array,
+    Problem,
+    Widths,
+    site_record,
+    struct,
+    vehicle_record,
+)
+from gpu_gafwa.model.rules import MAX_LOADS, MAX_TYPES, MAX_WINDOWS
+
+
+class RuleSet(NamedTuple):
+    """The limits and `features` that are compiled together, once for each of the `timings`."""
+
+    name: str
+    features: frozenset[str]
+    widths: Widths
+    timings: tuple[str, ...]
+
+
+_SKILL_WORDS = -(-MAX_TYPES // 32)
+_FEW_KINDS = 3
+"""Every stop of the general mode has room for each kind of load, and so is slower to copy."""
+
+_PLAIN = frozenset(limits.NUMBERS)
+_FLEET = _PLAIN | {"skills", "end", "shifts", "wages", "prizes", "weights"}
+_FLEET |= {"overtime", "balance", "all_vehicles"}
+_TRIPS = _FLEET | {"trips", "shipments"}
+_DAY = _TRIPS | set(limits.DAY_FEATURES)
+
+RULE_SETS = (
+    RuleSet("plain", _PLAIN, Widths(), tuple(STOPS)),
+    RuleSet("fleet", _FLEET, Widths(MAX_LOADS, _SKILL_WORDS), tuple(STOPS)),
+    RuleSet("trips", _TRIPS, Widths(3, _SKILL_WORDS, _FEW_KINDS), ("general",)),
+    RuleSet("day", _DAY, Widths(3, _SKILL_WORDS, _FEW_KINDS, MAX_WINDOWS), ("general",)),
+    RuleSet("many loads", _DAY, Widths(3, _SKILL_WORDS, MAX_LOADS, MAX_WINDOWS), ("general",)),
+)
+
+
+def fitted(problem: Problem, rules: RuleSet | None = None) -> Problem:
+    """The problem in the records of these `rules`, or of the first set that has all of its own."""
+    names, widths = problem.limits.dtype.names, _widths_of(problem)
+    rules = rules or rule_set_for(names, widths)
+    return problem._replace(
+        sites=_widened(problem.sites, site_record(rules.widths, rules.features)),
+        vehicles=_widened(problem.vehicles, vehicle_record(rules.widths, rules.features)),
+        limits=_switches(rules, names, widths),
+    )
+
+
+@cache
+def rule_set_for(names: tuple[str, ...], widths: Widths) -> RuleSet:
+    needed = set(map(limits.file_of, names)) - {"load", limits.OPTIMAL_SPLIT}
+    return next(
+        rules
+        for rules in RULE_SETS
+        if needed <= rules.features and all(np.less_equal(widths, rules.widths))
+    )
+
+
+def bit_of(name: str) -> int:
+    """A limit's or a feature's bit in `used`."""
+    return 1 << limits.SWITCHES.index(name)
+
+
+def _widths_of(problem: Problem) -> Widths:
+    loads, skills, kinds, words = (
+        limits.length_of(problem, field) for field in ("loads", "skills", "delivers", "time_windows")
+    )
+    return Widths(loads, skills, kinds, words // WINDOW_WORDS)
+
+
+def _widened(records: Array, record: np.dtype) -> Array:
+    if records.dtype == record:
+        return records
+    wide = np.zeros(len(records), record)
+    for name in records.dtype.names:
+        values = records[name]
+        wide[name][tuple(map(slice, values.shape))] = values
+    return wide
+
+
+@cache
+def _switches(rules: RuleSet, names: tuple[str, ...], widths: Widths) -> Array:
+    """The record's fields name what is compiled, and its values say what the problem uses.
+
+    `used` has a bit for each limit and feature, and `rows` has each limit's row of the penalties.
+    """
+    loads = (f"load{which}" for which in range(rules.widths.loads))
+    compiled = limits.switches([*rules.features, *loads, *names]).dtype.names
+    record = struct(
+        arrays={"rows": len(limits.LIMITS + limits.FURTHER)},
+        int64="used",
+        int32="load_count skill_words kinds window_count",
+        int8=" ".join(compiled),
+    )
+    switches = np.zeros(1, record)
+    switches["used"] = sum(map(bit_of, names))
+    switches[["load_count", "skill_words", "kinds", "window_count"]] = widths
+    for row, limit in enumerate(limits.rows(names)):
+        switches["rows"][0, limits.SWITCHES.index(limit.name)] = row
+    return switches
