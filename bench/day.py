@@ -23,7 +23,7 @@ from report import command, markdown
 
 import gpu_gafwa
 from gpu_gafwa import Instance
-from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.plans.plan import Plan
 from tests.vroom_checker import check
 
 SECONDS, TO_START_AND_END = 20, 0.4

@@ -21,7 +21,7 @@ from gaps import gap, mean
 from report import markdown, publish
 
 import gpu_gafwa
-from gpu_gafwa.model.rules import MAX_TABLED_SITES
+from gpu_gafwa.model.parts.rules import MAX_TABLED_SITES
 
 SECONDS = {
     "CVRP/X-n749-k98": 40,

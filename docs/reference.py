@@ -6,7 +6,7 @@ from typing import Any
 
 import gpu_gafwa
 from gpu_gafwa import operators
-from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.plans.plan import Plan
 from gpu_gafwa.model.route import ScheduledRoute, Stop
 from gpu_gafwa.report.report import Report
 

@@ -13,7 +13,8 @@ import numpy as np
 
 from gpu_gafwa.backends.choice import operators_for
 from gpu_gafwa.backends.packing import layout
-from gpu_gafwa.backends.packing.layout import GENE, LAST, Array
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
+from gpu_gafwa.backends.packing.layout import GENE, LAST
 from gpu_gafwa.backends.protocol import Operators, Picked
 from gpu_gafwa.backends.ranking import ranked
 from gpu_gafwa.backends.streams import ALWAYS
@@ -28,11 +29,11 @@ __all__ = ["insert", "ox", "paper", "pmx", "reverse", "roulette", "swap", "tourn
 _COUNT = Spec(int, "", least=1, most=2**31 - 1)
 _DEPOTS = Spec(int, "", least=1, most=LAST)
 _TICKS = 2**18
-"""The wheel resolves the cheapest cost to a part in so many."""
+"""The wheel resolves the cheapest cost to a part in this many."""
 
 
-def roulette(costs: Any, count: int, seed: int) -> Array:
-    """Draw so many rows, each with a probability in proportion to 1 / cost."""
+def roulette(costs: Any, count: int, seed: int) -> Ints:
+    """Draw `count` rows, each with a probability in proportion to 1 / cost."""
     with _beside(costs, seed) as (operators, costs, key):
         costs = _finite(costs)
         if not (least := float(costs.min())) > 0:
@@ -43,8 +44,8 @@ def roulette(costs: Any, count: int, seed: int) -> Array:
         return operators.roulette(ticks, _COUNT.checked("count", count), key)
 
 
-def tournament(costs: Any, count: int, seed: int, size: int = 2) -> Array:
-    """Draw so many rows, each the cheapest of `size` random ones."""
+def tournament(costs: Any, count: int, seed: int, size: int = 2) -> Ints:
+    """Draw `count` rows, each the cheapest of `size` random ones."""
     entrants = Genetics.specs()["tournament_size"].checked("size", size)
     with _beside(costs, seed) as (operators, costs, key):
         costs = _finite(costs)
@@ -54,7 +55,7 @@ def tournament(costs: Any, count: int, seed: int, size: int = 2) -> Array:
         return operators.tournament(order, entrants, _COUNT.checked("count", count), key)
 
 
-def pmx(mothers: Any, fathers: Any, seed: int) -> Array:
+def pmx(mothers: Any, fathers: Any, seed: int) -> Genes:
     """Partially mapped crossover, with one child for each row.
 
     A child has a segment of its father in both rows. Elsewhere it has its mother's depots, and her
@@ -63,7 +64,7 @@ def pmx(mothers: Any, fathers: Any, seed: int) -> Array:
     return _crossed(layout.PMX, mothers, fathers, seed)
 
 
-def ox(mothers: Any, fathers: Any, seed: int) -> Array:
+def ox(mothers: Any, fathers: Any, seed: int) -> Genes:
     """Order crossover, with one child for each row and segments as in `pmx`.
 
     The other sites follow the father's segment in their mother's order, and keep her depots.
@@ -71,27 +72,27 @@ def ox(mothers: Any, fathers: Any, seed: int) -> Array:
     return _crossed(layout.OX, mothers, fathers, seed)
 
 
-def swap(chromosomes: Any, seed: int) -> Array:
+def swap(chromosomes: Any, seed: int) -> Genes:
     """In each chromosome, two random genes change places. A gene is a site with its depot."""
     return _mutated(layout.SWAP, chromosomes, seed)
 
 
-def insert(chromosomes: Any, seed: int) -> Array:
+def insert(chromosomes: Any, seed: int) -> Genes:
     """In each chromosome, one random gene moves to a random column."""
     return _mutated(layout.INSERT, chromosomes, seed)
 
 
-def reverse(chromosomes: Any, seed: int) -> Array:
+def reverse(chromosomes: Any, seed: int) -> Genes:
     """In each chromosome, a random segment is reversed."""
     return _mutated(layout.REVERSE, chromosomes, seed)
 
 
 def paper(
     fireworks: Any, radii: Any, seed: int, moves: Sequence[str] = MOVES, depots: int | None = None
-) -> Array:
+) -> Genes:
     """The paper's explosion: a spark for each row, from 1 to its radius of random `moves` away.
 
-    New depots are drawn from so many `depots`, by default up to the highest that a firework has.
+    New depots are drawn from the first `depots`, by default up to the highest that a firework has.
     """
     names = Explosions.among({"moves": moves}).moves or MOVES
     with _beside(fireworks, seed) as (operators, fireworks, key):
@@ -105,7 +106,7 @@ def paper(
         return sparks
 
 
-def _crossed(kind: int, mothers: Any, fathers: Any, seed: int) -> Array:
+def _crossed(kind: int, mothers: Any, fathers: Any, seed: int) -> Ints:
     with _beside(mothers, seed) as (operators, mothers, key):
         with located("The mothers"):
             mothers = well_formed(operators, shaped(mothers, None), Types(LAST))
@@ -119,7 +120,7 @@ def _crossed(kind: int, mothers: Any, fathers: Any, seed: int) -> Array:
         return children
 
 
-def _mutated(move: int, chromosomes: Any, seed: int) -> Array:
+def _mutated(move: int, chromosomes: Any, seed: int) -> Ints:
     with _beside(chromosomes, seed) as (operators, chromosomes, key):
         mutants = well_formed(operators, shaped(chromosomes, None), Types(LAST)).copy()
         if len(mutants):
@@ -128,7 +129,7 @@ def _mutated(move: int, chromosomes: Any, seed: int) -> Array:
 
 
 @contextmanager
-def _beside(values: Any, seed: int) -> Iterator[tuple[Operators, Array, int]]:
+def _beside(values: Any, seed: int) -> Iterator[tuple[Operators, Ints, int]]:
     """The operators of the device that holds the values, those as an array, and the
     checked seed.
     """
@@ -138,11 +139,11 @@ def _beside(values: Any, seed: int) -> Iterator[tuple[Operators, Array, int]]:
         yield operators, array, Setup.specs()["seed"].checked("seed", seed)
 
 
-def _all_of(operators: Operators, genes: Array) -> Picked:
+def _all_of(operators: Operators, genes: Genes) -> Picked:
     return Picked(genes, operators.xp.arange(len(genes), dtype=np.int64))
 
 
-def _finite(costs: Array) -> Array:
+def _finite(costs: Ints) -> Ints:
     if costs.ndim != 1 or not len(costs) or costs.dtype.kind not in "iuf":
         raise InputError(f"The costs must be numbers in a row, not {costs.dtype} {costs.shape}.")
     costs = costs.astype(np.float64)

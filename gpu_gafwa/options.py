@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cache
 from numbers import Integral, Real
-from typing import Any, Self, cast
+from typing import Any, ClassVar, Self, cast
 
 from gpu_gafwa.errors import InputError, suggestion
 
@@ -125,7 +125,9 @@ def option(default: Any, kind: type, help: str, **limits: Any) -> Any:
 
 @dataclass(frozen=True)
 class Options:
-    """A frozen group of options that checks itself."""
+    """A frozen group of options that checks itself. Help lists them under the `heading`."""
+
+    heading: ClassVar[str] = ""
 
     def __post_init__(self) -> None:
         for name, spec in self.specs().items():

@@ -88,12 +88,12 @@ struct alignas(16) Site {
   int demand;
   int opens;
   int deadline;
-#if KINDS
+#if WITH_TRIPS
   int release;
 #else
   ABSENT(int release);
 #endif
-#if KINDS
+#if WITH_TRIPS
   int reload;
 #else
   ABSENT(int reload);

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from gpu_gafwa import Break, Depot, Instance, Route, Rules, Site, VehicleType, read
-from gpu_gafwa.search.regions.parameters import REGIONS
+from gpu_gafwa.search.tuning import POLICY, REGIONS
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"
@@ -206,7 +206,11 @@ def with_day(instance, seed, only=None):
         if has("breaks", 0.8):
             starts = [minutes(40, 150), minutes(260, 330)][: rng.integers(1, 3)]
             breaks = [Break(minutes(5, 30), start, start + minutes(0, 70)) for start in starts]
-            kind = replace(kind, breaks=breaks)
+            # A break that cannot fit into the shift would be refused.
+            own = next(vehicle for vehicle in instance.fleet if vehicle.id == kind.id)
+            closes = min(own.closes, instance.depot(own.end_depot or own.depot).closes)
+            fitting = [rest for rest in breaks if rest.within(own.opens, closes - rest.duration)]
+            kind = replace(kind, breaks=fitting)
         if has("speeds", 0.7):
             kind = replace(kind, speed_factor=rng.choice([0.5, 2]))
         if has("overtime", 0.8):
@@ -275,6 +279,8 @@ def couriers(pairs, **fields):
     )
 
 
-def tune_regions(monkeypatch, **values):
+def tune_regions(monkeypatch, above, **values):
+    monkeypatch.setattr(POLICY, "regions_from", above)
+    monkeypatch.setattr(POLICY, "timed_regions_from", above)
     for name, value in values.items():
-        monkeypatch.setitem(vars(REGIONS), name, value)
+        monkeypatch.setattr(REGIONS, name, value)

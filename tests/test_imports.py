@@ -21,7 +21,7 @@ def test_imports_run_one_way():
 
 
 @pytest.mark.parametrize(
-    ("module", "imported"), [("model/plan.py", "io.files"), ("search/run.py", "backends.cpu.host")]
+    ("module", "imported"), [("model/route.py", "io.files"), ("search/run.py", "backends.cpu.host")]
 )
 def test_an_import_the_wrong_way_is_found(tmp_path, module, imported):
     skipped = shutil.ignore_patterns("__pycache__")

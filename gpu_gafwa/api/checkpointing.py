@@ -15,8 +15,8 @@ from gpu_gafwa.io.instances import instance_from
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.io.stored_reading import Stored, read_for
 from gpu_gafwa.keywords import Readable
-from gpu_gafwa.model.checkpoint import Checkpoint
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plans.run import Checkpoint
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.options import names_of
 from gpu_gafwa.search.run import SearchRun

@@ -11,14 +11,15 @@ import numpy as np
 
 from gpu_gafwa.api.scoring import Routes, score
 from gpu_gafwa.backends.choice import beside, is_on_gpu, open_backend, operators_for
-from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, LAST, Array
+from gpu_gafwa.backends.packing.arrays import Floats, Genes, Ints, Mask
+from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, LAST
 from gpu_gafwa.backends.packing.limits import with_split
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io.inputs import is_path
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan
-from gpu_gafwa.model.result import Result
+from gpu_gafwa.model.plans.plan import Plan
+from gpu_gafwa.model.plans.result import Result
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.chromosomes import as_array, checked, fault_in, shaped, to_host, types_of
 from gpu_gafwa.search.improvement import Improver
@@ -72,12 +73,12 @@ class Evaluator:
         """ "cpu" or "cuda"."""
         return self._backend.name
 
-    def __call__(self, population: Any) -> Array:
+    def __call__(self, population: Any) -> Floats:
         """Each chromosome's cost, with a penalty by size for each rule that it breaks."""
         with beside(population):
             return self._packed.cost(self._scores(population))
 
-    def feasible(self, population: Any) -> Array:
+    def feasible(self, population: Any) -> Mask:
         """Whether each chromosome keeps every rule."""
         with beside(population):
             return self._scores(population) < INFEASIBLE
@@ -91,8 +92,8 @@ class Evaluator:
             _, ends = self._backend.decode(np.ascontiguousarray(genes, GENE), marked=False)
         return self._packed.routes(genes[0].astype(GENE), ends[0])
 
-    def improve(self, population: Any, sparks: int, seed: int) -> Array:
-        """A new population, in which each chromosome has had so many sparks of ruin and recreate.
+    def improve(self, population: Any, sparks: int, seed: int) -> Genes:
+        """A new population, in which each chromosome has had `sparks` sparks of ruin and recreate.
         None is worse than it was."""
         sparks = Genetics.specs()["improve"].checked("sparks", sparks)
         seed, operators = Setup.specs()["seed"].checked("seed", seed), self._backend.operators
@@ -106,7 +107,7 @@ class Evaluator:
         with beside(population):
             return operators_for(population).on_device(genes)
 
-    def encode(self, plans: Routes | Iterable[Routes]) -> Array:
+    def encode(self, plans: Routes | Iterable[Routes]) -> Genes:
         """A NumPy population with a chromosome for each plan. A plan is anything that `score`
         takes, and one alone gives a population of one."""
         instance, listed = self._packed.instance, _listed(plans)
@@ -125,7 +126,7 @@ class Evaluator:
     def _improver(self) -> Improver:
         return Improver(self._packed, self._settings, self._backend, Deadline())
 
-    def _scores(self, population: Any) -> Array:
+    def _scores(self, population: Any) -> Ints:
         genes = shaped(population, len(self._packed.instance.sites))
         with self._turn:
             scores = self._backend.evaluate(genes)

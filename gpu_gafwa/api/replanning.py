@@ -14,12 +14,13 @@ from gpu_gafwa.io.tables.parsing.times import moment_of
 from gpu_gafwa.io.tables.values.dates import date_of
 from gpu_gafwa.model.display import DAY
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.overnight import Moved, moves_after, still_possible, with_moves
-from gpu_gafwa.model.past import Begun, past_at
-from gpu_gafwa.model.plan import Plan
-from gpu_gafwa.model.result import Result
+from gpu_gafwa.model.now import past_at
+from gpu_gafwa.model.overnight import moves_after, still_possible, with_moves
+from gpu_gafwa.model.parts.past import Begun, Moved
+from gpu_gafwa.model.plans.plan import Plan
+from gpu_gafwa.model.plans.result import Result
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.model.scorer import score
+from gpu_gafwa.model.scoring.scorer import score
 
 log = logging.getLogger(__name__)
 

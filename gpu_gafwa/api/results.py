@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_gafwa.model.result import Result
-from gpu_gafwa.model.tabular.notebook import as_frame
+from gpu_gafwa.model.plans.result import Result
+from gpu_gafwa.model.plans.tabular.notebook import as_frame
 from gpu_gafwa.report.references import References
 from gpu_gafwa.report.report import Report
 from gpu_gafwa.report.sample import Sample, setting_name

@@ -12,12 +12,12 @@ from gpu_gafwa.io.instances import instance_from
 from gpu_gafwa.io.plans.formats import load_plan
 from gpu_gafwa.io.plans.plan_json import StoredPlan, of_document
 from gpu_gafwa.keywords import Readable
-from gpu_gafwa.model import scorer
 from gpu_gafwa.model.display import counted
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan
-from gpu_gafwa.model.result import Result
+from gpu_gafwa.model.plans.plan import Plan
+from gpu_gafwa.model.plans.result import Result
 from gpu_gafwa.model.route import Route
+from gpu_gafwa.model.scoring import scorer
 
 log = logging.getLogger(__name__)
 

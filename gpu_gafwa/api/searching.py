@@ -8,13 +8,15 @@ import numpy as np
 from gpu_gafwa.api.checkpointing import CheckpointFile, day_to_solve
 from gpu_gafwa.api.replanning import Now
 from gpu_gafwa.api.scoring import Routes
-from gpu_gafwa.backends.packing.layout import INFEASIBLE, Array
+from gpu_gafwa.backends.packing.arrays import Floats, Genes, Mask
+from gpu_gafwa.backends.packing.layout import INFEASIBLE
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.keywords import Readable, SolveOptions, with_keywords
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.result import Progress, Result
+from gpu_gafwa.model.plans.result import Result
+from gpu_gafwa.model.plans.run import Progress
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.options import names_of, refuse_unknown
 from gpu_gafwa.search.observation import Observer
@@ -84,7 +86,7 @@ class Search:
         return progress
 
     @property
-    def population(self) -> Array:
+    def population(self) -> Genes:
         """The `(count, 2, sites)` chromosomes, on the search's device. They are not copied, so the
         next step changes them, and only `replace` may write to them."""
         with (observer := self._observer()).operators.current():
@@ -95,13 +97,13 @@ class Search:
         return genes
 
     @property
-    def costs(self) -> Array:
+    def costs(self) -> Floats:
         """Each chromosome's cost with its penalties, on the search's device."""
         with self._observer().operators.current():
             return self._run.engine.packed.cost(self._run.engine.population.scores())
 
     @property
-    def feasible(self) -> Array:
+    def feasible(self) -> Mask:
         """Whether each chromosome keeps every rule."""
         with self._observer().operators.current():
             return self._run.engine.population.scores() < INFEASIBLE

@@ -15,8 +15,10 @@ from gpu_gafwa.interrupts import catching_interrupts
 from gpu_gafwa.io.migrations import how_to_install
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.keywords import Readable, SolveOptions, with_keywords
+from gpu_gafwa.model.balance import balance_of
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.result import Progress, Result, Run
+from gpu_gafwa.model.plans.result import Result
+from gpu_gafwa.model.plans.run import Progress, Run
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.found import best_result
 from gpu_gafwa.search.own_operators import with_imports
@@ -147,7 +149,7 @@ def _warn_of_odd_prices(result: Result) -> None:
         )
     # With no level to start from, the cost of balance is in proportion to the measure's square.
     squares = [route.cost.balance for route in result.routes]
-    if squares and not result.instance.balance.above and min(squares) < max(squares) / 4**2:
+    if squares and not balance_of(result.instance).above and min(squares) < max(squares) / 4**2:
         log.warning(
             "One route has less than a quarter of another's %s. A plain square also rewards "
             "further short routes, so give `balance_above`, or fewer `vehicles`.",

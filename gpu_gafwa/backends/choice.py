@@ -11,7 +11,8 @@ import numpy as np
 from gpu_gafwa import machine
 from gpu_gafwa.backends.cuda import device
 from gpu_gafwa.backends.cuda.context import on_gpu
-from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
+from gpu_gafwa.backends.packing.arrays import Ints
+from gpu_gafwa.backends.packing.layout import GENE, Problem
 from gpu_gafwa.backends.protocol import Backend, Gpu, Host, Operators
 from gpu_gafwa.deadline import Deadline, Stopped
 from gpu_gafwa.errors import BackendError, DeviceFault
@@ -20,13 +21,13 @@ log = logging.getLogger(__name__)
 
 _TRIAL_CHROMOSOMES = 8
 
-Trial = Callable[[Backend], Iterable[Array]]
+Trial = Callable[[Backend], Iterable[Ints | int]]
 
 
 class Work(NamedTuple):
     """What `auto` needs to know about a search."""
 
-    is_small: Callable[[], bool] = lambda: False
+    is_small: bool = False
     """Whether the CPU would be done before a GPU is ready."""
 
     trial: Trial = lambda _: ()
@@ -42,7 +43,7 @@ def open_host(threads: int | None, deadline: Deadline) -> Host:
     return CpuHost(threads or machine.cores(), deadline)
 
 
-def operators_for(array: Array) -> Operators:
+def operators_for(array: Any) -> Operators:
     """The operators of the device that holds the array."""
     if is_on_gpu(array):
         from gpu_gafwa.backends.cuda.operators import CudaOperators
@@ -112,9 +113,8 @@ def open_backend(
     cpu, work = CpuBackend(problem, threads or machine.cores(), deadline), work or Work()
     if name == "cpu":
         return cpu
-    small = work.is_small()
     try:
-        if small:
+        if work.is_small:
             device.check_installation()
             report_small_work()
             return cpu
@@ -144,7 +144,7 @@ def _check(trial: Trial, subject: str, tried: Backend, trusted: Backend) -> None
         raise disagreement(tried.device, subject)
 
 
-def _decoding(problem: Problem, backend: Backend) -> Iterable[Array]:
+def _decoding(problem: Problem, backend: Backend) -> Iterable[Ints]:
     """What the backend makes of a few random chromosomes."""
     rng, shape = np.random.default_rng(0), (_TRIAL_CHROMOSOMES, len(problem.sites))
     rows = rng.random(shape).argsort(axis=1), rng.integers(len(problem.vehicles), size=shape)

@@ -1,11 +1,12 @@
 """A population of guided fireworks. Selection is the same array code on NumPy and on CuPy."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
 from gpu_gafwa.backends.packing.guided_layout import (
     BATCH,
     Chromosomes,
@@ -13,20 +14,15 @@ from gpu_gafwa.backends.packing.guided_layout import (
     GuidedConfig,
     Plans,
 )
-from gpu_gafwa.backends.packing.layout import (
-    GENE,
-    INFEASIBLE,
-    LAST,
-    NONE,
-    SECOND_PARENTS,
-    Array,
-    Problem,
-)
+from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, LAST, NONE, SECOND_PARENTS, Problem
 from gpu_gafwa.backends.protocol import Breeder, Step
 from gpu_gafwa.backends.ranking import ranked
 from gpu_gafwa.backends.streams import draw
 
 _STATE = ("genes", "ends", "rates")
+
+FROM_STEP = ("rounds", "crossovers", "crossover_max_pending", "clock", "period", "common")
+"""The fields that a `Generation` takes from a `Step` as they are."""
 
 NO_GENERATION = Generation._make([0] * len(Generation._fields))
 """A placeholder for when memory is laid out and code is compiled."""
@@ -41,7 +37,7 @@ def first_chromosomes(xp: Any, config: GuidedConfig) -> Chromosomes:
     """A population in which every firework has the configuration's start. `xp` is NumPy or CuPy."""
     size = config.size
 
-    def for_each(values: Array) -> Array:
+    def for_each(values: Ints) -> Ints:
         rows = xp.empty((size, *values.shape), values.dtype)
         rows[:] = xp.asarray(np.ascontiguousarray(values))
         return rows
@@ -72,7 +68,8 @@ def generation_for(config: GuidedConfig, step: Step, record: int) -> Generation:
         crew=1 if first else config.crew,
         placed=config.placed if first else sites,
         record=record,
-        **{name: getattr(step, name) for name in Generation._fields if name in Step._fields},
+        temperature=int(config.unit * step.temperature),
+        **{name: getattr(step, name) for name in FROM_STEP},
     )
 
 
@@ -96,11 +93,11 @@ class GuidedPopulation(ABC):
         """Fire every firework's rounds, and write its offspring."""
 
     @abstractmethod
-    def _evaluate(self, genes: Array, marked: bool, scores: Array, ends: Array) -> None:
+    def _evaluate(self, genes: Genes, marked: bool, scores: Ints, ends: Ints) -> None:
         """Score chromosomes, and give each route its end depot."""
 
     @abstractmethod
-    def _to_host(self, array: Array) -> Array: ...
+    def _to_host(self, array: Ints) -> Ints: ...
 
     def advance(self, step: Step) -> int:
         if step.spacing:
@@ -145,7 +142,7 @@ class GuidedPopulation(ABC):
         )
         self._load(self._breeder.survivors(parents, children, step.spacing)._asdict())
 
-    def _load(self, arrays: Mapping[str, Array]) -> None:
+    def _load(self, arrays: Mapping[str, Ints]) -> None:
         for name in _STATE:
             getattr(self._chromosomes, name)[:] = self._xp.asarray(arrays[name])
 
@@ -159,25 +156,27 @@ class GuidedPopulation(ABC):
         chromosomes.ends[:] = self._offspring_ends[sources]
         chromosomes.rates[:] = chromosomes.offspring_rates[sources]
 
-    def improve(self, genes: Array, marked: bool, steps: Sequence[Step], seed: int) -> Array:
+    def improve(self, genes: Genes, marked: bool, step: Step | None, seed: int) -> Genes:
         count, (_, ends), size = len(genes), self._decoded(genes, marked), self._config.size
         chromosomes = self._chromosomes
         chromosomes.genes[:count], chromosomes.ends[:count] = self._marked(genes, ends), ends
         chromosomes.genes[count:], chromosomes.ends[count:] = chromosomes.genes[:1].copy(), ends[:1]
         chromosomes.rates[:] = self._highest_rates
         self._config = self._config._replace(seed=seed, placed=genes.shape[2])
-        for step in (Step(0), *steps):
+        self._record = INFEASIBLE
+        self.advance(Step(0))
+        if step:
             self._record = INFEASIBLE
             self.advance(step)
         return chromosomes.offspring.reshape(2, size, 2, -1)[:, :count]
 
-    def _decoded(self, genes: Array, marked: bool) -> tuple[Array, Array]:
+    def _decoded(self, genes: Genes, marked: bool) -> tuple[Ints, Ints]:
         scores = self._xp.empty(len(genes), np.int64)
         ends = self._xp.empty(genes.shape[::2], np.uint16)
         self._evaluate(genes, marked, scores, ends)
         return scores, ends
 
-    def _marked(self, genes: Array, ends: Array) -> Array:
+    def _marked(self, genes: Genes, ends: Ints) -> Genes:
         """The genes route by route, with a mark on each site that has an end depot."""
         xp, sites = self._xp, genes.shape[2]
         types = genes[:, 1] & (LAST - 1)
@@ -188,25 +187,25 @@ class GuidedPopulation(ABC):
         marked[:, 1] = xp.take_along_axis(types, order, axis=1) + is_last.astype(GENE) * LAST
         return marked
 
-    def chromosomes(self) -> Array:
+    def chromosomes(self) -> Genes:
         return self._chromosomes.genes
 
-    def scores(self) -> Array:
+    def scores(self) -> Ints:
         return self._decoded(self._chromosomes.genes, True)[0]
 
-    def replace(self, rows: Array, genes: Array) -> None:
+    def replace(self, rows: Ints, genes: Genes) -> None:
         """The chromosomes must be as `improve` gives them."""
         self._chromosomes.genes[rows] = genes
         self._chromosomes.ends[rows] = self._decoded(genes, True)[1]
 
-    def leader(self) -> Array:
+    def leader(self) -> Genes:
         return self._to_host(self._chromosomes.offspring[int(self._scores.argmin())])
 
-    def state(self) -> dict[str, Array]:
+    def state(self) -> dict[str, Ints]:
         kept = {name: self._to_host(getattr(self._chromosomes, name)) for name in _STATE}
         return kept | {"record": np.array([self._record])}
 
-    def restore(self, state: Mapping[str, Array]) -> None:
+    def restore(self, state: Mapping[str, Ints]) -> None:
         penalty_bounds = self._config.data.penalty_bounds
         state = {
             **state,

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from gpu_gafwa.backends.packing import layout
-from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
+from gpu_gafwa.backends.packing.arrays import Genes, Ints, fields_of
+from gpu_gafwa.backends.packing.layout import GENE, Problem
 from gpu_gafwa.backends.protocol import Breeding, Moves, Operators, Picked, Stage, Step
 from gpu_gafwa.backends.streams import draw
 
@@ -16,7 +17,7 @@ class PaperPopulation(ABC):
     from the best on. A backend adds what is not among its `Operators`.
     """
 
-    _order: Array
+    _order: Ints
 
     def __init__(
         self, problem: Problem, operators: Operators, breeding: Breeding, stage: Stage
@@ -25,13 +26,13 @@ class PaperPopulation(ABC):
         self._sites, self._types = len(problem.sites), len(problem.vehicles)
         self._genes = operators.xp.empty((self._size, 2, self._sites), GENE)
         self._scores = operators.xp.zeros(self._size, np.int64)
-        self._columns: Array = None
-        self._copies: dict[str, Array] = {}
+        self._columns: Ints | None = None
+        self._copies: dict[str, Ints] = {}
         self.evaluations = 0
 
     def configure(self, breeding: Breeding) -> None:
         self._breeding, xp = breeding, self._operators.xp
-        self._counts = dict(zip(breeding.counts.dtype.names, breeding.counts.item(0), strict=True))
+        self._counts = dict(zip(fields_of(breeding.counts), breeding.counts.item(0), strict=True))
         self._children, self._slots = self._counts["children"], self._counts["slots"]
         offspring = self._children + self._slots
         self._offspring = xp.empty((offspring, 2, self._sites), GENE)
@@ -63,7 +64,7 @@ class PaperPopulation(ABC):
         self.evaluations = offspring + improving if step.generation else self._size
         return best
 
-    def _select(self, key: int) -> Array:
+    def _select(self, key: int) -> Ints:
         """The rows of the parents. Each two in a row are a pair."""
         count = self._children + self._children % 2
         if select := self._breeding.hooks.select:
@@ -72,7 +73,7 @@ class PaperPopulation(ABC):
             return self._operators.tournament(self._order, entrants, count, key)
         return self._operators.roulette(self._costs(), count, key)
 
-    def _cross(self, parents: Array, moment: int) -> None:
+    def _cross(self, parents: Ints, moment: int) -> None:
         children, key = self._offspring[: self._children], draw(moment, layout.CROSSING)
         mothers = Picked(self._genes, parents[: self._children])
         fathers = Picked(self._genes, parents[self._partners], self._columns)
@@ -112,7 +113,7 @@ class PaperPopulation(ABC):
             return 0
         return improve(self._offspring[children], self._offspring_scores[children], key)
 
-    def _copied(self, picked: Picked, purpose: str) -> Array:
+    def _copied(self, picked: Picked, purpose: str) -> Ints:
         """A copy for a user's function. Fresh memory would take longer than most operators do."""
         count, copy = len(picked.rows), self._copies.get(purpose)
         if copy is None or len(copy) < count:
@@ -120,19 +121,19 @@ class PaperPopulation(ABC):
         self._operators.choose(copy[:count], picked, (0, 1), 0, copy[:count])
         return copy[:count]
 
-    def chromosomes(self) -> Array:
+    def chromosomes(self) -> Genes:
         return self._genes
 
-    def scores(self) -> Array:
+    def scores(self) -> Ints:
         return self._scores
 
-    def replace(self, rows: Array, genes: Array) -> None:
+    def replace(self, rows: Ints, genes: Genes) -> None:
         scores = self._operators.xp.empty(len(rows), np.int64)
         self._evaluate(genes, scores)
         self._genes[rows], self._scores[rows] = genes, scores
         self._take_stock()
 
-    def restore(self, state: Mapping[str, Array]) -> None:
+    def restore(self, state: Mapping[str, Ints]) -> None:
         self._genes[:] = self._operators.on_device(state["genes"])
         self._scores[:] = self._operators.on_device(state["scores"])
         self._take_stock()
@@ -142,15 +143,15 @@ class PaperPopulation(ABC):
         self._rank()
 
     @abstractmethod
-    def _costs(self) -> Array:
+    def _costs(self) -> Ints:
         """The scores without their mark of infeasibility."""
 
     @abstractmethod
-    def _allot(self) -> tuple[Array, Array]:
+    def _allot(self) -> tuple[Ints, Ints]:
         """Each slot's firework and radius, by equations 17 to 19. An empty slot has radius 0."""
 
     @abstractmethod
-    def _evaluate(self, genes: Array, scores: Array) -> None: ...
+    def _evaluate(self, genes: Genes, scores: Ints) -> None: ...
 
     @abstractmethod
     def _evaluate_offspring(self) -> None:

@@ -4,11 +4,12 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple, Protocol, TypeVar
 
+from gpu_gafwa.backends.packing.arrays import Genes, Ints, Records
 from gpu_gafwa.backends.packing.guided_layout import ExchangeSizes, Explosion, GuidedConfig, Plans
-from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.packing.layout import Problem
 from gpu_gafwa.backends.packing.seeding import Seeding
 from gpu_gafwa.deadline import Deadline
-from gpu_gafwa.model.rules import MAX_SITES
+from gpu_gafwa.model.parts.rules import MAX_SITES
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
@@ -22,14 +23,15 @@ no_timer: Stage = nullcontext
 class Step(NamedTuple):
     """The orders for one generation. The paper's algorithms use only its number.
 
-    In the guided search each firework fires so many `rounds`, and then so many of the worst
+    In the guided search each firework fires its `rounds`, and then some of the worst
     fireworks are `replaced` by copies of the best. If `spacing` is not 0 the generation is memetic,
-    and its survivors are that many arcs apart. `guided_layout.Generation` explains the rest.
+    and its survivors are that many arcs apart. The `temperature` is in cost units, and `stage` is
+    that of cooling. `guided_layout.Generation` explains the rest.
     """
 
     generation: int
     rounds: int = 0
-    temperature: int = 0
+    temperature: float = 0.0
     crossovers: int = 0
     clock: int = 0
     period: int = 1
@@ -37,6 +39,7 @@ class Step(NamedTuple):
     common: int = 0
     crossover_max_pending: int = MAX_SITES
     spacing: int = 0
+    stage: int = 0
 
 
 class Hooks(NamedTuple):
@@ -45,13 +48,13 @@ class Hooks(NamedTuple):
     They are given arrays that they may overwrite, and return arrays that have been checked.
     """
 
-    select: Callable[[Array, int, int], Array] | None = None
-    """From scores and a count to the rows of so many parents."""
+    select: Callable[[Ints, int, int], Ints] | None = None
+    """From scores and a count to the rows of that many parents."""
 
-    cross: Callable[[Array, Array, int], Array] | None = None
-    mutate: Callable[[Array, int], Array] | None = None
-    explode: Callable[[Array, Array, int], Array] | None = None
-    improve: Callable[[Array, Array, int], int] | None = None
+    cross: Callable[[Ints, Ints, int], Ints] | None = None
+    mutate: Callable[[Ints, int], Ints] | None = None
+    explode: Callable[[Ints, Ints, int], Ints] | None = None
+    improve: Callable[[Ints, Ints, int], int] | None = None
     """Improves children and their scores in place, and returns its count of evaluations."""
 
 
@@ -60,10 +63,10 @@ class Breeding(NamedTuple):
     the chromosomes that take the first rows of the first population."""
 
     size: int
-    counts: Array
+    counts: Records
     seed: int
     seeding: Seeding
-    first: Array
+    first: Genes
     hooks: Hooks = Hooks()
 
     def number_of(self, name: str) -> int:
@@ -73,14 +76,14 @@ class Breeding(NamedTuple):
 class Picked(NamedTuple):
     """Some `rows` of the `genes`, which are not copied out."""
 
-    genes: Array
-    rows: Array
-    columns: Array = None
+    genes: Genes
+    rows: Ints
+    columns: Ints | None = None
     """Where each site stands in each chromosome, if that is known."""
 
 
 class Moves(NamedTuple):
-    """An explosion draws from a `number` of moves, listed as in BREEDING, and from so many
+    """An explosion draws from a `number` of moves, listed as in BREEDING, and from the
     `depots`.
     """
 
@@ -100,37 +103,37 @@ class Operators(Protocol):
     def current(self) -> AbstractContextManager[None]:
         """Makes the device the current one, as all work on its arrays needs."""
 
-    def on_device(self, array: Array) -> Array:
+    def on_device(self, array: Ints) -> Ints:
         """A NumPy or CuPy array, which is copied only if it lies elsewhere."""
 
-    def well_formed(self, genes: Array, types: int) -> Array:
+    def well_formed(self, genes: Genes, types: int) -> Genes | None:
         """Any integers as contiguous genes, or None if some row is no chromosome."""
 
-    def roulette(self, costs: Array, count: int, key: int) -> Array:
-        """So many rows, each drawn in proportion to 1 / cost. The costs are in ticks."""
+    def roulette(self, costs: Ints, count: int, key: int) -> Ints:
+        """`count` rows, each drawn in proportion to 1 / cost. The costs are in ticks."""
 
-    def tournament(self, order: Array, entrants: int, count: int, key: int) -> Array:
-        """So many rows, each the best of its entrants. `order` lists the rows from the best on."""
+    def tournament(self, order: Ints, entrants: int, count: int, key: int) -> Ints:
+        """`count` rows, each the best of its entrants. `order` lists the rows from the best on."""
 
     def cross(
-        self, kind: int, parents: tuple[Picked, Picked], probability: int, key: int, children: Array
+        self, kind: int, parents: tuple[Picked, Picked], probability: int, key: int, children: Genes
     ) -> None:
         """A child that is not crossed is its mother. Two rows in a row share their draws."""
 
-    def mutate(self, move: int, probability: int, key: int, chromosomes: Array) -> None: ...
+    def mutate(self, move: int, probability: int, key: int, chromosomes: Genes) -> None: ...
 
     def explode(
-        self, fireworks: Picked, radii: Array, moves: Moves, key: int, sparks: Array
+        self, fireworks: Picked, radii: Ints, moves: Moves, key: int, sparks: Genes
     ) -> None:
         """A spark is up to its radius of moves from its firework. One of radius 0 is not made."""
 
     def choose(
-        self, changed: Array, kept: Picked, chance: tuple[int, int], key: int, children: Array
+        self, changed: Genes, kept: Picked, chance: tuple[int, int], key: int, children: Genes
     ) -> None:
         """Each child is the changed one by chance, and else the kept one. The `chance` is a
         probability, and how many rows in a row share a draw."""
 
-    def broken_pairs(self, genes: Array, pairs: Array, types: int) -> Array:
+    def broken_pairs(self, genes: Genes, pairs: Ints, types: int) -> Ints:
         """For each pair of rows, the sites whose successor in one is no neighbour in the other."""
 
 
@@ -143,20 +146,20 @@ class Population(Protocol):
     def advance(self, step: Step) -> int:
         """Run one generation and return its best score. If it is stopped, nothing has changed."""
 
-    def leader(self) -> Array:
+    def leader(self) -> Genes:
         """A host copy of the chromosome that earned that score."""
 
-    def state(self) -> dict[str, Array]:
+    def state(self) -> dict[str, Ints]:
         """Host copies of everything that the next generation depends on."""
 
-    def restore(self, state: Mapping[str, Array]) -> None: ...
+    def restore(self, state: Mapping[str, Ints]) -> None: ...
 
-    def chromosomes(self) -> Array:
+    def chromosomes(self) -> Genes:
         """The population itself, on its device."""
 
-    def scores(self) -> Array: ...
+    def scores(self) -> Ints: ...
 
-    def replace(self, rows: Array, genes: Array) -> None:
+    def replace(self, rows: Ints, genes: Genes) -> None:
         """Put well-formed chromosomes into distinct rows, and score them."""
 
 
@@ -183,11 +186,11 @@ class Fireworks(Population, Protocol):
     def breed_with(self, breeder: Breeder) -> None:
         """Make ready for memetic generations."""
 
-    def improve(self, genes: Array, marked: bool, steps: Sequence[Step], seed: int) -> Array:
-        """Begin anew from these chromosomes, mend those that overrun the fleet, and take the steps.
+    def improve(self, genes: Genes, marked: bool, step: Step | None, seed: int) -> Genes:
+        """Begin anew from these chromosomes, mend those that overrun the fleet, and take the step.
 
-        Returns two marked chromosomes for each: where it ended, and the best feasible plan of its
-        last step. There may be fewer chromosomes than fireworks.
+        Returns two marked chromosomes for each: where it ended, and the best feasible plan of the
+        step. There may be fewer chromosomes than fireworks.
         """
 
 
@@ -196,8 +199,6 @@ class Backend(Protocol):
 
     name: str
     device: str
-    threads: int
-    """How many host threads share a population's fireworks."""
     lanes: int
     """The sparks that a round needs to keep the device busy, or 0 if one at a time will do."""
     explosions_at_once: int
@@ -205,10 +206,10 @@ class Backend(Protocol):
 
     operators: Operators
 
-    def evaluate(self, genes: Array) -> Array:
+    def evaluate(self, genes: Genes) -> Ints:
         """Score a user's population by the problem's split. A malformed chromosome scores -1."""
 
-    def decode(self, genes: Array, marked: bool) -> tuple[Array, Array]:
+    def decode(self, genes: Genes, marked: bool) -> tuple[Ints, Ints]:
         """Host arrays of the scores, and by each route's last site, of its end depot.
 
         A `marked` chromosome says where its routes end. Any other is cut by the problem's split.
@@ -245,19 +246,23 @@ class Footprint(NamedTuple):
 
 
 class Populations(Protocol):
-    """The populations of several runs, which take each generation together."""
+    """The populations of a group of runs, which take each generation together."""
 
-    def keep(self, runs: Array) -> None:
+    def keep(self, runs: Ints) -> None:
         """From now on only these runs advance. They are given by their index among the members."""
 
-    def advance(self, steps: Array, records: Array) -> tuple[Array, Array]:
+    def advance(self, steps: Records, records: Ints) -> tuple[Ints, Ints]:
         """Run one generation, and return each run's best score and its evaluations in it.
 
         For each run that is kept, `steps` has a record with the fields of `Step`, and `records` its
         best score so far.
         """
 
-    def leaders(self, runs: Array) -> list[tuple[Array, Array]]:
+
+class SharedPopulations(Populations, Protocol):
+    """Those that share a GPU's launches."""
+
+    def leaders(self, runs: Ints) -> list[tuple[Ints, Ints]]:
         """The best chromosome so far of each of these runs, and its routes' end depots."""
 
 
@@ -271,11 +276,11 @@ class Gpu(Protocol):
     def footprint(self, member: Member) -> Footprint | None:
         """None means that the run is too large to share launches."""
 
-    def populations(self, members: Sequence[Member], deadline: Deadline) -> Populations:
+    def populations(self, members: Sequence[Member], deadline: Deadline) -> SharedPopulations:
         """The members must be of one kind, and their shares must add up to no more than 1."""
 
 
-Decode = Callable[[Problem, Array], tuple[Array, Array]]
+Decode = Callable[[Problem, Ints], tuple[Ints, Ints]]
 """Gives the scores and the end depots of a problem's marked chromosomes."""
 
 
@@ -292,5 +297,5 @@ class Host(Protocol):
 
     def breeder(self, problem: Problem, sizes: ExchangeSizes) -> Breeder: ...
 
-    def lin_kernighan(self, distances: Array, kicks: int, key: int) -> Array:
+    def lin_kernighan(self, distances: Ints, kicks: int, key: int) -> Ints:
         """A shorter order of the stops of a path, whose first and last stop stay where they are."""

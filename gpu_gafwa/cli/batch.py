@@ -40,7 +40,7 @@ class Batching(Options):
     references: str | None = option(None, str, "A table of costs to measure the gaps against.")
 
 
-@click.command()
+@click.command(cls=flags.Sectioned)
 @click.argument("instances", nargs=-1)
 @flags.flags(Batching)
 @flags.config
@@ -94,11 +94,11 @@ def paper(instances: tuple[str, ...], quiet: bool, generations: int | None, **gi
     from gpu_gafwa.report.folder import samples_in
     from gpu_gafwa.report.references import References
     from gpu_gafwa.report.report import Report
-    from gpu_gafwa.search.paper import GENERATIONS
+    from gpu_gafwa.search.budget import PAPER_GENERATIONS
 
     own = Batching.among({"out": "paper-runs", "seeds": 10} | flags.of_groups(given, Batching))
     values = {name: [value] for name, value in flags.of_groups(given, Setup, Beginning).items()}
-    cases = experiment.cases(GENERATIONS if generations is None else generations)
+    cases = experiment.cases(PAPER_GENERATIONS if generations is None else generations)
     status, summaries = _run(instances or experiment.instances(), values, cases, own, quiet)
     for title, headings, rows in experiment.tables(summaries):
         show(title, table(headings, rows), "")

@@ -22,7 +22,7 @@ def instance_options(config: Path | None, given: dict[str, Any]) -> dict[str, An
     )
 
 
-@click.command()
+@click.command(cls=flags.Sectioned)
 @_pair
 @flags.outputs
 @flags.config
@@ -48,7 +48,7 @@ def check(
     return FEASIBLE if plan.feasible else INFEASIBLE
 
 
-@click.command()
+@click.command(cls=flags.Sectioned)
 @_pair
 @click.option(
     "-o",

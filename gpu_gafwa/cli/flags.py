@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import fields
+from dataclasses import Field, fields
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,39 @@ from gpu_gafwa.options import Options, Spec, is_own_name, names_of
 
 Decorator = Callable[[Any], Any]
 PATH = click.Path(path_type=Path, readable=False)
+
+_FIRST = (
+    *("outputs", "pictures", "time_limit", "speed", "osrm", "windows", "routes"),
+    *("vehicles", "capacity", "warm_start", "now", "config"),
+)
+"""The flags that a newcomer needs."""
+
+_OTHERS = "Other options"
+
+
+class Sectioned(click.Command):
+    """A command whose help has the common flags first, and the rest in their groups."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        rows = {p: row for p in self.get_params(ctx) if (row := p.get_help_record(ctx))}
+        common = [flag for name in _FIRST for flag in rows if flag.name == name]
+        sections = {"Common options": [rows.pop(flag) for flag in common]}
+        for flag in sorted(rows, key=lambda flag: _heading_of(flag) == _OTHERS):
+            sections.setdefault(_heading_of(flag), []).append(rows[flag])
+        for heading, section in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(section)
+
+
+class _Grouped(click.Option):
+    def __init__(self, *names: Any, heading: str, **form: Any) -> None:
+        super().__init__(*names, **form)
+        self.heading = heading
+
+
+def _heading_of(flag: click.Parameter) -> str:
+    return (isinstance(flag, _Grouped) and flag.heading) or _OTHERS
+
 
 config = click.option(
     "--config", type=PATH, metavar="FILE.toml", help="Options, which flags override."
@@ -73,17 +106,20 @@ def flags(*groups: type[Options], only: Collection[str] = (), several: bool = Fa
     """A flag for each option. One that is not given is None, or with `several`, empty."""
 
     def decorate(command: Any) -> Any:
-        for entry in reversed([entry for group in groups for entry in fields(group)]):
-            spec = entry.metadata["spec"]
-            if not only or entry.name in only:
-                default = "" if entry.default is None else f" [default: {entry.default}]"
-                name = "--" + entry.name.replace("_", "-")
-                command = click.option(name, help=spec.help + default, **_form(spec, several))(
-                    command
-                )
+        for group in reversed(groups):
+            for entry in reversed(fields(group)):
+                if not only or entry.name in only:
+                    command = _flag(entry, group.heading, several)(command)
         return command
 
     return decorate
+
+
+def _flag(entry: Field[Any], heading: str, several: bool) -> Decorator:
+    spec, name = entry.metadata["spec"], "--" + entry.name.replace("_", "-")
+    default = "" if entry.default is None else f" [default: {entry.default}]"
+    form = _form(spec, several)
+    return click.option(name, cls=_Grouped, heading=heading, help=spec.help + default, **form)
 
 
 def _form(spec: Spec, several: bool) -> dict[str, Any]:

@@ -144,21 +144,24 @@ def _show_many_runs(many: Mapping[str, Any] | None) -> None:
     show("", f"Each is a seed with {many['sparks']:,} sparks. The gap is to {many['gap_to']}.")
 
 
-@click.command("compile")
+@click.command("compile", cls=flags.Sectioned)
 @click.argument("instances", nargs=-1)
 @flags.flags(Setup, only=("algorithm", "backend", "gpu", "population"), several=True)
 @flags.flags(*INSTANCE_OPTIONS, several=True)
 def compile_ahead(instances: tuple[str, ...], **given: Any) -> None:
-    """Compile the code that INSTANCES or demo need, and keep it for later runs.
+    """Compile all of the CPU's code, and keep it, so that no later run waits.
 
-    Other instances with the same kinds of rule then start at once. Give several values between
-    commas: --algorithm guided,hybrid --windows soft,hard.
+    With INSTANCES or options, compile just what those runs need, which is the way for a GPU. Give
+    several values between commas: --algorithm guided,hybrid --windows soft,hard.
     """
     from gpu_gafwa.experiments import compiling
     from gpu_gafwa.experiments.batch.grid import grid_of
 
-    grid = grid_of(instances or ["demo"], flags.value_lists(given, Setup, *INSTANCE_OPTIONS), [], 1)
-    for subject, backend, seconds in compiling.compile_ahead(grid):
+    if (options := flags.value_lists(given, Setup, *INSTANCE_OPTIONS)) or instances:
+        builds = compiling.compile_ahead(grid_of(instances or ["demo"], options, [], 1))
+    else:
+        builds = compiling.compile_all()
+    for subject, backend, seconds in builds:
         done = f"compiled in {seconds:.1f} s" if seconds else "already compiled"
         show(f"{subject} on {backend}: {done}")
 

@@ -2,7 +2,8 @@
 
 import logging
 import math
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ from gpu_gafwa.cli.console import BAD_INPUT, FEASIBLE, INFEASIBLE, say, show, ta
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.model.display import amount
+from gpu_gafwa.search.settings import PLACEMENT, SEARCH_OPTIONS, Chains, Settings, Setup, Stopping
 
 if TYPE_CHECKING:
     from gpu_gafwa.io.diagnostics import Diagnostics
@@ -26,16 +28,22 @@ _MEANINGS = {"": "not used", "name": "text, carried along", "home": "depot"}
 _KINDS = {"Refused": (logging.ERROR, logging.WARNING), "Readings": (logging.INFO, logging.DEBUG)}
 
 
-@click.command()
+@click.command(cls=flags.Sectioned)
 @click.argument("instance")
 @flags.further_tables
 @click.option(
     "-o", "--output", type=flags.PATH, metavar="FILE.toml", help="Write the reading as a config."
 )
 @flags.config
-@flags.flags(*INSTANCE_OPTIONS)
+@click.option("--strategy", is_flag=True, help="Also show the search that solve would make.")
+@flags.flags(*INSTANCE_OPTIONS, Setup, Stopping, Chains)
 def inspect(
-    instance: str, further: tuple[str, ...], output: Path | None, config: Path | None, **given: Any
+    instance: str,
+    further: tuple[str, ...],
+    output: Path | None,
+    config: Path | None,
+    strategy: bool,
+    **given: Any,
 ) -> int:
     """Show how INSTANCE and any further TABLES are read, and what is refused, with no search.
 
@@ -45,7 +53,7 @@ def inspect(
     from gpu_gafwa.io import reading_config
     from gpu_gafwa.io.files import write_text
     from gpu_gafwa.io.instances import diagnostics_for, examine
-    from gpu_gafwa.model.diagnosis import lost_prizes, obstacles
+    from gpu_gafwa.model.scoring.diagnosis import lost_prizes, obstacles
 
     options = instance_options(config, flags.with_tables(given, further))
     diagnostics = diagnostics_for(options)
@@ -65,6 +73,8 @@ def inspect(
     _show_depots(problem)
     _show_totals(problem, diagnostics)
     _show_remarks(diagnostics)
+    if strategy:
+        _show_strategy(problem, flags.merged(config, given, *SEARCH_OPTIONS))
     if lost := lost_prizes(problem):
         show("", "Some sites will be left out:", *(f"  {reason}" for reason in lost))
     if proofs := obstacles(problem):
@@ -72,6 +82,34 @@ def inspect(
     if diagnostics.texts(*_KINDS["Refused"]):
         return BAD_INPUT
     return INFEASIBLE if proofs else FEASIBLE
+
+
+def _show_strategy(instance: "Instance", options: dict[str, Any]) -> None:
+    """No backend is opened, so a GPU's strategy needs its `lanes`."""
+    from gpu_gafwa.search.budget import cpu_for
+    from gpu_gafwa.search.strategy import STAGES, Traits, strategy_for
+
+    settings = Settings.of(flags.of_groups(options, *SEARCH_OPTIONS))
+    chosen = strategy_for(Traits(instance), settings, cpu_for(settings))
+    values = {k: v for k, v in chosen.settings.relevant().items() if k not in PLACEMENT}
+    show("", f"Strategy: {chosen.method}.", _listed(values))
+    if chosen.method == "paper":
+        return
+    if chosen.method == "regions":
+        show(f"  Up to {chosen.regions.at_once} regions of {chosen.regions.size} stops at once.")
+    breed, repair, save = chosen.phases
+    show(f"Phases, in {STAGES} stages:", f"  anneal in 0 to {(breed.start or STAGES) - 1}")
+    if breed:
+        show(f"  breed in {breed.start} to {breed[-1]}")
+    for phase, stages in (("repair an infeasible plan", repair), ("save vehicles", save)):
+        if stages:
+            show(f"  {phase} at {', '.join(map(str, stages))}")
+    show("Tuning:", _listed(vars(chosen.tuning)))
+
+
+def _listed(values: Mapping[str, Any]) -> str:
+    text = ", ".join(f"{name}={value}" for name, value in values.items())
+    return textwrap.fill(text, 100, initial_indent="  ", subsequent_indent="  ")
 
 
 def _show_columns(diagnostics: "Diagnostics") -> None:

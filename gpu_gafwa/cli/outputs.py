@@ -18,8 +18,8 @@ from gpu_gafwa.io.instances import files_of
 from gpu_gafwa.io.plans import plan_json
 from gpu_gafwa.io.plans.formats import check_plan_path, save_plan
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan
-from gpu_gafwa.model.result import Run
+from gpu_gafwa.model.plans.plan import Plan
+from gpu_gafwa.model.plans.run import Run
 from gpu_gafwa.plotting.formats import check_picture_path
 
 STDOUT = Path("-")

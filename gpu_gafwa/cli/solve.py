@@ -21,9 +21,10 @@ from gpu_gafwa.stopwatch import Stopwatch
 if TYPE_CHECKING:
     from gpu_gafwa.api.solving import Watch
     from gpu_gafwa.cli.outputs import Outputs
-    from gpu_gafwa.model.result import Progress, Result
+    from gpu_gafwa.model.plans.result import Result
+    from gpu_gafwa.model.plans.run import Progress
 
-_GROUPS = (*SEARCH_OPTIONS, Saving, *INSTANCE_OPTIONS)
+_GROUPS = (*INSTANCE_OPTIONS, *SEARCH_OPTIONS, Saving)
 _plot = click.option(
     "--plot",
     "pictures",
@@ -34,7 +35,7 @@ _plot = click.option(
 )
 
 
-@click.command()
+@click.command(cls=flags.Sectioned)
 @click.argument("instance")
 @flags.further_tables
 @flags.outputs
@@ -164,7 +165,7 @@ def _line(now: "Progress") -> str:
 
 
 def _faulted(result: "Result") -> bool:
-    from gpu_gafwa.model.result import GPU_FAULT, OPERATOR_FAILED
+    from gpu_gafwa.model.plans.run import GPU_FAULT, OPERATOR_FAILED
 
     return result.run.stopped_by in (GPU_FAULT, OPERATOR_FAILED)
 

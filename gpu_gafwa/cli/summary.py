@@ -4,12 +4,13 @@ import math
 
 from gpu_gafwa.cli.console import show, table
 from gpu_gafwa.errors import some
-from gpu_gafwa.model.changes import changes_from
+from gpu_gafwa.model.balance import balance_of
 from gpu_gafwa.model.display import amount, counted
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan
-from gpu_gafwa.model.records import amounts_in
-from gpu_gafwa.model.result import Run
+from gpu_gafwa.model.parts.records import amounts_in
+from gpu_gafwa.model.plans.changes import changes_from
+from gpu_gafwa.model.plans.plan import Plan
+from gpu_gafwa.model.plans.run import Run
 from gpu_gafwa.model.route import ScheduledRoute
 
 _MOST_ROUTES, _MOST_VIOLATIONS, _MOST_STOPS = 60, 30, 24
@@ -88,7 +89,7 @@ def _rules(instance: Instance) -> str:
         words.append("reloads" if reloads == math.inf else f"up to {counted(reloads, 'reload')}")
     words += dict.fromkeys(_DAY_RULES[rule] for rule in _DAY_RULES if rule in instance.day_rules)
     if rules.balance:
-        even = instance.balance
+        even = balance_of(instance)
         words.append(f"{rules.balance} balanced above {even.above:g} at a price of {even.price:g}")
     source = "by road" if instance.osrm else "from a matrix"
     if instance.distances is not None:

@@ -18,7 +18,7 @@ from gpu_gafwa.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
     from gpu_gafwa.model.instance import Instance
-    from gpu_gafwa.model.plan import Plan
+    from gpu_gafwa.model.plans.plan import Plan
 
 _CODES = {RouterError: 3, InputError: 2, BackendError: 1, MemoryError: 1}
 _DEEPEST, _SPARKS_FOR_TASK = 5, 50
@@ -165,7 +165,7 @@ def _answer(request: _Request, options: dict[str, Any], stopwatch: Stopwatch) ->
 
 def _feasible(instance: "Instance", plan: "Plan") -> "Plan":
     """Every task is optional, so a search that was cut short still has an answer."""
-    from gpu_gafwa.model.scorer import score
+    from gpu_gafwa.model.scoring.scorer import score
 
     if plan.feasible:
         return plan

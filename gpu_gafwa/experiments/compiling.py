@@ -1,17 +1,34 @@
 """Compiling ahead, so that a container or a cluster's worker starts its first run at once."""
 
-from collections.abc import Iterator
+import multiprocessing
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from gpu_gafwa import machine, operators
 from gpu_gafwa.backends.choice import open_host
+from gpu_gafwa.backends.cpu.backend import CpuBackend
+from gpu_gafwa.backends.cpu.builds import RULE_SETS, RuleSet, fitted
+from gpu_gafwa.backends.packing.guided_layout import GuidedConfig
+from gpu_gafwa.backends.packing.limits import with_split
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.experiments.batch.grid import Grid, varying
+from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.result import Run
-from gpu_gafwa.search.memetic.parameters import MemeticParameters
+from gpu_gafwa.model.plans.run import Run
+from gpu_gafwa.model.recipe import Recipe
+from gpu_gafwa.search.budget import Device
+from gpu_gafwa.search.guided.search import GuidedSearch
 from gpu_gafwa.search.run import SearchRun
-from gpu_gafwa.search.settings import Stopping
+from gpu_gafwa.search.settings import Settings, Stopping
+from gpu_gafwa.search.strategy import Traits, strategy_for
+from gpu_gafwa.search.tuning import MEMETIC
+
+_COMPILER_BYTES = 2**30
 
 
 class Compiled(NamedTuple):
@@ -21,8 +38,70 @@ class Compiled(NamedTuple):
     """The time spent compiling. On a CPU it is 0 if everything was in the cache."""
 
 
+def compile_all() -> Iterator[Compiled]:
+    """Make every build of the CPU backend, side by side."""
+    count = max(1, min(machine.cores(), int(machine.memory() // _COMPILER_BYTES)))
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"))
+    try:
+        for done in as_completed([pool.submit(_timed, *job) for job in builds().items()]):
+            yield done.result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def builds() -> dict[str, Callable[[Deadline], None]]:
+    """What makes each build, the slowest first."""
+    jobs: dict[str, Callable[[Deadline], None]] = {}
+    for rules in reversed(RULE_SETS):
+        for timing in rules.timings:
+            jobs[f"{rules.name}, {timing}"] = partial(_sparks, rules, timing)
+    return jobs | {"splits": _splits, "operators": _operators}
+
+
+def _timed(subject: str, job: Callable[[Deadline], None]) -> Compiled:
+    job(deadline := Deadline())
+    return Compiled(subject, "cpu", deadline.stopwatch.compilation)
+
+
+def _example(deadline: Deadline) -> tuple[GuidedSearch, GuidedConfig]:
+    """Only the types of a problem's records decide its build, so one stands for all."""
+    traits = Traits(generate(Recipe(sites=12)))
+    strategy = strategy_for(traits, Settings.of({}), Device(1))
+    search = GuidedSearch(traits, strategy, deadline)
+    return search, search.config(strategy)
+
+
+def _sparks(rules: RuleSet, timing: str, deadline: Deadline) -> None:
+    search, config = _example(deadline)
+    backend = CpuBackend(fitted(search.packed.problem, rules), 1, deadline)
+    backend.guided(config._replace(timing=timing))
+
+
+def _splits(deadline: Deadline) -> None:
+    """The evaluators of the paper's chromosomes, for each width of a user's genes."""
+    search, config = _example(deadline)
+    for rules in RULE_SETS:
+        for split in ("greedy", "optimal"):
+            problem = with_split(search.packed.problem, split)
+            problem = problem if rules.name == "plain" else fitted(problem, rules)
+            for width in (np.uint8, np.int16, np.int32, np.int64):
+                CpuBackend(problem, 1, deadline).evaluate(config.start[:0, None].astype(width))
+
+
+def _operators(deadline: Deadline) -> None:
+    """The paper's operators, the memetic ones, and Lin-Kernighan."""
+    search, _ = _example(deadline)
+    options = {"algorithm": "hybrid", "backend": "cpu", "generations": 1, "track": "diversity"}
+    for selection in ("roulette", "tournament", operators.swap):
+        name = "selection" if isinstance(selection, str) else "mutation_operator"
+        SearchRun(search.packed.instance, options | {name: selection}, deadline).finish()
+    host = open_host(1, deadline)
+    host.breeder(search.packed.problem, MEMETIC.exchange)
+    host.lin_kernighan(np.ones((12, 12), np.int32), kicks=0, key=0)
+
+
 def compile_ahead(grid: Grid) -> Iterator[Compiled]:
-    """Start each of the grid's searches. That compiles just what the whole search would."""
+    """Start each of the grid's searches, which on a GPU have builds of their own."""
     differing = varying(grid.variants)
     # The rows of a set have the same rules, so the first stands for all.
     for source in (source for source in grid.sources if source.row == 0):
@@ -46,5 +125,5 @@ def _started(instance: Instance, options: dict[str, Any]) -> Run:
     for _ in range(2):  # The first step only makes the first population.
         run.step()
     if is_guided and not run.done:
-        open_host(1, deadline).breeder(run.engine.packed.problem, MemeticParameters().exchange)
+        open_host(1, deadline).breeder(run.engine.packed.problem, MEMETIC.exchange)
     return run.result().run

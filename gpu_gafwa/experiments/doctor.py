@@ -18,13 +18,13 @@ from gpu_gafwa.backends.cuda.context import on_gpu
 from gpu_gafwa.backends.cuda.sources import KERNELS
 from gpu_gafwa.errors import BackendError, InputError
 from gpu_gafwa.experiments.agreement import agree, agree_in_lockstep
-from gpu_gafwa.model.breaks import Break
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.places import Depot
+from gpu_gafwa.model.parts.breaks import Break
+from gpu_gafwa.model.parts.places import Depot
+from gpu_gafwa.model.parts.rules import WINDOW_MODES
+from gpu_gafwa.model.parts.vehicles import VehicleType
 from gpu_gafwa.model.recipe import Recipe
-from gpu_gafwa.model.rules import WINDOW_MODES
-from gpu_gafwa.model.vehicles import VehicleType
 from gpu_gafwa.search.settings import ALGORITHMS
 
 _JOB_BYTES = 2**31
@@ -53,7 +53,7 @@ Check = tuple[str, Callable[[], bool]]
 
 
 def examine(only: str = "", jobs: int | None = None) -> Iterator[Finding]:
-    """`only` is a text that the subject of a check must have. So many `jobs` check at once."""
+    """`only` is a text that the subject of a check must have. `jobs` is how many check at once."""
     yield Finding("gpu-gafwa", __version__)
     yield Finding("Python", f"{platform.python_version()} on {platform.platform()}")
     yield Finding("Libraries", ", ".join(map(_versioned, ("numpy", "numba", "llvmlite"))))

@@ -11,8 +11,8 @@ from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io import documents, migrations
 from gpu_gafwa.io.files import replacing
 from gpu_gafwa.io.plans import plan_json
-from gpu_gafwa.model.checkpoint import DAMAGED, Checkpoint, Snapshot
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plans.run import DAMAGED, Checkpoint, Snapshot
 
 FORMAT = 3
 

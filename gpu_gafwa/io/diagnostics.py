@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.reading import Reading
 from gpu_gafwa.io.tables.parsing.units import Measures
-from gpu_gafwa.model.speed import as_written
+from gpu_gafwa.model.parts.speed import as_written
 
 if TYPE_CHECKING:
     from gpu_gafwa.io.tables.table import Column, Table

@@ -8,7 +8,7 @@ from gpu_gafwa.io.tables.columns.contents import figures_left_over
 from gpu_gafwa.io.tables.parsing.cells import is_something, text_of
 from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Column, Table, columns_of
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.records import NO_LIMIT
+from gpu_gafwa.model.parts.records import NO_LIMIT
 
 _LIMITS = (
     *("vehicles", "parking", "capacity", "closes"),

@@ -15,8 +15,8 @@ from gpu_gafwa.io.tables.grids.workbook import is_workbook, workbook_grids
 from gpu_gafwa.io.tables.parsing.cells import Cell
 from gpu_gafwa.io.tables.table import LOADS
 from gpu_gafwa.io.text import decode
-from gpu_gafwa.model.frames import index_of, is_frame, label_of, wrapped
-from gpu_gafwa.model.single_precision import fraction_meant
+from gpu_gafwa.model.parts.frames import index_of, is_frame, label_of, wrapped
+from gpu_gafwa.model.parts.single_precision import fraction_meant
 
 
 class Input(NamedTuple):

@@ -28,11 +28,11 @@ from gpu_gafwa.io.tables.table import (
     Part,
     Table,
 )
-from gpu_gafwa.model.breaks import Break
-from gpu_gafwa.model.document import without_infinity
 from gpu_gafwa.model.instance import Instance, check_size
-from gpu_gafwa.model.records import Record
-from gpu_gafwa.model.rules import MAX_COLUMNS, Fleet, Rules
+from gpu_gafwa.model.parts.breaks import Break
+from gpu_gafwa.model.parts.records import Record
+from gpu_gafwa.model.parts.rules import MAX_COLUMNS, Fleet, Rules
+from gpu_gafwa.model.plans.document import without_infinity
 from gpu_gafwa.options import names_of, refuse_unknown
 
 FORMAT = 3

@@ -39,7 +39,7 @@ from gpu_gafwa.io.vroom.problem import is_vroom
 from gpu_gafwa.keywords import Readable, ReadOptions, with_keywords
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.models import classic_model, day_model, paper_model
-from gpu_gafwa.model.rules import Fleet, Rules
+from gpu_gafwa.model.parts.rules import Fleet, Rules
 from gpu_gafwa.options import refuse_unknown
 
 log = logging.getLogger(__name__)

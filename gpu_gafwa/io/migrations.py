@@ -12,8 +12,8 @@ from typing import Any
 from gpu_gafwa import __version__
 from gpu_gafwa.io.diagnostics import REFUSAL, Diagnostics
 from gpu_gafwa.io.text import CODE_PAGES
-from gpu_gafwa.model.checkpoint import Checkpoint
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plans.run import Checkpoint
 
 log = logging.getLogger(__name__)
 

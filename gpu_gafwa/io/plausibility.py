@@ -14,7 +14,7 @@ from gpu_gafwa.io.tables.table import SPANS, Column, columns_of
 from gpu_gafwa.io.tables.values.measures import units_in
 from gpu_gafwa.io.tables.values.speeds import FASTEST
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.travel import straight_line
+from gpu_gafwa.model.parts.travel import straight_line
 
 _CONTINENT = 4000
 """In kilometres from the middle of the places."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from urllib.parse import urlsplit
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.model.rules import Fleet, Rules
+from gpu_gafwa.model.parts.rules import Fleet, Rules
 from gpu_gafwa.options import Options, option
 
 FILES = ("distances", "times", "depots", "tables")
@@ -15,6 +15,8 @@ FILES = ("distances", "times", "depots", "tables")
 @dataclass(frozen=True)
 class Reading(Options):
     """What a file cannot say for itself."""
+
+    heading = "Reading the files"
 
     model: str | None = option(
         None,

@@ -15,7 +15,7 @@ from gpu_gafwa.io.reading import FILES
 from gpu_gafwa.io.tables.columns.headings import FIELDS
 from gpu_gafwa.io.tables.columns.synonyms import squeezed
 from gpu_gafwa.io.tables.table import Column
-from gpu_gafwa.model.speed import as_written
+from gpu_gafwa.model.parts.speed import as_written
 
 _ADVICE = f"""# Correct what is wrong, and give this file as --config. With --strict, a new column
 # that is not used is then refused. A line that starts with # has no effect.

@@ -11,7 +11,7 @@ from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.gaps import is_stated, stated_fields
 from gpu_gafwa.io.tables.table import TIME_PRICES
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.records import NO_LIMIT
+from gpu_gafwa.model.parts.records import NO_LIMIT
 
 _OF_TRAVEL = {"distance_cost", "duration_cost", "driving_cost"}
 _PRICES = {*TIME_PRICES, "fixed_cost", "distance_cost", "prize", "balance_price"}

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.places import ReloadNode
-from gpu_gafwa.model.vehicles import Vehicle
+from gpu_gafwa.model.parts.places import ReloadNode
+from gpu_gafwa.model.parts.vehicles import Vehicle
 
 Mask = NDArray[np.bool_]
 

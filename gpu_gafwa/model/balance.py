@@ -1,19 +1,21 @@
 """Even work: what a route's measure is, what it costs, and the default prices."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gpu_gafwa.model.places import PastNode
-from gpu_gafwa.model.travel import Floats
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.parts.places import PastNode
+from gpu_gafwa.model.parts.travel import Floats
 
-if TYPE_CHECKING:
-    from gpu_gafwa.model.instance import Instance
+Value = TypeVar("Value")
 
 _SAMPLE, _NEIGHBOUR = 200, 3
 _FREE_SHARE, _DEARNESS = 0.9, 3.5
 """By default, this share of a usual route's measure is free, and the square of a whole one would
-cost so many times as much as that route.
+cost this many times as much as that route.
 """
 
 
@@ -37,7 +39,20 @@ class Balance(NamedTuple):
         return self.per_route + self.price * max(measure - self.above, 0.0) ** 2
 
 
-def balance_of(instance: "Instance") -> Balance:
+def _kept(function: Callable[[Instance], Value]) -> Callable[[Instance], Value]:
+    """The scorer asks again for every route, so the answer is kept for as long as the instance."""
+    answers = WeakKeyDictionary[Instance, Value]()
+
+    def kept(instance: Instance) -> Value:
+        if instance not in answers:
+            answers[instance] = function(instance)
+        return answers[instance]
+
+    return kept
+
+
+@_kept
+def balance_of(instance: Instance) -> Balance:
     """What the rules leave open is judged by a rough guess at a usual route."""
     rules = instance.rules
     if not rules.balance:
@@ -50,7 +65,8 @@ def balance_of(instance: "Instance") -> Balance:
     return Balance(price, above if rules.balance_above is None else rules.balance_above)
 
 
-def work_of(instance: "Instance") -> Floats:
+@_kept
+def work_of(instance: Instance) -> Floats:
     """What each site adds to a route's measure, if that is its stops or its load.
 
     The load is all that the route moves of the first kind, and a shipment counts once.
@@ -76,20 +92,20 @@ class _Legs(NamedTuple):
         return 2 * self.stem + (stops - 1) * self.step
 
 
-def _usual_route(instance: "Instance") -> tuple[float, float]:
+def _usual_route(instance: Instance) -> tuple[float, float]:
     """Its measure, and what its vehicle, its distance and its time cost."""
     distance, time = _usual_legs(instance)
     service = float(instance.of_sites("service").mean())
     stops = _usual_stops(instance, time, service)
     duration = time.of_route(stops) + stops * service
-    measure = duration if instance.rules.balance == "duration" else stops * instance.work.mean()
+    measure = duration if instance.rules.balance == "duration" else stops * work_of(instance).mean()
     fleet = instance.fleet
     cost = np.mean([vehicle.distance_cost for vehicle in fleet]) * distance.of_route(stops)
     cost += np.mean([vehicle.duration_cost + vehicle.driving_cost for vehicle in fleet]) * duration
     return float(measure), float(cost + np.mean([vehicle.fixed_cost for vehicle in fleet]))
 
 
-def _usual_legs(instance: "Instance") -> tuple[_Legs, _Legs]:
+def _usual_legs(instance: Instance) -> tuple[_Legs, _Legs]:
     """Their distances and their times."""
     depots, count = np.arange(len(instance.depots)), len(instance.sites)
     sites = len(depots) + np.arange(count)
@@ -106,7 +122,7 @@ def _mean(legs: Floats) -> float:
     return float(roads.mean()) if len(roads) else 0.0
 
 
-def _usual_stops(instance: "Instance", time: _Legs, service: float) -> float:
+def _usual_stops(instance: Instance, time: _Legs, service: float) -> float:
     """The stops of a route that is as long as loads, time and the count of stops allow."""
     cargo, fleet, count = instance.cargo, instance.fleet, len(instance.sites)
     loads = np.maximum(cargo.demands, cargo.pickups).mean(axis=1, keepdims=True)

@@ -4,7 +4,7 @@ import math
 import random
 
 from gpu_gafwa.model.instance import Instance, check_size
-from gpu_gafwa.model.places import Depot, Site
+from gpu_gafwa.model.parts.places import Depot, Site
 from gpu_gafwa.model.recipe import Recipe
 
 _SIDE, _DAY, _CAPACITY, _SHIFT = 100.0, 720, 200, 600

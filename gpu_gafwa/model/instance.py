@@ -11,25 +11,23 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpu_gafwa import machine
 from gpu_gafwa.errors import InputError, some, suggestion
-from gpu_gafwa.model.arrays import count_of, places_of, under_model
-from gpu_gafwa.model.balance import Balance, balance_of, work_of
-from gpu_gafwa.model.cargo import Cargo, cargo_of
-from gpu_gafwa.model.checks import checked_rules, distinct
 from gpu_gafwa.model.display import ClockFormat, amount
-from gpu_gafwa.model.fingerprint import fingerprint_of
-from gpu_gafwa.model.frames import Square, is_frame
-from gpu_gafwa.model.further_rules import day_rules_of
-from gpu_gafwa.model.overnight import Moved
-from gpu_gafwa.model.past import Past
-from gpu_gafwa.model.places import Depot, Place, ReloadNode, Site
-from gpu_gafwa.model.records import NO_LIMIT
+from gpu_gafwa.model.parts.arrays import count_of, places_of, under_model
+from gpu_gafwa.model.parts.cargo import Cargo, cargo_of
+from gpu_gafwa.model.parts.checks import checked_rules, distinct
+from gpu_gafwa.model.parts.fingerprint import fingerprint_of
+from gpu_gafwa.model.parts.frames import Square, is_frame
+from gpu_gafwa.model.parts.further_rules import day_rules_of
+from gpu_gafwa.model.parts.past import Moved, Past
+from gpu_gafwa.model.parts.places import Depot, Place, ReloadNode, Site
+from gpu_gafwa.model.parts.records import NO_LIMIT
+from gpu_gafwa.model.parts.rules import MAX_DEPOTS, MAX_SITES, MAX_TYPES, Fleet, Rules
+from gpu_gafwa.model.parts.shipments import Shipment, shipments_in, with_whole_shipments
+from gpu_gafwa.model.parts.site_table import SiteTable
+from gpu_gafwa.model.parts.split_loads import parts_of_orders
+from gpu_gafwa.model.parts.travel import Floats, checked_matrix, straight_line
+from gpu_gafwa.model.parts.vehicles import Vehicle, VehicleType, fleet_of
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.model.rules import MAX_DEPOTS, MAX_SITES, MAX_TYPES, Fleet, Rules
-from gpu_gafwa.model.shipments import Shipment, shipments_in, with_whole_shipments
-from gpu_gafwa.model.site_table import SiteTable
-from gpu_gafwa.model.split_loads import split_fields
-from gpu_gafwa.model.travel import Floats, checked_matrix, straight_line
-from gpu_gafwa.model.vehicles import Vehicle, VehicleType, fleet_of
 from gpu_gafwa.options import refuse_unknown
 
 _BYTES_FOR_SITE = 3000
@@ -196,7 +194,7 @@ class Instance:
             rules=Rules.among(self.rules.given() | changes),
             source={**self.source, **changes} if self.source else {},
         )
-        return replace(changed, **split_fields(changed)) if split_loads else changed
+        return changed._with_split_loads() if split_loads else changed
 
     @cached_property
     def places(self) -> tuple[Place, ...]:
@@ -253,7 +251,7 @@ class Instance:
     @cached_property
     def day_rules(self) -> frozenset[str]:
         """The fields of a working day that it uses, such as `breaks`."""
-        return day_rules_of(self)
+        return day_rules_of(self.sites, self.vehicle_types, self.rules)
 
     @cached_property
     def shipments(self) -> dict[str, Shipment]:
@@ -264,15 +262,6 @@ class Instance:
         mask = np.zeros(len(self.sites), bool)
         mask[[shipment.delivery for shipment in self.shipments.values()]] = True
         return mask
-
-    @cached_property
-    def balance(self) -> Balance:
-        """The prices of uneven work, with their defaults filled in."""
-        return balance_of(self)
-
-    @cached_property
-    def work(self) -> Floats:
-        return work_of(self)
 
     def window_prices(self, site: Site) -> tuple[float, float]:
         """What a unit of time early and late costs at this site."""
@@ -371,10 +360,31 @@ class Instance:
     @cached_property
     def fingerprint(self) -> str:
         """A digest of everything that can change a plan or its cost."""
-        return fingerprint_of(self)
+        others, matrices = (self.rules, *self.vehicle_types), (self.distances, self.times)
+        return fingerprint_of(self.depots, self.sites, others, self.past, self.geographic, matrices)
 
     def __repr__(self) -> str:
         return f"<Instance {self.name}: {len(self.sites)} sites, {len(self.depots)} depots>"
+
+    def _with_split_loads(self) -> Self:
+        has_matrix = self.distances is not None or self.times is not None
+        parts = parts_of_orders(self.sites, self.cargo, self.fleet, has_matrix)
+        if len(parts) == len(self.sites):
+            return self
+        depots = len(self.depots)
+        places = [*range(depots), *(depots + index for index, _ in parts)]
+        wholes = {depot.id: depot.id for depot in self.depots}
+        wholes |= {part.id: self.site_ids[index] for index, part in parts}
+        return replace(
+            self,
+            sites=[part for _, part in parts],
+            details={
+                heading: {id: texts[whole] for id, whole in wholes.items() if whole in texts}
+                for heading, texts in self.details.items()
+            },
+            distances=None if self.distances is None else self.distances[np.ix_(places, places)],
+            times=None if self.times is None else self.times[np.ix_(places, places)],
+        )
 
     def _check_even_work(self) -> None:
         for name in ("balance_price", "balance_above"):

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.places import Depot
-from gpu_gafwa.model.records import NO_LIMIT
-from gpu_gafwa.model.rules import CLASSIC_PRICES, Rules
+from gpu_gafwa.model.parts.places import Depot
+from gpu_gafwa.model.parts.records import NO_LIMIT
+from gpu_gafwa.model.parts.rules import CLASSIC_PRICES, Rules
 
 CLASSIC_RULES = Rules(windows="hard", routes="closed")
 

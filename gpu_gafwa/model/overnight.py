@@ -2,31 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.model.records import NO_LIMIT
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.parts.past import Moved
+from gpu_gafwa.model.parts.records import NO_LIMIT
+from gpu_gafwa.model.parts.vehicles import VehicleType
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.model.vehicles import VehicleType
-
-if TYPE_CHECKING:
-    from gpu_gafwa.model.instance import Instance
 
 _OF_ITS_OWN = ("capacity", "reloads", "reload_time")
 """What stays with a depot's vehicle when it moves. Its hours and prices become the new depot's."""
-
-
-@dataclass(frozen=True)
-class Moved:
-    """So many more `vehicles` of a type than the input says stand at this depot, or so many fewer.
-
-    The type of a depot's own vehicles has that depot's id.
-    """
-
-    vehicle_type: str
-    depot: str
-    vehicles: int
 
 
 def moves_after(routes: Iterable[Route], earlier: Sequence[Moved]) -> tuple[Moved, ...]:
@@ -40,14 +27,14 @@ def moves_after(routes: Iterable[Route], earlier: Sequence[Moved]) -> tuple[Move
     return tuple(Moved(*key, count) for key, count in sorted(counts.items()) if count)
 
 
-def still_possible(instance: "Instance", moves: Sequence[Moved]) -> tuple[Moved, ...]:
+def still_possible(instance: Instance, moves: Sequence[Moved]) -> tuple[Moved, ...]:
     """The moves, less all those of a type that has gone, or that names a depot which has."""
     lost = {move.vehicle_type for move in moves if move.depot not in instance.depot_index}
     known = instance.type_index.keys() - lost
     return tuple(move for move in moves if move.vehicle_type in known)
 
 
-def with_moves(instance: "Instance", moves: Sequence[Moved]) -> "Instance":
+def with_moves(instance: Instance, moves: Sequence[Moved]) -> Instance:
     if not moves:
         return instance
     if instance.moved:
@@ -65,7 +52,7 @@ def _name_at(kind: str, depot: str) -> str:
     return f"{kind} at {depot}"
 
 
-def _owned_anew(instance: "Instance", moves: Sequence[Moved]) -> dict[str, Any]:
+def _owned_anew(instance: Instance, moves: Sequence[Moved]) -> dict[str, Any]:
     """The depot that receives a vehicle then owns it."""
     gains = Counter[str]()
     for move in moves:
@@ -85,7 +72,7 @@ def _left(owner: str, count: float) -> float:
     return count
 
 
-def _as_types(instance: "Instance", moves: Sequence[Moved]) -> dict[str, Any]:
+def _as_types(instance: Instance, moves: Sequence[Moved]) -> dict[str, Any]:
     """A type that is now at several depots becomes several types, and otherwise keeps its name."""
     listed, types = {kind.id: kind for kind in instance.vehicle_types}, []
     for vehicle in instance.fleet:

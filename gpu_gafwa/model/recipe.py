@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gpu_gafwa.model.rules import MAX_DEPOTS, MAX_SITES
+from gpu_gafwa.model.parts.rules import MAX_DEPOTS, MAX_SITES
 from gpu_gafwa.options import Options, option
 
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.model.records import Load
+from gpu_gafwa.model.parts.records import Load
 
 _NO_RELOADS = ()
 
 
 class Reload(NamedTuple):
-    """A call at a depot, `after` so many of a route's sites."""
+    """A call at a depot, `after` this number of a route's sites."""
 
     after: int
     depot: str
@@ -109,7 +109,7 @@ class ReloadStop(Stop):
 
 @dataclass(frozen=True)
 class TakenBreak:
-    """A break, `after` so many of a route's stops."""
+    """A break, `after` this number of a route's stops."""
 
     id: str
     after: int
@@ -157,3 +157,27 @@ class ScheduledRoute(Route):
     cost: Cost
     driving: float = 0.0
     breaks: tuple[TakenBreak, ...] = ()
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken rule: its name, a sentence about it, and what would lift it."""
+
+    rule: str
+    message: str
+    remedy: str = ""
+
+
+@dataclass(frozen=True)
+class ScoredRoutes:
+    """What the scorer makes of some routes."""
+
+    routes: tuple[ScheduledRoute, ...]
+    cost: Cost
+    violations: tuple[Violation, ...]
+    left_out: tuple[str, ...] = ()
+    """The optional sites that no route visits."""
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations

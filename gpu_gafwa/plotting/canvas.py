@@ -64,7 +64,7 @@ def styled() -> AbstractContextManager[None]:
 
 @contextmanager
 def canvas(path: Path | None, width: float, height: float) -> Iterator[Figure]:
-    """A figure of so many inches, which is written to any path when the block ends."""
+    """A figure of this size in inches, which is written to any path when the block ends."""
     with styled(), warnings.catch_warnings(record=True) as caught:
         figure = Picture(figsize=(width, height), layout="constrained")
         yield figure

@@ -12,8 +12,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 from gpu_gafwa.model.display import counted
-from gpu_gafwa.model.result import Run
-from gpu_gafwa.model.travel import Floats
+from gpu_gafwa.model.parts.travel import Floats
+from gpu_gafwa.model.plans.run import Run
 from gpu_gafwa.plotting.canvas import canvas, colour, short
 
 _POINTS, _DASHES = 400, ("-", "--", "-.", ":")

@@ -6,8 +6,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import PercentFormatter
 
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan
-from gpu_gafwa.model.records import amounts_in
+from gpu_gafwa.model.parts.records import amounts_in
+from gpu_gafwa.model.plans.plan import Plan
 from gpu_gafwa.plotting.canvas import colour
 from gpu_gafwa.plotting.timeline import label_times
 

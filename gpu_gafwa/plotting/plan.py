@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 from gpu_gafwa.errors import InputError, some
 from gpu_gafwa.model.display import counted
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan
-from gpu_gafwa.model.result import Result, Run, parts_of
+from gpu_gafwa.model.plans.plan import Plan
+from gpu_gafwa.model.plans.result import Result, parts_of
+from gpu_gafwa.model.plans.run import Run
 from gpu_gafwa.plotting.canvas import canvas, colour, short, styled
 from gpu_gafwa.plotting.convergence import draw_run
 from gpu_gafwa.plotting.load_profile import draw_loads

@@ -10,7 +10,7 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.plans.plan import Plan
 from gpu_gafwa.plotting.canvas import INK, colour, short
 from gpu_gafwa.plotting.depot_labels import DepotLabels
 

@@ -6,9 +6,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.plans.plan import Plan
+from gpu_gafwa.model.plans.tabular.orders import windows_at
 from gpu_gafwa.model.route import ScheduledRoute, Stop
-from gpu_gafwa.model.tabular.orders import windows_at
 from gpu_gafwa.plotting.canvas import EARLY, FAINT, INK, LATE, colour, short
 
 _MOST_NAMED, _MOST_DRAWN = 30, 200

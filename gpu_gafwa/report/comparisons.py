@@ -22,7 +22,7 @@ _DIGITS = 9
 
 
 class Comparison(NamedTuple):
-    """How the `first` setting does against the `second`, over so many `pairs` of runs.
+    """How the `first` setting does against the `second`, over the `pairs` of runs.
 
     `change` is the geometric mean of the ratio of their costs, less 1, where both are feasible.
     `effect` is the rank-biserial correlation: -1 if the first always wins, and 1 if it always

@@ -10,7 +10,7 @@ from gpu_gafwa.io.benchmarks import catalogue
 from gpu_gafwa.io.plans.formats import read_plan
 from gpu_gafwa.io.text import read_text
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.scorer import score
+from gpu_gafwa.model.scoring.scorer import score
 
 
 class References:

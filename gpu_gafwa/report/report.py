@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.files import file_safe, write_text
-from gpu_gafwa.model.tabular.notebook import as_frame
+from gpu_gafwa.model.plans.tabular.notebook import as_frame
 from gpu_gafwa.report import formats, tables
 from gpu_gafwa.report.sample import Sample, grouped, with_references
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from gpu_gafwa import __version__
-from gpu_gafwa.model.result import Run
+from gpu_gafwa.model.plans.run import Run
 
 Key = TypeVar("Key", bound=Hashable)
 

@@ -4,7 +4,7 @@ import statistics
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from gpu_gafwa.model.document import MEASURES
+from gpu_gafwa.model.plans.document import MEASURES
 from gpu_gafwa.report.comparisons import friedman, pairwise
 from gpu_gafwa.report.sample import Sample, grouped
 

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpu_gafwa.backends.choice import is_on_gpu
-from gpu_gafwa.backends.packing.layout import LAST, Array
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
+from gpu_gafwa.backends.packing.layout import LAST
 from gpu_gafwa.backends.protocol import Operators
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.instance import Instance
@@ -24,7 +25,7 @@ def types_of(instance: Instance) -> Types:
     return Types(limit, "vehicle type") if instance.vehicle_types else Types(limit)
 
 
-def as_array(values: Any, subject: str = "A population") -> Array:
+def as_array(values: Any, subject: str = "A population") -> Ints:
     if is_on_gpu(values):
         return values
     try:
@@ -33,11 +34,11 @@ def as_array(values: Any, subject: str = "A population") -> Array:
         raise InputError(f"{subject} must be a NumPy or CuPy array ({error}).") from None
 
 
-def to_host(array: Array) -> Array:
+def to_host(array: Ints) -> Ints:
     return array if isinstance(array, np.ndarray) else array.get()
 
 
-def shaped(values: Any, sites: int | None, count: int | None = None) -> Array:
+def shaped(values: Any, sites: int | None, count: int | None = None) -> Genes:
     """The values as an array of integers that is shaped like a population. None is any number."""
     genes = as_array(values)
     if genes.ndim != 3 or genes.shape != (count or len(genes), 2, sites or genes.shape[2] or 1):
@@ -50,19 +51,19 @@ def shaped(values: Any, sites: int | None, count: int | None = None) -> Array:
 
 def checked(
     operators: Operators, values: Any, instance: Instance, count: int | None = None
-) -> Array:
+) -> Genes:
     """The values as chromosomes of the instance, on the operators' device."""
     return well_formed(operators, shaped(values, len(instance.sites), count), types_of(instance))
 
 
-def well_formed(operators: Operators, genes: Array, types: Types) -> Array:
+def well_formed(operators: Operators, genes: Genes, types: Types) -> Genes:
     found = operators.well_formed(operators.on_device(genes), types.limit)
     if found is None:
         raise InputError(fault_in(to_host(genes), types))
     return found
 
 
-def fault_in(genes: Array, types: Types) -> str:
+def fault_in(genes: Genes, types: Types) -> str:
     """What is wrong with the first malformed chromosome, or nothing. The genes are on the host."""
     limits = {"site": genes.shape[2], types.noun: types.limit}
     for index, chromosome in enumerate(genes):
@@ -80,7 +81,7 @@ def fault_in(genes: Array, types: Types) -> str:
     return ""
 
 
-def check_shipments(genes: Array, instance: Instance) -> None:
+def check_shipments(genes: Genes, instance: Instance) -> None:
     """Refuse marks that neither put a shipment on one trip, nor leave it out whole."""
     pickups, deliveries = np.array(list(instance.shipments.values())).T
     for index, (sites, kinds) in enumerate(genes):
@@ -97,8 +98,8 @@ def check_shipments(genes: Array, instance: Instance) -> None:
             )
 
 
-def integers(operators: Operators, values: Any, noun: str, count: int, allowed: range) -> Array:
-    """So many integers within a range, on the operators' device."""
+def integers(operators: Operators, values: Any, noun: str, count: int, allowed: range) -> Ints:
+    """`count` integers within a range, on the operators' device."""
     numbers = as_array(values, f"The {noun}")
     if numbers.shape != (count,) or (count and numbers.dtype.kind not in "iu"):
         found = f"an array of {numbers.dtype} with the shape {numbers.shape}"

@@ -1,78 +1,67 @@
-"""Setting a search up: presolve, the choice of algorithm and backend, and the population."""
+"""Setting a search up: its strategy, its backend, its population and its schedule."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from gpu_gafwa.backends.choice import Work, open_backend
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.arrays import Genes
 from gpu_gafwa.backends.packing.problem import Packed
-from gpu_gafwa.backends.protocol import Backend, Population, Stage, Step, no_timer
+from gpu_gafwa.backends.protocol import Backend, Population, Stage, no_timer
 from gpu_gafwa.deadline import Deadline
-from gpu_gafwa.errors import DeviceFault, InputError
+from gpu_gafwa.errors import DeviceFault
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.algorithm import Algorithm
-from gpu_gafwa.search.guided.cooling import Cooling
+from gpu_gafwa.search.budget import cpu_for, work_of
 from gpu_gafwa.search.guided.search import GuidedSearch
+from gpu_gafwa.search.loop import Schedule
 from gpu_gafwa.search.paper import PaperSearch
-from gpu_gafwa.search.presolve.presolved import Presolved
-from gpu_gafwa.search.regions.search import RegionalSearch, large_instance_for
-from gpu_gafwa.search.repair.schedule import with_repair
+from gpu_gafwa.search.regions.search import RegionalSearch
+from gpu_gafwa.search.schedule import Cooling, schedule_for
 from gpu_gafwa.search.settings import Settings
-from gpu_gafwa.search.state import SearchState
+from gpu_gafwa.search.strategy import Strategy, Traits, strategy_for
+
+_ALGORITHMS: dict[str, Callable[[Traits, Strategy, Deadline], Algorithm]] = {
+    "paper": PaperSearch,
+    "whole plans": GuidedSearch,
+    "regions": RegionalSearch,
+}
 
 
 @dataclass(frozen=True)
 class Engine:
-    """The parts that a run works with. The last three are explained in `algorithm.Started`."""
+    """The parts that a run works with."""
 
-    presolved: Presolved
+    traits: Traits
+    strategy: Strategy
     algorithm: Algorithm
     backend: Backend
+    population: Population
+    schedule: Schedule
     fault: DeviceFault | None
     """How a GPU failed in its trial, if that is why the backend is the CPU."""
-
-    settings: Settings
-    population: Population
-    next_step: Callable[[SearchState], Step]
 
     @property
     def packed(self) -> Packed:
         return self.algorithm.packed
 
-    def routes(self, chromosome: Array) -> list[Route]:
-        """A chromosome's routes, in the terms of the user's instance."""
-        return self.presolved.to_user(self.algorithm.routes(chromosome, self.backend))
+    @property
+    def settings(self) -> Settings:
+        return self.strategy.settings
 
-    def changed(self, settings: Settings) -> "Engine":
-        started = self.algorithm.change(settings, self.backend, self.population)
-        return replace(self, **started._asdict())
+    def routes(self, chromosome: Genes) -> list[Route]:
+        """A chromosome's routes, in the terms of the user's instance."""
+        return self.traits.presolved.to_user(self.algorithm.routes(chromosome, self.backend))
+
+    def changed(self, settings: Settings, deadline: Deadline) -> "Engine":
+        strategy = _strategy_on(self.backend, self.traits, settings)
+        population = self.algorithm.change(strategy, self.backend, self.population)
+        schedule = schedule_for(strategy, deadline, None)
+        return replace(self, strategy=strategy, population=population, schedule=schedule)
 
     def on_cpu(self) -> "Engine":
         """An engine that can still decode routes after this one's GPU has failed."""
         return replace(self, backend=open_backend(self.packed.problem, "cpu", 1, 0, Deadline()))
-
-
-def algorithm_for(
-    presolved: Presolved,
-    settings: Settings,
-    deadline: Deadline,
-    warm_start: Sequence[Route],
-    recorded: Cooling | None = None,
-) -> PaperSearch | RegionalSearch | GuidedSearch:
-    instance, warm_start = presolved.instance, presolved.to_search(warm_start)
-    if settings.search.algorithm != "guided":
-        if presolved.given.past:
-            raise InputError(
-                "The paper's algorithms cannot plan from `now`; `algorithm` guided can."
-            )
-        return PaperSearch(instance, settings, deadline, warm_start)
-    settings = with_repair(settings, presolved.given)
-    if large := large_instance_for(instance, settings):
-        regional = RegionalSearch(large, settings, deadline, warm_start, recorded)
-        if not regional.yields_to_whole_plans():
-            return regional
-    return GuidedSearch(instance, settings, deadline, warm_start, recorded)
 
 
 def start_engine(
@@ -85,14 +74,30 @@ def start_engine(
 ) -> Engine:
     """A replay passes the `recorded` cooling, and a benchmark a timer for each `stage`."""
     deadline.allow_a_moment()
-    presolved = Presolved(instance)
-    algorithm = algorithm_for(presolved, settings, deadline, warm_start, recorded)
+    traits = Traits(instance, warm_start)
+    strategy = strategy_for(traits, settings, cpu_for(settings))
+    algorithm = _ALGORITHMS[strategy.method](traits, strategy, deadline)
     faults: list[DeviceFault] = []
-    place, work = settings.search, Work(algorithm.is_small, algorithm.trial, faults.append)
-    problem = algorithm.packed.problem
+    work = Work(is_small(traits, settings, strategy), algorithm.trial, faults.append)
+    problem, place = algorithm.packed.problem, settings.search
     backend = open_backend(problem, place.backend, place.threads, place.gpu, deadline, work)
     backend.time_stages(stage)
+    if backend.lanes:
+        strategy = _strategy_on(backend, traits, settings)
     deadline.allow_a_moment()
-    started = algorithm.start(backend)
+    population = algorithm.start(strategy, backend)
     deadline.allow_a_moment()
-    return Engine(presolved, algorithm, backend, faults[0] if faults else None, *started)
+    schedule = schedule_for(strategy, deadline, recorded)
+    fault = faults[0] if faults else None
+    return Engine(traits, strategy, algorithm, backend, population, schedule, fault)
+
+
+def is_small(traits: Traits, given: Settings, strategy: Strategy) -> bool:
+    """Whether a CPU would be done before a GPU is ready."""
+    if strategy.method == "regions":
+        return given.stopping.brief
+    return work_of(given, traits.sites) <= 1
+
+
+def _strategy_on(backend: Backend, traits: Traits, settings: Settings) -> Strategy:
+    return strategy_for(traits, settings, cpu_for(settings)._replace(lanes=backend.lanes))

@@ -3,12 +3,15 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from gpu_gafwa.model.changes import in_former_order
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.result import Result, Run
+from gpu_gafwa.model.plans.changes import in_former_order
+from gpu_gafwa.model.plans.result import Result
+from gpu_gafwa.model.plans.run import Run, Timings
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.model.scorer import cost_of_driving, score
+from gpu_gafwa.model.scoring.scorer import cost_of_driving, score
 from gpu_gafwa.search.construction.nearest_neighbour import nearest_neighbour_plan
+from gpu_gafwa.search.loop import SearchState
+from gpu_gafwa.search.settings import Settings
 
 
 class Verdict(NamedTuple):
@@ -44,6 +47,30 @@ class Found(NamedTuple):
                 return Verdict(self.plans[0], cost, True)
         result = self.result()
         return Verdict(result.routes, result.cost.total, result.feasible)
+
+
+def record_of(
+    settings: Settings,
+    state: SearchState,
+    placement: tuple[str, str],
+    stopped_by: str,
+    timings: Timings,
+) -> Run:
+    """`placement` has the backend's name and its device."""
+    has_sparks = settings.search.algorithm == "guided" and placement[0] != "none"
+    return Run(
+        settings.relevant(),
+        *placement,
+        state.generation,
+        stopped_by,
+        timings,
+        history=tuple(state.tracked or state.history),
+        cooling=tuple(state.cooling),
+        rounds=state.rounds if has_sparks else None,
+        sparks=state.evaluations if has_sparks else None,
+        evaluations=state.evaluations,
+        steered=state.steered,
+    )
 
 
 def best_result(instance: Instance, candidates: Iterable[Sequence[Route]], run: Run) -> Result:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from gpu_gafwa.errors import some
 from gpu_gafwa.search import paper
+from gpu_gafwa.search.budget import for_paper
 from gpu_gafwa.search.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -49,7 +50,7 @@ def _reasons(settings: Settings) -> Iterator[tuple[str, str]]:
     for name, (has_effect, when) in needs.items():
         if not has_effect:
             yield name, f"`{name}` has no effect {when}."
-    if paper.breeding(paper.with_defaults(settings))["fireworks"][0] == 2:
+    if paper.breeding(for_paper(settings))["fireworks"][0] == 2:
         yield from _beyond_bounds(blasts.sparks, blasts.min_sparks, blasts.max_sparks)
 
 

@@ -5,14 +5,15 @@ from functools import cached_property
 import numpy as np
 
 from gpu_gafwa.backends.choice import operators_for
-from gpu_gafwa.backends.packing.layout import INFEASIBLE, Array
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
+from gpu_gafwa.backends.packing.layout import INFEASIBLE
 from gpu_gafwa.backends.protocol import Operators
 from gpu_gafwa.backends.streams import draw
 from gpu_gafwa.search.chromosomes import shaped, to_host
 from gpu_gafwa.search.engine import Engine
 
 _PAIRS = 128
-"""Diversity is measured on so many pairs of rows, or on all pairs if there are no more."""
+"""Diversity is measured on this many pairs of rows, or on all pairs if there are no more."""
 
 
 class Observer:
@@ -30,14 +31,14 @@ class Observer:
             return operators_for(self._population.chromosomes())
         return self._engine.backend.operators
 
-    def chromosomes(self) -> Array:
+    def chromosomes(self) -> Genes:
         genes = self._population.chromosomes()
         if self._to_user is not None:
             genes = genes.copy()
             genes[:, 0] = self.operators.on_device(self._to_user)[genes[:, 0].astype(np.int64)]
         return genes
 
-    def to_search(self, values: Array) -> Array:
+    def to_search(self, values: Ints) -> Genes:
         """A user's chromosomes, checked and ready for the population."""
         engine = self._engine
         genes = shaped(values, len(engine.packed.instance.sites))
@@ -67,7 +68,7 @@ class Observer:
         return int(broken.sum()) / (len(broken) * genes.shape[2])
 
     @cached_property
-    def _pairs(self) -> Array:
+    def _pairs(self) -> Ints:
         size = self._engine.settings.size
         if size * (size - 1) // 2 <= _PAIRS:
             pairs = [(one, other) for other in range(size) for one in range(other)]
@@ -77,9 +78,9 @@ class Observer:
         return self.operators.on_device(np.array(pairs, np.int64).reshape(-1, 2))
 
     @cached_property
-    def _to_user(self) -> Array:
+    def _to_user(self) -> Ints | None:
         """The user's number of each site of the search, or None if the two agree."""
-        given, searched = self._engine.presolved.instance, self._engine.packed.instance
+        given, searched = self._engine.traits.presolved.instance, self._engine.packed.instance
         if searched is given:
             return None
         return np.array([given.site_index[id] for id in searched.site_ids], np.int64)

@@ -5,7 +5,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
 from gpu_gafwa.backends.packing.problem import Packed
 from gpu_gafwa.backends.protocol import Hooks, Operators
 from gpu_gafwa.errors import InputError, OperatorFailed, located
@@ -61,14 +61,15 @@ def has_own_operators(settings: Settings) -> bool:
 
 
 def hooks_for(settings: Settings, packed: Packed, operators: Operators) -> Hooks:
-    def select(function: Callable[..., Any], scores: Array, count: int, key: int) -> Array:
+    def select(function: Callable[..., Any], scores: Ints, count: int, key: int) -> Ints:
         rows = function(packed.cost(scores), count, key)
         return integers(operators, rows, "rows", count, range(len(scores)))
 
-    def vary(function: Callable[..., Any], genes: Array, *further: Any) -> Array:
+    def vary(function: Callable[..., Any], genes: Genes, *further: Any) -> Ints:
         return checked(operators, function(genes, *further), packed.instance, len(genes))
 
-    given, hooks = settings.given(), []
+    given = settings.given()
+    hooks: list[Any] = []
     for name in OPERATORS:
         call = select if name == "selection" else vary
         own = given[name]
@@ -76,7 +77,7 @@ def hooks_for(settings: Settings, packed: Packed, operators: Operators) -> Hooks
     return Hooks(*hooks)
 
 
-def _guarded(option: str, own: Own, call: Callable[..., Array], *arguments: Any) -> Array:
+def _guarded(option: str, own: Own, call: Callable[..., Ints], *arguments: Any) -> Ints:
     def function(*values: Any) -> Any:
         try:
             return own.value(*values)

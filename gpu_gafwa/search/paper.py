@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from gpu_gafwa.backends.packing.arrays import Genes, Ints, Records
 from gpu_gafwa.backends.packing.layout import (
     BREEDING,
     GENE,
@@ -14,7 +15,6 @@ from gpu_gafwa.backends.packing.layout import (
     OX,
     PMX,
     SWAP,
-    Array,
     Problem,
 )
 from gpu_gafwa.backends.packing.limits import DURATION, with_split
@@ -25,46 +25,33 @@ from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.options import Own
-from gpu_gafwa.search.algorithm import Configured, Started
+from gpu_gafwa.search.budget import PAPER_POPULATION
 from gpu_gafwa.search.chromosomes import checked, fault_in, shaped, to_host, types_of
 from gpu_gafwa.search.improvement import Improver
 from gpu_gafwa.search.own_operators import hooks_for
 from gpu_gafwa.search.settings import FIRST_POPULATION, MOVES, Settings
 from gpu_gafwa.search.split import pack_for_split
+from gpu_gafwa.search.strategy import Strategy, Traits
 from gpu_gafwa.search.warm_start import start_from
-
-POPULATION = 100
-GENERATIONS = 5000
-_FEW_GENES, _FEW_GENES_IN_ALL = 30_000, 50_000_000
-_GENES_FOR_SPARK = 500
-"""A spark of the guided search takes about as long as breeding and scoring so many genes."""
 
 
 class PaperSearch:
-    def __init__(
-        self,
-        instance: Instance,
-        settings: Settings,
-        deadline: Deadline,
-        warm_start: Sequence[Route],
-    ) -> None:
-        packed, self._deadline = pack_for_split(instance, deadline), deadline
+    def __init__(self, traits: Traits, strategy: Strategy, deadline: Deadline) -> None:
+        packed, self._deadline = pack_for_split(traits.instance, deadline), deadline
+        self._settings = settings = strategy.settings
         self.packed = replace(packed, problem=with_split(packed.problem, settings.beginning.split))
-        self._settings, manner = with_defaults(settings), settings.beginning.first_population
-        first = _first_rows(instance, self._settings, warm_start)
+        first = _first_rows(traits.instance, settings, traits.warm_start)
+        manner = settings.beginning.first_population
         manner = manner if manner in ("random", "nearest") else FIRST_POPULATION
         if manner != "random":
             _put_loads_first(self.packed.problem)
         self._origin = settings.search.seed, seeding_for(self.packed, str(manner)), first
         self._improvers: dict[object, Improver] = {}
 
-    def is_small(self) -> bool:
-        return work_of(self._settings, len(self.packed.instance.sites)) <= 1
+    def config(self, strategy: Strategy) -> Breeding:
+        return self._breeding(strategy.settings)
 
-    def configured(self, threads: int, device_lanes: int) -> Configured:
-        return Configured(self._settings, self._breeding(self._settings))
-
-    def trial(self, backend: Backend) -> Iterator[Array]:
+    def trial(self, backend: Backend) -> Iterator[Ints | int]:
         """A user's own operators are left out, as they need not give the same on both backends."""
         improve = min(self._settings.genetics.improve, 2)
         settings = self._settings.changed(population=16, improve=improve)
@@ -74,33 +61,29 @@ class PaperSearch:
             yield population.advance(Step(generation))
         yield from population.state().values()
 
-    def start(self, backend: Backend) -> Started:
-        return self._started(backend.breeding(self._hooked(backend)))
+    def start(self, strategy: Strategy, backend: Backend) -> Population:
+        return backend.breeding(self._hooked(strategy.settings, backend))
 
-    def change(self, settings: Settings, backend: Backend, population: Breeders) -> Started:
-        self._settings = with_defaults(settings)
-        population.configure(self._hooked(backend))
-        return self._started(population)
+    def change(self, strategy: Strategy, backend: Backend, population: Breeders) -> Population:
+        population.configure(self._hooked(strategy.settings, backend))
+        return population
 
-    def adopt(self, routes: Sequence[Route], backend: Backend, population: Breeders) -> Array:
+    def adopt(self, routes: Sequence[Route], backend: Backend, population: Breeders) -> Genes:
         raise NotImplementedError("Only the guided search takes up a plan.")
 
-    def admitted(self, genes: Array, backend: Backend) -> Array:
+    def admitted(self, genes: Genes, backend: Backend) -> Genes:
         return checked(backend.operators, genes, self.packed.instance).copy()
 
-    def routes(self, chromosome: Array, backend: Backend) -> list[Route]:
+    def routes(self, chromosome: Genes, backend: Backend) -> list[Route]:
         _, [ends] = backend.decode(chromosome[None], marked=False)
         return self.packed.routes(chromosome, ends)
-
-    def _started(self, population: Population) -> Started:
-        return Started(self._settings, population, lambda state: Step(state.generation + 1))
 
     def _breeding(self, settings: Settings) -> Breeding:
         seed, seeding, first = self._origin
         return Breeding(settings.size, breeding(settings), seed, seeding, first[: settings.size])
 
-    def _hooked(self, backend: Backend) -> Breeding:
-        return self._breeding(self._settings)._replace(hooks=self._hooks(self._settings, backend))
+    def _hooked(self, settings: Settings, backend: Backend) -> Breeding:
+        return self._breeding(settings)._replace(hooks=self._hooks(settings, backend))
 
     def _hooks(self, settings: Settings, backend: Backend) -> Hooks:
         hooks = hooks_for(settings, self.packed, backend.operators)
@@ -111,9 +94,10 @@ class PaperSearch:
         return hooks._replace(improve=partial(self._improvers[kind], settings.genetics.improve))
 
 
-def _first_rows(instance: Instance, settings: Settings, warm_start: Sequence[Route]) -> Array:
+def _first_rows(instance: Instance, settings: Settings, warm_start: Sequence[Route]) -> Genes:
     """A user's own first population. A warm start takes its first row."""
-    own, rows = settings.beginning.first_population, np.zeros((0, 2, len(instance.sites)), GENE)
+    own = settings.beginning.first_population
+    rows: Genes = np.zeros((0, 2, len(instance.sites)), GENE)
     if isinstance(own, Own):
         with located("`first_population`"):
             rows = to_host(shaped(own.value, len(instance.sites)))
@@ -124,20 +108,6 @@ def _first_rows(instance: Instance, settings: Settings, warm_start: Sequence[Rou
     if warm_start:
         rows = np.concatenate([start_from(instance, warm_start).chromosome[None], rows[1:]])
     return np.ascontiguousarray(rows.astype(GENE) & (LAST - 1))
-
-
-def work_of(settings: Settings, sites: int) -> float:
-    """The run's work. Up to 1, a CPU breeds a generation while a GPU launches it, or ends before a
-    GPU starts.
-    """
-    settings = with_defaults(settings)
-    stops, each = settings.stopping, sites + settings.genetics.improve * _GENES_FOR_SPARK
-    genes = settings.size * each
-    in_all = min(
-        np.inf if stops.generations is None else genes * stops.generations,
-        (stops.evaluations or np.inf) * each / (1 + settings.genetics.improve),
-    )
-    return 0.0 if stops.brief else min(genes / _FEW_GENES, in_all / _FEW_GENES_IN_ALL)
 
 
 def _put_loads_first(problem: Problem) -> None:
@@ -151,26 +121,16 @@ def _put_loads_first(problem: Problem) -> None:
         problem.penalties["rate"][DURATION] = -(-problem.penalties["rate"][DURATION] // 64)
 
 
-def with_defaults(settings: Settings) -> Settings:
-    settings = settings.changed(rounds=None)  # Rounds are no budget for these algorithms.
-    own = settings.beginning.first_population
-    return settings.with_defaults(
-        population=len(own.value) if isinstance(own, Own) and own.value.shape else POPULATION,
-        generations=GENERATIONS if settings.stopping.open_ended else None,
-        first_population=FIRST_POPULATION,
-    )
-
-
 def moves_of(names: Sequence[str], depots: int) -> Moves:
     kinds = sum(MOVES.index(name) << MOVE_BITS * place for place, name in enumerate(names))
     return Moves(kinds, len(names), depots)
 
 
-def breeding(settings: Settings) -> Array:
+def breeding(settings: Settings) -> Records:
     """The BREEDING record: how many children, fireworks and sparks a generation has."""
     size = settings.size
     algorithm, genetics, blasts = settings.search.algorithm, settings.genetics, settings.explosions
-    pairs = max(1, round(size / POPULATION))
+    pairs = max(1, round(size / PAPER_POPULATION))
     if algorithm == "ga":
         pairs = 0
     elif algorithm == "fwa":

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import LAST, Array
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
+from gpu_gafwa.backends.packing.layout import LAST
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.errors import InputError, located
-from gpu_gafwa.model.checkpoint import DAMAGED, Checkpoint, Snapshot
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.result import improvements
+from gpu_gafwa.model.plans.run import DAMAGED, Checkpoint, Snapshot, improvements
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.options import is_own_name
 from gpu_gafwa.search.engine import Engine
+from gpu_gafwa.search.loop import SearchState
 from gpu_gafwa.search.presolve.presolved import Presolved
 from gpu_gafwa.search.settings import PLACEMENT, Settings, Stopping
-from gpu_gafwa.search.state import SearchState
 
 
 def resumed_settings(checkpoint: Checkpoint, options: Mapping[str, Any]) -> Settings:
@@ -82,12 +82,12 @@ def _go_on_from(routes: Sequence[Route], engine: Engine, state: SearchState) -> 
     population = engine.population
     with engine.backend.operators.current():
         population.advance(Step(0))
-        searched = engine.presolved.to_search(routes)
+        searched = engine.traits.presolved.to_search(routes)
         state.chromosome = engine.algorithm.adopt(searched, engine.backend, population)
         state.score = int(population.scores().min())
 
 
-def _layout(arrays: Mapping[str, Array]) -> dict[str, Any]:
+def _layout(arrays: Mapping[str, Ints]) -> dict[str, Any]:
     return {name: (array.shape, array.dtype) for name, array in arrays.items()}
 
 
@@ -109,20 +109,20 @@ def _end_count(instance: Instance) -> int:
     return len(instance.depots) + (instance.rules.routes == "open")
 
 
-def _are_chromosomes(genes: Array, instance: Instance) -> bool:
+def _are_chromosomes(genes: Genes, instance: Instance) -> bool:
     permutations = (np.sort(genes[:, 0], kind="stable") == np.arange(len(instance.sites))).all()
     types = len(instance.fleet) + instance.has_prizes
     return bool(permutations and genes.min() >= 0 and (genes[:, 1] & (LAST - 1)).max() < types)
 
 
-def _is_whole_plan(rows: Array, instance: Instance) -> bool:
+def _is_whole_plan(rows: Ints, instance: Instance) -> bool:
     """The plan of a search by regions is a marked chromosome with a third row of end depots."""
     ends = rows[2, rows[1] != len(instance.fleet) | LAST]
     ended = rows.dtype == np.int32 and rows[1, -1] >= LAST and (ends < _end_count(instance)).all()
     return bool(ended) and _are_chromosomes(rows[None], instance)
 
 
-def _are_fireworks(arrays: Mapping[str, Array], instance: Instance) -> bool:
+def _are_fireworks(arrays: Mapping[str, Ints], instance: Instance) -> bool:
     """Every route must end at a depot, and no firework may have more routes than it has slots."""
     sites, types = arrays["genes"][:, 0], arrays["genes"][:, 1]
     last_sites = (types >= LAST) & (types != len(instance.fleet) | LAST)

@@ -7,27 +7,35 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
 
-from gpu_gafwa.backends.packing.layout import INFEASIBLE, Array
+from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.deadline import Deadline, Stopped
 from gpu_gafwa.errors import DeviceFault, InputError, OperatorFailed
-from gpu_gafwa.model.checkpoint import Checkpoint, Snapshot
-from gpu_gafwa.model.diagnosis import lost_prizes, obstacles
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.result import GPU_FAULT, OPERATOR_FAILED, Progress, Result, Run, Timings
+from gpu_gafwa.model.plans.result import Result
+from gpu_gafwa.model.plans.run import (
+    GPU_FAULT,
+    OPERATOR_FAILED,
+    Checkpoint,
+    Progress,
+    Run,
+    Snapshot,
+    Timings,
+)
 from gpu_gafwa.model.route import Route
+from gpu_gafwa.model.scoring.diagnosis import lost_prizes, obstacles
+from gpu_gafwa.model.scoring.scorer import score
 from gpu_gafwa.search.chromosomes import integers, shaped, to_host
 from gpu_gafwa.search.engine import Engine, start_engine
-from gpu_gafwa.search.found import Found
-from gpu_gafwa.search.guided.cooling import Cooling
+from gpu_gafwa.search.found import Found, record_of
 from gpu_gafwa.search.idle_options import warn_of_idle_options
+from gpu_gafwa.search.loop import Alone, Course, Loop, SearchState
 from gpu_gafwa.search.observation import Observer
 from gpu_gafwa.search.own_operators import refuse_mere_names
 from gpu_gafwa.search.repair.attempt import Attempt
-from gpu_gafwa.search.repair.schedule import attempt_in
 from gpu_gafwa.search.resuming import restore, resumed_settings, resumed_state
+from gpu_gafwa.search.schedule import Cooling
 from gpu_gafwa.search.settings import Beginning, Settings, Setup, Stopping
-from gpu_gafwa.search.state import SearchState
-from gpu_gafwa.search.stopping import first_met, rules_for
+from gpu_gafwa.search.strategy import Phases
 
 log = logging.getLogger(__name__)
 
@@ -107,11 +115,14 @@ class SearchRun:
 
     def step(self) -> Progress | None:
         """Run one generation, and give the best so far. None means that it was not finished."""
-        if self.done or self._engine is None:
+        if self.done:
             return None
         with self._ending_on_trouble():
-            progress = self._advance(self._engine)
-            self.stopped_by = first_met(self._rules, self.state)
+            self._loop.step()
+            self.stopped_by = self._course.stopped_by
+            progress = self._progress().measured(**self._phases.measures)
+            if self._phases.measures:
+                self.state.tracked.append(progress)
             return progress
         return None
 
@@ -127,13 +138,15 @@ class SearchRun:
                 return
             engine.population.replace(rows, observer.to_search(genes))
             state.steered, scores = True, engine.population.scores()
-            state.count(0 if self.settings.search.algorithm == "guided" else len(rows))
+            if state.evaluations is not None and self.settings.search.algorithm != "guided":
+                state.evaluations += len(rows)
             if (best := int(scores.min())) < state.score:
-                self._note(
-                    best, to_host(engine.population.chromosomes()[int(scores.argmin())].copy())
-                )
+                leader = engine.population.chromosomes()[int(scores.argmin())]
+                state.score, state.chromosome = best, to_host(leader.copy())
+                state.history.append(self._progress())
                 if state.tracked:
                     state.tracked[-1] = state.history[-1].measured(**observer.measures())
+        self._enter_loop()
 
     def change(self, options: Mapping[str, Any]) -> None:
         """Go on with other settings. A run that a budget had ended goes on if it now has more."""
@@ -142,11 +155,12 @@ class SearchRun:
             if settings.given().get(name) != self.settings.given().get(name):
                 raise InputError(f"`{name}` cannot change during a search.")
         warn_of_idle_options([settings], options)
-        self._adopt(self.engine.changed(settings))
+        self._adopt(self.engine.changed(settings, self._deadline))
         self._deadline.limit = self.settings.stopping.time_limit or math.inf
         self.state.steered |= self._is_cut_short() or bool(options.keys() - Stopping.specs().keys())
         if self.stopped_by != GPU_FAULT:
-            self.stopped_by, self.failure = first_met(self._rules, self.state), None
+            self._enter_loop()
+            self.stopped_by, self.failure = self._course.stopped_by, None
 
     @property
     def engine(self) -> Engine:
@@ -217,66 +231,32 @@ class SearchRun:
             searched_before = origin.checkpoint.run.timings.search
         self._setup_seconds = self._stopwatch.seconds - searched_before
         with self._ending_on_trouble():
-            self.stopped_by = first_met(self._rules, self.state)
+            self._enter_loop()
+            self.stopped_by = self._course.stopped_by
 
     def _adopt(self, engine: Engine) -> None:
-        self._engine, self.observer = engine, Observer(engine)
-        self.settings, self._rules = engine.settings, rules_for(engine)
+        self._engine, self.observer, self.settings = engine, Observer(engine), engine.settings
 
-    def _advance(self, engine: Engine) -> Progress:
-        state = self.state
-        self._deadline.check()
-        step = engine.next_step(state)
-        repaired, further = self._repaired(engine, step.generation)
-        # Once the population has a new plan, its generation must not be thrown away.
-        with self._deadline.lifted() if repaired else nullcontext():
-            if repaired:
-                with self.observer.operators.current():
-                    engine.algorithm.adopt(repaired, engine.backend, engine.population)
-            best = engine.population.advance(step)
-        # All is read back first, so that a GPU's fault leaves the state whole.
-        leader = engine.population.leader() if best < state.score else None
-        measures = self._measures()
-        state.generation += 1
-        state.rounds += step.rounds
-        state.count(engine.population.evaluations + further)
-        if leader is not None:
-            self._note(best, leader)
-        progress = self._progress().measured(**measures)
-        if measures:
-            state.tracked.append(progress)
-        return progress
+    def _enter_loop(self) -> None:
+        """The loop takes over the state as it is now."""
+        engine, stopping = self.engine, self.settings.stopping
+        self._course = Course(
+            engine.schedule, stopping, engine.packed.cost, self.state, self._is_on_target
+        )
+        hopeless = bool(self._obstacles)
+        self._phases = _Phased(engine, self.state, self.observer, self._deadline, hopeless)
+        self._loop = Loop([self._course], self._phases, self._deadline)
 
-    def _repaired(self, engine: Engine, generation: int) -> tuple[list[Route] | None, int]:
-        """A better plan from an attempt that is due, if there is one, and the attempt's sparks."""
-        state, settings, feasible = self.state, self.settings, self.state.score < INFEASIBLE
-        number = attempt_in(generation, state.cooling, self.instance, settings, feasible)
-        if self._obstacles or number is None:
-            return None, 0
-        routes = engine.algorithm.routes(state.chromosome, engine.backend)
-        searched, backend = engine.presolved.instance, engine.backend.name
-        repair = Attempt(searched, routes, settings, backend, self._deadline)
-        found = repair.with_fewer_routes(number) if feasible else repair.feasible_plan(number)
-        return found, repair.sparks
-
-    def _measures(self) -> dict[str, float]:
-        if not self.settings.search.track:
-            return {}
-        with self.observer.operators.current():
-            return self.observer.measures()
-
-    def _note(self, score: int, chromosome: Array) -> None:
-        """Take this as the best so far."""
-        self.state.score, self.state.chromosome = score, chromosome
-        self.state.history.append(self._progress())
+    def _is_on_target(self, state: SearchState) -> bool:
+        target, best = self.settings.stopping.target, state.history[-1]
+        if target is None or not best.feasible or best.cost > target * 1.01:
+            return False
+        # The scorer decides, to the two decimals in which costs are quoted.
+        plan = score(self.instance, self.engine.routes(state.chromosome))
+        return plan.cost.total <= target + min(0.005, target * 1e-5)
 
     def _progress(self) -> Progress:
-        state, cost = self.state, float(self.engine.packed.cost(self.state.score))
-        progress = Progress(
-            state.generation, self._stopwatch.seconds, cost, state.score < INFEASIBLE
-        )
-        progress.evaluations = state.evaluations
-        return progress
+        return self._course.progress(self._stopwatch.seconds)
 
     def _best_routes(self, engine: Engine) -> tuple[Route, ...]:
         if self.stopped_by != GPU_FAULT:
@@ -300,34 +280,64 @@ class SearchRun:
             log.error("%s The plan is the best of generation %s.", fault, self.state.generation)
 
     def _record(self) -> Run:
-        seconds, compilation = self._stopwatch.seconds, self._stopwatch.compilation
-        unstarted = Run(
-            self.settings.relevant(),
-            backend="none",
-            device="none",
-            generations=-1,
-            stopped_by=self.stopped_by or "checkpoint",
-            timings=Timings(seconds, 0.0, compilation),
-            history=(),
-            warm_start=self._warm_start,
-            obstacles=self._obstacles,
+        seconds, engine = self._stopwatch.seconds, self._engine
+        setup = self._setup_seconds if engine else seconds
+        record = record_of(
+            self.settings,
+            self.state if engine else SearchState(evaluations=None),
+            (engine.backend.name, engine.backend.device) if engine else ("none", "none"),
+            self.stopped_by or "checkpoint",
+            Timings(setup, seconds - setup, self._stopwatch.compilation),
         )
-        if self._engine is None:
-            return unstarted
-        state, guided = self.state, self.settings.search.algorithm == "guided"
-        return replace(
-            unstarted,
-            backend=self._engine.backend.name,
-            device=self._engine.backend.device,
-            generations=self.state.generation,
-            timings=Timings(self._setup_seconds, seconds - self._setup_seconds, compilation),
-            history=tuple(state.tracked or state.history),
-            cooling=tuple(self.state.cooling),
-            rounds=state.rounds if guided else None,
-            sparks=state.evaluations if guided else None,
-            evaluations=state.evaluations,
-            steered=state.steered,
-        )
+        return replace(record, warm_start=self._warm_start, obstacles=self._obstacles)
+
+
+class _Phased(Alone):
+    """A lone run's population, which breaks off for the attempts that are due.
+
+    `measures` are the tracked ones of the last generation. Like its leader, they are read back
+    before the generation counts, so that a GPU's fault leaves the state whole.
+    """
+
+    def __init__(
+        self,
+        engine: Engine,
+        state: SearchState,
+        observer: Observer,
+        deadline: Deadline,
+        is_hopeless: bool,
+    ) -> None:
+        super().__init__(engine.population, state)
+        self._engine, self._observer, self._deadline = engine, observer, deadline
+        self._phases = Phases() if is_hopeless else engine.strategy.phases
+        self.measures: dict[str, float] = {}
+
+    def take(self, step: Step) -> tuple[int, int]:
+        engine = self._engine
+        routes, sparks = self._attempt(step.stage)
+        # Once the population has a new plan, its generation must not be thrown away.
+        with self._deadline.lifted() if routes else nullcontext():
+            if routes:
+                with self._observer.operators.current():
+                    engine.algorithm.adopt(routes, engine.backend, engine.population)
+            best, evaluations = super().take(step)
+        if engine.settings.search.track:
+            with self._observer.operators.current():
+                self.measures = self._observer.measures()
+        return best, evaluations + sparks
+
+    def _attempt(self, stage: int) -> tuple[list[Route] | None, int]:
+        """A better plan from an attempt that this stage begins, if any, and its sparks."""
+        engine, state = self._engine, self._state
+        stages = self._phases.save if state.feasible else self._phases.repair
+        due = [number for number, first in enumerate(stages) if state.stage < first <= stage]
+        if not due:
+            return None, 0
+        routes = engine.algorithm.routes(state.chromosome, engine.backend)
+        place = engine.settings, engine.backend.name, self._deadline
+        attempt = Attempt(engine.traits.instance, routes, *place)
+        search = attempt.with_fewer_routes if state.feasible else attempt.feasible_plan
+        return search(due[0]), attempt.sparks
 
 
 def _diagnosed(instance: Instance) -> tuple[str, ...]:

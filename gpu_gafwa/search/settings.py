@@ -29,6 +29,8 @@ those do depend on the backend and the threads, and so does what fits into a tim
 class Setup(Options):
     """What runs, and where."""
 
+    heading = "The search"
+
     algorithm: str = option("guided", str, "The search to run.", choices=ALGORITHMS)
     backend: str = option("auto", str, "Where it runs.", choices=("auto", "cuda", "cpu"))
     threads: int | None = option(None, int, "CPU threads [default: all].", least=1, most=1024)
@@ -54,6 +56,8 @@ class Setup(Options):
 class Stopping(Options):
     """When to stop. The first rule that is met ends the run."""
 
+    heading = "When to stop"
+
     generations: int | None = option(None, int, "Stop after this many generations.", most=10**12)
     rounds: int | None = option(
         None, int, "Stop after this many rounds of sparks, in guided.", least=1, most=10**15
@@ -73,6 +77,10 @@ class Stopping(Options):
         return not self.given().keys() - {"target"}
 
     @property
+    def is_counted(self) -> bool:
+        return self.generations is not None or bool(self.rounds or self.evaluations)
+
+    @property
     def brief(self) -> bool:
         """Whether starting a GPU would take much of the time limit."""
         return self.time_limit is not None and self.time_limit <= 1
@@ -81,6 +89,8 @@ class Stopping(Options):
 @dataclass(frozen=True)
 class Beginning(Options):
     """The first population of ga, fwa and hybrid, and how their chromosomes become routes."""
+
+    heading = "The paper's algorithms"
 
     first_population: str | Own | None = option(
         None,
@@ -104,6 +114,8 @@ def _operator(help: str, *built_in: str) -> Any:
 class Genetics(Options):
     """Selection, crossover and mutation, in ga and hybrid. The defaults are the paper's."""
 
+    heading = "The paper's algorithms"
+
     gap: float = option(
         0.9, float, "Generation gap: the share that children replace.", positive=True, most=1
     )
@@ -119,6 +131,8 @@ class Genetics(Options):
 @dataclass(frozen=True)
 class Explosions(Options):
     """Blind explosions, in fwa and hybrid, per hundred chromosomes. Defaults are the paper's."""
+
+    heading = "The paper's algorithms"
 
     sparks: int = option(30, int, "Sparks that two fireworks share.", least=1, most=10_000)
     min_sparks: int = option(10, int, "Fewest sparks of a firework.", least=1, most=10_000)
@@ -147,6 +161,8 @@ class Explosions(Options):
 @dataclass(frozen=True)
 class Chains(Options):
     """The guided search."""
+
+    heading = "The guided search"
 
     lanes: int | None = option(
         None,
@@ -196,6 +212,8 @@ class Chains(Options):
 @dataclass(frozen=True)
 class Saving(Options):
     """Checkpoints."""
+
+    heading = "Checkpoints"
 
     checkpoint: str | None = option(
         None, str, "Save the search here, and resume it if it is there."

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import GENE, LAST, Array
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
+from gpu_gafwa.backends.packing.layout import GENE, LAST
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
 
@@ -13,8 +14,8 @@ from gpu_gafwa.model.route import Route
 class Start(NamedTuple):
     """The first `placed` columns hold the plan's routes, and the rest the sites that it misses."""
 
-    chromosome: Array
-    ends: Array
+    chromosome: Genes
+    ends: Ints
     placed: int
 
 

@@ -27,8 +27,8 @@ __device__ inline void adapt_penalties(const Problem& problem, const SearchData&
   if (int limit = threadIdx.x; limit < LIMITS) {
     const PenaltyBounds& bounds = data.penalty_bounds[limit];
     i64 rate = plan.penalties[limit].rate;
-    rate = raised ? smaller(rate + rate / data.parameters.penalty_rise + 1, bounds.most)
-                  : larger(rate - rate / data.parameters.penalty_fall - 1, bounds.least);
+    rate = raised ? smaller(rate + rate / PENALTY_PARTS + 1, bounds.most)
+                  : larger(rate - rate / PENALTY_PARTS - 1, bounds.least);
     set_rate(data, plan, limit, rate);
   }
   __syncthreads();

@@ -78,7 +78,7 @@ __device__ int steps_until(Test test) {
 __device__ inline void route_crossover(Draft& draft, Chromosome second_parent, int site, i64 key,
                                        int most_pending) {
   u16* pending = draft.global.pending;
-  for (int turn = 0; turn <= randint(key, 0, draft.data.parameters.crossover_routes); ++turn) {
+  for (int turn = 0; turn <= randint(key, 0, CROSSOVER_ROUTES); ++turn) {
     int column = draft.plan.parent_columns[site], sites = draft.problem.site_count;
     int first = column - steps_until([&](int step) {
                   return step >= column || second_parent.ends_at(column - step - 1);

@@ -159,7 +159,7 @@ __device__ inline void record(Draft& draft, int name, const Route& route, Share 
   });
 }
 
-// Gives a route this vehicle and so many sites, which `site_at` names. `route` is a copy of the
+// Gives a route this vehicle and the sites that `site_at` names. `route` is a copy of the
 // route with that name.
 template <class SiteAt>
 __device__ void rewrite(Draft& draft, int name, Route route, int vehicle, int size,
@@ -188,7 +188,7 @@ struct RemovedSite {
   int site, origin = 0;
 };
 
-// Leaves so many sites pending. `removed_at` is given each index from 0 on.
+// Leaves `count` sites pending. `removed_at` is given each index from 0 on.
 template <class RemovedAt>
 __device__ void remove_sites(Draft& draft, int count, RemovedAt removed_at) {
   __syncwarp();
@@ -200,7 +200,7 @@ __device__ void remove_sites(Draft& draft, int count, RemovedAt removed_at) {
   draft.pending += count;
 }
 
-// A route, or NONE, and a position in it, counted from 1. A shipment has so many stops `between`
+// A route, or NONE, and a position in it, counted from 1. A shipment has some stops `between`
 // its pickup at that position and its delivery.
 struct Choice {
   int route, position, between;

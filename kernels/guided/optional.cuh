@@ -46,7 +46,7 @@ __device__ inline void reinsert_optional_near(Draft& draft, int centre, i64 key)
   }
 }
 
-// The cost that an insertion of the site must stay under, while so many other sites are pending.
+// The cost that an insertion of the site must stay under, while other sites are pending.
 __device__ inline i64 cutoff_for(const Draft& draft, int site, i64 slack, int pending) {
   const RecreateTerms& terms = draft.shared.queue.terms;
   i64 prize = prize_of(draft.problem, site);

@@ -4,7 +4,7 @@
 
 namespace gafwa {
 
-static_assert(MOST_RUINED_ROUTES <= SHARED_ROUTES);
+static_assert(RUINED_ROUTES <= SHARED_ROUTES);
 
 // The positions are numbered in this order:
 // - up to `local`, a segment around the site's origin, and both ends of the first drafted routes;
@@ -25,11 +25,11 @@ struct Positions {
     }
     if (left) {
       const Route& route = draft.route(origin);
-      segment = route.size ? smaller(parameters.origin_segment, route.size + 1) : 0;
-      int centred = (left >> 16) - (parameters.origin_segment >> 1);
+      segment = route.size ? smaller(ORIGIN_POSITIONS, route.size + 1) : 0;
+      int centred = (left >> 16) - (ORIGIN_POSITIONS >> 1);
       first = route.first + larger(smaller(centred, route.size + 1 - segment), 0);
     }
-    int ruined_routes = smaller(parameters.ruined_routes, draft.touched);
+    int ruined_routes = smaller(RUINED_ROUTES, draft.touched);
     neighbours = smaller(
         parameters.neighbour_count,
         ((parameters.positions - parameters.new_route_types - segment) >> 1) - ruined_routes);

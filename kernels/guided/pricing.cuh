@@ -20,8 +20,8 @@ constexpr bool WARP_WALKS = general::SCANS;
 constexpr bool WARP_WALKS = false;
 #endif
 
-// The site would take this `position` in its route, before so many `later` stops. If it is a
-// shipment's pickup, so many stops lie `between` it and the delivery.
+// The site would take this `position` in its route, before the `later` stops. If it is a
+// shipment's pickup, `between` counts the stops up to the delivery.
 struct Insertion {
   InsertionCost priced;
   int position, later, between;

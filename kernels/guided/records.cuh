@@ -24,7 +24,10 @@ namespace gafwa {
 [[maybe_unused]] constexpr int BATCH = 16;
 [[maybe_unused]] constexpr int FOCUS_NEAREST = 8;
 [[maybe_unused]] constexpr int MOST_PENDING = 128;
-[[maybe_unused]] constexpr int MOST_RUINED_ROUTES = 6;
+[[maybe_unused]] constexpr int ORIGIN_POSITIONS = 12;
+[[maybe_unused]] constexpr int RUINED_ROUTES = 3;
+[[maybe_unused]] constexpr int CROSSOVER_ROUTES = 6;
+[[maybe_unused]] constexpr int PENALTY_PARTS = 28;
 [[maybe_unused]] constexpr int RELOAD_ROUTES = 4;
 [[maybe_unused]] constexpr int DELIVERY_BLINKS = 131072;
 [[maybe_unused]] constexpr int MEMBER_BITS = 16;
@@ -194,7 +197,6 @@ struct PenaltyBounds {
 };
 
 struct Parameters {
-  i64 grace;
   i64 blink;
   i64 random_walk_blink;
   i64 split_probability;
@@ -203,11 +205,8 @@ struct Parameters {
   i64 random_walk_probability;
   i64 tails_threshold;
   i64 vehicle_threshold;
-  i64 close_threshold;
   i64 open_threshold;
   i64 prize_slack;
-  i64 span_probability;
-  i64 swap_threshold;
   i64 trip_threshold;
   i64 reload_threshold;
   i64 focus_probability;
@@ -215,13 +214,8 @@ struct Parameters {
   int positions;
   int neighbour_count;
   int new_route_types;
-  int origin_segment;
-  int ruined_routes;
   int removed;
   int longest_string;
-  int crossover_routes;
-  u16 penalty_rise;
-  u16 penalty_fall;
   u16 weight_rise;
   u16 spare_vehicle;
   u16 optional_sites;

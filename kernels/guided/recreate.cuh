@@ -67,7 +67,7 @@ __device__ inline bool place_all(Draft& draft) {
     if (out == draft.pending - 1 || out % AHEAD == AHEAD - 1) look_ahead(draft, out);
     if (is_delivery(draft.problem.sites[queue.sites[out]])) continue;
     const auto& ahead = queue.ahead[out % AHEAD];
-    i64 slack = queue.terms.limit - draft.cost + out * draft.data.parameters.grace;
+    i64 slack = queue.terms.limit - draft.cost;
     i64 cutoff = cutoff_for(draft, queue.sites[out], slack, out);
     Choice choice = cheapest_place(draft, {queue.sites[out], ahead.origin}, cutoff, ahead.blinks);
     if (choice.route == NONE) {

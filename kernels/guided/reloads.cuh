@@ -1,4 +1,4 @@
-// Opening trips, and moving them between routes. A reload goes when its node is not inserted again.
+// Opening trips. A reload goes when its node is not inserted again.
 #pragma once
 #include "moves.cuh"
 
@@ -8,18 +8,6 @@ namespace gafwa {
 __device__ inline int border(const Draft& draft, Location location, bool at_start) {
   const Stop& stop = *draft.stop(location.route >= DRAFTED, location.at);
   return at_start ? stop.start : stop.finish;
-}
-
-__device__ inline Splices exchange_trips(const Draft& draft, int site, i64 key) {
-  Location one = draft.plan.locations[site];
-  Location two = draft.plan.locations[randint(key, 1, draft.problem.site_count)];
-  bool apart = one.route != two.route && larger(one.route, two.route) != NONE;
-  if (!apart || !bernoulli(key, 0, draft.data.parameters.swap_threshold)) return {};
-  const Route &own = draft.plan.routes[one.route], &other = draft.plan.routes[two.route];
-  int sides = randint(key, 2, 8), front = border(draft, one, sides < 4);
-  int others = border(draft, two, 0 < sides && sides <= 4);
-  return {{one.route, own.vehicle, front, other.first + others + 1, other.size - others},
-          {two.route, other.vehicle, others, own.first + front + 1, own.size - front}};
 }
 
 // Of a few random reload nodes, the unused one that is nearest to the site, or NONE. A lane takes a
@@ -40,8 +28,7 @@ __device__ inline void add_reload(Draft& draft, int centre, i64 key) {
   if (move >= parameters.reload_threshold) return;
   int other_site = randint(key, 3, draft.problem.site_count);
   Location location = draft.locate(other_site);
-  bool opens = parameters.swap_threshold <= move && move < parameters.trip_threshold;
-  opens = opens && draft.pending && location.route != NONE;
+  bool opens = move < parameters.trip_threshold && draft.pending && location.route != NONE;
   int reload_node = free_reload_node(draft, opens && draw(key, 4) & 1 ? other_site : centre, key);
   if (reload_node == NONE) return;
   u16* pending = draft.global.pending;
@@ -58,7 +45,6 @@ __device__ inline void add_reload(Draft& draft, int centre, i64 key) {
            {draft.in_slot(slot), position + (second && !at_start)});
 }
 #else
-__device__ inline Splices exchange_trips(const Draft&, int, i64) { return {}; }
 __device__ inline void add_reload(Draft&, int, i64) {}
 #endif
 

@@ -71,7 +71,7 @@ __device__ inline void store(const Task& task, int row) {
 }
 
 // What the warps of a block share. The block fires every `blocks_each`th spark of the crew, from
-// `part` on. After each warp's first spark, so many more have been `taken`.
+// `part` on. After each warp's first spark, the count of those `taken` goes on.
 struct Block {
   Task task;
   int row, part, taken, adopted;

@@ -11,12 +11,11 @@ struct Segment {
   int offset, size, mark;
 };
 
-__device__ inline Segment segment_at(const Draft& draft, const Route& route, Location location,
-                                     bool span) {
+__device__ inline Segment segment_at(const Draft& draft, const Route& route, Location location) {
 #if WITH_TRIPS
   const Stop& stop = *draft.stop(location.route >= DRAFTED, location.at);
   int mark = FIRST_TRIP << stop.trip % MARKED_TRIPS;
-  if (span || is_reload(draft.problem.sites[stop.place])) return {0, route.size, mark};
+  if (is_reload(draft.problem.sites[stop.place])) return {0, route.size, mark};
   return {stop.start, stop.finish - stop.start, mark};
 #else
   return {0, route.size, RUINED};
@@ -52,8 +51,7 @@ __device__ int remove_partners(Draft& draft, int name, Stop* stops, int size, Si
 __device__ inline void remove_string(Draft& draft, Location location, int longest, WarpRng rng) {
   Route route = draft.route(location.route);
   const Stop* stops = draft.stops_of(route);
-  bool spans = WITH_TRIPS && rng.bernoulli(5, draft.data.parameters.span_probability);
-  auto [offset, size, mark] = segment_at(draft, route, location, spans);
+  auto [offset, size, mark] = segment_at(draft, route, location);
   int position = location.at - route.first - offset, spared = 0;
   int length = 1 + rng.randint(0, smaller(size, longest));
   if (1 < length && length < size && rng.bernoulli(1, draft.data.parameters.split_probability))
@@ -93,7 +91,7 @@ __device__ inline void ruin(Draft& draft, int centre, i64 key, i64 common, unsig
             draft.locate(draft.data.nearest[centre * parameters.nearest_count + first + lane()]);
       if (location.route < DRAFTED) return location;
       const Route& route = draft.route(location.route);
-      if (route.marks & segment_at(draft, route, location, true).mark) location.route = NONE;
+      if (route.marks & segment_at(draft, route, location).mark) location.route = NONE;
       return location;
     };
     Location location = look(first + lane() < parameters.nearest_count);

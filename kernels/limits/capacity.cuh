@@ -1,4 +1,4 @@
-// A vehicle holds only so much.
+// A vehicle holds no more than its capacity.
 #pragma once
 #include "../problem.cuh"
 

@@ -1,4 +1,4 @@
-// A vehicle holds only so much of each further kind of load, and makes only so many stops.
+// A vehicle has a capacity for each further kind of load, and a limit on its stops.
 #pragma once
 #include "../problem.cuh"
 

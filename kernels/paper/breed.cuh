@@ -89,7 +89,7 @@ __device__ inline void mutate(i64 row, i64 move, i64 sites, i64 probability, i64
     swap_genes(genes, sites, at, at + step);
 }
 
-// One column of a child, which is the changed one by chance. So many rows are `sharing` a draw.
+// One column of a child, which is the changed one by chance. `sharing` counts the rows of a draw.
 __device__ inline void choose(i64 element, const Gene* changed, const Gene* kept, const i64* rows,
                               i64 sites, i64 probability, i64 sharing, i64 key, Gene* children) {
   i64 row = element / sites;

@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from gpu_gafwa.experiments import compiling
 from tests.cases import ROOT
 
 SCRIPT = """
@@ -75,14 +76,8 @@ def test_a_disabled_compiler_is_named():
 
 
 @pytest.mark.slow
-def test_after_compiling_ahead_another_instance_with_those_rules_compiles_nothing(tmp_path):
-    cache, other = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}, tmp_path / "other.csv"
-    ahead = command("compile --algorithm guided,hybrid --backend cpu", **cache)
-    assert ahead.stdout.count("on cpu: compiled in") == 2
-    command(f"generate --sites 30 -o {other}")
-    for algorithm in ("guided", "hybrid"):
-        done = command(
-            f"solve {other} --algorithm {algorithm} --generations 9 --backend cpu", **cache
-        )
-        assert (done.returncode, "ompiling" in done.stdout + done.stderr) == (0, False)
-    assert "already compiled" in command("compile --backend cpu", **cache).stdout
+def test_compile_says_what_it_made():
+    lines = command("compile").stdout.splitlines()
+    assert {line.partition(" on cpu: ")[0] for line in lines} == set(compiling.builds())
+    again = command("compile demo --algorithm guided,hybrid --backend cpu").stdout
+    assert again.count("already compiled") == 2

@@ -82,7 +82,8 @@ def test_after_a_fault_the_command_writes_a_plan_that_replays(stand_in, gafwa):
 def test_auto_tries_the_kernels_of_the_search(stand_in, caplog, options, old, new):
     replace_text(stand_in, old, new)
     with caplog.at_level(logging.INFO):
-        assert SearchRun(INSTANCE, options | {"generations": 10**6}).result().run.backend == "cpu"
+        run = SearchRun(random_instance(1, 40, 2), options | {"generations": 10**6})
+    assert run.result().run.backend == "cpu"
     assert "disagrees with the CPU about the first steps" in caplog.text
 
 

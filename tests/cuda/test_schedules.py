@@ -16,8 +16,9 @@ from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.engine import start_engine
-from gpu_gafwa.search.guided.search_data import config_for, neighbours_for
+from gpu_gafwa.search.guided.search_data import builder_for, neighbours_for
 from gpu_gafwa.search.settings import Settings
+from gpu_gafwa.search.tuning import tuning_for
 from gpu_gafwa.search.warm_start import start_from
 from tests.cases import random_instance, trail
 
@@ -29,10 +30,11 @@ def explosion_of(instance, step, routes=(), size=1, crew=1, **options):
     packed = pack(instance)
     start = start_from(instance, routes)
     settings = Settings.of({"population": size, "crew": crew, **options})
-    config, unit = config_for(packed, settings, start, neighbours_for(packed, settings, Deadline()))
-    generation = generation_for(
-        config, step._replace(temperature=int(step.temperature * unit)), INFEASIBLE
-    )
+    tuning = tuning_for(instance, crew)
+    neighbours = neighbours_for(packed, tuning, Deadline())
+    builder = builder_for(packed, settings, tuning, neighbours)
+    config = builder.config(packed.problem, start, neighbours)
+    generation = generation_for(config, step, INFEASIBLE)
     return Explosion(packed.problem, config, first_chromosomes(np, config), generation)
 
 

@@ -64,7 +64,7 @@ def test_the_worker_is_replaced(faulty, remote, flags, launches, status, stored)
 def test_under_auto_the_batch_says_why_a_run_used_the_cpu(faulty):
     site = faulty(launches=0)
     with (site / "sitecustomize.py").open("a") as file:
-        file.write("import gpu_gafwa.search.paper as p\np.work_of = lambda *_: 2\n")
+        file.write("import gpu_gafwa.search.budget as p\np.work_of = lambda *_: 2\n")
     with started(f"{BATCH} --jobs 1", site=site) as batch:
         _, said = batch.communicate()
     assert (batch.returncode, backends()) == (0, ["cpu", "cuda", "cuda", "cuda"])

@@ -9,7 +9,7 @@ import pytest
 
 from gpu_gafwa import InputError, solve_many
 from gpu_gafwa.experiments.paper import findings
-from gpu_gafwa.model.result import Progress, Run, Timings
+from gpu_gafwa.model.plans.run import Progress, Run, Timings
 from gpu_gafwa.plotting.convergence import Curve, quartiles
 from gpu_gafwa.report.comparisons import friedman, holm, pairwise
 from gpu_gafwa.report.report import Report

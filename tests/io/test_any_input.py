@@ -101,6 +101,14 @@ READERS = {
 
 
 @pytest.mark.parametrize("kind", READERS)
+def test_the_unspoilt_instance_is_read(tmp_path, kind):
+    """Otherwise the next test would pass on a reader that refuses everything."""
+    content, reader = READERS[kind]
+    (tmp_path / "file").write_bytes(spoilt(content, [], 100))
+    assert reader(tmp_path / "file").sites
+
+
+@pytest.mark.parametrize("kind", READERS)
 @settings(max_examples=300)
 @given(changes=edits, keep=st.just(100) | st.integers(0, 100))
 def test_instances(tmp_path, kind, changes, keep):
@@ -110,14 +118,20 @@ def test_instances(tmp_path, kind, changes, keep):
         assert isinstance(reader(tmp_path / "file"), Instance)
 
 
-@pytest.mark.parametrize(
-    ("solved", "file"),
-    [
-        ("instance-1.json", "plan-1.json"),
-        ("instance-1.json", "plan-1.sol"),
-        ("day-3/day.json", "day-3/noon.csv"),
-    ],
-)
+PLANS = [
+    ("instance-1.json", "plan-1.json"),
+    ("instance-1.json", "plan-1.sol"),
+    ("day-3/day.json", "day-3/noon.csv"),
+]
+
+
+@pytest.mark.parametrize(("solved", "file"), PLANS)
+def test_the_unspoilt_plan_is_read(solved, file):
+    instance = read(SAMPLES / solved)
+    assert score(instance, read_plan(SAMPLES / file, instance)).routes
+
+
+@pytest.mark.parametrize(("solved", "file"), PLANS)
 @settings(max_examples=300)
 @given(changes=edits, keep=st.just(100) | st.integers(0, 100))
 def test_plans(tmp_path, solved, file, changes, keep):

@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 from gpu_gafwa import Depot, Instance, Site, solve
-from gpu_gafwa.model.diagnosis import obstacles
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
+from gpu_gafwa.model.scoring.diagnosis import obstacles
 from tests.cases import MODES, worked_example
 
 

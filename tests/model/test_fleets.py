@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from gpu_gafwa import Depot, InputError, Instance, Route, Site, VehicleType, score
-from gpu_gafwa.model.diagnosis import lost_prizes, obstacles
+from gpu_gafwa.model.scoring.diagnosis import lost_prizes, obstacles
 
 VAN = VehicleType("van", "W", 1, {"kg": 10, "pallets": 2}, fixed_cost=100, distance_cost=1)
 ROUTE = Route("W", "ab", "W", vehicle_type="van")

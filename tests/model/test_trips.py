@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from gpu_gafwa import Depot, InputError, Instance, Route, Site, score, solve
-from gpu_gafwa.model.diagnosis import obstacles
+from gpu_gafwa.model.scoring.diagnosis import obstacles
 
 ROUTE = Route("W", "ab", "E", reloads=[(1, "E")])
 

@@ -1,6 +1,6 @@
 """The further rules, alone or a few at once, in the builds that instances of real size get.
 
-Small instances share one build with all the rules, so no other test compiles these.
+On a GPU, small instances share one build with all the rules, so no other test compiles these.
 """
 
 from dataclasses import replace
@@ -8,12 +8,25 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gpu_gafwa import Break, Depot, Instance, Rules, Site, VehicleType, solve
+from gpu_gafwa import (
+    Break,
+    Depot,
+    Evaluator,
+    Instance,
+    Rules,
+    Site,
+    VehicleType,
+    operators,
+    read,
+    solve,
+)
+from gpu_gafwa.backends.cpu import compiler
 from gpu_gafwa.backends.packing.limits import FEW_SITES, NUMBERS
 from gpu_gafwa.deadline import Deadline
+from gpu_gafwa.experiments import compiling
 from gpu_gafwa.search.engine import start_engine
 from gpu_gafwa.search.settings import Settings
-from tests.cases import as_shipment, trail
+from tests.cases import MODES, as_shipment, trail, tune_regions
 from tests.running_costs import compared_costs
 
 pytestmark = pytest.mark.slow
@@ -198,3 +211,34 @@ def test_both_backends_and_the_scorer_agree(gpu, rules, windows, compiled):
     assert result.history[-1].cost == pytest.approx(result.cost.total, rel=1e-4)
     assert result.cost.total < 0.95 * result.history[0].cost
     assert compared_costs(instance, crew=1) >= 3
+
+
+def test_after_compiling_ahead_no_run_needs_another_build(monkeypatch):
+    prepared = {}
+    monkeypatch.setattr(compiler, "_prepared", prepared)
+    jobs = compiling.builds()
+    for job in jobs.values():
+        job(Deadline())
+    ahead = set(prepared)
+    assert 0 < sum(function.__name__ == "fire_sparks" for function, _ in ahead) <= 12
+
+    brief = {"backend": "cpu", "generations": 4, "chain": 2}
+    for rules, _, _ in BUILDS:
+        for windows in (None, *MODES) if rules[0] in (loads, ends) else ("hard",):
+            instance = town(windows)
+            for rule in rules:
+                instance = rule(instance)
+            solve(instance, **brief)
+            solve(instance, **brief, tuning="memetic", population=2)
+            solve(instance.changed(vehicles=1), **brief, repair=50)
+    for instance in (read("demo"), town("hard"), loads(town(None)), pickups(town(None))):
+        for split in ("greedy", "optimal"):
+            paper = {"algorithm": "hybrid", "backend": "cpu", "generations": 2, "split": split}
+            solve(instance, **paper, improve=2, crossover_operator="ox", selection="tournament")
+            solve(instance, **paper, crossover_operator=lambda *given: operators.pmx(*given))
+        genes = np.stack([np.arange(len(instance.sites)), np.zeros(len(instance.sites))])[None]
+        for width in (np.uint8, np.uint16, np.int32, np.int64):
+            Evaluator(instance, "cpu")(genes.astype(width))
+    tune_regions(monkeypatch, above=20, size=24, long_route=4)
+    assert solve(town(None), **brief).run.settings["population"] == 1
+    assert [function.__name__ for function, _ in prepared.keys() - ahead] == []

@@ -79,7 +79,7 @@ def test_nearest_neighbours_serve_most_optional_sites_and_keep_the_loads():
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_regions_keep_every_rule(monkeypatch, tmp_path, seed):
-    tune_regions(monkeypatch, from_sites=20, from_timed_sites=20, size=32, depth=60)
+    tune_regions(monkeypatch, above=20, size=32, depth=60)
     instance = with_fleet(random_instance(seed, 64, 3, MODES[seed % 4]), seed, prizes=False)
     instance = instance.changed(prize=900)
     if seed > 5:

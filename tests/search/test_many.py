@@ -163,7 +163,7 @@ def test_a_hopeless_instance_is_diagnosed_as_it_is_alone(gpu, backend, rounds):
 
 
 def test_auto_judges_all_the_work_together(stand_in, monkeypatch, caplog):
-    monkeypatch.setattr("gpu_gafwa.search.guided.budget._FEW_SPARKS", 200)
+    monkeypatch.setattr("gpu_gafwa.search.budget._FEW_SPARKS", 200)
     with caplog.at_level(logging.INFO):
         few, many = (solve_many(MIXED[1], seeds=seeds, **SHORT) for seeds in (3, 4))
     # A run has 2 * 6 * 5 sparks, so the fourth passes 200.
@@ -173,7 +173,7 @@ def test_auto_judges_all_the_work_together(stand_in, monkeypatch, caplog):
 
 
 def test_auto_drops_a_gpu_that_disagrees(stand_in, monkeypatch, caplog):
-    monkeypatch.setattr("gpu_gafwa.search.guided.budget._FEW_SPARKS", 100)
+    monkeypatch.setattr("gpu_gafwa.search.budget._FEW_SPARKS", 100)
     replace_text(stand_in, "best[blockIdx.x] = score;", "best[blockIdx.x] = score + 99999999;")
     results = solve_many(MIXED[1], seeds=3, **SHORT)
     assert {result.run.backend for result in results} == {"cpu"}

@@ -24,11 +24,10 @@ from gpu_gafwa.backends.packing.guided_layout import ExchangeSizes, Plans
 from gpu_gafwa.backends.packing.layout import GENE, LAST
 from gpu_gafwa.backends.packing.problem import pack
 from gpu_gafwa.deadline import Deadline, Stopped
-from gpu_gafwa.search.engine import algorithm_for
-from gpu_gafwa.search.guided.search import GuidedSearch
-from gpu_gafwa.search.presolve.presolved import Presolved
+from gpu_gafwa.search.budget import Device
 from gpu_gafwa.search.run import SearchRun
 from gpu_gafwa.search.settings import Settings
+from gpu_gafwa.search.strategy import Traits, strategy_for
 from tests.cases import random_instance, trail
 from tests.planted import planted_instance
 
@@ -115,10 +114,10 @@ def test_the_best_plans_that_are_far_enough_apart_survive(spacing, scores):
 def chosen(instance, warm_start=(), device_lanes=0, **options):
     """The tuning and the population of a run on two threads, or None for a search by regions."""
     settings = Settings.of({"threads": 2, **options})
-    search = algorithm_for(Presolved(instance), settings, Deadline(), warm_start)
-    if not isinstance(search, GuidedSearch):
+    strategy = strategy_for(Traits(instance, warm_start), settings, Device(2, device_lanes))
+    if strategy.method == "regions":
         return None
-    settings = search.configured(2, device_lanes).settings
+    settings = strategy.settings
     return settings.chains.tuning, settings.size
 
 

@@ -7,19 +7,18 @@ import pytest
 
 from gpu_gafwa import Evaluator, InputError, Instance, Route, read, solve
 from gpu_gafwa.backends.cpu.lin_kernighan import shorten, tour_for
-from gpu_gafwa.backends.packing import limits
 from gpu_gafwa.backends.packing.problem import pack
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
+from gpu_gafwa.search.budget import Device
 from gpu_gafwa.search.engine import start_engine
-from gpu_gafwa.search.guided.tuning import TUNING
 from gpu_gafwa.search.large.spatial_index import SpatialIndex
-from gpu_gafwa.search.regions.budget import Crews, budget_for
-from gpu_gafwa.search.regions.parameters import REGIONS
+from gpu_gafwa.search.regions.layout import Crews, laid_out
 from gpu_gafwa.search.regions.stems import discount_at, with_cheaper_stems
 from gpu_gafwa.search.settings import Settings
+from gpu_gafwa.search.tuning import REGIONS, Tuning
 from tests.cases import MODES, random_instance, roomy, trail, tune_regions
 
 QUICK = {"chain": 300, "generations": 12, "backend": "cpu"}
@@ -27,20 +26,7 @@ QUICK = {"chain": 300, "generations": 12, "backend": "cpu"}
 
 @pytest.fixture
 def small_regions(monkeypatch):
-    def binding(problem):
-        """Where it need not be, no new set of limits is compiled."""
-        names = limits.binding(problem)
-        return names if names == ["capacity"] else list(limits.NUMBERS)
-
-    monkeypatch.setattr("gpu_gafwa.search.large.instance.binding", binding)
-    sizes = {
-        "from_sites": 70,
-        "from_timed_sites": 70,
-        "size": 24,
-        "short_route": 6,
-        "long_route": 12,
-    }
-    tune_regions(monkeypatch, **sizes)
+    tune_regions(monkeypatch, above=70, size=24, whole_routes=(6, 100, 100, 100), long_route=12)
 
 
 def plain(sites=120, depots=2, **values):
@@ -143,8 +129,8 @@ def test_crews_are_dealt_out_so_that_few_are_idle(crews, regions, dealt):
     ],
 )
 def test_a_t4_gets_as_many_regions_as_fill_it(sites, options, regions, chain):
-    settings, parameters, _ = budget_for(Settings.of(options), sites, device_lanes=1280)
-    assert (parameters.at_once, settings.chain, settings.chains.lanes) == (regions, chain, 1280)
+    settings, layout = laid_out(Settings.of(options), sites, Device(2, lanes=1280))
+    assert (layout.at_once, settings.chain, settings.chains.lanes) == (regions, chain, 1280)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -164,7 +150,7 @@ def test_any_rules_give_a_whole_plan_with_the_scorers_verdict(small_regions, fle
 def test_a_warm_start_with_too_many_routes_and_missing_sites_is_mended(small_regions):
     instance = plain(vehicles=3, parking=4)
     start = [Route("D1", [str(k), str(k + 1)], "D1") for k in range(1, 40, 2)]
-    assert solve(instance, warm_start=start, **QUICK | {"generations": 40}).feasible
+    assert solve(instance, warm_start=start, repair=20_000, **QUICK | {"generations": 40}).feasible
 
 
 @pytest.mark.parametrize("kind", ["soft", "plain"])
@@ -223,8 +209,8 @@ def test_the_gap_on_a_fixed_budget(data, file, best, gap):
 
 
 def test_the_discount_on_stems_fades_to_nothing_and_spares_other_legs():
-    hot, cold = TUNING.start_temperature, TUNING.end_temperature
-    first, middle, last = (discount_at(t, TUNING) for t in (hot, (hot + cold) / 2, cold / 2))
+    hot, cold = Tuning().start_temperature, Tuning().end_temperature
+    first, middle, last = (discount_at(t, Tuning()) for t in (hot, (hot + cold) / 2, cold / 2))
     assert first == pytest.approx(REGIONS.stem_discount) and first > middle > last == 0
 
     problem = pack(read("demo")).problem

@@ -11,8 +11,9 @@ from gpu_gafwa.backends.cpu.builds import fitted
 from gpu_gafwa.backends.cpu.evaluate.scoring import ParallelDecoder, SplitScorer
 from gpu_gafwa.backends.cpu.paper.operators import CpuOperators
 from gpu_gafwa.backends.cpu.workers import Workers
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
 from gpu_gafwa.backends.packing.guided_layout import Explosion, GuidedConfig
-from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
+from gpu_gafwa.backends.packing.layout import GENE, Problem
 from gpu_gafwa.backends.packing.limits import with_split
 from gpu_gafwa.backends.protocol import Breeders, Breeding, Fireworks, Operators, Stage
 from gpu_gafwa.deadline import Deadline
@@ -28,7 +29,7 @@ class CpuBackend:
     explosions_at_once = 1
 
     def __init__(self, problem: Problem, threads: int, deadline: Deadline) -> None:
-        self.device, self.threads = machine.processor(), threads
+        self.device = machine.processor()
         self._problem, self._workers = problem, Workers(threads, deadline)
         self._rounds: Rounds | None = None
         self.operators: Operators = CpuOperators(self._workers)
@@ -41,7 +42,7 @@ class CpuBackend:
     def _decoder(self) -> ParallelDecoder:
         return ParallelDecoder(fitted(self._problem), self._workers)
 
-    def evaluate(self, genes: Array) -> Array:
+    def evaluate(self, genes: Genes) -> Ints:
         if not isinstance(genes, np.ndarray):
             import cupy
 
@@ -53,7 +54,7 @@ class CpuBackend:
         self._scorer(genes, scores)
         return scores
 
-    def decode(self, genes: Array, marked: bool) -> tuple[Array, Array]:
+    def decode(self, genes: Genes, marked: bool) -> tuple[Ints, Ints]:
         scores, ends = np.empty(len(genes), np.int64), np.empty(genes.shape[::2], np.uint16)
         self._decoder(genes, marked, scores, ends)
         return scores, ends

@@ -11,17 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_gafwa.backends.packing import limits
+from gpu_gafwa.backends.packing.arrays import Records, fields_of, struct
 from gpu_gafwa.backends.packing.guided_layout import STOPS
 from gpu_gafwa.backends.packing.layout import (
     WINDOW_WORDS,
-    Array,
     Problem,
     Widths,
     site_record,
-    struct,
     vehicle_record,
 )
-from gpu_gafwa.model.rules import MAX_LOADS, MAX_TYPES, MAX_WINDOWS
+from gpu_gafwa.model.parts.rules import MAX_LOADS, MAX_TYPES, MAX_WINDOWS
 
 
 class RuleSet(NamedTuple):
@@ -54,7 +53,9 @@ RULE_SETS = (
 
 def fitted(problem: Problem, rules: RuleSet | None = None) -> Problem:
     """The problem in the records of these `rules`, or of the first set that has all of its own."""
-    names, widths = problem.limits.dtype.names, _widths_of(problem)
+    names, widths = fields_of(problem.limits), _widths_of(problem)
+    if "used" in names:
+        return problem
     rules = rules or rule_set_for(names, widths)
     return problem._replace(
         sites=_widened(problem.sites, site_record(rules.widths, rules.features)),
@@ -80,29 +81,30 @@ def bit_of(name: str) -> int:
 
 def _widths_of(problem: Problem) -> Widths:
     loads, skills, kinds, words = (
-        limits.length_of(problem, field) for field in ("loads", "skills", "delivers", "time_windows")
+        limits.length_of(problem, field)
+        for field in ("loads", "skills", "delivers", "time_windows")
     )
     return Widths(loads, skills, kinds, words // WINDOW_WORDS)
 
 
-def _widened(records: Array, record: np.dtype) -> Array:
+def _widened(records: Records, record: np.dtype) -> Records:
     if records.dtype == record:
         return records
     wide = np.zeros(len(records), record)
-    for name in records.dtype.names:
+    for name in fields_of(records):
         values = records[name]
         wide[name][tuple(map(slice, values.shape))] = values
     return wide
 
 
 @cache
-def _switches(rules: RuleSet, names: tuple[str, ...], widths: Widths) -> Array:
+def _switches(rules: RuleSet, names: tuple[str, ...], widths: Widths) -> Records:
     """The record's fields name what is compiled, and its values say what the problem uses.
 
     `used` has a bit for each limit and feature, and `rows` has each limit's row of the penalties.
     """
     loads = (f"load{which}" for which in range(rules.widths.loads))
-    compiled = limits.switches([*rules.features, *loads, *names]).dtype.names
+    compiled = fields_of(limits.switches([*rules.features, *loads, *names]))
     record = struct(
         arrays={"rows": len(limits.LIMITS + limits.FURTHER)},
         int64="used",

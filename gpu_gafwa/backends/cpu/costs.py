@@ -4,8 +4,18 @@ from typing import NamedTuple
 
 from gpu_gafwa.backends.cpu.compiler import inline, int64
 from gpu_gafwa.backends.cpu.features import only_with
-from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_penalty, penalty_for, wages
-from gpu_gafwa.backends.packing.layout import INFEASIBLE, NEVER, PACE_BITS, Array, Problem
+from gpu_gafwa.backends.cpu.limits.terms import RouteMetrics
+from gpu_gafwa.backends.cpu.penalties import metrics_penalty, penalty_for, wages
+from gpu_gafwa.backends.packing.arrays import Record, Records
+from gpu_gafwa.backends.packing.layout import (
+    INFEASIBLE,
+    NEVER,
+    PACE_BITS,
+    DecodedRoute,
+    Problem,
+    SiteRecord,
+    VehicleRecord,
+)
 from gpu_gafwa.backends.packing.limits import CAPACITY, DURATION
 
 
@@ -22,19 +32,19 @@ class RouteClock(NamedTuple):
 
 
 @only_with("speeds", otherwise=lambda problem, vehicle, time: int64(time))
-def travel_time(problem: Problem, vehicle: Array, time: int) -> int:
+def travel_time(problem: Problem, vehicle: VehicleRecord, time: int) -> int:
     """How long this vehicle takes for a leg of that time, rounded up."""
     return time * vehicle.pace + (1 << PACE_BITS) - 1 >> PACE_BITS
 
 
 @inline
-def start_clock(vehicle: Array, site: Array, travel: int) -> RouteClock:
+def start_clock(vehicle: VehicleRecord, site: SiteRecord, travel: int) -> RouteClock:
     """The clock at the depot, which the vehicle leaves just in time for this first site."""
     return RouteClock(int64(0), max(vehicle.opens, site.earliest - travel), int64(NEVER))
 
 
 @inline
-def visit(clock: RouteClock, site: Array, travel: int) -> RouteClock:
+def visit(clock: RouteClock, site: SiteRecord, travel: int) -> RouteClock:
     """The clock after driving on to a site and serving it."""
     driven = clock.busy + travel
     latest = min(clock.latest, max(site.latest - driven, clock.ready))
@@ -47,7 +57,7 @@ def departure(clock: RouteClock) -> int:
 
 
 @inline
-def surplus_penalty(penalties: Array, load: int, time: int) -> int:
+def surplus_penalty(penalties: Records, load: int, time: int) -> int:
     """The penalty of a route that has no vehicle. It grows with the route, so that the search can
     shed it stop by stop.
     """
@@ -57,19 +67,19 @@ def surplus_penalty(penalties: Array, load: int, time: int) -> int:
 
 
 @only_with("shifts", otherwise=lambda problem, vehicle, end: int64(problem.depots[end].closes))
-def closing(problem: Problem, vehicle: Array, end: int) -> int:
+def closing(problem: Problem, vehicle: VehicleRecord, end: int) -> int:
     """When the vehicle must be at this end depot."""
     return int64(min(problem.depots[end].closes, vehicle.closes))
 
 
 @inline
-def window_cost(rules: Array, site: Array, arrival: int) -> int:
+def window_cost(rules: Record, site: SiteRecord, arrival: int) -> int:
     early, late = max(site.earliest - arrival, 0), max(arrival - site.latest, 0)
     return rules.early_price * early + rules.late_price * late
 
 
 @inline
-def ending(problem: Problem, route: Array, end: int) -> tuple[int, int]:
+def ending(problem: Problem, route: DecodedRoute, end: int) -> tuple[int, int]:
     """The cost of a route's vehicle, distance and wages, and its penalty, if it
     ends at this depot.
     """

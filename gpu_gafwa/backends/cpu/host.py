@@ -8,12 +8,13 @@ from gpu_gafwa.backends.cpu.evaluate.scoring import Decoder
 from gpu_gafwa.backends.cpu.lin_kernighan import shorten, tour_for
 from gpu_gafwa.backends.cpu.memetic.breeder import CpuBreeder
 from gpu_gafwa.backends.cpu.workers import Workers
+from gpu_gafwa.backends.packing.arrays import Ints
 from gpu_gafwa.backends.packing.guided_layout import ExchangeSizes
-from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.packing.layout import Problem
 from gpu_gafwa.backends.protocol import Breeder, Decode
 
 _KICKS_IN_CALL = 200
-"""Compiled code does not hear Ctrl-C, so one call makes only so many kicks."""
+"""Compiled code does not hear Ctrl-C, so one call makes only this many kicks."""
 
 
 class CpuHost(Workers):
@@ -25,7 +26,7 @@ class CpuHost(Workers):
     def breeder(self, problem: Problem, sizes: ExchangeSizes) -> Breeder:
         return CpuBreeder(problem, sizes, self)
 
-    def lin_kernighan(self, distances: Array, kicks: int, key: int) -> Array:
+    def lin_kernighan(self, distances: Ints, kicks: int, key: int) -> Ints:
         tour = tour_for(distances)
         run = prepare(self.deadline, shorten, tour, 0, 0, 0)
         for first in range(0, kicks + 1, _KICKS_IN_CALL):

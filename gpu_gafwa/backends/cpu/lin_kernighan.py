@@ -10,7 +10,7 @@ import numpy as np
 
 from gpu_gafwa.backends.cpu.compiler import compiled, entry, inline, int64, select
 from gpu_gafwa.backends.cpu.rng import draw, randint
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.arrays import Ints, Records
 
 _NEAREST, _AROUND, _DEPTH, _MOST_REVERSALS = 5, 5, 12, 4096
 REVERSALS, WAITING, CHAIN = range(3)
@@ -23,18 +23,18 @@ class Tour(NamedTuple):
     progress.
     """
 
-    legs: Array
-    near: Array
-    order: Array
-    place: Array
-    reversals: Array
-    queue: Array
-    queued: Array
-    joined: Array
-    counts: Array
+    legs: Records
+    near: Ints
+    order: Ints
+    place: Ints
+    reversals: Ints
+    queue: Ints
+    queued: Ints
+    joined: Ints
+    counts: Ints
 
 
-def tour_for(legs: Array) -> Tour:
+def tour_for(legs: Records) -> Tour:
     size = len(legs)
     order, place, queue = (np.arange(size, dtype=np.int32) for _ in range(3))
     near = np.zeros((size, _NEAREST + _AROUND), np.int32)

@@ -1,13 +1,11 @@
 """What passing the limits costs. The twin of `kernels/penalties.cuh`.
 
 A function under `_summed_over` is written for one limit. It is called with the problem in place of
-the limit, and gives the sum over all the limits of that kind that the problem uses. A `load` is any
-record with an array `cargo`, which has a column for each cargo limit.
+the limit, and gives the sum over all the limits of that kind that the problem uses.
 """
 
 from collections.abc import Callable
-from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any
 
 from numba.extending import overload
 
@@ -15,31 +13,12 @@ from gpu_gafwa.backends.cpu.builds import bit_of
 from gpu_gafwa.backends.cpu.compiler import INLINE, inline, int64, select
 from gpu_gafwa.backends.cpu.features import names_in, only_with
 from gpu_gafwa.backends.cpu.limits import MODULES
-from gpu_gafwa.backends.packing.layout import SQUARE_BITS, Array, Problem
-from gpu_gafwa.backends.packing.limits import CARGO, METRIC, SWITCHES, Limit, numbered
+from gpu_gafwa.backends.cpu.limits.terms import LimitInUse, Loaded, RouteMetrics
+from gpu_gafwa.backends.packing.arrays import Record, Records
+from gpu_gafwa.backends.packing.layout import SQUARE_BITS, Problem, SiteRecord, VehicleRecord
+from gpu_gafwa.backends.packing.limits import CARGO, LIMITS, METRIC, SWITCHES, Limit, numbered
 
 Sum = Callable[..., int]
-
-
-class RouteMetrics(NamedTuple):
-    """A whole route's figures that depend on the order of its sites and on its end."""
-
-    distance: int
-    duration: int
-    lateness: int
-    end: int
-
-
-class _Limit(NamedTuple):
-    """`number` is the limit's row of the penalties and its bit of `violations`. `column` is its
-    column of `cargo`, and `which` says which of the further loads it is.
-    """
-
-    rule: ModuleType
-    number: int
-    column: int
-    which: int
-    switches: Array
 
 
 def _summed_over(kind: str) -> Callable[[Sum], Sum]:
@@ -71,53 +50,61 @@ def _terms(term: Sum, limits: list[tuple[int, Limit]]) -> Sum:
     others = inline(_terms(term, earlier))
     rule = MODULES[limit.file]
     index, bit = SWITCHES.index(limit.name), bit_of(limit.name)
+    has_fixed_row = limit in LIMITS
 
     def always(problem: Problem, *arguments: Any) -> int:
-        own = _Limit(rule, index, column, 0, problem.limits[0])
+        own = LimitInUse(rule, index, column, 0, problem.limits[0])
         return others(problem, *arguments) + term(own, *arguments)
 
     def if_used(problem: Problem, *arguments: Any) -> int:
         total, switches = others(problem, *arguments), problem.limits[0]
         if switches.used & bit:
-            total += term(_Limit(rule, switches.rows[index], column, 0, switches), *arguments)
+            row = index if has_fixed_row else switches.rows[index]
+            total += term(LimitInUse(rule, row, column, 0, switches), *arguments)
         return total
 
     def for_each_load(problem: Problem, *arguments: Any) -> int:
         total, switches = others(problem, *arguments), problem.limits[0]
         for which in range(switches.load_count):
-            total += term(_Limit(rule, index + which, column + which, which, switches), *arguments)
+            total += term(
+                LimitInUse(rule, index + which, column + which, which, switches), *arguments
+            )
         return total
 
     return {"capacity": always, "load": for_each_load}.get(limit.file, if_used)
 
 
 @inline
-def penalty_for(penalty: Array, excess: int) -> int:
+def penalty_for(penalty: Record, excess: int) -> int:
     return penalty.rate * select(excess > 0, min(excess + penalty.step, penalty.cap), 0)
 
 
 @inline
-def empty(load: Array) -> None:
+def empty(load: Loaded) -> None:
     for column in range(len(load.cargo)):
         load.cargo[column] = 0
 
 
 @_summed_over(CARGO)
-def add_load(limit: _Limit, vehicle: Array, load: Array, site: Array, sign: int) -> int:
+def add_load(
+    limit: LimitInUse, vehicle: VehicleRecord, load: Loaded, site: SiteRecord, sign: int
+) -> int:
     """Add a site's cargo to a load, or with a `sign` of -1, take it out."""
     load.cargo[limit.column] += sign * limit.rule.uses(site, vehicle, limit)
     return 0
 
 
 @_summed_over(CARGO)
-def overflows(limit: _Limit, vehicle: Array, load: Array, site: Array) -> int:
+def overflows(limit: LimitInUse, vehicle: VehicleRecord, load: Loaded, site: SiteRecord) -> int:
     """Whether the greedy split must start a new route with the site."""
     cargo = load.cargo[limit.column] + limit.rule.uses(site, vehicle, limit)
     return int64(limit.rule.CUTS and cargo > limit.rule.allows(vehicle, limit))
 
 
 @_summed_over(CARGO)
-def cargo_penalty(limit: _Limit, penalties: Array, vehicle: Array, load: Array) -> int:
+def cargo_penalty(
+    limit: LimitInUse, penalties: Records, vehicle: VehicleRecord, load: Loaded
+) -> int:
     return penalty_for(
         penalties[limit.number], load.cargo[limit.column] - limit.rule.allows(vehicle, limit)
     )
@@ -125,7 +112,7 @@ def cargo_penalty(limit: _Limit, penalties: Array, vehicle: Array, load: Array) 
 
 @_summed_over(CARGO)
 def cargo_penalty_with(
-    limit: _Limit, penalties: Array, vehicle: Array, load: Array, site: Array
+    limit: LimitInUse, penalties: Records, vehicle: VehicleRecord, load: Loaded, site: SiteRecord
 ) -> int:
     """The penalty that the load would have with the site's cargo added."""
     cargo = load.cargo[limit.column] + limit.rule.uses(site, vehicle, limit)
@@ -133,34 +120,36 @@ def cargo_penalty_with(
 
 
 @_summed_over(CARGO)
-def cargo_violations(limit: _Limit, vehicle: Array, load: Array) -> int:
+def cargo_violations(limit: LimitInUse, vehicle: VehicleRecord, load: Loaded) -> int:
     return int64(load.cargo[limit.column] > limit.rule.allows(vehicle, limit)) << limit.number
 
 
 @_summed_over(METRIC)
-def metrics_penalty(limit: _Limit, penalties: Array, vehicle: Array, metrics: RouteMetrics) -> int:
+def metrics_penalty(
+    limit: LimitInUse, penalties: Records, vehicle: VehicleRecord, metrics: RouteMetrics
+) -> int:
     return penalty_for(penalties[limit.number], limit.rule.excess(vehicle, metrics))
 
 
 @_summed_over(METRIC)
-def metrics_violations(limit: _Limit, vehicle: Array, metrics: RouteMetrics) -> int:
+def metrics_violations(limit: LimitInUse, vehicle: VehicleRecord, metrics: RouteMetrics) -> int:
     return int64(limit.rule.excess(vehicle, metrics) > 0) << limit.number
 
 
 @only_with("wages", otherwise=lambda problem, vehicle, duration: 0)
-def wages(problem: Problem, vehicle: Array, duration: int) -> int:
+def wages(problem: Problem, vehicle: VehicleRecord, duration: int) -> int:
     """What a route's duration costs. It never falls as that grows."""
     surcharges = _overtime(problem, vehicle, duration) + _uneven(problem, vehicle, duration)
     return vehicle.duration_cost * duration + surcharges
 
 
 @only_with("overtime", otherwise=lambda problem, vehicle, duration: 0)
-def _overtime(problem: Problem, vehicle: Array, duration: int) -> int:
+def _overtime(problem: Problem, vehicle: VehicleRecord, duration: int) -> int:
     return vehicle.overtime_cost * max(duration - vehicle.overtime_after, 0)
 
 
 @only_with("balance", otherwise=lambda problem, vehicle, duration: 0)
-def _uneven(problem: Problem, vehicle: Array, duration: int) -> int:
+def _uneven(problem: Problem, vehicle: VehicleRecord, duration: int) -> int:
     excess = max(duration - vehicle.balance_above, 0)
     return priced_square(excess, vehicle.balance_rate, vehicle.balance_shift)
 
@@ -171,12 +160,14 @@ def priced_square(measure: int, rate: int, shift: int) -> int:
 
 
 @only_with("all_vehicles", otherwise=lambda problem, vehicle: 0)
-def unused_penalty(problem: Problem, vehicle: Array) -> int:
+def unused_penalty(problem: Problem, vehicle: VehicleRecord) -> int:
     """What each vehicle of this type costs if it stays at home."""
     return vehicle.unused_penalty
 
 
 @inline
-def metrics_cost(problem: Problem, penalties: Array, vehicle: Array, metrics: RouteMetrics) -> int:
+def metrics_cost(
+    problem: Problem, penalties: Records, vehicle: VehicleRecord, metrics: RouteMetrics
+) -> int:
     penalty = metrics_penalty(problem, penalties, vehicle, metrics)
     return penalty + wages(problem, vehicle, metrics.duration)

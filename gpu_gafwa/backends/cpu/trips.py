@@ -3,7 +3,8 @@
 from gpu_gafwa.backends.cpu.compiler import inline, int64
 from gpu_gafwa.backends.cpu.costs import RouteClock
 from gpu_gafwa.backends.cpu.features import only_with
-from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.cpu.limits.terms import Loaded
+from gpu_gafwa.backends.packing.layout import Problem, SiteRecord, VehicleRecord
 from gpu_gafwa.backends.packing.limits import CAPACITY
 
 UNDER_WAY = -1
@@ -22,7 +23,7 @@ def ships(problem: Problem, site: int) -> int:
 
 
 @inline
-def wait_for_release(clock: RouteClock, release: int, site: Array, travel: int) -> RouteClock:
+def wait_for_release(clock: RouteClock, release: int, site: SiteRecord, travel: int) -> RouteClock:
     """The clock as a trip leaves: once its goods are ready, and just in time for its first site."""
     if release == UNDER_WAY:
         return clock
@@ -31,7 +32,7 @@ def wait_for_release(clock: RouteClock, release: int, site: Array, travel: int) 
 
 
 @inline
-def _peak_with(load: Array, site: Array, kind: int) -> int:
+def _peak_with(load: Loaded, site: SiteRecord, kind: int) -> int:
     """The trip's peak load with one more site. Its delivery is aboard at all earlier stops, and its
     pickup joins the earlier pickups.
     """
@@ -40,7 +41,7 @@ def _peak_with(load: Array, site: Array, kind: int) -> int:
 
 
 @only_with("trips", otherwise=lambda problem, vehicle, load, site: False)
-def overfills(problem: Problem, vehicle: Array, load: Array, site: Array) -> bool:
+def overfills(problem: Problem, vehicle: VehicleRecord, load: Loaded, site: SiteRecord) -> bool:
     over = False
     for kind in range(problem.limits[0].kinds):
         over |= _peak_with(load, site, kind) > vehicle.capacities[kind]
@@ -48,7 +49,7 @@ def overfills(problem: Problem, vehicle: Array, load: Array, site: Array) -> boo
 
 
 @only_with("trips")
-def carry(problem: Problem, vehicle: Array, load: Array, site: Array) -> None:
+def carry(problem: Problem, vehicle: VehicleRecord, load: Loaded, site: SiteRecord) -> None:
     """Extend the open trip to the site, and add any new overload to the route's."""
     for kind in range(problem.limits[0].kinds):
         at = len(load.cargo) - 2 * (kind + 1)

@@ -3,12 +3,11 @@
 import itertools
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import DTypeLike, NDArray
 
-from gpu_gafwa.backends.packing.layout import Array
 from gpu_gafwa.backends.protocol import Stage, no_timer
 from gpu_gafwa.deadline import Deadline
 
@@ -21,7 +20,7 @@ _FEWEST_GENES = 2**16
 _MOST_GENES = 2**20
 
 
-def padded_zeros(length: int, kind: DTypeLike) -> Array:
+def padded_zeros(length: int, kind: DTypeLike) -> NDArray[Any]:
     """An array that shares no cache line, so that a thread's writes do not slow another."""
     memory = np.zeros(length * np.dtype(kind).itemsize + 256, np.uint8)
     return np.ndarray(length, kind, memory, offset=-memory.ctypes.data % 128)

@@ -15,8 +15,9 @@ from gpu_gafwa.backends.cuda.operators import CudaOperators
 from gpu_gafwa.backends.cuda.paper import CudaPaperPopulation, bytes_for_each
 from gpu_gafwa.backends.cuda.rounds import Kernels
 from gpu_gafwa.backends.memory import check_fits
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
 from gpu_gafwa.backends.packing.guided_layout import Explosion, GuidedConfig
-from gpu_gafwa.backends.packing.layout import MALFORMED, Array, Problem
+from gpu_gafwa.backends.packing.layout import MALFORMED, Problem
 from gpu_gafwa.backends.packing.limits import with_split
 from gpu_gafwa.backends.protocol import (
     Breeders,
@@ -34,7 +35,6 @@ from gpu_gafwa.errors import BackendError
 
 class CudaBackend:
     name = "cuda"
-    threads = 1
     explosions_at_once = sys.maxsize
 
     def __init__(self, problem: Problem, device: Device, deadline: Deadline) -> None:
@@ -55,11 +55,12 @@ class CudaBackend:
             with deadline.compiling():
                 self._score = Scorer(problem, device)
 
-    def evaluate(self, genes: Array) -> Array:
+    def evaluate(self, genes: Genes) -> Ints:
         with on_gpu(self._device.index):
             if isinstance(genes, np.ndarray):
                 self._check_fits(len(genes), 2 * self._score.sites * (genes.itemsize + 4))
-                return self.evaluate(self.operators.on_device(genes)).get()
+                scores: cupy.ndarray = self.evaluate(self.operators.on_device(genes))
+                return scores.get()
             checked = self.operators.well_formed(
                 self.operators.on_device(genes), self._score.vehicles
             )
@@ -70,7 +71,7 @@ class CudaBackend:
                 self._score(checked, scores)
             return scores
 
-    def decode(self, genes: Array, marked: bool) -> tuple[Array, Array]:
+    def decode(self, genes: Genes, marked: bool) -> tuple[Ints, Ints]:
         with on_gpu(self._device.index):
             scores, ends = cupy.empty(len(genes), np.int64), cupy.empty(genes.shape[::2], np.uint16)
             self._score(upload(genes), scores, marked, ends)

@@ -5,9 +5,10 @@ Each array has a row for every firework, spark or warp, and a bundle's `row` pic
 
 from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpu_gafwa.backends.packing import guided_layout as records
 from gpu_gafwa.backends.packing.guided_layout import (
@@ -19,7 +20,7 @@ from gpu_gafwa.backends.packing.guided_layout import (
     claims_in,
     sizes_for,
 )
-from gpu_gafwa.backends.packing.layout import PENALTY, Array, Problem
+from gpu_gafwa.backends.packing.layout import PENALTY, Problem
 
 DRAFT_BYTES = 3840
 """Shared memory for a draft, so that a block of sixteen warps fits into 64 KB."""
@@ -51,7 +52,7 @@ def draft_bytes_for(limits: Iterable[str], crew: int) -> int:
 
 
 class Rows(NamedTuple):
-    """Working memory that is yet to be allocated: so many rows of `length` zeroed records."""
+    """Working memory that is yet to be allocated: rows of `length` zeroed records."""
 
     rows: int
     length: int
@@ -62,39 +63,43 @@ class Rows(NamedTuple):
         return self.rows * self.length * self.kind.itemsize
 
 
+Memory = NDArray[Any] | Rows
+"""An array on the host or on the device, or one that is yet to be allocated."""
+
+
 class Firework(NamedTuple):
     """A firework's plan, as in `cpu/guided/firework.py`. `kernels/guided/crew.cuh` explains
     `claims` and `adopted`.
     """
 
-    stops: Annotated[Array, "Stop*"]
-    routes: Annotated[Array, "Route*"]
-    locations: Annotated[Array, "Location*"]
-    free: Annotated[Array, "int*"]
-    penalties: Annotated[Array, "Penalty*"]
-    state: Annotated[Array, "SolutionState*"]
-    unplaced: Annotated[Array, "u16*"]
-    parent_columns: Annotated[Array, "u16*"]
-    claims: Annotated[Array, "i64*"]
-    adopted: Annotated[Array, "int*"]
+    stops: Annotated[Memory, "Stop*"]
+    routes: Annotated[Memory, "Route*"]
+    locations: Annotated[Memory, "Location*"]
+    free: Annotated[Memory, "int*"]
+    penalties: Annotated[Memory, "Penalty*"]
+    state: Annotated[Memory, "SolutionState*"]
+    unplaced: Annotated[Memory, "u16*"]
+    parent_columns: Annotated[Memory, "u16*"]
+    claims: Annotated[Memory, "i64*"]
+    adopted: Annotated[Memory, "int*"]
 
 
 class Proposals(NamedTuple):
     """A row for each spark of a round."""
 
-    proposal: Annotated[Array, "Proposal*"]
-    changes: Annotated[Array, "Change*"]
-    sites: Annotated[Array, "u16*"]
-    claims: Annotated[Array, "u16*"]
+    proposal: Annotated[Memory, "Proposal*"]
+    changes: Annotated[Memory, "Change*"]
+    sites: Annotated[Memory, "u16*"]
+    claims: Annotated[Memory, "u16*"]
 
 
 class GlobalScratch(NamedTuple):
     """A row for each warp: the part of a draft that is not in shared memory."""
 
-    stops: Annotated[Array, "Stop*"]
-    routes: Annotated[Array, "Route*"]
-    locations: Annotated[Array, "Location*"]
-    pending: Annotated[Array, "u16*"]
+    stops: Annotated[Memory, "Stop*"]
+    routes: Annotated[Memory, "Route*"]
+    locations: Annotated[Memory, "Location*"]
+    pending: Annotated[Memory, "u16*"]
 
 
 class Task(NamedTuple):
@@ -153,7 +158,7 @@ def working_memory(problem: Problem, config: GuidedConfig) -> tuple[Firework, Pr
 
 
 def global_scratch_for(explosions: Sequence[Explosion], warps: int) -> GlobalScratch:
-    """Global scratch for so many warps, each of which can fire a spark of any of the explosions."""
+    """Global scratch for the `warps`, each of which can fire a spark of any of the explosions."""
     sites = max(len(explosion.problem.sites) for explosion in explosions)
     sizes = [sizes_for(explosion.problem) for explosion in explosions]
     slots, draft = max(size.slots for size in sizes), max(size.draft for size in sizes)
@@ -166,5 +171,5 @@ def global_scratch_for(explosions: Sequence[Explosion], warps: int) -> GlobalScr
     )
 
 
-def bytes_in(*bundles: Iterable[Rows]) -> int:
+def bytes_in(*bundles: Iterable[Memory]) -> int:
     return sum(rows.nbytes for bundle in bundles for rows in bundle)

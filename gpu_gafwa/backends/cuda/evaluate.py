@@ -8,7 +8,8 @@ from gpu_gafwa.backends.cuda.geometry import geometry
 from gpu_gafwa.backends.cuda.kernels import load_kernel, upload
 from gpu_gafwa.backends.cuda.sources import macros_for
 from gpu_gafwa.backends.cuda.structs import Structs
-from gpu_gafwa.backends.packing.layout import UNUSED, Array, Problem
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
+from gpu_gafwa.backends.packing.layout import UNUSED, Problem
 
 
 class Scorer:
@@ -28,11 +29,11 @@ class Scorer:
 
     def __call__(
         self,
-        genes: Array,
-        scores: Array,
+        genes: Genes,
+        scores: Ints,
         marked: bool = False,
-        ends: Array = None,
-        live: Array = None,
+        ends: Ints | None = None,
+        live: Ints | None = None,
     ) -> None:
         """Score the genes. `live` is a count on the device, and the rows from there on are empty
         slots.

@@ -17,8 +17,9 @@ from gpu_gafwa.backends.guided_population import (
     first_chromosomes,
 )
 from gpu_gafwa.backends.memory import check_fits
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
 from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation, GuidedConfig
-from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
+from gpu_gafwa.backends.packing.layout import GENE, Problem
 from gpu_gafwa.backends.protocol import Stage
 from gpu_gafwa.deadline import Deadline
 
@@ -60,11 +61,11 @@ class CudaGuidedPopulation(GuidedPopulation):
             self._task.values["generation"] = [generation]
             self._rounds.run(self._task.values, self._deadline)
 
-    def _evaluate(self, genes: Array, marked: bool, scores: Array, ends: Array) -> None:
+    def _evaluate(self, genes: Genes, marked: bool, scores: Ints, ends: Ints) -> None:
         with self._stage("evaluate"):
             self._score(genes, scores, marked, ends)
 
-    def _to_host(self, array: Array) -> Array:
+    def _to_host(self, array: cupy.ndarray) -> Ints:
         return array.get()
 
 

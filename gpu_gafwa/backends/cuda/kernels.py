@@ -9,7 +9,7 @@ import numpy as np
 
 from gpu_gafwa.backends.cuda.device import compile_error
 from gpu_gafwa.backends.cuda.sources import KERNELS, OPTIONS, operators, source
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.arrays import Ints, Records, fields_of
 
 
 def load_kernel(file: str, macros: str = "") -> Any:
@@ -31,10 +31,10 @@ def operator(name: str) -> Callable[..., Any]:
     return cupy.ElementwiseKernel(*found[:4], preamble=found.preamble, options=OPTIONS)
 
 
-def upload(array: Array) -> Array:
+def upload(array: Ints | Records) -> cupy.ndarray:
     """Copy an array to the device. CuPy has no structured arrays, so those go as bytes."""
     array = np.ascontiguousarray(array)
-    return cupy.asarray(array.view(np.uint8) if array.dtype.names else array)
+    return cupy.asarray(array.view(np.uint8) if fields_of(array) else array)
 
 
 def free_memory() -> float:

@@ -10,7 +10,8 @@ import numpy as np
 from gpu_gafwa.backends.cuda.evaluate import Scorer
 from gpu_gafwa.backends.cuda.kernels import operator, upload
 from gpu_gafwa.backends.cuda.operators import find_columns, integers
-from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
+from gpu_gafwa.backends.packing.layout import GENE, Problem
 from gpu_gafwa.backends.paper_population import PaperPopulation
 from gpu_gafwa.backends.protocol import Breeding, Operators, Stage
 from gpu_gafwa.backends.ranking import row_mask
@@ -59,10 +60,10 @@ class CudaPaperPopulation(PaperPopulation):
             self._genes[: len(given)].set(np.ascontiguousarray(given))
         find_columns(self._genes, self._types, self._columns)
 
-    def _costs(self) -> Array:
+    def _costs(self) -> Ints:
         return self._plain_costs
 
-    def _allot(self) -> tuple[Array, Array]:
+    def _allot(self) -> tuple[Ints, Ints]:
         count, slots = len(self._fireworks), (integers(self._slots), integers(self._slots))
         excesses, sparks, radii = (integers(count) for _ in range(3))
         span = self._extremes.min(axis=1)
@@ -73,7 +74,7 @@ class CudaPaperPopulation(PaperPopulation):
         operator("assign")(self._plan, *fireworks, *slots, self._live, size=self._slots)
         return slots
 
-    def _evaluate(self, genes: Array, scores: Array) -> None:
+    def _evaluate(self, genes: Genes, scores: Ints) -> None:
         self._score(genes, scores)
 
     def _evaluate_offspring(self) -> None:
@@ -107,13 +108,13 @@ class CudaPaperPopulation(PaperPopulation):
         best, live = self._best_and_live.get().tolist()
         return best, live
 
-    def leader(self) -> Array:
+    def leader(self) -> Genes:
         return self._genes[int(self._fireworks[0])].get()
 
-    def state(self) -> dict[str, Array]:
+    def state(self) -> dict[str, Ints]:
         return {"genes": self._genes.get(), "scores": self._scores.get()}
 
 
-def _sort_keys(scores: Array, keys: Array, costs: Array) -> None:
+def _sort_keys(scores: Ints, keys: Ints, costs: Ints) -> None:
     operator("make_keys")(scores, row_mask(len(scores)), keys, costs, size=len(scores))
     keys.sort()

@@ -4,24 +4,32 @@
 """
 
 import re
+from collections import ChainMap
 from collections.abc import Iterable
 from functools import cache
 from types import ModuleType
-from typing import Any, get_args, get_type_hints
+from typing import Any, get_type_hints
 
 import numpy as np
 
 from gpu_gafwa.backends.cuda import bundles
 from gpu_gafwa.backends.cuda.lockstep import bundles as lockstep
 from gpu_gafwa.backends.packing import guided_layout, layout, limits
+from gpu_gafwa.backends.packing.arrays import features_in
 from gpu_gafwa.bundled import bundled
 
 _TYPES = {"int64": "i64", "int32": "int", "uint16": "u16"}
 _NOTICE = "// Written by cuda/records.py from {}, which explain them.\n#pragma once\n"
-_IF_USED = {field: f"WITH_{feature.upper()}" for field, feature in layout.FEATURE_OF.items()}
+_WITH_FEATURES = (
+    layout.SiteRecord,
+    layout.VehicleRecord,
+    guided_layout.GeneralStop,
+    guided_layout.RouteRecord,
+)
+_FEATURE_OF = dict(ChainMap(*map(features_in, _WITH_FEATURES)))
+_IF_USED = {field: f"WITH_{feature.upper()}" for field, feature in _FEATURE_OF.items()}
 _IF_USED |= {"loads": "LOADS", "skills": "SKILLS", "time_windows": "WINDOWS"}
-_IF_USED |= dict.fromkeys(("release", "reload", "delivers", "collects", "capacities"), "KINDS")
-_IF_USED |= dict.fromkeys(("cargo_counter", "time_counter"), "WITH_WEIGHTS")
+_IF_USED |= dict.fromkeys(("delivers", "collects", "capacities"), "KINDS")
 _LENGTHS = _IF_USED | {"cargo": "CARGO", "before": "SUMMARY", "after": "SUMMARY"}
 _LENGTHS |= {"time_windows": "WINDOWS * WINDOW_WORDS", "breaks": "BREAKS_WORDS"}
 _LOADED_WHOLE = ("Site", "Leg", "Stop", "Location", "Route")
@@ -40,7 +48,7 @@ def _c_type(hint: Any) -> str | None:
         return "i64"
     if hasattr(hint, "_fields"):
         return hint.__name__
-    annotations = get_args(hint)[1:]
+    annotations = getattr(hint, "__metadata__", ())
     return annotations[0] if annotations else None
 
 
@@ -87,7 +95,7 @@ def headers() -> dict[str, str]:
 
 def _shared_header() -> str:
     numbers = {name.upper(): number for name, number in limits.NUMBERS.items()}
-    widest = layout.Widths(1, 1, 1, 1), frozenset(layout.FEATURE_OF.values())
+    widest = layout.Widths(1, 1, 1, 1), frozenset(_FEATURE_OF.values())
     parts = [
         _constants(_integers_of(layout) | numbers),
         _struct("Site", layout.site_record(*widest)),
@@ -110,7 +118,7 @@ def _guided_header() -> str:
         *(f"namespace {mode} {{\n{_struct('Stop', stop)}\n}}" for mode, stop in stops),
         "namespace timing = TIMING;\nusing timing::Stop;",
         *_structs_of(guided_layout),
-        _struct("Route", guided_layout.route_record(1, True)),
+        _struct("Route", guided_layout.route_record(1, ("weights",))),
         *map(
             _bundle, (guided_layout.SearchData, guided_layout.Chromosomes, guided_layout.Generation)
         ),

@@ -11,12 +11,13 @@ from gpu_gafwa.backends.cuda.kernels import free_memory, load_kernel, upload
 from gpu_gafwa.backends.cuda.schedule import WARP_SIZE, LaunchSchedule, draft_bytes, schedule_for
 from gpu_gafwa.backends.cuda.sources import GUIDED_KERNELS, macros_for
 from gpu_gafwa.backends.cuda.structs import Structs
+from gpu_gafwa.backends.packing.arrays import Records
 from gpu_gafwa.backends.packing.guided_layout import Explosion
-from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.packing.layout import Problem
 from gpu_gafwa.deadline import Deadline
 
 _WARPS_FOR_PROCESSOR = 128
-"""A launch has at most so many warps for each multiprocessor. That is more than fit at once, so a
+"""A launch has at most this many warps for each multiprocessor. That is more than fit at once, so a
 block that ends early makes room for another."""
 
 
@@ -56,7 +57,7 @@ class Rounds:
         )
         self._launch = Structs([bundles.Launch(scratch, self._size, 1, self._draft_bytes)])
 
-    def run(self, tasks: Array, deadline: Deadline) -> None:
+    def run(self, tasks: Records, deadline: Deadline) -> None:
         """Queues one generation, and may return before it is done. `tasks` has the structs of
         all the searches, or of some of them.
         """

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from gpu_gafwa.backends.cuda import bundles
 from gpu_gafwa.backends.cuda.device import Device
+from gpu_gafwa.backends.packing.arrays import fields_of
 from gpu_gafwa.backends.packing.guided_layout import BATCH, Explosion, sizes_for
 
 WARP_SIZE = 32
@@ -18,8 +19,8 @@ unless one round alone takes more.
 
 
 class LaunchSchedule(NamedTuple):
-    """A firework has `blocks_each` blocks of so many `warps`. A launch takes at most so many
-    `fireworks`, and the host waits after so many `rounds`."""
+    """A firework has `blocks_each` blocks, each of `warps` warps. A launch takes at most
+    `fireworks`, and the host waits after each `rounds` rounds."""
 
     warps: int
     blocks_each: int
@@ -50,7 +51,7 @@ def schedule_for(
     fireworks, crew = len(explosions) * config.size, 1 if building else config.crew
     warp_bytes = bundles.GLOBAL_SCRATCH_BYTES + draft_bytes(explosions, draft)
     in_processor = min(
-        bundles.sparks_in_processor(problem.limits.dtype.names),
+        bundles.sparks_in_processor(fields_of(problem.limits)),
         (device.shared_bytes - bundles.BLOCK_BYTES) // warp_bytes,
         most_warps,
     )

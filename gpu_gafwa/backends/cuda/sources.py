@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gpu_gafwa.backends.cuda.records import limit_macros
+from gpu_gafwa.backends.packing.arrays import fields_of
 from gpu_gafwa.backends.packing.layout import WINDOW_WORDS, Problem
 from gpu_gafwa.backends.packing.limits import length_of
 from gpu_gafwa.bundled import bundled
@@ -30,7 +31,7 @@ def macros_for(problem: Problem, timing: str = "") -> str:
     """What goes before a source, so that only the problem's limits and window mode are compiled."""
     lengths = length_of(problem, "skills"), length_of(problem, "delivers")
     windows = length_of(problem, "time_windows") // WINDOW_WORDS
-    macros = limit_macros(problem.limits.dtype.names, *lengths, windows)
+    macros = limit_macros(fields_of(problem.limits), *lengths, windows)
     return f"{macros}#define TIMING {timing}\n" if timing else macros
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from gpu_gafwa.backends.cuda.bundles import Rows
 from gpu_gafwa.backends.cuda.kernels import upload
 from gpu_gafwa.backends.cuda.records import members
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.arrays import Ints, Records
 
 _ALIGNMENT = 128
 _SMALL_BYTES = 2**17
@@ -24,7 +24,7 @@ class Structs:
     """
 
     def __init__(self, bundles: Sequence[Any]) -> None:
-        self._memory: list[Array] = []
+        self._memory: list[cupy.ndarray] = []
         arrays = {id(array): array for bundle in bundles for array in _arrays_in(bundle)}
         self._addresses: dict[int, int] = {}
         # A lone bundle keeps its arrays apart, so that the emulator can see an overrun of each.
@@ -37,11 +37,11 @@ class Structs:
                 self._addresses[key] = self._kept(_on_device(array))
         self.values = np.array(list(map(self._values_of, bundles)), _record_of(bundles[0]))
 
-    def as_argument(self) -> Array:
+    def as_argument(self) -> Records:
         """The first struct as plain bytes. CuPy takes ten times as long to pass a record."""
         return self.values[:1].view(f"V{self.values.itemsize}")
 
-    def _kept(self, memory: Array) -> int:
+    def _kept(self, memory: cupy.ndarray) -> int:
         self._memory.append(memory)
         return int(memory.data.ptr)
 
@@ -49,14 +49,14 @@ class Structs:
         *offsets, size = _offsets(arrays)
         self._note(arrays, offsets, cupy.zeros(size, np.uint8))
 
-    def _upload_together(self, arrays: list[Array]) -> None:
+    def _upload_together(self, arrays: list[Ints]) -> None:
         *offsets, size = _offsets(arrays)
         buffer = np.zeros(size, np.uint8)
         for array, offset in zip(arrays, offsets, strict=True):
             buffer.data[offset : offset + array.nbytes] = array.tobytes()
         self._note(arrays, offsets, upload(buffer))
 
-    def _note(self, arrays: list[Any], offsets: list[int], memory: Array) -> None:
+    def _note(self, arrays: list[Any], offsets: list[int], memory: cupy.ndarray) -> None:
         start = self._kept(memory)
         self._addresses |= {id(a): start + at for a, at in zip(arrays, offsets, strict=True)}
 
@@ -83,7 +83,7 @@ def _arrays_in(bundle: Any) -> Iterator[Any]:
             yield from _arrays_in(member)
 
 
-def _on_device(array: Any) -> Array:
+def _on_device(array: Any) -> cupy.ndarray:
     if isinstance(array, Rows):
         return cupy.zeros(array.nbytes, np.uint8)
     return array if isinstance(array, cupy.ndarray) else upload(array)

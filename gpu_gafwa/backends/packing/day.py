@@ -4,22 +4,23 @@ import math
 
 import numpy as np
 
+from gpu_gafwa.backends.packing.arrays import Floats, Ints, Records, fields_of
 from gpu_gafwa.backends.packing.layout import (
     BREAK_WORDS,
     NEVER,
     PACE_BITS,
     SQUARE_BITS,
     WINDOW_WORDS,
-    Array,
 )
 from gpu_gafwa.backends.packing.limits import SCHEDULE_FEATURES
 from gpu_gafwa.backends.packing.scales import whole_scale
 from gpu_gafwa.backends.packing.units import MOST_MONEY, MOST_TICKS, Units, column
-from gpu_gafwa.model.breaks import Break
+from gpu_gafwa.model.balance import balance_of, work_of
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.places import Site
-from gpu_gafwa.model.rules import Rules
-from gpu_gafwa.model.windows import last_arrivals
+from gpu_gafwa.model.parts.breaks import Break
+from gpu_gafwa.model.parts.places import Site
+from gpu_gafwa.model.parts.rules import Rules
+from gpu_gafwa.model.parts.windows import last_arrivals
 
 _FEATURE_FOR = {
     "shipment": "shipments",
@@ -48,7 +49,7 @@ def most_windows(instance: Instance) -> int:
     return 1 << (most - 1).bit_length()
 
 
-def window_ticks(earliest: Array, latest: Array, rules: Rules, units: Units) -> list[Array]:
+def window_ticks(earliest: Floats, latest: Floats, rules: Rules, units: Units) -> list[Ints]:
     """The ticks of `earliest`, `latest`, `opens` and `deadline`, and which windows are narrower
     than a tick. Such a window opens a tick early, and its site's service must make up for that.
     """
@@ -59,9 +60,9 @@ def window_ticks(earliest: Array, latest: Array, rules: Rules, units: Units) -> 
     return [first, clock.down(latest), opens, clock.down(latest + late_tolerance), narrow]
 
 
-def fill_sites(sites: Array, instance: Instance, units: Units) -> None:
+def fill_sites(sites: Records, instance: Instance, units: Units) -> None:
     """Fill in those of the day's fields that the records have."""
-    fields = sites.dtype.names
+    fields = fields_of(sites)
     if "partner" in fields and instance.shipments:
         pickups, deliveries = np.array(list(instance.shipments.values())).T
         sites["partner"][pickups], sites["partner"][deliveries] = deliveries, pickups
@@ -73,7 +74,7 @@ def fill_sites(sites: Array, instance: Instance, units: Units) -> None:
         sites["own_early_price"], sites["own_late_price"] = prices.T
     if "setup" in fields:
         sites["setup"] = units.time.up(instance.of_sites("setup"))
-        sites["work"] = np.rint(instance.work / _tick_of_work(instance))
+        sites["work"] = np.rint(work_of(instance) / _tick_of_work(instance))
     if "time_windows" in fields:
         windows = sites["time_windows"].reshape(len(sites), -1, WINDOW_WORDS)
         span = [sites[name] for name in ("earliest", "latest", "opens", "deadline")]
@@ -83,7 +84,7 @@ def fill_sites(sites: Array, instance: Instance, units: Units) -> None:
                 sites["service"][index] += _fill_windows(windows[index], site, instance, units)
 
 
-def _fill_windows(rows: Array, site: Site, instance: Instance, units: Units) -> bool:
+def _fill_windows(rows: Ints, site: Site, instance: Instance, units: Units) -> bool:
     """Says whether some window is narrower than a tick."""
     until = units.clock.down([*last_arrivals(site.windows, instance.rules.grace), math.inf])
     earliest, latest = np.array(site.windows).T
@@ -93,14 +94,14 @@ def _fill_windows(rows: Array, site: Site, instance: Instance, units: Units) -> 
 
 
 def _tick_of_work(instance: Instance) -> float:
-    total = float(instance.work.sum())
-    coarsest = whole_scale(instance.work, total, MOST_TICKS).tick
+    total = float(work_of(instance).sum())
+    coarsest = whole_scale(work_of(instance), total, MOST_TICKS).tick
     return coarsest / max(1, MOST_TICKS * coarsest // (total or 1.0))
 
 
-def fill_vehicles(vehicles: Array, instance: Instance, units: Units) -> None:
+def fill_vehicles(vehicles: Records, instance: Instance, units: Units) -> None:
     """Fill in those of the day's fields that the records have."""
-    fields, fleet, rules = vehicles.dtype.names, instance.fleet, instance.rules
+    fields, fleet, rules = fields_of(vehicles), instance.fleet, instance.rules
     for name in {"overtime_cost", "driving_cost", "service_cost"}.intersection(fields):
         vehicles[name] = units.price(column(fleet, name), units.time)
     for name in {"overtime_after", "max_driving"}.intersection(fields):
@@ -116,9 +117,9 @@ def fill_vehicles(vehicles: Array, instance: Instance, units: Units) -> None:
     if rules.balance:
         is_time = rules.balance == "duration"
         name, tick = ("balance", units.time.tick) if is_time else ("work", _tick_of_work(instance))
-        price = instance.balance.price * tick**2 / units.money
+        price = balance_of(instance).price * tick**2 / units.money
         vehicles[f"{name}_rate"], vehicles[f"{name}_shift"] = _rate_and_shift(price)
-        vehicles[f"{name}_above"] = min(round(instance.balance.above / tick), NEVER)
+        vehicles[f"{name}_above"] = min(round(balance_of(instance).above / tick), NEVER)
     if rules.use_all_vehicles:
         vehicles["unused_penalty"] = MOST_MONEY // max(len(instance.sites), vehicles["count"].sum())
 

@@ -5,13 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_gafwa.backends.packing import day, layout
-from gpu_gafwa.backends.packing.layout import NONE, REQUIRED, Array, Problem
+from gpu_gafwa.backends.packing.arrays import Ints, Mask, Records, fields_of
+from gpu_gafwa.backends.packing.layout import NONE, REQUIRED, Problem
 from gpu_gafwa.backends.packing.limits import DAY_FEATURES, FEATURES, FEW_SITES
 from gpu_gafwa.backends.packing.load_ticks import loads_of, reload_nodes_in
 from gpu_gafwa.backends.packing.units import Units, column, further_moments
 from gpu_gafwa.model.access import conditions
+from gpu_gafwa.model.balance import balance_of
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.places import ReloadNode
+from gpu_gafwa.model.parts.places import ReloadNode
 
 _SHARED = layout.Widths(loads=3, skills=1, kinds=2, windows=4)
 """The widths of the records of small instances. Those with any rule beyond the paper's share one
@@ -19,17 +21,17 @@ build, those with trips another, and those with any rule of a working day a thir
 """
 
 
-class Records(NamedTuple):
+class FleetRecords(NamedTuple):
     """`further` names the limits and features beyond the paper's that the records need."""
 
-    sites: Array
-    vehicles: Array
-    depots: Array
+    sites: Records
+    vehicles: Records
+    depots: Records
     closed: bool
     further: list[str]
 
 
-def records_of(instance: Instance, units: Units, longest_route: int) -> Records:
+def records_of(instance: Instance, units: Units, longest_route: int) -> FleetRecords:
     of_the_day = day.day_features(instance)
     few = len(instance.sites) - instance.is_reload_node.sum() <= FEW_SITES
     if few and of_the_day:
@@ -65,7 +67,7 @@ def records_of(instance: Instance, units: Units, longest_route: int) -> Records:
         vehicles = np.append(vehicles, vehicles[:1])
         vehicles["count"][-1] = 0
     further = [*(f"load{which}" for which in range(widths.loads)), *features]
-    return Records(sites, vehicles, ends.depots(units), ends.settled, further)
+    return FleetRecords(sites, vehicles, ends.depots(units), ends.settled, further)
 
 
 def _shared(widths: layout.Widths, with_day: bool) -> layout.Widths:
@@ -73,13 +75,13 @@ def _shared(widths: layout.Widths, with_day: bool) -> layout.Widths:
     return layout.Widths(loads, skills, kinds if widths.kinds else 0, windows if with_day else 0)
 
 
-def _fill(records: Array, **arrays: Array) -> None:
+def _fill(records: Records, **arrays: Ints) -> None:
     for name, rows in arrays.items():
         if len(rows):
             records[name][:, : len(rows)] = rows.T
 
 
-def _few_conditions(instance: Instance) -> tuple[Array, Array]:
+def _few_conditions(instance: Instance) -> tuple[Mask, Mask]:
     """If there are more conditions than types, a site instead asks not to get each unfit type."""
     asked, met = conditions(instance)
     if len(met) <= len(instance.fleet):
@@ -87,7 +89,7 @@ def _few_conditions(instance: Instance) -> tuple[Array, Array]:
     return ~met.T @ asked, ~np.eye(len(instance.fleet), dtype=bool)
 
 
-def _as_words(rows: Array) -> Array:
+def _as_words(rows: Mask) -> Ints:
     """Pack each 32 rows of bits into one row of integers."""
     words = np.zeros((-(-len(rows) // 32), rows.shape[1]), np.uint32)
     for number, row in enumerate(rows):
@@ -119,18 +121,20 @@ class _Ends:
         self.unusual = (self.given != homes).any() or (self.bound.any() and not self.settled)
         self._most = most
 
-    def depots(self, units: Units) -> Array:
+    def depots(self, units: Units) -> Records:
         depots = np.zeros(len(self._spaces), layout.DEPOT)
         depots["parking"] = self._most if self.settled else self._spaces
         depots["closes"] = units.clock.down(self._closes)
         return depots
 
 
-def _vehicles(instance: Instance, units: Units, record: np.dtype, longest_route: int) -> Array:
+def _vehicles(instance: Instance, units: Units, record: np.dtype, longest_route: int) -> Records:
     given = instance.fleet
     vehicles = np.zeros(len(given), record)
     vehicles["depot"] = [instance.depot_index[vehicle.depot] for vehicle in given]
-    vehicles["fixed_cost"] = units.amount(column(given, "fixed_cost") + instance.balance.per_route)
+    vehicles["fixed_cost"] = units.amount(
+        column(given, "fixed_cost") + balance_of(instance).per_route
+    )
     vehicles["distance_cost"] = units.price(column(given, "distance_cost"), units.distance)
     vehicles["duration_cost"] = units.price(column(given, "duration_cost"), units.time)
     vehicles["opens"] = units.clock.up(column(given, "opens"))
@@ -149,7 +153,7 @@ def _vehicles(instance: Instance, units: Units, record: np.dtype, longest_route:
     return vehicles
 
 
-def _sites(instance: Instance, units: Units, record: np.dtype) -> Array:
+def _sites(instance: Instance, units: Units, record: np.dtype) -> Records:
     sites, clock = np.zeros(len(instance.sites), record), units.clock
     earliest, latest = instance.of_sites("earliest"), instance.of_sites("latest")
     *ticks, narrow = day.window_ticks(earliest, latest, instance.rules, units)
@@ -183,22 +187,22 @@ def is_mixed(problem: Problem) -> bool:
 def has_skills(problem: Problem) -> bool:
     """Whether some site other than a reload node needs a skill."""
     sites = problem.sites
-    return "skills" in sites.dtype.names and bool(sites["skills"][~reload_nodes_in(problem)].any())
+    return "skills" in fields_of(sites) and bool(sites["skills"][~reload_nodes_in(problem)].any())
 
 
 def time_price(problem: Problem) -> float:
     """What a tick on the road costs a usual vehicle."""
-    names = {"duration_cost", "driving_cost"}.intersection(problem.vehicles.dtype.names)
+    names = {"duration_cost", "driving_cost"}.intersection(fields_of(problem.vehicles))
     return sum(problem.vehicles[name].mean() for name in names)
 
 
-def unfit(problem: Problem, sites: Array) -> Array:
+def unfit(problem: Problem, sites: Records) -> Mask:
     """For each of these site records and each type of vehicle, whether the type could not serve the
     site even alone.
 
     With one type at each depot, a plain demand over the capacity is left to the penalties.
     """
-    vehicles, fields = problem.vehicles, sites.dtype.names
+    vehicles, fields = problem.vehicles, fields_of(sites)
     barred = np.zeros((len(sites), len(vehicles)), bool)
     if is_mixed(problem):
         barred |= sites["demand"][:, None] > vehicles["capacity"]
@@ -212,7 +216,7 @@ def unfit(problem: Problem, sites: Array) -> Array:
     return barred
 
 
-def prizes_of(problem: Problem) -> Array:
+def prizes_of(problem: Problem) -> Ints:
     """The prizes of the optional sites."""
     prizes = problem.sites["prize"] if problem.rules["idle"][0] != NONE else np.zeros(0, np.int64)
     return prizes[prizes != REQUIRED]

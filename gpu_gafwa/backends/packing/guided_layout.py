@@ -6,24 +6,98 @@ into one of them means opening a new route.
 """
 
 from functools import cache
-from typing import Annotated, NamedTuple
+from typing import Annotated, NamedTuple, Protocol
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import Array, Problem, among, struct
+from gpu_gafwa.backends.packing.arrays import (
+    Genes,
+    Int32,
+    Int64,
+    Ints,
+    Records,
+    UInt16,
+    Words,
+    fields_of,
+    struct,
+    struct_of,
+)
+from gpu_gafwa.backends.packing.layout import Problem
 from gpu_gafwa.backends.packing.limits import cargo_columns, length_of
 
-# A stop has the `distance` and the `time` `to` the next place. With windows it also has when the
-# vehicle leaves, and how long it has been `busy` by then. The module of each timing mode explains
-# the other fields.
-_LEG = "place to distance time"
-STOPS = {
-    "untimed": struct(int32=_LEG),
-    "hard": struct(int32=f"{_LEG} leave busy latest due busy_after done", int64="time_warp"),
-    "soft": struct(int32=f"{_LEG} leave next early late", int64="windows slope"),
-    "waiting": struct(int32=f"{_LEG} leave busy ready latest", int64="late_cost overdue"),
-}
 
+class Stop(Protocol):
+    """A stop has the `distance` and the `time` `to` the next place.
+
+    With windows it also has when the vehicle leaves, and how long it has been `busy` by then. The
+    module of each timing mode explains the other fields.
+    """
+
+    place: Int32
+    to: Int32
+    distance: Int32
+    time: Int32
+
+
+class HardStop(Stop, Protocol):
+    leave: Int32
+    busy: Int32
+    latest: Int32
+    due: Int32
+    busy_after: Int32
+    done: Int32
+    time_warp: Int64
+
+
+class SoftStop(Stop, Protocol):
+    leave: Int32
+    next: Int32
+    early: Int32
+    late: Int32
+    windows: Int64
+    slope: Int64
+
+
+class WaitingStop(Stop, Protocol):
+    leave: Int32
+    busy: Int32
+    ready: Int32
+    latest: Int32
+    late_cost: Int64
+    overdue: Int64
+
+
+class GeneralStop(Stop, Protocol):
+    """It also sums up the sites of its trip `before` and `after` it, for each kind of load."""
+
+    busy: Int32
+    ready: Int32
+    latest: Int32
+    next: Int32
+    due: Int32
+    start: Int32
+    finish: Int32
+    trip: Int32
+    aboard: Annotated[Int32, "shipments"]
+    driving: Annotated[Int32, "work"]
+    serving: Annotated[Int32, "work"]
+    worked: Annotated[Int32, "work"]
+    resume: Annotated[Int32, "breaks"]
+    next_break: Annotated[Int32, "breaks"]
+    late_cost: Int64
+    overdue: Int64
+    early_cost: Int64
+    break_legs: Annotated[Int64, "breaks"]
+    before: Words
+    after: Words
+
+
+STOPS = {
+    "untimed": struct_of(Stop),
+    "hard": struct_of(HardStop),
+    "soft": struct_of(SoftStop),
+    "waiting": struct_of(WaitingStop),
+}
 
 TIMING_MODES = (*STOPS, "general")
 """How a route's times are kept.
@@ -34,21 +108,13 @@ TIMING_MODES = (*STOPS, "general")
 
 @cache
 def stop_record(timing: str, kinds: int, features: tuple[str, ...]) -> np.dtype:
-    """In the general mode a stop sums up the sites of its trip `before` and `after` it, for so many
-    kinds of load."""
     if timing != "general":
         return STOPS[timing]
-    return struct(
-        multiple=16,
-        arrays=dict.fromkeys(("before", "after"), 1 + 2 * kinds),
-        int32=f"{_LEG} busy ready latest next due start finish trip "
-        + among(features, "aboard driving serving worked resume next_break"),
-        int64=among(features, "late_cost overdue early_cost break_legs"),
-    )
+    return struct_of(GeneralStop, features, multiple=16, before=1 + 2 * kinds, after=1 + 2 * kinds)
 
 
 def stop_record_for(problem: Problem, timing: str) -> np.dtype:
-    return stop_record(timing, length_of(problem, "delivers"), problem.limits.dtype.names)
+    return stop_record(timing, length_of(problem, "delivers"), fields_of(problem.limits))
 
 
 RELEASE, LOAD, PEAK = range(3)
@@ -64,29 +130,45 @@ A pending site has the route NONE, and `at` is its origin: the position that it 
 """
 
 
-@cache
-def route_record(cargo: int, weighted: bool) -> np.dtype:
+class RouteRecord(Protocol):
     """A route in its slot. Its `end` is NONE if the slot is free.
 
     `cargo_penalty` and `time_cost` are the parts of its cost that an insertion prices anew, and
     `violations` has a bit for each limit that it passes. Its stops begin at `first`. If the spark
-    in progress has its own copy of them, so many are `reserved`. The counters give its weights.
+    in progress has its own copy of them, which are `reserved`. The counters give its weights.
     """
-    return struct(
-        multiple=16,
-        arrays={"cargo": cargo},
-        int64="cost distance cargo_penalty time_cost windows lateness",
-        uint16="slot vehicle end marks" + " cargo_counter time_counter" * weighted,
-        int32="first size duration reserved violations",
-    )
+
+    cost: Int64
+    distance: Int64
+    cargo_penalty: Int64
+    time_cost: Int64
+    windows: Int64
+    lateness: Int64
+    slot: UInt16
+    vehicle: UInt16
+    end: UInt16
+    marks: UInt16
+    cargo_counter: Annotated[UInt16, "weights"]
+    time_counter: Annotated[UInt16, "weights"]
+    first: Int32
+    size: Int32
+    duration: Int32
+    reserved: Int32
+    violations: Int32
+    cargo: Words
+
+
+@cache
+def route_record(cargo: int, features: tuple[str, ...]) -> np.dtype:
+    return struct_of(RouteRecord, features, multiple=16, cargo=cargo)
 
 
 def route_record_for(problem: Problem) -> np.dtype:
-    return route_record(cargo_columns(problem), "weights" in problem.limits.dtype.names)
+    return route_record(cargo_columns(problem), fields_of(problem.limits))
 
 
 WEIGHT_BITS, MOST_WEIGHT = 4, 256
-"""A route's weight is 1, plus its counter without so many low bits."""
+"""A route's weight is 1, plus its counter without this many low bits."""
 
 
 TOUCHED, RUINED, INHERITED = 1, 2, 4
@@ -105,16 +187,16 @@ SOLUTION_STATE = struct(
 - `fitness` is its mean cost over the rounds. `record` is the cost that a feasible plan must beat to
   be stored, and `found` says whether one has been.
 - Its sparks draw their random numbers from the stream `key`.
-- So many routes are `used`, and no slot from `high` on has ever been.
+- `used` counts the routes, and no slot from `high` on has ever been.
 - Its stops lie from `base` to `top`.
-- So many sites are still `unplaced` while a first plan or a child is built. A child began with
+- Some sites are still `unplaced` while a first plan or a child is built. A child began with
   `focus` of them, and its sparks are aimed near those.
-- On a GPU, so many of its blocks have `fired` their part of the round.
+- On a GPU, `fired` counts the blocks that have done their part of the round.
 """
 
 
 PROPOSAL = struct(int64="rank", int32="changes claims verdict")
-"""An accepted spark, which `changes` so many routes. The lowest `rank` has the first claim on them.
+"""An accepted spark, which `changes` some routes. The lowest `rank` has the first claim.
 A GPU also counts its `claims`, and notes the `verdict` on them.
 """
 
@@ -127,16 +209,14 @@ PENALTY_BOUNDS = struct(int64="least most step ceiling")
 
 
 PARAMETERS = struct(
-    int64="grace blink random_walk_blink split_probability depot_arc_probability "
+    int64="blink random_walk_blink split_probability depot_arc_probability "
     "everywhere_probability random_walk_probability tails_threshold vehicle_threshold "
-    "close_threshold open_threshold prize_slack span_probability swap_threshold trip_threshold "
-    "reload_threshold focus_probability",
-    int32="nearest_count positions neighbour_count new_route_types origin_segment ruined_routes "
-    "removed longest_string crossover_routes",
-    uint16="penalty_rise penalty_fall weight_rise spare_vehicle optional_sites",
+    "open_threshold prize_slack trip_threshold reload_threshold focus_probability",
+    int32="nearest_count positions neighbour_count new_route_types removed longest_string",
+    uint16="weight_rise spare_vehicle optional_sites",
 )
 """The tuning in integers. Probabilities and thresholds are out of 2**32.
-`search/guided/tuning.py` says what each does.
+`search/tuning.py` says what each does.
 """
 
 
@@ -144,16 +224,22 @@ BATCH = 16
 """The sites that are placed in one round while a first plan or a child is built."""
 
 FOCUS_NEAREST = 8
-"""A child's spark is centred on one of so many sites nearest to one that was unplaced."""
+"""A child's spark is centred on one of this many sites nearest to one that was unplaced."""
 
 MOST_PENDING = 128
 """A spark that would have to place more sites than this is given up, so that each one is short."""
 
-MOST_RUINED_ROUTES = 6
-"""The most ruined routes at whose ends a site can be priced."""
+ORIGIN_POSITIONS, RUINED_ROUTES = 12, 3
+"""A site is priced at these positions around the one that it left, and at both ends of these."""
+
+CROSSOVER_ROUTES = 6
+"""The most routes that a crossover takes."""
+
+PENALTY_PARTS = 28
+"""A penalty rises or falls by one part in this many."""
 
 RELOAD_ROUTES = 4
-"""A reload node is priced at every position of so many changed routes."""
+"""A reload node is priced at every position of this many changed routes."""
 
 DELIVERY_BLINKS = 1 << 17
 """The blinks of a shipment's delivery count their random numbers from here, past its pickup's."""
@@ -177,13 +263,13 @@ class SearchData(NamedTuple):
     - Each row of `orders` ranks the sites in one order of reinsertion.
     """
 
-    nearest: Annotated[Array, "const u16*"]
-    neighbours: Annotated[Array, "const u16*"]
-    legs_in: Annotated[Array, "const Leg*"]
-    orders: Annotated[Array, "const u16*"]
-    reload_nodes: Annotated[Array, "const u16*"]
-    penalty_bounds: Annotated[Array, "const PenaltyBounds*"]
-    parameters: Annotated[Array, "Parameters"]
+    nearest: Annotated[Ints, "const u16*"]
+    neighbours: Annotated[Ints, "const u16*"]
+    legs_in: Annotated[Records, "const Leg*"]
+    orders: Annotated[Ints, "const u16*"]
+    reload_nodes: Annotated[Ints, "const u16*"]
+    penalty_bounds: Annotated[Records, "const PenaltyBounds*"]
+    parameters: Annotated[Records, "Parameters"]
 
 
 class Chromosomes(NamedTuple):
@@ -193,26 +279,26 @@ class Chromosomes(NamedTuple):
     the best feasible plan that it met.
     """
 
-    genes: Annotated[Array, "const Gene*"]
-    ends: Annotated[Array, "const u16*"]
-    rates: Annotated[Array, "const i64*"]
-    offspring: Annotated[Array, "Gene*"]
-    offspring_rates: Annotated[Array, "i64*"]
-    fitness: Annotated[Array, "i64*"]
+    genes: Annotated[Genes, "const Gene*"]
+    ends: Annotated[Ints, "const u16*"]
+    rates: Annotated[Ints, "const i64*"]
+    offspring: Annotated[Genes, "Gene*"]
+    offspring_rates: Annotated[Ints, "i64*"]
+    fitness: Annotated[Ints, "i64*"]
 
 
 class Plans(NamedTuple):
     """Marked chromosomes on the host, each with its end depots, penalty rates and score."""
 
-    genes: Array
-    ends: Array
-    rates: Array
-    scores: Array
+    genes: Genes
+    ends: Ints
+    rates: Ints
+    scores: Ints
 
 
 class ExchangeSizes(NamedTuple):
     """A child takes from `fewest` to `most` sites from its father, and not much over half of all.
-    It is the most promising of up to so many `attempts`.
+    It is the most promising of several `attempts`.
     """
 
     fewest: int
@@ -221,7 +307,7 @@ class ExchangeSizes(NamedTuple):
 
 
 class Generation(NamedTuple):
-    """One generation, in which each of `size` fireworks fires so many `rounds` of `crew` sparks.
+    """One generation, in which each of `size` fireworks fires its `rounds` of `crew` sparks.
 
     - The first `placed` columns of a chromosome hold its routes.
     - A firework's first `crossovers` sparks are route crossovers, which are given up once more than
@@ -253,6 +339,7 @@ class GuidedConfig(NamedTuple):
 
     Every firework starts from the first `placed` columns of `start`, a marked chromosome, and
     inserts the other sites in an order of its own. After that its penalties have these `rates`.
+    `unit` is the cost unit in ticks.
     """
 
     seed: int
@@ -260,9 +347,10 @@ class GuidedConfig(NamedTuple):
     crew: int
     data: SearchData
     timing: str
-    rates: Array
-    start: Array
-    start_ends: Array
+    unit: float
+    rates: Ints
+    start: Genes
+    start_ends: Ints
     placed: int
 
     @property
@@ -303,5 +391,5 @@ def claims_in(problem: Problem) -> int:
     """The things that a spark can claim: slots, a type's free vehicles, a depot's free spaces, and
     left-out sites.
     """
-    sites = len(problem.sites) * ("prizes" in problem.limits.dtype.names)
+    sites = len(problem.sites) * ("prizes" in fields_of(problem.limits))
     return sizes_for(problem).slots + len(problem.vehicles) + len(problem.depots) + sites

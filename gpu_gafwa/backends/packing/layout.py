@@ -3,16 +3,21 @@
 Places are numbered sites first, so that a gene is its own row of `legs`.
 """
 
-from collections.abc import Collection, Mapping
 from functools import cache
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, NamedTuple, Protocol
 
 import numpy as np
 
-from gpu_gafwa.model.rules import MAX_BREAK_WINDOWS, MAX_BREAKS
-
-Array = Any
-"""A NumPy or CuPy array. Inside compiled code, also one record of a structured array."""
+from gpu_gafwa.backends.packing.arrays import (
+    Int32,
+    Int64,
+    Records,
+    UInt16,
+    Words,
+    struct,
+    struct_of,
+)
+from gpu_gafwa.model.parts.rules import MAX_BREAK_WINDOWS, MAX_BREAKS
 
 GENE = np.int16
 LAST = 1 << 14
@@ -35,49 +40,6 @@ REQUIRED = UNUSED
 
 MALFORMED = -1
 """The score of something that is no chromosome."""
-
-
-def struct(multiple: int = 1, arrays: Mapping[str, int] = {}, **groups: str) -> np.dtype:
-    """A C struct, given as the names of the fields of each type, in order.
-
-    The `arrays` of 32-bit integers come last, and one of length 0 is left out. The size is padded
-    to a `multiple` of bytes.
-    """
-    fields: list[Any] = [(name, kind) for kind, names in groups.items() for name in names.split()]
-    fields += [(name, np.int32, (length,)) for name, length in arrays.items() if length]
-    return _padded(tuple(fields), multiple)
-
-
-@cache
-def _padded(fields: tuple[Any, ...], multiple: int) -> np.dtype:
-    plain = np.dtype(list(fields), align=True)
-    names, size = list(plain.names or ()), -(-plain.itemsize // multiple) * multiple
-    formats = [plain[name] for name in names]
-    return np.dtype({"names": names, "formats": formats, "itemsize": size}, align=True)
-
-
-FEATURE_OF = {
-    field: feature
-    for feature, fields in {
-        "prizes": "prize",
-        "shipments": "partner ships aboard",
-        "own_prices": "own_early_price own_late_price",
-        "breaks": "breaks resume next_break break_legs",
-        "speeds": "pace",
-        "work": "setup work driving_cost service_cost work_rate work_shift work_above "
-        "max_driving driving serving worked",
-        "overtime": "overtime_cost overtime_after",
-        "balance": "balance_rate balance_shift balance_above",
-        "all_vehicles": "unused_penalty",
-    }.items()
-    for field in fields.split()
-}
-"""The fields that a site, a vehicle or a stop has only with a feature."""
-
-
-def among(features: Collection[str], fields: str) -> str:
-    """Those of the fields that a record has with these features."""
-    return " ".join(f for f in fields.split() if f not in FEATURE_OF or FEATURE_OF[f] in features)
 
 
 class Widths(NamedTuple):
@@ -104,8 +66,7 @@ PACE_BITS, SQUARE_BITS = 32, 29
 """The binary places of a vehicle's `pace`, and of the rate at which a square is priced."""
 
 
-@cache
-def site_record(widths: Widths, features: frozenset[str]) -> np.dtype:
+class SiteRecord(Protocol):
     """A site accepts goods from `opens` to its `deadline`, and prefers `earliest` to `latest`.
 
     `host` is the depot whose own demand this is, which must not serve it. `nearest` is the nearest
@@ -113,28 +74,41 @@ def site_record(widths: Widths, features: frozenset[str]) -> np.dtype:
     that starts closest. `loads` are its further kinds of demand, and `skills` has a bit for each
     skill that it needs. Its `prize` is REQUIRED if it must be served.
 
-    With trips, its `demand` is 0, and it `delivers` and `collects` so many `kinds` of load. A
-    reload node has its depot plus one in `reload`.
+    With trips, its `demand` is 0, and it `delivers` and `collects` each kind of load. A reload node
+    has its depot plus one in `reload`.
 
     A shipment's pickup `ships` 1, and its delivery -1. Each has the other as its `partner`. The
     delivery collects a negative load, and the pickup has the pair's prize. With several
     `time_windows`, the one window above spans them all. `work` is what `balance` counts.
     """
-    loads, skills, kinds, windows = widths
-    goods = {"loads": loads, "skills": skills, "delivers": kinds, "collects": kinds}
-    return struct(
-        multiple=16,
-        arrays=goods | {"time_windows": WINDOW_WORDS * windows},
-        int32="service earliest latest demand opens deadline "
-        + ("release reload " if kinds else "")
-        + among(features, "partner ships setup work"),
-        uint16="host nearest nearest_parking nearest_vehicle",
-        int64=among(features, "prize own_early_price own_late_price"),
-    )
+
+    service: Int32
+    earliest: Int32
+    latest: Int32
+    demand: Int32
+    opens: Int32
+    deadline: Int32
+    release: Annotated[Int32, "trips"]
+    reload: Annotated[Int32, "trips"]
+    partner: Annotated[Int32, "shipments"]
+    ships: Annotated[Int32, "shipments"]
+    setup: Annotated[Int32, "work"]
+    work: Annotated[Int32, "work"]
+    host: UInt16
+    nearest: UInt16
+    nearest_parking: UInt16
+    nearest_vehicle: UInt16
+    prize: Annotated[Int64, "prizes"]
+    own_early_price: Annotated[Int64, "own_prices"]
+    own_late_price: Annotated[Int64, "own_prices"]
+    loads: Words
+    skills: Words
+    delivers: Words
+    collects: Words
+    time_windows: Words
 
 
-@cache
-def vehicle_record(widths: Widths, features: frozenset[str]) -> np.dtype:
+class VehicleRecord(Protocol):
     """A type of vehicle: `count` alike ones that start at one depot. Row 1 of a chromosome names
     it.
 
@@ -146,16 +120,61 @@ def vehicle_record(widths: Widths, features: frozenset[str]) -> np.dtype:
     priced by `balance_rate` and `balance_shift`, and that of its work by the same three of `work`.
     Each of its vehicles that stays at home costs the `unused_penalty`.
     """
-    goods = {"loads": widths.loads, "skills": widths.skills, "capacities": widths.kinds}
-    prices = "overtime_cost driving_cost service_cost balance_rate work_rate unused_penalty"
-    further = "overtime_after max_driving balance_shift balance_above work_shift work_above"
-    return struct(
-        arrays=goods | {"breaks": BREAKS_WORDS * ("breaks" in features)},
-        int64=among(features, f"fixed_cost distance_cost duration_cost pace {prices}"),
-        int32=among(
-            features, f"depot count opens capacity max_duration max_distance closes {further}"
-        ),
-        uint16="end bound",
+
+    fixed_cost: Int64
+    distance_cost: Int64
+    duration_cost: Int64
+    pace: Annotated[Int64, "speeds"]
+    overtime_cost: Annotated[Int64, "overtime"]
+    driving_cost: Annotated[Int64, "work"]
+    service_cost: Annotated[Int64, "work"]
+    balance_rate: Annotated[Int64, "balance"]
+    work_rate: Annotated[Int64, "work"]
+    unused_penalty: Annotated[Int64, "all_vehicles"]
+    depot: Int32
+    count: Int32
+    opens: Int32
+    capacity: Int32
+    max_duration: Int32
+    max_distance: Int32
+    closes: Int32
+    overtime_after: Annotated[Int32, "overtime"]
+    max_driving: Annotated[Int32, "work"]
+    balance_shift: Annotated[Int32, "balance"]
+    balance_above: Annotated[Int32, "balance"]
+    work_shift: Annotated[Int32, "work"]
+    work_above: Annotated[Int32, "work"]
+    end: UInt16
+    bound: UInt16
+    loads: Words
+    skills: Words
+    capacities: Words
+    breaks: Annotated[Words, "breaks"]
+
+
+@cache
+def site_record(widths: Widths, features: frozenset[str]) -> np.dtype:
+    return struct_of(
+        SiteRecord,
+        features,
+        multiple=16,
+        loads=widths.loads,
+        skills=widths.skills,
+        delivers=widths.kinds,
+        collects=widths.kinds,
+        time_windows=WINDOW_WORDS * widths.windows,
+    )
+
+
+@cache
+def vehicle_record(widths: Widths, features: frozenset[str]) -> np.dtype:
+    return struct_of(
+        VehicleRecord,
+        features,
+        loads=widths.loads,
+        skills=widths.skills,
+        capacities=widths.kinds,
+        breaks=BREAKS_WORDS,
     )
 
 
@@ -185,8 +204,20 @@ RULES = struct(
 - With `time_warp`, the general timing mode sets a vehicle that misses a deadline back to it.
 """
 
-DECODED_ROUTE = struct(int64="distance", int32="departure leave", uint16="vehicle last end size")
-"""A route of a chromosome, up to the moment that it leaves its last site."""
+
+class DecodedRoute(Protocol):
+    """A route of a chromosome, up to the moment that it leaves its last site."""
+
+    distance: Int64
+    departure: Int32
+    leave: Int32
+    vehicle: UInt16
+    last: UInt16
+    end: UInt16
+    size: UInt16
+
+
+DECODED_ROUTE = struct_of(DecodedRoute)
 
 DEPOT_STATE = struct(int64="detour", int32="parked via")
 """A depot while end depots are assigned. One more route can be sent there at the cost of a
@@ -201,13 +232,13 @@ class Problem(NamedTuple):
     what to compile. `penalties` has a row for each of `limits.rows`.
     """
 
-    sites: Annotated[Array, "const Site*"]
-    vehicles: Annotated[Array, "const Vehicle*"]
-    depots: Annotated[Array, "const Depot*"]
-    legs: Annotated[Array, "const Leg*"]
-    penalties: Annotated[Array, "const Penalty*"]
-    rules: Annotated[Array, "Rules"]
-    limits: Array
+    sites: Annotated[Records, "const Site*"]
+    vehicles: Annotated[Records, "const Vehicle*"]
+    depots: Annotated[Records, "const Depot*"]
+    legs: Annotated[Records, "const Leg*"]
+    penalties: Annotated[Records, "const Penalty*"]
+    rules: Annotated[Records, "Rules"]
+    limits: Records
 
 
 BREEDING = struct(

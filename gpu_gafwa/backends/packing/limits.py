@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import NEVER, NONE, PENALTY, Array, Problem, struct
+from gpu_gafwa.backends.packing.arrays import Records, fields_of, struct
+from gpu_gafwa.backends.packing.layout import NEVER, NONE, PENALTY, Problem
 from gpu_gafwa.backends.packing.load_ticks import reload_nodes_in
-from gpu_gafwa.model.rules import MAX_LOADS
+from gpu_gafwa.model.parts.rules import MAX_LOADS
 
 CARGO, METRIC = "cargo", "metrics"
 
@@ -107,7 +108,7 @@ OPTIMAL_SPLIT = "optimal_split"
 SWITCHES = (*(limit.name for limit in LIMITS + FURTHER), *FEATURES, *DAY_FEATURES, OPTIMAL_SPLIT)
 
 
-def switches(names: Iterable[str]) -> Array:
+def switches(names: Iterable[str]) -> Records:
     """The `limits` of a problem: an array whose fields name the limits and features in use."""
     used = set(names)
     return np.zeros(1, struct(int8=" ".join(name for name in SWITCHES if name in used)))
@@ -116,7 +117,7 @@ def switches(names: Iterable[str]) -> Array:
 def binding(problem: Problem) -> list[str]:
     """The names of the limits and features that must be compiled for the problem."""
     few = (~reload_nodes_in(problem)).sum() <= FEW_SITES
-    further = [name for name in problem.limits.dtype.names if name not in NUMBERS]
+    further = [name for name in fields_of(problem.limits) if name not in NUMBERS]
     return [limit.name for limit in LIMITS if few or limit.binds(problem)] + further
 
 
@@ -138,12 +139,12 @@ def cargo_columns(problem: Problem) -> int:
     """The length of a route's `cargo`. With trips it ends in two more columns for each kind of
     load: what the open trip has collected, and its peak load.
     """
-    return len(numbered(problem.limits.dtype.names, CARGO)) + 2 * length_of(problem, "delivers")
+    return len(numbered(fields_of(problem.limits), CARGO)) + 2 * length_of(problem, "delivers")
 
 
 def with_split(problem: Problem, split: str) -> Problem:
     """The problem whose chromosomes are cut by the "greedy" or by the "optimal" split."""
-    names = set(problem.limits.dtype.names) - {OPTIMAL_SPLIT}
+    names = set(fields_of(problem.limits)) - {OPTIMAL_SPLIT}
     return problem._replace(
         limits=switches(names if split == "greedy" else {*names, OPTIMAL_SPLIT})
     )
@@ -152,7 +153,7 @@ def with_split(problem: Problem, split: str) -> Problem:
 def split_layers(problem: Problem) -> int:
     """The layers of labels that the optimal split needs: one for each vehicle of a type that may
     run out, and none if the split is greedy."""
-    if OPTIMAL_SPLIT not in problem.limits.dtype.names:
+    if OPTIMAL_SPLIT not in fields_of(problem.limits):
         return 0
     counts = problem.vehicles["count"]
     return int(counts[counts < len(problem.sites)].max(initial=1))
@@ -160,16 +161,16 @@ def split_layers(problem: Problem) -> int:
 
 def length_of(problem: Problem, field: str) -> int:
     """The length of an array in the sites' record, or 0 if the record lacks it."""
-    return problem.sites[field].shape[1] if field in problem.sites.dtype.names else 0
+    return problem.sites[field].shape[1] if field in fields_of(problem.sites) else 0
 
 
-def penalties(problem: Problem, usual: Usual, price: float, step: float, forbidden: int) -> Array:
+def penalties(problem: Problem, usual: Usual, price: float, step: float, forbidden: int) -> Records:
     """A table of penalties in which a usual excess costs `price`.
 
     Any excess counts as `step` of a usual one more. A violation of a limit that has no measure
     costs `forbidden`.
     """
-    limits, ceiling = rows(problem.limits.dtype.names), problem.rules["ceiling"][0]
+    limits, ceiling = rows(fields_of(problem.limits)), problem.rules["ceiling"][0]
     table = np.zeros(len(limits), PENALTY)
     amounts = np.array([usual.of(limit, problem) for limit in limits])
     table["step"] = np.rint(step * amounts)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
+from gpu_gafwa.backends.packing.arrays import Floats, Ints, Mask, fields_of
+from gpu_gafwa.backends.packing.layout import NEVER, Problem
 from gpu_gafwa.backends.packing.scales import whole_scale
 from gpu_gafwa.backends.packing.units import MOST_TICKS, column
 from gpu_gafwa.model.instance import Instance
@@ -19,11 +20,11 @@ class Loads(NamedTuple):
     load. Otherwise they are empty.
     """
 
-    needs: Array
-    limits: Array
-    delivers: Array
-    collects: Array
-    capacities: Array
+    needs: Ints
+    limits: Ints
+    delivers: Ints
+    collects: Ints
+    capacities: Ints
 
 
 def loads_of(instance: Instance, in_trips: bool) -> Loads:
@@ -34,14 +35,15 @@ def loads_of(instance: Instance, in_trips: bool) -> Loads:
     """
     cargo, sites, fleet = instance.cargo, instance.sites, instance.fleet
     kinds = np.flatnonzero(np.isfinite(cargo.capacities).any(axis=1)).tolist() or [0]
-    reload_nodes: Array = instance.is_reload_node
+    reload_nodes = instance.is_reload_node
+    sums: list[tuple[Ints | Mask, Ints | Floats]]
     collected = cargo.pickups[kinds].any()
     # Under backhauls, deliveries and pickups are never aboard together.
     apart = instance.rules.backhauls and len(kinds) <= _FEW_KINDS
     in_trips = in_trips or bool(reload_nodes.any() or instance.of_sites("release").any())
     if in_trips or (collected and not apart):
         goods = map(np.array, zip(*(_alike(instance, k, len(kinds)) for k in kinds), strict=True))
-        sums = [(np.zeros(len(sites)), np.zeros(len(fleet)))]
+        sums = [(np.zeros(len(sites), int), np.zeros(len(fleet)))]
     else:
         goods = map(np.empty, [(0, len(sites))] * 2 + [(0, len(fleet))])
         tables = [cargo.demands, cargo.pickups] if collected else [cargo.demands]
@@ -56,18 +58,18 @@ def loads_of(instance: Instance, in_trips: bool) -> Loads:
     return Loads(needs, limits, *goods)
 
 
-def _bounded(amounts: Array, capacities: Array) -> Array:
+def _bounded(amounts: Floats, capacities: Floats) -> Floats:
     """A load that is far beyond every vehicle must not make the ticks coarse for the others."""
     return np.minimum(amounts, 100 * capacities.max() or np.inf)
 
 
-def _counted(amounts: Array, capacities: Array) -> tuple[Array, Array]:
+def _counted(amounts: Floats, capacities: Floats) -> tuple[Ints, Ints]:
     amounts = _bounded(amounts, capacities)
     scale = whole_scale(amounts, amounts.sum(), MOST_TICKS)
     return scale.up(amounts), scale.down(capacities)
 
 
-def _alike(instance: Instance, kind: int, kinds: int) -> tuple[Array, Array, Array]:
+def _alike(instance: Instance, kind: int, kinds: int) -> tuple[Ints, Ints, Ints]:
     """One kind's deliveries, pickups and capacities. Every kind gets about the same total in ticks,
     so that overloads of different kinds can be added.
     """
@@ -85,15 +87,15 @@ def _alike(instance: Instance, kind: int, kinds: int) -> tuple[Array, Array, Arr
     )
 
 
-def demands_of(problem: Problem) -> Array:
+def demands_of(problem: Problem) -> Ints:
     """How much of a vehicle each site takes, in its largest kind of load."""
     sites = problem.sites
-    if "delivers" in sites.dtype.names:
+    if "delivers" in fields_of(sites):
         return (sites["delivers"] + abs(sites["collects"])).max(axis=1)
     return sites["demand"]
 
 
-def reload_nodes_in(problem: Problem) -> Array:
+def reload_nodes_in(problem: Problem) -> Mask:
     """For each site, whether it is a reload node."""
     sites = problem.sites
-    return sites["reload"] > 0 if "reload" in sites.dtype.names else np.zeros(len(sites), bool)
+    return sites["reload"] > 0 if "reload" in fields_of(sites) else np.zeros(len(sites), bool)

@@ -3,12 +3,14 @@
 Those are ranked by Vidal's proximity, which adds certain lateness and certain waiting to distance.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from gpu_gafwa.backends.packing.arrays import Ints, Records
 from gpu_gafwa.backends.packing.fleet import has_skills, unfit
-from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
+from gpu_gafwa.backends.packing.layout import NEVER, Problem
 from gpu_gafwa.backends.packing.load_ticks import reload_nodes_in
 from gpu_gafwa.backends.packing.units import row_blocks
 from gpu_gafwa.deadline import Deadline
@@ -20,10 +22,10 @@ _SITE_MASK = 2**_SITE_BITS - 1
 class Neighbours(NamedTuple):
     """`nearest` begins with the site itself. `step` is the usual proximity of a good successor."""
 
-    nearest: Array
-    predecessors: Array
-    successors: Array
-    legs_in: Array
+    nearest: Ints
+    predecessors: Ints
+    successors: Ints
+    legs_in: Records
     step: float
 
 
@@ -50,7 +52,7 @@ def find_neighbours(
     )
     has_windows, usual_rank = latest.min() < NEVER, min(3, max(nearest_count - 2, 0))
 
-    def proximity(first: Array, second: Array, leg: Array) -> Array:
+    def proximity(first: Ints, second: Ints, leg: Records) -> Ints:
         plain = leg["distance"].astype(np.int64)
         plain[:, 0] += 2**42  # The nearest site is the site itself.
         if not has_windows:
@@ -89,7 +91,7 @@ def find_neighbours(
     )
 
 
-def _apart(able: Array, rows: slice) -> Array:
+def _apart(able: NDArray[np.floating[Any]], rows: slice) -> Ints:
     """A factor on each distance, which grows as the other site's vehicles get less likely to be
     able to serve this one.
     """
@@ -97,7 +99,7 @@ def _apart(able: Array, rows: slice) -> Array:
     return np.minimum((able.sum(axis=1) + 0.01) / (shared + 0.01), 30)
 
 
-def nearest_vehicles(problem: Problem, most: int) -> Array:
+def nearest_vehicles(problem: Problem, most: int) -> Ints:
     """For each site the `most` nearest types that can serve it."""
     count, vehicles = len(problem.sites), problem.vehicles
     distances = problem.legs["distance"][count + vehicles["depot"], :count].T.astype(np.int64)
@@ -105,11 +107,11 @@ def nearest_vehicles(problem: Problem, most: int) -> Array:
     return keys.argsort(axis=1, kind="stable")[:, :most].astype(np.uint16)
 
 
-def _transposed(legs: Array, deadline: Deadline) -> Array:
+def _transposed(legs: Records, deadline: Deadline) -> Records:
     """The legs transposed, or the very same array if travel is symmetric."""
     pairs, blocks = legs.view(np.int64), range(0, len(legs), 256)
 
-    def mirrored(first: int) -> Array:
+    def mirrored(first: int) -> Records:
         deadline.check()
         return pairs[:, first : first + 256].T
 

@@ -5,21 +5,23 @@ Needs round up and limits round down, so a plan that is feasible in integers is 
 
 from dataclasses import dataclass
 from operator import itemgetter
+from typing import cast
 
 import numpy as np
 
 from gpu_gafwa.backends.packing import layout
+from gpu_gafwa.backends.packing.arrays import Floats, Genes, Ints, Mask, Records
 from gpu_gafwa.backends.packing.fleet import prizes_of, records_of, time_price, unfit
-from gpu_gafwa.backends.packing.layout import INFEASIBLE, LAST, NEVER, NONE, Array, Problem
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, LAST, LEG, NEVER, NONE, PENALTY, Problem
 from gpu_gafwa.backends.packing.limits import Usual, binding, penalties, switches
 from gpu_gafwa.backends.packing.load_ticks import demands_of
 from gpu_gafwa.backends.packing.units import Units, choose_units, column, row_blocks
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.parts.rules import MAX_TABLED_SITES, MAX_TIMED_STOPS, Rules
+from gpu_gafwa.model.parts.travel import check_table_fits
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.model.rules import MAX_TABLED_SITES, MAX_TIMED_STOPS, Rules
-from gpu_gafwa.model.travel import check_table_fits
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,11 @@ class Packed:
     units: Units
     problem: Problem
 
-    def cost(self, scores: Array) -> Array:
+    def cost(self, scores: Ints | int) -> Floats:
         """Scores in the user's money, with their penalties included."""
-        return (scores & (INFEASIBLE - 1)) * self.units.money
+        return cast(Floats, (scores & (INFEASIBLE - 1)) * self.units.money)
 
-    def routes(self, chromosome: Array, ends: Array) -> list[Route]:
+    def routes(self, chromosome: Genes, ends: Ints) -> list[Route]:
         """The routes of a chromosome, given the end depot that decoding gave each last site."""
         genes = zip(chromosome[0].tolist(), (chromosome[1] & (LAST - 1)).tolist(), strict=True)
         routes, stops, ends = [], [], ends.tolist()
@@ -80,15 +82,15 @@ class IntegerTravel:
         self._barred = _barred_legs(instance.rules)
         self.depots = np.arange(len(instance.sites), len(self._places))
 
-    def legs(self, origins: Array, destinations: Array) -> tuple[Array, Array]:
+    def legs(self, origins: Ints, destinations: Ints) -> tuple[Ints, Ints]:
         distances, times = self._measured(origins, destinations)
         # A missing road takes no time.
         return self._ticks(distances), self.units.time.up(times) & (NEVER - 1)
 
-    def distances(self, origins: Array, destinations: Array) -> Array:
+    def distances(self, origins: Ints, destinations: Ints) -> Ints:
         return self._ticks(self._measured(origins, destinations)[0])
 
-    def _measured(self, origins: Array, destinations: Array) -> tuple[Array, Array]:
+    def _measured(self, origins: Ints, destinations: Ints) -> tuple[Floats, Floats]:
         distances, times = self.instance.legs(self._places[origins], self._places[destinations])
         if self._roles is not None:
             barred = self._barred[self._roles[origins], self._roles[destinations]] & (
@@ -100,10 +102,10 @@ class IntegerTravel:
         real = (origins != self._dummy_depot) & (destinations != self._dummy_depot)
         return np.where(real, distances, 0.0), np.where(real, times, 0.0)
 
-    def _ticks(self, distances: Array) -> Array:
+    def _ticks(self, distances: Floats) -> Ints:
         return np.minimum(self._rounded(distances), 2 * self.longest_route)
 
-    def table(self, exits: Array, entries: Array, deadline: Deadline) -> Array:
+    def table(self, exits: Ints, entries: Ints, deadline: Deadline) -> Records:
         """The legs from each of the sites `exits` and each depot, to each of `entries` and each
         depot.
         """
@@ -123,7 +125,7 @@ def bars_legs(instance: Instance) -> bool:
     return bool(rules.backhauls or (rules.use_all_vehicles and instance.is_reload_node.any()))
 
 
-def _barred_legs(rules: Rules) -> Array:
+def _barred_legs(rules: Rules) -> Mask:
     """The legs that count as missing roads, by the roles of their two places."""
     barred = np.zeros((len(_ROLES), len(_ROLES)), bool)
     if rules.backhauls:
@@ -134,9 +136,9 @@ def _barred_legs(rules: Rules) -> Array:
     return barred
 
 
-def _roles(instance: Instance) -> Array:
+def _roles(instance: Instance) -> Ints:
     collects = instance.cargo.pickups.any(axis=0)
-    roles: Array = (instance.cargo.demands.any(axis=0) | ~collects) + 2 * collects
+    roles: Ints = np.add(instance.cargo.demands.any(axis=0) | ~collects, 2 * collects)
     roles[instance.is_reload_node] = _RELOAD
     return np.append(np.full(len(instance.depots), _DEPOT), roles)
 
@@ -159,10 +161,12 @@ def outline(travel: IntegerTravel) -> Problem:
     rules["waits"] = instance.rules.windows != "soft" or "trips" in records.further
     rules["longest_route"] = travel.longest_route
     rules["ceiling"] = INFEASIBLE // (32 if records.further else 16) // len(instance.sites)
-    return Problem(*records[:3], None, None, rules, switches(records.further))
+    return Problem(
+        *records[:3], np.zeros((0, 0), LEG), np.zeros(0, PENALTY), rules, switches(records.further)
+    )
 
 
-def with_legs(problem: Problem, legs: Array) -> Problem:
+def with_legs(problem: Problem, legs: Records) -> Problem:
     """The problem with these legs. Each site's nearest depots are filled in too."""
     sites, full = problem.sites, problem.depots["parking"] == 0
     to_depots = legs["distance"][: len(sites), len(sites) :]
@@ -173,7 +177,7 @@ def with_legs(problem: Problem, legs: Array) -> Problem:
     return problem._replace(legs=legs)
 
 
-def legs_home(problem: Problem) -> Array:
+def legs_home(problem: Problem) -> Records:
     """Each site's leg to its nearest vehicle's depot."""
     count, homes = len(problem.sites), problem.vehicles["depot"][problem.sites["nearest_vehicle"]]
     return problem.legs[np.arange(count), count + homes]

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpu_gafwa.backends.packing.layout import NEVER
-from gpu_gafwa.model.travel import Floats
+from gpu_gafwa.model.parts.travel import Floats
 
 Gaps = tuple[tuple[float, float], ...]
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_gafwa.backends.packing import layout
+from gpu_gafwa.backends.packing.arrays import Floats, Ints
 from gpu_gafwa.backends.packing.fleet import unfit
-from gpu_gafwa.backends.packing.layout import GENE, NEVER, SWEEP, Array, Problem
+from gpu_gafwa.backends.packing.layout import GENE, NEVER, SWEEP, Problem
 from gpu_gafwa.backends.packing.problem import Packed
 
 
@@ -15,14 +16,16 @@ class Seeding(NamedTuple):
     in the order of a sweep, and `sizes` says how many each type has."""
 
     manner: int
-    homes: Array
-    circuits: Array
-    sizes: Array
+    homes: Ints
+    circuits: Ints
+    sizes: Ints
 
 
 def seeding_for(packed: Packed, first_population: str) -> Seeding:
     manner, homes = getattr(layout, first_population.upper()), _homes(packed.problem)
-    groups = [np.flatnonzero(homes == kind) for kind in range(len(packed.problem.vehicles))]
+    groups: list[Ints] = [
+        np.flatnonzero(homes == kind) for kind in range(len(packed.problem.vehicles))
+    ]
     if manner == SWEEP:
         ordered = _by_angle if packed.instance.has_positions else _by_proximity
         depots = packed.problem.vehicles["depot"]
@@ -33,7 +36,7 @@ def seeding_for(packed: Packed, first_population: str) -> Seeding:
     return Seeding(manner, *(np.array(table, GENE) for table in tables))
 
 
-def _homes(problem: Problem) -> Array:
+def _homes(problem: Problem) -> Ints:
     """Each site's nearest type of vehicle. One that has no vehicles, or whose own depot the site
     is, comes last.
     """
@@ -45,7 +48,7 @@ def _homes(problem: Problem) -> Array:
     return _relieved(away, problem.sites["demand"], room)
 
 
-def _relieved(away: Array, demand: Array, room: Array) -> Array:
+def _relieved(away: Ints, demand: Ints, room: Floats) -> Ints:
     """Each site's nearest type. A type whose fleet is too small gives up the sites that lose least
     by going elsewhere.
     """
@@ -63,7 +66,7 @@ def _relieved(away: Array, demand: Array, room: Array) -> Array:
     return homes
 
 
-def _by_angle(packed: Packed, depot: int, sites: Array) -> Array:
+def _by_angle(packed: Packed, depot: int, sites: Ints) -> Ints:
     positions = packed.instance.positions
     x, y = positions[:, len(packed.instance.depots) + sites] - positions[:, [depot]]
     if packed.instance.geographic:
@@ -74,7 +77,7 @@ def _by_angle(packed: Packed, depot: int, sites: Array) -> Array:
     return sites[np.where(x < 0, 2 - rise, rise).argsort(kind="stable")]
 
 
-def _by_proximity(packed: Packed, depot: int, sites: Array) -> Array:
+def _by_proximity(packed: Packed, depot: int, sites: Ints) -> Ints:
     """With no positions there are no angles, so each site is followed by the nearest one left."""
     distances, circuit = packed.problem.legs["distance"], [len(packed.problem.sites) + depot]
     while len(sites):

@@ -10,9 +10,10 @@ import numpy as np
 from gpu_gafwa.backends.packing.layout import NEVER
 from gpu_gafwa.backends.packing.scales import Gaps, Scale, fine_scale, without
 from gpu_gafwa.deadline import Deadline
+from gpu_gafwa.model.balance import balance_of, work_of
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.records import Record
-from gpu_gafwa.model.travel import Floats
+from gpu_gafwa.model.parts.records import Record
+from gpu_gafwa.model.parts.travel import Floats
 
 MOST_TICKS = NEVER // 2 - 2**16  # Leaves room for rounding every leg and service up.
 _FEWEST_TICKS = 2**22
@@ -84,15 +85,15 @@ def choose_units(instance: Instance, deadline: Deadline, most_stops: int | None 
 
     distance_costs, wages = column(fleet, "distance_cost"), column(fleet, "duration_cost")
     day_prices = _prices_of_the_day(instance)
-    measure = time_span if rules.balance == "duration" else instance.work.sum()
+    measure = time_span if rules.balance == "duration" else work_of(instance).sum()
     dearest_stop = (
         column(fleet, "fixed_cost").max()
         + 4 * distance_span * distance_costs.max()
         + time_span * (sum(rules.window_prices) + wages.max())
         + np.fmax.reduce(instance.of_sites("prize"), initial=0.0)
         + 5 * time_span * day_prices.max()
-        + 8 * instance.balance.price * measure**2
-        + instance.balance.per_route
+        + 8 * balance_of(instance).price * measure**2
+        + balance_of(instance).per_route
     )
     money = (len(sites) * dearest_stop or 1.0) / MOST_MONEY
 

@@ -19,8 +19,8 @@ from gpu_gafwa.io.files import check_no_overwrite, check_writable, write_text
 from gpu_gafwa.io.plans import plan_json
 from gpu_gafwa.io.stored_reading import Stored
 from gpu_gafwa.io.text import read_text
-from gpu_gafwa.model.result import Run
-from gpu_gafwa.model.scorer import score
+from gpu_gafwa.model.plans.run import Run
+from gpu_gafwa.model.scoring.scorer import score
 from gpu_gafwa.search.settings import Settings
 
 FORMAT = 3

@@ -215,7 +215,7 @@ def grid_of(
     seeds: int,
     references: str | None = None,
 ) -> Grid:
-    """The grid of a batch. Each `seed` that is given is the first of so many `seeds`."""
+    """The grid of a batch. Each `seed` that is given is the first of `seeds` in a row."""
     firsts = [seed for lists in (values, *cases) for seed in lists.get("seed", ())] or [Setup.seed]
     for seed in (min(firsts), max(firsts) + seeds - 1):
         Setup(seed=seed)

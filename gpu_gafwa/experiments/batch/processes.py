@@ -25,7 +25,7 @@ from gpu_gafwa.experiments.batch.worker import (
 log = logging.getLogger(__name__)
 
 _MOST_WAITED = 60
-"""Windows can wait for only about so many pipes at once."""
+"""Windows can wait for only about this many pipes at once."""
 
 
 def placements(grid: Grid, workers: int | None) -> list[dict[str, Any]]:

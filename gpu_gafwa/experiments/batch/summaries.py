@@ -14,7 +14,7 @@ from gpu_gafwa.experiments.batch.grid import Grid, PlannedRun, varying
 from gpu_gafwa.io.files import file_safe, replacing, write_text
 from gpu_gafwa.io.plans.schedule import csv_text
 from gpu_gafwa.io.sources import Source
-from gpu_gafwa.model.result import Run, improvements
+from gpu_gafwa.model.plans.run import Run, improvements
 from gpu_gafwa.report.references import References
 from gpu_gafwa.report.sample import as_word, other_version, setting_name
 

@@ -19,7 +19,7 @@ from gpu_gafwa.search.own_operators import with_imports
 from gpu_gafwa.search.settings import PLACEMENT, Settings
 
 MOST_RUNS_FOR_GPU, _MOST_PAIRS = 2000, 25_000_000
-"""A group has at most so many runs, and its instances so many pairs of places in all."""
+"""A group has at most these runs, and its instances these pairs of places in all."""
 
 
 class RunOutcome(NamedTuple):

@@ -10,7 +10,7 @@ from gpu_gafwa.errors import BackendError
 from gpu_gafwa.experiments.benchmark.devices import Device, all_threads
 from gpu_gafwa.io.benchmarks import catalogue
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.search.guided.budget import SPARKS_A_SECOND
+from gpu_gafwa.search.budget import SPARKS_A_SECOND
 
 _FIREWORKS, _SPARKS_FOR_SITE = 2, 200
 _SEEDS_FOR_GAP, _LONGER = 8, 10
@@ -19,7 +19,7 @@ _SEEDS_FOR_GAP, _LONGER = 8, 10
 def solved_a_second(
     instance: Instance, devices: list[Device], seconds: float, say: Callable[[str], None]
 ) -> dict[str, Any] | None:
-    """Each device's rate on runs with one budget and many seeds, in about so many `seconds`.
+    """Each device's rate on runs with one budget and many seeds, in about these `seconds`.
 
     Those runs are the same on every device, and so is their gap. It is to the best known cost, or
     else to a longer run's. None means that the time is too short, or that a run was infeasible.

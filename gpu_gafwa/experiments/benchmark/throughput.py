@@ -13,8 +13,8 @@ from gpu_gafwa.experiments.benchmark.devices import Device, all_threads
 from gpu_gafwa.experiments.benchmark.stage_timers import EventTimer, StageTimer
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.search.engine import start_engine
+from gpu_gafwa.search.loop import SearchState
 from gpu_gafwa.search.settings import Settings
-from gpu_gafwa.search.state import SearchState
 
 WORKS = {"evaluation": "chromosomes", "generation": "generations", "guided": "sparks"}
 _SPARKS, _MOST_ROUNDS = 50_000, 50
@@ -109,7 +109,7 @@ def _measured(
     warm_up = device.is_gpu
     if algorithm == "guided":
         engine.population.advance(Step(0))
-        midway = engine.next_step(SearchState(generation=0))._replace(replaced=0)
+        midway = engine.schedule(SearchState(generation=0))._replace(replaced=0)
         taken = samples(lambda: midway._replace(generation=next(generations)), warm_up)
         fireworks, crew = engine.settings.size, engine.settings.crew
         yield row("guided", fireworks * crew * midway.rounds, "whole", taken) | {"crew": crew}

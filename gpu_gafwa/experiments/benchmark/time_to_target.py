@@ -24,7 +24,7 @@ would make the times noisy.
 def time_to_target(
     instance: Instance, devices: list[Device], seconds: float, say: Callable[[str], None]
 ) -> dict[str, Any] | None:
-    """The target and each device's median time to it, in about so many `seconds` at most. None if
+    """The target and each device's median time to it, in about these `seconds` at most. None if
     no feasible plan was found to set the target.
     """
     each, reference = seconds / len(devices) / len(_SEEDS), all_threads(devices)

@@ -7,8 +7,8 @@ from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io.benchmarks.lines import Line, lines_of
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.models import CLASSIC_RULES
-from gpu_gafwa.model.places import Depot, Site
-from gpu_gafwa.model.rules import CLASSIC_PRICES
+from gpu_gafwa.model.parts.places import Depot, Site
+from gpu_gafwa.model.parts.rules import CLASSIC_PRICES
 
 
 class _Row(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpu_gafwa.model.travel import Floats
+from gpu_gafwa.model.parts.travel import Floats
 
 _PI, _RADIUS = 3.141592, 6378.388
 

@@ -7,8 +7,8 @@ from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io.benchmarks.lines import lines_of
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.models import CLASSIC_RULES
-from gpu_gafwa.model.places import Depot, Site
-from gpu_gafwa.model.rules import CLASSIC_PRICES
+from gpu_gafwa.model.parts.places import Depot, Site
+from gpu_gafwa.model.parts.rules import CLASSIC_PRICES
 
 _FLEET = re.compile(r"^\s*VEHICLES?\s+NUMBER\s+CAPACITY\s*$", re.IGNORECASE | re.MULTILINE)
 
@@ -18,8 +18,6 @@ def looks_like(text: str) -> bool:
 
 
 def parse(text: str) -> Instance:
-    from vrplib.parse import parse_vrplib
-
     lines = lines_of(text)
     start = next(k for k, line in enumerate(lines) if line.text.upper().endswith("CAPACITY"))
     if len(lines) < start + 6 or not lines[start + 2].text.upper().startswith("CUSTOMER"):
@@ -28,9 +26,7 @@ def parse(text: str) -> Instance:
     check_size(len(rows) - 1, 1)
     vehicles, capacity = fleet.numbers(2)
     ids = [f"{row.numbers(7)[0]:g}" for row in rows]
-    # vrplib's Solomon parser turns every fraction into -1, so the rows go in as a section.
-    section = "\n".join(["CUSTOMER_SECTION", *(" ".join(map(str, row.numbers())) for row in rows)])
-    table = parse_vrplib(section, compute_edge_weights=False)["customer"].tolist()
+    table = [row.numbers()[1:] for row in rows]
     x, y, demand, opens, closes, service = table[0]
     with located(f"{fleet} or {rows[0]}"):
         if demand or service:
@@ -38,10 +34,11 @@ def parse(text: str) -> Instance:
         limits = {"capacity": capacity, "opens": opens, "closes": closes}
         depot = Depot(ids[0], x, y, vehicles, **limits, **CLASSIC_PRICES)
     sites, seen = [], {ids[0]}
-    for row, id, (x, y, demand, *window, service) in zip(rows[1:], ids[1:], table[1:], strict=True):
+    for row, id, values in zip(rows[1:], ids[1:], table[1:], strict=True):
         with located(row):
             if id in seen:
                 raise InputError(f"The id {id} is used twice.")
             seen.add(id)
-            sites.append(Site(id, x, y, demand, service, *window))
+            x, y, demand, earliest, latest, service = values
+            sites.append(Site(id, x, y, demand, service, earliest, latest))
     return Instance([depot], sites, replace(CLASSIC_RULES, rounding="dimacs"))

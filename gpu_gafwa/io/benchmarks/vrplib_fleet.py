@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io.benchmarks.vrplib_text import ALLOWED, PER_VEHICLE, RELOAD_DEPOTS, Parts
 from gpu_gafwa.io.diagnostics import Diagnostics
-from gpu_gafwa.model.records import NO_LIMIT
-from gpu_gafwa.model.rules import CLASSIC_PRICES
-from gpu_gafwa.model.vehicles import VehicleType
+from gpu_gafwa.model.parts.records import NO_LIMIT
+from gpu_gafwa.model.parts.rules import CLASSIC_PRICES
+from gpu_gafwa.model.parts.vehicles import VehicleType
 
 
 class Vehicles(NamedTuple):

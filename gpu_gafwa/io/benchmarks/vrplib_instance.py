@@ -21,9 +21,9 @@ from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.columns.unsupported import rule_named, said
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.models import CLASSIC_RULES
-from gpu_gafwa.model.places import Depot, Site
-from gpu_gafwa.model.records import FieldError
-from gpu_gafwa.model.travel import check_table_fits
+from gpu_gafwa.model.parts.places import Depot, Site
+from gpu_gafwa.model.parts.records import FieldError
+from gpu_gafwa.model.parts.travel import check_table_fits
 
 _ROUNDINGS = {"EXACT_2D": "none", "FLOOR_2D": "trunc", "CEIL_2D": "ceil", "ATT": "att"}
 _SECTIONS = {

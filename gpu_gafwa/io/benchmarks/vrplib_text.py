@@ -1,10 +1,11 @@
-"""The parts of a VRPLIB file, checked line by line so that a fault can be named.
+"""The parts of a VRPLIB file.
 
-The vrplib package parses what passes. It takes rows in file order, and wants every specification
-before the first section, so the text is put in that order first.
+The vrplib package names no line of a fault, takes rows in file order whatever their numbers, and
+wants every specification before the first section. So it cannot read all the files that we do.
 """
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,8 +13,8 @@ import numpy as np
 
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io.benchmarks.lines import Line, lines_of
-from gpu_gafwa.model.rules import MAX_DEPOTS, MAX_SITES
-from gpu_gafwa.model.travel import Floats
+from gpu_gafwa.model.parts.rules import MAX_DEPOTS, MAX_SITES
+from gpu_gafwa.model.parts.travel import Floats
 
 _SECTION = re.compile(r"(\w+)_SECTION\s*:?", re.IGNORECASE)
 _SPECIFICATION = re.compile(r"([A-Z_]\w*)\s*:\s*(.*)", re.IGNORECASE)
@@ -38,7 +39,7 @@ ALLOWED, RELOAD_DEPOTS = "vehicles_allowed_clients", "vehicles_reload_depot"
 
 @dataclass(frozen=True)
 class Parts:
-    """`values` is what vrplib makes of the file. `rows` has each section's lines, in order."""
+    """`values` has the specifications and the sections' numbers, and `rows` their lines."""
 
     values: dict[str, Any]
     headings: dict[str, Line]
@@ -51,24 +52,25 @@ def looks_like(text: str) -> bool:
 
 
 def parts_of(text: str) -> Parts:
-    from vrplib.parse import parse_vrplib
-
     headings, specifications, rows = _grouped(text)
     size = _count(headings, specifications, "dimension", MAX_SITES + MAX_DEPOTS)
-    # Free text could hold the words that vrplib takes for the end of the file.
-    tidy = [
-        f"{k}: {' '.join(v.split())}"
-        for k, v in specifications.items()
-        if not re.search("EOF|_SECTION", v)
-    ]
+    values = {name: _value(text) for name, text in specifications.items()}
     for name in [name for name in rows if name in _WIDTHS or name in PER_VEHICLE]:
         count = size if name in _WIDTHS else _count(headings, specifications, "vehicles", 10**6)
         rows[name] = _numbered(headings[name], rows[name], count, _WIDTHS.get(name, 1))
-        tidy += [f"{name.upper()}_SECTION", *(" ".join(map(str, r.numbers())) for r in rows[name])]
+        table = np.array([row.numbers()[1:] for row in rows[name]])
+        values[name] = table if name in _WIDTHS and _WIDTHS[name] > 1 else table[:, 0]
     for name in rows.keys() & {ALLOWED, RELOAD_DEPOTS}:
         count = _count(headings, specifications, "vehicles", 10**6)
         rows[name] = _numbered(headings[name], rows[name], count, None)
-    return Parts(parse_vrplib("\n".join(tidy), compute_edge_weights=False), headings, rows)
+    return Parts(values, headings, rows)
+
+
+def _value(text: str) -> Any:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return " ".join(text.split())
 
 
 def _grouped(text: str) -> tuple[dict[str, Line], dict[str, str], dict[str, list[Line]]]:

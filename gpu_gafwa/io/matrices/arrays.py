@@ -10,7 +10,7 @@ from gpu_gafwa.io import documents
 from gpu_gafwa.io.documents import expect
 from gpu_gafwa.io.matrices.matrix import Labels, Matrix
 from gpu_gafwa.io.tables.parsing.units import LENGTH, METRES, SECONDS, unit_named
-from gpu_gafwa.model.travel import Floats
+from gpu_gafwa.model.parts.travel import Floats
 
 
 def is_osrm(document: dict[str, Any]) -> bool:

@@ -18,9 +18,9 @@ from gpu_gafwa.io.tables.columns.synonyms import words_of
 from gpu_gafwa.io.tables.grids.grid import Grid, text_grid
 from gpu_gafwa.io.tables.parsing.units import unit_named
 from gpu_gafwa.io.tables.table import SITE
-from gpu_gafwa.model.frames import Square, is_frame, plain_matrix
-from gpu_gafwa.model.rules import MAX_TABLED_SITES
-from gpu_gafwa.model.travel import check_table_fits
+from gpu_gafwa.model.parts.frames import Square, is_frame, plain_matrix
+from gpu_gafwa.model.parts.rules import MAX_TABLED_SITES
+from gpu_gafwa.model.parts.travel import check_table_fits
 
 NAMES = ("distances", "times")
 

@@ -11,7 +11,7 @@ from gpu_gafwa.io.tables.columns import synonyms
 from gpu_gafwa.io.tables.parsing.cells import Cell, decimal_mark, text_of
 from gpu_gafwa.io.tables.parsing.times import duration
 from gpu_gafwa.io.tables.parsing.units import LENGTH, Unit, amount, converted, split_unit
-from gpu_gafwa.model.travel import Floats
+from gpu_gafwa.model.parts.travel import Floats
 
 _NO_ROAD = {"", "x", "-1", *synonyms.NOTHING}
 

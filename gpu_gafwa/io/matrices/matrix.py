@@ -9,7 +9,7 @@ import numpy as np
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.parsing.cells import Cell, text_of
 from gpu_gafwa.io.tables.parsing.units import Unit, converted
-from gpu_gafwa.model.travel import NO_ROAD_FROM, Floats
+from gpu_gafwa.model.parts.travel import NO_ROAD_FROM, Floats
 
 Labels = list[list[str]]
 """Ways to name the places, each in the order of their rows. The first has their ids."""

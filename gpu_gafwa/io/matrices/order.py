@@ -8,7 +8,7 @@ from gpu_gafwa.errors import some
 from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.matrices.matrix import Matrix
 from gpu_gafwa.io.tables.table import DEPOT, Table
-from gpu_gafwa.model.travel import Floats, straight_line
+from gpu_gafwa.model.parts.travel import Floats, straight_line
 
 _FITS, _CLEARLY_BETTER, _UNRELATED = 0.8, 0.1, 0.3
 """Correlations between a matrix and the straight lines."""

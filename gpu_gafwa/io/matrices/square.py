@@ -16,7 +16,7 @@ from gpu_gafwa.io.tables.grids.grid import Grid
 from gpu_gafwa.io.tables.parsing.cells import Cell, plain, text_of
 from gpu_gafwa.io.tables.parsing.units import split_unit
 from gpu_gafwa.model.display import plural
-from gpu_gafwa.model.travel import Floats
+from gpu_gafwa.model.parts.travel import Floats
 
 Row = tuple[int, list[Cell]]
 

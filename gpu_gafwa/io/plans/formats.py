@@ -22,8 +22,9 @@ from gpu_gafwa.io.tables.grids.grid import text_grid
 from gpu_gafwa.io.tables.grids.workbook import is_workbook, workbook_grids
 from gpu_gafwa.io.text import decode, read_text
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan
-from gpu_gafwa.model.result import Result, Run, parts_of
+from gpu_gafwa.model.plans.plan import Plan
+from gpu_gafwa.model.plans.result import Result, parts_of
+from gpu_gafwa.model.plans.run import Run
 from gpu_gafwa.model.route import Route
 
 log = logging.getLogger(__name__)

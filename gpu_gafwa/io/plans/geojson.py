@@ -6,10 +6,10 @@ from typing import Any
 
 from gpu_gafwa.io import documents
 from gpu_gafwa.io.roads.courses import courses_of, position_of
-from gpu_gafwa.model.document import heading_of, route_entry
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan
-from gpu_gafwa.model.tabular.schedule import MOMENTS
+from gpu_gafwa.model.plans.document import heading_of, route_entry
+from gpu_gafwa.model.plans.plan import Plan
+from gpu_gafwa.model.plans.tabular.schedule import MOMENTS
 
 
 def as_text(instance: Instance, plan: Plan) -> str:

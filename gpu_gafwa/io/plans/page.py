@@ -14,11 +14,11 @@ from gpu_gafwa.io.plans.projection import Projection
 from gpu_gafwa.io.roads.courses import Course, courses_of
 from gpu_gafwa.model.display import amount
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.plans.plan import Plan
+from gpu_gafwa.model.plans.tabular.orders import NAVIGATE, Orders, windows_at, with_unit
+from gpu_gafwa.model.plans.tabular.overview import load_headings, route_rows, totals_of
+from gpu_gafwa.model.plans.tabular.schedule import Row, date_at, rows_of, shown
 from gpu_gafwa.model.route import ScheduledRoute, Stop
-from gpu_gafwa.model.tabular.orders import NAVIGATE, Orders, windows_at, with_unit
-from gpu_gafwa.model.tabular.overview import load_headings, route_rows, totals_of
-from gpu_gafwa.model.tabular.schedule import Row, date_at, rows_of, shown
 
 _PARTS = Path(__file__).with_name("page_parts")
 _OF_ROUTES = (

@@ -11,7 +11,9 @@ import msgspec
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io import documents, migrations
 from gpu_gafwa.io.documents import expect
-from gpu_gafwa.model.document import (
+from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.parts.past import Begun, Moved, Past
+from gpu_gafwa.model.plans.document import (
     FORMAT,
     MEASURES,
     bare_routes,
@@ -20,14 +22,9 @@ from gpu_gafwa.model.document import (
     origin_of,
     run_entries,
 )
-from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.overnight import Moved
-from gpu_gafwa.model.past import Begun, Past
-from gpu_gafwa.model.plan import Plan
-from gpu_gafwa.model.result import Progress, Run, Timings
+from gpu_gafwa.model.plans.plan import Plan
+from gpu_gafwa.model.plans.run import Progress, Run, Timings
 from gpu_gafwa.model.route import Call, Route
-
-_COUNTS = ("rounds", "sparks", "evaluations")
 
 
 @dataclass(frozen=True)
@@ -122,32 +119,43 @@ def _id(value: Any, name: str) -> str:
     return str(value)
 
 
+class _Record(msgspec.Struct):
+    """A run as a plan file holds it."""
+
+    settings: dict[str, Any]
+    backend: str
+    device: str
+    generations: int
+    stopped_by: str
+    timings: dict[str, float]
+    history: list[tuple[int, float, float, bool]]
+    cooling: tuple[tuple[int, int], ...]
+    warm_start: list[Any]
+    obstacles: tuple[str, ...]
+    version: str
+    measures: dict[str, list[int | float | None]] = {}
+    rounds: int | None = None
+    sparks: int | None = None
+    evaluations: int | None = None
+    steered: bool = False
+
+
 def parse_run(stored: dict[str, Any]) -> Run:
     try:
-        document = migrations.current_run(stored)
-        return Run(
-            dict(document["settings"]),
-            str(document["backend"]),
-            str(document["device"]),
-            int(document["generations"]),
-            str(document["stopped_by"]),
-            Timings(*(float(document["timings"][name]) for name in Timings._fields)),
-            _history(document["history"], dict(document.get("measures", {}))),
-            tuple((int(generation), int(stage)) for generation, stage in document["cooling"]),
-            tuple(parse_routes(document["warm_start"])),
-            tuple(map(str, document["obstacles"])),
-            **{k: None if document.get(k) is None else int(document[k]) for k in _COUNTS},
-            steered=bool(document.get("steered")),
-            version=document["version"],
-        )
-    except (KeyError, TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"The record of the run is damaged ({error}).") from None
+        record = msgspec.convert(migrations.current_run(stored), _Record, strict=False)
+        values = msgspec.structs.asdict(record)
+        values["timings"] = Timings(**record.timings)
+        values["history"] = _history(record.history, values.pop("measures"))
+        values["warm_start"] = tuple(parse_routes(record.warm_start))
+        return Run(**values)
+    except (KeyError, TypeError, ValueError) as error:
+        reason = str(error).replace("`", "")
+        raise InputError(f"The record of the run is damaged ({reason}).") from None
 
 
 def _history(rows: list[Any], measures: dict[str, Any]) -> tuple[Progress, ...]:
-    history = [Progress(int(g), float(s), float(cost), bool(ok)) for g, s, cost, ok in rows]
+    history = [Progress(*row) for row in rows]
     for name in measures.keys() & MEASURES:
-        kind = int if name == "evaluations" else float
         for point, value in zip(history, measures[name], strict=True):
-            setattr(point, name, None if value is None else kind(value))
+            setattr(point, name, value)
     return tuple(history)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.travel import Floats
+from gpu_gafwa.model.parts.travel import Floats
 
 _SIDE = 10_000
 """The side of the map in its own units. It is small because a browser draws in single precision."""

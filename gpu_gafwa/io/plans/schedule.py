@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable, Sequence
 
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan
-from gpu_gafwa.model.tabular.schedule import MOMENTS, rows_of
+from gpu_gafwa.model.plans.plan import Plan
+from gpu_gafwa.model.plans.tabular.schedule import MOMENTS, rows_of
 
 
 def as_text(instance: Instance, plan: Plan) -> str:

@@ -12,9 +12,9 @@ from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io.benchmarks.lines import Line, lines_of
 from gpu_gafwa.io.documents import check_format
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.parts.vehicles import Vehicle
+from gpu_gafwa.model.plans.plan import Plan
 from gpu_gafwa.model.route import Call, Route
-from gpu_gafwa.model.vehicles import Vehicle
 
 FORMAT = 2
 _ROUTE = re.compile(r"route\s*#?\s*([0-9]{1,9})\s*:(.*)", re.IGNORECASE)

@@ -17,8 +17,8 @@ from gpu_gafwa.io.reading import FILES
 from gpu_gafwa.io.stored_reading import Stored, as_it_was, read_for
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.overnight import still_possible, with_moves
-from gpu_gafwa.model.plan import Plan
-from gpu_gafwa.model.scorer import score
+from gpu_gafwa.model.plans.plan import Plan
+from gpu_gafwa.model.scoring.scorer import score
 
 log = logging.getLogger(__name__)
 

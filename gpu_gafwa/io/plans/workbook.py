@@ -7,10 +7,10 @@ from typing import Any
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plan import Plan
-from gpu_gafwa.model.tabular.orders import NAVIGATE
-from gpu_gafwa.model.tabular.overview import route_rows, totals_of
-from gpu_gafwa.model.tabular.schedule import rows_of, with_real_times
+from gpu_gafwa.model.plans.plan import Plan
+from gpu_gafwa.model.plans.tabular.orders import NAVIGATE
+from gpu_gafwa.model.plans.tabular.overview import route_rows, totals_of
+from gpu_gafwa.model.plans.tabular.schedule import rows_of, with_real_times
 
 _MOST_ROWS, _MOST_LINKS = 2**20 - 1, 65_530
 

@@ -12,7 +12,7 @@ from gpu_gafwa.errors import RouterError
 from gpu_gafwa.io.roads.cache import RoadCache
 from gpu_gafwa.io.roads.server import Position, Server, TooBig
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.places import Place
+from gpu_gafwa.model.parts.places import Place
 from gpu_gafwa.model.route import Route
 
 log = logging.getLogger(__name__)

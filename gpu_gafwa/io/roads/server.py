@@ -15,7 +15,7 @@ import numpy as np
 
 from gpu_gafwa.errors import RouterError
 from gpu_gafwa.io.reading import without_password
-from gpu_gafwa.model.travel import Floats
+from gpu_gafwa.model.parts.travel import Floats
 
 Position = tuple[float, float]
 

@@ -15,13 +15,13 @@ from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.roads.cache import Places, RoadCache
 from gpu_gafwa.io.roads.server import Position, Server, Tile, TooBig, Unplaced
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.travel import Floats, check_table_fits
+from gpu_gafwa.model.parts.travel import Floats, check_table_fits
 from gpu_gafwa.progress import progress
 
 log = logging.getLogger(__name__)
 
 SIDE = 100
-"""By default a server takes so many sources by as many destinations."""
+"""By default a server takes this many sources by as many destinations."""
 
 AT_ONCE = 4
 _ROUNDING = np.reshape([10, 1], (2, 1, 1))

@@ -10,11 +10,11 @@ import numpy as np
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io.sets.arrays import Arrays, checked_arrays
 from gpu_gafwa.model.instance import Instance, check_size
-from gpu_gafwa.model.places import Depot
-from gpu_gafwa.model.rules import CLASSIC_PRICES, Rules
-from gpu_gafwa.model.single_precision import as_meant
-from gpu_gafwa.model.site_table import SiteTable
-from gpu_gafwa.model.travel import Floats
+from gpu_gafwa.model.parts.places import Depot
+from gpu_gafwa.model.parts.rules import CLASSIC_PRICES, Rules
+from gpu_gafwa.model.parts.single_precision import as_meant
+from gpu_gafwa.model.parts.site_table import SiteTable
+from gpu_gafwa.model.parts.travel import Floats
 
 _LOADS = {"demand": "demand_linehaul", "pickup": "demand_backhaul"}
 _IN_ORDER, _IN_ANY_ORDER = 1, 2

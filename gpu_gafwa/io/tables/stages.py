@@ -40,8 +40,8 @@ from gpu_gafwa.io.tables.values.speeds import read_speeds, take_units_off_speeds
 from gpu_gafwa.io.tables.values.windows import read_windows, split_windows
 from gpu_gafwa.model.display import ClockFormat
 from gpu_gafwa.model.instance import Instance, check_size
-from gpu_gafwa.model.places import Depot, Site
-from gpu_gafwa.model.travel import Floats
+from gpu_gafwa.model.parts.places import Depot, Site
+from gpu_gafwa.model.parts.travel import Floats
 
 Matrices = Callable[[Labels], dict[str, Matrix]]
 """Gives the `distances` and `times` that there are, for places that have these labels."""

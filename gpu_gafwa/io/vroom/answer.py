@@ -9,7 +9,7 @@ from gpu_gafwa.io.roads.courses import Courses
 from gpu_gafwa.io.vroom.instance import Translation
 from gpu_gafwa.io.vroom.problem import Place, Task
 from gpu_gafwa.io.vroom.steps import Entry, place_entry, steps_of
-from gpu_gafwa.model.plan import Plan
+from gpu_gafwa.model.plans.plan import Plan
 from gpu_gafwa.model.route import ScheduledRoute
 
 _OF_STEPS = ("setup", "service", "waiting_time")

@@ -10,15 +10,15 @@ from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.vroom.problem import PER_HOUR, Job, Place, Problem, Task, Vehicle, problem_in
 from gpu_gafwa.io.vroom.travel import Travel, travel_of
-from gpu_gafwa.model.breaks import Break
-from gpu_gafwa.model.cargo import PLAIN
 from gpu_gafwa.model.instance import Instance, check_size
-from gpu_gafwa.model.places import Depot, Site
-from gpu_gafwa.model.records import NO_LIMIT, Load
+from gpu_gafwa.model.parts.breaks import Break
+from gpu_gafwa.model.parts.cargo import PLAIN
+from gpu_gafwa.model.parts.places import Depot, Site
+from gpu_gafwa.model.parts.records import NO_LIMIT, Load
+from gpu_gafwa.model.parts.rules import MAX_TABLED_SITES, Rules
+from gpu_gafwa.model.parts.travel import Floats, check_table_fits
+from gpu_gafwa.model.parts.vehicles import VehicleType
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.model.rules import MAX_TABLED_SITES, Rules
-from gpu_gafwa.model.travel import Floats, check_table_fits
-from gpu_gafwa.model.vehicles import VehicleType
 
 _LEGS_FOR_TASK = 8
 _AN_INSTANT = 2**-10

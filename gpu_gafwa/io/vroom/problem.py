@@ -109,7 +109,7 @@ class Matrices(_Object):
 
 
 class Task(NamedTuple):
-    """A job, or one half of a shipment. So much is `unloaded` and `loaded` there."""
+    """A job, or one half of a shipment. Its goods are `unloaded` and `loaded` there."""
 
     type: str
     visit: Visit

@@ -5,10 +5,10 @@ from typing import Any
 
 from gpu_gafwa.io.vroom.instance import Translation, kind_named
 from gpu_gafwa.io.vroom.problem import Place
-from gpu_gafwa.model.breaks import Break
-from gpu_gafwa.model.driving import window_for_break
-from gpu_gafwa.model.records import amounts_in
+from gpu_gafwa.model.parts.breaks import Break
+from gpu_gafwa.model.parts.records import amounts_in
 from gpu_gafwa.model.route import ScheduledRoute, Stop, TakenBreak
+from gpu_gafwa.model.scoring.driving import window_for_break
 
 Entry = dict[str, Any]
 

@@ -9,7 +9,7 @@ from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.roads.tables import legs_between
 from gpu_gafwa.io.vroom.problem import PER_HOUR, Matrix, Place, Problem
-from gpu_gafwa.model.travel import Floats
+from gpu_gafwa.model.parts.travel import Floats
 
 
 class Travel(NamedTuple):

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.arrays import Floats, Ints, Mask
 from gpu_gafwa.model.access import conditions
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Call, Route
@@ -17,11 +17,11 @@ from gpu_gafwa.search.construction.tasks import Drivers, Timing, tasks_of
 from gpu_gafwa.search.construction.vehicle_loads import VehicleLoads
 
 _PAIRS, _FAR = 20_000_000, 1e15
-"""The parts are sized so that about so many legs are looked at. _FAR stands in for infinity."""
+"""The parts are sized so that about this many legs are looked at. _FAR stands in for infinity."""
 
 
 def nearest_neighbour_plan(
-    instance: Instance, sites: Array | None = None, by_cost: bool = False
+    instance: Instance, sites: Ints | None = None, by_cost: bool = False
 ) -> list[Route]:
     """A route takes the nearest and largest vehicle, or `by_cost` the cheapest for each stop."""
     sites = np.arange(len(instance.sites)) if sites is None else sites
@@ -33,7 +33,7 @@ def nearest_neighbour_plan(
     return builder.finish()
 
 
-def _parts(instance: Instance, sites: Array, most: int) -> Iterator[Array]:
+def _parts(instance: Instance, sites: Ints, most: int) -> Iterator[Ints]:
     """Halve the sites along their longer axis until no part has more than `most`."""
     if len(sites) <= most:
         yield sites
@@ -75,7 +75,7 @@ class _Fleet:
         self._hosts = np.array([index.get(site.at_depot or "", -1) for site in instance.sites])
         self._asked, self._met = conditions(instance)
 
-    def barred(self, sites: Array, kinds: Array) -> Array:
+    def barred(self, sites: Ints, kinds: Ints) -> Mask:
         """For each of the sites and each of the types, whether the type may not serve the site."""
         lacking = self._asked[:, sites].T @ ~self._met[:, kinds]
         return lacking | (self._hosts[sites, None] == self.homes[kinds])
@@ -86,7 +86,7 @@ class _Builder:
     sites or else one for its vehicle.
     """
 
-    def __init__(self, instance: Instance, parts: list[Array], by_cost: bool) -> None:
+    def __init__(self, instance: Instance, parts: list[Ints], by_cost: bool) -> None:
         self._by_cost = by_cost
         self._instance, depots, width = instance, instance.depots, max(map(len, parts))
         sites = np.array([np.resize(part, width) for part in parts])
@@ -206,7 +206,7 @@ class _Builder:
         self._open_routes[part], self._kinds[part] = [kind], kind
         self._serve(first, distance[kind], done, timing.rested[kind])
 
-    def _lone_trips(self, first: tuple[int, int], time: Array) -> tuple[Array, Timing, Array]:
+    def _lone_trips(self, first: tuple[int, int], time: Floats) -> tuple[Floats, Timing, Floats]:
         """For each type on a route to this site alone: its departure, its timing, and whether it is
         too late there or at its end.
         """
@@ -222,7 +222,7 @@ class _Builder:
         too_long = end > np.minimum(departures + fleet.max_durations, fleet.closes)
         return departures, timing, too_long | (timing.late > instance.rules.tolerances[1])
 
-    def _cost_of_a_stop(self, first: tuple[int, int], way_out: Array) -> Array:
+    def _cost_of_a_stop(self, first: tuple[int, int], way_out: Floats) -> Floats:
         """For each type, if its vehicle filled up with usual sites round this one."""
         fleet, places = self._fleet, self._places[first[0]][self._waiting[first[0]]]
         stops = np.clip(fleet.usual_stops, 1, len(places))
@@ -264,13 +264,13 @@ class _Builder:
         calls = (Call(self._instance.places[place].id, reload=place < depots) for place in places)
         self._routes.append(self._instance.route(kind, [], end).calling(calls))
 
-    def _find_ends(self, chosen: Array) -> None:
+    def _find_ends(self, chosen: Ints) -> None:
         blocks = np.array_split(
             self._tasks.exits[chosen], 1 + chosen.sum() * len(self._spaces) // 2**18
         )
         self._ends[chosen] = np.concatenate(list(map(self._nearest_space, blocks)))
 
-    def _nearest_space(self, places: Array) -> Array:
+    def _nearest_space(self, places: Ints) -> Ints:
         away = self._instance.legs(places[:, None], np.arange(len(self._spaces))[None])[0]
         return (np.minimum(away, _FAR) + 10 * _FAR * (self._spaces < 1)).argmin(axis=1)
 

@@ -9,22 +9,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import Array
-from gpu_gafwa.model.vehicles import Vehicle
+from gpu_gafwa.backends.packing.arrays import Floats, Ints
+from gpu_gafwa.model.parts.vehicles import Vehicle
 
 
 class Leg(NamedTuple):
-    """A vehicle is `free` for a leg of so much `time`, but must wait for its `release`. The work at
+    """A vehicle is `free` for a leg of this `time`, but must wait for its `release`. The work at
     its end `opens`, and takes its `service`.
     """
 
-    free: Array
-    release: Array | float
-    time: Array
-    opens: Array | float
-    service: Array | float
+    free: Floats
+    release: Floats | float
+    time: Floats
+    opens: Floats | float
+    service: Floats | float
 
-    def done(self, arrival: Array) -> Array:
+    def done(self, arrival: Floats) -> Floats:
         return np.maximum(arrival, self.opens) + self.service
 
 
@@ -46,7 +46,7 @@ class Breaks:
                 )
                 self._earliest[at], self._latest[at] = rest.windows[-1]
 
-    def start(self, departures: Array) -> tuple[Array, Array]:
+    def start(self, departures: Floats) -> tuple[Floats, Ints]:
         """For each type, its departure once no break is missed, and how many are over by then."""
         for latest, first_end in zip(self._latest, self._first_ends, strict=True):
             departures = np.where(
@@ -54,7 +54,7 @@ class Breaks:
             )
         return departures, (self._first_ends <= departures).sum(axis=0)
 
-    def driven(self, kinds: Array, taken: Array, leg: Leg) -> tuple[Array, Array, Array | float]:
+    def driven(self, kinds: Ints, taken: Ints, leg: Leg) -> tuple[Floats, Ints, Floats | float]:
         """The arrival, the number of breaks that are taken by then, and the length of the rest."""
         free, to_come = leg.free, 0.0
         arrival = np.maximum(free, leg.release) + leg.time

@@ -5,18 +5,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import NEVER, Array
-from gpu_gafwa.model.rules import MAX_TIMED_STOPS
+from gpu_gafwa.backends.packing.arrays import Ints, fields_of
+from gpu_gafwa.backends.packing.layout import NEVER
+from gpu_gafwa.model.parts.rules import MAX_TIMED_STOPS
 from gpu_gafwa.search.large.instance import LargeInstance
 from gpu_gafwa.search.large.plan import IndexedRoute
 from gpu_gafwa.search.large.spatial_index import SpatialIndex
 
 _CHUNK = 2**12
 _PAIRS, _PASSES = 2_000_000, 8
-"""A pass looks at up to so many pairs of neighbours, and only at the paths' ends that are left."""
+"""A pass looks at up to this many pairs of neighbours, and only at the paths' free ends."""
 
 
-def savings_plan(large: LargeInstance, sites: Array) -> list[IndexedRoute]:
+def savings_plan(large: LargeInstance, sites: Ints) -> list[IndexedRoute]:
     """Routes for these sites. Each starts at its sites' nearest depot, however many vehicles that
     has.
     """
@@ -38,13 +39,13 @@ class _Paths:
     a tail, and be entered at a head. Where travel is symmetric, each end is both.
     """
 
-    def __init__(self, large: LargeInstance, sites: Array) -> None:
+    def __init__(self, large: LargeInstance, sites: Ints) -> None:
         self._large, self.count, whole = large, len(sites), large.whole
         self._homes, self._ends, self._out, self._back = _depot_arcs(large)
         # A site that no road leads to from its depot is first joined as if one did.
         self._true_out = self._out
         self._out = np.where(self._out > large.travel.longest_route, self._back, self._out)
-        self._loads = whole.sites["loads"].copy() if "loads" in whole.sites.dtype.names else None
+        self._loads = whole.sites["loads"].copy() if "loads" in fields_of(whole.sites) else None
         self._limits = whole.vehicles[["capacity", "max_distance"]][self._homes].tolist()
         self._tails, self._heads = bytearray(len(whole.sites)), bytearray(len(whole.sites))
         for ends in (self._tails, self._heads):
@@ -57,7 +58,7 @@ class _Paths:
         tails, heads = (np.frombuffer(ends, bool) for ends in (self._tails, self._heads))
         self._join(np.flatnonzero(tails), np.flatnonzero(heads), at_a_loss)
 
-    def _join(self, some_tails: Array, some_heads: Array, at_a_loss: bool) -> None:
+    def _join(self, some_tails: Ints, some_heads: Ints, at_a_loss: bool) -> None:
         tails, heads = (np.frombuffer(ends, bool) for ends in (self._tails, self._heads))
         pairs = self._pairs(some_tails, some_heads, at_a_loss)
         for first in range(0, pairs.shape[1], _CHUNK):
@@ -76,7 +77,7 @@ class _Paths:
         if pairs[0].any() and pairs[1].any():
             self._join(np.flatnonzero(pairs[1]), np.flatnonzero(pairs[0]), at_a_loss=True)
 
-    def _pairs(self, tails: Array, heads: Array, at_a_loss: bool) -> Array:
+    def _pairs(self, tails: Ints, heads: Ints, at_a_loss: bool) -> Ints:
         """Rows of tails, heads and legs, the greatest saving first."""
         index = SpatialIndex(self._large.instance, heads)
         count = min(max(_PAIRS // len(tails), 10), 100)
@@ -87,7 +88,7 @@ class _Paths:
         pairs, savings = (np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True))
         return pairs[:, (-savings).argsort(kind="stable")]
 
-    def _savings_of(self, tails: Array, heads: Array, at_a_loss: bool) -> tuple[Array, Array]:
+    def _savings_of(self, tails: Ints, heads: Ints, at_a_loss: bool) -> tuple[Ints, Ints]:
         vehicles, tails = self._large.whole.vehicles, np.broadcast_to(tails[:, None], heads.shape)
         legs = self._large.travel.distances(tails[:, :1], heads)
         savings = self._back[tails] + self._out[heads] - legs
@@ -139,7 +140,7 @@ class _Paths:
                 )
 
 
-def _depot_arcs(large: LargeInstance) -> tuple[Array, Array, Array, Array]:
+def _depot_arcs(large: LargeInstance) -> tuple[Ints, Ints, Ints, Ints]:
     """Each site's nearest type of vehicle and its nearest end, and its legs from and to those."""
     whole, travel, every = large.whole, large.travel, np.arange(len(large.whole.sites))
     vehicles, (homes, ends) = whole.vehicles, np.empty((2, len(every)), np.int32)

@@ -4,23 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.arrays import Floats, Ints, Mask
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.search.construction.resting import Breaks, Leg
 
 
 class Stays(NamedTuple):
-    """Work of so much `service`. It cannot begin in its `gaps`, which are pairs of times."""
+    """Work that takes its `service`. It cannot begin in its `gaps`, which are pairs of times."""
 
-    service: Array
-    earliest: Array
-    latest: Array
-    gaps: Array
+    service: Floats
+    earliest: Floats
+    latest: Floats
+    gaps: Floats
 
-    def of(self, sites: Array | tuple[int, int] | int) -> "Stays":
+    def of(self, sites: Ints | tuple[int, int] | int) -> "Stays":
         return Stays(*(column[sites] for column in self))
 
-    def window_at(self, arrival: Array) -> tuple[Array, Array]:
+    def window_at(self, arrival: Floats) -> tuple[Floats, Floats]:
         """The first window that has not closed by then, or else the last."""
         earliest, latest = self.earliest, self.latest
         for gap in range(self.gaps.shape[-2]):
@@ -31,49 +31,49 @@ class Stays(NamedTuple):
 
 
 class Drivers(NamedTuple):
-    """Vehicles of these `kinds` and `speeds`, which are `free` from then on, and have taken so many
-    breaks. One that is `fresh` has just been loaded, and sets out just in time.
+    """Vehicles of these `kinds` and `speeds`, which are `free` from then on, and have taken
+    `rested` breaks. One that is `fresh` has just been loaded, and sets out just in time.
     """
 
-    kinds: Array
-    speeds: Array
-    free: Array
-    rested: Array
-    fresh: Array | bool
+    kinds: Ints
+    speeds: Floats
+    free: Floats
+    rested: Ints
+    fresh: Mask | bool
 
 
 class Timing(NamedTuple):
-    """A task is reached `early` or `late`, and is `done` with so many breaks taken. `resting` is
+    """A task is reached `early` or `late`, and is `done` with `rested` breaks taken. `resting` is
     the length of the others.
     """
 
-    early: Array
-    late: Array
-    done: Array
-    rested: Array
-    resting: Array | float
+    early: Floats
+    late: Floats
+    done: Floats
+    rested: Ints
+    resting: Floats | float
 
 
 class Tasks(NamedTuple):
     """A task is a site, or a shipment's pickup with its delivery straight after it.
 
-    Each array has an entry for each site. A task is left at the place `exits`, after so much
+    Each array has an entry for each site. A task is left at the place `exits`, after its
     `distance` and `time` on the way to its `delivery`.
     """
 
-    exits: Array
-    distance: Array
-    time: Array
-    release: Array
+    exits: Ints
+    distance: Floats
+    time: Floats
+    release: Floats
     first: Stays
     delivery: Stays | None
 
-    def of(self, sites: Array | tuple[int, int] | int) -> "Tasks":
+    def of(self, sites: Ints | tuple[int, int] | int) -> "Tasks":
         delivery = self.delivery and self.delivery.of(sites)
         legs = self.exits[sites], self.distance[sites], self.time[sites]
         return Tasks(*legs, self.release[sites], self.first.of(sites), delivery)
 
-    def timing(self, breaks: Breaks, drivers: Drivers, time: Array, tolerance: float) -> Timing:
+    def timing(self, breaks: Breaks, drivers: Drivers, time: Floats, tolerance: float) -> Timing:
         """After a leg of this time. Service may begin early by the `tolerance`."""
         kinds, speeds, free, rested, fresh = drivers
         release = np.where(fresh, self.release, 0) if np.any(fresh) else 0.0
@@ -108,7 +108,7 @@ def tasks_of(instance: Instance) -> Tasks:
     return Tasks(exits, legs[0], legs[1], release, stays, delivery)
 
 
-def _gaps(instance: Instance) -> Array:
+def _gaps(instance: Instance) -> Floats:
     sites = instance.sites if "time_windows" in instance.day_rules else ()
     most = max((len(site.windows) for site in sites), default=1)
     gaps = np.full((len(instance.sites), most - 1, 2), np.inf)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.arrays import Floats, Ints, Mask
 from gpu_gafwa.model.instance import Instance
 
 
@@ -15,7 +15,7 @@ class VehicleLoads:
     the sites that may not begin a trip.
     """
 
-    def __init__(self, instance: Instance, sites: Array) -> None:
+    def __init__(self, instance: Instance, sites: Ints) -> None:
         cargo, stops = instance.cargo, np.ones(len(instance.sites))
         stops[[shipment.pickup for shipment in instance.shipments.values()]] = 2
         self._demands = np.vstack([cargo.demands, stops])[:, sites]
@@ -24,16 +24,16 @@ class VehicleLoads:
         self._capacity, self._room, self._room_behind = np.zeros(
             (3, len(self._demands), len(sites), 1)
         )
-        self._collects: Array = self._pickups[:-1].any(axis=0) & bool(instance.rules.backhauls)
-        self._only_collects: Array = self._collects & ~self._demands[:-1].any(axis=0)
+        self._collects: Mask = np.any(self._pickups[:-1], axis=0) & bool(instance.rules.backhauls)
+        self._only_collects: Mask = self._collects & ~self._demands[:-1].any(axis=0)
         self._may_begin = bool(instance.rules.pickups_alone)
-        self.no_first: Array = self._only_collects & (not self._may_begin)
+        self.no_first: Mask = self._only_collects & (not self._may_begin)
         self._begun, self._collecting = np.zeros((2, len(sites), 1), bool)
 
-    def needs(self, part: int, column: int) -> Array:
+    def needs(self, part: int, column: int) -> Floats:
         return np.maximum(self._demands[:, part, column], self._loaded[:, part, column])
 
-    def fits(self) -> Array:
+    def fits(self) -> Mask:
         room = (self._demands <= self._room) & (self._loaded <= self._room_behind)
         in_order = np.where(self._only_collects, self._begun | self._may_begin, ~self._collecting)
         return room.all(axis=0) & in_order
@@ -45,7 +45,7 @@ class VehicleLoads:
         behind -= self._pickups[:, part, column]
         self._begun[part], self._collecting[part] = True, self._collects[part, column]
 
-    def start_route(self, part: int, capacity: Array) -> None:
+    def start_route(self, part: int, capacity: Floats) -> None:
         self._capacity[:, part, 0] = self._room[:, part, 0] = self._room_behind[:, part, 0] = (
             capacity
         )

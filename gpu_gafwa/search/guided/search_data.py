@@ -1,27 +1,26 @@
 """The tables and parameters that a backend needs to run the guided search on one problem."""
 
-from functools import cache
 from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.fleet import has_skills, is_mixed, prizes_of, time_price
+from gpu_gafwa.backends.packing.arrays import Ints, Records, fields_of
+from gpu_gafwa.backends.packing.fleet import prizes_of, time_price
 from gpu_gafwa.backends.packing.guided_layout import (
-    MOST_RUINED_ROUTES,
     PARAMETERS,
     PENALTY_BOUNDS,
     GuidedConfig,
     SearchData,
 )
-from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
+from gpu_gafwa.backends.packing.layout import NEVER, Problem
 from gpu_gafwa.backends.packing.limits import Usual, penalties, rows
 from gpu_gafwa.backends.packing.load_ticks import demands_of, reload_nodes_in
 from gpu_gafwa.backends.packing.neighbours import Neighbours, find_neighbours, nearest_vehicles
 from gpu_gafwa.backends.packing.problem import Packed, legs_home
 from gpu_gafwa.deadline import Deadline
-from gpu_gafwa.search.guided.tuning import TUNING, Tuning
 from gpu_gafwa.search.settings import Settings
+from gpu_gafwa.search.tuning import Tuning
 from gpu_gafwa.search.warm_start import Start
 
 _TINY = 20
@@ -72,43 +71,20 @@ class SearchDataBuilder:
             parameters=_parameters(problem, self._settings, self.tuning, self.unit, lengths),
         )
         seed, size, crew = self._settings.search.seed, self._settings.size, self._settings.crew
-        return GuidedConfig(seed, size, crew, data, self._timing, self._rates, *start)
+        return GuidedConfig(seed, size, crew, data, self._timing, self.unit, self._rates, *start)
 
 
-def tuning_for(problem: Problem, settings: Settings) -> Tuning:
-    """The tuning, with the overrides for this kind of instance and search."""
-    short, crewed = settings.chains.tuning == "short", settings.crew > 1
-    return _tuned(short, crewed, is_mixed(problem), has_skills(problem))
-
-
-@cache
-def _tuned(short: bool, crewed: bool, mixed: bool, skills: bool) -> Tuning:
-    tuning = TUNING
-    if short:
-        tuning = tuning.overridden(tuning.short)
-    if crewed:
-        tuning = tuning.overridden(tuning.crewed)
-    if mixed:
-        tuning = tuning.overridden(tuning.mixed_fleet)
-    if skills:
-        tuning = tuning.overridden(tuning.with_skills)
-    return tuning
-
-
-def neighbours_for(packed: Packed, settings: Settings, deadline: Deadline) -> Neighbours:
+def neighbours_for(packed: Packed, tuning: Tuning, deadline: Deadline) -> Neighbours:
     """The granular neighbourhoods, which are the same for any population and crew."""
-    tuning = tuning_for(packed.problem, settings)
     return neighbours_in(packed.problem, tuning, proximity_weights(packed), deadline)
 
 
-def config_for(
-    packed: Packed, settings: Settings, start: Start, found: Neighbours
-) -> tuple[GuidedConfig, float]:
-    """The configuration for whole plans, and the cost unit."""
-    problem, tuning = packed.problem, tuning_for(packed.problem, settings)
-    timing = timing_of(problem, packed.instance.rules.windows)
-    builder = SearchDataBuilder(packed, settings, tuning, found.step, timing)
-    return builder.config(problem, start, found), builder.unit
+def builder_for(
+    packed: Packed, settings: Settings, tuning: Tuning, found: Neighbours
+) -> SearchDataBuilder:
+    """The builder for whole plans."""
+    timing = timing_of(packed.problem, packed.instance.rules.windows)
+    return SearchDataBuilder(packed, settings, tuning, found.step, timing)
 
 
 def neighbours_in(
@@ -121,9 +97,9 @@ def neighbours_in(
 def timing_of(problem: Problem, windows: str) -> str:
     """The timing mode: the cheapest one that knows all the problem's rules of time."""
     sites, rules = problem.sites, problem.rules[0]
-    if "trips" in problem.limits.dtype.names:
+    if "trips" in fields_of(problem.limits):
         return "general"
-    limited = {"lateness", "duration", "wages"} & set(problem.limits.dtype.names)
+    limited = {"lateness", "duration", "wages"} & set(fields_of(problem.limits))
     if (
         limited
         or sites["earliest"].any()
@@ -151,7 +127,7 @@ def _distance_in_a_tick(problem: Problem) -> float:
     return float(legs["distance"].sum() / legs["time"].sum()) if legs.size else 1.0
 
 
-def _usual(prices: Array, least: float = 0) -> float:
+def _usual(prices: Ints, least: float = 0) -> float:
     """The mean, without those of vehicles that are priced to be a last resort."""
     least = max(least, prices.min()) or prices[prices > 0].min(initial=prices.max())
     return float(prices[prices <= 1000.0 * least].mean())
@@ -179,7 +155,7 @@ def measures_of(problem: Problem, tuning: Tuning, step: float) -> Measures:
     return Measures(min(unit or float(rules["violation_penalty"]), 2.0**50), usual)
 
 
-def _penalty_bounds(problem: Problem, tuning: Tuning, measures: Measures) -> tuple[Array, Array]:
+def _penalty_bounds(problem: Problem, tuning: Tuning, measures: Measures) -> tuple[Ints, Ints]:
     """The bounds within which each penalty adapts, and the rates to start from."""
     (unit, usual), rules = measures, problem.rules[0]
     dearest = max(unit, float(rules["violation_penalty"]))
@@ -191,7 +167,7 @@ def _penalty_bounds(problem: Problem, tuning: Tuning, measures: Measures) -> tup
             100 * dearest,
         )
     )
-    limits = rows(problem.limits.dtype.names)
+    limits = rows(fields_of(problem.limits))
     penalty_bounds = np.zeros(len(limits), PENALTY_BOUNDS)
     penalty_bounds["least"] = least["rate"]
     penalty_bounds["most"] = most["rate"]
@@ -203,22 +179,18 @@ def _penalty_bounds(problem: Problem, tuning: Tuning, measures: Measures) -> tup
 
 def _parameters(
     problem: Problem, settings: Settings, tuning: Tuning, unit: float, lengths: dict[str, int]
-) -> Array:
+) -> Records:
     """The PARAMETERS record. `lengths` are the widths of the tables of neighbours."""
     sites, removed = len(problem.sites), settings.chains.removed
-    paid_waits = problem.rules["waits"][0] and problem.rules["early_price"][0]
     some_required = len(prizes_of(problem)) < sites
     no_fleet = not problem.vehicles["count"].any()
     values: dict[str, Any] = {
         **vars(tuning),
         **lengths,
         "removed": removed * tuning.ruin_factor,
-        "positions": tuning.positions * (2 if sites > tuning.many_sites else 1),
-        "ruined_routes": min(tuning.ruined_routes, MOST_RUINED_ROUTES),
         "longest_string": tuning.longest_string * tuning.ruin_factor * removed + 1,
-        "grace": tuning.waiting_grace * unit if paid_waits else 0,
         "spare_vehicle": some_required and no_fleet,
-        "prize_slack": tuning.prize_slack * unit,
+        "prize_slack": unit / 2,
     }
     for name, probability in _probabilities(problem, settings, tuning).items():
         values[name] = probability * 2**32
@@ -228,38 +200,29 @@ def _parameters(
 def _probabilities(problem: Problem, settings: Settings, tuning: Tuning) -> dict[str, float]:
     """The thresholds are cumulative, so that one random number chooses among several moves."""
     sites = len(problem.sites)
-    tails, vehicle, close, opening = accumulate(
-        [
-            tuning.tail_exchange_share,
-            tuning.vehicle_exchange_share,
-            tuning.route_removal_share,
-            tuning.route_opening_share,
-        ]
-    )
-    on_trips = [tuning.trip_exchange_share, tuning.new_trip_share, tuning.new_reload_share]
-    swap, trip, reload = accumulate(on_trips) if reload_nodes_in(problem).any() else (0, 0, 0)
-    # The wider scopes take longer as instances grow, and so are rarer.
-    random_walk = min(0.15, tuning.random_walk / sites**4) if sites <= _TINY else 0
+    shares = tuning.tail_exchange_share, tuning.vehicle_exchange_share, tuning.route_opening_share
+    tails, vehicle, opening = accumulate(shares)
+    trip = tuning.trip_share if reload_nodes_in(problem).any() else 0
+    # The few feasible plans of a tiny instance may lie far apart, so some sparks skip half of all
+    # positions and are accepted at any cost. Wider scopes are rarer where they take longer.
+    random_walk = min(0.15, 200 / sites**4) if sites <= _TINY else 0
     return {
-        "blink": settings.chains.blink * tuning.blink_factor,
+        "blink": settings.chains.blink,
         "random_walk_blink": 0.5,
         "split_probability": tuning.split_string_share,
-        "depot_arc_probability": min(0.15 * tuning.depot_arcs / 50, tuning.depot_arcs / sites),
+        "depot_arc_probability": min(0.06, 20 / sites),
         "everywhere_probability": random_walk + min(0.05, 1 / sites),
         "random_walk_probability": random_walk,
-        "span_probability": tuning.spanning_string_share,
         "focus_probability": tuning.focus_share,
         "tails_threshold": tails,
         "vehicle_threshold": vehicle,
-        "close_threshold": close,
         "open_threshold": opening,
-        "swap_threshold": swap,
         "trip_threshold": trip,
-        "reload_threshold": reload,
+        "reload_threshold": 2 * trip,
     }
 
 
-def _orders(problem: Problem) -> Array:
+def _orders(problem: Problem) -> Ints:
     """The orders of insertion as ranks, of which the highest is placed first.
 
     They are by demand (twice, to be drawn more often), far from the depot, near it, by narrow
@@ -269,7 +232,7 @@ def _orders(problem: Problem) -> Array:
     home = legs_home(problem)["distance"]
     demand, earliest, latest = demands_of(problem), sites["earliest"], sites["latest"]
     keys = np.array([demand, demand, home, -home, earliest - latest, -earliest, latest])
-    if "trips" in problem.limits.dtype.names:
+    if "trips" in fields_of(problem.limits):
         # Reloads are placed first, but in one of the random orders last.
         keys = np.vstack([keys, *(_shuffled(np.arange(len(sites)), k) for k in range(1, 9))])
         keys[:, reload_nodes_in(problem)] = 2**31
@@ -277,6 +240,6 @@ def _orders(problem: Problem) -> Array:
     return keys.argsort(kind="stable").argsort(kind="stable").astype(np.uint16)
 
 
-def _shuffled(values: Array, seed: int) -> Array:
+def _shuffled(values: Ints, seed: int) -> Ints:
     """A permutation that is the same with every version of NumPy."""
     return values[np.random.RandomState(seed).permutation(len(values))] if len(values) else values

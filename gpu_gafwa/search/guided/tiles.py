@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.arrays import Ints
 from gpu_gafwa.model.instance import Instance
 
 _FITS_THE_CACHE = 256
@@ -29,7 +29,7 @@ def _has_empty_shipment(instance: Instance) -> bool:
     return instance.cargo.shipped.any(axis=0).sum() < 2 * len(instance.shipments)
 
 
-def _halved(sites: Array, along: Array, across: Array) -> list[int]:
+def _halved(sites: Ints, along: Ints, across: Ints) -> list[int]:
     if len(sites) <= 8:
         return sites.tolist()
     halves = np.array_split(sites[along[sites].argsort(kind="stable")], 2)

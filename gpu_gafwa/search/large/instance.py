@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.packing.arrays import Ints, Records, fields_of
+from gpu_gafwa.backends.packing.layout import Problem
 from gpu_gafwa.backends.packing.limits import binding, file_of, switches
 from gpu_gafwa.backends.packing.problem import (
     IntegerTravel,
@@ -52,12 +53,12 @@ class LargeInstance:
         """Whether a segment's cost is the same on every vehicle, and only its load can break a
         rule.
         """
-        vehicles, names = self.whole.vehicles, self.whole.limits.dtype.names
+        vehicles, names = self.whole.vehicles, fields_of(self.whole.limits)
         additive = set(map(file_of, names)) <= {"capacity", "load", "end", "distance"}
         unlimited = vehicles["max_distance"].min() >= self.travel.longest_route
         return additive and unlimited and len(set(vehicles["distance_cost"].tolist())) == 1
 
-    def part(self, entries: Array, exits: Array) -> Problem:
+    def part(self, entries: Ints, exits: Ints) -> Problem:
         """A problem with one stop for each pair of an entry and an exit, which are the sites at its
         two ends.
         """
@@ -69,7 +70,7 @@ class LargeInstance:
             _renumber_partners(part.sites, entries)
         return with_legs(part, self.travel.table(exits, entries, Deadline()))
 
-    def length(self, path: Array) -> int:
+    def length(self, path: Ints) -> int:
         """The length of a path of sites, without its missing roads, which are never folded into a
         stop.
         """
@@ -77,7 +78,7 @@ class LargeInstance:
         return int(legs.sum(dtype=np.int64, where=legs <= self.travel.longest_route))
 
 
-def _renumber_partners(sites: Array, numbers: Array) -> None:
+def _renumber_partners(sites: Records, numbers: Ints) -> None:
     """`numbers` are those that the sites have in the whole. A site whose partner is not among them,
     as in a sample, becomes a plain one.
     """

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import LAST, NONE, Array
+from gpu_gafwa.backends.packing.arrays import Ints
+from gpu_gafwa.backends.packing.layout import LAST, NONE
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
 
@@ -18,7 +19,7 @@ class IndexedRoute(NamedTuple):
 
     vehicle: int
     end: int
-    sites: Array
+    sites: Ints
 
     @property
     def key(self) -> int:
@@ -53,20 +54,20 @@ class WholePlan:
         self.left_out[sites] = np.repeat([route.end == NONE for route in new], sizes)
         self.taken += self.taken_by(new) - self.taken_by(old)
 
-    def taken_by(self, routes: Iterable[IndexedRoute]) -> Array:
+    def taken_by(self, routes: Iterable[IndexedRoute]) -> Ints:
         return taken_by(routes, self._types, len(self.taken) - self._types)
 
     def in_order(self) -> list[IndexedRoute]:
         return [self.routes[key] for key in sorted(self.routes)]
 
 
-def taken_by(routes: Iterable[IndexedRoute], types: int, depots: int) -> Array:
+def taken_by(routes: Iterable[IndexedRoute], types: int, depots: int) -> Ints:
     """The vehicles of each type, and then the spaces at each depot, that the routes take."""
     uses = np.array([use for route in routes for use in route.uses(types)], int)
     return np.bincount(uses, minlength=types + depots)
 
 
-def as_rows(routes: Sequence[IndexedRoute]) -> Array:
+def as_rows(routes: Sequence[IndexedRoute]) -> Ints:
     """The routes as a marked chromosome, with a third row for their end depots."""
     sizes = [len(route.sites) for route in routes]
     fleet = (
@@ -76,7 +77,7 @@ def as_rows(routes: Sequence[IndexedRoute]) -> Array:
     return np.vstack([np.concatenate([route.sites for route in routes]), fleet])
 
 
-def routes_in(rows: Array) -> Iterator[IndexedRoute]:
+def routes_in(rows: Ints) -> Iterator[IndexedRoute]:
     first, sites, lasts = 0, rows[0], np.flatnonzero(rows[1] & LAST)
     for last, vehicle, end in zip(lasts.tolist(), *rows[1:, lasts].tolist(), strict=True):
         yield IndexedRoute(vehicle - LAST, end, sites[first : last + 1].copy())

@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.arrays import Ints
 from gpu_gafwa.model.instance import Instance
 
 
 class SpatialIndex:
     """Finds the nearest `among` some sites, in a k-d tree or else in the user's matrix."""
 
-    def __init__(self, instance: Instance, among: Array) -> None:
+    def __init__(self, instance: Instance, among: Ints) -> None:
         self._instance, self._among, self._tree = instance, among, None
         if instance.distances is None:
             from scipy.spatial import KDTree
 
             self._tree = KDTree(self._points(among), balanced_tree=False)
 
-    def nearest(self, sites: Array, count: int) -> Array:
+    def nearest(self, sites: Ints, count: int) -> Ints:
         """A row for each of the sites, with its `count` nearest in order."""
         count, depots = min(count, len(self._among)), len(self._instance.depots)
         if self._tree:
@@ -29,7 +29,7 @@ class SpatialIndex:
             row[:] = self._among[close[away[close].argsort(kind="stable")[:count]]]
         return rows
 
-    def _points(self, sites: Array) -> Array:
+    def _points(self, sites: Ints) -> Ints:
         """Coordinates for the tree. On the globe they are in three dimensions, as chords rank like
         great circles.
         """

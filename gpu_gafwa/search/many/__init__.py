@@ -2,5 +2,5 @@
 
 `dispatch.run_many` takes the `requests` and chooses where they run. On a CPU, `threads` gives each
 thread one `SearchRun` after another. For a GPU, `groups` gathers the runs that can share launches,
-and `lockstep` takes such a group through its generations together.
+and puts each group through the loop.
 """

@@ -6,17 +6,15 @@ from itertools import chain, takewhile
 from gpu_gafwa import machine
 from gpu_gafwa.backends import choice
 from gpu_gafwa.backends.protocol import Gpu
-from gpu_gafwa.deadline import Deadline, Stopped
+from gpu_gafwa.deadline import Stopped
 from gpu_gafwa.errors import BackendError, DeviceFault
 from gpu_gafwa.interrupts import Interrupt
-from gpu_gafwa.model.diagnosis import obstacles
+from gpu_gafwa.model.scoring.diagnosis import obstacles
 from gpu_gafwa.options import Own
 from gpu_gafwa.search.guided.search import TRIAL_CREW
-from gpu_gafwa.search.many.groups import Groups, Prepared, prepare
-from gpu_gafwa.search.many.lockstep import Lockstep
+from gpu_gafwa.search.many.groups import Groups, Prepared, prepare, run_together
 from gpu_gafwa.search.many.requests import Answer, Request, failed, run_alone
 from gpu_gafwa.search.many.threads import on_threads
-from gpu_gafwa.search.repair.schedule import needed_repair
 from gpu_gafwa.search.settings import Setup
 
 
@@ -113,10 +111,8 @@ class _OnGpu:
     def _together(self, group: Sequence[Prepared]) -> Iterator[Answer]:
         waiting = {run.request.number: run.request for run in group}
         try:
-            for answer in Lockstep(group, self._gpu, Deadline(None, self._interrupt)).answers():
+            for answer in run_together(group, self._gpu, self._interrupt):
                 del waiting[answer.request.number]
-                if answer.found and needed_repair(answer.found.run):
-                    answer = run_alone(answer.request, self._interrupt)
                 yield answer
         except Stopped:
             raise
@@ -145,7 +141,7 @@ class _OnGpu:
 
 def _shortened(run: Prepared) -> Request:
     """A few small generations of the same run, which need the same kernels."""
-    settings = run.configured.settings
+    settings = run.strategy.settings
     size, crew = min(settings.size, 16), min(settings.crew, TRIAL_CREW)
     if isinstance(settings.beginning.first_population, Own):
         settings = settings.changed(first_population=None)
@@ -156,7 +152,7 @@ def _shortened(run: Prepared) -> Request:
 
 
 def agrees_with_cpu(requests: Sequence[Request], gpu: Gpu, interrupt: Interrupt) -> bool:
-    """Whether runs of one kind find the same in lockstep as each does on the CPU."""
+    """Whether runs of one kind find the same together as each does on the CPU."""
 
     def trail(answer: Answer) -> object:
         if not answer.found:
@@ -166,5 +162,5 @@ def agrees_with_cpu(requests: Sequence[Request], gpu: Gpu, interrupt: Interrupt)
     runs = [run for request in requests if (run := prepare(request, gpu, interrupt))]
     return all(
         trail(answer) == trail(run_alone(answer.request.changed(backend="cpu"), interrupt))
-        for answer in Lockstep(runs, gpu, Deadline(None, interrupt)).answers()
+        for answer in run_together(runs, gpu, interrupt)
     )

@@ -1,58 +1,101 @@
-"""Setting runs up for a GPU, and gathering those that can share launches."""
+"""Runs that share a GPU's launches: setting them up, gathering them, and running a group."""
 
-from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
+
+import numpy as np
 
 from gpu_gafwa.backends.packing.problem import Packed
 from gpu_gafwa.backends.protocol import Footprint, Gpu, Member
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.interrupts import Interrupt
-from gpu_gafwa.model.diagnosis import obstacles
-from gpu_gafwa.search.algorithm import Configured
-from gpu_gafwa.search.engine import algorithm_for
-from gpu_gafwa.search.many.requests import Request, can_share_launches
+from gpu_gafwa.model.plans.run import Timings
+from gpu_gafwa.model.route import Route
+from gpu_gafwa.model.scoring.diagnosis import obstacles
+from gpu_gafwa.search.budget import cpu_for
+from gpu_gafwa.search.engine import is_small
+from gpu_gafwa.search.found import Found, record_of
+from gpu_gafwa.search.guided.search import GuidedSearch
+from gpu_gafwa.search.loop import Course, Loop
+from gpu_gafwa.search.many.requests import Answer, Request, can_share_launches, run_alone
+from gpu_gafwa.search.paper import PaperSearch
 from gpu_gafwa.search.presolve.presolved import Presolved
-from gpu_gafwa.search.regions.search import RegionalSearch
-from gpu_gafwa.search.repair.schedule import saves_vehicles, with_repair
+from gpu_gafwa.search.schedule import needed_repair, schedule_for
+from gpu_gafwa.search.strategy import Strategy, Traits, strategy_for
 
 _MOST_BYTES_OF_LEGS = 200 * 2**20
 """The runs that wait for their groups hold no more than this on the host."""
 
 
 class Prepared(NamedTuple):
-    """A run that is ready for generation 0, after so many `seconds` of set-up."""
+    """A run that is ready for generation 0, after some `seconds` of set-up."""
 
     request: Request
     presolved: Presolved
+    strategy: Strategy
     packed: Packed
-    configured: Configured
+    member: Member
     seconds: float
-
-    @property
-    def member(self) -> Member:
-        return Member(self.packed.problem, self.configured.config)
 
 
 def prepare(request: Request, gpu: Gpu, interrupt: Interrupt) -> Prepared | None:
-    """The run with the defaults that it would have alone, or None if it cannot share launches."""
+    """The run with the strategy that it would have alone, or None if it cannot share launches."""
     settings, deadline = request.settings, Deadline(None, interrupt)
     if not can_share_launches(settings):
         return None
     if not request.is_short and obstacles(request.instance):
         return None
-    if with_repair(settings, request.instance).chains.repair and saves_vehicles(request.instance):
-        return None
-    presolved = Presolved(request.instance)
-    algorithm = algorithm_for(presolved, settings, deadline, request.warm_start)
-    if isinstance(algorithm, RegionalSearch):
-        return None
+    traits, cpu = Traits(request.instance, request.warm_start), cpu_for(settings)
+    strategy = strategy_for(traits, settings, cpu)
     # Alone, a small run would be left to the CPU, and so has the CPU's defaults.
-    is_on_gpu = settings.search.backend == "cuda" or not algorithm.is_small()
-    configured = algorithm.configured(1, gpu.lanes if is_on_gpu else 0)
-    if configured.settings.chains.tuning == "memetic":
+    if settings.search.backend == "cuda" or not is_small(traits, settings, strategy):
+        strategy = strategy_for(traits, settings, cpu._replace(lanes=gpu.lanes))
+    if strategy.method == "regions" or strategy.phases.breed or strategy.phases.save:
         return None
-    return Prepared(request, presolved, algorithm.packed, configured, deadline.stopwatch.seconds)
+    search = PaperSearch if strategy.method == "paper" else GuidedSearch
+    algorithm = search(traits, strategy, deadline)
+    member = Member(algorithm.packed.problem, algorithm.config(strategy))
+    seconds = deadline.stopwatch.seconds
+    return Prepared(request, traits.presolved, strategy, algorithm.packed, member, seconds)
+
+
+def run_together(runs: Sequence[Prepared], gpu: Gpu, interrupt: Interrupt) -> Iterator[Answer]:
+    """Each run's answer, as soon as it ends. Its seconds of search are those of the whole group."""
+    deadline = Deadline(None, interrupt)
+    populations = gpu.populations([run.member for run in runs], deadline)
+    stopwatch, set_up = deadline.stopwatch, deadline.stopwatch.seconds
+    courses = [_course_of(run, deadline, run.seconds - set_up) for run in runs]
+    loop = Loop(courses, populations, deadline)
+    while not loop.done:
+        if not (ended := loop.step()):
+            continue
+        leaders, searched = populations.leaders(np.array(ended)), stopwatch.seconds - set_up
+        for number, leader in zip(ended, leaders, strict=True):
+            run, course = runs[number], courses[number]
+            if needed_repair(run.strategy.phases, course.state, course.state.stage):
+                yield run_alone(run.request, interrupt)
+                continue
+            routes = run.presolved.to_user(run.packed.routes(*leader))
+            timings = Timings(run.seconds, searched, stopwatch.compilation)
+            yield _answer(run, course, routes, gpu, timings)
+
+
+def _course_of(run: Prepared, deadline: Deadline, head_start: float) -> Course:
+    schedule = schedule_for(run.strategy, deadline, None)
+    return Course(schedule, run.strategy.settings.stopping, run.packed.cost, head_start=head_start)
+
+
+def _answer(
+    run: Prepared, course: Course, routes: Sequence[Route], gpu: Gpu, timings: Timings
+) -> Answer:
+    request, placement = run.request, ("cuda", gpu.name)
+    record = record_of(
+        run.strategy.settings, course.state, placement, str(course.stopped_by), timings
+    )
+    plans = [request.warm_start, tuple(routes)] if request.warm_start else [tuple(routes)]
+    record = replace(record, warm_start=request.warm_start)
+    return Answer(request, Found(request.instance, plans, record))
 
 
 @dataclass

@@ -7,11 +7,10 @@ from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import BackendError, DeviceFault, InputError
 from gpu_gafwa.interrupts import Interrupt
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.result import GPU_FAULT
+from gpu_gafwa.model.plans.run import GPU_FAULT
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.search import paper
+from gpu_gafwa.search import budget
 from gpu_gafwa.search.found import Found
-from gpu_gafwa.search.guided import budget
 from gpu_gafwa.search.own_operators import has_own_operators
 from gpu_gafwa.search.run import Origin, SearchRun
 from gpu_gafwa.search.settings import Settings
@@ -28,8 +27,7 @@ class Request(NamedTuple):
     @property
     def work(self) -> float:
         """Its work, as a share of the least for which a GPU is worth starting."""
-        of_algorithm = budget if self.settings.search.algorithm == "guided" else paper
-        return float(of_algorithm.work_of(self.settings, len(self.instance.sites)))
+        return budget.work_of(self.settings, len(self.instance.sites))
 
     @property
     def is_short(self) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.records import NO_LIMIT
+from gpu_gafwa.model.parts.records import NO_LIMIT
 
 
 def with_driving_as_distance(instance: Instance) -> Instance:

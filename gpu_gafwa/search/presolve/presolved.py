@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from gpu_gafwa.model.balance import balance_of
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.presolve import reload_nodes
@@ -39,5 +40,5 @@ def _with_stated_balance(instance: Instance) -> Instance:
     """Its defaults depend on the sites and the types, which a presolve changes."""
     if not instance.rules.balance:
         return instance
-    price, above = instance.balance
+    price, above = balance_of(instance)
     return instance.changed(balance_price=price, balance_above=above)

@@ -9,14 +9,14 @@ from dataclasses import replace
 import numpy as np
 
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.places import Depot, PastNode, ReloadNode
+from gpu_gafwa.model.parts.places import Depot, PastNode, ReloadNode
 from gpu_gafwa.model.route import Call, Route
-from gpu_gafwa.model.scorer import scheduled
+from gpu_gafwa.model.scoring.scorer import scheduled
 from gpu_gafwa.search.construction.nearest_neighbour import nearest_neighbour_plan
 
 _FEWEST, _SPARE = 4, 2.0
-"""A depot gets so many reload nodes, plus so many times the trips that its share of the sites
-needs.
+"""A depot's reload nodes are the first, plus the second times the trips that its share of the
+sites needs.
 """
 
 

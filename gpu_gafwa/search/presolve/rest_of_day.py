@@ -16,14 +16,16 @@ import numpy as np
 
 from gpu_gafwa.backends.packing.units import choose_units
 from gpu_gafwa.deadline import Deadline
+from gpu_gafwa.model.balance import work_of
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.past import Begun, Past, from_moment, is_loaded_at_depot, place_of
-from gpu_gafwa.model.places import Depot, PastNode, Site
-from gpu_gafwa.model.records import NO_LIMIT, Load
+from gpu_gafwa.model.now import free_from, from_moment, is_loaded_at_depot, leaving_time, place_of
+from gpu_gafwa.model.parts.past import Begun, Past
+from gpu_gafwa.model.parts.places import Depot, PastNode, Site
+from gpu_gafwa.model.parts.records import NO_LIMIT, Load
+from gpu_gafwa.model.parts.travel import Floats, check_table_fits
+from gpu_gafwa.model.parts.vehicles import Vehicle, VehicleType
 from gpu_gafwa.model.route import Call, Route, ScheduledRoute
-from gpu_gafwa.model.scorer import scheduled
-from gpu_gafwa.model.travel import Floats, check_table_fits
-from gpu_gafwa.model.vehicles import Vehicle, VehicleType
+from gpu_gafwa.model.scoring.scorer import scheduled
 
 _TICKS_OF_LEEWAY = 48
 
@@ -122,7 +124,7 @@ class RestOfDay:
         given, vehicle = self._given, self._given.vehicle(begun.route)
         end = begun.bound_for or vehicle.end_depot or begun.start_depot
         so_far, _ = scheduled(given, replace(begun.route, end_depot=end), "")
-        leaves, free = begun.leaves(given), self._past.free_from(given, begun)
+        leaves, free = leaving_time(given, begun), free_from(given, begun, self._past.now)
         return _Driver(f"\0{number}", begun, vehicle, so_far, leaves, float(free))
 
     def _with_leeway(self, sites: list[Site]) -> list[Site]:
@@ -181,7 +183,7 @@ class RestOfDay:
             begun.departure,
             skills=[driver.name],
             pickup=self._load(collected),
-            work=given.work[[given.site_index[id] for id in begun.route.sites]].sum(),
+            work=work_of(given)[[given.site_index[id] for id in begun.route.sites]].sum(),
         )
 
     def _type(self, vehicle: Vehicle, **changes: Any) -> VehicleType:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.records import NO_LIMIT
+from gpu_gafwa.model.parts.records import NO_LIMIT
+from gpu_gafwa.model.parts.vehicles import VehicleType
 from gpu_gafwa.model.route import Route
-from gpu_gafwa.model.vehicles import VehicleType
 
 
 class VehiclePool:

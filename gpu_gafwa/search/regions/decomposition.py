@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import NONE, Array
+from gpu_gafwa.backends.packing.arrays import Ints, Mask, fields_of
+from gpu_gafwa.backends.packing.layout import NONE
 from gpu_gafwa.backends.packing.load_ticks import reload_nodes_in
 from gpu_gafwa.search.large.instance import MOST_STOPS, LargeInstance
 from gpu_gafwa.search.large.plan import IndexedRoute, WholePlan
 from gpu_gafwa.search.large.spatial_index import SpatialIndex
-from gpu_gafwa.search.regions.parameters import RegionParameters
+from gpu_gafwa.search.regions.layout import RegionLayout
+from gpu_gafwa.search.tuning import REGIONS
 
 _CANDIDATES, _SPARE_RELOAD_NODES = 24, 4
 
@@ -25,8 +27,8 @@ class Selection(NamedTuple):
     """
 
     routes: list[IndexedRoute]
-    focus: Array
-    core: Array
+    focus: Ints
+    core: Ints
 
 
 class Decomposition:
@@ -35,12 +37,12 @@ class Decomposition:
     New centres lie where that is least.
     """
 
-    def __init__(self, large: LargeInstance, parameters: RegionParameters) -> None:
+    def __init__(self, large: LargeInstance, layout: RegionLayout) -> None:
         sites, reload_nodes = len(large.whole.sites), reload_nodes_in(large.whole)
         self._index = SpatialIndex(large.instance, np.flatnonzero(~reload_nodes).astype(np.int32))
-        self._parameters, self._folds = parameters, large.folds
+        self._whole_routes = REGIONS.whole_routes if large.folds else (sites,)
         self._whole, self._reload_nodes = large.whole, np.flatnonzero(reload_nodes)
-        self._count, self._size = parameters.at_once, parameters.size
+        self._count, self._size = layout.at_once, layout.size
         self.visits = np.zeros(sites, np.int32)
 
     def selections(self, plan: WholePlan, urgent: list[int], rng: random.Random) -> list[Selection]:
@@ -51,7 +53,8 @@ class Decomposition:
         """
         owned, selections = np.zeros(len(self.visits), bool), list[Selection]()
         for centre in self._centres(plan, urgent, owned, rng):
-            selection = self._around(centre, plan, owned, self._longest_unfolded(rng))
+            longest = self._whole_routes[int(rng.random() * len(self._whole_routes))]
+            selection = self._around(centre, plan, owned, longest)
             if (
                 not selections
                 or 3 * len(selection.focus) >= self._size
@@ -64,7 +67,7 @@ class Decomposition:
         return selections[: max(1, len(selections) & ~1)]
 
     def _centres(
-        self, plan: WholePlan, urgent: list[int], owned: Array, rng: random.Random
+        self, plan: WholePlan, urgent: list[int], owned: Mask, rng: random.Random
     ) -> Iterator[int]:
         def any_of(count: int) -> int:
             return int(rng.random() * count)  # Only `random` is the same in every Python.
@@ -78,16 +81,7 @@ class Decomposition:
             if len(sites := sites[~owned[plan.keys[sites]]]):
                 yield int(sites[self.visits[sites].argmin()])
 
-    def _longest_unfolded(self, rng: random.Random) -> int:
-        """The size up to which the next region takes a route whole."""
-        parameters = self._parameters
-        if not self._folds:
-            return len(self.visits)
-        if parameters.whole_share and rng.random() < parameters.whole_share:
-            return parameters.longest_whole_route
-        return parameters.short_route
-
-    def _around(self, centre: int, plan: WholePlan, owned: Array, short: int) -> Selection:
+    def _around(self, centre: int, plan: WholePlan, owned: Mask, short: int) -> Selection:
         near = np.append(centre, self._index.nearest(np.array([centre]), 4 * self._size)[0])
         near = near[np.append(True, near[1:] != centre) & ~owned[plan.keys[near]]]
         keys = plan.keys[near]
@@ -104,7 +98,7 @@ class Decomposition:
 
     def _partners(self, routes: list[IndexedRoute], plan: WholePlan) -> list[IndexedRoute]:
         """The other sites of those shipments that are left out, and have one site among these."""
-        if "partner" not in self._whole.sites.dtype.names:
+        if "partner" not in fields_of(self._whole.sites):
             return []
         left_out = [route.key for route in routes if route.end == NONE]
         sites = self._whole.sites[left_out]
@@ -112,7 +106,7 @@ class Decomposition:
         return [plan.routes[site] for site in partners.tolist()]
 
     def _spare_reload_nodes(
-        self, routes: list[IndexedRoute], plan: WholePlan, owned: Array
+        self, routes: list[IndexedRoute], plan: WholePlan, owned: Mask
     ) -> Iterator[IndexedRoute]:
         """A few unused reload nodes at each depot where the routes start or end."""
         nodes = self._reload_nodes

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from gpu_gafwa.backends.packing.arrays import Ints, Mask, fields_of
 from gpu_gafwa.backends.packing.fleet import is_mixed, unfit
-from gpu_gafwa.backends.packing.layout import NONE, Array
+from gpu_gafwa.backends.packing.layout import NONE
 from gpu_gafwa.backends.packing.load_ticks import reload_nodes_in
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.construction.nearest_neighbour import nearest_neighbour_plan
@@ -45,7 +46,7 @@ def first_routes(
 
 def _suits_savings(large: LargeInstance) -> bool:
     """The savings method knows nothing of time, skills, prizes or a choice between vehicles."""
-    further = {"skills", "prizes"} & set(large.whole.limits.dtype.names)
+    further = {"skills", "prizes"} & set(fields_of(large.whole.limits))
     return large.timing == "untimed" and not further and not is_mixed(large.whole)
 
 
@@ -71,7 +72,7 @@ def _within_fleet(large: LargeInstance, routes: list[IndexedRoute]) -> list[Inde
     return list(map(IndexedRoute, types, ends, (route.sites for route in routes)))
 
 
-def _given(large: LargeInstance, given: Sequence[Route], missed: Array) -> Iterator[IndexedRoute]:
+def _given(large: LargeInstance, given: Sequence[Route], missed: Mask) -> Iterator[IndexedRoute]:
     """The routes by index. A site keeps its first visit, and a route that no region could hold is
     cut up.
     """
@@ -87,7 +88,7 @@ def _given(large: LargeInstance, given: Sequence[Route], missed: Array) -> Itera
                 yield IndexedRoute(kind, end, np.array(kept, np.int32))
 
 
-def _within(counts: Array, chosen: list[int], away: Array) -> list[int]:
+def _within(counts: Ints, chosen: list[int], away: Ints) -> list[int]:
     """Where more routes have `chosen` something than its count allows, those that lose least by it
     take another.
     """

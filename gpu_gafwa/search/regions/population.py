@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import INFEASIBLE, Array
+from gpu_gafwa.backends.packing.arrays import Genes, Ints, Mask
+from gpu_gafwa.backends.packing.layout import INFEASIBLE
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.search.large.plan import IndexedRoute, WholePlan, as_rows, routes_in
-from gpu_gafwa.search.regions.budget import Crews
 from gpu_gafwa.search.regions.decomposition import Decomposition, Selection
+from gpu_gafwa.search.regions.layout import RegionLayout
 from gpu_gafwa.search.regions.region import Region, cost_in
 from gpu_gafwa.search.regions.region_solver import RegionOutcome, RegionSolver, RegionTask
 
@@ -29,13 +30,13 @@ class RegionalPopulation:
         self,
         solver: RegionSolver,
         routes: Sequence[IndexedRoute],
-        crews: Crews,
+        layout: RegionLayout,
         seed: int,
-        wanted: Array = False,
+        wanted: Mask | bool = False,
     ) -> None:
         self._wanted = wanted
-        self._solver, self._crews, self._seed = solver, crews, seed
-        self._decomposition = Decomposition(solver.large, solver.parameters)
+        self._solver, self._crews, self._seed = solver, layout.crews, seed
+        self._decomposition = Decomposition(solver.large, layout)
         whole = solver.large.whole
         self._shape = len(whole.sites), len(whole.vehicles), len(whole.depots)
         self._counts = np.append(whole.vehicles["count"], whole.depots["parking"])
@@ -92,7 +93,7 @@ class RegionalPopulation:
         surplus = (route.key for route in routes if any(over[use] for use in route.uses(types)))
         return sorted(self._suspects.union(surplus, np.flatnonzero(self.absent()).tolist()))
 
-    def absent(self) -> Array:
+    def absent(self) -> Mask:
         return self._plan.left_out & self._wanted
 
     def is_complete(self) -> bool:
@@ -130,19 +131,19 @@ class RegionalPopulation:
             self._cost += outcome.change
             self._decomposition.visits[selection.core] += 1
 
-    def leader(self) -> Array:
+    def leader(self) -> Genes:
         return as_rows(self._plan.in_order())
 
-    def chromosomes(self) -> Array:
+    def chromosomes(self) -> Genes:
         return self.leader()[None, :2]
 
-    def scores(self) -> Array:
+    def scores(self) -> Ints:
         return np.array([self._score()])
 
-    def replace(self, rows: Array, genes: Array) -> None:
+    def replace(self, rows: Ints, genes: Genes) -> None:
         raise InputError("A search by regions has one plan; give a `population` of 2 or more.")
 
-    def state(self) -> dict[str, Array]:
+    def state(self) -> dict[str, Ints]:
         doubted = np.isin(np.arange(self._shape[0]), list(self._suspects))
         totals, visits = np.array([self._cost, self.sparks]), self._decomposition.visits.copy()
         return {
@@ -152,7 +153,7 @@ class RegionalPopulation:
             "totals": totals,
         }
 
-    def restore(self, state: Mapping[str, Array]) -> None:
+    def restore(self, state: Mapping[str, Ints]) -> None:
         self._plan = WholePlan(*self._shape, routes_in(state["plan"]))
         self._suspects = set(np.flatnonzero(state["doubted"]).tolist()) & self._plan.routes.keys()
         self._decomposition.visits[:] = state["visits"]

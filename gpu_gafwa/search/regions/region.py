@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, LAST, NONE, Array
+from gpu_gafwa.backends.packing.arrays import Genes, Ints, fields_of
+from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, LAST, NONE
 from gpu_gafwa.backends.protocol import Host
 from gpu_gafwa.search.large.instance import LargeInstance
 from gpu_gafwa.search.large.plan import IndexedRoute, as_rows, routes_in
@@ -17,7 +18,7 @@ class Region:
     """
 
     def __init__(
-        self, large: LargeInstance, routes: Sequence[IndexedRoute], focus: Array | None, host: Host
+        self, large: LargeInstance, routes: Sequence[IndexedRoute], focus: Ints | None, host: Host
     ) -> None:
         rows = as_rows(routes)
         self._sites, last = rows[0], rows[1] >= LAST
@@ -33,7 +34,7 @@ class Region:
         closes = np.flatnonzero(last | alone | np.append(apart, True))
         self._firsts, self._sizes = np.append(0, closes[:-1] + 1), np.diff(closes, prepend=-1)
         self.problem = problem = large.part(self._sites[self._firsts], self._sites[closes])
-        for load in {"demand", "loads"} & set(problem.sites.dtype.names):
+        for load in {"demand", "loads"} & set(fields_of(problem.sites)):
             problem.sites[load] = np.add.reduceat(
                 large.whole.sites[load][self._sites], self._firsts
             )
@@ -43,7 +44,7 @@ class Region:
             genes, np.where(last, rows[2], NONE)[closes].astype(np.uint16), len(closes)
         )
 
-    def routes(self, genes: Array, ends: Array) -> list[IndexedRoute]:
+    def routes(self, genes: Genes, ends: Ints) -> list[IndexedRoute]:
         """The routes of a chromosome of this region, with their segments unfolded."""
         stops, sizes = genes[0], self._sizes[genes[0]]
         closes = sizes.cumsum()
@@ -52,13 +53,13 @@ class Region:
         rows[0], rows[1:, closes - 1] = self._sites[columns], (genes[1], ends[stops])
         return list(routes_in(rows))
 
-    def decode(self, chromosomes: Array) -> tuple[Array, Array]:
+    def decode(self, chromosomes: Genes) -> tuple[Ints, Ints]:
         """The chromosomes' scores and ends, with the vehicles and spaces that the
         region may use.
         """
         return self._decode(self.problem, chromosomes)
 
-    def score(self, genes: Array, ends: Array) -> int:
+    def score(self, genes: Genes, ends: Ints) -> int:
         """The score of a chromosome with these ends, whatever the fleet's size. The legs inside
         segments are left out.
         """
@@ -68,7 +69,7 @@ class Region:
         last = (genes[1] >= LAST) & (ends[genes[0]] != NONE)
         stops, kinds = genes[0, last], genes[1, last] - LAST
         vehicles["count"] = count
-        if "unused_penalty" in vehicles.dtype.names:
+        if "unused_penalty" in fields_of(vehicles):
             vehicles["unused_penalty"] = 0
         depots["parking"] = np.bincount(ends[stops], minlength=len(depots))
         alone = self.problem._replace(vehicles=vehicles, depots=depots)

@@ -6,24 +6,25 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_gafwa.backends.guided_population import first_chromosomes, generation_for
+from gpu_gafwa.backends.packing.arrays import Ints
 from gpu_gafwa.backends.packing.guided_layout import Explosion
-from gpu_gafwa.backends.packing.layout import INFEASIBLE, Array
+from gpu_gafwa.backends.packing.layout import INFEASIBLE
 from gpu_gafwa.backends.protocol import Backend, Host, Step
 from gpu_gafwa.search.guided.search_data import SearchDataBuilder
 from gpu_gafwa.search.large.instance import LargeInstance
 from gpu_gafwa.search.large.plan import IndexedRoute, taken_by
 from gpu_gafwa.search.regions.decomposition import Selection
 from gpu_gafwa.search.regions.lin_kernighan import MOST_SHORTENED, shortened
-from gpu_gafwa.search.regions.parameters import RegionParameters
 from gpu_gafwa.search.regions.region import Region, cost_in
 from gpu_gafwa.search.regions.stems import discount_at, with_cheaper_stems
+from gpu_gafwa.search.tuning import REGIONS
 
 
 class RegionTask(NamedTuple):
     """`counts` has the vehicles of each type, and then the spaces, that the region may use."""
 
     selection: Selection
-    counts: Array
+    counts: Ints
     seed: int
     crew: int
 
@@ -43,7 +44,8 @@ class RegionSolver(NamedTuple):
     backend: Backend
     host: Host
     builder: SearchDataBuilder
-    parameters: RegionParameters
+    shortens: bool = True
+    """Whether long routes get Lin-Kernighan."""
 
     def solve(self, tasks: Sequence[RegionTask], step: Step) -> list[RegionOutcome]:
         """Search the regions, in groups of as many as the backend takes at once."""
@@ -52,7 +54,7 @@ class RegionSolver(NamedTuple):
         outcomes = self.host.map(lambda group: self._solve_together(group, step), groups)
         return [outcome for of_group in outcomes for outcome in of_group]
 
-    def trial(self, sites: Array) -> Array:
+    def trial(self, sites: Ints, crew: int) -> Ints:
         """Search a small region of these sites briefly on this thread, which compiles its code."""
         large, builder = self.large, self.builder
         route = IndexedRoute(0, int(large.whole.vehicles["end"][0]), sites[:40])
@@ -61,16 +63,15 @@ class RegionSolver(NamedTuple):
         problem.vehicles["count"] = problem.depots["parking"] = 2
         config = builder.config(
             problem, region.start, builder.neighbours(problem, self.host.deadline)
-        )
-        step = Step(1, rounds=2, temperature=int(builder.unit), common=1)
+        )._replace(crew=crew)
+        step = Step(1, rounds=2, temperature=1, common=1)
         chromosomes = first_chromosomes(np, config)
         generation = generation_for(config, step, INFEASIBLE)
         self.backend.explode([Explosion(problem, config, chromosomes, generation)])
         return chromosomes.offspring
 
     def _solve_together(self, tasks: Sequence[RegionTask], step: Step) -> list[RegionOutcome]:
-        temperature = step.temperature / self.builder.unit
-        discount = discount_at(temperature, self.builder.tuning) if self.large.folds else 0
+        discount = discount_at(step.temperature, self.builder.tuning) if self.large.folds else 0
         # Making tables holds the interpreter's lock too often for more threads to help.
         searches = [_RegionSearch(self, task, discount) for task in tasks]
         if overfull := [search for search in searches if search.has_too_many_routes]:
@@ -127,7 +128,7 @@ class _RegionSearch:
         if after >= INFEASIBLE and before < INFEASIBLE and not self.has_too_many_routes:
             genes, ends, after = start.chromosome, start.ends, before
         routes, change = region.routes(genes, ends), cost_in(after) - cost_in(before)
-        if self._solver.large.reversible:
+        if self._solver.shortens and self._solver.large.reversible:
             change -= self._shorten(routes)
         return RegionOutcome(routes, change, after < INFEASIBLE)
 
@@ -136,12 +137,11 @@ class _RegionSearch:
         saved.
         """
         large = self._solver.large
-        parameters = self._solver.parameters
         host = self._solver.host
         centre = int(self._task.selection.core[0])
         for index, route in enumerate(routes):
-            if len(route.sites) > parameters.long_route and centre in route.sites:
-                kicks = int(min(len(route.sites), MOST_SHORTENED) ** 2 * parameters.kicks)
+            if len(route.sites) > REGIONS.long_route and centre in route.sites:
+                kicks = int(min(len(route.sites), MOST_SHORTENED) ** 2 * REGIONS.kicks)
                 routes[index], saved = shortened(large, route, centre, kicks, self._task.seed, host)
                 return saved * int(large.whole.vehicles["distance_cost"][0])
         return 0

@@ -8,8 +8,7 @@ discount a bare stem is cheaper than one that passes sites, so routes stay compa
 import math
 
 from gpu_gafwa.backends.packing.layout import Problem
-from gpu_gafwa.search.guided.tuning import Tuning
-from gpu_gafwa.search.regions.parameters import REGIONS
+from gpu_gafwa.search.tuning import REGIONS, Tuning
 
 
 def discount_at(temperature: float, tuning: Tuning) -> float:

@@ -1,5 +1,5 @@
-"""The guided search breaks off to look for a feasible plan, or for one with fewer vehicles.
+"""The phases in which the guided search looks for a feasible plan, or for one with fewer vehicles.
 
-`schedule` says when an attempt is due, and `attempt` makes one. `ejection_pool` takes routes out of
-a plan, and `breakout` mends routes that break a rule. `parameters` has their tuning.
+`attempt` makes one attempt. `ejection_pool` takes routes out of a plan, and `breakout` mends routes
+that break a rule.
 """

@@ -9,9 +9,9 @@ from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.presolve.reload_nodes import sound_routes
 from gpu_gafwa.search.repair.breakout import Breakout
 from gpu_gafwa.search.repair.ejection_pool import EjectionPool
-from gpu_gafwa.search.repair.parameters import REPAIR
-from gpu_gafwa.search.repair.schedule import fits_breakout, saves_by_breakout
 from gpu_gafwa.search.settings import Settings
+from gpu_gafwa.search.strategy import fits_breakout, saves_by_breakout
+from gpu_gafwa.search.tuning import REPAIR
 
 log = logging.getLogger(__name__)
 
@@ -35,7 +35,6 @@ class Attempt:
             self._budget = int(self._budget * min(1, quick / len(instance.sites)))
 
     def feasible_plan(self, number: int) -> list[Route] | None:
-        """Breakout finds tighter plans than the ejection pool, but it needs a table of all legs."""
         log.info(
             "No plan is feasible yet, so the search goes on for up to %s more sparks (`repair`).",
             f"{self._budget:,}",

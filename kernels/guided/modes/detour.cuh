@@ -22,7 +22,7 @@ struct Leaving {
 };
 
 // An insertion, with the travel times `into` the site and `onward`. The route would then cover
-// `distance`, and end at the depot `end`, where it is due when that `closes`. So many `later` sites
+// `distance`, and end at the depot `end`, where it is due when that `closes`. The `later` sites
 // follow the new one.
 struct Detour {
   int into, onward;

@@ -51,7 +51,7 @@ __device__ inline Leaving leaving(const Problem& problem, const Route& route, co
   return {start + site.service, route.duration - stop.time + into + site.service};
 }
 
-// The cost that the slope misses when so many stops are shifted: that of crossing a window's edge.
+// The cost that the slope misses when stops are shifted: that of crossing a window's edge.
 __device__ inline i64 shifted(const Problem& problem, const Stop* stops, int count, int shift) {
   i64 cost = 0;
   FOR_EACH_LANE(index, count) {

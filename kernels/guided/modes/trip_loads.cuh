@@ -7,7 +7,7 @@
 namespace gafwa::general {
 
 // Some sites in a row, as they are passed forwards or backwards. The vehicle has `gained` and
-// `shed` so much of each kind of load, and had the `peak` aboard.
+// `shed` some of each kind of load, and had the `peak` aboard.
 struct Stretch {
   int release, gained[KINDS], shed[KINDS], peak[KINDS];
 

@@ -68,7 +68,7 @@ __device__ inline Leaving leaving(const Problem& problem, const Route&, const St
   return {clock.busy + clock.ready, clock.busy};
 }
 
-// The total earliness at so many stops, from the `arrival` at the first. Sets when the last is
+// The total earliness at the stops, from the `arrival` at the first. Sets when the last is
 // left.
 __device__ inline i64 drive(const Problem& problem, const Stop* stops, int count, int arrival,
                             int& leave) {

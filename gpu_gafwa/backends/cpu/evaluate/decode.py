@@ -17,8 +17,8 @@ from gpu_gafwa.backends.cpu.evaluate.optimal_split import mark_cheapest_cuts
 from gpu_gafwa.backends.cpu.evaluate.parking import park_in_turn, park_optimally
 from gpu_gafwa.backends.cpu.evaluate.scratch import Scratch
 from gpu_gafwa.backends.cpu.features import only_with
+from gpu_gafwa.backends.cpu.limits.terms import RouteMetrics
 from gpu_gafwa.backends.cpu.penalties import (
-    RouteMetrics,
     add_load,
     cargo_penalty,
     empty,
@@ -30,13 +30,22 @@ from gpu_gafwa.backends.cpu.penalties import (
 from gpu_gafwa.backends.cpu.prizes import is_idle, prize_of, uncollected_prize
 from gpu_gafwa.backends.cpu.trips import carry, is_reload, overfills, wait_for_release
 from gpu_gafwa.backends.cpu.views import view
-from gpu_gafwa.backends.packing.layout import LAST, NONE, REQUIRED, UNUSED, Array, Problem
+from gpu_gafwa.backends.packing.arrays import Genes, Ints, Record, Records
+from gpu_gafwa.backends.packing.layout import (
+    LAST,
+    NONE,
+    REQUIRED,
+    UNUSED,
+    DecodedRoute,
+    Problem,
+    VehicleRecord,
+)
 from gpu_gafwa.backends.packing.limits import CAPACITY, LATENESS, OPTIMAL_SPLIT
 
 
 @entry
 def evaluate(
-    problem: Problem, scratch: Scratch, genes: Array, marked: bool, scores: Array, ends: Array
+    problem: Problem, scratch: Scratch, genes: Genes, marked: bool, scores: Ints, ends: Ints
 ) -> None:
     """Score each chromosome. If `ends` has rows, note there where each last site's route ends.
 
@@ -97,7 +106,7 @@ def _ends_and_times(
 
 
 @compiled
-def _partition(genes: Array, row: int, scratch: Scratch) -> None:
+def _partition(genes: Genes, row: int, scratch: Scratch) -> None:
     """Sort a chromosome's sites by their type of vehicle, and otherwise keep their order."""
     starts = scratch.starts
     for vehicle in range(len(starts)):
@@ -135,7 +144,7 @@ def _split(problem: Problem, scratch: Scratch, marked: bool) -> tuple[int, int]:
 
 @inline
 def _drive(
-    problem: Problem, scratch: Scratch, first: int, stop: int, marked: bool, route: Array
+    problem: Problem, scratch: Scratch, first: int, stop: int, marked: bool, route: DecodedRoute
 ) -> None:
     """Fill in the route that begins at the stop `first`, and its load."""
     vehicle, load = problem.vehicles[route.vehicle], scratch.load[0]
@@ -175,7 +184,9 @@ def _dispatched(
 
 
 @inline
-def _overruns(problem: Problem, vehicle: Array, at: Array, clock: RouteClock, distance: int) -> int:
+def _overruns(
+    problem: Problem, vehicle: VehicleRecord, at: Record, clock: RouteClock, distance: int
+) -> int:
     """The limits that a route would pass if it went from this stop to the nearest depot."""
     end = vehicle.end if problem.rules[0].closed else problem.sites[at.site].nearest
     leg = problem.legs[at.site, len(problem.sites) + end]
@@ -213,7 +224,7 @@ def _left_out(problem: Problem, scratch: Scratch) -> tuple[int, int]:
 
 @compiled
 def _choose_ends(
-    problem: Problem, routes: Array, count: int, depot_states: Array, marked: bool
+    problem: Problem, routes: Records, count: int, depot_states: Records, marked: bool
 ) -> None:
     for end in range(len(depot_states)):
         depot_states[end].parked = 0
@@ -227,7 +238,9 @@ def _choose_ends(
 
 
 @compiled
-def _end_costs(problem: Problem, routes: Array, count: int, depot_states: Array) -> tuple[int, int]:
+def _end_costs(
+    problem: Problem, routes: Records, count: int, depot_states: Records
+) -> tuple[int, int]:
     """The cost of vehicles and distance, and the penalties that depend on the routes' ends."""
     cost = penalty = 0
     for index in range(count):

@@ -19,7 +19,7 @@ from gpu_gafwa.backends.cpu.schedule.steps import (
 )
 from gpu_gafwa.backends.cpu.schedule.visits import TO_A_SITE, Drive
 from gpu_gafwa.backends.cpu.trips import UNDER_WAY, is_reload
-from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
+from gpu_gafwa.backends.packing.layout import NEVER, DecodedRoute, Problem
 from gpu_gafwa.backends.packing.limits import LATENESS
 
 
@@ -37,7 +37,7 @@ def latest_release(problem: Problem, scratch: Scratch, index: int) -> int:
 
 @compiled
 def _walked(
-    problem: Problem, scratch: Scratch, route: Array, first: int, schedule: Schedule
+    problem: Problem, scratch: Scratch, route: DecodedRoute, first: int, schedule: Schedule
 ) -> Schedule:
     vehicle = problem.vehicles[route.vehicle]
     last = len(problem.sites) + vehicle.depot
@@ -55,7 +55,7 @@ def _walked(
     "breaks windows", otherwise=lambda problem, scratch, route, first, soonest, home: soonest
 )
 def _within_duration(
-    problem: Problem, scratch: Scratch, route: Array, first: int, soonest: Timed, home: Drive
+    problem: Problem, scratch: Scratch, route: DecodedRoute, first: int, soonest: Timed, home: Drive
 ) -> Timed:
     vehicle, later = problem.vehicles[route.vehicle], soonest
     start = later_start(problem, vehicle, later.way, soonest.way)

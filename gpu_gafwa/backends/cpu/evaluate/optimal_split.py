@@ -15,15 +15,10 @@ from gpu_gafwa.backends.cpu.costs import departure, start_clock, visit, window_c
 from gpu_gafwa.backends.cpu.evaluate.parking import end_price
 from gpu_gafwa.backends.cpu.evaluate.scratch import Scratch
 from gpu_gafwa.backends.cpu.features import only_with
-from gpu_gafwa.backends.cpu.penalties import (
-    RouteMetrics,
-    add_load,
-    empty,
-    metrics_violations,
-    overflows,
-)
+from gpu_gafwa.backends.cpu.limits.terms import RouteMetrics
+from gpu_gafwa.backends.cpu.penalties import add_load, empty, metrics_violations, overflows
 from gpu_gafwa.backends.cpu.trips import carry, overfills
-from gpu_gafwa.backends.packing.layout import UNUSED, Array, Problem
+from gpu_gafwa.backends.packing.layout import UNUSED, DecodedRoute, Problem
 from gpu_gafwa.backends.packing.limits import OPTIMAL_SPLIT
 
 
@@ -136,7 +131,7 @@ def _relax(
 
 
 @inline
-def _cheapest_ending(problem: Problem, route: Array) -> int:
+def _cheapest_ending(problem: Problem, route: DecodedRoute) -> int:
     """The nearest end is the cheapest, unless time is paid or the route breaks a rule there."""
     vehicle, rules = problem.vehicles[route.vehicle], problem.rules[0]
     nearest = vehicle.end if rules.closed else problem.sites[route.last].nearest_parking

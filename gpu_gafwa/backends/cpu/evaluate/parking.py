@@ -3,11 +3,12 @@
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
 from gpu_gafwa.backends.cpu.costs import ending, travel_time
 from gpu_gafwa.backends.cpu.features import only_with
-from gpu_gafwa.backends.packing.layout import INFEASIBLE, UNUSED, Array, Problem
+from gpu_gafwa.backends.packing.arrays import Records
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, UNUSED, DecodedRoute, Problem
 
 
 @compiled
-def park_in_turn(problem: Problem, routes: Array, count: int, depot_states: Array) -> None:
+def park_in_turn(problem: Problem, routes: Records, count: int, depot_states: Records) -> None:
     """The paper's rule: each route takes the nearest depot that still has a space."""
     for index in range(count):
         route = routes[index]
@@ -22,7 +23,7 @@ def park_in_turn(problem: Problem, routes: Array, count: int, depot_states: Arra
 
 
 @only_with("work", otherwise=lambda problem, route, end: 0)
-def _driving_home(problem: Problem, route: Array, end: int) -> int:
+def _driving_home(problem: Problem, route: DecodedRoute, end: int) -> int:
     vehicle, leg = (
         problem.vehicles[route.vehicle],
         problem.legs[route.last, len(problem.sites) + end],
@@ -31,7 +32,7 @@ def _driving_home(problem: Problem, route: Array, end: int) -> int:
 
 
 @inline
-def end_price(problem: Problem, route: Array, end: int) -> int:
+def end_price(problem: Problem, route: DecodedRoute, end: int) -> int:
     """The cost of ending at this depot. A violation outweighs any detour, so that a feasible choice
     is found if there is one.
     """
@@ -41,7 +42,7 @@ def end_price(problem: Problem, route: Array, end: int) -> int:
 
 
 @compiled
-def park_optimally(problem: Problem, routes: Array, count: int, depot_states: Array) -> None:
+def park_optimally(problem: Problem, routes: Records, count: int, depot_states: Records) -> None:
     """Each route takes its cheapest end. Then the cheapest chains of moves relieve full depots."""
     for index in range(count):
         route, cheapest = routes[index], UNUSED
@@ -55,7 +56,7 @@ def park_optimally(problem: Problem, routes: Array, count: int, depot_states: Ar
 
 
 @compiled
-def _relieve(problem: Problem, routes: Array, count: int, depot_states: Array) -> bool:
+def _relieve(problem: Problem, routes: Records, count: int, depot_states: Records) -> bool:
     """Move one route out of an overfull depot, and others on as needed, if that can be done."""
     end = _cheapest_space(problem, routes, count, depot_states)
     if end < 0:
@@ -71,7 +72,7 @@ def _relieve(problem: Problem, routes: Array, count: int, depot_states: Array) -
 
 
 @compiled
-def _cheapest_space(problem: Problem, routes: Array, count: int, depot_states: Array) -> int:
+def _cheapest_space(problem: Problem, routes: Records, count: int, depot_states: Records) -> int:
     """Bellman-Ford from the overfull depots, where an edge moves one route's end. -1 if done."""
     changed = False
     for end in range(len(depot_states)):

@@ -12,10 +12,11 @@ from gpu_gafwa.backends.cpu.evaluate.simd.memory import is_plain, memory_for, st
 from gpu_gafwa.backends.cpu.evaluate.simd.split import simd_split
 from gpu_gafwa.backends.cpu.evaluate.validate import narrow_all
 from gpu_gafwa.backends.cpu.workers import Workers
-from gpu_gafwa.backends.packing.layout import GENE, MALFORMED, Array, Problem
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
+from gpu_gafwa.backends.packing.layout import GENE, MALFORMED, Problem
 from gpu_gafwa.deadline import Deadline
 
-_Slice = Callable[[int, Array, Array], None]
+_Slice = Callable[[int, Ints, Ints], None]
 """Lets one worker score some chromosomes."""
 
 _NO_GENES = np.zeros((0, 2, 0), GENE)
@@ -34,13 +35,11 @@ class Decoder:
         arguments = problem, self._scratch, _NO_GENES, True, _NO_SCORES, _NO_ENDS
         self._evaluate = prepare(deadline, evaluate, *arguments)
 
-    def fill(
-        self, problem: Problem, genes: Array, marked: bool, scores: Array, ends: Array
-    ) -> None:
+    def fill(self, problem: Problem, genes: Genes, marked: bool, scores: Ints, ends: Ints) -> None:
         genes = np.ascontiguousarray(genes, GENE)
         self._evaluate(problem, self._scratch, genes, marked, scores, ends)
 
-    def decode_marked(self, problem: Problem, genes: Array) -> tuple[Array, Array]:
+    def decode_marked(self, problem: Problem, genes: Genes) -> tuple[Ints, Ints]:
         scores, ends = np.empty(len(genes), np.int64), np.empty(genes.shape[::2], np.uint16)
         self.fill(fitted(problem), genes, True, scores, ends)
         return scores, ends
@@ -53,7 +52,7 @@ class ParallelDecoder:
         self._problem, self._workers = problem, workers
         self._decoders = [Decoder(problem, workers.deadline) for _ in range(workers.threads)]
 
-    def __call__(self, genes: Array, marked: bool, scores: Array, ends: Array) -> None:
+    def __call__(self, genes: Genes, marked: bool, scores: Ints, ends: Ints) -> None:
         def task(worker: int, first: int, stop: int) -> None:
             rows = slice(first, stop)
             self._decoders[worker].fill(
@@ -70,14 +69,14 @@ class SplitScorer:
         self._problem, self._workers = problem, workers
         self._by_width: dict[int, _Slice] = {}
 
-    def prepare(self, genes: Array) -> _Slice:
+    def prepare(self, genes: Genes) -> _Slice:
         if genes.itemsize not in self._by_width:
             build = _by_simd if suits(self._problem) else _one_by_one
             none = _unsigned(genes[:0])
             self._by_width[genes.itemsize] = build(self._problem, self._workers, none)
         return self._by_width[genes.itemsize]
 
-    def __call__(self, genes: Array, scores: Array) -> None:
+    def __call__(self, genes: Genes, scores: Ints) -> None:
         def task(worker: int, first: int, stop: int) -> None:
             score(worker, genes[first:stop], scores[first:stop])
 
@@ -85,7 +84,7 @@ class SplitScorer:
         self._workers.rows(task, len(genes), genes.shape[2])
 
 
-def _by_simd(problem: Problem, workers: Workers, none: Array) -> _Slice:
+def _by_simd(problem: Problem, workers: Workers, none: Ints) -> _Slice:
     stops, plain = stops_for(problem), is_plain(problem)
     problem = fitted(problem)
     memories = [memory_for(problem, stops) for _ in range(workers.threads)]
@@ -93,10 +92,10 @@ def _by_simd(problem: Problem, workers: Workers, none: Array) -> _Slice:
     return lambda worker, genes, scores: split(problem, memories[worker], genes, plain, scores)
 
 
-def _one_by_one(problem: Problem, workers: Workers, none: Array) -> _Slice:
+def _one_by_one(problem: Problem, workers: Workers, none: Ints) -> _Slice:
     problem = fitted(problem)
 
-    def score(worker: int, genes: Array, scores: Array) -> None:
+    def score(worker: int, genes: Genes, scores: Ints) -> None:
         copies, seen = np.empty(genes.shape, GENE), np.zeros(genes.shape[::2], np.uint32)
         if narrow(genes, len(problem.vehicles), _unsigned(copies), seen):
             decoders[worker].fill(problem, copies, False, scores, _NO_ENDS)
@@ -109,5 +108,5 @@ def _one_by_one(problem: Problem, workers: Workers, none: Array) -> _Slice:
     return score
 
 
-def _unsigned(genes: Array) -> Array:
+def _unsigned(genes: Genes) -> Ints:
     return genes.view(f"u{genes.itemsize}")

@@ -6,18 +6,18 @@ They come as unsigned integers of any width, so a negative gene is one that is t
 import numpy as np
 
 from gpu_gafwa.backends.cpu.compiler import entry, inline
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
 
 
 @inline
-def narrow(chromosome: Array, types: int, copy: Array) -> bool:
+def narrow(chromosome: Genes, types: int, copy: Ints) -> bool:
     """Copy a chromosome to 16 bits, and say whether its genes are in range."""
     sites = chromosome.shape[1]
     return _narrow_row(chromosome[0], sites, copy[0]) & _narrow_row(chromosome[1], types, copy[1])
 
 
 @inline
-def are_permutations(genes: Array, seen: Array) -> bool:
+def are_permutations(genes: Genes, seen: Ints) -> bool:
     """Whether row 0 of every chromosome is a permutation. `seen` must be zeros, and is left so."""
     for row in range(len(genes)):
         sites, marks = genes[row, 0], seen[row]
@@ -30,7 +30,7 @@ def are_permutations(genes: Array, seen: Array) -> bool:
 
 
 @inline
-def _narrow_row(genes: Array, limit: int, copy: Array) -> bool:
+def _narrow_row(genes: Genes, limit: int, copy: Ints) -> bool:
     every_bit, highest = genes[0], np.uint16(0)
     for column in range(len(genes)):
         copy[column], every_bit = genes[column], genes.dtype.type(every_bit | genes[column])
@@ -39,7 +39,7 @@ def _narrow_row(genes: Array, limit: int, copy: Array) -> bool:
 
 
 @entry
-def are_chromosomes(genes: Array, types: int, seen: Array) -> bool:
+def are_chromosomes(genes: Genes, types: int, seen: Ints) -> bool:
     """For genes of 16 bits, which need no copy. `seen` has a zero for each site."""
     sites = genes.shape[2]
     for row in range(len(genes)):
@@ -55,7 +55,7 @@ def are_chromosomes(genes: Array, types: int, seen: Array) -> bool:
 
 
 @entry
-def narrow_all(genes: Array, types: int, copies: Array, seen: Array) -> bool:
+def narrow_all(genes: Genes, types: int, copies: Ints, seen: Ints) -> bool:
     well_formed = True
     for row in range(len(genes)):
         well_formed &= narrow(genes[row], types, copies[row])

@@ -4,7 +4,7 @@ from gpu_gafwa.backends.cpu.compiler import compiled, inline
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.routes import reprice
 from gpu_gafwa.backends.cpu.guided.weights import adapt_weights
-from gpu_gafwa.backends.packing.guided_layout import SearchData
+from gpu_gafwa.backends.packing.guided_layout import PENALTY_PARTS, SearchData
 from gpu_gafwa.backends.packing.layout import Problem
 
 
@@ -17,7 +17,7 @@ def set_rate(data: SearchData, firework: Firework, limit: int, rate: int) -> Non
 @compiled
 def adapt_penalties(problem: Problem, data: SearchData, firework: Firework) -> None:
     """Raise the price of each limit that a route passes just now, and lower the others."""
-    parameters, state = data.parameters[0], firework.state[0]
+    state = firework.state[0]
     slots = range(len(problem.vehicles), state.high if state.infeasible_routes else 0)
     violations = 0
     for slot in slots:
@@ -25,9 +25,9 @@ def adapt_penalties(problem: Problem, data: SearchData, firework: Firework) -> N
     for limit in range(len(data.penalty_bounds)):
         rate, bounds = firework.penalties[limit].rate, data.penalty_bounds[limit]
         if violations >> limit & 1:
-            rate = min(rate + rate // parameters.penalty_rise + 1, bounds.most)
+            rate = min(rate + rate // PENALTY_PARTS + 1, bounds.most)
         else:
-            rate = max(rate - rate // parameters.penalty_fall - 1, bounds.least)
+            rate = max(rate - rate // PENALTY_PARTS - 1, bounds.least)
         set_rate(data, firework, limit, rate)
     for slot in slots:
         route = firework.routes[slot]

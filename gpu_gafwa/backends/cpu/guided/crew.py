@@ -12,8 +12,9 @@ from gpu_gafwa.backends.cpu.guided.optional import unassign
 from gpu_gafwa.backends.cpu.guided.routes import update_route
 from gpu_gafwa.backends.cpu.guided.stops import append, relocate, reset_route
 from gpu_gafwa.backends.cpu.prizes import uncollected_prize
+from gpu_gafwa.backends.packing.arrays import Record
 from gpu_gafwa.backends.packing.guided_layout import SearchData
-from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
+from gpu_gafwa.backends.packing.layout import NONE, Problem
 
 
 @inline
@@ -60,7 +61,7 @@ def _claim(problem: Problem, firework: Firework, member: int, taking: bool) -> b
 
 @only_with("prizes", otherwise=lambda problem, firework, member, change, taking: True)
 def _claim_sites(
-    problem: Problem, firework: Firework, member: int, change: Array, taking: bool
+    problem: Problem, firework: Firework, member: int, change: Record, taking: bool
 ) -> bool:
     """The same for a changed route's sites, because a left-out site has no route to claim."""
     first = len(firework.claimed) - len(problem.sites)

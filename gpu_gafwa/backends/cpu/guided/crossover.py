@@ -15,8 +15,9 @@ from gpu_gafwa.backends.cpu.guided.routes import update_whole_route
 from gpu_gafwa.backends.cpu.guided.stops import append, remove_sites
 from gpu_gafwa.backends.cpu.prizes import is_idle
 from gpu_gafwa.backends.cpu.rng import draw, randint
-from gpu_gafwa.backends.packing.guided_layout import INHERITED, SearchData
-from gpu_gafwa.backends.packing.layout import LAST, NONE, Array, Problem
+from gpu_gafwa.backends.packing.arrays import Genes
+from gpu_gafwa.backends.packing.guided_layout import CROSSOVER_ROUTES, INHERITED, SearchData
+from gpu_gafwa.backends.packing.layout import LAST, NONE, Problem
 
 
 @compiled
@@ -24,7 +25,7 @@ def route_crossover(
     problem: Problem,
     data: SearchData,
     firework: Firework,
-    genes: Array,
+    genes: Genes,
     spark: Spark,
     most_pending: int,
 ) -> None:
@@ -33,7 +34,7 @@ def route_crossover(
     """
     site, key = spark.centre, draw(spark.key, 3)
     draft, second_parent = firework.draft[0], firework.state[0].second_parent
-    for turn in range(1 + randint(key, 0, data.parameters[0].crossover_routes)):
+    for turn in range(1 + randint(key, 0, CROSSOVER_ROUTES)):
         first = last = int64(firework.parent_columns[site])
         while first and not genes[second_parent, 1, first - 1] & LAST:
             first -= 1
@@ -60,7 +61,7 @@ def route_crossover(
 
 @inline
 def _evict(
-    problem: Problem, data: SearchData, firework: Firework, genes: Array, first: int, last: int
+    problem: Problem, data: SearchData, firework: Firework, genes: Genes, first: int, last: int
 ) -> None:
     """Take the sites of these columns out of their routes. A route that loses half its sites is
     removed.

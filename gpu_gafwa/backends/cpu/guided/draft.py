@@ -8,12 +8,12 @@ from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.optional import unassign
 from gpu_gafwa.backends.cpu.guided.routes import add_to_totals, update_route, update_whole_route
 from gpu_gafwa.backends.cpu.guided.stops import insert_stop, relocate, remove_sites, reset_route
-from gpu_gafwa.backends.packing.guided_layout import TOUCHED, SearchData
-from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
+from gpu_gafwa.backends.packing.guided_layout import TOUCHED, RouteRecord, SearchData
+from gpu_gafwa.backends.packing.layout import NONE, Problem
 
 
 @inline
-def route_of(firework: Firework, site: int) -> Array:
+def route_of(firework: Firework, site: int) -> RouteRecord:
     return firework.routes[firework.locations[site].route]
 
 
@@ -23,7 +23,7 @@ def position_of(firework: Firework, site: int) -> int:
 
 
 @inline
-def touch(firework: Firework, route: Array) -> None:
+def touch(firework: Firework, route: RouteRecord) -> None:
     """Save the route, unless this spark has changed it already."""
     if not route.marks & TOUCHED:
         firework.originals[firework.draft[0].touched] = route
@@ -43,7 +43,7 @@ def can_open(problem: Problem, data: SearchData, firework: Firework, vehicle: in
 
 @compiled
 def allocate_route(problem: Problem, firework: Firework, vehicle: int, size: int) -> int:
-    """The slot of a new empty route, with memory for so many sites."""
+    """The slot of a new empty route, with memory for `size` sites."""
     slot, state = len(problem.vehicles), firework.state[0]
     while firework.routes[slot].end != NONE:
         slot += 1
@@ -94,7 +94,9 @@ def insert_pair(
 
 
 @compiled
-def remove_route(problem: Problem, data: SearchData, firework: Firework, route: Array) -> None:
+def remove_route(
+    problem: Problem, data: SearchData, firework: Firework, route: RouteRecord
+) -> None:
     """Remove a route, and leave all its sites pending."""
     touch(firework, route)
     remove_sites(problem, firework, route, 1, route.size)

@@ -5,8 +5,10 @@ from typing import NamedTuple
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.costs import closing, travel_time
 from gpu_gafwa.backends.cpu.guided.firework import Firework
-from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_cost, metrics_violations
-from gpu_gafwa.backends.packing.layout import UNUSED, Array, Problem
+from gpu_gafwa.backends.cpu.limits.terms import RouteMetrics
+from gpu_gafwa.backends.cpu.penalties import metrics_cost, metrics_violations
+from gpu_gafwa.backends.packing.guided_layout import RouteRecord
+from gpu_gafwa.backends.packing.layout import UNUSED, Problem, VehicleRecord
 
 
 class Homeward(NamedTuple):
@@ -19,7 +21,7 @@ class Homeward(NamedTuple):
 
 
 @inline
-def choose_end(problem: Problem, firework: Firework, route: Array, homeward: Homeward) -> int:
+def choose_end(problem: Problem, firework: Firework, route: RouteRecord, homeward: Homeward) -> int:
     """The nearest depot if it has a space and breaks no limit, and else the cheapest that has a
     space.
     """
@@ -36,7 +38,9 @@ def choose_end(problem: Problem, firework: Firework, route: Array, homeward: Hom
 
 
 @inline
-def _metrics_to(problem: Problem, vehicle: Array, homeward: Homeward, end: int) -> RouteMetrics:
+def _metrics_to(
+    problem: Problem, vehicle: VehicleRecord, homeward: Homeward, end: int
+) -> RouteMetrics:
     leg = problem.legs[homeward.last, len(problem.sites) + end]
     travel = travel_time(problem, vehicle, leg.time)
     lateness = homeward.leave + travel - closing(problem, vehicle, end)
@@ -44,12 +48,14 @@ def _metrics_to(problem: Problem, vehicle: Array, homeward: Homeward, end: int) 
 
 
 @inline
-def _has_space(problem: Problem, firework: Firework, route: Array, end: int) -> bool:
+def _has_space(problem: Problem, firework: Firework, route: RouteRecord, end: int) -> bool:
     return route.end == end or firework.free[len(problem.vehicles) + end] > 0
 
 
 @compiled
-def _cheapest_end(problem: Problem, firework: Firework, route: Array, homeward: Homeward) -> int:
+def _cheapest_end(
+    problem: Problem, firework: Firework, route: RouteRecord, homeward: Homeward
+) -> int:
     vehicle = problem.vehicles[route.vehicle]
     best, cheapest = int64(vehicle.depot), UNUSED
     for end in range(len(problem.depots)):

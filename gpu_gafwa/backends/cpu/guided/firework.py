@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_gafwa.backends.cpu.workers import padded_zeros
+from gpu_gafwa.backends.packing.arrays import Ints, Records, fields_of, struct
 from gpu_gafwa.backends.packing.guided_layout import (
     LOCATION,
     PROPOSAL,
@@ -15,7 +16,7 @@ from gpu_gafwa.backends.packing.guided_layout import (
     sizes_for,
     stop_record_for,
 )
-from gpu_gafwa.backends.packing.layout import PENALTY, Array, Problem, struct
+from gpu_gafwa.backends.packing.layout import PENALTY, Problem
 
 DRAFT = struct(int64="pending touched top cost turn")
 """The spark in progress: how many sites are `pending` and routes `touched`, and the plan's `top`
@@ -69,32 +70,32 @@ class Firework(NamedTuple):
     `timing` names the timing mode, so that its type tells numba what to compile.
     """
 
-    stops: Array
-    routes: Array
-    locations: Array
-    free: Array
-    penalties: Array
-    state: Array
-    unplaced: Array
-    parent_columns: Array
-    draft: Array
-    originals: Array
-    pending: Array
-    insertions: Array
-    listed_in: Array
-    proposals: Array
-    changes: Array
-    sites: Array
-    queue: Array
-    claimed: Array
-    timing: Array
+    stops: Records
+    routes: Records
+    locations: Records
+    free: Ints
+    penalties: Records
+    state: Records
+    unplaced: Ints
+    parent_columns: Ints
+    draft: Records
+    originals: Records
+    pending: Ints
+    insertions: Records
+    listed_in: Ints
+    proposals: Records
+    changes: Records
+    sites: Ints
+    queue: Ints
+    claimed: Ints
+    timing: Records
 
 
 def firework_for(problem: Problem, config: GuidedConfig) -> Firework:
     crew = config.crew
     sites, counts = len(problem.sites), len(problem.vehicles) + len(problem.depots)
     sizes, route = sizes_for(problem), route_record_for(problem)
-    insertion = PAIR_INSERTION if "shipments" in problem.limits.dtype.names else INSERTION
+    insertion = PAIR_INSERTION if "shipments" in fields_of(problem.limits) else INSERTION
     return Firework(
         stops=padded_zeros(4 * sizes.draft, stop_record_for(problem, config.timing)),
         routes=padded_zeros(sizes.slots, route),

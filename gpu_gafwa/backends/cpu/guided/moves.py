@@ -18,8 +18,8 @@ from gpu_gafwa.backends.cpu.guided.routes import update_whole_route
 from gpu_gafwa.backends.cpu.guided.stops import append, reset_route
 from gpu_gafwa.backends.cpu.rng import draw, randint
 from gpu_gafwa.backends.cpu.trips import ships
-from gpu_gafwa.backends.packing.guided_layout import SearchData
-from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.packing.guided_layout import RouteRecord, SearchData
+from gpu_gafwa.backends.packing.layout import Problem
 
 
 class Splice(NamedTuple):
@@ -31,7 +31,9 @@ class Splice(NamedTuple):
 
 
 @compiled
-def splice(problem: Problem, firework: Firework, route: Array, vehicle: int, parts: Splice) -> None:
+def _splice(
+    problem: Problem, firework: Firework, route: RouteRecord, vehicle: int, parts: Splice
+) -> None:
     """Rebuild a route from two parts. Its old stops can still be read afterwards."""
     first = route.first + 1
     touch(firework, route)
@@ -42,20 +44,20 @@ def splice(problem: Problem, firework: Firework, route: Array, vehicle: int, par
 
 
 @compiled
-def swap_tails(
+def _swap_tails(
     problem: Problem,
     data: SearchData,
     firework: Firework,
-    own: Array,
-    other: Array,
+    own: RouteRecord,
+    other: RouteRecord,
     fronts: tuple[int, int],
 ) -> None:
-    """Each route keeps so many sites at its front, and takes the rest of the other (2-opt*)."""
+    """Each route keeps the sites of its front, and takes the rest of the other (2-opt*)."""
     front, others_front = fronts
     for_own = Splice(front, other.first + others_front + 1, other.size - others_front)
     for_other = Splice(others_front, own.first + front + 1, own.size - front)
-    splice(problem, firework, own, own.vehicle, for_own)
-    splice(problem, firework, other, other.vehicle, for_other)
+    _splice(problem, firework, own, own.vehicle, for_own)
+    _splice(problem, firework, other, other.vehicle, for_other)
     update_whole_route(problem, data, firework, own)
     update_whole_route(problem, data, firework, other)
 
@@ -78,7 +80,7 @@ def exchange_tails(
             continue
         if may_cut_after(problem, firework.stops[firework.locations[successor].at - 1]):
             fronts = position_of(firework, site), position_of(firework, successor) - 1
-            swap_tails(problem, data, firework, own, route_of(firework, successor), fronts)
+            _swap_tails(problem, data, firework, own, route_of(firework, successor), fronts)
             return
 
 
@@ -116,9 +118,9 @@ def _route_with(problem: Problem, firework: Firework, vehicle: int, turn: int) -
 
 @compiled
 def _hand_over(
-    problem: Problem, data: SearchData, firework: Firework, route: Array, vehicle: int
+    problem: Problem, data: SearchData, firework: Firework, route: RouteRecord, vehicle: int
 ) -> None:
-    splice(problem, firework, route, vehicle, Splice(int64(route.size), int64(0), int64(0)))
+    _splice(problem, firework, route, vehicle, Splice(int64(route.size), int64(0), int64(0)))
     update_whole_route(problem, data, firework, route)
 
 

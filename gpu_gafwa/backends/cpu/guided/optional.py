@@ -9,8 +9,9 @@ from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.prizes import prize_of, uncollected_prize
 from gpu_gafwa.backends.cpu.rng import randint
 from gpu_gafwa.backends.cpu.trips import is_reload, ships
-from gpu_gafwa.backends.packing.guided_layout import SearchData
-from gpu_gafwa.backends.packing.layout import INFEASIBLE, LAST, NONE, REQUIRED, Array, Problem
+from gpu_gafwa.backends.packing.arrays import Genes
+from gpu_gafwa.backends.packing.guided_layout import RouteRecord, SearchData
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, LAST, NONE, REQUIRED, Problem
 
 
 @only_with("prizes", otherwise=lambda problem, firework, site: False)
@@ -76,7 +77,7 @@ def leave_out(problem: Problem, firework: Firework, site: int, slack: int) -> bo
 
 
 @only_with("prizes")
-def unassign(problem: Problem, firework: Firework, route: Array) -> None:
+def unassign(problem: Problem, firework: Firework, route: RouteRecord) -> None:
     """Leave a route's sites out, before those that stay are put on routes again."""
     for at in range(route.first + 1, route.first + route.size + 1):
         site = firework.stops[at].place
@@ -86,7 +87,7 @@ def unassign(problem: Problem, firework: Firework, route: Array) -> None:
 
 @only_with("prizes")
 def write_left_out(
-    problem: Problem, firework: Firework, offspring: Array, row: int, column: int
+    problem: Problem, firework: Firework, offspring: Genes, row: int, column: int
 ) -> None:
     """Give the left-out sites to the idle type, from this column of a chromosome on."""
     for site in range(len(problem.sites)):

@@ -22,8 +22,14 @@ from gpu_gafwa.backends.cpu.rng import bernoulli
 from gpu_gafwa.backends.cpu.schedule.steps import Schedule
 from gpu_gafwa.backends.cpu.schedule.visits import leave_time
 from gpu_gafwa.backends.cpu.trips import UNDER_WAY
-from gpu_gafwa.backends.packing.guided_layout import DELIVERY_BLINKS, SearchData
-from gpu_gafwa.backends.packing.layout import UNUSED, Array, Problem
+from gpu_gafwa.backends.packing.arrays import Record
+from gpu_gafwa.backends.packing.guided_layout import (
+    DELIVERY_BLINKS,
+    GeneralStop,
+    RouteRecord,
+    SearchData,
+)
+from gpu_gafwa.backends.packing.layout import UNUSED, Problem
 from gpu_gafwa.backends.packing.limits import LATENESS
 
 
@@ -41,7 +47,7 @@ class PairTerms(NamedTuple):
 class Delivery(NamedTuple):
     """The delivery comes after the stop `at`, and the pair then costs at least `bound`.
 
-    Of that, `cargo` is for the load. The delivery is left at `leave`, after so much `busy` time.
+    Of that, `cargo` is for the load. The delivery is left at `leave`, after its `busy` time.
     """
 
     at: int
@@ -53,7 +59,7 @@ class Delivery(NamedTuple):
 
 @inline
 def _least_detour(
-    problem: Problem, data: SearchData, firework: Firework, site: int, insertion: Array
+    problem: Problem, data: SearchData, firework: Firework, site: int, insertion: Record
 ) -> int:
     """A bound that knows only distances. A delivery saves none, unless a road is missing."""
     stop, route = firework.stops[insertion.at], firework.routes[insertion.route]
@@ -78,7 +84,12 @@ def bound_pairs(
 
 @inline
 def _lateness_behind(
-    problem: Problem, firework: Firework, route: Array, schedule: Schedule, site: int, stop: Array
+    problem: Problem,
+    firework: Firework,
+    route: RouteRecord,
+    schedule: Schedule,
+    site: int,
+    stop: GeneralStop,
 ) -> int:
     """The penalty for how late the pickup alone makes the rest of the route. Most positions fail
     on this, before any delivery is looked at.
@@ -92,7 +103,7 @@ def _lateness_behind(
 
 @compiled
 def _best_delivery(
-    problem: Problem, data: SearchData, firework: Firework, insertion: Array, terms: PairTerms
+    problem: Problem, data: SearchData, firework: Firework, insertion: Record, terms: PairTerms
 ) -> Delivery:
     site, sites, first = terms.site, len(problem.sites), firework.stops[insertion.at]
     route, pickup = firework.routes[insertion.route], problem.sites[site]
@@ -145,14 +156,14 @@ def _best_delivery(
 
 @only_with("shipments", otherwise=lambda problem, data, firework, insertion, terms: 0)
 def bound_pair(
-    problem: Problem, data: SearchData, firework: Firework, insertion: Array, terms: PairTerms
+    problem: Problem, data: SearchData, firework: Firework, insertion: Record, terms: PairTerms
 ) -> int:
     return _best_delivery(problem, data, firework, insertion, terms).bound
 
 
 @only_with("shipments", otherwise=lambda problem, data, firework, insertion, terms: 0)
 def price_pair(
-    problem: Problem, data: SearchData, firework: Firework, insertion: Array, terms: PairTerms
+    problem: Problem, data: SearchData, firework: Firework, insertion: Record, terms: PairTerms
 ) -> int:
     """What the pair adds to the plan's cost, but never less than its bound. The insertion is told
     where the delivery goes.
@@ -169,7 +180,7 @@ def _price_at(
     problem: Problem,
     data: SearchData,
     firework: Firework,
-    insertion: Array,
+    insertion: Record,
     terms: PairTerms,
     delivery: Delivery,
 ) -> int:

@@ -12,16 +12,9 @@ from gpu_gafwa.backends.cpu.guided.weights import reset_weights
 from gpu_gafwa.backends.cpu.penalties import unused_penalty
 from gpu_gafwa.backends.cpu.prizes import is_idle, prize_of, uncollected_prize
 from gpu_gafwa.backends.cpu.rng import draw, randint, stream
+from gpu_gafwa.backends.packing.arrays import Genes
 from gpu_gafwa.backends.packing.guided_layout import Chromosomes, Generation, SearchData
-from gpu_gafwa.backends.packing.layout import (
-    LAST,
-    NONE,
-    REQUIRED,
-    SECOND_PARENTS,
-    SPARKS,
-    Array,
-    Problem,
-)
+from gpu_gafwa.backends.packing.layout import LAST, NONE, REQUIRED, SECOND_PARENTS, SPARKS, Problem
 
 
 @compiled
@@ -122,7 +115,7 @@ def _add_route(
 
 
 @compiled
-def write_genes(problem: Problem, firework: Firework, offspring: Array, row: int) -> None:
+def write_genes(problem: Problem, firework: Firework, offspring: Genes, row: int) -> None:
     """Write the firework's plan into a row of the offspring, as a marked chromosome."""
     column = 0
     for slot in range(len(problem.vehicles), firework.state[0].high):

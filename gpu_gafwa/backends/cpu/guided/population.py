@@ -17,8 +17,9 @@ from gpu_gafwa.backends.guided_population import (
     bytes_in_chromosomes,
 )
 from gpu_gafwa.backends.memory import check_fits
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
 from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation, GuidedConfig
-from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.packing.layout import Problem
 from gpu_gafwa.deadline import Deadline
 
 _CALL_SECONDS = 0.03
@@ -84,9 +85,9 @@ class CpuGuidedPopulation(GuidedPopulation):
         with self._workers.stage("explode"):
             self._workers.each(task, generation.size)
 
-    def _evaluate(self, genes: Array, marked: bool, scores: Array, ends: Array) -> None:
+    def _evaluate(self, genes: Genes, marked: bool, scores: Ints, ends: Ints) -> None:
         with self._workers.stage("evaluate"):
             self._decode(genes, marked, scores, ends)
 
-    def _to_host(self, array: Array) -> Array:
+    def _to_host(self, array: Ints) -> Ints:
         return array.copy()

@@ -10,7 +10,9 @@ from gpu_gafwa.backends.packing.guided_layout import (
     DEPOT_ARCS,
     EVERYWHERE,
     NEIGHBOURS,
+    ORIGIN_POSITIONS,
     RELOAD_ROUTES,
+    RUINED_ROUTES,
     SearchData,
 )
 from gpu_gafwa.backends.packing.layout import NONE, Problem
@@ -75,8 +77,8 @@ def _nearby(data: SearchData, firework: Firework, site: int) -> int:
     """
     parameters, draft = data.parameters[0], firework.draft[0]
     stamp = draft.turn = draft.turn + 1
-    count = segment = _at_origin(firework, site, int64(parameters.origin_segment), stamp)
-    ruined = min(parameters.ruined_routes, draft.touched)
+    count = segment = _at_origin(firework, site, int64(ORIGIN_POSITIONS), stamp)
+    ruined = min(RUINED_ROUTES, draft.touched)
     for index in range(ruined):
         route = firework.routes[firework.originals[index].slot]
         slot, head, size = select(route.size > 0, route.slot, NONE), route.first, route.size

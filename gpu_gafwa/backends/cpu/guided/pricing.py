@@ -14,13 +14,14 @@ from gpu_gafwa.backends.cpu.guided.weights import cargo_weight, time_weight
 from gpu_gafwa.backends.cpu.penalties import cargo_penalty_with, wages
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw
 from gpu_gafwa.backends.cpu.trips import is_reload, ships
-from gpu_gafwa.backends.packing.guided_layout import SearchData
-from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Array, Problem
+from gpu_gafwa.backends.packing.arrays import Record
+from gpu_gafwa.backends.packing.guided_layout import GeneralStop, RouteRecord, SearchData
+from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Problem, SiteRecord
 
 
 @inline
 def price(
-    problem: Problem, data: SearchData, firework: Firework, site: int, insertion: Array, best: int
+    problem: Problem, data: SearchData, firework: Firework, site: int, insertion: Record, best: int
 ) -> int:
     """What the insertion of the site adds to the plan's cost.
 
@@ -52,7 +53,7 @@ def price(
 
 @inline
 def _cargo_cost(
-    problem: Problem, firework: Firework, route: Array, stop: Array, site: Array
+    problem: Problem, firework: Firework, route: RouteRecord, stop: GeneralStop, site: SiteRecord
 ) -> int:
     """The route's penalty for its cargo, with the site after the stop."""
     vehicle = problem.vehicles[route.vehicle]
@@ -85,7 +86,7 @@ def _bound_detours(
 
 @inline
 def _tightened(
-    problem: Problem, data: SearchData, firework: Firework, site: int, insertion: Array
+    problem: Problem, data: SearchData, firework: Firework, site: int, insertion: Record
 ) -> int:
     """Add the cargo's penalty, and a lower bound on the cost of time, to an insertion's bound."""
     stop, route = firework.stops[insertion.at], firework.routes[insertion.route]
@@ -110,7 +111,7 @@ def _is_general(problem: Problem) -> bool:
 
 @only_with("wages", otherwise=lambda problem, firework, insertion, served, onward: 0)
 def _least_wages(
-    problem: Problem, firework: Firework, insertion: Array, served: int, onward: int
+    problem: Problem, firework: Firework, insertion: Record, served: int, onward: int
 ) -> int:
     """The route's wages if it never waited, and had no way home after a site that comes last."""
     stop, route = firework.stops[insertion.at], firework.routes[insertion.route]
@@ -124,7 +125,7 @@ def _least_wages(
 
 
 @inline
-def _blinks(problem: Problem, firework: Firework, insertion: Array, key: int, blink: int) -> bool:
+def _blinks(problem: Problem, firework: Firework, insertion: Record, key: int, blink: int) -> bool:
     """Whether the spark skips this position, as SISR does at random to diversify."""
     place, sites = int64(firework.stops[insertion.at].place), len(problem.sites)
     return bernoulli(key, place if place < sites else sites + insertion.route, blink)

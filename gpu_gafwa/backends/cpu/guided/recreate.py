@@ -8,8 +8,9 @@ from gpu_gafwa.backends.cpu.guided.optional import cutoff_for, leave_out, prize_
 from gpu_gafwa.backends.cpu.guided.pricing import cheapest_insertion
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint
 from gpu_gafwa.backends.cpu.trips import ships
+from gpu_gafwa.backends.packing.arrays import Record
 from gpu_gafwa.backends.packing.guided_layout import DEPOT_ARCS, EVERYWHERE, NEIGHBOURS, SearchData
-from gpu_gafwa.backends.packing.layout import INFEASIBLE, Array, Problem
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, Problem
 
 
 @only_with("trips", otherwise=lambda problem, orders: orders * 3 // 2)
@@ -38,7 +39,7 @@ def _sort_pending(problem: Problem, data: SearchData, firework: Firework, key: i
 
 
 @only_with("shipments", otherwise=lambda problem, insertion: 0)
-def _stops_between(problem: Problem, insertion: Array) -> int:
+def _stops_between(problem: Problem, insertion: Record) -> int:
     return insertion.delivery_at - insertion.at
 
 
@@ -46,17 +47,16 @@ def _stops_between(problem: Problem, insertion: Array) -> int:
 def place_all(problem: Problem, data: SearchData, firework: Firework, terms: RecreateTerms) -> bool:
     """Place the pending sites from the last on, and say whether the cost stayed under the limit.
 
-    On the way the cost may pass the limit by the `grace` for each site that is still pending. A
-    shipment's delivery is placed with its pickup.
+    A shipment's delivery is placed with its pickup.
     """
-    draft, state, grace = firework.draft[0], firework.state[0], data.parameters[0].grace
+    draft, state = firework.draft[0], firework.state[0]
     slack_each = prize_slack(problem, data, terms.limit, terms.key)
     while draft.pending:
         draft.pending -= 1
         site = firework.pending[draft.pending]
         if ships(problem, site) < 0:
             continue
-        slack = terms.limit - state.cost + draft.pending * grace
+        slack = terms.limit - state.cost
         cutoff = cutoff_for(problem, site, slack, slack_each, draft.pending)
         found = cheapest_insertion(problem, data, firework, site, terms, cutoff)
         if found >= 0:

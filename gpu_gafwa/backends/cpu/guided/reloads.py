@@ -1,43 +1,14 @@
-"""Opening trips, and moving them between routes.
-
-A reload goes when its node is not inserted again.
-"""
+"""Opening trips. A reload goes when its node is not inserted again."""
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64, select
 from gpu_gafwa.backends.cpu.features import only_with
-from gpu_gafwa.backends.cpu.guided.draft import insert, route_of
+from gpu_gafwa.backends.cpu.guided.draft import insert
 from gpu_gafwa.backends.cpu.guided.firework import Firework
-from gpu_gafwa.backends.cpu.guided.moves import swap_tails
 from gpu_gafwa.backends.cpu.guided.optional import is_left_out, reinsert_optional
-from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint
+from gpu_gafwa.backends.cpu.rng import draw, randint
 from gpu_gafwa.backends.cpu.trips import ships
 from gpu_gafwa.backends.packing.guided_layout import SearchData
 from gpu_gafwa.backends.packing.layout import NONE, UNUSED, Problem
-
-
-@only_with("trips", otherwise=lambda problem, data, firework, site, key: False)
-def exchange_trips(
-    problem: Problem, data: SearchData, firework: Firework, site: int, key: int
-) -> bool:
-    """Now and then, the site's route and a random other exchange their tails at the start or end of
-    a trip.
-
-    Says whether they did.
-    """
-    other_site = randint(key, 1, len(problem.sites))
-    slots = firework.locations[site].route, firework.locations[other_site].route
-    if (
-        not bernoulli(key, 0, data.parameters[0].swap_threshold)
-        or slots[0] == slots[1]
-        or max(slots) == NONE
-    ):
-        return False
-    # Both routes are cut on the same side of their trips, except in a quarter of the draws.
-    sides = randint(key, 2, 8)
-    fronts = _border(firework, site, sides < 4), _border(firework, other_site, 0 < sides <= 4)
-    own, other = route_of(firework, site), route_of(firework, other_site)
-    swap_tails(problem, data, firework, own, other, fronts)
-    return True
 
 
 @inline
@@ -59,7 +30,7 @@ def add_reload(
         return
     other_site = randint(key, 3, len(problem.sites))
     opens = (
-        parameters.swap_threshold <= move < parameters.trip_threshold
+        move < parameters.trip_threshold
         and draft.pending > 0
         and firework.locations[other_site].route != NONE
     )

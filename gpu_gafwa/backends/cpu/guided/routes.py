@@ -6,20 +6,20 @@ from gpu_gafwa.backends.cpu.guided.ends import Homeward, choose_end
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.stops import link
 from gpu_gafwa.backends.cpu.guided.weights import cargo_weight, time_weight
+from gpu_gafwa.backends.cpu.limits.terms import RouteMetrics
 from gpu_gafwa.backends.cpu.penalties import (
-    RouteMetrics,
     cargo_penalty,
     cargo_violations,
     metrics_cost,
     metrics_violations,
     unused_penalty,
 )
-from gpu_gafwa.backends.packing.guided_layout import SearchData
-from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
+from gpu_gafwa.backends.packing.guided_layout import RouteRecord, SearchData
+from gpu_gafwa.backends.packing.layout import NONE, Problem
 
 
 @inline
-def add_to_totals(problem: Problem, firework: Firework, route: Array, sign: int) -> None:
+def add_to_totals(problem: Problem, firework: Firework, route: RouteRecord, sign: int) -> None:
     """Add a route to the firework's totals, or with a `sign` of -1, take it out of them."""
     if route.end != NONE:
         state = firework.state[0]
@@ -31,7 +31,7 @@ def add_to_totals(problem: Problem, firework: Firework, route: Array, sign: int)
 
 
 @inline
-def reprice(problem: Problem, firework: Firework, route: Array) -> None:
+def reprice(problem: Problem, firework: Firework, route: RouteRecord) -> None:
     vehicle, penalties = problem.vehicles[route.vehicle], firework.penalties
     metrics = RouteMetrics(route.distance, int64(route.duration), route.lateness, int64(route.end))
     route.time_cost = route.windows + metrics_cost(problem, penalties, vehicle, metrics)
@@ -50,7 +50,7 @@ def update_route(
     problem: Problem,
     data: SearchData,
     firework: Firework,
-    route: Array,
+    route: RouteRecord,
     changed: tuple[int, int],
     end: int,
 ) -> None:
@@ -77,6 +77,6 @@ def update_route(
 
 @compiled
 def update_whole_route(
-    problem: Problem, data: SearchData, firework: Firework, route: Array
+    problem: Problem, data: SearchData, firework: Firework, route: RouteRecord
 ) -> None:
     update_route(problem, data, firework, route, (int64(1), int64(route.size)), NONE)

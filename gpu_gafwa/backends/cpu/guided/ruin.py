@@ -11,8 +11,14 @@ from gpu_gafwa.backends.cpu.guided.firework import Firework, Spark
 from gpu_gafwa.backends.cpu.guided.routes import update_route
 from gpu_gafwa.backends.cpu.guided.stops import remove_sites
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint, scaled
-from gpu_gafwa.backends.packing.guided_layout import FIRST_TRIP, MARKED_TRIPS, RUINED, SearchData
-from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
+from gpu_gafwa.backends.packing.guided_layout import (
+    FIRST_TRIP,
+    MARKED_TRIPS,
+    RUINED,
+    RouteRecord,
+    SearchData,
+)
+from gpu_gafwa.backends.packing.layout import NONE, Problem
 
 
 class String(NamedTuple):
@@ -52,20 +58,18 @@ def _mark(problem: Problem, firework: Firework, site: int) -> int:
 
 @only_with(
     "trips",
-    otherwise=lambda problem, data, firework, site, key: (
+    otherwise=lambda problem, firework, site: (
         int64(0),
         int64(route_of(firework, site).size),
     ),
 )
-def _segment(
-    problem: Problem, data: SearchData, firework: Firework, site: int, key: int
-) -> tuple[int, int]:
+def _segment(problem: Problem, firework: Firework, site: int) -> tuple[int, int]:
     """The part of the site's route that a string must lie in: the position before it, and its size.
 
-    With trips that is usually the site's own trip.
+    With trips that is the site's own trip.
     """
     stop = firework.stops[firework.locations[site].at]
-    if problem.sites[site].reload or bernoulli(key, 5, data.parameters[0].span_probability):
+    if problem.sites[site].reload:
         return int64(0), int64(route_of(firework, site).size)
     return int64(stop.start), int64(stop.finish - stop.start)
 
@@ -76,7 +80,7 @@ def _remove_string(
 ) -> None:
     """Remove a string that covers the site. A split string keeps a segment in its middle."""
     longest, key, length_key = string
-    route, (offset, size) = route_of(firework, site), _segment(problem, data, firework, site, key)
+    route, (offset, size) = route_of(firework, site), _segment(problem, firework, site)
     position = position_of(firework, site) - offset
     length, spared = 1 + randint(length_key, 0, min(size, longest)), 0
     if 1 < length < size and bernoulli(key, 1, data.parameters[0].split_probability):
@@ -94,7 +98,7 @@ def _remove_string(
 
 
 @only_with("shipments", otherwise=lambda problem, firework, route, start: int64(start))
-def _remove_partners(problem: Problem, firework: Firework, route: Array, start: int) -> int:
+def _remove_partners(problem: Problem, firework: Firework, route: RouteRecord, start: int) -> int:
     """Remove the other stop of each shipment that has lost one. Returns the first position that has
     changed, which is at most `start`.
     """

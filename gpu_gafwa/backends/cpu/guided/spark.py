@@ -6,24 +6,26 @@ from typing import NamedTuple
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.guided.crossover import route_crossover
-from gpu_gafwa.backends.cpu.guided.draft import remove_route, route_of, undo
+from gpu_gafwa.backends.cpu.guided.draft import undo
 from gpu_gafwa.backends.cpu.guided.firework import Firework, RecreateTerms, Spark
 from gpu_gafwa.backends.cpu.guided.focus import focused, is_focused
 from gpu_gafwa.backends.cpu.guided.moves import exchange_tails, exchange_vehicles, open_route
 from gpu_gafwa.backends.cpu.guided.optional import is_left_out, reinsert_optional_near
 from gpu_gafwa.backends.cpu.guided.recreate import place_all, recreate
-from gpu_gafwa.backends.cpu.guided.reloads import add_reload, exchange_trips
+from gpu_gafwa.backends.cpu.guided.reloads import add_reload
 from gpu_gafwa.backends.cpu.guided.ruin import ruin
 from gpu_gafwa.backends.cpu.rng import bits, draw, randint, scaled
+from gpu_gafwa.backends.packing.arrays import Genes
 from gpu_gafwa.backends.packing.guided_layout import (
     BATCH,
     DEPOT_ARCS,
     MEMBER_BITS,
     MOST_PENDING,
     Generation,
+    RouteRecord,
     SearchData,
 )
-from gpu_gafwa.backends.packing.layout import INFEASIBLE, NONE, Array, Problem
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, NONE, Problem
 
 
 class Turn(NamedTuple):
@@ -44,7 +46,7 @@ def fire(
     problem: Problem,
     data: SearchData,
     firework: Firework,
-    genes: Array,
+    genes: Genes,
     generation: Generation,
     turn: Turn,
 ) -> None:
@@ -67,7 +69,7 @@ def _try(
     problem: Problem,
     data: SearchData,
     firework: Firework,
-    genes: Array,
+    genes: Genes,
     generation: Generation,
     turn: Turn,
 ) -> bool:
@@ -144,18 +146,14 @@ def _perturb(problem: Problem, data: SearchData, firework: Firework, spark: Spar
     if is_focused(data, firework):
         centre = focused(problem, data, firework, centre, draw(key, 8))
     move, move_key = bits(spark.common, 2), draw(key, 3)
-    may_open = parameters.close_threshold <= move < parameters.open_threshold
-    if exchange_trips(problem, data, firework, centre, draw(key, 6)):
-        may_open = False
-    elif is_left_out(problem, firework, centre):
+    may_open = parameters.vehicle_threshold <= move < parameters.open_threshold
+    if is_left_out(problem, firework, centre):
         # The centre has no route to change, and so more often starts one.
-        may_open |= move < parameters.close_threshold - parameters.tails_threshold
+        may_open = parameters.tails_threshold <= move < parameters.open_threshold
     elif move < parameters.tails_threshold:
         exchange_tails(problem, data, firework, centre, move_key)
     elif move < parameters.vehicle_threshold:
         centre = exchange_vehicles(problem, data, firework, centre, move_key)
-    elif move < parameters.close_threshold:
-        remove_route(problem, data, firework, route_of(firework, centre))
     ruin(problem, data, firework, spark, centre)
     reinsert_optional_near(problem, data, firework, centre, draw(key, 4))
     add_reload(problem, data, firework, centre, draw(key, 6))
@@ -186,7 +184,7 @@ def _propose(problem: Problem, firework: Firework, member: int) -> int:
 
 
 @inline
-def _alike(firework: Firework, route: Array, original: Array) -> bool:
+def _alike(firework: Firework, route: RouteRecord, original: RouteRecord) -> bool:
     """Whether the route has the same sites, vehicle and end as before the spark."""
     if route.size != original.size or route.end != original.end:
         return False

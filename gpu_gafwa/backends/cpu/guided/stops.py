@@ -6,11 +6,12 @@ from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.costs import travel_time
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.penalties import add_load, empty
-from gpu_gafwa.backends.packing.layout import NONE, Array, Problem
+from gpu_gafwa.backends.packing.guided_layout import RouteRecord, Stop
+from gpu_gafwa.backends.packing.layout import NONE, Problem
 
 
 @inline
-def link(problem: Problem, route: Array, stop: Array, to: int) -> None:
+def link(problem: Problem, route: RouteRecord, stop: Stop, to: int) -> None:
     """Let the stop lead to another place."""
     leg = problem.legs[stop.place, to]
     route.distance += leg.distance - stop.distance
@@ -19,7 +20,7 @@ def link(problem: Problem, route: Array, stop: Array, to: int) -> None:
 
 
 @inline
-def _allocate(firework: Firework, route: Array, size: int) -> None:
+def _allocate(firework: Firework, route: RouteRecord, size: int) -> None:
     state = firework.state[0]
     route.first, route.reserved = state.top, size + (size >> 3) + 4
     state.top += route.reserved
@@ -33,7 +34,7 @@ def _move(firework: Firework, source: int, at: int) -> None:
 
 
 @inline
-def relocate(firework: Firework, route: Array) -> None:
+def relocate(firework: Firework, route: RouteRecord) -> None:
     """Give the route a new copy of its stops, with memory for a few more."""
     source = int64(route.first)
     _allocate(firework, route, route.size)
@@ -44,8 +45,8 @@ def relocate(firework: Firework, route: Array) -> None:
 
 
 @compiled
-def reset_route(firework: Firework, route: Array, vehicle: int, size: int) -> None:
-    """Empty the route, and give it this vehicle and memory for so many sites. Its old stops can
+def reset_route(firework: Firework, route: RouteRecord, vehicle: int, size: int) -> None:
+    """Empty the route, and give it this vehicle and memory for `size` sites. Its old stops can
     still be read.
     """
     _allocate(firework, route, size)
@@ -59,7 +60,7 @@ def reset_route(firework: Firework, route: Array, vehicle: int, size: int) -> No
 
 @inline
 def insert_stop(
-    problem: Problem, firework: Firework, route: Array, position: int, site: int
+    problem: Problem, firework: Firework, route: RouteRecord, position: int, site: int
 ) -> None:
     """Put the site at a position, counted from 1. The route must have the memory reserved."""
     at, last = route.first + position, route.first + route.size
@@ -76,15 +77,15 @@ def insert_stop(
 
 
 @compiled
-def append(problem: Problem, firework: Firework, route: Array, site: int) -> None:
+def append(problem: Problem, firework: Firework, route: RouteRecord, site: int) -> None:
     insert_stop(problem, firework, route, route.size + 1, site)
 
 
 @inline
 def remove_sites(
-    problem: Problem, firework: Firework, route: Array, position: int, count: int
+    problem: Problem, firework: Firework, route: RouteRecord, position: int, count: int
 ) -> None:
-    """Remove so many sites from a position on, and leave them pending."""
+    """Remove `count` sites from a position on, and leave them pending."""
     if not route.reserved:
         relocate(firework, route)
     at, last, draft = route.first + position, route.first + route.size, firework.draft[0]

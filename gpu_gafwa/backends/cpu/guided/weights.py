@@ -6,22 +6,27 @@ while its route breaks a rule, so that the fault is pushed on to other routes un
 
 from gpu_gafwa.backends.cpu.compiler import inline, select
 from gpu_gafwa.backends.cpu.features import only_with
-from gpu_gafwa.backends.packing.guided_layout import MOST_WEIGHT, WEIGHT_BITS, SearchData
-from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.packing.guided_layout import (
+    MOST_WEIGHT,
+    WEIGHT_BITS,
+    RouteRecord,
+    SearchData,
+)
+from gpu_gafwa.backends.packing.layout import Problem
 
 
 @only_with("weights", otherwise=lambda problem, route: 1)
-def cargo_weight(problem: Problem, route: Array) -> int:
+def cargo_weight(problem: Problem, route: RouteRecord) -> int:
     return 1 + (route.cargo_counter >> WEIGHT_BITS)
 
 
 @only_with("weights", otherwise=lambda problem, route: 1)
-def time_weight(problem: Problem, route: Array) -> int:
+def time_weight(problem: Problem, route: RouteRecord) -> int:
     return 1 + (route.time_counter >> WEIGHT_BITS)
 
 
 @only_with("weights")
-def reset_weights(problem: Problem, route: Array) -> None:
+def reset_weights(problem: Problem, route: RouteRecord) -> None:
     route.cargo_counter = route.time_counter = 0
 
 
@@ -32,7 +37,7 @@ def _adapted(counter: int, rise: int, is_broken: bool) -> int:
 
 
 @only_with("weights")
-def adapt_weights(problem: Problem, data: SearchData, route: Array) -> None:
+def adapt_weights(problem: Problem, data: SearchData, route: RouteRecord) -> None:
     """Time has no price in a repair, so a route that has a cost of time breaks a rule."""
     rise = data.parameters[0].weight_rise
     route.cargo_counter = _adapted(route.cargo_counter, rise, route.cargo_penalty > 0)

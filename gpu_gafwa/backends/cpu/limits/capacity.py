@@ -1,16 +1,17 @@
-"""A vehicle holds only so much."""
+"""A vehicle holds no more than its capacity."""
 
 from gpu_gafwa.backends.cpu.compiler import inline
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.cpu.limits.terms import LimitInUse
+from gpu_gafwa.backends.packing.layout import SiteRecord, VehicleRecord
 
 CUTS = True
 
 
 @inline
-def uses(site: Array, vehicle: Array, limit: Array) -> int:
+def uses(site: SiteRecord, vehicle: VehicleRecord, limit: LimitInUse) -> int:
     return site.demand
 
 
 @inline
-def allows(vehicle: Array, limit: Array) -> int:
+def allows(vehicle: VehicleRecord, limit: LimitInUse) -> int:
     return vehicle.capacity

@@ -1,9 +1,10 @@
 """A route may last only so long."""
 
 from gpu_gafwa.backends.cpu.compiler import inline
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.cpu.limits.terms import RouteMetrics
+from gpu_gafwa.backends.packing.layout import VehicleRecord
 
 
 @inline
-def excess(vehicle: Array, metrics: Array) -> int:
+def excess(vehicle: VehicleRecord, metrics: RouteMetrics) -> int:
     return metrics.duration - vehicle.max_duration

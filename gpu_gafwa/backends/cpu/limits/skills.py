@@ -1,13 +1,14 @@
 """A site's vehicle has all the skills that it needs. Starting at a given depot is one."""
 
 from gpu_gafwa.backends.cpu.compiler import inline
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.cpu.limits.terms import LimitInUse
+from gpu_gafwa.backends.packing.layout import SiteRecord, VehicleRecord
 
 CUTS = False
 
 
 @inline
-def uses(site: Array, vehicle: Array, limit: Array) -> int:
+def uses(site: SiteRecord, vehicle: VehicleRecord, limit: LimitInUse) -> int:
     lacking = 0
     for word in range(limit.switches.skill_words):
         lacking |= site.skills[word] & ~vehicle.skills[word]
@@ -15,5 +16,5 @@ def uses(site: Array, vehicle: Array, limit: Array) -> int:
 
 
 @inline
-def allows(vehicle: Array, limit: Array) -> int:
+def allows(vehicle: VehicleRecord, limit: LimitInUse) -> int:
     return 0

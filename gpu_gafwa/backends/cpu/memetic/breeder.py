@@ -6,8 +6,9 @@ from gpu_gafwa.backends.cpu.compiler import prepare
 from gpu_gafwa.backends.cpu.memetic.srex import ROUTE, SIDE, Mating, Terms, make_children
 from gpu_gafwa.backends.cpu.memetic.survival import choose_survivors, write_links
 from gpu_gafwa.backends.cpu.workers import Workers, padded_zeros
+from gpu_gafwa.backends.packing.arrays import Genes, Ints, fields_of
 from gpu_gafwa.backends.packing.guided_layout import ExchangeSizes, Plans, sizes_for
-from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
+from gpu_gafwa.backends.packing.layout import GENE, Problem
 
 _MOTHERS_IN_TASK = 6
 """Fewer children are made sooner than another thread wakes."""
@@ -52,7 +53,7 @@ class CpuBreeder:
         self._choose_survivors(links, spacing, np.empty(len(order), np.int64), chosen)
         return Plans(*(array[order[chosen]] for array in both))
 
-    def _links(self, genes: Array) -> Array:
+    def _links(self, genes: Genes) -> Ints:
         links = np.empty_like(genes)
         self._write_links(genes, links)
         return links
@@ -64,7 +65,7 @@ def _mating(problem: Problem) -> Mating:
     vehicles = problem.vehicles["count"][:idle].astype(np.int64)
     genes, ends = np.zeros((0, 2, sites), GENE), np.zeros((0, sites), np.uint16)
     partners = np.arange(sites)
-    if "partner" in problem.sites.dtype.names:
+    if "partner" in fields_of(problem.sites):
         partners = np.where(problem.sites["ships"], problem.sites["partner"], partners)
     return Mating(
         genes=genes,

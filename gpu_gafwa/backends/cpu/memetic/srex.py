@@ -10,12 +10,13 @@ from gpu_gafwa.backends.cpu.compiler import compiled, entry, inline, int64
 from gpu_gafwa.backends.cpu.memetic.survival import is_broken
 from gpu_gafwa.backends.cpu.rng import draw, randint
 from gpu_gafwa.backends.cpu.views import view
-from gpu_gafwa.backends.packing.layout import LAST, NONE, Array, struct
+from gpu_gafwa.backends.packing.arrays import Genes, Ints, Mask, Record, Records, struct
+from gpu_gafwa.backends.packing.layout import LAST, NONE
 
 MOTHER, FATHER = range(2)
 
 ROUTE = struct(int32="first size vehicle shared turn")
-"""A parent's route, whose sites begin in the column `first`. So many of them are `shared` with the
+"""A parent's route, whose sites begin in the column `first`. Some of them are `shared` with the
 other parent's set. It joined its own set in this `turn`, or has NONE.
 """
 
@@ -31,18 +32,18 @@ class Mating(NamedTuple):
     route NONE. `partners` has the other site of a shipment, and for any other site the site itself.
     """
 
-    genes: Array
-    ends: Array
-    links: Array
-    child_genes: Array
-    child_ends: Array
-    vehicles: Array
-    partners: Array
-    free: Array
-    sides: Array
-    routes: Array
-    route_of: Array
-    is_placed: Array
+    genes: Genes
+    ends: Ints
+    links: Ints
+    child_genes: Genes
+    child_ends: Ints
+    vehicles: Records
+    partners: Ints
+    free: Ints
+    sides: Records
+    routes: Records
+    route_of: Ints
+    is_placed: Mask
 
 
 class Terms(NamedTuple):
@@ -56,8 +57,8 @@ class Terms(NamedTuple):
 
 
 class Exchange(NamedTuple):
-    """The sets that grew from the `centre` in so many `turns`. They leave about so many sites
-    `pending`.
+    """The sets that grew from the `centre` in some `turns`. `pending` is an estimate of the sites
+    that they leave.
     """
 
     centre: int
@@ -236,7 +237,7 @@ def _is_in_set(mating: Mating, side: int, site: int, turns: int) -> bool:
 
 
 @inline
-def _write_route(mating: Mating, side: int, route: Array, first: int, exchange: Exchange) -> int:
+def _write_route(mating: Mating, side: int, route: Record, first: int, exchange: Exchange) -> int:
     """Write a route from the column `first` on, and return the column after it.
 
     It loses the sites that only one set has. The centre goes too, so that a site is always pending.

@@ -5,14 +5,15 @@ no neighbour in the other.
 """
 
 from gpu_gafwa.backends.cpu.compiler import entry, inline
-from gpu_gafwa.backends.packing.layout import LAST, Array
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
+from gpu_gafwa.backends.packing.layout import LAST
 
 BEFORE, AFTER = range(2)
 """The rows of a plan's links."""
 
 
 @entry
-def write_links(genes: Array, links: Array) -> None:
+def write_links(genes: Genes, links: Ints) -> None:
     """Write each site's two neighbours. At the ends of a route that is its type, below 0."""
     for row in range(len(genes)):
         for column in range(genes.shape[2]):
@@ -24,13 +25,13 @@ def write_links(genes: Array, links: Array) -> None:
 
 
 @inline
-def is_broken(links: Array, row: int, other: int, site: int) -> bool:
+def is_broken(links: Ints, row: int, other: int, site: int) -> bool:
     after = links[row, AFTER, site]
     return (after != links[other, AFTER, site]) & (after != links[other, BEFORE, site])
 
 
 @inline
-def _distance(links: Array, row: int, other: int) -> int:
+def _distance(links: Ints, row: int, other: int) -> int:
     count = 0
     for site in range(links.shape[2]):
         count += is_broken(links, row, other, site)
@@ -38,7 +39,7 @@ def _distance(links: Array, row: int, other: int) -> int:
 
 
 @entry
-def choose_survivors(links: Array, spacing: int, nearest: Array, survivors: Array) -> None:
+def choose_survivors(links: Ints, spacing: int, nearest: Ints, survivors: Ints) -> None:
     """Take the best plan that is `spacing` from all that were taken, again and again. If there is
     none, take the farthest.
 

@@ -5,23 +5,24 @@ from typing import NamedTuple
 from gpu_gafwa.backends.cpu.compiler import entry, inline, unsigned
 from gpu_gafwa.backends.cpu.paper.moves import copy, make_move
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint
-from gpu_gafwa.backends.packing.layout import PMX, Array
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
+from gpu_gafwa.backends.packing.layout import PMX
 
 
 class Mating(NamedTuple):
     """Each child's parents are a row of the `mothers` and a row of the `fathers`."""
 
-    mothers: Array
-    mother_rows: Array
-    fathers: Array
-    father_rows: Array
+    mothers: Genes
+    mother_rows: Ints
+    fathers: Genes
+    father_rows: Ints
     kind: int
     probability: int
     key: int
 
 
 @entry
-def cross(mating: Mating, children: Array, columns: Array, first: int, stop: int) -> None:
+def cross(mating: Mating, children: Genes, columns: Ints, first: int, stop: int) -> None:
     """A child has a segment of its father, and its mother's other sites."""
     sites = children.shape[2]
     for row in range(first, stop):
@@ -44,7 +45,7 @@ def cross(mating: Mating, children: Array, columns: Array, first: int, stop: int
 
 @inline
 def _pmx(
-    mother: Array, father: Array, segment: tuple[int, int], columns: Array, child: Array
+    mother: Genes, father: Genes, segment: tuple[int, int], columns: Ints, child: Genes
 ) -> None:
     """PMX as a run of swaps: each site of the father's segment changes places with its holder."""
     copy(mother, child)
@@ -58,7 +59,7 @@ def _pmx(
 
 @inline
 def _ox(
-    mother: Array, father: Array, segment: tuple[int, int], columns: Array, child: Array
+    mother: Genes, father: Genes, segment: tuple[int, int], columns: Ints, child: Genes
 ) -> None:
     """The other sites keep their mother's order and depots, from the end of the segment round."""
     (low, high), sites = segment, mother.shape[1]
@@ -73,7 +74,7 @@ def _ox(
 
 
 @entry
-def mutate(move: int, probability: int, key: int, genes: Array, first: int, stop: int) -> None:
+def mutate(move: int, probability: int, key: int, genes: Genes, first: int, stop: int) -> None:
     for row in range(first, stop):
         if bernoulli(draw(key, row), 0, probability):
             make_move(genes[row], move, 0, draw(key, row))
@@ -81,10 +82,10 @@ def mutate(move: int, probability: int, key: int, genes: Array, first: int, stop
 
 @entry
 def choose(
-    changed: Array,
-    kept: tuple[Array, Array],
+    changed: Genes,
+    kept: tuple[Ints, Ints],
     chance: tuple[int, int, int],
-    children: Array,
+    children: Genes,
     first: int,
     stop: int,
 ) -> None:

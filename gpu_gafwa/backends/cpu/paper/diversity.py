@@ -1,11 +1,12 @@
 """The broken-pairs distance (Prins, 2009). The twin of `kernels/paper/diversity.cuh`."""
 
 from gpu_gafwa.backends.cpu.compiler import entry, inline
-from gpu_gafwa.backends.packing.layout import LAST, Array
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
+from gpu_gafwa.backends.packing.layout import LAST
 
 
 @inline
-def _link(chromosome: Array, successors: Array) -> None:
+def _link(chromosome: Genes, successors: Ints) -> None:
     """Find each site's successor among the sites of its depot. After the last comes the depot.
 
     Depots are numbered after the sites, and the entry of each ends as its first site.
@@ -20,7 +21,7 @@ def _link(chromosome: Array, successors: Array) -> None:
 
 
 @entry
-def broken_pairs(genes: Array, pairs: Array, successors: Array, counts: Array) -> None:
+def broken_pairs(genes: Genes, pairs: Ints, successors: Ints, counts: Ints) -> None:
     one, other, sites = successors[0], successors[1], genes.shape[2]
     for pair in range(len(pairs)):
         _link(genes[pairs[pair, 0]], one)

@@ -3,17 +3,18 @@
 from gpu_gafwa.backends.cpu.compiler import entry, inline
 from gpu_gafwa.backends.cpu.paper.moves import copy, make_move
 from gpu_gafwa.backends.cpu.rng import draw, randint
-from gpu_gafwa.backends.packing.layout import INFEASIBLE, MOVE_BITS, Array
+from gpu_gafwa.backends.packing.arrays import Genes, Ints, Records
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, MOVE_BITS
 
 
 @inline
-def _firework(order: Array, index: int) -> int:
+def _firework(order: Ints, index: int) -> int:
     """The row of a firework. They are the best chromosome, the worst, the second best and so on."""
     return order[len(order) - 1 - (index >> 1) if index & 1 else index >> 1]
 
 
 @entry
-def allot(plan: Array, costs: Array, order: Array, rows: Array, radii: Array) -> int:
+def allot(plan: Records, costs: Ints, order: Ints, rows: Ints, radii: Ints) -> int:
     """Give each spark its firework and radius, by equations 17 to 19. Returns their count."""
     breeding = plan[0]
     best, worst = INFEASIBLE, 0
@@ -40,10 +41,10 @@ def allot(plan: Array, costs: Array, order: Array, rows: Array, radii: Array) ->
 
 @entry
 def explode(
-    fireworks: tuple[Array, Array, Array],
+    fireworks: tuple[Ints, Ints, Ints],
     moves: tuple[int, int, int],
     key: int,
-    sparks: Array,
+    sparks: Genes,
     first: int,
     stop: int,
 ) -> None:

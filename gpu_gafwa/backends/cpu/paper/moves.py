@@ -2,17 +2,18 @@
 
 from gpu_gafwa.backends.cpu.compiler import inline, unsigned
 from gpu_gafwa.backends.cpu.rng import randint
-from gpu_gafwa.backends.packing.layout import EXCHANGE, NEW_DEPOTS, REVERSE, SWAP, TRANSFER, Array
+from gpu_gafwa.backends.packing.arrays import Genes
+from gpu_gafwa.backends.packing.layout import EXCHANGE, NEW_DEPOTS, REVERSE, SWAP, TRANSFER
 
 
 @inline
-def copy(source: Array, target: Array) -> None:
+def copy(source: Genes, target: Genes) -> None:
     for gene in range(source.size):
         target.flat[gene] = source.flat[gene]
 
 
 @inline
-def make_move(chromosome: Array, kind: int, depots: int, key: int) -> None:
+def make_move(chromosome: Genes, kind: int, depots: int, key: int) -> None:
     sites = chromosome.shape[1]
     one, two = randint(key, 1, sites), randint(key, 2, sites)
     if kind == NEW_DEPOTS:
@@ -32,14 +33,14 @@ def make_move(chromosome: Array, kind: int, depots: int, key: int) -> None:
 
 
 @inline
-def _reverse(genes: Array) -> None:
+def _reverse(genes: Genes) -> None:
     for left in range(len(genes) >> 1):
         right = unsigned(len(genes) - 1 - left)
         genes[left], genes[right] = genes[right], genes[left]
 
 
 @inline
-def _insert(genes: Array, source: int, target: int) -> None:
+def _insert(genes: Genes, source: int, target: int) -> None:
     moved = genes[source]
     for column in range(source, target):
         genes[unsigned(column)] = genes[unsigned(column + 1)]

@@ -11,7 +11,8 @@ from gpu_gafwa.backends.cpu.paper.seed import seed
 from gpu_gafwa.backends.cpu.paper.survive import survive
 from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.memory import check_fits
-from gpu_gafwa.backends.packing.layout import INFEASIBLE, UNUSED, Array, Problem
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, UNUSED, Problem
 from gpu_gafwa.backends.paper_population import PaperPopulation
 from gpu_gafwa.backends.protocol import Breeding
 from gpu_gafwa.backends.ranking import ranked
@@ -37,16 +38,16 @@ class CpuPaperPopulation(PaperPopulation):
         super().configure(breeding)
         self._live = self._children
 
-    def _costs(self) -> Array:
+    def _costs(self) -> Ints:
         return self._scores & (INFEASIBLE - 1)
 
-    def _allot(self) -> tuple[Array, Array]:
+    def _allot(self) -> tuple[Ints, Ints]:
         rows, radii = np.zeros((2, self._slots), np.int64)
         ranking = self._breeding.counts, self._costs(), self._order
         self._live = self._children + self._operators.call(allot, *ranking, rows, radii)
         return rows, radii
 
-    def _evaluate(self, genes: Array, scores: Array) -> None:
+    def _evaluate(self, genes: Genes, scores: Ints) -> None:
         self._score(genes, scores)
 
     def _evaluate_offspring(self) -> None:
@@ -73,8 +74,8 @@ class CpuPaperPopulation(PaperPopulation):
     def _outcome(self) -> tuple[int, int]:
         return int(self._scores[self._order[0]]), self._live
 
-    def leader(self) -> Array:
+    def leader(self) -> Genes:
         return self._genes[self._order[0]].copy()
 
-    def state(self) -> dict[str, Array]:
+    def state(self) -> dict[str, Ints]:
         return {"genes": self._genes.copy(), "scores": self._scores.copy()}

@@ -2,12 +2,13 @@
 
 from gpu_gafwa.backends.cpu.compiler import entry, inline, unsigned
 from gpu_gafwa.backends.cpu.rng import draw, randint, stream
-from gpu_gafwa.backends.packing.layout import RANDOM, START, SWEEP, Array
+from gpu_gafwa.backends.packing.arrays import Genes
+from gpu_gafwa.backends.packing.layout import RANDOM, START, SWEEP
 from gpu_gafwa.backends.packing.seeding import Seeding
 
 
 @entry
-def seed(seeding: Seeding, run_seed: int, population: Array, first: int, stop: int) -> None:
+def seed(seeding: Seeding, run_seed: int, population: Genes, first: int, stop: int) -> None:
     for row in range(first, stop):
         key, genes = draw(stream(run_seed, 0, START), row), population[row]
         if seeding.manner == SWEEP:
@@ -19,7 +20,7 @@ def seed(seeding: Seeding, run_seed: int, population: Array, first: int, stop: i
 
 
 @inline
-def _shuffle(key: int, types: int, genes: Array) -> None:
+def _shuffle(key: int, types: int, genes: Genes) -> None:
     for column in range(genes.shape[1]):
         other = unsigned(randint(key, 2 * column, column + 1))
         genes[0, column] = genes[0, other]
@@ -28,7 +29,7 @@ def _shuffle(key: int, types: int, genes: Array) -> None:
 
 
 @inline
-def _sweep(key: int, seeding: Seeding, genes: Array) -> None:
+def _sweep(key: int, seeding: Seeding, genes: Genes) -> None:
     first = 0
     for kind, size in enumerate(seeding.sizes):
         start = randint(key, kind, size)

@@ -2,11 +2,12 @@
 
 from gpu_gafwa.backends.cpu.compiler import entry, unsigned
 from gpu_gafwa.backends.cpu.rng import draw, randint
-from gpu_gafwa.backends.packing.layout import UNUSED, Array
+from gpu_gafwa.backends.packing.arrays import Ints
+from gpu_gafwa.backends.packing.layout import UNUSED
 
 
 @entry
-def build_wheel(costs: Array, wheel: Array) -> None:
+def build_wheel(costs: Ints, wheel: Ints) -> None:
     """The roulette wheel: running totals of 1 / cost, in integers that resolve the cheapest to a
     part in 2**18.
     """
@@ -23,7 +24,7 @@ def build_wheel(costs: Array, wheel: Array) -> None:
 
 
 @entry
-def roulette(wheel: Array, key: int, parents: Array, first: int, stop: int) -> None:
+def roulette(wheel: Ints, key: int, parents: Ints, first: int, stop: int) -> None:
     for parent in range(first, stop):
         ball, row, size = draw(draw(key, parent), 0) % wheel[len(wheel) - 1], 0, len(wheel)
         while size > 1:
@@ -34,9 +35,7 @@ def roulette(wheel: Array, key: int, parents: Array, first: int, stop: int) -> N
 
 
 @entry
-def tournament(
-    order: Array, entrants: int, key: int, parents: Array, first: int, stop: int
-) -> None:
+def tournament(order: Ints, entrants: int, key: int, parents: Ints, first: int, stop: int) -> None:
     for parent in range(first, stop):
         best, own = len(order), draw(key, parent)
         for entrant in range(entrants):

@@ -2,9 +2,9 @@
 
 from gpu_gafwa.backends.cpu.compiler import entry
 from gpu_gafwa.backends.cpu.paper.moves import copy
-from gpu_gafwa.backends.packing.layout import Array
+from gpu_gafwa.backends.packing.arrays import Ints
 
-Ranked = tuple[Array, Array, Array]
+Ranked = tuple[Ints, Ints, Ints]
 """Chromosomes, their scores, and their rows from the best on."""
 
 

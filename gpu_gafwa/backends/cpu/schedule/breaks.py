@@ -18,7 +18,13 @@ from gpu_gafwa.backends.cpu.schedule.visits import (
     leave_time,
     served,
 )
-from gpu_gafwa.backends.packing.layout import BREAK_WORDS, MOST_BREAKS, Array, Problem
+from gpu_gafwa.backends.packing.layout import (
+    BREAK_WORDS,
+    MOST_BREAKS,
+    Problem,
+    SiteRecord,
+    VehicleRecord,
+)
 
 AS_BEFORE = -1
 """Stands in place of the next break, if each is to be taken on the leg that `break_legs` names."""
@@ -34,17 +40,17 @@ class Ways(NamedTuple):
 
 
 @inline
-def _first_start(vehicle: Array, number: int) -> int:
+def _first_start(vehicle: VehicleRecord, number: int) -> int:
     return vehicle.breaks[number * BREAK_WORDS + 1]
 
 
 @inline
-def _last_start(vehicle: Array, number: int) -> int:
+def _last_start(vehicle: VehicleRecord, number: int) -> int:
     return vehicle.breaks[(number + 1) * BREAK_WORDS - 1]
 
 
 @inline
-def _with_break(way: Way, vehicle: Array, number: int, leg: Drive) -> Way:
+def _with_break(way: Way, vehicle: VehicleRecord, number: int, leg: Drive) -> Way:
     """The way with a break on this leg, as if all the driving were still to come.
 
     Until the window opens, the vehicle drives on, or waits for its release.
@@ -77,12 +83,12 @@ def beats(way: Way, other: Way) -> bool:
 
 
 @inline
-def _arrived(problem: Problem, way: Way, site: Array, leg: Drive) -> Way:
+def _arrived(problem: Problem, way: Way, site: SiteRecord, leg: Drive) -> Way:
     return served(problem, way, site, leg) if leg.closes == TO_A_SITE else at_home(way, leg)
 
 
 @inline
-def _over_by(vehicle: Array, departure: int) -> int:
+def _over_by(vehicle: VehicleRecord, departure: int) -> int:
     """How many breaks can be taken before the route begins."""
     over = 0
     while _first_start(vehicle, over) + vehicle.breaks[over * BREAK_WORDS] <= departure:
@@ -91,7 +97,7 @@ def _over_by(vehicle: Array, departure: int) -> int:
 
 
 @only_with("breaks", otherwise=lambda problem, vehicle, way, start: (start, way.clock.busy))
-def past_breaks(problem: Problem, vehicle: Array, way: Way, start: int) -> tuple[int, int]:
+def past_breaks(problem: Problem, vehicle: VehicleRecord, way: Way, start: int) -> tuple[int, int]:
     """The start put off until those breaks are over that it is too late for, or that make the way
     too long even with no waiting. Also the busy time that is then left.
     """
@@ -107,7 +113,7 @@ def past_breaks(problem: Problem, vehicle: Array, way: Way, start: int) -> tuple
 
 @compiled
 def driven_with_breaks(
-    problem: Problem, vehicle: Array, ways: Ways, site: Array, leg: Drive
+    problem: Problem, vehicle: VehicleRecord, ways: Ways, site: SiteRecord, leg: Drive
 ) -> Ways:
     way, rested, both, number = ways
     if number == AS_BEFORE:

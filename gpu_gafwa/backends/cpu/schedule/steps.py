@@ -14,7 +14,7 @@ from gpu_gafwa.backends.cpu.schedule.breaks import (
     past_breaks,
 )
 from gpu_gafwa.backends.cpu.schedule.visits import Drive, Way, at_home, served, stay_at
-from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
+from gpu_gafwa.backends.packing.layout import NEVER, Problem, SiteRecord, VehicleRecord
 
 
 class Work(NamedTuple):
@@ -57,13 +57,13 @@ def once_more(way: Way) -> Schedule:
 
 
 @only_with("work", otherwise=lambda problem, work, site, travel: work)
-def with_site(problem: Problem, work: Work, site: Array, travel: int) -> Work:
+def with_site(problem: Problem, work: Work, site: SiteRecord, travel: int) -> Work:
     serving = work.serving + stay_at(problem, site, travel) * (site.reload == 0)
     return Work(work.driving + travel, serving, work.worked + site.work)
 
 
 @only_with("work", otherwise=lambda problem, vehicle, work: (0, 0))
-def work_costs(problem: Problem, vehicle: Array, work: Work) -> tuple[int, int]:
+def work_costs(problem: Problem, vehicle: VehicleRecord, work: Work) -> tuple[int, int]:
     """What the work costs, and the time at the wheel beyond its limit."""
     cost = vehicle.driving_cost * work.driving + vehicle.service_cost * work.serving
     surplus = max(work.worked - vehicle.work_above, 0)
@@ -71,30 +71,36 @@ def work_costs(problem: Problem, vehicle: Array, work: Work) -> tuple[int, int]:
     return cost, max(work.driving - vehicle.max_driving, 0)
 
 
-def _without_breaks(problem: Problem, vehicle: Array, ways: Ways, site: Array, leg: Drive) -> Ways:
+def _without_breaks(
+    problem: Problem, vehicle: VehicleRecord, ways: Ways, site: SiteRecord, leg: Drive
+) -> Ways:
     way = served(problem, ways.way, site, leg)
     return Ways(way, way, False, ways.next_break)
 
 
 @only_with("breaks", otherwise=_without_breaks)
-def _driven(problem: Problem, vehicle: Array, ways: Ways, site: Array, leg: Drive) -> Ways:
+def _driven(
+    problem: Problem, vehicle: VehicleRecord, ways: Ways, site: SiteRecord, leg: Drive
+) -> Ways:
     return driven_with_breaks(problem, vehicle, ways, site, leg)
 
 
 @inline
-def step(problem: Problem, vehicle: Array, schedule: Schedule, site: Array, leg: Drive) -> Schedule:
+def step(
+    problem: Problem, vehicle: VehicleRecord, schedule: Schedule, site: SiteRecord, leg: Drive
+) -> Schedule:
     ways = _driven(problem, vehicle, schedule.ways, site, leg)
     return Schedule(ways, with_site(problem, schedule.work, site, leg.travel))
 
 
 @only_with("breaks", otherwise=lambda problem, vehicle, ways, leg: at_home(ways.way, leg))
-def _best_way_home(problem: Problem, vehicle: Array, ways: Ways, leg: Drive) -> Way:
+def _best_way_home(problem: Problem, vehicle: VehicleRecord, ways: Ways, leg: Drive) -> Way:
     way, rested, both, _ = driven_with_breaks(problem, vehicle, ways, problem.sites[0], leg)
     return rested if both and beats(rested, way) else way
 
 
 @inline
-def last_step(problem: Problem, vehicle: Array, schedule: Schedule, leg: Drive) -> Timed:
+def last_step(problem: Problem, vehicle: VehicleRecord, schedule: Schedule, leg: Drive) -> Timed:
     way, (driving, serving, worked) = (
         _best_way_home(problem, vehicle, schedule.ways, leg),
         schedule.work,
@@ -109,12 +115,12 @@ def _is_as_punctual(way: Way, soonest: Way) -> bool:
 
 
 @inline
-def _is_too_long(vehicle: Array, way: Way) -> bool:
+def _is_too_long(vehicle: VehicleRecord, way: Way) -> bool:
     return way.arrival - departure(way.clock) > vehicle.max_duration
 
 
 @inline
-def later_start(problem: Problem, vehicle: Array, way: Way, soonest: Way) -> int:
+def later_start(problem: Problem, vehicle: VehicleRecord, way: Way, soonest: Way) -> int:
     """If the way lasts too long, the soonest start that may mend that, and else NEVER.
 
     A later schedule can have a break before its departure, or use other windows. It never ends
@@ -127,6 +133,6 @@ def later_start(problem: Problem, vehicle: Array, way: Way, soonest: Way) -> int
 
 
 @inline
-def kept_of(vehicle: Array, later: Timed, soonest: Timed) -> Timed:
+def kept_of(vehicle: VehicleRecord, later: Timed, soonest: Timed) -> Timed:
     is_mended = _is_as_punctual(later.way, soonest.way) and not _is_too_long(vehicle, later.way)
     return later if is_mended else soonest

@@ -13,8 +13,8 @@ from gpu_gafwa.backends.packing.layout import (
     OPENS,
     UNTIL,
     WINDOW_WORDS,
-    Array,
     Problem,
+    SiteRecord,
 )
 
 TO_A_SITE = -1
@@ -54,12 +54,12 @@ class Window(NamedTuple):
     deadline: int
 
 
-def _only_window(problem: Problem, site: Array, arrival: int) -> Window:
+def _only_window(problem: Problem, site: SiteRecord, arrival: int) -> Window:
     return Window(int64(site.earliest), int64(site.latest), int64(site.opens), int64(site.deadline))
 
 
 @only_with("windows", otherwise=_only_window)
-def _window_at(problem: Problem, site: Array, arrival: int) -> Window:
+def _window_at(problem: Problem, site: SiteRecord, arrival: int) -> Window:
     words, at = site.time_windows, 0
     for first in range(0, (problem.limits[0].window_count - 1) * WINDOW_WORDS, WINDOW_WORDS):
         at += WINDOW_WORDS * (arrival > words[first + UNTIL])
@@ -67,17 +67,17 @@ def _window_at(problem: Problem, site: Array, arrival: int) -> Window:
     return Window(earliest, latest, int64(words[at + OPENS]), int64(words[at + DEADLINE]))
 
 
-def _usual_prices(problem: Problem, site: Array) -> tuple[int, int]:
+def _usual_prices(problem: Problem, site: SiteRecord) -> tuple[int, int]:
     return problem.rules[0].early_price, problem.rules[0].late_price
 
 
 @only_with("own_prices", otherwise=_usual_prices)
-def window_prices(problem: Problem, site: Array) -> tuple[int, int]:
+def window_prices(problem: Problem, site: SiteRecord) -> tuple[int, int]:
     return site.own_early_price, site.own_late_price
 
 
 @only_with("work", otherwise=lambda problem, site, travel: int64(site.service))
-def stay_at(problem: Problem, site: Array, travel: int) -> int:
+def stay_at(problem: Problem, site: SiteRecord, travel: int) -> int:
     return site.service + site.setup * (travel > 0)
 
 
@@ -93,7 +93,7 @@ def leave_time(way: Way) -> int:
 
 
 @inline
-def served(problem: Problem, way: Way, site: Array, leg: Drive) -> Way:
+def served(problem: Problem, way: Way, site: SiteRecord, leg: Drive) -> Way:
     """A trip leaves once its goods are ready, and just in time for its first site."""
     busy, ready, latest = way.clock
     driven, ready = busy + leg.travel, max(ready, leg.release - busy)

@@ -2,42 +2,43 @@
 
 from typing import Annotated, NamedTuple
 
-from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.cuda.bundles import Memory
+from gpu_gafwa.backends.packing.layout import Problem
 
 
 class Scoring(NamedTuple):
     """A chromosome for each of the `scores`. The rows from `live` on are empty slots."""
 
     problem: Problem
-    genes: Annotated[Array, "const Gene*"]
-    live: Annotated[Array, "const i64*"]
-    scores: Annotated[Array, "i64*"]
-    ends: Annotated[Array, "u16*"]
+    genes: Annotated[Memory, "const Gene*"]
+    live: Annotated[Memory, "const i64*"]
+    scores: Annotated[Memory, "i64*"]
+    ends: Annotated[Memory, "u16*"]
 
 
 class Leader(NamedTuple):
     """A run's best chromosome so far."""
 
-    genes: Annotated[Array, "Gene*"]
-    score: Annotated[Array, "i64*"]
+    genes: Annotated[Memory, "Gene*"]
+    score: Annotated[Memory, "i64*"]
 
 
 class Selection(NamedTuple):
-    """A guided run's `Chromosomes`, of which so many are `replaced`. `keys` has one for each."""
+    """A guided run's `Chromosomes`, of which some are `replaced`. `keys` has one for each."""
 
     leader: Leader
     sites: int
     replaced: int
-    genes: Annotated[Array, "Gene*"]
-    ends: Annotated[Array, "u16*"]
-    rates: Annotated[Array, "i64*"]
-    first_rates: Annotated[Array, "const i64*"]
-    offspring: Annotated[Array, "const Gene*"]
-    offspring_ends: Annotated[Array, "const u16*"]
-    offspring_rates: Annotated[Array, "const i64*"]
-    fitness: Annotated[Array, "const i64*"]
-    scores: Annotated[Array, "const i64*"]
-    keys: Annotated[Array, "i64*"]
+    genes: Annotated[Memory, "Gene*"]
+    ends: Annotated[Memory, "u16*"]
+    rates: Annotated[Memory, "i64*"]
+    first_rates: Annotated[Memory, "const i64*"]
+    offspring: Annotated[Memory, "const Gene*"]
+    offspring_ends: Annotated[Memory, "const u16*"]
+    offspring_rates: Annotated[Memory, "const i64*"]
+    fitness: Annotated[Memory, "const i64*"]
+    scores: Annotated[Memory, "const i64*"]
+    keys: Annotated[Memory, "i64*"]
 
 
 class Evolution(NamedTuple):
@@ -51,28 +52,28 @@ class Evolution(NamedTuple):
     types: int
     seed: int
     manner: int
-    plan: Annotated[Array, "const i64*"]
-    homes: Annotated[Array, "const Gene*"]
-    circuits: Annotated[Array, "const Gene*"]
-    sizes: Annotated[Array, "const Gene*"]
-    warm_start: Annotated[Array, "const Gene*"]
-    genes: Annotated[Array, "Gene*"]
-    columns: Annotated[Array, "Gene*"]
-    scores: Annotated[Array, "i64*"]
-    costs: Annotated[Array, "i64*"]
-    order: Annotated[Array, "i64*"]
-    wheel: Annotated[Array, "i64*"]
-    parents: Annotated[Array, "i64*"]
-    partners: Annotated[Array, "i64*"]
-    fireworks: Annotated[Array, "i64*"]
-    extremes: Annotated[Array, "i64*"]
-    excesses: Annotated[Array, "i64*"]
-    sparks: Annotated[Array, "i64*"]
-    radii: Annotated[Array, "i64*"]
-    slot_rows: Annotated[Array, "i64*"]
-    slot_radii: Annotated[Array, "i64*"]
-    live: Annotated[Array, "i64*"]
-    offspring: Annotated[Array, "Gene*"]
-    offspring_scores: Annotated[Array, "const i64*"]
-    spark_keys: Annotated[Array, "i64*"]
-    survivors: Annotated[Array, "i64*"]
+    plan: Annotated[Memory, "const i64*"]
+    homes: Annotated[Memory, "const Gene*"]
+    circuits: Annotated[Memory, "const Gene*"]
+    sizes: Annotated[Memory, "const Gene*"]
+    warm_start: Annotated[Memory, "const Gene*"]
+    genes: Annotated[Memory, "Gene*"]
+    columns: Annotated[Memory, "Gene*"]
+    scores: Annotated[Memory, "i64*"]
+    costs: Annotated[Memory, "i64*"]
+    order: Annotated[Memory, "i64*"]
+    wheel: Annotated[Memory, "i64*"]
+    parents: Annotated[Memory, "i64*"]
+    partners: Annotated[Memory, "i64*"]
+    fireworks: Annotated[Memory, "i64*"]
+    extremes: Annotated[Memory, "i64*"]
+    excesses: Annotated[Memory, "i64*"]
+    sparks: Annotated[Memory, "i64*"]
+    radii: Annotated[Memory, "i64*"]
+    slot_rows: Annotated[Memory, "i64*"]
+    slot_radii: Annotated[Memory, "i64*"]
+    live: Annotated[Memory, "i64*"]
+    offspring: Annotated[Memory, "Gene*"]
+    offspring_scores: Annotated[Memory, "const i64*"]
+    spark_keys: Annotated[Memory, "i64*"]
+    survivors: Annotated[Memory, "i64*"]

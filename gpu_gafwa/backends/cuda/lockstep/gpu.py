@@ -11,14 +11,14 @@ from gpu_gafwa.backends.cuda.lockstep.guided import GuidedPopulations, bytes_for
 from gpu_gafwa.backends.cuda.lockstep.paper import PaperPopulations
 from gpu_gafwa.backends.cuda.paper import bytes_for_each
 from gpu_gafwa.backends.packing.guided_layout import GuidedConfig
-from gpu_gafwa.backends.protocol import Footprint, Member, Populations
+from gpu_gafwa.backends.protocol import Footprint, Member, SharedPopulations
 from gpu_gafwa.deadline import Deadline
 
 _MOST_CHROMOSOMES = 1024
 """One block selects among a run's chromosomes. A larger population fills a GPU by itself."""
 
 _LANES_FOR_PROCESSOR, _PAPER_RUNS_FOR_PROCESSOR = 64, 16
-"""A full group has so many. More would gain little, and be lost if the group is interrupted."""
+"""A full group has this many. More would gain little, and be lost if the group is interrupted."""
 
 
 class CudaGpu:
@@ -45,10 +45,9 @@ class CudaGpu:
             return None
         return Footprint(kind, max(work, memory / self._room))
 
-    def populations(self, members: Sequence[Member], deadline: Deadline) -> Populations:
+    def populations(self, members: Sequence[Member], deadline: Deadline) -> SharedPopulations:
         is_guided = isinstance(members[0].config, GuidedConfig)
         make = GuidedPopulations if is_guided else PaperPopulations
         with on_gpu(self._device.index):
-            return cast(
-                Populations, bound_to_gpu(make(members, self._device, deadline), self._device.index)
-            )
+            populations = make(members, self._device, deadline)
+        return cast(SharedPopulations, bound_to_gpu(populations, self._device.index))

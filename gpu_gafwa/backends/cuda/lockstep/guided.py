@@ -21,17 +21,18 @@ from gpu_gafwa.backends.cuda.lockstep.populations import (
 from gpu_gafwa.backends.cuda.rounds import Kernels, Rounds, warps_with_room
 from gpu_gafwa.backends.cuda.structs import Structs
 from gpu_gafwa.backends.guided_population import (
+    FROM_STEP,
     bytes_in_chromosomes,
     first_chromosomes,
     generation_for,
 )
-from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation, GuidedConfig
-from gpu_gafwa.backends.packing.layout import INFEASIBLE, Array, Problem
+from gpu_gafwa.backends.packing.arrays import Ints, Records, fields_of
+from gpu_gafwa.backends.packing.guided_layout import Explosion, GuidedConfig
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, Problem
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.deadline import Deadline
 
 _SELECTING_THREADS = 64
-_FROM_STEP = [name for name in Generation._fields if name in Step._fields]
 
 
 class _Run(NamedTuple):
@@ -54,11 +55,12 @@ class GuidedPopulations:
     ) -> None:
         problems, (problem, config) = [problem for problem, _ in members], members[0]
         with deadline.compiling():
-            draft = bundles.draft_bytes_for(problem.limits.dtype.names, config.crew)
+            draft = bundles.draft_bytes_for(fields_of(problem.limits), config.crew)
             kernels = Kernels(problem, config.timing, device, draft)
             self._score, self._select = Scorer(problems, device), load_kernel("lockstep/select.cu")
         explosions = [_first_explosion(*member) for member in members]
         self._leaders, self._deadline, self._crew = Leaders(problems), deadline, config.crew
+        self._units = np.array([config.unit for _, config in members])
         self._structs = Structs([self._run_for(*pair) for pair in enumerate(explosions)])
         self._rounds = Rounds(explosions, kernels, warps_with_room(explosions, device))
         self.keep(np.arange(len(members)))
@@ -80,17 +82,18 @@ class GuidedPopulations:
         offspring = Scoring(problem, chromosomes.offspring, ALL_LIVE, scores, ends)
         return _Run(bundles.task_for(explosion), offspring, selection, decoding)
 
-    def keep(self, runs: Array) -> None:
+    def keep(self, runs: Ints) -> None:
         self._runs, values = runs, self._structs.values[runs]
         self._tasks, self._selections = values["task"].copy(), values["selection"].copy()
         self._offspring = RunningStructs(values["offspring"].copy())
         self._best = cupy.empty(len(runs), np.int64)
 
-    def advance(self, steps: Array, records: Array) -> tuple[Array, Array]:
+    def advance(self, steps: Records, records: Ints) -> tuple[Ints, Ints]:
         number, generations = int(steps["generation"][0]), self._tasks["generation"]
         if number > 0:
-            for name in _FROM_STEP:
+            for name in FROM_STEP:
                 generations[name] = steps[name]
+            generations["temperature"] = self._units[self._runs] * steps["temperature"]
             generations["number"], generations["crew"] = number, self._crew
             generations["placed"] = self._selections["sites"]
             generations["record"] = np.minimum(records, INFEASIBLE)
@@ -103,7 +106,7 @@ class GuidedPopulations:
         )
         return self._best.get(), steps["rounds"] * generations["size"] * self._crew
 
-    def leaders(self, runs: Array) -> list[tuple[Array, Array]]:
+    def leaders(self, runs: Ints) -> list[tuple[Ints, Ints]]:
         decoding = RunningStructs(self._structs.values["leader"][runs])
         self._score(decoding, marked=True, with_ends=True)
         return self._leaders.fetch(runs)

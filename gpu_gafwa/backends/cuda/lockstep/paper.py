@@ -18,7 +18,8 @@ from gpu_gafwa.backends.cuda.lockstep.populations import (
     integers,
 )
 from gpu_gafwa.backends.cuda.structs import Structs
-from gpu_gafwa.backends.packing.layout import GENE, Array, Problem
+from gpu_gafwa.backends.packing.arrays import Ints, Records
+from gpu_gafwa.backends.packing.layout import GENE, Problem
 from gpu_gafwa.backends.protocol import Breeding
 from gpu_gafwa.deadline import Deadline
 
@@ -96,14 +97,14 @@ class PaperPopulations:
             decoding,
         )
 
-    def keep(self, runs: Array) -> None:
+    def keep(self, runs: Ints) -> None:
         values = self._structs.values[runs]
         self._evolutions, self._population, self._offspring = (
             RunningStructs(values[name].copy()) for name in ("evolution", "population", "offspring")
         )
         self._outcomes = cupy.empty((len(runs), 2), np.int64)
 
-    def advance(self, steps: Array, records: Array) -> tuple[Array, Array]:
+    def advance(self, steps: Records, records: Ints) -> tuple[Ints, Ints]:
         number = np.int32(steps["generation"][0])
         shape, runs = ((len(steps),), (_THREADS,)), self._evolutions.on_device
         self._breed(*shape, (runs, number))
@@ -112,7 +113,7 @@ class PaperPopulations:
         best, evaluations = self._outcomes.get().T
         return best, evaluations
 
-    def leaders(self, runs: Array) -> list[tuple[Array, Array]]:
+    def leaders(self, runs: Ints) -> list[tuple[Ints, Ints]]:
         decoding = RunningStructs(self._structs.values["leader"][runs])
         self._score(decoding, marked=False, with_ends=True)
         return self._leaders.fetch(runs)

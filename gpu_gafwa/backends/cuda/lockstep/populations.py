@@ -12,7 +12,8 @@ from gpu_gafwa.backends.cuda.geometry import geometry
 from gpu_gafwa.backends.cuda.kernels import load_kernel, upload
 from gpu_gafwa.backends.cuda.lockstep.bundles import Leader, Scoring
 from gpu_gafwa.backends.cuda.sources import macros_for
-from gpu_gafwa.backends.packing.layout import GENE, UNUSED, Array, Problem
+from gpu_gafwa.backends.packing.arrays import Ints, Records
+from gpu_gafwa.backends.packing.layout import GENE, UNUSED, Problem
 
 ALL_LIVE = np.array([UNUSED])
 
@@ -47,7 +48,7 @@ class Scorer:
 class RunningStructs:
     """The structs of the runs that are still going, on the host and on the device."""
 
-    def __init__(self, values: Array) -> None:
+    def __init__(self, values: Records) -> None:
         self.values, self.on_device = values, upload(values)
 
 
@@ -67,7 +68,7 @@ class Leaders:
         scoring = Scoring(self._problems[run], genes, ALL_LIVE, integers(1), ends)
         return Leader(genes, np.array([UNUSED])), scoring
 
-    def fetch(self, runs: Array) -> list[tuple[Array, Array]]:
+    def fetch(self, runs: Ints) -> list[tuple[Ints, Ints]]:
         """The chromosomes and the end depots of these runs, once they have been decoded."""
         genes, ends, parts = self._genes.get(), self._ends.get(), map(self._parts.__getitem__, runs)
         return [(genes[2 * a : 2 * b].reshape(2, -1), ends[a:b]) for a, b in parts]

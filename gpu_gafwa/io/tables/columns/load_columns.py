@@ -14,7 +14,7 @@ from gpu_gafwa.io.tables.columns.naming import keep_one
 from gpu_gafwa.io.tables.parsing.cells import text_of
 from gpu_gafwa.io.tables.parsing.units import LOAD_KINDS, MASS, split_unit
 from gpu_gafwa.io.tables.table import DEPOT, LIKELY, LOADS, VEHICLE, Column, Table, columns_of
-from gpu_gafwa.model.cargo import PLAIN
+from gpu_gafwa.model.parts.cargo import PLAIN
 
 _GENERAL = {*MOST, "demand", "load", "quantity", "qty", "payload", "vehicle", "per", "of", "total"}
 _GENERAL |= synonyms.words_for("max", "words") | synonyms.words_for("number", "words")

@@ -14,7 +14,7 @@ from gpu_gafwa.io.tables.parsing.cells import Cell, text_of, tidied
 from gpu_gafwa.io.tables.parsing.units import unit_named, without_money
 from gpu_gafwa.io.tables.table import VEHICLE, Column, Table
 from gpu_gafwa.model.instance import most_sites
-from gpu_gafwa.model.rules import MAX_CELL_TEXT, MAX_COLUMNS, MAX_DEPOTS, Fleet
+from gpu_gafwa.model.parts.rules import MAX_CELL_TEXT, MAX_COLUMNS, MAX_DEPOTS, Fleet
 
 _TITLE_ROWS = 50
 _FIGURE = re.compile(r"[-+]?\d[\d.,:]*")

@@ -9,7 +9,7 @@ from itertools import islice
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.tables.parsing.cells import Cell, text_of
-from gpu_gafwa.model.rules import MAX_CELL_TEXT
+from gpu_gafwa.model.parts.rules import MAX_CELL_TEXT
 
 Rows = Iterator[tuple[int, list[Cell]]]
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.tables.columns.synonyms import NO, NOTHING, YES
-from gpu_gafwa.model.frames import label_of
+from gpu_gafwa.model.parts.frames import label_of
 
 Cell = Any
 """Text, or whatever a workbook or JSON holds."""

@@ -12,9 +12,9 @@ from gpu_gafwa.io.tables.columns.contents import listed
 from gpu_gafwa.io.tables.parsing.cells import is_something, text_of
 from gpu_gafwa.io.tables.records.windows import is_one_of_several, several_in
 from gpu_gafwa.io.tables.table import BREAKS, DEPOT, FLEET, SITE, Column, Table, columns_of
-from gpu_gafwa.model.breaks import Break
-from gpu_gafwa.model.places import Depot, Site
-from gpu_gafwa.model.records import NO_LIMIT, FieldError, Loads
+from gpu_gafwa.model.parts.breaks import Break
+from gpu_gafwa.model.parts.places import Depot, Site
+from gpu_gafwa.model.parts.records import NO_LIMIT, FieldError, Loads
 
 _AXES = {"lon": "x", "lat": "y"}
 HOURS = {"earliest": "opens", "latest": "closes"}

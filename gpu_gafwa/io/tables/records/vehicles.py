@@ -12,9 +12,9 @@ from gpu_gafwa.io.tables.columns.contents import kind_columns
 from gpu_gafwa.io.tables.parsing.cells import text_of
 from gpu_gafwa.io.tables.records.places import HOURS, Entry, record_of
 from gpu_gafwa.io.tables.table import DEPOT, OF_TYPES, VEHICLE, Table
-from gpu_gafwa.model.records import NO_LIMIT, Loads
-from gpu_gafwa.model.rules import MAX_TYPES
-from gpu_gafwa.model.vehicles import VehicleType
+from gpu_gafwa.model.parts.records import NO_LIMIT, Loads
+from gpu_gafwa.model.parts.rules import MAX_TYPES
+from gpu_gafwa.model.parts.vehicles import VehicleType
 
 _OF_TYPES = (*OF_TYPES, "skills", "end_depot")
 

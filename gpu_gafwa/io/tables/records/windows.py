@@ -7,8 +7,8 @@ from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.columns.headings import meanings_of
 from gpu_gafwa.io.tables.parsing.cells import text_of
 from gpu_gafwa.io.tables.table import BREAKS, ENDS, TOLD, Column, Part, Table
-from gpu_gafwa.model.breaks import Break
-from gpu_gafwa.model.records import NO_LIMIT
+from gpu_gafwa.model.parts.breaks import Break
+from gpu_gafwa.model.parts.records import NO_LIMIT
 
 Window = tuple[float | None, float | None]
 

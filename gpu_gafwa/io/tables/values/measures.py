@@ -30,7 +30,7 @@ from gpu_gafwa.io.tables.table import (
     Table,
     columns_of,
 )
-from gpu_gafwa.model.cargo import PLAIN
+from gpu_gafwa.model.parts.cargo import PLAIN
 
 _TWO_DAYS, _LONG_STOP, _LONG_LEG = 2880, 120, 2000
 """Past these, a number of minutes is more likely one of seconds, and a number of kilometres one of

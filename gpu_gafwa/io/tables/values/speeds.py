@@ -7,7 +7,7 @@ from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.parsing.cells import text_of
 from gpu_gafwa.io.tables.parsing.units import KM, MINUTES, converted
 from gpu_gafwa.io.tables.table import Column, Table, columns_of
-from gpu_gafwa.model.speed import KMH, UNITS, Speed
+from gpu_gafwa.model.parts.speed import KMH, UNITS, Speed
 
 FASTEST = 4
 """No vehicle makes more kilometres a minute."""

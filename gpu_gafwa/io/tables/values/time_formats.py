@@ -69,7 +69,7 @@ def _hhmm(values: list[float], texts: Iterable[str]) -> Guess | None:
 
 
 def _usualness(minute: float) -> float:
-    """How often a window's end is so many minutes past the hour."""
+    """How often a window's end is each number of minutes past the hour."""
     usual = {0: 0.4, 30: 0.25, 15: 0.1, 45: 0.1}
     return usual.get(int(minute), 0.0006 if minute % 5 else 0.015)
 

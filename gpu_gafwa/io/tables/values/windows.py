@@ -20,7 +20,7 @@ from gpu_gafwa.io.tables.values.midnight import cross_midnight
 from gpu_gafwa.io.tables.values.speeds import FASTEST
 from gpu_gafwa.io.tables.values.time_formats import guess_format
 from gpu_gafwa.model.display import DAY, ClockFormat
-from gpu_gafwa.model.rules import MAX_WINDOWS
+from gpu_gafwa.model.parts.rules import MAX_WINDOWS
 
 
 class _End(NamedTuple):

@@ -7,7 +7,8 @@ import numpy as np
 from gpu_gafwa.backends.cpu.evaluate.simd.compress import SHUFFLES
 from gpu_gafwa.backends.cpu.evaluate.simd.vector import WIDTH, Vector
 from gpu_gafwa.backends.cpu.workers import padded_zeros
-from gpu_gafwa.backends.packing.layout import DECODED_ROUTE, NONE, Array, Problem, struct
+from gpu_gafwa.backends.packing.arrays import Genes, Ints, Records, fields_of, struct
+from gpu_gafwa.backends.packing.layout import DECODED_ROUTE, NONE, Problem
 from gpu_gafwa.backends.packing.limits import LIMITS, NUMBERS
 
 _KNOWN_LIMITS = ("capacity", "lateness", "duration", "distance")
@@ -53,38 +54,38 @@ class SimdMemory(NamedTuple):
     `on_time`.
     """
 
-    stops: Array
-    shuffles: Array
-    genes: Array
-    seen: Array
-    queues: Array
-    quads: Array
-    heads: Array
-    route: Array
-    closed: Array
-    surplus: Array
-    closed_words: Array
-    surplus_words: Array
-    lengths: Array
-    spaces: Array
-    totals: Array
-    site_at: Array
-    stop_at: Array
-    leg_at: Array
-    cut: Array
-    distance: Array
-    load: Array
-    departure: Array
-    duration: Array
-    early: Array
-    late: Array
-    on_time: Array
+    stops: Records
+    shuffles: Ints
+    genes: Genes
+    seen: Ints
+    queues: Ints
+    quads: Records
+    heads: Ints
+    route: Records
+    closed: Ints
+    surplus: Ints
+    closed_words: Ints
+    surplus_words: Ints
+    lengths: Ints
+    spaces: Ints
+    totals: Ints
+    site_at: Ints
+    stop_at: Ints
+    leg_at: Ints
+    cut: Ints
+    distance: Ints
+    load: Ints
+    departure: Ints
+    duration: Ints
+    early: Ints
+    late: Ints
+    on_time: Ints
 
 
 def suits(problem: Problem) -> bool:
     """Whether the SIMD split knows every rule of the problem."""
     others = [limit for limit in LIMITS if limit.name not in _KNOWN_LIMITS]
-    few = len(problem.vehicles) <= _MOST_TYPES and set(problem.limits.dtype.names) <= set(NUMBERS)
+    few = len(problem.vehicles) <= _MOST_TYPES and set(fields_of(problem.limits)) <= set(NUMBERS)
     return few and not any(limit.binds(problem) for limit in others)
 
 
@@ -94,7 +95,7 @@ def is_plain(problem: Problem) -> bool:
     return not (problem.rules["waits"][0] or bound)
 
 
-def stops_for(problem: Problem) -> Array:
+def stops_for(problem: Problem) -> Records:
     """A row of stops for each type of vehicle. The bits of `end` are inverted where a route that
     ends there needs the slow path.
     """
@@ -104,7 +105,7 @@ def stops_for(problem: Problem) -> Array:
     out = problem.legs[count + vehicles["depot"][:, 0], :count]
     home = problem.legs[np.arange(count), count + ends]
     stops = padded_zeros(out.size, STOP).reshape(out.shape)
-    for name in set(SimdStop._fields) & set(sites.dtype.names):
+    for name in set(SimdStop._fields) & set(fields_of(sites)):
         stops[name] = sites[name]
     for name in ("distance", "time"):
         stops[f"out_{name}"], stops[f"home_{name}"] = out[name], home[name]
@@ -123,10 +124,10 @@ def stops_for(problem: Problem) -> Array:
     return stops
 
 
-def memory_for(problem: Problem, stops: Array) -> SimdMemory:
+def memory_for(problem: Problem, stops: Records) -> SimdMemory:
     sites = len(problem.sites)
 
-    def rows(count: int, kind: type = np.int32) -> Array:
+    def rows(count: int, kind: type = np.int32) -> Ints:
         return padded_zeros(count * WIDTH, kind)
 
     by_step = SimdMemory._fields[SimdMemory._fields.index("site_at") :]

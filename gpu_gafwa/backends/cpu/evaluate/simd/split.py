@@ -28,14 +28,15 @@ from gpu_gafwa.backends.cpu.evaluate.simd.vector import (
 )
 from gpu_gafwa.backends.cpu.evaluate.validate import are_permutations, narrow
 from gpu_gafwa.backends.cpu.views import view
-from gpu_gafwa.backends.packing.layout import MALFORMED, NEVER, Array, Problem
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
+from gpu_gafwa.backends.packing.layout import MALFORMED, NEVER, Problem
 
 _STOP_UNITS = STOP.itemsize // 8
 
 
 @entry
 def simd_split(
-    problem: Problem, memory: SimdMemory, genes: Array, plain: bool, scores: Array
+    problem: Problem, memory: SimdMemory, genes: Genes, plain: bool, scores: Ints
 ) -> None:
     """Score unsigned `genes`. A malformed chromosome spoils the scores of the seven beside it."""
     problem_, memory_, spaces = view(problem), view(memory), 0
@@ -63,7 +64,7 @@ def simd_split(
 
 @inline
 def _copy_genes(
-    problem: Problem, memory: SimdMemory, genes: Array, first: int, present: int
+    problem: Problem, memory: SimdMemory, genes: Genes, first: int, present: int
 ) -> bool:
     """Copy the chromosomes, and say whether they are well formed."""
     well_formed, types = True, len(problem.vehicles)
@@ -122,7 +123,7 @@ def _drive(problem: Problem, memory: SimdMemory, kind: int, steps: int, plain: b
             cut = cut | (driven + clock.ready > stop.deadline) | (back > stop.closes)
             cut = cut | (distance + stop.home_distance > max_distance)
 
-        leaving = start_clock(depot, stop, stop.out_time)
+        leaving = start_clock(depot, stop, stop.out_time)  # type: ignore[arg-type]
         anew = _visit(RouteClock(zero, leaving.ready, broadcast(NEVER)), stop, stop.out_time, plain)
         driven = where(cut, stop.out_time, driven)
         soonest = driven + where(cut, leaving.ready, clock.ready)
@@ -152,4 +153,4 @@ class _Opening(NamedTuple):
 def _visit(clock: RouteClock, stop: SimdStop, travel: Vector, plain: bool) -> RouteClock:
     if plain:
         return RouteClock(clock.busy + travel + stop.service, clock.ready, clock.ready)
-    return visit(clock, stop, travel)
+    return visit(clock, stop, travel)  # type: ignore[arg-type]

@@ -11,7 +11,8 @@ from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.modes import trip_loads, walk
 from gpu_gafwa.backends.cpu.guided.modes.detour import Detour, Legs
 from gpu_gafwa.backends.cpu.guided.modes.walk import Added, Walk, no_legs, schedule_at, work_at
-from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_cost, penalty_for, wages
+from gpu_gafwa.backends.cpu.limits.terms import RouteMetrics
+from gpu_gafwa.backends.cpu.penalties import metrics_cost, penalty_for, wages
 from gpu_gafwa.backends.cpu.schedule.breaks import Ways
 from gpu_gafwa.backends.cpu.schedule.steps import Schedule, Work, last_step, with_site, work_costs
 from gpu_gafwa.backends.cpu.schedule.visits import (
@@ -24,18 +25,20 @@ from gpu_gafwa.backends.cpu.schedule.visits import (
     window_prices,
 )
 from gpu_gafwa.backends.cpu.trips import UNDER_WAY
-from gpu_gafwa.backends.packing.guided_layout import RELEASE
-from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Array, Problem
+from gpu_gafwa.backends.packing.guided_layout import RELEASE, GeneralStop, RouteRecord
+from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Problem, SiteRecord, VehicleRecord
 from gpu_gafwa.backends.packing.limits import LATENESS
 
 
 @inline
-def begin(firework: Firework, head: Array, vehicle: Array) -> None:
+def begin(firework: Firework, head: GeneralStop, vehicle: VehicleRecord) -> None:
     head.ready, head.latest = vehicle.opens, NEVER
 
 
 @inline
-def advance(firework: Firework, problem: Problem, route: Array, first: int) -> tuple[int, int]:
+def advance(
+    firework: Firework, problem: Problem, route: RouteRecord, first: int
+) -> tuple[int, int]:
     trip_loads.sum_up(firework, problem, route)
     walk.walk_anew(firework, problem, route, firework.stops[route.first + first - 1].start)
     last = firework.stops[route.first + route.size]
@@ -43,7 +46,7 @@ def advance(firework: Firework, problem: Problem, route: Array, first: int) -> t
 
 
 @inline
-def close(firework: Firework, problem: Problem, route: Array, changed: int) -> None:
+def close(firework: Firework, problem: Problem, route: RouteRecord, changed: int) -> None:
     vehicle, last = problem.vehicles[route.vehicle], firework.stops[route.first + route.size]
     nothing, no_site = Added(no_legs(), no_legs()), problem.sites[0]
     rest = _walk_from(firework, problem, route, route.size, UNUSED)
@@ -67,7 +70,7 @@ def close(firework: Firework, problem: Problem, route: Array, changed: int) -> N
 
 @inline
 def _walk_from(
-    firework: Firework, problem: Problem, route: Array, position: int, cutoff: int
+    firework: Firework, problem: Problem, route: RouteRecord, position: int, cutoff: int
 ) -> Walk:
     first = walk.resumed(problem, firework, route, position)
     return Walk(first, schedule_at(problem, firework.stops[route.first + first]), cutoff)
@@ -75,7 +78,12 @@ def _walk_from(
 
 @inline
 def leaving(
-    firework: Firework, problem: Problem, route: Array, stop: Array, site: Array, into: int
+    firework: Firework,
+    problem: Problem,
+    route: RouteRecord,
+    stop: GeneralStop,
+    site: SiteRecord,
+    into: int,
 ) -> tuple[int, int]:
     """When the site is left, and the busy time. A release's effect on earlier stops is ignored."""
     leg = Drive(int64(0), int64(site.release), into, int64(TO_A_SITE))
@@ -84,14 +92,14 @@ def leaving(
 
 
 @inline
-def busy_time(firework: Firework, route: Array) -> int:
+def busy_time(firework: Firework, route: RouteRecord) -> int:
     last = firework.stops[route.first + route.size]
     return last.busy + last.time
 
 
 @inline
 def without_rest(
-    problem: Problem, schedule: Schedule, site: Array, release: int, travel: int
+    problem: Problem, schedule: Schedule, site: SiteRecord, release: int, travel: int
 ) -> Schedule:
     """A step for bounds, which takes no break."""
     way = served(
@@ -104,7 +112,7 @@ def without_rest(
 
 @inline
 def soonest_at(
-    firework: Firework, problem: Problem, route: Array, site: Array, legs: Legs
+    firework: Firework, problem: Problem, route: RouteRecord, site: SiteRecord, legs: Legs
 ) -> Schedule:
     """About the schedule up to a further site, and never a later one."""
     stop = firework.stops[legs.at]
@@ -121,7 +129,7 @@ def soonest_at(
 
 @inline
 def least_from(
-    firework: Firework, problem: Problem, route: Array, schedule: Schedule, legs: Legs
+    firework: Firework, problem: Problem, route: RouteRecord, schedule: Schedule, legs: Legs
 ) -> int:
     """A bound on the cost of time, if the schedule goes on to the stops after `legs.at`.
 
@@ -155,7 +163,9 @@ def least_from(
 
 
 @inline
-def least_cost(firework: Firework, problem: Problem, route: Array, site: Array, legs: Legs) -> int:
+def least_cost(
+    firework: Firework, problem: Problem, route: RouteRecord, site: SiteRecord, legs: Legs
+) -> int:
     """This includes the wages. A reload has no bound, as it can free earlier sites from a later
     release.
     """
@@ -168,7 +178,12 @@ def least_cost(firework: Firework, problem: Problem, route: Array, site: Array, 
 
 @inline
 def time_cost(
-    firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, cutoff: int
+    firework: Firework,
+    problem: Problem,
+    route: RouteRecord,
+    site: SiteRecord,
+    detour: Detour,
+    cutoff: int,
 ) -> int:
     """Breaks and windows are chosen anew, and may then just beat the bound. The bound counts in
     that case, so that the order in which insertions are priced can change no choice.
@@ -183,8 +198,8 @@ def time_cost(
 def cost_with(
     firework: Firework,
     problem: Problem,
-    route: Array,
-    site: Array,
+    route: RouteRecord,
+    site: SiteRecord,
     detours: tuple[Detour, Legs],
     cutoff: int,
 ) -> int:

@@ -14,28 +14,37 @@ from gpu_gafwa.backends.cpu.costs import closing
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.modes import waiting
 from gpu_gafwa.backends.cpu.guided.modes.detour import Detour, Legs
-from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_cost, penalty_for
-from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
+from gpu_gafwa.backends.cpu.limits.terms import RouteMetrics
+from gpu_gafwa.backends.cpu.penalties import metrics_cost, penalty_for
+from gpu_gafwa.backends.packing.guided_layout import HardStop, RouteRecord
+from gpu_gafwa.backends.packing.layout import NEVER, Problem, SiteRecord, VehicleRecord
 from gpu_gafwa.backends.packing.limits import LATENESS
 
 busy_time = waiting.busy_time
 
 
 @inline
-def begin(firework: Firework, head: Array, vehicle: Array) -> None:
+def begin(firework: Firework, head: HardStop, vehicle: VehicleRecord) -> None:
     head.leave, head.latest = vehicle.opens, NEVER
 
 
 @inline
 def leaving(
-    firework: Firework, problem: Problem, route: Array, stop: Array, site: Array, into: int
+    firework: Firework,
+    problem: Problem,
+    route: RouteRecord,
+    stop: HardStop,
+    site: SiteRecord,
+    into: int,
 ) -> tuple[int, int]:
     start = max(min(stop.leave + into, site.deadline), site.opens)
     return start + site.service, stop.busy + into + site.service
 
 
 @inline
-def advance(firework: Firework, problem: Problem, route: Array, first: int) -> tuple[int, int]:
+def advance(
+    firework: Firework, problem: Problem, route: RouteRecord, first: int
+) -> tuple[int, int]:
     stop = firework.stops[route.first + first - 1]
     leave = int64(stop.leave)
     busy = int64(stop.busy)
@@ -53,7 +62,7 @@ def advance(firework: Firework, problem: Problem, route: Array, first: int) -> t
 
 
 @inline
-def close(firework: Firework, problem: Problem, route: Array, changed: int) -> None:
+def close(firework: Firework, problem: Problem, route: RouteRecord, changed: int) -> None:
     last = firework.stops[route.first + route.size]
     closes = closing(problem, problem.vehicles[route.vehicle], route.end)
     arrival, busy = last.leave + last.time, last.busy + last.time
@@ -73,7 +82,9 @@ def close(firework: Firework, problem: Problem, route: Array, changed: int) -> N
 
 
 @inline
-def least_cost(firework: Firework, problem: Problem, route: Array, site: Array, legs: Legs) -> int:
+def least_cost(
+    firework: Firework, problem: Problem, route: RouteRecord, site: SiteRecord, legs: Legs
+) -> int:
     at, into, onward = legs
     stop = firework.stops[at]
     leave, _ = leaving(firework, problem, route, stop, site, into)
@@ -84,7 +95,9 @@ def least_cost(firework: Firework, problem: Problem, route: Array, site: Array, 
 
 
 @inline
-def _time_warp(route: Array, stop: Array, site: Array, into: int, overdue: int) -> int:
+def _time_warp(
+    route: RouteRecord, stop: HardStop, site: SiteRecord, into: int, overdue: int
+) -> int:
     """The route's time warp with the site inserted: that up to the stop, that after the next stop,
     and that in between.
     """
@@ -94,7 +107,12 @@ def _time_warp(route: Array, stop: Array, site: Array, into: int, overdue: int) 
 
 @inline
 def time_cost(
-    firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, cutoff: int
+    firework: Firework,
+    problem: Problem,
+    route: RouteRecord,
+    site: SiteRecord,
+    detour: Detour,
+    cutoff: int,
 ) -> int:
     stop, vehicle = firework.stops[detour.at], problem.vehicles[route.vehicle]
     due = detour.closes if stop.to >= len(problem.sites) else int64(stop.due)

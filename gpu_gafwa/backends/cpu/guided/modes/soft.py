@@ -10,18 +10,25 @@ from gpu_gafwa.backends.cpu.compiler import inline, int64, select
 from gpu_gafwa.backends.cpu.costs import closing, window_cost
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.modes.detour import Detour, Legs
-from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_cost
-from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.cpu.limits.terms import RouteMetrics
+from gpu_gafwa.backends.cpu.penalties import metrics_cost
+from gpu_gafwa.backends.packing.guided_layout import RouteRecord, SoftStop
+from gpu_gafwa.backends.packing.layout import Problem, SiteRecord, VehicleRecord
 
 
 @inline
-def begin(firework: Firework, head: Array, vehicle: Array) -> None:
+def begin(firework: Firework, head: SoftStop, vehicle: VehicleRecord) -> None:
     head.leave = vehicle.opens
 
 
 @inline
 def leaving(
-    firework: Firework, problem: Problem, route: Array, stop: Array, site: Array, into: int
+    firework: Firework,
+    problem: Problem,
+    route: RouteRecord,
+    stop: SoftStop,
+    site: SiteRecord,
+    into: int,
 ) -> tuple[int, int]:
     """When the site is left, and the busy time. A vehicle leaves its depot just in time for its
     first site.
@@ -31,7 +38,9 @@ def leaving(
 
 
 @inline
-def advance(firework: Firework, problem: Problem, route: Array, first: int) -> tuple[int, int]:
+def advance(
+    firework: Firework, problem: Problem, route: RouteRecord, first: int
+) -> tuple[int, int]:
     stop, rules = firework.stops[route.first + first - 1], problem.rules[0]
     leave, windows, slope = int64(stop.leave), stop.windows, stop.slope
     if first == 1:
@@ -50,12 +59,12 @@ def advance(firework: Firework, problem: Problem, route: Array, first: int) -> t
 
 
 @inline
-def _departure(firework: Firework, route: Array) -> int:
+def _departure(firework: Firework, route: RouteRecord) -> int:
     return firework.stops[route.first].next - firework.stops[route.first].time
 
 
 @inline
-def close(firework: Firework, problem: Problem, route: Array, changed: int) -> None:
+def close(firework: Firework, problem: Problem, route: RouteRecord, changed: int) -> None:
     last = firework.stops[route.first + route.size]
     arrival = last.leave + last.time
     route.windows, route.duration = last.windows, arrival - _departure(firework, route)
@@ -63,12 +72,14 @@ def close(firework: Firework, problem: Problem, route: Array, changed: int) -> N
 
 
 @inline
-def busy_time(firework: Firework, route: Array) -> int:
+def busy_time(firework: Firework, route: RouteRecord) -> int:
     return int64(route.duration)
 
 
 @inline
-def least_cost(firework: Firework, problem: Problem, route: Array, site: Array, legs: Legs) -> int:
+def least_cost(
+    firework: Firework, problem: Problem, route: RouteRecord, site: SiteRecord, legs: Legs
+) -> int:
     at, into, onward = legs
     stop, last = firework.stops[at], firework.stops[route.first + route.size]
     leave, _ = leaving(firework, problem, route, stop, site, into)
@@ -79,7 +90,12 @@ def least_cost(firework: Firework, problem: Problem, route: Array, site: Array, 
 
 @inline
 def time_cost(
-    firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, cutoff: int
+    firework: Firework,
+    problem: Problem,
+    route: RouteRecord,
+    site: SiteRecord,
+    detour: Detour,
+    cutoff: int,
 ) -> int:
     rules, at, final = problem.rules[0], detour.at, route.first + route.size
     stop, last = firework.stops[at], firework.stops[final]

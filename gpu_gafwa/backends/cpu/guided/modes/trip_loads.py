@@ -2,37 +2,37 @@
 
 A stop belongs to the trip that begins at the position `start`, which is the head or a reload node,
 and whose last site is at `finish`. Summaries of that trip `before` and `after` the stop price an
-insertion's load in constant time. So many shipments are `aboard` as the stop is left.
+insertion's load in constant time. `aboard` counts the shipments as the stop is left.
 """
 
 from gpu_gafwa.backends.cpu.compiler import inline, int64, select
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.penalties import penalty_for
-from gpu_gafwa.backends.packing.guided_layout import LOAD, PEAK, RELEASE
-from gpu_gafwa.backends.packing.layout import Array, Problem
+from gpu_gafwa.backends.packing.guided_layout import LOAD, PEAK, RELEASE, GeneralStop, RouteRecord
+from gpu_gafwa.backends.packing.layout import Problem, SiteRecord, VehicleRecord
 from gpu_gafwa.backends.packing.limits import CAPACITY
 
 
 @inline
-def sum_up(firework: Firework, problem: Problem, route: Array) -> None:
+def sum_up(firework: Firework, problem: Problem, route: RouteRecord) -> None:
     _sum_up_forwards(firework, problem, route)
     route.cargo[CAPACITY] = _sum_up_backwards(firework, problem, route)
 
 
 @only_with("shipments")
-def _count_aboard(problem: Problem, stop: Array, last: Array, site: Array) -> None:
+def _count_aboard(problem: Problem, stop: GeneralStop, last: GeneralStop, site: SiteRecord) -> None:
     stop.aboard = last.aboard + site.ships
 
 
 @only_with("shipments", otherwise=lambda problem, stop: True)
-def may_cut_after(problem: Problem, stop: Array) -> bool:
+def may_cut_after(problem: Problem, stop: GeneralStop) -> bool:
     """Whether a trip could end after the stop, with no shipment left aboard."""
     return stop.aboard == 0
 
 
 @inline
-def _sum_up_forwards(firework: Firework, problem: Problem, route: Array) -> None:
+def _sum_up_forwards(firework: Firework, problem: Problem, route: RouteRecord) -> None:
     for position in range(1, route.size + 1):
         last = firework.stops[route.first + position - 1]
         stop = firework.stops[route.first + position]
@@ -50,7 +50,7 @@ def _sum_up_forwards(firework: Firework, problem: Problem, route: Array) -> None
 
 
 @inline
-def _sum_up_backwards(firework: Firework, problem: Problem, route: Array) -> int:
+def _sum_up_backwards(firework: Firework, problem: Problem, route: RouteRecord) -> int:
     """Fill in each stop's summary of what comes after it, and return the overload of all trips."""
     vehicle, overload = problem.vehicles[route.vehicle], 0
     for position in range(route.size, -1, -1):
@@ -69,7 +69,7 @@ def _sum_up_backwards(firework: Firework, problem: Problem, route: Array) -> int
 
 
 @inline
-def _peaks(stop: Array, kind: int) -> tuple[int, int]:
+def _peaks(stop: GeneralStop, kind: int) -> tuple[int, int]:
     """The trip's highest load up to the stop, and from it on."""
     at = 2 * kind
     front = stop.before[at + PEAK] + stop.after[at + LOAD]
@@ -77,13 +77,15 @@ def _peaks(stop: Array, kind: int) -> tuple[int, int]:
 
 
 @inline
-def overload_cost(firework: Firework, route: Array, added: int) -> int:
+def overload_cost(firework: Firework, route: RouteRecord, added: int) -> int:
     penalty, overload = firework.penalties[CAPACITY], int64(route.cargo[CAPACITY])
     return penalty_for(penalty, overload + added) - penalty_for(penalty, overload)
 
 
 @only_with("trips", otherwise=lambda problem, firework, route, stop, site: 0)
-def load_cost(problem: Problem, firework: Firework, route: Array, stop: Array, site: Array) -> int:
+def load_cost(
+    problem: Problem, firework: Firework, route: RouteRecord, stop: GeneralStop, site: SiteRecord
+) -> int:
     """What a site after the stop adds to the penalty for overloads. A reload node can lower it."""
     vehicle, added = problem.vehicles[route.vehicle], 0
     for kind in range(problem.limits[0].kinds):
@@ -95,7 +97,9 @@ def load_cost(problem: Problem, firework: Firework, route: Array, stop: Array, s
 
 
 @inline
-def overload_with(problem: Problem, vehicle: Array, stop: Array, pickup: Array) -> int:
+def overload_with(
+    problem: Problem, vehicle: VehicleRecord, stop: GeneralStop, pickup: SiteRecord
+) -> int:
     """What the trip's overload grows by, at least, if a shipment is aboard as the stop is left."""
     added = 0
     for kind in range(problem.limits[0].kinds):

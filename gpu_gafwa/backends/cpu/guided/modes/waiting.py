@@ -8,18 +8,20 @@ from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64, select
 from gpu_gafwa.backends.cpu.costs import RouteClock, closing, departure, visit
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.modes.detour import Detour, Legs
-from gpu_gafwa.backends.cpu.penalties import RouteMetrics, metrics_cost, penalty_for
-from gpu_gafwa.backends.packing.layout import NEVER, Array, Problem
+from gpu_gafwa.backends.cpu.limits.terms import RouteMetrics
+from gpu_gafwa.backends.cpu.penalties import metrics_cost, penalty_for
+from gpu_gafwa.backends.packing.guided_layout import RouteRecord, WaitingStop
+from gpu_gafwa.backends.packing.layout import NEVER, Problem, SiteRecord, VehicleRecord
 from gpu_gafwa.backends.packing.limits import LATENESS
 
 
 @inline
-def begin(firework: Firework, head: Array, vehicle: Array) -> None:
+def begin(firework: Firework, head: WaitingStop, vehicle: VehicleRecord) -> None:
     head.leave, head.ready, head.latest = vehicle.opens, vehicle.opens, NEVER
 
 
 @inline
-def _clock(problem: Problem, stop: Array, site: Array, into: int) -> RouteClock:
+def _clock(problem: Problem, stop: WaitingStop, site: SiteRecord, into: int) -> RouteClock:
     """The schedule as it stands when the vehicle sets off from the stop to the site."""
     ready = max(stop.ready, select(stop.place >= len(problem.sites), site.earliest - into, 0))
     return RouteClock(int64(stop.busy), ready, int64(stop.latest))
@@ -27,14 +29,21 @@ def _clock(problem: Problem, stop: Array, site: Array, into: int) -> RouteClock:
 
 @inline
 def leaving(
-    firework: Firework, problem: Problem, route: Array, stop: Array, site: Array, into: int
+    firework: Firework,
+    problem: Problem,
+    route: RouteRecord,
+    stop: WaitingStop,
+    site: SiteRecord,
+    into: int,
 ) -> tuple[int, int]:
     clock = visit(_clock(problem, stop, site, into), site, into)
     return clock.busy + clock.ready, clock.busy
 
 
 @inline
-def advance(firework: Firework, problem: Problem, route: Array, first: int) -> tuple[int, int]:
+def advance(
+    firework: Firework, problem: Problem, route: RouteRecord, first: int
+) -> tuple[int, int]:
     stop = firework.stops[route.first + first - 1]
     for at in range(route.first + first, route.first + route.size + 1):
         following, site = firework.stops[at], problem.sites[stop.to]
@@ -68,7 +77,7 @@ def _drive(
 
 
 @inline
-def close(firework: Firework, problem: Problem, route: Array, changed: int) -> None:
+def close(firework: Firework, problem: Problem, route: RouteRecord, changed: int) -> None:
     head, last = firework.stops[route.first], firework.stops[route.first + route.size]
     start, arrival = min(last.ready, last.latest), last.leave + last.time
     early, _ = _drive(
@@ -82,13 +91,15 @@ def close(firework: Firework, problem: Problem, route: Array, changed: int) -> N
 
 
 @inline
-def busy_time(firework: Firework, route: Array) -> int:
+def busy_time(firework: Firework, route: RouteRecord) -> int:
     last = firework.stops[route.first + route.size]
     return last.busy + last.time
 
 
 @inline
-def least_cost(firework: Firework, problem: Problem, route: Array, site: Array, legs: Legs) -> int:
+def least_cost(
+    firework: Firework, problem: Problem, route: RouteRecord, site: SiteRecord, legs: Legs
+) -> int:
     at, into, onward = legs
     stop, rules = firework.stops[at], problem.rules[0]
     leave, _ = leaving(firework, problem, route, stop, site, into)
@@ -103,7 +114,12 @@ def least_cost(firework: Firework, problem: Problem, route: Array, site: Array, 
 
 @inline
 def time_cost(
-    firework: Firework, problem: Problem, route: Array, site: Array, detour: Detour, cutoff: int
+    firework: Firework,
+    problem: Problem,
+    route: RouteRecord,
+    site: SiteRecord,
+    detour: Detour,
+    cutoff: int,
 ) -> int:
     rules, stop, final = problem.rules[0], firework.stops[detour.at], route.first + route.size
     clock, cost, overdue = _clock(problem, stop, site, detour.into), stop.late_cost, stop.overdue

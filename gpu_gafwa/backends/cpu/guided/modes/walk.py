@@ -27,8 +27,8 @@ from gpu_gafwa.backends.cpu.schedule.steps import (
 )
 from gpu_gafwa.backends.cpu.schedule.visits import TO_A_SITE, Drive, Way
 from gpu_gafwa.backends.cpu.trips import UNDER_WAY
-from gpu_gafwa.backends.packing.guided_layout import RELEASE
-from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Array, Problem
+from gpu_gafwa.backends.packing.guided_layout import RELEASE, GeneralStop, RouteRecord
+from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Problem, SiteRecord
 from gpu_gafwa.backends.packing.limits import LATENESS
 
 NOWHERE = NEVER
@@ -56,17 +56,17 @@ def no_legs() -> Legs:
 
 
 @only_with("breaks", otherwise=lambda problem, stop: (int64(0), int64(0)))
-def _breaks_at(problem: Problem, stop: Array) -> tuple[int, int]:
+def _breaks_at(problem: Problem, stop: GeneralStop) -> tuple[int, int]:
     return int64(stop.next_break), stop.break_legs
 
 
 @only_with("work", otherwise=lambda problem, stop: Work(int64(0), int64(0), int64(0)))
-def work_at(problem: Problem, stop: Array) -> Work:
+def work_at(problem: Problem, stop: GeneralStop) -> Work:
     return Work(int64(stop.driving), int64(stop.serving), int64(stop.worked))
 
 
 @inline
-def schedule_at(problem: Problem, stop: Array) -> Schedule:
+def schedule_at(problem: Problem, stop: GeneralStop) -> Schedule:
     clock = RouteClock(int64(stop.busy), int64(stop.ready), int64(stop.latest))
     next_break, break_legs = _breaks_at(problem, stop)
     way = Way(clock, int64(0), stop.late_cost, stop.overdue, stop.early_cost, break_legs)
@@ -74,28 +74,30 @@ def schedule_at(problem: Problem, stop: Array) -> Schedule:
 
 
 @only_with("breaks")
-def _keep_breaks(problem: Problem, stop: Array, ways: Ways, last: Array, position: int) -> None:
+def _keep_breaks(
+    problem: Problem, stop: GeneralStop, ways: Ways, last: GeneralStop, position: int
+) -> None:
     stop.next_break, stop.break_legs = ways.next_break, ways.way.break_legs
     stop.resume = select(ways.both, last.resume, position)
 
 
 @only_with("work")
-def _keep_work(problem: Problem, stop: Array, work: Work) -> None:
+def _keep_work(problem: Problem, stop: GeneralStop, work: Work) -> None:
     stop.driving, stop.serving, stop.worked = work
 
 
 @only_with("breaks", otherwise=lambda problem, firework, route, position: int64(position))
-def resumed(problem: Problem, firework: Firework, route: Array, position: int) -> int:
+def resumed(problem: Problem, firework: Firework, route: RouteRecord, position: int) -> int:
     return int64(firework.stops[route.first + position].resume)
 
 
 @inline
-def release_at(stop: Array, position: int) -> int:
+def release_at(stop: GeneralStop, position: int) -> int:
     return select(stop.start == position, stop.after[RELEASE], UNDER_WAY)
 
 
 @inline
-def walk_anew(firework: Firework, problem: Problem, route: Array, start: int) -> None:
+def walk_anew(firework: Firework, problem: Problem, route: RouteRecord, start: int) -> None:
     """Update the ways that the stops keep, after the position `start`."""
     start, vehicle = resumed(problem, firework, route, start), problem.vehicles[route.vehicle]
     last = firework.stops[route.first + start]
@@ -123,19 +125,24 @@ def is_too_late(firework: Firework, ways: Ways, cutoff: int) -> bool:
 
 
 @only_with("shipments", otherwise=lambda problem, site: site)
-def partner_of(problem: Problem, site: Array) -> Array:
+def partner_of(problem: Problem, site: SiteRecord) -> SiteRecord:
     return problem.sites[site.partner]
 
 
 @inline
-def legs_with(route: Array, added: Added) -> int:
+def legs_with(route: RouteRecord, added: Added) -> int:
     """The number of the route's last leg, which leads home."""
     return route.size + (added.site.at != NOWHERE) + (added.partner.at != NOWHERE)
 
 
 @compiled
 def walked(
-    firework: Firework, problem: Problem, route: Array, walk: Walk, site: Array, added: Added
+    firework: Firework,
+    problem: Problem,
+    route: RouteRecord,
+    walk: Walk,
+    site: SiteRecord,
+    added: Added,
 ) -> Schedule:
     """Drive on to the last site."""
     schedule, vehicle = walk.schedule, problem.vehicles[route.vehicle]
@@ -176,9 +183,9 @@ def walked(
 def within_duration(
     problem: Problem,
     firework: Firework,
-    route: Array,
+    route: RouteRecord,
     soonest: Timed,
-    site: Array,
+    site: SiteRecord,
     added: Added,
     home: Drive,
 ) -> Timed:
@@ -195,7 +202,12 @@ def within_duration(
 
 @inline
 def early_cost(
-    firework: Firework, problem: Problem, route: Array, way: Way, site: Array, added: Added
+    firework: Firework,
+    problem: Problem,
+    route: RouteRecord,
+    way: Way,
+    site: SiteRecord,
+    added: Added,
 ) -> int:
     """Earliness depends on the departure. If that is put off, it takes a second walk."""
     head = firework.stops[route.first]
@@ -209,6 +221,6 @@ def early_cost(
 
 
 @inline
-def _is_plain(way: Way, site: Array, added: Added) -> bool:
+def _is_plain(way: Way, site: SiteRecord, added: Added) -> bool:
     """Whether neither a break nor a new reload can have let the first walk set out sooner."""
     return way.break_legs == 0 and (added.site.at == NOWHERE or site.reload == 0)

@@ -1,0 +1,94 @@
+"""Kinds of load: matching what the sites need with what the vehicles hold."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_gafwa.errors import InputError, some
+from gpu_gafwa.model.parts.places import Site
+from gpu_gafwa.model.parts.records import NO_LIMIT, Load, Loads
+from gpu_gafwa.model.parts.rules import MAX_LOADS
+from gpu_gafwa.model.parts.site_table import SiteTable
+from gpu_gafwa.model.parts.travel import Floats
+from gpu_gafwa.model.parts.vehicles import Vehicle
+
+PLAIN = "demand"
+"""The name of the kind of load that a plain number gives."""
+
+
+class Cargo(NamedTuple):
+    """The arrays have a row for each kind, and a column for each site or type.
+
+    `demands` come from a depot and `pickups` go to one. A shipment's load is in neither: it is
+    `shipped`, which is positive at its pickup and negative at its delivery.
+    """
+
+    kinds: tuple[str, ...]
+    demands: Floats
+    capacities: Floats
+    pickups: Floats
+    shipped: Floats
+
+    def load(self, amounts: Sequence[float]) -> Load:
+        """Amounts as a plan gives them: a plain number, unless there are several kinds."""
+        return Loads(zip(self.kinds, amounts, strict=True)) if len(amounts) > 1 else amounts[0]
+
+    def of(self, kind: int) -> str:
+        """The words that name the kind after an amount, such as " of pallets". With one kind there
+        are none.
+        """
+        return f" of {self.kinds[kind]}" if len(self.kinds) > 1 else ""
+
+
+def cargo_of(sites: Sequence[Site], fleet: Sequence[Vehicle]) -> Cargo:
+    capacities = [kind.capacity for kind in fleet]
+    if isinstance(sites, SiteTable) and all(isinstance(each, float) for each in capacities):
+        columns = sites.column("demand"), capacities, sites.column("pickup"), np.zeros(len(sites))
+        return Cargo((PLAIN,), *(np.array([column], float) for column in columns))
+    demands, pickups = [site.demand for site in sites], [site.pickup for site in sites]
+    needed, held = _kinds(demands + pickups, 0), _kinds(capacities, NO_LIMIT)
+    kinds = needed or [PLAIN]
+    if len(kinds) > MAX_LOADS:
+        raise InputError(f"There are {len(kinds)} kinds of load, and the limit is {MAX_LOADS}.")
+    # Where there is one kind, it needs a name on one side only.
+    if kinds == [PLAIN] and len(held) == 1:
+        kinds = held
+    plain = kinds[0] if len(kinds) == 1 else PLAIN
+    held = [plain if kind == PLAIN else kind for kind in held]
+    stray, free = [k for k in held if k not in kinds], [k for k in kinds if k not in held]
+    if needed and stray and (free or PLAIN in stray):
+        limited = some("a plain capacity" if kind == PLAIN else kind for kind in stray)
+        raise InputError(
+            f"The sites need {some(kinds)}, and the vehicles have {limited}, which is none of "
+            "those; give each kind of load the same name on both."
+        )
+    unloaded, loaded = (_table(loads, kinds, plain, 0) for loads in (demands, pickups))
+    is_shipped = np.array([site.shipment is not None for site in sites])
+    return Cargo(
+        tuple(kinds),
+        unloaded * ~is_shipped,
+        _table(capacities, kinds, plain, NO_LIMIT),
+        loaded * ~is_shipped,
+        (loaded - unloaded) * is_shipped,
+    )
+
+
+def _kinds(loads: Iterable[Load], empty: float) -> list[str]:
+    kinds: dict[str, object] = {}
+    for load in loads:
+        if not isinstance(load, float):
+            kinds.update(load)
+        elif load != empty:
+            kinds[PLAIN] = load
+    return list(kinds)
+
+
+def _table(loads: Sequence[Load], kinds: list[str], plain: str, empty: float) -> Floats:
+    def row(kind: str) -> list[float]:
+        return [
+            (load if kind == plain else empty) if isinstance(load, float) else load.get(kind, empty)
+            for load in loads
+        ]
+
+    return np.array(list(map(row, kinds)), float)

@@ -1,0 +1,111 @@
+"""Sites and depots."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gpu_gafwa.model.parts.records import NO_LIMIT, Load, Record
+from gpu_gafwa.model.parts.windows import Window
+
+
+@dataclass(frozen=True)
+class Place(Record):
+    """Somewhere that a vehicle stops. The position may be left out if there is a matrix."""
+
+    x: float | None = None
+    y: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if (self.x is None) != (self.y is None):
+            raise self._wrong("x" if self.x is None else "y", "is missing")
+
+
+@dataclass(frozen=True)
+class Site(Place):
+    """A place that needs goods, best between `earliest` and `latest`.
+
+    `at_depot` names the depot whose own need this is. Another depot must then serve it.
+    Its vehicle must have all its `skills`, and start at its `depot` if it names one. With a
+    `prize` it may be left out, which costs that much. Its `pickup` rides on to the next depot,
+    and its trip leaves no earlier than its `release`.
+
+    With several `time_windows`, service begins in any one of them. Its own `early_price` and
+    `late_price` replace those of the rules. `setup` adds to its service, unless the vehicle had no
+    way to drive to it. Two sites that name one `shipment` are served in one trip: the goods are the
+    `pickup` of the first, and the `demand` of the second.
+    """
+
+    demand: Load = 0.0
+    service: float = 0.0
+    earliest: float = 0.0
+    latest: float = NO_LIMIT
+    at_depot: str | None = None
+    skills: Sequence[str] = ()
+    depot: str | None = None
+    prize: float | None = None
+    pickup: Load = 0.0
+    release: float = 0.0
+    shipment: str | None = None
+    time_windows: Sequence[Window] = ()
+    early_price: float | None = None
+    late_price: float | None = None
+    setup: float = 0.0
+
+    _noun = "site"
+    _loads = ("demand", "pickup")
+    _optional = ("x", "y", "at_depot", "depot", "prize", "shipment", "early_price", "late_price")
+    _limits = ("latest",)
+    _window = ("earliest", "latest")
+
+    @property
+    def windows(self) -> Sequence[Window]:
+        """Its one window, or its several."""
+        return self.time_windows or ((self.earliest, self.latest),)
+
+
+@dataclass(frozen=True)
+class ReloadNode(Site):
+    """One reload at the depot `source`, as the search sees it: a site that can be left out for
+    nothing.
+    """
+
+    source: str = ""
+
+
+@dataclass(frozen=True)
+class PastNode(Site):
+    """All that a begun route has done, as the search sees it: one site that only its vehicle can
+    serve, and only first. It adds its `work` to the route's measure.
+    """
+
+    work: float = 0.0
+
+
+@dataclass(frozen=True)
+class Depot(Place):
+    """A place where routes start and end, with the limits and prices of its vehicles."""
+
+    vehicles: float = NO_LIMIT
+    parking: float = NO_LIMIT
+    capacity: float = NO_LIMIT
+    max_duration: float = NO_LIMIT
+    max_distance: float = NO_LIMIT
+    opens: float = 0.0
+    closes: float = NO_LIMIT
+    fixed_cost: float = 1000.0
+    distance_cost: float = 10.0
+    reloads: float = 0
+    reload_time: float = 0.0
+
+    _noun = "depot"
+    _optional = ("x", "y")
+    _limits = (
+        "vehicles",
+        "parking",
+        "capacity",
+        "max_duration",
+        "max_distance",
+        "closes",
+        "reloads",
+    )
+    _window = ("opens", "closes")

@@ -1,6 +1,0 @@
-"""A plan as rows and columns, which data frames, notebooks and the writers in `io.plans` share.
-
-`schedule` has a row for each stop, `overview` one for each route and the totals, and `notebook`
-turns those into a data frame or a small HTML table. `Plan` imports this package, so here it is only
-a type.
-"""

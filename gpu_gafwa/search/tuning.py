@@ -1,0 +1,252 @@
+"""The numbers that the guided search is tuned to.
+
+Temperatures and other amounts of money are multiples of the cost unit, which is the price of a
+usual leg from a site to a good successor. So no user tunes a temperature or a penalty, and a change
+of units changes no plan.
+"""
+
+from dataclasses import dataclass, replace
+
+from gpu_gafwa.backends.packing.guided_layout import ExchangeSizes
+from gpu_gafwa.model.access import conditions
+from gpu_gafwa.model.instance import Instance
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """How sparks are made and accepted. The functions below say what differs for a kind of run."""
+
+    start_temperature: float = 1.3
+    warm_start_temperature: float = 0.3
+    end_temperature: float = 0.07
+    crew_exponent: float = 0.08
+    """The start temperature is multiplied by the crew to this power."""
+
+    ruin_factor: float = 1
+    """The option `removed` is multiplied by this."""
+
+    longest_string: float = 0.7
+    """As a multiple of the mean number of sites removed."""
+
+    split_string_share: float = 0.8
+    """The share of strings that keep a segment in their middle."""
+
+    nearest_count: int = 96
+    """The nearest sites to which a ruin may spread from its centre."""
+
+    focus_share: float = 0.3
+    """The share of a child's or a repair's sparks that are aimed at a route that breaks a rule."""
+
+    tail_exchange_share: float = 0.18
+    vehicle_exchange_share: float = 0.06
+    route_opening_share: float = 0.01
+    trip_share: float = 0.1
+    """The share of sparks that also make each of these moves on whole routes, or on trips."""
+
+    neighbour_count: int = 24
+    """The predecessors after which a site is priced, and the successors before which it is."""
+
+    new_route_types: int = 2
+    """The types of vehicle for which a site is priced as a new route."""
+
+    positions: int = 32
+    """Neighbours are dropped to keep within these positions, which a warp prices at once."""
+
+    optional_sites: int = 12
+    """The most left-out sites that a spark tries to serve."""
+
+    penalty_step: float = 0.04
+    """Any excess counts as this share of a usual one more, or plans would rest just over limits."""
+
+    penalty_period: int = 32
+    """The rounds after which each penalty rises or falls."""
+
+    weight_rise: int = 0
+    """After each period, the sixteenths by which a route that breaks a rule gains weight."""
+
+    hard_limits: bool = False
+    """Whether penalties stay so high that no violation is ever worth its price."""
+
+    selection: float = 0.6
+    """A factor on how often the worst fireworks are replaced by copies of the best."""
+
+    crossover_from: float = 0.8
+    """The share of the run before route crossover, which any sooner would make fireworks alike."""
+
+    crossover_period: int = 15
+    """One spark in a period is a crossover."""
+
+    legs_to_depot: int = 50
+    """The cost unit is at least that of a usual leg to a depot over this."""
+
+
+def tuning_for(instance: Instance, crew: int, is_short: bool = False) -> Tuning:
+    tuning = Tuning()
+    if is_short:
+        # There is no time to recover from heat, and a few thorough sparks gain more.
+        tuning = replace(tuning, start_temperature=0.68, end_temperature=0.03, penalty_period=11)
+        tuning = replace(tuning, ruin_factor=1.55, longest_string=0.37, crossover_from=0.37)
+    if crew > 1:
+        tuning = replace(tuning, crossover_from=0.6)
+    if _chooses_vehicles(instance):
+        tuning = replace(tuning, start_temperature=2.2, vehicle_exchange_share=0.12)
+        tuning = replace(tuning, positions=64, new_route_types=3)
+    if len(instance.sites) > POLICY.many_sites:
+        tuning = replace(tuning, positions=2 * tuning.positions)
+    return tuning
+
+
+def _chooses_vehicles(instance: Instance) -> bool:
+    """Whether a depot has several types of vehicle, or some type may not serve some site."""
+    if len({kind.depot for kind in instance.fleet}) < len(instance.fleet):
+        return True
+    asked, _ = conditions(instance)
+    return bool(asked[:, ~instance.is_reload_node].any())
+
+
+def in_regions(tuning: Tuning, timing: str, route_length: float = 0) -> Tuning:
+    """A region has few stops, and one firework, which has none to cross with."""
+    tuning = replace(tuning, hard_limits=True, crossover_from=1, legs_to_depot=500)
+    tuning = replace(tuning, nearest_count=48, positions=max(32, tuning.positions // 2))
+    if timing != "untimed":
+        return tuning
+    tuning = replace(tuning, start_temperature=2.0, end_temperature=0.016, tail_exchange_share=0.4)
+    if route_length <= REGIONS.long_route:
+        return replace(tuning, ruin_factor=1.6)
+    tuning = replace(tuning, start_temperature=2.5, positions=2 * tuning.positions)
+    return replace(tuning, ruin_factor=2.3, split_string_share=0.5)
+
+
+def in_breakout(tuning: Tuning, has_shipments: bool) -> Tuning:
+    tuning = replace(tuning, penalty_step=1, neighbour_count=40, positions=48)
+    if not has_shipments:
+        return replace(tuning, focus_share=0.8, weight_rise=56, penalty_period=900, ruin_factor=1.5)
+    # The windows of a shipment leave few positions, so more of them are priced.
+    tuning = replace(tuning, nearest_count=200, neighbour_count=64, positions=128)
+    return replace(tuning, focus_share=0.95, weight_rise=6, penalty_period=50, longest_string=0.4)
+
+
+def in_pool(tuning: Tuning) -> Tuning:
+    return replace(tuning, optional_sites=2, trip_share=0.25)
+
+
+@dataclass
+class Policy:
+    """Where `strategy` changes from one search to another. A depth is sparks for each site."""
+
+    many_sites: int = 300
+    """Above this, twice as many positions are priced."""
+
+    short_depth: int = 300
+    """A run is short if its budget gives each firework at most this depth."""
+
+    memetic_from: int = 2_000_000
+    memetic_depth: int = 5000
+    memetic_rounds: int = 15
+    """A run is memetic if it has these sparks and this depth. Where the lanes are given it also
+    needs these rounds for each site, or its parents would be too poor."""
+
+    regions_from: int = 500
+    timed_regions_from: int = 1000
+    """The sites above which the search goes by regions: if only load limits a route, and else."""
+
+    whole_plans_up_to: int = 5000
+    depth_above_regions: int = 25_000
+    longest_timed_route: int = 150
+    """Up to these sites, whole plans still do better from this depth on, or with longer routes."""
+
+    breakout_up_to: int = 3000
+    """The sites above which a repair is left to the ejection pool."""
+
+    dear_vehicle: float = 8
+    """Vehicles are saved if each costs more than this many ways to a usual site and back."""
+
+    population_factor: float = 0.82
+    """Under a time limit the fireworks grow with this, and with the root of the sparks."""
+
+
+@dataclass
+class Memetic:
+    """A memetic run anneals its fireworks apart, and then breeds from them."""
+
+    annealing_stages: int = 40
+    temperatures: tuple[float, float] = 0.25, 0.03
+    """A child is educated at one temperature, which falls over the run."""
+
+    education: int = 600
+    penalty_period: int = 8
+    """A child has only these sparks in which to become feasible, so its penalties adapt quickly."""
+
+    spacing: float = 0.33
+    """Survivors keep this share of their arcs different at first, and none at the end."""
+
+    exchange: ExchangeSizes = ExchangeSizes(fewest=10, most=500, attempts=10)
+    fewest_fireworks: int = 6
+    population_factor: float = 0.45
+
+
+@dataclass
+class Regions:
+    """How a large instance is decomposed."""
+
+    size: int = 300
+    """The stops in a region."""
+
+    at_once: int = 12
+    """The most regions in a generation on a CPU."""
+
+    depth: int = 22
+    """The fewest sparks that a region fires for each of its stops."""
+
+    crew: int = 32
+    """A region has whole crews of this size, and the regions share the lanes."""
+
+    whole_routes: tuple[int, ...] = (20, 100, 100, 100, 100)
+    """A region draws one of these, and takes routes of up to that many sites with no segment
+    folded. Only then can a full route give up a site near the depot and take one far out."""
+
+    stem_discount: float = 0.07
+    """How much cheaper the legs from and to a depot are at first. See `regions/stems.py`."""
+
+    long_route: int = 30
+    kicks: float = 0.002
+    """A longer route gets Lin-Kernighan, with `kicks` times the square of its size."""
+
+
+@dataclass
+class Repair:
+    """An attempt at a feasible plan, or at fewer vehicles."""
+
+    stages: tuple[int, ...] = (32, 80)
+    """An attempt is due at each of these stages of cooling. Only the first one saves vehicles."""
+
+    depth: int = 4000
+    """An attempt's sparks for each site."""
+
+    saving_stages: range = range(8, 76, 4)
+    saving_share: float = 0.2
+    """With shipments, vehicles are saved at each of these stages instead, with this share of an
+    attempt's sparks. A spark's time varies so much that only the clock can say how many fit."""
+
+    quick_route: int = 4
+    """With shipments, a spark's time grows with a route's stops. So an attempt gets that many fewer
+    sparks where routes have more stops than this."""
+
+    breakout_crew: int = 16
+    """Sparks are aimed at few routes, so those of a larger crew would mostly collide."""
+
+    breakout_temperature: float = 5
+    penalty: float = 6
+    time_factors: tuple[int, int] = 3, 15
+    rare_factor: int = 5
+    """At a weight of 1, a usual overload costs the penalty. The factors multiply that for time,
+    without and with shipments, and for a rule that few sites have."""
+
+    pool_temperature: float = 0.5
+    pool_sparks: int = 1000
+    absence_price: float = 5
+    """Absences are counted each time that a region has fired these sparks, and each adds this to
+    the price of leaving its site out."""
+
+
+POLICY, MEMETIC, REGIONS, REPAIR = Policy(), Memetic(), Regions(), Repair()
