@@ -9,6 +9,7 @@ import pooch
 
 _LIST = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 BEST_KNOWN: dict[str, float] = _LIST["best_known"]
+DATA = Path(os.environ.get("GAFWA_DATA", "."))
 
 
 def fetch(name: str) -> Path:

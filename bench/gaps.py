@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from data import BEST_KNOWN, fetch, matching
+from data import BEST_KNOWN, DATA, fetch, matching
 
 import gpu_gafwa
 from gpu_gafwa import Instance, Result, Route
 from gpu_gafwa.io.benchmarks import catalogue
+from gpu_gafwa.model.plans.plan import Plan
 
 Case = tuple[Instance, float]
 
@@ -38,9 +38,9 @@ def named(names: Sequence[str]) -> list[Case]:
     return [(instance, catalogue.best_known(instance.source)) for instance in instances]
 
 
-def files_of(family: str) -> list[Path]:
+def family(folder: str) -> list[Case]:
     """The instances of a VRPLIB family, such as `HFVRP`."""
-    return [path for path in matching(f"vrplib/{family}/*") if path.suffix == ".vrp"]
+    return [with_plan(f"{folder}/{path.stem}") for path in matching(f"vrplib/{folder}/*.vrp")]
 
 
 def with_plan(name: str) -> Case:
@@ -52,3 +52,11 @@ def with_plan(name: str) -> Case:
 
 def vidal() -> list[Case]:
     return [(gpu_gafwa.read(path), BEST_KNOWN[path.stem]) for path in matching("vidal/*")]
+
+
+def li_and_lim() -> list[tuple[Instance, Plan]]:
+    instances = map(gpu_gafwa.read, DATA.glob("lilim/*.txt"))
+    return [
+        (instance, gpu_gafwa.score(instance, DATA / "lilim" / f"{instance.name}.sol"))
+        for instance in sorted(instances, key=lambda instance: (len(instance.sites), instance.name))
+    ]

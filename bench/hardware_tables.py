@@ -1,4 +1,4 @@
-"""Put what hardware.py measured in FOLDER into docs/gpu.md and the README."""
+"""Put what hardware.py measured in FOLDER into docs/use/gpu.md and the README."""
 
 import re
 from collections.abc import Iterator
@@ -125,7 +125,7 @@ def headline(rows: list[Row]) -> str:
         claims.append(
             f"`guided` fires {millions:.1f} million sparks a second on {row['sites']} sites."
         )
-    return " ".join(claims) + " [GPUs](docs/gpu.md#measured) has the tables."
+    return " ".join(claims) + " [GPUs](docs/use/gpu.md#measured) has the tables."
 
 
 def why_unfit(rows: list[Row]) -> str | None:

@@ -1,7 +1,16 @@
-"""PyVRP and OR-Tools, each given the instance as faithfully as it can state it."""
+"""PyVRP, OR-Tools and earlier commits, each given the instance as faithfully as it can be."""
 
+import io
+import json
 import math
 import random
+import subprocess
+import sys
+import tarfile
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +19,16 @@ from gpu_gafwa import Instance, Route
 
 SCALE = 10_000
 """Both peers count in integers."""
+
+_SET_TICKS = 10**5
+"""A set's places lie in the unit square."""
+
+_SERVER = """
+import json, sys, gpu_gafwa
+for source, seconds, seed in map(json.loads, sys.stdin):
+    result = gpu_gafwa.solve(source, time_limit=seconds, seed=seed, backend="cpu", threads=2)
+    print(result.cost.total if result.feasible else "inf", flush=True)
+"""
 
 
 def _legs(instance: Instance) -> tuple[Any, Any]:
@@ -168,3 +187,60 @@ def _add_rules(
         index = manager.NodeToIndex(node)
         clock.SetCumulVarSoftLowerBound(index, _ticks(site.earliest), round(2 * rules.early_price))
         clock.SetCumulVarSoftUpperBound(index, _ticks(site.latest), round(2 * rules.late_price))
+
+
+def pyvrp_gap(path: Path, rounding: str, seconds: float, seed: int) -> float:
+    """PyVRP reads the file itself, and its plan is judged against the best known in its own
+    integers."""
+    import pyvrp
+
+    data = pyvrp.read(path, rounding)
+    # With the 2**44 that it gives a forbidden leg, it may never return.
+    data = data.replace(
+        distance_matrices=[np.minimum(legs, 10**9) for legs in data.distance_matrices()],
+        duration_matrices=[np.minimum(legs, 10**9) for legs in data.duration_matrices()],
+    )
+    result = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed, collect_stats=False)
+    best = pyvrp.read_solution(path.with_suffix(".sol"), data)
+    known = pyvrp.CostEvaluator([0] * data.num_load_dimensions, 0, 0).penalised_cost(best)
+    return 100 * (result.cost() / known - 1) if result.is_feasible() else math.inf
+
+
+def pyvrp_cost(instance: Instance, seconds: float) -> float:
+    """For closed routes with loads and windows. Building PyVRP's model is not counted."""
+    import pyvrp
+
+    def ticks(value: float) -> int:
+        return round(min(value, 1e6) * _SET_TICKS)
+
+    model = pyvrp.Model()
+    places = [model.add_location(place.x, place.y) for place in instance.places]
+    for depot, place in zip(instance.depots, places, strict=False):
+        home = model.add_depot(place)
+        capacity, closes = ticks(depot.capacity), ticks(depot.closes)
+        model.add_vehicle_type(40, capacity, start_depot=home, end_depot=home, tw_late=closes)
+    for site, place in zip(instance.sites, places[len(instance.depots) :], strict=True):
+        window = {"tw_early": ticks(site.earliest), "tw_late": ticks(site.latest)}
+        model.add_client(place, ticks(site.demand), service_duration=ticks(site.service), **window)
+    indices = np.arange(len(places))
+    legs = [np.rint(instance.legs(indices[:, None], indices)[0] * _SET_TICKS).astype(int)]
+    data = model.data().replace(distance_matrices=legs, duration_matrices=legs)
+    result = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), 1, collect_stats=False)
+    return result.cost() / _SET_TICKS if result.is_feasible() else math.inf
+
+
+@contextmanager
+def at_commit(commit: str) -> Iterator[Callable[[Instance, float, int], float]]:
+    """An earlier commit of gpu-gafwa, in a process of its own. It gives its plan's cost."""
+    archive = subprocess.check_output(["git", "archive", commit], cwd=Path(__file__).parent.parent)
+    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+        tar.extractall(folder, filter="data")
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        with subprocess.Popen([sys.executable, "-c", _SERVER], cwd=folder, **pipes) as server:
+
+            def solve(instance: Instance, seconds: float, seed: int) -> float:
+                [source] = instance.source.values()
+                print(json.dumps([source, seconds, seed]), file=server.stdin, flush=True)
+                return float(server.stdout.readline())
+
+            yield solve

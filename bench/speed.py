@@ -1,7 +1,9 @@
-"""The CPU backend's speed, as ratios from one run. Run nothing else meanwhile."""
+"""The CPU backend's speed, as ratios from one run."""
 
+import json
 import multiprocessing
 import os
+import re
 import resource
 import subprocess
 import sys
@@ -9,16 +11,15 @@ import tempfile
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from functools import partial
 from itertools import count
+from pathlib import Path
 from statistics import median
 from typing import Any
 
 import baselines
-import click
 import numpy as np
-from report import markdown, publish
+from report import markdown
 
 import gpu_gafwa
 from gpu_gafwa import Evaluator, Instance
@@ -59,35 +60,16 @@ def random_genes(instance: Instance, size: int) -> Any:
     return np.stack(rows, axis=1).astype(np.int16)
 
 
-def evaluation() -> str:
+def of_evaluation(_: range) -> str:
     instance, rows = gpu_gafwa.read("A4"), []
     ours, theirs = Evaluator(instance, "cpu", 1), baselines.plain_evaluator(instance)
-    for kind in ("uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64"):
+    for kind in ("uint8", "int16", "int32", "int64"):
         genes = random_genes(instance, SIZE).astype(kind)
         own, plain = in_turns(
             {"ours": partial(ours, genes), "theirs": partial(theirs, genes)}, 40
         ).values()
         rows.append([kind, f"{SIZE / plain:,.0f}", f"{SIZE / own:,.0f}", f"{plain / own:.2f}"])
     return markdown(["Genes", "The baseline, a second", "`Evaluator`, a second", "Ratio"], rows)
-
-
-def modes() -> str:
-    instance = gpu_gafwa.read("A4")
-    places = np.arange(len(instance.places))
-    distances, times = instance.legs(places[:, None], places[None, :])
-    variants = {
-        "Soft windows": instance,
-        **{f"`{mode}` windows": instance.changed(windows=mode) for mode in ("hard", "wait")},
-        "`mixed` windows": instance.changed(windows="mixed", early_tolerance=10, late_tolerance=30),
-        "Closed routes": instance.changed(routes="closed"),
-        "Matrices": replace(instance, distances=distances, times=1.1 * times),
-    }
-    find_devices = {name: Evaluator(variant, "cpu", 1) for name, variant in variants.items()}
-    find_devices["Soft windows, two threads"] = Evaluator(instance, "cpu", 2)
-    genes = random_genes(instance, 4 * SIZE)
-    seconds = in_turns({name: partial(call, genes) for name, call in find_devices.items()}, 30)
-    rows = [[name, f"{seconds['Soft windows'] / took:.2f}"] for name, took in seconds.items()]
-    return markdown(["", "Rate against soft windows on one thread"], rows)
 
 
 def _generation(name: str | int, size: int) -> list[object]:
@@ -112,8 +94,8 @@ def _generation(name: str | int, size: int) -> list[object]:
     ]
 
 
-def generations() -> str:
-    cases = [("A4", size) for size in (10_000, SIZE, 100_000, 1_000_000)]
+def of_generations(_: range) -> str:
+    cases = [("A4", size) for size in (10_000, 100_000, 1_000_000)]
     cases += [(sites, 10_000) for sites in (360, 720, 1440)]
     with ProcessPoolExecutor(
         1, multiprocessing.get_context("spawn"), max_tasks_per_child=1
@@ -130,29 +112,42 @@ def command(line: str, **variables: str) -> Callable[[], Any]:
     )
 
 
-def waiting() -> str:
+def of_starting(_: range) -> str:
     start = "solve demo --generations 1"
     seconds = in_turns({f"`gafwa {line}`": command(line) for line in ("--help", start)}, 7)
     with tempfile.TemporaryDirectory() as empty:
         seconds["The same, compiling for the first time"] = timed(
             command(start, NUMBA_CACHE_DIR=empty)
         )
-    solve = partial(gpu_gafwa.solve, gpu_gafwa.read("A4"), backend="cpu")
-    seconds |= in_turns({"`hybrid` on A4, 5000 generations": partial(solve, algorithm="hybrid")}, 5)
-    seconds |= in_turns({"`solve` on A4 with `time_limit=2`": partial(solve, time_limit=2)}, 2)
+    with tempfile.TemporaryDirectory() as empty:
+        seconds["`gafwa compile`"] = timed(command("compile", NUMBA_CACHE_DIR=empty))
     return markdown(["", "Seconds"], [[name, f"{took:.2f}"] for name, took in seconds.items()])
 
 
-TABLES = {"evaluation": evaluation, "modes": modes, "generations": generations, "waiting": waiting}
+def gafwa(*words: object) -> tuple[float, float]:
+    """The command's seconds and megabytes."""
+    start, line = time.perf_counter(), [sys.executable, "-m", "gpu_gafwa", *map(str, words)]
+    peak = 0
+    # The peak that `wait4` gives would be this process's own, if that is higher.
+    with subprocess.Popen(line, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            status = Path(f"/proc/{process.pid}/status").read_text()
+            peak = max([peak, *map(int, re.findall(r"VmHWM:\s*(\d+)", status))])
+            time.sleep(0.05)
+    return time.perf_counter() - start, peak / 1024
 
 
-@click.command(help=__doc__)
-@click.argument("tables", nargs=-1, type=click.Choice(list(TABLES)))
-@click.option("--write", is_flag=True, help="Put the tables into the docs.")
-def main(tables: tuple[str, ...], write: bool) -> None:
-    for table in tables or TABLES:
-        publish(table, TABLES[table](), write)
-
-
-if __name__ == "__main__":
-    main()
+def on_large_instances(_: range) -> str:
+    """Each run is one command. A limit of a second gives the first plan."""
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        table, plan = Path(folder, "sites.csv"), Path(folder, "plan.json")
+        for sites, seconds in ((10_000, 1), (10_000, 30), (100_000, 1), (100_000, 120)):
+            gafwa("generate", "--sites", sites, "--depots", 20, "-o", table)
+            options = "--time-limit", seconds, "--backend", "cpu", "--threads", 2, "-q"
+            took, megabytes = gafwa("solve", table, "-o", plan, *options)
+            record = json.loads(plan.read_text())
+            cost = f"{record['cost']['total']:,.0f}" + " (infeasible)" * (not record["feasible"])
+            times = f"{record['timings']['setup']:.1f}", f"{took:.1f}"
+            rows.append([f"{sites:,}", seconds, cost, *times, f"{megabytes:.0f}"])
+    return markdown(["Sites", "Limit, s", "Cost", "Set-up, s", "Took, s", "Peak MB"], rows)

@@ -70,4 +70,4 @@ def page() -> str:
 
 
 if __name__ == "__main__":
-    Path(__file__).with_suffix(".md").write_text(page(), "utf-8")
+    (Path(__file__).parent / "use" / "reference.md").write_text(page(), "utf-8")

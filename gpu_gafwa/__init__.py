@@ -5,7 +5,7 @@ The names in `__init__.pyi` are the public interface. The modules behind them ar
 An instance comes from `io` as the classes of `model`. A run of `search` packs it into integers for
 one of the `backends`, and the scorer in `model` judges the routes that come back. `api` joins those
 steps into `solve`, `experiments` makes many runs, `plotting` draws, and `cli` is the command.
-docs/architecture.md has the map.
+docs/develop/architecture.md has the map.
 """
 
 import lazy_loader

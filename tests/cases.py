@@ -15,7 +15,7 @@ WORKED_ROUTES = [Route("W", ["1", "2", "3"], "E"), Route("E", ["4"], "W")]
 
 
 def worked_example(**changes):
-    """The example of docs/model.md."""
+    """The example of docs/use/rules.md."""
     sites = [
         Site("1", 0, 30, 4, 10, 60, 80),
         Site("2", 40, 30, 4, 10, 130, 150),
@@ -284,3 +284,8 @@ def tune_regions(monkeypatch, above, **values):
     monkeypatch.setattr(POLICY, "timed_regions_from", above)
     for name, value in values.items():
         monkeypatch.setattr(REGIONS, name, value)
+
+
+def scattered(sites, **rules):
+    places = np.random.default_rng(1).random((sites, 2)) * 100
+    return Instance.from_arrays([(50, 50)], places, demand=1, **rules)

@@ -67,6 +67,8 @@ def pytest_collection_modifyitems(config, items):
     }
     config.hook.pytest_deselected(items=list(unwanted))
     items[:] = [item for item in items if item not in unwanted]
+    # The rehearsal takes minutes, and so must not be left until the other workers are done.
+    items.sort(key=lambda item: not item.name.startswith("test_a_rehearsal"))
     for item in items:
         if item.get_closest_marker("slow") and not (on_gpu or config.getoption("--slow")):
             item.add_marker(pytest.mark.skip(reason="It is slow; give --slow to run it."))

@@ -12,7 +12,7 @@ def compared_costs(instance, crew):
     options = {"backend": "cpu", "threads": 1, "population": 2, "crew": crew, "generations": 9}
     engine, compared = start_engine(instance, Settings.of(options), Deadline()), 0
     for generation in range(40):
-        engine.population.advance(Step(generation, 300 // crew, 0.3, 10, period=64 // crew))
+        engine.population.advance(Step(generation, 300 // crew, 0.03, 10, period=20 // crew))
         # The one thread's working memory still holds the last firework.
         state = engine.population._fireworks[0].state[0]
         [total], _ = engine.backend.decode(engine.population.state()["genes"][1:], marked=True)

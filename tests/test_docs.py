@@ -13,7 +13,8 @@ from gpu_gafwa.search.settings import SEARCH_OPTIONS, Saving
 from tests.cases import ROOT
 
 PAGES = {
-    path: path.read_text("utf-8") for path in [*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/*.md"))]
+    path: path.read_text("utf-8")
+    for path in [*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/*/*.md"))]
 }
 EXAMPLES = {
     path.name: blocks
@@ -37,13 +38,17 @@ def test_examples(gafwa, page):
 
 def test_links_lead_somewhere():
     for path, text in PAGES.items():
-        for link in re.findall(r"\]\((?!https:|#)([^)#]+)", text):
-            assert Path(path.parent, link).exists(), (path.name, link)
+        for link, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)", text):
+            target = Path(path.parent, link).resolve() if link else path
+            assert target.exists(), (path.name, link)
+            headings = re.findall(r"^#+ (.*)", PAGES.get(target, ""), re.MULTILINE)
+            anchors = [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+            assert not anchor or anchors.count(anchor) == 1, (path.name, link, anchor)
 
 
 def test_the_reference_is_that_of_the_docstrings():
     page = runpy.run_path(str(ROOT / "docs" / "reference.py"))["page"]()
-    assert page == PAGES[ROOT / "docs" / "reference.md"], "Run python docs/reference.py"
+    assert page == PAGES[ROOT / "docs" / "use" / "reference.md"], "Run python docs/reference.py"
 
 
 def test_no_table_of_figures_is_empty():
@@ -51,6 +56,6 @@ def test_no_table_of_figures_is_empty():
 
 
 def test_every_option_is_documented():
-    reference = PAGES[ROOT / "docs" / "commands.md"]
+    reference = PAGES[ROOT / "docs" / "use" / "commands.md"]
     names = names_of(*SEARCH_OPTIONS, Saving, *INSTANCE_OPTIONS)
     assert [name for name in names if f"`--{name.replace('_', '-')}`" not in reference] == []

@@ -1,4 +1,4 @@
-"""The layers of docs/architecture.md, whose contracts are in pyproject.toml."""
+"""The layers of docs/develop/architecture.md, whose contracts are in pyproject.toml."""
 
 import shutil
 import subprocess

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_gafwa import machine, operators
+from gpu_gafwa import machine
 from gpu_gafwa.backends.choice import open_host
 from gpu_gafwa.backends.cpu.backend import CpuBackend
 from gpu_gafwa.backends.cpu.builds import RULE_SETS, RuleSet, fitted
@@ -92,9 +92,10 @@ def _operators(deadline: Deadline) -> None:
     """The paper's operators, the memetic ones, and Lin-Kernighan."""
     search, _ = _example(deadline)
     options = {"algorithm": "hybrid", "backend": "cpu", "generations": 1, "track": "diversity"}
-    for selection in ("roulette", "tournament", operators.swap):
-        name = "selection" if isinstance(selection, str) else "mutation_operator"
-        SearchRun(search.packed.instance, options | {name: selection}, deadline).finish()
+    # An operator of a user's own needs a check of what it returns, and a choice among its rows.
+    own = {"selection": "tournament", "mutation_operator": lambda genes, _: genes}
+    for further in ({}, own):
+        SearchRun(search.packed.instance, options | further, deadline).finish()
     host = open_host(1, deadline)
     host.breeder(search.packed.problem, MEMETIC.exchange)
     host.lin_kernighan(np.ones((12, 12), np.int32), kicks=0, key=0)

@@ -39,9 +39,10 @@ class Tuning:
 
     tail_exchange_share: float = 0.18
     vehicle_exchange_share: float = 0.06
-    route_opening_share: float = 0.01
+    route_share: float = 0.01
     trip_share: float = 0.1
-    """The share of sparks that also make each of these moves on whole routes, or on trips."""
+    """The share of sparks that also make these moves. The third is that of removing a route and of
+    opening one, and the last that of opening a trip and of trying another reload."""
 
     neighbour_count: int = 24
     """The predecessors after which a site is priced, and the successors before which it is."""

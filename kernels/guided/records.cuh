@@ -205,6 +205,7 @@ struct Parameters {
   i64 random_walk_probability;
   i64 tails_threshold;
   i64 vehicle_threshold;
+  i64 close_threshold;
   i64 open_threshold;
   i64 prize_slack;
   i64 trip_threshold;

@@ -23,19 +23,21 @@ __device__ inline void perturb(Draft& draft, int centre, WarpRng rng, WarpRng co
   const Parameters& parameters = draft.data.parameters;
   if (is_focused(draft)) centre = focused(draft, centre, WarpRng(rng.draw(8)));
   i64 move = common.bits(2), move_key = rng.draw(3);
-  // A centre that is left out has no route to change, and so more often starts one.
-  bool has_route = !(WITH_PRIZES && is_left_out(draft.plan.locations[centre]));
-  i64 opens_from = has_route ? parameters.vehicle_threshold : parameters.tails_threshold;
-  bool may_open = opens_from <= move && move < parameters.open_threshold;
-  if (has_route && move < parameters.vehicle_threshold) {
+  if (WITH_PRIZES && is_left_out(draft.plan.locations[centre])) {
+    // The centre has no route to change, and so more often starts one.
+    if (move >= parameters.tails_threshold) move = larger(move, parameters.close_threshold);
+  } else if (move < parameters.vehicle_threshold) {
     bool swaps_tails = move < parameters.tails_threshold;
     splice(draft, swaps_tails ? exchange_tails(draft, centre, move_key)
                               : exchange_vehicles(draft, centre, move_key));
+  } else if (move < parameters.close_threshold) {
+    remove_route(draft, draft.plan.locations[centre].route);
   }
   ruin(draft, centre, rng.draw(4), common.draw(4), size);
   if (WITH_PRIZES) reinsert_optional_near(draft, centre, rng.draw(4));
   if (WITH_TRIPS) add_reload(draft, centre, rng.draw(6));
-  if (may_open) open_route(draft, move_key);
+  if (parameters.close_threshold <= move && move < parameters.open_threshold)
+    open_route(draft, move_key);
 }
 
 // Whether this round places sites that a first plan or a child lacks, and fires no sparks.

@@ -101,7 +101,7 @@ def test_a_rehearsal_gives_every_table_but_is_not_published(stand_in, bench, tmp
     assert "failed: x" in published([*rows, {"part": "tools", "check": "x", "passed": False}])
     assert readme.read_text("utf-8") == before
     published(rows)
-    page, front = (docs / "gpu.md").read_text("utf-8"), readme.read_text("utf-8")
+    page, front = (docs / "use" / "gpu.md").read_text("utf-8"), readme.read_text("utf-8")
     assert (page.count("\n### "), "8 of 8 checks passed" in page) == (7, True)
     assert "| no_instruction | 1.25 |" in page and "| 85 |" in page
     assert "On one Z9" in front and "never run" not in front + page

@@ -18,7 +18,7 @@ from tests.cases import MODES, random_genes, random_instance, trail, with_fleet,
 from tests.cuda.edits import replace_text
 from tests.cuda.host_build import ORDERS
 
-TASK_BYTES = 784
+TASK_BYTES = 792
 CUDA = {"backend": "cuda"}
 PLACES = (CUDA, {"backend": "cpu", "threads": 1}, {"backend": "cpu", "threads": 2})
 

@@ -47,15 +47,21 @@ def spoilt(content, changes, keep):
     return b"".join(pieces[: len(pieces) * keep // 100])
 
 
+def settled(path):
+    """These files leave open what a real day must say, and what the paper's model assumes."""
+    return read(path, model="paper")
+
+
 READERS = {
     "cordeau": (CORDEAU.encode(), read),
     "solomon": (SOLOMON.encode(), read),
     "vrplib": (VRPLIB.encode(), read),
     **{
-        kind: ((EXAMPLES / f"bakery.{kind}").read_bytes(), read) for kind in ("csv", "json", "xlsx")
+        kind: ((EXAMPLES / f"bakery.{kind}").read_bytes(), settled)
+        for kind in ("csv", "json", "xlsx")
     },
     **{
-        file: ((FILES / file).read_bytes(), read)
+        file: ((FILES / file).read_bytes(), settled)
         for file in (
             "07-after-midnight/dates.csv",
             "07-after-midnight/across.csv",

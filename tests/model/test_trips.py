@@ -11,7 +11,7 @@ ROUTE = Route("W", "ab", "E", reloads=[(1, "E")])
 
 
 def day(a=(), b=(), east=(), **changes):
-    """The example of docs/model.md. Every leg of the route takes 30, but that from a to E takes
+    """The example of docs/use/rules.md. Every leg of the route takes 30, but that from a to E takes
     50."""
     sites = [
         replace(Site("a", 0, 30, 4, 10, 60, 70, pickup=1), **dict(a)),

@@ -90,7 +90,7 @@ def test_an_insertion_costs_what_it_was_priced_at(windows, routes, trips):
     fireworks = engine.population
     for generation in (0, 1):
         fireworks.advance(Step(generation, rounds=300, period=64))
-    arrays = engine.packed.problem, fireworks._config.data, fireworks._fireworks[0]
+    arrays = fireworks._explosion.problem, fireworks._config.data, fireworks._fireworks[0]
     for key in range(1, 150):
         prices = np.zeros((9, 4), int)
         found.append(prices[: price_and_insert(*arrays, key, prices)])

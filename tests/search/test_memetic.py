@@ -8,8 +8,6 @@ import pytest
 
 from gpu_gafwa import (
     InputError,
-    Instance,
-    Route,
     Search,
     read,
     read_plan,
@@ -24,19 +22,11 @@ from gpu_gafwa.backends.packing.guided_layout import ExchangeSizes, Plans
 from gpu_gafwa.backends.packing.layout import GENE, LAST
 from gpu_gafwa.backends.packing.problem import pack
 from gpu_gafwa.deadline import Deadline, Stopped
-from gpu_gafwa.search.budget import Device
 from gpu_gafwa.search.run import SearchRun
-from gpu_gafwa.search.settings import Settings
-from gpu_gafwa.search.strategy import Traits, strategy_for
-from tests.cases import random_instance, trail
+from tests.cases import random_instance, scattered, trail
 from tests.planted import planted_instance
 
 SMALL = {"tuning": "memetic", "population": 6, "generations": 24, "chain": 30}
-
-
-def scattered(sites, **rules):
-    places = np.random.default_rng(1).random((sites, 2)) * 100
-    return Instance.from_arrays([(50, 50)], places, demand=1, **rules)
 
 
 def breeder_for(instance):
@@ -109,55 +99,6 @@ def test_the_best_plans_that_are_far_enough_apart_survive(spacing, scores):
     children = plans_of(best, further, near, scores=[1, 3, 2])
     survivors = breeder_for(scattered(6)).survivors(parents, children, spacing)
     assert survivors.scores.tolist() == scores
-
-
-def chosen(instance, warm_start=(), device_lanes=0, **options):
-    """The tuning and the population of a run on two threads, or None for a search by regions."""
-    settings = Settings.of({"threads": 2, **options})
-    strategy = strategy_for(Traits(instance, warm_start), settings, Device(2, device_lanes))
-    if strategy.method == "regions":
-        return None
-    settings = strategy.settings
-    return settings.chains.tuning, settings.size
-
-
-@pytest.mark.parametrize(
-    ("options", "expected"),
-    [
-        ({}, ("long", 4)),
-        ({"time_limit": 1}, ("long", 6)),
-        ({"time_limit": 30}, ("memetic", 24)),
-        ({"time_limit": 300}, ("memetic", 76)),
-        ({"evaluations": 15_000_000}, ("memetic", 24)),
-        ({"rounds": 10**7}, ("long", 4)),
-        ({"time_limit": 30, "population": 20}, ("long", 20)),
-        ({"device_lanes": 1280}, ("memetic", 40)),
-        ({"lanes": 1280, "rounds": 6000}, ("memetic", 40)),
-        # Under 15 rounds a site the parents would be poor, and under 5 crews are twice as large.
-        ({"lanes": 1280, "rounds": 4000}, ("long", 40)),
-        ({"lanes": 1280, "rounds": 100}, ("long", 20)),
-        # 6000 rounds leave 80 of an H100's lanes, and ten times the sparks leave 800.
-        ({"device_lanes": 4224, "evaluations": 480_000}, ("long", 4)),
-        ({"device_lanes": 4224, "evaluations": 4_800_000}, ("memetic", 25)),
-    ],
-)
-def test_a_large_budget_is_memetic(options, expected):
-    assert chosen(scattered(300, capacity=10), **options) == expected
-
-
-def test_reloads_and_warm_starts_are_annealed():
-    instance = scattered(100, capacity=10)
-    start = [Route(instance.depots[0].id, instance.site_ids[:5], instance.depots[0].id)]
-    assert chosen(instance, time_limit=30)[0] == "memetic"
-    assert chosen(instance, start, time_limit=30)[0] == "long"
-    assert chosen(instance.changed(reloads=2), time_limit=30)[0] == "long"
-
-
-def test_regions_give_way_to_a_large_budget_unless_routes_are_long():
-    assert chosen(scattered(600, capacity=10), time_limit=10) is None
-    assert chosen(scattered(600, capacity=10), time_limit=100)[0] == "memetic"
-    assert chosen(scattered(600, capacity=200), time_limit=100) is None
-    assert chosen(scattered(600, capacity=200), tuning="memetic")[0] == "memetic"
 
 
 def test_too_large_a_population_is_refused():

@@ -1,7 +1,7 @@
 """The families with fleets and trips, against their best known plans.
 
 The budgets are fixed, so the gaps do not depend on the machine. They are a small part of those in
-docs/benchmarks.md, and each bound leaves room for another seed's luck.
+docs/research/benchmarks.md, and each bound leaves room for another seed's luck.
 """
 
 import numpy as np

@@ -211,7 +211,7 @@ PENALTY_BOUNDS = struct(int64="least most step ceiling")
 PARAMETERS = struct(
     int64="blink random_walk_blink split_probability depot_arc_probability "
     "everywhere_probability random_walk_probability tails_threshold vehicle_threshold "
-    "open_threshold prize_slack trip_threshold reload_threshold focus_probability",
+    "close_threshold open_threshold prize_slack trip_threshold reload_threshold focus_probability",
     int32="nearest_count positions neighbour_count new_route_types removed longest_string",
     uint16="weight_rise spare_vehicle optional_sites",
 )

@@ -20,7 +20,7 @@ _NAME_IN_ZIP = slice(30, 130)
 _CONVERT = (
     "This holds a pickle, which is never loaded because it could run any code. If you trust it, "
     'load it yourself and save its arrays: numpy.savez("set.npz", depot=..., locs=..., demand=..., '
-    "capacity=...). docs/many.md has an example."
+    "capacity=...). docs/research/experiments.md has an example."
 )
 
 

@@ -200,8 +200,8 @@ def _parameters(
 def _probabilities(problem: Problem, settings: Settings, tuning: Tuning) -> dict[str, float]:
     """The thresholds are cumulative, so that one random number chooses among several moves."""
     sites = len(problem.sites)
-    shares = tuning.tail_exchange_share, tuning.vehicle_exchange_share, tuning.route_opening_share
-    tails, vehicle, opening = accumulate(shares)
+    tails, vehicle = accumulate([tuning.tail_exchange_share, tuning.vehicle_exchange_share])
+    close, opening = vehicle + tuning.route_share, vehicle + 2 * tuning.route_share
     trip = tuning.trip_share if reload_nodes_in(problem).any() else 0
     # The few feasible plans of a tiny instance may lie far apart, so some sparks skip half of all
     # positions and are accepted at any cost. Wider scopes are rarer where they take longer.
@@ -216,6 +216,7 @@ def _probabilities(problem: Problem, settings: Settings, tuning: Tuning) -> dict
         "focus_probability": tuning.focus_share,
         "tails_threshold": tails,
         "vehicle_threshold": vehicle,
+        "close_threshold": close,
         "open_threshold": opening,
         "trip_threshold": trip,
         "reload_threshold": 2 * trip,

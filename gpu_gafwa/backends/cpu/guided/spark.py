@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.guided.crossover import route_crossover
-from gpu_gafwa.backends.cpu.guided.draft import undo
+from gpu_gafwa.backends.cpu.guided.draft import remove_route, route_of, undo
 from gpu_gafwa.backends.cpu.guided.firework import Firework, RecreateTerms, Spark
 from gpu_gafwa.backends.cpu.guided.focus import focused, is_focused
 from gpu_gafwa.backends.cpu.guided.moves import exchange_tails, exchange_vehicles, open_route
@@ -146,7 +146,7 @@ def _perturb(problem: Problem, data: SearchData, firework: Firework, spark: Spar
     if is_focused(data, firework):
         centre = focused(problem, data, firework, centre, draw(key, 8))
     move, move_key = bits(spark.common, 2), draw(key, 3)
-    may_open = parameters.vehicle_threshold <= move < parameters.open_threshold
+    may_open = parameters.close_threshold <= move < parameters.open_threshold
     if is_left_out(problem, firework, centre):
         # The centre has no route to change, and so more often starts one.
         may_open = parameters.tails_threshold <= move < parameters.open_threshold
@@ -154,6 +154,8 @@ def _perturb(problem: Problem, data: SearchData, firework: Firework, spark: Spar
         exchange_tails(problem, data, firework, centre, move_key)
     elif move < parameters.vehicle_threshold:
         centre = exchange_vehicles(problem, data, firework, centre, move_key)
+    elif move < parameters.close_threshold:
+        remove_route(problem, data, firework, route_of(firework, centre))
     ruin(problem, data, firework, spark, centre)
     reinsert_optional_near(problem, data, firework, centre, draw(key, 4))
     add_reload(problem, data, firework, centre, draw(key, 6))

@@ -1,0 +1,162 @@
+"""Plans by what they are given: few sparks, more time, a GPU's lanes, and a tight or dear fleet."""
+
+import math
+import multiprocessing
+import time
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from statistics import fmean
+from typing import Any
+from unittest import mock
+
+import numpy as np
+import peers
+from data import DATA, fetch
+from gaps import Case, gap, li_and_lim, mean, ours, vidal, with_plan
+from report import markdown
+
+import gpu_gafwa
+from gpu_gafwa import Instance, Result
+from gpu_gafwa.backends.cpu.backend import CpuBackend
+from gpu_gafwa.io.instances import diagnostics_for
+from gpu_gafwa.io.vroom.instance import Translation
+from gpu_gafwa.io.vroom.problem import problem_in
+from gpu_gafwa.report.references import References
+from tests.planted import RECIPES, planted_instance
+
+SETS, ROWS_OF_SET = ("cvrp100", "vrptw100", "mdvrptw100"), 30
+SECONDS = (3, 30, 300)
+H100_LANES, SPARKS_FOR_SITE = 4224, 1600
+PLANTED_SIZES, FIRST_SEED = (200, 400, 700, 1000, 1500), 100
+"""The repair was tuned on lower seeds."""
+
+FEWEST_KNOWN = {"R1_10_1": 100, "C1_10_4": 90, "RC2_10_1": 20}
+
+
+def on_sets(seeds: range) -> str:
+    """Gaps are to what PyVRP found in 20 s. Here it gets our time, on as many cores."""
+    listed, rows = References(str(DATA / "sets" / "pyvrp-costs.csv")).listed, []
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        for name in SETS:
+            whole = np.load(DATA / "sets" / f"{name}.npz")
+            arrays = {key: array[:ROWS_OF_SET] for key, array in whole.items()}
+            instances = [gpu_gafwa.read(arrays, index=row) for row in range(ROWS_OF_SET)]
+            known = np.array([listed[f"{name}-{row}"] for row in range(ROWS_OF_SET)])
+            _solved_together(arrays, 4, seeds)  # This loads the compiled code.
+            for sparks in (20_000, 100_000):
+                costs, seconds = _solved_together(arrays, sparks, seeds)
+                each = [2 * seconds / ROWS_OF_SET] * ROWS_OF_SET
+                theirs = np.array(list(pool.map(peers.pyvrp_cost, instances, each)))
+                gaps = (mean(100 * (found / known - 1)) for found in (costs, theirs))
+                rows.append([name, f"{sparks:,}", f"{ROWS_OF_SET / seconds:.1f}", *gaps])
+    headings = ["Set", "Sparks", "Instances a second", "gpu-gafwa, gap %", "PyVRP, gap %"]
+    return markdown(headings, rows)
+
+
+def _solved_together(arrays: Any, sparks: int, seeds: range) -> tuple[np.ndarray, float]:
+    """Each instance's mean cost, and the seconds for one seed."""
+    options, start = {"backend": "cpu", "threads": 2, "population": 4}, time.perf_counter()
+    results = gpu_gafwa.solve_many(arrays, seeds=seeds, rounds=sparks // 4, **options)
+    seconds, costs = time.perf_counter() - start, np.where(results.feasible, results.costs, np.inf)
+    return costs.reshape(-1, len(seeds)).mean(axis=1), seconds / len(seeds)
+
+
+def by_budget(seeds: range) -> str:
+    cases = [*map(with_plan, ("CVRP/X-n313-k71", "CVRP/X-n502-k39", "VRPTW/R1_10_1")), vidal()[-1]]
+    gaps = np.array([[_gaps(case, limit, seeds) for limit in SECONDS] for case in cases])
+    rows = [[case[0].name, *map(mean, own)] for case, own in zip(cases, gaps, strict=True)]
+    rows.append(["**Mean**", *(f"**{mean(at.ravel())}**" for at in gaps.swapaxes(0, 1))])
+    table = markdown(["Gap %", *(f"{limit} s" for limit in SECONDS)], rows)
+    return f"{table}\n\nSeeds for each figure: {len(seeds)}."
+
+
+def _gaps(case: Case, seconds: float, seeds: range) -> list[float]:
+    instance, best = case
+    return [gap(instance, ours(instance, s, time_limit=seconds).routes, best) for s in seeds]
+
+
+def as_on_a_gpu(instance: Instance, seed: int, lanes: int, **options: Any) -> Result:
+    """The run that a GPU with these lanes would make, with all of its defaults."""
+    with mock.patch.object(CpuBackend, "lanes", lanes):
+        return ours(instance, seed, **options)
+
+
+def vroom_day(jobs: int) -> Instance:
+    """An invented day with two depots, loads and windows of three hours."""
+    rng = np.random.default_rng(1)
+    places = rng.uniform(0, 3000, (2 + jobs, 2))
+    durations = np.linalg.norm(places[:, None] - places, axis=2).round().astype(int)
+    shift = {"capacity": [700], "time_window": [7 * 3600, 18 * 3600]}
+    problem = {
+        "vehicles": [
+            {"id": k, "start_index": k % 2, "end_index": k % 2, **shift} for k in range(jobs // 10)
+        ],
+        "jobs": [
+            {
+                "id": k,
+                "location_index": 2 + k,
+                "service": 300,
+                "delivery": [int(rng.integers(5, 80))],
+                "time_windows": [[3600 * hour, 3600 * (hour + 3)]],
+            }
+            for k, hour in enumerate(rng.integers(8, 15, jobs).tolist())
+        ],
+        "matrices": {"car": {"durations": durations.tolist()}},
+    }
+    instance = Translation(problem_in(problem), diagnostics_for({})).instance
+    return replace(instance, name=f"{jobs} jobs in VROOM's format")
+
+
+def on_lanes(seeds: range) -> str:
+    rows: list[Sequence[object]] = []
+    known = vidal()[0], with_plan("CVRP/X-n313-k71"), with_plan("CVRP/X-n1001-k43")
+    for instance in [*(instance for instance, _ in known), vroom_day(300)]:
+        sparks = SPARKS_FOR_SITE * len(instance.sites)
+        cpu, gpu = (
+            [as_on_a_gpu(instance, seed, lanes, evaluations=sparks) for seed in seeds]
+            for lanes in (0, H100_LANES)
+        )
+        assert all(result.feasible for result in cpu + gpu)
+        ratio = fmean(run.cost.total for run in gpu) / fmean(run.cost.total for run in cpu)
+        run = gpu[0].run
+        rows.append(
+            [instance.name, run.settings["lanes"], run.rounds, f"{100 * ratio - 100:+z.2f}"]
+        )
+    table = markdown(["Instance", "Lanes", "Rounds", "Cost against the CPU's defaults, %"], rows)
+    return f"{table}\n\nSeeds for each figure: {len(seeds)}."
+
+
+def on_tight_fleets(_: range) -> str:
+    """Each recipe makes an instance of each size, which gets one seed."""
+    solved, missed = 0, []
+    for name, recipe in RECIPES.items():
+        for seed, sites in enumerate(PLANTED_SIZES, FIRST_SEED):
+            if ours(planted_instance(sites, seed=seed, **recipe), 1).feasible:
+                solved += 1
+            else:
+                missed.append(f"{name.lower()} at {sites} sites")
+    return markdown(
+        ["Instances", "Feasible", "Missed"], [[solved + len(missed), solved, "; ".join(missed)]]
+    )
+
+
+def with_fewest_vehicles(seeds: range) -> str:
+    timed = [
+        (gpu_gafwa.read(fetch(f"vrplib/VRPTW/{name}.vrp"), rounding="none"), fewest)
+        for name, fewest in FEWEST_KNOWN.items()
+    ]
+    shipping = [(instance, len(known.routes)) for instance, known in li_and_lim()]
+    rows = []
+    for name, seconds, cases in (
+        ("Three of Gehring and Homberger's", 30, timed),
+        ("Eight of Li and Lim's", 20, shipping),
+    ):
+        used = sum(_vehicles(instance, seconds, seed) for instance, _ in cases for seed in seeds)
+        rows.append([name, seconds, f"{used / len(seeds):.1f}", sum(known for _, known in cases)])
+    return markdown(["Instances", "Seconds", "Vehicles", "Fewest known"], rows)
+
+
+def _vehicles(instance: Instance, seconds: float, seed: int) -> float:
+    result = ours(instance, seed, time_limit=seconds, fixed_cost=10_000)
+    return len(result.routes) if result.feasible else math.inf
