@@ -9,8 +9,12 @@ import pytest
 
 from gpu_gafwa.backends.cuda import device
 from gpu_gafwa.cli.main import run
+from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import BackendError
+from gpu_gafwa.experiments import compiling
 from tests import leaks
+
+RARE_BUILDS = ("many loads, general", "splits")
 
 # A shell's background jobs ignore Ctrl-C, and the tests that send it would never end.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -86,6 +90,18 @@ def pytest_runtest_makereport(item):
     if report.skipped and item.config.getoption("--no-skips"):
         report.outcome, report.longrepr = "failed", f"Skipping is not allowed: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _shared_compiling(request):
+    """In a whole run, each worker first makes its share of the usual builds. Left to the tests,
+    two workers would often compile the same one.
+    """
+    worker = getattr(request.config, "workerinput", None)
+    if worker and len(request.session.items) > 1000:
+        usual = [job for name, job in compiling.builds().items() if name not in RARE_BUILDS]
+        for job in usual[int(worker["workerid"].removeprefix("gw")) :: worker["workercount"]]:
+            job(Deadline())
 
 
 @pytest.fixture

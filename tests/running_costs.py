@@ -12,7 +12,11 @@ def compared_costs(instance, crew):
     options = {"backend": "cpu", "threads": 1, "population": 2, "crew": crew, "generations": 9}
     engine, compared = start_engine(instance, Settings.of(options), Deadline()), 0
     for generation in range(40):
-        engine.population.advance(Step(generation, 300 // crew, 0.03, 10, period=20 // crew))
+        if generation % 4 == 3:
+            # The highest penalties make a plan feasible, and only then can its cost be compared.
+            arrays = engine.population.state()
+            engine.population.restore(arrays | {"rates": arrays["rates"] * 0 + INFEASIBLE})
+        engine.population.advance(Step(generation, 300 // crew, 0.03, 10, period=64 // crew))
         # The one thread's working memory still holds the last firework.
         state = engine.population._fireworks[0].state[0]
         [total], _ = engine.backend.decode(engine.population.state()["genes"][1:], marked=True)

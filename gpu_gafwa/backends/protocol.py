@@ -4,6 +4,8 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple, Protocol, TypeVar
 
+import numpy as np
+
 from gpu_gafwa.backends.packing.arrays import Genes, Ints, Records
 from gpu_gafwa.backends.packing.guided_layout import ExchangeSizes, Explosion, GuidedConfig, Plans
 from gpu_gafwa.backends.packing.layout import Problem
@@ -40,6 +42,16 @@ class Step(NamedTuple):
     crossover_max_pending: int = MAX_SITES
     spacing: int = 0
     stage: int = 0
+
+
+class Orders(NamedTuple):
+    """The `steps` of a group's generation, and for each run, the index of the one it `follows`."""
+
+    steps: Sequence[Step]
+    follows: Ints
+
+    def by_run(self) -> Records:
+        return np.array(self.steps, list(Step.__annotations__.items()))[self.follows]
 
 
 class Hooks(NamedTuple):
@@ -251,11 +263,10 @@ class Populations(Protocol):
     def keep(self, runs: Ints) -> None:
         """From now on only these runs advance. They are given by their index among the members."""
 
-    def advance(self, steps: Records, records: Ints) -> tuple[Ints, Ints]:
+    def advance(self, orders: Orders, records: Ints) -> tuple[Ints, Ints]:
         """Run one generation, and return each run's best score and its evaluations in it.
 
-        For each run that is kept, `steps` has a record with the fields of `Step`, and `records` its
-        best score so far.
+        For each run that is kept, `records` has its best score so far.
         """
 
 

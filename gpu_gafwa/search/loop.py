@@ -1,7 +1,7 @@
 """The one loop that advances populations: it orders a generation, counts it, and ends runs.
 
-The counts are arrays with a column for each run, because a GPU finishes a generation of hundreds
-of runs sooner than Python could visit each.
+A GPU finishes a generation of hundreds of runs sooner than Python could visit each. So runs with
+equal schedules are ordered and counted as one, and what differs between them lies in arrays.
 """
 
 from collections.abc import Callable, Hashable, Sequence
@@ -9,15 +9,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.arrays import Floats, Genes, Ints, Records
+from gpu_gafwa.backends.packing.arrays import Floats, Genes, Ints
 from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, UNUSED
-from gpu_gafwa.backends.protocol import Population, Populations, Step
+from gpu_gafwa.backends.protocol import Orders, Population, Populations, Step
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.plans.run import Progress
 from gpu_gafwa.search.settings import Stopping
 
-_STEP = np.dtype([(name, kind) for name, kind in Step.__annotations__.items()])
 _RULES = ("generations", "evaluations", "rounds", "stagnation")
 """The stopping rules that count. The time limit is left to the deadline, because it also ends a
 generation halfway.
@@ -86,18 +85,18 @@ class Course:
 
 
 class Loop:
-    """A run's state is up to date when it has just gained or ended, and a lone run's always."""
+    """A run's state is up to date when it has just gained or ended, and a lone run's always.
+
+    Of runs that have equal schedules the first is the lead, whose state stands for all.
+    """
 
     def __init__(
         self, courses: Sequence[Course], populations: Populations, deadline: Deadline
     ) -> None:
+        if any(c.stopping.evaluations and c.state.evaluations is None for c in courses):
+            raise InputError("The checkpoint has no count of `evaluations`.")
         self._courses, self._populations, self._deadline = courses, populations, deadline
-        self._numbers = np.arange(len(courses))
-        self._scores = np.array([course.state.score for course in courses])
-        self._spent = np.array([_spent_by(course) for course in courses]).T
-        budgets = [[getattr(course.stopping, rule) for course in courses] for rule in _RULES]
-        self._budgets = np.nan_to_num(np.array(budgets, float), nan=np.inf)
-        self._regroup()
+        self._take_up(list(range(len(courses))))
         # No rule ends a run before it has a plan, but one that goes on from a state may be done.
         if all(course.state.history for course in courses):
             self._end(list(range(len(courses))))
@@ -109,11 +108,11 @@ class Loop:
     def step(self) -> list[int]:
         """Run one generation, and give the numbers of the runs that it has ended."""
         self._deadline.check()
-        steps = [self._going[first].schedule(self._going[first].state) for first, _ in self._alike]
-        for step, (_, columns) in zip(steps, self._alike, strict=True):
-            self._steps[columns] = step
-        best, evaluations = self._populations.advance(self._steps, self._scores)
-        self._count(steps, evaluations)
+        steps = [self._going[lead].schedule(self._going[lead].state) for lead in self._leads]
+        best, evaluations = self._populations.advance(Orders(steps, self._follows), self._scores)
+        self._evaluations += evaluations
+        for index, step in enumerate(steps):
+            self._count(index, step)
         gainers = (best < self._scores).nonzero()[0].tolist()
         for column in gainers:
             self._note(column, int(best[column]))
@@ -123,68 +122,72 @@ class Loop:
         while not self.done:
             self.step()
 
-    def _count(self, steps: Sequence[Step], evaluations: Ints) -> None:
-        self._spent[0::3] += 1  # Generations, and those since the last gain.
-        self._spent[1] += evaluations
-        self._spent[2] += self._steps["rounds"]
-        for step, (first, columns) in zip(steps, self._alike, strict=True):
-            if step.stage != self._updated(first).state.stage:
-                for column in columns.tolist():
-                    self._going[column].state.cooling.append((step.generation, step.stage))
+    def _take_up(self, numbers: list[int]) -> None:
+        """Go on with these runs, from their states. Each has a column in the arrays."""
+        self._numbers, self._going = numbers, [self._courses[number] for number in numbers]
+        states = [course.state for course in self._going]
+        self._scores = np.array([state.score for state in states])
+        self._evaluations = np.array([state.evaluations or 0 for state in states])
+        self._last_gains = np.array([s.history[-1].generation if s.history else 0 for s in states])
+        budgets = [[getattr(course.stopping, rule) for course in self._going] for rule in _RULES]
+        self._budgets = np.nan_to_num(np.array(budgets, float), nan=np.inf)
+        self._least: list[float] = self._budgets.min(axis=1, initial=np.inf).tolist()
+        leads: dict[Hashable, int] = {}
+        own_leads = [leads.setdefault(c.schedule, column) for column, c in enumerate(self._going)]
+        self._leads = list(leads.values())
+        self._follows = np.searchsorted(self._leads, own_leads)
+
+    def _count(self, index: int, step: Step) -> None:
+        state = self._updated(self._leads[index]).state
+        state.generation, state.rounds = step.generation, state.rounds + step.rounds
+        if step.stage != state.stage:
+            for column in np.flatnonzero(self._follows == index).tolist():
+                self._going[column].state.cooling.append((step.generation, step.stage))
 
     def _note(self, column: int, score: int) -> None:
         course = self._updated(column)
         self._scores[column] = course.state.score = score
-        self._spent[3, column] = 0
+        self._last_gains[column] = course.state.generation
         course.state.history.append(course.progress(self._deadline.stopwatch.seconds))
 
     def _end(self, gainers: Sequence[int]) -> list[int]:
-        """The first rule that a run meets ends it."""
-        rules, columns = (self._spent >= self._budgets).nonzero()
-        reasons = {c: _RULES[rule] for rule, c in zip(rules[::-1], columns[::-1], strict=True)}
+        reasons = self._rules_met()
         for column in gainers:
             if self._going[column].is_on_target(self._going[column].state):
                 reasons[column] = "target"
         if not reasons:
             return []
-        kept = np.ones(len(self._going), bool)
-        for column, reason in reasons.items():
-            self._updated(column).stopped_by = reason
-            kept[column] = False
-        ended: list[int] = self._numbers[~kept].tolist()
-        self._numbers, self._scores = self._numbers[kept], self._scores[kept]
-        self._spent, self._budgets = self._spent[:, kept], self._budgets[:, kept]
-        self._regroup()
+        for column in range(len(self._going)):
+            self._updated(column).stopped_by = reasons.get(column)
+        ended = [self._numbers[column] for column in sorted(reasons)]
+        self._take_up([n for column, n in enumerate(self._numbers) if column not in reasons])
         if self._going:
-            self._populations.keep(self._numbers)
+            self._populations.keep(np.array(self._numbers))
         return ended
 
-    def _regroup(self) -> None:
-        """Of runs that have equal schedules, the first stands for all."""
-        self._going = [self._courses[number] for number in self._numbers.tolist()]
-        self._steps = np.zeros(len(self._going), _STEP)
-        alike: dict[Hashable, list[int]] = {}
-        for column, course in enumerate(self._going):
-            alike.setdefault(course.schedule, []).append(column)
-        self._alike = [(columns[0], np.array(columns)) for columns in alike.values()]
-        for first, _ in self._alike:
-            self._updated(first)
+    def _rules_met(self) -> dict[int, str]:
+        """The first rule that each column meets, if any. Mostly the least budgets rule that out."""
+        leads = [self._going[lead].state for lead in self._leads]
+        generations, evaluations, rounds, stagnation = self._least
+        generation = leads[0].generation
+        if (
+            generation < min(generations, stagnation)
+            and all(lead.rounds < rounds for lead in leads)
+            and (evaluations == np.inf or self._evaluations.max() < evaluations)
+        ):
+            return {}
+        own_rounds = np.array([lead.rounds for lead in leads])[self._follows]
+        spent = generation, self._evaluations, own_rounds, generation - self._last_gains
+        met = np.array(np.broadcast_arrays(*spent)) >= self._budgets
+        return {c: _RULES[met[:, c].argmax()] for c in np.flatnonzero(met.any(axis=0)).tolist()}
 
     def _updated(self, column: int) -> Course:
         state = self._going[column].state
-        state.generation, evaluations, state.rounds, _ = self._spent[:, column].tolist()
+        lead = self._going[self._leads[self._follows[column]]].state
+        state.generation, state.rounds = lead.generation, lead.rounds
         if state.evaluations is not None:
-            state.evaluations = evaluations
+            state.evaluations = int(self._evaluations[column])
         return self._going[column]
-
-
-def _spent_by(course: Course) -> tuple[int, int, int, int]:
-    """How much a run has used of each of the rules."""
-    state = course.state
-    if course.stopping.evaluations and state.evaluations is None:
-        raise InputError("The checkpoint has no count of `evaluations`.")
-    idle = state.generation - state.history[-1].generation if state.history else 0
-    return state.generation, state.evaluations or 0, state.rounds, idle
 
 
 class Alone:
@@ -196,9 +199,9 @@ class Alone:
     def keep(self, runs: Ints) -> None:
         """A group of one never shrinks."""
 
-    def advance(self, steps: Records, records: Ints) -> tuple[Ints, Ints]:
-        best, evaluations = self.take(Step(*steps[0].item()))
-        if best < records[0]:
+    def advance(self, orders: Orders, records: Ints) -> tuple[Ints, Ints]:
+        best, evaluations = self.take(orders.steps[0])
+        if best < self._state.score:
             self._state.chromosome = self._population.leader()
         return np.array([best]), np.array([evaluations])
 

@@ -120,8 +120,9 @@ class SearchRun:
         with self._ending_on_trouble():
             self._loop.step()
             self.stopped_by = self._course.stopped_by
-            progress = self._progress().measured(**self._phases.measures)
+            progress = self._progress()
             if self._phases.measures:
+                progress = progress.measured(**self._phases.measures)
                 self.state.tracked.append(progress)
             return progress
         return None
@@ -314,7 +315,7 @@ class _Phased(Alone):
 
     def take(self, step: Step) -> tuple[int, int]:
         engine = self._engine
-        routes, sparks = self._attempt(step.stage)
+        routes, sparks = self._attempt(step.stage) if step.stage > self._state.stage else (None, 0)
         # Once the population has a new plan, its generation must not be thrown away.
         with self._deadline.lifted() if routes else nullcontext():
             if routes:

@@ -227,14 +227,16 @@ def test_a_schedule_shows_each_reload_and_the_load(gafwa):
         "id,type,x,y,demand,pickup,release,vehicles,capacity,reloads,reload time (h),opens\n"
         "D,depot,0,0,,,,1,5,unlimited,0.5,8:00\na,site,10,0,4,2,,,,,,\nb,site,0,10,5,,10:00,,,,,\n"
     )
-    ran = gafwa("solve day.csv --max-duration 500 -o p.csv -o p.json -o p.sol --plot p.png")
+    ran = gafwa(
+        "solve day.csv --model paper --max-duration 500 -o p.csv -o p.json -o p.sol --plot p.png"
+    )
     rows = list(csv.DictReader(Path("p.csv").read_text().splitlines()))
     assert (ran.status, "[D]" in ran.out) == (0, True)
     assert [row["reload"] for row in rows] == ["False", "True", "False"]
     assert {row["id"]: row["load"] for row in rows[::2]} == {"a": "2", "b": "0"}
     assert "identical plan" in gafwa("replay p.json").err
-    assert gafwa("check day.csv p.sol").status == 0
-    assert "--reloads" in gafwa("solve day.csv --reloads 0").out
+    assert gafwa("check day.csv p.sol --model paper").status == 0
+    assert "--reloads" in gafwa("solve day.csv --model paper --reloads 0").out
 
 
 def test_an_empty_price_among_others_is_refused_until_it_is_allowed(tables):

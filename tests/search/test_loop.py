@@ -19,7 +19,8 @@ class Scripted:
     def keep(self, runs):
         self.kept = runs.tolist()
 
-    def advance(self, steps, records):
+    def advance(self, orders, records):
+        steps = orders.by_run()
         assert len(steps) == len(records) == len(self.kept)
         return np.take(self.scores, steps["generation"]), np.full(len(steps), 10)
 

@@ -26,10 +26,10 @@ from gpu_gafwa.backends.guided_population import (
     first_chromosomes,
     generation_for,
 )
-from gpu_gafwa.backends.packing.arrays import Ints, Records, fields_of
+from gpu_gafwa.backends.packing.arrays import Ints, fields_of
 from gpu_gafwa.backends.packing.guided_layout import Explosion, GuidedConfig
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, Problem
-from gpu_gafwa.backends.protocol import Step
+from gpu_gafwa.backends.protocol import Orders, Step
 from gpu_gafwa.deadline import Deadline
 
 _SELECTING_THREADS = 64
@@ -88,7 +88,8 @@ class GuidedPopulations:
         self._offspring = RunningStructs(values["offspring"].copy())
         self._best = cupy.empty(len(runs), np.int64)
 
-    def advance(self, steps: Records, records: Ints) -> tuple[Ints, Ints]:
+    def advance(self, orders: Orders, records: Ints) -> tuple[Ints, Ints]:
+        steps = orders.by_run()
         number, generations = int(steps["generation"][0]), self._tasks["generation"]
         if number > 0:
             for name in FROM_STEP:

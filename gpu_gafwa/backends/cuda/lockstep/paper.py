@@ -18,9 +18,9 @@ from gpu_gafwa.backends.cuda.lockstep.populations import (
     integers,
 )
 from gpu_gafwa.backends.cuda.structs import Structs
-from gpu_gafwa.backends.packing.arrays import Ints, Records
+from gpu_gafwa.backends.packing.arrays import Ints
 from gpu_gafwa.backends.packing.layout import GENE, Problem
-from gpu_gafwa.backends.protocol import Breeding
+from gpu_gafwa.backends.protocol import Breeding, Orders
 from gpu_gafwa.deadline import Deadline
 
 _THREADS = 256
@@ -104,9 +104,9 @@ class PaperPopulations:
         )
         self._outcomes = cupy.empty((len(runs), 2), np.int64)
 
-    def advance(self, steps: Records, records: Ints) -> tuple[Ints, Ints]:
-        number = np.int32(steps["generation"][0])
-        shape, runs = ((len(steps),), (_THREADS,)), self._evolutions.on_device
+    def advance(self, orders: Orders, records: Ints) -> tuple[Ints, Ints]:
+        number = np.int32(orders.steps[0].generation)
+        shape, runs = ((len(records),), (_THREADS,)), self._evolutions.on_device
         self._breed(*shape, (runs, number))
         self._score(self._offspring if number else self._population, marked=False, with_ends=False)
         self._survive(*shape, (runs, number, self._outcomes))
