@@ -13,14 +13,12 @@ from gpu_gafwa.backends.choice import open_host
 from gpu_gafwa.backends.cpu.backend import CpuBackend
 from gpu_gafwa.backends.cpu.builds import RULE_SETS, RuleSet, fitted
 from gpu_gafwa.backends.packing.guided_layout import GuidedConfig
-from gpu_gafwa.backends.packing.limits import with_split
+from gpu_gafwa.backends.packing.limits import FEW_SITES, with_split
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.experiments.batch.grid import Grid, varying
-from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plans.run import Run
-from gpu_gafwa.model.recipe import Recipe
 from gpu_gafwa.search.budget import Device
 from gpu_gafwa.search.guided.search import GuidedSearch
 from gpu_gafwa.search.run import SearchRun
@@ -65,7 +63,8 @@ def _timed(subject: str, job: Callable[[Deadline], None]) -> Compiled:
 
 def _example(deadline: Deadline) -> tuple[GuidedSearch, GuidedConfig]:
     """Only the types of a problem's records decide its build, so one stands for all."""
-    traits = Traits(generate(Recipe(sites=12)))
+    points = np.random.default_rng(0).random((FEW_SITES + 2, 2))
+    traits = Traits(Instance.from_arrays(points[:1], points[1:], demand=1, capacity=9))
     strategy = strategy_for(traits, Settings.of({}), Device(1))
     search = GuidedSearch(traits, strategy, deadline)
     return search, search.config(strategy)
@@ -73,17 +72,18 @@ def _example(deadline: Deadline) -> tuple[GuidedSearch, GuidedConfig]:
 
 def _sparks(rules: RuleSet, timing: str, deadline: Deadline) -> None:
     search, config = _example(deadline)
-    backend = CpuBackend(fitted(search.packed.problem, rules), 1, deadline)
-    backend.guided(config._replace(timing=timing))
+    problem = search.packed.problem
+    problem = problem if rules is RULE_SETS[0] else fitted(problem, rules=rules)
+    CpuBackend(problem, 1, deadline).guided(config._replace(timing=timing))
 
 
 def _splits(deadline: Deadline) -> None:
     """The evaluators of the paper's chromosomes, for each width of a user's genes."""
     search, config = _example(deadline)
-    for rules in RULE_SETS:
+    for rules in RULE_SETS[1:]:
         for split in ("greedy", "optimal"):
             problem = with_split(search.packed.problem, split)
-            problem = problem if rules.name == "plain" else fitted(problem, rules)
+            problem = problem if rules.name == "plain" else fitted(problem, rules=rules)
             for width in (np.uint8, np.int16, np.int32, np.int64):
                 CpuBackend(problem, 1, deadline).evaluate(config.start[:0, None].astype(width))
 

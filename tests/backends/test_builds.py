@@ -231,6 +231,8 @@ def test_after_compiling_ahead_no_run_needs_another_build(monkeypatch):
             solve(instance, **brief)
             solve(instance, **brief, tuning="memetic", population=2)
             solve(instance.changed(vehicles=1), **brief, repair=50)
+    for instance in (town(None), town(None).changed(max_distance=300), town("soft")):
+        solve(instance, **brief)
     for instance in (read("demo"), town("hard"), loads(town(None)), pickups(town(None))):
         for split in ("greedy", "optimal"):
             paper = {"algorithm": "hybrid", "backend": "cpu", "generations": 2, "split": split}

@@ -69,14 +69,16 @@ class CpuBackend:
         from gpu_gafwa.backends.cpu.guided.population import CpuGuidedPopulation
 
         # Sparks split nothing, and so need no build of their own for the optimal split.
-        problem = fitted(with_split(self._problem, "greedy"))
+        problem = fitted(with_split(self._problem, "greedy"), config.timing)
         return CpuGuidedPopulation(problem, self._workers, self._decoder, config)
 
     def explode(self, explosions: Sequence[Explosion]) -> None:
         from gpu_gafwa.backends.cpu.guided.firework import firework_for
         from gpu_gafwa.backends.cpu.guided.population import Rounds, explode
 
-        explosions = [each._replace(problem=fitted(each.problem)) for each in explosions]
+        explosions = [
+            each._replace(problem=fitted(each.problem, each.config.timing)) for each in explosions
+        ]
         if self._rounds is None:
             firework = firework_for(explosions[0].problem, explosions[0].config)
             self._rounds = Rounds(explosions[0], firework, self._workers.deadline)

@@ -43,6 +43,7 @@ _TRIPS = _FLEET | {"trips", "shipments"}
 _DAY = _TRIPS | set(limits.DAY_FEATURES)
 
 RULE_SETS = (
+    RuleSet("capacity", frozenset({"capacity"}), Widths(), ("untimed",)),
     RuleSet("plain", _PLAIN, Widths(), tuple(STOPS)),
     RuleSet("fleet", _FLEET, Widths(MAX_LOADS, _SKILL_WORDS), tuple(STOPS)),
     RuleSet("trips", _TRIPS, Widths(3, _SKILL_WORDS, _FEW_KINDS), ("general",)),
@@ -51,12 +52,15 @@ RULE_SETS = (
 )
 
 
-def fitted(problem: Problem, rules: RuleSet | None = None) -> Problem:
-    """The problem in the records of these `rules`, or of the first set that has all of its own."""
+def fitted(problem: Problem, timing: str = "", rules: RuleSet | None = None) -> Problem:
+    """The problem in the records of these `rules`, or of the first set that has all of its own.
+
+    Sparks also need their `timing`, and evaluation has none.
+    """
     names, widths = fields_of(problem.limits), _widths_of(problem)
     if "used" in names:
         return problem
-    rules = rules or rule_set_for(names, widths)
+    rules = rules or rule_set_for(names, widths, timing)
     return problem._replace(
         sites=_widened(problem.sites, site_record(rules.widths, rules.features)),
         vehicles=_widened(problem.vehicles, vehicle_record(rules.widths, rules.features)),
@@ -65,11 +69,13 @@ def fitted(problem: Problem, rules: RuleSet | None = None) -> Problem:
 
 
 @cache
-def rule_set_for(names: tuple[str, ...], widths: Widths) -> RuleSet:
+def rule_set_for(names: tuple[str, ...], widths: Widths, timing: str) -> RuleSet:
     needed = set(map(limits.file_of, names)) - {"load", limits.OPTIMAL_SPLIT}
+    # The first set is there only for the speed of its sparks.
+    candidates = RULE_SETS if timing == "untimed" else RULE_SETS[1:]
     return next(
         rules
-        for rules in RULE_SETS
+        for rules in candidates
         if needed <= rules.features and all(np.less_equal(widths, rules.widths))
     )
 
