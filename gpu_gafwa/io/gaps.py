@@ -9,11 +9,9 @@ from gpu_gafwa.io.tables.parsing.cells import is_something, text_of
 from gpu_gafwa.io.tables.table import DEPOT, SITE, VEHICLE, Column, Table, columns_of
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.parts.records import NO_LIMIT
+from gpu_gafwa.model.parts.vehicles import VehicleType
 
-_LIMITS = (
-    *("vehicles", "parking", "capacity", "closes"),
-    *("max_duration", "max_distance", "max_stops", "max_driving"),
-)
+_LIMITS = {*VehicleType.limits(), "parking"} - {"reloads", "overtime_after"}
 _FIGURES = ("fixed_cost", "distance_cost", "duration_cost", "driving_cost", "service_cost", "speed")
 """Of the others, such as reloads and breaks, an empty cell plainly means none."""
 

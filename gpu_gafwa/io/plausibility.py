@@ -10,10 +10,11 @@ from gpu_gafwa.errors import some
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.matrices.matrix import typical_leg
 from gpu_gafwa.io.tables.parsing.units import KM, MINUTES, converted
-from gpu_gafwa.io.tables.table import SPANS, Column, columns_of
+from gpu_gafwa.io.tables.table import Column, columns_of
 from gpu_gafwa.io.tables.values.measures import units_in
 from gpu_gafwa.io.tables.values.speeds import FASTEST
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.parts.records import SPANS
 from gpu_gafwa.model.parts.travel import straight_line
 
 _CONTINENT = 4000

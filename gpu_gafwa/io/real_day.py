@@ -11,7 +11,7 @@ from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.gaps import is_stated, stated_fields
 from gpu_gafwa.io.tables.table import TIME_PRICES
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.parts.records import NO_LIMIT
+from gpu_gafwa.model.parts.records import NO_LIMIT, SPANS
 
 _OF_TRAVEL = {"distance_cost", "duration_cost", "driving_cost"}
 _PRICES = {*TIME_PRICES, "fixed_cost", "distance_cost", "prize", "balance_price"}
@@ -71,7 +71,7 @@ def _check_speed(instance: Instance, stated: set[str], diagnostics: Diagnostics)
 
 
 def _depends_on_time(instance: Instance) -> bool:
-    limits = ("closes", "max_duration", "max_driving", "overtime_after")
+    limits = ("closes", *SPANS)
     fleet = instance.fleet
     return bool(
         _has_windows(instance)

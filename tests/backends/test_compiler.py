@@ -31,6 +31,7 @@ def shuffle(folder, **variables):
     return done.stdout, "Compiling" in done.stderr
 
 
+@pytest.mark.slow
 def test_the_cache_is_used_until_a_callee_changes_or_it_is_damaged(tmp_path):
     shutil.copytree(ROOT / "gpu_gafwa", tmp_path / "gpu_gafwa", ignore=lambda *_: ["__pycache__"])
     genes, said_so = shuffle(tmp_path)

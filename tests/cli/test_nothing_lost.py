@@ -100,6 +100,7 @@ def test_a_second_batch_is_refused(gafwa, mine):
     assert (ran.status, "Another batch" in ran.err) == (2, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "value"), [("cost", {"total": 1}), ("cost", {"total": "abc"}), ("routes", [])]
 )

@@ -48,6 +48,7 @@ def test_an_evaluator_works_on_its_gpu_and_gives_the_current_one_back(stand_in):
     assert stand_in.current == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", SEARCHES)
 def test_a_fault_leaves_the_best_plan_and_a_checkpoint(stand_in, tmp_path, caplog, options):
     saving = {"checkpoint": tmp_path / "run.npz", **options}
@@ -72,6 +73,7 @@ def test_after_a_fault_the_command_writes_a_plan_that_replays(stand_in, gafwa):
     assert "identical plan" in gafwa("replay plan.json --backend cpu").err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "old", "new"),
     [

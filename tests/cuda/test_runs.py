@@ -136,6 +136,7 @@ def test_routes_longer_than_a_warp_and_than_shared_memory(gpu, windows):
     assert max(len(route.sites) for route in result.routes) > 32
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [
@@ -213,6 +214,7 @@ def test_auto_takes_a_gpu_that_agrees_and_says_why_it_drops_one_that_does_not(st
     assert "Stand-in disagrees with the CPU" in caplog.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["hybrid", "guided"])
 def test_auto_leaves_small_work_to_the_cpu_and_says_so(stand_in, caplog, algorithm):
     with caplog.at_level(logging.INFO):

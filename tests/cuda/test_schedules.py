@@ -72,6 +72,7 @@ def test_long_routes_make_launches_shorter():
     assert rounds == [1024, 102]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("processors", [1, 2, 7])
 def test_any_count_of_multiprocessors_gives_the_same_plan(stand_in, processors):
     stand_in.processors, instance = processors, random_instance(2, 40, 3, "hard")

@@ -68,6 +68,7 @@ def test_same_names_changed_files_and_bad_files(gafwa):
     assert "2 runs done, 0 kept" in gafwa(line + " --removed 3").err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("how", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
 def test_a_stopped_batch_goes_on_to_the_same_plans(gafwa, unbroken, how, status):
     with started(f"{BATCH} o".replace("12", "9999")) as process:
@@ -132,6 +133,7 @@ def test_the_table_3_example_varies_one_parameter_at_a_time(gafwa, data):
     )  # The sparks have two values, and the rest three.
 
 
+@pytest.mark.slow
 def test_the_papers_experiment_stands_beside_the_published_figures(gafwa, data):
     ran = gafwa("paper A1 --seeds 2 --generations 200")
     assert ["hybrid,", "paper", "14936"] in [line.split() for line in ran.out.splitlines()]

@@ -1,10 +1,13 @@
 from types import SimpleNamespace
 
+import pytest
+
 from gpu_gafwa import read, solve
 from gpu_gafwa.experiments.benchmark import time_to_target
 from gpu_gafwa.experiments.benchmark.devices import Device
 
 
+@pytest.mark.slow
 def test_each_device_is_timed_on_its_first_run_that_reaches_the_cost(monkeypatch):
     runs = []
 

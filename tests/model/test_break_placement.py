@@ -56,6 +56,7 @@ def can_be_driven(instance, sites):
     return any(keeps_all_rules(van, sites, departure, legs) for departure, legs in tries)
 
 
+@pytest.mark.slow
 def test_the_scorer_finds_a_feasible_schedule_if_there_is_one():
     days = list(map(tiny_day, range(500)))
     right = [can_be_driven(day, day.sites) for day in days]

@@ -43,6 +43,7 @@ def test_a_depot_whose_fleet_is_too_small_gives_up_the_site_that_loses_least():
     assert homes(first("sweep", capacity=3, vehicles=1)) == {(1, 0, 0, 0, 1)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["A4", "B4"])
 def test_hybrid_is_feasible_and_near_table_5(data, name):
     results = [solve(name, algorithm="hybrid", backend="cpu", seed=seed) for seed in (1, 2, 3)]

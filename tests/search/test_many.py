@@ -99,6 +99,7 @@ def test_classic_instances_with_routes_too_long_for_a_lone_warps_draft(gpu):
     assert_as_alone(instances, "cuda", seeds=[1], **SHORT)
 
 
+@pytest.mark.slow
 def test_a_gpus_defaults_are_those_of_a_run_alone(stand_in):
     results = solve_many(MIXED[:2], backend="cuda", rounds=4)
     alone = [solve(instance, backend="cuda", rounds=4) for instance in MIXED[:2]]
@@ -154,6 +155,7 @@ def test_runs_with_a_target_go_alone(gpu):
     assert results[0].run.stopped_by == "target"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["cpu", "cuda"])
 @pytest.mark.parametrize("rounds", [100, 10**12], ids=["short", "endless"])
 def test_a_hopeless_instance_is_diagnosed_as_it_is_alone(gpu, backend, rounds):

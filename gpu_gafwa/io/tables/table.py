@@ -1,7 +1,7 @@
 """A table on its way through the reader. Each stage fills in a little more."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from dataclasses import field as made
 from functools import cached_property
 from itertools import compress
@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from gpu_gafwa.io.tables.parsing.cells import Cell, is_something, text_of
 from gpu_gafwa.io.tables.parsing.units import Amount, Unit
+from gpu_gafwa.model.parts.places import Depot
+from gpu_gafwa.model.parts.vehicles import VehicleType
 
 SITE, DEPOT, VEHICLE = "site", "depot", "vehicle"
 TOLD, SURE, LIKELY, GUESSED = range(4)
@@ -17,15 +19,12 @@ WINDOWS = ("earliest", "latest", "opens", "closes", "release", "break_earliest",
 ENDS = {"window": ("earliest", "latest"), "break_window": ("break_earliest", "break_latest")}
 BREAKS = ("break_id", "break_duration", "break_earliest", "break_latest")
 STAYS = ("service", "setup", "reload_time", "break_duration")
-SPANS = ("max_duration", "max_driving", "overtime_after")
 TIME_PRICES = (
     *("duration_cost", "overtime_cost", "driving_cost", "service_cost"),
     *("early_price", "late_price"),
 )
-OF_TYPES = (
-    *("max_stops", "duration_cost", "breaks", "speed_factor", "overtime_after", "overtime_cost"),
-    *("driving_cost", "service_cost", "max_driving"),
-)
+_OF_DEPOTS = {entry.name for entry in fields(Depot)} | {"depot", "skills", "end_depot"}
+OF_TYPES = tuple(entry.name for entry in fields(VehicleType) if entry.name not in _OF_DEPOTS)
 """The limits and prices that a type of vehicle can have, and a depot cannot."""
 
 LOADS = ("demand", "capacity", "pickup")

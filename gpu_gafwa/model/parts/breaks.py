@@ -23,7 +23,6 @@ class Break(Record):
     time_windows: Sequence[Window] = ()
 
     _noun = "break"
-    _limits = ("latest",)
     _window = ("earliest", "latest")
 
     @property

@@ -54,7 +54,6 @@ class Site(Place):
     _noun = "site"
     _loads = ("demand", "pickup")
     _optional = ("x", "y", "at_depot", "depot", "prize", "shipment", "early_price", "late_price")
-    _limits = ("latest",)
     _window = ("earliest", "latest")
 
     @property
@@ -99,13 +98,4 @@ class Depot(Place):
 
     _noun = "depot"
     _optional = ("x", "y")
-    _limits = (
-        "vehicles",
-        "parking",
-        "capacity",
-        "max_duration",
-        "max_distance",
-        "closes",
-        "reloads",
-    )
     _window = ("opens", "closes")

@@ -4,7 +4,8 @@ import datetime
 import math
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cache
 from numbers import Real
 from typing import Any, ClassVar
 
@@ -17,19 +18,20 @@ from gpu_gafwa.model.parts.windows import Window, merged
 
 NO_LIMIT = math.inf
 _COUNTS = ("vehicles", "parking", "max_stops", "reloads")
+SPANS = ("max_duration", "max_driving", "overtime_after")
+"""The limits on how long a part of a route may take."""
+
 _TIMES = (
+    *SPANS,
     "service",
     "earliest",
     "latest",
     "release",
     "opens",
     "closes",
-    "max_duration",
     "reload_time",
     "setup",
     "duration",
-    "max_driving",
-    "overtime_after",
 )
 MINUTE = np.timedelta64(60, "s")
 _NAMES = ("at_depot", "depot", "end_depot", "source", "shipment")
@@ -62,12 +64,11 @@ def amounts_in(load: Load) -> list[float]:
 
 @dataclass(frozen=True)
 class Record:
-    """A field in `_limits` takes None for no limit, and a field in `_optional` may stay None."""
+    """A limit takes None for no limit, and a field in `_optional` may stay None."""
 
     id: str
 
     _noun: ClassVar[str]
-    _limits: ClassVar[tuple[str, ...]] = ()
     _optional: ClassVar[tuple[str, ...]] = ()
     _loads: ClassVar[tuple[str, ...]] = ()
     _window: ClassVar[tuple[str, str]]
@@ -86,6 +87,12 @@ class Record:
         if getattr(self, end) < getattr(self, start):
             times = f"{getattr(self, end):g} against {getattr(self, start):g}"
             raise self._wrong(end, f"ends the window before {start} starts it ({times})")
+
+    @classmethod
+    @cache
+    def limits(cls) -> tuple[str, ...]:
+        """The fields that may be endless. Only `reloads` is not so by default."""
+        return tuple(f.name for f in fields(cls) if f.default == NO_LIMIT or f.name == "reloads")
 
     def _checked(self, name: str, value: Any) -> Any:
         if name == "skills":
@@ -132,14 +139,14 @@ class Record:
     def _amount(self, name: str, value: Any) -> float:
         if value is None and name == "reloads":
             return 0
-        if value is None and name in self._limits:
+        if value is None and name in self.limits():
             return NO_LIMIT
         number = self._number(name, value)
         if name in self._loads and isinstance(number, np.float32):
             number = fraction_meant(float(number))
         if number < 0 and name not in ("x", "y"):
             raise self._wrong(name, f"must not be negative, but is {number}")
-        if name in self._limits and number > LARGEST:
+        if name in self.limits() and number > LARGEST:
             return NO_LIMIT
         if not -LARGEST <= number <= LARGEST:
             raise self._wrong(name, f"must be smaller than {LARGEST:.0e}")

@@ -52,17 +52,6 @@ class VehicleType(Record):
     _noun = "vehicle type"
     _loads = ("capacity",)
     _optional = ("depot", "fixed_cost", "distance_cost", "end_depot")
-    _limits = (
-        "vehicles",
-        "capacity",
-        "max_duration",
-        "max_distance",
-        "max_stops",
-        "closes",
-        "reloads",
-        "overtime_after",
-        "max_driving",
-    )
     _window = ("opens", "closes")
 
     def __post_init__(self) -> None:

@@ -22,13 +22,13 @@ from gpu_gafwa.io.tables.table import (
     GUESSED,
     LIKELY,
     LOADS,
-    SPANS,
     STAYS,
     SURE,
     TEXTS,
     TIME_PRICES,
     WINDOWS,
 )
+from gpu_gafwa.model.parts.records import SPANS
 
 _TIMES = (*WINDOWS, *ENDS, *STAYS, *SPANS, *TIME_PRICES, "times")
 _LENGTHS = ("x", "y", "end_x", "end_y", "position", "max_distance", "distance_cost", "distances")

@@ -22,7 +22,6 @@ from gpu_gafwa.io.tables.parsing.units import (
 )
 from gpu_gafwa.io.tables.table import (
     LOADS,
-    SPANS,
     STAYS,
     TIME_PRICES,
     WINDOWS,
@@ -31,6 +30,7 @@ from gpu_gafwa.io.tables.table import (
     columns_of,
 )
 from gpu_gafwa.model.parts.cargo import PLAIN
+from gpu_gafwa.model.parts.records import SPANS
 
 _TWO_DAYS, _LONG_STOP, _LONG_LEG = 2880, 120, 2000
 """Past these, a number of minutes is more likely one of seconds, and a number of kilometres one of
