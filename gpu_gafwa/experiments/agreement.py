@@ -11,7 +11,7 @@ from gpu_gafwa.search.many.requests import Request
 from gpu_gafwa.search.run import SearchRun
 from gpu_gafwa.search.settings import Settings
 
-_CREWS = {"population": 2, "crew": 5, "chain": 8}
+_CREWS = {"population": 2, "crew": 5, "chain": 8, "generations": 6}
 
 
 def agree(instance: Instance, algorithm: str, *placements: Mapping[str, Any]) -> bool:
