@@ -4,7 +4,6 @@ import json
 import multiprocessing
 import os
 import re
-import resource
 import subprocess
 import sys
 import tempfile
@@ -72,6 +71,12 @@ def of_evaluation(_: range) -> str:
     return markdown(["Genes", "The baseline, a second", "`Evaluator`, a second", "Ratio"], rows)
 
 
+def _peak_of(process: int | str) -> int:
+    """In kilobytes. The peak that `getrusage` gives would be the parent's, if that is higher."""
+    status = Path(f"/proc/{process}/status").read_text()
+    return max(map(int, re.findall(r"VmHWM:\s*(\d+)", status)), default=0)
+
+
 def _generation(name: str | int, size: int) -> list[object]:
     instance = gpu_gafwa.read(name) if isinstance(name, str) else generate(Recipe(sites=name))
     timer, generations, laps = StageTimer(), count(1), []
@@ -84,7 +89,7 @@ def _generation(name: str | int, size: int) -> list[object]:
         median(lap["whole"] for lap in laps),
         median(lap["whole"] / lap["evaluate"] for lap in laps),
     )
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    peak = _peak_of("self") / 1024
     return [
         len(instance.sites),
         f"{size:,}",
@@ -128,11 +133,9 @@ def gafwa(*words: object) -> tuple[float, float]:
     """The command's seconds and megabytes."""
     start, line = time.perf_counter(), [sys.executable, "-m", "gpu_gafwa", *map(str, words)]
     peak = 0
-    # The peak that `wait4` gives would be this process's own, if that is higher.
     with subprocess.Popen(line, stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:
-            status = Path(f"/proc/{process.pid}/status").read_text()
-            peak = max([peak, *map(int, re.findall(r"VmHWM:\s*(\d+)", status))])
+            peak = max(peak, _peak_of(process.pid))
             time.sleep(0.05)
     return time.perf_counter() - start, peak / 1024
 
