@@ -85,8 +85,9 @@ def tuning_for(instance: Instance, crew: int, is_short: bool = False) -> Tuning:
     tuning = Tuning()
     if is_short:
         # There is no time to recover from heat, and a few thorough sparks gain more.
-        tuning = replace(tuning, start_temperature=0.68, end_temperature=0.03, penalty_period=11)
-        tuning = replace(tuning, ruin_factor=1.55, longest_string=0.37, crossover_from=0.37)
+        tuning = replace(tuning, start_temperature=0.85, end_temperature=0.024, penalty_period=11)
+        tuning = replace(tuning, ruin_factor=1.55, longest_string=0.37, split_string_share=0.85)
+        tuning = replace(tuning, selection=0.32, crossover_from=0.37, crossover_period=20)
     if crew > 1:
         tuning = replace(tuning, crossover_from=0.6)
     if _chooses_vehicles(instance):
