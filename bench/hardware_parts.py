@@ -34,7 +34,7 @@ BACKENDS = ("cuda", "cpu")
 @dataclass(frozen=True)
 class Workload:
     """What the parts run. `sizes` has instances of about 100, 360, 960 and 10,000 sites, each with
-    its best known cost. `usual` is the one that warpsim's figures are for."""
+    its best known cost. `usual` is the one that the tools examine."""
 
     folder: Path
     papers: str
