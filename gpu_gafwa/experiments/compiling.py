@@ -73,6 +73,7 @@ def _example(deadline: Deadline) -> tuple[GuidedSearch, GuidedConfig]:
 def _sparks(rules: RuleSet, timing: str, deadline: Deadline) -> None:
     search, config = _example(deadline)
     problem = search.packed.problem
+    # The first set has no evaluator of its own, so the backend must fit that problem itself.
     problem = problem if rules is RULE_SETS[0] else fitted(problem, rules=rules)
     CpuBackend(problem, 1, deadline).guided(config._replace(timing=timing))
 
@@ -83,6 +84,7 @@ def _splits(deadline: Deadline) -> None:
     for rules in RULE_SETS[1:]:
         for split in ("greedy", "optimal"):
             problem = with_split(search.packed.problem, split)
+            # The SIMD evaluator takes a plain problem only before it is fitted.
             problem = problem if rules.name == "plain" else fitted(problem, rules=rules)
             for width in (np.uint8, np.int16, np.int32, np.int64):
                 CpuBackend(problem, 1, deadline).evaluate(config.start[:0, None].astype(width))
@@ -92,7 +94,7 @@ def _operators(deadline: Deadline) -> None:
     """The paper's operators, the memetic ones, and Lin-Kernighan."""
     search, _ = _example(deadline)
     options = {"algorithm": "hybrid", "backend": "cpu", "generations": 1, "track": "diversity"}
-    # An operator of a user's own needs a check of what it returns, and a choice among its rows.
+    # A user's own operator needs two further compiled functions: `are_chromosomes` and `choose`.
     own = {"selection": "tournament", "mutation_operator": lambda genes, _: genes}
     for further in ({}, own):
         SearchRun(search.packed.instance, options | further, deadline).finish()

@@ -131,7 +131,7 @@ class Loop:
         self._last_gains = np.array([s.history[-1].generation if s.history else 0 for s in states])
         budgets = [[getattr(course.stopping, rule) for course in self._going] for rule in _RULES]
         self._budgets = np.nan_to_num(np.array(budgets, float), nan=np.inf)
-        self._least: list[float] = self._budgets.min(axis=1, initial=np.inf).tolist()
+        self._smallest_budgets: list[float] = self._budgets.min(axis=1, initial=np.inf).tolist()
         leads: dict[Hashable, int] = {}
         own_leads = [leads.setdefault(c.schedule, column) for column, c in enumerate(self._going)]
         self._leads = list(leads.values())
@@ -166,10 +166,11 @@ class Loop:
         return ended
 
     def _rules_met(self) -> dict[int, str]:
-        """The first rule that each column meets, if any. Mostly the least budgets rule that out."""
+        """By column, the first stopping rule of each run that meets one."""
         leads = [self._going[lead].state for lead in self._leads]
-        generations, evaluations, rounds, stagnation = self._least
+        generations, evaluations, rounds, stagnation = self._smallest_budgets
         generation = leads[0].generation
+        # No run can end before the smallest budget is spent, and that test needs few arrays.
         if (
             generation < min(generations, stagnation)
             and all(lead.rounds < rounds for lead in leads)
