@@ -79,4 +79,4 @@ def operator_usage(architecture, compiler=compiled):
         parameters = cupy.ElementwiseKernel(*operator[:4], preamble=operator.preamble).params
         described = tuple(map(argument, parameters)), _kernel._TypeMap(()), parameters
         code += _kernel._get_elementwise_kernel_code(*described, *operator[2:4], "")
-    return compiler(code, architecture, core.assemble_cupy_compiler_options(OPTIONS))
+    return compiler(code, architecture, core.add_cupy_include_dirs(OPTIONS))
