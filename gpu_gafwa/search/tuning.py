@@ -25,6 +25,9 @@ class Tuning:
     ruin_factor: float = 1
     """The option `removed` is multiplied by this."""
 
+    blink_factor: float = 1
+    """The option `blink` is multiplied by this."""
+
     longest_string: float = 0.7
     """As a multiple of the mean number of sites removed."""
 
@@ -85,9 +88,10 @@ def tuning_for(instance: Instance, crew: int, is_short: bool = False) -> Tuning:
     tuning = Tuning()
     if is_short:
         # There is no time to recover from heat, and a few thorough sparks gain more.
-        tuning = replace(tuning, start_temperature=0.85, end_temperature=0.024, penalty_period=11)
+        tuning = replace(tuning, start_temperature=0.7, end_temperature=0.02, penalty_period=11)
         tuning = replace(tuning, ruin_factor=1.55, longest_string=0.37, split_string_share=0.85)
         tuning = replace(tuning, selection=0.32, crossover_from=0.37, crossover_period=20)
+        tuning = replace(tuning, blink_factor=0.3)
     if crew > 1:
         tuning = replace(tuning, crossover_from=0.6)
     if _chooses_vehicles(instance):

@@ -207,7 +207,7 @@ def _probabilities(problem: Problem, settings: Settings, tuning: Tuning) -> dict
     # positions and are accepted at any cost. Wider scopes are rarer where they take longer.
     random_walk = min(0.15, 200 / sites**4) if sites <= _TINY else 0
     return {
-        "blink": settings.chains.blink,
+        "blink": settings.chains.blink * tuning.blink_factor,
         "random_walk_blink": 0.5,
         "split_probability": tuning.split_string_share,
         "depot_arc_probability": min(0.06, 20 / sites),
