@@ -73,15 +73,15 @@ def _example(deadline: Deadline) -> tuple[GuidedSearch, GuidedConfig]:
 def _sparks(rules: RuleSet, timing: str, deadline: Deadline) -> None:
     search, config = _example(deadline)
     problem = search.packed.problem
-    # The first set has no evaluator of its own, so the backend must fit that problem itself.
-    problem = problem if rules is RULE_SETS[0] else fitted(problem, rules=rules)
+    # With no evaluator of its own, the backend must fit the problem to two sets itself.
+    problem = fitted(problem, rules=rules) if rules.evaluates else problem
     CpuBackend(problem, 1, deadline).guided(config._replace(timing=timing))
 
 
 def _splits(deadline: Deadline) -> None:
     """The evaluators of the paper's chromosomes, for each width of a user's genes."""
     search, config = _example(deadline)
-    for rules in RULE_SETS[1:]:
+    for rules in (rules for rules in RULE_SETS if rules.evaluates):
         for split in ("greedy", "optimal"):
             problem = with_split(search.packed.problem, split)
             # The SIMD evaluator takes a plain problem only before it is fitted.

@@ -52,15 +52,15 @@ class Found(NamedTuple):
 def record_of(
     settings: Settings,
     state: SearchState,
-    placement: tuple[str, str],
+    placement: tuple[str, str] | None,
     stopped_by: str,
     timings: Timings,
 ) -> Run:
-    """`placement` has the backend's name and its device."""
-    has_sparks = settings.search.algorithm == "guided" and placement[0] != "none"
+    """`placement` has the backend's name and its device, unless the run ended in its set-up."""
+    has_sparks = settings.search.algorithm == "guided" and placement is not None
     return Run(
         settings.relevant(),
-        *placement,
+        *(placement or ("none", "none")),
         state.generation,
         stopped_by,
         timings,

@@ -286,7 +286,7 @@ class SearchRun:
         record = record_of(
             self.settings,
             self.state if engine else SearchState(evaluations=None),
-            (engine.backend.name, engine.backend.device) if engine else ("none", "none"),
+            (engine.backend.name, engine.backend.device) if engine else None,
             self.stopped_by or "checkpoint",
             Timings(setup, seconds - setup, self._stopwatch.compilation),
         )

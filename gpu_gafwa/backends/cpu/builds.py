@@ -30,6 +30,8 @@ class RuleSet(NamedTuple):
     features: frozenset[str]
     widths: Widths
     timings: tuple[str, ...]
+    evaluates: bool = True
+    """Whether it has evaluators too, and is not there just for the speed of its sparks."""
 
 
 _SKILL_WORDS = -(-MAX_TYPES // 32)
@@ -43,7 +45,7 @@ _TRIPS = _FLEET | {"trips", "shipments"}
 _DAY = _TRIPS | set(limits.DAY_FEATURES)
 
 RULE_SETS = (
-    RuleSet("capacity", frozenset({"capacity"}), Widths(), ("untimed",)),
+    RuleSet("capacity", frozenset({"capacity"}), Widths(), ("untimed",), evaluates=False),
     RuleSet("plain", _PLAIN, Widths(), tuple(STOPS)),
     RuleSet("fleet", _FLEET, Widths(MAX_LOADS, _SKILL_WORDS), tuple(STOPS)),
     RuleSet("trips", _TRIPS, Widths(3, _SKILL_WORDS, _FEW_KINDS), ("general",)),
@@ -71,8 +73,7 @@ def fitted(problem: Problem, timing: str = "", rules: RuleSet | None = None) -> 
 @cache
 def rule_set_for(names: tuple[str, ...], widths: Widths, timing: str) -> RuleSet:
     needed = set(map(limits.file_of, names)) - {"load", limits.OPTIMAL_SPLIT}
-    # The first set is there only for the speed of its sparks.
-    candidates = RULE_SETS if timing == "untimed" else RULE_SETS[1:]
+    candidates = (rules for rules in RULE_SETS if rules.evaluates or timing in rules.timings)
     return next(
         rules
         for rules in candidates
