@@ -92,6 +92,8 @@ def tuning_for(instance: Instance, crew: int, is_short: bool = False) -> Tuning:
         tuning = replace(tuning, ruin_factor=1.55, longest_string=0.37, split_string_share=0.85)
         tuning = replace(tuning, selection=0.32, crossover_from=0.37, crossover_period=20)
         tuning = replace(tuning, blink_factor=0.3)
+    elif instance.is_reload_node.any():
+        tuning = replace(tuning, penalty_step=0.2)
     if crew > 1:
         tuning = replace(tuning, crossover_from=0.6)
     if _chooses_vehicles(instance):
