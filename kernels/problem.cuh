@@ -26,4 +26,7 @@ __device__ inline int given_end(const Vehicle& vehicle) {
 
 __device__ inline i64 cost_of(i64 score) { return score & (INFEASIBLE - 1); }
 
+// A score whose lowest bits, those in `mask`, are replaced by its row. The twin of ranking.py.
+__device__ inline i64 key_of(i64 score, i64 row, i64 mask) { return (score & ~mask) | row; }
+
 }  // namespace gafwa

@@ -45,12 +45,15 @@ class PaperPopulation(ABC):
         if step.generation == 0:
             with stage("evaluate"):
                 self._evaluate(self._genes, self._scores)
+            with stage("rank"):
+                self._take_stock()
         else:
             moment = draw(self._breeding.seed, step.generation)
             with stage("breed"):
                 if self._children:
-                    self._cross(self._select(draw(moment, layout.PARENTS)), moment)
-                    self._mutate(draw(moment, layout.MUTATION))
+                    parents = self._select(draw(moment, layout.PARENTS))
+                    keys = draw(moment, layout.CROSSING), draw(moment, layout.MUTATION)
+                    self._make_children(parents, *keys)
             with stage("explode"):
                 self._explode(draw(moment, layout.SPARKS))
             with stage("evaluate"):
@@ -58,8 +61,8 @@ class PaperPopulation(ABC):
                 improving = self._improve(draw(moment, layout.IMPROVEMENT))
             with stage("survive"):
                 self._survive()
-        with stage("rank"):
-            self._rank()
+            with stage("rank"):
+                self._rank()
         best, offspring = self._outcome()
         self.evaluations = offspring + improving if step.generation else self._size
         return best
@@ -71,10 +74,14 @@ class PaperPopulation(ABC):
             return select(self._scores, count, key)
         if entrants := self._counts["tournament"]:
             return self._operators.tournament(self._order, entrants, count, key)
-        return self._operators.roulette(self._costs(), count, key)
+        return self._roulette(count, key)
 
-    def _cross(self, parents: Ints, moment: int) -> None:
-        children, key = self._offspring[: self._children], draw(moment, layout.CROSSING)
+    def _make_children(self, parents: Ints, crossing_key: int, mutation_key: int) -> None:
+        self._cross(parents, crossing_key)
+        self._mutate(mutation_key)
+
+    def _cross(self, parents: Ints, key: int) -> None:
+        children = self._offspring[: self._children]
         mothers = Picked(self._genes, parents[: self._children])
         fathers = Picked(self._genes, parents[self._partners], self._columns)
         kind, probability = self._counts["crossover_operator"], self._counts["crossover"]
@@ -100,7 +107,7 @@ class PaperPopulation(ABC):
             return
         (rows, radii), sparks = self._allot(), self._offspring[self._children :]
         if explode := self._breeding.hooks.explode:
-            count = self._outcome()[1] - self._children
+            count = int((radii > 0).sum())
             fireworks = self._copied(Picked(self._genes, rows[:count]), "fireworks")
             sparks[:count] = explode(fireworks, radii[:count], key)
         else:
@@ -143,8 +150,8 @@ class PaperPopulation(ABC):
         self._rank()
 
     @abstractmethod
-    def _costs(self) -> Ints:
-        """The scores without their mark of infeasibility."""
+    def _roulette(self, count: int, key: int) -> Ints:
+        """Rows drawn by their costs, which are the scores without their mark of infeasibility."""
 
     @abstractmethod
     def _allot(self) -> tuple[Ints, Ints]:

@@ -116,21 +116,28 @@ __device__ inline void write_ends(const Problem& problem, Scratch scratch, const
   __syncthreads();
 }
 
-// Rows from `*live` on are empty slots. `ends` is written only `with_ends`.
+// Rows from `*live` on are empty slots. `ends` is written only `with_ends`. The rows from
+// `first_keyed` on also get the keys that rank them among themselves.
 struct Batch {
   const Gene* genes;
   const i64* live;
   i64* scores;
   u16* ends;
   int marked, with_ends;
+  i64* keys = nullptr;
+  i64 key_mask = 0;
+  int first_keyed = 0x7FFFFFFF;
+
+  __device__ void note(int row, i64 score) const {
+    if (threadIdx.x) return;
+    scores[row] = score;
+    if (row >= first_keyed) keys[row - first_keyed] = key_of(score, row - first_keyed, key_mask);
+  }
 };
 
 __device__ inline void evaluate_row(const Problem& problem, const Batch& batch, int row,
                                     Scratch scratch) {
-  if (row >= *batch.live) {
-    if (threadIdx.x == 0) batch.scores[row] = UNUSED;
-    return;
-  }
+  if (row >= *batch.live) return batch.note(row, UNUSED);
   partition(problem, batch.genes + i64(row) * 2 * problem.site_count, scratch);
   Team team(problem);
   i64 best = UNUSED;
@@ -142,7 +149,7 @@ __device__ inline void evaluate_row(const Problem& problem, const Batch& batch, 
       write_ends(problem, scratch, team, batch.ends + i64(row) * problem.site_count);
     best = smaller(best, score);
   }
-  if (threadIdx.x == 0) batch.scores[row] = best;
+  batch.note(row, best);
 }
 
 }  // namespace gafwa

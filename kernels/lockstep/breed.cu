@@ -1,8 +1,9 @@
 // Makes the offspring of many runs of the paper's algorithms, or in generation 0 their first
 // populations. A block takes one run through the operators of kernels/paper, and its threads share
-// the elements of each. It uses no shared memory. cuda/paper.py has the same steps for one run.
+// the elements of each. Shared memory is block.cuh's. cuda/paper.py has the steps for one run.
+#include "../paper/allot.cuh"
 #include "../paper/survive.cuh"
-#include "block.cuh"
+#include "records.cuh"
 
 namespace gafwa {
 
@@ -24,7 +25,7 @@ __device__ inline void draw_parents(const Evolution& run, int generation) {
   int size = run.score_count, entrants = ((const Breeding*)run.plan)->tournament;
   i64 key = stream(run.seed, generation, PARENTS);
   if (!entrants) {
-    i64 least = least_of(run.costs, size);
+    i64 least = least_of(size, [&](int row) { return run.costs[row]; });
     FOR_EACH_THREAD(row, size) weigh(row, run.costs, &least, run.wheel);
     accumulate(run.wheel, size);
   }
@@ -58,19 +59,9 @@ __device__ inline void make_children(const Evolution& run, int generation) {
 
 __device__ inline void make_sparks(const Evolution& run, int generation) {
   const Breeding& breeding = *(const Breeding*)run.plan;
-  int count = run.firework_count;
-  i64 span[2] = {least_of(run.extremes, count), least_of(run.extremes + count, count)};
-  FOR_EACH_THREAD(index, count) measure(index, run.extremes, span, run.excesses);
-  __syncthreads();
-  i64 total = sum_of(run.excesses, count);
-  FOR_EACH_THREAD(index, count) {
-    allot(index, run.plan, run.excesses, span, &total, run.sparks, run.radii);
-  }
-  accumulate(run.sparks, count);
-  FOR_EACH_THREAD(slot, breeding.slots) {
-    assign(slot, run.plan, run.fireworks, run.sparks, run.radii, run.slot_rows, run.slot_radii,
-           run.live);
-  }
+  Allotment allotment = {run.totals, run.radii, run.slot_rows, run.slot_radii};
+  i64 count = allot(breeding, run.order, run.costs, run.score_count, allotment);
+  if (threadIdx.x == 0) *run.live = breeding.children + count;
   __syncthreads();
   i64 key = stream(run.seed, generation, SPARKS);
   Gene* sparks = run.offspring + breeding.children * 2 * run.sites;

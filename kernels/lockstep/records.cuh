@@ -81,14 +81,8 @@ struct Evolution {
   int parent_count;
   i64* partners;
   int partner_count;
-  i64* fireworks;
-  int firework_count;
-  i64* extremes;
-  int extreme_count;
-  i64* excesses;
-  int excesse_count;
-  i64* sparks;
-  int spark_count;
+  i64* totals;
+  int total_count;
   i64* radii;
   int radii_count;
   i64* slot_rows;
@@ -105,6 +99,8 @@ struct Evolution {
   int spark_key_count;
   i64* survivors;
   int survivor_count;
+  i64* leavers;
+  int leaver_count;
 };
 
 }  // namespace gafwa

@@ -1,6 +1,6 @@
 // Ends a generation of many guided runs, with a block for each run. The twin of the selection in
-// guided_population.py. Threads share the columns of a chromosome, and use no shared memory.
-#include "block.cuh"
+// guided_population.py. Threads share the columns of a chromosome. Shared memory is block.cuh's.
+#include "leader.cuh"
 
 namespace gafwa {
 
@@ -22,13 +22,13 @@ extern "C" __global__ void __launch_bounds__(256, 2)
   const Selection run = runs[blockIdx.x];
   int size = run.key_count, kept = size - run.replaced;
   i64 mask = row_mask(size);
-  FOR_EACH_THREAD(row, size) run.keys[row] = (run.fitness[row] & ~mask) | row;
+  FOR_EACH_THREAD(row, size) run.keys[row] = key_of(run.fitness[row], row, mask);
   sort_keys(run.keys, size);
   for (int rank = 0; rank < size; ++rank) {
     int source = run.keys[rank < kept ? rank : rank - kept] & mask;
     go_on_from(run, run.keys[rank] & mask, source, generation == 0);
   }
-  i64 score = least_of(run.scores, 2 * size);
+  i64 score = least_of(2 * size, [&](int row) { return run.scores[row]; });
   int row = 0;
   while (run.scores[row] != score) ++row;
   keep_if_best(run.leader, score, run.offspring + row * 2 * run.sites);

@@ -29,23 +29,60 @@ __device__ inline void copy_gene(const Gene* source, int from, int sites, Gene* 
   target[to] = source[from], target[sites + to] = source[sites + from];
 }
 
-// One column of a child. It works backwards to the parent's gene that lands there. `columns` are
-// those of the fathers.
+// The column from which a move brought the gene that it left in this one.
+__device__ inline int came_from(int column, int kind, int one, int two) {
+  int low = smaller(one, two), high = larger(one, two);
+  if (column < low || column > high || kind == NEW_DEPOTS) return column;
+  if (kind == REVERSE) return low + high - column;
+  if (column == two) return one;
+  if (kind == INSERT || kind == TRANSFER) return one < two ? column + 1 : column - 1;
+  return column == one ? two : column;
+}
+
+// A child's mother and father. `columns` says where each site stands in the father.
+struct Parents {
+  const Gene *mother, *father, *columns;
+};
+
+// Works backwards from a `column` of a child to the parent's gene that lands there, and writes that
+// into the column `target`.
+__device__ inline void inherit(Parents parents, int sites, i64 probability, i64 key, int column,
+                               Gene* child, int target) {
+  const Gene *mother = parents.mother, *where = parents.columns;
+  if (!bernoulli(key, 0, probability)) return copy_gene(mother, column, sites, child, target);
+  Segment segment(key, sites);
+  if (segment.has(column)) return copy_gene(parents.father, column, sites, child, target);
+  Gene site = mother[column];
+  while (segment.has(where[site])) site = mother[where[site]];
+  child[target] = site, child[sites + target] = mother[sites + column];
+}
+
+// One column of a child. `columns` are those of the fathers.
 __device__ inline void pmx(i64 element, const Gene* mothers, const i64* mother_rows,
                            const Gene* fathers, const i64* father_rows, const Gene* columns,
                            i64 sites, i64 probability, i64 key, Gene* children) {
-  i64 row = element / sites, pair_key = draw(key, row >> 1);
+  i64 row = element / sites, mother = mother_rows[row], father = father_rows[row];
   int column = element % sites;
-  const Gene* mother = mothers + mother_rows[row] * 2 * sites;
-  Gene* child = children + row * 2 * sites;
-  if (!bernoulli(pair_key, 0, probability)) return copy_gene(mother, column, sites, child, column);
-  Segment segment(pair_key, sites);
-  if (segment.has(column))
-    return copy_gene(fathers + father_rows[row] * 2 * sites, column, sites, child, column);
-  const Gene* where = columns + father_rows[row] * sites;
-  Gene site = mother[column];
-  while (segment.has(where[site])) site = mother[where[site]];
-  child[column] = site, child[sites + column] = mother[sites + column];
+  Parents parents = {mothers + mother * 2 * sites, fathers + father * 2 * sites,
+                     columns + father * sites};
+  inherit(parents, sites, probability, draw(key, row >> 1), column, children + row * 2 * sites,
+          column);
+}
+
+// What `pmx` and then `mutate` give, in one launch. Each two of the `rows` are a pair.
+__device__ inline void mutated_pmx(i64 element, const Gene* genes, const i64* rows,
+                                   const Gene* columns, i64 sites, i64 crossover, i64 crossing_key,
+                                   i64 move, i64 mutation, i64 mutation_key, Gene* children) {
+  i64 row = element / sites, mother = rows[row], father = rows[row ^ 1];
+  int target = element % sites, column = target;
+  if (i64 key = draw(mutation_key, row); bernoulli(key, 0, mutation)) {
+    Segment segment(key, sites);
+    column = came_from(target, move, segment.one, segment.two);
+  }
+  Parents parents = {genes + mother * 2 * sites, genes + father * 2 * sites,
+                     columns + father * sites};
+  inherit(parents, sites, crossover, draw(crossing_key, row >> 1), column,
+          children + row * 2 * sites, target);
 }
 
 // A whole child, since where a site lands depends on all those before it.

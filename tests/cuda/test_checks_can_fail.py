@@ -112,7 +112,7 @@ def test_a_missing_barrier_in_a_block_of_rounds(stand_in, file, function, index,
 @pytest.mark.parametrize(
     ("old", "new", "fault"),
     [
-        ("scores[row] = best", "scores[row + 1] = best", "out-of-bounds"),
+        ("scores[row] = score;", "scores[row + 1] = score;", "out-of-bounds"),
         ("sites((u16*)(route_ends +", "sites((u16*)(route_ends + 9000 +", "out-of-bounds"),
         ("FULL_MASK = 0xFFFFFFFF", "FULL_MASK = 0xFFFF", "wrong mask"),
         (

@@ -188,11 +188,11 @@ def test_a_generation_waits_only_for_its_result_and_launches_no_more_when_larger
     small = ledger(10)
     # All that goes to the device is guided's one task, with the generation's settings.
     sent = TASK_BYTES if algorithm == "guided" else 0
-    # The best score comes back, and with it the hybrid's count of evaluations.
-    back = 8 if algorithm == "guided" else 16
+    # The best score comes back, and with it the hybrid's leading row and count of evaluations.
+    back = 8 if algorithm == "guided" else 24
     assert (small["syncs"], small["to_host"], small["to_device"]) == (1, back, sent)
     assert ledger(250) == small
-    assert algorithm == "guided" or small["launches"] <= 23
+    assert algorithm == "guided" or small["launches"] <= 12
 
 
 @pytest.mark.parametrize("algorithm", ["hybrid", "guided"])

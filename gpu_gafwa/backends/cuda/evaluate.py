@@ -10,6 +10,7 @@ from gpu_gafwa.backends.cuda.sources import macros_for
 from gpu_gafwa.backends.cuda.structs import Structs
 from gpu_gafwa.backends.packing.arrays import Genes, Ints
 from gpu_gafwa.backends.packing.layout import UNUSED, Problem
+from gpu_gafwa.backends.ranking import row_mask
 
 
 class Scorer:
@@ -34,11 +35,13 @@ class Scorer:
         marked: bool = False,
         ends: Ints | None = None,
         live: Ints | None = None,
+        keys: Ints | None = None,
     ) -> None:
         """Score the genes. `live` is a count on the device, and the rows from there on are empty
-        slots.
+        slots. The last rows get the `keys` that rank them among themselves.
         """
         threads, scratch_bytes, _ = self._geometry
+        keyed = 0 if keys is None else len(keys)
         arguments = (
             self._problem_bytes,
             genes,
@@ -47,6 +50,9 @@ class Scorer:
             self._no_ends if ends is None else ends,
             np.int32(marked),
             np.int32(ends is not None),
+            keys if keyed else scores,
+            np.int64(row_mask(keyed)),
+            np.int32(len(genes) - keyed),
         )
         for first, stop in self.slices(len(genes)):
             sliced = (*arguments, np.int32(first))

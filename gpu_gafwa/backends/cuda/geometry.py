@@ -1,4 +1,4 @@
-"""The shape of the evaluation kernel's launch."""
+"""The shape of the evaluation kernel's launch, and the shared memory that blocks may count on."""
 
 from typing import NamedTuple
 
@@ -7,6 +7,9 @@ from gpu_gafwa.backends.packing.limits import cargo_columns, split_layers
 
 SHARED_BYTES = 48 * 1024
 """What every GPU grants a block without being asked."""
+
+REDUCTION_BYTES = 256
+"""The shared memory of `kernels/block.cuh`."""
 
 _SHARED_IN_PROCESSOR = 64 * 1024
 _WANTED_THREADS = 256

@@ -23,6 +23,13 @@ def find_columns(genes: Genes, types: int, columns: cupy.ndarray) -> cupy.ndarra
     return columns
 
 
+def roulette(costs: Ints, least: Ints, count: int, key: int) -> Ints:
+    weights, parents = integers(len(costs)), integers(count)
+    operator("weigh")(costs, least, weights, size=len(costs))
+    operator("roulette")(cupy.cumsum(weights), len(costs), key, parents, size=count)
+    return parents
+
+
 class CudaOperators:
     xp = cupy
 
@@ -51,10 +58,7 @@ class CudaOperators:
         return None if int(columns.min()) < 0 else genes
 
     def roulette(self, costs: Ints, count: int, key: int) -> Ints:
-        weights, parents = integers(len(costs)), integers(count)
-        operator("weigh")(costs, costs.min(keepdims=True), weights, size=len(costs))
-        operator("roulette")(cupy.cumsum(weights), len(costs), key, parents, size=count)
-        return parents
+        return roulette(costs, costs.min(keepdims=True), count, key)
 
     def tournament(self, order: Ints, entrants: int, count: int, key: int) -> Ints:
         ranking, parents = (order, row_mask(len(order)), len(order)), integers(count)

@@ -8,13 +8,18 @@ import cupy
 import numpy as np
 
 from gpu_gafwa.backends.cuda.evaluate import Scorer
-from gpu_gafwa.backends.cuda.kernels import operator, upload
-from gpu_gafwa.backends.cuda.operators import find_columns, integers
+from gpu_gafwa.backends.cuda.geometry import REDUCTION_BYTES
+from gpu_gafwa.backends.cuda.kernels import load_kernel, operator, upload
+from gpu_gafwa.backends.cuda.operators import find_columns, integers, roulette
+from gpu_gafwa.backends.cuda.schedule import WARP_SIZE
 from gpu_gafwa.backends.packing.arrays import Genes, Ints
-from gpu_gafwa.backends.packing.layout import GENE, Problem
+from gpu_gafwa.backends.packing.layout import GENE, PMX, Problem
 from gpu_gafwa.backends.paper_population import PaperPopulation
 from gpu_gafwa.backends.protocol import Breeding, Operators, Stage
 from gpu_gafwa.backends.ranking import row_mask
+
+_ROWS_FOR_WARP, _MOST_WARPS = 128, 16
+"""The block that allots the sparks grows with the population."""
 
 
 def bytes_for_each(sites: int, breeding: Breeding) -> float:
@@ -37,18 +42,23 @@ class CudaPaperPopulation(PaperPopulation):
         super().__init__(problem, operators, breeding, stage)
         self._score, self._mask = score, row_mask(self._size)
         self._columns = cupy.empty((self._size, self._sites), GENE)
-        self._plain_costs, self._order = integers(self._size), integers(self._size)
+        self._costs, self._order = integers(self._size), integers(self._size)
+        self._allot_sparks = load_kernel("paper/allot.cu")
+        # These are the fields of `Outcome` in that kernel's file.
+        self._figures = cupy.zeros(5, np.int64)
+        self._live, self._least_cost = self._figures[3:4], self._figures[4:]
+        self._make_keys()
         self.configure(breeding)
         self.seed()
 
     def configure(self, breeding: Breeding) -> None:
         super().configure(breeding)
         self._plan = upload(breeding.counts.view(np.int64))
-        # Without explosions there is still the best, whose score the host reads.
-        self._fireworks = integers(max(self._counts["fireworks"], 1))
-        self._extremes = cupy.empty((2, len(self._fireworks)), np.int64)
-        self._best_and_live = upload(np.array([0, self._children], np.int64))
-        self._best, self._live = self._best_and_live[:1], self._best_and_live[1:]
+        # An empty array has no address to give to a kernel.
+        fireworks, slots = max(self._counts["fireworks"], 1), max(self._slots, 1)
+        self._of_fireworks = integers(fireworks), integers(fireworks)
+        self._of_slots = integers(slots), integers(slots)
+        self._spark_keys = integers(slots)
         self._rank()
 
     def seed(self) -> None:
@@ -58,63 +68,69 @@ class CudaPaperPopulation(PaperPopulation):
             operator("seed")(first, *recipe, self._genes, size=stop - first)
         if len(given):
             self._genes[: len(given)].set(np.ascontiguousarray(given))
-        find_columns(self._genes, self._types, self._columns)
 
-    def _costs(self) -> Ints:
-        return self._plain_costs
+    def _roulette(self, count: int, key: int) -> Ints:
+        return roulette(self._costs, self._least_cost, count, key)
+
+    def _make_children(self, parents: Ints, crossing_key: int, mutation_key: int) -> None:
+        hooks, counts = self._breeding.hooks, self._counts
+        if hooks.cross or hooks.mutate or counts["crossover_operator"] != PMX:
+            super()._make_children(parents, crossing_key, mutation_key)
+            return
+        stock = self._genes, parents, self._columns, self._sites
+        crossing = counts["crossover"], crossing_key
+        mutation = counts["mutation_operator"], counts["mutation"], mutation_key
+        genes = self._children * self._sites
+        operator("mutated_pmx")(*stock, *crossing, *mutation, self._offspring, size=genes)
 
     def _allot(self) -> tuple[Ints, Ints]:
-        count, slots = len(self._fireworks), (integers(self._slots), integers(self._slots))
-        excesses, sparks, radii = (integers(count) for _ in range(3))
-        span = self._extremes.min(axis=1)
-        operator("measure")(self._extremes, span, excesses, size=count)
-        total = excesses.sum(keepdims=True)
-        operator("allot")(self._plan, excesses, span, total, sparks, radii, size=count)
-        fireworks = self._fireworks, cupy.cumsum(sparks), radii
-        operator("assign")(self._plan, *fireworks, *slots, self._live, size=self._slots)
-        return slots
+        """Ranking has done this already, to save a launch."""
+        return self._of_slots
 
     def _evaluate(self, genes: Genes, scores: Ints) -> None:
         self._score(genes, scores)
 
     def _evaluate_offspring(self) -> None:
-        self._score(self._offspring, self._offspring_scores, live=self._live)
+        keys = self._spark_keys if self._slots else None
+        self._score(self._offspring, self._offspring_scores, live=self._live, keys=keys)
 
     def _survive(self) -> None:
-        slots, scores = self._slots, self._offspring_scores
-        sparks, survivors = integers(max(slots, 1)), integers(len(scores))
-        if slots:
-            _sort_keys(scores[-slots:], sparks, integers(slots))
-        masks = row_mask(slots), row_mask(len(scores))
-        operator("admit")(self._plan, scores, sparks, *masks, survivors, size=len(scores))
+        scores, places = self._offspring_scores, self._counts["places"]
+        survivors, leavers = integers(len(scores)), integers(places)
+        if self._slots:
+            self._spark_keys.sort()
+        sparks, mask = (self._spark_keys, row_mask(self._slots)), row_mask(len(scores))
+        ranking = self._order, self._mask, self._size
+        operator("admit")(
+            self._plan, scores, *sparks, mask, *ranking, survivors, leavers, size=len(scores)
+        )
         survivors.sort()
-        offspring = self._offspring, scores, survivors, masks[1]
-        places = self._order, self._mask, self._size, self._sites
-        population = (self._genes, self._columns, self._scores)
-        genes = self._counts["places"] * self._sites
-        operator("survive")(*offspring, *places, *population, size=genes)
+        offspring = self._offspring, scores, survivors, mask
+        rows = leavers, self._mask, self._size, self._sites
+        population = self._genes, self._columns, self._scores, self._order, self._costs
+        operator("survive")(*offspring, *rows, *population, size=places * self._sites)
 
     def _rank(self) -> None:
-        _sort_keys(self._scores, self._order, self._plain_costs)
-        count, chosen = len(self._fireworks), (self._fireworks, self._extremes, self._best)
-        ranking = self._scores, self._order, self._mask, self._size
-        operator("choose_fireworks")(*ranking, count, *chosen, size=count)
+        self._order.sort()
+        ranking = self._order, self._scores, self._costs, np.int32(self._size)
+        arguments = self._plan, *ranking, *self._of_fireworks, *self._of_slots, self._figures
+        warps = min(-(-self._size // _ROWS_FOR_WARP), _MOST_WARPS)
+        self._allot_sparks((1,), (WARP_SIZE * warps,), arguments, shared_mem=REDUCTION_BYTES)
 
     def _take_stock(self) -> None:
         find_columns(self._genes, self._types, self._columns)
+        self._make_keys()
         self._rank()
 
+    def _make_keys(self) -> None:
+        operator("make_keys")(self._scores, self._mask, self._order, self._costs, size=self._size)
+
     def _outcome(self) -> tuple[int, int]:
-        best, live = self._best_and_live.get().tolist()
-        return best, live
+        best, self._leader, offspring = self._figures[:3].get().tolist()
+        return best, offspring
 
     def leader(self) -> Genes:
-        return self._genes[int(self._fireworks[0])].get()
+        return self._genes[self._leader].get()
 
     def state(self) -> dict[str, Ints]:
         return {"genes": self._genes.get(), "scores": self._scores.get()}
-
-
-def _sort_keys(scores: Ints, keys: Ints, costs: Ints) -> None:
-    operator("make_keys")(scores, row_mask(len(scores)), keys, costs, size=len(scores))
-    keys.sort()

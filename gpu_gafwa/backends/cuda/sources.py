@@ -19,6 +19,7 @@ GUIDED_KERNELS = {"guided/plans.cu": "load_plan", "guided/rounds.cu": "run_round
 KERNELS = {
     "evaluate/evaluate.cu": "evaluate",
     "evaluate/evaluate_large.cu": "evaluate",
+    "paper/allot.cu": "allot_sparks",
     **GUIDED_KERNELS,
     "lockstep/evaluate.cu": "evaluate_runs",
     "lockstep/select.cu": "select_plans",

@@ -41,6 +41,9 @@ class CpuPaperPopulation(PaperPopulation):
     def _costs(self) -> Ints:
         return self._scores & (INFEASIBLE - 1)
 
+    def _roulette(self, count: int, key: int) -> Ints:
+        return self._operators.roulette(self._costs(), count, key)
+
     def _allot(self) -> tuple[Ints, Ints]:
         rows, radii = np.zeros((2, self._slots), np.int64)
         ranking = self._breeding.counts, self._costs(), self._order

@@ -1,5 +1,6 @@
 """A generation of many guided runs: their rounds, one evaluation and one selection."""
 
+from gpu_gafwa.backends.cuda.geometry import REDUCTION_BYTES
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -103,7 +104,7 @@ class GuidedPopulations:
         self._rounds.run(self._tasks, self._deadline)
         self._score(self._offspring, marked=True, with_ends=True)
         self._select(
-            (len(self._runs),), (_SELECTING_THREADS,), (selections, np.int32(number), self._best)
+            (len(self._runs),), (_SELECTING_THREADS,), (selections, np.int32(number), self._best), shared_mem=REDUCTION_BYTES
         )
         return self._best.get(), steps["rounds"] * generations["size"] * self._crew
 

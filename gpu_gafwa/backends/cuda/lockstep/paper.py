@@ -8,6 +8,7 @@ import numpy as np
 
 from gpu_gafwa.backends.cuda.bundles import Rows
 from gpu_gafwa.backends.cuda.device import Device
+from gpu_gafwa.backends.cuda.geometry import REDUCTION_BYTES
 from gpu_gafwa.backends.cuda.kernels import load_kernel
 from gpu_gafwa.backends.cuda.lockstep.bundles import Evolution, Scoring
 from gpu_gafwa.backends.cuda.lockstep.populations import (
@@ -55,8 +56,7 @@ class PaperPopulations:
             self._leaders.bundles(index),
         )
         children, slots = breeding.number_of("children"), breeding.number_of("slots")
-        # Without explosions there is still the best, whose score the host reads.
-        fireworks, gene = max(breeding.number_of("fireworks"), 1), np.dtype(GENE)
+        fireworks, gene = breeding.number_of("fireworks"), np.dtype(GENE)
         evolution = Evolution(
             leader,
             sites,
@@ -74,10 +74,7 @@ class PaperPopulations:
             wheel=integers(size),
             parents=integers(children + children % 2),
             partners=integers(children + children % 2),
-            fireworks=integers(fireworks),
-            extremes=integers(2 * fireworks),
-            excesses=integers(fireworks),
-            sparks=integers(fireworks),
+            totals=integers(fireworks),
             radii=integers(fireworks),
             slot_rows=integers(slots),
             slot_radii=integers(slots),
@@ -86,6 +83,7 @@ class PaperPopulations:
             offspring_scores=integers(children + slots),
             spark_keys=integers(slots),
             survivors=integers(children + slots),
+            leavers=integers(breeding.number_of("places")),
         )
         no_ends = Rows(1, 1, np.dtype(np.uint16))
         return _Run(
@@ -107,7 +105,7 @@ class PaperPopulations:
     def advance(self, orders: Orders, records: Ints) -> tuple[Ints, Ints]:
         number = np.int32(orders.steps[0].generation)
         shape, runs = ((len(records),), (_THREADS,)), self._evolutions.on_device
-        self._breed(*shape, (runs, number))
+        self._breed(*shape, (runs, number), shared_mem=REDUCTION_BYTES)
         self._score(self._offspring if number else self._population, marked=False, with_ends=False)
         self._survive(*shape, (runs, number, self._outcomes))
         best, evaluations = self._outcomes.get().T
