@@ -14,10 +14,9 @@ from gpu_gafwa.backends.packing.guided_layout import (
     GuidedConfig,
     Plans,
 )
-from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, LAST, NONE, SECOND_PARENTS, Problem
-from gpu_gafwa.backends.protocol import Breeder, Step
+from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, LAST, NONE, Problem
+from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.backends.ranking import ranked
-from gpu_gafwa.backends.streams import draw
 
 _STATE = ("genes", "ends", "rates")
 
@@ -74,9 +73,12 @@ def generation_for(config: GuidedConfig, step: Step, record: int) -> Generation:
 
 
 class GuidedPopulation(ABC):
-    """A generation is an explosion, an evaluation and a selection. A backend adds the first two."""
+    """A generation is an explosion, an evaluation and a selection. A backend adds the first two.
 
-    _breeder: Breeder
+    It also adds the crossover and the survival of a memetic generation.
+    """
+
+    _parents: Plans
 
     def __init__(self, xp: Any, config: GuidedConfig) -> None:
         self._xp, self._config, size, sites = xp, config, config.size, config.start.shape[1]
@@ -97,6 +99,17 @@ class GuidedPopulation(ABC):
         """Score chromosomes, and give each route its end depot."""
 
     @abstractmethod
+    def _cross(self, step: Step) -> int:
+        """Set the fireworks' plans aside as the parents, and put a child in the place of each.
+
+        Returns the most sites that a child has pending.
+        """
+
+    @abstractmethod
+    def _survive(self, spacing: int) -> None:
+        """Go on from the best parents and educated children that are `spacing` arcs apart."""
+
+    @abstractmethod
     def _to_host(self, array: Ints) -> Ints: ...
 
     def advance(self, step: Step) -> int:
@@ -112,9 +125,6 @@ class GuidedPopulation(ABC):
         self._record = min(self._record, best)
         return best
 
-    def breed_with(self, breeder: Breeder) -> None:
-        self._breeder = breeder
-
     def _make_offspring(self, step: Step, record: int) -> None:
         self._explode(generation_for(self._config, step, record))
         self._evaluate(self._chromosomes.offspring, True, self._scores, self._offspring_ends)
@@ -123,24 +133,15 @@ class GuidedPopulation(ABC):
         """Each firework's sparks educate a child. The best plans that they meet then compete with
         the parents.
         """
-        chromosomes, size = self._chromosomes, self._config.size
-        kept = (getattr(chromosomes, name) for name in _STATE)
-        parents = Plans(*map(self._to_host, (*kept, self.scores())))
-        key = draw(draw(self._config.seed, step.generation), SECOND_PARENTS)
-        children, most_pending = self._breeder.children(parents, key)
-        self._load(children._asdict())
+        most_pending = self._cross(step)
         try:
             # Further rounds first place the pending sites.
             rounds = step.rounds + -(-most_pending // BATCH)
             self._make_offspring(step._replace(rounds=rounds), INFEASIBLE)
         except BaseException:
-            self._load(parents._asdict())
+            self._load(self._parents._asdict())
             raise
-        best = chromosomes.offspring[size:], self._offspring_ends[size:]
-        children = Plans(
-            *map(self._to_host, (*best, chromosomes.offspring_rates, self._scores[size:]))
-        )
-        self._load(self._breeder.survivors(parents, children, step.spacing)._asdict())
+        self._survive(step.spacing)
 
     def _load(self, arrays: Mapping[str, Ints]) -> None:
         for name in _STATE:

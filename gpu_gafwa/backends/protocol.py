@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from gpu_gafwa.backends.packing.arrays import Genes, Ints, Records
-from gpu_gafwa.backends.packing.guided_layout import ExchangeSizes, Explosion, GuidedConfig, Plans
+from gpu_gafwa.backends.packing.guided_layout import Explosion, GuidedConfig
 from gpu_gafwa.backends.packing.layout import Problem
 from gpu_gafwa.backends.packing.seeding import Seeding
 from gpu_gafwa.deadline import Deadline
@@ -182,21 +182,8 @@ class Breeders(Population, Protocol):
         """Breed in this way from now on. The size stays as it is."""
 
 
-class Breeder(Protocol):
-    """Crossover and survival for the guided search, on the host."""
-
-    def children(self, parents: Plans, key: int) -> tuple[Plans, int]:
-        """A child for each parent, and the most sites that one of them has pending."""
-
-    def survivors(self, parents: Plans, children: Plans, spacing: int) -> Plans:
-        """As many plans as there are parents: the best of both that are `spacing` arcs apart."""
-
-
 class Fireworks(Population, Protocol):
     """The population of the guided search."""
-
-    def breed_with(self, breeder: Breeder) -> None:
-        """Make ready for memetic generations."""
 
     def improve(self, genes: Genes, marked: bool, step: Step | None, seed: int) -> Genes:
         """Begin anew from these chromosomes, mend those that overrun the fleet, and take the step.
@@ -305,8 +292,6 @@ class Host(Protocol):
 
     def decoder(self, problem: Problem) -> Decode:
         """A decoder for one thread, and for problems that differ from this only in their counts."""
-
-    def breeder(self, problem: Problem, sizes: ExchangeSizes) -> Breeder: ...
 
     def lin_kernighan(self, distances: Ints, kicks: int, key: int) -> Ints:
         """A shorter order of the stops of a path, whose first and last stop stay where they are."""

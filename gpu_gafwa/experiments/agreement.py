@@ -23,9 +23,11 @@ def agree(instance: Instance, algorithm: str, *placements: Mapping[str, Any]) ->
     return all(trail == trails[0] for trail in trails)
 
 
-def agree_in_lockstep(instance: Instance, algorithm: str, gpu: int, seeds: int) -> bool:
+def agree_in_lockstep(
+    instance: Instance, algorithm: str, further: Mapping[str, Any], gpu: int, seeds: int
+) -> bool:
     """Whether runs that share a GPU's launches each find what they find on the CPU."""
     sizes = {"population": 3, "chain": 8} if algorithm == "guided" else {"population": 40}
-    options = {"algorithm": algorithm, "generations": 3, "backend": "cuda", **sizes}
+    options = {"algorithm": algorithm, "generations": 3, "backend": "cuda", **sizes, **further}
     requests = [Request(k, instance, Settings.of(options | {"seed": k})) for k in range(seeds)]
     return agrees_with_cpu(requests, open_gpu(gpu), Interrupt())

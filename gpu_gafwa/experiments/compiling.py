@@ -12,7 +12,10 @@ from gpu_gafwa import machine
 from gpu_gafwa.backends.choice import open_host
 from gpu_gafwa.backends.cpu.backend import CpuBackend
 from gpu_gafwa.backends.cpu.builds import RULE_SETS, RuleSet, fitted
+from gpu_gafwa.backends.cpu.memetic.breeder import CpuBreeder
+from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.packing.guided_layout import GuidedConfig
+from gpu_gafwa.backends.packing.layout import Problem
 from gpu_gafwa.backends.packing.limits import FEW_SITES, with_split
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
@@ -98,9 +101,12 @@ def _operators(deadline: Deadline) -> None:
     own = {"selection": "tournament", "mutation_operator": lambda genes, _: genes}
     for further in ({}, own):
         SearchRun(search.packed.instance, options | further, deadline).finish()
-    host = open_host(1, deadline)
-    host.breeder(search.packed.problem, MEMETIC.exchange)
-    host.lin_kernighan(np.ones((12, 12), np.int32), kicks=0, key=0)
+    _breeder(search.packed.problem, deadline)
+    open_host(1, deadline).lin_kernighan(np.ones((12, 12), np.int32), kicks=0, key=0)
+
+
+def _breeder(problem: Problem, deadline: Deadline) -> None:
+    CpuBreeder(problem, MEMETIC.exchange, Workers(1, deadline))
 
 
 def compile_ahead(grid: Grid) -> Iterator[Compiled]:
@@ -128,5 +134,7 @@ def _started(instance: Instance, options: dict[str, Any]) -> Run:
     for _ in range(2):  # The first step only makes the first population.
         run.step()
     if is_guided and not run.done:
-        open_host(1, deadline).breeder(run.engine.packed.problem, MEMETIC.exchange)
+        # A run by regions has a trial that breeds nothing, but with more time it may be memetic.
+        _breeder(run.engine.packed.problem, deadline)
+        list(run.engine.algorithm.trial(run.engine.backend))
     return run.result().run

@@ -128,7 +128,7 @@ def _checked_apart(subject: str, check: Callable[[], bool]) -> Finding:
 def _agrees(comparison: Comparison, gpu: int) -> bool:
     _, instance, algorithm, options, seeds = comparison
     if seeds > 1:
-        return agree_in_lockstep(instance, algorithm, gpu, seeds)
+        return agree_in_lockstep(instance, algorithm, options, gpu, seeds)
     places = {**options, "backend": "cuda", "gpu": gpu}, {**options, "backend": "cpu"}
     return agree(instance, algorithm, *places)
 
@@ -151,6 +151,7 @@ def comparisons() -> Iterator[Comparison]:
     yield Comparison("guided, regions", large, options=wide | {"crew": 5, "lanes": 20})
     for algorithm in ("guided", "hybrid"):
         yield Comparison(f"{algorithm}, many runs at once", instance, algorithm, seeds=3)
+    yield Comparison("guided, many memetic runs at once", instance, options=memetic, seeds=3)
     for algorithm in ALGORITHMS:
         for windows in WINDOW_MODES:
             subject = f"{algorithm}, {windows} windows"

@@ -12,9 +12,6 @@ from gpu_gafwa.search.tuning import MEMETIC, POLICY, REPAIR
 
 PAPER_POPULATION, PAPER_GENERATIONS = 100, 5000
 
-MOST_PARENTS = 1024
-"""Survival compares all pairs of plans, which with more would take longer than the sparks."""
-
 SPARKS_A_SECOND, _USUAL_SPARKS_A_SECOND = 100_000, 250_000
 """Roughly what a slow CPU thread fires, and a usual one. They only guide the choice of defaults."""
 
@@ -92,17 +89,12 @@ def for_short_run(given: Settings, sites: int, device: Device) -> Settings:
 
 def for_breeding(given: Settings, sites: int, device: Device) -> Settings:
     plain = for_annealing(given, sites, device)
-    if plain.size > MOST_PARENTS:
-        raise InputError(
-            f"The memetic `tuning` takes a `population` of up to {MOST_PARENTS}, "
-            f"not {plain.size:,}."
-        )
     if may_choose_population(given, device):
         wanted = MEMETIC.population_factor * math.sqrt(sparks_in(plain, device)) / sites**0.75
         # Only under a time limit may the plan depend on the threads.
         multiple = device.threads if given.stopping.time_limit else 2
         size = multiple * max(1, round(max(wanted, MEMETIC.fewest_fireworks) / multiple))
-        given = given.with_defaults(population=min(size, MOST_PARENTS))
+        given = given.with_defaults(population=size)
     if given.stopping.generations is None:
         given = given.with_defaults(chain=max(max(MEMETIC.education, sites) // plain.crew, 40))
     return for_annealing(given, sites, device).changed(tuning="memetic")

@@ -172,7 +172,7 @@ def _is_memetic(traits: Traits, given: Settings, device: Device) -> bool:
         return False
     if not budget.may_choose_population(given, device):
         is_deep = sparks / (plain.size * plain.crew) >= POLICY.memetic_rounds * traits.sites
-        if not (is_deep and MEMETIC.fewest_fireworks <= plain.size <= budget.MOST_PARENTS):
+        if not (is_deep and plain.size >= MEMETIC.fewest_fireworks):
             return False
     return not (traits.instance.is_reload_node.any() or traits.has_dear_vehicles)
 

@@ -30,8 +30,11 @@ extern "C" __global__ void __launch_bounds__(256, 2)
   const Evolution& run = runs[blockIdx.x];
   int size = run.score_count;
   i64 mask = row_mask(size);
-  if (generation > 0) replace_worst(run);
-  else FOR_EACH_THREAD(row, size) make_keys(row, run.scores, mask, run.order, run.costs);
+  if (generation > 0) {
+    replace_worst(run);
+  } else {
+    FOR_EACH_THREAD(row, size) make_keys(row, run.scores, mask, run.order, run.costs);
+  }
   sort_keys(run.order, size);
   int first = run.order[0] & mask;
   if (threadIdx.x == 0) {

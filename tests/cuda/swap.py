@@ -10,6 +10,7 @@ from tests.cuda import stand_in
 _WITH_CUPY = (
     *("backend", "evaluate", "guided", "kernels", "operators", "paper", "rounds", "structs"),
     *("lockstep.gpu", "lockstep.guided", "lockstep.paper", "lockstep.populations"),
+    "memetic.breeder",
 )
 
 

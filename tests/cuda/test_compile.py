@@ -12,6 +12,8 @@ from tests.cases import ROOT
 from tests.cuda import nvrtc
 
 EVERY_RULE = [*NUMBERS, "load0", "load1", "load2", "skills", "end", *FEATURES]
+WITH_RULES = [file for file in KERNELS if "evaluate" in file or file in GUIDED_KERNELS]
+"""The other kernels are the same for every instance."""
 
 
 @pytest.fixture
@@ -47,7 +49,7 @@ def test_everything_compiles_with_cuda_12_too(cupy, architecture):
 )
 def test_each_window_mode_compiles_without_spills(cupy, timing, limits):
     architecture = 75 if len(limits) < len(NUMBERS) else 86
-    assert not any(nvrtc.kernel_usage(f, architecture, timing, limits).spills for f in KERNELS)
+    assert not any(nvrtc.kernel_usage(f, architecture, timing, limits).spills for f in WITH_RULES)
 
 
 @pytest.mark.slow
@@ -56,7 +58,7 @@ def test_each_window_mode_compiles_without_spills(cupy, timing, limits):
 )
 def test_every_rule_compiles_without_spills(cupy, timing, architecture):
     limits = [name for name in EVERY_RULE if name != "trips" or timing == "general"]
-    assert not any(nvrtc.kernel_usage(f, architecture, timing, limits).spills for f in KERNELS)
+    assert not any(nvrtc.kernel_usage(f, architecture, timing, limits).spills for f in WITH_RULES)
 
 
 @pytest.mark.slow

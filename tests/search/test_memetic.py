@@ -1,23 +1,23 @@
 """The memetic tuning of the guided search: crossover, survival, and when it is the default."""
 
 from collections import Counter
-from itertools import pairwise
+from itertools import islice, pairwise, permutations
 
 import numpy as np
 import pytest
 
 from gpu_gafwa import (
-    InputError,
     Search,
     read,
     read_plan,
     score,
     solve,
-    solve_many,
     write_plan,
 )
-from gpu_gafwa.backends.choice import open_host
+from gpu_gafwa.backends import mating
 from gpu_gafwa.backends.cpu.guided.population import CpuGuidedPopulation
+from gpu_gafwa.backends.cpu.memetic.breeder import CpuBreeder
+from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.packing.guided_layout import ExchangeSizes, Plans
 from gpu_gafwa.backends.packing.layout import GENE, LAST
 from gpu_gafwa.backends.packing.problem import pack
@@ -31,7 +31,7 @@ SMALL = {"tuning": "memetic", "population": 6, "generations": 24, "chain": 30}
 
 def breeder_for(instance):
     problem = pack(instance, Deadline()).problem
-    return open_host(2, Deadline()).breeder(problem, ExchangeSizes(2, 500, 3))
+    return CpuBreeder(problem, ExchangeSizes(2, 500, 3), Workers(2, Deadline()))
 
 
 def plans_of(*plans, scores=None):
@@ -101,9 +101,20 @@ def test_the_best_plans_that_are_far_enough_apart_survive(spacing, scores):
     assert survivors.scores.tolist() == scores
 
 
-def test_too_large_a_population_is_refused():
-    with pytest.raises(InputError, match="a `population` of up to 1024, not 2,000"):
-        solve("demo", tuning="memetic", population=2000)
+def test_plans_compete_only_within_their_deme(monkeypatch):
+    """The first deme has all the best plans, but the second keeps its own best two."""
+    monkeypatch.setattr(mating, "_LARGEST_DEME", 3)
+    orders = [[[0, *order]] for order in islice(permutations(range(6)), 0, 700, 70)]
+    parents = plans_of(*orders[:5], scores=[1, 2, 3, 9, 7])
+    children = plans_of(*orders[5:], scores=[4, 5, 6, 8, 10])
+    survivors = breeder_for(scattered(6)).survivors(parents, children, 1)
+    assert survivors.scores.tolist() == [1, 2, 3, 7, 8]
+
+
+def test_a_population_of_several_demes_finds_what_annealing_finds():
+    instance = random_instance(2, 9, 2)
+    bred = solve(instance, tuning="memetic", population=2100, rounds=60, backend="cpu")
+    assert bred.cost.total == pytest.approx(solve(instance, backend="cpu").cost.total)
 
 
 @pytest.mark.parametrize("sites", [1, 2, 9])
@@ -146,28 +157,6 @@ def test_a_generation_that_is_broken_off_leaves_the_parents(monkeypatch):
     assert all(
         (before[name] == now).all() for name, now in run.checkpoint().snapshot.population.items()
     )
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("crew", [1, 3, 20])
-def test_a_gpu_breeds_as_the_cpu_does(gpu, crew):
-    rules = ["types", "prizes", "windows", "parking", "skills"]
-    instance = planted_instance(50, rules, stops=12, spare=0.2, routes="semi-open")
-    options = SMALL | {"population": 3, "generations": 9, "chain": 24 // crew + 2, "crew": crew}
-    on_gpu, on_cpu = (SearchRun(instance, options | {"backend": b}) for b in ("cuda", "cpu"))
-    assert trail(on_gpu.finish()) == trail(on_cpu.finish())
-    theirs = on_cpu.checkpoint().snapshot.population
-    assert all(
-        (theirs[name] == own).all() for name, own in on_gpu.checkpoint().snapshot.population.items()
-    )
-
-
-@pytest.mark.slow
-def test_many_runs_on_a_gpu_are_those_of_solve(stand_in):
-    options = SMALL | {"population": 2, "generations": 6, "chain": 4}
-    alone = [solve("demo", backend="cpu", seed=seed, **options) for seed in (1, 2)]
-    together = solve_many("demo", backend="cuda", seeds=2, **options)
-    assert list(map(trail, together)) == list(map(trail, alone))
 
 
 @pytest.mark.slow

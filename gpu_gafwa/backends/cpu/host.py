@@ -6,12 +6,10 @@ from gpu_gafwa.backends.cpu.builds import fitted
 from gpu_gafwa.backends.cpu.compiler import prepare
 from gpu_gafwa.backends.cpu.evaluate.scoring import Decoder
 from gpu_gafwa.backends.cpu.lin_kernighan import shorten, tour_for
-from gpu_gafwa.backends.cpu.memetic.breeder import CpuBreeder
 from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.packing.arrays import Ints
-from gpu_gafwa.backends.packing.guided_layout import ExchangeSizes
 from gpu_gafwa.backends.packing.layout import Problem
-from gpu_gafwa.backends.protocol import Breeder, Decode
+from gpu_gafwa.backends.protocol import Decode
 
 _KICKS_IN_CALL = 200
 """Compiled code does not hear Ctrl-C, so one call makes only this many kicks."""
@@ -22,9 +20,6 @@ class CpuHost(Workers):
 
     def decoder(self, problem: Problem) -> Decode:
         return Decoder(fitted(problem), self.deadline).decode_marked
-
-    def breeder(self, problem: Problem, sizes: ExchangeSizes) -> Breeder:
-        return CpuBreeder(problem, sizes, self)
 
     def lin_kernighan(self, distances: Ints, kicks: int, key: int) -> Ints:
         tour = tour_for(distances)

@@ -6,8 +6,12 @@ import cupy
 import numpy as np
 
 from gpu_gafwa.backends.cuda import bundles
+from gpu_gafwa.backends.cuda.device import Device
 from gpu_gafwa.backends.cuda.evaluate import Scorer
 from gpu_gafwa.backends.cuda.kernels import free_memory
+from gpu_gafwa.backends.cuda.memetic import bundles as memetic
+from gpu_gafwa.backends.cuda.memetic.breeder import CudaBreeder
+from gpu_gafwa.backends.cuda.operators import integers
 from gpu_gafwa.backends.cuda.rounds import Kernels, Rounds, warps_with_room
 from gpu_gafwa.backends.cuda.structs import Structs
 from gpu_gafwa.backends.guided_population import (
@@ -18,9 +22,9 @@ from gpu_gafwa.backends.guided_population import (
 )
 from gpu_gafwa.backends.memory import check_fits
 from gpu_gafwa.backends.packing.arrays import Genes, Ints
-from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation, GuidedConfig
+from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation, GuidedConfig, Plans
 from gpu_gafwa.backends.packing.layout import GENE, Problem
-from gpu_gafwa.backends.protocol import Stage
+from gpu_gafwa.backends.protocol import Stage, Step
 from gpu_gafwa.deadline import Deadline
 
 
@@ -45,6 +49,18 @@ class CudaGuidedPopulation(GuidedPopulation):
         self._rounds = Rounds([explosion], kernels, most_warps)
         with deadline.compiling():
             self._warm_up()
+            if config.exchange:
+                self._prepare_to_breed(problem, kernels.device)
+
+    def _prepare_to_breed(self, problem: Problem, device: Device) -> None:
+        """The parents are arrays of their own, so that a broken-off generation can be undone."""
+        genes, ends, rates, *_ = self._chromosomes
+        parents = Plans(genes.copy(), ends.copy(), rates.copy(), integers(len(genes)))
+        self._parents = parents
+        offspring = self._offspring_ends, self._scores
+        mating = memetic.mating_for(problem, self._config, self._chromosomes, *offspring)
+        set_aside = {f"parent_{name}": array for name, array in parents._asdict().items()}
+        self._mating, self._breeder = Structs([mating._replace(**set_aside)]), CudaBreeder(device)
 
     def _warm_up(self) -> None:
         """Run the array operations of selection once, because CuPy compiles each when it is first
@@ -65,6 +81,14 @@ class CudaGuidedPopulation(GuidedPopulation):
         with self._stage("evaluate"):
             self._score(genes, scores, marked, ends)
 
+    def _cross(self, step: Step) -> int:
+        self._score(self._chromosomes.genes, self._parents.scores, marked=True)
+        self._mating.values["spacing"] = step.spacing
+        return int(self._breeder.cross(self._mating.values, step.generation)[0])
+
+    def _survive(self, spacing: int) -> None:
+        self._breeder.survive()
+
     def _to_host(self, array: cupy.ndarray) -> Ints:
         return array.get()
 
@@ -78,7 +102,9 @@ def _checked_room(problem: Problem, config: GuidedConfig, kernels: Kernels) -> i
     if config.data.legs_in is not problem.legs:
         free -= config.data.legs_in.nbytes
     each = bytes_in_chromosomes(problem) + bundles.bytes_in(task.firework, task.proposals)
-    check_fits(config.size, each, free, kernels.device.name)
+    check_fits(
+        config.size, each + memetic.bytes_for_each(problem, config), free, kernels.device.name
+    )
     return most_warps
 
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from gpu_gafwa.backends.cuda import bundles
 from gpu_gafwa.backends.cuda.lockstep import bundles as lockstep
+from gpu_gafwa.backends.cuda.memetic import bundles as memetic
 from gpu_gafwa.backends.packing import guided_layout, layout, limits
 from gpu_gafwa.backends.packing.arrays import features_in
 from gpu_gafwa.bundled import bundled
@@ -90,6 +91,7 @@ def headers() -> dict[str, str]:
         "records.cuh": _shared_header(),
         "guided/records.cuh": _guided_header(),
         "lockstep/records.cuh": _lockstep_header(),
+        "memetic/records.cuh": _memetic_header(),
     }
 
 
@@ -135,6 +137,11 @@ def _guided_header() -> str:
 def _lockstep_header() -> str:
     structs = lockstep.Scoring, lockstep.Leader, lockstep.Selection, lockstep.Evolution
     return _header("lockstep/bundles.py", "../records.cuh", "", list(map(_bundle, structs)))
+
+
+def _memetic_header() -> str:
+    parts = [*_structs_of(memetic), _bundle(memetic.Mating)]
+    return _header("memetic/bundles.py", "../records.cuh", "", parts)
 
 
 def _header(origin: str, included: str, defaults: str, parts: list[str]) -> str:

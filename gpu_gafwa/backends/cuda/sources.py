@@ -16,11 +16,18 @@ OPERATORS = "paper/survive.cuh"
 """The header that includes every elementwise operator."""
 
 GUIDED_KERNELS = {"guided/plans.cu": "load_plan", "guided/rounds.cu": "run_rounds"}
+MEMETIC_KERNELS = {
+    "memetic/links.cu": "link_plans",
+    "memetic/srex.cu": "make_children",
+    "memetic/distances.cu": "measure_distances",
+    "memetic/survival.cu": "keep_survivors",
+}
 KERNELS = {
     "evaluate/evaluate.cu": "evaluate",
     "evaluate/evaluate_large.cu": "evaluate",
     "paper/allot.cu": "allot_sparks",
     **GUIDED_KERNELS,
+    **MEMETIC_KERNELS,
     "lockstep/evaluate.cu": "evaluate_runs",
     "lockstep/select.cu": "select_plans",
     "lockstep/breed.cu": "breed_runs",

@@ -288,7 +288,7 @@ class Chromosomes(NamedTuple):
 
 
 class Plans(NamedTuple):
-    """Marked chromosomes on the host, each with its end depots, penalty rates and score."""
+    """Marked chromosomes, each with its end depots, penalty rates and score."""
 
     genes: Genes
     ends: Ints
@@ -298,7 +298,7 @@ class Plans(NamedTuple):
 
 class ExchangeSizes(NamedTuple):
     """A child takes from `fewest` to `most` sites from its father, and not much over half of all.
-    It is the most promising of several `attempts`.
+    It is the most promising of several `attempts`, up to 16, for which a GPU has a warp each.
     """
 
     fewest: int
@@ -339,7 +339,7 @@ class GuidedConfig(NamedTuple):
 
     Every firework starts from the first `placed` columns of `start`, a marked chromosome, and
     inserts the other sites in an order of its own. After that its penalties have these `rates`.
-    `unit` is the cost unit in ticks.
+    `unit` is the cost unit in ticks. Only with an `exchange` can a generation be memetic.
     """
 
     seed: int
@@ -352,6 +352,7 @@ class GuidedConfig(NamedTuple):
     start: Genes
     start_ends: Ints
     placed: int
+    exchange: ExchangeSizes | None = None
 
     @property
     def lanes(self) -> int:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from gpu_gafwa.backends.choice import open_host
 from gpu_gafwa.backends.packing.arrays import Genes, Ints
 from gpu_gafwa.backends.packing.guided_layout import GuidedConfig
 from gpu_gafwa.backends.packing.layout import GENE, LAST
@@ -29,27 +28,28 @@ crew.
 class GuidedSearch:
     def __init__(self, traits: Traits, strategy: Strategy, deadline: Deadline) -> None:
         self.packed = pack(in_tiles(traits.instance), deadline)
-        self._strategy, self._deadline = strategy, deadline
+        self._strategy = strategy
         self._start = start_from(self.packed.instance, traits.warm_start)
         self._neighbours = neighbours_for(self.packed, strategy.tuning, deadline)
 
     def config(self, strategy: Strategy) -> GuidedConfig:
         builder = builder_for(self.packed, strategy.settings, strategy.tuning, self._neighbours)
-        return builder.config(self.packed.problem, self._start, self._neighbours)
+        config = builder.config(self.packed.problem, self._start, self._neighbours)
+        return config._replace(exchange=MEMETIC.exchange if strategy.phases.breed else None)
 
     def trial(self, backend: Backend) -> Iterator[Ints | int]:
-        population = backend.guided(self.config(self._strategy)._replace(size=2, crew=TRIAL_CREW))
+        """It breeds in any case, since a GPU's lanes can make a search memetic."""
+        population = backend.guided(
+            self.config(self._strategy)._replace(size=2, crew=TRIAL_CREW, exchange=MEMETIC.exchange)
+        )
         yield population.advance(Step(0))
         step = Step(1, rounds=2, temperature=1, crossovers=4, replaced=1, common=1)
         yield population.advance(step)
+        yield population.advance(Step(2, rounds=1, temperature=1, common=2, spacing=2))
         yield from population.state().values()
 
     def start(self, strategy: Strategy, backend: Backend) -> Population:
-        population = backend.guided(self.config(strategy))
-        if strategy.phases.breed:
-            host = open_host(strategy.settings.search.threads, self._deadline)
-            population.breed_with(host.breeder(self.packed.problem, MEMETIC.exchange))
-        return population
+        return backend.guided(self.config(strategy))
 
     def change(self, strategy: Strategy, backend: Backend, population: Population) -> Population:
         changed = self.start(strategy, backend)
@@ -76,7 +76,7 @@ class GuidedSearch:
         genes[:, 1] = genes[:, 1] + marks.astype(GENE)
         if instance.shipments:
             check_shipments(to_host(genes), instance)
-        config = self.config(self._strategy)._replace(size=len(genes), crew=1)
+        config = self.config(self._strategy)._replace(size=len(genes), crew=1, exchange=None)
         return backend.guided(config).improve(genes, marked, None, config.seed)[0].copy()
 
     def routes(self, chromosome: Genes, backend: Backend) -> list[Route]:

@@ -51,7 +51,7 @@ def prepare(request: Request, gpu: Gpu, interrupt: Interrupt) -> Prepared | None
     # Alone, a small run would be left to the CPU, and so has the CPU's defaults.
     if settings.search.backend == "cuda" or not is_small(traits, settings, strategy):
         strategy = strategy_for(traits, settings, cpu._replace(lanes=gpu.lanes))
-    if strategy.method == "regions" or strategy.phases.breed or strategy.phases.save:
+    if strategy.method == "regions" or strategy.phases.save:
         return None
     search = PaperSearch if strategy.method == "paper" else GuidedSearch
     algorithm = search(traits, strategy, deadline)
@@ -82,7 +82,9 @@ def run_together(runs: Sequence[Prepared], gpu: Gpu, interrupt: Interrupt) -> It
 
 
 def _course_of(run: Prepared, deadline: Deadline, head_start: float) -> Course:
-    schedule = schedule_for(run.strategy, deadline, None)
+    # A run that needs a repair is made again alone, and must not lead the others into annealing.
+    phases = run.strategy.phases._replace(repair=())
+    schedule = schedule_for(replace(run.strategy, phases=phases), deadline, None)
     return Course(schedule, run.strategy.settings.stopping, run.packed.cost, head_start=head_start)
 
 

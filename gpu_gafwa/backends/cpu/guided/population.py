@@ -10,6 +10,7 @@ from gpu_gafwa.backends.cpu.compiler import prepare
 from gpu_gafwa.backends.cpu.evaluate.scoring import ParallelDecoder
 from gpu_gafwa.backends.cpu.guided.firework import Firework, firework_for
 from gpu_gafwa.backends.cpu.guided.rounds import Sparks, fire_sparks
+from gpu_gafwa.backends.cpu.memetic.breeder import CpuBreeder
 from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.guided_population import (
     NO_GENERATION,
@@ -18,8 +19,10 @@ from gpu_gafwa.backends.guided_population import (
 )
 from gpu_gafwa.backends.memory import check_fits
 from gpu_gafwa.backends.packing.arrays import Genes, Ints
-from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation, GuidedConfig
-from gpu_gafwa.backends.packing.layout import Problem
+from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation, GuidedConfig, Plans
+from gpu_gafwa.backends.packing.layout import SECOND_PARENTS, Problem
+from gpu_gafwa.backends.protocol import Step
+from gpu_gafwa.backends.streams import draw
 from gpu_gafwa.deadline import Deadline
 
 _CALL_SECONDS = 0.03
@@ -75,6 +78,8 @@ class CpuGuidedPopulation(GuidedPopulation):
         threads = min(workers.threads, config.size)
         self._fireworks = [firework_for(problem, config) for _ in range(threads)]
         self._rounds = Rounds(self._explosion, self._fireworks[0], workers.deadline)
+        if config.exchange:
+            self._breeder = CpuBreeder(problem, config.exchange, workers)
 
     def _explode(self, generation: Generation) -> None:
         explosion = self._explosion._replace(generation=generation)
@@ -88,6 +93,24 @@ class CpuGuidedPopulation(GuidedPopulation):
     def _evaluate(self, genes: Genes, marked: bool, scores: Ints, ends: Ints) -> None:
         with self._workers.stage("evaluate"):
             self._decode(genes, marked, scores, ends)
+
+    def _cross(self, step: Step) -> int:
+        genes, ends, rates, *_ = self._chromosomes
+        self._parents = Plans(genes.copy(), ends.copy(), rates.copy(), self.scores())
+        key = draw(draw(self._config.seed, step.generation), SECOND_PARENTS)
+        children, most_pending = self._breeder.children(self._parents, key)
+        self._load(children._asdict())
+        return most_pending
+
+    def _survive(self, spacing: int) -> None:
+        best, chromosomes = slice(self._config.size, None), self._chromosomes
+        children = Plans(
+            chromosomes.offspring[best],
+            self._offspring_ends[best],
+            chromosomes.offspring_rates,
+            self._scores[best],
+        )
+        self._load(self._breeder.survivors(self._parents, children, spacing)._asdict())
 
     def _to_host(self, array: Ints) -> Ints:
         return array.copy()

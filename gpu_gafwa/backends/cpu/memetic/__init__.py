@@ -1,6 +1,6 @@
-"""The host's part of a memetic generation, whichever backend fires the sparks.
+"""Crossover and survival of the guided search.
 
 `srex` makes a child of each firework, and `survival` chooses the next fireworks among parents and
-children. `breeder` calls both. Between the two, a backend educates the children: it places their
-pending sites, and fires sparks around those.
+children. `breeder` calls both. Between the two, the fireworks educate the children: they place
+their pending sites, and fire sparks around those.
 """

@@ -1,4 +1,4 @@
-"""Crossover and survival for a whole population of plans on the host."""
+"""Crossover and survival for a whole population of plans."""
 
 import numpy as np
 
@@ -6,8 +6,9 @@ from gpu_gafwa.backends.cpu.compiler import prepare
 from gpu_gafwa.backends.cpu.memetic.srex import ROUTE, SIDE, Mating, Terms, make_children
 from gpu_gafwa.backends.cpu.memetic.survival import choose_survivors, write_links
 from gpu_gafwa.backends.cpu.workers import Workers, padded_zeros
-from gpu_gafwa.backends.packing.arrays import Genes, Ints, fields_of
-from gpu_gafwa.backends.packing.guided_layout import ExchangeSizes, Plans, sizes_for
+from gpu_gafwa.backends.mating import Inheritance, deme_size, inheritance_in
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
+from gpu_gafwa.backends.packing.guided_layout import ExchangeSizes, Plans
 from gpu_gafwa.backends.packing.layout import GENE, Problem
 
 _MOTHERS_IN_TASK = 6
@@ -15,17 +16,19 @@ _MOTHERS_IN_TASK = 6
 
 
 class CpuBreeder:
-    """Implements `protocol.Breeder`. Making one compiles its code."""
+    """Making one compiles its code."""
 
     def __init__(self, problem: Problem, sizes: ExchangeSizes, workers: Workers) -> None:
-        self._terms = Terms(0, *sizes, slots=sizes_for(problem).slots - len(problem.vehicles))
-        self._workers, self._matings = workers, [_mating(problem) for _ in range(workers.threads)]
+        inheritance = inheritance_in(problem)
+        self._terms, self._workers = Terms(0, *sizes, slots=inheritance.slots), workers
+        self._matings = [_mating(inheritance) for _ in range(workers.threads)]
         mating, rows, deadline = self._matings[0], np.zeros(0, np.int64), workers.deadline
         self._write_links = prepare(deadline, write_links, mating.genes, mating.links)
         self._choose_survivors = prepare(deadline, choose_survivors, mating.links, 0, rows, rows)
         self._make_children = prepare(deadline, make_children, mating, self._terms, 0, 0)
 
     def children(self, parents: Plans, key: int) -> tuple[Plans, int]:
+        """A child for each parent, and the most sites that one of them has pending."""
         genes, ends, size = parents.genes, parents.ends, len(parents.genes)
         children = parents._replace(genes=np.empty_like(genes), ends=np.zeros_like(ends))
         links = self._links(genes)
@@ -47,11 +50,21 @@ class CpuBreeder:
         return children, max(pending)
 
     def survivors(self, parents: Plans, children: Plans, spacing: int) -> Plans:
+        """As many plans as there are parents: the best of each deme that are `spacing` apart."""
         both = Plans(*map(np.concatenate, zip(parents, children, strict=True)))
-        order, chosen = both.scores.argsort(kind="stable"), np.empty(len(parents.genes), np.int64)
-        links = self._links(both.genes[order])
-        self._choose_survivors(links, spacing, np.empty(len(order), np.int64), chosen)
-        return Plans(*(array[order[chosen]] for array in both))
+        size, chosen = len(parents.genes), np.empty(len(parents.genes), np.int64)
+        deme = deme_size(size)
+
+        def task(_: int, index: int) -> None:
+            rows = np.arange(index * deme, min((index + 1) * deme, size))
+            members = np.append(rows, size + rows)
+            order, taken = members[both.scores[members].argsort(kind="stable")], np.empty_like(rows)
+            links = self._links(both.genes[order])
+            self._choose_survivors(links, spacing, np.empty_like(order), taken)
+            chosen[rows] = order[taken]
+
+        self._workers.each(task, -(-size // deme), stoppable=False)
+        return Plans(*(array[chosen] for array in both))
 
     def _links(self, genes: Genes) -> Ints:
         links = np.empty_like(genes)
@@ -59,14 +72,11 @@ class CpuBreeder:
         return links
 
 
-def _mating(problem: Problem) -> Mating:
+def _mating(inheritance: Inheritance) -> Mating:
     """One thread's working memory, with an empty population."""
-    sites, idle = len(problem.sites), problem.rules["idle"][0]
-    vehicles = problem.vehicles["count"][:idle].astype(np.int64)
+    _, vehicles, partners = inheritance
+    sites = len(partners)
     genes, ends = np.zeros((0, 2, sites), GENE), np.zeros((0, sites), np.uint16)
-    partners = np.arange(sites)
-    if "partner" in fields_of(problem.sites):
-        partners = np.where(problem.sites["ships"], problem.sites["partner"], partners)
     return Mating(
         genes=genes,
         ends=ends,

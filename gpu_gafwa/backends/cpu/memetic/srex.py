@@ -27,9 +27,9 @@ SIDE = struct(int32="row routes")
 class Mating(NamedTuple):
     """A population, the children that it gets, and working memory for one pair of parents.
 
-    `vehicles` has the count of each type but the idle one, and `free` those that a child has not
-    used. `sides`, `routes` and `route_of` have a row for each parent. A left-out site is on the
-    route NONE. `partners` has the other site of a shipment, and for any other site the site itself.
+    `vehicles` and `partners` are those of `Inheritance`, and `free` has the vehicles that a child
+    has not used. `sides`, `routes` and `route_of` have a row for each parent. A left-out site is on
+    the route NONE.
     """
 
     genes: Genes

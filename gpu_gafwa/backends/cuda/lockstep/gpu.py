@@ -32,9 +32,9 @@ class CudaGpu:
         (problem, config), processors = member, self._device.processors
         kind: tuple[object, ...] = problem.limits.dtype, problem.sites.dtype
         if isinstance(config, GuidedConfig):
-            kind += config.timing, config.size, config.crew
+            kind += config.timing, config.size, config.crew, config.exchange
             work = config.lanes / (_LANES_FOR_PROCESSOR * processors)
-            memory: float = bytes_for(problem, config)
+            memory = bytes_for(problem, config)
         else:
             work = 1 / (_PAPER_RUNS_FOR_PROCESSOR * processors)
             memory = config.size * bytes_for_each(len(problem.sites), config)
