@@ -76,7 +76,7 @@ def _example(deadline: Deadline) -> tuple[GuidedSearch, GuidedConfig]:
 def _sparks(rules: RuleSet, timing: str, deadline: Deadline) -> None:
     search, config = _example(deadline)
     problem = search.packed.problem
-    # With no evaluator of its own, the backend must fit the problem to two sets itself.
+    # A set with no evaluator borrows another's, so the backend must get the problem unfitted.
     problem = fitted(problem, rules=rules) if rules.evaluates else problem
     CpuBackend(problem, 1, deadline).guided(config._replace(timing=timing))
 
@@ -134,7 +134,7 @@ def _started(instance: Instance, options: dict[str, Any]) -> Run:
     for _ in range(2):  # The first step only makes the first population.
         run.step()
     if is_guided and not run.done:
-        # A run by regions has a trial that breeds nothing, but with more time it may be memetic.
+        # A larger budget can make the search memetic. The trial compiles a GPU's kernels for that.
         _breeder(run.engine.packed.problem, deadline)
         list(run.engine.algorithm.trial(run.engine.backend))
     return run.result().run

@@ -50,7 +50,7 @@ class Scorer:
             self._no_ends if ends is None else ends,
             np.int32(marked),
             np.int32(ends is not None),
-            keys if keyed else scores,
+            keys if keyed else scores,  # With no keyed rows, the kernel never writes here.
             np.int64(row_mask(keyed)),
             np.int32(len(genes) - keyed),
         )

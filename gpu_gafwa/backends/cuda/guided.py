@@ -87,6 +87,7 @@ class CudaGuidedPopulation(GuidedPopulation):
         return int(self._breeder.cross(self._mating.values, step.generation)[0])
 
     def _survive(self, spacing: int) -> None:
+        """The spacing went to the device with the crossover, which saves an upload."""
         self._breeder.survive()
 
     def _to_host(self, array: cupy.ndarray) -> Ints:

@@ -44,7 +44,7 @@ class CudaPaperPopulation(PaperPopulation):
         self._columns = cupy.empty((self._size, self._sites), GENE)
         self._costs, self._order = integers(self._size), integers(self._size)
         self._allot_sparks = load_kernel("paper/allot.cu")
-        # These are the fields of `Outcome` in that kernel's file.
+        # These are the five fields of `Outcome` in `kernels/paper/allot.cu`.
         self._figures = cupy.zeros(5, np.int64)
         self._live, self._least_cost = self._figures[3:4], self._figures[4:]
         self._make_keys()

@@ -38,7 +38,7 @@ class GuidedSearch:
         return config._replace(exchange=MEMETIC.exchange if strategy.phases.breed else None)
 
     def trial(self, backend: Backend) -> Iterator[Ints | int]:
-        """It breeds in any case, since a GPU's lanes can make a search memetic."""
+        """Its last generation is memetic, since a GPU's defaults may choose that tuning."""
         population = backend.guided(
             self.config(self._strategy)._replace(size=2, crew=TRIAL_CREW, exchange=MEMETIC.exchange)
         )

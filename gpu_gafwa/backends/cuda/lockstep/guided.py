@@ -139,7 +139,7 @@ class GuidedPopulations:
         return self._best.get(), steps["rounds"] * generations["size"] * self._crew
 
     def _cross(self, spacings: Ints, number: int) -> None:
-        """Give children to the runs that have a spacing, and the rounds to place their sites."""
+        """Cross the runs whose step is memetic, and add the rounds that place pending sites."""
         breeding, generations = np.flatnonzero(spacings), self._tasks["generation"]
         values = self._structs.values[self._runs[breeding]]
         self._score(RunningStructs(values["parents"].copy()), marked=True, with_ends=False)
