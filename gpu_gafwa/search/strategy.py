@@ -159,8 +159,7 @@ def _on_whole_plans(traits: Traits, given: Settings, device: Device) -> Strategy
 
 def _is_memetic(traits: Traits, given: Settings, device: Device) -> bool:
     """A user who shapes the population, or brings a plan, keeps plain annealing. So does a search
-    that takes vehicles out, which leaves it copies of one plan, and one with reloads, whose nodes
-    have other numbers in each parent.
+    that takes vehicles out, which leaves it copies of one plan.
     """
     if given.chains.tuning:
         return given.chains.tuning == "memetic"
@@ -174,7 +173,7 @@ def _is_memetic(traits: Traits, given: Settings, device: Device) -> bool:
         is_deep = sparks / (plain.size * plain.crew) >= POLICY.memetic_rounds * traits.sites
         if not (is_deep and plain.size >= MEMETIC.fewest_fireworks):
             return False
-    return not (traits.instance.is_reload_node.any() or traits.has_dear_vehicles)
+    return not traits.has_dear_vehicles
 
 
 def _is_short(traits: Traits, given: Settings, device: Device) -> bool:

@@ -23,7 +23,11 @@ __device__ inline Plan plan_of(const Mating& run, int number) {
           run.offspring_rates + (number - run.size) * run.limits, run.scores + number};
 }
 
-// Each site's two neighbours in a plan. At the ends of a route that is its type, below 0.
+__device__ inline bool is_reload(const Mating& run, int site) {
+  return run.substitutes[site] != NONE;
+}
+
+// Each site's two neighbours in a plan. At the ends of a trip that is its type, below 0.
 struct Links {
   Gene *before, *after;
 

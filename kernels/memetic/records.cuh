@@ -7,6 +7,7 @@ namespace gafwa {
 struct ParentRoute {
   int first;
   int size;
+  int orders;
   int vehicle;
 };
 
@@ -30,6 +31,8 @@ struct Mating {
   int vehicle_count;
   const i64* partners;
   int partner_count;
+  const i64* substitutes;
+  int substitute_count;
   Gene* genes;
   int gene_count;
   u16* ends;

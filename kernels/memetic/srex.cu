@@ -89,7 +89,7 @@ __device__ inline int take(const Side& own, const Side& other, int index, int tu
     if (met != NONE) atomicAdd(&other.choices[met].shared, 1);
   }
   __syncwarp();
-  return route.size - 2 * own.choices[index].shared;
+  return route.orders - 2 * own.choices[index].shared;
 }
 
 // The route outside a parent's set that leaves the fewest sites in only one set, or NONE.
@@ -99,7 +99,7 @@ __device__ inline int best_match(const Side& side, i64 key) {
   FOR_EACH_LANE(index, side.route_count) {
     Choice choice = side.choices[index];
     if (!choice.shared || choice.turn != NONE) continue;
-    i64 unmatched = side.routes[index].size - 2 * choice.shared;
+    i64 unmatched = side.routes[index].orders - 2 * choice.shared;
     best = smaller(best, (unmatched * 256 + randint(key, index, 256)) * (NONE + 1) + index);
   }
   return -warp_max(-best) & NONE;
@@ -117,7 +117,7 @@ __device__ inline Exchange grow_sets(const Pair& pair, int wanted, int centre, i
   int his = father.route_of[centre], size = 0, unmatched = 0, turn = 0;
   while (his != NONE && size < wanted) {
     bool was_small = 2 * size < wanted;
-    size += father.routes[his].size;
+    size += father.routes[his].orders;
     unmatched += take(father, mother, his, turn, pair.free, -1);
     int hers = best_match(mother, draw(key, 2 * turn + 1));
     if (hers != NONE) unmatched += take(mother, father, hers, turn, pair.free, 1);
@@ -154,6 +154,15 @@ struct Child {
   }
 };
 
+// Takes the first of a reload node's cycle that the child lacks, and says whether there is one.
+__device__ inline bool take_substitute(const Mating& run, const Child& child, int& node) {
+  int first = node;
+  while (child.is_placed[node] && run.substitutes[node] != first) node = run.substitutes[node];
+  bool is_unused = !child.is_placed[node];
+  child.is_placed[node] = 1;
+  return is_unused;
+}
+
 // Writes a route without the centre and the sites that only one set has. Says whether any is left.
 __device__ inline bool write_route(const Pair& pair, const Side& own, const Side& other,
                                    bool is_fathers, ParentRoute route, Exchange exchange,
@@ -164,7 +173,13 @@ __device__ inline bool write_route(const Pair& pair, const Side& own, const Side
     bool is_matched = other.has_in_set(site, exchange.turns) == is_fathers;
     bool is_centre = site == exchange.centre || site == partner;
     bool stays = !is_centre && (is_matched || pair.mother.route_of[site] == NONE);
-    child.append_if(base + lane() < route.size && stays, site, route.vehicle);
+    bool is_own = base + lane() < route.size;
+    for (unsigned mask = ballot(is_own && is_reload(pair.run, site)); mask; mask &= mask - 1) {
+      __syncwarp();
+      if (lane() == __ffs(mask) - 1) stays = take_substitute(pair.run, child, site);
+      __syncwarp();
+    }
+    child.append_if(is_own && stays, site, route.vehicle);
   }
   if (child.written == first) return false;
   serially([&] {
@@ -193,7 +208,7 @@ __device__ inline void write_routes(const Pair& pair, Exchange exchange, Child& 
   inherit(pair.father, pair.mother, true);
   for (int base = 0; base < sites; base += WARP_SIZE) {
     int site = base + lane();
-    bool stays_out = site < sites && pair.mother.route_of[site] == NONE &&
+    bool stays_out = site < sites && pair.mother.route_of[site] == NONE && !child.is_placed[site] &&
                      !pair.father.has_in_set(site, exchange.turns);
     child.append_if(stays_out, site, pair.run.vehicle_count | LAST);
   }

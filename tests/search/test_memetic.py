@@ -22,6 +22,7 @@ from gpu_gafwa.backends.packing.guided_layout import ExchangeSizes, Plans
 from gpu_gafwa.backends.packing.layout import GENE, LAST
 from gpu_gafwa.backends.packing.problem import pack
 from gpu_gafwa.deadline import Deadline, Stopped
+from gpu_gafwa.search.presolve.presolved import Presolved
 from gpu_gafwa.search.run import SearchRun
 from tests.cases import random_instance, scattered, trail
 from tests.planted import planted_instance
@@ -89,6 +90,33 @@ def test_children_have_every_site_and_keep_to_the_fleet(seed):
         used = Counter(kind for kind, *_ in routes)
         assert all(used[kind] <= count for kind, count in enumerate(counts))
         assert used[idle], "Most left-out sites stay out, and are not pending."
+
+
+def with_reloads():
+    """Six sites, and three alike reload nodes, which are numbered 6 to 8."""
+    presolved = Presolved(scattered(6, capacity=2, vehicles=3, reloads=1)).instance
+    assert presolved.is_reload_node.tolist() == [False] * 6 + [True] * 3
+    return presolved
+
+
+def test_a_fathers_reload_takes_another_node_if_the_mother_has_its_own():
+    """Both parents serve 0 and 1 alike, but with other nodes, and differ in the other route."""
+    mother = [[0, 0, 6, 1], [0, 2, 3, 7, 4, 5], [1, 8]]
+    father = [[0, 0, 7, 1], [0, 2, 4, 6, 3, 5], [1, 8]]
+    breeder = breeder_for(with_reloads())
+    for key in range(10):
+        routes, [centre] = routes_in(breeder.children(plans_of(mother, father), key)[0].genes[0])
+        inherited = [0, *(site for site in (2, 4, 7, 3, 5) if site != centre)]
+        assert routes == [[0, 0, 6, 1], inherited, [1, 8]]
+
+
+def test_plans_that_differ_only_in_their_reload_nodes_are_no_distance_apart():
+    best = [[0, 0, 1, 6, 2, 3], [0, 4, 5], [1, 7], [1, 8]]
+    renumbered = [[0, 0, 1, 8, 2, 3], [0, 4, 5], [1, 6], [1, 7]]
+    other = [[0, 0, 4, 6, 2, 3], [0, 1, 5], [1, 7], [1, 8]]
+    parents, children = plans_of(best, other, scores=[1, 4]), plans_of(renumbered, renumbered)
+    children = children._replace(scores=np.array([2, 3]))
+    assert breeder_for(with_reloads()).survivors(parents, children, 1).scores.tolist() == [1, 4]
 
 
 @pytest.mark.parametrize(("spacing", "scores"), [(1, [1, 2, 3]), (3, [1, 4, 2]), (9, [1, 4, 2])])

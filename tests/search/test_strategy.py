@@ -43,12 +43,12 @@ def test_a_large_budget_is_memetic(options, expected):
     assert chosen(scattered(300, capacity=10), **options) == expected
 
 
-def test_reloads_and_warm_starts_are_annealed():
+def test_warm_starts_are_annealed_and_reloads_are_not():
     instance = scattered(100, capacity=10)
     start = [Route(instance.depots[0].id, instance.site_ids[:5], instance.depots[0].id)]
     assert chosen(instance, time_limit=30)[0] == "memetic"
     assert chosen(instance, start, time_limit=30)[0] == "long"
-    assert chosen(instance.changed(reloads=2), time_limit=30)[0] == "long"
+    assert chosen(instance.changed(reloads=2), time_limit=30)[0] == "memetic"
 
 
 def test_regions_give_way_to_a_large_budget_unless_routes_are_long():

@@ -23,7 +23,8 @@ class CpuBreeder:
         self._terms, self._workers = Terms(0, *sizes, slots=inheritance.slots), workers
         self._matings = [_mating(inheritance) for _ in range(workers.threads)]
         mating, rows, deadline = self._matings[0], np.zeros(0, np.int64), workers.deadline
-        self._write_links = prepare(deadline, write_links, mating.genes, mating.links)
+        self._substitutes = substitutes = inheritance.substitutes
+        self._write_links = prepare(deadline, write_links, mating.genes, substitutes, mating.links)
         self._choose_survivors = prepare(deadline, choose_survivors, mating.links, 0, rows, rows)
         self._make_children = prepare(deadline, make_children, mating, self._terms, 0, 0)
 
@@ -68,13 +69,13 @@ class CpuBreeder:
 
     def _links(self, genes: Genes) -> Ints:
         links = np.empty_like(genes)
-        self._write_links(genes, links)
+        self._write_links(genes, self._substitutes, links)
         return links
 
 
 def _mating(inheritance: Inheritance) -> Mating:
     """One thread's working memory, with an empty population."""
-    _, vehicles, partners = inheritance
+    _, vehicles, partners, substitutes = inheritance
     sites = len(partners)
     genes, ends = np.zeros((0, 2, sites), GENE), np.zeros((0, sites), np.uint16)
     return Mating(
@@ -85,6 +86,7 @@ def _mating(inheritance: Inheritance) -> Mating:
         child_ends=ends,
         vehicles=vehicles,
         partners=partners,
+        substitutes=substitutes,
         free=padded_zeros(len(vehicles), np.int64),
         sides=padded_zeros(2, SIDE),
         routes=padded_zeros(2 * sites, ROUTE).reshape(2, -1),

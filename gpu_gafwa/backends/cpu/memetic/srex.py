@@ -2,6 +2,9 @@
 
 A child is its mother, with some of her routes exchanged for routes of the father that serve nearly
 the same sites. The sites that only one of the two sets serves are left pending.
+
+Each parent may use any node for a reload. So reload nodes count as on no route, and one in a
+father's route gives way to a substitute if the child has it already.
 """
 
 from typing import NamedTuple
@@ -15,9 +18,10 @@ from gpu_gafwa.backends.packing.layout import LAST, NONE
 
 MOTHER, FATHER = range(2)
 
-ROUTE = struct(int32="first size vehicle shared turn")
-"""A parent's route, whose sites begin in the column `first`. Some of them are `shared` with the
-other parent's set. It joined its own set in this `turn`, or has NONE.
+ROUTE = struct(int32="first size orders vehicle shared turn")
+"""A parent's route, whose sites begin in the column `first`. The `orders` are those that are no
+reloads, and some of them are `shared` with the other parent's set. It joined its own set in this
+`turn`, or has NONE.
 """
 
 SIDE = struct(int32="row routes")
@@ -27,9 +31,9 @@ SIDE = struct(int32="row routes")
 class Mating(NamedTuple):
     """A population, the children that it gets, and working memory for one pair of parents.
 
-    `vehicles` and `partners` are those of `Inheritance`, and `free` has the vehicles that a child
-    has not used. `sides`, `routes` and `route_of` have a row for each parent. A left-out site is on
-    the route NONE.
+    `vehicles`, `partners` and `substitutes` are those of `Inheritance`, and `free` has the vehicles
+    that a child has not used. `sides`, `routes` and `route_of` have a row for each parent. A
+    left-out site is on the route NONE.
     """
 
     genes: Genes
@@ -39,6 +43,7 @@ class Mating(NamedTuple):
     child_ends: Ints
     vehicles: Records
     partners: Ints
+    substitutes: Ints
     free: Ints
     sides: Records
     routes: Records
@@ -122,16 +127,18 @@ def _match(mating: Mating, wanted: int, key: int) -> Exchange:
 
 @compiled
 def _read_routes(mating: Mating, side: int, row: int) -> None:
-    count = first = 0
+    count = first = orders = 0
     for column in range(len(mating.is_placed)):
         site, vehicle = mating.genes[row, 0, column], mating.genes[row, 1, column] & (LAST - 1)
         is_served = vehicle < len(mating.vehicles)
-        mating.route_of[side, site] = count if is_served else NONE
+        is_order = is_served and mating.substitutes[site] == NONE
+        mating.route_of[side, site] = count if is_order else NONE
+        orders += is_order
         if mating.genes[row, 1, column] & LAST:
             route = mating.routes[side, count]
             route.first, route.size, route.vehicle = first, column + 1 - first, vehicle
-            route.shared, route.turn = 0, NONE
-            count, first = count + is_served, column + 1
+            route.orders, route.shared, route.turn = orders, 0, NONE
+            count, first, orders = count + is_served, column + 1, 0
     mating.sides[side].row, mating.sides[side].routes = row, count
 
 
@@ -156,7 +163,7 @@ def _grow_sets(mating: Mating, wanted: int, centre: int, key: int) -> Exchange:
     turn = best_turns = fewest_pending = 0
     while his != NONE and size < wanted:
         was_small = 2 * size < wanted
-        size += mating.routes[FATHER, his].size
+        size += mating.routes[FATHER, his].orders
         unmatched += _take(mating, FATHER, his, turn)
         hers = _best_match(mating, MOTHER, draw(key, 2 * turn + 1))
         if hers != NONE:
@@ -179,7 +186,7 @@ def _take(mating: Mating, side: int, index: int, turn: int) -> int:
         other = mating.route_of[1 - side, mating.genes[row, 0, column]]
         if other != NONE:
             mating.routes[1 - side, other].shared += 1
-    return route.size - 2 * route.shared
+    return route.orders - 2 * route.shared
 
 
 @compiled
@@ -190,7 +197,7 @@ def _best_match(mating: Mating, side: int, key: int) -> int:
         route = mating.routes[side, index]
         if route.shared and route.turn == NONE:
             # The low bits break ties at random.
-            rank = (route.size - 2 * route.shared) << 8 | randint(key, index, 256)
+            rank = (route.orders - 2 * route.shared) << 8 | randint(key, index, 256)
             if found == NONE or rank < best:
                 found, best = index, rank
     return found
@@ -225,7 +232,8 @@ def _write_routes(mating: Mating, slots: int, exchange: Exchange) -> int:
                 mating.free[route.vehicle] -= stop > column
                 column, used = stop, used + (stop > column)
     for site in range(len(mating.is_placed)):
-        if mating.route_of[MOTHER, site] == NONE and not _is_in_set(mating, FATHER, site, turns):
+        is_out = mating.route_of[MOTHER, site] == NONE and not mating.is_placed[site]
+        if is_out and not _is_in_set(mating, FATHER, site, turns):
             column = _write_site(mating, column, site, len(mating.vehicles) | LAST)
     return column
 
@@ -245,16 +253,29 @@ def _write_route(mating: Mating, side: int, route: Record, first: int, exchange:
     (centre, turns, _), child, row = exchange, mating.sides[MOTHER].row, mating.sides[side].row
     column = first
     for source in range(route.first, route.first + route.size):
-        site = mating.genes[row, 0, source]
+        site = int64(mating.genes[row, 0, source])
         is_matched = _is_in_set(mating, 1 - side, site, turns) == (side == FATHER)
         is_centre = site == centre or site == mating.partners[centre]
-        if not is_centre and (is_matched or mating.route_of[MOTHER, site] == NONE):
+        stays = not is_centre and (is_matched or mating.route_of[MOTHER, site] == NONE)
+        if mating.substitutes[site] != NONE:
+            site = _unused_substitute(mating, site)
+            stays = not mating.is_placed[site]
+        if stays:
             column = _write_site(mating, column, site, route.vehicle)
     if column > first:
         mating.child_genes[child, 1, column - 1] |= LAST
         end = mating.ends[row, mating.genes[row, 0, route.first + route.size - 1]]
         mating.child_ends[child, mating.child_genes[child, 0, column - 1]] = end
     return column
+
+
+@inline
+def _unused_substitute(mating: Mating, first: int) -> int:
+    """The first of a reload node's cycle that the child lacks, or else the last."""
+    node = first
+    while mating.is_placed[node] and mating.substitutes[node] != first:
+        node = mating.substitutes[node]
+    return node
 
 
 @inline

@@ -6,22 +6,30 @@ no neighbour in the other.
 
 from gpu_gafwa.backends.cpu.compiler import entry, inline
 from gpu_gafwa.backends.packing.arrays import Genes, Ints
-from gpu_gafwa.backends.packing.layout import LAST
+from gpu_gafwa.backends.packing.layout import LAST, NONE
 
 BEFORE, AFTER = range(2)
 """The rows of a plan's links."""
 
 
 @entry
-def write_links(genes: Genes, links: Ints) -> None:
-    """Write each site's two neighbours. At the ends of a route that is its type, below 0."""
+def write_links(genes: Genes, substitutes: Ints, links: Ints) -> None:
+    """Write each site's two neighbours. At the ends of a trip that is its type, below 0.
+
+    Reload nodes have other numbers in each plan, so their own links are the same in all.
+    """
     for row in range(len(genes)):
-        for column in range(genes.shape[2]):
-            site, home = genes[row, 0, column], -1 - (genes[row, 1, column] & (LAST - 1))
-            is_first = column == 0 or genes[row, 1, column - 1] & LAST
-            is_last = genes[row, 1, column] & LAST
-            links[row, BEFORE, site] = home if is_first else genes[row, 0, column - 1]
-            links[row, AFTER, site] = home if is_last else genes[row, 0, column + 1]
+        sites, types = genes[row, 0], genes[row, 1]
+        for column in range(len(sites)):
+            site, home = sites[column], -1 - (types[column] & (LAST - 1))
+            is_first = (
+                column == 0 or types[column - 1] & LAST or substitutes[sites[column - 1]] != NONE
+            )
+            is_last = types[column] & LAST or substitutes[sites[column + 1]] != NONE
+            links[row, BEFORE, site] = home if is_first else sites[column - 1]
+            links[row, AFTER, site] = home if is_last else sites[column + 1]
+            if substitutes[site] != NONE:
+                links[row, BEFORE, site] = links[row, AFTER, site] = site
 
 
 @inline

@@ -11,8 +11,8 @@ from gpu_gafwa.backends.packing.arrays import struct
 from gpu_gafwa.backends.packing.guided_layout import Chromosomes, ExchangeSizes, GuidedConfig
 from gpu_gafwa.backends.packing.layout import GENE, Problem
 
-PARENT_ROUTE = struct(int32="first size vehicle")
-"""A parent's route, whose sites begin in the column `first`."""
+PARENT_ROUTE = struct(int32="first size orders vehicle")
+"""A parent's route, whose sites begin in the column `first`. All but reloads are `orders`."""
 
 CHOICE = struct(int32="shared turn")
 """A route in one attempt. Some of its sites are `shared` with the other parent's set. It joined its
@@ -40,6 +40,7 @@ class Mating(NamedTuple):
     slots: int
     vehicles: Annotated[Memory, "const i64*"]
     partners: Annotated[Memory, "const i64*"]
+    substitutes: Annotated[Memory, "const i64*"]
     genes: Annotated[Memory, "Gene*"]
     ends: Annotated[Memory, "u16*"]
     rates: Annotated[Memory, "i64*"]
