@@ -15,9 +15,6 @@ PAPER_POPULATION, PAPER_GENERATIONS = 100, 5000
 SPARKS_A_SECOND, _USUAL_SPARKS_A_SECOND = 100_000, 250_000
 """Roughly what a slow CPU thread fires, and a usual one. They only guide the choice of defaults."""
 
-GPU_ROUNDS_A_SECOND = 3000
-"""A guess, which only guides the choice of defaults."""
-
 _FEW_SPARKS, _FEW_GENES, _FEW_GENES_IN_ALL = 410_000, 30_000, 50_000_000
 """Up to this work a CPU ends before a GPU starts, or breeds a generation while a GPU launches."""
 
@@ -41,6 +38,13 @@ class Device(NamedTuple):
 
     threads: int
     lanes: int = 0
+    rounds_a_second: float = 0
+    """What a GPU has been seen to make in this search. It is timed only under a time limit."""
+
+    def rounds_in_time(self, stops: Stopping, lanes: int) -> float:
+        """About how many rounds of these lanes fit into the time limit."""
+        speed = self.rounds_a_second or _USUAL_SPARKS_A_SECOND * self.threads / lanes
+        return speed * (stops.time_limit or math.inf)
 
 
 def cpu_for(settings: Settings) -> Device:
@@ -66,7 +70,7 @@ def for_annealing(settings: Settings, sites: int, device: Device) -> Settings:
     lanes, usual = settings.chains.lanes, _usual_fireworks(settings, sites, device.threads)
     if device.lanes and not settings.search.population:
         lanes = lanes or max(lanes_in_depth(settings, sites, device.lanes), settings.crew)
-    size, crew = _shared_out(settings, lanes, sites, usual)
+    size, crew = _shared_out(settings, lanes, sites, device)
     settings = settings.with_defaults(population=size, crew=crew, lanes=size * crew)
     if settings.stopping.open_ended and (crew > 1 or (device.lanes and lanes)):
         rounds = _parallel_rounds(sites) if device.lanes else _serial_rounds(settings, sites)
@@ -116,9 +120,8 @@ def may_choose_population(given: Settings, device: Device) -> bool:
 def sparks_in(settings: Settings, device: Device) -> float:
     """About how many sparks a run fires from hot to cold, once its defaults are filled in."""
     lanes, cooling = settings.size * settings.crew, settings.chains.cooling
-    speed = GPU_ROUNDS_A_SECOND * lanes if device.lanes else _USUAL_SPARKS_A_SECOND * device.threads
-    counted = cooling * settings.chain * lanes if cooling else math.inf
-    return min(counted, speed * (settings.stopping.time_limit or math.inf))
+    counted = cooling * settings.chain if cooling else math.inf
+    return lanes * min(counted, device.rounds_in_time(settings.stopping, lanes))
 
 
 def work_of(given: Settings, sites: int) -> float:
@@ -165,26 +168,30 @@ def _usual_fireworks(settings: Settings, sites: int, threads: int) -> int:
     return max(2, threads * max(round(wanted / threads), 1))
 
 
-def _shared_out(settings: Settings, lanes: int | None, sites: int, usual: int) -> tuple[int, int]:
+def _shared_out(
+    settings: Settings, lanes: int | None, sites: int, device: Device
+) -> tuple[int, int]:
     """The population and the crew, whose product is no more than the lanes."""
     size, crew = settings.search.population, settings.chains.crew
     if not lanes:
-        return size or usual, crew or 1
+        return size or _usual_fireworks(settings, sites, device.threads), crew or 1
     if (size or 1) * (crew or 1) > lanes:
         given = {"population": size, "crew": crew}
         needs = " times ".join(f"`{name}` {value:,}" for name, value in given.items() if value)
         raise InputError(f"{needs} is more than `lanes` {lanes:,}; raise that, or leave one out.")
-    size = size or (lanes // crew if crew else _fireworks_in(lanes, sites, settings.stopping))
+    size = size or (
+        lanes // crew if crew else _fireworks_in(lanes, sites, settings.stopping, device)
+    )
     return size, crew or min(lanes // size, MAX_CREW)
 
 
-def _fireworks_in(lanes: int, sites: int, stops: Stopping) -> int:
+def _fireworks_in(lanes: int, sites: int, stops: Stopping, device: Device) -> int:
     """The population for these lanes. Larger plans get larger crews, as they have more routes on
     which sparks can work at once.
     """
     if lanes >= _WIDE_LANES:
         crew = 2 ** round(math.log2(math.sqrt(lanes) * (sites / 450) ** 0.5))
-        in_time = GPU_ROUNDS_A_SECOND * (stops.time_limit or math.inf)
+        in_time = device.rounds_in_time(stops, lanes)
         rounds = min(stops.rounds or math.inf, (stops.evaluations or math.inf) / lanes, in_time)
         if rounds < _SHALLOW * sites:
             crew *= 2

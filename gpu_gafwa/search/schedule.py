@@ -23,6 +23,9 @@ _MOST_DISPLACED = 24
 sites than this.
 """
 
+_SPARE_GENERATIONS = 2.5
+"""With less time left than this many usual generations take, the next may be the last."""
+
 
 def schedule_for(strategy: Strategy, deadline: Deadline, recorded: Cooling | None) -> Schedule:
     """A replay follows the `recorded` stages, and not the clock."""
@@ -78,7 +81,7 @@ class _Annealing:
             rounds=min(chain, self.rounds - state.rounds) if self.rounds else chain,
             clock=generation * chain,
             common=generation if self._crew > 1 else 0,
-            stage=self._stage_of(generation),
+            stage=self._stage_of(generation, state),
         )
         # A repair leaves copies of one plan, which are better annealed than crossed.
         if not self.phases.breed or needed_repair(self.phases, state, step.stage):
@@ -92,7 +95,7 @@ class _Annealing:
     def _crew(self) -> int:
         return self.chains.crew or 1
 
-    def _stage_of(self, generation: int) -> int:
+    def _stage_of(self, generation: int, state: SearchState) -> int:
         """A run cools over its generations, again and again, or within its time limit if sooner."""
         if self.recorded is not None:
             begun = bisect_right(self.recorded, (generation, STAGES))
@@ -100,8 +103,18 @@ class _Annealing:
         counted, cycle = 0, self.chains.cooling
         if cycle:
             counted = ((generation - 1) % cycle + 1) * STAGES // cycle
-        timed = int(STAGES * self.deadline.stopwatch.seconds / self.deadline.limit)
-        return min(max(counted, timed), STAGES - 1)
+        return min(max(counted, self._stage_in_time(state)), STAGES - 1)
+
+    def _stage_in_time(self, state: SearchState) -> int:
+        """Cooling begins once there are first plans. A generation that the limit cuts off is lost,
+        so the coldest stage begins with the last one that is sure to fit.
+        """
+        begun, limit = state.history[0].seconds, self.deadline.limit
+        spent = max(self.deadline.stopwatch.seconds - begun, 0)
+        usual = spent / max(state.generation, 1)
+        if begun + spent + _SPARE_GENERATIONS * usual >= limit:
+            return STAGES
+        return int(STAGES * spent / (limit - begun))
 
     def _cooled(self, step: Step, state: SearchState, stages: int) -> Step:
         """The step in a phase that cools over these `stages`.

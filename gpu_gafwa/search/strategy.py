@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -20,7 +20,7 @@ from gpu_gafwa.search.large.instance import LargeInstance
 from gpu_gafwa.search.large.plan import IndexedRoute
 from gpu_gafwa.search.presolve.presolved import Presolved
 from gpu_gafwa.search.regions.first_plan import first_routes
-from gpu_gafwa.search.regions.layout import RegionLayout, laid_out
+from gpu_gafwa.search.regions.layout import Crews, RegionLayout, laid_out
 from gpu_gafwa.search.settings import Settings
 from gpu_gafwa.search.tuning import MEMETIC, POLICY, REGIONS, REPAIR, Tuning, in_regions, tuning_for
 
@@ -54,6 +54,11 @@ class Strategy:
     """The arcs in which the survivors of the first memetic generation must differ."""
 
     regions: RegionLayout = RegionLayout()
+
+    def with_one_lane(self) -> "Strategy":
+        """The same search by one firework, with a crew of one."""
+        settings = self.settings.changed(population=1, crew=1, lanes=1)
+        return replace(self, settings=settings, regions=self.regions._replace(crews=Crews(1, 1)))
 
 
 class Traits:
@@ -102,7 +107,7 @@ def strategy_for(traits: Traits, given: Settings, device: Device) -> Strategy:
             )
         return Strategy("paper", budget.for_paper(given), Tuning())
     given = _with_repair(traits, given)
-    if _goes_by_regions(traits, given, device._replace(lanes=0)):
+    if _goes_by_regions(traits, given, Device(device.threads)):
         return _by_regions(traits, given, device)
     return _on_whole_plans(traits, given, device)
 

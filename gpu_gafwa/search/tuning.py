@@ -169,6 +169,10 @@ class Policy:
     dear_vehicle: float = 8
     """Vehicles are saved if each costs more than this many ways to a usual site and back."""
 
+    least_speed_up: float = 3
+    """Under a time limit, `auto` takes a GPU that fires this many times the CPU's sparks. Those of
+    one round cannot build on each other, and so are worth less."""
+
     population_factor: float = 0.82
     """Under a time limit the fireworks grow with this, and with the root of the sparks."""
 

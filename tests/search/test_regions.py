@@ -123,13 +123,14 @@ def test_crews_are_dealt_out_so_that_few_are_idle(crews, regions, dealt):
     [
         (1000, {}, 2, 400),
         (10_000, {}, 20, 3000),
-        (10_000, {"time_limit": 2}, 20, 600),
+        (10_000, {"time_limit": 2}, 20, 500),
+        (10_000, {"time_limit": 0.2}, 20, 50),
         (10_000, {"rounds": 64_000}, 20, 1000),
         (100_000, {}, 40, 6000),
     ],
 )
 def test_a_t4_gets_as_many_regions_as_fill_it(sites, options, regions, chain):
-    settings, layout = laid_out(Settings.of(options), sites, Device(2, lanes=1280))
+    settings, layout = laid_out(Settings.of(options), sites, Device(2, 1280, 10_000))
     assert (layout.at_once, settings.chain, settings.chains.lanes) == (regions, chain, 1280)
 
 

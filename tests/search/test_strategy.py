@@ -9,10 +9,11 @@ from gpu_gafwa.search.strategy import Traits, strategy_for
 from tests.cases import scattered
 
 
-def chosen(instance, warm_start=(), device_lanes=0, **options):
+def chosen(instance, warm_start=(), device_lanes=0, rounds_a_second=0, **options):
     """The tuning and the population of a run on two threads, or None for a search by regions."""
     settings = Settings.of({"threads": 2, **options})
-    strategy = strategy_for(Traits(instance, warm_start), settings, Device(2, device_lanes))
+    device = Device(2, device_lanes, rounds_a_second)
+    strategy = strategy_for(Traits(instance, warm_start), settings, device)
     if strategy.method == "regions":
         return None
     settings = strategy.settings

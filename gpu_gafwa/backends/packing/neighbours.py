@@ -15,8 +15,12 @@ from gpu_gafwa.backends.packing.load_ticks import reload_nodes_in
 from gpu_gafwa.backends.packing.units import row_blocks
 from gpu_gafwa.deadline import Deadline
 
-_SITE_BITS = 15
-_SITE_MASK = 2**_SITE_BITS - 1
+Singles = NDArray[np.float32]
+
+_FAR = 2.0**40
+
+_SORTED_WHOLE = 400
+"""A longer row is partitioned first, which is quicker."""
 
 
 class Neighbours(NamedTuple):
@@ -43,52 +47,60 @@ def find_neighbours(
     nearest = np.empty((count, nearest_count), np.uint16)
     predecessors, successors = np.empty((2, count, neighbour_count), np.uint16)
     steps = np.empty(count)
-    sites = np.arange(count)
-    # Reload nodes crowd round their depots, so a high bit in their keys makes them come last.
-    tags = sites | reload_nodes_in(problem).astype(np.int64) << 48
+    sites, reload_nodes = np.arange(count, dtype=np.int32), reload_nodes_in(problem)
     able = None if not has_skills(problem) else 1.0 * ~unfit(problem, problem.sites)
-    service, earliest, latest = (
-        problem.sites[name].astype(np.int64) for name in ("service", "earliest", "latest")
-    )
+    service, earliest, latest = (problem.sites[name] for name in ("service", "earliest", "latest"))
     has_windows, usual_rank = latest.min() < NEVER, min(3, max(nearest_count - 2, 0))
 
-    def proximity(first: Ints, second: Ints, leg: Records) -> Ints:
-        plain = leg["distance"].astype(np.int64)
-        plain[:, 0] += 2**42  # The nearest site is the site itself.
-        if not has_windows:
-            return plain
-        travel = service.take(first) + leg["time"]
-        late = np.maximum(earliest.take(first) + travel - latest.take(second), 0)
-        wait = np.maximum(earliest.take(second) - travel - latest.take(first), 0)
-        return plain + np.minimum(late * late_weight + wait * wait_weight, 2.0**40).astype(np.int64)
+    def proximity(first: Ints, second: Ints, leg: Records) -> Singles:
+        sums = leg["distance"].astype(np.float32)
+        sums[:, 0] = np.inf  # The nearest site is the site itself.
+        if has_windows:
+            travel = np.add(service.take(first), leg["time"], dtype=np.float32)
+            late = (earliest.take(first) - latest.take(second)).astype(np.float32) + travel
+            wait = (earliest.take(second) - latest.take(first)).astype(np.float32) - travel
+            sums += np.maximum(late, 0) * late_weight + np.maximum(wait, 0) * wait_weight
+        return sums
 
     for rows in row_blocks(count, deadline):
         own = sites[rows, None]
-        distances = np.minimum(legs["distance"][rows, :count], legs_in["distance"][rows, :count])
+        out, back = legs["distance"][rows, :count], legs_in["distance"][rows, :count]
+        distances = (out if legs_in is legs else np.minimum(out, back)).astype(np.float32)
         apart = None if able is None else _apart(able, rows)
-        keys = (distances if apart is None else distances * apart).astype(np.int64)
-        keys <<= _SITE_BITS
-        keys |= tags
-        keys[own - rows.start, own] = own - 2**_SITE_BITS
-        keys.partition(nearest_count - 1)
-        nearest[rows] = others = np.sort(keys[:, :nearest_count]) & _SITE_MASK
-        places = own * len(legs) + others
+        if apart is not None:
+            distances *= apart
+        # Reload nodes crowd round their depots, and so come last.
+        distances[:, reload_nodes] = (distances[:, reload_nodes] + 1) * _FAR
+        distances[own - rows.start, own] = -1
+        nearest[rows] = others = _closest(distances, sites, nearest_count, count)
+        places = own * np.int64(len(legs)) + others
         before = proximity(others, own, legs_in.take(places))
         after = proximity(own, others, legs.take(places))
         steps[rows] = np.partition(after, usual_rank)[:, usual_rank]
-        if apart is not None:
-            weights = np.take_along_axis(apart, others, axis=1)
-            before, after = (
-                np.minimum(m * weights, 2**44).astype(np.int64) for m in (before, after)
-            )
         for best, proximities in ((predecessors, before), (successors, after)):
-            best[rows] = (
-                np.sort(proximities << _SITE_BITS | others)[:, :neighbour_count] & _SITE_MASK
-            )
+            if apart is not None:
+                proximities *= np.take_along_axis(apart, others, axis=1)
+            best[rows] = _closest(proximities, others, neighbour_count, count)
     roads = steps[steps <= problem.vehicles["max_distance"].max()]
     return Neighbours(
         nearest, predecessors, successors, legs_in, float(roads.mean()) if roads.size else 0.0
     )
+
+
+def _closest(distances: Singles, sites: Ints, wanted: int, count: int) -> Ints:
+    """The `wanted` sites of each row, in order. This overwrites the distances.
+
+    NumPy sorts 32 bits four times as fast as 64. Floats sort as their bits do, so one of `count`
+    sites takes the place of each distance's last bits.
+    """
+    keys, mask = distances.view(np.int32), 2 ** count.bit_length() - 1
+    keys &= ~mask
+    keys |= sites
+    if keys.shape[1] > _SORTED_WHOLE:
+        keys.partition(wanted - 1)
+        keys = keys[:, :wanted]
+    keys.sort()
+    return keys[:, :wanted] & mask
 
 
 def _apart(able: NDArray[np.floating[Any]], rows: slice) -> Ints:

@@ -51,8 +51,7 @@ class Scale:
         rounded(ticks, out=ticks)
         if self.origin:
             ticks -= self.origin
-        np.maximum(ticks, 0, out=ticks)
-        return np.minimum(ticks, NEVER, out=ticks).astype(np.int32)[()]
+        return ticks.clip(0, NEVER, out=ticks).astype(np.int32)[()]
 
 
 def without(gaps: Gaps, moments: ArrayLike) -> Floats:

@@ -15,6 +15,7 @@ from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.chromosomes import check_shipments, checked, shaped, to_host
 from gpu_gafwa.search.guided.search_data import builder_for, neighbours_for
 from gpu_gafwa.search.guided.tiles import in_tiles
+from gpu_gafwa.search.pace import Probe
 from gpu_gafwa.search.strategy import Strategy, Traits
 from gpu_gafwa.search.tuning import MEMETIC
 from gpu_gafwa.search.warm_start import start_from
@@ -47,6 +48,12 @@ class GuidedSearch:
         yield population.advance(step)
         yield population.advance(Step(2, rounds=1, temperature=1, common=2, spacing=2))
         yield from population.state().values()
+
+    def probe(self, strategy: Strategy, backend: Backend) -> Probe:
+        population = backend.guided(self.config(strategy)._replace(exchange=None))
+        population.advance(Step(0))
+        step = Step(1, temperature=1, common=1, period=strategy.tuning.penalty_period)
+        return lambda rounds: population.advance(step._replace(rounds=rounds))
 
     def start(self, strategy: Strategy, backend: Backend) -> Population:
         return backend.guided(self.config(strategy))

@@ -118,7 +118,7 @@ def proximity_weights(packed: Packed) -> tuple[float, float]:
         return 0.1 * pace, 0.05 * pace
     price = _usual(packed.problem.vehicles["distance_cost"]) or 1.0
     late, early = (min(0.1 * rules[name] / price, pace) for name in ("late_price", "early_price"))
-    return late, early
+    return float(late), float(early)
 
 
 def _distance_in_a_tick(problem: Problem) -> float:

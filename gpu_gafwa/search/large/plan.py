@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_gafwa.backends.packing.arrays import Ints
-from gpu_gafwa.backends.packing.layout import LAST, NONE
+from gpu_gafwa.backends.packing.layout import LAST, NONE, Problem
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
 
@@ -37,7 +37,8 @@ class WholePlan:
     `taken` counts the vehicles of each type that are in use, and then the spaces at each depot.
     """
 
-    def __init__(self, sites: int, types: int, depots: int, routes: Iterable[IndexedRoute]) -> None:
+    def __init__(self, whole: Problem, routes: Iterable[IndexedRoute]) -> None:
+        sites, types, depots = len(whole.sites), len(whole.vehicles), len(whole.depots)
         self.routes: dict[int, IndexedRoute] = {}
         self.keys, self.sizes = np.zeros((2, sites), np.int32)
         self.left_out = np.zeros(sites, bool)

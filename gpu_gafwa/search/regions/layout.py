@@ -13,10 +13,8 @@ _FEWEST_ROUNDS, _FEWEST_GENERATIONS = 400, 64
 _ROUNDS_FOR_REGION = 150
 """A GPU waits while the host makes each region's tables, so more regions need a longer search."""
 
-_ROUNDS_FOR_SECOND = 300
-"""The most rounds in a generation for each second of a time limit, which leaves a GPU a few dozen
-generations to cool in.
-"""
+_GENERATIONS_IN_TIME = 40
+"""A GPU's rounds in one generation take no more of a time limit than one part in this many."""
 
 
 class Crews(NamedTuple):
@@ -60,12 +58,11 @@ def laid_out(settings: Settings, sites: int, device: Device) -> tuple[Settings, 
         chain, sites_for_generation = _narrow_chain(settings, size, crews.size), 100
     if evaluations := settings.stopping.evaluations:
         chain = min(chain, evaluations // (sparks_in_round * _FEWEST_GENERATIONS))
-    settings = settings.with_defaults(
-        population=1,
-        crew=crews.size,
-        lanes=crews.size * crews.number,
-        chain=max(chain, _FEWEST_ROUNDS),
-    )
+    chain, lanes = max(chain, _FEWEST_ROUNDS), crews.size * crews.number
+    if crews.number > 1:
+        in_time = device.rounds_in_time(settings.stopping, lanes) / _GENERATIONS_IN_TIME
+        chain = int(min(chain, max(in_time, 1)))
+    settings = settings.with_defaults(population=1, crew=crews.size, lanes=lanes, chain=chain)
     if settings.stopping.open_ended:
         generations = max(_FEWEST_GENERATIONS, min(sites // sites_for_generation, 512))
         settings = settings.changed(generations=generations)
@@ -90,10 +87,8 @@ def _fitted(size: int, sites: int, crews: Crews) -> RegionLayout:
 
 
 def _wide_chain(settings: Settings, regions: int) -> int:
-    stops = settings.stopping
-    in_time = _ROUNDS_FOR_SECOND * (stops.time_limit or math.inf)
-    in_budget = (stops.rounds or math.inf) / _FEWEST_GENERATIONS
-    return int(min(_ROUNDS_FOR_REGION * regions, in_time, in_budget))
+    in_budget = (settings.stopping.rounds or math.inf) / _FEWEST_GENERATIONS
+    return int(min(_ROUNDS_FOR_REGION * regions, in_budget))
 
 
 def _narrow_chain(settings: Settings, size: int, crew: int) -> int:

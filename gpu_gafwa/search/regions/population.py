@@ -37,10 +37,10 @@ class RegionalPopulation:
         self._wanted = wanted
         self._solver, self._crews, self._seed = solver, layout.crews, seed
         self._decomposition = Decomposition(solver.large, layout)
-        whole = solver.large.whole
-        self._shape = len(whole.sites), len(whole.vehicles), len(whole.depots)
+        self._whole = whole = solver.large.whole
+        self._types = len(whole.vehicles)
         self._counts = np.append(whole.vehicles["count"], whole.depots["parking"])
-        self._plan = WholePlan(*self._shape, routes)
+        self._plan = WholePlan(self._whole, routes)
         self._cost, self._suspects, self.sparks = 0, set[int](), 0
         self.evaluations = 0
         self._score_routes()
@@ -78,8 +78,8 @@ class RegionalPopulation:
         surplus = self._plan.taken - self._counts
         shortfall = int(np.maximum(surplus, 0).sum())
         if self._solver.large.instance.rules.use_all_vehicles:
-            shortfall += int(np.maximum(-surplus[: self._shape[1]], 0).sum())
-        penalty = shortfall * int(self._solver.large.whole.rules["violation_penalty"][0])
+            shortfall += int(np.maximum(-surplus[: self._types], 0).sum())
+        penalty = shortfall * int(self._whole.rules["violation_penalty"][0])
         return min(max(self._cost + penalty, 0), INFEASIBLE - 2) + INFEASIBLE * bool(
             shortfall or self._suspects
         )
@@ -88,7 +88,7 @@ class RegionalPopulation:
         """The keys of the routes that may break a rule, or that take a vehicle or a space too many,
         and of the wanted sites that are left out.
         """
-        over, types = (self._plan.taken > self._counts).tolist(), self._shape[1]
+        over, types = (self._plan.taken > self._counts).tolist(), self._types
         routes = self._plan.routes.values() if any(over) else ()
         surplus = (route.key for route in routes if any(over[use] for use in route.uses(types)))
         return sorted(self._suspects.union(surplus, np.flatnonzero(self.absent()).tolist()))
@@ -103,14 +103,14 @@ class RegionalPopulation:
         return self._plan.in_order()
 
     def adopt(self, routes: Sequence[IndexedRoute]) -> None:
-        self._plan, self._cost, self._suspects = WholePlan(*self._shape, routes), 0, set()
+        self._plan, self._cost, self._suspects = WholePlan(self._whole, routes), 0, set()
         self._score_routes()
 
     def _tasks(self, selections: list[Selection], rng: random.Random) -> list[RegionTask]:
         """Share the spare vehicles and spaces out between the regions. Where the plan uses too
         many, a region must give one back.
         """
-        free, types, tasks = self._counts - self._plan.taken, self._shape[1], []
+        free, types, tasks = self._counts - self._plan.taken, self._types, []
         regions, crew = self._crews.dealt(len(selections))
         for left, selection in zip(range(regions, 0, -1), selections, strict=False):
             own = self._plan.taken_by(selection.routes)
@@ -144,7 +144,7 @@ class RegionalPopulation:
         raise InputError("A search by regions has one plan; give a `population` of 2 or more.")
 
     def state(self) -> dict[str, Ints]:
-        doubted = np.isin(np.arange(self._shape[0]), list(self._suspects))
+        doubted = np.isin(np.arange(len(self._whole.sites)), list(self._suspects))
         totals, visits = np.array([self._cost, self.sparks]), self._decomposition.visits.copy()
         return {
             "plan": self.leader(),
@@ -154,7 +154,7 @@ class RegionalPopulation:
         }
 
     def restore(self, state: Mapping[str, Ints]) -> None:
-        self._plan = WholePlan(*self._shape, routes_in(state["plan"]))
+        self._plan = WholePlan(self._whole, routes_in(state["plan"]))
         self._suspects = set(np.flatnonzero(state["doubted"]).tolist()) & self._plan.routes.keys()
         self._decomposition.visits[:] = state["visits"]
         self._cost, self.sparks = state["totals"].tolist()

@@ -13,6 +13,7 @@ from gpu_gafwa.backends.protocol import Backend, Host, Step
 from gpu_gafwa.search.guided.search_data import SearchDataBuilder
 from gpu_gafwa.search.large.instance import LargeInstance
 from gpu_gafwa.search.large.plan import IndexedRoute, taken_by
+from gpu_gafwa.search.pace import Probe
 from gpu_gafwa.search.regions.decomposition import Selection
 from gpu_gafwa.search.regions.lin_kernighan import MOST_SHORTENED, shortened
 from gpu_gafwa.search.regions.region import Region, cost_in
@@ -69,6 +70,10 @@ class RegionSolver(NamedTuple):
         generation = generation_for(config, step, INFEASIBLE)
         self.backend.explode([Explosion(problem, config, chromosomes, generation)])
         return chromosomes.offspring
+
+    def probe(self, task: RegionTask) -> Probe:
+        search, step = _RegionSearch(self, task, 0), Step(1, temperature=1, common=1)
+        return lambda rounds: self.backend.explode([search.explosion(step._replace(rounds=rounds))])
 
     def _solve_together(self, tasks: Sequence[RegionTask], step: Step) -> list[RegionOutcome]:
         discount = discount_at(step.temperature, self.builder.tuning) if self.large.folds else 0

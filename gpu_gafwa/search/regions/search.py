@@ -1,5 +1,6 @@
 """A search by regions, from settings to its plan on a backend."""
 
+import random
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -14,10 +15,12 @@ from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.guided.search import TRIAL_CREW
 from gpu_gafwa.search.guided.search_data import SearchDataBuilder
 from gpu_gafwa.search.large.instance import LargeInstance
-from gpu_gafwa.search.large.plan import IndexedRoute, as_rows, named_routes, routes_in
+from gpu_gafwa.search.large.plan import IndexedRoute, WholePlan, as_rows, named_routes, routes_in
+from gpu_gafwa.search.pace import Probe
+from gpu_gafwa.search.regions.decomposition import Decomposition
 from gpu_gafwa.search.regions.first_plan import first_routes
 from gpu_gafwa.search.regions.population import RegionalPopulation
-from gpu_gafwa.search.regions.region_solver import RegionSolver
+from gpu_gafwa.search.regions.region_solver import RegionSolver, RegionTask
 from gpu_gafwa.search.strategy import Strategy, Traits
 from gpu_gafwa.search.tuning import REGIONS
 
@@ -31,6 +34,15 @@ class RegionalSearch:
 
     def trial(self, backend: Backend) -> Iterator[Ints]:
         yield self._solver(self._strategy, backend).trial(self._routes[0].sites, TRIAL_CREW)
+
+    def probe(self, strategy: Strategy, backend: Backend) -> Probe:
+        """A GPU searches its regions side by side, so one of them shows the speed of all."""
+        solver, layout = self._solver(strategy, backend), strategy.regions
+        plan = WholePlan(self._large.whole, self._routes)
+        alone = Decomposition(self._large, layout._replace(at_once=1))
+        [selection] = alone.selections(plan, [], random.Random(0))
+        _, crew = layout.crews.dealt(layout.at_once)
+        return solver.probe(RegionTask(selection, plan.taken_by(selection.routes), 0, crew))
 
     def start(self, strategy: Strategy, backend: Backend) -> Population:
         with self._host.deadline.lifted():

@@ -7,7 +7,9 @@ discount a bare stem is cheaper than one that passes sites, so routes stay compa
 
 import math
 
-from gpu_gafwa.backends.packing.layout import Problem
+import numpy as np
+
+from gpu_gafwa.backends.packing.layout import LEG, Problem
 from gpu_gafwa.search.tuning import REGIONS, Tuning
 
 
@@ -22,7 +24,8 @@ def discount_at(temperature: float, tuning: Tuning) -> float:
 def with_cheaper_stems(problem: Problem, discount: float) -> Problem:
     if not discount:
         return problem
-    legs, sites = problem.legs.copy(), len(problem.sites)
+    # NumPy copies integers twenty times as fast as records.
+    legs, sites = problem.legs.view(np.int64).copy().view(LEG), len(problem.sites)
     for stems in (legs["distance"][sites:, :sites], legs["distance"][:sites, sites:]):
         stems[:] = stems * (1 - discount)
     return problem._replace(legs=legs)
