@@ -83,7 +83,7 @@ def start_engine(
     strategy = strategy_for(traits, settings, cpu_for(settings))
     algorithm = _ALGORITHMS[strategy.method](traits, strategy, deadline)
     faults: list[DeviceFault] = []
-    work = Work(is_small(traits, settings, strategy), algorithm.trial, faults.append)
+    work = Work(_is_small(traits, settings, strategy), algorithm.trial, faults.append)
     problem, place = algorithm.packed.problem, settings.search
     backend = open_backend(problem, place.backend, place.threads, place.gpu, deadline, work)
     is_timed = backend.lanes and settings.stopping.time_limit
@@ -101,7 +101,7 @@ def start_engine(
     return Engine(traits, strategy, algorithm, backend, population, schedule, fault)
 
 
-def is_small(traits: Traits, given: Settings, strategy: Strategy) -> bool:
+def _is_small(traits: Traits, given: Settings, strategy: Strategy) -> bool:
     """Whether a CPU would be done before a GPU is ready."""
     if strategy.method == "regions":
         return given.stopping.brief

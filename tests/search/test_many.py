@@ -10,7 +10,7 @@ import pytest
 
 from gpu_gafwa import InputError, Instance, Route, score, solve, solve_many
 from gpu_gafwa.interrupts import Interrupt
-from gpu_gafwa.search.many import groups
+from gpu_gafwa.search.many import dispatch, groups
 from gpu_gafwa.search.many.dispatch import run_many
 from gpu_gafwa.search.many.requests import Request
 from gpu_gafwa.search.settings import Settings
@@ -148,6 +148,28 @@ def test_a_set_that_does_not_fit_goes_in_groups(stand_in, monkeypatch, scarce):
     in_groups = solve_many(MIXED[2:], seeds=range(6), backend="cuda", **SHORT)
     assert list(map(story, in_groups)) == list(map(story, whole))
     assert launches(stand_in) > 1.5 * at_once
+
+
+def test_the_next_runs_are_set_up_while_a_group_is_searched(stand_in, monkeypatch):
+    """The third run's set-up ends only once the first group has begun, which waits for the last."""
+    searching, last_is_ready = threading.Event(), threading.Event()
+    prepare, run_together = groups.prepare, dispatch.run_together
+
+    def slow_prepare(request, *rest):
+        assert request.number < 2 or searching.wait(30)
+        if request.number == 3:
+            last_is_ready.set()
+        return prepare(request, *rest)
+
+    def slow_search(*arguments):
+        searching.set()
+        assert last_is_ready.wait(30)
+        return run_together(*arguments)
+
+    monkeypatch.setattr(groups, "prepare", slow_prepare)
+    monkeypatch.setattr(dispatch, "run_together", slow_search)
+    full = {"population": 2, "crew": 32 * stand_in.processors, "chain": 1, "generations": 1}
+    assert solve_many(MIXED[0], seeds=4, backend="cuda", **full).errors == {}
 
 
 def test_runs_with_a_target_go_alone(gpu):

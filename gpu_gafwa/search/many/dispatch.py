@@ -12,7 +12,7 @@ from gpu_gafwa.interrupts import Interrupt
 from gpu_gafwa.model.scoring.diagnosis import obstacles
 from gpu_gafwa.options import Own
 from gpu_gafwa.search.guided.search import TRIAL_CREW
-from gpu_gafwa.search.many.groups import Groups, Prepared, prepare, run_together
+from gpu_gafwa.search.many.groups import Groups, Prepared, prepare, prepared_ahead, run_together
 from gpu_gafwa.search.many.requests import Answer, Request, failed, run_alone
 from gpu_gafwa.search.many.threads import on_threads
 from gpu_gafwa.search.settings import Setup
@@ -85,9 +85,11 @@ class _OnGpu:
 
     def _grouped(self, requests: Iterable[Request]) -> Iterator[Answer]:
         groups, for_cpu = Groups(), []
-        for request in requests:
+        for request, set_up in prepared_ahead(requests, self._gpu, self._interrupt):
+            if self._interrupt.requested:
+                return
             try:
-                run = prepare(request, self._gpu, self._interrupt)
+                run = set_up.result()
             except Stopped:
                 raise
             except Exception as error:  # One bad instance must not end the others.

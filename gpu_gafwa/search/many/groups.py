@@ -1,11 +1,14 @@
 """Runs that share a GPU's launches: setting them up, gathering them, and running a group."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections import deque
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from gpu_gafwa.backends.packing.layout import LEG
 from gpu_gafwa.backends.packing.problem import Packed
 from gpu_gafwa.backends.protocol import Footprint, Gpu, Member
 from gpu_gafwa.deadline import Deadline
@@ -13,8 +16,7 @@ from gpu_gafwa.interrupts import Interrupt
 from gpu_gafwa.model.plans.run import Timings
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.model.scoring.diagnosis import obstacles
-from gpu_gafwa.search.budget import cpu_for
-from gpu_gafwa.search.engine import is_small
+from gpu_gafwa.search.budget import Device, work_of
 from gpu_gafwa.search.found import Found, record_of
 from gpu_gafwa.search.guided.search import GuidedSearch
 from gpu_gafwa.search.loop import Course, Loop
@@ -25,7 +27,12 @@ from gpu_gafwa.search.schedule import needed_repair, schedule_for
 from gpu_gafwa.search.strategy import Strategy, Traits, strategy_for
 
 _MOST_BYTES_OF_LEGS = 200 * 2**20
-"""The runs that wait for their groups hold no more than this on the host."""
+"""The runs that wait for their groups hold no more than this on the host. As much again is set up
+ahead of them.
+"""
+
+_FEWEST_BYTES = 2**16
+"""The tiniest run holds about this much."""
 
 
 class Prepared(NamedTuple):
@@ -46,11 +53,11 @@ def prepare(request: Request, gpu: Gpu, interrupt: Interrupt) -> Prepared | None
         return None
     if not request.is_short and obstacles(request.instance):
         return None
-    traits, cpu = Traits(request.instance, request.warm_start), cpu_for(settings)
-    strategy = strategy_for(traits, settings, cpu)
+    traits = Traits(request.instance, request.warm_start)
     # Alone, a small run would be left to the CPU, and so has the CPU's defaults.
-    if settings.search.backend == "cuda" or not is_small(traits, settings, strategy):
-        strategy = strategy_for(traits, settings, cpu._replace(lanes=gpu.lanes))
+    is_small = settings.search.backend != "cuda" and work_of(settings, traits.sites) <= 1
+    # Only under a time limit does a strategy depend on the threads.
+    strategy = strategy_for(traits, settings, Device(1, 0 if is_small else gpu.lanes))
     if strategy.method == "regions" or strategy.phases.save:
         return None
     search = PaperSearch if strategy.method == "paper" else GuidedSearch
@@ -58,6 +65,32 @@ def prepare(request: Request, gpu: Gpu, interrupt: Interrupt) -> Prepared | None
     member = Member(algorithm.packed.problem, algorithm.config(strategy))
     seconds = deadline.stopwatch.seconds
     return Prepared(request, traits.presolved, strategy, algorithm.packed, member, seconds)
+
+
+def prepared_ahead(
+    requests: Iterable[Request], gpu: Gpu, interrupt: Interrupt
+) -> Iterator[tuple[Request, Future[Prepared | None]]]:
+    """Another thread sets up the next runs while the caller waits for the GPU."""
+    pool, ahead = ThreadPoolExecutor(1, "gafwa-set-up"), 0
+    waiting = deque[tuple[Request, Future[Prepared | None]]]()
+    try:
+        for request in requests:
+            waiting.append((request, pool.submit(prepare, request, gpu, interrupt)))
+            ahead += _bytes_held(request)
+            while ahead >= _MOST_BYTES_OF_LEGS:
+                ahead -= _bytes_held(waiting[0][0])
+                yield waiting.popleft()
+        while waiting:
+            yield waiting.popleft()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _bytes_held(request: Request) -> int:
+    """A run that goes alone counts as all that may be held, so that nothing is read far ahead."""
+    if not can_share_launches(request.settings):
+        return _MOST_BYTES_OF_LEGS
+    return max(LEG.itemsize * request.instance.place_count**2, _FEWEST_BYTES)
 
 
 def run_together(runs: Sequence[Prepared], gpu: Gpu, interrupt: Interrupt) -> Iterator[Answer]:
