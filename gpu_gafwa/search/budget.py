@@ -100,8 +100,15 @@ def for_breeding(given: Settings, sites: int, device: Device) -> Settings:
         size = multiple * max(1, round(max(wanted, MEMETIC.fewest_fireworks) / multiple))
         given = given.with_defaults(population=size)
     if given.stopping.generations is None:
-        given = given.with_defaults(chain=max(max(MEMETIC.education, sites) // plain.crew, 40))
+        given = given.with_defaults(chain=_education(plain, sites, device))
     return for_annealing(given, sites, device).changed(tuning="memetic")
+
+
+def _education(plain: Settings, sites: int, device: Device) -> int:
+    """The rounds that a child gets."""
+    fewest, enough = MEMETIC.fewest_rounds
+    rounds = sparks_in(plain, device) / (plain.size * plain.crew)
+    return int(max(max(MEMETIC.education, sites) // plain.crew, fewest, min(rounds / 100, enough)))
 
 
 def for_repair(given: Settings, sites: int) -> int:

@@ -18,7 +18,7 @@ from gpu_gafwa.search.tuning import MEMETIC, Tuning
 Cooling = Sequence[tuple[int, int]]
 """Pairs of a generation and the stage that it began, as a run records them."""
 
-_MOST_DISPLACED = 24
+_MOST_DISPLACED = 48
 """A round lasts as long as its slowest spark, so a crew gives up a crossover that displaces more
 sites than this.
 """

@@ -95,7 +95,8 @@ def tuning_for(instance: Instance, crew: int, is_short: bool = False) -> Tuning:
     elif instance.is_reload_node.any():
         tuning = replace(tuning, penalty_step=0.2)
     if crew > 1:
-        tuning = replace(tuning, crossover_from=0.6)
+        # A crew has too few rounds to mend a plan's layout, so it takes more from other fireworks.
+        tuning = replace(tuning, crossover_from=0.35, crossover_period=6, selection=0.45)
     if _chooses_vehicles(instance):
         tuning = replace(tuning, start_temperature=2.2, vehicle_exchange_share=0.12)
         tuning = replace(tuning, positions=64, new_route_types=3)
@@ -186,8 +187,12 @@ class Memetic:
     """A child is educated at one temperature, which falls over the run."""
 
     education: int = 600
+    fewest_rounds: tuple[int, int] = 40, 100
+    """A child gets these sparks, but a crew's mostly collide round its few pending sites. So it
+    also gets the first of these rounds, and up to the second in a run a hundred times as long."""
+
     penalty_period: int = 8
-    """A child has only these sparks in which to become feasible, so its penalties adapt quickly."""
+    """A child has little time in which to become feasible, so its penalties adapt quickly."""
 
     spacing: float = 0.33
     """Survivors keep this share of their arcs different at first, and none at the end."""

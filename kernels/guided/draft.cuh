@@ -14,7 +14,7 @@ constexpr int SHARED_ROUTES = 6;
 constexpr int AHEAD = 16;
 
 // How a spark places its sites. It skips each position with the probability `blink`. The cost must
-// stay under `limit`, plus the `grace` for each site that is still pending.
+// stay under `limit`.
 struct RecreateTerms {
   int scope;
   unsigned blink;

@@ -44,6 +44,20 @@ def test_a_large_budget_is_memetic(options, expected):
     assert chosen(scattered(300, capacity=10), **options) == expected
 
 
+@pytest.mark.parametrize(
+    ("options", "chain"),
+    [
+        ({"lanes": 1280, "rounds": 2000}, 40),
+        ({"lanes": 1280, "rounds": 6000}, 60),
+        ({"lanes": 1280, "rounds": 10**6}, 100),
+        ({"evaluations": 10**8}, 600),
+    ],
+)
+def test_a_child_of_a_crew_gets_more_rounds_in_a_longer_run(options, chain):
+    settings, traits = Settings.of({"tuning": "memetic", **options}), Traits(scattered(300))
+    assert strategy_for(traits, settings, Device(2)).settings.chain == chain
+
+
 def test_warm_starts_are_annealed_and_reloads_are_not():
     instance = scattered(100, capacity=10)
     start = [Route(instance.depots[0].id, instance.site_ids[:5], instance.depots[0].id)]
