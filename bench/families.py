@@ -9,12 +9,11 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
-from statistics import stdev
 from typing import NamedTuple
 
 import numpy as np
 import peers
-from gaps import Case, family, gap, li_and_lim, mean, named, ours, vidal, with_plan
+from gaps import Case, family, gap, li_and_lim, mean, named, ours, vidal, with_error, with_plan
 from report import markdown
 
 from gpu_gafwa import Instance, Route
@@ -86,8 +85,8 @@ def table(families: Sequence[Family], seeds: range, earlier: Earlier | None = No
             turns = [[_turn(each, c, seed, pool, earlier) for seed in seeds] for c in each.cases()]
             own, theirs, before = np.array(turns).transpose(2, 0, 1)
             peer = f"{each.peer_name} {mean(theirs.ravel())}" if each.peer else each.peer_name
-            rows.append([each.name, each.seconds, _with_error(own), peer])
-            print(*rows[-1], f"(was {_with_error(before)})" if earlier else "", flush=True)
+            rows.append([each.name, each.seconds, with_error(own), peer])
+            print(*rows[-1], f"(was {with_error(before)})" if earlier else "", flush=True)
     return markdown(["Instances", "Seconds", "gpu-gafwa's gap, %", "The peer's gap, %"], rows)
 
 
@@ -105,11 +104,3 @@ def _turn(
         before = 100 * (earlier(instance, seconds, seed) / best - 1)
     print(f"  {instance.name}, seed {seed}: {own:z.2f} {theirs:z.2f} {before:z.2f}", flush=True)
     return own, theirs, before
-
-
-def _with_error(gaps: np.ndarray) -> str:
-    """The mean, and its standard error over the seeds. `gaps` has a row for each instance."""
-    if gaps.shape[1] < 2 or not np.isfinite(gaps).all():
-        return mean(gaps.ravel())
-    variance = sum(stdev(row) ** 2 for row in gaps) / gaps.shape[1]
-    return f"{mean(gaps.ravel())} ± {math.sqrt(variance) / len(gaps):.2f}"

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from statistics import fmean
+from statistics import fmean, stdev
 from typing import Any
 
+import numpy as np
 from data import BEST_KNOWN, DATA, fetch, matching
 
 import gpu_gafwa
@@ -31,6 +32,14 @@ def mean(gaps: Sequence[float]) -> str:
     return (f"{fmean(feasible):z.2f}" if feasible else "-") + f" ({failed} infeasible)" * bool(
         failed
     )
+
+
+def with_error(gaps: np.ndarray) -> str:
+    """The mean, and its standard error over the seeds. `gaps` has a row for each instance."""
+    if gaps.shape[1] < 2 or not np.isfinite(gaps).all():
+        return mean(gaps.ravel())
+    variance = sum(stdev(row) ** 2 for row in gaps) / gaps.shape[1]
+    return f"{mean(gaps.ravel())} ± {math.sqrt(variance) / len(gaps):.2f}"
 
 
 def named(names: Sequence[str]) -> list[Case]:

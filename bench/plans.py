@@ -13,7 +13,7 @@ from unittest import mock
 import numpy as np
 import peers
 from data import DATA, fetch
-from gaps import Case, gap, li_and_lim, mean, ours, vidal, with_plan
+from gaps import Case, gap, li_and_lim, mean, ours, vidal, with_error, with_plan
 from report import markdown
 
 import gpu_gafwa
@@ -28,6 +28,11 @@ from tests.planted import RECIPES, planted_instance
 SETS, ROWS_OF_SET = ("cvrp100", "vrptw100", "mdvrptw100"), 30
 SECONDS = (3, 30, 300)
 H100_LANES, SPARKS_FOR_SITE = 4224, 1600
+LAYOUTS = {
+    "The CPU's defaults, with 5.12 million sparks": {"evaluations": 5_120_000},
+    "A T4's 1280 lanes, for as many sparks in 4000 rounds": {"lanes": 1280, "rounds": 4000},
+    "An H100's 4224 lanes, for 10,000 rounds": {"lanes": H100_LANES, "rounds": 10_000},
+}
 PLANTED_SIZES, FIRST_SEED = (200, 400, 700, 1000, 1500), 100
 """The repair was tuned on lower seeds."""
 
@@ -125,6 +130,24 @@ def on_lanes(seeds: range) -> str:
         )
     table = markdown(["Instance", "Lanes", "Rounds", "Cost against the CPU's defaults, %"], rows)
     return f"{table}\n\nSeeds for each figure: {len(seeds)}."
+
+
+def on_layouts(seeds: range) -> str:
+    """Each run has one thread, since a budget of rounds gives the same plan on any number."""
+    cases, rows = vidal(), []
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        for name, budget in LAYOUTS.items():
+            runs = [[pool.submit(_gap_of, case, seed, budget) for seed in seeds] for case in cases]
+            gaps = np.array([[run.result() for run in own] for own in runs])
+            rows.append([name, *map(mean, gaps), with_error(gaps)])
+    table = markdown(["Gap %", *(instance.name for instance, _ in cases), "Mean"], rows)
+    return f"{table}\n\nSeeds for each figure: {len(seeds)}."
+
+
+def _gap_of(case: Case, seed: int, budget: dict[str, int]) -> float:
+    instance, best = case
+    result = gpu_gafwa.solve(instance, seed=seed, backend="cpu", threads=1, **budget)
+    return gap(instance, result.routes, best)
 
 
 def on_tight_fleets(_: range) -> str:

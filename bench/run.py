@@ -27,6 +27,7 @@ TABLES: dict[str, Callable[..., str]] = {
     "sets": plans.on_sets,
     "budgets": plans.by_budget,
     "lanes": plans.on_lanes,
+    "layouts": plans.on_layouts,
     "tight": plans.on_tight_fleets,
     "vehicles": plans.with_fewest_vehicles,
     "balance": days.with_balance,
