@@ -13,6 +13,7 @@ sys.path.insert(0, str(DOCS.parent))  # Some instances and checkers are those of
 
 import days
 import families
+import host
 import paper
 import peers
 import plans
@@ -28,6 +29,7 @@ TABLES: dict[str, Callable[..., str]] = {
     "budgets": plans.by_budget,
     "lanes": plans.on_lanes,
     "layouts": plans.on_layouts,
+    "host": host.table,
     "tight": plans.on_tight_fleets,
     "vehicles": plans.with_fewest_vehicles,
     "balance": days.with_balance,

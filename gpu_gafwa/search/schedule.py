@@ -109,7 +109,7 @@ class _Annealing:
         """Cooling begins once there are first plans. A generation that the limit cuts off is lost,
         so the coldest stage begins with the last one that is sure to fit.
         """
-        begun, limit = state.history[0].seconds, self.deadline.limit
+        begun, limit = state.history[0].seconds if state.history else 0, self.deadline.limit
         spent = max(self.deadline.stopwatch.seconds - begun, 0)
         usual = spent / max(state.generation, 1)
         if begun + spent + _SPARE_GENERATIONS * usual >= limit:
