@@ -67,7 +67,7 @@ def for_annealing(settings: Settings, sites: int, device: Device) -> Settings:
     """A few fireworks of one spark on a CPU, and crews that fill a GPU. The runs of a set all ask
     for the same.
     """
-    lanes, usual = settings.chains.lanes, _usual_fireworks(settings, sites, device.threads)
+    lanes = settings.chains.lanes
     if device.lanes and not settings.search.population:
         lanes = lanes or max(lanes_in_depth(settings, sites, device.lanes), settings.crew)
     size, crew = _shared_out(settings, lanes, sites, device)
@@ -77,7 +77,7 @@ def for_annealing(settings: Settings, sites: int, device: Device) -> Settings:
         settings = settings.changed(rounds=rounds)
     settings = settings.with_defaults(chain=_usual_chain(settings, sites))
     if settings.stopping.open_ended:
-        depth = _usual_depth(sites) * min(1, usual / size)
+        depth = _usual_depth(sites) * min(1, _CPU_FIREWORKS / size)
         generations = max(_FEWEST_GENERATIONS, round(depth / settings.chain))
         settings = settings.changed(generations=generations)
     return settings.with_defaults(cooling=cycle(settings, size * crew))

@@ -107,9 +107,10 @@ class _Annealing:
 
     def _stage_in_time(self, state: SearchState) -> int:
         """Cooling begins once there are first plans. A generation that the limit cuts off is lost,
-        so the coldest stage begins with the last one that is sure to fit.
+        so the coldest stage begins when there is time for only about two more.
         """
-        begun, limit = state.history[0].seconds if state.history else 0, self.deadline.limit
+        limit = self.deadline.limit
+        begun = state.history[0].seconds if state.history else 0
         spent = max(self.deadline.stopwatch.seconds - begun, 0)
         usual = spent / max(state.generation, 1)
         if begun + spent + _SPARE_GENERATIONS * usual >= limit:

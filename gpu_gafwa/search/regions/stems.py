@@ -24,7 +24,7 @@ def discount_at(temperature: float, tuning: Tuning) -> float:
 def with_cheaper_stems(problem: Problem, discount: float) -> Problem:
     if not discount:
         return problem
-    # NumPy copies integers twenty times as fast as records.
+    # NumPy copies integers much faster than records.
     legs, sites = problem.legs.view(np.int64).copy().view(LEG), len(problem.sites)
     for stems in (legs["distance"][sites:, :sites], legs["distance"][:sites, sites:]):
         stems[:] = stems * (1 - discount)
