@@ -93,6 +93,7 @@ class SolveOptions(ReadOptions, total=False):
     target: float | None
     first_population: Literal["random", "nearest", "sweep"] | ArrayLike | None
     split: Literal["greedy", "optimal"] | None
+    objective: Literal["cost"] | Operator | None
     gap: float | None
     crossover: float | None
     mutation: float | None

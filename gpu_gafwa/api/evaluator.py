@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterable
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
@@ -14,6 +14,7 @@ from gpu_gafwa.backends.choice import beside, is_on_gpu, open_backend, operators
 from gpu_gafwa.backends.packing.arrays import Floats, Genes, Ints, Mask
 from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, LAST
 from gpu_gafwa.backends.packing.limits import with_split
+from gpu_gafwa.backends.protocol import Measured
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io.inputs import is_path
@@ -23,6 +24,7 @@ from gpu_gafwa.model.plans.result import Result
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.chromosomes import as_array, checked, fault_in, shaped, to_host, types_of
 from gpu_gafwa.search.improvement import Improver
+from gpu_gafwa.search.parts import Parts, PartUnits
 from gpu_gafwa.search.settings import Genetics, Settings, Setup
 from gpu_gafwa.search.split import pack_for_split
 from gpu_gafwa.search.warm_start import start_from
@@ -83,6 +85,24 @@ class Evaluator:
         with beside(population):
             return self._scores(population) < INFEASIBLE
 
+    def parts(self, population: Any) -> Parts:
+        """The amounts that the costs are made of, from the launch that scores the population.
+
+        The parts of each site take a second launch, when the first of them is read.
+        """
+        operators, given = self._backend.operators, as_array(population)
+        with self._turn, operators.current():
+            genes = checked(operators, given, self._packed.instance)
+            # The caller may overwrite the population before that.
+            genes = genes.copy() if given.dtype == GENE else genes
+
+        def measured(with_visits: bool) -> Measured:
+            with self._turn, operators.current():
+                arrays = self._backend.measure(genes, with_visits)
+                return Measured._make(_moved(array, given) for array in arrays)
+
+        return self._part_units.parts(measured(False), partial(measured, True))
+
     def routes(self, chromosome: Any) -> list[Route]:
         """The routes of one `(2, sites)` chromosome, ready for `score`."""
         with beside(chromosome):
@@ -101,11 +121,7 @@ class Evaluator:
             genes = checked(operators, population, self._packed.instance).copy()
             if sparks and len(genes):
                 self._improver(sparks, genes, self._backend.evaluate(genes), seed)
-            if is_on_gpu(genes) == is_on_gpu(population):
-                return genes
-            genes = to_host(genes)
-        with beside(population):
-            return operators_for(population).on_device(genes)
+            return _moved(genes, population)
 
     def encode(self, plans: Routes | Iterable[Routes]) -> Genes:
         """A NumPy population with a chromosome for each plan. A plan is anything that `score`
@@ -126,6 +142,10 @@ class Evaluator:
     def _improver(self) -> Improver:
         return Improver(self._packed, self._settings, self._backend, Deadline())
 
+    @cached_property
+    def _part_units(self) -> PartUnits:
+        return PartUnits(self._packed)
+
     def _scores(self, population: Any) -> Ints:
         genes = shaped(population, len(self._packed.instance.sites))
         with self._turn:
@@ -134,6 +154,16 @@ class Evaluator:
             fault = fault_in(to_host(genes), types_of(self._packed.instance))
             raise InputError(fault or "The population changed while it was being evaluated.")
         return scores
+
+
+def _moved(array: Ints, population: Any) -> Ints:
+    """The array on the host if the population is, and else on a GPU."""
+    if is_on_gpu(array) == is_on_gpu(population):
+        return array
+    if is_on_gpu(array):
+        return to_host(array)
+    with beside(population):
+        return operators_for(population).on_device(array)
 
 
 def _listed(plans: Any) -> list[Any]:

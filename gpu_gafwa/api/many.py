@@ -135,7 +135,8 @@ def _named(option: str, values: Sequence[Any]) -> Sequence[Any]:
     """A function, an array or a list of moves stands in a table as its name."""
     if all(isinstance(value, str | Number | None) for value in values):
         return values
-    checked = [Settings.of({option: value}).given().get(option) for value in values]
+    settings = [Settings.of({"algorithm": "hybrid", option: value}) for value in values]
+    checked = [each.given().get(option) for each in settings]
     return _distinct(
         [value.name if isinstance(value, Own) else as_word(value) for value in checked]
     )

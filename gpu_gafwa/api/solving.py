@@ -127,12 +127,14 @@ def _driven(run: SearchRun, file: CheckpointFile, watch: Watch | None) -> Result
             ):
                 run.stop("progress")
                 file.save(run)
+        result = search.result()
+        if run.failure:  # An objective is called once more, for the result.
+            raise run.failure
     except Exception as error:
         if error is run.failure:
             vars(error)["result"] = search.result()
             error.add_note("The best plan so far is this error's `result`.")
         raise
-    result = search.result()
     if result.feasible:
         _warn_of_odd_prices(result)
     return result

@@ -11,7 +11,7 @@ import numpy as np
 from gpu_gafwa import machine
 from gpu_gafwa.backends.cuda import device
 from gpu_gafwa.backends.cuda.context import on_gpu
-from gpu_gafwa.backends.packing.arrays import Ints
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
 from gpu_gafwa.backends.packing.layout import GENE, Problem
 from gpu_gafwa.backends.protocol import Backend, Gpu, Host, Operators
 from gpu_gafwa.deadline import Deadline, Stopped
@@ -144,8 +144,12 @@ def _check(trial: Trial, subject: str, tried: Backend, trusted: Backend) -> None
         raise disagreement(tried.device, subject)
 
 
-def _decoding(problem: Problem, backend: Backend) -> Iterable[Ints]:
-    """What the backend makes of a few random chromosomes."""
+def random_chromosomes(problem: Problem) -> Genes:
+    """A few, and always the same."""
     rng, shape = np.random.default_rng(0), (_TRIAL_CHROMOSOMES, len(problem.sites))
     rows = rng.random(shape).argsort(axis=1), rng.integers(len(problem.vehicles), size=shape)
-    return backend.decode(np.stack(rows, axis=1).astype(GENE), marked=False)
+    return np.stack(rows, axis=1).astype(GENE)
+
+
+def _decoding(problem: Problem, backend: Backend) -> Iterable[Ints]:
+    return backend.decode(random_chromosomes(problem), marked=False)

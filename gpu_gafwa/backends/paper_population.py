@@ -44,7 +44,7 @@ class PaperPopulation(ABC):
         stage, improving = self._stage, 0
         if step.generation == 0:
             with stage("evaluate"):
-                self._evaluate(self._genes, self._scores)
+                self._score_rows(self._genes, self._scores)
             with stage("rank"):
                 self._take_stock()
         else:
@@ -78,7 +78,7 @@ class PaperPopulation(ABC):
 
     def _make_children(self, parents: Ints, crossing_key: int, mutation_key: int) -> None:
         self._cross(parents, crossing_key)
-        self._mutate(mutation_key)
+        self._mutate(parents, mutation_key)
 
     def _cross(self, parents: Ints, key: int) -> None:
         children = self._offspring[: self._children]
@@ -86,21 +86,34 @@ class PaperPopulation(ABC):
         fathers = Picked(self._genes, parents[self._partners], self._columns)
         kind, probability = self._counts["crossover_operator"], self._counts["crossover"]
         if cross := self._breeding.hooks.cross:
-            crossed = cross(self._copied(mothers, "mothers"), self._copied(fathers, "fathers"), key)
+            copies = self._copied(mothers, "mothers"), self._copied(fathers, "fathers")
+            crossed = cross(self._scores_of_pairs(parents), *copies, key)
             self._operators.choose(crossed, mothers, (probability, 2), key, children)
         else:
             self._operators.cross(kind, (mothers, fathers), probability, key, children)
 
-    def _mutate(self, key: int) -> None:
+    def _mutate(self, parents: Ints, key: int) -> None:
         children, probability = self._offspring[: self._children], self._counts["mutation"]
         if mutate := self._breeding.hooks.mutate:
             kept = Picked(children, self._rows)
-            mutants = mutate(
-                self._copied(Picked(children, self._rows[: len(children)]), "mothers"), key
-            )
+            copies = self._copied(Picked(children, self._rows[: len(children)]), "mothers")
+            mutants = mutate(self._scores_of_pairs(parents), copies, key)
             self._operators.choose(mutants, kept, (probability, 1), key, children)
         else:
             self._operators.mutate(self._counts["mutation_operator"], probability, key, children)
+
+    def _scores_of_pairs(self, parents: Ints) -> Ints:
+        """A row for the children's mothers, and one for their fathers."""
+        scores = self._operators.xp.empty((2, self._children), np.int64)
+        scores[0] = self._scores[parents[: self._children]]
+        scores[1] = self._scores[parents[self._partners]]
+        return scores
+
+    def _score_rows(self, genes: Genes, scores: Ints) -> None:
+        if objective := self._breeding.hooks.objective:
+            scores[:] = objective(genes)
+        else:
+            self._evaluate(genes, scores)
 
     def _explode(self, key: int) -> None:
         if not self._slots:
@@ -109,7 +122,7 @@ class PaperPopulation(ABC):
         if explode := self._breeding.hooks.explode:
             count = int((radii > 0).sum())
             fireworks = self._copied(Picked(self._genes, rows[:count]), "fireworks")
-            sparks[:count] = explode(fireworks, radii[:count], key)
+            sparks[:count] = explode(self._scores[rows[:count]], fireworks, radii[:count], key)
         else:
             moves = Moves(self._counts["moves"], self._counts["move_count"], self._types)
             self._operators.explode(Picked(self._genes, rows), radii, moves, key, sparks)
@@ -136,7 +149,7 @@ class PaperPopulation(ABC):
 
     def replace(self, rows: Ints, genes: Genes) -> None:
         scores = self._operators.xp.empty(len(rows), np.int64)
-        self._evaluate(genes, scores)
+        self._score_rows(genes, scores)
         self._genes[rows], self._scores[rows] = genes, scores
         self._take_stock()
 

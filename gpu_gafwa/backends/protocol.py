@@ -5,10 +5,11 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpu_gafwa.backends.packing.arrays import Genes, Ints, Records
 from gpu_gafwa.backends.packing.guided_layout import Explosion, GuidedConfig
-from gpu_gafwa.backends.packing.layout import Problem
+from gpu_gafwa.backends.packing.layout import TOTALS, VISITS, Problem
 from gpu_gafwa.backends.packing.seeding import Seeding
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.parts.rules import MAX_SITES
@@ -57,17 +58,21 @@ class Orders(NamedTuple):
 class Hooks(NamedTuple):
     """Functions that take the place of built-in steps. Each is last given the key of its stream.
 
-    They are given arrays that they may overwrite, and return arrays that have been checked.
+    They are given arrays that they may overwrite, and return arrays that have been checked. Those
+    that vary chromosomes are first given the scores of the parents.
     """
 
     select: Callable[[Ints, int, int], Ints] | None = None
     """From scores and a count to the rows of that many parents."""
 
-    cross: Callable[[Ints, Ints, int], Ints] | None = None
-    mutate: Callable[[Ints, int], Ints] | None = None
-    explode: Callable[[Ints, Ints, int], Ints] | None = None
+    cross: Callable[[Ints, Ints, Ints, int], Ints] | None = None
+    mutate: Callable[[Ints, Ints, int], Ints] | None = None
+    explode: Callable[[Ints, Ints, Ints, int], Ints] | None = None
     improve: Callable[[Ints, Ints, int], int] | None = None
     """Improves children and their scores in place, and returns its count of evaluations."""
+
+    objective: Callable[[Genes], Ints] | None = None
+    """Scores chromosomes, which it leaves as they are. It needs no key."""
 
 
 class Breeding(NamedTuple):
@@ -94,6 +99,23 @@ class Picked(NamedTuple):
     """Where each site stands in each chromosome, if that is known."""
 
 
+class Measured(NamedTuple):
+    """For each chromosome its score, its `layout.TOTALS` and perhaps its `layout.VISITS`."""
+
+    scores: Ints
+    totals: Ints
+    visits: Ints
+
+    @classmethod
+    def empty(cls, xp: Any, genes: Genes, with_visits: bool) -> "Measured":
+        count, _, sites = genes.shape
+        return cls(
+            xp.empty(count, np.int64),
+            xp.empty((count, len(TOTALS)), np.int64),
+            xp.empty((count * with_visits, len(VISITS), sites), np.int32),
+        )
+
+
 class Moves(NamedTuple):
     """An explosion draws from a `number` of moves, listed as in BREEDING, and from the
     `depots`.
@@ -115,7 +137,7 @@ class Operators(Protocol):
     def current(self) -> AbstractContextManager[None]:
         """Makes the device the current one, as all work on its arrays needs."""
 
-    def on_device(self, array: Ints) -> Ints:
+    def on_device(self, array: NDArray[Any]) -> NDArray[Any]:
         """A NumPy or CuPy array, which is copied only if it lies elsewhere."""
 
     def well_formed(self, genes: Genes, types: int) -> Genes | None:
@@ -207,6 +229,9 @@ class Backend(Protocol):
 
     def evaluate(self, genes: Genes) -> Ints:
         """Score a user's population by the problem's split. A malformed chromosome scores -1."""
+
+    def measure(self, genes: Genes, with_visits: bool) -> Measured:
+        """Score well-formed chromosomes that are on this device, and add up their parts."""
 
     def decode(self, genes: Genes, marked: bool) -> tuple[Ints, Ints]:
         """Host arrays of the scores, and by each route's last site, of its end depot.

@@ -34,6 +34,8 @@ def show_summary(instance: Instance, plan: Plan, run: Run | None = None) -> None
     parts = ", ".join(f"{name} {value:.2f}" for name, value in plan.cost.parts().items())
     verdict = "feasible" if plan.feasible else "INFEASIBLE"
     show(f"Cost {plan.cost.total:.2f} ({parts}), {counted(len(plan.routes), 'route')}, {verdict}")
+    if run and run.objective is not None:
+        show(f"Objective {run.objective:.8g} ({run.settings['objective']})")
     if plan.left_out:
         show(f"Left out, {counted(len(plan.left_out), 'site')}: {some(plan.left_out, _MOST_STOPS)}")
     for violation in plan.violations[:_MOST_VIOLATIONS]:

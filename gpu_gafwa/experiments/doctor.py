@@ -16,6 +16,7 @@ from gpu_gafwa import __version__, machine
 from gpu_gafwa.backends.cuda import device
 from gpu_gafwa.backends.cuda.context import on_gpu
 from gpu_gafwa.backends.cuda.sources import KERNELS
+from gpu_gafwa.backends.packing.arrays import Floats
 from gpu_gafwa.errors import BackendError, InputError
 from gpu_gafwa.experiments.agreement import agree, agree_in_lockstep
 from gpu_gafwa.model.generator import generate
@@ -25,6 +26,7 @@ from gpu_gafwa.model.parts.places import Depot
 from gpu_gafwa.model.parts.rules import WINDOW_MODES
 from gpu_gafwa.model.parts.vehicles import VehicleType
 from gpu_gafwa.model.recipe import Recipe
+from gpu_gafwa.search.parts import Parts
 from gpu_gafwa.search.settings import ALGORITHMS
 
 _JOB_BYTES = 2**31
@@ -152,10 +154,17 @@ def comparisons() -> Iterator[Comparison]:
     for algorithm in ("guided", "hybrid"):
         yield Comparison(f"{algorithm}, many runs at once", instance, algorithm, seeds=3)
     yield Comparison("guided, many memetic runs at once", instance, options=memetic, seeds=3)
+    yield Comparison("hybrid, an objective", instance, "hybrid", {"objective": _with_loads})
     for algorithm in ALGORITHMS:
         for windows in WINDOW_MODES:
             subject = f"{algorithm}, {windows} windows"
             yield Comparison(subject, instance.changed(windows=windows), algorithm)
+
+
+def _with_loads(parts: Parts) -> Floats:
+    """It reads totals and a part of the sites, with no sum whose order a GPU could change."""
+    heaviest: Floats = parts.load.max(axis=1)
+    return parts.cost + parts.load_distance * 0.02 + heaviest
 
 
 def _with_mixed_fleet(instance: Instance) -> Instance:

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpu_gafwa.backends.choice import is_on_gpu
 from gpu_gafwa.backends.packing.arrays import Genes, Ints
@@ -34,7 +35,7 @@ def as_array(values: Any, subject: str = "A population") -> Ints:
         raise InputError(f"{subject} must be a NumPy or CuPy array ({error}).") from None
 
 
-def to_host(array: Ints) -> Ints:
+def to_host(array: NDArray[Any]) -> NDArray[Any]:
     return array if isinstance(array, np.ndarray) else array.get()
 
 

@@ -16,6 +16,7 @@ from gpu_gafwa.search.algorithm import Algorithm
 from gpu_gafwa.search.budget import Device, cpu_for, work_of
 from gpu_gafwa.search.guided.search import GuidedSearch
 from gpu_gafwa.search.loop import Schedule
+from gpu_gafwa.search.objective import Objective
 from gpu_gafwa.search.pace import rounds_a_second
 from gpu_gafwa.search.paper import PaperSearch
 from gpu_gafwa.search.regions.search import RegionalSearch
@@ -53,6 +54,11 @@ class Engine:
     @property
     def settings(self) -> Settings:
         return self.strategy.settings
+
+    @property
+    def objective(self) -> Objective | None:
+        """A user's own, if the scores stand for that and not for the cost."""
+        return self.algorithm.objective if isinstance(self.algorithm, PaperSearch) else None
 
     def routes(self, chromosome: Genes) -> list[Route]:
         """A chromosome's routes, in the terms of the user's instance."""

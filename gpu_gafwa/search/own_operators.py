@@ -1,17 +1,24 @@
 """A user's own operators: importing them by name, calling them, and checking what they return."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
+from contextlib import suppress
+from functools import cached_property
 from importlib import import_module
+from inspect import signature
 from typing import Any
 
-from gpu_gafwa.backends.packing.arrays import Genes, Ints
+import numpy as np
+
+from gpu_gafwa.backends.packing.arrays import Floats, Genes, Ints
 from gpu_gafwa.backends.packing.problem import Packed
 from gpu_gafwa.backends.protocol import Hooks, Operators
 from gpu_gafwa.errors import InputError, OperatorFailed, located
 from gpu_gafwa.options import Own, is_own_name
 from gpu_gafwa.search.chromosomes import checked, integers
 from gpu_gafwa.search.settings import OPERATORS, Settings
+
+Check = Callable[[Any, int], Any]
+"""Makes an array of what a function returned, which must have this count of rows."""
 
 
 def with_imports(options: Mapping[str, Any], algorithm: str = "guided") -> dict[str, Any]:
@@ -60,33 +67,79 @@ def has_own_operators(settings: Settings) -> bool:
     return any(map(is_own_name, map(settings.relevant().get, OPERATORS)))
 
 
-def hooks_for(settings: Settings, packed: Packed, operators: Operators) -> Hooks:
-    def select(function: Callable[..., Any], scores: Ints, count: int, key: int) -> Ints:
-        rows = function(packed.cost(scores), count, key)
-        return integers(operators, rows, "rows", count, range(len(scores)))
+class Context:
+    """What a function that takes the keyword `context` gets. Its arrays are on the search's device.
 
-    def vary(function: Callable[..., Any], genes: Genes, *further: Any) -> Ints:
-        return checked(operators, function(genes, *further), packed.instance, len(genes))
+    `legs` and `times` are the distances and travel times between all places. Sites come first, so
+    that a gene is its own row, and depots follow. `costs` are those of the parents.
+    """
 
-    given = settings.given()
-    hooks: list[Any] = []
-    for name in OPERATORS:
-        call = select if name == "selection" else vary
-        own = given[name]
-        hooks.append(partial(_guarded, name, own, call) if isinstance(own, Own) else None)
-    return Hooks(*hooks)
+    def __init__(self, calls: "OwnCalls", scores: Ints) -> None:
+        self.instance = calls.packed.instance
+        self.legs, self.times = calls.tables
+        self.costs = calls.packed.cost(scores)
 
 
-def _guarded(option: str, own: Own, call: Callable[..., Ints], *arguments: Any) -> Ints:
-    def function(*values: Any) -> Any:
-        try:
-            return own.value(*values)
-        except Exception as error:
-            error.add_note(f"This was raised by {own.name}, which was given as {option}.")
-            raise OperatorFailed(error) from None
+class OwnCalls:
+    """Calls a user's functions. Any fault in one, or in what it returns, ends the run."""
 
-    try:
-        with located(f"What `{option}` {own.name} returned is refused"):
-            return call(function, *arguments)
-    except InputError as error:
-        raise OperatorFailed(error) from None
+    def __init__(self, packed: Packed, operators: Operators) -> None:
+        self.packed, self._operators = packed, operators
+
+    @cached_property
+    def tables(self) -> list[Floats]:
+        instance = self.packed.instance
+        places = np.roll(np.arange(instance.place_count), -len(instance.depots))
+        return list(map(self._operators.on_device, instance.legs(places[:, None], places[None])))
+
+    def hooks(self, settings: Settings) -> Hooks:
+        def own(option: str, check: Check) -> Any:
+            return self.hook(option, given[option], check) if type(given[option]) is Own else None
+
+        def rows(values: Any, count: int) -> Ints:
+            return integers(self._operators, values, "rows", count, range(settings.size))
+
+        def chromosomes(values: Any, count: int) -> Genes:
+            return checked(self._operators, values, self.packed.instance, count)
+
+        def select(scores: Ints, count: int, key: int) -> Ints:
+            call = self._caller("selection", given["selection"], rows)
+            drawn: Ints = call(count, scores, self.packed.cost(scores), count, key)
+            return drawn
+
+        given = settings.given()
+        return Hooks(
+            select=select if type(given["selection"]) is Own else None,
+            cross=own("crossover_operator", chromosomes),
+            mutate=own("mutation_operator", chromosomes),
+            explode=own("explosion_operator", chromosomes),
+        )
+
+    def hook(self, option: str, own: Own, check: Check) -> Callable[..., Any]:
+        """It takes scores and then the function's arguments, and gives a row for each score."""
+        call = self._caller(option, own, check)
+        return lambda scores, *arguments: call(scores.shape[-1], scores, *arguments)
+
+    def _caller(self, option: str, own: Own, check: Check) -> Callable[..., Any]:
+        wants_context = _takes_context(own.value)
+
+        def call(count: int, scores: Ints, *arguments: Any) -> Any:
+            keywords = {"context": Context(self, scores)} if wants_context else {}
+            try:
+                answer = own.value(*arguments, **keywords)
+            except Exception as error:
+                error.add_note(f"This was raised by {own.name}, which was given as {option}.")
+                raise OperatorFailed(error) from None
+            try:
+                with located(f"What `{option}` {own.name} returned is refused"):
+                    return check(answer, count)
+            except InputError as error:
+                raise OperatorFailed(error) from None
+
+        return call
+
+
+def _takes_context(function: Callable[..., Any]) -> bool:
+    with suppress(ValueError):  # A compiled function may have no signature.
+        return "context" in signature(function).parameters
+    return False

@@ -28,9 +28,10 @@ from gpu_gafwa.options import Own
 from gpu_gafwa.search.budget import PAPER_POPULATION
 from gpu_gafwa.search.chromosomes import checked, fault_in, shaped, to_host, types_of
 from gpu_gafwa.search.improvement import Improver
-from gpu_gafwa.search.own_operators import hooks_for
+from gpu_gafwa.search.objective import Objective
+from gpu_gafwa.search.own_operators import OwnCalls
 from gpu_gafwa.search.settings import FIRST_POPULATION, MOVES, Settings
-from gpu_gafwa.search.split import pack_for_split
+from gpu_gafwa.search.split import check_rules, pack_for_split
 from gpu_gafwa.search.strategy import Strategy, Traits
 from gpu_gafwa.search.warm_start import start_from
 
@@ -47,6 +48,10 @@ class PaperSearch:
             _put_loads_first(self.packed.problem)
         self._origin = settings.search.seed, seeding_for(self.packed, str(manner)), first
         self._improvers: dict[object, Improver] = {}
+        self.objective: Objective | None = None
+        if isinstance(settings.beginning.objective, Own):
+            # A presolve may pass time off as distance, which would falsify the parts.
+            check_rules(traits.presolved.given)
 
     def config(self, strategy: Strategy) -> Breeding:
         return self._breeding(strategy.settings)
@@ -60,8 +65,14 @@ class PaperSearch:
         for generation in range(3):
             yield population.advance(Step(generation))
         yield from population.state().values()
+        if isinstance(settings.beginning.objective, Own):
+            yield from map(to_host, backend.measure(population.chromosomes(), with_visits=True))
 
     def start(self, strategy: Strategy, backend: Backend) -> Population:
+        if isinstance(own := strategy.settings.beginning.objective, Own):
+            with self._deadline.compiling():
+                self.objective = Objective(own, self.packed, backend)
+            self.packed = replace(self.packed, weight=self.objective.weight)
         return backend.breeding(self._hooked(strategy.settings, backend))
 
     def change(self, strategy: Strategy, backend: Backend, population: Breeders) -> Population:
@@ -86,7 +97,9 @@ class PaperSearch:
         return self._breeding(settings)._replace(hooks=self._hooks(settings, backend))
 
     def _hooks(self, settings: Settings, backend: Backend) -> Hooks:
-        hooks = hooks_for(settings, self.packed, backend.operators)
+        hooks = OwnCalls(self.packed, backend.operators).hooks(settings)
+        if self.objective:
+            return hooks._replace(objective=self.objective.scores)
         if not settings.relevant().get("improve"):
             return hooks
         if (kind := (backend, settings.chains)) not in self._improvers:

@@ -29,6 +29,7 @@ from gpu_gafwa.search.engine import Engine, start_engine
 from gpu_gafwa.search.found import Found, record_of
 from gpu_gafwa.search.idle_options import warn_of_idle_options
 from gpu_gafwa.search.loop import Alone, Course, Loop, SearchState
+from gpu_gafwa.search.objective import Objective
 from gpu_gafwa.search.observation import Observer
 from gpu_gafwa.search.own_operators import refuse_mere_names
 from gpu_gafwa.search.repair.attempt import Attempt
@@ -105,7 +106,8 @@ class SearchRun:
             self.settings = self.settings.changed(generations=_HOPELESS_GENERATIONS)
         self._engine: Engine | None = None
         try:
-            self._start(origin)
+            with _as_the_users_error():
+                self._start(origin)
         except Stopped as stopped:
             self.stop(str(stopped))
 
@@ -130,7 +132,7 @@ class SearchRun:
     def replace(self, rows: Any, chromosomes: Any) -> None:
         """Put a user's chromosomes into these rows of the population."""
         engine, observer, state = self.engine, self.observer, self.state
-        with observer.operators.current():
+        with observer.operators.current(), _as_the_users_error():
             genes = shaped(chromosomes, len(engine.packed.instance.sites))
             rows = integers(observer.operators, rows, "rows", len(genes), range(self.settings.size))
             if len(set(to_host(rows).tolist())) < len(rows):
@@ -188,6 +190,8 @@ class SearchRun:
         plans = [self._first_plan] if self._first_plan else []
         if self._engine and self.state.history:
             plans.append(self._best_routes(self._engine))
+            if objective := self._engine.objective:
+                return self._found_by(objective, plans)
         return Found(self.instance, plans, self._record())
 
     def checkpoint(self) -> Checkpoint | None:
@@ -205,6 +209,20 @@ class SearchRun:
             snapshot = Snapshot(state.score, state.chromosome, arrays)
             return Checkpoint(self._record(), routes, snapshot)
         return None
+
+    def _found_by(self, objective: Objective, plans: list[tuple[Route, ...]]) -> Found:
+        """The best of the plans by a user's objective. Once that or its GPU has failed, the
+        search's own value must do.
+        """
+        value, best = self.state.history[-1].cost, plans[-1]
+        if not self.failure and self.stopped_by != GPU_FAULT:
+            scored = [score(self.instance, routes) for routes in reversed(plans)]
+            with self._ending_on_trouble():
+                candidates = [plan for plan in scored if plan.feasible] or scored[:1]
+                values = list(map(objective.of_plan, candidates))
+                value = min(values)
+                best = candidates[values.index(value)].routes
+        return Found(self.instance, [best], replace(self._record(), objective=value))
 
     def _is_cut_short(self) -> bool:
         """A longer run would make all of a generation that the budget has cut short."""
@@ -254,7 +272,9 @@ class SearchRun:
             return False
         # The scorer decides, to the two decimals in which costs are quoted.
         plan = score(self.instance, self.engine.routes(state.chromosome))
-        return plan.cost.total <= target + min(0.005, target * 1e-5)
+        objective = self.engine.objective
+        reached = objective.of_plan(plan) if objective else plan.cost.total
+        return reached <= target + min(0.005, target * 1e-5)
 
     def _progress(self) -> Progress:
         return self._course.progress(self._stopwatch.seconds)
@@ -291,6 +311,15 @@ class SearchRun:
             Timings(setup, seconds - setup, self._stopwatch.compilation),
         )
         return replace(record, warm_start=self._warm_start, obstacles=self._obstacles)
+
+
+@contextmanager
+def _as_the_users_error() -> Iterator[None]:
+    """Outside a generation there is no run to end, so a function's error is raised as it is."""
+    try:
+        yield
+    except OperatorFailed as failed:
+        raise failed.cause from None
 
 
 class _Phased(Alone):

@@ -14,7 +14,13 @@ MAX_POPULATION = 2**22
 MAX_CREW = 2**14
 FIRST_POPULATION = "sweep"
 
-OPERATORS = ("selection", "crossover_operator", "mutation_operator", "explosion_operator")
+OPERATORS = (
+    "objective",
+    "selection",
+    "crossover_operator",
+    "mutation_operator",
+    "explosion_operator",
+)
 """The options that may be a user's own function."""
 
 PLACEMENT = ("backend", "threads", "gpu")
@@ -86,9 +92,14 @@ class Stopping(Options):
         return self.time_limit is not None and self.time_limit <= 1
 
 
+def _operator(help: str, *built_in: str) -> Any:
+    """An option that names an operator. The first one is the paper's."""
+    return option(built_in[0], str, help, choices=built_in, own="function")
+
+
 @dataclass(frozen=True)
 class Beginning(Options):
-    """The first population of ga, fwa and hybrid, and how their chromosomes become routes."""
+    """The first population of ga, fwa and hybrid, and how their chromosomes are scored."""
 
     heading = "The paper's algorithms"
 
@@ -103,11 +114,7 @@ class Beginning(Options):
     split: str = option(
         "greedy", str, "How a chromosome is cut into routes.", choices=("greedy", "optimal")
     )
-
-
-def _operator(help: str, *built_in: str) -> Any:
-    """An option that names an operator. The first one is the paper's."""
-    return option(built_in[0], str, help, choices=built_in, own="function")
+    objective: str | Own = _operator("What is made least.", "cost")
 
 
 @dataclass(frozen=True)
@@ -236,6 +243,14 @@ class Settings:
     def __post_init__(self) -> None:
         if self.search.population == 1 and self.search.algorithm != "guided":
             raise InputError("`population` must be at least 2, except in guided.")
+        if self.beginning.objective != "cost":
+            if self.search.algorithm == "guided":
+                raise InputError(
+                    "The algorithm guided lowers the cost, and takes no `objective`; "
+                    "give `algorithm` hybrid, ga or fwa."
+                )
+            if self.genetics.improve:
+                raise InputError("`improve` lowers the cost, and so cannot go with an `objective`.")
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:

@@ -6,7 +6,7 @@ from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.instance import Instance
 
 
-def pack_for_split(instance: Instance, deadline: Deadline | None = None) -> Packed:
+def check_rules(instance: Instance) -> None:
     if any(vehicle.reloads for vehicle in instance.fleet):
         raise _refusal("plan `reloads`")
     if instance.of_sites("release").any():
@@ -17,6 +17,10 @@ def pack_for_split(instance: Instance, deadline: Deadline | None = None) -> Pack
         raise _refusal("leave out sites that have a prize")
     if instance.day_rules:
         raise _refusal(f"keep the rule {min(instance.day_rules)}")
+
+
+def pack_for_split(instance: Instance, deadline: Deadline | None = None) -> Packed:
+    check_rules(instance)
     packed = pack(instance, deadline)
     if packed.problem.vehicles["bound"].any() and not packed.problem.rules["closed"][0]:
         if packed.problem.vehicles["bound"].all():

@@ -135,21 +135,32 @@ struct Batch {
   }
 };
 
-__device__ inline void evaluate_row(const Problem& problem, const Batch& batch, int row,
-                                    Scratch scratch) {
-  if (row >= *batch.live) return batch.note(row, UNUSED);
-  partition(problem, batch.genes + i64(row) * 2 * problem.site_count, scratch);
+// Gives every thread the chromosome's score. `keep` is called while the best split so far is in the
+// scratch, and must end with a barrier.
+template <class Keep>
+__device__ i64 best_split(const Problem& problem, const Gene* genes, Scratch scratch, bool marked,
+                          Keep keep) {
+  partition(problem, genes, scratch);
   Team team(problem);
   i64 best = UNUSED;
   // The optimal split leaves scarce parking to the end, so the greedy one is tried beside it.
-  for (int optimal = 0; optimal <= (WITH_OPTIMAL_SPLIT && !batch.marked); ++optimal) {
+  for (int optimal = 0; optimal <= (WITH_OPTIMAL_SPLIT && !marked); ++optimal) {
     if (optimal) mark_cheapest_cuts(problem, scratch);
-    i64 score = decode(problem, scratch, team, batch.marked || optimal);
-    if (score < best && batch.with_ends)
-      write_ends(problem, scratch, team, batch.ends + i64(row) * problem.site_count);
+    i64 score = decode(problem, scratch, team, marked || optimal);
+    if (score < best) keep(team);
     best = smaller(best, score);
   }
-  batch.note(row, best);
+  return best;
+}
+
+__device__ inline void evaluate_row(const Problem& problem, const Batch& batch, int row,
+                                    Scratch scratch) {
+  if (row >= *batch.live) return batch.note(row, UNUSED);
+  i64 first = i64(row) * problem.site_count;
+  auto keep = [&](const Team& team) {
+    if (batch.with_ends) write_ends(problem, scratch, team, batch.ends + first);
+  };
+  batch.note(row, best_split(problem, batch.genes + 2 * first, scratch, batch.marked, keep));
 }
 
 }  // namespace gafwa

@@ -203,9 +203,10 @@ def _reduction(function):
     return method
 
 
-_ARITHMETIC = ("and", "xor", "add", "mul", "truediv", "floordiv")
+_ARITHMETIC = ("and", "xor", "add", "sub", "mul", "truediv", "floordiv")
 for _name in (*_ARITHMETIC, "lt", "le", "gt", "ge", "eq", "ne"):
     setattr(ndarray, f"__{_name}__", _method(getattr(operator, f"__{_name}__")))
+ndarray.__rmul__, ndarray.__radd__ = ndarray.__mul__, ndarray.__add__
 for _name in ("min", "max", "sum", "argmin"):
     setattr(ndarray, _name, _reduction(getattr(np, _name)))
 ndarray.__iand__, ndarray.__ior__ = _in_place(operator.iand), _in_place(operator.ior)

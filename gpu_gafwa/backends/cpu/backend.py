@@ -15,7 +15,7 @@ from gpu_gafwa.backends.packing.arrays import Genes, Ints
 from gpu_gafwa.backends.packing.guided_layout import Explosion, GuidedConfig
 from gpu_gafwa.backends.packing.layout import GENE, Problem
 from gpu_gafwa.backends.packing.limits import with_split
-from gpu_gafwa.backends.protocol import Breeders, Breeding, Fireworks, Operators, Stage
+from gpu_gafwa.backends.protocol import Breeders, Breeding, Fireworks, Measured, Operators, Stage
 from gpu_gafwa.deadline import Deadline
 
 if TYPE_CHECKING:
@@ -53,6 +53,11 @@ class CpuBackend:
         scores = np.empty(len(genes), np.int64)
         self._scorer(genes, scores)
         return scores
+
+    def measure(self, genes: Genes, with_visits: bool) -> Measured:
+        measured = Measured.empty(np, genes, with_visits)
+        self._scorer.measure(genes, measured)
+        return measured
 
     def decode(self, genes: Genes, marked: bool) -> tuple[Ints, Ints]:
         scores, ends = np.empty(len(genes), np.int64), np.empty(genes.shape[::2], np.uint16)

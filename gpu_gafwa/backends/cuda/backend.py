@@ -24,6 +24,7 @@ from gpu_gafwa.backends.protocol import (
     Breeding,
     Fireworks,
     Hooks,
+    Measured,
     Operators,
     Stage,
     Step,
@@ -70,6 +71,12 @@ class CudaBackend:
             else:
                 self._score(checked, scores)
             return scores
+
+    def measure(self, genes: Genes, with_visits: bool) -> Measured:
+        with on_gpu(self._device.index):
+            measured = Measured.empty(cupy, genes, with_visits)
+            self._score.measure(genes, measured)
+            return measured
 
     def decode(self, genes: Genes, marked: bool) -> tuple[Ints, Ints]:
         with on_gpu(self._device.index):

@@ -1,5 +1,8 @@
 """The instance on the device, and the launch that scores a population."""
 
+from functools import cached_property
+from typing import Any
+
 import cupy
 import numpy as np
 
@@ -10,6 +13,7 @@ from gpu_gafwa.backends.cuda.sources import macros_for
 from gpu_gafwa.backends.cuda.structs import Structs
 from gpu_gafwa.backends.packing.arrays import Genes, Ints
 from gpu_gafwa.backends.packing.layout import UNUSED, Problem
+from gpu_gafwa.backends.protocol import Measured
 from gpu_gafwa.backends.ranking import row_mask
 
 
@@ -23,7 +27,8 @@ class Scorer:
         self._all_live = upload(np.array([UNUSED]))
         self._no_ends = cupy.empty(1, np.uint16)
         file = "evaluate.cu" if self._geometry.shared else "evaluate_large.cu"
-        self._kernel = load_kernel(f"evaluate/{file}", macros_for(problem))
+        self._macros = macros_for(problem)
+        self._kernel = load_kernel(f"evaluate/{file}", self._macros)
         if not self._geometry.shared:
             self._blocks = device.processors
             self._scratch = cupy.empty(self._blocks * self._geometry.scratch_bytes, np.uint8)
@@ -61,6 +66,25 @@ class Scorer:
             else:
                 more = np.int32(stop), self._scratch, np.int64(scratch_bytes)
                 self._kernel((min(stop - first, self._blocks),), (threads,), (*sliced, *more))
+
+    def measure(self, genes: Genes, measured: Measured) -> None:
+        threads, scratch_bytes, _ = self._geometry
+        kernel, with_visits = self._measuring, len(measured.visits) > 0
+        # An empty array has no address to give to a kernel.
+        visits = measured.visits if with_visits else cupy.empty(1, np.int32)
+        arguments = self._problem_bytes, genes, *measured[:2], visits, np.int32(with_visits)
+        for first, stop in self.slices(len(genes)):
+            sliced = *arguments, np.int32(first), np.int32(stop)
+            if self._geometry.shared:
+                unused = self._no_ends.view(np.uint8), np.int64(0)
+                kernel((stop - first,), (threads,), (*sliced, *unused), shared_mem=scratch_bytes)
+            else:
+                scratch = self._scratch, np.int64(scratch_bytes)
+                kernel((min(stop - first, self._blocks),), (threads,), (*sliced, *scratch))
+
+    @cached_property
+    def _measuring(self) -> Any:
+        return load_kernel("evaluate/parts.cu", self._macros)
 
     def slices(self, count: int) -> list[tuple[int, int]]:
         """The rows of each launch. There are several only if one could outlast a display driver's

@@ -13,7 +13,7 @@ from gpu_gafwa.backends.cuda.kernels import load_kernel, operator, upload
 from gpu_gafwa.backends.cuda.operators import find_columns, integers, roulette
 from gpu_gafwa.backends.cuda.schedule import WARP_SIZE
 from gpu_gafwa.backends.packing.arrays import Genes, Ints
-from gpu_gafwa.backends.packing.layout import GENE, PMX, Problem
+from gpu_gafwa.backends.packing.layout import GENE, PMX, UNUSED, Problem
 from gpu_gafwa.backends.paper_population import PaperPopulation
 from gpu_gafwa.backends.protocol import Breeding, Operators, Stage
 from gpu_gafwa.backends.ranking import row_mask
@@ -91,8 +91,17 @@ class CudaPaperPopulation(PaperPopulation):
         self._score(genes, scores)
 
     def _evaluate_offspring(self) -> None:
-        keys = self._spark_keys if self._slots else None
-        self._score(self._offspring, self._offspring_scores, live=self._live, keys=keys)
+        keys, scores = self._spark_keys if self._slots else None, self._offspring_scores
+        if self._breeding.hooks.objective is None:
+            self._score(self._offspring, scores, live=self._live, keys=keys)
+            return
+        # An objective must not see the empty slots, so here the host waits for their count.
+        live = int(self._live[0])
+        self._score_rows(self._offspring[:live], scores[:live])
+        scores[live:] = UNUSED
+        if self._slots:
+            sparks, unread = scores[self._children :], integers(self._slots)
+            operator("make_keys")(sparks, row_mask(self._slots), keys, unread, size=self._slots)
 
     def _survive(self) -> None:
         scores, places = self._offspring_scores, self._counts["places"]

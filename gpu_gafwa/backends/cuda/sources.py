@@ -25,6 +25,7 @@ MEMETIC_KERNELS = {
 KERNELS = {
     "evaluate/evaluate.cu": "evaluate",
     "evaluate/evaluate_large.cu": "evaluate",
+    "evaluate/parts.cu": "measure",
     "paper/allot.cu": "allot_sparks",
     **GUIDED_KERNELS,
     **MEMETIC_KERNELS,

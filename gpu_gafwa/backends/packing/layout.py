@@ -219,6 +219,12 @@ class DecodedRoute(Protocol):
 
 DECODED_ROUTE = struct_of(DecodedRoute)
 
+TOTALS = ("penalty", "routes", "distance", "duration", "early", "late", "load_distance")
+"""The columns of a chromosome's totals. The `penalty` is that within its score."""
+
+VISITS = ("route", "arrival", "load", "leg")
+"""The rows of a chromosome's visits, which have a column for each site."""
+
 DEPOT_STATE = struct(int64="detour", int32="parked via")
 """A depot while end depots are assigned. One more route can be sent there at the cost of a
 `detour`, by moving the route `via`.

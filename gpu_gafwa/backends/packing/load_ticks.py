@@ -34,7 +34,7 @@ def loads_of(instance: Instance, in_trips: bool) -> Loads:
     With `in_trips` the loads are packed for trips, even if they could simply add up.
     """
     cargo, sites, fleet = instance.cargo, instance.sites, instance.fleet
-    kinds = np.flatnonzero(np.isfinite(cargo.capacities).any(axis=1)).tolist() or [0]
+    kinds = limited_kinds(instance)
     reload_nodes = instance.is_reload_node
     sums: list[tuple[Ints | Mask, Ints | Floats]]
     collected = cargo.pickups[kinds].any()
@@ -56,6 +56,21 @@ def loads_of(instance: Instance, in_trips: bool) -> Loads:
             sums.append((counted, most.clip(max=NEVER)))
     needs, limits = (np.array(rows, np.int32) for rows in zip(*sums, strict=True))
     return Loads(needs, limits, *goods)
+
+
+def limited_kinds(instance: Instance) -> list[int]:
+    """The kinds of load that are packed: those with a capacity, or else the first."""
+    return np.flatnonzero(np.isfinite(instance.cargo.capacities).any(axis=1)).tolist() or [0]
+
+
+def load_tick(instance: Instance, problem: Problem) -> float:
+    """What a tick of the first packed kind of load stands for."""
+    sites, kind = problem.sites, limited_kinds(instance)[0]
+    amounts, ticks = instance.cargo.demands[kind], sites["demand"]
+    if "delivers" in fields_of(sites):
+        amounts = amounts + instance.cargo.pickups[kind]
+        ticks = sites["delivers"][:, 0] + sites["collects"][:, 0]
+    return float(np.median(amounts[ticks > 0] / ticks[ticks > 0])) if ticks.any() else 1.0
 
 
 def _bounded(amounts: Floats, capacities: Floats) -> Floats:

@@ -26,15 +26,19 @@ from gpu_gafwa.model.route import Route
 
 @dataclass(frozen=True)
 class Packed:
-    """An instance with its integer form, and the way back."""
+    """An instance with its integer form, and the way back.
+
+    Where scores stand for a user's objective, a tick is worth `weight` ticks of money.
+    """
 
     instance: Instance
     units: Units
     problem: Problem
+    weight: float = 1.0
 
     def cost(self, scores: Ints | int) -> Floats:
         """Scores in the user's money, with their penalties included."""
-        return cast(Floats, (scores & (INFEASIBLE - 1)) * self.units.money)
+        return cast(Floats, (scores & (INFEASIBLE - 1)) * (self.weight * self.units.money))
 
     def routes(self, chromosome: Genes, ends: Ints) -> list[Route]:
         """The routes of a chromosome, given the end depot that decoding gave each last site."""

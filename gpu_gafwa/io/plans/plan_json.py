@@ -138,6 +138,7 @@ class _Record(msgspec.Struct):
     sparks: int | None = None
     evaluations: int | None = None
     steered: bool = False
+    objective: float | None = None
 
 
 def parse_run(stored: dict[str, Any]) -> Run:

@@ -24,6 +24,11 @@ class Result:
         return self.plan.cost
 
     @property
+    def objective(self) -> float:
+        """What the search made least: a user's own `objective`, or else the total cost."""
+        return self.cost.total if self.run.objective is None else self.run.objective
+
+    @property
     def feasible(self) -> bool:
         return self.plan.feasible
 
@@ -62,6 +67,8 @@ class Result:
     def __repr__(self) -> str:
         verdict = "feasible" if self.feasible else "infeasible"
         figures = f"cost {self.cost.total:.2f}, {len(self.routes)} routes, {verdict}"
+        if self.run.objective is not None:
+            figures = f"objective {self.objective:.6g}, {figures}"
         return f"<Result for {self.instance.name}: {figures}>"
 
 

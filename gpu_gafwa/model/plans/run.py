@@ -87,6 +87,8 @@ class Run:
     steered: bool = False
     """Whether a program or an upgrade changed the run as it went, so that no replay can follow."""
     version: str = __version__
+    objective: float | None = None
+    """What a user's own objective makes of the plan, if the run had one."""
 
     @property
     def depends_on_version(self) -> bool:

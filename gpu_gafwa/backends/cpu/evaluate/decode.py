@@ -53,12 +53,12 @@ def evaluate(
     """
     problem_, scratch_ = view(problem), view(scratch)
     for row in range(len(genes)):
-        _partition(genes, row, scratch_)
+        partition(genes, row, scratch_)
         scores[row] = UNUSED
-        for optimal in range(1 if marked else _splits_to_try(problem_)):
+        for optimal in range(1 if marked else splits_to_try(problem_)):
             if optimal:
                 mark_cheapest_cuts(problem_, scratch_)
-            score, count = _decode(problem_, scratch_, marked or optimal > 0)
+            score, _, count = decode(problem_, scratch_, marked or optimal > 0)
             if score < scores[row] and len(ends):
                 for site in range(len(problem.sites)):
                     ends[row, site] = NONE
@@ -68,18 +68,19 @@ def evaluate(
 
 
 @only_with(OPTIMAL_SPLIT, otherwise=lambda problem: 1)
-def _splits_to_try(problem: Problem) -> int:
+def splits_to_try(problem: Problem) -> int:
     return 2
 
 
 @inline
-def _decode(problem: Problem, scratch: Scratch, marked: bool) -> tuple[int, int]:
-    """Make the routes of the sorted stops. Returns their score and their count."""
+def decode(problem: Problem, scratch: Scratch, marked: bool) -> tuple[int, int, int]:
+    """Make the routes of the sorted stops. Returns their score, its penalty and their count."""
     count, penalty = _split(problem, scratch, marked)
     cost, overdue_penalty = _ends_and_times(problem, scratch, count, marked)
     travel, overruns = _end_costs(problem, scratch.routes, count, scratch.depot_states)
     prizes, missed = _left_out(problem, scratch)
-    return scored(cost + travel + prizes, penalty + overdue_penalty + overruns + missed), count
+    penalty += overdue_penalty + overruns + missed
+    return scored(cost + travel + prizes, penalty), penalty, count
 
 
 def _by_the_split(problem: Problem, scratch: Scratch, count: int, marked: bool) -> tuple[int, int]:
@@ -106,7 +107,7 @@ def _ends_and_times(
 
 
 @compiled
-def _partition(genes: Genes, row: int, scratch: Scratch) -> None:
+def partition(genes: Genes, row: int, scratch: Scratch) -> None:
     """Sort a chromosome's sites by their type of vehicle, and otherwise keep their order."""
     starts = scratch.starts
     for vehicle in range(len(starts)):

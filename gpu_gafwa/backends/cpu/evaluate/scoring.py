@@ -1,12 +1,14 @@
 """Spreading evaluation over the threads, by the quickest evaluator that fits the instance."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from gpu_gafwa.backends.cpu.builds import fitted
 from gpu_gafwa.backends.cpu.compiler import prepare
 from gpu_gafwa.backends.cpu.evaluate.decode import evaluate
+from gpu_gafwa.backends.cpu.evaluate.parts import measure
 from gpu_gafwa.backends.cpu.evaluate.scratch import scratch_for
 from gpu_gafwa.backends.cpu.evaluate.simd.memory import is_plain, memory_for, stops_for, suits
 from gpu_gafwa.backends.cpu.evaluate.simd.split import simd_split
@@ -14,14 +16,16 @@ from gpu_gafwa.backends.cpu.evaluate.validate import narrow_all
 from gpu_gafwa.backends.cpu.workers import Workers
 from gpu_gafwa.backends.packing.arrays import Genes, Ints
 from gpu_gafwa.backends.packing.layout import GENE, MALFORMED, Problem
+from gpu_gafwa.backends.protocol import Measured
 from gpu_gafwa.deadline import Deadline
 
-_Slice = Callable[[int, Ints, Ints], None]
-"""Lets one worker score some chromosomes."""
+_Slice = Callable[[int, Ints, Ints, Ints], None]
+"""Lets one worker score some chromosomes. Only the SIMD split is also given rows for totals."""
 
 _NO_GENES = np.zeros((0, 2, 0), GENE)
 _NO_ENDS = np.zeros((0, 0), np.uint16)
 _NO_SCORES = np.zeros(0, np.int64)
+_NO_TOTALS = np.zeros((0, 0), np.int64)
 
 
 class Decoder:
@@ -76,26 +80,48 @@ class SplitScorer:
             self._by_width[genes.itemsize] = build(self._problem, self._workers, none)
         return self._by_width[genes.itemsize]
 
-    def __call__(self, genes: Genes, scores: Ints) -> None:
+    def __call__(self, genes: Genes, scores: Ints, totals: Ints = _NO_TOTALS) -> None:
         def task(worker: int, first: int, stop: int) -> None:
-            score(worker, genes[first:stop], scores[first:stop])
+            score(worker, genes[first:stop], scores[first:stop], totals[first:stop])
 
         score, genes = self.prepare(genes), _unsigned(genes)
         self._workers.rows(task, len(genes), genes.shape[2])
+
+    def measure(self, genes: Genes, measured: Measured) -> None:
+        """The chromosomes must be well formed."""
+        if self._totals_by_simd and not len(measured.visits):
+            measured.totals.fill(0)
+            self(genes, measured.scores, measured.totals)
+            return
+
+        def task(worker: int, first: int, stop: int) -> None:
+            rows = (array[first:stop] for array in (genes, *measured))
+            compiled(problem, scratches[worker], *rows)
+
+        problem = fitted(self._problem)
+        scratches = [scratch_for(problem) for _ in range(self._workers.threads)]
+        compiled = prepare(self._workers.deadline, measure, problem, scratches[0], genes, *measured)
+        self._workers.rows(task, len(genes), genes.shape[2])
+
+    @cached_property
+    def _totals_by_simd(self) -> bool:
+        longest = self._problem.rules["longest_route"][0]
+        return suits(self._problem) and self._problem.legs["distance"].max() <= longest
 
 
 def _by_simd(problem: Problem, workers: Workers, none: Ints) -> _Slice:
     stops, plain = stops_for(problem), is_plain(problem)
     problem = fitted(problem)
     memories = [memory_for(problem, stops) for _ in range(workers.threads)]
-    split = prepare(workers.deadline, simd_split, problem, memories[0], none, plain, _NO_SCORES)
-    return lambda worker, genes, scores: split(problem, memories[worker], genes, plain, scores)
+    arguments = problem, memories[0], none, plain, _NO_SCORES, _NO_TOTALS
+    split = prepare(workers.deadline, simd_split, *arguments)
+    return lambda worker, genes, *results: split(problem, memories[worker], genes, plain, *results)
 
 
 def _one_by_one(problem: Problem, workers: Workers, none: Ints) -> _Slice:
     problem = fitted(problem)
 
-    def score(worker: int, genes: Genes, scores: Ints) -> None:
+    def score(worker: int, genes: Genes, scores: Ints, _: Ints) -> None:
         copies, seen = np.empty(genes.shape, GENE), np.zeros(genes.shape[::2], np.uint32)
         if narrow(genes, len(problem.vehicles), _unsigned(copies), seen):
             decoders[worker].fill(problem, copies, False, scores, _NO_ENDS)

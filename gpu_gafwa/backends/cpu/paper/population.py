@@ -54,7 +54,7 @@ class CpuPaperPopulation(PaperPopulation):
         self._score(genes, scores)
 
     def _evaluate_offspring(self) -> None:
-        self._score(self._offspring[: self._live], self._offspring_scores)
+        self._score_rows(self._offspring[: self._live], self._offspring_scores[: self._live])
         self._offspring_scores[self._live :] = UNUSED
 
     def _survive(self) -> None:

@@ -36,8 +36,8 @@ class SimdStop(NamedTuple):
 
 STOP = struct(int32=" ".join(SimdStop._fields))
 
-ROUTES, COST, PENALTY = range(3)
-"""The rows of `totals`."""
+ROUTES, COST, PENALTY, DETOUR, DELAY = range(5)
+"""The rows of `totals`. The last two are the distance and the time that full depots add."""
 
 
 class SimdMemory(NamedTuple):
@@ -152,6 +152,6 @@ def memory_for(problem: Problem, stops: Records) -> SimdMemory:
         closed_words=closed.view(np.int64),
         surplus_words=surplus.view(np.int64),
         spaces=rows(len(problem.depots)),
-        totals=rows(PENALTY + 1, np.int64),
+        totals=rows(DELAY + 1, np.int64),
         route=padded_zeros(1, DECODED_ROUTE),
     )

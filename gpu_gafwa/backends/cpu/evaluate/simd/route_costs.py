@@ -6,8 +6,15 @@ A route is known by `at`: the step of its last stop, times the vector's width, p
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64, select, unsigned
-from gpu_gafwa.backends.cpu.costs import ending, scored, surplus_penalty
-from gpu_gafwa.backends.cpu.evaluate.simd.memory import COST, PENALTY, ROUTES, SimdMemory
+from gpu_gafwa.backends.cpu.costs import ending, surplus_penalty
+from gpu_gafwa.backends.cpu.evaluate.simd.memory import (
+    COST,
+    DELAY,
+    DETOUR,
+    PENALTY,
+    ROUTES,
+    SimdMemory,
+)
 from gpu_gafwa.backends.cpu.evaluate.simd.vector import (
     WIDTH,
     Sum,
@@ -20,6 +27,7 @@ from gpu_gafwa.backends.cpu.evaluate.simd.vector import (
     where,
 )
 from gpu_gafwa.backends.cpu.penalties import penalty_for
+from gpu_gafwa.backends.packing.arrays import Ints
 from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Problem
 from gpu_gafwa.backends.packing.limits import CAPACITY, LATENESS
 
@@ -66,10 +74,36 @@ def add_up(problem: Problem, memory: SimdMemory, kind: int, steps: int) -> None:
 
 
 @inline
-def score(problem: Problem, memory: SimdMemory, lane: int, spaces: int) -> int:
+def penalty_of(problem: Problem, memory: SimdMemory, lane: int, spaces: int) -> int:
     unparked = max(memory.totals[ROUTES * WIDTH + lane] - spaces, 0)
-    penalty = memory.totals[PENALTY * WIDTH + lane] + unparked * problem.rules[0].violation_penalty
-    return scored(memory.totals[COST * WIDTH + lane], penalty)
+    return memory.totals[PENALTY * WIDTH + lane] + unparked * problem.rules[0].violation_penalty
+
+
+@inline
+def add_up_parts(problem: Problem, memory: SimdMemory, kind: int, lane: int, totals: Ints) -> None:
+    """Add one type's routes to a chromosome's `layout.TOTALS`, as if each ended at its nearest
+    depot. A demand is aboard all the way from the depot to its site.
+    """
+    distance = duration = early = late = load_distance = 0
+    row, steps = kind * len(problem.sites), memory.lengths[lane]
+    for step in range(steps):
+        at = unsigned(step * WIDTH + lane)
+        stop = memory.stops[unsigned(row + memory.site_at[at])]
+        is_last = memory.closed[unsigned(step)] >> lane & 1
+        distance += is_last * memory.distance[at]
+        duration += is_last * (memory.duration[at] + stop.home_time)
+        early += max(memory.early[at], 0)
+        late += max(memory.late[at], 0)
+        load_distance += stop.demand * (memory.distance[at] - stop.home_distance)
+    for column, total in enumerate((distance, duration, early, late, load_distance), 2):
+        totals[column] += total
+
+
+@inline
+def finish_parts(memory: SimdMemory, lane: int, penalty: int, totals: Ints) -> None:
+    sums = memory.totals[lane::WIDTH]
+    for column, total in enumerate((penalty, sums[ROUTES], sums[DETOUR], sums[DELAY])):
+        totals[column] += total
 
 
 @compiled
@@ -108,6 +142,9 @@ def _cost_in_full(problem: Problem, memory: SimdMemory, kind: int, at: int) -> N
     penalty += penalty_for(problem.penalties[LATENESS], route.leave - stop.service - stop.deadline)
     memory.totals[COST * WIDTH + lane] += cost - assumed
     memory.totals[PENALTY * WIDTH + lane] += penalty
+    home = problem.legs[last, len(problem.sites) + end]
+    memory.totals[DETOUR * WIDTH + lane] += home.distance - stop.home_distance
+    memory.totals[DELAY * WIDTH + lane] += home.time - stop.home_time
 
 
 @inline

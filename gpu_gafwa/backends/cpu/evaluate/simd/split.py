@@ -7,15 +7,17 @@ bits, and the routes are priced from those afterwards. The scores equal those of
 from typing import NamedTuple
 
 from gpu_gafwa.backends.cpu.compiler import entry, inline, unsigned
-from gpu_gafwa.backends.cpu.costs import RouteClock, departure, start_clock, visit
+from gpu_gafwa.backends.cpu.costs import RouteClock, departure, scored, start_clock, visit
 from gpu_gafwa.backends.cpu.evaluate.simd.compress import COLUMNS, compress
-from gpu_gafwa.backends.cpu.evaluate.simd.memory import STOP, SimdMemory, SimdStop
+from gpu_gafwa.backends.cpu.evaluate.simd.memory import COST, STOP, SimdMemory, SimdStop
 from gpu_gafwa.backends.cpu.evaluate.simd.route_costs import (
     add_up,
+    add_up_parts,
+    finish_parts,
     leave_later,
     park_and_penalise,
+    penalty_of,
     reset_totals,
-    score,
 )
 from gpu_gafwa.backends.cpu.evaluate.simd.vector import (
     WIDTH,
@@ -36,9 +38,12 @@ _STOP_UNITS = STOP.itemsize // 8
 
 @entry
 def simd_split(
-    problem: Problem, memory: SimdMemory, genes: Genes, plain: bool, scores: Ints
+    problem: Problem, memory: SimdMemory, genes: Genes, plain: bool, scores: Ints, totals: Ints
 ) -> None:
-    """Score unsigned `genes`. A malformed chromosome spoils the scores of the seven beside it."""
+    """Score unsigned `genes`. A malformed chromosome spoils the scores of the seven beside it.
+
+    If `totals` has rows, the chromosomes' parts are added to those.
+    """
     problem_, memory_, spaces = view(problem), view(memory), 0
     for depot in range(len(problem.depots)):
         spaces += problem.depots[depot].parking
@@ -52,14 +57,18 @@ def simd_split(
                 _drive(problem, memory, kind, steps, True)
             else:
                 _drive(problem, memory, kind, steps, False)
-                if problem.rules[0].early_price:
+                if problem.rules[0].early_price or len(totals):
                     leave_later(memory, steps)
             add_up(problem, memory, kind, steps)
             park_and_penalise(problem_, memory_, kind, steps)
+            for lane in range(present if len(totals) else 0):
+                add_up_parts(problem, memory, kind, lane, totals[first + lane])
         for lane in range(present):
-            scores[first + lane] = (
-                score(problem, memory, lane, spaces) if well_formed else MALFORMED
-            )
+            penalty = penalty_of(problem, memory, lane, spaces)
+            score = scored(memory.totals[COST * WIDTH + lane], penalty)
+            scores[first + lane] = score if well_formed else MALFORMED
+            if len(totals):
+                finish_parts(memory, lane, penalty, totals[first + lane])
 
 
 @inline
