@@ -17,6 +17,7 @@ import host
 import paper
 import peers
 import plans
+import research
 import speed
 
 import kernels
@@ -37,6 +38,7 @@ TABLES: dict[str, Callable[..., str]] = {
     "large": speed.on_large_instances,
     "evaluation": speed.of_evaluation,
     "generations": speed.of_generations,
+    "research": research.table,
     "waiting": speed.of_starting,
     "experiment": paper.experiment,
     "populations": paper.populations,

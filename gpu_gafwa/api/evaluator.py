@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from gpu_gafwa.api.scoring import Routes, score
+from gpu_gafwa.api.scoring import Routes, is_one_plan, score
 from gpu_gafwa.backends.choice import beside, is_on_gpu, open_backend, operators_for
 from gpu_gafwa.backends.packing.arrays import Floats, Genes, Ints, Mask
 from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, LAST
@@ -17,10 +17,7 @@ from gpu_gafwa.backends.packing.limits import with_split
 from gpu_gafwa.backends.protocol import Measured
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError, located
-from gpu_gafwa.io.inputs import is_path
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plans.plan import Plan
-from gpu_gafwa.model.plans.result import Result
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.chromosomes import as_array, checked, fault_in, shaped, to_host, types_of
 from gpu_gafwa.search.improvement import Improver
@@ -167,7 +164,7 @@ def _moved(array: Ints, population: Any) -> Ints:
 
 
 def _listed(plans: Any) -> list[Any]:
-    if is_path(plans) or isinstance(plans, Result | Plan) or not isinstance(plans, Iterable):
+    if is_one_plan(plans) or not isinstance(plans, Iterable):
         return [plans]
     listed = list(plans)
-    return [listed] if listed and isinstance(listed[0], Route) else listed
+    return [listed] if is_one_plan(listed) else listed

@@ -13,15 +13,20 @@ from typing import Any
 import numpy as np
 
 from gpu_gafwa.api.results import Results
-from gpu_gafwa.errors import InputError
+from gpu_gafwa.api.scoring import is_one_plan, starting_routes
+from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.garbage import rare_collections
 from gpu_gafwa.interrupts import catching_interrupts
 from gpu_gafwa.io.inputs import is_path
 from gpu_gafwa.io.instances import diagnostics_for
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
+from gpu_gafwa.io.sets.files import open_set
+from gpu_gafwa.io.sets.tours import solutions_in
 from gpu_gafwa.io.sources import Source, files_in, is_folder, source_of
 from gpu_gafwa.keywords import Readable, with_keywords
+from gpu_gafwa.model.display import counted
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.parts.tensors import on_host
 from gpu_gafwa.options import Own, names_of, refuse_unknown
 from gpu_gafwa.progress import progress as showing_progress
 from gpu_gafwa.progress import runs_done
@@ -40,6 +45,7 @@ def solve_many(
     instances: Instance | Readable | Iterable[Instance | Readable],
     *,
     seeds: Iterable[int] | int | None = None,
+    warm_start: Any = None,
     progress: bool | None = None,
     **options: Any,
 ) -> Results:
@@ -49,6 +55,9 @@ def solve_many(
     takes, or a list of those. `seeds` lists the seeds, or counts them. The options are those of
     `solve`, and an option of the search may be a list of values to sweep. `progress` shows the runs
     that are done and the time that is left, which by default only a terminal gets.
+
+    `warm_start` has a plan for each instance, or for each run: an array with a tour in each row,
+    an `.npz` file of `actions`, or a list of anything that `score` takes. None in it starts cold.
 
     A bad instance is reported, and the rest go on. Ctrl-C returns the runs that are finished.
     """
@@ -64,10 +73,11 @@ def solve_many(
     variants = _variants(options, swept)
     sources = _sources(instances, in_rows="index" not in reading)
     names = zip(_distinct([source.label for source in sources]), sources, strict=True)
-    of_runs = [(name, source.set_name) for name, source in names for _ in variants]
+    of_runs = [(name, source) for name, source in names for _ in variants]
     results = Results(_labels(sources, swept), of_runs)
     quiet = not (sys.stderr.isatty() if progress is None else progress)
-    requests = _requests(sources, reading, variants, results)
+    starts = _starts(warm_start, sources, len(variants))
+    requests = _requests(sources, reading, variants, starts, results)
     with catching_interrupts() as interrupt, rare_collections():
         _collect(run_many(requests, variants[0].search, interrupt), results, quiet)
     _account_for_the_rest(results, interrupt.requested)
@@ -151,22 +161,49 @@ def _distinct(names: Sequence[str]) -> list[str]:
     return distinct
 
 
+def _starts(given: Any, sources: Sequence[Source], variants: int) -> Sequence[Any]:
+    """The plan that each run starts from."""
+    instances = len(sources)
+    if given is None:
+        return [None] * (instances * variants)
+    with located("`warm_start`"):
+        solutions = solutions_in(Path(given)) if is_path(given) else None
+    plans = solutions.tours if solutions else on_host(given)
+    plans = [plans] if is_one_plan(plans) or not isinstance(plans, Iterable) else list(plans)
+    if len(plans) == instances:
+        return [plan for plan in plans for _ in range(variants)]
+    if len(plans) != instances * variants:
+        if instances == 1:
+            open_set(sources[0].origin)  # A bad set counts as one instance, and is the real fault.
+        of_runs = f", or for each of {instances * variants:,} runs" * (variants > 1)
+        raise InputError(
+            f"`warm_start` has {counted(len(plans), 'plan')}, and needs one for each of "
+            f"{counted(instances, 'instance')}{of_runs}."
+        )
+    return plans
+
+
 def _requests(
     sources: Sequence[Source],
     reading: Mapping[str, Any],
     variants: Sequence[Settings],
+    starts: Sequence[Any],
     results: Results,
 ) -> Iterator[Request]:
     for first, source in zip(itertools.count(0, len(variants)), sources, strict=False):
+        runs = range(first, first + len(variants))
         try:
             instance = source.read(reading)
+            plans = {id(starts[run]): starts[run] for run in runs}
+            routes = {key: starting_routes(instance, plan) for key, plan in plans.items()}
         except InputError as error:
             if len(sources) == 1:
                 raise
             log.error("Skipping %s. %s", source.label, error)
-            results.errors |= dict.fromkeys(range(first, first + len(variants)), str(error))
+            results.errors |= dict.fromkeys(runs, str(error))
         else:
-            yield from (Request(first + k, instance, each) for k, each in enumerate(variants))
+            for run, settings in zip(runs, variants, strict=True):
+                yield Request(run, instance, settings, routes[id(starts[run])])
 
 
 def _collect(answers: Iterable[Answer], results: Results, quiet: bool) -> None:

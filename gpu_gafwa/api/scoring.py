@@ -11,6 +11,7 @@ from gpu_gafwa.io.inputs import is_path
 from gpu_gafwa.io.instances import instance_from
 from gpu_gafwa.io.plans.formats import load_plan
 from gpu_gafwa.io.plans.plan_json import StoredPlan, of_document
+from gpu_gafwa.io.sets.tours import is_tour, routes_of
 from gpu_gafwa.keywords import Readable
 from gpu_gafwa.model.display import counted
 from gpu_gafwa.model.instance import Instance
@@ -21,14 +22,15 @@ from gpu_gafwa.model.scoring import scorer
 
 log = logging.getLogger(__name__)
 
-Routes = str | os.PathLike[str] | Result | Mapping[str, Any] | Iterable[Route | Sequence[str]]
+Routes = str | os.PathLike[str] | Result | Mapping[str, Any] | Iterable[Route | Sequence[str] | int]
 
 
 def score(instance: Instance | Readable, routes: Routes) -> Plan:
     """Schedule and price routes, and name every rule that they break.
 
-    `routes` are a result, a plan, a plan's file or a list of `Route`. With one depot, a plain list
-    of sites will do for a route. One without sites is left out.
+    `routes` are a result, a plan, a plan's file, a list of `Route`, or a tour as a row of
+    `Results.tours` has it. With one depot, a plain list of sites will do for a route. One without
+    sites is left out.
     """
     problem = instance_from(instance, {})
     return scorer.score(problem, routes_from(problem, routes))
@@ -41,7 +43,8 @@ def starting_routes(instance: Instance, given: Routes | None) -> tuple[Route, ..
     # A plan with nothing left is most likely for another instance, and the scorer refuses that.
     routes = _still_possible(instance, routes) or routes
     with located(given if is_path(given) else "`warm_start`"):
-        return tuple(route.bare() for route in scorer.score(instance, routes)) if routes else ()
+        driven = enumerate((route for route in routes if route.sites), 1)
+        return tuple(scorer.completed(instance, route, f"Route {k}") for k, route in driven)
 
 
 def _still_possible(instance: Instance, routes: list[Route]) -> list[Route]:
@@ -50,12 +53,14 @@ def _still_possible(instance: Instance, routes: list[Route]) -> list[Route]:
     homes = {vehicle.id: vehicle.depot for vehicle in instance.fleet}
     kept, afresh = [], 0
     for route in routes:
-        calls = [call for call in route.calls() if call.id in (depots if call.reload else sites)]
         moved = types and route.vehicle_type and homes.get(route.vehicle_type) != route.start_depot
         if moved or not {route.start_depot, route.end_depot or route.start_depot} <= depots.keys():
             afresh += 1
-        elif not all(call.reload for call in calls):
-            kept.append(route.calling(calls))
+        elif route.sites and not route.reloads and all(map(sites.__contains__, route.sites)):
+            kept.append(route)
+        else:
+            calls = [c for c in route.calls() if c.id in (depots if c.reload else sites)]
+            kept += [] if all(call.reload for call in calls) else [route.calling(calls)]
     gone = [id for route in routes for id in route.sites if id not in sites]
     if kept and gone:
         log.warning("The warm start visits %s, which the instance no longer has.", some(gone))
@@ -77,6 +82,8 @@ def routes_from(instance: Instance, given: Routes) -> list[Route]:
         return stored.routes
     if isinstance(given, Result):
         return list(given.routes)
+    if is_tour(given):
+        return routes_of(instance, given)
     if not isinstance(given, Iterable):
         raise InputError("Expected a plan file, a Result or a list of Route.")
     return [_route(instance, route) for route in given]
@@ -92,3 +99,10 @@ def _route(instance: Instance, given: object) -> Route:
         f"[Route({instance.depots[0].id!r}, [{instance.sites[0].id!r}], "
         f"{instance.depots[0].id!r})]."
     )
+
+
+def is_one_plan(given: Any) -> bool:
+    """Whether this is a plan, and not several."""
+    if is_path(given) or isinstance(given, Result | Plan | Mapping) or is_tour(given):
+        return True
+    return isinstance(given, Sequence) and any(isinstance(entry, Route) for entry in given[:1])

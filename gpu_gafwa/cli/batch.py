@@ -37,7 +37,7 @@ class Batching(Options):
         None, int, "Workers [default: one for each GPU, or else core].", least=1, most=1024
     )
     scheduler: str | None = option(None, str, "A Dask scheduler's address, to run on its workers.")
-    references: str | None = option(None, str, "A table of costs to measure the gaps against.")
+    references: str | None = option(None, str, "A file of costs to measure the gaps against.")
 
 
 @click.command(cls=flags.Sectioned)

@@ -22,7 +22,10 @@ class Reporting(Options):
         choices=("evaluations", "seconds", "generations"),
     )
     figures: str = option("pdf", str, "The format of the figures.", choices=("pdf", "svg"))
-    references: str | None = option(None, str, "A table of costs to measure the gaps against.")
+    references: str | None = option(None, str, "A file of costs to measure the gaps against.")
+    name: tuple[str, ...] | None = option(
+        None, str, "A short name for a setting, for the tables and figures.", many="SETTING=NAME"
+    )
     pool_versions: bool = option(
         False, bool, "Take a setting's runs together, whichever version made them."
     )
@@ -42,7 +45,8 @@ def report(folders: tuple[Path, ...], **given: Any) -> None:
     from gpu_gafwa.report.report import Report
 
     options = Reporting.among(given)
-    found = Report(samples_in(folders, References(options.references), options.pool_versions))
+    samples = samples_in(folders, References(options.references), options.pool_versions)
+    found = Report(samples, dict(text.rpartition("=")[::2] for text in options.name or ()))
     found.write(out := options.out or folders[0] / "report", options.by, options.figures)
     for each in found._for_readers():
         headings, left = [c.heading for c in each.columns], sum(not c.form for c in each.columns)

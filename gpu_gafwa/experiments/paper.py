@@ -9,7 +9,8 @@ from gpu_gafwa.bundled import bundled
 from gpu_gafwa.experiments.batch.grid import Values
 from gpu_gafwa.experiments.batch.summaries import Summary
 from gpu_gafwa.io.benchmarks import catalogue
-from gpu_gafwa.report.comparisons import Comparison, pairwise
+from gpu_gafwa.model.display import counted
+from gpu_gafwa.report.comparisons import Comparison, block_of, pairwise
 from gpu_gafwa.report.sample import Sample
 
 ALGORITHMS = ("ga", "fwa", "hybrid", "guided")
@@ -87,20 +88,20 @@ def findings(summaries: Sequence[Summary], samples: Sequence[Sample]) -> list[st
     return [
         *lines,
         f"The paper's ranking (hybrid, fwa, ga) holds on {held} of {len(complete)} instances.",
-        *map(_sentence, pairwise(ranked)),
+        *(_sentence(found, block_of(ranked)) for found in pairwise(ranked)),
         "The paper draws Figure 7 without printing its values, so none stand beside ours.",
     ]
 
 
-def _sentence(found: Comparison) -> str:
+def _sentence(found: Comparison, block: str) -> str:
     """The paper ranks the first of the two above the second."""
     better, worse = found.first, found.second
     if found.change is None or found.effect is None or found.holm is None:
         return f"No pair of feasible runs tells {better} from {worse}."
     verdict = "as in the paper" if found.effect < 0 else "unlike the paper"
     return (
-        f"Seed for seed, {better} costs {found.change:+.1%} against {worse}, and less in "
-        f"{found.wins} of {found.pairs} pairs (p = {found.holm:.2g}): "
+        f"On the mean, {better} costs {found.change:+.1%} against {worse}, and does better on "
+        f"{found.wins} of {counted(found.pairs, block)} (p = {found.holm:.2g}): "
         f"{verdict if found.holm < 0.05 else 'no clear difference'}."
     )
 

@@ -195,8 +195,8 @@ def row_of(instances: InstanceSet, index: int, diagnostics: Diagnostics) -> Inst
     reading = diagnostics.reading
     with located(instances.path or ""), diagnostics.refusing():
         _refuse_options((*_FOR_TABLES, "osrm"), diagnostics)
-        instance = instances.instance(index)
-        if not diagnostics.given and reading.given().keys() <= {"index"}:
+        instance = instances.instance(index, diagnostics.read_as)
+        if not (diagnostics.given or diagnostics.read_as) and reading.given().keys() <= {"index"}:
             return instance
         instance = _under_model(_with_matrices(instance, diagnostics), reading.model, True)
     recorded = {}

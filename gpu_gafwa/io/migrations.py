@@ -1,6 +1,6 @@
 """Bringing what earlier versions stored up to date, as it is read.
 
-Only the table reader also knows of them: under `read_as` it leaves out the readings that are new.
+Only the readers also know of them: under `read_as` they leave out the readings that are new.
 `tests/samples` has files from each.
 """
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -30,12 +31,20 @@ class Source(NamedTuple):
         """The name of the set that this is a row of."""
         return None if self.set is None else self.label.rpartition("-")[0]
 
+    @property
+    def row_in_set(self) -> int | None:
+        return None if self.set is None else self.row
+
     def read(self, options: Mapping[str, Any], stored: Stored | None = None) -> Instance:
         if stored and self.set is None:
             return read_for(stored, self.origin, options)
         if self.set is None:
             is_ready = isinstance(self.origin, Instance) and not options
             return self.origin if is_ready else instance_from(self.origin, options)
+        if stored:
+            as_then = replace(diagnostics_for(options), read_as=stored.read_as)
+            if stored.is_its(instance := row_of(self.set, self.row, as_then)):
+                return instance
         if not options:
             return self.set.instance(self.row)
         return row_of(self.set, self.row, diagnostics_for(options))

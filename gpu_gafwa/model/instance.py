@@ -25,6 +25,7 @@ from gpu_gafwa.model.parts.rules import MAX_DEPOTS, MAX_SITES, MAX_TYPES, Fleet,
 from gpu_gafwa.model.parts.shipments import Shipment, shipments_in, with_whole_shipments
 from gpu_gafwa.model.parts.site_table import SiteTable
 from gpu_gafwa.model.parts.split_loads import parts_of_orders
+from gpu_gafwa.model.parts.tensors import on_host
 from gpu_gafwa.model.parts.travel import Floats, checked_matrix, straight_line
 from gpu_gafwa.model.parts.vehicles import Vehicle, VehicleType, fleet_of
 from gpu_gafwa.model.route import Route
@@ -139,6 +140,7 @@ class Instance:
         the distance. Under either, float32 loads that add up to the capacity fit.
         """
         values = under_model(values, model)
+        depots, sites, depot_ids, site_ids = map(on_host, (depots, sites, depot_ids, site_ids))
         split_loads = values.pop("split_loads", None)
         # One price holds for the instance, and a list has one for each site.
         prices = {name: values.pop(name, None) for name in ("early_price", "late_price")}

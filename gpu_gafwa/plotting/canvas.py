@@ -77,6 +77,15 @@ def canvas(path: Path | None, width: float, height: float) -> Iterator[Figure]:
         )
 
 
+@contextmanager
+def dispensable(path: Path) -> Iterator[None]:
+    """A figure that comes with tables must not take the rest of the results down with it."""
+    try:
+        yield
+    except Exception as error:  # Matplotlib has errors of many kinds.
+        log.warning("%s was not drawn: %s", path, error)
+
+
 def short(name: str, most: int = 18) -> str:
     name = "".join(sign if sign.isprintable() else " " for sign in name)
     return name if len(name) <= most else name[: most - 1] + "\u2026"

@@ -17,6 +17,7 @@ from gpu_gafwa.model.plans.run import Run
 from gpu_gafwa.plotting.canvas import canvas, colour, short
 
 _POINTS, _DASHES = 400, ("-", "--", "-.", ":")
+_NOTHING_TO_DRAW = "Too few runs are feasible."
 
 
 def draw_run(axes: Axes, run: Run, tint: object) -> None:
@@ -43,8 +44,8 @@ class Curve(NamedTuple):
     end: float
 
 
-Curves = Mapping[str, Sequence[Curve]]
-"""The runs of each setting."""
+Curves = Mapping[str, Sequence[Sequence[Curve]]]
+"""For each setting, its runs on each instance."""
 
 
 def curve_of(run: Run, by: str, reference: float | None = None) -> Curve:
@@ -80,7 +81,8 @@ def draw_gaps(path: Path | None, title: str, curves: Curves, by: str, against: s
         low, high = axes.get_ylim()
         ticks = [sign * m * 10**e for sign in (1, -1) for e in range(6) for m in (1, 2, 5)]
         ticks = [tick for tick in (-0.5, 0, 0.5, *ticks) if low <= tick <= high]
-        axes.yaxis.set_major_locator(FixedLocator(ticks) if len(ticks) > 2 else MaxNLocator(5))
+        if axes.lines:
+            axes.yaxis.set_major_locator(FixedLocator(ticks) if len(ticks) > 2 else MaxNLocator(5))
         axes.yaxis.set_major_formatter("{x:g}")
         axes.yaxis.set_minor_locator(NullLocator())
         axes.set(title=short(title, 60), ylabel=textwrap.fill(f"% above {against}", 40))
@@ -102,18 +104,32 @@ def quartiles(curves: Sequence[Curve], x: Floats) -> Floats:
 
 
 def _draw_medians(axes: Axes, settings: Curves, by: str) -> None:
-    for index, curves in enumerate(settings.values()):
+    """Quartiles are taken on each instance and then averaged, so a band shows what a seed changes,
+    and not how the instances differ.
+    """
+    for index, instances in enumerate(settings.values()):
+        curves = [curve for runs in instances for curve in runs]
         if not any(len(curve.x) for curve in curves):
             continue
         changes = np.concatenate([curve.x for curve in curves])
         end = max(changes.max(), *(curve.end for curve in curves), 1e-6)
         x = np.geomspace(changes[changes > 0].min(initial=end), end, _POINTS)
-        low, median, high = quartiles(curves, x)
+        low, median, high = sum(quartiles(runs, x) for runs in instances) / np.array(len(instances))
+        if np.isnan(median).all():
+            for curve in curves:
+                if len(instances) == 1 and len(curve.x):
+                    axes.step(x, quartiles([curve], x)[1], where="post", alpha=0.5, **_style(index))
+            continue
         axes.fill_between(x, low, high, step="post", color=colour(index), alpha=0.2, linewidth=0)
         axes.step(
             x, median, where="post", marker="o", markevery=[-1], markersize=3, **_style(index)
         )
-    axes.set(xscale="log", xlabel="seconds of search" if by == "seconds" else by)
+    axes.set(xlabel="seconds of search" if by == "seconds" else by)
+    if not axes.lines:
+        axes.set(xticks=[], yticks=[])
+        axes.text(0.5, 0.5, _NOTHING_TO_DRAW, ha="center", va="center", transform=axes.transAxes)
+        return
+    axes.set(xscale="log")
     # The canvas prints names as they are, and so would print a power of ten as its markup.
     low, high = axes.get_xlim()
     axes.xaxis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 5)))
@@ -133,11 +149,17 @@ def _legend_height(settings: Curves) -> float:
 
 def _add_legend(figure: Figure, settings: Curves) -> None:
     keys, labels = [], []
-    for index, (name, curves) in enumerate(settings.items()):
-        if curves:
+    for index, (name, instances) in enumerate(settings.items()):
+        if curves := [curve for runs in instances for curve in runs]:
             feasible, runs = sum(len(curve.x) > 0 for curve in curves), counted(len(curves), "run")
             keys.append(Line2D([], [], **_style(index)))
             lacking = f", {feasible:,} feasible" if feasible < len(curves) else ""
+            is_single = len(instances) == 1 and feasible > 0
+            if not all(2 * sum(len(c.x) > 0 for c in own) > len(own) for own in instances):
+                lacking += ": too few for a median" + ", so each is drawn" * is_single
             labels.append(f"{short(name, 72)} ({runs}{lacking})")
-    title = "Median of all runs, with a band between the quartiles"
-    figure.legend(keys, labels, loc="outside lower center", title=title, title_fontsize=8)
+    title = "Median of the seeds, with a band between their quartiles"
+    if any(len(instances) > 1 for instances in settings.values()):
+        title += ", averaged over the instances"
+    if keys:
+        figure.legend(keys, labels, loc="outside lower center", title=title, title_fontsize=8)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.ticker import EngFormatter, LogLocator, NullFormatter
 
 from gpu_gafwa.plotting.canvas import canvas, colour, short
@@ -23,7 +24,7 @@ def draw_throughput(path: Path, report: Mapping[str, Any]) -> None:
                     r for r in report["measurements"] if (r["work"], r["device"]) == (work, device)
                 ]
                 sizes, rates = ([row[key] for row in rows] for key in ("population", "per_second"))
-                errors = [row["per_second"] * min(row["spread"], 1) / 2 for row in rows]
+                errors = abs(np.array([row["quartiles"] for row in rows]).reshape(-1, 2).T - rates)
                 style: dict[str, Any] = {"color": colour(index), "marker": "o", "markersize": 4}
                 label = f"{device}: {hardware}" if work == "evaluation" else None
                 axes.errorbar(sizes, rates, errors, label=label, **style)
@@ -40,4 +41,5 @@ def draw_throughput(path: Path, report: Mapping[str, Any]) -> None:
         figure.suptitle(
             f"{short(instance['name'], 40)}, {instance['sites']:,} sites", weight="bold"
         )
-        figure.legend(loc="outside lower center", ncols=3)
+        title = "Medians of the samples, with bars between their quartiles"
+        figure.legend(loc="outside lower center", ncols=3, title=title, title_fontsize=8)

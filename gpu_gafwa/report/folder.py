@@ -2,28 +2,36 @@
 
 import csv
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io import documents
 from gpu_gafwa.io.benchmarks import catalogue
 from gpu_gafwa.io.plans.plan_json import parse_run
+from gpu_gafwa.io.reading import INSTANCE_OPTIONS
+from gpu_gafwa.io.sets.files import open_set
+from gpu_gafwa.io.sets.instance_set import InstanceSet
 from gpu_gafwa.io.text import read_text
-from gpu_gafwa.report.references import References
-from gpu_gafwa.report.sample import Sample, setting_name
+from gpu_gafwa.options import names_of
+from gpu_gafwa.report.references import References, repeated
+from gpu_gafwa.report.sample import Sample, in_words, setting_name
 
 log = logging.getLogger(__name__)
 
 _BEFORE_OPTIONS, _AFTER_OPTIONS = "generation_of_best", "backend"
+
+OpenSet = Callable[[str], InstanceSet | None]
 
 
 def samples_in(
     folders: Sequence[Path], references: References, pool_versions: bool = False
 ) -> list[Sample]:
     """Runs of versions that search differently are different settings, unless they are pooled."""
-    samples = _by_folder(folders, references)
+    samples = _with_listed(_by_folder(folders, references), references)
     versions = {sample.run.version for sample in samples if sample.run.depends_on_version}
     if pool_versions or len(versions) <= 1:
         return samples
@@ -34,6 +42,13 @@ def samples_in(
         else sample
         for sample in samples
     ]
+
+
+def _with_listed(samples: Sequence[Sample], references: References) -> list[Sample]:
+    problems = {(sample.instance, sample.fingerprint) for sample in samples}
+    if references.listed:
+        references.forget(repeated(name for name, _ in problems))
+    return [replace(s, reference=references.listed.get(s.instance, s.reference)) for s in samples]
 
 
 def _by_folder(folders: Sequence[Path], references: References) -> list[Sample]:
@@ -67,25 +82,50 @@ def _samples(folder: Path, references: References) -> list[Sample]:
             folder,
             f"{others:,}",
         )
-    return [_sample(folder, row, options, references) for row in rows.values()]
+    sets = cache(open_set)
+    return [_sample(folder, row, options, references, sets) for row in rows.values()]
 
 
 def _sample(
-    folder: Path, row: dict[str, str], options: Sequence[str], references: References
+    folder: Path, row: dict[str, str], options: Sequence[str], references: References, sets: OpenSet
 ) -> Sample:
     with located(path := folder / row["plan"]):
         stored = documents.parse(read_text(path))
         try:
             cost, feasible = float(stored["cost"]["total"]), stored["feasible"] is True
-            source = dict(stored["instance"]["read"])
+            source, fingerprint = (
+                dict(stored["instance"]["read"]),
+                stored["instance"]["fingerprint"],
+            )
             reference = float(row.get("reference") or 0) or catalogue.best_known(source)
         except (KeyError, TypeError, ValueError):
             raise InputError("This is no plan of a batch; give its batch again.") from None
-        instance, setting = (
-            row["instance"],
-            setting_name(row["algorithm"], {n: row[n] for n in options}),
-        )
-        reference = references.listed.get(instance, reference)
-        return Sample(
-            instance, setting, cost, feasible, parse_run(stored), reference, row.get("set") or None
-        )
+        run, of_reading = parse_run(stored), names_of(*INSTANCE_OPTIONS)
+    if references.solutions and "index" in source:
+        reference = _cost_in_solutions(references, source, fingerprint, sets)
+    searching = {name: row[name] for name in options if name not in (*of_reading, "objective")}
+    return Sample(
+        row["instance"],
+        setting_name(row["algorithm"], searching),
+        cost if run.objective is None else run.objective,
+        feasible,
+        run,
+        reference,
+        row.get("set") or None,
+        str(fingerprint),
+        run.settings.get("objective", "cost"),
+        in_words({name: row[name] for name in options if name in of_reading}),
+        folder.as_posix(),
+    )
+
+
+def _cost_in_solutions(
+    references: References, source: Mapping[str, Any], fingerprint: str, sets: OpenSet
+) -> float | None:
+    """It holds for the row as its set has it, under the set's own rules."""
+    if (rows := sets(source["source"])) is None:
+        raise InputError(f"`references` needs the set, and {source['source']} is not there.")
+    instance = rows.instance(source["index"])
+    if instance.fingerprint != fingerprint:
+        return None
+    return references.cost_of(instance.name, instance, source["index"])

@@ -1,34 +1,71 @@
 """The costs that gaps are measured against."""
 
 import csv
+import logging
 import math
+from collections import Counter
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from gpu_gafwa.errors import InputError, located
+from gpu_gafwa.errors import InputError, located, some
 from gpu_gafwa.io.benchmarks import catalogue
 from gpu_gafwa.io.plans.formats import read_plan
+from gpu_gafwa.io.sets.tours import Solutions, routes_of, solutions_in
 from gpu_gafwa.io.text import read_text
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.scoring.scorer import score
+from gpu_gafwa.model.scoring.scorer import cost_of_driving, score
+
+log = logging.getLogger(__name__)
+
+_ROUNDING = 0.001
+"""Solvers round each leg to this, so a cost may be that far from its tour's for each place."""
 
 
 class References:
-    """A cost comes from the user's table, or else from a `.sol` beside the instance, or else from
-    the catalogue.
+    """A cost comes from the user's file, or else from a `.sol` beside the instance, or else from
+    the catalogue. The file is a table, or has the `solutions` of a set.
     """
 
-    def __init__(self, table: str | None = None) -> None:
-        with located(table):
-            self.listed = _costs_in(Path(table)) if table else {}
+    def __init__(self, file: str | None = None) -> None:
+        with located(file):
+            self.solutions = solutions_in(Path(file)) if file else None
+            self.listed = _costs_in(Path(file)) if file and not self.solutions else {}
+        self._forgotten: set[str] = set()
 
-    def cost_of(self, label: str, instance: Instance) -> float | None:
+    def forget(self, names: Collection[str]) -> None:
+        """Each of these names stands for several instances, and no cost can be that of all."""
+        self._forgotten.update(names)
+        if unused := [name for name in names if self.solutions or self.listed.pop(name, None)]:
+            log.warning(
+                "`references` is not used for %s, which has several contents, rules or prices.",
+                some(unused),
+            )
+
+    def cost_of(self, label: str, instance: Instance, row: int | None = None) -> float | None:
+        """`row` is the instance's place in its set."""
         for name in (label, instance.name):
             if name in self.listed:
                 return self.listed[name]
+        if self.solutions and row is not None and label not in self._forgotten:
+            return _cost_in_row(self.solutions, instance, row)
         if "index" in instance.source or not instance.source:
             return None
         return _cost_of_solution(instance) or catalogue.best_known(instance.source)
+
+
+def repeated(names: Iterable[str]) -> list[str]:
+    return [name for name, count in Counter(names).items() if count > 1]
+
+
+def _cost_in_row(solutions: Solutions, instance: Instance, row: int) -> float | None:
+    """Sets often share a name and a size, so only its tour shows whose cost this is."""
+    with suppress(InputError, IndexError):
+        driven = cost_of_driving(instance, routes_of(instance, solutions.tours[row]))
+        cost, error = float(solutions.costs[row]), _ROUNDING * instance.place_count
+        if driven and math.isclose(driven.total, cost, rel_tol=_ROUNDING, abs_tol=error):
+            return cost
+    return None
 
 
 def _cost_of_solution(instance: Instance) -> float | None:

@@ -1,10 +1,12 @@
 """One run as a report sees it."""
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from gpu_gafwa import __version__
+from gpu_gafwa.errors import InputError, some
 from gpu_gafwa.model.plans.run import Run
 
 Key = TypeVar("Key", bound=Hashable)
@@ -12,7 +14,10 @@ Key = TypeVar("Key", bound=Hashable)
 
 @dataclass(frozen=True)
 class Sample:
-    """The `setting` names the algorithm and the options that tell it from the others."""
+    """The `setting` names the algorithm and the options that tell it from the others.
+
+    With a user's own `objective`, the `cost` is the value of that.
+    """
 
     instance: str
     setting: str
@@ -23,10 +28,21 @@ class Sample:
     of_set: str | None = None
     """The name of the set that the instance is a row of."""
 
+    fingerprint: str = ""
+    objective: str = "cost"
+    rules: str = ""
+    """The options of reading that vary in its batch, with their values."""
+
+    folder: str = ""
+
     @property
-    def block(self) -> tuple[str, int]:
-        """Runs of different settings are compared if they have this in common."""
-        return self.instance, self.run.settings["seed"]
+    def problem(self) -> tuple[str, str]:
+        """Only runs that have this in common are compared."""
+        return self.fingerprint or self.instance, self.objective
+
+    @property
+    def seed(self) -> int:
+        return int(self.run.settings["seed"])
 
     @property
     def seconds(self) -> float:
@@ -42,8 +58,12 @@ class Sample:
 
 
 def setting_name(algorithm: str, options: Mapping[str, Any]) -> str:
+    return f"{algorithm} {in_words(options)}".strip()
+
+
+def in_words(options: Mapping[str, Any]) -> str:
     given = {name: value for name, value in options.items() if value not in (None, "")}
-    return " ".join([algorithm, *(f"{name}={as_word(value)}" for name, value in given.items())])
+    return " ".join(f"{name}={as_word(value)}" for name, value in given.items())
 
 
 def other_version(run: Run) -> str:
@@ -62,6 +82,33 @@ def grouped(samples: Iterable[Sample], key: Callable[[Sample], Key]) -> dict[Key
     return groups
 
 
+def by_content(samples: Sequence[Sample]) -> list[Sample]:
+    """The samples with one name and one reference cost for each problem, and another for any other.
+
+    A run that was made twice counts once, as when its algorithm ignores a swept option.
+    """
+    problems = grouped(samples, lambda sample: sample.problem)
+    firsts = {problem: runs[0] for problem, runs in problems.items()}
+    of_several = len({sample.objective for sample in samples}) > 1
+    words = {
+        problem: [s.rules, f"objective={s.objective}" if of_several else ""]
+        for problem, s in firsts.items()
+    }
+    namesakes = Counter((s.instance, *words[problem]) for problem, s in firsts.items())
+    changes: dict[Hashable, dict[str, Any]] = {}
+    for problem, first in firsts.items():
+        place = f"in {first.folder}" if namesakes[first.instance, *words[problem]] > 1 else ""
+        suffix = "".join(f" {word}" for word in (*words[problem], place) if word)
+        known = (s.reference for s in problems[problem] if s.reference and s.objective == "cost")
+        changes[problem] = {
+            "instance": first.instance + suffix,
+            "of_set": first.of_set and first.of_set + suffix,
+            "reference": next(known, None),
+        }
+    distinct = {(s.problem, s.setting, s.seed): s for s in samples}
+    return [replace(sample, **changes[sample.problem]) for sample in distinct.values()]
+
+
 def with_references(samples: Sequence[Sample]) -> list[Sample]:
     """An instance that has no reference cost gets the best that any of these runs found."""
     best = {
@@ -69,3 +116,22 @@ def with_references(samples: Sequence[Sample]) -> list[Sample]:
         for instance, runs in grouped(samples, lambda sample: sample.instance).items()
     }
     return [s if s.reference else replace(s, reference=best[s.instance]) for s in samples]
+
+
+def with_names(samples: Sequence[Sample], names: Mapping[str, str]) -> list[Sample]:
+    """The samples with short names for some of their settings."""
+    settings = list(grouped(samples, lambda sample: sample.setting))
+    if unknown := [setting for setting in names if setting not in settings]:
+        raise InputError(f"No setting is {unknown[0]!r}; they are {some(map(repr, settings), 20)}.")
+    renamed = {setting: str(names.get(setting, setting)) for setting in settings}
+    if len(set(renamed.values()) - {""}) < len(settings):
+        raise InputError("Each setting needs a name of its own.")
+    return [replace(sample, setting=renamed[sample.setting]) for sample in samples]
+
+
+def in_common(samples: Sequence[Sample]) -> list[Sample]:
+    """The runs on the instances that every setting has."""
+    settings = {sample.setting for sample in samples}
+    instances = grouped(samples, lambda sample: sample.instance)
+    shared = {name for name, runs in instances.items() if {s.setting for s in runs} == settings}
+    return [sample for sample in samples if sample.instance in shared]

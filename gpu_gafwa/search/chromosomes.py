@@ -11,6 +11,7 @@ from gpu_gafwa.backends.packing.layout import LAST
 from gpu_gafwa.backends.protocol import Operators
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.parts.tensors import on_host
 
 
 class Types(NamedTuple):
@@ -30,7 +31,7 @@ def as_array(values: Any, subject: str = "A population") -> Ints:
     if is_on_gpu(values):
         return values
     try:
-        return np.asarray(values)
+        return np.asarray(on_host(values))
     except (TypeError, ValueError) as error:
         raise InputError(f"{subject} must be a NumPy or CuPy array ({error}).") from None
 

@@ -7,7 +7,7 @@ from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plans.changes import in_former_order
 from gpu_gafwa.model.plans.result import Result
 from gpu_gafwa.model.plans.run import Run, Timings
-from gpu_gafwa.model.route import Route
+from gpu_gafwa.model.route import Cost, Route
 from gpu_gafwa.model.scoring.scorer import cost_of_driving, score
 from gpu_gafwa.search.construction.nearest_neighbour import nearest_neighbour_plan
 from gpu_gafwa.search.loop import SearchState
@@ -16,7 +16,7 @@ from gpu_gafwa.search.settings import Settings
 
 class Verdict(NamedTuple):
     routes: Sequence[Route]
-    cost: float
+    cost: Cost
     feasible: bool
 
 
@@ -41,12 +41,12 @@ class Found(NamedTuple):
         """The result's routes, cost and feasibility. Where only driving has a price, those of a
         feasible plan need no schedule, which takes longer to make than a short search.
         """
-        if self.claims_feasible and len(self.plans) == 1:
-            cost = cost_of_driving(self.instance, self.plans[0])
-            if cost is not None:
-                return Verdict(self.plans[0], cost, True)
+        if self.claims_feasible:
+            costs = [cost_of_driving(self.instance, routes) for routes in self.plans]
+            if costs[0] and costs[-1] and costs[-1].total <= costs[0].total:
+                return Verdict(self.plans[-1], costs[-1], True)
         result = self.result()
-        return Verdict(result.routes, result.cost.total, result.feasible)
+        return Verdict(result.routes, result.cost, result.feasible)
 
 
 def record_of(

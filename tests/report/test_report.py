@@ -50,7 +50,7 @@ def test_the_papers_ranking_is_judged_by_these_tests():
     """Hybrid wins all six pairs, at odds of 2 in 64. Its seventh run has no partner."""
     costs = [100.0 * seed for seed in range(1, 8)]
     runs = samples(ga=[cost + 1 for cost in costs[:6]], hybrid=costs)
-    assert "less in 6 of 6 pairs (p = 0.031): as in the paper." in " ".join(findings([], runs))
+    assert "better on 6 of 6 seeds (p = 0.031): as in the paper." in " ".join(findings([], runs))
 
 
 def test_an_infeasible_run_loses_however_cheap_it_is():

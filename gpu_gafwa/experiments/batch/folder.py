@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +19,7 @@ from gpu_gafwa.io.files import check_no_overwrite, check_writable, write_text
 from gpu_gafwa.io.plans import plan_json
 from gpu_gafwa.io.stored_reading import Stored
 from gpu_gafwa.io.text import read_text
+from gpu_gafwa.model.plans.document import cost_entry
 from gpu_gafwa.model.plans.run import Run
 from gpu_gafwa.model.scoring.scorer import score
 from gpu_gafwa.search.settings import Settings
@@ -28,12 +29,18 @@ FORMAT = 3
 
 @dataclass(frozen=True)
 class Finished:
-    cost: float
+    """`cost` has the total and its parts by name, and `routes` are as the plan file has them."""
+
+    cost: Mapping[str, float]
     feasible: bool
-    routes: int
+    routes: Sequence[Any]
     run: Run
     file: str
     """Its plan's path within the folder."""
+
+    @property
+    def objective(self) -> float:
+        return self.cost["total"] if self.run.objective is None else self.run.objective
 
 
 class Folder:
@@ -83,10 +90,10 @@ class Folder:
             if made_for != (planned.instance.fingerprint, planned.seed):
                 return None
             if text == _sealed("{" + text.partition(",")[2]):
-                return Finished(cost, stored["feasible"], len(stored["routes"]), run, file)
+                return Finished(stored["cost"], stored["feasible"], stored["routes"], run, file)
             plan = score(planned.instance, plan_json.parse_routes(stored["routes"]))
             if stored["feasible"] is plan.feasible and math.isclose(cost, plan.cost.total):
-                return Finished(plan.cost.total, plan.feasible, len(plan.routes), run, file)
+                return Finished(cost_entry(plan.cost), plan.feasible, stored["routes"], run, file)
         return None
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import itertools
 import json
-import sys
+import logging
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,19 +12,24 @@ from pathlib import Path
 from typing import Any
 
 from gpu_gafwa.api.scoring import starting_routes
-from gpu_gafwa.errors import InputError, some
+from gpu_gafwa.errors import InputError, located, some
+from gpu_gafwa.experiments.batch.own_code import digests_of
 from gpu_gafwa.experiments.batch.ownership import is_a_batchs
 from gpu_gafwa.io.files import file_safe, identity
 from gpu_gafwa.io.instances import files_of
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
+from gpu_gafwa.io.sets.tours import solutions_in
 from gpu_gafwa.io.sources import Source, files_in
 from gpu_gafwa.io.stored_reading import Stored
+from gpu_gafwa.model.display import counted
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.options import Own, names_of
 from gpu_gafwa.search.idle_options import warn_of_idle_options
 from gpu_gafwa.search.own_operators import with_imports
 from gpu_gafwa.search.settings import FIRST_POPULATION, OF_SPARKS, SEARCH_OPTIONS, Settings, Setup
+
+log = logging.getLogger(__name__)
 
 Values = Mapping[str, Sequence[Any]]
 
@@ -40,7 +45,7 @@ class Variant:
     search: dict[str, Any]
     warm_start: str | None
     code: tuple[str, ...] = ()
-    """A digest of the file of each of the user's operators, so that an edited one runs again."""
+    """Digests of the files of the user's operators, so that an edited one runs again."""
 
     @property
     def values(self) -> dict[str, Any]:
@@ -141,12 +146,8 @@ def _variant(options: dict[str, Any]) -> Variant:
     search = {name: options[name] for name in names_of(*SEARCH_OPTIONS) if name in options}
     relevant = Settings.of(search).relevant()
     own = [value for value in with_imports(relevant).values() if isinstance(value, Own)]
-    return Variant(reading, relevant, options.get("warm_start"), tuple(map(_digest_of, own)))
-
-
-def _digest_of(own: Own) -> str:
-    file = getattr(sys.modules[own.name.partition(":")[0]], "__file__", None)
-    return hashlib.sha256(Path(file).read_bytes()).hexdigest() if file else ""
+    code = [digest for each in own for digest in digests_of(each.name.partition(":")[0])]
+    return Variant(reading, relevant, options.get("warm_start"), tuple(code))
 
 
 def varying(variants: Sequence[Variant]) -> list[str]:
@@ -229,7 +230,26 @@ def grid_of(
     sources = _sources(names, _further_files(variants) + tables)
     if not any("index" in variant.reading for variant in variants):
         sources = [row for source in sources for row in source.in_rows()]
+    for start in dict.fromkeys(variant.warm_start for variant in variants if variant.warm_start):
+        _check_warm_start(start, sources)
     return Grid(sources, variants, every, references=tables)
+
+
+def _check_warm_start(file: str, sources: Sequence[Source]) -> None:
+    """The places of all rows of a set have the same ids, so any plan would seem to fit each."""
+    rows = sum(source.set is not None for source in sources)
+    with located(file):
+        if solutions := solutions_in(Path(file)):
+            if rows and (len(solutions.tours) != rows or len({s.origin for s in sources}) > 1):
+                tours = counted(len(solutions.tours), "tour")
+                raise InputError(f"It has {tours}, and needs a batch of one set with as many rows.")
+        elif rows > 1:
+            raise InputError(
+                f"This is one plan, and the batch has {rows:,} rows of a set; give `warm_start` an "
+                ".npz file whose actions have a tour for each."
+            )
+        elif len(sources) > 1:
+            log.warning("Each of the %s instances starts from %s.", f"{len(sources):,}", file)
 
 
 def _further_files(variants: Sequence[Variant]) -> list[str]:

@@ -10,6 +10,7 @@ _BEGINNINGS = {
     r"batch\.json": rb'\s*\{\s*"format"',
     r"(runs|summary)\.csv": rb'(\xef\xbb\xbf)?"?instance"?[,;]"?algorithm"?[,;]',
     r"convergence-.*\.png": rb"(?s)\x89PNG.*Matplotlib",
+    r".*_sol_gafwa\.npz": rb"(?s)PK.*actions\.npy",
 }
 
 

@@ -1,32 +1,43 @@
-"""A batch's tables and plots, made from the plan files that its folder holds."""
+"""A batch's tables, made from the plan files that its folder holds."""
 
 import logging
 import statistics
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from pathlib import Path
 from typing import Any
 
 from gpu_gafwa import __version__
 from gpu_gafwa.errors import InputError
+from gpu_gafwa.experiments.batch.extras import BestTours, Plots
 from gpu_gafwa.experiments.batch.folder import Finished, Folder
 from gpu_gafwa.experiments.batch.grid import Grid, PlannedRun, varying
-from gpu_gafwa.io.files import file_safe, replacing, write_text
+from gpu_gafwa.io.files import replacing, write_text
 from gpu_gafwa.io.plans.schedule import csv_text
+from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.io.sources import Source
 from gpu_gafwa.model.plans.run import Run, improvements
-from gpu_gafwa.report.references import References
-from gpu_gafwa.report.sample import as_word, other_version, setting_name
+from gpu_gafwa.model.route import Cost
+from gpu_gafwa.options import names_of
+from gpu_gafwa.report.references import References, repeated
+from gpu_gafwa.report.sample import as_word, in_words, other_version, setting_name
 
-_MOST_VARIANTS_DRAWN, _MOST_PLOTS = 24, 50
-_LAST_COLUMNS = ("backend", "plan", "evaluations", "reference", "set", "version")
+_COST_PARTS = [part.name for part in fields(Cost)]
+_LAST_COLUMNS = (
+    *("backend", "plan", "evaluations", "reference", "set", "version", "objective_value"),
+    *(f"cost_{part}" for part in _COST_PARTS),
+)
 _RUN_COLUMNS = "seed cost feasible seconds routes generations seconds_to_best generation_of_best"
 _FIGURES = "runs feasible best mean std best_gap_percent mean_gap_percent seconds_to_best"
 
 
 @dataclass
 class Summary:
-    """The runs of one variant on one instance. Costs and times are those of the feasible ones."""
+    """The runs of one variant on one instance. Costs and times are those of the feasible ones.
+
+    With a user's own objective, its values are the costs.
+    """
 
     instance: str
     algorithm: str
@@ -47,7 +58,7 @@ class Summary:
         self.runs += 1
         if finished.feasible:
             generation, seconds = _when_best(finished.run)
-            self.costs.append(finished.cost)
+            self.costs.append(finished.objective)
             self.seconds.append(seconds)
             self.generations.append(generation)
 
@@ -70,7 +81,7 @@ class Summary:
         return figures | {
             "best": best,
             "mean": mean,
-            "std": statistics.stdev(self.costs) if len(self.costs) > 1 else 0.0,
+            "std": statistics.stdev(self.costs) if len(self.costs) > 1 else None,
             "best_gap_percent": known and 100 * (best / known - 1),
             "mean_gap_percent": known and 100 * (mean / known - 1),
             "seconds_to_best": statistics.fmean(self.seconds),
@@ -108,22 +119,21 @@ def _when_best(run: Run) -> tuple[int, float]:
 def write_summaries(
     grid: Grid, folder: Folder, references: References, plots: bool = True
 ) -> list[Summary]:
-    """Write runs.csv, summary.csv and, for the first instances, a convergence plot each.
+    """Write runs.csv and summary.csv, and only then the tours of sets and the plots.
 
     If a file has changed since its runs were made, they are left out and an InputError follows.
     """
-    options, changes = varying(grid.variants), []
+    options, changes, tours, drawn = varying(grid.variants), [], BestTours(), Plots()
+    of_reading = [name for name in options if name in names_of(*INSTANCE_OPTIONS)]
+    _forget_ambiguous(references, grid, rules_vary=bool(of_reading))
     summaries: list[Summary] = []
     with replacing(folder.path / "runs.csv") as file, _without_warnings():
-        file.write(
-            csv_text(
-                [["instance", "algorithm", *_RUN_COLUMNS.split(), *options, *_LAST_COLUMNS]]
-            ).encode()
-        )
-        for number, source in enumerate(grid.sources):
-            runs: dict[str, list[Run]] = {}
+        headings = ["instance", "algorithm", *_RUN_COLUMNS.split(), *options, *_LAST_COLUMNS]
+        file.write(csv_text([headings]).encode())
+        for source in grid.sources:
             for variant, group in zip(grid.variants, grid.groups(source), strict=True):
                 by_version: dict[str, Summary] = {}
+                rules = in_words({name: variant.reading.get(name) for name in of_reading})
                 if isinstance(group, InputError) and grid.was_read(source, variant):
                     changes.append(group)
                 for planned, finished in _finished(group, folder):
@@ -133,13 +143,35 @@ def write_summaries(
                         by_version[version].version = version
                     summary = by_version[version]
                     summary.add(finished)
-                    file.write(
-                        csv_text([_row(planned, finished, summary)]).encode(errors="replace")
-                    )
-                    runs.setdefault(summary.variant, []).append(finished.run)
+                    row = _row(planned, finished, summary)
+                    file.write(csv_text([row]).encode(errors="replace"))
+                    if source.set is not None:
+                        tours.add(source, rules, planned.instance, finished)
+                    elif plots:
+                        drawn.add(_title(planned, rules), summary.variant, finished.run)
                 summaries += by_version.values()
-            if plots and runs and source.set is None and number < _MOST_PLOTS:
-                _draw(folder, source.label, runs)
+    _write_summary(folder, summaries, options)
+    tours.write(folder.path)
+    drawn.write(folder.path)
+    if changes:
+        raise InputError(f"{changes[0]} The tables lack its runs; give the same command again.")
+    return summaries
+
+
+def _forget_ambiguous(references: References, grid: Grid, rules_vary: bool) -> None:
+    if rules_vary:
+        references.forget([source.label for source in grid.sources])
+    if references.listed:
+        names = (s.set.name_of(s.row) if s.set else Path(s.origin).stem for s in grid.sources)
+        references.forget(repeated(names))
+
+
+def _title(planned: PlannedRun, rules: str) -> str:
+    objective = planned.options.get("objective", "cost")
+    return " ".join(filter(None, [planned.label, rules, objective * (objective != "cost")]))
+
+
+def _write_summary(folder: Folder, summaries: Sequence[Summary], options: Sequence[str]) -> None:
     headings = ["instance", "algorithm", *options, *_FIGURES.split(), "generation_of_best"]
     headings.append("version")
     rows = [
@@ -153,21 +185,6 @@ def write_summaries(
         for s in summaries
     ]
     write_text(folder.path / "summary.csv", csv_text([headings, *rows]))
-    if changes:
-        raise InputError(f"{changes[0]} The tables lack its runs; give the same command again.")
-    return summaries
-
-
-def _draw(folder: Folder, label: str, runs: Mapping[str, Sequence[Run]]) -> None:
-    from gpu_gafwa.plotting.convergence import curve_of, draw_comparison
-
-    drawn = list(runs)[:_MOST_VARIANTS_DRAWN]
-    curves = {
-        by: {name: [curve_of(run, by) for run in runs[name]] for name in drawn}
-        for by in ("generations", "seconds")
-    }
-    title = label if len(drawn) == len(runs) else f"{label}: {len(drawn)} of {len(runs)} settings"
-    draw_comparison(folder.path / f"convergence-{file_safe(label)}.png", title, curves)
 
 
 def _finished(
@@ -184,26 +201,25 @@ def _summary(
     planned: PlannedRun, options: Sequence[str], references: References, source: Source
 ) -> Summary:
     values = {name: as_word(planned.variant.values.get(name)) for name in options}
-    return Summary(
-        planned.label,
-        planned.options["algorithm"],
-        values,
-        references.cost_of(planned.label, planned.instance),
-        source.set_name,
-    )
+    known = None
+    if planned.options.get("objective", "cost") == "cost":
+        known = references.cost_of(planned.label, planned.instance, source.row_in_set)
+    return Summary(planned.label, planned.options["algorithm"], values, known, source.set_name)
 
 
 def _row(planned: PlannedRun, finished: Finished, summary: Summary) -> list[Any]:
     run, (generation, seconds) = finished.run, _when_best(finished.run)
+    # A plan leaves out the parts that cost nothing, unless it has only its total.
+    unlisted = 0.0 if "travel" in finished.cost else None
     return [
         *(
             planned.label,
             summary.algorithm,
             planned.seed,
-            finished.cost,
+            finished.cost["total"],
             str(finished.feasible).lower(),
         ),
-        *(run.timings.setup + run.timings.search, finished.routes, run.generations),
+        *(run.timings.setup + run.timings.search, len(finished.routes), run.generations),
         *(
             seconds,
             generation,
@@ -211,7 +227,8 @@ def _row(planned: PlannedRun, finished: Finished, summary: Summary) -> list[Any]
             run.backend,
             finished.file,
         ),
-        *(run.evaluations, summary.best_known, summary.of_set, run.version),
+        *(run.evaluations, summary.best_known, summary.of_set, run.version, run.objective),
+        *(finished.cost.get(part, unlisted) for part in _COST_PARTS),
     ]
 
 

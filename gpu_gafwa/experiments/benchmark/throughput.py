@@ -99,6 +99,7 @@ def _measured(
             "population": size,
             "device": device.label,
             "per_second": amount / median,
+            "quartiles": [amount / high, amount / low],
             "seconds": median,
             "spread": (high - low) / median,
             "samples": len(taken),

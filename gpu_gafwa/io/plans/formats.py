@@ -18,6 +18,7 @@ from gpu_gafwa.io.plans import (
     workbook,
 )
 from gpu_gafwa.io.plans.plan_json import StoredPlan
+from gpu_gafwa.io.sets.tours import routes_in, solutions_in
 from gpu_gafwa.io.tables.grids.grid import text_grid
 from gpu_gafwa.io.tables.grids.workbook import is_workbook, workbook_grids
 from gpu_gafwa.io.text import decode, read_text
@@ -51,11 +52,14 @@ def _path(given: object) -> Path:
 
 def is_json_plan(path: Path) -> bool:
     with located(path):
-        return not is_workbook(read_bytes(path)) and documents.looks_like(read_text(path))
+        is_text = not (solutions_in(path) or is_workbook(read_bytes(path)))
+        return is_text and documents.looks_like(read_text(path))
 
 
 def load_plan(path: Path, instance: Instance | None = None) -> StoredPlan:
     with located(path):
+        if instance and (solutions := solutions_in(path)):
+            return StoredPlan(routes_in(solutions, instance), {})
         data = read_bytes(path)
         text = "" if is_workbook(data) else decode(data)
         if documents.looks_like(text):

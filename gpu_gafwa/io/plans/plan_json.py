@@ -17,6 +17,7 @@ from gpu_gafwa.model.plans.document import (
     FORMAT,
     MEASURES,
     bare_routes,
+    cost_entry,
     document_of,
     heading_of,
     origin_of,
@@ -24,7 +25,7 @@ from gpu_gafwa.model.plans.document import (
 )
 from gpu_gafwa.model.plans.plan import Plan
 from gpu_gafwa.model.plans.run import Progress, Run, Timings
-from gpu_gafwa.model.route import Call, Route
+from gpu_gafwa.model.route import Call, Cost, Route
 
 
 @dataclass(frozen=True)
@@ -57,9 +58,9 @@ def as_text(instance: Instance, plan: Plan, run: Run | None) -> str:
     return documents.as_text(document_of(instance, plan, run))
 
 
-def as_brief_text(instance: Instance, routes: Iterable[Route], cost: float, run: Run) -> str:
+def as_brief_text(instance: Instance, routes: Iterable[Route], cost: Cost, run: Run) -> str:
     """A feasible plan on one line, whose stops are ids with no schedule."""
-    document = {"format": FORMAT, "feasible": True, "cost": {"total": cost}}
+    document = {"format": FORMAT, "feasible": True, "cost": cost_entry(cost)}
     document |= {"routes": bare_routes(routes), **origin_of(instance), **run_entries(run)}
     return json.dumps(document, separators=(",", ":"), allow_nan=False) + "\n"
 

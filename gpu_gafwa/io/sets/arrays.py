@@ -1,5 +1,6 @@
 """The arrays of RouteFinder's and rl4co's sets, brought into one form."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_gafwa.errors import InputError, some
+from gpu_gafwa.model.parts.single_precision import loads_on_host
+from gpu_gafwa.model.parts.tensors import on_host
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -26,7 +29,12 @@ _OF_INSTANCES = (
     "open_route",
     "speed",
 )
-_WITHOUT_EFFECT = ("capacity_original",)
+_LOADS = ("demand_linehaul", "demand_backhaul", "vehicle_capacity")
+_WITHOUT_EFFECT = re.compile(
+    r"capacity_original|(actions|costs)_bks|action|action_mask|current_\w+|used_capacity\w*|visited"
+    r"|depot_available|first_node|i|total_distance|reward|done|terminated|truncated"
+)
+"""Most of these are an environment's state, which says how far a network has got."""
 
 
 def checked_arrays(given: Mapping[str, Any]) -> Arrays:
@@ -44,13 +52,23 @@ def checked_arrays(given: Mapping[str, Any]) -> Arrays:
         if depots.ndim not in (2, 3) or (len(depots), depots.shape[-1]) != (count, 2):
             raise _wrong_shape("depot", depots, f"({count}, 2)")
         depots = depots.reshape(count, -1, 2)
-        arrays["locs"] = np.concatenate([depots, arrays["locs"]], axis=1)
+        if not (_is_reset(given) and np.array_equal(depots, arrays["locs"][:, : depots.shape[1]])):
+            arrays["locs"] = np.concatenate([depots, arrays["locs"]], axis=1)
         arrays["num_depots"] = np.array(depots.shape[1])
     return {key: _in_rows(key, array, count) for key, array in arrays.items()}
 
 
+def _is_reset(given: Mapping[str, Any]) -> bool:
+    """Whether this is the state of an environment, which keeps the arrays that it was made from."""
+    return "action_mask" in list(given.keys())
+
+
 def _by_usual_keys(given: Mapping[str, Any]) -> Arrays:
-    keys = [key for key in given.keys() if key not in _WITHOUT_EFFECT]  # noqa: SIM118
+    keys = [key for key in given.keys() if not _WITHOUT_EFFECT.fullmatch(str(key))]  # noqa: SIM118
+    if _is_reset(given):
+        # Here `capacity` is what the loads were divided by, and `distances` are from the vehicle.
+        stale = ("distances", "capacity") if "vehicle_capacity" in keys else ("distances",)
+        keys = [key for key in keys if key not in stale]
     if "locs" not in keys:
         raise InputError(f"A set of instances needs the array locs, and this has {some(keys)}.")
     known = {*_SYNONYMS, *_OF_PLACES, *_PAIRS, *_OF_INSTANCES, "depot"}
@@ -69,9 +87,10 @@ def _by_usual_keys(given: Mapping[str, Any]) -> Arrays:
 
 def _numbers(key: str, given: Mapping[str, Any]) -> NDArray[Any]:
     try:
-        array = np.asarray(given[key])
+        is_load = _SYNONYMS.get(key, key) in _LOADS
+        array = np.asarray(loads_on_host(given[key]) if is_load else on_host(given[key]))
     except (TypeError, ValueError) as error:
-        raise InputError(f"{key} is not an array of numbers on the CPU ({error}).") from None
+        raise InputError(f"{key} is not an array of numbers ({error}).") from None
     if array.dtype.kind not in "biuf":
         raise InputError(f"{key} must hold numbers, not {array.dtype}.")
     return array

@@ -12,7 +12,7 @@ from gpu_gafwa.io.sets.arrays import Arrays, checked_arrays
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.parts.places import Depot
 from gpu_gafwa.model.parts.rules import CLASSIC_PRICES, Rules
-from gpu_gafwa.model.parts.single_precision import as_meant
+from gpu_gafwa.model.parts.single_precision import as_meant, were_single
 from gpu_gafwa.model.parts.site_table import SiteTable
 from gpu_gafwa.model.parts.travel import Floats
 
@@ -33,20 +33,21 @@ class InstanceSet:
     def name_of(self, index: int) -> str:
         return f"{self.name}-{index}"
 
-    def instance(self, index: int) -> Instance:
+    def instance(self, index: int, read_as: str | None = None) -> Instance:
+        """`read_as` is an earlier version, which took loads in float64 as they were."""
         if index >= len(self):
             raise InputError(f"`index` is {index}, and the set's rows are 0 to {len(self) - 1}.")
         source = {"source": self.path, "index": index} if self.path else {}
         with located(f"row {index}"):
-            row = _Row({key: array[index] for key, array in self._arrays.items()})
+            row = _Row({key: array[index] for key, array in self._arrays.items()}, read_as)
             return row.instance(self.name_of(index), source)
 
 
 class _Row:
     """One instance's arrays. A place's id is its index in `locs`."""
 
-    def __init__(self, arrays: Arrays) -> None:
-        self._arrays, self._places = arrays, len(arrays["locs"])
+    def __init__(self, arrays: Arrays, read_as: str | None) -> None:
+        self._arrays, self._places, self._read_as = arrays, len(arrays["locs"]), read_as
         if (depots := self._number("num_depots", 1)) % 1:
             raise InputError(f"num_depots must be a whole number, not {depots}.")
         self._depots = int(depots)
@@ -106,7 +107,8 @@ class _Row:
         loads = np.array(list(map(self._of_sites, keys.values())))
         # With no capacity, loads are fractions of a vehicle.
         capacity = np.array(self._number("vehicle_capacity", 1))
-        if any(self._arrays[key].dtype == np.float32 for key in keys.values()):
+        is_single = any(self._arrays[key].dtype == np.float32 for key in keys.values())
+        if is_single or (not self._read_as and were_single(loads)):
             loads, capacity = as_meant(loads, capacity)
         # rl4co's generators divide the demands by the capacity, and keep that as it was.
         if 1 < capacity < math.inf and loads.max() <= 1 and _are_shares(loads, float(capacity)):

@@ -10,13 +10,18 @@ from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.parts.frames import label_of
 from gpu_gafwa.model.parts.places import Place
 from gpu_gafwa.model.parts.rules import CLASSIC_PRICES
-from gpu_gafwa.model.parts.single_precision import as_meant
+from gpu_gafwa.model.parts.single_precision import as_meant, loads_on_host, were_single
+from gpu_gafwa.model.parts.tensors import on_host
 
 
 def under_model(values: Mapping[str, Any], model: str) -> dict[str, Any]:
     """The fields of `from_arrays`, with the model's defaults for those that are not given."""
     if model not in ("classic", "paper"):
         raise InputError(f"`model` must be classic or paper, not {model!r}.")
+    values = {
+        name: loads_on_host(value) if name in ("demand", "pickup", "capacity") else on_host(value)
+        for name, value in values.items()
+    }
     given = {name: value for name, value in values.items() if value is not None}
     classic = {"windows": "hard", "routes": "closed", **CLASSIC_PRICES, **given}
     values = classic if model == "classic" else dict(values)
@@ -37,8 +42,11 @@ def under_model(values: Mapping[str, Any], model: str) -> dict[str, Any]:
 
 
 def _is_single(column: Any) -> bool:
-    is_plain_array = hasattr(column, "dtype") and not np.ma.isMaskedArray(column)
-    return is_plain_array and np.asarray(column).dtype == np.float32
+    is_flat = hasattr(column, "dtype") or (type(column) is list and all(map(np.isscalar, column)))
+    if not is_flat or np.ma.isMaskedArray(column) or np.asarray(column).dtype.kind != "f":
+        return False
+    array = np.asarray(column)
+    return array.dtype == np.float32 or were_single(array)
 
 
 def count_of(where: Any, noun: str) -> int:

@@ -7,6 +7,7 @@ import numpy as np
 
 from gpu_gafwa.errors import InputError, some
 from gpu_gafwa.model.parts.records import MINUTE
+from gpu_gafwa.model.parts.tensors import on_host
 
 
 def is_frame(value: Any) -> bool:
@@ -98,7 +99,7 @@ def plain_matrix(values: Any, name: str, ids: Sequence[str]) -> Any:
     """
     if is_frame(values):
         return Square.of(values).in_order(ids, name)
-    if not isinstance(values, np.ndarray):
+    if not isinstance(values := on_host(values), np.ndarray):
         return values
     values = in_minutes(values)
     return np.ma.filled(values.astype(float), np.inf) if np.ma.isMaskedArray(values) else values

@@ -1,9 +1,12 @@
-"""Loads that were stored as float32, in which ten loads of 0.1 are more than 1."""
+"""Loads that were stored as float32 or less, in which ten loads of 0.1 are more than 1."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from gpu_gafwa.model.parts.tensors import on_host
 
 Floats = NDArray[np.float64]
 
@@ -12,6 +15,29 @@ _MOST_DISTINCT = 200
 
 _SLACK = 1 + 1e-6
 """This covers the error of float32, and that of the search, which rounds each load up."""
+
+
+_BITS_OF_HALVES = {"float16": 11, "bfloat16": 8}
+
+
+def loads_on_host(given: Any) -> Any:
+    """As `on_host`, but loads in half precision become the float32 of their fractions."""
+    bits = _BITS_OF_HALVES.get(str(getattr(given, "dtype", "")).removeprefix("torch."))
+    if not bits or np.ma.isMaskedArray(given):
+        return on_host(given)
+    loads = np.asarray(on_host(given), np.float32)
+    distinct = np.unique(loads[np.isfinite(loads)])
+    errors = abs(np.rint(distinct * _DENOMINATORS[: 2**bits]) / _DENOMINATORS[: 2**bits] - distinct)
+    fitting = np.flatnonzero((errors <= distinct / 2**bits).all(axis=1)) + 1
+    return (np.rint(loads * fitting[0]) / fitting[0]).astype(np.float32) if len(fitting) else loads
+
+
+def were_single(loads: ArrayLike) -> bool:
+    """Whether these were cast up from float32: that holds them all, and some fraction fills it."""
+    values = np.asarray(loads, float)
+    values = values[abs(values) < 2**24]
+    is_long = (np.frexp(values)[0] * 2**16 % 1 != 0) & (values % 1 != 0)
+    return bool(is_long.any() and (values.astype(np.float32) == values).all())
 
 
 def as_meant(loads: Floats, capacities: Floats) -> tuple[Floats, Floats]:

@@ -20,7 +20,7 @@ def document_of(instance: Instance, plan: Plan, run: Run | None) -> dict[str, An
     document = {
         "format": FORMAT,
         "feasible": plan.feasible,
-        "cost": _cost(plan.cost),
+        "cost": cost_entry(plan.cost),
         "routes": [route_entry(instance, route) for route in plan.routes],
         "left_out": plan.left_out,
         "violations": [{"rule": v.rule, "message": v.message} for v in plan.violations],
@@ -50,7 +50,7 @@ def origin_of(instance: Instance) -> dict[str, Any]:
     }
 
 
-def _cost(cost: Cost) -> dict[str, float]:
+def cost_entry(cost: Cost) -> dict[str, float]:
     return {"total": cost.total, **cost.parts()}
 
 
@@ -64,7 +64,7 @@ def route_entry(instance: Instance, route: ScheduledRoute) -> dict[str, Any]:
     breaks = [with_clocks(vars(rest), "start", "end") for rest in route.breaks]
     figures = {name: getattr(route, name) for name in ("departure", "end", "distance", "load")}
     return with_clocks(heading_of(route) | figures, "departure", "end") | {
-        "cost": _cost(route.cost),
+        "cost": cost_entry(route.cost),
         "stops": [
             with_clocks(vars(s) | {"reload": True}, "arrival", "start", "leaves")
             if s.reload

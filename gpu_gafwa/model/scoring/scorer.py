@@ -43,8 +43,8 @@ def score(instance: Instance, routes: Iterable[Route]) -> Plan:
     return Plan(tuple(driven), cost, tuple(violations), tuple(prizes), instance)
 
 
-def cost_of_driving(instance: Instance, routes: Sequence[Route]) -> float | None:
-    """The total that `score` gives a feasible plan, or None if time or a prize can add to it."""
+def cost_of_driving(instance: Instance, routes: Sequence[Route]) -> Cost | None:
+    """The cost that `score` gives a feasible plan, or None if time or a prize can add to it."""
     wages = any(vehicle.duration_cost for vehicle in instance.fleet)
     if (
         wages
@@ -63,14 +63,14 @@ def cost_of_driving(instance: Instance, routes: Sequence[Route]) -> float | None
     for path, vehicle in zip(paths, vehicles, strict=True):
         travel.append(vehicle.distance_cost * math.fsum(legs[first : first + len(path) - 1]))
         first += len(path)
-    return math.fsum(vehicle.fixed_cost for vehicle in vehicles) + math.fsum(travel)
+    return Cost(math.fsum(vehicle.fixed_cost for vehicle in vehicles), math.fsum(travel), 0.0, 0.0)
 
 
 def scheduled(
     instance: Instance, route: Route, label: str
 ) -> tuple[ScheduledRoute, list[Violation]]:
     """One route with its schedule, and the rules that it breaks by itself."""
-    route = _completed(instance, route, label)
+    route = completed(instance, route, label)
     distances, times = _legs(instance, route)
     timed = timetable(instance, route, _drivable(distances), _drivable(times))
     broken = [
@@ -79,7 +79,7 @@ def scheduled(
     return timed, [*_missing_roads(route, distances, label), *broken]
 
 
-def _completed(instance: Instance, route: Route, label: str) -> Route:
+def completed(instance: Instance, route: Route, label: str) -> Route:
     """The route with its type named if the instance lists types, and with no end depot if it is
     open.
     """

@@ -12,8 +12,9 @@ from gpu_gafwa.io.tables.columns.headings import KINDS
 from gpu_gafwa.io.tables.parsing.cells import Cell, decimal_mark, is_simple, mark_of_degrees
 from gpu_gafwa.io.tables.parsing.times import duration, moment_of
 from gpu_gafwa.io.tables.parsing.units import TIME, Amount, amount, split_unit, without_money
-from gpu_gafwa.io.tables.table import AXES, SITE, TEXTS, WINDOWS, Column, Table
+from gpu_gafwa.io.tables.table import AXES, LOADS, SITE, TEXTS, WINDOWS, Column, Table
 from gpu_gafwa.io.tables.values.positions import degrees
+from gpu_gafwa.model.parts.single_precision import fraction_meant, were_single
 
 _BLANKS = synonyms.NOTHING | synonyms.ENDLESS
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,](\d{3})(?: ?[^\W\d]+)?")
@@ -33,10 +34,18 @@ def read_amounts(table: Table, diagnostics: Diagnostics) -> None:
             column.amounts.extend(map(read, column.cells))
         except InputError as error:
             raise InputError(f"{table.at(len(column.amounts), column)}: {error}") from None
+        if column.field in LOADS and not diagnostics.read_as:
+            _restore_fractions(column)
         column.values = [found and found.value for found in column.amounts]
     _check_thousands(table, columns, decimal, diagnostics)
     _check_demands(table, diagnostics)
     _check_prizes(table, diagnostics)
+
+
+def _restore_fractions(column: Column) -> None:
+    """Loads that came out of float32, such as 0.10000000149011612, are what they stood for."""
+    if were_single([found.value for found in column.amounts if found]):
+        column.amounts = [a and a._replace(value=fraction_meant(a.value)) for a in column.amounts]
 
 
 def is_blank(cell: Cell) -> bool:
