@@ -17,7 +17,8 @@ from gpu_gafwa.deadline import Deadline
 
 Singles = NDArray[np.float32]
 
-_FAR = 2.0**40
+_RELOAD_FACTOR = 2.0**40
+"""This times its distance ranks a reload node behind every site."""
 
 _SORTED_WHOLE = 400
 """A longer row is partitioned first, which is quicker."""
@@ -70,7 +71,7 @@ def find_neighbours(
         if apart is not None:
             distances *= apart
         # Reload nodes crowd round their depots, and so come last.
-        distances[:, reload_nodes] = (distances[:, reload_nodes] + 1) * _FAR
+        distances[:, reload_nodes] = (distances[:, reload_nodes] + 1) * _RELOAD_FACTOR
         distances[own - rows.start, own] = -1
         nearest[rows] = others = _closest(distances, sites, nearest_count, count)
         places = own * np.int64(len(legs)) + others
