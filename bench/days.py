@@ -1,4 +1,4 @@
-"""A dispatcher's day: answers beside VROOM's, even work, and a new order at noon."""
+"""A dispatcher's day: answers beside VROOM's, even work, and what happens at noon."""
 
 import json
 import math
@@ -99,12 +99,15 @@ def past_of(result: Result) -> list[tuple[str, float]]:
 
 def at_noon(seeds: range) -> str:
     rows = []
-    for reloads in (0, 1):
+    for reloads, event in ((0, "A new order"), (1, "A new order"), (1, "A breakdown")):
         gaps, seconds = [], []
         for seed in seeds:
             instance = day(seed, reloads)
-            morning = ours(replace(instance, sites=instance.sites[:-1]), seed, time_limit=5)
-            again = {"warm_start": morning, "now": NOON}
+            known = replace(instance, sites=instance.sites[:-1])
+            morning = ours(known, seed, time_limit=5)
+            again: dict[str, Any] = {"warm_start": morning, "now": NOON}
+            if event == "A breakdown":
+                instance, again["out_of_service"] = known, busiest_route(morning)
             long = ours(instance, seed, time_limit=20, **again)
             start = time.perf_counter()
             quick = ours(instance, seed, time_limit=0.9, **again)
@@ -112,6 +115,12 @@ def at_noon(seeds: range) -> str:
             assert quick.feasible and past_of(quick) == past_of(morning)
             gaps.append(100 * (quick.cost.total / long.cost.total - 1))
         figures = f"{fmean(seconds):.2f}", f"{fmean(gaps):z.2f}", f"{max(gaps):z.2f}"
-        rows.append(["One reload" if reloads else "No reloads", *figures])
+        rows.append([event, "One reload" if reloads else "No reloads", *figures])
         print(*rows[-1], flush=True)
-    return markdown(["Vehicles", "Seconds", "Above a 20 s run, %", "At worst"], rows)
+    return markdown(["At noon", "Vehicles", "Seconds", "Above a 20 s run, %", "At worst"], rows)
+
+
+def busiest_route(result: Result) -> int:
+    """The number of the route under way that has most stops ahead of it."""
+    ahead = [sum(s.start > NOON > route.departure for s in route.stops) for route in result.routes]
+    return 1 + ahead.index(max(ahead))

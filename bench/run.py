@@ -19,6 +19,7 @@ import peers
 import plans
 import research
 import speed
+import stock
 
 import kernels
 
@@ -35,6 +36,7 @@ TABLES: dict[str, Callable[..., str]] = {
     "vehicles": plans.with_fewest_vehicles,
     "balance": days.with_balance,
     "noon": days.at_noon,
+    "stock": stock.table,
     "large": speed.on_large_instances,
     "evaluation": speed.of_evaluation,
     "generations": speed.of_generations,

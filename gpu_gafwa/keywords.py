@@ -116,6 +116,9 @@ class SolveOptions(ReadOptions, total=False):
     cooling: int | None
     repair: int | None
     tuning: Literal["short", "long", "memetic"] | None
+    delay: Mapping[str, float] | Mapping[int, float] | Sequence[str] | str | None
+    out_of_service: Sequence[str | int] | str | int | None
+    failed: Sequence[str] | str | None
     checkpoint: str | PathLike[str] | None
     checkpoint_every: float | None
 

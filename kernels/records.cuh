@@ -13,6 +13,7 @@
 #define SKILLS 0
 #define WINDOWS 0
 #define WITH_END 0
+#define WITH_STOCK 0
 #define WITH_SHIFTS 0
 #define WITH_WAGES 0
 #define WITH_PRIZES 0
@@ -38,6 +39,7 @@ namespace gafwa {
 
 [[maybe_unused]] constexpr int MAX_BREAK_WINDOWS = 4;
 [[maybe_unused]] constexpr int MAX_BREAKS = 4;
+[[maybe_unused]] constexpr int MAX_LOADS = 16;
 [[maybe_unused]] constexpr int LAST = 16384;
 [[maybe_unused]] constexpr int NONE = 65535;
 [[maybe_unused]] constexpr int NEVER = 1073741824;
@@ -56,6 +58,7 @@ namespace gafwa {
 [[maybe_unused]] constexpr int BREAKS_WORDS = 45;
 [[maybe_unused]] constexpr int PACE_BITS = 32;
 [[maybe_unused]] constexpr int SQUARE_BITS = 29;
+[[maybe_unused]] constexpr int MOST_KINDS = 16;
 [[maybe_unused]] constexpr int START = 0;
 [[maybe_unused]] constexpr int PARENTS = 1;
 [[maybe_unused]] constexpr int CROSSING = 2;
@@ -249,6 +252,7 @@ struct Vehicle {
 struct Depot {
   int parking;
   int closes;
+  int stock[MOST_KINDS];
 };
 
 struct alignas(8) Leg {
@@ -288,6 +292,7 @@ struct DepotState {
   i64 detour;
   int parked;
   int via;
+  int issued;
 };
 
 struct Breeding {

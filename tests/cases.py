@@ -289,3 +289,14 @@ def tune_regions(monkeypatch, above, **values):
 def scattered(sites, **rules):
     places = np.random.default_rng(1).random((sites, 2)) * 100
     return Instance.from_arrays([(50, 50)], places, demand=1, **rules)
+
+
+def with_stock(instance, seed):
+    """Most depots have a part of each kind of load that the sites need."""
+    rng, cargo = np.random.default_rng([seed, 4]), instance.cargo
+
+    def stocked(depot):
+        amounts = np.ceil(cargo.demands.sum(axis=1) * rng.uniform(0.2, 0.9, len(cargo.kinds)))
+        return replace(depot, stock=cargo.load(amounts.tolist()) if rng.random() < 0.8 else None)
+
+    return replace(instance, depots=list(map(stocked, instance.depots)))

@@ -20,7 +20,7 @@ def compared_costs(instance, crew):
         # The one thread's working memory still holds the last firework.
         state = engine.population._fireworks[0].state[0]
         [total], _ = engine.backend.decode(engine.population.state()["genes"][1:], marked=True)
-        assert (state["infeasible_routes"] == 0) == (total < INFEASIBLE)
+        assert (state["infeasible_routes"] == state["stock_penalty"] == 0) == (total < INFEASIBLE)
         if total < INFEASIBLE:
             compared += 1
             assert state["cost"] == total

@@ -2,11 +2,13 @@
 
 import re
 import runpy
+import shlex
 import shutil
 from pathlib import Path
 
 import pytest
 
+from gpu_gafwa.io.dispatch import Dispatch
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.options import names_of
 from gpu_gafwa.search.settings import SEARCH_OPTIONS, Saving
@@ -32,7 +34,7 @@ def test_examples(gafwa, page):
             exec(block, names)
             continue
         for line in block.replace("\\\n", " ").splitlines():
-            ran = gafwa(line.partition(" #")[0].removeprefix("gafwa "))
+            ran = gafwa("", *shlex.split(line, comments=True)[1:])
             assert ran.status == 0, (line, ran.err)
 
 
@@ -57,5 +59,5 @@ def test_no_table_of_figures_is_empty():
 
 def test_every_option_is_documented():
     reference = PAGES[ROOT / "docs" / "use" / "commands.md"]
-    names = names_of(*SEARCH_OPTIONS, Saving, *INSTANCE_OPTIONS)
+    names = names_of(*SEARCH_OPTIONS, Saving, Dispatch, *INSTANCE_OPTIONS)
     assert [name for name in names if f"`--{name.replace('_', '-')}`" not in reference] == []

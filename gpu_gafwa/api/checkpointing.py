@@ -19,6 +19,7 @@ from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plans.run import Checkpoint
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.options import names_of
+from gpu_gafwa.search.balancing import with_stated_balance
 from gpu_gafwa.search.run import SearchRun
 from gpu_gafwa.search.settings import Saving
 
@@ -32,15 +33,16 @@ def day_to_solve(
     checkpoint, the instance is read as it was for that.
     """
     reading = {name: options[name] for name in names_of(*INSTANCE_OPTIONS) if name in options}
-    earlier = [options.get(name) for name in ("warm_start", "now", "after")]
     path = Saving.among(options).checkpoint
     version, fingerprint = reading_of(Path(path)) if path else (None, "")
     if isinstance(given, Instance) or not version:
-        return day_to_plan(instance_from(given, reading), *earlier)
-    stored = Stored(
-        version, lambda found: day_to_plan(found, *earlier)[0].fingerprint == fingerprint
-    )
-    return day_to_plan(read_for(stored, given, reading), *earlier)
+        instance = instance_from(given, reading)
+    else:
+        stored = Stored(
+            version, lambda each: day_to_plan(each, options)[0].fingerprint == fingerprint
+        )
+        instance = read_for(stored, given, reading)
+    return day_to_plan(instance if version else with_stated_balance(instance), options)
 
 
 class CheckpointFile:

@@ -31,6 +31,7 @@ from gpu_gafwa.options import Own, names_of, refuse_unknown
 from gpu_gafwa.progress import progress as showing_progress
 from gpu_gafwa.progress import runs_done
 from gpu_gafwa.report.sample import as_word
+from gpu_gafwa.search.balancing import with_stated_balance
 from gpu_gafwa.search.idle_options import warn_of_idle_options
 from gpu_gafwa.search.many.dispatch import run_many
 from gpu_gafwa.search.many.requests import Answer, Request
@@ -193,7 +194,7 @@ def _requests(
     for first, source in zip(itertools.count(0, len(variants)), sources, strict=False):
         runs = range(first, first + len(variants))
         try:
-            instance = source.read(reading)
+            instance = with_stated_balance(source.read(reading))
             plans = {id(starts[run]): starts[run] for run in runs}
             routes = {key: starting_routes(instance, plan) for key, plan in plans.items()}
         except InputError as error:

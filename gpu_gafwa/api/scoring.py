@@ -9,6 +9,8 @@ from typing import Any
 from gpu_gafwa.errors import InputError, located, some
 from gpu_gafwa.io.inputs import is_path
 from gpu_gafwa.io.instances import instance_from
+from gpu_gafwa.io.migrations import reading_of
+from gpu_gafwa.io.plans.driven_routes import check_unread_cells
 from gpu_gafwa.io.plans.formats import load_plan
 from gpu_gafwa.io.plans.plan_json import StoredPlan, of_document
 from gpu_gafwa.io.sets.tours import is_tour, routes_of
@@ -19,6 +21,7 @@ from gpu_gafwa.model.plans.plan import Plan
 from gpu_gafwa.model.plans.result import Result
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.model.scoring import scorer
+from gpu_gafwa.search.balancing import with_stated_balance
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +36,9 @@ def score(instance: Instance | Readable, routes: Routes) -> Plan:
     sites is left out.
     """
     problem = instance_from(instance, {})
+    stored = stored_plan(problem, routes) if problem.rules.balance else None
+    if not (stored and reading_of(stored.version, stored.source)):
+        problem = with_stated_balance(problem)
     return scorer.score(problem, routes_from(problem, routes))
 
 
@@ -79,6 +85,8 @@ def stored_plan(instance: Instance, given: Routes) -> StoredPlan | None:
 
 def routes_from(instance: Instance, given: Routes) -> list[Route]:
     if stored := stored_plan(instance, given):
+        with located(given if is_path(given) else ""):
+            check_unread_cells(instance, stored)
         return stored.routes
     if isinstance(given, Result):
         return list(given.routes)

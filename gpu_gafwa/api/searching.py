@@ -12,6 +12,7 @@ from gpu_gafwa.backends.packing.arrays import Floats, Genes, Mask
 from gpu_gafwa.backends.packing.layout import INFEASIBLE
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
+from gpu_gafwa.io.dispatch import Dispatch
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.keywords import Readable, SolveOptions, with_keywords
 from gpu_gafwa.model.instance import Instance
@@ -36,7 +37,7 @@ class Search:
     A time limit also counts the time between steps.
     """
 
-    @with_keywords(*SEARCH_OPTIONS, Saving, *INSTANCE_OPTIONS)
+    @with_keywords(Dispatch, *SEARCH_OPTIONS, Saving, *INSTANCE_OPTIONS)
     def __init__(
         self,
         instance: Instance | Readable,
@@ -140,8 +141,8 @@ class Search:
 
 def search_options(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options that do not go into reading the instance."""
-    refuse_unknown(options, *INSTANCE_OPTIONS, *SEARCH_OPTIONS, Saving)
-    return {name: options[name] for name in options.keys() - names_of(*INSTANCE_OPTIONS)}
+    refuse_unknown(options, *INSTANCE_OPTIONS, *SEARCH_OPTIONS, Saving, Dispatch)
+    return {name: options[name] for name in options.keys() - names_of(*INSTANCE_OPTIONS, Dispatch)}
 
 
 def open_run(

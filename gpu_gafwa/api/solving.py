@@ -12,6 +12,7 @@ from gpu_gafwa.api.searching import Search, open_run, search_options
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.interrupts import catching_interrupts
+from gpu_gafwa.io.dispatch import Dispatch
 from gpu_gafwa.io.migrations import how_to_install
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.keywords import Readable, SolveOptions, with_keywords
@@ -40,7 +41,7 @@ Watch = Callable[[Progress, Settings], object]
 """Is called after each generation, and may raise `StopIteration` to end the run."""
 
 
-@with_keywords(*SEARCH_OPTIONS, Saving, *INSTANCE_OPTIONS)
+@with_keywords(Dispatch, *SEARCH_OPTIONS, Saving, *INSTANCE_OPTIONS)
 def solve(
     instance: Instance | Readable,
     *,
@@ -53,8 +54,9 @@ def solve(
     """Search for a plan of an instance, or of anything that `read` takes.
 
     The options are those of `gafwa solve`. `warm_start` is a plan file, a result or routes.
-    With `now`, what that plan has done by then stays as it is. `after` is the plan of the day
-    before, and each vehicle starts where it ended there.
+    With `now`, what that plan has done by then stays as it is, and `delay`, `out_of_service` and
+    `failed` say what went otherwise. `after` is the plan of the day before: each vehicle starts
+    where it ended there, and each depot with the stock that it had left.
 
     `progress` is called after each generation, and may raise `StopIteration` to end the search.
     That, Ctrl-C and a GPU's fault each return the best plan so far, and `run.stopped_by` says

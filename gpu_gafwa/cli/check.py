@@ -7,6 +7,7 @@ import click
 
 from gpu_gafwa.cli import flags
 from gpu_gafwa.cli.console import FEASIBLE, INFEASIBLE, say
+from gpu_gafwa.io.dispatch import Dispatch
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.options import names_of
 from gpu_gafwa.search.settings import SEARCH_OPTIONS, Saving
@@ -16,7 +17,9 @@ _pair = click.argument("files", nargs=-1, required=True, metavar="[INSTANCE] PLA
 
 def instance_options(config: Path | None, given: dict[str, Any]) -> dict[str, Any]:
     """The config file of a solve serves here too, and its search options are passed over."""
-    others = dict.fromkeys([*names_of(*SEARCH_OPTIONS, Saving), "warm_start", "now", "after"])
+    others = dict.fromkeys(
+        [*names_of(*SEARCH_OPTIONS, Saving, Dispatch), "warm_start", "now", "after"]
+    )
     return flags.of_groups(
         flags.merged(config, others | given, *INSTANCE_OPTIONS), *INSTANCE_OPTIONS
     )
@@ -37,8 +40,8 @@ def check(
 
     The exit status is 0 if it is feasible and 1 if not.
     """
+    from gpu_gafwa.api.stored_plans import read_pair
     from gpu_gafwa.cli.outputs import Outputs
-    from gpu_gafwa.io.plans.with_instance import read_pair
 
     instance, plan, stored = read_pair(files, instance_options(config, given))
     written = Outputs(instance, outputs)
@@ -72,8 +75,8 @@ def plot(
     files: tuple[str, ...], pictures: tuple[Path, ...], kind: str, config: Path | None, **given: Any
 ) -> None:
     """Draw PLAN: its routes, its arrivals against the windows, and its convergence."""
+    from gpu_gafwa.api.stored_plans import read_pair
     from gpu_gafwa.cli.outputs import Outputs
-    from gpu_gafwa.io.plans.with_instance import read_pair
 
     instance, plan, stored = read_pair(files, instance_options(config, given))
     written = Outputs(instance, pictures=pictures or [Path(files[-1]).with_suffix(".png")])

@@ -71,7 +71,7 @@ now = click.option(
     "--now", metavar="TIME", help="Keep what --warm-start has done by then, and plan the rest."
 )
 after = click.option(
-    "--after", metavar="PLAN", help="Start each vehicle where it ended in this plan."
+    "--after", metavar="PLAN", help="Start with the vehicles and stock that this plan left."
 )
 further_tables = click.argument("further", nargs=-1, metavar="[TABLES]...")
 

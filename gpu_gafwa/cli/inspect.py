@@ -54,13 +54,14 @@ def inspect(
     from gpu_gafwa.io.files import write_text
     from gpu_gafwa.io.instances import diagnostics_for, examine
     from gpu_gafwa.model.scoring.diagnosis import lost_prizes, obstacles
+    from gpu_gafwa.search.balancing import with_stated_balance
 
     options = instance_options(config, flags.with_tables(given, further))
     diagnostics = diagnostics_for(options)
     if output and (output.suffix.lower() != ".toml" or output.exists()):
         raise InputError(f"{output}: The config needs a new file that ends in .toml.")
     try:
-        show_heading(problem := examine(instance, diagnostics))
+        show_heading(problem := with_stated_balance(examine(instance, diagnostics)))
     except ValueError:
         _show_columns(diagnostics)
         _show_remarks(diagnostics)
@@ -147,11 +148,12 @@ def _limit(value: float) -> str:
 
 
 def _show_depots(instance: "Instance") -> None:
+    stock = ("stock",) if instance.has_stock else ()
     if not instance.vehicle_types:
         return _show_records(
-            instance, "depot", instance.depots, ("vehicles", "parking", *_LIMITS, *_HOURS)
+            instance, "depot", instance.depots, ("vehicles", "parking", *stock, *_LIMITS, *_HOURS)
         )
-    _show_records(instance, "depot", instance.depots, ("parking", *_HOURS))
+    _show_records(instance, "depot", instance.depots, ("parking", *stock, *_HOURS))
     further = ("max_stops", "skills", "end_depot", "reloads")
     fields = ("depot", "vehicles", *_LIMITS, *_HOURS, *further)
     return _show_records(instance, "vehicle_type", instance.fleet, fields)
@@ -198,7 +200,7 @@ def _show_totals(instance: "Instance", diagnostics: "Diagnostics") -> None:
 
 def _show_loads(instance: "Instance", load: str) -> None:
     """`load` is the unit, ready to follow a number."""
-    for kind, demands, capacities, pickups, shipped in zip(*instance.cargo, strict=True):
+    for kind, demands, capacities, pickups, shipped, _ in zip(*instance.cargo, strict=True):
         fleet = zip((vehicle.vehicles for vehicle in instance.fleet), capacities, strict=True)
         demand, room = demands.sum(), sum(count * each for count, each in fleet if count and each)
         held = "has no limit" if room == math.inf else f"holds {amount(room)}{load}"

@@ -13,6 +13,7 @@ from gpu_gafwa.cli.console import BAD_INPUT, FEASIBLE, INFEASIBLE, INTERRUPTED, 
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.interrupts import Interrupt, catching_interrupts
+from gpu_gafwa.io.dispatch import Dispatch
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.progress import progress
 from gpu_gafwa.search.settings import OPERATORS, PLACEMENT, SEARCH_OPTIONS, Saving, Settings
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
     from gpu_gafwa.model.plans.result import Result
     from gpu_gafwa.model.plans.run import Progress
 
-_GROUPS = (*INSTANCE_OPTIONS, *SEARCH_OPTIONS, Saving)
+_GROUPS = (Dispatch, *INSTANCE_OPTIONS, *SEARCH_OPTIONS, Saving)
 _plot = click.option(
     "--plot",
     "pictures",
@@ -103,8 +104,8 @@ def replay(
     differently, and otherwise as for solve.
     """
     from gpu_gafwa.api.solving import replay as run_again
+    from gpu_gafwa.api.stored_plans import read_pair
     from gpu_gafwa.cli.outputs import Outputs
-    from gpu_gafwa.io.plans.with_instance import read_pair
 
     instance, plan, stored = read_pair(files, {})
     if (run := stored.run) is None:

@@ -7,11 +7,13 @@ from gpu_gafwa.errors import some
 from gpu_gafwa.model.balance import balance_of
 from gpu_gafwa.model.display import amount, counted
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.now import beginning_of
 from gpu_gafwa.model.parts.records import amounts_in
-from gpu_gafwa.model.plans.changes import changes_from
+from gpu_gafwa.model.plans.changes import changes_since
 from gpu_gafwa.model.plans.plan import Plan
 from gpu_gafwa.model.plans.run import Run
 from gpu_gafwa.model.route import ScheduledRoute
+from gpu_gafwa.model.stock import issues_in_words
 
 _MOST_ROUTES, _MOST_VIOLATIONS, _MOST_STOPS = 60, 30, 24
 _DAY_RULES = {
@@ -36,6 +38,10 @@ def show_summary(instance: Instance, plan: Plan, run: Run | None = None) -> None
     show(f"Cost {plan.cost.total:.2f} ({parts}), {counted(len(plan.routes), 'route')}, {verdict}")
     if run and run.objective is not None:
         show(f"Objective {run.objective:.8g} ({run.settings['objective']})")
+    if (instance.has_stock or len(instance.depots) > 1) and (
+        issues := issues_in_words(instance, plan.routes)
+    ):
+        show(f"Issued: {some(issues, _MOST_STOPS)}")
     if plan.left_out:
         show(f"Left out, {counted(len(plan.left_out), 'site')}: {some(plan.left_out, _MOST_STOPS)}")
     for violation in plan.violations[:_MOST_VIOLATIONS]:
@@ -43,8 +49,8 @@ def show_summary(instance: Instance, plan: Plan, run: Run | None = None) -> None
     if rest := plan.violations[_MOST_VIOLATIONS:]:
         rules = ", ".join(dict.fromkeys(violation.rule for violation in rest))
         show(f"  And {len(rest):,} more ({rules}).")
-    if run and instance.past:
-        changes = changes_from(run.warm_start, plan.routes) or ["None."]
+    if instance.past:
+        changes = changes_since(instance.past, plan.routes) or ["None."]
         show(
             f"Changes at {instance.brief_moment(instance.past.now)}:", *(f"  {c}" for c in changes)
         )
@@ -149,7 +155,7 @@ def _time(run: Run) -> str:
 def _stops(instance: Instance, route: ScheduledRoute, between: str) -> str:
     """Reloads stand in square brackets and breaks in round ones. A bar follows what is fixed."""
     calls = [f"[{stop.id}]" if stop.reload else stop.id for stop in route.stops]
-    if begun := instance.past and instance.past.beginning_of(route):
+    if begun := beginning_of(instance, route):
         calls[len(begun.stops) - 1] += " |"
     for rest in reversed(route.breaks):
         calls.insert(rest.after, "(break)")

@@ -142,6 +142,7 @@ def comparisons() -> Iterator[Comparison]:
     fleet = _with_mixed_fleet(generate(Recipe(sites=40, depots=2)))
     yield Comparison("guided, a working day", _with_working_day(fleet))
     yield Comparison("guided, reloads and pickups", _with_trips(fleet))
+    yield Comparison("guided, stock and reloads", _with_stock(_with_trips(fleet)))
     yield Comparison("guided, a mixed fleet and optional sites", fleet)
     # Spaces are as few as vehicles, so that the parking rules are put to work.
     instance = generate(Recipe(sites=70, depots=3)).changed(vehicles=4, parking=3)
@@ -149,6 +150,7 @@ def comparisons() -> Iterator[Comparison]:
     yield Comparison("guided, memetic", instance, options=memetic)
     wide = {"population": 1, "crew": 40, "chain": 3}
     yield Comparison("guided, a crew over several blocks", instance, options=wide)
+    yield Comparison("guided, stock", _with_stock(instance), options=wide)
     large = generate(Recipe(sites=1250, depots=3))
     yield Comparison("guided, regions", large, options=wide | {"crew": 5, "lanes": 20})
     for algorithm in ("guided", "hybrid"):
@@ -185,6 +187,13 @@ def _with_mixed_fleet(instance: Instance) -> Instance:
 def _with_trips(instance: Instance) -> Instance:
     sites = [replace(site, pickup=k % 3, release=k) for k, site in enumerate(instance.sites)]
     return replace(instance, sites=sites).changed(capacity=50, reloads=2, reload_time=10)
+
+
+def _with_stock(instance: Instance) -> Instance:
+    """The first depot has far less than its share."""
+    first, *others = instance.depots
+    stock = instance.cargo.demands.sum() // (2 * len(instance.depots))
+    return replace(instance, depots=[replace(first, stock=stock), *others])
 
 
 def _with_working_day(instance: Instance) -> Instance:

@@ -55,6 +55,8 @@ class Diagnostics:
     """The rules that the file itself states."""
     is_complete: bool = False
     """Whether the file is one that we wrote, and so means all that it leaves out."""
+    picked_by_date: bool = False
+    """Whether `date` has chosen rows, and so needs no clock times to be of use."""
 
     def __post_init__(self) -> None:
         # A reader may add to `given` or convert it, and the next reading must do so again.

@@ -35,7 +35,7 @@ from gpu_gafwa.model.parts.rules import MAX_COLUMNS, Fleet, Rules
 from gpu_gafwa.model.plans.document import without_infinity
 from gpu_gafwa.options import names_of, refuse_unknown
 
-FORMAT = 3
+FORMAT = 4
 
 _MATRICES = ("distances", "times")
 _KEYS = ("format", "name", "rules", "depots", "sites", "vehicle_types", *_MATRICES)

@@ -46,7 +46,9 @@ class Reading(Options):
     depot_id: tuple[str, ...] | None = option(
         None, str, "The row with this id is a depot, and the rest are sites.", many="ID"
     )
-    date: str | None = option(None, str, "The day of the clock times, for the drivers' sheets.")
+    date: str | None = option(
+        None, str, "The day to plan. It picks its rows from a column of dates."
+    )
     day_starts: str | None = option(
         None, str, "A clock time; windows that end before it are on the next day."
     )

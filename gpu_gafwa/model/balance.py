@@ -1,5 +1,6 @@
 """Even work: what a route's measure is, what it costs, and the default prices."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
@@ -9,6 +10,7 @@ import numpy as np
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.parts.places import PastNode
 from gpu_gafwa.model.parts.travel import Floats
+from gpu_gafwa.model.route import Route
 
 Value = TypeVar("Value")
 
@@ -53,16 +55,28 @@ def _kept(function: Callable[[Instance], Value]) -> Callable[[Instance], Value]:
 
 @_kept
 def balance_of(instance: Instance) -> Balance:
-    """What the rules leave open is judged by a rough guess at a usual route."""
+    """A run states its price. Plans of version 0.2.0 went by a guess at a usual route."""
     rules = instance.rules
     if not rules.balance:
         return Balance()
     if rules.balance_price is not None:
         return Balance(rules.balance_price, rules.balance_above or 0.0)
-    measure, cost = _usual_route(instance)
+    return balance_for(instance, *_usual_route(instance))
+
+
+def balance_for(instance: Instance, measure: float, cost: float) -> Balance:
+    """The defaults for routes that have this measure and this cost in the mean."""
+    rules = instance.rules
     price = float(f"{_DEARNESS * (cost or 1) / (measure or 1) ** 2:.2g}")
     above = float(f"{_FREE_SHARE * measure:.3g}")
     return Balance(price, above if rules.balance_above is None else rules.balance_above)
+
+
+def measure_of(instance: Instance, route: Route, duration: float) -> float:
+    """What `balance` evens out."""
+    if instance.rules.balance in ("load", "stops"):
+        return math.fsum(work_of(instance)[instance.site_index[id]] for id in route.sites)
+    return duration
 
 
 @_kept

@@ -18,7 +18,7 @@ from gpu_gafwa.model.parts.checks import checked_rules, distinct
 from gpu_gafwa.model.parts.fingerprint import fingerprint_of
 from gpu_gafwa.model.parts.frames import Square, is_frame
 from gpu_gafwa.model.parts.further_rules import day_rules_of
-from gpu_gafwa.model.parts.past import Moved, Past
+from gpu_gafwa.model.parts.past import Carried, Moved, Past
 from gpu_gafwa.model.parts.places import Depot, Place, ReloadNode, Site
 from gpu_gafwa.model.parts.records import NO_LIMIT
 from gpu_gafwa.model.parts.rules import MAX_DEPOTS, MAX_SITES, MAX_TYPES, Fleet, Rules
@@ -90,6 +90,10 @@ class Instance:
     """Which of the server's maps in the road cache the matrices are of."""
     offline: bool = False
     """Whether only a stored plan names the server, which must then not be asked."""
+    carried: tuple[Carried, ...] = ()
+    """How `after` has changed the stock."""
+    drivers: Mapping[str, str] = field(default_factory=dict)
+    """Who drives each type of vehicle, if the input says."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rules", checked_rules(self.rules))
@@ -244,7 +248,11 @@ class Instance:
 
     @cached_property
     def cargo(self) -> Cargo:
-        return cargo_of(self.sites, self.fleet)
+        return cargo_of(self.sites, self.fleet, self.depots)
+
+    @cached_property
+    def has_stock(self) -> bool:
+        return bool(np.isfinite(self.cargo.stocks).any())
 
     @cached_property
     def has_prizes(self) -> bool:

@@ -1,34 +1,29 @@
-"""Cutting a plan at `now`, and what its vehicles can do from then on."""
+"""An instance as it stands at `now`, and what its vehicles can do from then on."""
 
-from collections.abc import Sequence
+from collections import Counter
 from dataclasses import replace
-from itertools import takewhile
+from typing import Any
+
+import numpy as np
 
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.parts.breaks import Break, in_shift
-from gpu_gafwa.model.parts.past import Begun, Past, PastStop
-from gpu_gafwa.model.parts.records import amounts_in
-from gpu_gafwa.model.parts.vehicles import Vehicle
-from gpu_gafwa.model.route import Call, TakenBreak
+from gpu_gafwa.model.parts.past import Begun, FleetChange, Part, Past
+from gpu_gafwa.model.parts.places import Site
+from gpu_gafwa.model.parts.records import NO_LIMIT, amounts_in
+from gpu_gafwa.model.parts.vehicles import Vehicle, VehicleType
+from gpu_gafwa.model.route import Call, Route, TakenBreak
 
 _NOISE = 1e-6
 
 
-def leaving_time(instance: Instance, begun: Begun, count: int | None = None) -> float:
-    """When the route leaves the last of its first `count` stops, or the last of all."""
-    *earlier, stop = begun.stops[:count]
-    if stop.leaves is not None:
-        return stop.leaves
-    origin = earlier[-1].call if earlier else Call(begun.start_depot, reload=True)
-    _, [travel] = instance.legs([place_of(instance, origin)], [place_of(instance, stop.call)])
-    site = instance.site(stop.id)
-    return float(stop.start + site.service + site.setup * (travel > 0))
+def beginning_of(instance: Instance, route: Route) -> Begun | None:
+    return instance.past.beginning_of(route) if instance.past else None
 
 
-def free_from(instance: Instance, begun: Begun, now: float) -> float:
-    """When the vehicle can drive on. One that has ended an open route waits where it is."""
-    leaves = leaving_time(instance, begun)
-    return leaves if begun.bound_for else max(leaves, now)
+def is_past(instance: Instance, id: str) -> bool:
+    """Whether the site's stop is fixed. No rule that has changed since holds against it."""
+    return instance.past is not None and id in instance.past.stops
 
 
 def place_of(instance: Instance, call: Call) -> int:
@@ -59,44 +54,76 @@ def _without(breaks: list[Break], taken: TakenBreak) -> list[Break]:
     return [rest for rest in breaks if rest is not first]
 
 
-def past_at(instance: Instance, days: Sequence[Begun], now: float) -> Past:
-    """`days` are whole routes with their times. Stops that the instance has lost are dropped."""
-    begun = (
-        _cut(instance, _still_known(instance, day), now) for day in days if day.departure < now
+def with_past(given: Instance, past: Past) -> Instance:
+    """The instance with the sites and the vehicles that its past needs."""
+    instance = with_ids(given, dict(past.renamed))
+    return replace(
+        instance, **_sites_with(instance, past), **_fleet_with(instance, past), past=past
     )
-    return Past(now, tuple(filter(None, begun)))
 
 
-def _still_known(instance: Instance, day: Begun) -> Begun:
-    def is_known(stop: PastStop) -> bool:
-        return stop.id in (instance.depot_index if stop.call.reload else instance.site_index)
-
-    breaks = [replace(b, after=sum(map(is_known, day.stops[: b.after]))) for b in day.breaks]
-    return replace(day, stops=tuple(filter(is_known, day.stops)), breaks=tuple(breaks))
-
-
-def _cut(instance: Instance, day: Begun, now: float) -> Begun | None:
-    if not (sites := [count for count, s in enumerate(day.stops, 1) if not s.call.reload]):
-        return None
-    reached = sum(stop.start <= now for stop in day.stops)
-    fixed = reached + (not reached or leaving_time(instance, day, reached) < now)
-    count = max((count for count in sites if count <= fixed), default=sites[0])
-    later = [stop.call for stop in day.stops[count:]]
-    tight = tuple(stop.id for stop in day.stops[count:] if _is_tight(instance, stop))
-    breaks = tuple(rest for rest in day.breaks if rest.after < count)
-    begun = replace(day, stops=day.stops[:count], breaks=breaks, bound_for=None, tight=tight)
-    if fixed > count:
-        return replace(begun, bound_for=later[0].id if later else day.bound_for)
-    shipped = {instance.site(id).shipment for id in begun.route.sites} - {None}
-    trip = (call.id for call in takewhile(lambda call: not call.reload, later))
-    aboard = (
-        id
-        for id in trip
-        if is_loaded_at_depot(instance, id) or instance.site(id).shipment in shipped
-    )
-    return replace(begun, aboard=tuple(aboard))
+def with_ids(instance: Instance, ids: dict[str, str]) -> Instance:
+    """The instance with some of its sites renamed."""
+    if not ids:
+        return instance
+    sites = [replace(site, id=ids[site.id]) if site.id in ids else site for site in instance.sites]
+    details = {
+        heading: {ids.get(id, id): text for id, text in texts.items()}
+        for heading, texts in instance.details.items()
+    }
+    return replace(instance, sites=sites, details=details)
 
 
-def _is_tight(instance: Instance, stop: PastStop) -> bool:
-    windows = () if stop.call.reload else instance.site(stop.id).windows
-    return any(abs(stop.arrival - end) <= _NOISE for _, end in windows)
+def _sites_with(instance: Instance, past: Past) -> dict[str, Any]:
+    if not past.parts and not past.stranded:
+        return {}
+    sites = {site.id: site for site in instance.sites if site.id not in past.stranded}
+    sites |= {part.id: _site_of(instance, part) for part in past.parts}
+    orders = {id: id for id in sites} | {part.id: part.order or "" for part in past.parts}
+    depots = len(instance.depots)
+    # No leg to or from a site that the input has lost is ever looked up.
+    places = [*range(depots), *(depots + instance.site_index.get(orders[id], 0) for id in sites)]
+    matrices = {"distances": instance.distances, "times": instance.times}
+    return {
+        "sites": list(sites.values()),
+        "details": {
+            heading: {**texts, **{id: texts[o] for id, o in orders.items() if o in texts}}
+            for heading, texts in instance.details.items()
+        },
+        **{name: m[np.ix_(places, places)] for name, m in matrices.items() if m is not None},
+    }
+
+
+def _site_of(instance: Instance, part: Part) -> Site:
+    if part.order in instance.site_index:
+        site = instance.site(str(part.order))
+    else:
+        site = Site(
+            part.id, part.x, part.y, at_depot=part.id if part.id in instance.depot_index else None
+        )
+    return replace(site, id=part.id, demand=part.demand, pickup=part.pickup, shipment=part.shipment)
+
+
+def _fleet_with(instance: Instance, past: Past) -> dict[str, Any]:
+    if not past.fleet:
+        return {}
+    changes = {change.vehicle_type: change for change in past.fleet}
+    begun = Counter(each.vehicle_type or each.start_depot for each in past.begun)
+    homes = {each.vehicle_type: each.start_depot for each in past.begun}
+
+    def count(id: str, vehicles: float) -> float:
+        return max(vehicles - changes[id].withdrawn, begun[id]) if id in changes else vehicles
+
+    def changed(kind: VehicleType) -> VehicleType:
+        opens = max(kind.opens, min(changes.get(kind.id, FleetChange("")).opens, kind.closes))
+        return replace(kind, vehicles=count(kind.id, kind.vehicles), opens=opens)
+
+    lost = (id for id in changes if id not in instance.type_index and id in homes)
+    types = [*instance.vehicle_types]
+    types += [VehicleType(id, homes[id], 0, **changes[id].prices) for id in lost]
+    with_types = {kind.depot or instance.depots[0].id for kind in types}
+    depots = [
+        replace(d, vehicles=NO_LIMIT if d.id in with_types else count(d.id, d.vehicles))
+        for d in instance.depots
+    ]
+    return {"depots": depots, "vehicle_types": list(map(changed, types))}

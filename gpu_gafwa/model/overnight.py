@@ -1,13 +1,14 @@
-"""Starting each vehicle where it ended on the day before."""
+"""Starting each vehicle where it ended on the day before, and each depot with what it had left."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.parts.past import Moved
+from gpu_gafwa.model.parts.past import Carried, Moved
+from gpu_gafwa.model.parts.places import Depot
 from gpu_gafwa.model.parts.records import NO_LIMIT
 from gpu_gafwa.model.parts.vehicles import VehicleType
 from gpu_gafwa.model.route import Route
@@ -48,6 +49,34 @@ def with_moves(instance: Instance, moves: Sequence[Moved]) -> Instance:
     return replace(instance, **_as_types(instance, moves), moved=tuple(moves))
 
 
+def stock_after(depots: Iterable[Mapping[str, Any]], earlier: Sequence[Carried]) -> list[Carried]:
+    """What is left after a day, from its plan's entries for the `depots`."""
+    listed = {each.depot: each.listed for each in earlier}
+    stocked = (depot for depot in depots if "left" in depot)
+    return [Carried(d["id"], listed.get(d["id"], d["stock"]), d["left"]) for d in stocked]
+
+
+def still_listed(instance: Instance, carried: Iterable[Carried]) -> tuple[Carried, ...]:
+    """A stock that the input has changed since is a new count, and stands."""
+    stocks = dict(zip(instance.depot_index, instance.cargo.stocks.T, strict=True))
+    known = (each for each in carried if each.depot in stocks)
+    return tuple(c for c in known if instance.cargo.limit(stocks[c.depot]) == c.listed)
+
+
+def with_stock(instance: Instance, carried: tuple[Carried, ...]) -> Instance:
+    if not carried:
+        return instance
+    left = {each.depot: each.stock for each in carried}
+
+    def stocked(depot: Depot) -> Depot:
+        stock = left.get(depot.id, depot.stock)
+        if isinstance(depot.stock, Mapping) and not isinstance(stock, Mapping):
+            stock = dict.fromkeys(depot.stock, stock)
+        return replace(depot, stock=stock)
+
+    return replace(instance, depots=list(map(stocked, instance.depots)), carried=carried)
+
+
 def _name_at(kind: str, depot: str) -> str:
     return f"{kind} at {depot}"
 
@@ -79,7 +108,7 @@ def _as_types(instance: Instance, moves: Sequence[Moved]) -> dict[str, Any]:
         own = {name: getattr(vehicle, name) for name in ("depot", "vehicles", *_OF_ITS_OWN)}
         kind = replace(listed.get(vehicle.id) or VehicleType(vehicle.id), **own)
         away = {m.depot: m.vehicles for m in moves if m.vehicle_type == kind.id and m.vehicles > 0}
-        away.pop(vehicle.depot, None)
+        away = {depot: n for depot, n in away.items() if depot != vehicle.depot and kind.vehicles}
         at_home = _left(kind.id, kind.vehicles - sum(away.values()))
         if len(away) == 1 and not at_home:
             types.append(replace(kind, depot=next(iter(away))))

@@ -86,7 +86,10 @@ class Route:
 
 @dataclass(frozen=True)
 class Stop:
-    """A visit to a site. `load` is what is on the vehicle after it."""
+    """A visit to a site. `load` is what is on the vehicle after it.
+
+    `distance` and `driving` are those of the leg to it, and the vehicle is `done` there then.
+    """
 
     id: str
     arrival: float
@@ -94,6 +97,9 @@ class Stop:
     early: float
     late: float
     load: Load
+    distance: float = field(default=0.0, kw_only=True)
+    driving: float = field(default=0.0, kw_only=True)
+    done: float = field(default=0.0, kw_only=True)
 
     reload: ClassVar[bool] = False
 

@@ -79,7 +79,7 @@ def best_result(instance: Instance, candidates: Iterable[Sequence[Route]], run: 
     If there is none, as when a run ends in its set-up, the plan comes from a quick construction.
     """
     if instance.past:
-        candidates = [in_former_order(routes, run.warm_start) for routes in candidates]
+        candidates = [in_former_order(routes, instance.past.former) for routes in candidates]
     plans = [score(instance, routes) for routes in candidates]
     whole = [p for p in plans if not any(v.rule in ("missed", "repeated") for v in p.violations)]
     if feasible := [plan for plan in whole if plan.feasible]:

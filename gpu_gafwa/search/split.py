@@ -15,6 +15,8 @@ def check_rules(instance: Instance) -> None:
         raise _refusal("keep the rule `backhauls`")
     if instance.has_prizes:
         raise _refusal("leave out sites that have a prize")
+    if instance.has_stock:
+        raise _refusal("keep to the depots' `stock`")
     if instance.day_rules:
         raise _refusal(f"keep the rule {min(instance.day_rules)}")
 

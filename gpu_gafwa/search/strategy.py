@@ -115,6 +115,7 @@ def strategy_for(traits: Traits, given: Settings, device: Device) -> Strategy:
 def _with_repair(traits: Traits, given: Settings) -> Settings:
     """A budget that counts is kept to the spark, and so gets no repair by default."""
     is_limited = any(kind.vehicles < math.inf for kind in traits.presolved.given.fleet)
+    is_limited |= traits.instance.has_stock
     if given.stopping.is_counted or not (is_limited or traits.has_dear_vehicles):
         return given
     return given.with_defaults(repair=budget.for_repair(given, traits.sites))

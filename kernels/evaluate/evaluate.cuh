@@ -4,6 +4,7 @@
 // of lanes splits each type's sites into routes. Then a thread takes a route, for its end depot and
 // its cost.
 #pragma once
+#include "../stock.cuh"
 #include "optimal_split.cuh"
 #include "parking.cuh"
 #include "partition.cuh"
@@ -80,6 +81,29 @@ __device__ inline CostSum route_costs(const Problem& problem, Scratch scratch, c
   return costs;
 }
 
+// This thread's share of the penalty for what the depots issue beyond their stock.
+__device__ inline i64 shortages(const Problem& problem, Scratch scratch, const Team& team) {
+  i64 penalty = 0;
+  for (int kind = 0; kind < STOCKED_KINDS; ++kind) {
+    FOR_EACH_THREAD(depot, problem.depot_count) scratch.depot_states[depot].issued = 0;
+    __syncthreads();
+    team.each_route(problem, scratch, [&](int index, int) {
+      const DecodedRoute& route = scratch.routes[index];
+      int source = problem.vehicles[route.vehicle].depot;
+      for (int position = first_position(scratch, index), site = NONE; site != route.last;) {
+        site = scratch.site(position++), source = source_after(problem.sites[site], source);
+        atomicAdd(&scratch.depot_states[source].issued, drawn_by(problem.sites[site], kind));
+      }
+    });
+    __syncthreads();
+    FOR_EACH_THREAD(depot, problem.depot_count) {
+      int left = problem.depots[depot].stock[kind] - scratch.depot_states[depot].issued;
+      penalty += shortage_penalty(problem.penalties, left);
+    }
+  }
+  return penalty;
+}
+
 // Adds every thread's share to the block's total.
 __device__ inline void add_up(CostSum share, Scratch scratch) {
   i64 cost = warp_sum(share.cost), penalty = warp_sum(share.penalty);
@@ -102,6 +126,7 @@ __device__ inline i64 decode(const Problem& problem, Scratch scratch, const Team
   else
     choose_ends(problem, scratch, team, marked);
   share += route_costs(problem, scratch, team);
+  share.penalty += shortages(problem, scratch, team);
   add_up(share, scratch);
   return scratch.costs->scored();
 }

@@ -1,7 +1,7 @@
 // Adaptive penalties: each firework has its own price for passing each limit. A thread takes a
 // route, or a limit.
 #pragma once
-#include "routes.cuh"
+#include "stock.cuh"
 
 namespace gafwa {
 
@@ -15,8 +15,8 @@ __device__ inline void set_rate(const SearchData& data, const Firework& plan, in
 __device__ inline void adapt_penalties(const Problem& problem, const SearchData& data,
                                        const Firework& plan) {
   SolutionState& state = *plan.state;
-  int slots = state.infeasible_routes ? state.high - problem.vehicle_count : 0,
-      violations = 0;
+  int slots = state.infeasible_routes ? state.high - problem.vehicle_count : 0;
+  int violations = (WITH_STOCK && state.stock_penalty) << (LIMITS - 1);
   Route* routes = plan.routes + problem.vehicle_count;
   FOR_EACH_THREAD(index, slots) violations |= routes[index].size ? routes[index].violations : 0;
   bool raised = false;
@@ -32,6 +32,7 @@ __device__ inline void adapt_penalties(const Problem& problem, const SearchData&
     set_rate(data, plan, limit, rate);
   }
   __syncthreads();
+  reprice_stock(problem, plan);
   FOR_EACH_THREAD(index, slots) {
     Route& route = routes[index];
     if (route.size) adapt_weights(data, route);

@@ -1,7 +1,7 @@
 // Settling a round: the crew's proposals claim their routes, and those that get all are adopted.
 #pragma once
 #include "../prizes.cuh"
-#include "routes.cuh"
+#include "stock.cuh"
 
 namespace gafwa {
 

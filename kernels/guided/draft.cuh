@@ -4,7 +4,7 @@
 // The counts in a Draft are the same in every lane.
 #pragma once
 #include "warp_rng.cuh"
-#include "routes.cuh"
+#include "stock.cuh"
 
 namespace gafwa {
 
@@ -58,6 +58,7 @@ struct Draft {
   int* free;
   i64 cost;
   int used, high, top, touched, pending;
+  i64 stock_penalty;
 
   __device__ Route& route(int name) const {
     Route* drafted = name < DRAFTED + SHARED_ROUTES ? shared.routes : global.routes;
@@ -251,6 +252,25 @@ __device__ inline void remove_route(Draft& draft, int name) {
            [=](int index) { return RemovedSite{stops[index + 1].place, origin_in(name, 1)}; });
   route.size = 0, route.end = NONE;
   record(draft, name, route, old);
+}
+
+// Counts the stock anew from the changed routes, and prices it. A lane takes a route.
+__device__ inline void count_draft_stock(Draft& draft) {
+  if (!WITH_STOCK) return;
+  const Problem& problem = draft.problem;
+  const Firework& plan = draft.plan;
+  int first = first_stock(problem), *left = draft.free + first;
+  __syncwarp();
+  FOR_EACH_LANE(entry, stock_count(problem)) left[entry] = plan.free[first + entry];
+  __syncwarp();
+  FOR_EACH_LANE(index, draft.touched) {
+    const Route &route = draft.route(DRAFTED + index), &original = plan.routes[route.slot];
+    draw_stock(problem, left, original, plan.stops + original.first, -1);
+    draw_stock(problem, left, route, draft.stops_of(route), 1);
+  }
+  __syncwarp();
+  i64 penalty = stock_penalty(problem, draft.shared.penalties, left);
+  draft.cost += penalty - draft.stock_penalty, draft.stock_penalty = penalty;
 }
 
 // Clears `global.locations` for the next spark.

@@ -157,9 +157,9 @@ extern "C" __global__ void __launch_bounds__(WARP_SIZE * SPARKS_IN_PROCESSOR, 1)
   }
   __syncthreads();
   update_all_slots(task, genes, first_to_move);
-  if (warp()) return;
-  add_up(problem, plan);
-  if (lane() == 0 && generation.number == 0)
+  if (warp() == 0) add_up(problem, plan);
+  count_plan_stock(problem, plan);
+  if (threadIdx.x == 0 && generation.number == 0)
     shuffle_unplaced(problem, plan, *plan.state, key, generation.placed);
 }
 

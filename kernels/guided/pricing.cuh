@@ -58,6 +58,10 @@ __device__ Insertion price(const Draft& draft, int site, const Site& new_site, L
   total += general::load_cost(penalties, vehicle, route, stop, new_site);
 #endif
   total *= cargo_weight(route);
+  if (WITH_STOCK) {
+    const int* left = draft.free + first_stock(problem);
+    total += stock_cost(problem, penalties, left, route, at + 1 - insertion.position, stop, new_site);
+  }
   total += vehicle.distance_cost * further - route.cargo_penalty - route.time_cost;
   into.time = travel_time(vehicle, into.time);
   if (!insertion.later && !problem.rules.closed && total < best) {

@@ -162,6 +162,7 @@ struct SolutionState {
   i64 record;
   i64 fitness;
   i64 key;
+  i64 stock_penalty;
   int infeasible_routes;
   int used;
   int high;

@@ -63,6 +63,7 @@ __device__ inline Choice cheapest_place(const Draft& draft, RemovedSite removed,
 // shipment's delivery is placed with its pickup.
 __device__ inline bool place_all(Draft& draft) {
   const Queue& queue = draft.shared.queue;
+  count_draft_stock(draft);
   for (int out = draft.pending - 1; out >= 0; --out) {
     if (out == draft.pending - 1 || out % AHEAD == AHEAD - 1) look_ahead(draft, out);
     if (is_delivery(draft.problem.sites[queue.sites[out]])) continue;
@@ -75,6 +76,7 @@ __device__ inline bool place_all(Draft& draft) {
       return false;
     }
     insert(draft, queue.sites[out], choice);
+    count_draft_stock(draft);
   }
   return draft.cost < queue.terms.limit;
 }

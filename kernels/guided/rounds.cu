@@ -49,8 +49,8 @@ __device__ inline void end_round(const Task& task, int row, int round) {
     if (threadIdx.x == 0) state.unplaced = larger(state.unplaced - BATCH, 0);
     return;
   }
-  bool record =
-      __syncthreads_or(state.infeasible_routes == 0 && state.cost < state.record);
+  bool is_feasible = state.infeasible_routes == 0 && !(WITH_STOCK && state.stock_penalty);
+  bool record = __syncthreads_or(is_feasible && state.cost < state.record);
   if (record) write_genes(task, generation.size + row);
   if (threadIdx.x == 0) {
     state.fitness += state.cost / generation.rounds;
@@ -117,7 +117,11 @@ __device__ inline void settle(Block& block, const Launch& launch, int round) {
   Crew crew = {task.proposals, int(task.generation.crew), fit ? (i64*)drafts() : plan.claims,
                block.adopted};
   decide(plan, crew);
-  if (crew.adopted) adopt_all(task.problem, plan, crew), compact_stops(task.problem, plan);
+  if (crew.adopted) {
+    adopt_all(task.problem, plan, crew);
+    count_plan_stock(task.problem, plan);
+    compact_stops(task.problem, plan);
+  }
   end_round(task, block.row, round);
   __syncthreads();
   if (round + 1 == task.generation.rounds) store(task, block.row);

@@ -99,6 +99,12 @@ __device__ inline Proposal propose(const Draft& draft, const Proposals& own, int
     }
     ++proposal.changes, column += route.size;
   }
+  for (int base = 0; base < stock_count(draft.problem); base += WARP_SIZE) {
+    int entry = base + lane(), count = first_stock(draft.problem) + entry;
+    bool draws_more = entry < stock_count(draft.problem) && draft.free[count] < plan.free[count];
+    add_claims(own, proposal, draws_more && whole_stock(draft.problem, entry) < NEVER,
+               plan.route_count + count);
+  }
   return proposal;
 }
 
@@ -158,6 +164,7 @@ __device__ inline void fire(const Task& task, const GlobalScratch& global, Share
   int* free = (int*)((char*)&shared + DRAFT_BYTES);
   Draft draft = {task.problem, task.data,    plan,          global,          shared,
                  free,         state.cost, state.used, state.high};
+  if (WITH_STOCK) draft.stock_penalty = state.stock_penalty;
   FOR_EACH_LANE(count, plan.free_count) free[count] = plan.free[count];
   FOR_EACH_LANE(limit, LIMITS) shared.penalties[limit] = plan.penalties[limit];
   __syncwarp();

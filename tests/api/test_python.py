@@ -16,6 +16,7 @@ from matplotlib.text import Text
 
 import gpu_gafwa
 from gpu_gafwa import Depot, InputError, Instance, Route, Site, plot, read, score, solve, write_plan
+from gpu_gafwa.io.dispatch import Dispatch
 from gpu_gafwa.io.reading import INSTANCE_OPTIONS
 from gpu_gafwa.keywords import ReadOptions, SolveOptions
 from gpu_gafwa.options import names_of
@@ -190,7 +191,7 @@ def test_progress_can_stop_the_run_and_keep_the_best_plan():
 
 
 def test_every_option_has_a_type_and_is_in_the_signature():
-    every = names_of(*SEARCH_OPTIONS, Saving, *INSTANCE_OPTIONS)
+    every = names_of(*SEARCH_OPTIONS, Saving, Dispatch, *INSTANCE_OPTIONS)
     assert set(ReadOptions.__annotations__) == set(names_of(*INSTANCE_OPTIONS))
     assert (
         set(SolveOptions.__annotations__) == set(every) < set(inspect.signature(solve).parameters)

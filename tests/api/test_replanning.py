@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from gpu_gafwa import Depot, InputError, Instance, Route, Rules, Site, VehicleType, score, solve
@@ -116,13 +117,85 @@ def test_the_scorer_guards_the_past(routes, fault):
     ] == [True]
 
 
-def test_the_past_keeps_its_times_when_an_order_has_gone(caplog):
-    morning = solve(street(), warm_start=MORNING, generations=0, **CPU).to_dict()
-    order = [stop["id"] for stop in morning["routes"][0]["stops"]]
-    rest = replace(street(), sites=[site for site in street().sites if site.id != order[0]])
-    [route] = solve(rest, warm_start=morning, now=45, **CPU).routes
-    assert route.stops[0].start == morning["routes"][0]["stops"][1]["start"]
-    assert f"visits {order[0]}, which the instance no longer has" in caplog.text
+@pytest.mark.parametrize("by_matrix", [False, True])
+@pytest.mark.parametrize("now", [15, 25, 45])
+def test_the_past_stays_whole_when_a_finished_order_is_deleted(by_matrix, now):
+    def without(*ids):
+        instance = replace(street(), sites=[site for site in street().sites if site.id not in ids])
+        xs = np.array([place.x for place in instance.places])
+        return replace(instance, distances=abs(xs - xs[:, None]) if by_matrix else None)
+
+    morning = score(without(), MORNING)
+    noon = solve(without("a"), warm_start=morning, now=now, **CPU)
+    assert (noon.feasible, noon.routes, noon.cost) == (True, morning.routes, morning.cost)
+
+
+def starts(result):
+    return {stop.id: stop.start for route in result.routes for stop in route.stops}
+
+
+@pytest.mark.parametrize(
+    ("now", "delay", "expected"),
+    [
+        (35, 12, {"a": 10, "b": 42, "c": 62}),  # It is still on its way to b.
+        (45, 10, {"a": 10, "b": 30, "c": 60}),  # It is still at b.
+        (35, -10, {"a": 10, "b": 30, "c": 40}),  # It is already on its way to c.
+        (5, 30, {"a": 40, "b": 60, "c": 80}),  # It has not left.
+    ],
+)
+def test_a_delay_moves_a_vehicles_clock(now, delay, expected):
+    sites = [replace(site, latest=site.x * 2 + 25) for site in street().sites]
+    instance = replace(street(), sites=sites)
+    result = solve(instance, warm_start=MORNING, now=now, delay={"van": delay}, **CPU)
+    assert (result.feasible, starts(result)) == (True, expected)
+    assert starts(solve(instance, warm_start=result.to_dict(), now=now + 1, **CPU)) == expected
+
+
+def test_a_failed_stop_is_made_again_with_the_goods_that_are_still_aboard():
+    result = solve(street(vehicles=2), warm_start=MORNING, now=25, failed="a", **CPU)
+    assert calls(result) == ["a b c a (again)"]
+    assert [stop.load for stop in result.routes[0].stops] == [3, 2, 1, 0]
+
+
+def test_a_shift_that_is_cut_leaves_the_rest_to_another_vehicle():
+    """From b the van is home at 60. From c it would be home at 90."""
+    [van] = street(closes=70).vehicle_types
+    instance = replace(street(), vehicle_types=[van, replace(van, id="other", closes=None)])
+    morning = score(street(), MORNING)
+    result = solve(instance, warm_start=morning, now=15, **CPU)
+    assert (result.feasible, calls(result)) == (True, ["a b", "c"])
+    late = solve(instance, warm_start=morning, now=59, **CPU)
+    assert (late.feasible, calls(late), late.routes[0].end) == (True, ["a b c"], 90)
+
+
+def test_a_shipment_on_a_broken_vehicle_is_named_as_stranded():
+    pair = Site("p", 5, 0, pickup=1, shipment="S"), Site("d", 35, 0, 1, shipment="S")
+    instance, morning = street(*pair, vehicles=2), [list("pabcd")]
+    result = solve(instance, warm_start=morning, now=15, out_of_service=1, **CPU)
+    assert result.feasible and sorted(calls(result)[1]) == [" ", "b", "c"]
+    for plan in (result, solve(instance, warm_start=result.to_dict(), now=20, **CPU)):
+        assert calls(plan)[0] == "p a" and "d" not in starts(plan)
+        assert "Shipment S is stranded" in " ".join(plan.to_dict()["changes"])
+
+
+def test_a_day_may_have_nothing_left_to_do():
+    result = solve(street(vehicles=0), warm_start=score(street(), MORNING), now=200, **CPU)
+    assert (result.feasible, calls(result), result.cost.total) == (True, ["a b c"], 65)
+
+
+def test_with_a_vehicle_fewer_it_must_be_said_which_has_stopped():
+    morning = score(street(vehicles=2), [["a"], ["b", "c"]])
+    with pytest.raises(InputError, match="say which has stopped"):
+        solve(street(reloads=1), warm_start=morning, now=15, **CPU)
+    result = solve(street(reloads=1), warm_start=morning, now=15, out_of_service="route 2", **CPU)
+    assert result.feasible and calls(result)[0].startswith("a W")
+
+
+def test_an_id_that_has_moved_to_another_place_is_refused():
+    first, *others = street().sites
+    instance = replace(street(), sites=[replace(first, x=12), *others])
+    with pytest.raises(InputError, match="has served a, and the input now has that id at another"):
+        solve(instance, warm_start=score(street(), MORNING), now=25, **CPU)
 
 
 def test_a_stop_that_was_only_just_in_time_is_still_in_time():
@@ -207,6 +280,12 @@ def test_a_whole_day_on_the_command_line(gafwa):
     [
         ({"now": "11:30", "warm_start": None}, "needs the plan that is being driven"),
         ({"now": 11}, "could be hours or minutes"),
+        ({"now": "1130"}, "could be 11:30 or minutes"),
+        ({"now": "1:30"}, "write it as 13:30"),
+        ({"delay": {"Van 1": 5}}, "`delay` needs `now`"),
+        ({"now": "11:30", "delay": "Van 1"}, "must be like 'Van 1=40'"),
+        ({"now": "11:30", "delay": {"Van 9": 5}}, "'Van 9' is no vehicle"),
+        ({"now": "07:31", "failed": "Erdington tyres"}, "is not due until"),
         ({"now": "soon"}, "must be a time such as 11:30"),
         ({"now": "11:30", "algorithm": "hybrid"}, "cannot plan from `now`"),
     ],

@@ -168,6 +168,19 @@ def all_vehicles(instance):
 
 
 GENERAL = {"trips", "schedule"}
+
+
+def anywhere(instance):
+    return instance.changed(routes="semi-open")
+
+
+def stock(instance):
+    """W is nearest to half of the sites, and has the goods for a third."""
+    west, east = instance.depots
+    thirds = instance.cargo.load((instance.cargo.demands.sum(axis=1) // 3).tolist())
+    return replace(instance, depots=[replace(west, stock=thirds), east])
+
+
 BUILDS = [
     ([loads], None, {"load0"}),
     ([ends], "soft", {"end"}),
@@ -179,6 +192,9 @@ BUILDS = [
     ([stops, skills], "soft", {"load0", "skills"}),
     ([shifts, wages], "hard", {"shifts", "wages"}),
     ([skills, prizes], "mixed", {"skills", "prizes"}),
+    ([stock], None, {"stock"}),
+    ([loads, stock], "soft", {"load0", "stock"}),
+    ([reloads, anywhere, stock], "hard", {"trips", "prizes", "load0", "stock"}),
     ([shipments], "hard", {"trips", "shipments"}),
     ([own_prices, speeds, even_loads], "mixed", {*GENERAL, "own_prices", "speeds", "work"}),
     ([second_windows, breaks], "soft", {*GENERAL, "windows", "breaks"}),

@@ -20,7 +20,7 @@ def test_solve_writes_what_check_and_replay_confirm(gafwa):
     )
     plan = json.loads(Path("a.json").read_text())
     cost = f"Cost {plan['cost']['total']:.2f} (fixed"
-    assert (solved.status, plan["format"], plan["feasible"], plan["seed"]) == (0, 3, True, 1)
+    assert (solved.status, plan["format"], plan["feasible"], plan["seed"]) == (0, 4, True, 1)
     assert "Rules: wait windows, semi-open routes" in solved.out
     assert cost in solved.out
     assert "generation 0" in solved.err

@@ -153,7 +153,7 @@ def test_a_rule_that_is_only_half_given_is_refused(day, sites, vans, fault):
 def test_each_rule_survives_instance_json(rule):
     instance = with_day(with_fleet(random_instance(1, 12, 2), 1), 1, {rule})
     document = json.loads(instance_json.as_text(instance))
-    assert (document["format"], read(document).fingerprint) == (3, instance.fingerprint)
+    assert (document["format"], read(document).fingerprint) == (4, instance.fingerprint)
 
 
 def test_clock_times_survive_instance_json():

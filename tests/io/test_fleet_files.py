@@ -152,7 +152,7 @@ def test_the_worked_example(gafwa):
         json.loads(Path("plan.json").read_text()),
         list(csv.DictReader(Path("plan.csv").read_text().splitlines())),
     )
-    assert (ran.status, plan["format"], plan["left_out"]) == (0, 3, ["13"])
+    assert (ran.status, plan["format"], plan["left_out"]) == (0, 4, ["13"])
     assert "Left out, 1 site: 13" in ran.out
     assert {row["vehicle_type"] for row in rows if row["skills"] == "chilled"} == {"fridge van"}
     assert [row["id"] for row in rows if row["left_out"] == "True"] == ["13"]

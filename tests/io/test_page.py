@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pytest
 
-from gpu_gafwa import Depot, Instance, Route, Site, read, score, solve, write_plan
+from gpu_gafwa import Depot, Instance, Route, Site, VehicleType, read, score, solve, write_plan
 from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.recipe import Recipe
 from tests.cases import ROOT
@@ -92,7 +92,7 @@ def test_broken_rules_come_first_and_text_stays_text(show):
     page = show(score(instance, [Route("<u>", [HOSTILE] * 2, "<u>")]))
     page.select_option("#vehicle", "0")
     assert f"Site {HOSTILE} is visited 2 times." in page.inner_text("#verdict")
-    assert page.inner_text("table").count(HOSTILE) == 5
+    assert page.inner_text("#sheets table").count(HOSTILE) == 5
     assert page.locator("b, u, img").count() == 0
 
 
@@ -100,10 +100,21 @@ def test_each_vehicle_prints_on_a_sheet_of_its_own(show):
     instance = generate(Recipe(sites=60, depots=1))
     plan = score(instance, [instance.route(0, range(k, k + 4), 0) for k in range(0, 60, 4)])
     page = show(score(instance.changed(vehicles=15), plan))
-    assert page.locator("tbody tr").count() == 0
+    assert page.locator("#sheets tbody tr").count() == 0
     assert page.pdf().count(b"/Type /Page\n") == 1 + 15
     page.select_option("#vehicle", "3")
     assert page.pdf().count(b"/Type /Page\n") == 1
+
+
+def test_every_printed_page_names_its_vehicle_and_driver_and_a_route_has_its_map(show):
+    sites = [Site(k, k % 10, k // 10, 1) for k in range(90)]
+    instance = Instance([Depot("W", 0, -1)], sites, vehicle_types=[VehicleType("Van 7")])
+    page = show(score(replace(instance, drivers={"Van 7": "<b>"}), [instance.site_ids]))
+    assert not page.is_visible(".sketch")
+    page.emulate_media(media="print")
+    assert page.is_visible(".sketch")
+    # A browser repeats a table's head on each page.
+    assert page.inner_text("#sheets thead .owner") == "Vehicle 1 (Van 7, <b>)"
 
 
 def test_with_no_positions_there_is_no_map_and_a_plan_may_be_empty(show):
@@ -115,7 +126,9 @@ def test_with_no_positions_there_is_no_map_and_a_plan_may_be_empty(show):
 
 def test_on_a_phone_a_sheet_needs_no_scrolling_sideways_and_two_fingers_zoom(show, grocer):
     page = show(grocer, viewport={"width": 360, "height": 740}, is_mobile=True, has_touch=True)
-    assert page.locator(".scrolls").first.evaluate("box => box.scrollWidth <= box.clientWidth")
+    assert page.locator("#sheets .scrolls").first.evaluate(
+        "box => box.scrollWidth <= box.clientWidth"
+    )
     assert "53." in page.get_by_role("link", name="Navigate").first.get_attribute("href")
     page.locator("#map").scroll_into_view_if_needed()
     before, box, screen = (

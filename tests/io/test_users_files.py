@@ -152,7 +152,6 @@ def test_a_doubt_is_named_and_its_remedy_works(run, case, line, status, named, m
         (28, "far.xlsx", 2, "Z1048576"),
         (45, "minus-orders.csv depots.csv minus-vehicles.csv", 2, "a column called pickup"),
         (54, "visits.csv depots.csv vehicles.csv", 2, "none would leave.*--fixed-cost"),
-        (64, "orders.csv centres.csv", 2, r"Error: centres.csv: Column stock"),
     ],
 )
 def test_the_true_cause_is_named(run, case, line, status, named):

@@ -1,12 +1,13 @@
 """Tiny and odd instances, with default settings, against trying every plan."""
 
+import itertools
 import math
 
 import numpy as np
 import pytest
 
 from gpu_gafwa import Depot, Instance, Rules, Site, read, solve
-from tests.cases import MODES, ROOT, with_day, with_fleet, with_trips
+from tests.cases import MODES, ROOT, with_day, with_fleet, with_stock, with_trips
 from tests.every_plan import optimum
 
 
@@ -69,9 +70,17 @@ def odd_day(seed):
     return with_day(with_trips(with_fleet(odd_instance(seed, 3, 2), seed), seed), seed)
 
 
+def odd_stock(seed):
+    """There are two depots at least, or there would be no choice."""
+    make = (odd_instance, odd_fleet, odd_trips, odd_day)[seed % 4]
+    instances = map(make, itertools.count(100 * seed))
+    return with_stock(next(i for i in instances if len(i.depots) > 1 < len(i.sites)), seed)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("make", "count"), [(odd_instance, 200), (odd_fleet, 120), (odd_trips, 90), (odd_day, 180)]
+    ("make", "count"),
+    [(odd_instance, 200), (odd_fleet, 120), (odd_trips, 90), (odd_day, 180), (odd_stock, 90)],
 )
 def test_no_plan_is_missed_and_nearly_all_are_optimal(make, count):
     solvable, dearer = 0, []

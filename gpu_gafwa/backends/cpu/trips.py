@@ -16,6 +16,13 @@ def is_reload(problem: Problem, site: int) -> bool:
     return problem.sites[site].reload != 0
 
 
+@only_with("trips", otherwise=lambda problem, site: False)
+def may_lighten(problem: Problem, site: int) -> bool:
+    """Whether inserting it can lower a route's overload, as a reload node or a past node can."""
+    record = problem.sites[site]
+    return (record.reload != 0) | (record.collects[problem.limits[0].kinds - 1] < 0)
+
+
 @only_with("shipments", otherwise=lambda problem, site: 0)
 def ships(problem: Problem, site: int) -> int:
     """This is 1 at a shipment's pickup, -1 at its delivery, and 0 at any other site."""

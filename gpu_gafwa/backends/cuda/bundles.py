@@ -18,6 +18,7 @@ from gpu_gafwa.backends.packing.guided_layout import (
     GuidedConfig,
     SearchData,
     claims_in,
+    counts_in,
     sizes_for,
 )
 from gpu_gafwa.backends.packing.layout import PENALTY, Problem
@@ -69,7 +70,7 @@ Memory = NDArray[Any] | Rows
 
 class Firework(NamedTuple):
     """A firework's plan, as in `cpu/guided/firework.py`. `kernels/guided/crew.cuh` explains
-    `claims` and `adopted`.
+    `claims` and `adopted`. `free` ends in the stock that is left.
     """
 
     stops: Annotated[Memory, "Stop*"]
@@ -139,7 +140,7 @@ def working_memory(problem: Problem, config: GuidedConfig) -> tuple[Firework, Pr
         stops=of_firework(6 * sizes.plan, records.stop_record_for(problem, config.timing)),
         routes=of_firework(sizes.slots, records.route_record_for(problem)),
         locations=of_firework(sites, records.LOCATION),
-        free=of_firework(len(problem.vehicles) + len(problem.depots), np.dtype(np.int32)),
+        free=of_firework(counts_in(problem), np.dtype(np.int32)),
         penalties=of_firework(len(problem.penalties), PENALTY),
         state=of_firework(1, records.SOLUTION_STATE),
         unplaced=of_firework(sites, _SITE),

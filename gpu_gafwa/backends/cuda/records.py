@@ -32,7 +32,11 @@ _IF_USED = {field: f"WITH_{feature.upper()}" for field, feature in _FEATURE_OF.i
 _IF_USED |= {"loads": "LOADS", "skills": "SKILLS", "time_windows": "WINDOWS"}
 _IF_USED |= dict.fromkeys(("delivers", "collects", "capacities"), "KINDS")
 _LENGTHS = _IF_USED | {"cargo": "CARGO", "before": "SUMMARY", "after": "SUMMARY"}
-_LENGTHS |= {"time_windows": "WINDOWS * WINDOW_WORDS", "breaks": "BREAKS_WORDS"}
+_LENGTHS |= {
+    "time_windows": "WINDOWS * WINDOW_WORDS",
+    "breaks": "BREAKS_WORDS",
+    "stock": "MOST_KINDS",
+}
 _LOADED_WHOLE = ("Site", "Leg", "Stop", "Location", "Route")
 """These structs are aligned to their size, up to 16 bytes, so that few wide loads fetch them."""
 
@@ -60,7 +64,7 @@ def limit_macros(
     used = list(names)
     kinds *= "trips" in used
     cargo, metrics = (limits.numbered(used, kind) for kind in (limits.CARGO, limits.METRIC))
-    features = "end", *limits.FEATURES, *limits.DAY_FEATURES, limits.OPTIMAL_SPLIT
+    features = "end", "stock", *limits.FEATURES, *limits.DAY_FEATURES, limits.OPTIMAL_SPLIT
     macros = {
         "LIMITS": len(limits.rows(used)),
         "CARGO": len(cargo) + 2 * kinds,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from gpu_gafwa.backends.cuda import bundles
 from gpu_gafwa.backends.cuda.device import Device
 from gpu_gafwa.backends.packing.arrays import fields_of
-from gpu_gafwa.backends.packing.guided_layout import BATCH, Explosion, sizes_for
+from gpu_gafwa.backends.packing.guided_layout import BATCH, Explosion, counts_in, sizes_for
 
 WARP_SIZE = 32
 
@@ -33,8 +33,8 @@ class LaunchSchedule(NamedTuple):
 
 
 def draft_bytes(explosions: Sequence[Explosion], draft: int = bundles.DRAFT_BYTES) -> int:
-    """A warp's shared memory: its draft, and then its counts of free vehicles and spaces."""
-    counts = max(len(e.problem.vehicles) + len(e.problem.depots) for e in explosions)
+    """A warp's shared memory: its draft, and then its counts of free vehicles, spaces and stock."""
+    counts = max(counts_in(explosion.problem) for explosion in explosions)
     return draft + 16 * ceil(4 * counts / 16)
 
 

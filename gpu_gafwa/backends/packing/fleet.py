@@ -6,7 +6,7 @@ import numpy as np
 
 from gpu_gafwa.backends.packing import day, layout
 from gpu_gafwa.backends.packing.arrays import Ints, Mask, Records, fields_of
-from gpu_gafwa.backends.packing.layout import NONE, REQUIRED, Problem
+from gpu_gafwa.backends.packing.layout import NEVER, NONE, REQUIRED, Problem
 from gpu_gafwa.backends.packing.limits import DAY_FEATURES, FEATURES, FEW_SITES
 from gpu_gafwa.backends.packing.load_ticks import loads_of, reload_nodes_in
 from gpu_gafwa.backends.packing.units import Units, column, further_moments
@@ -37,7 +37,7 @@ def records_of(instance: Instance, units: Units, longest_route: int) -> FleetRec
     if few and of_the_day:
         of_the_day = set(DAY_FEATURES)
     is_general = bool(of_the_day & {"schedule", "shipments"})
-    needs, limits, delivers, collects, capacities = loads_of(instance, is_general)
+    needs, limits, delivers, collects, capacities, stocks = loads_of(instance, is_general)
     asked, met = map(_as_words, _few_conditions(instance))
     ends = _Ends(instance)
     used = {
@@ -53,6 +53,7 @@ def records_of(instance: Instance, units: Units, longest_route: int) -> FleetRec
     if few and (widths.loads or any(used.values())):
         widths = _shared(widths, bool(of_the_day))
         used = dict.fromkeys(("skills", "end", *FEATURES), True) | {"trips": bool(widths.kinds)}
+    used["stock"] = bool(len(stocks))
     features = frozenset({name for name in used if used[name]} | of_the_day)
     sites = _sites(instance, units, layout.site_record(widths, features))
     vehicles = _vehicles(instance, units, layout.vehicle_record(widths, features), longest_route)
@@ -67,7 +68,7 @@ def records_of(instance: Instance, units: Units, longest_route: int) -> FleetRec
         vehicles = np.append(vehicles, vehicles[:1])
         vehicles["count"][-1] = 0
     further = [*(f"load{which}" for which in range(widths.loads)), *features]
-    return FleetRecords(sites, vehicles, ends.depots(units), ends.settled, further)
+    return FleetRecords(sites, vehicles, ends.depots(units, stocks), ends.settled, further)
 
 
 def _shared(widths: layout.Widths, with_day: bool) -> layout.Widths:
@@ -121,10 +122,12 @@ class _Ends:
         self.unusual = (self.given != homes).any() or (self.bound.any() and not self.settled)
         self._most = most
 
-    def depots(self, units: Units) -> Records:
+    def depots(self, units: Units, stocks: Ints) -> Records:
         depots = np.zeros(len(self._spaces), layout.DEPOT)
         depots["parking"] = self._most if self.settled else self._spaces
         depots["closes"] = units.clock.down(self._closes)
+        depots["stock"] = NEVER
+        depots["stock"][: stocks.shape[1], : len(stocks)] = stocks.T
         return depots
 
 

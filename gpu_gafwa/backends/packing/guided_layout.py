@@ -23,7 +23,7 @@ from gpu_gafwa.backends.packing.arrays import (
     struct_of,
 )
 from gpu_gafwa.backends.packing.layout import Problem
-from gpu_gafwa.backends.packing.limits import cargo_columns, length_of
+from gpu_gafwa.backends.packing.limits import cargo_columns, length_of, stocked_kinds
 
 
 class Stop(Protocol):
@@ -179,13 +179,14 @@ FIRST_TRIP, MARKED_TRIPS = 8, 13
 
 
 SOLUTION_STATE = struct(
-    int64="cost record fitness key",
+    int64="cost record fitness key stock_penalty",
     int32="infeasible_routes used high base top unplaced focus second_parent found fired",
 )
 """A firework's totals during a generation.
 
 - `fitness` is its mean cost over the rounds. `record` is the cost that a feasible plan must beat to
   be stored, and `found` says whether one has been.
+- The `stock_penalty` is the part of its cost that belongs to no route.
 - Its sparks draw their random numbers from the stream `key`.
 - `used` counts the routes, and no slot from `high` on has ever been.
 - Its stops lie from `base` to `top`.
@@ -388,9 +389,12 @@ def sizes_for(problem: Problem) -> Sizes:
     return Sizes(slots, plan, 2 * plan + 32 + 18 * min(sites, MOST_PENDING))
 
 
+def counts_in(problem: Problem) -> int:
+    """What routes compete for: each type's vehicles, and each depot's spaces and stocks."""
+    return len(problem.vehicles) + len(problem.depots) * (1 + stocked_kinds(problem))
+
+
 def claims_in(problem: Problem) -> int:
-    """The things that a spark can claim: slots, a type's free vehicles, a depot's free spaces, and
-    left-out sites.
-    """
+    """The things that a spark can claim: slots, those counts, and left-out sites."""
     sites = len(problem.sites) * ("prizes" in fields_of(problem.limits))
-    return sizes_for(problem).slots + len(problem.vehicles) + len(problem.depots) + sites
+    return sizes_for(problem).slots + counts_in(problem) + sites

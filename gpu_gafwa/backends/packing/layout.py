@@ -17,7 +17,7 @@ from gpu_gafwa.backends.packing.arrays import (
     struct,
     struct_of,
 )
-from gpu_gafwa.model.parts.rules import MAX_BREAK_WINDOWS, MAX_BREAKS
+from gpu_gafwa.model.parts.rules import MAX_BREAK_WINDOWS, MAX_BREAKS, MAX_LOADS
 
 GENE = np.int16
 LAST = 1 << 14
@@ -178,8 +178,14 @@ def vehicle_record(widths: Widths, features: frozenset[str]) -> np.dtype:
     )
 
 
-DEPOT = struct(int32="parking closes")
-"""Open routes end at a dummy depot, which is at distance 0 from every site."""
+MOST_KINDS = MAX_LOADS
+
+DEPOT = struct(int32="parking closes", arrays={"stock": MOST_KINDS})
+"""Open routes end at a dummy depot, which is at distance 0 from every site.
+
+`stock` has an amount for each of a site's `delivers`, or without trips, for its `demand` and then
+each of its `loads`. It is NEVER where it cannot run short.
+"""
 
 LEG = struct(int32="distance time")
 """A missing road is a leg that is longer than any route may be."""
@@ -225,9 +231,9 @@ TOTALS = ("penalty", "routes", "distance", "duration", "early", "late", "load_di
 VISITS = ("route", "arrival", "load", "leg")
 """The rows of a chromosome's visits, which have a column for each site."""
 
-DEPOT_STATE = struct(int64="detour", int32="parked via")
+DEPOT_STATE = struct(int64="detour", int32="parked via issued")
 """A depot while end depots are assigned. One more route can be sent there at the cost of a
-`detour`, by moving the route `via`.
+`detour`, by moving the route `via`. `issued` adds up one kind of load at a time.
 """
 
 

@@ -2,7 +2,8 @@
 
 A limit has a line here, and a file of its name in `cpu/limits` and in `kernels/limits` that says
 how it is measured. A cargo limit adds up what each site uses of a vehicle. A metric limit looks at
-the route's distance, duration and lateness, and so has a say in where the route ends.
+the route's distance, duration and lateness, and so has a say in where the route ends. The stock
+is shared by all routes, and has a file of its own.
 
 The FEATURES are compiled only where they are used: the other rules, and the weights of a repair.
 """
@@ -17,7 +18,7 @@ from gpu_gafwa.backends.packing.layout import NEVER, NONE, PENALTY, Problem
 from gpu_gafwa.backends.packing.load_ticks import reload_nodes_in
 from gpu_gafwa.model.parts.rules import MAX_LOADS
 
-CARGO, METRIC = "cargo", "metrics"
+CARGO, METRIC, SHARED = "cargo", "metrics", "shared"
 
 FEW_SITES = 64
 """An instance of up to FEW_SITES is solved sooner than a GPU's kernels are compiled for it. So it
@@ -39,7 +40,7 @@ class Usual(NamedTuple):
 
 
 class Limit(NamedTuple):
-    """A limit of the `kind` CARGO or METRIC, which is compiled in if it `binds` the problem.
+    """A limit of the `kind` CARGO, METRIC or SHARED, which is compiled in if it `binds`.
 
     `measure` is the field of `Usual` that scales its penalty. If it is empty, each violation has
     the highest penalty whatever its size. Limits that share a file end in a number, which says
@@ -94,6 +95,7 @@ FURTHER = (
     *(Limit(f"load{which}", CARGO, "load") for which in range(MAX_LOADS)),
     Limit("skills", CARGO, ""),
     Limit("end", METRIC, ""),
+    Limit("stock", SHARED, "load"),  # It must have the last row.
 )
 FEATURES = ("shifts", "wages", "prizes", "trips", "weights")
 SCHEDULE_FEATURES = ("windows", "breaks", "own_prices", "speeds", "work")
@@ -140,6 +142,13 @@ def cargo_columns(problem: Problem) -> int:
     load: what the open trip has collected, and its peak load.
     """
     return len(numbered(fields_of(problem.limits), CARGO)) + 2 * length_of(problem, "delivers")
+
+
+def stocked_kinds(problem: Problem) -> int:
+    """How many amounts of each depot's `stock` are in use."""
+    if "stock" not in fields_of(problem.limits):
+        return 0
+    return length_of(problem, "delivers") or min(1 + length_of(problem, "loads"), MAX_LOADS)
 
 
 def with_split(problem: Problem, split: str) -> Problem:

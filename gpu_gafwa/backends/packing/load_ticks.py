@@ -9,22 +9,26 @@ from gpu_gafwa.backends.packing.layout import NEVER, Problem
 from gpu_gafwa.backends.packing.scales import whole_scale
 from gpu_gafwa.backends.packing.units import MOST_TICKS, column
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.parts.places import PastNode
 
 _FEW_KINDS = 4
+_NO_ROWS = np.zeros((0, 0), np.int32)
 
 
 class Loads(NamedTuple):
     """`needs` and `limits` have a row for each amount that simply adds up over a route.
 
     With trips the order of the sites matters too, and the other three have a row for each kind of
-    load. Otherwise they are empty.
+    load. Otherwise they are empty. `stocks` has a row for each kind of load and a column for each
+    depot, and is empty if no depot can run short.
     """
 
     needs: Ints
     limits: Ints
-    delivers: Ints
-    collects: Ints
-    capacities: Ints
+    delivers: Ints = _NO_ROWS
+    collects: Ints = _NO_ROWS
+    capacities: Ints = _NO_ROWS
+    stocks: Ints = _NO_ROWS
 
 
 def loads_of(instance: Instance, in_trips: bool) -> Loads:
@@ -33,34 +37,71 @@ def loads_of(instance: Instance, in_trips: bool) -> Loads:
 
     With `in_trips` the loads are packed for trips, even if they could simply add up.
     """
-    cargo, sites, fleet = instance.cargo, instance.sites, instance.fleet
+    cargo, reload_nodes = instance.cargo, instance.is_reload_node
     kinds = limited_kinds(instance)
-    reload_nodes = instance.is_reload_node
-    sums: list[tuple[Ints | Mask, Ints | Floats]]
-    collected = cargo.pickups[kinds].any()
     # Under backhauls, deliveries and pickups are never aboard together.
     apart = instance.rules.backhauls and len(kinds) <= _FEW_KINDS
-    in_trips = in_trips or bool(reload_nodes.any() or instance.of_sites("release").any())
-    if in_trips or (collected and not apart):
-        goods = map(np.array, zip(*(_alike(instance, k, len(kinds)) for k in kinds), strict=True))
-        sums = [(np.zeros(len(sites), int), np.zeros(len(fleet)))]
+    is_mixed = cargo.pickups[kinds].any() and not apart
+    if in_trips or is_mixed or reload_nodes.any() or instance.of_sites("release").any():
+        loads = _in_trips(instance, kinds)
     else:
-        goods = map(np.empty, [(0, len(sites))] * 2 + [(0, len(fleet))])
-        tables = [cargo.demands, cargo.pickups] if collected else [cargo.demands]
-        sums = [_counted(table[k], cargo.capacities[k]) for table in tables for k in kinds]
-    stops = 1 * ~reload_nodes
+        loads = _added_up(instance, kinds)
+    needs, limits, stops = list(loads.needs), list(loads.limits), 1 * ~reload_nodes
     for pickup, delivery in instance.shipments.values():
         stops[[pickup, delivery]] = 2, 0
     for counted, name in ((stops, "max_stops"), (reload_nodes, "reloads")):
-        if (most := column(fleet, name)).min() < counted.sum():
-            sums.append((counted, most.clip(max=NEVER)))
-    needs, limits = (np.array(rows, np.int32) for rows in zip(*sums, strict=True))
-    return Loads(needs, limits, *goods)
+        if (most := column(instance.fleet, name)).min() < counted.sum():
+            needs.append(counted)
+            limits.append(most.clip(max=NEVER))
+    return loads._replace(needs=np.array(needs, np.int32), limits=np.array(limits, np.int32))
+
+
+def _in_trips(instance: Instance, kinds: list[int]) -> Loads:
+    scaled = (_alike(instance, kind, len(kinds)) for kind in kinds)
+    delivers, collects, capacities, stocks = map(np.array, zip(*scaled, strict=True))
+    no_needs, no_limits = np.zeros_like(delivers[:1]), np.zeros_like(capacities[:1])
+    if (aboard := _goods_aboard(instance)).any():
+        usual = max(1, min(int(delivers.mean()), MOST_TICKS // len(instance.sites)))
+        delivers, capacities = np.vstack([delivers, no_needs]), np.vstack([capacities, no_limits])
+        collects = np.vstack([collects, usual * aboard])
+    stocks = stocks if _may_run_short(instance) else _NO_ROWS
+    return Loads(no_needs, no_limits, delivers, collects, capacities, stocks)
+
+
+def _added_up(instance: Instance, kinds: list[int]) -> Loads:
+    cargo = instance.cargo
+    sides = 1 + cargo.pickups[kinds].any()
+    if _may_run_short(instance):
+        _, _, delivers, collects, capacities, stocks = _in_trips(instance, kinds)
+        needs, limits = np.vstack([delivers, collects][:sides]), np.vstack([capacities] * sides)
+        return Loads(needs, limits, stocks=stocks)
+    tables = [cargo.demands, cargo.pickups][:sides]
+    sums = [_counted(table[kind], cargo.capacities[kind]) for table in tables for kind in kinds]
+    return Loads(*map(np.array, zip(*sums, strict=True)))
+
+
+def _may_run_short(instance: Instance) -> bool:
+    return bool((instance.cargo.stocks < instance.cargo.demands.sum(axis=1, keepdims=True)).any())
+
+
+def _goods_aboard(instance: Instance) -> Ints:
+    """What each site collects of one more kind of load, for which no vehicle has room.
+
+    A past node collects minus one for each site that it has goods aboard for, and those sites
+    collect one. So they fit only into its trip, and no reload can come before them.
+    """
+    amounts = np.zeros(len(instance.sites), int)
+    for index, site in instance.special_sites.items():
+        if isinstance(site, PastNode):
+            amounts[[instance.site_index[id] for id in site.aboard]] = 1
+            amounts[index] = -len(site.aboard)
+    return amounts
 
 
 def limited_kinds(instance: Instance) -> list[int]:
-    """The kinds of load that are packed: those with a capacity, or else the first."""
-    return np.flatnonzero(np.isfinite(instance.cargo.capacities).any(axis=1)).tolist() or [0]
+    """The kinds of load that are packed: those with a capacity or a stock, or else the first."""
+    limits = np.hstack([instance.cargo.capacities, instance.cargo.stocks])
+    return np.flatnonzero(np.isfinite(limits).any(axis=1)).tolist() or [0]
 
 
 def load_tick(instance: Instance, problem: Problem) -> float:
@@ -84,22 +125,22 @@ def _counted(amounts: Floats, capacities: Floats) -> tuple[Ints, Ints]:
     return scale.up(amounts), scale.down(capacities)
 
 
-def _alike(instance: Instance, kind: int, kinds: int) -> tuple[Ints, Ints, Ints]:
-    """One kind's deliveries, pickups and capacities. Every kind gets about the same total in ticks,
-    so that overloads of different kinds can be added.
+def _alike(instance: Instance, kind: int, kinds: int) -> tuple[Ints, Ints, Ints, Ints]:
+    """One kind's deliveries, pickups, capacities and stocks. Every kind gets about the same total
+    in ticks, so that excesses of different kinds can be added.
     """
     cargo, most = instance.cargo, MOST_TICKS // kinds
     amounts = np.array([cargo.demands[kind], cargo.pickups[kind] + abs(cargo.shipped[kind])])
     amounts = _bounded(amounts, cargo.capacities[kind])
     scale = whole_scale(amounts.ravel(), amounts.sum(), most)
-    ticks = scale.up(amounts)
-    factor = max(1, most // max(1, int(ticks.sum(dtype=np.int64))))
-    capacities = np.minimum(scale.down(cargo.capacities[kind]).astype(np.int64) * factor, NEVER)
-    return (
-        ticks[0] * factor,
-        np.where(cargo.shipped[kind] < 0, -1, 1) * ticks[1] * factor,
-        capacities,
+    factor = max(1, most // max(1, int(scale.up(amounts).sum(dtype=np.int64))))
+    delivers, collects = scale.up(amounts) * factor
+    capacities, stocks = (
+        np.minimum(scale.down(limits[kind]).astype(np.int64) * factor, NEVER)
+        for limits in (cargo.capacities, cargo.stocks)
     )
+    stocks[cargo.stocks[kind] >= cargo.demands[kind].sum()] = NEVER
+    return delivers, np.where(cargo.shipped[kind] < 0, -collects, collects), capacities, stocks
 
 
 def demands_of(problem: Problem) -> Ints:

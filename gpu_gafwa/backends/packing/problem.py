@@ -19,6 +19,7 @@ from gpu_gafwa.backends.packing.units import Units, choose_units, column, row_bl
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.parts.places import PastNode
 from gpu_gafwa.model.parts.rules import MAX_TABLED_SITES, MAX_TIMED_STOPS, Rules
 from gpu_gafwa.model.parts.travel import check_table_fits
 from gpu_gafwa.model.route import Route
@@ -144,6 +145,9 @@ def _roles(instance: Instance) -> Ints:
     collects = instance.cargo.pickups.any(axis=0)
     roles: Ints = np.add(instance.cargo.demands.any(axis=0) | ~collects, 2 * collects)
     roles[instance.is_reload_node] = _RELOAD
+    for index, site in instance.special_sites.items():
+        if isinstance(site, PastNode):
+            roles[index] = _BOTH if site.has_collected else _DELIVERY
     return np.append(np.full(len(instance.depots), _DEPOT), roles)
 
 

@@ -25,6 +25,7 @@ from gpu_gafwa.model.display import counted
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.options import Own, names_of
+from gpu_gafwa.search.balancing import with_stated_balance
 from gpu_gafwa.search.idle_options import warn_of_idle_options
 from gpu_gafwa.search.own_operators import with_imports
 from gpu_gafwa.search.settings import FIRST_POPULATION, OF_SPARKS, SEARCH_OPTIONS, Settings, Setup
@@ -189,6 +190,10 @@ class Grid:
     def was_read(self, source: Source, variant: Variant) -> bool:
         return (source.label, id(variant)) in self._first_read
 
+    def _read(self, source: Source, reading: Mapping[str, Any]) -> Instance:
+        instance = source.read(reading, self.stored)
+        return instance if self.stored and self.stored.read_as else with_stated_balance(instance)
+
     def groups(self, source: Source) -> Iterator[Iterator[PlannedRun] | InputError]:
         """For each variant, its runs or the reason why it has none. One instance is in memory at a
         time.
@@ -197,7 +202,7 @@ class Grid:
             instance = None
             for variant in variants:
                 try:
-                    instance = instance or source.read(reading, self.stored)
+                    instance = instance or self._read(source, reading)
                     start = starting_routes(instance, variant.warm_start)
                     seen = hash((instance.fingerprint, start))
                     if self._first_read.setdefault((source.label, id(variant)), seen) != seen:

@@ -1,6 +1,6 @@
 """Reading our own schedule back, after a dispatcher has moved its rows or changed their numbers.
 
-Its times and loads are not read. They only tell which rows have been changed, and how.
+Here its times only tell which rows have been changed, and how. `driven_routes.py` reads them.
 """
 
 import logging
@@ -45,6 +45,17 @@ class _Row:
     call: Call
     trace: _Trace
     is_left_out: bool
+    cells: dict[str, Cell]
+
+
+class RouteSheet(NamedTuple):
+    """A route with the cells of each of its calls, by heading. It `is_intact` if no row has joined
+    it, left it or changed its place.
+    """
+
+    route: Route
+    rows: list[dict[str, Cell]]
+    is_intact: bool
 
 
 def schedule_in(grids: Mapping[str, Grid]) -> Grid | None:
@@ -54,16 +65,17 @@ def schedule_in(grids: Mapping[str, Grid]) -> Grid | None:
     return None
 
 
-def _heading(cell: Cell) -> str:
+def heading_of(cell: Cell) -> str:
     return "_".join(words_of(text_of(cell)))
 
 
 def _are_headings(cells: list[Cell]) -> bool:
-    return set(map(_heading, cells)) >= _NEEDED
+    return set(map(heading_of, cells)) >= _NEEDED
 
 
-def parse(grid: Grid, instance: Instance) -> list[Route]:
+def parse(grid: Grid, instance: Instance) -> list[RouteSheet]:
     rows = _with_vehicles(list(_rows(grid, instance)))
+    _follow_retyped_rows(rows, instance)
     traces = _usual_traces(rows)
     # A row whose vehicle has been typed in still has the cells of its former route.
     intact = [row for row in rows if row.trace == traces.get(row.vehicle)]
@@ -74,13 +86,15 @@ def parse(grid: Grid, instance: Instance) -> list[Route]:
         own = _in_order(rows, vehicle, set(intact), is_sorted)
         trace = traces.get(vehicle) or max(row.trace for row in own)
         with located(f"row {own[0].number}"):
-            routes.append(_empty_route(instance, trace).calling(row.call for row in own))
+            route = _empty_route(instance, trace).calling(row.call for row in own)
+        is_intact = all(row.trace == trace and row.stop == k for k, row in enumerate(own, 1))
+        routes.append(RouteSheet(route, [row.cells for row in own], is_intact))
     return routes
 
 
 def _rows(grid: Grid, instance: Instance) -> Iterator[_Row]:
     (_, top), *body = dropwhile(lambda row: not _are_headings(row[1]), grid.rows())
-    headings = list(map(_heading, top))
+    headings = list(map(heading_of, top))
     sites, depots = _Ids(instance.site_index), _Ids(instance.depot_index)
     for number, cells in body:
         given = dict(
@@ -106,6 +120,7 @@ def _rows(grid: Grid, instance: Instance) -> Iterator[_Row]:
                 _Ids(instance.type_index).find(kind), depots.find(start), depots.find(end), *times
             ),
             is_left_out,
+            given,
         )
 
 
@@ -147,6 +162,24 @@ def _with_vehicles(rows: list[_Row]) -> list[_Row]:
             row.vehicle = above
         above = row.vehicle or above
     return [row for row in rows if row.vehicle]
+
+
+def _follow_retyped_rows(rows: list[_Row], instance: Instance) -> None:
+    """A row whose type has been changed goes to that type's route, or to a new one."""
+    traces = _usual_traces(rows)
+    for row in rows:
+        usual, kind = traces.get(row.vehicle), row.trace.vehicle_type
+        is_own_row = usual and row.trace[3:] == usual[3:] and row.trace not in traces.values()
+        if not (usual and is_own_row and kind and kind != usual.vehicle_type):
+            continue
+        owners = [name for name, trace in traces.items() if trace.vehicle_type == kind]
+        if len(owners) > 1 or kind not in instance.type_index:
+            raise InputError(
+                f"row {row.number}: Its vehicle_type is {kind}, and vehicle {row.vehicle}'s is "
+                f"{usual.vehicle_type}; to move the stop, change its number under vehicle."
+            )
+        row.vehicle, row.stop = owners[0] if owners else f"a further {kind}", None
+        row.trace = _Trace(kind, "", "", "", "")
 
 
 def _usual_traces(rows: list[_Row]) -> dict[str, _Trace]:

@@ -68,7 +68,8 @@ def load_plan(path: Path, instance: Instance | None = None) -> StoredPlan:
             raise InputError("This is no JSON plan, so the instance must be given as well.")
         grids = workbook_grids(data) if is_workbook(data) else {"": text_grid(text)}
         if grid := edited_schedule.schedule_in(grids):
-            return StoredPlan(edited_schedule.parse(grid, instance), {})
+            sheets = edited_schedule.parse(grid, instance)
+            return StoredPlan([sheet.route for sheet in sheets], {}, sheets=sheets)
         return StoredPlan(solution.parse(text, instance), {})
 
 

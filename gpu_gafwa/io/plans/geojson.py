@@ -7,7 +7,7 @@ from typing import Any
 from gpu_gafwa.io import documents
 from gpu_gafwa.io.roads.courses import courses_of, position_of
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plans.document import heading_of, route_entry
+from gpu_gafwa.model.plans.document import depot_entries, heading_of, route_entry
 from gpu_gafwa.model.plans.plan import Plan
 from gpu_gafwa.model.plans.tabular.schedule import MOMENTS
 
@@ -22,7 +22,8 @@ def as_text(instance: Instance, plan: Plan) -> str:
         geometry = {"type": shape, "coordinates": coordinates}
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
-    features = [feature("Point", points[d.id], kind="depot", id=d.id) for d in instance.depots]
+    depots = depot_entries(instance, plan.routes)
+    features = [feature("Point", points[d["id"]], kind="depot", **d) for d in depots]
     courses = courses_of(instance, plan.routes)
     for vehicle, (route, legs) in enumerate(zip(plan.routes, courses, strict=True), 1):
         line = [legs[0][0], *(point for leg in legs for point in leg[1:] or leg)]

@@ -14,9 +14,10 @@ from gpu_gafwa.io.plans.projection import Projection
 from gpu_gafwa.io.roads.courses import Course, courses_of
 from gpu_gafwa.model.display import amount
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plans.changes import changes_since
 from gpu_gafwa.model.plans.plan import Plan
 from gpu_gafwa.model.plans.tabular.orders import NAVIGATE, Orders, windows_at, with_unit
-from gpu_gafwa.model.plans.tabular.overview import load_headings, route_rows, totals_of
+from gpu_gafwa.model.plans.tabular.overview import depot_rows, load_headings, route_rows, totals_of
 from gpu_gafwa.model.plans.tabular.schedule import Row, date_at, rows_of, shown
 from gpu_gafwa.model.route import ScheduledRoute, Stop
 
@@ -49,13 +50,25 @@ def as_text(instance: Instance, plan: Plan) -> str:
         name=escape(instance.name),
         verdict="feasible" if plan.feasible else "infeasible",
         words="This plan keeps every rule." if plan.feasible else "This plan breaks these rules:",
-        past=_about_the_past(instance),
+        past=_about_the_past(instance, plan),
+        issues=_issues(instance, plan),
         broken=f'<ul tabindex="0">{broken}</ul>' if broken else "",
         totals=totals,
         parts=", ".join(f"{name} {amount(cost)}" for name, cost in plan.cost.parts().items()),
         style=part("page.css"),
         script="\n".join(
-            map(part, ("dom.js", "streets.js", "map.js", "arrivals.js", "sheets.js", "page.js"))
+            map(
+                part,
+                (
+                    "dom.js",
+                    "streets.js",
+                    "map.js",
+                    "arrivals.js",
+                    "sketch.js",
+                    "sheets.js",
+                    "page.js",
+                ),
+            )
         ),
         # With no "<" in it, nothing in the data can end its script.
         data=json.dumps(_data(instance, plan), separators=(",", ":"), allow_nan=False).replace(
@@ -64,11 +77,26 @@ def as_text(instance: Instance, plan: Plan) -> str:
     )
 
 
-def _about_the_past(instance: Instance) -> str:
+def _about_the_past(instance: Instance, plan: Plan) -> str:
     if not instance.past:
         return ""
-    now = escape(instance.moment(instance.past.now))
-    return f'<p class="note">Planned again at {now}. Grey stops were done or under way by then.</p>'
+    now = escape(instance.brief_moment(instance.past.now))
+    changes = changes_since(instance.past, plan.routes) or ["None."]
+    items = "".join(f"<li>{escape(change)}</li>" for change in changes)
+    note = '<p class="note">Grey stops were done or under way by then.</p>'
+    return f'<section id="changes"><h2>Changes at {now}</h2><ul>{items}</ul>{note}</section>'
+
+
+def _issues(instance: Instance, plan: Plan) -> str:
+    rows = depot_rows(instance, plan)
+    if not instance.cargo.demands.any():
+        return ""
+    top = "".join(f'<th scope="col">{escape(heading)}</th>' for heading in rows[0])
+    cells = ([escape(shown(instance, "", value)) for value in row.values()] for row in rows)
+    body = "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in cells)
+    table = f"<table><thead><tr>{top}</tr></thead><tbody>{body}</tbody></table>"
+    box = f'<div class="scrolls" tabindex="0">{table}</div>'
+    return f'<section id="issues"><h2>What the depots issue</h2>{box}</section>'
 
 
 def _data(instance: Instance, plan: Plan) -> dict[str, Any]:

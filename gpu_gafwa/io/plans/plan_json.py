@@ -1,25 +1,25 @@
 """The JSON plan: routes and their schedule, and everything needed to run the search again."""
 
 import json
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 import msgspec
 
 from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io import documents, migrations
 from gpu_gafwa.io.documents import expect
+from gpu_gafwa.io.plans.edited_schedule import RouteSheet
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.parts.past import Begun, Moved, Past
+from gpu_gafwa.model.parts.past import Carried, Moved, Past
+from gpu_gafwa.model.parts.records import Load
 from gpu_gafwa.model.plans.document import (
     FORMAT,
     MEASURES,
     bare_routes,
     cost_entry,
     document_of,
-    heading_of,
     origin_of,
     run_entries,
 )
@@ -44,14 +44,11 @@ class StoredPlan:
     entries: Sequence[Any] = ()
     """The routes as they were written."""
     road_map: str = ""
-
-    def timed_routes(self) -> list[Begun] | None:
-        """The routes with the times that they were planned for, if the file has those."""
-        pairs = zip(self.entries, self.routes, strict=False)
-        entries = [e | heading_of(route) | {"bound_for": route.end_depot} for e, route in pairs]
-        with suppress(msgspec.ValidationError):
-            return msgspec.convert(entries, list[Begun]) or None
-        return None
+    carried: tuple[Carried, ...] = ()
+    depots: Sequence[Mapping[str, Any]] | None = None
+    """What each has issued and has left, if the file says."""
+    sheets: Sequence[RouteSheet] = ()
+    """The routes as a schedule has them."""
 
 
 def as_text(instance: Instance, plan: Plan, run: Run | None) -> str:
@@ -85,7 +82,15 @@ def of_document(document: dict[str, Any]) -> StoredPlan:
         _converted(document, "past", Past),
         document["routes"],
         str(made_for.get("road_map", "")),
+        _converted(document, "carried", tuple[Carried, ...]) or (),
+        _converted(document, "depots", list[_DepotEntry]) or [],
     )
+
+
+class _DepotEntry(TypedDict):
+    id: str
+    stock: NotRequired[Load]
+    left: NotRequired[Load]
 
 
 def _converted(document: dict[str, Any], key: str, kind: Any) -> Any:

@@ -7,9 +7,10 @@ from typing import Any
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.plans.changes import changes_since
 from gpu_gafwa.model.plans.plan import Plan
 from gpu_gafwa.model.plans.tabular.orders import NAVIGATE
-from gpu_gafwa.model.plans.tabular.overview import route_rows, totals_of
+from gpu_gafwa.model.plans.tabular.overview import depot_rows, route_rows, totals_of
 from gpu_gafwa.model.plans.tabular.schedule import rows_of, with_real_times
 
 _MOST_ROWS, _MOST_LINKS = 2**20 - 1, 65_530
@@ -26,6 +27,9 @@ def as_bytes(instance: Instance, plan: Plan) -> bytes:
     routes, data = with_real_times(instance, route_rows(instance, plan)), io.BytesIO()
     summary: list[Sequence[Any]] = [("feasible", plan.feasible), *totals_of(plan).items()]
     summary += [("broken rule", violation.message) for violation in plan.violations]
+    if instance.past:
+        summary += [("change", change) for change in changes_since(instance.past, plan.routes)]
+    depots = depot_rows(instance, plan)
     with Workbook(data, {"in_memory": True}) as book:
         styles = {
             datetime.datetime: book.add_format({"num_format": "yyyy-mm-dd hh:mm"}),
@@ -38,6 +42,7 @@ def as_bytes(instance: Instance, plan: Plan) -> bytes:
         sheets: dict[str, Any] = {
             "Schedule": (headings, (row.values() for row in with_real_times(instance, rows))),
             "Routes": (routes[0] if routes else (), (row.values() for row in routes)),
+            "Depots": (depots[0], (row.values() for row in depots)),
             "Summary": (("instance", instance.name), summary),
         }
         for title, (top, body) in sheets.items():

@@ -16,7 +16,7 @@ from gpu_gafwa.io.tables.columns.naming import (
     report_guesses,
     settle_fields,
 )
-from gpu_gafwa.io.tables.columns.unmapped import check_unmapped, details_of
+from gpu_gafwa.io.tables.columns.unmapped import check_unmapped, details_of, drivers_of
 from gpu_gafwa.io.tables.parsing.cells import text_of
 from gpu_gafwa.io.tables.records.places import (
     Entry,
@@ -27,6 +27,7 @@ from gpu_gafwa.io.tables.records.places import (
     site_of,
 )
 from gpu_gafwa.io.tables.records.vehicles import types_of
+from gpu_gafwa.io.tables.rows.days import rows_of_the_day
 from gpu_gafwa.io.tables.rows.homes import depots_at_vehicles, with_types_apart
 from gpu_gafwa.io.tables.rows.ids import find_ids
 from gpu_gafwa.io.tables.rows.marks import read_marks
@@ -92,6 +93,7 @@ def instance_of(
         clock_times=clock is not None,
         clock=clock or ClockFormat(),
         details=details_of(tables),
+        drivers=drivers_of(tables),
         vehicle_types=types,
         load_units=diagnostics.load_units,
     )
@@ -110,6 +112,7 @@ def _with_rows(tables: list[Table], diagnostics: Diagnostics) -> list[Table]:
     check_names(diagnostics)
     _check_one_frame(tables)
     find_roles(tables, diagnostics)
+    tables[:] = [rows_of_the_day(table, diagnostics) for table in tables]
     tables[:] = [part for table in tables for part in with_types_apart(table, diagnostics)]
     for table in tables:
         if table.noun == "row":

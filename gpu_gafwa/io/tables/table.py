@@ -27,7 +27,7 @@ _OF_DEPOTS = {entry.name for entry in fields(Depot)} | {"depot", "skills", "end_
 OF_TYPES = tuple(entry.name for entry in fields(VehicleType) if entry.name not in _OF_DEPOTS)
 """The limits and prices that a type of vehicle can have, and a depot cannot."""
 
-LOADS = ("demand", "capacity", "pickup")
+LOADS = ("demand", "capacity", "pickup", "stock")
 FLEET = (
     *("vehicles", "capacity", "parking", "max_duration", "max_distance"),
     *("fixed_cost", "distance_cost", "reloads", "trips", "reload_time", *OF_TYPES),

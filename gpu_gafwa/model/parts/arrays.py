@@ -13,13 +13,15 @@ from gpu_gafwa.model.parts.rules import CLASSIC_PRICES
 from gpu_gafwa.model.parts.single_precision import as_meant, loads_on_host, were_single
 from gpu_gafwa.model.parts.tensors import on_host
 
+_LOADS = ("demand", "pickup", "capacity", "stock")
+
 
 def under_model(values: Mapping[str, Any], model: str) -> dict[str, Any]:
     """The fields of `from_arrays`, with the model's defaults for those that are not given."""
     if model not in ("classic", "paper"):
         raise InputError(f"`model` must be classic or paper, not {model!r}.")
     values = {
-        name: loads_on_host(value) if name in ("demand", "pickup", "capacity") else on_host(value)
+        name: loads_on_host(value) if name in _LOADS else on_host(value)
         for name, value in values.items()
     }
     given = {name: value for name, value in values.items() if value is not None}

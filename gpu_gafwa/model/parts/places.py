@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from gpu_gafwa.model.parts.records import NO_LIMIT, Load, Record
 from gpu_gafwa.model.parts.windows import Window
@@ -74,15 +75,24 @@ class ReloadNode(Site):
 @dataclass(frozen=True)
 class PastNode(Site):
     """All that a begun route has done, as the search sees it: one site that only its vehicle can
-    serve, and only first. It adds its `work` to the route's measure.
+    serve, and only first. It adds its `work` to the route's measure. The sites `aboard` must be
+    served before a reload. Backhauls ask whether its trip `has_collected` anything.
     """
 
     work: float = 0.0
+    aboard: tuple[str, ...] = ()
+    has_collected: bool = False
+
+    def _checked(self, name: str, value: Any) -> Any:
+        return value if name in ("aboard", "has_collected") else super()._checked(name, value)
 
 
 @dataclass(frozen=True)
 class Depot(Place):
-    """A place where routes start and end, with the limits and prices of its vehicles."""
+    """A place where routes start and end, with the limits and prices of its vehicles.
+
+    Its `stock` limits what all vehicles load there in a day, reloads included.
+    """
 
     vehicles: float = NO_LIMIT
     parking: float = NO_LIMIT
@@ -95,7 +105,9 @@ class Depot(Place):
     distance_cost: float = 10.0
     reloads: float = 0
     reload_time: float = 0.0
+    stock: Load = NO_LIMIT
 
     _noun = "depot"
+    _loads = ("stock",)
     _optional = ("x", "y")
     _window = ("opens", "closes")

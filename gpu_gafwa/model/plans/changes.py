@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from gpu_gafwa.errors import some
+from gpu_gafwa.model.parts.past import Past
 from gpu_gafwa.model.route import Route
 
 _MOST_NAMED = 12
@@ -37,9 +38,10 @@ def _places(routes: Sequence[Route], former: Sequence[Route]) -> dict[int, int]:
     return places
 
 
-def changes_from(former: Sequence[Route], routes: Sequence[Route]) -> list[str]:
-    """A sentence for each route that has changed."""
-    places, changes = _places(routes, former), []
+def changes_since(past: Past, routes: Sequence[Route]) -> list[str]:
+    """A sentence for each event, and then for each route that has changed."""
+    former = past.former
+    places, changes = _places(routes, former), list(past.news)
     for index, route in enumerate(routes):
         if index not in places:
             changes.append(f"Route {index + 1} is new, with {some(route.sites, _MOST_NAMED)}.")
@@ -59,5 +61,5 @@ def _differences(old: Route, new: Route) -> Iterator[str]:
         yield "changes its order"
     if len(old.reloads) != len(new.reloads):
         yield f"reloads {'more' if len(new.reloads) > len(old.reloads) else 'less'} often"
-    if old.end_depot != new.end_depot:
+    if new.end_depot not in (old.end_depot, None):
         yield f"ends at {new.end_depot}"

@@ -1,18 +1,21 @@
 """A plan as plain dicts and lists, which is what its JSON holds."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from gpu_gafwa import __version__
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.plans.changes import changes_from
+from gpu_gafwa.model.plans.changes import changes_since
 from gpu_gafwa.model.plans.plan import Plan
 from gpu_gafwa.model.plans.run import Run
 from gpu_gafwa.model.route import Cost, Route, ScheduledRoute
+from gpu_gafwa.model.stock import ledger_of
 
-FORMAT = 3
+FORMAT = 4
 MEASURES = ("evaluations", "mean", "diversity")
 
 
@@ -23,8 +26,9 @@ def document_of(instance: Instance, plan: Plan, run: Run | None) -> dict[str, An
         "cost": cost_entry(plan.cost),
         "routes": [route_entry(instance, route) for route in plan.routes],
         "left_out": plan.left_out,
+        "depots": depot_entries(instance, plan.routes),
         "violations": [{"rule": v.rule, "message": v.message} for v in plan.violations],
-        **({"changes": changes_from(run.warm_start, plan.routes)} if instance.past and run else {}),
+        **({"changes": changes_since(instance.past, plan.routes)} if instance.past else {}),
     }
     return document | origin_of(instance) | (run_entries(run) if run else {})
 
@@ -44,6 +48,7 @@ def origin_of(instance: Instance) -> dict[str, Any]:
         },
         "remarks": list(instance.remarks),
         **({"moved": list(map(asdict, instance.moved))} if instance.moved else {}),
+        **({"carried": list(map(asdict, instance.carried))} if instance.carried else {}),
         **({"past": asdict(instance.past)} if instance.past else {}),
         "rules": without_infinity(instance.rules.given()),
         "version": __version__,
@@ -62,17 +67,53 @@ def route_entry(instance: Instance, route: ScheduledRoute) -> dict[str, Any]:
         }
 
     breaks = [with_clocks(vars(rest), "start", "end") for rest in route.breaks]
-    figures = {name: getattr(route, name) for name in ("departure", "end", "distance", "load")}
+    names = "departure", "end", "distance", "driving", "load"
+    figures = {name: getattr(route, name) for name in names}
     return with_clocks(heading_of(route) | figures, "departure", "end") | {
         "cost": cost_entry(route.cost),
         "stops": [
             with_clocks(vars(s) | {"reload": True}, "arrival", "start", "leaves")
             if s.reload
-            else with_clocks(vars(s), "arrival", "start")
-            for s in route.stops
+            else with_clocks(vars(s) | order, "arrival", "start")
+            for s, order in zip(route.stops, orders_of(instance, route), strict=True)
         ],
         **({"breaks": breaks} if breaks else {}),
     }
+
+
+def orders_of(instance: Instance, route: ScheduledRoute) -> Iterator[dict[str, Any]]:
+    """What a plan must record of each stop's order, since the input may lose or change it."""
+    cargo, past = instance.cargo, instance.past.stops if instance.past else {}
+    sites = np.array([instance.site_index[id] for id in route.sites], int)
+    goods = (amounts.T.tolist() for amounts in (cargo.unloaded(sites), cargo.collected(sites)))
+    positions = instance.positions[:, len(instance.depots) + sites].T.tolist()
+    of_sites = zip(sites.tolist(), positions, *goods, strict=True)
+    for stop in route.stops:
+        if stop.reload:
+            yield {}
+            continue
+        site, (x, y), unload, collect = next(of_sites)
+        order = {
+            "unload": any(unload) and cargo.load(unload),
+            "collect": any(collect) and cargo.load(collect),
+            "shipment": bool(instance.shipments) and instance.sites[site].shipment,
+        }
+        if made := past.get(stop.id):
+            order |= {"shipment": made.shipment, "failed": made.failed}
+        yield {k: v for k, v in order.items() if v} | ({} if np.isnan(x) else {"x": x, "y": y})
+
+
+def depot_entries(instance: Instance, routes: Iterable[ScheduledRoute]) -> list[dict[str, Any]]:
+    """What each depot issues and receives, and if it has a stock, what is left of that."""
+    ledger, cargo = ledger_of(instance, routes), instance.cargo
+    totals = {"issued": ledger.issued, "received": ledger.received}
+    entries = []
+    for index, depot in enumerate(instance.depots):
+        has_stock = np.isfinite(ledger.stock[:, index]).any()
+        stocks = {"stock": ledger.stock, "left": ledger.left} if has_stock else {}
+        amounts = {name: cargo.limit(own[:, index]) for name, own in (totals | stocks).items()}
+        entries.append({"id": depot.id, **amounts})
+    return entries
 
 
 def run_entries(run: Run) -> dict[str, Any]:

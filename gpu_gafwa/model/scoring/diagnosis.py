@@ -18,7 +18,7 @@ _OPTIONAL = "let sites be left out with `prize`"
 
 def obstacles(instance: Instance) -> list[str]:
     """A sentence for each reason that was found why no plan is feasible."""
-    needed = np.isnan(instance.of_sites("prize"))
+    needed = np.isnan(instance.of_sites("prize")) & _ahead(instance)
     if idle := _idle_vehicles(instance):
         return [idle]
     if not needed.any():
@@ -27,13 +27,21 @@ def obstacles(instance: Instance) -> list[str]:
         return ["No depot has a vehicle; raise `vehicles`."]
     if not usable(instance).any():
         return ["No vehicle has a parking space to end at; raise `parking`."]
-    return [*_too_few_vehicles(instance, needed), *beyond_reach(instance, needed)]
+    shortages = *_too_few_vehicles(instance, needed), *_too_little_stock(instance, needed)
+    return [*shortages, *beyond_reach(instance, needed)]
 
 
 def lost_prizes(instance: Instance) -> list[str]:
     """A sentence for each reason why no plan can serve some of the optional sites."""
-    optional = ~np.isnan(instance.of_sites("prize"))
+    optional = ~np.isnan(instance.of_sites("prize")) & _ahead(instance)
     return beyond_reach(instance, optional) if optional.any() and usable(instance).any() else []
+
+
+def _ahead(instance: Instance) -> Mask:
+    """The sites that are not past."""
+    ahead = np.ones(len(instance.sites), bool)
+    ahead[[instance.site_index[id] for id in instance.past.stops] if instance.past else []] = False
+    return ahead
 
 
 def _idle_vehicles(instance: Instance) -> str | None:
@@ -94,6 +102,22 @@ def _too_few_able(instance: Instance, kind: int, needed: Mask) -> Iterator[str]:
                 f"The sites that only the vehicles of {types} may serve need "
                 f"{amount(demand)}{cargo.of(kind)}, "
                 f"and those hold {amount(held)}; raise `vehicles`, or {_OPTIONAL}."
+            )
+
+
+def _too_little_stock(instance: Instance, needed: Mask) -> Iterator[str]:
+    """Only the stock of a depot where some vehicle can load is of any use."""
+    cargo, fleet = instance.cargo, [vehicle for vehicle in instance.fleet if vehicle.vehicles]
+    anywhere = not instance.rules.closed and any(vehicle.reloads for vehicle in fleet)
+    homes = {vehicle.depot for vehicle in fleet}
+    in_use = np.array([anywhere or depot.id in homes for depot in instance.depots])
+    for kind, stocks in enumerate(cargo.stocks):
+        demand = math.fsum(cargo.demands[kind, needed].tolist())
+        if exceeds(demand, held := math.fsum(stocks[in_use].tolist())):
+            whose = "the depots" if in_use.all() else "the depots that have vehicles"
+            yield (
+                f"The sites need {amount(demand)}{cargo.of(kind)} in all, and {whose} have "
+                f"{amount(held)} in stock; raise `stock`, or {_OPTIONAL}."
             )
 
 

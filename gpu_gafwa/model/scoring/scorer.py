@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,10 +11,13 @@ import numpy as np
 from gpu_gafwa.errors import InputError, located, some
 from gpu_gafwa.model.display import counted
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.now import beginning_of, place_of
 from gpu_gafwa.model.plans.plan import Plan
 from gpu_gafwa.model.route import Cost, Route, ScheduledRoute, Violation
-from gpu_gafwa.model.scoring.limits import LIMITS
+from gpu_gafwa.model.scoring.limits import LIMITS, past
+from gpu_gafwa.model.scoring.limits.excess import exceeds, over
 from gpu_gafwa.model.scoring.timetable import timetable
+from gpu_gafwa.model.stock import issued_by_now, ledger_of
 
 
 def score(instance: Instance, routes: Iterable[Route]) -> Plan:
@@ -30,6 +34,7 @@ def score(instance: Instance, routes: Iterable[Route]) -> Plan:
     visits = Counter(id for route in driven for id in route.sites)
     missed = [site for site in instance.sites if site.id not in visits]
     violations += _fleet_violations(instance, driven)
+    violations += _stock_violations(instance, driven)
     violations += _changes_to_the_past(instance, driven)
     violations += _visit_violations([site.id for site in missed if site.prize is None], visits)
     prizes = {site.id: site.prize for site in missed if site.prize is not None}
@@ -73,8 +78,9 @@ def scheduled(
     route = completed(instance, route, label)
     distances, times = _legs(instance, route)
     timed = timetable(instance, route, _drivable(distances), _drivable(times))
+    limits = (past,) if (begun := beginning_of(instance, route)) and begun.stopped else LIMITS
     broken = [
-        violation for limit in LIMITS for violation in limit.violations(instance, timed, label)
+        violation for limit in limits for violation in limit.violations(instance, timed, label)
     ]
     return timed, [*_missing_roads(route, distances, label), *broken]
 
@@ -94,13 +100,24 @@ def completed(instance: Instance, route: Route, label: str) -> Route:
         vehicle = instance.vehicle(route)
     end = None if instance.ends_open(vehicle) else route.end_depot
     name = vehicle.id if instance.vehicle_types else None
-    return Route(route.start_depot, route.sites, end, vehicle_type=name, reloads=route.reloads)
+    route = Route(route.start_depot, route.sites, end, vehicle_type=name, reloads=route.reloads)
+    begun = beginning_of(instance, route)
+    return replace(route, end_depot=begun.bound_for) if begun and begun.stopped else route
 
 
 def _legs(instance: Instance, route: Route) -> tuple[list[float], list[float]]:
-    path = _path(instance, route)
-    distances, times = instance.legs(path[:-1], path[1:])
-    return distances.tolist(), times.tolist()
+    """The distances and the times at the wheel. Those of the past are as the plan recorded them."""
+    path, begun = _path(instance, route), beginning_of(instance, route)
+    done = len(begun.stops) if begun else 0
+    if begun and begun.via:
+        path[done] = place_of(instance, begun.via.call)
+        path[-1] = path[-1 if route.end_depot else -2]
+    legs = np.array(instance.legs(path[:-1], path[1:]))
+    legs[1] /= instance.vehicle(route).speed_factor
+    if begun:
+        legs[:, :done] = np.transpose([(stop.distance, stop.driving) for stop in begun.stops])
+        legs[:, done] += (begun.via.distance, begun.via.driving) if begun.via else 0
+    return legs[0].tolist(), legs[1].tolist()
 
 
 def _path(instance: Instance, route: Route) -> list[int]:
@@ -149,14 +166,27 @@ def _fleet_violations(instance: Instance, routes: list[ScheduledRoute]) -> Itera
             yield Violation("parking", f"Depot {depot.id} {fault}.", "raise `parking`")
 
 
+def _stock_violations(instance: Instance, routes: list[ScheduledRoute]) -> Iterator[Violation]:
+    if not instance.has_stock:
+        return
+    ledger = ledger_of(instance, routes)
+    allowed = np.maximum(ledger.stock, issued_by_now(instance))
+    for kind, rows in enumerate(zip(ledger.issued.tolist(), allowed.tolist(), strict=True)):
+        for depot, issued, stock in zip(instance.depots, *rows, strict=True):
+            if exceeds(issued, stock):
+                subject = f"Depot {depot.id} issues"
+                yield over("stock", subject, issued, stock, instance.cargo.of(kind))
+
+
 def _changes_to_the_past(instance: Instance, routes: list[ScheduledRoute]) -> Iterator[Violation]:
-    if past := instance.past:
-        kept = set(map(past.beginning_of, routes))
-        for begun in (begun for begun in past.begun if begun not in kept):
+    if instance.past:
+        kept = set(map(instance.past.beginning_of, routes))
+        for begun in (begun for begun in instance.past.begun if begun not in kept):
             yield Violation(
                 "past",
-                f"By {instance.moment(past.now)}, {begun.vehicle_type or 'a vehicle'} from "
-                f"{begun.start_depot} has begun with {some(begun.route.sites)}, and no route does.",
+                f"By {instance.moment(instance.past.now)}, {begun.vehicle_type or 'a vehicle'} "
+                f"from {begun.start_depot} has begun with {some(begun.route.sites)}, and no route "
+                "does.",
             )
 
 

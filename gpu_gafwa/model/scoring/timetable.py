@@ -3,18 +3,18 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, takewhile
 from typing import NamedTuple
 
-from gpu_gafwa.model.balance import balance_of, work_of
+from gpu_gafwa.model.balance import balance_of, measure_of
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.now import free_from, from_moment, leaving_time
+from gpu_gafwa.model.now import beginning_of, from_moment
 from gpu_gafwa.model.parts.breaks import Break
 from gpu_gafwa.model.parts.past import Begun, Past
 from gpu_gafwa.model.parts.records import NO_LIMIT, Load
 from gpu_gafwa.model.parts.rules import Rules
 from gpu_gafwa.model.parts.vehicles import Vehicle
-from gpu_gafwa.model.route import Cost, ReloadStop, Route, ScheduledRoute, Stop, TakenBreak
+from gpu_gafwa.model.route import Call, Cost, ReloadStop, Route, ScheduledRoute, Stop, TakenBreak
 from gpu_gafwa.model.scoring.break_placement import breaks_by_leg, start_for_less_time
 from gpu_gafwa.model.scoring.driving import (
     Arrival,
@@ -33,20 +33,18 @@ _NOTHING = 0.0, 0.0
 def timetable(
     instance: Instance, route: Route, distances: list[float], times: list[float]
 ) -> ScheduledRoute:
-    vehicle, past = instance.vehicle(route), instance.past
-    visits = _visits(instance, route, [time / vehicle.speed_factor for time in times])
-    if past and (begun := past.beginning_of(route)):
-        departure, arrivals, taken = _continued(instance, past, begun, visits)
+    vehicle, past, begun = instance.vehicle(route), instance.past, beginning_of(instance, route)
+    visits = _visits(instance, route, times)
+    first_load, *loads = _loads(instance, route)
+    if past and begun:
+        for index, stop in enumerate(begun.stops):
+            visits[index] = visits[index]._replace(stay=stop.done - stop.start)
+        departure, arrivals, taken = _continued(instance, past, begun, route, visits)
+        first_load, *loads = _loads_after(instance, begun, route, loads)
     else:
         ready = from_moment(vehicle, past.now) if past else vehicle
         departure, arrivals, taken = _from_depot(instance, ready, visits)
-    first_load, *loads = _loads(instance, route)
-    stops = [
-        ReloadStop(call.id, here.arrives, here.starts, 0.0, 0.0, load, onward.sets_off)
-        if call.reload
-        else Stop(call.id, here.arrives, here.starts, here.early, here.late, load)
-        for call, load, (here, onward) in zip(route.calls(), loads, pairwise(arrivals), strict=True)
-    ]
+    stops = map(_stop, route.calls(), loads, distances, times, pairwise(arrivals))
     distance, end = math.fsum(distances), arrivals[-1].arrives
     driving, duration = math.fsum(visit.travel for visit in visits), end - departure
     service = math.fsum(visit.stay for visit in visits if visit.is_site)
@@ -57,7 +55,7 @@ def timetable(
         late=_priced([v.prices[1] for v in visits], [arrival.late for arrival in arrivals]),
         duration=vehicle.duration_cost * duration + vehicle.service_cost * service,
         overtime=vehicle.overtime_cost * max(0.0, duration - vehicle.overtime_after),
-        balance=balance_of(instance).cost(_measure(instance, route, duration)),
+        balance=balance_of(instance).cost(measure_of(instance, route, duration)),
     )
     return ScheduledRoute(
         **vars(route),
@@ -70,6 +68,18 @@ def timetable(
         driving=driving,
         breaks=tuple(taken),
     )
+
+
+def _stop(
+    call: Call, load: Load, distance: float, driving: float, arrivals: tuple[Arrival, Arrival]
+) -> Stop:
+    here, onward = arrivals
+    leg = {"distance": distance, "driving": driving, "done": here.clock.time}
+    if call.reload:
+        return ReloadStop(
+            call.id, here.arrives, here.starts, 0.0, 0.0, load, onward.sets_off, **leg
+        )
+    return Stop(call.id, here.arrives, here.starts, here.early, here.late, load, **leg)
 
 
 class _Times(NamedTuple):
@@ -117,19 +127,22 @@ def _soonest(
     return times
 
 
-def _continued(instance: Instance, past: Past, begun: Begun, visits: list[Visit]) -> _Times:
+def _continued(
+    instance: Instance, past: Past, begun: Begun, route: Route, visits: list[Visit]
+) -> _Times:
     """The stops so far keep their times, and no further trip leaves before now."""
     done, rules = len(begun.stops), instance.rules
     rest = [
         v if v.release is None else v._replace(release=max(v.release, past.now))
         for v in visits[done:]
     ]
-    free = free_from(instance, begun, past.now) if len(rest) > 1 else leaving_time(instance, begun)
-    vehicle = from_moment(instance.vehicle(begun.route), free, begun)
-    _, arrivals, breaks = _drive(rest, breaks_by_leg(vehicle, rest, rules), free, rules)
+    free = begun.free_from(past.now) if len(rest) > 1 or route.end_depot else begun.leaves
+    vehicle = from_moment(instance.vehicle(route), free, begun)
+    due = {} if begun.stopped else breaks_by_leg(vehicle, rest, rules)
+    _, arrivals, breaks = _drive(rest, due, free, rules)
     set_off = [begun.departure, *(stop.leaves or 0.0 for stop in begun.stops)]
     so_far = [
-        Arrival(left, stop.arrival, stop.start, stop.early, stop.late, 0.0, Clock(free))
+        Arrival(left, stop.arrival, stop.start, stop.early, stop.late, 0.0, Clock(stop.done))
         for left, stop in zip(set_off, begun.stops, strict=False)
     ]
     later = (replace(taken, after=done + taken.after) for taken in breaks)
@@ -138,13 +151,6 @@ def _continued(instance: Instance, past: Past, begun: Begun, visits: list[Visit]
 
 def _priced(prices: list[float], times: list[float]) -> float:
     return math.fsum(price * time for price, time in zip(prices, times, strict=True))
-
-
-def _measure(instance: Instance, route: Route, duration: float) -> float:
-    """What `balance` evens out."""
-    if instance.rules.balance in ("load", "stops"):
-        return math.fsum(work_of(instance)[instance.site_index[id]] for id in route.sites)
-    return duration
 
 
 def _trips(route: Route) -> list[Sequence[str]]:
@@ -180,6 +186,18 @@ def _way_home(instance: Instance, route: Route, vehicle: Vehicle, travel: float)
 def _loads(instance: Instance, route: Route) -> list[Load]:
     """For each trip, its load as it leaves the depot, and after each of its sites."""
     return [load for trip in _trips(route) for load in _aboard(instance, trip)]
+
+
+def _loads_after(instance: Instance, begun: Begun, route: Route, loads: list[Load]) -> list[Load]:
+    """The first load and those after each stop. Whatever is aboard and no longer wanted stays there
+    until a depot.
+    """
+    cargo, done = instance.cargo, len(begun.stops)
+    past = [cargo.amounts(load) for load in (begun.load, *(stop.load for stop in begun.stops))]
+    trip = len(list(takewhile(lambda call: not call.reload, route.calls()[done:])))
+    surplus = past[-1] - cargo.amounts(loads[done - 1])
+    ahead = [(cargo.amounts(load) + surplus).round(9) + 0.0 for load in loads[done : done + trip]]
+    return [*(cargo.load(amounts.tolist()) for amounts in (*past, *ahead)), *loads[done + trip :]]
 
 
 def _aboard(instance: Instance, trip: Sequence[str]) -> list[Load]:

@@ -62,7 +62,9 @@ class Breaks:
             zip(self._durations, self._earliest, self._latest, strict=True)
         ):
             duration, opens = durations[kinds], earliest[kinds]
-            start = np.maximum(free, np.maximum(opens - leg.time, np.minimum(opens, leg.release)))
+            # A break that never opens, on a road that is missing, would be infinity less infinity.
+            sets_off = opens - np.nan_to_num(leg.time)
+            start = np.maximum(free, np.maximum(sets_off, np.minimum(opens, leg.release)))
             later = np.maximum(start + duration, leg.release) + leg.time
             rests = (taken == number) & ((leg.done(arrival) > latest[kinds]) | (later <= leg.opens))
             free, arrival = np.where(rests, start + duration, free), np.where(rests, later, arrival)

@@ -238,6 +238,9 @@ def _orders(problem: Problem) -> Ints:
         keys = np.vstack([keys, *(_shuffled(np.arange(len(sites)), k) for k in range(1, 9))])
         keys[:, reload_nodes_in(problem)] = 2**31
         keys[-1, reload_nodes_in(problem)] = -1
+        # The goods that a past node has aboard fit only once it is in its place.
+        ships = sites["ships"] if "ships" in fields_of(sites) else 0
+        keys[:, (sites["collects"][:, -1] < 0) & (ships == 0)] = 2**32
     return keys.argsort(kind="stable").argsort(kind="stable").astype(np.uint16)
 
 

@@ -54,7 +54,7 @@ class LargeInstance:
         rule.
         """
         vehicles, names = self.whole.vehicles, fields_of(self.whole.limits)
-        additive = set(map(file_of, names)) <= {"capacity", "load", "end", "distance"}
+        additive = set(map(file_of, names)) <= {"capacity", "load", "end", "distance", "stock"}
         unlimited = vehicles["max_distance"].min() >= self.travel.longest_route
         return additive and unlimited and len(set(vehicles["distance_cost"].tolist())) == 1
 

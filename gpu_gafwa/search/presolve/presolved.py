@@ -31,7 +31,7 @@ class Presolved:
     def to_user(self, routes: Sequence[Route]) -> list[Route]:
         if self.instance is not self._pool.instance:
             routes = reload_nodes.as_reloads(self.instance, routes)
-        routes = self._pool.named(routes)
+        routes = self._pool.named(routes, self.given.past.former if self.given.past else ())
         routes = self._rest.to_user(routes) if self._rest else routes
         return [reload_nodes.without_idle_reloads(self.given, route) for route in routes]
 

@@ -9,8 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.now import beginning_of
 from gpu_gafwa.model.parts.places import Depot, PastNode, ReloadNode
-from gpu_gafwa.model.route import Call, Route
+from gpu_gafwa.model.route import Call, Reload, Route
 from gpu_gafwa.model.scoring.scorer import scheduled
 from gpu_gafwa.search.construction.nearest_neighbour import nearest_neighbour_plan
 
@@ -149,11 +150,21 @@ def without_idle_reloads(instance: Instance, route: Route) -> Route:
         timed, violations = scheduled(instance, route, "")
         return len(violations), timed.cost.total
 
-    begun = instance.past and instance.past.beginning_of(route)
+    begun = beginning_of(instance, route)
     made = len(begun.route.reloads) if begun else 0
     for index in reversed(range(made, len(route.reloads))):
+        if instance.has_stock and _changes_source(instance, route, index):
+            continue
         shorter = replace(route, reloads=[*route.reloads[:index], *route.reloads[index + 1 :]])
         (faults, cost), (faults_before, cost_before) = judged(shorter), judged(route)
         if (faults == 0 or faults < faults_before) and cost <= cost_before * (1 + 1e-12):
             route = shorter
     return route
+
+
+def _changes_source(instance: Instance, route: Route, index: int) -> bool:
+    """Whether the goods of this reload would come from another depot without it."""
+    reloads = [Reload(0, route.start_depot), *route.reloads, Reload(len(route.sites), "")]
+    before, own, after = reloads[index : index + 3]
+    trip = [instance.site_index[id] for id in route.sites[own.after : after.after]]
+    return own.depot != before.depot and bool(instance.cargo.demands[:, trip].any())

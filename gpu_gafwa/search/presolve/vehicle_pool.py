@@ -1,7 +1,9 @@
 """Types of vehicle that differ only in name, as in a list of number plates, are searched as one."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.parts.records import NO_LIMIT
@@ -35,14 +37,28 @@ class VehiclePool:
 
         return list(map(of_first, routes))
 
-    def named(self, routes: Sequence[Route]) -> list[Route]:
-        """Each route takes the first type of its group that has a vehicle left."""
+    def named(self, routes: Sequence[Route], former: Sequence[Route] = ()) -> list[Route]:
+        """Each route takes a type of its group that has a vehicle left: that which had most of its
+        sites in the `former` routes, or else the first.
+        """
         left = {kind.id: kind.vehicles for kinds in self._members.values() for kind in kinds}
-        named = []
-        for route in routes:
-            if members := self._members.get(route.vehicle_type or ""):
-                id = next((kind.id for kind in members if left[kind.id] > 0), members[0].id)
+        owners = {id: route.vehicle_type or "" for route in former for id in route.sites}
+        shared = Counter(
+            (index, owners[id])
+            for index, route in enumerate(routes)
+            for id in route.sites
+            if id in owners and self._firsts.get(owners[id]) == route.vehicle_type
+        )
+        others = (
+            (index, kind.id)
+            for index, route in enumerate(routes)
+            for kind in self._members.get(route.vehicle_type or "", ())
+        )
+        names: dict[int, str] = {}
+        for index, id in chain((pair for pair, _ in shared.most_common()), others):
+            if index not in names and left[id] > 0:
+                names[index] = id
                 left[id] -= 1
-                route = replace(route, vehicle_type=id)
-            named.append(route)
-        return named
+        return [
+            replace(r, vehicle_type=names[k]) if k in names else r for k, r in enumerate(routes)
+        ]

@@ -13,6 +13,7 @@ from gpu_gafwa.search.construction.nearest_neighbour import nearest_neighbour_pl
 from gpu_gafwa.search.construction.savings import savings_plan
 from gpu_gafwa.search.large.instance import MOST_STOPS, LargeInstance
 from gpu_gafwa.search.large.plan import IndexedRoute
+from gpu_gafwa.search.large.stock import within_stock
 from gpu_gafwa.search.presolve.reload_nodes import as_visits, sound_routes
 from gpu_gafwa.search.warm_start import end_of, without_broken_shipments
 
@@ -51,7 +52,7 @@ def _suits_savings(large: LargeInstance) -> bool:
 
 
 def _within_fleet(large: LargeInstance, routes: list[IndexedRoute]) -> list[IndexedRoute]:
-    """Give routes other vehicles and ends, so that no type and no depot is asked for too many."""
+    """Give routes other vehicles and ends, so that no type and no depot is asked for too much."""
     whole, travel, vehicles = large.whole, large.travel, large.whole.vehicles
     bound, starts = vehicles["bound"].astype(bool), travel.depots[vehicles["depot"]]
     firsts, lasts = (np.array([[route.sites[side]] for route in routes]) for side in (0, -1))
@@ -64,6 +65,9 @@ def _within_fleet(large: LargeInstance, routes: list[IndexedRoute]) -> list[Inde
     costs = out.astype(np.int64) + bound * back[:, vehicles["end"]]
     costs += 2**32 * (loads > vehicles["capacity"]) + 2**33 * unfit_types
     types = _within(vehicles["count"], [route.vehicle for route in routes], costs)
+    if large.instance.has_stock:
+        routes = [route._replace(vehicle=kind) for route, kind in zip(routes, types, strict=True)]
+        types = within_stock(whole, routes, costs)
     ends = np.where(bound[types], vehicles["end"][types], [route.end for route in routes]).tolist()
     if not whole.rules["closed"][0]:
         elsewhere = np.arange(len(whole.depots)) != np.array(ends)[:, None]

@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from gpu_gafwa.backends.packing.arrays import Genes, Ints, Mask
-from gpu_gafwa.backends.packing.layout import INFEASIBLE
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, NEVER, NONE
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.search.large.plan import IndexedRoute, WholePlan, as_rows, routes_in
+from gpu_gafwa.search.large.stock import drawn_by, share_of, sources_of, stock_of
 from gpu_gafwa.search.regions.decomposition import Decomposition, Selection
 from gpu_gafwa.search.regions.layout import RegionLayout
 from gpu_gafwa.search.regions.region import Region, cost_in
@@ -40,10 +41,15 @@ class RegionalPopulation:
         self._whole = whole = solver.large.whole
         self._types = len(whole.vehicles)
         self._counts = np.append(whole.vehicles["count"], whole.depots["parking"])
-        self._plan = WholePlan(self._whole, routes)
+        self._stock = stock_of(whole)
+        self._start_from(routes)
         self._cost, self._suspects, self.sparks = 0, set[int](), 0
         self.evaluations = 0
         self._score_routes()
+
+    def _start_from(self, routes: Sequence[IndexedRoute]) -> None:
+        self._plan = WholePlan(self._whole, routes)
+        self._stock_left = self._stock - drawn_by(self._whole, routes)
 
     def _score_routes(self) -> None:
         """Find the plan's cost and its suspects, a few routes at a time."""
@@ -79,19 +85,27 @@ class RegionalPopulation:
         shortfall = int(np.maximum(surplus, 0).sum())
         if self._solver.large.instance.rules.use_all_vehicles:
             shortfall += int(np.maximum(-surplus[: self._types], 0).sum())
+        shortfall += int((self._stock_left < 0).sum())
         penalty = shortfall * int(self._whole.rules["violation_penalty"][0])
         return min(max(self._cost + penalty, 0), INFEASIBLE - 2) + INFEASIBLE * bool(
             shortfall or self._suspects
         )
 
     def _urgent(self) -> list[int]:
-        """The keys of the routes that may break a rule, or that take a vehicle or a space too many,
-        and of the wanted sites that are left out.
+        """The keys of the routes that may break a rule, or that take a vehicle, a space or stock
+        too many, and of the wanted sites that are left out.
         """
         over, types = (self._plan.taken > self._counts).tolist(), self._types
         routes = self._plan.routes.values() if any(over) else ()
         surplus = (route.key for route in routes if any(over[use] for use in route.uses(types)))
-        return sorted(self._suspects.union(surplus, np.flatnonzero(self.absent()).tolist()))
+        absent = np.flatnonzero(self.absent()).tolist()
+        return sorted(self._suspects.union(surplus, self._overdrawing(), absent))
+
+    def _overdrawing(self) -> list[int]:
+        is_short = np.asarray((self._stock_left < 0).any(axis=1))
+        routes = self._plan.routes.values() if is_short.any() else ()
+        driven = (route for route in routes if route.end != NONE)
+        return [route.key for route in driven if is_short[sources_of(self._whole, route)].any()]
 
     def absent(self) -> Mask:
         return self._plan.left_out & self._wanted
@@ -103,15 +117,16 @@ class RegionalPopulation:
         return self._plan.in_order()
 
     def adopt(self, routes: Sequence[IndexedRoute]) -> None:
-        self._plan, self._cost, self._suspects = WholePlan(self._whole, routes), 0, set()
+        self._start_from(routes)
+        self._cost, self._suspects = 0, set()
         self._score_routes()
 
     def _tasks(self, selections: list[Selection], rng: random.Random) -> list[RegionTask]:
-        """Share the spare vehicles and spaces out between the regions. Where the plan uses too
-        many, a region must give one back.
+        """Share the spare vehicles, spaces and stock out between the regions. Where the plan uses
+        too many, a region must give one back.
         """
         free, types, tasks = self._counts - self._plan.taken, self._types, []
-        regions, crew = self._crews.dealt(len(selections))
+        (regions, crew), spare = self._crews.dealt(len(selections)), self._stock_left
         for left, selection in zip(range(regions, 0, -1), selections, strict=False):
             own = self._plan.taken_by(selection.routes)
             share = np.where(
@@ -120,12 +135,18 @@ class RegionalPopulation:
             for part in (slice(types), slice(types, None)):
                 share[part] *= bool((own + share)[part].any())
             free = free - share
-            tasks.append(RegionTask(selection, own + share, int(rng.random() * 2**53), crew))
+            drawn = drawn_by(self._whole, selection.routes)
+            stock = drawn + share_of(spare, drawn, left)
+            spare = spare + drawn - stock
+            stock[self._stock >= NEVER] = NEVER
+            tasks.append(RegionTask(selection, own + share, stock, int(rng.random() * 2**53), crew))
         return tasks
 
     def _join(self, tasks: list[RegionTask], outcomes: list[RegionOutcome]) -> None:
         for (selection, *_), outcome in zip(tasks, outcomes, strict=True):
             self._plan.replace(selection.routes, outcome.routes)
+            self._stock_left += drawn_by(self._whole, selection.routes)
+            self._stock_left -= drawn_by(self._whole, outcome.routes)
             self._suspects -= {route.key for route in selection.routes}
             self._suspects |= {route.key for route in outcome.routes if not outcome.feasible}
             self._cost += outcome.change
@@ -154,7 +175,7 @@ class RegionalPopulation:
         }
 
     def restore(self, state: Mapping[str, Ints]) -> None:
-        self._plan = WholePlan(self._whole, routes_in(state["plan"]))
+        self._start_from(list(routes_in(state["plan"])))
         self._suspects = set(np.flatnonzero(state["doubted"]).tolist()) & self._plan.routes.keys()
         self._decomposition.visits[:] = state["visits"]
         self._cost, self.sparks = state["totals"].tolist()

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpu_gafwa.backends.packing.arrays import Genes, Ints, fields_of
-from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, LAST, NONE
+from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, LAST, NEVER, NONE
 from gpu_gafwa.backends.protocol import Host
 from gpu_gafwa.search.large.instance import LargeInstance
 from gpu_gafwa.search.large.plan import IndexedRoute, as_rows, routes_in
@@ -60,8 +60,8 @@ class Region:
         return self._decode(self.problem, chromosomes)
 
     def score(self, genes: Genes, ends: Ints) -> int:
-        """The score of a chromosome with these ends, whatever the fleet's size. The legs inside
-        segments are left out.
+        """The score of a chromosome with these ends, whatever the fleet's size and the stock. The
+        legs inside segments are left out.
         """
         count = len(self._sizes)
         vehicles = self.problem.vehicles.copy()
@@ -72,6 +72,7 @@ class Region:
         if "unused_penalty" in fields_of(vehicles):
             vehicles["unused_penalty"] = 0
         depots["parking"] = np.bincount(ends[stops], minlength=len(depots))
+        depots["stock"] = NEVER
         alone = self.problem._replace(vehicles=vehicles, depots=depots)
         [score], [chosen] = self._decode(alone, genes[None])
         # The decoder may have found better ends than the routes have.

@@ -13,6 +13,7 @@ from gpu_gafwa.backends.protocol import Backend, Host, Step
 from gpu_gafwa.search.guided.search_data import SearchDataBuilder
 from gpu_gafwa.search.large.instance import LargeInstance
 from gpu_gafwa.search.large.plan import IndexedRoute, taken_by
+from gpu_gafwa.search.large.stock import drawn_by
 from gpu_gafwa.search.pace import Probe
 from gpu_gafwa.search.regions.decomposition import Selection
 from gpu_gafwa.search.regions.lin_kernighan import MOST_SHORTENED, shortened
@@ -22,10 +23,13 @@ from gpu_gafwa.search.tuning import REGIONS
 
 
 class RegionTask(NamedTuple):
-    """`counts` has the vehicles of each type, and then the spaces, that the region may use."""
+    """`counts` has the vehicles of each type, and then the spaces, that the region may use. It may
+    draw this `stock`.
+    """
 
     selection: Selection
     counts: Ints
+    stock: Ints
     seed: int
     crew: int
 
@@ -102,6 +106,7 @@ class _RegionSearch:
         types = len(large.whole.vehicles)
         vehicles, spaces = task.counts[:types], task.counts[types:]
         region.problem.vehicles["count"], region.problem.depots["parking"] = vehicles, spaces
+        region.problem.depots["stock"][:, : task.stock.shape[1]] = task.stock
         self._searched = with_cheaper_stems(region.problem, stem_discount)
         neighbours = solver.builder.neighbours(self._searched, host.deadline)
         config = solver.builder.config(self._searched, region.start, neighbours)
@@ -130,12 +135,22 @@ class _RegionSearch:
         row = 0 if scores[0] < INFEASIBLE else int(scores.argmin())
         genes, ends, start = offspring[row], offspring_ends[row], region.start
         before, after = region.score(start.chromosome, start.ends), region.score(genes, ends)
-        if after >= INFEASIBLE and before < INFEASIBLE and not self.has_too_many_routes:
-            genes, ends, after = start.chromosome, start.ends, before
-        routes, change = region.routes(genes, ends), cost_in(after) - cost_in(before)
+        routes = region.routes(genes, ends)
+        is_worse = after >= INFEASIBLE > before or self._overdraws(routes)
+        if is_worse and not self.has_too_many_routes:
+            routes, after = region.routes(start.chromosome, start.ends), before
+        change = cost_in(after) - cost_in(before)
         if self._solver.shortens and self._solver.large.reversible:
             change -= self._shorten(routes)
         return RegionOutcome(routes, change, after < INFEASIBLE)
+
+    def _overdraws(self, routes: list[IndexedRoute]) -> bool:
+        """Whether they draw more beyond the region's stock than it began with."""
+        before, after = (
+            (drawn_by(self._solver.large.whole, own) - self._task.stock).clip(min=0).sum()
+            for own in (self._task.selection.routes, routes)
+        )
+        return bool(after > before)
 
     def _shorten(self, routes: list[IndexedRoute]) -> int:
         """Apply Lin-Kernighan to the route through the centre if it is long, and return the cost

@@ -16,6 +16,7 @@ from gpu_gafwa.search.guided.search import TRIAL_CREW
 from gpu_gafwa.search.guided.search_data import SearchDataBuilder
 from gpu_gafwa.search.large.instance import LargeInstance
 from gpu_gafwa.search.large.plan import IndexedRoute, WholePlan, as_rows, named_routes, routes_in
+from gpu_gafwa.search.large.stock import stock_of
 from gpu_gafwa.search.pace import Probe
 from gpu_gafwa.search.regions.decomposition import Decomposition
 from gpu_gafwa.search.regions.first_plan import first_routes
@@ -42,7 +43,8 @@ class RegionalSearch:
         alone = Decomposition(self._large, layout._replace(at_once=1))
         [selection] = alone.selections(plan, [], random.Random(0))
         _, crew = layout.crews.dealt(layout.at_once)
-        return solver.probe(RegionTask(selection, plan.taken_by(selection.routes), 0, crew))
+        counts, stock = plan.taken_by(selection.routes), stock_of(self._large.whole)
+        return solver.probe(RegionTask(selection, counts, stock, 0, crew))
 
     def start(self, strategy: Strategy, backend: Backend) -> Population:
         with self._host.deadline.lifted():

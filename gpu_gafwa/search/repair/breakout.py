@@ -15,7 +15,7 @@ from gpu_gafwa.backends.choice import open_backend
 from gpu_gafwa.backends.packing.arrays import fields_of
 from gpu_gafwa.backends.packing.guided_layout import MOST_WEIGHT, GuidedConfig
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, REQUIRED, Problem
-from gpu_gafwa.backends.packing.limits import Limit, Usual, penalties, rows, switches
+from gpu_gafwa.backends.packing.limits import SHARED, Limit, Usual, penalties, rows, switches
 from gpu_gafwa.backends.packing.problem import pack
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.deadline import Deadline
@@ -110,7 +110,8 @@ class Breakout:
             return REPAIR.time_factors[self._ships]
         # A load that a usual site has none of, as the count of reloads, stands for many sites.
         is_rare = limit.file == "load" and not np.median(sites["loads"][:, limit.which])
-        return REPAIR.rare_factor if is_rare or not limit.measure else 1
+        # The stock has no weight to rise, as it belongs to no route.
+        return REPAIR.rare_factor if is_rare or not limit.measure or limit.kind == SHARED else 1
 
 
 def _own_settings(settings: Settings) -> Settings:

@@ -28,6 +28,7 @@ from gpu_gafwa.backends.cpu.penalties import (
     unused_penalty,
 )
 from gpu_gafwa.backends.cpu.prizes import is_idle, prize_of, uncollected_prize
+from gpu_gafwa.backends.cpu.stock import drawn_by, shortage_penalty, source_after, stocked_kinds
 from gpu_gafwa.backends.cpu.trips import carry, is_reload, overfills, wait_for_release
 from gpu_gafwa.backends.cpu.views import view
 from gpu_gafwa.backends.packing.arrays import Genes, Ints, Record, Records
@@ -79,7 +80,7 @@ def decode(problem: Problem, scratch: Scratch, marked: bool) -> tuple[int, int, 
     cost, overdue_penalty = _ends_and_times(problem, scratch, count, marked)
     travel, overruns = _end_costs(problem, scratch.routes, count, scratch.depot_states)
     prizes, missed = _left_out(problem, scratch)
-    penalty += overdue_penalty + overruns + missed
+    penalty += overdue_penalty + overruns + missed + _shortages(problem, scratch, count)
     return scored(cost + travel + prizes, penalty), penalty, count
 
 
@@ -221,6 +222,28 @@ def _left_out(problem: Problem, scratch: Scratch) -> tuple[int, int]:
         cost += uncollected_prize(problem, site)
         penalty += rules.ceiling * (prize_of(problem, site) == REQUIRED)
     return cost, penalty
+
+
+@only_with("stock", otherwise=lambda problem, scratch, count: 0)
+def _shortages(problem: Problem, scratch: Scratch, count: int) -> int:
+    """The penalty for what the depots issue beyond their stock."""
+    states, penalty = scratch.depot_states, 0
+    for kind in range(stocked_kinds(problem)):
+        for depot in range(len(states)):
+            states[depot].issued = 0
+        first = 0
+        for index in range(count):
+            route = scratch.routes[index]
+            source = int64(problem.vehicles[route.vehicle].depot)
+            for position in range(first, first + route.size):
+                site = problem.sites[scratch.stops[position].site]
+                source = source_after(problem, site, source)
+                states[source].issued += drawn_by(problem, site, kind)
+            first += route.size
+        for depot in range(len(states)):
+            left = int64(problem.depots[depot].stock[kind]) - states[depot].issued
+            penalty += shortage_penalty(problem.penalties, left)
+    return penalty
 
 
 @compiled

@@ -2,7 +2,8 @@
 
 A plan's cost is a sum over its routes, so sparks that change different routes can all be adopted,
 and each changes the cost by just what it computed. A spark that takes a vehicle or a parking space
-also claims that type or depot, so that no two sparks take the last one.
+also claims that type or depot, so that no two sparks take the last one. One that draws more of a
+stock claims that.
 """
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
@@ -10,6 +11,7 @@ from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.optional import unassign
 from gpu_gafwa.backends.cpu.guided.routes import update_route
+from gpu_gafwa.backends.cpu.guided.stock import claim_stock, count_plan_stock
 from gpu_gafwa.backends.cpu.guided.stops import append, relocate, reset_route
 from gpu_gafwa.backends.cpu.prizes import uncollected_prize
 from gpu_gafwa.backends.packing.arrays import Record
@@ -39,6 +41,7 @@ def settle(problem: Problem, data: SearchData, firework: Firework, crew: int) ->
         if _claim(problem, firework, member, False):
             _claim(problem, firework, member, True)
             _adopt(problem, data, firework, member)
+    count_plan_stock(problem, firework)
     _compact_stops(problem, firework)
 
 
@@ -47,7 +50,8 @@ def _claim(problem: Problem, firework: Firework, member: int, taking: bool) -> b
     """Whether all that a proposal needs is unclaimed in this round. With `taking` it is also
     claimed.
     """
-    slots, turn, unclaimed = len(firework.routes), firework.draft[0].turn, True
+    slots, turn = len(firework.routes), firework.draft[0].turn
+    unclaimed = claim_stock(problem, firework, member, taking)
     for index in range(firework.proposals[member].changes):
         change = firework.changes[member, index]
         for claim in (change.slot + 0, slots + change.takes_vehicle, slots + change.takes_space):

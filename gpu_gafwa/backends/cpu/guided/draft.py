@@ -7,6 +7,7 @@ from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.optional import unassign
 from gpu_gafwa.backends.cpu.guided.routes import add_to_totals, update_route, update_whole_route
+from gpu_gafwa.backends.cpu.guided.stock import count_draft_stock
 from gpu_gafwa.backends.cpu.guided.stops import insert_stop, relocate, remove_sites, reset_route
 from gpu_gafwa.backends.packing.guided_layout import TOUCHED, RouteRecord, SearchData
 from gpu_gafwa.backends.packing.layout import NONE, Problem
@@ -119,4 +120,5 @@ def undo(problem: Problem, firework: Firework) -> None:
             location = firework.locations[firework.stops[at].place]
             location.at, location.route = at, slot
     draft.touched = draft.pending = 0
+    count_draft_stock(problem, firework)
     firework.state[0].top, firework.state[0].cost = draft.top, draft.cost

@@ -17,6 +17,7 @@ from gpu_gafwa.backends.packing.guided_layout import (
     stop_record_for,
 )
 from gpu_gafwa.backends.packing.layout import PENALTY, Problem
+from gpu_gafwa.backends.packing.limits import stocked_kinds
 
 DRAFT = struct(int64="pending touched top cost turn")
 """The spark in progress: how many sites are `pending` and routes `touched`, and the plan's `top`
@@ -32,6 +33,12 @@ is a shipment's pickup, its delivery comes after the stop `delivery_at`.
 
 CHANGE = struct(uint16="slot vehicle end takes_vehicle takes_space", int32="first size")
 """A changed route as in `guided_layout`, with the free vehicle and space that it claims, or NONE.
+"""
+
+
+DRAFTED, PLANNED, PROPOSED = range(3)
+"""The rows of a firework's `stock`: what the spark in progress leaves of each depot's amounts, what
+the plan does, and then what each proposal would.
 """
 
 
@@ -74,6 +81,7 @@ class Firework(NamedTuple):
     routes: Records
     locations: Records
     free: Ints
+    stock: Ints
     penalties: Records
     state: Records
     unplaced: Ints
@@ -94,6 +102,7 @@ class Firework(NamedTuple):
 def firework_for(problem: Problem, config: GuidedConfig) -> Firework:
     crew = config.crew
     sites, counts = len(problem.sites), len(problem.vehicles) + len(problem.depots)
+    stocks = len(problem.depots) * stocked_kinds(problem)
     sizes, route = sizes_for(problem), route_record_for(problem)
     insertion = PAIR_INSERTION if "shipments" in fields_of(problem.limits) else INSERTION
     return Firework(
@@ -101,6 +110,7 @@ def firework_for(problem: Problem, config: GuidedConfig) -> Firework:
         routes=padded_zeros(sizes.slots, route),
         locations=padded_zeros(sites, LOCATION),
         free=padded_zeros(counts, np.int32),
+        stock=padded_zeros((PROPOSED + crew) * stocks, np.int32).reshape(PROPOSED + crew, stocks),
         penalties=padded_zeros(len(problem.penalties), PENALTY),
         state=padded_zeros(1, SOLUTION_STATE),
         unplaced=padded_zeros(sites, np.uint16),

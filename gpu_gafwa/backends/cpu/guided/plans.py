@@ -7,6 +7,7 @@ from gpu_gafwa.backends.cpu.guided.draft import can_open
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.optional import write_left_out
 from gpu_gafwa.backends.cpu.guided.routes import add_to_totals, update_whole_route
+from gpu_gafwa.backends.cpu.guided.stock import count_plan_stock
 from gpu_gafwa.backends.cpu.guided.stops import append, reset_route
 from gpu_gafwa.backends.cpu.guided.weights import reset_weights
 from gpu_gafwa.backends.cpu.penalties import unused_penalty
@@ -34,7 +35,7 @@ def load_plan(
     """
     sites, state = len(problem.sites), firework.state[0]
     key = draw(stream(generation.seed, generation.number, SECOND_PARENTS), row)
-    state.cost = state.fitness = 0
+    state.cost = state.fitness = state.stock_penalty = 0
     state.infeasible_routes = state.used = state.unplaced = state.focus = state.found = 0
     state.high = state.base = state.top = len(problem.vehicles)
     state.record = generation.record
@@ -59,6 +60,7 @@ def load_plan(
         update_whole_route(problem, data, firework, firework.routes[slot])
     for site in range(sites):
         state.cost += uncollected_prize(problem, site) * (firework.locations[site].route == NONE)
+    count_plan_stock(problem, firework)
     if generation.number == 0:
         _shuffle_unplaced(problem, firework, key, generation.placed > 0)
         return

@@ -10,10 +10,11 @@ from gpu_gafwa.backends.cpu.guided.modes.detour import Detour, Legs
 from gpu_gafwa.backends.cpu.guided.modes.trip_loads import load_cost
 from gpu_gafwa.backends.cpu.guided.pairs import PairTerms, bound_pair, bound_pairs, price_pair
 from gpu_gafwa.backends.cpu.guided.positions import gather
+from gpu_gafwa.backends.cpu.guided.stock import stock_cost, stock_penalty
 from gpu_gafwa.backends.cpu.guided.weights import cargo_weight, time_weight
 from gpu_gafwa.backends.cpu.penalties import cargo_penalty_with, wages
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw
-from gpu_gafwa.backends.cpu.trips import is_reload, ships
+from gpu_gafwa.backends.cpu.trips import may_lighten, ships
 from gpu_gafwa.backends.packing.arrays import Record
 from gpu_gafwa.backends.packing.guided_layout import GeneralStop, RouteRecord, SearchData
 from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Problem, SiteRecord
@@ -55,11 +56,11 @@ def price(
 def _cargo_cost(
     problem: Problem, firework: Firework, route: RouteRecord, stop: GeneralStop, site: SiteRecord
 ) -> int:
-    """The route's penalty for its cargo, with the site after the stop."""
+    """The route's penalty for its cargo with the site after the stop, and the stock's rise."""
     vehicle = problem.vehicles[route.vehicle]
     penalty = cargo_penalty_with(problem, firework.penalties, vehicle, route, site)
     penalty += load_cost(problem, firework, route, stop, site)
-    return cargo_weight(problem, route) * penalty
+    return cargo_weight(problem, route) * penalty + stock_cost(problem, firework, route, stop, site)
 
 
 @inline
@@ -73,14 +74,13 @@ def _bound_detours(
     sites = len(problem.sites)
     # A semi-open route may then end elsewhere, but no end is nearer than the nearest depot.
     ends_from = select(problem.rules[0].closed != 0, NEVER, sites)
-    nearest = sites + problem.sites[site].nearest
+    nearest, shortage = sites + problem.sites[site].nearest, stock_penalty(problem, firework)
     for index in range(count):
         insertion = firework.insertions[index]
         stop, route = firework.stops[insertion.at], firework.routes[insertion.route]
         onward = problem.legs[site, select(stop.to >= ends_from, nearest, stop.to)]
         further = data.legs_in[site, stop.place].distance + onward.distance - stop.distance
-        # A reload may also lift the route's overload.
-        saved = route.time_cost + route.cargo_penalty * is_reload(problem, site)
+        saved = route.time_cost + (route.cargo_penalty + shortage) * may_lighten(problem, site)
         insertion.bound = problem.vehicles[route.vehicle].distance_cost * further - saved
 
 
@@ -94,8 +94,10 @@ def _tightened(
     into = travel_time(problem, vehicle, data.legs_in[site, stop.place].time)
     onward = travel_time(problem, vehicle, problem.legs[site, stop.to].time)
     cargo = _cargo_cost(problem, firework, route, stop, new_site)
-    if not is_reload(problem, site):  # For a reload, `_bound_detours` has taken the old one off.
-        cargo -= route.cargo_penalty
+    # For a site that may lighten a route, `_bound_detours` has taken the old penalties off.
+    cargo += (
+        stock_penalty(problem, firework) if may_lighten(problem, site) else -route.cargo_penalty
+    )
     legs = Legs(int64(insertion.at), into, onward)
     time = timing.least_cost(firework, problem, route, new_site, legs)
     if not _is_general(problem):

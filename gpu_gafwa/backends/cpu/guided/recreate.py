@@ -6,6 +6,7 @@ from gpu_gafwa.backends.cpu.guided.draft import insert, insert_pair
 from gpu_gafwa.backends.cpu.guided.firework import Firework, RecreateTerms, Spark
 from gpu_gafwa.backends.cpu.guided.optional import cutoff_for, leave_out, prize_slack
 from gpu_gafwa.backends.cpu.guided.pricing import cheapest_insertion
+from gpu_gafwa.backends.cpu.guided.stock import count_draft_stock
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw, randint
 from gpu_gafwa.backends.cpu.trips import ships
 from gpu_gafwa.backends.packing.arrays import Record
@@ -51,6 +52,7 @@ def place_all(problem: Problem, data: SearchData, firework: Firework, terms: Rec
     """
     draft, state = firework.draft[0], firework.state[0]
     slack_each = prize_slack(problem, data, terms.limit, terms.key)
+    count_draft_stock(problem, firework)
     while draft.pending:
         draft.pending -= 1
         site = firework.pending[draft.pending]
@@ -67,6 +69,7 @@ def place_all(problem: Problem, data: SearchData, firework: Firework, terms: Rec
                 insert_pair(problem, data, firework, site, insertion.route, (position, second))
             else:
                 insert(problem, data, firework, site, insertion.route, position)
+                count_draft_stock(problem, firework)
         elif not leave_out(problem, firework, site, slack):
             return False
     return state.cost < terms.limit

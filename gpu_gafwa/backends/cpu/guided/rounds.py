@@ -10,6 +10,7 @@ from gpu_gafwa.backends.cpu.guided.crew import settle
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.plans import load_plan, write_genes
 from gpu_gafwa.backends.cpu.guided.spark import Turn, fire, is_building
+from gpu_gafwa.backends.cpu.guided.stock import stock_penalty
 from gpu_gafwa.backends.cpu.views import view
 from gpu_gafwa.backends.packing.guided_layout import BATCH, Chromosomes, Generation, SearchData
 from gpu_gafwa.backends.packing.layout import Problem
@@ -61,7 +62,8 @@ def _end_round(
         state.unplaced = max(state.unplaced - BATCH, 0)
         return False
     state.fitness += state.cost // generation.rounds
-    best_yet = state.infeasible_routes == 0 and state.cost < state.record
+    is_feasible = state.infeasible_routes == 0 and stock_penalty(problem, firework) == 0
+    best_yet = is_feasible and state.cost < state.record
     if best_yet:
         state.record, state.found = state.cost, 1
     if (generation.clock + round) % generation.period == 0:

@@ -14,6 +14,7 @@ from gpu_gafwa.backends.cpu.guided.optional import is_left_out, reinsert_optiona
 from gpu_gafwa.backends.cpu.guided.recreate import place_all, recreate
 from gpu_gafwa.backends.cpu.guided.reloads import add_reload
 from gpu_gafwa.backends.cpu.guided.ruin import ruin
+from gpu_gafwa.backends.cpu.guided.stock import propose_stock
 from gpu_gafwa.backends.cpu.rng import bits, draw, randint, scaled
 from gpu_gafwa.backends.packing.arrays import Genes
 from gpu_gafwa.backends.packing.guided_layout import (
@@ -167,6 +168,7 @@ def _perturb(problem: Problem, data: SearchData, firework: Firework, spark: Spar
 def _propose(problem: Problem, firework: Firework, member: int) -> int:
     """Write down the routes that now differ from the plan's, and return their count."""
     count = column = 0
+    propose_stock(problem, firework, member)
     for index in range(firework.draft[0].touched):
         original = firework.originals[index]
         route, change = firework.routes[original.slot], firework.changes[member, count]

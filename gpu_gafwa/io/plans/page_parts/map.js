@@ -47,8 +47,7 @@ function drawMap(choose) {
 
   function fit() {
     const points = chosen ? [chosen.start, ...places(chosen.stops), chosen.end ?? chosen.start, ...(chosen.roads ?? []).flat()] : everywhere;
-    const [[west, east], [north, south]] = [0, 1].map((axis) =>
-      points.reduce(([low, high], at) => [Math.min(low, at[axis]), Math.max(high, at[axis])], [1e9, -1e9]));
+    const [[west, east], [north, south]] = extent(points);
     const { width, height } = map.getBoundingClientRect();
     const scale = 0.8 * Math.min(width / (east - west + 1), height / (south - north + 1));
     view = { x: (west + east) / 2, y: (north + south) / 2, scale };

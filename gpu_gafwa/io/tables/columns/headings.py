@@ -43,6 +43,11 @@ PICKUPS = re.compile(
     r"pick(ed)?[ _-]?ups?|backhaul|\bcollect(ions?)?\b|\breturns\b|abholung|recogida|ramassage",
     re.IGNORECASE,
 )
+STOCKS = re.compile(
+    r"(?<![a-z])((in|opening)[ _])?(stocks?|inventory|on[ _]hand|(lager)?bestand|existencias)"
+    r"([ _](level|on[ _]hand|available))?(?![a-z])|库存量?",
+    re.IGNORECASE,
+)
 MOST = {"max", "maximum", "maximal", "maxi", "maximo", "maxima", "capacity", "cap", "limit"}
 _BRACKETS = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
 _FILLERS, _VAGUE = synonyms.words_for("filler"), synonyms.words_for("vague")
@@ -101,7 +106,7 @@ def _plain_field_of(heading: str) -> Heading:
         if field := next(filter(None, (known.get(squeezed(name)) for name in names)), None):
             return Heading(field, rank)
     guess = _by_words(heading, "sites", "fleets")
-    for lookup in (_without_fillers, _load_field, _pickup_field):
+    for lookup in (_without_fillers, _load_field, _pickup_field, _stock_field):
         # Without its filler a "loading time" would be a load.
         if (field := next(filter(None, map(lookup, names)), None)) and guess in ("", field):
             return Heading(field, LIKELY)
@@ -194,3 +199,9 @@ def _pickup_field(heading: str) -> str:
     """The field of a heading such as "returns" or "pickup weight", but not of "pickup time"."""
     rest, count = PICKUPS.subn(" ", heading)
     return "pickup" if count and (not squeezed(rest) or _load_field(rest) == "demand") else ""
+
+
+def _stock_field(heading: str) -> str:
+    """The field of a heading such as "inventory" or "pallets in stock", but not of "stock code"."""
+    rest, count = STOCKS.subn(" ", heading)
+    return "stock" if count and (not squeezed(rest) or _load_field(rest) == "demand") else ""

@@ -1,4 +1,4 @@
-"""Pairing the columns of what sites need with those of what vehicles hold."""
+"""Pairing the columns of what sites need with those of what vehicles and depots hold."""
 
 import re
 from collections.abc import Sequence
@@ -9,11 +9,18 @@ from gpu_gafwa.errors import some
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.columns import synonyms
 from gpu_gafwa.io.tables.columns.contents import figures_left_over, listed
-from gpu_gafwa.io.tables.columns.headings import MOST, PICKUPS, bare_name, meanings_of, unit_of
+from gpu_gafwa.io.tables.columns.headings import (
+    MOST,
+    PICKUPS,
+    STOCKS,
+    bare_name,
+    meanings_of,
+    unit_of,
+)
 from gpu_gafwa.io.tables.columns.naming import keep_one
 from gpu_gafwa.io.tables.parsing.cells import text_of
 from gpu_gafwa.io.tables.parsing.units import LOAD_KINDS, MASS, split_unit
-from gpu_gafwa.io.tables.table import DEPOT, LIKELY, LOADS, VEHICLE, Column, Table, columns_of
+from gpu_gafwa.io.tables.table import DEPOT, LIKELY, LOADS, SITE, VEHICLE, Column, Table, columns_of
 from gpu_gafwa.model.parts.cargo import PLAIN
 
 _GENERAL = {*MOST, "demand", "load", "quantity", "qty", "payload", "vehicle", "per", "of", "total"}
@@ -35,14 +42,17 @@ def match_loads(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
     if any(column.load for _, column in columns_of(tables, *LOADS)):
         return
     _find_pairs(tables)
-    capacities = _columns(tables, "capacity")
+    capacities, stocks = _columns(tables, "capacity"), _stock_columns(tables, diagnostics)
     demands = _columns(tables, "demand") + _columns(tables, "pickup")
-    shared = set(map(_core, demands)) & set(map(_core, capacities))
-    names = {column: _name(column, shared) for column in demands + capacities}
+    shared = set(map(_core, demands)) & set(map(_core, capacities + stocks))
+    names = {column: _name(column, shared) for column in demands + capacities + stocks}
     limited = list(dict.fromkeys(names[column] for column in capacities if column.filled()))
     if len(limited) > 1:
         _pair_the_rest(demands, capacities, names, diagnostics)
         limited = [names[column] for column in capacities if column.field]
+    needed = {names[column] for column in demands}
+    if len(needed) > 1 and needed.issuperset(limited):
+        limited += [names[column] for column in stocks if names[column] in needed]
     several = len(set(limited)) > 1
     if several or set(limited) & set(map(names.get, demands)) - {PLAIN}:
         others = [column for column in demands if names[column] not in limited]
@@ -51,6 +61,13 @@ def match_loads(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
     if several:
         for column, name in names.items():
             column.load = name
+        for column in (column for column in stocks if column.load not in limited):
+            diagnostics.refuse(
+                f"Column {column.heading} does not say which of {some(dict.fromkeys(limited))} is "
+                f"in stock; call it as in stock {limited[0]}, or give "
+                f"{flag('ignore_column', column.heading)}."
+            )
+            column.set_aside()
     for table in tables:
         _keep_one_of_each_kind([c for c in table.columns if c in names], diagnostics)
 
@@ -70,6 +87,18 @@ def _columns(tables: Sequence[Table], field: str) -> list[Column]:
     return [column for _, column in columns_of(tables, field)]
 
 
+def _stock_columns(tables: Sequence[Table], diagnostics: Diagnostics) -> list[Column]:
+    """Only a depot has a stock. One of an unknown kind goes by its name, as "stock cages" does."""
+    needed = set(map(_core, _columns(tables, "demand"))) - {""}
+    for _, column in columns_of(tables, ""):
+        if not column.ignored and STOCKS.search(column.heading) and _core(column) in needed:
+            column.field, column.rank = "stock", LIKELY
+    for table, column in columns_of(tables, "stock"):
+        if table.says(column, SITE, VEHICLE) or diagnostics.read_as:
+            column.field = ""
+    return [column for column in _columns(tables, "stock") if column.filled()]
+
+
 def _keep_one_of_each_kind(columns: list[Column], diagnostics: Diagnostics) -> None:
     in_use = [column for column in columns if column.field]
     for key in dict.fromkeys((column.field, column.load) for column in in_use):
@@ -82,7 +111,7 @@ def _core(column: Column) -> str:
     spaced = re.sub(
         r"(?i)^(demand|capacity|max(?:imum)?+)(?=\w)",
         r"\1 ",
-        PICKUPS.sub(" ", bare_name(column.heading)).strip(),
+        STOCKS.sub(" ", PICKUPS.sub(" ", bare_name(column.heading))).strip(),
     )
     core = [word for word in synonyms.pieces_of(spaced) if word not in _GENERAL]
     return " ".join(core) if not core or not core[0].isdecimal() else " ".join([PLAIN, *core])

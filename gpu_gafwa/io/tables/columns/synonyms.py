@@ -40,6 +40,7 @@ SURE_NAMES, LIKELY_NAMES, _ROLES = (_meanings(name, ",") for name in ("names", "
 WORDS = _meanings("words")
 YES, NO, NOTHING, ENDLESS = map(cells_for, ("yes", "no", "nothing", "endless"))
 PICKUP_WORDS, DELIVERY_WORDS, WITHDRAWN = map(cells_for, ("pickup", "delivery", "withdrawn"))
+FAILED = cells_for("failed")
 OUT_OF_SERVICE = cells_for("out_of_service") | WITHDRAWN
 """Only those of `WITHDRAWN` mean so under any heading."""
 _PIECES = {*WORDS, *_meanings("units"), *(unit for _, unit in entries("units"))}

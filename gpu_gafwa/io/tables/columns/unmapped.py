@@ -1,5 +1,6 @@
 """The columns that have no field. All are named, and one that asks for a rule is refused."""
 
+import re
 from collections.abc import Sequence
 
 from gpu_gafwa.errors import some
@@ -24,6 +25,7 @@ from gpu_gafwa.io.tables.table import (
 )
 
 _WEEKDAYS = synonyms.cells_for("weekday")
+_DRIVER = re.compile("(driver|technician|courier|fahrer|chauffeur|conductor|司机)s?(name|姓名)?")
 
 
 def check_unmapped(tables: Sequence[Table], diagnostics: Diagnostics) -> None:
@@ -131,3 +133,14 @@ def details_of(tables: Sequence[Table]) -> dict[str, dict[str, str]]:
                 heading += "*"
             details.setdefault(heading, {}).update(texts)
     return details
+
+
+def drivers_of(tables: Sequence[Table]) -> dict[str, str]:
+    """By the id of each vehicle."""
+    return {
+        table.ids[row]: text_of(column.cells[row])
+        for table, column in reversed(list(columns_of(tables, "", "name")))
+        if _DRIVER.fullmatch(synonyms.squeezed(column.heading))
+        for row in table.rows_of(VEHICLE)
+        if column.cells[row] is not None
+    }

@@ -88,7 +88,7 @@ def _add(values: dict[str, Any], column: Column, row: int, exact: bool) -> None:
             skills = [text_of(cell)] if exact else listed(cell)
             values["skills"] = (*values.get("skills", ()), *skills)
     elif (amount := column.values[row]) is not None and (
-        amount or exact or column.field == "capacity"
+        amount or exact or column.field in ("capacity", "stock")
     ):
         values.setdefault(column.field, Loads())[column.load] = amount
 

@@ -12,6 +12,7 @@ from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.columns.headings import PICKUPS
 from gpu_gafwa.io.tables.columns.synonyms import (
     DELIVERY_WORDS,
+    FAILED,
     NO,
     NOTHING,
     OUT_OF_SERVICE,
@@ -61,7 +62,7 @@ def _read_absence(table: Table, column: Column, diagnostics: Diagnostics) -> boo
     words, ticked = _words(column), column.field == "active"
     present, absent = _PRESENCE[column.field]
     if column.field == "status" and not diagnostics.read_as:
-        present, absent = present | _DUE, absent | _FINISHED
+        present, absent = present | _DUE | FAILED, absent | _FINISHED
     told = {word.lower(): answer for word, answer in diagnostics.reading.pairs("status").items()}
     present = present | told.keys()
     absent = (absent - told.keys()) | {word for word, answer in told.items() if answer == "no"}

@@ -90,7 +90,7 @@ def read_windows(tables: Sequence[Table], diagnostics: Diagnostics) -> ClockForm
                 moments[_End(table, column, row)] = moment
     moments |= _in_formats(numbers, bool(moments), tables, diagnostics)
     if not moments:
-        if diagnostics.reading.date:
+        if diagnostics.reading.date and not diagnostics.picked_by_date:
             raise InputError("`date` needs clock times such as 08:30, and there are none.")
         return None
     _refuse_hours([end for end in numbers if end not in moments])

@@ -21,8 +21,8 @@ class Orders:
     def __init__(self, instance: Instance) -> None:
         self._instance, cargo = instance, instance.cargo
         goods = {
-            "unload": cargo.demands - cargo.shipped.clip(max=0),
-            "collect": cargo.pickups + cargo.shipped.clip(min=0),
+            "unload": cargo.unloaded(slice(None)),
+            "collect": cargo.collected(slice(None)),
         }
         self._amounts = {
             with_unit(instance, verb, kind): amounts.tolist()

@@ -1,10 +1,13 @@
-"""A plan's totals and a row for each route, as the page, the workbook and notebooks show them."""
+"""A plan's totals and a row for each route and depot, for the page, the workbook and notebooks."""
 
+import math
 from typing import Any
 
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.parts.records import amounts_in
+from gpu_gafwa.model.plans.tabular.orders import with_unit
 from gpu_gafwa.model.route import ScoredRoutes
+from gpu_gafwa.model.stock import ledger_of
 
 
 def totals_of(plan: ScoredRoutes) -> dict[str, float]:
@@ -24,6 +27,11 @@ def route_rows(instance: Instance, plan: ScoredRoutes) -> list[dict[str, Any]]:
         {
             "vehicle": number,
             **({"vehicle_type": route.vehicle_type} if route.vehicle_type else {}),
+            **(
+                {"driver": instance.drivers.get(route.vehicle_type or "")}
+                if instance.drivers
+                else {}
+            ),
             **{
                 name: getattr(route, name)
                 for name in ("start_depot", "end_depot", "departure", "end")
@@ -34,6 +42,24 @@ def route_rows(instance: Instance, plan: ScoredRoutes) -> list[dict[str, Any]]:
             "cost": route.cost.total,
         }
         for number, route in enumerate(plan.routes, 1)
+    ]
+
+
+def depot_rows(instance: Instance, plan: ScoredRoutes) -> list[dict[str, Any]]:
+    """What each depot issues, and where there is stock, what it has before and after."""
+    ledger, kinds = ledger_of(instance, plan.routes), instance.cargo.kinds
+    totals = {"issued": ledger.issued, "received": ledger.received}
+    if instance.has_stock:
+        totals = {"stock": ledger.stock, **totals, "left": ledger.left}
+    columns = {
+        with_unit(instance, name, kind): [own if own < math.inf else None for own in row]
+        for name, amounts in totals.items()
+        for kind, row in zip(kinds, amounts.tolist(), strict=True)
+        if name == "issued" or any(0 < own < math.inf for own in row) or name == "left"
+    }
+    return [
+        {"depot": depot.id} | {heading: cells[index] for heading, cells in columns.items()}
+        for index, depot in enumerate(instance.depots)
     ]
 
 

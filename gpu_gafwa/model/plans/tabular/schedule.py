@@ -5,6 +5,7 @@ from typing import Any
 
 from gpu_gafwa.model.display import DAY, amount
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.now import beginning_of
 from gpu_gafwa.model.parts.records import amounts_in
 from gpu_gafwa.model.plans.tabular.orders import Orders
 from gpu_gafwa.model.plans.tabular.overview import load_headings
@@ -15,7 +16,7 @@ _OURS = ("vehicle_type", "reload", "leaves", "left_out")
 """Headings that only some schedules have, and that no input column may take."""
 
 _OF_ROUTES = ("vehicle_type", "start_depot", "departure", "end_depot", "end")
-MOMENTS = ("arrival", "start", "departure", "end", "leaves")
+MOMENTS = ("arrival", "start", "departure", "end", "leaves", "done")
 
 
 def rows_of(instance: Instance, plan: ScoredRoutes) -> tuple[list[str], list[Row]]:
@@ -60,7 +61,7 @@ def _headings(instance: Instance, plan: ScoredRoutes) -> list[str]:
 
 
 def _rows_of_route(instance: Instance, route: ScheduledRoute, orders: Orders) -> list[Row]:
-    begun = instance.past and instance.past.beginning_of(route)
+    begun = beginning_of(instance, route)
     fixed, loads = len(begun.stops) if begun else 0, load_headings(instance)
     rows = [
         vars(stop)

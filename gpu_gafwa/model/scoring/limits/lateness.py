@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 from gpu_gafwa.model.display import amount
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.now import is_past
 from gpu_gafwa.model.route import ScheduledRoute, Violation
 from gpu_gafwa.model.scoring.limits.excess import exceeds
 
 
 def violations(instance: Instance, route: ScheduledRoute, label: str) -> Iterator[Violation]:
-    for stop in (stop for stop in route.stops if not stop.reload):
+    for stop in (stop for stop in route.stops if not (stop.reload or is_past(instance, stop.id))):
         deadline = instance.site(stop.id).latest + instance.rules.tolerances[1]
         if exceeds(stop.arrival, deadline):
             when = f"at {instance.moment(stop.arrival)}, {amount(stop.arrival - deadline)} after"

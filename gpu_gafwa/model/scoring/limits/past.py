@@ -5,15 +5,19 @@ from itertools import takewhile
 
 from gpu_gafwa.errors import some
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.now import is_loaded_at_depot
+from gpu_gafwa.model.now import beginning_of, is_loaded_at_depot
 from gpu_gafwa.model.route import Call, ScheduledRoute, Violation
 
 
 def violations(instance: Instance, route: ScheduledRoute, label: str) -> Iterator[Violation]:
-    if not (begun := instance.past and instance.past.beginning_of(route)):
+    if not (begun := beginning_of(instance, route)):
         return
     later = route.calls()[len(begun.stops) :]
     trip = [call.id for call in takewhile(lambda call: not call.reload, later)]
+    if begun.stopped:
+        if later:
+            yield Violation("past", f"{label} is out of service, and goes to {later[0].id}.")
+        return
     if depot := begun.bound_for:
         goes_to = later[0] if later else Call(route.end_depot or depot, reload=True)
         if goes_to != Call(depot, reload=True):

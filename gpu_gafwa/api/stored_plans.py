@@ -11,14 +11,17 @@ from gpu_gafwa.errors import InputError, located
 from gpu_gafwa.io.benchmarks import catalogue
 from gpu_gafwa.io.instances import diagnostics_for, examine, read
 from gpu_gafwa.io.migrations import reading_of
+from gpu_gafwa.io.plans.driven_routes import check_unread_cells, stored_past
 from gpu_gafwa.io.plans.formats import is_json_plan, load_plan
 from gpu_gafwa.io.plans.plan_json import StoredPlan
 from gpu_gafwa.io.reading import FILES
 from gpu_gafwa.io.stored_reading import Stored, as_it_was, read_for
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.overnight import still_possible, with_moves
+from gpu_gafwa.model.now import with_past
+from gpu_gafwa.model.overnight import still_listed, still_possible, with_moves, with_stock
 from gpu_gafwa.model.plans.plan import Plan
 from gpu_gafwa.model.scoring.scorer import score
+from gpu_gafwa.search.balancing import with_stated_balance
 
 log = logging.getLogger(__name__)
 
@@ -47,6 +50,8 @@ def read_pair(
     else:
         instance = read(source, **options)
     stored = stored or load_plan(path, instance)
+    if not _reading(stored).read_as:
+        instance = with_stated_balance(instance)
     with located(path):
         instance = _on_its_day(instance, stored)
     if stored.fingerprint not in (None, instance.fingerprint) and not options:
@@ -58,6 +63,7 @@ def _scored(
     instance: Instance, path: Path, stored: StoredPlan
 ) -> tuple[Instance, Plan, StoredPlan]:
     with located(path):
+        check_unread_cells(instance, stored)
         return instance, score(instance, stored.routes), stored
 
 
@@ -70,11 +76,12 @@ def _names_its_instance(path: Path) -> bool:
 def _on_its_day(instance: Instance, stored: StoredPlan) -> Instance:
     """The instance with what `after` and `now` did to it."""
     instance = with_moves(instance, still_possible(instance, stored.moved))
-    if not stored.past:
+    instance = with_stock(instance, still_listed(instance, stored.carried))
+    if not (past := stored_past(instance, stored)):
         return instance
-    if not all(begun.route.sites for begun in stored.past.begun):
+    if not all(begun.route.sites for begun in past.begun):
         raise InputError('"past" is damaged (a begun route has no site).')
-    return replace(instance, past=stored.past)
+    return with_past(instance, past)
 
 
 def _reading(stored: StoredPlan) -> Stored:
