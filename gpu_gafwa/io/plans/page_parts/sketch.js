@@ -14,7 +14,7 @@ function sketch(route) {
   return svg("svg", { class: "sketch", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "Map of the route" }, [
     svg("path", { d: line(way.map(at)), "stroke-width": 1.2 }),
     svg("path", { d: dots(stops.map(at)), "stroke-width": 7 }),
-    svg("path", { d: dots([route.start, route.end ?? route.start].map(at)), style: "stroke-width: 11; stroke-linecap: square" }),
+    ...[route.start, route.end ?? route.start].map(at).map(([x, y]) => svg("rect", { x: x - 5, y: y - 5, width: 10, height: 10 })),
     ...[...words.values()].map(([point, texts]) => svg("text", { x: at(point)[0] + 8, y: at(point)[1] - 6 }, [texts.join(", ")])),
   ]);
 }
