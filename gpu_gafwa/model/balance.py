@@ -15,9 +15,9 @@ from gpu_gafwa.model.route import Route
 Value = TypeVar("Value")
 
 _SAMPLE, _NEIGHBOUR = 200, 3
-_FREE_SHARE, _DEARNESS = 0.9, 3.5
-"""By default, this share of a usual route's measure is free, and the square of a whole one would
-cost this many times as much as that route.
+_FREE_SHARES, _DEARNESS = {"duration": 1.1, "load": 1.0, "stops": 1.0}, 7.0
+"""By default, this share of the mean route's measure is free, and the square of a whole one would
+cost this many times as much as that route. Only durations grow as they are evened out.
 """
 
 
@@ -61,15 +61,20 @@ def balance_of(instance: Instance) -> Balance:
         return Balance()
     if rules.balance_price is not None:
         return Balance(rules.balance_price, rules.balance_above or 0.0)
-    return balance_for(instance, *_usual_route(instance))
+    return _priced(instance, *_usual_route(instance), free_share=0.9, dearness=3.5)
 
 
 def balance_for(instance: Instance, measure: float, cost: float) -> Balance:
     """The defaults for routes that have this measure and this cost in the mean."""
-    rules = instance.rules
-    price = float(f"{_DEARNESS * (cost or 1) / (measure or 1) ** 2:.2g}")
-    above = float(f"{_FREE_SHARE * measure:.3g}")
-    return Balance(price, above if rules.balance_above is None else rules.balance_above)
+    return _priced(instance, measure, cost, _FREE_SHARES[str(instance.rules.balance)], _DEARNESS)
+
+
+def _priced(
+    instance: Instance, measure: float, cost: float, free_share: float, dearness: float
+) -> Balance:
+    price = float(f"{dearness * (cost or 1) / (measure or 1) ** 2:.2g}")
+    above = instance.rules.balance_above
+    return Balance(price, float(f"{free_share * measure:.3g}") if above is None else above)
 
 
 def measure_of(instance: Instance, route: Route, duration: float) -> float:

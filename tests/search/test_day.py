@@ -206,3 +206,10 @@ def test_a_vehicle_of_last_resort_does_not_heat_the_search():
         for types in ([van], [van, replace(van, id="hired", fixed_cost=1e12)])
     ]
     assert costs[1] <= 1.02 * costs[0]
+
+
+def test_balance_takes_its_level_from_a_plan():
+    """Two vans of 10 orders carry these 12, so the level is 6. A guess from the fleet gave 9."""
+    sites = [Site(k, 10 + k % 4, k // 4, 10) for k in range(12)]
+    result = solve(Instance([Depot("W", 0, 0, 3, capacity=100)], sites), balance="stops")
+    assert (result.instance.rules.balance_above, len(result.routes[0].sites)) == (6, 6)
