@@ -19,6 +19,7 @@ import peers
 import plans
 import research
 import speed
+import standing_in
 import stock
 
 import kernels
@@ -27,6 +28,8 @@ TABLES: dict[str, Callable[..., str]] = {
     "families": partial(families.table, families.HEADLINE),
     "rules": partial(families.table, families.FURTHER),
     "vroom": days.beside_vroom,
+    "profiles": standing_in.with_two_profiles,
+    "service": standing_in.in_production,
     "sets": plans.on_sets,
     "budgets": plans.by_budget,
     "lanes": plans.on_lanes,

@@ -11,6 +11,7 @@ from .io.plans.formats import read_plan, write_plan
 from .model.instance import Instance
 from .model.parts.breaks import Break
 from .model.parts.places import Depot, Site
+from .model.parts.profiles import Profile
 from .model.parts.rules import Rules
 from .model.parts.vehicles import VehicleType
 from .model.plans.result import Result
@@ -24,6 +25,7 @@ __all__ = [
     "Evaluator",
     "InputError",
     "Instance",
+    "Profile",
     "Result",
     "Results",
     "Route",

@@ -1,8 +1,10 @@
 """The errors that a user can mend. Each message is one sentence that names the cause."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -38,6 +40,21 @@ class OperatorFailed(Exception):
     def __init__(self, cause: Exception) -> None:
         super().__init__(cause)
         self.cause = cause
+
+
+VROOM_CODES = {RouterError: 3, InputError: 2, BackendError: 1, MemoryError: 1}
+
+
+def vroom_error(error: Exception) -> dict[str, Any]:
+    """The error as VROOM answers it."""
+    code = next((code for kind, code in VROOM_CODES.items() if isinstance(error, kind)), 1)
+    return {"code": code, "error": printable(str(error) or "Memory ran out.")}
+
+
+def printable(text: str) -> str:
+    """The text with options written as flags, and with control characters made harmless."""
+    text = re.sub(r"`([a-z_]+)`", lambda name: "--" + name[1].replace("_", "-"), text)
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda sign: repr(sign[0])[1:-1], text)
 
 
 @contextmanager

@@ -30,7 +30,7 @@ class ReadOptions(TypedDict, total=False):
     model: Literal["classic", "paper", "day"] | None
     distances: Legs | None
     times: Legs | None
-    osrm: str | None
+    osrm: str | Sequence[str] | Mapping[str, str] | None
     depots: Readable | None
     tables: Readable | Sequence[Readable] | None
     column: str | Sequence[str] | Mapping[str, str] | None

@@ -41,6 +41,9 @@ class Spec:
     many: str = ""
     """For an option that is a list of texts, what one of them looks like, such as NAME=UNIT."""
 
+    per_profile: str = ""
+    """For a text that may be repeated as PROFILE=TEXT, what the text is, such as FILE."""
+
     own: str = ""
     """Is "function" or "array" if a user's own may stand for one of the choices."""
 
@@ -56,11 +59,14 @@ class Spec:
             return own
         if self.many and self.choices:
             return self._chosen(name, value)
+        if self.per_profile and isinstance(value, list | tuple):
+            texts = tuple(self._text(name, text) for text in value)
+            return texts[0] if len(texts) == 1 else texts or None
         if self.many:
             if isinstance(value, Mapping):
                 value = [f"{key}={text}" for key, text in value.items()]
-            texts = value if isinstance(value, list | tuple) else [value]
-            return tuple(self._text(name, str(t) if type(t) is int else t) for t in texts)
+            items = value if isinstance(value, list | tuple) else [value]
+            return tuple(self._text(name, str(t) if type(t) is int else t) for t in items)
         if self.kind is str:
             return self._text(name, value)
         if self.kind is bool:
@@ -116,6 +122,12 @@ class Spec:
         if number > self.most:
             raise InputError(f"`{name}` must be at most {self.most:,}, not {number}.")
         return number
+
+
+def split_profile(text: str) -> tuple[str, str]:
+    """The two parts of PROFILE=TEXT. A plain URL or the name of a file has no profile."""
+    named = re.fullmatch(r"([^=/\\:]+)=(.+)", text)
+    return (named[1].strip(), named[2]) if named and not os.path.lexists(text) else ("", text)
 
 
 def option(default: Any, kind: type, help: str, **limits: Any) -> Any:

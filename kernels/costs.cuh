@@ -52,7 +52,7 @@ struct CostSum {
 // The cost and the penalty of a route if it ends at this depot, without its windows and cargo.
 __device__ inline CostSum ending(const Problem& problem, const DecodedRoute& route, int end) {
   const Vehicle& vehicle = problem.vehicles[route.vehicle];
-  Leg leg = leg_home(problem, route.last, end);
+  Leg leg = leg_home(problem, vehicle, route.last, end);
   i64 distance = route.distance + leg.distance;
   int arrival = route.leave + travel_time(vehicle, leg.time);
   int duration = arrival - route.departure;

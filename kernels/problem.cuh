@@ -12,12 +12,27 @@ struct RouteMetrics {
   int end;
 };
 
-__device__ inline Leg leg_between(const Problem& problem, int from, int to) {
-  return problem.legs[from * problem.leg_count + to];
+// The leg in this layer of the `legs`, or of their transpose.
+__device__ inline Leg leg_in(const Problem& problem, const Leg* legs, int layer, int row,
+                             int column) {
+  if (!WITH_PROFILES) return legs[row * problem.leg_count + column];
+  int places = problem.site_count + problem.depot_count;
+  return legs[i64(layer * places + row) * places + column];
 }
 
-__device__ inline Leg leg_home(const Problem& problem, int from, int depot) {
-  return leg_between(problem, from, problem.site_count + depot);
+// The least distance and time that any vehicle has.
+__device__ inline Leg least_leg(const Problem& problem, int from, int to) {
+  return leg_in(problem, problem.legs, 0, from, to);
+}
+
+__device__ inline Leg leg_between(const Problem& problem, const Vehicle& vehicle, int from,
+                                  int to) {
+  return leg_in(problem, problem.legs, vehicle.profile, from, to);
+}
+
+__device__ inline Leg leg_home(const Problem& problem, const Vehicle& vehicle, int from,
+                               int depot) {
+  return leg_between(problem, vehicle, from, problem.site_count + depot);
 }
 
 __device__ inline int given_end(const Vehicle& vehicle) {

@@ -24,6 +24,9 @@
 #define WITH_OWN_PRICES 0
 #define WITH_SPEEDS 0
 #define WITH_WORK 0
+#define WITH_PROFILES 0
+#define WITH_GROUPS 0
+#define WITH_MAX_LOADS 0
 #define WITH_SCHEDULE 0
 #define WITH_SHIPMENTS 0
 #define WITH_OVERTIME 0
@@ -38,8 +41,10 @@
 namespace gafwa {
 
 [[maybe_unused]] constexpr int MAX_BREAK_WINDOWS = 4;
-[[maybe_unused]] constexpr int MAX_BREAKS = 4;
+[[maybe_unused]] constexpr int MAX_BREAKS = 16;
+[[maybe_unused]] constexpr int MAX_GROUPS = 16;
 [[maybe_unused]] constexpr int MAX_LOADS = 16;
+[[maybe_unused]] constexpr int MAX_SOFT_BREAKS = 4;
 [[maybe_unused]] constexpr int LAST = 16384;
 [[maybe_unused]] constexpr int NONE = 65535;
 [[maybe_unused]] constexpr int NEVER = 1073741824;
@@ -53,9 +58,11 @@ namespace gafwa {
 [[maybe_unused]] constexpr int OPENS = 3;
 [[maybe_unused]] constexpr int DEADLINE = 4;
 [[maybe_unused]] constexpr int WINDOW_WORDS = 5;
-[[maybe_unused]] constexpr int MOST_BREAKS = 4;
+[[maybe_unused]] constexpr int MOST_BREAKS = 16;
 [[maybe_unused]] constexpr int BREAK_WORDS = 9;
-[[maybe_unused]] constexpr int BREAKS_WORDS = 45;
+[[maybe_unused]] constexpr int BREAKS_WORDS = 153;
+[[maybe_unused]] constexpr int NOTED_BREAKS = 4;
+[[maybe_unused]] constexpr int STAY_WORDS = 32;
 [[maybe_unused]] constexpr int PACE_BITS = 32;
 [[maybe_unused]] constexpr int SQUARE_BITS = 29;
 [[maybe_unused]] constexpr int MOST_KINDS = 16;
@@ -155,6 +162,9 @@ struct alignas(16) Site {
 #if WINDOWS
   int time_windows[WINDOWS * WINDOW_WORDS];
 #endif
+#if WITH_GROUPS
+  int longer[STAY_WORDS];
+#endif
 };
 
 struct Vehicle {
@@ -233,6 +243,21 @@ struct Vehicle {
 #else
   ABSENT(int work_above);
 #endif
+#if WITH_PROFILES
+  int profile;
+#else
+  ABSENT(int profile);
+#endif
+#if WITH_GROUPS
+  int group;
+#else
+  ABSENT(int group);
+#endif
+#if WITH_MAX_LOADS
+  int limited;
+#else
+  ABSENT(int limited);
+#endif
   u16 end;
   u16 bound;
 #if LOADS
@@ -246,6 +271,9 @@ struct Vehicle {
 #endif
 #if WITH_BREAKS
   int breaks[BREAKS_WORDS];
+#endif
+#if WITH_MAX_LOADS
+  int max_loads[KINDS * MOST_BREAKS];
 #endif
 };
 

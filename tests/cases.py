@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gpu_gafwa import Break, Depot, Instance, Route, Rules, Site, VehicleType, read
+from gpu_gafwa import Break, Depot, Instance, Profile, Route, Rules, Site, VehicleType, read
 from gpu_gafwa.search.tuning import POLICY, REGIONS
 
 ROOT = Path(__file__).parent.parent
@@ -233,6 +233,33 @@ def with_day(instance, seed, only=None):
         use_all_vehicles="all vehicles" in on,
         backhauls=False if "shipments" in on else None,
     )
+
+
+def with_profiles(instance, seed):
+    """An instance from `with_fleet`, in which some vehicles have legs or stays of their own, and
+    some breaks limit the load.
+    """
+    rng, count = np.random.default_rng([seed, 5]), instance.place_count
+    places = np.arange(count)
+    usual = np.array(instance.legs(places[:, None], places[None]))
+    minute = 60 if max(site.earliest for site in instance.sites) > 1000 else 1
+    legs = np.ceil(usual * rng.uniform(0.5, 1.6, usual.shape))
+    limit = dict.fromkeys(instance.cargo.kinds, 9)
+
+    def changed_type(kind, number):
+        breaks = [replace(rest, max_load=limit) for rest in kind.breaks]
+        breaks = kind.breaks if seed % 3 or instance.fleet[number].reloads else breaks
+        return replace(kind, profile="bike" * (number % 2), group=f"g{number % 3}", breaks=breaks)
+
+    def changed_site(site):
+        service, setup = ({"g0": int(rng.integers(20)) * minute} for _ in range(2))
+        per_type = {"service_per_type": service, "setup_per_type": setup}
+        return replace(site, **per_type) if rng.random() < 0.5 else site
+
+    types = list(map(changed_type, instance.vehicle_types, range(len(instance.fleet))))
+    profiles = {"bike": Profile(*legs)} if len(types) > 1 else {}
+    sites = list(map(changed_site, instance.sites))
+    return replace(instance, sites=sites, vehicle_types=types, profiles=profiles)
 
 
 def as_shipment(pickup, delivery):

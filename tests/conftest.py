@@ -12,7 +12,7 @@ from gpu_gafwa.cli.main import run
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import BackendError
 from gpu_gafwa.experiments import compiling
-from tests import leaks
+from tests import leaks, osrm
 
 RARE_BUILDS = ("many loads, general", "splits")
 
@@ -125,6 +125,21 @@ def data():
     if not (folder / "cordeau").is_dir():
         pytest.skip("GAFWA_DATA does not name the folder of benchmark files.")
     return folder.resolve()
+
+
+@pytest.fixture
+def osrm_server(data, tmp_path_factory):
+    """Starts a server with Monaco's roads, which may be given further flags."""
+    if not (package := os.environ.get("GAFWA_OSRM")):
+        pytest.skip("GAFWA_OSRM does not name the folder of OSRM; .ci/run installs one.")
+
+    def serving(*flags, profile="car"):
+        if not (folder := tmp_path_factory.getbasetemp() / f"monaco-{profile}").exists():
+            folder.mkdir()
+            osrm.prepare(Path(package), data / "osm" / "monaco.osm.pbf", folder, profile)
+        return osrm.serving(Path(package), folder, *flags)
+
+    return serving
 
 
 @pytest.fixture

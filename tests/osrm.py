@@ -18,10 +18,10 @@ def monaco(count, seed=0):
     )
 
 
-def prepare(package: Path, streets: Path, folder: Path):
+def prepare(package: Path, streets: Path, folder: Path, name="car"):
     """`package` is the folder osrm of the makers' osrm-bindings."""
     shutil.copyfile(streets, folder / "map.osm.pbf")
-    profile = package / "share" / "profiles" / "car.lua"
+    profile = package / "share" / "profiles" / f"{name}.lua"
     for program, *words in (["extract", "-p", profile, "map.osm.pbf"], ["contract", "map.osrm"]):
         command = [package / "bin" / f"osrm-{program}", *words]
         subprocess.run(command, cwd=folder, check=True, capture_output=True)

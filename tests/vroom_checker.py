@@ -13,7 +13,8 @@ def tasks_of(problem):
     kinds = len(problem["vehicles"][0].get("capacity", []))
     nothing, tasks = [0] * kinds, {}
     for job in problem.get("jobs", []):
-        brought, taken = job.get("delivery", job.get("amount", nothing)), job.get("pickup", nothing)
+        amount = nothing if "pickup" in job else job.get("amount", nothing)
+        brought, taken = job.get("delivery", amount), job.get("pickup", nothing)
         adds = [up - down for up, down in zip(taken, brought, strict=True)]
         tasks["job", job["id"]] = job | {"order": job, "brought": brought, "adds": adds}
     for shipment in problem.get("shipments", []):
@@ -52,9 +53,8 @@ def check_route(problem, tasks, vehicle, route):
     check_times(tasks, vehicle, steps)
     for key in ("setup", "service", "waiting_time"):
         assert route[key] == sum(step[key] for step in steps), key
-    cost = check_travel(problem, vehicle, route, served)
-    per_second = vehicle.get("costs", {}).get("per_hour", 3600) / 3600
-    assert abs(route["cost"] - cost) <= 2 + len(steps) * per_second
+    cost = check_travel(problem, tasks, vehicle, route, served)
+    assert abs(route["cost"] - cost) <= 1.01
     return cost
 
 
@@ -72,7 +72,10 @@ def check_shipments(tasks, steps):
 
 def check_loads(tasks, vehicle, steps, served):
     load = [sum(kind) for kind in zip(*(task["brought"] for task in served), strict=True)]
+    limits = {rest["id"]: rest.get("max_load") for rest in vehicle.get("breaks", [])}
     for step in steps:
+        if step["type"] == "break" and limits[step["id"]]:
+            assert all(a <= b for a, b in zip(load, limits[step["id"]], strict=True))
         if task := tasks.get((step["type"], step.get("id"))):
             load = [old + new for old, new in zip(load, task["adds"], strict=True)]
         assert step.get("load", []) == load
@@ -101,8 +104,8 @@ def check_times(tasks, vehicle, steps):
         place = own.get("location_index", place)
 
 
-def check_travel(problem, vehicle, route, served):
-    matrices = problem.get("matrices", {}).get(vehicle.get("profile", "car"))
+def check_travel(problem, tasks, vehicle, route, served):
+    matrices = problem.get("matrices", {}).get(vehicle.get("profile") or "car")
     matrices = matrices or {"durations": problem["matrix"]}
     pace = round(100 / vehicle.get("speed_factor", 1)) / 100
     places = [*(task["location_index"] for task in served), vehicle.get("end_index")]
@@ -120,6 +123,13 @@ def check_travel(problem, vehicle, route, served):
     assert metres <= vehicle.get("max_distance", math.inf)
     prices = {"fixed": 0, "per_hour": 3600, "per_task_hour": 0, "per_km": 0}
     prices |= vehicle.get("costs", {})
-    travel = totals.get("costs", prices["per_hour"] * seconds / 3600)
+    is_timed = any(
+        own.get(key)
+        for own in (*problem["vehicles"], *tasks.values())
+        for key in ("time_window", "time_windows", "breaks")
+    )
+    exact = totals["durations"] / vehicle.get("speed_factor", 1)
+    priced = prices["per_hour"] * (route["duration"] if is_timed else exact) / 3600
+    travel = totals.get("costs", priced + prices["per_km"] * metres / 1000)
     at_tasks = prices["per_task_hour"] * (route["setup"] + route["service"]) / 3600
-    return prices["fixed"] + travel + prices["per_km"] * metres / 1000 + at_tasks
+    return prices["fixed"] + travel + at_tasks

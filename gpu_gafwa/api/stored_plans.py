@@ -14,7 +14,7 @@ from gpu_gafwa.io.migrations import reading_of
 from gpu_gafwa.io.plans.driven_routes import check_unread_cells, stored_past
 from gpu_gafwa.io.plans.formats import is_json_plan, load_plan
 from gpu_gafwa.io.plans.plan_json import StoredPlan
-from gpu_gafwa.io.reading import FILES
+from gpu_gafwa.io.reading import FILES, with_each
 from gpu_gafwa.io.stored_reading import Stored, as_it_was, read_for
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.now import with_past
@@ -90,7 +90,7 @@ def _reading(stored: StoredPlan) -> Stored:
     def is_its(instance: Instance) -> bool:
         return _on_its_day(instance, stored).fingerprint == stored.fingerprint
 
-    return Stored(reading_of(stored.version, stored.source), is_its, stored.road_map)
+    return Stored(reading_of(stored.version, stored.source), is_its, stored.road_maps)
 
 
 def _is_its_instance(source: str, origin: str, recorded: Mapping[str, Any], stored: Stored) -> bool:
@@ -99,7 +99,7 @@ def _is_its_instance(source: str, origin: str, recorded: Mapping[str, Any], stor
     if origin in (source, str(Path(source).resolve()), entry and entry.name):
         return True
     with suppress(InputError):
-        today = replace(diagnostics_for(recorded), stored_map=stored.road_map)
+        today = replace(diagnostics_for(recorded), stored_maps=stored.road_maps)
         return bool(as_it_was(stored, source, recorded) or stored.is_its(examine(source, today)))
     return False
 
@@ -107,11 +107,12 @@ def _is_its_instance(source: str, origin: str, recorded: Mapping[str, Any], stor
 def _found_again(recorded: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     """The recorded arguments of `read`. A file that has moved is looked for beside the plan."""
 
-    def found(name: Any) -> Any:
-        if isinstance(name, list):
-            return list(map(found, name))
-        beside = folder / PureWindowsPath(str(name)).name
-        moved = not catalogue.find(str(name)) and not Path(str(name)).exists() and beside.exists()
-        return str(beside if moved else name)
+    def found(name: str) -> str:
+        beside = folder / PureWindowsPath(name).name
+        moved = not catalogue.find(name) and not Path(name).exists() and beside.exists()
+        return str(beside) if moved else name
 
-    return {k: found(value) if k in ("source", *FILES) else value for k, value in recorded.items()}
+    return {
+        name: with_each(name, value, found) if name in ("source", *FILES) else value
+        for name, value in recorded.items()
+    }

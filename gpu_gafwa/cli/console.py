@@ -1,7 +1,6 @@
 """Results go to stdout and everything else to stderr, as plain text: a name is never markup."""
 
 import logging
-import re
 import sys
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -10,13 +9,9 @@ from functools import partial
 
 import click
 
+from gpu_gafwa.errors import printable
+
 FEASIBLE, INFEASIBLE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-
-
-def printable(text: str) -> str:
-    """The text with options written as flags, and with control characters made harmless."""
-    text = re.sub(r"`([a-z_]+)`", lambda name: "--" + name[1].replace("_", "-"), text)
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda sign: repr(sign[0])[1:-1], text)
 
 
 def show(*lines: str) -> None:

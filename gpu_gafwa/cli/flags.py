@@ -10,7 +10,7 @@ import click
 
 from gpu_gafwa.cli.console import hush
 from gpu_gafwa.errors import InputError, located
-from gpu_gafwa.options import Options, Spec, is_own_name, names_of
+from gpu_gafwa.options import Options, Spec, is_own_name, names_of, split_profile
 
 Decorator = Callable[[Any], Any]
 PATH = click.Path(path_type=Path, readable=False)
@@ -128,6 +128,14 @@ def _form(spec: Spec, several: bool) -> dict[str, Any]:
             return ([texts],) if texts else ()
         return texts or None
 
+    def with_profiles(_: Any, __: Any, texts: tuple[str, ...]) -> Any:
+        """Of `several`, each value with no profile is a variant, and has all those with one."""
+        named = tuple(text for text in texts if split_profile(text)[0])
+        plain = [(text, *named) for text in texts if text not in named]
+        variants = (plain or [named]) if several else [texts]
+        values = [own[0] if len(own) == 1 else own for own in variants if own]
+        return ((values,) if values else ()) if several else next(iter(values), None)
+
     def as_switch(_: Any, __: Any, given: bool) -> Any:
         if several:
             return ([True],) if given else ()
@@ -135,6 +143,9 @@ def _form(spec: Spec, several: bool) -> dict[str, Any]:
 
     if spec.kind is bool:
         return {"is_flag": True, "callback": as_switch}
+    if spec.per_profile:
+        metavar = f"[PROFILE=]{spec.per_profile}"
+        return {"multiple": True, "metavar": metavar, "callback": with_profiles}
     if spec.many:
         return {"multiple": True, "metavar": spec.many, "callback": as_one_value}
     choices = [*spec.choices, "MODULE:FUNCTION"] if spec.takes_function else spec.choices

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import click
 
 from gpu_gafwa import __version__
-from gpu_gafwa.cli import batch, check, hardware, inspect, instances, report, solve, vroom
+from gpu_gafwa.cli import batch, check, hardware, inspect, instances, report, serve, solve, vroom
 from gpu_gafwa.cli.console import BAD_INPUT, INTERRUPTED, logging_to_stderr, say
 from gpu_gafwa.deadline import Stopped
 from gpu_gafwa.errors import BackendError, InputError
@@ -24,6 +24,7 @@ from gpu_gafwa.stopwatch import Stopwatch
         solve.solve,
         solve.replay,
         vroom.vroom,
+        serve.serve,
         inspect.inspect,
         check.check,
         check.plot,

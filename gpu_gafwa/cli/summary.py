@@ -23,6 +23,8 @@ _DAY_RULES = {
     "early_price": "sites' own prices",
     "late_price": "sites' own prices",
     "speed_factor": "vehicles' own speeds",
+    "profile": "several profiles",
+    **dict.fromkeys(("service_per_type", "setup_per_type"), "stays by type of vehicle"),
     "overtime_after": "overtime",
     "use_all_vehicles": "all vehicles in use",
 }
@@ -86,9 +88,18 @@ def show_heading(instance: Instance) -> None:
     show(f"{instance.name}: {sizes}", f"Rules: {_rules(instance)}")
 
 
+def _ends(instance: Instance) -> str:
+    """Vehicles that name their end depot go there, whatever the rule says."""
+    if all(vehicle.end_depot == vehicle.depot for vehicle in instance.fleet):
+        return "closed routes"
+    if all(vehicle.end_depot for vehicle in instance.fleet):
+        return "routes with given ends"
+    return f"{instance.rules.routes} routes"
+
+
 def _rules(instance: Instance) -> str:
     rules = instance.rules
-    words = [f"{rules.windows} windows", f"{rules.routes} routes"]
+    words = [f"{rules.windows} windows", _ends(instance)]
     if rules.windows == "mixed":
         words[0] += f" (from {rules.early_tolerance:g} early to {rules.late_tolerance:g} late)"
     if rules.backhauls:
@@ -99,15 +110,15 @@ def _rules(instance: Instance) -> str:
     if rules.balance:
         even = balance_of(instance)
         words.append(f"{rules.balance} balanced above {even.above:g} at a price of {even.price:g}")
-    source = "by road" if instance.osrm else "from a matrix"
-    if instance.distances is not None:
+    source = "by road" if instance.goes_by_road else "from a matrix"
+    if instance.has_matrix("distances"):
         words.append(f"distances {source}")
     elif rules.rounding != "none":
         hint = (
             "" if "rounding" in instance.source else " of legs (`rounding` none keeps them exact)"
         )
         words.append(f"{rules.rounding} rounding{hint}")
-    if instance.times is not None:
+    if instance.has_matrix("times"):
         words.append(f"times {source}")
     elif rules.speed != 1 or (
         instance.geographic and 1 in (v.speed_factor for v in instance.fleet)
@@ -165,7 +176,11 @@ def _stops(instance: Instance, route: ScheduledRoute, between: str) -> str:
 
 def _routes(instance: Instance, plan: Plan) -> str:
     def when(time: float) -> str:
-        return instance.brief_moment(round(time)) if instance.clock_times else f"{time:.1f}"
+        return (
+            instance.brief_moment(instance.whole_minute(time))
+            if instance.shows_clock
+            else f"{time:.1f}"
+        )
 
     shown = plan.routes[:_MOST_ROUTES]
     rows = [

@@ -59,6 +59,16 @@ def builds() -> dict[str, Callable[[Deadline], None]]:
     return jobs | {"splits": _splits, "operators": _operators}
 
 
+def builds_for_vroom() -> list[Callable[[Deadline], None]]:
+    """Those that a problem of VROOM's can need. It has prizes, and its windows are hard."""
+    return [
+        partial(_sparks, rules, timing)
+        for rules in RULE_SETS
+        for timing in rules.timings
+        if "prizes" in rules.features and timing in ("untimed", "hard", "general")
+    ] + [lambda deadline: _breeder(_example(deadline)[0].packed.problem, deadline)]
+
+
 def _timed(subject: str, job: Callable[[Deadline], None]) -> Compiled:
     job(deadline := Deadline())
     return Compiled(subject, "cpu", deadline.stopwatch.compilation)

@@ -12,6 +12,8 @@ from importlib import metadata
 from itertools import starmap
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from gpu_gafwa import __version__, machine
 from gpu_gafwa.backends.cuda import device
 from gpu_gafwa.backends.cuda.context import on_gpu
@@ -23,6 +25,7 @@ from gpu_gafwa.model.generator import generate
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.parts.breaks import Break
 from gpu_gafwa.model.parts.places import Depot
+from gpu_gafwa.model.parts.profiles import Profile
 from gpu_gafwa.model.parts.rules import WINDOW_MODES
 from gpu_gafwa.model.parts.vehicles import VehicleType
 from gpu_gafwa.model.recipe import Recipe
@@ -197,7 +200,7 @@ def _with_stock(instance: Instance) -> Instance:
 
 
 def _with_working_day(instance: Instance) -> Instance:
-    """Two shipments, second windows, breaks, overtime and even work."""
+    """Two shipments, second windows, breaks, overtime, even work, and a second profile."""
     sites = [replace(site, skills=(), prize=None) for site in instance.sites]
     sites.sort(key=lambda site: site.earliest)
     for k in range(2):
@@ -208,11 +211,20 @@ def _with_working_day(instance: Instance) -> Instance:
     sites[2:-2:3] = [
         replace(site, earliest=0, latest=math.inf, time_windows=windows) for site in sites[2:-2:3]
     ]
+    half = instance.cargo.capacities.min(axis=1) / 2
+    lunch = Break(30, 240, 360, max_load=instance.cargo.limit(half))
     types = [
-        replace(kind, breaks=[Break(30, 240, 360)], overtime_after=300, overtime_cost=2)
+        replace(kind, breaks=[lunch], overtime_after=300, overtime_cost=2)
         for kind in instance.vehicle_types
     ]
-    return replace(instance, sites=sites, vehicle_types=types).changed(balance="duration")
+    types[0] = replace(types[0], profile="bike")
+    sites[3] = replace(sites[3], service_per_type={types[0].id: 1})
+    places = np.arange(instance.place_count)
+    uphill = instance.legs(places[:, None], places[None])[1] * (1 + (places[:, None] < places))
+    day = replace(
+        instance, sites=sites, vehicle_types=types, profiles={"bike": Profile(times=uphill)}
+    )
+    return day.changed(balance="duration")
 
 
 def _compiles(gpu: device.Device, file: str) -> bool:

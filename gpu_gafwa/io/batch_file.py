@@ -8,7 +8,7 @@ from typing import Any
 from gpu_gafwa.errors import InputError, located, suggestion
 from gpu_gafwa.io.benchmarks import catalogue
 from gpu_gafwa.io.config import normalised, read_config
-from gpu_gafwa.options import Options, Spec
+from gpu_gafwa.options import Options, Spec, split_profile
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,8 @@ def _lists(options: Mapping[str, Any], specs: Mapping[str, Spec]) -> dict[str, l
             raise InputError(f"`{name}` needs at least one value.")
         # An option whose one value is a list has several values only in a list of lists.
         is_sweep = isinstance(given, list) and (not specs[name].many or isinstance(given[0], list))
+        if is_sweep and specs[name].per_profile:
+            is_sweep = not any(type(each) is str and split_profile(each)[0] for each in given)
         choices = given if is_sweep else [given]
         lists[name] = [specs[name].checked(name, value) for value in choices]
     return lists

@@ -8,7 +8,7 @@ from typing import Any
 from gpu_gafwa.errors import InputError, located, suggestion
 from gpu_gafwa.io.documents import check_format
 from gpu_gafwa.io.migrations import current_options
-from gpu_gafwa.io.reading import FILES
+from gpu_gafwa.io.reading import FILES, with_each
 from gpu_gafwa.io.text import read_text
 
 FORMAT = 1
@@ -32,17 +32,13 @@ def read_config(path: Path, known: Collection[str]) -> dict[str, Any]:
 
 def normalised(table: dict[str, Any], folder: Path) -> dict[str, Any]:
     """Options by their Python names, with paths taken from the file's own folder."""
-
-    def resolved(value: Any) -> Any:
-        if isinstance(value, list):
-            return [resolved(item) for item in value]
-        return str(folder / value) if isinstance(value, str) else value
-
     options: dict[str, Any] = {}
     for name, value in _flattened(table):
         if name in options:
             raise InputError(f"The option {name} is given twice.")
-        options[name] = resolved(value) if name in _PATHS else value
+        options[name] = (
+            with_each(name, value, lambda path: str(folder / path)) if name in _PATHS else value
+        )
     return current_options(options)
 
 

@@ -2,7 +2,7 @@
 
 import logging
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -38,8 +38,8 @@ class Diagnostics:
     """The inputs that are no paths, by the names that stand for them in `reading`."""
     read_as: str | None = None
     """The earlier version whose reading is wanted, for what it stored. See `migrations`."""
-    stored_map: str | None = None
-    """The map of the road cache to read, if no server may be asked."""
+    stored_maps: Mapping[str, str] | None = None
+    """For each profile, the map of the road cache to read, if no server may be asked."""
     origin: str = ""
     """The file that is read, if there is only one."""
     remarks: list[Remark] = field(default_factory=list)

@@ -9,7 +9,7 @@ from gpu_gafwa.io import documents
 from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.documents import expect
 from gpu_gafwa.io.matrices.arrays import is_osrm, rows_of
-from gpu_gafwa.io.matrices.matrix import close_roads
+from gpu_gafwa.io.matrices.matrix import Matrix, close_roads
 from gpu_gafwa.io.tables.columns import synonyms
 from gpu_gafwa.io.tables.columns.naming import name_columns
 from gpu_gafwa.io.tables.columns.unsupported import asks_for, is_aside, rule_named
@@ -30,7 +30,8 @@ from gpu_gafwa.io.tables.table import (
 )
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.parts.breaks import Break
-from gpu_gafwa.model.parts.records import Record
+from gpu_gafwa.model.parts.profiles import Profile
+from gpu_gafwa.model.parts.records import PER_TYPE, Record
 from gpu_gafwa.model.parts.rules import MAX_COLUMNS, Fleet, Rules
 from gpu_gafwa.model.plans.document import without_infinity
 from gpu_gafwa.options import names_of, refuse_unknown
@@ -38,7 +39,7 @@ from gpu_gafwa.options import names_of, refuse_unknown
 FORMAT = 4
 
 _MATRICES = ("distances", "times")
-_KEYS = ("format", "name", "rules", "depots", "sites", "vehicle_types", *_MATRICES)
+_KEYS = ("format", "name", "rules", "depots", "sites", "vehicle_types", "profiles", *_MATRICES)
 _LISTED = 'list the types of vehicle under "vehicle_types".'
 _FOREIGN = {
     "cuOpt": ({"fleet_data"}, {"task_data"}),
@@ -69,17 +70,26 @@ def of_document(given: dict[str, Any], matrices: Matrices, diagnostics: Diagnost
     tables = [_table(depots, DEPOT, diagnostics), _table(sites, SITE, diagnostics)]
     if types := expect(document.get("vehicle_types") or [], list, '"vehicle_types"'):
         tables.append(_table(types, VEHICLE, diagnostics))
-    own = {key: document[key] for key in _MATRICES if document.get(key) is not None}
     instance = instance_of(
-        tables, matrices, diagnostics, lambda size: _matrices(own, size, diagnostics)
+        tables, matrices, diagnostics, lambda size: _matrices(document, size, diagnostics)
     )
     return replace(instance, rules=checked, name=text_of(document.get("name")))
 
 
-def _matrices(rows: dict[str, Any], size: int, diagnostics: Diagnostics) -> dict[str, Any]:
-    matrices = {key: rows_of(rows[key], key, size) for key in rows}
-    for key, values in matrices.items():
-        close_roads(values, key, diagnostics)
+def _matrices(document: dict[str, Any], size: int, diagnostics: Diagnostics) -> list[Matrix]:
+    profiles, matrices = expect(document.get("profiles") or {}, dict, '"profiles"'), []
+    for name, profile in profiles.items():
+        if not name.strip() or expect(profile, dict, f"Profile {name}").keys() - set(_MATRICES):
+            raise InputError(
+                f'Profile {name!r} needs a name, and has only "distances" and "times".'
+            )
+    for name, profile in {"": document, **profiles}.items():
+        for key in (key for key in _MATRICES if profile.get(key) is not None):
+            with located(name and f"Profile {name}"):
+                matrices.append(
+                    matrix := Matrix(key, rows_of(profile[key], key, size), profile=name)
+                )
+            close_roads(matrix.values, matrix.title, diagnostics)
     return matrices
 
 
@@ -131,7 +141,7 @@ def _table(entries: list[Any], role: str, diagnostics: Diagnostics) -> Table:
         if isinstance(expect(entry, dict, f"{role} {number}").get("vehicles"), list):
             raise InputError(f"{role} {number}: Its vehicles must be a count; {_LISTED}")
         with located(f"{role} {number}"):
-            rows.append(_flat(entry))
+            rows.append(_flat(entry, role))
     keys = dict.fromkeys(key for row in rows for key in row)
     if len(keys) > MAX_COLUMNS:
         raise InputError(f"The {role}s have over {MAX_COLUMNS} different keys.")
@@ -151,7 +161,7 @@ def _table(entries: list[Any], role: str, diagnostics: Diagnostics) -> Table:
     return table
 
 
-def _flat(entry: dict[str, Any]) -> dict[_Key, Any]:
+def _flat(entry: dict[str, Any], role: str) -> dict[_Key, Any]:
     """Each kind of load, each window and each break gets keys of its own, and skills become one
     text.
     """
@@ -159,6 +169,11 @@ def _flat(entry: dict[str, Any]) -> dict[_Key, Any]:
     for key, value in entry.items():
         if key in LOADS and isinstance(value, dict):
             flat |= {_Key(key, load=kind): amount for kind, amount in value.items()}
+        elif key in PER_TYPE:
+            times = expect(value or {}, dict, f'"{key}"')
+            flat |= {_Key(key, key, load=name): time for name, time in times.items()}
+        elif key in ("profile", "group") and role == VEHICLE:
+            flat[_Key(key, key)] = value
         elif key == "skills" and isinstance(value, list):
             flat[_Key(key)] = ";".join(map(str, value))
         elif key == "time_windows" and _lists_windows(value):
@@ -195,10 +210,20 @@ def _flat_break(rest: dict[str, Any], number: int) -> dict[_Key, Any]:
     names = [entry.name for entry in fields(Break)]
     if unknown := rest.keys() - names:
         raise InputError(f"A break has no {min(unknown)!r}, only {some(names)}.")
-    return _flat_windows(rest, "break_window", number) | {
-        _Key("breaks", f"break_{name}", part=Part(number)): rest.get(name, default)
-        for name, default in (("id", None), ("duration", 0))
+    limit = rest.get("max_load")
+    loads = {
+        _Key("breaks", "break_max_load", kind, Part(number)): amount
+        for kind, amount in (limit if isinstance(limit, dict) else {"": limit}).items()
+        if amount is not None
     }
+    return (
+        _flat_windows(rest, "break_window", number)
+        | loads
+        | {
+            _Key("breaks", f"break_{name}", part=Part(number)): rest.get(name, default)
+            for name, default in (("id", None), ("duration", 0))
+        }
+    )
 
 
 def _cell(value: Any) -> Any:
@@ -242,9 +267,14 @@ def as_text(instance: Instance) -> str:
         document["vehicle_types"] = [
             place_fields(instance, kind) for kind in instance.vehicle_types
         ]
-    for name in _MATRICES:
-        if (matrix := getattr(instance, name)) is not None:
-            document[name] = [
-                [None if v == math.inf else v for v in row] for row in matrix.tolist()
-            ]
+    document |= _written_matrices(instance.all_profiles[""])
+    if instance.profiles:
+        document["profiles"] = {k: _written_matrices(own) for k, own in instance.profiles.items()}
     return documents.as_text(document)
+
+
+def _written_matrices(profile: Profile) -> dict[str, Any]:
+    return {
+        name: [[None if leg == math.inf else leg for leg in row.tolist()] for row in matrix]
+        for name, matrix in profile.matrices.items()
+    }

@@ -23,8 +23,16 @@ from gpu_gafwa.io.diagnostics import ASSUMPTION, CONVERSION, Diagnostics
 from gpu_gafwa.io.gaps import check_breaks, check_gaps
 from gpu_gafwa.io.inputs import Input, is_path, name_of, opened
 from gpu_gafwa.io.matrices.files import load_matrices, matrix_sheets
+from gpu_gafwa.io.matrices.matrix import with_matrices
 from gpu_gafwa.io.plausibility import check_plausibility
-from gpu_gafwa.io.reading import FILES, INSTANCE_OPTIONS, Reading, without_password
+from gpu_gafwa.io.reading import (
+    FILES,
+    INSTANCE_OPTIONS,
+    PER_PROFILE,
+    Reading,
+    with_each,
+    without_password,
+)
 from gpu_gafwa.io.real_day import is_real_day, with_rules_of_a_day
 from gpu_gafwa.io.roads.tables import with_roads
 from gpu_gafwa.io.sets.files import open_set
@@ -39,6 +47,7 @@ from gpu_gafwa.io.vroom.problem import is_vroom
 from gpu_gafwa.keywords import Readable, ReadOptions, with_keywords
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.models import classic_model, day_model, paper_model
+from gpu_gafwa.model.parts.profiles import as_fields, unknown_profiles
 from gpu_gafwa.model.parts.rules import Fleet, Rules
 from gpu_gafwa.options import refuse_unknown
 
@@ -63,6 +72,7 @@ def read(source: Readable, **options: Unpack[ReadOptions]) -> Instance:
 
     The options are those of `gafwa solve` that describe the instance. `depots` and `tables` may be
     frames or open files too, and `distances` and `times` also arrays, in the order of the rows.
+    These two and `osrm` may be a dict with a value for each profile, and "" for all others.
     Of a set of instances, which is an `.npz` file or a dict of its arrays, `index` chooses one.
     """
     return believed(source, diagnostics_for(options))
@@ -91,8 +101,9 @@ def instance_from(given: Instance | Readable, options: Mapping[str, Any]) -> Ins
         given = _under_model(given, diagnostics.reading.model, benchmark_rules=False)
         if diagnostics.reading.distances or diagnostics.reading.times:
             given = replace(_with_matrices(given, diagnostics), source={})
-        if url := diagnostics.reading.osrm:
-            given = replace(with_roads(given, url, diagnostics), source={})
+        if diagnostics.reading.osrm:
+            given = replace(with_roads(given, diagnostics), source={})
+        _check_profiles(given, diagnostics)
         check_breaks(given, diagnostics)
     log_remarks(diagnostics)
     return given.changed(**diagnostics.given)
@@ -106,12 +117,15 @@ def log_remarks(diagnostics: Diagnostics) -> None:
 
 def files_of(source: Mapping[str, Any]) -> list[str]:
     """Every file that these arguments of `read` name."""
-    named = [source[name] for name in ("source", *FILES) if source.get(name)]
-    return [
-        os.fspath(path)
-        for paths in named
-        for path in (paths if isinstance(paths, list | tuple) else [paths])
-    ]
+    found: list[str] = []
+
+    def note(path: str) -> str:
+        found.append(path)
+        return path
+
+    for name in ("source", *FILES):
+        with_each(name, source.get(name), note)
+    return found
 
 
 def diagnostics_for(options: Mapping[str, Any]) -> Diagnostics:
@@ -126,7 +140,15 @@ def diagnostics_for(options: Mapping[str, Any]) -> Diagnostics:
         objects[name] = thing
         return name
 
-    files = {name: named(options.get(name), f"the {name}") for name in FILES if name != "tables"}
+    def of_profiles(value: Any, name: str) -> Any:
+        if isinstance(value, Mapping):
+            texts = {key: named(own, f"the {name} of {key}") for key, own in value.items()}
+            return [f"{key}={text}" if key else text for key, text in texts.items()]
+        is_repeated = isinstance(value, list | tuple) and all(map(is_path, value))
+        return value if is_repeated or name == "osrm" else named(value, f"the {name}")
+
+    files = {name: of_profiles(options.get(name), name) for name in PER_PROFILE}
+    files["depots"] = named(options.get("depots"), "the depots")
     if (tables := options.get("tables")) is not None:
         tables = tables if isinstance(tables, list | tuple) else [tables]
         files["tables"] = [
@@ -154,8 +176,9 @@ def examine(source: Readable, diagnostics: Diagnostics) -> Instance:
         given = opened(path if named else source, diagnostics)
     with rare_collections():
         instance, benchmark = _parse(given, path, diagnostics)
-    if reading.osrm and not instance.osrm:
-        instance = with_roads(instance, reading.osrm, diagnostics)
+    if reading.osrm and not any(own.osrm for own in instance.all_profiles.values()):
+        instance = with_roads(instance, diagnostics)
+    _check_profiles(instance, diagnostics)
     if entry and entry.limits:
         instance, benchmark_rules = paper_model(instance).changed(**entry.limits), False
     else:
@@ -178,6 +201,11 @@ def examine(source: Readable, diagnostics: Diagnostics) -> Instance:
         source=recorded,
         remarks=tuple(diagnostics.texts(ASSUMPTION)),
     )
+
+
+def _check_profiles(instance: Instance, diagnostics: Diagnostics) -> None:
+    if fault := unknown_profiles(instance.fleet, instance.profiles):
+        diagnostics.refuse(fault)
 
 
 def _only_row(instances: InstanceSet, diagnostics: Diagnostics) -> Instance:
@@ -221,14 +249,18 @@ def _under_model(instance: Instance, model: str | None, benchmark_rules: bool) -
 def _arguments(origin: str, diagnostics: Diagnostics) -> dict[str, Any]:
     """The arguments of `read` that would give this instance again, from any folder."""
     options = {k: value for k, value in diagnostics.reading.given().items() if k != "strict"}
-    paths = {name: _resolved(value) for name, value in options.items() if name in FILES}
-    server = {"osrm": without_password(options["osrm"])} if "osrm" in options else {}
+    paths = {
+        name: with_each(name, value, _resolved) for name, value in options.items() if name in FILES
+    }
+    server = (
+        {"osrm": with_each("osrm", options["osrm"], without_password)} if "osrm" in options else {}
+    )
     version = {"read_as": diagnostics.read_as} if diagnostics.read_as else {}
     return {"source": origin, **options, **paths, **server, **version, **diagnostics.as_given}
 
 
-def _resolved(paths: str | tuple[str, ...]) -> Any:
-    return str(Path(paths).resolve()) if isinstance(paths, str) else tuple(map(_resolved, paths))
+def _resolved(path: str) -> str:
+    return str(Path(path).resolve())
 
 
 def locate(source: str | os.PathLike[str]) -> tuple[Path, catalogue.Entry | None]:
@@ -263,8 +295,7 @@ def _parse(given: Input, path: Path, diagnostics: Diagnostics) -> tuple[Instance
 def _with_matrices(instance: Instance, diagnostics: Diagnostics) -> Instance:
     matrices = load_matrices({}, diagnostics, [[*instance.depot_index, *instance.site_ids]])
     reconcile([], matrices, diagnostics)
-    travel: dict[str, Any] = {name: matrix.values for name, matrix in matrices.items()}
-    return replace(instance, **travel)
+    return replace(instance, **as_fields(with_matrices(instance.all_profiles, matrices)))
 
 
 def _refuse_options(names: tuple[str, ...], diagnostics: Diagnostics) -> None:

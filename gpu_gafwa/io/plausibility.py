@@ -22,7 +22,17 @@ _CONTINENT = 4000
 
 
 def check_plausibility(instance: Instance, diagnostics: Diagnostics) -> None:
-    for check in (_degrees_on_a_plane, _strays, _speed, _travel, _roads, _stays, _shifts, _loads):
+    for check in (
+        _degrees_on_a_plane,
+        _strays,
+        _speed,
+        _travel,
+        _roads,
+        _profiles,
+        _stays,
+        _shifts,
+        _loads,
+    ):
         for doubt in check(instance, diagnostics):
             diagnostics.doubt(doubt)
 
@@ -34,7 +44,7 @@ def _without_unit(diagnostics: Diagnostics, field: str) -> Column | None:
 
 def _degrees_on_a_plane(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
     x, y = _without_unit(diagnostics, "x"), _without_unit(diagnostics, "y")
-    if not (x and y) or instance.distances is not None:
+    if not (x and y) or instance.has_matrix("distances"):
         return
     points = instance.positions
     centre, extent = np.median(points, axis=1), np.ptp(points, axis=1).max()
@@ -57,7 +67,7 @@ def _degrees_on_a_plane(instance: Instance, diagnostics: Diagnostics) -> Iterato
 
 def _strays(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
     points, globe = instance.positions, instance.geographic
-    if instance.distances is not None:
+    if instance.has_matrix("distances"):
         return
     centre = np.sort(points)[:, [points.shape[1] // 2]]
 
@@ -111,7 +121,7 @@ def _speed(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
         KM if instance.geographic or _in_an_instant(instance, diagnostics) else None
     )
     if (
-        instance.times is None
+        not instance.has_matrix("times")
         and not isinstance(diagnostics.as_given.get("speed"), str)
         and minutes
         and length
@@ -138,9 +148,9 @@ def _in_an_instant(instance: Instance, diagnostics: Diagnostics) -> bool:
     )
 
 
-def _usual_leg(instance: Instance) -> tuple[float, float]:
+def _usual_leg(instance: Instance, profile: str | None = None) -> tuple[float, float]:
     places = np.arange(0, len(instance.places), 1 + len(instance.places) // 100)
-    distance, time = map(typical_leg, instance.legs(places[:, None], places[None, :]))
+    distance, time = map(typical_leg, instance.legs(places[:, None], places[None, :], profile))
     return distance, time
 
 
@@ -148,9 +158,9 @@ def _travel(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
     """Doubt legs that do not fit into the day at all."""
     distance, time = _usual_leg(instance)
     told, day = diagnostics.reading.pairs("unit"), _timed(instance)
-    if instance.times is None:
+    if not instance.has_matrix("times"):
         if day and time > 10 * day and distance > 1000 and "speed" not in diagnostics.given:
-            name = "x" if instance.distances is None else "distances"
+            name = "distances" if instance.has_matrix("distances") else "x"
             metres = f", or if it is in metres, {flag('unit', f'{name}=m')}"
             yield (
                 f"A usual leg is {distance:,.0f} long, and at a speed of 1 takes far longer than "
@@ -177,7 +187,7 @@ def _roads(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
     crow = typical_leg(straight_line(some_places[:, :, None], some_places[:, None], "none", True))
     (distance, time), measures = _usual_leg(instance), diagnostics.measures
     told = diagnostics.reading.pairs("unit")
-    if instance.distances is not None and not measures.length and 0 < 300 * crow < distance:
+    if instance.has_matrix("distances") and not measures.length and 0 < 300 * crow < distance:
         yield (
             f"A usual leg is {distance:,.0f} in the distances and {crow:.3g} km in a straight "
             f"line; if they are in metres, give {flag('unit', 'distances=m')}."
@@ -190,12 +200,27 @@ def _roads(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
         )
 
 
+def _profiles(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:
+    """Doubt profiles that differ as two units do, and not as two vehicles."""
+    if len(instance.profiles_in_use) < 2:
+        return
+    usual = {name: _usual_leg(instance, name) for name in instance.profiles_in_use}
+    for measure, matrix in enumerate(("distances", "times")):
+        legs = sorted((own[measure], name or "the others") for name, own in usual.items())
+        (least, one), (most, other) = legs[0], legs[-1]
+        if 0 < 30 * least < most and matrix not in diagnostics.reading.pairs("unit"):
+            yield (
+                f"A usual leg of the {matrix} is {least:.4g} for {one}, and {most:.4g} for "
+                f"{other}; give them in one unit, and name that with `unit` {matrix}=UNIT."
+            )
+
+
 def _in_minutes(instance: Instance, diagnostics: Diagnostics) -> bool:
     """On the globe the speed shows it, if no time has a unit."""
     if unit := diagnostics.measures.time:
         return unit is MINUTES
-    is_paced = instance.times is None and 0.1 <= instance.rules.speed <= FASTEST
-    return instance.geographic and (is_paced or bool(instance.osrm))
+    is_paced = not instance.has_matrix("times") and 0.1 <= instance.rules.speed <= FASTEST
+    return instance.geographic and (is_paced or instance.goes_by_road)
 
 
 def _stays(instance: Instance, diagnostics: Diagnostics) -> Iterator[str]:

@@ -1,15 +1,21 @@
 """Options that say how an instance file is to be read."""
 
+import os
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 from urllib.parse import urlsplit
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.parts.rules import Fleet, Rules
-from gpu_gafwa.options import Options, option
+from gpu_gafwa.options import Options, option, split_profile
 
 FILES = ("distances", "times", "depots", "tables")
 """The options that name further files."""
+
+PER_PROFILE = ("distances", "times", "osrm")
+PerProfile = str | tuple[str, ...] | None
 
 
 @dataclass(frozen=True)
@@ -25,10 +31,14 @@ class Reading(Options):
         "lon or clock times, paper for other tables.",
         choices=("classic", "paper", "day"),
     )
-    distances: str | None = option(None, str, "File of distances between the places.")
-    times: str | None = option(None, str, "File of travel times between the places.")
-    osrm: str | None = option(
-        None, str, "URL of your OSRM server, for distances and times by road."
+    distances: PerProfile = option(
+        None, str, "File of distances between the places.", per_profile="FILE"
+    )
+    times: PerProfile = option(
+        None, str, "File of travel times between the places.", per_profile="FILE"
+    )
+    osrm: PerProfile = option(
+        None, str, "Your OSRM server, for distances and times by road.", per_profile="URL"
     )
     depots: str | None = option(None, str, "Table of the depots, if they are kept apart.")
     tables: tuple[str, ...] | None = option(
@@ -86,8 +96,18 @@ class Reading(Options):
             self.pairs(name)
         if others := set(self.pairs("status").values()) - {"yes", "no"}:
             raise InputError(f"`status` must give each word yes or no, not {min(others)!r}.")
-        if self.osrm is not None:
-            _check_url(self.osrm)
+        for name in PER_PROFILE:
+            self.by_profile(name)
+        for url in self.by_profile("osrm").values():
+            check_url(url)
+
+    def by_profile(self, name: str) -> dict[str, str]:
+        """The values of `distances`, `times` or `osrm`. That with no profile is under ""."""
+        given = getattr(self, name) or ()
+        pairs = list(map(split_profile, [given] if isinstance(given, str) else given))
+        if len(dict(pairs)) < len(pairs):
+            raise InputError(f"`{name}` is given twice; name each one's profile, as in bike=...")
+        return dict(pairs)
 
     def pairs(self, name: str) -> dict[str, str]:
         """The values of `column`, `unit` or `status`, by the names that they are for."""
@@ -99,7 +119,18 @@ class Reading(Options):
         return {key.strip(): value.strip() for key, _, value in parts}
 
 
-def _check_url(url: str) -> None:
+def with_each(name: str, value: Any, change: Callable[[str], str]) -> Any:
+    """An option's value with each of its paths or URLs changed."""
+    if isinstance(value, list | tuple):
+        return type(value)(with_each(name, each, change) for each in value)
+    if not isinstance(value, str | os.PathLike):
+        return value
+    text = os.fspath(value)
+    profile, text = split_profile(text) if name in PER_PROFILE else ("", text)
+    return f"{profile}={change(text)}" if profile else change(text)
+
+
+def check_url(url: str) -> None:
     try:
         parts = urlsplit(url)
         is_server = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0

@@ -6,12 +6,13 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from gpu_gafwa.io.config import FORMAT
 from gpu_gafwa.io.diagnostics import DOUBT, REFUSAL, Diagnostics
-from gpu_gafwa.io.reading import FILES
+from gpu_gafwa.io.reading import FILES, with_each
 from gpu_gafwa.io.tables.columns.headings import FIELDS
 from gpu_gafwa.io.tables.columns.synonyms import squeezed
 from gpu_gafwa.io.tables.table import Column
@@ -28,7 +29,8 @@ def as_text(diagnostics: Diagnostics, options: Mapping[str, Any], folder: Path) 
     lines = [_ADVICE, f"format = {FORMAT}"]
     for name, value in options.items():
         if name not in lists:
-            lines.append(f"{name} = {_value(_relative(value, folder) if name in FILES else value)}")
+            own = with_each(name, value, partial(_relative, folder)) if name in FILES else value
+            lines.append(f"{name} = {_value(own)}")
     for name, entries in lists.items():
         given = [f"{_value(text)}," for text in getattr(diagnostics.reading, name) or ()]
         own = [line for line in entries if line.partition("  #")[0] not in given]
@@ -67,10 +69,8 @@ def _unused(diagnostics: Diagnostics) -> Iterator[str]:
     yield from lines.values()
 
 
-def _relative(paths: Any, folder: Path) -> Any:
-    if isinstance(paths, list | tuple):
-        return [_relative(path, folder) for path in paths]
-    path = Path(paths).resolve()
+def _relative(folder: Path, given: str) -> str:
+    path = Path(given).resolve()
     same_drive = path.anchor == folder.resolve().anchor
     return os.path.relpath(path, folder.resolve()) if same_drive else str(path)
 

@@ -62,8 +62,9 @@ def _without_the_papers_prices(instance: Instance, diagnostics: Diagnostics) -> 
 
 
 def _check_speed(instance: Instance, stated: set[str], diagnostics: Diagnostics) -> None:
-    if instance.times is None and "speed" not in stated and _depends_on_time(instance):
-        way = "in a straight line" if instance.distances is None else "along the distances"
+    untimed = [profile for profile in instance.profiles_in_use.values() if profile.times is None]
+    if untimed and "speed" not in stated and _depends_on_time(instance):
+        way = "in a straight line" if untimed[0].distances is None else "along the distances"
         diagnostics.doubt(
             f"Time matters here, and there is no speed; give the mean speed {way}, as with "
             f"{flag('speed', '30km/h')}, or the travel times with `times` or `osrm`."

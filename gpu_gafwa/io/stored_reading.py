@@ -22,12 +22,12 @@ log = logging.getLogger(__name__)
 
 class Stored(NamedTuple):
     """`read_as` is the earlier version that read the instance, if any, and `is_its` says whether
-    an instance has its fingerprint. With a `road_map`, roads come from the cache alone.
+    an instance has its fingerprint. With `road_maps`, roads come from the cache alone.
     """
 
     read_as: str | None
     is_its: Callable[[Instance], bool]
-    road_map: str | None = None
+    road_maps: Mapping[str, str] | None = None
 
 
 def read_for(
@@ -39,7 +39,7 @@ def read_for(
     """`options` are those that it was made with, and `changes` replace some of them."""
     changes = changes or {}
     if "osrm" in changes:
-        stored = stored._replace(road_map=None)
+        stored = stored._replace(road_maps=None)
     if not (found := as_it_was(stored, source, options)):
         return believed(source, _diagnostics(stored._replace(read_as=None), {**options, **changes}))
     instance, diagnostics = found
@@ -77,4 +77,4 @@ def as_it_was(
 
 
 def _diagnostics(stored: Stored, options: Mapping[str, Any]) -> Diagnostics:
-    return replace(diagnostics_for(options), read_as=stored.read_as, stored_map=stored.road_map)
+    return replace(diagnostics_for(options), read_as=stored.read_as, stored_maps=stored.road_maps)

@@ -5,6 +5,7 @@ import re
 from typing import NamedTuple
 
 DAY = 24 * 60
+_EPOCH = datetime.date(1970, 1, 1)
 
 
 def amount(value: float) -> str:
@@ -18,12 +19,20 @@ class ClockFormat(NamedTuple):
     """How the input wrote its times of day: with a `style` of ":", "h", ".", "" or "am".
 
     Minutes count from the start of `day`, if it gave dates. If it `wraps`, 01:00 follows 23:00.
+    Times that are `in_seconds` stay so in files, and are Unix times if there is a `day`.
     """
 
     style: str = ":"
     day: datetime.date | None = None
     date_pattern: str = "%Y-%m-%d"
     wraps: bool = False
+    in_seconds: bool = False
+
+    def minutes(self, time: float) -> float:
+        """An instance's time as the minutes since the first midnight."""
+        if not self.in_seconds:
+            return time
+        return time / 60 - DAY * ((self.day or _EPOCH) - _EPOCH).days
 
     def shown(self, minutes: float) -> str:
         step = 1 if self.style in (":", "am") else 60

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpu_gafwa import machine
-from gpu_gafwa.errors import InputError, some, suggestion
+from gpu_gafwa.errors import InputError, located, some, suggestion
 from gpu_gafwa.model.display import ClockFormat, amount
 from gpu_gafwa.model.parts.arrays import count_of, places_of, under_model
 from gpu_gafwa.model.parts.cargo import Cargo, cargo_of
@@ -20,13 +20,22 @@ from gpu_gafwa.model.parts.frames import Square, is_frame
 from gpu_gafwa.model.parts.further_rules import day_rules_of
 from gpu_gafwa.model.parts.past import Carried, Moved, Past
 from gpu_gafwa.model.parts.places import Depot, Place, ReloadNode, Site
-from gpu_gafwa.model.parts.records import NO_LIMIT
-from gpu_gafwa.model.parts.rules import MAX_DEPOTS, MAX_SITES, MAX_TYPES, Fleet, Rules
+from gpu_gafwa.model.parts.profiles import Profile, as_fields, checked_profiles, profiles_of
+from gpu_gafwa.model.parts.records import NO_LIMIT, PER_TYPE
+from gpu_gafwa.model.parts.rules import (
+    MAX_DEPOTS,
+    MAX_SITES,
+    MAX_SOFT_BREAKS,
+    MAX_TYPES,
+    Fleet,
+    Rules,
+)
 from gpu_gafwa.model.parts.shipments import Shipment, shipments_in, with_whole_shipments
 from gpu_gafwa.model.parts.site_table import SiteTable
 from gpu_gafwa.model.parts.split_loads import parts_of_orders
+from gpu_gafwa.model.parts.stays import Stays, stays_by_type
 from gpu_gafwa.model.parts.tensors import on_host
-from gpu_gafwa.model.parts.travel import Floats, checked_matrix, straight_line
+from gpu_gafwa.model.parts.travel import Floats, Matrix, checked_matrix, straight_line
 from gpu_gafwa.model.parts.vehicles import Vehicle, VehicleType, fleet_of
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.options import refuse_unknown
@@ -56,14 +65,15 @@ class Instance:
     Travel is by straight line unless `distances` or `times` is given. Both matrices list the
     depots and then the sites, from row to column, with infinity for no road, unless they are data
     frames, whose labels decide. If `geographic`, x is longitude, y is latitude and straight lines
-    are great circles in kilometres.
+    are great circles in kilometres. Types of vehicle that name one of the `profiles` travel by
+    that instead.
     """
 
     depots: Sequence[Depot]
     sites: Sequence[Site]
     rules: Rules = field(default_factory=Rules)
-    distances: Floats | None = None
-    times: Floats | None = None
+    distances: Matrix | None = None
+    times: Matrix | None = None
     name: str = "instance"
     geographic: bool = False
     clock_times: bool = False
@@ -94,6 +104,9 @@ class Instance:
     """How `after` has changed the stock."""
     drivers: Mapping[str, str] = field(default_factory=dict)
     """Who drives each type of vehicle, if the input says."""
+    profiles: Mapping[str, Profile] = field(default_factory=dict)
+    vehicle_names: Mapping[str, str] = field(default_factory=dict)
+    """What people call each type of vehicle, if not by its id."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rules", checked_rules(self.rules))
@@ -109,6 +122,9 @@ class Instance:
             if (matrix := getattr(self, name)) is not None:
                 ids = [*self.depot_index, *self.site_ids]
                 object.__setattr__(self, name, checked_matrix(matrix, name, ids))
+        if self.profiles:
+            ids = [*self.depot_index, *self.site_ids]
+            object.__setattr__(self, "profiles", checked_profiles(self.profiles, ids))
         for place in self.depots if in_table else self.places:
             self._check_position(place)
         if len(distinct(self.fleet, Vehicle)) > MAX_TYPES:
@@ -117,6 +133,7 @@ class Instance:
             )
         _ = self.cargo  # Kinds of load that do not match are refused now.
         self._check_even_work()
+        self._check_breaks()
 
     @classmethod
     def from_arrays(
@@ -127,6 +144,7 @@ class Instance:
         distances: Any = None,
         times: Any = None,
         vehicle_types: Sequence[VehicleType] = (),
+        profiles: Mapping[str, Profile] = {},
         depot_ids: ArrayLike | None = None,
         site_ids: ArrayLike | None = None,
         geographic: bool = False,
@@ -171,9 +189,9 @@ class Instance:
 
         matrices = matrix(distances), matrix(times)
         rules = Rules.among(values | dict.fromkeys(prices) | usual)
-        return cls(
-            homes, stops, rules, *matrices, geographic=geographic, vehicle_types=vehicle_types
-        ).changed(split_loads=split_loads)
+        fleet: dict[str, Any] = {"vehicle_types": vehicle_types, "profiles": profiles}
+        instance = cls(homes, stops, rules, *matrices, geographic=geographic, **fleet)
+        return instance.changed(split_loads=split_loads)
 
     def changed(self, **changes: Any) -> Self:
         """A copy with other rules, or with other limits and prices for every vehicle."""
@@ -261,7 +279,38 @@ class Instance:
     @cached_property
     def day_rules(self) -> frozenset[str]:
         """The fields of a working day that it uses, such as `breaks`."""
-        return day_rules_of(self.sites, self.vehicle_types, self.rules)
+        rules = day_rules_of(self.sites, self.vehicle_types, self.rules)
+        return rules | {"profile"} if len(self.profiles_in_use) > 1 else rules
+
+    @cached_property
+    def stays(self) -> Stays:
+        if self.day_rules.intersection(PER_TYPE):
+            return stays_by_type(self.sites, self.fleet)
+        service, setup = self.of_sites("service", "setup").reshape(2, 1, -1)
+        return Stays(service, setup, [0] * len(self.fleet))
+
+    @property
+    def all_profiles(self) -> dict[str, Profile]:
+        """The `profiles`, and the instance's own legs under an empty name."""
+        return {"": Profile(self.distances, self.times, self.osrm, self.road_map), **self.profiles}
+
+    @cached_property
+    def profiles_in_use(self) -> dict[str, Profile]:
+        """How the vehicles travel, by the name of their `profile`."""
+        return profiles_of(self.fleet, self.all_profiles[""], self.profiles)
+
+    def has_matrix(self, *names: str) -> bool:
+        """Whether some vehicle travels by one of these matrices, or with no names, by any."""
+        given = {name for profile in self.profiles_in_use.values() for name in profile.matrices}
+        return bool(given.intersection(names) if names else given)
+
+    @property
+    def goes_by_road(self) -> bool:
+        return any(profile.osrm for profile in self.profiles_in_use.values())
+
+    def matrices_among(self, places: Sequence[int]) -> dict[str, Any]:
+        """The fields that give a copy the legs between these indices of `places`."""
+        return as_fields({name: own.among(places) for name, own in self.all_profiles.items()})
 
     @cached_property
     def shipments(self) -> dict[str, Shipment]:
@@ -344,41 +393,58 @@ class Instance:
 
     def moment(self, time: float) -> str:
         """A time as the input wrote its times."""
-        return self.clock.shown(time) if self.clock_times and math.isfinite(time) else amount(time)
+        if not (self.shows_clock and math.isfinite(time)):
+            return amount(time)
+        return self.clock.shown(self.clock.minutes(time))
+
+    @property
+    def shows_clock(self) -> bool:
+        return self.clock_times or self.clock.in_seconds
+
+    def whole_minute(self, time: float) -> float:
+        step = 60 if self.clock.in_seconds else 1
+        return step * round(time / step)
 
     def brief_moment(self, time: float) -> str:
         """The same without its date, if that is the first day's."""
         first_day = f"{self.clock.written(self.clock.day)} " if self.clock.day else ""
         return self.moment(time).removeprefix(first_day)
 
-    def legs(self, origins: Any, destinations: Any) -> tuple[Floats, Floats]:
+    def legs(
+        self, origins: Any, destinations: Any, profile: str | None = None
+    ) -> tuple[Floats, Floats]:
         """Distances and travel times between indices of `places`, which broadcast.
 
-        A leg that either matrix lacks has an infinite distance and time.
+        They are those of a vehicle's `profile`, or else the least that any vehicle has. A leg that
+        either matrix lacks has an infinite distance and time.
         """
-        if self.distances is None:
+        in_use = self.profiles_in_use
+        if profile is None and len(in_use) > 1:
+            distance, time = np.min([self.legs(origins, destinations, p) for p in in_use], axis=0)
+            return distance, time
+        own = next(iter(in_use.values())) if profile is None else in_use[profile]
+        if own.distances is None:
             ends = self.positions.take(origins, axis=1), self.positions.take(destinations, axis=1)
             distance = straight_line(*ends, self.rules.rounding, self.geographic)
         else:
-            distance = np.asarray(self.distances[origins, destinations], float)
-        if self.times is None:
+            distance = np.asarray(own.distances[origins, destinations], float)
+        if own.times is None:
             return distance, distance / self.rules.speed
-        time = np.asarray(self.times[origins, destinations], float)
+        time = np.asarray(own.times[origins, destinations], float)
         missing = np.isinf(distance) | np.isinf(time)
         return np.where(missing, np.inf, distance), np.where(missing, np.inf, time)
 
     @cached_property
     def fingerprint(self) -> str:
         """A digest of everything that can change a plan or its cost."""
-        others, matrices = (self.rules, *self.vehicle_types), (self.distances, self.times)
-        return fingerprint_of(self.depots, self.sites, others, self.past, self.geographic, matrices)
+        others, profiles = (self.rules, *self.vehicle_types), self.all_profiles
+        return fingerprint_of(self.depots, self.sites, others, self.past, self.geographic, profiles)
 
     def __repr__(self) -> str:
         return f"<Instance {self.name}: {len(self.sites)} sites, {len(self.depots)} depots>"
 
     def _with_split_loads(self) -> Self:
-        has_matrix = self.distances is not None or self.times is not None
-        parts = parts_of_orders(self.sites, self.cargo, self.fleet, has_matrix)
+        parts = parts_of_orders(self.sites, self.cargo, self.fleet, self.has_matrix())
         if len(parts) == len(self.sites):
             return self
         depots = len(self.depots)
@@ -392,8 +458,7 @@ class Instance:
                 heading: {id: texts[whole] for id, whole in wholes.items() if whole in texts}
                 for heading, texts in self.details.items()
             },
-            distances=None if self.distances is None else self.distances[np.ix_(places, places)],
-            times=None if self.times is None else self.times[np.ix_(places, places)],
+            **self.matrices_among(places),
         )
 
     def _check_even_work(self) -> None:
@@ -402,6 +467,15 @@ class Instance:
                 raise InputError(f"`{name}` needs `balance`, which says what is evened out.")
         if self.rules.use_all_vehicles and any(v.vehicles == NO_LIMIT for v in self.fleet):
             raise InputError("`use_all_vehicles` needs a count of `vehicles` for every type.")
+
+    def _check_breaks(self) -> None:
+        for vehicle in (vehicle for vehicle in self.fleet if vehicle.breaks):
+            with located(f"Vehicle type {vehicle.id}"):
+                if len(vehicle.breaks) > MAX_SOFT_BREAKS and self.rules.windows != "hard":
+                    raise InputError(f"More than {MAX_SOFT_BREAKS} breaks need hard `windows`.")
+                limits = [self.cargo.limits(rest.max_load) for rest in vehicle.breaks]
+                if vehicle.reloads and np.isfinite(limits).any():
+                    raise InputError("A break's max_load cannot be combined with `reloads`.")
 
     def _keeps_its_table(self) -> bool:
         """Whether the sites are a table that needs none of the checks that are made
@@ -425,7 +499,7 @@ class Instance:
 
     def _check_position(self, place: Place) -> None:
         if place.x is None or place.y is None:
-            if self.distances is not None:
+            if all(own.distances is not None for own in self.profiles_in_use.values()):
                 return
             fault = "has no position, and there is no distance matrix"
         elif self.geographic and (abs(place.y) > 90 or abs(place.x) > 360):

@@ -4,8 +4,6 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.parts.breaks import Break, in_shift
 from gpu_gafwa.model.parts.past import Begun, FleetChange, Part, Past
@@ -83,14 +81,13 @@ def _sites_with(instance: Instance, past: Past) -> dict[str, Any]:
     depots = len(instance.depots)
     # No leg to or from a site that the input has lost is ever looked up.
     places = [*range(depots), *(depots + instance.site_index.get(orders[id], 0) for id in sites)]
-    matrices = {"distances": instance.distances, "times": instance.times}
     return {
         "sites": list(sites.values()),
         "details": {
             heading: {**texts, **{id: texts[o] for id, o in orders.items() if o in texts}}
             for heading, texts in instance.details.items()
         },
-        **{name: m[np.ix_(places, places)] for name, m in matrices.items() if m is not None},
+        **instance.matrices_among(places),
     }
 
 

@@ -45,7 +45,7 @@ struct Arc {
   __device__ Leg leg_to(const Problem& problem, Scratch scratch, const Vehicle& vehicle,
                         int position) const {
     int from = position == first ? problem.site_count + vehicle.depot : scratch.site(position - 1);
-    return leg_between(problem, from, scratch.site(position));
+    return leg_between(problem, vehicle, from, scratch.site(position));
   }
 
   __device__ i64 windows_up_to(const Problem& problem, Scratch scratch, const Vehicle& vehicle,

@@ -10,7 +10,8 @@ namespace gafwa {
 __device__ inline i64 end_price(const Problem& problem, const DecodedRoute& route, int end) {
   CostSum costs = ending(problem, route, end);
   const Vehicle& vehicle = problem.vehicles[route.vehicle];
-  costs.cost += vehicle.driving_cost * travel_time(vehicle, leg_home(problem, route.last, end).time);
+  Leg home = leg_home(problem, vehicle, route.last, end);
+  costs.cost += vehicle.driving_cost * travel_time(vehicle, home.time);
   return costs.cost + costs.penalty + (costs.penalty ? problem.rules.ceiling * 4 : 0);
 }
 
@@ -36,7 +37,7 @@ __device__ inline void park_in_turn(const Problem& problem, Scratch scratch) {
     if (any_left && !has_space(route.end)) {
       int shortest = NEVER;
       for (int end = 0; end < problem.depot_count; ++end) {
-        int distance = leg_home(problem, route.last, end).distance;
+        int distance = leg_home(problem, problem.vehicles[route.vehicle], route.last, end).distance;
         if (distance < shortest && has_space(end)) shortest = distance, route.end = end;
       }
       any_left = shortest < NEVER;

@@ -39,12 +39,13 @@ __device__ inline void add_route(const Problem& problem, Scratch scratch, int in
                                  int* visits) {
   const DecodedRoute route = scratch.routes[index];
   int first = first_position(scratch, index), stop = first, count = problem.site_count;
-  int last = count + problem.vehicles[route.vehicle].depot, time = route.departure;
+  const Vehicle& vehicle = problem.vehicles[route.vehicle];
+  int last = count + vehicle.depot, time = route.departure;
   int distance = 0, deliveries = 0, pickups = 0;
   for (; last != route.last; ++stop) {
     int place = scratch.site(stop);
     const Site& site = problem.sites[place];
-    Leg leg = leg_between(problem, last, place);
+    Leg leg = leg_between(problem, vehicle, last, place);
     int arrival = time + leg.time, length = length_of(problem, leg);
     if (visits) visits[ARRIVAL_AT * count + place] = arrival, visits[LEG_TO * count + place] = length;
     distance += length;
@@ -54,7 +55,7 @@ __device__ inline void add_route(const Problem& problem, Scratch scratch, int in
     deliveries += delivered(site), pickups += collected(site);
     time = larger(arrival, site.opens) + site.service, last = place;
   }
-  Leg home = leg_home(problem, last, route.end);
+  Leg home = leg_home(problem, vehicle, last, route.end);
   sums.routes += 1;
   sums.distance += distance + length_of(problem, home);
   sums.load_distance += i64(length_of(problem, home)) * pickups;

@@ -72,9 +72,9 @@ __device__ inline SplitStop look_up(const Problem& problem, Scratch scratch, con
   Site site = problem.sites[place];
   int end = problem.rules.closed ? given_end(vehicle) : site.nearest;
   return {site,
-          leg_between(problem, before, place),
-          leg_between(problem, problem.site_count + vehicle.depot, place),
-          leg_home(problem, place, end),
+          leg_between(problem, vehicle, before, place),
+          leg_between(problem, vehicle, problem.site_count + vehicle.depot, place),
+          leg_home(problem, vehicle, place, end),
           end,
           closing(problem, vehicle, end),
           scratch.sites[position] >= MARKED};

@@ -23,7 +23,7 @@ struct Parking {
 
 __device__ inline RouteMetrics metrics_to(const Problem& problem, const Vehicle& vehicle,
                                           Homeward homeward, int end) {
-  Leg leg = leg_home(problem, homeward.last, end);
+  Leg leg = leg_home(problem, vehicle, homeward.last, end);
   int travel = travel_time(vehicle, leg.time);
   return {homeward.distance + leg.distance, homeward.left.busy + travel,
           homeward.left.leave + travel - closing(problem, vehicle, end), end};
@@ -42,7 +42,8 @@ __device__ inline int choose_end(const Problem& problem, Parking parking, const 
   i64 cheapest = UNUSED;
 #pragma unroll 1
   for (int end = 0; end < problem.depot_count; ++end) {
-    i64 price = (vehicle.distance_cost + 1) * leg_home(problem, homeward.last, end).distance;
+    Leg home = leg_home(problem, vehicle, homeward.last, end);
+    i64 price = (vehicle.distance_cost + 1) * home.distance;
     RouteMetrics metrics = metrics_to(problem, vehicle, homeward, end);
     price += metrics_cost(parking.penalties, vehicle, metrics);
     if (price < cheapest && has_space(end)) best = end, cheapest = price;

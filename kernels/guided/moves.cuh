@@ -50,7 +50,8 @@ __device__ inline Splices exchange_tails(const Draft& draft, int site, i64 key) 
 __device__ inline int vehicle_near(const Problem& problem, int site, i64 key) {
   int one = randint(key, 0, problem.vehicle_count), two = randint(key, 1, problem.vehicle_count);
   auto away = [&](int kind) {
-    return leg_between(problem, problem.site_count + problem.vehicles[kind].depot, site).distance;
+    const Vehicle& vehicle = problem.vehicles[kind];
+    return leg_between(problem, vehicle, problem.site_count + vehicle.depot, site).distance;
   };
   return away(two) < away(one) ? two : one;
 }

@@ -20,25 +20,23 @@ struct PairPricer {
   // What the pair adds to the cost at least, by distances alone.
   __device__ i64 least_detour(const Route& route, const Stop& stop) const {
     const Problem& problem = draft.problem;
+    const Vehicle& vehicle = problem.vehicles[route.vehicle];
     int partner = problem.sites[site].partner;
-    i64 onward = leg_between(problem, site, partner).distance;
+    i64 onward = leg_between(problem, vehicle, site, partner).distance;
     if (stop.to < problem.site_count) {
-      onward = smaller(onward + leg_between(problem, partner, stop.to).distance,
-                       leg_between(problem, site, stop.to).distance);
+      onward = smaller(onward + leg_between(problem, vehicle, partner, stop.to).distance,
+                       leg_between(problem, vehicle, site, stop.to).distance);
     }
-    i64 further = leg_into(site, stop.place).distance + onward - stop.distance;
+    i64 further = leg_into(draft, vehicle, site, stop.place).distance + onward - stop.distance;
     if (route.distance > problem.rules.longest_route) further -= route.distance;
-    return problem.vehicles[route.vehicle].distance_cost * further - route.time_cost;
-  }
-
-  __device__ Leg leg_into(int to, int from) const {
-    return draft.data.legs_in[to * draft.problem.leg_count + from];
+    return vehicle.distance_cost * further - route.time_cost;
   }
 
   // The penalty for how late the pickup alone makes the rest of the route.
   __device__ i64 lateness_behind(const Vehicle& vehicle, const Way& way, const Stop& stop) const {
     if (stop.to >= draft.problem.site_count) return 0;
-    int arrival = way.leave() + travel_time(vehicle, leg_between(draft.problem, site, stop.to).time);
+    Leg away = leg_between(draft.problem, vehicle, site, stop.to);
+    int arrival = way.leave() + travel_time(vehicle, away.time);
     return penalty_for(draft.shared.penalties[LATENESS], way.overdue + larger(arrival - stop.due, 0));
   }
 
@@ -52,11 +50,11 @@ struct PairPricer {
     const Stop* stops = draft.stop(location.route >= DRAFTED, location.at) - first;
     PairInsertion best = {{{UNUSED}, first + 1}};
     if (blinks(draft, route, stops[first], first == 0, key)) return best;
-    Leg into = leg_into(site, stops[first].place);
+    Leg into = leg_into(draft, vehicle, site, stops[first].place);
     i64 floor = least_detour(route, stops[first]), further = into.distance;
     i64 carried = cargo_penalty_with(penalties, vehicle, route.cargo, pickup);
-    Schedule schedule =
-        general::soonest_at(problem, stops, pickup, {first, travel_time(vehicle, into.time)});
+    Schedule schedule = general::soonest_at(problem, vehicle, stops, pickup,
+                                            {first, travel_time(vehicle, into.time)});
     i64 pushed = lateness_behind(vehicle, schedule.ways.way, stops[first]);
 #pragma unroll 1
     for (int position = first; position <= stops[first].finish; ++position) {
@@ -67,16 +65,18 @@ struct PairPricer {
       cargo = cargo_weight(route) * cargo - route.cargo_penalty;
       i64 least = floor + cargo + weight * larger(pushed, general::lateness_cost(penalties, way));
       if (least >= smaller(best.priced.cost, cutoff)) break;
-      bool is_last = position == route.size, is_open_end = is_last && !problem.rules.closed;
-      Leg there = leg_into(pickup.partner, here);
-      Leg onward = leg_between(problem, pickup.partner,
-                               is_open_end ? problem.site_count + delivery.nearest : stop.to);
+      bool is_last = position == route.size;
+      Leg there = leg_into(draft, vehicle, pickup.partner, here);
+      Leg onward = is_last && !problem.rules.closed
+                       ? least_leg(problem, pickup.partner, problem.site_count + delivery.nearest)
+                       : leg_between(problem, vehicle, pickup.partner, stop.to);
       i64 detour = further + there.distance + onward.distance - stop.distance;
       i64 bound = vehicle.distance_cost * detour + cargo - route.time_cost;
       if (bound < smaller(best.priced.cost, cutoff)) {
         general::Legs legs = {position, travel_time(vehicle, there.time),
                               travel_time(vehicle, onward.time)};
-        Schedule done = general::without_rest(problem, schedule, delivery, UNDER_WAY, legs.into);
+        Schedule done =
+            general::without_rest(problem, vehicle, schedule, delivery, UNDER_WAY, legs.into);
         const Way& left = done.ways.way;
         i64 time = general::least_from(problem, penalties, vehicle, route, stops, done, legs);
         bound = larger(least, bound + weight * (time + left.early_cost - way.early_cost));
@@ -89,11 +89,12 @@ struct PairPricer {
       if (is_last) break;
       int travel = stop.time;
       if (here == site) {
-        Leg away = leg_between(problem, site, stop.to);
+        Leg away = leg_between(problem, vehicle, site, stop.to);
         further += away.distance - stop.distance, travel = travel_time(vehicle, away.time);
       }
       here = stop.to;
-      schedule = general::without_rest(problem, schedule, problem.sites[here], UNDER_WAY, travel);
+      schedule =
+          general::without_rest(problem, vehicle, schedule, problem.sites[here], UNDER_WAY, travel);
     }
     return best;
   }
@@ -106,17 +107,17 @@ struct PairPricer {
     int first = location.at - route.first, second = first + pair.between;
     int partner = problem.sites[site].partner, end = route.end;
     const Stop* stops = draft.stop(location.route >= DRAFTED, location.at) - first;
-    Leg into = leg_into(site, stops[first].place);
-    Leg away = leg_between(problem, site, pair.between ? stops[first].to : partner);
-    Leg there = leg_into(partner, pair.between ? stops[second].place : site);
+    Leg into = leg_into(draft, vehicle, site, stops[first].place);
+    Leg away = leg_between(problem, vehicle, site, pair.between ? stops[first].to : partner);
+    Leg there = leg_into(draft, vehicle, partner, pair.between ? stops[second].place : site);
     i64 distance = route.distance - stops[first].distance + into.distance + away.distance;
     if (pair.between) distance += there.distance - stops[second].distance;
     if (second == route.size) {
       Homeward homeward = {partner, problem.sites[partner].nearest_parking, pair.left, distance};
       end = choose_end(problem, draft.parking(), vehicle, route.end, homeward);
     }
-    Leg onward = second == route.size ? leg_home(problem, partner, end)
-                                      : leg_between(problem, partner, stops[second].to);
+    Leg onward = second == route.size ? leg_home(problem, vehicle, partner, end)
+                                      : leg_between(problem, vehicle, partner, stops[second].to);
     distance += onward.distance;
     i64 total = vehicle.distance_cost * (distance - route.distance) + pair.cargo - route.time_cost;
     if (total >= best) return UNUSED;

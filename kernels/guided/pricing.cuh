@@ -6,7 +6,7 @@ namespace gafwa {
 
 // A copy lets the loads of a record overlap. But arrays that are read by a varying index would put
 // the copy in local memory.
-#if WITH_BREAKS || WINDOWS
+#if WITH_BREAKS || WINDOWS || WITH_GROUPS
 using SiteTerms = const Site&;
 using VehicleTerms = const Vehicle&;
 #else
@@ -26,6 +26,10 @@ struct Insertion {
   InsertionCost priced;
   int position, later, between;
 };
+
+__device__ inline Leg leg_into(const Draft& draft, const Vehicle& vehicle, int site, int from) {
+  return leg_in(draft.problem, draft.data.legs_in, vehicle.profile, site, from);
+}
 
 // Whether the spark skips the position after this stop.
 __device__ inline bool blinks(const Draft& draft, const Route& route, const Stop& stop, bool head,
@@ -47,8 +51,8 @@ __device__ Insertion price(const Draft& draft, int site, const Site& new_site, L
   VehicleTerms vehicle = problem.vehicles[route.vehicle];
   Insertion insertion = {
       {UNUSED}, location.at - route.first + 1, route.first + route.size - location.at};
-  Leg into = draft.data.legs_in[site * problem.leg_count + stop.place];
-  Leg onward = leg_between(problem, site, stop.to);
+  Leg into = leg_into(draft, vehicle, site, stop.place);
+  Leg onward = leg_between(problem, vehicle, site, stop.to);
   int end = insertion.later ? route.end : given_end(vehicle),
       closes = closing(problem, vehicle, end);
   if (blinks(draft, route, stop, insertion.position == 1, key)) return insertion;
@@ -68,7 +72,7 @@ __device__ Insertion price(const Draft& draft, int site, const Site& new_site, L
     Leaving left = timing::leaving(problem, route, stop, new_site, into.time);
     Homeward homeward = {site, new_site.nearest_parking, left, route.distance + further};
     end = choose_end(problem, draft.parking(), vehicle, route.end, homeward);
-    onward = leg_home(problem, site, end), closes = closing(problem, vehicle, end);
+    onward = leg_home(problem, vehicle, site, end), closes = closing(problem, vehicle, end);
   }
   total += vehicle.distance_cost * onward.distance;
   if (total >= best) return insertion;

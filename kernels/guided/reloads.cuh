@@ -17,7 +17,7 @@ __device__ inline int free_reload_node(const Draft& draft, int site, i64 key) {
   if (lane() < smaller(1 + randint(key, 8, WARP_SIZE), count)) {
     int own = draft.data.reload_nodes[(randint(key, 7, count) + lane()) % count];
     if (is_left_out(draft.locate(own)))
-      reload_node = own, distance = leg_between(draft.problem, site, own).distance;
+      reload_node = own, distance = least_leg(draft.problem, site, own).distance;
   }
   return from_lane(reload_node, first_lane(distance == -warp_max(-distance)));
 }

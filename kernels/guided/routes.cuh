@@ -45,7 +45,8 @@ __device__ void update_route(const Problem& problem, const Penalty* penalties, R
     stop.place = from_below(stop.to, place);
     visit.at_site = position && position <= route.size;
     visit.site = visit.at_site ? problem.sites[stop.place] : ANYWHERE;
-    Leg leg = position < route.size ? leg_between(problem, stop.place, stop.to) : Leg{0, 0};
+    Leg leg = {0, 0};
+    if (position < route.size) leg = leg_between(problem, vehicle, stop.place, stop.to);
     stop.distance = leg.distance, stop.time = travel_time(vehicle, leg.time);
     if (visit.at_site) note(stop.place, position);
     int step = visit.site.service + leg.time, onward = driven + running_sum(step);
@@ -66,7 +67,7 @@ __device__ void update_route(const Problem& problem, const Penalty* penalties, R
   int last = from_lane(stop.place, route.size - first);
   int nearest = from_lane(int(visit.site.nearest_parking), route.size - first);
   route.end = end_for(vehicle, Homeward{last, nearest, scanner.leaving(), route.distance});
-  Leg home = leg_home(problem, last, route.end);
+  Leg home = leg_home(problem, vehicle, last, route.end);
   route.distance += home.distance, home.time = travel_time(vehicle, home.time);
 #if WITH_TRIPS
   scanner.finish(problem, vehicle, route, stops, home);

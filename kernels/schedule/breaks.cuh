@@ -23,6 +23,17 @@ __device__ inline bool beats(const Way& way, const Way& other) {
   return way.clock.latest > other.clock.latest;
 }
 
+#if WITH_MAX_LOADS
+// A bit for each break that this load of one kind is too heavy for.
+__device__ inline int ruled_out(const Vehicle& vehicle, int kind, int load) {
+  int heavy = 0;
+#pragma unroll 1
+  for (int number = 0; vehicle.limited >> number; ++number)
+    heavy |= (load > vehicle.max_loads[kind * MOST_BREAKS + number]) << number;
+  return heavy;
+}
+#endif
+
 #if WITH_BREAKS
 __device__ inline int first_start(const Vehicle& vehicle, int number) {
   return vehicle.breaks[number * BREAK_WORDS + 1];
@@ -42,14 +53,17 @@ __device__ inline Way with_break(Way way, const Vehicle& vehicle, int number, Dr
   int start = larger(opens - leg.travel, smaller(opens, leg.release));
   way.clock = {busy + words[0], larger(ready, start - busy),
                smaller(latest, larger(closes - busy, ready))};
-  way.break_legs |= i64(leg.number + 1) << 16 * number;
+  if (number < NOTED_BREAKS) way.break_legs |= i64(leg.number + 1) << 16 * number;
+  if (WITH_MAX_LOADS) way.overdue += leg.heavy >> number & 1;
   return way;
 }
 
 // How many breaks can be taken before the route begins.
-__device__ inline int over_by(const Vehicle& vehicle, int departure) {
+__device__ inline int over_by(const Vehicle& vehicle, int departure, int heavy) {
   int over = 0;
-  while (first_start(vehicle, over) + vehicle.breaks[over * BREAK_WORDS] <= departure) ++over;
+  while (first_start(vehicle, over) + vehicle.breaks[over * BREAK_WORDS] <= departure &&
+         !(heavy >> over & 1))
+    ++over;
   return over;
 }
 
@@ -59,7 +73,7 @@ __device__ inline int past_breaks(const Vehicle& vehicle, const Way& way, int& s
   int busy = way.clock.busy;
 #pragma unroll 1
   for (int number = 0; number < MOST_BREAKS; ++number) {
-    bool is_taken = way.break_legs >> 16 * number & 0xFFFF;
+    bool is_taken = number < NOTED_BREAKS && (way.break_legs >> 16 * number & 0xFFFF);
     if ((is_taken && busy > vehicle.max_duration) || start > last_start(vehicle, number)) {
       int duration = vehicle.breaks[number * BREAK_WORDS];
       start = larger(start, first_start(vehicle, number) + duration);
@@ -73,18 +87,20 @@ __device__ inline Ways driven(const Problem& problem, const Vehicle& vehicle, Wa
                               const Site& site, Drive leg) {
   auto [way, rested, both, number] = ways;
 #pragma unroll 1
-  for (int each = 0; number == AS_BEFORE && each < MOST_BREAKS; ++each) {
+  for (int each = 0; number == AS_BEFORE && each < NOTED_BREAKS; ++each) {
     bool is_here = (way.break_legs >> 16 * each & 0xFFFF) == leg.number + 1;
     if (is_here) way = with_break(way, vehicle, each, leg);
   }
-  Way unrested = arrived(problem, way, site, leg);
+  Way unrested = arrived(problem, vehicle, way, site, leg);
   if (number == AS_BEFORE) return {unrested, rested, false, number};
-  if (leg.number == 0) number = over_by(vehicle, unrested.arrival - leg.travel);
-  for (; unrested.leave() > first_start(vehicle, number); both = false, ++number) {
+  if (leg.number == 0) number = over_by(vehicle, unrested.arrival - leg.travel, leg.heavy);
+  // A break that limits the load may be worth waiting for.
+  for (; unrested.leave() > first_start(vehicle, number) || (vehicle.limited >> number & 1);
+       both = false, ++number) {
     way = with_break(way, vehicle, number, leg);
-    Way best = arrived(problem, way, site, leg);
+    Way best = arrived(problem, vehicle, way, site, leg);
     if (both) {
-      Way earlier = arrived(problem, rested, site, leg);
+      Way earlier = arrived(problem, vehicle, rested, site, leg);
       if (!beats(best, earlier)) way = rested, best = earlier;
     }
     if (unrested.leave() <= last_start(vehicle, number))
@@ -96,9 +112,9 @@ __device__ inline Ways driven(const Problem& problem, const Vehicle& vehicle, Wa
 #else
 __device__ inline int past_breaks(const Vehicle&, const Way& way, int&) { return way.clock.busy; }
 
-__device__ inline Ways driven(const Problem& problem, const Vehicle&, const Ways& ways,
+__device__ inline Ways driven(const Problem& problem, const Vehicle& vehicle, const Ways& ways,
                               const Site& site, Drive leg) {
-  return {arrived(problem, ways.way, site, leg)};
+  return {arrived(problem, vehicle, ways.way, site, leg)};
 }
 #endif
 

@@ -31,9 +31,9 @@ __device__ inline Schedule once_more(const Way& way) {
   return starting_at(departure(way.clock), AS_BEFORE, way.break_legs);
 }
 
-__device__ inline Work with_site(Work work, const Site& site, int travel) {
+__device__ inline Work with_site(const Vehicle& vehicle, Work work, const Site& site, int travel) {
   if (!WITH_WORK) return work;
-  int serving = is_reload(site) ? 0 : stay_at(site, travel);
+  int serving = is_reload(site) ? 0 : stay_at(vehicle, site, travel);
   return {work.driving + travel, work.serving + serving, work.worked + site.work};
 }
 
@@ -46,7 +46,7 @@ __device__ inline i64 work_cost(const Vehicle& vehicle, Work work) {
 __device__ inline Schedule step(const Problem& problem, const Vehicle& vehicle,
                                 const Schedule& schedule, const Site& site, Drive leg) {
   return {driven(problem, vehicle, schedule.ways, site, leg),
-          with_site(schedule.work, site, leg.travel)};
+          with_site(vehicle, schedule.work, site, leg.travel)};
 }
 
 __device__ inline Timed last_step(const Problem& problem, const Vehicle& vehicle,
@@ -54,6 +54,11 @@ __device__ inline Timed last_step(const Problem& problem, const Vehicle& vehicle
   Way way = at_home(schedule.ways.way, leg);
   if (WITH_BREAKS) {
     Ways ways = driven(problem, vehicle, schedule.ways, *problem.sites, leg);
+    if (WITH_MAX_LOADS) {
+      // The breaks that are left come after the end, with the load of the way home.
+      ways.way.overdue += leg.heavy >> ways.next_break != 0;
+      ways.rested.overdue += leg.heavy >> (ways.next_break + 1) != 0;
+    }
     way = ways.both && beats(ways.rested, ways.way) ? ways.rested : ways.way;
   }
   Work work = schedule.work;

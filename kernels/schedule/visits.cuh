@@ -8,7 +8,7 @@ namespace gafwa {
 constexpr int TO_A_SITE = -1;
 
 struct Drive {
-  int number, release, travel, closes = TO_A_SITE;
+  int number, release, travel, closes = TO_A_SITE, heavy = 0;
 };
 
 struct Way {
@@ -45,8 +45,13 @@ __device__ inline i64 late_price(const Problem& problem, const Site& site) {
   return WITH_OWN_PRICES ? site.own_late_price : problem.rules.late_price;
 }
 
-__device__ inline int stay_at(const Site& site, int travel) {
-  return site.service + (travel > 0 ? site.setup : 0);
+__device__ inline int stay_at([[maybe_unused]] const Vehicle& vehicle, const Site& site,
+                              int travel) {
+  int service = site.service, setup = site.setup;
+#if WITH_GROUPS
+  service += site.longer[2 * vehicle.group], setup += site.longer[2 * vehicle.group + 1];
+#endif
+  return service + (travel > 0 ? setup : 0);
 }
 
 template <class Time>
@@ -56,13 +61,14 @@ __device__ Time time_warp(const Problem& problem, Time overdue) {
 }
 
 // A trip leaves once its goods are ready, and just in time for its first site.
-__device__ inline Way served(const Problem& problem, const Way& way, const Site& site, Drive leg) {
+__device__ inline Way served(const Problem& problem, const Vehicle& vehicle, const Way& way,
+                             const Site& site, Drive leg) {
   int driven = way.clock.busy + leg.travel;
   int ready = larger(way.clock.ready, leg.release - way.clock.busy);
   Window window = window_at(site, driven + ready);
   if (leg.release != UNDER_WAY) ready = larger(ready, window.earliest - driven);
   int arrival = driven + ready, overdue = larger(arrival - window.deadline, 0);
-  RouteClock clock = {driven + stay_at(site, leg.travel),
+  RouteClock clock = {driven + stay_at(vehicle, site, leg.travel),
                       larger(ready, window.opens - driven) - time_warp(problem, overdue),
                       smaller(way.clock.latest, larger(window.latest - driven, ready))};
   return {clock,
@@ -81,8 +87,9 @@ __device__ inline Way at_home(Way way, Drive leg) {
   return way;
 }
 
-__device__ inline Way arrived(const Problem& problem, const Way& way, const Site& site, Drive leg) {
-  return leg.closes == TO_A_SITE ? served(problem, way, site, leg) : at_home(way, leg);
+__device__ inline Way arrived(const Problem& problem, const Vehicle& vehicle, const Way& way,
+                              const Site& site, Drive leg) {
+  return leg.closes == TO_A_SITE ? served(problem, vehicle, way, site, leg) : at_home(way, leg);
 }
 
 }  // namespace gafwa

@@ -4,7 +4,6 @@ import json
 import os
 import shutil
 import threading
-from functools import partial
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
@@ -17,17 +16,6 @@ from gpu_gafwa import InputError, Instance, read
 from gpu_gafwa.io.roads import server
 from tests import osrm
 from tests.cases import SAMPLES
-
-
-@pytest.fixture
-def serving(data, tmp_path_factory):
-    """Starts a server, which may be given further flags."""
-    if not (package := os.environ.get("GAFWA_OSRM")):
-        pytest.skip("GAFWA_OSRM does not name the folder of OSRM; .ci/run installs one.")
-    if not (folder := tmp_path_factory.getbasetemp() / "monaco").exists():
-        folder.mkdir()
-        osrm.prepare(Path(package), data / "osm" / "monaco.osm.pbf", folder)
-    return partial(osrm.serving, Path(package), folder)
 
 
 @pytest.fixture
@@ -102,27 +90,27 @@ def table(distances, durations, moved=(0, 0)):
 GOOD = table([[0, 1500], [-0.2, 0]], [[0, 90], [-0.1, 0]])
 
 
-def test_tiles_make_the_table_that_one_large_request_gives(serving, asked):
+def test_tiles_make_the_table_that_one_large_request_gives(osrm_server, asked):
     points = osrm.monaco(230)
-    with serving("--max-table-size", "300") as url:
+    with osrm_server("--max-table-size", "300") as url:
         path = ";".join(f"{lon},{lat}" for lon, lat in points)
         whole = requests.get(f"{url}/table/v1/driving/{path}?annotations=duration,distance").json()
-    with serving() as url:
+    with osrm_server() as url:
         instance = read(day(points), osrm=url)
     assert (len(asked), max(asked)) == (9, 100 * 100)
     assert instance.times * 60 == pytest.approx(np.clip(whole["durations"], 0, None))
     assert instance.distances * 1000 == pytest.approx(np.clip(whole["distances"], 0, None), abs=5)
 
 
-def test_a_lower_limit_is_found_out(serving):
-    with serving() as url, serving("--max-table-size", "7") as strict:
+def test_a_lower_limit_is_found_out(osrm_server):
+    with osrm_server() as url, osrm_server("--max-table-size", "7") as strict:
         usual, small = (read(day(osrm.monaco(30)), osrm=each) for each in (url, strict))
     assert np.array_equal(usual.times, small.times)
 
 
-def test_a_new_order_fetches_only_its_own_row_and_column(serving, asked):
+def test_a_new_order_fetches_only_its_own_row_and_column(osrm_server, asked):
     points = osrm.monaco(151)
-    with serving() as url:
+    with osrm_server() as url:
         before = read(day(points[:150]), osrm=url)
         asked.clear()
         after = read(day(points), osrm=url)
@@ -133,9 +121,9 @@ def test_a_new_order_fetches_only_its_own_row_and_column(serving, asked):
     assert backwards.times[0, 1] == after.times[150, 149]
 
 
-def test_a_plan_follows_the_roads_and_replays_with_the_server_gone(serving, gafwa):
+def test_a_plan_follows_the_roads_and_replays_with_the_server_gone(osrm_server, gafwa):
     Path("day.json").write_text(json.dumps(day(osrm.monaco(7))))
-    with serving() as url:
+    with osrm_server() as url:
         assert gafwa(f"solve day.json --osrm {url} -o plan.json -o roads.geojson").status == 0
     again = gafwa("replay plan.json -o again.geojson -o plan.html")
     assert (again.status, "identical" in again.err, "straight" in again.err) == (0, True, False)
@@ -150,19 +138,19 @@ def test_a_plan_follows_the_roads_and_replays_with_the_server_gone(serving, gafw
     assert '"roads":[[[' in Path("plan.html").read_text()
 
 
-def test_a_place_far_from_any_road_is_refused_until_that_is_allowed(serving):
+def test_a_place_far_from_any_road_is_refused_until_that_is_allowed(osrm_server):
     at_sea = day([*osrm.monaco(3), (7.55, 43.65)])
-    with serving() as url:
+    with osrm_server() as url:
         with pytest.raises(InputError, match=r"OSRM moved p3 by 12,\d+ m; .*`max_snap`"):
             read(at_sea, osrm=url)
         assert len(read(at_sea, osrm=url, max_snap=13_000).sites) == 3
 
 
-def test_vroom_asks_the_router(serving, gafwa):
+def test_vroom_asks_the_router(osrm_server, gafwa):
     home, *others = osrm.monaco(5).tolist()
     jobs = [{"id": id, "location": place} for id, place in enumerate(others)]
     problem = json.dumps({"vehicles": [{"id": 1, "start": home, "end": home}], "jobs": jobs})
-    with serving() as url:
+    with osrm_server() as url:
         ran = gafwa(f"vroom -g -a car:127.0.0.1 -p car:{url.split(':')[-1]} -a bike:x", problem)
     [route] = json.loads(ran.out)["routes"]
     assert route["cost"] == route["duration"] > 0 and route["distance"] > route["duration"]

@@ -3,7 +3,6 @@
 import copy
 import io
 import json
-import random
 import shutil
 import subprocess
 import sys
@@ -11,8 +10,12 @@ from pathlib import Path
 
 import pytest
 
-from gpu_gafwa import read, solve
+from gpu_gafwa import __version__, read, solve
+from gpu_gafwa.api import vroom
 from tests.vroom_checker import check
+from tests.vroom_problems import random_problem, town_day, with_random_steps
+
+FILES = Path(__file__).with_name("files") / "vroom"
 
 LINE = [[100 * abs(one - other) for other in range(4)] for one in range(4)]
 
@@ -21,56 +24,6 @@ def small(**changes):
     vehicle = {"id": 1, "start_index": 0, "end_index": 0, "capacity": [1]}
     jobs = [{"id": k, "location_index": k, "delivery": [1]} for k in (1, 2, 3)]
     return {"vehicles": [vehicle], "jobs": jobs, "matrices": {"car": {"durations": LINE}}} | changes
-
-
-def random_problem(seed):
-    """Every key is used now and then. Tasks share places, so that some setups are saved."""
-    rng = random.Random(seed)
-    points = [(rng.randrange(1500), rng.randrange(1500)) for _ in range(9)]
-    legs = [[abs(x - u) + abs(y - v) for u, v in points] for x, y in points]
-
-    def some(**keys):
-        return {key: value for key, value in keys.items() if rng.random() < 0.4}
-
-    def visit(id):
-        start = rng.randrange(9000)
-        windows = [[start, start + 2000], [start + 5000, start + 9000]][: rng.randint(1, 2)]
-        keys = some(setup=200, service=300, time_windows=windows, description=f"task {id}")
-        return {"id": id, "location_index": rng.randrange(9)} | keys
-
-    def order():
-        return some(skills=[rng.randrange(2)], priority=rng.choice([1, 7, 100]))
-
-    def vehicle(id):
-        ends = [("start_index", rng.randrange(2)), ("end_index", rng.randrange(3))]
-        rests = [
-            {"id": 1, "service": 600, "time_windows": [[3000, 3500], [4000, 5000]]},
-            {"id": 2, "service": 300, "time_windows": [[14000, 15000]]},
-        ]
-        return (
-            {"id": id, "capacity": [6, 3], "skills": [0, id % 2]}
-            | some(
-                time_window=[1000, 17000],
-                breaks=rests,
-                speed_factor=rng.choice([0.7, 1.2]),
-                max_tasks=5,
-                max_travel_time=6000,
-                max_distance=70_000,
-                costs=some(fixed=2000, per_hour=5000, per_task_hour=900, per_km=40),
-            )
-            | dict(rng.sample(ends, rng.choice([1, 2, 2])))
-        )
-
-    return {
-        "vehicles": list(map(vehicle, range(3))),
-        "jobs": [visit(k) | order() | some(delivery=[2, 1], pickup=[3, 0]) for k in range(8)],
-        "shipments": [
-            {"pickup": visit(k), "delivery": visit(k), "amount": [2, 2]} | order() for k in (8, 9)
-        ],
-        "matrices": {
-            "car": {"durations": legs, "distances": [[9 * x for x in row] for row in legs]}
-        },
-    }
 
 
 @pytest.fixture
@@ -127,18 +80,156 @@ def test_priorities_come_first_then_tasks_and_then_the_cost(answer):
     assert served(problem) == [1]
 
 
-@pytest.mark.slow
-def test_our_answers_and_vrooms_pass_and_ours_are_no_worse(answer):
+@pytest.fixture
+def both(answer):
+    """Our answer, and VROOM's."""
     if not (program := shutil.which("vroom", path=Path(sys.executable).parent)):
         pytest.skip("VROOM comes with the extra desk-checks.")
-    for seed in range(20):
+
+    def to(problem, *flags):
+        ours = answer(problem, " ".join(flags))
+        command = [program, "-i", "problem.json", *flags]
+        return ours, json.loads(subprocess.run(command, capture_output=True, check=False).stdout)
+
+    return to
+
+
+def is_searched_exactly(problem):
+    """The manual lists these two as what the search knows only in part."""
+    for vehicle in problem["vehicles"]:
+        breaks, matrices = vehicle.get("breaks", []), problem["matrices"]
+        if len(breaks) > 1 and any("max_load" in rest for rest in breaks):
+            return False
+        if "max_distance" in vehicle and "costs" in matrices[vehicle.get("profile", "car")]:
+            return False
+    return True
+
+
+def is_no_worse(ours, theirs):
+    """Each route's cost is rounded."""
+    *tasks, cost = merit(theirs)
+    return merit(ours) >= (*tasks, cost - 3)
+
+
+@pytest.mark.slow
+def test_random_problems_get_vrooms_code_and_an_answer_no_worse(both):
+    codes, worse = set(), []
+    for seed in range(24):
         problem = random_problem(seed)
-        ours = answer(problem)
-        ran = subprocess.run([program, "-i", "problem.json"], capture_output=True, check=True)
+        ours, theirs = both(with_random_steps(problem, seed) if seed % 4 == 0 else problem)
+        assert ours["code"] == theirs["code"], f"seed {seed}"
+        codes.add(ours["code"])
+        if ours["code"] == 0:
+            check(problem, ours)
+            check(problem, theirs)
+            worse += [seed] * (is_searched_exactly(problem) and not is_no_worse(ours, theirs))
+    assert (codes, worse) == ({0, 2}, [])
+
+
+def verdict(route):
+    """Several schedules can be as good, and they share these."""
+    steps, of_time = route["steps"], {"delay", "lead_time"}
+    causes = [{v["cause"] for v in own["violations"]} - of_time for own in (route, *steps)]
+    return causes, [step["load"] for step in steps]
+
+
+def time_outside(route):
+    return sum(violation.get("duration", 0) for violation in route["violations"])
+
+
+@pytest.mark.slow
+def test_given_steps_get_vrooms_violations(both):
+    """VROOM never starts before a route's first window, and so can miss the windows by more."""
+    causes = set()
+    for seed in range(24):
+        ours, theirs = both(with_random_steps(random_problem(seed), seed), "-c")
+        if theirs.get("error", "").startswith("Infeasible route"):
+            continue
+        assert ours["code"] == theirs["code"], f"seed {seed}"
+        for own, other in zip(ours.get("routes", ()), theirs.get("routes", ()), strict=True):
+            assert verdict(own) == verdict(other), f"seed {seed}"
+            assert time_outside(own) <= time_outside(other) + len(own["steps"]), f"seed {seed}"
+            assert own["cost"] == pytest.approx(other["cost"], abs=3)
+            causes |= {violation["cause"] for violation in own["violations"]}
+    assert len(causes) >= 8
+
+
+def test_given_steps_miss_their_windows_by_as_little_as_they_can(answer):
+    """Job 2 is 100 after job 1, whose window opens at 500. It closes at 300, so 300 are missed."""
+    problem = small()
+    problem["jobs"][0]["time_windows"], problem["jobs"][1]["time_windows"] = (
+        [[500, 600]],
+        [[0, 300]],
+    )
+    problem["vehicles"][0]["steps"] = [{"type": "job", "id": 1}, {"type": "job", "id": 2}]
+    [route] = answer(problem, "-c")["routes"]
+    assert [step["arrival"] for step in route["steps"]] == [100, 200, 300, 500]
+    assert route["violations"] == [{"cause": "load"}, {"cause": "lead_time", "duration": 300}]
+
+
+@pytest.mark.parametrize("stored", sorted(FILES.glob("*.answer.json")), ids=lambda path: path.stem)
+def test_what_once_differed_is_as_pyvroom_answered(answer, stored):
+    problem = json.loads(Path(str(stored).replace(".answer", "")).read_text())
+    ours, theirs = answer(problem, "-x 1"), json.loads(stored.read_text())
+    assert ours["code"] == theirs["code"]
+    if ours["code"] == 0:
         check(problem, ours)
-        check(problem, theirs := json.loads(ran.stdout))
-        *tasks, cost = merit(theirs)
-        assert merit(ours) >= (*tasks, cost - 10), f"seed {seed}"
+        assert merit(ours) == merit(theirs)
+        assert ours["summary"]["waiting_time"] <= theirs["summary"]["waiting_time"]
+
+
+@pytest.mark.parametrize("name", ["own-steps", "named"])
+def test_harmless_keys_are_passed_over(answer, name):
+    assert answer(json.loads((FILES / f"{name}.json").read_text()))["summary"]["cost"] == 2500
+
+
+@pytest.mark.parametrize(("name", "least"), [("v68", (99, -5)), ("v71", (100, -6))])
+def test_a_short_search_of_a_tiny_problem_finds_a_route(answer, name, least):
+    problem = json.loads((FILES / f"{name}.json").read_text())
+    check(problem, found := answer(problem, "-t 1 -x 2"))
+    assert merit(found)[:2] >= least
+
+
+def test_no_task_is_left_out_beside_an_idle_vehicle(answer, monkeypatch):
+    """The search is made to find nothing at all."""
+    monkeypatch.setattr(vroom, "_searched", lambda problem, *_: [[] for _ in problem.vehicles])
+    problem = small(vehicles=[small()["vehicles"][0] | {"id": id} for id in range(2)])
+    problem["jobs"][2]["priority"] = 1
+    check(problem, found := answer(problem))
+    assert [task["id"] for task in found["unassigned"]] == [2]
+
+
+def test_a_max_distance_holds_beside_a_matrix_of_costs(answer):
+    problem = small(matrices={"car": dict.fromkeys(("durations", "distances", "costs"), LINE)})
+    problem["vehicles"][0] |= {"capacity": [3], "max_distance": 400}
+    check(problem, found := answer(problem))
+    assert [task["id"] for task in found["unassigned"]] == [3]
+
+
+@pytest.mark.slow
+def test_many_tasks_at_few_places_need_no_table_of_all_pairs(answer):
+    problem = town_day(1, 1050, 50)
+    assert read(problem).profiles["bike"].times.table.shape == (51, 51)
+    check(problem, found := answer(problem, "-x 0"))
+    assert found["unassigned"] == []
+
+
+def test_the_page_shows_clock_times_names_and_breaks(gafwa):
+    eight = 1799049600
+    lunch = {"id": 1, "service": 600, "time_windows": [[eight + 50, eight + 60]]}
+    problem = small()
+    problem["vehicles"][0] |= {"description": "Van 1", "time_window": [eight, eight + 9000]}
+    problem["vehicles"][0]["breaks"] = [lunch]
+    problem["jobs"][0]["time_windows"] = [[eight, eight + 700]]
+    Path("vans.json").write_text(json.dumps(problem))
+    assert "closed routes" in gafwa("solve vans.json --generations 3 -o vans.html").out
+    page = Path("vans.html").read_text()
+    for words in ('"name":"Van 1"', '"break 1"', '"08:12"', "Monday 4 January 2027"):
+        assert words in page
+
+
+def test_the_version(gafwa):
+    assert gafwa("vroom --version")[:2] == (0, f"gafwa vroom {__version__}\n")
 
 
 def test_a_matrix_of_costs_replaces_the_price_of_time(answer):
@@ -173,16 +264,16 @@ def changed(path, value):
     return problem
 
 
-TWO_TYPES = [small()["vehicles"][0] | {"id": k, "type": name} for k, name in enumerate("ab")]
-
-
 @pytest.mark.parametrize(
     ("problem", "flags", "named"),
     [
-        (changed("jobs.1.colour", "red"), "", "jobs[1]: gpu-gafwa lacks the key colour"),
-        (changed("vehicles.0.breaks", [{"id": 1, "max_load": [0]}]), "", "max_load"),
-        (changed("vehicles", [TWO_TYPES[0], TWO_TYPES[1] | {"profile": "bike"}]), "", "car, bike"),
-        (changed("jobs.0.service_per_type", {"a": 5}) | {"vehicles": TWO_TYPES}, "", "_per_type"),
+        (changed("jobs.1.time_window", [0, 9]), "", "jobs[1]: VROOM has no key time_window here"),
+        (changed("jobs.1.sevrice", 9), "", "did you mean service?"),
+        (changed("vehicles.0.maxTasks", 9), "", "did you mean max_tasks?"),
+        (changed("vehicles.0.max_waiting", 9), "", "max_waiting asks for a rule"),
+        (changed("vehicles.0.breaks", [{"id": 1, "max_load": [0, 0]}]), "", "has 2 figures"),
+        (changed("vehicles.0.profile", "bike"), "", "no matrix of durations for bike"),
+        (changed("jobs.1.time_windows", [[0, 5], [5, 9]]), "", "job 2 overlap"),
         (changed("jobs.1.id", 1), "", "job 1 is used twice"),
         (changed("jobs.1.location_index", 4), "", "job 2 needs an index below 4"),
         (changed("jobs.1.delivery", [1, 1]), "", "job 2 has 2 figures"),
@@ -191,7 +282,8 @@ TWO_TYPES = [small()["vehicles"][0] | {"id": k, "type": name} for k, name in enu
         (changed("vehicles.0.costs", {"per_km": 1}), "", "no matrix of distances"),
         (changed("vehicles.0.steps", [{"type": "job", "id": 9}]), "", "unknown job 9"),
         (changed("matrices", {}), "-p 5000", "--osrm must name your router"),
-        (small(), "-c", "lacks -c"),
+        (small(), "--fast", "--fast"),
+        (small(), "-t two", "--threads"),
         (small(), "-r valhalla", "lacks the router valhalla"),
     ],
 )

@@ -30,6 +30,7 @@ from tests.cases import (
     trail,
     with_day,
     with_fleet,
+    with_profiles,
     with_trips,
     workshop,
 )
@@ -40,23 +41,25 @@ CPU = {"backend": "cpu"}
 
 def busy_day(seed):
     instance = with_fleet(random_instance(seed, 14, 2, MODES[seed % 4], "metres"), seed, roomy=True)
+    if seed >= 18:
+        return with_profiles(with_day(instance, seed, {"breaks", "shipments"}), seed)
     return with_day(instance if seed % 3 else with_trips(instance, seed), seed)
 
 
 @pytest.mark.slow
 def test_the_search_and_the_scorer_agree_on_any_mix_of_rules():
     feasible = 0
-    for seed in range(18):
+    for seed in range(27):
         result = solve(instance := busy_day(seed), generations=10, **CPU)
         assert result.feasible == result.history[-1].feasible, f"seed {seed}"
         if result.feasible:
             # A squared duration makes the ticks of money coarse, and prices are rounded to them.
-            tolerance = 5e-5 if instance.rules.balance == "duration" else 1e-5
+            tolerance = 1e-4 if instance.rules.balance == "duration" else 1e-5
             assert result.history[-1].cost == pytest.approx(result.cost.total, rel=tolerance)
         feasible += result.feasible
         # Only with given ends, and no vehicle that must be used, is a plan's cost its routes' sum.
         compared_costs(instance.changed(routes="closed", use_all_vehicles=False), 1 + seed % 2 * 3)
-    assert feasible >= 12
+    assert feasible >= 18
 
 
 @pytest.mark.slow

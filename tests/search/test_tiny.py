@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gpu_gafwa import Depot, Instance, Rules, Site, read, solve
-from tests.cases import MODES, ROOT, with_day, with_fleet, with_stock, with_trips
+from tests.cases import MODES, ROOT, with_day, with_fleet, with_profiles, with_stock, with_trips
 from tests.every_plan import optimum
 
 
@@ -70,6 +70,12 @@ def odd_day(seed):
     return with_day(with_trips(with_fleet(odd_instance(seed, 3, 2), seed), seed), seed)
 
 
+def odd_profiles(seed):
+    return with_profiles(
+        odd_day(seed) if seed % 3 else with_day(odd_fleet(seed), seed, {"breaks"}), seed
+    )
+
+
 def odd_stock(seed):
     """There are two depots at least, or there would be no choice."""
     make = (odd_instance, odd_fleet, odd_trips, odd_day)[seed % 4]
@@ -80,7 +86,14 @@ def odd_stock(seed):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "count"),
-    [(odd_instance, 200), (odd_fleet, 120), (odd_trips, 90), (odd_day, 180), (odd_stock, 90)],
+    [
+        (odd_instance, 200),
+        (odd_fleet, 120),
+        (odd_trips, 90),
+        (odd_day, 180),
+        (odd_stock, 90),
+        (odd_profiles, 60),
+    ],
 )
 def test_no_plan_is_missed_and_nearly_all_are_optimal(make, count):
     solvable, dearer = 0, []
@@ -113,7 +126,7 @@ def test_every_seed_finds_the_optimum(file, cost):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("make", [odd_instance, odd_fleet, odd_trips, odd_day])
+@pytest.mark.parametrize("make", [odd_instance, odd_fleet, odd_trips, odd_day, odd_profiles])
 @pytest.mark.parametrize("seed", range(9))
 def test_the_gpu_agrees_on_them(gpu, seed, make):
     options = {"population": 2, "crew": 3, "rounds": 12}

@@ -31,6 +31,22 @@ class RouteClock(NamedTuple):
     latest: int
 
 
+@only_with("profiles", otherwise=lambda problem, vehicle, place: int64(place))
+def row_of(problem: Problem, vehicle: VehicleRecord, place: int) -> int:
+    """The place's row in this vehicle's layer of the legs."""
+    return vehicle.profile * (len(problem.sites) + len(problem.depots)) + place
+
+
+@inline
+def leg_between(problem: Problem, vehicle: VehicleRecord, origin: int, to: int) -> Record:
+    return problem.legs[row_of(problem, vehicle, origin), to]
+
+
+@inline
+def leg_home(problem: Problem, vehicle: VehicleRecord, origin: int, depot: int) -> Record:
+    return leg_between(problem, vehicle, origin, len(problem.sites) + depot)
+
+
 @only_with("speeds", otherwise=lambda problem, vehicle, time: int64(time))
 def travel_time(problem: Problem, vehicle: VehicleRecord, time: int) -> int:
     """How long this vehicle takes for a leg of that time, rounded up."""
@@ -84,7 +100,7 @@ def ending(problem: Problem, route: DecodedRoute, end: int) -> tuple[int, int]:
     ends at this depot.
     """
     vehicle = problem.vehicles[route.vehicle]
-    leg = problem.legs[route.last, len(problem.sites) + end]
+    leg = leg_home(problem, vehicle, route.last, end)
     distance = route.distance + leg.distance
     arrival = route.leave + travel_time(problem, vehicle, leg.time)
     metrics = RouteMetrics(

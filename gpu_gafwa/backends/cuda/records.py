@@ -35,6 +35,8 @@ _LENGTHS = _IF_USED | {"cargo": "CARGO", "before": "SUMMARY", "after": "SUMMARY"
 _LENGTHS |= {
     "time_windows": "WINDOWS * WINDOW_WORDS",
     "breaks": "BREAKS_WORDS",
+    "max_loads": "KINDS * MOST_BREAKS",
+    "longer": "STAY_WORDS",
     "stock": "MOST_KINDS",
 }
 _LOADED_WHOLE = ("Site", "Leg", "Stop", "Location", "Route")

@@ -19,6 +19,7 @@ from gpu_gafwa.model.balance import balance_of, work_of
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.parts.breaks import Break
 from gpu_gafwa.model.parts.places import Site
+from gpu_gafwa.model.parts.records import PER_TYPE
 from gpu_gafwa.model.parts.rules import Rules
 from gpu_gafwa.model.parts.windows import last_arrivals
 
@@ -29,6 +30,9 @@ _FEATURE_FOR = {
     "late_price": "own_prices",
     "breaks": "breaks",
     "speed_factor": "speeds",
+    "profile": "profiles",
+    "max_load": "max_loads",
+    **dict.fromkeys(PER_TYPE, "groups"),
     "overtime_after": "overtime",
     "use_all_vehicles": "all_vehicles",
     **dict.fromkeys(("setup", "driving_cost", "service_cost", "max_driving"), "work"),
@@ -38,7 +42,15 @@ _FEATURE_FOR = {
 def day_features(instance: Instance) -> set[str]:
     of_balance = "balance" if instance.rules.balance == "duration" else "work"
     features = {_FEATURE_FOR.get(rule, of_balance) for rule in instance.day_rules}
+    if "groups" in features:
+        features.add("work")
     return features | {"schedule"} if features.intersection(SCHEDULE_FEATURES) else features
+
+
+def layer_profiles(instance: Instance) -> list[str | None]:
+    """The profile of each layer of the legs, where None is the least of all."""
+    names = list(instance.profiles_in_use)
+    return [None, *names] if len(names) > 1 else [*names]
 
 
 def most_windows(instance: Instance) -> int:
@@ -73,8 +85,12 @@ def fill_sites(sites: Records, instance: Instance, units: Units) -> None:
         )
         sites["own_early_price"], sites["own_late_price"] = prices.T
     if "setup" in fields:
-        sites["setup"] = units.time.up(instance.of_sites("setup"))
+        sites["setup"] = units.time.up(instance.stays.setup.min(axis=0))
         sites["work"] = np.rint(work_of(instance) / _tick_of_work(instance))
+    if "longer" in fields:
+        ticks = units.time.up(np.transpose(instance.stays[:2]))
+        longer = (ticks - ticks.min(axis=1, keepdims=True)).reshape(len(sites), -1)
+        sites["longer"][:, : longer.shape[1]] = longer
     if "time_windows" in fields:
         windows = sites["time_windows"].reshape(len(sites), -1, WINDOW_WORDS)
         span = [sites[name] for name in ("earliest", "latest", "opens", "deadline")]
@@ -108,6 +124,11 @@ def fill_vehicles(vehicles: Records, instance: Instance, units: Units) -> None:
         vehicles[name] = units.time.down(column(fleet, name))
     if "pace" in fields:
         vehicles["pace"] = np.floor(2**PACE_BITS / column(fleet, "speed_factor"))
+    if "profile" in fields:
+        layers = layer_profiles(instance)
+        vehicles["profile"] = [layers.index(vehicle.profile) for vehicle in fleet]
+    if "group" in fields:
+        vehicles["group"] = instance.stays.rows
     if "breaks" in fields:
         rows = vehicles["breaks"].reshape(len(fleet), -1, BREAK_WORDS)
         rows[:, :, 1:] = NEVER

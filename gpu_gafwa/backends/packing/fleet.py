@@ -14,6 +14,7 @@ from gpu_gafwa.model.access import conditions
 from gpu_gafwa.model.balance import balance_of
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.parts.places import ReloadNode
+from gpu_gafwa.model.parts.records import NO_LIMIT
 
 _SHARED = layout.Widths(loads=3, skills=1, kinds=2, windows=4)
 """The widths of the records of small instances. Those with any rule beyond the paper's share one
@@ -37,7 +38,9 @@ def records_of(instance: Instance, units: Units, longest_route: int) -> FleetRec
     if few and of_the_day:
         of_the_day = set(DAY_FEATURES)
     is_general = bool(of_the_day & {"schedule", "shipments"})
-    needs, limits, delivers, collects, capacities, stocks = loads_of(instance, is_general)
+    needs, limits, delivers, collects, capacities, stocks, max_loads = loads_of(
+        instance, is_general
+    )
     asked, met = map(_as_words, _few_conditions(instance))
     ends = _Ends(instance)
     used = {
@@ -64,6 +67,8 @@ def records_of(instance: Instance, units: Units, longest_route: int) -> FleetRec
     if of_the_day:
         day.fill_sites(sites, instance, units)
         day.fill_vehicles(vehicles, instance, units)
+    if "max_load" in instance.day_rules:
+        _fill_max_loads(vehicles, max_loads, instance)
     if instance.has_prizes:
         vehicles = np.append(vehicles, vehicles[:1])
         vehicles["count"][-1] = 0
@@ -80,6 +85,15 @@ def _fill(records: Records, **arrays: Ints) -> None:
     for name, rows in arrays.items():
         if len(rows):
             records[name][:, : len(rows)] = rows.T
+
+
+def _fill_max_loads(vehicles: Records, max_loads: Ints, instance: Instance) -> None:
+    vehicles["max_loads"] = NEVER
+    _fill(vehicles, max_loads=max_loads.reshape(-1, len(vehicles)))
+    vehicles["limited"] = [
+        sum(1 << number for number, rest in enumerate(own.breaks) if rest.max_load != NO_LIMIT)
+        for own in instance.fleet
+    ]
 
 
 def _few_conditions(instance: Instance) -> tuple[Mask, Mask]:
@@ -161,7 +175,7 @@ def _sites(instance: Instance, units: Units, record: np.dtype) -> Records:
     earliest, latest = instance.of_sites("earliest"), instance.of_sites("latest")
     *ticks, narrow = day.window_ticks(earliest, latest, instance.rules, units)
     sites["earliest"], sites["latest"], sites["opens"], sites["deadline"] = ticks
-    sites["service"] = units.time.up(instance.of_sites("service")) + narrow
+    sites["service"] = units.time.up(instance.stays.service.min(axis=0)) + narrow
     sites["host"] = NONE
     for index, site in instance.special_sites.items():
         sites["host"][index] = instance.depot_index.get(site.at_depot or "", NONE)
@@ -179,6 +193,14 @@ def _sites(instance: Instance, units: Units, record: np.dtype) -> Records:
         sites["prize"] = units.amount(np.nan_to_num(prizes) * ~instance.is_delivery_of_shipment)
         sites["prize"][np.isnan(prizes)] = REQUIRED
     return sites
+
+
+def first_rows(problem: Problem) -> Ints:
+    """For each type of vehicle, the row at which its layer of the legs begins."""
+    vehicles, places = problem.vehicles, len(problem.sites) + len(problem.depots)
+    if "profile" not in fields_of(vehicles):
+        return np.zeros(len(vehicles), int)
+    return vehicles["profile"].astype(int) * places
 
 
 def is_mixed(problem: Problem) -> bool:

@@ -260,7 +260,7 @@ class SearchData(NamedTuple):
     - `nearest` lists each site's closest sites, beginning with itself.
     - `neighbours` lists its best predecessors, as many successors, and then the best types of
       vehicle for a new route.
-    - `legs_in` is `legs` transposed, so that the legs into one site lie together.
+    - `legs_in` is each layer of `legs` transposed, so that the legs into one site lie together.
     - Each row of `orders` ranks the sites in one order of reinsertion.
     """
 

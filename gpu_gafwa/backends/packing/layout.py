@@ -17,7 +17,13 @@ from gpu_gafwa.backends.packing.arrays import (
     struct,
     struct_of,
 )
-from gpu_gafwa.model.parts.rules import MAX_BREAK_WINDOWS, MAX_BREAKS, MAX_LOADS
+from gpu_gafwa.model.parts.rules import (
+    MAX_BREAK_WINDOWS,
+    MAX_BREAKS,
+    MAX_GROUPS,
+    MAX_LOADS,
+    MAX_SOFT_BREAKS,
+)
 
 GENE = np.int16
 LAST = 1 << 14
@@ -62,6 +68,11 @@ BREAKS_WORDS = (MOST_BREAKS + 1) * BREAK_WORDS
 repeat the last one. Spare breaks start NEVER, and there is always one.
 """
 
+NOTED_BREAKS = MAX_SOFT_BREAKS
+"""A schedule notes the legs of this many breaks, in 16 bits each."""
+
+STAY_WORDS = 2 * MAX_GROUPS
+
 PACE_BITS, SQUARE_BITS = 32, 29
 """The binary places of a vehicle's `pace`, and of the rate at which a square is priced."""
 
@@ -80,6 +91,9 @@ class SiteRecord(Protocol):
     A shipment's pickup `ships` 1, and its delivery -1. Each has the other as its `partner`. The
     delivery collects a negative load, and the pickup has the pair's prize. With several
     `time_windows`, the one window above spans them all. `work` is what `balance` counts.
+
+    Its `service` and `setup` are the shortest that any vehicle has. `longer` says by how much each
+    of the two is longer for each group of vehicles.
     """
 
     service: Int32
@@ -106,6 +120,7 @@ class SiteRecord(Protocol):
     delivers: Words
     collects: Words
     time_windows: Words
+    longer: Annotated[Words, "groups"]
 
 
 class VehicleRecord(Protocol):
@@ -119,6 +134,9 @@ class VehicleRecord(Protocol):
     Its `pace` multiplies travel times. The square of a route's duration past `balance_above` is
     priced by `balance_rate` and `balance_shift`, and that of its work by the same three of `work`.
     Each of its vehicles that stays at home costs the `unused_penalty`.
+
+    Its `profile` is its layer of the legs. It has a bit in `limited` for each break that limits the
+    load, and for each kind of load in turn, each break's `max_loads`.
     """
 
     fixed_cost: Int64
@@ -144,12 +162,16 @@ class VehicleRecord(Protocol):
     balance_above: Annotated[Int32, "balance"]
     work_shift: Annotated[Int32, "work"]
     work_above: Annotated[Int32, "work"]
+    profile: Annotated[Int32, "profiles"]
+    group: Annotated[Int32, "groups"]
+    limited: Annotated[Int32, "max_loads"]
     end: UInt16
     bound: UInt16
     loads: Words
     skills: Words
     capacities: Words
     breaks: Annotated[Words, "breaks"]
+    max_loads: Annotated[Words, "max_loads"]
 
 
 @cache
@@ -163,6 +185,7 @@ def site_record(widths: Widths, features: frozenset[str]) -> np.dtype:
         delivers=widths.kinds,
         collects=widths.kinds,
         time_windows=WINDOW_WORDS * widths.windows,
+        longer=STAY_WORDS,
     )
 
 
@@ -175,6 +198,7 @@ def vehicle_record(widths: Widths, features: frozenset[str]) -> np.dtype:
         skills=widths.skills,
         capacities=widths.kinds,
         breaks=BREAKS_WORDS,
+        max_loads=MOST_BREAKS * widths.kinds,
     )
 
 
@@ -189,6 +213,14 @@ each of its `loads`. It is NEVER where it cannot run short.
 
 LEG = struct(int32="distance time")
 """A missing road is a leg that is longer than any route may be."""
+
+
+def layers_of(legs: Records) -> Records:
+    """A view of the legs as square layers. With several profiles, each has a layer, and the first
+    layer has the least distance and time of them all.
+    """
+    return legs.reshape(-1, legs.shape[1], legs.shape[1])
+
 
 PENALTY = struct(int64="rate step cap")
 """An excess costs `rate * min(excess + step, cap)`. The cap keeps every sum below INFEASIBLE."""

@@ -98,7 +98,10 @@ FURTHER = (
     Limit("stock", SHARED, "load"),  # It must have the last row.
 )
 FEATURES = ("shifts", "wages", "prizes", "trips", "weights")
-SCHEDULE_FEATURES = ("windows", "breaks", "own_prices", "speeds", "work")
+SCHEDULE_FEATURES = (
+    *("windows", "breaks", "own_prices", "speeds", "work"),
+    *("profiles", "groups", "max_loads"),
+)
 DAY_FEATURES = (*SCHEDULE_FEATURES, "schedule", "shipments", "overtime", "balance", "all_vehicles")
 """The rules of a working day. `schedule` is in use with any of the SCHEDULE_FEATURES, which the
 evaluator must then drive each route for. Those and `shipments` need the general timing mode.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_gafwa.backends.packing.arrays import Floats, Ints, Mask, fields_of
-from gpu_gafwa.backends.packing.layout import NEVER, Problem
+from gpu_gafwa.backends.packing.layout import MOST_BREAKS, NEVER, Problem
 from gpu_gafwa.backends.packing.scales import whole_scale
 from gpu_gafwa.backends.packing.units import MOST_TICKS, column
 from gpu_gafwa.model.instance import Instance
@@ -20,7 +20,8 @@ class Loads(NamedTuple):
 
     With trips the order of the sites matters too, and the other three have a row for each kind of
     load. Otherwise they are empty. `stocks` has a row for each kind of load and a column for each
-    depot, and is empty if no depot can run short.
+    depot, and is empty if no depot can run short. The axes of `max_loads` are the kind of load, the
+    break and the type of vehicle.
     """
 
     needs: Ints
@@ -29,6 +30,7 @@ class Loads(NamedTuple):
     collects: Ints = _NO_ROWS
     capacities: Ints = _NO_ROWS
     stocks: Ints = _NO_ROWS
+    max_loads: Ints = _NO_ROWS
 
 
 def loads_of(instance: Instance, in_trips: bool) -> Loads:
@@ -58,21 +60,21 @@ def loads_of(instance: Instance, in_trips: bool) -> Loads:
 
 def _in_trips(instance: Instance, kinds: list[int]) -> Loads:
     scaled = (_alike(instance, kind, len(kinds)) for kind in kinds)
-    delivers, collects, capacities, stocks = map(np.array, zip(*scaled, strict=True))
+    delivers, collects, capacities, stocks, max_loads = map(np.array, zip(*scaled, strict=True))
     no_needs, no_limits = np.zeros_like(delivers[:1]), np.zeros_like(capacities[:1])
     if (aboard := _goods_aboard(instance)).any():
         usual = max(1, min(int(delivers.mean()), MOST_TICKS // len(instance.sites)))
         delivers, capacities = np.vstack([delivers, no_needs]), np.vstack([capacities, no_limits])
         collects = np.vstack([collects, usual * aboard])
     stocks = stocks if _may_run_short(instance) else _NO_ROWS
-    return Loads(no_needs, no_limits, delivers, collects, capacities, stocks)
+    return Loads(no_needs, no_limits, delivers, collects, capacities, stocks, max_loads)
 
 
 def _added_up(instance: Instance, kinds: list[int]) -> Loads:
     cargo = instance.cargo
     sides = 1 + cargo.pickups[kinds].any()
     if _may_run_short(instance):
-        _, _, delivers, collects, capacities, stocks = _in_trips(instance, kinds)
+        _, _, delivers, collects, capacities, stocks, _ = _in_trips(instance, kinds)
         needs, limits = np.vstack([delivers, collects][:sides]), np.vstack([capacities] * sides)
         return Loads(needs, limits, stocks=stocks)
     tables = [cargo.demands, cargo.pickups][:sides]
@@ -99,9 +101,18 @@ def _goods_aboard(instance: Instance) -> Ints:
 
 
 def limited_kinds(instance: Instance) -> list[int]:
-    """The kinds of load that are packed: those with a capacity or a stock, or else the first."""
-    limits = np.hstack([instance.cargo.capacities, instance.cargo.stocks])
+    """The kinds of load that are packed: those with a limit, or else the first."""
+    cargo = instance.cargo
+    limits = np.hstack([cargo.capacities, cargo.stocks, _max_loads(instance).min(axis=1)])
     return np.flatnonzero(np.isfinite(limits).any(axis=1)).tolist() or [0]
+
+
+def _max_loads(instance: Instance) -> Floats:
+    limits = np.full((len(instance.cargo.kinds), MOST_BREAKS, len(instance.fleet)), np.inf)
+    for index, vehicle in enumerate(instance.fleet):
+        for number, rest in enumerate(vehicle.breaks):
+            limits[:, number, index] = instance.cargo.limits(rest.max_load)
+    return limits
 
 
 def load_tick(instance: Instance, problem: Problem) -> float:
@@ -125,8 +136,8 @@ def _counted(amounts: Floats, capacities: Floats) -> tuple[Ints, Ints]:
     return scale.up(amounts), scale.down(capacities)
 
 
-def _alike(instance: Instance, kind: int, kinds: int) -> tuple[Ints, Ints, Ints, Ints]:
-    """One kind's deliveries, pickups, capacities and stocks. Every kind gets about the same total
+def _alike(instance: Instance, kind: int, kinds: int) -> tuple[Ints, ...]:
+    """One kind's deliveries and pickups, and its three limits. Every kind gets about the same total
     in ticks, so that excesses of different kinds can be added.
     """
     cargo, most = instance.cargo, MOST_TICKS // kinds
@@ -135,12 +146,13 @@ def _alike(instance: Instance, kind: int, kinds: int) -> tuple[Ints, Ints, Ints,
     scale = whole_scale(amounts.ravel(), amounts.sum(), most)
     factor = max(1, most // max(1, int(scale.up(amounts).sum(dtype=np.int64))))
     delivers, collects = scale.up(amounts) * factor
-    capacities, stocks = (
+    capacities, stocks, max_loads = (
         np.minimum(scale.down(limits[kind]).astype(np.int64) * factor, NEVER)
-        for limits in (cargo.capacities, cargo.stocks)
+        for limits in (cargo.capacities, cargo.stocks, _max_loads(instance))
     )
     stocks[cargo.stocks[kind] >= cargo.demands[kind].sum()] = NEVER
-    return delivers, np.where(cargo.shipped[kind] < 0, -collects, collects), capacities, stocks
+    collects = np.where(cargo.shipped[kind] < 0, -collects, collects)
+    return delivers, collects, capacities, stocks, max_loads
 
 
 def demands_of(problem: Problem) -> Ints:

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_gafwa.backends.packing.arrays import Ints, Records
-from gpu_gafwa.backends.packing.fleet import has_skills, unfit
-from gpu_gafwa.backends.packing.layout import NEVER, Problem
+from gpu_gafwa.backends.packing.fleet import first_rows, has_skills, unfit
+from gpu_gafwa.backends.packing.layout import NEVER, Problem, layers_of
 from gpu_gafwa.backends.packing.load_ticks import reload_nodes_in
 from gpu_gafwa.backends.packing.units import row_blocks
 from gpu_gafwa.deadline import Deadline
@@ -74,7 +74,7 @@ def find_neighbours(
         distances[:, reload_nodes] = (distances[:, reload_nodes] + 1) * _RELOAD_FACTOR
         distances[own - rows.start, own] = -1
         nearest[rows] = others = _closest(distances, sites, nearest_count, count)
-        places = own * np.int64(len(legs)) + others
+        places = own * np.int64(legs.shape[1]) + others
         before = proximity(others, own, legs_in.take(places))
         after = proximity(own, others, legs.take(places))
         steps[rows] = np.partition(after, usual_rank)[:, usual_rank]
@@ -115,25 +115,26 @@ def _apart(able: NDArray[np.floating[Any]], rows: slice) -> Ints:
 def nearest_vehicles(problem: Problem, most: int) -> Ints:
     """For each site the `most` nearest types that can serve it."""
     count, vehicles = len(problem.sites), problem.vehicles
-    distances = problem.legs["distance"][count + vehicles["depot"], :count].T.astype(np.int64)
+    homes = first_rows(problem) + count + vehicles["depot"]
+    distances = problem.legs["distance"][homes, :count].T.astype(np.int64)
     keys = distances + ((vehicles["count"] == 0) | unfit(problem, problem.sites)) * 2**32
     return keys.argsort(axis=1, kind="stable")[:, :most].astype(np.uint16)
 
 
 def _transposed(legs: Records, deadline: Deadline) -> Records:
-    """The legs transposed, or the very same array if travel is symmetric."""
-    pairs, blocks = legs.view(np.int64), range(0, len(legs), 256)
+    """Each layer of the legs transposed, or the very same array if travel is symmetric."""
+    pairs, blocks = layers_of(legs.view(np.int64)), range(0, legs.shape[1], 256)
 
     def mirrored(first: int) -> Records:
         deadline.check()
-        return pairs[:, first : first + 256].T
+        return pairs[:, :, first : first + 256].swapaxes(1, 2)
 
     # One row is nearly always enough to show that travel is not symmetric.
-    if np.array_equal(pairs[0], pairs[:, 0]) and all(
-        np.array_equal(pairs[first : first + 256], mirrored(first)) for first in blocks
+    if np.array_equal(pairs[:, 0], pairs[:, :, 0]) and all(
+        np.array_equal(pairs[:, first : first + 256], mirrored(first)) for first in blocks
     ):
         return legs
     transposed = np.empty_like(pairs)
     for first in blocks:
-        transposed[first : first + 256] = mirrored(first)
-    return transposed.view(legs.dtype)
+        transposed[:, first : first + 256] = mirrored(first)
+    return transposed.reshape(legs.shape).view(legs.dtype)

@@ -11,7 +11,8 @@ import numpy as np
 
 from gpu_gafwa.backends.packing import layout
 from gpu_gafwa.backends.packing.arrays import Floats, Genes, Ints, Mask, Records
-from gpu_gafwa.backends.packing.fleet import prizes_of, records_of, time_price, unfit
+from gpu_gafwa.backends.packing.day import layer_profiles
+from gpu_gafwa.backends.packing.fleet import first_rows, prizes_of, records_of, time_price, unfit
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, LAST, LEG, NEVER, NONE, PENALTY, Problem
 from gpu_gafwa.backends.packing.limits import Usual, binding, penalties, switches
 from gpu_gafwa.backends.packing.load_ticks import demands_of
@@ -61,7 +62,7 @@ def pack(instance: Instance, deadline: Deadline | None = None) -> Packed:
             f"There are {count:,} sites. Only `algorithm` guided with no `population` takes over "
             f"{MAX_TABLED_SITES:,}, and then routes with windows may have {MAX_TIMED_STOPS} stops."
         )
-    check_table_fits(instance.place_count, layout.LEG.itemsize)
+    check_table_fits(instance.place_count, layout.LEG.itemsize * len(layer_profiles(instance)))
     travel = IntegerTravel(instance, choose_units(instance, deadline), instance.place_count)
     problem = with_legs(outline(travel), travel.table(np.arange(count), np.arange(count), deadline))
     return Packed(instance, travel.units, with_limits(problem))
@@ -87,16 +88,20 @@ class IntegerTravel:
         self._barred = _barred_legs(instance.rules)
         self.depots = np.arange(len(instance.sites), len(self._places))
 
-    def legs(self, origins: Ints, destinations: Ints) -> tuple[Ints, Ints]:
-        distances, times = self._measured(origins, destinations)
+    def legs(self, origins: Ints, destinations: Ints, profile: str | None) -> tuple[Ints, Ints]:
+        distances, times = self._measured(origins, destinations, profile)
         # A missing road takes no time.
         return self._ticks(distances), self.units.time.up(times) & (NEVER - 1)
 
     def distances(self, origins: Ints, destinations: Ints) -> Ints:
-        return self._ticks(self._measured(origins, destinations)[0])
+        """The least that any vehicle has."""
+        return self._ticks(self._measured(origins, destinations, None)[0])
 
-    def _measured(self, origins: Ints, destinations: Ints) -> tuple[Floats, Floats]:
-        distances, times = self.instance.legs(self._places[origins], self._places[destinations])
+    def _measured(
+        self, origins: Ints, destinations: Ints, profile: str | None
+    ) -> tuple[Floats, Floats]:
+        ends = self._places[origins], self._places[destinations]
+        distances, times = self.instance.legs(*ends, profile)
         if self._roles is not None:
             barred = self._barred[self._roles[origins], self._roles[destinations]] & (
                 origins != destinations
@@ -115,10 +120,13 @@ class IntegerTravel:
         depot.
         """
         exits, entries = (np.concatenate([sites, self.depots]) for sites in (exits, entries))
-        legs = np.empty((len(exits), len(entries)), layout.LEG)
-        for rows in row_blocks(len(exits), deadline):
-            legs["distance"][rows], legs["time"][rows] = self.legs(exits[rows, None], entries[None])
-        return legs
+        profiles = layer_profiles(self.instance)
+        legs = np.empty((len(profiles), len(exits), len(entries)), layout.LEG)
+        for layer, profile in zip(legs, profiles, strict=True):
+            for rows in row_blocks(len(exits), deadline):
+                own = self.legs(exits[rows, None], entries[None], profile)
+                layer["distance"][rows], layer["time"][rows] = own
+        return legs.reshape(-1, len(entries))
 
 
 _DEPOT, _DELIVERY, _PICKUP, _BOTH, _RELOAD = _ROLES = range(5)
@@ -180,7 +188,8 @@ def with_legs(problem: Problem, legs: Records) -> Problem:
     to_depots = legs["distance"][: len(sites), len(sites) :]
     sites["nearest"] = to_depots.argmin(axis=1)
     sites["nearest_parking"] = (to_depots + NEVER * full).argmin(axis=1)
-    to_homes = to_depots[:, problem.vehicles["depot"]]
+    rows = np.arange(len(sites))[:, None] + first_rows(problem)
+    to_homes = legs["distance"][rows, len(sites) + problem.vehicles["depot"]]
     sites["nearest_vehicle"] = (to_homes + NEVER * unfit(problem, sites)).argmin(axis=1)
     return problem._replace(legs=legs)
 

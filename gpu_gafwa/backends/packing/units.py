@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from gpu_gafwa.backends.packing.arrays import Ints
 from gpu_gafwa.backends.packing.layout import NEVER
 from gpu_gafwa.backends.packing.scales import Gaps, Scale, fine_scale, without
 from gpu_gafwa.deadline import Deadline
@@ -65,7 +66,7 @@ def choose_units(instance: Instance, deadline: Deadline, most_stops: int | None 
     distances, times = _longest_legs(instance, deadline)
     speeds, further = np.unique(column(fleet, "speed_factor")), further_moments(instance)
     times = times / min(speeds[0], 1)
-    stays = instance.of_sites("service") + instance.of_sites("setup")
+    stays = (instance.stays.service + instance.stays.setup).max(axis=0)
     if most_stops:
         distances, times, stays = (np.sort(x)[-most_stops - 1 :] for x in (distances, times, stays))
     opens, earliest = column(fleet, "opens"), instance.of_sites("earliest")
@@ -166,7 +167,7 @@ def _times(instance: Instance, gaps: Gaps, reach: float) -> Floats:
     values = np.concatenate(
         [
             without(gaps, _moments(instance)),
-            instance.of_sites("service", "setup"),
+            np.ravel(instance.stays[:2]),
             column(instance.fleet, "max_duration", "max_driving"),
             [rest.duration for vehicle in instance.fleet for rest in vehicle.breaks],
             instance.rules.tolerances,
@@ -179,15 +180,15 @@ def _longest_legs(instance: Instance, deadline: Deadline) -> tuple[Floats, Float
     """For each site, and for one depot, a bound on the distance and time of a leg from it."""
     places = np.arange(instance.place_count)
     longest = np.empty((2, len(places)))
-    if instance.distances is None and instance.times is None:
+    if not instance.has_matrix():
         # Going by way of the first place is never shorter, but for rounding.
         spokes = instance.legs(places[:1], places)[0] + (instance.rules.rounding != "none")
         longest[0] = spokes + spokes.max()
         longest[1] = longest[0] / instance.rules.speed
     else:
         for rows in row_blocks(len(places), deadline):
-            legs = np.array(instance.legs(places[rows, None], places[None, :]))
-            longest[:, rows] = legs.max(axis=2, where=np.isfinite(legs), initial=0)
+            legs = _in_every_profile(instance, places[rows], places)
+            longest[:, rows] = legs.max(axis=(0, 3), where=np.isfinite(legs), initial=0)
     depots = len(instance.depots)
     longest[:, depots - 1] = longest[:, :depots].max(axis=1)
     return longest[0, depots - 1 :], longest[1, depots - 1 :]
@@ -197,5 +198,11 @@ def _some_legs(instance: Instance) -> tuple[Floats, Floats]:
     """Enough legs to show whether they are round numbers."""
     count = instance.place_count
     some = np.linspace(0, count - 1, min(count, 10)).astype(int)
-    distances, times = instance.legs(some[:, None], some[None, :])
-    return distances.ravel(), times.ravel()
+    legs = _in_every_profile(instance, some, some)
+    return legs[:, 0].ravel(), legs[:, 1].ravel()
+
+
+def _in_every_profile(instance: Instance, origins: Ints, destinations: Ints) -> Floats:
+    """The axes are the profile, distance or time, the origin and the destination."""
+    names = instance.profiles_in_use
+    return np.array([instance.legs(origins[:, None], destinations[None], name) for name in names])

@@ -40,38 +40,61 @@ def matrix_sheets(grids: Mapping[str, Grid]) -> dict[str, str]:
 
 def load_matrices(
     grids: Mapping[str, Grid], diagnostics: Diagnostics, labels: Labels
-) -> dict[str, Matrix]:
-    """The distances and the times that there are. A file that has both gives both, unless the other
-    has a file of its own.
-    """
-    found: dict[str, Matrix] = {}
+) -> list[Matrix]:
+    """The distances and the times that there are, of every profile."""
     sheets = matrix_sheets(grids)
-    if sheets or diagnostics.reading.distances or diagnostics.reading.times:
+    paths = {name: diagnostics.reading.by_profile(name) for name in NAMES}
+    if sheets or any(paths.values()):
         sites = sum(table.roles.count(SITE) for table in diagnostics.tables)
         if sites > MAX_TABLED_SITES:
             raise InputError(
                 f"There are {sites:,} sites, and with a matrix the limit is {MAX_TABLED_SITES:,}."
             )
         check_table_fits(len(labels[0]), 24)
-    for name in NAMES:
-        if path := getattr(diagnostics.reading, name):
-            with located(path):
-                held = _from_anything(
-                    diagnostics.objects.get(path, path), name, labels, diagnostics
-                )
-        elif name in sheets:
-            with located(f"sheet {sheets[name]}"):
-                held = _from_grid(grids[sheets[name]], sheets[name], name, labels, diagnostics)
-        else:
-            continue
+    matrices = []
+    for profile in dict.fromkeys(["", *paths["distances"], *paths["times"]]):
+        given = {
+            name: _from_option(paths[name][profile], name, labels, diagnostics)
+            if profile in paths[name]
+            else _from_sheet(grids, sheets[name], name, labels, diagnostics)
+            for name in NAMES
+            if profile in paths[name] or (name in sheets and not profile)
+        }
+        matrices += _of_profile(profile, given, diagnostics)
+    return matrices
+
+
+def _of_profile(
+    profile: str, given: Mapping[str, dict[str, Matrix]], diagnostics: Diagnostics
+) -> list[Matrix]:
+    """`given` has what was found in the file for each name. A file that has both matrices gives
+    both, unless the other has a file of its own.
+    """
+    found: dict[str, Matrix] = {}
+    for name, held in given.items():
         found = held | found | {name: held[name]}
     for name, matrix in found.items():
-        if not getattr(diagnostics.reading, name) and name not in sheets:
-            diagnostics.mention(f"The {name} are taken from the same file.")
+        matrix.name, matrix.profile = name, profile
+        if name not in given:
+            diagnostics.mention(f"The {matrix.title} are taken from the same file.")
         if unit := told_unit(diagnostics, name):
             matrix.unit, matrix.literal = unit, False
-        close_roads(matrix.values, name, diagnostics)
-    return found
+        close_roads(matrix.values, matrix.title, diagnostics)
+    return list(found.values())
+
+
+def _from_option(
+    path: str, name: str, labels: Labels, diagnostics: Diagnostics
+) -> dict[str, Matrix]:
+    with located(path):
+        return _from_anything(diagnostics.objects.get(path, path), name, labels, diagnostics)
+
+
+def _from_sheet(
+    grids: Mapping[str, Grid], title: str, name: str, labels: Labels, diagnostics: Diagnostics
+) -> dict[str, Matrix]:
+    with located(f"sheet {title}"):
+        return _from_grid(grids[title], title, name, labels, diagnostics)
 
 
 def _from_anything(

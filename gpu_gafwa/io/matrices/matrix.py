@@ -1,14 +1,16 @@
 """A matrix as it was read, and the ways in which people write that there is no road."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.tables.parsing.cells import Cell, text_of
 from gpu_gafwa.io.tables.parsing.units import Unit, converted
+from gpu_gafwa.model.parts.profiles import Profile
 from gpu_gafwa.model.parts.travel import NO_ROAD_FROM, Floats
 
 Labels = list[list[str]]
@@ -26,6 +28,11 @@ class Matrix:
     unit: Unit | None = None
     literal: bool = True
     is_labelled: bool = True
+    profile: str = ""
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} of {self.profile}" if self.profile else self.name
 
     @property
     def typical(self) -> float:
@@ -34,7 +41,20 @@ class Matrix:
     def convert(self, unit: Unit, target: Unit, diagnostics: Diagnostics) -> None:
         if unit.size != target.size:
             self.values = converted(self.values, unit, target)
-            diagnostics.mention(f"The {self.name} are converted from {unit.name} to {target.name}.")
+            diagnostics.mention(
+                f"The {self.title} are converted from {unit.name} to {target.name}."
+            )
+
+
+def with_matrices(
+    profiles: Mapping[str, Profile], matrices: Sequence[Matrix]
+) -> dict[str, Profile]:
+    """The profiles, with these matrices in place of their own."""
+    changed = dict(profiles)
+    for matrix in matrices:
+        values: dict[str, Any] = {matrix.name: matrix.values}
+        changed[matrix.profile] = replace(changed.get(matrix.profile, Profile()), **values)
+    return changed
 
 
 def typical_leg(values: Floats) -> float:

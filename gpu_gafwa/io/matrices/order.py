@@ -38,15 +38,15 @@ def settle_order(
         is_unclear = fits[best] < _UNRELATED and len(places) >= _ENOUGH_PLACES
     if is_unclear:
         diagnostics.doubt(
-            f"The {matrix.name} have no labels, and nothing shows the order of their rows; put the "
-            "ids along the top and down the side."
+            f"The {matrix.title} have no labels, and nothing shows the order of their rows; put "
+            "the ids along the top and down the side."
         )
     if best:
         rows = np.argsort(orders[best])
         matrix.values = matrix.values[np.ix_(rows, rows)]
     first = some((ids[place] for place in orders[best]), 4)
     diagnostics.mention(
-        f"The {matrix.name} have no labels, so they are taken in the order {first}."
+        f"The {matrix.title} have no labels, so they are taken in the order {first}."
     )
 
 

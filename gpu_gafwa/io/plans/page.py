@@ -102,7 +102,10 @@ def _issues(instance: Instance, plan: Plan) -> str:
 def _data(instance: Instance, plan: Plan) -> dict[str, Any]:
     (headings, rows), projection = rows_of(instance, plan), Projection(instance)
     headings, by_vehicle = _for_drivers(instance, headings), defaultdict(list)
+    minutes = instance.clock.minutes
     for row in rows:
+        if row.get("break") and row["id"].isdecimal():
+            row["id"] = f"break {row['id']}"
         by_vehicle[row["vehicle"]].append(row)
 
     def sheet(rows: list[Row], day: str) -> list[dict[str, Any]]:
@@ -126,14 +129,16 @@ def _data(instance: Instance, plan: Plan) -> dict[str, Any]:
             },
             "start": projection.place(route.start_depot),
             "end": projection.place(route.end_depot or ""),
-            "span": [route.departure, route.end],
+            "span": [minutes(route.departure), minutes(route.end)],
             "stops": [_stop(instance, stop, projection) for stop in route.stops],
-            "breaks": [[rest.after, rest.start, rest.end] for rest in route.breaks],
+            "breaks": [
+                [rest.after, minutes(rest.start), minutes(rest.end)] for rest in route.breaks
+            ],
             "roads": course and [projection.points(np.transpose(leg)) for leg in course],
             "rows": sheet(by_vehicle[facts["vehicle"]], day),
         }
 
-    by_road = instance.osrm and instance.has_positions
+    by_road = instance.goes_by_road and instance.has_positions
     courses = courses_of(instance, plan.routes) if by_road else [None] * len(plan.routes)
     return {
         "headings": [_label(instance, heading) for heading in headings],
@@ -142,7 +147,7 @@ def _data(instance: Instance, plan: Plan) -> dict[str, Any]:
         "routes": list(map(route_of, plan.routes, route_rows(instance, plan), courses)),
         "leftOut": [{"id": id, "at": projection.place(id)} for id in plan.left_out],
         "leftOutRows": sheet(by_vehicle[None], ""),
-        "clock": instance.clock_times,
+        "clock": instance.shows_clock,
         "world": projection.world,
     }
 
@@ -174,17 +179,19 @@ def _label(instance: Instance, heading: str) -> str:
     return heading.replace("_", " ")
 
 
-def _in_full(instance: Instance, minutes: float) -> str:
-    date = date_at(instance, minutes)
+def _in_full(instance: Instance, time: float) -> str:
+    date = date_at(instance, time)
     return f"{date:%A} {date.day} {date:%B %Y}" if date else ""
 
 
 def _stop(instance: Instance, stop: Stop, projection: Projection) -> dict[str, Any]:
+    minutes = instance.clock.minutes
     windows = [
-        [start, end if end < math.inf else None] for start, end in windows_at(instance, stop)
+        [max(minutes(start), 0), minutes(end) if end < math.inf else None]
+        for start, end in windows_at(instance, stop)
     ]
     mark = _mark(vars(stop) | {"reload": stop.reload})
-    times = {"arrival": round(stop.arrival, 3), "windows": windows}
+    times = {"arrival": round(minutes(stop.arrival), 3), "windows": windows}
     return {"id": stop.id, "at": projection.place(stop.id), "mark": mark, **times}
 
 

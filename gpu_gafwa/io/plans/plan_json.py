@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NotRequired, TypedDict
 
 import msgspec
@@ -43,7 +43,7 @@ class StoredPlan:
     past: Past | None = None
     entries: Sequence[Any] = ()
     """The routes as they were written."""
-    road_map: str = ""
+    road_maps: Mapping[str, str] = field(default_factory=dict)
     carried: tuple[Carried, ...] = ()
     depots: Sequence[Mapping[str, Any]] | None = None
     """What each has issued and has left, if the file says."""
@@ -81,7 +81,8 @@ def of_document(document: dict[str, Any]) -> StoredPlan:
         _converted(document, "moved", tuple[Moved, ...]) or (),
         _converted(document, "past", Past),
         document["routes"],
-        str(made_for.get("road_map", "")),
+        {"": str(made_for.get("road_map", ""))}
+        | (_converted(made_for, "road_maps", dict[str, str]) or {}),
         _converted(document, "carried", tuple[Carried, ...]) or (),
         _converted(document, "depots", list[_DepotEntry]) or [],
     )

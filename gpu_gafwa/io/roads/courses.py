@@ -24,19 +24,21 @@ _MOST_LEGS = 99
 
 
 class Courses:
-    def __init__(self, instance: Instance) -> None:
-        self._server, self._offline = Server(instance.osrm or ""), instance.offline
-        self._cache = RoadCache(self._server.name, instance.road_map)
+    """If it is `offline`, only the cache is asked."""
+
+    def __init__(self, server: Server, cache: RoadCache | None, offline: bool = False) -> None:
+        self._server, self._cache, self._offline = server, cache, offline
 
     def through(self, places: Sequence[Position]) -> Course:
-        if course := _course(self._cache.course(places), places):
+        if self._cache and (course := _course(self._cache.course(places), places)):
             return course
         if self._offline:
             raise RouterError("A route's roads are not in the cache, and `osrm` names no server.")
         legs = self._fetched(places, _MOST_LEGS)
         if not (course := _course(legs, places)):
             raise RouterError(f"The OSRM server at {self._server.name} answers with no geometry.")
-        self._cache.keep_course(places, legs)
+        if self._cache:
+            self._cache.keep_course(places, legs)
         return course
 
     def _fetched(self, places: Sequence[Position], most: int) -> list[list[str]]:
@@ -65,16 +67,22 @@ def _line(pieces: list[str], start: Position, end: Position) -> list[Position]:
 
 def courses_of(instance: Instance, routes: Sequence[Route]) -> list[Course]:
     """Legs are straight if there is no server. A plan is not lost for a server that has failed."""
-    courses = Courses(instance) if instance.osrm else None
+    servers = {
+        k: (Server(own.osrm), own) for k, own in instance.profiles_in_use.items() if own.osrm
+    }
+    courses = {
+        name: Courses(server, RoadCache(server.name, own.road_map), instance.offline)
+        for name, (server, own) in servers.items()
+    }
     found = []
     for route in routes:
-        places = _places(instance, route)
+        places, profile = _places(instance, route), instance.vehicle(route).profile
         found.append([list(leg) for leg in pairwise(places)])
         try:
-            found[-1] = courses.through(places) if courses else found[-1]
+            found[-1] = courses[profile].through(places) if profile in courses else found[-1]
         except RouterError as error:
             log.warning("%s So routes are drawn as straight lines.", error)
-            courses = None
+            del courses[profile]
     return found
 
 

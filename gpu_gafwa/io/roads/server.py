@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any, NamedTuple
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 import msgspec
 import numpy as np
@@ -53,11 +53,15 @@ class Unplaced(RouterError):
 
 
 class Server:
-    """`data_version` is what its last table said of its map, if anything."""
+    """It is told the `profile`, and with a `radius`, looks for roads within that many metres.
 
-    def __init__(self, url: str) -> None:
+    `data_version` is what its last table said of its map, if anything.
+    """
+
+    def __init__(self, url: str, profile: str = "driving", radius: int | None = None) -> None:
         import requests
 
+        self._profile, self._radius = quote(profile, safe=""), radius
         self.name, self._url = without_password(url), url.rstrip("/")
         self._session, self.data_version = requests.Session(), ""
         # A proxy would see every position, and could not reach this machine's own server.
@@ -105,7 +109,9 @@ class Server:
 
     def _get(self, service: str, places: Sequence[Position], query: str) -> dict[str, Any]:
         path = ";".join(f"{lon:.6f},{lat:.6f}" for lon, lat in places)
-        url = f"{self._url}/{service}/v1/driving/{path}?{query}&generate_hints=false"
+        url = f"{self._url}/{service}/v1/{self._profile}/{path}?{query}&generate_hints=false"
+        if self._radius:
+            url += "&radiuses=" + ";".join([str(self._radius)] * len(places))
         try:
             status, body = self._answer(url)
         except TimeoutError:

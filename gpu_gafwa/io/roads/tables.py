@@ -15,6 +15,7 @@ from gpu_gafwa.io.diagnostics import Diagnostics, flag
 from gpu_gafwa.io.roads.cache import Places, RoadCache
 from gpu_gafwa.io.roads.server import Position, Server, Tile, TooBig, Unplaced
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.parts.profiles import Profile, as_fields
 from gpu_gafwa.model.parts.travel import Floats, check_table_fits
 from gpu_gafwa.progress import progress
 
@@ -34,56 +35,61 @@ _PROBED = 25
 Indices = NDArray[np.intp]
 
 
-def with_roads(instance: Instance, url: str, diagnostics: Diagnostics) -> Instance:
-    """The instance with the server's distances in kilometres, and its times in minutes."""
-    if instance.distances is not None or instance.times is not None:
+def with_roads(instance: Instance, diagnostics: Diagnostics) -> Instance:
+    """The instance with each server's distances in kilometres, and its times in minutes."""
+    profiles, urls = instance.all_profiles, diagnostics.reading.by_profile("osrm")
+    if any(profiles[name].matrices for name in urls.keys() & profiles.keys()):
         raise InputError("`osrm` would replace the instance's own distances or times.")
-    if "speed" in diagnostics.given:
+    if "speed" in diagnostics.given and "" in urls:
         raise InputError("`osrm` gives the travel times, so `speed` has no say; use speed_factor.")
     if not instance.geographic:
         raise InputError("`osrm` needs the places' lat and lon.")
     names = [place.id for place in instance.places]
-    metres, seconds, road_map = legs_between(instance.positions.T, names, url, diagnostics)
-    return replace(
-        instance,
-        distances=metres / 1000,
-        times=seconds / 60,
-        osrm=url,
-        road_map=road_map,
-        offline=diagnostics.stored_map is not None,
-    )
+    for name, url in urls.items():
+        metres, seconds, road_map = cached_legs(instance.positions.T, names, url, name, diagnostics)
+        profiles[name] = Profile(metres / 1000, seconds / 60, url, road_map)
+    return replace(instance, **as_fields(profiles), offline=diagnostics.stored_maps is not None)
 
 
-def legs_between(
-    positions: Floats, names: Sequence[str], url: str, diagnostics: Diagnostics
+def cached_legs(
+    positions: Floats, names: Sequence[str], url: str, profile: str, diagnostics: Diagnostics
 ) -> tuple[Floats, Floats, str]:
     """Metres, seconds and the name of their map in the cache. `positions` has a row of longitude
     and latitude for each name.
     """
+    server, stored = Server(url), diagnostics.stored_maps
+    cache = RoadCache(server.name, None if stored is None else stored.get(profile, ""))
+    legs = legs_between(positions, names, None if stored is not None else server, cache)
+    if np.isnan(legs.times).any():
+        option = flag("osrm", f"{profile}={server.name}" if profile else server.name)
+        raise InputError(
+            f"The plan's roads are not all in the cache, and a server that only a plan names is "
+            f"not asked; if it is yours, give {option}."
+        )
+    _check(legs, names, diagnostics)
+    return legs.distances, legs.times, cache.road_map
+
+
+def legs_between(
+    positions: Floats, names: Sequence[str], server: Server | None, cache: RoadCache | None
+) -> Tile:
+    """The legs that the cache has, and the server's for the rest. With no server those are NaN."""
     check_table_fits(len(positions), 48)
     lon, lat = positions.T
     places, own = np.unique(np.round((lon + 180) % 360 - 180 + 1j * lat, 6), return_inverse=True)
-    server, (distances, times) = Server(url), np.full((2, len(places), len(places)), np.nan)
-    known, cache = (
-        Tile(distances, times, np.zeros(len(places))),
-        RoadCache(server.name, diagnostics.stored_map),
-    )
-    cache.fill(places, known)
-    if diagnostics.stored_map is None:
-        try:
+    distances, times = np.full((2, len(places), len(places)), np.nan)
+    known = Tile(distances, times, np.zeros(len(places)))
+    if cache:
+        cache.fill(places, known)
+    try:
+        if server:
             _Fetch(server, cache, places, known).run()
-        except Unplaced as error:
-            place = np.flatnonzero(places[own] == complex(*error.position))[0]
-            raise RouterError(f"{error} near {names[place]}; check its position.") from None
-    elif np.isnan(times).any():
-        raise InputError(
-            f"The plan's roads are not all in the cache, and a server that only a plan names is "
-            f"not asked; if it is yours, give {flag('osrm', server.name)}."
-        )
+    except Unplaced as error:
+        place = np.flatnonzero(places[own] == complex(*error.position))[0]
+        where = "[{}, {}]".format(*positions[place])
+        raise RouterError(f"{error} near {names[place]} at {where}; check its position.") from None
     block = np.ix_(own, own)
-    legs = Tile(distances[block], times[block], known.moved[own])
-    _check(legs, names, diagnostics)
-    return legs.distances, legs.times, cache.road_map
+    return Tile(distances[block], times[block], known.moved[own])
 
 
 class _Fetch:
@@ -91,19 +97,22 @@ class _Fetch:
     so that a failure loses little.
     """
 
-    def __init__(self, server: Server, cache: RoadCache, places: Places, known: Tile) -> None:
+    def __init__(
+        self, server: Server, cache: RoadCache | None, places: Places, known: Tile
+    ) -> None:
         self._server, self._cache, self._places, self._known = server, cache, places, known
         self._side = SIDE
 
     def run(self) -> None:
-        if self._has_new_map():
+        if self._cache and self._has_new_map(self._cache):
             log.info("The OSRM server has a new map or profile, so all roads are fetched anew.")
             self._cache.begin_new_map()
             self._known.distances[:] = self._known.times[:] = np.nan
         self._fetch_missing()
-        self._cache.is_of_another(self._server.data_version)
+        if self._cache:
+            self._cache.is_of_another(self._server.data_version)
 
-    def _has_new_map(self) -> bool:
+    def _has_new_map(self, cache: RoadCache) -> bool:
         """One request, or few, shows whether the cache's legs are still the server's."""
         cached = np.flatnonzero(~np.isnan(self._known.times).all(axis=1))
         # With no leg between two of today's places, nothing of the cache would be used.
@@ -119,7 +128,7 @@ class _Fetch:
         self._known.distances[block], self._known.times[block] = before
         # OSRM's rounding depends a little on the other places of a request.
         differs = ~np.isclose(before, now, rtol=0.001, atol=_ROUNDING) & ~np.isnan(before)
-        return bool(differs.any()) or self._cache.is_of_another(self._server.data_version)
+        return bool(differs.any()) or cache.is_of_another(self._server.data_version)
 
     def _fetch_missing(self) -> None:
         strips = list(_strips(np.isnan(self._known.times)))
@@ -163,7 +172,8 @@ class _Fetch:
     def _keep(self, rows: Indices, columns: Indices) -> None:
         block, (distances, times, moved) = np.ix_(rows, columns), self._known
         strip = Tile(distances[block], times[block], moved[rows])
-        self._cache.keep(self._places[rows], self._places[columns], strip)
+        if self._cache:
+            self._cache.keep(self._places[rows], self._places[columns], strip)
 
 
 def _so_far(done: int, total: int) -> str:

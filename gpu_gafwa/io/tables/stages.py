@@ -6,7 +6,7 @@ import numpy as np
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.diagnostics import Diagnostics
-from gpu_gafwa.io.matrices.matrix import Labels, Matrix
+from gpu_gafwa.io.matrices.matrix import Labels, Matrix, with_matrices
 from gpu_gafwa.io.matrices.order import settle_order
 from gpu_gafwa.io.tables.columns.access import depot_ids, read_access
 from gpu_gafwa.io.tables.columns.load_columns import match_loads
@@ -16,6 +16,7 @@ from gpu_gafwa.io.tables.columns.naming import (
     report_guesses,
     settle_fields,
 )
+from gpu_gafwa.io.tables.columns.per_type import find_times_per_type
 from gpu_gafwa.io.tables.columns.unmapped import check_unmapped, details_of, drivers_of
 from gpu_gafwa.io.tables.parsing.cells import text_of
 from gpu_gafwa.io.tables.records.places import (
@@ -42,9 +43,9 @@ from gpu_gafwa.io.tables.values.windows import read_windows, split_windows
 from gpu_gafwa.model.display import ClockFormat
 from gpu_gafwa.model.instance import Instance, check_size
 from gpu_gafwa.model.parts.places import Depot, Site
-from gpu_gafwa.model.parts.travel import Floats
+from gpu_gafwa.model.parts.profiles import as_fields
 
-Matrices = Callable[[Labels], dict[str, Matrix]]
+Matrices = Callable[[Labels], list[Matrix]]
 """Gives the `distances` and `times` that there are, for places that have these labels."""
 
 
@@ -52,7 +53,7 @@ def instance_of(
     tables: Sequence[Table],
     load_matrices: Matrices,
     diagnostics: Diagnostics,
-    own_matrices: Callable[[int], dict[str, Floats]] = lambda _: {},
+    own_matrices: Callable[[int], list[Matrix]] = lambda _: [],
 ) -> Instance:
     """`own_matrices` are in the instance's order and units, and are asked for by their size."""
     tables = _with_rows(list(tables), diagnostics)
@@ -67,9 +68,10 @@ def instance_of(
     clock, labels = read_windows(tables, diagnostics), _labels(tables)
     matrices = load_matrices(labels)
     diagnostics.measures = reconcile(tables, matrices, diagnostics)
-    for matrix in (matrix for matrix in matrices.values() if not matrix.is_labelled):
+    for matrix in (matrix for matrix in matrices if not matrix.is_labelled):
         settle_order(matrix, [(t, row) for t in tables for row in _placed_rows(t)], diagnostics)
-    read_speeds(tables, "times" in matrices or bool(diagnostics.reading.osrm), diagnostics)
+    has_times = any(matrix.name == "times" for matrix in matrices)
+    read_speeds(tables, has_times or bool(diagnostics.reading.osrm), diagnostics)
     entries = list(entries_of(tables, diagnostics))
     name_depots(entries, depot_ids(tables), diagnostics)
     share_fleet(entries, diagnostics)
@@ -79,16 +81,15 @@ def instance_of(
     order = [
         indices.get(getattr(place, "at_depot", None) or place.id, 0) for place in (*depots, *sites)
     ]
-    travel = own_matrices(len(order)) | {
-        k: m.values[np.ix_(order, order)] for k, m in matrices.items()
-    }
-    if "distances" not in travel:
+    for matrix in matrices:
+        matrix.values = matrix.values[np.ix_(order, order)]
+    profiles = with_matrices({}, [*own_matrices(len(order)), *matrices])
+    if all(profile.distances is None for profile in profiles.values()):
         _check_positions(entries)
     return Instance(
         depots,
         sites,
-        distances=travel.get("distances"),
-        times=travel.get("times"),
+        **as_fields(profiles),
         geographic=any(column.filled() for _, column in columns_of(tables, "lat")),
         clock_times=clock is not None,
         clock=clock or ClockFormat(),
@@ -105,6 +106,8 @@ def _with_rows(tables: list[Table], diagnostics: Diagnostics) -> list[Table]:
     for table in tables:
         if table.role == VEHICLE and table.noun == "row":
             rename_for_vehicles(table, diagnostics)
+    find_times_per_type(tables, diagnostics)
+    for table in tables:
         settle_fields(table, diagnostics)
         split_windows(table)
         split_positions(table)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from gpu_gafwa.io.tables.parsing.cells import Cell, is_something, text_of
 from gpu_gafwa.io.tables.parsing.units import Amount, Unit
 from gpu_gafwa.model.parts.places import Depot
+from gpu_gafwa.model.parts.records import PER_TYPE
 from gpu_gafwa.model.parts.vehicles import VehicleType
 
 SITE, DEPOT, VEHICLE = "site", "depot", "vehicle"
@@ -17,8 +18,8 @@ TOLD, SURE, LIKELY, GUESSED = range(4)
 
 WINDOWS = ("earliest", "latest", "opens", "closes", "release", "break_earliest", "break_latest")
 ENDS = {"window": ("earliest", "latest"), "break_window": ("break_earliest", "break_latest")}
-BREAKS = ("break_id", "break_duration", "break_earliest", "break_latest")
-STAYS = ("service", "setup", "reload_time", "break_duration")
+BREAKS = ("break_id", "break_duration", "break_earliest", "break_latest", "break_max_load")
+STAYS = ("service", "setup", "reload_time", "break_duration", *PER_TYPE)
 TIME_PRICES = (
     *("duration_cost", "overtime_cost", "driving_cost", "service_cost"),
     *("early_price", "late_price"),
@@ -37,7 +38,7 @@ LABELS = ("id", "name", "order")
 MARKS = ("active", "inactive", "status", "required", "optional", "is_pickup", "returns")
 TEXTS = (
     *(*LABELS, *MARKS, "type", "is_depot", "at_depot", "home", "end_depot", "skills"),
-    *("shipment", "break_id"),
+    *("shipment", "break_id", "profile", "group"),
 )
 
 
@@ -54,7 +55,7 @@ class Part(NamedTuple):
 class Column:
     """`cells` has None where one is empty. With no `field` the column is carried along as text.
 
-    `rank` says how sure that field is, and `load` which kind it is of, if there are several.
+    `rank` says how sure that field is, and `load` which kind or which vehicles it is for.
     `amounts` are the cells as they were written, and `values` the same in the instance's units.
     A column that was joined from another table has that as its `source`, with its row numbers.
     An `alias` says what the heading means in words that the reader knows. A `speed_factor`

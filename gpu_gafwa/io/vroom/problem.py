@@ -1,38 +1,45 @@
-"""A problem in VROOM's JSON. Times are seconds and lengths metres. No key is ever ignored."""
+"""A problem in VROOM's JSON. Times are seconds and lengths metres."""
 
-import re
+import math
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Annotated, Any, Literal, NamedTuple
 
 import msgspec
+import msgspec.inspect
 from msgspec import Meta, Struct, field
 
-from gpu_gafwa.errors import InputError, some
+from gpu_gafwa.errors import InputError
+from gpu_gafwa.io.vroom.keys import check_keys
+from gpu_gafwa.model.parts.rules import MAX_TABLED_SITES
 
 Whole = Annotated[int, Meta(ge=0)]
 Figure = Annotated[int, Meta(ge=0, le=2**53)]
-Window = tuple[Figure, Figure]
+Window = Annotated[list[Figure], Meta(min_length=2)]
 Windows = Annotated[list[Window], Meta(min_length=1)]
+Location = Annotated[list[float], Meta(min_length=2)]
 Priority = Annotated[int, Meta(ge=0, le=100)]
 Matrix = list[list[Figure]]
 
 PER_HOUR = 3600
-
-
-class _Object(Struct, forbid_unknown_fields=True, kw_only=True):
-    pass
+ALWAYS = 0, math.inf
 
 
 class Place(NamedTuple):
     location_index: int | None
     location: tuple[float, float] | None
 
+    @classmethod
+    def of(cls, index: int | None, location: Location | None) -> "Place":
+        """A location's height is not used."""
+        return cls(index, (location[0], location[1]) if location else None)
 
-class Visit(_Object):
+
+class Visit(Struct, kw_only=True):
     id: Whole
     description: str | None = None
-    location: tuple[float, float] | None = None
+    location: Location | None = None
     location_index: Whole | None = None
     setup: Figure = 0
     service: Figure = 0
@@ -49,7 +56,7 @@ class Job(Visit):
     priority: Priority = 0
 
 
-class Shipment(_Object):
+class Shipment(Struct, kw_only=True):
     pickup: Visit
     delivery: Visit
     amount: list[Figure] | None = None
@@ -57,33 +64,37 @@ class Shipment(_Object):
     priority: Priority = 0
 
 
-class Costs(_Object):
+class Costs(Struct, kw_only=True):
     fixed: Figure = 0
     per_hour: Figure = PER_HOUR
     per_task_hour: Figure = 0
     per_km: Figure = 0
 
 
-class Break(_Object):
+class Break(Struct, kw_only=True):
     id: Whole
     description: str | None = None
     time_windows: Windows | None = None
     service: Figure = 0
+    max_load: list[Figure] | None = None
 
 
-class Step(_Object):
+class Step(Struct, kw_only=True):
     type: Literal["start", "job", "pickup", "delivery", "break", "end"]
     id: Whole | None = None
+    service_at: Figure | None = None
+    service_after: Figure | None = None
+    service_before: Figure | None = None
 
 
-class Vehicle(_Object):
+class Vehicle(Struct, kw_only=True):
     id: Whole
     description: str | None = None
     profile: str = "car"
     type: str | None = None
-    start: tuple[float, float] | None = None
+    start: Location | None = None
     start_index: Whole | None = None
-    end: tuple[float, float] | None = None
+    end: Location | None = None
     end_index: Whole | None = None
     capacity: list[Figure] = []
     skills: list[Whole] = []
@@ -96,13 +107,26 @@ class Vehicle(_Object):
     costs: Costs = field(default_factory=Costs)
     steps: list[Step] = []
 
+    def __post_init__(self) -> None:
+        self.profile = self.profile or "car"
+        self.breaks.sort(key=lambda rest: windows_of(rest)[0])
+
+    @property
+    def pace(self) -> int:
+        """The hundredths of a second that it takes for each second of a matrix."""
+        return math.floor(100 / self.speed_factor + 0.5)
+
+    @property
+    def shift(self) -> tuple[float, float]:
+        return (self.time_window[0], self.time_window[1]) if self.time_window else ALWAYS
+
     @property
     def ends(self) -> tuple[Place | None, Place | None]:
-        start, end = Place(self.start_index, self.start), Place(self.end_index, self.end)
+        start, end = Place.of(self.start_index, self.start), Place.of(self.end_index, self.end)
         return (None if start == (None, None) else start), (None if end == (None, None) else end)
 
 
-class Matrices(_Object):
+class Matrices(Struct, kw_only=True):
     durations: Matrix | None = None
     distances: Matrix | None = None
     costs: Matrix | None = None
@@ -124,26 +148,38 @@ class Task(NamedTuple):
 
     @property
     def place(self) -> Place:
-        return Place(self.visit.location_index, self.visit.location)
+        return Place.of(self.visit.location_index, self.visit.location)
+
+    def times_for(self, vehicle: Vehicle) -> tuple[int, int]:
+        """Its setup and its service."""
+        visit, kind = self.visit, vehicle.type or ""
+        setup = visit.setup_per_type.get(kind, visit.setup)
+        return setup, visit.service_per_type.get(kind, visit.service)
 
 
-class Problem(_Object):
+def windows_of(owner: Visit | Break) -> list[tuple[float, float]]:
+    return sorted((start, end) for start, end, *_ in owner.time_windows or ()) or [ALWAYS]
+
+
+class Problem(Struct, kw_only=True):
     vehicles: Annotated[list[Vehicle], Meta(min_length=1)]
     jobs: list[Job] = []
     shipments: list[Shipment] = []
     matrices: dict[str, Matrices] = {}
     matrix: Matrix | None = None
-    options: dict[Literal["c", "g", "l", "t", "x"], Any] = {}
-    """vroom-express leaves these in the file, and also passes them as flags."""
 
     @property
-    def profile(self) -> str:
-        return self.vehicles[0].profile
+    def profiles(self) -> list[str]:
+        return list(dict.fromkeys(vehicle.profile for vehicle in self.vehicles))
 
     @property
-    def given_matrices(self) -> Matrices:
-        old = self.matrix if self.profile == "car" else None
-        return self.matrices.get(self.profile) or Matrices(durations=old)
+    def has_windows(self) -> bool:
+        of_vehicles = any(vehicle.time_window or vehicle.breaks for vehicle in self.vehicles)
+        return of_vehicles or any(task.visit.time_windows for task in self.tasks())
+
+    def matrices_of(self, profile: str) -> Matrices:
+        old = self.matrix if profile == "car" else None
+        return self.matrices.get(profile) or Matrices(durations=old)
 
     def tasks(self) -> Iterator[Task]:
         for job in self.jobs:
@@ -152,6 +188,9 @@ class Problem(_Object):
         for shipment in self.shipments:
             yield Task("pickup", shipment.pickup, shipment, None, shipment.amount)
             yield Task("delivery", shipment.delivery, shipment, shipment.amount, None)
+
+
+_SCHEMA = msgspec.inspect.type_info(Problem)
 
 
 def is_vroom(document: dict[str, Any]) -> bool:
@@ -165,36 +204,60 @@ def problem_in(document: dict[str, Any]) -> Problem:
         problem = msgspec.convert(document, Problem)
     except msgspec.ValidationError as error:
         raise InputError(_reworded(str(error))) from None
-    if len(profiles := dict.fromkeys(vehicle.profile for vehicle in problem.vehicles)) > 1:
-        raise InputError(
-            f"gpu-gafwa lacks a second profile, and the vehicles have {some(profiles)}."
-        )
+    check_keys(document, _SCHEMA)
     if not (tasks := list(problem.tasks())):
         raise InputError("There are no jobs and no shipments.")
-    names = [*(task.name for task in tasks), *(f"vehicle {v.id}" for v in problem.vehicles)]
-    names += [f"break {rest.id} of vehicle {v.id}" for v in problem.vehicles for rest in v.breaks]
-    if repeated := [name for name, count in Counter(names).items() if count > 1]:
-        raise InputError(f"The id of {repeated[0]} is used twice.")
-    _check_loads(problem, tasks)
+    if len(tasks) > MAX_TABLED_SITES:
+        raise InputError(f"There are {len(tasks):,} tasks, and the limit is {MAX_TABLED_SITES:,}.")
+    _check_ids([task.name for task in tasks])
+    kinds = len(problem.vehicles[0].capacity)
+    for task in tasks:
+        _check_loads(task.name, [task.unloaded, task.loaded], kinds)
+        _check_windows(task.name, windows_of(task.visit))
+    for vehicle in problem.vehicles:
+        _check_vehicle(vehicle, kinds)
     return problem
 
 
 def _reworded(message: str) -> str:
     """In our messages backticks mean an option."""
     fault, _, path = message.replace("`", "").partition(" - at ")
-    fault = re.sub("Object contains unknown field (.*)", r"gpu-gafwa lacks the key \1", fault)
     return f"{path.removeprefix('$.')}: {fault}." if path else f"{fault}."
 
 
-def _check_loads(problem: Problem, tasks: list[Task]) -> None:
-    loads = {f"vehicle {vehicle.id}": [vehicle.capacity] for vehicle in problem.vehicles}
-    loads |= {task.name: [load for load in (task.unloaded, task.loaded) if load] for task in tasks}
-    kinds = len(problem.vehicles[0].capacity)
-    for name, own in loads.items():
-        if wrong := [load for load in own if len(load) != kinds]:
-            raise InputError(
-                f"A load of {name} has {len(wrong[0])} figures, and the first capacity {kinds}."
-            )
-    for job in problem.jobs:
-        if job.amount is not None and (job.delivery is not None or job.pickup is not None):
-            raise InputError(f"job {job.id} has an amount beside a delivery or a pickup.")
+def _check_vehicle(vehicle: Vehicle, kinds: int) -> None:
+    name = f"vehicle {vehicle.id}"
+    if vehicle.ends == (None, None):
+        raise InputError(f"{name} needs a start or an end.")
+    _check_loads(name, [vehicle.capacity, *(rest.max_load for rest in vehicle.breaks)], kinds)
+    _check_windows(name, [vehicle.shift])
+    _check_ids([f"break {rest.id} of {name}" for rest in vehicle.breaks])
+    free, closes = vehicle.shift
+    for rest in vehicle.breaks:
+        _check_windows(f"break {rest.id} of {name}", windows := windows_of(rest))
+        start = soonest_start(windows, free)
+        if start is None or (free := start + rest.service) > closes:
+            raise InputError(f"Break {rest.id} of {name} does not fit into its day.")
+
+
+def soonest_start(windows: list[tuple[float, float]], time: float) -> float | None:
+    return next((max(opens, time) for opens, closes in windows if time <= closes), None)
+
+
+def _check_ids(names: list[str]) -> None:
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"The id of {repeated[0]} is used twice.")
+
+
+def _check_loads(owner: str, loads: list[list[int] | None], kinds: int) -> None:
+    if wrong := [load for load in loads if load is not None and len(load) != kinds]:
+        raise InputError(
+            f"A load of {owner} has {len(wrong[0])} figures, and the first capacity {kinds}."
+        )
+
+
+def _check_windows(owner: str, windows: list[tuple[float, float]]) -> None:
+    if any(end < start for start, end in windows):
+        raise InputError(f"A time window of {owner} ends before it starts.")
+    if any(later[0] <= earlier[1] for earlier, later in pairwise(windows)):
+        raise InputError(f"The time windows of {owner} overlap.")

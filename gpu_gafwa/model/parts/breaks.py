@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gpu_gafwa.errors import InputError
-from gpu_gafwa.model.parts.records import NO_LIMIT, Record
+from gpu_gafwa.model.parts.records import NO_LIMIT, Load, Record
 from gpu_gafwa.model.parts.rules import MAX_BREAK_WINDOWS, MAX_BREAKS
 from gpu_gafwa.model.parts.windows import Window
 
@@ -13,7 +13,7 @@ from gpu_gafwa.model.parts.windows import Window
 @dataclass(frozen=True)
 class Break(Record):
     """A rest of this `duration`. It starts between `earliest` and `latest`, or in any one of its
-    `time_windows`. The `id` names it in a schedule.
+    `time_windows`. The `id` names it in a schedule. The vehicle may then carry up to `max_load`.
     """
 
     id: str = field(default="break", kw_only=True)
@@ -21,8 +21,10 @@ class Break(Record):
     earliest: float = 0.0
     latest: float = NO_LIMIT
     time_windows: Sequence[Window] = ()
+    max_load: Load = field(default=NO_LIMIT, repr=False)
 
     _noun = "break"
+    _loads = ("max_load",)
     _window = ("earliest", "latest")
 
     @property

@@ -51,6 +51,18 @@ class Cargo(NamedTuple):
             raise InputError(f"The plan's loads are of other kinds than {some(self.kinds)}.")
         return np.array([named.get(kind, 0.0) for kind in self.kinds], float)
 
+    def limits(self, limit: Load) -> Floats:
+        """A limit on the load, as an amount of each kind."""
+        if not isinstance(limit, Mapping):
+            if len(self.kinds) > 1 and limit < NO_LIMIT:
+                raise InputError(f"A max_load must name its kind of load, of {some(self.kinds)}.")
+            return np.full(len(self.kinds), limit)
+        if len(limit) == 1 and self.kinds == (PLAIN,):
+            return np.array([*limit.values()])
+        if stray := limit.keys() - self.kinds:
+            raise InputError(f"A max_load has {min(stray)}, which is none of {some(self.kinds)}.")
+        return np.array([limit.get(kind, NO_LIMIT) for kind in self.kinds])
+
     def unloaded(self, site: Any) -> Floats:
         """What leaves a vehicle at a site or at each of some, from a depot or as a shipment."""
         return self.demands[:, site] - self.shipped[:, site].clip(max=0)

@@ -1,7 +1,7 @@
 """A digest of everything in an instance that can change a plan or its cost."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from functools import cache
 from itertools import chain
@@ -11,8 +11,9 @@ import numpy as np
 
 from gpu_gafwa.model.parts.past import Past
 from gpu_gafwa.model.parts.places import Depot, Site
+from gpu_gafwa.model.parts.profiles import Profile
+from gpu_gafwa.model.parts.records import NO_LIMIT
 from gpu_gafwa.model.parts.site_table import SiteTable
-from gpu_gafwa.model.parts.travel import Floats
 
 
 def fingerprint_of(
@@ -21,22 +22,27 @@ def fingerprint_of(
     others: Sequence[Any],
     past: Past | None,
     geographic: bool,
-    matrices: Sequence[Floats | None],
+    profiles: Mapping[str, Profile],
 ) -> str:
-    """`others` are the rules and the types of vehicle."""
+    """`others` are the rules and the types of vehicle. The instance's own profile has no name."""
     digest = hashlib.sha256()
     of_sites = sites.stated() if isinstance(sites, SiteTable) else map(_stated, sites)
     for stated in chain(map(_stated, depots), of_sites, map(_stated, others)):
         digest.update(repr(stated).encode())
+    # A break's own text must stay that of stored fingerprints, and so lacks its max_load.
+    for rest in (rest for part in others for rest in getattr(part, "breaks", ())):
+        digest.update(repr(rest.max_load).encode() * (rest.max_load != NO_LIMIT))
     if past:
         digest.update(repr(past).encode())
     digest.update(bytes([geographic]))
-    for matrix in matrices:
-        if matrix is None:
-            digest.update(b"-")
-            continue
-        for row in matrix:
-            digest.update(np.ascontiguousarray(row, "<f8").data)
+    for name, profile in sorted(profiles.items()):
+        digest.update(name.encode())
+        for matrix in (profile.distances, profile.times):
+            if matrix is None:
+                digest.update(b"-")
+                continue
+            for row in matrix:
+                digest.update(np.ascontiguousarray(row, "<f8").data)
     return digest.hexdigest()[:32]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from gpu_gafwa.model.parts.places import Site
-from gpu_gafwa.model.parts.records import NO_LIMIT
+from gpu_gafwa.model.parts.records import NO_AMOUNTS, NO_LIMIT
 from gpu_gafwa.model.parts.rules import Rules
 from gpu_gafwa.model.parts.site_table import SiteTable
 from gpu_gafwa.model.parts.vehicles import VehicleType
@@ -14,6 +14,8 @@ _OF_SITES = {
     "early_price": None,
     "late_price": None,
     "setup": 0,
+    "service_per_type": NO_AMOUNTS,
+    "setup_per_type": NO_AMOUNTS,
 }
 _OF_TYPES = {
     "breaks": (),
@@ -23,6 +25,7 @@ _OF_TYPES = {
     "service_cost": 0,
     "max_driving": NO_LIMIT,
 }
+_OF_BREAKS = {"max_load": NO_LIMIT}
 _OF_RULES = {"balance": None, "use_all_vehicles": None}
 """The fields of a working day, each with the value that asks for nothing."""
 
@@ -32,7 +35,8 @@ def day_rules_of(
 ) -> frozenset[str]:
     """The fields of a working day that some site, type of vehicle or rule gives."""
     sites = () if isinstance(sites, SiteTable) else sites
-    groups = (sites, _OF_SITES), (types, _OF_TYPES), ([rules], _OF_RULES)
+    breaks = [rest for kind in types for rest in kind.breaks]
+    groups = (sites, _OF_SITES), (types, _OF_TYPES), (breaks, _OF_BREAKS), ([rules], _OF_RULES)
     return frozenset(
         name
         for records, defaults in groups

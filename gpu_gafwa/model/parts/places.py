@@ -1,10 +1,10 @@
 """Sites and depots."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gpu_gafwa.model.parts.records import NO_LIMIT, Load, Record
+from gpu_gafwa.model.parts.records import NO_AMOUNTS, NO_LIMIT, Load, Record
 from gpu_gafwa.model.parts.windows import Window
 
 
@@ -34,6 +34,9 @@ class Site(Place):
     `late_price` replace those of the rules. `setup` adds to its service, unless the vehicle had no
     way to drive to it. Two sites that name one `shipment` are served in one trip: the goods are the
     `pickup` of the first, and the `demand` of the second.
+
+    `service_per_type` and `setup_per_type` replace those times for some vehicles. Their keys are
+    the `group` of a type of vehicle, or its id if it has none.
     """
 
     demand: Load = 0.0
@@ -51,6 +54,8 @@ class Site(Place):
     early_price: float | None = None
     late_price: float | None = None
     setup: float = 0.0
+    service_per_type: Mapping[str, float] = NO_AMOUNTS
+    setup_per_type: Mapping[str, float] = NO_AMOUNTS
 
     _noun = "site"
     _loads = ("demand", "pickup")
@@ -61,6 +66,16 @@ class Site(Place):
     def windows(self) -> Sequence[Window]:
         """Its one window, or its several."""
         return self.time_windows or ((self.earliest, self.latest),)
+
+    def times_for(self, group: str) -> tuple[float, float]:
+        """Its service and its setup, for the vehicles of this group."""
+        service = self.service_per_type.get(group, self.service)
+        return service, self.setup_per_type.get(group, self.setup)
+
+    def stay(self, group: str, travel: float) -> float:
+        """How long such a vehicle is busy here, after a leg of this time."""
+        service, setup = self.times_for(group)
+        return service + setup * (travel > 0)
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,8 @@ _TIMES = (
     "duration",
 )
 MINUTE = np.timedelta64(60, "s")
-_NAMES = ("at_depot", "depot", "end_depot", "source", "shipment")
+_NAMES = ("at_depot", "depot", "end_depot", "source", "shipment", "profile", "group")
+PER_TYPE = ("service_per_type", "setup_per_type")
 
 Load = float | Mapping[str, float]
 """A number, or one for each kind of load, by name."""
@@ -49,13 +50,16 @@ class FieldError(InputError):
 
 
 class Loads(dict[str, float]):
-    """Amounts by kind of load.
+    """Amounts by name, such as by kind of load.
 
     They are never changed, and can be hashed so that their record can.
     """
 
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(frozenset(self.items()))
+
+
+NO_AMOUNTS = Loads()
 
 
 def amounts_in(load: Load) -> list[float]:
@@ -80,7 +84,9 @@ class Record:
         for name, value in vars(self).items():
             if type(value) is float and 0 <= value <= LARGEST and name not in _UNUSUAL:
                 continue
-            is_empty = name in _LISTS and type(value) is tuple and not value
+            is_empty = value is NO_AMOUNTS or (
+                name in _LISTS and type(value) is tuple and not value
+            )
             if name != "id" and not is_empty and not (value is None and name in self._optional):
                 object.__setattr__(self, name, self._checked(name, value))
         start, end = self._window
@@ -100,7 +106,9 @@ class Record:
         if name == "time_windows":
             return self._windows(value)
         if name in _NAMES:
-            return str(value)
+            return "" if value is None else str(value)
+        if name in PER_TYPE:
+            return self._per_type(name, value)
         if name in self._loads and isinstance(value, Mapping):
             return Loads({str(kind): self._amount(name, each) for kind, each in value.items()})
         return self._amount(name, value)
@@ -114,6 +122,12 @@ class Record:
             raise self._wrong("skills", f"must be names, not {value!r}")
         parts = re.split("[,;|]", ",".join(map(str, names)))
         return tuple(sorted({part.strip() for part in parts} - {""}))
+
+    def _per_type(self, name: str, value: Any) -> Loads:
+        if not isinstance(value, Mapping | None):
+            raise self._wrong(name, f"must be a dict of a time for each name, not {value!r}")
+        time = name.removesuffix("_per_type")
+        return Loads({str(key): self._amount(time, each) for key, each in (value or {}).items()})
 
     def _windows(self, value: Any) -> tuple[Window, ...]:
         """Set `earliest` and `latest` to span the windows. Just one window needs no list."""
@@ -177,4 +191,4 @@ class Record:
 
 
 _LISTS = ("skills", "time_windows", "breaks")
-_UNUSUAL = frozenset((*_COUNTS, *_NAMES, *_LISTS))
+_UNUSUAL = frozenset((*_COUNTS, *_NAMES, *_LISTS, *PER_TYPE))

@@ -23,7 +23,10 @@ MAX_TYPES = 2000
 MAX_LOADS = 16
 MAX_WINDOWS = 32
 MAX_COLUMNS, MAX_CELL_TEXT = 1000, 10_000
-MAX_BREAKS, MAX_BREAK_WINDOWS = 4, 4
+MAX_GROUPS = 16
+MAX_BREAKS, MAX_BREAK_WINDOWS = 16, 4
+MAX_SOFT_BREAKS = 4
+"""The price of earliness depends on where each break was taken, which is kept for this many."""
 LARGEST = 10**15
 """No amount may pass this, so that sums and products of amounts stay finite."""
 

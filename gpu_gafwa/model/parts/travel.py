@@ -1,6 +1,7 @@
 """Distances and travel times, from positions or from matrices."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -33,6 +34,33 @@ _ROUND: dict[str, Callable[[Any], Floats]] = {
 }
 
 
+@dataclass(frozen=True, eq=False)
+class AddressMatrix:
+    """A matrix over places of which many share an address. `table` has the legs between addresses,
+    and `addresses` each place's row in it.
+    """
+
+    table: Floats
+    addresses: NDArray[np.intp]
+
+    def __getitem__(self, places: tuple[Any, Any]) -> Floats:
+        origins, destinations = places
+        legs = self.table[self.addresses[origins], self.addresses[destinations]]
+        return np.where(np.equal(origins, destinations), 0.0, legs)
+
+    def __iter__(self) -> Iterator[Floats]:
+        places = np.arange(len(self.addresses))
+        return (self[place, places] for place in places)
+
+
+Matrix = Floats | AddressMatrix
+
+
+def table_of(matrix: Matrix) -> Floats:
+    """A square array that has every leg of the matrix."""
+    return matrix.table if isinstance(matrix, AddressMatrix) else matrix
+
+
 def straight_line(start: Floats, end: Floats, rounding: str, geographic: bool) -> Floats:
     """Lengths between points whose first axis is (x, y), or (longitude, latitude)."""
     if not geographic:
@@ -55,13 +83,15 @@ def check_table_fits(places: int, bytes_each: int) -> None:
         )
 
 
-def checked_matrix(values: ArrayLike, name: str, ids: list[str]) -> Floats:
+def checked_matrix(values: ArrayLike | AddressMatrix, name: str, ids: list[str]) -> Matrix:
     """A read-only copy with infinity for "no road" and zero on the diagonal.
 
     A matrix that has been checked is not copied again, and a large one is kept in 32 bits if that
     is exact.
     """
     size = len(ids)
+    if isinstance(values, AddressMatrix):
+        return values
     if _CHECKED.get(id(values)) is values and np.shape(values) == (size, size):
         return np.asarray(values)
     check_table_fits(size, 8)

@@ -24,6 +24,9 @@ class VehicleType(Record):
     Its driver takes these `breaks`, and `speed_factor` divides its travel times. The part of a
     route's duration beyond `overtime_after` also costs `overtime_cost`. Time at the wheel alone
     costs `driving_cost` and is limited by `max_driving`, and time at sites costs `service_cost`.
+
+    It travels by the instance's `profile` of that name. Sites that have times per type know it by
+    its `group`, or by its id if it has none.
     """
 
     depot: str | None = None
@@ -48,6 +51,8 @@ class VehicleType(Record):
     driving_cost: float = 0.0
     service_cost: float = 0.0
     max_driving: float = NO_LIMIT
+    profile: str = ""
+    group: str = ""
 
     _noun = "vehicle type"
     _loads = ("capacity",)
@@ -61,6 +66,10 @@ class VehicleType(Record):
             raise self._wrong("speed_factor", fault)
         if self.overtime_cost and self.overtime_after == NO_LIMIT:
             raise self._wrong("overtime_cost", "needs an overtime_after, from which it is paid")
+
+    @property
+    def group_name(self) -> str:
+        return self.group or self.id
 
     def _checked(self, name: str, value: Any) -> Any:
         if name != "breaks":

@@ -39,12 +39,14 @@ def without_infinity(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def origin_of(instance: Instance) -> dict[str, Any]:
+    road_maps = {name: own.road_map for name, own in instance.profiles.items() if own.road_map}
     return {
         "instance": {
             "name": instance.name,
             "fingerprint": instance.fingerprint,
             "read": without_infinity(instance.source),
             **({"road_map": instance.road_map} if instance.road_map else {}),
+            **({"road_maps": road_maps} if road_maps else {}),
         },
         "remarks": list(instance.remarks),
         **({"moved": list(map(asdict, instance.moved))} if instance.moved else {}),

@@ -64,10 +64,10 @@ class Cutter(NamedTuple):
         return Cut(replace(begun, bound_for=depot, via=home))
 
     def way_home(self, day: Driven, stop: PastStop, depot: str) -> tuple[float, float]:
-        instance = self.instance
+        instance, vehicle = self.instance, self.instance.vehicle(day.route)
         origin = place_of(instance, Call(self.wanted[stop.id]))
-        [distance], [time] = instance.legs([origin], [instance.depot_index[depot]])
-        return float(distance), float(time) / instance.vehicle(day.route).speed_factor
+        [distance], [time] = instance.legs([origin], [instance.depot_index[depot]], vehicle.profile)
+        return float(distance), float(time) / vehicle.speed_factor
 
     def _reached(self, day: Driven) -> int:
         return len(list(takewhile(lambda stop: stop.start <= self.now, day.stops)))
@@ -89,7 +89,7 @@ class Cutter(NamedTuple):
     def _from_stop(self, day: Driven, count: int) -> Cut:
         """A site that the input has lost has no legs, unless they are straight lines."""
         instance, last = self.instance, day.stops[count - 1]
-        is_placed = last.x is not None and instance.distances is None and instance.times is None
+        is_placed = last.x is not None and not instance.has_matrix()
         if last.id in self.wanted or is_placed:
             return self._with_trip(day, self._up_to(day, count))
         cut = self._via_next(day, count)

@@ -63,18 +63,19 @@ def with_legs(instance: Instance, day: Driven) -> Driven:
     The legs to and from sites that the input has lost share what is left of its distance.
     """
     kind = instance.type_index.get(day.vehicle_type or day.start_depot)
-    pace = 1 if kind is None else 1 / instance.fleet[kind].speed_factor
+    vehicle = None if kind is None else instance.fleet[kind]
+    pace, group = (1 / vehicle.speed_factor, vehicle.group_name) if vehicle else (1, "")
     origin, left, stops = Call(day.start_depot, reload=True), day.departure, []
     for stop in day.with_way_home().stops:
         distance, driving = np.nan, max(stop.arrival - left, 0)
         if None not in (ends := (_place(instance, origin), _place(instance, stop.call))):
-            legs = instance.legs([ends[0]], [ends[1]])
+            legs = instance.legs([ends[0]], [ends[1]], vehicle.profile if vehicle else None)
             distance, driving = (np.nan_to_num(legs, posinf=0)[:, 0] * (1, pace)).tolist()
         done = stop.start
         if stop.call.reload:
             done = stop.left
         elif order := order_of(instance, stop.id):
-            done += instance.site(order).service + instance.site(order).setup * (driving > 0)
+            done += instance.site(order).stay(group, driving)
         stops.append(replace(stop, distance=distance, driving=driving, done=done))
         origin, left = stop.call, stops[-1].left
     distances = np.array([stop.distance for stop in stops])

@@ -6,9 +6,11 @@ on the best leg so far. The first way ends when the break can be put off no long
 
 import math
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from gpu_gafwa.model.parts.breaks import Break
+from gpu_gafwa.model.parts.records import NO_LIMIT
 from gpu_gafwa.model.parts.rules import Rules
 from gpu_gafwa.model.parts.vehicles import Vehicle
 from gpu_gafwa.model.scoring.driving import Clock, Visit, after_break, arrive, ready_time
@@ -31,7 +33,13 @@ class _Way(NamedTuple):
         return _Way(arrival.clock, self.legs, self.overdue + arrival.overdue, cost)
 
     def rested(self, rest: Break, visit: Visit, leg: int) -> "_Way":
-        return self._replace(clock=after_break(self.clock, rest, visit), legs=(*self.legs, leg))
+        clock, overdue = after_break(self.clock, rest, visit), self.overdue
+        return _Way(clock, (*self.legs, leg), overdue + _is_barred(rest, visit), self.cost)
+
+    def ended(self, breaks: Sequence[Break], home: Visit) -> "_Way":
+        """The breaks that are left come after the end, with the load of the way home."""
+        is_barred = any(_is_barred(rest, home) for rest in breaks[len(self.legs) :])
+        return self._replace(overdue=self.overdue + is_barred)
 
     def beats(self, other: "_Way") -> bool:
         """The way that is less overdue wins, then the cheaper, the sooner and the less tight."""
@@ -44,6 +52,10 @@ class _Way(NamedTuple):
         return self.overdue, self.cost, self.clock.time, -self.clock.slack
 
 
+def _is_barred(rest: Break, visit: Visit) -> bool:
+    return rest.max_load in visit.too_heavy
+
+
 def breaks_by_leg(
     vehicle: Vehicle, visits: Sequence[Visit], rules: Rules
 ) -> dict[int, list[Break]]:
@@ -52,10 +64,12 @@ def breaks_by_leg(
     if not breaks:
         return {}
     departure = ready_time(visits[0], vehicle.opens, rules)
-    over = sum(not exceeds(rest.earliest + rest.duration, departure) for rest in breaks)
+    allowed = takewhile(lambda rest: not _is_barred(rest, visits[0]), breaks)
+    over = sum(not exceeds(rest.earliest + rest.duration, departure) for rest in allowed)
     way, rested = _Way(Clock(vehicle.opens), (None,) * over), None
     for leg, visit in enumerate(visits):
         way, rested = _driven(way, rested, breaks, (leg, visit), rules)
+    way, rested = way.ended(breaks, visits[-1]), rested and rested.ended(breaks, visits[-1])
     best = rested if rested and rested.beats(way) else way
     taken = list(zip(best.legs, breaks, strict=False))
     return {leg: [r for own, r in taken if own == leg] for leg, _ in taken if leg is not None}
@@ -94,7 +108,10 @@ def _driven(
     while True:
         unrested = way.served(visit, rules)
         due = breaks[len(way.legs) :]
-        if not due or not exceeds(unrested.clock.time, due[0].earliest):
+        # A break that limits the load may be worth waiting for.
+        if not due or not (
+            exceeds(unrested.clock.time, due[0].earliest) or due[0].max_load != NO_LIMIT
+        ):
             return unrested, None
         now = way.rested(due[0], visit, leg)
         if rested is None or now.served(visit, rules).beats(rested.served(visit, rules)):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from gpu_gafwa.model.parts.breaks import Break
+from gpu_gafwa.model.parts.records import Load
 from gpu_gafwa.model.parts.rules import Rules
 from gpu_gafwa.model.parts.windows import Window, last_arrivals
 from gpu_gafwa.model.scoring.limits.excess import exceeds
@@ -14,7 +15,8 @@ class Visit(NamedTuple):
     """A leg with its `travel` time, and the stay at its end.
 
     If a trip begins with the leg, it cannot leave before its `release`. The place accepts a vehicle
-    so long before and after a window as its `tolerances` say, and has `prices` for both.
+    so long before and after a window as its `tolerances` say, and has `prices` for both. The load
+    on the leg is `too_heavy` for a break that has one of those values as its `max_load`.
     """
 
     travel: float
@@ -24,6 +26,7 @@ class Visit(NamedTuple):
     tolerances: tuple[float, float]
     prices: tuple[float, float]
     is_site: bool
+    too_heavy: frozenset[Load] = frozenset()
 
 
 class Clock(NamedTuple):

@@ -20,15 +20,11 @@ def beyond_reach(instance: Instance, among: Mask) -> list[str]:
     if len(instance.sites) * max(len(instance.depots), len(instance.fleet)) > _MOST_PAIRS:
         return []
     found = list(_unservable_sites(instance, _bounds(instance, _direct), among))
-    if found and (instance.rules.rounding != "none" or _has_matrix(instance)):
+    if found and (instance.rules.rounding != "none" or instance.has_matrix()):
         # A way through other sites may be shorter than the direct road.
         bound = _shortest if len(instance.sites) <= _MOST_FOR_PATHS else _nothing
         found = list(_unservable_sites(instance, _bounds(instance, bound), among))
     return found
-
-
-def _has_matrix(instance: Instance) -> bool:
-    return instance.distances is not None or instance.times is not None
 
 
 def all_spaces(instance: Instance) -> float:
@@ -177,15 +173,20 @@ def _ways_back(instance: Instance, back: Floats) -> tuple[Floats, Floats]:
     return ways, closes
 
 
+def _services(instance: Instance) -> Floats:
+    """A row for each type."""
+    return instance.stays.service[instance.stays.rows]
+
+
 def _after_pickups(instance: Instance, arrivals: Floats) -> Floats:
     """The soonest arrivals, once no delivery comes before its shipment's pickup is done."""
     if not instance.shipments:
         return arrivals
     pickups, deliveries = np.array(list(instance.shipments.values())).T
     opens = instance.of_sites("earliest")[pickups] - instance.rules.tolerances[0]
-    done = np.maximum(arrivals[:, pickups], opens) + instance.of_sites("service")[pickups]
+    done = np.maximum(arrivals[:, pickups], opens) + _services(instance)[:, pickups]
     # With a matrix or rounding, a way through other sites may be shorter than the direct road.
-    if instance.rules.rounding == "none" and not _has_matrix(instance):
+    if instance.rules.rounding == "none" and not instance.has_matrix():
         places = len(instance.depots) + pickups, len(instance.depots) + deliveries
         done += instance.legs(*places)[1] / of_types(instance, "speed_factor")
     arrivals[:, deliveries] = np.maximum(arrivals[:, deliveries], done)
@@ -199,7 +200,7 @@ def _travel_tests(instance: Instance, bounds: _TravelBounds) -> list[_Test]:
     speeds = of_types(instance, "speed_factor")
     out[1], back[1] = out[1] / speeds, back[1] / speeds
     early, late = instance.rules.tolerances
-    arrival, stay = of_types(instance, "opens") + out[1], of_sites("service") + back[1]
+    arrival, stay = of_types(instance, "opens") + out[1], _services(instance) + back[1]
     # With reloads, its trip may start from a nearer depot.
     last_leg = np.where(
         of_types(instance, "reloads") > 0, bounds.out[1].min(axis=0) / speeds, out[1]

@@ -112,8 +112,9 @@ def _legs(instance: Instance, route: Route) -> tuple[list[float], list[float]]:
     if begun and begun.via:
         path[done] = place_of(instance, begun.via.call)
         path[-1] = path[-1 if route.end_depot else -2]
-    legs = np.array(instance.legs(path[:-1], path[1:]))
-    legs[1] /= instance.vehicle(route).speed_factor
+    vehicle = instance.vehicle(route)
+    legs = np.array(instance.legs(path[:-1], path[1:], vehicle.profile))
+    legs[1] /= vehicle.speed_factor
     if begun:
         legs[:, :done] = np.transpose([(stop.distance, stop.driving) for stop in begun.stops])
         legs[:, done] += (begun.via.distance, begun.via.driving) if begun.via else 0

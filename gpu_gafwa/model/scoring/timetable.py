@@ -25,6 +25,7 @@ from gpu_gafwa.model.scoring.driving import (
     ready_time,
     window_for_break,
 )
+from gpu_gafwa.model.scoring.limits import max_loads
 from gpu_gafwa.model.scoring.limits.excess import exceeds
 
 _NOTHING = 0.0, 0.0
@@ -37,10 +38,16 @@ def timetable(
     visits = _visits(instance, route, times)
     first_load, *loads = _loads(instance, route)
     if past and begun:
+        first_load, *loads = _loads_after(instance, begun, route, loads)
+    if "max_load" in instance.day_rules:
+        visits = [
+            visit._replace(too_heavy=max_loads.broken_by(instance, vehicle, load))
+            for visit, load in zip(visits, [first_load, *loads], strict=True)
+        ]
+    if past and begun:
         for index, stop in enumerate(begun.stops):
             visits[index] = visits[index]._replace(stay=stop.done - stop.start)
         departure, arrivals, taken = _continued(instance, past, begun, route, visits)
-        first_load, *loads = _loads_after(instance, begun, route, loads)
     else:
         ready = from_moment(vehicle, past.now) if past else vehicle
         departure, arrivals, taken = _from_depot(instance, ready, visits)
@@ -172,7 +179,7 @@ def _visits(instance: Instance, route: Route, times: list[float]) -> list[Visit]
             visits.append(Visit(travel, release, stay, hours, _NOTHING, _NOTHING, False))
         else:
             site = instance.site(call.id)
-            stay, prices = site.service + site.setup * (travel > 0), instance.window_prices(site)
+            stay, prices = site.stay(vehicle.group_name, travel), instance.window_prices(site)
             visits.append(Visit(travel, release, stay, site.windows, tolerances, prices, True))
         release = next(releases) if call.reload else None
     return [*visits, _way_home(instance, route, vehicle, times[-1])]

@@ -67,13 +67,24 @@ class _Fleet:
             [(v.speed_factor, v.closes, v.max_duration) for v in fleet]
         ).T
         self.breaks = Breaks(fleet)
+        self._instance, self._profiles = instance, np.array([v.profile for v in fleet])
         self.returns = np.array([not instance.ends_open(vehicle) for vehicle in fleet])
         self.homes = np.array([index[vehicle.depot] for vehicle in fleet])
         self.ends = np.array([index.get(vehicle.end_depot or "", -1) for vehicle in fleet])
         by_size = (-self.capacities[0]).argsort(kind="stable")
-        self.order = by_size if instance.vehicle_types else np.arange(len(fleet))
+        self.kinds = np.arange(len(fleet))
+        self.order = by_size if instance.vehicle_types else self.kinds
         self._hosts = np.array([index.get(site.at_depot or "", -1) for site in instance.sites])
         self._asked, self._met = conditions(instance)
+
+    def legs(self, kinds: Ints | int, origins: Ints, destinations: Ints) -> Floats:
+        """The distances and the times that these types have. All three broadcast."""
+        first, *others = self._instance.profiles_in_use
+        legs = np.array(self._instance.legs(origins, destinations, first))
+        for name in others:
+            own = self._instance.legs(origins, destinations, name)
+            legs = np.where(self._profiles[kinds] == name, own, legs)
+        return np.minimum(legs, _FAR, out=legs)
 
     def barred(self, sites: Ints, kinds: Ints) -> Mask:
         """For each of the sites and each of the types, whether the type may not serve the site."""
@@ -117,9 +128,7 @@ class _Builder:
         """
         rules = self._instance.rules
         (early_price, late_price), (early, late) = rules.window_prices, rules.tolerances
-        distance, time = (
-            np.minimum(leg, _FAR) for leg in self._instance.legs(self._here, self._places)
-        )
+        distance, time = self._fleet.legs(self._kinds, self._here, self._places)
         speeds = self._fleet.speeds[self._kinds]
         drivers = Drivers(self._kinds, speeds, self._leaves, self._rested, self._fresh)
         timing = self._tasks.timing(self._fleet.breaks, drivers, time, early)
@@ -158,7 +167,7 @@ class _Builder:
         if not (trip := self._open_routes[part]) or self._fresh[part, 0]:
             return False
         vehicle, home = self._instance.fleet[trip[0]], self._fleet.homes[trip[:1]]
-        distance, time = self._instance.legs(self._here[part], home)
+        distance, time = self._instance.legs(self._here[part], home, vehicle.profile)
         leg = Leg(self._leaves[part], 0, time / vehicle.speed_factor, 0, vehicle.reload_time)
         arrival, rested, _ = self._fleet.breaks.driven(self._kinds[part], self._rested[part], leg)
         if trip[1:].count(home[0]) >= vehicle.reloads or not arrival[0] < min(
@@ -182,9 +191,9 @@ class _Builder:
             self._optional[part] | self._loads.no_first[part]
         )
         first = part, int(np.where(waiting, turns, np.inf).argmin())
-        distance, time = np.minimum(instance.legs(fleet.homes, self._places[first][None]), _FAR)
+        distance, time = fleet.legs(fleet.kinds, fleet.homes, self._places[first][None])
         departures, timing, too_late = self._lone_trips(first, time)
-        unfit = too_late | fleet.barred(self._sites[first][None], np.arange(len(time)))[0]
+        unfit = too_late | fleet.barred(self._sites[first][None], fleet.kinds)[0]
         unfit |= (self._loads.needs(*first)[:, None] > fleet.capacities).any(axis=0)
         spent = (fleet.left < 1) | ((fleet.ends >= 0) & (self._spaces[fleet.ends] < 1))
         costs = self._cost_of_a_stop(first, distance) if self._by_cost else distance
@@ -214,10 +223,10 @@ class _Builder:
         ready, way_out = np.maximum(fleet.opens, task.release), time / fleet.speeds
         earliest, _ = task.first.window_at(ready + way_out)
         departures, over = fleet.breaks.start(np.maximum(ready, earliest - way_out))
-        drivers = Drivers(np.arange(len(time)), fleet.speeds, departures, over, True)
+        drivers = Drivers(fleet.kinds, fleet.speeds, departures, over, True)
         timing = task.timing(fleet.breaks, drivers, time, 0)
         ends = np.where(fleet.ends >= 0, fleet.ends, self._ends[first])
-        back = np.minimum(instance.legs(task.exits[None], ends)[1], _FAR) / fleet.speeds
+        back = fleet.legs(fleet.kinds, task.exits[None], ends)[1] / fleet.speeds
         end = timing.done + timing.resting + back * fleet.returns
         too_long = end > np.minimum(departures + fleet.max_durations, fleet.closes)
         return departures, timing, too_long | (timing.late > instance.rules.tolerances[1])
@@ -236,7 +245,7 @@ class _Builder:
         """Work out how late and how far this vehicle may be at each site."""
         vehicle, exits = self._instance.fleet[kind], self._tasks.exits[part]
         ends = self._fleet.ends[[kind]] if vehicle.end_depot else self._ends[part]
-        back, closes = np.minimum(self._instance.legs(exits, ends), _FAR), self._closes[ends]
+        back, closes = self._fleet.legs(kind, exits, ends), self._closes[ends]
         if self._instance.ends_open(vehicle):
             back, closes = 0 * back, np.inf
         last_end = np.minimum(min(departure + vehicle.max_duration, vehicle.closes), closes)

@@ -93,14 +93,16 @@ class Tasks(NamedTuple):
 
 
 def tasks_of(instance: Instance) -> Tasks:
-    fields = instance.of_sites("service", "setup", "earliest", "latest", "release")
-    service, setup, earliest, latest, release = fields.reshape(5, -1)
-    stays = Stays(service + setup, earliest, latest, _gaps(instance))
+    """A stay, and the way to a delivery, take as long as they do for the slowest vehicle."""
+    earliest, latest, release = instance.of_sites("earliest", "latest", "release").reshape(3, -1)
+    service = (instance.stays.service + instance.stays.setup).max(axis=0)
+    stays = Stays(service, earliest, latest, _gaps(instance))
     exits = len(instance.depots) + np.arange(len(service))
     legs, delivery = np.zeros((2, len(service))), None
     if instance.shipments:
         first, second = np.array(list(instance.shipments.values())).T
-        legs[:, first] = np.nan_to_num(instance.legs(exits[first], exits[second]), posinf=0)
+        ways = [instance.legs(exits[first], exits[second], p) for p in instance.profiles_in_use]
+        legs[:, first] = np.nan_to_num(ways, posinf=0).max(axis=0)
         exits[first] = exits[second]
         delivery = Stays(0 * service, 0 * service, latest + np.inf, stays.gaps + np.inf)
         for column, values in zip(delivery, stays, strict=True):

@@ -13,7 +13,7 @@ from gpu_gafwa.backends.packing.guided_layout import (
     GuidedConfig,
     SearchData,
 )
-from gpu_gafwa.backends.packing.layout import NEVER, Problem
+from gpu_gafwa.backends.packing.layout import NEVER, Problem, layers_of
 from gpu_gafwa.backends.packing.limits import Usual, penalties, rows
 from gpu_gafwa.backends.packing.load_ticks import demands_of, reload_nodes_in
 from gpu_gafwa.backends.packing.neighbours import Neighbours, find_neighbours, nearest_vehicles
@@ -24,6 +24,7 @@ from gpu_gafwa.search.tuning import Tuning
 from gpu_gafwa.search.warm_start import Start
 
 _TINY = 20
+_DEAR_PRIZE = 3
 
 
 class Measures(NamedTuple):
@@ -122,7 +123,7 @@ def proximity_weights(packed: Packed) -> tuple[float, float]:
 
 
 def _distance_in_a_tick(problem: Problem) -> float:
-    legs = problem.legs[len(problem.sites) :].ravel()
+    legs = layers_of(problem.legs)[0, len(problem.sites) :].ravel()
     legs = legs[legs["time"] > 0]
     return float(legs["distance"].sum() / legs["time"].sum()) if legs.size else 1.0
 
@@ -159,13 +160,15 @@ def _penalty_bounds(problem: Problem, tuning: Tuning, measures: Measures) -> tup
     """The bounds within which each penalty adapts, and the rates to start from."""
     (unit, usual), rules = measures, problem.rules[0]
     dearest = max(unit, float(rules["violation_penalty"]))
-    usual_prices = 0.02 * unit, 2 * unit + _usual_fixed_cost(problem) / 4
+    hard, soft = 20 * dearest, 2 * unit + _usual_fixed_cost(problem) / 4
+    prices = (hard, hard) if tuning.hard_limits else (0.02 * unit, soft)
+    # Such prizes would buy any violation, and a short run would end before its penalties had risen.
+    prizes = prizes_of(problem)
+    if prizes.any() and np.median(prizes[prizes > 0]) > _DEAR_PRIZE * soft:
+        prices = prices[0], hard
     least, first, most = (
         penalties(problem, usual, price, tuning.penalty_step, rules["ceiling"])
-        for price in (
-            *((20 * dearest,) * 2 if tuning.hard_limits else usual_prices),
-            100 * dearest,
-        )
+        for price in (*prices, 100 * dearest)
     )
     limits = rows(fields_of(problem.limits))
     penalty_bounds = np.zeros(len(limits), PENALTY_BOUNDS)

@@ -14,8 +14,7 @@ def in_tiles(instance: Instance) -> Instance:
     """The same instance with its sites in the order of a k-d tree, if that is cheap and helps."""
     if (
         len(instance.sites) <= _FITS_THE_CACHE
-        or instance.distances is not None
-        or instance.times is not None
+        or any(profile.matrices for profile in instance.all_profiles.values())
         or _has_empty_shipment(instance)
     ):
         return instance

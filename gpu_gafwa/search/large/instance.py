@@ -16,6 +16,7 @@ from gpu_gafwa.backends.packing.problem import (
 from gpu_gafwa.backends.packing.units import choose_units
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.model.instance import Instance
+from gpu_gafwa.model.parts.travel import table_of
 from gpu_gafwa.search.guided.search_data import timing_of
 
 MOST_STOPS = 2048
@@ -89,11 +90,15 @@ def _renumber_partners(sites: Records, numbers: Ints) -> None:
 
 
 def _has_missing_roads(instance: Instance) -> bool:
-    matrices = [matrix for matrix in (instance.distances, instance.times) if matrix is not None]
-    return bars_legs(instance) or any(matrix.max() == np.inf for matrix in matrices)
+    tables = (
+        table_of(m) for own in instance.profiles_in_use.values() for m in own.matrices.values()
+    )
+    return bars_legs(instance) or any(table.max() == np.inf for table in tables)
 
 
 def _is_symmetric(instance: Instance) -> bool:
     if instance.rules.backhauls:
         return False
-    return instance.distances is None or np.array_equal(instance.distances, instance.distances.T)
+    matrices = (own.distances for own in instance.profiles_in_use.values())
+    tables = (table_of(matrix) for matrix in matrices if matrix is not None)
+    return all(np.array_equal(table, table.T) for table in tables)

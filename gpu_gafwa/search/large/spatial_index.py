@@ -11,7 +11,7 @@ class SpatialIndex:
 
     def __init__(self, instance: Instance, among: Ints) -> None:
         self._instance, self._among, self._tree = instance, among, None
-        if instance.distances is None:
+        if not instance.has_matrix("distances"):
             from scipy.spatial import KDTree
 
             self._tree = KDTree(self._points(among), balanced_tree=False)

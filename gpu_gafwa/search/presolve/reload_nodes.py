@@ -11,6 +11,8 @@ import numpy as np
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.now import beginning_of
 from gpu_gafwa.model.parts.places import Depot, PastNode, ReloadNode
+from gpu_gafwa.model.parts.profiles import as_fields
+from gpu_gafwa.model.parts.travel import table_of
 from gpu_gafwa.model.route import Call, Reload, Route
 from gpu_gafwa.model.scoring.scorer import scheduled
 from gpu_gafwa.search.construction.nearest_neighbour import nearest_neighbour_plan
@@ -32,16 +34,12 @@ def with_reload_nodes(instance: Instance, now: float) -> Instance:
     if not reload_nodes:
         return instance
     places = [*range(len(instance.places)), *(instance.depot_index[s.source] for s in reload_nodes)]
-    distances, times = (
-        None if matrix is None else matrix[np.ix_(places, places)]
-        for matrix in (instance.distances, instance.times)
-    )
-    if distances is not None:
-        pasts = [k for k, site in instance.special_sites.items() if isinstance(site, PastNode)]
-        distances[instance.place_count :, len(instance.depots) + np.array(pasts, int)] = np.inf
-    return replace(
-        instance, sites=[*instance.sites, *reload_nodes], distances=distances, times=times
-    )
+    profiles = {name: own.among(places) for name, own in instance.all_profiles.items()}
+    if pasts := [k for k, site in instance.special_sites.items() if isinstance(site, PastNode)]:
+        for distances in (own.distances for own in profiles.values() if own.distances is not None):
+            columns = len(instance.depots) + np.array(pasts)
+            table_of(distances)[instance.place_count :, columns] = np.inf
+    return replace(instance, sites=[*instance.sites, *reload_nodes], **as_fields(profiles))
 
 
 def _reload_nodes(

@@ -20,8 +20,10 @@ from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.balance import work_of
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.now import from_moment, is_loaded_at_depot, place_of
+from gpu_gafwa.model.parts.breaks import Break
 from gpu_gafwa.model.parts.past import Begun, Past
 from gpu_gafwa.model.parts.places import Depot, PastNode, Site
+from gpu_gafwa.model.parts.profiles import Profile, as_fields
 from gpu_gafwa.model.parts.records import NO_LIMIT, Load
 from gpu_gafwa.model.parts.rules import MAX_LOADS
 from gpu_gafwa.model.parts.travel import Floats, check_table_fits
@@ -95,16 +97,15 @@ class RestOfDay:
         self._done = past.stops
         left = [site for site in given.sites if site.id not in self._done]
         left = self._with_leeway(left)
-        distances, times = self._legs(left)
+        profiles = {name: self._legs(left, name) for name in given.profiles_in_use}
         sites = [*map(self._site, left), *map(self._node, drivers)]
         self.instance = replace(
             given,
             depots=list(map(self._depot, given.depots, self._stock_left().T)),
             sites=sites or [Site(_NOTHING, 0, 0, skills=[_NOTHING], prize=0)],
             vehicle_types=[*self._types_at_depots(), *map(self._type_under_way, drivers)],
-            distances=distances,
-            times=times,
             past=None,
+            **as_fields(profiles),
         )
 
     def to_search(self, routes: Sequence[Route]) -> list[Route]:
@@ -237,8 +238,15 @@ class RestOfDay:
         capacity = self._given.cargo.capacities[:, self._given.type_index[vehicle.id]]
         values = {entry.name: getattr(vehicle, entry.name) for entry in fields(VehicleType)}
         values |= {"capacity": self._load(capacity, len(self._given.sites))} | changes
+        values["breaks"] = list(map(self._break, vehicle.breaks))
         values["opens"] = min(values["opens"], vehicle.closes)
         return VehicleType(**values)
+
+    def _break(self, rest: Break) -> Break:
+        if rest.max_load == NO_LIMIT:
+            return rest
+        limits = self._given.cargo.limits(rest.max_load)
+        return replace(rest, max_load=dict(zip(self._given.cargo.kinds, limits, strict=True)))
 
     def _types_at_depots(self) -> list[VehicleType]:
         gone = Counter(self._given.vehicle(begun.route).id for begun in self._past.begun)
@@ -256,6 +264,7 @@ class RestOfDay:
         return self._type(
             from_moment(vehicle, driver.free, begun),
             id=driver.name,
+            group=vehicle.group_name,
             vehicles=1,
             # The node's window fixes the departure, and rounding must not make it late.
             opens=0.999 * begun.departure,
@@ -274,11 +283,11 @@ class RestOfDay:
         at_node = vehicle.service_cost * (driver.begun.leaves - driver.begun.departure)
         return cost.early + cost.late + vehicle.driving_cost * driver.driving + at_sites - at_node
 
-    def _legs(self, left: list[Site]) -> tuple[Floats, Floats]:
+    def _legs(self, left: list[Site], profile: str) -> Profile:
         given, drivers, depots = self._given, self._drivers.values(), len(self._given.depots)
         calls = [*(Call(site.id) for site in left), *(driver.place for driver in drivers)]
         places = np.array([*range(depots), *([place_of(given, call) for call in calls] or [0])])
-        distances, times = map(np.array, given.legs(places[:, None], places[None]))
+        distances, times = map(np.array, given.legs(places[:, None], places[None], profile))
         for node, driver in enumerate(drivers, depots + len(left)):
             begun, home = driver.begun, given.depot_index[driver.begun.start_depot]
             via = [begun.via] if begun.via else []
@@ -289,4 +298,4 @@ class RestOfDay:
             distances[:, node] = math.inf
             distances[home, node] = sum(stop.distance for stop in (*begun.stops, *via))
             times[home, node] = 0
-        return distances, times
+        return Profile(distances, times)

@@ -6,7 +6,8 @@ from dataclasses import replace
 from itertools import chain
 
 from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.parts.records import NO_LIMIT
+from gpu_gafwa.model.parts.records import NO_LIMIT, PER_TYPE
+from gpu_gafwa.model.parts.stays import groups_named
 from gpu_gafwa.model.parts.vehicles import VehicleType
 from gpu_gafwa.model.route import Route
 
@@ -16,8 +17,11 @@ class VehiclePool:
 
     def __init__(self, given: Instance) -> None:
         alike: dict[VehicleType, list[VehicleType]] = {}
+        named = groups_named(given.sites) if given.day_rules.intersection(PER_TYPE) else set()
         for kind in given.vehicle_types:
-            alike.setdefault(replace(kind, id="alike", vehicles=NO_LIMIT), []).append(kind)
+            group = kind.group_name if kind.group_name in named else ""
+            key = replace(kind, id="alike", vehicles=NO_LIMIT, group=group)
+            alike.setdefault(key, []).append(kind)
         self._members = {kinds[0].id: kinds for kinds in alike.values()}
         self._firsts = {kind.id: kinds[0].id for kinds in alike.values() for kind in kinds}
         types = [

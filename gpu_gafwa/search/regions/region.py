@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpu_gafwa.backends.packing.arrays import Genes, Ints, fields_of
+from gpu_gafwa.backends.packing.fleet import first_rows
 from gpu_gafwa.backends.packing.layout import GENE, INFEASIBLE, LAST, NEVER, NONE
 from gpu_gafwa.backends.protocol import Host
 from gpu_gafwa.search.large.instance import LargeInstance
@@ -76,8 +77,9 @@ class Region:
         alone = self.problem._replace(vehicles=vehicles, depots=depots)
         [score], [chosen] = self._decode(alone, genes[None])
         # The decoder may have found better ends than the routes have.
+        rows = first_rows(self.problem)[kinds] + stops
         own, better = (
-            self.problem.legs[stops, count + e[stops].astype(int)] for e in (ends, chosen)
+            self.problem.legs[rows, count + e[stops].astype(int)] for e in (ends, chosen)
         )
         further, longer = (own[name] - better[name] for name in ("distance", "time"))
         driven = vehicles[kinds]

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.layout import LEG, Problem
+from gpu_gafwa.backends.packing.layout import LEG, Problem, layers_of
 from gpu_gafwa.search.tuning import REGIONS, Tuning
 
 
@@ -26,6 +26,7 @@ def with_cheaper_stems(problem: Problem, discount: float) -> Problem:
         return problem
     # NumPy copies integers much faster than records.
     legs, sites = problem.legs.view(np.int64).copy().view(LEG), len(problem.sites)
-    for stems in (legs["distance"][sites:, :sites], legs["distance"][:sites, sites:]):
+    layers = layers_of(legs)["distance"]
+    for stems in (layers[:, sites:, :sites], layers[:, :sites, sites:]):
         stems[:] = stems * (1 - discount)
     return problem._replace(legs=legs)

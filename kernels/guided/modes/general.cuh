@@ -65,29 +65,31 @@ struct ScheduleScan {
   }
 };
 
-__device__ inline Leaving leaving(const Problem& problem, const Route&, const Stop& stop,
+__device__ inline Leaving leaving(const Problem& problem, const Route& route, const Stop& stop,
                                   const Site& site, int into) {
-  Way way = served(problem, schedule_at(stop).ways.way, site, {0, site.release, into});
+  const Vehicle& vehicle = problem.vehicles[route.vehicle];
+  Way way = served(problem, vehicle, schedule_at(stop).ways.way, site, {0, site.release, into});
   return {way.leave(), way.clock.busy};
 }
 
 __device__ inline i64 shifted(const Problem&, const Stop*, int, int) { return 0; }
 
 // A step for bounds, which takes no break.
-__device__ inline Schedule without_rest(const Problem& problem, const Schedule& schedule,
-                                        const Site& site, int release, int travel) {
-  return {{served(problem, schedule.ways.way, site, {0, release, travel})},
-          with_site(schedule.work, site, travel)};
+__device__ inline Schedule without_rest(const Problem& problem, const Vehicle& vehicle,
+                                        const Schedule& schedule, const Site& site, int release,
+                                        int travel) {
+  return {{served(problem, vehicle, schedule.ways.way, site, {0, release, travel})},
+          with_site(vehicle, schedule.work, site, travel)};
 }
 
 // About the schedule up to a further site, and never a later one.
-__device__ inline Schedule soonest_at(const Problem& problem, const Stop* stops, const Site& site,
-                                      Legs legs) {
+__device__ inline Schedule soonest_at(const Problem& problem, const Vehicle& vehicle,
+                                      const Stop* stops, const Site& site, Legs legs) {
   const Stop &stop = stops[legs.position], &head = stops[stop.start];
   Schedule schedule = schedule_at(stop);
   i64 held = site.release - head.busy - time_warp(problem, stop.overdue - head.overdue);
   schedule.ways.way.clock.ready = larger(i64(stop.ready), held);
-  return without_rest(problem, schedule, site, release_at(stop, legs.position), legs.into);
+  return without_rest(problem, vehicle, schedule, site, release_at(stop, legs.position), legs.into);
 }
 
 // A bound on the cost of time, if the schedule goes on to the stops after the legs' position.
@@ -122,7 +124,7 @@ __device__ inline InsertionCost time_cost(const Problem& problem, const Penalty*
   if (is_reload(site)) return {0};
   Legs legs = {route.size - detour.later, detour.into, detour.onward};
   const Stop* stops = at - legs.position;
-  Schedule schedule = soonest_at(problem, stops, site, legs);
+  Schedule schedule = soonest_at(problem, vehicle, stops, site, legs);
   return {least_from(problem, penalties, vehicle, route, stops, schedule, legs)};
 }
 

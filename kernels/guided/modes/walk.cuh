@@ -59,6 +59,26 @@ struct Itinerary {
     if (number == to_partner + 1) leg.drive.travel = partner.onward;
     return leg;
   }
+
+  // The breaks that the load on the leg of this number rules out. The route has one trip.
+  __device__ int too_heavy([[maybe_unused]] const Problem& problem,
+                           [[maybe_unused]] const Vehicle& vehicle,
+                           [[maybe_unused]] int number) const {
+    int heavy = 0;
+#if WITH_MAX_LOADS
+    int to_site = added.position, to_partner = partner.position + 1;
+    const Stop& stop = stops[number - (number > to_site) - (number > to_partner)];
+    const Site& new_site = problem.sites[site];
+#pragma unroll 1
+    for (int kind = 0; vehicle.limited && kind < KINDS; ++kind) {
+      int load = stop.before[2 * kind + LOAD] + stop.after[2 * kind + LOAD];
+      if (adds() && number <= to_partner)
+        load += number <= to_site ? new_site.delivers[kind] : new_site.collects[kind];
+      heavy |= ruled_out(vehicle, kind, load);
+    }
+#endif
+    return heavy;
+  }
 };
 
 __device__ inline Work work_at(const Stop& stop) {
@@ -73,15 +93,15 @@ __device__ inline Schedule schedule_at(const Stop& stop) {
 
 // Drives up to 32 legs from the `schedule` on, which becomes that after the last. Returns the
 // schedule after this lane's leg.
-__device__ inline Schedule scanned(const Problem& problem, Schedule& schedule, LegTo leg,
-                                   int count) {
+__device__ inline Schedule scanned(const Problem& problem, const Vehicle& vehicle,
+                                   Schedule& schedule, LegTo leg, int count) {
   const Site& site = problem.sites[leg.site];
   Way& last = schedule.ways.way;
   bool live = lane() < count;
-  int span = live ? leg.drive.travel + stay_at(site, leg.drive.travel) : 0;
+  int span = live ? leg.drive.travel + stay_at(vehicle, site, leg.drive.travel) : 0;
   int busy = last.clock.busy + running_sum(span) - span;
   auto from = [&](int ready) {
-    return served(problem, {{busy, ready, last.clock.latest}}, site, leg.drive);
+    return served(problem, vehicle, {{busy, ready, last.clock.latest}}, site, leg.drive);
   };
   // Serving the site from the two extremes tells how it clamps the clock.
   Clamp clamp = {from(-NEVER).clock.ready, from(NEVER).clock.ready};
@@ -91,7 +111,7 @@ __device__ inline Schedule scanned(const Problem& problem, Schedule& schedule, L
   way.late_cost = total(last.late_cost, way.late_cost);
   way.overdue = total(last.overdue, way.overdue);
   way.early_cost = total(last.early_cost, way.early_cost);
-  Work work = with_site({}, site, leg.drive.travel);
+  Work work = with_site(vehicle, {}, site, leg.drive.travel);
   if (WITH_WORK) {
     work = {total(schedule.work.driving, work.driving), total(schedule.work.serving, work.serving),
             total(schedule.work.worked, work.worked)};
@@ -110,10 +130,11 @@ __device__ Schedule walked(const Problem& problem, const Vehicle& vehicle, const
   for (int home = route.home(); first < home; first += SCANS ? WARP_SIZE : 1) {
     if constexpr (SCANS) {
       int count = smaller(home - first, WARP_SIZE), number = first + smaller(lane(), count - 1);
-      Schedule own = scanned(problem, schedule, route.leg(problem, number), count);
+      Schedule own = scanned(problem, vehicle, schedule, route.leg(problem, number), count);
       if (lane() < count) note(number, own);
     } else {
       LegTo leg = route.leg(problem, first);
+      leg.drive.heavy = route.too_heavy(problem, vehicle, first);
       schedule = step(problem, vehicle, schedule, problem.sites[leg.site], leg.drive);
       if (!note(first, schedule)) break;
     }
@@ -121,7 +142,8 @@ __device__ Schedule walked(const Problem& problem, const Vehicle& vehicle, const
   return schedule;
 }
 
-__device__ inline void keep(Stop* stops, int number, const Schedule& schedule) {
+__device__ inline void keep([[maybe_unused]] const Vehicle& vehicle, Stop* stops, int number,
+                            const Schedule& schedule) {
   Stop& stop = stops[number + 1];
   const Way& way = schedule.ways.way;
   stops[number].next = way.arrival;
@@ -129,7 +151,8 @@ __device__ inline void keep(Stop* stops, int number, const Schedule& schedule) {
   stop.late_cost = way.late_cost, stop.overdue = way.overdue, stop.early_cost = way.early_cost;
 #if WITH_BREAKS
   stop.next_break = schedule.ways.next_break, stop.break_legs = way.break_legs;
-  stop.resume = schedule.ways.both ? stops[number].resume : number + 1;
+  // A later site can add to the load during an earlier break.
+  stop.resume = schedule.ways.both || vehicle.limited ? stops[number].resume : number + 1;
 #endif
 #if WITH_WORK
   stop.driving = schedule.work.driving, stop.serving = schedule.work.serving;
@@ -141,8 +164,8 @@ __device__ inline void keep(Stop* stops, int number, const Schedule& schedule) {
 __device__ inline Schedule walk_anew(const Problem& problem, const Vehicle& vehicle, Stop* stops,
                                      int size) {
   Schedule last = walked(problem, vehicle, {stops, size}, 0, starting_at(vehicle.opens),
-                         [=](int number, const Schedule& schedule) {
-                           if (SCANS || lane() == 0) keep(stops, number, schedule);
+                         [&](int number, const Schedule& schedule) {
+                           if (SCANS || lane() == 0) keep(vehicle, stops, number, schedule);
                            return true;
                          });
   __syncwarp();
@@ -161,6 +184,7 @@ __device__ inline bool is_too_late(const Penalty* penalties, const Ways& ways, i
 // The whole route, from its schedule up to the last site.
 __device__ inline Timed ended(const Problem& problem, const Vehicle& vehicle,
                               const Itinerary& route, const Schedule& schedule, Drive home) {
+  home.heavy = route.too_heavy(problem, vehicle, home.number);
   auto is_in_time = [](int, const Schedule& now) { return now.ways.both || !now.ways.way.overdue; };
   return within_duration(problem, vehicle, schedule, home, [&](Schedule start) {
     return walked(problem, vehicle, route, 0, start, is_in_time);

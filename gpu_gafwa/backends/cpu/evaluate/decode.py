@@ -6,6 +6,8 @@ from gpu_gafwa.backends.cpu.costs import (
     closing,
     departure,
     ending,
+    leg_between,
+    leg_home,
     scored,
     start_clock,
     surplus_penalty,
@@ -151,12 +153,13 @@ def _drive(
     """Fill in the route that begins at the stop `first`, and its load."""
     vehicle, load = problem.vehicles[route.vehicle], scratch.load[0]
     last, opening = len(problem.sites) + vehicle.depot, scratch.stops[first].site
-    clock = start_clock(vehicle, problem.sites[opening], problem.legs[last, opening].time)
+    out = leg_between(problem, vehicle, last, opening)
+    clock = start_clock(vehicle, problem.sites[opening], out.time)
     distance = size = 0
     empty(load)
     for index in range(first, stop):
         at = scratch.stops[index]
-        site, leg = problem.sites[at.site], problem.legs[last, at.site]
+        site, leg = problem.sites[at.site], leg_between(problem, vehicle, last, at.site)
         clock = _dispatched(problem, scratch, index, size, clock, leg.time) if marked else clock
         at.driven = clock.busy + leg.time
         at.soonest = at.driven + clock.ready
@@ -191,7 +194,7 @@ def _overruns(
 ) -> int:
     """The limits that a route would pass if it went from this stop to the nearest depot."""
     end = vehicle.end if problem.rules[0].closed else problem.sites[at.site].nearest
-    leg = problem.legs[at.site, len(problem.sites) + end]
+    leg = leg_home(problem, vehicle, at.site, end)
     arrival = clock.busy + clock.ready + leg.time
     duration, lateness = arrival - departure(clock), arrival - closing(problem, vehicle, end)
     return metrics_violations(

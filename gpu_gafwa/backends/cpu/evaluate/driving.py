@@ -3,10 +3,17 @@ twin of `kernels/evaluate/driving.cuh`.
 """
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
-from gpu_gafwa.backends.cpu.costs import closing, departure, travel_time
+from gpu_gafwa.backends.cpu.costs import (
+    closing,
+    departure,
+    leg_between,
+    leg_home,
+    travel_time,
+)
 from gpu_gafwa.backends.cpu.evaluate.scratch import Scratch
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.penalties import penalty_for
+from gpu_gafwa.backends.cpu.schedule.breaks import ruled_out
 from gpu_gafwa.backends.cpu.schedule.steps import (
     Schedule,
     Timed,
@@ -35,6 +42,21 @@ def latest_release(problem: Problem, scratch: Scratch, index: int) -> int:
     return release
 
 
+@only_with("max_loads", otherwise=lambda problem, scratch, route, first, number: int64(0))
+def _too_heavy(
+    problem: Problem, scratch: Scratch, route: DecodedRoute, first: int, number: int
+) -> int:
+    """The breaks that the load on the leg of this number rules out."""
+    vehicle, heavy = problem.vehicles[route.vehicle], 0
+    for kind in range(problem.limits[0].kinds if vehicle.limited else 0):
+        load = 0
+        for position in range(route.size):
+            site = problem.sites[scratch.stops[first + position].site]
+            load += site.collects[kind] if position < number else site.delivers[kind]
+        heavy |= ruled_out(vehicle, kind, load)
+    return heavy
+
+
 @compiled
 def _walked(
     problem: Problem, scratch: Scratch, route: DecodedRoute, first: int, schedule: Schedule
@@ -45,8 +67,9 @@ def _walked(
         site, release = int64(scratch.stops[first + number].site), int64(UNDER_WAY)
         if number == 0 or is_reload(problem, last):
             release = latest_release(problem, scratch, first + number)
-        travel = travel_time(problem, vehicle, problem.legs[last, site].time)
-        leg = Drive(number, release, travel, int64(TO_A_SITE))
+        travel = travel_time(problem, vehicle, leg_between(problem, vehicle, last, site).time)
+        heavy = _too_heavy(problem, scratch, route, first, number)
+        leg = Drive(number, release, travel, int64(TO_A_SITE), heavy)
         schedule, last = step(problem, vehicle, schedule, problem.sites[site], leg), site
     return schedule
 
@@ -77,11 +100,11 @@ def drive_routes(problem: Problem, scratch: Scratch, count: int) -> tuple[int, i
         vehicle = problem.vehicles[route.vehicle]
         schedule = _walked(problem, scratch, route, first, starting_at(vehicle.opens, 0, 0))
         travel = travel_time(
-            problem, vehicle, problem.legs[route.last, len(problem.sites) + route.end].time
+            problem, vehicle, leg_home(problem, vehicle, route.last, route.end).time
         )
-        home = Drive(
-            int64(route.size), int64(UNDER_WAY), travel, closing(problem, vehicle, route.end)
-        )
+        closes = closing(problem, vehicle, route.end)
+        heavy = _too_heavy(problem, scratch, route, first, route.size)
+        home = Drive(int64(route.size), int64(UNDER_WAY), travel, closes, heavy)
         soonest = last_step(problem, vehicle, schedule, home)
         way, own_cost, lateness = _within_duration(problem, scratch, route, first, soonest, home)
         route.departure, route.leave = departure(way.clock), way.arrival - travel

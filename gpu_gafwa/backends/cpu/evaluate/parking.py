@@ -1,7 +1,7 @@
 """Choosing the depot at which each route ends. The twin of `kernels/evaluate/parking.cuh`."""
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
-from gpu_gafwa.backends.cpu.costs import ending, travel_time
+from gpu_gafwa.backends.cpu.costs import ending, leg_home, travel_time
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.packing.arrays import Records
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, UNUSED, DecodedRoute, Problem
@@ -14,9 +14,9 @@ def park_in_turn(problem: Problem, routes: Records, count: int, depot_states: Re
         route = routes[index]
         route.end = problem.sites[route.last].nearest_parking
         if depot_states[route.end].parked >= problem.depots[route.end].parking:
-            shortest = UNUSED
+            vehicle, shortest = problem.vehicles[route.vehicle], UNUSED
             for end in range(len(depot_states)):
-                distance = problem.legs[route.last, len(problem.sites) + end].distance
+                distance = leg_home(problem, vehicle, route.last, end).distance
                 if distance < shortest and depot_states[end].parked < problem.depots[end].parking:
                     shortest, route.end = distance, end
         depot_states[route.end].parked += 1
@@ -24,10 +24,8 @@ def park_in_turn(problem: Problem, routes: Records, count: int, depot_states: Re
 
 @only_with("work", otherwise=lambda problem, route, end: 0)
 def _driving_home(problem: Problem, route: DecodedRoute, end: int) -> int:
-    vehicle, leg = (
-        problem.vehicles[route.vehicle],
-        problem.legs[route.last, len(problem.sites) + end],
-    )
+    vehicle = problem.vehicles[route.vehicle]
+    leg = leg_home(problem, vehicle, route.last, end)
     return vehicle.driving_cost * travel_time(problem, vehicle, leg.time)
 
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
-from gpu_gafwa.backends.cpu.costs import closing, travel_time
+from gpu_gafwa.backends.cpu.costs import closing, leg_home, travel_time
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.limits.terms import RouteMetrics
 from gpu_gafwa.backends.cpu.penalties import metrics_cost, metrics_violations
@@ -41,7 +41,7 @@ def choose_end(problem: Problem, firework: Firework, route: RouteRecord, homewar
 def _metrics_to(
     problem: Problem, vehicle: VehicleRecord, homeward: Homeward, end: int
 ) -> RouteMetrics:
-    leg = problem.legs[homeward.last, len(problem.sites) + end]
+    leg = leg_home(problem, vehicle, homeward.last, end)
     travel = travel_time(problem, vehicle, leg.time)
     lateness = homeward.leave + travel - closing(problem, vehicle, end)
     return RouteMetrics(homeward.distance + leg.distance, homeward.busy + travel, lateness, end)
@@ -59,7 +59,7 @@ def _cheapest_end(
     vehicle = problem.vehicles[route.vehicle]
     best, cheapest = int64(vehicle.depot), UNUSED
     for end in range(len(problem.depots)):
-        leg = problem.legs[homeward.last, len(problem.sites) + end]
+        leg = leg_home(problem, vehicle, homeward.last, end)
         metrics = _metrics_to(problem, vehicle, homeward, end)
         # The extra tick tells ends apart where distance is free.
         price = (vehicle.distance_cost + 1) * leg.distance

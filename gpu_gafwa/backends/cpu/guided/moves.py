@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
+from gpu_gafwa.backends.cpu.costs import leg_between
 from gpu_gafwa.backends.cpu.guided.draft import (
     can_open,
     insert,
@@ -127,10 +128,14 @@ def _hand_over(
 @inline
 def _vehicle_near(problem: Problem, site: int, key: int) -> int:
     """Of two random types of vehicle, the one that starts nearer."""
-    sites, vehicles = len(problem.sites), problem.vehicles
-    one, two = randint(key, 0, len(vehicles)), randint(key, 1, len(vehicles))
-    to_beat = problem.legs[sites + vehicles[one].depot, site].distance
-    return two if problem.legs[sites + vehicles[two].depot, site].distance < to_beat else one
+    one, two = randint(key, 0, len(problem.vehicles)), randint(key, 1, len(problem.vehicles))
+    return two if _way_out(problem, two, site) < _way_out(problem, one, site) else one
+
+
+@inline
+def _way_out(problem: Problem, kind: int, site: int) -> int:
+    vehicle = problem.vehicles[kind]
+    return leg_between(problem, vehicle, len(problem.sites) + vehicle.depot, site).distance
 
 
 @compiled

@@ -8,10 +8,11 @@ once those alone cost too much. Only the position with the lowest bound is price
 from typing import NamedTuple
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64, select
-from gpu_gafwa.backends.cpu.costs import closing, travel_time
+from gpu_gafwa.backends.cpu.costs import closing, leg_between, travel_time
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.ends import Homeward, choose_end
 from gpu_gafwa.backends.cpu.guided.firework import Firework
+from gpu_gafwa.backends.cpu.guided.legs import least_leg_on, leg_into
 from gpu_gafwa.backends.cpu.guided.modes import general
 from gpu_gafwa.backends.cpu.guided.modes.detour import Detour, Legs
 from gpu_gafwa.backends.cpu.guided.modes.trip_loads import overload_cost, overload_with
@@ -63,14 +64,14 @@ def _least_detour(
 ) -> int:
     """A bound that knows only distances. A delivery saves none, unless a road is missing."""
     stop, route = firework.stops[insertion.at], firework.routes[insertion.route]
-    partner = problem.sites[site].partner
-    onward = int64(problem.legs[site, partner].distance)
+    vehicle, partner = problem.vehicles[route.vehicle], problem.sites[site].partner
+    onward = int64(leg_between(problem, vehicle, site, partner).distance)
     if stop.to < len(problem.sites):
-        onward += problem.legs[partner, stop.to].distance
-        onward = min(onward, problem.legs[site, stop.to].distance)
-    further = data.legs_in[site, stop.place].distance + onward - stop.distance
+        onward += leg_between(problem, vehicle, partner, stop.to).distance
+        onward = min(onward, leg_between(problem, vehicle, site, stop.to).distance)
+    further = leg_into(problem, data, vehicle, site, stop.place).distance + onward - stop.distance
     further -= route.distance * (route.distance > problem.rules[0].longest_route)
-    return problem.vehicles[route.vehicle].distance_cost * further - route.time_cost
+    return vehicle.distance_cost * further - route.time_cost
 
 
 @only_with("shipments")
@@ -97,7 +98,9 @@ def _lateness_behind(
     if stop.to >= len(problem.sites):
         return 0
     way, vehicle = schedule.ways.way, problem.vehicles[route.vehicle]
-    arrival = leave_time(way) + travel_time(problem, vehicle, problem.legs[site, stop.to].time)
+    arrival = leave_time(way) + travel_time(
+        problem, vehicle, leg_between(problem, vehicle, site, stop.to).time
+    )
     return penalty_for(firework.penalties[LATENESS], way.overdue + max(arrival - stop.due, 0))
 
 
@@ -108,7 +111,7 @@ def _best_delivery(
     site, sites, first = terms.site, len(problem.sites), firework.stops[insertion.at]
     route, pickup = firework.routes[insertion.route], problem.sites[site]
     vehicle, partner = problem.vehicles[route.vehicle], int64(pickup.partner)
-    delivery, into = problem.sites[partner], data.legs_in[site, first.place]
+    delivery, into = problem.sites[partner], leg_into(problem, data, vehicle, site, first.place)
     floor, weight = (
         _least_detour(problem, data, firework, site, insertion),
         time_weight(problem, route),
@@ -127,14 +130,13 @@ def _best_delivery(
         least = floor + cargo + weight * max(pushed, lateness_cost(firework, way))
         if least >= min(best.bound, terms.cutoff):
             return Delivery(best.at, min(best.bound, least), best.cargo, best.leave, best.busy)
-        is_open_end = stop.to >= sites and not problem.rules[0].closed
-        there = data.legs_in[partner, here]
-        onward = problem.legs[partner, select(is_open_end, sites + delivery.nearest, stop.to)]
+        there = leg_into(problem, data, vehicle, partner, here)
+        onward = least_leg_on(problem, vehicle, partner, stop.to)
         detour = further + there.distance + onward.distance - stop.distance
         bound = vehicle.distance_cost * detour + cargo - route.time_cost
         if bound < best.bound:
             travel = travel_time(problem, vehicle, there.time)
-            done = general.without_rest(problem, schedule, delivery, under_way, travel)
+            done = general.without_rest(problem, vehicle, schedule, delivery, under_way, travel)
             legs = Legs(at, travel, travel_time(problem, vehicle, onward.time))
             time = general.least_from(firework, problem, route, done, legs)
             bound = max(least, bound + weight * (time + done.ways.way.early_cost - way.early_cost))
@@ -145,11 +147,13 @@ def _best_delivery(
         if stop.to < sites:
             travel = int64(stop.time)
             if here == site:
-                further += problem.legs[site, stop.to].distance - stop.distance
-                travel = travel_time(problem, vehicle, problem.legs[site, stop.to].time)
+                further += leg_between(problem, vehicle, site, stop.to).distance - stop.distance
+                travel = travel_time(
+                    problem, vehicle, leg_between(problem, vehicle, site, stop.to).time
+                )
             here = int64(stop.to)
             schedule = general.without_rest(
-                problem, schedule, problem.sites[here], under_way, travel
+                problem, vehicle, schedule, problem.sites[here], under_way, travel
             )
     return best
 
@@ -188,9 +192,9 @@ def _price_at(
     first, second = firework.stops[insertion.at], firework.stops[delivery.at]
     vehicle, pickup = problem.vehicles[route.vehicle], problem.sites[site]
     partner, together = int64(pickup.partner), delivery.at == insertion.at
-    into = data.legs_in[site, first.place]
-    away = problem.legs[site, select(together, partner, first.to)]
-    there = data.legs_in[partner, select(together, site, second.place)]
+    into = leg_into(problem, data, vehicle, site, first.place)
+    away = leg_between(problem, vehicle, site, select(together, partner, first.to))
+    there = leg_into(problem, data, vehicle, partner, select(together, site, second.place))
     distance = route.distance - first.distance + into.distance + away.distance
     distance += 0 if together else there.distance - second.distance
     end, to = int64(route.end), int64(second.to)
@@ -198,7 +202,7 @@ def _price_at(
         homeward = Homeward(partner, delivery.leave, delivery.busy, distance)
         end = choose_end(problem, firework, route, homeward)
         to = sites + end
-    onward = problem.legs[partner, to]
+    onward = leg_between(problem, vehicle, partner, to)
     distance += onward.distance
     total = vehicle.distance_cost * (distance - route.distance) + delivery.cargo - route.time_cost
     if total >= terms.cutoff:

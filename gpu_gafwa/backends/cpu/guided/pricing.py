@@ -1,11 +1,12 @@
 """Finding the position at which a site costs least."""
 
 from gpu_gafwa.backends.cpu.compiler import inline, int64, select
-from gpu_gafwa.backends.cpu.costs import closing, travel_time
+from gpu_gafwa.backends.cpu.costs import closing, leg_between, travel_time
 from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided import timing
 from gpu_gafwa.backends.cpu.guided.ends import Homeward, choose_end
 from gpu_gafwa.backends.cpu.guided.firework import Firework, RecreateTerms
+from gpu_gafwa.backends.cpu.guided.legs import least_leg_on, leg_into
 from gpu_gafwa.backends.cpu.guided.modes.detour import Detour, Legs
 from gpu_gafwa.backends.cpu.guided.modes.trip_loads import load_cost
 from gpu_gafwa.backends.cpu.guided.pairs import PairTerms, bound_pair, bound_pairs, price_pair
@@ -17,7 +18,7 @@ from gpu_gafwa.backends.cpu.rng import bernoulli, draw
 from gpu_gafwa.backends.cpu.trips import may_lighten, ships
 from gpu_gafwa.backends.packing.arrays import Record
 from gpu_gafwa.backends.packing.guided_layout import GeneralStop, RouteRecord, SearchData
-from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Problem, SiteRecord
+from gpu_gafwa.backends.packing.layout import UNUSED, Problem, SiteRecord
 
 
 @inline
@@ -32,14 +33,15 @@ def price(
     route = firework.routes[insertion.route]
     sites = len(problem.sites)
     vehicle, new_site = problem.vehicles[route.vehicle], problem.sites[site]
-    into, end, to = data.legs_in[site, stop.place], int64(route.end), int64(stop.to)
+    into = leg_into(problem, data, vehicle, site, stop.place)
+    end, to = int64(route.end), int64(stop.to)
     distance = route.distance - stop.distance + into.distance
     travel = travel_time(problem, vehicle, into.time)
     if to >= sites:
         leave, busy = timing.leaving(firework, problem, route, stop, new_site, travel)
         end = choose_end(problem, firework, route, Homeward(site, leave, busy, distance))
         to = sites + end
-    onward = problem.legs[site, to]
+    onward = leg_between(problem, vehicle, site, to)
     distance += onward.distance
     total = vehicle.distance_cost * (distance - route.distance) - route.time_cost
     total += _cargo_cost(problem, firework, route, stop, new_site) - route.cargo_penalty
@@ -71,17 +73,16 @@ def _bound_detours(
 
     The pass has no branch, so its look-ups overlap.
     """
-    sites = len(problem.sites)
-    # A semi-open route may then end elsewhere, but no end is nearer than the nearest depot.
-    ends_from = select(problem.rules[0].closed != 0, NEVER, sites)
-    nearest, shortage = sites + problem.sites[site].nearest, stock_penalty(problem, firework)
+    shortage = stock_penalty(problem, firework)
     for index in range(count):
         insertion = firework.insertions[index]
         stop, route = firework.stops[insertion.at], firework.routes[insertion.route]
-        onward = problem.legs[site, select(stop.to >= ends_from, nearest, stop.to)]
-        further = data.legs_in[site, stop.place].distance + onward.distance - stop.distance
+        vehicle = problem.vehicles[route.vehicle]
+        into = leg_into(problem, data, vehicle, site, stop.place)
+        onward = least_leg_on(problem, vehicle, site, stop.to)
+        further = into.distance + onward.distance - stop.distance
         saved = route.time_cost + (route.cargo_penalty + shortage) * may_lighten(problem, site)
-        insertion.bound = problem.vehicles[route.vehicle].distance_cost * further - saved
+        insertion.bound = vehicle.distance_cost * further - saved
 
 
 @inline
@@ -91,8 +92,8 @@ def _tightened(
     """Add the cargo's penalty, and a lower bound on the cost of time, to an insertion's bound."""
     stop, route = firework.stops[insertion.at], firework.routes[insertion.route]
     vehicle, new_site = problem.vehicles[route.vehicle], problem.sites[site]
-    into = travel_time(problem, vehicle, data.legs_in[site, stop.place].time)
-    onward = travel_time(problem, vehicle, problem.legs[site, stop.to].time)
+    into = travel_time(problem, vehicle, leg_into(problem, data, vehicle, site, stop.place).time)
+    onward = travel_time(problem, vehicle, leg_between(problem, vehicle, site, stop.to).time)
     cargo = _cargo_cost(problem, firework, route, stop, new_site)
     # For a site that may lighten a route, `_bound_detours` has taken the old penalties off.
     cargo += (

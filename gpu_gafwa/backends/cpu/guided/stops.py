@@ -3,7 +3,7 @@ rest.
 """
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
-from gpu_gafwa.backends.cpu.costs import travel_time
+from gpu_gafwa.backends.cpu.costs import leg_between, travel_time
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.penalties import add_load, empty
 from gpu_gafwa.backends.packing.guided_layout import RouteRecord, Stop
@@ -13,10 +13,11 @@ from gpu_gafwa.backends.packing.layout import NONE, Problem
 @inline
 def link(problem: Problem, route: RouteRecord, stop: Stop, to: int) -> None:
     """Let the stop lead to another place."""
-    leg = problem.legs[stop.place, to]
+    vehicle = problem.vehicles[route.vehicle]
+    leg = leg_between(problem, vehicle, stop.place, to)
     route.distance += leg.distance - stop.distance
     stop.to, stop.distance = to, leg.distance
-    stop.time = travel_time(problem, problem.vehicles[route.vehicle], leg.time)
+    stop.time = travel_time(problem, vehicle, leg.time)
 
 
 @inline

@@ -21,6 +21,7 @@ from gpu_gafwa.backends.cpu.schedule.visits import (
 from gpu_gafwa.backends.packing.layout import (
     BREAK_WORDS,
     MOST_BREAKS,
+    NOTED_BREAKS,
     Problem,
     SiteRecord,
     VehicleRecord,
@@ -65,8 +66,31 @@ def _with_break(way: Way, vehicle: VehicleRecord, number: int, leg: Drive) -> Wa
         max(ready, max(opens - leg.travel, min(opens, leg.release)) - busy),
         min(latest, max(closes - busy, ready)),
     )
-    legs = way.break_legs | (leg.number + 1) << 16 * number
-    return Way(clock, way.arrival, way.late_cost, way.overdue, way.early_cost, legs)
+    legs = way.break_legs | ((leg.number + 1) << 16 * number if number < NOTED_BREAKS else 0)
+    overdue = way.overdue + (leg.heavy >> number & 1)
+    return Way(clock, way.arrival, way.late_cost, overdue, way.early_cost, legs)
+
+
+@inline
+def charged(way: Way, is_heavy: bool) -> Way:
+    """A break with too heavy a load counts as a tick past a deadline."""
+    overdue = way.overdue + is_heavy
+    return Way(way.clock, way.arrival, way.late_cost, overdue, way.early_cost, way.break_legs)
+
+
+@inline
+def ruled_out(vehicle: VehicleRecord, kind: int, load: int) -> int:
+    """A bit for each break that this load of one kind is too heavy for."""
+    heavy = number = 0
+    while vehicle.limited >> number:
+        heavy |= int64(load > vehicle.max_loads[kind * MOST_BREAKS + number]) << number
+        number += 1
+    return heavy
+
+
+@only_with("max_loads", otherwise=lambda problem, vehicle: int64(0))
+def limited_breaks(problem: Problem, vehicle: VehicleRecord) -> int:
+    return int64(vehicle.limited)
 
 
 @inline
@@ -83,15 +107,21 @@ def beats(way: Way, other: Way) -> bool:
 
 
 @inline
-def _arrived(problem: Problem, way: Way, site: SiteRecord, leg: Drive) -> Way:
-    return served(problem, way, site, leg) if leg.closes == TO_A_SITE else at_home(way, leg)
+def _arrived(
+    problem: Problem, vehicle: VehicleRecord, way: Way, site: SiteRecord, leg: Drive
+) -> Way:
+    if leg.closes == TO_A_SITE:
+        return served(problem, vehicle, way, site, leg)
+    return at_home(way, leg)
 
 
 @inline
-def _over_by(vehicle: VehicleRecord, departure: int) -> int:
+def _over_by(vehicle: VehicleRecord, departure: int, heavy: int) -> int:
     """How many breaks can be taken before the route begins."""
     over = 0
     while _first_start(vehicle, over) + vehicle.breaks[over * BREAK_WORDS] <= departure:
+        if heavy >> over & 1:
+            break
         over += 1
     return over
 
@@ -103,7 +133,7 @@ def past_breaks(problem: Problem, vehicle: VehicleRecord, way: Way, start: int) 
     """
     busy = way.clock.busy
     for number in range(MOST_BREAKS):
-        is_taken = way.break_legs >> 16 * number & 0xFFFF != 0
+        is_taken = number < NOTED_BREAKS and way.break_legs >> 16 * number & 0xFFFF != 0
         if (is_taken and busy > vehicle.max_duration) or start > _last_start(vehicle, number):
             duration = vehicle.breaks[number * BREAK_WORDS]
             start = max(start, _first_start(vehicle, number) + duration)
@@ -117,18 +147,20 @@ def driven_with_breaks(
 ) -> Ways:
     way, rested, both, number = ways
     if number == AS_BEFORE:
-        for each in range(MOST_BREAKS):
+        for each in range(NOTED_BREAKS):
             if way.break_legs >> 16 * each & 0xFFFF == leg.number + 1:
                 way = _with_break(way, vehicle, each, leg)
-        return Ways(_arrived(problem, way, site, leg), rested, False, number)
-    unrested = _arrived(problem, way, site, leg)
+        return Ways(_arrived(problem, vehicle, way, site, leg), rested, False, number)
+    unrested = _arrived(problem, vehicle, way, site, leg)
     if leg.number == 0:
-        number = _over_by(vehicle, unrested.arrival - leg.travel)
-    while leave_time(unrested) > _first_start(vehicle, number):
+        number = _over_by(vehicle, unrested.arrival - leg.travel, leg.heavy)
+    # A break that limits the load may be worth waiting for.
+    limited = limited_breaks(problem, vehicle)
+    while leave_time(unrested) > _first_start(vehicle, number) or limited >> number & 1:
         way = _with_break(way, vehicle, number, leg)
-        best = _arrived(problem, way, site, leg)
+        best = _arrived(problem, vehicle, way, site, leg)
         if both:
-            earlier = _arrived(problem, rested, site, leg)
+            earlier = _arrived(problem, vehicle, rested, site, leg)
             if not beats(best, earlier):
                 way, best = rested, earlier
         if leave_time(unrested) <= _last_start(vehicle, number):

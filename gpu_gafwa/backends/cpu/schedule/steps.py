@@ -10,6 +10,7 @@ from gpu_gafwa.backends.cpu.schedule.breaks import (
     AS_BEFORE,
     Ways,
     beats,
+    charged,
     driven_with_breaks,
     past_breaks,
 )
@@ -56,9 +57,11 @@ def once_more(way: Way) -> Schedule:
     return starting_at(departure(way.clock), AS_BEFORE, way.break_legs)
 
 
-@only_with("work", otherwise=lambda problem, work, site, travel: work)
-def with_site(problem: Problem, work: Work, site: SiteRecord, travel: int) -> Work:
-    serving = work.serving + stay_at(problem, site, travel) * (site.reload == 0)
+@only_with("work", otherwise=lambda problem, vehicle, work, site, travel: work)
+def with_site(
+    problem: Problem, vehicle: VehicleRecord, work: Work, site: SiteRecord, travel: int
+) -> Work:
+    serving = work.serving + stay_at(problem, vehicle, site, travel) * (site.reload == 0)
     return Work(work.driving + travel, serving, work.worked + site.work)
 
 
@@ -74,7 +77,7 @@ def work_costs(problem: Problem, vehicle: VehicleRecord, work: Work) -> tuple[in
 def _without_breaks(
     problem: Problem, vehicle: VehicleRecord, ways: Ways, site: SiteRecord, leg: Drive
 ) -> Ways:
-    way = served(problem, ways.way, site, leg)
+    way = served(problem, vehicle, ways.way, site, leg)
     return Ways(way, way, False, ways.next_break)
 
 
@@ -90,12 +93,15 @@ def step(
     problem: Problem, vehicle: VehicleRecord, schedule: Schedule, site: SiteRecord, leg: Drive
 ) -> Schedule:
     ways = _driven(problem, vehicle, schedule.ways, site, leg)
-    return Schedule(ways, with_site(problem, schedule.work, site, leg.travel))
+    return Schedule(ways, with_site(problem, vehicle, schedule.work, site, leg.travel))
 
 
 @only_with("breaks", otherwise=lambda problem, vehicle, ways, leg: at_home(ways.way, leg))
 def _best_way_home(problem: Problem, vehicle: VehicleRecord, ways: Ways, leg: Drive) -> Way:
-    way, rested, both, _ = driven_with_breaks(problem, vehicle, ways, problem.sites[0], leg)
+    """The breaks that are left come after the end, with the load of the way home."""
+    way, rested, both, number = driven_with_breaks(problem, vehicle, ways, problem.sites[0], leg)
+    way = charged(way, leg.heavy >> number != 0)
+    rested = charged(rested, leg.heavy >> number + 1 != 0)
     return rested if both and beats(rested, way) else way
 
 

@@ -15,6 +15,7 @@ from gpu_gafwa.backends.packing.layout import (
     WINDOW_WORDS,
     Problem,
     SiteRecord,
+    VehicleRecord,
 )
 
 TO_A_SITE = -1
@@ -23,13 +24,15 @@ TO_A_SITE = -1
 
 class Drive(NamedTuple):
     """A route's leg of this `number`, counted from 0. If a trip begins with it, it has a `release`.
-    If it leads home, it must be over when the depot `closes`.
+    If it leads home, it must be over when the depot `closes`. `heavy` has a bit for each break
+    that its load rules out.
     """
 
     number: int
     release: int
     travel: int
     closes: int
+    heavy: int
 
 
 class Way(NamedTuple):
@@ -76,9 +79,14 @@ def window_prices(problem: Problem, site: SiteRecord) -> tuple[int, int]:
     return site.own_early_price, site.own_late_price
 
 
-@only_with("work", otherwise=lambda problem, site, travel: int64(site.service))
-def stay_at(problem: Problem, site: SiteRecord, travel: int) -> int:
-    return site.service + site.setup * (travel > 0)
+@only_with("groups", otherwise=lambda problem, vehicle, site, travel: 0)
+def _longer(problem: Problem, vehicle: VehicleRecord, site: SiteRecord, travel: int) -> int:
+    return site.longer[2 * vehicle.group] + site.longer[2 * vehicle.group + 1] * (travel > 0)
+
+
+@only_with("work", otherwise=lambda problem, vehicle, site, travel: int64(site.service))
+def stay_at(problem: Problem, vehicle: VehicleRecord, site: SiteRecord, travel: int) -> int:
+    return site.service + site.setup * (travel > 0) + _longer(problem, vehicle, site, travel)
 
 
 @only_with("weights schedule shipments", otherwise=lambda problem, overdue: 0)
@@ -93,7 +101,7 @@ def leave_time(way: Way) -> int:
 
 
 @inline
-def served(problem: Problem, way: Way, site: SiteRecord, leg: Drive) -> Way:
+def served(problem: Problem, vehicle: VehicleRecord, way: Way, site: SiteRecord, leg: Drive) -> Way:
     """A trip leaves once its goods are ready, and just in time for its first site."""
     busy, ready, latest = way.clock
     driven, ready = busy + leg.travel, max(ready, leg.release - busy)
@@ -102,7 +110,7 @@ def served(problem: Problem, way: Way, site: SiteRecord, leg: Drive) -> Way:
     arrival, (early_price, late_price) = driven + ready, window_prices(problem, site)
     overdue = max(arrival - window.deadline, 0)
     clock = RouteClock(
-        driven + stay_at(problem, site, leg.travel),
+        driven + stay_at(problem, vehicle, site, leg.travel),
         max(ready, window.opens - driven) - time_warp(problem, overdue),
         min(latest, max(window.latest - driven, ready)),
     )

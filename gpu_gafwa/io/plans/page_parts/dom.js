@@ -24,7 +24,7 @@ const colour = (index) =>
   index < PALETTE.length ? "#" + PALETTE[index] : `hsl(${index * 137.5} 65% ${32 + 7 * (index % 3)}%)`;
 
 function nameOf({ facts }) {
-  const names = [facts["vehicle type"], facts.driver].filter(Boolean);
+  const names = [facts.name || facts["vehicle type"], facts.driver].filter(Boolean);
   return facts.vehicle + (names.length ? ` (${names.join(", ")})` : "");
 }
 

@@ -39,6 +39,7 @@ from gpu_gafwa.io.tables.table import (
     columns_of,
 )
 from gpu_gafwa.io.tables.values.positions import are_positions
+from gpu_gafwa.model.parts.records import PER_TYPE
 
 _ALTERNATIVES = {
     **ENDS,
@@ -80,6 +81,8 @@ def rename_for_vehicles(table: Table, diagnostics: Diagnostics) -> None:
     columns = sorted(table.columns, key=lambda column: vehicle_field_of(column.heading) == "id")
     for column in (column for column in columns if not column.ignored):
         field = column.field if column.rank == TOLD else _vehicle_field(table, column)
+        if field in ("profile", "group") and diagnostics.read_as:
+            continue
         field = "capacity" if field == "demand" else field
         if field != column.field and (field in ("capacity", "skills") or not table.column(field)):
             column.field, column.rank = field, min(column.rank, LIKELY)
@@ -131,7 +134,7 @@ def _place_field(column: Column) -> str:
 def settle_fields(table: Table, diagnostics: Diagnostics) -> None:
     """Leave each field to one column. Loads wait until all tables are known, and skills add up."""
     for field, part in dict.fromkeys((column.field, column.part) for column in table.columns):
-        if field not in ("", *LABELS, *LOADS, *MARKS, "skills"):
+        if field not in ("", *LABELS, *LOADS, *MARKS, *PER_TYPE, "skills", "break_max_load"):
             keep_one([c for c in table.columns if (c.field, c.part) == (field, part)], diagnostics)
     _keep_one_form(table, diagnostics)
     diagnostics.named += [((c.source or table).title, c, c.field) for c in table.columns]

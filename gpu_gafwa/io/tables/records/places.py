@@ -14,11 +14,12 @@ from gpu_gafwa.io.tables.records.windows import is_one_of_several, several_in
 from gpu_gafwa.io.tables.table import BREAKS, DEPOT, FLEET, SITE, Column, Table, columns_of
 from gpu_gafwa.model.parts.breaks import Break
 from gpu_gafwa.model.parts.places import Depot, Site
-from gpu_gafwa.model.parts.records import NO_LIMIT, FieldError, Loads
+from gpu_gafwa.model.parts.records import NO_LIMIT, PER_TYPE, FieldError, Loads
 
 _AXES = {"lon": "x", "lat": "y"}
 HOURS = {"earliest": "opens", "latest": "closes"}
-_OF_A_DAY = ("early_price", "late_price", "setup", "time_windows")
+_OF_A_DAY = ("early_price", "late_price", "setup", "time_windows", *PER_TYPE)
+_NAMES = ("at_depot", "shipment", "profile", "group")
 _COLUMNS_OF = {"time_windows": tuple(HOURS), "breaks": BREAKS}
 
 
@@ -58,7 +59,8 @@ def entries_of(tables: Sequence[Table], diagnostics: Diagnostics) -> Iterator[En
             if c.values and not (c.load or is_one_of_several(c))
         ]
         further = [c for c in table.columns if c.field == "skills" or (c.field and c.load)]
-        names = [column for _, column in columns_of([table], "at_depot", "shipment")]
+        further = [column for column in further if column.field not in BREAKS]
+        names = [column for _, column in columns_of([table], *_NAMES)]
         has_several = any(column.field and is_one_of_several(column) for column in table.columns)
         for row in range(len(table.numbers)):
             if row in table.absent and table.roles[row] == SITE:
@@ -88,7 +90,7 @@ def _add(values: dict[str, Any], column: Column, row: int, exact: bool) -> None:
             skills = [text_of(cell)] if exact else listed(cell)
             values["skills"] = (*values.get("skills", ()), *skills)
     elif (amount := column.values[row]) is not None and (
-        amount or exact or column.field in ("capacity", "stock")
+        amount or exact or column.field in ("capacity", "stock", *PER_TYPE)
     ):
         values.setdefault(column.field, Loads())[column.load] = amount
 

@@ -9,10 +9,11 @@ from typing import Any
 from gpu_gafwa.errors import InputError, some
 from gpu_gafwa.io.diagnostics import Diagnostics
 from gpu_gafwa.io.tables.columns.contents import kind_columns
+from gpu_gafwa.io.tables.columns.per_type import naming_columns
 from gpu_gafwa.io.tables.parsing.cells import text_of
 from gpu_gafwa.io.tables.records.places import HOURS, Entry, record_of
 from gpu_gafwa.io.tables.table import DEPOT, OF_TYPES, VEHICLE, Table
-from gpu_gafwa.model.parts.records import NO_LIMIT, Loads
+from gpu_gafwa.model.parts.records import NO_LIMIT, PER_TYPE, Loads
 from gpu_gafwa.model.parts.rules import MAX_TYPES
 from gpu_gafwa.model.parts.vehicles import VehicleType
 
@@ -28,10 +29,13 @@ def types_of(entries: Sequence[Entry], diagnostics: Diagnostics) -> list[Vehicle
     depots = {entry.id: entry for entry in entries if entry.role == DEPOT}
     extras = {id: _extras(depot) for id, depot in depots.items()}
     homes, types = [_home(row, depots) for row in rows], []
+    named = {name for entry in entries for key in PER_TYPE for name in entry.values.get(key, ())}
     for row, home, id in zip(rows, homes, _names(rows), strict=True):
         row.table.ids[row.row] = id
         values = {HOURS.get(field, field): value for field, value in row.values.items()}
         values = extras[home] | _count(row, diagnostics) | values
+        if row.table.noun == "row":
+            values["group"] = _group(row, named)
         at_home = {"vehicles": 0} if row.row in row.table.absent else {}
         types.append(record_of(VehicleType, row, values | at_home))
     for id, depot in depots.items():
@@ -60,6 +64,12 @@ def _counted_together(types: list[VehicleType]) -> list[VehicleType]:
         else first
         for first, *rest in groups.values()
     ]
+
+
+def _group(row: Entry, named: set[str]) -> str:
+    """The name by which the sites' times know this vehicle, if any."""
+    names = (text_of(column.cells[row.row]) for column in naming_columns(row.table) if named)
+    return next((name for name in names if name in named), "")
 
 
 def _extras(depot: Entry) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from gpu_gafwa.io.tables.columns.headings import meanings_of
 from gpu_gafwa.io.tables.parsing.cells import text_of
 from gpu_gafwa.io.tables.table import BREAKS, ENDS, TOLD, Column, Part, Table
 from gpu_gafwa.model.parts.breaks import Break
-from gpu_gafwa.model.parts.records import NO_LIMIT
+from gpu_gafwa.model.parts.records import NO_LIMIT, Load
 
 Window = tuple[float | None, float | None]
 
@@ -67,7 +67,18 @@ def _break(table: Table, row: int, number: int, diagnostics: Diagnostics) -> Bre
     with located(place):
         name = text_of(names.cells[row]) if names else ""
         starts = [(start or 0, NO_LIMIT if end is None else end) for start, end in windows]
-        return Break(duration, time_windows=starts, id=name or Break.id)
+        return Break(
+            duration,
+            time_windows=starts,
+            max_load=_max_load(table, row, number),
+            id=name or Break.id,
+        )
+
+
+def _max_load(table: Table, row: int, number: int) -> Load:
+    columns = (c for c in table.columns if (c.field, c.part.number) == ("break_max_load", number))
+    loads = {c.load: value for c in columns if (value := c.values[row]) is not None}
+    return loads.get("", loads or NO_LIMIT)
 
 
 def _starts(window: Window, duration: float, columns: dict[str, Column]) -> Window:

@@ -39,14 +39,14 @@ metres.
 
 
 def reconcile(
-    tables: Sequence[Table], matrices: dict[str, Matrix], diagnostics: Diagnostics
+    tables: Sequence[Table], matrices: Sequence[Matrix], diagnostics: Diagnostics
 ) -> Measures:
     """Fill in each column's values, and convert the matrices."""
     loads = _columns(tables, *LOADS)
     kinds = dict.fromkeys(column.load for column in loads)
     units = [_loads([c for c in loads if c.load == kind], diagnostics) for kind in kinds]
-    length = _lengths(tables, matrices.get("distances"), diagnostics)
-    time = _times(tables, matrices.get("times"), diagnostics)
+    length = _lengths(tables, [m for m in matrices if m.name == "distances"], diagnostics)
+    time = _times(tables, [m for m in matrices if m.name == "times"], diagnostics)
     if units_in(wages := _columns(tables, *TIME_PRICES)):
         _convert(wages, time or MINUTES, diagnostics)
         if time is None:
@@ -114,21 +114,25 @@ def _loads(columns: list[Column], diagnostics: Diagnostics) -> Unit | None:
 
 
 def _lengths(
-    tables: Sequence[Table], matrix: Matrix | None, diagnostics: Diagnostics
+    tables: Sequence[Table], matrices: Sequence[Matrix], diagnostics: Diagnostics
 ) -> Unit | None:
     axes, others = _columns(tables, "x", "y"), _columns(tables, "max_distance", "distance_cost")
     stated = units_in(others)
-    if matrix:
-        travel = matrix.unit or _likely_metres(matrix, stated, others, diagnostics)
-    else:
-        travel = KM if _columns(tables, "lat") else next(iter(units_in(axes)), None)
+    units = [m.unit or _likely_metres(m, stated, others, diagnostics) for m in matrices]
+    of_lines = KM if _columns(tables, "lat") else next(iter(units_in(axes)), None)
+    travel = next(filter(None, units), None) if matrices else of_lines
     target = travel or next(iter(stated), None)
-    if travel and travel.size < 1 and (set(stated) - {travel} or (matrix and not matrix.literal)):
+    is_literal = all(matrix.literal for matrix in matrices) and len(set(units)) < 2
+    if travel and travel.size < 1 and (set(stated) - {travel} or not is_literal):
         target = KM
+    # Vehicles with no distances of their own go in a straight line, in the positions' unit.
+    if of_lines and matrices and all(matrix.profile for matrix in matrices):
+        travel = target = of_lines
     if target:
-        _convert(others if matrix else others + axes, target, diagnostics, bare=None)
-    if matrix and travel and target:
-        matrix.convert(travel, target, diagnostics)
+        _convert(others if matrices else others + axes, target, diagnostics, bare=None)
+    for matrix, unit in zip(matrices, units, strict=True):
+        if unit and target:
+            matrix.convert(unit, target, diagnostics)
     return target if travel else None
 
 
@@ -147,21 +151,23 @@ def _likely_metres(
     return METRES
 
 
-def _times(tables: Sequence[Table], matrix: Matrix | None, diagnostics: Diagnostics) -> Unit | None:
+def _times(
+    tables: Sequence[Table], matrices: Sequence[Matrix], diagnostics: Diagnostics
+) -> Unit | None:
     stays = _columns(tables, *STAYS)
     spans = _columns(tables, *WINDOWS, *SPANS)
     stated = units_in(stays + spans)
-    sizes = {unit.size for unit in (*stated, matrix.unit if matrix else None) if unit}
+    sizes = {unit.size for unit in (*stated, *(matrix.unit for matrix in matrices)) if unit}
     if not sizes:
         return None
     bare, target = MINUTES, MINUTES
     if sizes == {SECONDS.size}:
         bare = _beside_seconds(stays, spans, bool(stated), diagnostics)
         # With nothing to set the pace, a vehicle on the globe makes a kilometre a minute.
-        unpaced = _columns(tables, "lat") and not (matrix or "speed" in diagnostics.given)
+        unpaced = _columns(tables, "lat") and not (matrices or "speed" in diagnostics.given)
         target = MINUTES if unpaced else bare
     _convert(stays + spans, target, diagnostics, bare)
-    if matrix:
+    for matrix in matrices:
         matrix.convert(
             matrix.unit or _likely_seconds(matrix, spans, target, diagnostics), target, diagnostics
         )

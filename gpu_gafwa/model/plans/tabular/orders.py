@@ -73,7 +73,7 @@ def windows_in_words(instance: Instance, site: Site) -> str:
     def in_words(start: float, end: float) -> str:
         if end == math.inf:
             return f"from {instance.brief_moment(start)}" if start else ""
-        if instance.clock_times and not start:
+        if instance.shows_clock and not start:
             return f"until {instance.brief_moment(end)}"
         return f"{instance.brief_moment(start)} to {instance.brief_moment(end)}"
 

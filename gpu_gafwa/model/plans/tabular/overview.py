@@ -28,6 +28,11 @@ def route_rows(instance: Instance, plan: ScoredRoutes) -> list[dict[str, Any]]:
             "vehicle": number,
             **({"vehicle_type": route.vehicle_type} if route.vehicle_type else {}),
             **(
+                {"name": instance.vehicle_names.get(route.vehicle_type or "")}
+                if instance.vehicle_names
+                else {}
+            ),
+            **(
                 {"driver": instance.drivers.get(route.vehicle_type or "")}
                 if instance.drivers
                 else {}

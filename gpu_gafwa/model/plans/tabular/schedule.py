@@ -78,7 +78,8 @@ def _rows_of_route(instance: Instance, route: ScheduledRoute, orders: Orders) ->
     return [usual | row | {"date": date_at(instance, row["start"])} for row in rows]
 
 
-def date_at(instance: Instance, minutes: float) -> datetime.date | None:
+def date_at(instance: Instance, time: float) -> datetime.date | None:
+    minutes = instance.clock.minutes(time)
     return instance.clock.day and instance.clock.day + datetime.timedelta(minutes // DAY)
 
 
@@ -87,7 +88,7 @@ def shown(instance: Instance, heading: str, value: Any) -> str:
     if value is None or isinstance(value, bool):
         return "yes" if value else ""
     if heading in MOMENTS:
-        return instance.moment(round(value) if instance.clock_times else value)
+        return instance.moment(instance.whole_minute(value) if instance.shows_clock else value)
     return amount(value) if isinstance(value, float) else str(value)
 
 

@@ -52,7 +52,8 @@ def close(firework: Firework, problem: Problem, route: RouteRecord, changed: int
     rest = _walk_from(firework, problem, route, route.size, UNUSED)
     schedule = walk.walked(firework, problem, route, rest, no_site, nothing)
     closes = closing(problem, vehicle, route.end)
-    home = Drive(int64(route.size), int64(UNDER_WAY), int64(last.time), closes)
+    heavy = walk.too_heavy(problem, firework, route, route.size, no_site, nothing)
+    home = Drive(int64(route.size), int64(UNDER_WAY), int64(last.time), closes, heavy)
     soonest = last_step(problem, vehicle, schedule, home)
     way, cost, route.lateness = walk.within_duration(
         problem, firework, route, soonest, no_site, nothing, home
@@ -86,8 +87,10 @@ def leaving(
     into: int,
 ) -> tuple[int, int]:
     """When the site is left, and the busy time. A release's effect on earlier stops is ignored."""
-    leg = Drive(int64(0), int64(site.release), into, int64(TO_A_SITE))
-    way = served(problem, schedule_at(problem, stop).ways.way, site, leg)
+    leg = Drive(int64(0), int64(site.release), into, int64(TO_A_SITE), int64(0))
+    way = served(
+        problem, problem.vehicles[route.vehicle], schedule_at(problem, stop).ways.way, site, leg
+    )
     return leave_time(way), way.clock.busy
 
 
@@ -99,15 +102,18 @@ def busy_time(firework: Firework, route: RouteRecord) -> int:
 
 @inline
 def without_rest(
-    problem: Problem, schedule: Schedule, site: SiteRecord, release: int, travel: int
+    problem: Problem,
+    vehicle: VehicleRecord,
+    schedule: Schedule,
+    site: SiteRecord,
+    release: int,
+    travel: int,
 ) -> Schedule:
     """A step for bounds, which takes no break."""
-    way = served(
-        problem, schedule.ways.way, site, Drive(int64(0), release, travel, int64(TO_A_SITE))
-    )
-    return Schedule(
-        Ways(way, way, False, int64(0)), with_site(problem, schedule.work, site, travel)
-    )
+    leg = Drive(int64(0), release, travel, int64(TO_A_SITE), int64(0))
+    way = served(problem, vehicle, schedule.ways.way, site, leg)
+    work = with_site(problem, vehicle, schedule.work, site, travel)
+    return Schedule(Ways(way, way, False, int64(0)), work)
 
 
 @inline
@@ -122,8 +128,9 @@ def soonest_at(
     clock = RouteClock(busy, max(ready, held), latest)
     way = Way(clock, arrival, late_cost, overdue, early_cost, break_legs)
     release = walk.release_at(stop, legs.at - route.first)
+    schedule = Schedule(Ways(way, way, False, int64(0)), work)
     return without_rest(
-        problem, Schedule(Ways(way, way, False, int64(0)), work), site, release, legs.into
+        problem, problem.vehicles[route.vehicle], schedule, site, release, legs.into
     )
 
 
@@ -219,7 +226,9 @@ def cost_with(
         return cutoff
     travel = select(detour.at == final, detour.onward, firework.stops[final].time)
     travel = select(partner.at == final, partner.onward, travel)
-    home = Drive(walk.legs_with(route, added), int64(UNDER_WAY), travel, detour.closes)
+    number = walk.legs_with(route, added)
+    heavy = walk.too_heavy(problem, firework, route, number, site, added)
+    home = Drive(number, int64(UNDER_WAY), travel, detour.closes, heavy)
     vehicle = problem.vehicles[route.vehicle]
     soonest = last_step(problem, vehicle, schedule, home)
     way, cost, lateness = walk.within_duration(problem, firework, route, soonest, site, added, home)

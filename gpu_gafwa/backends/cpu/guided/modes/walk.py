@@ -13,7 +13,7 @@ from gpu_gafwa.backends.cpu.features import only_with
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.modes.detour import Legs
 from gpu_gafwa.backends.cpu.penalties import penalty_for
-from gpu_gafwa.backends.cpu.schedule.breaks import Ways
+from gpu_gafwa.backends.cpu.schedule.breaks import Ways, limited_breaks, ruled_out
 from gpu_gafwa.backends.cpu.schedule.steps import (
     Schedule,
     Timed,
@@ -27,8 +27,8 @@ from gpu_gafwa.backends.cpu.schedule.steps import (
 )
 from gpu_gafwa.backends.cpu.schedule.visits import TO_A_SITE, Drive, Way
 from gpu_gafwa.backends.cpu.trips import UNDER_WAY
-from gpu_gafwa.backends.packing.guided_layout import RELEASE, GeneralStop, RouteRecord
-from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Problem, SiteRecord
+from gpu_gafwa.backends.packing.guided_layout import LOAD, RELEASE, GeneralStop, RouteRecord
+from gpu_gafwa.backends.packing.layout import NEVER, UNUSED, Problem, SiteRecord, VehicleRecord
 from gpu_gafwa.backends.packing.limits import LATENESS
 
 NOWHERE = NEVER
@@ -75,10 +75,16 @@ def schedule_at(problem: Problem, stop: GeneralStop) -> Schedule:
 
 @only_with("breaks")
 def _keep_breaks(
-    problem: Problem, stop: GeneralStop, ways: Ways, last: GeneralStop, position: int
+    problem: Problem,
+    vehicle: VehicleRecord,
+    stop: GeneralStop,
+    ways: Ways,
+    last: GeneralStop,
+    position: int,
 ) -> None:
+    """A later site can add to the load during an earlier break."""
     stop.next_break, stop.break_legs = ways.next_break, ways.way.break_legs
-    stop.resume = select(ways.both, last.resume, position)
+    stop.resume = select(ways.both or limited_breaks(problem, vehicle) != 0, last.resume, position)
 
 
 @only_with("work")
@@ -96,19 +102,41 @@ def release_at(stop: GeneralStop, position: int) -> int:
     return select(stop.start == position, stop.after[RELEASE], UNDER_WAY)
 
 
+@only_with("max_loads", otherwise=lambda problem, firework, route, number, site, added: int64(0))
+def too_heavy(
+    problem: Problem,
+    firework: Firework,
+    route: RouteRecord,
+    number: int,
+    site: SiteRecord,
+    added: Added,
+) -> int:
+    """The breaks that the load on the leg of this number rules out. The route has one trip."""
+    vehicle, heavy = problem.vehicles[route.vehicle], 0
+    to_site, to_partner = added.site.at - route.first, added.partner.at - route.first + 1
+    stop = firework.stops[route.first + number - (number > to_site) - (number > to_partner)]
+    for kind in range(problem.limits[0].kinds if vehicle.limited else 0):
+        load = stop.before[2 * kind + LOAD] + stop.after[2 * kind + LOAD]
+        if added.site.at != NOWHERE and number <= to_partner:
+            load += site.delivers[kind] if number <= to_site else site.collects[kind]
+        heavy |= ruled_out(vehicle, kind, load)
+    return heavy
+
+
 @inline
 def walk_anew(firework: Firework, problem: Problem, route: RouteRecord, start: int) -> None:
     """Update the ways that the stops keep, after the position `start`."""
     start, vehicle = resumed(problem, firework, route, start), problem.vehicles[route.vehicle]
     last = firework.stops[route.first + start]
-    schedule = schedule_at(problem, last)
+    schedule, nothing = schedule_at(problem, last), Added(no_legs(), no_legs())
     for position in range(start, route.size):
-        leg = Drive(position, release_at(last, position), int64(last.time), int64(TO_A_SITE))
+        heavy = too_heavy(problem, firework, route, position, problem.sites[0], nothing)
+        leg = Drive(position, release_at(last, position), int64(last.time), int64(TO_A_SITE), heavy)
         schedule = step(problem, vehicle, schedule, problem.sites[last.to], leg)
         stop, way = firework.stops[route.first + position + 1], schedule.ways.way
         last.next, (stop.busy, stop.ready, stop.latest) = way.arrival, way.clock
         stop.late_cost, stop.overdue, stop.early_cost = way.late_cost, way.overdue, way.early_cost
-        _keep_breaks(problem, stop, schedule.ways, last, position + 1)
+        _keep_breaks(problem, vehicle, stop, schedule.ways, last, position + 1)
         _keep_work(problem, stop, schedule.work)
         last = stop
 
@@ -170,7 +198,8 @@ def walked(
             travel = added.partner.onward
         elif number == to_site + 1:
             travel = added.site.onward
-        leg = Drive(number, release, travel, int64(TO_A_SITE))
+        heavy = too_heavy(problem, firework, route, number, site, added)
+        leg = Drive(number, release, travel, int64(TO_A_SITE), heavy)
         schedule = step(problem, vehicle, schedule, visited, leg)
         if is_too_late(firework, schedule.ways, walk.cutoff):
             break

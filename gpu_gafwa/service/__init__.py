@@ -1,0 +1,1 @@
+"""`gafwa serve`: vroom-express's protocol, in front of processes that stay warm."""
