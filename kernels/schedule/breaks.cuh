@@ -70,10 +70,10 @@ __device__ inline int over_by(const Vehicle& vehicle, int departure, int heavy) 
 // Puts the start off until those breaks are over that it is too late for, or that make the way too
 // long even with no waiting. Returns the busy time that is then left.
 __device__ inline int past_breaks(const Vehicle& vehicle, const Way& way, int& start) {
-  int busy = way.clock.busy;
+  int busy = way.clock.busy, noted = vehicle.limited ? 0 : NOTED_BREAKS;
 #pragma unroll 1
   for (int number = 0; number < MOST_BREAKS; ++number) {
-    bool is_taken = number < NOTED_BREAKS && (way.break_legs >> 16 * number & 0xFFFF);
+    bool is_taken = number < noted && (way.break_legs >> 16 * number & 0xFFFF);
     if ((is_taken && busy > vehicle.max_duration) || start > last_start(vehicle, number)) {
       int duration = vehicle.breaks[number * BREAK_WORDS];
       start = larger(start, first_start(vehicle, number) + duration);

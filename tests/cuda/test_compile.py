@@ -76,7 +76,7 @@ def test_a_working_day_compiles_without_spills(cupy, limits):
 def test_the_optimal_split_compiles_without_spills(cupy, limits, architecture):
     used = [*limits, OPTIMAL_SPLIT]
     files = [file for file in KERNELS if "evaluate" in file]
-    assert [nvrtc.kernel_usage(f, architecture, "hard", used).spills for f in files] == [0, 0, 0]
+    assert {nvrtc.kernel_usage(f, architecture, "hard", used).spills for f in files} == {0}
 
 
 def test_the_generated_headers_are_those_of_the_records():

@@ -156,3 +156,10 @@ def test_a_break_waits_until_the_load_allows_it():
     )
     [violation] = score(day, [Route("W", ["fetch", "drop"], "W")]).violations
     assert violation.rule == "max_load"
+
+
+def test_a_break_that_the_load_rules_out_cannot_be_put_before_the_departure():
+    """The route takes 20 without its break. No later start makes the van lighter."""
+    van = VehicleType("van", vehicles=1, max_duration=22, breaks=[Break(5, max_load=0)])
+    day = Instance([Depot("W", 0, 0)], [Site("a", 10, 0, 4, pickup=4)], vehicle_types=[van])
+    assert not solve(day, windows="hard", **CPU).feasible

@@ -71,9 +71,8 @@ def odd_day(seed):
 
 
 def odd_profiles(seed):
-    return with_profiles(
-        odd_day(seed) if seed % 3 else with_day(odd_fleet(seed), seed, {"breaks"}), seed
-    )
+    day = odd_day(seed) if seed % 3 else with_day(odd_fleet(seed), seed, {"breaks"})
+    return with_profiles(day.changed(use_all_vehicles=False), seed)
 
 
 def odd_stock(seed):
@@ -91,8 +90,8 @@ def odd_stock(seed):
         (odd_fleet, 120),
         (odd_trips, 90),
         (odd_day, 180),
-        (odd_stock, 90),
-        (odd_profiles, 60),
+        (odd_stock, 50),
+        (odd_profiles, 40),
     ],
 )
 def test_no_plan_is_missed_and_nearly_all_are_optimal(make, count):

@@ -81,11 +81,13 @@ def start_for_less_time(
     """For a route that lasts too long, the soonest start that may bring it within the limit.
 
     A later start never ends sooner. If the route is too long even with no waiting, or the start is
-    too late for a break, that break must be over before the departure.
+    too late for a break, that break must be over before the departure. Where a break limits the
+    load, the first load may keep it and all later ones within the route.
     """
     start, limit = end - vehicle.max_duration, vehicle.max_duration
+    may_leave = all(rest.max_load == NO_LIMIT for rest in vehicle.breaks)
     for rest in vehicle.breaks:
-        is_taken = any(rest is other for other in taken)
+        is_taken = may_leave and any(rest is other for other in taken)
         if (is_taken and exceeds(busy, limit)) or exceeds(start, rest.latest):
             start = max(start, rest.earliest + rest.duration)
             busy -= rest.duration * is_taken

@@ -130,10 +130,12 @@ def _over_by(vehicle: VehicleRecord, departure: int, heavy: int) -> int:
 def past_breaks(problem: Problem, vehicle: VehicleRecord, way: Way, start: int) -> tuple[int, int]:
     """The start put off until those breaks are over that it is too late for, or that make the way
     too long even with no waiting. Also the busy time that is then left.
+
+    Where a break limits the load, the first load may keep it and all later ones within the route.
     """
-    busy = way.clock.busy
+    busy, noted = way.clock.busy, 0 if limited_breaks(problem, vehicle) else NOTED_BREAKS
     for number in range(MOST_BREAKS):
-        is_taken = number < NOTED_BREAKS and way.break_legs >> 16 * number & 0xFFFF != 0
+        is_taken = number < noted and way.break_legs >> 16 * number & 0xFFFF != 0
         if (is_taken and busy > vehicle.max_duration) or start > _last_start(vehicle, number):
             duration = vehicle.breaks[number * BREAK_WORDS]
             start = max(start, _first_start(vehicle, number) + duration)
