@@ -23,7 +23,7 @@ DEEPEST = 5
 _SPARKS_FOR_TASK, _FEWEST_SPARKS = 50, 1000
 """Each level of exploration doubles the sparks."""
 
-_FEW_TASKS, _MANY_TASKS = 20, 100
+_FEW_TASKS, _MANY_TASKS = 32, 250
 """Between these sizes a problem gets fewer sparks for each task, as it needs fewer."""
 
 _RADIUS = 35_000

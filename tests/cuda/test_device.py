@@ -77,7 +77,7 @@ def test_doctor_passes_a_good_gpu_and_fails_a_bad_one(stand_in, gafwa, monkeypat
 
     monkeypatch.setattr(doctor, "Recipe", smaller)
     good = gafwa("doctor --jobs 1")
-    assert (good.status, good.out.count("  pass  ")) == (0, 13 + 9 + 16)
+    assert (good.status, good.out.count("  pass  ")) == (0, 13 + 9 + 20)
     replace_text(stand_in, "vehicle.fixed_cost + vehicle", "1 + vehicle.fixed_cost + vehicle")
     assert "FAIL  hybrid, soft windows" in gafwa("doctor --jobs 1 --only", "hybrid, soft").out
     assert "No check has 'nothing'" in gafwa("doctor --only nothing").err

@@ -190,6 +190,16 @@ def test_a_short_search_of_a_tiny_problem_finds_a_route(answer, name, least):
     assert merit(found)[:2] >= least
 
 
+def test_a_short_fleet_serves_every_task_that_has_a_priority(answer):
+    """No route may take all that is left over, for a penalty that has reached its ceiling."""
+    problem = town_day(1, 100)
+    problem["vehicles"][2:-1] = []
+    for job in problem["jobs"]:
+        job["priority"] = job["id"] % 3 * 10
+    check(problem, found := answer(problem, "-x 3"))
+    assert found["summary"]["priority"] == sum(job["priority"] for job in problem["jobs"])
+
+
 def test_no_task_is_left_out_beside_an_idle_vehicle(answer, monkeypatch):
     """The search is made to find nothing at all."""
     monkeypatch.setattr(vroom, "_searched", lambda problem, *_: [[] for _ in problem.vehicles])

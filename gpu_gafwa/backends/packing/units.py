@@ -23,6 +23,11 @@ _KEPT = 32
 _LEAST_PRICE = 256
 """Ticks grow coarser until their price is this many ticks of money, so that prices stay exact."""
 
+_PRIZES_AT_STAKE = 100
+"""No penalty passes twice the dearest stop. That must outweigh this many prizes, or one route would
+take every site that is left over, and break its limits at a flat price.
+"""
+
 
 @dataclass(frozen=True)
 class Units:
@@ -91,7 +96,7 @@ def choose_units(instance: Instance, deadline: Deadline, most_stops: int | None 
         column(fleet, "fixed_cost").max()
         + 4 * distance_span * distance_costs.max()
         + time_span * (sum(rules.window_prices) + wages.max())
-        + np.fmax.reduce(instance.of_sites("prize"), initial=0.0)
+        + np.sort(np.nan_to_num(instance.of_sites("prize")))[-_PRIZES_AT_STAKE:].sum()
         + 5 * time_span * day_prices.max()
         + 8 * balance_of(instance).price * measure**2
         + balance_of(instance).per_route
