@@ -11,7 +11,7 @@ from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.parts.records import NO_LIMIT
 from gpu_gafwa.model.parts.vehicles import VehicleType
 
-_LIMITS = {*VehicleType.limits(), "parking"} - {"reloads", "overtime_after"}
+_LIMITS = {*VehicleType.limits(), "parking", "stock"} - {"reloads", "overtime_after"}
 _FIGURES = ("fixed_cost", "distance_cost", "duration_cost", "driving_cost", "service_cost", "speed")
 """Of the others, such as reloads and breaks, an empty cell plainly means none."""
 
@@ -112,7 +112,7 @@ def _rows_that_need(
     table: Table, field: str, instance: Instance, diagnostics: Diagnostics
 ) -> list[int]:
     """A vehicle may have its depot's value. A depot needs none if it has no vehicles of its own."""
-    if field == "parking":
+    if field in ("parking", "stock"):
         return table.rows_of(DEPOT)
     homes = {kind.id: kind.depot for kind in instance.fleet if kind.vehicles}
     vehicles = [row for row in table.rows_of(VEHICLE) if table.ids[row] in homes]

@@ -16,6 +16,7 @@ from gpu_gafwa.io.reading import FILES, with_each
 from gpu_gafwa.io.tables.columns.headings import FIELDS
 from gpu_gafwa.io.tables.columns.synonyms import squeezed
 from gpu_gafwa.io.tables.table import Column
+from gpu_gafwa.model.parts.records import PER_TYPE
 from gpu_gafwa.model.parts.speed import as_written
 
 _ADVICE = f"""# Correct what is wrong, and give this file as --config. With --strict, a new column
@@ -53,7 +54,7 @@ def _columns(diagnostics: Diagnostics) -> Iterator[str]:
     """A reading that rests on today's cells is only shown, so that it is made anew tomorrow."""
     lines: dict[str, None] = {}
     for (name, column), (*_, field) in zip(_named(diagnostics), diagnostics.named, strict=True):
-        if column.field:
+        if column.field and column.field not in PER_TYPE:
             is_firm = column.field == field and field not in ("id", "name", "order", "pickup")
             lines[f"{'' if is_firm else '# '}{_value(f'{name}={column.field}')},"] = None
     yield from lines

@@ -112,6 +112,8 @@ def test_a_config_and_a_batch_take_them_too(gafwa, tables):
     files = tables()
     Path("day.toml").write_text('times = ["bike=slow.csv"]\ngenerations = 5')
     assert "Cost 50.00" in gafwa(f"solve {files} --distances bike=bike.csv --config day.toml").out
+    gafwa(f"inspect {files} --distances bike=bike.csv --times bike=slow.csv -o read.toml")
+    assert "Cost 50.00" in gafwa("solve orders.csv --config read.toml --generations 5").out
     files = files.replace("vehicles.csv", "--tables vehicles.csv")
     ran = gafwa(f"batch {files} --distances bike=bike.csv --generations 5 --out runs")
     assert (ran.status, len(list(Path("runs").rglob("*seed*.json")))) == (0, 1)
@@ -163,3 +165,11 @@ def test_a_break_that_the_load_rules_out_cannot_be_put_before_the_departure():
     van = VehicleType("van", vehicles=1, max_duration=22, breaks=[Break(5, max_load=0)])
     day = Instance([Depot("W", 0, 0)], [Site("a", 10, 0, 4, pickup=4)], vehicle_types=[van])
     assert not solve(day, windows="hard", **CPU).feasible
+
+
+@pytest.mark.parametrize(
+    ("heading", "name"), [("service (s)", "S"), ("delivery service time", "Delivery")]
+)
+def test_a_plain_service_is_not_taken_for_that_of_a_vehicle_with_a_like_name(day, heading, name):
+    instance = day(f"{heading} / 60 / 60 / 60 / 60", f"type / {name} / L / L")
+    assert (instance.sites[0].service, instance.day_rules) == (60, frozenset())

@@ -127,7 +127,9 @@ def test_tables_and_json_have_it(gafwa, limits, stock, cells, expected):
     most = ",".join(["1000"] * len(limits.split(",")))
     Path("depots.csv").write_text(f"id,x,y,{limits},{stock}\nW,0,0,{most},{cells}\nE,9,9,{most}\n")
     unused = {} if "pallets" in stock else {"ignore_column": "pallets"}
-    instance = read("orders.csv", depots="depots.csv", **unused)
+    with pytest.raises(InputError, match="empty beside filled cells"):
+        read("orders.csv", depots="depots.csv", **unused)
+    instance = read("orders.csv", depots="depots.csv", allow_empty=True, **unused)
     assert instance.cargo.stocks.T.tolist() == [expected, [np.inf] * len(expected)]
     Path("again.json").write_text(instance_json.as_text(instance))
     assert read("again.json").fingerprint == instance.fingerprint

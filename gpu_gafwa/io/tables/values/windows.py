@@ -91,7 +91,9 @@ def read_windows(tables: Sequence[Table], diagnostics: Diagnostics) -> ClockForm
     moments |= _in_formats(numbers, bool(moments), tables, diagnostics)
     if not moments:
         if diagnostics.reading.date and not diagnostics.picked_by_date:
-            raise InputError("`date` needs clock times such as 08:30, and there are none.")
+            raise InputError(
+                "`date` needs a column of dates such as 2027-01-04, or clock times such as 08:30."
+            )
         return None
     _refuse_hours([end for end in numbers if end not in moments])
     [(style, _)] = Counter(moment.style for moment in moments.values()).most_common(1)

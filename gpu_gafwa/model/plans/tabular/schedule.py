@@ -89,6 +89,8 @@ def shown(instance: Instance, heading: str, value: Any) -> str:
         return "yes" if value else ""
     if heading in MOMENTS:
         return instance.moment(instance.whole_minute(value) if instance.shows_clock else value)
+    if heading in ("early", "late") and instance.clock.in_seconds:
+        return f"{value / 60:.0f} min" if value else ""
     return amount(value) if isinstance(value, float) else str(value)
 
 
