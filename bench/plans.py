@@ -19,9 +19,6 @@ from report import markdown
 import gpu_gafwa
 from gpu_gafwa import Instance, Result
 from gpu_gafwa.backends.cpu.backend import CpuBackend
-from gpu_gafwa.io.instances import diagnostics_for
-from gpu_gafwa.io.vroom.instance import Translation
-from gpu_gafwa.io.vroom.problem import problem_in
 from gpu_gafwa.report.references import References
 from tests.planted import RECIPES, planted_instance
 
@@ -109,7 +106,7 @@ def vroom_day(jobs: int) -> Instance:
         ],
         "matrices": {"car": {"durations": durations.tolist()}},
     }
-    instance = Translation(problem_in(problem), diagnostics_for({})).instance
+    instance = gpu_gafwa.read(problem)
     return replace(instance, name=f"{jobs} jobs in VROOM's format")
 
 

@@ -15,6 +15,7 @@ from gpu_gafwa.io.roads.tables import legs_between
 from gpu_gafwa.io.vroom import routes
 from gpu_gafwa.io.vroom.answer import answer_for
 from gpu_gafwa.io.vroom.instance import Translation
+from gpu_gafwa.io.vroom.mending import mended
 from gpu_gafwa.io.vroom.problem import Problem, problem_in
 from gpu_gafwa.io.vroom.travel import Network, Router
 from gpu_gafwa.model.parts.travel import Floats
@@ -63,7 +64,7 @@ def answer(text: str, request: Request, deadline: Deadline) -> dict[str, Any]:
         timed = list(routes.as_given(problem, network))
     else:
         found = _searched(problem, network, request, deadline)
-        timed = list(routes.completed(problem, network, found))
+        timed = list(routes.timed(problem, network, mended(problem, network, found)))
     solved = watch.seconds
     entry = answer_for(
         problem, network, timed, courses, not (request.choose_eta or problem.has_windows)

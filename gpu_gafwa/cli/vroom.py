@@ -1,6 +1,7 @@
 """`gafwa vroom`, which stands in for VROOM's own command."""
 
 import json
+import logging
 import sys
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ import click
 
 from gpu_gafwa import __version__
 from gpu_gafwa.cli import flags
-from gpu_gafwa.cli.console import hush, say
+from gpu_gafwa.cli.console import say
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.errors import VROOM_CODES, InputError, located, vroom_error
 from gpu_gafwa.interrupts import catching_interrupts
@@ -75,7 +76,8 @@ def vroom(context: click.Context, output: Path | None, **given: Any) -> int:
     """
     from gpu_gafwa.io.files import check_no_overwrite, check_writable
 
-    hush(context, None, True)
+    # vroom-express takes any word on stderr for a failure.
+    logging.getLogger("gpu_gafwa").setLevel(logging.ERROR)
     try:
         if output:
             check_no_overwrite([output], filter(None, [given["source"]]))

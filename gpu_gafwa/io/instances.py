@@ -15,6 +15,7 @@ from gpu_gafwa.io.benchmarks import (
     catalogue,
     cordeau,
     li_lim,
+    sartori_buriol,
     solomon,
     vrplib_instance,
     vrplib_text,
@@ -56,6 +57,7 @@ log = logging.getLogger(__name__)
 _BENCHMARK_FORMATS = (
     (cordeau.looks_like, lambda text, _: cordeau.parse(text)),
     (li_lim.looks_like, lambda text, _: li_lim.parse(text)),
+    (sartori_buriol.looks_like, lambda text, _: sartori_buriol.parse(text)),
     (solomon.looks_like, lambda text, _: solomon.parse(text)),
     (vrplib_text.looks_like, vrplib_instance.parse),
 )

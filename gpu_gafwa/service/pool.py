@@ -1,6 +1,7 @@
 """The workers, and the requests that wait for one."""
 
 import asyncio
+import itertools
 import json
 import logging
 import multiprocessing
@@ -24,11 +25,12 @@ _PAUSE = 1
 
 
 class _Worker:
-    def __init__(self, share: float) -> None:
+    def __init__(self, share: float, is_first: bool) -> None:
         context = multiprocessing.get_context("spawn")
         self.stop = context.RawValue("b")
         self.connection, theirs = context.Pipe()
-        self.process = context.Process(target=work, args=(theirs, self.stop, share), daemon=True)
+        arguments = theirs, self.stop, share, is_first
+        self.process = context.Process(target=work, args=arguments, daemon=True)
         self.process.start()
         theirs.close()
 
@@ -73,8 +75,8 @@ class Pool:
         self._threads.shutdown()
 
     async def _keep(self, share: float) -> None:
-        while True:
-            worker = _Worker(share)
+        for tries in itertools.count():
+            worker = _Worker(share, is_first=not tries)
             try:
                 is_ready = await self._exchange(worker)
                 if is_ready:

@@ -33,17 +33,18 @@ class _SharedInterrupt(Interrupt):
         self._flag.value = value
 
 
-def work(connection: Connection, stop: Any, share: float) -> None:
+def work(connection: Connection, stop: Any, share: float, is_first: bool) -> None:
     """First says whether it is ready, and then gives each request its code and its answer.
 
-    A process that had to compile is not ready, as it would keep the compiler's memory.
+    If the first process had to compile, it makes way for one without the compiler's memory. That
+    one stays, even if the cache could not be written.
     """
     # These signals often reach a whole group of processes, and running requests must finish.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
     logging.getLogger("gpu_gafwa").setLevel(logging.ERROR)
     with suppress(EOFError, ConnectionError):
-        connection.send(is_ready := not warm_up(share))
+        connection.send(is_ready := not (warm_up(share) and is_first))
         while is_ready:
             body, request = connection.recv()
             found = _answer(body, request, Deadline(interrupt=_SharedInterrupt(stop)))

@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from gpu_gafwa import Break, InputError, read, score
+from gpu_gafwa import Break, InputError, Route, read, score
 from gpu_gafwa.io import instance_json
 from tests.cases import DAY_RULES, random_instance, with_day, with_fleet, workshop
 
@@ -185,5 +185,44 @@ def test_a_fault_in_li_and_lims_format_is_named(tmp_path, last, fault):
     (path := tmp_path / "two.txt").write_text(
         f"2 10 1\n0 0 0 0 0 99 0 0 0\n1 3 4 5 0 90 0 0 2\n{last}"
     )
+    with pytest.raises(InputError, match=fault):
+        read(path)
+
+
+ON_ROADS = """NAME: two
+SIZE: 3
+ROUTE-TIME: 60
+CAPACITY: 10
+NODES
+0 41.39 2.12 0 0 60 0 0 0
+1 41.40 2.11 4 10 50 5 0 2
+2 41.38 2.19 -4 0 60 5 1 0
+EDGES
+0 2 14
+3 0 11
+13 12 0
+EOF
+"""
+
+
+def test_sartori_and_buriols_minutes_are_time_and_cost(tmp_path):
+    """The van leaves at 8, drives 2, 11 and 13, and serves twice for 5."""
+    (path := tmp_path / "two.txt").write_text(ON_ROADS)
+    plan = score(instance := read(path), [Route("0", ["1", "2"], "0")])
+    assert (plan.feasible, plan.cost.total, plan.routes[0].end) == (True, 26, 44)
+    assert (instance.geographic, instance.sites[0].y) == (True, 41.4)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "fault"),
+    [
+        ("13 12 0\nEOF\n", "", "2 rows of EDGES; the file may be cut off"),
+        ("3 0 11", "3 0", "line 11: There are 2 numbers where 3 belong"),
+        ("CAPACITY: 10", "", "no line with the CAPACITY"),
+        ("NAME: two", "VEHICLES: 2", "line 1: This format has no key VEHICLES"),
+    ],
+)
+def test_a_fault_in_sartori_and_buriols_format_is_named(tmp_path, old, new, fault):
+    (path := tmp_path / "two.txt").write_text(ON_ROADS.replace(old, new))
     with pytest.raises(InputError, match=fault):
         read(path)

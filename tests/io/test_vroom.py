@@ -32,7 +32,7 @@ def answer(gafwa):
         Path("problem.json").write_text(json.dumps(problem))
         ran = gafwa(f"vroom -i problem.json --backend cpu {flags}")
         found = json.loads(ran.out)
-        assert ran.status == found["code"]
+        assert (ran.status, bool(ran.err)) == (found["code"], bool(found["code"]))
         return found
 
     return to

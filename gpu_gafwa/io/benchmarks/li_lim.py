@@ -1,4 +1,7 @@
-"""Li and Lim's format for shipments with windows. By custom its distances are not rounded."""
+"""Li and Lim's format for shipments with windows. By custom its distances are not rounded.
+
+Sartori and Buriol's format has the same rows.
+"""
 
 import re
 from typing import NamedTuple
@@ -32,12 +35,22 @@ def looks_like(text: str) -> bool:
 
 
 def parse(text: str) -> Instance:
-    fleet, first, *lines = lines_of(text)
+    fleet, *lines = lines_of(text)
+    vehicles, capacity, speed = fleet.numbers(3)
+    if speed not in (0, 1):  # Some published files have 0, and mean 1.
+        raise InputError(f"{fleet}: The speed is {speed:g}; make it 1, and give `speed`.")
+    depot, sites = places_in(lines, fleet, vehicles, capacity)
+    return Instance([depot], sites, CLASSIC_RULES)
+
+
+def places_in(
+    given: list[Line], fleet: Line, vehicles: float, capacity: float
+) -> tuple[Depot, list[Site]]:
+    """The first row is the depot's. `fleet` is the line that gave the limits."""
+    first, *lines = given
     check_size(len(lines), 1)
-    (vehicles, capacity, speed), home = fleet.numbers(3), _row(first)
+    home = _row(first)
     with located(f"{fleet} or {first}"):
-        if speed not in (0, 1):  # Some published files have 0, and mean 1.
-            raise InputError(f"The speed is {speed:g}; make it 1, and give `speed`.")
         if home.load or home.service or home.pickup or home.delivery:
             raise InputError("The depot has a load, a service time or a partner, as only sites do.")
         limits = {"capacity": capacity, "opens": home.earliest, "closes": home.latest}
@@ -51,7 +64,7 @@ def parse(text: str) -> Instance:
     for line, row in zip(lines, rows.values(), strict=True):
         with located(line):
             sites.append(_site(row, rows))
-    return Instance([depot], sites, CLASSIC_RULES)
+    return depot, sites
 
 
 def _row(line: Line) -> _Row:

@@ -1,9 +1,7 @@
-"""Which vehicle serves which tasks: as the problem's `steps` say, and once a search is done."""
+"""Which vehicle serves which tasks, and when."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
-
-import msgspec
 
 from gpu_gafwa.errors import InputError
 from gpu_gafwa.io.vroom.eta import chosen_starts
@@ -72,45 +70,8 @@ def as_given(problem: Problem, network: Network) -> Iterator[TimedRoute]:
         yield TimedRoute(vehicle, stops, starts)
 
 
-def completed(problem: Problem, network: Network, found: Assignment) -> Iterator[TimedRoute]:
-    """A search that was cut short can leave a route that breaks a rule, or an order that an idle
-    vehicle could serve. Both are mended here.
-    """
-    assignment = [_sound(network, *pair) for pair in zip(problem.vehicles, found, strict=True)]
-    _use_idle_vehicles(problem, network, assignment)
+def timed(problem: Problem, network: Network, assignment: Assignment) -> Iterator[TimedRoute]:
+    """Routes that keep every rule, with their breaks and their times."""
     for vehicle, tasks in zip(problem.vehicles, assignment, strict=True):
         if tasks and (stops := with_breaks(stops_of(network, vehicle, tasks), vehicle.breaks)):
             yield TimedRoute(vehicle, stops, starts_of(stops))
-
-
-def _sound(network: Network, vehicle: Vehicle, tasks: list[Task]) -> list[Task]:
-    """The route with as many of its orders as fit, those of the highest priority first."""
-    if not tasks or not first_fault(network, vehicle, tasks):
-        return tasks
-    kept: list[Task] = []
-    for order in _orders_in(tasks):
-        longer = [task for task in tasks if task in kept or task in order]
-        kept = kept if first_fault(network, vehicle, longer) else longer
-    return kept
-
-
-def _use_idle_vehicles(problem: Problem, network: Network, assignment: Assignment) -> None:
-    idle: dict[bytes, list[int]] = {}
-    cheapest_first = sorted(enumerate(problem.vehicles), key=lambda pair: pair[1].costs.fixed)
-    for index, vehicle in (pair for pair in cheapest_first if not assignment[pair[0]]):
-        unnamed = msgspec.structs.replace(vehicle, id=0, description=None, steps=[])
-        idle.setdefault(msgspec.json.encode(unnamed), []).append(index)
-    served = {task.name for tasks in assignment for task in tasks}
-    for order in _orders_in([task for task in problem.tasks() if task.name not in served]):
-        for alike in filter(None, idle.values()):
-            if not first_fault(network, problem.vehicles[alike[0]], order):
-                assignment[alike.pop(0)] = order
-                break
-
-
-def _orders_in(tasks: Sequence[Task]) -> list[list[Task]]:
-    """Each job, and each shipment's two tasks, by falling priority."""
-    orders: dict[int, list[Task]] = {}
-    for task in sorted(tasks, key=lambda task: -task.order.priority):
-        orders.setdefault(id(task.order), []).append(task)
-    return list(orders.values())
