@@ -224,7 +224,9 @@ def test_both_backends_and_the_scorer_agree(gpu, rules, windows, compiled):
 
     result = solve(instance, generations=30, backend="cpu")
     assert result.feasible and result.history[-1].feasible
-    assert result.history[-1].cost == pytest.approx(result.cost.total, rel=1e-4)
+    # A duration loses its low bits before it is squared.
+    rounding = 1e-3 if "balance" in compiled else 1e-4
+    assert result.history[-1].cost == pytest.approx(result.cost.total, rel=rounding)
     assert result.cost.total < 0.95 * result.history[0].cost
     assert compared_costs(instance, crew=1) >= 3
 

@@ -128,5 +128,6 @@ def test_runs_share_launches_while_some_still_anneal_and_others_end(stand_in):
 )
 def test_a_missing_barrier_is_caught(stand_in, file, function, index):
     replace_barrier(stand_in, file, function, index, "")
-    with pytest.raises(KernelFault, match="race between"):
+    # A stale index can lead out of an array before the race itself is seen.
+    with pytest.raises(KernelFault, match=r"race between|out-of-bounds"):
         solve(random_instance(1, 20, 2), backend="cuda", **BRIEF)

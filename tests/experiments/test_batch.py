@@ -137,7 +137,7 @@ def test_the_table_3_example_varies_one_parameter_at_a_time(gafwa, data):
 def test_the_papers_experiment_stands_beside_the_published_figures(gafwa, data):
     ran = gafwa("paper A1 --seeds 2 --generations 200")
     assert ["hybrid,", "paper", "14936"] in [line.split() for line in ran.out.splitlines()]
-    assert "Seed for seed, hybrid costs" in ran.out
+    assert "On the mean, hybrid costs" in ran.out
     guided = rows("paper-runs/summary.csv")[3]
     assert float(guided["best_gap_percent"]) == pytest.approx(
         100 * (float(guided["best"]) / 14448.88 - 1), abs=1e-4

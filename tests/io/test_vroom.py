@@ -300,3 +300,10 @@ def changed(path, value):
 def test_what_we_lack_or_cannot_read_is_refused_by_name(answer, problem, flags, named):
     found = answer(problem, flags)
     assert (found["code"], named in found["error"]) == (2, True), found
+
+
+def test_a_limit_on_tasks_binds_though_its_penalty_is_at_the_ceiling(answer):
+    """VROOM serves the one job that has a priority, and leaves two tasks out."""
+    problem = random_problem(15)
+    check(problem, found := answer(problem))
+    assert merit(found)[:2] == (1, -2)

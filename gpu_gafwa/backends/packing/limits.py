@@ -186,7 +186,9 @@ def penalties(problem: Problem, usual: Usual, price: float, step: float, forbidd
     table = np.zeros(len(limits), PENALTY)
     amounts = np.array([usual.of(limit, problem) for limit in limits])
     table["step"] = np.rint(step * amounts)
-    table["rate"] = np.clip(np.rint(price / amounts), 1, ceiling // (table["step"] + 1))
+    table["rate"] = np.rint(np.minimum(price / amounts, ceiling))
+    # In floats the bound could round up, and a rate above the ceiling would have a cap of 0.
+    table["rate"] = table["rate"].clip(1, ceiling // (table["step"] + 1))
     table["cap"] = ceiling // table["rate"]
     table[[not limit.measure for limit in limits]] = forbidden, 0, len(problem.sites)
     return table
