@@ -1,6 +1,5 @@
-"""Plans by what they are given: few sparks, more time, a GPU's lanes, and a tight or dear fleet."""
+"""Plans by what they are given: few sparks, more time, and a GPU's lanes."""
 
-import math
 import multiprocessing
 import time
 from collections.abc import Sequence
@@ -12,15 +11,14 @@ from unittest import mock
 
 import numpy as np
 import peers
-from data import DATA, fetch
-from gaps import Case, gap, li_and_lim, mean, ours, vidal, with_error, with_plan
+from data import DATA
+from gaps import Case, gap, mean, ours, vidal, with_error, with_plan
 from report import markdown
 
 import gpu_gafwa
 from gpu_gafwa import Instance, Result
 from gpu_gafwa.backends.cpu.backend import CpuBackend
 from gpu_gafwa.report.references import References
-from tests.planted import RECIPES, planted_instance
 
 SETS, ROWS_OF_SET = ("cvrp100", "vrptw100", "mdvrptw100"), 30
 SECONDS = (3, 30, 300)
@@ -30,10 +28,6 @@ LAYOUTS = {
     "A T4's 1280 lanes, for as many sparks in 4000 rounds": {"lanes": 1280, "rounds": 4000},
     "An H100's 4224 lanes, for 10,000 rounds": {"lanes": H100_LANES, "rounds": 10_000},
 }
-PLANTED_SIZES, FIRST_SEED = (200, 400, 700, 1000, 1500), 100
-"""The repair was tuned on lower seeds."""
-
-FEWEST_KNOWN = {"R1_10_1": 100, "C1_10_4": 90, "RC2_10_1": 20}
 
 
 def on_sets(seeds: range) -> str:
@@ -145,38 +139,3 @@ def _gap_of(case: Case, seed: int, budget: dict[str, int]) -> float:
     instance, best = case
     result = gpu_gafwa.solve(instance, seed=seed, backend="cpu", threads=1, **budget)
     return gap(instance, result.routes, best)
-
-
-def on_tight_fleets(_: range) -> str:
-    """Each recipe makes an instance of each size, which gets one seed."""
-    solved, missed = 0, []
-    for name, recipe in RECIPES.items():
-        for seed, sites in enumerate(PLANTED_SIZES, FIRST_SEED):
-            if ours(planted_instance(sites, seed=seed, **recipe), 1).feasible:
-                solved += 1
-            else:
-                missed.append(f"{name.lower()} at {sites} sites")
-    return markdown(
-        ["Instances", "Feasible", "Missed"], [[solved + len(missed), solved, "; ".join(missed)]]
-    )
-
-
-def with_fewest_vehicles(seeds: range) -> str:
-    timed = [
-        (gpu_gafwa.read(fetch(f"vrplib/VRPTW/{name}.vrp"), rounding="none"), fewest)
-        for name, fewest in FEWEST_KNOWN.items()
-    ]
-    shipping = [(instance, len(known.routes)) for instance, known in li_and_lim()]
-    rows = []
-    for name, seconds, cases in (
-        ("Three of Gehring and Homberger's", 30, timed),
-        ("Eight of Li and Lim's", 20, shipping),
-    ):
-        used = sum(_vehicles(instance, seconds, seed) for instance, _ in cases for seed in seeds)
-        rows.append([name, seconds, f"{used / len(seeds):.1f}", sum(known for _, known in cases)])
-    return markdown(["Instances", "Seconds", "Vehicles", "Fewest known"], rows)
-
-
-def _vehicles(instance: Instance, seconds: float, seed: int) -> float:
-    result = ours(instance, seed, time_limit=seconds, fixed_cost=10_000)
-    return len(result.routes) if result.feasible else math.inf

@@ -21,6 +21,7 @@ import research
 import speed
 import standing_in
 import stock
+import vehicles
 
 import kernels
 
@@ -35,8 +36,8 @@ TABLES: dict[str, Callable[..., str]] = {
     "lanes": plans.on_lanes,
     "layouts": plans.on_layouts,
     "host": host.table,
-    "tight": plans.on_tight_fleets,
-    "vehicles": plans.with_fewest_vehicles,
+    "tight": vehicles.on_tight_fleets,
+    "vehicles": vehicles.table,
     "balance": days.with_balance,
     "noon": days.at_noon,
     "stock": stock.table,

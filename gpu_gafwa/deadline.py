@@ -49,6 +49,16 @@ class Deadline:
             self.limit = limit
 
     @contextmanager
+    def ignored(self) -> Iterator[None]:
+        """Suspend the limit, and let a first Ctrl-C wait too."""
+        interrupt, self.interrupt = self.interrupt, Interrupt()
+        try:
+            with self.lifted():
+                yield
+        finally:
+            self.interrupt = interrupt
+
+    @contextmanager
     def compiling(self) -> Iterator[None]:
         """Suspend the limit, and count the time as compilation."""
         with self.lifted(), self.stopwatch.compiling():

@@ -64,6 +64,7 @@ class ReadOptions(TypedDict, total=False):
     balance_price: float | None
     balance_above: float | None
     use_all_vehicles: bool | None
+    fewest_vehicles: bool | None
     vehicles: int | None
     parking: int | None
     capacity: float | None

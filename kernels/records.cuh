@@ -18,7 +18,6 @@
 #define WITH_WAGES 0
 #define WITH_PRIZES 0
 #define WITH_TRIPS 0
-#define WITH_WEIGHTS 0
 #define WITH_WINDOWS 0
 #define WITH_BREAKS 0
 #define WITH_OWN_PRICES 0
@@ -33,6 +32,7 @@
 #define WITH_BALANCE 0
 #define WITH_ALL_VEHICLES 0
 #define WITH_OPTIMAL_SPLIT 0
+#define WITH_ABSENCES 0
 #define SPARKS_IN_PROCESSOR 12
 #endif
 
@@ -301,6 +301,7 @@ struct Rules {
   i64 ceiling;
   int longest_route;
   int idle;
+  int most_routes;
   u16 closed;
   u16 waits;
   u16 time_warp;

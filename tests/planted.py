@@ -173,28 +173,3 @@ def planted(
 
 def planted_instance(*arguments, **options):
     return read(io.StringIO(json.dumps(planted(*arguments, **options)[0])))
-
-
-RECIPES = {
-    "Capacity alone": {},
-    "Types": {"rules": ["types"]},
-    "Three loads": {"rules": ["loads"]},
-    "Skills and types": {"rules": ["skills", "types"]},
-    "Windows": {"rules": ["windows"]},
-    "10-minute windows": {"rules": ["windows"], "width": 10},
-    "10-minute windows and types": {"rules": ["windows", "types"], "width": 10},
-    "Parking and windows": {"rules": ["parking", "windows"], "routes": "semi-open"},
-    "Pickups": {"rules": ["pickups"]},
-    "Backhauls": {"rules": ["backhauls"]},
-    "Reloads": {"rules": ["reloads"]},
-    "Reloads and windows": {"rules": ["reloads", "windows"]},
-    "Releases and windows": {"rules": ["releases", "windows"]},
-    "Prizes and windows": {"rules": ["prizes", "windows"]},
-    "Duration": {"rules": ["duration"]},
-    "Distance": {"rules": ["distance"]},
-    "Stops": {"rules": ["stops"]},
-    "Wages, shifts and windows": {"rules": ["wages", "shifts", "windows"]},
-    "Own end depots": {"rules": ["ends"]},
-    "Sites' own depots": {"rules": ["homes"]},
-}
-"""Arguments of `planted` that between them have every rule."""

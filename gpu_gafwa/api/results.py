@@ -96,7 +96,7 @@ class Results:
             if name not in costs:
                 costs[name] = known.cost_of(name, found.instance, source.row_in_set)
             swept = {each: row[index] for each, row in self._labels.items() if each in run.settings}
-            objective = swept.pop("objective", run.settings.get("objective", "cost"))
+            objective = swept.pop("objective", run.objective_name)
             options = {each: swept[each] for each in swept if each not in ("seed", "algorithm")}
             sample = Sample(
                 name,

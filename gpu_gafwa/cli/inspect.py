@@ -102,9 +102,10 @@ def _show_strategy(instance: "Instance", options: dict[str, Any]) -> None:
     show(f"Phases, in {STAGES} stages:", f"  anneal in 0 to {(breed.start or STAGES) - 1}")
     if breed:
         show(f"  breed in {breed.start} to {breed[-1]}")
-    for phase, stages in (("repair an infeasible plan", repair), ("save vehicles", save)):
-        if stages:
-            show(f"  {phase} at {', '.join(map(str, stages))}")
+    if save:
+        show("  save vehicles before 0")
+    if repair:
+        show(f"  repair an infeasible plan at {', '.join(map(str, repair))}")
     show("Tuning:", _listed(vars(chosen.tuning)))
 
 

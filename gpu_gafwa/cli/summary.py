@@ -39,7 +39,7 @@ def show_summary(instance: Instance, plan: Plan, run: Run | None = None) -> None
     verdict = "feasible" if plan.feasible else "INFEASIBLE"
     show(f"Cost {plan.cost.total:.2f} ({parts}), {counted(len(plan.routes), 'route')}, {verdict}")
     if run and run.objective is not None:
-        show(f"Objective {run.objective:.8g} ({run.settings['objective']})")
+        show(f"Objective {run.objective:.8g} ({run.objective_name})")
     if (instance.has_stock or len(instance.depots) > 1) and (
         issues := issues_in_words(instance, plan.routes)
     ):
@@ -107,6 +107,8 @@ def _rules(instance: Instance) -> str:
     if reloads := max(vehicle.reloads for vehicle in instance.fleet):
         words.append("reloads" if reloads == math.inf else f"up to {counted(reloads, 'reload')}")
     words += dict.fromkeys(_DAY_RULES[rule] for rule in _DAY_RULES if rule in instance.day_rules)
+    if rules.fewest_vehicles:
+        words.append("fewest vehicles")
     if rules.balance:
         even = balance_of(instance)
         words.append(f"{rules.balance} balanced above {even.above:g} at a price of {even.price:g}")

@@ -132,7 +132,7 @@ class Instance:
                 f"There are {len(self.fleet):,} vehicle types, and the limit is {MAX_TYPES:,}."
             )
         _ = self.cargo  # Kinds of load that do not match are refused now.
-        self._check_even_work()
+        self._check_aims()
         self._check_breaks()
 
     @classmethod
@@ -461,12 +461,17 @@ class Instance:
             **self.matrices_among(places),
         )
 
-    def _check_even_work(self) -> None:
+    def _check_aims(self) -> None:
         for name in ("balance_price", "balance_above"):
             if getattr(self.rules, name) is not None and not self.rules.balance:
                 raise InputError(f"`{name}` needs `balance`, which says what is evened out.")
         if self.rules.use_all_vehicles and any(v.vehicles == NO_LIMIT for v in self.fleet):
             raise InputError("`use_all_vehicles` needs a count of `vehicles` for every type.")
+        if self.rules.fewest_vehicles and self.has_prizes:
+            raise InputError(
+                "`fewest_vehicles` would leave out every site that has a `prize`; "
+                "give a `fixed_cost` that suits the prizes instead."
+            )
 
     def _check_breaks(self) -> None:
         for vehicle in (vehicle for vehicle in self.fleet if vehicle.breaks):

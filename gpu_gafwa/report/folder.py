@@ -113,7 +113,7 @@ def _sample(
         reference,
         row.get("set") or None,
         str(fingerprint),
-        run.settings.get("objective", "cost"),
+        run.objective_name,
         in_words({name: row[name] for name in options if name in of_reading}),
         folder.as_posix(),
     )

@@ -44,6 +44,8 @@ class References:
 
     def cost_of(self, label: str, instance: Instance, row: int | None = None) -> float | None:
         """`row` is the instance's place in its set."""
+        if instance.rules.fewest_vehicles:
+            return None  # A cost alone does not say how many vehicles it took.
         for name in (label, instance.name):
             if name in self.listed:
                 return self.listed[name]

@@ -112,9 +112,10 @@ def _education(plain: Settings, sites: int, device: Device) -> int:
 
 
 def for_repair(given: Settings, sites: int) -> int:
-    """The sparks of an attempt, which may take about half of a time limit."""
-    in_time = SPARKS_A_SECOND * (given.stopping.time_limit or math.inf) / 2
-    return int(min(REPAIR.depth * min(sites, 1000), in_time))
+    """The sparks of an attempt. Under a time limit the clock mostly ends it sooner."""
+    if limit := given.stopping.time_limit:
+        return math.ceil(_USUAL_SPARKS_A_SECOND * limit)
+    return REPAIR.depth * min(sites, 1000)
 
 
 def may_choose_population(given: Settings, device: Device) -> bool:

@@ -1,16 +1,20 @@
 """What a run found, before the scorer has scheduled it."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.plans.changes import in_former_order
+from gpu_gafwa.model.plans.plan import Plan
 from gpu_gafwa.model.plans.result import Result
 from gpu_gafwa.model.plans.run import Run, Timings
 from gpu_gafwa.model.route import Cost, Route
 from gpu_gafwa.model.scoring.scorer import cost_of_driving, score
 from gpu_gafwa.search.construction.nearest_neighbour import nearest_neighbour_plan
 from gpu_gafwa.search.loop import SearchState
+from gpu_gafwa.search.presolve.surcharge import surcharge_for
 from gpu_gafwa.search.settings import Settings
 
 
@@ -49,6 +53,19 @@ class Found(NamedTuple):
         return Verdict(result.routes, result.cost, result.feasible)
 
 
+def found_in(instance: Instance, plans: Sequence[Sequence[Route]], run: Run) -> Found:
+    """With `fewest_vehicles` the run gets an objective, by which batches and reports rank it."""
+    if not instance.rules.fewest_vehicles:
+        return Found(instance, plans, run)
+    plan = best_result(instance, plans, run).plan
+    return Found(instance, [plan.routes], replace(run, objective=objective_of(instance, plan)))
+
+
+def objective_of(instance: Instance, plan: Plan) -> float:
+    """What the search makes least, unless the user has an objective of their own."""
+    return plan.cost.total + surcharge_for(instance) * len(plan.routes)
+
+
 def record_of(
     settings: Settings,
     state: SearchState,
@@ -74,7 +91,7 @@ def record_of(
 
 
 def best_result(instance: Instance, candidates: Iterable[Sequence[Route]], run: Run) -> Result:
-    """The cheapest feasible candidate, or else the last that visits each required site once.
+    """The best feasible candidate, or else the last that visits each required site once.
 
     If there is none, as when a run ends in its set-up, the plan comes from a quick construction.
     """
@@ -83,7 +100,7 @@ def best_result(instance: Instance, candidates: Iterable[Sequence[Route]], run: 
     plans = [score(instance, routes) for routes in candidates]
     whole = [p for p in plans if not any(v.rule in ("missed", "repeated") for v in p.violations)]
     if feasible := [plan for plan in whole if plan.feasible]:
-        return Result(instance, min(reversed(feasible), key=lambda plan: plan.cost.total), run)
+        return Result(instance, min(reversed(feasible), key=partial(objective_of, instance)), run)
     if whole:
         return Result(instance, whole[-1], run)
     return Result(instance, score(instance, nearest_neighbour_plan(instance)), run)

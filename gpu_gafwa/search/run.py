@@ -26,17 +26,19 @@ from gpu_gafwa.model.scoring.diagnosis import lost_prizes, obstacles
 from gpu_gafwa.model.scoring.scorer import score
 from gpu_gafwa.search.chromosomes import integers, shaped, to_host
 from gpu_gafwa.search.engine import Engine, start_engine
-from gpu_gafwa.search.found import Found, record_of
+from gpu_gafwa.search.found import Found, found_in, objective_of, record_of
 from gpu_gafwa.search.idle_options import warn_of_idle_options
 from gpu_gafwa.search.loop import Alone, Course, Loop, SearchState
 from gpu_gafwa.search.objective import Objective
 from gpu_gafwa.search.observation import Observer
 from gpu_gafwa.search.own_operators import refuse_mere_names
 from gpu_gafwa.search.repair.attempt import Attempt
+from gpu_gafwa.search.repair.ejection_pool import Budget
 from gpu_gafwa.search.resuming import restore, resumed_settings, resumed_state
 from gpu_gafwa.search.schedule import Cooling
 from gpu_gafwa.search.settings import Beginning, Settings, Setup, Stopping
 from gpu_gafwa.search.strategy import Phases
+from gpu_gafwa.search.tuning import REPAIR
 
 log = logging.getLogger(__name__)
 
@@ -121,6 +123,8 @@ class SearchRun:
             return None
         with self._ending_on_trouble():
             self._loop.step()
+            if self._phases.repair_cut_to:
+                self.settings = self.settings.changed(repair=self._phases.repair_cut_to)
             self.stopped_by = self._course.stopped_by
             progress = self._progress()
             if self._phases.measures:
@@ -192,7 +196,7 @@ class SearchRun:
             plans.append(self._best_routes(self._engine))
             if objective := self._engine.objective:
                 return self._found_by(objective, plans)
-        return Found(self.instance, plans, self._record())
+        return found_in(self.instance, plans, self._record())
 
     def checkpoint(self) -> Checkpoint | None:
         """The whole state, or None if the run could not be resumed from here."""
@@ -273,7 +277,7 @@ class SearchRun:
         # The scorer decides, to the two decimals in which costs are quoted.
         plan = score(self.instance, self.engine.routes(state.chromosome))
         objective = self.engine.objective
-        reached = objective.of_plan(plan) if objective else plan.cost.total
+        reached = objective.of_plan(plan) if objective else objective_of(self.instance, plan)
         return reached <= target + min(0.005, target * 1e-5)
 
     def _progress(self) -> Progress:
@@ -326,7 +330,8 @@ class _Phased(Alone):
     """A lone run's population, which breaks off for the attempts that are due.
 
     `measures` are the tracked ones of the last generation. Like its leader, they are read back
-    before the generation counts, so that a GPU's fault leaves the state whole.
+    before the generation counts, so that a GPU's fault leaves the state whole. If the clock has
+    ended an attempt, `repair_cut_to` has the sparks that a replay must give it.
     """
 
     def __init__(
@@ -341,12 +346,13 @@ class _Phased(Alone):
         self._engine, self._observer, self._deadline = engine, observer, deadline
         self._phases = Phases() if is_hopeless else engine.strategy.phases
         self.measures: dict[str, float] = {}
+        self.repair_cut_to: int | None = None
 
     def take(self, step: Step) -> tuple[int, int]:
         engine = self._engine
-        routes, sparks = self._attempt(step.stage) if step.stage > self._state.stage else (None, 0)
+        routes, sparks = self._attempt(step)
         # Once the population has a new plan, its generation must not be thrown away.
-        with self._deadline.lifted() if routes else nullcontext():
+        with self._deadline.ignored() if routes else nullcontext():
             if routes:
                 with self._observer.operators.current():
                     engine.algorithm.adopt(routes, engine.backend, engine.population)
@@ -356,18 +362,28 @@ class _Phased(Alone):
                 self.measures = self._observer.measures()
         return best, evaluations + sparks
 
-    def _attempt(self, stage: int) -> tuple[list[Route] | None, int]:
-        """A better plan from an attempt that this stage begins, if any, and its sparks."""
-        engine, state = self._engine, self._state
-        stages = self._phases.save if state.feasible else self._phases.repair
-        due = [number for number, first in enumerate(stages) if state.stage < first <= stage]
-        if not due:
+    def _attempt(self, step: Step) -> tuple[list[Route] | None, int]:
+        """A better plan from an attempt that is due in this step, if any, and its sparks."""
+        engine, state, phases = self._engine, self._state, self._phases
+        saves = phases.save and step.generation == 1
+        is_due = any(state.stage < first <= step.stage for first in phases.repair)
+        if not (saves or (is_due and not state.feasible)):
             return None, 0
+        given = self.repair_cut_to or engine.settings.chains.repair or 0
+        now = self._deadline.stopwatch.seconds
+        end = now + REPAIR.share_of_time * (self._deadline.limit - now)
+        budget = Budget(given, end, self._deadline)
+        seed = engine.settings.search.seed + step.generation
+        settings = engine.settings.changed(backend=engine.backend.name, seed=seed)
         routes = engine.algorithm.routes(state.chromosome, engine.backend)
-        place = engine.settings, engine.backend.name, self._deadline
-        attempt = Attempt(engine.traits.instance, routes, *place)
-        search = attempt.with_fewer_routes if state.feasible else attempt.feasible_plan
-        return search(due[0]), attempt.sparks
+        attempt = Attempt(engine.traits.instance, routes, settings, budget)
+        if not state.feasible:
+            log.info("No plan is feasible yet, so the search goes on with a `repair`.")
+        is_mended = not state.feasible and attempt.mend()
+        has_saved = saves and (state.feasible or is_mended) and attempt.save()
+        if budget.sparks < given:
+            self.repair_cut_to = budget.sparks
+        return attempt.routes() if is_mended or has_saved else None, budget.fired
 
 
 def _diagnosed(instance: Instance) -> tuple[str, ...]:

@@ -106,11 +106,13 @@ class _Annealing:
         return min(max(counted, self._stage_in_time(state)), STAGES - 1)
 
     def _stage_in_time(self, state: SearchState) -> int:
-        """Cooling begins once there are first plans. A generation that the limit cuts off is lost,
-        so the coldest stage begins when there is time for only about two more.
+        """Cooling begins once there are first plans, and vehicles have been saved. A generation
+        that the limit cuts off is lost, so the coldest stage begins when there is time for only
+        about two more.
         """
         limit = self.deadline.limit
-        begun = state.history[0].seconds if state.history else 0
+        early = (p for p in state.history[:2] if p.generation <= self.phases.save)
+        begun = max((progress.seconds for progress in early), default=0)
         spent = max(self.deadline.stopwatch.seconds - begun, 0)
         usual = spent / max(state.generation, 1)
         if begun + spent + _SPARE_GENERATIONS * usual >= limit:

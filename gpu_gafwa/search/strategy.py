@@ -22,7 +22,16 @@ from gpu_gafwa.search.presolve.presolved import Presolved
 from gpu_gafwa.search.regions.first_plan import first_routes
 from gpu_gafwa.search.regions.layout import Crews, RegionLayout, laid_out
 from gpu_gafwa.search.settings import Settings
-from gpu_gafwa.search.tuning import MEMETIC, POLICY, REGIONS, REPAIR, Tuning, in_regions, tuning_for
+from gpu_gafwa.search.tuning import (
+    MEMETIC,
+    POLICY,
+    REGIONS,
+    REPAIR,
+    Tuning,
+    in_regions,
+    tuning_for,
+    with_dear_vehicles,
+)
 
 STAGES = 128
 """A guided search cools in this many stages."""
@@ -31,14 +40,14 @@ STAGES = 128
 class Phases(NamedTuple):
     """The stages in which a guided search does something else than anneal.
 
-    An attempt to `repair` an infeasible plan, or to `save` vehicles in a feasible one, lies within
-    the generation that begins its stage. It starts from the best plan so far and keeps nothing, so
-    a replay repeats it, and a checkpoint need not know of it.
+    An attempt to `repair` an infeasible plan lies within the generation that begins its stage, and
+    one to `save` vehicles within generation 1. It starts from the best plan so far and keeps
+    nothing, so a replay repeats it, and a checkpoint need not know of it.
     """
 
     breed: range = range(0)
     repair: Sequence[int] = ()
-    save: Sequence[int] = ()
+    save: bool = False
 
 
 @dataclass(frozen=True)
@@ -88,6 +97,8 @@ class Traits:
         """Whether every vehicle costs far more than its way to a usual site and back."""
         instance = self.presolved.given
         sites, fleet, depots = len(instance.sites), instance.fleet, np.arange(len(instance.depots))
+        if instance.rules.fewest_vehicles:
+            return True
         # The usual sparks take a route out of a small plan easily.
         if instance.has_prizes or instance.rules.use_all_vehicles or sites <= FEW_SITES:
             return False
@@ -105,6 +116,8 @@ def strategy_for(traits: Traits, given: Settings, device: Device) -> Strategy:
             raise InputError(
                 "The paper's algorithms cannot plan from `now`; `algorithm` guided can."
             )
+        if traits.presolved.given.rules.fewest_vehicles and given.beginning.objective != "cost":
+            raise InputError("`fewest_vehicles` cannot be combined with an `objective`.")
         return Strategy("paper", budget.for_paper(given), Tuning())
     given = _with_repair(traits, given)
     if _goes_by_regions(traits, given, Device(device.threads)):
@@ -143,7 +156,7 @@ def _goes_by_regions(traits: Traits, given: Settings, cpu: Device) -> bool:
 
 def _by_regions(traits: Traits, given: Settings, device: Device) -> Strategy:
     settings, layout = laid_out(given, traits.sites, device)
-    tuning = tuning_for(traits.instance, settings.crew, settings.chains.tuning == "short")
+    tuning = _tuning(traits, settings)
     tuning = in_regions(tuning, traits.large.timing, traits.route_length)
     hot = _first_temperature(traits, settings, tuning)
     return Strategy("regions", settings, tuning, _phases(traits, settings), hot, regions=layout)
@@ -156,16 +169,25 @@ def _on_whole_plans(traits: Traits, given: Settings, device: Device) -> Strategy
     elif _is_short(traits, given, device):
         settings = budget.for_short_run(given, traits.sites, device)
     else:
+        may_choose = given.stopping.time_limit and budget.may_choose_population(given, device)
+        if may_choose and traits.has_dear_vehicles:
+            # So few sparks are accepted that time is best spent on depth.
+            given = given.with_defaults(population=max(2, device.threads))
         settings = budget.for_annealing(given, traits.sites, device).changed(tuning="long")
-    tuning = tuning_for(traits.instance, settings.crew, settings.chains.tuning == "short")
+    tuning = _tuning(traits, settings)
     hot = _first_temperature(traits, settings, tuning)
     spacing = MEMETIC.spacing * traits.sites if is_memetic else 0
     return Strategy("whole plans", settings, tuning, _phases(traits, settings), hot, spacing)
 
 
+def _tuning(traits: Traits, settings: Settings) -> Tuning:
+    tuning = tuning_for(traits.instance, settings.crew, settings.chains.tuning == "short")
+    return with_dear_vehicles(tuning) if traits.has_dear_vehicles else tuning
+
+
 def _is_memetic(traits: Traits, given: Settings, device: Device) -> bool:
     """A user who shapes the population, or brings a plan, keeps plain annealing. So does a search
-    that takes vehicles out, which leaves it copies of one plan.
+    with dear vehicles, in which a child seldom finds room for its pending sites.
     """
     if given.chains.tuning:
         return given.chains.tuning == "memetic"
@@ -201,10 +223,7 @@ def _phases(traits: Traits, settings: Settings) -> Phases:
         phases = Phases(breed=range(MEMETIC.annealing_stages, STAGES))
     if not settings.chains.repair:
         return phases
-    if not traits.has_dear_vehicles:
-        return phases._replace(repair=REPAIR.stages)
-    save = REPAIR.saving_stages if saves_by_breakout(traits.instance) else REPAIR.stages[:1]
-    return phases._replace(repair=REPAIR.stages, save=save)
+    return phases._replace(repair=REPAIR.stages, save=traits.has_dear_vehicles)
 
 
 def _first_temperature(traits: Traits, settings: Settings, tuning: Tuning) -> float:
@@ -212,13 +231,3 @@ def _first_temperature(traits: Traits, settings: Settings, tuning: Tuning) -> fl
         return tuning.warm_start_temperature
     # The cheapest of a crew's sparks has the first claim, which acts like a lower temperature.
     return float(tuning.start_temperature * settings.crew**tuning.crew_exponent)
-
-
-def fits_breakout(instance: Instance) -> bool:
-    """Breakout finds tighter plans than the ejection pool, but it needs a table of all legs."""
-    return len(instance.sites) <= POLICY.breakout_up_to
-
-
-def saves_by_breakout(instance: Instance) -> bool:
-    """An absent shipment seldom finds room for both its stops, so an ejection pool does worse."""
-    return bool(instance.shipments) and fits_breakout(instance)

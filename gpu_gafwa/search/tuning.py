@@ -38,7 +38,9 @@ class Tuning:
     """The nearest sites to which a ruin may spread from its centre."""
 
     focus_share: float = 0.3
-    """The share of a child's or a repair's sparks that are aimed at a route that breaks a rule."""
+    focus_nearest: int = 8
+    """This share of a child's sparks is aimed at a route that breaks a rule, and the others at one
+    of these sites nearest to a pending one. A repair aims only that share, at its absent sites."""
 
     tail_exchange_share: float = 0.18
     vehicle_exchange_share: float = 0.06
@@ -65,11 +67,11 @@ class Tuning:
     penalty_period: int = 32
     """The rounds after which each penalty rises or falls."""
 
-    weight_rise: int = 0
-    """After each period, the sixteenths by which a route that breaks a rule gains weight."""
-
     hard_limits: bool = False
     """Whether penalties stay so high that no violation is ever worth its price."""
+
+    saves_vehicles: bool = False
+    """Whether vehicles are so dear that their count comes first, and the heat suits the rest."""
 
     selection: float = 0.6
     """A factor on how often the worst fireworks are replaced by copies of the best."""
@@ -126,16 +128,18 @@ def in_regions(tuning: Tuning, timing: str, route_length: float = 0) -> Tuning:
     return replace(tuning, ruin_factor=2.3, split_string_share=0.5)
 
 
-def in_breakout(tuning: Tuning, has_shipments: bool) -> Tuning:
-    tuning = replace(tuning, penalty_step=1, neighbour_count=40, positions=48)
-    if not has_shipments:
-        return replace(tuning, focus_share=0.8, weight_rise=56, penalty_period=900, ruin_factor=1.5)
-    # The windows of a shipment leave few positions, so more of them are priced.
-    tuning = replace(tuning, nearest_count=200, neighbour_count=64, positions=128)
-    return replace(tuning, focus_share=0.95, weight_rise=6, penalty_period=50, longest_string=0.4)
+def with_dear_vehicles(tuning: Tuning) -> Tuning:
+    """A plan with no vehicle to spare seldom finds its way back once it has broken a rule. Few
+    sparks keep every rule, so it needs more heat to move at all.
+    """
+    tuning = replace(tuning, start_temperature=8, end_temperature=0.1)
+    return replace(tuning, saves_vehicles=True, hard_limits=True)
 
 
-def in_pool(tuning: Tuning) -> Tuning:
+def in_repair(tuning: Tuning) -> Tuning:
+    """An absent site has few feasible positions, so more of them are priced."""
+    tuning = replace(tuning, hard_limits=True, penalty_step=1, neighbour_count=32, positions=64)
+    tuning = replace(tuning, focus_share=0.7, focus_nearest=32, longest_string=0.5)
     return replace(tuning, optional_sites=2, trip_share=0.25)
 
 
@@ -163,9 +167,6 @@ class Policy:
     depth_above_regions: int = 25_000
     longest_timed_route: int = 150
     """Up to these sites, whole plans still do better from this depth on, or with longer routes."""
-
-    breakout_up_to: int = 3000
-    """The sites above which a repair is left to the ejection pool."""
 
     dear_vehicle: float = 8
     """Vehicles are saved if each costs more than this many ways to a usual site and back."""
@@ -235,35 +236,31 @@ class Repair:
     """An attempt at a feasible plan, or at fewer vehicles."""
 
     stages: tuple[int, ...] = (32, 80)
-    """An attempt is due at each of these stages of cooling. Only the first one saves vehicles."""
+    """An attempt at a feasible plan is due at each of these stages of cooling."""
 
     depth: int = 4000
-    """An attempt's sparks for each site."""
+    share_of_time: float = 0.5
+    """An attempt has these sparks for each site, or this share of what a time limit has left."""
 
-    saving_stages: range = range(8, 76, 4)
-    saving_share: float = 0.2
-    """With shipments, vehicles are saved at each of these stages instead, with this share of an
-    attempt's sparks. A spark's time varies so much that only the clock can say how many fit."""
+    patience: int = 4000
+    patience_in_region: int = 100
+    """A search with one absent site ends after these sparks for each site with no gain."""
 
-    quick_route: int = 4
-    """With shipments, a spark's time grows with a route's stops. So an attempt gets that many fewer
-    sparks where routes have more stops than this."""
+    region: int = 600
+    """The stops in a region of a large plan."""
 
-    breakout_crew: int = 16
+    crew: int = 16
     """Sparks are aimed at few routes, so those of a larger crew would mostly collide."""
 
-    breakout_temperature: float = 5
-    penalty: float = 6
-    time_factors: tuple[int, int] = 3, 15
-    rare_factor: int = 5
-    """At a weight of 1, a usual overload costs the penalty. The factors multiply that for time,
-    without and with shipments, and for a rule that few sites have."""
+    temperature: float = 2.5
+    absence_price: float = 30
+    absence_rise: float = 6
+    period: int = 50
+    """Each absence has this price at first. The absent sites share the rise, after each period of
+    sparks."""
 
-    pool_temperature: float = 0.5
-    pool_sparks: int = 1000
-    absence_price: float = 5
-    """Absences are counted each time that a region has fired these sparks, and each adds this to
-    the price of leaving its site out."""
+    alike_costs: float = 1.1
+    """Types whose fixed cost is within this factor of the lowest may stand in for saved ones."""
 
 
 POLICY, MEMETIC, REGIONS, REPAIR = Policy(), Memetic(), Regions(), Repair()

@@ -35,7 +35,6 @@ __device__ inline void adapt_penalties(const Problem& problem, const SearchData&
   reprice_stock(problem, plan);
   FOR_EACH_THREAD(index, slots) {
     Route& route = routes[index];
-    if (route.size) adapt_weights(data, route);
     if (!route.size || !route.violations) continue;
     i64 before = route.cost;
     reprice(plan.penalties, problem.vehicles[route.vehicle], route);

@@ -1,6 +1,6 @@
 // Settling a round: the crew's proposals claim their routes, and those that get all are adopted.
 #pragma once
-#include "../prizes.cuh"
+#include "absences.cuh"
 #include "stock.cuh"
 
 namespace gafwa {
@@ -92,7 +92,6 @@ __device__ inline void adopt(const Problem& problem, const Firework& plan, Chang
   Route route = {}, old = plan.routes[change.slot];
   route.slot = change.slot, route.vehicle = change.vehicle, route.size = change.size;
   route.end = NONE;
-  keep_weights(route, old);
   if (route.size) {
     route.first = allocate(plan, route.size);
     update_route(
@@ -115,9 +114,11 @@ __device__ inline void unassign(const Problem& problem, const Firework& plan, Ch
   const Route& old = plan.routes[change.slot];
   FOR_EACH_LANE(at, old.size) {
     int site = plan.stops[old.first + 1 + at].place;
-    plan.locations[site] = {0, NONE}, prizes += uncollected_prize(problem, site);
+    plan.locations[site] = {0, NONE}, prizes += absence_price(problem, plan, site);
   }
-  FOR_EACH_LANE(at, change.size) prizes -= uncollected_prize(problem, sites[change.first + at]);
+  FOR_EACH_LANE(at, change.size) {
+    prizes -= absence_price(problem, plan, sites[change.first + at]);
+  }
   if (prizes) atomicAdd((u64*)&plan.state->cost, u64(prizes));
 }
 

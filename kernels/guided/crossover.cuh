@@ -48,7 +48,8 @@ __device__ inline void evict(Draft& draft, const Gene* sites, int count) {
       uncopied = uncopied && location.route != slot;
     }
     bool out = present && is_left_out(location);
-    if (WITH_PRIZES) draft.cost -= warp_sum(out ? uncollected_prize(draft.problem, site) : 0);
+    if (WITH_PRIZES)
+      draft.cost -= warp_sum(out ? absence_price(draft.problem, draft.plan, site) : 0);
     add_pending(draft, out || (present && location.route != NONE) ? site : NONE);
   }
   for (int name = DRAFTED; name < DRAFTED + draft.touched; ++name)

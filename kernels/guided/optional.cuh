@@ -1,7 +1,7 @@
 // Sites that may be left out. A spark makes a few of them pending, and leaves out any pending site
 // that costs more than its prize.
 #pragma once
-#include "../prizes.cuh"
+#include "absences.cuh"
 #include "draft.cuh"
 
 namespace gafwa {
@@ -25,7 +25,7 @@ __device__ inline void add_pending(Draft& draft, int site) {
 // Makes left-out sites pending, so that their prizes no longer count as lost.
 __device__ inline void reinsert_optional(Draft& draft, int site) {
   add_pending(draft, site);
-  draft.cost -= warp_sum(site == NONE ? 0 : uncollected_prize(draft.problem, site));
+  draft.cost -= warp_sum(site == NONE ? 0 : absence_price(draft.problem, draft.plan, site));
 }
 
 // Makes some of the centre's nearest left-out sites pending. A lane takes one of its nearest sites.
@@ -49,8 +49,8 @@ __device__ inline void reinsert_optional_near(Draft& draft, int centre, i64 key)
 // The cost that an insertion of the site must stay under, while other sites are pending.
 __device__ inline i64 cutoff_for(const Draft& draft, int site, i64 slack, int pending) {
   const RecreateTerms& terms = draft.shared.queue.terms;
-  i64 prize = prize_of(draft.problem, site);
-  if (prize == REQUIRED) return slack;
+  if (prize_of(draft.problem, site) == REQUIRED) return slack;
+  i64 prize = absence_price(draft.problem, draft.plan, site);
   if (is_reload(draft.problem.sites[site])) return smaller(slack, 0);
   if (terms.limit == INFEASIBLE)
     return smaller(slack, prize + draft.problem.rules.violation_penalty);
@@ -60,8 +60,9 @@ __device__ inline i64 cutoff_for(const Draft& draft, int site, i64 slack, int pe
 }
 
 __device__ inline bool leave_out(Draft& draft, int site, i64 slack) {
-  bool affordable = WITH_PRIZES && prize_of(draft.problem, site) < slack;
-  if (affordable) draft.cost += prize_of(draft.problem, site);
+  i64 price = absence_price(draft.problem, draft.plan, site);
+  bool affordable = prize_of(draft.problem, site) != REQUIRED && price < slack;
+  if (affordable) draft.cost += price;
   return affordable;
 }
 

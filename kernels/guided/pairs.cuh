@@ -46,7 +46,7 @@ struct PairPricer {
     const Route& route = draft.route(location.route);
     const Vehicle& vehicle = problem.vehicles[route.vehicle];
     const Site &pickup = problem.sites[site], &delivery = problem.sites[pickup.partner];
-    int first = location.at - route.first, here = site, overload = 0, weight = time_weight(route);
+    int first = location.at - route.first, here = site, overload = 0;
     const Stop* stops = draft.stop(location.route >= DRAFTED, location.at) - first;
     PairInsertion best = {{{UNUSED}, first + 1}};
     if (blinks(draft, route, stops[first], first == 0, key)) return best;
@@ -61,9 +61,8 @@ struct PairPricer {
       const Stop& stop = stops[position];
       const Way& way = schedule.ways.way;
       overload = larger(overload, general::overload_with(vehicle, stop, pickup));
-      i64 cargo = carried + general::overload_cost(penalties, route, overload);
-      cargo = cargo_weight(route) * cargo - route.cargo_penalty;
-      i64 least = floor + cargo + weight * larger(pushed, general::lateness_cost(penalties, way));
+      i64 cargo = carried + general::overload_cost(penalties, route, overload) - route.cargo_penalty;
+      i64 least = floor + cargo + larger(pushed, general::lateness_cost(penalties, way));
       if (least >= smaller(best.priced.cost, cutoff)) break;
       bool is_last = position == route.size;
       Leg there = leg_into(draft, vehicle, pickup.partner, here);
@@ -79,7 +78,7 @@ struct PairPricer {
             general::without_rest(problem, vehicle, schedule, delivery, UNDER_WAY, legs.into);
         const Way& left = done.ways.way;
         i64 time = general::least_from(problem, penalties, vehicle, route, stops, done, legs);
-        bound = larger(least, bound + weight * (time + left.early_cost - way.early_cost));
+        bound = larger(least, bound + time + left.early_cost - way.early_cost);
         unsigned blink = draft.shared.queue.terms.blink;
         if (bound < best.priced.cost && !bernoulli(key, DELIVERY_BLINKS + here, blink)) {
           best.priced.cost = bound, best.between = position - first;
@@ -127,10 +126,9 @@ struct PairPricer {
     general::Itinerary longer = {stops, route.size, site, legs(first, into, away),
                                  legs(second, there, onward)};
     Detour detour = {0, 0, distance, end, closing(problem, vehicle, end)};
-    int weight = time_weight(route);
-    i64 time = general::cost_with(problem, draft.shared.penalties, vehicle, longer, detour,
-                                  (best - total - 1) / weight + 1);
-    return larger(pair.priced.cost, total + weight * time);
+    i64 time =
+        general::cost_with(problem, draft.shared.penalties, vehicle, longer, detour, best - total);
+    return larger(pair.priced.cost, total + time);
   }
 
   __device__ PairInsertion estimate(Location location, i64 best) const {

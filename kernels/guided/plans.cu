@@ -2,7 +2,7 @@
 //
 // One block loads one firework. A warp takes a route, and a lane takes a stop.
 // Shared memory holds the task.
-#include "../prizes.cuh"
+#include "absences.cuh"
 #include "chromosome.cuh"
 #include "draft.cuh"
 #include "adaptation.cuh"
@@ -106,7 +106,7 @@ __device__ inline void add_up(const Problem& problem, const Firework& plan) {
     cost += route.cost, violations += route.violations != 0;
   }
   FOR_EACH_LANE(site, WITH_PRIZES ? problem.site_count : 0) {
-    if (plan.locations[site].route == NONE) cost += uncollected_prize(problem, site);
+    if (plan.locations[site].route == NONE) cost += absence_price(problem, plan, site);
   }
   // The plan pays for all vehicles as unused, and each route takes its own off again.
   FOR_EACH_LANE(kind, WITH_ALL_VEHICLES ? problem.vehicle_count : 0) {
@@ -149,6 +149,7 @@ extern "C" __global__ void __launch_bounds__(WARP_SIZE * SPARKS_IN_PROCESSOR, 1)
   FOR_EACH_THREAD(column, sites) {
     plan.locations[column] = {0, NONE}, plan.parent_columns[second_parent.sites[column]] = column;
   }
+  if (WITH_ABSENCES && generation.number == 0) reset_absences(problem, task.data, plan);
   empty_routes(problem, plan);
   if (warp() == 0) {
     const u16* ends = chromosomes.ends + i64(row) * sites;

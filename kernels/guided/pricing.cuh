@@ -61,7 +61,6 @@ __device__ Insertion price(const Draft& draft, int site, const Site& new_site, L
 #if WITH_TRIPS
   total += general::load_cost(penalties, vehicle, route, stop, new_site);
 #endif
-  total *= cargo_weight(route);
   if (WITH_STOCK) {
     const int* left = draft.free + first_stock(problem);
     total += stock_cost(problem, penalties, left, route, at + 1 - insertion.position, stop, new_site);
@@ -79,8 +78,7 @@ __device__ Insertion price(const Draft& draft, int site, const Site& new_site, L
   i64 distance = route.distance + further + onward.distance;
   onward.time = travel_time(vehicle, onward.time);
   Detour detour = {into.time, onward.time, distance, end, closes, insertion.later};
-  int weight = time_weight(route);
-  i64 cutoff = (best - total - 1) / weight + 1, &cost = insertion.priced.cost;
+  i64 cutoff = best - total, &cost = insertion.priced.cost;
   insertion.priced =
       timing::time_cost(problem, penalties, vehicle, route, at, stop, new_site, detour, cutoff);
 #if WITH_TRIPS
@@ -91,7 +89,7 @@ __device__ Insertion price(const Draft& draft, int site, const Site& new_site, L
   }
   cost = smaller(cost, cutoff);
 #endif
-  cost = total + weight * cost;
+  cost += total;
   return insertion;
 }
 

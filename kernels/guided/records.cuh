@@ -14,15 +14,13 @@ namespace gafwa {
 [[maybe_unused]] constexpr int RELEASE = 0;
 [[maybe_unused]] constexpr int LOAD = 1;
 [[maybe_unused]] constexpr int PEAK = 2;
-[[maybe_unused]] constexpr int WEIGHT_BITS = 4;
-[[maybe_unused]] constexpr int MOST_WEIGHT = 256;
 [[maybe_unused]] constexpr int TOUCHED = 1;
 [[maybe_unused]] constexpr int RUINED = 2;
 [[maybe_unused]] constexpr int INHERITED = 4;
 [[maybe_unused]] constexpr int FIRST_TRIP = 8;
 [[maybe_unused]] constexpr int MARKED_TRIPS = 13;
 [[maybe_unused]] constexpr int BATCH = 16;
-[[maybe_unused]] constexpr int FOCUS_NEAREST = 8;
+[[maybe_unused]] constexpr int ABSENCE_MEMORY_BITS = 10;
 [[maybe_unused]] constexpr int MOST_PENDING = 128;
 [[maybe_unused]] constexpr int ORIGIN_POSITIONS = 12;
 [[maybe_unused]] constexpr int RUINED_ROUTES = 3;
@@ -212,13 +210,15 @@ struct Parameters {
   i64 trip_threshold;
   i64 reload_threshold;
   i64 focus_probability;
+  i64 absence_price;
+  i64 absence_rise;
   int nearest_count;
   int positions;
   int neighbour_count;
   int new_route_types;
   int removed;
   int longest_string;
-  u16 weight_rise;
+  u16 focus_nearest;
   u16 spare_vehicle;
   u16 optional_sites;
 };
@@ -234,16 +234,6 @@ struct alignas(16) Route {
   u16 vehicle;
   u16 end;
   u16 marks;
-#if WITH_WEIGHTS
-  u16 cargo_counter;
-#else
-  ABSENT(u16 cargo_counter);
-#endif
-#if WITH_WEIGHTS
-  u16 time_counter;
-#else
-  ABSENT(u16 time_counter);
-#endif
   int first;
   int size;
   int duration;
@@ -312,6 +302,8 @@ struct Firework {
   int penalty_count;
   SolutionState* state;
   int state_count;
+  i64* absences;
+  int absence_count;
   u16* unplaced;
   int unplaced_count;
   u16* parent_columns;
@@ -329,6 +321,7 @@ struct Firework {
       free + index * free_count, free_count,
       penalties + index * penalty_count, penalty_count,
       state + index * state_count, state_count,
+      absences + index * absence_count, absence_count,
       unplaced + index * unplaced_count, unplaced_count,
       parent_columns + index * parent_column_count, parent_column_count,
       claims + index * claim_count, claim_count,

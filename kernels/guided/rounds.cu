@@ -56,8 +56,12 @@ __device__ inline void end_round(const Task& task, int row, int round) {
     state.fitness += state.cost / generation.rounds;
     if (record) state.record = state.cost, state.found = 1;
   }
-  if ((generation.clock + round) % generation.period == 0)
-    adapt_penalties(task.problem, task.data, task.firework);
+  if ((generation.clock + round) % generation.period) return;
+  adapt_penalties(task.problem, task.data, task.firework);
+  if (WITH_ABSENCES) {
+    __syncthreads();
+    if (warp() == 0) count_absences(task.problem, task.data, task.firework);
+  }
 }
 
 __device__ inline void store(const Task& task, int row) {

@@ -1,7 +1,6 @@
 // A route's stops, end, times and cost, from the order of its sites. A lane takes a stop.
 #pragma once
 #include "ends.cuh"
-#include "weights.cuh"
 
 namespace gafwa {
 
@@ -13,7 +12,6 @@ __device__ inline void reprice(const Penalty* penalties, const Vehicle& vehicle,
     route.time_cost += metrics_penalty(penalties, vehicle, metrics);
     route.cargo_penalty = cargo_penalty(penalties, vehicle, route.cargo);
   }
-  route.time_cost *= time_weight(route), route.cargo_penalty *= cargo_weight(route);
   route.cost = vehicle.fixed_cost + vehicle.distance_cost * route.distance;
   route.cost += route.cargo_penalty + route.time_cost - vehicle.unused_penalty;
 }

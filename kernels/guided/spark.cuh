@@ -21,7 +21,7 @@ __device__ inline i64 acceptance_threshold(i64 temperature, i64 bits) {
 __device__ inline void perturb(Draft& draft, int centre, WarpRng rng, WarpRng common,
                                unsigned size) {
   const Parameters& parameters = draft.data.parameters;
-  if (is_focused(draft)) centre = focused(draft, centre, WarpRng(rng.draw(8)));
+  if (draft.plan.state->focus) centre = focused(draft, centre, WarpRng(rng.draw(8)));
   i64 move = common.bits(2), move_key = rng.draw(3);
   if (WITH_PRIZES && is_left_out(draft.plan.locations[centre])) {
     // The centre has no route to change, and so more often starts one.
@@ -151,7 +151,10 @@ __device__ inline bool accepted(Draft& draft, const Chromosomes& chromosomes,
     serially([&] { draft.shared.queue.terms = {DEPOT_ARCS, 0, INFEASIBLE}; });
   } else {
     if (!take_apart(draft, chromosomes, generation, round, member)) return false;
-    sort_pending(draft, draw(draft.shared.queue.terms.key, 0));
+    Queue& queue = draft.shared.queue;
+    sort_pending(draft, draw(queue.terms.key, 0));
+    if (WITH_ABSENCES && draw(queue.terms.key, 1) & 1)
+      sort_by_absences(draft.plan, queue.sites, queue.keys, draft.pending);
   }
   return place_all(draft);
 }

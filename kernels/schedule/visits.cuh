@@ -56,7 +56,7 @@ __device__ inline int stay_at([[maybe_unused]] const Vehicle& vehicle, const Sit
 
 template <class Time>
 __device__ Time time_warp(const Problem& problem, Time overdue) {
-  constexpr bool MAY_WARP = WITH_WEIGHTS || WITH_SCHEDULE || WITH_SHIPMENTS;
+  constexpr bool MAY_WARP = WITH_SCHEDULE || WITH_SHIPMENTS;
   return MAY_WARP && problem.rules.time_warp ? overdue : 0;
 }
 

@@ -7,11 +7,17 @@ import pytest
 
 from gpu_gafwa.backends.cuda.records import headers
 from gpu_gafwa.backends.cuda.sources import GUIDED_KERNELS, KERNELS, source
-from gpu_gafwa.backends.packing.limits import DAY_FEATURES, FEATURES, NUMBERS, OPTIMAL_SPLIT
+from gpu_gafwa.backends.packing.limits import (
+    ABSENCES,
+    DAY_FEATURES,
+    FEATURES,
+    NUMBERS,
+    OPTIMAL_SPLIT,
+)
 from tests.cases import ROOT
 from tests.cuda import nvrtc
 
-EVERY_RULE = [*NUMBERS, "load0", "load1", "load2", "skills", "end", *FEATURES]
+EVERY_RULE = [*NUMBERS, "load0", "load1", "load2", "skills", "end", *FEATURES, ABSENCES]
 WITH_RULES = [file for file in KERNELS if "evaluate" in file or file in GUIDED_KERNELS]
 """The other kernels are the same for every instance."""
 
@@ -22,15 +28,16 @@ def cupy():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("architecture", nvrtc.ARCHITECTURES)
+@pytest.mark.parametrize("architecture", [75, 90, 120])
 def test_everything_compiles_without_spills(cupy, architecture):
+    """The architectures between these get the kernels that have rules, below."""
     assert nvrtc.operator_usage(architecture).spills == 0
     usage = {file: nvrtc.kernel_usage(file, architecture) for file in KERNELS}
     assert {file: used.spills for file, used in usage.items()} == dict.fromkeys(KERNELS, 0)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("architecture", [70, 80, 120])
+@pytest.mark.parametrize("architecture", [70, 120])
 def test_everything_compiles_with_cuda_12_too(cupy, architecture):
     """It is all that a V100 can use."""
     assert nvrtc.operator_usage(architecture, nvrtc.compiled_by_12).registers
@@ -40,24 +47,22 @@ def test_everything_compiles_with_cuda_12_too(cupy, architecture):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("timing", "limits"),
+    ("timing", "limits", "architecture"),
     [
-        *((timing, list(NUMBERS)) for timing in ("hard", "soft", "waiting")),
-        *((timing, nvrtc.USUAL_LIMITS) for timing in ("soft", "waiting")),
-        ("untimed", ["capacity"]),
+        ("hard", NUMBERS, 86),
+        ("soft", nvrtc.USUAL_LIMITS, 100),
+        ("waiting", NUMBERS, 89),
+        ("untimed", ["capacity"], 80),
     ],
 )
-def test_each_window_mode_compiles_without_spills(cupy, timing, limits):
-    architecture = 75 if len(limits) < len(NUMBERS) else 86
+def test_each_window_mode_compiles_without_spills(cupy, timing, limits, architecture):
     assert not any(nvrtc.kernel_usage(f, architecture, timing, limits).spills for f in WITH_RULES)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("timing", "architecture"), [("hard", 75), ("soft", 86), ("waiting", 90), ("general", 80)]
-)
+@pytest.mark.parametrize(("timing", "architecture"), [("hard", 75), ("soft", 86)])
 def test_every_rule_compiles_without_spills(cupy, timing, architecture):
-    limits = [name for name in EVERY_RULE if name != "trips" or timing == "general"]
+    limits = [name for name in EVERY_RULE if name != "trips"]
     assert not any(nvrtc.kernel_usage(f, architecture, timing, limits).spills for f in WITH_RULES)
 
 

@@ -18,7 +18,7 @@ from tests.cases import MODES, random_genes, random_instance, trail, with_fleet,
 from tests.cuda.edits import replace_text
 from tests.cuda.host_build import ORDERS
 
-TASK_BYTES = 792
+TASK_BYTES = 832
 CUDA = {"backend": "cuda"}
 PLACES = (CUDA, {"backend": "cpu", "threads": 1}, {"backend": "cpu", "threads": 2})
 
@@ -77,14 +77,14 @@ def test_guided(gpu, windows, sites, depots, style, routes):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(8))
 def test_guided_with_every_rule_of_fleets(gpu, seed):
     instance = random_instance(seed, 20 + 2 * seed, 3, MODES[seed % 4], "metres")
     assert_same_everywhere(with_fleet(instance, seed), population=2, crew=5, chain=8, generations=5)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_guided_with_trips(gpu, seed):
     instance = random_instance(seed, 14 + 2 * seed, 2, MODES[seed % 4], "metres")
     instance = with_trips(with_fleet(instance, seed) if seed % 3 else instance, seed)

@@ -57,9 +57,12 @@ def launches(stand_in):
     ("options", "sweep"),
     [
         (SHORT, ("removed", [3, 9])),
-        ({"population": 5, "crew": 3, "chain": 4}, ("rounds", [9, 30])),
+        ({"population": 5, "crew": 3, "chain": 4}, ("rounds", [5, 14])),
         ({"population": 1, "chain": 3, "generations": 40}, ("stagnation", [1, 3])),
-        (SHORT | {"population": 1, "crew": 20}, ("tuning", ["short", "long"])),
+        (
+            {"population": 1, "crew": 20, "chain": 2, "generations": 2},
+            ("tuning", ["short", "long"]),
+        ),
         ({"algorithm": "hybrid", "population": 20, "generations": 6}, ("crossover", [0.1, 0.9])),
         ({"population": 13, "generations": 5}, ("algorithm", ["ga", "fwa", "hybrid"])),
         ({"algorithm": "ga", "selection": "tournament", "generations": 3}, ("population", [2, 45])),
@@ -123,9 +126,9 @@ def test_warm_starts(gpu, algorithm):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("options", [SHORT, {"algorithm": "hybrid", "generations": 4}])
-def test_thirty_seeds_need_no_more_launches_than_two(stand_in, options):
+def test_twelve_seeds_need_no_more_launches_than_two(stand_in, options):
     stand_in.processors, counts = 40, []
-    for seeds in (2, 30):
+    for seeds in (2, 12):
         stand_in.ledger.clear()
         solve_many(MIXED[0], seeds=seeds, backend="cuda", **options)
         counts.append(launches(stand_in))

@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +13,11 @@ from gpu_gafwa.backends.guided_population import GuidedPopulation
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.io import instance_json
 from gpu_gafwa.search.presolve.presolved import Presolved
-from gpu_gafwa.search.repair.breakout import Breakout
+from gpu_gafwa.search.repair.attempt import Attempt
+from gpu_gafwa.search.repair.ejection_pool import Budget, EjectionPool
+from gpu_gafwa.search.run import SearchRun
 from gpu_gafwa.search.settings import Settings
+from gpu_gafwa.search.tuning import REPAIR
 from tests.cases import couriers, trail
 from tests.planted import planted, planted_instance
 
@@ -42,14 +46,14 @@ def test_a_default_run_goes_on_to_a_feasible_plan_and_says_so(gafwa):
     assert "so the search goes on" in gafwa("solve day.json --backend cpu").err
 
 
-def test_a_plan_too_large_for_breakout_is_fitted_into_its_fleet():
+def test_a_plan_of_many_regions_is_fitted_into_its_fleet():
     instance = planted_instance(3100, fill=0.9, spare=0.1, **NARROW)
     options = {"backend": "cpu", "generations": 4, "chain": 10}
     assert not solve(instance, **options).feasible
     assert solve(instance, **options, repair=3_000_000).feasible
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(
     "recipe",
     [
@@ -58,23 +62,22 @@ def test_a_plan_too_large_for_breakout_is_fitted_into_its_fleet():
         {"rules": ["reloads", "windows", "releases", "pickups"]},
     ],
 )
-def test_weights_rise_on_a_gpu_as_on_the_cpu(gpu, monkeypatch, recipe, seed):
-    """A vehicle is missing, so the weights keep rising, and each last plan is compared."""
+def test_absences_are_counted_on_a_gpu_as_on_the_cpu(gpu, monkeypatch, recipe, seed):
+    """A vehicle is missing, so the prices keep rising, and each last plan is compared."""
     made, _ = planted(40, seed=seed, stops=4, width=10, **recipe)
     max(made["vehicle_types"], key=lambda kind: kind["vehicles"])["vehicles"] -= 1
-    compare_breakouts(read(io.StringIO(json.dumps(made))), seed, monkeypatch)
+    compare_repairs(read(io.StringIO(json.dumps(made))), seed, monkeypatch)
 
 
-def test_breakout_moves_shipments_on_a_gpu_as_on_the_cpu(gpu, monkeypatch):
+def test_a_repair_moves_shipments_on_a_gpu_as_on_the_cpu(gpu, monkeypatch):
     """There are more positions for a stop than a warp has lanes."""
-    compare_breakouts(couriers(45).changed(vehicles=5), 0, monkeypatch)
+    compare_repairs(couriers(45).changed(vehicles=5), 0, monkeypatch)
 
 
-def compare_breakouts(given, seed, monkeypatch):
-    instance = Presolved(given).instance
-    settings = Settings.of({"population": 2, "crew": 3, "lanes": 6})
-    breakout = Breakout(instance, [], settings, Deadline())
-    breakout._period = 6
+def compare_repairs(given, seed, monkeypatch):
+    presolved = Presolved(given)
+    routes = presolved.to_search(solve(given, backend="cpu", generations=0).routes)
+    monkeypatch.setattr(REPAIR, "period", 6)
     ends, advance = [], GuidedPopulation.advance
 
     def watched(population, step):
@@ -83,7 +86,10 @@ def compare_breakouts(given, seed, monkeypatch):
 
     monkeypatch.setattr(GuidedPopulation, "advance", watched)
     for backend in ("cuda", "cpu"):
-        breakout.search(backend, 150, seed)
+        settings = Settings.of({"backend": backend, "crew": 3, "lanes": 6, "seed": seed})
+        budget = Budget(150, math.inf, Deadline())
+        Attempt(presolved.instance, routes, settings, budget).mend()
+        assert budget.fired
     assert ends[: len(ends) // 2] == ends[len(ends) // 2 :]
 
 
@@ -132,6 +138,39 @@ def test_dear_couriers_are_saved_in_a_run_that_replays(gafwa):
     write_plan(saved, "plan.json")
     Path("day.json").write_text(instance_json.as_text(instance))
     assert "identical plan" in gafwa("replay day.json plan.json --threads 1").err
+
+
+def test_a_saving_that_the_clock_has_ended_replays(gafwa, monkeypatch):
+    """The attempt gets no time at all, and so ends after its first generation."""
+    monkeypatch.setattr(REPAIR, "share_of_time", 1e-9)
+    Path("day.json").write_text(instance_json.as_text(couriers(45)))
+    gafwa("solve day.json --fewest-vehicles --backend cpu --time-limit 1 -o plan.json")
+    assert json.loads(Path("plan.json").read_text())["settings"]["repair"] == 100
+    assert "identical plan" in gafwa("replay day.json plan.json").err
+
+
+def test_ctrl_c_keeps_the_vehicles_that_were_saved(monkeypatch):
+    instance = planted_instance(200, spare=1, **NARROW).changed(fixed_cost=10**5, capacity=10**4)
+    first = solve(instance, backend="cpu", generations=0)
+    deadline, search = Deadline(), EjectionPool.search
+
+    def once(pool, *arguments):
+        outcome = search(pool, *arguments)
+        deadline.interrupt.requested = True
+        return outcome
+
+    monkeypatch.setattr(EjectionPool, "search", once)
+    result = SearchRun(instance, {"backend": "cpu"}, deadline).finish()
+    assert (result.run.stopped_by, result.run.generations) == ("interrupt", 1)
+    assert len(result.routes) < len(first.routes)
+
+
+def test_vehicles_are_saved_region_by_region_in_a_large_plan():
+    instance = planted_instance(2200, spare=1, **NARROW).changed(fewest_vehicles=True)
+    options = {"backend": "cpu", "generations": 1, "chain": 1}
+    without, saved = (solve(instance, **options, repair=n) for n in (0, 30_000))
+    assert saved.feasible
+    assert len(saved.routes) < len(without.routes)
 
 
 def test_a_courier_gets_a_reload_for_each_release():

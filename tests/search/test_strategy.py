@@ -80,9 +80,10 @@ def phases(instance, **options):
 def test_only_a_limited_fleet_is_repaired_and_only_dear_vehicles_are_saved():
     free = scattered(100, capacity=10)
     assert not any(phases(free))
-    assert tuple(phases(free.changed(vehicles=6))) == (range(0), (32, 80), ())
+    assert tuple(phases(free.changed(vehicles=6))) == (range(0), (32, 80), False)
     assert not any(phases(free.changed(vehicles=6), rounds=1000))
-    assert phases(free.changed(fixed_cost=10**6)).save == (32,)
+    assert phases(free.changed(fixed_cost=10**6)).save
+    assert phases(scattered(10).changed(fewest_vehicles=True)).save
 
 
 def test_a_filled_strategy_is_chosen_again():

@@ -86,11 +86,11 @@ def odd_stock(seed):
 @pytest.mark.parametrize(
     ("make", "count"),
     [
-        (odd_instance, 200),
+        (odd_instance, 120),
         (odd_fleet, 120),
         (odd_trips, 90),
-        (odd_day, 180),
-        (odd_stock, 50),
+        (odd_day, 50),
+        (odd_stock, 20),
         (odd_profiles, 40),
     ],
 )

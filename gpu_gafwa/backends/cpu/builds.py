@@ -39,7 +39,7 @@ _FEW_KINDS = 3
 """Every stop of the general mode has room for each kind of load, and so is slower to copy."""
 
 _PLAIN = frozenset(limits.NUMBERS)
-_FLEET = _PLAIN | {"skills", "end", "shifts", "wages", "prizes", "weights", "stock"}
+_FLEET = _PLAIN | {"skills", "end", "shifts", "wages", "prizes", "absences", "stock"}
 _FLEET |= {"overtime", "balance", "all_vehicles"}
 _TRIPS = _FLEET | {"trips", "shipments"}
 _DAY = _TRIPS | set(limits.DAY_FEATURES)

@@ -79,6 +79,7 @@ class Firework(NamedTuple):
     free: Annotated[Memory, "int*"]
     penalties: Annotated[Memory, "Penalty*"]
     state: Annotated[Memory, "SolutionState*"]
+    absences: Annotated[Memory, "i64*"]
     unplaced: Annotated[Memory, "u16*"]
     parent_columns: Annotated[Memory, "u16*"]
     claims: Annotated[Memory, "i64*"]
@@ -143,6 +144,7 @@ def working_memory(problem: Problem, config: GuidedConfig) -> tuple[Firework, Pr
         free=of_firework(counts_in(problem), np.dtype(np.int32)),
         penalties=of_firework(len(problem.penalties), PENALTY),
         state=of_firework(1, records.SOLUTION_STATE),
+        absences=of_firework(records.absences_in(problem), np.dtype(np.int64)),
         unplaced=of_firework(sites, _SITE),
         parent_columns=of_firework(sites, _SITE),
         claims=of_firework(claims_in(problem), np.dtype(np.int64)),

@@ -25,7 +25,6 @@ _WITH_FEATURES = (
     layout.SiteRecord,
     layout.VehicleRecord,
     guided_layout.GeneralStop,
-    guided_layout.RouteRecord,
 )
 _FEATURE_OF = dict(ChainMap(*map(features_in, _WITH_FEATURES)))
 _IF_USED = {field: f"WITH_{feature.upper()}" for field, feature in _FEATURE_OF.items()}
@@ -66,7 +65,7 @@ def limit_macros(
     used = list(names)
     kinds *= "trips" in used
     cargo, metrics = (limits.numbered(used, kind) for kind in (limits.CARGO, limits.METRIC))
-    features = "end", "stock", *limits.FEATURES, *limits.DAY_FEATURES, limits.OPTIMAL_SPLIT
+    features = "end", "stock", *limits.ALL_FEATURES
     macros = {
         "LIMITS": len(limits.rows(used)),
         "CARGO": len(cargo) + 2 * kinds,
@@ -126,7 +125,7 @@ def _guided_header() -> str:
         *(f"namespace {mode} {{\n{_struct('Stop', stop)}\n}}" for mode, stop in stops),
         "namespace timing = TIMING;\nusing timing::Stop;",
         *_structs_of(guided_layout),
-        _struct("Route", guided_layout.route_record(1, ("weights",))),
+        _struct("Route", guided_layout.route_record(1)),
         *map(
             _bundle, (guided_layout.SearchData, guided_layout.Chromosomes, guided_layout.Generation)
         ),

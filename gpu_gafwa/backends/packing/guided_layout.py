@@ -23,7 +23,7 @@ from gpu_gafwa.backends.packing.arrays import (
     struct_of,
 )
 from gpu_gafwa.backends.packing.layout import Problem
-from gpu_gafwa.backends.packing.limits import cargo_columns, length_of, stocked_kinds
+from gpu_gafwa.backends.packing.limits import ABSENCES, cargo_columns, length_of, stocked_kinds
 
 
 class Stop(Protocol):
@@ -135,7 +135,7 @@ class RouteRecord(Protocol):
 
     `cargo_penalty` and `time_cost` are the parts of its cost that an insertion prices anew, and
     `violations` has a bit for each limit that it passes. Its stops begin at `first`. If the spark
-    in progress has its own copy of them, which are `reserved`. The counters give its weights.
+    in progress has its own copy of them, which are `reserved`.
     """
 
     cost: Int64
@@ -148,8 +148,6 @@ class RouteRecord(Protocol):
     vehicle: UInt16
     end: UInt16
     marks: UInt16
-    cargo_counter: Annotated[UInt16, "weights"]
-    time_counter: Annotated[UInt16, "weights"]
     first: Int32
     size: Int32
     duration: Int32
@@ -159,16 +157,12 @@ class RouteRecord(Protocol):
 
 
 @cache
-def route_record(cargo: int, features: tuple[str, ...]) -> np.dtype:
-    return struct_of(RouteRecord, features, multiple=16, cargo=cargo)
+def route_record(cargo: int) -> np.dtype:
+    return struct_of(RouteRecord, multiple=16, cargo=cargo)
 
 
 def route_record_for(problem: Problem) -> np.dtype:
-    return route_record(cargo_columns(problem), fields_of(problem.limits))
-
-
-WEIGHT_BITS, MOST_WEIGHT = 4, 256
-"""A route's weight is 1, plus its counter without this many low bits."""
+    return route_record(cargo_columns(problem))
 
 
 TOUCHED, RUINED, INHERITED = 1, 2, 4
@@ -191,7 +185,7 @@ SOLUTION_STATE = struct(
 - `used` counts the routes, and no slot from `high` on has ever been.
 - Its stops lie from `base` to `top`.
 - Some sites are still `unplaced` while a first plan or a child is built. A child began with
-  `focus` of them, and its sparks are aimed near those.
+  `focus` of them, and its sparks are aimed near those. A repair lists its absent sites there.
 - On a GPU, `fired` counts the blocks that have done their part of the round.
 """
 
@@ -212,9 +206,10 @@ PENALTY_BOUNDS = struct(int64="least most step ceiling")
 PARAMETERS = struct(
     int64="blink random_walk_blink split_probability depot_arc_probability "
     "everywhere_probability random_walk_probability tails_threshold vehicle_threshold "
-    "close_threshold open_threshold prize_slack trip_threshold reload_threshold focus_probability",
+    "close_threshold open_threshold prize_slack trip_threshold reload_threshold focus_probability "
+    "absence_price absence_rise",
     int32="nearest_count positions neighbour_count new_route_types removed longest_string",
-    uint16="weight_rise spare_vehicle optional_sites",
+    uint16="focus_nearest spare_vehicle optional_sites",
 )
 """The tuning in integers. Probabilities and thresholds are out of 2**32.
 `search/tuning.py` says what each does.
@@ -224,8 +219,8 @@ PARAMETERS = struct(
 BATCH = 16
 """The sites that are placed in one round while a first plan or a child is built."""
 
-FOCUS_NEAREST = 8
-"""A child's spark is centred on one of this many sites nearest to one that was unplaced."""
+ABSENCE_MEMORY_BITS = 10
+"""At each count, what a price of absence has gained falls by one part in 2 to this power."""
 
 MOST_PENDING = 128
 """A spark that would have to place more sites than this is given up, so that each one is short."""
@@ -379,9 +374,8 @@ class Sizes(NamedTuple):
 
 def sizes_for(problem: Problem) -> Sizes:
     sites = len(problem.sites)
-    routes = int(
-        max(1, min(sites, problem.vehicles["count"].sum(), problem.depots["parking"].sum()))
-    )
+    limits = problem.vehicles["count"], problem.depots["parking"], problem.rules["most_routes"]
+    routes = max(1, min(sites, *(int(counts.sum()) for counts in limits)))
     slots = len(problem.vehicles) + routes
     # A copy of a route has an eighth and three stops to spare. A crossover can copy every site
     # twice, and a route that outgrows its copy costs under 18 stops for each site that it gained.
@@ -398,3 +392,8 @@ def claims_in(problem: Problem) -> int:
     """The things that a spark can claim: slots, those counts, and left-out sites."""
     sites = len(problem.sites) * ("prizes" in fields_of(problem.limits))
     return sizes_for(problem).slots + counts_in(problem) + sites
+
+
+def absences_in(problem: Problem) -> int:
+    """The prices of absence that each firework keeps."""
+    return len(problem.sites) * (ABSENCES in fields_of(problem.limits))

@@ -227,7 +227,7 @@ PENALTY = struct(int64="rate step cap")
 
 RULES = struct(
     int64="early_price late_price violation_penalty ceiling",
-    int32="longest_route idle",
+    int32="longest_route idle most_routes",
     uint16="closed waits time_warp",
 )
 """What holds for the whole instance.
@@ -239,6 +239,7 @@ RULES = struct(
 - No route that keeps to the roads is longer than `longest_route`.
 - If sites are optional, the last type of vehicle is `idle`: a chromosome gives it the sites that
   are left out.
+- A spark opens no route beyond `most_routes`, which only a repair lowers.
 - With `time_warp`, the general timing mode sets a vehicle that misses a deadline back to it.
 """
 

@@ -5,7 +5,7 @@ how it is measured. A cargo limit adds up what each site uses of a vehicle. A me
 the route's distance, duration and lateness, and so has a say in where the route ends. The stock
 is shared by all routes, and has a file of its own.
 
-The FEATURES are compiled only where they are used: the other rules, and the weights of a repair.
+The FEATURES are the other rules. They too are compiled only where they are used.
 """
 
 from collections.abc import Callable, Iterable
@@ -97,7 +97,7 @@ FURTHER = (
     Limit("end", METRIC, ""),
     Limit("stock", SHARED, "load"),  # It must have the last row.
 )
-FEATURES = ("shifts", "wages", "prizes", "trips", "weights")
+FEATURES = ("shifts", "wages", "prizes", "trips")
 SCHEDULE_FEATURES = (
     *("windows", "breaks", "own_prices", "speeds", "work"),
     *("profiles", "groups", "max_loads"),
@@ -110,7 +110,11 @@ evaluator must then drive each route for. Those and `shipments` need the general
 OPTIMAL_SPLIT = "optimal_split"
 """The feature that a search adds if it cuts chromosomes into routes by shortest path."""
 
-SWITCHES = (*(limit.name for limit in LIMITS + FURTHER), *FEATURES, *DAY_FEATURES, OPTIMAL_SPLIT)
+ABSENCES = "absences"
+"""The feature that a repair adds, so that each firework has its own prices for left-out sites."""
+
+ALL_FEATURES = (*FEATURES, *DAY_FEATURES, OPTIMAL_SPLIT, ABSENCES)
+SWITCHES = (*(limit.name for limit in LIMITS + FURTHER), *ALL_FEATURES)
 
 
 def switches(names: Iterable[str]) -> Records:

@@ -174,6 +174,7 @@ def outline(travel: IntegerTravel) -> Problem:
     rules["time_warp"] = instance.rules.windows == "hard" and bool(instance.day_rules)
     rules["closed"] = records.closed
     rules["idle"] = len(instance.fleet) if instance.has_prizes else NONE
+    rules["most_routes"] = NEVER
     rules["waits"] = instance.rules.windows != "soft" or "trips" in records.further
     rules["longest_route"] = travel.longest_route
     rules["ceiling"] = INFEASIBLE // (32 if records.further else 16) // len(instance.sites)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from gpu_gafwa.errors import InputError
 from gpu_gafwa.model.parts.speed import speed_in
 from gpu_gafwa.options import Options, option
 
@@ -82,11 +83,17 @@ class Rules(Options):
         most=LARGEST,
     )
     use_all_vehicles: bool | None = option(None, bool, "Leave no vehicle at home.")
+    fewest_vehicles: bool | None = option(
+        None, bool, "Use as few vehicles as possible, and only then lower the cost."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        object.__setattr__(self, "use_all_vehicles", self.use_all_vehicles or None)
-        object.__setattr__(self, "pickups_alone", self.pickups_alone or None)
+        for name in ("use_all_vehicles", "fewest_vehicles", "pickups_alone"):
+            object.__setattr__(self, name, getattr(self, name) or None)
+        for name in ("use_all_vehicles", "balance"):
+            if self.fewest_vehicles and getattr(self, name):
+                raise InputError(f"`fewest_vehicles` cannot be combined with `{name}`.")
         object.__setattr__(self, "backhauls", self.backhauls or self.pickups_alone)
 
     @property

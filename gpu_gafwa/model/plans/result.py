@@ -25,7 +25,7 @@ class Result:
 
     @property
     def objective(self) -> float:
-        """What the search made least: a user's own `objective`, or else the total cost."""
+        """What the search made least: the total cost, but for `objective` or `fewest_vehicles`."""
         return self.cost.total if self.run.objective is None else self.run.objective
 
     @property

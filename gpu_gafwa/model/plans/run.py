@@ -88,7 +88,12 @@ class Run:
     """Whether a program or an upgrade changed the run as it went, so that no replay can follow."""
     version: str = __version__
     objective: float | None = None
-    """What a user's own objective makes of the plan, if the run had one."""
+    """The plan's value, if the run had a user's own objective or `fewest_vehicles`."""
+
+    @property
+    def objective_name(self) -> str:
+        name = str(self.settings.get("objective", "cost"))
+        return "fewest vehicles" if name == "cost" and self.objective is not None else name
 
     @property
     def depends_on_version(self) -> bool:

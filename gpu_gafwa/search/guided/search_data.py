@@ -20,7 +20,7 @@ from gpu_gafwa.backends.packing.neighbours import Neighbours, find_neighbours, n
 from gpu_gafwa.backends.packing.problem import Packed, legs_home
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.search.settings import Settings
-from gpu_gafwa.search.tuning import Tuning
+from gpu_gafwa.search.tuning import REPAIR, Tuning
 from gpu_gafwa.search.warm_start import Start
 
 _TINY = 20
@@ -147,11 +147,12 @@ def measures_of(problem: Problem, tuning: Tuning, step: float) -> Measures:
     time = max(travel + sites["service"].mean(), 1.0)
     # Where distance is nearly free, windows or vehicles set the scale.
     windows = min(filter(None, (rules["early_price"], rules["late_price"])), default=0) * time
-    unit = max(
-        step * _usual(vehicles["distance_cost"]) + travel * time_price(problem),
-        windows / tuning.legs_to_depot,
-        _usual_fixed_cost(problem) / (2 * tuning.legs_to_depot),
-    )
+    driving = step * _usual(vehicles["distance_cost"]) + travel * time_price(problem)
+    unit, fixed = max(driving, windows / tuning.legs_to_depot), _usual_fixed_cost(problem)
+    if tuning.saves_vehicles and unit:
+        # No heat could pay for a whole vehicle, but it can for a dearer type.
+        fixed -= vehicles["fixed_cost"].min()
+    unit = max(unit, fixed / (2 * tuning.legs_to_depot))
     usual = Usual(max(demands_of(problem).mean(), 1.0), time, step)
     return Measures(min(unit or float(rules["violation_penalty"]), 2.0**50), usual)
 
@@ -194,6 +195,8 @@ def _parameters(
         "longest_string": tuning.longest_string * tuning.ruin_factor * removed + 1,
         "spare_vehicle": some_required and no_fleet,
         "prize_slack": unit / 2,
+        "absence_price": unit * REPAIR.absence_price,
+        "absence_rise": unit * REPAIR.absence_rise,
     }
     for name, probability in _probabilities(problem, settings, tuning).items():
         values[name] = probability * 2**32

@@ -17,7 +17,7 @@ from gpu_gafwa.model.plans.run import Timings
 from gpu_gafwa.model.route import Route
 from gpu_gafwa.model.scoring.diagnosis import obstacles
 from gpu_gafwa.search.budget import Device, work_of
-from gpu_gafwa.search.found import Found, record_of
+from gpu_gafwa.search.found import found_in, record_of
 from gpu_gafwa.search.guided.search import GuidedSearch
 from gpu_gafwa.search.loop import Course, Loop
 from gpu_gafwa.search.many.requests import Answer, Request, can_share_launches, run_alone
@@ -130,7 +130,7 @@ def _answer(
     )
     plans = [request.warm_start, tuple(routes)] if request.warm_start else [tuple(routes)]
     record = replace(record, warm_start=request.warm_start)
-    return Answer(request, Found(request.instance, plans, record))
+    return Answer(request, found_in(request.instance, plans, record))
 
 
 @dataclass

@@ -9,6 +9,7 @@ from gpu_gafwa.model.route import Route
 from gpu_gafwa.search.presolve import reload_nodes
 from gpu_gafwa.search.presolve.driving_costs import with_driving_as_distance
 from gpu_gafwa.search.presolve.rest_of_day import RestOfDay
+from gpu_gafwa.search.presolve.surcharge import surcharge_for, with_surcharge
 from gpu_gafwa.search.presolve.tie_breaking import with_ties_broken
 from gpu_gafwa.search.presolve.vehicle_pool import VehiclePool
 
@@ -17,7 +18,7 @@ class Presolved:
     """`given` is the user's instance, and `instance` the one that is searched."""
 
     def __init__(self, given: Instance) -> None:
-        priced = with_ties_broken(_with_stated_balance(given))
+        priced = with_surcharge(with_ties_broken(_with_stated_balance(given)), surcharge_for(given))
         self.given, self._rest = given, given.past and RestOfDay(priced, given.past)
         left = self._rest.instance if self._rest else priced
         self._pool = VehiclePool(with_driving_as_distance(left))

@@ -1,82 +1,168 @@
-"""One attempt at a feasible plan, or at a plan with fewer vehicles."""
+"""One attempt at a feasible plan, and then perhaps at one with fewer vehicles.
 
-import logging
-from collections.abc import Sequence
+Its plan keeps every rule, but sites may be absent. A small plan is searched whole, and a large one
+in a region at a time.
+"""
 
-from gpu_gafwa.deadline import Deadline
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gpu_gafwa.backends.choice import open_host
+from gpu_gafwa.backends.packing.arrays import Ints
+from gpu_gafwa.backends.packing.layout import LAST, NEVER, NONE
+from gpu_gafwa.deadline import Stopped
 from gpu_gafwa.model.instance import Instance
 from gpu_gafwa.model.route import Route
+from gpu_gafwa.search.large.instance import MOST_STOPS, LargeInstance
+from gpu_gafwa.search.large.plan import IndexedRoute, WholePlan, named_routes
+from gpu_gafwa.search.large.stock import drawn_by, stock_of
 from gpu_gafwa.search.presolve.reload_nodes import sound_routes
-from gpu_gafwa.search.repair.breakout import Breakout
-from gpu_gafwa.search.repair.ejection_pool import EjectionPool
+from gpu_gafwa.search.regions.decomposition import Decomposition
+from gpu_gafwa.search.regions.first_plan import first_routes
+from gpu_gafwa.search.regions.layout import RegionLayout
+from gpu_gafwa.search.regions.region import Region
+from gpu_gafwa.search.repair.ejection_pool import Budget, EjectionPool
 from gpu_gafwa.search.settings import Settings
-from gpu_gafwa.search.strategy import fits_breakout, saves_by_breakout
 from gpu_gafwa.search.tuning import REPAIR
-
-log = logging.getLogger(__name__)
+from gpu_gafwa.search.warm_start import Start
 
 
 class Attempt:
-    """`sparks` counts those that it has fired."""
-
     def __init__(
-        self,
-        instance: Instance,
-        routes: Sequence[Route],
-        settings: Settings,
-        backend: str,
-        deadline: Deadline,
+        self, instance: Instance, routes: Sequence[Route], settings: Settings, budget: Budget
     ) -> None:
-        self._instance, self._settings, self._deadline = instance, settings, deadline
-        self._backend, self._budget, self.sparks = backend, settings.chains.repair or 0, 0
-        self._routes = routes
-        if instance.shipments and routes:
-            quick = REPAIR.quick_route * len(routes)
-            self._budget = int(self._budget * min(1, quick / len(instance.sites)))
+        self._settings, self._budget = settings, budget
+        self._rng = random.Random(settings.search.seed)
+        self._large = large = LargeInstance(_with_absences(instance))
+        self._counts = np.append(large.whole.vehicles["count"], large.whole.depots["parking"])
+        sound = first_routes(large, sound_routes(instance, routes) or routes[:1])
+        self._plan = WholePlan(large.whole, self._within_counts(sound))
+        self._is_large = len(instance.sites) > MOST_STOPS
+        if self._is_large:
+            self._decomposition = Decomposition(large, RegionLayout(REPAIR.region, 1))
 
-    def feasible_plan(self, number: int) -> list[Route] | None:
-        log.info(
-            "No plan is feasible yet, so the search goes on for up to %s more sparks (`repair`).",
-            f"{self._budget:,}",
+    def routes(self) -> list[Route]:
+        return named_routes(self._large.instance, self._plan.in_order())
+
+    def mend(self) -> bool:
+        """Search until no site is absent, and say whether that was reached."""
+        while not self._budget.is_spent:
+            routes = self._routes_near(self._absent())
+            region, pool = self._pool_for(routes)
+            plan, is_complete = pool.search(region.start, self._patience(region))
+            self._plan.replace(routes, region.routes(plan.chromosome, plan.ends))
+            if is_complete and not self._absent():
+                return True
+        return False
+
+    def save(self) -> bool:
+        """Take routes out for as long as the others can absorb them, and say whether any was."""
+        before = len(self.routes())
+        regions = len(self._large.whole.sites) // REPAIR.region if self._is_large else 1
+        try:
+            for _ in range(regions):
+                if not self._budget.is_spent:
+                    self._save_among(self._routes_near([]))
+        except Stopped:
+            if len(self.routes()) == before:
+                raise
+            self._budget.cut()
+        return len(self.routes()) < before and not self._absent()
+
+    def _save_among(self, routes: list[IndexedRoute]) -> None:
+        region, pool = self._pool_for(routes)
+        self._bar_dearer_types(pool, routes)
+        plan, idle = region.start, int(pool.problem.rules["idle"][0])
+        while not self._budget.is_spent and self._may_spare_one(pool, routes):
+            pool.problem.rules["most_routes"] = sum(route.end != NONE for route in routes) - 1
+            start = _without_shortest_route(plan, idle)
+            plan, is_complete = pool.search(start, self._patience(region))
+            if not is_complete:
+                return
+            fewer = region.routes(plan.chromosome, plan.ends)
+            self._plan.replace(routes, fewer)
+            routes = fewer
+
+    def _bar_dearer_types(self, pool: EjectionPool, routes: list[IndexedRoute]) -> None:
+        """The pool knows no fixed costs, so it may take only the cheapest spare vehicles."""
+        costs = self._large.whole.vehicles["fixed_cost"][:-1]
+        dear = np.flatnonzero(costs > REPAIR.alike_costs * costs.min())
+        pool.problem.vehicles["count"][dear] = self._plan.taken_by(routes)[dear]
+
+    def _may_spare_one(self, pool: EjectionPool, routes: list[IndexedRoute]) -> bool:
+        """Whether the largest vehicles, but one fewer, have room for the loads and the stops."""
+        instance, whole = self._large.instance, self._large.whole
+        sites = np.concatenate([route.sites for route in routes])
+        sites = sites[whole.sites["prize"][sites] > 0]
+        fewer = sum(route.end != NONE for route in routes) - 1
+        needs = np.append(instance.cargo.demands[:, sites].sum(axis=1), len(sites))
+        room = instance.cargo.capacities.copy()
+        room[:, [bool(kind.reloads) for kind in instance.fleet]] = np.inf
+        room = np.vstack([room, [kind.max_stops for kind in instance.fleet]])
+        fleet = room.repeat(pool.problem.vehicles["count"][:-1].clip(max=fewer), axis=1)
+        return fewer > 0 and bool((needs <= np.sort(fleet)[:, -fewer:].sum(axis=1)).all())
+
+    def _patience(self, region: Region) -> int:
+        """A region that is stuck soon gives way to the next."""
+        depth = REPAIR.patience_in_region if self._is_large else REPAIR.patience
+        return depth * len(region.problem.sites)
+
+    def _absent(self) -> list[int]:
+        is_required = self._large.whole.sites["prize"] > 0
+        return np.flatnonzero(self._plan.left_out & is_required).tolist()
+
+    def _routes_near(self, sites: list[int]) -> list[IndexedRoute]:
+        """The routes round one of the sites, or with none, where the plan was searched least."""
+        if not self._is_large:
+            return self._plan.in_order()
+        [selection] = self._decomposition.selections(self._plan, sites, self._rng)
+        self._decomposition.visits[selection.core] += 1
+        return selection.routes
+
+    def _pool_for(self, routes: list[IndexedRoute]) -> tuple[Region, EjectionPool]:
+        """The region may use all that the other routes leave."""
+        large, plan = self._large, self._plan
+        host = open_host(self._settings.search.threads, self._budget.deadline)
+        region = Region(large, routes, None, host)
+        problem, free = region.problem, self._counts - plan.taken + plan.taken_by(routes)
+        problem.vehicles["count"], problem.depots["parking"] = np.split(
+            free, [len(problem.vehicles)]
         )
-        instance, routes, settings = self._instance, self._routes, self._settings
-        if not fits_breakout(instance):
-            pool = EjectionPool(instance, sound_routes(instance, routes), settings, self._deadline)
-            return self._search(pool, number)
-        return self._search(Breakout(instance, routes, settings, self._deadline), number)
+        stock = stock_of(large.whole)
+        elsewhere = drawn_by(large.whole, plan.in_order()) - drawn_by(large.whole, routes)
+        problem.depots["stock"][:, : stock.shape[1]] = stock - elsewhere * (stock < NEVER)
+        packed = replace(large.sample, problem=problem)
+        return region, EjectionPool(packed, self._settings, self._budget)
 
-    def with_fewer_routes(self, number: int) -> list[Route] | None:
-        """Take out the route with the fewest sites, for as long as the others can absorb them."""
-        best, instance, routes, settings = None, self._instance, self._routes, self._settings
-        breakout = None
-        if saves_by_breakout(instance):
-            breakout = Breakout(instance, routes, settings, self._deadline)
-            self._budget = int(self._budget * REPAIR.saving_share)
-        while self.sparks < self._budget:
-            kept = sorted(best or routes, key=lambda route: len(route.sites))[1:]
-            if not self._may_hold_all(kept):
-                break
-            # Attempts may start from the same plan, so each needs random numbers of its own.
-            seed_offset = len(kept) + number * len(instance.sites)
-            if breakout:
-                found = self._search(breakout.with_just(kept), seed_offset)
+    def _within_counts(self, routes: list[IndexedRoute]) -> Iterator[IndexedRoute]:
+        """The longest routes get the vehicles, the spaces and the stock. The rest are left out."""
+        whole = self._large.whole
+        free, stock, idle = self._counts.copy(), stock_of(whole), int(whole.rules["idle"][0])
+        for route in sorted(routes, key=lambda route: -len(route.sites)):
+            uses, drawn = list(route.uses(len(whole.vehicles))), drawn_by(whole, [route])
+            if free[uses].all() and (drawn <= stock).all():
+                free[uses] -= 1
+                stock -= drawn
+                yield route
             else:
-                pool = EjectionPool(instance, kept, settings, self._deadline, exact_fleet=True)
-                found = self._search(pool, seed_offset)
-            if not found:
-                break
-            best = found
-        return best
+                yield from (IndexedRoute(idle, NONE, site) for site in route.sites[:, None])
 
-    def _may_hold_all(self, routes: Sequence[Route]) -> bool:
-        instance = self._instance
-        kinds = [instance.type_of(route) for route in routes]
-        stops = sum(instance.fleet[kind].max_stops for kind in kinds)
-        room = instance.cargo.capacities[:, kinds].sum(axis=1)
-        return stops >= len(instance.sites) and (instance.cargo.demands.sum(axis=1) <= room).all()
 
-    def _search(self, method: Breakout | EjectionPool, seed_offset: int) -> list[Route] | None:
-        seed = self._settings.search.seed + seed_offset
-        found = method.search(self._backend, self._budget - self.sparks, seed)
-        self.sparks += method.sparks
-        return found
+def _without_shortest_route(plan: Start, idle: int) -> Start:
+    genes = plan.chromosome.copy()
+    lasts: Ints = np.flatnonzero(genes[1] & LAST)
+    sizes = np.diff(lasts, prepend=-1)
+    shortest = np.where(genes[1, lasts] == idle | LAST, NEVER, sizes).argmin()
+    genes[1, lasts[shortest] + 1 - sizes[shortest] : lasts[shortest] + 1] = idle | LAST
+    return plan._replace(chromosome=genes)
+
+
+def _with_absences(instance: Instance) -> Instance:
+    """Every site may be left out, and only the required ones have a prize."""
+    prize = max(kind.fixed_cost + kind.distance_cost for kind in instance.fleet) or 1.0
+    sites = [replace(site, prize=prize * (site.prize is None)) for site in instance.sites]
+    rules = replace(instance.rules, balance=None, balance_price=None, balance_above=None)
+    return replace(instance, sites=sites, rules=rules)

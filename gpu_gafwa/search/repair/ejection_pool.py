@@ -1,141 +1,146 @@
-"""The search for a plan that fits the fleet, after Christiaens and Vanden Berghe (2020).
+"""The search for a place for every site. No route may break a rule, but sites may be absent.
 
-No route may break a rule, but sites may be absent. Each site has a counter of how long it has been
-absent, and that sets the price of leaving it out. So a site that is hard to place comes to push out
-easier ones, until all have a place. To the backends these prices are prizes.
+Sparks are aimed at the absent sites, and `backends/cpu/guided/absences.py` prices them. Only
+distance has a price besides, because short routes leave the most room. Each firework is an attempt
+of its own, and the first that places all sites ends the search.
 """
 
-from collections.abc import Sequence
-from dataclasses import replace
-from operator import attrgetter
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from gpu_gafwa.backends.choice import open_backend, open_host
-from gpu_gafwa.backends.packing.arrays import Ints, Mask
-from gpu_gafwa.backends.packing.layout import INFEASIBLE
+from gpu_gafwa.backends.choice import open_backend
+from gpu_gafwa.backends.packing.arrays import Genes, fields_of
+from gpu_gafwa.backends.packing.layout import INFEASIBLE, LAST, Problem
+from gpu_gafwa.backends.packing.limits import ABSENCES, switches
+from gpu_gafwa.backends.packing.problem import Packed
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.deadline import Deadline
-from gpu_gafwa.model.instance import Instance
-from gpu_gafwa.model.route import Route
-from gpu_gafwa.search.guided.search_data import SearchDataBuilder
-from gpu_gafwa.search.large.instance import LargeInstance
-from gpu_gafwa.search.large.plan import named_routes
+from gpu_gafwa.search.guided.search_data import builder_for, measures_of, neighbours_for
 from gpu_gafwa.search.loop import Alone, Course, Loop, SearchState
-from gpu_gafwa.search.regions.first_plan import first_routes
-from gpu_gafwa.search.regions.layout import Crews, RegionLayout
-from gpu_gafwa.search.regions.population import RegionalPopulation
-from gpu_gafwa.search.regions.region_solver import RegionSolver
-from gpu_gafwa.search.regions.search import usual_step
 from gpu_gafwa.search.settings import Settings, Stopping
-from gpu_gafwa.search.tuning import REGIONS, REPAIR, in_pool, in_regions, tuning_for
+from gpu_gafwa.search.tuning import REPAIR, in_repair, tuning_for
+from gpu_gafwa.search.warm_start import Start
 
-_HIGHEST_PRIZE = 200
-"""In usual ways from a depot. The limits are priced above this, so that no absence can
-outweigh them."""
+_UNIT = 2**25
+"""A usual leg costs about this many ticks."""
+
+_PRICES = {
+    *("fixed_cost", "duration_cost", "overtime_cost", "driving_cost", "service_cost"),
+    *("early_price", "late_price", "own_early_price", "own_late_price"),
+    *("balance_rate", "work_rate"),
+}
+
+_SHORTEST, _LONGEST = 100, 2000
+"""The sparks of a firework in a generation. One cannot end early, so the first ones are short."""
 
 
-_HIGHEST_PRICE = 1000
-"""In cost units. When an absence costs this much, all the counters are halved."""
+@dataclass
+class Budget:
+    """The `sparks` that each firework may fire. Once the stopwatch shows these `seconds` they are
+    cut to those `fired`, so that a replay can end at the same generation with no clock.
+    """
 
-_STOPS = 200
-"""The size of a region."""
+    sparks: int
+    seconds: float
+    deadline: Deadline
+    fired: int = 0
+
+    @property
+    def is_spent(self) -> bool:
+        return self.fired >= self.sparks
+
+    def spend(self, sparks: int) -> None:
+        self.fired += sparks
+        if self.fired and self.deadline.stopwatch.seconds >= self.seconds:
+            self.cut()
+
+    def cut(self) -> None:
+        self.sparks = min(self.sparks, self.fired)
+
+
+class Outcome(NamedTuple):
+    """The plan with the fewest absent sites. It `is_complete` if it is feasible and has none."""
+
+    plan: Start
+    is_complete: bool
 
 
 class EjectionPool:
-    """One attempt, from routes that each keep the rules. `sparks` counts those that it fired.
+    """Searches a problem in which the sites that must be served are those with a prize."""
 
-    With `exact_fleet` it uses no vehicles but those of these routes.
-    """
+    def __init__(self, packed: Packed, settings: Settings, budget: Budget) -> None:
+        self._settings, self._budget = _own_settings(settings), budget
+        tuning = in_repair(tuning_for(packed.instance, self._settings.crew))
+        self._neighbours = neighbours_for(packed, tuning, budget.deadline)
+        step = measures_of(packed.problem, tuning, self._neighbours.step).usual.distance
+        self.problem = _priced_by_distance(packed.problem, step)
+        packed = replace(packed, problem=self.problem)
+        self._builder = builder_for(packed, self._settings, tuning, self._neighbours)
 
-    def __init__(
-        self,
-        instance: Instance,
-        routes: Sequence[Route],
-        settings: Settings,
-        deadline: Deadline,
-        exact_fleet: bool = False,
-    ) -> None:
-        self._settings, self._deadline, self.sparks = settings, deadline, 0
-        self._required = np.array([site.prize is None for site in instance.sites])
-        self._required &= ~instance.is_delivery_of_shipment  # The pickup has the pair's prize.
-        self._large = large = LargeInstance(_with_absences(instance))
-        self._routes = first_routes(large, routes)
-        if exact_fleet:
-            used = np.bincount([instance.type_of(r) for r in routes], minlength=len(instance.fleet))
-            large.whole.vehicles["count"][: len(used)] = used
+    def search(self, start: Start, patience: int) -> Outcome:
+        """It is given up once the sparks since the last gain, times the sites that are still
+        absent, pass the `patience`.
+        """
+        budget, place, crew = self._budget, self._settings.search, self._settings.crew
+        config = self._builder.config(self.problem, start, self._neighbours)
+        backend = open_backend(
+            self.problem, place.backend, place.threads, place.gpu, budget.deadline
+        )
+        # Two searches may start from the same plan, so each needs random numbers of its own.
+        population = backend.guided(config._replace(seed=config.seed + budget.fired))
+        state = SearchState()
+        course = Course(self._next_step, Stopping(), state=state)
+        loop = Loop([course], Alone(population, state), budget.deadline)
+        fewest, last_gain = len(self.problem.sites) + 1, budget.fired
+        while True:
+            rounds = state.rounds
+            loop.step()
+            budget.spend((state.rounds - rounds) * crew)
+            if (absent := self._absent_in(state.chromosome) + (not state.feasible)) < fewest:
+                fewest, last_gain = absent, budget.fired
+            if not fewest or budget.is_spent or (budget.fired - last_gain) * fewest > patience:
+                break
+        _, [ends] = backend.decode(state.chromosome[None], marked=True)
+        return Outcome(Start(state.chromosome, ends, start.placed), not fewest)
 
-    def search(self, backend: str, sparks: int, seed: int) -> list[Route] | None:
-        """Routes that serve every required site, or None if these `sparks` find none."""
-        crew = min(self._settings.crew, REGIONS.crew)
-        rounds = max(REPAIR.pool_sparks // crew, 100)
+    def _next_step(self, state: SearchState) -> Step:
+        if state.generation < 0:
+            return Step(0)
+        number, crew = state.generation + 1, self._settings.crew
+        rounds = min(_SHORTEST // crew + state.rounds // 8, _LONGEST // crew)
+        period, common = max(1, REPAIR.period // crew), number if crew > 1 else 0
+        return Step(
+            number, rounds, REPAIR.temperature, clock=state.rounds, period=period, common=common
+        )
 
-        def schedule(state: SearchState) -> Step:
-            number = state.generation + 1
-            common = number if crew > 1 else 0
-            return Step(number, rounds, REPAIR.pool_temperature, period=rounds, common=common)
-
-        solver, layout = self._solver(backend, crew), RegionLayout(_STOPS, 2, Crews(crew, 1))
-        population = RegionalPopulation(solver, self._routes, layout, seed, self._required)
-        state = SearchState(generation=0)
-        stopping = Stopping(evaluations=max(sparks, 1))
-        course = Course(schedule, stopping, state=state, is_on_target=attrgetter("feasible"))
-        counters = _AbsenceCounters(population, state, solver, self._required)
-        Loop([course], counters, self._deadline).finish()
-        self.sparks = state.evaluations or 0
-        return named_routes(self._large.instance, population.routes()) if state.feasible else None
-
-    def _solver(self, name: str, crew: int) -> RegionSolver:
-        large, place = self._large, self._settings.search
-        settings = self._settings.changed(population=1, crew=crew)
-        backend = open_backend(large.sample.problem, name, place.threads, place.gpu, self._deadline)
-        tuning = in_pool(in_regions(tuning_for(large.instance, crew), large.timing))
-        step = usual_step(large, self._routes)
-        builder = SearchDataBuilder(large.sample, settings, tuning, step, large.timing)
-        host = open_host(place.threads, self._deadline)
-        solver = RegionSolver(large, backend, host, builder, shortens=False)
-        # Threads must not compile, as that stops the clock.
-        solver.trial(self._routes[0].sites, crew)
-        return solver
+    def _absent_in(self, genes: Genes) -> int:
+        left_out = genes[0, genes[1] == self.problem.rules["idle"][0] | LAST]
+        return int(np.count_nonzero(self.problem.sites["prize"][left_out]))
 
 
-class _AbsenceCounters(Alone):
-    """Prices the absences before each generation, and counts them after it. A plan's score says
-    only whether it is complete.
-    """
-
-    def __init__(
-        self,
-        population: RegionalPopulation,
-        state: SearchState,
-        solver: RegionSolver,
-        required: Mask,
-    ) -> None:
-        super().__init__(population, state)
-        self._plan, self._unit, self._required = population, solver.builder.unit, required
-        self._prizes: Ints = solver.large.whole.sites["prize"]
-        self._highest, self._absences = self._prizes.max(), np.zeros(len(self._prizes))
-
-    def take(self, step: Step) -> tuple[int, int]:
-        prices = self._unit * REPAIR.absence_price * (2 + self._absences)
-        self._prizes[self._required] = np.minimum(prices, self._highest)[self._required]
-        _, sparks = super().take(step)
-        self._absences += self._plan.absent()
-        # Only the counters' ratios matter, and a price must stay under the highest.
-        if prices.max() >= min(self._highest, self._unit * _HIGHEST_PRICE):
-            self._absences //= 2
-        return 0 if self._plan.is_complete() else INFEASIBLE, sparks
+def _own_settings(settings: Settings) -> Settings:
+    """The count of threads must not change a plan, so only the lanes of crews add fireworks."""
+    crew = min(settings.crew, REPAIR.crew)
+    lanes = (settings.chains.lanes or crew) if crew > 1 else 1
+    size = max(2, lanes // crew)
+    return settings.changed(population=size, crew=crew, lanes=size * crew)
 
 
-def _with_absences(instance: Instance) -> Instance:
-    """Every site is optional, and vehicles cost nothing, so that all of them are used."""
-    places = len(instance.depots) + np.arange(0, len(instance.sites), 1 + len(instance.sites) // 50)
-    away = instance.legs(np.zeros(1, int), places)[0]
-    prices = max(v.distance_cost + v.duration_cost + v.driving_cost for v in instance.fleet) or 1.0
-    roads = away[np.isfinite(away) & (away > 0)]
-    highest = _HIGHEST_PRIZE * prices * (float(np.median(roads)) if len(roads) else 1.0)
-    sites = [replace(site, prize=highest if site.prize is None else 0.0) for site in instance.sites]
-    rules = replace(
-        instance.rules, balance=None, balance_price=None, balance_above=None, use_all_vehicles=False
-    )
-    return replace(instance, sites=sites, rules=rules).changed(fixed_cost=0)
+def _priced_by_distance(problem: Problem, step: float) -> Problem:
+    """Each prize outweighs a plan's distance, and each violation outweighs a prize."""
+    sites, vehicles, rules = problem.sites.copy(), problem.vehicles.copy(), problem.rules.copy()
+    for records in (sites, vehicles, rules):
+        for name in _PRICES.intersection(fields_of(records)):
+            records[name] = 0
+    rules["ceiling"] = ceiling = INFEASIBLE // 32 // max(len(sites), 128)
+    # Even a plan of missing roads alone must cost far less than INFEASIBLE.
+    dearest = 2 * ceiling // int(rules["longest_route"][0])
+    vehicles["distance_cost"] = np.clip(_UNIT // step, 1, dearest)
+    sites["prize"] = ceiling // 64 * (sites["prize"] > 0)
+    rules["violation_penalty"] = ceiling // 32
+    if "unused_penalty" in fields_of(vehicles):
+        vehicles["unused_penalty"] = ceiling // 32 * (vehicles["unused_penalty"] > 0)
+    limits = switches([*fields_of(problem.limits), ABSENCES])
+    return problem._replace(sites=sites, vehicles=vehicles, rules=rules, limits=limits)

@@ -10,6 +10,6 @@ thread a firework, whose generation `rounds` runs:
 - `crew` adopts the round's proposals that do not conflict, and `adaptation` adjusts the penalties.
 
 `stops`, `routes`, `ends` and `timing` keep a route up to date. `optional`, `reloads` and `pairs`
-add prizes, trips and shipments, `weights` serves a repair, and `focus` aims sparks.
+add prizes, trips and shipments, `absences` serves a repair, and `focus` aims sparks.
 `kernels/guided` has the same steps, mostly in files of the same names.
 """

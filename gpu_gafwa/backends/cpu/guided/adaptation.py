@@ -4,7 +4,6 @@ from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.routes import reprice
 from gpu_gafwa.backends.cpu.guided.stock import reprice_stock, stock_penalty
-from gpu_gafwa.backends.cpu.guided.weights import adapt_weights
 from gpu_gafwa.backends.packing.guided_layout import PENALTY_PARTS, SearchData
 from gpu_gafwa.backends.packing.layout import Problem
 
@@ -33,8 +32,6 @@ def adapt_penalties(problem: Problem, data: SearchData, firework: Firework) -> N
     reprice_stock(problem, firework)
     for slot in slots:
         route = firework.routes[slot]
-        if route.size:
-            adapt_weights(problem, data, route)
         if route.size and route.violations:
             state.cost -= route.cost
             reprice(problem, firework, route)

@@ -8,12 +8,12 @@ stock claims that.
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.features import only_with
+from gpu_gafwa.backends.cpu.guided.absences import absence_price
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.optional import unassign
 from gpu_gafwa.backends.cpu.guided.routes import update_route
 from gpu_gafwa.backends.cpu.guided.stock import claim_stock, count_plan_stock
 from gpu_gafwa.backends.cpu.guided.stops import append, relocate, reset_route
-from gpu_gafwa.backends.cpu.prizes import uncollected_prize
 from gpu_gafwa.backends.packing.arrays import Record
 from gpu_gafwa.backends.packing.guided_layout import SearchData
 from gpu_gafwa.backends.packing.layout import NONE, Problem
@@ -88,8 +88,9 @@ def _adopt(problem: Problem, data: SearchData, firework: Firework, member: int) 
         route = firework.routes[change.slot]
         reset_route(firework, route, change.vehicle, change.size)
         for column in range(change.first, change.first + change.size):
-            append(problem, firework, route, firework.sites[member, column])
-            firework.state[0].cost -= uncollected_prize(problem, firework.sites[member, column])
+            site = firework.sites[member, column]
+            append(problem, firework, route, site)
+            firework.state[0].cost -= absence_price(problem, firework, site)
         update_route(problem, data, firework, route, (int64(1), int64(route.size)), change.end)
 
 

@@ -11,6 +11,7 @@ from gpu_gafwa.backends.packing.guided_layout import (
     PROPOSAL,
     SOLUTION_STATE,
     GuidedConfig,
+    absences_in,
     claims_in,
     route_record_for,
     sizes_for,
@@ -84,6 +85,7 @@ class Firework(NamedTuple):
     stock: Ints
     penalties: Records
     state: Records
+    absences: Ints
     unplaced: Ints
     parent_columns: Ints
     draft: Records
@@ -113,6 +115,7 @@ def firework_for(problem: Problem, config: GuidedConfig) -> Firework:
         stock=padded_zeros((PROPOSED + crew) * stocks, np.int32).reshape(PROPOSED + crew, stocks),
         penalties=padded_zeros(len(problem.penalties), PENALTY),
         state=padded_zeros(1, SOLUTION_STATE),
+        absences=padded_zeros(absences_in(problem), np.int64),
         unplaced=padded_zeros(sites, np.uint16),
         parent_columns=padded_zeros(sites, np.uint16),
         draft=padded_zeros(1, DRAFT),

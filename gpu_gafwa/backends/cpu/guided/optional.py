@@ -5,8 +5,9 @@ makes a few of those pending, and leaves out any pending site that costs more th
 """
 
 from gpu_gafwa.backends.cpu.features import only_with
+from gpu_gafwa.backends.cpu.guided.absences import absence_price
 from gpu_gafwa.backends.cpu.guided.firework import Firework
-from gpu_gafwa.backends.cpu.prizes import prize_of, uncollected_prize
+from gpu_gafwa.backends.cpu.prizes import prize_of
 from gpu_gafwa.backends.cpu.rng import randint
 from gpu_gafwa.backends.cpu.trips import is_reload, ships
 from gpu_gafwa.backends.packing.arrays import Genes
@@ -24,7 +25,7 @@ def reinsert_optional(problem: Problem, firework: Firework, site: int) -> None:
     """Make a left-out site pending."""
     firework.pending[firework.draft[0].pending] = site
     firework.draft[0].pending += 1
-    firework.state[0].cost -= uncollected_prize(problem, site)
+    firework.state[0].cost -= absence_price(problem, firework, site)
 
 
 @only_with("prizes")
@@ -54,25 +55,24 @@ def prize_slack(problem: Problem, data: SearchData, limit: int, key: int) -> int
     return max(randint(key, NONE, 32) - 15, 0) * data.parameters[0].prize_slack >> 4
 
 
-@only_with("prizes", otherwise=lambda problem, site, slack, slack_each, pending: slack)
-def cutoff_for(problem: Problem, site: int, slack: int, slack_each: int, pending: int) -> int:
+@only_with("prizes", otherwise=lambda problem, firework, site, slack, slack_each: slack)
+def cutoff_for(problem: Problem, firework: Firework, site: int, slack: int, slack_each: int) -> int:
     """The cost that an insertion of the site must stay under."""
     if prize_of(problem, site) == REQUIRED:
         return slack
     if is_reload(problem, site):
         return min(slack, 0)
-    return min(
-        slack,
-        prize_of(problem, site)
-        + (problem.rules[0].violation_penalty if slack_each < 0 else slack_each * pending),
-    )
+    pending = firework.draft[0].pending
+    over = problem.rules[0].violation_penalty if slack_each < 0 else slack_each * pending
+    return min(slack, absence_price(problem, firework, site) + over)
 
 
 @only_with("prizes", otherwise=lambda problem, firework, site, slack: False)
 def leave_out(problem: Problem, firework: Firework, site: int, slack: int) -> bool:
     """Leave the site out if the spark can afford to lose its prize, and say whether it can."""
-    affordable = prize_of(problem, site) < slack
-    firework.state[0].cost += uncollected_prize(problem, site) * affordable
+    price = absence_price(problem, firework, site)
+    affordable = prize_of(problem, site) != REQUIRED and price < slack
+    firework.state[0].cost += price * affordable
     return affordable
 
 
@@ -82,7 +82,7 @@ def unassign(problem: Problem, firework: Firework, route: RouteRecord) -> None:
     for at in range(route.first + 1, route.first + route.size + 1):
         site = firework.stops[at].place
         firework.locations[site].at, firework.locations[site].route = 0, NONE
-        firework.state[0].cost += uncollected_prize(problem, site)
+        firework.state[0].cost += absence_price(problem, firework, site)
 
 
 @only_with("prizes")

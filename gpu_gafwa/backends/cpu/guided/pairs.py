@@ -17,7 +17,6 @@ from gpu_gafwa.backends.cpu.guided.modes import general
 from gpu_gafwa.backends.cpu.guided.modes.detour import Detour, Legs
 from gpu_gafwa.backends.cpu.guided.modes.trip_loads import overload_cost, overload_with
 from gpu_gafwa.backends.cpu.guided.modes.walk import lateness_cost
-from gpu_gafwa.backends.cpu.guided.weights import cargo_weight, time_weight
 from gpu_gafwa.backends.cpu.penalties import cargo_penalty_with, penalty_for
 from gpu_gafwa.backends.cpu.rng import bernoulli
 from gpu_gafwa.backends.cpu.schedule.steps import Schedule
@@ -112,10 +111,7 @@ def _best_delivery(
     route, pickup = firework.routes[insertion.route], problem.sites[site]
     vehicle, partner = problem.vehicles[route.vehicle], int64(pickup.partner)
     delivery, into = problem.sites[partner], leg_into(problem, data, vehicle, site, first.place)
-    floor, weight = (
-        _least_detour(problem, data, firework, site, insertion),
-        time_weight(problem, route),
-    )
+    floor = _least_detour(problem, data, firework, site, insertion)
     carried = cargo_penalty_with(problem, firework.penalties, vehicle, route, pickup)
     legs = Legs(int64(insertion.at), travel_time(problem, vehicle, into.time), int64(0))
     schedule = general.soonest_at(firework, problem, route, pickup, legs)
@@ -125,9 +121,8 @@ def _best_delivery(
     for at in range(insertion.at, route.first + first.finish + 1):
         stop, way = firework.stops[at], schedule.ways.way
         overload = max(overload, overload_with(problem, vehicle, stop, pickup))
-        cargo = carried + overload_cost(firework, route, overload)
-        cargo = cargo_weight(problem, route) * cargo - route.cargo_penalty
-        least = floor + cargo + weight * max(pushed, lateness_cost(firework, way))
+        cargo = carried + overload_cost(firework, route, overload) - route.cargo_penalty
+        least = floor + cargo + max(pushed, lateness_cost(firework, way))
         if least >= min(best.bound, terms.cutoff):
             return Delivery(best.at, min(best.bound, least), best.cargo, best.leave, best.busy)
         there = leg_into(problem, data, vehicle, partner, here)
@@ -139,7 +134,7 @@ def _best_delivery(
             done = general.without_rest(problem, vehicle, schedule, delivery, under_way, travel)
             legs = Legs(at, travel, travel_time(problem, vehicle, onward.time))
             time = general.least_from(firework, problem, route, done, legs)
-            bound = max(least, bound + weight * (time + done.ways.way.early_cost - way.early_cost))
+            bound = max(least, bound + time + done.ways.way.early_cost - way.early_cost)
             if bound < best.bound and not bernoulli(terms.key, DELIVERY_BLINKS + here, terms.blink):
                 best = Delivery(
                     at, bound, cargo, leave_time(done.ways.way), done.ways.way.clock.busy
@@ -210,6 +205,5 @@ def _price_at(
     times = travel_time(problem, vehicle, into.time), travel_time(problem, vehicle, away.time)
     detour = Detour(int64(insertion.at), *times, distance, end, closing(problem, vehicle, end))
     times = travel_time(problem, vehicle, there.time), travel_time(problem, vehicle, onward.time)
-    detours, weight = (detour, Legs(delivery.at, *times)), time_weight(problem, route)
-    cutoff = (terms.cutoff - total - 1) // weight + 1
-    return total + weight * general.cost_with(firework, problem, route, pickup, detours, cutoff)
+    detours, cutoff = (detour, Legs(delivery.at, *times)), terms.cutoff - total
+    return total + general.cost_with(firework, problem, route, pickup, detours, cutoff)

@@ -2,6 +2,7 @@
 
 from gpu_gafwa.backends.cpu.compiler import compiled, inline
 from gpu_gafwa.backends.cpu.guided import timing
+from gpu_gafwa.backends.cpu.guided.absences import absence_price, reset_absences
 from gpu_gafwa.backends.cpu.guided.adaptation import set_rate
 from gpu_gafwa.backends.cpu.guided.draft import can_open
 from gpu_gafwa.backends.cpu.guided.firework import Firework
@@ -9,9 +10,8 @@ from gpu_gafwa.backends.cpu.guided.optional import write_left_out
 from gpu_gafwa.backends.cpu.guided.routes import add_to_totals, update_whole_route
 from gpu_gafwa.backends.cpu.guided.stock import count_plan_stock
 from gpu_gafwa.backends.cpu.guided.stops import append, reset_route
-from gpu_gafwa.backends.cpu.guided.weights import reset_weights
 from gpu_gafwa.backends.cpu.penalties import unused_penalty
-from gpu_gafwa.backends.cpu.prizes import is_idle, prize_of, uncollected_prize
+from gpu_gafwa.backends.cpu.prizes import is_idle, prize_of
 from gpu_gafwa.backends.cpu.rng import draw, randint, stream
 from gpu_gafwa.backends.packing.arrays import Genes
 from gpu_gafwa.backends.packing.guided_layout import Chromosomes, Generation, SearchData
@@ -58,8 +58,11 @@ def load_plan(
             first = last + 1
     for slot in range(len(problem.vehicles), state.high):
         update_whole_route(problem, data, firework, firework.routes[slot])
+    if generation.number == 0:
+        reset_absences(problem, data, firework)
     for site in range(sites):
-        state.cost += uncollected_prize(problem, site) * (firework.locations[site].route == NONE)
+        if firework.locations[site].route == NONE:
+            state.cost += absence_price(problem, firework, site)
     count_plan_stock(problem, firework)
     if generation.number == 0:
         _shuffle_unplaced(problem, firework, key, generation.placed > 0)
@@ -86,7 +89,6 @@ def _empty_routes(problem: Problem, firework: Firework) -> None:
     for slot in range(len(firework.routes)):
         route = firework.routes[slot]
         route.slot, route.end, route.size = slot, NONE, 0
-        reset_weights(problem, route)
     for kind in range(len(problem.vehicles)):
         vehicle, route, head = problem.vehicles[kind], firework.routes[kind], firework.stops[kind]
         head.place, head.to = len(problem.sites) + vehicle.depot, len(problem.sites) + vehicle.end

@@ -19,7 +19,13 @@ from gpu_gafwa.backends.guided_population import (
 )
 from gpu_gafwa.backends.memory import check_fits
 from gpu_gafwa.backends.packing.arrays import Genes, Ints
-from gpu_gafwa.backends.packing.guided_layout import Explosion, Generation, GuidedConfig, Plans
+from gpu_gafwa.backends.packing.guided_layout import (
+    Explosion,
+    Generation,
+    GuidedConfig,
+    Plans,
+    absences_in,
+)
 from gpu_gafwa.backends.packing.layout import SECOND_PARENTS, Problem
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.backends.streams import draw
@@ -77,6 +83,8 @@ class CpuGuidedPopulation(GuidedPopulation):
         self._explosion = Explosion(problem, config, self._chromosomes, NO_GENERATION)
         threads = min(workers.threads, config.size)
         self._fireworks = [firework_for(problem, config) for _ in range(threads)]
+        # These outlast a generation, and so belong to a row and not to a thread.
+        self._absences = np.zeros((config.size, absences_in(problem)), np.int64)
         self._rounds = Rounds(self._explosion, self._fireworks[0], workers.deadline)
         if config.exchange:
             self._breeder = CpuBreeder(problem, config.exchange, workers)
@@ -85,7 +93,10 @@ class CpuGuidedPopulation(GuidedPopulation):
         explosion = self._explosion._replace(generation=generation)
 
         def task(worker: int, row: int) -> None:
-            self._rounds.run(explosion, self._fireworks[worker], row)
+            firework = self._fireworks[worker]
+            if self._absences.size:
+                firework = firework._replace(absences=self._absences[row])
+            self._rounds.run(explosion, firework, row)
 
         with self._workers.stage("explode"):
             self._workers.each(task, generation.size)

@@ -12,7 +12,6 @@ from gpu_gafwa.backends.cpu.guided.modes.trip_loads import load_cost
 from gpu_gafwa.backends.cpu.guided.pairs import PairTerms, bound_pair, bound_pairs, price_pair
 from gpu_gafwa.backends.cpu.guided.positions import gather
 from gpu_gafwa.backends.cpu.guided.stock import stock_cost, stock_penalty
-from gpu_gafwa.backends.cpu.guided.weights import cargo_weight, time_weight
 from gpu_gafwa.backends.cpu.penalties import cargo_penalty_with, wages
 from gpu_gafwa.backends.cpu.rng import bernoulli, draw
 from gpu_gafwa.backends.cpu.trips import may_lighten, ships
@@ -49,9 +48,7 @@ def price(
         return best
     closes, travel_on = closing(problem, vehicle, end), travel_time(problem, vehicle, onward.time)
     detour = Detour(int64(insertion.at), travel, travel_on, distance, end, closes)
-    weight = time_weight(problem, route)
-    cutoff = (best - total - 1) // weight + 1
-    return total + weight * timing.time_cost(firework, problem, route, new_site, detour, cutoff)
+    return total + timing.time_cost(firework, problem, route, new_site, detour, best - total)
 
 
 @inline
@@ -62,7 +59,7 @@ def _cargo_cost(
     vehicle = problem.vehicles[route.vehicle]
     penalty = cargo_penalty_with(problem, firework.penalties, vehicle, route, site)
     penalty += load_cost(problem, firework, route, stop, site)
-    return cargo_weight(problem, route) * penalty + stock_cost(problem, firework, route, stop, site)
+    return penalty + stock_cost(problem, firework, route, stop, site)
 
 
 @inline
@@ -103,7 +100,7 @@ def _tightened(
     time = timing.least_cost(firework, problem, route, new_site, legs)
     if not _is_general(problem):
         time += _least_wages(problem, firework, insertion, into + new_site.service, onward)
-    return insertion.bound + cargo + time_weight(problem, route) * time
+    return insertion.bound + cargo + time
 
 
 @only_with("trips", otherwise=lambda problem: False)

@@ -2,6 +2,7 @@
 
 from gpu_gafwa.backends.cpu.compiler import inline
 from gpu_gafwa.backends.cpu.features import only_with
+from gpu_gafwa.backends.cpu.guided.absences import sort_by_absences
 from gpu_gafwa.backends.cpu.guided.draft import insert, insert_pair
 from gpu_gafwa.backends.cpu.guided.firework import Firework, RecreateTerms, Spark
 from gpu_gafwa.backends.cpu.guided.optional import cutoff_for, leave_out, prize_slack
@@ -59,7 +60,7 @@ def place_all(problem: Problem, data: SearchData, firework: Firework, terms: Rec
         if ships(problem, site) < 0:
             continue
         slack = terms.limit - state.cost
-        cutoff = cutoff_for(problem, site, slack, slack_each, draft.pending)
+        cutoff = cutoff_for(problem, firework, site, slack, slack_each)
         found = cheapest_insertion(problem, data, firework, site, terms, cutoff)
         if found >= 0:
             insertion = firework.insertions[found]
@@ -85,6 +86,8 @@ def recreate(
     """
     parameters, key, common = data.parameters[0], draw(spark.key, 5), draw(spark.common, 5)
     _sort_pending(problem, data, firework, draw(key, 0))
+    if draw(key, 1) & 1:
+        sort_by_absences(problem, firework)
     scope = DEPOT_ARCS if bernoulli(common, 1, parameters.depot_arc_probability) else NEIGHBOURS
     scope = EVERYWHERE if bernoulli(common, 2, parameters.everywhere_probability) else scope
     blink = parameters.blink

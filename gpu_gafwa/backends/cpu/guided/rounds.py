@@ -5,6 +5,7 @@ plan is stored.
 from typing import NamedTuple
 
 from gpu_gafwa.backends.cpu.compiler import entry, inline
+from gpu_gafwa.backends.cpu.guided.absences import count_absences
 from gpu_gafwa.backends.cpu.guided.adaptation import adapt_penalties
 from gpu_gafwa.backends.cpu.guided.crew import settle
 from gpu_gafwa.backends.cpu.guided.firework import Firework
@@ -68,6 +69,7 @@ def _end_round(
         state.record, state.found = state.cost, 1
     if (generation.clock + round) % generation.period == 0:
         adapt_penalties(problem, data, firework)
+        count_absences(problem, data, firework)
     return best_yet
 
 

@@ -5,7 +5,6 @@ from gpu_gafwa.backends.cpu.guided import timing
 from gpu_gafwa.backends.cpu.guided.ends import Homeward, choose_end
 from gpu_gafwa.backends.cpu.guided.firework import Firework
 from gpu_gafwa.backends.cpu.guided.stops import link
-from gpu_gafwa.backends.cpu.guided.weights import cargo_weight, time_weight
 from gpu_gafwa.backends.cpu.limits.terms import RouteMetrics
 from gpu_gafwa.backends.cpu.penalties import (
     cargo_penalty,
@@ -35,10 +34,8 @@ def reprice(problem: Problem, firework: Firework, route: RouteRecord) -> None:
     vehicle, penalties = problem.vehicles[route.vehicle], firework.penalties
     metrics = RouteMetrics(route.distance, int64(route.duration), route.lateness, int64(route.end))
     route.time_cost = route.windows + metrics_cost(problem, penalties, vehicle, metrics)
-    route.time_cost *= time_weight(problem, route)
     travel = vehicle.fixed_cost + vehicle.distance_cost * route.distance
     route.cargo_penalty = cargo_penalty(problem, penalties, vehicle, route)
-    route.cargo_penalty *= cargo_weight(problem, route)
     route.cost = travel + route.cargo_penalty + route.time_cost - unused_penalty(problem, vehicle)
     route.violations = cargo_violations(problem, vehicle, route) | metrics_violations(
         problem, vehicle, metrics

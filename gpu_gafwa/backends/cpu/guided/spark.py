@@ -8,7 +8,7 @@ from gpu_gafwa.backends.cpu.compiler import compiled, inline, int64
 from gpu_gafwa.backends.cpu.guided.crossover import route_crossover
 from gpu_gafwa.backends.cpu.guided.draft import remove_route, route_of, undo
 from gpu_gafwa.backends.cpu.guided.firework import Firework, RecreateTerms, Spark
-from gpu_gafwa.backends.cpu.guided.focus import focused, is_focused
+from gpu_gafwa.backends.cpu.guided.focus import focused
 from gpu_gafwa.backends.cpu.guided.moves import exchange_tails, exchange_vehicles, open_route
 from gpu_gafwa.backends.cpu.guided.optional import is_left_out, reinsert_optional_near
 from gpu_gafwa.backends.cpu.guided.recreate import place_all, recreate
@@ -144,7 +144,7 @@ def _acceptance_threshold(temperature: int, random: int) -> int:
 def _perturb(problem: Problem, data: SearchData, firework: Firework, spark: Spark) -> None:
     """Make at most one move on whole routes, and ruin the plan around the centre."""
     parameters, key, centre = data.parameters[0], spark.key, spark.centre
-    if is_focused(data, firework):
+    if firework.state[0].focus:
         centre = focused(problem, data, firework, centre, draw(key, 8))
     move, move_key = bits(spark.common, 2), draw(key, 3)
     may_open = parameters.close_threshold <= move < parameters.open_threshold

@@ -89,7 +89,7 @@ def stay_at(problem: Problem, vehicle: VehicleRecord, site: SiteRecord, travel: 
     return site.service + site.setup * (travel > 0) + _longer(problem, vehicle, site, travel)
 
 
-@only_with("weights schedule shipments", otherwise=lambda problem, overdue: 0)
+@only_with("schedule shipments", otherwise=lambda problem, overdue: 0)
 def time_warp(problem: Problem, overdue: int) -> int:
     """How far the clock is set back, so that one delay does not count again at each later stop."""
     return select(problem.rules[0].time_warp != 0, overdue, 0)
