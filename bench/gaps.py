@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from data import BEST_KNOWN, DATA, fetch, matching
+from records import keep_if_record
 
 import gpu_gafwa
 from gpu_gafwa import Instance, Result, Route
@@ -23,6 +24,7 @@ def ours(instance: Instance, seed: int, **options: Any) -> Result:
 def gap(instance: Instance, routes: Sequence[Route], best: float) -> float:
     """Per cent over the best known cost by our scorer, or infinity for an infeasible plan."""
     plan = gpu_gafwa.score(instance, routes)
+    keep_if_record(instance, plan, best)
     return 100 * (plan.cost.total / best - 1) if plan.feasible else math.inf
 
 

@@ -15,10 +15,13 @@ from typing import Any
 
 import numpy as np
 
-from gpu_gafwa import Instance, Route
+from gpu_gafwa import Instance, Route, read_plan
 
 SCALE = 10_000
 """Both peers count in integers."""
+
+_ROUNDINGS = {"none": ("exact", 1000), "dimacs": ("dimacs", 10), "round": ("round", 1)}
+"""PyVRP's name for each of our roundings, and the ticks that it then has in a unit."""
 
 _SET_TICKS = 10**5
 """A set's places lie in the unit square."""
@@ -42,8 +45,8 @@ def _ticks(time: float) -> int:
     return round(min(time, 1e7) * SCALE)
 
 
-def pyvrp(instance: Instance, seconds: float, seed: int) -> list[Route]:
-    """The classic model, with PyVRP's default parameters. Loads are scaled as its reader does."""
+def _classic(instance: Instance) -> Any:
+    """The classic model as PyVRP's data. Loads are scaled as its reader does."""
     import pyvrp
 
     depots, sites = instance.depots, instance.sites
@@ -72,7 +75,35 @@ def pyvrp(instance: Instance, seconds: float, seed: int) -> list[Route]:
     ]
     locations = [pyvrp.Location(place.x, place.y) for place in instance.places]
     homes = [pyvrp.Depot(index) for index in range(len(depots))]
-    data = pyvrp.ProblemData(locations, clients, homes, fleets, [distances], [times])
+    return pyvrp.ProblemData(locations, clients, homes, fleets, [distances], [times])
+
+
+def scored_by_pyvrp(instance: Instance, plan_file: Path) -> tuple[float, bool]:
+    """The cost of a `.sol` file's plan, and whether it is feasible. PyVRP reads VRPLIB's files
+    itself, and is given Cordeau's in ticks.
+    """
+    import pyvrp
+
+    if (path := Path(instance.source["source"])).suffix == ".vrp":
+        rounding, scale = _ROUNDINGS[instance.rules.rounding]
+        data = pyvrp.read(path, rounding)
+        plan = pyvrp.read_solution(plan_file, data)
+    else:
+        data, scale = _classic(instance), SCALE
+        routes = [
+            pyvrp.Route(data, [instance.site_index[id] for id in r.sites], instance.type_of(r))
+            for r in read_plan(plan_file, instance)
+        ]
+        plan = pyvrp.Solution(data, routes)
+    cost = pyvrp.CostEvaluator([0] * data.num_load_dimensions, 0, 0).penalised_cost(plan)
+    return cost / scale, plan.is_feasible()
+
+
+def pyvrp(instance: Instance, seconds: float, seed: int) -> list[Route]:
+    """The classic model, with PyVRP's default parameters."""
+    import pyvrp
+
+    depots, sites, data = instance.depots, instance.sites, _classic(instance)
     best = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed, collect_stats=False).best
     return [
         Route(
