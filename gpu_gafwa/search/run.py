@@ -38,7 +38,6 @@ from gpu_gafwa.search.resuming import restore, resumed_settings, resumed_state
 from gpu_gafwa.search.schedule import Cooling
 from gpu_gafwa.search.settings import Beginning, Settings, Setup, Stopping
 from gpu_gafwa.search.strategy import Phases
-from gpu_gafwa.search.tuning import REPAIR
 
 log = logging.getLogger(__name__)
 
@@ -370,9 +369,7 @@ class _Phased(Alone):
         if not (saves or (is_due and not state.feasible)):
             return None, 0
         given = self.repair_cut_to or engine.settings.chains.repair or 0
-        now = self._deadline.stopwatch.seconds
-        end = now + REPAIR.share_of_time * (self._deadline.limit - now)
-        budget = Budget(given, end, self._deadline)
+        budget = Budget(given, self._deadline)
         seed = engine.settings.search.seed + step.generation
         settings = engine.settings.changed(backend=engine.backend.name, seed=seed)
         routes = engine.algorithm.routes(state.chromosome, engine.backend)

@@ -239,8 +239,11 @@ class Repair:
     """An attempt at a feasible plan is due at each of these stages of cooling."""
 
     depth: int = 4000
-    share_of_time: float = 0.5
-    """An attempt has these sparks for each site, or this share of what a time limit has left."""
+    """With no time limit, an attempt has these sparks for each site."""
+
+    time_to_mend: float = 0.8
+    time_to_save: float = 0.5
+    """The shares of the time left that go to a feasible plan, and to each further vehicle."""
 
     patience: int = 4000
     patience_in_region: int = 100

@@ -2,7 +2,6 @@
 
 import io
 import json
-import math
 from pathlib import Path
 
 import numpy as np
@@ -87,7 +86,7 @@ def compare_repairs(given, seed, monkeypatch):
     monkeypatch.setattr(GuidedPopulation, "advance", watched)
     for backend in ("cuda", "cpu"):
         settings = Settings.of({"backend": backend, "crew": 3, "lanes": 6, "seed": seed})
-        budget = Budget(150, math.inf, Deadline())
+        budget = Budget(150, Deadline())
         Attempt(presolved.instance, routes, settings, budget).mend()
         assert budget.fired
     assert ends[: len(ends) // 2] == ends[len(ends) // 2 :]
@@ -142,7 +141,7 @@ def test_dear_couriers_are_saved_in_a_run_that_replays(gafwa):
 
 def test_a_saving_that_the_clock_has_ended_replays(gafwa, monkeypatch):
     """The attempt gets no time at all, and so ends after its first generation."""
-    monkeypatch.setattr(REPAIR, "share_of_time", 1e-9)
+    monkeypatch.setattr(REPAIR, "time_to_save", 1e-9)
     Path("day.json").write_text(instance_json.as_text(couriers(45)))
     gafwa("solve day.json --fewest-vehicles --backend cpu --time-limit 1 -o plan.json")
     assert json.loads(Path("plan.json").read_text())["settings"]["repair"] == 100

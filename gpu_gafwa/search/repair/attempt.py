@@ -49,6 +49,7 @@ class Attempt:
 
     def mend(self) -> bool:
         """Search until no site is absent, and say whether that was reached."""
+        self._budget.allow(REPAIR.time_to_mend)
         while not self._budget.is_spent:
             routes = self._routes_near(self._absent())
             region, pool = self._pool_for(routes)
@@ -61,6 +62,7 @@ class Attempt:
     def save(self) -> bool:
         """Take routes out for as long as the others can absorb them, and say whether any was."""
         before = len(self.routes())
+        self._budget.allow(REPAIR.time_to_save)
         regions = len(self._large.whole.sites) // REPAIR.region if self._is_large else 1
         try:
             for _ in range(regions):
@@ -85,6 +87,7 @@ class Attempt:
             fewer = region.routes(plan.chromosome, plan.ends)
             self._plan.replace(routes, fewer)
             routes = fewer
+            self._budget.allow(REPAIR.time_to_save)
 
     def _bar_dearer_types(self, pool: EjectionPool, routes: list[IndexedRoute]) -> None:
         """The pool knows no fixed costs, so it may take only the cheapest spare vehicles."""

@@ -5,6 +5,7 @@ distance has a price besides, because short routes leave the most room. Each fir
 of its own, and the first that places all sites ends the search.
 """
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -38,14 +39,19 @@ _SHORTEST, _LONGEST = 100, 2000
 
 @dataclass
 class Budget:
-    """The `sparks` that each firework may fire. Once the stopwatch shows these `seconds` they are
-    cut to those `fired`, so that a replay can end at the same generation with no clock.
+    """The `sparks` that each firework may fire. Once the stopwatch shows the `end` they are cut to
+    those `fired`, so that a replay can stop at the same generation with no clock.
     """
 
     sparks: int
-    seconds: float
     deadline: Deadline
     fired: int = 0
+    end: float = math.inf
+
+    def allow(self, share: float) -> None:
+        """Move the end to this share of the time that is left."""
+        now = self.deadline.stopwatch.seconds
+        self.end = now + share * (self.deadline.limit - now)
 
     @property
     def is_spent(self) -> bool:
@@ -53,7 +59,7 @@ class Budget:
 
     def spend(self, sparks: int) -> None:
         self.fired += sparks
-        if self.fired and self.deadline.stopwatch.seconds >= self.seconds:
+        if self.fired and self.deadline.stopwatch.seconds >= self.end:
             self.cut()
 
     def cut(self) -> None:
