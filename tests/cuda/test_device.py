@@ -92,8 +92,8 @@ def test_doctor_passes_a_good_gpu_and_fails_a_bad_one(stand_in, gafwa, monkeypat
         ("a crew over several blocks", "1) == blocks_each - 1;", "1) == 0;"),
         (
             "a mixed fleet and optional sites",
-            "prizes -= uncollected_prize(",
-            "prizes += uncollected_prize(",
+            "prizes -= absence_price(",
+            "prizes += absence_price(",
         ),
         ("reloads and pickups", "total += general::load_cost(", "total -= general::load_cost("),
         (

@@ -165,7 +165,7 @@ def _without_shortest_route(plan: Start, idle: int) -> Start:
 
 def _with_absences(instance: Instance) -> Instance:
     """Every site may be left out, and only the required ones have a prize."""
-    prize = max(kind.fixed_cost + kind.distance_cost for kind in instance.fleet) or 1.0
+    prize = max(max(kind.fixed_cost, kind.distance_cost) for kind in instance.fleet) or 1.0
     sites = [replace(site, prize=prize * (site.prize is None)) for site in instance.sites]
     rules = replace(instance.rules, balance=None, balance_price=None, balance_above=None)
     return replace(instance, sites=sites, rules=rules)
