@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from gpu_gafwa.backends.packing.arrays import Genes, Ints, Mask
+from gpu_gafwa.backends.packing.arrays import Genes, Ints
 from gpu_gafwa.backends.packing.layout import INFEASIBLE, NEVER, NONE
 from gpu_gafwa.backends.protocol import Step
 from gpu_gafwa.errors import InputError
@@ -24,7 +24,7 @@ is lent.
 
 class RegionalPopulation:
     """A population of one plan. `_suspects` has the keys of the routes whose region was last found
-    infeasible. `wanted` marks the optional sites that are urgent while they are left out.
+    infeasible.
     """
 
     def __init__(
@@ -33,9 +33,7 @@ class RegionalPopulation:
         routes: Sequence[IndexedRoute],
         layout: RegionLayout,
         seed: int,
-        wanted: Mask | bool = False,
     ) -> None:
-        self._wanted = wanted
         self._solver, self._crews, self._seed = solver, layout.crews, seed
         self._decomposition = Decomposition(solver.large, layout)
         self._whole = whole = solver.large.whole
@@ -93,28 +91,18 @@ class RegionalPopulation:
 
     def _urgent(self) -> list[int]:
         """The keys of the routes that may break a rule, or that take a vehicle, a space or stock
-        too many, and of the wanted sites that are left out.
+        too many.
         """
         over, types = (self._plan.taken > self._counts).tolist(), self._types
         routes = self._plan.routes.values() if any(over) else ()
         surplus = (route.key for route in routes if any(over[use] for use in route.uses(types)))
-        absent = np.flatnonzero(self.absent()).tolist()
-        return sorted(self._suspects.union(surplus, self._overdrawing(), absent))
+        return sorted(self._suspects.union(surplus, self._overdrawing()))
 
     def _overdrawing(self) -> list[int]:
         is_short = np.asarray((self._stock_left < 0).any(axis=1))
         routes = self._plan.routes.values() if is_short.any() else ()
         driven = (route for route in routes if route.end != NONE)
         return [route.key for route in driven if is_short[sources_of(self._whole, route)].any()]
-
-    def absent(self) -> Mask:
-        return self._plan.left_out & self._wanted
-
-    def is_complete(self) -> bool:
-        return not self._urgent()
-
-    def routes(self) -> list[IndexedRoute]:
-        return self._plan.in_order()
 
     def adopt(self, routes: Sequence[IndexedRoute]) -> None:
         self._start_from(routes)

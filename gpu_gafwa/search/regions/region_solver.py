@@ -49,8 +49,6 @@ class RegionSolver(NamedTuple):
     backend: Backend
     host: Host
     builder: SearchDataBuilder
-    shortens: bool = True
-    """Whether long routes get Lin-Kernighan."""
 
     def solve(self, tasks: Sequence[RegionTask], step: Step) -> list[RegionOutcome]:
         """Search the regions, in groups of as many as the backend takes at once."""
@@ -140,7 +138,7 @@ class _RegionSearch:
         if is_worse and not self.has_too_many_routes:
             routes, after = region.routes(start.chromosome, start.ends), before
         change = cost_in(after) - cost_in(before)
-        if self._solver.shortens and self._solver.large.reversible:
+        if self._solver.large.reversible:
             change -= self._shorten(routes)
         return RegionOutcome(routes, change, after < INFEASIBLE)
 

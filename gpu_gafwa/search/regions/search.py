@@ -31,7 +31,7 @@ class RegionalSearch:
         self.packed, self._large, self._strategy = traits.large.sample, traits.large, strategy
         self._host = open_host(strategy.settings.search.threads, deadline)
         self._routes = traits.first_routes
-        self._usual_step = usual_step(self._large, self._routes)
+        self._usual_step = _usual_step(self._large, self._routes)
 
     def trial(self, backend: Backend) -> Iterator[Ints]:
         yield self._solver(self._strategy, backend).trial(self._routes[0].sites, TRIAL_CREW)
@@ -80,7 +80,7 @@ class RegionalSearch:
         return RegionSolver(large, backend, self._host, builder)
 
 
-def usual_step(large: LargeInstance, routes: Sequence[IndexedRoute]) -> float:
+def _usual_step(large: LargeInstance, routes: Sequence[IndexedRoute]) -> float:
     """The mean length of a leg between two sites."""
     rows = as_rows(routes)
     inside = large.travel.distances(rows[0, :-1], rows[0, 1:])[rows[1, :-1] < LAST]
