@@ -365,8 +365,8 @@ class _Phased(Alone):
         """A better plan from an attempt that is due in this step, if any, and its sparks."""
         engine, state, phases = self._engine, self._state, self._phases
         saves = phases.save and step.generation == 1
-        is_due = any(state.stage < first <= step.stage for first in phases.repair)
-        if not (saves or (is_due and not state.feasible)):
+        repair_is_due = any(state.stage < first <= step.stage for first in phases.repair)
+        if not (saves or (repair_is_due and not state.feasible)):
             return None, 0
         given = self.repair_cut_to or engine.settings.chains.repair or 0
         budget = Budget(given, self._deadline)

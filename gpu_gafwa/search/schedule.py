@@ -111,7 +111,8 @@ class _Annealing:
         about two more.
         """
         limit = self.deadline.limit
-        early = (p for p in state.history[:2] if p.generation <= self.phases.save)
+        last_before_cooling = 1 if self.phases.save else 0
+        early = (p for p in state.history[:2] if p.generation <= last_before_cooling)
         begun = max((progress.seconds for progress in early), default=0)
         spent = max(self.deadline.stopwatch.seconds - begun, 0)
         usual = spent / max(state.generation, 1)

@@ -2,5 +2,5 @@
 
 Each format's module says whether a text `looks_like` its own. VRPLIB has several modules:
 `vrplib_text` checks the sections, and `vrplib_instance` makes the instance of them,
- with `vrplib_fleet` and TSPLIB's `metrics`.
+with `vrplib_fleet` and TSPLIB's `metrics`.
 """
