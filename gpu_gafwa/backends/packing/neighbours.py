@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_gafwa.backends.packing.arrays import Ints, Records
+from gpu_gafwa.backends.packing.arrays import Ints, Mask, Records
 from gpu_gafwa.backends.packing.fleet import first_rows, has_skills, unfit
 from gpu_gafwa.backends.packing.layout import NEVER, Problem, layers_of
 from gpu_gafwa.backends.packing.load_ticks import reload_nodes_in
@@ -17,8 +17,11 @@ from gpu_gafwa.deadline import Deadline
 
 Singles = NDArray[np.float32]
 
-_RELOAD_FACTOR = 2.0**40
-"""This times its distance ranks a reload node behind every site."""
+_LAST_RANK = 2.0**40
+"""This factor ranks a reload node, or an arc that no feasible plan has, behind the others."""
+
+_WIDER_WITH_WINDOWS = 4
+"""Few of the nearest sites may fit a narrow window, so this many times more are ranked."""
 
 _SORTED_WHOLE = 400
 """A longer row is partitioned first, which is quicker."""
@@ -52,6 +55,12 @@ def find_neighbours(
     able = None if not has_skills(problem) else 1.0 * ~unfit(problem, problem.sites)
     service, earliest, latest = (problem.sites[name] for name in ("service", "earliest", "latest"))
     has_windows, usual_rank = latest.min() < NEVER, min(3, max(nearest_count - 2, 0))
+    soonest_done = problem.sites["opens"].astype(np.int64) + service
+    deadlines = problem.sites["deadline"]
+    candidates = nearest_count
+    if has_windows:
+        orders = count - int(reload_nodes.sum())
+        candidates = max(min(_WIDER_WITH_WINDOWS * nearest_count, orders), nearest_count)
 
     def proximity(first: Ints, second: Ints, leg: Records) -> Singles:
         sums = leg["distance"].astype(np.float32)
@@ -63,6 +72,9 @@ def find_neighbours(
             sums += np.maximum(late, 0) * late_weight + np.maximum(wait, 0) * wait_weight
         return sums
 
+    def is_too_late(first: Ints, second: Ints, leg: Records) -> Mask:
+        return leg["time"] > deadlines.take(second) - soonest_done.take(first)
+
     for rows in row_blocks(count, deadline):
         own = sites[rows, None]
         out, back = legs["distance"][rows, :count], legs_in["distance"][rows, :count]
@@ -71,13 +83,17 @@ def find_neighbours(
         if apart is not None:
             distances *= apart
         # Reload nodes crowd round their depots, and so come last.
-        distances[:, reload_nodes] = (distances[:, reload_nodes] + 1) * _RELOAD_FACTOR
+        distances[:, reload_nodes] = (distances[:, reload_nodes] + 1) * _LAST_RANK
         distances[own - rows.start, own] = -1
-        nearest[rows] = others = _closest(distances, sites, nearest_count, count)
+        others = _closest(distances, sites, candidates, count)
+        nearest[rows] = others[:, :nearest_count]
         places = own * np.int64(legs.shape[1]) + others
-        before = proximity(others, own, legs_in.take(places))
-        after = proximity(own, others, legs.take(places))
+        arcs_in, arcs_out = (others, own, legs_in.take(places)), (own, others, legs.take(places))
+        before, after = proximity(*arcs_in), proximity(*arcs_out)
         steps[rows] = np.partition(after, usual_rank)[:, usual_rank]
+        if has_windows:
+            before[is_too_late(*arcs_in)] *= _LAST_RANK
+            after[is_too_late(*arcs_out)] *= _LAST_RANK
         for best, proximities in ((predecessors, before), (successors, after)):
             if apart is not None:
                 proximities *= np.take_along_axis(apart, others, axis=1)
