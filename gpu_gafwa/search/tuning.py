@@ -7,7 +7,7 @@ of units changes no plan.
 
 from dataclasses import dataclass, replace
 
-from gpu_gafwa.backends.packing.guided_layout import ExchangeSizes
+from gpu_gafwa.backends.packing.guided_layout import DEPOT_ARCS, NEIGHBOURS, ExchangeSizes
 from gpu_gafwa.model.access import conditions
 from gpu_gafwa.model.instance import Instance
 
@@ -58,6 +58,9 @@ class Tuning:
     positions: int = 32
     """Neighbours are dropped to keep within these positions, which a warp prices at once."""
 
+    reload_scope: int = NEIGHBOURS
+    """The narrowest scope in which a site is priced beside every reload."""
+
     optional_sites: int = 12
     """The most left-out sites that a spark tries to serve."""
 
@@ -70,8 +73,15 @@ class Tuning:
     hard_limits: bool = False
     """Whether penalties stay so high that no violation is ever worth its price."""
 
+    penalty_range: tuple[float, float] | None = None
+    """The least and the most that a usual excess may cost, in place of the far wider default."""
+
     saves_vehicles: bool = False
     """Whether vehicles are so dear that their count comes first, and the heat suits the rest."""
+
+    absence_price: float = 30
+    absence_rise: float = 0
+    """In a repair each absence has this price at first. The absent sites share the rise."""
 
     selection: float = 0.6
     """A factor on how often the worst fireworks are replaced by copies of the best."""
@@ -136,11 +146,18 @@ def with_dear_vehicles(tuning: Tuning) -> Tuning:
     return replace(tuning, saves_vehicles=True, hard_limits=True)
 
 
-def in_repair(tuning: Tuning) -> Tuning:
-    """An absent site has few feasible positions, so more of them are priced."""
-    tuning = replace(tuning, hard_limits=True, penalty_step=1, neighbour_count=32, positions=64)
+def in_repair(tuning: Tuning, sites: int, saves: bool) -> Tuning:
+    """An absent site has few feasible positions, so more of them are priced. Room takes longer to
+    reach it in a larger plan, so there its price rises more slowly.
+    """
+    tuning = replace(tuning, neighbour_count=32, positions=64, reload_scope=DEPOT_ARCS)
     tuning = replace(tuning, focus_share=0.7, focus_nearest=32, longest_string=0.5)
-    return replace(tuning, optional_sites=2, trip_share=0.25)
+    tuning = replace(tuning, optional_sites=2, trip_share=0.25)
+    if saves:
+        return replace(tuning, absence_rise=min(1500 / sites, 6), hard_limits=True, penalty_step=1)
+    # Penalties are about as dear as absences, so a site can be squeezed in before it has room.
+    tuning = replace(tuning, penalty_range=(30, 300), penalty_step=0.3, ruin_factor=0.7)
+    return replace(tuning, absence_rise=min(500 / sites, 6))
 
 
 @dataclass
@@ -241,7 +258,7 @@ class Repair:
     depth: int = 4000
     """With no time limit, an attempt has these sparks for each site."""
 
-    time_to_mend: float = 0.8
+    time_to_mend: float = 0.9
     time_to_save: float = 0.5
     """The shares of the time left that go to a feasible plan, and to each further vehicle."""
 
@@ -255,12 +272,9 @@ class Repair:
     crew: int = 16
     """Sparks are aimed at few routes, so those of a larger crew would mostly collide."""
 
-    temperature: float = 2.5
-    absence_price: float = 30
-    absence_rise: float = 6
+    temperature: float = 2.3
     period: int = 50
-    """Each absence has this price at first. The absent sites share the rise, after each period of
-    sparks."""
+    """The sparks after which absences and penalties get new prices."""
 
     alike_costs: float = 1.1
     """Types whose fixed cost is within this factor of the lowest may stand in for saved ones."""

@@ -71,7 +71,8 @@ struct Positions {
 };
 
 #if WITH_TRIPS
-// With trips, a site is also priced beside every reload, and a reload only in the changed routes.
+// With trips, a site is also priced beside every reload if the scope is wide enough. A reload is
+// priced only in the changed routes.
 struct AllPositions {
   Positions usual;
   bool reload;
@@ -79,7 +80,8 @@ struct AllPositions {
 
   __device__ AllPositions(const Draft& draft, RemovedSite removed, int scope)
       : usual(draft, removed, scope), reload(is_reload(draft.problem.sites[removed.site])) {
-    if (!reload) count = usual.count + 2 * draft.data.reload_node_count;
+    int reloads = scope >= draft.data.parameters.reload_scope ? draft.data.reload_node_count : 0;
+    if (!reload) count = usual.count + 2 * reloads;
     for (int ruined = 0; reload && ruined < smaller(draft.touched, RELOAD_ROUTES); ++ruined)
       count += positions_in(draft.shared.routes[ruined]);
   }

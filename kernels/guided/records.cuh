@@ -221,6 +221,7 @@ struct Parameters {
   u16 focus_nearest;
   u16 spare_vehicle;
   u16 optional_sites;
+  u16 reload_scope;
 };
 
 struct alignas(16) Route {

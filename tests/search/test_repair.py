@@ -70,7 +70,7 @@ def test_absences_are_counted_on_a_gpu_as_on_the_cpu(gpu, monkeypatch, recipe, s
 
 def test_a_repair_moves_shipments_on_a_gpu_as_on_the_cpu(gpu, monkeypatch):
     """There are more positions for a stop than a warp has lanes."""
-    compare_repairs(couriers(45).changed(vehicles=5), 0, monkeypatch)
+    compare_repairs(couriers(45).changed(vehicles=4), 0, monkeypatch)
 
 
 def compare_repairs(given, seed, monkeypatch):

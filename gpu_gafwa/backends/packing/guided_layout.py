@@ -209,7 +209,7 @@ PARAMETERS = struct(
     "close_threshold open_threshold prize_slack trip_threshold reload_threshold focus_probability "
     "absence_price absence_rise",
     int32="nearest_count positions neighbour_count new_route_types removed longest_string",
-    uint16="focus_nearest spare_vehicle optional_sites",
+    uint16="focus_nearest spare_vehicle optional_sites reload_scope",
 )
 """The tuning in integers. Probabilities and thresholds are out of 2**32.
 `search/tuning.py` says what each does.

@@ -20,7 +20,7 @@ from gpu_gafwa.backends.packing.neighbours import Neighbours, find_neighbours, n
 from gpu_gafwa.backends.packing.problem import Packed, legs_home
 from gpu_gafwa.deadline import Deadline
 from gpu_gafwa.search.settings import Settings
-from gpu_gafwa.search.tuning import REPAIR, Tuning
+from gpu_gafwa.search.tuning import Tuning
 from gpu_gafwa.search.warm_start import Start
 
 _TINY = 20
@@ -159,17 +159,10 @@ def measures_of(problem: Problem, tuning: Tuning, step: float) -> Measures:
 
 def _penalty_bounds(problem: Problem, tuning: Tuning, measures: Measures) -> tuple[Ints, Ints]:
     """The bounds within which each penalty adapts, and the rates to start from."""
-    (unit, usual), rules = measures, problem.rules[0]
-    dearest = max(unit, float(rules["violation_penalty"]))
-    hard, soft = 20 * dearest, 2 * unit + _usual_fixed_cost(problem) / 4
-    prices = (hard, hard) if tuning.hard_limits else (0.02 * unit, soft)
-    # Such prizes would buy any violation, and a short run would end before its penalties had risen.
-    prizes = prizes_of(problem)
-    if prizes.any() and np.median(prizes[prizes > 0]) > _DEAR_PRIZE * soft:
-        prices = prices[0], hard
+    ceiling = problem.rules["ceiling"][0]
     least, first, most = (
-        penalties(problem, usual, price, tuning.penalty_step, rules["ceiling"])
-        for price in (*prices, 100 * dearest)
+        penalties(problem, measures.usual, price, tuning.penalty_step, ceiling)
+        for price in _penalty_prices(problem, tuning, measures.unit)
     )
     limits = rows(fields_of(problem.limits))
     penalty_bounds = np.zeros(len(limits), PENALTY_BOUNDS)
@@ -177,8 +170,23 @@ def _penalty_bounds(problem: Problem, tuning: Tuning, measures: Measures) -> tup
     penalty_bounds["most"] = most["rate"]
     penalty_bounds["step"] = first["step"]
     penalty_bounds["ceiling"] = [1 if limit.measure else len(problem.sites) for limit in limits]
-    penalty_bounds["ceiling"] *= rules["ceiling"]
+    penalty_bounds["ceiling"] *= ceiling
     return penalty_bounds, first["rate"]
+
+
+def _penalty_prices(problem: Problem, tuning: Tuning, unit: float) -> tuple[float, float, float]:
+    """What a usual excess costs at least, at first and at most."""
+    if tuning.penalty_range:
+        least, most = tuning.penalty_range
+        return least * unit, most * unit, most * unit
+    dearest = max(unit, float(problem.rules["violation_penalty"][0]))
+    hard, soft, most = 20 * dearest, 2 * unit + _usual_fixed_cost(problem) / 4, 100 * dearest
+    if tuning.hard_limits:
+        return hard, hard, most
+    # Such prizes would buy any violation, and a short run would end before its penalties had risen.
+    prizes = prizes_of(problem)
+    has_dear_prizes = prizes.any() and np.median(prizes[prizes > 0]) > _DEAR_PRIZE * soft
+    return 0.02 * unit, hard if has_dear_prizes else soft, most
 
 
 def _parameters(
@@ -195,8 +203,8 @@ def _parameters(
         "longest_string": tuning.longest_string * tuning.ruin_factor * removed + 1,
         "spare_vehicle": some_required and no_fleet,
         "prize_slack": unit / 2,
-        "absence_price": unit * REPAIR.absence_price,
-        "absence_rise": unit * REPAIR.absence_rise,
+        "absence_price": unit * tuning.absence_price,
+        "absence_rise": unit * tuning.absence_rise,
     }
     for name, probability in _probabilities(problem, settings, tuning).items():
         values[name] = probability * 2**32

@@ -52,7 +52,7 @@ class Attempt:
         self._budget.allow(REPAIR.time_to_mend)
         while not self._budget.is_spent:
             routes = self._routes_near(self._absent())
-            region, pool = self._pool_for(routes)
+            region, pool = self._pool_for(routes, saves=False)
             plan, is_complete = pool.search(region.start, self._patience(region))
             self._plan.replace(routes, region.routes(plan.chromosome, plan.ends))
             if is_complete and not self._absent():
@@ -75,7 +75,7 @@ class Attempt:
         return len(self.routes()) < before and not self._absent()
 
     def _save_among(self, routes: list[IndexedRoute]) -> None:
-        region, pool = self._pool_for(routes)
+        region, pool = self._pool_for(routes, saves=True)
         self._bar_dearer_types(pool, routes)
         plan, idle = region.start, int(pool.problem.rules["idle"][0])
         while not self._budget.is_spent and self._may_spare_one(pool, routes):
@@ -125,7 +125,7 @@ class Attempt:
         self._decomposition.visits[selection.core] += 1
         return selection.routes
 
-    def _pool_for(self, routes: list[IndexedRoute]) -> tuple[Region, EjectionPool]:
+    def _pool_for(self, routes: list[IndexedRoute], saves: bool) -> tuple[Region, EjectionPool]:
         """The region may use all that the other routes leave."""
         large, plan = self._large, self._plan
         host = open_host(self._settings.search.threads, self._budget.deadline)
@@ -138,7 +138,7 @@ class Attempt:
         elsewhere = drawn_by(large.whole, plan.in_order()) - drawn_by(large.whole, routes)
         problem.depots["stock"][:, : stock.shape[1]] = stock - elsewhere * (stock < NEVER)
         packed = replace(large.sample, problem=problem)
-        return region, EjectionPool(packed, self._settings, self._budget)
+        return region, EjectionPool(packed, self._settings, self._budget, saves)
 
     def _within_counts(self, routes: list[IndexedRoute]) -> Iterator[IndexedRoute]:
         """The longest routes get the vehicles, the spaces and the stock. The rest are left out."""

@@ -1,4 +1,5 @@
-"""The search for a place for every site. No route may break a rule, but sites may be absent.
+"""The search for a place for every site. In its result no route breaks a rule, but sites may be
+absent.
 
 Sparks are aimed at the absent sites, and `backends/cpu/guided/absences.py` prices them. Only
 distance has a price besides, because short routes leave the most room. Each firework is an attempt
@@ -76,9 +77,10 @@ class Outcome(NamedTuple):
 class EjectionPool:
     """Searches a problem in which the sites that must be served are those with a prize."""
 
-    def __init__(self, packed: Packed, settings: Settings, budget: Budget) -> None:
+    def __init__(self, packed: Packed, settings: Settings, budget: Budget, saves: bool) -> None:
         self._settings, self._budget = _own_settings(settings), budget
-        tuning = in_repair(tuning_for(packed.instance, self._settings.crew))
+        tuning = tuning_for(packed.instance, self._settings.crew)
+        tuning = in_repair(tuning, len(packed.problem.sites), saves)
         self._neighbours = neighbours_for(packed, tuning, budget.deadline)
         step = measures_of(packed.problem, tuning, self._neighbours.step).usual.distance
         self.problem = _priced_by_distance(packed.problem, step)

@@ -41,18 +41,18 @@ def gather(problem: Problem, data: SearchData, firework: Firework, site: int, sc
         for slot in range(vehicles, firework.state[0].high):
             route = firework.routes[slot]
             count = _list(firework, count, route.first + tail * route.size, slot, route.size > 0)
-    return _for_trips(problem, data, firework, site, count)
+    return _for_trips(problem, data, firework, site, scope, count)
 
 
-@only_with("trips", otherwise=lambda problem, data, firework, site, count: count)
+@only_with("trips", otherwise=lambda problem, data, firework, site, scope, count: count)
 def _for_trips(
-    problem: Problem, data: SearchData, firework: Firework, site: int, count: int
+    problem: Problem, data: SearchData, firework: Firework, site: int, scope: int, count: int
 ) -> int:
-    """With trips, a site is also priced beside every reload, and a reload only in the changed
-    routes.
+    """With trips, a site is also priced beside every reload if the scope is wide enough. A reload
+    is priced only in the changed routes.
     """
     if not is_reload(problem, site):
-        for index in range(2 * len(data.reload_nodes)):
+        for index in range(2 * len(data.reload_nodes) * (scope >= data.parameters[0].reload_scope)):
             location = firework.locations[data.reload_nodes[index >> 1]]
             count = _list(
                 firework, count, location.at - (index & 1), location.route, location.route != NONE
