@@ -73,8 +73,8 @@ class Tuning:
     hard_limits: bool = False
     """Whether penalties stay so high that no violation is ever worth its price."""
 
-    penalty_range: tuple[float, float] | None = None
-    """The least and the most that a usual excess may cost, in place of the far wider default."""
+    least_penalty: float = 0.02
+    """Otherwise a usual excess costs at least this."""
 
     saves_vehicles: bool = False
     """Whether vehicles are so dear that their count comes first, and the heat suits the rest."""
@@ -155,9 +155,9 @@ def in_repair(tuning: Tuning, sites: int, saves: bool) -> Tuning:
     tuning = replace(tuning, optional_sites=2, trip_share=0.25)
     if saves:
         return replace(tuning, absence_rise=min(1500 / sites, 6), hard_limits=True, penalty_step=1)
-    # Penalties are about as dear as absences, so a site can be squeezed in before it has room.
-    tuning = replace(tuning, penalty_range=(30, 300), penalty_step=0.3, ruin_factor=0.7)
-    return replace(tuning, absence_rise=min(500 / sites, 6))
+    # A small excess can be cheaper than an absence, so a site is squeezed in before it has room.
+    tuning = replace(tuning, least_penalty=10, penalty_step=0.3, ruin_factor=0.7)
+    return replace(tuning, absence_price=60, absence_rise=min(500 / sites, 6))
 
 
 @dataclass

@@ -176,9 +176,6 @@ def _penalty_bounds(problem: Problem, tuning: Tuning, measures: Measures) -> tup
 
 def _penalty_prices(problem: Problem, tuning: Tuning, unit: float) -> tuple[float, float, float]:
     """What a usual excess costs at least, at first and at most."""
-    if tuning.penalty_range:
-        least, most = tuning.penalty_range
-        return least * unit, most * unit, most * unit
     dearest = max(unit, float(problem.rules["violation_penalty"][0]))
     hard, soft, most = 20 * dearest, 2 * unit + _usual_fixed_cost(problem) / 4, 100 * dearest
     if tuning.hard_limits:
@@ -186,7 +183,7 @@ def _penalty_prices(problem: Problem, tuning: Tuning, unit: float) -> tuple[floa
     # Such prizes would buy any violation, and a short run would end before its penalties had risen.
     prizes = prizes_of(problem)
     has_dear_prizes = prizes.any() and np.median(prizes[prizes > 0]) > _DEAR_PRIZE * soft
-    return 0.02 * unit, hard if has_dear_prizes else soft, most
+    return tuning.least_penalty * unit, hard if has_dear_prizes else soft, most
 
 
 def _parameters(
