@@ -73,13 +73,32 @@ def _least_detour(
     return vehicle.distance_cost * further - route.time_cost
 
 
+@inline
+def _least_delay(
+    problem: Problem, data: SearchData, firework: Firework, site: int, insertion: Record
+) -> int:
+    """How late the pickup, or a stop after it, is at least. This needs no schedule, and most
+    positions fail on it.
+    """
+    stop, pickup = firework.stops[insertion.at], problem.sites[site]
+    vehicle = problem.vehicles[firework.routes[insertion.route].vehicle]
+    into = leg_into(problem, data, vehicle, site, stop.place)
+    onward = leg_between(problem, vehicle, site, stop.to)
+    arrival = stop.busy + stop.ready + travel_time(problem, vehicle, into.time)
+    done = max(arrival, pickup.opens) + pickup.service
+    pushed = done + travel_time(problem, vehicle, onward.time) - stop.due
+    return max(arrival - pickup.deadline, pushed * (stop.to < len(problem.sites)))
+
+
 @only_with("shipments")
 def bound_pairs(
     problem: Problem, data: SearchData, firework: Firework, site: int, count: int
 ) -> None:
     for index in range(count):
         insertion = firework.insertions[index]
+        delay = _least_delay(problem, data, firework, site, insertion)
         insertion.bound = _least_detour(problem, data, firework, site, insertion)
+        insertion.bound += penalty_for(firework.penalties[LATENESS], delay)
 
 
 @inline
@@ -91,9 +110,7 @@ def _lateness_behind(
     site: int,
     stop: GeneralStop,
 ) -> int:
-    """The penalty for how late the pickup alone makes the rest of the route. Most positions fail
-    on this, before any delivery is looked at.
-    """
+    """The penalty for how late the pickup alone makes the rest of the route."""
     if stop.to >= len(problem.sites):
         return 0
     way, vehicle = schedule.ways.way, problem.vehicles[route.vehicle]
