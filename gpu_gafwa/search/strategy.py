@@ -182,7 +182,9 @@ def _on_whole_plans(traits: Traits, given: Settings, device: Device) -> Strategy
 
 def _tuning(traits: Traits, settings: Settings) -> Tuning:
     tuning = tuning_for(traits.instance, settings.crew, settings.chains.tuning == "short")
-    return with_dear_vehicles(tuning) if traits.has_dear_vehicles else tuning
+    if traits.has_dear_vehicles:
+        return with_dear_vehicles(tuning, traits.instance, settings.crew)
+    return tuning
 
 
 def _is_memetic(traits: Traits, given: Settings, device: Device) -> bool:

@@ -58,6 +58,9 @@ class Tuning:
     positions: int = 32
     """Neighbours are dropped to keep within these positions, which a warp prices at once."""
 
+    everywhere_share: float = 0
+    """At least this share of the sparks prices every position."""
+
     reload_scope: int = NEIGHBOURS
     """The narrowest scope in which a site is priced beside every reload."""
 
@@ -79,7 +82,7 @@ class Tuning:
     saves_vehicles: bool = False
     """Whether vehicles are so dear that their count comes first, and the heat suits the rest."""
 
-    absence_price: float = 30
+    absence_price: float = 0
     absence_rise: float = 0
     """In a repair each absence has this price at first. The absent sites share the rise."""
 
@@ -138,25 +141,32 @@ def in_regions(tuning: Tuning, timing: str, route_length: float = 0) -> Tuning:
     return replace(tuning, ruin_factor=2.3, split_string_share=0.5)
 
 
-def with_dear_vehicles(tuning: Tuning) -> Tuning:
+def with_dear_vehicles(tuning: Tuning, instance: Instance, crew: int) -> Tuning:
     """A plan with no vehicle to spare seldom finds its way back once it has broken a rule. Few
     sparks keep every rule, so it needs more heat to move at all.
     """
     tuning = replace(tuning, start_temperature=8, end_temperature=0.1)
-    return replace(tuning, saves_vehicles=True, hard_limits=True)
+    if instance.shipments and crew == 1:
+        # Few positions fit a pickup and its delivery, and they are often far from its neighbours.
+        tuning = replace(tuning, everywhere_share=min(0.5, 150 / len(instance.sites)))
+    return replace(tuning, saves_vehicles=True, hard_limits=True, penalty_step=1)
 
 
 def in_repair(tuning: Tuning, sites: int, saves: bool) -> Tuning:
-    """An absent site has few feasible positions, so more of them are priced. Room takes longer to
-    reach it in a larger plan, so there its price rises more slowly.
+    """A repair stays at the start temperature. An absent site has few feasible positions, so more
+    of them are priced.
     """
     tuning = replace(tuning, neighbour_count=32, positions=64, reload_scope=DEPOT_ARCS)
     tuning = replace(tuning, focus_share=0.7, focus_nearest=32, longest_string=0.5)
     tuning = replace(tuning, optional_sites=2, trip_share=0.25)
     if saves:
-        return replace(tuning, absence_rise=min(1500 / sites, 6), hard_limits=True, penalty_step=1)
+        tuning = replace(tuning, start_temperature=8, hard_limits=True, penalty_step=1)
+        # One vehicle fewer often needs far longer routes, which the absences must pay for.
+        return replace(tuning, absence_price=300, absence_rise=20)
+    tuning = replace(tuning, start_temperature=2.3, ruin_factor=0.7)
     # A small excess can be cheaper than an absence, so a site is squeezed in before it has room.
-    tuning = replace(tuning, least_penalty=10, penalty_step=0.3, ruin_factor=0.7)
+    tuning = replace(tuning, least_penalty=10, penalty_step=0.3)
+    # Room takes longer to reach an absent site in a larger plan, so its price rises more slowly.
     return replace(tuning, absence_price=60, absence_rise=min(500 / sites, 6))
 
 
@@ -259,7 +269,7 @@ class Repair:
     """With no time limit, an attempt has these sparks for each site."""
 
     time_to_mend: float = 0.9
-    time_to_save: float = 0.5
+    time_to_save: float = 2 / 3
     """The shares of the time left that go to a feasible plan, and to each further vehicle."""
 
     patience: int = 4000
@@ -272,7 +282,6 @@ class Repair:
     crew: int = 16
     """Sparks are aimed at few routes, so those of a larger crew would mostly collide."""
 
-    temperature: float = 2.3
     period: int = 50
     """The sparks after which absences and penalties get new prices."""
 

@@ -9,7 +9,9 @@ from pathlib import Path
 import pytest
 
 from gpu_gafwa import Depot, InputError, Instance, Rules, Site, score, solve, solve_many
+from gpu_gafwa.backends.packing.layout import INFEASIBLE
 from gpu_gafwa.io import instance_json
+from gpu_gafwa.search.run import SearchRun
 from tests.every_plan import optimum
 from tests.search.test_tiny import odd_fleet, odd_instance
 
@@ -97,3 +99,13 @@ def test_tiny_plans_have_the_fewest_vehicles_and_then_the_least_cost(make):
             assert found == pytest.approx(divmod(best, BEYOND_ANY_COST), abs=0.01)
             solved += 1
     assert solved >= 9
+
+
+def test_no_firework_saves_vehicles_by_breaking_a_rule():
+    """Each site needs its own vehicle. One late route could take them all for a single penalty."""
+    sites = [Site(f"s{x}", x, 100, earliest=200, latest=200, service=10) for x in range(30)]
+    instance = Instance([Depot("hub", 0, 0)], sites, Rules(windows="hard", fewest_vehicles=True))
+    run = SearchRun(instance, QUICK)
+    while not run.done:
+        run.step()
+        assert run.engine.population.scores().max() < INFEASIBLE

@@ -148,6 +148,14 @@ def test_a_saving_that_the_clock_has_ended_replays(gafwa, monkeypatch):
     assert "identical plan" in gafwa("replay day.json plan.json").err
 
 
+@pytest.mark.parametrize(("needed", "is_spent"), [(400, False), (600, True)])
+def test_a_budget_ends_at_once_if_its_time_cannot_suffice(needed, is_spent):
+    budget = Budget(10**6, Deadline(), fired=100)
+    budget.deadline.limit = 1000
+    budget.allow(0.5, needed)
+    assert budget.is_spent == is_spent
+
+
 def test_ctrl_c_keeps_the_vehicles_that_were_saved(monkeypatch):
     instance = planted_instance(200, spare=1, **NARROW).changed(fixed_cost=10**5, capacity=10**4)
     first = solve(instance, backend="cpu", generations=0)

@@ -23,9 +23,9 @@ _KEPT = 32
 _LEAST_PRICE = 256
 """Ticks grow coarser until their price is this many ticks of money, so that prices stay exact."""
 
-_PRIZES_AT_STAKE = 100
-"""No penalty passes twice the dearest stop. That must outweigh this many prizes, or one route would
-take every site that is left over, and break its limits at a flat price.
+_PRIZES_AT_STAKE, _VEHICLES_AT_STAKE = 100, 16
+"""No penalty passes twice the dearest stop. That must outweigh this many prizes and vehicles, or
+one route would take every other site, and break its limits at a flat price.
 """
 
 
@@ -101,6 +101,7 @@ def choose_units(instance: Instance, deadline: Deadline, most_stops: int | None 
         + 8 * balance_of(instance).price * measure**2
         + balance_of(instance).per_route
     )
+    dearest_stop = max(dearest_stop, _VEHICLES_AT_STAKE * column(fleet, "fixed_cost").max())
     money = (len(sites) * dearest_stop or 1.0) / MOST_MONEY
 
     some_distances, some_times = _some_legs(instance)

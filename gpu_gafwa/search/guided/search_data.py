@@ -217,12 +217,13 @@ def _probabilities(problem: Problem, settings: Settings, tuning: Tuning) -> dict
     # The few feasible plans of a tiny instance may lie far apart, so some sparks skip half of all
     # positions and are accepted at any cost. Wider scopes are rarer where they take longer.
     random_walk = min(0.15, 200 / sites**4) if sites <= _TINY else 0
+    everywhere = max(min(0.05, 1 / sites), tuning.everywhere_share)
     return {
         "blink": settings.chains.blink * tuning.blink_factor,
         "random_walk_blink": 0.5,
         "split_probability": tuning.split_string_share,
         "depot_arc_probability": min(0.06, 20 / sites),
-        "everywhere_probability": random_walk + min(0.05, 1 / sites),
+        "everywhere_probability": random_walk + everywhere,
         "random_walk_probability": random_walk,
         "focus_probability": tuning.focus_share,
         "tails_threshold": tails,

@@ -80,14 +80,15 @@ class Attempt:
         plan, idle = region.start, int(pool.problem.rules["idle"][0])
         while not self._budget.is_spent and self._may_spare_one(pool, routes):
             pool.problem.rules["most_routes"] = sum(route.end != NONE for route in routes) - 1
-            start = _without_shortest_route(plan, idle)
+            start, began = _without_shortest_route(plan, idle), self._budget.now
             plan, is_complete = pool.search(start, self._patience(region))
             if not is_complete:
                 return
             fewer = region.routes(plan.chromosome, plan.ends)
             self._plan.replace(routes, fewer)
             routes = fewer
-            self._budget.allow(REPAIR.time_to_save)
+            # The next vehicle is harder to save than this one was.
+            self._budget.allow(REPAIR.time_to_save, needed=self._budget.now - began)
 
     def _bar_dearer_types(self, pool: EjectionPool, routes: list[IndexedRoute]) -> None:
         """The pool knows no fixed costs, so it may take only the cheapest spare vehicles."""

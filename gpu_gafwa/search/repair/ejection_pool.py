@@ -49,10 +49,16 @@ class Budget:
     fired: int = 0
     end: float = math.inf
 
-    def allow(self, share: float) -> None:
-        """Move the end to this share of the time that is left."""
-        now = self.deadline.stopwatch.seconds
+    @property
+    def now(self) -> float:
+        return self.deadline.stopwatch.seconds
+
+    def allow(self, share: float, needed: float = 0) -> None:
+        """Move the end to this share of the time that is left, unless more seconds are `needed`."""
+        now = self.now
         self.end = now + share * (self.deadline.limit - now)
+        if needed and self.end < now + needed:
+            self.cut()
 
     @property
     def is_spent(self) -> bool:
@@ -60,7 +66,7 @@ class Budget:
 
     def spend(self, sparks: int) -> None:
         self.fired += sparks
-        if self.fired and self.deadline.stopwatch.seconds >= self.end:
+        if self.fired and self.now >= self.end:
             self.cut()
 
     def cut(self) -> None:
@@ -119,9 +125,8 @@ class EjectionPool:
         number, crew = state.generation + 1, self._settings.crew
         rounds = min(_SHORTEST // crew + state.rounds // 8, _LONGEST // crew)
         period, common = max(1, REPAIR.period // crew), number if crew > 1 else 0
-        return Step(
-            number, rounds, REPAIR.temperature, clock=state.rounds, period=period, common=common
-        )
+        temperature = self._builder.tuning.start_temperature
+        return Step(number, rounds, temperature, clock=state.rounds, period=period, common=common)
 
     def _absent_in(self, genes: Genes) -> int:
         left_out = genes[0, genes[1] == self.problem.rules["idle"][0] | LAST]
