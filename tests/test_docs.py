@@ -25,7 +25,10 @@ EXAMPLES = {
 }
 
 
-@pytest.mark.parametrize("page", EXAMPLES)
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(p, marks=pytest.mark.slow) if p == "experiments.md" else p for p in EXAMPLES],
+)
 def test_examples(gafwa, page):
     shutil.copytree(ROOT / "examples", "examples")
     names = {}

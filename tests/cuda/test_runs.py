@@ -68,7 +68,7 @@ def test_hybrid_at_the_edges(gpu, sites, options):
         (2, 3, "gaps", "semi-open"),
         (24, 3, "plane", "semi-open"),
         (33, 2, "metres", "closed"),
-        (64, 34, "gaps", "semi-open"),
+        pytest.param(64, 34, "gaps", "semi-open", marks=pytest.mark.slow),
     ],
 )
 def test_guided(gpu, windows, sites, depots, style, routes):

@@ -54,6 +54,7 @@ def test_every_combination_is_run_once_and_summarised(gafwa):
     assert gafwa("check", Path("o", runs[0]["plan"])).status == 0
 
 
+@pytest.mark.slow
 def test_same_names_changed_files_and_bad_files(gafwa):
     for seed, folder in enumerate("ab"):
         Path(folder).mkdir()
@@ -83,6 +84,7 @@ def test_a_stopped_batch_goes_on_to_the_same_plans(gafwa, unbroken, how, status)
     assert {path: path.stat().st_mtime_ns for path in stored} == stored
 
 
+@pytest.mark.slow
 def test_a_full_disk_and_a_damaged_plan_cost_only_their_own_runs(gafwa, unbroken, monkeypatch):
     def fsync(_):
         if len(plans("o")) == 5:

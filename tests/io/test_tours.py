@@ -96,6 +96,7 @@ def test_a_bad_tour_fails_alone_and_a_wrong_count_at_once():
             solve_many(vans(), warm_start=one_plan, **QUICK)
 
 
+@pytest.mark.slow
 def test_a_batch_writes_tours_that_are_references_and_warm_starts(gafwa):
     np.savez("set.npz", **(arrays := vans()))
     np.savez("other.npz", **arrays | {"locs": arrays["locs"] ** 3})

@@ -122,6 +122,7 @@ def test_a_figure_that_fails_loses_no_table(gafwa, monkeypatch):
     assert len(rows_in("o/report/costs.csv")) == len(rows_in("o/summary.csv")) == 1
 
 
+@pytest.mark.slow
 def test_an_instance_is_known_by_its_content(gafwa):
     for folder, sites in (("a", 6), ("b", 9)):
         Path(folder).mkdir()
