@@ -57,7 +57,7 @@ class Budget:
         """Move the end to this share of the time that is left, unless more seconds are `needed`."""
         now = self.now
         self.end = now + share * (self.deadline.limit - now)
-        if needed and self.end < now + needed:
+        if self.fired and self.end < now + needed:
             self.cut()
 
     @property
