@@ -149,6 +149,7 @@ def with_dear_vehicles(tuning: Tuning, instance: Instance, crew: int) -> Tuning:
     if instance.shipments and crew == 1:
         # Few positions fit a pickup and its delivery, and they are often far from its neighbours.
         tuning = replace(tuning, everywhere_share=min(0.5, 150 / len(instance.sites)))
+    # With a whole step, even the smallest excess costs more than the vehicles that it could save.
     return replace(tuning, saves_vehicles=True, hard_limits=True, penalty_step=1)
 
 

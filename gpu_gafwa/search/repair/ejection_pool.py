@@ -54,11 +54,12 @@ class Budget:
         return self.deadline.stopwatch.seconds
 
     def allow(self, share: float, needed: float = 0) -> None:
-        """Move the end to this share of the time that is left, unless more seconds are `needed`."""
+        """Move the end to this share of the time that is left. If that gives less than the `needed`
+        seconds, the budget is spent at once.
+        """
         now = self.now
         self.end = now + share * (self.deadline.limit - now)
-        if self.fired and self.end < now + needed:
-            self.cut()
+        self._cut_if_ended_by(now + needed)
 
     @property
     def is_spent(self) -> bool:
@@ -66,7 +67,11 @@ class Budget:
 
     def spend(self, sparks: int) -> None:
         self.fired += sparks
-        if self.fired and self.now >= self.end:
+        self._cut_if_ended_by(self.now)
+
+    def _cut_if_ended_by(self, moment: float) -> None:
+        # A replay could not tell a cut to no sparks from no cut.
+        if self.fired and moment >= self.end:
             self.cut()
 
     def cut(self) -> None:
